@@ -1,0 +1,48 @@
+// Builds dist/: each kernel as WebAssembly, and the TypeScript as a few bundles that start quickly.
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { build } from 'esbuild';
+
+const ENTRY_POINTS = {
+  main: 'src/cli/main.ts',
+  worker: 'src/pipeline/worker.ts',
+};
+
+async function compileKernel(source, target) {
+  const { main } = await import('assemblyscript/asc');
+  const options = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
+  const { error } = await main([source, '--outFile', target, ...options], { stderr: process.stderr });
+  if (error) throw error;
+}
+
+async function buildKernels() {
+  mkdirSync('dist/kernels', { recursive: true });
+  const sources = readdirSync('kernels').filter((name) => name.endsWith('.ts'));
+  const lastEdit = Math.max(...sources.map((name) => statSync(`kernels/${name}`).mtimeMs));
+  for (const name of sources) {
+    const target = `dist/kernels/${basename(name, '.ts')}.wasm`;
+    const isCurrent = existsSync(target) && statSync(target).mtimeMs > lastEdit;
+    if (!isCurrent) await compileKernel(`kernels/${name}`, target);
+  }
+}
+
+async function bundle() {
+  for (const name of readdirSync('dist')) {
+    if (name.endsWith('.js')) rmSync(`dist/${name}`);
+  }
+  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  await build({
+    entryPoints: ENTRY_POINTS,
+    outdir: 'dist',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    external: Object.keys(dependencies),
+    logLevel: 'warning',
+  });
+}
+
+await buildKernels();
+await bundle();

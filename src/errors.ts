@@ -1,0 +1,92 @@
+import { closest, distance } from 'fastest-levenshtein';
+
+/** A failure that the user can act on: `message` says where and what, `hint` what to try. */
+export class FeatmillError extends Error {
+  constructor(
+    readonly exitCode: 1 | 2,
+    message: string,
+    public hint?: string,
+  ) {
+    super(message);
+  }
+
+  /** Puts a place (a file, a line, a stage) in front of the message. */
+  at(place: string): this {
+    this.message = `${place}: ${this.message}`;
+    return this;
+  }
+}
+
+/** A bad command line, spec or model. `path` leads to the key at fault, so that its line can be given. */
+export class UsageError extends FeatmillError {
+  constructor(
+    message: string,
+    hint?: string,
+    readonly path: (string | number)[] = [],
+  ) {
+    super(2, message, hint);
+  }
+}
+
+/** Bad data or failed I/O. */
+export class DataError extends FeatmillError {
+  constructor(message: string, hint?: string) {
+    super(1, message, hint);
+  }
+}
+
+/** Bad data in one row of the batch at hand. The engine turns the row into a file and a line. */
+export class RowError extends DataError {
+  constructor(
+    readonly row: number,
+    message: string,
+    hint?: string,
+  ) {
+    super(message, hint);
+  }
+}
+
+/** Bad data on one line of the chunk at hand, counted from 0. The engine adds the file and the lines before. */
+export class LineError extends DataError {
+  constructor(
+    readonly line: number,
+    message: string,
+    hint?: string,
+  ) {
+    super(message, hint);
+  }
+}
+
+const LONGEST_QUOTE = 60;
+const MOST_LISTED = 12;
+
+/** Makes control characters visible, so that data cannot drive a terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, (character) => {
+    return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  });
+}
+
+/** A user's name or value as it appears in a message. */
+export function quote(text: string): string {
+  const shown = text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  return printable(JSON.stringify(shown));
+}
+
+export function nearestName(name: string, candidates: readonly string[]): string | undefined {
+  if (candidates.length === 0) return undefined;
+  const folded = candidates.map((candidate) => candidate.toLowerCase());
+  const wanted = name.toLowerCase().slice(0, 200);
+  const best = closest(wanted, folded);
+  const isNear = distance(wanted, best) <= Math.max(2, wanted.length / 3);
+  return isNear ? candidates[folded.indexOf(best)] : undefined;
+}
+
+/** The hint for an unknown name: the near one, or else the choices. */
+export function suggest(name: string, candidates: readonly string[]): string {
+  const near = nearestName(name, candidates);
+  if (near !== undefined) return `did you mean ${quote(near)}?`;
+  if (candidates.length === 0) return 'there are none to choose from';
+  const more = candidates.length > MOST_LISTED ? `, and ${candidates.length - MOST_LISTED} more` : '';
+  return `the choices are ${printable(candidates.slice(0, MOST_LISTED).join(', '))}${more}`;
+}

@@ -1,0 +1,120 @@
+// What the engine asks of a format. The main thread opens files and frames output; any thread decodes and encodes.
+import type { Batch } from '../table/batch.ts';
+import type { DataType, Schema } from '../table/schema.ts';
+
+export type Awaitable<T> = T | Promise<T>;
+
+export const INPUT_FORMATS = ['csv', 'tsv', 'parquet', 'libsvm', 'jsonl', 'text'] as const;
+export const OUTPUT_FORMATS = ['csv', 'tsv', 'parquet', 'libsvm', 'jsonl'] as const;
+export type InputFormat = (typeof INPUT_FORMATS)[number];
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+
+export interface InputFile {
+  /** As the user gave it, for messages. */
+  readonly name: string;
+  /** The values in the `key=value` folders above a part file, already unescaped. */
+  readonly partitions: ReadonlyMap<string, string | null>;
+  /** The size on disk; unknown for a pipe. */
+  readonly size?: number;
+  /** Whether `blocks` can be called again once it has been read past its head. */
+  readonly canReread: boolean;
+  /** The content from its start, with any gzip taken off. An empty block says that a pipe has gone quiet. */
+  blocks(): AsyncIterable<Uint8Array>;
+  /** The path of a plain file with the content. A pipe or a `.gz` is first copied to the run's temporary folder. */
+  seekablePath(): Promise<string>;
+}
+
+export interface ReadOptions {
+  /** Types that the user gave. A value that does not fit is an error. */
+  readonly types: ReadonlyMap<string, DataType>;
+  /** Types that a fit saw. New data is read as these where it can be, and a number type may widen. */
+  readonly remembered: ReadonlyMap<string, DataType>;
+  /** More spellings of "missing". */
+  readonly nulls: readonly string[];
+  readonly delimiter?: string;
+  readonly encoding?: string;
+  readonly header?: boolean;
+  readonly decimal?: 'point' | 'comma';
+  readonly dateOrder?: 'dmy' | 'mdy';
+  readonly escape?: 'double' | 'backslash';
+  readonly indexBase?: number;
+  readonly numFeatures?: number;
+}
+
+/** A piece of the input. Its bounds depend on the input alone. It must survive `structuredClone`. */
+export interface Chunk {
+  /** The position of its file among the inputs. */
+  readonly file: number;
+  /** About how many bytes of input it stands for. */
+  readonly weight: number;
+  /** These move to the thread that decodes the chunk, which may change them. */
+  readonly bytes?: Uint8Array;
+  readonly detail?: unknown;
+}
+
+export interface Source {
+  /** Plain data, as it is sent to other threads: `slots` must be arrays. */
+  readonly schema: Schema;
+  /** Plain data that a decoder needs besides its chunk. */
+  readonly layout: unknown;
+  /** What a place in a file is counted in. */
+  readonly unit: 'line' | 'row';
+  /** For each file, the lines before its first chunk. */
+  readonly linesBefore?: readonly number[];
+  /** The sum of the chunks' weights, where that is known. */
+  readonly weight?: number;
+  /** What was settled about the input, for a model to remember. */
+  readonly settled?: Pick<ReadOptions, 'indexBase' | 'numFeatures'>;
+  /** `eager` lets a quiet pipe end a chunk early. */
+  chunks(eager: boolean): AsyncIterable<Chunk>;
+  /** Where the schema was inferred from the head of the input: the same source, inferred from all of it. */
+  survey?(): Promise<Source>;
+}
+
+export interface Decoded {
+  readonly batch: Batch;
+  /** The lines (or rows) of the file that the chunk covers. */
+  readonly lineCount: number;
+}
+
+/** Throws a LineError for bad data. */
+export type Decoder = (chunk: Chunk) => Awaitable<Decoded>;
+
+export interface Reader {
+  /** `notify` tells the user what was guessed. */
+  open(files: readonly InputFile[], options: ReadOptions, notify: (message: string) => void): Promise<Source>;
+  /** Decodes only `fields`. Those named in `verbatim` go out again in this format, and may keep their `raw` cells. */
+  decoder(layout: unknown, fields: Schema, verbatim: ReadonlySet<string>): Awaitable<Decoder>;
+}
+
+export interface WriteOptions {
+  readonly vectors?: 'dense' | 'sparse' | 'list';
+  readonly delimiter?: string;
+  readonly header?: boolean;
+  readonly indexBase?: number;
+  readonly spreadsheetSafe?: boolean;
+}
+
+/** One batch as it will stand in the file. It must survive `structuredClone`. */
+export interface Encoded {
+  /** In a buffer of their own, which moves to the main thread. */
+  readonly bytes: Uint8Array;
+  readonly detail?: unknown;
+}
+
+/** Gets the columns in the schema's order, and at least one row. Throws a RowError for a value that it cannot write. */
+export type Encoder = (batch: Batch) => Awaitable<Encoded>;
+
+/** What stands around the encoded batches. */
+export interface Frame {
+  head(): Uint8Array;
+  /** Told of each batch, in order, as it is written. */
+  add?(encoded: Encoded): void;
+  tail?(): Uint8Array;
+}
+
+export interface Writer {
+  /** Throws a UsageError for a schema that the format cannot hold. */
+  frame(schema: Schema, options: WriteOptions): Frame;
+  encoder(schema: Schema, options: WriteOptions): Awaitable<Encoder>;
+}

@@ -1,0 +1,10 @@
+/** Past these a run is refused at once, rather than left to run out of memory. docs/limits.md lists them. */
+export const LIMITS = {
+  rowBytes: 256 * 2 ** 20,
+  columns: 100_000,
+  vectorSize: 2 ** 31 - 1,
+  /** For what takes memory in every slot: a dense vector, or a fit that learns a number per slot. */
+  denseSlots: 2 ** 26,
+  nesting: 64,
+  yamlAliases: 1000,
+} as const;

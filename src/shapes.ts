@@ -1,0 +1,334 @@
+// A shape checks a value from a spec, a flag or a model file, describes itself, and writes the value back as JSON.
+import { quote, suggest, UsageError } from './errors.ts';
+import { LIMITS } from './limits.ts';
+
+/** Negative zero survives in a model file. NaN and the infinities are strings. */
+export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
+export type Path = (string | number)[];
+
+export interface Shape<T> {
+  /** Completes "must be ...". */
+  readonly label: string;
+  readonly jsonSchema: { readonly [key: string]: Json };
+  /** How a flag spells it: a switch, one word, words with commas between them, or JSON. */
+  readonly flag: 'switch' | 'word' | 'list' | 'json';
+  read(value: unknown, path: Path): T;
+  write(value: T): Json;
+}
+
+export type ValueOf<S> = S extends Shape<infer T> ? T : never;
+
+/** An unquoted word of a spec or a flag. Whether `007` is a number or a label depends on what is asked for. */
+export class BareWord {
+  constructor(
+    readonly text: string,
+    readonly value: unknown,
+  ) {}
+}
+
+const NOT_FINITE = new Map([
+  ['NaN', Number.NaN],
+  ['Infinity', Number.POSITIVE_INFINITY],
+  ['-Infinity', Number.NEGATIVE_INFINITY],
+]);
+
+function unwrap(value: unknown): unknown {
+  return value instanceof BareWord ? value.value : value;
+}
+
+export function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof BareWord);
+}
+
+export function pathText(path: Path): string {
+  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`));
+  return steps.join('').replace(/^\./, '');
+}
+
+function shown(value: unknown): string {
+  if (value instanceof BareWord) return value.text === '' ? 'empty' : value.text;
+  if (typeof value === 'string') return quote(value);
+  if (Array.isArray(value)) return `a list of ${value.length}`;
+  return isMapping(value) ? 'a mapping' : String(value);
+}
+
+export function mismatch(label: string, value: unknown, path: Path, hint?: string): UsageError {
+  const subject = pathText(path) || 'the top level';
+  const problem = value === undefined ? `is missing; it must be ${label}` : `must be ${label}, not ${shown(value)}`;
+  return new UsageError(`${subject} ${problem}`, hint, path);
+}
+
+/** A shape of one word. `convert` gives nothing for a value that does not fit. */
+function wordShape<T extends Json>(
+  label: string,
+  jsonSchema: Shape<T>['jsonSchema'],
+  convert: (value: unknown) => T | undefined,
+): Shape<T> {
+  return {
+    label,
+    jsonSchema,
+    flag: 'word',
+    read(value, path) {
+      const converted = convert(value);
+      if (converted === undefined) throw mismatch(label, value, path);
+      return converted;
+    },
+    write: (value) => value,
+  };
+}
+
+export const text: Shape<string> = wordShape('text', { type: ['string', 'number', 'boolean'] }, (value) => {
+  if (value instanceof BareWord) return value.text === '' ? undefined : value.text;
+  return typeof value === 'string' ? value : undefined;
+});
+
+export const boolean: Shape<boolean> = {
+  ...wordShape('true or false', { type: 'boolean' }, (word) => {
+    const value = unwrap(word);
+    return typeof value === 'boolean' ? value : undefined;
+  }),
+  flag: 'switch',
+};
+
+export interface Range {
+  readonly min?: number;
+  readonly max?: number;
+  readonly above?: number;
+}
+
+function rangeLabel({ min, max, above }: Range): string {
+  if (min !== undefined && max !== undefined) return ` from ${min} to ${max}`;
+  if (above !== undefined) return max === undefined ? ` above ${above}` : ` above ${above} and at most ${max}`;
+  if (min !== undefined) return ` of at least ${min}`;
+  return max === undefined ? '' : ` of at most ${max}`;
+}
+
+function inRange(value: number, { min, max, above }: Range): boolean {
+  return (
+    (min === undefined || value >= min) && (max === undefined || value <= max) && (above === undefined || value > above)
+  );
+}
+
+function rangeSchema({ min, max, above }: Range): Record<string, number> {
+  const bounds = Object.entries({ minimum: min, maximum: max, exclusiveMinimum: above });
+  return Object.fromEntries(bounds.filter((bound): bound is [string, number] => bound[1] !== undefined));
+}
+
+function toNumber(word: unknown): number | undefined {
+  const value = unwrap(word);
+  if (typeof value === 'number') return value;
+  if (typeof value === 'bigint') return Number(value);
+  return typeof value === 'string' ? NOT_FINITE.get(value) : undefined;
+}
+
+function writeDouble(value: number): Json {
+  return Number.isFinite(value) ? value : String(value);
+}
+
+export function double(range: Range = {}): Shape<number> {
+  const jsonSchema = { anyOf: [{ type: 'number', ...rangeSchema(range) }, { enum: [...NOT_FINITE.keys()] }] };
+  const shape = wordShape(`a number${rangeLabel(range)}`, jsonSchema, (value) => {
+    const number = toNumber(value);
+    return number !== undefined && inRange(number, range) ? number : undefined;
+  });
+  return { ...shape, write: writeDouble };
+}
+
+/** Within 32 bits, as Spark's are, unless the range has its own `max`. */
+export function int(range: Range = {}): Shape<number> {
+  const bounds = { min: -(2 ** 31), max: 2 ** 31 - 1, ...range };
+  const label = `a whole number${rangeLabel(range)}`;
+  const shape = wordShape(label, { type: 'integer', ...rangeSchema(range) }, (value) => {
+    const number = toNumber(value);
+    return number !== undefined && Number.isInteger(number) && inRange(number, bounds) ? number + 0 : undefined;
+  });
+  return {
+    ...shape,
+    read(value, path) {
+      if ((toNumber(value) ?? 0) > bounds.max) throw mismatch(`a whole number${rangeLabel(bounds)}`, value, path);
+      return shape.read(value, path);
+    },
+  };
+}
+
+/** A count of rows, which may pass 32 bits. */
+export const count: Shape<number> = int({ min: 0, max: Number.MAX_SAFE_INTEGER });
+
+/** A 64-bit whole number. It is written as a string, since JSON readers round such numbers. */
+export const long: Shape<bigint> = {
+  label: 'a whole number of up to 64 bits',
+  jsonSchema: { type: ['integer', 'string'] },
+  flag: 'word',
+  read(word, path) {
+    const value = unwrap(word);
+    const isWhole =
+      typeof value === 'bigint' ||
+      Number.isSafeInteger(value) ||
+      (typeof value === 'string' && /^-?\d{1,19}$/.test(value));
+    const whole = isWhole ? BigInt(value as bigint | number | string) : undefined;
+    if (whole === undefined || BigInt.asIntN(64, whole) !== whole) throw mismatch(long.label, word, path);
+    return whole;
+  },
+  write: String,
+};
+
+/** Letter case is forgiven, as in Spark. */
+export function oneOf<const T extends string>(...choices: T[]): Shape<T> {
+  const label = `one of ${choices.join(', ')}`;
+  return {
+    label,
+    jsonSchema: { enum: choices },
+    flag: 'word',
+    read(value, path) {
+      const word = value instanceof BareWord ? value.text : value;
+      if (typeof word !== 'string') throw mismatch(label, value, path);
+      const choice = choices.find((candidate) => candidate.toLowerCase() === word.toLowerCase());
+      if (choice === undefined) throw mismatch(label, value, path, suggest(word, choices));
+      return choice;
+    },
+    write: (value) => value,
+  };
+}
+
+export function list<T>(item: Shape<T>, minLength = 0): Shape<T[]> {
+  const label = `a list${minLength > 0 ? ` of ${minLength} or more` : ''}, each ${item.label}`;
+  return {
+    label,
+    jsonSchema: { type: 'array', items: item.jsonSchema, minItems: minLength },
+    flag: item.flag === 'list' || item.flag === 'json' ? 'json' : 'list',
+    read(value, path) {
+      if (!Array.isArray(value) || value.length < minLength)
+        throw mismatch(label, value, path, 'write a list as [a, b]');
+      return value.map((entry, index) => item.read(entry, [...path, index]));
+    },
+    write: (values) => values.map((value) => item.write(value)),
+  };
+}
+
+/** A list, for which a single item may stand. */
+export function oneOrMore<T>(item: Shape<T>): Shape<T[]> {
+  const many = list(item, 1);
+  return {
+    ...many,
+    jsonSchema: { anyOf: [item.jsonSchema, many.jsonSchema] },
+    read: (value, path) => (Array.isArray(value) ? many.read(value, path) : [item.read(value, path)]),
+  };
+}
+
+export function maybe<T>(shape: Shape<T>): Shape<T | undefined> {
+  return {
+    ...shape,
+    read: (value, path) => (value === undefined ? undefined : shape.read(value, path)),
+    write: (value) => (value === undefined ? null : shape.write(value)),
+  };
+}
+
+type Values<Shapes> = { [Key in keyof Shapes]: ValueOf<Shapes[Key]> };
+type UnsetKeys<T> = { [Key in keyof T]: undefined extends T[Key] ? Key : never }[keyof T];
+type WithOptionalKeys<T> = Omit<T, UnsetKeys<T>> & Partial<Pick<T, UnsetKeys<T>>>;
+
+/** A mapping with these keys and no others. They are written in this order. */
+export function object<Shapes extends Record<string, Shape<unknown>>>(
+  shapes: Shapes,
+): Shape<WithOptionalKeys<Values<Shapes>>> {
+  const keys = Object.keys(shapes);
+  const label = `a mapping of ${keys.join(', ')}`;
+  const properties = Object.fromEntries(keys.map((key) => [key, shapes[key].jsonSchema]));
+  return {
+    label,
+    jsonSchema: { type: 'object', properties, additionalProperties: false },
+    flag: 'json',
+    read(value, path) {
+      if (!isMapping(value)) throw mismatch(label, value, path);
+      const unknown = Object.keys(value).find((key) => !keys.includes(key));
+      if (unknown !== undefined) {
+        const where = path.length > 0 ? ` in ${pathText(path)}` : '';
+        throw new UsageError(`unknown key ${quote(unknown)}${where}`, suggest(unknown, keys), [...path, unknown]);
+      }
+      const entries = keys.map((key) => [key, shapes[key].read(value[key], [...path, key])]);
+      return Object.fromEntries(entries.filter(([, item]) => item !== undefined));
+    },
+    write(value) {
+      const values = value as Record<string, unknown>;
+      const present = keys.filter((key) => values[key] !== undefined);
+      return Object.fromEntries(present.map((key) => [key, shapes[key].write(values[key])]));
+    },
+  };
+}
+
+/** A mapping with any keys. A Map keeps their order, and takes `__proto__` like any other. */
+export function mapping<T>(item: Shape<T>): Shape<Map<string, T>> {
+  const label = `a mapping from names to ${item.label}`;
+  return {
+    label,
+    jsonSchema: { type: 'object', additionalProperties: item.jsonSchema },
+    flag: 'json',
+    read(value, path) {
+      if (!isMapping(value)) throw mismatch(label, value, path);
+      return new Map(Object.entries(value).map(([key, entry]) => [key, item.read(entry, [...path, key])]));
+    },
+    write: (entries) => Object.fromEntries([...entries].map(([key, value]) => [key, item.write(value)])),
+  };
+}
+
+/** Adds a rule. `problem` completes a sentence that starts with the key, or gives nothing if all is well. */
+export function checked<T>(shape: Shape<T>, problem: (value: T) => string | undefined): Shape<T> {
+  return {
+    ...shape,
+    read(value, path) {
+      const result = shape.read(value, path);
+      const found = problem(result);
+      if (found !== undefined) throw new UsageError(`${pathText(path)} ${found}`, undefined, path);
+      return result;
+    },
+  };
+}
+
+/** A list of strings, none of them twice. */
+export const distinctTexts: Shape<string[]> = checked(list(text), (values) => {
+  const seen = new Set<string>();
+  const repeated = values.find((value) => seen.size === seen.add(value).size);
+  return repeated === undefined ? undefined : `has ${quote(repeated)} twice`;
+});
+
+/** Left for a later step to check. */
+export const anything: Shape<unknown> = {
+  label: 'anything',
+  jsonSchema: {},
+  flag: 'json',
+  read: (value) => value,
+  write: (value) => value as Json,
+};
+
+const denseDoubles = list(double());
+const sparseDoubles = checked(
+  object({ size: int({ min: 0, max: LIMITS.denseSlots }), indices: list(int({ min: 0 })), values: denseDoubles }),
+  ({ size, indices, values }) => {
+    if (indices.length !== values.length) return 'must have as many values as indices';
+    const rises = indices.every((index, at) => index < size && (at === 0 || index > indices[at - 1]));
+    return rises ? undefined : 'must have rising indices below its size';
+  },
+);
+const SHORTEST_SPARSE = 64;
+
+/** A number per slot: a list or, when most are zero, `{size, indices, values}`. */
+export const doubles: Shape<Float64Array> = {
+  label: 'a list of numbers',
+  jsonSchema: { anyOf: [denseDoubles.jsonSchema, sparseDoubles.jsonSchema] },
+  flag: 'list',
+  read(value, path) {
+    if (!isMapping(value)) return Float64Array.from(denseDoubles.read(value, path));
+    const { size, indices, values } = sparseDoubles.read(value, path);
+    const dense = new Float64Array(size);
+    for (const [at, index] of indices.entries()) dense[index] = values[at];
+    return dense;
+  },
+  write(values) {
+    const indices: number[] = [];
+    for (let index = 0; index < values.length; index++) {
+      if (!Object.is(values[index], 0)) indices.push(index);
+    }
+    if (values.length < SHORTEST_SPARSE || indices.length * 3 > values.length) return Array.from(values, writeDouble);
+    return { size: values.length, indices, values: indices.map((index) => writeDouble(values[index])) };
+  },
+};

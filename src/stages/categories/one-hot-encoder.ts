@@ -1,0 +1,118 @@
+import { DataError, quote, RowError, UsageError } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+import { boolean, int, object, oneOf } from '../../shapes.ts';
+import { isNull, type NumberColumn } from '../../table/columns.ts';
+import type { Field, Slots } from '../../table/schema.ts';
+import { BINARY, namedSlot } from '../../table/slots.ts';
+import { sparseVectors } from '../../table/vectors.ts';
+import { defineColumnStage } from '../kit/define-column.ts';
+import { withDefault } from '../kit/params.ts';
+import { given, learn, type Statistic } from '../kit/stage.ts';
+
+/** Spark's name for the slot that `keep` adds. */
+const INVALID_SLOT = 'invalidValues';
+
+function notAnIndex(column: NumberColumn, row: number, name: string): RowError {
+  const what = isNull(column, row) ? 'is null' : `has ${column.values[row]}, which is not the index of a category`;
+  return new RowError(row, `column ${quote(name)} ${what}`, 'put the column through StringIndexer first');
+}
+
+function largestIndex(name: string): Statistic<NumberColumn, number, number> {
+  return {
+    measure(column) {
+      let largest = -1;
+      for (let row = 0; row < column.length; row++) {
+        const value = column.values[row];
+        const isIndex = Number.isInteger(value) && value >= 0 && value < LIMITS.vectorSize - 1;
+        if (!isIndex || isNull(column, row)) throw notAnIndex(column, row, name);
+        if (value > largest) largest = value;
+      }
+      return largest;
+    },
+    merger() {
+      let largest = -1;
+      return {
+        add(part) {
+          largest = Math.max(largest, part);
+        },
+        total: () => largest,
+      };
+    },
+  };
+}
+
+function vectorSize(categories: number, params: { dropLast: boolean; handleInvalid: string }): number {
+  return Math.max(0, categories + (params.handleInvalid === 'keep' ? 1 : 0) - (params.dropLast ? 1 : 0));
+}
+
+function slotsOf(input: Field, categories: number): Slots {
+  const nameOf = (index: number): string => input.categories?.labels?.[index] ?? String(index);
+  return { at: (index) => namedSlot(index < categories ? nameOf(index) : INVALID_SLOT, BINARY) };
+}
+
+export const oneHotEncoder = defineColumnStage({
+  name: 'OneHotEncoder',
+  summary: 'Turn a category into a vector with a single 1. Text is indexed first.',
+  example: {
+    data: 'size\n0\n2\n1',
+    params: { inputCol: 'size', outputCol: 'size_onehot', dropLast: false },
+  },
+  accepts: ['number'],
+  indexesText: true,
+  params: {
+    dropLast: withDefault(boolean, true, 'Write the last category as all zeros, so that the slots are independent.'),
+    handleInvalid: withDefault(
+      oneOf('error', 'keep'),
+      'error',
+      'For an unseen index: stop, or count it as one more category.',
+    ),
+  },
+  state: object({ categories: int({ min: 0, max: LIMITS.vectorSize - 1 }) }),
+
+  schema({ params, input }, state) {
+    const categories = state?.categories ?? input.categories?.count;
+    if (categories === undefined) return { type: 'vector', sparse: true };
+    if (input.categories && input.categories.count !== categories) {
+      const message = `column ${quote(input.name)} has ${input.categories.count} categories, but the fit saw ${categories}`;
+      throw new UsageError(message, 'index the column as it was indexed for the fit');
+    }
+    return { type: 'vector', size: vectorSize(categories, params), slots: slotsOf(input, categories), sparse: true };
+  },
+
+  fit({ input }) {
+    if (input.categories) return given({ categories: input.categories.count });
+    return learn(largestIndex(input.name), (largest) => {
+      if (largest < 0)
+        throw new DataError('there are no rows to fit', 'check the input, and any earlier stage that skips rows');
+      return { categories: largest + 1 };
+    });
+  },
+
+  transform({ params, input }, { categories }) {
+    const size = vectorSize(categories, params);
+    return (column, rows) => {
+      const { values, length } = column;
+      const offsets = new Int32Array(length + 1);
+      const indices = new Int32Array(length);
+      let stored = 0;
+      for (let row = 0; row < length; row++) {
+        if (isNull(column, row)) throw notAnIndex(column, row, input.name);
+        // As in Spark, a fraction that is in range is cut off.
+        let index = values[row] | 0;
+        if (!(values[row] >= 0 && values[row] < categories)) {
+          if (params.handleInvalid === 'error') {
+            const message = `column ${quote(input.name)} has ${values[row]}, but the fit saw indices up to ${categories - 1}`;
+            throw new RowError(row, message, 'set handleInvalid to "keep" to go on');
+          }
+          index = categories;
+          rows.unseen++;
+        }
+        if (index < size) indices[stored++] = index;
+        offsets[row + 1] = stored;
+      }
+      return sparseVectors(size, offsets, indices, new Float64Array(stored).fill(1));
+    };
+  },
+
+  findings: ({ input }, { categories }) => [{ columns: ['column', 'categories'], rows: [[input.name, categories]] }],
+});

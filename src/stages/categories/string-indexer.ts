@@ -1,0 +1,143 @@
+import { quote, RowError, UsageError } from '../../errors.ts';
+import { checked, count, distinctTexts, int, list, maybe, object, oneOf, text } from '../../shapes.ts';
+import { type CodedColumn, numberColumn } from '../../table/columns.ts';
+import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
+import { stringAt } from '../../table/text.ts';
+import { defineColumnStage } from '../kit/define-column.ts';
+import { beyondSpark, handleInvalid, optional, withDefault } from '../kit/params.ts';
+import { given, learn } from '../kit/stage.ts';
+import { commonestFirst, compareLabels, type LabelCount, labelCounts } from '../statistics/label-counts.ts';
+
+/** Spark's name for the category that `keep` adds. */
+const UNKNOWN_LABEL = '__unknown';
+
+export const LABEL_ORDERS = {
+  frequencyDesc: commonestFirst,
+  frequencyAsc: (a: LabelCount, b: LabelCount) => a.count - b.count || compareLabels(a, b),
+  alphabetDesc: (a: LabelCount, b: LabelCount) => compareLabels(b, a),
+  alphabetAsc: compareLabels,
+};
+
+interface Pooling {
+  readonly minCount?: number;
+  readonly maxCategories?: number;
+}
+
+function poolsRareLabels({ minCount, maxCategories }: Pooling): boolean {
+  return minCount !== undefined || maxCategories !== undefined;
+}
+
+function splitOffRare(counted: LabelCount[], pooling: Pooling): { common: LabelCount[]; rare: LabelCount[] } {
+  if (!poolsRareLabels(pooling)) return { common: counted, rare: [] };
+  const { minCount = 0, maxCategories = counted.length } = pooling;
+  counted.sort(commonestFirst);
+  const commonCount = Math.min(counted.filter((entry) => entry.count >= minCount).length, maxCategories);
+  return { common: counted.slice(0, commonCount), rare: counted.slice(commonCount) };
+}
+
+function refuse(labels: CodedColumn, row: number, name: string): RowError {
+  const code = labels.codes[row];
+  const what = code < 0 ? 'is null' : `has ${quote(stringAt(labels.dictionary, code))}, which the fit never saw`;
+  return new RowError(row, `column ${quote(name)} ${what}`, 'set handleInvalid to "keep" or "skip" to go on');
+}
+
+export const stringIndexer = defineColumnStage({
+  name: 'StringIndexer',
+  summary: 'Number the distinct labels of a column from 0, the commonest first.',
+  example: {
+    data: 'city\nOslo\nRome\nOslo\nLima',
+    params: { inputCol: 'city', outputCol: 'city_index' },
+  },
+  accepts: ['label'],
+  params: {
+    stringOrderType: withDefault(
+      oneOf('frequencyDesc', 'frequencyAsc', 'alphabetDesc', 'alphabetAsc'),
+      'frequencyDesc',
+      'The order of the labels. Equally common ones go by the alphabet.',
+    ),
+    handleInvalid: handleInvalid('For a null or an unseen label: stop, drop the row, or give it the next index.'),
+    labels: beyondSpark(optional(distinctTexts, 'The labels in order, in place of a fit.')),
+    labelsArray: beyondSpark(optional(list(distinctTexts), 'The labels of each input column, in place of a fit.')),
+    minCount: beyondSpark(optional(int({ min: 1 }), 'Labels seen fewer times share the index that `keep` gives.')),
+    maxCategories: beyondSpark(
+      optional(int({ min: 1 }), 'Labels past this many of the commonest share that index too.'),
+    ),
+  },
+  // `rare` holds the pooled labels, unless `keep` makes it needless to tell them from unseen ones.
+  state: checked(
+    object({ labels: distinctTexts, counts: maybe(list(count)), rare: maybe(list(text)) }),
+    ({ labels, counts }) =>
+      counts && counts.length !== labels.length ? 'must have a count for each label' : undefined,
+  ),
+
+  check(params) {
+    if (params.labels && params.labelsArray) {
+      throw new UsageError('labels and labelsArray are both given', 'keep one of them', ['labelsArray']);
+    }
+    if ((params.labels || params.labelsArray) && poolsRareLabels(params)) {
+      throw new UsageError(
+        'minCount and maxCategories need a fit, but the labels are given',
+        'leave out one or the other',
+      );
+    }
+  },
+
+  schema({ params, count: columns }, state) {
+    const lists = params.labels ? 1 : (params.labelsArray?.length ?? columns);
+    if (lists !== columns) {
+      const path = [params.labels ? 'labels' : 'labelsArray'];
+      throw new UsageError(
+        `labels are given for ${lists} of ${columns} columns`,
+        'give labelsArray a list for each',
+        path,
+      );
+    }
+    if (!state) return { type: 'double' };
+    const hasExtra = params.handleInvalid === 'keep' || poolsRareLabels(params);
+    const labels = hasExtra ? [...state.labels, UNKNOWN_LABEL] : state.labels;
+    return { type: 'double', categories: { count: labels.length, labels } };
+  },
+
+  fit({ params, position }) {
+    const labels = params.labels ?? params.labelsArray?.[position];
+    if (labels) return given({ labels });
+    return learn(labelCounts, (counted) => {
+      const { common, rare } = splitOffRare(counted, params);
+      common.sort(LABEL_ORDERS[params.stringOrderType]);
+      const needsRare = rare.length > 0 && params.handleInvalid !== 'keep';
+      return {
+        labels: common.map((entry) => entry.label),
+        counts: common.map((entry) => entry.count),
+        rare: needsRare ? rare.map((entry) => entry.label) : undefined,
+      };
+    });
+  },
+
+  transform({ params, input }, { labels, rare = [] }) {
+    const known = Dictionary.of(labels.concat(rare));
+    const extraIndex = labels.length;
+    return (column, rows) => {
+      const { codes } = column;
+      const indexOfCode = lookUpAll(known, column.dictionary);
+      const indices = new Float64Array(codes.length);
+      for (let row = 0; row < codes.length; row++) {
+        const index = codes[row] < 0 ? -1 : indexOfCode[codes[row]];
+        indices[row] = index >= 0 && index < extraIndex ? index : extraIndex;
+        if (index >= 0) continue;
+        if (params.handleInvalid === 'error') throw refuse(column, row, input.name);
+        if (params.handleInvalid === 'skip') rows.skip(row);
+        if (codes[row] >= 0) rows.unseen++;
+      }
+      return numberColumn(indices);
+    };
+  },
+
+  findings: ({ input }, { labels, counts }) => [
+    {
+      title: input.name,
+      columns: ['index', 'label', 'rows'],
+      rows: labels.map((label, index) => [index, label, counts?.[index] ?? null]),
+      bars: 'rows',
+    },
+  ],
+});

@@ -1,0 +1,110 @@
+import { DataError, quote, RowError } from '../../errors.ts';
+import { type Column, firstNull, type VectorColumn } from '../../table/columns.ts';
+import type { Field, FieldInfo } from '../../table/schema.ts';
+import { requireSize } from '../../table/vectors.ts';
+import { type Definition, defineStage } from './define.ts';
+import type { ParamSpecs, ParamsOf } from './params.ts';
+import type { Rows } from './rows.ts';
+import type { Awaitable, ColumnsStage, FitPlan, StageContext, Statistic } from './stage.ts';
+import { oneVector, type VectorWiringOptions } from './vector-wiring.ts';
+import { withLabel } from './wiring.ts';
+
+export interface VectorContext<P> {
+  readonly params: P;
+  readonly input: Field;
+  readonly output: string;
+  readonly label?: Field;
+}
+
+type Context<Specs> = VectorContext<ParamsOf<Specs>>;
+
+interface VectorDefinition<Specs extends ParamSpecs, State>
+  extends Definition<Specs, State, Context<Specs>>,
+    VectorWiringOptions {
+  readonly needsLabel?: boolean;
+  /** The size that every row must have at the transform, if there is one. */
+  inputSize?(state: NoInfer<State>, params: ParamsOf<Specs>): number | undefined;
+  schema(context: Context<Specs>, state: NoInfer<State> | undefined): FieldInfo;
+  /** The statistic sees at least one row, no nulls, and rows of one size. */
+  fit?(context: Context<Specs>, carry: unknown): Awaitable<FitPlan<VectorColumn, NoInfer<State>>>;
+  /** The transform sees no nulls. */
+  transform(context: Context<Specs>, state: NoInfer<State>): Awaitable<(input: VectorColumn, rows: Rows) => Column>;
+}
+
+function contextOf<P>({ params, inputs, outputs, label }: StageContext<P>): VectorContext<P> {
+  return { params, input: inputs[0], output: outputs[0], label };
+}
+
+export function refuseNullVectors(vectors: VectorColumn, name: string): void {
+  const row = firstNull(vectors);
+  if (row < 0) return;
+  throw new RowError(
+    row,
+    `column ${quote(name)} has a null vector`,
+    'drop such rows with VectorSizeHint and handleInvalid "skip"',
+  );
+}
+
+/** The statistic, refusing nulls, rows of different sizes, and an input with no rows. */
+function onUniformRows(
+  statistic: Statistic<VectorColumn, unknown, unknown>,
+  { name, size }: Field,
+): Statistic<Column[], { size: number; part: unknown }, unknown> {
+  return {
+    measure([column], rows, label) {
+      const vectors = column as VectorColumn;
+      refuseNullVectors(vectors, name);
+      requireSize(vectors, size ?? vectors.size, name);
+      return { size: vectors.size, part: statistic.measure(vectors, rows, label) };
+    },
+    merger(resources) {
+      const merger = statistic.merger(resources);
+      let firstSize: number | undefined;
+      return {
+        add(measured, firstRow) {
+          firstSize ??= measured.size;
+          if (measured.size !== firstSize) {
+            const message = `column ${quote(name)} has vectors of size ${firstSize} and of size ${measured.size}`;
+            throw new DataError(message, 'give every row the same size, or drop the others with VectorSizeHint');
+          }
+          merger.add(measured.part, firstRow);
+        },
+        total() {
+          if (firstSize !== undefined) return merger.total();
+          throw new DataError('there are no rows to fit', 'check the input, and any earlier stage that skips rows');
+        },
+      };
+    },
+  };
+}
+
+/** A stage that reads one vector and writes one column. */
+export function defineVectorStage<Specs extends ParamSpecs, State = undefined>(
+  definition: VectorDefinition<Specs, State>,
+): ColumnsStage {
+  const { fit, findings } = definition;
+  const wiring = oneVector(definition);
+  return defineStage<Specs, State>({
+    ...definition,
+    wiring: definition.needsLabel ? withLabel(wiring) : wiring,
+    schema: (context, state) => [definition.schema(contextOf(context), state)],
+    fit:
+      fit &&
+      (async (context, carry) => {
+        const plan = await fit(contextOf(context), carry);
+        return 'state' in plan ? plan : { ...plan, statistic: onUniformRows(plan.statistic, context.inputs[0]) };
+      }),
+    async transform(context, state) {
+      const transform = await definition.transform(contextOf(context), state);
+      const size = definition.inputSize?.(state, context.params);
+      const { name } = context.inputs[0];
+      return ([column], rows) => {
+        const vectors = column as VectorColumn;
+        refuseNullVectors(vectors, name);
+        if (size !== undefined) requireSize(vectors, size, name);
+        return [transform(size === undefined ? vectors : { ...vectors, size }, rows)];
+      };
+    },
+    findings: findings && ((context, state) => findings(contextOf(context), state)),
+  });
+}

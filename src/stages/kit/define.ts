@@ -1,0 +1,42 @@
+import type { Shape } from '../../shapes.ts';
+import type { Column } from '../../table/columns.ts';
+import type { FieldInfo } from '../../table/schema.ts';
+import type { ParamSpecs, Params, ParamsOf } from './params.ts';
+import type { Awaitable, ColumnsStage, Example, Findings, FitPlan, StageContext, Transform } from './stage.ts';
+import type { Wiring } from './wiring.ts';
+
+/** What every way of defining a stage has in common. `Context` is what its functions are told. */
+export interface Definition<Specs extends ParamSpecs, State, Context> {
+  readonly name: string;
+  readonly summary: string;
+  readonly example: Example;
+  readonly params: Specs;
+  /** What the fit learns, as the model file holds it. The shape must refuse a state that would give nonsense. */
+  readonly state?: Shape<State>;
+  check?(params: ParamsOf<Specs>): void;
+  /** By default, true when `handleInvalid` is `skip`. */
+  dropsRows?(params: ParamsOf<Specs>): boolean;
+  findings?(context: Context, state: State): Findings[];
+}
+
+interface GeneralDefinition<Specs extends ParamSpecs, State>
+  extends Definition<Specs, State, StageContext<ParamsOf<Specs>>> {
+  readonly wiring: Wiring;
+  schema(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State> | undefined): FieldInfo[];
+  fit?(context: StageContext<ParamsOf<Specs>>, carry: unknown): Awaitable<FitPlan<Column[], NoInfer<State>>>;
+  transform(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State>): Awaitable<Transform>;
+}
+
+/** A stage of any inputs and outputs. Most stages are shorter with `defineColumnStage` or `defineVectorStage`. */
+export function defineStage<Specs extends ParamSpecs, State = undefined>(
+  definition: GeneralDefinition<Specs, State>,
+): ColumnsStage {
+  // The engine passes back only parameters and states that this definition's own shapes have read.
+  const erased = definition as unknown as ColumnsStage;
+  return {
+    ...erased,
+    kind: 'columns',
+    params: { ...definition.wiring.params, ...definition.params },
+    dropsRows: erased.dropsRows ?? ((params: Params) => params.handleInvalid === 'skip'),
+  };
+}

@@ -1,0 +1,47 @@
+// A parameter is declared once. Its type, flag, check, help and JSON Schema all follow from the declaration.
+import { type Json, maybe, object, oneOf, type Shape } from '../../shapes.ts';
+
+export interface Param<T> {
+  readonly shape: Shape<T>;
+  readonly doc: string;
+  readonly required?: boolean;
+  readonly default?: T;
+  /** Spark's stage has no such parameter. */
+  readonly beyondSpark?: boolean;
+}
+
+export type ParamSpecs = Readonly<Record<string, Param<unknown>>>;
+export type ParamsOf<Specs> = { readonly [Name in keyof Specs]: Specs[Name] extends Param<infer T> ? T : never };
+export type Params = Readonly<Record<string, unknown>>;
+
+export function required<T>(shape: Shape<T>, doc: string): Param<T> {
+  return { shape, doc, required: true };
+}
+
+export function optional<T>(shape: Shape<T>, doc: string): Param<T | undefined> {
+  return { shape: maybe(shape), doc };
+}
+
+export function withDefault<T>(shape: Shape<T>, fallback: NoInfer<T>, doc: string): Param<T> {
+  const read: Shape<T>['read'] = (value, path) => (value === undefined ? fallback : shape.read(value, path));
+  return { shape: { ...shape, read }, doc, default: fallback };
+}
+
+export function beyondSpark<T>(param: Param<T>): Param<T> {
+  return { ...param, beyondSpark: true };
+}
+
+export type InvalidMode = 'error' | 'skip' | 'keep';
+
+/** The usual `handleInvalid`, with all three modes. */
+export function handleInvalid(doc: string): Param<InvalidMode> {
+  return withDefault(oneOf('error', 'skip', 'keep'), 'error', doc);
+}
+
+export function paramsShape(specs: ParamSpecs): Shape<Params> {
+  return object(Object.fromEntries(Object.entries(specs).map(([name, param]) => [name, param.shape])));
+}
+
+export function defaultOf(param: Param<unknown>): Json | undefined {
+  return param.default === undefined ? undefined : param.shape.write(param.default);
+}

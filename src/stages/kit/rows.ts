@@ -1,0 +1,27 @@
+/** The rows of the batch that a stage is working on. */
+export class Rows {
+  /** 1 for each row to drop once the stage is done; null while there is none. */
+  skipped: Uint8Array | null = null;
+  /** How many values the fit never saw, for the summary of the run. */
+  unseen = 0;
+
+  constructor(
+    readonly length: number,
+    private readonly origins: Int32Array | null = null,
+    /** The number of input rows before this chunk. It is known only once the input has been through a pass. */
+    readonly firstRow?: number,
+    /** These are the very rows that the stage was fitted on. */
+    readonly isTrainingData = false,
+  ) {}
+
+  /** The stage may leave any value in its output for this row. */
+  skip(row: number): void {
+    this.skipped ??= new Uint8Array(this.length);
+    this.skipped[row] = 1;
+  }
+
+  /** The row's position in its chunk of input, counting rows that earlier stages dropped. */
+  originOf(row: number): number {
+    return this.origins ? this.origins[row] : row;
+  }
+}

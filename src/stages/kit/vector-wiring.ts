@@ -1,0 +1,144 @@
+// A stage that Spark gives one vector. Number columns can serve as its slots, and come back as number columns.
+import { quote, RowError, UsageError } from '../../errors.ts';
+import { oneOrMore, text } from '../../shapes.ts';
+import { firstNull, type NumberColumn, nullsIfAny, numberColumn, type VectorColumn } from '../../table/columns.ts';
+import { type Field, requireField, type Schema } from '../../table/schema.ts';
+import { namedSlot } from '../../table/slots.ts';
+import { denseValues, denseVectors } from '../../table/vectors.ts';
+import { fitsForm, type Inlet } from './inlets.ts';
+import { beyondSpark, optional, type Params } from './params.ts';
+import {
+  COLUMN_PARAMS,
+  type Connection,
+  chooseInputs,
+  chooseOutputs,
+  inletFor,
+  oneOrSeveral,
+  requireFreeNames,
+  type Wiring,
+} from './wiring.ts';
+
+export interface VectorWiringOptions {
+  /**
+   * Slot i of the output stands for slot i of the input, so number columns give number columns back.
+   * `independent` adds that no slot depends on another, so that a null can stay null.
+   */
+  readonly slotToSlot?: 'independent' | 'dependent';
+  /** The selectors call their input `featuresCol`, and it defaults to `features`. */
+  readonly inputParam?: 'inputCol' | 'featuresCol';
+}
+
+function packNumbers(columns: NumberColumn[], length: number): VectorColumn {
+  const size = columns.length;
+  const values = new Float64Array(length * size);
+  const missing = columns.some((column) => column.nulls) ? new Uint8Array(values.length) : undefined;
+  for (const [slot, { values: numbers, nulls }] of columns.entries()) {
+    for (let row = 0; row < length; row++) values[row * size + slot] = numbers[row];
+    if (!nulls || !missing) continue;
+    for (let row = 0; row < length; row++) missing[row * size + slot] = nulls[row];
+  }
+  return { ...denseVectors(length, size, values), missing };
+}
+
+function unpackNumbers(vectors: VectorColumn, { size, length, missing }: VectorColumn): NumberColumn[] {
+  const packed = denseValues(vectors);
+  return Array.from({ length: size }, (_, slot) => {
+    const values = new Float64Array(length);
+    for (let row = 0; row < length; row++) values[row] = packed[row * size + slot];
+    if (!missing) return numberColumn(values);
+    const nulls = new Uint8Array(length);
+    for (let row = 0; row < length; row++) nulls[row] = missing[row * size + slot];
+    return numberColumn(values, nullsIfAny(nulls));
+  });
+}
+
+function refuseNulls(column: NumberColumn, name: string): void {
+  const row = firstNull(column);
+  if (row >= 0) throw new RowError(row, `column ${quote(name)} is null`, 'fill it with Imputer first');
+}
+
+function numbersAsVector(parts: Inlet[], allowsNulls: boolean): Inlet {
+  const sources = parts.map((part) => part.field.name);
+  const slots = parts.map(({ field }) => namedSlot(field.name, field.categories));
+  const name = sources.length > 3 ? `${sources.slice(0, 3).join(', ')}, …` : sources.join(', ');
+  const field: Field = { name, type: 'vector', size: parts.length, slots };
+  return {
+    sources,
+    form: 'vector',
+    field,
+    read(batch) {
+      const columns = parts.map((part) => part.read(batch) as NumberColumn);
+      if (!allowsNulls) for (const [slot, column] of columns.entries()) refuseNulls(column, sources[slot]);
+      return packNumbers(columns, batch.length);
+    },
+  };
+}
+
+function connectNumbers(params: Params, schema: Schema, slotToSlot: VectorWiringOptions['slotToSlot']): Connection {
+  const inputs = params.inputCols as string[];
+  const parts = inputs.map((name) => inletFor(schema, name, ['number'], 'inputCols'));
+  const names = slotToSlot && (params.outputCols as string[] | undefined);
+  if (!names) {
+    const outputs = [(params.outputCol as string | undefined) ?? 'features'];
+    requireFreeNames(outputs, [], schema, 'outputCol');
+    return { inlets: [numbersAsVector(parts, false)], outputs };
+  }
+  if (names.length !== inputs.length) throw new UsageError('outputCols must be as long as inputCols');
+  const inlet = numbersAsVector(parts, slotToSlot === 'independent');
+  const outputs = names.map((name, position) => (name === inputs[position] ? inlet.sources[position] : name));
+  requireFreeNames(outputs, inlet.sources, schema, 'outputCols');
+  return {
+    inlets: [inlet],
+    outputs,
+    outlet: {
+      fields: () => outputs.map(() => ({ type: 'double' })),
+      columns: ([made], [input]) => unpackNumbers(made as VectorColumn, input as VectorColumn),
+    },
+  };
+}
+
+export function oneVector({ slotToSlot, inputParam = 'inputCol' }: VectorWiringOptions = {}): Wiring {
+  const defaultNote = inputParam === 'featuresCol' ? ' The default is `features`.' : '';
+  const numbersNote = slotToSlot ? 'Each gives a number column back.' : 'The result is a vector in outputCol.';
+  return {
+    params: {
+      [inputParam]: optional(text, `The vector column to read.${defaultNote}`),
+      inputCols: beyondSpark(
+        optional(oneOrMore(text), `Number columns that serve as the vector's slots. ${numbersNote}`),
+      ),
+      outputCol: COLUMN_PARAMS.outputCol,
+      ...(slotToSlot && { outputCols: beyondSpark(COLUMN_PARAMS.outputCols) }),
+    },
+
+    freeze(given, schema) {
+      const usesDefault = inputParam === 'featuresCol' && !oneOrSeveral(given, inputParam, 'inputCols').names;
+      const params = usesDefault ? { ...given, featuresCol: 'features' } : given;
+      const inputs = chooseInputs(params, schema, inputParam);
+      const cleared = {
+        ...params,
+        [inputParam]: undefined,
+        inputCols: undefined,
+        outputCol: undefined,
+        outputCols: undefined,
+      };
+      const first = requireField(schema, inputs[0]);
+      const isNumbers =
+        inputs.length > 1 || fitsForm(first, 'number') || (params.inputCols && !fitsForm(first, 'vector'));
+      if (!isNumbers) return { ...cleared, [inputParam]: inputs[0], outputCol: chooseOutputs(params, inputs)[0] };
+      const wantsVector = !slotToSlot || (params.outputCol !== undefined && inputs.length > 1);
+      if (wantsVector) return { ...cleared, inputCols: inputs, outputCol: params.outputCol ?? 'features' };
+      return { ...cleared, inputCols: inputs, outputCols: chooseOutputs(params, inputs) };
+    },
+
+    connect(params, schema) {
+      if (params.inputCols) return connectNumbers(params, schema, slotToSlot);
+      const input = params[inputParam] as string | undefined;
+      if (input === undefined) throw new UsageError(`${inputParam} is missing`);
+      const inlet = inletFor(schema, input, ['vector'], inputParam);
+      const output = (params.outputCol as string | undefined) ?? input;
+      const outputs = [output === input ? inlet.field.name : output];
+      requireFreeNames(outputs, inlet.sources, schema, 'outputCol');
+      return { inlets: [inlet], outputs };
+    },
+  };
+}

@@ -1,0 +1,190 @@
+import { DataError, quote, UsageError } from '../../errors.ts';
+import { quantilesOf, type Tally } from '../../math/quantiles.ts';
+import { checked, double, maybe, object, oneOf, text } from '../../shapes.ts';
+import {
+  asNumbers,
+  type Column,
+  isNull,
+  type LongColumn,
+  longColumn,
+  type NumberColumn,
+  numberColumn,
+} from '../../table/columns.ts';
+import { asCoded } from '../../table/dictionary.ts';
+import { NumberForm, NumberParser, parseLong } from '../../table/parse-number.ts';
+import type { DataType, Field } from '../../table/schema.ts';
+import { asText, encodeUtf8, TextBuilder } from '../../table/text.ts';
+import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
+import { beyondSpark, optional, withDefault } from '../kit/params.ts';
+import { type FitPlan, given, learn } from '../kit/stage.ts';
+import { distribution, sumOfPresent } from '../statistics/distribution.ts';
+import { commonestFirst, countCodes, mergeCounts } from '../statistics/label-counts.ts';
+
+/** One of the two. `text` also holds a whole number that a double would round. */
+interface Fill {
+  readonly surrogate?: number;
+  readonly text?: string;
+}
+
+interface ImputerParams {
+  readonly strategy: 'mean' | 'median' | 'mode' | 'constant';
+  readonly missingValue: number;
+  readonly relativeError: number;
+  readonly fillValue: string | undefined;
+}
+
+function nothingToLearn({ name }: Field): DataError {
+  return new DataError(
+    `column ${quote(name)} has only missing values`,
+    'leave it out, or use strategy "constant" with a fillValue',
+  );
+}
+
+function smallestCommonest({ values, weights }: Tally): number {
+  let best = 0;
+  for (let at = 1; at < values.length; at++) {
+    if (weights[at] > weights[best]) best = at;
+  }
+  return values[best];
+}
+
+function constantFill(fillValue: string, { name, type }: Field): Fill {
+  if (type === 'string') return { text: fillValue };
+  if (type === 'boolean' && /^(true|false)$/i.test(fillValue)) return { surrogate: /true/i.test(fillValue) ? 1 : 0 };
+  const bytes = encodeUtf8(fillValue);
+  const parser = new NumberParser();
+  const form = type === 'boolean' ? NumberForm.None : parser.parse(bytes, 0, bytes.length);
+  if (form === NumberForm.LongWhole && type === 'long' && parseLong(bytes, 0, bytes.length) !== undefined)
+    return { text: fillValue };
+  const isRounded = (type === 'int' || type === 'long') && castTo(type, parser.value) !== parser.value;
+  if (form !== NumberForm.None && !isRounded) return { surrogate: parser.value };
+  const hint = `give a value of that type, or read the column as another with --types`;
+  throw new UsageError(`fillValue ${quote(fillValue)} does not fit column ${quote(name)}, of type ${type}`, hint, [
+    'fillValue',
+  ]);
+}
+
+function planFill({ params, input }: ColumnContext<ImputerParams>): FitPlan<Column, Fill> {
+  const { strategy, missingValue } = params;
+  if (params.fillValue !== undefined) return given(constantFill(params.fillValue, input));
+  if (input.type === 'string') {
+    return learn({ measure: (column: Column) => countCodes(asCoded(column)), merger: mergeCounts }, (counted) => {
+      if (counted.length === 0) throw nothingToLearn(input);
+      return { text: counted.reduce((best, entry) => (commonestFirst(entry, best) < 0 ? entry : best)).label };
+    });
+  }
+  if (strategy === 'mean') {
+    return learn(sumOfPresent(missingValue), ({ sum, count }) => {
+      if (count === 0) throw nothingToLearn(input);
+      return { surrogate: sum / count };
+    });
+  }
+  return learn(distribution(strategy === 'mode' ? 0 : params.relativeError, missingValue), (tally) => {
+    if (tally.values.length === 0) throw nothingToLearn(input);
+    return { surrogate: strategy === 'mode' ? smallestCommonest(tally) : quantilesOf(tally, [0.5])[0] };
+  });
+}
+
+/** The column keeps its type, as in Spark, so a mean of whole numbers loses its fraction. */
+function castTo(type: DataType, value: number): number {
+  if (type === 'float') return Math.fround(value);
+  if (type === 'double') return value;
+  const limit = type === 'long' ? 2 ** 63 : 2 ** 31;
+  return Math.max(-limit, Math.min(limit - 1, Math.trunc(value))) + 0;
+}
+
+function fillNumbers({ values, nulls }: NumberColumn, missingValue: number, fill: number): NumberColumn {
+  const filled = new Float64Array(values.length);
+  const fillsNaN = Number.isNaN(missingValue);
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    const isMissing = (nulls !== null && nulls[row] === 1) || (fillsNaN ? Number.isNaN(value) : value === missingValue);
+    filled[row] = isMissing ? fill : value;
+  }
+  return numberColumn(filled);
+}
+
+function fillLongs(column: LongColumn, missingValue: number, { surrogate = 0, text }: Fill): LongColumn {
+  const rounded = asNumbers(column).values;
+  const whole = BigInt(text ?? castTo('long', surrogate || 0));
+  const fill = whole === 2n ** 63n ? whole - 1n : whole;
+  const filled = column.values.slice();
+  for (let row = 0; row < filled.length; row++) {
+    if (isNull(column, row) || rounded[row] === missingValue) filled[row] = fill;
+  }
+  return longColumn(filled);
+}
+
+function fillText(column: Column, fill: string): Column {
+  const cells = asText(column);
+  const builder = new TextBuilder(cells.length);
+  for (let row = 0; row < cells.length; row++) {
+    if (isNull(cells, row)) builder.add(fill);
+    else builder.addRow(cells, row);
+  }
+  return builder.finish();
+}
+
+export const imputer = defineColumnStage({
+  name: 'Imputer',
+  summary: 'Fill missing values with the mean, the median, the commonest value or a constant.',
+  example: {
+    data: 'id,mass\n1,3.5\n2,\n3,4.5',
+    params: { inputCol: 'mass', outputCol: 'mass_filled' },
+  },
+  accepts: ({ strategy }) =>
+    strategy === 'mode' || strategy === 'constant' ? ['long', 'text', 'number'] : ['long', 'number'],
+  params: {
+    strategy: withDefault(
+      oneOf('mean', 'median', 'mode', 'constant'),
+      'mean',
+      'What to fill with. `mode` and `constant` also fill text. A column of whole numbers stays whole.',
+    ),
+    missingValue: withDefault(double(), Number.NaN, 'The number that stands for a missing value. A null always does.'),
+    relativeError: withDefault(double({ min: 0, max: 1 }), 0.001, "How far the median's rank may be off; 0 is exact."),
+    fillValue: beyondSpark(optional(text, 'The value for strategy `constant`.')),
+  },
+  state: checked(object({ surrogate: maybe(double()), text: maybe(text) }), (fill) => {
+    return (fill.surrogate === undefined) === (fill.text === undefined)
+      ? 'must have either surrogate or text'
+      : undefined;
+  }),
+
+  check({ strategy, fillValue }) {
+    if ((strategy === 'constant') === (fillValue !== undefined)) return;
+    throw new UsageError('strategy "constant" and fillValue go together', 'give both, or neither', ['strategy']);
+  },
+
+  schema({ params, input }, fill) {
+    const { name, type } = input;
+    if (type === 'boolean' && (params.strategy === 'mean' || params.strategy === 'median')) {
+      throw new UsageError(
+        `column ${quote(name)} is of type boolean, which has no ${params.strategy}`,
+        'use strategy "mode"',
+      );
+    }
+    const holdsText = fill?.text !== undefined && !/^[+-]?\d+$/.test(fill.text);
+    if (holdsText && type !== 'string') {
+      throw new UsageError(
+        `column ${quote(name)} is of type ${type}, but the fit saw text`,
+        `give --types ${name}=string`,
+      );
+    }
+    return { type };
+  },
+
+  fit: planFill,
+
+  transform({ params: { missingValue }, input }, fill) {
+    return (column) => {
+      if (column.kind === 'long') return fillLongs(column, missingValue, fill);
+      if (column.kind === 'number')
+        return fillNumbers(column, missingValue, castTo(input.type, fill.surrogate ?? Number(fill.text)));
+      return fillText(column, fill.text ?? String(fill.surrogate));
+    };
+  },
+
+  findings: ({ input }, fill) => [
+    { columns: ['column', 'filled with'], rows: [[input.name, fill.text ?? fill.surrogate ?? null]] },
+  ],
+});

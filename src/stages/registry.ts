@@ -1,0 +1,37 @@
+import { quote, suggest, UsageError } from '../errors.ts';
+import { oneHotEncoder } from './categories/one-hot-encoder.ts';
+import { stringIndexer } from './categories/string-indexer.ts';
+import type { Stage } from './kit/stage.ts';
+import { imputer } from './missing/imputer.ts';
+import { standardScaler } from './scaling/standard-scaler.ts';
+import { hashingTF } from './text/hashing-tf.ts';
+import { idf } from './text/idf.ts';
+import { stopWordsRemover } from './text/stop-words-remover.ts';
+import { tokenizer } from './text/tokenizer.ts';
+import { vectorAssembler } from './vectors/vector-assembler.ts';
+
+export const FAMILIES: Readonly<Record<string, readonly Stage[]>> = {
+  Text: [tokenizer, stopWordsRemover, hashingTF, idf],
+  Categories: [stringIndexer, oneHotEncoder],
+  'Missing values': [imputer],
+  Scaling: [standardScaler],
+  Vectors: [vectorAssembler],
+};
+
+export const STAGES: readonly Stage[] = Object.values(FAMILIES).flat();
+
+function folded(name: string): string {
+  return name.replace(/[-_]/g, '').toLowerCase();
+}
+
+/** Takes `StandardScaler` and `standard-scaler` alike. */
+export function findStage(name: string): Stage | undefined {
+  return STAGES.find((stage) => folded(stage.name) === folded(name));
+}
+
+export function requireStage(name: string): Stage {
+  const stage = findStage(name);
+  if (stage) return stage;
+  const names = STAGES.map((candidate) => candidate.name);
+  throw new UsageError(`there is no stage ${quote(name)}`, suggest(name.replace(/[-_]/g, ''), names), ['type']);
+}

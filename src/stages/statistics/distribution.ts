@@ -1,0 +1,58 @@
+// Statistics of one number column.
+import { QuantileSketch, type Tally, tallyValues } from '../../math/quantiles.ts';
+import { asNumbers, type Column } from '../../table/columns.ts';
+import type { Statistic } from '../kit/stage.ts';
+
+/** A fresh array of the values that are not null, NaN or `ignored`. */
+function presentValues(column: Column, ignored: number): Float64Array {
+  const { values, nulls } = asNumbers(column);
+  const present = new Float64Array(values.length);
+  let count = 0;
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if ((nulls !== null && nulls[row] === 1) || Number.isNaN(value) || value === ignored) continue;
+    present[count++] = value;
+  }
+  return present.subarray(0, count);
+}
+
+/** The tally of the values that are not null, NaN or `ignored`. It is exact if `relativeError` is 0. */
+export function distribution(relativeError: number, ignored = Number.NaN): Statistic<Column, Tally, Tally> {
+  return {
+    measure: (column) => tallyValues(presentValues(column, ignored)),
+    merger: () => new QuantileSketch(relativeError),
+  };
+}
+
+export interface Sum {
+  readonly sum: number;
+  readonly count: number;
+}
+
+/** The sum of the values that are not null, NaN or `ignored`. */
+export function sumOfPresent(ignored: number): Statistic<Column, Sum, Sum> {
+  return {
+    measure(column) {
+      const { values, nulls } = asNumbers(column);
+      let sum = 0;
+      let count = 0;
+      for (let row = 0; row < values.length; row++) {
+        const value = values[row];
+        if ((nulls !== null && nulls[row] === 1) || Number.isNaN(value) || value === ignored) continue;
+        sum += value;
+        count++;
+      }
+      return { sum, count };
+    },
+    merger() {
+      const total = { sum: 0, count: 0 };
+      return {
+        add(part) {
+          total.sum += part.sum;
+          total.count += part.count;
+        },
+        total: () => total,
+      };
+    },
+  };
+}

@@ -1,0 +1,55 @@
+import type { CodedColumn, TextColumn } from '../../table/columns.ts';
+import { Dictionary } from '../../table/dictionary.ts';
+import { withRoom } from '../../table/growable.ts';
+import { compactText, stringsOf } from '../../table/text.ts';
+import type { Merger, Statistic } from '../kit/stage.ts';
+
+/** Distinct strings, and a count for each. A count may be zero. */
+export interface CountedText {
+  readonly text: TextColumn;
+  readonly counts: Float64Array;
+}
+
+export interface LabelCount {
+  readonly label: string;
+  readonly count: number;
+}
+
+export function countCodes({ codes, dictionary }: CodedColumn): CountedText {
+  const counts = new Float64Array(dictionary.length);
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] >= 0) counts[codes[row]]++;
+  }
+  return { text: compactText(dictionary), counts };
+}
+
+/** Adds up counts by string. The total has them in order of first appearance. */
+export function mergeCounts(): Merger<CountedText, LabelCount[]> {
+  const dictionary = new Dictionary();
+  let totals = new Float64Array(64);
+  return {
+    add({ text, counts }) {
+      totals = withRoom(totals, dictionary.size + text.length);
+      for (let at = 0; at < text.length; at++) {
+        if (counts[at] > 0) totals[dictionary.add(text.bytes, text.starts[at], text.ends[at])] += counts[at];
+      }
+    },
+    total: () => stringsOf(dictionary.entries()).map((label, code) => ({ label, count: totals[code] })),
+  };
+}
+
+/** How often each label occurs. Nulls are left out. */
+export const labelCounts: Statistic<CodedColumn, CountedText, LabelCount[]> = {
+  measure: countCodes,
+  merger: mergeCounts,
+};
+
+/** By UTF-16 code units, as Java orders strings. */
+export function compareLabels(a: LabelCount, b: LabelCount): number {
+  if (a.label === b.label) return 0;
+  return a.label < b.label ? -1 : 1;
+}
+
+export function commonestFirst(a: LabelCount, b: LabelCount): number {
+  return b.count - a.count || compareLabels(a, b);
+}

@@ -1,0 +1,64 @@
+import { UsageError } from '../../errors.ts';
+import { murmur3Bytes, murmur3Int, murmur3Long, SPARK_SEED, slotOfHash } from '../../math/murmur3.ts';
+import { boolean, int } from '../../shapes.ts';
+import { type Column, halvesOf } from '../../table/columns.ts';
+import { type DataType, itemType } from '../../table/schema.ts';
+import { asText } from '../../table/text.ts';
+import { defineColumnStage } from '../kit/define-column.ts';
+import { withDefault } from '../kit/params.ts';
+import { countSlots } from './term-counts.ts';
+
+/** Java gives every NaN the same bits. */
+function canonical(value: number): number {
+  return Number.isNaN(value) ? Number.NaN : value;
+}
+
+/** Each term's hash, of the bytes that Java holds a value of this type in. */
+function hashTerms(terms: Column, type: DataType): Int32Array {
+  const hashes = new Int32Array(terms.length);
+  if (terms.kind === 'long' || (terms.kind === 'number' && type === 'double')) {
+    const halves = halvesOf(terms.kind === 'long' ? terms.values : terms.values.map(canonical));
+    for (let at = 0; at < hashes.length; at++) hashes[at] = murmur3Long(halves[2 * at], halves[2 * at + 1], SPARK_SEED);
+  } else if (terms.kind === 'number') {
+    const words = type === 'float' ? new Int32Array(Float32Array.from(terms.values, canonical).buffer) : terms.values;
+    for (let at = 0; at < hashes.length; at++) hashes[at] = murmur3Int(words[at], SPARK_SEED);
+  } else {
+    const { bytes, starts, ends } = asText(terms);
+    for (let at = 0; at < hashes.length; at++) hashes[at] = murmur3Bytes(bytes, starts[at], ends[at], SPARK_SEED);
+  }
+  const { nulls } = terms;
+  return nulls ? hashes.map((hash, at) => (nulls[at] === 1 ? SPARK_SEED : hash)) : hashes;
+}
+
+export const hashingTF = defineColumnStage({
+  name: 'HashingTF',
+  summary: 'Count the terms of each row, in slots chosen by their MurmurHash3.',
+  example: {
+    data: 'words\n"[""mill"",""grain"",""mill""]"\n"[""wind""]"',
+    params: { inputCol: 'words', outputCol: 'counts', numFeatures: 16 },
+  },
+  accepts: ['list'],
+  params: {
+    numFeatures: withDefault(int({ min: 1 }), 262_144, 'The size of the vector. A power of two spreads terms evenly.'),
+    binary: withDefault(boolean, false, 'Write 1 for every term that occurs, in place of its count.'),
+  },
+
+  schema({ params, input }) {
+    const type = itemType(input.type);
+    if (type === 'date' || type === 'timestamp') {
+      throw new UsageError(`terms of type ${type} cannot be hashed`, 'read the column as array<string> with --types', [
+        'inputCol',
+      ]);
+    }
+    return { type: 'vector', size: params.numFeatures, sparse: true };
+  },
+
+  transform({ params: { numFeatures, binary }, input }) {
+    const type = itemType(input.type) ?? 'string';
+    return (terms) => {
+      const slots = hashTerms(terms.items, type);
+      for (let at = 0; at < slots.length; at++) slots[at] = slotOfHash(slots[at], numFeatures);
+      return countSlots(terms.offsets, slots, numFeatures, binary);
+    };
+  },
+});

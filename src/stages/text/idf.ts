@@ -1,0 +1,79 @@
+import { checked, count, doubles, int, object } from '../../shapes.ts';
+import type { VectorColumn } from '../../table/columns.ts';
+import { rescaledVector } from '../../table/slots.ts';
+import { defineVectorStage } from '../kit/define-vector.ts';
+import { slotFindings } from '../kit/findings.ts';
+import { withDefault } from '../kit/params.ts';
+import { learn, type Statistic } from '../kit/stage.ts';
+import { scaleSlots } from '../scaling/slot-maps.ts';
+import { layOutSlots, type SlotLayout, slotOfPlace } from '../statistics/slot-layout.ts';
+
+interface Frequencies {
+  readonly numDocs: number;
+  /** For each slot, the rows in which it is above zero. */
+  readonly docFreq: Float64Array;
+}
+
+const documentFrequencies: Statistic<
+  VectorColumn,
+  { layout: SlotLayout; rows: number; counts: Int32Array },
+  Frequencies
+> = {
+  measure(vectors) {
+    const { values, missing } = vectors;
+    const { layout, places } = layOutSlots(vectors);
+    const counts = new Int32Array(layout.width);
+    for (let at = 0; at < places.length; at++) {
+      if (values[at] > 0 && (missing === undefined || missing[at] === 0)) counts[places[at]]++;
+    }
+    return { layout, rows: vectors.length, counts };
+  },
+  merger() {
+    let numDocs = 0;
+    let docFreq = new Float64Array(0);
+    return {
+      add({ layout, rows, counts }) {
+        if (numDocs === 0) docFreq = new Float64Array(layout.size);
+        numDocs += rows;
+        for (let place = 0; place < counts.length; place++) docFreq[slotOfPlace(layout, place)] += counts[place];
+      },
+      total: () => ({ numDocs, docFreq }),
+    };
+  },
+};
+
+export function inverseFrequencies({ numDocs, docFreq }: Frequencies, minDocFreq: number): Float64Array {
+  return docFreq.map((frequency) => (frequency >= minDocFreq ? Math.log((numDocs + 1) / (frequency + 1)) : 0));
+}
+
+export const idf = defineVectorStage({
+  name: 'IDF',
+  summary: 'Weight term counts down by how many rows have the term: log((rows + 1) / (rows with it + 1)).',
+  example: {
+    data: 'counts\n"[1.0,2.0,0.0]"\n"[1.0,0.0,0.0]"\n"[1.0,1.0,3.0]"',
+    params: { inputCol: 'counts', outputCol: 'features' },
+  },
+  slotToSlot: 'independent',
+  params: {
+    minDocFreq: withDefault(int({ min: 0 }), 0, 'A term in fewer rows than this gets the weight 0.'),
+  },
+  state: checked(object({ numDocs: count, docFreq: doubles }), ({ numDocs, docFreq }) => {
+    const areCounts = docFreq.every(
+      (frequency) => Number.isInteger(frequency) && frequency >= 0 && frequency <= numDocs,
+    );
+    return areCounts ? undefined : 'must have a docFreq of whole numbers from 0 to numDocs';
+  }),
+  inputSize: (state) => state.docFreq.length,
+  schema: ({ input }, state) => rescaledVector(input, state?.docFreq.length),
+  fit: () => learn(documentFrequencies, (frequencies) => frequencies),
+
+  transform({ params }, state) {
+    const weights = inverseFrequencies(state, params.minDocFreq);
+    return (vectors) => scaleSlots(vectors, weights);
+  },
+
+  findings({ params, input }, state) {
+    const measures = { rows: state.docFreq, idf: inverseFrequencies(state, params.minDocFreq) };
+    return [{ ...slotFindings(input, measures, (slot) => state.docFreq[slot] > 0), bars: 'rows' }];
+  },
+});

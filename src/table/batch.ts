@@ -1,0 +1,54 @@
+import type { Column } from './columns.ts';
+import { gather, take } from './take.ts';
+
+/** Some consecutive rows of a table, with only the columns that something still needs. */
+export interface Batch {
+  readonly length: number;
+  readonly columns: ReadonlyMap<string, Column>;
+  /** Each row's position among the rows of its chunk of input; null while no row was dropped or moved. */
+  readonly origins: Int32Array | null;
+  /** By origin, the line within the chunk where a row starts; null if each row is one line. */
+  readonly lines: Int32Array | null;
+}
+
+export function makeBatch(length: number, columns: Iterable<[string, Column]>, lines: Int32Array | null = null): Batch {
+  return { length, columns: new Map(columns), origins: null, lines };
+}
+
+export function columnOf(batch: Batch, name: string): Column {
+  const column = batch.columns.get(name);
+  if (!column) throw new TypeError(`the batch lacks the column ${name}`);
+  return column;
+}
+
+export function originOf(batch: Batch, row: number): number {
+  return batch.origins ? batch.origins[row] : row;
+}
+
+export function lineOf(batch: Batch, row: number): number {
+  const origin = originOf(batch, row);
+  return batch.lines ? batch.lines[origin] : origin;
+}
+
+export function selectColumns(batch: Batch, names: Iterable<string>): Batch {
+  const columns = new Map<string, Column>();
+  for (const name of names) columns.set(name, columnOf(batch, name));
+  return { ...batch, columns };
+}
+
+export function takeRows(batch: Batch, rows: Int32Array): Batch {
+  const columns = new Map<string, Column>();
+  for (const [name, column] of batch.columns) columns.set(name, take(column, rows));
+  const origins = batch.origins ? gather(batch.origins, rows) : rows;
+  return { length: rows.length, columns, origins, lines: batch.lines };
+}
+
+/** The rows whose mark is 0. */
+export function unmarkedRows(marks: Uint8Array): Int32Array {
+  const rows = new Int32Array(marks.length);
+  let count = 0;
+  for (let row = 0; row < marks.length; row++) {
+    if (marks[row] === 0) rows[count++] = row;
+  }
+  return rows.subarray(0, count);
+}

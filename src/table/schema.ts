@@ -1,0 +1,152 @@
+import { quote, suggest, UsageError } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
+
+export const SCALAR_TYPES = ['string', 'boolean', 'int', 'long', 'float', 'double', 'date', 'timestamp'] as const;
+export type ScalarType = (typeof SCALAR_TYPES)[number];
+
+/** `json` (a struct or a map, held as JSON text) and `binary` are only carried from input to output. */
+export type DataType = ScalarType | 'vector' | 'json' | 'binary' | `array<${string}>`;
+
+/** What is known of a number that stands for a category: Spark's nominal and binary attributes. */
+export interface Categories {
+  readonly count: number;
+  readonly labels?: readonly string[];
+  /** Spark tells a 0/1 flag from a two-valued category: Interaction expands only the latter. */
+  readonly binary?: boolean;
+  readonly ordinal?: boolean;
+}
+
+export interface Slot {
+  /** The most telling name that is known. */
+  readonly name?: string;
+  /** Spark's name for the slot, where it has one. It differs from `name` only where Spark just numbers the slot. */
+  readonly sparkName?: string;
+  readonly categories?: Categories;
+}
+
+/** An array serves. Stages compute slots on demand, as a hashed vector has millions. */
+export interface Slots {
+  at(index: number): Slot | undefined;
+}
+
+/** Everything about a column but its name. */
+export interface FieldInfo {
+  readonly type: DataType;
+  readonly categories?: Categories;
+  /** A vector's size, once known. For an input column it is the first row's, and other rows may differ. */
+  readonly size?: number;
+  readonly slots?: Slots;
+  /** The vector holds few of its slots. Wide vectors without this mark are worked on in smaller batches. */
+  readonly sparse?: boolean;
+}
+
+export interface Field extends FieldInfo {
+  readonly name: string;
+  readonly source?: SourceNotes;
+}
+
+/** What a reader found out about an input column, beyond its type. */
+export interface SourceNotes {
+  /** The type was inferred from text, so the column can be read as another if a stage needs that. */
+  readonly inferred?: boolean;
+  /** No value has been seen, so nothing speaks for this type over another. */
+  readonly empty?: boolean;
+  /** Text such as `007`, which a stage may read as numbers. */
+  readonly numeric?: boolean;
+  /** Numbers are spelt as labels the way that this type spells them, because the fit saw this type. */
+  readonly labelType?: DataType;
+  /** The cell that kept the column from being numbers. */
+  readonly stray?: { readonly place: string; readonly text: string };
+  /** Details that only the column's own format understands. */
+  readonly format?: unknown;
+}
+
+export type Schema = readonly Field[];
+
+export function isNumeric(type: DataType): boolean {
+  return type === 'int' || type === 'long' || type === 'float' || type === 'double';
+}
+
+export function isScalar(type: DataType): type is ScalarType {
+  return (SCALAR_TYPES as readonly string[]).includes(type);
+}
+
+export function arrayOf(type: DataType): DataType {
+  return `array<${type}>`;
+}
+
+/** The type of a list's items, or nothing if the type is not a list. */
+export function itemType(type: DataType): DataType | undefined {
+  return type.startsWith('array<') ? (type.slice('array<'.length, -1) as DataType) : undefined;
+}
+
+export function isVectorLike(type: DataType): boolean {
+  const item = itemType(type);
+  return type === 'vector' || (item !== undefined && isNumeric(item));
+}
+
+export function parseType(text: string): DataType {
+  const spelling = text.trim().toLowerCase();
+  let inner = spelling;
+  for (let depth = 0; inner.startsWith('array<') && inner.endsWith('>') && depth < LIMITS.nesting; depth++) {
+    inner = inner.slice('array<'.length, -1);
+  }
+  const names = [...SCALAR_TYPES, 'vector', 'json', 'binary'];
+  if (names.includes(inner)) return spelling as DataType;
+  throw new UsageError(`there is no type ${quote(text)}`, suggest(inner, [...SCALAR_TYPES, 'vector', 'array<T>']));
+}
+
+const positionsByName = new WeakMap<Schema, Map<string, number>>();
+
+function positionsOf(schema: Schema): Map<string, number> {
+  let positions = positionsByName.get(schema);
+  if (!positions) {
+    positions = new Map(schema.map((field, position) => [field.name, position]));
+    positionsByName.set(schema, positions);
+  }
+  return positions;
+}
+
+/** The column of that very name or, failing that, the only one that differs in letter case alone. */
+export function findField(schema: Schema, name: string): Field | undefined {
+  const position = positionsOf(schema).get(name);
+  if (position !== undefined) return schema[position];
+  const folded = name.toLowerCase();
+  const alike = schema.filter((field) => field.name.toLowerCase() === folded);
+  return alike.length === 1 ? alike[0] : undefined;
+}
+
+export class MissingColumn extends UsageError {
+  constructor(
+    readonly column: string,
+    schema: Schema,
+    path: string[],
+  ) {
+    super(`there is no column ${quote(column)}`, suggest(column, namesOf(schema)), path);
+  }
+}
+
+/** `param` is the parameter that names the column, for the error's line. */
+export function requireField(schema: Schema, name: string, param?: string): Field {
+  const field = findField(schema, name);
+  if (!field) throw new MissingColumn(name, schema, param ? [param] : []);
+  return field;
+}
+
+export function hasField(schema: Schema, name: string): boolean {
+  return positionsOf(schema).has(name);
+}
+
+export function namesOf(schema: Schema): string[] {
+  return schema.map((field) => field.name);
+}
+
+/** Each field replaces the one of its name, or else comes last. */
+export function withFields(schema: Schema, fields: Schema): Schema {
+  const positions = positionsOf(schema);
+  const result = [...schema];
+  for (const field of fields) {
+    result[positions.get(field.name) ?? result.length] = field;
+  }
+  return result;
+}

@@ -1,0 +1,120 @@
+import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
+import { copyBytes, withRoom } from './growable.ts';
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export function decodeUtf8(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  return asBuffer(bytes).toString('utf8', start, end);
+}
+
+export function encodeUtf8(text: string): Uint8Array {
+  return new TextEncoder().encode(text);
+}
+
+/** One row as a string; a null row gives the empty one. Not for hot loops. */
+export function stringAt(column: TextColumn, row: number): string {
+  return decodeUtf8(column.bytes, column.starts[row], column.ends[row]);
+}
+
+/** Every row as a string; a null row gives the empty one. */
+export function stringsOf(column: TextColumn): string[] {
+  const buffer = asBuffer(column.bytes);
+  const strings: string[] = [];
+  for (let row = 0; row < column.length; row++) {
+    strings.push(buffer.toString('utf8', column.starts[row], column.ends[row]));
+  }
+  return strings;
+}
+
+/** A text or coded column as byte ranges. */
+export function asText(column: Column): TextColumn {
+  if (column.kind === 'text') return column;
+  if (column.kind !== 'coded') throw new TypeError(`a ${column.kind} column holds no text`);
+  const { codes, dictionary } = column;
+  const starts = new Int32Array(column.length);
+  const ends = new Int32Array(column.length);
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] < 0) continue;
+    starts[row] = dictionary.starts[codes[row]];
+    ends[row] = dictionary.ends[codes[row]];
+  }
+  return textColumn(dictionary.bytes, starts, ends, column.nulls);
+}
+
+export function textByteCount({ starts, ends }: TextColumn): number {
+  let count = 0;
+  for (let row = 0; row < starts.length; row++) count += ends[row] - starts[row];
+  return count;
+}
+
+/** Builds a text column row by row. A row is all that was appended since the last `endRow`. */
+export class TextBuilder {
+  private bytes: Uint8Array;
+  private offsets: Int32Array;
+  private nulls: Uint8Array;
+  private used = 0;
+  length = 0;
+
+  constructor(expectedRows = 16, expectedBytes = 256) {
+    this.bytes = new Uint8Array(expectedBytes);
+    this.offsets = new Int32Array(expectedRows + 1);
+    this.nulls = new Uint8Array(expectedRows + 1);
+  }
+
+  appendBytes(from: Uint8Array, start: number, end: number): void {
+    this.bytes = withRoom(this.bytes, this.used + end - start);
+    this.used = copyBytes(from, start, end, this.bytes, this.used);
+  }
+
+  appendString(text: string): void {
+    this.bytes = withRoom(this.bytes, this.used + Buffer.byteLength(text));
+    this.used += asBuffer(this.bytes).write(text, this.used);
+  }
+
+  endRow(): void {
+    this.length++;
+    if (this.length === this.offsets.length) {
+      this.offsets = withRoom(this.offsets, this.length + 1);
+      this.nulls = withRoom(this.nulls, this.length + 1);
+    }
+    this.offsets[this.length] = this.used;
+  }
+
+  add(text: string | null): void {
+    if (text === null) this.nulls[this.length] = 1;
+    else this.appendString(text);
+    this.endRow();
+  }
+
+  addRow(column: TextColumn, row: number): void {
+    if (isNull(column, row)) this.nulls[this.length] = 1;
+    else this.appendBytes(column.bytes, column.starts[row], column.ends[row]);
+    this.endRow();
+  }
+
+  finish(): TextColumn {
+    const { length, offsets } = this;
+    const nulls = nullsIfAny(this.nulls.subarray(0, length));
+    return textColumn(
+      this.bytes.subarray(0, this.used),
+      offsets.subarray(0, length),
+      offsets.subarray(1, length + 1),
+      nulls,
+    );
+  }
+}
+
+export function textFromStrings(strings: readonly (string | null)[]): TextColumn {
+  const builder = new TextBuilder(strings.length);
+  for (const text of strings) builder.add(text);
+  return builder.finish();
+}
+
+/** The same values, adjacent and in bytes of their own, so that the column holds on to nothing else. */
+export function compactText(column: TextColumn): TextColumn {
+  const builder = new TextBuilder(column.length, textByteCount(column));
+  for (let row = 0; row < column.length; row++) builder.addRow(column, row);
+  return builder.finish();
+}
