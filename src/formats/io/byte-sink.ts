@@ -1,0 +1,109 @@
+import { copyBytes } from '../../table/growable.ts';
+
+const [MINUS, POINT, ZERO] = [45, 46, 48];
+const LONGEST_NUMBER = 32;
+const CACHE_BITS = 14;
+
+/** Printing a double is slow and real columns repeat theirs, so recent ones are kept with their text. */
+const cachedValues = new Float64Array(2 ** CACHE_BITS);
+const cachedLengths = new Uint8Array(2 ** CACHE_BITS);
+const cachedTexts = new Uint8Array(2 ** CACHE_BITS * LONGEST_NUMBER);
+const scratch = new Float64Array(1);
+const scratchHalves = new Int32Array(scratch.buffer);
+
+/** The shortest digits that read back, with a point or an exponent: `1.0`, not `1`. */
+export function doubleText(value: number): string {
+  if (Object.is(value, -0)) return '-0.0';
+  return Number.isInteger(value) && Math.abs(value) < 1e21 ? `${value}.0` : String(value);
+}
+
+/** The place in the cache that holds the value's text, once this has put it there. */
+function cachePlace(value: number): number {
+  scratch[0] = value;
+  const place = Math.imul(scratchHalves[0] ^ Math.imul(scratchHalves[1], 31), 0x9e3779b1) >>> (32 - CACHE_BITS);
+  if (cachedValues[place] === value && value !== 0) return place;
+  const text = doubleText(value);
+  for (let i = 0; i < text.length; i++) cachedTexts[place * LONGEST_NUMBER + i] = text.charCodeAt(i);
+  cachedValues[place] = value;
+  cachedLengths[place] = text.length;
+  return place;
+}
+
+/** A growing buffer for text output. */
+export class ByteSink {
+  bytes: Buffer;
+  length = 0;
+
+  constructor(expectedBytes = 1024) {
+    this.bytes = Buffer.allocUnsafeSlow(expectedBytes);
+  }
+
+  /** Makes room for `count` more bytes, for a caller that writes to `bytes` itself. */
+  reserve(count: number): void {
+    if (this.length + count <= this.bytes.length) return;
+    const larger = Buffer.allocUnsafeSlow(Math.max(this.length + count, this.bytes.length * 2));
+    this.bytes.copy(larger, 0, 0, this.length);
+    this.bytes = larger;
+  }
+
+  byte(value: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = value;
+  }
+
+  range(from: Uint8Array, start = 0, end = from.length): void {
+    this.reserve(end - start);
+    this.length = copyBytes(from, start, end, this.bytes, this.length);
+  }
+
+  /** For short text that is known to be ASCII. */
+  ascii(text: string): void {
+    this.reserve(text.length);
+    for (let i = 0; i < text.length; i++) this.bytes[this.length++] = text.charCodeAt(i);
+  }
+
+  string(text: string): void {
+    this.reserve(Buffer.byteLength(text));
+    this.length += this.bytes.write(text, this.length);
+  }
+
+  /** A whole number, with no point. */
+  whole(value: number): void {
+    let rest = Math.abs(value) | 0;
+    if (rest !== Math.abs(value)) {
+      this.ascii(String(value));
+      return;
+    }
+    this.reserve(LONGEST_NUMBER);
+    const { bytes } = this;
+    if (value < 0) bytes[this.length++] = MINUS;
+    let digits = 1;
+    for (let bound = 10; bound <= rest; bound *= 10) digits++;
+    const first = this.length;
+    this.length += digits;
+    for (let at = first + digits - 1; at >= first; at--) {
+      const tens = (rest / 10) | 0;
+      bytes[at] = ZERO + rest - tens * 10;
+      rest = tens;
+    }
+  }
+
+  /** As `doubleText` spells it. */
+  double(value: number): void {
+    if (Object.is(value | 0, value)) {
+      this.whole(value);
+      this.reserve(2);
+      this.bytes[this.length++] = POINT;
+      this.bytes[this.length++] = ZERO;
+      return;
+    }
+    const place = cachePlace(value);
+    const start = place * LONGEST_NUMBER;
+    this.range(cachedTexts, start, start + cachedLengths[place]);
+  }
+
+  /** What was written, in a buffer that nothing else shares. */
+  finish(): Uint8Array {
+    return this.bytes.subarray(0, this.length);
+  }
+}

@@ -1,0 +1,71 @@
+// Cuts text into chunks of whole records, at places that do not depend on how the bytes happened to arrive.
+import { LineError } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+import { asBuffer } from '../../table/text.ts';
+
+export const CHUNK_BYTES = 2 * 2 ** 20;
+export const LINE_FEED = 10;
+export const CARRIAGE_RETURN = 13;
+
+/** Given bytes that start with a record: the position after the last one that is surely whole, or 0. */
+export type LastBoundary = (bytes: Uint8Array) => number;
+
+/** For one record to a line. A final carriage return may be half of a line break, so it ends nothing. */
+export const afterLastLine: LastBoundary = (bytes) => {
+  const buffer = asBuffer(bytes);
+  const lineFeed = buffer.lastIndexOf(LINE_FEED);
+  return 1 + (lineFeed >= 0 ? lineFeed : buffer.subarray(0, -1).lastIndexOf(CARRIAGE_RETURN));
+};
+
+/** Its line is the first that follows the chunks so far. */
+function tooLong(): LineError {
+  const message = `the row is longer than the limit of ${LIMITS.rowBytes / 2 ** 20} MB`;
+  return new LineError(0, message, 'look for a quote that is never closed, or for missing line breaks');
+}
+
+/** Each chunk has a buffer of its own. With `eager`, an empty block (a quiet pipe) ends the chunk early. */
+export async function* cutChunks(
+  blocks: AsyncIterable<Uint8Array>,
+  lastBoundary: LastBoundary,
+  eager: boolean,
+  chunkBytes = CHUNK_BYTES,
+): AsyncGenerator<Uint8Array> {
+  let buffer: Uint8Array = Buffer.allocUnsafeSlow(chunkBytes);
+  let used = 0;
+
+  function cut(): Uint8Array {
+    const end = lastBoundary(buffer.subarray(0, used));
+    const chunk = buffer.subarray(0, end);
+    const rest = buffer.subarray(end, used);
+    if (rest.length >= LIMITS.rowBytes) throw tooLong();
+    buffer = Buffer.allocUnsafeSlow(Math.max(chunkBytes, rest.length * 2));
+    buffer.set(rest);
+    used = rest.length;
+    return chunk;
+  }
+
+  for await (const block of blocks) {
+    let taken = 0;
+    let isDue = eager && block.length === 0 && used > 0;
+    while (taken < block.length || isDue) {
+      const piece = block.subarray(taken, taken + buffer.length - used);
+      buffer.set(piece, used);
+      taken += piece.length;
+      used += piece.length;
+      if (used < buffer.length && !isDue) break;
+      isDue = false;
+      const chunk = cut();
+      if (chunk.length > 0) yield chunk;
+    }
+  }
+  if (used > 0) yield buffer.subarray(0, used);
+}
+
+/** Line breaks of every kind: LF, CRLF and CR. */
+export function countLineBreaks(bytes: Uint8Array, end = bytes.length): number {
+  let count = 0;
+  for (let at = 0; at < end; at++) {
+    if (bytes[at] === LINE_FEED || (bytes[at] === CARRIAGE_RETURN && bytes[at + 1] !== LINE_FEED)) count++;
+  }
+  return count;
+}
