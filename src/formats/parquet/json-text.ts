@@ -1,0 +1,154 @@
+// Structs and maps as the JSON text that a table carries them in, and back without the loss of a digit.
+import { RowError } from '../../errors.ts';
+import { isNull, type TextColumn } from '../../table/columns.ts';
+import { shortestForFloat } from '../../table/labels.ts';
+import { parseTimestamp } from '../../table/parse-time.ts';
+import { asBuffer, encodeUtf8, stringAt, TextBuilder } from '../../table/text.ts';
+import { daysFromCivil, formatDate, formatTimestamp } from '../../table/time.ts';
+import type { SparseValue } from '../../table/values.ts';
+import { type NestedValue, nestedFromValues, nestedValueAt, type StructValue } from './nested-values.ts';
+import type { LeafType, Nested, Shape } from './shapes.ts';
+
+function doubleJson(value: number): string {
+  if (!Number.isFinite(value)) return `"${value}"`;
+  if (Object.is(value, -0)) return '-0.0';
+  return Number.isInteger(value) && Math.abs(value) < 1e21 ? `${value}.0` : String(value);
+}
+
+function leafJson(value: NestedValue, type: LeafType): string {
+  switch (type) {
+    case 'string':
+    case 'json':
+      return JSON.stringify(value);
+    case 'binary':
+      return `"${asBuffer(value as Uint8Array).toString('base64')}"`;
+    case 'float':
+      return doubleJson(shortestForFloat(value as number));
+    case 'double':
+      return doubleJson(value as number);
+    case 'date':
+      return `"${formatDate(value as number)}"`;
+    case 'timestamp':
+      return `"${formatTimestamp(value as bigint)}"`;
+    default:
+      return String(value);
+  }
+}
+
+function vectorJson(value: number[] | SparseValue): string {
+  if (Array.isArray(value)) return `[${value.map(doubleJson)}]`;
+  return `{"size":${value.size},"indices":[${value.indices}],"values":${vectorJson([...value.values])}}`;
+}
+
+/** Whether a map's key is a JSON string as it is, or has to be put into one. */
+function isQuoted(key: Shape): boolean {
+  return key.kind === 'leaf' && ['string', 'json', 'binary', 'date', 'timestamp'].includes(key.type);
+}
+
+function toJson(value: NestedValue, shape: Shape): string {
+  if (value === null) return 'null';
+  switch (shape.kind) {
+    case 'leaf':
+      return leafJson(value, shape.type);
+    case 'vector':
+      return vectorJson(value as number[] | SparseValue);
+    case 'list':
+      return `[${(value as NestedValue[]).map((item) => toJson(item, shape.item))}]`;
+    case 'struct': {
+      const members = shape.members.map((member) => {
+        return `${JSON.stringify(member.name)}:${toJson((value as StructValue)[member.name], member.shape)}`;
+      });
+      return `{${members}}`;
+    }
+    case 'map': {
+      const entries = (value as StructValue[]).map((entry) => {
+        const key = toJson(entry.key, shape.key);
+        const quotedKey = isQuoted(shape.key) && entry.key !== null ? key : JSON.stringify(key);
+        return `${quotedKey}:${toJson(entry.value, shape.value)}`;
+      });
+      return `{${entries}}`;
+    }
+  }
+}
+
+export function nestedToJson(data: Nested, shape: Shape): TextColumn {
+  const builder = new TextBuilder(data.length);
+  for (let row = 0; row < data.length; row++) {
+    const value = nestedValueAt(data, shape, row);
+    builder.add(value === null ? null : toJson(value, shape));
+  }
+  return builder.finish();
+}
+
+/** JSON in which every key, string and number is a string that starts with `MARK`. */
+type Marked = null | boolean | string | Marked[] | { [key: string]: Marked };
+
+const MARK = '.';
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
+/** Plain `JSON.parse` would round long numbers, and move keys that look like numbers to the front. */
+function parseMarked(text: string): Marked {
+  const mark = (token: string) => (token[0] === '"' ? `"${MARK}${token.slice(1)}` : `"${MARK}${token}"`);
+  return JSON.parse(text.replace(STRING_OR_NUMBER, mark));
+}
+
+/** A year may have a sign and any number of digits, which `parseDate` does not take. */
+function daysOf(date: string): number {
+  return daysFromCivil(Number(date.slice(0, -6)), Number(date.slice(-5, -3)), Number(date.slice(-2)));
+}
+
+function microsOf(timestamp: string): bigint {
+  const [date, time] = timestamp.split('T');
+  const onFirstDay = encodeUtf8(`1970-01-01T${time}`);
+  return BigInt(daysOf(date)) * 86_400_000_000n + (parseTimestamp(onFirstDay, 0, onFirstDay.length) as bigint);
+}
+
+function leafFromJson(marked: Marked, type: LeafType): NestedValue {
+  if (type === 'boolean') return marked === true;
+  const text = (marked as string).slice(MARK.length);
+  if (type === 'string' || type === 'json') return text;
+  if (type === 'binary') return Buffer.from(text, 'base64');
+  if (type === 'date') return daysOf(text);
+  if (type === 'timestamp') return microsOf(text);
+  return type === 'long' ? BigInt(text) : Number(text);
+}
+
+function vectorFromJson(marked: Marked): NestedValue {
+  const numbers = (items: Marked) => (items as Marked[]).map((item) => leafFromJson(item, 'double') as number);
+  if (Array.isArray(marked)) return numbers(marked);
+  const [size, indices, values] = Object.values(marked as Record<string, Marked>);
+  return { size: leafFromJson(size, 'int') as number, indices: numbers(indices), values: numbers(values) };
+}
+
+function fromJson(marked: Marked, shape: Shape): NestedValue {
+  if (marked === null) return null;
+  const object = marked as Record<string, Marked>;
+  switch (shape.kind) {
+    case 'leaf':
+      return leafFromJson(marked, shape.type);
+    case 'vector':
+      return vectorFromJson(marked);
+    case 'list':
+      return (marked as Marked[]).map((item) => fromJson(item, shape.item));
+    case 'struct':
+      return Object.fromEntries(shape.members.map(({ name, shape }) => [name, fromJson(object[MARK + name], shape)]));
+    case 'map':
+      return Object.entries(object).map(([key, value]) => ({
+        key: fromJson(isQuoted(shape.key) ? key : parseMarked(key.slice(MARK.length)), shape.key),
+        value: fromJson(value, shape.value),
+      }));
+  }
+}
+
+/** The reverse of `nestedToJson`. */
+export function nestedFromJson(column: TextColumn, shape: Shape): Nested {
+  const values: NestedValue[] = [];
+  for (let row = 0; row < column.length; row++) {
+    try {
+      values.push(isNull(column, row) ? null : fromJson(parseMarked(stringAt(column, row)), shape));
+    } catch {
+      throw new RowError(row, 'a value is no longer the struct or map that it was read as', 'write JSON Lines instead');
+    }
+  }
+  return nestedFromValues(values, shape);
+}

@@ -1,0 +1,128 @@
+// The footer entry that tells Spark which structs are vectors, and what their slots are.
+import type { Categories, Field, FieldInfo, Slot } from '../../table/schema.ts';
+import { slotAt } from '../../table/slots.ts';
+import { type Member, type Shape, VECTOR_STRUCT } from './shapes.ts';
+
+export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
+
+/** A list of more slots than this would be megabytes, which Spark parses in every task. */
+const MOST_LISTED_SLOTS = 100_000;
+const ATTRIBUTE_KINDS = ['numeric', 'nominal', 'binary'] as const;
+type AttributeKind = (typeof ATTRIBUTE_KINDS)[number];
+
+interface Attribute {
+  readonly idx?: number;
+  readonly name?: string;
+  readonly vals?: readonly string[];
+  readonly num_vals?: number;
+  readonly ord?: boolean;
+}
+
+/** Spark's `ml_attr`: one attribute for a number column, or a group of them for a vector. */
+export interface MlAttributes extends Attribute {
+  readonly type?: AttributeKind;
+  readonly attrs?: Partial<Record<AttributeKind, Attribute[]>>;
+  readonly num_attrs?: number;
+}
+
+export interface SparkColumn extends Member {
+  readonly attributes?: MlAttributes;
+}
+
+function kindOf(categories: Categories | undefined): AttributeKind {
+  if (!categories) return 'numeric';
+  return categories.binary ? 'binary' : 'nominal';
+}
+
+/** Spark refuses an attribute that has both labels and their count. */
+function describeCategories(categories: Categories | undefined): Attribute {
+  if (!categories) return {};
+  const { labels, count, binary, ordinal } = categories;
+  if (labels?.length === count) return { vals: labels, ord: ordinal };
+  return binary ? {} : { num_vals: count, ord: ordinal };
+}
+
+export function attributesOf(field: Field): MlAttributes | undefined {
+  const { name, categories, size, slots } = field;
+  if (field.type !== 'vector')
+    return categories && { type: kindOf(categories), name, ...describeCategories(categories) };
+  if (size === undefined) return undefined;
+  if (!slots || size > MOST_LISTED_SLOTS) return { num_attrs: size };
+  const attrs: MlAttributes['attrs'] = {};
+  for (let idx = 0; idx < size; idx++) {
+    const slot = slotAt(field, idx);
+    if (slot.name === undefined && !slot.categories) continue;
+    const kind = kindOf(slot.categories);
+    attrs[kind] ??= [];
+    attrs[kind].push({ idx, name: slot.name, ...describeCategories(slot.categories) });
+  }
+  return Object.keys(attrs).length > 0 ? { attrs, num_attrs: size } : { num_attrs: size };
+}
+
+function sparkField({ name, shape, attributes }: SparkColumn): object {
+  return { name, type: sparkType(shape), nullable: !shape.required, metadata: { ml_attr: attributes } };
+}
+
+function sparkType(shape: Shape): unknown {
+  if (shape.sparkType) return shape.sparkType;
+  switch (shape.kind) {
+    case 'leaf':
+      if (shape.type === 'int') return shape.byte ? 'byte' : 'integer';
+      return shape.type === 'json' ? 'string' : shape.type;
+    case 'list':
+      return { type: 'array', elementType: sparkType(shape.item), containsNull: !shape.item.required };
+    case 'map':
+      return { type: 'map', keyType: sparkType(shape.key), valueType: sparkType(shape.value), valueContainsNull: true };
+    case 'struct':
+      return { type: 'struct', fields: shape.members.map(sparkField) };
+    case 'vector':
+      return linalgType('VectorUDT', VECTOR_STRUCT);
+  }
+}
+
+/** One of Spark ML's own types, stored as `struct`. */
+export function linalgType(name: 'VectorUDT' | 'MatrixUDT', struct: Shape): object {
+  const [javaClass, pyClass] = [`org.apache.spark.ml.linalg.${name}`, `pyspark.ml.linalg.${name}`];
+  return { type: 'udt', class: javaClass, pyClass, sqlType: sparkType(struct) };
+}
+
+export function sparkSchemaText(columns: readonly SparkColumn[]): string {
+  return JSON.stringify({ type: 'struct', fields: columns.map(sparkField) });
+}
+
+function isCount(value: unknown): value is number {
+  return Number.isInteger(value) && (value as number) >= 0 && (value as number) < 2 ** 31;
+}
+
+function readCategories(kind: AttributeKind | undefined, attribute: Attribute): Categories | undefined {
+  if (kind !== 'nominal' && kind !== 'binary') return undefined;
+  const labels = attribute.vals?.map(String);
+  if (kind === 'binary') return { count: 2, binary: true, labels };
+  const count = labels?.length ?? attribute.num_vals;
+  return isCount(count) ? { count, labels, ordinal: attribute.ord === true || undefined } : undefined;
+}
+
+function readAttributes(attributes: MlAttributes): Omit<FieldInfo, 'type'> {
+  const { num_attrs: size, attrs } = attributes;
+  if (!isCount(size)) return { categories: readCategories(attributes.type, attributes) };
+  if (!attrs) return { size };
+  const slots: Slot[] = [];
+  for (const kind of ATTRIBUTE_KINDS) {
+    for (const attribute of attrs[kind] ?? []) {
+      if (!isCount(attribute.idx) || attribute.idx >= size) continue;
+      const name = attribute.name?.toString();
+      slots[attribute.idx] = { name, sparkName: name, categories: readCategories(kind, attribute) };
+    }
+  }
+  return { size, slots };
+}
+
+/** What the footer says of each column. One that cannot be understood says nothing, as in Spark. */
+export function readSparkSchema(text: string | undefined): Map<string, Omit<FieldInfo, 'type'>> {
+  try {
+    const fields: { name: string; metadata?: { ml_attr?: MlAttributes } }[] = JSON.parse(text ?? '').fields;
+    return new Map(fields.map(({ name, metadata }) => [name, readAttributes(metadata?.ml_attr ?? {})]));
+  } catch {
+    return new Map();
+  }
+}

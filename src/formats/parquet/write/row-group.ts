@@ -1,0 +1,107 @@
+// Leaves as compressed pages.
+import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
+import { varint } from '../bit-runs.ts';
+import { nativeSnappyFor } from '../native-snappy.ts';
+import type { Leaf } from './leaves.ts';
+import { type Layer, leafPosition, PageLevels } from './levels.ts';
+import { ENCODING, type Struct, serialize, struct } from './thrift.ts';
+import { pageValues } from './values.ts';
+
+/** What the footer says of one leaf in one row group. Sizes include the page headers. */
+export interface ChunkSummary {
+  entries: number;
+  dictionaryBytes: number;
+  bytes: number;
+  uncompressedBytes: number;
+}
+
+export interface GroupSummary {
+  readonly rows: number;
+  readonly chunks: readonly ChunkSummary[];
+}
+
+const PAGE_TYPE = { data: 0, dictionary: 2 };
+const VALUES_PER_PAGE = 2 ** 18;
+const SAMPLE_BYTES = 2 ** 14;
+/** A page is compressed only if a sample of it shrinks to this share. */
+const WORTHWHILE_RATIO = 0.85;
+/** Snappy's tag for bytes that stand as they are, after their count less one in four bytes. */
+const LONG_LITERAL = 63 << 2;
+
+export function byteCount(parts: readonly Uint8Array[]): number {
+  return parts.reduce((sum, part) => sum + part.length, 0);
+}
+
+/** In a buffer of its own. */
+export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const joined = Buffer.allocUnsafeSlow(byteCount(parts));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return new Uint8Array(joined.buffer, 0, at);
+}
+
+function compress(bytes: Uint8Array): Uint8Array {
+  return nativeSnappyFor(bytes.length)?.compressSync(bytes) ?? snappyCompress(bytes);
+}
+
+/** The last part is the values. A sample from their middle says whether compressing is worth its time. */
+function asSnappy(parts: readonly Uint8Array[]): Uint8Array[] {
+  const size = byteCount(parts);
+  const values = parts[parts.length - 1];
+  if (values.length > 4 * SAMPLE_BYTES && values.length > WORTHWHILE_RATIO * size) {
+    const middle = values.length >> 1;
+    const sample = compress(values.subarray(middle, middle + SAMPLE_BYTES));
+    if (sample.length > WORTHWHILE_RATIO * SAMPLE_BYTES) {
+      return [Uint8Array.of(...varint(size), LONG_LITERAL), new Uint8Array(Int32Array.of(size - 1).buffer), ...parts];
+    }
+  }
+  return [compress(joinBytes(parts))];
+}
+
+/** The row after the last of a page that starts at `start`. */
+function pageEnd(layers: readonly Layer[], start: number, rows: number): number {
+  const limit = leafPosition(layers, start) + VALUES_PER_PAGE;
+  let [low, high] = [start + 1, rows];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (leafPosition(layers, middle) < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function writeChunk({ layers, column, type }: Leaf, rows: number, out: Uint8Array[]): ChunkSummary {
+  const summary = { entries: 0, dictionaryBytes: 0, bytes: 0, uncompressedBytes: 0 };
+  const addPage = (pageType: number, details: Record<number, Struct>, parts: Uint8Array[]) => {
+    const body = asSnappy(parts);
+    const header = serialize(struct({ 1: pageType, 2: byteCount(parts), 3: byteCount(body), ...details }));
+    out.push(header, ...body);
+    summary.bytes += header.length + byteCount(body);
+    summary.uncompressedBytes += header.length + byteCount(parts);
+  };
+
+  const { dictionary, slice } = pageValues(column, type);
+  if (dictionary) {
+    addPage(PAGE_TYPE.dictionary, { 7: struct({ 1: dictionary.count, 2: ENCODING.plain }) }, [dictionary.bytes]);
+    summary.dictionaryBytes = summary.bytes;
+  }
+  const encoding = dictionary ? ENCODING.dictionary : ENCODING.plain;
+  for (let start = 0, written = 0; start < rows; ) {
+    const end = pageEnd(layers, start, rows);
+    const levels = new PageLevels(layers, start, end);
+    const details = struct({ 1: levels.count, 2: encoding, 3: ENCODING.runs, 4: ENCODING.runs });
+    addPage(PAGE_TYPE.data, { 5: details }, [...levels.parts(), ...slice(written, written + levels.valueCount)]);
+    summary.entries += levels.count;
+    written += levels.valueCount;
+    start = end;
+  }
+  return summary;
+}
+
+/** Adds the group's bytes to `out`. */
+export function writeRowGroup(leaves: readonly Leaf[], rows: number, out: Uint8Array[]): GroupSummary {
+  return { rows, chunks: leaves.map((leaf) => writeChunk(leaf, rows, out)) };
+}

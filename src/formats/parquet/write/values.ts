@@ -1,0 +1,126 @@
+// A leaf's values as they stand in pages: plain, or as codes into a dictionary page.
+import { unmarkedRows } from '../../../table/batch.ts';
+import { asNumbers, type Column, halvesOf, type TextColumn } from '../../../table/columns.ts';
+import { asCoded } from '../../../table/dictionary.ts';
+import { copyBytes } from '../../../table/growable.ts';
+import { rowRange, take } from '../../../table/take.ts';
+import { asText, textByteCount } from '../../../table/text.ts';
+import { bitWidth, packBits, packedRunHeader, repeatedRun } from '../bit-runs.ts';
+import type { LeafType } from '../shapes.ts';
+import { codePairs, codeWords } from './value-codes.ts';
+
+/** The parts of a vector are whole numbers already, and need not become doubles on their way. */
+export interface IntColumn {
+  readonly kind: 'ints';
+  readonly length: number;
+  readonly nulls: Uint8Array | null;
+  readonly values: Int32Array;
+}
+
+export interface PageValues {
+  readonly dictionary?: { readonly bytes: Uint8Array; readonly count: number };
+  /** The values from `start` up to `end`, counted without the nulls. */
+  slice(start: number, end: number): Uint8Array[];
+}
+
+/** Text is given a dictionary if this many values at its start show repeats. */
+const TEXT_TRIAL = 2000;
+
+function bytesOf(words: Int32Array): Uint8Array {
+  return new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
+}
+
+function codedValues(codes: Int32Array, count: number, bytes: Uint8Array): PageValues {
+  const width = Math.max(1, bitWidth(count - 1));
+  const slice = (start: number, end: number): Uint8Array[] => {
+    if (count === 1) return [Uint8Array.of(width), repeatedRun(0, end - start, width)];
+    return [Uint8Array.of(width), packedRunHeader(end - start), packBits(codes.subarray(start, end), width)];
+  };
+  return { dictionary: { bytes, count }, slice };
+}
+
+function fixedValues(words: Int32Array, wordsPerValue: 1 | 2): PageValues {
+  const coded = wordsPerValue === 1 ? codeWords(words) : codePairs(words);
+  if (coded && words.length > 0) {
+    return codedValues(coded.codes, coded.distinct.length / wordsPerValue, bytesOf(coded.distinct));
+  }
+  return { slice: (start, end) => [bytesOf(words.subarray(start * wordsPerValue, end * wordsPerValue))] };
+}
+
+function plainText({ bytes, starts, ends }: TextColumn, start: number, end: number): Uint8Array {
+  let size = 4 * (end - start);
+  for (let i = start; i < end; i++) size += ends[i] - starts[i];
+  const page = new Uint8Array(size);
+  const view = new DataView(page.buffer);
+  for (let i = start, at = 0; i < end; i++) {
+    view.setInt32(at, ends[i] - starts[i], true);
+    at = copyBytes(bytes, starts[i], ends[i], page, at + 4);
+  }
+  return page;
+}
+
+function hasRepeats(text: TextColumn): boolean {
+  const trial = take(text, rowRange(0, Math.min(text.length, TEXT_TRIAL)));
+  // Long values are prose, which is slow to hash and seldom repeats much.
+  const needed = textByteCount(trial) > 100 * trial.length ? 0.5 : 0.95;
+  return asCoded(trial).dictionary.length < needed * trial.length;
+}
+
+function textValues(column: Column): PageValues {
+  if (column.kind === 'coded' || hasRepeats(asText(column))) {
+    const coded = asCoded(column);
+    // Renumbering leaves out the entries that no row uses, and makes the bytes depend on the values alone.
+    const newCodes = new Int32Array(coded.dictionary.length).fill(-1);
+    const used: number[] = [];
+    const codes = new Int32Array(coded.length);
+    for (let i = 0; i < codes.length; i++) {
+      const code = coded.codes[i];
+      if (newCodes[code] < 0) newCodes[code] = used.push(code) - 1;
+      codes[i] = newCodes[code];
+    }
+    if (used.length < 0.8 * codes.length) {
+      const entries = take(coded.dictionary, Int32Array.from(used));
+      return codedValues(codes, used.length, plainText(entries, 0, used.length));
+    }
+  }
+  const text = asText(column);
+  return { slice: (start, end) => [plainText(text, start, end)] };
+}
+
+function longsOf(column: Column): BigInt64Array {
+  return column.kind === 'long' ? column.values : BigInt64Array.from(asNumbers(column).values, BigInt);
+}
+
+function intsOf(column: Column): Int32Array {
+  const { values } = asNumbers(column);
+  const ints = new Int32Array(values.length);
+  for (let i = 0; i < values.length; i++) {
+    ints[i] = values[i];
+    if (ints[i] !== values[i]) throw new TypeError(`${values[i]} is in a column of 32-bit integers`);
+  }
+  return ints;
+}
+
+export function pageValues(leaf: Column | IntColumn, type: LeafType): PageValues {
+  const { nulls } = leaf;
+  if (leaf.kind === 'ints') return fixedValues(nulls ? leaf.values.filter((_, i) => nulls[i] === 0) : leaf.values, 1);
+  const column = nulls ? take({ ...leaf, raw: undefined }, unmarkedRows(nulls)) : leaf;
+  switch (type) {
+    case 'boolean': {
+      const flags = intsOf(column);
+      return { slice: (start, end) => [packBits(flags.subarray(start, end), 1)] };
+    }
+    case 'int':
+    case 'date':
+      return fixedValues(intsOf(column), 1);
+    case 'float':
+      return fixedValues(new Int32Array(new Float32Array(asNumbers(column).values).buffer), 1);
+    case 'double':
+      return fixedValues(halvesOf(asNumbers(column).values.subarray(0, column.length)), 2);
+    case 'long':
+    case 'timestamp':
+      return fixedValues(halvesOf(longsOf(column).subarray(0, column.length)), 2);
+    default:
+      return textValues(column);
+  }
+}

@@ -1,0 +1,97 @@
+import { UsageError } from '../../errors.ts';
+import { type Batch, columnOf, takeRows } from '../../table/batch.ts';
+import type { Column, VectorColumn } from '../../table/columns.ts';
+import type { Field, Schema } from '../../table/schema.ts';
+import { rowRange } from '../../table/take.ts';
+import { asText } from '../../table/text.ts';
+import { asVectors } from '../../table/vectors.ts';
+import type { Encoded, WriteOptions, Writer } from '../format.ts';
+import { nestedFromJson } from './json-text.ts';
+import { needsJson, type ParquetNotes, type Shape, shapeOfType } from './shapes.ts';
+import { attributesOf, type SparkColumn } from './spark-footer.ts';
+import { footerBytes, magic } from './write/footer.ts';
+import { type Leaf, leavesOf } from './write/leaves.ts';
+import { type GroupSummary, joinBytes, writeRowGroup } from './write/row-group.ts';
+import { type VectorForm, vectorsAsLists } from './write/vector-parts.ts';
+
+interface Detail {
+  readonly groups: readonly GroupSummary[];
+  /** The vector columns with a row of another size than the schema's. */
+  readonly uneven: readonly string[];
+}
+
+/** Sparse vectors that are written with their zeros are expanded this many values at a time. */
+const MOST_EXPANDED_VALUES = 2 ** 22;
+
+function shapeOf(field: Field, options: WriteOptions): Shape {
+  if (field.type === 'vector' && options.vectors === 'list') return shapeOfType('array<double>');
+  const notes = field.type === 'json' ? (field.source?.format as ParquetNotes | undefined) : undefined;
+  return notes?.parquetShape ?? shapeOfType(field.type);
+}
+
+function vectorForm(field: Field, { vectors }: WriteOptions): VectorForm {
+  if (vectors === 'dense') return 'dense';
+  if (vectors === 'sparse') return 'compact';
+  return field.sparse ? 'sparse' : 'mixed';
+}
+
+function leavesOfField(field: Field, column: Column, options: WriteOptions): Leaf[] {
+  const shape = shapeOf(field, options);
+  if (needsJson(shape)) return leavesOf(nestedFromJson(asText(column), shape), shape);
+  if (field.type !== 'vector') return leavesOf(column, shape, vectorForm(field, options));
+  const vectors = asVectors(column, field.name);
+  return leavesOf(shape.kind === 'list' ? vectorsAsLists(vectors) : vectors, shape, vectorForm(field, options));
+}
+
+function rowsPerGroup(batch: Batch, options: WriteOptions): number {
+  if (options.vectors !== 'dense' && options.vectors !== 'list') return batch.length;
+  let width = 0;
+  for (const column of batch.columns.values()) {
+    if (column.kind !== 'vector' || !column.indices) continue;
+    width += column.sizes?.reduce((largest, size) => Math.max(largest, size)) ?? column.size;
+  }
+  return Math.min(batch.length, Math.ceil(MOST_EXPANDED_VALUES / width));
+}
+
+function isUneven(field: Field, batch: Batch): boolean {
+  if (field.type !== 'vector') return false;
+  const { size, sizes, nulls } = columnOf(batch, field.name) as VectorColumn;
+  return Boolean(sizes) || (size !== field.size && (!nulls || nulls.includes(0)));
+}
+
+function encode(batch: Batch, schema: Schema, options: WriteOptions): Encoded {
+  const parts: Uint8Array[] = [];
+  const groups: GroupSummary[] = [];
+  const step = rowsPerGroup(batch, options);
+  for (let start = 0; start < batch.length; start += step) {
+    const rows = step === batch.length ? batch : takeRows(batch, rowRange(start, Math.min(batch.length, start + step)));
+    const leaves = schema.flatMap((field) => leavesOfField(field, columnOf(rows, field.name), options));
+    groups.push(writeRowGroup(leaves, rows.length, parts));
+  }
+  const uneven = schema.filter((field) => isUneven(field, batch)).map((field) => field.name);
+  return { bytes: joinBytes(parts), detail: { groups, uneven } satisfies Detail };
+}
+
+export const writer: Writer = {
+  frame(schema, options) {
+    if (schema.length === 0) throw new UsageError('a Parquet file needs at least one column', 'name some in --select');
+    const groups: GroupSummary[] = [];
+    const uneven = new Set<string>();
+    const describe = (field: Field): SparkColumn => ({
+      name: field.name,
+      shape: shapeOf(field, options),
+      attributes: uneven.has(field.name) ? undefined : attributesOf(field),
+    });
+    return {
+      head: magic,
+      add(encoded) {
+        const detail = encoded.detail as Detail;
+        for (const group of detail.groups) groups.push(group);
+        for (const name of detail.uneven) uneven.add(name);
+      },
+      tail: () => footerBytes(schema.map(describe), groups),
+    };
+  },
+
+  encoder: (schema, options) => (batch) => encode(batch, schema, options),
+};
