@@ -1,21 +1,35 @@
 import { quote, suggest, UsageError } from '../errors.ts';
+import { binarizer } from './bins/binarizer.ts';
+import { bucketizer } from './bins/bucketizer.ts';
+import { quantileDiscretizer } from './bins/quantile-discretizer.ts';
 import { oneHotEncoder } from './categories/one-hot-encoder.ts';
 import { stringIndexer } from './categories/string-indexer.ts';
 import type { Stage } from './kit/stage.ts';
 import { imputer } from './missing/imputer.ts';
+import { elementwiseProduct } from './scaling/elementwise-product.ts';
+import { maxAbsScaler } from './scaling/max-abs-scaler.ts';
+import { minMaxScaler } from './scaling/min-max-scaler.ts';
+import { normalizer } from './scaling/normalizer.ts';
+import { robustScaler } from './scaling/robust-scaler.ts';
 import { standardScaler } from './scaling/standard-scaler.ts';
 import { hashingTF } from './text/hashing-tf.ts';
 import { idf } from './text/idf.ts';
+import { regexTokenizer } from './text/regex-tokenizer.ts';
 import { stopWordsRemover } from './text/stop-words-remover.ts';
 import { tokenizer } from './text/tokenizer.ts';
+import { dct } from './vectors/dct.ts';
+import { polynomialExpansion } from './vectors/polynomial-expansion.ts';
 import { vectorAssembler } from './vectors/vector-assembler.ts';
+import { vectorSizeHint } from './vectors/vector-size-hint.ts';
+import { vectorSlicer } from './vectors/vector-slicer.ts';
 
 export const FAMILIES: Readonly<Record<string, readonly Stage[]>> = {
-  Text: [tokenizer, stopWordsRemover, hashingTF, idf],
+  Text: [tokenizer, stopWordsRemover, hashingTF, idf, regexTokenizer],
   Categories: [stringIndexer, oneHotEncoder],
   'Missing values': [imputer],
-  Scaling: [standardScaler],
-  Vectors: [vectorAssembler],
+  Scaling: [standardScaler, robustScaler, minMaxScaler, maxAbsScaler, normalizer, elementwiseProduct],
+  Vectors: [vectorAssembler, polynomialExpansion, dct, vectorSlicer, vectorSizeHint],
+  Bins: [binarizer, bucketizer, quantileDiscretizer],
 };
 
 export const STAGES: readonly Stage[] = Object.values(FAMILIES).flat();

@@ -74,6 +74,23 @@ export function denseValues(vectors: VectorColumn): Float64Array {
   return dense;
 }
 
+/** The rows with their zeros, in a fresh array of values. They may differ in size. */
+export function toDense(vectors: VectorColumn): VectorColumn {
+  const { length, offsets, indices, values } = vectors;
+  if (!indices) return withValues(vectors, values.slice());
+  const denseOffsets = new Int32Array(length + 1);
+  for (let row = 0; row < length; row++) {
+    const size = isNull(vectors, row) ? 0 : sizeAt(vectors, row);
+    requireDenseFits(size);
+    denseOffsets[row + 1] = denseOffsets[row] + size;
+  }
+  const dense = new Float64Array(denseOffsets[length]);
+  for (let row = 0; row < length; row++) {
+    for (let at = offsets[row]; at < offsets[row + 1]; at++) dense[denseOffsets[row] + indices[at]] = values[at];
+  }
+  return { ...withValues(vectors, dense), offsets: denseOffsets, indices: null };
+}
+
 /** Refuses the first row that is not null and has another size. */
 export function requireSize(vectors: VectorColumn, size: number, name: string): void {
   if (vectors.sizes === null && vectors.size === size) return;

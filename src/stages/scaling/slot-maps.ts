@@ -1,6 +1,8 @@
-// The two ways in which a stage maps each slot by itself.
+// The ways in which a stage maps each slot by itself.
+import { checked, doubles } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
-import { denseValues, denseVectors, withValues } from '../../table/vectors.ts';
+import { rowRange } from '../../table/take.ts';
+import { denseValues, denseVectors, indicesOf, VectorBuilder, withValues } from '../../table/vectors.ts';
 
 /** value * factor. Absent values stay absent. */
 export function scaleSlots(vectors: VectorColumn, factors: Float64Array): VectorColumn {
@@ -27,7 +29,60 @@ export function centreAndScaleSlots(vectors: VectorColumn, centres: Float64Array
   return denseVectors(length, size, result);
 }
 
+/** The shape of a spread for each slot. */
+export const spreads = checked(doubles, (values) =>
+  values.some((value) => value < 0) ? 'must not be negative' : undefined,
+);
+
 /** 1 / spread, and 0 for a slot with no spread. */
-export function reciprocals(spreads: Float64Array): Float64Array {
-  return spreads.map((spread) => (spread === 0 ? 0 : 1 / spread));
+export function reciprocals(values: Float64Array): Float64Array {
+  return values.map((spread) => (spread === 0 ? 0 : 1 / spread));
+}
+
+/** Maps each value of a sparse or dense vector in place. `slots` holds the slot of each. */
+export type ValueMap = (values: Float64Array, slots: Int32Array) => void;
+
+/** The slots in which the map turns a zero into something else. */
+function slotsThatMoveZero(size: number, map: ValueMap): Int32Array {
+  const slots = rowRange(0, size);
+  const images = new Float64Array(size);
+  map(images, slots);
+  return slots.filter((slot) => images[slot] !== 0);
+}
+
+/** The same vectors in fresh arrays, with a zero stored wherever one of the rising `slots` was absent. */
+function storeSlots(vectors: VectorColumn, indices: Int32Array, slots: Int32Array): VectorColumn {
+  const { length, size, offsets, values } = vectors;
+  const builder = new VectorBuilder(length, Math.min(values.length + length * slots.length, length * size));
+  for (let row = 0; row < length; row++) {
+    let next = 0;
+    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+      while (next < slots.length && slots[next] < indices[at]) builder.add(slots[next++], 0);
+      if (next < slots.length && slots[next] === indices[at]) next++;
+      builder.add(indices[at], values[at]);
+    }
+    while (next < slots.length) builder.add(slots[next++], 0);
+    builder.endRow(size);
+  }
+  return builder.finish();
+}
+
+/** Applies a map that may move zeros. Absent values stay absent in the slots where it does not. */
+export function mapSlots(size: number, map: ValueMap): (vectors: VectorColumn) => VectorColumn {
+  const moved = slotsThatMoveZero(size, map);
+  return (vectors) => {
+    const result =
+      vectors.indices && moved.length > 0
+        ? storeSlots(vectors, vectors.indices, moved)
+        : withValues(vectors, vectors.values.slice());
+    map(result.values, indicesOf(result));
+    return result;
+  };
+}
+
+/** A batch of sparse vectors stays small if a row gains no more values than this. */
+const MOST_MOVED_WHILE_SPARSE = 64;
+
+export function keepsSparse(size: number, map: ValueMap): boolean {
+  return slotsThatMoveZero(size, map).length <= MOST_MOVED_WHILE_SPARSE;
 }

@@ -6,11 +6,7 @@ import { slotFindings } from '../kit/findings.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { given, learn } from '../kit/stage.ts';
 import { slotMoments } from '../statistics/moments.ts';
-import { centreAndScaleSlots, reciprocals, scaleSlots } from './slot-maps.ts';
-
-const deviations = checked(doubles, (values) =>
-  values.some((value) => value < 0) ? 'must not be negative' : undefined,
-);
+import { centreAndScaleSlots, reciprocals, scaleSlots, spreads } from './slot-maps.ts';
 
 export const standardScaler = defineVectorStage({
   name: 'StandardScaler',
@@ -24,9 +20,9 @@ export const standardScaler = defineVectorStage({
     withMean: withDefault(boolean, false, 'Subtract the mean. This makes sparse vectors dense.'),
     withStd: withDefault(boolean, true, 'Divide by the sample standard deviation. A constant slot becomes 0.'),
     mean: beyondSpark(optional(doubles, 'The mean of each slot, in place of a fit.')),
-    std: beyondSpark(optional(deviations, 'The standard deviation of each slot, in place of a fit.')),
+    std: beyondSpark(optional(spreads, 'The standard deviation of each slot, in place of a fit.')),
   },
-  state: checked(object({ mean: doubles, std: deviations }), ({ mean, std }) => {
+  state: checked(object({ mean: doubles, std: spreads }), ({ mean, std }) => {
     return mean.length === std.length ? undefined : 'must have as many means as deviations';
   }),
 

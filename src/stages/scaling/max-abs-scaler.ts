@@ -1,0 +1,34 @@
+import { object } from '../../shapes.ts';
+import { rescaledVector } from '../../table/slots.ts';
+import { defineVectorStage } from '../kit/define-vector.ts';
+import { slotFindings } from '../kit/findings.ts';
+import { learn } from '../kit/stage.ts';
+import { slotExtremes } from '../statistics/extremes.ts';
+import { scaleSlots, spreads } from './slot-maps.ts';
+
+export const maxAbsScaler = defineVectorStage({
+  name: 'MaxAbsScaler',
+  summary: 'Scale each slot into [-1, 1], keeping zeros.',
+  example: {
+    data: 'gain,volume\n-4,10\n2,0\n1,40',
+    params: { inputCols: ['gain', 'volume'] },
+  },
+  slotToSlot: 'independent',
+  params: {},
+  state: object({ maxAbs: spreads }),
+  inputSize: (state) => state.maxAbs.length,
+  schema: ({ input }, state) => rescaledVector(input, state?.maxAbs.length),
+
+  fit: () =>
+    learn(slotExtremes, ({ min, max }) => ({
+      maxAbs: max.map((highest, slot) => Math.max(Math.abs(highest), Math.abs(min[slot]))),
+    })),
+
+  transform(_context, { maxAbs }) {
+    // A slot that the fit saw only as zero is left as it is.
+    const factors = maxAbs.map((largest) => (largest === 0 ? 1 : 1 / largest));
+    return (vectors) => scaleSlots(vectors, factors);
+  },
+
+  findings: ({ input }, { maxAbs }) => [slotFindings(input, { maxAbs })],
+});

@@ -1,0 +1,61 @@
+import { UsageError } from '../../errors.ts';
+import { checked, double, doubles, object } from '../../shapes.ts';
+import { rescaledVector } from '../../table/slots.ts';
+import { defineVectorStage } from '../kit/define-vector.ts';
+import { slotFindings } from '../kit/findings.ts';
+import { withDefault } from '../kit/params.ts';
+import { learn } from '../kit/stage.ts';
+import { slotExtremes } from '../statistics/extremes.ts';
+import { keepsSparse, mapSlots, type ValueMap } from './slot-maps.ts';
+
+interface Original {
+  readonly originalMin: Float64Array;
+  readonly originalMax: Float64Array;
+}
+
+function rescaling({ min, max }: { min: number; max: number }, { originalMin, originalMax }: Original): ValueMap {
+  const middle = (min + max) / 2;
+  const factors = originalMax.map((highest, slot) => {
+    const range = highest - originalMin[slot];
+    return range === 0 ? 0 : (max - min) / range;
+  });
+  return (values, slots) => {
+    for (let at = 0; at < values.length; at++) {
+      const slot = slots[at];
+      if (factors[slot] !== 0) values[at] = (values[at] - originalMin[slot]) * factors[slot] + min;
+      else if (!Number.isNaN(values[at])) values[at] = middle;
+    }
+  };
+}
+
+export const minMaxScaler = defineVectorStage({
+  name: 'MinMaxScaler',
+  summary: "Map each slot's range onto [min, max]. A constant slot lands in the middle.",
+  example: {
+    data: 'age,income\n20,30000\n40,50000\n60,35000',
+    params: { inputCols: ['age', 'income'] },
+  },
+  slotToSlot: 'independent',
+  params: {
+    min: withDefault(double(), 0, 'What the least value of the fit becomes. New data may fall below it.'),
+    max: withDefault(double(), 1, 'What the greatest value of the fit becomes. New data may rise above it.'),
+  },
+  state: checked(object({ originalMin: doubles, originalMax: doubles }), ({ originalMin, originalMax }) => {
+    return originalMin.length === originalMax.length ? undefined : 'must have as many minimums as maximums';
+  }),
+
+  check({ min, max }) {
+    if (!(min < max)) throw new UsageError(`min is ${min}, which is not below max, ${max}`, undefined, ['min']);
+  },
+
+  inputSize: (state) => state.originalMin.length,
+
+  schema: ({ params, input }, state) => ({
+    ...rescaledVector(input, state?.originalMin.length),
+    sparse: input.sparse && state && keepsSparse(state.originalMin.length, rescaling(params, state)),
+  }),
+
+  fit: () => learn(slotExtremes, ({ min, max }) => ({ originalMin: min, originalMax: max })),
+  transform: ({ params }, state) => mapSlots(state.originalMin.length, rescaling(params, state)),
+  findings: ({ input }, state) => [slotFindings(input, { min: state.originalMin, max: state.originalMax })],
+});

@@ -1,0 +1,80 @@
+import { DataError, quote, UsageError } from '../../errors.ts';
+import { quantilesOf } from '../../math/quantiles.ts';
+import { boolean, checked, double, doubles, object } from '../../shapes.ts';
+import { rescaledVector, slotTitle } from '../../table/slots.ts';
+import { defineVectorStage } from '../kit/define-vector.ts';
+import { slotFindings } from '../kit/findings.ts';
+import { withDefault } from '../kit/params.ts';
+import { learn } from '../kit/stage.ts';
+import { slotDistributions } from '../statistics/slot-distributions.ts';
+import { keepsSparse, mapSlots, reciprocals, scaleSlots, spreads, type ValueMap } from './slot-maps.ts';
+
+const innerFraction = checked(double({ above: 0, max: 1 }), (value) => (value < 1 ? undefined : 'must be below 1'));
+
+function factorsOf(range: Float64Array, withScaling: boolean): Float64Array {
+  return withScaling ? reciprocals(range) : new Float64Array(range.length).fill(1);
+}
+
+function centring({ median, range }: { median: Float64Array; range: Float64Array }, withScaling: boolean): ValueMap {
+  const factors = factorsOf(range, withScaling);
+  return (values, slots) => {
+    for (let at = 0; at < values.length; at++) values[at] = (values[at] - median[slots[at]]) * factors[slots[at]];
+  };
+}
+
+export const robustScaler = defineVectorStage({
+  name: 'RobustScaler',
+  summary: 'Scale each slot by the range between two quantiles, so that outliers do not set the scale.',
+  example: {
+    data: 'price\n10\n12\n14\n16\n900',
+    params: { inputCol: 'price', outputCol: 'price_scaled', withCentering: true },
+  },
+  slotToSlot: 'independent',
+  params: {
+    lower: withDefault(innerFraction, 0.25, 'The quantile at which the range starts.'),
+    upper: withDefault(innerFraction, 0.75, 'The quantile at which the range ends.'),
+    withCentering: withDefault(boolean, false, 'Subtract the median.'),
+    withScaling: withDefault(boolean, true, 'Divide by the range. A slot with no range becomes 0.'),
+    relativeError: withDefault(double({ min: 0, max: 1 }), 0.001, "How far a quantile's rank may be off; 0 is exact."),
+  },
+  state: checked(object({ range: spreads, median: doubles }), ({ range, median }) => {
+    return range.length === median.length ? undefined : 'must have as many ranges as medians';
+  }),
+
+  check({ lower, upper }) {
+    if (lower >= upper)
+      throw new UsageError(`lower is ${lower}, which is not below upper, ${upper}`, undefined, ['lower']);
+  },
+
+  inputSize: (state) => state.range.length,
+
+  schema({ params, input }, state) {
+    const field = rescaledVector(input, state?.range.length);
+    if (!params.withCentering || !input.sparse) return field;
+    return { ...field, sparse: state && keepsSparse(state.range.length, centring(state, params.withScaling)) };
+  },
+
+  fit: ({ params, input }) =>
+    learn(slotDistributions(params.relativeError), ({ size, tallyOf }) => {
+      const range = new Float64Array(size);
+      const median = new Float64Array(size);
+      for (let slot = 0; slot < size; slot++) {
+        const tally = tallyOf(slot);
+        if (tally.values.length === 0) {
+          throw new DataError(`${quote(slotTitle(input, slot))} has only missing values`, 'leave it out');
+        }
+        const [low, high] = quantilesOf(tally, [params.lower, params.upper]);
+        range[slot] = high - low;
+        median[slot] = quantilesOf(tally, [0.5])[0];
+      }
+      return { range, median };
+    }),
+
+  transform({ params }, state) {
+    if (params.withCentering) return mapSlots(state.range.length, centring(state, params.withScaling));
+    const factors = factorsOf(state.range, params.withScaling);
+    return (vectors) => scaleSlots(vectors, factors);
+  },
+
+  findings: ({ input }, { median, range }) => [slotFindings(input, { median, range })],
+});

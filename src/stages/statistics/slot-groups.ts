@@ -1,0 +1,33 @@
+// A batch turned on its side, for statistics that need each slot's values together.
+import type { VectorColumn } from '../../table/columns.ts';
+import { layOutSlots, type SlotLayout } from './slot-layout.ts';
+
+/** Place p of the layout has the values from `offsets[p]` up to `offsets[p + 1]`, in row order. */
+export interface SlotGroups {
+  readonly layout: SlotLayout;
+  readonly offsets: Int32Array;
+  readonly values: Float64Array;
+  /** The row of each value. */
+  readonly rows: Int32Array;
+}
+
+/** The stored values by slot, in fresh arrays. A missing value becomes NaN. */
+export function groupBySlot(vectors: VectorColumn): SlotGroups {
+  const { layout, places } = layOutSlots(vectors);
+  const offsets = new Int32Array(layout.width + 1);
+  for (let at = 0; at < places.length; at++) offsets[places[at] + 1]++;
+  for (let place = 0; place < layout.width; place++) offsets[place + 1] += offsets[place];
+
+  const { offsets: rowOffsets, values: stored, missing } = vectors;
+  const cursors = offsets.slice(0, layout.width);
+  const values = new Float64Array(places.length);
+  const rows = new Int32Array(places.length);
+  for (let row = 0; row < vectors.length; row++) {
+    for (let at = rowOffsets[row]; at < rowOffsets[row + 1]; at++) {
+      const to = cursors[places[at]]++;
+      values[to] = missing !== undefined && missing[at] === 1 ? Number.NaN : stored[at];
+      rows[to] = row;
+    }
+  }
+  return { layout, offsets, values, rows };
+}

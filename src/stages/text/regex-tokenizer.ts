@@ -1,0 +1,176 @@
+import { boolean, int, text } from '../../shapes.ts';
+import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
+import { withRoom } from '../../table/growable.ts';
+import { asBuffer } from '../../table/text.ts';
+import { defineColumnStage } from '../kit/define-column.ts';
+import { withDefault } from '../kit/params.ts';
+import { type CharacterRun, translateJavaRegex } from './java-regex.ts';
+import { FIRST_NON_ASCII, lowerCase } from './lower-case.ts';
+
+interface Options {
+  readonly gaps: boolean;
+  readonly minTokenLength: number;
+}
+
+function isContinuation(byte: number): boolean {
+  return (byte & 0xc0) === 0x80;
+}
+
+/** Java counts a character of four bytes twice. */
+function javaLength(bytes: Uint8Array, start: number, end: number): number {
+  let length = 0;
+  for (let at = start; at < end; at++) {
+    if (!isContinuation(bytes[at])) length += bytes[at] >= 0xf0 ? 2 : 1;
+  }
+  return length;
+}
+
+/** Turns the matches of each row, as ranges of bytes, into tokens. */
+class TokenCollector {
+  starts: Int32Array;
+  ends: Int32Array;
+  count = 0;
+  private rowStart = 0;
+  private firstOfRow = 0;
+  private gapStart = 0;
+
+  constructor(
+    readonly bytes: Uint8Array,
+    private readonly options: Options,
+  ) {
+    this.starts = new Int32Array(bytes.length >> 2);
+    this.ends = new Int32Array(this.starts.length);
+  }
+
+  startRow(start: number): void {
+    this.rowStart = start;
+    this.gapStart = start;
+    this.firstOfRow = this.count;
+  }
+
+  addMatch(start: number, end: number): void {
+    if (!this.options.gaps) {
+      this.addToken(start, end);
+    } else if (end > this.rowStart) {
+      this.addToken(this.gapStart, start);
+      this.gapStart = end;
+    }
+  }
+
+  /** As Java's `split`: empty tokens at the end are dropped, unless the text is empty. */
+  endRow(end: number): void {
+    if (!this.options.gaps) return;
+    this.addToken(this.gapStart, end);
+    if (end === this.rowStart) return;
+    while (this.count > this.firstOfRow && this.starts[this.count - 1] === this.ends[this.count - 1]) this.count--;
+  }
+
+  private addToken(start: number, end: number): void {
+    const { minTokenLength } = this.options;
+    if (end - start < minTokenLength) return;
+    if (minTokenLength > 1 && javaLength(this.bytes, start, end) < minTokenLength) return;
+    if (this.count === this.starts.length) {
+      this.starts = withRoom(this.starts, this.count + 1);
+      this.ends = withRoom(this.ends, this.count + 1);
+    }
+    this.starts[this.count] = start;
+    this.ends[this.count++] = end;
+  }
+}
+
+/** Hands over the matches in the bytes from `start` up to `end`. */
+type Matcher = (bytes: Buffer, start: number, end: number, tokens: TokenCollector) => void;
+
+function regexMatcher(regex: RegExp): Matcher {
+  return (bytes, start, end, tokens) => {
+    const row = bytes.toString('utf8', start, end);
+    const isAscii = row.length === end - start;
+    let unit = 0;
+    let byte = start;
+    const byteOf = (target: number): number => {
+      if (isAscii) return start + target;
+      while (unit < target && byte < end) {
+        unit += bytes[byte++] >= 0xf0 ? 2 : 1;
+        while (byte < end && isContinuation(bytes[byte])) byte++;
+      }
+      return byte;
+    };
+    regex.lastIndex = 0;
+    for (let match = regex.exec(row); match !== null; match = regex.exec(row)) {
+      const { index } = match;
+      const after = regex.lastIndex;
+      if (after === index) regex.lastIndex += (row.codePointAt(index) ?? 0) > 0xffff ? 2 : 1;
+      // V8 can report an empty match between the halves of a character, where no token may end.
+      const splitsCharacter = !isAscii && (row.codePointAt(index - 1) ?? 0) > 0xffff;
+      if (!splitsCharacter) tokens.addMatch(byteOf(index), byteOf(after));
+    }
+  };
+}
+
+function isAsciiRange(bytes: Uint8Array, start: number, end: number): boolean {
+  let allBits = 0;
+  for (let at = start; at < end; at++) allBits |= bytes[at];
+  return allBits < FIRST_NON_ASCII;
+}
+
+/** Most patterns are a run of one class, which a table finds in ASCII text with no string made. */
+function runMatcher({ set, repeats }: CharacterRun, otherwise: Matcher): Matcher {
+  const member = new RegExp(set.source, 'u');
+  const isMember = Uint8Array.from({ length: FIRST_NON_ASCII }, (_, code) =>
+    Number(member.test(String.fromCharCode(code))),
+  );
+  return (bytes, start, end, tokens) => {
+    if (!isAsciiRange(bytes, start, end)) return otherwise(bytes, start, end, tokens);
+    let at = start;
+    while (at < end) {
+      const first = at++;
+      if (isMember[bytes[first]] === 0) continue;
+      while (repeats && at < end && isMember[bytes[at]] === 1) at++;
+      tokens.addMatch(first, at);
+    }
+  };
+}
+
+function tokenize(column: TextColumn, findMatches: Matcher, options: Options): ListColumn<TextColumn> {
+  const bytes = asBuffer(column.bytes);
+  const tokens = new TokenCollector(column.bytes, options);
+  const offsets = new Int32Array(column.length + 1);
+  for (let row = 0; row < column.length; row++) {
+    if (!isNull(column, row)) {
+      tokens.startRow(column.starts[row]);
+      findMatches(bytes, column.starts[row], column.ends[row], tokens);
+      tokens.endRow(column.ends[row]);
+    }
+    offsets[row + 1] = tokens.count;
+  }
+  const { starts, ends, count } = tokens;
+  return listColumn(offsets, textColumn(column.bytes, starts.subarray(0, count), ends.subarray(0, count)));
+}
+
+export const regexTokenizer = defineColumnStage({
+  name: 'RegexTokenizer',
+  summary: 'Split text at the matches of a Java pattern, or take the matches as the tokens.',
+  example: {
+    data: 'text\n"Wheat, rye; oats"\nBarley',
+    params: { inputCol: 'text', outputCol: 'words', pattern: '\\W+' },
+  },
+  accepts: ['text'],
+  params: {
+    pattern: withDefault(text, '\\s+', "A regular expression in Java's syntax."),
+    gaps: withDefault(boolean, true, 'The pattern matches what lies between tokens. If false, it matches the tokens.'),
+    minTokenLength: withDefault(int({ min: 0 }), 1, 'Shorter tokens are left out.'),
+    toLowercase: withDefault(boolean, true, 'Put the text in lower case before matching.'),
+  },
+
+  check({ pattern }) {
+    translateJavaRegex(pattern);
+  },
+
+  schema: () => ({ type: 'array<string>' }),
+
+  transform({ params }) {
+    const { regex, run } = translateJavaRegex(params.pattern);
+    const matcher = run ? runMatcher(run, regexMatcher(regex)) : regexMatcher(regex);
+    return (column) => tokenize(params.toLowercase ? lowerCase(column) : column, matcher, params);
+  },
+});
