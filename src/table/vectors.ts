@@ -53,6 +53,11 @@ export function indicesOf(vectors: VectorColumn): Int32Array {
   return indices;
 }
 
+/** Whether an input whose rows store this many values, on average, is marked `sparse`. */
+export function holdsFewSlots(storedPerRow: number, size: number): boolean {
+  return storedPerRow * 4 < size;
+}
+
 export function requireDenseFits(size: number): void {
   if (size <= LIMITS.denseSlots) return;
   throw new DataError(

@@ -6,13 +6,12 @@ import { parseTimestamp } from '../../table/parse-time.ts';
 import { asBuffer, encodeUtf8, stringAt, TextBuilder } from '../../table/text.ts';
 import { daysFromCivil, formatDate, formatTimestamp } from '../../table/time.ts';
 import type { SparseValue } from '../../table/values.ts';
+import { doubleText } from '../io/byte-sink.ts';
 import { type NestedValue, nestedFromValues, nestedValueAt, type StructValue } from './nested-values.ts';
 import type { LeafType, Nested, Shape } from './shapes.ts';
 
 function doubleJson(value: number): string {
-  if (!Number.isFinite(value)) return `"${value}"`;
-  if (Object.is(value, -0)) return '-0.0';
-  return Number.isInteger(value) && Math.abs(value) < 1e21 ? `${value}.0` : String(value);
+  return Number.isFinite(value) ? doubleText(value) : `"${value}"`;
 }
 
 function leafJson(value: NestedValue, type: LeafType): string {

@@ -4,6 +4,7 @@ import type { Column, VectorColumn } from '../../table/columns.ts';
 import type { Field, Schema } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
 import { asText } from '../../table/text.ts';
+import { vectorsAsLists } from '../../table/vector-forms.ts';
 import { asVectors } from '../../table/vectors.ts';
 import type { Encoded, WriteOptions, Writer } from '../format.ts';
 import { nestedFromJson } from './json-text.ts';
@@ -12,7 +13,7 @@ import { attributesOf, type SparkColumn } from './spark-footer.ts';
 import { footerBytes, magic } from './write/footer.ts';
 import { type Leaf, leavesOf } from './write/leaves.ts';
 import { type GroupSummary, joinBytes, writeRowGroup } from './write/row-group.ts';
-import { type VectorForm, vectorsAsLists } from './write/vector-parts.ts';
+import type { VectorForm } from './write/vector-parts.ts';
 
 interface Detail {
   readonly groups: readonly GroupSummary[];

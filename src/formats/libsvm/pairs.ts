@@ -1,0 +1,137 @@
+// The `index:value` pairs of a chunk. The kernel reads the usual ones, and this file the rest.
+import { LineError } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+import { alignUp, type Kernel } from '../../math/kernel.ts';
+import type { VectorColumn } from '../../table/columns.ts';
+import { NumberForm, NumberParser } from '../../table/parse-number.ts';
+import { gather, rowRange } from '../../table/take.ts';
+import { denseVectors, sparseVectors } from '../../table/vectors.ts';
+import { LINE_FEED } from '../io/chunks.ts';
+import { LINE_FORM } from './heads.ts';
+import type { Layout } from './layout.ts';
+import { COLON, Words } from './words.ts';
+
+export interface PairsKernel {
+  position(): number;
+  readPairs(
+    start: number,
+    indices: number,
+    values: number,
+    stored: number,
+    lastIndex: number,
+    base: number,
+    width: number,
+  ): number;
+}
+
+/** `1:1` and a blank. */
+const SHORTEST_PAIR = 4;
+const [DIGIT_ZERO, DIGIT_NINE] = [48, 57];
+
+export class RowPairs {
+  /** Over the kernel's copy of the text. */
+  readonly words: Words;
+  readonly textEnd: number;
+  private readonly parser = new NumberParser();
+  private readonly indices: Int32Array;
+  private readonly values: Float64Array;
+  private readonly offsets = [0];
+  private stored = 0;
+
+  constructor(
+    private readonly kernel: Kernel<PairsKernel>,
+    private readonly layout: Layout,
+    text: Uint8Array,
+  ) {
+    this.textEnd = kernel.base + text.length;
+    const capacity = Math.ceil((text.length + 1) / SHORTEST_PAIR);
+    const valuesAt = alignUp(this.textEnd + 1);
+    const indicesAt = valuesAt + 8 * capacity;
+    const memory = kernel.reserve(indicesAt + 4 * capacity);
+    this.values = new Float64Array(memory, valuesAt, capacity);
+    this.indices = new Int32Array(memory, indicesAt, capacity);
+    this.words = new Words(Buffer.from(memory), kernel.base);
+    this.words.bytes.set(text, kernel.base);
+    this.words.bytes[this.textEnd] = LINE_FEED;
+  }
+
+  /** Reads the rest of the line as one row. */
+  read(): void {
+    const { words, indices, values } = this;
+    const { base, width } = this.layout;
+    const { readPairs, position } = this.kernel.exports;
+    const first = this.stored;
+    let isRising = true;
+    let last = -1;
+    for (;;) {
+      this.stored = readPairs(words.at, indices.byteOffset, values.byteOffset, this.stored, last, base, width);
+      words.at = position();
+      if (!words.toNext()) break;
+      last = this.readOddPair();
+      if (this.stored - first > 1 && last <= indices[this.stored - 2]) isRising = false;
+    }
+    if (!isRising) this.sortFrom(first);
+    this.offsets.push(this.stored);
+  }
+
+  column(): VectorColumn {
+    const { stored, offsets } = this;
+    const { width } = this.layout;
+    const rows = offsets.length - 1;
+    const values = this.values.slice(0, stored);
+    if (stored === rows * width) return denseVectors(rows, width, values);
+    return sparseVectors(width, Int32Array.from(offsets), this.indices.slice(0, stored), values);
+  }
+
+  /** Returns its slot. */
+  private readOddPair(): number {
+    const { words, parser } = this;
+    const end = words.end();
+    const colon = words.find(COLON, words.at, end);
+    if (colon === end) throw words.error('is not a pair of an index and a value', LINE_FORM);
+    const slot = this.slotBefore(colon);
+    if (parser.parse(words.bytes, colon + 1, end) === NumberForm.None) {
+      throw words.error('has a value that is not a number', LINE_FORM);
+    }
+    this.indices[this.stored] = slot;
+    this.values[this.stored++] = parser.value;
+    words.at = end;
+    return slot;
+  }
+
+  private slotBefore(colon: number): number {
+    const { words, parser } = this;
+    const { base, width } = this.layout;
+    const form = parser.parse(words.bytes, words.at, colon);
+    const isUnsigned = words.bytes[words.at] >= DIGIT_ZERO && words.bytes[words.at] <= DIGIT_NINE;
+    if (!isUnsigned || (form !== NumberForm.Whole && form !== NumberForm.LongWhole)) {
+      throw words.error('has an index that is not a whole number from 0 up', LINE_FORM);
+    }
+    const slot = parser.value - base;
+    if (slot < 0) {
+      throw words.error('has the index 0, but indices start at 1', 'if they start at 0, fit with --index-base 0');
+    }
+    if (slot >= LIMITS.vectorSize) {
+      throw words.error(`has an index past the limit of ${LIMITS.vectorSize} features`, 'number the features anew');
+    }
+    if (slot >= width) {
+      throw words.error(
+        `has an index past the width of ${width} features, which start at index ${base}`,
+        `fit with --num-features ${slot + 1} or more`,
+      );
+    }
+    return slot;
+  }
+
+  private sortFrom(first: number): void {
+    const { indices, values, stored } = this;
+    const order = rowRange(first, stored).sort((left, right) => indices[left] - indices[right]);
+    values.set(gather(values, order), first);
+    indices.set(gather(indices, order), first);
+    for (let at = first + 1; at < stored; at++) {
+      if (indices[at] !== indices[at - 1]) continue;
+      const message = `the index ${indices[at] + this.layout.base} is in the row twice`;
+      throw new LineError(this.words.line, message, 'keep one of its values');
+    }
+  }
+}

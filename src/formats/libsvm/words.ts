@@ -1,0 +1,61 @@
+// The words of a line: where they end, and what a bad one is told.
+import { LineError, quote } from '../../errors.ts';
+import { decodeUtf8 } from '../../table/text.ts';
+import { CARRIAGE_RETURN, LINE_FEED } from '../io/chunks.ts';
+
+export const [TAB, SPACE, HASH, COMMA, COLON] = [9, 32, 35, 44, 58];
+const LONGEST_SHOWN = 200;
+
+export function isLineBreak(byte: number): boolean {
+  return byte === LINE_FEED || byte === CARRIAGE_RETURN;
+}
+
+/** Whether the line has no more words from this byte on. */
+export function endsRow(byte: number): boolean {
+  return byte === HASH || isLineBreak(byte);
+}
+
+/** A place in text that ends in a line feed. */
+export class Words {
+  line = 0;
+
+  constructor(
+    readonly bytes: Uint8Array,
+    public at: number,
+  ) {}
+
+  /** Moves to the next word, and says whether the line has one. */
+  toNext(): boolean {
+    const { bytes } = this;
+    while (bytes[this.at] === SPACE || bytes[this.at] === TAB) this.at++;
+    return !endsRow(bytes[this.at]);
+  }
+
+  /** The end of the word at hand. */
+  end(): number {
+    const { bytes } = this;
+    let end = this.at;
+    while (bytes[end] !== SPACE && bytes[end] !== TAB && !endsRow(bytes[end])) end++;
+    return end;
+  }
+
+  /** The first `byte` from `start` on, or else `end`. */
+  find(byte: number, start: number, end: number): number {
+    let at = start;
+    while (at < end && this.bytes[at] !== byte) at++;
+    return at;
+  }
+
+  toNextLine(): void {
+    const { bytes } = this;
+    while (!isLineBreak(bytes[this.at])) this.at++;
+    this.at += bytes[this.at] === CARRIAGE_RETURN && bytes[this.at + 1] === LINE_FEED ? 2 : 1;
+    this.line++;
+  }
+
+  /** `fault` follows the word at hand. */
+  error(fault: string, hint: string): LineError {
+    const word = decodeUtf8(this.bytes, this.at, Math.min(this.end(), this.at + LONGEST_SHOWN));
+    return new LineError(this.line, `${quote(word)} ${fault}`, hint);
+  }
+}

@@ -1,0 +1,117 @@
+import type { CompressionCodec } from 'hyparquet';
+import type { Column } from '../../../table/columns.ts';
+import { check } from './damage.ts';
+import { joinArrays, joinStored } from './join.ts';
+import type { LeafNode } from './nodes.ts';
+import type { OpenFile } from './open-file.ts';
+import { readPlain } from './page-values.ts';
+import { countLevel, DataPage, entryCount, PageDictionary, type PagePlace, readHeader } from './pages.ts';
+
+/** Where one leaf of one row group is. */
+export interface ChunkPlace {
+  readonly offset: number;
+  /** Values, nulls and empty lists. */
+  readonly entries: number;
+  readonly codec: CompressionCodec;
+}
+
+/** A level of each kind for every entry, and a value for those that have one. */
+export interface LeafData {
+  readonly repetition: Uint8Array;
+  readonly definition: Uint8Array;
+  readonly values: Column;
+}
+
+/** Moves forward through a leaf's pages and holds one at a time, so a row group of any size takes little memory. */
+export class ChunkCursor {
+  row = 0;
+  private offset: number;
+  private entriesAhead: number;
+  private dictionary?: PageDictionary;
+  private page?: DataPage;
+  private entry = 0;
+  private value = 0;
+
+  constructor(
+    private readonly leaf: LeafNode,
+    private readonly place: ChunkPlace,
+  ) {
+    this.offset = place.offset;
+    this.entriesAhead = place.entries;
+  }
+
+  /** `start` is not before `row`. */
+  read(file: OpenFile, start: number, rows: number): LeafData {
+    if (start > this.row) this.advance(file, start - this.row, null);
+    const pieces: LeafData[] = [];
+    this.advance(file, rows, pieces);
+    const levels = (kind: 'repetition' | 'definition') => {
+      const parts = pieces.map((piece) => piece[kind]);
+      return joinArrays<Uint8Array>(parts, Uint8Array);
+    };
+    const values = joinStored(pieces.map((piece) => piece.values));
+    return { repetition: levels('repetition'), definition: levels('definition'), values };
+  }
+
+  /** With no `pieces` to add them to, the rows are skipped. */
+  private advance(file: OpenFile, rows: number, pieces: LeafData[] | null): void {
+    const isFlat = this.leaf.depth === 0;
+    let rowsLeft = rows;
+    // The last row of a list may go on in the next page.
+    while (this.page || (this.entriesAhead > 0 && (rowsLeft > 0 || !isFlat))) {
+      if (!this.page) {
+        const place = this.nextDataPage(file);
+        if (!pieces && isFlat && entryCount(place) <= rowsLeft) {
+          rowsLeft -= entryCount(place);
+          continue;
+        }
+        this.page = new DataPage(file, place, this.leaf, this.place.codec);
+        this.entry = 0;
+        this.value = 0;
+      }
+      const { count, repetition } = this.page;
+      let end = this.entry;
+      if (isFlat) {
+        end = Math.min(count, end + rowsLeft);
+        rowsLeft -= end - this.entry;
+      } else {
+        for (; end < count && (rowsLeft > 0 || repetition[end] > 0); end++) rowsLeft -= repetition[end] === 0 ? 1 : 0;
+      }
+      this.consume(this.page, end, pieces);
+      if (end < count) break;
+      this.page = undefined;
+    }
+    check(rowsLeft === 0, 'it has fewer rows than the footer gives');
+    this.row += rows;
+  }
+
+  private consume(page: DataPage, end: number, pieces: LeafData[] | null): void {
+    const { entry, value, leaf } = this;
+    this.entry = end;
+    this.value += countLevel(page.definition, leaf.valueLevel, entry, end);
+    if (!pieces || end === entry) return;
+    pieces.push({
+      repetition: page.repetition.subarray(entry, end),
+      definition: page.definition.subarray(entry, end),
+      values:
+        this.value > value ? page.values(value, this.value, this.dictionary) : readPlain(new Uint8Array(0), 0, leaf),
+    });
+  }
+
+  private nextDataPage(file: OpenFile): PagePlace {
+    for (;;) {
+      const place = readHeader(file, this.offset);
+      const { type, compressed_page_size: size } = place.header;
+      this.offset = place.start + size;
+      if (type === 'DICTIONARY_PAGE') {
+        check(!this.dictionary, 'it has two dictionaries');
+        this.dictionary = new PageDictionary(file, place, this.leaf, this.place.codec);
+      } else if (type !== 'INDEX_PAGE') {
+        const count = entryCount(place);
+        check(count >= 0 && count <= this.entriesAhead, 'a page has more values than the footer gives');
+        this.entriesAhead -= count;
+        return place;
+      }
+    }
+  }
+}

@@ -1,0 +1,14 @@
+import { DataError, FeatmillError, printable } from '../../../errors.ts';
+
+/** Whatever goes wrong inside a decoder comes of bytes that are not as the format says. */
+export function explainFailure(error: unknown, what: string): FeatmillError {
+  if (error instanceof FeatmillError) return error;
+  const { message, syscall } = error as NodeJS.ErrnoException;
+  const reason = printable(String(message).slice(0, 200));
+  if (syscall) return new DataError(`cannot read ${what}: ${reason}`, 'check that the file is there and readable');
+  return new DataError(`${what} is damaged (${reason})`, 'copy or write the Parquet file again');
+}
+
+export function check(condition: unknown, fault: string): asserts condition {
+  if (!condition) throw new RangeError(fault);
+}

@@ -1,0 +1,131 @@
+// What a file's footer says: its columns, and where the rows are.
+import type { ColumnChunk, ColumnMetaData, RowGroup } from 'hyparquet';
+import { parquetMetadata } from 'hyparquet/src/metadata.js';
+import { DataError, quote } from '../../../errors.ts';
+import { LIMITS } from '../../../limits.ts';
+import { asciiAt } from '../../../table/parse-number.ts';
+import { type LeafType, needsJson } from '../shapes.ts';
+import { SPARK_SCHEMA_KEY } from '../spark-footer.ts';
+import type { ChunkPlace } from './cursor.ts';
+import { check, explainFailure } from './damage.ts';
+import { DOUBLE_DIGITS } from './meanings.ts';
+import { columnNodes, type LeafNode, leafNodes, type NamedNode, shapeOfNode, withLeafTypes } from './nodes.ts';
+import { OpenFile, viewOf } from './open-file.ts';
+
+export interface GroupPlace {
+  readonly rows: number;
+  readonly uncompressedBytes: number;
+  /** By the position of their leaf. */
+  readonly chunks: readonly ChunkPlace[];
+}
+
+export interface Footer {
+  readonly columns: readonly NamedNode[];
+  /** Those that have rows. */
+  readonly groups: readonly GroupPlace[];
+  readonly sparkSchema?: string;
+  /** The columns of decimals that may have more digits than a double. */
+  readonly rounded: ReadonlySet<string>;
+}
+
+/** The footer's length and the magic number. */
+const TRAILER_BYTES = 8;
+
+function footerBytes(file: OpenFile): Uint8Array {
+  const magicAt = (offset: number) => (file.size >= 12 ? asciiAt(file.read(offset, 4), 0, 4) : '');
+  const ending = magicAt(file.size - 4);
+  if (ending === 'PARE') throw new DataError('the Parquet file is encrypted', 'write a copy that is not');
+  if (ending !== 'PAR1') {
+    if (magicAt(0) === 'PAR1')
+      throw new DataError('the Parquet file is cut short', 'copy or write it again, to its end');
+    throw new DataError(
+      file.size === 0 ? 'the file is empty' : 'this is not a Parquet file',
+      'give its format with --from',
+    );
+  }
+  const length = viewOf(file.read(file.size - TRAILER_BYTES, 4)).getUint32(0, true) + TRAILER_BYTES;
+  return file.read(file.size - length, length);
+}
+
+function detailsOf(chunk: ColumnChunk): ColumnMetaData {
+  if (chunk.file_path || chunk.crypto_metadata) {
+    throw new DataError('a column is encrypted, or kept in another file', 'write a plain copy of the table');
+  }
+  check(chunk.meta_data, 'a column has no description');
+  return chunk.meta_data;
+}
+
+function placeOfGroup(group: RowGroup, leaves: readonly LeafNode[]): GroupPlace {
+  const rows = Number(group.num_rows);
+  check(rows > 0 && group.columns.length === leaves.length, 'a row group does not match the schema');
+  let uncompressedBytes = 0;
+  const chunks = group.columns.map(detailsOf).map((details, position) => {
+    const entries = Number(details.num_values);
+    const { depth, physical } = leaves[position];
+    check(
+      details.type === physical && (depth > 0 ? entries >= rows : entries === rows),
+      'a column does not match its row group',
+    );
+    uncompressedBytes += Math.abs(Number(details.total_uncompressed_size)) || 0;
+    // Some writers give 0 for a dictionary that is not there.
+    const offset = Math.min(Number(details.dictionary_page_offset) || Infinity, Number(details.data_page_offset));
+    return { offset, entries, codec: details.codec };
+  });
+  return { rows, uncompressedBytes, chunks };
+}
+
+/** The largest magnitude that the statistics give, or NaN if they leave it open. */
+function largestValue(groups: readonly RowGroup[], leaf: LeafNode): number {
+  let largest = 0;
+  for (const group of groups) {
+    const { statistics, num_values: entries } = detailsOf(group.columns[leaf.position]);
+    if (statistics?.null_count === entries) continue;
+    for (const bound of [statistics?.min_value, statistics?.max_value]) {
+      const isNumber = typeof bound === 'number' || typeof bound === 'bigint';
+      largest = Math.max(largest, isNumber ? Math.abs(Number(bound)) : Number.NaN);
+    }
+  }
+  return largest;
+}
+
+function parseFooter(bytes: Uint8Array): Footer {
+  const metadata = parquetMetadata(bytes, { geoparquet: false });
+  const plainColumns = columnNodes(metadata.schema);
+  if (plainColumns.length > LIMITS.columns) {
+    throw new DataError(`there are more columns than the limit of ${LIMITS.columns}`, 'store them as one vector');
+  }
+  const names = new Set<string>();
+  for (const { name } of plainColumns) {
+    if (names.has(name)) throw new DataError(`two columns are named ${quote(name)}`, 'rename one of them');
+    names.add(name);
+  }
+  const rowGroups = metadata.row_groups.filter((group) => group.num_rows !== 0n);
+  const leaves = plainColumns.flatMap((column) => leafNodes(column.node));
+  const groups = rowGroups.map((group) => placeOfGroup(group, leaves));
+
+  const rounded = new Set<string>();
+  const columns = plainColumns.map(({ name, node }) => {
+    // Numbers that may be too long for their type keep their digits as text, unless a stage is likely to want them.
+    const safeType = (leaf: LeafNode): LeafType => {
+      if (leaf.meaning.kind !== 'exact' || leaf.meaning.precision <= DOUBLE_DIGITS) return leaf.type;
+      const largest = largestValue(rowGroups, leaf);
+      if (leaf.type === 'long') return largest >= 2 ** 63 ? 'string' : 'long';
+      if (largest * 10 ** leaf.meaning.scale < 10 ** DOUBLE_DIGITS) return 'double';
+      if (needsJson(shapeOfNode(node))) return 'string';
+      rounded.add(name);
+      return 'double';
+    };
+    return { name, node: withLeafTypes(node, safeType) };
+  });
+  const sparkSchema = metadata.key_value_metadata?.find((entry) => entry.key === SPARK_SCHEMA_KEY)?.value;
+  return { columns, groups, sparkSchema, rounded };
+}
+
+/** `name` stands for the file in a message. */
+export function readFooter(path: string, name: string): Footer {
+  try {
+    return parseFooter(OpenFile.use(path, footerBytes));
+  } catch (error) {
+    throw explainFailure(error, 'the Parquet footer').at(name);
+  }
+}

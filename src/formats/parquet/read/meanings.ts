@@ -1,0 +1,236 @@
+// What stored values stand for: Parquet's logical types as a table's.
+import type { ParquetType, SchemaElement, TimeUnit } from 'hyparquet';
+import { parseFloat16 } from 'hyparquet/src/convert.js';
+import { RowError } from '../../../errors.ts';
+import {
+  asNumbers,
+  type Column,
+  isNull,
+  type LongColumn,
+  longColumn,
+  type NumberColumn,
+  numberColumn,
+  type TextColumn,
+} from '../../../table/columns.ts';
+import { asBuffer, asText, stringAt, TextBuilder } from '../../../table/text.ts';
+import type { LeafType } from '../shapes.ts';
+import { check } from './damage.ts';
+import { viewOf } from './open-file.ts';
+
+/** A whole number with its point `scale` digits from the right, which may be too long for a long or a double. */
+export interface Exact {
+  readonly kind: 'exact';
+  readonly scale: number;
+  readonly precision: number;
+  readonly unsigned?: boolean;
+}
+
+export type Meaning =
+  | Exact
+  | { readonly kind: 'timestamp' | 'time'; readonly unit: TimeUnit }
+  | { readonly kind: 'stored' | 'null' | 'uint32' | 'int96' | 'float16' | 'uuid' | 'json' };
+
+interface Interpreted {
+  readonly meaning: Meaning;
+  readonly type: LeafType;
+}
+
+/** A decimal of up to this many digits prints the same after its way through a double. */
+export const DOUBLE_DIGITS = 15;
+const MOST_DECIMAL_DIGITS = 1000;
+const JULIAN_DAY_OF_1970 = 2_440_588;
+const FRACTION_DIGITS = { MILLIS: 3, MICROS: 6, NANOS: 9 };
+const STORED_TYPES: Record<ParquetType, LeafType> = {
+  BOOLEAN: 'boolean',
+  INT32: 'int',
+  INT64: 'long',
+  INT96: 'timestamp',
+  FLOAT: 'float',
+  DOUBLE: 'double',
+  BYTE_ARRAY: 'binary',
+  FIXED_LEN_BYTE_ARRAY: 'binary',
+};
+
+function decimalMeaning(element: SchemaElement): Interpreted {
+  const { scale = 0, precision = 0 } = element.logical_type?.type === 'DECIMAL' ? element.logical_type : element;
+  check(scale >= 0 && scale <= MOST_DECIMAL_DIGITS, 'a decimal has an impossible scale');
+  return { meaning: { kind: 'exact', scale, precision }, type: scale === 0 ? 'long' : 'double' };
+}
+
+/** A mark that does not suit the stored type is passed over, like one that is not known. */
+export function meaningOf(element: SchemaElement): Interpreted {
+  const { logical_type: logical, converted_type: converted } = element;
+  const mark: string = logical?.type ?? converted ?? '';
+  const stored = STORED_TYPES[element.type as ParquetType];
+  const isWhole = stored === 'int' || stored === 'long';
+  const unit = logical && 'unit' in logical ? logical.unit : mark.endsWith('MILLIS') ? 'MILLIS' : 'MICROS';
+  const isUnsigned =
+    logical?.type === 'INTEGER' ? !logical.isSigned && logical.bitWidth >= 32 : /^UINT_(32|64)/.test(mark);
+
+  if (element.type === 'INT96') return { meaning: { kind: 'int96' }, type: 'timestamp' };
+  if (mark === 'NULL') return { meaning: { kind: 'null' }, type: 'string' };
+  if (mark === 'DECIMAL' && (isWhole || stored === 'binary')) return decimalMeaning(element);
+  if (mark.startsWith('TIMESTAMP')) {
+    if (stored === 'long') return { meaning: { kind: 'timestamp', unit }, type: 'timestamp' };
+  } else if (mark.startsWith('TIME') && isWhole) return { meaning: { kind: 'time', unit }, type: 'string' };
+  if (mark === 'DATE' && stored === 'int') return { meaning: { kind: 'stored' }, type: 'date' };
+  if (isUnsigned && stored === 'int') return { meaning: { kind: 'uint32' }, type: 'long' };
+  if (isUnsigned && stored === 'long') {
+    return { meaning: { kind: 'exact', scale: 0, precision: 20, unsigned: true }, type: 'long' };
+  }
+  if (stored === 'binary') {
+    if (['STRING', 'UTF8', 'ENUM'].includes(mark)) return { meaning: { kind: 'stored' }, type: 'string' };
+    if (mark === 'JSON') return { meaning: { kind: 'json' }, type: 'json' };
+    if (mark === 'UUID') return { meaning: { kind: 'uuid' }, type: 'string' };
+    if (mark === 'FLOAT16') return { meaning: { kind: 'float16' }, type: 'float' };
+  }
+  return { meaning: { kind: 'stored' }, type: stored };
+}
+
+function mapToLongs(column: Column, convert: (row: number) => bigint): LongColumn {
+  const values = new BigInt64Array(column.length);
+  for (let row = 0; row < values.length; row++) {
+    if (!isNull(column, row)) values[row] = convert(row);
+  }
+  return longColumn(values, column.nulls);
+}
+
+function mapToNumbers(column: Column, convert: (row: number) => number): NumberColumn {
+  const values = new Float64Array(column.length);
+  for (let row = 0; row < values.length; row++) {
+    if (!isNull(column, row)) values[row] = convert(row);
+  }
+  return numberColumn(values, column.nulls);
+}
+
+function mapToText(column: Column, convert: (row: number) => string): TextColumn {
+  const builder = new TextBuilder(column.length);
+  for (let row = 0; row < column.length; row++) builder.add(isNull(column, row) ? null : convert(row));
+  return builder.finish();
+}
+
+function hexAt({ bytes, starts, ends }: TextColumn, row: number): string {
+  return asBuffer(bytes).toString('hex', starts[row], ends[row]);
+}
+
+/** Bytes are in two's complement, the highest first. */
+function wholeReader(column: Column, unsigned = false): (row: number) => bigint {
+  if (column.kind === 'number') return (row) => BigInt(column.values[row]);
+  if (column.kind === 'long') return (row) => (unsigned ? BigInt.asUintN(64, column.values[row]) : column.values[row]);
+  const text = asText(column);
+  return (row) => BigInt.asIntN(8 * (text.ends[row] - text.starts[row]), BigInt(`0x0${hexAt(text, row)}`));
+}
+
+/** As `wholeReader`, but rounded beyond 2^53. */
+function roughWholes(column: Column): Float64Array {
+  if (column.kind === 'number' || column.kind === 'long') return asNumbers(column).values;
+  const { bytes, starts, ends } = asText(column);
+  return mapToNumbers(column, (row) => {
+    let value = ends[row] > starts[row] && bytes[starts[row]] >= 128 ? -1 : 0;
+    for (let at = starts[row]; at < ends[row]; at++) value = value * 256 + bytes[at];
+    return value;
+  }).values;
+}
+
+function decimalText(whole: bigint, scale: number): string {
+  if (scale === 0) return String(whole);
+  const digits = String(whole < 0n ? -whole : whole).padStart(scale + 1, '0');
+  return `${whole < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+}
+
+function readExact(column: Column, { scale, unsigned }: Exact, type: LeafType): Column {
+  const wholeAt = wholeReader(column, unsigned);
+  if (type === 'string') return mapToText(column, (row) => decimalText(wholeAt(row), scale));
+  if (type === 'long') {
+    return mapToLongs(column, (row) => {
+      const whole = wholeAt(row);
+      if (BigInt.asIntN(64, whole) === whole) return whole;
+      throw new RowError(
+        row,
+        `has ${whole}, which is too large for a long`,
+        'read it as string or double with --types',
+      );
+    });
+  }
+  const wholes = roughWholes(column);
+  const divisor = Number(`1e${scale}`);
+  return mapToNumbers(column, (row) => {
+    // When both numbers are exact, their quotient is rounded once, as it should be.
+    const isExact = Number.isSafeInteger(wholes[row]) && scale <= 22 && !(unsigned && wholes[row] < 0);
+    return isExact ? wholes[row] / divisor : Number(`${wholeAt(row)}e-${scale}`);
+  });
+}
+
+function readTimestamps(column: LongColumn, unit: TimeUnit): LongColumn {
+  if (unit === 'MICROS') return column;
+  return mapToLongs(column, (row) => {
+    const value = column.values[row];
+    if (unit === 'NANOS') return (value < 0n ? value - 999n : value) / 1000n;
+    if (BigInt.asIntN(64, value * 1000n) === value * 1000n) return value * 1000n;
+    throw new RowError(
+      row,
+      'has a time that is more than 290,000 years from 1970',
+      'leave the column out with --select',
+    );
+  });
+}
+
+function readInt96(column: TextColumn): LongColumn {
+  const view = viewOf(column.bytes);
+  return mapToLongs(column, (row) => {
+    const nanos = view.getBigInt64(column.starts[row], true);
+    const days = view.getInt32(column.starts[row] + 8, true) - JULIAN_DAY_OF_1970;
+    return BigInt(days) * 86_400_000_000n + nanos / 1000n;
+  });
+}
+
+function timeOfDay(ticks: number, unit: TimeUnit): string {
+  const digits = FRACTION_DIGITS[unit];
+  const seconds = Math.floor(ticks / 10 ** digits);
+  const fraction = ticks % 10 ** digits;
+  const parts = [seconds / 3600, (seconds / 60) % 60, seconds % 60];
+  const clock = parts.map((part) => String(Math.floor(part)).padStart(2, '0')).join(':');
+  return fraction === 0 ? clock : `${clock}.${String(fraction).padStart(digits, '0')}`;
+}
+
+/** The text goes into JSON Lines as it is, so it must be JSON, and on one line. */
+function jsonAt(column: TextColumn, row: number): string {
+  const text = stringAt(column, row);
+  try {
+    JSON.parse(text);
+  } catch {
+    throw new RowError(row, 'is marked as JSON, but has other text', 'read it as string with --types');
+  }
+  return text.replace(/[\r\n]/g, ' ');
+}
+
+/** Turns stored values into those of `type`. The message of a RowError goes after the column's name. */
+export function interpret(column: Column, meaning: Meaning, type: LeafType): Column {
+  switch (meaning.kind) {
+    case 'stored':
+      return column;
+    case 'null':
+      return mapToText({ ...column, nulls: new Uint8Array(column.length).fill(1) }, String);
+    case 'exact':
+      return readExact(column, meaning, type);
+    case 'timestamp':
+      return readTimestamps(column as LongColumn, meaning.unit);
+    case 'uint32':
+      return mapToLongs(column, (row) => BigInt((column as NumberColumn).values[row] >>> 0));
+    case 'time': {
+      const ticks = asNumbers(column).values;
+      return mapToText(column, (row) => timeOfDay(ticks[row], meaning.unit));
+    }
+  }
+  const text = asText(column);
+  switch (meaning.kind) {
+    case 'int96':
+      return readInt96(text);
+    case 'float16':
+      return mapToNumbers(text, (row) => parseFloat16(text.bytes.subarray(text.starts[row], text.ends[row])) as number);
+    case 'uuid':
+      return mapToText(text, (row) => hexAt(text, row).replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'));
+    case 'json':
+      return type === 'string' ? text : mapToText(text, (row) => jsonAt(text, row));
+  }
+}

@@ -1,0 +1,153 @@
+// A file's schema as a tree that knows the levels at which each of its parts is there.
+import type { ParquetType, SchemaElement } from 'hyparquet';
+import { DataError } from '../../../errors.ts';
+import { LIMITS } from '../../../limits.ts';
+import { isNumeric, itemType } from '../../../table/schema.ts';
+import { type LeafType, type Shape, typeOfShape } from '../shapes.ts';
+import { check } from './damage.ts';
+import { type Meaning, meaningOf } from './meanings.ts';
+
+export interface Levels {
+  /** How many lists it is inside. */
+  readonly depth: number;
+  /** The definition level from which there is an item, if only a null one. */
+  readonly slotLevel: number;
+  /** The definition level from which the item is not null. */
+  readonly valueLevel: number;
+}
+
+export interface LeafNode extends Levels {
+  readonly kind: 'leaf';
+  /** Its place among the chunks of a row group. */
+  readonly position: number;
+  readonly physical: ParquetType;
+  readonly fixedLength: number;
+  readonly meaning: Meaning;
+  readonly type: LeafType;
+}
+
+export interface StructNode extends Levels {
+  readonly kind: 'struct' | 'vector';
+  readonly members: readonly NamedNode[];
+}
+
+/** A map's item is a struct of its key and its value. */
+export interface ListNode extends Levels {
+  readonly kind: 'list' | 'map';
+  readonly item: Node;
+}
+
+export type Node = LeafNode | StructNode | ListNode;
+
+export interface NamedNode {
+  readonly name: string;
+  readonly node: Node;
+}
+
+interface Tree {
+  readonly element: SchemaElement;
+  readonly children: readonly Tree[];
+  readonly position: number;
+}
+
+/** hyparquet's own tree has no limit on its depth. */
+function treeOf(elements: readonly SchemaElement[]): Tree {
+  let next = 0;
+  let leafCount = 0;
+  const grow = (depth: number): Tree => {
+    // A list takes two elements.
+    if (depth > 2 * LIMITS.nesting + 1) {
+      throw new DataError(
+        `a column is nested deeper than the limit of ${LIMITS.nesting}`,
+        'flatten it, or leave it out',
+      );
+    }
+    check(next < elements.length, 'the schema ends early');
+    const element = elements[next++];
+    const children: Tree[] = [];
+    while (children.length < (element.num_children ?? 0)) children.push(grow(depth + 1));
+    return { element, children, position: depth > 0 && children.length === 0 ? leafCount++ : -1 };
+  };
+  return grow(0);
+}
+
+function isRepeated(tree: Tree): boolean {
+  return tree.element.repetition_type === 'REPEATED';
+}
+
+function inside({ depth, valueLevel }: Levels): Levels {
+  return { depth: depth + 1, slotLevel: valueLevel + 1, valueLevel: valueLevel + 1 };
+}
+
+/** Older writers leave out the middle of a list's three levels; these are the format's rules for telling so. */
+function isItemItself(repeated: Tree, listName: string): boolean {
+  const { children, element } = repeated;
+  if (children.length !== 1 || isRepeated(children[0])) return true;
+  return element.name === 'array' || element.name === `${listName}_tuple`;
+}
+
+function isVector(members: readonly NamedNode[]): boolean {
+  if (members.map((member) => member.name).join() !== 'type,size,indices,values') return false;
+  const types = members.map((member) => typeOfShape(shapeOfNode(member.node)));
+  const numberTypes = [types[0], types[1], itemType(types[2]), itemType(types[3])];
+  return numberTypes.every((type) => type !== undefined && isNumeric(type));
+}
+
+/** `levels` already count the tree's own repetition. */
+function contentOf({ element, children, position }: Tree, levels: Levels): Node {
+  if (children.length === 0) {
+    check(element.type, `${element.name} has no type`);
+    const fixedLength = element.type === 'INT96' ? 12 : (element.type_length ?? 0);
+    return { kind: 'leaf', ...levels, position, physical: element.type, fixedLength, ...meaningOf(element) };
+  }
+  const mark = element.logical_type?.type ?? element.converted_type;
+  const isMap = mark === 'MAP' || mark === 'MAP_KEY_VALUE';
+  const [first] = children;
+  if ((mark === 'LIST' || isMap) && children.length === 1 && isRepeated(first)) {
+    const isItem = isMap ? first.children.length !== 1 : isItemItself(first, element.name);
+    const item = isItem ? contentOf(first, inside(levels)) : nodeOf(first.children[0], inside(levels));
+    return { kind: isMap && first.children.length === 2 ? 'map' : 'list', ...levels, item };
+  }
+  const members = children.map((child) => ({ name: child.element.name, node: nodeOf(child, levels) }));
+  return { kind: isVector(members) ? 'vector' : 'struct', ...levels, members };
+}
+
+function nodeOf(tree: Tree, above: Levels): Node {
+  if (isRepeated(tree)) return { kind: 'list', ...above, item: contentOf(tree, inside(above)) };
+  const isOptional = tree.element.repetition_type !== 'REQUIRED';
+  return contentOf(tree, { ...above, valueLevel: above.valueLevel + (isOptional ? 1 : 0) });
+}
+
+export function columnNodes(elements: readonly SchemaElement[]): NamedNode[] {
+  const top = { depth: 0, slotLevel: 0, valueLevel: 0 };
+  return treeOf(elements).children.map((tree) => ({ name: String(tree.element.name), node: nodeOf(tree, top) }));
+}
+
+export function shapeOfNode(node: Node): Shape {
+  switch (node.kind) {
+    case 'leaf':
+      return { kind: 'leaf', type: node.type };
+    case 'vector':
+      return { kind: 'vector' };
+    case 'struct':
+      return { kind: 'struct', members: node.members.map(({ name, node }) => ({ name, shape: shapeOfNode(node) })) };
+    case 'list':
+      return { kind: 'list', item: shapeOfNode(node.item) };
+    case 'map': {
+      const [key, value] = (node.item as StructNode).members.map((member) => shapeOfNode(member.node));
+      return { kind: 'map', key, value };
+    }
+  }
+}
+
+export function leafNodes(node: Node): LeafNode[] {
+  if (node.kind === 'leaf') return [node];
+  return 'item' in node ? leafNodes(node.item) : node.members.flatMap((member) => leafNodes(member.node));
+}
+
+/** The same tree, with the types that `choose` gives to its leaves. */
+export function withLeafTypes(node: Node, choose: (leaf: LeafNode) => LeafType): Node {
+  if (node.kind === 'leaf') return { ...node, type: choose(node) };
+  if ('item' in node) return { ...node, item: withLeafTypes(node.item, choose) };
+  return { ...node, members: node.members.map(({ name, node }) => ({ name, node: withLeafTypes(node, choose) })) };
+}

@@ -1,0 +1,46 @@
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { check } from './damage.ts';
+
+/** Small pages, and a header and its page, come from one read. */
+const READ_AHEAD = 2 ** 15;
+
+/** Reads any range of a file. The bytes that it gives are never written over. */
+export class OpenFile {
+  readonly size: number;
+  private readonly descriptor: number;
+  private window: Uint8Array = new Uint8Array(0);
+  private windowStart = 0;
+
+  private constructor(path: string) {
+    this.descriptor = openSync(path, 'r');
+    this.size = fstatSync(this.descriptor).size;
+  }
+
+  static use<Result>(path: string, work: (file: OpenFile) => Result): Result {
+    const file = new OpenFile(path);
+    try {
+      return work(file);
+    } finally {
+      closeSync(file.descriptor);
+    }
+  }
+
+  read(start: number, length: number): Uint8Array {
+    check(start >= 0 && length >= 0 && start + length <= this.size, 'it points past the end of the file');
+    if (start < this.windowStart || start + length > this.windowStart + this.window.length) {
+      const window = Buffer.allocUnsafeSlow(Math.min(Math.max(length, READ_AHEAD), this.size - start));
+      for (let filled = 0; filled < window.length; ) {
+        const count = readSync(this.descriptor, window, filled, window.length - filled, start + filled);
+        check(count > 0, 'the file got shorter while it was read');
+        filled += count;
+      }
+      this.window = new Uint8Array(window.buffer, 0, window.length);
+      this.windowStart = start;
+    }
+    return this.window.subarray(start - this.windowStart, start - this.windowStart + length);
+  }
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}

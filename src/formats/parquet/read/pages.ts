@@ -1,0 +1,154 @@
+import type { CompressionCodec, Encoding, PageHeader } from 'hyparquet';
+import { parquetHeader } from 'hyparquet/src/column.js';
+import type { Column } from '../../../table/columns.ts';
+import { asCoded } from '../../../table/dictionary.ts';
+import { take } from '../../../table/take.ts';
+import { bitWidth, readRuns } from '../bit-runs.ts';
+import { decompress, verifyChecksum } from './codecs.ts';
+import { check } from './damage.ts';
+import { sliceStored } from './join.ts';
+import type { LeafNode } from './nodes.ts';
+import { type OpenFile, viewOf } from './open-file.ts';
+import { readCodes, readPlain, readValues } from './page-values.ts';
+
+/** A header has no stated length, and holds whole values where it has statistics. */
+const HEADER_GUESSES = [2 ** 10, 2 ** 16, 2 ** 26];
+
+export interface PagePlace {
+  readonly header: PageHeader;
+  /** Where the bytes after the header start. */
+  readonly start: number;
+}
+
+export function readHeader(file: OpenFile, offset: number): PagePlace {
+  for (const guess of HEADER_GUESSES) {
+    const reader = { view: viewOf(file.read(offset, Math.min(guess, file.size - offset))), offset: 0 };
+    try {
+      const header = parquetHeader(reader);
+      if (header.compressed_page_size >= 0) return { header, start: offset + reader.offset };
+    } catch {
+      // The next guess is longer.
+    }
+  }
+  throw new RangeError('a page has no valid header');
+}
+
+function storedBytes(file: OpenFile, { header, start }: PagePlace): Uint8Array {
+  const bytes = file.read(start, header.compressed_page_size);
+  verifyChecksum(bytes, header.crc);
+  return bytes;
+}
+
+export class PageDictionary {
+  private readonly entries: Column;
+  /** Only then can its codes be a table's. */
+  private readonly isDistinctText: boolean;
+
+  constructor(file: OpenFile, place: PagePlace, leaf: LeafNode, codec: CompressionCodec) {
+    const count = place.header.dictionary_page_header?.num_values ?? -1;
+    check(count >= 0, 'a dictionary has no size');
+    const bytes = decompress(storedBytes(file, place), place.header.uncompressed_page_size, codec);
+    this.entries = readPlain(bytes, count, leaf);
+    this.isDistinctText =
+      leaf.type === 'string' && this.entries.kind === 'text' && asCoded(this.entries).dictionary.length === count;
+  }
+
+  get size(): number {
+    return this.entries.length;
+  }
+
+  lookUp(codes: Int32Array): Column {
+    const { entries } = this;
+    if (!this.isDistinctText || entries.kind !== 'text') return take(entries, codes);
+    return { kind: 'coded', length: codes.length, nulls: null, codes, dictionary: entries };
+  }
+}
+
+export function countLevel(levels: Uint8Array, level: number, start: number, end: number): number {
+  let count = 0;
+  for (let i = start; i < end; i++) count += levels[i] === level ? 1 : 0;
+  return count;
+}
+
+interface Sections {
+  readonly repetition: Uint8Array;
+  readonly definition: Uint8Array;
+  readonly values: Uint8Array;
+  readonly encoding: Encoding;
+}
+
+/** In the first kind of page, all is compressed together, and levels follow their length. */
+function firstKindSections(bytes: Uint8Array, header: PageHeader, leaf: LeafNode, codec: CompressionCodec): Sections {
+  const details = header.data_page_header;
+  check(details, 'a page has no valid header');
+  let rest = decompress(bytes, header.uncompressed_page_size, codec);
+  const cutLevels = (highest: number, encoding: Encoding): Uint8Array => {
+    if (highest === 0) return new Uint8Array(0);
+    check(encoding === 'RLE', `its levels are in the encoding ${encoding}`);
+    const levels = rest.subarray(4, 4 + viewOf(rest).getUint32(0, true));
+    rest = rest.subarray(4 + levels.length);
+    return levels;
+  };
+  const repetition = cutLevels(leaf.depth, details.repetition_level_encoding);
+  const definition = cutLevels(leaf.valueLevel, details.definition_level_encoding);
+  return { repetition, definition, values: rest, encoding: details.encoding };
+}
+
+function secondKindSections(bytes: Uint8Array, header: PageHeader, codec: CompressionCodec): Sections {
+  const details = header.data_page_header_v2;
+  check(details, 'a page has no valid header');
+  const definitionStart = details.repetition_levels_byte_length;
+  const valuesStart = definitionStart + details.definition_levels_byte_length;
+  const valueBytes = header.uncompressed_page_size - valuesStart;
+  return {
+    repetition: bytes.subarray(0, definitionStart),
+    definition: bytes.subarray(definitionStart, valuesStart),
+    values: decompress(bytes.subarray(valuesStart), valueBytes, details.is_compressed ? codec : 'UNCOMPRESSED'),
+    encoding: details.encoding,
+  };
+}
+
+export function entryCount({ header }: PagePlace): number {
+  return (header.type === 'DATA_PAGE' ? header.data_page_header : header.data_page_header_v2)?.num_values ?? -1;
+}
+
+/** Its values are decoded only when some are asked for, as a page may be read just to count its rows. */
+export class DataPage {
+  readonly count: number;
+  readonly repetition: Uint8Array;
+  readonly definition: Uint8Array;
+  private readonly sections: Sections;
+  private decoded?: Column | Int32Array;
+
+  constructor(
+    file: OpenFile,
+    place: PagePlace,
+    private readonly leaf: LeafNode,
+    codec: CompressionCodec,
+  ) {
+    const { header } = place;
+    const bytes = storedBytes(file, place);
+    const isFirstKind = header.type === 'DATA_PAGE';
+    this.sections = isFirstKind
+      ? firstKindSections(bytes, header, leaf, codec)
+      : secondKindSections(bytes, header, codec);
+    this.count = entryCount(place);
+    this.repetition = readRuns(this.sections.repetition, bitWidth(leaf.depth), new Uint8Array(this.count));
+    this.definition = readRuns(this.sections.definition, bitWidth(leaf.valueLevel), new Uint8Array(this.count));
+  }
+
+  /** The values from `start` up to `end`, counted without the nulls. */
+  values(start: number, end: number, dictionary: PageDictionary | undefined): Column {
+    this.decoded ??= this.decode(dictionary);
+    if (!(this.decoded instanceof Int32Array)) return sliceStored(this.decoded, start, end);
+    return (dictionary as PageDictionary).lookUp(this.decoded.subarray(start, end));
+  }
+
+  private decode(dictionary: PageDictionary | undefined): Column | Int32Array {
+    const { values, encoding } = this.sections;
+    const count = countLevel(this.definition, this.leaf.valueLevel, 0, this.count);
+    if (!encoding?.endsWith('_DICTIONARY')) return readValues(values, count, encoding, this.leaf);
+    check(dictionary, 'a dictionary is missing');
+    return readCodes(values, count, dictionary.size);
+  }
+}

@@ -1,0 +1,121 @@
+// One schema for all the files of an input, whose columns are matched by name.
+import { DataError, quote } from '../../../errors.ts';
+import { type DataType, type Field, isNumeric, type Schema } from '../../../table/schema.ts';
+import type { ReadOptions } from '../../format.ts';
+import { asRemembered, byOwnName, requireCastable, widerType } from '../../stored-types.ts';
+import { needsJson, type ParquetNotes, typeOfShape } from '../shapes.ts';
+import { readSparkSchema } from '../spark-footer.ts';
+import type { Footer } from './footer.ts';
+import { leafNodes, type Node, shapeOfNode } from './nodes.ts';
+import { partitionType } from './partitions.ts';
+
+export interface PartFile {
+  readonly name: string;
+  readonly path: string;
+  readonly partitions: ReadonlyMap<string, string | null>;
+  readonly footer: Footer;
+}
+
+/** Whether the writer saw only nulls and empty lists, and so gave it no type. */
+export function isUntyped(node: Node): boolean {
+  return !needsJson(shapeOfNode(node)) && leafNodes(node).every((leaf) => leaf.meaning.kind === 'null');
+}
+
+function fieldOfNode(name: string, node: Node): Field {
+  const shape = shapeOfNode(node);
+  const type = typeOfShape(shape);
+  if (needsJson(shape)) return { name, type, source: { format: { parquetShape: shape } satisfies ParquetNotes } };
+  if (isUntyped(node)) return { name, type, source: { inferred: true, empty: true } };
+  const isDigits = type === 'string' && node.kind === 'leaf' && node.meaning.kind === 'exact';
+  return isDigits ? { name, type, source: { inferred: true, numeric: true } } : { name, type };
+}
+
+function mergeFields(known: Field, next: Field): Field | undefined {
+  if (next.source?.empty) return known;
+  if (known.source?.empty) return next;
+  if (known.source?.numeric && isNumeric(next.type)) return known;
+  if (next.source?.numeric && isNumeric(known.type)) return next;
+  const type = widerType(known.type, next.type);
+  if (!type) return undefined;
+  // Structs that differ are all JSON, but cannot be written back as one kind of struct.
+  return JSON.stringify(known) === JSON.stringify(next) ? known : { name: known.name, type };
+}
+
+function mismatch(file: PartFile, fault: string, hint: string): DataError {
+  return new DataError(fault, hint).at(file.name);
+}
+
+function requireSameNames(file: PartFile, first: PartFile): void {
+  const namesIn = ({ footer, partitions }: PartFile) =>
+    new Set([...footer.columns.map(({ name }) => name), ...partitions.keys()]);
+  const [names, expected] = [namesIn(file), namesIn(first)];
+  const hint = 'all input files must have the same columns, in any order';
+  for (const name of expected) {
+    if (!names.has(name)) throw mismatch(file, `there is no column ${quote(name)}, which ${first.name} has`, hint);
+  }
+  for (const name of names) {
+    if (!expected.has(name)) throw mismatch(file, `there is a column ${quote(name)}, which ${first.name} lacks`, hint);
+  }
+}
+
+/** For each column, how each file has it. A column in a file wins over a folder of the same name. */
+function fieldsByName(files: readonly PartFile[]): Map<string, Field[]> {
+  const fields = new Map<string, Field[]>();
+  const folderTypes = new Map<string, DataType>();
+  for (const file of files) {
+    requireSameNames(file, files[0]);
+    const ofFile = new Map(file.footer.columns.map(({ name, node }) => [name, fieldOfNode(name, node)]));
+    for (const name of file.partitions.keys()) {
+      if (ofFile.has(name)) continue;
+      const type = folderTypes.get(name) ?? partitionType(files.map(({ partitions }) => partitions.get(name) ?? null));
+      folderTypes.set(name, type);
+      ofFile.set(name, { name, type, source: { inferred: true } });
+    }
+    for (const [name, field] of ofFile) {
+      if (!fields.has(name)) fields.set(name, []);
+      fields.get(name)?.push(field);
+    }
+  }
+  return fields;
+}
+
+function forcedField(versions: readonly Field[], type: DataType, files: readonly PartFile[]): Field {
+  for (const [position, field] of versions.entries()) requireCastable(field, type, files[position].name);
+  return type === 'json' ? commonField(versions, files) : { name: versions[0].name, type };
+}
+
+function commonField(versions: readonly Field[], files: readonly PartFile[]): Field {
+  return versions.reduce((known, next, position) => {
+    const merged = mergeFields(known, next);
+    if (merged) return merged;
+    const fault = `column ${quote(next.name)} is of type ${next.type}, but ${known.type} in the files before`;
+    throw mismatch(files[position], fault, 'give one type for all with --types');
+  });
+}
+
+/** Spark's attributes hold for the whole input only if every file that has some has the same. */
+function withAttributes(schema: Schema, files: readonly PartFile[]): Schema {
+  const texts = new Set(files.map((file) => file.footer.sparkSchema).filter((text) => text !== undefined));
+  const [first, ...others] = [...texts].map(readSparkSchema);
+  return schema.map((field) => {
+    const info = first?.get(field.name);
+    if (!info || others.some((other) => JSON.stringify(other.get(field.name)) !== JSON.stringify(info))) return field;
+    if (isNumeric(field.type)) return info.categories ? { ...field, categories: info.categories } : field;
+    return info.size === undefined ? field : { ...field, size: info.size, slots: info.slots };
+  });
+}
+
+/** `forced` names the columns whose type the user gave. */
+export function tableSchema(files: readonly PartFile[], options: ReadOptions): { schema: Schema; forced: Set<string> } {
+  const versions = fieldsByName(files);
+  const firsts = [...versions.values()].map(([field]) => field);
+  const [types, remembered] = [byOwnName(options.types, firsts), byOwnName(options.remembered, firsts)];
+  const forced = new Set<string>();
+  const schema = [...versions].map(([name, ofColumn]) => {
+    const type = types.get(name);
+    if (!type) return asRemembered(commonField(ofColumn, files), remembered.get(name));
+    forced.add(name);
+    return forcedField(ofColumn, type, files);
+  });
+  return { schema: withAttributes(schema, files), forced };
+}

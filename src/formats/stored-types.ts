@@ -1,0 +1,37 @@
+// For formats that store their types: how those meet the types that the user gave, or that a fit saw.
+import { quote, UsageError } from '../errors.ts';
+import { canCast } from '../table/cast.ts';
+import { type DataType, type Field, findField, isNumeric, itemType, type Schema } from '../table/schema.ts';
+
+/** The type that holds the values of both, if there is one. */
+export function widerType(first: DataType, second: DataType): DataType | undefined {
+  if (first === second) return first;
+  const [firstItem, secondItem] = [itemType(first), itemType(second)];
+  if (firstItem && secondItem) {
+    const item = widerType(firstItem, secondItem);
+    return item && `array<${item}>`;
+  }
+  if (!isNumeric(first) || !isNumeric(second)) return undefined;
+  return [first, second].every((type) => type === 'int' || type === 'long') ? 'long' : 'double';
+}
+
+export function asRemembered(field: Field, remembered: DataType | undefined): Field {
+  const { name, type, source } = field;
+  if (remembered === undefined || remembered === type) return field;
+  const wider = widerType(type, remembered);
+  if (wider) return { name, type: wider, source: wider === remembered ? undefined : { labelType: remembered } };
+  const isLabel = remembered === 'string' && (isNumeric(type) || type === 'binary' || type === 'boolean');
+  const isOpen = source?.empty || ((source?.inferred || isLabel) && canCast(type, remembered));
+  return isOpen ? { name, type: remembered } : field;
+}
+
+export function requireCastable({ name, type, source }: Field, wanted: DataType, file: string): void {
+  if (source?.empty || canCast(type, wanted)) return;
+  const message = `column ${quote(name)} is of type ${type}, which cannot be read as ${wanted}`;
+  throw new UsageError(message, 'leave it out of --types').at(file);
+}
+
+/** The types by each column's own spelling of its name. */
+export function byOwnName(types: ReadonlyMap<string, DataType>, schema: Schema): Map<string, DataType> {
+  return new Map([...types].map(([name, type]) => [findField(schema, name)?.name ?? name, type]));
+}
