@@ -1,4 +1,5 @@
 // A mergeable, deterministic summary of how values are distributed, of bounded size.
+import { ValueCounter } from './value-counts.ts';
 
 /** Distinct values in rising order. Each weight counts the value and those that were rounded up to it. */
 export interface Tally {
@@ -8,8 +9,28 @@ export interface Tally {
 
 export const EMPTY_TALLY: Tally = { values: new Float64Array(0), weights: new Float64Array(0) };
 
-/** The exact tally. It sorts `values`, which must hold no NaN, in place. */
+/** Counting beats sorting while values repeat this often. */
+const FEWEST_REPEATS = 4;
+const FEWEST_TO_COUNT = 64;
+
+/** Gives up, with nothing, once too many values are distinct. */
+function tallyByCounting(values: Float64Array): Tally | undefined {
+  const counter = new ValueCounter();
+  const mostDistinct = values.length / FEWEST_REPEATS;
+  for (let at = 0; at < values.length; at++) {
+    if (counter.add(0, values[at], 1) > mostDistinct) return undefined;
+  }
+  const { values: distinct, counts } = counter.entries();
+  distinct.sort();
+  return { values: distinct, weights: distinct.map((value) => counts[counter.find(0, value)]) };
+}
+
+/** The exact tally. `values` must hold no NaN, and are used up. */
 export function tallyValues(values: Float64Array): Tally {
+  return (values.length >= FEWEST_TO_COUNT && tallyByCounting(values)) || tallyBySorting(values);
+}
+
+function tallyBySorting(values: Float64Array): Tally {
   values.sort();
   const weights = new Float64Array(values.length);
   let distinct = 0;

@@ -2,8 +2,12 @@ import { quote, suggest, UsageError } from '../errors.ts';
 import { binarizer } from './bins/binarizer.ts';
 import { bucketizer } from './bins/bucketizer.ts';
 import { quantileDiscretizer } from './bins/quantile-discretizer.ts';
+import { indexToString } from './categories/index-to-string.ts';
 import { oneHotEncoder } from './categories/one-hot-encoder.ts';
 import { stringIndexer } from './categories/string-indexer.ts';
+import { targetEncoder } from './categories/target-encoder.ts';
+import { vectorIndexer } from './categories/vector-indexer.ts';
+import { rFormula } from './formula/r-formula.ts';
 import type { Stage } from './kit/stage.ts';
 import { imputer } from './missing/imputer.ts';
 import { elementwiseProduct } from './scaling/elementwise-product.ts';
@@ -12,24 +16,33 @@ import { minMaxScaler } from './scaling/min-max-scaler.ts';
 import { normalizer } from './scaling/normalizer.ts';
 import { robustScaler } from './scaling/robust-scaler.ts';
 import { standardScaler } from './scaling/standard-scaler.ts';
+import { chiSqSelector } from './selection/chi-sq-selector.ts';
+import { univariateFeatureSelector } from './selection/univariate-feature-selector.ts';
+import { varianceThresholdSelector } from './selection/variance-threshold-selector.ts';
+import { countVectorizer } from './text/count-vectorizer.ts';
+import { featureHasher } from './text/feature-hasher.ts';
 import { hashingTF } from './text/hashing-tf.ts';
 import { idf } from './text/idf.ts';
+import { nGram } from './text/n-gram.ts';
 import { regexTokenizer } from './text/regex-tokenizer.ts';
 import { stopWordsRemover } from './text/stop-words-remover.ts';
 import { tokenizer } from './text/tokenizer.ts';
 import { dct } from './vectors/dct.ts';
+import { interaction } from './vectors/interaction.ts';
 import { polynomialExpansion } from './vectors/polynomial-expansion.ts';
 import { vectorAssembler } from './vectors/vector-assembler.ts';
 import { vectorSizeHint } from './vectors/vector-size-hint.ts';
 import { vectorSlicer } from './vectors/vector-slicer.ts';
 
 export const FAMILIES: Readonly<Record<string, readonly Stage[]>> = {
-  Text: [tokenizer, stopWordsRemover, hashingTF, idf, regexTokenizer],
-  Categories: [stringIndexer, oneHotEncoder],
+  Text: [tokenizer, stopWordsRemover, hashingTF, idf, regexTokenizer, nGram, countVectorizer, featureHasher],
+  Categories: [stringIndexer, oneHotEncoder, indexToString, targetEncoder, vectorIndexer],
   'Missing values': [imputer],
   Scaling: [standardScaler, robustScaler, minMaxScaler, maxAbsScaler, normalizer, elementwiseProduct],
-  Vectors: [vectorAssembler, polynomialExpansion, dct, vectorSlicer, vectorSizeHint],
+  Vectors: [vectorAssembler, polynomialExpansion, dct, vectorSlicer, vectorSizeHint, interaction],
   Bins: [binarizer, bucketizer, quantileDiscretizer],
+  Selection: [chiSqSelector, univariateFeatureSelector, varianceThresholdSelector],
+  Formula: [rFormula],
 };
 
 export const STAGES: readonly Stage[] = Object.values(FAMILIES).flat();

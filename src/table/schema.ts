@@ -38,6 +38,10 @@ export interface FieldInfo {
   readonly slots?: Slots;
   /** The vector holds few of its slots. Wide vectors without this mark are worked on in smaller batches. */
   readonly sparse?: boolean;
+  /** Spark would store each row dense or sparse, whichever is smaller, as it does after VectorAssembler. */
+  readonly compressed?: boolean;
+  /** The column, or some of its slots, will have categories once an earlier stage is fitted. */
+  readonly awaitsFit?: boolean;
 }
 
 export interface Field extends FieldInfo {

@@ -36,7 +36,7 @@ export const quantileDiscretizer = defineColumnStage({
   schema(context, state) {
     // Refuses counts that do not match the columns before any data is read.
     valueForColumn(context, 'numBuckets', 'numBucketsArray');
-    return state ? bucketField(state.splits) : { type: 'double' };
+    return state ? bucketField(state.splits) : { type: 'double', awaitsFit: true };
   },
 
   fit: (context) =>

@@ -96,6 +96,8 @@ export const oneHotEncoder = defineColumnStage({
       const indices = new Int32Array(length);
       let stored = 0;
       for (let row = 0; row < length; row++) {
+        offsets[row + 1] = stored;
+        if (rows.skipped?.[row]) continue;
         if (isNull(column, row)) throw notAnIndex(column, row, input.name);
         // As in Spark, a fraction that is in range is cut off.
         let index = values[row] | 0;

@@ -9,7 +9,7 @@ import { given, learn } from '../kit/stage.ts';
 import { commonestFirst, compareLabels, type LabelCount, labelCounts } from '../statistics/label-counts.ts';
 
 /** Spark's name for the category that `keep` adds. */
-const UNKNOWN_LABEL = '__unknown';
+export const UNKNOWN_LABEL = '__unknown';
 
 export const LABEL_ORDERS = {
   frequencyDesc: commonestFirst,
@@ -17,6 +17,8 @@ export const LABEL_ORDERS = {
   alphabetDesc: (a: LabelCount, b: LabelCount) => compareLabels(b, a),
   alphabetAsc: compareLabels,
 };
+
+export const labelOrder = oneOf('frequencyDesc', 'frequencyAsc', 'alphabetDesc', 'alphabetAsc');
 
 interface Pooling {
   readonly minCount?: number;
@@ -51,7 +53,7 @@ export const stringIndexer = defineColumnStage({
   accepts: ['label'],
   params: {
     stringOrderType: withDefault(
-      oneOf('frequencyDesc', 'frequencyAsc', 'alphabetDesc', 'alphabetAsc'),
+      labelOrder,
       'frequencyDesc',
       'The order of the labels. Equally common ones go by the alphabet.',
     ),
@@ -92,7 +94,7 @@ export const stringIndexer = defineColumnStage({
         path,
       );
     }
-    if (!state) return { type: 'double' };
+    if (!state) return { type: 'double', awaitsFit: true };
     const hasExtra = params.handleInvalid === 'keep' || poolsRareLabels(params);
     const labels = hasExtra ? [...state.labels, UNKNOWN_LABEL] : state.labels;
     return { type: 'double', categories: { count: labels.length, labels } };

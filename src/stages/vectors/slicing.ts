@@ -19,7 +19,7 @@ export function slicedField(input: Field, slots: readonly number[]): FieldInfo {
     const isInInput = slots[index] < (input.size ?? Number.POSITIVE_INFINITY);
     return isInInput ? { ...slotAt(input, slots[index]), name: slotTitle(input, slots[index]) } : {};
   };
-  return { type: 'vector', size: slots.length, slots: { at }, sparse: input.sparse };
+  return { type: 'vector', size: slots.length, slots: { at }, sparse: input.sparse, awaitsFit: input.awaitsFit };
 }
 
 function sliceDense({ length, offsets, values }: VectorColumn, slots: Int32Array): VectorColumn {

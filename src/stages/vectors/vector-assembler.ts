@@ -15,19 +15,21 @@ function widthOf(input: Field): number | undefined {
   return input.type === 'vector' ? input.size : 1;
 }
 
-function slotOf(input: Field, index: number): Slot {
+/** A number is called after its column, and a vector's slot after its column and itself. */
+export function prefixedSlot(input: Field, index: number): Slot {
   if (input.type !== 'vector') return namedSlot(input.name, input.categories);
   const { name, sparkName, categories } = slotAt(input, index);
   return { name: `${input.name}_${name ?? index}`, sparkName: `${input.name}_${sparkName ?? index}`, categories };
 }
 
-export function assembledField(inputs: readonly Field[]): FieldInfo {
+export function assembledField(inputs: readonly Field[], slotOf = prefixedSlot): FieldInfo {
   const sparse = inputs.some((input) => input.sparse);
+  const awaitsFit = inputs.some((input) => input.awaitsFit);
   const firstSlots: number[] = [];
   let size = 0;
   for (const input of inputs) {
     const width = widthOf(input);
-    if (width === undefined) return { type: 'vector', sparse };
+    if (width === undefined) return { type: 'vector', sparse, compressed: true };
     firstSlots.push(size);
     size += width;
   }
@@ -41,7 +43,7 @@ export function assembledField(inputs: readonly Field[]): FieldInfo {
     const position = firstSlots.findLastIndex((first) => first <= index);
     return slotOf(inputs[position], index - firstSlots[position]);
   };
-  return { type: 'vector', size, slots: { at }, sparse };
+  return { type: 'vector', size, slots: { at }, sparse, compressed: true, awaitsFit };
 }
 
 /** Stops at, or skips, each row with a null or a NaN. A NaN inside a vector passes, as in Spark. */
@@ -68,16 +70,12 @@ class Assembly {
   private readonly values: Float64Array;
   private nextSlot = 0;
 
-  constructor(
-    parts: Part[],
-    widths: number[],
-    private readonly storesZeros: boolean,
-  ) {
+  constructor(parts: Part[], widths: number[], storesZeros: boolean[]) {
     const { length } = parts[0];
     this.offsets = new Int32Array(length + 1);
     const counts = this.offsets.subarray(1);
     for (const [position, part] of parts.entries()) {
-      if (part.kind === 'number') this.countNumbers(part, counts);
+      if (part.kind === 'number') this.countNumbers(part, storesZeros[position], counts);
       else this.countVectors(part, widths[position], counts);
     }
     for (let row = 0; row < length; row++) this.offsets[row + 1] += this.offsets[row];
@@ -86,8 +84,7 @@ class Assembly {
     this.values = new Float64Array(this.offsets[length]);
   }
 
-  private countNumbers({ values, nulls }: NumberColumn, counts: Int32Array): void {
-    const { storesZeros } = this;
+  private countNumbers({ values, nulls }: NumberColumn, storesZeros: boolean, counts: Int32Array): void {
     for (let row = 0; row < counts.length; row++) {
       if (storesZeros || values[row] !== 0 || (nulls !== null && nulls[row] === 1)) counts[row]++;
     }
@@ -101,8 +98,8 @@ class Assembly {
     }
   }
 
-  addNumbers({ values: numbers, nulls }: NumberColumn): void {
-    const { cursors, indices, values, storesZeros } = this;
+  addNumbers({ values: numbers, nulls }: NumberColumn, storesZeros: boolean): void {
+    const { cursors, indices, values } = this;
     const slot = this.nextSlot++;
     for (let row = 0; row < cursors.length; row++) {
       const value = nulls !== null && nulls[row] === 1 ? Number.NaN : numbers[row];
@@ -152,14 +149,17 @@ function checkedWidth(part: Part, input: Field, mode: InvalidMode): number {
   return width;
 }
 
-export function assemble(parts: Part[], inputs: readonly Field[], mode: InvalidMode, rows: Rows): VectorColumn {
+function assemble(parts: Part[], inputs: readonly Field[], mode: InvalidMode, rows: Rows): VectorColumn {
   for (const [position, part] of parts.entries()) screenInvalid(part, inputs[position].name, mode, rows);
   const widths = parts.map((part, position) => checkedWidth(part, inputs[position], mode));
   // A row that is skipped needs no NaNs, which for a wide vector would be many.
   const filled = mode === 'keep' ? parts : parts.map((part) => ({ ...part, nulls: null }));
-  const assembly = new Assembly(filled, widths, !inputs.some((input) => input.sparse));
+  const isDense = !inputs.some((input) => input.sparse);
+  // Category 0 is stored like any other, for the stages that look only at stored values.
+  const storesZeros = inputs.map(({ categories }) => isDense || (categories !== undefined && !categories.binary));
+  const assembly = new Assembly(filled, widths, storesZeros);
   for (const [position, part] of filled.entries()) {
-    if (part.kind === 'number') assembly.addNumbers(part);
+    if (part.kind === 'number') assembly.addNumbers(part, storesZeros[position]);
     else assembly.addVectors(part, widths[position]);
   }
   return assembly.finish();

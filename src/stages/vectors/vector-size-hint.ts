@@ -35,7 +35,8 @@ export const vectorSizeHint = defineStage({
       const message = `size is ${size}, but column ${quote(input.name)} is known to have ${input.size} slots`;
       throw new UsageError(message, undefined, ['size']);
     }
-    return [{ type: 'vector', size, slots: input.slots, sparse: input.sparse }];
+    const { slots, sparse, compressed, awaitsFit } = input;
+    return [{ type: 'vector', size, slots, sparse, compressed, awaitsFit }];
   },
 
   transform({ params: { size, handleInvalid }, inputs: [{ name }] }) {

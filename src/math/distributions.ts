@@ -1,0 +1,30 @@
+// Upper tails, worked out directly: one minus the lower tail would be zero for anything below 1e-16.
+import cephes from 'cephes';
+
+/** Cephes throws where the answer is below the smallest double. */
+function zeroOnUnderflow(compute: () => number): number {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof Error && error.message.includes('underflow')) return 0;
+    throw error;
+  }
+}
+
+/** The chance that a chi-squared variable is above `score`. */
+export function chiSquaredTail(score: number, freedom: number): number {
+  if (score <= 0) return 1;
+  return zeroOnUnderflow(() => cephes.igamc(freedom / 2, score / 2));
+}
+
+/** The chance that an F variable is above `score`. */
+export function fTail(score: number, upperFreedom: number, lowerFreedom: number): number {
+  if (Number.isNaN(score)) return score;
+  if (score <= 0) return 1;
+  const spread = upperFreedom * score;
+  if (spread === Number.POSITIVE_INFINITY) return 0;
+  const [upper, lower] = [upperFreedom / 2, lowerFreedom / 2];
+  // With many rows, a small score would be rounded away in an argument that is close to 1.
+  if (score < 1) return 1 - zeroOnUnderflow(() => cephes.incbet(upper, lower, spread / (lowerFreedom + spread)));
+  return zeroOnUnderflow(() => cephes.incbet(lower, upper, lowerFreedom / (lowerFreedom + spread)));
+}

@@ -1,0 +1,84 @@
+import { withRoom } from '../table/growable.ts';
+
+/** Distinct pairs of a slot and a value, in order of arrival, and how often each came. */
+export interface CountedValues {
+  readonly slots: Int32Array;
+  readonly values: Float64Array;
+  readonly counts: Float64Array;
+}
+
+const bits = new Float64Array(1);
+const halves = new Int32Array(bits.buffer);
+
+function hashPair(slot: number, value: number): number {
+  bits[0] = value;
+  let hash = Math.imul(halves[1] ^ (halves[1] >>> 15), 0x85ebca6b) ^ halves[0];
+  hash = Math.imul((hash ^ (hash >>> 13)) + slot, 0xc2b2ae35);
+  return hash ^ (hash >>> 16);
+}
+
+/** Counts pairs of a slot and a value in flat arrays, where a Map would box each double. No value may be NaN. */
+export class ValueCounter {
+  size = 0;
+  private slots = new Int32Array(16);
+  private values = new Float64Array(16);
+  private counts = new Float64Array(16);
+  /** Open addressing: an entry's number plus one, or 0 for a free place. */
+  private places = new Int32Array(64);
+
+  /** The number of the pair's entry, which is `size - 1` if it is new. -0 counts as 0. */
+  add(slot: number, value: number, count: number): number {
+    const place = this.placeOf(slot, value + 0);
+    const found = this.places[place] - 1;
+    const entry = found < 0 ? this.insert(place, slot, value + 0) : found;
+    this.counts[entry] += count;
+    return entry;
+  }
+
+  /** The number of the pair's entry, or -1. */
+  find(slot: number, value: number): number {
+    return this.places[this.placeOf(slot, value + 0)] - 1;
+  }
+
+  addAll({ slots, values, counts }: CountedValues): void {
+    for (let at = 0; at < slots.length; at++) this.add(slots[at], values[at], counts[at]);
+  }
+
+  entries(): CountedValues {
+    const { size } = this;
+    return { slots: this.slots.slice(0, size), values: this.values.slice(0, size), counts: this.counts.slice(0, size) };
+  }
+
+  private placeOf(slot: number, value: number): number {
+    const { places, slots, values } = this;
+    const mask = places.length - 1;
+    let place = hashPair(slot, value) & mask;
+    while (places[place] !== 0) {
+      const entry = places[place] - 1;
+      if (values[entry] === value && slots[entry] === slot) break;
+      place = (place + 1) & mask;
+    }
+    return place;
+  }
+
+  private insert(place: number, slot: number, value: number): number {
+    const entry = this.size++;
+    if (entry === this.slots.length) {
+      this.slots = withRoom(this.slots, this.size);
+      this.values = withRoom(this.values, this.size);
+      this.counts = withRoom(this.counts, this.size);
+    }
+    this.slots[entry] = slot;
+    this.values[entry] = value;
+    this.places[place] = entry + 1;
+    if (this.size * 2 > this.places.length) this.rehash();
+    return entry;
+  }
+
+  private rehash(): void {
+    this.places = new Int32Array(this.places.length * 4);
+    for (let entry = 0; entry < this.size; entry++) {
+      this.places[this.placeOf(this.slots[entry], this.values[entry])] = entry + 1;
+    }
+  }
+}

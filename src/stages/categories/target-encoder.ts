@@ -1,0 +1,156 @@
+import { DataError, quote, RowError } from '../../errors.ts';
+import { ValueCounter } from '../../math/value-counts.ts';
+import { checked, double, doubles, int, object, oneOf, type Shape } from '../../shapes.ts';
+import { isNull, numberColumn } from '../../table/columns.ts';
+import type { Field } from '../../table/schema.ts';
+import { defineColumnStage } from '../kit/define-column.ts';
+import { beyondSpark, optional, withDefault } from '../kit/params.ts';
+import { learn } from '../kit/stage.ts';
+import { type CategoryTargets, categoryTargets, NULL_CATEGORY } from '../statistics/category-targets.ts';
+
+/** The label's count and mean in each category, and its mean over all of them. */
+interface Targets {
+  readonly counts: Float64Array;
+  readonly means: Float64Array;
+  readonly overallMean: number;
+}
+
+interface Encoding extends Targets {
+  /** In rising order, so a null comes first. */
+  readonly categories: Float64Array;
+  /** For each fold, what the other folds say. It serves the training rows alone, and so is not saved. */
+  readonly outsideFold?: Targets[];
+}
+
+const MOST_FOLDS = 100;
+
+const savedEncoding: Shape<Encoding> = checked(
+  object({ categories: doubles, counts: doubles, means: doubles, overallMean: double() }),
+  ({ categories, counts, means }) => {
+    if (counts.length !== categories.length || means.length !== categories.length) {
+      return 'must have a count and a mean for each category';
+    }
+    if (!counts.every((count) => Number.isInteger(count) && count > 0)) return 'must have counts above 0';
+    const rises = categories.every(
+      (category, at) => Number.isInteger(category) && category > (categories[at - 1] ?? -2),
+    );
+    return rises ? undefined : 'must have rising whole categories from -1';
+  },
+);
+
+/** Gives a category's position, or -1. */
+function positionsOf(categories: Float64Array): (category: number) => number {
+  const counter = new ValueCounter();
+  for (const category of categories) counter.add(0, category, 1);
+  return (category) => counter.find(0, category);
+}
+
+/** Adds up the other folds, where taking one from the total would let its labels leak in through rounding. */
+function targetsOutside(fold: number, measured: CategoryTargets, positions: Float64Array, size: number): Targets {
+  const counts = new Float64Array(size);
+  const sums = new Float64Array(size);
+  let [count, sum] = [0, 0];
+  for (let at = 0; at < positions.length; at++) {
+    if (measured.folds[at] === fold) continue;
+    counts[positions[at]] += measured.counts[at];
+    sums[positions[at]] += measured.sums[at];
+    count += measured.counts[at];
+    sum += measured.sums[at];
+  }
+  if (count === 0) throw new DataError(`no row outside fold ${fold} has a label`, 'leave folds out');
+  return { counts, means: sums.map((total, position) => total / counts[position]), overallMean: sum / count };
+}
+
+function learnEncoding(measured: CategoryTargets, folds: number | undefined): Encoding {
+  const categories = Float64Array.from(new Set(measured.categories)).sort();
+  const positions = measured.categories.map(positionsOf(categories));
+  const outside = (fold: number): Targets => targetsOutside(fold, measured, positions, categories.length);
+  const NO_FOLD = -1;
+  const outsideFold = folds === undefined ? undefined : Array.from({ length: folds }, (_, fold) => outside(fold));
+  return { categories, ...outside(NO_FOLD), outsideFold };
+}
+
+function smoothedMeans({ counts, means, overallMean }: Targets, smoothing: number): Float64Array {
+  return counts.map((count, position) => {
+    const weight = count / (count + smoothing);
+    return count === 0 ? overallMean : weight * means[position] + (1 - weight) * overallMean;
+  });
+}
+
+function categoryName(input: Field, category: number): string | number | null {
+  return category === NULL_CATEGORY ? null : (input.categories?.labels?.[category] ?? category);
+}
+
+export const targetEncoder = defineColumnStage({
+  name: 'TargetEncoder',
+  summary: 'Replace each category by the mean label of its rows. Text is indexed first.',
+  example: {
+    data: 'shop,label\n0,1\n0,0\n1,1\n1,1',
+    params: { inputCol: 'shop', outputCol: 'shop_rate' },
+  },
+  accepts: ['number'],
+  needsLabel: true,
+  indexesText: true,
+  params: {
+    targetType: withDefault(oneOf('binary', 'continuous'), 'binary', 'Whether the label is 0 or 1, or any number.'),
+    smoothing: withDefault(double({ min: 0 }), 0, "How many rows' weight the overall mean has in each category."),
+    handleInvalid: withDefault(
+      oneOf('error', 'keep'),
+      'error',
+      'For an unseen category: stop, or give the overall mean.',
+    ),
+    folds: beyondSpark(
+      optional(
+        int({ min: 2, max: MOST_FOLDS }),
+        '`pipeline run` encodes row i from the rows outside fold i mod `folds`, so that no row sees its own label.',
+      ),
+    ),
+  },
+  state: savedEncoding,
+  schema: () => ({ type: 'double' }),
+
+  fit({ params: { targetType, folds }, input, label }) {
+    const labelName = label?.name ?? 'label';
+    const options = { name: input.name, labelName, isBinary: targetType === 'binary', folds: folds ?? 1 };
+    return learn(categoryTargets(options), (measured) => {
+      if (measured.counts.length === 0) throw new DataError(`no row has a label in column ${quote(labelName)}`);
+      return learnEncoding(measured, folds);
+    });
+  },
+
+  transform({ params: { smoothing, handleInvalid }, input }, encoding) {
+    const positionOf = positionsOf(encoding.categories);
+    const tableOf = (targets: Targets) => ({ means: smoothedMeans(targets, smoothing), unseen: targets.overallMean });
+    const wholeTables = [tableOf(encoding)];
+    const foldTables = encoding.outsideFold?.map(tableOf) ?? wholeTables;
+    return (column, rows) => {
+      const tables = rows.isTrainingData ? foldTables : wholeTables;
+      const firstRow = rows.firstRow ?? 0;
+      const encoded = new Float64Array(column.length);
+      for (let row = 0; row < encoded.length; row++) {
+        const value = column.values[row];
+        let position = value >= 0 ? positionOf(value) : -1;
+        if (isNull(column, row)) position = positionOf(NULL_CATEGORY);
+        const table = tables.length === 1 ? tables[0] : tables[(firstRow + rows.originOf(row)) % tables.length];
+        encoded[row] = position < 0 ? table.unseen : table.means[position];
+        if (position >= 0) continue;
+        if (handleInvalid === 'error') {
+          const name = isNull(column, row) ? null : (input.categories?.labels?.[value] ?? value);
+          const shown = typeof name === 'string' ? quote(name) : name;
+          const message = `column ${quote(input.name)} has ${shown}, which the fit never saw with a label`;
+          throw new RowError(row, message, 'set handleInvalid to "keep" to go on');
+        }
+        rows.unseen++;
+      }
+      return numberColumn(encoded);
+    };
+  },
+
+  findings({ params, input }, encoding) {
+    const encodings = smoothedMeans(encoding, params.smoothing);
+    const rows = Array.from(encoding.categories, (category, at) => {
+      return [categoryName(input, category), encoding.counts[at], encodings[at]];
+    });
+    return [{ title: input.name, columns: ['category', 'rows', 'encoding'], rows, bars: 'encoding' }];
+  },
+});

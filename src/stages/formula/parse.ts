@@ -1,0 +1,140 @@
+// Reads a formula into a list of steps, each of which adds or removes terms.
+import { quote, UsageError } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+
+/** In a product, the dot: each column but the response. */
+export const EVERY_COLUMN = null;
+export type Factor = string | typeof EVERY_COLUMN;
+
+export type Step = { readonly removes: boolean } & ({ readonly factors: Factor[] } | { readonly intercept: boolean });
+
+export interface ParsedFormula {
+  readonly response?: string;
+  readonly steps: Step[];
+}
+
+const PLAIN_NAME = /^(?:[\p{L}_]|\.[\p{L}_])[\p{L}\p{M}\p{N}._]*/u;
+const QUOTED_NAME = /^`((?:[^`]|``)+)`/;
+const MOST_STEPS = 1_000_000;
+const MOST_STEPS_WITH_REPEATS = 4096;
+
+/** The name as a formula must spell it. */
+export function spellName(name: string): string {
+  return PLAIN_NAME.exec(name)?.[0] === name ? name : `\`${name.replaceAll('`', '``')}\``;
+}
+
+/** The same for all orders of the factors. */
+export function termKey(factors: readonly Factor[]): string {
+  return JSON.stringify(factors.toSorted());
+}
+
+export function tooManyTerms(): UsageError {
+  return new UsageError('the formula has too many terms', 'cross fewer columns, or lower the power', ['formula']);
+}
+
+/** Powers repeat steps without bound. A step's first place gives its term's order, and its last one decides. */
+function withFewRepeats(steps: Step[]): Step[] {
+  if (steps.length <= MOST_STEPS_WITH_REPEATS) return steps;
+  const keys = steps.map((step) => `${step.removes} ${'factors' in step ? termKey(step.factors) : step.intercept}`);
+  const lastPlaces = new Map(keys.map((key, place) => [key, place]));
+  const seen = new Set<string>();
+  return steps.filter((_, place) => seen.size < seen.add(keys[place]).size || lastPlaces.get(keys[place]) === place);
+}
+
+/** As in Spark, a product with a removed term is removed, and one with the intercept is nothing. */
+function interact(left: Step[], right: Step[]): Step[] {
+  if (left.length * right.length > MOST_STEPS) throw tooManyTerms();
+  const products: Step[] = [];
+  for (const a of left) {
+    for (const b of right) {
+      if (!('factors' in a && 'factors' in b)) continue;
+      const added = b.factors.filter((factor) => factor === EVERY_COLUMN || !a.factors.includes(factor));
+      products.push({ factors: [...a.factors, ...added], removes: a.removes || b.removes });
+    }
+  }
+  return withFewRepeats(products);
+}
+
+function cross(left: Step[], right: Step[]): Step[] {
+  return withFewRepeats([...left, ...right, ...interact(left, right)]);
+}
+
+class FormulaParser {
+  private rest: string;
+
+  constructor(private readonly formula: string) {
+    this.rest = formula.trim();
+  }
+
+  parse(): ParsedFormula {
+    const response = this.name();
+    if (!this.take(/^~/)) throw this.expected('~');
+    const steps = this.sum(0);
+    if (this.rest !== '') throw this.expected('one of + - : * ^');
+    return { response, steps };
+  }
+
+  private take(token: RegExp): RegExpExecArray | null {
+    const match = token.exec(this.rest);
+    if (match) this.rest = this.rest.slice(match[0].length).trimStart();
+    return match;
+  }
+
+  private expected(what: string): UsageError {
+    const place = this.rest === '' ? 'at its end' : `before ${quote(this.rest)}`;
+    const hint = 'write it like "y ~ a + b:c - 1", with `backticks` around a name that has spaces or signs';
+    return new UsageError(`formula ${quote(this.formula)} needs ${what} ${place}`, hint, ['formula']);
+  }
+
+  private name(): string | undefined {
+    return this.take(PLAIN_NAME)?.[0] ?? this.take(QUOTED_NAME)?.[1].replaceAll('``', '`');
+  }
+
+  private sum(depth: number): Step[] {
+    const steps = this.product(depth);
+    for (let sign = this.take(/^[+-]/); sign; sign = this.take(/^[+-]/)) {
+      // As in Spark, two minus signs do not make a plus.
+      for (const step of this.product(depth)) steps.push(sign[0] === '-' ? { ...step, removes: true } : step);
+    }
+    return steps;
+  }
+
+  private product(depth: number): Step[] {
+    let steps = this.interaction(depth);
+    while (this.take(/^\*/)) steps = cross(steps, this.interaction(depth));
+    return steps;
+  }
+
+  private interaction(depth: number): Step[] {
+    let steps = this.power(depth);
+    while (this.take(/^:/)) steps = interact(steps, this.power(depth));
+    return steps;
+  }
+
+  private power(depth: number): Step[] {
+    const base = this.operand(depth);
+    if (!this.take(/^\^/)) return base;
+    const degree = Number(this.take(/^[1-9]\d?(?!\d)/)?.[0]);
+    if (Number.isNaN(degree)) throw this.expected('a power from 1 to 99');
+    let steps = base;
+    for (let reached = 1; reached < degree; reached++) steps = cross(steps, base);
+    return steps;
+  }
+
+  private operand(depth: number): Step[] {
+    const name = this.name();
+    if (name !== undefined) return [{ factors: [name], removes: false }];
+    if (this.take(/^\./)) return [{ factors: [EVERY_COLUMN], removes: false }];
+    const digit = this.take(/^[01]/);
+    if (digit) return [{ intercept: digit[0] === '1', removes: false }];
+    if (depth === LIMITS.nesting) throw this.expected('fewer parentheses');
+    if (!this.take(/^\(/)) throw this.expected('a column, a dot, 0, 1 or (');
+    const steps = this.sum(depth + 1);
+    if (!this.take(/^\)/)) throw this.expected(')');
+    return steps;
+  }
+}
+
+export function parseFormula(formula: string): ParsedFormula {
+  return new FormulaParser(formula).parse();
+}

@@ -1,0 +1,104 @@
+// A formula as a small pipeline of other stages: index the text, encode or cross each term, assemble.
+import { type Column, numberColumn } from '../../table/columns.ts';
+import type { Field, FieldInfo } from '../../table/schema.ts';
+import { slotAt } from '../../table/slots.ts';
+import { denseVectors } from '../../table/vectors.ts';
+import { oneHotEncoder } from '../categories/one-hot-encoder.ts';
+import { stringIndexer } from '../categories/string-indexer.ts';
+import type { InvalidMode, Params } from '../kit/params.ts';
+import type { Rows } from '../kit/rows.ts';
+import type { ColumnsStage, Transform } from '../kit/stage.ts';
+import { interaction } from '../vectors/interaction.ts';
+import { assembledField, prefixedSlot, vectorAssembler } from '../vectors/vector-assembler.ts';
+import { columnsOf, type Formula } from './resolve.ts';
+import type { FormulaLabels } from './wiring.ts';
+
+/** Columns are known by their position: first the formula's inputs, then one for each stage that is added. */
+export class FormulaPlan {
+  private readonly fields: Field[];
+  private readonly steps: { inputs: number[]; open(): Promise<Transform> }[] = [];
+  /** Products, whose slots' names already tell their columns. */
+  private readonly products = new Set<Field>();
+  private readonly terms: number[];
+  private readonly features: number | undefined;
+  private readonly label: number | undefined;
+
+  /** Before the fit, `state` is undefined. */
+  constructor(
+    formula: Formula,
+    inputs: readonly Field[],
+    private readonly handleInvalid: InvalidMode,
+    state: FormulaLabels | undefined,
+  ) {
+    this.fields = [...inputs];
+    const labelsOf = new Map(state?.indexed.map(({ column, labels }) => [column, labels]));
+    const names = columnsOf(formula);
+    const isText = (position: number): boolean =>
+      state ? labelsOf.has(names[position]) : inputs[position].type === 'string';
+    const sources = new Map(names.map((name, at) => [name, isText(at) ? this.index(at, labelsOf.get(name)) : at]));
+
+    // With no intercept, the first text term keeps the category that would be the reference.
+    let dropLast = formula.hasIntercept;
+    this.terms = formula.terms.map((term) => {
+      const factors = term.map((name) => sources.get(name) as number);
+      if (factors.length > 1) return this.cross(factors);
+      if (factors[0] < inputs.length) return factors[0];
+      const encoded = this.encode(factors[0], dropLast);
+      dropLast = true;
+      return encoded;
+    });
+    if (this.terms.length > 0) this.features = this.add(vectorAssembler, { handleInvalid }, this.terms);
+    if (inputs.length > names.length) {
+      this.label = state?.responseLabels ? this.index(names.length, state.responseLabels) : names.length;
+    }
+  }
+
+  private add(stage: ColumnsStage, params: Params, inputs: number[], state?: unknown): number {
+    const { name } = this.fields[inputs[0]];
+    const context = { params, inputs: inputs.map((input) => this.fields[input]), outputs: [name] };
+    this.steps.push({ inputs, open: async () => stage.transform(context, state) });
+    return this.fields.push({ ...stage.schema(context, state)[0], name }) - 1;
+  }
+
+  private index(input: number, labels: string[] | undefined): number {
+    return this.add(stringIndexer, { handleInvalid: this.handleInvalid }, [input], labels && [{ labels }]);
+  }
+
+  private encode(indexed: number, dropLast: boolean): number {
+    const { categories } = this.fields[indexed];
+    const state = categories && [{ categories: categories.count }];
+    return this.add(oneHotEncoder, { dropLast, handleInvalid: 'error' }, [indexed], state);
+  }
+
+  private cross(factors: number[]): number {
+    const product = this.add(interaction, {}, factors);
+    this.products.add(this.fields[product]);
+    return product;
+  }
+
+  outputFields(): FieldInfo[] {
+    const features = assembledField(
+      this.terms.map((term) => this.fields[term]),
+      (input, index) => (this.products.has(input) ? slotAt(input, index) : prefixedSlot(input, index)),
+    );
+    if (this.label === undefined) return [features];
+    const { categories, awaitsFit, type } = this.fields[this.label];
+    return [features, { type: 'double', categories, awaitsFit: awaitsFit || type === 'string' }];
+  }
+
+  async open(): Promise<Transform> {
+    const transforms = await Promise.all(this.steps.map((step) => step.open()));
+    return (inputs: Column[], rows: Rows) => {
+      const columns = [...inputs];
+      for (const [at, step] of this.steps.entries()) {
+        const stepInputs = step.inputs.map((input) => columns[input]);
+        columns.push(transforms[at](stepInputs, rows)[0]);
+      }
+      const features =
+        this.features === undefined ? denseVectors(rows.length, 0, new Float64Array(0)) : columns[this.features];
+      const label = this.label === undefined ? undefined : columns[this.label];
+      // A response's own spelling, such as `true`, is not the label's.
+      return label?.kind === 'number' ? [features, numberColumn(label.values, label.nulls)] : [features];
+    };
+  }
+}

@@ -1,0 +1,119 @@
+import { boolean, distinctTexts, list, maybe, object, text } from '../../shapes.ts';
+import { type CodedColumn, type Column, isNull } from '../../table/columns.ts';
+import { LABEL_ORDERS, labelOrder } from '../categories/string-indexer.ts';
+import { defineStage } from '../kit/define.ts';
+import { handleInvalid, required, withDefault } from '../kit/params.ts';
+import { given, learn, type Statistic } from '../kit/stage.ts';
+import { type CountedText, countCodes, type LabelCount, mergeCounts } from '../statistics/label-counts.ts';
+import { parseFormula } from './parse.ts';
+import { FormulaPlan } from './plan.ts';
+import { columnsOf, formulaText, resolveFormula } from './resolve.ts';
+import { type FormulaLabels, formulaWiring } from './wiring.ts';
+
+/** A column whose labels are counted, once the rows that are invalid in the columns `after` are dropped. */
+interface Counting {
+  readonly position: number;
+  readonly after: number[];
+}
+
+function markInvalid(column: Column, dropped: Uint8Array): void {
+  for (let row = 0; row < column.length; row++) {
+    if (isNull(column, row) || (column.kind === 'number' && Number.isNaN(column.values[row]))) dropped[row] = 1;
+  }
+}
+
+/** Spark fits an indexer at a time, each on the rows that those before it kept. One pass can tell which they are. */
+function countsInTurn(countings: Counting[], skips: boolean): Statistic<Column[], CountedText[], LabelCount[][]> {
+  return {
+    measure(columns, rows) {
+      const dropped = new Uint8Array(rows.length);
+      return countings.map(({ position, after }) => {
+        const labels = columns[position] as CodedColumn;
+        if (!skips) return countCodes(labels);
+        for (const earlier of after) markInvalid(columns[earlier], dropped);
+        return countCodes({ ...labels, codes: labels.codes.map((code, row) => (dropped[row] === 1 ? -1 : code)) });
+      });
+    },
+    merger() {
+      const mergers = countings.map(mergeCounts);
+      return {
+        add(parts, firstRow) {
+          for (const [at, merger] of mergers.entries()) merger.add(parts[at], firstRow);
+        },
+        total: () => mergers.map((merger) => merger.total()),
+      };
+    },
+  };
+}
+
+export const rFormula = defineStage({
+  name: 'RFormula',
+  summary: 'Make a feature vector and a label from an R formula. Text is indexed and one-hot encoded.',
+  example: {
+    data: 'clicked,country,hour\n1,US,18\n0,CA,12\n0,US,15',
+    params: { formula: 'clicked ~ country + hour' },
+  },
+  wiring: formulaWiring,
+  params: {
+    formula: required(
+      text,
+      'Such as `y ~ a + b:c - 1`. `+` adds a term, `-` removes one, `:` multiplies, `a*b` is `a + b + a:b`, ' +
+        '`(a + b)^2` is `(a + b)*(a + b)`, `.` is every other column, and `- 1` or `+ 0` drops the intercept.',
+    ),
+    stringIndexerOrderType: withDefault(
+      labelOrder,
+      'frequencyDesc',
+      "The order of a text column's labels. The last is the reference.",
+    ),
+    forceIndexLabel: withDefault(boolean, false, 'Index the response even if it is not text.'),
+    handleInvalid: handleInvalid('For a null, a NaN or an unseen label: stop, drop the row, or keep it.'),
+  },
+  state: object({
+    indexed: list(object({ column: text, labels: distinctTexts })),
+    responseLabels: maybe(distinctTexts),
+  }),
+
+  check({ formula }) {
+    parseFormula(formula);
+  },
+
+  schema: ({ params, inputs }, state) =>
+    new FormulaPlan(resolveFormula(params.formula), inputs, params.handleInvalid, state).outputFields(),
+
+  fit({ params, inputs }) {
+    const formula = resolveFormula(params.formula);
+    const names = columnsOf(formula);
+    const texts = [...names.keys()].filter((position) => inputs[position].type === 'string');
+    const countings: Counting[] = texts.map((position, at) => ({ position, after: at > 0 ? [texts[at - 1]] : [] }));
+    const response = inputs.at(names.length);
+    if (response && (response.type === 'string' || params.forceIndexLabel)) {
+      const plainTerms = formula.terms.filter((term) => term.length === 1).map(([name]) => names.indexOf(name));
+      countings.push({ position: names.length, after: [...texts, ...plainTerms] });
+    }
+    if (countings.length === 0) return given({ indexed: [] });
+    return learn(countsInTurn(countings, params.handleInvalid === 'skip'), (counted): FormulaLabels => {
+      const labelsAt = (at: number, order: keyof typeof LABEL_ORDERS): string[] => {
+        return counted[at].sort(LABEL_ORDERS[order]).map((entry) => entry.label);
+      };
+      return {
+        indexed: texts.map((position, at) => ({
+          column: names[position],
+          labels: labelsAt(at, params.stringIndexerOrderType),
+        })),
+        responseLabels: countings.length > texts.length ? labelsAt(texts.length, 'frequencyDesc') : undefined,
+      };
+    });
+  },
+
+  transform: ({ params, inputs }, state) =>
+    new FormulaPlan(resolveFormula(params.formula), inputs, params.handleInvalid, state).open(),
+
+  findings({ params }, { indexed, responseLabels }) {
+    const formula = resolveFormula(params.formula);
+    const response = responseLabels ? [{ column: formula.response, labels: responseLabels }] : [];
+    const rows = [...indexed, ...response].flatMap(({ column, labels }) =>
+      labels.map((label, index) => [column ?? null, index, label]),
+    );
+    return [{ title: formulaText(formula), columns: ['column', 'index', 'label'], rows }];
+  },
+});

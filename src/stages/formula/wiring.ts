@@ -1,0 +1,58 @@
+// A formula's inputs are the columns of its terms and then, if it makes a label, the response.
+import { quote, UsageError } from '../../errors.ts';
+import { text } from '../../shapes.ts';
+import { findField, hasField, isNumeric, requireField, type Schema } from '../../table/schema.ts';
+import { type Inlet, openInlet } from '../kit/inlets.ts';
+import { type Params, withDefault } from '../kit/params.ts';
+import { requireFreeNames, type Wiring } from '../kit/wiring.ts';
+import { columnsOf, formulaText, resolveFormula } from './resolve.ts';
+
+/** The labels of each text column, and of the response if it is indexed. */
+export interface FormulaLabels {
+  readonly indexed: { column: string; labels: string[] }[];
+  readonly responseLabels?: string[];
+}
+
+/** Nothing if new data has no response, or if the table already has its label. */
+function responseInlet(
+  name: string | undefined,
+  params: Params,
+  schema: Schema,
+  state?: FormulaLabels,
+): Inlet | undefined {
+  const response = name === undefined ? undefined : findField(schema, name);
+  if (!response) return undefined;
+  const isIndexed = state ? state.responseLabels !== undefined : response.type === 'string' || params.forceIndexLabel;
+  const labelCol = params.labelCol as string;
+  if (!hasField(schema, labelCol)) return openInlet(response, [isIndexed ? 'label' : 'number'], 'formula');
+  if (!isIndexed && isNumeric(requireField(schema, labelCol).type)) return undefined;
+  throw new UsageError(`there already is a column ${quote(labelCol)}`, 'give labelCol another name', ['labelCol']);
+}
+
+export const formulaWiring: Wiring = {
+  params: {
+    featuresCol: withDefault(text, 'features', 'The vector column to write.'),
+    labelCol: withDefault(
+      text,
+      'label',
+      'The column to write the response to. A number column of this name is left as it is.',
+    ),
+  },
+
+  freeze: (params, schema) => ({ ...params, formula: formulaText(resolveFormula(params.formula as string, schema)) }),
+
+  connect(params, schema, learned) {
+    const state = learned as FormulaLabels | undefined;
+    const formula = resolveFormula(params.formula as string);
+    const indexed = new Set(state?.indexed.map(({ column }) => column));
+    const inlets = columnsOf(formula).map((name) => {
+      const field = requireField(schema, name, 'formula');
+      const isText = state ? indexed.has(name) : field.type === 'string';
+      return openInlet(field, isText ? ['label'] : ['number', 'vector'], 'formula');
+    });
+    const response = responseInlet(formula.response, params, schema, state);
+    const outputs = [params.featuresCol as string, ...(response ? [params.labelCol as string] : [])];
+    requireFreeNames(outputs, [], schema, 'featuresCol');
+    return { inlets: response ? [...inlets, response] : inlets, outputs };
+  },
+};

@@ -1,0 +1,102 @@
+// Statistics of vectors for each class of a label.
+import { DataError, quote, RowError } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+import { isNull, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
+import { take } from '../../table/take.ts';
+import { Rows } from '../kit/rows.ts';
+import type { Merger, Statistic } from '../kit/stage.ts';
+
+/** Spark's limit on the distinct values of something that a test takes for categories. */
+export const MOST_CATEGORIES = 10_000;
+
+export interface LabelClass<T> {
+  readonly label: number;
+  readonly rows: number;
+  readonly measured: T;
+}
+
+export function requireLabels(labels: NumberColumn, name: string): void {
+  for (let row = 0; row < labels.length; row++) {
+    if (!isNull(labels, row) && !Number.isNaN(labels.values[row])) continue;
+    const message = `the label in column ${quote(name)} is ${isNull(labels, row) ? 'null' : 'NaN'}`;
+    throw new RowError(row, message, 'drop such rows with SQLTransformer first');
+  }
+}
+
+function requireFewClasses(classes: number, size: number, name: string): void {
+  if (classes <= MOST_CATEGORIES && classes * size <= LIMITS.denseSlots) return;
+  const most = Math.min(MOST_CATEGORIES, Math.floor(LIMITS.denseSlots / size));
+  throw new DataError(
+    `column ${quote(name)} has more than ${most} distinct labels, too many to test ${size} slots against`,
+    'use UnivariateFeatureSelector with labelType "continuous"',
+  );
+}
+
+function rowsByLabel({ values }: NumberColumn): Map<number, number[]> {
+  const groups = new Map<number, number[]>();
+  for (let row = 0; row < values.length; row++) {
+    const group = groups.get(values[row]);
+    if (group) group.push(row);
+    else groups.set(values[row], [row]);
+  }
+  return groups;
+}
+
+interface ClassParts<Part> {
+  readonly size: number;
+  readonly classes: LabelClass<Part>[];
+}
+
+export interface ClassTotals<Total> {
+  readonly size: number;
+  readonly rows: number;
+  readonly classes: LabelClass<Total>[];
+}
+
+/** The statistic of each class of rows. A RowError of the statistic is told the row's place in the whole batch. */
+export function byLabel<Part, Total>(
+  statistic: Statistic<VectorColumn, Part, Total>,
+  labelName: string,
+): Statistic<VectorColumn, ClassParts<Part>, ClassTotals<Total>> {
+  return {
+    measure(vectors, _rows, label) {
+      requireLabels(label as NumberColumn, labelName);
+      const groups = rowsByLabel(label as NumberColumn);
+      requireFewClasses(groups.size, vectors.size, labelName);
+      const classes = Array.from(groups, ([value, members]) => {
+        try {
+          const measured = statistic.measure(take(vectors, Int32Array.from(members)), new Rows(members.length));
+          return { label: value, rows: members.length, measured };
+        } catch (error) {
+          throw error instanceof RowError ? new RowError(members[error.row], error.message, error.hint) : error;
+        }
+      });
+      return { size: vectors.size, classes };
+    },
+    merger(resources) {
+      const merged = new Map<number, { rows: number; merger: Merger<Part, Total> }>();
+      let size = 0;
+      let allRows = 0;
+      return {
+        add(part, firstRow) {
+          size = part.size;
+          for (const { label, rows, measured } of part.classes) {
+            const entry = merged.get(label) ?? { rows: 0, merger: statistic.merger(resources) };
+            requireFewClasses(merged.set(label, entry).size, size, labelName);
+            entry.merger.add(measured, firstRow);
+            entry.rows += rows;
+            allRows += rows;
+          }
+        },
+        total() {
+          const classes = Array.from(merged, ([label, { rows, merger }]) => ({
+            label,
+            rows,
+            measured: merger.total(),
+          }));
+          return { size, rows: allRows, classes };
+        },
+      };
+    },
+  };
+}

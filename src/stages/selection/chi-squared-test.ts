@@ -1,0 +1,109 @@
+// Pearson's test of whether a slot's values and the label are independent.
+import { DataError, quote, RowError } from '../../errors.ts';
+import { type CountedValues, ValueCounter } from '../../math/value-counts.ts';
+import type { VectorColumn } from '../../table/columns.ts';
+import type { Field } from '../../table/schema.ts';
+import { slotTitle } from '../../table/slots.ts';
+import { indicesOf } from '../../table/vectors.ts';
+import { learn, type Statistic } from '../kit/stage.ts';
+import { byLabel, type ClassTotals, MOST_CATEGORIES } from './by-label.ts';
+import type { SlotTest } from './selector.ts';
+
+function tooManyValues(input: Field, slot: number): DataError {
+  return new DataError(
+    `slot ${quote(slotTitle(input, slot))} has more than ${MOST_CATEGORIES} distinct values, so it holds no categories`,
+    'put it in buckets first, or use UnivariateFeatureSelector with featureType "continuous"',
+  );
+}
+
+/** How often each slot has each value but zero. */
+function nonZeroCounts(input: Field): Statistic<VectorColumn, CountedValues, CountedValues> {
+  return {
+    measure(vectors) {
+      const { values, offsets } = vectors;
+      const slots = indicesOf(vectors);
+      const counter = new ValueCounter();
+      for (let at = 0; at < values.length; at++) {
+        if (Number.isNaN(values[at])) {
+          const row = offsets.findIndex((offset) => offset > at) - 1;
+          const message = `slot ${quote(slotTitle(input, slots[at]))} is NaN, which is no category`;
+          throw new RowError(row, message, 'fill it with Imputer first');
+        }
+        if (values[at] !== 0) counter.add(slots[at], values[at], 1);
+      }
+      return counter.entries();
+    },
+    merger() {
+      const counter = new ValueCounter();
+      const distinct = new Map<number, number>();
+      return {
+        add({ slots, values, counts }) {
+          for (let at = 0; at < slots.length; at++) {
+            const sizeBefore = counter.size;
+            if (counter.add(slots[at], values[at], counts[at]) < sizeBefore) continue;
+            // Stopping here keeps the memory bounded for a slot of measurements.
+            const found = (distinct.get(slots[at]) ?? 0) + 1;
+            if (found > MOST_CATEGORIES) throw tooManyValues(input, slots[at]);
+            distinct.set(slots[at], found);
+          }
+        },
+        total: () => counter.entries(),
+      };
+    },
+  };
+}
+
+/** For each slot, the rows among `rows` in which it is zero. */
+function zeroCounts({ slots, counts }: CountedValues, size: number, rows: number): Float64Array {
+  const zeros = new Float64Array(size).fill(rows);
+  for (let at = 0; at < slots.length; at++) zeros[slots[at]] -= counts[at];
+  return zeros;
+}
+
+function cellScore(observed: number, expected: number): number {
+  return (observed - expected) ** 2 / expected;
+}
+
+/** Visits only the cells that are not empty. An empty one adds just its expected count, so those are added at once. */
+function pearsonScores({ size, rows, classes }: ClassTotals<CountedValues>): {
+  scores: Float64Array;
+  distinct: Int32Array;
+} {
+  const counter = new ValueCounter();
+  for (const { measured } of classes) counter.addAll(measured);
+  const overall = counter.entries();
+  const overallZeros = zeroCounts(overall, size, rows);
+  const rowsOfEmptyCells = new Float64Array(counter.size).fill(rows);
+  const scores = new Float64Array(size);
+  for (const { measured, rows: classRows } of classes) {
+    const { slots, values, counts } = measured;
+    for (let at = 0; at < slots.length; at++) {
+      const entry = counter.find(slots[at], values[at]);
+      scores[slots[at]] += cellScore(counts[at], (overall.counts[entry] * classRows) / rows);
+      rowsOfEmptyCells[entry] -= classRows;
+    }
+    const zeros = zeroCounts(measured, size, classRows);
+    for (let slot = 0; slot < size; slot++) {
+      if (overallZeros[slot] > 0) scores[slot] += cellScore(zeros[slot], (overallZeros[slot] * classRows) / rows);
+    }
+  }
+  const distinct = Int32Array.from(overallZeros, (zeros) => (zeros > 0 ? 1 : 0));
+  for (let entry = 0; entry < counter.size; entry++) {
+    scores[overall.slots[entry]] += (overall.counts[entry] * rowsOfEmptyCells[entry]) / rows;
+    distinct[overall.slots[entry]]++;
+  }
+  return { scores, distinct };
+}
+
+export const chiSquaredTest: SlotTest = (input, labelName, finish) =>
+  learn(byLabel(nonZeroCounts(input), labelName), async (totals, resources) => {
+    const { chiSquaredTail } = await import('../../math/distributions.ts');
+    const { scores, distinct } = pearsonScores(totals);
+    const crowded = distinct.findIndex((count) => count > MOST_CATEGORIES);
+    if (crowded >= 0) throw tooManyValues(input, crowded);
+    const pValues = scores.map((score, slot) => {
+      const freedom = (distinct[slot] - 1) * (totals.classes.length - 1);
+      return freedom === 0 ? 1 : chiSquaredTail(score, freedom);
+    });
+    return finish({ scores, pValues }, resources);
+  });

@@ -1,0 +1,120 @@
+// The tests of continuous slots: ANOVA against classes, and the F test of a regression on one slot.
+import { DataError, quote } from '../../errors.ts';
+import type { NumberColumn, VectorColumn } from '../../table/columns.ts';
+import { denseVectors } from '../../table/vectors.ts';
+import { learn, type Statistic } from '../kit/stage.ts';
+import { type SlotMoments, slotMoments } from '../statistics/moments.ts';
+import { layOutSlots, type SlotLayout, slotOfPlace } from '../statistics/slot-layout.ts';
+import { byLabel, type ClassTotals, requireLabels } from './by-label.ts';
+import type { SlotTest, TestResults } from './selector.ts';
+
+async function withPValues(scores: Float64Array, upperFreedom: number, lowerFreedom: number): Promise<TestResults> {
+  const { fTail } = await import('../../math/distributions.ts');
+  return { scores, pValues: scores.map((score) => fTail(score, upperFreedom, lowerFreedom)) };
+}
+
+/** The variance between the classes over that within them. */
+function varianceRatio({ rows, classes }: ClassTotals<SlotMoments>, slot: number): number {
+  // Distances from one class's mean keep a constant slot's spread at exactly zero.
+  const origin = classes[0].measured.mean[slot];
+  let mean = 0;
+  for (const group of classes) mean += ((group.measured.mean[slot] - origin) * group.rows) / rows;
+  let [between, within] = [0, 0];
+  for (const group of classes) {
+    between += group.rows * (group.measured.mean[slot] - origin - mean) ** 2;
+    within += (group.rows - 1) * group.measured.variance[slot];
+  }
+  return between / (classes.length - 1) / (within / (rows - classes.length));
+}
+
+export const anovaTest: SlotTest = (_input, labelName, finish) =>
+  learn(byLabel(slotMoments, labelName), async (totals, resources) => {
+    const { size, rows, classes } = totals;
+    if (classes.length < 2 || rows <= classes.length) {
+      const found = `column ${quote(labelName)} has ${classes.length} in ${rows} rows`;
+      throw new DataError(`ANOVA needs two labels or more, and more rows than labels, but ${found}`);
+    }
+    const scores = Float64Array.from({ length: size }, (_, slot) => varianceRatio(totals, slot));
+    const results = await withPValues(scores, classes.length - 1, rows - classes.length);
+    if (scores.includes(Number.POSITIVE_INFINITY)) {
+      resources.warn('a slot that is constant within each label has no p-value and ranks last, as in Spark');
+    }
+    const pValues = results.pValues.map((p, slot) => (Number.isFinite(scores[slot]) ? p : Number.NaN));
+    return finish({ scores, pValues }, resources);
+  });
+
+type MomentsPart = ReturnType<typeof slotMoments.measure>;
+
+interface CovariancePart {
+  readonly rows: number;
+  readonly slots: MomentsPart;
+  readonly label: MomentsPart;
+  readonly layout: SlotLayout;
+  /** For each place, the sum of its values, and of each value times the label's distance from the batch's mean. */
+  readonly sums: Float64Array;
+  readonly products: Float64Array;
+}
+
+function labelCorrelations(
+  labelName: string,
+): Statistic<VectorColumn, CovariancePart, { rows: number; correlations: Float64Array }> {
+  return {
+    measure(vectors, rows, labelColumn) {
+      const labels = labelColumn as NumberColumn;
+      requireLabels(labels, labelName);
+      const label = slotMoments.measure(denseVectors(labels.length, 1, labels.values), rows);
+      const { layout, places } = layOutSlots(vectors);
+      const { offsets, values } = vectors;
+      const sums = new Float64Array(layout.width);
+      const products = new Float64Array(layout.width);
+      for (let row = 0; row < vectors.length; row++) {
+        const distance = labels.values[row] - label.means[0];
+        for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+          sums[places[at]] += values[at];
+          products[places[at]] += values[at] * distance;
+        }
+      }
+      return { rows: vectors.length, slots: slotMoments.measure(vectors, rows), label, layout, sums, products };
+    },
+    merger(resources) {
+      const [slots, label] = [slotMoments.merger(resources), slotMoments.merger(resources)];
+      // Labels are measured from the first batch's mean, so that large ones cost no precision.
+      let origin = 0;
+      let distances = 0;
+      let products = new Float64Array(0);
+      let rows = 0;
+      return {
+        add(part, firstRow) {
+          if (rows === 0) [origin, products] = [part.label.means[0], new Float64Array(part.layout.size)];
+          slots.add(part.slots, firstRow);
+          label.add(part.label, firstRow);
+          const shift = part.label.means[0] - origin;
+          rows += part.rows;
+          distances += part.rows * shift;
+          for (let place = 0; place < part.layout.width; place++) {
+            products[slotOfPlace(part.layout, place)] += part.products[place] + part.sums[place] * shift;
+          }
+        },
+        total() {
+          const { mean, variance } = slots.total();
+          const labelSpread = Math.sqrt(label.total().variance[0]);
+          const correlations = products.map((product, slot) => {
+            const spreads = Math.sqrt(variance[slot]) * labelSpread;
+            return spreads === 0 ? Number.NaN : (product - mean[slot] * distances) / (rows - 1) / spreads;
+          });
+          return { rows, correlations };
+        },
+      };
+    },
+  };
+}
+
+export const regressionTest: SlotTest = (_input, labelName, finish) =>
+  learn(labelCorrelations(labelName), async ({ rows, correlations }, resources) => {
+    if (rows < 3) throw new DataError(`the F test needs 3 rows or more, but there are ${rows}`);
+    const scores = correlations.map((correlation) => {
+      const explained = Math.min(correlation ** 2, 1);
+      return (explained / (1 - explained)) * (rows - 2);
+    });
+    return finish(await withPValues(scores, 1, rows - 2), resources);
+  });

@@ -1,0 +1,118 @@
+import { UsageError } from '../../errors.ts';
+import { boolean, checked, count, distinctTexts, double, int, list, maybe, object } from '../../shapes.ts';
+import type { VectorColumn } from '../../table/columns.ts';
+import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
+import { gather, rowRange } from '../../table/take.ts';
+import { stringAt } from '../../table/text.ts';
+import { indicesOf, sparseVectors } from '../../table/vectors.ts';
+import { defineColumnStage } from '../kit/define-column.ts';
+import { beyondSpark, optional, type ParamsOf, withDefault } from '../kit/params.ts';
+import { given, learn } from '../kit/stage.ts';
+import { commonestFirst, type LabelCount } from '../statistics/label-counts.ts';
+import { type TermFrequencies, termFrequencies } from '../statistics/term-frequencies.ts';
+import { countSlots } from './term-counts.ts';
+
+const bound = double({ min: 0 });
+
+const PARAMS = {
+  vocabSize: withDefault(int({ min: 1 }), 262_144, 'The most terms to keep, the commonest first.'),
+  minDF: withDefault(bound, 1, 'The fewest rows that a term must be in. Below 1, a share of the rows.'),
+  maxDF: withDefault(bound, 2 ** 63, 'The most rows that a term may be in. Below 1, a share of the rows.'),
+  minTF: withDefault(bound, 1, "Smaller counts in a row become 0. Below 1, a share of the row's tokens."),
+  binary: withDefault(boolean, false, 'Write 1 in place of each count that passes minTF.'),
+  vocabulary: beyondSpark(optional(distinctTexts, 'The terms in order, in place of a fit.')),
+};
+
+function asCount(countOrShare: number, whole: number): number {
+  return countOrShare >= 1 ? countOrShare : countOrShare * whole;
+}
+
+function chooseTerms(frequencies: TermFrequencies, params: ParamsOf<typeof PARAMS>): LabelCount[] {
+  const { rows, terms, occurrences, rowsWithTerm } = frequencies;
+  const [fewest, most] = [asCount(params.minDF, rows), asCount(params.maxDF, rows)];
+  if (most < fewest) {
+    throw new UsageError(`maxDF allows ${most} rows, but minDF asks for ${fewest}`, 'raise maxDF', ['maxDF']);
+  }
+  const allowed = rowRange(0, terms.length).filter(
+    (term) => rowsWithTerm[term] >= fewest && rowsWithTerm[term] <= most,
+  );
+  // Only the terms that can make the cut are decoded.
+  const leastCount = gather(occurrences, allowed).sort().at(-params.vocabSize) ?? 0;
+  const contenders = allowed.filter((term) => occurrences[term] >= leastCount);
+  const counted = Array.from(contenders, (term) => ({ label: stringAt(terms, term), count: occurrences[term] }));
+  return counted.sort(commonestFirst).slice(0, params.vocabSize);
+}
+
+/** Uses up `counts`. */
+function dropRare(counts: VectorColumn, tokenOffsets: Int32Array, minTF: number): VectorColumn {
+  const { values } = counts;
+  const indices = indicesOf(counts);
+  const offsets = new Int32Array(counts.length + 1);
+  let stored = 0;
+  for (let row = 0; row < counts.length; row++) {
+    const least = asCount(minTF, tokenOffsets[row + 1] - tokenOffsets[row]);
+    for (let at = counts.offsets[row]; at < counts.offsets[row + 1]; at++) {
+      if (values[at] < least) continue;
+      indices[stored] = indices[at];
+      values[stored++] = values[at];
+    }
+    offsets[row + 1] = stored;
+  }
+  return sparseVectors(counts.size, offsets, indices, values);
+}
+
+export const countVectorizer = defineColumnStage({
+  name: 'CountVectorizer',
+  summary: 'Count the terms of each row, in a slot for each term of a learned vocabulary.',
+  example: {
+    data: 'words\n"[""mill"",""grain"",""mill""]"\n"[""wind"",""mill""]"',
+    params: { inputCol: 'words', outputCol: 'counts' },
+  },
+  accepts: ['tokens'],
+  params: PARAMS,
+  state: checked(object({ vocabulary: distinctTexts, counts: maybe(list(count)) }), ({ vocabulary, counts }) => {
+    return counts && counts.length !== vocabulary.length ? 'must have a count for each term' : undefined;
+  }),
+
+  schema(_context, state) {
+    if (!state) return { type: 'vector', sparse: true };
+    const { vocabulary } = state;
+    return {
+      type: 'vector',
+      size: vocabulary.length,
+      slots: { at: (slot) => ({ name: vocabulary[slot] }) },
+      sparse: true,
+    };
+  },
+
+  fit({ params }) {
+    if (params.vocabulary) return given({ vocabulary: params.vocabulary });
+    return learn(termFrequencies, (frequencies, resources) => {
+      const chosen = chooseTerms(frequencies, params);
+      if (chosen.length === 0) resources.warn('the vocabulary is empty: no term passes minDF and maxDF');
+      return { vocabulary: chosen.map((term) => term.label), counts: chosen.map((term) => term.count) };
+    });
+  },
+
+  transform({ params: { minTF, binary } }, { vocabulary }) {
+    const known = Dictionary.of(vocabulary);
+    return ({ items, offsets }) => {
+      const slots = lookUpAll(known, items);
+      const { nulls } = items;
+      const present = nulls ? slots.map((slot, at) => (nulls[at] === 1 ? -1 : slot)) : slots;
+      const all = countSlots(offsets, present, vocabulary.length, false);
+      const counts = minTF === 1 ? all : dropRare(all, offsets, minTF);
+      if (binary) counts.values.fill(1);
+      return counts;
+    };
+  },
+
+  findings: ({ input }, { vocabulary, counts }) => [
+    {
+      title: input.name,
+      columns: ['slot', 'term', 'count'],
+      rows: vocabulary.map((term, slot) => [slot, term, counts?.[slot] ?? null]),
+      bars: 'count',
+    },
+  ],
+});

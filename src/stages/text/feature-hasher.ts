@@ -1,0 +1,116 @@
+import { murmur3Bytes, SPARK_SEED, slotOfHash } from '../../math/murmur3.ts';
+import { sortRange } from '../../math/sort.ts';
+import { int, list, text } from '../../shapes.ts';
+import type { CodedColumn, NumberColumn, VectorColumn } from '../../table/columns.ts';
+import { copyBytes, withRoom } from '../../table/growable.ts';
+import { findField, isNumeric } from '../../table/schema.ts';
+import { encodeUtf8 } from '../../table/text.ts';
+import { sparseVectors } from '../../table/vectors.ts';
+import { defineStage } from '../kit/define.ts';
+import { openInlet } from '../kit/inlets.ts';
+import { withDefault } from '../kit/params.ts';
+import { selectColumnNames } from '../kit/selectors.ts';
+import { combinedColumns, type Wiring } from '../kit/wiring.ts';
+
+type Input = NumberColumn | CodedColumn;
+
+const asLabels = combinedColumns(['label']);
+
+/** A number is read as a number unless `categoricalCols` names it, and anything else as a label. */
+const wiring: Wiring = {
+  params: asLabels.params,
+  freeze(params, schema) {
+    const chosen = params.categoricalCols as string[];
+    const categoricalCols = chosen.length > 0 ? selectColumnNames(chosen, schema, 'categoricalCols') : [];
+    return { ...asLabels.freeze(params, schema), categoricalCols };
+  },
+  connect(params, schema, state) {
+    const { inlets, outputs } = asLabels.connect(params, schema, state);
+    const categorical = new Set((params.categoricalCols as string[]).map((name) => findField(schema, name)?.name));
+    const typed = inlets.map((inlet) => {
+      const isNumber = isNumeric(inlet.field.type) && !categorical.has(inlet.field.name);
+      return isNumber ? openInlet(inlet.field, ['number'], 'inputCols') : inlet;
+    });
+    return { inlets: typed, outputs };
+  },
+};
+
+/** A number's one slot, from the column's name; or each label's slot, from `name=label`. */
+function slotsOf(column: Input, name: string, size: number): Int32Array {
+  let key = encodeUtf8(column.kind === 'number' ? name : `${name}=`);
+  const prefixLength = key.length;
+  if (column.kind === 'number') return Int32Array.of(slotOfHash(murmur3Bytes(key, 0, prefixLength, SPARK_SEED), size));
+  const { bytes, starts, ends, length } = column.dictionary;
+  const slots = new Int32Array(length);
+  for (let code = 0; code < length; code++) {
+    key = withRoom(key, prefixLength + ends[code] - starts[code]);
+    const end = copyBytes(bytes, starts[code], ends[code], key, prefixLength);
+    slots[code] = slotOfHash(murmur3Bytes(key, 0, end, SPARK_SEED), size);
+  }
+  return slots;
+}
+
+/** Numbers the slots in use in rising order, so that sums need a place for those alone. */
+function rankSlots(slotsByColumn: Int32Array[]): { slotOfRank: Int32Array; ranks: Int32Array[] } {
+  const used = new Set<number>();
+  for (const slots of slotsByColumn) for (const slot of slots) used.add(slot);
+  const slotOfRank = Int32Array.from(used).sort();
+  const rankOfSlot = new Map<number, number>();
+  for (let rank = 0; rank < slotOfRank.length; rank++) rankOfSlot.set(slotOfRank[rank], rank);
+  return { slotOfRank, ranks: slotsByColumn.map((slots) => slots.map((slot) => rankOfSlot.get(slot) as number)) };
+}
+
+function hashColumns(columns: Input[], names: readonly string[], size: number): VectorColumn {
+  const { length } = columns[0];
+  const { slotOfRank, ranks } = rankSlots(columns.map((column, at) => slotsOf(column, names[at], size)));
+  const codes = columns.map((column) => (column.kind === 'coded' ? column.codes : null));
+  const numbers = columns.map((column) => (column.kind === 'number' ? column.values : null));
+  const nulls = columns.map((column) => column.nulls);
+  const sums = new Float64Array(slotOfRank.length);
+  const lastRowPlusOne = new Int32Array(slotOfRank.length);
+  const offsets = new Int32Array(length + 1);
+  const indices = new Int32Array(length * columns.length);
+  const values = new Float64Array(indices.length);
+  let stored = 0;
+  for (let row = 0; row < length; row++) {
+    for (let column = 0; column < columns.length; column++) {
+      if (nulls[column]?.[row] === 1) continue;
+      const rank = ranks[column][codes[column]?.[row] ?? 0];
+      if (lastRowPlusOne[rank] <= row) {
+        lastRowPlusOne[rank] = row + 1;
+        sums[rank] = 0;
+        indices[stored++] = rank;
+      }
+      const amounts = numbers[column];
+      sums[rank] += amounts === null ? 1 : amounts[row];
+    }
+    sortRange(indices, offsets[row], stored);
+    for (let at = offsets[row]; at < stored; at++) {
+      values[at] = sums[indices[at]];
+      indices[at] = slotOfRank[indices[at]];
+    }
+    offsets[row + 1] = stored;
+  }
+  return sparseVectors(size, offsets, indices, values);
+}
+
+export const featureHasher = defineStage({
+  name: 'FeatureHasher',
+  summary: 'Hash columns into one vector: a number goes to the slot of its name, a label to that of `name=label`.',
+  example: {
+    data: 'price,city,member\n2.5,Oslo,true\n4.0,Rome,false',
+    params: { inputCols: ['price', 'city', 'member'], outputCol: 'features', numFeatures: 32 },
+  },
+  wiring,
+  params: {
+    numFeatures: withDefault(int({ min: 1 }), 262_144, 'The size of the vector. Values that share a slot add up.'),
+    categoricalCols: withDefault(list(text), [], 'Number columns to treat as labels. Text and booleans always are.'),
+  },
+  schema: ({ params }) => [{ type: 'vector', size: params.numFeatures, sparse: true }],
+
+  transform({ params }) {
+    // The names as the model has them: new data may spell a column in another letter case.
+    const { inputCols } = params as typeof params & { inputCols: string[] };
+    return (columns) => [hashColumns(columns as Input[], inputCols, params.numFeatures)];
+  },
+});
