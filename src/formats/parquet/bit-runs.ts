@@ -21,39 +21,22 @@ export function packedRunHeader(count: number): Uint8Array {
   return Uint8Array.from(varint(Math.ceil(count / 8) * 2 + 1));
 }
 
-/** The values in `width` bits each, padded to a whole group. */
+/** The values in `width` bits each, padded to a whole group. For flags and levels: a kernel packs codes. */
 export function packBits(values: Int32Array, width: number): Uint8Array {
-  const byteCount = Math.ceil(values.length / 8) * width;
-  if (width === 8) {
-    const bytes = new Uint8Array(byteCount);
-    bytes.set(values);
-    return bytes;
+  const bytes = new Uint8Array(Math.ceil(values.length / 8) * width);
+  for (let i = 0, at = 0; i < values.length; i++) {
+    for (let bit = 0; bit < width; bit++, at++) bytes[at >>> 3] |= ((values[i] >>> bit) & 1) << (at & 7);
   }
-  const words = new Int32Array((byteCount >> 2) + 1);
-  let word = 0;
-  let usedBits = 0;
-  let at = 0;
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    word |= value << usedBits;
-    usedBits += width;
-    if (usedBits >= 32) {
-      words[at++] = word;
-      usedBits -= 32;
-      word = value >>> (width - usedBits);
-    }
-  }
-  words[at] = word;
-  return new Uint8Array(words.buffer, 0, byteCount);
+  return bytes;
 }
 
 /** The widest value that one 32-bit load holds, whichever bit of a byte it starts at. */
 const WIDEST_IN_ONE_LOAD = 25;
 
 function unpackBits(view: DataView, at: number, width: number, out: Uint8Array | Int32Array): void {
-  const mask = 2 ** width - 1;
+  const mask = (2 ** width - 1) | 0;
   const loadableBits = Math.min((view.byteLength - 4 - at) * 8, 2 ** 30);
-  const quickCount = width > WIDEST_IN_ONE_LOAD ? 0 : Math.min(out.length, Math.floor(loadableBits / width));
+  const quickCount = width > WIDEST_IN_ONE_LOAD ? 0 : Math.min(out.length, Math.floor(loadableBits / width)) | 0;
   let i = 0;
   for (let bit = 0; i < quickCount; i++, bit += width) {
     out[i] = (view.getInt32(at + (bit >>> 3), true) >>> (bit & 7)) & mask;

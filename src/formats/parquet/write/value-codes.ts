@@ -1,100 +1,61 @@
-// Numbers the distinct values of a column by their bits, for a dictionary page.
+// A column's values as codes into a dictionary page. The codes stay in the kernel's memory until they are packed.
+import { alignUp, type Kernel, loadKernel } from '../../../math/kernel.ts';
+
+type Coder = (values: number, count: number, distinct: number, limit: number, table: number) => number;
+
+interface CodesKernel {
+  readonly codeLongs: Coder;
+  readonly codeWords: Coder;
+  packCodes(codes: number, count: number, width: number, out: number): void;
+}
+
+/** Packs the codes from `start` up to `end`, padded to a group of 8. It serves until the next column is coded. */
+export type CodePacker = (start: number, end: number, width: number) => Uint8Array;
 
 export interface ValueCodes {
-  /** The distinct values, in the words that they came in. */
-  readonly distinct: Int32Array;
-  readonly codes: Int32Array;
+  readonly count: number;
+  /** The distinct values, as a dictionary page holds them. */
+  readonly distinct: Uint8Array;
+  readonly pack: CodePacker;
 }
 
 /** A dictionary of more entries than this no longer fits the processor's cache. */
-const MOST_ENTRIES = 2 ** 17;
-/** If nearly all of the first so many values are new, the rest are not tried. */
-const TRIAL_ENTRIES = 2 ** 13;
-const FIRST_TABLE_BITS = 11;
-/** Whole numbers that span no more than this are their own hash. */
-const WIDEST_DIRECT_RANGE = 2 ** 20;
+const MOST_ENTRIES = 2 ** 17 - 1;
+const TABLE_BYTES = 4 * 2 ** 20;
+const DISTINCT_BYTES = 8 * (MOST_ENTRIES + 1);
+const PACKING_SLACK = 64;
 
-/** Whether there can be too many distinct values for their codes to be much shorter than the values. */
-function entryLimit(valueCount: number): number {
-  return Math.min(MOST_ENTRIES, valueCount >> 1);
+let loaded: Kernel<CodesKernel> | undefined;
+
+/** The kernel's memory holds the table, the distinct values, the words, and then their packed codes. */
+function copyIn(words: Int32Array) {
+  loaded ??= loadKernel<CodesKernel>('parquet-codes');
+  const kernel = loaded;
+  const distinctAt = kernel.base + TABLE_BYTES;
+  const wordsAt = distinctAt + DISTINCT_BYTES;
+  const packedAt = alignUp(wordsAt + words.byteLength);
+  new Int32Array(kernel.reserve(packedAt), wordsAt, words.length).set(words);
+  const pack: CodePacker = (start, end, width) => {
+    const byteCount = Math.ceil((end - start) / 8) * width;
+    const memory = kernel.reserve(packedAt + byteCount + PACKING_SLACK);
+    kernel.exports.packCodes(wordsAt + 4 * start, end - start, width, packedAt);
+    return new Uint8Array(memory, packedAt, byteCount).slice();
+  };
+  return { kernel, distinctAt, wordsAt, pack };
 }
 
-function hashOf(low: number, high: number): number {
-  const mixed = Math.imul(low, 0x85ebca6b) ^ high;
-  return Math.imul(mixed ^ (mixed >>> 15), 0x9e3779b1);
+/** For codes that are known already. */
+export function packerOf(codes: Int32Array): CodePacker {
+  return copyIn(codes).pack;
 }
 
-/** Open addressing: each place holds a code plus one, or 0 if it is free. */
-function buildTable(distinct: Int32Array, size: number, bits: number): Int32Array {
-  const places = new Int32Array(1 << bits);
-  for (let code = 0; code < size; code++) {
-    let place = hashOf(distinct[2 * code], distinct[2 * code + 1]) >>> (32 - bits);
-    while (places[place] !== 0) place = (place + 1) & (places.length - 1);
-    places[place] = code + 1;
-  }
-  return places;
-}
-
-/** For 64-bit values, given as their halves. Nothing if a dictionary would not pay. */
-export function codePairs(halves: Int32Array): ValueCodes | undefined {
-  const count = halves.length >> 1;
-  const limit = entryLimit(count);
-  const codes = new Int32Array(count);
-  const distinct = new Int32Array(2 * limit);
-  let size = 0;
-  let bits = FIRST_TABLE_BITS;
-  let places = buildTable(distinct, size, bits);
-  for (let i = 0; i < count; i++) {
-    const low = halves[2 * i];
-    const high = halves[2 * i + 1];
-    let place = hashOf(low, high) >>> (32 - bits);
-    let code = places[place] - 1;
-    while (code >= 0 && (distinct[2 * code] !== low || distinct[2 * code + 1] !== high)) {
-      place = (place + 1) & (places.length - 1);
-      code = places[place] - 1;
-    }
-    if (code < 0) {
-      if (size === limit || (size === TRIAL_ENTRIES && i < size * 1.02)) return undefined;
-      code = size++;
-      distinct[2 * code] = low;
-      distinct[2 * code + 1] = high;
-      places[place] = size;
-      if (size * 8 > places.length) places = buildTable(distinct, size, ++bits);
-    }
-    codes[i] = code;
-  }
-  return { distinct: distinct.subarray(0, 2 * size), codes };
-}
-
-function codeByHash(words: Int32Array): ValueCodes | undefined {
-  const halves = new Int32Array(2 * words.length);
-  for (let i = 0; i < words.length; i++) halves[2 * i] = words[i];
-  const coded = codePairs(halves);
-  return coded && { distinct: coded.distinct.filter((_, at) => at % 2 === 0), codes: coded.codes };
-}
-
-/** For 32-bit values. Nothing if a dictionary would not pay. */
-export function codeWords(words: Int32Array): ValueCodes | undefined {
-  let allBits = 0;
-  for (let i = 0; i < words.length; i++) allBits |= words[i];
-  if (allBits < 0 || allBits >= Math.min(WIDEST_DIRECT_RANGE, words.length * 16)) return codeByHash(words);
-  const limit = entryLimit(words.length);
-  if (allBits < 256 && allBits < limit) {
-    // Small numbers, such as the slots of a narrow vector, serve as their own codes.
-    return { distinct: Int32Array.from({ length: allBits + 1 }, (_, code) => code), codes: words };
-  }
-  const codePlusOne = new Int32Array(allBits + 1);
-  const codes = new Int32Array(words.length);
-  const distinct = new Int32Array(limit);
-  let size = 0;
-  for (let i = 0; i < words.length; i++) {
-    const word = words[i];
-    if (codePlusOne[word] === 0) {
-      if (size === limit) return undefined;
-      distinct[size++] = word;
-      codePlusOne[word] = size;
-    }
-    codes[i] = codePlusOne[word] - 1;
-  }
-  return { distinct: distinct.subarray(0, size), codes };
+/** Numbers the distinct values by their bits. Nothing if there are so many that a dictionary would not pay. */
+export function codeValues(words: Int32Array, wordsPerValue: 1 | 2): ValueCodes | undefined {
+  const { kernel, distinctAt, wordsAt, pack } = copyIn(words);
+  const valueCount = words.length / wordsPerValue;
+  const coder = wordsPerValue === 1 ? kernel.exports.codeWords : kernel.exports.codeLongs;
+  const count = coder(wordsAt, valueCount, distinctAt, Math.min(MOST_ENTRIES, valueCount >> 1), kernel.base);
+  if (count <= 0) return undefined;
+  const distinct = new Uint8Array(kernel.reserve(wordsAt), distinctAt, 4 * wordsPerValue * count).slice();
+  return { count, distinct, pack };
 }

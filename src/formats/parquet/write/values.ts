@@ -7,7 +7,7 @@ import { rowRange, take } from '../../../table/take.ts';
 import { asText, textByteCount } from '../../../table/text.ts';
 import { bitWidth, packBits, packedRunHeader, repeatedRun } from '../bit-runs.ts';
 import type { LeafType } from '../shapes.ts';
-import { codePairs, codeWords } from './value-codes.ts';
+import { codeValues, packerOf, type ValueCodes } from './value-codes.ts';
 
 /** The parts of a vector are whole numbers already, and need not become doubles on their way. */
 export interface IntColumn {
@@ -19,7 +19,7 @@ export interface IntColumn {
 
 export interface PageValues {
   readonly dictionary?: { readonly bytes: Uint8Array; readonly count: number };
-  /** The values from `start` up to `end`, counted without the nulls. */
+  /** The values from `start` up to `end`, counted without the nulls. It serves until the next leaf's turn. */
   slice(start: number, end: number): Uint8Array[];
 }
 
@@ -30,20 +30,18 @@ function bytesOf(words: Int32Array): Uint8Array {
   return new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
 }
 
-function codedValues(codes: Int32Array, count: number, bytes: Uint8Array): PageValues {
+function codedValues({ count, distinct, pack }: ValueCodes): PageValues {
   const width = Math.max(1, bitWidth(count - 1));
   const slice = (start: number, end: number): Uint8Array[] => {
     if (count === 1) return [Uint8Array.of(width), repeatedRun(0, end - start, width)];
-    return [Uint8Array.of(width), packedRunHeader(end - start), packBits(codes.subarray(start, end), width)];
+    return [Uint8Array.of(width), packedRunHeader(end - start), pack(start, end, width)];
   };
-  return { dictionary: { bytes, count }, slice };
+  return { dictionary: { bytes: distinct, count }, slice };
 }
 
 function fixedValues(words: Int32Array, wordsPerValue: 1 | 2): PageValues {
-  const coded = wordsPerValue === 1 ? codeWords(words) : codePairs(words);
-  if (coded && words.length > 0) {
-    return codedValues(coded.codes, coded.distinct.length / wordsPerValue, bytesOf(coded.distinct));
-  }
+  const coded = codeValues(words, wordsPerValue);
+  if (coded) return codedValues(coded);
   return { slice: (start, end) => [bytesOf(words.subarray(start * wordsPerValue, end * wordsPerValue))] };
 }
 
@@ -80,7 +78,7 @@ function textValues(column: Column): PageValues {
     }
     if (used.length < 0.8 * codes.length) {
       const entries = take(coded.dictionary, Int32Array.from(used));
-      return codedValues(codes, used.length, plainText(entries, 0, used.length));
+      return codedValues({ count: used.length, distinct: plainText(entries, 0, used.length), pack: packerOf(codes) });
     }
   }
   const text = asText(column);

@@ -1,0 +1,107 @@
+// Dictionary codes for Parquet pages: numbering a column's distinct values, and packing the numbers into bits.
+
+const FIRST_TABLE_BITS = 12;
+/** If nearly all of the first so many values are new, the rest are not tried. */
+const TRIAL_ENTRIES: usize = 8192;
+const TRIAL_REPEATS: usize = 160;
+// biome-ignore lint/correctness/noPrecisionLoss: AssemblyScript keeps all 64 bits of a whole number
+const GOLDEN_RATIO: u64 = 0x9e3779b97f4a7c15;
+const TOO_MANY: i32 = -1;
+
+function firstPlace(value: u64, bits: i32): usize {
+  return <usize>(((value ^ (value >> 32)) * GOLDEN_RATIO) >> (64 - bits));
+}
+
+/** Open addressing: each place holds a code plus one, or 0 if it is free. */
+function buildTable<Word>(table: usize, bits: i32, distinct: usize, size: usize): void {
+  const mask = ((<usize>1) << bits) - 1;
+  memory.fill(table, 0, 4 * (mask + 1));
+  for (let code: usize = 0; code < size; code++) {
+    let place = firstPlace(<u64>load<Word>(distinct + code * sizeof<Word>()), bits);
+    while (load<u32>(table + 4 * place) !== 0) place = (place + 1) & mask;
+    store<u32>(table + 4 * place, code + 1);
+  }
+}
+
+function codeByHash<Word>(values: usize, count: usize, distinct: usize, limit: usize, table: usize): i32 {
+  let size: usize = 0;
+  let bits = FIRST_TABLE_BITS;
+  let mask = ((<usize>1) << bits) - 1;
+  buildTable<Word>(table, bits, distinct, size);
+  for (let i: usize = 0; i < count; i++) {
+    const value = load<Word>(values + i * sizeof<Word>());
+    let place = firstPlace(<u64>value, bits);
+    let entry = <usize>load<u32>(table + 4 * place);
+    while (entry !== 0 && load<Word>(distinct + (entry - 1) * sizeof<Word>()) !== value) {
+      place = (place + 1) & mask;
+      entry = load<u32>(table + 4 * place);
+    }
+    if (entry === 0) {
+      if (size === limit || (size === TRIAL_ENTRIES && i < size + TRIAL_REPEATS)) return TOO_MANY;
+      store<Word>(distinct + size * sizeof<Word>(), value);
+      entry = ++size;
+      store<u32>(table + 4 * place, entry);
+      // A table this empty seldom needs a second probe, which the processor would not predict.
+      if (size > mask >> 3) {
+        bits += 2;
+        mask = ((<usize>1) << bits) - 1;
+        buildTable<Word>(table, bits, distinct, size);
+      }
+    }
+    store<u32>(values + 4 * i, entry - 1);
+  }
+  return <i32>size;
+}
+
+/** For words below `range`, which are their own place in the table. */
+function codeByPlace(values: usize, count: usize, distinct: usize, limit: usize, table: usize, range: usize): i32 {
+  memory.fill(table, 0, 4 * range);
+  let size: usize = 0;
+  for (let i: usize = 0; i < count; i++) {
+    const word = load<u32>(values + 4 * i);
+    const found = <usize>load<u32>(table + 4 * word);
+    // Whether a word is new is hard to predict, so there is no branch on it.
+    store<u32>(distinct + 4 * size, word);
+    size += <usize>(found === 0);
+    if (size > limit) return TOO_MANY;
+    const entry = select<usize>(size, found, found === 0);
+    store<u32>(table + 4 * word, entry);
+    store<u32>(values + 4 * i, entry - 1);
+  }
+  return <i32>size;
+}
+
+/**
+ * Replaces 64-bit values by 32-bit codes, and lists the distinct values. Returns their count, or -1 if it passes
+ * `limit`. `distinct` has room for `limit` + 1 values, and `table` for 2^20 words; `limit` is below 2^17.
+ */
+export function codeLongs(values: usize, count: usize, distinct: usize, limit: usize, table: usize): i32 {
+  return codeByHash<u64>(values, count, distinct, limit, table);
+}
+
+/** As `codeLongs`, for 32-bit values. */
+export function codeWords(values: usize, count: usize, distinct: usize, limit: usize, table: usize): i32 {
+  let allBits: usize = 0;
+  for (let at = values; at < values + 4 * count; at += 4) allBits |= load<u32>(at);
+  if (allBits >= 1 << 20 || allBits >> 4 >= count) return codeByHash<u32>(values, count, distinct, limit, table);
+  if (allBits >= 256 || allBits >= limit) return codeByPlace(values, count, distinct, limit, table, allBits + 1);
+  // Small numbers, such as the slots of a narrow vector, serve as their own codes.
+  for (let code: usize = 0; code <= allBits; code++) store<u32>(distinct + 4 * code, code);
+  return <i32>allBits + 1;
+}
+
+/** Writes each code in `width` bits, the lowest first, then 32 bytes of zeros. */
+export function packCodes(codes: usize, count: usize, width: u32, out: usize): void {
+  let at = out;
+  let pending: u64 = 0;
+  let pendingBits: u32 = 0;
+  for (let from = codes; from < codes + 4 * count; from += 4) {
+    pending |= (<u64>load<u32>(from)) << pendingBits;
+    pendingBits += width;
+    store<u64>(at, pending);
+    at += pendingBits >> 3;
+    pending >>= pendingBits & ~7;
+    pendingBits &= 7;
+  }
+  memory.fill(at + <usize>(pendingBits > 0), 0, 32);
+}
