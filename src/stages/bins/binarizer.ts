@@ -20,9 +20,12 @@ function binarizeNumbers({ values, nulls }: NumberColumn, threshold: number): Nu
 }
 
 function binarizeVectors(vectors: VectorColumn, threshold: number): VectorColumn {
-  // The absent zeros are above a negative threshold.
-  const stored = vectors.indices && threshold < 0 ? toDense(vectors) : vectors;
-  return withValues(stored, flagsAbove(stored.values, threshold));
+  if (!(threshold < 0)) return withValues(vectors, flagsAbove(vectors.values, threshold));
+  // The absent zeros are above a negative threshold. In Spark, so is a NaN in a vector.
+  const flags = toDense(vectors);
+  const { values } = flags;
+  for (let at = 0; at < values.length; at++) values[at] = values[at] <= threshold ? 0 : 1;
+  return flags;
 }
 
 export const binarizer = defineColumnStage({

@@ -2,6 +2,7 @@ import { quote, RowError, UsageError } from '../../errors.ts';
 import { checked, count, distinctTexts, int, list, maybe, object, oneOf, text } from '../../shapes.ts';
 import { type CodedColumn, numberColumn } from '../../table/columns.ts';
 import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
+import type { Field } from '../../table/schema.ts';
 import { stringAt } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, handleInvalid, optional, withDefault } from '../kit/params.ts';
@@ -37,9 +38,16 @@ function splitOffRare(counted: LabelCount[], pooling: Pooling): { common: LabelC
   return { common: counted.slice(0, commonCount), rare: counted.slice(commonCount) };
 }
 
+/** Spark's indexer learns no label from a number that is NaN. The text `NaN` is a label like any other. */
+export function withoutNaN(counted: LabelCount[], { type }: Field): LabelCount[] {
+  return type === 'double' || type === 'float' ? counted.filter(({ label }) => label !== 'NaN') : counted;
+}
+
 function refuse(labels: CodedColumn, row: number, name: string): RowError {
   const code = labels.codes[row];
-  const what = code < 0 ? 'is null' : `has ${quote(stringAt(labels.dictionary, code))}, which the fit never saw`;
+  const label = code < 0 ? undefined : stringAt(labels.dictionary, code);
+  const reason = label === 'NaN' ? 'which is not a label' : 'which the fit never saw';
+  const what = label === undefined ? 'is null' : `has ${quote(label)}, ${reason}`;
   return new RowError(row, `column ${quote(name)} ${what}`, 'set handleInvalid to "keep" or "skip" to go on');
 }
 
@@ -100,11 +108,11 @@ export const stringIndexer = defineColumnStage({
     return { type: 'double', categories: { count: labels.length, labels } };
   },
 
-  fit({ params, position }) {
+  fit({ params, position, input }) {
     const labels = params.labels ?? params.labelsArray?.[position];
     if (labels) return given({ labels });
     return learn(labelCounts, (counted) => {
-      const { common, rare } = splitOffRare(counted, params);
+      const { common, rare } = splitOffRare(withoutNaN(counted, input), params);
       common.sort(LABEL_ORDERS[params.stringOrderType]);
       const needsRare = rare.length > 0 && params.handleInvalid !== 'keep';
       return {

@@ -25,7 +25,7 @@ export function spellName(name: string): string {
 
 /** The same for all orders of the factors. */
 export function termKey(factors: readonly Factor[]): string {
-  return JSON.stringify(factors.toSorted());
+  return factors.toSorted().join('\0');
 }
 
 export function tooManyTerms(): UsageError {

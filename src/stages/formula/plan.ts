@@ -22,6 +22,7 @@ export class FormulaPlan {
   private readonly terms: number[];
   private readonly features: number | undefined;
   private readonly label: number | undefined;
+  private readonly labelField: FieldInfo | undefined;
 
   /** Before the fit, `state` is undefined. */
   constructor(
@@ -50,6 +51,9 @@ export class FormulaPlan {
     if (this.terms.length > 0) this.features = this.add(vectorAssembler, { handleInvalid }, this.terms);
     if (inputs.length > names.length) {
       this.label = state?.responseLabels ? this.index(names.length, state.responseLabels) : names.length;
+      // Only labels that the formula itself indexes are categories.
+      const categories = state?.responseLabels && this.fields[this.label].categories;
+      this.labelField = { type: 'double', categories, awaitsFit: !state };
     }
   }
 
@@ -81,9 +85,7 @@ export class FormulaPlan {
       this.terms.map((term) => this.fields[term]),
       (input, index) => (this.products.has(input) ? slotAt(input, index) : prefixedSlot(input, index)),
     );
-    if (this.label === undefined) return [features];
-    const { categories, awaitsFit, type } = this.fields[this.label];
-    return [features, { type: 'double', categories, awaitsFit: awaitsFit || type === 'string' }];
+    return this.labelField ? [features, this.labelField] : [features];
   }
 
   async open(): Promise<Transform> {

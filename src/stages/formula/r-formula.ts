@@ -1,6 +1,6 @@
 import { boolean, distinctTexts, list, maybe, object, text } from '../../shapes.ts';
 import { type CodedColumn, type Column, isNull } from '../../table/columns.ts';
-import { LABEL_ORDERS, labelOrder } from '../categories/string-indexer.ts';
+import { LABEL_ORDERS, labelOrder, withoutNaN } from '../categories/string-indexer.ts';
 import { defineStage } from '../kit/define.ts';
 import { handleInvalid, required, withDefault } from '../kit/params.ts';
 import { given, learn, type Statistic } from '../kit/stage.ts';
@@ -93,7 +93,9 @@ export const rFormula = defineStage({
     if (countings.length === 0) return given({ indexed: [] });
     return learn(countsInTurn(countings, params.handleInvalid === 'skip'), (counted): FormulaLabels => {
       const labelsAt = (at: number, order: keyof typeof LABEL_ORDERS): string[] => {
-        return counted[at].sort(LABEL_ORDERS[order]).map((entry) => entry.label);
+        return withoutNaN(counted[at], inputs[countings[at].position])
+          .sort(LABEL_ORDERS[order])
+          .map((entry) => entry.label);
       };
       return {
         indexed: texts.map((position, at) => ({

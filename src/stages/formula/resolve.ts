@@ -18,7 +18,8 @@ function expandDots(factors: Factor[], everyColumn: string[]): string[][] {
     for (const column of factor === EVERY_COLUMN ? everyColumn : [factor]) {
       for (const rest of terms) {
         const term = [column, ...rest.filter((name) => name !== column)];
-        if (!longer.has(termKey(term))) longer.set(termKey(term), term);
+        const key = termKey(term);
+        if (!longer.has(key)) longer.set(key, term);
       }
       if (longer.size > LIMITS.columns) throw tooManyTerms();
     }

@@ -50,8 +50,9 @@ export const robustScaler = defineVectorStage({
 
   schema({ params, input }, state) {
     const field = rescaledVector(input, state?.range.length);
-    if (!params.withCentering || !input.sparse) return field;
-    return { ...field, sparse: state && keepsSparse(state.range.length, centring(state, params.withScaling)) };
+    if (!params.withCentering) return field;
+    const sparse = input.sparse && state && keepsSparse(state.range.length, centring(state, params.withScaling));
+    return { ...field, sparse, compressed: false };
   },
 
   fit: ({ params, input }) =>

@@ -45,6 +45,7 @@ export const standardScaler = defineVectorStage({
   schema: ({ params, input }, state) => ({
     ...rescaledVector(input, state?.std.length),
     sparse: input.sparse && !params.withMean,
+    compressed: input.compressed && !params.withMean,
   }),
 
   fit({ params: { mean, std } }) {

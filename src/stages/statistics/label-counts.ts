@@ -44,10 +44,11 @@ export const labelCounts: Statistic<CodedColumn, CountedText, LabelCount[]> = {
   merger: mergeCounts,
 };
 
-/** By UTF-16 code units, as Java orders strings. */
-export function compareLabels(a: LabelCount, b: LabelCount): number {
-  if (a.label === b.label) return 0;
-  return a.label < b.label ? -1 : 1;
+/** By code points, as Spark SQL orders strings. JavaScript's own order puts emoji before U+E000 to U+FFFF. */
+export function compareLabels({ label: a }: LabelCount, { label: b }: LabelCount): number {
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
 }
 
 export function commonestFirst(a: LabelCount, b: LabelCount): number {

@@ -8,7 +8,7 @@ import { indicesOf, sparseVectors } from '../../table/vectors.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, type ParamsOf, withDefault } from '../kit/params.ts';
 import { given, learn } from '../kit/stage.ts';
-import { commonestFirst, type LabelCount } from '../statistics/label-counts.ts';
+import type { LabelCount } from '../statistics/label-counts.ts';
 import { type TermFrequencies, termFrequencies } from '../statistics/term-frequencies.ts';
 import { countSlots } from './term-counts.ts';
 
@@ -25,6 +25,11 @@ const PARAMS = {
 
 function asCount(countOrShare: number, whole: number): number {
   return countOrShare >= 1 ? countOrShare : countOrShare * whole;
+}
+
+/** Unlike StringIndexer, Spark breaks these ties by UTF-16 code units. */
+function commonestFirst(a: LabelCount, b: LabelCount): number {
+  return b.count - a.count || (a.label < b.label ? -1 : 1);
 }
 
 function chooseTerms(frequencies: TermFrequencies, params: ParamsOf<typeof PARAMS>): LabelCount[] {

@@ -50,6 +50,7 @@ class Translator {
   groupCount = 0;
   private atomicCount = 0;
   private lookbehinds = 0;
+  private unboundedRepeats = 0;
   /** The groups that have matched for certain. A reference to another fails in Java, but matches in JavaScript. */
   private certain = new Set<number>();
 
@@ -102,6 +103,7 @@ class Translator {
     if (!quantifier) return atom;
     const [text, least, most] = quantifier;
     if (most && Number(most) < Number(least)) throw reader.invalid(`has ${text}, which runs backwards`);
+    if (text === '*' || text === '+' || most === '') this.unboundedRepeats++;
     const isOptional = text !== '+' && Number(least ?? 0) === 0;
     if (isOptional) this.certain = before;
     if (atom.triesEmptyFirst) throw reader.unsupported('a repeated group that tries to match nothing first');
@@ -176,8 +178,13 @@ class Translator {
     const before = new Set(this.certain);
     const behind = kind.startsWith('<') ? 1 : 0;
     this.lookbehinds += behind;
-    const { source } = this.groupBody();
+    const repeatsBefore = this.unboundedRepeats;
+    const { source, run } = this.groupBody();
     this.lookbehinds -= behind;
+    // Java's sum of the lengths overflows, and it then misses matches.
+    if (behind && this.unboundedRepeats > repeatsBefore && !run) {
+      throw this.reader.unsupported('a lookbehind of unbounded length');
+    }
     if (kind !== '=') this.certain = before;
     return assertion(`(?${kind}${source})`);
   }

@@ -1,0 +1,65 @@
+import { describe, expect, test } from 'vitest';
+import { QuantileSketch, tallyValues } from '../../src/math/quantiles.ts';
+import { fit, tableOf } from './in-memory.ts';
+
+const ROWS = 200_000;
+const scrambled = (row) => (row * 7919) % ROWS;
+
+const INPUTS = {
+  rising: (row) => row,
+  falling: (row) => -row,
+  scrambled,
+  'heavy-tailed': (row) => 1 / (scrambled(row) + 1) ** 3,
+  'half one value': (row) => (row % 2 === 0 ? 500 : scrambled(row)),
+  'few values': (row) => Math.floor(Math.sqrt(scrambled(row)) / 10),
+};
+
+/** How far the rank that was asked for lies outside those that the value has, as a share of the rows. */
+function rankError(sorted, value, fraction) {
+  expect(sorted.includes(value)).toBe(true);
+  const rank = Math.ceil(fraction * sorted.length);
+  return Math.max(0, sorted.indexOf(value) + 1 - rank, rank - sorted.lastIndexOf(value) - 1) / sorted.length;
+}
+
+describe.each(Object.entries(INPUTS))('%s values', (_name, valueAt) => {
+  const values = Array.from({ length: ROWS }, (_, row) => valueAt(row));
+  const sorted = Float64Array.from(values).sort();
+  const table = tableOf(
+    { x: 'double' },
+    values.map((value) => [value]),
+    997,
+  );
+
+  test.each([0, 0.001, 0.05])('give quantiles within %d of the true rank', async (relativeError) => {
+    const options = { inputCol: 'x', relativeError };
+    const discretizer = await fit({ type: 'QuantileDiscretizer', numBuckets: 4, ...options }, table);
+    const { splits } = discretizer.state[0];
+    for (const fraction of [0.25, 0.5, 0.75]) {
+      const errors = splits.slice(1, -1).map((split) => rankError(sorted, split, fraction));
+      expect(Math.min(...errors)).toBeLessThanOrEqual(relativeError);
+    }
+    const scaler = await fit({ type: 'RobustScaler', ...options }, table);
+    expect(rankError(sorted, scaler.state.median[0], 0.5)).toBeLessThanOrEqual(relativeError);
+    const imputer = await fit({ type: 'Imputer', strategy: 'median', ...options }, table);
+    expect(rankError(sorted, imputer.state[0].surrogate, 0.5)).toBeLessThanOrEqual(relativeError);
+  });
+});
+
+test('the summary of a million distinct values stays small', () => {
+  const sketch = new QuantileSketch(0.01);
+  for (let part = 0; part < 1000; part++) {
+    sketch.add(tallyValues(Float64Array.from({ length: 1000 }, (_, at) => at * 1000 + part)));
+  }
+  expect(sketch.total().values.length).toBeLessThan(25_000);
+});
+
+test('absent slots count as zeros', async () => {
+  const rowAt = (row) => [{ size: 100_000, indices: row % 4 ? [7] : [7, 99_999], values: row % 4 ? [row] : [row, 5] }];
+  const table = tableOf(
+    { x: 'vector' },
+    Array.from({ length: 1000 }, (_, row) => rowAt(row)),
+    64,
+  );
+  const { state } = await fit({ type: 'RobustScaler', inputCol: 'x', upper: 0.8 }, table);
+  expect([state.median[7], state.median[99_999], state.range[99_999], state.range[8]]).toEqual([499, 0, 5, 0]);
+});
