@@ -39,7 +39,7 @@ function rowsOf({ table, settled }) {
   return table.features.map((vector, row) => ({
     labels: [table.label[row] ?? []].flat(),
     query: table.qid?.[row] ?? null,
-    pairs: (vector.values instanceof Array ? vector.values : vector).map((value, at) => [
+    pairs: (Array.isArray(vector.values) ? vector.values : vector).map((value, at) => [
       (vector.indices?.[at] ?? at) + settled.indexBase,
       value,
     ]),

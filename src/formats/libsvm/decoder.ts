@@ -3,10 +3,11 @@ import { loadKernel } from '../../math/kernel.ts';
 import { makeBatch } from '../../table/batch.ts';
 import { cast } from '../../table/cast.ts';
 import type { Column } from '../../table/columns.ts';
-import { type DataType, hasField, type Schema } from '../../table/schema.ts';
+import { type Field, hasField, type Schema } from '../../table/schema.ts';
 import type { Decoder } from '../format.ts';
+import { partitionColumn } from '../partitions.ts';
 import { RowHeads } from './heads.ts';
-import { FEATURES, LABEL, type Layout, QUERY, storedTypes } from './layout.ts';
+import { type Fault, FEATURES, LABEL, type Layout, storedTypes } from './layout.ts';
 import { type PairsKernel, RowPairs } from './pairs.ts';
 
 export function makeDecoder(layout: Layout, fields: Schema): Decoder {
@@ -15,8 +16,9 @@ export function makeDecoder(layout: Layout, fields: Schema): Decoder {
   const needsPairs = hasField(fields, FEATURES);
 
   return (chunk) => {
+    if (!chunk.bytes) throw new LineError(0, (chunk.detail as Fault).message, (chunk.detail as Fault).hint);
     const heads = new RowHeads(layout);
-    const pairs = new RowPairs(kernel, layout, chunk.bytes as Uint8Array);
+    const pairs = new RowPairs(kernel, layout, chunk.bytes);
     const { words } = pairs;
     const lines: number[] = [];
     for (; words.at < pairs.textEnd; words.toNextLine()) {
@@ -25,13 +27,18 @@ export function makeDecoder(layout: Layout, fields: Schema): Decoder {
       heads.read(words);
       if (needsPairs) pairs.read();
     }
-    const columns = fields.map(({ name, type }): [string, Column] => {
-      const stored = name === LABEL ? heads.labelColumn() : name === QUERY ? heads.queryColumn() : pairs.column();
+    const columnFor = ({ name, type }: Field): Column => {
+      const storedType = types.get(name);
+      if (!storedType) return partitionColumn(layout.partitions[chunk.file].get(name) ?? null, type, lines.length);
+      if (name === FEATURES) return cast(pairs.column(), storedType, type, true);
+      return cast(name === LABEL ? heads.labelColumn() : heads.queryColumn(), storedType, type, true);
+    };
+    const columns = fields.map((field): [string, Column] => {
       try {
-        return [name, cast(stored, types.get(name) as DataType, type, true)];
+        return [field.name, columnFor(field)];
       } catch (error) {
         if (!(error instanceof RowError)) throw error;
-        throw new LineError(lines[error.row], `column ${quote(name)} ${error.message}`, error.hint);
+        throw new LineError(lines[error.row] ?? 0, `column ${quote(field.name)} ${error.message}`, error.hint);
       }
     });
     const rowLines = lines.length === words.line ? null : Int32Array.from(lines);

@@ -1,4 +1,5 @@
 import type { DataType } from '../../table/schema.ts';
+import type { InputFile } from '../format.ts';
 
 export const [LABEL, QUERY, FEATURES] = ['label', 'qid', 'features'];
 
@@ -8,6 +9,14 @@ export interface Layout {
   readonly width: number;
   readonly hasQuery: boolean;
   readonly hasSeveralLabels: boolean;
+  /** For each file. */
+  readonly partitions: readonly InputFile['partitions'][];
+}
+
+/** A chunk's `detail`, when the file could not be cut there. */
+export interface Fault {
+  readonly message: string;
+  readonly hint?: string;
 }
 
 /** The columns as the text holds them, before `--types`. */

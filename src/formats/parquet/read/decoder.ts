@@ -5,6 +5,7 @@ import type { Column } from '../../../table/columns.ts';
 import { type DataType, type Field, isNumeric, itemType, type Schema } from '../../../table/schema.ts';
 import { columnFromValues, valuesOf } from '../../../table/values.ts';
 import type { Chunk, Decoder } from '../../format.ts';
+import { partitionColumn } from '../../partitions.ts';
 import { nestedToJson } from '../json-text.ts';
 import { type LeafType, type Nested, needsJson, typeOfShape } from '../shapes.ts';
 import { assemble } from './assemble.ts';
@@ -13,7 +14,6 @@ import { ChunkCursor, type ChunkPlace, type LeafData } from './cursor.ts';
 import { explainFailure } from './damage.ts';
 import { type LeafNode, leafNodes, type Node, shapeOfNode, withLeafTypes } from './nodes.ts';
 import { OpenFile } from './open-file.ts';
-import { partitionColumn } from './partitions.ts';
 import { isUntyped } from './table-schema.ts';
 
 export interface FileLayout {

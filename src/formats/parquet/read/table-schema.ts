@@ -2,12 +2,12 @@
 import { DataError, quote } from '../../../errors.ts';
 import { type DataType, type Field, isNumeric, type Schema } from '../../../table/schema.ts';
 import type { ReadOptions } from '../../format.ts';
+import { partitionField } from '../../partitions.ts';
 import { asRemembered, byOwnName, requireCastable, widerType } from '../../stored-types.ts';
 import { needsJson, type ParquetNotes, typeOfShape } from '../shapes.ts';
 import { readSparkSchema } from '../spark-footer.ts';
 import type { Footer } from './footer.ts';
 import { leafNodes, type Node, shapeOfNode } from './nodes.ts';
-import { partitionType } from './partitions.ts';
 
 export interface PartFile {
   readonly name: string;
@@ -61,15 +61,15 @@ function requireSameNames(file: PartFile, first: PartFile): void {
 /** For each column, how each file has it. A column in a file wins over a folder of the same name. */
 function fieldsByName(files: readonly PartFile[]): Map<string, Field[]> {
   const fields = new Map<string, Field[]>();
-  const folderTypes = new Map<string, DataType>();
+  const folderFields = new Map<string, Field>();
   for (const file of files) {
     requireSameNames(file, files[0]);
     const ofFile = new Map(file.footer.columns.map(({ name, node }) => [name, fieldOfNode(name, node)]));
     for (const name of file.partitions.keys()) {
       if (ofFile.has(name)) continue;
-      const type = folderTypes.get(name) ?? partitionType(files.map(({ partitions }) => partitions.get(name) ?? null));
-      folderTypes.set(name, type);
-      ofFile.set(name, { name, type, source: { inferred: true } });
+      const field = folderFields.get(name) ?? partitionField(name, files);
+      folderFields.set(name, field);
+      ofFile.set(name, field);
     }
     for (const [name, field] of ofFile) {
       if (!fields.has(name)) fields.set(name, []);
