@@ -20,15 +20,26 @@ function avalanche(hash: number, length: number): number {
   return mixed ^ (mixed >>> 16);
 }
 
+function wordAt(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+}
+
 export function murmur3Bytes(bytes: Uint8Array, start: number, end: number, seed: number): number {
   let hash = seed;
   let at = start;
-  for (; at + 4 <= end; at += 4) {
-    hash = absorb(hash, bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24));
-  }
+  for (; at + 4 <= end; at += 4) hash = absorb(hash, wordAt(bytes, at));
   let tail = 0;
   for (let last = end - 1; last >= at; last--) tail = (tail << 8) | bytes[last];
   return avalanche(hash ^ scramble(tail), end - start);
+}
+
+/** The variant of Spark SQL's `hash`, which takes each of the last few bytes as a signed word. */
+export function murmur3SqlBytes(bytes: Uint8Array, seed: number): number {
+  let hash = seed;
+  let at = 0;
+  for (; at + 4 <= bytes.length; at += 4) hash = absorb(hash, wordAt(bytes, at));
+  for (; at < bytes.length; at++) hash = absorb(hash, (bytes[at] << 24) >> 24);
+  return avalanche(hash, bytes.length);
 }
 
 export function murmur3Int(value: number, seed: number): number {

@@ -19,6 +19,7 @@ import { standardScaler } from './scaling/standard-scaler.ts';
 import { chiSqSelector } from './selection/chi-sq-selector.ts';
 import { univariateFeatureSelector } from './selection/univariate-feature-selector.ts';
 import { varianceThresholdSelector } from './selection/variance-threshold-selector.ts';
+import { sqlTransformer } from './sql/sql-transformer.ts';
 import { countVectorizer } from './text/count-vectorizer.ts';
 import { featureHasher } from './text/feature-hasher.ts';
 import { hashingTF } from './text/hashing-tf.ts';
@@ -43,6 +44,7 @@ export const FAMILIES: Readonly<Record<string, readonly Stage[]>> = {
   Bins: [binarizer, bucketizer, quantileDiscretizer],
   Selection: [chiSqSelector, univariateFeatureSelector, varianceThresholdSelector],
   Formula: [rFormula],
+  SQL: [sqlTransformer],
 };
 
 export const STAGES: readonly Stage[] = Object.values(FAMILIES).flat();

@@ -1,0 +1,48 @@
+// DuckDB, shut off from everything but its memory and a folder to spill to.
+import duckdb, { type Connection } from '@duckdb/node-bindings';
+
+export interface Spill {
+  readonly folder: string;
+  readonly memoryBytes: number;
+}
+
+export interface Sandbox {
+  readonly connection: Connection;
+  close(): void;
+}
+
+/** Below this DuckDB cannot sort or join even with a folder to spill to. */
+const LEAST_MEMORY = 128 * 2 ** 20;
+
+const SETTINGS = {
+  // With more, the order in which doubles are added would change from run to run.
+  threads: '1',
+  autoinstall_known_extensions: 'false',
+  autoload_known_extensions: 'false',
+  allow_community_extensions: 'false',
+  allow_persistent_secrets: 'false',
+  enable_external_access: 'false',
+};
+
+/** These would move rows, run a condition before the one that guards it, or move an overflow. */
+const UNSAFE_OPTIMIZERS = 'in_clause,reorder_filter,sum_rewriter';
+
+export async function openSandbox(spill?: Spill): Promise<Sandbox> {
+  const config = duckdb.create_config();
+  duckdb.set_config(config, 'temp_directory', spill?.folder ?? '');
+  if (spill) duckdb.set_config(config, 'memory_limit', `${Math.max(Math.floor(spill.memoryBytes), LEAST_MEMORY)}B`);
+  for (const [name, value] of Object.entries(SETTINGS)) duckdb.set_config(config, name, value);
+  const database = await duckdb.open(':memory:', config);
+  const connection = await duckdb.connect(database);
+  await duckdb.query(
+    connection,
+    `SET disabled_optimizers = '${UNSAFE_OPTIMIZERS}'; SET max_expression_depth = 2500; SET lock_configuration = true`,
+  );
+  return {
+    connection,
+    close() {
+      duckdb.disconnect_sync(connection);
+      duckdb.close_sync(database);
+    },
+  };
+}

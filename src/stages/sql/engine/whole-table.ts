@@ -1,0 +1,57 @@
+// A statement that needs all rows: they are stored in DuckDB, which spills what its memory cannot hold.
+
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import duckdb, { type Connection, type DataChunk } from '@duckdb/node-bindings';
+import { DataError } from '../../../errors.ts';
+import { type Batch, makeBatch } from '../../../table/batch.ts';
+import { asNumbers } from '../../../table/columns.ts';
+import { isScalar } from '../../../table/schema.ts';
+import type { Resources } from '../../kit/stage.ts';
+import type { Job } from '../plan.ts';
+import { INPUT_TABLE } from '../translate/relations.ts';
+import { readColumns } from './read-column.ts';
+import { Session } from './session.ts';
+
+const CELLS_PER_BATCH = 2 ** 19;
+/** A guess at how many values a list or a vector holds. */
+const CELLS_PER_LIST = 32;
+
+async function* storedResult(connection: Connection, { outputs }: Job, rows: number): AsyncIterable<Batch> {
+  const types = outputs.map(({ type }) => type);
+  const cellsPerRow = types.reduce((cells, type) => cells + (isScalar(type) ? 1 : CELLS_PER_LIST), 4);
+  const stream = await duckdb.execute_prepared_streaming(await duckdb.prepare(connection, 'FROM result'));
+  for (let remaining = rows; remaining > 0; ) {
+    const chunks: DataChunk[] = [];
+    let length = 0;
+    while (length < remaining && length * cellsPerRow < CELLS_PER_BATCH) {
+      const chunk = await duckdb.fetch_chunk(stream);
+      // A stream that fails just ends, which is why the rows were counted first.
+      if (!chunk || duckdb.data_chunk_get_size(chunk) === 0) {
+        throw new DataError("the statement's result could not be read back", 'check the space for temporary files');
+      }
+      chunks.push(chunk);
+      length += duckdb.data_chunk_get_size(chunk);
+    }
+    remaining -= length;
+    const columns = readColumns(chunks, types);
+    yield makeBatch(length, new Map(outputs.map(({ name }, at) => [name, columns[at]])));
+  }
+}
+
+export async function* wholeTable(job: Job, batches: AsyncIterable<Batch>, resources: Resources): AsyncIterable<Batch> {
+  const folder = join(resources.tempFolder(), `sql-${randomUUID()}`);
+  const session = await Session.open(job, { folder, memoryBytes: resources.memoryBytes });
+  try {
+    let inputRows = 0;
+    for await (const batch of batches) {
+      session.append(batch, inputRows);
+      inputRows += batch.length;
+    }
+    const [count] = readColumns(await session.chunksOf(`CREATE TABLE result AS ${job.sql}`), ['long']);
+    await session.query(`DROP TABLE ${INPUT_TABLE}`);
+    yield* storedResult(session.sandbox.connection, job, asNumbers(count).values[0]);
+  } finally {
+    session.sandbox.close();
+  }
+}

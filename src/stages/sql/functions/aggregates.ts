@@ -1,0 +1,171 @@
+import { DECIMAL_OPERATIONS, decimalOf, fitted } from '../meanings/decimals.ts';
+import { Refusal } from '../syntax/tokens.ts';
+import { cast } from '../translate/casts.ts';
+import { constantOf, host, native, sqlList, type Term } from '../translate/terms.ts';
+import { arrayType, boundedDecimal, digitsOf, engineType, isArray, isDecimal, isWhole } from '../translate/types.ts';
+import { aggregate, type OverRows, type SqlFunction, type TranslateOverRows, typed } from './define.ts';
+
+const NAN = "CAST('nan' AS DOUBLE)";
+
+const allOf = (args: readonly Term[], test: string): string => args.map(({ sql }) => `${test}(${sql})`).join(' AND ');
+const allKnown = (args: readonly Term[]): string => args.map(({ sql }) => `${sql} IS NOT NULL`).join(' AND ');
+
+const count: TranslateOverRows = (args, rows) => {
+  if (args.length === 1) return rows('long', 'count', args);
+  return rows('long', 'count', [{ type: 'json', sql: `row(${sqlList(args)})` }], { where: allKnown(args) });
+};
+
+function sum(value: Term, rows: OverRows): Term {
+  if (isWhole(value.type)) return typed('long', '$1', rows('long', 'sum', [value]));
+  if (!isDecimal(value.type)) return rows('double', 'sum', [cast(value, 'double')]);
+  const { precision, scale } = digitsOf(value.type);
+  return typed(boundedDecimal(precision + 10, scale), '$1', rows(value.type, 'sum', [value]));
+}
+
+const average: TranslateOverRows = ([value], rows) => {
+  if (!isDecimal(value.type)) return rows('double', 'avg', [cast(value, 'double')]);
+  const { precision, scale } = digitsOf(value.type);
+  const type = boundedDecimal(precision + 4, scale + 4);
+  const digits = digitsOf(type);
+  return host('average', type, [sum(value, rows), rows('long', 'count', [value])], (total: string, size: bigint) => {
+    return fitted(DECIMAL_OPERATIONS['/'](decimalOf(total), decimalOf(size), digits.scale), digits);
+  });
+};
+
+/** DuckDB refuses a spread that is not finite, where Spark gives NaN. `least` rows are needed for any answer. */
+function spread(args: readonly Term[], rows: OverRows, name: string, least: number): Term {
+  const allFinite = allOf(args, 'isfinite');
+  const known = rows('long', 'count', [args[0]], { where: allKnown(args) });
+  const finite = rows('long', 'count', [args[0]], { where: allFinite });
+  const result = rows('double', name, args, { where: allFinite });
+  return native(
+    'double',
+    `CASE WHEN $1 < ${least} THEN NULL WHEN $2 < $1 THEN ${NAN} ELSE $3 END`,
+    known,
+    finite,
+    result,
+  );
+}
+
+function spreading(names: string, signature: string, least: number): SqlFunction {
+  return aggregate(names, signature, (args, rows) => spread(args, rows, names.split(' ')[0], least));
+}
+
+const correlation: TranslateOverRows = (args, rows) => {
+  const deviations = args.map((arg) => rows('double', 'stddev_pop', [arg], { where: allOf(args, 'isfinite') }));
+  const template = 'CASE WHEN isnan($1) THEN $1 WHEN $2 * $3 <> 0 THEN $1 / ($2 * $3) END';
+  const covariance = native(
+    'double',
+    'CASE WHEN $1 IS NOT NULL THEN $2 END',
+    spread(args, rows, 'covar_samp', 2),
+    spread(args, rows, 'covar_pop', 2),
+  );
+  return native('double', template, covariance, ...deviations);
+};
+
+/** DuckDB's own sum raw powers, which loses every digit when the mean is large. */
+function standardMoment(values: readonly number[], power: number): number | null {
+  const mean = values.reduce((total, value) => total + (value - values[0]), 0) / values.length + values[0];
+  const moment = (order: number): number =>
+    values.reduce((total, value) => total + (value - mean) ** order, 0) / values.length;
+  return moment(2) === 0 ? null : moment(power) / moment(2) ** (power / 2);
+}
+
+function shape(name: string, power: number, ofNormal: number): SqlFunction {
+  const translate: TranslateOverRows = (args, rows) => {
+    const values = rows('array<double>', 'list', args, { where: allKnown(args) });
+    return native(
+      'double',
+      `$1 - ${ofNormal}`,
+      host(name, 'double', [values], (all: number[]) => standardMoment(all, power)),
+    );
+  };
+  return aggregate(name, 'double', translate, { groupsOnly: true });
+}
+
+function quantiles(name: string, value: Term, shares: Term, rows: OverRows): Term {
+  const isList = isArray(shares.type);
+  const asDouble = (share: Term): Term => cast(share, 'double');
+  const given = (isList ? shares.items : [shares])?.map((share) => constantOf<number>(asDouble(share), 'a percentage'));
+  if (!given?.length || !given.every((share) => share >= 0 && share <= 1)) {
+    throw new Refusal('a percentage must be a literal from 0 to 1');
+  }
+  const list = given.map((share) => `CAST('${share}' AS DOUBLE)`).join(', ');
+  return rows(isList ? arrayType(value.type) : value.type, name, [
+    value,
+    { type: 'double', sql: isList ? `[${list}]` : list },
+  ]);
+}
+
+function firstOrLast(names: string): SqlFunction {
+  const translate: TranslateOverRows = ([value, skips], rows, call) => {
+    const ignoreNulls = call.ignoreNulls || (skips && constantOf<boolean>(skips, 'ignoreNulls'));
+    return rows(value.type, names.split(' ')[0], [value], { inOrder: true, ignoreNulls });
+  };
+  return aggregate(names, 'any, boolean?', translate, {
+    skipsNulls: true,
+    title: ([value], name) => `${name}(${value})`,
+  });
+}
+
+function collecting(isSet: boolean): TranslateOverRows {
+  return (args, rows) => {
+    const type = arrayType(args[0].type);
+    const list = rows(type, 'list', args, { inOrder: !isSet, distinct: isSet, where: allKnown(args) });
+    return native(type, `coalesce(${isSet ? 'list_sort($1)' : '$1'}, CAST([] AS ${engineType(type)}))`, list);
+  };
+}
+
+/** Of rows that tie, the last wins. */
+function atExtreme(name: string): SqlFunction {
+  return aggregate(name, 'any, value', ([value, key], rows, { rowOrder }) => {
+    const tie = name === 'max_by' ? 'ASC' : 'DESC';
+    const sortKey = native('binary', `create_sort_key($1, 'ASC NULLS LAST', ${rowOrder}, '${tie} NULLS LAST')`, key);
+    return rows(value.type, `arg_${name.slice(0, 3)}_null`, [value, sortKey], { where: allKnown([key]) });
+  });
+}
+
+function direct(names: string, signature: string): SqlFunction {
+  return aggregate(names, signature, (args, rows) => rows(args[0].type, names.split(' ')[0], args));
+}
+
+export const AGGREGATES: readonly SqlFunction[] = [
+  aggregate('count', 'any, any...', count),
+  aggregate('count_if', 'boolean', (args, rows) => rows('long', 'count', args, { where: args[0].sql })),
+  aggregate('approx_count_distinct', 'value, double?', ([value], rows) =>
+    rows('long', 'count', [value], { distinct: true }),
+  ),
+  aggregate('sum', 'number', ([value], rows) => sum(value, rows)),
+  aggregate('avg mean', 'number', average),
+  direct('min', 'value'),
+  direct('max', 'value'),
+  atExtreme('min_by'),
+  atExtreme('max_by'),
+  firstOrLast('first first_value any_value'),
+  firstOrLast('last last_value'),
+  direct('bool_and every', 'boolean'),
+  direct('bool_or any some', 'boolean'),
+  ...['bit_and', 'bit_or', 'bit_xor'].map((name) => direct(name, 'whole')),
+  spreading('stddev_samp stddev std', 'double', 2),
+  spreading('stddev_pop', 'double', 1),
+  spreading('var_samp variance', 'double', 2),
+  spreading('var_pop', 'double', 1),
+  spreading('covar_samp', 'double, double', 2),
+  spreading('covar_pop', 'double, double', 1),
+  aggregate('corr', 'double, double', correlation),
+  shape('skewness', 3, 0),
+  shape('kurtosis', 4, 3),
+  aggregate('median', 'double', (args, rows) => rows('double', 'median', args)),
+  aggregate('percentile', 'double, any', ([value, shares], rows) => quantiles('quantile_cont', value, shares, rows), {
+    title: (titles) => `percentile(${titles.join(', ')}, 1)`,
+  }),
+  aggregate('percentile_approx approx_percentile', 'number, any, int = 10000', ([value, shares], rows) => {
+    return quantiles('quantile_disc', value, shares, rows);
+  }),
+  aggregate('mode', 'value', (args, rows) => rows(args[0].type, 'mode', args)),
+  aggregate('collect_list array_agg', 'any', collecting(false), { title: ([value]) => `collect_list(${value})` }),
+  aggregate('collect_set', 'value', collecting(true)),
+  aggregate('grouping', 'value', (args, rows) => typed('byte', '$1', rows('long', 'GROUPING', args)), {
+    groupsOnly: true,
+  }),
+];

@@ -1,0 +1,68 @@
+// A signature lists parameters, as in `string, int = 1, any?, double...`. Each is a type or one of the kinds below.
+import { Refusal } from '../syntax/tokens.ts';
+import { cast, castsImplicitly } from '../translate/casts.ts';
+import { numberLiteral, plainLiteral } from '../translate/literals.ts';
+import type { Term } from '../translate/terms.ts';
+import { isArray, isNumber, isWhole, leafOf, type SqlType, typeName } from '../translate/types.ts';
+
+interface Parameter {
+  readonly kind: string;
+  readonly isOptional: boolean;
+  readonly repeats: boolean;
+  readonly fallback?: Term;
+}
+
+/** For each kind, the type that an argument is brought to, if it suits. */
+const KINDS: Readonly<Record<string, (type: SqlType) => SqlType | undefined>> = {
+  any: (type) => type,
+  value: (type) => (leafOf(type) === 'json' ? undefined : type),
+  number: (type) => (isNumber(type) ? type : castsImplicitly(type, 'double') ? 'double' : undefined),
+  whole: (type) => (isWhole(type) ? type : type === 'null' ? 'int' : undefined),
+  array: (type) => (isArray(type) ? type : type === 'null' ? 'array<null>' : undefined),
+};
+
+function fallbackOf(text: string): Term {
+  if (text.startsWith("'")) return plainLiteral(text.slice(1, -1));
+  return text === 'true' || text === 'false' ? plainLiteral(text === 'true') : numberLiteral(text);
+}
+
+function parametersOf(signature: string): Parameter[] {
+  if (signature === '') return [];
+  return signature.split(', ').map((text) => {
+    const [, kind, mark, fallback] = /^([\w<>]+)(\?|\.\.\.| = (.*))?$/.exec(text) as RegExpExecArray;
+    return {
+      kind,
+      isOptional: mark !== undefined,
+      repeats: mark === '...',
+      fallback: fallback ? fallbackOf(fallback) : undefined,
+    };
+  });
+}
+
+function takesCount(parameters: readonly Parameter[], count: number): boolean {
+  const least = parameters.filter(({ isOptional }) => !isOptional).length;
+  return count >= least && (count <= parameters.length || parameters.some(({ repeats }) => repeats));
+}
+
+function typeFor(kind: string, given: SqlType): SqlType | undefined {
+  if (kind in KINDS) return KINDS[kind](given);
+  return castsImplicitly(given, kind as SqlType) ? (kind as SqlType) : undefined;
+}
+
+/** The arguments other than lambdas, cast to the signature, and then the defaults of those left out. */
+export function checkedArguments(name: string, signature: string, given: readonly Term[], lambdas: number): Term[] {
+  const all = parametersOf(signature);
+  const parameters = all.filter(({ kind }) => kind !== 'lambda');
+  const lambdaParameters = all.filter(({ kind }) => kind === 'lambda');
+  const usage = `write ${name}(${signature})`;
+  if (!takesCount(parameters, given.length) || !takesCount(lambdaParameters, lambdas)) {
+    throw new Refusal(`${name} does not take these ${given.length + lambdas} arguments`, usage);
+  }
+  const terms = given.map((term, position) => {
+    const type = typeFor(parameters[Math.min(position, parameters.length - 1)].kind, term.type);
+    if (type) return cast(term, type);
+    const hint = term.type === 'vector' ? 'vector_to_array(x) gives its numbers' : usage;
+    throw new Refusal(`argument ${position + 1} of ${name} cannot be of type ${typeName(term.type)}`, hint);
+  });
+  return [...terms, ...parameters.slice(given.length).flatMap(({ fallback }) => fallback ?? [])];
+}

@@ -1,0 +1,38 @@
+// Every function that a statement may call. To add one, add its line to a family and record a case for it.
+import { AGGREGATES } from './aggregates.ts';
+import { ARRAYS } from './arrays.ts';
+import { CONDITIONS, CONVERSIONS } from './conditions.ts';
+import { DATES } from './dates.ts';
+import type { SqlFunction } from './define.ts';
+import { HASHES } from './hashes.ts';
+import { LAMBDAS } from './lambdas.ts';
+import { NUMBERS } from './numbers.ts';
+import { PATTERNS } from './patterns.ts';
+import { STRINGS } from './strings.ts';
+import { WINDOWS } from './windows.ts';
+
+export const FUNCTION_FAMILIES: Readonly<Record<string, readonly SqlFunction[]>> = {
+  Numbers: NUMBERS,
+  'Conditions and nulls': CONDITIONS,
+  Conversions: CONVERSIONS,
+  Strings: STRINGS,
+  Patterns: PATTERNS,
+  'Hashes and encodings': HASHES,
+  'Dates and times': DATES,
+  'Arrays and vectors': ARRAYS,
+  Lambdas: LAMBDAS,
+  Aggregates: AGGREGATES,
+  Windows: WINDOWS,
+};
+
+const BY_NAME = new Map<string, SqlFunction>();
+for (const definition of Object.values(FUNCTION_FAMILIES).flat()) {
+  for (const name of definition.names) BY_NAME.set(name, definition);
+}
+
+export const FUNCTION_NAMES: readonly string[] = [...BY_NAME.keys()];
+
+/** `name` is in lower case. */
+export function findFunction(name: string): SqlFunction | undefined {
+  return BY_NAME.get(name);
+}

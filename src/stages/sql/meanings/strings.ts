@@ -1,0 +1,110 @@
+// Spark counts characters as code points, and from 1.
+import { DataError } from '../../../errors.ts';
+
+const LONGEST_RESULT = 2 ** 27;
+
+export function requireRoom(length: number): void {
+  if (length > LONGEST_RESULT) throw new DataError(`a value of length ${length} is too long`);
+}
+
+export function substring(text: string, position: number, length: number): string {
+  const characters = [...text];
+  const start = position > 0 ? position - 1 : position < 0 ? characters.length + position : 0;
+  return characters.slice(Math.max(start, 0), Math.max(start + length, 0)).join('');
+}
+
+export function padded(text: string, length: number, filler: string, side: 'left' | 'right'): string {
+  requireRoom(length);
+  const [characters, fill] = [[...text], [...filler]];
+  const missing = length - characters.length;
+  if (missing <= 0 || filler === '') return characters.slice(0, Math.max(length, 0)).join('');
+  const padding = filler.repeat(Math.floor(missing / fill.length)) + fill.slice(0, missing % fill.length).join('');
+  return side === 'left' ? padding + text : text + padding;
+}
+
+/** 0 if it is not there. */
+export function locate(part: string, text: string, from: number): number {
+  if (from < 1) return 0;
+  if (part === '') return 1;
+  const found = text.indexOf(part, substring(text, 1, from - 1).length);
+  return found < 0 ? 0 : [...text.slice(0, found)].length + 1;
+}
+
+/** What comes before the delimiter's `count`th place, or after it when counting from the end. */
+export function substringIndex(text: string, delimiter: string, count: number): string {
+  if (delimiter === '' || count === 0) return '';
+  let found = count > 0 ? -1 : text.length;
+  for (let left = Math.abs(count); left > 0; left--) {
+    if (count > 0) found = text.indexOf(delimiter, found + 1);
+    else found = found === 0 ? -1 : text.lastIndexOf(delimiter, found - 1);
+    if (found < 0) return text;
+  }
+  return count > 0 ? text.slice(0, found) : text.slice(found + delimiter.length);
+}
+
+export function splitPart(text: string, delimiter: string, position: number): string {
+  if (position === 0) throw new DataError('split_part has no part 0', 'the first part is 1, and the last is -1');
+  const parts = delimiter === '' ? [text] : text.split(delimiter);
+  return parts.at(position > 0 ? position - 1 : position) ?? '';
+}
+
+export function translated(text: string, from: string, to: string): string {
+  const [sources, targets] = [[...from], [...to]];
+  let result = '';
+  for (const character of text) {
+    const at = sources.indexOf(character);
+    result += at < 0 ? character : (targets[at] ?? '');
+  }
+  return result;
+}
+
+/** The letters whose title case is not their upper case. */
+const TITLE_CASES = new Map(Object.entries({ ǆ: 'ǅ', ǉ: 'ǈ', ǌ: 'ǋ', ǳ: 'ǲ' }));
+
+function titleCase(letter: string): string {
+  const [first, ...rest] = letter.toUpperCase();
+  return TITLE_CASES.get(letter) ?? first + rest.join('').toLowerCase();
+}
+
+/** Only a space starts a word. */
+export function initialCapitals(text: string): string {
+  return text.toLowerCase().replace(/(?<=^| )./gsu, titleCase);
+}
+
+export function overlay(text: string, replacement: string, position: number, length: number): string {
+  const replaced = length >= 0 ? length : [...replacement].length;
+  return substring(text, 1, position - 1) + replacement + substring(text, position + replaced, 2 ** 31);
+}
+
+export function editDistance(a: string, b: string): number {
+  const [first, second] = [[...a], [...b]];
+  const row = Array.from({ length: second.length + 1 }, (_, at) => at);
+  for (const [line, character] of first.entries()) {
+    let diagonal = row[0];
+    row[0] = line + 1;
+    for (let at = 1; at <= second.length; at++) {
+      const substitution = diagonal + (character === second[at - 1] ? 0 : 1);
+      diagonal = row[at];
+      row[at] = Math.min(substitution, row[at] + 1, row[at - 1] + 1);
+    }
+  }
+  return row[second.length];
+}
+
+/** The Soundex digit of each letter from A to Z. H and W have 7: they do not part two equal sounds. */
+const SOUNDS = '01230127022455012623017202';
+
+export function soundex(text: string): string {
+  if (!/^[a-z]/i.test(text)) return text;
+  const soundOf = (character: string): string =>
+    /[a-z]/i.test(character) ? SOUNDS[(character.charCodeAt(0) & 31) - 1] : '0';
+  let code = text[0].toUpperCase();
+  let last = soundOf(code);
+  for (const character of text.slice(1)) {
+    const sound = soundOf(character);
+    if (sound === '7') continue;
+    if (sound !== '0' && sound !== last) code += sound;
+    last = sound;
+  }
+  return code.padEnd(4, '0').slice(0, 4);
+}

@@ -1,0 +1,123 @@
+// Calls of functions, with their lambdas, filters and windows.
+import { type Cursor, isName, keywordOf } from './cursor.ts';
+import { parseExpression, parseExpressions, parseValue } from './parse-expression.ts';
+import type { Call, Expression, Frame, FrameBound, SortKey, Window } from './tree.ts';
+
+function seesLambda(cursor: Cursor): boolean {
+  if (isName(cursor.peek())) return keywordOf(cursor.peek(1)) === '->';
+  if (!cursor.sees('(')) return false;
+  let ahead = 1;
+  while (isName(cursor.peek(ahead)) || keywordOf(cursor.peek(ahead)) === ',') ahead++;
+  return keywordOf(cursor.peek(ahead)) === ')' && keywordOf(cursor.peek(ahead + 1)) === '->';
+}
+
+export function parseArgument(cursor: Cursor): Expression {
+  if (!seesLambda(cursor)) return parseExpression(cursor);
+  const at = cursor.peek();
+  const parseNames = () => (cursor.sees(')') ? [] : cursor.commaSeparated(() => cursor.name()));
+  const parameters = cursor.sees('(') ? cursor.parenthesized(parseNames) : [cursor.name()];
+  cursor.expect('->');
+  return { kind: 'lambda', at, parameters, body: parseExpression(cursor) };
+}
+
+export function parseSortKeys(cursor: Cursor): SortKey[] {
+  return cursor.commaSeparated(() => {
+    const expression = parseExpression(cursor);
+    const descending = cursor.acceptOneOf('ASC', 'DESC') === 'DESC';
+    if (!cursor.accept('NULLS')) return { expression, descending, nullsFirst: !descending };
+    const place = cursor.acceptOneOf('FIRST', 'LAST');
+    if (!place) throw cursor.unexpected('FIRST or LAST');
+    return { expression, descending, nullsFirst: place === 'FIRST' };
+  });
+}
+
+function parseBound(cursor: Cursor): FrameBound {
+  if (cursor.accept('CURRENT', 'ROW')) return 'CURRENT ROW';
+  const offset = cursor.accept('UNBOUNDED') ? undefined : parseValue(cursor);
+  const side = cursor.acceptOneOf('PRECEDING', 'FOLLOWING');
+  if (!side) throw cursor.unexpected('PRECEDING or FOLLOWING');
+  return offset ? { offset, side } : `UNBOUNDED ${side}`;
+}
+
+function parseFrame(cursor: Cursor): Frame | undefined {
+  const unit = cursor.acceptOneOf('ROWS', 'RANGE');
+  if (!unit) return undefined;
+  if (!cursor.accept('BETWEEN')) return { unit, start: parseBound(cursor), end: 'CURRENT ROW' };
+  const start = parseBound(cursor);
+  cursor.expect('AND');
+  return { unit, start, end: parseBound(cursor) };
+}
+
+export function parseWindow(cursor: Cursor): Window {
+  return cursor.parenthesized(() => {
+    const partitionBy = cursor.accept('PARTITION', 'BY') ? parseExpressions(cursor) : [];
+    const orderBy = cursor.accept('ORDER', 'BY') ? parseSortKeys(cursor) : [];
+    return { partitionBy, orderBy, frame: parseFrame(cursor) };
+  });
+}
+
+type Invocation = Pick<Call, 'name' | 'args' | 'distinct' | 'ignoreNulls'>;
+
+/** `trim(LEADING '0' FROM s)` is `ltrim('0', s)`. */
+function parseTrim(cursor: Cursor): Invocation {
+  const isColumn = [')', ','].includes(keywordOf(cursor.peek(1)));
+  const side = isColumn ? undefined : cursor.acceptOneOf('BOTH', 'LEADING', 'TRAILING');
+  const args = cursor.sees('FROM') ? [] : parseExpressions(cursor);
+  if (cursor.accept('FROM')) args.push(parseExpression(cursor));
+  return { name: { BOTH: 'trim', LEADING: 'ltrim', TRAILING: 'rtrim' }[side ?? 'BOTH'], args };
+}
+
+/** Words that may stand for the commas between a function's arguments. */
+const SEPARATORS = new Map([
+  ['substring', ['FROM', 'FOR']],
+  ['substr', ['FROM', 'FOR']],
+  ['position', ['IN']],
+  ['extract', ['FROM']],
+  ['overlay', ['PLACING', 'FROM', 'FOR']],
+]);
+
+/** Functions that start with a bare unit such as DAY, and how many arguments they then have. */
+const TAKES_UNIT = new Set(['extract', 'timestampadd', 'timestampdiff']);
+const MAY_TAKE_UNIT = new Map([
+  ['dateadd', 'timestampadd'],
+  ['date_add', 'timestampadd'],
+  ['datediff', 'timestampdiff'],
+  ['date_diff', 'timestampdiff'],
+]);
+
+function withUnitAsText(invocation: Invocation): Invocation {
+  const [unit, ...rest] = invocation.args;
+  const name = (rest.length === 2 && MAY_TAKE_UNIT.get(invocation.name)) || invocation.name;
+  if (!TAKES_UNIT.has(name) || unit.kind !== 'name') return invocation;
+  return { name, args: [{ kind: 'constant', at: unit.at, value: unit.parts.join('.') }, ...rest] };
+}
+
+function parseInvocation(cursor: Cursor, name: string): Invocation {
+  if (cursor.sees(')')) return { name, args: [] };
+  if (name === 'trim') return parseTrim(cursor);
+  const distinct = cursor.accept('DISTINCT');
+  const separators = SEPARATORS.get(name) ?? [];
+  const args = [name === 'position' ? parseValue(cursor) : parseArgument(cursor)];
+  while (cursor.accept(',') || (args.length <= separators.length && cursor.accept(separators[args.length - 1]))) {
+    args.push(parseArgument(cursor));
+  }
+  return withUnitAsText({ name, args, distinct, ignoreNulls: cursor.accept('IGNORE', 'NULLS') });
+}
+
+function parseFilter(cursor: Cursor): Expression | undefined {
+  if (!cursor.accept('FILTER', '(', 'WHERE')) return undefined;
+  const condition = parseExpression(cursor);
+  cursor.expect(')');
+  return condition;
+}
+
+export function parseCall(cursor: Cursor): Call {
+  const at = cursor.name();
+  const invocation = cursor.parenthesized(() => parseInvocation(cursor, at.text.toLowerCase()));
+  const filter = parseFilter(cursor);
+  const ignoreNulls = cursor.accept('IGNORE', 'NULLS') || invocation.ignoreNulls;
+  if (!ignoreNulls) cursor.accept('RESPECT', 'NULLS');
+  const call: Call = { kind: 'call', at, ...invocation, filter, ignoreNulls };
+  if (!cursor.accept('OVER')) return call;
+  return { ...call, over: cursor.sees('(') ? parseWindow(cursor) : cursor.name() };
+}

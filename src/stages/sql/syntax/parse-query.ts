@@ -1,0 +1,185 @@
+import { Cursor, keywordOf } from './cursor.ts';
+import { parseCall, parseSortKeys, parseWindow } from './parse-call.ts';
+import { parseExpression, parseExpressions } from './parse-expression.ts';
+import { parseCount } from './parse-type.ts';
+import { problemAt, type Token } from './tokens.ts';
+import type {
+  Expression,
+  GroupBy,
+  JoinKind,
+  Query,
+  QueryBody,
+  Select,
+  SelectItem,
+  Table,
+  TableAlias,
+  Values,
+  Window,
+} from './tree.ts';
+
+const ONE_QUERY = 'a statement is one SELECT query that reads __THIS__';
+
+export function seesSubquery(cursor: Cursor, ahead = 0): boolean {
+  return keywordOf(cursor.peek(ahead)) === '(' && ['SELECT', 'WITH'].includes(keywordOf(cursor.peek(ahead + 1)));
+}
+
+function parseTableName(cursor: Cursor): TableAlias {
+  const name = cursor.name().text;
+  const hasColumns = cursor.sees('(') && !seesSubquery(cursor);
+  return { name, columns: hasColumns ? cursor.namesInParentheses() : [] };
+}
+
+function parseTableAlias(cursor: Cursor): TableAlias | undefined {
+  return cursor.accept('AS') || cursor.seesAlias() ? parseTableName(cursor) : undefined;
+}
+
+function parseSingleTable(cursor: Cursor): Table {
+  const at = cursor.peek();
+  if (cursor.sees('LATERAL')) throw cursor.unsupported('LATERAL, other than LATERAL VIEW,');
+  if (cursor.sees('VALUES')) {
+    const query: Query = { kind: 'query', at, definitions: [], body: parseValues(cursor), orderBy: [] };
+    return { kind: 'derived', at, query, alias: parseTableAlias(cursor) };
+  }
+  if (cursor.sees('(')) {
+    const query = cursor.parenthesized(() => parseQuery(cursor));
+    return { kind: 'derived', at, query, alias: parseTableAlias(cursor) };
+  }
+  if (!cursor.seesAlias()) throw cursor.unexpected('__THIS__', ONE_QUERY);
+  cursor.next();
+  if (cursor.sees('(') || cursor.sees('.')) throw problemAt(at, `${at.spelling} is no table here`, ONE_QUERY);
+  return { kind: 'named', at, alias: parseTableAlias(cursor) };
+}
+
+function parseJoinKind(cursor: Cursor): JoinKind | undefined {
+  if (cursor.accept('JOIN')) return 'INNER';
+  const side = cursor.acceptOneOf('INNER', 'CROSS', 'LEFT', 'RIGHT', 'FULL', 'SEMI', 'ANTI');
+  if (!side) return undefined;
+  const how = (side === 'LEFT' && cursor.acceptOneOf('SEMI', 'ANTI')) || side;
+  if (['LEFT', 'RIGHT', 'FULL'].includes(how)) cursor.accept('OUTER');
+  cursor.expect('JOIN');
+  return how;
+}
+
+function parseJoins(cursor: Cursor): Table {
+  let left = parseSingleTable(cursor);
+  for (;;) {
+    const at = cursor.peek();
+    const isNatural = cursor.accept('NATURAL');
+    const how = parseJoinKind(cursor);
+    if (!how && isNatural) throw cursor.unexpected('JOIN');
+    if (!how) return left;
+    const join = { kind: 'join', at, how, left, right: parseSingleTable(cursor) } as const;
+    if (isNatural) left = { ...join, using: 'natural' };
+    else if (cursor.accept('ON')) left = { ...join, on: parseExpression(cursor) };
+    else left = cursor.accept('USING') ? { ...join, using: cursor.namesInParentheses() } : join;
+  }
+}
+
+function parseFrom(cursor: Cursor): Table {
+  let table = parseJoins(cursor);
+  for (;;) {
+    const at = cursor.peek();
+    if (cursor.accept(',')) {
+      table = { kind: 'join', at, how: 'CROSS', left: table, right: parseJoins(cursor) };
+    } else if (cursor.accept('LATERAL', 'VIEW')) {
+      const outer = cursor.accept('OUTER');
+      const generator = parseCall(cursor);
+      const name = cursor.sees('AS') ? '' : cursor.name().text;
+      const hasColumns = cursor.accept('AS') || cursor.seesAlias();
+      const columns = hasColumns ? cursor.commaSeparated(() => cursor.name().text) : [];
+      table = { kind: 'lateralView', at, input: table, generator, outer, alias: { name, columns } };
+    } else {
+      return table;
+    }
+  }
+}
+
+function parseSelectItem(cursor: Cursor): SelectItem {
+  const expression = parseExpression(cursor);
+  if (!cursor.accept('AS') && !cursor.seesAlias()) return { expression, aliases: [] };
+  return { expression, aliases: cursor.sees('(') ? cursor.namesInParentheses() : [cursor.name().text] };
+}
+
+function parseGroupBy(cursor: Cursor): GroupBy {
+  if (cursor.accept('ALL')) return { mode: 'all', keys: [] };
+  if (cursor.sees('GROUPING', 'SETS')) throw cursor.unsupported('GROUPING SETS');
+  const leadingMode = keywordOf(cursor.peek(1)) === '(' && cursor.acceptOneOf('ROLLUP', 'CUBE');
+  if (leadingMode) return { mode: leadingMode, keys: cursor.parenthesized(() => parseExpressions(cursor)) };
+  const keys = parseExpressions(cursor);
+  if (cursor.accept('WITH', 'ROLLUP')) return { mode: 'ROLLUP', keys };
+  return { mode: cursor.accept('WITH', 'CUBE') ? 'CUBE' : 'plain', keys };
+}
+
+function parseNamedWindow(cursor: Cursor): [string, Window] {
+  const name = cursor.name().text.toLowerCase();
+  cursor.expect('AS');
+  return [name, parseWindow(cursor)];
+}
+
+function parseSelect(cursor: Cursor): Select {
+  const at = cursor.peek();
+  if (!cursor.accept('SELECT')) throw cursor.unexpected('SELECT', ONE_QUERY);
+  const distinct = cursor.acceptOneOf('DISTINCT', 'ALL') === 'DISTINCT';
+  const items = cursor.commaSeparated(() => parseSelectItem(cursor));
+  const from = cursor.accept('FROM') ? parseFrom(cursor) : undefined;
+  const where = cursor.accept('WHERE') ? parseExpression(cursor) : undefined;
+  const groupBy = cursor.accept('GROUP', 'BY') ? parseGroupBy(cursor) : undefined;
+  const having = cursor.accept('HAVING') ? parseExpression(cursor) : undefined;
+  const windows = new Map(cursor.accept('WINDOW') ? cursor.commaSeparated(() => parseNamedWindow(cursor)) : []);
+  const qualify = cursor.accept('QUALIFY') ? parseExpression(cursor) : undefined;
+  return { kind: 'select', at, distinct, items, from, where, groupBy, having, windows, qualify };
+}
+
+function parseValues(cursor: Cursor): Values {
+  const at = cursor.next();
+  const parseRow = (): Expression[] => {
+    return cursor.sees('(') ? cursor.parenthesized(() => parseExpressions(cursor)) : [parseExpression(cursor)];
+  };
+  return { kind: 'values', at, rows: cursor.commaSeparated(parseRow) };
+}
+
+function parseSetOperand(cursor: Cursor): QueryBody {
+  if (cursor.sees('(')) return cursor.parenthesized(() => parseQuery(cursor));
+  return cursor.sees('VALUES') ? parseValues(cursor) : parseSelect(cursor);
+}
+
+type SetWord = 'UNION' | 'EXCEPT' | 'MINUS' | 'INTERSECT';
+
+function parseSetChain(cursor: Cursor, words: SetWord[], parseOperand: () => QueryBody): QueryBody {
+  let left = parseOperand();
+  for (;;) {
+    const at = cursor.peek();
+    const word = cursor.acceptOneOf(...words);
+    if (!word) return left;
+    const all = cursor.acceptOneOf('ALL', 'DISTINCT') === 'ALL';
+    left = { kind: 'set', at, operator: word === 'MINUS' ? 'EXCEPT' : word, all, left, right: parseOperand() };
+  }
+}
+
+function parseDefinition(cursor: Cursor): Query['definitions'][number] {
+  if (cursor.sees('RECURSIVE')) throw cursor.unsupported('RECURSIVE');
+  const alias = parseTableName(cursor);
+  cursor.accept('AS');
+  return { alias, query: cursor.parenthesized(() => parseQuery(cursor)) };
+}
+
+export function parseQuery(cursor: Cursor): Query {
+  const at = cursor.peek();
+  const definitions = cursor.accept('WITH') ? cursor.commaSeparated(() => parseDefinition(cursor)) : [];
+  const parseIntersection = () => parseSetChain(cursor, ['INTERSECT'], () => parseSetOperand(cursor));
+  const body = parseSetChain(cursor, ['UNION', 'EXCEPT', 'MINUS'], parseIntersection);
+  const orderBy = cursor.accept('ORDER', 'BY') ? parseSortKeys(cursor) : [];
+  const limit = cursor.accept('LIMIT') && !cursor.accept('ALL') ? parseCount(cursor) : undefined;
+  const offset = cursor.accept('OFFSET') ? parseCount(cursor) : undefined;
+  return { kind: 'query', at, definitions, body, orderBy, limit, offset };
+}
+
+export function parseStatement(tokens: readonly Token[]): Query {
+  const cursor = new Cursor(tokens);
+  const query = parseQuery(cursor);
+  const isEnded = cursor.sees(';');
+  while (cursor.sees(';')) cursor.next();
+  if (cursor.peek().kind === 'end') return query;
+  if (isEnded) throw problemAt(cursor.peek(), 'a second statement is not allowed', ONE_QUERY);
+  throw cursor.unexpected('the end of the statement');
+}

@@ -1,0 +1,102 @@
+// A whole query: WITH, set operations, VALUES, ORDER BY and LIMIT.
+import { located, problemAt, type Token } from '../syntax/tokens.ts';
+import type { Query, QueryBody, SetOperation, Values } from '../syntax/tree.ts';
+import { cast, commonType, unified } from './casts.ts';
+import { translate } from './expressions.ts';
+import { aliased } from './from.ts';
+import { distinct } from './grouping.ts';
+import { type Context, listSql, type NamedColumn, type Relation, selectFrom, sorted } from './relations.ts';
+import { translateSelect, translateSortKeys } from './select.ts';
+
+function requireSameWidth(at: Token, widths: readonly number[]): void {
+  const other = widths.find((width) => width !== widths[0]);
+  if (other !== undefined) throw problemAt(at, `one part has ${widths[0]} columns, and another has ${other}`);
+}
+
+function translateValues({ at, rows }: Values, context: Context): Relation {
+  const { translation } = context;
+  translation.needsWholeTable = true;
+  const widths = rows.map((row) => row.length);
+  requireSameWidth(at, widths);
+  const cells = rows[0].map((_, position) => {
+    const terms = rows.map((row) => translate(row[position], { ...context, columns: [] }));
+    return located(at, () => unified(terms));
+  });
+  const columns = cells.map(([{ type }], position) => ({
+    sql: translation.newId(),
+    type,
+    name: `col${position + 1}`,
+    at,
+  }));
+  const order = translation.newId();
+  const ids = [order, ...columns.map(({ sql }) => sql)];
+  const tuples = rows.map((_, row) => `(${row}, ${cells.map((terms) => terms[row].sql).join(', ')})`);
+  return { ids, order: [order], columns, sql: () => `FROM (VALUES ${tuples.join(', ')}) AS listed(${ids.join(', ')})` };
+}
+
+function withoutRepeats(relation: Relation, context: Context): Relation {
+  const { rows, rewrite } = distinct(relation, relation.columns, context.translation);
+  return { ...rows, columns: relation.columns.map((column) => ({ ...column, sql: rewrite(column.sql, column.at) })) };
+}
+
+function translateSet(set: SetOperation, context: Context): Relation {
+  const { translation } = context;
+  translation.needsWholeTable = true;
+  translation.spend(set.at, 1, 1);
+  const [left, right] = [translateBody(set.left, context), translateBody(set.right, context)];
+  requireSameWidth(set.at, [left.columns.length, right.columns.length]);
+  const columns = left.columns.map((column, position): NamedColumn => {
+    const other = right.columns[position];
+    const type = located(set.at, () => commonType([column, other]));
+    const field = column.field === other.field ? column.field : undefined;
+    return { sql: translation.newId(), type, field, name: column.name, at: column.at };
+  });
+  const ids = columns.map(({ sql }) => sql);
+  const listOf = (side: Relation, needed: ReadonlySet<string>): string[] => {
+    return columns.flatMap(({ sql, type }, at) =>
+      needed.has(sql) ? `${cast(side.columns[at], type).sql} AS ${sql}` : [],
+    );
+  };
+  if (set.operator !== 'UNION') {
+    const [a, b] = [left, right].map((side) => selectFrom(side, listOf(side, new Set(ids))));
+    return { ids, order: ids, columns, sql: () => `(${a}) ${set.operator}${set.all ? ' ALL' : ''} (${b})` };
+  }
+  const order = [translation.newId(), translation.newId()];
+  const sideSql = (side: Relation, position: number, needed: ReadonlySet<string>): string => {
+    const isNumbered = side.order.length > 0;
+    const rank = isNumbered ? `row_number() OVER (ORDER BY ${listSql(side.order)})` : '0';
+    const ordering = needed.has(order[1]) ? [`${position} AS ${order[0]}`, `${rank} AS ${order[1]}`] : [];
+    return selectFrom(side, [...listOf(side, needed), ...ordering]);
+  };
+  const sql = (needed: ReadonlySet<string>): string =>
+    `(${sideSql(left, 0, needed)}) UNION ALL (${sideSql(right, 1, needed)})`;
+  const all: Relation = { ids: [...ids, ...order], order, columns, sql };
+  return set.all ? all : withoutRepeats(all, context);
+}
+
+function translateBody(body: QueryBody, context: Context): Relation {
+  if (body.kind === 'select') return translateSelect(body, [], '', context);
+  if (body.kind === 'query') return translateQuery(body, context);
+  return body.kind === 'set' ? translateSet(body, context) : translateValues(body, context);
+}
+
+function withDefinitions({ definitions, at }: Query, outerContext: Context): Context {
+  let context = outerContext;
+  for (const { alias, query } of definitions) {
+    const visible = context;
+    const define = (): Relation => aliased(translateQuery(query, visible), alias, at);
+    context = { ...context, tables: new Map(context.tables).set(alias.name.toLowerCase(), define) };
+  }
+  return context;
+}
+
+export function translateQuery(query: Query, outerContext: Context): Relation {
+  const { body, orderBy, limit, offset } = query;
+  const context = withDefinitions(query, outerContext);
+  const limits = (limit === undefined ? '' : ` LIMIT ${limit}`) + (offset === undefined ? '' : ` OFFSET ${offset}`);
+  if (body.kind === 'select') return translateSelect(body, orderBy, limits, context);
+  const result = translateBody(body, context);
+  const orderings = translateSortKeys(orderBy, result.columns, { ...context, columns: result.columns });
+  const keys = orderings.map(({ sql, direction }) => `${sql} ${direction}`);
+  return { ...sorted(result, keys, limits, context.translation), columns: result.columns };
+}

@@ -1,0 +1,128 @@
+// Tables in DuckDB's SQL. Each column has a name like "c12" that no other has, so the user's names never reach DuckDB.
+import type { Schema } from '../../../table/schema.ts';
+import { problemAt, type Token } from '../syntax/tokens.ts';
+import type { Query } from '../syntax/tree.ts';
+import type { Scope } from './scope.ts';
+import { namesIn, type Term } from './terms.ts';
+
+export const INPUT_TABLE = 'input';
+export const INPUT_ROW = 'input_row';
+export const inputName = (position: number): string => `"i${position}"`;
+
+export interface NamedColumn extends Term {
+  readonly name: string;
+  /** What put it in the table. */
+  readonly at: Token;
+  readonly table?: string;
+  /** A key of a join with USING, which is found only under its table's name. */
+  readonly hidden?: boolean;
+}
+
+export interface Rows {
+  /** All columns that can be asked for. */
+  readonly ids: readonly string[];
+  /** The columns that give the rows their order. In a statement that streams, the first is the input's row. */
+  readonly order: readonly string[];
+  /** A query that makes only the needed columns, so that no other is read or worked out. */
+  sql(needed: ReadonlySet<string>): string;
+}
+
+export interface Relation extends Rows {
+  readonly columns: readonly NamedColumn[];
+}
+
+/** What a query can see around it. */
+export interface Context {
+  readonly translation: Translation;
+  /** The tables of WITH, by name in lower case. Each use translates one anew. */
+  readonly tables: ReadonlyMap<string, () => Relation>;
+  readonly outer?: Scope;
+}
+
+const MOST_STEPS = 2_000_000;
+const MOST_TABLES = 250;
+
+/** What is found out while one statement is translated. */
+export class Translation {
+  needsWholeTable = false;
+  /** No row is dropped or repeated. */
+  keepsRows = true;
+  private ids = 0;
+  private steps = 0;
+  private tables = 0;
+
+  constructor(
+    readonly schema: Schema,
+    readonly translateQuery: (query: Query, context: Context) => Relation,
+  ) {}
+
+  newId(): string {
+    return `"c${this.ids++}"`;
+  }
+
+  /** A short statement can stand for a huge one, where each part uses the one before it twice. */
+  spend(at: Token, steps: number, tables = 0): void {
+    this.steps += steps;
+    this.tables += tables;
+    if (this.steps > MOST_STEPS || this.tables > MOST_TABLES) {
+      throw problemAt(at, 'the statement is too large', 'split it over several stages');
+    }
+  }
+}
+
+/** SQL by the id of the column that it makes. */
+export type Definitions = ReadonlyMap<string, string>;
+
+export function selectList(ids: readonly string[], made: Definitions, needed: ReadonlySet<string>): string[] {
+  return ids.filter((id) => needed.has(id)).map((id) => (made.has(id) ? `${made.get(id)} AS ${id}` : id));
+}
+
+export function listSql(list: readonly string[]): string {
+  return list.join(', ') || '1';
+}
+
+export function selectFrom(input: Rows, list: readonly string[], tail = ''): string {
+  const needed = new Set(namesIn(list.join() + tail, 'c'));
+  return `SELECT ${listSql(list)} FROM (${input.sql(needed)}) ${tail}`;
+}
+
+/** The same rows with more columns. `tail` is a clause such as WHERE, which sees the input's columns. */
+export function extended(input: Rows, made: Definitions, tail = ''): Rows {
+  if (made.size === 0 && tail === '') return input;
+  const ids = [...input.ids, ...made.keys()];
+  return { ids, order: input.order, sql: (needed) => selectFrom(input, selectList(ids, made, needed), tail) };
+}
+
+export function filtered(input: Rows, condition: string): Rows {
+  return extended(input, new Map(), `WHERE ${condition}`);
+}
+
+/** Gives each term a column of its own, which keeps what is known of a plain column. */
+export function projected(input: Rows, terms: readonly NamedColumn[], translation: Translation): Relation {
+  const made = new Map<string, string>();
+  const columns = terms.map(({ constant: _, ...column }): NamedColumn => {
+    if (/^"c\d+"$/.test(column.sql)) return column;
+    const id = translation.newId();
+    made.set(id, column.sql);
+    return { ...column, sql: id };
+  });
+  return { ...extended(input, made), columns };
+}
+
+/** One value that sorts as the rows do. */
+export function orderKey(order: readonly string[]): string {
+  if (order.length <= 1) return order[0] ?? '0';
+  return `struct_pack(${order.map((id, position) => `k${position} := ${id}`).join(', ')})`;
+}
+
+/** Ties keep the order that they had. `limits` holds LIMIT and OFFSET. */
+export function sorted(input: Rows, keys: readonly string[], limits: string, translation: Translation): Rows {
+  if (keys.length === 0 && limits === '') return input;
+  translation.needsWholeTable = true;
+  const allKeys = [...keys, ...input.order];
+  const inOrder = extended(input, new Map(), `${allKeys.length > 0 ? `ORDER BY ${allKeys.join(', ')}` : ''} ${limits}`);
+  if (keys.length === 0) return inOrder;
+  const rank = translation.newId();
+  const ranking = `row_number() OVER (ORDER BY ${allKeys.join(', ')})`;
+  return { ...extended(limits === '' ? input : inOrder, new Map([[rank, ranking]])), order: [rank] };
+}

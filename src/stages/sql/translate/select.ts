@@ -1,0 +1,177 @@
+// One SELECT, as layers in the order of their work: WHERE, groups, HAVING, windows, explode, DISTINCT, ORDER BY.
+import { located, problemAt, type Token } from '../syntax/tokens.ts';
+import type { Expression, GroupBy, Select, SelectItem, SortKey } from '../syntax/tree.ts';
+import { comparable } from './casts.ts';
+import { translate, translateCondition } from './expressions.ts';
+import { translateFrom } from './from.ts';
+import { type Generator, generatorOf, isGenerator } from './generators.ts';
+import { distinct, type Groups, grouped } from './grouping.ts';
+import { directionOf } from './over-rows.ts';
+import {
+  type Context,
+  extended,
+  filtered,
+  type NamedColumn,
+  orderKey,
+  projected,
+  type Relation,
+  sorted,
+} from './relations.ts';
+import { Collector, expandStar, resolveName, type Scope, sameName } from './scope.ts';
+import { namesIn, type Term } from './terms.ts';
+
+type SelectScope = Scope & { readonly aggregates: Collector; readonly windows: Collector };
+
+interface SelectList {
+  readonly columns: readonly NamedColumn[];
+  readonly generators: readonly Generator[];
+}
+
+/** A cast of a column is named after the column. */
+function defaultName(expression: Expression, title: string, scope: Scope): string {
+  let operand = expression;
+  while (operand.kind === 'cast') operand = operand.operand;
+  return operand.kind === 'name' ? translate(operand, scope).title : title;
+}
+
+function translateItems(items: readonly SelectItem[], outerScope: Scope): SelectList {
+  const columns: NamedColumn[] = [];
+  const generators: Generator[] = [];
+  const aliases: NamedColumn[] = [];
+  const scope: Scope = { ...outerScope, aliases };
+  for (const { expression, aliases: names } of items) {
+    const { at } = expression;
+    if (isGenerator(expression)) {
+      generators.push(generatorOf(expression, names, scope));
+      columns.push(...generators[generators.length - 1].columns);
+    } else if (names.length > (expression.kind === 'star' ? 0 : 1)) {
+      throw problemAt(at, 'this has too many names');
+    } else if (expression.kind === 'star') {
+      for (const { sql, type, field, name } of expandStar(expression, scope))
+        columns.push({ sql, type, field, name, at });
+    } else {
+      const { title, ...term } = translate(expression, scope);
+      const column = { ...term, at, name: names[0] ?? defaultName(expression, title, scope) };
+      columns.push(column);
+      if (names.length > 0) aliases.push(column);
+    }
+  }
+  return { columns, generators };
+}
+
+/** A key of GROUP BY or ORDER BY. A whole number stands for that column of the select list. */
+function translateKey(key: Expression, selected: readonly NamedColumn[], scope: Scope): Term {
+  const isPosition = key.kind === 'number' && /^-?\d+$/.test(key.text);
+  const term = isPosition ? selected[Number(key.text) - 1] : translate(key, scope);
+  if (!term) throw problemAt(key.at, `the select list has the positions 1 to ${selected.length}`);
+  return located(key.at, () => comparable(term));
+}
+
+interface Ordering {
+  readonly sql: string;
+  readonly direction: string;
+  readonly at: Token;
+}
+
+export function translateSortKeys(
+  keys: readonly SortKey[],
+  selected: readonly NamedColumn[],
+  scope: Scope,
+): Ordering[] {
+  return keys.flatMap((key) => {
+    const { expression } = key;
+    const isAll =
+      expression.kind === 'name' && sameName('all', expression.parts.join()) && !resolveName(expression, scope);
+    const terms = isAll ? selected : [translateKey(expression, selected, scope)];
+    return terms.map(({ sql }) => ({ sql, direction: directionOf(key), at: expression.at }));
+  });
+}
+
+function groupKeys(groupBy: GroupBy | undefined, selected: readonly NamedColumn[], scope: SelectScope): Term[] {
+  const isOverRows = ({ sql }: Term): boolean => scope.aggregates.isUsedIn(sql) || scope.windows.isUsedIn(sql);
+  if (groupBy?.mode === 'all') return selected.filter((term) => !isOverRows(term) && namesIn(term.sql, 'c').length > 0);
+  return (groupBy?.keys ?? []).map((key) => {
+    const term = translateKey(key, selected, { ...scope, aliases: selected });
+    if (isOverRows(term)) throw problemAt(key.at, 'GROUP BY cannot hold an aggregate or a window');
+    return term;
+  });
+}
+
+function translateHaving(
+  having: Expression,
+  selected: readonly NamedColumn[],
+  keys: readonly Term[],
+  scope: Scope,
+): string {
+  const keyColumns = scope.columns.filter((column) => keys.some(({ sql }) => sql === column.sql));
+  const preferred = selected.filter(({ name }) => !keyColumns.some((column) => sameName(name, column.name)));
+  const condition = translateCondition(having, { ...scope, preferred });
+  if (scope.windows?.isUsedIn(condition)) throw problemAt(having.at, 'HAVING cannot hold a window', 'use QUALIFY');
+  return condition;
+}
+
+const NOT_GROUPED = ['is neither in GROUP BY nor in an aggregate', 'add it to GROUP BY, or write first(…)'] as const;
+
+/** The groups that HAVING keeps, or the rows as they are if the query has no groups. */
+function groupsOf(select: Select, input: Relation, selected: readonly NamedColumn[], scope: SelectScope): Groups {
+  const { groupBy, having } = select;
+  if (!groupBy && !having && scope.aggregates.made.size === 0) return { rows: input, rewrite: (sql) => sql };
+  const keys = groupKeys(groupBy, selected, scope);
+  const condition = having && translateHaving(having, selected, keys, scope);
+  const grouping = { keys, mode: groupBy?.mode ?? 'plain', aggregates: scope.aggregates.made, complaint: NOT_GROUPED };
+  const { rows, rewrite } = grouped(input, grouping, scope.translation);
+  return { rows: condition ? filtered(rows, rewrite(condition, having.at)) : rows, rewrite };
+}
+
+function withWindows({ rows, rewrite }: Groups, { windows, translation }: SelectScope): Groups['rows'] {
+  if (windows.made.size === 0) return rows;
+  translation.needsWholeTable = true;
+  const made = [...windows.made].map(([id, sql]) => [id, rewrite(sql, windows.places.get(id) as Token)] as const);
+  return extended(extended(rows, new Map([[windows.rowOrder, orderKey(rows.order)]])), new Map(made));
+}
+
+function filteredInput({ from, where }: Select, context: Context): Relation {
+  const input = translateFrom(from, context);
+  if (!where) return input;
+  context.translation.keepsRows = false;
+  return { ...input, ...filtered(input, translateCondition(where, { ...context, columns: input.columns })) };
+}
+
+export function translateSelect(
+  select: Select,
+  orderBy: readonly SortKey[],
+  limits: string,
+  context: Context,
+): Relation {
+  const { translation } = context;
+  const input = filteredInput(select, context);
+  const scope: SelectScope = {
+    ...context,
+    columns: input.columns,
+    aggregates: new Collector(translation, orderKey(input.order)),
+    windows: new Collector(translation, translation.newId()),
+    namedWindows: select.windows,
+  };
+  const { columns: selected, generators } = translateItems(select.items, scope);
+  if (selected.length === 0) throw problemAt(select.at, 'this selects no column');
+  const qualify = select.qualify && translateCondition(select.qualify, { ...scope, aliases: selected });
+  const orderings = translateSortKeys(orderBy, selected, { ...scope, preferred: selected });
+
+  const groups = groupsOf(select, input, selected, scope);
+  let rewrite = groups.rewrite;
+  let rows = withWindows(groups, scope);
+  if (qualify) {
+    translation.keepsRows = false;
+    rows = filtered(rows, rewrite(qualify, select.at));
+  }
+  for (const generator of generators) rows = generator.expand(rows, (sql) => groups.rewrite(sql, select.at));
+  if (select.distinct) {
+    const keys = selected.map((column) => ({ ...column, sql: groups.rewrite(column.sql, column.at) }));
+    const different = distinct({ ...rows, columns: input.columns }, keys, translation);
+    rows = different.rows;
+    rewrite = (sql, at) => different.rewrite(groups.rewrite(sql, at), at);
+  }
+  const sortKeys = orderings.map(({ sql, direction, at }) => `${rewrite(sql, at)} ${direction}`);
+  const columns = selected.map((column) => ({ ...column, sql: rewrite(column.sql, column.at) }));
+  return projected(sorted(rows, sortKeys, limits, translation), columns, translation);
+}

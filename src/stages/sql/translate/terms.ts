@@ -1,0 +1,184 @@
+// A term is an expression in DuckDB's SQL whose Spark type is known.
+import { DataError } from '../../../errors.ts';
+import type { DataType, Field } from '../../../table/schema.ts';
+import type { Value } from '../../../table/values.ts';
+import { Refusal } from '../syntax/tokens.ts';
+import { carrierType, engineType, isArray, type SqlType } from './types.ts';
+
+export interface Term {
+  readonly sql: string;
+  readonly type: SqlType;
+  /** The value, where it is known before any data is read. A decimal is its digits. */
+  readonly constant?: Value;
+  /** For a call of `array`, its arguments. */
+  readonly items?: readonly Term[];
+  /** The input column whose values these are. */
+  readonly field?: Field;
+}
+
+/** With the name that Spark gives its column when there is no alias. */
+export interface TitledTerm extends Term {
+  readonly title: string;
+}
+
+export function stringSql(text: string): string {
+  // A NUL would end the query. With no `"` or `$` in any literal, those always mark a name and an argument.
+  const escaped = text.replaceAll("'", "''").replace(/[\0"$]/g, (mark) => `', chr(${mark.charCodeAt(0)}), '`);
+  return /[\0"$]/.test(text) ? `concat('${escaped}')` : `'${escaped}'`;
+}
+
+function literalSql(value: Value, type: SqlType): string {
+  if (value === null) return 'NULL';
+  if (type === 'timestamp') return `make_timestamp(CAST('${value}' AS BIGINT))`;
+  if (type === 'date') return `DATE '1970-01-01' + ${value}`;
+  return stringSql(Object.is(value, -0) ? '-0.0' : String(value));
+}
+
+/** Of any type but arrays, vectors and binary, which have only null for a literal. */
+export function literal(value: Value, type: SqlType): Term {
+  return { sql: `CAST(${literalSql(value, type)} AS ${engineType(type)})`, type, constant: value };
+}
+
+export function constantOf<T extends Value>(term: Term, what: string): T {
+  if (term.constant === undefined || term.constant === null) throw new Refusal(`${what} must be a literal`);
+  return term.constant as T;
+}
+
+/** Parts an error's message from its hint, on their way through DuckDB. */
+export const HINT_MARK = '\u001f';
+
+/** SQL that stops the run. */
+export function failure(message: string, hint: string): string {
+  return `error(${stringSql(message + HINT_MARK + hint)})`;
+}
+
+/** Like `failure`, for a message that is put together from pieces of SQL. */
+export function failureOf(pieces: readonly string[], hint: string): string {
+  return `error(concat(${pieces.join(', ')}, ${stringSql(HINT_MARK + hint)}))`;
+}
+
+/** The quoted names that start with this letter and end in a number: columns, inputs or host functions. */
+export function namesIn(sql: string, letter: 'c' | 'i' | 'f'): string[] {
+  return sql.match(new RegExp(`"${letter}\\d+"`, 'g')) ?? [];
+}
+
+export function mayFail(sql: string): boolean {
+  return /error\(|"f\d+"\(|CAST\(trunc| [-+*] /.test(sql);
+}
+
+const LONGEST_REPEATED = 400;
+
+/**
+ * Fills `$1`, `$2` and so on. Where the template repeats a costly argument, the arguments are worked out once
+ * and held, or else nested calls would grow exponentially.
+ */
+export function native(type: SqlType, template: string, ...args: Term[]): Term {
+  const fill = (sqlOf: (index: number) => string): string => {
+    return template.replace(/\$(\d+)/g, (_, position) => sqlOf(position - 1));
+  };
+  const uses: string[] = template.match(/\$\d+/g) ?? [];
+  const isCostly = args.map(({ sql, constant }, index) => {
+    const isRepeated = uses.indexOf(`$${index + 1}`) !== uses.lastIndexOf(`$${index + 1}`);
+    return isRepeated && constant === undefined && (sql.length > LONGEST_REPEATED || namesIn(sql, 'f').length > 0);
+  });
+  if (!isCostly.includes(true)) return { type, sql: `(${fill((index) => args[index].sql)})` };
+  // DuckDB takes no subquery inside a lambda.
+  const isHeld = args.map(({ sql }, index) => isCostly[index] || sql.includes('(SELECT '));
+  const members = args.flatMap(({ sql }, index) => (isHeld[index] ? `a${index} := ${sql}` : []));
+  const body = fill((index) => (isHeld[index] ? `held.a${index}` : args[index].sql));
+  return { type, sql: `(list_transform([struct_pack(${members.join(', ')})], lambda held: ${body})[1])` };
+}
+
+/** Stands for the argument at this position, to build a template out of terms. */
+export function placeholder(term: Term, position: number): Term {
+  return { sql: `$${position}`, type: term.type };
+}
+
+export function sqlList(terms: readonly Term[]): string {
+  return terms.map((term) => term.sql).join(', ');
+}
+
+/** A function that DuckDB calls back, for what none of its own does in Spark's way. */
+export interface HostFunction {
+  readonly parameters: readonly DataType[];
+  readonly result: DataType;
+  compute(values: readonly Value[]): Value;
+}
+
+/** Its parameters are the values of its arguments' types. It throws a DataError for a bad one. */
+export type Compute = (...values: never[]) => Value;
+
+const hostNames = new Map<string, string>();
+const hostsByName = new Map<string, HostFunction>();
+
+/** The host functions that this SQL calls, by their names without quotes. */
+export function hostsIn(sql: string): Map<string, HostFunction> {
+  return new Map(namesIn(sql, 'f').map((name) => [name.slice(1, -1), hostsByName.get(name) as HostFunction]));
+}
+
+/** The same values in the type that carries them, or back again. */
+export function carried(sql: string, from: SqlType, to: SqlType): string {
+  return engineType(from) === engineType(to) ? sql : `CAST(${sql} AS ${engineType(to)})`;
+}
+
+function folded(type: SqlType, compute: () => Value): Term | undefined {
+  if (isArray(type) || type === 'vector' || type === 'binary') return undefined;
+  try {
+    return literal(compute(), type);
+  } catch (error) {
+    // The call may sit in a branch that no row takes.
+    if (error instanceof DataError) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * Like `host`, but `compute` is also called with nulls. `label`, the types and the constants must tell it from
+ * all others: equal calls get equal SQL, which is how GROUP BY knows its keys again.
+ */
+export function hostWithNulls(label: string, type: SqlType, args: readonly Term[], compute: Compute): Term {
+  const apply = compute as (...values: Value[]) => Value;
+  const constants = args.map((arg) => arg.constant as Value);
+  const varying = [...args.keys()].filter((index) => args[index].constant === undefined);
+  if (varying.length === 0) {
+    const result = folded(type, () => apply(...constants));
+    if (result) return result;
+    if (args.length > 0) varying.push(0);
+  }
+  const signature = args.map((arg) => [arg.type, arg.constant === undefined ? '' : arg.sql]);
+  const key = JSON.stringify([label, type, signature]);
+  const name = hostNames.get(key) ?? `"f${hostNames.size}"`;
+  hostNames.set(key, name);
+  hostsByName.set(name, {
+    parameters: varying.map((index) => carrierType(args[index].type)),
+    result: carrierType(type),
+    compute(values) {
+      for (let at = 0; at < varying.length; at++) constants[varying[at]] = values[at];
+      return apply(...constants);
+    },
+  });
+  const sent = varying.map((index) => carried(args[index].sql, args[index].type, carrierType(args[index].type)));
+  return { type, sql: carried(`${name}(${sent.join(', ')})`, carrierType(type), type) };
+}
+
+/** A term that JavaScript works out, row by row. It is null where an argument is. */
+export function host(label: string, type: SqlType, args: readonly Term[], compute: Compute): Term {
+  return hostWithNulls(label, type, args, (...values) => (values.includes(null as never) ? null : compute(...values)));
+}
+
+/** Gives null where `compute` finds a value bad. */
+export function orNull(compute: Compute): Compute {
+  return (...values) => {
+    const { stackTraceLimit } = Error;
+    // A column may be mostly bad values, and a stack trace for each would take most of the time.
+    Error.stackTraceLimit = 0;
+    try {
+      return compute(...values);
+    } catch (error) {
+      if (error instanceof DataError) return null;
+      throw error;
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
+  };
+}
