@@ -63,3 +63,17 @@ test('absent slots count as zeros', async () => {
   const { state } = await fit({ type: 'RobustScaler', inputCol: 'x', upper: 0.8 }, table);
   expect([state.median[7], state.median[99_999], state.range[99_999], state.range[8]]).toEqual([499, 0, 5, 0]);
 });
+
+test.each([5, 70, 400])('sparse slots of every density are exact in batches of %d', async (batchRows) => {
+  const valueAt = (row, slot) => (scrambled(row + slot) % 20 <= slot ? ((row * 31) % (slot * 40 + 3)) - slot * 9 : 0);
+  const slots = [...Array(20).keys()];
+  const rows = Array.from({ length: 1200 }, (_, row) => {
+    const indices = slots.filter((slot) => valueAt(row, slot) !== 0);
+    return [{ size: 20, indices, values: indices.map((slot) => valueAt(row, slot)) }];
+  });
+  const spec = { type: 'RobustScaler', inputCol: 'x', lower: 0.125, upper: 0.875 };
+  const { state } = await fit(spec, tableOf({ x: 'vector' }, rows, batchRows));
+  const sorted = slots.map((slot) => Float64Array.from(rows, (_, row) => valueAt(row, slot)).sort());
+  expect([...state.median]).toEqual(sorted.map((values) => values[599]));
+  expect([...state.range]).toEqual(sorted.map((values) => values[1049] - values[149]));
+});

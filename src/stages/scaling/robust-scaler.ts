@@ -1,5 +1,4 @@
 import { DataError, quote, UsageError } from '../../errors.ts';
-import { quantilesOf } from '../../math/quantiles.ts';
 import { boolean, checked, double, doubles, object } from '../../shapes.ts';
 import { rescaledVector, slotTitle } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
@@ -56,17 +55,17 @@ export const robustScaler = defineVectorStage({
   },
 
   fit: ({ params, input }) =>
-    learn(slotDistributions(params.relativeError), ({ size, tallyOf }) => {
+    learn(slotDistributions(params.relativeError), ({ size, quantiles }) => {
       const range = new Float64Array(size);
       const median = new Float64Array(size);
       for (let slot = 0; slot < size; slot++) {
-        const tally = tallyOf(slot);
-        if (tally.values.length === 0) {
+        const found = quantiles(slot, [params.lower, 0.5, params.upper]);
+        if (!found) {
           throw new DataError(`${quote(slotTitle(input, slot))} has only missing values`, 'leave it out');
         }
-        const [low, high] = quantilesOf(tally, [params.lower, params.upper]);
+        const [low, middle, high] = found;
         range[slot] = high - low;
-        median[slot] = quantilesOf(tally, [0.5])[0];
+        median[slot] = middle;
       }
       return { range, median };
     }),

@@ -1,11 +1,22 @@
-import { EMPTY_TALLY, mergeTallies, QuantileSketch, type Tally, tallyValues } from '../../math/quantiles.ts';
+import {
+  EMPTY_TALLY,
+  mergeTallies,
+  QuantileSketch,
+  quantilesOf,
+  type Tally,
+  tallyValues,
+} from '../../math/quantiles.ts';
+import { ValueCounter } from '../../math/value-counts.ts';
 import type { VectorColumn } from '../../table/columns.ts';
-import type { Statistic } from '../kit/stage.ts';
+import type { Merger, Statistic } from '../kit/stage.ts';
 import { groupBySlot } from './slot-groups.ts';
 import { type SlotLayout, slotOfPlace } from './slot-layout.ts';
 
-/** The tallies of all places, one after another: thousands of small arrays would be slow to send between threads. */
-interface TalliesPart extends Tally {
+/** Most slots of a text vector have a handful of values. Below this many, arrays of their own would cost the most. */
+const FEWEST_TALLIED = 64;
+
+/** The values of all places, one after another: a tally for a place that stores many, and else as they came. */
+interface DistributionsPart extends Tally {
   readonly layout: SlotLayout;
   readonly rows: number;
   readonly offsets: Int32Array;
@@ -15,67 +26,117 @@ interface TalliesPart extends Tally {
 
 export interface SlotDistributions {
   readonly size: number;
-  tallyOf(slot: number): Tally;
+  /** For each of the `fractions`, its quantile of the slot; nothing if the slot has only missing values. */
+  quantiles(slot: number, fractions: readonly number[]): number[] | undefined;
 }
 
-/** Moves the numbers to the front, and gives those. */
-function dropNaN(values: Float64Array): Float64Array {
-  let count = 0;
-  for (let at = 0; at < values.length; at++) {
-    if (!Number.isNaN(values[at])) values[count++] = values[at];
-  }
-  return values.subarray(0, count);
-}
-
-function tallySlots(vectors: VectorColumn): TalliesPart {
+function measureSlots(vectors: VectorColumn): DistributionsPart {
   const groups = groupBySlot(vectors);
   const { layout, values } = groups;
-  const weights = new Float64Array(values.length);
+  const weights = new Float64Array(values.length).fill(1);
   const offsets = new Int32Array(layout.width + 1);
   const stored = new Int32Array(layout.width);
   let used = 0;
   for (let place = 0; place < layout.width; place++) {
-    const group = values.subarray(groups.offsets[place], groups.offsets[place + 1]);
-    const tally = tallyValues(dropNaN(group));
-    stored[place] = group.length;
-    values.set(tally.values, used);
-    weights.set(tally.weights, used);
-    used += tally.values.length;
+    const start = used;
+    const end = groups.offsets[place + 1];
+    stored[place] = end - groups.offsets[place];
+    for (let at = groups.offsets[place]; at < end; at++) {
+      if (!Number.isNaN(values[at])) values[used++] = values[at];
+    }
+    if (stored[place] >= FEWEST_TALLIED) {
+      const tally = tallyValues(values.subarray(start, used));
+      values.set(tally.values, start);
+      weights.set(tally.weights, start);
+      used = start + tally.values.length;
+    }
     offsets[place + 1] = used;
   }
   const rows = vectors.length;
   return { layout, rows, offsets, stored, values: values.slice(0, used), weights: weights.slice(0, used) };
 }
 
-/** How each slot's values are distributed. An absent value is a zero; NaN and missing ones are left out. */
-export function slotDistributions(relativeError: number): Statistic<VectorColumn, TalliesPart, SlotDistributions> {
-  return {
-    measure: tallySlots,
-    merger() {
-      const sketches = new Map<number, QuantileSketch>();
-      let stored = new Float64Array(0);
-      let rows = 0;
-      const tallyOf = (slot: number): Tally => {
-        const tally = sketches.get(slot)?.total() ?? EMPTY_TALLY;
-        if (stored[slot] === rows) return tally;
-        return mergeTallies(tally, { values: Float64Array.of(0), weights: Float64Array.of(rows - stored[slot]) });
-      };
+class DistributionsMerger implements Merger<DistributionsPart, SlotDistributions> {
+  private readonly sketches = new Map<number, QuantileSketch>();
+  /** The values that came a few at a time, until a slot has too many distinct ones here. */
+  private readonly scattered = new ValueCounter();
+  private scatteredCounts = new Int32Array(0);
+  private stored = new Float64Array(0);
+  private rows = 0;
+
+  constructor(private readonly relativeError: number) {}
+
+  add({ layout, rows, offsets, stored, values, weights }: DistributionsPart): void {
+    if (this.rows === 0) {
+      this.stored = new Float64Array(layout.size);
+      this.scatteredCounts = new Int32Array(layout.size);
+    }
+    this.rows += rows;
+    const { scattered, scatteredCounts } = this;
+    for (let place = 0; place < layout.width; place++) {
+      const slot = slotOfPlace(layout, place);
+      const start = offsets[place];
+      const end = offsets[place + 1];
+      this.stored[slot] += stored[place];
+      if (start === end) continue;
+      if (stored[place] >= FEWEST_TALLIED) {
+        this.sketchOf(slot).add({ values: values.slice(start, end), weights: weights.slice(start, end) });
+      } else if (scatteredCounts[slot] >= FEWEST_TALLIED) {
+        this.sketchOf(slot).add(tallyValues(values.slice(start, end)));
+      } else {
+        const sizeBefore = scattered.size;
+        for (let at = start; at < end; at++) scattered.add(slot, values[at], 1);
+        scatteredCounts[slot] += scattered.size - sizeBefore;
+      }
+    }
+  }
+
+  private sketchOf(slot: number): QuantileSketch {
+    const sketch = this.sketches.get(slot) ?? new QuantileSketch(this.relativeError);
+    this.sketches.set(slot, sketch);
+    return sketch;
+  }
+
+  /** Gives the tally of a slot's scattered values. */
+  private scatteredTallies(): (slot: number) => Tally {
+    const { slots, values, counts } = this.scattered.entries();
+    const lastEntry = new Int32Array(this.stored.length).fill(-1);
+    const entryBefore = new Int32Array(slots.length);
+    for (let entry = 0; entry < slots.length; entry++) {
+      entryBefore[entry] = lastEntry[slots[entry]];
+      lastEntry[slots[entry]] = entry;
+    }
+    return (slot) => {
+      const entries: number[] = [];
+      for (let entry = lastEntry[slot]; entry >= 0; entry = entryBefore[entry]) entries.push(entry);
+      entries.sort((a, b) => values[a] - values[b]);
       return {
-        add(part) {
-          if (rows === 0) stored = new Float64Array(part.layout.size);
-          rows += part.rows;
-          for (let place = 0; place < part.layout.width; place++) {
-            const slot = slotOfPlace(part.layout, place);
-            const [start, end] = [part.offsets[place], part.offsets[place + 1]];
-            stored[slot] += part.stored[place];
-            if (start === end) continue;
-            const sketch = sketches.get(slot) ?? new QuantileSketch(relativeError);
-            sketches.set(slot, sketch);
-            sketch.add({ values: part.values.slice(start, end), weights: part.weights.slice(start, end) });
-          }
-        },
-        total: () => ({ size: stored.length, tallyOf }),
+        values: Float64Array.from(entries, (entry) => values[entry]),
+        weights: Float64Array.from(entries, (entry) => counts[entry]),
       };
-    },
-  };
+    };
+  }
+
+  total(): SlotDistributions {
+    const { stored, rows, sketches } = this;
+    const scatteredTally = this.scatteredTallies();
+    return {
+      size: stored.length,
+      quantiles(slot, fractions) {
+        const zeros = rows - stored[slot];
+        const fallsOnZero = (fraction: number): boolean => stored[slot] < Math.min(fraction, 1 - fraction) * zeros - 1;
+        if (fractions.every(fallsOnZero)) return fractions.map(() => 0);
+        let tally = mergeTallies(sketches.get(slot)?.total() ?? EMPTY_TALLY, scatteredTally(slot));
+        if (zeros > 0) tally = mergeTallies(tally, { values: Float64Array.of(0), weights: Float64Array.of(zeros) });
+        return tally.values.length > 0 ? fractions.map((fraction) => quantilesOf(tally, [fraction])[0]) : undefined;
+      },
+    };
+  }
+}
+
+/** How each slot's values are distributed. An absent value is a zero; NaN and missing ones are left out. */
+export function slotDistributions(
+  relativeError: number,
+): Statistic<VectorColumn, DistributionsPart, SlotDistributions> {
+  return { measure: measureSlots, merger: () => new DistributionsMerger(relativeError) };
 }

@@ -7,8 +7,6 @@ export interface SlotGroups {
   readonly layout: SlotLayout;
   readonly offsets: Int32Array;
   readonly values: Float64Array;
-  /** The row of each value. */
-  readonly rows: Int32Array;
 }
 
 /** The stored values by slot, in fresh arrays. A missing value becomes NaN. */
@@ -18,16 +16,11 @@ export function groupBySlot(vectors: VectorColumn): SlotGroups {
   for (let at = 0; at < places.length; at++) offsets[places[at] + 1]++;
   for (let place = 0; place < layout.width; place++) offsets[place + 1] += offsets[place];
 
-  const { offsets: rowOffsets, values: stored, missing } = vectors;
+  const { values: stored, missing } = vectors;
   const cursors = offsets.slice(0, layout.width);
   const values = new Float64Array(places.length);
-  const rows = new Int32Array(places.length);
-  for (let row = 0; row < vectors.length; row++) {
-    for (let at = rowOffsets[row]; at < rowOffsets[row + 1]; at++) {
-      const to = cursors[places[at]]++;
-      values[to] = missing !== undefined && missing[at] === 1 ? Number.NaN : stored[at];
-      rows[to] = row;
-    }
+  for (let at = 0; at < places.length; at++) {
+    values[cursors[places[at]]++] = missing !== undefined && missing[at] === 1 ? Number.NaN : stored[at];
   }
-  return { layout, offsets, values, rows };
+  return { layout, offsets, values };
 }

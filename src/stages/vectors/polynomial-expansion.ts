@@ -4,7 +4,7 @@ import { int } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { slotTitle } from '../../table/slots.ts';
-import { indicesOf, sizeAt, VectorBuilder } from '../../table/vectors.ts';
+import { denseVectors, indicesOf, sizeAt, VectorBuilder } from '../../table/vectors.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
 
@@ -61,10 +61,49 @@ function countProducts(vectors: VectorColumn, degree: number, name: string): num
   return total;
 }
 
+/** For each product of a dense row: the earlier product that it extends (-1 for none), and the slot that it adds. */
+function planProducts(size: number, degree: number): { parents: Int32Array; slots: Int32Array } {
+  const parents = new Int32Array(productCount(size, degree) - 1);
+  const slots = new Int32Array(parents.length);
+  let count = 0;
+  function addProducts(slotsBelow: number, degreeLeft: number, parent: number): void {
+    for (let slot = 0; slot < slotsBelow; slot++) {
+      let extended = parent;
+      for (let left = degreeLeft; left > 0; left--) {
+        parents[count] = extended;
+        slots[count] = slot;
+        extended = count++;
+        if (left > 1) addProducts(slot, left - 1, extended);
+      }
+    }
+  }
+  addProducts(size, degree, -1);
+  return { parents, slots };
+}
+
+/** As in Spark, a product that has reached zero stays zero, even beside a NaN. */
+function extend(product: number, value: number): number {
+  return product === 0 ? 0 : product * value + 0;
+}
+
+/** For dense rows of one size. */
+function expandDense(vectors: VectorColumn, degree: number, name: string): VectorColumn {
+  const { length, size, values } = vectors;
+  const products = new Float64Array(countProducts(vectors, degree, name));
+  const { parents, slots } = planProducts(size, degree);
+  for (let row = 0; row < length; row++) {
+    const start = row * slots.length;
+    for (let at = 0; at < slots.length; at++) {
+      const parent = parents[at] < 0 ? 1 : products[start + parents[at]];
+      products[start + at] = extend(parent, values[row * size + slots[at]]);
+    }
+  }
+  return denseVectors(length, slots.length, products);
+}
+
 function expand(vectors: VectorColumn, degree: number, name: string): VectorColumn {
   const { offsets, values } = vectors;
   const slots = indicesOf(vectors);
-  const isDense = vectors.indices === null;
   const builder = new VectorBuilder(vectors.length, countProducts(vectors, degree, name));
 
   /** Adds `product`, whose rank is `rank`, times every product of the values from `start` up to `end`. */
@@ -74,9 +113,8 @@ function expand(vectors: VectorColumn, degree: number, name: string): VectorColu
       let extendedRank = rank;
       for (let left = degreeLeft; left > 0; left--) {
         extendedRank += left === 1 ? slots[at] + 1 : productCount(slots[at], left);
-        // As in Spark, a product that has reached zero stays zero, even beside a NaN.
-        extended = extended === 0 ? 0 : extended * values[at] + 0;
-        if (extended === 0 && !isDense) break;
+        extended = extend(extended, values[at]);
+        if (extended === 0) break;
         builder.add(extendedRank - 1, extended);
         if (left > 1) addProducts(start, at, left - 1, extended, extendedRank);
       }
@@ -111,6 +149,9 @@ export const polynomialExpansion = defineVectorStage({
   },
 
   transform({ params, input }) {
-    return (vectors) => expand(vectors, params.degree, input.name);
+    return (vectors) => {
+      const isDense = vectors.indices === null && vectors.sizes === null && vectors.length > 0;
+      return (isDense ? expandDense : expand)(vectors, params.degree, input.name);
+    };
   },
 });
