@@ -57,6 +57,12 @@ export class LineError extends DataError {
   }
 }
 
+/** A line that may only be bad because the way to read the input was guessed from its head. */
+export class Misfit extends LineError {
+  /** The column of the cell at fault, if it is one cell. */
+  column?: string;
+}
+
 const LONGEST_QUOTE = 60;
 const MOST_LISTED = 12;
 
@@ -89,4 +95,9 @@ export function suggest(name: string, candidates: readonly string[]): string {
   if (candidates.length === 0) return 'there are none to choose from';
   const more = candidates.length > MOST_LISTED ? `, and ${candidates.length - MOST_LISTED} more` : '';
   return `the choices are ${printable(candidates.slice(0, MOST_LISTED).join(', '))}${more}`;
+}
+
+/** `1 row`, `1,200 rows`. */
+export function counted(count: number, noun: string): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -16,7 +16,7 @@ export interface InputFile {
   readonly partitions: ReadonlyMap<string, string | null>;
   /** The size on disk; unknown for a pipe. */
   readonly size?: number;
-  /** Whether `blocks` can be called again once it has been read past its head. */
+  /** Whether `blocks` can be called again once the chunks have been read. */
   readonly canReread: boolean;
   /** The content from its start, with any gzip taken off. An empty block says that a pipe has gone quiet. */
   blocks(): AsyncIterable<Uint8Array>;
@@ -36,7 +36,7 @@ export interface ReadOptions {
   readonly header?: boolean;
   readonly decimal?: 'point' | 'comma';
   readonly dateOrder?: 'dmy' | 'mdy';
-  readonly escape?: 'double' | 'backslash';
+  readonly escape?: 'double' | 'backslash' | 'none';
   readonly indexBase?: number;
   readonly numFeatures?: number;
 }
@@ -65,6 +65,8 @@ export interface Source {
   readonly weight?: number;
   /** What was settled about the input, for a model to remember. */
   readonly settled?: Pick<ReadOptions, 'indexBase' | 'numFeatures'>;
+  /** A later row may turn out to have a decimal comma, so even cells that only pass through must be understood. */
+  readonly rewritesCells?: boolean;
   /** `eager` lets a quiet pipe end a chunk early. */
   chunks(eager: boolean): AsyncIterable<Chunk>;
   /** Where the schema was inferred from the head of the input: the same source, inferred from all of it. */

@@ -36,6 +36,8 @@ export interface FieldInfo {
   /** A vector's size, once known. For an input column it is the first row's, and other rows may differ. */
   readonly size?: number;
   readonly slots?: Slots;
+  /** The slots are named after values (labels, words), which say little without the column's own name. */
+  readonly valueSlots?: boolean;
   /** The vector holds few of its slots. Wide vectors without this mark are worked on in smaller batches. */
   readonly sparse?: boolean;
   /** Spark would store each row dense or sparse, whichever is smaller, as it does after VectorAssembler. */
@@ -60,7 +62,9 @@ export interface SourceNotes {
   /** Numbers are spelt as labels the way that this type spells them, because the fit saw this type. */
   readonly labelType?: DataType;
   /** The cell that kept the column from being numbers. */
-  readonly stray?: { readonly place: string; readonly text: string };
+  readonly stray?: { readonly place: string; readonly text: string; readonly isAmbiguous?: boolean };
+  /** No stage reads the column and it goes out in the format that it came in, so its cells need not be understood. */
+  readonly carried?: boolean;
   /** Details that only the column's own format understands. */
   readonly format?: unknown;
 }

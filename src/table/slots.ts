@@ -31,5 +31,12 @@ export function slotNames(field: FieldInfo): string[] | undefined {
 /** A vector whose slots were each rescaled. The names still tell what they are; Spark forgets them, and categories. */
 export function rescaledVector(input: FieldInfo, size = input.size): FieldInfo {
   const slots: Slots | undefined = input.slots && { at: (index) => ({ name: slotAt(input, index).name }) };
-  return { type: 'vector', size, slots, sparse: input.sparse, compressed: input.compressed };
+  return {
+    type: 'vector',
+    size,
+    slots,
+    valueSlots: input.valueSlots,
+    sparse: input.sparse,
+    compressed: input.compressed,
+  };
 }

@@ -69,3 +69,22 @@ export function countLineBreaks(bytes: Uint8Array, end = bytes.length): number {
   }
   return count;
 }
+
+/** Calls `visit` with each line, without its line break, and returns how many there are. */
+export function eachLine(bytes: Uint8Array, visit: (start: number, end: number, line: number) => void): number {
+  const buffer = asBuffer(bytes);
+  const next = (mark: number, from: number): number => {
+    const found = buffer.indexOf(mark, from);
+    return found < 0 ? bytes.length : found;
+  };
+  let [lineFeed, carriageReturn] = [-1, -1];
+  let line = 0;
+  for (let start = 0; start < bytes.length; line++) {
+    if (lineFeed < start) lineFeed = next(LINE_FEED, start);
+    if (carriageReturn < start) carriageReturn = next(CARRIAGE_RETURN, start);
+    const end = Math.min(lineFeed, carriageReturn);
+    visit(start, end, line);
+    start = carriageReturn + 1 === lineFeed ? lineFeed + 1 : end + 1;
+  }
+  return line;
+}

@@ -76,7 +76,13 @@ export const oneHotEncoder = defineColumnStage({
       const message = `column ${quote(input.name)} has ${input.categories.count} categories, but the fit saw ${categories}`;
       throw new UsageError(message, 'index the column as it was indexed for the fit');
     }
-    return { type: 'vector', size: vectorSize(categories, params), slots: slotsOf(input, categories), sparse: true };
+    return {
+      type: 'vector',
+      size: vectorSize(categories, params),
+      slots: slotsOf(input, categories),
+      valueSlots: true,
+      sparse: true,
+    };
   },
 
   fit({ input }) {

@@ -149,7 +149,9 @@ function betterType({ type, source }: Field, forms: readonly Form[]): DataType |
 function refuse(field: Field, forms: readonly Form[], param: string): Error {
   const stray = field.source?.stray;
   if (stray && (forms.includes('number') || forms.includes('vector'))) {
-    return new StrayCell(stray.place, notANumber(field.name, stray.text), NOT_A_NUMBER_HINT);
+    if (!stray.isAmbiguous) return new StrayCell(stray.place, notANumber(field.name, stray.text), NOT_A_NUMBER_HINT);
+    const message = `column ${quote(field.name)} has ${quote(stray.text)}, which can be read as two different numbers`;
+    return new StrayCell(stray.place, message, 'say which mark is the decimal one with --decimal point or comma');
   }
   const needed = [...new Set(forms.map((form) => RULES[form].label))].join(' or ');
   const message = `column ${quote(field.name)} is of type ${field.type}, but ${param} needs ${needed}`;

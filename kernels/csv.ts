@@ -1,0 +1,215 @@
+// Finds the cells of CSV, 64 bytes at a time. The caller leaves 128 free bytes after the input.
+
+const LINE_FEED: u8 = 10;
+const CARRIAGE_RETURN: u8 = 13;
+const TAB: u8 = 9;
+const SPACE: u8 = 32;
+const BACKSLASH: u8 = 92;
+
+const RAGGED = 1;
+const UNCLOSED = 2;
+const TEXT_AFTER_QUOTE = 3;
+
+let delimiter: u8 = 44;
+let quote: u8 = 34;
+/** The quote itself where quotes are doubled. */
+let escapeMark: u8 = 34;
+let isPadded = false;
+let allowsTrailing = false;
+
+// What `scan` found besides its rows.
+export let fault = 0;
+export let faultCells = 0;
+/** The lines read, or the line of the fault. */
+export let line = 0;
+/** Whether escapes were taken out of the input. */
+export let rewritten = false;
+
+// What `skipQuoted` found besides the closing quote.
+let breaksInside = 0;
+let hasEscapes = false;
+
+export function configure(separator: u8, quoteMark: u8, backslash: bool, padded: bool, trailing: bool): void {
+  delimiter = separator;
+  quote = quoteMark;
+  escapeMark = backslash ? BACKSLASH : quoteMark;
+  isPadded = padded;
+  allowsTrailing = trailing;
+}
+
+/** A bit for each of 16 bytes that is a line break or one of the two marks. */
+function marks16(at: usize, first: u8, second: u8): i32 {
+  const bytes = v128.load(at);
+  const breaks = v128.or(i8x16.eq(bytes, i8x16.splat(LINE_FEED)), i8x16.eq(bytes, i8x16.splat(CARRIAGE_RETURN)));
+  const marks = v128.or(i8x16.eq(bytes, i8x16.splat(first)), i8x16.eq(bytes, i8x16.splat(second)));
+  return i8x16.bitmask(v128.or(breaks, marks));
+}
+
+function separators64(at: usize): u64 {
+  const low = marks16(at, delimiter, delimiter) | (marks16(at + 16, delimiter, delimiter) << 16);
+  const high = marks16(at + 32, delimiter, delimiter) | (marks16(at + 48, delimiter, delimiter) << 16);
+  return u64(u32(low)) | (u64(u32(high)) << 32);
+}
+
+/** The next line break or mark. One stands at the end of the input. */
+function nextMark(from: usize, first: u8, second: u8): usize {
+  let at = from;
+  let found = marks16(at, first, second);
+  while (found === 0) {
+    at += 16;
+    found = marks16(at, first, second);
+  }
+  return at + ctz(found);
+}
+
+function isBreak(byte: u8): bool {
+  return byte === LINE_FEED || byte === CARRIAGE_RETURN;
+}
+
+function skipSpaces(from: usize): usize {
+  let at = from;
+  while (load<u8>(at) === SPACE && delimiter !== SPACE) at++;
+  return at;
+}
+
+function startsEscape(at: usize): bool {
+  const next = load<u8>(at + 1);
+  return load<u8>(at) === escapeMark && (next === quote || next === escapeMark);
+}
+
+/** From the first byte inside quotes to the closing one, or to `end` if there is none. */
+function skipQuoted(from: usize, end: usize): usize {
+  breaksInside = 0;
+  hasEscapes = false;
+  let at = nextMark(from, quote, escapeMark);
+  while (at < end) {
+    const byte = load<u8>(at);
+    if (startsEscape(at)) {
+      hasEscapes = true;
+      at++;
+    } else if (byte === quote) {
+      return at;
+    } else if (byte === LINE_FEED || (byte === CARRIAGE_RETURN && load<u8>(at + 1) !== LINE_FEED)) {
+      breaksInside++;
+    }
+    at = nextMark(at + 1, quote, escapeMark);
+  }
+  return end;
+}
+
+/** Closes up the escapes, and returns the new end. */
+function removeEscapes(start: usize, end: usize): usize {
+  let to = start;
+  for (let from = start; from < end; from++) {
+    if (startsEscape(from)) from++;
+    store<u8>(to++, load<u8>(from));
+  }
+  rewritten = true;
+  return to;
+}
+
+function startsCell(at: usize, input: usize): bool {
+  let before = at;
+  while (isPadded && before > input && load<u8>(before - 1) === SPACE) before--;
+  return before === input || load<u8>(before - 1) === delimiter || isBreak(load<u8>(before - 1));
+}
+
+/** The length of the records that are surely whole. A final carriage return may be half of a line break. */
+export function wholeRecords(input: usize, length: usize): usize {
+  const end = input + length;
+  store<u8>(end, LINE_FEED);
+  let whole = input;
+  let at = nextMark(input, quote, quote);
+  while (at < end) {
+    const byte = load<u8>(at);
+    if (byte === quote) {
+      if (startsCell(at, input)) at = skipQuoted(at + 1, end);
+      if (at === end) break;
+    } else if (byte === LINE_FEED || load<u8>(at + 1) !== LINE_FEED) {
+      whole = at + 1;
+    }
+    at = nextMark(at + 1, quote, quote);
+  }
+  return whole - input;
+}
+
+function fail(kind: i32, cells: i32): i32 {
+  fault = kind;
+  faultCells = cells;
+  return 0;
+}
+
+/**
+ * Returns the number of rows, and writes each one's line to `lines`. For each column, `targets` holds 0 or the
+ * address of `capacity` starts followed by as many ends, which count from `input`.
+ */
+export function scan(input: usize, length: usize, columns: i32, targets: usize, capacity: usize, lines: usize): i32 {
+  const end = input + length;
+  const endsOffset = capacity * 4;
+  store<u16>(end, LINE_FEED);
+  fault = 0;
+  line = 0;
+  rewritten = false;
+  let rows = 0;
+  let at = input;
+  // The separators from `block` on that have not been passed yet.
+  let block = input;
+  let separators = separators64(block);
+  while (at < end) {
+    const firstLine = line;
+    let column = 0;
+    let isEmpty = false;
+    let separator: u8 = delimiter;
+    while (separator === delimiter) {
+      let start = isPadded ? skipSpaces(at) : at;
+      let stop: usize = 0;
+      if (load<u8>(start) === quote) {
+        const closing = skipQuoted(start + 1, end);
+        if (closing === end) return fail(UNCLOSED, column);
+        at = skipSpaces(closing + 1);
+        if (load<u8>(at) === delimiter || isBreak(load<u8>(at))) {
+          start++;
+          stop = hasEscapes ? removeEscapes(start, closing) : closing;
+          line += breaksInside;
+          block = at;
+          separators = separators64(block);
+        } else if (delimiter !== TAB || breaksInside > 0) {
+          // Tab-separated text is often written with no quoting, so there a cell may just begin with a quotation.
+          return fail(TEXT_AFTER_QUOTE, column);
+        }
+      }
+      while (separators === 0) {
+        block += 64;
+        separators = separators64(block);
+      }
+      at = block + usize(ctz(separators));
+      separators &= separators - 1;
+      isEmpty = false;
+      if (stop === 0) {
+        stop = at;
+        while (isPadded && stop > start && load<u8>(stop - 1) === SPACE) stop--;
+        isEmpty = column === 0 || column === columns ? skipSpaces(start) >= stop : false;
+      }
+      const target = column < columns ? load<usize>(targets + usize(column) * 4) : 0;
+      if (target !== 0) {
+        store<i32>(target + usize(rows) * 4, start - input);
+        store<i32>(target + usize(rows) * 4 + endsOffset, stop - input);
+      }
+      column++;
+      separator = load<u8>(at++);
+    }
+    if (separator === CARRIAGE_RETURN && load<u8>(at) === LINE_FEED) {
+      block = ++at;
+      separators = separators64(block);
+    }
+    const isBlank = column === 1 && columns > 1 && isEmpty;
+    const hasTrailing = allowsTrailing && column === columns + 1 && isEmpty;
+    if (column !== columns && !isBlank && !hasTrailing) {
+      line = firstLine;
+      return fail(RAGGED, column);
+    }
+    if (!isBlank) store<i32>(lines + usize(rows++) * 4, firstLine);
+    line++;
+  }
+  return rows;
+}

@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import { inputFlags, runFlags, startSession, withCommandLine } from '../common-flags.ts';
+import { withExamples } from '../help.ts';
+import { perform } from '../perform.ts';
+import { subjectOf } from '../subject.ts';
+
+export function define(command: Command, words: readonly string[]): void {
+  command
+    .argument('<spec-or-stage>', 'A spec, or a stage such as standard-scaler, whose parameters are then flags.')
+    .argument('[input...]', 'Files, or a folder of parts. Default: standard input.')
+    .option('-o, --output <model>', "The model to write. Default: the spec's model, or standard output.");
+  const load = subjectOf(command, words);
+  const [input, running] = [inputFlags(command), runFlags(command)];
+  withExamples(
+    command,
+    'fit spec.yaml train.csv -o model.json',
+    'fit standard-scaler train.csv --input-cols age,income -o scale.json',
+    'fit standard-scaler --help',
+  );
+  command.action(async (subject: string, inputPaths: string[], { output }: { output?: string }) => {
+    const spec = await withCommandLine(await load(subject), { inputPaths, input });
+    await perform('fit', { ...spec, modelPath: output ?? spec.modelPath }, await startSession(running));
+  });
+}

@@ -1,0 +1,51 @@
+import { isatty } from 'node:tty';
+import type { Command } from 'commander';
+import { counted } from '../../errors.ts';
+import { formatOfPath } from '../../formats/registry.ts';
+import { Input } from '../../pipeline/engine/input.ts';
+import { Run } from '../../pipeline/engine/run.ts';
+import { purposeOf } from '../../pipeline/execute.ts';
+import { jsonText } from '../../pipeline/model/json-text.ts';
+import { loadSpecOrModel } from '../../pipeline/spec/load.ts';
+import type { Spec } from '../../pipeline/spec/spec.ts';
+import { requireField, type Schema } from '../../table/schema.ts';
+import { inputFlags, outputFlags, runFlags, type Session, startSession, withCommandLine } from '../common-flags.ts';
+import { columnJson, columnLines } from '../display/columns.ts';
+import { print, printLines } from '../display/table.ts';
+import { withExamples } from '../help.ts';
+
+/** Nothing if there is no input to check against. */
+async function columnsOut(spec: Spec, { environment }: Session): Promise<Schema | undefined> {
+  const { inputPaths: paths, recipe, output: settings } = spec;
+  if (paths.length === 0 && isatty(0)) return undefined;
+  const input = await Input.open({ paths, settings: spec.input, remembered: recipe.input }, environment);
+  if (paths.length === 0 && input.schema.length === 0) return undefined;
+  await input.survey();
+  const { schema } = await Run.open(recipe, input, environment);
+  const isLibsvm = (settings.format ?? formatOfPath(spec.outputPath ?? '')) === 'libsvm';
+  const { wanted } = purposeOf(schema, { format: isLibsvm ? 'libsvm' : 'csv', settings, isGzipped: false }, recipe);
+  return [...wanted].map((name) => requireField(schema, name));
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<spec>', 'A spec, or a model.')
+    .argument('[input...]', "Files, or a folder of parts. Default: the spec's input, or standard input.")
+    .option('--json', 'Print the columns as JSON.');
+  const [input, output, running] = [inputFlags(command), outputFlags(command), runFlags(command)];
+  withExamples(command, 'pipeline check spec.yaml train.csv', 'pipeline check model.json new.csv --json');
+  command.action(async (path: string, inputPaths: string[], options: { output?: string; json?: boolean }) => {
+    const given = { inputPaths, input, outputPath: options.output, output };
+    const spec = await withCommandLine(await loadSpecOrModel(path), given);
+    const session = await startSession(running);
+    const columns = await columnsOut(spec, session);
+    const json = { columns: columns?.map(columnJson) };
+    if (options.json) await print(jsonText(json));
+    else if (columns) await printLines(columnLines(columns));
+    const stages = counted(spec.recipe.stages.length, 'stage');
+    await session.conclude(
+      [`${path} is valid: ${stages}${columns ? '' : '; name an input to check its columns too'}`],
+      json,
+    );
+  });
+}

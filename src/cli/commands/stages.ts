@@ -1,0 +1,16 @@
+import type { Command } from 'commander';
+import { jsonText } from '../../pipeline/model/json-text.ts';
+import { requireStage, STAGES } from '../../stages/registry.ts';
+import { catalogueLines, stageJson, stageLines } from '../display/stage.ts';
+import { print, printLines } from '../display/table.ts';
+import { withExamples } from '../help.ts';
+
+export function define(command: Command): void {
+  command.argument('[stage]', 'A stage, such as StandardScaler or standard-scaler.').option('--json', 'Print JSON.');
+  withExamples(command, 'stages', 'stages string-indexer');
+  command.action(async (name: string | undefined, { json }: { json?: boolean }) => {
+    const stage = name === undefined ? undefined : requireStage(name);
+    if (json) await print(jsonText(stage ? stageJson(stage) : STAGES.map(stageJson)));
+    else await printLines(stage ? stageLines(stage) : catalogueLines());
+  });
+}

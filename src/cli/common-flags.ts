@@ -1,0 +1,132 @@
+// The flags that several commands share, and how they combine with a spec.
+import { availableParallelism } from 'node:os';
+import { isatty } from 'node:tty';
+import { type Command, Option } from 'commander';
+import { UsageError } from '../errors.ts';
+import { openOutputFile, writeText } from '../formats/io/output-file.ts';
+import { formatOfPath } from '../formats/registry.ts';
+import { DEFAULT_MEMORY_BYTES, Environment } from '../pipeline/engine/environment.ts';
+import { jsonText } from '../pipeline/model/json-text.ts';
+import {
+  INPUT_SETTINGS,
+  type InputSettings,
+  mergeInputSettings,
+  OUTPUT_SETTINGS,
+  type OutputSettings,
+} from '../pipeline/spec/settings.ts';
+import type { Spec } from '../pipeline/spec/spec.ts';
+import { boolean, int, type Json, mismatch, type Shape, text } from '../shapes.ts';
+import { optional, type ParamsOf } from '../stages/kit/params.ts';
+import { Console } from './display/console.ts';
+import { FlagSet } from './flags.ts';
+
+const MOST_THREADS = 1024;
+
+const byteSize: Shape<number> = {
+  ...int(),
+  read(value, path) {
+    const parts = /^(\d+(?:\.\d+)?) ?([kmgt]?)(?:i?b)?$/i.exec(text.read(value, path));
+    if (!parts) throw mismatch('a size such as 500M or 2G', value, path);
+    return Math.floor(Number(parts[1]) * 1024 ** ' kmgt'.indexOf(parts[2].toLowerCase() || ' '));
+  },
+};
+
+const RUN_SETTINGS = {
+  threads: optional(
+    int({ min: 1, max: MOST_THREADS }),
+    'How many threads to use. The output is the same. Default: all cores.',
+  ),
+  memory: optional(
+    byteSize,
+    `How much data to keep in memory before using a temporary file. Default: ${DEFAULT_MEMORY_BYTES / 2 ** 20}M.`,
+  ),
+  quiet: optional(boolean, 'Say nothing on standard error but errors.'),
+  report: optional(text, 'Write the counts of rows to this file, as JSON.'),
+};
+
+const OUTPUT_RENAMES = {
+  format: 'to',
+  delimiter: 'output-delimiter',
+  header: 'output-header',
+  indexBase: 'output-index-base',
+};
+
+export function inputFlags(command: Command): FlagSet {
+  return new FlagSet(command, 'Input:', INPUT_SETTINGS, { format: 'from' });
+}
+
+export function outputFlags(command: Command): FlagSet {
+  command.addOption(
+    new Option('-o, --output <file>', 'The file to write. Default: standard output.').helpGroup('Output:'),
+  );
+  return new FlagSet(command, 'Output:', OUTPUT_SETTINGS, OUTPUT_RENAMES);
+}
+
+export function runFlags(command: Command): FlagSet {
+  return new FlagSet(command, 'Running:', RUN_SETTINGS);
+}
+
+export interface Session {
+  readonly environment: Environment;
+  /** Tells standard error, unless `--quiet` is given, and the file of `--report`. */
+  conclude(summary: readonly string[], report: Json): Promise<void>;
+}
+
+export async function startSession(flags: FlagSet): Promise<Session> {
+  const settings = await flags.read<Partial<ParamsOf<typeof RUN_SETTINGS>>>();
+  const console = new Console(settings.quiet ?? false);
+  const reportFile = settings.report === undefined ? undefined : openOutputFile(settings.report);
+  return {
+    environment: new Environment(
+      settings.threads ?? availableParallelism(),
+      settings.memory ?? DEFAULT_MEMORY_BYTES,
+      console,
+    ),
+    async conclude(summary, report) {
+      console.clearProgress();
+      for (const line of summary) console.notify(line);
+      if (reportFile) await writeText(reportFile, jsonText(report));
+    },
+  };
+}
+
+export function requireSomeInput(paths: readonly string[]): void {
+  if (paths.length > 0 || !isatty(0)) return;
+  throw new UsageError('there is no input', 'name a file, or pipe data in; - reads from the terminal');
+}
+
+export interface Given {
+  readonly inputPaths?: readonly string[];
+  readonly input?: FlagSet;
+  readonly outputPath?: string;
+  readonly output?: FlagSet;
+}
+
+/** The command line wins over the spec. So does the extension of a path that it gives, over the spec's format. */
+export async function withCommandLine(spec: Spec, given: Given): Promise<Spec> {
+  const inputFlagged = (await given.input?.read<InputSettings>()) ?? {};
+  const outputFlagged = (await given.output?.read<OutputSettings>()) ?? {};
+  const inputPaths = given.inputPaths?.length ? given.inputPaths : spec.inputPaths;
+  const replacesInput = inputPaths !== spec.inputPaths && spec.inputPaths.length > 0 && formatOfPath(inputPaths[0]);
+  const input = mergeInputSettings(
+    { ...spec.input, format: replacesInput ? undefined : spec.input.format },
+    inputFlagged,
+  );
+  const format = formatOfPath(given.outputPath ?? '') ? undefined : spec.output.format;
+  const readsLibsvm = (input.format ?? formatOfPath(inputPaths[0] ?? '')) === 'libsvm';
+  // With no LibSVM coming in, --index-base can only be meant for what goes out.
+  const indexBase = (readsLibsvm ? undefined : inputFlagged.indexBase) ?? spec.output.indexBase;
+  const { locate } = spec.recipe;
+  return {
+    ...spec,
+    recipe: {
+      ...spec.recipe,
+      locateOutput: (path) =>
+        path[0] in spec.output && !(path[0] in outputFlagged) ? locate?.(['output', ...path]) : undefined,
+    },
+    inputPaths,
+    input,
+    outputPath: given.outputPath ?? spec.outputPath,
+    output: { ...spec.output, format, indexBase, ...outputFlagged },
+  };
+}

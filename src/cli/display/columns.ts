@@ -1,0 +1,30 @@
+import type { Json } from '../../shapes.ts';
+import type { Field, Schema } from '../../table/schema.ts';
+import { slotAt, slotNames } from '../../table/slots.ts';
+import { tableLines } from './table.ts';
+
+/** A hashed vector has more slots than anyone wants listed. */
+const MOST_LISTED_SLOTS = 2 ** 20;
+const MOST_SHOWN_SLOTS = 12;
+
+export function columnJson(field: Field): { [key: string]: Json | undefined } {
+  const { name, type, size, categories } = field;
+  if (type !== 'vector') return { name, type, labels: categories?.labels };
+  return { name, type, size, slots: (size ?? 0) <= MOST_LISTED_SLOTS ? slotNames(field) : undefined };
+}
+
+function contents(field: Field): string {
+  if (field.type !== 'vector') return field.categories?.labels?.slice(0, MOST_SHOWN_SLOTS).join(', ') ?? '';
+  const shown = Math.min(field.size ?? 0, MOST_SHOWN_SLOTS);
+  const names = Array.from({ length: shown }, (_, index) => slotAt(field, index).name);
+  return names.includes(undefined) ? '' : names.join(', ') + (shown < (field.size ?? 0) ? ', …' : '');
+}
+
+export function typeText({ type, size }: Field): string {
+  return type === 'vector' && size !== undefined ? `vector(${size})` : type;
+}
+
+export function columnLines(schema: Schema, indent = ''): string[] {
+  const rows = schema.map((field) => [field.name, typeText(field), contents(field)]);
+  return tableLines(['column', 'type', rows.some((row) => row[2]) ? 'holds' : ''], rows, indent);
+}

@@ -1,0 +1,113 @@
+// What `inspect` shows of a model.
+import { counted } from '../../errors.ts';
+import { bindSteps, readsOf, type Step, schemaAfter } from '../../pipeline/engine/steps.ts';
+import { FORMAT_VERSION, stageJson } from '../../pipeline/model/model-file.ts';
+import { rememberedSchema } from '../../pipeline/model/remembered.ts';
+import type { Model } from '../../pipeline/recipe.ts';
+import type { Json } from '../../shapes.ts';
+import { defaultOf } from '../../stages/kit/params.ts';
+import type { Findings } from '../../stages/kit/stage.ts';
+import { requireStage } from '../../stages/registry.ts';
+import { namesOf, type Schema } from '../../table/schema.ts';
+import { columnJson, columnLines } from './columns.ts';
+import { bar, tableLines, wrapped } from './table.ts';
+
+const BAR_WIDTH = 16;
+const MOST_NAMES = 20;
+const INDENT = '   ';
+
+export interface ModelView {
+  readonly needs: Schema;
+  readonly steps: readonly Step[];
+  readonly columns: Schema;
+}
+
+export async function viewOf({ input, stages }: Model): Promise<ModelView> {
+  const schema = rememberedSchema(input);
+  const steps = await bindSteps(stages, schema, (error) => error);
+  const read = new Set(steps.flatMap(readsOf));
+  return { needs: schema.filter(({ name }) => read.has(name)), steps, columns: schemaAfter(steps, schema) };
+}
+
+function findingsOf(step: Step): Findings[] {
+  return step.kind === 'columns' ? (step.stage.findings?.(step.context, step.record.state) ?? []) : [];
+}
+
+export function modelJson({ needs, steps, columns }: ModelView): Json {
+  const stages = steps.map((step) => {
+    const { type, params } = stageJson(step.record);
+    const learned = findingsOf(step).map(({ title, columns: header, rows }) => ({ title, columns: header, rows }));
+    return { type, params, reads: readsOf(step), writes: namesOf(step.made), learned };
+  });
+  return {
+    formatVersion: FORMAT_VERSION,
+    inputColumns: needs.map(columnJson),
+    stages,
+    columns: columns.map(columnJson),
+  };
+}
+
+/** Untitled tables with the same header, one for each column of a stage, read better as one. */
+function joined(findings: readonly Findings[]): Findings[] {
+  const [first] = findings;
+  const isAlike = findings.every(
+    ({ title, columns }) => title === undefined && String(columns) === String(first.columns),
+  );
+  return first && isAlike ? [{ ...first, rows: findings.flatMap(({ rows }) => rows) }] : [...findings];
+}
+
+function findingLines({ title, columns, rows, bars }: Findings, mostRows: number): string[] {
+  const shown = rows.slice(0, mostRows);
+  const measured = bars === undefined ? -1 : columns.indexOf(bars);
+  const sizes = shown.map((row) => Math.abs(Number(row[measured])));
+  const largest = sizes.reduce((most, size) => (Number.isFinite(size) && size > most ? size : most), 0);
+  const table =
+    largest > 0
+      ? tableLines(
+          [...columns, ''],
+          shown.map((row, at) => [...row, bar(sizes[at] / largest, BAR_WIDTH)]),
+          INDENT,
+        )
+      : tableLines(columns, shown, INDENT);
+  const more =
+    rows.length > shown.length
+      ? [`${INDENT}… and ${counted(rows.length - shown.length, 'more row')}; --rows shows more`]
+      : [];
+  return ['', ...(title === undefined ? [] : wrapped(title, INDENT)), ...table, ...more];
+}
+
+function listed(names: readonly string[]): string {
+  const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';
+  return names.slice(0, MOST_NAMES).join(', ') + more;
+}
+
+/** The parameters that differ from their defaults, other than those that name columns. */
+function chosenParams({ record }: Step): string[] {
+  const specs = requireStage(record.type).params;
+  return Object.entries(stageJson(record).params as Record<string, Json>)
+    .filter(([name, value]) => !/Cols?$/.test(name) && JSON.stringify(value) !== JSON.stringify(defaultOf(specs[name])))
+    .map(([name, value]) => `${name}: ${(typeof value === 'string' ? value : JSON.stringify(value)).slice(0, 300)}`);
+}
+
+function stepLines(step: Step, mostRows: number): string[] {
+  const params = chosenParams(step);
+  return [
+    '',
+    `${step.record.number}. ${step.record.type}`,
+    ...wrapped(`${listed([...new Set(readsOf(step))])} → ${listed(namesOf(step.made))}`, INDENT),
+    ...(params.length > 0 ? wrapped(params.join(', ').replace(/\s+/g, ' '), INDENT) : []),
+    ...joined(findingsOf(step)).flatMap((findings) => findingLines(findings, mostRows)),
+  ];
+}
+
+export function modelLines({ needs, steps, columns }: ModelView, mostRows: number): string[] {
+  const made = columns.filter((field) => field.source === undefined);
+  return [
+    `A model of ${counted(steps.length, 'stage')}. It needs:`,
+    ...columnLines(needs, INDENT),
+    ...steps.flatMap((step) => stepLines(step, mostRows)),
+    '',
+    'It makes:',
+    ...columnLines(made, INDENT),
+  ];
+}

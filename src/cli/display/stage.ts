@@ -1,0 +1,81 @@
+// What `stages` shows. The reference in docs/ is made from the same facts.
+import type { Json } from '../../shapes.ts';
+import { defaultOf } from '../../stages/kit/params.ts';
+import type { Stage } from '../../stages/kit/stage.ts';
+import { FAMILIES } from '../../stages/registry.ts';
+import { kebabCase } from '../flags.ts';
+import { SCREEN_WIDTH, wrapped } from './table.ts';
+
+const LONGEST_DEFAULT = 40;
+
+export function stageJson(stage: Stage): Json {
+  const params = Object.entries(stage.params).map(([name, param]) => ({
+    name,
+    flag: `--${kebabCase(name)}`,
+    value: param.shape.label,
+    required: param.required ?? false,
+    default: defaultOf(param),
+    beyondSpark: param.beyondSpark ?? false,
+    doc: param.doc,
+  }));
+  const family = Object.keys(FAMILIES).find((name) => FAMILIES[name].includes(stage));
+  const learns = stage.kind === 'columns' && stage.fit !== undefined;
+  return {
+    name: stage.name,
+    family,
+    summary: stage.summary,
+    learns,
+    params,
+    example: { data: stage.example.data, spec: exampleSpec(stage) },
+  };
+}
+
+function yamlValue(value: Json | undefined): string {
+  if (Array.isArray(value)) return `[${value.map(yamlValue).join(', ')}]`;
+  const isPlainWord = typeof value === 'string' && /^[a-z_]\w*$/i.test(value) && !/^(true|false|null)$/i.test(value);
+  return isPlainWord ? value : JSON.stringify(value);
+}
+
+function exampleSpec({ name, example }: Stage): string {
+  const params = Object.entries(example.params).map(([key, value]) => `    ${key}: ${yamlValue(value)}`);
+  return ['stages:', `  - type: ${name}`, ...params].join('\n');
+}
+
+export function catalogueLines(): string[] {
+  const width = Math.max(...Object.values(FAMILIES).flatMap((stages) => stages.map(({ name }) => name.length))) + 4;
+  const lines = Object.entries(FAMILIES).flatMap(([family, stages]) => {
+    const entries = stages.flatMap(({ name, summary }) => {
+      return wrapped(summary, '', SCREEN_WIDTH - width).map(
+        (line, at) => (at === 0 ? `  ${name}` : '').padEnd(width) + line,
+      );
+    });
+    return [family, ...entries, ''];
+  });
+  return [...lines, 'featmill stages NAME gives the parameters and an example.'];
+}
+
+export function stageLines(stage: Stage): string[] {
+  const params = Object.entries(stage.params).flatMap(([name, param]) => {
+    const fallback = yamlValue(defaultOf(param)) ?? '';
+    const notes = [
+      param.required && 'required',
+      fallback !== '' && fallback.length < LONGEST_DEFAULT && `default ${fallback}`,
+      param.beyondSpark && 'not in Spark',
+    ].filter(Boolean);
+    const heading = `${name}, --${kebabCase(name)}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`;
+    return [...wrapped(heading, '  '), ...wrapped(`${param.doc} It is ${param.shape.label}.`, '      ')];
+  });
+  const indented = (text: string): string[] => text.split('\n').map((line) => `    ${line}`);
+  return [
+    ...wrapped(`${stage.name}: ${stage.summary}`),
+    '',
+    'Parameters',
+    ...params,
+    '',
+    'Example: featmill pipeline run spec.yaml data.csv',
+    '  spec.yaml',
+    ...indented(exampleSpec(stage)),
+    '  data.csv',
+    ...indented(stage.example.data),
+  ];
+}

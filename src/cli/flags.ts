@@ -1,0 +1,109 @@
+// Flags are made from the declarations of parameters and settings, and read by the same shapes as a spec.
+import { type Command, Option } from 'commander';
+import { UsageError } from '../errors.ts';
+import { BareWord, type Shape } from '../shapes.ts';
+import { defaultOf, type Param, type ParamSpecs } from '../stages/kit/params.ts';
+
+/** The name of the flag for each key, where it is not the key's own. */
+export type Renames = Readonly<Record<string, string>>;
+
+const WORD_VALUES = new Map<string, unknown>([
+  ['true', true],
+  ['false', false],
+  ['inf', Number.POSITIVE_INFINITY],
+  ['-inf', Number.NEGATIVE_INFINITY],
+  ['.inf', Number.POSITIVE_INFINITY],
+  ['-.inf', Number.NEGATIVE_INFINITY],
+  ['.nan', Number.NaN],
+]);
+
+export function kebabCase(name: string): string {
+  return name
+    .replace(/([a-z\d])([A-Z])/g, '$1-$2')
+    .replace(/([A-Z])([A-Z][a-z])/g, '$1-$2')
+    .toLowerCase();
+}
+
+function wordOf(text: string): unknown {
+  if (text === '') return text;
+  if (/^[+-]?\d+$/.test(text)) return new BareWord(text, BigInt(text));
+  const isDecimal = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text);
+  return new BareWord(text, isDecimal ? Number(text) : (WORD_VALUES.get(text.toLowerCase()) ?? text));
+}
+
+async function writtenValue(given: string[] | boolean, shape: Shape<unknown>, flag: string): Promise<unknown> {
+  if (typeof given === 'boolean') return given;
+  const last = given[given.length - 1];
+  const takesSeveral = 'anyOf' in shape.jsonSchema && shape.label.startsWith('a list');
+  if (shape.flag === 'word') return takesSeveral || flag === 'types' ? given : wordOf(last);
+  if (shape.flag === 'list' && !last.startsWith('[')) return given.flatMap((part) => part.split(',')).map(wordOf);
+  const { parseYaml } = await import('../pipeline/spec/yaml.ts');
+  return parseYaml(last, `--${flag}`).value;
+}
+
+function placeholderOf({ shape }: Param<unknown>): string {
+  const choices = shape.jsonSchema.enum;
+  if (Array.isArray(choices) && choices.join('|').length < 24) return choices.join('|');
+  return { switch: '', word: 'value', list: 'a,b', json: 'json' }[shape.flag];
+}
+
+function descriptionOf(param: Param<unknown>): string {
+  const fallback = defaultOf(param);
+  const choices = param.shape.jsonSchema.enum;
+  const listed = Array.isArray(choices) && placeholderOf(param) === 'value' ? ` One of ${choices.join(', ')}.` : '';
+  const isShown = fallback !== undefined && fallback !== false && JSON.stringify(fallback).length < 30;
+  return `${param.doc}${listed}${isShown ? ` Default: ${JSON.stringify(fallback)}.` : ''}`;
+}
+
+/** The flags of some declared values, on one command. */
+export class FlagSet {
+  private readonly given = new Map<string, string[] | boolean>();
+
+  /** A flag that the command already has is left as it is. */
+  constructor(
+    command: Command,
+    heading: string,
+    private readonly specs: ParamSpecs,
+    private readonly renames: Renames = {},
+  ) {
+    for (const [key, param] of Object.entries(specs)) {
+      const flag = this.flagOf(key);
+      if (command.options.some((option) => option.long === `--${flag}`)) continue;
+      const add = (option: Option, take: (text: string) => string[] | boolean): void => {
+        command.addOption(option.helpGroup(heading));
+        command.on(`option:${option.name()}`, (text: string) => this.given.set(key, take(text)));
+      };
+      if (param.shape.flag === 'switch') {
+        const isOnByDefault = param.default === true || key === 'header';
+        add(new Option(`--${flag}`, descriptionOf(param)).hideHelp(isOnByDefault), () => true);
+        add(new Option(`--no-${flag}`, `Turns this off: ${param.doc}`).hideHelp(!isOnByDefault), () => false);
+        continue;
+      }
+      const short = flag.length === 1 ? `-${flag}, ` : '';
+      const option = new Option(`${short}--${flag} <${placeholderOf(param)}>`, descriptionOf(param));
+      add(option, (text) => [...((this.given.get(key) as string[] | undefined) ?? []), text]);
+    }
+  }
+
+  private flagOf(key: string): string {
+    return this.renames[key] ?? kebabCase(key);
+  }
+
+  /** The values that were given, as a spec would have them: checked, but not yet read. */
+  async written(): Promise<Record<string, unknown>> {
+    const values: Record<string, unknown> = {};
+    for (const [key, given] of this.given) {
+      const { shape } = this.specs[key];
+      values[key] = await writtenValue(given, shape, this.flagOf(key));
+      shape.read(values[key], [`--${this.flagOf(key)}`]);
+    }
+    const lacking = Object.keys(this.specs).find((key) => this.specs[key].required && !this.given.has(key));
+    if (lacking === undefined) return values;
+    throw new UsageError(`--${this.flagOf(lacking)} is missing`, this.specs[lacking].doc);
+  }
+
+  async read<Values>(): Promise<Values> {
+    const entries = Object.entries(await this.written());
+    return Object.fromEntries(entries.map(([key, value]) => [key, this.specs[key].shape.read(value, [])])) as Values;
+  }
+}

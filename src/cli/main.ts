@@ -1,0 +1,58 @@
+// The entry point: runs a command, and turns every way of ending into a status and at most two lines.
+import { CommanderError } from 'commander';
+import { FeatmillError } from '../errors.ts';
+import { ReaderLeft } from '../formats/io/output-file.ts';
+import { removeScratch } from '../formats/io/scratch.ts';
+import { errorCode } from '../formats/io/system-errors.ts';
+import { sayError } from './display/console.ts';
+import { buildProgram } from './program.ts';
+
+const BAD_USAGE = 2;
+
+function commanderStatus({ code, exitCode, message }: CommanderError): number {
+  if (exitCode === 0) return 0;
+  if (code === 'commander.help') return BAD_USAGE;
+  const [problem, suggestion] = message.replace(/^error: /, '').split('\n');
+  sayError(
+    problem,
+    suggestion?.replace(/^\(Did (.*)\)$/, 'did $1') ?? 'add --help to see the arguments, with examples',
+  );
+  return BAD_USAGE;
+}
+
+function statusOf(error: unknown): number {
+  if (error instanceof ReaderLeft || errorCode(error) === 'EPIPE') return 0;
+  if (error instanceof CommanderError) return commanderStatus(error);
+  if (error instanceof FeatmillError) {
+    sayError(error.message, error.hint);
+    return error.exitCode;
+  }
+  const { message, stack } = error instanceof Error ? error : new Error(String(error));
+  const lacksMemory = /allocation failed|Invalid (typed )?array length|Invalid string length|Maximum memory/i.test(
+    message,
+  );
+  if (lacksMemory) sayError(`there is not enough memory: ${message}`, 'try fewer --threads, or narrower vectors');
+  else sayError(`unexpected failure: ${message}`, 'this is a bug in featmill; FEATMILL_DEBUG=1 shows where');
+  if (process.env.FEATMILL_DEBUG) console.error(stack);
+  return 1;
+}
+
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+  process.once(signal, () => {
+    removeScratch();
+    sayError(`stopped by ${signal}; no file was changed`);
+    // Ending by the signal itself tells a shell or make to stop too.
+    process.kill(process.pid, signal);
+  });
+}
+// With a handler, a file that passes the size limit gives an error rather than ending the process.
+if (process.platform !== 'win32') process.on('SIGXFSZ', () => {});
+process.on('uncaughtException', (error) => process.exit(statusOf(error)));
+
+const words = process.argv.slice(2);
+try {
+  await (await buildProgram(words)).parseAsync(words, { from: 'user' });
+  process.exit(0);
+} catch (error) {
+  process.exit(statusOf(error));
+}

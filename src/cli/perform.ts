@@ -1,0 +1,49 @@
+// What `fit`, `transform` and `pipeline run` do once their arguments are read.
+import { resolve } from 'node:path';
+import { counted, UsageError } from '../errors.ts';
+import { isStandardOutput, openOutputFile } from '../formats/io/output-file.ts';
+import { execute, type Report } from '../pipeline/execute.ts';
+import { Destination } from '../pipeline/output/destination.ts';
+import type { Spec } from '../pipeline/spec/spec.ts';
+import { requireSomeInput, type Session } from './common-flags.ts';
+
+export type Verb = 'fit' | 'transform' | 'run';
+
+function summaryOf({ rowsIn, rowsOut, stages }: Report): string[] {
+  if (rowsIn === undefined) return [];
+  const rows =
+    rowsOut === undefined
+      ? `fitted on ${counted(rowsIn, 'row')}`
+      : `${counted(rowsIn, 'row')} in, ${counted(rowsOut, 'row')} out`;
+  const losses = stages.flatMap(({ stage, type, skipped, unseen }) => {
+    const events = [
+      skipped > 0 && `skipped ${counted(skipped, 'row')}`,
+      unseen > 0 && `met ${counted(unseen, 'unseen label')}`,
+    ];
+    return skipped + unseen > 0 ? [`stage ${stage} (${type}) ${events.filter(Boolean).join(' and ')}`] : [];
+  });
+  return [rows, ...losses];
+}
+
+function requireTwoPlaces({ outputPath, modelPath }: Spec): void {
+  const placeOf = (path: string | undefined): string => (isStandardOutput(path) ? '' : resolve(path));
+  if (modelPath === undefined || modelPath === '/dev/null' || placeOf(modelPath) !== placeOf(outputPath)) return;
+  throw new UsageError('the output and the model would be written to the same place', 'give --model another file');
+}
+
+export async function perform(verb: Verb, spec: Spec, session: Session): Promise<void> {
+  if (verb !== 'transform' && spec.recipe.input) {
+    throw new UsageError('a model is already fitted', 'apply it with featmill transform, or name a spec');
+  }
+  requireSomeInput(spec.inputPaths);
+  if (verb === 'run') requireTwoPlaces(spec);
+  const savesModel = verb === 'fit' || (verb === 'run' && spec.modelPath !== undefined);
+  const order = {
+    ...spec,
+    mayFit: verb !== 'transform',
+    destination: verb === 'fit' ? undefined : new Destination(spec.outputPath, spec.output),
+    modelFile: savesModel ? openOutputFile(spec.modelPath) : undefined,
+  };
+  const report = await execute(order, session.environment);
+  await session.conclude(summaryOf(report), { ...report });
+}

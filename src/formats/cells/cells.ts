@@ -1,0 +1,55 @@
+// Cells are the values of one column as a text format spells them, before they are given a type.
+
+export const QUOTE = 34;
+const [SPACE, TAB] = [32, 9];
+
+/** A cell's range leaves out its quotes. A cell that is empty and not quoted is null. The arrays are only lent. */
+export interface Cells {
+  readonly bytes: Uint8Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+  /** In JSON a quoted cell is a string, and still has its escapes. In CSV, quotes say nothing of the type. */
+  readonly isJson: boolean;
+}
+
+/** The rows of one chunk. */
+export interface Split {
+  readonly length: number;
+  readonly columns: ReadonlyMap<string, Cells>;
+  readonly lines: Int32Array | null;
+  readonly lineCount: number;
+}
+
+/** How a column spells what has more than one spelling. Kept in `SourceNotes.format`. */
+export interface Notation {
+  /** `grouped` is `1,234.5` and `comma` is `1.234,5`. Without it, numbers are plain. */
+  readonly numbers?: 'grouped' | 'comma';
+  readonly dateOrder?: 'dmy' | 'mdy';
+}
+
+export function isQuoted(bytes: Uint8Array, start: number): boolean {
+  return start > 0 && bytes[start - 1] === QUOTE;
+}
+
+export function trimStart(bytes: Uint8Array, start: number, end: number): number {
+  let at = start;
+  while (at < end && (bytes[at] === SPACE || bytes[at] === TAB)) at++;
+  return at;
+}
+
+export function trimEnd(bytes: Uint8Array, start: number, end: number): number {
+  let at = end;
+  while (at > start && (bytes[at - 1] === SPACE || bytes[at - 1] === TAB)) at--;
+  return at;
+}
+
+/** A whole number such as `007`, which is a code rather than a quantity. */
+export function hasLeadingZero(bytes: Uint8Array, start: number, end: number): boolean {
+  return bytes[start] === 48 && end - start > 1;
+}
+
+/** Cells that all hold the same text, or null. */
+export function constantCells(text: string | null, length: number): Cells {
+  const bytes = Buffer.from(text ?? '');
+  return { bytes, starts: new Int32Array(length), ends: new Int32Array(length).fill(bytes.length), isJson: false };
+}

@@ -1,0 +1,173 @@
+// Cells as a column of a given type. A cell that does not fit is a RowError.
+import { RowError } from '../../errors.ts';
+import { type Column, listColumn, nullsIfAny, type TextColumn, textColumn } from '../../table/columns.ts';
+import { isOneOf } from '../../table/parse-number.ts';
+import { type Field, itemType } from '../../table/schema.ts';
+import { asBuffer, decodeUtf8, stringAt, TextBuilder } from '../../table/text.ts';
+import { VectorBuilder } from '../../table/vectors.ts';
+import { type Cells, isQuoted, type Notation, trimEnd, trimStart } from './cells.ts';
+import { eachPresent, misfit, type Reading, SCALAR_DECODERS } from './decode-scalars.ts';
+import { classify, Seen } from './evidence.ts';
+import { BACKSLASH, CellList, OPEN_LIST, OPEN_OBJECT, skipValue, splitList } from './json-scan.ts';
+import { plainNumber } from './notations.ts';
+import { VectorParser } from './vector-text.ts';
+
+/** The cells as they stand. */
+function plainText({ bytes, starts, ends }: Cells, nullWords: readonly Uint8Array[]): TextColumn {
+  const column = textColumn(bytes, starts.slice(), ends.slice());
+  const nulls = new Uint8Array(starts.length);
+  for (let row = 0; row < nulls.length; row++) {
+    const start = starts[row];
+    const end = ends[row];
+    const isBlank = start === end && !isQuoted(bytes, start);
+    if (!isBlank && !isOneOf(nullWords, bytes, start, end)) continue;
+    nulls[row] = 1;
+    column.ends[row] = start;
+  }
+  return { ...column, nulls: nullsIfAny(nulls) };
+}
+
+/** Each cell as JSON, quotes and all. */
+function jsonText(cells: Cells): TextColumn {
+  const column = plainText(cells, []);
+  for (let row = 0; row < column.length; row++) {
+    if (!isQuoted(cells.bytes, cells.starts[row])) continue;
+    column.starts[row]--;
+    column.ends[row]++;
+  }
+  return column;
+}
+
+function rewriteCells(column: TextColumn, rewrite: (row: number) => string | undefined): TextColumn {
+  const builder = new TextBuilder(column.length);
+  for (let row = 0; row < column.length; row++) {
+    const text = column.nulls?.[row] ? undefined : rewrite(row);
+    if (text === undefined) builder.addRow(column, row);
+    else builder.add(text);
+  }
+  return builder.finish();
+}
+
+function decodeStrings(cells: Cells, reading: Reading): TextColumn {
+  const column = plainText(cells, reading.nulls);
+  if (!cells.isJson) return column;
+  const { bytes, starts, ends } = column;
+  const buffer = asBuffer(bytes);
+  let nextEscape = buffer.indexOf(BACKSLASH);
+  for (let row = 0; reading.isInferred && row < column.length; row++) {
+    const isNested = bytes[starts[row]] === OPEN_LIST || bytes[starts[row]] === OPEN_OBJECT;
+    if (isNested && ends[row] > starts[row] && !isQuoted(bytes, starts[row])) throw misfit(cells, row, reading);
+  }
+  if (nextEscape < 0) return column;
+  return rewriteCells(column, (row) => {
+    if (nextEscape >= 0 && nextEscape < starts[row]) nextEscape = buffer.indexOf(BACKSLASH, starts[row]);
+    if (nextEscape < 0 || nextEscape >= ends[row] || !isQuoted(bytes, starts[row])) return undefined;
+    return JSON.parse(decodeUtf8(bytes, starts[row] - 1, ends[row] + 1)) as string;
+  });
+}
+
+function decodeJson(cells: Cells, reading: Reading): TextColumn {
+  if (cells.isJson) return jsonText(cells);
+  const nulls = eachPresent(cells, reading, (_, start, end) => skipValue(cells.bytes, start, end) === end);
+  return { ...plainText(cells, []), nulls };
+}
+
+function decodeBinary(cells: Cells, reading: Reading): TextColumn {
+  const text = decodeStrings(cells, reading);
+  const builder = new TextBuilder(text.length);
+  for (let row = 0; row < text.length; row++) {
+    const bytes = Buffer.from(stringAt(text, row), 'base64');
+    if (bytes.toString('base64') !== stringAt(text, row)) throw misfit(cells, row, reading, 'binary must be base64');
+    builder.appendBytes(bytes, 0, bytes.length);
+    builder.endRow();
+  }
+  return { ...builder.finish(), nulls: text.nulls };
+}
+
+/** `evenSize` is given where the type rests on all the lists being of one size. */
+function decodeVectors(cells: Cells, reading: Reading, evenSize?: number): Column {
+  const { length } = cells.starts;
+  const parser = new VectorParser();
+  const builder = new VectorBuilder(length);
+  let built = 0;
+  eachPresent(cells, reading, (row, start, end) => {
+    if (!parser.parse(cells.bytes, start, end)) return false;
+    const problem = parser.problem();
+    if (problem) throw misfit(cells, row, reading, problem);
+    for (; built < row; built++) builder.addNull();
+    const { indices, values, size } = parser;
+    for (let at = 0; at < values.length; at++) builder.add(indices ? indices[at] : at, values[at]);
+    builder.endRow(size);
+    built++;
+    return evenSize === undefined || size === evenSize;
+  });
+  for (; built < length; built++) builder.addNull();
+  return builder.finish();
+}
+
+function decodeLists(cells: Cells, reading: Reading, decodeItems: (items: Cells) => Column): Column {
+  const items = new CellList();
+  const offsets = new Int32Array(cells.starts.length + 1);
+  const nulls = eachPresent(cells, reading, (row, start, end) => {
+    const isList = splitList(cells.bytes, start, end, items) === end;
+    offsets[row + 1] = items.length;
+    return isList && !(cells.isJson && isQuoted(cells.bytes, start));
+  });
+  for (let row = 1; row < offsets.length; row++) offsets[row] = Math.max(offsets[row], offsets[row - 1]);
+  try {
+    return listColumn(offsets, decodeItems(items.cells(cells.bytes)), nulls);
+  } catch (error) {
+    if (!(error instanceof RowError)) throw error;
+    throw misfit(cells, offsets.findIndex((offset) => offset > error.row) - 1, reading);
+  }
+}
+
+function requireNoValues(cells: Cells, reading: Reading): void {
+  for (let row = 0; row < cells.starts.length; row++) {
+    const signs = classify(cells, row, reading.nulls);
+    if (signs !== 0 && !(signs === Seen.List && itemType(reading.type))) throw misfit(cells, row, reading);
+  }
+}
+
+function decodeAs(cells: Cells, reading: Reading, field: Field): Column {
+  const { type } = reading;
+  if (field.source?.empty) requireNoValues(cells, reading);
+  const item = itemType(type);
+  if (item) {
+    const itemReading: Reading = { name: reading.name, type: item, isInferred: reading.isInferred, nulls: [] };
+    return decodeLists(cells, reading, (items) => decodeAs(items, itemReading, field));
+  }
+  if (type === 'vector') {
+    const restsOnSize = reading.isInferred && field.type === 'vector' && !field.sparse;
+    return decodeVectors(cells, reading, restsOnSize ? field.size : undefined);
+  }
+  if (type === 'json') return decodeJson(cells, reading);
+  if (type === 'binary') return decodeBinary(cells, reading);
+  return (SCALAR_DECODERS[type] ?? decodeStrings)(cells, reading);
+}
+
+/** The cells as they go out again. Only a decimal comma changes, since other tools would not read it. */
+function rawCells(cells: Cells, { numbers }: Notation): TextColumn {
+  if (cells.isJson) return jsonText(cells);
+  const column = plainText(cells, []);
+  if (numbers !== 'comma') return column;
+  return rewriteCells(column, (row) => {
+    const start = trimStart(column.bytes, column.starts[row], column.ends[row]);
+    return plainNumber(decodeUtf8(column.bytes, start, trimEnd(column.bytes, start, column.ends[row])), numbers);
+  });
+}
+
+export function decodeColumn(cells: Cells, field: Field, nulls: readonly Uint8Array[], keepsRaw: boolean): Column {
+  const notation = (field.source?.format ?? {}) as Notation;
+  const raw = keepsRaw ? rawCells(cells, notation) : undefined;
+  if (raw && field.source?.carried) return { ...raw, raw };
+  const reading: Reading = {
+    ...notation,
+    name: field.name,
+    type: field.type,
+    isInferred: field.source?.inferred === true,
+    nulls,
+  };
+  const column = decodeAs(cells, reading, field);
+  return raw ? { ...column, raw } : column;
+}

@@ -1,0 +1,180 @@
+// What the cells of a column have looked like. Evidence only adds up, so the order of the cells does not matter.
+import { isMissingWord, isOneOf, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
+import { parseDate, parseTimestamp } from '../../table/parse-time.ts';
+import { decodeUtf8 } from '../../table/text.ts';
+import { type Cells, hasLeadingZero, isQuoted, trimEnd, trimStart } from './cells.ts';
+import { CellList, OPEN_LIST, OPEN_OBJECT, splitList } from './json-scan.ts';
+import { plainNumber, readLocalDate } from './notations.ts';
+import { OPEN_PARENTHESIS, VectorParser } from './vector-text.ts';
+
+export const Seen = {
+  Int: 1 << 0,
+  Long: 1 << 1,
+  /** A long that a double would round. */
+  Id: 1 << 2,
+  /** Digits that must stay text: `007`, more than 64 bits, or a number in a JSON string. */
+  Code: 1 << 3,
+  /** `1.5`, which only a decimal point explains. */
+  Decimal: 1 << 4,
+  /** `1e3` or `NaN`: a double in any notation. */
+  Float: 1 << 5,
+  /** `1.234`, which is a thousand and more where the comma is decimal. */
+  PointOrGroup: 1 << 6,
+  /** `1,234`. */
+  CommaOrGroup: 1 << 7,
+  /** `1,234.5` or `1,234,567`. */
+  Grouped: 1 << 8,
+  /** `1,5` or `1.234,5`. */
+  DecimalComma: 1 << 9,
+  /** `1.234.567` or `1 234`, which are numbers only beside decimal commas. */
+  OtherGroups: 1 << 10,
+  Boolean: 1 << 11,
+  Date: 1 << 12,
+  Time: 1 << 13,
+  DayFirst: 1 << 14,
+  MonthFirst: 1 << 15,
+  EitherFirst: 1 << 16,
+  List: 1 << 17,
+  Sparse: 1 << 18,
+  Object: 1 << 19,
+  Word: 1 << 20,
+} as const;
+
+export const NUMBER_SIGNS = Seen.Boolean - 1;
+export const DATE_SIGNS = Seen.Date | Seen.Time | Seen.DayFirst | Seen.MonthFirst | Seen.EitherFirst;
+
+const LONGEST_SPELLING = 40;
+/** After a word the column is text. Looking on only serves to tell a stray word from a column of words. */
+const CELLS_AFTER_WORD = 1000;
+const JSON_NOT_FINITE = ['NaN', 'Infinity', '-Infinity'].map((word) => Buffer.from(word));
+const numbers = new NumberParser();
+const vectors = new VectorParser();
+
+/** 1 for true, 0 for false, in any letter case; else -1. */
+export function parseBoolean(bytes: Uint8Array, start: number, end: number): number {
+  const word = end - start === 4 ? 'true' : 'false';
+  if (end - start !== word.length) return -1;
+  for (let i = 0; i < word.length; i++) {
+    if ((bytes[start + i] | 32) !== word.charCodeAt(i)) return -1;
+  }
+  return word === 'true' ? 1 : 0;
+}
+
+function classifyDecimal(bytes: Uint8Array, start: number, end: number): number {
+  const couldBeGroup = bytes[end - 4] === POINT && end - start <= '-123.456'.length;
+  if (couldBeGroup && plainNumber(decodeUtf8(bytes, start, end), 'comma')) return Seen.PointOrGroup;
+  for (let at = start; at < end; at++) {
+    if (bytes[at] === POINT) return Seen.Decimal;
+  }
+  return Seen.Float;
+}
+
+function classifyNumber(form: number, bytes: Uint8Array, start: number, end: number): number {
+  if (form === NumberForm.NotFinite) return Seen.Float;
+  if (form === NumberForm.Decimal) return classifyDecimal(bytes, start, end);
+  if (hasLeadingZero(bytes, start, end)) return Seen.Code;
+  if ((numbers.value | 0) === numbers.value) return Seen.Int;
+  if (Number.isSafeInteger(numbers.value)) return Seen.Long;
+  return parseLong(bytes, start, end) === undefined ? Seen.Code : Seen.Id;
+}
+
+function classifyLocal(text: string): number {
+  const [grouped, comma] = [plainNumber(text, 'grouped'), plainNumber(text, 'comma')];
+  if (grouped) return comma ? Seen.CommaOrGroup : Seen.Grouped;
+  if (comma) return text.includes(',') ? Seen.DecimalComma : Seen.OtherGroups;
+  const date = readLocalDate(text);
+  if (!date) return Seen.Word;
+  const kind = date.hasTime ? Seen.Time : Seen.Date;
+  if (date.dmy === date.mdy) return kind;
+  if (date.mdy === undefined) return kind | Seen.DayFirst;
+  return kind | (date.dmy === undefined ? Seen.MonthFirst : Seen.EitherFirst);
+}
+
+function classifyTime(bytes: Uint8Array, start: number, end: number): number {
+  if (!Number.isNaN(parseDate(bytes, start, end))) return Seen.Date;
+  return parseTimestamp(bytes, start, end) === undefined ? Seen.Word : Seen.Time;
+}
+
+function classifyJsonString(bytes: Uint8Array, start: number, end: number): number {
+  if (isOneOf(JSON_NOT_FINITE, bytes, start, end)) return Seen.Float;
+  const form = numbers.parse(bytes, start, end);
+  return form === NumberForm.None || form === NumberForm.NotFinite ? classifyTime(bytes, start, end) : Seen.Code;
+}
+
+/** What a cell that is not a list shows; 0 if it is missing. */
+export function classify(cells: Cells, row: number, nulls: readonly Uint8Array[]): number {
+  const { bytes } = cells;
+  const isString = cells.isJson && isQuoted(bytes, cells.starts[row]);
+  const start = trimStart(bytes, cells.starts[row], cells.ends[row]);
+  const end = trimEnd(bytes, start, cells.ends[row]);
+  if (start === end || isOneOf(nulls, bytes, start, end)) return 0;
+  if (isString) return isMissingWord(bytes, start, end) ? 0 : classifyJsonString(bytes, start, end);
+  const form = numbers.parse(bytes, start, end);
+  if (form !== NumberForm.None) return classifyNumber(form, bytes, start, end);
+  if (isMissingWord(bytes, start, end)) return 0;
+  if (parseBoolean(bytes, start, end) >= 0) return Seen.Boolean;
+  const first = bytes[start];
+  if (first === OPEN_LIST) return Seen.List;
+  if (first === OPEN_OBJECT || first === OPEN_PARENTHESIS) {
+    if (vectors.parse(bytes, start, end)) return Seen.Sparse;
+    return cells.isJson ? Seen.Object : Seen.Word;
+  }
+  if (first > 57 || end - start > LONGEST_SPELLING) return Seen.Word;
+  const time = classifyTime(bytes, start, end);
+  return time === Seen.Word ? classifyLocal(decodeUtf8(bytes, start, end)) : time;
+}
+
+export interface Sighting {
+  readonly place: string;
+  readonly text: string;
+}
+
+export class Evidence {
+  seen = 0;
+  /** For each sign, the first cell that showed it, in order of arrival. */
+  readonly sightings = new Map<number, Sighting>();
+  hasNulls = false;
+  /** Of lists: what their items show, the first one's size, and whether any has another. */
+  items: Evidence | undefined;
+  size: number | undefined;
+  isUneven = false;
+  private cellsAfterWord = 0;
+
+  add(cells: Cells, nulls: readonly Uint8Array[], placeOf: (row: number) => string): void {
+    const items = new CellList();
+    let firstList = -1;
+    for (let row = 0; row < cells.starts.length; row++) {
+      if (this.seen & Seen.Word && !cells.isJson && this.cellsAfterWord++ > CELLS_AFTER_WORD) return;
+      let signs = classify(cells, row, nulls);
+      if (signs === 0) this.hasNulls = true;
+      else if (signs === Seen.Sparse) this.noteSize(vectors.size);
+      else if (signs === Seen.List) signs = this.addList(cells, row, items);
+      if (signs === Seen.List && firstList < 0) firstList = row;
+      if ((signs & ~this.seen) === 0) continue;
+      const text = decodeUtf8(cells.bytes, cells.starts[row], Math.min(cells.ends[row], cells.starts[row] + 400));
+      this.sightings.set(signs & ~this.seen, { place: placeOf(row), text });
+      this.seen |= signs;
+    }
+    if (firstList < 0 || (this.seen & Seen.Word && !cells.isJson)) return;
+    this.items ??= new Evidence();
+    this.items.add(items.cells(cells.bytes), [], () => placeOf(firstList));
+  }
+
+  /** The first cell that showed any of the signs. */
+  firstWith(signs: number): Sighting | undefined {
+    return [...this.sightings].find(([shown]) => shown & signs)?.[1];
+  }
+
+  private addList({ bytes, starts, ends }: Cells, row: number, items: CellList): number {
+    const before = items.length;
+    const start = trimStart(bytes, starts[row], ends[row]);
+    if (splitList(bytes, start, ends[row], items) !== trimEnd(bytes, start, ends[row])) return Seen.Word;
+    this.noteSize(items.length - before);
+    return Seen.List;
+  }
+
+  private noteSize(size: number): void {
+    this.size ??= size;
+    if (size !== this.size) this.isUneven = true;
+  }
+}

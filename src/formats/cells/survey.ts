@@ -1,0 +1,131 @@
+// Gathers the evidence for the types: from the head of the input, or from all of it.
+import { isAscii } from 'node:buffer';
+import { LineError } from '../../errors.ts';
+import { asBuffer, encodeUtf8 } from '../../table/text.ts';
+import type { ReadOptions } from '../format.ts';
+import { BadEncoding, looksLikeCodePage, requireUtf8, UTF_8, WINDOWS_1252 } from '../io/encodings.ts';
+import { constantCells } from './cells.ts';
+import { Evidence } from './evidence.ts';
+import { bodyOf, chunksOf, type Dialect, placed, readHead, type TextFile, type TextFormat } from './text-file.ts';
+
+const SAMPLE_BYTES = 2 ** 18;
+
+export class Survey<D extends Dialect> {
+  readonly columns = new Map<string, Evidence>();
+  readonly notices: string[] = [];
+  private readonly nulls: Uint8Array[];
+
+  constructor(
+    readonly files: TextFile<D>[],
+    private readonly format: TextFormat<D>,
+    private readonly options: ReadOptions,
+  ) {
+    this.nulls = options.nulls.map(encodeUtf8);
+    for (const name of files.find(({ dialect }) => dialect.names?.length)?.dialect.names ?? []) this.evidenceOf(name);
+  }
+
+  evidenceOf(name: string): Evidence {
+    const evidence = this.columns.get(name) ?? new Evidence();
+    this.columns.set(name, evidence);
+    return evidence;
+  }
+
+  /** Returns whether the head was all that there is. */
+  async readHead(): Promise<boolean> {
+    let left = SAMPLE_BYTES;
+    for (const file of this.files) {
+      if (left <= 0) return false;
+      const { bytes, isWhole } = await readHead(bodyOf(file), left, 1);
+      const boundary = this.format.boundary(file.dialect);
+      const sample = isWhole ? bytes : bytes.subarray(0, boundary(bytes.subarray(0, left)) || boundary(bytes));
+      try {
+        requireUtf8(sample);
+        this.add(sample, file, file.dialect.skipLines);
+      } catch (error) {
+        if (!(error instanceof LineError)) throw error;
+        return this.mendHead(error, file);
+      }
+      if (!isWhole) return false;
+      left -= bytes.length;
+    }
+    return true;
+  }
+
+  async readAll(): Promise<void> {
+    for (const file of this.files) {
+      const revised = await this.readFile(file);
+      if (!revised) continue;
+      this.restartWith(file, revised);
+      return this.readAll();
+    }
+  }
+
+  private async mendHead(error: LineError, file: TextFile<D>): Promise<boolean> {
+    if (this.files.every(({ input }) => input.canReread)) {
+      await this.readAll();
+      return true;
+    }
+    const revised = this.revision(error, file, false);
+    if (!revised) throw placed(error, file.input.name, file.dialect.skipLines);
+    this.restartWith(file, revised);
+    return this.readHead();
+  }
+
+  private restartWith(file: TextFile<D>, revised: TextFile<D>): void {
+    this.files[this.files.indexOf(file)] = revised;
+    for (const name of this.columns.keys()) this.columns.set(name, new Evidence());
+  }
+
+  /** Another way to read the file that may explain the error. */
+  private revision(error: LineError, file: TextFile<D>, couldBeCodePage: boolean): TextFile<D> | undefined {
+    if (error instanceof BadEncoding) {
+      const isGuess = file.encoding === UTF_8 && this.options.encoding === undefined;
+      return isGuess && couldBeCodePage ? { ...file, encoding: WINDOWS_1252 } : undefined;
+    }
+    const revised = this.format.revise?.(file.dialect, this.options);
+    if (revised) this.notices.push(revised.notice);
+    return revised && { ...file, dialect: revised.dialect };
+  }
+
+  /** Returns a revision if the file cannot be read as it was thought to be. */
+  private async readFile(file: TextFile<D>): Promise<TextFile<D> | undefined> {
+    let lines = file.dialect.skipLines;
+    let isAsciiSoFar = true;
+    let couldBeCodePage = false;
+    let hasEscapedQuote = false;
+    try {
+      for await (const bytes of chunksOf(file, this.format, false)) {
+        couldBeCodePage = isAsciiSoFar && looksLikeCodePage(bytes);
+        isAsciiSoFar &&= isAscii(bytes);
+        hasEscapedQuote = asBuffer(bytes).includes('\\"');
+        requireUtf8(bytes);
+        lines += this.add(bytes, file, lines);
+        // Lets a signal be heard.
+        await new Promise(setImmediate);
+      }
+    } catch (error) {
+      const mayBeDialect = error instanceof BadEncoding || (error instanceof LineError && hasEscapedQuote);
+      const revised = mayBeDialect ? this.revision(error as LineError, file, couldBeCodePage) : undefined;
+      if (revised) return revised;
+      throw placed(error, file.input.name, lines);
+    }
+    return undefined;
+  }
+
+  /** Returns the number of lines. */
+  private add(bytes: Uint8Array, { input, dialect }: TextFile<D>, linesBefore: number): number {
+    const { columns, lines, lineCount } = this.format.split(bytes, dialect);
+    const placeOf = (row: number): string => `${input.name}:${linesBefore + (lines ? lines[row] : row) + 1}`;
+    for (const [name, cells] of columns) this.evidenceOf(name).add(cells, this.nulls, placeOf);
+    return lineCount;
+  }
+
+  /** The `key=value` folders come last, as in Spark. */
+  addPartitions(): void {
+    for (const { input } of this.files) {
+      for (const [name, value] of input.partitions) {
+        this.evidenceOf(name).add(constantCells(value, 1), this.nulls, () => input.name);
+      }
+    }
+  }
+}

@@ -1,0 +1,105 @@
+// One input file of a text format: its encoding, its dialect, and its chunks.
+import { FeatmillError, LineError } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+import type { InputFile, ReadOptions } from '../format.ts';
+import { afterLastLine, cutChunks, type LastBoundary } from '../io/chunks.ts';
+import { asUtf8, detectEncoding } from '../io/encodings.ts';
+import type { Split } from './cells.ts';
+
+/** Plain data that says how one file is laid out. */
+export interface Dialect {
+  /** What stands before the first row. */
+  readonly skipBytes: number;
+  readonly skipLines: number;
+  /** The columns, in a format that declares them. None in a file with nothing in it. */
+  readonly names?: readonly string[];
+  readonly delimiter?: string;
+}
+
+export interface Head {
+  readonly bytes: Uint8Array;
+  readonly isWhole: boolean;
+}
+
+/** What differs between the formats that are text with a row to a record. */
+export interface TextFormat<D extends Dialect> {
+  readonly isJson: boolean;
+  detect(head: Head, options: ReadOptions, notify: (message: string) => void): D;
+  boundary(dialect: D): LastBoundary;
+  /** The cells of the `wanted` columns, or of all. The bytes may be changed. Throws a LineError. */
+  split(bytes: Uint8Array, dialect: D, wanted?: ReadonlySet<string>): Split;
+  /** Another dialect that may explain why these bytes could not be split. */
+  revise?(dialect: D, options: ReadOptions): { dialect: D; notice: string } | undefined;
+}
+
+export interface TextFile<D extends Dialect> {
+  readonly input: InputFile;
+  readonly encoding: string;
+  readonly dialect: D;
+}
+
+const DIALECT_HEAD_BYTES = 2 ** 16;
+const DIALECT_HEAD_LINES = 3;
+
+function holdsLines(blocks: readonly Uint8Array[], count: number): boolean {
+  let found = 0;
+  for (const block of blocks) {
+    let at = afterLastLine(block);
+    while (at > 0 && ++found < count) at = afterLastLine(block.subarray(0, at - 1));
+  }
+  return found >= count;
+}
+
+/** At least `length` bytes and a few lines, or what a pipe has said before it went quiet. */
+export async function readHead(blocks: AsyncIterable<Uint8Array>, length: number, quietLines = 2): Promise<Head> {
+  const parts: Uint8Array[] = [];
+  let total = 0;
+  let enough = length;
+  for await (const block of blocks) {
+    parts.push(block);
+    total += block.length;
+    const isQuiet = block.length === 0 && holdsLines(parts, quietLines);
+    const isEnough = total >= enough && (holdsLines(parts, DIALECT_HEAD_LINES) || total > LIMITS.rowBytes);
+    if (isQuiet || isEnough) return { bytes: Buffer.concat(parts), isWhole: false };
+    if (total >= enough) enough = total * 2;
+  }
+  return { bytes: Buffer.concat(parts), isWhole: true };
+}
+
+export function placed(error: unknown, name: string, linesBefore: number): unknown {
+  if (error instanceof LineError) return error.at(`${name}:${linesBefore + error.line + 1}`);
+  return error instanceof FeatmillError && !error.message.startsWith(name) ? error.at(name) : error;
+}
+
+export async function openTextFile<D extends Dialect>(
+  input: InputFile,
+  format: TextFormat<D>,
+  options: ReadOptions,
+  notify: (message: string) => void,
+): Promise<TextFile<D>> {
+  try {
+    const start = await readHead(input.blocks(), DIALECT_HEAD_BYTES, 1);
+    const encoding = detectEncoding(start.bytes, start.isWhole, options.encoding);
+    const head = await readHead(asUtf8(input.blocks(), encoding), DIALECT_HEAD_BYTES, format.isJson ? 1 : 2);
+    return { input, encoding, dialect: format.detect(head, options, notify) };
+  } catch (error) {
+    throw placed(error, input.name, 0);
+  }
+}
+
+/** The file's text from its first row on. */
+export async function* bodyOf({ input, encoding, dialect }: TextFile<Dialect>): AsyncGenerator<Uint8Array> {
+  let toSkip = dialect.skipBytes;
+  for await (const block of asUtf8(input.blocks(), encoding)) {
+    if (block.length > toSkip || toSkip === 0) yield block.subarray(toSkip);
+    toSkip = Math.max(0, toSkip - block.length);
+  }
+}
+
+export function chunksOf<D extends Dialect>(
+  file: TextFile<D>,
+  format: TextFormat<D>,
+  eager: boolean,
+): AsyncIterable<Uint8Array> {
+  return cutChunks(bodyOf(file), format.boundary(file.dialect), eager);
+}

@@ -1,0 +1,170 @@
+// The reader of any format whose values are text and whose types must be inferred.
+import { DataError, LineError, Misfit, quote, RowError } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+import { makeBatch } from '../../table/batch.ts';
+import type { Column } from '../../table/columns.ts';
+import { type Field, findField, namesOf, type Schema } from '../../table/schema.ts';
+import { encodeUtf8 } from '../../table/text.ts';
+import type { Chunk, Decoded, InputFile, Reader, ReadOptions, Source } from '../format.ts';
+import { requireUtf8, UTF_8 } from '../io/encodings.ts';
+import { constantCells, type Split } from './cells.ts';
+import { decodeColumn } from './decode.ts';
+import { inferSchema } from './infer.ts';
+import { Survey } from './survey.ts';
+import { chunksOf, type Dialect, openTextFile, type TextFile, type TextFormat } from './text-file.ts';
+
+interface Layout<D> {
+  readonly files: readonly { dialect: D; partitions: InputFile['partitions'] }[];
+  readonly nulls: readonly string[];
+  readonly names: readonly string[];
+}
+
+/** A chunk's `detail`, when the file could not be cut there. */
+interface Fault {
+  readonly message: string;
+  readonly hint?: string;
+}
+
+type Notify = (message: string) => void;
+
+function requireSameColumns(files: readonly TextFile<Dialect>[]): void {
+  const [first, ...others] = files.filter(({ dialect }) => dialect.names?.length);
+  const expected = new Set(first?.dialect.names);
+  for (const { input, dialect } of others) {
+    const own = new Set(dialect.names);
+    const lacking = [...expected].find((name) => !own.has(name));
+    const extra = [...own].find((name) => !expected.has(name));
+    if (lacking === undefined && extra === undefined) continue;
+    const difference =
+      lacking === undefined ? `has a column ${quote(extra ?? '')}` : `lacks the column ${quote(lacking)}`;
+    const hint = 'all inputs need the same columns, in any order; for parts with no header, give --no-header';
+    throw new DataError(`${input.name}: the file ${difference}, unlike ${first.input.name}`, hint);
+  }
+}
+
+/** In JSON an absent key is a null, so a column that is asked for exists even if no row has it. */
+function addAbsentKeys(survey: Survey<Dialect>, options: ReadOptions, notify: Notify): void {
+  const present: Schema = [...survey.columns.keys()].map((name) => ({ name, type: 'string' }));
+  for (const name of new Set([...options.types.keys(), ...options.remembered.keys()])) {
+    if (findField(present, name)) continue;
+    survey.evidenceOf(name);
+    if (present.length > 0) notify(`no row has the key ${quote(name)}, so the column is all null`);
+  }
+}
+
+async function* chunksOfAll<D extends Dialect>(
+  files: readonly TextFile<D>[],
+  format: TextFormat<D>,
+  eager: boolean,
+): AsyncGenerator<Chunk> {
+  for (const [position, file] of files.entries()) {
+    try {
+      for await (const bytes of chunksOf(file, format, eager)) yield { file: position, weight: bytes.length, bytes };
+    } catch (error) {
+      if (!(error instanceof LineError)) throw error;
+      // Only the engine knows the line, once the chunks before this one are decoded.
+      yield { file: position, weight: 0, detail: { message: error.message, hint: error.hint } satisfies Fault };
+      return;
+    }
+  }
+}
+
+async function sourceOf<D extends Dialect>(
+  files: TextFile<D>[],
+  format: TextFormat<D>,
+  options: ReadOptions,
+  notify: Notify,
+  readsAll: boolean,
+): Promise<Source> {
+  const survey = new Survey(files, format, options);
+  if (readsAll) await survey.readAll();
+  const isSettled = readsAll || (await survey.readHead());
+  survey.addPartitions();
+  const hasNoColumns = survey.columns.size === 0;
+  if (format.isJson || hasNoColumns) addAbsentKeys(survey, options, isSettled ? notify : () => {});
+  const hasSemicolons = files.some(({ dialect }) => dialect.delimiter === ';');
+  const { schema, notices, isShaky } = inferSchema(survey.columns, { options, isJson: format.isJson, hasSemicolons });
+  const canSurvey = !isSettled && files.every(({ input }) => input.canReread);
+  if (canSurvey && isShaky) return sourceOf(files, format, options, notify, true);
+  for (const { input, encoding } of files) {
+    if (encoding !== UTF_8 && options.encoding === undefined) notify(`${input.name}: reading it as ${encoding}`);
+  }
+  for (const notice of [...survey.notices, ...notices]) notify(notice);
+  const layout: Layout<D> = {
+    files: files.map(({ dialect, input }) => ({ dialect, partitions: input.partitions })),
+    nulls: options.nulls,
+    names: namesOf(schema),
+  };
+  const sizes = files.map(({ input }) => input.size ?? Number.NaN);
+  return {
+    schema,
+    layout,
+    unit: 'line',
+    linesBefore: files.map(({ dialect }) => dialect.skipLines),
+    weight: sizes.reduce((sum, size) => sum + size) || undefined,
+    rewritesCells: hasSemicolons && !isSettled,
+    chunks: (eager) => chunksOfAll(files, format, eager),
+    survey: canSurvey ? () => sourceOf(files, format, options, notify, true) : undefined,
+  };
+}
+
+function refuseNewKeys({ columns, lines }: Split, known: ReadonlySet<string>): void {
+  for (const [name, { ends }] of columns) {
+    if (known.has(name)) continue;
+    const row = Math.max(
+      0,
+      ends.findIndex((end) => end > 0),
+    );
+    const message = `the key ${quote(name)} is in none of the rows before this one`;
+    throw new Misfit(lines ? lines[row] : row, message, `declare it, as in --types ${name}=string`);
+  }
+}
+
+function decodeChunk<D extends Dialect>(
+  chunk: Chunk,
+  format: TextFormat<D>,
+  layout: Layout<D>,
+  fields: Schema,
+  verbatim: ReadonlySet<string>,
+): Decoded {
+  if (!chunk.bytes) throw new Misfit(0, (chunk.detail as Fault).message, (chunk.detail as Fault).hint);
+  const { dialect, partitions } = layout.files[chunk.file];
+  // Hot loops slow down when they meet both Buffers and plain arrays.
+  const bytes = new Uint8Array(chunk.bytes.buffer, chunk.bytes.byteOffset, chunk.bytes.length);
+  requireUtf8(bytes);
+  const split = format.split(bytes, dialect, new Set(namesOf(fields)));
+  if (format.isJson) refuseNewKeys(split, new Set(layout.names));
+  const nulls = layout.nulls.map(encodeUtf8);
+  const decode = (field: Field): [string, Column] => {
+    const { name } = field;
+    const cells = split.columns.get(name) ?? constantCells(partitions.get(name) ?? null, split.length);
+    try {
+      return [name, decodeColumn(cells, field, nulls, verbatim.has(name) && cells.isJson === format.isJson)];
+    } catch (error) {
+      if (!(error instanceof RowError)) throw error;
+      const misfit = new Misfit(split.lines ? split.lines[error.row] : error.row, error.message, error.hint);
+      misfit.column = name;
+      throw misfit;
+    }
+  };
+  return { batch: makeBatch(split.length, fields.map(decode), split.lines), lineCount: split.lineCount };
+}
+
+export function tooManyColumns(line: number): LineError {
+  return new LineError(line, `there are more columns than the limit of ${LIMITS.columns}`, 'hold them as one vector');
+}
+
+export function textReader<D extends Dialect>(format: TextFormat<D>): Reader {
+  return {
+    async open(inputs, options, notify) {
+      const files: TextFile<D>[] = [];
+      for (const input of inputs) {
+        const notifyOnce = (message: string): void => notify(inputs.length > 1 ? message : `${input.name}: ${message}`);
+        files.push(await openTextFile(input, format, options, notifyOnce));
+      }
+      requireSameColumns(files);
+      return sourceOf(files, format, options, notify, false);
+    },
+    decoder: (layout, fields, verbatim) => (chunk) => decodeChunk(chunk, format, layout as Layout<D>, fields, verbatim),
+  };
+}

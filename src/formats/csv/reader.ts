@@ -1,0 +1,21 @@
+import { textReader } from '../cells/text-reader.ts';
+import type { Reader } from '../format.ts';
+import { type CsvDialect, detectDialect } from './dialect.ts';
+import { scanCsv, wholeRecords } from './scanner.ts';
+
+/** `usualDelimiter` is the one that the format's name implies. */
+export function csvReader(usualDelimiter: string): Reader {
+  return textReader<CsvDialect>({
+    isJson: false,
+    detect: (head, options, notify) => detectDialect(head, options, usualDelimiter, notify),
+    boundary: (dialect) => (bytes) => wholeRecords(bytes, dialect),
+    split: scanCsv,
+    revise(dialect, options) {
+      if (dialect.escape !== 'double' || options.escape !== undefined) return undefined;
+      return {
+        dialect: { ...dialect, escape: 'backslash' },
+        notice: 'quotes are escaped with a backslash, as Spark writes them',
+      };
+    },
+  });
+}

@@ -1,0 +1,97 @@
+import { type Batch, columnOf } from '../../table/batch.ts';
+import { NumberForm, NumberParser } from '../../table/parse-number.ts';
+import { type Field, isNumeric, type Schema } from '../../table/schema.ts';
+import { QUOTE } from '../cells/cells.ts';
+import { type Printer, printerOf } from '../cells/print.ts';
+import type { WriteOptions, Writer } from '../format.ts';
+import { ByteSink } from '../io/byte-sink.ts';
+import { CARRIAGE_RETURN, LINE_FEED } from '../io/chunks.ts';
+
+const APOSTROPHE = 39;
+const FORMULA_STARTS = new Set(Buffer.from('=+-@\t\r'));
+const numbers = new NumberParser();
+
+/** Puts quotes around what was written from `start` on, if it needs them. An empty cell does: it is not a null. */
+function quoteCell(sink: ByteSink, start: number, delimiter: number, always = false): void {
+  let quotes = 0;
+  let needsQuotes = always || start === sink.length;
+  for (let at = start; at < sink.length; at++) {
+    const byte = sink.bytes[at];
+    if (byte === QUOTE) quotes++;
+    else if (byte === delimiter || byte === LINE_FEED || byte === CARRIAGE_RETURN) needsQuotes = true;
+  }
+  if (!needsQuotes && quotes === 0) return;
+  sink.reserve(quotes + 2);
+  const { bytes, length } = sink;
+  let to = length + quotes + 1;
+  sink.length = to + 1;
+  bytes[to--] = QUOTE;
+  for (let from = length - 1; from >= start; from--) {
+    const byte = bytes[from];
+    bytes[to--] = byte;
+    if (byte === QUOTE) bytes[to--] = QUOTE;
+  }
+  bytes[start] = QUOTE;
+}
+
+/** An apostrophe in front makes a spreadsheet show the cell as text rather than run it. */
+function defuse(sink: ByteSink, start: number, mayBeNumber: boolean): void {
+  if (start === sink.length || !FORMULA_STARTS.has(sink.bytes[start])) return;
+  if (mayBeNumber && numbers.parse(sink.bytes, start, sink.length) !== NumberForm.None) return;
+  sink.byte(0);
+  sink.bytes.copyWithin(start + 1, start, sink.length - 1);
+  sink.bytes[start] = APOSTROPHE;
+}
+
+function cellPrinter(batch: Batch, field: Field, delimiter: number, options: WriteOptions): Printer {
+  const column = columnOf(batch, field.name);
+  const style = { isJson: false, vectors: options.vectors, sparse: field.sparse };
+  const print = printerOf(column.raw ?? column, column.raw ? 'string' : field.type, style);
+  const hasUsualDelimiter = ',;|\t'.includes(String.fromCharCode(delimiter));
+  if (!column.raw && isNumeric(field.type) && hasUsualDelimiter) return print;
+  return (sink, row) => {
+    const start = sink.length;
+    print(sink, row);
+    if (options.spreadsheetSafe) defuse(sink, start, field.type !== 'string');
+    quoteCell(sink, start, delimiter);
+  };
+}
+
+function encodeRows(batch: Batch, schema: Schema, delimiter: number, options: WriteOptions): Uint8Array {
+  const printers = schema.map((field) => cellPrinter(batch, field, delimiter, options));
+  const nulls = schema.map(({ name }) => (columnOf(batch, name).raw ?? columnOf(batch, name)).nulls);
+  const sink = new ByteSink(batch.length * (6 * schema.length + 1));
+  for (let row = 0; row < batch.length; row++) {
+    for (let position = 0; position < printers.length; position++) {
+      if (position > 0) sink.byte(delimiter);
+      const mask = nulls[position];
+      if (mask === null || mask[row] === 0) printers[position](sink, row);
+    }
+    sink.byte(LINE_FEED);
+  }
+  return sink.finish();
+}
+
+function encodeHeader(schema: Schema, delimiter: number, options: WriteOptions): Uint8Array {
+  const sink = new ByteSink();
+  for (const [position, { name }] of schema.entries()) {
+    if (position > 0) sink.byte(delimiter);
+    const start = sink.length;
+    sink.string(name);
+    if (options.spreadsheetSafe) defuse(sink, start, false);
+    // Unquoted, spaces around a name are read as layout, and another delimiter may be taken for this file's.
+    quoteCell(sink, start, delimiter, /^\s|\s$|[;|\t]/.test(name));
+  }
+  if (schema.length > 0) sink.byte(LINE_FEED);
+  return sink.finish();
+}
+
+export function csvWriter(usualDelimiter: string): Writer {
+  const delimiterOf = (options: WriteOptions): number => (options.delimiter ?? usualDelimiter).charCodeAt(0);
+  return {
+    frame: (schema, options) => ({
+      head: () => (options.header === false ? new Uint8Array(0) : encodeHeader(schema, delimiterOf(options), options)),
+    }),
+    encoder: (schema, options) => (batch) => ({ bytes: encodeRows(batch, schema, delimiterOf(options), options) }),
+  };
+}

@@ -1,0 +1,158 @@
+// Where output goes. A file appears whole or not at all; a stream takes bytes as they come.
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fchmodSync,
+  fstatSync,
+  lstatSync,
+  open,
+  openSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  write,
+} from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { STANDARD_STREAM } from './input-files.ts';
+import { removeAtExit, spare, uniqueSuffix, writeAll } from './scratch.ts';
+import { attempt, errorCode, ioError } from './system-errors.ts';
+
+/** The reader of a pipe has left, which ends the run without fault. */
+export class ReaderLeft extends Error {}
+
+export interface OutputFile {
+  /** What a stream was given cannot be taken back. */
+  readonly isStream: boolean;
+  readonly hasWritten: boolean;
+  write(bytes: Uint8Array): Promise<void>;
+  /** Throws away what a file was given. */
+  discard(): void;
+  commit(): Promise<void>;
+}
+
+const STANDARD_OUTPUT = 1;
+const LONGEST_STEM = 100;
+/** These stand for a descriptor that is already open, even if it leads to a regular file. */
+const DESCRIPTOR_PATH = /^\/(?:dev\/(?:fd\/\d+|stderr)|proc\/self\/fd\/\d+)$/;
+
+class Stream implements OutputFile {
+  readonly isStream = true;
+  hasWritten = false;
+
+  constructor(
+    private readonly name: string,
+    private descriptor?: number,
+  ) {}
+
+  async write(bytes: Uint8Array): Promise<void> {
+    this.hasWritten ||= bytes.length > 0;
+    try {
+      this.descriptor ??= await promisify(open)(this.name, 'a');
+      if (fstatSync(this.descriptor).isFile()) return writeAll(this.descriptor, bytes);
+      let written = 0;
+      while (written < bytes.length) written += await this.writeSome(this.descriptor, bytes.subarray(written));
+    } catch (error) {
+      const code = errorCode(error);
+      throw code === 'EPIPE' || code === 'ECONNRESET' ? new ReaderLeft() : ioError(error, 'write', this.name);
+    }
+  }
+
+  /** Off the main thread, so that a signal is heard while a slow reader is waited for. */
+  private writeSome(descriptor: number, bytes: Uint8Array): Promise<number> {
+    return new Promise((done, fail) => {
+      write(descriptor, bytes, (error, count) => {
+        if (errorCode(error) === 'EAGAIN') setTimeout(() => done(0), 1);
+        else if (error) fail(error);
+        else done(count);
+      });
+    });
+  }
+
+  discard(): void {}
+
+  async commit(): Promise<void> {
+    // The reader of a named pipe waits until it has been opened, even for no bytes.
+    await this.write(new Uint8Array(0));
+    if (this.descriptor !== STANDARD_OUTPUT) closeSync(this.descriptor as number);
+  }
+}
+
+/** The file that a path leads to, which need not exist yet. */
+function followLinks(path: string): string {
+  const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+  return isLink ? followLinks(resolve(realpathSync(dirname(path)), readlinkSync(path))) : path;
+}
+
+class ReplacedFile implements OutputFile {
+  readonly isStream = false;
+  hasWritten = false;
+  private readonly target: string;
+  private readonly draft: string;
+  private descriptor: number | undefined;
+
+  constructor(
+    private readonly name: string,
+    private readonly oldMode: number | undefined,
+  ) {
+    this.target = followLinks(name);
+    const stem = basename(this.target).slice(0, LONGEST_STEM);
+    this.draft = join(dirname(this.target), `.${stem}.${uniqueSuffix()}.tmp`);
+    // A trial now finds an unwritable place before the long work.
+    if (oldMode !== undefined) accessSync(this.target, constants.W_OK);
+    this.open();
+    this.discard();
+  }
+
+  private open(): number {
+    if (this.descriptor !== undefined) return this.descriptor;
+    this.descriptor = openSync(this.draft, 'wx');
+    removeAtExit(this.draft);
+    if (this.oldMode !== undefined) fchmodSync(this.descriptor, this.oldMode & 0o777);
+    return this.descriptor;
+  }
+
+  async write(bytes: Uint8Array): Promise<void> {
+    this.hasWritten = true;
+    attempt('write', this.name, () => writeAll(this.open(), bytes));
+  }
+
+  discard(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+    this.hasWritten = false;
+    rmSync(this.draft, { force: true });
+  }
+
+  async commit(): Promise<void> {
+    attempt('write', this.name, () => {
+      closeSync(this.open());
+      this.descriptor = undefined;
+      renameSync(this.draft, this.target);
+    });
+    spare(this.draft);
+  }
+}
+
+export function isStandardOutput(path: string | undefined): path is undefined | '-' | '/dev/stdout' {
+  return path === undefined || path === STANDARD_STREAM || path === '/dev/stdout';
+}
+
+export function openOutputFile(path: string | undefined): OutputFile {
+  if (isStandardOutput(path)) return new Stream('standard output', STANDARD_OUTPUT);
+  return attempt('write', path, () => {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (stats?.isDirectory() || path.endsWith('/')) throw Object.assign(new Error(), { code: 'EISDIR' });
+    if (!stats || (stats.isFile() && !DESCRIPTOR_PATH.test(path))) return new ReplacedFile(path, stats?.mode);
+    accessSync(path, constants.W_OK);
+    return new Stream(path);
+  });
+}
+
+export async function writeText(file: OutputFile, text: string): Promise<void> {
+  await file.write(Buffer.from(text));
+  await file.commit();
+}

@@ -1,0 +1,75 @@
+import { closeSync, readSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { openNamelessFile, writeAll } from './scratch.ts';
+import { attempt } from './system-errors.ts';
+
+/** The bytes that the stores of one run may still keep in memory. */
+export interface Budget {
+  free: number;
+}
+
+interface Spilled {
+  readonly position: number;
+  readonly length: number;
+}
+
+/** Blocks of bytes, kept in memory while the budget lasts and in a temporary file after that. */
+export class SpillStore {
+  private blocks: (Uint8Array | Spilled)[] = [];
+  private held = 0;
+  private descriptor: number | undefined;
+  private fileBytes = 0;
+
+  constructor(private readonly budget: Budget) {}
+
+  get count(): number {
+    return this.blocks.length;
+  }
+
+  add(block: Uint8Array): void {
+    if (block.length <= this.budget.free) {
+      this.budget.free -= block.length;
+      this.held += block.length;
+      const ownsItsBuffer = block.length === block.buffer.byteLength;
+      this.blocks.push(ownsItsBuffer ? block : new Uint8Array(block));
+      return;
+    }
+    this.descriptor ??= openNamelessFile();
+    const { descriptor } = this;
+    attempt('write a temporary file', tmpdir(), () => writeAll(descriptor, block));
+    this.blocks.push({ position: this.fileBytes, length: block.length });
+    this.fileBytes += block.length;
+  }
+
+  /** The block, which must not be changed. */
+  get(index: number): Uint8Array {
+    const block = this.blocks[index];
+    return block instanceof Uint8Array ? block : this.readBack(block);
+  }
+
+  /** The block in a buffer that the caller may give away. */
+  copy(index: number): Uint8Array {
+    const block = this.blocks[index];
+    return block instanceof Uint8Array ? new Uint8Array(block) : this.readBack(block);
+  }
+
+  close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+    this.budget.free += this.held;
+    this.held = 0;
+    this.blocks = [];
+  }
+
+  private readBack({ position, length }: Spilled): Uint8Array {
+    const block = new Uint8Array(length);
+    attempt('read a temporary file', tmpdir(), () => {
+      for (let filled = 0; filled < length; ) {
+        const count = readSync(this.descriptor as number, block, filled, length - filled, position + filled);
+        if (count === 0) throw new Error('it ends too soon');
+        filled += count;
+      }
+    });
+    return block;
+  }
+}

@@ -1,0 +1,110 @@
+import { LineError, quote } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+import { withRoom } from '../../table/growable.ts';
+import { bytesEqual } from '../../table/parse-number.ts';
+import { decodeUtf8 } from '../../table/text.ts';
+import { type Cells, QUOTE, type Split } from '../cells/cells.ts';
+import {
+  CellList,
+  CLOSE_OBJECT,
+  COLON,
+  COMMA,
+  OPEN_OBJECT,
+  skipBlanks,
+  skipString,
+  skipValue,
+} from '../cells/json-scan.ts';
+import type { Dialect } from '../cells/text-file.ts';
+import { textReader, tooManyColumns } from '../cells/text-reader.ts';
+import { afterLastLine, eachLine } from '../io/chunks.ts';
+
+interface Key {
+  readonly name: string;
+  /** As the file spells it, with its quotes. */
+  readonly spelling: Uint8Array;
+  readonly cells: CellList;
+  lastRow: number;
+  /** Rows mostly repeat their order of keys, so the key that came next last time is tried first. */
+  next?: Key;
+}
+
+class ObjectSplitter {
+  readonly keys = new Map<string, Key>();
+  rows = 0;
+  private readonly opening: Pick<Key, 'next'> = {};
+
+  constructor(private readonly bytes: Uint8Array) {}
+
+  /** Returns false if the line is not one JSON object. */
+  addRow(start: number, end: number, line: number): boolean {
+    const { bytes } = this;
+    if (bytes[start] !== OPEN_OBJECT) return false;
+    let at = skipBlanks(bytes, start + 1, end);
+    let previous = this.opening;
+    for (let isOpen = bytes[at] !== CLOSE_OBJECT; isOpen; ) {
+      const keyEnd = bytes[at] === QUOTE ? skipString(bytes, at, end) : -1;
+      if (keyEnd < 0) return false;
+      const key = this.keyAfter(previous, at, keyEnd, line);
+      at = skipBlanks(bytes, keyEnd, end);
+      const valueStart = skipBlanks(bytes, at + 1, end);
+      const valueEnd = bytes[at] === COLON ? skipValue(bytes, valueStart, end) : -1;
+      if (valueEnd < 0) return false;
+      key.cells.set(this.rows, bytes, valueStart, valueEnd);
+      previous = key;
+      at = skipBlanks(bytes, valueEnd, end);
+      isOpen = at < end && bytes[at] === COMMA;
+      if (isOpen) at = skipBlanks(bytes, at + 1, end);
+    }
+    this.rows++;
+    return at < end && bytes[at] === CLOSE_OBJECT && skipBlanks(bytes, at + 1, end) === end;
+  }
+
+  private keyAfter(previous: Pick<Key, 'next'>, start: number, end: number, line: number): Key {
+    let key = previous.next;
+    if (!key || !bytesEqual(key.spelling, this.bytes, start, end)) {
+      const name = JSON.parse(decodeUtf8(this.bytes, start, end)) as string;
+      key = this.keys.get(name) ?? {
+        name,
+        spelling: this.bytes.subarray(start, end),
+        cells: new CellList(),
+        lastRow: -1,
+      };
+      this.keys.set(name, key);
+      if (this.keys.size > LIMITS.columns) throw tooManyColumns(line);
+      previous.next = key;
+    }
+    if (key.lastRow === this.rows)
+      throw new LineError(line, `the key ${quote(key.name)} is given twice`, 'keep one of them');
+    key.lastRow = this.rows;
+    return key;
+  }
+}
+
+function splitObjects(bytes: Uint8Array): Split {
+  const splitter = new ObjectSplitter(bytes);
+  let lines = new Int32Array(1024);
+  const lineCount = eachLine(bytes, (lineStart, end, line) => {
+    const start = skipBlanks(bytes, lineStart, end);
+    if (start === end) return;
+    lines = withRoom(lines, splitter.rows + 1);
+    lines[splitter.rows] = line;
+    if (splitter.addRow(start, end, line)) return;
+    const message = `${quote(decodeUtf8(bytes, start, Math.min(end, start + 400)))} is not a JSON object`;
+    const hint = `write one whole object on each line, nested at most ${LIMITS.nesting} deep; jq -c '.[]' does so for an array`;
+    throw new LineError(line, message, hint);
+  });
+  const length = splitter.rows;
+  const columns = new Map<string, Cells>();
+  for (const [name, { cells }] of splitter.keys) {
+    cells.extend(length);
+    columns.set(name, cells.cells(bytes));
+  }
+  return { length, columns, lineCount, lines: lineCount === length ? null : lines.slice(0, length) };
+}
+
+export const reader = textReader<Dialect>({
+  isJson: true,
+  detect: () => ({ skipBytes: 0, skipLines: 0 }),
+  boundary: () => afterLastLine,
+  split: splitObjects,
+});

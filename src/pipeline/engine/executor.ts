@@ -1,0 +1,157 @@
+// Does the work of a pass on one batch at a time. It is the same on the main thread and in a worker.
+import { FeatmillError, LineError, RowError } from '../../errors.ts';
+import { READERS } from '../../formats/registry.ts';
+import { Rows } from '../../stages/kit/rows.ts';
+import { type Batch, lineOf, takeRows, unmarkedRows } from '../../table/batch.ts';
+import type { Column, NumberColumn } from '../../table/columns.ts';
+import { asCoded } from '../../table/dictionary.ts';
+import { packBatch, unpackBatch } from '../../table/pack.ts';
+import { rowRange } from '../../table/take.ts';
+import { encoderFor } from '../output/encoding.ts';
+import { titleOf } from '../recipe.ts';
+import { type Answer, failureOf, type Job, type Outcome, type Task } from './job.ts';
+import type { Move, Route } from './routes.ts';
+import { bindSteps, type ColumnsStep, explaining, type Step, schemaAfter, type TableStep } from './steps.ts';
+
+/** A batch on its way. Its columns are its own, so steps change them in place. */
+interface Travelling extends Batch {
+  readonly columns: Map<string, Column>;
+}
+
+interface Trip {
+  readonly outcome: Outcome;
+  readonly firstRow?: number;
+}
+
+type Action = (batch: Travelling, trip: Trip) => Travelling | Promise<Travelling>;
+
+const own = (batch: Batch): Travelling => ({ ...batch, columns: new Map(batch.columns) });
+const withTitle = (error: FeatmillError, record: Step['record']): Error => error.at(titleOf(record));
+
+function withLine(error: unknown, batch: Batch): unknown {
+  return error instanceof RowError ? new LineError(lineOf(batch, error.row), error.message, error.hint) : error;
+}
+
+async function measuring(step: ColumnsStep, index: number, job: Job): Promise<Action> {
+  const plan = await step.stage.fit?.(step.context, job.carries.get(index));
+  if (!plan || 'state' in plan) throw new TypeError(`${titleOf(step.record)} has nothing to measure`);
+  return (batch, { outcome, firstRow }) => {
+    const inputs = step.connection.inlets.map((inlet) => inlet.read(batch));
+    const label = step.label?.read(batch) as NumberColumn | undefined;
+    outcome.parts.set(index, plan.statistic.measure(inputs, new Rows(batch.length, batch.origins, firstRow), label));
+    return batch;
+  };
+}
+
+async function transforming(step: ColumnsStep, index: number, job: Job, drops: readonly string[]): Promise<Action> {
+  const transform = await step.stage.transform(step.context, step.record.state);
+  const { inlets, outputs, outlet } = step.connection;
+  return (batch, { outcome, firstRow }) => {
+    const rows = new Rows(batch.length, batch.origins, firstRow, job.trained.has(index));
+    const inputs = inlets.map((inlet) => inlet.read(batch));
+    const results = transform(inputs, rows);
+    for (const [position, column] of (outlet ? outlet.columns(results, inputs) : results).entries()) {
+      // A stage may build its result on an input, whose spelling in the file is then no longer true of it.
+      batch.columns.set(outputs[position], column.raw ? { ...column, raw: undefined } : column);
+    }
+    for (const name of drops) batch.columns.delete(name);
+    const remaining = rows.skipped ? own(takeRows(batch, unmarkedRows(rows.skipped))) : batch;
+    outcome.tallies.set(index, { skipped: batch.length - remaining.length, unseen: rows.unseen });
+    return remaining;
+  };
+}
+
+async function remaking({ plan }: TableStep, { step: index, wanted = new Set() }: Move): Promise<Action> {
+  if (!('eachBatch' in plan.run)) throw new TypeError('a step of the whole table cannot run batch by batch');
+  const remake = await plan.run.eachBatch(wanted);
+  return async (batch, { outcome }) => {
+    const result = await remake(batch);
+    outcome.tallies.set(index, { skipped: Math.max(0, batch.length - result.length), unseen: 0 });
+    return own(result);
+  };
+}
+
+function actionOf(step: Step, move: Move, job: Job): Promise<Action> {
+  if (step.kind === 'table') return remaking(step, move);
+  return move.measures ? measuring(step, move.step, job) : transforming(step, move.step, job, move.drops);
+}
+
+async function travelling({ needs, moves }: Route, steps: Step[], job: Job): Promise<Action> {
+  const actions: Action[] = [];
+  for (const move of moves) {
+    actions.push(await explaining(steps[move.step].record, withTitle, () => actionOf(steps[move.step], move, job)));
+  }
+  return async (start, trip) => {
+    let batch: Travelling = { ...start, columns: new Map([...start.columns].filter(([name]) => needs.has(name))) };
+    for (let at = 0; at < actions.length && batch.length > 0; at++) {
+      try {
+        batch = await actions[at](batch, trip);
+      } catch (error) {
+        const placed = withLine(error, batch);
+        throw placed instanceof FeatmillError ? withTitle(placed, steps[moves[at].step].record) : placed;
+      }
+    }
+    return batch;
+  };
+}
+
+function sliced(batch: Batch, mostRows: number): Uint8Array[] {
+  const slices: Uint8Array[] = [];
+  const size = Math.ceil(batch.length / Math.ceil(batch.length / mostRows));
+  for (let start = 0; start < batch.length; start += size) {
+    slices.push(packBatch(takeRows(batch, rowRange(start, Math.min(batch.length, start + size)))));
+  }
+  return slices;
+}
+
+async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome>> {
+  const { decoding, sink } = job;
+  const steps = await bindSteps(job.records, job.schema, withTitle);
+  const reader = decoding && (await READERS[decoding.format]());
+  const decode = decoding && (await reader?.decoder(decoding.layout, decoding.fields, decoding.verbatim));
+  const travelKept = job.keptRoute && (await travelling(job.keptRoute, steps, job));
+  const travel = await travelling(job.route, steps, job);
+  const encode = sink.kind === 'encode' ? await encoderFor(schemaAfter(steps, job.schema), sink.target) : undefined;
+
+  async function arrive({ chunk, block }: Task, trip: Trip): Promise<Travelling> {
+    if (!chunk || !decode) return own(unpackBatch(block as Uint8Array));
+    const { batch: decoded, lineCount } = await decode(chunk);
+    Object.assign(trip.outcome, { rowsIn: decoded.length, lineCount });
+    if (!travelKept) return own(decoded);
+    const batch = await travelKept(own(decoded), trip);
+    if (batch.length === 0) return batch;
+    for (const name of job.keptAsCodes ?? []) batch.columns.set(name, asCoded(batch.columns.get(name) as Column));
+    trip.outcome.kept = packBatch(batch);
+    return batch;
+  }
+
+  return async (task) => {
+    const outcome: Outcome = { rowsIn: 0, lineCount: 0, rowsOut: 0, tallies: new Map(), parts: new Map() };
+    const trip = { outcome, firstRow: task.firstRow };
+    const start = await arrive(task, trip);
+    if (start.length > job.mostRows) return { ...outcome, slices: sliced(start, job.mostRows) };
+    const batch = await travel(start, trip);
+    outcome.rowsOut = batch.length;
+    if (batch.length === 0) return outcome;
+    if (sink.kind === 'pack') outcome.packed = packBatch(batch);
+    try {
+      outcome.encoded = await encode?.(batch);
+    } catch (error) {
+      throw withLine(error, batch);
+    }
+    return outcome;
+  };
+}
+
+/** Never throws: a failure is an answer too, so that it can wait for its turn. */
+export function executorFor(job: Job): (task: Task) => Promise<Answer> {
+  let prepared: ReturnType<typeof prepare> | undefined;
+  return async (task) => {
+    try {
+      prepared ??= prepare(job);
+      return { outcome: await (await prepared)(task) };
+    } catch (error) {
+      return { failure: failureOf(error) };
+    }
+  };
+}

@@ -1,0 +1,122 @@
+// The input of a run: its files, and its columns as they are to be read.
+import { Misfit, UsageError } from '../../errors.ts';
+import type { Chunk, InputFormat, ReadOptions, Source } from '../../formats/format.ts';
+import { type OpenedFile, openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
+import { formatOfPath, READERS } from '../../formats/registry.ts';
+import { type DataType, type Field, findField, type Schema } from '../../table/schema.ts';
+import { withMemory } from '../model/remembered.ts';
+import type { RememberedInput } from '../recipe.ts';
+import type { InputSettings } from '../spec/settings.ts';
+import type { Environment } from './environment.ts';
+
+export interface InputRequest {
+  readonly paths: readonly string[];
+  readonly settings: InputSettings;
+  readonly remembered?: RememberedInput;
+  /** Rows go out as they come, so a pipe is not kept for a second reading. */
+  readonly streams?: boolean;
+}
+
+function formatOfFiles(files: readonly OpenedFile[]): InputFormat {
+  const named = files.filter(({ name }) => formatOfPath(name));
+  const [first] = named;
+  const other = named.find(({ name }) => formatOfPath(name) !== formatOfPath(first.name));
+  if (other) throw new UsageError(`${other.name} is of another format than ${first.name}`, 'give inputs of one format');
+  return (first && formatOfPath(first.name)) ?? 'csv';
+}
+
+function readOptions({ settings, remembered }: InputRequest): ReadOptions {
+  const used = remembered?.columns.filter((column) => !column.assumed) ?? [];
+  return {
+    ...settings,
+    types: settings.types ?? new Map(),
+    remembered: new Map(used.map(({ name, type }) => [name, type])),
+    nulls: [...new Set([...(remembered?.nulls ?? []), ...(settings.null ?? [])])],
+    header: settings.header ?? remembered?.header,
+    indexBase: settings.indexBase ?? remembered?.indexBase,
+    numFeatures: settings.numFeatures ?? remembered?.numFeatures,
+  };
+}
+
+export class Input {
+  schema: Schema = [];
+
+  private constructor(
+    readonly format: InputFormat,
+    readonly files: readonly OpenedFile[],
+    readonly options: ReadOptions,
+    private readonly remembered: RememberedInput | undefined,
+    public source: Source,
+  ) {
+    this.adopt(source);
+  }
+
+  static async open(request: InputRequest, environment: Environment): Promise<Input> {
+    const paths = request.paths.length > 0 ? request.paths : [STANDARD_STREAM];
+    const files = openInputFiles(paths, request.streams ?? false);
+    const format = request.settings.format ?? formatOfFiles(files);
+    // The workers start up while the head of the input is read.
+    environment.pool.expect(files.reduce((sum, file) => sum + (file.size ?? 0), 0));
+    const options = readOptions(request);
+    const source = await (await READERS[format]()).open(files, options, (message) => environment.warn(message));
+    return new Input(format, files, options, request.remembered, source);
+  }
+
+  /** The types rest on the head of the input, and the rest of it can still be consulted. */
+  get isProvisional(): boolean {
+    return this.source.survey !== undefined;
+  }
+
+  async survey(): Promise<void> {
+    if (this.source.survey) this.adopt(await this.source.survey());
+  }
+
+  /** Does the work, and does it again with types from the whole input if those from its head prove wrong. */
+  async withRightTypes<T>(work: () => Promise<T>, canUndo: () => boolean = () => true): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof Misfit && this.isProvisional && canUndo())) throw error;
+      await this.survey();
+      return work();
+    }
+  }
+
+  /** Returns false if the column is not one whose type was inferred. */
+  retype(name: string, type: DataType): boolean {
+    const field = findField(this.schema, name);
+    if (!field?.source?.inferred) return false;
+    const source = { format: field.source.format, empty: field.source.empty };
+    this.schema = this.schema.map((other) => (other === field ? { name: field.name, type, source } : other));
+    return true;
+  }
+
+  chunks(eager: boolean): AsyncIterable<Chunk> {
+    if (!this.isProvisional) for (const file of this.files) file.lastRead();
+    return this.source.chunks(eager);
+  }
+
+  /** `line` counts from the first row of the file. */
+  placeOf(file: number, line?: number): string {
+    const { name } = this.files[file];
+    if (line === undefined) return name;
+    const number = (this.source.linesBefore?.[file] ?? 0) + line + 1;
+    return this.source.unit === 'line' ? `${name}:${number}` : `${name}: row ${number}`;
+  }
+
+  /** A column that has shown no value can be checked for a first one only while the run can still start again. */
+  fieldToDecode(field: Field, isCarried: boolean): Field {
+    const empty = this.isProvisional && field.source?.empty;
+    return { ...field, source: field.source && { ...field.source, empty, carried: isCarried } };
+  }
+
+  private adopt(source: Source): void {
+    const used = this.remembered?.columns.filter((column) => !column.assumed) ?? [];
+    const memories = new Map(used.map((column) => [findField(source.schema, column.name), column]));
+    this.source = source;
+    this.schema = source.schema.map((field) => {
+      const memory = memories.get(field);
+      return memory ? withMemory(field, memory) : field;
+    });
+  }
+}

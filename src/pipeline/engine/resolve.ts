@@ -1,0 +1,65 @@
+// Turns the stages of a spec, with their shorthands, into steps that name their columns plainly.
+import { paramsShape } from '../../stages/kit/params.ts';
+import { oneOrSeveral } from '../../stages/kit/wiring.ts';
+import { requireStage } from '../../stages/registry.ts';
+import { requireField, type Schema } from '../../table/schema.ts';
+import type { StageRecord } from '../recipe.ts';
+import { bindStep, type Explain, explaining, type Step, schemaAfter } from './steps.ts';
+
+interface ColumnGroup {
+  readonly isText: boolean;
+  readonly inputCols: string[];
+  readonly outputCols: string[];
+}
+
+/** Neighbours of one kind stay together, so that the outputs keep the order of the inputs. */
+function groupByKind({ params }: StageRecord, schema: Schema): ColumnGroup[] {
+  const inputs = oneOrSeveral(params, 'inputCol', 'inputCols').names ?? [];
+  const outputs = oneOrSeveral(params, 'outputCol', 'outputCols').names ?? inputs;
+  const groups: ColumnGroup[] = [];
+  for (const [position, name] of inputs.entries()) {
+    const isText = requireField(schema, name).type === 'string';
+    if (groups.at(-1)?.isText !== isText) groups.push({ isText, inputCols: [], outputCols: [] });
+    groups.at(-1)?.inputCols.push(name);
+    groups.at(-1)?.outputCols.push(outputs[position]);
+  }
+  return groups;
+}
+
+/** Text is indexed into the output column, which the stage then replaces, so that no extra column is left. */
+function withTextIndexed(record: StageRecord, schema: Schema): StageRecord[] {
+  const groups = groupByKind(record, schema);
+  if (!groups.some((group) => group.isText)) return [record];
+  return groups.flatMap(({ isText, inputCols, outputCols }) => {
+    const params = { ...record.params, inputCol: undefined, outputCol: undefined, inputCols, outputCols };
+    if (!isText) return [{ ...record, params }];
+    const { handleInvalid } = record.params;
+    const indexer = requireStage('StringIndexer');
+    const indexing = paramsShape(indexer.params).read({ inputCols, outputCols, handleInvalid }, []);
+    // The indexer already has a category for unseen labels, so a one-hot vector needs no second slot for them.
+    const remaining = record.type === 'OneHotEncoder' ? 'error' : handleInvalid;
+    return [
+      { type: indexer.name, params: indexing, number: record.number },
+      { ...record, params: { ...params, inputCols: outputCols, handleInvalid: remaining } },
+    ];
+  });
+}
+
+function resolve(record: StageRecord, schema: Schema): StageRecord[] {
+  const stage = requireStage(record.type);
+  if (stage.kind === 'table') return [record];
+  const frozen = { ...record, params: stage.wiring.freeze(record.params, schema) };
+  return stage.wiring.indexesText ? withTextIndexed(frozen, schema) : [frozen];
+}
+
+export async function resolveSteps(records: readonly StageRecord[], input: Schema, explain: Explain): Promise<Step[]> {
+  const steps: Step[] = [];
+  for (const written of records) {
+    await explaining(written, explain, async () => {
+      for (const record of resolve(written, schemaAfter(steps, input))) {
+        steps.push(await bindStep(record, schemaAfter(steps, input)));
+      }
+    });
+  }
+  return steps;
+}

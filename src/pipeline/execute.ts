@@ -1,0 +1,124 @@
+// The jobs of `fit`, `transform` and `pipeline run`, from opening the input to putting the results in place.
+import { UsageError } from '../errors.ts';
+import type { Encoded } from '../formats/format.ts';
+import type { OutputFile } from '../formats/io/output-file.ts';
+import { namesOf, type Schema } from '../table/schema.ts';
+import { couldMisfit, type Purpose } from './engine/decoding.ts';
+import type { Environment } from './engine/environment.ts';
+import { Input } from './engine/input.ts';
+import { Run } from './engine/run.ts';
+import { modelOf } from './model/from-run.ts';
+import { modelText } from './model/model-file.ts';
+import type { Destination } from './output/destination.ts';
+import type { Target } from './output/encoding.ts';
+import { chooseColumns, layOut } from './output/layout.ts';
+import { type Recipe, titleOf } from './recipe.ts';
+import type { InputSettings } from './spec/settings.ts';
+
+export interface Order {
+  readonly recipe: Recipe;
+  readonly inputPaths: readonly string[];
+  readonly input: InputSettings;
+  readonly mayFit: boolean;
+  readonly destination?: Destination;
+  readonly modelFile?: OutputFile;
+}
+
+export interface Report {
+  /** Absent if no stage needed to see the rows. */
+  readonly rowsIn?: number;
+  readonly rowsOut?: number;
+  readonly stages: { stage: number; type: string; skipped: number; unseen: number }[];
+}
+
+/** Past this, reading the input twice before the first row goes out would keep a pipe waiting too long. */
+const MOST_SURVEYED_AHEAD = 2 ** 30;
+
+export function purposeOf(schema: Schema, { format, settings }: Target, { locateOutput }: Recipe): Purpose {
+  try {
+    const wanted = new Set(namesOf(chooseColumns(schema, format, settings)));
+    return { wanted, format, reshapesVectors: settings.expand !== undefined || settings.vectors !== undefined };
+  } catch (error) {
+    throw error instanceof UsageError ? error.at(locateOutput?.(error.path) ?? 'output') : error;
+  }
+}
+
+/** The values that the writer makes of each row, counting the zeros that it must spell out. */
+function widthWritten(schema: Schema, { format, settings }: Target): number {
+  const isDense = settings.vectors === 'dense' || settings.vectors === 'list';
+  const { fields } = layOut(schema, format, settings);
+  if (!isDense && !settings.expand) return 0;
+  return fields.reduce((sum, field) => sum + (isDense ? (field.size ?? 1) : 1), 0);
+}
+
+async function transformInto(destination: Destination, target: Target, run: Run, purpose: Purpose): Promise<number> {
+  const eager = destination.file.isStream && target.format !== 'parquet';
+  const results = run.deliver(purpose, {
+    sink: { kind: 'encode', target },
+    eager,
+    sinkWidth: widthWritten(run.schema, target),
+  });
+  let rows = 0;
+  async function* pieces(): AsyncGenerator<Encoded> {
+    for await (const { outcome } of results) {
+      rows += outcome.rowsOut;
+      if (outcome.encoded) yield outcome.encoded;
+    }
+  }
+  await destination.write(run.schema, target, pieces());
+  return rows;
+}
+
+function reportOf(run: Run, rowsOut: number | undefined): Report {
+  const stages = run.steps.map(({ record }, index) => {
+    return { stage: record.number, type: record.type, skipped: 0, unseen: 0, ...run.tallies.get(index) };
+  });
+  return { rowsIn: run.rowsIn, rowsOut, stages };
+}
+
+async function attempt(order: Order, input: Input, environment: Environment): Promise<Report> {
+  const { recipe, destination, modelFile } = order;
+  const run = await Run.open(recipe, input, environment);
+  const target = destination?.targetFor(input.format);
+  const purpose = target && purposeOf(run.schema, target, recipe);
+  if (run.unfitted && !order.mayFit) {
+    const hint = 'make a model with featmill fit and apply that, or do both with featmill pipeline run';
+    throw new UsageError(`${titleOf(run.unfitted)} must be fitted before it can transform`, hint);
+  }
+  // A stream cannot be mended, and a model must not remember a guess, so then the types are made sure of first.
+  const readsOnce = !run.unfitted && (destination ? destination.file.isStream : true);
+  const isWorthIt = !destination || (input.source.weight ?? 0) < MOST_SURVEYED_AHEAD;
+  if (
+    readsOnce &&
+    isWorthIt &&
+    input.isProvisional &&
+    couldMisfit(run.decodingFor(purpose ?? { wanted: new Set(namesOf(run.schema)) }))
+  ) {
+    await input.survey();
+    return attempt(order, input, environment);
+  }
+  try {
+    await run.fit(purpose);
+    const rowsOut = destination && target && purpose && (await transformInto(destination, target, run, purpose));
+    await modelFile?.write(Buffer.from(modelText(modelOf(run))));
+    return reportOf(run, rowsOut);
+  } finally {
+    run.close();
+  }
+}
+
+/** Both files are whole before either replaces an older one. */
+export async function execute(order: Order, environment: Environment): Promise<Report> {
+  const { recipe, destination, modelFile } = order;
+  const streams = !order.mayFit && destination?.file.isStream;
+  const request = { paths: order.inputPaths, settings: order.input, remembered: recipe.input, streams };
+  const input = await Input.open(request, environment);
+  const undo = (): boolean => {
+    destination?.file.discard();
+    return !destination?.file.hasWritten;
+  };
+  const report = await input.withRightTypes(() => attempt(order, input, environment), undo);
+  await destination?.file.commit();
+  await modelFile?.commit();
+  return report;
+}

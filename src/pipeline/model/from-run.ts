@@ -1,0 +1,35 @@
+import type { Run } from '../engine/run.ts';
+import { readsOf } from '../engine/steps.ts';
+import type { Model } from '../recipe.ts';
+import { rememberColumn } from './remembered.ts';
+
+/** The input columns that some stage works on, rather than a column of that name that an earlier stage made. */
+function usedColumns({ steps }: Run): Set<string> {
+  const made = new Set<string>();
+  const used = new Set<string>();
+  for (const step of steps) {
+    for (const name of readsOf(step)) {
+      if (!made.has(name)) used.add(name);
+    }
+    for (const { name } of step.made) made.add(name);
+  }
+  return used;
+}
+
+/** The run must be fitted. */
+export function modelOf(run: Run): Model {
+  const { schema, options, source } = run.input;
+  const used = usedColumns(run);
+  // A statement may say `*`, so it can only be checked against all the columns.
+  const listsAll = run.steps.some((step) => step.kind === 'table');
+  const listed = schema.filter(({ name }) => listsAll || used.has(name));
+  return {
+    input: {
+      columns: listed.map((field) => rememberColumn(field, used.has(field.name))),
+      nulls: options.nulls.length > 0 ? [...options.nulls] : undefined,
+      header: options.header === false ? false : undefined,
+      ...source.settled,
+    },
+    stages: run.steps.map(({ record }) => record),
+  };
+}

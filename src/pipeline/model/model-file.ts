@@ -1,0 +1,86 @@
+// The model as a JSON file. docs/models.md describes it.
+import { FeatmillError, UsageError } from '../../errors.ts';
+import { anything, int, isMapping, type Json, list, mismatch, object, pathText, text } from '../../shapes.ts';
+import { paramsShape } from '../../stages/kit/params.ts';
+import type { Stage } from '../../stages/kit/stage.ts';
+import { requireStage } from '../../stages/registry.ts';
+import { bindSteps } from '../engine/steps.ts';
+import type { Model, StageRecord } from '../recipe.ts';
+import { jsonText } from './json-text.ts';
+import { rememberedInput, rememberedSchema } from './remembered.ts';
+
+export const FORMAT_VERSION = 1;
+
+const savedStage = object({ type: text, params: anything, state: anything });
+const savedModel = object({ formatVersion: anything, input: rememberedInput, stages: list(savedStage) });
+
+function stateShape(stage: Stage): Extract<Stage, { kind: 'columns' }>['state'] {
+  return stage.kind === 'columns' ? stage.state : undefined;
+}
+
+export function stageJson({ type, params, state }: StageRecord): { type: string; params: Json; state?: Json } {
+  const stage = requireStage(type);
+  return { type, params: paramsShape(stage.params).write(params), state: stateShape(stage)?.write(state) };
+}
+
+export function modelText({ input, stages }: Model): string {
+  return jsonText({
+    formatVersion: FORMAT_VERSION,
+    input: rememberedInput.write(input),
+    stages: stages.map(stageJson),
+  });
+}
+
+export function looksLikeModel(text: string): boolean {
+  return /^\s*\{/.test(text) && /"(formatVersion|params)"\s*:/.test(text);
+}
+
+function readSavedStage(saved: { type: string; params?: unknown; state?: unknown }, index: number): StageRecord {
+  const path = ['stages', index];
+  const within = <T>(key: string, work: () => T): T => {
+    try {
+      return work();
+    } catch (error) {
+      throw error instanceof UsageError ? error.at(pathText([...path, key])) : error;
+    }
+  };
+  const stage = within('type', () => requireStage(saved.type));
+  const params = paramsShape(stage.params).read(saved.params, [...path, 'params']);
+  within('params', () => stage.check?.(params));
+  const shape = stateShape(stage);
+  if (!shape && saved.state !== undefined) throw mismatch('absent', saved.state, [...path, 'state']);
+  return { type: stage.name, params, state: shape?.read(saved.state, [...path, 'state']), number: index + 1 };
+}
+
+function parseJson(source: string): unknown {
+  try {
+    return JSON.parse(source);
+  } catch (error) {
+    throw new UsageError(`this is not a whole model, as its JSON is broken: ${(error as Error).message}`);
+  }
+}
+
+function requireKnownVersion(value: unknown): void {
+  if (!isMapping(value) || value.formatVersion === undefined) {
+    throw new UsageError('this is not a model, as it has no formatVersion', 'make one with featmill fit');
+  }
+  const version = int({ min: 1 }).read(value.formatVersion, ['formatVersion']);
+  if (version <= FORMAT_VERSION) return;
+  const message = `the model has formatVersion ${version}, which is newer than the ${FORMAT_VERSION} that this featmill reads`;
+  throw new UsageError(message, 'upgrade featmill');
+}
+
+/** Checks each part, and then that the stages fit each other and the input that the model remembers. */
+export async function parseModel(source: string, name: string): Promise<Model> {
+  try {
+    const value = parseJson(source);
+    requireKnownVersion(value);
+    const { input, stages: saved } = savedModel.read(value, []);
+    const stages = saved.map(readSavedStage);
+    await bindSteps(stages, rememberedSchema(input), (error, { number }) => error.at(pathText(['stages', number - 1])));
+    return { input, stages };
+  } catch (error) {
+    if (!(error instanceof FeatmillError)) throw error;
+    throw new UsageError(error.message, error.hint ?? 'restore the file, or fit the model again').at(name);
+  }
+}

@@ -1,0 +1,22 @@
+// From a batch to the bytes that stand for it in the output. This runs on any thread.
+import type { Encoder, OutputFormat } from '../../formats/format.ts';
+import { gzipMember } from '../../formats/io/gzip.ts';
+import { WRITERS } from '../../formats/registry.ts';
+import type { Schema } from '../../table/schema.ts';
+import type { OutputSettings } from '../spec/settings.ts';
+import { layOut } from './layout.ts';
+
+export interface Target {
+  readonly format: OutputFormat;
+  readonly settings: OutputSettings;
+  readonly isGzipped: boolean;
+}
+
+export async function encoderFor(schema: Schema, { format, settings, isGzipped }: Target): Promise<Encoder> {
+  const { fields, arrange } = layOut(schema, format, settings);
+  const encode = await (await WRITERS[format]()).encoder(fields, settings);
+  return async (batch) => {
+    const encoded = await encode(arrange(batch));
+    return isGzipped ? { ...encoded, bytes: await gzipMember(encoded.bytes) } : encoded;
+  };
+}

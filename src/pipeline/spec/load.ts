@@ -1,0 +1,52 @@
+import { FeatmillError, UsageError } from '../../errors.ts';
+import { readHead } from '../../formats/cells/text-file.ts';
+import { asUtf8, detectEncoding } from '../../formats/io/encodings.ts';
+import { openInputFiles } from '../../formats/io/input-files.ts';
+import { decodeUtf8 } from '../../table/text.ts';
+import { looksLikeModel, parseModel } from '../model/model-file.ts';
+import type { Model } from '../recipe.ts';
+import type { Spec } from './spec.ts';
+
+/** The longest string that the runtime can hold is a little longer. */
+const LONGEST_FILE = 500 * 2 ** 20;
+
+async function readText(path: string): Promise<string> {
+  try {
+    const [file, ...others] = openInputFiles([path], false);
+    if (others.length > 0 || (file.name !== path && path !== '-')) {
+      throw new UsageError(
+        `${path}: this is a folder`,
+        'name a spec or a model; featmill spark import reads what Spark saved',
+      );
+    }
+    const { bytes, isWhole } = await readHead(file.blocks(), LONGEST_FILE);
+    if (!isWhole)
+      throw new UsageError(
+        'the file is too large for a spec or a model',
+        'name the spec or model first, then the data',
+      );
+    const encoding = detectEncoding(bytes, true, undefined);
+    const text = await readHead(asUtf8(file.blocks(), encoding), Number.POSITIVE_INFINITY);
+    return decodeUtf8(text.bytes);
+  } catch (error) {
+    if (!(error instanceof FeatmillError)) throw error;
+    const refusal = new UsageError(error.message, error.hint);
+    throw error.message.startsWith(path) ? refusal : refusal.at(path);
+  }
+}
+
+export async function loadModel(path: string): Promise<Model> {
+  return parseModel(await readText(path), path);
+}
+
+export function specOfModel(model: Model): Spec {
+  return { recipe: model, inputPaths: [], input: {}, output: {} };
+}
+
+/** Tells the two apart by their content. */
+export async function loadSpecOrModel(path: string): Promise<Spec> {
+  const text = await readText(path);
+  if (looksLikeModel(text)) return specOfModel(await parseModel(text, path));
+  const { parseSpec } = await import('./spec.ts');
+  return parseSpec(text, path);
+}

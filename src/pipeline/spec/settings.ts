@@ -1,0 +1,101 @@
+// How input is read and output written. Each setting is both a flag and a key of the spec.
+import { UsageError } from '../../errors.ts';
+import { INPUT_FORMATS, OUTPUT_FORMATS } from '../../formats/format.ts';
+import { LIMITS } from '../../limits.ts';
+import {
+  boolean,
+  checked,
+  int,
+  isMapping,
+  mapping,
+  mismatch,
+  oneOf,
+  oneOrMore,
+  type Shape,
+  text,
+} from '../../shapes.ts';
+import { optional, type ParamsOf } from '../../stages/kit/params.ts';
+import { type DataType, parseType } from '../../table/schema.ts';
+
+export const typeName: Shape<DataType> = {
+  ...text,
+  label: 'a type',
+  read(value, path) {
+    const spelling = text.read(value, path);
+    try {
+      return parseType(spelling);
+    } catch (error) {
+      throw new UsageError((error as UsageError).message, (error as UsageError).hint, path);
+    }
+  },
+};
+
+const typesByName = mapping(typeName);
+
+/** A mapping, or pairs as the flag has them. A name may itself hold a comma. */
+const types: Shape<Map<string, DataType>> = {
+  ...typesByName,
+  flag: 'word',
+  jsonSchema: { anyOf: [typesByName.jsonSchema, { type: 'string' }] },
+  read(value, path) {
+    if (isMapping(value)) return typesByName.read(value, path);
+    const written = oneOrMore(text).read(value, path).join(',');
+    const pairs = [...written.matchAll(/(.+?)=([^=,]+)(?:,|$)/gsy)];
+    if (pairs.map(([pair]) => pair).join('') !== written)
+      throw mismatch('pairs such as a=double,b=string', value, path);
+    return new Map(pairs.map(([, name, type]) => [name.trim(), typeName.read(type, path)]));
+  },
+};
+
+const NAMED_DELIMITERS = new Map([
+  ['tab', '\t'],
+  ['\\t', '\t'],
+  ['space', ' '],
+]);
+
+const delimiter: Shape<string> = checked(
+  { ...text, read: (value, path) => NAMED_DELIMITERS.get(text.read(value, path)) ?? text.read(value, path) },
+  (mark) =>
+    /^[^"\r\n\0\u0080-\uffff]$/.test(mark) ? undefined : 'must be one ASCII character, or tab, but not a quote',
+);
+
+const indexBase = int({ min: 0, max: 1 });
+
+export const INPUT_SETTINGS = {
+  format: optional(oneOf(...INPUT_FORMATS), 'The format of the input, if its extension does not say.'),
+  types: optional(types, 'Types in place of the inferred ones, as in a=double,b=string.'),
+  null: optional({ ...oneOrMore(text), flag: 'word' }, 'One more spelling of "missing". It can be given again.'),
+  delimiter: optional(delimiter, 'The character between cells, or tab.'),
+  encoding: optional(text, 'The encoding of the text, such as windows-1252.'),
+  header: optional(boolean, 'Whether the first line names the columns. If not, they are _c0, _c1 and so on.'),
+  decimal: optional(oneOf('point', 'comma'), 'The decimal mark, which settles what 1,234 means.'),
+  dateOrder: optional(oneOf('dmy', 'mdy'), 'The order that settles what 03/04/2024 means.'),
+  escape: optional(oneOf('double', 'backslash', 'none'), 'How a quote is written inside quotes; none for no quoting.'),
+  indexBase: optional(indexBase, "The number of LibSVM's first slot, 0 or 1."),
+  numFeatures: optional(int({ min: 1, max: LIMITS.vectorSize }), "The size of LibSVM's vectors."),
+};
+
+export const OUTPUT_SETTINGS = {
+  format: optional(oneOf(...OUTPUT_FORMATS), 'The format of the output, if its extension does not say.'),
+  select: optional(oneOrMore(text), 'The columns to write, in order: names, patterns or kinds.'),
+  expand: optional(oneOrMore(text), 'Write this vector as one named column per slot.'),
+  vectors: optional(oneOf('dense', 'sparse', 'list'), 'How vectors are written. list is a plain Parquet list.'),
+  safeNames: optional(boolean, 'Keep column names to letters, digits and _, for LightGBM and XGBoost.'),
+  spreadsheetSafe: optional(boolean, 'Put an apostrophe before CSV text that a spreadsheet would run as a formula.'),
+  delimiter: optional(delimiter, 'The character between the cells of the output.'),
+  header: optional(boolean, 'Whether CSV output has a header.'),
+  indexBase: optional(indexBase, 'The number of the first slot in LibSVM output, 0 or 1.'),
+};
+
+export type InputSettings = Partial<ParamsOf<typeof INPUT_SETTINGS>>;
+export type OutputSettings = Partial<ParamsOf<typeof OUTPUT_SETTINGS>>;
+
+/** The later settings win, but types and spellings of "missing" add up. */
+export function mergeInputSettings(earlier: InputSettings, later: InputSettings): InputSettings {
+  return {
+    ...earlier,
+    ...later,
+    types: new Map([...(earlier.types ?? []), ...(later.types ?? [])]),
+    null: [...new Set([...(earlier.null ?? []), ...(later.null ?? [])])],
+  };
+}

@@ -1,0 +1,94 @@
+import { dirname, isAbsolute, join } from 'node:path';
+import { UsageError } from '../../errors.ts';
+import { STANDARD_STREAM } from '../../formats/io/input-files.ts';
+import {
+  anything,
+  boolean,
+  isMapping,
+  list,
+  maybe,
+  mismatch,
+  object,
+  oneOrMore,
+  type Path,
+  text,
+} from '../../shapes.ts';
+import { optional, type ParamSpecs, paramsShape } from '../../stages/kit/params.ts';
+import { requireStage } from '../../stages/registry.ts';
+import { type Recipe, type StageRecord, titleOf } from '../recipe.ts';
+import { INPUT_SETTINGS, type InputSettings, OUTPUT_SETTINGS, type OutputSettings } from './settings.ts';
+import { readStage } from './stage-record.ts';
+import { parseYaml } from './yaml.ts';
+
+export interface Spec {
+  readonly recipe: Recipe;
+  readonly inputPaths: readonly string[];
+  readonly input: InputSettings;
+  readonly outputPath?: string;
+  readonly output: OutputSettings;
+  readonly modelPath?: string;
+}
+
+export const INPUT_KEYS = {
+  path: optional(oneOrMore(text), 'A file, a folder, or a list of them.'),
+  ...INPUT_SETTINGS,
+};
+export const OUTPUT_KEYS = { path: optional(text, 'The file to write.'), ...OUTPUT_SETTINGS };
+
+const topLevel = object({ input: anything, stages: list(anything), model: maybe(text), output: anything });
+
+/** A key may be spelt as its flag is: `index-base`, `no-header`, `from`, `to`. */
+function settingEntry([key, value]: [string, unknown], keys: ParamSpecs, path: Path): [string, unknown] {
+  const name = key.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+  if (name === 'noHeader') return ['header', !boolean.read(value, [...path, key])];
+  if (name === (path[0] === 'input' ? 'from' : 'to')) return ['format', value];
+  return [Object.hasOwn(keys, name) ? name : key, value];
+}
+
+function readSection(value: unknown, keys: ParamSpecs, path: Path): Record<string, unknown> {
+  if (value === undefined) return {};
+  if (!isMapping(value)) return { path: keys.path.shape.read(value, path) };
+  const entries = Object.entries(value).map((entry) => settingEntry(entry, keys, path));
+  return paramsShape(keys).read(Object.fromEntries(entries), path);
+}
+
+function readSpecStage(value: unknown, index: number): StageRecord {
+  const path = ['stages', index];
+  if (!isMapping(value)) throw mismatch('a mapping with a type', value, path, 'write it as "- type: StandardScaler"');
+  const { type, ...params } = value;
+  const typeName = text.read(type, [...path, 'type']);
+  let title = `stage ${index + 1}`;
+  try {
+    const stage = requireStage(typeName);
+    title = titleOf({ type: stage.name, number: index + 1, params });
+    return readStage(stage, params, index + 1);
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    throw new UsageError(error.message, error.hint, [...path, ...error.path]).at(title);
+  }
+}
+
+/** Paths in the spec are relative to its folder. */
+export function parseSpec(source: string, specPath: string): Spec {
+  const { value, lineOf } = parseYaml(source, specPath);
+  const locate = (path: Path): string => `${specPath}:${lineOf(path)}`;
+  const folder = specPath.startsWith('/dev/') ? '.' : dirname(specPath);
+  const placed = (path: string): string => (isAbsolute(path) || path === STANDARD_STREAM ? path : join(folder, path));
+  try {
+    if (!isMapping(value))
+      throw new UsageError('this is not a spec', 'a spec is YAML with a list of stages under "stages:"');
+    const spec = topLevel.read(value, []);
+    const { path: inputPaths = [], ...input } = readSection(spec.input, INPUT_KEYS, ['input']);
+    const { path: outputPath, ...output } = readSection(spec.output, OUTPUT_KEYS, ['output']);
+    return {
+      recipe: { stages: spec.stages.map(readSpecStage), locate },
+      inputPaths: (inputPaths as string[]).map(placed),
+      input,
+      outputPath: outputPath === undefined ? undefined : placed(outputPath as string),
+      output,
+      modelPath: spec.model === undefined ? undefined : placed(spec.model),
+    };
+  } catch (error) {
+    throw error instanceof UsageError ? error.at(locate(error.path)) : error;
+  }
+}

@@ -1,0 +1,18 @@
+// The entry point of a worker thread. It answers tasks in the order in which they come.
+import { parentPort } from 'node:worker_threads';
+import { executorFor } from './engine/executor.ts';
+import { buffersOf, type Job, type Task } from './engine/job.ts';
+
+let execute: ReturnType<typeof executorFor>;
+let queue = Promise.resolve();
+
+async function answer({ job, task }: { job?: Job; task: Task }): Promise<void> {
+  if (job) execute = executorFor(job);
+  const result = await execute(task);
+  const { kept, packed, encoded, slices = [] } = 'outcome' in result ? result.outcome : {};
+  parentPort?.postMessage(result, buffersOf(kept, packed, encoded?.bytes, ...slices));
+}
+
+parentPort?.on('message', (message) => {
+  queue = queue.then(() => answer(message));
+});
