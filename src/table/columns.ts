@@ -99,7 +99,7 @@ export function firstNull(column: Column): number {
   return column.nulls ? column.nulls.indexOf(1) : -1;
 }
 
-export function countNulls({ nulls }: Column): number {
+export function countNulls({ nulls }: Pick<Column, 'nulls'>): number {
   let count = 0;
   if (nulls) for (let row = 0; row < nulls.length; row++) count += nulls[row];
   return count;

@@ -3,6 +3,7 @@ import { RowError } from '../../../errors.ts';
 import {
   asNumbers,
   type Column,
+  countNulls,
   firstNull,
   isNull,
   type ListColumn,
@@ -48,9 +49,7 @@ function offsetsOf({ depth, slotLevel, item }: ListNode, levels: LeafData, lengt
 
 function assembleLeaf(leaf: LeafNode, data: LeafData, length: number): Column {
   const nulls = nullsOf(leaf, data, length);
-  let valueCount = length;
-  if (nulls) for (let i = 0; i < length; i++) valueCount -= nulls[i];
-  check(valueCount === data.values.length, UNEVEN);
+  check(length - countNulls({ nulls }) === data.values.length, UNEVEN);
   return interpret(withNulls(data.values, nulls), leaf.meaning, leaf.type);
 }
 

@@ -1,11 +1,10 @@
 import type { CompressionCodec } from 'hyparquet';
-import type { Column } from '../../../table/columns.ts';
 import { check } from './damage.ts';
-import { joinArrays, joinStored } from './join.ts';
+import { joinArrays, joinStored, type Stored } from './join.ts';
 import type { LeafNode } from './nodes.ts';
 import type { OpenFile } from './open-file.ts';
 import { readPlain } from './page-values.ts';
-import { countLevel, DataPage, entryCount, PageDictionary, type PagePlace, readHeader } from './pages.ts';
+import { DataPage, entryCount, PageDictionary, type PagePlace, readHeader } from './pages.ts';
 
 /** Where one leaf of one row group is. */
 export interface ChunkPlace {
@@ -19,7 +18,7 @@ export interface ChunkPlace {
 export interface LeafData {
   readonly repetition: Uint8Array;
   readonly definition: Uint8Array;
-  readonly values: Column;
+  readonly values: Stored;
 }
 
 /** Moves forward through a leaf's pages and holds one at a time, so a row group of any size takes little memory. */
@@ -88,7 +87,7 @@ export class ChunkCursor {
   private consume(page: DataPage, end: number, pieces: LeafData[] | null): void {
     const { entry, value, leaf } = this;
     this.entry = end;
-    this.value += countLevel(page.definition, leaf.valueLevel, entry, end);
+    this.value += page.countValues(entry, end);
     if (!pieces || end === entry) return;
     pieces.push({
       repetition: page.repetition.subarray(entry, end),

@@ -1,6 +1,5 @@
 // Cuts and joins the values of pages, and makes room among them for nulls.
 import {
-  type CodedColumn,
   type Column,
   type LongColumn,
   longColumn,
@@ -10,6 +9,25 @@ import {
 } from '../../../table/columns.ts';
 import { take } from '../../../table/take.ts';
 import { asText, TextBuilder, textByteCount } from '../../../table/text.ts';
+
+/** Values that are still codes into a dictionary page. They are looked up last, as codes are cheaper to move. */
+export interface Indexed {
+  readonly kind: 'indexed';
+  readonly length: number;
+  readonly codes: Int32Array;
+  readonly entries: Column;
+  /** Only then can the codes be a table's. */
+  readonly isDistinctText: boolean;
+}
+
+export type Stored = Column | Indexed;
+
+function lookUp(values: Stored): Column {
+  if (values.kind !== 'indexed') return values;
+  const { length, codes, entries } = values;
+  if (!values.isDistinctText || entries.kind !== 'text') return take(entries, codes);
+  return { kind: 'coded', length, nulls: null, codes, dictionary: entries };
+}
 
 interface Settable<Self> {
   readonly length: number;
@@ -34,10 +52,16 @@ export function sliceStored(column: Column, start: number, end: number): Column 
   return textColumn(bytes, starts.subarray(start, end), ends.subarray(start, end));
 }
 
-/** There is at least one piece. Those that are coded share their dictionary. */
-export function joinStored(pieces: readonly Column[]): Column {
+/** There is at least one piece. Those that are indexed share their dictionary. */
+export function joinStored(stored: readonly Stored[]): Stored {
+  if (stored.length === 1) return stored[0];
+  if (stored.every((piece) => piece.kind === 'indexed')) {
+    const parts = stored.map((piece) => piece.codes);
+    const codes = joinArrays<Int32Array>(parts, Int32Array);
+    return { ...stored[0], length: codes.length, codes };
+  }
+  const pieces = stored.map(lookUp);
   const [first] = pieces;
-  if (pieces.length === 1) return first;
   if (first.kind === 'number') {
     const parts = pieces.map((piece) => (piece as NumberColumn).values);
     return numberColumn(joinArrays<Float64Array>(parts, Float64Array));
@@ -45,11 +69,6 @@ export function joinStored(pieces: readonly Column[]): Column {
   if (first.kind === 'long') {
     const parts = pieces.map((piece) => (piece as LongColumn).values);
     return longColumn(joinArrays<BigInt64Array>(parts, BigInt64Array));
-  }
-  if (first.kind === 'coded' && pieces.every((piece) => piece.kind === 'coded')) {
-    const parts = pieces.map((piece) => (piece as CodedColumn).codes);
-    const codes = joinArrays<Int32Array>(parts, Int32Array);
-    return { ...first, length: codes.length, codes };
   }
   const texts = pieces.map(asText);
   const byteCount = texts.reduce((sum, text) => sum + textByteCount(text), 0);
@@ -60,16 +79,26 @@ export function joinStored(pieces: readonly Column[]): Column {
   return builder.finish();
 }
 
-/** `values` has one for each row that is not null. */
-export function withNulls(values: Column, nulls: Uint8Array | null): Column {
-  if (!nulls) return values;
+/** For each row that is not null, its code or else its position among the values. */
+function sourcesOf(nulls: Uint8Array, codes: Int32Array | null): Int32Array {
   const sources = new Int32Array(nulls.length);
   for (let row = 0, next = 0; row < nulls.length; row++) {
-    if (nulls[row] === 0) sources[row] = next++;
+    if (nulls[row] === 1) continue;
+    sources[row] = codes ? codes[next] : next;
+    next++;
   }
-  const spread = take(values, sources);
-  for (let row = nulls.indexOf(1); row < nulls.length; row++) {
-    if (nulls[row] === 0) continue;
+  return sources;
+}
+
+/** `values` has one for each row that is not null. */
+export function withNulls(values: Stored, nulls: Uint8Array | null): Column {
+  if (!nulls) return lookUp(values);
+  const spread =
+    values.kind === 'indexed'
+      ? lookUp({ ...values, length: nulls.length, codes: sourcesOf(nulls, values.codes) })
+      : take(values, sourcesOf(nulls, null));
+  if (spread.kind === 'long') return { ...spread, nulls };
+  for (let row = nulls.indexOf(1); row >= 0; row = nulls.indexOf(1, row + 1)) {
     if (spread.kind === 'coded') spread.codes[row] = -1;
     else if (spread.kind === 'text') spread.ends[row] = spread.starts[row];
     else if (spread.kind === 'number') spread.values[row] = 0;

@@ -5,10 +5,10 @@ import { deltaBinaryUnpack, deltaByteArray } from 'hyparquet/src/delta.js';
 import { DataError } from '../../../errors.ts';
 import { type Column, longColumn, numberColumn, type TextColumn, textColumn } from '../../../table/columns.ts';
 import { columnFromValues } from '../../../table/values.ts';
-import { readRuns } from '../bit-runs.ts';
 import { check } from './damage.ts';
 import type { LeafNode } from './nodes.ts';
 import { viewOf } from './open-file.ts';
+import { readLevels } from './runs.ts';
 
 const TOO_SHORT = 'a page has fewer values than its header gives';
 
@@ -85,7 +85,7 @@ export function readValues(bytes: Uint8Array, count: number, encoding: Encoding,
   const reader = { view: viewOf(bytes), offset: 0 };
   if (encoding === 'BYTE_STREAM_SPLIT') return readPlain(joinByteStreams(bytes, count, byteWidth(leaf)), count, leaf);
   if (encoding === 'RLE' && physical === 'BOOLEAN') {
-    return numberColumn(new Float64Array(readRuns(bytes.subarray(4), 1, new Uint8Array(count))));
+    return numberColumn(new Float64Array(readLevels(bytes.subarray(4), count, 1)));
   }
   if (encoding === 'ALP') return numberColumn(new Float64Array(alpDecode(reader, count, physical) as Float64Array));
   if (encoding === 'DELTA_BINARY_PACKED' && (physical === 'INT32' || physical === 'INT64')) {
@@ -105,15 +105,4 @@ export function readValues(bytes: Uint8Array, count: number, encoding: Encoding,
     return columnFromValues(values, 'binary');
   }
   throw new DataError(`the encoding ${encoding} of ${physical} is not supported`, 'write the file with plain encoding');
-}
-
-export function readCodes(bytes: Uint8Array, count: number, dictionarySize: number): Int32Array {
-  const codes = new Int32Array(count);
-  if (count === 0) return codes;
-  check(bytes.length > 0, TOO_SHORT);
-  readRuns(bytes.subarray(1), bytes[0], codes);
-  for (let i = 0; i < count; i++) {
-    if (codes[i] >>> 0 >= dictionarySize) throw new RangeError('a value is not in the dictionary');
-  }
-  return codes;
 }

@@ -2,14 +2,14 @@ import type { CompressionCodec, Encoding, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import type { Column } from '../../../table/columns.ts';
 import { asCoded } from '../../../table/dictionary.ts';
-import { take } from '../../../table/take.ts';
-import { bitWidth, readRuns } from '../bit-runs.ts';
+import { asBuffer } from '../../../table/text.ts';
 import { decompress, verifyChecksum } from './codecs.ts';
 import { check } from './damage.ts';
-import { sliceStored } from './join.ts';
+import { type Indexed, type Stored, sliceStored } from './join.ts';
 import type { LeafNode } from './nodes.ts';
 import { type OpenFile, viewOf } from './open-file.ts';
-import { readCodes, readPlain, readValues } from './page-values.ts';
+import { readPlain, readValues } from './page-values.ts';
+import { readCodes, readLevels } from './runs.ts';
 
 /** A header has no stated length, and holds whole values where it has statistics. */
 const HEADER_GUESSES = [2 ** 10, 2 ** 16, 2 ** 26];
@@ -41,7 +41,6 @@ function storedBytes(file: OpenFile, { header, start }: PagePlace): Uint8Array {
 
 export class PageDictionary {
   private readonly entries: Column;
-  /** Only then can its codes be a table's. */
   private readonly isDistinctText: boolean;
 
   constructor(file: OpenFile, place: PagePlace, leaf: LeafNode, codec: CompressionCodec) {
@@ -57,16 +56,16 @@ export class PageDictionary {
     return this.entries.length;
   }
 
-  lookUp(codes: Int32Array): Column {
-    const { entries } = this;
-    if (!this.isDistinctText || entries.kind !== 'text') return take(entries, codes);
-    return { kind: 'coded', length: codes.length, nulls: null, codes, dictionary: entries };
+  valuesOf(codes: Int32Array): Indexed {
+    return { kind: 'indexed', length: codes.length, codes, entries: this.entries, isDistinctText: this.isDistinctText };
   }
 }
 
-export function countLevel(levels: Uint8Array, level: number, start: number, end: number): number {
-  let count = 0;
-  for (let i = start; i < end; i++) count += levels[i] === level ? 1 : 0;
+function countValues(definition: Uint8Array, valueLevel: number): number {
+  let count = definition.length;
+  // Most flat columns have no null, which the built-in search finds out far quicker than a loop.
+  if (valueLevel === 0 || (valueLevel === 1 && !asBuffer(definition).includes(0))) return count;
+  for (let i = 0; i < definition.length; i++) count -= definition[i] === valueLevel ? 0 : 1;
   return count;
 }
 
@@ -117,6 +116,7 @@ export class DataPage {
   readonly count: number;
   readonly repetition: Uint8Array;
   readonly definition: Uint8Array;
+  private readonly valueCount: number;
   private readonly sections: Sections;
   private decoded?: Column | Int32Array;
 
@@ -133,20 +133,28 @@ export class DataPage {
       ? firstKindSections(bytes, header, leaf, codec)
       : secondKindSections(bytes, header, codec);
     this.count = entryCount(place);
-    this.repetition = readRuns(this.sections.repetition, bitWidth(leaf.depth), new Uint8Array(this.count));
-    this.definition = readRuns(this.sections.definition, bitWidth(leaf.valueLevel), new Uint8Array(this.count));
+    this.repetition = readLevels(this.sections.repetition, this.count, leaf.depth);
+    this.definition = readLevels(this.sections.definition, this.count, leaf.valueLevel);
+    this.valueCount = countValues(this.definition, leaf.valueLevel);
+  }
+
+  /** How many of these entries have a value. */
+  countValues(start: number, end: number): number {
+    if (this.valueCount === this.count) return end - start;
+    if (end - start === this.count) return this.valueCount;
+    return countValues(this.definition.subarray(start, end), this.leaf.valueLevel);
   }
 
   /** The values from `start` up to `end`, counted without the nulls. */
-  values(start: number, end: number, dictionary: PageDictionary | undefined): Column {
+  values(start: number, end: number, dictionary: PageDictionary | undefined): Stored {
     this.decoded ??= this.decode(dictionary);
     if (!(this.decoded instanceof Int32Array)) return sliceStored(this.decoded, start, end);
-    return (dictionary as PageDictionary).lookUp(this.decoded.subarray(start, end));
+    return (dictionary as PageDictionary).valuesOf(this.decoded.subarray(start, end));
   }
 
   private decode(dictionary: PageDictionary | undefined): Column | Int32Array {
     const { values, encoding } = this.sections;
-    const count = countLevel(this.definition, this.leaf.valueLevel, 0, this.count);
+    const count = this.valueCount;
     if (!encoding?.endsWith('_DICTIONARY')) return readValues(values, count, encoding, this.leaf);
     check(dictionary, 'a dictionary is missing');
     return readCodes(values, count, dictionary.size);

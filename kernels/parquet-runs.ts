@@ -1,0 +1,50 @@
+// Reads Parquet's mix of repeated and bit-packed runs, which holds levels and dictionary codes.
+
+const CUT_SHORT: i64 = -1;
+
+function readRuns<Out>(start: usize, end: usize, width: u32, out: usize, count: usize): i64 {
+  const mask = ((<u64>1) << width) - 1;
+  const outEnd = out + count * sizeof<Out>();
+  let highest: u32 = 0;
+  let at = start;
+  let to = out;
+  while (to < outEnd) {
+    let header: u32 = 0;
+    for (let shift = 0, byte = 128; byte >= 128; shift += 7) {
+      if (at >= end) return CUT_SHORT;
+      byte = load<u8>(at++);
+      header |= (byte & 127) << shift;
+    }
+    const isPacked = (header & 1) === 1;
+    const runLength = <u64>(header >> 1) * (isPacked ? 8 : 1);
+    const wanted = <usize>min(runLength, <u64>((outEnd - to) / sizeof<Out>()));
+    const runEnd = to + wanted * sizeof<Out>();
+    const byteCount = ((isPacked ? <u64>wanted : 1) * width + 7) >> 3;
+    if (byteCount > <u64>(end - at)) return CUT_SHORT;
+    if (isPacked) {
+      for (let bit: u64 = 0; to < runEnd; to += sizeof<Out>(), bit += width) {
+        const value = <u32>((load<u64>(at + <usize>(bit >> 3)) >> (bit & 7)) & mask);
+        highest = max(highest, value);
+        store<Out>(to, <Out>value);
+      }
+    } else {
+      const value = <u32>(load<u64>(at) & mask);
+      if (wanted > 0) highest = max(highest, value);
+      if (sizeof<Out>() === 1) memory.fill(to, <u8>value, wanted);
+      else for (let next = to; next < runEnd; next += sizeof<Out>()) store<Out>(next, <Out>value);
+      to = runEnd;
+    }
+    at += <usize>byteCount;
+  }
+  return highest;
+}
+
+/** Writes `count` bytes to `out`. Returns the highest, or -1 if the runs end first. It loads 8 bytes past `end`. */
+export function readLevels(start: usize, end: usize, width: u32, out: usize, count: usize): f64 {
+  return <f64>readRuns<u8>(start, end, width, out, count);
+}
+
+/** As `readLevels`, for 32-bit values. */
+export function readCodes(start: usize, end: usize, width: u32, out: usize, count: usize): f64 {
+  return <f64>readRuns<u32>(start, end, width, out, count);
+}
