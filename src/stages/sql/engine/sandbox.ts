@@ -24,7 +24,7 @@ const SETTINGS = {
   enable_external_access: 'false',
 };
 
-/** These would move rows, run a condition before the one that guards it, or move an overflow. */
+/** These would move rows, run a condition before the one that guards it, or regroup a sum. */
 const UNSAFE_OPTIMIZERS = 'in_clause,reorder_filter,sum_rewriter';
 
 export async function openSandbox(spill?: Spill): Promise<Sandbox> {

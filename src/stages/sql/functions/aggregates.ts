@@ -1,9 +1,9 @@
 import { DECIMAL_OPERATIONS, decimalOf, fitted } from '../meanings/decimals.ts';
 import { Refusal } from '../syntax/tokens.ts';
-import { cast } from '../translate/casts.ts';
-import { constantOf, host, native, sqlList, type Term } from '../translate/terms.ts';
+import { cast, sortable } from '../translate/casts.ts';
+import { constantOf, host, literal, native, sqlList, type Term } from '../translate/terms.ts';
 import { arrayType, boundedDecimal, digitsOf, engineType, isArray, isDecimal, isWhole } from '../translate/types.ts';
-import { aggregate, type OverRows, type SqlFunction, type TranslateOverRows, typed } from './define.ts';
+import { aggregate, type OverRows, type SqlFunction, type TranslateOverRows, titledAs, typed } from './define.ts';
 
 const NAN = "CAST('nan' AS DOUBLE)";
 
@@ -83,19 +83,31 @@ function shape(name: string, power: number, ofNormal: number): SqlFunction {
   return aggregate(name, 'double', translate, { groupsOnly: true });
 }
 
-function quantiles(name: string, value: Term, shares: Term, rows: OverRows): Term {
-  const isList = isArray(shares.type);
-  const asDouble = (share: Term): Term => cast(share, 'double');
-  const given = (isList ? shares.items : [shares])?.map((share) => constantOf<number>(asDouble(share), 'a percentage'));
-  if (!given?.length || !given.every((share) => share >= 0 && share <= 1)) {
+/** `quantile` gives the value at one share of the rows. */
+function percentiles(shares: Term, quantile: (share: Term) => Term): Term {
+  const given = (isArray(shares.type) ? (shares.items ?? []) : [shares]).map((share) => cast(share, 'double'));
+  if (
+    given.length === 0 ||
+    !given.every(({ constant }) => typeof constant === 'number' && constant >= 0 && constant <= 1)
+  ) {
     throw new Refusal('a percentage must be a literal from 0 to 1');
   }
-  const list = given.map((share) => `CAST('${share}' AS DOUBLE)`).join(', ');
-  return rows(isList ? arrayType(value.type) : value.type, name, [
-    value,
-    { type: 'double', sql: isList ? `[${list}]` : list },
-  ]);
+  const values = given.map(quantile);
+  if (!isArray(shares.type)) return values[0];
+  return native(arrayType(values[0].type), `CASE WHEN $1 IS NOT NULL THEN [${sqlList(values)}] END`, values[0]);
 }
+
+const percentile: TranslateOverRows = ([value, shares], rows) => {
+  return percentiles(shares, (share) => rows('double', 'quantile_cont', [value, share]));
+};
+
+/** The value whose rank is the share of the count, rounded up. DuckDB's own rounds 0.07 * 100 another way. */
+const rankedValue: TranslateOverRows = ([value, shares], rows, { isWindow }) => {
+  if (isWindow) return percentiles(shares, (share) => rows(value.type, 'quantile_disc', [value, share]));
+  const all = rows(arrayType(value.type), 'list', [value], { where: allKnown([value]) });
+  const template = 'list_sort($1)[greatest(CAST(ceil($2 * len($1)) AS BIGINT), 1)]';
+  return percentiles(shares, (share) => native(value.type, template, all, share));
+};
 
 function firstOrLast(names: string): SqlFunction {
   const translate: TranslateOverRows = ([value, skips], rows, call) => {
@@ -117,13 +129,35 @@ function collecting(isSet: boolean): TranslateOverRows {
 }
 
 /** Of rows that tie, the last wins. */
-function atExtreme(name: string): SqlFunction {
-  return aggregate(name, 'any, value', ([value, key], rows, { rowOrder }) => {
-    const tie = name === 'max_by' ? 'ASC' : 'DESC';
-    const sortKey = native('binary', `create_sort_key($1, 'ASC NULLS LAST', ${rowOrder}, '${tie} NULLS LAST')`, key);
-    return rows(value.type, `arg_${name.slice(0, 3)}_null`, [value, sortKey], { where: allKnown([key]) });
-  });
-}
+const atExtreme: TranslateOverRows = ([value, key], rows, { name, rowOrder }) => {
+  const direction = name.startsWith('max') ? 'ASC' : 'DESC';
+  const sortKey = native('binary', `create_sort_key($1, '${direction} NULLS LAST', ${rowOrder})`, sortable(key));
+  return rows(value.type, 'arg_max_null', [value, sortKey], { where: allKnown([key]) });
+};
+
+const extreme: TranslateOverRows = ([value], rows, { name }) => {
+  const key = sortable(value);
+  return key === value ? rows(value.type, name, [value]) : rows(value.type, `arg_${name}`, [value, key]);
+};
+
+/** A line of least squares through the pairs (x, y), which are given as y and then x. */
+const regression: TranslateOverRows = (args, rows, { name }) => {
+  const where = allKnown(args);
+  const [meanY, meanX] = args.map((arg) => rows('double', 'avg', [arg], { where }));
+  const knownX = native('double', 'CASE WHEN $1 IS NOT NULL THEN $2 END', ...args);
+  const slope = native(
+    'double',
+    '$1 / nullif($2, 0)',
+    spread(args, rows, 'covar_pop', 1),
+    spread([knownX], rows, 'var_pop', 1),
+  );
+  return name === 'regr_slope' ? slope : native('double', '$1 - $2 * $3', meanY, slope, meanX);
+};
+
+const joining: TranslateOverRows = ([text, separator], rows) => {
+  if (separator.constant === undefined) throw new Refusal('the separator must be a literal');
+  return rows('string', 'string_agg', [text, literal(separator.constant ?? '', 'string')], { inOrder: true });
+};
 
 function direct(names: string, signature: string): SqlFunction {
   return aggregate(names, signature, (args, rows) => rows(args[0].type, names.split(' ')[0], args));
@@ -137,10 +171,8 @@ export const AGGREGATES: readonly SqlFunction[] = [
   ),
   aggregate('sum', 'number', ([value], rows) => sum(value, rows)),
   aggregate('avg mean', 'number', average),
-  direct('min', 'value'),
-  direct('max', 'value'),
-  atExtreme('min_by'),
-  atExtreme('max_by'),
+  aggregate('min max', 'value', extreme),
+  aggregate('min_by max_by', 'any, value', atExtreme),
   firstOrLast('first first_value any_value'),
   firstOrLast('last last_value'),
   direct('bool_and every', 'boolean'),
@@ -153,17 +185,16 @@ export const AGGREGATES: readonly SqlFunction[] = [
   spreading('covar_samp', 'double, double', 2),
   spreading('covar_pop', 'double, double', 1),
   aggregate('corr', 'double, double', correlation),
+  aggregate('regr_slope regr_intercept', 'double, double', regression),
+  aggregate('regr_count', 'double, double', count),
   shape('skewness', 3, 0),
   shape('kurtosis', 4, 3),
   aggregate('median', 'double', (args, rows) => rows('double', 'median', args)),
-  aggregate('percentile', 'double, any', ([value, shares], rows) => quantiles('quantile_cont', value, shares, rows), {
-    title: (titles) => `percentile(${titles.join(', ')}, 1)`,
-  }),
-  aggregate('percentile_approx approx_percentile', 'number, any, int = 10000', ([value, shares], rows) => {
-    return quantiles('quantile_disc', value, shares, rows);
-  }),
+  aggregate('percentile', 'double, any', percentile, { title: (titles) => `percentile(${titles.join(', ')}, 1)` }),
+  aggregate('percentile_approx approx_percentile', 'number, any, int = 10000', rankedValue),
   aggregate('mode', 'value', (args, rows) => rows(args[0].type, 'mode', args)),
-  aggregate('collect_list array_agg', 'any', collecting(false), { title: ([value]) => `collect_list(${value})` }),
+  aggregate('collect_list array_agg', 'any', collecting(false), titledAs('collect_list')),
+  aggregate('listagg string_agg', 'string, string = NULL', joining),
   aggregate('collect_set', 'value', collecting(true)),
   aggregate('grouping', 'value', (args, rows) => typed('byte', '$1', rows('long', 'GROUPING', args)), {
     groupsOnly: true,

@@ -2,7 +2,7 @@ import type { Value } from '../../../table/values.ts';
 import * as arrays from '../meanings/arrays.ts';
 import { Refusal } from '../syntax/tokens.ts';
 import { addMonths } from '../translate/arithmetic.ts';
-import { cast, commonType, comparable, unified } from '../translate/casts.ts';
+import { cast, commonType, comparable, requireSingle, unified } from '../translate/casts.ts';
 import { outOfBounds } from '../translate/operators.ts';
 import {
   type Compute,
@@ -55,9 +55,17 @@ function toItem(template: string): Translate {
 const NO_INDEX_ZERO = `WHEN $1 IS NULL THEN NULL WHEN $2 = 0 THEN ${failure('element_at has no index 0', 'the first is 1')}`;
 const BEYOND_THE_END = `WHEN abs(CAST($2 AS BIGINT)) > len($1) THEN ${outOfBounds('try_element_at gives null instead')}`;
 
+/** For a function that compares the items with each other. */
+function sorting(translate: Translate): Translate {
+  return (args, invocation) => {
+    requireSingle(itemOf(args[0].type));
+    return translate(args, invocation);
+  };
+}
+
 const sortArray: Translate = ([array, ascending]) => {
   const order = constantOf(ascending, 'the direction') ? "'ASC', 'NULLS FIRST'" : "'DESC', 'NULLS LAST'";
-  return native(array.type, `list_sort($1, ${order})`, comparable(array));
+  return native(array.type, `list_sort($1, ${order})`, array);
 };
 
 /** `step` is 1 or -1 unless it is given. */
@@ -143,10 +151,10 @@ export const ARRAYS: readonly SqlFunction[] = [
     onTwoArrays('same', (a: Value[], b: Value[]) => arrays.sharedWith(a, b, false)),
   ),
   scalar('arrays_overlap', 'array, array', onTwoArrays('boolean', arrays.overlap)),
-  scalar('array_min', 'array', toItem('list_min($1)')),
-  scalar('array_max', 'array', toItem('list_max($1)')),
-  scalar('sort_array', 'array, boolean = true', sortArray),
-  scalar('array_sort', 'array', inEngine('same', "list_sort($1, 'ASC', 'NULLS LAST')")),
+  scalar('array_min', 'array', sorting(toItem('list_min($1)'))),
+  scalar('array_max', 'array', sorting(toItem('list_max($1)'))),
+  scalar('sort_array', 'array, boolean = true', sorting(sortArray)),
+  scalar('array_sort', 'array', sorting(inEngine('same', "list_sort($1, 'ASC', 'NULLS LAST')"))),
   scalar('array_join', 'array<string>, string, string?', inHost('string', arrays.joined)),
   scalar('flatten', 'array', flatten),
   scalar('vector_to_array', 'any, string?', vectorToArray),

@@ -1,8 +1,8 @@
-import { cast, comparable, unified } from '../translate/casts.ts';
+import { cast, requireSingle, unified } from '../translate/casts.ts';
 import { choice, comparison } from '../translate/operators.ts';
 import { failureOf, literal, native, placeholder, sqlList, type Term } from '../translate/terms.ts';
 import { decimalType, type SqlType, typeName } from '../translate/types.ts';
-import { inEngine, type SqlFunction, scalar, typed } from './define.ts';
+import { inEngine, type SqlFunction, scalar, type Translate, typed } from './define.ts';
 
 function ofOneType(name: string, args: readonly Term[]): Term {
   const terms = unified(args);
@@ -11,6 +11,11 @@ function ofOneType(name: string, args: readonly Term[]): Term {
 
 const coalesce = (args: readonly Term[]): Term => ofOneType('coalesce', args);
 const ZERO = literal(0, 'int');
+
+const extreme: Translate = (args, { name }) => {
+  for (const { type } of args) requireSingle(type);
+  return ofOneType(name, args);
+};
 
 function nullIf(value: Term, other: Term): Term {
   const isSame = comparison('=', placeholder(value, 1), placeholder(other, 2));
@@ -37,7 +42,7 @@ export const CONDITIONS: readonly SqlFunction[] = [
   scalar('isnull', 'any', inEngine('boolean', '$1 IS NULL'), { title: ([x]) => `(${x} IS NULL)` }),
   scalar('isnotnull', 'any', inEngine('boolean', '$1 IS NOT NULL'), { title: ([x]) => `(${x} IS NOT NULL)` }),
   scalar('equal_null', 'value, value', ([a, b]) => comparison('<=>', a, b)),
-  scalar('greatest least', 'value, value, value...', (args, { name }) => ofOneType(name, args.map(comparable))),
+  scalar('greatest least', 'value, value, value...', extreme),
   scalar('raise_error', 'string', ([text]) => typed('null', failureOf(['$1'], 'the statement raised this'), text)),
 ];
 
@@ -57,10 +62,8 @@ const CASTS: readonly SqlType[] = [
 ];
 
 export const CONVERSIONS: readonly SqlFunction[] = [
-  ...CASTS.map((type) => {
-    const title = ([x]: readonly string[]): string =>
-      /^\w+$/.test(x) ? x : `CAST(${x} AS ${typeName(type).toUpperCase()})`;
-    return scalar(typeName(type).replace(/\(.*/, ''), 'any', ([x]) => cast(x, type), { title });
-  }),
+  ...CASTS.map((type) =>
+    scalar(typeName(type).replace(/\(.*/, ''), 'any', ([x]) => cast(x, type), { title: ([x]) => x }),
+  ),
   scalar('typeof', 'any', ([x]) => literal(typeName(x.type), 'string')),
 ];

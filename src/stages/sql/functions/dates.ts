@@ -16,8 +16,8 @@ import { addMicros, addMonths } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
 import { checkedNow, TIME_UNITS } from '../translate/literals.ts';
 import { constantOf, host, literal, native, type Term } from '../translate/terms.ts';
-import { decimalType, isMonths, isTime, type SqlType } from '../translate/types.ts';
-import { inEngine, inHost, type SqlFunction, scalar, type Translate, typed } from './define.ts';
+import { decimalType, isMonths, isTime, isWhole, type SqlType, typeName } from '../translate/types.ts';
+import { inEngine, inHost, type SqlFunction, scalar, type Translate, titledAs, typed } from './define.ts';
 
 const PLAIN_PATTERN = "'yyyy-MM-dd HH:mm:ss'";
 
@@ -97,6 +97,15 @@ function parsing(names: string, type: SqlType): SqlFunction {
   );
 }
 
+function shiftDays(sign: '+' | '-'): Translate {
+  return ([date, days]) => {
+    if (days.type !== 'string' && days.type !== 'null' && !isWhole(days.type)) {
+      throw new Refusal(`the days must be a whole number, not ${typeName(days.type)}`, 'add a cast');
+    }
+    return typed('date', `$1 ${sign} $2`, date, cast(days, 'int'));
+  };
+}
+
 const addUnits: Translate = ([unit, count, time]) => {
   const [size, intervalUnit] = unitOf(unit, TIME_UNITS);
   const amount = native('long', `$1 * ${size}`, count);
@@ -149,12 +158,14 @@ export const DATES: readonly SqlFunction[] = [
   scalar('dayofweek', 'date', inEngine('int', 'dayofweek($1) + 1')),
   scalar('weekday', 'date', inEngine('int', 'isodow($1) - 1')),
   ...['hour', 'minute', 'second'].map((name) => scalar(name, 'timestamp', inEngine('int', `${name}($1)`))),
-  scalar('extract', 'string, timestamp', extract, { title: ([field, time]) => `extract(${field} FROM ${time})` }),
-  scalar('date_part datepart', 'string, timestamp', extract),
+  scalar('extract datepart', 'string, timestamp', extract, {
+    title: ([field, time], name) => `${name}(${field} FROM ${time})`,
+  }),
+  scalar('date_part', 'string, timestamp', extract),
   scalar('dayname', 'timestamp', ([time]) => formatted(time, pattern('EEE'))),
   scalar('monthname', 'timestamp', ([time]) => formatted(time, pattern('MMM'))),
-  scalar('date_add dateadd', 'date, int', inEngine('date', '$1 + $2')),
-  scalar('date_sub', 'date, int', inEngine('date', '$1 - $2')),
+  scalar('date_add dateadd', 'date, any', shiftDays('+'), titledAs('date_add')),
+  scalar('date_sub', 'date, any', shiftDays('-')),
   scalar('datediff date_diff', 'date, date', inEngine('int', '$1 - $2')),
   scalar('add_months', 'date, int', ([date, months]) => addMonths(date, months)),
   scalar('months_between', 'timestamp, timestamp, boolean = true', inHost('double', monthsBetween)),

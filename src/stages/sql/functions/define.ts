@@ -27,7 +27,12 @@ export interface Invocation {
   readonly lambdas: readonly Lambda[];
   readonly ignoreNulls?: boolean;
   readonly rows?: OverRows;
-  /** SQL for a value that sorts as the rows do. */
+  readonly isWindow?: boolean;
+  /** The row's position among the rows at hand, from 0. */
+  rowNumber(): Term;
+  /** A seed that no other call in the statement has, and that is the same on every run. */
+  ownSeed(): bigint;
+  /** Arguments for DuckDB's `create_sort_key` that put the rows in their order. */
   readonly rowOrder?: string;
 }
 
@@ -36,6 +41,7 @@ export type Translate = (args: readonly Term[], invocation: Invocation) => Term;
 interface Traits {
   /** The name of a column without alias, where it is not the call as written. */
   title?(titles: readonly string[], name: string): string;
+  frameTitle?(args: readonly Term[], name: string): string;
   /** It takes IGNORE NULLS. */
   readonly skipsNulls?: boolean;
   /** A window function that no frame applies to. */

@@ -1,5 +1,6 @@
 import { decimalOf, fitted, plainText, type Rounding, rescaled, roundDouble } from '../meanings/decimals.ts';
 import { withThousands } from '../meanings/java-format.ts';
+import { normals, numberedDraws, uniforms } from '../meanings/random.ts';
 import { arithmetic, type Operation } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
 import { choice, comparison, shift, signed } from '../translate/operators.ts';
@@ -51,10 +52,6 @@ function round(rounding: Rounding): Translate {
   };
 }
 
-/** As in Java, a double beyond the range of a long gives the nearest long, and NaN gives 0. */
-const DOUBLE_TO_LONG = `CASE WHEN isnan($1) THEN 0 WHEN $1 >= 9223372036854775807 THEN 9223372036854775807
-  WHEN $1 <= -9223372036854775808 THEN -9223372036854775808 ELSE CAST($1 AS BIGINT) END`;
-
 function roundTowards(rounding: 'floor' | 'ceiling'): Translate {
   return ([value, places]) => {
     const { type } = value;
@@ -65,13 +62,13 @@ function roundTowards(rounding: 'floor' | 'ceiling'): Translate {
     }
     if (isDecimal(type)) return digitsOf(type).scale === 0 ? value : roundedDecimal(value, 0, rounding);
     if (!isFloating(type)) return cast(value, 'long');
-    return typed('long', DOUBLE_TO_LONG, native('double', `${rounding}($1)`, cast(value, 'double')));
+    return typed('long', `CASE WHEN isnan($1) THEN 0 ELSE ${rounding}($1) END`, cast(value, 'double'));
   };
 }
 
 const ROUNDING_TITLE = {
   title: (titles: readonly string[], name: string) =>
-    `${titles.length > 1 ? name : name.toUpperCase()}(${titles.join(', ')})`,
+    `${titles.length > 1 || name === 'ceiling' ? name : name.toUpperCase()}(${titles.join(', ')})`,
 };
 
 function operation(names: string, symbol: Operation, lenient: boolean): SqlFunction {
@@ -108,6 +105,13 @@ function groupedDigits(value: number | bigint | string, count: number): string |
   const isStored = typeof value === 'number' && decimalOf(value).scale > places;
   const digits = plainText(rescaled(decimalOf(isStored ? value.toFixed(100) : value), places, 'halfEven'));
   return (Number(value) < 0 || Object.is(value, -0) ? '-' : '') + withThousands(digits.replace('-', ''));
+}
+
+function drawing(generator: (seed: bigint) => () => number): Translate {
+  return ([seedTerm], { name, rowNumber, ownSeed }) => {
+    const seed = seedTerm ? constantOf<bigint>(seedTerm, 'the seed') : ownSeed();
+    return host(`${name} ${seed}`, 'double', [rowNumber()], numberedDraws(generator(seed)));
+  };
 }
 
 const LOGARITHM = 'CASE WHEN $1 > 0 AND $2 > 0 THEN ln($2) / ln($1) END';
@@ -159,17 +163,22 @@ export const NUMBERS: readonly SqlFunction[] = [
   ofDouble('cot', within('isfinite($1)', '1 / tan($1)')),
   ofDouble('sec', within('isfinite($1)', '1 / cos($1)')),
   ofDouble('csc', within('isfinite($1)', '1 / sin($1)')),
-  ...['asin', 'acos', 'atanh'].map((name) => ofDouble(name, within('abs($1) <= 1', `${name}($1)`))),
+  ...['asin', 'acos'].map((name) => ofDouble(name, within('abs($1) <= 1', `${name}($1)`))),
+  scalar('atanh', 'double', inHost('double', Math.atanh), IN_CAPITALS),
   ofDouble('acosh', within('$1 >= 1', 'acosh($1)')),
   ...['atan', 'sinh', 'cosh', 'tanh', 'asinh', 'degrees', 'radians'].map((name) => ofDouble(name, `${name}($1)`)),
   scalar('atan2', 'double, double', inEngine('double', 'atan2($1 + 0, $2 + 0)'), IN_CAPITALS),
   scalar('pi', '', () => literal(Math.PI, 'double'), IN_CAPITALS),
   scalar('e', '', () => literal(Math.E, 'double'), IN_CAPITALS),
+  scalar('rand random', 'long?', drawing(uniforms)),
+  scalar('randn', 'long?', drawing(normals)),
+  scalar('monotonically_increasing_id', '', (_, { rowNumber }) => rowNumber()),
   scalar('factorial', 'int', inHost('long', factorial)),
   scalar('width_bucket', 'double, double, double, long', inHost('long', widthBucket)),
   scalar('format_number', 'number, whole', (args) =>
     host('format_number', 'string', args, (x: number, count: number) => groupedDigits(x, Number(count))),
   ),
+  scalar('bit_count', 'whole', inEngine('int', 'bit_count(CAST($1 AS BIGINT))')),
   scalar('shiftleft', 'whole, int', ([x, by]) => shift('<<', x, by)),
   scalar('shiftright', 'whole, int', ([x, by]) => shift('>>', x, by)),
   scalar('shiftrightunsigned', 'whole, int', ([x, by]) => shift('>>>', x, by)),

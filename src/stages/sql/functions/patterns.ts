@@ -65,7 +65,11 @@ const replace: Translate = (args, invocation) => {
 const hasMatch = (text: string, pattern: string): boolean => firstMatch(text, pattern) !== null;
 const countMatches = (text: string, pattern: string): number => allMatches(text, pattern).length;
 const matchedText = (text: string, pattern: string): string | null => firstMatch(text, pattern)?.[0] || null;
-const matchPosition = (text: string, pattern: string): number => (firstMatch(text, pattern)?.index ?? -1) + 1;
+
+function matchPosition(text: string, pattern: string): number {
+  const match = firstMatch(text, pattern);
+  return match ? [...text.slice(0, match.index)].length + 1 : 0;
+}
 
 export const PATTERNS: readonly SqlFunction[] = [
   scalar('like', 'string, string, string?', like, { title: ([text, pattern]) => `${text} LIKE ${pattern}` }),

@@ -22,6 +22,7 @@ const KINDS: Readonly<Record<string, (type: SqlType) => SqlType | undefined>> = 
 };
 
 function fallbackOf(text: string): Term {
+  if (text === 'NULL') return plainLiteral(null);
   if (text.startsWith("'")) return plainLiteral(text.slice(1, -1));
   return text === 'true' || text === 'false' ? plainLiteral(text === 'true') : numberLiteral(text);
 }

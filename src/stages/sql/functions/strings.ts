@@ -152,6 +152,7 @@ export const STRINGS: readonly SqlFunction[] = [
   scalar('replace', "string, string, string = ''", inEngine('string', 'replace($1, $2, $3)')),
   scalar('translate', 'string, string, string', inHost('string', strings.translated)),
   scalar('overlay', 'string, string, int, int = -1', inHost('string', strings.overlay)),
+  scalar('elt', 'int, string, string...', (args) => hostWithNulls('elt', 'string', args, strings.chosen)),
   scalar('instr', 'string, string', inEngine('int', 'instr($1, $2)')),
   scalar('locate position', 'string, string, int = 1', locate),
   scalar('find_in_set', 'string, string', inHost('int', findInSet)),

@@ -1,9 +1,10 @@
 import { Refusal } from '../syntax/tokens.ts';
 import { cast } from '../translate/casts.ts';
 import { constantOf, literal, type Term } from '../translate/terms.ts';
-import { type SqlFunction, type TranslateOverRows, typed, windowFunction } from './define.ts';
+import { IN_CAPITALS, type SqlFunction, type TranslateOverRows, typed, windowFunction } from './define.ts';
 
 const FIXED = { fixedFrame: true };
+const RANKING = { ...FIXED, ...IN_CAPITALS };
 
 function positive(term: Term, what: string): Term {
   if (constantOf<number>(term, what) < 1) throw new Refusal(`${what} must be 1 or more`);
@@ -13,7 +14,7 @@ function positive(term: Term, what: string): Term {
 const neighbour: TranslateOverRows = ([value, offset, fallback], rows, { name, ignoreNulls }) => {
   const steps = constantOf<number>(offset, 'the offset');
   const direction = steps < 0 === (name === 'lag') ? 'lead' : 'lag';
-  const args = [value, literal(BigInt(Math.abs(steps)), 'long'), cast(fallback ?? literal(null, 'null'), value.type)];
+  const args = [value, literal(BigInt(Math.abs(steps)), 'long'), cast(fallback, value.type)];
   return rows(value.type, direction, args, { inOrder: true, ignoreNulls });
 };
 
@@ -32,9 +33,20 @@ export const WINDOWS: readonly SqlFunction[] = [
     (_, rows) => typed('int', '$1', rows('long', 'row_number', [], { inOrder: true })),
     FIXED,
   ),
-  windowFunction('rank dense_rank', '', (_, rows, { name }) => typed('int', '$1', rows('long', name, [])), FIXED),
-  windowFunction('percent_rank cume_dist', '', (_, rows, { name }) => rows('double', name, []), FIXED),
+  windowFunction('rank dense_rank', '', (_, rows, { name }) => typed('int', '$1', rows('long', name, [])), RANKING),
+  windowFunction('percent_rank', '', (_, rows, { name }) => rows('double', name, []), RANKING),
+  windowFunction('cume_dist', '', (_, rows, { name }) => rows('double', name, []), {
+    ...FIXED,
+    frameTitle: () => 'RANGE BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW',
+  }),
   windowFunction('ntile', 'int = 1', tile, FIXED),
-  windowFunction('lag lead', 'any, int = 1, any?', neighbour, { ...FIXED, skipsNulls: true }),
+  windowFunction('lag lead', 'any, int = 1, any = NULL', neighbour, {
+    ...FIXED,
+    skipsNulls: true,
+    frameTitle([, { constant }], name) {
+      const steps = Number(constant) * (name === 'lag' ? -1 : 1);
+      return `ROWS BETWEEN ${steps} FOLLOWING AND ${steps} FOLLOWING`;
+    },
+  }),
   windowFunction('nth_value', 'any, int', nthValue, { skipsNulls: true }),
 ];

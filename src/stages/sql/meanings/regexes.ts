@@ -25,10 +25,10 @@ export function firstMatch(text: string, pattern: string): RegExpExecArray | nul
   return regex.exec(text);
 }
 
-export function allMatches(text: string, pattern: string, from = 0): RegExpExecArray[] {
+export function allMatches(text: string, pattern: string): RegExpExecArray[] {
   const { regex } = regexOf(pattern);
   const matches: RegExpExecArray[] = [];
-  regex.lastIndex = from;
+  regex.lastIndex = 0;
   for (let match = regex.exec(text); match; match = regex.exec(text)) {
     matches.push(match);
     if (match[0] === '') regex.lastIndex += (text.codePointAt(match.index) ?? 0) > 0xffff ? 2 : 1;

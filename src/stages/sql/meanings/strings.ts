@@ -63,12 +63,15 @@ const TITLE_CASES = new Map(Object.entries({ ǆ: 'ǅ', ǉ: 'ǈ', ǌ: 'ǋ', ǳ: '
 
 function titleCase(letter: string): string {
   const [first, ...rest] = letter.toUpperCase();
-  return TITLE_CASES.get(letter) ?? first + rest.join('').toLowerCase();
+  return TITLE_CASES.get(letter.toLowerCase()) ?? first + rest.join('').toLowerCase();
 }
 
 /** Only a space starts a word. */
 export function initialCapitals(text: string): string {
-  return text.toLowerCase().replace(/(?<=^| )./gsu, titleCase);
+  return text.replace(
+    /([^ ])[^ ]*/gu,
+    (word, first: string) => titleCase(first) + word.toLowerCase().slice(first.toLowerCase().length),
+  );
 }
 
 export function overlay(text: string, replacement: string, position: number, length: number): string {
@@ -107,4 +110,11 @@ export function soundex(text: string): string {
     last = sound;
   }
   return code.padEnd(4, '0').slice(0, 4);
+}
+
+export function chosen(position: number | null, ...texts: (string | null)[]): string | null {
+  if (position === null) return null;
+  if (position < 1 || position > texts.length)
+    throw new DataError(`elt has no choice ${position}, only 1 to ${texts.length}`);
+  return texts[position - 1];
 }

@@ -86,7 +86,7 @@ function shiftTime(time: Term, sign: Operation, amount: Term): Term | undefined 
     return native('date', '$1 + $2', time, signed);
   }
   if (!isInterval(amount.type)) return undefined;
-  if (time.type === 'string') return cast(shiftTime(cast(time, 'timestamp'), sign, amount) as Term, 'string');
+  if (time.type === 'string') return isMonths(amount.type) ? undefined : cast(addMicros(time, signed), 'string');
   if (isMonths(amount.type)) return addMonths(time, signed);
   const shifted = addMicros(time, signed);
   return time.type === 'date' && amount.type === 'interval day' ? cast(shifted, 'date') : shifted;

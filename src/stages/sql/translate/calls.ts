@@ -11,17 +11,12 @@ import { overGroup, overWindow } from './over-rows.ts';
 import { expandStar, type Scope } from './scope.ts';
 import { literal, type Term, type TitledTerm } from './terms.ts';
 
-const INSTEAD = new Map([
-  ['rand', 'a run must repeat; pmod(hash(id, 42), 1000) / 1000 draws a number for each id'],
-  ['monotonically_increasing_id', 'row_number() OVER (ORDER BY 1) numbers the rows'],
-]);
-
 export function requireFunction({ at, name }: Call): SqlFunction {
   const found = findFunction(name);
   if (found) return found;
   const near = nearestName(name, FUNCTION_NAMES);
   const hint = `${near ? `did you mean ${quote(near)}? ` : ''}docs/sql.md lists the functions`;
-  throw problemAt(at, `the function ${quote(at.text)} is not supported`, INSTEAD.get(name) ?? hint);
+  throw problemAt(at, `the function ${quote(at.text)} is not supported`, hint);
 }
 
 /** `onTitle` is told the lambda's title, which is known only once the types of its variables are. */
@@ -86,22 +81,35 @@ function checkClauses({ name, over, distinct, filter, ignoreNulls }: Call, { kin
   if (ignoreNulls && !skipsNulls) throw new Refusal(`${name} takes no IGNORE NULLS`);
 }
 
+function rowNumberIn({ rowNumber, variables, translation }: Scope, { name }: Call): Term {
+  if (!rowNumber || variables)
+    throw new Refusal(`${name} cannot stand here`, 'select it in a subquery, and use its alias');
+  translation.needsWholeTable = true;
+  return { type: 'long', sql: rowNumber };
+}
+
 export function translateCall(call: Call, scope: Scope): TitledTerm {
   const definition = requireFunction(call);
   checkClauses(call, definition);
   const isPlainAggregate = definition.kind === 'aggregate' && !call.over;
   const inner: Scope = isPlainAggregate ? { ...scope, preferred: undefined } : scope;
   const { terms, lambdas, titles } = translateArguments(call, definition, inner);
-  const over = call.over ? overWindow(call, definition, scope) : isPlainAggregate ? overGroup(call, inner) : undefined;
+  const over = call.over
+    ? overWindow(call, definition, terms, scope)
+    : isPlainAggregate
+      ? overGroup(call, inner)
+      : undefined;
   const invocation: Invocation = {
+    ...over,
     name: call.name,
     lambdas,
     ignoreNulls: call.ignoreNulls,
-    rows: over?.rows,
-    rowOrder: (call.over ? scope.windows : scope.aggregates)?.rowOrder,
+    isWindow: call.over !== undefined,
+    rowNumber: () => rowNumberIn(scope, call),
+    ownSeed: () => scope.translation.seedOf(call),
   };
   const term = definition.translate(terms, invocation);
-  const plainTitle = `${call.name}(${call.distinct ? 'DISTINCT ' : ''}${titles.join(', ')})`;
-  const title = definition.title?.(titles, call.name) ?? plainTitle;
+  const shown = call.distinct ? titles.with(0, `DISTINCT ${titles[0]}`) : titles;
+  const title = definition.title?.(shown, call.name) ?? `${call.name}(${shown.join(', ')})`;
   return { ...term, title: title + (over?.title ?? '') };
 }

@@ -148,3 +148,22 @@ export function comparable<T extends Term>(term: T): T {
   if (leafOf(term.type) !== 'json') return term;
   throw new Refusal('a struct or a map can only be passed along');
 }
+
+/** A value that DuckDB sorts as Spark sorts this one: within an array, a null comes first. */
+export function sortable(term: Term): Term {
+  if (term.type === 'vector') throw new Refusal('vectors have no order', 'see vector_to_array');
+  if (!isArray(term.type)) return comparable(term);
+  const item = sortable({ sql: 'item', type: itemOf(term.type) });
+  return native(
+    term.type,
+    'list_transform($1, lambda item: struct_pack(known := item IS NOT NULL, value := $2))',
+    term,
+    item,
+  );
+}
+
+/** For a function that sorts the values themselves, where there is no place for `sortable`. */
+export function requireSingle(type: SqlType): void {
+  if (isArray(type) || type === 'vector' || type === 'json')
+    throw new Refusal(`this cannot sort values of ${typeName(type)}`);
+}

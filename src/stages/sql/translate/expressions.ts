@@ -8,7 +8,7 @@ import { asCondition, junction, OPERATORS, type Operator } from './operators.ts'
 import { type Relation, selectFrom } from './relations.ts';
 import { resolveName, type Scope, unknownName } from './scope.ts';
 import type { Term, TitledTerm } from './terms.ts';
-import { typeName } from './types.ts';
+import { isArray, typeName } from './types.ts';
 
 const DEEPEST_EXPRESSION = 800;
 const LONGEST_SQL = 2 ** 22;
@@ -45,19 +45,21 @@ function onlyColumn({ columns }: Relation): Term {
   return columns[0];
 }
 
-function translateSubquery(expression: Expression & { query: Query }, scope: Scope): TitledTerm {
-  const rows = subquery(expression.query, scope);
-  if (expression.kind === 'exists') {
-    return { type: 'boolean', sql: `(EXISTS (${selectFrom(rows, [])}))`, title: 'exists()' };
-  }
+function translateSubquery({ kind, query }: ExpressionOf<'scalar' | 'exists'>, scope: Scope): TitledTerm {
+  const rows = subquery(query, scope);
+  if (kind === 'exists') return { type: 'boolean', sql: `(EXISTS (${selectFrom(rows, [])}))`, title: 'exists()' };
   const column = onlyColumn(rows);
-  if (expression.kind !== 'inQuery') {
-    return { type: column.type, sql: `(${selectFrom(rows, [column.sql])})`, title: 'scalarsubquery()' };
-  }
-  const operand = translate(expression.operand, scope);
-  const [value, candidate] = unified([operand, column]).map(comparable);
-  const sql = `(${value.sql} IN (${selectFrom(rows, [candidate.sql])}))`;
-  return { type: 'boolean', sql, title: `(${operand.title} IN (listquery()))` };
+  return { type: column.type, sql: `(${selectFrom(rows, [column.sql])})`, title: 'scalarsubquery()' };
+}
+
+/** Where the standard has null, Spark has false, for IN and for NOT IN alike. */
+function translateMembership(test: ExpressionOf<'inQuery'>, scope: Scope, negated: boolean): TitledTerm {
+  const rows = subquery(test.query, scope);
+  const operand = translate(test.operand, scope);
+  const [value, candidate] = unified([operand, onlyColumn(rows)]).map(comparable);
+  const sql = `(coalesce(${value.sql} ${negated ? 'NOT IN' : 'IN'} (${selectFrom(rows, [candidate.sql])}), FALSE))`;
+  const title = `(${operand.title} IN (listquery()))`;
+  return { type: 'boolean', sql, title: negated ? `(NOT ${title})` : title };
 }
 
 function translateKind(expression: Expression, scope: Scope): TitledTerm {
@@ -75,20 +77,25 @@ function translateKind(expression: Expression, scope: Scope): TitledTerm {
     case 'call':
       return translateCall(expression, scope);
     case 'operator': {
+      const [first] = expression.args;
+      if (expression.name === 'NOT' && first.kind === 'inQuery') return translateMembership(first, scope, true);
       const operator = OPERATORS.get(expression.name) as Operator;
       const args = expression.args.map((arg) => translate(arg, scope));
-      return { ...operator.translate(args), title: operator.title(args.map(({ title }) => title)) };
+      const titles = args.map(({ title }) => title);
+      return { ...operator.translate(args), title: operator.title(titles, args) };
     }
     case 'cast': {
       const { type, lenient } = expression;
       const operand = translate(expression.operand, scope);
       const title = `${lenient ? 'TRY_CAST' : 'CAST'}(${operand.title} AS ${typeName(type).toUpperCase()})`;
-      return { ...cast(operand, type, lenient), title };
+      return { ...cast(operand, type, lenient), title: isArray(type) ? operand.title : title };
     }
     case 'star':
       throw new Refusal('* cannot stand here');
     case 'lambda':
       throw new Refusal('a lambda cannot stand here', 'functions such as transform and filter take one');
+    case 'inQuery':
+      return translateMembership(expression, scope, false);
     default:
       return translateSubquery(expression, scope);
   }
@@ -110,9 +117,16 @@ export function translate(expression: Expression, scope: Scope): TitledTerm {
   }
 }
 
+function isJoinKey(expression: Expression, { sql }: Term, { columns, outer }: Scope): boolean {
+  if (expression.kind !== 'operator' || expression.name !== '=') return false;
+  const read = [...columns, ...(outer?.columns ?? [])].filter((column) => sql.includes(column.sql));
+  return read.some(({ table }) => table !== read[0].table);
+}
+
 /** For WHERE, ON and their like, where a null rules a row out as false does. */
 export function translateCondition(expression: Expression, scope: Scope): string {
   const parts = expression.kind === 'operator' && expression.name === 'AND' ? expression.args : [expression];
   const conditions = parts.map((part) => located(part.at, () => asCondition(translate(part, scope))));
-  return junction('AND', conditions, 'IS NOT TRUE').sql;
+  const keys = conditions.filter((condition, position) => isJoinKey(parts[position], condition, scope));
+  return junction('AND', conditions, 'IS NOT TRUE', keys).sql;
 }

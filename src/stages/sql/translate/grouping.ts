@@ -60,7 +60,7 @@ export function grouped(input: Relation, grouping: Grouping, translation: Transl
   });
   const ids = [...keyColumns.keys(), ...made.keys()];
   const keyed = extended(input, keyColumns);
-  const tail = keys.length === 0 ? '' : `GROUP BY ${hasTotals ? `${mode} (${keyList})` : keyList}`;
+  const tail = keys.length === 0 ? '' : `GROUP BY ${hasTotals ? `${mode} (${keyList}) HAVING count(*) > 0` : keyList}`;
   // The count keeps this an aggregate when none of its columns is needed.
   const sql = (needed: ReadonlySet<string>): string =>
     selectFrom(keyed, [...selectList(ids, made, needed), 'count(*)'], tail);

@@ -1,9 +1,9 @@
 // Operators, and how each reads in the name of a column that has no alias.
 import { Refusal } from '../syntax/tokens.ts';
 import { arithmetic, type Operation } from './arithmetic.ts';
-import { cast, commonType, comparable, unified } from './casts.ts';
+import { cast, commonType, comparable, sortable, unified } from './casts.ts';
 import { failureOf, host, mayFail, native, sqlList, type Term } from './terms.ts';
-import { bitsOf, isArray, isInterval, isNumber, isWhole, itemOf, typeName } from './types.ts';
+import { bitsOf, isArray, isInterval, isNumber, isTime, isWhole, itemOf, typeName } from './types.ts';
 
 export function asCondition(term: Term): Term {
   if (['boolean', 'null', 'string'].includes(term.type)) return cast(term, 'boolean');
@@ -11,17 +11,22 @@ export function asCondition(term: Term): Term {
 }
 
 export function comparison(symbol: string, left: Term, right: Term): Term {
-  const operands = unified([left, right]).map(comparable);
+  const operands = unified([left, right]).map(symbol === '=' || symbol === '<=>' ? comparable : sortable);
   return native('boolean', `$1 ${symbol === '<=>' ? 'IS NOT DISTINCT FROM' : symbol} $2`, ...operands);
 }
 
 /**
  * DuckDB works out every operand, and Spark stops at the first that `decides`. So in `b <> 0 AND a / b > 1` the
- * second is put behind a CASE. The harmless operands also stay outside it, where a join can find its keys.
+ * second is put behind a CASE. The harmless operands and a join's `keys` also stay outside it, where DuckDB sees them.
  */
-export function junction(word: 'AND' | 'OR', terms: readonly Term[], decides?: string): Term {
+export function junction(
+  word: 'AND' | 'OR',
+  terms: readonly Term[],
+  decides?: string,
+  keys: readonly Term[] = [],
+): Term {
   const operands = terms.map((term) => asCondition(term).sql);
-  const plain = operands.filter((sql, position) => position === 0 || !mayFail(sql));
+  const plain = operands.filter((sql, position) => position === 0 || !mayFail(sql) || keys.includes(terms[position]));
   if (plain.length < operands.length) {
     const outcome = word === 'AND' ? 'FALSE' : 'TRUE';
     const stops = operands.slice(0, -1).map((sql) => `WHEN ${sql} ${decides ?? `IS ${outcome}`} THEN ${outcome}`);
@@ -102,13 +107,27 @@ function caseTitle(titles: readonly string[]): string {
 
 export interface Operator {
   translate(args: readonly Term[]): Term;
-  title(titles: readonly string[]): string;
+  title(titles: readonly string[], args: readonly Term[]): string;
+}
+
+/** Spark names a shifted date or time after the function that it turns the operator into. */
+function shiftTitle(symbol: string, titles: readonly string[], args: readonly Term[]): string | undefined {
+  const at = args.findIndex(({ type }) => isTime(type));
+  if (at < 0 || isTime(args[1 - at].type)) return undefined;
+  const [time, amount, amountType] = [titles[at], titles[1 - at], args[1 - at].type];
+  if (!isInterval(amountType)) return `${symbol === '+' ? 'date_add' : 'date_sub'}(${time}, ${amount})`;
+  if (args[at].type !== 'date' || amountType !== 'interval day') return `${time} ${symbol} ${amount}`;
+  const days = `extractansiintervaldays(${amount})`;
+  return `date_add(${time}, ${symbol === '+' ? days : `(- ${days})`})`;
 }
 
 function infix(symbols: string, translate: (symbol: string, args: readonly Term[]) => Term): [string, Operator][] {
   return symbols.split(' ').map((symbol) => {
     const spelling = symbol === 'DIV' ? 'div' : symbol;
-    const title = (titles: readonly string[]): string => titles.reduce((a, b) => `(${a} ${spelling} ${b})`);
+    const title: Operator['title'] = (titles, args) => {
+      const ofShift = symbol === '+' || symbol === '-' ? shiftTitle(symbol, titles, args) : undefined;
+      return ofShift ?? titles.reduce((a, b) => `(${a} ${spelling} ${b})`);
+    };
     return [symbol, { translate: (args) => translate(symbol, args), title }];
   });
 }

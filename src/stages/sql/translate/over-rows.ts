@@ -3,7 +3,7 @@ import { quote } from '../../../errors.ts';
 import type { OverRows, SqlFunction } from '../functions/define.ts';
 import { located, problemAt, Refusal } from '../syntax/tokens.ts';
 import type { Call, Frame, FrameBound, SortKey, Window } from '../syntax/tree.ts';
-import { cast, comparable } from './casts.ts';
+import { cast, comparable, sortable } from './casts.ts';
 import { translate } from './expressions.ts';
 import { asCondition } from './operators.ts';
 import type { Scope } from './scope.ts';
@@ -13,6 +13,8 @@ import { isInterval, isMonths, isNumber, isTime, isWhole, typeName } from './typ
 interface Over {
   readonly rows: OverRows;
   readonly title: string;
+  /** Arguments for DuckDB's `create_sort_key` that put the rows in their order. */
+  readonly rowOrder: string;
 }
 
 export function directionOf({ descending, nullsFirst }: SortKey): string {
@@ -53,7 +55,7 @@ export function overGroup(call: Call, scope: Scope): Over {
     }
     return { type, sql: aggregates.add(sql, call.at) };
   };
-  return { rows, title: filter.title };
+  return { rows, title: filter.title, rowOrder: `${aggregates.rowOrder}, 'ASC NULLS LAST'` };
 }
 
 function windowOf({ over }: Call, scope: Scope): Window {
@@ -109,7 +111,7 @@ function clause(keywords: string, items: readonly string[]): string {
   return items.length > 0 ? `${keywords} ${items.join(', ')} ` : '';
 }
 
-export function overWindow(call: Call, definition: SqlFunction, scope: Scope): Over {
+export function overWindow(call: Call, definition: SqlFunction, args: readonly Term[], scope: Scope): Over {
   const { windows } = scope;
   if (!windows) throw new Refusal('a window cannot stand here', 'select it in a subquery, and use its alias');
   if (definition.groupsOnly)
@@ -117,7 +119,10 @@ export function overWindow(call: Call, definition: SqlFunction, scope: Scope): O
   const window = windowOf(call, scope);
   const frame = frameOf(window, call, definition);
   const partition = window.partitionBy.map((key) => comparable(translate(key, scope)));
-  const keys = window.orderBy.map(({ expression }) => comparable(translate(expression, scope)));
+  const keys = window.orderBy.map(({ expression }): TitledTerm => {
+    const key = translate(expression, scope);
+    return { ...sortable(key), title: key.title };
+  });
   const [start, end] = [frame.start, frame.end].map((bound) => boundOf(bound, frame, keys, scope));
   const filter = filterOf(call, scope);
   const spell = (part: 'sql' | 'title', terms: readonly TitledTerm[]): string[] => terms.map((term) => term[part]);
@@ -148,5 +153,11 @@ export function overWindow(call: Call, definition: SqlFunction, scope: Scope): O
     return { type, sql: windows.add(sql, call.at) };
   };
   const titles = clause('PARTITION BY', spell('title', partition)) + clause('ORDER BY', sortKeys('title'));
-  return { rows, title: `${filter.title} OVER (${titles}${frame.unit} BETWEEN ${start[1]} AND ${end[1]})` };
+  const frameTitle = definition.frameTitle?.(args, call.name) ?? `${frame.unit} BETWEEN ${start[1]} AND ${end[1]}`;
+  const order = keys.map(({ sql }, position) => `${sql}, '${directionOf(window.orderBy[position])}', `);
+  return {
+    rows,
+    title: `${filter.title} OVER (${titles}${frameTitle})`,
+    rowOrder: `${order.join('')}${windows.rowOrder}, 'ASC NULLS LAST'`,
+  };
 }

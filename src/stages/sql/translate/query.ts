@@ -5,7 +5,7 @@ import { cast, commonType, unified } from './casts.ts';
 import { translate } from './expressions.ts';
 import { aliased } from './from.ts';
 import { distinct } from './grouping.ts';
-import { type Context, listSql, type NamedColumn, type Relation, selectFrom, sorted } from './relations.ts';
+import { type Context, type NamedColumn, numbered, type Relation, selectFrom, sorted } from './relations.ts';
 import { translateSelect, translateSortKeys } from './select.ts';
 
 function requireSameWidth(at: Token, widths: readonly number[]): void {
@@ -63,10 +63,8 @@ function translateSet(set: SetOperation, context: Context): Relation {
   }
   const order = [translation.newId(), translation.newId()];
   const sideSql = (side: Relation, position: number, needed: ReadonlySet<string>): string => {
-    const isNumbered = side.order.length > 0;
-    const rank = isNumbered ? `row_number() OVER (ORDER BY ${listSql(side.order)})` : '0';
-    const ordering = needed.has(order[1]) ? [`${position} AS ${order[0]}`, `${rank} AS ${order[1]}`] : [];
-    return selectFrom(side, [...listOf(side, needed), ...ordering]);
+    const ordering = needed.has(order[1]) ? [`${position} AS ${order[0]}`, order[1]] : [];
+    return selectFrom(numbered(side, order[1]), [...listOf(side, needed), ...ordering]);
   };
   const sql = (needed: ReadonlySet<string>): string =>
     `(${sideSql(left, 0, needed)}) UNION ALL (${sideSql(right, 1, needed)})`;

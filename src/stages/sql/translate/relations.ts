@@ -1,7 +1,7 @@
 // Tables in DuckDB's SQL. Each column has a name like "c12" that no other has, so the user's names never reach DuckDB.
 import type { Schema } from '../../../table/schema.ts';
 import { problemAt, type Token } from '../syntax/tokens.ts';
-import type { Query } from '../syntax/tree.ts';
+import type { Call, Query } from '../syntax/tree.ts';
 import type { Scope } from './scope.ts';
 import { namesIn, type Term } from './terms.ts';
 
@@ -41,6 +41,8 @@ export interface Context {
 
 const MOST_STEPS = 2_000_000;
 const MOST_TABLES = 250;
+/** Far from the seeds that people choose. */
+const FIRST_OWN_SEED = 2n ** 48n;
 
 /** What is found out while one statement is translated. */
 export class Translation {
@@ -50,6 +52,7 @@ export class Translation {
   private ids = 0;
   private steps = 0;
   private tables = 0;
+  private readonly drawingCalls: Call[] = [];
 
   constructor(
     readonly schema: Schema,
@@ -58,6 +61,11 @@ export class Translation {
 
   newId(): string {
     return `"c${this.ids++}"`;
+  }
+
+  seedOf(call: Call): bigint {
+    if (!this.drawingCalls.includes(call)) this.drawingCalls.push(call);
+    return FIRST_OWN_SEED + BigInt(this.drawingCalls.indexOf(call));
   }
 
   /** A short statement can stand for a huge one, where each part uses the one before it twice. */
@@ -113,6 +121,13 @@ export function projected(input: Rows, terms: readonly NamedColumn[], translatio
 export function orderKey(order: readonly string[]): string {
   if (order.length <= 1) return order[0] ?? '0';
   return `struct_pack(${order.map((id, position) => `k${position} := ${id}`).join(', ')})`;
+}
+
+/** With a column that counts the rows from 0. It costs nothing unless it is needed. */
+export function numbered(input: Rows, id: string): Rows {
+  const order = input.order.length > 0 ? `ORDER BY ${input.order.join(', ')}` : '';
+  const counted = extended(input, new Map([[id, `row_number() OVER (${order}) - 1`]]));
+  return { ...counted, sql: (needed) => (needed.has(id) ? counted : input).sql(needed) };
 }
 
 /** Ties keep the order that they had. `limits` holds LIMIT and OFFSET. */

@@ -40,6 +40,8 @@ export interface Scope extends Context {
   /** The variables of lambdas, by name in lower case. */
   readonly variables?: ReadonlyMap<string, Term>;
   readonly lambdaDepth?: number;
+  /** The column that numbers the rows. */
+  readonly rowNumber?: string;
   /** Absent where there may be none. */
   readonly aggregates?: Collector;
   readonly windows?: Collector;

@@ -1,7 +1,7 @@
 // One SELECT, as layers in the order of their work: WHERE, groups, HAVING, windows, explode, DISTINCT, ORDER BY.
 import { located, problemAt, type Token } from '../syntax/tokens.ts';
 import type { Expression, GroupBy, Select, SelectItem, SortKey } from '../syntax/tree.ts';
-import { comparable } from './casts.ts';
+import { comparable, sortable } from './casts.ts';
 import { translate, translateCondition } from './expressions.ts';
 import { translateFrom } from './from.ts';
 import { type Generator, generatorOf, isGenerator } from './generators.ts';
@@ -12,6 +12,7 @@ import {
   extended,
   filtered,
   type NamedColumn,
+  numbered,
   orderKey,
   projected,
   type Relation,
@@ -83,7 +84,8 @@ export function translateSortKeys(
     const isAll =
       expression.kind === 'name' && sameName('all', expression.parts.join()) && !resolveName(expression, scope);
     const terms = isAll ? selected : [translateKey(expression, selected, scope)];
-    return terms.map(({ sql }) => ({ sql, direction: directionOf(key), at: expression.at }));
+    const sortables = located(expression.at, () => terms.map(sortable));
+    return sortables.map(({ sql }) => ({ sql, direction: directionOf(key), at: expression.at }));
   });
 }
 
@@ -134,7 +136,9 @@ function filteredInput({ from, where }: Select, context: Context): Relation {
   const input = translateFrom(from, context);
   if (!where) return input;
   context.translation.keepsRows = false;
-  return { ...input, ...filtered(input, translateCondition(where, { ...context, columns: input.columns })) };
+  const rowNumber = context.translation.newId();
+  const condition = translateCondition(where, { ...context, columns: input.columns, rowNumber });
+  return { ...input, ...filtered(numbered(input, rowNumber), condition) };
 }
 
 export function translateSelect(
@@ -144,13 +148,16 @@ export function translateSelect(
   context: Context,
 ): Relation {
   const { translation } = context;
-  const input = filteredInput(select, context);
+  const kept = filteredInput(select, context);
+  const rowNumber = translation.newId();
+  const input = { ...kept, ...numbered(kept, rowNumber) };
   const scope: SelectScope = {
     ...context,
     columns: input.columns,
     aggregates: new Collector(translation, orderKey(input.order)),
     windows: new Collector(translation, translation.newId()),
     namedWindows: select.windows,
+    rowNumber,
   };
   const { columns: selected, generators } = translateItems(select.items, scope);
   if (selected.length === 0) throw problemAt(select.at, 'this selects no column');

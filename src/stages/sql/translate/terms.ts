@@ -85,8 +85,10 @@ export function native(type: SqlType, template: string, ...args: Term[]): Term {
   // DuckDB takes no subquery inside a lambda.
   const isHeld = args.map(({ sql }, index) => isCostly[index] || sql.includes('(SELECT '));
   const members = args.flatMap(({ sql }, index) => (isHeld[index] ? `a${index} := ${sql}` : []));
-  const body = fill((index) => (isHeld[index] ? `held.a${index}` : args[index].sql));
-  return { type, sql: `(list_transform([struct_pack(${members.join(', ')})], lambda held: ${body})[1])` };
+  // The template may hold values of its own, under a name that this one must not have.
+  const held = `held${template.split('lambda held').length}`;
+  const body = fill((index) => (isHeld[index] ? `${held}.a${index}` : args[index].sql));
+  return { type, sql: `(list_transform([struct_pack(${members.join(', ')})], lambda ${held}: ${body})[1])` };
 }
 
 /** Stands for the argument at this position, to build a template out of terms. */
