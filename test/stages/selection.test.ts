@@ -141,3 +141,12 @@ test('the chi-squared test refuses a slot of measurements, by name', async () =>
     /"price" has more than 10000/,
   );
 });
+
+test.each(['ChiSqSelector', 'UnivariateFeatureSelector', 'VarianceThresholdSelector'])(
+  '%s takes selectedFeatures in place of a fit, and then needs no label',
+  async (type) => {
+    const table = tableOf({ features: 'vector' }, [[[10, 11, 12]]]);
+    const fitted = await fit({ type, selectedFeatures: [2, 0], outputCol: 'out' }, table);
+    expect(valuesIn(await apply(fitted, table), 'out')).toEqual([[10, 12]]);
+  },
+);

@@ -3,7 +3,7 @@ import { type Column, firstNull, type VectorColumn } from '../../table/columns.t
 import type { Field, FieldInfo } from '../../table/schema.ts';
 import { requireSize } from '../../table/vectors.ts';
 import { type Definition, defineStage } from './define.ts';
-import type { ParamSpecs, ParamsOf } from './params.ts';
+import type { ParamSpecs, Params, ParamsOf } from './params.ts';
 import type { Rows } from './rows.ts';
 import type { Awaitable, ColumnsStage, FitPlan, StageContext, Statistic } from './stage.ts';
 import { oneVector, type VectorWiringOptions } from './vector-wiring.ts';
@@ -21,7 +21,7 @@ type Context<Specs> = VectorContext<ParamsOf<Specs>>;
 interface VectorDefinition<Specs extends ParamSpecs, State>
   extends Definition<Specs, State, Context<Specs>>,
     VectorWiringOptions {
-  readonly needsLabel?: boolean;
+  readonly needsLabel?: (params: Params) => boolean;
   /** The size that every row must have at the transform, if there is one. */
   inputSize?(state: NoInfer<State>, params: ParamsOf<Specs>): number | undefined;
   schema(context: Context<Specs>, state: NoInfer<State> | undefined): FieldInfo;
@@ -86,7 +86,7 @@ export function defineVectorStage<Specs extends ParamSpecs, State = undefined>(
   const wiring = oneVector(definition);
   return defineStage<Specs, State>({
     ...definition,
-    wiring: definition.needsLabel ? withLabel(wiring) : wiring,
+    wiring: definition.needsLabel ? withLabel(wiring, definition.needsLabel) : wiring,
     schema: (context, state) => [definition.schema(contextOf(context), state)],
     fit:
       fit &&

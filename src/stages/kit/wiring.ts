@@ -26,7 +26,7 @@ export interface Wiring {
   /** Given frozen parameters. Before the fit, `state` is undefined. */
   connect(params: Params, schema: Schema, state: unknown): Connection;
   /** The column of labels, which only the fit reads. */
-  label?(params: Params, schema: Schema): Inlet;
+  label?(params: Params, schema: Schema): Inlet | undefined;
   /** A text input is put through a StringIndexer first. */
   readonly indexesText?: boolean;
 }
@@ -162,12 +162,13 @@ export function oneColumn(accepts: readonly Form[]): Wiring {
   return { ...eachColumn(accepts), params: { inputCol: required(text, inputCol.doc), outputCol } };
 }
 
-/** Adds Spark's `labelCol`. */
-export function withLabel(wiring: Wiring): Wiring {
+/** Adds Spark's `labelCol`. A stage that is given its state may not need it. */
+export function withLabel(wiring: Wiring, isNeeded: (params: Params) => boolean = () => true): Wiring {
   return {
     ...wiring,
     params: { ...wiring.params, labelCol: withDefault(text, 'label', 'The column of labels. Only the fit reads it.') },
-    label: (params, schema) => inletFor(schema, params.labelCol as string, ['number'], 'labelCol'),
+    label: (params, schema) =>
+      isNeeded(params) ? inletFor(schema, params.labelCol as string, ['number'], 'labelCol') : undefined,
   };
 }
 

@@ -14,7 +14,7 @@ export const chiSqSelector = defineVectorStage({
     data: 'features,label\n"[0.0,1.0]",1\n"[1.0,1.0]",1\n"[0.0,0.0]",0\n"[1.0,0.0]",0',
     params: { outputCol: 'chosen', numTopFeatures: 1 },
   },
-  needsLabel: true,
+  needsLabel: (params) => params.selectedFeatures === undefined,
   params: {
     selectorType: withDefault(
       oneOf(...SELECTION_MODES),

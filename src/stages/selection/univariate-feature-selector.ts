@@ -35,7 +35,7 @@ export const univariateFeatureSelector = defineVectorStage({
     data: 'features,label\n"[5.1,1.4]",0\n"[4.9,1.3]",0\n"[5.0,4.7]",1\n"[5.2,4.5]",1',
     params: { outputCol: 'chosen', featureType: 'continuous', labelType: 'categorical', selectionThreshold: 1 },
   },
-  needsLabel: true,
+  needsLabel: (params) => params.selectedFeatures === undefined,
   params: {
     featureType: optional(kind, 'What the slots hold. Categorical slots get the chi-squared test.'),
     labelType: optional(
