@@ -118,7 +118,8 @@ function numberPrinter(values: Float64Array, type: DataType, isJson: boolean): P
   if (type === 'boolean') return (sink, row) => sink.ascii(values[row] === 1 ? 'true' : 'false');
   if (type === 'date') return (sink, row) => sink.ascii(mark + formatDate(values[row]) + mark);
   if (type === 'int') return (sink, row) => sink.whole(values[row]);
-  if (type === 'float') return (sink, row) => printDouble(sink, shortestForFloat(values[row]), isJson);
+  // JSON has only doubles, so there a float is given in full.
+  if (type === 'float' && !isJson) return (sink, row) => printDouble(sink, shortestForFloat(values[row]), isJson);
   return (sink, row) => printDouble(sink, values[row], isJson);
 }
 
