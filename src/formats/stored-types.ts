@@ -1,7 +1,7 @@
 // For formats that store their types: how those meet the types that the user gave, or that a fit saw.
-import { quote, UsageError } from '../errors.ts';
+import { quote, suggest, UsageError } from '../errors.ts';
 import { canCast } from '../table/cast.ts';
-import { type DataType, type Field, findField, isNumeric, itemType, type Schema } from '../table/schema.ts';
+import { type DataType, type Field, findField, isNumeric, itemType, namesOf, type Schema } from '../table/schema.ts';
 
 /** The type that holds the values of both, if there is one. */
 export function widerType(first: DataType, second: DataType): DataType | undefined {
@@ -34,4 +34,12 @@ export function requireCastable({ name, type, source }: Field, wanted: DataType,
 /** The types by each column's own spelling of its name. */
 export function byOwnName(types: ReadonlyMap<string, DataType>, schema: Schema): Map<string, DataType> {
   return new Map([...types].map(([name, type]) => [findField(schema, name)?.name ?? name, type]));
+}
+
+/** As `byOwnName`, for the types that the user gave, each of which must name a column. */
+export function declaredTypes(types: ReadonlyMap<string, DataType>, schema: Schema): Map<string, DataType> {
+  const unknown = [...types.keys()].find((name) => !findField(schema, name));
+  if (unknown === undefined) return byOwnName(types, schema);
+  const message = `a type is given for ${quote(unknown)}, but there is no such column`;
+  throw new UsageError(message, suggest(unknown, namesOf(schema)));
 }

@@ -2,36 +2,50 @@ import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { type Field, isVectorLike, itemType, type Schema } from '../../table/schema.ts';
 import { holdsFewSlots } from '../../table/vectors.ts';
+import { placed, readHead } from '../cells/text-file.ts';
 import type { Chunk, InputFile, Reader, ReadOptions } from '../format.ts';
 import { afterLastLine, cutChunks } from '../io/chunks.ts';
+import { asUtf8, detectEncoding, UTF_8, WINDOWS_1252 } from '../io/encodings.ts';
 import { partitionField } from '../partitions.ts';
-import { asRemembered, byOwnName, requireCastable } from '../stored-types.ts';
+import { asRemembered, declaredTypes, requireCastable } from '../stored-types.ts';
 import { makeDecoder } from './decoder.ts';
 import { type Fault, FEATURES, LABEL, type Layout, QUERY, storedTypes } from './layout.ts';
 import { type Findings, Survey } from './survey.ts';
 
 /** Small enough to stay in the processor's cache, and within the head of a pipe that can be read twice. */
 const SURVEY_BYTES = 2 ** 18;
-const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+const SNIFFED_BYTES = 4096;
 
-async function* linesOf(file: InputFile, eager: boolean, chunkBytes?: number): AsyncGenerator<Uint8Array> {
-  let isFirst = true;
-  for await (const bytes of cutChunks(file.blocks(), afterLastLine, eager, chunkBytes)) {
-    const hasMark = isFirst && BYTE_ORDER_MARK.every((byte, at) => bytes[at] === byte);
-    yield hasMark ? bytes.subarray(BYTE_ORDER_MARK.length) : bytes;
-    isFirst = false;
+interface TextInput {
+  readonly file: InputFile;
+  readonly encoding: string;
+}
+
+async function withEncoding(file: InputFile, options: ReadOptions): Promise<TextInput> {
+  try {
+    const { bytes, isWhole } = await readHead(file.blocks(), SNIFFED_BYTES, 1);
+    return { file, encoding: detectEncoding(bytes, isWhole, options.encoding) };
+  } catch (error) {
+    throw placed(error, file.name, 0);
   }
 }
 
+function linesOf({ file, encoding }: TextInput, eager: boolean, chunkBytes?: number): AsyncIterable<Uint8Array> {
+  // Only a comment can have more than ASCII, so a guessed code page need not be converted.
+  const blocks = asUtf8(file.blocks(), encoding === WINDOWS_1252 ? UTF_8 : encoding);
+  return cutChunks(blocks, afterLastLine, eager, chunkBytes);
+}
+
 /** With the base and the width given, only the head of a pipe is read, so that its rows can stream. */
-async function surveyFiles(files: readonly InputFile[], options: ReadOptions): Promise<Findings> {
+async function surveyFiles(inputs: readonly TextInput[], options: ReadOptions): Promise<Findings> {
   const isSettled = options.indexBase !== undefined && options.numFeatures !== undefined;
   const survey = new Survey();
-  for (const file of files) {
+  for (const input of inputs) {
+    const { file } = input;
     const headOnly = isSettled && !file.canReread;
     if (!headOnly && !file.canReread) await file.seekablePath();
     try {
-      for await (const text of linesOf(file, headOnly, SURVEY_BYTES)) {
+      for await (const text of linesOf(input, headOnly, SURVEY_BYTES)) {
         survey.add(text);
         if (headOnly) break;
       }
@@ -61,7 +75,7 @@ function schemaOf(files: readonly InputFile[], layout: Layout, findings: Finding
   for (const name of new Set(files.flatMap(({ partitions }) => [...partitions.keys()]))) {
     if (!storedTypes(layout).has(name)) stored.push(partitionField(name, files));
   }
-  const types = byOwnName(options.types, stored);
+  const types = declaredTypes(options.types, stored);
   return stored.map((field) => {
     const { name } = field;
     const type = types.get(name);
@@ -73,10 +87,10 @@ function schemaOf(files: readonly InputFile[], layout: Layout, findings: Finding
   });
 }
 
-async function* chunksOf(files: readonly InputFile[], eager: boolean): AsyncGenerator<Chunk> {
-  for (const [position, file] of files.entries()) {
+async function* chunksOf(inputs: readonly TextInput[], eager: boolean): AsyncGenerator<Chunk> {
+  for (const [position, input] of inputs.entries()) {
     try {
-      for await (const bytes of linesOf(file, eager)) yield { file: position, weight: bytes.length, bytes };
+      for await (const bytes of linesOf(input, eager)) yield { file: position, weight: bytes.length, bytes };
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
       // Only the engine knows the line, once the chunks before this one are decoded.
@@ -88,7 +102,9 @@ async function* chunksOf(files: readonly InputFile[], eager: boolean): AsyncGene
 
 export const reader: Reader = {
   async open(files, options, notify) {
-    const findings = await surveyFiles(files, options);
+    const inputs: TextInput[] = [];
+    for (const file of files) inputs.push(await withEncoding(file, options));
+    const findings = await surveyFiles(inputs, options);
     const layout = layoutOf(files, findings, options);
     if (options.indexBase === undefined && layout.base === 0) notify('the LibSVM indices start at 0');
     const sizes = files.map((file) => file.size ?? Number.NaN);
@@ -98,7 +114,7 @@ export const reader: Reader = {
       unit: 'line',
       weight: sizes.reduce((sum, size) => sum + size, 0) || undefined,
       settled: { indexBase: layout.base, numFeatures: layout.width },
-      chunks: (eager) => chunksOf(files, eager),
+      chunks: (eager) => chunksOf(inputs, eager),
     };
   },
 

@@ -3,7 +3,7 @@ import { DataError, quote } from '../../../errors.ts';
 import { type DataType, type Field, isNumeric, type Schema } from '../../../table/schema.ts';
 import type { ReadOptions } from '../../format.ts';
 import { partitionField } from '../../partitions.ts';
-import { asRemembered, byOwnName, requireCastable, widerType } from '../../stored-types.ts';
+import { asRemembered, byOwnName, declaredTypes, requireCastable, widerType } from '../../stored-types.ts';
 import { needsJson, type ParquetNotes, typeOfShape } from '../shapes.ts';
 import { readSparkSchema } from '../spark-footer.ts';
 import type { Footer } from './footer.ts';
@@ -109,7 +109,7 @@ function withAttributes(schema: Schema, files: readonly PartFile[]): Schema {
 export function tableSchema(files: readonly PartFile[], options: ReadOptions): { schema: Schema; forced: Set<string> } {
   const versions = fieldsByName(files);
   const firsts = [...versions.values()].map(([field]) => field);
-  const [types, remembered] = [byOwnName(options.types, firsts), byOwnName(options.remembered, firsts)];
+  const [types, remembered] = [declaredTypes(options.types, firsts), byOwnName(options.remembered, firsts)];
   const forced = new Set<string>();
   const schema = [...versions].map(([name, ofColumn]) => {
     const type = types.get(name);
