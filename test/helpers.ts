@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
-import { buildProgram } from '../src/cli/program.ts';
+import { runCommand } from '../src/cli/program.ts';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const BIN = join(ROOT, 'bin/featmill.js');
@@ -58,8 +58,7 @@ export function folderWith(files = {}) {
 
 /** Runs a command in this process, which is far quicker than the binary. Paths must be absolute. Throws its error. */
 export async function featmillHere(...words) {
-  const all = [...words, '--quiet'];
-  await (await buildProgram(all)).parseAsync(all, { from: 'user' });
+  await runCommand([...words, '--quiet']);
 }
 
 /** Numbers from 0 up to 1 that depend on the seed alone. */

@@ -2,7 +2,7 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../errors.ts';
 import { BareWord, type Shape } from '../shapes.ts';
-import { defaultOf, type Param, type ParamSpecs } from '../stages/kit/params.ts';
+import { defaultOf, kebabCase, type Param, type ParamSpecs } from '../stages/kit/params.ts';
 
 /** The name of the flag for each key, where it is not the key's own. */
 export type Renames = Readonly<Record<string, string>>;
@@ -16,13 +16,6 @@ const WORD_VALUES = new Map<string, unknown>([
   ['-.inf', Number.NEGATIVE_INFINITY],
   ['.nan', Number.NaN],
 ]);
-
-export function kebabCase(name: string): string {
-  return name
-    .replace(/([a-z\d])([A-Z])/g, '$1-$2')
-    .replace(/([A-Z])([A-Z][a-z])/g, '$1-$2')
-    .toLowerCase();
-}
 
 function wordOf(text: string): unknown {
   if (text === '') return text;
@@ -42,6 +35,7 @@ async function writtenValue(given: string[] | boolean, shape: Shape<unknown>, fl
 }
 
 function placeholderOf({ shape }: Param<unknown>): string {
+  if (shape.jsonSchema.type === 'integer') return 'n';
   const choices = shape.jsonSchema.enum;
   if (Array.isArray(choices) && choices.join('|').length < 24) return choices.join('|');
   return { switch: '', word: 'value', list: 'a,b', json: 'json' }[shape.flag];
@@ -75,8 +69,8 @@ export class FlagSet {
       };
       if (param.shape.flag === 'switch') {
         const isOnByDefault = param.default === true || key === 'header';
-        add(new Option(`--${flag}`, descriptionOf(param)).hideHelp(isOnByDefault), () => true);
-        add(new Option(`--no-${flag}`, `Turns this off: ${param.doc}`).hideHelp(!isOnByDefault), () => false);
+        add(new Option(`--${flag}`, descriptionOf(param)), () => true);
+        add(new Option(`--no-${flag}`, `The opposite of --${flag}.`).hideHelp(!isOnByDefault), () => false);
         continue;
       }
       const short = flag.length === 1 ? `-${flag}, ` : '';
@@ -106,4 +100,18 @@ export class FlagSet {
     const entries = Object.entries(await this.written());
     return Object.fromEntries(entries.map(([key, value]) => [key, this.specs[key].shape.read(value, [])])) as Values;
   }
+}
+
+/** A switch may also be given a value, as in a spec: `--with-std false` and `--with-std=false` are `--no-with-std`. */
+export function withPlainSwitches(command: Command, words: readonly string[]): string[] {
+  const isSwitch = (name: string): boolean => command.options.some((option) => option.long === `--no-${name}`);
+  const plain: string[] = [];
+  for (let at = 0; at < words.length; at++) {
+    const [, name = '', attached] = /^--([\w-]+)(?:=(.*))?$/.exec(words[at]) ?? [];
+    const value = (attached ?? words[at + 1] ?? '').toLowerCase();
+    const hasValue = isSwitch(name) && (value === 'true' || value === 'false');
+    plain.push(hasValue ? `--${value === 'true' ? '' : 'no-'}${name}` : words[at]);
+    if (hasValue && attached === undefined) at++;
+  }
+  return plain;
 }

@@ -5,7 +5,7 @@ import { ReaderLeft } from '../formats/io/output-file.ts';
 import { removeScratch } from '../formats/io/scratch.ts';
 import { errorCode } from '../formats/io/system-errors.ts';
 import { sayError } from './display/console.ts';
-import { buildProgram } from './program.ts';
+import { runCommand } from './program.ts';
 
 const BAD_USAGE = 2;
 
@@ -49,9 +49,8 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
 if (process.platform !== 'win32') process.on('SIGXFSZ', () => {});
 process.on('uncaughtException', (error) => process.exit(statusOf(error)));
 
-const words = process.argv.slice(2);
 try {
-  await (await buildProgram(words)).parseAsync(words, { from: 'user' });
+  await runCommand(process.argv.slice(2));
   process.exit(0);
 } catch (error) {
   process.exit(statusOf(error));

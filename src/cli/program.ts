@@ -1,6 +1,7 @@
 // The commands. Only the one that is asked for is loaded.
 import { Command } from 'commander';
 import { readPackageJson } from '../package-files.ts';
+import { withPlainSwitches } from './flags.ts';
 import { withExamples } from './help.ts';
 
 export interface CommandModule {
@@ -17,10 +18,13 @@ export const COMMANDS: Entry[] = [
     'Check a spec without fitting, and print its columns.',
     () => import('./commands/pipeline-check.ts'),
   ],
+  ['pipeline init', 'Print a spec to start from, made to suit the data.', () => import('./commands/pipeline-init.ts')],
   ['fit', 'Learn from data, and save a model.', () => import('./commands/fit.ts')],
   ['transform', 'Apply a model, or stages that need no fit.', () => import('./commands/transform.ts')],
   ['inspect', 'Show what a model learned, or what a file holds.', () => import('./commands/inspect.ts')],
   ['stages', "List the stages, or give one's parameters and an example.", () => import('./commands/stages.ts')],
+  ['schema', 'Print the JSON Schema of a spec, for an editor.', () => import('./commands/schema.ts')],
+  ['completion', 'Print the completion script for bash, zsh or fish.', () => import('./commands/completion.ts')],
 ];
 
 const GROUPS: Record<string, [summary: string, ...examples: string[]]> = {
@@ -34,8 +38,7 @@ function parentOf(program: Command, group: string | undefined): Command {
   return existing ?? withExamples(program.command(group).description(summary), ...examples);
 }
 
-/** With `loadsAll`, every command gets its flags, for listing them. */
-export async function buildProgram(words: readonly string[], loadsAll = false): Promise<Command> {
+export async function buildProgram(words: readonly string[]): Promise<Command> {
   const { version, description } = readPackageJson('package.json') as { version: string; description: string };
   const program = new Command('featmill').description(description).version(version).enablePositionalOptions();
   program.exitOverride().configureOutput({ outputError: () => {} });
@@ -53,7 +56,18 @@ export async function buildProgram(words: readonly string[], loadsAll = false): 
       .command(path[path.length - 1])
       .description(summary);
     const isAsked = path.every((word, at) => asked[at] === word);
-    if (isAsked || loadsAll) (await load()).define(command, isAsked ? asked.slice(path.length) : []);
+    if (isAsked) (await load()).define(command, asked.slice(path.length));
   }
   return program;
+}
+
+export async function runCommand(words: readonly string[]): Promise<void> {
+  const program = await buildProgram(words);
+  await program.parseAsync(withPlainSwitches(commandAt(program, words).command, words), { from: 'user' });
+}
+
+/** The innermost command that the words name, and the words after its name. */
+export function commandAt(outer: Command, words: readonly string[]): { command: Command; rest: readonly string[] } {
+  const inner = outer.commands.find((candidate) => candidate.name() === words[0]);
+  return inner ? commandAt(inner, words.slice(1)) : { command: outer, rest: words };
 }

@@ -1,22 +1,55 @@
 import type { Command } from 'commander';
+import { readHead } from '../../formats/cells/text-file.ts';
+import type { InputFile } from '../../formats/format.ts';
+import { openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
+import { formatOfPath } from '../../formats/registry.ts';
+import { Input } from '../../pipeline/engine/input.ts';
 import { jsonText } from '../../pipeline/model/json-text.ts';
-import { loadModel } from '../../pipeline/spec/load.ts';
+import { parseModel } from '../../pipeline/model/model-file.ts';
+import { profileOf } from '../../pipeline/profile/profile.ts';
+import { textOf } from '../../pipeline/spec/load.ts';
+import type { InputSettings } from '../../pipeline/spec/settings.ts';
 import { int } from '../../shapes.ts';
-import { withDefault } from '../../stages/kit/params.ts';
+import { optional } from '../../stages/kit/params.ts';
+import { decodeUtf8 } from '../../table/text.ts';
+import { inputFlags, requireSomeInput, runFlags, startSession } from '../common-flags.ts';
+import { dataJson, dataLines } from '../display/data.ts';
 import { modelJson, modelLines, viewOf } from '../display/model.ts';
 import { print, printLines } from '../display/table.ts';
 import { FlagSet } from '../flags.ts';
 import { withExamples } from '../help.ts';
 
-const ROWS = withDefault(int({ min: 1 }), 12, 'The most rows shown of each table that a stage learned.');
+const SHOWN_ROWS = 12;
+const SNIFFED_BYTES = 2 ** 16;
+
+/** A file named `.json` may also be JSON Lines, whose first line is then a whole object. */
+async function isModel(file: InputFile): Promise<boolean> {
+  if (formatOfPath(file.name) && !/\.json(\.gz)?$/i.test(file.name)) return false;
+  const head = decodeUtf8((await readHead(file.blocks(), SNIFFED_BYTES)).bytes).trimStart();
+  return head.startsWith('{') && (head.includes('"formatVersion"') || /^\{\s*\n/.test(head));
+}
 
 export function define(command: Command): void {
-  command.argument('<model>', 'A model.').option('--json', 'Print JSON.');
-  const own = new FlagSet(command, 'Options:', { rows: ROWS });
-  withExamples(command, 'inspect model.json', 'inspect model.json --json');
-  command.action(async (path: string, { json }: { json?: boolean }) => {
-    const { rows = ROWS.default as number } = await own.read<{ rows?: number }>();
-    const view = await viewOf(await loadModel(path));
-    await (json ? print(jsonText(modelJson(view))) : printLines(modelLines(view, rows)));
+  command
+    .argument('[model-or-data...]', 'A model; or files, or a folder of parts. Default: standard input.')
+    .option('--json', 'Print JSON.');
+  const own = new FlagSet(command, 'Options:', {
+    rows: optional(int({ min: 1 }), `The most rows shown of each table that a stage learned. Default: ${SHOWN_ROWS}.`),
+  });
+  const [inputSettings, running] = [inputFlags(command), runFlags(command)];
+  withExamples(command, 'inspect penguins.csv', 'inspect model.json --rows 40', 'inspect model.json --json');
+  command.action(async (paths: string[], { json }: { json?: boolean }) => {
+    requireSomeInput(paths);
+    const { rows = SHOWN_ROWS } = await own.read<{ rows?: number }>();
+    const settings = await inputSettings.read<InputSettings>();
+    const files = openInputFiles(paths.length > 0 ? paths : [STANDARD_STREAM], false);
+    if (files.length === 1 && !settings.format && (await isModel(files[0]))) {
+      const view = await viewOf(await parseModel(await textOf(files[0]), files[0].name));
+      return json ? print(jsonText(modelJson(view))) : printLines(modelLines(view, rows));
+    }
+    const { environment, conclude } = await startSession(running);
+    const profile = await profileOf(await Input.open({ paths, files, settings }, environment), environment);
+    await conclude([], dataJson(profile));
+    return json ? print(jsonText(dataJson(profile))) : printLines(dataLines(profile));
   });
 }

@@ -1,9 +1,10 @@
 // What `stages` shows. The reference in docs/ is made from the same facts.
+
+import { yamlValue } from '../../pipeline/spec/yaml-text.ts';
 import type { Json } from '../../shapes.ts';
-import { defaultOf } from '../../stages/kit/params.ts';
+import { defaultOf, kebabCase } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import { FAMILIES } from '../../stages/registry.ts';
-import { kebabCase } from '../flags.ts';
 import { SCREEN_WIDTH, wrapped } from './table.ts';
 
 const LONGEST_DEFAULT = 40;
@@ -30,12 +31,6 @@ export function stageJson(stage: Stage): Json {
   };
 }
 
-function yamlValue(value: Json | undefined): string {
-  if (Array.isArray(value)) return `[${value.map(yamlValue).join(', ')}]`;
-  const isPlainWord = typeof value === 'string' && /^[a-z_]\w*$/i.test(value) && !/^(true|false|null)$/i.test(value);
-  return isPlainWord ? value : JSON.stringify(value);
-}
-
 function exampleSpec({ name, example }: Stage): string {
   const params = Object.entries(example.params).map(([key, value]) => `    ${key}: ${yamlValue(value)}`);
   return ['stages:', `  - type: ${name}`, ...params].join('\n');
@@ -56,7 +51,7 @@ export function catalogueLines(): string[] {
 
 export function stageLines(stage: Stage): string[] {
   const params = Object.entries(stage.params).flatMap(([name, param]) => {
-    const fallback = yamlValue(defaultOf(param)) ?? '';
+    const fallback = param.default === undefined ? '' : yamlValue(defaultOf(param) ?? null);
     const notes = [
       param.required && 'required',
       fallback !== '' && fallback.length < LONGEST_DEFAULT && `default ${fallback}`,

@@ -8,6 +8,7 @@ import { asCoded } from '../../table/dictionary.ts';
 import { packBatch, unpackBatch } from '../../table/pack.ts';
 import { rowRange } from '../../table/take.ts';
 import { encoderFor } from '../output/encoding.ts';
+import { measureColumns } from '../profile/measure.ts';
 import { titleOf } from '../recipe.ts';
 import { type Answer, failureOf, type Job, type Outcome, type Task } from './job.ts';
 import type { Move, Route } from './routes.ts';
@@ -134,6 +135,7 @@ async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome>> {
     outcome.rowsOut = batch.length;
     if (batch.length === 0) return outcome;
     if (sink.kind === 'pack') outcome.packed = packBatch(batch);
+    if (sink.kind === 'profile') outcome.profile = measureColumns(batch);
     try {
       outcome.encoded = await encode?.(batch);
     } catch (error) {

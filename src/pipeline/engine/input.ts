@@ -11,6 +11,8 @@ import type { Environment } from './environment.ts';
 
 export interface InputRequest {
   readonly paths: readonly string[];
+  /** The files of those paths, if they are open already. */
+  readonly files?: readonly OpenedFile[];
   readonly settings: InputSettings;
   readonly remembered?: RememberedInput;
   /** Rows go out as they come, so a pipe is not kept for a second reading. */
@@ -53,7 +55,7 @@ export class Input {
 
   static async open(request: InputRequest, environment: Environment): Promise<Input> {
     const paths = request.paths.length > 0 ? request.paths : [STANDARD_STREAM];
-    const files = openInputFiles(paths, request.streams ?? false);
+    const files = request.files ?? openInputFiles(paths, request.streams ?? false);
     const format = request.settings.format ?? formatOfFiles(files);
     // The workers start up while the head of the input is read.
     environment.pool.expect(files.reduce((sum, file) => sum + (file.size ?? 0), 0));

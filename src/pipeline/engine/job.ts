@@ -3,6 +3,7 @@ import { FeatmillError, LineError, Misfit } from '../../errors.ts';
 import type { Chunk, Encoded, InputFormat } from '../../formats/format.ts';
 import type { Schema } from '../../table/schema.ts';
 import type { Target } from '../output/encoding.ts';
+import type { ColumnPart } from '../profile/measure.ts';
 import type { StageRecord } from '../recipe.ts';
 import type { Route } from './routes.ts';
 
@@ -15,7 +16,10 @@ export interface Decoding {
 
 /** What becomes of a batch at the end of its route. */
 export type Sink =
-  { readonly kind: 'none' } | { readonly kind: 'pack' } | { readonly kind: 'encode'; readonly target: Target };
+  | { readonly kind: 'none' }
+  | { readonly kind: 'pack' }
+  | { readonly kind: 'profile' }
+  | { readonly kind: 'encode'; readonly target: Target };
 
 /** One pass. Each thread binds the stages for itself. */
 export interface Job {
@@ -60,6 +64,7 @@ export interface Outcome {
   slices?: Uint8Array[];
   packed?: Uint8Array;
   encoded?: Encoded;
+  profile?: ReadonlyMap<string, ColumnPart>;
 }
 
 /** An error on its way between threads. */

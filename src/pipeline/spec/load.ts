@@ -1,7 +1,8 @@
 import { FeatmillError, UsageError } from '../../errors.ts';
 import { readHead } from '../../formats/cells/text-file.ts';
+import type { InputFile } from '../../formats/format.ts';
 import { asUtf8, detectEncoding } from '../../formats/io/encodings.ts';
-import { openInputFiles } from '../../formats/io/input-files.ts';
+import { openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { looksLikeModel, parseModel } from '../model/model-file.ts';
 import type { Model } from '../recipe.ts';
@@ -10,24 +11,19 @@ import type { Spec } from './spec.ts';
 /** The longest string that the runtime can hold is a little longer. */
 const LONGEST_FILE = 500 * 2 ** 20;
 
+export async function textOf(file: InputFile): Promise<string> {
+  const { bytes, isWhole } = await readHead(file.blocks(), LONGEST_FILE);
+  if (!isWhole)
+    throw new UsageError('the file is too large for a spec or a model', 'name the spec or model first, then the data');
+  const encoding = detectEncoding(bytes, true, undefined);
+  return decodeUtf8((await readHead(asUtf8(file.blocks(), encoding), Number.POSITIVE_INFINITY)).bytes);
+}
+
 async function readText(path: string): Promise<string> {
   try {
-    const [file, ...others] = openInputFiles([path], false);
-    if (others.length > 0 || (file.name !== path && path !== '-')) {
-      throw new UsageError(
-        `${path}: this is a folder`,
-        'name a spec or a model; featmill spark import reads what Spark saved',
-      );
-    }
-    const { bytes, isWhole } = await readHead(file.blocks(), LONGEST_FILE);
-    if (!isWhole)
-      throw new UsageError(
-        'the file is too large for a spec or a model',
-        'name the spec or model first, then the data',
-      );
-    const encoding = detectEncoding(bytes, true, undefined);
-    const text = await readHead(asUtf8(file.blocks(), encoding), Number.POSITIVE_INFINITY);
-    return decodeUtf8(text.bytes);
+    const [file] = openInputFiles([path], false);
+    if (file.name === path || path === STANDARD_STREAM) return await textOf(file);
+    throw new UsageError('this is a folder', 'name a spec or a model; featmill spark import reads what Spark saved');
   } catch (error) {
     if (!(error instanceof FeatmillError)) throw error;
     const refusal = new UsageError(error.message, error.hint);

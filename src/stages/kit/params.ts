@@ -45,3 +45,11 @@ export function paramsShape(specs: ParamSpecs): Shape<Params> {
 export function defaultOf(param: Param<unknown>): Json | undefined {
   return param.default === undefined ? undefined : param.shape.write(param.default);
 }
+
+/** A name as a flag spells it: `StandardScaler` is `standard-scaler`. */
+export function kebabCase(name: string): string {
+  return name
+    .replace(/([a-z\d])([A-Z])/g, '$1-$2')
+    .replace(/([A-Z])([A-Z][a-z])/g, '$1-$2')
+    .toLowerCase();
+}

@@ -1,0 +1,41 @@
+import { dirname, isAbsolute, relative } from 'node:path';
+import type { Command } from 'commander';
+import { openOutputFile, writeText } from '../../formats/io/output-file.ts';
+import { Input } from '../../pipeline/engine/input.ts';
+import { profileOf } from '../../pipeline/profile/profile.ts';
+import { INPUT_SETTINGS, type InputSettings } from '../../pipeline/spec/settings.ts';
+import { starterSpec } from '../../pipeline/spec/starter.ts';
+import type { Json } from '../../shapes.ts';
+import { paramsShape } from '../../stages/kit/params.ts';
+import { requireField } from '../../table/schema.ts';
+import { inputFlags, requireSomeInput, runFlags, startSession } from '../common-flags.ts';
+import { withExamples } from '../help.ts';
+
+/** The spec's `input`, with its paths as seen from the spec's folder. */
+function inputSection(paths: string[], settings: InputSettings, specPath = 'spec.yaml'): Record<string, Json> {
+  const lasting = paths.filter((path) => path !== '-' && !path.startsWith('/dev/'));
+  const placed = lasting.map((path) => (isAbsolute(path) ? path : relative(dirname(specPath), path) || '.'));
+  const written = paramsShape(INPUT_SETTINGS).write(settings) as Record<string, Json>;
+  return placed.length === 0 ? written : { path: placed.length === 1 ? placed[0] : placed, ...written };
+}
+
+export function define(command: Command): void {
+  command
+    .argument('[data...]', 'Files, or a folder of parts. Default: standard input.')
+    .option('--label <column>', 'The column to predict. It is kept as it is, and out of the features.')
+    .option('-o, --output <spec>', 'The file to write. Default: standard output.');
+  const [inputSettings, running] = [inputFlags(command), runFlags(command)];
+  withExamples(command, 'pipeline init train.csv --label churned > churn.yaml');
+  command.action(async (paths: string[], options: { label?: string; output?: string }) => {
+    requireSomeInput(paths);
+    const file = openOutputFile(options.output);
+    const settings = await inputSettings.read<InputSettings>();
+    const { environment, conclude } = await startSession(running);
+    const input = await Input.open({ paths, settings }, environment);
+    const labelName = options.label === undefined ? undefined : requireField(input.schema, options.label).name;
+    const profile = await profileOf(input, environment);
+    const label = profile.columns.find(({ field }) => field.name === labelName);
+    await conclude([], { rowsIn: profile.rows });
+    await writeText(file, starterSpec(profile, inputSection(paths, settings, options.output), label));
+  });
+}
