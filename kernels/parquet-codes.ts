@@ -82,7 +82,16 @@ export function codeLongs(values: usize, count: usize, distinct: usize, limit: u
 /** As `codeLongs`, for 32-bit values. */
 export function codeWords(values: usize, count: usize, distinct: usize, limit: usize, table: usize): i32 {
   let allBits: usize = 0;
-  for (let at = values; at < values + 4 * count; at += 4) allBits |= load<u32>(at);
+  let sharedBits: usize = u32.MAX_VALUE;
+  for (let at = values; at < values + 4 * count; at += 4) {
+    allBits |= load<u32>(at);
+    sharedBits &= load<u32>(at);
+  }
+  if (allBits === sharedBits && limit > 0) {
+    store<u32>(distinct, allBits);
+    memory.fill(values, 0, 4 * count);
+    return 1;
+  }
   if (allBits >= 1 << 20 || allBits >> 4 >= count) return codeByHash<u32>(values, count, distinct, limit, table);
   if (allBits >= 256 || allBits >= limit) return codeByPlace(values, count, distinct, limit, table, allBits + 1);
   // Small numbers, such as the slots of a narrow vector, serve as their own codes.

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
-from pyspark.ml.linalg import VectorUDT
+from pyspark.ml.linalg import Vector, VectorUDT
 from pyspark.sql import SparkSession
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -27,8 +27,9 @@ def assemble(source, columns, target):
 
 
 def cells(frame, names):
-    """As text, in which NaN equals NaN."""
-    return [repr(row) for row in frame.select(names).collect()]
+    """As text, in which NaN equals NaN. Whether a vector is stored dense or sparse does not count."""
+    values = (value for row in frame.select(names).collect() for value in row)
+    return [repr(value.toArray().tolist() if isinstance(value, Vector) else value) for value in values]
 
 
 def check_spark_table(spark, folder):
@@ -37,7 +38,8 @@ def check_spark_table(spark, folder):
     ours = spark.read.parquet(str(target)).orderBy("id")
     original = spark.read.parquet(str(FIXTURES / "spark")).orderBy("id")
     original = original.withColumn("amount", original["amount"].cast("double"))
-    assert cells(ours, original.columns) == cells(original, original.columns)
+    for cell, expected in zip(cells(ours, original.columns), cells(original, original.columns), strict=True):
+        assert cell == expected, (cell, expected)
     features = ours.schema["features"]
     assert features.dataType == VectorUDT()
     assert [slot["name"] for slot in features.metadata["ml_attr"]["attrs"]["numeric"]] == ["id", "i32"]

@@ -2,9 +2,11 @@
 // Usage: node scripts/check-parquet-testing.js FOLDER
 import { deepStrictEqual } from 'node:assert';
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { parse } from 'csv-parse/sync';
 
 const COMMAND = fileURLToPath(new URL('../bin/featmill.js', import.meta.url));
 const [folder] = process.argv.slice(2);
@@ -13,19 +15,22 @@ if (!folder) {
   process.exit(2);
 }
 
+const scratch = mkdtempSync(join(tmpdir(), 'featmill-check-'));
+const spec = join(scratch, 'copy.yaml');
+writeFileSync(spec, 'stages: []');
+
 const files = Object.entries(JSON.parse(readFileSync(join(folder, 'rows.json'), 'utf8')));
 let agreeing = 0;
 for (const [name, expected] of files) {
   try {
-    const output = execFileSync(process.execPath, [COMMAND, 'inspect', join(folder, name), '--json'], {
-      stdio: 'pipe',
-    });
-    const { rows, columns } = JSON.parse(output);
-    deepStrictEqual({ rows, columns: columns.map((column) => column.name) }, expected);
+    const words = [COMMAND, 'transform', spec, join(folder, name), '--to', 'csv'];
+    const [columns, ...rows] = parse(execFileSync(process.execPath, words, { stdio: 'pipe', maxBuffer: 2 ** 30 }));
+    deepStrictEqual({ rows: rows.length, columns }, expected);
     agreeing++;
   } catch (error) {
     console.log(`${name}: ${error.message}`);
   }
 }
+rmSync(scratch, { recursive: true });
 console.log(`${agreeing} of ${files.length} files agree`);
 process.exitCode = agreeing === files.length ? 0 : 1;
