@@ -1,7 +1,6 @@
 import { isNull, type ListColumn, type TextColumn } from '../../table/columns.ts';
 import { Dictionary } from '../../table/dictionary.ts';
 import { withRoom } from '../../table/growable.ts';
-import { compactText } from '../../table/text.ts';
 import type { Statistic } from '../kit/stage.ts';
 
 export interface TermFrequencies {
@@ -28,7 +27,7 @@ function countTerms({ items, offsets, length }: ListColumn<TextColumn>): TermFre
   }
   return {
     rows: length,
-    terms: compactText(dictionary.entries()),
+    terms: dictionary.entries(),
     occurrences: occurrences.slice(0, dictionary.size),
     rowsWithTerm: rowsWithTerm.slice(0, dictionary.size),
   };

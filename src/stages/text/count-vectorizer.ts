@@ -2,8 +2,8 @@ import { UsageError } from '../../errors.ts';
 import { boolean, checked, count, distinctTexts, double, int, list, maybe, object } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
-import { gather, rowRange } from '../../table/take.ts';
-import { stringAt } from '../../table/text.ts';
+import { gather, rowRange, take } from '../../table/take.ts';
+import { stringsOf } from '../../table/text.ts';
 import { indicesOf, sparseVectors } from '../../table/vectors.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, type ParamsOf, withDefault } from '../kit/params.ts';
@@ -27,9 +27,16 @@ function asCount(countOrShare: number, whole: number): number {
   return countOrShare >= 1 ? countOrShare : countOrShare * whole;
 }
 
-/** Unlike StringIndexer, Spark breaks these ties by UTF-16 code units. */
-function commonestFirst(a: LabelCount, b: LabelCount): number {
-  return b.count - a.count || (a.label < b.label ? -1 : 1);
+/** Unlike StringIndexer, Spark breaks these ties by UTF-16 code units, which is the order of a plain `sort`. */
+function commonestFirst(terms: string[], counts: Float64Array): LabelCount[] {
+  const termsByCount = new Map<number, string[]>();
+  for (const [at, term] of terms.entries()) {
+    const tied = termsByCount.get(counts[at]);
+    if (tied) tied.push(term);
+    else termsByCount.set(counts[at], [term]);
+  }
+  const groups = [...termsByCount].sort(([a], [b]) => b - a);
+  return groups.flatMap(([count, tied]) => tied.sort().map((label) => ({ label, count })));
 }
 
 function chooseTerms(frequencies: TermFrequencies, params: ParamsOf<typeof PARAMS>): LabelCount[] {
@@ -44,8 +51,8 @@ function chooseTerms(frequencies: TermFrequencies, params: ParamsOf<typeof PARAM
   // Only the terms that can make the cut are decoded.
   const leastCount = gather(occurrences, allowed).sort().at(-params.vocabSize) ?? 0;
   const contenders = allowed.filter((term) => occurrences[term] >= leastCount);
-  const counted = Array.from(contenders, (term) => ({ label: stringAt(terms, term), count: occurrences[term] }));
-  return counted.sort(commonestFirst).slice(0, params.vocabSize);
+  const ranked = commonestFirst(stringsOf(take(terms, contenders)), gather(occurrences, contenders));
+  return ranked.slice(0, params.vocabSize);
 }
 
 /** Uses up `counts`. */
