@@ -1,22 +1,36 @@
 import { murmur3Bytes, SPARK_SEED, slotOfHash } from '../../math/murmur3.ts';
 import { sortRange } from '../../math/sort.ts';
-import { int, list, text } from '../../shapes.ts';
+import { int, list, object, text, type ValueOf } from '../../shapes.ts';
 import type { CodedColumn, NumberColumn, VectorColumn } from '../../table/columns.ts';
 import { copyBytes, withRoom } from '../../table/growable.ts';
-import { findField, isNumeric } from '../../table/schema.ts';
+import { type Field, findField, isNumeric } from '../../table/schema.ts';
 import { encodeUtf8 } from '../../table/text.ts';
 import { sparseVectors } from '../../table/vectors.ts';
 import { defineStage } from '../kit/define.ts';
 import { openInlet } from '../kit/inlets.ts';
-import { withDefault } from '../kit/params.ts';
+import { type Params, withDefault } from '../kit/params.ts';
 import { selectColumnNames } from '../kit/selectors.ts';
-import { combinedColumns, type Wiring } from '../kit/wiring.ts';
+import { given } from '../kit/stage.ts';
+import { combinedColumns, fieldsOf, type Wiring } from '../kit/wiring.ts';
 
 type Input = NumberColumn | CodedColumn;
 
 const asLabels = combinedColumns(['label']);
 
+/** The names as the model has them: new data may spell a column in another letter case. */
+function inputNames(params: Params): string[] {
+  return params.inputCols as string[];
+}
+
 /** A number is read as a number unless `categoricalCols` names it, and anything else as a label. */
+function numberColumns(params: Params, inputs: readonly Field[]): string[] {
+  const categorical = new Set((params.categoricalCols as string[]).map((name) => findField(inputs, name)?.name));
+  return inputNames(params).filter((_, at) => isNumeric(inputs[at].type) && !categorical.has(inputs[at].name));
+}
+
+// The model holds the choice, so that a stray word in new data cannot turn a column of numbers into labels.
+const hasherState = object({ numberCols: list(text) });
+
 const wiring: Wiring = {
   params: asLabels.params,
   freeze(params, schema) {
@@ -26,10 +40,10 @@ const wiring: Wiring = {
   },
   connect(params, schema, state) {
     const { inlets, outputs } = asLabels.connect(params, schema, state);
-    const categorical = new Set((params.categoricalCols as string[]).map((name) => findField(schema, name)?.name));
-    const typed = inlets.map((inlet) => {
-      const isNumber = isNumeric(inlet.field.type) && !categorical.has(inlet.field.name);
-      return isNumber ? openInlet(inlet.field, ['number'], 'inputCols') : inlet;
+    const settled = state as ValueOf<typeof hasherState> | undefined;
+    const numbers = new Set(settled?.numberCols ?? numberColumns(params, fieldsOf(inlets)));
+    const typed = inlets.map((inlet, at) => {
+      return numbers.has(inputNames(params)[at]) ? openInlet(inlet.field, ['number'], 'inputCols') : inlet;
     });
     return { inlets: typed, outputs };
   },
@@ -106,11 +120,11 @@ export const featureHasher = defineStage({
     numFeatures: withDefault(int({ min: 1 }), 262_144, 'The size of the vector. Values that share a slot add up.'),
     categoricalCols: withDefault(list(text), [], 'Number columns to treat as labels. Text and booleans always are.'),
   },
+  state: hasherState,
   schema: ({ params }) => [{ type: 'vector', size: params.numFeatures, sparse: true }],
+  fit: ({ params, inputs }) => given({ numberCols: numberColumns(params, inputs) }),
 
   transform({ params }) {
-    // The names as the model has them: new data may spell a column in another letter case.
-    const { inputCols } = params as typeof params & { inputCols: string[] };
-    return (columns) => [hashColumns(columns as Input[], inputCols, params.numFeatures)];
+    return (columns) => [hashColumns(columns as Input[], inputNames(params), params.numFeatures)];
   },
 });
