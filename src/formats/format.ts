@@ -34,6 +34,7 @@ export interface ReadOptions {
   readonly delimiter?: string;
   readonly encoding?: string;
   readonly header?: boolean;
+  readonly keepBlankRows?: boolean;
   readonly decimal?: 'point' | 'comma';
   readonly dateOrder?: 'dmy' | 'mdy';
   readonly escape?: 'double' | 'backslash' | 'none';

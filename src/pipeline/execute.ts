@@ -1,7 +1,7 @@
 // The jobs of `fit`, `transform` and `pipeline run`, from opening the input to putting the results in place.
 import { UsageError } from '../errors.ts';
 import type { Encoded } from '../formats/format.ts';
-import type { OutputFile } from '../formats/io/output-file.ts';
+import { type OutputFile, ReaderLeft } from '../formats/io/output-file.ts';
 import { namesOf, type Schema } from '../table/schema.ts';
 import { couldMisfit, type Purpose } from './engine/decoding.ts';
 import type { Environment } from './engine/environment.ts';
@@ -76,6 +76,14 @@ function reportOf(run: Run, rowsOut: number | undefined): Report {
   return { rowsIn: run.rowsIn, rowsOut, stages };
 }
 
+/** A stream cannot be mended, and a model must not remember a guess. A fit would find a wrong type in time. */
+function needsSureTypes(run: Run, { destination }: Order, purpose: Purpose | undefined): boolean {
+  const { input, schema } = run;
+  if (run.unfitted || !input.isProvisional) return false;
+  if (destination && (!destination.file.isStream || (input.source.weight ?? 0) > MOST_SURVEYED_AHEAD)) return false;
+  return couldMisfit(run.decodingFor(purpose ?? { wanted: new Set(namesOf(schema)) }));
+}
+
 async function attempt(order: Order, input: Input, environment: Environment): Promise<Report> {
   const { recipe, destination, modelFile } = order;
   const run = await Run.open(recipe, input, environment);
@@ -85,23 +93,20 @@ async function attempt(order: Order, input: Input, environment: Environment): Pr
     const hint = 'make a model with featmill fit and apply that, or do both with featmill pipeline run';
     throw new UsageError(`${titleOf(run.unfitted)} must be fitted before it can transform`, hint);
   }
-  // A stream cannot be mended, and a model must not remember a guess, so then the types are made sure of first.
-  const readsOnce = !run.unfitted && (destination ? destination.file.isStream : true);
-  const isWorthIt = !destination || (input.source.weight ?? 0) < MOST_SURVEYED_AHEAD;
-  if (
-    readsOnce &&
-    isWorthIt &&
-    input.isProvisional &&
-    couldMisfit(run.decodingFor(purpose ?? { wanted: new Set(namesOf(run.schema)) }))
-  ) {
+  if (needsSureTypes(run, order, purpose)) {
     await input.survey();
     return attempt(order, input, environment);
   }
+  const saveModel = async (): Promise<void> => modelFile?.write(Buffer.from(modelText(modelOf(run))));
   try {
     await run.fit(purpose);
     const rowsOut = destination && target && purpose && (await transformInto(destination, target, run, purpose));
-    await modelFile?.write(Buffer.from(modelText(modelOf(run))));
+    await saveModel();
     return reportOf(run, rowsOut);
+  } catch (error) {
+    // A reader that leaves early is no failure, so the model that was asked for must be there.
+    if (error instanceof ReaderLeft && !modelFile?.isStream) await saveModel().then(() => modelFile?.commit());
+    throw error;
   } finally {
     run.close();
   }

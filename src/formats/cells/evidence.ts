@@ -134,6 +134,8 @@ export class Evidence {
   /** For each sign, the first cell that showed it, in order of arrival. */
   readonly sightings = new Map<number, Sighting>();
   hasNulls = false;
+  /** How many more of the values were numbers than were not. */
+  numbersAhead = 0;
   /** Of lists: what their items show, the first one's size, and whether any has another. */
   items: Evidence | undefined;
   size: number | undefined;
@@ -146,6 +148,7 @@ export class Evidence {
     for (let row = 0; row < cells.starts.length; row++) {
       if (this.seen & Seen.Word && !cells.isJson && this.cellsAfterWord++ > CELLS_AFTER_WORD) return;
       let signs = classify(cells, row, nulls);
+      if (signs !== 0) this.numbersAhead += signs & NUMBER_SIGNS ? 1 : -1;
       if (signs === 0) this.hasNulls = true;
       else if (signs === Seen.Sparse) this.noteSize(vectors.size);
       else if (signs === Seen.List) signs = this.addList(cells, row, items);

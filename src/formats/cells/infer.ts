@@ -179,6 +179,11 @@ function noticesOf({ name, type, source }: Field, evidence: Evidence, context: C
   if (source?.stray?.isAmbiguous) {
     return [`${example(EITHER_MARK)}, which could be two numbers, so it stays text; --decimal settles it`];
   }
+  if (source?.stray && evidence.numbersAhead > 0) {
+    return [
+      `${source.stray.place}: ${column} has ${quote(source.stray.text)} among its numbers, so it is read as text`,
+    ];
+  }
   if (source?.inferred && holdsOnly(seen, DATE_SIGNS) && dateReading(seen, context) === UNSETTLED) {
     return [`${example(Seen.EitherFirst)}, which could be two dates, so it stays text; --date-order settles it`];
   }

@@ -28,6 +28,8 @@ export interface TextFormat<D extends Dialect> {
   boundary(dialect: D): LastBoundary;
   /** The cells of the `wanted` columns, or of all. The bytes may be changed. Throws a LineError. */
   split(bytes: Uint8Array, dialect: D, wanted?: ReadonlySet<string>): Split;
+  /** What the user should know of how this chunk is read. */
+  noticeOf?(bytes: Uint8Array, dialect: D): string | undefined;
   /** Another dialect that may explain why these bytes could not be split. */
   revise?(dialect: D, options: ReadOptions): { dialect: D; notice: string } | undefined;
 }

@@ -56,10 +56,15 @@ async function* chunksOfAll<D extends Dialect>(
   files: readonly TextFile<D>[],
   format: TextFormat<D>,
   eager: boolean,
+  notify: Notify,
 ): AsyncGenerator<Chunk> {
   for (const [position, file] of files.entries()) {
     try {
-      for await (const bytes of chunksOf(file, format, eager)) yield { file: position, weight: bytes.length, bytes };
+      for await (const bytes of chunksOf(file, format, eager)) {
+        const notice = format.noticeOf?.(bytes, file.dialect);
+        if (notice) notify(`${file.input.name}: ${notice}`);
+        yield { file: position, weight: bytes.length, bytes };
+      }
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
       // Only the engine knows the line, once the chunks before this one are decoded.
@@ -103,7 +108,7 @@ async function sourceOf<D extends Dialect>(
     linesBefore: files.map(({ dialect }) => dialect.skipLines),
     weight: sizes.reduce((sum, size) => sum + size) || undefined,
     rewritesCells: hasSemicolons && !isSettled,
-    chunks: (eager) => chunksOfAll(files, format, eager),
+    chunks: (eager) => chunksOfAll(files, format, eager, notify),
     survey: canSurvey ? () => sourceOf(files, format, options, notify, true) : undefined,
   };
 }

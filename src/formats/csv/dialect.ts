@@ -16,6 +16,8 @@ export interface CsvDialect extends Dialect {
   readonly isPadded: boolean;
   /** A row may end with a delimiter. */
   readonly hasTrailing: boolean;
+  /** Empty rows at the end of the file are data. */
+  readonly keepsBlankEnd: boolean;
 }
 
 interface Row {
@@ -93,7 +95,8 @@ function titleCount(rows: Row[]): number {
       if (row.cells.length !== width && row.cells[0].startsWith('#')) return true;
       const filled = filledCells(row).length;
       if (filled === 0 || (filled === 1 && row.cells[0].trim() !== '')) return true;
-      return header.followsBlank && row.cells.length < width;
+      const namesGroups = row.cells.length === width && filled <= width / 2 && body.some(holdsNumbers);
+      return namesGroups || (header.followsBlank && row.cells.length < width);
     };
     if (!looksLikeHeader(header) || !rows.slice(0, count).every(isNote)) continue;
     const fits = body.filter((row) => row.cells.length === width).length >= 0.9 * body.length;
@@ -156,7 +159,7 @@ export function detectDialect(
   const trials = (given ? [given] : [usual, ...others]).map((mark) => tryDelimiter(head, from, mark, options));
   const { delimiter, titles, rows } = trials.reduce((best, trial) => (merit(trial) > merit(best) ? trial : best));
   const [first, ...body] = rows;
-  const base = { delimiter, escape: options.escape ?? 'double' };
+  const base = { delimiter, escape: options.escape ?? 'double', keepsBlankEnd: options.keepBlankRows ?? false };
   if (!first) {
     if (buffer.subarray(from).some((byte) => byte > 32)) {
       throw new LineError(0, 'a quote in the header is never closed', 'mend the line, or give --escape none');

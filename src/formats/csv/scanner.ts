@@ -33,22 +33,36 @@ function kernelWith(bytes: Uint8Array, dialect: CsvDialect, room: number): Kerne
   return loaded;
 }
 
-/** The length without the empty lines at the end. */
-function withoutBlankEnd(bytes: Uint8Array, length: number): number {
+/** The length without the empty rows at the end, which an editor or a spreadsheet leaves there. */
+function withoutBlankEnd(bytes: Uint8Array, length: number, dialect: CsvDialect): number {
+  // With two columns, a row of one delimiter is more often two nulls than a spreadsheet's leftover.
+  const delimiter = dialect.names.length > 2 ? dialect.delimiter.charCodeAt(0) : LINE_FEED;
+  if (dialect.keepsBlankEnd) return length;
   let end = length;
-  while (end > 0 && (bytes[end - 1] === LINE_FEED || bytes[end - 1] === CARRIAGE_RETURN)) end--;
-  if (end === 0 || end === length) return end;
-  return Math.min(length, bytes[end] === CARRIAGE_RETURN && bytes[end + 1] === LINE_FEED ? end + 2 : end + 1);
+  let rowEnd = length;
+  for (; end > 0; end--) {
+    const byte = bytes[end - 1];
+    if (byte === CARRIAGE_RETURN && bytes[end] === LINE_FEED) continue;
+    if (byte === LINE_FEED || byte === CARRIAGE_RETURN) rowEnd = end;
+    else if (byte !== delimiter) return rowEnd;
+  }
+  return 0;
 }
 
-/** In a file of one column an empty line is a null, except at its end. So empty lines wait for the next chunk. */
+/** Empty lines among several columns are no rows at all, so they need no word. */
+export function dropsRows(bytes: Uint8Array, dialect: CsvDialect): boolean {
+  const dropped = bytes.subarray(withoutBlankEnd(bytes, bytes.length, dialect));
+  return dialect.names.length === 1 ? dropped.length > 0 : dropped.includes(dialect.delimiter.charCodeAt(0));
+}
+
+/** Empty rows wait for the next chunk, since only at the end of the file are they left out. */
 export function wholeRecords(bytes: Uint8Array, dialect: CsvDialect): number {
   let length = afterLastLine(bytes);
   if (asBuffer(bytes).includes(QUOTE)) {
     const kernel = kernelWith(bytes, dialect, 0);
     length = kernel.exports.wholeRecords(kernel.base, bytes.length);
   }
-  return dialect.names.length === 1 ? withoutBlankEnd(bytes, length) : length;
+  return withoutBlankEnd(bytes, length, dialect);
 }
 
 function faultOf({ fault, faultCells, line }: Exports, { names }: CsvDialect): Misfit {
@@ -63,7 +77,7 @@ function faultOf({ fault, faultCells, line }: Exports, { names }: CsvDialect): M
 
 export function scanCsv(whole: Uint8Array, dialect: CsvDialect, wanted?: ReadonlySet<string>): Split {
   const { names } = dialect;
-  const bytes = names.length === 1 ? whole.subarray(0, withoutBlankEnd(whole, whole.length)) : whole;
+  const bytes = whole.subarray(0, withoutBlankEnd(whole, whole.length, dialect));
   const picked = [...names.entries()].filter(([, name]) => !wanted || wanted.has(name));
   // A row takes a byte for each column at least. Pages that the rows never reach cost nothing.
   const capacity = Math.floor(bytes.length / Math.max(1, names.length)) + 2;

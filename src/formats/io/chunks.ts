@@ -38,7 +38,7 @@ export async function* cutChunks(
     const chunk = buffer.subarray(0, end);
     const rest = buffer.subarray(end, used);
     if (rest.length >= LIMITS.rowBytes) throw tooLong();
-    buffer = Buffer.allocUnsafeSlow(Math.max(chunkBytes, rest.length * 2));
+    buffer = Buffer.allocUnsafeSlow(Math.max(chunkBytes, Math.min(rest.length * 2, LIMITS.rowBytes)));
     buffer.set(rest);
     used = rest.length;
     return chunk;

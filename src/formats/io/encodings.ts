@@ -26,6 +26,8 @@ const BINARY_FILES: [magic: string, what: string, hint: string][] = [
 ];
 
 const SNIFFED_BYTES = 4096;
+/** The share of control bytes that text may have. Random bytes have 8%. */
+const MOST_CONTROLS = 0.03;
 /** Two to four bytes that make one character of UTF-8, seen as Latin-1. */
 const UTF_8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
 
@@ -61,7 +63,8 @@ export function detectEncoding(head: Uint8Array, isWhole: boolean, given: string
   if (given !== undefined) return /^utf-?8(-sig)?$/i.test(given) ? UTF_8 : given;
   const found = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ?? unmarkedUtf16(start);
   if (found) return found;
-  if (start.includes('\0')) {
+  const controls = head.subarray(0, SNIFFED_BYTES).filter((byte) => byte < 7 || (byte > 13 && byte < 27));
+  if (start.includes('\0') && controls.length > start.length * MOST_CONTROLS) {
     throw new DataError('the file is binary, not text', 'give its format with --from, or its encoding with --encoding');
   }
   // The head may end inside a character.

@@ -11,6 +11,7 @@ import {
   mismatch,
   oneOf,
   oneOrMore,
+  pathText,
   type Shape,
   text,
 } from '../../shapes.ts';
@@ -25,7 +26,7 @@ export const typeName: Shape<DataType> = {
     try {
       return parseType(spelling);
     } catch (error) {
-      throw new UsageError((error as UsageError).message, (error as UsageError).hint, path);
+      throw new UsageError((error as UsageError).message, (error as UsageError).hint, path).at(pathText(path));
     }
   },
 };
@@ -68,6 +69,7 @@ export const INPUT_SETTINGS = {
   delimiter: optional(delimiter, 'The character between cells, or tab.'),
   encoding: optional(text, 'The encoding of the text, such as windows-1252.'),
   header: optional(boolean, 'Whether the first line names the columns. If not, they are _c0, _c1 and so on.'),
+  keepBlankRows: optional(boolean, 'Read the empty rows at the end of a CSV file as rows of nulls.'),
   decimal: optional(oneOf('point', 'comma'), 'The decimal mark, which settles what 1,234 means.'),
   dateOrder: optional(oneOf('dmy', 'mdy'), 'The order that settles what 03/04/2024 means.'),
   escape: optional(oneOf('double', 'backslash', 'none'), 'How a quote is written inside quotes; none for no quoting.'),

@@ -1,0 +1,58 @@
+import { expect, test } from 'vitest';
+import { folderWith, jsonLines } from '../helpers.ts';
+
+test('NaN, the infinities, negative zero and awkward labels survive a model', () => {
+  const spec = `stages:
+  - {type: StringIndexer, inputCol: __proto__, outputCol: constructor}
+  - {type: ElementwiseProduct, inputCols: [a, b, c, d], scalingVec: [.nan, .inf, "-Infinity", -0.0]}`;
+  const folder = folderWith({
+    'spec.yaml': spec,
+    'in.csv': '__proto__,a,b,c,d\n__proto__,1,1,1,1\ntoString,1,1,1,1\n',
+  });
+  folder.output('fit spec.yaml in.csv -o m.json');
+  expect(folder.output('transform m.json in.csv')).toBe(
+    '__proto__,a,b,c,d,constructor\n__proto__,NaN,Infinity,-Infinity,-0.0,0.0\ntoString,NaN,Infinity,-Infinity,-0.0,1.0\n',
+  );
+});
+
+test('a model holds no path and no output setting', () => {
+  const spec = {
+    input: 'secret/in.csv',
+    stages: [{ type: 'Imputer', inputCol: 'x' }],
+    model: 'm.json',
+    output: { path: 'o.csv', select: 'y' },
+  };
+  const folder = folderWith({ 'specs/spec.yaml': spec, 'specs/secret/in.csv': 'x,y\n1,2\n' });
+  folder.output('pipeline run specs/spec.yaml');
+  expect(folder.read('specs/o.csv')).toBe('y\n2\n');
+  expect(folder.read('specs/m.json')).not.toMatch(/secret|csv|select|"y"/);
+});
+
+test('new data is read as the training data was', () => {
+  const stages = [
+    { type: 'StringIndexer', inputCols: ['code', 'ratio', 'count'], handleInvalid: 'keep' },
+    { type: 'Imputer', inputCol: 'x' },
+  ];
+  const train = 'code,ratio,count,x\nA1,0.5,4,1.0\n1.50,2.0,4,?\n1.50,2.0,5,2.0\n';
+  const folder = folderWith({
+    'spec.yaml': { stages },
+    'train.csv': train,
+    'new.csv': 'code,ratio,count,x\n1.50,2,5,?\n1.5,3,5.5,7\n',
+  });
+  folder.output('fit spec.yaml train.csv --null ? -o m.json');
+  expect(jsonLines(folder.output('transform m.json new.csv --to jsonl'))).toEqual([
+    { code: 0, ratio: 0, count: 1, x: 1.5 },
+    { code: 2, ratio: 2, count: 2, x: 7 },
+  ]);
+});
+
+test('patterns are frozen at the fit', () => {
+  const spec = { stages: [{ type: 'VectorAssembler', inputCols: ['s_*', '!s_id'] }] };
+  const folder = folderWith({
+    'spec.yaml': spec,
+    'train.csv': 's_b,s_id,s_a\n1,2,3\n',
+    'new.csv': 's_a,s_new,s_b\n4,5,6\n',
+  });
+  folder.output('fit spec.yaml train.csv -o m.json');
+  expect(folder.output('transform m.json new.csv --select features')).toBe('features\n"[6.0,4.0]"\n');
+});
