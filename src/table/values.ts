@@ -75,7 +75,9 @@ function textFromValues(values: readonly Value[]): Column {
 export function columnFromValues(values: readonly Value[], type: DataType): Column {
   if (type === 'vector') return vectorsFromValues(values);
   if (type === 'string' || type === 'json' || type === 'binary') return textFromValues(values);
-  const nulls = nullsIfAny(Uint8Array.from(values, (value) => (value === null ? 1 : 0)));
+  const mask = new Uint8Array(values.length);
+  for (let row = 0; row < values.length; row++) mask[row] = values[row] === null ? 1 : 0;
+  const nulls = nullsIfAny(mask);
   const item = itemType(type);
   if (item) {
     const lists = values.map((value) => (value ?? []) as readonly Value[]);
@@ -87,6 +89,7 @@ export function columnFromValues(values: readonly Value[], type: DataType): Colu
     const longs = BigInt64Array.from(values, (value) => BigInt((value ?? 0) as bigint | number));
     return longColumn(longs, nulls);
   }
-  const numbers = Float64Array.from(values, Number);
+  const numbers = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) numbers[row] = Number(values[row]);
   return numberColumn(type === 'float' ? numbers.map(Math.fround) : numbers, nulls);
 }

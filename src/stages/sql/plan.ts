@@ -6,7 +6,14 @@ import { parseStatement } from './syntax/parse-query.ts';
 import { problemAt } from './syntax/tokens.ts';
 import { cast } from './translate/casts.ts';
 import { translateQuery } from './translate/query.ts';
-import { inputName, type NamedColumn, type Relation, selectFrom, Translation } from './translate/relations.ts';
+import {
+  inputName,
+  type NamedColumn,
+  orderClause,
+  type Relation,
+  selectFrom,
+  Translation,
+} from './translate/relations.ts';
 import { namesIn } from './translate/terms.ts';
 import { isInterval, leafOf, outputType } from './translate/types.ts';
 import { inlinedTokens, type UserFunctions } from './user-functions.ts';
@@ -84,10 +91,9 @@ function rowByRowSteps(result: Relation, schema: Schema, keepsRows: boolean): St
 }
 
 function wholeTableSteps(result: Relation, schema: Schema): Steps {
-  const tail = result.order.length > 0 ? `ORDER BY ${result.order.join(', ')}` : '';
   const jobOf = (wanted: ReadonlySet<string>): Job => {
     const columns = result.columns.filter(({ name }) => wanted.has(name));
-    return jobFor(result, columns, schema, [], tail);
+    return jobFor(result, columns, schema, [], orderClause(result));
   };
   return {
     reads: (wanted) => namesOfInputs(jobOf(wanted)),

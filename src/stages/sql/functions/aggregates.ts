@@ -2,8 +2,25 @@ import { DECIMAL_OPERATIONS, decimalOf, fitted } from '../meanings/decimals.ts';
 import { Refusal } from '../syntax/tokens.ts';
 import { cast, sortable } from '../translate/casts.ts';
 import { constantOf, host, literal, native, sqlList, type Term } from '../translate/terms.ts';
-import { arrayType, boundedDecimal, digitsOf, engineType, isArray, isDecimal, isWhole } from '../translate/types.ts';
-import { aggregate, type OverRows, type SqlFunction, type TranslateOverRows, titledAs, typed } from './define.ts';
+import {
+  arrayType,
+  boundedDecimal,
+  digitsOf,
+  engineType,
+  isArray,
+  isDecimal,
+  isWhole,
+  type SqlType,
+} from '../translate/types.ts';
+import {
+  aggregate,
+  type OverRows,
+  type SqlFunction,
+  type Traits,
+  type TranslateOverRows,
+  titledAs,
+  typed,
+} from './define.ts';
 
 const NAN = "CAST('nan' AS DOUBLE)";
 
@@ -15,11 +32,13 @@ const count: TranslateOverRows = (args, rows) => {
   return rows('long', 'count', [{ type: 'json', sql: `row(${sqlList(args)})` }], { where: allKnown(args) });
 };
 
-function sum(value: Term, rows: OverRows): Term {
-  if (isWhole(value.type)) return typed('long', '$1', rows('long', 'sum', [value]));
+function sum(value: Term, rows: OverRows, lenient = false): Term {
+  const narrowed = (type: SqlType, total: Term): Term =>
+    native(type, `${lenient ? 'TRY_CAST' : 'CAST'}($1 AS ${engineType(type)})`, total);
+  if (isWhole(value.type)) return narrowed('long', rows('long', 'sum', [value]));
   if (!isDecimal(value.type)) return rows('double', 'sum', [cast(value, 'double')]);
   const { precision, scale } = digitsOf(value.type);
-  return typed(boundedDecimal(precision + 10, scale), '$1', rows(value.type, 'sum', [value]));
+  return narrowed(boundedDecimal(precision + 10, scale), rows(value.type, 'sum', [value]));
 }
 
 const average: TranslateOverRows = ([value], rows) => {
@@ -48,7 +67,10 @@ function spread(args: readonly Term[], rows: OverRows, name: string, least: numb
 }
 
 function spreading(names: string, signature: string, least: number): SqlFunction {
-  return aggregate(names, signature, (args, rows) => spread(args, rows, names.split(' ')[0], least));
+  const refusesDistinct = signature.includes(',');
+  return aggregate(names, signature, (args, rows) => spread(args, rows, names.split(' ')[0], least), {
+    refusesDistinct,
+  });
 }
 
 const correlation: TranslateOverRows = (args, rows) => {
@@ -163,6 +185,8 @@ function direct(names: string, signature: string): SqlFunction {
   return aggregate(names, signature, (args, rows) => rows(args[0].type, names.split(' ')[0], args));
 }
 
+const WITHIN_GROUP: Traits = { title: ([value, share], name) => `${name}(${share}) WITHIN GROUP (ORDER BY ${value})` };
+
 export const AGGREGATES: readonly SqlFunction[] = [
   aggregate('count', 'any, any...', count),
   aggregate('count_if', 'boolean', (args, rows) => rows('long', 'count', args, { where: args[0].sql })),
@@ -170,7 +194,8 @@ export const AGGREGATES: readonly SqlFunction[] = [
     rows('long', 'count', [value], { distinct: true }),
   ),
   aggregate('sum', 'number', ([value], rows) => sum(value, rows)),
-  aggregate('avg mean', 'number', average),
+  aggregate('try_sum', 'number', ([value], rows) => sum(value, rows, true)),
+  aggregate('avg mean try_avg', 'number', average),
   aggregate('min max', 'value', extreme),
   aggregate('min_by max_by', 'any, value', atExtreme),
   firstOrLast('first first_value any_value'),
@@ -184,18 +209,21 @@ export const AGGREGATES: readonly SqlFunction[] = [
   spreading('var_pop', 'double', 1),
   spreading('covar_samp', 'double, double', 2),
   spreading('covar_pop', 'double, double', 1),
-  aggregate('corr', 'double, double', correlation),
-  aggregate('regr_slope regr_intercept', 'double, double', regression),
+  aggregate('corr', 'double, double', correlation, { refusesDistinct: true }),
+  aggregate('regr_slope regr_intercept', 'double, double', regression, { refusesDistinct: true }),
   aggregate('regr_count', 'double, double', count),
   shape('skewness', 3, 0),
   shape('kurtosis', 4, 3),
   aggregate('median', 'double', (args, rows) => rows('double', 'median', args)),
   aggregate('percentile', 'double, any', percentile, { title: (titles) => `percentile(${titles.join(', ')}, 1)` }),
   aggregate('percentile_approx approx_percentile', 'number, any, int = 10000', rankedValue),
+  aggregate('percentile_cont', 'double, double', percentile, WITHIN_GROUP),
+  aggregate('percentile_disc', 'double, double', rankedValue, WITHIN_GROUP),
   aggregate('mode', 'value', (args, rows) => rows(args[0].type, 'mode', args)),
   aggregate('collect_list array_agg', 'any', collecting(false), titledAs('collect_list')),
   aggregate('listagg string_agg', 'string, string = NULL', joining),
   aggregate('collect_set', 'value', collecting(true)),
+  aggregate('grouping_id', 'value...', (args, rows) => rows('long', 'GROUPING', args), { groupsOnly: true }),
   aggregate('grouping', 'value', (args, rows) => typed('byte', '$1', rows('long', 'GROUPING', args)), {
     groupsOnly: true,
   }),

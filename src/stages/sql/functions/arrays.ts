@@ -99,6 +99,11 @@ function sequence([start, stop, step]: readonly Term[]): Term {
   return cast(wholeSequence(start, stop, step), arrayType(type));
 }
 
+function insert([array, position, item]: readonly Term[]): Term {
+  const [items, added] = withItem([array, item]);
+  return hostWithNulls('insert', items.type, [items, position, added], arrays.inserted);
+}
+
 function flatten([array]: readonly Term[]): Term {
   if (!isArray(itemOf(array.type))) throw new Refusal('flatten takes an array of arrays');
   return host('flatten', itemOf(array.type), [array], arrays.flattened);
@@ -132,6 +137,7 @@ export const ARRAYS: readonly SqlFunction[] = [
   scalar('array_position', 'array, value', onItem('long', POSITION)),
   scalar('array_append', 'array, value', onItem('same', 'CASE WHEN $1 IS NOT NULL THEN list_append($1, $2) END')),
   scalar('array_prepend', 'array, value', onItem('same', 'CASE WHEN $1 IS NOT NULL THEN list_prepend($2, $1) END')),
+  scalar('array_insert', 'array, int, value', insert),
   scalar('array_remove', 'array, value', (args, call) => inHost('same', arrays.withoutItem)(withItem(args), call)),
   scalar('array_compact', 'array', inEngine('same', 'list_filter($1, lambda item: item IS NOT NULL)')),
   scalar('array_distinct', 'array', inHost('same', arrays.withoutRepeats)),

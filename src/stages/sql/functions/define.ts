@@ -38,7 +38,7 @@ export interface Invocation {
 
 export type Translate = (args: readonly Term[], invocation: Invocation) => Term;
 
-interface Traits {
+export interface Traits {
   /** The name of a column without alias, where it is not the call as written. */
   title?(titles: readonly string[], name: string): string;
   frameTitle?(args: readonly Term[], name: string): string;
@@ -46,6 +46,8 @@ interface Traits {
   readonly skipsNulls?: boolean;
   /** A window function that no frame applies to. */
   readonly fixedFrame?: boolean;
+  /** An aggregate of pairs that is put together from aggregates of single values. */
+  readonly refusesDistinct?: boolean;
   /** An aggregate that takes no OVER. */
   readonly groupsOnly?: boolean;
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import crc from 'crc-32';
 import { asBuffer } from '../../../table/text.ts';
+import { convertedBase } from '../meanings/strings.ts';
 import { hashOfValues, MURMUR3 } from '../meanings/value-hashes.ts';
 import { XXHASH64 } from '../meanings/xxhash64.ts';
 import { cast } from '../translate/casts.ts';
@@ -52,5 +53,6 @@ export const HASHES: readonly SqlFunction[] = [
     'long',
     inHost('string', (whole: bigint) => BigInt.asUintN(64, whole).toString(2)),
   ),
+  scalar('conv', 'string, int, int', inHost('string', convertedBase)),
   scalar('base64', 'binary', inHost('string', base64)),
 ];

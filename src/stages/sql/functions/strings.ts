@@ -153,6 +153,9 @@ export const STRINGS: readonly SqlFunction[] = [
   scalar('translate', 'string, string, string', inHost('string', strings.translated)),
   scalar('overlay', 'string, string, int, int = -1', inHost('string', strings.overlay)),
   scalar('elt', 'int, string, string...', (args) => hostWithNulls('elt', 'string', args, strings.chosen)),
+  scalar('mask', "string, string = 'X', string = 'x', string = 'n', string = NULL", (args) =>
+    hostWithNulls('mask', 'string', args, strings.masked),
+  ),
   scalar('instr', 'string, string', inEngine('int', 'instr($1, $2)')),
   scalar('locate position', 'string, string, int = 1', locate),
   scalar('find_in_set', 'string, string', inHost('int', findInSet)),

@@ -76,3 +76,12 @@ export function vectorOf(items: Items): Items {
     throw new DataError('a vector cannot hold a null', 'replace it with transform and coalesce');
   return items;
 }
+
+/** A position beyond either end adds nulls up to it. */
+export function inserted(items: Items | null, position: number | null, item: Value): Value[] | null {
+  if (items === null || position === null) return null;
+  if (position === 0) throw new DataError('array_insert has no index 0', 'the first is 1, and the last is -1');
+  const gap = repeatedItem(null, Math.abs(position) - 1 - items.length) as Value[];
+  if (position > 0) return [...items, ...gap].toSpliced(position - 1, 0, item);
+  return [...gap, ...items].toSpliced(gap.length + items.length + position + 1, 0, item);
+}

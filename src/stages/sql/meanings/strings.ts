@@ -1,5 +1,5 @@
 // Spark counts characters as code points, and from 1.
-import { DataError } from '../../../errors.ts';
+import { DataError, quote } from '../../../errors.ts';
 
 const LONGEST_RESULT = 2 ** 27;
 
@@ -117,4 +117,32 @@ export function chosen(position: number | null, ...texts: (string | null)[]): st
   if (position < 1 || position > texts.length)
     throw new DataError(`elt has no choice ${position}, only 1 to ${texts.length}`);
   return texts[position - 1];
+}
+
+const MASKED = [/\p{Uppercase}/u, /\p{Lowercase}/u, /\p{Nd}/u, /./su];
+
+/** The masks are for capitals, small letters, digits and all else. A null leaves its kind as it is. */
+export function masked(text: string | null, ...masks: (string | null)[]): string | null {
+  const maskOf = (character: string): string => masks[MASKED.findIndex((kind) => kind.test(character))] ?? character;
+  return text?.replace(/./gsu, maskOf) ?? null;
+}
+
+/** Reads the leading digits as 64 bits. They are written with a sign only if `to` is negative. */
+export function convertedBase(text: string, from: number, to: number): string | null {
+  const number = text.replace(/^ +| +$/g, '');
+  if (number === '' || from < 2 || from > 36 || Math.abs(to) < 2 || Math.abs(to) > 36) return null;
+  const isNegative = number[0] === '-';
+  let size = 0n;
+  for (const character of number.slice(isNegative ? 1 : 0)) {
+    const digit = Number.parseInt(character, from);
+    if (Number.isNaN(digit)) break;
+    size = size * BigInt(from) + BigInt(digit);
+    if (size >= 2n ** 64n) throw new DataError(`overflow: ${quote(text)} does not fit in 64 bits`);
+  }
+  const signed = BigInt.asIntN(64, size);
+  if (to > 0)
+    return BigInt.asUintN(64, isNegative ? (signed < 0n ? -1n : -size) : size)
+      .toString(to)
+      .toUpperCase();
+  return (isNegative || signed < 0n ? '-' : '') + (signed < 0n ? -signed : signed).toString(-to).toUpperCase();
 }

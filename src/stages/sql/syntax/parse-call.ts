@@ -104,6 +104,18 @@ function parseInvocation(cursor: Cursor, name: string): Invocation {
   return withUnitAsText({ name, args, distinct, ignoreNulls: cursor.accept('IGNORE', 'NULLS') });
 }
 
+const SORTS_WITHIN_GROUP = new Set(['percentile_cont', 'percentile_disc']);
+
+/** The value that is sorted, which becomes the first argument. */
+function parseWithinGroup(cursor: Cursor): Expression {
+  cursor.expect('WITHIN', 'GROUP', '(', 'ORDER', 'BY');
+  const value = parseExpression(cursor);
+  if (cursor.sees('DESC')) throw cursor.unsupported('DESC within a group');
+  cursor.accept('ASC');
+  cursor.expect(')');
+  return value;
+}
+
 function parseFilter(cursor: Cursor): Expression | undefined {
   if (!cursor.accept('FILTER', '(', 'WHERE')) return undefined;
   const condition = parseExpression(cursor);
@@ -113,7 +125,11 @@ function parseFilter(cursor: Cursor): Expression | undefined {
 
 export function parseCall(cursor: Cursor): Call {
   const at = cursor.name();
-  const invocation = cursor.parenthesized(() => parseInvocation(cursor, at.text.toLowerCase()));
+  const name = at.text.toLowerCase();
+  const plain = cursor.parenthesized(() => parseInvocation(cursor, name));
+  const invocation = SORTS_WITHIN_GROUP.has(name)
+    ? { ...plain, args: [parseWithinGroup(cursor), ...plain.args] }
+    : plain;
   const filter = parseFilter(cursor);
   const ignoreNulls = cursor.accept('IGNORE', 'NULLS') || invocation.ignoreNulls;
   if (!ignoreNulls) cursor.accept('RESPECT', 'NULLS');

@@ -100,9 +100,22 @@ function parseSelectItem(cursor: Cursor): SelectItem {
   return { expression, aliases: cursor.sees('(') ? cursor.namesInParentheses() : [cursor.name().text] };
 }
 
+/** Expressions in parentheses, or one without. */
+function parseTuple(cursor: Cursor): Expression[] {
+  return cursor.sees('(') ? cursor.parenthesized(() => parseExpressions(cursor)) : [parseExpression(cursor)];
+}
+
+function parseGroupingSets(cursor: Cursor): GroupBy {
+  const parseSet = (): Expression[] => (cursor.accept('(', ')') ? [] : parseTuple(cursor));
+  const sets = cursor.parenthesized(() => cursor.commaSeparated(parseSet));
+  const keys = sets.flat();
+  if (keys.length === 0) throw cursor.unsupported('GROUPING SETS with no key');
+  return { mode: 'GROUPING SETS', keys, sets: sets.map((set) => set.map((key) => keys.indexOf(key))) };
+}
+
 function parseGroupBy(cursor: Cursor): GroupBy {
   if (cursor.accept('ALL')) return { mode: 'all', keys: [] };
-  if (cursor.sees('GROUPING', 'SETS')) throw cursor.unsupported('GROUPING SETS');
+  if (cursor.accept('GROUPING', 'SETS')) return parseGroupingSets(cursor);
   const leadingMode = keywordOf(cursor.peek(1)) === '(' && cursor.acceptOneOf('ROLLUP', 'CUBE');
   if (leadingMode) return { mode: leadingMode, keys: cursor.parenthesized(() => parseExpressions(cursor)) };
   const keys = parseExpressions(cursor);
@@ -132,10 +145,7 @@ function parseSelect(cursor: Cursor): Select {
 
 function parseValues(cursor: Cursor): Values {
   const at = cursor.next();
-  const parseRow = (): Expression[] => {
-    return cursor.sees('(') ? cursor.parenthesized(() => parseExpressions(cursor)) : [parseExpression(cursor)];
-  };
-  return { kind: 'values', at, rows: cursor.commaSeparated(parseRow) };
+  return { kind: 'values', at, rows: cursor.commaSeparated(() => parseTuple(cursor)) };
 }
 
 function parseSetOperand(cursor: Cursor): QueryBody {

@@ -91,8 +91,10 @@ export type Table = { readonly at: Token } & (
 );
 
 export interface GroupBy {
-  readonly mode: 'plain' | 'all' | 'ROLLUP' | 'CUBE';
+  readonly mode: 'plain' | 'all' | 'ROLLUP' | 'CUBE' | 'GROUPING SETS';
   readonly keys: readonly Expression[];
+  /** Each grouping set, as positions in `keys`. */
+  readonly sets?: readonly (readonly number[])[];
 }
 
 export interface Select {

@@ -71,13 +71,15 @@ export function translateArguments(call: Call, definition: SqlFunction, scope: S
   return { terms, lambdas, titles };
 }
 
-function checkClauses({ name, over, distinct, filter, ignoreNulls }: Call, { kind, skipsNulls }: SqlFunction): void {
+function checkClauses({ name, over, distinct, filter, ignoreNulls }: Call, definition: SqlFunction): void {
+  const { kind, skipsNulls, refusesDistinct } = definition;
   if (kind === 'generator') {
     throw new Refusal(`${name} cannot be part of an expression`, 'select it by itself, or use LATERAL VIEW');
   }
   if (kind === 'window' && !over) throw new Refusal(`${name} needs a window`, 'add OVER (ORDER BY …)');
   if (kind === 'scalar' && over) throw new Refusal(`${name} takes no OVER`);
   if (kind !== 'aggregate' && (distinct || filter)) throw new Refusal(`${name} takes no DISTINCT or FILTER`);
+  if (distinct && refusesDistinct) throw new Refusal(`${name} with DISTINCT is not supported`);
   if (ignoreNulls && !skipsNulls) throw new Refusal(`${name} takes no IGNORE NULLS`);
 }
 
@@ -109,7 +111,7 @@ export function translateCall(call: Call, scope: Scope): TitledTerm {
     ownSeed: () => scope.translation.seedOf(call),
   };
   const term = definition.translate(terms, invocation);
-  const shown = call.distinct ? titles.with(0, `DISTINCT ${titles[0]}`) : titles;
+  const shown = call.distinct && titles.length > 0 ? titles.with(0, `DISTINCT ${titles[0]}`) : titles;
   const title = definition.title?.(shown, call.name) ?? `${call.name}(${shown.join(', ')})`;
   return { ...term, title: title + (over?.title ?? '') };
 }

@@ -95,6 +95,6 @@ export function translateQuery(query: Query, outerContext: Context): Relation {
   if (body.kind === 'select') return translateSelect(body, orderBy, limits, context);
   const result = translateBody(body, context);
   const orderings = translateSortKeys(orderBy, result.columns, { ...context, columns: result.columns });
-  const keys = orderings.map(({ sql, direction }) => `${sql} ${direction}`);
-  return { ...sorted(result, keys, limits, context.translation), columns: result.columns };
+
+  return { ...sorted(result, orderings, limits, context.translation), columns: result.columns };
 }

@@ -123,21 +123,32 @@ export function orderKey(order: readonly string[]): string {
   return `struct_pack(${order.map((id, position) => `k${position} := ${id}`).join(', ')})`;
 }
 
+export function orderClause({ order }: Rows): string {
+  return order.length > 0 ? `ORDER BY ${order.join(', ')}` : '';
+}
+
 /** With a column that counts the rows from 0. It costs nothing unless it is needed. */
 export function numbered(input: Rows, id: string): Rows {
-  const order = input.order.length > 0 ? `ORDER BY ${input.order.join(', ')}` : '';
-  const counted = extended(input, new Map([[id, `row_number() OVER (${order}) - 1`]]));
+  const counted = extended(input, new Map([[id, `row_number() OVER (${orderClause(input)}) - 1`]]));
   return { ...counted, sql: (needed) => (needed.has(id) ? counted : input).sql(needed) };
 }
 
-/** Ties keep the order that they had. `limits` holds LIMIT and OFFSET. */
-export function sorted(input: Rows, keys: readonly string[], limits: string, translation: Translation): Rows {
+export interface Ordering {
+  readonly sql: string;
+  /** Such as `DESC NULLS LAST`. */
+  readonly direction: string;
+}
+
+/** The arguments of DuckDB's `create_sort_key`, which makes bytes that sort as these keys do. */
+export function sortKeyArguments(keys: readonly Ordering[]): string {
+  return keys.map(({ sql, direction }) => `${sql}, '${direction}'`).join(', ');
+}
+
+/** Only notes the order, so that rows are sorted once, at the end. Ties keep theirs. `limits` holds LIMIT and OFFSET. */
+export function sorted(input: Rows, keys: readonly Ordering[], limits: string, translation: Translation): Rows {
   if (keys.length === 0 && limits === '') return input;
   translation.needsWholeTable = true;
-  const allKeys = [...keys, ...input.order];
-  const inOrder = extended(input, new Map(), `${allKeys.length > 0 ? `ORDER BY ${allKeys.join(', ')}` : ''} ${limits}`);
-  if (keys.length === 0) return inOrder;
-  const rank = translation.newId();
-  const ranking = `row_number() OVER (ORDER BY ${allKeys.join(', ')})`;
-  return { ...extended(limits === '' ? input : inOrder, new Map([[rank, ranking]])), order: [rank] };
+  const key = new Map(keys.length > 0 ? [[translation.newId(), `create_sort_key(${sortKeyArguments(keys)})`]] : []);
+  const keyed = { ...extended(input, key), order: [...key.keys(), ...input.order] };
+  return limits === '' ? keyed : extended(keyed, new Map(), orderClause(keyed) + limits);
 }

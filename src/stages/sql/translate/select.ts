@@ -6,13 +6,13 @@ import { translate, translateCondition } from './expressions.ts';
 import { translateFrom } from './from.ts';
 import { type Generator, generatorOf, isGenerator } from './generators.ts';
 import { distinct, type Groups, grouped } from './grouping.ts';
-import { directionOf } from './over-rows.ts';
 import {
   type Context,
   extended,
   filtered,
   type NamedColumn,
   numbered,
+  type Ordering,
   orderKey,
   projected,
   type Relation,
@@ -20,6 +20,7 @@ import {
 } from './relations.ts';
 import { Collector, expandStar, resolveName, type Scope, sameName } from './scope.ts';
 import { namesIn, type Term } from './terms.ts';
+import { directionOf } from './window-frames.ts';
 
 type SelectScope = Scope & { readonly aggregates: Collector; readonly windows: Collector };
 
@@ -68,17 +69,11 @@ function translateKey(key: Expression, selected: readonly NamedColumn[], scope: 
   return located(key.at, () => comparable(term));
 }
 
-interface Ordering {
-  readonly sql: string;
-  readonly direction: string;
-  readonly at: Token;
-}
-
 export function translateSortKeys(
   keys: readonly SortKey[],
   selected: readonly NamedColumn[],
   scope: Scope,
-): Ordering[] {
+): (Ordering & { readonly at: Token })[] {
   return keys.flatMap((key) => {
     const { expression } = key;
     const isAll =
@@ -120,8 +115,14 @@ function groupsOf(select: Select, input: Relation, selected: readonly NamedColum
   if (!groupBy && !having && scope.aggregates.made.size === 0) return { rows: input, rewrite: (sql) => sql };
   const keys = groupKeys(groupBy, selected, scope);
   const condition = having && translateHaving(having, selected, keys, scope);
-  const grouping = { keys, mode: groupBy?.mode ?? 'plain', aggregates: scope.aggregates.made, complaint: NOT_GROUPED };
-  const { rows, rewrite } = grouped(input, grouping, scope.translation);
+  const grouping = {
+    keys,
+    mode: groupBy?.mode ?? 'plain',
+    sets: groupBy?.sets,
+    aggregates: scope.aggregates.made,
+    complaint: NOT_GROUPED,
+  };
+  const { rows, rewrite } = located(select.at, () => grouped(input, grouping, scope.translation));
   return { rows: condition ? filtered(rows, rewrite(condition, having.at)) : rows, rewrite };
 }
 
@@ -178,7 +179,7 @@ export function translateSelect(
     rows = different.rows;
     rewrite = (sql, at) => different.rewrite(groups.rewrite(sql, at), at);
   }
-  const sortKeys = orderings.map(({ sql, direction, at }) => `${rewrite(sql, at)} ${direction}`);
+  const sortKeys = orderings.map(({ sql, direction, at }) => ({ sql: rewrite(sql, at), direction }));
   const columns = selected.map((column) => ({ ...column, sql: rewrite(column.sql, column.at) }));
   return projected(sorted(rows, sortKeys, limits, translation), columns, translation);
 }
