@@ -1,7 +1,8 @@
 // The entry point of a worker thread. It answers tasks in the order in which they come.
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { executorFor } from './engine/executor.ts';
 import { buffersOf, type Job, type Task } from './engine/job.ts';
+import { passGate } from './engine/stop-gate.ts';
 
 let execute: ReturnType<typeof executorFor>;
 let queue = Promise.resolve();
@@ -14,5 +15,5 @@ async function answer({ job, task }: { job?: Job; task: Task }): Promise<void> {
 }
 
 parentPort?.on('message', (message) => {
-  queue = queue.then(() => answer(message));
+  queue = queue.then(() => passGate(workerData, () => answer(message)));
 });

@@ -146,6 +146,31 @@ describe('the command', () => {
     expect(three).toBe(one);
   });
 
+  test('ends in good order while other threads are still in DuckDB', () => {
+    const folder = folderWith({
+      'in.csv': data,
+      'failing.yaml': sqlSpec('SELECT initcap(key) AS key, 1 / (id - 9) AS x FROM __THIS__'),
+      'working.yaml': sqlSpec('SELECT initcap(key) AS key FROM __THIS__'),
+    });
+    const failed = folder.run('transform failing.yaml in.csv --threads 3 -o out.csv');
+    expect([failed.status, failed.signal]).toEqual([1, null]);
+    const cut = folder.shell('featmill transform working.yaml in.csv --threads 3 | head -2');
+    expect([cut.status, cut.stdout]).toEqual([0, 'key\nK0\n']);
+  });
+
+  test('loads DuckDB only when there is something for it to work out', () => {
+    const folder = folderWith({
+      'in.csv': 'a\n1\n',
+      'computing.yaml': sqlSpec('SELECT a + 1 AS b FROM __THIS__'),
+      'renaming.yaml': sqlSpec('SELECT a AS b FROM __THIS__'),
+    });
+    const env = { ...process.env, NODE_DEBUG: 'esm' };
+    const loadsDuckDb = (command) => folder.run(command, { env }).stderr.includes('@duckdb');
+    expect(loadsDuckDb('transform computing.yaml in.csv')).toBe(true);
+    expect(loadsDuckDb('transform renaming.yaml in.csv')).toBe(false);
+    expect(loadsDuckDb('pipeline check computing.yaml in.csv')).toBe(false);
+  });
+
   test('gives the line of a bad value', () => {
     const spec = sqlSpec('SELECT a / b AS ratio FROM __THIS__ WHERE a > 1');
     const folder = folderWith({ 'spec.yaml': spec, 'in.csv': 'a,b\n1,0\n2,1\n3,0\n' });

@@ -3,6 +3,7 @@ import { DataError } from '../../errors.ts';
 import { packageFile } from '../../package-files.ts';
 import { executorFor } from './executor.ts';
 import { type Answer, buffersOf, type Job, type Task } from './job.ts';
+import { awaitLastTask, closeGate, createStopGate } from './stop-gate.ts';
 
 /** Less input than this is done sooner than a worker has started. */
 const WEIGHT_WORTH_WORKERS = 5 * 2 ** 20;
@@ -12,7 +13,8 @@ const WEIGHT_PER_WORKER = 2 ** 21;
 
 class Hand {
   readonly waiting: { resolve(answer: Answer): void; reject(error: Error): void }[] = [];
-  private readonly worker = new Worker(packageFile('dist/worker.js'));
+  readonly gate = createStopGate();
+  private readonly worker = new Worker(packageFile('dist/worker.js'), { workerData: this.gate });
   private job: Job | undefined;
   private death: Error | undefined;
 
@@ -33,6 +35,7 @@ class Hand {
   }
 
   stop(): void {
+    if (!this.death) awaitLastTask(this.gate);
     void this.worker.terminate();
   }
 
@@ -59,6 +62,7 @@ export class Pool {
   expect(weight: number): void {
     if (this.threads === 1 || weight < WEIGHT_WORTH_WORKERS) return;
     const wanted = Math.min(this.threads, Math.ceil(weight / WEIGHT_PER_WORKER));
+    if (this.hands.length === 0) process.once('exit', this.close);
     while (this.hands.length < wanted) this.hands.push(new Hand());
   }
 
@@ -76,7 +80,9 @@ export class Pool {
     return execute(task);
   }
 
-  close(): void {
+  readonly close = (): void => {
+    process.off('exit', this.close);
+    for (const { gate } of this.hands) closeGate(gate);
     for (const hand of this.hands.splice(0)) hand.stop();
-  }
+  };
 }

@@ -22,7 +22,7 @@ function explained(error: Error): Error {
   const [, kind, text] = /^(?:([\w ]+) Error: )?(.*)/.exec(error.message) as RegExpExecArray;
   const [message, hint] = text.split(HINT_MARK).map((part) => printable(part.slice(0, LONGEST_MESSAGE)));
   if (kind === 'Out of Memory') {
-    return new DataError('the statement needs more memory than it may use', 'allow more, or select fewer columns');
+    return new DataError('the statement needs more memory than it may use', 'raise --memory, or select fewer columns');
   }
   if (kind === 'IO') return new DataError(`the statement could not use its temporary folder: ${message}`);
   if (kind === 'Invalid Input') return new BadValue(message, hint);

@@ -146,7 +146,9 @@ function collecting(isSet: boolean): TranslateOverRows {
   return (args, rows) => {
     const type = arrayType(args[0].type);
     const list = rows(type, 'list', args, { inOrder: !isSet, distinct: isSet, where: allKnown(args) });
-    return native(type, `coalesce(${isSet ? 'list_sort($1)' : '$1'}, CAST([] AS ${engineType(type)}))`, list);
+    const items = native(type, `coalesce(${isSet ? 'list_sort($1)' : '$1'}, CAST([] AS ${engineType(type)}))`, list);
+    // `size(collect_set(x) OVER w)` is how Spark's users count distinct values in a window.
+    return { ...items, size: rows('long', 'count', args, { distinct: isSet }) };
   };
 }
 

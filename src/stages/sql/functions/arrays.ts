@@ -128,7 +128,9 @@ export const ARRAYS: readonly SqlFunction[] = [
     hostWithNulls('repeat', arrayType(args[0].type), args, arrays.repeatedItem),
   ),
   scalar('sequence', 'any, any, any?', sequence),
-  scalar('size cardinality array_size', 'array', inEngine('int', 'len($1)')),
+  scalar('size cardinality array_size', 'array', ([array]) =>
+    typed('int', array.size ? '$1' : 'len($1)', array.size ?? array),
+  ),
   scalar('element_at', 'array, int', toItem(`CASE ${NO_INDEX_ZERO} ${BEYOND_THE_END} ELSE $1[$2] END`)),
   scalar('try_element_at', 'array, int', toItem(`CASE ${NO_INDEX_ZERO} ELSE $1[$2] END`)),
   scalar('get', 'array, int', toItem('CASE WHEN $2 >= 0 THEN $1[CAST($2 AS BIGINT) + 1] END')),

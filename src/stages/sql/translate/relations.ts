@@ -108,7 +108,8 @@ export function filtered(input: Rows, condition: string): Rows {
 /** Gives each term a column of its own, which keeps what is known of a plain column. */
 export function projected(input: Rows, terms: readonly NamedColumn[], translation: Translation): Relation {
   const made = new Map<string, string>();
-  const columns = terms.map(({ constant: _, ...column }): NamedColumn => {
+  const columns = terms.map(({ sql, type, field, name, at, table, hidden }): NamedColumn => {
+    const column = { sql, type, field, name, at, table, hidden };
     if (/^"c\d+"$/.test(column.sql)) return column;
     const id = translation.newId();
     made.set(id, column.sql);

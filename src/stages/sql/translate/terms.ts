@@ -12,6 +12,8 @@ export interface Term {
   readonly constant?: Value;
   /** For a call of `array`, its arguments. */
   readonly items?: readonly Term[];
+  /** For an array, a way to its length that does not build it. */
+  readonly size?: Term;
   /** The input column whose values these are. */
   readonly field?: Field;
 }
