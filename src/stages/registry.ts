@@ -9,6 +9,8 @@ import { targetEncoder } from './categories/target-encoder.ts';
 import { vectorIndexer } from './categories/vector-indexer.ts';
 import { rFormula } from './formula/r-formula.ts';
 import type { Stage } from './kit/stage.ts';
+import { bucketedRandomProjectionLSH } from './lsh/bucketed-random-projection-lsh.ts';
+import { minHashLSH } from './lsh/min-hash-lsh.ts';
 import { imputer } from './missing/imputer.ts';
 import { elementwiseProduct } from './scaling/elementwise-product.ts';
 import { maxAbsScaler } from './scaling/max-abs-scaler.ts';
@@ -43,6 +45,7 @@ export const FAMILIES: Readonly<Record<string, readonly Stage[]>> = {
   Vectors: [vectorAssembler, polynomialExpansion, dct, vectorSlicer, vectorSizeHint, interaction],
   Bins: [binarizer, bucketizer, quantileDiscretizer],
   Selection: [chiSqSelector, univariateFeatureSelector, varianceThresholdSelector],
+  Similarity: [minHashLSH, bucketedRandomProjectionLSH],
   Formula: [rFormula],
   SQL: [sqlTransformer],
 };

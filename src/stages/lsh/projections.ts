@@ -1,0 +1,100 @@
+// Random directions, and the buckets that vectors fall in along them.
+import { DataError } from '../../errors.ts';
+import { LIMITS } from '../../limits.ts';
+import { JavaRandom } from '../../math/java-random.ts';
+import { murmur3Long } from '../../math/murmur3.ts';
+import { halvesOf, type VectorColumn } from '../../table/columns.ts';
+import { type Family, type Hasher, hashCount, type TableParams } from './family.ts';
+
+export interface ProjectionParams extends TableParams {
+  readonly bucketLength: number;
+}
+
+export interface Directions {
+  /** One for each hash, as Spark saves them. */
+  readonly randUnitVectors: Float64Array[];
+  /** With several hashes a table: the share of a bucket by which each hash's grid is moved. Spark moves none. */
+  readonly shifts?: Float64Array;
+}
+
+const INTEGRATION_STEPS = 2000;
+
+function drawDirection(random: JavaRandom, size: number): Float64Array {
+  const direction = new Float64Array(size);
+  let squares = 0;
+  for (let slot = 0; slot < size; slot++) {
+    direction[slot] = random.nextGaussian();
+    squares += direction[slot] * direction[slot];
+  }
+  const scale = 1 / Math.sqrt(squares);
+  return direction.map((value) => value * scale);
+}
+
+function draw(params: ProjectionParams, size: number): Directions {
+  const length = hashCount(params);
+  if (length * size > LIMITS.denseSlots) {
+    const message = `${length} directions of ${size} slots are more than the limit of ${LIMITS.denseSlots} numbers`;
+    throw new DataError(message, 'use fewer features or fewer hashes');
+  }
+  const random = new JavaRandom(params.seed);
+  const randUnitVectors = Array.from({ length }, () => drawDirection(random, size));
+  if (params.hashesPerTable === 1) return { randUnitVectors };
+  return { randUnitVectors, shifts: Float64Array.from({ length }, () => random.nextDouble()) };
+}
+
+function dotProduct({ offsets, indices, values }: VectorColumn, row: number, direction: Float64Array): number {
+  const start = offsets[row];
+  const end = offsets[row + 1];
+  let sum = 0;
+  if (indices) for (let at = start; at < end; at++) sum += values[at] * direction[indices[at]];
+  else for (let at = start; at < end; at++) sum += values[at] * direction[at - start];
+  return sum;
+}
+
+/** Folds the cells of one table, given as the halves of their doubles, into a number of 31 bits. */
+function fold(halves: Int32Array): number {
+  let folded = 0;
+  for (let at = 0; at < halves.length; at += 2) folded = murmur3Long(halves[at], halves[at + 1], folded);
+  return folded >>> 1;
+}
+
+function hasher(params: ProjectionParams, { randUnitVectors, shifts }: Directions): Hasher {
+  const { numHashTables, hashesPerTable } = params;
+  const perLength = 1 / params.bucketLength;
+  const cells = new Float64Array(hashesPerTable);
+  const halves = halvesOf(cells);
+  return (vectors) => {
+    const buckets = new Float64Array(vectors.length * numHashTables);
+    for (let row = 0; row < vectors.length; row++) {
+      for (let table = 0, hash = 0; table < numHashTables; table++) {
+        for (let cell = 0; cell < hashesPerTable; cell++, hash++) {
+          const shift = shifts ? shifts[hash] : 0;
+          cells[cell] = Math.floor(dotProduct(vectors, row, randUnitVectors[hash]) * perLength + shift);
+        }
+        buckets[row * numHashTables + table] = hashesPerTable === 1 ? cells[0] : fold(halves);
+      }
+    }
+    return buckets;
+  };
+}
+
+/**
+ * Two rows whose gap along a direction is g share a cell with the chance 1 - g / bucketLength. The gap is their
+ * distance times sin θ, where θ has the density cos θ to the power of size - 2.
+ */
+function agreement({ bucketLength }: ProjectionParams, size: number, distance: number): number {
+  const chanceAt = (sine: number): number => Math.max(0, 1 - (distance * sine) / bucketLength);
+  if (size <= 1) return chanceAt(1);
+  const widestAngle = Math.min(Math.PI / 2, 8 / Math.sqrt(size));
+  let chances = 0;
+  let weights = 0;
+  for (let step = 0.5; step < INTEGRATION_STEPS; step++) {
+    const angle = (widestAngle * step) / INTEGRATION_STEPS;
+    const weight = Math.cos(angle) ** (size - 2);
+    chances += weight * chanceAt(Math.sin(angle));
+    weights += weight;
+  }
+  return chances / weights;
+}
+
+export const projectionFamily: Family<ProjectionParams, Directions> = { metric: 'euclidean', draw, hasher, agreement };
