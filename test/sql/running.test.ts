@@ -122,6 +122,11 @@ test('vector_to_array and array_to_vector turn one into the other', async () => 
   );
 });
 
+test('a null literal gives a null of the right type', async () => {
+  const statement = 'SELECT sort_array(NULL), try_element_at(array(array(id)), NULL), substr(id, NULL), NULL DIV id';
+  expect(await query(`${statement} FROM __THIS__`, [SCHEMA[0]], [[1]])).toEqual([[null, null, null, null]]);
+});
+
 test('rand() draws other numbers for each call, and the same on each run', async () => {
   const draw = () => query('SELECT rand() AS a, rand() AS b FROM __THIS__', [SCHEMA[0]], [[1], [2]]);
   const first = await draw();

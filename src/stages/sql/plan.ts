@@ -15,7 +15,7 @@ import {
   Translation,
 } from './translate/relations.ts';
 import { namesIn } from './translate/terms.ts';
-import { isInterval, leafOf, outputType } from './translate/types.ts';
+import { engineType, isInterval, leafOf, outputType } from './translate/types.ts';
 import { inlinedTokens, type UserFunctions } from './user-functions.ts';
 
 /** A query for DuckDB, with what goes in and what comes out. */
@@ -55,7 +55,11 @@ function checkOutputs(columns: readonly NamedColumn[]): void {
 }
 
 function jobFor(result: Relation, columns: readonly NamedColumn[], schema: Schema, extra: string[], tail = ''): Job {
-  const values = columns.map((column) => cast(column, outputType(column.type)).sql);
+  const values = columns.map((column) => {
+    const { sql, type } = cast(column, outputType(column.type));
+    // Results are read as raw memory, and DuckDB drops the type of a call that it sees to be null.
+    return `CAST(${sql} AS ${engineType(type)})`;
+  });
   const list = [...values, ...extra].map((sql, position) => `${sql} AS result${position}`);
   const sql = selectFrom(result, list, tail);
   const used = new Set(namesIn(sql, 'i'));

@@ -5,7 +5,6 @@ import { asNumbers, type Column } from '../../../table/columns.ts';
 import type { DataType } from '../../../table/schema.ts';
 import { rowRange } from '../../../table/take.ts';
 import type { RowJob } from '../plan.ts';
-import type { Session } from './session.ts';
 
 type Compute = (batch: Batch) => Promise<Column[]>;
 
@@ -21,24 +20,24 @@ async function firstBadRow(batch: Batch, fails: (part: Batch) => Promise<boolean
 }
 
 async function computer(job: RowJob): Promise<Compute> {
-  const [{ BadValue, Session }, { readColumns }] = await Promise.all([
-    import('./session.ts'),
+  const [{ BadValue, JobDatabase }, { readColumns }] = await Promise.all([
+    import('./job-database.ts'),
     import('./read-column.ts'),
   ]);
   const types: DataType[] = job.outputs.map(({ type }) => type);
   if (!job.keepsRows) types.push('long');
-  const session: Session = await Session.open(job);
+  const database = await JobDatabase.open(job);
 
   const attempt = async (batch: Batch): Promise<Column[] | Error> => {
-    await session.query('BEGIN');
+    await database.query('BEGIN');
     try {
-      session.append(batch, 0);
-      return readColumns(await session.chunksOf(job.sql), types);
+      database.append(batch, 0);
+      return readColumns(await database.chunksOf(job.sql), types);
     } catch (error) {
       if (error instanceof BadValue) return error;
       throw error;
     } finally {
-      await session.query('ROLLBACK');
+      await database.query('ROLLBACK');
     }
   };
   return async (batch) => {

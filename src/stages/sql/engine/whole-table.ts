@@ -10,8 +10,8 @@ import { isScalar } from '../../../table/schema.ts';
 import type { Resources } from '../../kit/stage.ts';
 import type { Job } from '../plan.ts';
 import { INPUT_TABLE } from '../translate/relations.ts';
+import { JobDatabase } from './job-database.ts';
 import { readColumns } from './read-column.ts';
-import { Session } from './session.ts';
 
 const CELLS_PER_BATCH = 2 ** 19;
 /** A guess at how many values a list or a vector holds. */
@@ -41,17 +41,17 @@ async function* storedResult(connection: Connection, { outputs }: Job, rows: num
 
 export async function* wholeTable(job: Job, batches: AsyncIterable<Batch>, resources: Resources): AsyncIterable<Batch> {
   const folder = join(resources.tempFolder(), `sql-${randomUUID()}`);
-  const session = await Session.open(job, { folder, memoryBytes: resources.memoryBytes });
+  const database = await JobDatabase.open(job, { folder, memoryBytes: resources.memoryBytes });
   try {
     let inputRows = 0;
     for await (const batch of batches) {
-      session.append(batch, inputRows);
+      database.append(batch, inputRows);
       inputRows += batch.length;
     }
-    const [count] = readColumns(await session.chunksOf(`CREATE TABLE result AS ${job.sql}`), ['long']);
-    await session.query(`DROP TABLE ${INPUT_TABLE}`);
-    yield* storedResult(session.sandbox.connection, job, asNumbers(count).values[0]);
+    const [count] = readColumns(await database.chunksOf(`CREATE TABLE result AS ${job.sql}`), ['long']);
+    await database.query(`DROP TABLE ${INPUT_TABLE}`);
+    yield* storedResult(database.sandbox.connection, job, asNumbers(count).values[0]);
   } finally {
-    session.sandbox.close();
+    database.sandbox.close();
   }
 }

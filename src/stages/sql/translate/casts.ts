@@ -49,7 +49,7 @@ function castFromString(term: Term, type: SqlType, lenient: boolean): Term | und
 
 /** Keeps a literal one, for the functions that need theirs before any data. */
 function castNumberLiteral({ constant, type: from }: Term, type: SqlType): Term | undefined {
-  if (constant === undefined) return undefined;
+  if (constant === undefined || constant === null) return undefined;
   if (isFloating(type)) return literal(type === 'float' ? Math.fround(Number(constant)) : Number(constant), type);
   if (!isWhole(from) || !isWhole(type)) return undefined;
   const whole = BigInt(constant as number | bigint);

@@ -23,7 +23,7 @@ export interface TitledTerm extends Term {
   readonly title: string;
 }
 
-export function stringSql(text: string): string {
+function stringSql(text: string): string {
   // A NUL would end the query. With no `"` or `$` in any literal, those always mark a name and an argument.
   const escaped = text.replaceAll("'", "''").replace(/[\0"$]/g, (mark) => `', chr(${mark.charCodeAt(0)}), '`);
   return /[\0"$]/.test(text) ? `concat('${escaped}')` : `'${escaped}'`;

@@ -55,7 +55,7 @@ function rowNumbers(first: number, length: number): BigInt64Array {
   return numbers;
 }
 
-export class Session {
+export class JobDatabase {
   /** What a host function threw. DuckDB would pass on only its text. */
   private hostError: unknown;
   private readonly chunk: DataChunk;
@@ -69,11 +69,11 @@ export class Session {
     for (const [name, host] of hostsIn(job.sql)) this.register(name, host);
   }
 
-  static async open(job: Job, spill?: Spill): Promise<Session> {
-    const session = new Session(job, await openSandbox(spill));
+  static async open(job: Job, spill?: Spill): Promise<JobDatabase> {
+    const database = new JobDatabase(job, await openSandbox(spill));
     const columns = [...job.inputs].map(([name, { type }]) => `${name} ${engineType(type)}`);
-    await session.query(`CREATE TABLE ${INPUT_TABLE} (${[`${INPUT_ROW} BIGINT`, ...columns].join(', ')})`);
-    return session;
+    await database.query(`CREATE TABLE ${INPUT_TABLE} (${[`${INPUT_ROW} BIGINT`, ...columns].join(', ')})`);
+    return database;
   }
 
   private register(name: string, host: HostFunction): void {
