@@ -19,22 +19,22 @@ test("Spark's answer is recorded for every function that its SQL has", () => {
   expect(FUNCTION_NAMES.filter((name) => !called.has(name))).toEqual(['vector_to_array', 'array_to_vector']);
 });
 
-/** Functions with the same parameters share a row. */
-function familyTable(family) {
+/** Functions with the same parameters share a line. */
+function familyList(family) {
   const namesBySignature = new Map();
   for (const { names, signature } of family) {
     namesBySignature.set(signature, [...(namesBySignature.get(signature) ?? []), ...names]);
   }
-  const rows = [...namesBySignature].map(([signature, names]) => {
-    return `| ${names.map((name) => `\`${name}\``).join(', ')} | \`(${signature})\` |`;
+  const lines = [...namesBySignature].map(([signature, names]) => {
+    return `- \`(${signature})\`: ${names.map((name) => `\`${name}\``).join(', ')}`;
   });
-  return ['| Functions | Parameters |', '|---|---|', ...rows].join('\n');
+  return lines.join('\n');
 }
 
 test('docs/sql.md lists the table; `npx vitest run test/sql -u` rewrites it', async () => {
   const path = join(ROOT, 'docs/sql.md');
   const mark = '<!-- The rest of this page is generated from the table of functions. -->';
-  const sections = Object.entries(FUNCTION_FAMILIES).map(([title, family]) => `### ${title}\n\n${familyTable(family)}`);
+  const sections = Object.entries(FUNCTION_FAMILIES).map(([title, family]) => `### ${title}\n\n${familyList(family)}`);
   const [written] = readFileSync(path, 'utf8').split(mark);
   await expect(`${written}${[mark, ...sections].join('\n\n')}\n`).toMatchFileSnapshot(path);
 });
