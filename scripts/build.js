@@ -6,11 +6,18 @@ import { build } from 'esbuild';
 const ENTRY_POINTS = {
   main: 'src/cli/main.ts',
   worker: 'src/pipeline/worker.ts',
+  'eigen-worker': 'src/math/linear/eigen-worker.ts',
+  'team-helper': 'src/math/team-helper.ts',
 };
+
+/** The kernels that several threads run on one memory. */
+const SHARED_KERNELS = ['skip-gram', 'panels'];
+const SHARED_OPTIONS = ['--enable', 'threads', '--importMemory', '--sharedMemory', '--maximumMemory', '65536'];
 
 async function compileKernel(source, target) {
   const { main } = await import('assemblyscript/asc');
   const options = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
+  if (SHARED_KERNELS.includes(basename(source, '.ts'))) options.push(...SHARED_OPTIONS);
   const { error } = await main([source, '--outFile', target, ...options], { stderr: process.stderr });
   if (error) throw error;
 }

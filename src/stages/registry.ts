@@ -12,6 +12,7 @@ import type { Stage } from './kit/stage.ts';
 import { bucketedRandomProjectionLSH } from './lsh/bucketed-random-projection-lsh.ts';
 import { minHashLSH } from './lsh/min-hash-lsh.ts';
 import { imputer } from './missing/imputer.ts';
+import { pca } from './pca/pca.ts';
 import { elementwiseProduct } from './scaling/elementwise-product.ts';
 import { maxAbsScaler } from './scaling/max-abs-scaler.ts';
 import { minMaxScaler } from './scaling/min-max-scaler.ts';
@@ -36,6 +37,7 @@ import { polynomialExpansion } from './vectors/polynomial-expansion.ts';
 import { vectorAssembler } from './vectors/vector-assembler.ts';
 import { vectorSizeHint } from './vectors/vector-size-hint.ts';
 import { vectorSlicer } from './vectors/vector-slicer.ts';
+import { word2Vec } from './word2vec/word2vec.ts';
 
 export const FAMILIES: Readonly<Record<string, readonly Stage[]>> = {
   Text: [tokenizer, stopWordsRemover, hashingTF, idf, regexTokenizer, nGram, countVectorizer, featureHasher],
@@ -43,6 +45,7 @@ export const FAMILIES: Readonly<Record<string, readonly Stage[]>> = {
   'Missing values': [imputer],
   Scaling: [standardScaler, robustScaler, minMaxScaler, maxAbsScaler, normalizer, elementwiseProduct],
   Vectors: [vectorAssembler, polynomialExpansion, dct, vectorSlicer, vectorSizeHint, interaction],
+  Embeddings: [word2Vec, pca],
   Bins: [binarizer, bucketizer, quantileDiscretizer],
   Selection: [chiSqSelector, univariateFeatureSelector, varianceThresholdSelector],
   Similarity: [minHashLSH, bucketedRandomProjectionLSH],

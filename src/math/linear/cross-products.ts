@@ -1,0 +1,121 @@
+import { Allotter, type Kernel, loadSharedKernel } from '../kernel.ts';
+import type { Call, Functions } from '../team.ts';
+import { PANEL_COLUMNS, panelsFor, reserveAll, type SparseRows } from './panels.ts';
+import { columnStart, panelStart } from './triangle.ts';
+
+/** The kernel's STRETCH_BYTES: what one panel of rows takes. */
+const STRETCH_BYTES = 12_288;
+/** 512 products of such numbers fit 32 bits. */
+const LARGEST_SMALL_WHOLE = 2047;
+/** A product in plain JavaScript costs about as much as this many in the kernel. */
+const SPARSE_PRODUCT_COST = 16;
+
+/** How rows are laid out for one of the kernel's functions. */
+interface Form {
+  readonly call: string;
+  readonly cells: Float64Array | Int16Array;
+  /** The rows whose values lie side by side. */
+  readonly together: 1 | 2;
+}
+
+function allSmallWholes(values: Float64Array): boolean {
+  for (let at = 0; at < values.length; at++) {
+    const whole = values[at] | 0;
+    if (whole !== values[at] || Math.abs(whole) > LARGEST_SMALL_WHOLE) return false;
+  }
+  return true;
+}
+
+function countPairs({ offsets }: SparseRows): number {
+  let pairs = 0;
+  for (let row = 1; row < offsets.length; row++) pairs += (offsets[row] - offsets[row - 1]) ** 2;
+  return pairs;
+}
+
+/**
+ * For each two slots, the sum over rows of the product of their values. Every row gets one more slot, which holds 1,
+ * so that slot's products are the plain sums.
+ */
+export class CrossProducts {
+  readonly kernel: Kernel<Functions> = loadSharedKernel('panels');
+  readonly triangle: Float64Array;
+  private readonly panels: number;
+  private readonly doubles: Form;
+  private readonly wholes: Form;
+
+  constructor(readonly size: number) {
+    this.panels = panelsFor(size + 1);
+    const allotter = new Allotter(this.kernel.base);
+    const triangleAt = allotter.take(8 * panelStart(this.panels));
+    const cellBytes = this.panels * STRETCH_BYTES;
+    const cellsAt = allotter.take(cellBytes);
+    const memory = reserveAll(this.kernel, allotter);
+    this.triangle = new Float64Array(memory, triangleAt, panelStart(this.panels));
+    this.doubles = { call: 'addCrossProduct', cells: new Float64Array(memory, cellsAt, cellBytes / 8), together: 1 };
+    this.wholes = { call: 'addWholeCrossProduct', cells: new Int16Array(memory, cellsAt, cellBytes / 2), together: 2 };
+  }
+
+  /** Adds the rows. The caller must make each list of calls to the kernel before it takes the next. */
+  *add(rows: SparseRows): Generator<Call[]> {
+    const length = rows.offsets.length - 1;
+    if (countPairs(rows) * SPARSE_PRODUCT_COST < length * this.size ** 2) {
+      this.addOneByOne(rows);
+      return;
+    }
+    const form = allSmallWholes(rows.values) ? this.wholes : this.doubles;
+    const mostRows = form.cells.length / (this.panels * PANEL_COLUMNS);
+    for (let start = 0; start < length; start += mostRows) {
+      const end = Math.min(length, start + mostRows);
+      this.layOut(rows, start, end, form);
+      yield this.callsFor(form, end - start);
+    }
+  }
+
+  private addOneByOne({ offsets, indices, values }: SparseRows): void {
+    const { triangle } = this;
+    const sumsStart = columnStart(this.size);
+    for (let row = 1; row < offsets.length; row++) {
+      const start = offsets[row - 1];
+      for (let at = start; at < offsets[row]; at++) {
+        const column = columnStart(indices[at]);
+        for (let other = start; other <= at; other++) {
+          triangle[column + indices[other] * PANEL_COLUMNS] += values[at] * values[other];
+        }
+        triangle[sumsStart + indices[at] * PANEL_COLUMNS] += values[at];
+      }
+    }
+    triangle[sumsStart + this.size * PANEL_COLUMNS] += offsets.length - 1;
+  }
+
+  private layOut(
+    { offsets, indices, values }: SparseRows,
+    start: number,
+    end: number,
+    { cells, together }: Form,
+  ): void {
+    const panelCells = cells.length / this.panels;
+    const places = new Int32Array(this.size + 1);
+    for (let slot = 0; slot < places.length; slot++) {
+      places[slot] = Math.floor(slot / PANEL_COLUMNS) * panelCells + (slot % PANEL_COLUMNS) * together;
+    }
+    cells.fill(0);
+    for (let row = start; row < end; row++) {
+      const within = (row - start) % together;
+      const rowStart = (row - start - within) * PANEL_COLUMNS + within;
+      const rowEnd = offsets[row + 1];
+      for (let at = offsets[row]; at < rowEnd; at++) cells[rowStart + places[indices[at]]] = values[at];
+      cells[rowStart + places[this.size]] = 1;
+    }
+  }
+
+  /** The longest calls come first, so that threads end together. */
+  private callsFor({ call, cells }: Form, rows: number): Call[] {
+    const calls: Call[] = [];
+    for (let panel = this.panels - 1; panel >= 0; panel--) {
+      const target = this.triangle.byteOffset + 8 * panelStart(panel);
+      const right = cells.byteOffset + panel * STRETCH_BYTES;
+      calls.push([call, target, cells.byteOffset, STRETCH_BYTES, panel + 1, right, rows]);
+    }
+    return calls;
+  }
+}

@@ -1,0 +1,133 @@
+// The largest eigenvalues of a matrix that is known only by its products: subspace iteration from a seeded random
+// start, sped up by Chebyshev polynomials. Unlike Lanczos's method, it cannot miss a repeated eigenvalue.
+import { CholeskyDecomposition, inverse } from 'ml-matrix';
+import { SeededRandom } from '../seeded-random.ts';
+import type { Block, BlockSpace } from './block-space.ts';
+import { PANEL_COLUMNS, panelsFor } from './panels.ts';
+import { allEigenpairs, squareMatrix } from './symmetric-eigen.ts';
+
+/** Adds the matrix times `source` to `target`. The matrix is positive semidefinite, and its trace is 1. */
+export type AddProduct = (target: Block, source: Block) => Promise<void>;
+
+export interface Goal {
+  readonly count: number;
+  /** The length of A v - λ v may be `tolerance` times λ, plus `noise` times the largest λ. */
+  readonly tolerance: number;
+  readonly noise: number;
+  readonly mostProducts: number;
+}
+
+export interface Leading {
+  readonly values: number[];
+  /** The largest residual, as a multiple of what the goal allows. */
+  readonly excess: number;
+  vector(index: number): Float64Array;
+}
+
+const HIGHEST_DEGREE = 12;
+/** A polynomial that favoured the first vector by more would drown the last ones in rounding. */
+const MOST_GROWTH = 1e11;
+/** Keeps a cluster of equal eigenvalues clear of those that are damped. */
+const MOST_DAMPED_SHARE = 0.98;
+/** Lets Cholesky's method work on columns that are dependent but for rounding. */
+const CHOLESKY_SHIFT = 1e-11;
+const MOST_CHOLESKY_ROUNDS = 8;
+
+/** The spare columns speed up the last of the wanted ones. */
+export function blockWidthFor(count: number): number {
+  return PANEL_COLUMNS * panelsFor(count + Math.max(10, count / 4));
+}
+
+/** By Cholesky QR, repeated until the columns were already far from dependent. */
+async function orthonormalize(space: BlockSpace, block: Block): Promise<void> {
+  for (let round = 0; round < MOST_CHOLESKY_ROUNDS; round++) {
+    const products = await space.crossProduct(block, block);
+    const lengths = products.map((row, at) => Math.sqrt(row[at]));
+    const cosines = squareMatrix(space.width, (i, j) => products[i][j] / (lengths[i] * lengths[j]));
+    const isLast = cosines.every((row) => row.reduce((sum, cosine) => sum + Math.abs(cosine), 0) < 1.9);
+    if (!isLast) for (const [at, row] of cosines.entries()) row[at] += CHOLESKY_SHIFT;
+    const undoing = inverse(new CholeskyDecomposition(cosines).lowerTriangularMatrix).to2DArray();
+    await space.mixColumns(
+      block,
+      undoing.map((row) => row.map((weight, at) => weight / lengths[at])),
+    );
+    if (isLast) return;
+  }
+  throw new Error('the columns of a block could not be made orthogonal');
+}
+
+function largestExcess({ size, width }: BlockSpace, basis: Block, image: Block, values: number[], goal: Goal): number {
+  const squares = new Float64Array(width);
+  let at = 0;
+  for (let first = 0; first < goal.count; first += PANEL_COLUMNS) {
+    for (let row = 0; row < size; row++) {
+      for (let column = first; column < first + PANEL_COLUMNS; column++, at++) {
+        const residual = image[at] - values[column] * basis[at];
+        squares[column] += residual * residual;
+      }
+    }
+  }
+  const allowed = values.slice(0, goal.count).map((value) => goal.tolerance * Math.abs(value) + goal.noise * values[0]);
+  return allowed.reduce((most, limit, column) => Math.max(most, Math.sqrt(squares[column]) / limit), 0);
+}
+
+/** How much a Chebyshev polynomial that is small from 0 to `damped` grows at `value`, with each degree. */
+function growthAt(value: number, damped: number): number {
+  const x = Math.max(1, (2 * value) / damped - 1);
+  return x + Math.sqrt(x * x - 1);
+}
+
+/** The highest degree that is safe and still of use. */
+function degreeFor(values: number[], damped: number, excess: number, count: number): number {
+  let degree = 1;
+  let [firstGrowth, lastGrowth] = [growthAt(values[0], damped), growthAt(values[count - 1], damped)];
+  while (degree < HIGHEST_DEGREE && lastGrowth < 4 * excess) {
+    firstGrowth *= growthAt(values[0], damped);
+    lastGrowth *= growthAt(values[count - 1], damped);
+    if (firstGrowth > MOST_GROWTH) break;
+    degree++;
+  }
+  return degree;
+}
+
+/** Applies the polynomial to a basis, given its image. Returns the block with the result, and then the other. */
+async function filter(
+  space: BlockSpace,
+  addProduct: AddProduct,
+  [basis, image]: Block[],
+  damped: number,
+  degree: number,
+): Promise<Block[]> {
+  const middle = damped / 2;
+  await space.blend(image, 1, basis, -middle);
+  let [previous, current] = [basis, image];
+  for (let reached = 1; reached < degree; reached++) {
+    await space.blend(previous, -(middle * middle) / (reached === 1 ? 2 : 4), current, -middle);
+    await addProduct(previous, current);
+    [previous, current] = [current, previous];
+  }
+  return [current, previous];
+}
+
+export async function leadingEigenpairs(space: BlockSpace, addProduct: AddProduct, goal: Goal): Promise<Leading> {
+  let [basis, image] = space.blocks;
+  const random = new SeededRandom(0n);
+  for (let at = 0; at < basis.length; at++) basis[at] = random.fraction() - 0.5;
+  for (let products = 1; ; ) {
+    await orthonormalize(space, basis);
+    await addProduct(image.fill(0), basis);
+    const { values, vectors } = await allEigenpairs(await space.crossProduct(basis, image));
+    await space.mixColumns(basis, vectors);
+    await space.mixColumns(image, vectors);
+    const excess = largestExcess(space, basis, image, values, goal);
+    if (excess <= 1 || products >= goal.mostProducts) {
+      return { values: values.slice(0, goal.count), excess, vector: (index) => space.column(basis, index) };
+    }
+    const unwanted = Math.min(values[space.width - 1], MOST_DAMPED_SHARE * values[goal.count - 1]);
+    const damped = Math.max(unwanted, values[0] / MOST_GROWTH);
+    // The values of the random start say little about the largest eigenvalue.
+    const degree = products === 1 ? 1 : degreeFor(values, damped, excess, goal.count);
+    [basis, image] = await filter(space, addProduct, [basis, image], damped, degree);
+    products += degree;
+  }
+}

@@ -1,0 +1,50 @@
+// How the `panels` kernel lays out matrices and sparse rows.
+import { DataError } from '../../errors.ts';
+import { type Allotter, type Kernel, MOST_KERNEL_BYTES } from '../kernel.ts';
+
+export const PANEL_COLUMNS = 12;
+export const PANEL_ROW_BYTES = 8 * PANEL_COLUMNS;
+
+/** Row r has the values from `offsets[r]` up to `offsets[r + 1]`, in rising slots. */
+export interface SparseRows {
+  readonly offsets: Int32Array;
+  readonly indices: Int32Array;
+  readonly values: Float64Array;
+}
+
+export function panelsFor(columns: number): number {
+  return Math.ceil(columns / PANEL_COLUMNS);
+}
+
+/** The position of an entry among the values of a matrix whose panels have `rows` rows. */
+export function placeInPanels(row: number, column: number, rows: number): number {
+  const within = column % PANEL_COLUMNS;
+  return (column - within) * rows + row * PANEL_COLUMNS + within;
+}
+
+/** The kernel's memory, with all that was allotted. */
+export function reserveAll(kernel: Kernel<unknown>, { end }: Allotter): ArrayBuffer {
+  if (end < MOST_KERNEL_BYTES) return kernel.reserve(end);
+  throw new DataError('the components need more than 4 GB of memory', 'lower k, or use vectors with fewer slots');
+}
+
+/** A place for sparse rows in a kernel's memory. */
+export class RowsRoom {
+  private readonly offsetsAt: number;
+  private readonly indicesAt: number;
+  private readonly valuesAt: number;
+
+  constructor(allotter: Allotter, mostRows: number, mostValues: number) {
+    this.offsetsAt = allotter.take(4 * (mostRows + 1));
+    this.indicesAt = allotter.take(4 * mostValues);
+    this.valuesAt = allotter.take(8 * mostValues);
+  }
+
+  /** Returns the arguments by which the kernel takes the rows. */
+  put(memory: ArrayBuffer, { offsets, indices, values }: SparseRows): [number, number, number, number] {
+    new Int32Array(memory, this.offsetsAt, offsets.length).set(offsets);
+    new Int32Array(memory, this.indicesAt, indices.length).set(indices);
+    new Float64Array(memory, this.valuesAt, values.length).set(values);
+    return [this.offsetsAt, this.indicesAt, this.valuesAt, offsets.length - 1];
+  }
+}

@@ -1,0 +1,44 @@
+// Sums of products lose their digits when a slot's mean is large against its spread, so such a slot is measured from
+// its value in the first row. Only a slot that every row stores needs that: one zero gives it a spread of its own size.
+import type { SparseRows } from '../../math/linear/panels.ts';
+import type { VectorColumn } from '../../table/columns.ts';
+import { indicesOf } from '../../table/vectors.ts';
+
+export function sparseRowsOf(vectors: VectorColumn): SparseRows {
+  const { offsets, length } = vectors;
+  const stored = offsets[length];
+  return { offsets, indices: indicesOf(vectors).subarray(0, stored), values: vectors.values.subarray(0, stored) };
+}
+
+/** Counts the rows that store each slot. */
+export class SlotUse {
+  readonly counts: Float64Array;
+  rows = 0;
+  private readonly firstRow: Float64Array;
+
+  constructor(size: number) {
+    this.counts = new Float64Array(size);
+    this.firstRow = new Float64Array(size);
+  }
+
+  add({ offsets, indices, values }: SparseRows): void {
+    const { counts } = this;
+    if (this.rows === 0) for (let at = 0; at < offsets[1]; at++) this.firstRow[indices[at]] = values[at];
+    for (let at = 0; at < indices.length; at++) counts[indices[at]]++;
+    this.rows += offsets.length - 1;
+  }
+
+  /** What to measure each slot from. */
+  origin(): Float64Array {
+    return this.firstRow.map((value, slot) => (this.counts[slot] === this.rows ? value : 0));
+  }
+}
+
+export function shifted(rows: SparseRows, origin: Float64Array): SparseRows {
+  const { indices, values } = rows;
+  const movesNothing = indices.subarray(0, rows.offsets[1]).every((slot) => origin[slot] === 0);
+  if (movesNothing) return rows;
+  const moved = new Float64Array(values.length);
+  for (let at = 0; at < values.length; at++) moved[at] = values[at] - origin[indices[at]];
+  return { ...rows, values: moved };
+}

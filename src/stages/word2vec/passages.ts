@@ -1,0 +1,51 @@
+// A passage is what one shard learns from between two merges: some sentences of word numbers, each followed by END.
+import type { BlockStore } from '../kit/stage.ts';
+import { bytesOf, END } from './corpus.ts';
+
+export class PassageWriter {
+  private readonly passage: Int32Array;
+  private used = 0;
+  private sentenceStart = 0;
+
+  /** A passage holds up to `capacity` numbers. Only a sentence that is longer is cut for that. */
+  constructor(
+    private readonly store: BlockStore,
+    capacity: number,
+    private readonly maxSentenceLength: number,
+  ) {
+    this.passage = new Int32Array(capacity);
+  }
+
+  /** `wordOfTerm` is negative for a rare term. As in Spark, those are dropped before a row is cut into sentences. */
+  addRows(terms: Int32Array, wordOfTerm: Int32Array): void {
+    for (let at = 0; at < terms.length; at++) {
+      if (terms[at] === END) this.endSentence();
+      else if (wordOfTerm[terms[at]] >= 0) this.addWord(wordOfTerm[terms[at]]);
+    }
+  }
+
+  /** Stores the sentences that are complete. */
+  flush(): void {
+    if (this.sentenceStart === 0) return;
+    this.store.add(bytesOf(this.passage.slice(0, this.sentenceStart)));
+    this.passage.copyWithin(0, this.sentenceStart, this.used);
+    this.used -= this.sentenceStart;
+    this.sentenceStart = 0;
+  }
+
+  private addWord(word: number): void {
+    if (this.used >= this.passage.length - 1) {
+      if (this.sentenceStart === 0) this.endSentence();
+      this.flush();
+    }
+    this.passage[this.used++] = word;
+    if (this.used - this.sentenceStart === this.maxSentenceLength) this.endSentence();
+  }
+
+  private endSentence(): void {
+    const teachesSomething = this.used - this.sentenceStart > 1;
+    if (teachesSomething) this.passage[this.used++] = END;
+    else this.used = this.sentenceStart;
+    this.sentenceStart = this.used;
+  }
+}
