@@ -21,6 +21,9 @@ export const COMMANDS: Entry[] = [
   ['pipeline init', 'Print a spec to start from, made to suit the data.', () => import('./commands/pipeline-init.ts')],
   ['fit', 'Learn from data, and save a model.', () => import('./commands/fit.ts')],
   ['transform', 'Apply a model, or stages that need no fit.', () => import('./commands/transform.ts')],
+  ['lsh join', 'Find the pairs of rows that are near each other.', () => import('./commands/lsh-join.ts')],
+  ['lsh neighbors', 'Find the rows nearest to a key or to each query.', () => import('./commands/lsh-neighbors.ts')],
+  ['lsh dedup', 'Keep the first row of each group of near-duplicates.', () => import('./commands/lsh-dedup.ts')],
   ['inspect', 'Show what a model learned, or what a file holds.', () => import('./commands/inspect.ts')],
   ['stages', "List the stages, or give one's parameters and an example.", () => import('./commands/stages.ts')],
   ['schema', 'Print the JSON Schema of a spec, for an editor.', () => import('./commands/schema.ts')],
@@ -29,6 +32,7 @@ export const COMMANDS: Entry[] = [
 
 const GROUPS: Record<string, [summary: string, ...examples: string[]]> = {
   pipeline: ['Run, check or start a spec.', 'pipeline run spec.yaml train.csv -o train.parquet'],
+  lsh: ['Find similar rows.', 'lsh dedup posts.csv --text body --threshold 0.2'],
 };
 
 function parentOf(program: Command, group: string | undefined): Command {

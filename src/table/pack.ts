@@ -76,10 +76,15 @@ function viewOf(block: Uint8Array, dataStart: number, { storedAs, offset, length
 }
 
 export function packBatch(batch: Batch): Uint8Array {
+  return packArrays(batch);
+}
+
+/** Packs any plain object of numbers and typed arrays. */
+export function packArrays(record: object): Uint8Array {
   const arrays = new Map<TypedArray, Stored>();
   let dataBytes = 0;
   const description = serialize(
-    mapLeaves(batch, (leaf) => {
+    mapLeaves(record, (leaf) => {
       const array = leaf as TypedArray;
       if (!arrays.has(array)) {
         const storedAs = narrowest(array);
@@ -99,6 +104,10 @@ export function packBatch(batch: Batch): Uint8Array {
 
 /** The block must start at a multiple of 8 bytes. The batch may share its memory. */
 export function unpackBatch(block: Uint8Array): Batch {
+  return unpackArrays(block);
+}
+
+export function unpackArrays<Packed>(block: Uint8Array): Packed {
   const descriptionBytes = asBuffer(block).readUInt32LE();
   const dataStart = HEADER_BYTES + aligned(descriptionBytes);
   const description: unknown = deserialize(Buffer.from(block.subarray(HEADER_BYTES, HEADER_BYTES + descriptionBytes)));
@@ -106,5 +115,5 @@ export function unpackBatch(block: Uint8Array): Batch {
     const stored = leaf as Stored;
     const view = viewOf(block, dataStart, stored);
     return stored.storedAs === stored.restoreAs ? view : new ARRAYS[stored.restoreAs](view as never);
-  }) as Batch;
+  }) as Packed;
 }

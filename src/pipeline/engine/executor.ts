@@ -2,10 +2,11 @@
 import { FeatmillError, LineError, RowError } from '../../errors.ts';
 import { READERS } from '../../formats/registry.ts';
 import { Rows } from '../../stages/kit/rows.ts';
+import type { SketchPlan } from '../../stages/lsh/sketch.ts';
 import { type Batch, lineOf, takeRows, unmarkedRows } from '../../table/batch.ts';
 import type { Column, NumberColumn } from '../../table/columns.ts';
 import { asCoded } from '../../table/dictionary.ts';
-import { packBatch, unpackBatch } from '../../table/pack.ts';
+import { packArrays, packBatch, unpackBatch } from '../../table/pack.ts';
 import { rowRange } from '../../table/take.ts';
 import { encoderFor } from '../output/encoding.ts';
 import { measureColumns } from '../profile/measure.ts';
@@ -105,6 +106,13 @@ function sliced(batch: Batch, mostRows: number): Uint8Array[] {
   return slices;
 }
 
+/** The last step is an LSH stage, and the sketches are of the vectors that it reads. */
+async function sketching(steps: Step[], plan: SketchPlan): Promise<(batch: Batch) => Uint8Array> {
+  const { sketcher } = await import('../../stages/lsh/sketch.ts');
+  const sketch = sketcher(plan, (steps.at(-1) as ColumnsStep).connection.inlets[0]);
+  return (batch) => packArrays(sketch(batch));
+}
+
 async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome>> {
   const { decoding, sink } = job;
   const steps = await bindSteps(job.records, job.schema, withTitle);
@@ -113,6 +121,7 @@ async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome>> {
   const travelKept = job.keptRoute && (await travelling(job.keptRoute, steps, job));
   const travel = await travelling(job.route, steps, job);
   const encode = sink.kind === 'encode' ? await encoderFor(schemaAfter(steps, job.schema), sink.target) : undefined;
+  const sketch = sink.kind === 'sketch' ? await sketching(steps, sink.plan) : undefined;
 
   async function arrive({ chunk, block }: Task, trip: Trip): Promise<Travelling> {
     if (!chunk || !decode) return own(unpackBatch(block as Uint8Array));
@@ -137,6 +146,7 @@ async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome>> {
     if (sink.kind === 'pack') outcome.packed = packBatch(batch);
     if (sink.kind === 'profile') outcome.profile = measureColumns(batch);
     try {
+      if (sketch) outcome.packed = sketch(batch);
       outcome.encoded = await encode?.(batch);
     } catch (error) {
       throw withLine(error, batch);

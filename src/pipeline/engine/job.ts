@@ -1,6 +1,7 @@
 // What the main thread and the workers say to each other. All of it survives `structuredClone`.
 import { FeatmillError, LineError, Misfit } from '../../errors.ts';
 import type { Chunk, Encoded, InputFormat } from '../../formats/format.ts';
+import type { SketchPlan } from '../../stages/lsh/sketch.ts';
 import type { Schema } from '../../table/schema.ts';
 import type { Target } from '../output/encoding.ts';
 import type { ColumnPart } from '../profile/measure.ts';
@@ -19,6 +20,7 @@ export type Sink =
   | { readonly kind: 'none' }
   | { readonly kind: 'pack' }
   | { readonly kind: 'profile' }
+  | { readonly kind: 'sketch'; readonly plan: SketchPlan }
   | { readonly kind: 'encode'; readonly target: Target };
 
 /** One pass. Each thread binds the stages for itself. */

@@ -64,7 +64,11 @@ export class Destination {
     batches: AsyncIterable<Batch> | Iterable<Batch>,
     inputFormat?: InputFormat,
   ): Promise<number> {
-    const target = this.targetFor(inputFormat);
+    return this.writeTable(schema, this.targetFor(inputFormat), batches);
+  }
+
+  /** The same, for a caller that has settled the target. */
+  async writeTable(schema: Schema, target: Target, batches: AsyncIterable<Batch> | Iterable<Batch>): Promise<number> {
     const encode = await encoderFor(schema, target);
     let rows = 0;
     async function* pieces(): AsyncGenerator<Encoded> {

@@ -32,6 +32,8 @@ export type Hasher = (vectors: VectorColumn) => Int32Array | Float64Array;
 export interface Family<P extends TableParams = TableParams, State = unknown> {
   readonly metric: 'jaccard' | 'euclidean';
   draw(params: P, size: number): State;
+  /** The size that the state holds every vector to, if it does. */
+  inputSize?(state: State): number;
   hasher(params: P, state: State): Hasher;
   /** The chance that two rows this far apart agree in one hash. */
   agreement(params: P, size: number, distance: number): number;

@@ -97,4 +97,10 @@ function agreement({ bucketLength }: ProjectionParams, size: number, distance: n
   return chances / weights;
 }
 
-export const projectionFamily: Family<ProjectionParams, Directions> = { metric: 'euclidean', draw, hasher, agreement };
+export const projectionFamily: Family<ProjectionParams, Directions> = {
+  metric: 'euclidean',
+  draw,
+  inputSize: (state) => state.randUnitVectors[0].length,
+  hasher,
+  agreement,
+};

@@ -1,6 +1,7 @@
 import type { CompressionCodec } from 'hyparquet';
+import { joinArrays } from '../../../table/concat.ts';
 import { check } from './damage.ts';
-import { joinArrays, joinStored, type Stored } from './join.ts';
+import { joinStored, type Stored } from './join.ts';
 import type { LeafNode } from './nodes.ts';
 import type { OpenFile } from './open-file.ts';
 import { readPlain } from './page-values.ts';

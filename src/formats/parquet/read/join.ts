@@ -1,14 +1,8 @@
 // Cuts and joins the values of pages, and makes room among them for nulls.
-import {
-  type Column,
-  type LongColumn,
-  longColumn,
-  type NumberColumn,
-  numberColumn,
-  textColumn,
-} from '../../../table/columns.ts';
+import { type Column, longColumn, numberColumn, textColumn } from '../../../table/columns.ts';
+import { concatColumns, joinArrays } from '../../../table/concat.ts';
 import { take } from '../../../table/take.ts';
-import { asText, TextBuilder, textByteCount } from '../../../table/text.ts';
+import { asText } from '../../../table/text.ts';
 
 /** Values that are still codes into a dictionary page. They are looked up last, as codes are cheaper to move. */
 export interface Indexed {
@@ -29,22 +23,6 @@ function lookUp(values: Stored): Column {
   return { kind: 'coded', length, nulls: null, codes, dictionary: entries };
 }
 
-interface Settable<Self> {
-  readonly length: number;
-  set(from: Self, at: number): void;
-}
-
-export function joinArrays<T extends Settable<T>>(parts: readonly T[], Kind: new (length: number) => T): T {
-  if (parts.length === 1) return parts[0];
-  const joined = new Kind(parts.reduce((sum, part) => sum + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    joined.set(part, at);
-    at += part.length;
-  }
-  return joined;
-}
-
 export function sliceStored(column: Column, start: number, end: number): Column {
   if (column.kind === 'number') return numberColumn(column.values.subarray(start, end));
   if (column.kind === 'long') return longColumn(column.values.subarray(start, end));
@@ -60,23 +38,7 @@ export function joinStored(stored: readonly Stored[]): Stored {
     const codes = joinArrays<Int32Array>(parts, Int32Array);
     return { ...stored[0], length: codes.length, codes };
   }
-  const pieces = stored.map(lookUp);
-  const [first] = pieces;
-  if (first.kind === 'number') {
-    const parts = pieces.map((piece) => (piece as NumberColumn).values);
-    return numberColumn(joinArrays<Float64Array>(parts, Float64Array));
-  }
-  if (first.kind === 'long') {
-    const parts = pieces.map((piece) => (piece as LongColumn).values);
-    return longColumn(joinArrays<BigInt64Array>(parts, BigInt64Array));
-  }
-  const texts = pieces.map(asText);
-  const byteCount = texts.reduce((sum, text) => sum + textByteCount(text), 0);
-  const builder = new TextBuilder(first.length, byteCount);
-  for (const text of texts) {
-    for (let row = 0; row < text.length; row++) builder.addRow(text, row);
-  }
-  return builder.finish();
+  return concatColumns(stored.map(lookUp));
 }
 
 /** For each row that is not null, its code or else its position among the values. */

@@ -1,0 +1,48 @@
+import type { Command } from 'commander';
+import { UsageError } from '../../errors.ts';
+import { nearPairs } from '../../lsh/pairs.ts';
+import { Search } from '../../lsh/search.ts';
+import { Searchable } from '../../lsh/searchable.ts';
+import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
+import { type ParamsOf, required } from '../../stages/kit/params.ts';
+import { concludeSearch } from '../display/search.ts';
+import { FlagSet } from '../flags.ts';
+import { withExamples } from '../help.ts';
+import { DIST_COL, DISTANCE, openInputs, searchFlags } from '../lsh-flags.ts';
+
+const SETTINGS = {
+  threshold: required(DISTANCE, 'Write the pairs whose distance is below this.'),
+  distCol: DIST_COL,
+};
+
+export function define(command: Command): void {
+  command
+    .argument('[model-or-spec]', 'Its last stage is an LSH stage. A spec is fitted on A. Left out with --text.')
+    .argument('[a]', 'A file, or a folder of parts. Default: standard input.')
+    .argument('[b]', 'The same. Without it, A is joined with itself, and each pair comes once.');
+  const own = new FlagSet(command, 'Search:', SETTINGS);
+  const setUp = searchFlags(command);
+  withExamples(
+    command,
+    'lsh join posts.csv --text body --threshold 0.2 --select id',
+    'lsh join model.json old.parquet new.parquet --threshold 0.3 -o pairs.csv',
+    'lsh join spec.yaml points.csv --threshold 1.5 --recall 0.99',
+  );
+  command.action(async () => {
+    const { threshold, distCol = 'distCol' } = await own.read<ParamsOf<typeof SETTINGS>>();
+    const { request, inputPaths, areArguments, destination, session } = await setUp(command.args, { threshold });
+    if (areArguments && inputPaths.length > 2) {
+      throw new UsageError('a join takes one input or two', 'with --text, name no spec or model');
+    }
+    const [filesA, filesB] = areArguments ? openInputs([inputPaths[0]], inputPaths[1]) : openInputs(inputPaths);
+    const { environment } = session;
+    const data = await Searchable.open(filesA, request, environment);
+    const other = filesB && (await data.sketchOther(filesB));
+    const [a, b] = [data.side, other ?? data.side];
+    const search = new Search(data.plan, threshold, environment);
+    const table: PairTable = { sides: [a, b], prefixes: ['datasetA.', 'datasetB.'], distCol };
+    const found = nearPairs(search, a.segments, b.segments, { isSelfJoin: !other });
+    const pairs = await writePairs(table, found, destination, environment);
+    await concludeSearch(session, { data, other, search, pairs, distance: threshold });
+  });
+}

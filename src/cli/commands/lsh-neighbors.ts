@@ -1,0 +1,72 @@
+import type { Command } from 'commander';
+import { quote, UsageError } from '../../errors.ts';
+import { VectorParser } from '../../formats/cells/vector-text.ts';
+import { nearPairs } from '../../lsh/pairs.ts';
+import { Search } from '../../lsh/search.ts';
+import { Searchable } from '../../lsh/searchable.ts';
+import type { Side } from '../../lsh/side.ts';
+import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
+import { int, text } from '../../shapes.ts';
+import { optional, type ParamsOf, required } from '../../stages/kit/params.ts';
+import type { VectorColumn } from '../../table/columns.ts';
+import { encodeUtf8 } from '../../table/text.ts';
+import { columnFromValues } from '../../table/values.ts';
+import { concludeSearch } from '../display/search.ts';
+import { FlagSet } from '../flags.ts';
+import { withExamples } from '../help.ts';
+import { DIST_COL, DISTANCE, openInputs, searchFlags } from '../lsh-flags.ts';
+
+/** Texts that share half of their shingles. */
+const USUAL_DISTANCE = 0.5;
+
+const SETTINGS = {
+  key: optional(text, 'The vector to look for, as the LSH stage reads it: [1.0,2.5] or (5,[0,3],[1.0,2.5]).'),
+  queries: optional(text, 'A file of rows to look for. Each result starts with their columns, as query.NAME.'),
+  k: required(int({ min: 1 }), 'The most rows to write for the key or for each query.'),
+  threshold: optional(DISTANCE, 'Write only rows whose distance is below this.'),
+  distCol: DIST_COL,
+};
+
+function parseKey(written: string): VectorColumn {
+  const parser = new VectorParser();
+  const bytes = encodeUtf8(written);
+  const problem = parser.parse(bytes, 0, bytes.length) ? parser.problem() : 'it is not a vector';
+  if (problem) {
+    throw new UsageError(`--key is ${quote(written)}, but ${problem}`, 'write it as [1.0,2.5] or (5,[0,3],[1.0,2.5])');
+  }
+  const { size, indices, values } = parser;
+  return columnFromValues([indices ? { size, indices, values } : values], 'vector') as VectorColumn;
+}
+
+export function define(command: Command): void {
+  command
+    .argument('[model-or-spec]', 'Its last stage is an LSH stage. A spec is fitted on the data. Left out with --text.')
+    .argument('[data...]', 'Files, or a folder of parts. Default: standard input.');
+  const own = new FlagSet(command, 'Search:', SETTINGS);
+  const setUp = searchFlags(command);
+  withExamples(
+    command,
+    "lsh neighbors model.json points.csv --key '[1.0,0.0,0.5]' -k 5",
+    'lsh neighbors posts.csv --text body --queries new.csv -k 3 --select id',
+    'lsh neighbors spec.yaml points.csv --queries probes.csv -k 10 --exact',
+  );
+  command.action(async () => {
+    const { key, queries, k, threshold, distCol = 'distCol' } = await own.read<ParamsOf<typeof SETTINGS>>();
+    if ((key === undefined) === (queries === undefined)) {
+      throw new UsageError('exactly one of --key and --queries is needed', 'give a vector, or a file of rows');
+    }
+    const vector = key === undefined ? undefined : parseKey(key);
+    const reach = { threshold, usualDistance: USUAL_DISTANCE };
+    const { request, inputPaths, destination, session } = await setUp(command.args, reach);
+    const [files, queryFiles] = openInputs(inputPaths, queries);
+    const { environment } = session;
+    const data = await Searchable.open(files, request, environment);
+    const other = queryFiles && (await data.sketchOther(queryFiles));
+    const askers = vector ? data.sketchKey(vector) : (other as Side).segments;
+    const search = new Search(data.plan, threshold ?? Number.POSITIVE_INFINITY, environment);
+    const table: PairTable = { sides: [other, data.side], prefixes: ['query.', ''], distCol };
+    const found = nearPairs(search, askers, data.side.segments, { nearest: k });
+    const pairs = await writePairs(table, found, destination, environment);
+    await concludeSearch(session, { data, other, search, pairs, distance: threshold ?? request.aim?.distance });
+  });
+}

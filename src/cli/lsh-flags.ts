@@ -1,0 +1,121 @@
+// What the three `lsh` commands share: their flags and their first argument.
+import type { Command } from 'commander';
+import { UsageError } from '../errors.ts';
+import { type OpenedFile, openInputFiles, STANDARD_STREAM } from '../formats/io/input-files.ts';
+import { familyOf, textRecipe } from '../lsh/recipes.ts';
+import type { Request } from '../lsh/searchable.ts';
+import { Destination } from '../pipeline/output/destination.ts';
+import { loadSpecOrModel } from '../pipeline/spec/load.ts';
+import type { OutputSettings } from '../pipeline/spec/settings.ts';
+import type { Spec } from '../pipeline/spec/spec.ts';
+import { boolean, double, int, oneOf, text } from '../shapes.ts';
+import { optional, type ParamsOf } from '../stages/kit/params.ts';
+import {
+  inputFlags,
+  outputFlags,
+  requireSomeInput,
+  runFlags,
+  type Session,
+  startSession,
+  withCommandLine,
+} from './common-flags.ts';
+import { FlagSet } from './flags.ts';
+
+const TEXT_RECALL = 0.99;
+const SHINGLE_LENGTHS = { word: 3, character: 5 };
+
+export const DISTANCE = double({ above: 0 });
+export const DIST_COL = optional(text, 'The name of the column of distances. Default: distCol.');
+
+const SEARCH_SETTINGS = {
+  recall: optional(
+    double({ above: 0, max: 1 }),
+    "Choose the tables and hashes that find this share of the pairs at the threshold, in place of the stage's own.",
+  ),
+  exact: optional(boolean, 'Miss no pair.'),
+  text: optional(text, `Compare this text column, with no spec or model. It implies --recall ${TEXT_RECALL}.`),
+  shingle: optional(int({ min: 1 }), 'With --text: the length of a shingle. Default: 3 words, or 5 characters.'),
+  shingleUnit: optional(oneOf('word', 'character'), 'With --text: what a shingle is made of. Default: word.'),
+};
+
+type SearchSettings = Partial<ParamsOf<typeof SEARCH_SETTINGS>>;
+
+export interface Setup {
+  readonly request: Request;
+  /** The arguments after the spec or model; if there are none, the spec's own input. */
+  readonly inputPaths: readonly string[];
+  readonly areArguments: boolean;
+  readonly destination: Destination;
+  readonly session: Session;
+}
+
+export interface Reach {
+  readonly threshold?: number;
+  /** The distance that `--text` is tuned for when there is no threshold. */
+  readonly usualDistance?: number;
+}
+
+async function loadSubject(operands: readonly string[], settings: SearchSettings): Promise<[Spec, string[]]> {
+  const { text: column, shingleUnit: unit = 'word', shingle: length = SHINGLE_LENGTHS[unit] } = settings;
+  if (column !== undefined) {
+    return [{ recipe: textRecipe({ column, length, unit }), inputPaths: [], input: {}, output: {} }, [...operands]];
+  }
+  if (settings.shingle !== undefined || settings.shingleUnit !== undefined) {
+    throw new UsageError('--shingle and --shingle-unit go with --text', 'in a spec, NGram makes the shingles');
+  }
+  if (operands.length === 0 || /\.(csv|tsv|parquet|libsvm|jsonl|txt)(\.gz)?$/i.test(operands[0])) {
+    throw new UsageError('there is no spec or model', 'name one before the data, or give --text COLUMN');
+  }
+  return [await loadSpecOrModel(operands[0]), operands.slice(1)];
+}
+
+function aimOf({ recall, exact, text: column }: SearchSettings, { threshold, usualDistance }: Reach): Request['aim'] {
+  if (exact && recall !== undefined) throw new UsageError('--exact and --recall are both given', 'keep one of them');
+  if (exact) return { recall: 1, distance: threshold ?? Number.POSITIVE_INFINITY };
+  if (recall === undefined && column === undefined) return undefined;
+  const distance = threshold ?? (column === undefined ? undefined : usualDistance);
+  if (distance !== undefined) return { recall: recall ?? TEXT_RECALL, distance };
+  throw new UsageError('--recall needs --threshold', 'give the distance up to which rows should be found');
+}
+
+/** Spark joins every candidate at such a threshold, so only a spec's own tables may be asked for that. */
+function checkJaccard(
+  request: Request,
+  threshold: number | undefined,
+  refuses: boolean,
+  { environment }: Session,
+): void {
+  if (threshold === undefined || threshold <= 1 || familyOf(request.recipe).metric !== 'jaccard') return;
+  const message = `--threshold is ${threshold}, but a Jaccard distance is at most 1`;
+  if (refuses) throw new UsageError(message, 'it is a distance: rows that are 80% alike are 0.2 apart');
+  environment.warn(`${message}, so every candidate is near`);
+}
+
+/** Adds the shared flags, and returns the way to read them. `losesRows` is for a command that drops what it finds. */
+export function searchFlags(command: Command, losesRows = false): (operands: string[], reach: Reach) => Promise<Setup> {
+  const search = new FlagSet(command, 'Search:', SEARCH_SETTINGS);
+  const [input, output, running] = [inputFlags(command), outputFlags(command), runFlags(command)];
+  return async (operands, reach) => {
+    const settings = await search.read<SearchSettings>();
+    const [subject, inputPaths] = await loadSubject(operands, settings);
+    const spec = await withCommandLine(subject, { inputPaths, input });
+    const request = { recipe: spec.recipe, settings: spec.input, aim: aimOf(settings, reach) };
+    familyOf(request.recipe);
+    requireSomeInput(spec.inputPaths);
+    const session = await startSession(running);
+    const isTuned = settings.text !== undefined || settings.recall !== undefined;
+    checkJaccard(request, reach.threshold, losesRows || isTuned, session);
+    // A spec's `output` describes what its stages make, and so is not used here.
+    const destination = new Destination(command.opts().output, await output.read<OutputSettings>());
+    return { request, inputPaths: spec.inputPaths, destination, session, areArguments: inputPaths.length > 0 };
+  };
+}
+
+/** Opens both inputs at once, so that a wrong name is found before any work is done. */
+export function openInputs(first: readonly string[], second?: string): [OpenedFile[], OpenedFile[] | undefined] {
+  const paths = first.length > 0 ? first : [STANDARD_STREAM];
+  if (second === STANDARD_STREAM && paths.includes(STANDARD_STREAM)) {
+    throw new UsageError('standard input can be only one of the two inputs', 'name a file for the other');
+  }
+  return [openInputFiles(paths, false), second === undefined ? undefined : openInputFiles([second], false)];
+}

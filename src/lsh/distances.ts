@@ -1,0 +1,78 @@
+// True distances, summed in the order of the slots as Spark sums them.
+import type { Hashed, VectorForm } from '../stages/lsh/sketch.ts';
+
+/** Between vector `i` of `a` and `j` of `b`. One that is sure to be above `limit` may be given as infinite. */
+export type Distance = (a: Hashed, i: number, b: Hashed, j: number, limit: number) => number;
+
+/** Keeps rounding from ruling out a distance that is at the limit. */
+const SLACK = 1 + 1e-9;
+/** A dense sum is held against its limit once in so many slots. */
+const SLOTS_PER_CHECK = 16;
+
+const jaccard: Distance = (a, i, b, j, limit) => {
+  let left = a.offsets[i];
+  let right = b.offsets[j];
+  const leftEnd = a.offsets[i + 1];
+  const rightEnd = b.offsets[j + 1];
+  const total = leftEnd - left + (rightEnd - right);
+  // Sets at the distance d have total × d / (2 - d) members that only one of them holds.
+  const mostUnshared = limit < 1 ? ((total * limit) / (2 - limit)) * SLACK : total;
+  if (Math.abs(leftEnd - left - (rightEnd - right)) > mostUnshared) return Number.POSITIVE_INFINITY;
+  const { indices: leftMembers } = a;
+  const { indices: rightMembers } = b;
+  let shared = 0;
+  let unshared = 0;
+  while (left < leftEnd && right < rightEnd) {
+    if (leftMembers[left] === rightMembers[right]) {
+      shared++;
+      left++;
+      right++;
+      continue;
+    }
+    if (++unshared > mostUnshared) return Number.POSITIVE_INFINITY;
+    if (leftMembers[left] < rightMembers[right]) left++;
+    else right++;
+  }
+  return 1 - shared / (total - shared);
+};
+
+const denseEuclidean: Distance = (a, i, b, j, limit) => {
+  const { values: left } = a;
+  const { values: right } = b;
+  const end = a.offsets[i + 1];
+  const shift = b.offsets[j] - a.offsets[i];
+  const mostSquares = limit * limit * SLACK;
+  let squares = 0;
+  for (let at = a.offsets[i]; at < end; ) {
+    const stop = Math.min(end, at + SLOTS_PER_CHECK);
+    for (; at < stop; at++) {
+      const gap = left[at] - right[at + shift];
+      squares += gap * gap;
+    }
+    if (squares > mostSquares) return Number.POSITIVE_INFINITY;
+  }
+  return Math.sqrt(squares);
+};
+
+const sparseEuclidean: Distance = (a, i, b, j, limit) => {
+  let left = a.offsets[i];
+  let right = b.offsets[j];
+  const leftEnd = a.offsets[i + 1];
+  const rightEnd = b.offsets[j + 1];
+  const mostSquares = limit * limit * SLACK;
+  let squares = 0;
+  while (left < leftEnd || right < rightEnd) {
+    const takesLeft = right === rightEnd || (left < leftEnd && a.indices[left] <= b.indices[right]);
+    const takesRight = left === leftEnd || (right < rightEnd && b.indices[right] <= a.indices[left]);
+    const gap = (takesLeft ? a.values[left++] : 0) - (takesRight ? b.values[right++] : 0);
+    squares += gap * gap;
+    if (squares > mostSquares) return Number.POSITIVE_INFINITY;
+  }
+  return Math.sqrt(squares);
+};
+
+export const DISTANCES: Readonly<Record<VectorForm, Distance>> = {
+  sets: jaccard,
+  dense: denseEuclidean,
+  sparse: sparseEuclidean,
+};

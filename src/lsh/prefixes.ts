@@ -1,0 +1,63 @@
+// Keys that miss no pair of sets. If two sets must share n members to be near, then in any one order of all members
+// they share one that is not among the last n - 1 of either. Putting the rarest first keeps the buckets small.
+import type { KeyLists } from './chains.ts';
+import type { Pacer } from './pacer.ts';
+import type { Segment } from './segments.ts';
+
+const SPREAD = 0x9e3779b1;
+const MEMBERS = 2 ** 31;
+/** A count times MEMBERS must stay exact. */
+const HIGHEST_COUNT = 2 ** 16 - 1;
+/** Keeps rounding from making a prefix too short. */
+const SLACK = 1e-6;
+
+/** About how many sets hold each member. Members that share a counter only get a worse order. */
+export class Rarity {
+  private readonly shift: number;
+  private readonly counts: Uint16Array;
+
+  constructor({ indices }: Segment) {
+    this.shift = Math.clz32(indices.length + 1);
+    this.counts = new Uint16Array(2 ** (32 - this.shift));
+    for (let at = 0; at < indices.length; at++) {
+      const counter = this.counterOf(indices[at]);
+      if (this.counts[counter] < HIGHEST_COUNT) this.counts[counter]++;
+    }
+  }
+
+  /** Orders by count and then by member, which is the rank's remainder. */
+  rankOf(member: number): number {
+    return this.counts[this.counterOf(member)] * MEMBERS + member;
+  }
+
+  private counterOf(member: number): number {
+    return Math.imul(member, SPREAD) >>> this.shift;
+  }
+}
+
+/** The threshold is at most 1, so that near sets share a member. */
+export async function prefixKeys(segment: Segment, rarity: Rarity, threshold: number, pacer: Pacer): Promise<KeyLists> {
+  const { count, offsets: bounds, indices } = segment;
+  const offsets = new Int32Array(count + 1);
+  let largest = 0;
+  for (let item = 0; item < count; item++) {
+    const size = bounds[item + 1] - bounds[item];
+    const leastShared = Math.max(1, Math.ceil((1 - threshold) * size - SLACK));
+    offsets[item + 1] = offsets[item] + size - leastShared + 1;
+    largest = Math.max(largest, size);
+  }
+  const keys = new Int32Array(offsets[count]);
+  const owners = new Int32Array(keys.length);
+  const scratch = new Float64Array(largest);
+  for (let item = 0; item < count; item++) {
+    const ranks = scratch.subarray(0, bounds[item + 1] - bounds[item]);
+    for (let at = 0; at < ranks.length; at++) ranks[at] = rarity.rankOf(indices[bounds[item] + at]);
+    ranks.sort();
+    for (let entry = offsets[item]; entry < offsets[item + 1]; entry++) {
+      keys[entry] = ranks[entry - offsets[item]] % MEMBERS;
+      owners[entry] = item;
+    }
+    if (pacer.isDue()) await pacer.rest();
+  }
+  return { tables: 1, offsets, keys, owners };
+}

@@ -1,0 +1,147 @@
+// The rows of an input as they will be written, to be fetched by their numbers.
+import { DataError } from '../errors.ts';
+import type { Purpose } from '../pipeline/engine/decoding.ts';
+import type { Environment } from '../pipeline/engine/environment.ts';
+import { Run } from '../pipeline/engine/run.ts';
+import type { BlockStore } from '../stages/kit/stage.ts';
+import { type Batch, columnOf, makeBatch, takeRows } from '../table/batch.ts';
+import type { Column } from '../table/columns.ts';
+import { concatColumns } from '../table/concat.ts';
+import { packBatch, unpackBatch } from '../table/pack.ts';
+import { gather, rowRange } from '../table/take.ts';
+import type { Side } from './side.ts';
+
+/** Blocks that may go to disk are cut this small, as each is read whole for any one of its rows. */
+const SMALL_BLOCK_BYTES = 2 ** 16;
+const BYTES_PER_VALUE = 8;
+
+/** About how many bytes the rows from `start` up to `end` hold. */
+function weightOf(column: Column, start: number, end: number): number {
+  const own = (end - start) * BYTES_PER_VALUE;
+  if (column.kind === 'number' || column.kind === 'long') return own;
+  if (column.kind === 'list') return own + weightOf(column.items, column.offsets[start], column.offsets[end]);
+  if (column.kind === 'vector') return own + (column.offsets[end] - column.offsets[start]) * BYTES_PER_VALUE;
+  const { starts, ends } = column.kind === 'text' ? column : column.dictionary;
+  let bytes = own;
+  for (let row = start; row < end; row++) {
+    const at = column.kind === 'text' ? row : column.codes[row];
+    if (at >= 0) bytes += ends[at] - starts[at];
+  }
+  return bytes;
+}
+
+function weightsOf({ length, columns }: Batch): Float32Array {
+  const weights = new Float32Array(length);
+  for (const column of columns.values()) {
+    for (let row = 0; row < length; row++) weights[row] += weightOf(column, row, row + 1);
+  }
+  return weights;
+}
+
+/** The same rows, holding on to no text or dictionary of the block that they were taken from. */
+function detached({ length, columns }: Batch): Batch {
+  const copies = [...columns].map(([name, column]): [string, Column] => [name, concatColumns([column])]);
+  return makeBatch(length, copies);
+}
+
+export class RowStore {
+  private readonly store: BlockStore;
+  /** The number of each block's first row, and then of all rows. */
+  private readonly firstRows = [0];
+  private readonly weights: Float32Array;
+  private bytes = 0;
+
+  private constructor(
+    rowCount: number,
+    private readonly environment: Environment,
+  ) {
+    this.store = environment.createStore();
+    this.weights = new Float32Array(rowCount);
+  }
+
+  /** Reads the input again, through no stage. With `fetches`, rows will be asked for in any order. */
+  static load(
+    { input, rowCount }: Side,
+    purpose: Purpose,
+    fetches: boolean,
+    environment: Environment,
+  ): Promise<RowStore> {
+    let rows: RowStore;
+    const attempt = async (): Promise<RowStore> => {
+      rows?.close();
+      rows = new RowStore(rowCount, environment);
+      const run = await Run.open({ stages: [] }, input, environment);
+      for await (const { outcome } of run.deliver(purpose, { sink: { kind: 'pack' } })) {
+        if (outcome.packed && rows.count + outcome.rowsOut <= rowCount) rows.add(outcome.packed, fetches);
+      }
+      if (run.rowsIn === rowCount) return rows;
+      throw new DataError('the input changed while it was being read', 'run the command again').at(input.placeOf(0));
+    };
+    return input.withRightTypes(attempt);
+  }
+
+  private get count(): number {
+    return this.firstRows[this.firstRows.length - 1];
+  }
+
+  /** About the bytes of a row, whatever the memory or the threads. */
+  weightOf(row: number): number {
+    return this.weights[row];
+  }
+
+  *inOrder(): Generator<{ batch: Batch; firstRow: number }> {
+    for (let block = 0; block < this.store.count; block++) {
+      yield { batch: unpackBatch(this.store.get(block)), firstRow: this.firstRows[block] };
+    }
+  }
+
+  /** At least one row. Each block is read once. */
+  fetch(rows: Int32Array): Batch {
+    const askedByBlock = new Map<number, number[]>();
+    for (let at = 0; at < rows.length; at++) {
+      const block = this.blockOf(rows[at]);
+      const asked = askedByBlock.get(block);
+      if (asked) asked.push(at);
+      else askedByBlock.set(block, [at]);
+    }
+    const positions = new Int32Array(rows.length);
+    let taken = 0;
+    const pieces = [...askedByBlock].map(([block, asked]) => {
+      for (const at of asked) positions[at] = taken++;
+      const within = gather(rows, Int32Array.from(asked)).map((row) => row - this.firstRows[block]);
+      return detached(takeRows(unpackBatch(this.store.get(block)), within));
+    });
+    const columns = [...pieces[0].columns.keys()].map((name): [string, Column] => {
+      return [name, concatColumns(pieces.map((piece) => columnOf(piece, name)))];
+    });
+    return takeRows(makeBatch(rows.length, columns), positions);
+  }
+
+  close(): void {
+    this.store.close();
+  }
+
+  private blockOf(row: number): number {
+    let low = 0;
+    let high = this.firstRows.length - 1;
+    while (high - low > 1) {
+      const middle = (low + high) >>> 1;
+      if (this.firstRows[middle] <= row) low = middle;
+      else high = middle;
+    }
+    return low;
+  }
+
+  private add(block: Uint8Array, fetches: boolean): void {
+    const batch = unpackBatch(block);
+    if (fetches) this.weights.set(weightsOf(batch), this.count);
+    this.bytes += block.length;
+    const isCut = fetches && this.bytes > this.environment.memoryBytes / 4;
+    const step = isCut ? Math.ceil((batch.length * SMALL_BLOCK_BYTES) / block.length) : batch.length;
+    for (let start = 0; start < batch.length; start += step) {
+      const end = Math.min(batch.length, start + step);
+      this.store.add(isCut ? packBatch(detached(takeRows(batch, rowRange(start, end)))) : block);
+      this.firstRows.push(this.count + end - start);
+    }
+  }
+}

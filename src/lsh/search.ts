@@ -1,0 +1,52 @@
+// One search: how candidates are found and measured, and the count of them.
+import { counted } from '../errors.ts';
+import type { Resources } from '../stages/kit/stage.ts';
+import type { SketchPlan } from '../stages/lsh/sketch.ts';
+import { bucketKeys, type Chains, chain } from './chains.ts';
+import { DISTANCES, type Distance } from './distances.ts';
+import { Pacer } from './pacer.ts';
+import { prefixKeys, Rarity } from './prefixes.ts';
+import type { Segment } from './segments.ts';
+
+/** Some seconds of comparing. */
+const SLOW_STEPS = 5e7;
+
+export class Search {
+  /** How many distances were worked out. */
+  candidates = 0;
+  readonly distance: Distance;
+  readonly pacer = new Pacer();
+  private hasWarned = false;
+
+  constructor(
+    private readonly plan: SketchPlan,
+    /** Near rows are closer than this. */
+    readonly threshold: number,
+    readonly resources: Resources,
+  ) {
+    this.distance = DISTANCES[plan.form];
+  }
+
+  /** The ways from each item of `asking` to its candidates in `searched`. */
+  async chains(asking: Segment, searched: Segment): Promise<Chains> {
+    const { plan, threshold, pacer } = this;
+    const usesPrefixes = !plan.hashing && plan.form === 'sets' && threshold <= 1;
+    const rarity = usesPrefixes ? new Rarity(searched) : undefined;
+    const keysOf = async (segment: Segment) =>
+      rarity ? prefixKeys(segment, rarity, threshold, pacer) : bucketKeys(segment);
+    const searchedKeys = await keysOf(searched);
+    const chains = await chain(asking === searched ? searchedKeys : await keysOf(asking), searchedKeys, pacer);
+    if (chains.steps > SLOW_STEPS && !this.hasWarned) this.warnOfCrowding(chains);
+    return chains;
+  }
+
+  private warnOfCrowding({ longest }: Chains): void {
+    const { hashing, form } = this.plan;
+    const byHand = form === 'sets' ? 'raise hashesPerTable' : 'raise hashesPerTable or shorten bucketLength';
+    const remedy = hashing
+      ? `${byHand}, lower --threshold, or give --recall 0.99`
+      : 'give --recall 0.99, or a lower --threshold';
+    this.resources.warn(`one bucket holds ${counted(longest, 'different row')}, so this may be slow: ${remedy}`);
+    this.hasWarned = true;
+  }
+}

@@ -1,0 +1,110 @@
+// The first input of a command, on which a spec is fitted, and the way that other rows are sketched to meet it.
+import { quote, UsageError } from '../errors.ts';
+import type { OpenedFile } from '../formats/io/input-files.ts';
+import type { Environment } from '../pipeline/engine/environment.ts';
+import { Run } from '../pipeline/engine/run.ts';
+import { modelOf } from '../pipeline/model/from-run.ts';
+import { type Recipe, titleOf } from '../pipeline/recipe.ts';
+import type { InputSettings } from '../pipeline/spec/settings.ts';
+import { openInlet } from '../stages/kit/inlets.ts';
+import type { Family, TableParams } from '../stages/lsh/family.ts';
+import { type SketchPlan, sketcher } from '../stages/lsh/sketch.ts';
+import { makeBatch } from '../table/batch.ts';
+import type { VectorColumn } from '../table/columns.ts';
+import { familyOf, suitedTo } from './recipes.ts';
+import { Segments } from './segments.ts';
+import { fittedRun, lastStep, openInput, openSecondInput, type Side, sketchRows } from './side.ts';
+import { tune } from './tuning.ts';
+
+export interface Request {
+  readonly recipe: Recipe;
+  readonly settings: InputSettings;
+  /** The recall to reach at a distance, in place of the stage's own tables. A recall of 1 is the exact search. */
+  readonly aim?: { readonly recall: number; readonly distance: number };
+}
+
+/** Past this size, points are held by their slots that are not zero. */
+const WIDEST_DENSE = 2 ** 16;
+
+function planOf(run: Run, family: Family, { aim }: Request): SketchPlan {
+  const { record, context } = lastStep(run);
+  const [field] = context.inputs;
+  const size = family.inputSize?.(record.state) ?? field.size;
+  const isSparse = field.sparse || (size ?? 0) > WIDEST_DENSE;
+  const form = family.metric === 'jaccard' ? 'sets' : isSparse ? 'sparse' : 'dense';
+  const own = record.params as TableParams;
+  if (!aim) return { type: record.type, form, size, hashing: { params: own, state: record.state } };
+  const params = tune(family, own, size ?? 0, aim.distance, aim.recall);
+  return { type: record.type, form, size, hashing: params && { params, state: family.draw(params, size ?? 0) } };
+}
+
+export class Searchable {
+  private constructor(
+    readonly side: Side,
+    readonly family: Family,
+    readonly plan: SketchPlan,
+    private readonly request: Request,
+    private readonly environment: Environment,
+  ) {}
+
+  static async open(files: readonly OpenedFile[], request: Request, environment: Environment): Promise<Searchable> {
+    const family = familyOf(request.recipe);
+    const input = await openInput(files, request.settings, request.recipe, environment);
+    return input.withRightTypes(async () => {
+      const { recipe, hashColumn, isTransformed } = suitedTo(input.schema, request.recipe);
+      const run = await fittedRun(recipe, input, environment);
+      const plan = planOf(run, family, request);
+      const side = await sketchRows(run, withHashColumn(plan, hashColumn, request, environment), environment);
+      const fitted = isTransformed ? request.recipe : withOutputOf(request.recipe, modelOf(run));
+      return new Searchable(side, family, { ...plan, size: side.size }, { ...request, recipe: fitted }, environment);
+    });
+  }
+
+  async sketchOther(files: readonly OpenedFile[]): Promise<Side> {
+    const { plan, request, environment } = this;
+    const input = await openSecondInput(files, request.settings, request.recipe, environment);
+    return input.withRightTypes(async () => {
+      const { recipe, hashColumn } = suitedTo(input.schema, request.recipe);
+      const run = await Run.open(recipe, input, environment);
+      const { unfitted } = run;
+      if (unfitted && unfitted !== lastStep(run).record) {
+        const message = `${titleOf(unfitted)} cannot be fitted, since the first input has already been through it`;
+        throw new UsageError(message, 'name the model that made that input, in place of the spec');
+      }
+      const ready = unfitted ? await fittedRun(recipe, input, environment) : run;
+      return sketchRows(ready, withHashColumn(plan, hashColumn, request, environment), environment);
+    });
+  }
+
+  /** The one vector of `key`, as an input of one row. */
+  sketchKey(key: VectorColumn): Segments {
+    const { size = key.size } = this.plan;
+    if (key.size !== size) {
+      throw new UsageError(`the key has size ${key.size}, but the rows have size ${size}`, 'give a key of their size');
+    }
+    const inlet = openInlet({ name: 'key', type: 'vector' }, ['vector'], '--key');
+    const sketches = sketcher(this.plan, inlet)(makeBatch(1, [['key', key]]));
+    if (sketches.count === 0) {
+      const fault = this.plan.form === 'sets' ? 'is all zeros, an empty set' : 'has a slot that is not finite';
+      throw new UsageError(`the key ${fault}, so no row is near it`, 'give another key');
+    }
+    const segments = new Segments(this.environment);
+    segments.add(sketches, 0);
+    segments.finish();
+    return segments;
+  }
+}
+
+/** Hashes that came with the rows are those of the stage's own tables, so they serve only if those are used. */
+function withHashColumn(plan: SketchPlan, hashColumn: string | undefined, { aim }: Request, environment: Environment) {
+  if (hashColumn === undefined || aim) return plan;
+  environment.warn(`using the hashes in column ${quote(hashColumn)}`);
+  return { ...plan, hashColumn };
+}
+
+/** The fitted stages, with the name for the hashes that the user gave. */
+function withOutputOf(written: Recipe, fitted: Recipe): Recipe {
+  const { outputCol } = written.stages[written.stages.length - 1].params;
+  const last = fitted.stages[fitted.stages.length - 1];
+  return { ...fitted, stages: fitted.stages.with(-1, { ...last, params: { ...last.params, outputCol } }) };
+}

@@ -1,0 +1,185 @@
+// The rows of an input in segments that each fit in memory. Within one, rows with the same vector are one item.
+import type { BlockStore, Resources } from '../stages/kit/stage.ts';
+import type { Hashed, Sketches } from '../stages/lsh/sketch.ts';
+import { withRoom } from '../table/growable.ts';
+import { packArrays, unpackArrays } from '../table/pack.ts';
+
+/** The vectors and keys are those of the items. A row's place is its position in the segment. */
+export interface Segment extends Hashed {
+  /** By place: the row's number in the input, its item, and the next place of that item or -1. */
+  readonly rows: Int32Array;
+  readonly items: Int32Array;
+  readonly nextCopy: Int32Array;
+  /** By item: its first and its last place. */
+  readonly firstCopy: Int32Array;
+  readonly lastCopy: Int32Array;
+}
+
+/** A key, and its links in the chains. */
+const BYTES_PER_KEY = 16;
+const BYTES_PER_ITEM = 40;
+const BYTES_PER_ROW = 12;
+/** Every two segments must meet, so under a tiny budget they grow with the input, between these sizes. */
+const SMALLEST_SEGMENT = 2 ** 16;
+const LARGEST_FORCED_SEGMENT = 2 ** 25;
+/** Keeps every position within 31 bits. */
+const LARGEST_SEGMENT = 2 ** 32;
+/** A Map holds twice as many. */
+const MOST_ITEMS = 2 ** 23;
+const NONE = -1;
+
+function areEqual(
+  one: ArrayLike<number>,
+  start: number,
+  other: ArrayLike<number>,
+  from: number,
+  length: number,
+): boolean {
+  for (let at = 0; at < length; at++) {
+    if (one[start + at] !== other[from + at]) return false;
+  }
+  return true;
+}
+
+class SegmentBuilder {
+  places = 0;
+  bytes = 0;
+  private count = 0;
+  private tables = 0;
+  private keys = new Int32Array(0);
+  private offsets = new Int32Array(1);
+  private indices = new Int32Array(0);
+  private values = new Float64Array(0);
+  private rows = new Int32Array(0);
+  private items = new Int32Array(0);
+  /** An item under its fingerprint or, if another item has that, under the next free number. */
+  private readonly itemsByFingerprint = new Map<number, number>();
+
+  add(sketches: Sketches, at: number, row: number): void {
+    // Thirty bits keep the keys small integers, which a Map holds without boxing them.
+    let fingerprint = sketches.fingerprints[at] >>> 2;
+    let item = this.itemsByFingerprint.get(fingerprint);
+    while (item !== undefined && !this.isCopyOf(item, sketches, at)) item = this.itemsByFingerprint.get(++fingerprint);
+    if (item === undefined) {
+      item = this.addItem(sketches, at);
+      this.itemsByFingerprint.set(fingerprint, item);
+    }
+    this.rows = withRoom(this.rows, this.places + 1);
+    this.items = withRoom(this.items, this.places + 1);
+    this.rows[this.places] = row;
+    this.items[this.places++] = item;
+    this.bytes += BYTES_PER_ROW;
+  }
+
+  get isCrowded(): boolean {
+    return this.count >= MOST_ITEMS;
+  }
+
+  finish(): Segment {
+    const { count, tables, places, items } = this;
+    const firstCopy = new Int32Array(count).fill(NONE);
+    const lastCopy = new Int32Array(count);
+    const nextCopy = new Int32Array(places);
+    for (let place = places - 1; place >= 0; place--) {
+      const item = items[place];
+      if (firstCopy[item] === NONE) lastCopy[item] = place;
+      nextCopy[place] = firstCopy[item];
+      firstCopy[item] = place;
+    }
+    return {
+      count,
+      tables,
+      keys: this.keys.subarray(0, count * tables),
+      offsets: this.offsets.subarray(0, count + 1),
+      indices: this.indices.subarray(0, this.offsets[count]),
+      values: this.values.subarray(0, this.offsets[count]),
+      rows: this.rows.subarray(0, places),
+      items: items.subarray(0, places),
+      nextCopy,
+      firstCopy,
+      lastCopy,
+    };
+  }
+
+  private isCopyOf(item: number, { tables, keys, offsets, indices, values }: Sketches, at: number): boolean {
+    const start = this.offsets[item];
+    const length = this.offsets[item + 1] - start;
+    return (
+      length === offsets[at + 1] - offsets[at] &&
+      areEqual(this.keys, item * tables, keys, at * tables, tables) &&
+      (indices.length === 0 || areEqual(this.indices, start, indices, offsets[at], length)) &&
+      (values.length === 0 || areEqual(this.values, start, values, offsets[at], length))
+    );
+  }
+
+  private addItem({ tables, keys, offsets, indices, values }: Sketches, at: number): number {
+    const item = this.count++;
+    const start = this.offsets[item];
+    const length = offsets[at + 1] - offsets[at];
+    this.tables = tables;
+    this.offsets = withRoom(this.offsets, item + 2);
+    this.offsets[item + 1] = start + length;
+    this.keys = withRoom(this.keys, this.count * tables);
+    this.keys.set(keys.subarray(at * tables, (at + 1) * tables), item * tables);
+    this.bytes += BYTES_PER_ITEM + tables * BYTES_PER_KEY;
+    if (indices.length > 0) {
+      this.indices = withRoom(this.indices, start + length);
+      this.indices.set(indices.subarray(offsets[at], offsets[at + 1]), start);
+      this.bytes += length * indices.BYTES_PER_ELEMENT;
+    }
+    if (values.length > 0) {
+      this.values = withRoom(this.values, start + length);
+      this.values.set(values.subarray(offsets[at], offsets[at + 1]), start);
+      this.bytes += length * values.BYTES_PER_ELEMENT;
+    }
+    return item;
+  }
+}
+
+/** A lone segment stays in memory. Several go to a store, and come back one at a time. */
+export class Segments {
+  private builder = new SegmentBuilder();
+  private readonly store: BlockStore;
+  private storedBytes = 0;
+  private lone: Segment | undefined;
+
+  constructor(private readonly resources: Resources) {
+    this.store = resources.createStore();
+  }
+
+  get count(): number {
+    return this.lone ? 1 : this.store.count;
+  }
+
+  /** `firstRow` is the number of input rows before the sketches' chunk. */
+  add(sketches: Sketches, firstRow: number): void {
+    const forced = Math.min(LARGEST_FORCED_SEGMENT, Math.max(SMALLEST_SEGMENT, this.storedBytes / 4));
+    const mostBytes = Math.min(LARGEST_SEGMENT, Math.max(forced, this.resources.memoryBytes / 2));
+    for (let at = 0; at < sketches.count; at++) {
+      if (this.builder.bytes >= mostBytes || this.builder.isCrowded) this.putAway();
+      this.builder.add(sketches, at, firstRow + sketches.origins[at]);
+    }
+  }
+
+  finish(): void {
+    if (this.builder.places === 0) return;
+    if (this.store.count > 0) this.putAway();
+    else this.lone = this.builder.finish();
+    this.builder = new SegmentBuilder();
+  }
+
+  get(index: number): Segment {
+    return this.lone ?? unpackArrays<Segment>(this.store.get(index));
+  }
+
+  close(): void {
+    this.store.close();
+    this.lone = undefined;
+  }
+
+  private putAway(): void {
+    this.store.add(packArrays(this.builder.finish()));
+    this.storedBytes += this.builder.bytes;
+    this.builder = new SegmentBuilder();
+  }
+}

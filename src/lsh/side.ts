@@ -1,0 +1,101 @@
+// One input of a search, put through the stages and sketched.
+import { DataError, quote, UsageError } from '../errors.ts';
+import type { OpenedFile } from '../formats/io/input-files.ts';
+import type { Environment } from '../pipeline/engine/environment.ts';
+import { Input } from '../pipeline/engine/input.ts';
+import { Run } from '../pipeline/engine/run.ts';
+import { type ColumnsStep, needsWholeTable } from '../pipeline/engine/steps.ts';
+import { modelOf } from '../pipeline/model/from-run.ts';
+import { type Recipe, titleOf } from '../pipeline/recipe.ts';
+import type { InputSettings } from '../pipeline/spec/settings.ts';
+import type { Sketches, SketchPlan } from '../stages/lsh/sketch.ts';
+import { unpackArrays } from '../table/pack.ts';
+import { findField } from '../table/schema.ts';
+import { Segments } from './segments.ts';
+
+export interface Side {
+  readonly input: Input;
+  readonly segments: Segments;
+  readonly rowCount: number;
+  /** The rows that have no distance to any other, and those that a stage dropped. */
+  readonly blanks: number;
+  readonly dropped: number;
+  /** The size of the vectors, if there was any. */
+  readonly size?: number;
+}
+
+const MOST_ROWS = 2 ** 31 - 1;
+const TRANSFORM_FIRST = 'run the stages with featmill pipeline run, and search its output';
+
+/** The rows are read once more to be written, so a pipe is kept to the end. */
+export function openInput(
+  files: readonly OpenedFile[],
+  settings: InputSettings,
+  { input: remembered }: Recipe,
+  environment: Environment,
+): Promise<Input> {
+  const kept = files.map((file): OpenedFile => Object.create(file, { lastRead: { value: () => {} } }));
+  return Input.open({ paths: [], files: kept, settings, remembered }, environment);
+}
+
+/** The settings are those of the first input, and may give types to columns that this one lacks. */
+export async function openSecondInput(...[files, settings, recipe, environment]: Parameters<typeof openInput>) {
+  try {
+    return await openInput(files, settings, recipe, environment);
+  } catch (error) {
+    if (!(error instanceof UsageError) || !settings.types?.size) throw error;
+    const { schema } = await openInput(files, { ...settings, types: undefined }, recipe, environment);
+    const types = new Map([...settings.types].filter(([name]) => findField(schema, name)));
+    return openInput(files, { ...settings, types }, recipe, environment);
+  }
+}
+
+export function lastStep({ steps }: Run): ColumnsStep {
+  return steps[steps.length - 1] as ColumnsStep;
+}
+
+/** A run that is ready to deliver. It applies the fit like a saved model, so that both sides are treated alike. */
+export async function fittedRun(recipe: Recipe, input: Input, environment: Environment): Promise<Run> {
+  const run = await Run.open(recipe, input, environment);
+  const remaker = run.steps.find(needsWholeTable);
+  if (remaker) {
+    const message = `${titleOf(remaker.record)} makes a new table, whose rows are no longer those of the file`;
+    throw new UsageError(message, TRANSFORM_FIRST);
+  }
+  if (!run.unfitted) return run;
+  await run.fit().finally(() => run.close());
+  return Run.open(modelOf(run), input, environment);
+}
+
+export async function sketchRows(run: Run, plan: SketchPlan, environment: Environment): Promise<Side> {
+  const { input } = run;
+  const [inlet] = lastStep(run).connection.inlets;
+  const wanted = new Set([...inlet.sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
+  const delivery = { sink: { kind: 'sketch', plan }, sinkWidth: plan.hashing?.params.numHashTables } as const;
+  const segments = new Segments(environment);
+  let { size } = plan;
+  let blanks = 0;
+  let sketched = 0;
+  let lastRow = -1;
+  for await (const { outcome, origin } of run.deliver({ wanted }, delivery)) {
+    if (!outcome.packed) continue;
+    const sketches = unpackArrays<Sketches>(outcome.packed);
+    if (sketches.count > 0) size ??= sketches.size;
+    if (sketches.count > 0 && sketches.size !== size) {
+      const message = `column ${quote(inlet.field.name)} has vectors of size ${size} and of size ${sketches.size}`;
+      throw new DataError(message, 'give every row the same size').at(input.placeOf(origin.file ?? 0));
+    }
+    for (const position of sketches.origins) {
+      const row = origin.firstRow + position;
+      if (row <= lastRow) throw new UsageError('a stage makes several rows of one row of the file', TRANSFORM_FIRST);
+      lastRow = row;
+    }
+    segments.add(sketches, origin.firstRow);
+    blanks += sketches.blanks;
+    sketched += sketches.count;
+  }
+  const rowCount = run.rowsIn ?? 0;
+  if (rowCount > MOST_ROWS) throw new DataError(`a search takes at most ${MOST_ROWS} rows`, 'split the input');
+  segments.finish();
+  return { input, segments, rowCount, blanks, dropped: rowCount - blanks - sketched, size };
+}

@@ -1,0 +1,40 @@
+// The tables and hashes that reach a recall at a threshold.
+import { type Family, recallOf, type TableParams } from '../stages/lsh/family.ts';
+
+/** More hashes a table rule out more far pairs, and these many in all still cost less than splitting the text. */
+const AFFORDABLE_HASHES = 160;
+const MOST_HASHES_PER_TABLE = 32;
+/** Past this the exact search is the quicker one. */
+const MOST_TABLES = 256;
+/** A bucket is so many times as long as the usual gap, along one direction, of a pair at the threshold. */
+const GAPS_PER_BUCKET = 4;
+
+function withTables(params: TableParams, hashesPerTable: number, agreement: number, recall: number): TableParams {
+  const tables = Math.ceil(Math.log1p(-recall) / Math.log1p(-(agreement ** hashesPerTable)));
+  return { ...params, hashesPerTable, numHashTables: Math.max(1, tables) };
+}
+
+/** Gives nothing where only an exact search will do. A table has two hashes or more, as that family keeps to the theory. */
+export function tune(
+  family: Family,
+  given: TableParams,
+  size: number,
+  threshold: number,
+  recall: number,
+): TableParams | undefined {
+  const bucketLength = (GAPS_PER_BUCKET * threshold) / Math.sqrt(Math.max(1, size));
+  const params = family.metric === 'euclidean' ? { ...given, bucketLength } : given;
+  const agreement = family.agreement(params, size, threshold);
+  if (recall === 1 || !(agreement > 0)) return undefined;
+  let best = withTables(params, 2, agreement, recall);
+  for (let hashes = 3; hashes <= MOST_HASHES_PER_TABLE; hashes++) {
+    const wider = withTables(params, hashes, agreement, recall);
+    if (wider.numHashTables * hashes > AFFORDABLE_HASHES) break;
+    best = wider;
+  }
+  return best.numHashTables <= MOST_TABLES ? best : undefined;
+}
+
+export function expectedRecall(family: Family, params: TableParams, size: number, distance: number): number {
+  return recallOf(params, family.agreement(params, size, distance));
+}

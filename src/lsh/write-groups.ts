@@ -1,0 +1,53 @@
+// Finds the groups, and writes the first row of each, or every row with its group.
+import { quote, UsageError } from '../errors.ts';
+import type { Environment } from '../pipeline/engine/environment.ts';
+import { purposeOf } from '../pipeline/execute.ts';
+import type { Destination } from '../pipeline/output/destination.ts';
+import { type Batch, takeRows } from '../table/batch.ts';
+import { numberColumn } from '../table/columns.ts';
+import { hasField, type Schema } from '../table/schema.ts';
+import { rowRange } from '../table/take.ts';
+import { type Groups, groupRows } from './groups.ts';
+import { RowStore } from './row-store.ts';
+import type { Search } from './search.ts';
+import type { Side } from './side.ts';
+
+function schemaOf({ input: { schema } }: Side, groupCol: string | undefined): Schema {
+  if (groupCol === undefined) return schema;
+  if (!hasField(schema, groupCol)) return [...schema, { name: groupCol, type: 'int' }];
+  throw new UsageError(`there already is a column ${quote(groupCol)}`, 'give --group-col another name');
+}
+
+function firstRowsOf(batch: Batch, firstRow: number, groups: Groups): Batch {
+  const firsts = rowRange(0, batch.length).filter((row) => groups.firstOf(firstRow + row) === firstRow + row);
+  return takeRows(batch, firsts);
+}
+
+function withGroups(batch: Batch, firstRow: number, groups: Groups, groupCol: string): Batch {
+  const firsts = new Float64Array(batch.length).map((_, row) => groups.firstOf(firstRow + row));
+  return { ...batch, columns: new Map(batch.columns).set(groupCol, numberColumn(firsts)) };
+}
+
+export async function writeGroups(
+  side: Side,
+  search: Search,
+  groupCol: string | undefined,
+  destination: Destination,
+  environment: Environment,
+): Promise<{ rowsOut: number; links: number }> {
+  const target = destination.targetFor(side.input.format);
+  const purpose = purposeOf(schemaOf(side, groupCol), target, { stages: [] });
+  const groups = await groupRows(search, side.segments, side.rowCount);
+  side.segments.close();
+  const rows = await RowStore.load(side, purpose, false, environment);
+  async function* batches(): AsyncGenerator<Batch> {
+    for (const { batch, firstRow } of rows.inOrder()) {
+      yield groupCol === undefined
+        ? firstRowsOf(batch, firstRow, groups)
+        : withGroups(batch, firstRow, groups, groupCol);
+      await new Promise(setImmediate);
+    }
+  }
+  const rowsOut = await destination.writeTable(schemaOf(side, groupCol), target, batches());
+  return { rowsOut, links: groups.links };
+}

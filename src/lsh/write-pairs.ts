@@ -1,0 +1,102 @@
+// Fetches the rows of pairs, and writes them.
+import type { Purpose } from '../pipeline/engine/decoding.ts';
+import type { Environment } from '../pipeline/engine/environment.ts';
+import type { Destination } from '../pipeline/output/destination.ts';
+import type { Target } from '../pipeline/output/encoding.ts';
+import { layOut } from '../pipeline/output/layout.ts';
+import { type Batch, columnOf, makeBatch } from '../table/batch.ts';
+import { type Column, numberColumn } from '../table/columns.ts';
+import { type PairColumn, pairColumns, pickColumns, selectedColumns } from './pair-columns.ts';
+import { type Pairs, PairsBuilder } from './pairs.ts';
+import { RowStore } from './row-store.ts';
+import type { Side } from './side.ts';
+
+export interface PairTable {
+  /** The asking rows, unless a key asked, and the rows that are searched. */
+  readonly sides: readonly [Side | undefined, Side];
+  readonly prefixes: readonly [string, string];
+  readonly distCol: string;
+}
+
+type Stores = readonly (RowStore | undefined)[];
+
+const MOST_PAIRS_PER_BATCH = 2 ** 16;
+const MOST_BYTES_PER_BATCH = 2 ** 23;
+
+function columnsOf({ sides, prefixes, distCol }: PairTable, { settings }: Target): PairColumn[] {
+  const prefixed = sides.map((side, at) => ({ prefix: prefixes[at], schema: side?.input.schema ?? [] }));
+  return selectedColumns(pairColumns(prefixed, distCol), settings.select);
+}
+
+/** The target, for a table that has only these columns. */
+function targetOf(columns: readonly PairColumn[], target: Target): Target {
+  const { expand } = target.settings;
+  const expanded = expand && pickColumns(columns, expand, 'expand').map(({ field }) => field.name);
+  const settings = { ...target.settings, select: undefined, expand: expanded };
+  const fields = columns.map(({ field }) => field);
+  layOut(fields, target.format, settings);
+  return { ...target, settings };
+}
+
+/** A side that gives no column is not read, and one that is both sides is read once. */
+async function loadRows(table: PairTable, target: Target, environment: Environment): Promise<Stores> {
+  const columns = columnsOf(table, target);
+  const { format, settings } = targetOf(columns, target);
+  const stores = new Map<Side | undefined, RowStore>();
+  for (const side of new Set(table.sides)) {
+    const own = columns.filter((column) => column.side !== undefined && table.sides[column.side] === side);
+    if (!side || own.length === 0) continue;
+    const wanted = new Set(own.map(({ source }) => source as string));
+    const purpose: Purpose = { wanted, format, reshapesVectors: Boolean(settings.expand ?? settings.vectors) };
+    stores.set(side, await RowStore.load(side, purpose, true, environment));
+  }
+  return table.sides.map((side) => stores.get(side));
+}
+
+/** The cuts depend on the pairs alone, so Parquet's row groups are the same whatever the memory. */
+async function* inBatches(blocks: AsyncIterable<Pairs>, [askerRows, foundRows]: Stores): AsyncGenerator<Pairs> {
+  const batch = new PairsBuilder();
+  let bytes = 0;
+  for await (const { askers, rows, distances } of blocks) {
+    for (let at = 0; at < rows.length; at++) {
+      batch.add(askers[at], rows[at], distances[at]);
+      bytes += (askerRows?.weightOf(askers[at]) ?? 0) + (foundRows?.weightOf(rows[at]) ?? 0);
+      if (batch.length < MOST_PAIRS_PER_BATCH && bytes < MOST_BYTES_PER_BATCH) continue;
+      yield batch.take();
+      bytes = 0;
+    }
+  }
+  if (batch.length > 0) yield batch.take();
+}
+
+function batchOf({ askers, rows, distances }: Pairs, columns: readonly PairColumn[], stores: Stores): Batch {
+  const fetched = [stores[0]?.fetch(askers), stores[1]?.fetch(rows)];
+  const named = columns.map(({ field, side, source }): [string, Column] => {
+    return [
+      field.name,
+      side === undefined ? numberColumn(distances) : columnOf(fetched[side] as Batch, source as string),
+    ];
+  });
+  return makeBatch(rows.length, named);
+}
+
+/** Returns the number of pairs. */
+export async function writePairs(
+  table: PairTable,
+  pairs: AsyncIterable<Pairs>,
+  destination: Destination,
+  environment: Environment,
+): Promise<number> {
+  const target = destination.targetFor(table.sides[1].input.format);
+  const stores = await loadRows(table, target, environment);
+  // Reading the rows may have changed the types that were inferred.
+  const columns = columnsOf(table, target);
+  async function* batches(): AsyncGenerator<Batch> {
+    for await (const batch of inBatches(pairs, stores)) {
+      yield batchOf(batch, columns, stores);
+      await new Promise(setImmediate);
+    }
+  }
+  const fields = columns.map(({ field }) => field);
+  return destination.writeTable(fields, targetOf(columns, target), batches());
+}
