@@ -1,14 +1,15 @@
 // Skip-gram with hierarchical softmax, in shards that each change their own copies of the rows that they meet.
 // The table has a row for each word, and after those a row for each inner node of the Huffman tree.
 
-/** A shard starts with the end of its copies, a row of zeros, and the path of the word at hand. */
-const COPIES_END: usize = 0;
-const PATH_ROWS: usize = 64;
+/** A shard starts with the path of the word at hand: its rows, its signs, and the steps of two words along it. */
+const PATH_ROWS: usize = 0;
 const PATH_SIGNS: usize = 512;
-const STEPS: usize = 1024;
+const FIRST_STEPS: usize = 1024;
+const SECOND_STEPS: usize = 1536;
+/** Stands in for a missing word or node. */
 const ZERO_ROW: usize = 2048;
-/** Before each copy stands the number of its row. */
-const COPY_HEADER: usize = 16;
+/** Marks a row that is yet to be copied. */
+const WANTED = 1;
 const SENTENCE_END = -1;
 /** As in Spark, a node that is this sure of its answer is left alone. */
 const SURE_SCORE: f32 = 6;
@@ -16,6 +17,7 @@ const SURE_SCORE: f32 = 6;
 const MOST_OVERSHOOT: f32 = 1.75;
 
 let table: usize = 0;
+let rowCount: usize = 0;
 let rowBytes: usize = 0;
 let parents: usize = 0;
 let firstShard: usize = 0;
@@ -27,6 +29,7 @@ let windowSize: u32 = 0;
 /** `parentsAt` holds, for each row, twice its parent's row plus the branch that leads to it; 0 for the root. */
 export function configure(
   tableAt: usize,
+  rows: usize,
   bytesPerRow: usize,
   parentsAt: usize,
   shardsAt: usize,
@@ -36,6 +39,7 @@ export function configure(
   window: u32,
 ): void {
   table = tableAt;
+  rowCount = rows;
   rowBytes = bytesPerRow;
   parents = parentsAt;
   firstShard = shardsAt;
@@ -54,8 +58,12 @@ function copyEntry(shard: usize, row: usize): usize {
   return shard + copyTableOffset + (row << 2);
 }
 
-function rowOf(copy: usize): usize {
-  return load<u32>(copy - COPY_HEADER);
+function copyOf(shard: usize, row: usize): usize {
+  return load<u32>(copyEntry(shard, row));
+}
+
+function linkOf(row: usize): usize {
+  return load<u32>(parents + (row << 2));
 }
 
 function copyRow(to: usize, from: usize): void {
@@ -63,36 +71,36 @@ function copyRow(to: usize, from: usize): void {
   for (let at: usize = 0; at < bytes; at += 16) v128.store(to + at, v128.load(from + at));
 }
 
-function makeCopy(shard: usize, row: usize): usize {
-  const copy = <usize>load<u32>(shard, COPIES_END) + COPY_HEADER;
-  store<u32>(shard, copy + rowBytes, COPIES_END);
-  store<u32>(copy - COPY_HEADER, row);
-  store<u32>(copyEntry(shard, row), copy);
-  copyRow(copy, table + row * rowBytes);
-  return copy;
-}
-
-function copyOf(shard: usize, row: usize): usize {
-  const copy: usize = load<u32>(copyEntry(shard, row));
-  return copy === 0 ? makeCopy(shard, row) : copy;
-}
-
-function forgetCopies(shard: usize): void {
-  const end: usize = load<u32>(shard, COPIES_END);
-  for (let copy = shard + copiesOffset + COPY_HEADER; copy < end; copy += COPY_HEADER + rowBytes) {
-    store<u32>(copyEntry(shard, rowOf(copy)), 0);
+/** Marks the words and the nodes above them. */
+function markRows(shard: usize, start: usize, end: usize): void {
+  for (let at = start; at < end; at += 4) {
+    if (load<i32>(at) === SENTENCE_END) continue;
+    for (let row: usize = load<u32>(at); copyOf(shard, row) === 0; row = linkOf(row) >> 1) {
+      store<u32>(copyEntry(shard, row), WANTED);
+      if (linkOf(row) === 0) break;
+    }
   }
-  store<u32>(shard, shard + copiesOffset, COPIES_END);
+}
+
+/** The copies are in the table's order, so that both this and the merge go through memory in one direction. */
+function copyMarkedRows(shard: usize): void {
+  let copy = shard + copiesOffset;
+  for (let row: usize = 0; row < rowCount; row++) {
+    if (copyOf(shard, row) === 0) continue;
+    store<u32>(copyEntry(shard, row), copy);
+    copyRow(copy, table + row * rowBytes);
+    copy += rowBytes;
+  }
 }
 
 /** Lists the nodes above the word, and then the row of zeros to fill a last group. Returns 4 times their count. */
 function tracePath(shard: usize, word: usize): usize {
   let end: usize = 0;
-  for (let link: usize = load<u32>(parents + (word << 2)); link !== 0; end += 4) {
+  for (let link = linkOf(word); link !== 0; end += 4) {
     const node = link >> 1;
-    store<u32>(shard + end, inline.always(copyOf(shard, node)), PATH_ROWS);
+    store<u32>(shard + end, copyOf(shard, node), PATH_ROWS);
     store<f32>(shard + end, 1 - 2 * <f32>(link & 1), PATH_SIGNS);
-    link = load<u32>(parents + (node << 2));
+    link = linkOf(node);
   }
   v128.store(shard + end, i32x4.splat(<i32>(shard + ZERO_ROW)), PATH_ROWS);
   v128.store(shard + end, f32x4.splat(0), PATH_SIGNS);
@@ -125,8 +133,8 @@ function stepsFor(scores: v128, signs: v128, rate: f32): v128 {
   return v128.and(steps, f32x4.lt(square, f32x4.splat(SURE_SCORE * SURE_SCORE)));
 }
 
-/** Scores two words against three nodes of the path, and notes the six steps to take. */
-function scoreNodes(path: usize, first: usize, second: usize, rate: f32, secondRate: f32): void {
+/** Scores two words against three nodes of the path. Six sums are the most that V8 keeps in registers. */
+function scoreNodes(path: usize, first: usize, second: usize): void {
   const nodeA: usize = load<u32>(path, PATH_ROWS);
   const nodeB: usize = load<u32>(path, PATH_ROWS + 4);
   const nodeC: usize = load<u32>(path, PATH_ROWS + 8);
@@ -151,21 +159,25 @@ function scoreNodes(path: usize, first: usize, second: usize, rate: f32, secondR
     firstC = addProduct(firstC, x, c);
     secondC = addProduct(secondC, y, c);
   } while (at !== 0);
+  v128.store(path, inline.always(laneSums(firstA, firstB, firstC)), FIRST_STEPS);
+  v128.store(path, inline.always(laneSums(secondA, secondB, secondC)), SECOND_STEPS);
+}
+
+/** Turns the scores of two words against four nodes into steps. */
+function chooseSteps(path: usize, rate: f32, secondRate: f32): void {
   const signs = v128.load(path, PATH_SIGNS);
-  const firstScores = inline.always(laneSums(firstA, firstB, firstC));
-  const secondScores = inline.always(laneSums(secondA, secondB, secondC));
-  v128.store(path, inline.always(stepsFor(firstScores, signs, rate)), STEPS);
-  v128.store(path, inline.always(stepsFor(secondScores, signs, secondRate)), STEPS + 512);
+  v128.store(path, inline.always(stepsFor(v128.load(path, FIRST_STEPS), signs, rate)), FIRST_STEPS);
+  v128.store(path, inline.always(stepsFor(v128.load(path, SECOND_STEPS), signs, secondRate)), SECOND_STEPS);
 }
 
 /** Moves two words and two nodes of the path toward each other, or apart, by their four steps. */
 function moveNodes(path: usize, first: usize, second: usize): void {
   const nodeA: usize = load<u32>(path, PATH_ROWS);
   const nodeB: usize = load<u32>(path, PATH_ROWS + 4);
-  const firstA = v128.load32_splat(path, STEPS);
-  const firstB = v128.load32_splat(path, STEPS + 4);
-  const secondA = v128.load32_splat(path, STEPS + 512);
-  const secondB = v128.load32_splat(path, STEPS + 516);
+  const firstA = v128.load32_splat(path, FIRST_STEPS);
+  const firstB = v128.load32_splat(path, FIRST_STEPS + 4);
+  const secondA = v128.load32_splat(path, SECOND_STEPS);
+  const secondB = v128.load32_splat(path, SECOND_STEPS + 4);
   let at = rowBytes;
   do {
     at -= 16;
@@ -184,7 +196,11 @@ function moveNodes(path: usize, first: usize, second: usize): void {
 function trainTwo(shard: usize, pathBytes: usize, first: usize, second: usize, rate: f32): void {
   const secondRate: f32 = second === shard + ZERO_ROW ? 0 : rate;
   const end = shard + pathBytes;
-  for (let path = shard; path < end; path += 12) scoreNodes(path, first, second, rate, secondRate);
+  for (let path = shard; path < end; path += 12) scoreNodes(path, first, second);
+  // The last pair of nodes may end in the row of zeros, which must stay so.
+  store<f32>(end, 0, FIRST_STEPS);
+  store<f32>(end, 0, SECOND_STEPS);
+  for (let path = shard; path < end; path += 16) chooseSteps(path, rate, secondRate);
   for (let path = shard; path < end; path += 8) moveNodes(path, first, second);
 }
 
@@ -195,7 +211,7 @@ function trainWindow(shard: usize, from: usize, centre: usize, to: usize, rate: 
   let waiting = nobody;
   for (let at = from; at < to; at += 4) {
     if (at === centre) continue;
-    const word = inline.always(copyOf(shard, load<u32>(at)));
+    const word = copyOf(shard, load<u32>(at));
     if (waiting === nobody) {
       waiting = word;
     } else if (waiting === word) {
@@ -211,7 +227,8 @@ function trainWindow(shard: usize, from: usize, centre: usize, to: usize, rate: 
 /** Trains a shard, from the table as it is now, on sentences of word numbers that each end in SENTENCE_END. */
 export function trainShard(index: usize, start: usize, end: usize, rate: f32, seed: u32): void {
   const shard = shardAt(index);
-  forgetCopies(shard);
+  markRows(shard, start, end);
+  copyMarkedRows(shard);
   let random = seed;
   for (let sentence = start; sentence < end; ) {
     let sentenceEnd = sentence;
@@ -227,52 +244,53 @@ export function trainShard(index: usize, start: usize, end: usize, rate: f32, se
   }
 }
 
-function squaredDistance(from: usize, to: usize): f32 {
-  const bytes = rowBytes;
-  let sum = f32x4.splat(0);
-  for (let at: usize = 0; at < bytes; at += 16) {
-    const change = f32x4.sub(v128.load(to + at), v128.load(from + at));
-    sum = addProduct(sum, change, change);
-  }
-  return f32x4.extract_lane(laneSums(sum, sum, sum), 0);
+function sumOfLanes(lanes: v128): f32 {
+  return f32x4.extract_lane(inline.always(laneSums(lanes, lanes, lanes)), 0);
 }
 
 /**
  * Adds the shards' changes to a row. Changes in unrelated directions, as to a rare row, count in full. Where each shard
  * has made the same correction, their sum would overshoot, so it shrinks toward the size of one.
- * `own` is the first shard's copy, and is used up.
+ * `copies` lists the addresses of the copies up to `end`. The first copy is used up.
  */
-function mergeRow(own: usize, nextShard: usize, shardsEnd: usize): void {
-  const row = rowOf(own);
-  const target = table + row * rowBytes;
+function mergeCopies(target: usize, copies: usize, end: usize): void {
   const bytes = rowBytes;
-  let apart: f32 = 0;
-  for (let shard = nextShard; shard < shardsEnd; shard += shardBytes) {
-    const copy: usize = load<u32>(copyEntry(shard, row));
-    if (copy === 0) continue;
-    if (apart === 0) apart = squaredDistance(target, own);
-    apart += squaredDistance(target, copy);
-    for (let at: usize = 0; at < bytes; at += 16) {
-      const change = f32x4.sub(v128.load(copy + at), v128.load(target + at));
-      v128.store(own + at, f32x4.add(v128.load(own + at), change));
-    }
-  }
-  const allowed = apart * MOST_OVERSHOOT;
-  const together: f32 = apart === 0 ? 0 : squaredDistance(target, own);
-  const share = f32x4.splat(together > allowed ? allowed / together : 1);
+  const sums: usize = load<u32>(copies);
+  let squaresApart = f32x4.splat(0);
+  let squaresTogether = squaresApart;
   for (let at: usize = 0; at < bytes; at += 16) {
     const before = v128.load(target + at);
-    v128.store(target + at, addProduct(before, share, f32x4.sub(v128.load(own + at), before)));
+    let sum = f32x4.splat(0);
+    let squares = sum;
+    for (let entry = copies; entry < end; entry += 4) {
+      const change = f32x4.sub(v128.load(<usize>load<u32>(entry) + at), before);
+      sum = f32x4.add(sum, change);
+      squares = addProduct(squares, change, change);
+    }
+    v128.store(sums + at, sum);
+    squaresApart = f32x4.add(squaresApart, squares);
+    squaresTogether = addProduct(squaresTogether, sum, sum);
+  }
+  const allowed = sumOfLanes(squaresApart) * MOST_OVERSHOOT;
+  const together = sumOfLanes(squaresTogether);
+  const share = f32x4.splat(together > allowed ? allowed / together : 1);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    v128.store(target + at, addProduct(v128.load(target + at), share, v128.load(sums + at)));
   }
 }
 
-/** Puts into the table the rows that this shard is the first to hold, with the changes of all `count` shards. */
-export function mergeShard(index: usize, count: usize): void {
-  const shard = shardAt(index);
-  const end: usize = load<u32>(shard, COPIES_END);
-  for (let copy = shard + copiesOffset + COPY_HEADER; copy < end; copy += COPY_HEADER + rowBytes) {
-    let holder = firstShard;
-    while (load<u32>(copyEntry(holder, rowOf(copy))) === 0) holder += shardBytes;
-    if (holder === shard) mergeRow(copy, shard + shardBytes, shardAt(count));
+/** Brings the changes of `count` shards to some rows of the table. `scratch` has room for an address for each shard. */
+export function mergeRows(from: usize, to: usize, count: usize, scratch: usize): void {
+  const shardsEnd = shardAt(count);
+  for (let row = from; row < to; row++) {
+    let end = scratch;
+    for (let shard = firstShard; shard < shardsEnd; shard += shardBytes) {
+      const copy = copyOf(shard, row);
+      store<u32>(copyEntry(shard, row), 0);
+      store<u32>(end, copy);
+      end += (<usize>(copy !== 0)) << 2;
+    }
+    if (end === scratch + 4) copyRow(table + row * rowBytes, load<u32>(scratch));
+    else if (end > scratch) mergeCopies(table + row * rowBytes, scratch, end);
   }
 }

@@ -5,9 +5,10 @@ import type { SeededRandom } from '../../math/seeded-random.ts';
 import { type Call, Team } from '../../math/team.ts';
 import { huffmanParents, mostNodesMet } from './huffman.ts';
 
-/** These two are the kernel's ZERO_ROW and COPY_HEADER. */
+/** The kernel's ZERO_ROW. */
 const SHARD_HEADER_BYTES = 2048;
-const COPY_HEADER_BYTES = 16;
+/** The parts that a merge is cut into, for the threads to share. */
+const MERGE_PARTS = 64;
 
 export interface NetworkPlan {
   /** Of each word, falling. */
@@ -30,6 +31,7 @@ export class Network {
   private readonly table: Float32Array;
   private readonly rowLength: number;
   private readonly passagesAt: number[];
+  private readonly mergeScratchAt: number[];
 
   constructor(
     private readonly plan: NetworkPlan,
@@ -43,13 +45,14 @@ export class Network {
     const shard = new Allotter(0);
     shard.take(SHARD_HEADER_BYTES + rowBytes);
     const copyTableAt = shard.take(parents.byteLength);
-    const copiesAt = shard.take(mostNodesMet(parents, passageLength) * (COPY_HEADER_BYTES + rowBytes));
+    const copiesAt = shard.take(mostNodesMet(parents, passageLength) * rowBytes);
 
     const whole = new Allotter(kernel.base);
     const tableAt = whole.take(parents.length * rowBytes);
     const parentsAt = whole.take(parents.byteLength);
     const shardsAt = whole.take(shards * shard.end);
     this.passagesAt = Array.from({ length: shards }, () => whole.take(4 * passageLength));
+    this.mergeScratchAt = Array.from({ length: MERGE_PARTS }, () => whole.take(4 * shards));
     if (whole.end >= MOST_KERNEL_BYTES) {
       const message = `${counted(counts.length, 'word')} of ${counted(vectorSize, 'slot')} need more than 4 GB to train`;
       throw new DataError(message, 'raise minCount, or lower vectorSize');
@@ -63,6 +66,7 @@ export class Network {
     const setUp: Call = [
       'configure',
       tableAt,
+      parents.length,
       rowBytes,
       parentsAt,
       shardsAt,
@@ -91,7 +95,13 @@ export class Network {
       return ['trainShard', shard, start, start + passage.length, rate, seed];
     });
     await this.team.run(training);
-    await this.team.run(lessons.map((_, shard): Call => ['mergeShard', shard, lessons.length]));
+    const rows = 2 * this.plan.counts.length - 1;
+    const boundary = (part: number): number => Math.floor((part * rows) / MERGE_PARTS);
+    await this.team.run(
+      this.mergeScratchAt.map(
+        (scratch, part): Call => ['mergeRows', boundary(part), boundary(part + 1), lessons.length, scratch],
+      ),
+    );
   }
 
   /** The words' vectors, one after another. */
