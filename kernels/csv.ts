@@ -25,6 +25,9 @@ export let line = 0;
 /** Whether escapes were taken out of the input. */
 export let rewritten = false;
 
+/** The start of the next row. */
+let resumeAt: usize = 0;
+
 // What `skipQuoted` found besides the closing quote.
 let breaksInside = 0;
 let hasEscapes = false;
@@ -45,10 +48,19 @@ function marks16(at: usize, first: u8, second: u8): i32 {
   return i8x16.bitmask(v128.or(breaks, marks));
 }
 
+function separators16(at: usize, delimiters: v128): u64 {
+  const bytes = v128.load(at);
+  const breaks = v128.or(i8x16.eq(bytes, i8x16.splat(LINE_FEED)), i8x16.eq(bytes, i8x16.splat(CARRIAGE_RETURN)));
+  return u64(i8x16.bitmask(v128.or(breaks, i8x16.eq(bytes, delimiters))));
+}
+
+/** A bit for each of 64 bytes that ends a cell, unless it stands inside quotes. */
 function separators64(at: usize): u64 {
-  const low = marks16(at, delimiter, delimiter) | (marks16(at + 16, delimiter, delimiter) << 16);
-  const high = marks16(at + 32, delimiter, delimiter) | (marks16(at + 48, delimiter, delimiter) << 16);
-  return u64(u32(low)) | (u64(u32(high)) << 32);
+  const delimiters = i8x16.splat(delimiter);
+  const low = inline.always(separators16(at, delimiters)) | (inline.always(separators16(at + 16, delimiters)) << 16);
+  const high =
+    inline.always(separators16(at + 32, delimiters)) | (inline.always(separators16(at + 48, delimiters)) << 16);
+  return low | (high << 32);
 }
 
 /** The next line break or mark. One stands at the end of the input. */
@@ -133,83 +145,199 @@ export function wholeRecords(input: usize, length: usize): usize {
   return whole - input;
 }
 
-function fail(kind: i32, cells: i32): i32 {
+function fail(kind: i32, cells: usize): bool {
   fault = kind;
-  faultCells = cells;
-  return 0;
+  faultCells = i32(cells);
+  return false;
+}
+
+/**
+ * As `scan`, for the commonest rows: no cell starts with a quote, and each row has all its cells. The inner loop
+ * makes no call, so its variables stay in registers. Stops before the first other row, and sets `resumeAt` to it.
+ */
+function scanPlainRows(
+  input: usize,
+  from: usize,
+  end: usize,
+  columns: usize,
+  targets: usize,
+  endsOffset: usize,
+  firstRow: usize,
+): usize {
+  const quoteMark = quote;
+  const cellMark = delimiter;
+  const lastTarget = targets + 4 * (columns - 1);
+  let row = firstRow;
+  let at = from;
+  let block = from;
+  let separators = inline.always(separators64(block));
+  while (at < end) {
+    resumeAt = at;
+    let separator = cellMark;
+    for (let entry = targets; entry <= lastTarget; entry += 4) {
+      if (separator !== cellMark || load<u8>(at) === quoteMark) return row;
+      while (separators === 0) {
+        block += 64;
+        separators = inline.always(separators64(block));
+      }
+      const stop = block + usize(ctz(separators));
+      separators &= separators - 1;
+      const target = load<usize>(entry);
+      if (target !== 0) {
+        store<u32>(target + 4 * row, at - input);
+        store<u32>(target + 4 * row + endsOffset, stop - input);
+      }
+      separator = load<u8>(stop);
+      at = stop + 1;
+    }
+    if (separator === cellMark) return row;
+    if (separator === CARRIAGE_RETURN && load<u8>(at) === LINE_FEED) {
+      block = ++at;
+      separators = inline.always(separators64(block));
+    }
+    row++;
+  }
+  resumeAt = at;
+  return row;
+}
+
+/** Reads one row of any kind from `resumeAt`, and moves that on. Returns whether it is a row rather than a blank line. */
+function scanRow(input: usize, end: usize, columns: usize, targets: usize, endsOffset: usize, row: usize): bool {
+  const firstLine = line;
+  let at = resumeAt;
+  let column: usize = 0;
+  let isEmpty = false;
+  let separator = delimiter;
+  while (separator === delimiter) {
+    let start = isPadded ? skipSpaces(at) : at;
+    let stop: usize = 0;
+    if (load<u8>(start) === quote) {
+      const closing = skipQuoted(start + 1, end);
+      if (closing === end) return fail(UNCLOSED, column);
+      at = skipSpaces(closing + 1);
+      if (load<u8>(at) === delimiter || isBreak(load<u8>(at))) {
+        start++;
+        stop = hasEscapes ? removeEscapes(start, closing) : closing;
+        line += breaksInside;
+      } else if (delimiter !== TAB || breaksInside > 0) {
+        // Tab-separated text is often written with no quoting, so there a cell may just begin with a quotation.
+        return fail(TEXT_AFTER_QUOTE, column);
+      }
+    }
+    isEmpty = false;
+    if (stop === 0) {
+      at = nextMark(start, delimiter, delimiter);
+      stop = at;
+      while (isPadded && stop > start && load<u8>(stop - 1) === SPACE) stop--;
+      isEmpty = skipSpaces(start) >= stop;
+    }
+    const target = column < columns ? load<usize>(targets + 4 * column) : 0;
+    if (target !== 0) {
+      store<u32>(target + 4 * row, start - input);
+      store<u32>(target + 4 * row + endsOffset, stop - input);
+    }
+    column++;
+    separator = load<u8>(at++);
+  }
+  resumeAt = separator === CARRIAGE_RETURN && load<u8>(at) === LINE_FEED ? at + 1 : at;
+  const isBlank = column === 1 && columns > 1 && isEmpty;
+  const hasTrailing = allowsTrailing && column === columns + 1 && isEmpty;
+  if (column !== columns && !isBlank && !hasTrailing) {
+    line = firstLine;
+    return fail(RAGGED, column);
+  }
+  line++;
+  return !isBlank;
 }
 
 /**
  * Returns the number of rows, and writes each one's line to `lines`. For each column, `targets` holds 0 or the
  * address of `capacity` starts followed by as many ends, which count from `input`.
  */
-export function scan(input: usize, length: usize, columns: i32, targets: usize, capacity: usize, lines: usize): i32 {
+export function scan(
+  input: usize,
+  length: usize,
+  columns: usize,
+  targets: usize,
+  capacity: usize,
+  lines: usize,
+): usize {
   const end = input + length;
-  const endsOffset = capacity * 4;
   store<u16>(end, LINE_FEED);
   fault = 0;
   line = 0;
   rewritten = false;
-  let rows = 0;
-  let at = input;
-  // The separators from `block` on that have not been passed yet.
-  let block = input;
-  let separators = separators64(block);
-  while (at < end) {
-    const firstLine = line;
-    let column = 0;
-    let isEmpty = false;
-    let separator: u8 = delimiter;
-    while (separator === delimiter) {
-      let start = isPadded ? skipSpaces(at) : at;
-      let stop: usize = 0;
-      if (load<u8>(start) === quote) {
-        const closing = skipQuoted(start + 1, end);
-        if (closing === end) return fail(UNCLOSED, column);
-        at = skipSpaces(closing + 1);
-        if (load<u8>(at) === delimiter || isBreak(load<u8>(at))) {
-          start++;
-          stop = hasEscapes ? removeEscapes(start, closing) : closing;
-          line += breaksInside;
-          block = at;
-          separators = separators64(block);
-        } else if (delimiter !== TAB || breaksInside > 0) {
-          // Tab-separated text is often written with no quoting, so there a cell may just begin with a quotation.
-          return fail(TEXT_AFTER_QUOTE, column);
-        }
-      }
-      while (separators === 0) {
-        block += 64;
-        separators = separators64(block);
-      }
-      at = block + usize(ctz(separators));
-      separators &= separators - 1;
-      isEmpty = false;
-      if (stop === 0) {
-        stop = at;
-        while (isPadded && stop > start && load<u8>(stop - 1) === SPACE) stop--;
-        isEmpty = column === 0 || column === columns ? skipSpaces(start) >= stop : false;
-      }
-      const target = column < columns ? load<usize>(targets + usize(column) * 4) : 0;
-      if (target !== 0) {
-        store<i32>(target + usize(rows) * 4, start - input);
-        store<i32>(target + usize(rows) * 4 + endsOffset, stop - input);
-      }
-      column++;
-      separator = load<u8>(at++);
+  resumeAt = input;
+  let rows: usize = 0;
+  while (resumeAt < end && fault === 0) {
+    if (!isPadded && columns > 0) {
+      const plainRows = scanPlainRows(input, resumeAt, end, columns, targets, capacity * 4, rows);
+      while (rows < plainRows) store<i32>(lines + 4 * rows++, line++);
     }
-    if (separator === CARRIAGE_RETURN && load<u8>(at) === LINE_FEED) {
-      block = ++at;
-      separators = separators64(block);
-    }
-    const isBlank = column === 1 && columns > 1 && isEmpty;
-    const hasTrailing = allowsTrailing && column === columns + 1 && isEmpty;
-    if (column !== columns && !isBlank && !hasTrailing) {
-      line = firstLine;
-      return fail(RAGGED, column);
-    }
-    if (!isBlank) store<i32>(lines + usize(rows++) * 4, firstLine);
-    line++;
+    store<i32>(lines + 4 * rows, line);
+    if (resumeAt < end && scanRow(input, end, columns, targets, capacity * 4, rows)) rows++;
   }
   return rows;
+}
+
+const MOST_EXACT_DIGITS: usize = 15;
+const MOST_INT_DIGITS: usize = 9;
+
+/** The value of one to eight digits, read all at once; else -1. A loop over them would be mispredicted. */
+function shortWhole(at: usize, length: usize): i32 {
+  const eachByte = u64.MAX_VALUE / 255;
+  const digits = (load<u64>(at) ^ (eachByte * 48)) << u64(64 - 8 * length);
+  const areDigits = ((digits | (digits + eachByte * 6)) & (eachByte * 0xf0)) === 0;
+  const pairs = (digits * 10 + (digits >> 8)) & ((u64.MAX_VALUE / 65535) * 255);
+  const fours = (pairs * 100 + (pairs >> 16)) & 0xffff0000ffff;
+  return select<i32>(i32(fours * 10000 + (fours >> 32)), -1, areDigits && length - 1 < 8);
+}
+
+/**
+ * Reads the cells that are plainly numbers: digits with perhaps a minus and, if `takesPoint`, a point. Marks every
+ * other row as pending, a leading zero included, and returns whether there is one.
+ */
+export function readPlainNumbers(
+  input: usize,
+  starts: usize,
+  ends: usize,
+  rows: usize,
+  takesPoint: bool,
+  values: usize,
+  pending: usize,
+): bool {
+  const mostDigits = takesPoint ? MOST_EXACT_DIGITS : MOST_INT_DIGITS;
+  let hasPending = 0;
+  for (let row: usize = 0; row < rows; row++) {
+    const start = input + load<usize>(starts + 4 * row);
+    const end = input + load<usize>(ends + 4 * row);
+    const isNegative = load<u8>(start) === 45;
+    const first = start + usize(isNegative);
+    const short = inline.always(shortWhole(first, end - first));
+    if (short > 0 && load<u8>(first) !== 48) {
+      store<f64>(values + 8 * row, f64(select<i32>(-short, short, isNegative)));
+      store<u8>(pending + row, 0);
+      continue;
+    }
+    let at = first;
+    let mantissa: i64 = 0;
+    for (; at < end && u32(load<u8>(at)) - 48 < 10; at++) mantissa = mantissa * 10 + load<u8>(at) - 48;
+    let isPlain = at > first && (load<u8>(first) !== 48 || at - start === 1);
+    let value = f64(mantissa);
+    if (takesPoint && at < end && at > first && load<u8>(at) === 46) {
+      let divisor: i64 = 1;
+      for (at++; at < end && u32(load<u8>(at)) - 48 < 10; at++) {
+        mantissa = mantissa * 10 + load<u8>(at) - 48;
+        divisor *= 10;
+      }
+      // Both numbers are exact, so their quotient is rounded once, as it should be.
+      value = f64(mantissa) / f64(divisor);
+      isPlain = true;
+    }
+    const isPending = i32(!isPlain || at !== end || end - first > mostDigits);
+    store<f64>(values + 8 * row, isPending ? 0 : isNegative ? -value : value);
+    store<u8>(pending + row, isPending);
+    hasPending |= isPending;
+  }
+  return hasPending === 1;
 }

@@ -1,6 +1,7 @@
+import { sharedKernel } from '../math/kernel.ts';
 import { type CodedColumn, type Column, type TextColumn, textColumn } from './columns.ts';
 import { copyBytes, withRoom } from './growable.ts';
-import { asText, textFromStrings } from './text.ts';
+import { asText, textByteCount, textFromStrings, withFewBytes } from './text.ts';
 
 const FNV_OFFSET = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
@@ -94,16 +95,38 @@ export class Dictionary {
   }
 }
 
-/** A text or coded column as codes. */
+/** See kernels/labels.ts. Arrays are given by their addresses. */
+interface Exports {
+  codeStrings(
+    bytes: number,
+    starts: number,
+    ends: number,
+    nulls: number,
+    rows: number,
+    out: number,
+    offsets: number,
+    scratch: number,
+  ): number;
+}
+
+const labelKernel = sharedKernel<Exports>('labels');
+
+/** A text or coded column as codes, which are those that a Dictionary would give. */
 export function asCoded(column: Column): CodedColumn {
   if (column.kind === 'coded') return column;
-  const { bytes, starts, ends, nulls, length, raw } = asText(column);
-  const dictionary = new Dictionary();
-  const codes = new Int32Array(length);
-  for (let row = 0; row < length; row++) {
-    codes[row] = nulls !== null && nulls[row] === 1 ? -1 : dictionary.add(bytes, starts[row], ends[row]);
-  }
-  return { kind: 'coded', length, nulls, codes, dictionary: dictionary.entries(), raw };
+  const text = withFewBytes(asText(column));
+  const { length, nulls } = text;
+  const kernel = labelKernel();
+  const [bytes, codes, ends, mask] = [text.bytes, text.starts, text.ends, nulls].map((array) => kernel.put(array));
+  const [out, bounds, scratch] = [textByteCount(text), 4 * length, 48 * length + 4096].map((size) => kernel.room(size));
+  const size = kernel.exports.codeStrings(bytes, codes, ends, mask, length, out, bounds, scratch);
+  const offsets = kernel.take(Int32Array, bounds, size + 1);
+  const dictionary = textColumn(
+    kernel.take(Uint8Array, out, offsets[size]),
+    offsets.subarray(0, size),
+    offsets.subarray(1),
+  );
+  return { kind: 'coded', length, nulls, codes: kernel.take(Int32Array, codes, length), dictionary, raw: column.raw };
 }
 
 /** For each row of `text`, its code in the dictionary, or -1. */

@@ -118,3 +118,13 @@ export function compactText(column: TextColumn): TextColumn {
   for (let row = 0; row < column.length; row++) builder.addRow(column, row);
   return builder.finish();
 }
+
+/** Below this many bytes a row, copying them all costs less than picking out the column's own. */
+const CHEAP_BYTES_PER_ROW = 256;
+
+/** The same values without the bytes of many other columns, for a caller that will copy all the bytes. */
+export function withFewBytes(column: TextColumn): TextColumn {
+  const { bytes, length } = column;
+  const isWasteful = bytes.length > CHEAP_BYTES_PER_ROW * length && bytes.length > 4 * textByteCount(column);
+  return isWasteful ? compactText(column) : column;
+}

@@ -17,9 +17,8 @@ export interface Reading extends Notation {
   readonly nulls: readonly Uint8Array[];
 }
 
-const [ZERO, MINUS] = [48, 45];
+const ZERO = 48;
 const MICROS_PER_DAY = 86_400_000_000n;
-const MOST_SMALL_DIGITS = 9;
 const plainParser = new NumberParser(POINT);
 const commaParser = new NumberParser(COMMA);
 
@@ -59,32 +58,14 @@ export function eachPresent(
   return nullsIfAny(nulls);
 }
 
-/** The commonest cell by far is a short whole number. Reads those, and marks the other rows as pending. */
-function readSmallIntegers({ bytes, starts, ends }: Cells, values: Float64Array, pending: Uint8Array): void {
-  for (let row = 0; row < values.length; row++) {
-    const end = ends[row];
-    const isNegative = bytes[starts[row]] === MINUS;
-    const first = isNegative ? starts[row] + 1 : starts[row];
-    let at = first;
-    let value = 0;
-    if (end - first <= MOST_SMALL_DIGITS) {
-      for (; at < end; at++) {
-        const digit = bytes[at] - ZERO;
-        if (digit < 0 || digit > 9) break;
-        value = (value * 10 + digit) | 0;
-      }
-    }
-    const isPlain = at === end && at > first && (bytes[first] !== ZERO || end - starts[row] === 1);
-    if (isPlain) values[row] = isNegative ? -value : value;
-    else pending[row] = 1;
-  }
-}
-
-function readsSmallIntegers(cells: Cells, reading: Reading): boolean {
+/** The numbers that need no thought, and the rows that do. */
+function plainNumbersOf(cells: Cells, reading: Reading): { values: Float64Array; pending: Uint8Array | null } {
   const hasNumericNull = reading.nulls.some((word) => plainParser.parse(word, 0, word.length) !== NumberForm.None);
-  return (
-    !hasNumericNull && !(cells.isJson && reading.isInferred && cells.starts.some((at) => isQuoted(cells.bytes, at)))
-  );
+  const found = hasNumericNull
+    ? undefined
+    : cells.plainNumbers?.(reading.type !== 'int' && reading.numbers !== 'comma');
+  const { length } = cells.starts;
+  return found ?? { values: new Float64Array(length), pending: new Uint8Array(length).fill(1) };
 }
 
 /** Reads a number in the column's notation into `parser.value`, and returns its form. */
@@ -109,10 +90,7 @@ function parserFor(reading: Reading): NumberParser {
 function decodeNumbers(cells: Cells, reading: Reading): Column {
   const { type, isInferred } = reading;
   const parser = parserFor(reading);
-  const values = new Float64Array(cells.starts.length);
-  const pending = new Uint8Array(values.length);
-  if (readsSmallIntegers(cells, reading)) readSmallIntegers(cells, values, pending);
-  else pending.fill(1);
+  const { values, pending } = plainNumbersOf(cells, reading);
   const read = (row: number, start: number, end: number): boolean => {
     const form = readNumber(parser, cells, start, end, reading);
     const { value } = parser;
@@ -121,7 +99,7 @@ function decodeNumbers(cells: Cells, reading: Reading): Column {
     if (type === 'int') return (value | 0) === value && (form === NumberForm.Whole || !isInferred);
     return !isInferred || form !== NumberForm.LongWhole || Number.isSafeInteger(value);
   };
-  const nulls = pending.includes(1) ? eachPresent(cells, reading, read, pending) : null;
+  const nulls = pending && eachPresent(cells, reading, read, pending);
   return numberColumn(type === 'float' ? values.map(Math.fround) : values, nulls);
 }
 

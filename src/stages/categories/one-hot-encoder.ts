@@ -5,8 +5,10 @@ import { isNull, type NumberColumn } from '../../table/columns.ts';
 import type { Field, Slots } from '../../table/schema.ts';
 import { BINARY, namedSlot } from '../../table/slots.ts';
 import { sparseVectors } from '../../table/vectors.ts';
+import { columnKernel } from '../kit/column-kernel.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
+import type { Rows } from '../kit/rows.ts';
 import { given, learn, type Statistic } from '../kit/stage.ts';
 
 /** Spark's name for the slot that `keep` adds. */
@@ -48,6 +50,29 @@ function vectorSize(categories: number, params: { dropLast: boolean; handleInval
 function slotsOf(input: Field, categories: number): Slots {
   const nameOf = (index: number): string => input.categories?.labels?.[index] ?? String(index);
   return { at: (index) => namedSlot(index < categories ? nameOf(index) : INVALID_SLOT, BINARY) };
+}
+
+/** As in Spark, a fraction that is in range passes, and is cut off. */
+function screenOutsiders(column: NumberColumn, name: string, categories: number, mode: string, rows: Rows): void {
+  for (let row = 0; row < column.length; row++) {
+    const value = column.values[row];
+    if (rows.skipped?.[row]) continue;
+    if (isNull(column, row)) throw notAnIndex(column, row, name);
+    if (value >= 0 && value < categories) continue;
+    if (mode === 'error') {
+      const message = `column ${quote(name)} has ${value}, but the fit saw indices up to ${categories - 1}`;
+      throw new RowError(row, message, 'set handleInvalid to "keep" to go on');
+    }
+    rows.unseen++;
+  }
+}
+
+let sharedOnes = new Float64Array(0);
+
+/** Columns are never changed, so all one-hot vectors can share their values. */
+function ones(count: number): Float64Array {
+  if (sharedOnes.length < count) sharedOnes = new Float64Array(count).fill(1);
+  return sharedOnes.subarray(0, count);
 }
 
 export const oneHotEncoder = defineColumnStage({
@@ -97,28 +122,18 @@ export const oneHotEncoder = defineColumnStage({
   transform({ params, input }, { categories }) {
     const size = vectorSize(categories, params);
     return (column, rows) => {
-      const { values, length } = column;
-      const offsets = new Int32Array(length + 1);
-      const indices = new Int32Array(length);
-      let stored = 0;
-      for (let row = 0; row < length; row++) {
-        offsets[row + 1] = stored;
-        if (rows.skipped?.[row]) continue;
-        if (isNull(column, row)) throw notAnIndex(column, row, input.name);
-        // As in Spark, a fraction that is in range is cut off.
-        let index = values[row] | 0;
-        if (!(values[row] >= 0 && values[row] < categories)) {
-          if (params.handleInvalid === 'error') {
-            const message = `column ${quote(input.name)} has ${values[row]}, but the fit saw indices up to ${categories - 1}`;
-            throw new RowError(row, message, 'set handleInvalid to "keep" to go on');
-          }
-          index = categories;
-          rows.unseen++;
-        }
-        if (index < size) indices[stored++] = index;
-        offsets[row + 1] = stored;
-      }
-      return sparseVectors(size, offsets, indices, new Float64Array(stored).fill(1));
+      const { length } = column;
+      const kernel = columnKernel();
+      const [values, offsetsAt, indicesAt] = [
+        kernel.put(column.values),
+        kernel.room(4 * length),
+        kernel.room(4 * length),
+      ];
+      const hasOutsider = kernel.exports.oneHot(values, length, categories, size, offsetsAt, indicesAt);
+      if (hasOutsider || column.nulls) screenOutsiders(column, input.name, categories, params.handleInvalid, rows);
+      const offsets = kernel.take(Int32Array, offsetsAt, length + 1);
+      const stored = offsets[length];
+      return sparseVectors(size, offsets, kernel.take(Int32Array, indicesAt, stored), ones(stored));
     };
   },
 

@@ -4,6 +4,7 @@ import { type CodedColumn, numberColumn } from '../../table/columns.ts';
 import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
 import type { Field } from '../../table/schema.ts';
 import { stringAt } from '../../table/text.ts';
+import { columnKernel } from '../kit/column-kernel.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, handleInvalid, optional, withDefault } from '../kit/params.ts';
 import { given, learn } from '../kit/stage.ts';
@@ -11,6 +12,7 @@ import { commonestFirst, compareLabels, type LabelCount, labelCounts } from '../
 
 /** Spark's name for the category that `keep` adds. */
 export const UNKNOWN_LABEL = '__unknown';
+const UNSEEN = -1;
 
 export const LABEL_ORDERS = {
   frequencyDesc: commonestFirst,
@@ -129,11 +131,16 @@ export const stringIndexer = defineColumnStage({
     return (column, rows) => {
       const { codes } = column;
       const indexOfCode = lookUpAll(known, column.dictionary);
-      const indices = new Float64Array(codes.length);
-      for (let row = 0; row < codes.length; row++) {
-        const index = codes[row] < 0 ? -1 : indexOfCode[codes[row]];
-        indices[row] = index >= 0 && index < extraIndex ? index : extraIndex;
-        if (index >= 0) continue;
+      // The first entry is for a null.
+      const table = new Float64Array(indexOfCode.length + 1).fill(UNSEEN);
+      for (let code = 0; code < indexOfCode.length; code++) table[code + 1] = Math.min(indexOfCode[code], extraIndex);
+      const kernel = columnKernel();
+      const [codesAt, tableAt, indicesAt] = [kernel.put(codes), kernel.put(table), kernel.room(8 * codes.length)];
+      const hasUnseen = kernel.exports.lookUp(codesAt, codes.length, tableAt, UNSEEN, indicesAt);
+      const indices = kernel.take(Float64Array, indicesAt, codes.length);
+      for (let row = 0; hasUnseen && row < codes.length; row++) {
+        if (indices[row] !== UNSEEN) continue;
+        indices[row] = extraIndex;
         if (params.handleInvalid === 'error') throw refuse(column, row, input.name);
         if (params.handleInvalid === 'skip') rows.skip(row);
         if (codes[row] >= 0) rows.unseen++;

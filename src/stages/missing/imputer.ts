@@ -14,6 +14,7 @@ import { asCoded } from '../../table/dictionary.ts';
 import { NumberForm, NumberParser, parseLong } from '../../table/parse-number.ts';
 import type { DataType, Field } from '../../table/schema.ts';
 import { asText, encodeUtf8, TextBuilder } from '../../table/text.ts';
+import { columnKernel } from '../kit/column-kernel.ts';
 import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { type FitPlan, given, learn } from '../kit/stage.ts';
@@ -94,14 +95,10 @@ function castTo(type: DataType, value: number): number {
 }
 
 function fillNumbers({ values, nulls }: NumberColumn, missingValue: number, fill: number): NumberColumn {
-  const filled = new Float64Array(values.length);
-  const fillsNaN = Number.isNaN(missingValue);
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    const isMissing = (nulls !== null && nulls[row] === 1) || (fillsNaN ? Number.isNaN(value) : value === missingValue);
-    filled[row] = isMissing ? fill : value;
-  }
-  return numberColumn(filled);
+  const kernel = columnKernel();
+  const filled = kernel.put(values);
+  kernel.exports.fillMissing(filled, kernel.put(nulls), values.length, missingValue, fill);
+  return numberColumn(kernel.take(Float64Array, filled, values.length));
 }
 
 function fillLongs(column: LongColumn, missingValue: number, { surrogate = 0, text }: Fill): LongColumn {

@@ -3,10 +3,18 @@ import { checked, doubles } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rowRange } from '../../table/take.ts';
 import { denseValues, denseVectors, indicesOf, VectorBuilder, withValues } from '../../table/vectors.ts';
+import { columnKernel } from '../kit/column-kernel.ts';
 
 /** value * factor. Absent values stay absent. */
 export function scaleSlots(vectors: VectorColumn, factors: Float64Array): VectorColumn {
   const { values, indices, size } = vectors;
+  // The kernel needs a copy of the factors, which for a few values of a wide vector would be most of the work.
+  if (indices && factors.length <= 4 * values.length) {
+    const kernel = columnKernel();
+    const scaledAt = kernel.put(values);
+    kernel.exports.scale(scaledAt, kernel.put(indices), values.length, kernel.put(factors));
+    return withValues(vectors, kernel.take(Float64Array, scaledAt, values.length));
+  }
   const scaled = new Float64Array(values.length);
   if (indices) {
     for (let at = 0; at < values.length; at++) scaled[at] = values[at] * factors[indices[at]];

@@ -3,7 +3,7 @@ import { DataError, quote } from '../../errors.ts';
 import type { NumberColumn, VectorColumn } from '../../table/columns.ts';
 import { denseVectors } from '../../table/vectors.ts';
 import { learn, type Statistic } from '../kit/stage.ts';
-import { type SlotMoments, slotMoments } from '../statistics/moments.ts';
+import { meanOfFirstPlace, type SlotMoments, slotMoments } from '../statistics/moments.ts';
 import { layOutSlots, type SlotLayout, slotOfPlace } from '../statistics/slot-layout.ts';
 import { byLabel, type ClassTotals, requireLabels } from './by-label.ts';
 import type { SlotTest, TestResults } from './selector.ts';
@@ -68,7 +68,7 @@ function labelCorrelations(
       const sums = new Float64Array(layout.width);
       const products = new Float64Array(layout.width);
       for (let row = 0; row < vectors.length; row++) {
-        const distance = labels.values[row] - label.means[0];
+        const distance = labels.values[row] - meanOfFirstPlace(label);
         for (let at = offsets[row]; at < offsets[row + 1]; at++) {
           sums[places[at]] += values[at];
           products[places[at]] += values[at] * distance;
@@ -85,10 +85,10 @@ function labelCorrelations(
       let rows = 0;
       return {
         add(part, firstRow) {
-          if (rows === 0) [origin, products] = [part.label.means[0], new Float64Array(part.layout.size)];
+          if (rows === 0) [origin, products] = [meanOfFirstPlace(part.label), new Float64Array(part.layout.size)];
           slots.add(part.slots, firstRow);
           label.add(part.label, firstRow);
-          const shift = part.label.means[0] - origin;
+          const shift = meanOfFirstPlace(part.label) - origin;
           rows += part.rows;
           distances += part.rows * shift;
           for (let place = 0; place < part.layout.width; place++) {

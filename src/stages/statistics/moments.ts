@@ -1,4 +1,5 @@
 import type { VectorColumn } from '../../table/columns.ts';
+import { columnKernel } from '../kit/column-kernel.ts';
 import type { Statistic } from '../kit/stage.ts';
 import { layOutSlots, type SlotLayout, slotOfPlace } from './slot-layout.ts';
 
@@ -10,7 +11,9 @@ interface Moments {
 }
 
 /** The moments of the stored values alone. Absent zeros are added at the end. */
-interface MomentsPart extends Moments {
+interface MomentsPart {
+  /** For each place of the layout: the count, the mean and the squares. */
+  readonly triples: Float64Array;
   readonly layout: SlotLayout;
   readonly rows: number;
   /** Only number columns have missing values, and they have no absent zeros. */
@@ -30,24 +33,22 @@ function emptyMoments(width: number): Moments {
 function measureMoments(vectors: VectorColumn): MomentsPart {
   const { values, missing } = vectors;
   const { layout, places } = layOutSlots(vectors);
-  const { counts, means, squares } = emptyMoments(layout.width);
-  // Summing distances from a slot's first value keeps a constant slot's mean exact, and so its variance zero.
-  const firsts = new Float64Array(layout.width);
-  for (let at = 0; at < places.length; at++) {
-    if (missing !== undefined && missing[at] === 1) continue;
-    const place = places[at];
-    if (counts[place]++ === 0) firsts[place] = values[at];
-    means[place] += values[at] - firsts[place];
-  }
-  for (let place = 0; place < layout.width; place++) {
-    if (counts[place] > 0) means[place] = firsts[place] + means[place] / counts[place];
-  }
-  for (let at = 0; at < places.length; at++) {
-    if (missing !== undefined && missing[at] === 1) continue;
-    const distance = values[at] - means[places[at]];
-    squares[places[at]] += distance * distance;
-  }
-  return { layout, rows: vectors.length, hasMissing: missing !== undefined, counts, means, squares };
+  const kernel = columnKernel();
+  const triplesAt = kernel.room(3 * 8 * layout.width);
+  kernel.exports.moments(
+    kernel.put(values),
+    kernel.put(places),
+    kernel.put(missing),
+    places.length,
+    layout.width,
+    triplesAt,
+  );
+  const triples = kernel.take(Float64Array, triplesAt, 3 * layout.width);
+  return { layout, rows: vectors.length, hasMissing: missing !== undefined, triples };
+}
+
+export function meanOfFirstPlace({ triples }: MomentsPart): number {
+  return triples[1];
 }
 
 /** Adds a group of values to a slot, by the formula of Chan, Golub and LeVeque. */
@@ -74,7 +75,14 @@ export const slotMoments: Statistic<VectorColumn, MomentsPart, SlotMoments> = {
         rows += part.rows;
         hasMissing ||= part.hasMissing;
         for (let place = 0; place < part.layout.width; place++) {
-          addGroup(merged, slotOfPlace(part.layout, place), part.counts[place], part.means[place], part.squares[place]);
+          const at = 3 * place;
+          addGroup(
+            merged,
+            slotOfPlace(part.layout, place),
+            part.triples[at],
+            part.triples[at + 1],
+            part.triples[at + 2],
+          );
         }
       },
       total() {

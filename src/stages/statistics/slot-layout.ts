@@ -19,7 +19,7 @@ export function layOutSlots(vectors: VectorColumn): { layout: SlotLayout; places
   const { size } = vectors;
   requireDenseFits(size);
   const indices = indicesOf(vectors);
-  if (size <= indices.length) return { layout: { size, width: size, slots: null }, places: indices };
+  if (size <= 4 * indices.length) return { layout: { size, width: size, slots: null }, places: indices };
   if (placePlusOneOfSlot.length < size) placePlusOneOfSlot = new Int32Array(size);
   const slots = new Int32Array(indices.length);
   const places = new Int32Array(indices.length);

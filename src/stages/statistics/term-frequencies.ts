@@ -1,5 +1,5 @@
-import { isNull, type ListColumn, type TextColumn } from '../../table/columns.ts';
-import { Dictionary } from '../../table/dictionary.ts';
+import type { ListColumn, TextColumn } from '../../table/columns.ts';
+import { asCoded, Dictionary } from '../../table/dictionary.ts';
 import { withRoom } from '../../table/growable.ts';
 import type { Statistic } from '../kit/stage.ts';
 
@@ -12,25 +12,20 @@ export interface TermFrequencies {
 }
 
 function countTerms({ items, offsets, length }: ListColumn<TextColumn>): TermFrequencies {
-  const dictionary = new Dictionary();
-  const occurrences = new Float64Array(items.length);
-  const rowsWithTerm = new Float64Array(items.length);
-  const lastRowPlusOne = new Int32Array(items.length);
+  const { codes, dictionary } = asCoded(items);
+  const occurrences = new Float64Array(dictionary.length);
+  const rowsWithTerm = new Float64Array(dictionary.length);
+  const lastRowPlusOne = new Int32Array(dictionary.length);
   for (let row = 0; row < length; row++) {
     for (let at = offsets[row]; at < offsets[row + 1]; at++) {
-      if (isNull(items, at)) continue;
-      const code = dictionary.add(items.bytes, items.starts[at], items.ends[at]);
+      const code = codes[at];
+      if (code < 0) continue;
       occurrences[code]++;
       if (lastRowPlusOne[code] <= row) rowsWithTerm[code]++;
       lastRowPlusOne[code] = row + 1;
     }
   }
-  return {
-    rows: length,
-    terms: dictionary.entries(),
-    occurrences: occurrences.slice(0, dictionary.size),
-    rowsWithTerm: rowsWithTerm.slice(0, dictionary.size),
-  };
+  return { rows: length, terms: dictionary, occurrences, rowsWithTerm };
 }
 
 /** How often each term occurs, and in how many rows. Null tokens are left out. */

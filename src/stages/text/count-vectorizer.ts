@@ -1,7 +1,7 @@
 import { UsageError } from '../../errors.ts';
 import { boolean, checked, count, distinctTexts, double, int, list, maybe, object } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
-import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
+import { asCoded, Dictionary, lookUpAll } from '../../table/dictionary.ts';
 import { gather, rowRange, take } from '../../table/take.ts';
 import { stringsOf } from '../../table/text.ts';
 import { indicesOf, sparseVectors } from '../../table/vectors.ts';
@@ -93,6 +93,7 @@ export const countVectorizer = defineColumnStage({
       type: 'vector',
       size: vocabulary.length,
       slots: { at: (slot) => ({ name: vocabulary[slot] }) },
+      valueSlots: true,
       sparse: true,
     };
   },
@@ -109,9 +110,10 @@ export const countVectorizer = defineColumnStage({
   transform({ params: { minTF, binary } }, { vocabulary }) {
     const known = Dictionary.of(vocabulary);
     return ({ items, offsets }) => {
-      const slots = lookUpAll(known, items);
-      const { nulls } = items;
-      const present = nulls ? slots.map((slot, at) => (nulls[at] === 1 ? -1 : slot)) : slots;
+      const { codes, dictionary } = asCoded(items);
+      const slotOfCode = lookUpAll(known, dictionary);
+      const present = new Int32Array(codes.length);
+      for (let at = 0; at < codes.length; at++) present[at] = codes[at] < 0 ? -1 : slotOfCode[codes[at]];
       const all = countSlots(offsets, present, vocabulary.length, false);
       const counts = minTF === 1 ? all : dropRare(all, offsets, minTF);
       if (binary) counts.values.fill(1);

@@ -1,12 +1,13 @@
 import { UsageError } from '../../errors.ts';
-import { murmur3Bytes, murmur3Int, murmur3Long, SPARK_SEED, slotOfHash } from '../../math/murmur3.ts';
+import { murmur3Int, murmur3Long, SPARK_SEED } from '../../math/murmur3.ts';
 import { boolean, int } from '../../shapes.ts';
 import { type Column, halvesOf } from '../../table/columns.ts';
 import { type DataType, itemType } from '../../table/schema.ts';
-import { asText } from '../../table/text.ts';
+import { asText, withFewBytes } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
 import { countSlots } from './term-counts.ts';
+import { putText, tokenKernel } from './token-kernel.ts';
 
 /** Java gives every NaN the same bits. */
 function canonical(value: number): number {
@@ -23,11 +24,21 @@ function hashTerms(terms: Column, type: DataType): Int32Array {
     const words = type === 'float' ? new Int32Array(Float32Array.from(terms.values, canonical).buffer) : terms.values;
     for (let at = 0; at < hashes.length; at++) hashes[at] = murmur3Int(words[at], SPARK_SEED);
   } else {
-    const { bytes, starts, ends } = asText(terms);
-    for (let at = 0; at < hashes.length; at++) hashes[at] = murmur3Bytes(bytes, starts[at], ends[at], SPARK_SEED);
+    const kernel = tokenKernel();
+    const ranges = putText(kernel, withFewBytes(asText(terms)));
+    kernel.exports.hashTokens(...ranges, terms.length);
+    hashes.set(kernel.view(Int32Array, ranges[1], terms.length));
   }
   const { nulls } = terms;
   return nulls ? hashes.map((hash, at) => (nulls[at] === 1 ? SPARK_SEED : hash)) : hashes;
+}
+
+function slotsOf(hashes: Int32Array, size: number): Int32Array {
+  const kernel = tokenKernel();
+  const slots = kernel.put(hashes);
+  kernel.exports.slotsOfHashes(slots, hashes.length, size);
+  hashes.set(kernel.view(Int32Array, slots, hashes.length));
+  return hashes;
 }
 
 export const hashingTF = defineColumnStage({
@@ -56,8 +67,7 @@ export const hashingTF = defineColumnStage({
   transform({ params: { numFeatures, binary }, input }) {
     const type = itemType(input.type) ?? 'string';
     return (terms) => {
-      const slots = hashTerms(terms.items, type);
-      for (let at = 0; at < slots.length; at++) slots[at] = slotOfHash(slots[at], numFeatures);
+      const slots = slotsOf(hashTerms(terms.items, type), numFeatures);
       return countSlots(terms.offsets, slots, numFeatures, binary);
     };
   },

@@ -1,6 +1,7 @@
 import { checked, count, doubles, int, object } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rescaledVector } from '../../table/slots.ts';
+import { columnKernel } from '../kit/column-kernel.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { slotFindings } from '../kit/findings.ts';
 import { withDefault } from '../kit/params.ts';
@@ -22,11 +23,17 @@ const documentFrequencies: Statistic<
   measure(vectors) {
     const { values, missing } = vectors;
     const { layout, places } = layOutSlots(vectors);
-    const counts = new Int32Array(layout.width);
-    for (let at = 0; at < places.length; at++) {
-      if (values[at] > 0 && (missing === undefined || missing[at] === 0)) counts[places[at]]++;
-    }
-    return { layout, rows: vectors.length, counts };
+    const kernel = columnKernel();
+    const counts = kernel.room(4 * layout.width);
+    kernel.exports.countPositive(
+      kernel.put(values),
+      kernel.put(places),
+      kernel.put(missing),
+      places.length,
+      layout.width,
+      counts,
+    );
+    return { layout, rows: vectors.length, counts: kernel.take(Int32Array, counts, layout.width) };
   },
   merger() {
     let numDocs = 0;

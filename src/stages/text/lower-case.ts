@@ -1,33 +1,32 @@
 import { type TextColumn, textColumn } from '../../table/columns.ts';
-import { withRoom } from '../../table/growable.ts';
-import { asBuffer, stringAt, textByteCount } from '../../table/text.ts';
+import { stringAt, withFewBytes } from '../../table/text.ts';
+import { putText, tokenKernel } from './token-kernel.ts';
 
-/** Each ASCII byte in lower case; any other byte as it is. */
-export const ASCII_LOWER = Uint8Array.from({ length: 256 }, (_, byte) => (byte >= 65 && byte <= 90 ? byte + 32 : byte));
-export const FIRST_NON_ASCII = 128;
-
-/** Every row in lower case, by Unicode's rules for no language in particular. The rows come out adjacent. */
-export function lowerCase(text: TextColumn): TextColumn {
-  const { bytes, starts, ends, length } = text;
-  let remaining = textByteCount(text);
-  let lowered = new Uint8Array(remaining);
-  const offsets = new Int32Array(length + 1);
-  let used = 0;
-  for (let row = 0; row < length; row++) {
-    const end = ends[row];
-    let allBits = 0;
-    for (let at = starts[row]; at < end; at++) {
-      allBits |= bytes[at];
-      lowered[used++] = ASCII_LOWER[bytes[at]];
-    }
-    remaining -= end - starts[row];
-    if (allBits >= FIRST_NON_ASCII) {
-      // Beyond ASCII the result can differ in length, and can depend on the next letter.
-      const lower = stringAt(text, row).toLowerCase();
-      lowered = withRoom(lowered, offsets[row] + Buffer.byteLength(lower) + remaining);
-      used = offsets[row] + asBuffer(lowered).write(lower, offsets[row]);
-    }
-    offsets[row + 1] = used;
+/** Beyond ASCII the result can differ in length, and can depend on the next letter. Those rows are put at the end. */
+function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Array): TextColumn {
+  const texts = Array.from(rows, (row) => stringAt(source, row).toLowerCase());
+  const [starts, ends] = [lowered.starts.slice(), lowered.ends.slice()];
+  const bytes = new Uint8Array(texts.reduce((sum, text) => sum + Buffer.byteLength(text), lowered.bytes.length));
+  const writer = Buffer.from(bytes.buffer);
+  bytes.set(lowered.bytes);
+  let used = lowered.bytes.length;
+  for (const [at, row] of rows.entries()) {
+    starts[row] = used;
+    used += writer.write(texts[at], used);
+    ends[row] = used;
   }
-  return textColumn(lowered.subarray(0, used), offsets.subarray(0, length), offsets.subarray(1), text.nulls);
+  return textColumn(bytes, starts, ends, source.nulls);
+}
+
+/** Every row in lower case, by Unicode's rules for no language in particular. */
+export function lowerCase(column: TextColumn): TextColumn {
+  const text = withFewBytes(column);
+  const kernel = tokenKernel();
+  const ranges = putText(kernel, text);
+  const [bytes] = ranges;
+  const rows = kernel.room(4 * text.length);
+  kernel.exports.lowerAscii(bytes, text.bytes.length);
+  const count = kernel.exports.rowsBeyondAscii(...ranges, text.length, rows);
+  const lowered = textColumn(kernel.take(Uint8Array, bytes, text.bytes.length), text.starts, text.ends, text.nulls);
+  return count === 0 ? lowered : withRowsLowered(lowered, text, kernel.take(Int32Array, rows, count));
 }

@@ -5,7 +5,9 @@ import { asBuffer } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
 import { type CharacterRun, translateJavaRegex } from './java-regex.ts';
-import { FIRST_NON_ASCII, lowerCase } from './lower-case.ts';
+import { lowerCase } from './lower-case.ts';
+
+const FIRST_NON_ASCII = 128;
 
 interface Options {
   readonly gaps: boolean;

@@ -1,14 +1,12 @@
 import { UsageError } from '../../errors.ts';
 import { readPackageJson } from '../../package-files.ts';
 import { boolean, checked, list, object, oneOf, text } from '../../shapes.ts';
-import { isNull, type ListColumn, listColumn, type TextColumn } from '../../table/columns.ts';
-import { Dictionary } from '../../table/dictionary.ts';
-import { take } from '../../table/take.ts';
-import { decodeUtf8 } from '../../table/text.ts';
+import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
+import { asBuffer, stringAt, textFromStrings, withFewBytes } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { given } from '../kit/stage.ts';
-import { ASCII_LOWER, FIRST_NON_ASCII } from './lower-case.ts';
+import { putText, tokenKernel } from './token-kernel.ts';
 
 const LANGUAGES =
   'danish dutch english finnish french german hungarian italian norwegian portuguese russian spanish swedish turkish';
@@ -16,53 +14,63 @@ const LANGUAGES =
 /** The only languages with their own rules for lower case. They concern the letter I, so ASCII too. */
 const SPECIAL_CASING = ['tr', 'az', 'lt'];
 
-type Matcher = (bytes: Uint8Array, start: number, end: number) => boolean;
-
 function builtInStopWords(language: string): string[] {
   return (readPackageJson('data/stop-words.json') as Record<string, string[]>)[language];
 }
 
-function exactMatcher(words: string[]): Matcher {
-  const dictionary = Dictionary.of(words);
-  return (bytes, start, end) => dictionary.find(bytes, start, end) >= 0;
+/** What the kernel says of a token. */
+const [KEPT, LISTED, UNSURE] = [0, 1, 2];
+const KEY_BYTES = 16;
+
+/** The kernel judges short ASCII tokens by its table of keys, and leaves the others to `has`. */
+interface WordList {
+  readonly table: Uint8Array;
+  readonly bits: number;
+  readonly foldsCase: boolean;
+  readonly isSureOfAscii: boolean;
+  has(token: string): boolean;
 }
 
-function caseBlindMatcher(words: string[], locale: string): Matcher {
+function wordList(words: string[], caseSensitive: boolean, locale: string): WordList {
   const language = locale.split(/[_-]/)[0].toLowerCase();
-  const isSpecial = SPECIAL_CASING.includes(language);
+  const isSpecial = !caseSensitive && SPECIAL_CASING.includes(language);
   const lower = (word: string): string => (isSpecial ? word.toLocaleLowerCase(language) : word.toLowerCase());
-  const lowered = new Set(words.map(lower));
-  const matchesAsString: Matcher = (bytes, start, end) => lowered.has(lower(decodeUtf8(bytes, start, end)));
-  if (isSpecial) return matchesAsString;
-
-  const dictionary = Dictionary.of([...lowered]);
-  const scratch = new Uint8Array([...lowered].reduce((longest, word) => Math.max(longest, word.length), 0));
-  return (bytes, start, end) => {
-    const length = end - start;
-    const seen = Math.min(length, scratch.length);
-    let allBits = 0;
-    for (let at = 0; at < seen; at++) {
-      allBits |= bytes[start + at];
-      scratch[at] = ASCII_LOWER[bytes[start + at]];
-    }
-    if (allBits >= FIRST_NON_ASCII) return matchesAsString(bytes, start, end);
-    // A token with more letters than the longest stop word is none, whatever follows.
-    return length === seen && dictionary.find(scratch, 0, length) >= 0;
+  const listed = new Set(caseSensitive ? words : words.map(lower));
+  const bits = Math.ceil(Math.log2(8 * listed.size + 2));
+  const kernel = tokenKernel();
+  const ranges = putText(kernel, textFromStrings([...listed]));
+  const table = kernel.room(KEY_BYTES * 2 ** bits);
+  kernel.exports.listWords(...ranges, listed.size, table, bits);
+  return {
+    table: kernel.take(Uint8Array, table, KEY_BYTES * 2 ** bits),
+    bits,
+    foldsCase: !caseSensitive,
+    isSureOfAscii: !isSpecial,
+    has: (token) => listed.has(caseSensitive ? token : lower(token)),
   };
 }
 
-function removeTokens(tokens: ListColumn<TextColumn>, isStopWord: Matcher): ListColumn {
-  const { items } = tokens;
-  const offsets = new Int32Array(tokens.length + 1);
-  const kept = new Int32Array(items.length);
-  let count = 0;
-  for (let row = 0; row < tokens.length; row++) {
-    for (let at = tokens.offsets[row]; at < tokens.offsets[row + 1]; at++) {
-      if (isNull(items, at) || !isStopWord(items.bytes, items.starts[at], items.ends[at])) kept[count++] = at;
-    }
-    offsets[row + 1] = count;
+function removeTokens(tokens: ListColumn<TextColumn>, words: WordList): ListColumn {
+  const items = withFewBytes(tokens.items);
+  const kernel = tokenKernel();
+  const ranges = putText(kernel, items);
+  const [table, offsets, verdictsAt] = [kernel.put(words.table), kernel.put(tokens.offsets), kernel.room(items.length)];
+  kernel.exports.judgeTokens(...ranges, items.length, table, words.bits, words.foldsCase, verdictsAt);
+  const verdicts = asBuffer(kernel.view(Uint8Array, verdictsAt, items.length));
+  if (!words.isSureOfAscii || items.nulls) verdicts.fill(UNSURE);
+  for (let at = verdicts.indexOf(UNSURE); at >= 0; at = verdicts.indexOf(UNSURE, at + 1)) {
+    verdicts[at] = !isNull(items, at) && words.has(stringAt(items, at)) ? LISTED : KEPT;
   }
-  return listColumn(offsets, take(items, kept.subarray(0, count)));
+  const nulls = items.nulls?.filter((_, at) => verdicts[at] === KEPT);
+  const [, starts, ends] = ranges;
+  const count = kernel.exports.keepTokens(verdictsAt, offsets, tokens.length, starts, ends);
+  const kept = textColumn(
+    items.bytes,
+    kernel.take(Int32Array, starts, count),
+    kernel.take(Int32Array, ends, count),
+    nulls,
+  );
+  return listColumn(kernel.take(Int32Array, offsets, tokens.length + 1), kept);
 }
 
 const locale = checked(text, (name) =>
@@ -95,7 +103,7 @@ export const stopWordsRemover = defineColumnStage({
   fit: ({ params }) => given({ stopWords: params.stopWords ?? builtInStopWords(params.language ?? 'english') }),
 
   transform({ params }, { stopWords }) {
-    const isStopWord = params.caseSensitive ? exactMatcher(stopWords) : caseBlindMatcher(stopWords, params.locale);
-    return (tokens) => removeTokens(tokens, isStopWord);
+    const words = wordList(stopWords, params.caseSensitive, params.locale);
+    return (tokens) => removeTokens(tokens, words);
   },
 });

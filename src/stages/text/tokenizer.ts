@@ -1,39 +1,19 @@
-import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
-import { withRoom } from '../../table/growable.ts';
+import { type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
+import { textByteCount } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { lowerCase } from './lower-case.ts';
-
-/** Java's `\s`: the space, and tab to carriage return. */
-function isWhitespace(byte: number): boolean {
-  return byte === 32 || (byte >= 9 && byte <= 13);
-}
+import { putText, tokenKernel } from './token-kernel.ts';
 
 /** As Java's `split("\\s")`: every blank splits, so tokens can be empty, but those at the end are dropped. */
 function splitOnWhitespace(text: TextColumn): ListColumn<TextColumn> {
-  const { bytes, length } = text;
-  const offsets = new Int32Array(length + 1);
-  let starts = new Int32Array(bytes.length >> 2);
-  let ends = new Int32Array(starts.length);
-  let count = 0;
-  for (let row = 0; row < length; row++) {
-    const first = text.starts[row];
-    let end = text.ends[row];
-    const isEmptyText = first === end && !isNull(text, row);
-    while (end > first && isWhitespace(bytes[end - 1])) end--;
-    if (end > first || isEmptyText) {
-      starts = withRoom(starts, count + end - first + 1);
-      ends = withRoom(ends, starts.length);
-      starts[count] = first;
-      for (let at = first; at < end; at++) {
-        if (!isWhitespace(bytes[at])) continue;
-        ends[count++] = at;
-        starts[count] = at + 1;
-      }
-      ends[count++] = end;
-    }
-    offsets[row + 1] = count;
-  }
-  return listColumn(offsets, textColumn(bytes, starts.subarray(0, count), ends.subarray(0, count)));
+  const { length } = text;
+  const kernel = tokenKernel();
+  const [ranges, nulls] = [putText(kernel, text), kernel.put(text.nulls)];
+  const mostTokens = textByteCount(text) + length;
+  const [offsets, starts, ends] = [length, mostTokens, mostTokens].map((count) => kernel.room(4 * count));
+  const count = kernel.exports.splitOnBlanks(...ranges, nulls, length, offsets, starts, ends);
+  const tokens = textColumn(text.bytes, kernel.take(Int32Array, starts, count), kernel.take(Int32Array, ends, count));
+  return listColumn(kernel.take(Int32Array, offsets, length + 1), tokens);
 }
 
 export const tokenizer = defineColumnStage({

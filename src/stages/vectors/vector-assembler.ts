@@ -1,9 +1,10 @@
 import { quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { countNulls, isNull, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
+import { sharedKernel } from '../../math/kernel.ts';
+import { countNulls, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { namedSlot, slotAt } from '../../table/slots.ts';
-import { indicesOf, requireDenseFits, requireSize, sparseVectors } from '../../table/vectors.ts';
+import { denseVectors, indicesOf, requireDenseFits, requireSize, sparseVectors } from '../../table/vectors.ts';
 import { defineStage } from '../kit/define.ts';
 import { handleInvalid, type InvalidMode } from '../kit/params.ts';
 import type { Rows } from '../kit/rows.ts';
@@ -62,80 +63,43 @@ function screenInvalid(part: Part, name: string, mode: InvalidMode, rows: Rows):
   }
 }
 
-/** Fills the output one input column at a time. `cursors` holds the next free position of each row. */
-class Assembly {
-  private readonly offsets: Int32Array;
-  private readonly cursors: Int32Array;
-  private readonly indices: Int32Array;
-  private readonly values: Float64Array;
-  private nextSlot = 0;
+/** See kernels/assemble.ts. Arrays are given by their addresses. */
+interface Exports {
+  assemble(parts: number, partCount: number, rows: number, offsets: number, indices: number, values: number): number;
+}
 
-  constructor(parts: Part[], widths: number[], storesZeros: boolean[]) {
-    const { length } = parts[0];
-    this.offsets = new Int32Array(length + 1);
-    const counts = this.offsets.subarray(1);
-    for (const [position, part] of parts.entries()) {
-      if (part.kind === 'number') this.countNumbers(part, storesZeros[position], counts);
-      else this.countVectors(part, widths[position], counts);
-    }
-    for (let row = 0; row < length; row++) this.offsets[row + 1] += this.offsets[row];
-    this.cursors = this.offsets.slice(0, length);
-    this.indices = new Int32Array(this.offsets[length]);
-    this.values = new Float64Array(this.offsets[length]);
-  }
+const assemblyKernel = sharedKernel<Exports>('assemble');
 
-  private countNumbers({ values, nulls }: NumberColumn, storesZeros: boolean, counts: Int32Array): void {
-    for (let row = 0; row < counts.length; row++) {
-      if (storesZeros || values[row] !== 0 || (nulls !== null && nulls[row] === 1)) counts[row]++;
-    }
-  }
+function mostValuesOf(part: Part, width: number): number {
+  if (part.kind === 'number') return part.length;
+  const filled = countNulls(part) * width;
+  requireDenseFits(Math.ceil(filled / 8));
+  return part.values.length + filled;
+}
 
-  private countVectors(part: VectorColumn, width: number, counts: Int32Array): void {
-    const { offsets, nulls } = part;
-    if (nulls) requireDenseFits(Math.ceil((countNulls(part) * width) / 8));
-    for (let row = 0; row < counts.length; row++) {
-      counts[row] += nulls !== null && nulls[row] === 1 ? width : offsets[row + 1] - offsets[row];
-    }
-  }
-
-  addNumbers({ values: numbers, nulls }: NumberColumn, storesZeros: boolean): void {
-    const { cursors, indices, values } = this;
-    const slot = this.nextSlot++;
-    for (let row = 0; row < cursors.length; row++) {
-      const value = nulls !== null && nulls[row] === 1 ? Number.NaN : numbers[row];
-      if (value === 0 && !storesZeros) continue;
-      const at = cursors[row]++;
-      indices[at] = slot;
-      values[at] = value;
-    }
-  }
-
-  addVectors(part: VectorColumn, width: number): void {
-    const { cursors, indices, values, nextSlot } = this;
-    const { offsets, values: partValues } = part;
-    const partIndices = indicesOf(part);
-    for (let row = 0; row < cursors.length; row++) {
-      let at = cursors[row];
-      for (let from = offsets[row]; from < offsets[row + 1]; from++) {
-        indices[at] = nextSlot + partIndices[from];
-        values[at++] = partValues[from];
-      }
-      if (isNull(part, row)) {
-        for (let slot = 0; slot < width; slot++) {
-          indices[at] = nextSlot + slot;
-          values[at++] = Number.NaN;
-        }
-      }
-      cursors[row] = at;
-    }
-    this.nextSlot += width;
-  }
-
-  finish(): VectorColumn {
-    const vectors = sparseVectors(this.nextSlot, this.offsets, this.indices, this.values);
-    const isDense = this.values.length === vectors.length * vectors.size;
-    return isDense ? { ...vectors, indices: null } : vectors;
-  }
+/** Each row's parts one after another, with NaN for a null. */
+function join(parts: Part[], widths: number[], storesZeros: boolean[]): { vectors: VectorColumn; hasNaN: boolean } {
+  const { length } = parts[0];
+  const kernel = assemblyKernel();
+  let size = 0;
+  let mostValues = 0;
+  const descriptions = parts.flatMap((part, position) => {
+    const firstSlot = size;
+    size += widths[position];
+    mostValues += mostValuesOf(part, widths[position]);
+    const [offsets, indices] = part.kind === 'vector' ? [part.offsets, indicesOf(part)] : [];
+    const addresses = [part.values, offsets, indices, part.nulls].map((array) => kernel.put(array));
+    return [...addresses, firstSlot, widths[position], Number(storesZeros[position])];
+  });
+  const described = kernel.put(Int32Array.from(descriptions));
+  const [offsetsAt, indicesAt, valuesAt] = [4 * length, 4 * mostValues, 8 * mostValues].map((bytes) =>
+    kernel.room(bytes),
+  );
+  const hasNaN = kernel.exports.assemble(described, parts.length, length, offsetsAt, indicesAt, valuesAt) === 1;
+  const offsets = kernel.take(Int32Array, offsetsAt, length + 1);
+  const values = kernel.take(Float64Array, valuesAt, offsets[length]);
+  if (values.length === length * size) return { vectors: denseVectors(length, size, values), hasNaN };
+  return { vectors: sparseVectors(size, offsets, kernel.take(Int32Array, indicesAt, values.length), values), hasNaN };
 }
 
 function checkedWidth(part: Part, input: Field, mode: InvalidMode): number {
@@ -150,19 +114,17 @@ function checkedWidth(part: Part, input: Field, mode: InvalidMode): number {
 }
 
 function assemble(parts: Part[], inputs: readonly Field[], mode: InvalidMode, rows: Rows): VectorColumn {
-  for (const [position, part] of parts.entries()) screenInvalid(part, inputs[position].name, mode, rows);
   const widths = parts.map((part, position) => checkedWidth(part, inputs[position], mode));
   // A row that is skipped needs no NaNs, which for a wide vector would be many.
   const filled = mode === 'keep' ? parts : parts.map((part) => ({ ...part, nulls: null }));
   const isDense = !inputs.some((input) => input.sparse);
   // Category 0 is stored like any other, for the stages that look only at stored values.
   const storesZeros = inputs.map(({ categories }) => isDense || (categories !== undefined && !categories.binary));
-  const assembly = new Assembly(filled, widths, storesZeros);
-  for (const [position, part] of filled.entries()) {
-    if (part.kind === 'number') assembly.addNumbers(part, storesZeros[position]);
-    else assembly.addVectors(part, widths[position]);
+  const { vectors, hasNaN } = join(filled, widths, storesZeros);
+  if (hasNaN || parts.some((part) => part.nulls)) {
+    for (const [position, part] of parts.entries()) screenInvalid(part, inputs[position].name, mode, rows);
   }
-  return assembly.finish();
+  return vectors;
 }
 
 export const vectorAssembler = defineStage({

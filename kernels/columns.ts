@@ -1,0 +1,98 @@
+// The inner loops of the commonest stages. An address of 0 stands for a mask that marks nothing.
+
+function isMarked(mask: usize, at: usize): bool {
+  return mask !== 0 && load<u8>(mask + at) === 1;
+}
+
+function isNumber(value: f64): bool {
+  return value <= f64.POSITIVE_INFINITY;
+}
+
+/** Puts `fill` in place of each null and each `missing`, which may be NaN. */
+export function fillMissing(values: usize, nulls: usize, count: usize, missing: f64, fill: f64): void {
+  const fillsNaN = !isNumber(missing);
+  for (let row: usize = 0; row < count; row++) {
+    const value = load<f64>(values + 8 * row);
+    if (value === missing || (fillsNaN && !isNumber(value)) || isMarked(nulls, row)) store<f64>(values + 8 * row, fill);
+  }
+}
+
+/** Writes `table[code]` for each code, from -1 on. Returns whether one of the results is `watched`. */
+export function lookUp(codes: usize, count: usize, table: usize, watched: f64, out: usize): bool {
+  let found = 0;
+  for (let row: usize = 0; row < count; row++) {
+    const value = load<f64>(table + 8 * usize(load<i32>(codes + 4 * row) + 1));
+    store<f64>(out + 8 * row, value);
+    found |= i32(value === watched);
+  }
+  return found === 1;
+}
+
+/**
+ * Writes the offsets and indices of one-hot vectors of `size` slots. A value outside the categories counts as one
+ * more category. Returns whether there was such a value.
+ */
+export function oneHot(values: usize, count: usize, categories: i32, size: i32, offsets: usize, indices: usize): bool {
+  let stored: usize = 0;
+  let hasOutsider = false;
+  store<u32>(offsets, 0);
+  for (let row: usize = 0; row < count; row++) {
+    const value = load<f64>(values + 8 * row);
+    let index = categories;
+    if (value >= 0 && value < f64(categories)) index = i32(value);
+    else hasOutsider = true;
+    store<i32>(indices + 4 * stored, index);
+    stored += usize(index < size);
+    store<u32>(offsets + 4 * row, stored, 4);
+  }
+  return hasOutsider;
+}
+
+/** For each of `width` places, writes the count, the mean and the sum of squared distances from it, side by side. */
+export function moments(values: usize, places: usize, missing: usize, count: usize, width: usize, out: usize): void {
+  // The third number of a place first holds its first value. Summing distances from that keeps the mean of a
+  // constant slot exact, and so its variance zero.
+  memory.fill(out, 0, 24 * width);
+  for (let at: usize = 0; at < count; at++) {
+    if (isMarked(missing, at)) continue;
+    const place = out + 24 * load<usize>(places + 4 * at);
+    const value = load<f64>(values + 8 * at);
+    const seen = load<f64>(place);
+    if (seen === 0) store<f64>(place, value, 16);
+    store<f64>(place, seen + 1);
+    store<f64>(place, load<f64>(place, 8) + (value - load<f64>(place, 16)), 8);
+  }
+  for (let place = out; place < out + 24 * width; place += 24) {
+    if (load<f64>(place) > 0) store<f64>(place, load<f64>(place, 16) + load<f64>(place, 8) / load<f64>(place), 8);
+    store<f64>(place, 0, 16);
+  }
+  for (let at: usize = 0; at < count; at++) {
+    if (isMarked(missing, at)) continue;
+    const place = out + 24 * load<usize>(places + 4 * at);
+    const distance = load<f64>(values + 8 * at) - load<f64>(place, 8);
+    store<f64>(place, load<f64>(place, 16) + distance * distance, 16);
+  }
+}
+
+/** Multiplies each value by the factor of its slot. */
+export function scale(values: usize, indices: usize, count: usize, factors: usize): void {
+  for (let at: usize = 0; at < count; at++) {
+    store<f64>(values + 8 * at, load<f64>(values + 8 * at) * load<f64>(factors + 8 * load<usize>(indices + 4 * at)));
+  }
+}
+
+/** For each of `width` places, counts its values above zero. */
+export function countPositive(
+  values: usize,
+  places: usize,
+  missing: usize,
+  count: usize,
+  width: usize,
+  out: usize,
+): void {
+  memory.fill(out, 0, 4 * width);
+  for (let at: usize = 0; at < count; at++) {
+    const place = out + 4 * load<usize>(places + 4 * at);
+    store<u32>(place, load<u32>(place) + u32(load<f64>(values + 8 * at) > 0 && !isMarked(missing, at)));
+  }
+}

@@ -1,0 +1,92 @@
+// Numbers the distinct byte strings of a batch, in order of arrival.
+
+// An entry of the dictionary: its first 8 bytes with zeros after the end, its length, and its hash.
+const LENGTH = 8;
+const HASH = 12;
+const ENTRY_BYTES: usize = 16;
+const FIRST_TABLE_BITS = 10;
+const MULTIPLIER: u64 = 0x1e3779b97f4a7d;
+
+function wordAt(at: usize, end: usize): u64 {
+  const mask = select<u64>(u64.MAX_VALUE, (u64(1) << (8 * (end - at))) - 1, end - at >= 8);
+  return load<u64>(at) & mask;
+}
+
+function hashOf(start: usize, end: usize): u32 {
+  let hash = (wordAt(start, end) + (end - start)) * MULTIPLIER;
+  for (let at = start + 8; at < end; at += 8) hash = (rotl<u64>(hash, 29) ^ wordAt(at, end)) * MULTIPLIER;
+  return u32(((hash ^ (hash >> 32)) * MULTIPLIER) >> 32);
+}
+
+function sameAfterFirstWord(start: usize, end: usize, other: usize): bool {
+  for (let at = start + 8; at < end; at += 8) {
+    if (wordAt(at, end) !== wordAt(other + at - start, other + end - start)) return false;
+  }
+  return true;
+}
+
+/** Open addressing: a place holds a code plus one, or 0 if it is free. */
+function buildTable(table: usize, mask: usize, entries: usize, size: usize): void {
+  memory.fill(table, 0, 4 * (mask + 1));
+  for (let code: usize = 0; code < size; code++) {
+    let place = load<usize>(entries + ENTRY_BYTES * code, HASH) & mask;
+    while (load<u32>(table + 4 * place) !== 0) place = (place + 1) & mask;
+    store<u32>(table + 4 * place, code + 1);
+  }
+}
+
+/**
+ * Replaces each start by its code, or -1 for a null. The distinct strings go to `out`, one after another, with their
+ * bounds in `offsets`; returns their count. `scratch` has 48 bytes for each row, and 4 KB.
+ */
+export function codeStrings(
+  bytes: usize,
+  starts: usize,
+  ends: usize,
+  nulls: usize,
+  rows: usize,
+  out: usize,
+  offsets: usize,
+  scratch: usize,
+): usize {
+  const entries = scratch;
+  const table = scratch + ENTRY_BYTES * rows;
+  let mask = (usize(1) << FIRST_TABLE_BITS) - 1;
+  let size: usize = 0;
+  buildTable(table, mask, entries, size);
+  store<u32>(offsets, 0);
+  for (let row: usize = 0; row < rows; row++) {
+    if (nulls !== 0 && load<u8>(nulls + row) === 1) {
+      store<i32>(starts + 4 * row, -1);
+      continue;
+    }
+    const start = bytes + load<usize>(starts + 4 * row);
+    const end = bytes + load<usize>(ends + 4 * row);
+    const hash = hashOf(start, end);
+    let place = usize(hash) & mask;
+    let found = load<usize>(table + 4 * place);
+    while (found !== 0) {
+      const entry = entries + ENTRY_BYTES * (found - 1);
+      const looksSame = load<u64>(entry) === wordAt(start, end) && load<usize>(entry, LENGTH) === end - start;
+      if (looksSame && sameAfterFirstWord(start, end, out + load<usize>(offsets + 4 * (found - 1)))) break;
+      place = (place + 1) & mask;
+      found = load<usize>(table + 4 * place);
+    }
+    if (found === 0) {
+      const used = load<usize>(offsets + 4 * size);
+      for (let at = start; at < end; at += 16) v128.store(out + used + at - start, v128.load(at));
+      store<u32>(offsets + 4 * size, used + end - start, 4);
+      store<u64>(entries + ENTRY_BYTES * size, wordAt(start, end));
+      store<u32>(entries + ENTRY_BYTES * size, end - start, LENGTH);
+      store<u32>(entries + ENTRY_BYTES * size, hash, HASH);
+      found = ++size;
+      store<u32>(table + 4 * place, found);
+      if (size > (mask + 1) / 4) {
+        mask = 2 * mask + 1;
+        buildTable(table, mask, entries, size);
+      }
+    }
+    store<i32>(starts + 4 * row, found - 1);
+  }
+  return size;
+}

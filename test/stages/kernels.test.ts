@@ -1,0 +1,184 @@
+// Each kernel against a plain statement of what it computes.
+import fc from 'fast-check';
+import murmur from 'murmurhash3js-revisited';
+import { expect, test } from 'vitest';
+import { scanCsv } from '../../src/formats/csv/scanner.ts';
+import { bindStep } from '../../src/pipeline/engine/steps.ts';
+import { readStage } from '../../src/pipeline/spec/stage-record.ts';
+import { Rows } from '../../src/stages/kit/rows.ts';
+import { requireStage } from '../../src/stages/registry.ts';
+import { slotMoments } from '../../src/stages/statistics/moments.ts';
+import { makeBatch } from '../../src/table/batch.ts';
+import { asCoded } from '../../src/table/dictionary.ts';
+import { stringsOf, textFromStrings } from '../../src/table/text.ts';
+import { columnFromValues, valuesOf } from '../../src/table/values.ts';
+import { agrees, denseOf } from '../support/cases.ts';
+
+const PIECES = [
+  'a',
+  'THE',
+  'the',
+  ' ',
+  '\t',
+  '\n',
+  'É',
+  'İ',
+  'K',
+  '\0',
+  '😀',
+  'abcdefgh',
+  'abcdefghijklmno',
+  '@',
+  '[',
+  '`',
+];
+const text = fc.array(fc.constantFrom(...PIECES), { maxLength: 12 }).map((pieces) => pieces.join(''));
+const word = fc.array(fc.constantFrom(...PIECES), { maxLength: 2 }).map((pieces) => pieces.join(''));
+const tokenRows = fc.array(fc.array(word, { maxLength: 30 }), { minLength: 1 });
+const check = (property) => fc.assert(property, { seed: 9, numRuns: 300 });
+
+/** `inputs` maps each column's name to its field and its values. */
+async function apply(type, params, inputs, state) {
+  const schema = Object.entries(inputs).map(([name, [field]]) => ({ name, ...field }));
+  const record = readStage(requireStage(type), { outputCol: 'out', ...params }, 1);
+  const { stage, context, connection, made } = await bindStep({ ...record, state }, schema);
+  const columns = Object.entries(inputs).map(([name, [field, values]]) => [name, columnFromValues(values, field.type)]);
+  const batch = makeBatch(columns[0][1].length, columns);
+  const transform = await stage.transform(context, state);
+  const [result] = transform(
+    connection.inlets.map((inlet) => inlet.read(batch)),
+    new Rows(batch.length),
+  );
+  return valuesOf(result, made[0].type);
+}
+
+test('Tokenizer lowers and splits', () => {
+  const plain = (row) =>
+    row === ''
+      ? ['']
+      : row
+          .toLowerCase()
+          .replace(/[ \t-\r]+$/, '')
+          .split(/[ \t-\r]/)
+          .filter((token, _, all) => token || all.length > 1);
+  return check(
+    fc.asyncProperty(fc.array(text, { minLength: 1 }), async (rows) => {
+      expect(await apply('Tokenizer', { inputCol: 't' }, { t: [{ type: 'string' }, rows] })).toEqual(rows.map(plain));
+    }),
+  );
+});
+
+test('StopWordsRemover leaves out the listed words', () => {
+  return check(
+    fc.asyncProperty(tokenRows, fc.array(word), fc.boolean(), async (rows, stopWords, caseSensitive) => {
+      const fold = (token) => (caseSensitive ? token : token.toLowerCase());
+      const kept = await apply(
+        'StopWordsRemover',
+        { inputCol: 't', caseSensitive },
+        { t: [{ type: 'array<string>' }, rows] },
+        [{ stopWords }],
+      );
+      expect(kept).toEqual(rows.map((tokens) => tokens.filter((token) => !stopWords.map(fold).includes(fold(token)))));
+    }),
+  );
+});
+
+test('HashingTF counts the slots that murmurhash3js-revisited gives', () => {
+  return check(
+    fc.asyncProperty(tokenRows, fc.constantFrom(1, 7, 2048, 2049, 2 ** 23, 2 ** 31 - 1), async (rows, size) => {
+      const vectors = await apply(
+        'HashingTF',
+        { inputCol: 't', numFeatures: size },
+        { t: [{ type: 'array<string>' }, rows] },
+      );
+      for (const [row, tokens] of rows.entries()) {
+        const slots = tokens.map((token) => (((murmur.x86.hash32(Buffer.from(token), 42) | 0) % size) + size) % size);
+        const indices = [...new Set(slots)].sort((a, b) => a - b);
+        const values = indices.map((index) => slots.filter((slot) => slot === index).length);
+        expect(vectors[row]).toEqual({ size, indices, values });
+      }
+    }),
+  );
+});
+
+test('strings are coded in order of arrival', () => {
+  const many = Array.from({ length: 3000 }, (_, at) => `a label, number ${at % 2000}`);
+  check(
+    fc.property(fc.array(fc.option(text)), fc.boolean(), (some, addsMany) => {
+      const strings = addsMany ? [...some, ...many] : some;
+      const distinct = [...new Set(strings.filter((value) => value !== null))];
+      const codeOf = new Map(distinct.map((value, code) => [value, code]));
+      const { codes, dictionary } = asCoded(textFromStrings(strings));
+      expect(stringsOf(dictionary).join('|')).toBe(distinct.join('|'));
+      expect(codes.join()).toBe(strings.map((value) => codeOf.get(value) ?? -1).join());
+    }),
+  );
+});
+
+const number = fc.oneof(
+  fc.constant(0),
+  fc.integer({ min: -999, max: 999 }).map((whole) => whole / 8),
+);
+const triple = fc.array(number, { minLength: 3, maxLength: 3 });
+const sparse = (values) => ({
+  size: 3,
+  indices: [...values.keys()].filter((at) => values[at]),
+  values: values.filter(Boolean),
+});
+
+test('VectorAssembler puts the parts of a row side by side', () => {
+  return check(
+    fc.asyncProperty(
+      fc.array(fc.tuple(fc.option(number), fc.option(triple), triple), { minLength: 1 }),
+      async (rows) => {
+        const vectors = await apply(
+          'VectorAssembler',
+          { inputCols: ['n', 's', 'd'], handleInvalid: 'keep' },
+          {
+            n: [{ type: 'double' }, rows.map(([n]) => n)],
+            s: [{ type: 'vector', size: 3, sparse: true }, rows.map(([, s]) => s && sparse(s))],
+            d: [{ type: 'vector', size: 3 }, rows.map(([, , d]) => d)],
+          },
+        );
+        expect(vectors.map(denseOf)).toEqual(
+          rows.map(([n, s, d]) => [n ?? Number.NaN, ...(s ?? Array(3).fill(Number.NaN)), ...d]),
+        );
+      },
+    ),
+  );
+});
+
+test('moments are the mean and the sample variance', () => {
+  check(
+    fc.property(fc.array(triple, { minLength: 2 }), (rows) => {
+      const merger = slotMoments.merger();
+      merger.add(slotMoments.measure(columnFromValues(rows.map(sparse), 'vector')));
+      const { mean, variance } = merger.total();
+      const sumOver = (term) => [0, 1, 2].map((slot) => rows.reduce((sum, row) => sum + term(row[slot], slot), 0));
+      const means = sumOver((value) => value / rows.length);
+      expect(agrees(means, [...mean])).toBe(true);
+      expect(
+        agrees(
+          sumOver((value, slot) => (value - means[slot]) ** 2 / (rows.length - 1)),
+          [...variance],
+        ),
+      ).toBe(true);
+    }),
+  );
+});
+
+test('the CSV kernel reads plain numbers as Number does, and leaves all else pending', () => {
+  const cell = fc.oneof(fc.stringMatching(/^-?\d{1,17}(\.\d{0,9})?$/), fc.stringMatching(/^[0-9:/.ea-]{0,9}$/));
+  check(
+    fc.property(fc.array(cell, { minLength: 1 }), fc.boolean(), (cells, takesPoint) => {
+      const dialect = { names: ['x', 'y'], delimiter: ',', escape: 'double' };
+      const { columns } = scanCsv(Buffer.from(cells.map((value) => `${value},1\n`).join('')), dialect);
+      const { values, pending } = columns.get('x').plainNumbers(takesPoint);
+      for (const [row, value] of cells.entries()) {
+        const isPlain = /^(0|-?[1-9]\d*)$/.test(value) || (takesPoint && /^-?\d+\.\d*$/.test(value));
+        const isShort = value.replace('-', '').length <= (takesPoint ? 15 : 9);
+        expect(pending?.[row] ? 'pending' : values[row]).toBe(isPlain && isShort ? Number(value) : 'pending');
+      }
+    }),
+  );
+});
