@@ -1,10 +1,10 @@
-// Builds dist/: each kernel as WebAssembly, and the TypeScript as a few bundles that start quickly.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+// Builds dist/: each kernel as WebAssembly, and the TypeScript as one bundle that starts quickly.
+import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { build } from 'esbuild';
+import { bundle } from './bundle.js';
 
+/** The scripts of worker threads. */
 const ENTRY_POINTS = {
-  main: 'src/cli/main.ts',
   worker: 'src/pipeline/worker.ts',
   'eigen-worker': 'src/math/linear/eigen-worker.ts',
   'team-helper': 'src/math/team-helper.ts',
@@ -33,23 +33,5 @@ async function buildKernels() {
   }
 }
 
-async function bundle() {
-  for (const name of readdirSync('dist')) {
-    if (name.endsWith('.js')) rmSync(`dist/${name}`);
-  }
-  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-  await build({
-    entryPoints: ENTRY_POINTS,
-    outdir: 'dist',
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    external: Object.keys(dependencies),
-    logLevel: 'warning',
-  });
-}
-
 await buildKernels();
-await bundle();
+await bundle(ENTRY_POINTS);

@@ -49,9 +49,7 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
 if (process.platform !== 'win32') process.on('SIGXFSZ', () => {});
 process.on('uncaughtException', (error) => process.exit(statusOf(error)));
 
-try {
-  await runCommand(process.argv.slice(2));
-  process.exit(0);
-} catch (error) {
-  process.exit(statusOf(error));
-}
+runCommand(process.argv.slice(2)).then(
+  () => process.exit(0),
+  (error) => process.exit(statusOf(error)),
+);

@@ -1,7 +1,8 @@
 // Upper tails, worked out directly: one minus the lower tail would be zero for anything below 1e-16.
 import cephes from 'cephes';
 
-await cephes.compiled;
+/** The functions serve once this has settled. */
+export const distributionsLoaded: Promise<unknown> = cephes.compiled;
 
 /** Cephes throws where the answer is below the smallest double. */
 function zeroOnUnderflow(compute: () => number): number {

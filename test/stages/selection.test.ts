@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { chiSquaredTail, fTail } from '../../src/math/distributions.ts';
+import { chiSquaredTail, distributionsLoaded, fTail } from '../../src/math/distributions.ts';
 import { apply, fit, tableOf, valuesIn } from './in-memory.ts';
+
+await distributionsLoaded;
 
 // The score, the degrees of freedom, and SciPy's survival function of them.
 const CHI_SQUARED = [

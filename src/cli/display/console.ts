@@ -43,7 +43,7 @@ export function progressLine({ pass, activity, done, total }: Progress, seconds:
 export class Console implements Listener {
   private nextDrawing = FIRST_SHOWN_MS;
   private pass = { number: 0, start: 0 };
-  private lastHeard = performance.now();
+  private lastHeard = 1000 * process.uptime();
 
   constructor(private readonly isQuiet: boolean) {}
 
@@ -52,7 +52,7 @@ export class Console implements Listener {
   }
 
   progress(progress: Progress): void {
-    const now = performance.now();
+    const now = 1000 * process.uptime();
     if (progress.pass !== this.pass.number) this.pass = { number: progress.pass, start: this.lastHeard };
     this.lastHeard = now;
     if (now < this.nextDrawing || this.isQuiet || progress.done === 0 || !hasPlainTerminal()) return;

@@ -97,7 +97,8 @@ function pearsonScores({ size, rows, classes }: ClassTotals<CountedValues>): {
 
 export const chiSquaredTest: SlotTest = (input, labelName, finish) =>
   learn(byLabel(nonZeroCounts(input), labelName), async (totals, resources) => {
-    const { chiSquaredTail } = await import('../../math/distributions.ts');
+    const { chiSquaredTail, distributionsLoaded } = await import('../../math/distributions.ts');
+    await distributionsLoaded;
     const { scores, distinct } = pearsonScores(totals);
     const crowded = distinct.findIndex((count) => count > MOST_CATEGORIES);
     if (crowded >= 0) throw tooManyValues(input, crowded);

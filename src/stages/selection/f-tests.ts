@@ -9,7 +9,8 @@ import { byLabel, type ClassTotals, requireLabels } from './by-label.ts';
 import type { SlotTest, TestResults } from './selector.ts';
 
 async function withPValues(scores: Float64Array, upperFreedom: number, lowerFreedom: number): Promise<TestResults> {
-  const { fTail } = await import('../../math/distributions.ts');
+  const { fTail, distributionsLoaded } = await import('../../math/distributions.ts');
+  await distributionsLoaded;
   return { scores, pValues: scores.map((score) => fTail(score, upperFreedom, lowerFreedom)) };
 }
 

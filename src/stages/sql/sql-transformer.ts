@@ -19,6 +19,7 @@ export const sqlTransformer: TableStage = {
   async plan(given, schema) {
     const { statement, functions } = given as ParamsOf<typeof params>;
     const { planStatement } = await import('./plan.ts');
+    await (await import('./meanings/xxhash64.ts')).xxhashLoaded;
     return planStatement(statement, functions, schema);
   },
 };

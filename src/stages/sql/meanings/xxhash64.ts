@@ -3,8 +3,13 @@ import xxhash from 'xxhash-wasm';
 import { SPARK_SEED } from '../../../math/murmur3.ts';
 import type { Hasher } from './value-hashes.ts';
 
-const { h64Raw } = await xxhash();
+let h64Raw: (bytes: Uint8Array, seed: bigint) => bigint;
 const scratch = Buffer.alloc(8);
+
+/** The hasher serves once this has settled. */
+export const xxhashLoaded: Promise<void> = xxhash().then((library) => {
+  h64Raw = library.h64Raw;
+});
 
 function hashBytes(bytes: Uint8Array, seed: bigint): bigint {
   return BigInt.asIntN(64, h64Raw(bytes, BigInt.asUintN(64, seed)));

@@ -1,0 +1,66 @@
+// Joins the source, and the libraries that a quick start needs, into one script. bin/launch.js loads it.
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+function writeLicences(inputs) {
+  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+  const notices = [...folders].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const file = readdirSync(folder).find((candidate) => /^licen[cs]e/i.test(candidate));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`;
+  });
+  writeFileSync('dist/LICENCES.txt', `bundle.js holds these libraries.\n\n${notices.join('\n\n')}`);
+}
+
+/** V8 compiles a function at its first call, so an everyday job is done before the code is saved. */
+async function writeCodeCache() {
+  const { CODE_CACHE, load } = createRequire(import.meta.url)('../bin/launch.js');
+  const { script, entries } = load();
+  const folder = mkdtempSync(join(tmpdir(), 'featmill-build-'));
+  const run = (...words) => entries.program().runCommand([...words, '--quiet']);
+  try {
+    await run('fit', 'examples/penguins/spec.yaml', '-o', join(folder, 'model.json'));
+    for (const format of ['csv', 'jsonl']) {
+      await run('transform', join(folder, 'model.json'), 'fixtures/penguins.csv', '-o', join(folder, `out.${format}`));
+    }
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+  writeFileSync(CODE_CACHE, script.createCachedData());
+}
+
+/** `threads` maps the name of each kind of worker to its source. It is started from `dist/NAME.js`. */
+export async function bundle(threads) {
+  for (const name of existsSync('dist') ? readdirSync('dist') : []) {
+    if (name !== 'kernels') rmSync(`dist/${name}`);
+  }
+  const sources = Object.entries({ main: 'src/cli/main.ts', program: 'src/cli/program.ts', ...threads });
+  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const { metafile } = await build({
+    stdin: {
+      contents: sources.map(([name, path]) => `entries['${name}'] = () => require('./${path}');`).join('\n'),
+      resolveDir: '.',
+    },
+    banner: { js: "(function (require, bundleUrl) {\n'use strict';\nconst entries = {};" },
+    footer: { js: 'return entries;\n})' },
+    define: { 'import.meta.url': 'bundleUrl' },
+    supported: { 'dynamic-import': false },
+    outfile: 'dist/bundle.js',
+    bundle: true,
+    metafile: true,
+    format: 'cjs',
+    platform: 'node',
+    target: 'node20',
+    external: Object.keys(dependencies),
+    logLevel: 'warning',
+  });
+  writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
+  for (const name of Object.keys(threads)) {
+    writeFileSync(`dist/${name}.js`, `require('../bin/launch.js').load().entries['${name}']();\n`);
+  }
+  writeLicences(Object.keys(metafile.inputs));
+  await writeCodeCache();
+}
