@@ -23,7 +23,7 @@ export interface Chains {
   /** For each entry of the searched items: the next of its bucket, or END. */
   readonly next: Int32Array;
   ownerOf(entry: number): number;
-  /** How many entries lie behind all the entrances, and behind the one with the most. */
+  /** About how many pairs of entries share a bucket, and the size of the largest bucket that is entered. */
   readonly steps: number;
   readonly longest: number;
 }
@@ -35,66 +35,89 @@ export function bucketKeys({ count, tables, keys }: Segment): KeyLists {
   return { tables, offsets, keys };
 }
 
-/** The buckets of one table at a time, by open addressing. So little memory stays in the cache. */
+/** The buckets of one table at a time, so that they stay in the cache. A position counts that table's entries. */
 class Buckets {
+  readonly next: Int32Array;
   steps = 0;
   longest = 0;
   private readonly shift: number;
+  /** Open addressing: the first position of each bucket. */
+  private readonly slots: Int32Array;
+  /** By position: its key and, if it is the first of its bucket, the bucket's last entry and its size. */
   private readonly keys: Int32Array;
-  private readonly firsts: Int32Array;
+  private readonly lasts: Int32Array;
   private readonly sizes: Int32Array;
 
-  constructor(entries: number) {
-    this.shift = Math.clz32(2 * entries + 1);
-    this.keys = new Int32Array(2 ** (32 - this.shift));
-    this.firsts = new Int32Array(this.keys.length);
-    this.sizes = new Int32Array(this.keys.length);
+  constructor(private readonly searched: KeyLists) {
+    const positions = searched.keys.length / searched.tables;
+    this.next = new Int32Array(searched.keys.length).fill(END);
+    this.shift = Math.clz32(2 * positions + 1);
+    this.slots = new Int32Array(2 ** (32 - this.shift));
+    this.keys = new Int32Array(positions);
+    this.lasts = new Int32Array(positions);
+    this.sizes = new Int32Array(positions);
   }
 
-  /** Goes backwards, so that each chain rises. */
-  fill({ keys, tables }: KeyLists, table: number, next: Int32Array): void {
-    const { firsts, sizes } = this;
-    firsts.fill(END);
-    sizes.fill(0);
-    for (let entry = keys.length - tables + table; entry >= 0; entry -= tables) {
-      const slot = this.slotOf(keys[entry]);
-      next[entry] = firsts[slot];
-      this.keys[slot] = keys[entry];
-      firsts[slot] = entry;
-      sizes[slot]++;
+  /** With `entrances`, the searched items are also the asking ones, and a bucket of one entry is not entered. */
+  fill(table: number, entrances?: Int32Array): void {
+    const { slots, keys, lasts, sizes, next } = this;
+    const { tables, keys: allKeys } = this.searched;
+    slots.fill(END);
+    sizes.fill(1);
+    for (let position = 0; position < keys.length; position++) keys[position] = allKeys[position * tables + table];
+    for (let position = 0; position < keys.length; position++) {
+      const entry = position * tables + table;
+      const slot = this.slotOf(keys[position]);
+      const first = slots[slot];
+      if (first === END) {
+        slots[slot] = position;
+        lasts[position] = entry;
+        continue;
+      }
+      next[lasts[first]] = entry;
+      lasts[first] = entry;
+      sizes[first]++;
+      if (!entrances) continue;
+      const firstEntry = first * tables + table;
+      entrances[firstEntry] = firstEntry;
+      entrances[entry] = firstEntry;
+      this.countSteps(sizes[first]);
     }
   }
 
   lookUp({ keys, tables }: KeyLists, table: number, entrances: Int32Array): void {
-    const { firsts, sizes } = this;
-    let steps = 0;
     for (let entry = table; entry < keys.length; entry += tables) {
-      const slot = this.slotOf(keys[entry]);
-      entrances[entry] = firsts[slot];
-      steps += sizes[slot];
-      if (sizes[slot] > this.longest) this.longest = sizes[slot];
+      const first = this.slots[this.slotOf(keys[entry])];
+      if (first === END) continue;
+      entrances[entry] = first * tables + table;
+      this.countSteps(this.sizes[first]);
     }
-    this.steps += steps;
+  }
+
+  private countSteps(size: number): void {
+    this.steps += size;
+    this.longest = Math.max(this.longest, size);
   }
 
   private slotOf(key: number): number {
-    const { keys, firsts } = this;
+    const { slots, keys } = this;
     let slot = Math.imul(key, SPREAD) >>> this.shift;
-    while (firsts[slot] !== END && keys[slot] !== key) slot = (slot + 1) & (keys.length - 1);
+    while (slots[slot] !== END && keys[slots[slot]] !== key) slot = (slot + 1) & (slots.length - 1);
     return slot;
   }
 }
 
+/** If the two are one, an item is not always led to itself. */
 export async function chain(asking: KeyLists, searched: KeyLists, pacer: Pacer): Promise<Chains> {
   const { tables, owners } = searched;
-  const buckets = new Buckets(searched.keys.length / tables);
-  const next = new Int32Array(searched.keys.length);
-  const entrances = new Int32Array(asking.keys.length);
+  const buckets = new Buckets(searched);
+  const entrances = new Int32Array(asking.keys.length).fill(END);
   for (let table = 0; table < tables; table++) {
-    buckets.fill(searched, table, next);
-    buckets.lookUp(asking, table, entrances);
+    buckets.fill(table, asking === searched ? entrances : undefined);
+    if (asking !== searched) buckets.lookUp(asking, table, entrances);
     if (pacer.isDue()) await pacer.rest();
   }
   const ownerOf = (entry: number): number => (owners ? owners[entry] : (entry / tables) | 0);
-  return { offsets: asking.offsets, entrances, next, ownerOf, steps: buckets.steps, longest: buckets.longest };
+  const { next, steps, longest } = buckets;
+  return { offsets: asking.offsets, entrances, next, ownerOf, steps, longest };
 }

@@ -71,6 +71,12 @@ export class Matcher {
     let limit = search.threshold;
     let nextPruning = 2 * nearest;
     let count = 0;
+    if (asking === searched && asking.nextCopy[place] !== END) {
+      // The row's own later copies need no comparing.
+      metBy[item] = place + 1;
+      distances[item] = 0;
+      found[count++] = item;
+    }
     for (let key = offsets[item]; key < offsets[item + 1]; key++) {
       for (let entry = entrances[key]; entry !== END; entry = next[entry]) {
         const other = chains.ownerOf(entry);

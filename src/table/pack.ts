@@ -39,7 +39,7 @@ function narrowestForDoubles(values: Float64Array): ArrayName {
 function narrowestForInts(values: Int32Array): ArrayName {
   let bits = 0;
   let signs = 0;
-  for (let i = 0; i < values.length; i++) {
+  for (let i = 0; i < values.length && bits < 2 ** 15; i++) {
     bits |= values[i] ^ (values[i] >> 31);
     signs |= values[i];
   }

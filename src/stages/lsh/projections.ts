@@ -17,6 +17,8 @@ export interface Directions {
   readonly shifts?: Float64Array;
 }
 
+/** With one slot all directions are alike, so their grids would keep in step unless their lengths differed a little. */
+const DETUNING = 0.04;
 const INTEGRATION_STEPS = 2000;
 
 function drawDirection(random: JavaRandom, size: number): Float64Array {
@@ -39,6 +41,7 @@ function draw(params: ProjectionParams, size: number): Directions {
   const random = new JavaRandom(params.seed);
   const randUnitVectors = Array.from({ length }, () => drawDirection(random, size));
   if (params.hashesPerTable === 1) return { randUnitVectors };
+  if (size === 1) for (const direction of randUnitVectors) direction[0] *= 1 + DETUNING * (random.nextDouble() - 0.5);
   return { randUnitVectors, shifts: Float64Array.from({ length }, () => random.nextDouble()) };
 }
 
