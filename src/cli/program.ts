@@ -26,11 +26,14 @@ export const COMMANDS: Entry[] = [
   ['lsh dedup', 'Keep the first row of each group of near-duplicates.', () => import('./commands/lsh-dedup.ts')],
   ['inspect', 'Show what a model learned, or what a file holds.', () => import('./commands/inspect.ts')],
   ['stages', "List the stages, or give one's parameters and an example.", () => import('./commands/stages.ts')],
+  ['spark import', 'Make a model, or a spec, of what Spark saved.', () => import('./commands/spark-import.ts')],
+  ['spark export', 'Save a model as Spark does.', () => import('./commands/spark-export.ts')],
   ['schema', 'Print the JSON Schema of a spec, for an editor.', () => import('./commands/schema.ts')],
   ['completion', 'Print the completion script for bash, zsh or fish.', () => import('./commands/completion.ts')],
 ];
 
 const GROUPS: Record<string, [summary: string, ...examples: string[]]> = {
+  spark: ['Move a model from or to Spark, with no JVM.', 'spark import saved-model -o model.json'],
   pipeline: ['Run, check or start a spec.', 'pipeline run spec.yaml train.csv -o train.parquet'],
   lsh: ['Find similar rows.', 'lsh dedup posts.csv --text body --threshold 0.2'],
 };

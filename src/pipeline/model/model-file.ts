@@ -20,7 +20,8 @@ function stateShape(stage: Stage): Extract<Stage, { kind: 'columns' }>['state'] 
 
 export function stageJson({ type, params, state }: StageRecord): { type: string; params: Json; state?: Json } {
   const stage = requireStage(type);
-  return { type, params: paramsShape(stage.params).write(params), state: stateShape(stage)?.write(state) };
+  const learned = state === undefined ? undefined : stateShape(stage)?.write(state);
+  return { type, params: paramsShape(stage.params).write(params), state: learned };
 }
 
 export function modelText({ input, stages }: Model): string {

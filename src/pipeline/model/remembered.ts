@@ -53,7 +53,8 @@ export function rememberColumn(field: Field, isUsed: boolean): RememberedColumn 
 
 /** The input as the fit saw it, for checking and describing a model without data. */
 export function rememberedSchema({ columns }: RememberedInput): Schema {
-  return columns.map(({ assumed, numeric, ...field }) => ({ ...field, source: { numeric } }));
+  // Only real data can tell whether an assumed column has categories.
+  return columns.map(({ assumed, numeric, ...field }) => ({ ...field, awaitsFit: assumed, source: { numeric } }));
 }
 
 /** The column as it is read now, with what the fit knew of it. Sizes and slots are the fit's, whatever the rows hold. */

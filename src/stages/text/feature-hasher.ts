@@ -1,6 +1,6 @@
 import { murmur3Bytes, SPARK_SEED, slotOfHash } from '../../math/murmur3.ts';
 import { sortRange } from '../../math/sort.ts';
-import { int, list, object, text, type ValueOf } from '../../shapes.ts';
+import { int, list, maybe, object, text, type ValueOf } from '../../shapes.ts';
 import type { CodedColumn, NumberColumn, VectorColumn } from '../../table/columns.ts';
 import { copyBytes, withRoom } from '../../table/growable.ts';
 import { type Field, findField, isNumeric } from '../../table/schema.ts';
@@ -29,7 +29,8 @@ function numberColumns(params: Params, inputs: readonly Field[]): string[] {
 }
 
 // The model holds the choice, so that a stray word in new data cannot turn a column of numbers into labels.
-const hasherState = object({ numberCols: list(text) });
+// One that came from Spark holds none, and goes by the types of its input as Spark does.
+const hasherState = maybe(object({ numberCols: list(text) }));
 
 const wiring: Wiring = {
   params: asLabels.params,
@@ -40,7 +41,7 @@ const wiring: Wiring = {
   },
   connect(params, schema, state) {
     const { inlets, outputs } = asLabels.connect(params, schema, state);
-    const settled = state as ValueOf<typeof hasherState> | undefined;
+    const settled = state as ValueOf<typeof hasherState>;
     const numbers = new Set(settled?.numberCols ?? numberColumns(params, fieldsOf(inlets)));
     const typed = inlets.map((inlet, at) => {
       return numbers.has(inputNames(params)[at]) ? openInlet(inlet.field, ['number'], 'inputCols') : inlet;

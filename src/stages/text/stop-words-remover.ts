@@ -14,7 +14,7 @@ const LANGUAGES =
 /** The only languages with their own rules for lower case. They concern the letter I, so ASCII too. */
 const SPECIAL_CASING = ['tr', 'az', 'lt'];
 
-function builtInStopWords(language: string): string[] {
+export function builtInStopWords(language: string): string[] {
   return (readPackageJson('data/stop-words.json') as Record<string, string[]>)[language];
 }
 

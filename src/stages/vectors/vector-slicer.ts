@@ -24,7 +24,7 @@ function slotsByName(input: Field): Map<string, number> {
   return slots;
 }
 
-function chosenSlots({ indices, names }: Choice, input: Field): number[] {
+export function chosenSlots({ indices, names }: Choice, input: Field): number[] {
   if (names.length === 0) return indices;
   const known = slotsByName(input);
   const chosen = new Set(indices);

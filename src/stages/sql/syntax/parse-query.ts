@@ -173,6 +173,26 @@ function parseDefinition(cursor: Cursor): Query['definitions'][number] {
   return { alias, query: cursor.parenthesized(() => parseQuery(cursor)) };
 }
 
+/** `|> SET a = …` and `|> DROP a`, each as a SELECT of all the columns of the query before it. */
+function parsePipeOperator(cursor: Cursor, input: Query): Query {
+  const at = cursor.peek();
+  const operator = cursor.acceptOneOf('SET', 'DROP');
+  if (!operator) throw cursor.unsupported('a pipe operator other than SET and DROP');
+  const parseAssignment = () => {
+    const column = cursor.name();
+    cursor.expect('=');
+    return { column, value: parseExpression(cursor) };
+  };
+  const expression: Expression =
+    operator === 'SET'
+      ? { kind: 'star', at, except: [], assignments: cursor.commaSeparated(parseAssignment) }
+      : { kind: 'star', at, except: parseExpressions(cursor) };
+  const from: Table = { kind: 'derived', at, query: input };
+  const items = [{ expression, aliases: [] }];
+  const body: Select = { kind: 'select', at, distinct: false, items, from, windows: new Map() };
+  return { kind: 'query', at, definitions: [], body, orderBy: [] };
+}
+
 export function parseQuery(cursor: Cursor): Query {
   const at = cursor.peek();
   const definitions = cursor.accept('WITH') ? cursor.commaSeparated(() => parseDefinition(cursor)) : [];
@@ -181,7 +201,9 @@ export function parseQuery(cursor: Cursor): Query {
   const orderBy = cursor.accept('ORDER', 'BY') ? parseSortKeys(cursor) : [];
   const limit = cursor.accept('LIMIT') && !cursor.accept('ALL') ? parseCount(cursor) : undefined;
   const offset = cursor.accept('OFFSET') ? parseCount(cursor) : undefined;
-  return { kind: 'query', at, definitions, body, orderBy, limit, offset };
+  let query: Query = { kind: 'query', at, definitions, body, orderBy, limit, offset };
+  while (cursor.accept('|>')) query = parsePipeOperator(cursor, query);
+  return query;
 }
 
 export function parseStatement(tokens: readonly Token[]): Query {

@@ -48,7 +48,7 @@ const PATTERNS: readonly [Token['kind'], RegExp][] = [
   ['number', /(?:\d+[LSY]|(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d+)?(?:BD|D|F)?)(?![\p{L}\d_])/iuy],
   ['word', /[\p{L}\d_]+/uy],
   ['backticked', /`(?:[^`]|``)*`/y],
-  ['symbol', /<=>|<>|!=|==|<=|>=|->|::|\|\||[-+*/%=<>()[\],.;&|^~!:]/y],
+  ['symbol', /<=>|<>|!=|==|<=|>=|->|::|\|\||\|>|[-+*/%=<>()[\],.;&|^~!:]/y],
 ];
 
 const ESCAPED: Readonly<Record<string, string>> = {

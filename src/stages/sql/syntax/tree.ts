@@ -47,7 +47,13 @@ export type Expression = { readonly at: Token } & (
   | { readonly kind: 'typed'; readonly type: 'date' | 'timestamp'; readonly text: string }
   | { readonly kind: 'interval'; readonly parts: readonly { readonly amount: string; readonly unit: string }[] }
   | { readonly kind: 'name'; readonly parts: readonly string[] }
-  | { readonly kind: 'star'; readonly table?: string; readonly except: readonly Expression[] }
+  | {
+      readonly kind: 'star';
+      readonly table?: string;
+      readonly except: readonly Expression[];
+      /** From the pipe operator SET. Each sees those before it. */
+      readonly assignments?: readonly { readonly column: Token; readonly value: Expression }[];
+    }
   | { readonly kind: 'operator'; readonly name: string; readonly args: readonly Expression[] }
   | { readonly kind: 'cast'; readonly operand: Expression; readonly type: SqlType; readonly lenient: boolean }
   | { readonly kind: 'lambda'; readonly parameters: readonly Token[]; readonly body: Expression }

@@ -1,6 +1,6 @@
 // One SELECT, as layers in the order of their work: WHERE, groups, HAVING, windows, explode, DISTINCT, ORDER BY.
 import { located, problemAt, type Token } from '../syntax/tokens.ts';
-import type { Expression, GroupBy, Select, SelectItem, SortKey } from '../syntax/tree.ts';
+import type { Expression, ExpressionOf, GroupBy, Select, SelectItem, SortKey } from '../syntax/tree.ts';
 import { comparable, sortable } from './casts.ts';
 import { translate, translateCondition } from './expressions.ts';
 import { translateFrom } from './from.ts';
@@ -18,7 +18,7 @@ import {
   type Relation,
   sorted,
 } from './relations.ts';
-import { Collector, expandStar, resolveName, type Scope, sameName } from './scope.ts';
+import { Collector, expandStar, findColumn, missingColumn, resolveName, type Scope, sameName } from './scope.ts';
 import { namesIn, type Term } from './terms.ts';
 import { directionOf } from './window-frames.ts';
 
@@ -36,6 +36,17 @@ function defaultName(expression: Expression, title: string, scope: Scope): strin
   return operand.kind === 'name' ? translate(operand, scope).title : title;
 }
 
+function assignedColumns(star: ExpressionOf<'star'>, scope: Scope): NamedColumn[] {
+  let columns = expandStar(star, scope);
+  for (const { column: at, value } of star.assignments ?? []) {
+    const old = findColumn(columns, at, at.text);
+    if (!old) throw missingColumn(at, at.text, columns);
+    const { title, ...term } = translate(value, { ...scope, columns, aggregates: undefined });
+    columns = columns.map((column) => (column === old ? { ...term, at, name: old.name } : column));
+  }
+  return columns;
+}
+
 function translateItems(items: readonly SelectItem[], outerScope: Scope): SelectList {
   const columns: NamedColumn[] = [];
   const generators: Generator[] = [];
@@ -49,7 +60,7 @@ function translateItems(items: readonly SelectItem[], outerScope: Scope): Select
     } else if (names.length > (expression.kind === 'star' ? 0 : 1)) {
       throw problemAt(at, 'this has too many names');
     } else if (expression.kind === 'star') {
-      for (const { sql, type, field, name } of expandStar(expression, scope))
+      for (const { sql, type, field, name } of assignedColumns(expression, scope))
         columns.push({ sql, type, field, name, at });
     } else {
       const { title, ...term } = translate(expression, scope);

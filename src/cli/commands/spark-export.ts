@@ -1,0 +1,18 @@
+import type { Command } from 'commander';
+import { counted } from '../../errors.ts';
+import { loadModel } from '../../pipeline/spec/load.ts';
+import { exportModel } from '../../spark/export.ts';
+import { Console } from '../display/console.ts';
+import { withExamples } from '../help.ts';
+
+export function define(command: Command): void {
+  command
+    .argument('<model>', 'A model that featmill fitted or imported.')
+    .requiredOption('-o, --output <folder>', 'The folder to write, which PipelineModel.load opens.')
+    .option('--quiet', 'Say nothing on standard error but errors.');
+  withExamples(command, 'spark export model.json -o saved-model');
+  command.action(async (path: string, { output, quiet }: { output: string; quiet?: boolean }) => {
+    const stageCount = await exportModel(await loadModel(path), output);
+    new Console(quiet ?? false).notify(`wrote a PipelineModel of ${counted(stageCount, 'stage')}`);
+  });
+}

@@ -1,0 +1,38 @@
+import type { Command } from 'commander';
+import { counted } from '../../errors.ts';
+import { openOutputFile, writeText } from '../../formats/io/output-file.ts';
+import { INPUT_SETTINGS, type InputSettings } from '../../pipeline/spec/settings.ts';
+import { importSaved } from '../../spark/import.ts';
+import { Console } from '../display/console.ts';
+import { FlagSet } from '../flags.ts';
+import { withExamples } from '../help.ts';
+
+interface Options {
+  readonly output?: string;
+  readonly featuresOnly?: boolean;
+  readonly quiet?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<folder>', 'A PipelineModel, a Pipeline or one stage, as Spark 3 or 4 saved it.')
+    .option('-o, --output <file>', 'The model to write; a spec, if nothing was fitted yet. Default: standard output.')
+    .option('--features-only', 'Import the stages before the first that is not a feature stage, such as a classifier.')
+    .option('--quiet', 'Say nothing on standard error but errors.');
+  const input = new FlagSet(command, 'Input:', { types: INPUT_SETTINGS.types });
+  withExamples(
+    command,
+    'spark import saved-model -o model.json',
+    'spark import saved-classifier --features-only --types age=double -o model.json',
+    'spark import saved-pipeline -o spec.yaml',
+  );
+  command.action(async (folder: string, { output, featuresOnly, quiet }: Options) => {
+    const { types } = await input.read<InputSettings>();
+    const file = openOutputFile(output);
+    const { kind, text, stageCount, leftOut } = await importSaved(folder, { featuresOnly, types });
+    await writeText(file, text);
+    const console = new Console(quiet ?? false);
+    console.notify(`imported ${counted(stageCount, 'stage')} as a ${kind}${kind === 'spec' ? ', to be fitted' : ''}`);
+    if (leftOut.length > 0) console.notify(`left out ${leftOut.join(', ')}`);
+  });
+}

@@ -1,0 +1,126 @@
+// Spark saves no input schema, but a model is checked against one. This finds columns that suit the stages.
+import { FeatmillError, UsageError } from '../errors.ts';
+import { bindStep, type Step, schemaAfter } from '../pipeline/engine/steps.ts';
+import { rememberedSchema } from '../pipeline/model/remembered.ts';
+import { type RememberedColumn, type StageRecord, titleOf } from '../pipeline/recipe.ts';
+import { resolveFormula } from '../stages/formula/resolve.ts';
+import type { FormulaLabels } from '../stages/formula/wiring.ts';
+import { type DataType, findField, MissingColumn, type Schema } from '../table/schema.ts';
+
+const TYPES_TO_TRY: DataType[] = [
+  'double',
+  'string',
+  'vector',
+  'array<string>',
+  'boolean',
+  'int',
+  'timestamp',
+  'date',
+  'array<double>',
+  'binary',
+];
+const TEXT_READERS = ['Tokenizer', 'RegexTokenizer', 'StringIndexer'];
+const TOKEN_READERS = ['StopWordsRemover', 'NGram', 'HashingTF', 'CountVectorizer', 'Word2Vec'];
+const MOST_RETRIES = 5000;
+
+type Columns = readonly RememberedColumn[];
+
+interface Failure {
+  readonly columns: Columns;
+  readonly record: StageRecord;
+  /** The table that the stage met. */
+  readonly schema: Schema;
+  readonly error: FeatmillError;
+}
+
+async function failureOf(records: readonly StageRecord[], columns: Columns): Promise<Failure | undefined> {
+  const input = rememberedSchema({ columns: [...columns] });
+  const steps: Step[] = [];
+  for (const record of records) {
+    const schema = schemaAfter(steps, input);
+    try {
+      steps.push(await bindStep(record, schema));
+    } catch (error) {
+      if (!(error instanceof FeatmillError)) throw error;
+      return { columns, record, schema, error };
+    }
+  }
+  return undefined;
+}
+
+function labelsOf({ type, params, state }: StageRecord, name: string): string[] | undefined {
+  if (type === 'StringIndexer') {
+    const position = (params.inputCols as string[] | undefined)?.indexOf(name) ?? 0;
+    return (state as { labels: string[] }[])[position]?.labels;
+  }
+  if (type !== 'RFormula') return undefined;
+  return (state as FormulaLabels).indexed.find(({ column }) => column === name)?.labels;
+}
+
+/** How Spark spells a value of any other type as a label. */
+const CAST_TO_TEXT = /^(-?(0|[1-9]\d*)(\.0|\.\d*[1-9])?(E-?\d+)?|-?Infinity|true|false|\d{4}-\d\d-\d\d( [\d:.]+)?)$/;
+
+function likelyColumn(record: StageRecord, name: string): RememberedColumn {
+  const labels = labelsOf(record, name);
+  // Such a label proves that the fit saw text, so `1.50` in new data must not be read as a number.
+  if (labels?.some((label) => !CAST_TO_TEXT.test(label))) return { name, type: 'string' };
+  let type: DataType = 'double';
+  if (labels || TEXT_READERS.includes(record.type)) type = 'string';
+  if (TOKEN_READERS.includes(record.type)) type = 'array<string>';
+  return { name, type, assumed: true };
+}
+
+/** The column that was missed and, to spare a retry for each, the other inputs that the stage lacks. */
+function withMissingColumns({ columns, record, schema }: Failure, missed: string): Columns {
+  const { inputCols = [], formula } = record.params as { inputCols?: string[]; formula?: string };
+  const response = formula === undefined ? undefined : resolveFormula(formula).response;
+  const names = new Set([missed, ...inputCols, ...(response === undefined ? [] : [response])]);
+  const lacking = [...names].filter((name) => !findField(schema, name) && !findField(columns, name));
+  return [...columns, ...lacking.map((name) => likelyColumn(record, name))];
+}
+
+/** Each differs in one assumed type. The latest column is the likeliest to be at fault. */
+function* withAnotherType(columns: Columns): Generator<Columns> {
+  for (const column of columns.toReversed().filter(({ assumed }) => assumed)) {
+    for (const type of TYPES_TO_TRY.filter((other) => other !== column.type)) {
+      yield columns.map((other) => (other === column ? { ...column, type } : other));
+    }
+  }
+}
+
+function isMendedByColumn({ error, columns }: Failure): boolean {
+  return error instanceof MissingColumn && !findField(columns, error.column);
+}
+
+function isFurther(next: Failure, earlier: Failure): boolean {
+  return next.record.number > earlier.record.number || (next.record === earlier.record && isMendedByColumn(next));
+}
+
+/** `given` holds the types that the user knows. */
+export async function assumedInput(records: readonly StageRecord[], given: Columns): Promise<RememberedColumn[]> {
+  const first = await failureOf(records, given);
+  if (!first) return [...given];
+  let furthest = first;
+  // A change that gives another error in the same stage may be the first of two that are needed.
+  let open = [first];
+  const seen = new Set<string>();
+  let retries = 0;
+  for (let failure = open.shift(); failure && retries < MOST_RETRIES; failure = open.shift()) {
+    const { error, columns } = failure;
+    const lacksColumn = error instanceof MissingColumn && isMendedByColumn(failure);
+    for (const changed of lacksColumn ? [withMissingColumns(failure, error.column)] : withAnotherType(columns)) {
+      const next = await failureOf(records, changed);
+      if (!next) return [...changed];
+      if (lacksColumn || isFurther(next, furthest)) {
+        furthest = next;
+        open = [next];
+        break;
+      }
+      if (next.record === furthest.record && !seen.has(next.error.message)) open.push(next);
+      seen.add(next.error.message);
+      retries++;
+    }
+  }
+  const hint = furthest.error.hint ?? 'if a type is at fault, give the types of the input with --types';
+  throw new UsageError(furthest.error.message, hint).at(titleOf(furthest.record));
+}

@@ -1,0 +1,21 @@
+// A model as a folder that Spark's PipelineModel.load opens.
+import { bindSteps } from '../pipeline/engine/steps.ts';
+import { rememberedSchema } from '../pipeline/model/remembered.ts';
+import { type Model, titleOf } from '../pipeline/recipe.ts';
+import { OutputFolder } from './output-folder.ts';
+import { Rewriter } from './rewrite/rewriter.ts';
+import { pipelineOf, writeSavedStage } from './saved/folder.ts';
+import { stageToSave } from './saved/stages.ts';
+
+const SAVED_PARTS = ['metadata', 'stages', 'data', 'pipelineModel'];
+
+/** Returns the number of Spark's stages that it took. */
+export async function exportModel({ input, stages }: Model, path: string): Promise<number> {
+  const schema = rememberedSchema(input);
+  const steps = await bindSteps(stages, schema, (error, record) => error.at(titleOf(record)));
+  const plain = new Rewriter(schema).stagesFor(steps);
+  const folder = new OutputFolder(path, (entry) => SAVED_PARTS.includes(entry));
+  writeSavedStage(folder.draft, pipelineOf('PipelineModel', plain.map(stageToSave)));
+  folder.commit();
+  return plain.length;
+}

@@ -1,0 +1,54 @@
+// A folder that appears whole or not at all.
+import { accessSync, constants, existsSync, readdirSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { UsageError } from '../errors.ts';
+import { removeAtExit, spare, uniqueSuffix } from '../formats/io/scratch.ts';
+import { attempt } from '../formats/io/system-errors.ts';
+
+const LONGEST_STEM = 100;
+
+export class OutputFolder {
+  /** Where to write. It does not exist yet. */
+  readonly draft: string;
+  private readonly target: string;
+
+  /** An older folder is replaced only if it holds nothing but what `isOwn` knows from an earlier run. */
+  constructor(
+    private readonly name: string,
+    private readonly isOwn: (entry: string) => boolean,
+  ) {
+    this.target = existsSync(name) ? realpathSync(name) : resolve(name);
+    const stem = basename(this.target).slice(0, LONGEST_STEM);
+    // Spark passes over a folder whose name starts with a dot.
+    this.draft = join(dirname(this.target), `${stem.replace(/^[._]+/, '')}.${uniqueSuffix()}.tmp`);
+    attempt('write', name, () => accessSync(dirname(this.target), constants.W_OK));
+    this.requireReplaceable();
+    removeAtExit(this.draft);
+  }
+
+  private requireReplaceable(): void {
+    const stats = statSync(this.target, { throwIfNoEntry: false });
+    if (!stats) return;
+    const hint = 'remove it, or give -o another name';
+    if (!stats.isDirectory()) throw new UsageError(`${this.name} is a file, and the output is a folder`, hint);
+    const stranger = attempt('read', this.name, () => readdirSync(this.target)).find((entry) => !this.isOwn(entry));
+    if (stranger !== undefined) throw new UsageError(`${this.name} holds ${stranger}, which would be lost`, hint);
+  }
+
+  commit(): void {
+    this.requireReplaceable();
+    const older = `${this.draft}.old`;
+    attempt('write', this.name, () => {
+      const replaces = existsSync(this.target);
+      if (replaces) renameSync(this.target, older);
+      try {
+        renameSync(this.draft, this.target);
+      } catch (error) {
+        if (replaces) renameSync(older, this.target);
+        throw error;
+      }
+      rmSync(older, { recursive: true, force: true });
+    });
+    spare(this.draft);
+  }
+}

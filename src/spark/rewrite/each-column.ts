@@ -1,0 +1,133 @@
+// The stages that give one output column for each input column.
+import type { ColumnsStep } from '../../pipeline/engine/steps.ts';
+import { UNKNOWN_LABEL } from '../../stages/categories/string-indexer.ts';
+import type { Inlet } from '../../stages/kit/inlets.ts';
+import type { Params } from '../../stages/kit/params.ts';
+import type { Draft } from './draft.ts';
+import { sqlDouble, sqlName, sqlString } from './sql-text.ts';
+
+/** Spark's stage has no `inputCols`. */
+export const OF_ONE_COLUMN = [
+  'Tokenizer',
+  'RegexTokenizer',
+  'NGram',
+  'HashingTF',
+  'CountVectorizer',
+  'Word2Vec',
+  'IndexToString',
+];
+
+export interface Lane {
+  readonly inlet: Inlet;
+  readonly output: string;
+  readonly position: number;
+  readonly state: Params;
+}
+
+export function lanesOf({ connection, record }: ColumnsStep): Lane[] {
+  const states = record.state as Params[] | undefined;
+  return connection.inlets.map((inlet, position) => {
+    return { inlet, output: connection.outputs[position], position, state: states?.[position] ?? {} };
+  });
+}
+
+export function inputOf({ form, sources: [name] }: Inlet, draft: Draft): string {
+  if (form === 'vector') return draft.vectorInput(name);
+  return form === 'number' ? draft.numberInput(name) : draft.input(name);
+}
+
+export function namingColumns(params: Params, inputs: string[], outputs: string[], isSingle: boolean): Params {
+  const cleared = { ...params, inputCol: undefined, inputCols: undefined, outputCol: undefined, outputCols: undefined };
+  if (isSingle) return { ...cleared, inputCol: inputs[0], outputCol: outputs[0] };
+  return { ...cleared, inputCols: inputs, outputCols: outputs };
+}
+
+/** Spark ties the parameter for one value to `inputCol`, and the one for a list of them to `inputCols`. */
+export function perColumn(params: Params, one: string, each: string, values: unknown[]): Params {
+  const isSingle = params.inputCol !== undefined;
+  return { ...params, [one]: isSingle ? values[0] : undefined, [each]: isSingle ? undefined : values };
+}
+
+function addTogether(type: string, params: Params, lanes: Lane[], draft: Draft, read = inputOf): void {
+  const inputs = lanes.map(({ inlet }) => read(inlet, draft));
+  const outputs = lanes.map(({ output }) => draft.output(output));
+  const isSingle = params.inputCol !== undefined || OF_ONE_COLUMN.includes(type);
+  const states = lanes.map(({ state }) => state);
+  draft.add(type, namingColumns(params, inputs, outputs, isSingle), states);
+}
+
+function rewriteBuckets({ splits, splitsArray, ...params }: Params, lanes: Lane[], draft: Draft): void {
+  const bounds = lanes.map(({ state, position }) => state.splits ?? splits ?? (splitsArray as unknown[])[position]);
+  addTogether('Bucketizer', perColumn(params, 'splits', 'splitsArray', bounds), lanes, draft);
+}
+
+function rewriteBinarizer(params: Params, lanes: Lane[], draft: Draft): void {
+  const thresholds = (params.thresholds as number[] | undefined) ?? lanes.map(() => params.threshold ?? 0);
+  addTogether('Binarizer', perColumn(params, 'threshold', 'thresholds', thresholds), lanes, draft);
+}
+
+/** Without `keep`, pooled labels are first spelt as one, which the indexer then knows as its last. */
+function rewriteIndexer(params: Params, lanes: Lane[], draft: Draft): void {
+  const pools = params.minCount !== undefined || params.maxCategories !== undefined;
+  if (!pools || params.handleInvalid === 'keep') {
+    addTogether('StringIndexer', params, lanes, draft);
+    return;
+  }
+  for (const lane of lanes) {
+    const { labels, rare = [] } = lane.state as { labels: string[]; rare?: string[] };
+    let pooled = UNKNOWN_LABEL;
+    while (labels.includes(pooled)) pooled += '_';
+    const label = `CAST(${sqlName(lane.inlet.sources[0])} AS STRING)`;
+    const sql =
+      rare.length > 0 ? `if(${label} IN (${rare.map(sqlString).join(', ')}), ${sqlString(pooled)}, ${label})` : label;
+    const withPool = { ...lane, state: { labels: [...labels, pooled] } };
+    addTogether('StringIndexer', params, [withPool], draft, () => draft.prepare(sql));
+  }
+}
+
+/** Nothing if Spark's Imputer can fill the column. */
+function fillingSql({ inlet, state }: Lane, missingValue: number): string | undefined {
+  const { surrogate, text } = state as { surrogate?: number; text?: string };
+  const { type } = inlet.field;
+  const column = sqlName(inlet.sources[0]);
+  if (type === 'string') return `coalesce(${column}, ${sqlString(text ?? String(surrogate))})`;
+  if (type !== 'boolean' && text === undefined) return undefined;
+  const fill = type === 'boolean' ? String(surrogate !== 0) : `CAST(${sqlString(text as string)} AS BIGINT)`;
+  return `if(${column} IS NULL OR CAST(${column} AS DOUBLE) = ${sqlDouble(missingValue)}, ${fill}, ${column})`;
+}
+
+function rewriteImputer(given: Params, lanes: Lane[], draft: Draft): void {
+  // A fitted Imputer fills with its surrogates, whatever its strategy is called.
+  const params = given.strategy === 'constant' ? { ...given, strategy: 'mean' } : given;
+  const fillings = lanes.map((lane) => fillingSql(lane, params.missingValue as number));
+  if (fillings.every((sql) => sql === undefined)) {
+    addTogether('Imputer', params, lanes, draft);
+    return;
+  }
+  for (const [at, sql] of fillings.entries()) {
+    if (sql === undefined) addTogether('Imputer', params, [lanes[at]], draft);
+    else draft.compute(lanes[at].output, sql);
+  }
+}
+
+/** The labels of an input column are in the model, but need not be in the data that Spark is given. */
+function withInputLabels(params: Params, { inlet: { field } }: Lane): Params {
+  const isGiven = (params.labels as string[]).length > 0;
+  return isGiven || !field.source ? params : { ...params, labels: field.categories?.labels ?? [] };
+}
+
+export function rewriteEachColumn(step: ColumnsStep, draft: Draft): void {
+  const { type, params } = step.record;
+  const lanes = lanesOf(step);
+  if (type === 'Bucketizer' || type === 'QuantileDiscretizer') rewriteBuckets(params, lanes, draft);
+  else if (type === 'Binarizer') rewriteBinarizer(params, lanes, draft);
+  else if (type === 'StringIndexer') rewriteIndexer(params, lanes, draft);
+  else if (type === 'Imputer') rewriteImputer(params, lanes, draft);
+  else if (type === 'StopWordsRemover') addTogether(type, { ...params, ...lanes[0].state }, lanes, draft);
+  else if (!OF_ONE_COLUMN.includes(type)) addTogether(type, params, lanes, draft);
+  else {
+    for (const lane of lanes) {
+      addTogether(type, type === 'IndexToString' ? withInputLabels(params, lane) : params, [lane], draft);
+    }
+  }
+}

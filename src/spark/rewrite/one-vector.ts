@@ -1,0 +1,23 @@
+// The stages that read one vector, which ours may make of number columns.
+import type { ColumnsStep } from '../../pipeline/engine/steps.ts';
+import type { Params } from '../../stages/kit/params.ts';
+import type { Stage } from '../../stages/kit/stage.ts';
+import type { Draft } from './draft.ts';
+
+export function readsOneVector(stage: Stage): boolean {
+  return stage.params.inputCols?.beyondSpark === true;
+}
+
+/** The column that holds the stage's vector. `handleInvalid` says what a null among number columns does. */
+export function vectorColumnOf({ record, connection }: ColumnsStep, draft: Draft, handleInvalid = 'error'): string {
+  const { sources } = connection.inlets[0];
+  if (!record.params.inputCols) return draft.vectorInput(sources[0]);
+  const inputCols = sources.map((name) => draft.numberInput(name, ['string']));
+  const outputCol = draft.workingColumn();
+  draft.add('VectorAssembler', { inputCols, outputCol, handleInvalid });
+  return outputCol;
+}
+
+export function namingVector({ record, stage }: ColumnsStep, input: string, outputCol: string): Params {
+  return { ...record.params, ['featuresCol' in stage.params ? 'featuresCol' : 'inputCol']: input, outputCol };
+}

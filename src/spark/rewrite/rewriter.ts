@@ -1,0 +1,141 @@
+// Turns fitted steps into stages that Spark has, and that leave the same columns.
+import { FeatmillError, UsageError } from '../../errors.ts';
+import type { ColumnsStep, Step } from '../../pipeline/engine/steps.ts';
+import { type StageRecord, titleOf } from '../../pipeline/recipe.ts';
+import type { Params } from '../../stages/kit/params.ts';
+import { tokenize } from '../../stages/sql/syntax/tokens.ts';
+import { inlineFunctions, type UserFunctions } from '../../stages/sql/user-functions.ts';
+import { chosenSlots } from '../../stages/vectors/vector-slicer.ts';
+import { type Field, namesOf, type Schema } from '../../table/schema.ts';
+import { slotAt } from '../../table/slots.ts';
+import { cannotRewrite, Draft, type PlainStage, sqlStage } from './draft.ts';
+import { rewriteEachColumn } from './each-column.ts';
+import { namingVector, readsOneVector, vectorColumnOf } from './one-vector.ts';
+import { rewriteSlotToSlot } from './slot-formulas.ts';
+import { sqlName } from './sql-text.ts';
+
+const FUNCTIONS_OUTSIDE_SQL = ['vector_to_array', 'array_to_vector'];
+
+/** The statement has been planned by now, so it holds only what our own translator knows. */
+function plainStatement({ statement, functions }: Params): string {
+  const text = inlineFunctions(statement as string, functions as UserFunctions | undefined);
+  const tokens = tokenize({ text, path: ['statement'] });
+  const call = tokens.find((token, at) => {
+    return FUNCTIONS_OUTSIDE_SQL.includes(token.text.toLowerCase()) && tokens[at + 1]?.spelling === '(';
+  });
+  if (call) throw new UsageError(`Spark's SQL has no ${call.text}`, 'work on the columns before they are a vector');
+  if (!text.includes('${')) return text;
+  throw new UsageError('Spark would read "${" in the statement as a variable', 'write the $ in a string as \\u0024');
+}
+
+/** Throws for what no stages of Spark's can do. It needs neither columns nor a fit. */
+export function requireRewritable(record: StageRecord): void {
+  const { type, params } = record;
+  if (type === 'SQLTransformer') plainStatement(params);
+  if ((params.hashesPerTable as number) > 1) {
+    throw cannotRewrite('hashesPerTable', 'set it to 1; lsh join --engine spark takes any number');
+  }
+  if (type === 'MinHashLSH' && params.handleInvalid !== 'error') {
+    throw cannotRewrite('handleInvalid in MinHashLSH', 'set it to "error", and leave out the empty rows');
+  }
+}
+
+export function naming<T>(record: StageRecord, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof FeatmillError ? error.at(titleOf(record)) : error;
+  }
+}
+
+/** These need the size of a vector in the column's metadata, where ours may have it from the fit. */
+function needsSizes({ record: { type, params } }: Step): boolean {
+  return (type === 'VectorAssembler' || type === 'RFormula') && params.handleInvalid === 'keep';
+}
+
+/** It is given the steps of one pipeline in order, all at once or a few at a time. */
+export class Rewriter {
+  private schema: Schema;
+  /** Working columns leave their names in the names of slots. */
+  private hasUsedWorkingColumns = false;
+  /** Spark marks a target encoding as a category, which Interaction would expand. */
+  private readonly encodings = new Set<string>();
+
+  constructor(private readonly input: Schema) {
+    this.schema = input;
+  }
+
+  /** For the step that comes next. */
+  draftFor({ record, after }: Step): Draft {
+    const names = [...namesOf(this.schema), ...namesOf(after)].map((name) => name.toLowerCase());
+    let stem = `featmill_${record.number}_`;
+    while (names.some((name) => name.startsWith(stem))) stem += '_';
+    return new Draft(this.schema, stem);
+  }
+
+  /** `all` are the steps of the whole pipeline, if these are only the next of them. */
+  stagesFor(steps: readonly Step[], all = steps): PlainStage[] {
+    const hints = steps.length > 0 && steps[0] === all[0] && all.some(needsSizes) ? this.sizeHints() : [];
+    return [...hints, ...steps.flatMap((step) => naming(step.record, () => this.rewrite(step)))];
+  }
+
+  private sizeHints(): PlainStage[] {
+    const sized = this.input.filter(({ type, size }) => type === 'vector' && size !== undefined);
+    return sized.map(({ name, size }) => {
+      return { type: 'VectorSizeHint', params: { inputCol: name, size, handleInvalid: 'optimistic' } };
+    });
+  }
+
+  private rewrite(step: Step): PlainStage[] {
+    requireRewritable(step.record);
+    const draft = this.draftFor(step);
+    this.schema = step.after;
+    if (step.kind === 'table') return [sqlStage(plainStatement(step.record.params))];
+    this.fill(draft, step);
+    this.hasUsedWorkingColumns ||= draft.usesWorkingColumns;
+    for (const name of step.connection.outputs) {
+      if (step.record.type === 'TargetEncoder') this.encodings.add(name);
+      else this.encodings.delete(name);
+    }
+    return draft.finished();
+  }
+
+  private fill(draft: Draft, step: ColumnsStep): void {
+    const { type, params, state } = step.record;
+    if (step.connection.outlet) rewriteSlotToSlot(step, draft);
+    else if (readsOneVector(step.stage)) this.fillVectorStage(draft, step);
+    else if ('outputCols' in step.stage.params) rewriteEachColumn(step, draft);
+    else if (type === 'VectorAssembler' || type === 'Interaction') this.fillCombination(draft, step);
+    else {
+      // These know their columns by name, or write none.
+      for (const { form, sources } of step.connection.inlets) if (form === 'vector') draft.vectorInput(sources[0]);
+      draft.add(type, params, state);
+    }
+  }
+
+  private fillVectorStage(draft: Draft, step: ColumnsStep): void {
+    const { type, state } = step.record;
+    const params = namingVector(step, vectorColumnOf(step, draft), draft.output(step.connection.outputs[0]));
+    draft.add(type, type === 'VectorSlicer' ? this.sliceParams(params, step.context.inputs[0], draft) : params, state);
+  }
+
+  /** Positions stand in for the names of slots, unless Spark is sure to know the same names. */
+  private sliceParams(params: Params, input: Field, draft: Draft): Params {
+    const choice = params as { indices: number[]; names: string[] };
+    if (choice.names.length === 0 || input.size === undefined) return params;
+    const indices = chosenSlots(choice, input);
+    const named = indices.slice(choice.indices.length);
+    const areSparks = named.every((slot, at) => slotAt(input, slot).sparkName === choice.names[at]);
+    const mayDiffer = this.hasUsedWorkingColumns || draft.usesWorkingColumns || this.input.some(({ slots }) => slots);
+    return areSparks && !mayDiffer ? params : { ...params, indices, names: [] };
+  }
+
+  private fillCombination(draft: Draft, { record: { type, params }, connection }: ColumnsStep): void {
+    const inputCols = connection.inlets.map(({ form, sources: [name] }) => {
+      if (form === 'vector') return draft.vectorInput(name);
+      if (type === 'VectorAssembler') return draft.numberInput(name, ['string']);
+      return this.encodings.has(name) ? draft.prepare(`${sqlName(name)} * 1.0D`) : draft.numberInput(name);
+    });
+    draft.add(type, { ...params, inputCols, outputCol: draft.output(connection.outputs[0]) });
+  }
+}

@@ -1,0 +1,124 @@
+// Spark's RFormulaModel is its resolved terms and a pipeline of other stages. Ours keeps only the labels.
+import { join } from 'node:path';
+import type { StageRecord } from '../../pipeline/recipe.ts';
+import { boolean, list, text } from '../../shapes.ts';
+import { columnsOf, formulaText, resolveFormula } from '../../stages/formula/resolve.ts';
+import type { FormulaLabels } from '../../stages/formula/wiring.ts';
+import type { Params } from '../../stages/kit/params.ts';
+import { COLUMN_LAYOUTS, stringIndexer } from './column-layouts.ts';
+import {
+  FEATURE_PACKAGE,
+  flattenedStages,
+  pipelineOf,
+  readSavedData,
+  readSavedStage,
+  type SavedStage,
+  type StageToSave,
+  shortName,
+  type Table,
+} from './folder.ts';
+import { cell, leaf, listOf, oneRow } from './layout.ts';
+
+export async function readFormula(saved: SavedStage, params: Params): Promise<Pick<StageRecord, 'params' | 'state'>> {
+  const [row] = await readSavedData(saved);
+  const formula = {
+    response: cell(row, 'label', text) || undefined,
+    terms: cell(row, 'terms', list(list(text, 1))),
+    hasIntercept: cell(row, 'hasIntercept', boolean),
+  };
+  const indexed: FormulaLabels['indexed'] = [];
+  let responseLabels: string[] | undefined;
+  for (const inner of await flattenedStages(await readSavedStage(join(saved.folder, 'pipelineModel')))) {
+    if (shortName(inner.className) !== 'StringIndexerModel') continue;
+    const [{ labels }] = stringIndexer.read(await readSavedData(inner), {});
+    if (inner.params.get('outputCol') === params.labelCol) responseLabels = labels;
+    else indexed.push({ column: text.read(inner.params.get('inputCol'), ['inputCol']), labels });
+  }
+  const order = columnsOf(formula);
+  indexed.sort((a, b) => order.indexOf(a.column) - order.indexOf(b.column));
+  return { params: { ...params, formula: formulaText(formula) }, state: { indexed, responseLabels } };
+}
+
+function innerStage(name: string, params: Params, data?: Table): StageToSave {
+  return { className: FEATURE_PACKAGE + name, params, data };
+}
+
+/** The stages that Spark's own fit would have made, and the columns that they leave behind. */
+class InnerPipeline {
+  readonly stages: StageToSave[] = [];
+  /** For each working column, what stands for it in the names of slots. */
+  readonly slotPrefixes = new Map<string, string>();
+
+  constructor(private readonly handleInvalid: unknown) {}
+
+  workingColumn(slotPrefix: string): string {
+    const name = `featmill_term_${this.slotPrefixes.size}_`;
+    this.slotPrefixes.set(name, slotPrefix);
+    return name;
+  }
+
+  index(inputCol: string, outputCol: string, labels: string[]): string {
+    const params = { inputCol, outputCol, handleInvalid: this.handleInvalid };
+    this.stages.push(innerStage('StringIndexerModel', params, stringIndexer.write([{ labels }], {})));
+    return outputCol;
+  }
+
+  encode(inputCol: string, labels: string[], dropLast: boolean): string {
+    const outputCol = this.workingColumn(this.slotPrefixes.get(inputCol) as string);
+    const categories = labels.length + (this.handleInvalid === 'keep' ? 1 : 0);
+    const data = COLUMN_LAYOUTS.OneHotEncoder.write([{ categories }], {});
+    this.stages.push(innerStage('OneHotEncoderModel', { inputCol, outputCol, dropLast }, data));
+    return outputCol;
+  }
+
+  cross(inputCols: string[]): string {
+    const outputCol = this.workingColumn('');
+    this.stages.push(innerStage('Interaction', { inputCols, outputCol }));
+    return outputCol;
+  }
+
+  assemble(inputCols: string[], outputCol: string): void {
+    const prefixes = [...this.slotPrefixes].map(([name, value]) => ({ key: `${name}_`, value }));
+    const renames = oneRow([
+      ['vectorCol', leaf('string'), outputCol],
+      ['prefixesToRewrite', { kind: 'map', key: leaf('string'), value: leaf('string') }, prefixes],
+    ]);
+    this.stages.push(
+      innerStage('VectorAssembler', { inputCols, outputCol, handleInvalid: this.handleInvalid }),
+      innerStage('VectorAttributeRewriter', {}, renames),
+      innerStage(
+        'ColumnPruner',
+        {},
+        oneRow([['columnsToPrune', listOf(leaf('string')), [...this.slotPrefixes.keys()]]]),
+      ),
+    );
+  }
+}
+
+export function formulaParts(params: Params, state: FormulaLabels): Pick<StageToSave, 'data' | 'pipelineModel'> {
+  const { response = '', terms, hasIntercept } = resolveFormula(params.formula as string);
+  const inner = new InnerPipeline(params.handleInvalid);
+  const texts = new Map(
+    state.indexed.map(({ column, labels }) => {
+      return [column, { labels, indexCol: inner.index(column, inner.workingColumn(`${column}_`), labels) }];
+    }),
+  );
+  // With no intercept, the first text term keeps the category that would be the reference.
+  let dropLast = hasIntercept;
+  const termColumns = terms.map((term) => {
+    if (term.length > 1) return inner.cross(term.map((name) => texts.get(name)?.indexCol ?? name));
+    const indexed = texts.get(term[0]);
+    if (!indexed) return term[0];
+    const encoded = inner.encode(indexed.indexCol, indexed.labels, dropLast);
+    dropLast = true;
+    return encoded;
+  });
+  inner.assemble(termColumns, params.featuresCol as string);
+  if (state.responseLabels) inner.index(response, params.labelCol as string, state.responseLabels);
+  const data = oneRow([
+    ['label', leaf('string'), response],
+    ['terms', listOf(listOf(leaf('string'))), terms],
+    ['hasIntercept', leaf('boolean'), hasIntercept],
+  ]);
+  return { data, pipelineModel: pipelineOf('PipelineModel', inner.stages) };
+}
