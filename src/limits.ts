@@ -5,6 +5,8 @@ export const LIMITS = {
   vectorSize: 2 ** 31 - 1,
   /** For what takes memory in every slot: a dense vector, or a fit that learns a number per slot. */
   denseSlots: 2 ** 26,
+  /** Of a spec or a model. The longest string that the runtime can hold is a little longer. */
+  modelBytes: 500 * 2 ** 20,
   nesting: 64,
   yamlAliases: 1000,
 } as const;

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { quote, UsageError } from '../../errors.ts';
-import { VectorParser } from '../../formats/cells/vector-text.ts';
+import { UsageError } from '../../errors.ts';
 import { nearPairs } from '../../lsh/pairs.ts';
 import { Search } from '../../lsh/search.ts';
 import { Searchable } from '../../lsh/searchable.ts';
@@ -8,13 +7,11 @@ import type { Side } from '../../lsh/side.ts';
 import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
 import { int, text } from '../../shapes.ts';
 import { optional, type ParamsOf, required } from '../../stages/kit/params.ts';
-import type { VectorColumn } from '../../table/columns.ts';
-import { encodeUtf8 } from '../../table/text.ts';
-import { columnFromValues } from '../../table/values.ts';
 import { concludeSearch } from '../display/search.ts';
 import { FlagSet } from '../flags.ts';
 import { withExamples } from '../help.ts';
 import { DIST_COL, DISTANCE, openInputs, searchFlags } from '../lsh-flags.ts';
+import { parseVectorFlag } from '../vector-flag.ts';
 
 /** Texts that share half of their shingles. */
 const USUAL_DISTANCE = 0.5;
@@ -26,17 +23,6 @@ const SETTINGS = {
   threshold: optional(DISTANCE, 'Write only rows whose distance is below this.'),
   distCol: DIST_COL,
 };
-
-function parseKey(written: string): VectorColumn {
-  const parser = new VectorParser();
-  const bytes = encodeUtf8(written);
-  const problem = parser.parse(bytes, 0, bytes.length) ? parser.problem() : 'it is not a vector';
-  if (problem) {
-    throw new UsageError(`--key is ${quote(written)}, but ${problem}`, 'write it as [1.0,2.5] or (5,[0,3],[1.0,2.5])');
-  }
-  const { size, indices, values } = parser;
-  return columnFromValues([indices ? { size, indices, values } : values], 'vector') as VectorColumn;
-}
 
 export function define(command: Command): void {
   command
@@ -55,7 +41,7 @@ export function define(command: Command): void {
     if ((key === undefined) === (queries === undefined)) {
       throw new UsageError('exactly one of --key and --queries is needed', 'give a vector, or a file of rows');
     }
-    const vector = key === undefined ? undefined : parseKey(key);
+    const vector = key === undefined ? undefined : parseVectorFlag('--key', key);
     const reach = { threshold, usualDistance: USUAL_DISTANCE };
     const { request, inputPaths, destination, session } = await setUp(command.args, reach);
     const [files, queryFiles] = openInputs(inputPaths, queries);

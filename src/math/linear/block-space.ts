@@ -13,6 +13,8 @@ const VALUES_PER_CALL = 2 ** 19;
 export class BlockSpace<Extra = unknown> {
   readonly width: number;
   readonly panels: number;
+  /** The rows of a panel. Those past `size` stay zero; they let a block be the product of a matrix in panels. */
+  readonly height: number;
   readonly blocks: [Block, Block];
   readonly memory: ArrayBuffer;
   readonly team: Team;
@@ -34,19 +36,21 @@ export class BlockSpace<Extra = unknown> {
     this.panels = panelsFor(leastWidth);
     const width = this.panels * PANEL_COLUMNS;
     this.width = width;
-    this.stride = size * PANEL_ROW_BYTES;
+    const height = panelsFor(size) * PANEL_COLUMNS;
+    this.height = height;
+    this.stride = height * PANEL_ROW_BYTES;
     this.rowsPerCall = Math.ceil(VALUES_PER_CALL / width);
     const allotter = new Allotter(kernel.base);
-    const firstAt = allotter.take(8 * size * width);
-    const secondAt = allotter.take(8 * size * width);
+    const firstAt = allotter.take(8 * height * width);
+    const secondAt = allotter.take(8 * height * width);
     const squareAt = allotter.take(8 * width * width);
     const mostCalls = Math.max(this.panels, Math.ceil(size / this.rowsPerCall));
     this.scratchAt = Array.from({ length: mostCalls }, () => allotter.take(12 * width));
     this.extra = allotExtra(allotter);
     this.memory = reserveAll(kernel, allotter);
     this.blocks = [
-      new Float64Array(this.memory, firstAt, size * width),
-      new Float64Array(this.memory, secondAt, size * width),
+      new Float64Array(this.memory, firstAt, height * width),
+      new Float64Array(this.memory, secondAt, height * width),
     ];
     this.square = new Float64Array(this.memory, squareAt, width * width);
     this.team = new Team(kernel, Math.min(threads, this.panels));
@@ -114,8 +118,14 @@ export class BlockSpace<Extra = unknown> {
     await this.team.run(calls);
   }
 
+  fill(block: Block, nextValue: () => number): void {
+    for (let start = 0; start < block.length; start += this.height * PANEL_COLUMNS) {
+      for (let at = start; at < start + this.size * PANEL_COLUMNS; at++) block[at] = nextValue();
+    }
+  }
+
   column(block: Block, column: number): Float64Array {
-    const start = placeInPanels(0, column, this.size);
+    const start = placeInPanels(0, column, this.height);
     const values = new Float64Array(this.size);
     for (let row = 0; row < values.length; row++) values[row] = block[start + row * PANEL_COLUMNS];
     return values;

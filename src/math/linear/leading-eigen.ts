@@ -1,6 +1,6 @@
 // The largest eigenvalues of a matrix that is known only by its products: subspace iteration from a seeded random
 // start, sped up by Chebyshev polynomials. Unlike Lanczos's method, it cannot miss a repeated eigenvalue.
-import { CholeskyDecomposition, inverse } from 'ml-matrix';
+import { CholeskyDecomposition } from 'ml-matrix';
 import { SeededRandom } from '../seeded-random.ts';
 import type { Block, BlockSpace } from './block-space.ts';
 import { PANEL_COLUMNS, panelsFor } from './panels.ts';
@@ -26,7 +26,9 @@ export interface Leading {
 
 const HIGHEST_DEGREE = 12;
 /** A polynomial that favoured the first vector by more would drown the last ones in rounding. */
-const MOST_GROWTH = 1e11;
+const MOST_GROWTH = 1e14;
+/** The damped range reaches at least this share of the largest value, so that a null space keeps its columns. */
+const LEAST_DAMPED_SHARE = 1e-12;
 /** Keeps a cluster of equal eigenvalues clear of those that are damped. */
 const MOST_DAMPED_SHARE = 0.98;
 /** Lets Cholesky's method work on columns that are dependent but for rounding. */
@@ -38,6 +40,19 @@ export function blockWidthFor(count: number): number {
   return PANEL_COLUMNS * panelsFor(count + Math.max(10, count / 4));
 }
 
+/** The inverse of a lower triangle. ml-matrix has only the general one, which takes six times the work. */
+function invertLower(lower: readonly number[][]): Float64Array[] {
+  const inverse: Float64Array[] = [];
+  for (const [at, factors] of lower.entries()) {
+    const row = new Float64Array(lower.length).fill(1, at, at + 1);
+    for (const [earlier, known] of inverse.entries()) {
+      for (let column = 0; column <= earlier; column++) row[column] -= factors[earlier] * known[column];
+    }
+    inverse.push(row.map((value) => value / factors[at]));
+  }
+  return inverse;
+}
+
 /** By Cholesky QR, repeated until the columns were already far from dependent. */
 async function orthonormalize(space: BlockSpace, block: Block): Promise<void> {
   for (let round = 0; round < MOST_CHOLESKY_ROUNDS; round++) {
@@ -46,7 +61,7 @@ async function orthonormalize(space: BlockSpace, block: Block): Promise<void> {
     const cosines = squareMatrix(space.width, (i, j) => products[i][j] / (lengths[i] * lengths[j]));
     const isLast = cosines.every((row) => row.reduce((sum, cosine) => sum + Math.abs(cosine), 0) < 1.9);
     if (!isLast) for (const [at, row] of cosines.entries()) row[at] += CHOLESKY_SHIFT;
-    const undoing = inverse(new CholeskyDecomposition(cosines).lowerTriangularMatrix).to2DArray();
+    const undoing = invertLower(new CholeskyDecomposition(cosines).lowerTriangularMatrix.to2DArray());
     await space.mixColumns(
       block,
       undoing.map((row) => row.map((weight, at) => weight / lengths[at])),
@@ -56,11 +71,17 @@ async function orthonormalize(space: BlockSpace, block: Block): Promise<void> {
   throw new Error('the columns of a block could not be made orthogonal');
 }
 
-function largestExcess({ size, width }: BlockSpace, basis: Block, image: Block, values: number[], goal: Goal): number {
+function largestExcess(
+  { height, width }: BlockSpace,
+  basis: Block,
+  image: Block,
+  values: number[],
+  goal: Goal,
+): number {
   const squares = new Float64Array(width);
   let at = 0;
   for (let first = 0; first < goal.count; first += PANEL_COLUMNS) {
-    for (let row = 0; row < size; row++) {
+    for (let row = 0; row < height; row++) {
       for (let column = first; column < first + PANEL_COLUMNS; column++, at++) {
         const residual = image[at] - values[column] * basis[at];
         squares[column] += residual * residual;
@@ -112,7 +133,7 @@ async function filter(
 export async function leadingEigenpairs(space: BlockSpace, addProduct: AddProduct, goal: Goal): Promise<Leading> {
   let [basis, image] = space.blocks;
   const random = new SeededRandom(0n);
-  for (let at = 0; at < basis.length; at++) basis[at] = random.fraction() - 0.5;
+  space.fill(basis, () => random.fraction() - 0.5);
   for (let products = 1; ; ) {
     await orthonormalize(space, basis);
     await addProduct(image.fill(0), basis);
@@ -124,7 +145,7 @@ export async function leadingEigenpairs(space: BlockSpace, addProduct: AddProduc
       return { values: values.slice(0, goal.count), excess, vector: (index) => space.column(basis, index) };
     }
     const unwanted = Math.min(values[space.width - 1], MOST_DAMPED_SHARE * values[goal.count - 1]);
-    const damped = Math.max(unwanted, values[0] / MOST_GROWTH);
+    const damped = Math.max(unwanted, LEAST_DAMPED_SHARE * values[0]);
     // The values of the random start say little about the largest eigenvalue.
     const degree = products === 1 ? 1 : degreeFor(values, damped, excess, goal.count);
     [basis, image] = await filter(space, addProduct, [basis, image], damped, degree);

@@ -3,16 +3,14 @@ import { readHead } from '../../formats/cells/text-file.ts';
 import type { InputFile } from '../../formats/format.ts';
 import { asUtf8, detectEncoding } from '../../formats/io/encodings.ts';
 import { openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
+import { LIMITS } from '../../limits.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { looksLikeModel, parseModel } from '../model/model-file.ts';
 import type { Model } from '../recipe.ts';
 import type { Spec } from './spec.ts';
 
-/** The longest string that the runtime can hold is a little longer. */
-const LONGEST_FILE = 500 * 2 ** 20;
-
 export async function textOf(file: InputFile): Promise<string> {
-  const { bytes, isWhole } = await readHead(file.blocks(), LONGEST_FILE);
+  const { bytes, isWhole } = await readHead(file.blocks(), LIMITS.modelBytes);
   if (!isWhole)
     throw new UsageError('the file is too large for a spec or a model', 'name the spec or model first, then the data');
   const encoding = detectEncoding(bytes, true, undefined);

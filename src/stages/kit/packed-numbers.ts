@@ -1,5 +1,7 @@
 // Millions of learned numbers, which as JSON would take three times the room and many times as long to load.
+import { LIMITS } from '../../limits.ts';
 import { doubles, isMapping, mismatch, type Path, type Shape } from '../../shapes.ts';
+import type { Resources } from './stage.ts';
 
 function toBase64({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
   return Buffer.from(buffer, byteOffset, byteLength).toString('base64');
@@ -13,6 +15,12 @@ function fromBase64(text: unknown, bytesEach: number, path: Path): ArrayBuffer {
   const isWhole = text.length % 4 === 0 && bytes.write(text, 'base64') === bytes.length;
   if (!isWhole || bytes.length % bytesEach !== 0) throw mismatch(label, text, path);
   return bytes.buffer;
+}
+
+/** Said before a long fit, as the failure to save would come only after it. */
+export function warnIfTooLargeToSave(bytes: number, remedy: string, resources: Resources): void {
+  if ((bytes * 4) / 3 <= LIMITS.modelBytes) return;
+  resources.warn(`the model will pass ${LIMITS.modelBytes / 2 ** 20} MB, which is too large to save; ${remedy}`);
 }
 
 export function allFinite(values: Float32Array | Float64Array): boolean {

@@ -1,4 +1,5 @@
 // The principal axes: from a scatter matrix, or straight from the rows when that matrix would be too large.
+import { DataError } from '../../errors.ts';
 import type { Allotter } from '../../math/kernel.ts';
 import { type Block, BlockSpace } from '../../math/linear/block-space.ts';
 import { CrossProducts } from '../../math/linear/cross-products.ts';
@@ -17,14 +18,14 @@ import { rowRange } from '../../table/take.ts';
 import { type Scatter, scatterFrom } from './scatter.ts';
 import type { NarrowedRows } from './stored-rows.ts';
 
-/** The values are shares of the whole variance. There are no axes if that is zero, or not finite. */
-export type Axes = Leading | 'constant' | 'not finite';
+/** The values are shares of the whole variance. There are no axes if that is zero. */
+export type Axes = Leading | undefined;
 
 /** Up to this size, all eigenvectors are found sooner than a few by iteration. */
 const LARGEST_SOLVED_WHOLE = 128;
 /** Less work than this, in multiplications, is done sooner than a thread has started. */
 const WORK_WORTH_THREADS = 2 ** 27;
-const MATRIX_GOAL = { tolerance: 1e-11, noise: 2 ** -48, mostProducts: 400 };
+const MATRIX_GOAL = { tolerance: 1e-10, noise: 2 ** -48, mostProducts: 400 };
 
 export function isWorthIterating(size: number, k: number): boolean {
   return size > LARGEST_SOLVED_WHOLE && 3 * blockWidthFor(k) < size;
@@ -34,9 +35,9 @@ function threadsFor(work: number, threads: number): number {
   return work < WORK_WORTH_THREADS ? 1 : threads;
 }
 
-function faultOf(trace: number): Exclude<Axes, Leading> | undefined {
-  if (!Number.isFinite(trace)) return 'not finite';
-  return trace > 0 ? undefined : 'constant';
+function hasVariance(trace: number): boolean {
+  if (Number.isFinite(trace)) return trace > 0;
+  throw new DataError('the values are so large that their variance overflows', 'scale them with MaxAbsScaler first');
 }
 
 async function iterate(space: BlockSpace, addProduct: AddProduct, goal: Goal): Promise<Leading> {
@@ -57,7 +58,7 @@ async function iterateOnMatrix(
   const height = panels * PANEL_COLUMNS;
   const width = blockWidthFor(k);
   const allotMatrix = (allotter: Allotter): number => allotter.take(8 * height * height);
-  const space = new BlockSpace(height, width, threadsFor(size * size * width, threads), allotMatrix);
+  const space = new BlockSpace(size, width, threadsFor(size * size * width, threads), allotMatrix);
   const matrix = new Float64Array(space.memory, space.extra, height * height);
   for (let column = 0; column < size; column++) {
     for (let row = 0; row < size; row++) matrix[placeInPanels(row, column, height)] = entry(row, column);
@@ -79,8 +80,7 @@ async function iterateOnMatrix(
 export async function axesOfScatter({ triangle, origin }: Scatter, k: number, threads: number): Promise<Axes> {
   const size = origin.length;
   const trace = origin.reduce((sum, _, slot) => sum + entryOf(triangle, slot, slot), 0);
-  const fault = faultOf(trace);
-  if (fault) return fault;
+  if (!hasVariance(trace)) return undefined;
   const entry = (i: number, j: number): number => entryOf(triangle, i, j) / trace;
   if (isWorthIterating(size, k)) {
     const leading = await iterateOnMatrix(size, entry, k, threads);
@@ -121,8 +121,7 @@ async function measureRows({ slots, rows, batches }: NarrowedRows): Promise<{ su
 /** For rows R with sums s, the scatter matrix is Rᵀ R - s sᵀ / n. Each product with it is one pass over the store. */
 export async function axesOfRows(narrowed: NarrowedRows, goal: Goal, threads: number): Promise<Axes> {
   const { sums, trace } = await measureRows(narrowed);
-  const fault = faultOf(trace);
-  if (fault) return fault;
+  if (!hasVariance(trace)) return undefined;
   const size = sums.length;
   const allotRoom = (allotter: Allotter): RowsRoom =>
     new RowsRoom(allotter, narrowed.mostRows, Math.max(narrowed.mostValues, size));

@@ -1,8 +1,9 @@
 // Chooses the way to the components by the width of the vectors.
-import { DataError } from '../../errors.ts';
+import { DataError, quote, RowError } from '../../errors.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rowRange } from '../../table/take.ts';
-import type { Resources, Statistic } from '../kit/stage.ts';
+import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';
+import type { Merger, Resources, Statistic } from '../kit/stage.ts';
 import type { Axes } from './axes.ts';
 import type { Components } from './pca.ts';
 import { measureScatter, mergeScatter, type Scatter } from './scatter.ts';
@@ -27,27 +28,47 @@ export function sizeOf(summary: Summary): number {
   return summary instanceof StoredRows ? summary.size : summary.origin.length;
 }
 
-export const rowSummary: Statistic<VectorColumn, Part, Summary> = {
-  measure(vectors) {
-    const { size } = vectors;
-    return size <= WIDEST_STREAMED ? measureScatter(sparseRowsOf(vectors), size) : { size, block: packRows(vectors) };
-  },
-  merger(resources) {
-    let scatter: Scatter | undefined;
-    let stored: StoredRows | undefined;
-    return {
-      add(part) {
-        if ('block' in part) {
-          stored ??= new StoredRows(part.size, resources.createStore());
-          stored.add(part.block);
-        } else {
-          scatter = scatter ? mergeScatter(scatter, part) : part;
-        }
-      },
-      total: () => stored ?? (scatter as Scatter),
-    };
-  },
-};
+function refuseNotFinite({ values, offsets }: VectorColumn, name: string): void {
+  if (allFinite(values)) return;
+  const at = values.findIndex((value) => !Number.isFinite(value));
+  const row = offsets.findIndex((offset) => offset > at) - 1;
+  throw new RowError(
+    row,
+    `column ${quote(name)} has ${values[at]}, so it has no covariance`,
+    'fill it with Imputer first, or drop the row',
+  );
+}
+
+function measureRows(vectors: VectorColumn, name: string): Part {
+  const { size } = vectors;
+  if (size > WIDEST_STREAMED) {
+    refuseNotFinite(vectors, name);
+    return { size, block: packRows(vectors) };
+  }
+  const scatter = measureScatter(sparseRowsOf(vectors), size);
+  if (!allFinite(scatter.offset)) refuseNotFinite(vectors, name);
+  return scatter;
+}
+
+function mergeParts(resources: Resources): Merger<Part, Summary> {
+  let scatter: Scatter | undefined;
+  let stored: StoredRows | undefined;
+  return {
+    add(part) {
+      if ('block' in part) {
+        stored ??= new StoredRows(part.size, resources.createStore());
+        stored.add(part.block);
+      } else {
+        scatter = scatter ? mergeScatter(scatter, part) : part;
+      }
+    },
+    total: () => stored ?? (scatter as Scatter),
+  };
+}
+
+export function rowSummary(name: string): Statistic<VectorColumn, Part, Summary> {
+  return { measure: (vectors) => measureRows(vectors, name), merger: mergeParts };
+}
 
 /** Also gives the input's slot for each slot of an axis. */
 async function findAxes(summary: Summary, k: number, resources: Resources): Promise<[Axes, Int32Array]> {
@@ -58,12 +79,14 @@ async function findAxes(summary: Summary, k: number, resources: Resources): Prom
   try {
     const rows = summary.narrowed(k);
     const { slots } = rows;
+    const isExact = summary.size <= WIDEST_IN_SPARK;
+    if (slots.length > WIDEST_MATRIX) warnIfTooLargeToSave((isExact ? 8 : 4) * summary.size * k, 'lower k', resources);
     if (slots.length <= WIDEST_MATRIX || !isWorthIterating(slots.length, k)) {
       return [await axesOfScatter(await scatterOfRows(rows, threads), k, threads), slots];
     }
-    const goal = summary.size <= WIDEST_IN_SPARK ? EXACT_GOAL : WIDE_GOAL;
+    const goal = isExact ? EXACT_GOAL : WIDE_GOAL;
     const axes = await axesOfRows(rows, { ...goal, count: k }, threads);
-    if (typeof axes === 'object' && axes.excess > 1) {
+    if (axes && axes.excess > 1) {
       const residual = (axes.excess * goal.tolerance).toPrecision(2);
       resources.warn(
         `the components of PCA did not settle, as their variances are so close; the residual is ${residual}`,
@@ -81,18 +104,9 @@ function signOf(axis: Float64Array): number {
   return Math.sign(axis.find((loading) => Math.abs(loading) >= largest * (1 - TIE)) ?? 1);
 }
 
-/** What Spark gives when there is no direction to find. */
-function withoutAxes(fault: 'constant' | 'not finite', k: number, size: number, resources: Resources): Components {
-  const isConstant = fault === 'constant';
-  resources.warn(
-    isConstant
-      ? 'the rows are all the same, so the components of PCA are just the first slots'
-      : 'the rows have NaN or infinite values, so every component of PCA is NaN; fill them with Imputer first',
-  );
-  const components = Array.from({ length: k }, (_, index) => {
-    const component = new Float64Array(size);
-    return isConstant ? component.fill(1, index, index + 1) : component.fill(Number.NaN);
-  });
+/** What Spark gives for rows that are all the same. */
+function firstSlots(k: number, size: number): Components {
+  const components = Array.from({ length: k }, (_, index) => new Float64Array(size).fill(1, index, index + 1));
   return { components, explainedVariance: new Float64Array(k).fill(Number.NaN) };
 }
 
@@ -102,7 +116,10 @@ export async function componentsOf(summary: Summary, k: number, resources: Resou
     throw new DataError('there is only 1 row, and a covariance needs 2 rows or more', 'fit on more rows');
   }
   const [axes, slots] = await findAxes(summary, k, resources);
-  if (typeof axes === 'string') return withoutAxes(axes, k, size, resources);
+  if (!axes) {
+    resources.warn('the rows are all the same, so the components of PCA are just the first slots');
+    return firstSlots(k, size);
+  }
   const components: Components['components'] = [];
   for (let index = 0; index < k; index++) {
     const axis = axes.vector(index);

@@ -4,7 +4,7 @@ import type { Field } from '../../table/schema.ts';
 import { slotTitle } from '../../table/slots.ts';
 import { denseVectors } from '../../table/vectors.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
-import { manyNumbers } from '../kit/packed-numbers.ts';
+import { allFinite, manyNumbers } from '../kit/packed-numbers.ts';
 import { required } from '../kit/params.ts';
 import { learn } from '../kit/stage.ts';
 import { sparseRowsOf } from './shifted-rows.ts';
@@ -16,6 +16,7 @@ const STATE = checked(
   object({ explainedVariance: doubles, components: list(manyNumbers, 1) }),
   ({ components, explainedVariance }) => {
     if (components.some(({ length }) => length !== components[0].length)) return 'must have components of one size';
+    if (!components.every(allFinite)) return 'must have finite components';
     return explainedVariance.length === components.length ? undefined : 'must have a variance for each component';
   },
 );
@@ -59,9 +60,9 @@ export const pca = defineVectorStage({
     return { type: 'vector', size: k };
   },
 
-  async fit({ params: { k } }) {
+  async fit({ params: { k }, input }) {
     const { componentsOf, rowSummary, sizeOf } = await import('./fit.ts');
-    return learn(rowSummary, (summary, resources) => {
+    return learn(rowSummary(input.name), (summary, resources) => {
       requireEnoughSlots(k, sizeOf(summary));
       return componentsOf(summary, k, resources);
     });

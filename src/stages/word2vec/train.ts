@@ -4,7 +4,7 @@ import { counted, DataError } from '../../errors.ts';
 import { SeededRandom } from '../../math/seeded-random.ts';
 import { rowRange, take } from '../../table/take.ts';
 import { stringsOf } from '../../table/text.ts';
-import { allFinite } from '../kit/packed-numbers.ts';
+import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';
 import type { BlockStore, Resources } from '../kit/stage.ts';
 import { type Corpus, codesOf } from './corpus.ts';
 import { type Lesson, Network, type NetworkPlan } from './network.ts';
@@ -84,6 +84,7 @@ export async function train(corpus: Corpus, params: Word2VecParams, resources: R
   const counts = Array.from(terms, (term) => corpus.counts[term]);
   const plan = planNetwork(counts, params);
   const network = new Network(plan, resources.threads);
+  warnIfTooLargeToSave(4 * counts.length * params.vectorSize, 'raise minCount, or lower vectorSize', resources);
   const passages = resources.createStore();
   try {
     await writePassages(corpus, terms, new PassageWriter(passages, plan.passageLength, params.maxSentenceLength));

@@ -1,0 +1,109 @@
+import type { Command } from 'commander';
+import { quote, UsageError } from '../../errors.ts';
+import { Destination } from '../../pipeline/output/destination.ts';
+import type { OutputSettings } from '../../pipeline/spec/settings.ts';
+import { int, text } from '../../shapes.ts';
+import { allFinite } from '../../stages/kit/packed-numbers.ts';
+import { optional, type ParamsOf, withDefault } from '../../stages/kit/params.ts';
+import { WordSpace } from '../../stages/word2vec/word-space.ts';
+import { type Batch, makeBatch } from '../../table/batch.ts';
+import { numberColumn } from '../../table/columns.ts';
+import type { Schema } from '../../table/schema.ts';
+import { textFromStrings } from '../../table/text.ts';
+import { denseValues } from '../../table/vectors.ts';
+import { outputFlags, runFlags, startSession } from '../common-flags.ts';
+import { FlagSet } from '../flags.ts';
+import { withExamples } from '../help.ts';
+import { parseVectorFlag } from '../vector-flag.ts';
+import { wordModelOf } from '../word-model.ts';
+
+const USUAL_COUNT = 10;
+
+const SETTINGS = {
+  k: withDefault(int({ min: 1 }), USUAL_COUNT, 'The most synonyms of each word.'),
+  vector: optional(text, 'Look for the words nearest to this vector, such as [0.1,-0.4].'),
+};
+
+const SCHEMA: Schema = [
+  { name: 'word', type: 'string' },
+  { name: 'synonym', type: 'string' },
+  { name: 'similarity', type: 'double' },
+];
+
+interface Query {
+  readonly title: string;
+  readonly vector: Float64Array;
+  /** The words that it is made of, which are not their own synonyms. */
+  readonly words: readonly string[];
+}
+
+function wordQuery(space: WordSpace, plus: readonly string[], minus: readonly string[]): Query {
+  const title = [plus.join(' + '), ...minus].join(' - ');
+  return { title, vector: space.combine(plus, minus), words: [...plus, ...minus] };
+}
+
+function vectorQuery(space: WordSpace, written: string): Query {
+  const column = parseVectorFlag('--vector', written);
+  if (column.size !== space.size) {
+    throw new UsageError(`--vector has size ${column.size}, but the model's vectors have size ${space.size}`);
+  }
+  const vector = denseValues(column);
+  if (!allFinite(vector)) throw new UsageError('--vector has a value that is not finite');
+  return { title: written, vector, words: [] };
+}
+
+function queriesOf(space: WordSpace, words: string[], minus: string[], vector: string | undefined): Query[] {
+  if (vector !== undefined) return [vectorQuery(space, vector)];
+  return minus.length > 0 ? [wordQuery(space, words, minus)] : words.map((word) => wordQuery(space, [word], []));
+}
+
+async function* answers(space: WordSpace, queries: readonly Query[], count: number): AsyncGenerator<Batch> {
+  for (const { title, vector, words } of queries) {
+    const synonyms = space.nearest(vector, count, words);
+    yield makeBatch(synonyms.length, [
+      ['word', textFromStrings(synonyms.map(() => title))],
+      ['synonym', textFromStrings(synonyms.map(({ word }) => word))],
+      ['similarity', numberColumn(Float64Array.from(synonyms, ({ similarity }) => similarity))],
+    ]);
+    // Lets a signal be heard.
+    await new Promise(setImmediate);
+  }
+}
+
+export function define(command: Command): void {
+  const load = wordModelOf(command);
+  command
+    .argument('[word...]', 'The words to look up, each on its own unless --minus is given.')
+    .option(
+      '--minus <word>',
+      'Add up the words and take this one away. It may be repeated.',
+      (word, before: string[] = []) => [...before, word],
+    );
+  const own = new FlagSet(command, 'Options:', SETTINGS);
+  const [output, running] = [outputFlags(command), runFlags(command)];
+  withExamples(
+    command,
+    'synonyms model.json river mill -k 5',
+    'synonyms model.json king woman --minus man',
+    "synonyms model.json --vector '[0.1,-0.4,0.2]'",
+  );
+  command.action(async (_model: string, words: string[], options: { minus?: string[]; output?: string }) => {
+    const { k = USUAL_COUNT, vector } = await own.read<Partial<ParamsOf<typeof SETTINGS>>>();
+    const { minus = [] } = options;
+    if (vector === undefined && words.length === 0)
+      throw new UsageError('there is no word', 'name one, or give --vector');
+    if (vector !== undefined && words.length + minus.length > 0) {
+      throw new UsageError('--vector does not go with words or --minus', 'give one or the other');
+    }
+    const destination = new Destination(options.output, await output.read<OutputSettings>());
+    const session = await startSession(running);
+    const space = new WordSpace(await load());
+    const queries = queriesOf(space, words, minus, vector);
+    const aimless = queries.find((query) => query.vector.every((value) => value === 0));
+    if (aimless)
+      throw new UsageError(
+        `the vector of ${quote(aimless.title)} is all zeros, so no word is nearer to it than another`,
+      );
+    await session.conclude([], { rowsOut: await destination.writeBatches(SCHEMA, answers(space, queries, k)) });
+  });
+}

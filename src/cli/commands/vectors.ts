@@ -1,0 +1,65 @@
+import type { Command } from 'commander';
+import { counted, DataError, quote } from '../../errors.ts';
+import { gzipMember } from '../../formats/io/gzip.ts';
+import { openOutputFile } from '../../formats/io/output-file.ts';
+import { isGzipPath } from '../../formats/registry.ts';
+import type { WordVectors } from '../../stages/word2vec/word2vec.ts';
+import { encodeUtf8 } from '../../table/text.ts';
+import { runFlags, startSession } from '../common-flags.ts';
+import { withExamples } from '../help.ts';
+import { wordModelOf } from '../word-model.ts';
+
+const VALUES_PER_WRITE = 2 ** 16;
+/** So many digits tell any two floats apart. */
+const FLOAT_DIGITS = 9;
+
+/** The format has no quotes, so a blank in a word becomes `_`, as in the published sets of phrases. */
+function spellingsOf(vocabulary: readonly string[]): string[] {
+  const wordOfSpelling = new Map<string, string>();
+  for (const word of vocabulary) {
+    const spelling = word.replace(/[ \t-\r]/g, '_');
+    const other = wordOfSpelling.get(spelling);
+    if (other !== undefined) {
+      const message = `the words ${quote(other)} and ${quote(word)} would both be written as ${quote(spelling)}`;
+      throw new DataError(message, 'the format has no blanks in words; split the text so that they differ otherwise');
+    }
+    wordOfSpelling.set(spelling, word);
+  }
+  return [...wordOfSpelling.keys()];
+}
+
+function* piecesOf(spellings: readonly string[], { vectors }: WordVectors): Generator<string> {
+  const size = vectors.length / spellings.length;
+  const wordsPerWrite = Math.ceil(VALUES_PER_WRITE / size);
+  yield `${spellings.length} ${size}\n`;
+  for (let first = 0; first < spellings.length; first += wordsPerWrite) {
+    const lines = spellings.slice(first, first + wordsPerWrite).map((spelling, at) => {
+      const vector = vectors.subarray((first + at) * size, (first + at + 1) * size);
+      return `${spelling} ${Array.from(vector, (value) => value.toPrecision(FLOAT_DIGITS)).join(' ')}\n`;
+    });
+    yield lines.join('');
+  }
+}
+
+export function define(command: Command): void {
+  const load = wordModelOf(command);
+  command.option('-o, --output <file>', 'The file to write. Default: standard output.');
+  const running = runFlags(command);
+  withExamples(command, 'vectors model.json -o vectors.txt');
+  command.action(async (_model: string, { output }: { output?: string }) => {
+    const file = openOutputFile(output);
+    const session = await startSession(running);
+    const model = await load();
+    const spellings = spellingsOf(model.vocabulary);
+    for (const piece of piecesOf(spellings, model)) {
+      const bytes = encodeUtf8(piece);
+      await file.write(isGzipPath(output ?? '') ? await gzipMember(bytes) : bytes);
+      // Lets a signal be heard.
+      await new Promise(setImmediate);
+    }
+    await file.commit();
+    const respelt = spellings.filter((spelling, at) => spelling !== model.vocabulary[at]).length;
+    const summary = respelt > 0 ? [`wrote _ for the blanks in ${counted(respelt, 'word')}`] : [];
+    await session.conclude(summary, { rowsOut: spellings.length });
+  });
+}

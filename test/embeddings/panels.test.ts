@@ -1,0 +1,120 @@
+// The `panels` kernel and the eigensolver, against ml-matrix.
+import { EigenvalueDecomposition, Matrix, QrDecomposition } from 'ml-matrix';
+import { expect, test } from 'vitest';
+import { loadSharedKernel } from '../../src/math/kernel.ts';
+import { BlockSpace } from '../../src/math/linear/block-space.ts';
+import { blockWidthFor, leadingEigenpairs } from '../../src/math/linear/leading-eigen.ts';
+import { placeInPanels } from '../../src/math/linear/panels.ts';
+import { projectionOnto } from '../../src/math/linear/projection.ts';
+import { entryOf } from '../../src/math/linear/triangle.ts';
+import { Team } from '../../src/math/team.ts';
+import { measureScatter, mergeScatter } from '../../src/stages/pca/scatter.ts';
+import { seededRandom } from '../helpers.ts';
+
+function sparseRows(matrix) {
+  const stored = matrix.to2DArray().map((row) => [...row.entries()].filter(([, value]) => value !== 0));
+  const offsets = [0];
+  for (const row of stored) offsets.push(offsets.at(-1) + row.length);
+  return {
+    offsets: Int32Array.from(offsets),
+    indices: Int32Array.from(stored.flat(), ([slot]) => slot),
+    values: Float64Array.from(stored.flat(), ([, value]) => value),
+  };
+}
+
+function matrixOf(rows, columns, entry) {
+  return new Matrix(
+    Array.from({ length: rows }, (_, row) => Array.from({ length: columns }, (_, column) => entry(row, column))),
+  );
+}
+
+const relativeError = (actual, expected) => Matrix.sub(actual, expected).norm() / expected.norm();
+
+const random = seededRandom(1);
+const KINDS = {
+  fractions: () => random() - 0.3,
+  'small whole numbers': () => Math.floor(random() * 256),
+  'whole numbers at the edge of 32-bit sums': (row) => (row === 0 ? 0 : 2047),
+  'whole numbers just past it': (row) => (row === 0 ? 0 : -2048),
+  'mostly zeros': (_, column) => (column === 0 || random() < 0.03 ? random() : 0),
+};
+
+test.for(Object.keys(KINDS).flatMap((kind) => [1, 11, 12, 37].map((size) => [kind, size])))(
+  'the scatter of %s in %i slots',
+  ([kind, size]) => {
+    const matrix = matrixOf(1300, size, KINDS[kind]);
+    const parts = [
+      [0, 1100],
+      [1101, 1101],
+      [1102, 1299],
+    ].map(([from, to]) => matrix.subMatrix(from, to, 0, size - 1));
+    const { triangle, rows } = parts.map((part) => measureScatter(sparseRows(part), size)).reduce(mergeScatter);
+    const centred = matrix.clone().center('column');
+    expect(rows).toBe(1300);
+    expect(
+      relativeError(
+        matrixOf(size, size, (i, j) => entryOf(triangle, i, j)),
+        centred.transpose().mmul(centred),
+      ),
+    ).toBeLessThan(1e-12);
+  },
+);
+
+test.for([1, 12, 29])('the projection onto %i directions', (count) => {
+  const rows = matrixOf(150, 31, (row) => (row % 7 > 0 && random() < 0.5 ? random() : 0));
+  const directions = matrixOf(count, 31, random);
+  const projected = Matrix.from1DArray(150, count, projectionOnto(directions.to2DArray())(sparseRows(rows)));
+  expect(relativeError(projected, rows.mmul(directions.transpose()))).toBeLessThan(1e-15);
+});
+
+const SPECTRA = {
+  falling: (at) => 1 / (at + 1),
+  'nearly flat': (at) => 1 - at / 1000,
+  'one far above the rest': (at) => (at === 0 ? 1e7 : 1 / at),
+  'repeated past the block': (at) => (at < 60 ? 1 : 0),
+  'of rank 2': (at) => [3, 1][at] ?? 0,
+};
+
+test.for(Object.keys(SPECTRA))('iteration finds the leading pairs of a spectrum that is %s', async (kind) => {
+  const [size, count] = [80, 6];
+  const turn = new QrDecomposition(matrixOf(size, size, () => random() - 0.5)).orthogonalMatrix;
+  const matrix = turn
+    .mmul(Matrix.diag(Array.from({ length: size }, (_, at) => SPECTRA[kind](at))))
+    .mmul(turn.transpose());
+  matrix.div(matrix.trace());
+  const space = new BlockSpace(size, blockWidthFor(count), 1, () => undefined);
+  const addProduct = async (target, source) => {
+    const product = matrix.mmul(
+      matrixOf(size, space.width, (row, column) => source[placeInPanels(row, column, space.height)]),
+    );
+    product.apply((row, column) => {
+      target[placeInPanels(row, column, space.height)] += product.get(row, column);
+    });
+  };
+  const { values, vector, excess } = await leadingEigenpairs(space, addProduct, {
+    count,
+    tolerance: 1e-10,
+    noise: 1e-14,
+    mostProducts: 400,
+  });
+  expect(excess).toBeLessThanOrEqual(1);
+  const exact = new EigenvalueDecomposition(matrix, { assumeSymmetric: true }).realEigenvalues.toReversed();
+  for (const [at, value] of values.entries()) expect(value).toBeCloseTo(exact[at], 14);
+  const found = new Matrix(values.map((_, at) => vector(at)));
+  expect(relativeError(found.mmul(found.transpose()), Matrix.eye(count))).toBeLessThan(1e-14);
+  expect(relativeError(found.mmul(matrix), found.clone().mulColumnVector(values))).toBeLessThan(1e-10);
+});
+
+test('a helper that dies gives an error, not a hang', async () => {
+  const kernel = loadSharedKernel('panels');
+  // The helper cannot start with a module that lacks the function, while this thread has the real one.
+  const team = new Team({ ...kernel, module: loadSharedKernel('skip-gram').module }, 2, ['blend', 0, 0, 0, 0, 0]);
+  const runForever = async () => {
+    for (;;) await team.run([['blend', 0, 0, 0, 0, 1]]);
+  };
+  await expect(runForever()).rejects.toMatchObject({
+    exitCode: 1,
+    message: expect.stringMatching(/worker thread died/),
+  });
+  team.close();
+});
