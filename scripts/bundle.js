@@ -50,6 +50,8 @@ export async function bundle(threads) {
     supported: { 'dynamic-import': false },
     outfile: 'dist/bundle.js',
     bundle: true,
+    minifyWhitespace: true,
+    lineLimit: 200,
     metafile: true,
     format: 'cjs',
     platform: 'node',

@@ -36,7 +36,7 @@ interface Trial {
 }
 
 const DELIMITERS = [',', ';', '\t', '|'];
-const SAMPLE_ROWS = 50;
+const SAMPLE_ROWS = 20;
 const SAMPLE_BYTES = 2 ** 16;
 const MOST_TITLE_ROWS = 10;
 const NUMBER_OR_DATE = /^[+-]?[\d.,]*\d(?:e[+-]?\d+)?$|^\d+[-/]\d+[-/]\d+/i;

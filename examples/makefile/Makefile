@@ -1,0 +1,13 @@
+# make prepares build/train.libsvm and build/test.libsvm, and later rebuilds only what changed.
+# A failed or interrupted run leaves no half-written target, so .DELETE_ON_ERROR is not needed.
+
+all: build/train.libsvm build/test.libsvm
+
+build/model.json: spec.yaml train.csv
+	mkdir -p build
+	featmill fit spec.yaml train.csv -o $@
+
+build/%.libsvm: build/model.json %.csv
+	featmill transform $^ -o $@
+
+.PHONY: all

@@ -1,0 +1,82 @@
+// Writes docs/stages.md and spec.schema.json from the declarations of the stages, running each example.
+// With --check it writes nothing, and fails if either is stale.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+function featmill(words, input = '') {
+  return execFileSync(process.execPath, [join(root, 'bin/featmill.js'), ...words], { encoding: 'utf8', input });
+}
+
+function resultOf({ spec, data }) {
+  const folder = mkdtempSync(join(tmpdir(), 'featmill-docs-'));
+  try {
+    writeFileSync(join(folder, 'spec.yaml'), spec);
+    const output = featmill(['pipeline', 'run', join(folder, 'spec.yaml'), '--quiet'], data);
+    return output.trimEnd().replace(/\d+\.\d{5,}(?:e[+-]?\d+)?/g, (number) => Number(number).toFixed(4));
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+function parameterRow({ name, value, required, default: fallback, beyondSpark, doc }) {
+  const shown = fallback === undefined ? '' : `\`${JSON.stringify(fallback)}\``;
+  const cells = [`\`${name}\`${beyondSpark ? ' †' : ''}`, value, required ? 'required' : shown, doc];
+  return `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+}
+
+function stageSection({ name, summary, learns, params, example }) {
+  return `### ${name}
+
+${summary}${learns ? ' It has a state, which the model keeps.' : ''}
+
+| Parameter | Value | Default | Meaning |
+|---|---|---|---|
+${params.map(parameterRow).join('\n')}
+
+\`\`\`yaml
+${example.spec}
+\`\`\`
+
+\`\`\`text
+# in
+${example.data}
+# out
+${resultOf(example)}
+\`\`\`
+`;
+}
+
+function reference() {
+  const stages = JSON.parse(featmill(['stages', '--json']));
+  const families = [...new Set(stages.map(({ family }) => family))];
+  const membersOf = (family) => stages.filter((stage) => stage.family === family);
+  const linksOf = (family) => membersOf(family).map(({ name }) => `[${name}](#${name.toLowerCase()})`);
+  return `# Stages
+
+Each stage's parameters, and an example with its result rounded to four decimals. A parameter marked † is not in Spark.
+As a flag, \`withMean\` is \`--with-mean\`. [Stage details](stage-details.md) has the fine points.
+\`npm run docs\` generates this page.
+
+| Family | Stages |
+|---|---|
+${families.map((family) => `| ${family} | ${linksOf(family).join(', ')} |`).join('\n')}
+
+${families.map((family) => `## ${family}\n\n${membersOf(family).map(stageSection).join('\n')}`).join('\n')}`;
+}
+
+for (const [path, text] of Object.entries({
+  'docs/stages.md': reference(),
+  'spec.schema.json': featmill(['schema']),
+})) {
+  if (!process.argv.includes('--check')) {
+    writeFileSync(join(root, path), text);
+  } else if (readFileSync(join(root, path), 'utf8') !== text) {
+    console.error(`${path} is stale; run npm run docs`);
+    process.exitCode = 1;
+  }
+}

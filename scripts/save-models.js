@@ -1,0 +1,27 @@
+// Adds to test/models a model of each stage that has none for the current format. It never replaces one.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const featmill = (words, input = '') =>
+  execFileSync('node', ['bin/featmill.js', ...words], { encoding: 'utf8', input });
+const scratch = mkdtempSync(join(tmpdir(), 'featmill-models-'));
+const [specPath, modelPath] = ['spec.yaml', 'model.json'].map((name) => join(scratch, name));
+
+for (const { name, example } of JSON.parse(featmill(['stages', '--json']))) {
+  writeFileSync(specPath, example.spec);
+  featmill(['fit', specPath, '-o', modelPath, '--quiet'], example.data);
+  const model = readFileSync(modelPath, 'utf8').trim();
+  const folder = `test/models/${JSON.parse(model).formatVersion}`;
+  if (existsSync(`${folder}/${name}.json`)) continue;
+  const rows = featmill(['transform', modelPath, '--to', 'jsonl', '--quiet'], example.data)
+    .trim()
+    .replaceAll('\n', ',\n');
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(
+    `${folder}/${name}.json`,
+    `{"input": ${JSON.stringify(example.data)},\n"output": [\n${rows}\n],\n"model": ${model}}\n`,
+  );
+}
+rmSync(scratch, { recursive: true });
