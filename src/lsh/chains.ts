@@ -2,14 +2,16 @@
 // Each key of each item is an entry, and a bucket is a chain of entries.
 import type { Pacer } from './pacer.ts';
 import type { Segment } from './segments.ts';
+import { Sieve } from './sieve.ts';
 
 export const END = -1;
 const SPREAD = 0x9e3779b1;
 
-/** Item i has the entries from `offsets[i]` up to `offsets[i + 1]`. Entry e is in the table e mod `tables`. */
+/** Item i has the entries from `offsets[i]` up to `offsets[i + 1]`, which go to the tables in turn. */
 export interface KeyLists {
   readonly tables: number;
   readonly offsets: Int32Array;
+  /** Those of one table after another. Position p of table t is the entry p × tables + t. */
   readonly keys: Int32Array;
   /** The item of each entry, unless every item has one entry in each table. */
   readonly owners?: Int32Array;
@@ -23,7 +25,7 @@ export interface Chains {
   /** For each entry of the searched items: the next of its bucket, or END. */
   readonly next: Int32Array;
   ownerOf(entry: number): number;
-  /** About how many pairs of entries share a bucket, and the size of the largest bucket that is entered. */
+  /** How many entries lie behind all the entrances, and behind the one with the most. */
   readonly steps: number;
   readonly longest: number;
 }
@@ -35,72 +37,69 @@ export function bucketKeys({ count, tables, keys }: Segment): KeyLists {
   return { tables, offsets, keys };
 }
 
-/** The buckets of one table at a time, so that they stay in the cache. A position counts that table's entries. */
+function keysOfTable({ keys, tables }: KeyLists, table: number): Int32Array {
+  const positions = keys.length / tables;
+  return keys.subarray(table * positions, (table + 1) * positions);
+}
+
+/** The buckets of one table at a time, so that they stay in the cache. */
 class Buckets {
   readonly next: Int32Array;
+  readonly entrances: Int32Array;
   steps = 0;
   longest = 0;
+  private readonly tables: number;
   private readonly shift: number;
   /** Open addressing: the first position of each bucket. */
   private readonly slots: Int32Array;
-  /** By position: its key and, if it is the first of its bucket, the bucket's last entry and its size. */
-  private readonly keys: Int32Array;
+  /** By the first position of a bucket: its last entry and its size. */
   private readonly lasts: Int32Array;
   private readonly sizes: Int32Array;
 
-  constructor(private readonly searched: KeyLists) {
+  constructor(asking: KeyLists, searched: KeyLists) {
     const positions = searched.keys.length / searched.tables;
+    this.tables = searched.tables;
     this.next = new Int32Array(searched.keys.length).fill(END);
+    this.entrances = new Int32Array(asking.keys.length).fill(END);
     this.shift = Math.clz32(2 * positions + 1);
     this.slots = new Int32Array(2 ** (32 - this.shift));
-    this.keys = new Int32Array(positions);
     this.lasts = new Int32Array(positions);
     this.sizes = new Int32Array(positions);
   }
 
-  /** With `entrances`, the searched items are also the asking ones, and a bucket of one entry is not entered. */
-  fill(table: number, entrances?: Int32Array): void {
-    const { slots, keys, lasts, sizes, next } = this;
-    const { tables, keys: allKeys } = this.searched;
+  /** Chains the given positions, which rise. */
+  fill(table: number, keys: Int32Array, positions: Int32Array): void {
+    const { slots, lasts, sizes, next, tables } = this;
     slots.fill(END);
-    sizes.fill(1);
-    for (let position = 0; position < keys.length; position++) keys[position] = allKeys[position * tables + table];
-    for (let position = 0; position < keys.length; position++) {
+    for (let at = 0; at < positions.length; at++) {
+      const position = positions[at];
       const entry = position * tables + table;
-      const slot = this.slotOf(keys[position]);
-      const first = slots[slot];
-      if (first === END) {
+      const slot = this.slotOf(keys[position], keys);
+      if (slots[slot] === END) {
         slots[slot] = position;
-        lasts[position] = entry;
-        continue;
+        sizes[position] = 0;
+      } else {
+        next[lasts[slots[slot]]] = entry;
       }
-      next[lasts[first]] = entry;
-      lasts[first] = entry;
-      sizes[first]++;
-      if (!entrances) continue;
-      const firstEntry = first * tables + table;
-      entrances[firstEntry] = firstEntry;
-      entrances[entry] = firstEntry;
-      this.countSteps(sizes[first]);
+      lasts[slots[slot]] = entry;
+      sizes[slots[slot]]++;
     }
   }
 
-  lookUp({ keys, tables }: KeyLists, table: number, entrances: Int32Array): void {
-    for (let entry = table; entry < keys.length; entry += tables) {
-      const first = this.slots[this.slotOf(keys[entry])];
+  /** Leads the given positions of `askingKeys` to their buckets. */
+  enter(table: number, keys: Int32Array, askingKeys: Int32Array, positions: Int32Array): void {
+    const { slots, sizes, entrances, tables } = this;
+    for (let at = 0; at < positions.length; at++) {
+      const first = slots[this.slotOf(askingKeys[positions[at]], keys)];
       if (first === END) continue;
-      entrances[entry] = first * tables + table;
-      this.countSteps(this.sizes[first]);
+      entrances[positions[at] * tables + table] = first * tables + table;
+      this.steps += sizes[first];
+      this.longest = Math.max(this.longest, sizes[first]);
     }
   }
 
-  private countSteps(size: number): void {
-    this.steps += size;
-    this.longest = Math.max(this.longest, size);
-  }
-
-  private slotOf(key: number): number {
-    const { slots, keys } = this;
+  private slotOf(key: number, keys: Int32Array): number {
+    const { slots } = this;
     let slot = Math.imul(key, SPREAD) >>> this.shift;
     while (slots[slot] !== END && keys[slots[slot]] !== key) slot = (slot + 1) & (slots.length - 1);
     return slot;
@@ -110,14 +109,18 @@ class Buckets {
 /** If the two are one, an item is not always led to itself. */
 export async function chain(asking: KeyLists, searched: KeyLists, pacer: Pacer): Promise<Chains> {
   const { tables, owners } = searched;
-  const buckets = new Buckets(searched);
-  const entrances = new Int32Array(asking.keys.length).fill(END);
+  const buckets = new Buckets(asking, searched);
+  const sieve = new Sieve(Math.max(asking.keys.length, searched.keys.length) / tables);
   for (let table = 0; table < tables; table++) {
-    buckets.fill(table, asking === searched ? entrances : undefined);
-    if (asking !== searched) buckets.lookUp(asking, table, entrances);
+    const keys = keysOfTable(searched, table);
+    const askingKeys = keysOfTable(asking, table);
+    if (asking === searched) sieve.holdRepeated(keys);
+    else sieve.holdCommon(keys, askingKeys);
+    buckets.fill(table, keys, sieve.positionsHeld(keys));
+    buckets.enter(table, keys, askingKeys, sieve.positionsHeld(askingKeys));
     if (pacer.isDue()) await pacer.rest();
   }
   const ownerOf = (entry: number): number => (owners ? owners[entry] : (entry / tables) | 0);
-  const { next, steps, longest } = buckets;
+  const { entrances, next, steps, longest } = buckets;
   return { offsets: asking.offsets, entrances, next, ownerOf, steps, longest };
 }

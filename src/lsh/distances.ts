@@ -1,8 +1,8 @@
 // True distances, summed in the order of the slots as Spark sums them.
-import type { Hashed, VectorForm } from '../stages/lsh/sketch.ts';
+import type { VectorForm, Vectors } from '../stages/lsh/sketch.ts';
 
 /** Between vector `i` of `a` and `j` of `b`. One that is sure to be above `limit` may be given as infinite. */
-export type Distance = (a: Hashed, i: number, b: Hashed, j: number, limit: number) => number;
+export type Distance = (a: Vectors, i: number, b: Vectors, j: number, limit: number) => number;
 
 /** Keeps rounding from ruling out a distance that is at the limit. */
 const SLACK = 1 + 1e-9;

@@ -4,6 +4,7 @@ import { withRoom } from '../table/growable.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
 import { rowRange } from '../table/take.ts';
 import { Matcher, type Matches, type Wish } from './matcher.ts';
+import { storeFor } from './memory.ts';
 import type { Search } from './search.ts';
 import type { Segment, Segments } from './segments.ts';
 
@@ -110,7 +111,7 @@ export async function* nearPairs(search: Search, askers: Segments, data: Segment
       yield* pairsWith(first);
       continue;
     }
-    const store = search.resources.createStore();
+    const store = storeFor('waitingPairs', search.resources);
     try {
       const cursors: Cursor[] = [];
       for (let other = first; other < data.count; other++) {

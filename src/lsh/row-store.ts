@@ -9,6 +9,7 @@ import type { Column } from '../table/columns.ts';
 import { concatColumns } from '../table/concat.ts';
 import { packBatch, unpackBatch } from '../table/pack.ts';
 import { gather, rowRange } from '../table/take.ts';
+import { SHARES, storeFor } from './memory.ts';
 import type { Side } from './side.ts';
 
 /** Blocks that may go to disk are cut this small, as each is read whole for any one of its rows. */
@@ -55,7 +56,7 @@ export class RowStore {
     rowCount: number,
     private readonly environment: Environment,
   ) {
-    this.store = environment.createStore();
+    this.store = storeFor('rows', environment);
     this.weights = new Float32Array(rowCount);
   }
 
@@ -136,7 +137,7 @@ export class RowStore {
     const batch = unpackBatch(block);
     if (fetches) this.weights.set(weightsOf(batch), this.count);
     this.bytes += block.length;
-    const isCut = fetches && this.bytes > this.environment.memoryBytes / 4;
+    const isCut = fetches && this.bytes > this.environment.memoryBytes * SHARES.rows;
     const step = isCut ? Math.ceil((batch.length * SMALL_BLOCK_BYTES) / block.length) : batch.length;
     for (let start = 0; start < batch.length; start += step) {
       const end = Math.min(batch.length, start + step);

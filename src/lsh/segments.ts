@@ -1,11 +1,15 @@
 // The rows of an input in segments that each fit in memory. Within one, rows with the same vector are one item.
 import type { BlockStore, Resources } from '../stages/kit/stage.ts';
-import type { Hashed, Sketches } from '../stages/lsh/sketch.ts';
+import type { Sketches, Vectors } from '../stages/lsh/sketch.ts';
 import { withRoom } from '../table/growable.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
+import { SHARES, storeFor } from './memory.ts';
 
 /** The vectors and keys are those of the items. A row's place is its position in the segment. */
-export interface Segment extends Hashed {
+export interface Segment extends Vectors {
+  readonly tables: number;
+  /** The keys of one table after another. */
+  readonly keys: Int32Array;
   /** By place: the row's number in the input, its item, and the next place of that item or -1. */
   readonly rows: Int32Array;
   readonly items: Int32Array;
@@ -39,6 +43,14 @@ function areEqual(
     if (one[start + at] !== other[from + at]) return false;
   }
   return true;
+}
+
+function byTable(byItem: Int32Array, count: number, tables: number): Int32Array {
+  const keys = new Int32Array(count * tables);
+  for (let item = 0; item < count; item++) {
+    for (let table = 0; table < tables; table++) keys[table * count + item] = byItem[item * tables + table];
+  }
+  return keys;
 }
 
 class SegmentBuilder {
@@ -89,7 +101,7 @@ class SegmentBuilder {
     return {
       count,
       tables,
-      keys: this.keys.subarray(0, count * tables),
+      keys: byTable(this.keys, count, tables),
       offsets: this.offsets.subarray(0, count + 1),
       indices: this.indices.subarray(0, this.offsets[count]),
       values: this.values.subarray(0, this.offsets[count]),
@@ -99,6 +111,14 @@ class SegmentBuilder {
       firstCopy,
       lastCopy,
     };
+  }
+
+  /** Starts again in the same arrays, which spoils the segment that `finish` gave. */
+  clear(): void {
+    this.places = 0;
+    this.bytes = 0;
+    this.count = 0;
+    this.itemsByFingerprint.clear();
   }
 
   private isCopyOf(item: number, { tables, keys, offsets, indices, values }: Sketches, at: number): boolean {
@@ -136,7 +156,7 @@ class SegmentBuilder {
   }
 }
 
-/** A lone segment stays in memory. Several go to a store, and come back one at a time. */
+/** A lone segment stays in memory. Several go to a temporary file, and come back one at a time. */
 export class Segments {
   private builder = new SegmentBuilder();
   private readonly store: BlockStore;
@@ -144,7 +164,7 @@ export class Segments {
   private lone: Segment | undefined;
 
   constructor(private readonly resources: Resources) {
-    this.store = resources.createStore();
+    this.store = storeFor('waitingSegments', resources);
   }
 
   get count(): number {
@@ -154,7 +174,7 @@ export class Segments {
   /** `firstRow` is the number of input rows before the sketches' chunk. */
   add(sketches: Sketches, firstRow: number): void {
     const forced = Math.min(LARGEST_FORCED_SEGMENT, Math.max(SMALLEST_SEGMENT, this.storedBytes / 4));
-    const mostBytes = Math.min(LARGEST_SEGMENT, Math.max(forced, this.resources.memoryBytes / 2));
+    const mostBytes = Math.min(LARGEST_SEGMENT, Math.max(forced, this.resources.memoryBytes * SHARES.segment));
     for (let at = 0; at < sketches.count; at++) {
       if (this.builder.bytes >= mostBytes || this.builder.isCrowded) this.putAway();
       this.builder.add(sketches, at, firstRow + sketches.origins[at]);
@@ -172,14 +192,9 @@ export class Segments {
     return this.lone ?? unpackArrays<Segment>(this.store.get(index));
   }
 
-  close(): void {
-    this.store.close();
-    this.lone = undefined;
-  }
-
   private putAway(): void {
     this.store.add(packArrays(this.builder.finish()));
     this.storedBytes += this.builder.bytes;
-    this.builder = new SegmentBuilder();
+    this.builder.clear();
   }
 }

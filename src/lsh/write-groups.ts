@@ -37,9 +37,10 @@ export async function writeGroups(
 ): Promise<{ rowsOut: number; links: number }> {
   const target = destination.targetFor(side.input.format);
   const purpose = purposeOf(schemaOf(side, groupCol), target, { stages: [] });
-  const groups = await groupRows(search, side.segments, side.rowCount);
-  side.segments.close();
   const rows = await RowStore.load(side, purpose, false, environment);
+  // The search needs no worker, and can use their memory.
+  environment.pool.close();
+  const groups = await groupRows(search, side.segments, side.rowCount);
   async function* batches(): AsyncGenerator<Batch> {
     for (const { batch, firstRow } of rows.inOrder()) {
       yield groupCol === undefined

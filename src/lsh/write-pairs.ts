@@ -89,6 +89,8 @@ export async function writePairs(
 ): Promise<number> {
   const target = destination.targetFor(table.sides[1].input.format);
   const stores = await loadRows(table, target, environment);
+  // The search needs no worker, and can use their memory.
+  environment.pool.close();
   // Reading the rows may have changed the types that were inferred.
   const columns = columnsOf(table, target);
   async function* batches(): AsyncGenerator<Batch> {

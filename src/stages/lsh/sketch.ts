@@ -27,14 +27,18 @@ export interface SketchPlan {
   readonly hashColumn?: string;
 }
 
-/** Vectors and their buckets. Vector i spans `offsets[i]` up to `offsets[i + 1]`, and has `tables` keys. */
-export interface Hashed {
+/** Vector i spans `offsets[i]` up to `offsets[i + 1]`. */
+export interface Vectors {
   readonly count: number;
-  readonly tables: number;
-  readonly keys: Int32Array;
   readonly offsets: Int32Array;
   readonly indices: Int32Array;
   readonly values: Float64Array;
+}
+
+interface Hashed extends Vectors {
+  readonly tables: number;
+  /** The buckets of one vector after another. */
+  readonly keys: Int32Array;
 }
 
 export interface Sketches extends Hashed {

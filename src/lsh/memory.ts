@@ -1,0 +1,14 @@
+// How a search divides the memory budget. Two segments are in use at once, so little is left for the stores.
+import { SpillStore } from '../formats/io/spill-store.ts';
+import type { Resources } from '../stages/kit/stage.ts';
+
+export const SHARES = {
+  segment: 1 / 2,
+  waitingSegments: 0,
+  waitingPairs: 1 / 8,
+  rows: 1 / 4,
+} as const;
+
+export function storeFor(use: keyof typeof SHARES, { memoryBytes }: Resources): SpillStore {
+  return new SpillStore({ free: memoryBytes * SHARES[use] });
+}
