@@ -56,9 +56,9 @@ export interface Reach {
 }
 
 async function loadSubject(operands: readonly string[], settings: SearchSettings): Promise<[Spec, string[]]> {
-  const { text: column, shingleUnit: unit = 'word', shingle: length = SHINGLE_LENGTHS[unit] } = settings;
+  const { text: column, shingleUnit: unit = 'word' } = settings;
   if (column !== undefined) {
-    return [{ recipe: textRecipe({ column, length, unit }), inputPaths: [], input: {}, output: {} }, [...operands]];
+    return [{ recipe: textRecipe(column, unit), inputPaths: [], input: {}, output: {} }, [...operands]];
   }
   if (settings.shingle !== undefined || settings.shingleUnit !== undefined) {
     throw new UsageError('--shingle and --shingle-unit go with --text', 'in a spec, NGram makes the shingles');
@@ -99,7 +99,9 @@ export function searchFlags(command: Command, losesRows = false): (operands: str
     const settings = await search.read<SearchSettings>();
     const [subject, inputPaths] = await loadSubject(operands, settings);
     const spec = await withCommandLine(subject, { inputPaths, input });
-    const request = { recipe: spec.recipe, settings: spec.input, aim: aimOf(settings, reach) };
+    const { shingleUnit = 'word', shingle = SHINGLE_LENGTHS[shingleUnit] } = settings;
+    const shingleLength = settings.text === undefined ? undefined : shingle;
+    const request = { recipe: spec.recipe, settings: spec.input, shingleLength, aim: aimOf(settings, reach) };
     familyOf(request.recipe);
     requireSomeInput(spec.inputPaths);
     const session = await startSession(running);

@@ -18,8 +18,9 @@ const jaccard: Distance = (a, i, b, j, limit) => {
   // Sets at the distance d have total × d / (2 - d) members that only one of them holds.
   const mostUnshared = limit < 1 ? ((total * limit) / (2 - limit)) * SLACK : total;
   if (Math.abs(leftEnd - left - (rightEnd - right)) > mostUnshared) return Number.POSITIVE_INFINITY;
-  const { indices: leftMembers } = a;
-  const { indices: rightMembers } = b;
+  // Shingles are told apart by their values, as two may share a slot.
+  const leftMembers = a.values.length > 0 ? a.values : a.indices;
+  const rightMembers = b.values.length > 0 ? b.values : b.indices;
   let shared = 0;
   let unshared = 0;
   while (left < leftEnd && right < rightEnd) {
@@ -73,6 +74,7 @@ const sparseEuclidean: Distance = (a, i, b, j, limit) => {
 
 export const DISTANCES: Readonly<Record<VectorForm, Distance>> = {
   sets: jaccard,
+  shingles: jaccard,
   dense: denseEuclidean,
   sparse: sparseEuclidean,
 };

@@ -4,30 +4,26 @@ import { type Recipe, type StageRecord, titleOf } from '../pipeline/recipe.ts';
 import { readStage } from '../pipeline/spec/stage-record.ts';
 import { LSH_FAMILIES } from '../stages/lsh/families.ts';
 import type { Family } from '../stages/lsh/family.ts';
+import { SHINGLE_SLOTS, TOKEN_COLUMN } from '../stages/lsh/shingles.ts';
 import { requireStage } from '../stages/registry.ts';
 import { type Field, findField, isVectorLike, itemType, type Schema } from '../table/schema.ts';
 
-/** So many that two shingles of a pair of texts hardly ever share a slot. */
-const TEXT_SLOTS = 2 ** 30;
 /** No column has this name, so the stage can be bound to a file that already has its hashes. */
 const UNWRITTEN_COLUMN = '\0hashes';
+const SLOT_COLUMN = '\0slots';
 
-export interface Shingling {
-  readonly column: string;
-  readonly length: number;
-  readonly unit: 'word' | 'character';
-}
-
-/** Text as its set of shingles. Letter case and the amount of white space make no difference. */
-export function textRecipe({ column: inputCol, length, unit }: Shingling): Recipe {
+/**
+ * Splits text so that letter case and the amount of white space make no difference. Only that stage is run, since the
+ * shingles are made of its tokens; the other two give the search its hash family and its size.
+ */
+export function textRecipe(column: string, unit: 'word' | 'character'): Recipe {
   const splitting = unit === 'word' ? {} : { pattern: '\\S', gaps: false };
   const stages: [string, object][] = [
-    ['RegexTokenizer', splitting],
-    ['NGram', { n: length }],
-    ['HashingTF', { numFeatures: TEXT_SLOTS, binary: true }],
-    ['MinHashLSH', {}],
+    ['RegexTokenizer', { inputCol: column, outputCol: TOKEN_COLUMN, ...splitting }],
+    ['HashingTF', { inputCol: TOKEN_COLUMN, outputCol: SLOT_COLUMN, numFeatures: SHINGLE_SLOTS }],
+    ['MinHashLSH', { inputCol: SLOT_COLUMN }],
   ];
-  return { stages: stages.map(([type, params], at) => readStage(requireStage(type), { inputCol, ...params }, at + 1)) };
+  return { stages: stages.map(([type, params], at) => readStage(requireStage(type), params, at + 1)) };
 }
 
 export function familyOf({ stages }: Recipe): Family {

@@ -1,7 +1,7 @@
 // One search: how candidates are found and measured, and the count of them.
 import { counted } from '../errors.ts';
 import type { Resources } from '../stages/kit/stage.ts';
-import type { SketchPlan } from '../stages/lsh/sketch.ts';
+import { isJaccard, type SketchPlan } from '../stages/lsh/sketch.ts';
 import { bucketKeys, type Chains, chain } from './chains.ts';
 import { DISTANCES, type Distance } from './distances.ts';
 import { Pacer } from './pacer.ts';
@@ -30,7 +30,7 @@ export class Search {
   /** The ways from each item of `asking` to its candidates in `searched`. */
   async chains(asking: Segment, searched: Segment): Promise<Chains> {
     const { plan, threshold, pacer } = this;
-    const usesPrefixes = !plan.hashing && plan.form === 'sets' && threshold <= 1;
+    const usesPrefixes = !plan.hashing && isJaccard(plan.form) && threshold <= 1;
     const rarity = usesPrefixes ? new Rarity(searched) : undefined;
     const keysOf = async (segment: Segment) =>
       rarity ? prefixKeys(segment, rarity, threshold, pacer) : bucketKeys(segment);
@@ -42,7 +42,7 @@ export class Search {
 
   private warnOfCrowding({ longest }: Chains): void {
     const { hashing, form } = this.plan;
-    const byHand = form === 'sets' ? 'raise hashesPerTable' : 'raise hashesPerTable or shorten bucketLength';
+    const byHand = isJaccard(form) ? 'raise hashesPerTable' : 'raise hashesPerTable or shorten bucketLength';
     const remedy = hashing
       ? `${byHand}, lower --threshold, or give --recall 0.99`
       : 'give --recall 0.99, or a lower --threshold';

@@ -8,7 +8,7 @@ import { type Recipe, titleOf } from '../pipeline/recipe.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
 import { openInlet } from '../stages/kit/inlets.ts';
 import type { Family, TableParams } from '../stages/lsh/family.ts';
-import { type SketchPlan, sketcher } from '../stages/lsh/sketch.ts';
+import { type SketchPlan, sketcher, type VectorForm } from '../stages/lsh/sketch.ts';
 import { makeBatch } from '../table/batch.ts';
 import type { VectorColumn } from '../table/columns.ts';
 import { familyOf, suitedTo } from './recipes.ts';
@@ -19,6 +19,8 @@ import { tune } from './tuning.ts';
 export interface Request {
   readonly recipe: Recipe;
   readonly settings: InputSettings;
+  /** Given with the recipe of `textRecipe`. */
+  readonly shingleLength?: number;
   /** The recall to reach at a distance, in place of the stage's own tables. A recall of 1 is the exact search. */
   readonly aim?: { readonly recall: number; readonly distance: number };
 }
@@ -26,16 +28,22 @@ export interface Request {
 /** Past this size, points are held by their slots that are not zero. */
 const WIDEST_DENSE = 2 ** 16;
 
-function planOf(run: Run, family: Family, { aim }: Request): SketchPlan {
+function formOf({ metric }: Family, isSparse: boolean, { shingleLength }: Request): VectorForm {
+  if (metric === 'jaccard') return shingleLength ? 'shingles' : 'sets';
+  return isSparse ? 'sparse' : 'dense';
+}
+
+function planOf(run: Run, family: Family, request: Request): SketchPlan {
+  const { aim, shingleLength } = request;
   const { record, context } = lastStep(run);
   const [field] = context.inputs;
   const size = family.inputSize?.(record.state) ?? field.size;
-  const isSparse = field.sparse || (size ?? 0) > WIDEST_DENSE;
-  const form = family.metric === 'jaccard' ? 'sets' : isSparse ? 'sparse' : 'dense';
+  const form = formOf(family, field.sparse || (size ?? 0) > WIDEST_DENSE, request);
+  const plan = { type: record.type, form, shingleLength, size };
   const own = record.params as TableParams;
-  if (!aim) return { type: record.type, form, size, hashing: { params: own, state: record.state } };
+  if (!aim) return { ...plan, hashing: { params: own, state: record.state } };
   const params = tune(family, own, size ?? 0, aim.distance, aim.recall);
-  return { type: record.type, form, size, hashing: params && { params, state: family.draw(params, size ?? 0) } };
+  return { ...plan, hashing: params && { params, state: family.draw(params, size ?? 0) } };
 }
 
 export class Searchable {
@@ -78,14 +86,15 @@ export class Searchable {
 
   /** The one vector of `key`, as an input of one row. */
   sketchKey(key: VectorColumn): Segments {
-    const { size = key.size } = this.plan;
+    const { size = key.size, form } = this.plan;
+    if (form === 'shingles') throw new UsageError('--key is a vector, so it cannot go with --text', 'give --queries');
     if (key.size !== size) {
       throw new UsageError(`the key has size ${key.size}, but the rows have size ${size}`, 'give a key of their size');
     }
     const inlet = openInlet({ name: 'key', type: 'vector' }, ['vector'], '--key');
     const sketches = sketcher(this.plan, inlet)(makeBatch(1, [['key', key]]));
     if (sketches.count === 0) {
-      const fault = this.plan.form === 'sets' ? 'is all zeros, an empty set' : 'has a slot that is not finite';
+      const fault = form === 'sets' ? 'is all zeros, an empty set' : 'has a slot that is not finite';
       throw new UsageError(`the key ${fault}, so no row is near it`, 'give another key');
     }
     const segments = new Segments(this.environment);

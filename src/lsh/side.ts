@@ -8,6 +8,7 @@ import { type ColumnsStep, needsWholeTable } from '../pipeline/engine/steps.ts';
 import { modelOf } from '../pipeline/model/from-run.ts';
 import { type Recipe, titleOf } from '../pipeline/recipe.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
+import { TOKEN_COLUMN } from '../stages/lsh/shingles.ts';
 import type { Sketches, SketchPlan } from '../stages/lsh/sketch.ts';
 import { unpackArrays } from '../table/pack.ts';
 import { findField } from '../table/schema.ts';
@@ -70,7 +71,8 @@ export async function fittedRun(recipe: Recipe, input: Input, environment: Envir
 export async function sketchRows(run: Run, plan: SketchPlan, environment: Environment): Promise<Side> {
   const { input } = run;
   const [inlet] = lastStep(run).connection.inlets;
-  const wanted = new Set([...inlet.sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
+  const sources = plan.form === 'shingles' ? [TOKEN_COLUMN] : inlet.sources;
+  const wanted = new Set([...sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
   const delivery = { sink: { kind: 'sketch', plan }, sinkWidth: plan.hashing?.params.numHashTables } as const;
   const segments = new Segments(environment);
   let { size } = plan;

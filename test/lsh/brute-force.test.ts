@@ -1,5 +1,6 @@
 // The three commands against a comparison of every two rows, in one segment and in many.
 import { describe, expect, test } from 'vitest';
+import { seededRandom } from '../helpers.ts';
 import { allPairs, fileOf, groupsOf, KINDS, specOf, workshop } from './support.ts';
 
 const [ROWS, QUERIES, K] = [900, 500, 4];
@@ -79,4 +80,18 @@ test.for([0.05, 0.25, 0.5, 0.9, 1, 1.5])('the exact join of sets misses nothing 
   const { run } = workshop({ 'spec.yaml': specOf(stage), 'a.jsonl': fileOf(sets.map(vectorOf)) });
   const found = await run(`lsh join spec.yaml a.jsonl --threshold ${limit} --exact --select id`);
   expect(valuesOf(found)).toEqual(allPairs(distance, sets).filter((pair) => pair[2] < limit));
+});
+
+test.for([1, 2, 3])('--text gives the distances of the shingles of %s words themselves', async (length) => {
+  const random = seededRandom(length);
+  const wordsOf = () => Array.from({ length: random() * 12 }, () => ['mill', 'ö', 'grain'][Math.floor(random() * 3)]);
+  const texts = Array.from({ length: 200 }, wordsOf);
+  const shinglesOf = (words) => [
+    ...new Set(words.slice(length - 1).map((_, at) => words.slice(at, at + length).join())),
+  ];
+  const expected = allPairs(KINDS.sets.distance, texts.map(shinglesOf)).filter((pair) => pair[2] < 0.7);
+  const { run } = workshop({ 'a.jsonl': fileOf(texts.map((words) => words.join(' '))) });
+  const found = await run(`lsh join a.jsonl --text x --shingle ${length} --threshold 0.7 --exact --select id`);
+  expect(expected.length).toBeGreaterThan(100);
+  expect(valuesOf(found)).toEqual(expected);
 });

@@ -182,6 +182,7 @@ test.for([
   ['lsh join sets.yaml hashed.jsonl --threshold 1', 1, /hashed\.jsonl:1: .*one hash for each of the stage's 8 tables/],
   ['lsh join scaler.yaml a.jsonl --threshold 1', 2, /must be an LSH stage, but it is stage 1 \(Normalizer\)/],
   ['lsh join sorted.yaml a.jsonl --threshold 1', 2, /stage 1 \(SQLTransformer\) makes a new table/],
+  ['lsh neighbors a.jsonl --text id --key [1] -k 1', 2, /cannot go with --text/],
   ['lsh dedup a.jsonl --threshold 1', 2, /no spec or model/],
   ['lsh dedup a.jsonl --text body --threshold 1', 2, /no column "body"/],
   ['lsh dedup sets.yaml a.jsonl --threshold 1 --group-col id', 2, /already is a column "id"/],
@@ -212,6 +213,13 @@ describe('size and skew', () => {
     const { run, report } = workshop({ 'p.csv': crowd(200_000, () => 'buy cheap flour now') });
     expect(await run(`lsh dedup p.csv ${TEXT}`)).toEqual([{ id: 0, body: 'buy cheap flour now' }]);
     expect(report()).toMatchObject({ candidates: 0, pairs: 199_999 });
+  });
+
+  test('200,000 different texts of one shingle are all kept, though some share a slot', async () => {
+    const { write, report } = workshop({ 'p.csv': crowd(200_000, (id) => `sack number ${id}`) });
+    await write(`lsh dedup p.csv ${TEXT} -o out.csv --report report.json`);
+    expect(report().candidates).toBeGreaterThan(0);
+    expect(report()).toMatchObject({ pairs: 0, rowsOut: 200_000 });
   });
 
   test('a crowd of near-copies takes about one comparison a row', async () => {

@@ -46,7 +46,7 @@ export function concludeSearch(session: Session, finding: Finding): Promise<void
     counted(pairs, 'pair'),
     ...(rowsOut === undefined ? [] : [`${counted(rowsOut, 'row')} out`]),
   ];
-  const blankKind = data.plan.form === 'sets' ? 'an empty set' : 'a vector that is null or not finite';
+  const blankKind = data.family.metric === 'jaccard' ? 'an empty set' : 'a vector that is null or not finite';
   const lines = [
     counts.join(', '),
     methodLine(finding, distance, recall),

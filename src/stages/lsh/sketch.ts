@@ -11,14 +11,21 @@ import type { Inlet } from '../kit/inlets.ts';
 import { LSH_FAMILIES } from './families.ts';
 import type { Family, TableParams } from './family.ts';
 import { asSets } from './min-hashes.ts';
+import { shinglesOf, TOKEN_COLUMN } from './shingles.ts';
 
-/** Sets have only `indices`, dense points only `values`, and sparse points both. The other array is empty. */
-export type VectorForm = 'sets' | 'dense' | 'sparse';
+/** Sets have only `indices` and dense points only `values`; the other array is empty. The rest have both. */
+export type VectorForm = 'sets' | 'shingles' | 'dense' | 'sparse';
+
+export function isJaccard(form: VectorForm): boolean {
+  return form === 'sets' || form === 'shingles';
+}
 
 export interface SketchPlan {
   /** The name of the LSH stage. */
   readonly type: string;
   readonly form: VectorForm;
+  /** For shingles, which are made of the tokens in place of the stage's vectors: how many tokens each has. */
+  readonly shingleLength?: number;
   /** The size that every vector must have, once that is known. */
   readonly size?: number;
   /** Without it, all rows are in the one bucket of one table. */
@@ -58,8 +65,8 @@ function markBlanks(vectors: VectorColumn, form: VectorForm): Uint8Array {
   const { length, offsets, values } = vectors;
   const marks = new Uint8Array(length);
   for (let row = 0; row < length; row++) {
-    let isBlank = isNull(vectors, row) || (form === 'sets' && offsets[row] === offsets[row + 1]);
-    if (form !== 'sets')
+    let isBlank = isNull(vectors, row) || (isJaccard(form) && offsets[row] === offsets[row + 1]);
+    if (!isJaccard(form))
       for (let at = offsets[row]; at < offsets[row + 1]; at++) isBlank ||= !Number.isFinite(values[at]);
     marks[row] = isBlank ? 1 : 0;
   }
@@ -123,16 +130,19 @@ function fingerprintsOf({ count, tables, keys, offsets, indices, values }: Hashe
 }
 
 function inForm(vectors: VectorColumn, form: VectorForm): VectorColumn {
+  if (form === 'shingles') return vectors;
   if (form === 'sets') return asSets(vectors);
   return form === 'dense' ? withZeros(vectors) : withoutZeros(vectors);
 }
 
 export function sketcher(plan: SketchPlan, inlet: Inlet): (batch: Batch) => Sketches {
-  const { form, hashing, hashColumn } = plan;
+  const { form, shingleLength, hashing, hashColumn } = plan;
   const hash = hashing && (LSH_FAMILIES.get(plan.type) as Family).hasher(hashing.params, hashing.state);
   const tables = hashing?.params.numHashTables ?? 1;
   return (batch) => {
-    const read = inlet.read(batch) as VectorColumn;
+    const read = shingleLength
+      ? shinglesOf(columnOf(batch, TOKEN_COLUMN) as ListColumn, shingleLength)
+      : (inlet.read(batch) as VectorColumn);
     const size = plan.size ?? read.size;
     requireSize(read, size, inlet.field.name);
     const all = inForm(read, form);
