@@ -183,6 +183,7 @@ test.for([
   ['lsh join scaler.yaml a.jsonl --threshold 1', 2, /must be an LSH stage, but it is stage 1 \(Normalizer\)/],
   ['lsh join sorted.yaml a.jsonl --threshold 1', 2, /stage 1 \(SQLTransformer\) makes a new table/],
   ['lsh neighbors a.jsonl --text id --key [1] -k 1', 2, /cannot go with --text/],
+  ['lsh join doubled.yaml a.jsonl --threshold 1', 2, /several rows of one row/],
   ['lsh dedup a.jsonl --threshold 1', 2, /no spec or model/],
   ['lsh dedup a.jsonl --text body --threshold 1', 2, /no column "body"/],
   ['lsh dedup sets.yaml a.jsonl --threshold 1 --group-col id', 2, /already is a column "id"/],
@@ -192,6 +193,9 @@ test.for([
     'points.yaml': POINTS,
     'sets.yaml': { stages: [MIN_HASH] },
     'scaler.yaml': specOf({ type: 'Normalizer' }),
+    'doubled.yaml': {
+      stages: [{ ...sorting, statement: 'SELECT x, explode(array(1, 2)) AS n FROM __THIS__' }, MIN_HASH],
+    },
     'sorted.yaml': { stages: [sorting, MIN_HASH] },
     'a.jsonl': fileOf([[1.5, 2]]),
     'wide.jsonl': fileOf([[1.5, 2, 3]]),
