@@ -6,7 +6,7 @@ const { Script } = require('node:vm');
 const BUNDLE = join(__dirname, '../dist/bundle.js');
 const CODE_CACHE = join(__dirname, '../dist/bundle.cache');
 /** Each takes milliseconds to load, and most runs never call it. */
-const LOADED_AT_FIRST_USE = ['node:child_process', 'node:tty', 'node:v8', 'node:worker_threads'];
+const LOADED_AT_FIRST_USE = ['node:child_process', 'node:tty', 'node:worker_threads'];
 
 function requireLazily(name) {
   return LOADED_AT_FIRST_USE.includes(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);

@@ -1,21 +1,18 @@
 // A batch as one block of bytes, to keep for a later pass. The form is private to a run.
-import { deserialize, serialize } from 'node:v8';
 import type { Batch } from './batch.ts';
 import type { Column, TextColumn } from './columns.ts';
-import { asBuffer, compactText, textByteCount } from './text.ts';
+import { asBuffer, compactText, decodeUtf8, textByteCount } from './text.ts';
 
 const ARRAYS = { Uint8Array, Int16Array, Int32Array, Float64Array, BigInt64Array };
 type ArrayName = keyof typeof ARRAYS;
 type TypedArray = InstanceType<(typeof ARRAYS)[ArrayName]>;
 
-/** Stands for an array in the description that leads the block. */
-interface Stored {
-  readonly storedAs: ArrayName;
-  readonly restoreAs: ArrayName;
-  readonly offset: number;
-  readonly length: number;
-}
+/** Stands for an array in the JSON that leads the block. */
+type Stored = [storedAs: ArrayName, restoreAs: ArrayName, offset: number, length: number];
+type Members = Record<string, unknown>;
 
+/** The key under which the description lists the entries of a Map. */
+const ENTRIES = 'entries of a Map';
 const HEADER_BYTES = 8;
 const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
@@ -62,16 +59,32 @@ function trimmed(column: TextColumn): TextColumn {
   return isMostOfItsBytes ? column : { ...compactText(column), raw: column.raw };
 }
 
-function mapLeaves(value: unknown, mapLeaf: (leaf: object) => unknown): unknown {
+/** The value as JSON can hold it, with `store` called for each typed array. */
+function describe(value: unknown, store: (array: TypedArray) => Stored): unknown {
+  if (Array.isArray(value) || (typeof value === 'number' && !Number.isFinite(value))) {
+    throw new TypeError('only typed arrays and finite numbers can be packed');
+  }
   if (typeof value !== 'object' || value === null) return value;
-  if (ArrayBuffer.isView(value) || 'storedAs' in value) return mapLeaf(value);
-  if (value instanceof Map) return new Map([...value].map(([name, item]) => [name, mapLeaves(item, mapLeaf)]));
-  const column = value as Column;
-  const whole = column.kind === 'text' && ArrayBuffer.isView(column.bytes) ? trimmed(column) : value;
-  return Object.fromEntries(Object.entries(whole).map(([key, item]) => [key, mapLeaves(item, mapLeaf)]));
+  if (ArrayBuffer.isView(value)) return store(value as TypedArray);
+  if (value instanceof Map) return { [ENTRIES]: Array.from(value, ([key, item]) => [key, describe(item, store)]) };
+  const members = ((value as Column).kind === 'text' ? trimmed(value as TextColumn) : value) as Members;
+  const described: Members = {};
+  for (const key in members) described[key] = describe(members[key], store);
+  return described;
 }
 
-function viewOf(block: Uint8Array, dataStart: number, { storedAs, offset, length }: Stored): TypedArray {
+/** Undoes `describe`, using up the description. */
+function restore(value: unknown, load: (stored: Stored) => TypedArray): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return load(value as Stored);
+  const members = value as Members;
+  const entries = members[ENTRIES] as [unknown, unknown][] | undefined;
+  if (entries) return new Map(entries.map(([key, item]) => [key, restore(item, load)]));
+  for (const key in members) members[key] = restore(members[key], load);
+  return members;
+}
+
+function viewOf(block: Uint8Array, dataStart: number, [storedAs, , offset, length]: Stored): TypedArray {
   return new ARRAYS[storedAs](block.buffer as ArrayBuffer, block.byteOffset + dataStart + offset, length);
 }
 
@@ -79,21 +92,20 @@ export function packBatch(batch: Batch): Uint8Array {
   return packArrays(batch);
 }
 
-/** Packs any plain object of numbers and typed arrays. */
+/** Packs any plain object of finite numbers and typed arrays. */
 export function packArrays(record: object): Uint8Array {
   const arrays = new Map<TypedArray, Stored>();
   let dataBytes = 0;
-  const description = serialize(
-    mapLeaves(record, (leaf) => {
-      const array = leaf as TypedArray;
-      if (!arrays.has(array)) {
-        const storedAs = narrowest(array);
-        arrays.set(array, { storedAs, restoreAs: nameOf(array), offset: dataBytes, length: array.length });
-        dataBytes += aligned(array.length * ARRAYS[storedAs].BYTES_PER_ELEMENT);
-      }
-      return arrays.get(array);
-    }),
-  );
+  const store = (array: TypedArray): Stored => {
+    const known = arrays.get(array);
+    if (known) return known;
+    const storedAs = narrowest(array);
+    const stored: Stored = [storedAs, nameOf(array), dataBytes, array.length];
+    arrays.set(array, stored);
+    dataBytes += aligned(array.length * ARRAYS[storedAs].BYTES_PER_ELEMENT);
+    return stored;
+  };
+  const description = Buffer.from(JSON.stringify(describe(record, store)));
   const dataStart = HEADER_BYTES + aligned(description.length);
   const block = new Uint8Array(dataStart + dataBytes);
   asBuffer(block).writeUInt32LE(description.length);
@@ -110,10 +122,10 @@ export function unpackBatch(block: Uint8Array): Batch {
 export function unpackArrays<Packed>(block: Uint8Array): Packed {
   const descriptionBytes = asBuffer(block).readUInt32LE();
   const dataStart = HEADER_BYTES + aligned(descriptionBytes);
-  const description: unknown = deserialize(Buffer.from(block.subarray(HEADER_BYTES, HEADER_BYTES + descriptionBytes)));
-  return mapLeaves(description, (leaf) => {
-    const stored = leaf as Stored;
+  const description: unknown = JSON.parse(decodeUtf8(block, HEADER_BYTES, HEADER_BYTES + descriptionBytes));
+  return restore(description, (stored) => {
+    const [storedAs, restoreAs] = stored;
     const view = viewOf(block, dataStart, stored);
-    return stored.storedAs === stored.restoreAs ? view : new ARRAYS[stored.restoreAs](view as never);
+    return storedAs === restoreAs ? view : new ARRAYS[restoreAs](view as never);
   }) as Packed;
 }

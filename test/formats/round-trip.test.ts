@@ -92,3 +92,44 @@ test.for(Object.keys(SAMPLES))('damaged %s gives a result or a clean error', asy
   }
   expect(outcomes.size).toBe(2);
 });
+
+test('rows of JSON Lines that are spelt alike, or nearly, are read as JSON.parse reads them', async () => {
+  const { path, write, read } = folderWith({ 'spec.yaml': 'stages: []' });
+  const spelt = fc.constantFrom(
+    '1',
+    '-20.5',
+    '1e3',
+    '12345678901234.5',
+    'null',
+    ' 7',
+    'true',
+    'false',
+    '"a"',
+    '""',
+    '"a\\"b"',
+    '[1]',
+    `"${'é'.repeat(20)}"`,
+  );
+  const usual = fc.tuple(spelt, spelt).map(([a, b]) => `{"a key longer than a block":${a},"b":${b}}`);
+  const line = fc.oneof({ arbitrary: usual, weight: 6 }, { arbitrary: spelt.map((b) => `{"b":${b}}`), weight: 1 });
+  const property = fc.asyncProperty(
+    fc.array(line, { minLength: 1 }),
+    fc.constantFrom('\n', '\r\n', '\n\n', '\r'),
+    async (lines, lineBreak) => {
+      write('in.jsonl', lines.join(lineBreak));
+      await featmillHere(
+        'transform',
+        path('spec.yaml'),
+        path('in.jsonl'),
+        '--types',
+        'a key longer than a block=json,b=json',
+        '-o',
+        path('out.jsonl'),
+      );
+      expect(jsonLines(read('out.jsonl'))).toEqual(
+        lines.map((text) => ({ 'a key longer than a block': null, ...JSON.parse(text) })),
+      );
+    },
+  );
+  await fc.assert(property, { seed: 10, numRuns: 150 });
+});

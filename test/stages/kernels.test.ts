@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import murmur from 'murmurhash3js-revisited';
 import { expect, test } from 'vitest';
+import { plainNumbers } from '../../src/formats/cells/plain-numbers.ts';
 import { scanCsv } from '../../src/formats/csv/scanner.ts';
 import { bindStep } from '../../src/pipeline/engine/steps.ts';
 import { readStage } from '../../src/pipeline/spec/stage-record.ts';
@@ -167,13 +168,13 @@ test('moments are the mean and the sample variance', () => {
   );
 });
 
-test('the CSV kernel reads plain numbers as Number does, and leaves all else pending', () => {
+test('the kernel reads plain numbers as Number does, and leaves all else pending', () => {
   const cell = fc.oneof(fc.stringMatching(/^-?\d{1,17}(\.\d{0,9})?$/), fc.stringMatching(/^[0-9:/.ea-]{0,9}$/));
   check(
     fc.property(fc.array(cell, { minLength: 1 }), fc.boolean(), (cells, takesPoint) => {
       const dialect = { names: ['x', 'y'], delimiter: ',', escape: 'double' };
       const { columns } = scanCsv(Buffer.from(cells.map((value) => `${value},1\n`).join('')), dialect);
-      const { values, pending } = columns.get('x').plainNumbers(takesPoint);
+      const { values, pending } = plainNumbers(columns.get('x'), takesPoint);
       for (const [row, value] of cells.entries()) {
         const isPlain = /^(0|-?[1-9]\d*)$/.test(value) || (takesPoint && /^-?\d+\.\d*$/.test(value));
         const isShort = value.replace('-', '').length <= (takesPoint ? 15 : 9);

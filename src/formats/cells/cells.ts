@@ -10,8 +10,6 @@ export interface Cells {
   readonly ends: Int32Array;
   /** In JSON a quoted cell is a string, and still has its escapes. In CSV, quotes say nothing of the type. */
   readonly isJson: boolean;
-  /** A quick way to the cells that are plainly numbers, in a format that has one. The others are `pending`. */
-  plainNumbers?(takesPoint: boolean): { values: Float64Array; pending: Uint8Array | null };
 }
 
 /** The rows of one chunk. */

@@ -4,10 +4,11 @@ import { type Column, longColumn, nullsIfAny, numberColumn } from '../../table/c
 import { COMMA, isMissingWord, isOneOf, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
 import { parseDate, parseTimestamp } from '../../table/parse-time.ts';
 import type { DataType } from '../../table/schema.ts';
-import { decodeUtf8 } from '../../table/text.ts';
+import { asBuffer, decodeUtf8 } from '../../table/text.ts';
 import { type Cells, hasLeadingZero, isQuoted, type Notation, trimEnd, trimStart } from './cells.ts';
 import { parseBoolean } from './evidence.ts';
 import { plainNumber, readLocalDate } from './notations.ts';
+import { type PlainNumbers, plainNumbers } from './plain-numbers.ts';
 
 export interface Reading extends Notation {
   readonly name: string;
@@ -47,8 +48,8 @@ export function eachPresent(
 ): Uint8Array | null {
   const { bytes, starts, ends } = cells;
   const nulls = pending ?? new Uint8Array(starts.length).fill(1);
-  for (let row = 0; row < nulls.length; row++) {
-    if (nulls[row] === 0) continue;
+  const marks = asBuffer(nulls);
+  for (let row = marks.indexOf(1); row >= 0; row = nulls[row + 1] === 1 ? row + 1 : marks.indexOf(1, row + 1)) {
     const start = trimStart(bytes, starts[row], ends[row]);
     const end = trimEnd(bytes, start, ends[row]);
     if (start === end || isOneOf(reading.nulls, bytes, start, end)) continue;
@@ -59,13 +60,11 @@ export function eachPresent(
 }
 
 /** The numbers that need no thought, and the rows that do. */
-function plainNumbersOf(cells: Cells, reading: Reading): { values: Float64Array; pending: Uint8Array | null } {
+function plainNumbersOf(cells: Cells, reading: Reading): PlainNumbers {
   const hasNumericNull = reading.nulls.some((word) => plainParser.parse(word, 0, word.length) !== NumberForm.None);
-  const found = hasNumericNull
-    ? undefined
-    : cells.plainNumbers?.(reading.type !== 'int' && reading.numbers !== 'comma');
+  if (!hasNumericNull) return plainNumbers(cells, reading.type !== 'int' && reading.numbers !== 'comma');
   const { length } = cells.starts;
-  return found ?? { values: new Float64Array(length), pending: new Uint8Array(length).fill(1) };
+  return { values: new Float64Array(length), pending: new Uint8Array(length).fill(1) };
 }
 
 /** Reads a number in the column's notation into `parser.value`, and returns its form. */

@@ -16,9 +16,12 @@ import { VectorParser } from './vector-text.ts';
 function plainText({ bytes, starts, ends }: Cells, nullWords: readonly Uint8Array[]): TextColumn {
   const column = textColumn(bytes, starts.slice(), ends.slice());
   const nulls = new Uint8Array(starts.length);
+  // A bit for each byte, modulo 32, that a null word starts with: most cells need no closer look.
+  const initials = nullWords.reduce((bits, word) => bits | (1 << word[0]), 0);
   for (let row = 0; row < nulls.length; row++) {
     const start = starts[row];
     const end = ends[row];
+    if (end > start && (initials & (1 << bytes[start])) === 0) continue;
     const isBlank = start === end && !isQuoted(bytes, start);
     if (!isBlank && !isOneOf(nullWords, bytes, start, end)) continue;
     nulls[row] = 1;
@@ -162,7 +165,8 @@ export function decodeColumn(cells: Cells, field: Field, nulls: readonly Uint8Ar
   const raw = keepsRaw ? rawCells(cells, notation) : undefined;
   if (raw && field.source?.carried) return { ...raw, raw };
   const reading: Reading = {
-    ...notation,
+    numbers: notation.numbers,
+    dateOrder: notation.dateOrder,
     name: field.name,
     type: field.type,
     isInferred: field.source?.inferred === true,

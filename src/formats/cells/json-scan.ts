@@ -108,6 +108,12 @@ export class CellList {
     }
   }
 
+  setAll(position: number, starts: Int32Array, ends: Int32Array): void {
+    this.extend(position + starts.length);
+    this.starts.set(starts, position);
+    this.ends.set(ends, position);
+  }
+
   extend(length: number): void {
     if (length > this.starts.length) {
       this.starts = withRoom(this.starts, length);

@@ -2,7 +2,7 @@
 import { FeatmillError, LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import type { InputFile, ReadOptions } from '../format.ts';
-import { afterLastLine, cutChunks, type LastBoundary } from '../io/chunks.ts';
+import { afterLastLine, CHUNK_BYTES, cutChunks, type LastBoundary } from '../io/chunks.ts';
 import { asUtf8, detectEncoding } from '../io/encodings.ts';
 import type { Split } from './cells.ts';
 
@@ -42,6 +42,8 @@ export interface TextFile<D extends Dialect> {
 
 const DIALECT_HEAD_BYTES = 2 ** 16;
 const DIALECT_HEAD_LINES = 3;
+const BYTES_PER_COLUMN = 2 ** 12;
+const LONGEST_CHUNK = 6 * 2 ** 20;
 
 function holdsLines(blocks: readonly Uint8Array[], count: number): boolean {
   let found = 0;
@@ -103,5 +105,10 @@ export function chunksOf<D extends Dialect>(
   format: TextFormat<D>,
   eager: boolean,
 ): AsyncIterable<Uint8Array> {
-  return cutChunks(bodyOf(file), format.boundary(file.dialect), eager);
+  // Each column of each batch has a fixed cost, so a wide table needs longer chunks to have enough rows in them.
+  const chunkBytes = Math.min(
+    LONGEST_CHUNK,
+    Math.max(CHUNK_BYTES, (file.dialect.names?.length ?? 0) * BYTES_PER_COLUMN),
+  );
+  return cutChunks(bodyOf(file), format.boundary(file.dialect), eager, chunkBytes);
 }

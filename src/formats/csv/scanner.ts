@@ -10,15 +10,6 @@ interface Exports {
   configure(delimiter: number, quote: number, backslash: boolean, padded: boolean, trailing: boolean): void;
   wholeRecords(input: number, length: number): number;
   scan(input: number, length: number, columns: number, targets: number, capacity: number, lines: number): number;
-  readPlainNumbers(
-    input: number,
-    starts: number,
-    ends: number,
-    rows: number,
-    takesPoint: boolean,
-    values: number,
-    pending: number,
-  ): number;
   readonly fault: WebAssembly.Global;
   readonly faultCells: WebAssembly.Global;
   readonly line: WebAssembly.Global;
@@ -90,16 +81,11 @@ export function scanCsv(whole: Uint8Array, dialect: CsvDialect, wanted?: Readonl
   const picked = [...names.entries()].filter(([, name]) => !wanted || wanted.has(name));
   // A row takes a byte for each column at least. Pages that the rows never reach cost nothing.
   const capacity = Math.floor(bytes.length / Math.max(1, names.length)) + 2;
-  const kernel = kernelWith(
-    bytes,
-    dialect,
-    4 * (names.length + capacity * (2 * picked.length + 1)) + 9 * capacity + 16,
-  );
+  const kernel = kernelWith(bytes, dialect, 4 * (names.length + capacity * (2 * picked.length + 1)));
   const { base, exports } = kernel;
   const memory = kernel.reserve(0);
   const targetsAt = alignUp(base + bytes.length + PADDING_BYTES);
   const linesAt = targetsAt + 4 * names.length;
-  const valuesAt = alignUp(linesAt + 4 * capacity * (2 * picked.length + 1));
   const targets = new Int32Array(memory, targetsAt, names.length).fill(0);
   for (const [order, [column]] of picked.entries()) targets[column] = linesAt + 4 * capacity * (2 * order + 1);
 
@@ -110,23 +96,7 @@ export function scanCsv(whole: Uint8Array, dialect: CsvDialect, wanted?: Readonl
   for (const [column, name] of picked) {
     const starts = new Int32Array(memory, targets[column], length);
     const ends = new Int32Array(memory, targets[column] + 4 * capacity, length);
-    const plainNumbers: Cells['plainNumbers'] = (takesPoint) => {
-      const pendingAt = valuesAt + 8 * length;
-      const hasPending = exports.readPlainNumbers(
-        base,
-        starts.byteOffset,
-        ends.byteOffset,
-        length,
-        takesPoint,
-        valuesAt,
-        pendingAt,
-      );
-      return {
-        values: kernel.take(Float64Array, valuesAt, length),
-        pending: hasPending ? kernel.take(Uint8Array, pendingAt, length) : null,
-      };
-    };
-    columns.set(name, { bytes, starts, ends, isJson: false, plainNumbers });
+    columns.set(name, { bytes, starts, ends, isJson: false });
   }
   const lineCount: number = exports.line.value;
   return {

@@ -8,6 +8,7 @@ const CACHE_BITS = 14;
 const cachedValues = new Float64Array(2 ** CACHE_BITS);
 const cachedLengths = new Uint8Array(2 ** CACHE_BITS);
 const cachedTexts = new Uint8Array(2 ** CACHE_BITS * LONGEST_NUMBER);
+const cachedWords = new DataView(cachedTexts.buffer);
 const scratch = new Float64Array(1);
 const scratchHalves = new Int32Array(scratch.buffer);
 
@@ -33,9 +34,11 @@ function cachePlace(value: number): number {
 export class ByteSink {
   bytes: Buffer;
   length = 0;
+  private words: DataView;
 
   constructor(expectedBytes = 1024) {
     this.bytes = Buffer.allocUnsafeSlow(expectedBytes);
+    this.words = new DataView(this.bytes.buffer);
   }
 
   /** Makes room for `count` more bytes, for a caller that writes to `bytes` itself. */
@@ -44,6 +47,7 @@ export class ByteSink {
     const larger = Buffer.allocUnsafeSlow(Math.max(this.length + count, this.bytes.length * 2));
     this.bytes.copy(larger, 0, 0, this.length);
     this.bytes = larger;
+    this.words = new DataView(larger.buffer);
   }
 
   byte(value: number): void {
@@ -99,7 +103,12 @@ export class ByteSink {
     }
     const place = cachePlace(value);
     const start = place * LONGEST_NUMBER;
-    this.range(cachedTexts, start, start + cachedLengths[place]);
+    this.reserve(LONGEST_NUMBER);
+    // Eight bytes at a time. Digits never spell a NaN, so they pass through a double unchanged.
+    const { words, length } = this;
+    for (let at = 0; at < LONGEST_NUMBER; at += 8)
+      words.setFloat64(length + at, cachedWords.getFloat64(start + at, true), true);
+    this.length += cachedLengths[place];
   }
 
   /** What was written, in a buffer that nothing else shares. */

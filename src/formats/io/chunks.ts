@@ -70,21 +70,29 @@ export function countLineBreaks(bytes: Uint8Array, end = bytes.length): number {
   return count;
 }
 
-/** Calls `visit` with each line, without its line break, and returns how many there are. */
-export function eachLine(bytes: Uint8Array, visit: (start: number, end: number, line: number) => void): number {
-  const buffer = asBuffer(bytes);
-  const next = (mark: number, from: number): number => {
-    const found = buffer.indexOf(mark, from);
-    return found < 0 ? bytes.length : found;
-  };
-  let [lineFeed, carriageReturn] = [-1, -1];
-  let line = 0;
-  for (let start = 0; start < bytes.length; line++) {
-    if (lineFeed < start) lineFeed = next(LINE_FEED, start);
-    if (carriageReturn < start) carriageReturn = next(CARRIAGE_RETURN, start);
-    const end = Math.min(lineFeed, carriageReturn);
-    visit(start, end, line);
-    start = carriageReturn + 1 === lineFeed ? lineFeed + 1 : end + 1;
+/** Finds the ends of lines, front to back. Each kind of line break is searched for only once it has been passed. */
+export class LineFinder {
+  /** The start of the line after the last one that was asked about. */
+  nextStart = 0;
+  private readonly buffer: Buffer;
+  private lineFeed = -1;
+  private carriageReturn = -1;
+
+  constructor(bytes: Uint8Array) {
+    this.buffer = asBuffer(bytes);
   }
-  return line;
+
+  /** Without the line break. */
+  endOfLine(start: number): number {
+    if (this.lineFeed < start) this.lineFeed = this.next(LINE_FEED, start);
+    if (this.carriageReturn < start) this.carriageReturn = this.next(CARRIAGE_RETURN, start);
+    const end = Math.min(this.lineFeed, this.carriageReturn);
+    this.nextStart = this.carriageReturn + 1 === this.lineFeed ? this.lineFeed + 1 : end + 1;
+    return end;
+  }
+
+  private next(mark: number, from: number): number {
+    const found = this.buffer.indexOf(mark, from);
+    return found < 0 ? this.buffer.length : found;
+  }
 }

@@ -18,5 +18,5 @@ export async function isGzip(blocks: AsyncIterable<Uint8Array>): Promise<boolean
 /** Members can follow each other in one file, so each thread compresses its own. */
 export async function gzipMember(bytes: Uint8Array): Promise<Uint8Array> {
   const { gzipSync } = await import('node:zlib');
-  return new Uint8Array(gzipSync(bytes, { level: 4, chunkSize: 2 ** 20 }));
+  return new Uint8Array(gzipSync(bytes, { level: 2, chunkSize: 2 ** 20 }));
 }

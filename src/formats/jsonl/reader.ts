@@ -16,7 +16,8 @@ import {
 } from '../cells/json-scan.ts';
 import type { Dialect } from '../cells/text-file.ts';
 import { textReader, tooManyColumns } from '../cells/text-reader.ts';
-import { afterLastLine, eachLine } from '../io/chunks.ts';
+import { afterLastLine, LINE_FEED, LineFinder } from '../io/chunks.ts';
+import { LikeRows, type Member } from './like-rows.ts';
 
 interface Key {
   readonly name: string;
@@ -31,6 +32,8 @@ interface Key {
 class ObjectSplitter {
   readonly keys = new Map<string, Key>();
   rows = 0;
+  /** The values of the first row. */
+  readonly firstMembers: Member[] = [];
   private readonly opening: Pick<Key, 'next'> = {};
 
   constructor(private readonly bytes: Uint8Array) {}
@@ -50,6 +53,7 @@ class ObjectSplitter {
       const valueEnd = bytes[at] === COLON ? skipValue(bytes, valueStart, end) : -1;
       if (valueEnd < 0) return false;
       key.cells.set(this.rows, bytes, valueStart, valueEnd);
+      if (this.rows === 0) this.firstMembers.push({ start: valueStart, end: valueEnd, cells: key.cells });
       previous = key;
       at = skipBlanks(bytes, valueEnd, end);
       isOpen = at < end && bytes[at] === COMMA;
@@ -80,19 +84,33 @@ class ObjectSplitter {
   }
 }
 
+function notAnObject(bytes: Uint8Array, start: number, end: number, line: number): LineError {
+  const message = `${quote(decodeUtf8(bytes, start, Math.min(end, start + 400)))} is not a JSON object`;
+  const hint = `write one whole object on each line, nested at most ${LIMITS.nesting} deep; jq -c '.[]' does so for an array`;
+  return new LineError(line, message, hint);
+}
+
 function splitObjects(bytes: Uint8Array): Split {
   const splitter = new ObjectSplitter(bytes);
+  const finder = new LineFinder(bytes);
+  let likeRows: LikeRows | undefined;
   let lines = new Int32Array(1024);
-  const lineCount = eachLine(bytes, (lineStart, end, line) => {
-    const start = skipBlanks(bytes, lineStart, end);
-    if (start === end) return;
-    lines = withRoom(lines, splitter.rows + 1);
-    lines[splitter.rows] = line;
-    if (splitter.addRow(start, end, line)) return;
-    const message = `${quote(decodeUtf8(bytes, start, Math.min(end, start + 400)))} is not a JSON object`;
-    const hint = `write one whole object on each line, nested at most ${LIMITS.nesting} deep; jq -c '.[]' does so for an array`;
-    throw new LineError(line, message, hint);
-  });
+  let lineCount = 0;
+  for (let at = 0; at < bytes.length; ) {
+    const { count = 0, resumeAt = at } = likeRows?.split(at, splitter.rows) ?? {};
+    lines = withRoom(lines, splitter.rows + count + 1);
+    for (let added = 0; added < count; added++) lines[splitter.rows++] = lineCount++;
+    if (resumeAt === bytes.length) break;
+    const end = finder.endOfLine(resumeAt);
+    const start = skipBlanks(bytes, resumeAt, end);
+    at = finder.nextStart;
+    lines[splitter.rows] = lineCount;
+    if (start < end && !splitter.addRow(start, end, lineCount)) throw notAnObject(bytes, start, end, lineCount);
+    // A lone carriage return could be half of another row's line break.
+    const canTeach = start < end && splitter.rows === 1 && bytes[at - 1] === LINE_FEED;
+    if (canTeach) likeRows = new LikeRows(bytes, [resumeAt, at], splitter.firstMembers);
+    lineCount++;
+  }
   const length = splitter.rows;
   const columns = new Map<string, Cells>();
   for (const [name, { cells }] of splitter.keys) {

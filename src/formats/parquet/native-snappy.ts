@@ -6,7 +6,7 @@ interface NativeSnappy {
 }
 
 /** Below this a page takes less time in JavaScript than the native module takes to load. */
-const SMALL_PAGE = 8192;
+const SMALL_PAGE = 2048;
 
 let loaded: NativeSnappy | null | undefined;
 

@@ -6,7 +6,7 @@ import type { Split } from '../cells/cells.ts';
 import type { Dialect } from '../cells/text-file.ts';
 import { textReader } from '../cells/text-reader.ts';
 import type { Reader } from '../format.ts';
-import { afterLastLine, eachLine } from '../io/chunks.ts';
+import { afterLastLine, LineFinder } from '../io/chunks.ts';
 import { requireUtf8 } from '../io/encodings.ts';
 
 const COLUMN = 'value';
@@ -14,10 +14,12 @@ const COLUMN = 'value';
 function splitLines(bytes: Uint8Array): Split {
   const starts: number[] = [];
   const ends: number[] = [];
-  const length = eachLine(bytes, (start, end) => {
+  const finder = new LineFinder(bytes);
+  for (let start = 0; start < bytes.length; start = finder.nextStart) {
     starts.push(start);
-    ends.push(end);
-  });
+    ends.push(finder.endOfLine(start));
+  }
+  const { length } = starts;
   const cells = { bytes, starts: Int32Array.from(starts), ends: Int32Array.from(ends), isJson: false };
   return { length, columns: new Map([[COLUMN, cells]]), lines: null, lineCount: length };
 }

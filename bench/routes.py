@@ -1,0 +1,127 @@
+"""Time the other ways in and out against `tabular`, and how featmill scales: routes.py DATA [routes|threads|size]..."""
+
+import argparse
+import gzip
+import itertools
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+HERE = Path(__file__).resolve().parent
+SPECS = HERE / "specs"
+FLIGHT_ROWS = 1_000_000
+FLIGHT_COLUMNS = 19
+# The label and the ten values that a row's vector stores; or the label and all 131 slots.
+STORED_VALUES, EXPANDED_VALUES = 11, 132
+WIDE_ROWS, WIDE_COLUMNS = 10_000, 2_000
+
+
+def measure(folder: Path, words: list, runs: int) -> dict:
+    """The median seconds, the peak memory, and the main thread's share of the processor time."""
+    log = folder / "log"
+    command = ["node", "--require", HERE / "main-share.cjs", HERE.parent / "bin/featmill.js", *words, "--quiet"]
+    env = {name: value for name, value in os.environ.items() if name != "NODE_EXTRA_CA_CERTS"}
+    results = []
+    for _ in range(runs):
+        meter = [sys.executable, "-IS", HERE / "measure.py", "3600", log]
+        result = json.loads(subprocess.check_output([str(word) for word in meter + command], env=env))
+        if result["status"] != 0:
+            raise SystemExit(log.read_text())
+        results.append(result)
+    return {
+        "seconds": median(result["seconds"] for result in results),
+        "megabytes": max(result["peak_bytes"] for result in results) / 1e6,
+        "main_share": float(log.read_text().split()[-1]),
+    }
+
+
+def prepare_routes(data: Path, folder: Path) -> None:
+    if (folder / "wide.csv").exists():
+        return
+    with (data / "flights.csv").open("rb") as source:
+        head = b"".join(itertools.islice(source, FLIGHT_ROWS + 1))
+    (folder / "flights.csv").write_bytes(head)
+    (folder / "flights.csv.gz").write_bytes(gzip.compress(head, 6))
+    (folder / "none.yaml").write_text("stages: []\n")
+    for extension in ["parquet", "jsonl"]:
+        target = folder / f"flights.{extension}"
+        measure(folder, ["transform", folder / "none.yaml", folder / "flights.csv", "--null", "NA", "-o", target], 1)
+    values = np.random.default_rng(1).normal(50, 20, (WIDE_ROWS, WIDE_COLUMNS))
+    header = ",".join(f"x{column}" for column in range(WIDE_COLUMNS))
+    np.savetxt(folder / "wide.csv", values, "%.2f", ",", header=header, comments="")
+
+
+def routes(data: Path, folder: Path, runs: int) -> None:
+    prepare_routes(data, folder)
+
+    def flights(source: str, target: str, *flags: str, written: int = STORED_VALUES) -> tuple[list, int]:
+        words = ["pipeline", "run", SPECS / "tabular.yaml", folder / source, "-o", folder / target, *flags]
+        return words, FLIGHT_ROWS * (FLIGHT_COLUMNS + written)
+
+    wide = ["pipeline", "run", SPECS / "wide.yaml", folder / "wide.csv", "-o", folder / "out.parquet"]
+    jobs = {
+        "CSV to Parquet": flights("flights.csv", "out.parquet"),
+        "Parquet to Parquet": flights("flights.parquet", "out.parquet"),
+        "CSV to CSV, expanded": flights("flights.csv", "out.csv", "--expand", "features", written=EXPANDED_VALUES),
+        "CSV to LibSVM": flights("flights.csv", "out.libsvm", "--select", "distance,features"),
+        "JSON Lines in and out": flights("flights.jsonl", "out.jsonl"),
+        "gzip in and out": flights("flights.csv.gz", "out.csv.gz"),
+        "2,000 columns": (wide, 2 * WIDE_ROWS * WIDE_COLUMNS),
+    }
+    print(f"{'route':24}{'seconds':>9}{'ns a value':>12}{'/ first':>9}{'peak MB':>9}")
+    first = None
+    for name, (words, values) in jobs.items():
+        result = measure(folder, words, runs)
+        rate = 1e9 * result["seconds"] / values
+        first = first or rate
+        print(f"{name:24}{result['seconds']:9.2f}{rate:12.1f}{rate / first:9.2f}{result['megabytes']:9.0f}", flush=True)
+
+
+def workload(name: str, sources: list[Path], folder: Path) -> list:
+    if name == "word2vec":
+        return ["fit", SPECS / "word2vec.yaml", *sources, "--from", "text", "-o", folder / "model.json"]
+    return ["pipeline", "run", SPECS / f"{name}.yaml", *sources, "-o", folder / "out.parquet"]
+
+
+SOURCES = {"tabular": "flights.csv", "text": "gcide.csv", "word2vec": "gcide.txt"}
+
+
+def threads(data: Path, folder: Path, runs: int) -> None:
+    print(f"{'workload':24}{'1 thread':>9}{'2 threads':>12}{'gain':>9}{'main share':>12}")
+    for name, source in SOURCES.items():
+        words = workload(name, [data / source], folder)
+        one, two = (measure(folder, [*words, "--threads", count], runs) for count in [1, 2])
+        gain = one["seconds"] / two["seconds"]
+        print(f"{name:24}{one['seconds']:9.2f}{two['seconds']:12.2f}{gain:9.2f}{two['main_share']:12.0%}", flush=True)
+
+
+def size(data: Path, folder: Path, runs: int) -> None:
+    print(f"{'workload':24}{'as it is':>9}{'10 times':>12}{'ratio':>9}{'peak MB':>9}")
+    for name in ["tabular", "text"]:
+        once = measure(folder, workload(name, [data / SOURCES[name]], folder), runs)
+        tenfold = measure(folder, workload(name, [data / SOURCES[name]] * 10, folder), 1)
+        ratio = tenfold["seconds"] / once["seconds"]
+        print(f"{name:24}{once['seconds']:9.2f}{tenfold['seconds']:12.2f}{ratio:9.2f}{tenfold['megabytes']:9.0f}")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in [routes, threads, size]}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="a folder made by prepare.py")
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)} (default: all)")
+    parser.add_argument("--runs", type=int, default=3)
+    args = parser.parse_args()
+    folder = args.data / "routes"
+    folder.mkdir(exist_ok=True)
+    for name in args.parts or parts:
+        parts[name](args.data, folder, args.runs)
+        print()
+
+
+if __name__ == "__main__":
+    main()

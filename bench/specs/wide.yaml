@@ -1,0 +1,6 @@
+stages:
+  - type: Imputer
+    inputCols: "x*"
+  - type: StandardScaler
+    inputCols: "x*"
+    withMean: true
