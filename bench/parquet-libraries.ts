@@ -1,5 +1,5 @@
 // Times featmill's Parquet reader and writer against hyparquet's row objects, on one column of sparse vectors.
-// docs/parquet-and-libsvm.md has the command.
+// docs/performance.md has the command.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';

@@ -1,0 +1,35 @@
+// Times the CSV scanner and the token hash against the libraries that they bypass. Usage: FILE.csv
+import { readFileSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
+import murmur from 'murmurhash3js-revisited';
+import { detectDialect } from '../src/formats/csv/dialect.ts';
+import { scanCsv, wholeRecords } from '../src/formats/csv/scanner.ts';
+import { putText, tokenKernel } from '../src/stages/text/token-kernel.ts';
+import { textFromStrings } from '../src/table/text.ts';
+
+function fastestMs(work: () => void): number {
+  const times = Array.from({ length: 7 }, () => {
+    const start = performance.now();
+    work();
+    return performance.now() - start;
+  });
+  return Math.min(...times);
+}
+
+const head = readFileSync(process.argv[2]).subarray(0, 2 ** 21);
+const options = { types: new Map(), remembered: new Map(), nulls: [] };
+const dialect = detectDialect({ bytes: head, isWhole: false }, options, ',', () => {});
+const chunk = head.subarray(0, wholeRecords(head, dialect));
+const rate = (work: () => void): string => `${Math.round(chunk.length / 1000 / fastestMs(work))} MB/s`;
+console.log(`CSV: ${rate(() => scanCsv(new Uint8Array(chunk), dialect))}, csv-parse ${rate(() => parse(chunk))}`);
+
+const words = textFromStrings(chunk.toString().split(/\W+/));
+const cost = (work: () => void): string => `${((1e6 * fastestMs(work)) / words.length).toFixed(1)} ns a word`;
+const ours = cost(() => {
+  const kernel = tokenKernel();
+  kernel.exports.hashTokens(...putText(kernel, words), words.length);
+});
+const theirs = cost(() => {
+  for (let at = 0; at < words.length; at++) murmur.x86.hash32(words.bytes.subarray(words.starts[at], words.ends[at]), 42);
+});
+console.log(`hash: ${ours}, murmurhash3js-revisited ${theirs}`);
