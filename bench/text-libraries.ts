@@ -30,6 +30,7 @@ const ours = cost(() => {
   kernel.exports.hashTokens(...putText(kernel, words), words.length);
 });
 const theirs = cost(() => {
-  for (let at = 0; at < words.length; at++) murmur.x86.hash32(words.bytes.subarray(words.starts[at], words.ends[at]), 42);
+  for (let at = 0; at < words.length; at++)
+    murmur.x86.hash32(words.bytes.subarray(words.starts[at], words.ends[at]), 42);
 });
 console.log(`hash: ${ours}, murmurhash3js-revisited ${theirs}`);

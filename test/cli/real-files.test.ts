@@ -52,6 +52,15 @@ describe('read without flags', () => {
     if (!notice) expect(stderr.trim().split('\n')).toHaveLength(1);
   });
 
+  test('a guess that could go the other way is told', () => {
+    expect(read('a;b\n1.234;x\n').stderr).toMatch(/in\.csv:2: .*"1.234".*--decimal comma/);
+    expect(read('1,2\n3,4\n').stderr).toContain('--no-header');
+    expect(read('1.5,2\n')).toMatchObject({
+      stdout: '{"_c0":1.5,"_c1":2}\n',
+      stderr: expect.stringContaining('--header'),
+    });
+  });
+
   test('an upper-case extension', () => {
     expect(rowsOf('{"a":1}\n', '', 'IN.JSONL')).toEqual([{ a: 1 }]);
   });

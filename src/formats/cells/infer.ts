@@ -187,6 +187,10 @@ function noticesOf({ name, type, source }: Field, evidence: Evidence, context: C
   if (source?.inferred && holdsOnly(seen, DATE_SIGNS) && dateReading(seen, context) === UNSETTLED) {
     return [`${example(Seen.EitherFirst)}, which could be two dates, so it stays text; --date-order settles it`];
   }
+  const couldBeThousands = context.hasSemicolons && seen & Seen.PointOrGroup && (context.elsewhere & POINT_SIGNS) === 0;
+  if (couldBeThousands && !notation.numbers && isNumeric(type)) {
+    return [`${example(Seen.PointOrGroup)}, read with a decimal point; give --decimal comma if it parts thousands`];
+  }
   if (notation.numbers && !context.options.decimal) {
     return [
       notation.numbers === 'comma'

@@ -177,6 +177,10 @@ export function detectDialect(
   if (!hasHeader && options.header === undefined)
     notify('the first line is numbers, so there is no header; --header says otherwise');
 
+  if (hasHeader && options.header === undefined && filledCells(first).every((cell) => NUMBER_OR_DATE.test(cell))) {
+    notify('the first line has only numbers, but is taken for the header; --no-header says otherwise');
+  }
+
   const endsEmpty = (row: Row): boolean => row.cells.length > 1 && row.cells.at(-1)?.trim() === '';
   const headerTrails = hasHeader && rows.every(endsEmpty);
   const width = first.cells.length - (headerTrails ? 1 : 0);
