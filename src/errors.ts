@@ -63,6 +63,10 @@ export class Misfit extends LineError {
   column?: string;
 }
 
+export function workerDied(cause: string): DataError {
+  return new DataError(`a worker thread died: ${cause}`, 'try fewer --threads, which need less memory');
+}
+
 const LONGEST_QUOTE = 60;
 const MOST_LISTED = 12;
 

@@ -1,6 +1,6 @@
 // Several threads on one kernel, whose memory they share.
 import { Worker } from 'node:worker_threads';
-import { DataError } from '../errors.ts';
+import { workerDied } from '../errors.ts';
 import { packageFile } from '../package-files.ts';
 import type { Kernel } from './kernel.ts';
 
@@ -23,10 +23,6 @@ export interface HelperData {
   readonly module: WebAssembly.Module;
   readonly memory: WebAssembly.Memory;
   readonly setUp: Call | undefined;
-}
-
-export function workerDied(cause: string): DataError {
-  return new DataError(`a worker thread died: ${cause}`, 'try fewer --threads, which need less memory');
 }
 
 export function makeCall(functions: Functions, [name, ...args]: Call): void {

@@ -51,7 +51,7 @@ test('a small text, in one shard, gives each word the others of its topic', () =
 });
 
 test('eight shards find the topics too, in the same bytes on any threads and from disk', () => {
-  const folder = folderWith({ 'spec.yaml': specWith({ maxIter: 21, windowSize: 2 }), 'text.txt': topicalText(10_000) });
+  const folder = folderWith({ 'spec.yaml': specWith({ maxIter: 41, windowSize: 2 }), 'text.txt': topicalText(10_000) });
   folder.output(`${FIT} --threads 1 -o model.json`);
   expectTopicsFound(folder, 'model.json');
   expect(folder.output(`${FIT} --threads 2`)).toBe(folder.read('model.json'));

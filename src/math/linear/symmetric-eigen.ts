@@ -1,8 +1,8 @@
 // Every eigenvector of a symmetric matrix, by ml-matrix.
 import { Worker } from 'node:worker_threads';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { workerDied } from '../../errors.ts';
 import { packageFile } from '../../package-files.ts';
-import { workerDied } from '../team.ts';
 
 /** A larger matrix would keep this thread from hearing a signal. */
 const LARGEST_SOLVED_HERE = 200;

@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { DataError } from '../../errors.ts';
+import { workerDied } from '../../errors.ts';
 import { packageFile } from '../../package-files.ts';
 import { executorFor } from './executor.ts';
 import { type Answer, buffersOf, type Job, type Task } from './job.ts';
@@ -40,7 +40,7 @@ class Hand {
   }
 
   private die(cause: string): void {
-    this.death ??= new DataError(`a worker thread died: ${cause}`, 'try fewer --threads, which need less memory');
+    this.death ??= workerDied(cause);
     for (const { reject } of this.waiting.splice(0)) reject(this.death);
   }
 }

@@ -24,7 +24,7 @@ export type Axes = Leading | undefined;
 /** Up to this size, all eigenvectors are found sooner than a few by iteration. */
 const LARGEST_SOLVED_WHOLE = 128;
 /** Less work than this, in multiplications, is done sooner than a thread has started. */
-const WORK_WORTH_THREADS = 2 ** 27;
+const WORK_WORTH_THREADS = 2 ** 25;
 const MATRIX_GOAL = { tolerance: 1e-10, noise: 2 ** -48, mostProducts: 400 };
 
 export function isWorthIterating(size: number, k: number): boolean {

@@ -14,7 +14,9 @@ import type { Word2VecParams, WordVectors } from './word2vec.ts';
 const USUAL_SHARDS = 8;
 const MOST_SHARDS = 64;
 /** Common words learn no faster from many shards than from one, so each shard must see enough of them. */
-const FEWEST_WORDS_PER_SHARD = 250_000;
+const FEWEST_WORDS_PER_SHARD = 500_000;
+/** The vectors change fastest at the start, when shards would drift apart. So one begins, and the rest join in steps. */
+const PASSAGES_PER_DOUBLING = 8;
 const LONGEST_PASSAGE = 8192;
 const SHORTEST_PASSAGE = 1024;
 /** Words times window times slots. It keeps a passage to a fraction of a second, so that a signal is heard. */
@@ -68,11 +70,12 @@ function* roundsOf(
   const total = passages.count * params.maxIter;
   let round: Lesson[] = [];
   let done = 0;
-  for (let iteration = 0; iteration < params.maxIter; iteration++) {
+  while (done < total) {
     for (const index of random.permutation(passages.count)) {
       const rate = params.stepSize * Math.max(1 - done++ / total, LOWEST_RATE_SHARE);
       round.push({ passage: passages.get(index), rate, seed: random.bits() });
-      if (round.length < shards && done < total) continue;
+      const shardsAtWork = Math.min(shards, 2 ** Math.floor(done / PASSAGES_PER_DOUBLING));
+      if (round.length < shardsAtWork && done < total) continue;
       yield round;
       round = [];
     }
