@@ -4,7 +4,6 @@ import { UsageError } from '../errors.ts';
 import { type OpenedFile, openInputFiles, STANDARD_STREAM } from '../formats/io/input-files.ts';
 import { familyOf, textRecipe } from '../lsh/recipes.ts';
 import type { Request } from '../lsh/searchable.ts';
-import { Destination } from '../pipeline/output/destination.ts';
 import { loadSpecOrModel } from '../pipeline/spec/load.ts';
 import type { OutputSettings } from '../pipeline/spec/settings.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
@@ -45,7 +44,8 @@ export interface Setup {
   /** The arguments after the spec or model; if there are none, the spec's own input. */
   readonly inputPaths: readonly string[];
   readonly areArguments: boolean;
-  readonly destination: Destination;
+  readonly outputPath?: string;
+  readonly output: OutputSettings;
   readonly session: Session;
 }
 
@@ -108,8 +108,8 @@ export function searchFlags(command: Command, losesRows = false): (operands: str
     const isTuned = settings.text !== undefined || settings.recall !== undefined;
     checkJaccard(request, reach.threshold, losesRows || isTuned, session);
     // A spec's `output` describes what its stages make, and so is not used here.
-    const destination = new Destination(command.opts().output, await output.read<OutputSettings>());
-    return { request, inputPaths: spec.inputPaths, destination, session, areArguments: inputPaths.length > 0 };
+    const written = { outputPath: command.opts().output, output: await output.read<OutputSettings>() };
+    return { request, inputPaths: spec.inputPaths, ...written, session, areArguments: inputPaths.length > 0 };
   };
 }
 

@@ -33,7 +33,7 @@ function formOf({ metric }: Family, isSparse: boolean, { shingleLength }: Reques
   return isSparse ? 'sparse' : 'dense';
 }
 
-function planOf(run: Run, family: Family, request: Request): SketchPlan {
+export function planOf(run: Run, family: Family, request: Request): SketchPlan {
   const { aim, shingleLength } = request;
   const { record, context } = lastStep(run);
   const [field] = context.inputs;
@@ -112,7 +112,7 @@ function withHashColumn(plan: SketchPlan, hashColumn: string | undefined, { aim 
 }
 
 /** The fitted stages, with the name for the hashes that the user gave. */
-function withOutputOf(written: Recipe, fitted: Recipe): Recipe {
+export function withOutputOf(written: Recipe, fitted: Recipe): Recipe {
   const { outputCol } = written.stages[written.stages.length - 1].params;
   const last = fitted.stages[fitted.stages.length - 1];
   return { ...fitted, stages: fitted.stages.with(-1, { ...last, params: { ...last.params, outputCol } }) };

@@ -84,15 +84,18 @@ function needsSureTypes(run: Run, { destination }: Order, purpose: Purpose | und
   return couldMisfit(run.decodingFor(purpose ?? { wanted: new Set(namesOf(schema)) }));
 }
 
+export function requireFitted({ unfitted }: Run): void {
+  if (!unfitted) return;
+  const hint = 'make a model with featmill fit and apply that, or do both with featmill pipeline run';
+  throw new UsageError(`${titleOf(unfitted)} must be fitted before it can transform`, hint);
+}
+
 async function attempt(order: Order, input: Input, environment: Environment): Promise<Report> {
   const { recipe, destination, modelFile } = order;
   const run = await Run.open(recipe, input, environment);
   const target = destination?.targetFor(input.format);
   const purpose = target && purposeOf(run.schema, target, recipe);
-  if (run.unfitted && !order.mayFit) {
-    const hint = 'make a model with featmill fit and apply that, or do both with featmill pipeline run';
-    throw new UsageError(`${titleOf(run.unfitted)} must be fitted before it can transform`, hint);
-  }
+  if (!order.mayFit) requireFitted(run);
   if (needsSureTypes(run, order, purpose)) {
     await input.survey();
     return attempt(order, input, environment);

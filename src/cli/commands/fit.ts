@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { inputFlags, runFlags, startSession, withCommandLine } from '../common-flags.ts';
+import { engineFlags } from '../engine-flags.ts';
 import { withExamples } from '../help.ts';
 import { perform } from '../perform.ts';
 import { subjectOf } from '../subject.ts';
@@ -11,14 +12,21 @@ export function define(command: Command, words: readonly string[]): void {
     .option('-o, --output <model>', "The model to write. Default: the spec's model, or standard output.");
   const load = subjectOf(command, words);
   const [input, running] = [inputFlags(command), runFlags(command)];
+  const readEngine = engineFlags(command);
   withExamples(
     command,
     'fit spec.yaml train.csv -o model.json',
     'fit standard-scaler train.csv --input-cols age,income -o scale.json',
+    'fit spec.yaml hdfs:///data/train -o model.json --engine spark --master yarn --staging hdfs:///tmp',
     'fit standard-scaler --help',
   );
   command.action(async (subject: string, inputPaths: string[], { output }: { output?: string }) => {
     const spec = await withCommandLine(await load(subject), { inputPaths, input });
-    await perform('fit', { ...spec, modelPath: output ?? spec.modelPath }, await startSession(running));
+    await perform(
+      'fit',
+      { ...spec, modelPath: output ?? spec.modelPath },
+      await startSession(running),
+      await readEngine(),
+    );
   });
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { Search } from '../../lsh/search.ts';
 import { Searchable } from '../../lsh/searchable.ts';
 import { writeGroups } from '../../lsh/write-groups.ts';
+import { Destination } from '../../pipeline/output/destination.ts';
 import { text } from '../../shapes.ts';
 import { optional, type ParamsOf, required } from '../../stages/kit/params.ts';
 import { concludeSearch } from '../display/search.ts';
@@ -28,7 +29,8 @@ export function define(command: Command): void {
   );
   command.action(async () => {
     const { threshold, groupCol } = await own.read<ParamsOf<typeof SETTINGS>>();
-    const { request, inputPaths, destination, session } = await setUp(command.args, { threshold });
+    const { request, inputPaths, outputPath, output, session } = await setUp(command.args, { threshold });
+    const destination = new Destination(outputPath, output);
     const { environment } = session;
     const data = await Searchable.open(openInputs(inputPaths)[0], request, environment);
     const search = new Search(data.plan, threshold, environment);

@@ -1,19 +1,39 @@
 import type { Command } from 'commander';
-import { UsageError } from '../../errors.ts';
+import { counted, UsageError } from '../../errors.ts';
 import { nearPairs } from '../../lsh/pairs.ts';
 import { Search } from '../../lsh/search.ts';
 import { Searchable } from '../../lsh/searchable.ts';
 import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
+import { Destination } from '../../pipeline/output/destination.ts';
+import type { ClusterSettings } from '../../spark/engine/cluster.ts';
 import { type ParamsOf, required } from '../../stages/kit/params.ts';
 import { concludeSearch } from '../display/search.ts';
+import { engineFlags } from '../engine-flags.ts';
 import { FlagSet } from '../flags.ts';
 import { withExamples } from '../help.ts';
-import { DIST_COL, DISTANCE, openInputs, searchFlags } from '../lsh-flags.ts';
+import { DIST_COL, DISTANCE, openInputs, type Setup, searchFlags } from '../lsh-flags.ts';
 
 const SETTINGS = {
   threshold: required(DISTANCE, 'Write the pairs whose distance is below this.'),
   distCol: DIST_COL,
 };
+
+async function joinOnCluster(
+  setup: Setup,
+  threshold: number,
+  distCol: string,
+  cluster: ClusterSettings,
+): Promise<void> {
+  const { joinOnSpark } = await import('../../spark/engine/join.ts');
+  const { Parts } = await import('../../spark/engine/parts.ts');
+  const { request, inputPaths, areArguments, outputPath, output, session } = setup;
+  const sides = areArguments ? inputPaths.map((path) => [path]) : [inputPaths];
+  const order = { request, sides, threshold, distCol, parts: new Parts(outputPath, output) };
+  const { pairs, tables } = await joinOnSpark(order, cluster, session.environment);
+  const { numHashTables, hashesPerTable } = tables;
+  const summary = `${counted(pairs, 'pair')} from ${counted(numHashTables, 'table')}, written by Spark`;
+  await session.conclude([summary], { rowsOut: pairs, pairs, numHashTables, hashesPerTable });
+}
 
 export function define(command: Command): void {
   command
@@ -22,18 +42,24 @@ export function define(command: Command): void {
     .argument('[b]', 'The same. Without it, A is joined with itself, and each pair comes once.');
   const own = new FlagSet(command, 'Search:', SETTINGS);
   const setUp = searchFlags(command);
+  const readEngine = engineFlags(command);
   withExamples(
     command,
     'lsh join posts.csv --text body --threshold 0.2 --select id',
     'lsh join model.json old.parquet new.parquet --threshold 0.3 -o pairs.csv',
     'lsh join spec.yaml points.csv --threshold 1.5 --recall 0.99',
+    'lsh join spec.yaml hdfs:///posts --threshold 0.3 -o hdfs:///pairs --engine spark --master yarn',
   );
   command.action(async () => {
     const { threshold, distCol = 'distCol' } = await own.read<ParamsOf<typeof SETTINGS>>();
-    const { request, inputPaths, areArguments, destination, session } = await setUp(command.args, { threshold });
+    const setup = await setUp(command.args, { threshold });
+    const { request, inputPaths, areArguments, outputPath, output, session } = setup;
     if (areArguments && inputPaths.length > 2) {
       throw new UsageError('a join takes one input or two', 'with --text, name no spec or model');
     }
+    const cluster = await readEngine();
+    if (cluster) return joinOnCluster(setup, threshold, distCol, cluster);
+    const destination = new Destination(outputPath, output);
     const [filesA, filesB] = areArguments ? openInputs([inputPaths[0]], inputPaths[1]) : openInputs(inputPaths);
     const { environment } = session;
     const data = await Searchable.open(filesA, request, environment);

@@ -5,6 +5,7 @@ import { Search } from '../../lsh/search.ts';
 import { Searchable } from '../../lsh/searchable.ts';
 import type { Side } from '../../lsh/side.ts';
 import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
+import { Destination } from '../../pipeline/output/destination.ts';
 import { int, text } from '../../shapes.ts';
 import { optional, type ParamsOf, required } from '../../stages/kit/params.ts';
 import { concludeSearch } from '../display/search.ts';
@@ -43,7 +44,8 @@ export function define(command: Command): void {
     }
     const vector = key === undefined ? undefined : parseVectorFlag('--key', key);
     const reach = { threshold, usualDistance: USUAL_DISTANCE };
-    const { request, inputPaths, destination, session } = await setUp(command.args, reach);
+    const { request, inputPaths, outputPath, output, session } = await setUp(command.args, reach);
+    const destination = new Destination(outputPath, output);
     const [files, queryFiles] = openInputs(inputPaths, queries);
     const { environment } = session;
     const data = await Searchable.open(files, request, environment);

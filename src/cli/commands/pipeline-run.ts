@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { loadSpecOrModel } from '../../pipeline/spec/load.ts';
 import { inputFlags, outputFlags, runFlags, startSession, withCommandLine } from '../common-flags.ts';
+import { engineFlags } from '../engine-flags.ts';
 import { withExamples } from '../help.ts';
 import { perform } from '../perform.ts';
 
@@ -10,14 +11,21 @@ export function define(command: Command): void {
     .argument('[input...]', "Files, or a folder of parts. Default: the spec's input, or standard input.")
     .option('--model <file>', 'Save the model too.');
   const [input, output, running] = [inputFlags(command), outputFlags(command), runFlags(command)];
+  const readEngine = engineFlags(command);
   withExamples(
     command,
     'pipeline run spec.yaml train.csv -o train.parquet --model model.json',
     'pipeline run spec.yaml --expand features -o train.csv',
+    'pipeline run spec.yaml hdfs:///data/train -o hdfs:///data/features --engine spark --master yarn',
   );
   command.action(async (path: string, inputPaths: string[], options: { output?: string; model?: string }) => {
     const given = { inputPaths, input, outputPath: options.output, output };
     const spec = await withCommandLine(await loadSpecOrModel(path), given);
-    await perform('run', { ...spec, modelPath: options.model ?? spec.modelPath }, await startSession(running));
+    await perform(
+      'run',
+      { ...spec, modelPath: options.model ?? spec.modelPath },
+      await startSession(running),
+      await readEngine(),
+    );
   });
 }

@@ -18,6 +18,11 @@ const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 
 type Partitions = InputFile['partitions'];
 
+/** Such as `hdfs://…` or `s3a://…`, which only Spark can read. */
+export function isUrl(path: string): boolean {
+  return /^([a-z][a-z\d+.-]+:\/\/|(file|hdfs|dbfs):\/)/i.test(path);
+}
+
 export interface OpenedFile extends InputFile {
   /** Says that the content will be read once more at most, so that a pipe need not be kept. */
   lastRead(): void;

@@ -43,7 +43,7 @@ export function chooseColumns(schema: Schema, format: OutputFormat, settings: Ou
   return format === 'libsvm' ? libsvmColumns(chosen, names !== undefined) : chosen;
 }
 
-function expandedColumns(chosen: Schema, { expand }: OutputSettings): Set<string> {
+export function expandedColumns(chosen: Schema, { expand }: OutputSettings): Set<string> {
   const names = expand ? selectColumnNames(namesGiven(expand, chosen), chosen, 'expand') : [];
   for (const { name, type } of names.map((candidate) => requireField(chosen, candidate))) {
     if (isVectorLike(type)) continue;

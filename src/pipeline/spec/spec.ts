@@ -1,6 +1,6 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { UsageError } from '../../errors.ts';
-import { STANDARD_STREAM } from '../../formats/io/input-files.ts';
+import { isUrl, STANDARD_STREAM } from '../../formats/io/input-files.ts';
 import {
   anything,
   boolean,
@@ -73,7 +73,8 @@ export function parseSpec(source: string, specPath: string): Spec {
   const { value, lineOf } = parseYaml(source, specPath);
   const locate = (path: Path): string => `${specPath}:${lineOf(path)}`;
   const folder = specPath.startsWith('/dev/') ? '.' : dirname(specPath);
-  const placed = (path: string): string => (isAbsolute(path) || path === STANDARD_STREAM ? path : join(folder, path));
+  const placed = (path: string): string =>
+    isAbsolute(path) || isUrl(path) || path === STANDARD_STREAM ? path : join(folder, path);
   try {
     if (!isMapping(value))
       throw new UsageError('this is not a spec', 'a spec is YAML with a list of stages under "stages:"');

@@ -31,7 +31,13 @@ export function lanesOf({ connection, record }: ColumnsStep): Lane[] {
   });
 }
 
-export function inputOf({ form, sources: [name] }: Inlet, draft: Draft): string {
+export function inputOf({ form, field, sources: [name] }: Inlet, draft: Draft): string {
+  if (form === 'label' && field.source?.labelType && field.type === 'double') {
+    // The fit saw whole numbers, whose labels have no `.0`.
+    const column = sqlName(name);
+    const whole = `CAST(try_cast(${column} AS BIGINT) AS STRING)`;
+    return draft.prepare(`if(${column} % 1 = 0, ${whole}, CAST(${column} AS STRING))`);
+  }
   if (form === 'vector') return draft.vectorInput(name);
   return form === 'number' ? draft.numberInput(name) : draft.input(name);
 }

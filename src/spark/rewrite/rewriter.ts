@@ -1,6 +1,6 @@
 // Turns fitted steps into stages that Spark has, and that leave the same columns.
 import { FeatmillError, UsageError } from '../../errors.ts';
-import type { ColumnsStep, Step } from '../../pipeline/engine/steps.ts';
+import { type ColumnsStep, needsFit, type Step } from '../../pipeline/engine/steps.ts';
 import { type StageRecord, titleOf } from '../../pipeline/recipe.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import { tokenize } from '../../stages/sql/syntax/tokens.ts';
@@ -77,6 +77,22 @@ export class Rewriter {
   stagesFor(steps: readonly Step[], all = steps): PlainStage[] {
     const hints = steps.length > 0 && steps[0] === all[0] && all.some(needsSizes) ? this.sizeHints() : [];
     return [...hints, ...steps.flatMap((step) => naming(step.record, () => this.rewrite(step)))];
+  }
+
+  /** Throws what `stagesFor` would, for steps that need not be fitted yet. */
+  check(steps: readonly Step[]): void {
+    for (const step of steps) {
+      naming(step.record, () => {
+        if (!needsFit(step)) return this.rewrite(step);
+        const draft = this.draftFor(step);
+        this.schema = step.after;
+        for (const { form, field } of step.connection.inlets) {
+          if (form === 'vector' && !step.record.params.inputCols) draft.vectorInput(field.name);
+        }
+        for (const name of step.connection.outputs) draft.output(name);
+        return draft.finished();
+      });
+    }
   }
 
   private sizeHints(): PlainStage[] {

@@ -1,0 +1,123 @@
+"""Reads the input as the columns that featmill found in its head."""
+
+import functools
+
+import featmill_cells as cells
+from pyspark.ml.functions import array_to_vector
+from pyspark.sql import Column, DataFrame, SparkSession
+from pyspark.sql import functions as F
+from pyspark.sql.types import ArrayType, DataType, FractionalType, StringType, StructField, StructType
+
+SCALAR_TYPES = ("string", "boolean", "int", "long", "float", "double", "date", "timestamp")
+# With any other word for null, Spark keeps an empty cell and a quoted empty string apart.
+NO_SUCH_CELL = "\0featmill\0"
+
+
+def named(name: str) -> Column:
+    return F.col("`" + name.replace("`", "``") + "`")
+
+
+def in_order(frames: list[DataFrame]) -> DataFrame:
+    """One read of all the paths would put the largest file first."""
+    for frame in frames:
+        if not frame.inputFiles():
+            raise ValueError("Spark finds no data in an input; it passes over names that start with _ or a dot")
+    return functools.reduce(DataFrame.unionByName, frames)
+
+
+def read_parquet(spark: SparkSession, paths: list[str]) -> DataFrame:
+    return in_order([spark.read.parquet(path) for path in paths])
+
+
+@functools.cache
+def has_broken_lines(spark: SparkSession, path: str, escape: str) -> bool:
+    """Only a file in which no cell spans lines can be split among tasks. Spark would not notice by itself."""
+    line = F.col("value")
+    unescaped = F.regexp_replace(line, r"\\.", "") if escape == "backslash" else line
+    quotes = F.length(unescaped) - F.length(F.replace(unescaped, F.lit('"')))
+    summary = spark.read.text(path).agg(F.bool_or(quotes % 2 == 1), F.bool_or(~F.is_valid_utf8(line)))
+    is_broken, is_garbled = summary.first()
+    if is_garbled:
+        raise ValueError(f"{path} is not all UTF-8; convert it, as with iconv")
+    return bool(is_broken) and escape != "none"
+
+
+def read_csv(spark: SparkSession, source: dict) -> DataFrame:
+    dialect = source["dialect"]
+    reader = spark.read.options(
+        sep=dialect["delimiter"],
+        header=dialect["hasHeader"],
+        quote="" if dialect["escape"] == "none" else '"',
+        escape="\\" if dialect["escape"] == "backslash" else '"',
+        ignoreLeadingWhiteSpace=dialect["isPadded"],
+        ignoreTrailingWhiteSpace=dialect["isPadded"],
+        nullValue=NO_SUCH_CELL,
+        enforceSchema=False,
+        maxColumns=max(20480, 2 * len(dialect["names"])),
+        mode="FAILFAST",
+    )
+    paths = source["paths"]
+    frame = in_order([reader.csv(path, multiLine=has_broken_lines(spark, path, dialect["escape"])) for path in paths])
+    # featmill has its own names for a blank or a repeated heading. The keys of partition folders follow.
+    return frame.toDF(*dialect["names"], *frame.columns[len(dialect["names"]) :])
+
+
+def read_json_lines(spark: SparkSession, source: dict) -> DataFrame:
+    schema = StructType([StructField(column["name"], StringType()) for column in source["columns"]])
+    return in_order([spark.read.json(path, schema, mode="FAILFAST") for path in source["paths"]])
+
+
+def read_stored(spark: SparkSession, source: dict) -> DataFrame:
+    """The columns as the format holds them: for CSV and JSON Lines, as text."""
+    paths = source["paths"]
+    if source["format"] == "parquet":
+        return read_parquet(spark, paths)
+    if source["format"] == "libsvm":
+        reader = spark.read.format("libsvm").option("numFeatures", source["numFeatures"])
+        return in_order([reader.load(path) for path in paths])
+    if source["format"] == "text":
+        return in_order([spark.read.text(path) for path in paths])
+    return read_json_lines(spark, source) if source["format"] == "jsonl" else read_csv(spark, source)
+
+
+def converted(value: Column, stored: DataType, column: dict, nulls: list[str]) -> Column:
+    kind = column["type"]
+    if isinstance(stored, StringType):
+        return cells.typed(value, column, nulls)
+    if kind == "vector" and isinstance(stored, ArrayType):
+        return F.when(value.isNotNull(), array_to_vector(value))
+    if kind not in SCALAR_TYPES or stored.simpleString() == kind.replace("long", "bigint"):
+        return value
+    if kind in ("int", "long") and isinstance(stored, FractionalType):
+        return F.when(value % 1 != 0, cells.refusal(value, column)).otherwise(value.cast(kind))
+    return value.cast(kind)
+
+
+def require_known_keys(spark: SparkSession, source: dict) -> None:
+    known = F.lit([column["name"] for column in source["columns"]])
+    keys = spark.read.text(source["paths"]).select(F.explode(F.array_except(F.json_object_keys("value"), known)))
+    if stranger := keys.first():
+        key = stranger[0]
+        raise ValueError(f'the key "{key}" is in none of the first rows; declare it, as in --types {key}=string')
+
+
+def kinds_of_cells(spark: SparkSession, source: dict) -> dict[str, list[str]]:
+    """For each column whose type is a guess from the head, the kinds of cell that the whole input has."""
+    if source["format"] == "jsonl":
+        require_known_keys(spark, source)
+    guessed = [column for column in source["columns"] if column["isGuess"]]
+    if not guessed:
+        return {}
+    kinds = [F.collect_set(cells.kind_of(named(column["name"]), column, source["nulls"])) for column in guessed]
+    found = read_stored(spark, source).agg(*kinds).first()
+    return {column["name"]: list(seen) for column, seen in zip(guessed, found)}
+
+
+def read(spark: SparkSession, source: dict) -> DataFrame:
+    frame = read_stored(spark, source)
+    stored_types = {field.name: field.dataType for field in frame.schema}
+    columns = []
+    for column in source["columns"]:
+        name = column["name"]
+        columns.append(converted(named(name), stored_types[name], column, source["nulls"]).alias(name))
+    return frame.select(columns)

@@ -1,0 +1,138 @@
+// The driver in `driver/`, run by spark-submit, and the socket on which it is asked for one thing at a time.
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { DataError } from '../../errors.ts';
+import { scratchFolder, uniqueSuffix } from '../../formats/io/scratch.ts';
+import { attempt, errorCode, ioError } from '../../formats/io/system-errors.ts';
+import { packageFile } from '../../package-files.ts';
+
+export interface Submission {
+  readonly master?: string;
+  /** Each is `KEY=VALUE`. */
+  readonly conf: readonly string[];
+}
+
+const STOPPING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const LONGEST_SOCKET_PATH = 103;
+const LONGEST_CAUSE = 400;
+
+function submitArguments({ master, conf }: Submission, socketPath: string): string[] {
+  return [
+    ...(master === undefined ? [] : ['--master', master]),
+    ...['--deploy-mode', 'client', '--conf', 'spark.app.name=featmill'],
+    ...conf.flatMap((setting) => ['--conf', setting]),
+    fileURLToPath(packageFile('driver/featmill_driver.py')),
+    socketPath,
+  ];
+}
+
+/** For a job that ended with no word from the driver. */
+export function causeInLog(log: string): string | undefined {
+  const lines = log.split('\n').filter((line) => /^\S/.test(line));
+  const failure = lines.findLast((line) => /Error\b|ERROR|Exception\b/.test(line));
+  return failure ?? lines.at(-1);
+}
+
+export class Driver {
+  private readonly logPath = join(tmpdir(), `featmill-spark-${uniqueSuffix()}.log`);
+  private keepsLog = false;
+  private child: ChildProcess | undefined;
+  private ended: Promise<unknown> = Promise.resolve();
+  private socket: Socket | undefined;
+  private replies: AsyncIterator<string> | undefined;
+
+  /** A driver that is connected hears the socket close, and then cleans up after itself. */
+  private readonly abandon = (): void => {
+    if (!this.keepsLog) rmSync(this.logPath, { force: true });
+    const isRunning = this.child?.pid !== undefined && this.child.exitCode === null && !this.child.signalCode;
+    if (isRunning && !this.socket) process.kill(-(this.child?.pid as number), 'SIGTERM');
+  };
+
+  private async submit(submission: Submission, socketPath: string): Promise<void> {
+    const log = attempt('write', this.logPath, () => openSync(this.logPath, 'wx', 0o600));
+    for (const event of STOPPING_SIGNALS) process.prependListener(event, this.abandonOnce);
+    process.once('exit', this.abandon);
+    // In a group of its own, Ctrl-C does not cut it short while it removes its files.
+    const child = spawn('spark-submit', submitArguments(submission, socketPath), {
+      stdio: ['ignore', log, log],
+      env: { ...process.env, PYTHONDONTWRITEBYTECODE: '1' },
+      detached: true,
+    });
+    this.child = child;
+    closeSync(log);
+    try {
+      await once(child, 'spawn');
+      this.ended = once(child, 'exit');
+    } catch (error) {
+      if (errorCode(error) !== 'ENOENT') throw ioError(error, 'run', 'spark-submit');
+      const hint = "get one with pip install pyspark numpy, which needs Java 17, or put your cluster's own on the PATH";
+      throw new DataError('--engine spark needs spark-submit, and there is none on the PATH', hint);
+    }
+  }
+
+  /** A listener that stayed would keep the signal from ending the process. */
+  private readonly abandonOnce = (): void => {
+    this.stopWatching();
+    this.abandon();
+  };
+
+  private stopWatching(): void {
+    for (const event of STOPPING_SIGNALS) process.off(event, this.abandonOnce);
+    process.off('exit', this.abandon);
+  }
+
+  async start(submission: Submission): Promise<void> {
+    const socketPath = join(scratchFolder(), 'driver');
+    if (Buffer.byteLength(socketPath) > LONGEST_SOCKET_PATH) {
+      throw new DataError(`${socketPath} is too long a name for a socket`, 'set TMPDIR to a shorter path');
+    }
+    const server = createServer().listen(socketPath);
+    try {
+      await once(server, 'listening');
+      const connected = once(server, 'connection').then(([socket]) => socket as Socket);
+      await this.submit(submission, socketPath);
+      this.socket = await Promise.race([connected, this.ended.then(() => undefined)]);
+    } finally {
+      server.close();
+    }
+    if (!this.socket) throw await this.unexplainedEnd();
+    // A driver that is gone shows as the end of its replies.
+    this.socket.on('error', () => {});
+    this.replies = createInterface(this.socket)[Symbol.asyncIterator]();
+  }
+
+  private failure(cause: string): DataError {
+    this.keepsLog = true;
+    const plain = cause.replace(/^\[USER_RAISED_EXCEPTION\] | SQLSTATE: .*/g, '');
+    return new DataError(`Spark failed: ${plain.slice(0, LONGEST_CAUSE)}`, `the full log is ${this.logPath}`);
+  }
+
+  private async unexplainedEnd(): Promise<DataError> {
+    await this.ended;
+    const status = this.child?.signalCode ?? `status ${this.child?.exitCode}`;
+    return this.failure(causeInLog(readFileSync(this.logPath, 'utf8')) ?? `spark-submit ended with ${status}`);
+  }
+
+  /** `action` is a method of the driver's Job. */
+  async ask<Result = void>(action: string, parameters: object): Promise<Result> {
+    this.socket?.write(`${JSON.stringify({ action, arguments: parameters })}\n`);
+    const line = await Promise.race([this.replies?.next().catch(() => undefined), this.ended.then(() => undefined)]);
+    if (!line || line.done) throw await this.unexplainedEnd();
+    const { result, failure } = JSON.parse(line.value) as { result: Result; failure?: string };
+    if (failure !== undefined) throw this.failure(failure);
+    return result;
+  }
+
+  /** Returns once the job has left the cluster. */
+  async close(): Promise<void> {
+    this.socket?.end();
+    await this.ended;
+    this.abandonOnce();
+  }
+}

@@ -1,0 +1,90 @@
+// The jobs of `fit`, `transform` and `pipeline run`, on Spark.
+import { UsageError } from '../../errors.ts';
+import { isUrl } from '../../formats/io/input-files.ts';
+import { openOutputFile } from '../../formats/io/output-file.ts';
+import type { Environment } from '../../pipeline/engine/environment.ts';
+import type { Run } from '../../pipeline/engine/run.ts';
+import { requireFitted } from '../../pipeline/execute.ts';
+import { modelOf } from '../../pipeline/model/from-run.ts';
+import { modelText, parseModel } from '../../pipeline/model/model-file.ts';
+import type { StageRecord } from '../../pipeline/recipe.ts';
+import type { Spec } from '../../pipeline/spec/spec.ts';
+import { cannotRewrite } from '../rewrite/draft.ts';
+import { naming, Rewriter, requireRewritable } from '../rewrite/rewriter.ts';
+import { Cluster, type ClusterSettings } from './cluster.ts';
+import { Parts } from './parts.ts';
+import { requireSharedPaths, Source } from './source.ts';
+import { SparkRun } from './spark-run.ts';
+
+export interface SparkOrder extends Spec {
+  readonly mayFit: boolean;
+  readonly writesRows: boolean;
+  readonly savesModel: boolean;
+}
+
+const TABLE = 'input';
+
+/** A fit alone never applies its last stage, so that may be one that Spark cannot apply. */
+function appliedOf<T>(stages: readonly T[], { writesRows }: SparkOrder): readonly T[] {
+  return writesRows ? stages : stages.slice(0, -1);
+}
+
+/** Fits that follow, and the rows that `pipeline run` writes, would see the encoding of each fold. */
+export function requireNoFolds({ params, state }: StageRecord): void {
+  if (params.folds === undefined || state !== undefined) return;
+  throw cannotRewrite('folds', 'leave it out, or run without --engine spark');
+}
+
+function openModelFile({ savesModel, modelPath }: SparkOrder): ReturnType<typeof openOutputFile> | undefined {
+  if (!savesModel) return undefined;
+  if (isUrl(modelPath ?? '')) throw new UsageError('the model is a file on this machine', 'give it a plain path');
+  return openOutputFile(modelPath);
+}
+
+/** Returns the number of rows written, if any were to be. */
+export async function executeOnSpark(
+  order: SparkOrder,
+  settings: ClusterSettings,
+  environment: Environment,
+): Promise<number | undefined> {
+  const { recipe, inputPaths: paths } = order;
+  requireSharedPaths(paths);
+  for (const record of appliedOf(recipe.stages, order)) {
+    naming(record, () => {
+      requireRewritable(record);
+      requireNoFolds(record);
+    });
+  }
+  const parts = order.writesRows ? new Parts(order.outputPath, order.output) : undefined;
+  const modelFile = openModelFile(order);
+  const check = (run: Run): void => {
+    if (!order.mayFit) requireFitted(run);
+    new Rewriter(run.input.schema).check(appliedOf(run.steps, order));
+    parts?.check(run.schema);
+  };
+  const cluster = new Cluster(settings, parts?.path ?? (modelFile?.isStream ? undefined : order.modelPath));
+  let rows: number | undefined;
+  try {
+    const source = await Source.locate(
+      { paths, settings: order.input, remembered: recipe.input },
+      cluster,
+      environment,
+    );
+    const onSpark = await SparkRun.open({ table: TABLE, source, recipeFor: () => recipe, check }, cluster);
+    await onSpark.fit();
+    const { run } = onSpark;
+    if (modelFile) {
+      const text = modelText(modelOf(run));
+      // Spark learns some things, such as an empty vocabulary, that no model may hold.
+      await parseModel(text, 'the model that Spark fitted');
+      await modelFile.write(Buffer.from(text));
+    }
+    if (parts) await onSpark.advanceTo(run.steps.length);
+    rows = await parts?.write(cluster, TABLE, run.schema);
+  } finally {
+    await cluster.close();
+  }
+  parts?.commit();
+  await modelFile?.commit();
+  return rows;
+}

@@ -1,0 +1,152 @@
+// `lsh join` on Spark: Spark's LSH model gives the hashes, and the driver bands them and joins on row numbers.
+import { UsageError } from '../../errors.ts';
+import { pairColumns, pickColumns, selectedColumns } from '../../lsh/pair-columns.ts';
+import { familyOf, suitedTo } from '../../lsh/recipes.ts';
+import { planOf, type Request, withOutputOf } from '../../lsh/searchable.ts';
+import { lastStep } from '../../lsh/side.ts';
+import type { Environment } from '../../pipeline/engine/environment.ts';
+import type { Run } from '../../pipeline/engine/run.ts';
+import { needsWholeTable } from '../../pipeline/engine/steps.ts';
+import { modelOf } from '../../pipeline/model/from-run.ts';
+import { type Recipe, titleOf } from '../../pipeline/recipe.ts';
+import { hashCount, type TableParams } from '../../stages/lsh/family.ts';
+import type { Directions, ProjectionParams } from '../../stages/lsh/projections.ts';
+import type { Schema } from '../../table/schema.ts';
+import { cannotRewrite, type PlainStage, sqlStage } from '../rewrite/draft.ts';
+import { vectorColumnOf } from '../rewrite/one-vector.ts';
+import { naming, Rewriter, requireRewritable } from '../rewrite/rewriter.ts';
+import { Cluster, type ClusterSettings } from './cluster.ts';
+import type { Parts } from './parts.ts';
+import { requireSharedPaths, Source } from './source.ts';
+import { SparkRun } from './spark-run.ts';
+
+export interface JoinOrder {
+  readonly request: Request;
+  /** The paths of A and, unless it is joined with itself, of B. */
+  readonly sides: readonly (readonly string[])[];
+  readonly threshold: number;
+  readonly distCol: string;
+  readonly parts: Parts;
+}
+
+export interface JoinResult {
+  readonly pairs: number;
+  readonly tables: TableParams;
+}
+
+const PAIRS = 'pairs';
+
+function noExactSearch(): UsageError {
+  return cannotRewrite('an exact search', 'give --recall 0.99 or a lower --threshold, or run without --engine spark');
+}
+
+/** From column `vector` to `hashes`, with one of Spark's tables for each of our hashes. */
+function hashingStages(type: string, tables: TableParams, state: unknown): PlainStage[] {
+  const params = { ...tables, inputCol: 'vector', outputCol: 'hashes', numHashTables: hashCount(tables) };
+  const { randUnitVectors, shifts } = state as Partial<Directions>;
+  if (!randUnitVectors || !shifts) return [{ type, params, state }];
+  // Spark shifts no grid, but a slot that is always 1 adds its weight to every projection.
+  const { bucketLength } = tables as ProjectionParams;
+  const extended = randUnitVectors.map((direction, hash) =>
+    Float64Array.from([...direction, shifts[hash] * bucketLength]),
+  );
+  return [
+    sqlStage('SELECT *, 1.0D AS one FROM __THIS__'),
+    { type: 'VectorSizeHint', params: { inputCol: 'vector', size: randUnitVectors[0].length } },
+    { type: 'VectorAssembler', params: { inputCols: ['vector', 'one'], outputCol: 'extended' } },
+    { type, params: { ...params, inputCol: 'extended' }, state: { randUnitVectors: extended } },
+  ];
+}
+
+function outputOf({ parts, distCol }: JoinOrder, a: Schema, b: Schema) {
+  const sides = [
+    { prefix: 'datasetA.', schema: a },
+    { prefix: 'datasetB.', schema: b },
+  ];
+  const { select, expand } = parts.settings;
+  const columns = selectedColumns(pairColumns(sides, distCol), select);
+  const expanded = expand && pickColumns(columns, expand, 'expand').map(({ field }) => field.name);
+  return { columns, settings: { ...parts.settings, select: undefined, expand: expanded } };
+}
+
+interface Side {
+  readonly table: string;
+  readonly run: Run;
+  /** The column of the driver's table that holds the vectors. */
+  readonly vector: string;
+}
+
+async function openSide(
+  order: JoinOrder,
+  at: number,
+  recipe: Recipe,
+  cluster: Cluster,
+  given: Environment,
+): Promise<Side> {
+  const table = `side ${at}`;
+  const check = (run: Run): void => {
+    const mixing = run.steps.find(needsWholeTable);
+    if (mixing) throw new UsageError(`${titleOf(mixing.record)} mixes rows, and a join pairs those of the input`);
+    const { unfitted } = run;
+    if (at > 0 && unfitted) {
+      const message = `${titleOf(unfitted)} cannot be fitted, since the first input has already been through it`;
+      throw new UsageError(message, 'name the model that made that input, in place of the spec');
+    }
+    new Rewriter(run.input.schema).check(run.steps.slice(0, -1));
+    if (order.sides.length === 1) outputOf(order, run.input.schema, run.input.schema);
+  };
+  const request = { paths: order.sides[at], settings: order.request.settings, remembered: recipe.input };
+  const source = await Source.locate(request, cluster, given);
+  const recipeFor = (schema: Schema): Recipe => suitedTo(schema, recipe).recipe;
+  const onSpark = await SparkRun.open({ table, source, recipeFor, check, numbersRows: true }, cluster);
+  await onSpark.fit();
+  const { run } = onSpark;
+  await onSpark.advanceTo(run.steps.length - 1);
+  const draft = onSpark.newDraft();
+  const vector = vectorColumnOf(lastStep(run), draft, 'keep');
+  await onSpark.apply(draft.opening());
+  return { table, run, vector };
+}
+
+async function joinSides(order: JoinOrder, cluster: Cluster, environment: Environment): Promise<JoinResult> {
+  const { request, threshold, parts } = order;
+  const family = familyOf(request.recipe);
+  const a = await openSide(order, 0, request.recipe, cluster, environment);
+  const { type, hashing } = planOf(a.run, family, request);
+  if (!hashing) throw noExactSearch();
+  const { isTransformed } = suitedTo(a.run.input.schema, request.recipe);
+  const fitted = isTransformed ? request.recipe : withOutputOf(request.recipe, modelOf(a.run));
+  const b = order.sides.length > 1 ? await openSide(order, 1, fitted, cluster, environment) : undefined;
+  const { columns, settings } = outputOf(order, a.run.input.schema, (b ?? a).run.input.schema);
+  const { numHashTables, hashesPerTable } = hashing.params;
+  await cluster.ask('join', {
+    table: PAIRS,
+    sides: (b ? [a, b] : [a]).map(({ table, vector }) => ({ table, vector })),
+    hasher: cluster.save('PipelineModel', hashingStages(type, hashing.params, hashing.state)),
+    search: {
+      metric: family.metric,
+      // JSON has no infinity.
+      threshold: String(threshold),
+      numHashTables,
+      hashesPerTable,
+      columns: columns.map(({ field, side, source }) => ({ name: field.name, side, source })),
+    },
+  });
+  const schema = columns.map(({ field }) => field);
+  return { pairs: await parts.write(cluster, PAIRS, schema, settings), tables: hashing.params };
+}
+
+export async function joinOnSpark(
+  order: JoinOrder,
+  settings: ClusterSettings,
+  environment: Environment,
+): Promise<JoinResult> {
+  const { request, sides, parts } = order;
+  for (const paths of sides) requireSharedPaths(paths);
+  if (request.aim?.recall === 1) throw noExactSearch();
+  for (const record of request.recipe.stages.slice(0, -1)) naming(record, () => requireRewritable(record));
+  const cluster = new Cluster(settings, parts.path);
+  const result = await joinSides(order, cluster, environment).finally(() => cluster.close());
+  parts.commit();
+  return result;
+}

@@ -1,0 +1,98 @@
+// The folder of parts that the executors write.
+import { extname } from 'node:path';
+import { UsageError } from '../../errors.ts';
+import { OUTPUT_FORMATS, type OutputFormat } from '../../formats/format.ts';
+import { isUrl } from '../../formats/io/input-files.ts';
+import { isStandardOutput } from '../../formats/io/output-file.ts';
+import { formatOfPath, isGzipPath } from '../../formats/registry.ts';
+import { chooseColumns, expandedColumns, layOut } from '../../pipeline/output/layout.ts';
+import type { OutputSettings } from '../../pipeline/spec/settings.ts';
+import type { Field, Schema } from '../../table/schema.ts';
+import { OutputFolder } from '../output-folder.ts';
+import { type Cluster, locationOf } from './cluster.ts';
+
+const OWN_ENTRY = /^\.?(part-\d|_SUCCESS)/;
+
+function formatFor(path: string, { format }: OutputSettings): OutputFormat {
+  const name = path.replace(/\/+$/, '');
+  const implied = format ?? formatOfPath(name) ?? (extname(name) === '' ? 'parquet' : 'text');
+  if (implied !== 'text') return implied;
+  const hint = `give --to with one of ${OUTPUT_FORMATS.join(', ')}`;
+  throw new UsageError(`${path}: the extension is not that of a format`, hint);
+}
+
+/** The setting that Spark's writers cannot follow, if there is one. */
+function unsupportedFlag(
+  format: OutputFormat,
+  { spreadsheetSafe, indexBase, vectors }: OutputSettings,
+): string | false {
+  if (spreadsheetSafe) return '--spreadsheet-safe';
+  if (format === 'libsvm' && indexBase === 0) return 'LibSVM indices from 0';
+  const isFollowed =
+    format === 'jsonl' || (vectors === 'list' && format !== 'libsvm') || (vectors === 'dense' && /sv$/.test(format));
+  return vectors !== undefined && !isFollowed && `--vectors ${vectors} in ${format}`;
+}
+
+export class Parts {
+  readonly path: string;
+  private readonly format: OutputFormat;
+  /** A folder at a URL is the driver's to undo. */
+  private readonly folder: OutputFolder | undefined;
+
+  constructor(
+    path: string | undefined,
+    readonly settings: OutputSettings,
+  ) {
+    if (isStandardOutput(path)) {
+      throw new UsageError('Spark writes a folder of parts, not standard output', 'name the folder with -o');
+    }
+    this.path = path;
+    this.format = formatFor(path, settings);
+    const flag = unsupportedFlag(this.format, settings);
+    if (flag) throw new UsageError(`Spark cannot write ${flag}`, 'write Parquet, and convert that without --engine');
+    this.folder = isUrl(path) ? undefined : new OutputFolder(path, (entry) => OWN_ENTRY.test(entry));
+  }
+
+  /** Throws for a column that will not be there. */
+  check(schema: Schema, settings = this.settings): void {
+    const chosen = chooseColumns(schema, this.format, settings);
+    if (this.format === 'libsvm' && (chosen.length > 2 || chosen[1].type !== 'vector')) {
+      throw new UsageError("Spark's LibSVM has one label, a vector and no qid", 'name the two with --select');
+    }
+  }
+
+  private vectorForm({ sparse }: Field): 'list' | 'stored' {
+    const { vectors = this.format === 'jsonl' && !sparse ? 'dense' : 'sparse' } = this.settings;
+    return vectors === 'sparse' ? 'stored' : 'list';
+  }
+
+  private columnsOf(schema: Schema, settings: OutputSettings): object[] {
+    const chosen = chooseColumns(schema, this.format, settings);
+    const expanded = expandedColumns(chosen, settings);
+    const { fields } = layOut(schema, this.format, settings);
+    const sources = chosen.flatMap((field): object[] => {
+      const { name: source, type, size = 0 } = field;
+      if (!expanded.has(source)) return [{ source, type, size, form: this.vectorForm(field) }];
+      return Array.from({ length: size }, (_, slot) => ({ source, type, slot }));
+    });
+    return sources.map((source, position) => ({ ...source, name: fields[position].name }));
+  }
+
+  /** Writes all but does not commit. Returns the number of rows. */
+  write(cluster: Cluster, table: string, schema: Schema, settings = this.settings): Promise<number> {
+    const { format, path } = this;
+    const target = {
+      path: locationOf(this.folder?.draft ?? path),
+      format,
+      columns: this.columnsOf(schema, settings),
+      isGzipped: isGzipPath(path),
+      delimiter: settings.delimiter ?? (format === 'tsv' ? '\t' : ','),
+      hasHeader: settings.header ?? true,
+    };
+    return cluster.ask('write', { table, target });
+  }
+
+  commit(): void {
+    this.folder?.commit();
+  }
+}

@@ -1,0 +1,200 @@
+// An input for Spark. Its head is read here, as on one machine, and the executors say whether the rest agrees.
+import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { quote, UsageError } from '../../errors.ts';
+import type { Notation } from '../../formats/cells/cells.ts';
+import { readHead } from '../../formats/cells/text-file.ts';
+import type { CsvDialect } from '../../formats/csv/dialect.ts';
+import { detectEncoding, UTF_8 } from '../../formats/io/encodings.ts';
+import { isUrl, openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
+import type { Layout as LibsvmLayout } from '../../formats/libsvm/layout.ts';
+import { formatOfPath } from '../../formats/registry.ts';
+import { Environment } from '../../pipeline/engine/environment.ts';
+import { Input } from '../../pipeline/engine/input.ts';
+import type { RememberedInput } from '../../pipeline/recipe.ts';
+import type { InputSettings } from '../../pipeline/spec/settings.ts';
+import { type DataType, type Field, isScalar, itemType } from '../../table/schema.ts';
+import { type Cluster, locationOf } from './cluster.ts';
+
+const HEAD_BYTES = 2 ** 20;
+const [NEWLINE, QUOTE] = [10, 34];
+const AS_PARQUET = 'convert it to Parquet with featmill first';
+
+export function requireSharedPaths(paths: readonly string[]): void {
+  const isStream = (path: string): boolean => {
+    const stats = isUrl(path) ? undefined : statSync(path, { throwIfNoEntry: false });
+    return path === STANDARD_STREAM || (stats !== undefined && !stats.isFile() && !stats.isDirectory());
+  };
+  if (paths.length > 0 && !paths.some(isStream)) return;
+  throw new UsageError(
+    'Spark cannot read standard input or a pipe',
+    'name a file or a folder that the cluster can read',
+  );
+}
+
+/** Up to the last line break that is outside quotes. */
+function wholeRows(head: Buffer, hasQuotes: boolean): Buffer {
+  let end = 0;
+  let isQuoted = false;
+  for (let at = 0; at < head.length; at++) {
+    if (hasQuotes && head[at] === QUOTE) isQuoted = !isQuoted;
+    if (head[at] === NEWLINE && !isQuoted) end = at + 1;
+  }
+  return head.subarray(0, end || head.lastIndexOf(NEWLINE) + 1);
+}
+
+/** A folder here with the start of what the cluster has, in the same format and the same partition. */
+async function fetchHead(paths: readonly string[], settings: InputSettings, cluster: Cluster): Promise<string> {
+  const location = locationOf(paths[0]);
+  const part = await cluster.ask<string>('first_part', { path: location });
+  const plainName = part.replace(/\.(gz|bz2|zst|lz4|snappy|deflate)$/i, '');
+  const format = settings.format ?? formatOfPath(plainName) ?? 'csv';
+  const folder = cluster.newFolder();
+  if (format === 'parquet') {
+    await cluster.ask('copy_first_row', { paths: paths.map(patternFor), into: folder });
+    return folder;
+  }
+  const isPartition = (name: string): boolean => name.includes('=') && !location.split('/').includes(name);
+  const partition = join(folder, ...part.split('/').slice(0, -1).filter(isPartition));
+  mkdirSync(partition, { recursive: true });
+  const into = join(partition, `head.${format}`);
+  await cluster.ask('copy_head', { path: part, into, size: HEAD_BYTES });
+  const head = readFileSync(into);
+  if (head.length === HEAD_BYTES) writeFileSync(into, wholeRows(head, format === 'csv' || format === 'tsv'));
+  return folder;
+}
+
+/** Spark takes every path for a pattern. A URL may be one; a plain path names one file. */
+function patternFor(path: string): string {
+  return isUrl(path) ? locationOf(path) : locationOf(path).replace(/[\\*?[\]{}]/g, '\\$&');
+}
+
+function csvDialect({ source, options }: Input): object {
+  const dialects = (source.layout as { files: { dialect: CsvDialect }[] }).files.map(({ dialect }) => dialect);
+  const filled = dialects.filter(({ names }) => names.length > 0);
+  const hasHeader = options.header !== false;
+  const { names, delimiter, escape: escaping, isPadded } = filled[0] ?? dialects[0];
+  for (const other of filled) {
+    if (other.skipLines > Number(hasHeader) || other.hasTrailing) {
+      throw new UsageError(
+        'Spark cannot read CSV with lines above its header or delimiters after its rows',
+        AS_PARQUET,
+      );
+    }
+    if (other.delimiter !== delimiter) throw new UsageError('Spark needs one delimiter for all inputs', AS_PARQUET);
+  }
+  return { names, delimiter, escape: escaping, isPadded, hasHeader };
+}
+
+function libsvmWidth({ source }: Input, isSample: boolean, isGiven: boolean): number {
+  const { base, width, hasQuery, hasSeveralLabels } = source.layout as LibsvmLayout;
+  if (base !== 1 || hasQuery || hasSeveralLabels) {
+    throw new UsageError("Spark's LibSVM has indices from 1, one label and no qid", AS_PARQUET);
+  }
+  if (isSample && !isGiven) throw new UsageError('the width of LibSVM at a URL is not known', 'give --num-features');
+  return width;
+}
+
+const WIDENINGS: [type: DataType, kinds: string[]][] = [
+  ['int', ['int']],
+  ['long', ['int', 'long', 'wide long']],
+  ['double', ['int', 'long', 'double']],
+  ['boolean', ['boolean']],
+  ['date', ['date']],
+  ['timestamp', ['date', 'timestamp']],
+];
+
+/** The narrowest type that holds what the head had and these kinds of cell. */
+export function typeHolding({ type, source }: Field, kinds: readonly string[]): DataType {
+  const all = source?.empty && kinds.length > 0 ? kinds : [type, ...kinds];
+  return WIDENINGS.find(([, held]) => all.every((kind) => held.includes(kind)))?.[0] ?? 'string';
+}
+
+function isGuess({ type, source }: Field): boolean {
+  return source?.inferred === true && isScalar(type) && (type !== 'string' || source.empty === true);
+}
+
+export interface SourceRequest {
+  readonly paths: readonly string[];
+  readonly settings: InputSettings;
+  readonly remembered?: RememberedInput;
+}
+
+export class Source {
+  private readonly types: Map<string, DataType>;
+  /** The types rest on the head alone. */
+  private isProvisional = false;
+
+  private constructor(
+    private readonly request: SourceRequest,
+    private readonly headPaths: readonly string[],
+    readonly environment: Environment,
+  ) {
+    this.types = new Map(request.settings.types);
+  }
+
+  static async locate(request: SourceRequest, cluster: Cluster, given: Environment): Promise<Source> {
+    const { paths, settings } = request;
+    const headPaths = paths.some(isUrl) ? [await fetchHead(paths, settings, cluster)] : paths;
+    // No worker is needed for a head.
+    return new Source(request, headPaths, new Environment(1, given.memoryBytes, given.listener));
+  }
+
+  private get isSample(): boolean {
+    return this.headPaths !== this.request.paths;
+  }
+
+  setType(name: string, type: DataType): void {
+    this.types.set(name, type);
+  }
+
+  async open(): Promise<Input> {
+    const settings = { ...this.request.settings, types: this.types };
+    const files = openInputFiles(this.headPaths, false);
+    const input = await Input.open({ ...this.request, settings, files }, this.environment);
+    if (input.format !== 'parquet') {
+      const { bytes, isWhole } = await readHead(files[0].blocks(), HEAD_BYTES);
+      const encoding = detectEncoding(bytes, isWhole, settings.encoding);
+      if (encoding !== UTF_8)
+        throw new UsageError(`Spark is given UTF-8 only, and the input is ${encoding}`, AS_PARQUET);
+    }
+    this.isProvisional = input.isProvisional || (this.isSample && ['csv', 'tsv', 'jsonl'].includes(input.format));
+    // The rest of the input is for the executors to look at.
+    input.source = { ...input.source, survey: undefined };
+    return input;
+  }
+
+  /** How the driver is to read it. Throws for what it cannot. */
+  describe(input: Input): object {
+    const { format, options, schema } = input;
+    const isText = format !== 'parquet' && format !== 'libsvm';
+    const columns = schema.map((field) => {
+      const { name, type, source } = field;
+      const isReadable = type !== 'binary' && itemType(type) !== 'vector';
+      if (isText && !isReadable)
+        throw new UsageError(`Spark cannot read ${quote(name)}, a ${type}, from text`, AS_PARQUET);
+      return { name, type, isGuess: isGuess(field), ...(isText && (source?.format as Notation | undefined)) };
+    });
+    return {
+      format,
+      paths: this.request.paths.map(patternFor),
+      columns,
+      nulls: isText && format !== 'text' ? options.nulls : [],
+      dialect: format === 'csv' || format === 'tsv' ? csvDialect(input) : undefined,
+      numFeatures:
+        format === 'libsvm' ? libsvmWidth(input, this.isSample, options.numFeatures !== undefined) : undefined,
+    };
+  }
+
+  /** Widens the types that the rest of the input does not fit. `open` gives them from then on. */
+  async survey(cluster: Cluster): Promise<void> {
+    const input = await this.open();
+    if (!this.isProvisional) return;
+    const kinds = await cluster.ask<Record<string, string[]>>('survey', { source: this.describe(input) });
+    for (const field of input.schema.filter(isGuess)) {
+      const seen = kinds[field.name];
+      const type = typeHolding(field, seen);
+      if (seen.length > 0 && (type !== field.type || field.source?.empty)) this.setType(field.name, type);
+    }
+  }
+}
