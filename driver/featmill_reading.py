@@ -17,6 +17,10 @@ def named(name: str) -> Column:
     return F.col("`" + name.replace("`", "``") + "`")
 
 
+def all_text(names: list[str]) -> StructType:
+    return StructType([StructField(name, StringType()) for name in names])
+
+
 def in_order(frames: list[DataFrame]) -> DataFrame:
     """One read of all the paths would put the largest file first."""
     for frame in frames:
@@ -52,10 +56,12 @@ def read_csv(spark: SparkSession, source: dict) -> DataFrame:
         ignoreLeadingWhiteSpace=dialect["isPadded"],
         ignoreTrailingWhiteSpace=dialect["isPadded"],
         nullValue=NO_SUCH_CELL,
-        enforceSchema=False,
+        enforceSchema=not dialect["checksHeaders"],
         maxColumns=max(20480, 2 * len(dialect["names"])),
         mode="FAILFAST",
     )
+    if not dialect["checksHeaders"]:
+        reader = reader.schema(all_text(dialect["names"]))
     paths = source["paths"]
     frame = in_order([reader.csv(path, multiLine=has_broken_lines(spark, path, dialect["escape"])) for path in paths])
     # featmill has its own names for a blank or a repeated heading. The keys of partition folders follow.
@@ -63,7 +69,7 @@ def read_csv(spark: SparkSession, source: dict) -> DataFrame:
 
 
 def read_json_lines(spark: SparkSession, source: dict) -> DataFrame:
-    schema = StructType([StructField(column["name"], StringType()) for column in source["columns"]])
+    schema = all_text([column["name"] for column in source["columns"]])
     return in_order([spark.read.json(path, schema, mode="FAILFAST") for path in source["paths"]])
 
 

@@ -17,10 +17,14 @@ const TYPES_TO_TRY: DataType[] = [
   'timestamp',
   'date',
   'array<double>',
+  'array<int>',
+  'array<array<int>>',
   'binary',
 ];
 const TEXT_READERS = ['Tokenizer', 'RegexTokenizer', 'StringIndexer'];
 const TOKEN_READERS = ['StopWordsRemover', 'NGram', 'HashingTF', 'CountVectorizer', 'Word2Vec'];
+/** Stands for the columns that a statement passes on without naming any. */
+const OTHER_COLUMNS: RememberedColumn = { name: '(other columns)', type: 'string', assumed: true };
 const MOST_RETRIES = 5000;
 
 type Columns = readonly RememberedColumn[];
@@ -58,7 +62,8 @@ function labelsOf({ type, params, state }: StageRecord, name: string): string[] 
 }
 
 /** How Spark spells a value of any other type as a label. */
-const CAST_TO_TEXT = /^(-?(0|[1-9]\d*)(\.0|\.\d*[1-9])?(E-?\d+)?|-?Infinity|true|false|\d{4}-\d\d-\d\d( [\d:.]+)?)$/;
+const CAST_TO_TEXT =
+  /^(-?(0|[1-9]\d*)(\.0|\.\d*[1-9])?(E-?\d+)?|-?Infinity|NaN|true|false|\d{4}-\d\d-\d\d( [\d:.]+)?)$/;
 
 function likelyColumn(record: StageRecord, name: string): RememberedColumn {
   const labels = labelsOf(record, name);
@@ -96,8 +101,7 @@ function isFurther(next: Failure, earlier: Failure): boolean {
   return next.record.number > earlier.record.number || (next.record === earlier.record && isMendedByColumn(next));
 }
 
-/** `given` holds the types that the user knows. */
-export async function assumedInput(records: readonly StageRecord[], given: Columns): Promise<RememberedColumn[]> {
+async function search(records: readonly StageRecord[], given: Columns): Promise<RememberedColumn[]> {
   const first = await failureOf(records, given);
   if (!first) return [...given];
   let furthest = first;
@@ -123,4 +127,14 @@ export async function assumedInput(records: readonly StageRecord[], given: Colum
   }
   const hint = furthest.error.hint ?? 'if a type is at fault, give the types of the input with --types';
   throw new UsageError(furthest.error.message, hint).at(titleOf(furthest.record));
+}
+
+/** `given` holds the types that the user knows. */
+export async function assumedInput(records: readonly StageRecord[], given: Columns): Promise<RememberedColumn[]> {
+  try {
+    return await search(records, given);
+  } catch (error) {
+    if (!records.some(({ type }) => type === 'SQLTransformer')) throw error;
+    return search(records, [OTHER_COLUMNS, ...given]);
+  }
 }

@@ -9,7 +9,7 @@ import { expectSameRows } from '../spark/support.ts';
 const { env, master, workFolders } = inject('cluster');
 const specOf = (name) => join(ROOT, `bench/specs/${name}.yaml`);
 /** Small splits give each worker a share of a small file. */
-const CLUSTER = ['--master', master, '--conf', 'spark.cores.max=2', '--conf', 'spark.sql.files.maxPartitionBytes=32k'];
+const CLUSTER = ['--master', master, '--conf', 'spark.cores.max=2', '--conf', 'spark.sql.files.openCostInBytes=16k'];
 const ONE_PROCESS = ['--master', 'local[2]'];
 
 /** Not `folder.run`, since vitest must go on hearing from its worker during a long job. */

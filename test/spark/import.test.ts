@@ -87,6 +87,8 @@ test('a fitted stage in such a pipeline is given its state, or refused', async (
 test.each([
   ['SELECT *, year(day) + size(words) AS n FROM __THIS__ WHERE ok AND NOT bad', 'n', 2026],
   ["SELECT datediff(day, start) AS n FROM __THIS__ WHERE array_contains(words, 'a') AND ok", 'n', 2],
+  ['SELECT * FROM __THIS__', 'mask', 6],
+  ['SELECT a.* FROM __THIS__ a ANTI JOIN __THIS__ b ON b.mask = a.flags', 'mask', 6],
   ['SELECT mask & flags AS n FROM __THIS__', 'n', 2],
 ])('types that suit a statement are found: %s', async (statement, column, value) => {
   const folder = await imported(sql(statement));

@@ -1,6 +1,6 @@
 // `lsh join` on Spark: Spark's LSH model gives the hashes, and the driver bands them and joins on row numbers.
 import { UsageError } from '../../errors.ts';
-import { pairColumns, pickColumns, selectedColumns } from '../../lsh/pair-columns.ts';
+import { type PairColumn, pairColumns, pickColumns, selectedColumns } from '../../lsh/pair-columns.ts';
 import { familyOf, suitedTo } from '../../lsh/recipes.ts';
 import { planOf, type Request, withOutputOf } from '../../lsh/searchable.ts';
 import { lastStep } from '../../lsh/side.ts';
@@ -9,8 +9,12 @@ import type { Run } from '../../pipeline/engine/run.ts';
 import { needsWholeTable } from '../../pipeline/engine/steps.ts';
 import { modelOf } from '../../pipeline/model/from-run.ts';
 import { type Recipe, titleOf } from '../../pipeline/recipe.ts';
+import type { OutputSettings } from '../../pipeline/spec/settings.ts';
+import { readStage } from '../../pipeline/spec/stage-record.ts';
 import { hashCount, type TableParams } from '../../stages/lsh/family.ts';
 import type { Directions, ProjectionParams } from '../../stages/lsh/projections.ts';
+import { SHINGLE_SLOTS } from '../../stages/lsh/shingles.ts';
+import { requireStage } from '../../stages/registry.ts';
 import type { Schema } from '../../table/schema.ts';
 import { cannotRewrite, type PlainStage, sqlStage } from '../rewrite/draft.ts';
 import { vectorColumnOf } from '../rewrite/one-vector.ts';
@@ -40,6 +44,20 @@ function noExactSearch(): UsageError {
   return cannotRewrite('an exact search', 'give --recall 0.99 or a lower --threshold, or run without --engine spark');
 }
 
+/** A local search makes the shingles of `--text` by itself. On Spark, stages must. */
+function withShingleStages(request: Request): Request {
+  const { recipe, shingleLength } = request;
+  if (shingleLength === undefined) return request;
+  const stages: [string, object][] = [
+    ['RegexTokenizer', { ...recipe.stages[0].params, outputCol: 'featmill_tokens' }],
+    ['NGram', { inputCol: 'featmill_tokens', outputCol: 'featmill_shingles', n: shingleLength }],
+    ['HashingTF', { inputCol: 'featmill_shingles', outputCol: 'featmill_set', numFeatures: SHINGLE_SLOTS }],
+    ['MinHashLSH', { inputCol: 'featmill_set' }],
+  ];
+  const records = stages.map(([type, params], at) => readStage(requireStage(type), params, at + 1));
+  return { ...request, recipe: { stages: records }, shingleLength: undefined };
+}
+
 /** From column `vector` to `hashes`, with one of Spark's tables for each of our hashes. */
 function hashingStages(type: string, tables: TableParams, state: unknown): PlainStage[] {
   const params = { ...tables, inputCol: 'vector', outputCol: 'hashes', numHashTables: hashCount(tables) };
@@ -58,7 +76,11 @@ function hashingStages(type: string, tables: TableParams, state: unknown): Plain
   ];
 }
 
-function outputOf({ parts, distCol }: JoinOrder, a: Schema, b: Schema) {
+function outputOf(
+  { parts, distCol }: JoinOrder,
+  a: Schema,
+  b: Schema,
+): { columns: PairColumn[]; settings: OutputSettings } {
   const sides = [
     { prefix: 'datasetA.', schema: a },
     { prefix: 'datasetB.', schema: b },
@@ -141,12 +163,13 @@ export async function joinOnSpark(
   settings: ClusterSettings,
   environment: Environment,
 ): Promise<JoinResult> {
-  const { request, sides, parts } = order;
+  const { sides, parts } = order;
+  const request = withShingleStages(order.request);
   for (const paths of sides) requireSharedPaths(paths);
   if (request.aim?.recall === 1) throw noExactSearch();
   for (const record of request.recipe.stages.slice(0, -1)) naming(record, () => requireRewritable(record));
   const cluster = new Cluster(settings, parts.path);
-  const result = await joinSides(order, cluster, environment).finally(() => cluster.close());
+  const result = await joinSides({ ...order, request }, cluster, environment).finally(() => cluster.close());
   parts.commit();
   return result;
 }

@@ -69,7 +69,7 @@ function patternFor(path: string): string {
   return isUrl(path) ? locationOf(path) : locationOf(path).replace(/[\\*?[\]{}]/g, '\\$&');
 }
 
-function csvDialect({ source, options }: Input): object {
+function csvDialect({ source, options }: Input, isSample: boolean): object {
   const dialects = (source.layout as { files: { dialect: CsvDialect }[] }).files.map(({ dialect }) => dialect);
   const filled = dialects.filter(({ names }) => names.length > 0);
   const hasHeader = options.header !== false;
@@ -81,9 +81,11 @@ function csvDialect({ source, options }: Input): object {
         AS_PARQUET,
       );
     }
-    if (other.delimiter !== delimiter) throw new UsageError('Spark needs one delimiter for all inputs', AS_PARQUET);
+    if (other.delimiter !== delimiter || other.names.some((name, at) => name !== names[at])) {
+      throw new UsageError('Spark needs one delimiter and one order of columns in all inputs', AS_PARQUET);
+    }
   }
-  return { names, delimiter, escape: escaping, isPadded, hasHeader };
+  return { names, delimiter, escape: escaping, isPadded, hasHeader, checksHeaders: isSample };
 }
 
 function libsvmWidth({ source }: Input, isSample: boolean, isGiven: boolean): number {
@@ -180,7 +182,7 @@ export class Source {
       paths: this.request.paths.map(patternFor),
       columns,
       nulls: isText && format !== 'text' ? options.nulls : [],
-      dialect: format === 'csv' || format === 'tsv' ? csvDialect(input) : undefined,
+      dialect: format === 'csv' || format === 'tsv' ? csvDialect(input, this.isSample) : undefined,
       numFeatures:
         format === 'libsvm' ? libsvmWidth(input, this.isSample, options.numFeatures !== undefined) : undefined,
     };
