@@ -18,8 +18,11 @@ export interface InputFile {
   readonly size?: number;
   /** Whether `blocks` can be called again once the chunks have been read. */
   readonly canReread: boolean;
-  /** The content from its start, with any gzip taken off. An empty block says that a pipe has gone quiet. */
-  blocks(): AsyncIterable<Uint8Array>;
+  /**
+   * The content from its start, with any gzip taken off. An empty block says that a pipe has gone quiet.
+   * With `mayReuse`, a block serves only until the next is asked for.
+   */
+  blocks(mayReuse?: boolean): AsyncIterable<Uint8Array>;
   /** The path of a plain file with the content. A pipe or a `.gz` is first copied to the run's temporary folder. */
   seekablePath(): Promise<string>;
 }

@@ -3,7 +3,7 @@ import { FeatmillError, LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import type { InputFile, ReadOptions } from '../format.ts';
 import { afterLastLine, CHUNK_BYTES, cutChunks, type LastBoundary } from '../io/chunks.ts';
-import { asUtf8, detectEncoding } from '../io/encodings.ts';
+import { asUtf8, detectEncoding, UTF_8 } from '../io/encodings.ts';
 import type { Split } from './cells.ts';
 
 /** Plain data that says how one file is laid out. */
@@ -92,9 +92,12 @@ export async function openTextFile<D extends Dialect>(
 }
 
 /** The file's text from its first row on. */
-export async function* bodyOf({ input, encoding, dialect }: TextFile<Dialect>): AsyncGenerator<Uint8Array> {
+export async function* bodyOf(
+  { input, encoding, dialect }: TextFile<Dialect>,
+  mayReuse = false,
+): AsyncGenerator<Uint8Array> {
   let toSkip = dialect.skipBytes;
-  for await (const block of asUtf8(input.blocks(), encoding)) {
+  for await (const block of asUtf8(input.blocks(mayReuse && encoding === UTF_8), encoding)) {
     if (block.length > toSkip || toSkip === 0) yield block.subarray(toSkip);
     toSkip = Math.max(0, toSkip - block.length);
   }
@@ -110,5 +113,5 @@ export function chunksOf<D extends Dialect>(
     LONGEST_CHUNK,
     Math.max(CHUNK_BYTES, (file.dialect.names?.length ?? 0) * BYTES_PER_COLUMN),
   );
-  return cutChunks(bodyOf(file), format.boundary(file.dialect), eager, chunkBytes);
+  return cutChunks(bodyOf(file, true), format.boundary(file.dialect), eager, chunkBytes);
 }

@@ -13,6 +13,8 @@ import { attempt, ioError } from './system-errors.ts';
 export const STANDARD_STREAM = '-';
 const FIRST_BLOCK_BYTES = 2 ** 16;
 const BLOCK_BYTES = 2 ** 20;
+/** Small enough to stay in the processor's cache. */
+const REUSED_BLOCK_BYTES = 2 ** 18;
 /** The name that Spark gives the folder of a null partition value. */
 const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 
@@ -28,11 +30,12 @@ export interface OpenedFile extends InputFile {
   lastRead(): void;
 }
 
-async function* fileBlocks(path: string): AsyncGenerator<Uint8Array> {
+async function* fileBlocks(path: string, mayReuse = false): AsyncGenerator<Uint8Array> {
   const descriptor = openSync(path, 'r');
   try {
+    const reused = mayReuse ? Buffer.allocUnsafeSlow(REUSED_BLOCK_BYTES) : undefined;
     for (let size = FIRST_BLOCK_BYTES; ; size = BLOCK_BYTES) {
-      const block = Buffer.allocUnsafeSlow(size);
+      const block = reused ?? Buffer.allocUnsafeSlow(size);
       const count = readSync(descriptor, block);
       if (count === 0) return;
       yield block.subarray(0, count);
@@ -69,8 +72,9 @@ async function copyToScratch(blocks: AsyncIterable<Uint8Array>): Promise<string>
 
 function plainFile(path: string, size: number, partitions: Partitions): OpenedFile {
   let seekable: string | undefined;
-  async function* blocks(): AsyncGenerator<Uint8Array> {
-    yield* contentOf(path, fileBlocks(path), await holdsGzip(path, fileBlocks(path)));
+  async function* blocks(mayReuse = false): AsyncGenerator<Uint8Array> {
+    const isCompressed = await holdsGzip(path, fileBlocks(path));
+    yield* contentOf(path, fileBlocks(path, mayReuse && !isCompressed), isCompressed);
   }
   async function seekablePath(): Promise<string> {
     seekable ??= (await holdsGzip(path, fileBlocks(path))) ? await copyToScratch(blocks()) : path;
