@@ -1,5 +1,5 @@
 // The rows of one segment that are near each row of another.
-import { withRoom } from '../table/growable.ts';
+import { withRoom } from '../math/growable.ts';
 import { type Chains, END } from './chains.ts';
 import type { Search } from './search.ts';
 import type { Segment } from './segments.ts';

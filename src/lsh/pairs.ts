@@ -1,6 +1,7 @@
 // Pairs of near rows, as a stream of blocks in the order of the asking rows.
+
+import { withRoom } from '../math/growable.ts';
 import type { BlockStore } from '../stages/kit/stage.ts';
-import { withRoom } from '../table/growable.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
 import { rowRange } from '../table/take.ts';
 import { Matcher, type Matches, type Wish } from './matcher.ts';

@@ -1,4 +1,4 @@
-import { withRoom } from '../table/growable.ts';
+import { withRoom } from './growable.ts';
 
 /** Distinct pairs of a slot and a value, in order of arrival, and how often each came. */
 export interface CountedValues {

@@ -1,6 +1,6 @@
+import { copyBytes, withRoom } from '../math/growable.ts';
 import { sharedKernel } from '../math/kernel.ts';
 import { type CodedColumn, type Column, type TextColumn, textColumn } from './columns.ts';
-import { copyBytes, withRoom } from './growable.ts';
 import { asText, textByteCount, textFromStrings, withFewBytes } from './text.ts';
 
 const FNV_OFFSET = 0x811c9dc5 | 0;

@@ -1,5 +1,5 @@
+import type { NumberArray } from '../math/growable.ts';
 import { type Column, halvesOf, listColumn, longColumn, nullsIfAny, numberColumn, textColumn } from './columns.ts';
-import type { NumberArray } from './growable.ts';
 import { summarizeSizes } from './vectors.ts';
 
 export function gather<T extends NumberArray>(values: T, rows: Int32Array): T {

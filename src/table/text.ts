@@ -1,5 +1,5 @@
+import { copyBytes, withRoom } from '../math/growable.ts';
 import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
-import { copyBytes, withRoom } from './growable.ts';
 
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);

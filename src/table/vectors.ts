@@ -1,7 +1,7 @@
 import { DataError, quote, RowError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import { withRoom } from '../math/growable.ts';
 import { asNumbers, type Column, firstNull, isNull, nullsIfAny, type VectorColumn } from './columns.ts';
-import { withRoom } from './growable.ts';
 
 /** `values` holds the rows one after another. */
 export function denseVectors(length: number, size: number, values: Float64Array): VectorColumn {

@@ -1,6 +1,6 @@
 // Finds where JSON values end, without building them. Every function gives -1 for text that is not JSON.
 import { LIMITS } from '../../limits.ts';
-import { withRoom } from '../../table/growable.ts';
+import { withRoom } from '../../math/growable.ts';
 import { bytesEqual, NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { type Cells, QUOTE } from './cells.ts';
 

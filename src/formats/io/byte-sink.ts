@@ -1,4 +1,4 @@
-import { copyBytes } from '../../table/growable.ts';
+import { copyBytes } from '../../math/growable.ts';
 
 const [MINUS, POINT, ZERO] = [45, 46, 48];
 const LONGEST_NUMBER = 32;

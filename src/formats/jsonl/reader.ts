@@ -1,6 +1,6 @@
 import { LineError, quote } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { withRoom } from '../../table/growable.ts';
+import { withRoom } from '../../math/growable.ts';
 import { bytesEqual } from '../../table/parse-number.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { type Cells, QUOTE, type Split } from '../cells/cells.ts';

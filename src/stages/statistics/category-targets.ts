@@ -1,7 +1,7 @@
 import { quote, RowError } from '../../errors.ts';
+import { withRoom } from '../../math/growable.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
-import { withRoom } from '../../table/growable.ts';
 import type { Statistic } from '../kit/stage.ts';
 
 /** What stands for a null among the categories, as in Spark's saved models. */

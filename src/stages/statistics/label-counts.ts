@@ -1,6 +1,6 @@
+import { withRoom } from '../../math/growable.ts';
 import type { CodedColumn, TextColumn } from '../../table/columns.ts';
 import { Dictionary } from '../../table/dictionary.ts';
-import { withRoom } from '../../table/growable.ts';
 import { compactText, stringsOf } from '../../table/text.ts';
 import type { Merger, Statistic } from '../kit/stage.ts';
 

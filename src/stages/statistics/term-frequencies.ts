@@ -1,6 +1,6 @@
+import { withRoom } from '../../math/growable.ts';
 import type { ListColumn, TextColumn } from '../../table/columns.ts';
 import { asCoded, Dictionary } from '../../table/dictionary.ts';
-import { withRoom } from '../../table/growable.ts';
 import type { Statistic } from '../kit/stage.ts';
 
 export interface TermFrequencies {

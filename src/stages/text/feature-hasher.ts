@@ -1,8 +1,8 @@
+import { copyBytes, withRoom } from '../../math/growable.ts';
 import { murmur3Bytes, SPARK_SEED, slotOfHash } from '../../math/murmur3.ts';
 import { sortRange } from '../../math/sort.ts';
 import { int, list, maybe, object, text, type ValueOf } from '../../shapes.ts';
 import type { CodedColumn, NumberColumn, VectorColumn } from '../../table/columns.ts';
-import { copyBytes, withRoom } from '../../table/growable.ts';
 import { type Field, findField, isNumeric } from '../../table/schema.ts';
 import { encodeUtf8 } from '../../table/text.ts';
 import { sparseVectors } from '../../table/vectors.ts';

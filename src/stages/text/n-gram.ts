@@ -1,6 +1,6 @@
+import { copyBytes } from '../../math/growable.ts';
 import { int } from '../../shapes.ts';
 import { countNulls, isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
-import { copyBytes } from '../../table/growable.ts';
 import { encodeUtf8, textByteCount } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';

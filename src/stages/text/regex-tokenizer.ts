@@ -1,6 +1,6 @@
+import { withRoom } from '../../math/growable.ts';
 import { boolean, int, text } from '../../shapes.ts';
 import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
-import { withRoom } from '../../table/growable.ts';
 import { asBuffer } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';

@@ -1,7 +1,8 @@
 // The text of a fit as numbers, kept in a store so that memory follows the vocabulary alone.
+
+import { withRoom } from '../../math/growable.ts';
 import { isNull, type ListColumn, type TextColumn } from '../../table/columns.ts';
 import { Dictionary } from '../../table/dictionary.ts';
-import { withRoom } from '../../table/growable.ts';
 import type { BlockStore, Statistic } from '../kit/stage.ts';
 
 /** Ends a row, and later a sentence. */

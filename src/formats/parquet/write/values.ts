@@ -1,8 +1,9 @@
 // A leaf's values as they stand in pages: plain, or as codes into a dictionary page.
+
+import { copyBytes } from '../../../math/growable.ts';
 import { unmarkedRows } from '../../../table/batch.ts';
 import { asNumbers, type Column, halvesOf, type TextColumn } from '../../../table/columns.ts';
 import { asCoded } from '../../../table/dictionary.ts';
-import { copyBytes } from '../../../table/growable.ts';
 import { rowRange, take } from '../../../table/take.ts';
 import { asText, textByteCount } from '../../../table/text.ts';
 import { bitWidth, packBits, packedRunHeader, repeatedRun } from '../bit-runs.ts';

@@ -1,6 +1,7 @@
 // The numbers that Spark's `rand` and `randn` draw for the rows of its first partition.
+
+import { withRoom } from '../../../math/growable.ts';
 import { murmur3Bytes } from '../../../math/murmur3.ts';
-import { withRoom } from '../../../table/growable.ts';
 
 /** What Scala's MurmurHash3 starts an array with. */
 const ARRAY_SEED = 0x3c074a61;
