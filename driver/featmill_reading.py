@@ -46,6 +46,18 @@ def has_broken_lines(spark: SparkSession, path: str, escape: str) -> bool:
     return bool(is_broken) and escape != "none"
 
 
+@functools.cache
+def require_one_header(spark: SparkSession, paths: tuple[str, ...]) -> None:
+    """Cells are taken by position, so a file with its columns in another order would be misread."""
+    lines = spark.read.text(list(paths), recursiveFileLookup=True)
+    if len(lines.inputFiles()) == 1:
+        return
+    header = spark.read.text(paths[0], recursiveFileLookup=True).first()["value"]
+    files = lines.groupBy("_metadata.file_path").agg(F.bool_or(F.col("value") == header).alias("agrees"))
+    if other := files.where(~F.col("agrees")).first():
+        raise ValueError(f"{other[0]} has another header than the first file")
+
+
 def read_csv(spark: SparkSession, source: dict) -> DataFrame:
     dialect = source["dialect"]
     reader = spark.read.options(
@@ -56,16 +68,15 @@ def read_csv(spark: SparkSession, source: dict) -> DataFrame:
         ignoreLeadingWhiteSpace=dialect["isPadded"],
         ignoreTrailingWhiteSpace=dialect["isPadded"],
         nullValue=NO_SUCH_CELL,
-        enforceSchema=not dialect["checksHeaders"],
         maxColumns=max(20480, 2 * len(dialect["names"])),
         mode="FAILFAST",
     )
-    if not dialect["checksHeaders"]:
-        reader = reader.schema(all_text(dialect["names"]))
     paths = source["paths"]
-    frame = in_order([reader.csv(path, multiLine=has_broken_lines(spark, path, dialect["escape"])) for path in paths])
-    # featmill has its own names for a blank or a repeated heading. The keys of partition folders follow.
-    return frame.toDF(*dialect["names"], *frame.columns[len(dialect["names"]) :])
+    if dialect["checksHeaders"]:
+        require_one_header(spark, tuple(paths))
+    # featmill has its own names for a blank or a repeated heading.
+    reader = reader.schema(all_text(dialect["names"]))
+    return in_order([reader.csv(path, multiLine=has_broken_lines(spark, path, dialect["escape"])) for path in paths])
 
 
 def read_json_lines(spark: SparkSession, source: dict) -> DataFrame:

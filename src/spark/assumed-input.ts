@@ -21,7 +21,7 @@ const TYPES_TO_TRY: DataType[] = [
   'array<array<int>>',
   'binary',
 ];
-const TEXT_READERS = ['Tokenizer', 'RegexTokenizer', 'StringIndexer'];
+const TEXT_READERS = ['Tokenizer', 'RegexTokenizer'];
 const TOKEN_READERS = ['StopWordsRemover', 'NGram', 'HashingTF', 'CountVectorizer', 'Word2Vec'];
 /** Stands for the columns that a statement passes on without naming any. */
 const OTHER_COLUMNS: RememberedColumn = { name: '(other columns)', type: 'string', assumed: true };
@@ -70,7 +70,7 @@ function likelyColumn(record: StageRecord, name: string): RememberedColumn {
   // Such a label proves that the fit saw text, so `1.50` in new data must not be read as a number.
   if (labels?.some((label) => !CAST_TO_TEXT.test(label))) return { name, type: 'string' };
   let type: DataType = 'double';
-  if (labels || TEXT_READERS.includes(record.type)) type = 'string';
+  if (TEXT_READERS.includes(record.type) || labels?.some((label) => Number.isNaN(Number(label)))) type = 'string';
   if (TOKEN_READERS.includes(record.type)) type = 'array<string>';
   return { name, type, assumed: true };
 }

@@ -80,6 +80,7 @@ export const PIPELINES = {
     stage('BucketedRandomProjectionLSH', 'fill', 'hashes', { bucketLength: 0.5, numHashTables: 3 }),
   ],
   selection: [
+    { type: 'SQLTransformer', statement: 'SELECT * EXCEPT (`unit.price`) FROM __THIS__' },
     { type: 'RFormula', formula: 'late ~ city + items + tier:weight', handleInvalid: 'keep' },
     stage('VectorSlicer', 'features', 'discrete', { names: ['city_Oslo', 'city_Lima', 'items'] }),
     { type: 'ChiSqSelector', featuresCol: 'discrete', outputCol: 'chi', numTopFeatures: 2 },

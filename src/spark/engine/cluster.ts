@@ -5,7 +5,7 @@ import { scratchFolder, uniqueSuffix } from '../../formats/io/scratch.ts';
 import type { PlainStage } from '../rewrite/draft.ts';
 import { pipelineOf, writeSavedStage } from '../saved/folder.ts';
 import { stageToSave } from '../saved/stages.ts';
-import { Driver, type Submission } from './driver.ts';
+import { Driver, STAGING_STEM, type Submission } from './driver.ts';
 
 export interface ClusterSettings extends Submission {
   readonly staging?: string;
@@ -31,7 +31,7 @@ export class Cluster {
     const { settings, result } = this;
     const parent = settings.staging ?? (result === undefined ? scratchFolder() : dirname(locationOf(result)));
     await this.driver.start(settings);
-    await this.driver.ask('start', { staging: `${locationOf(parent)}/featmill-staging-${uniqueSuffix()}` });
+    await this.driver.ask('start', { staging: `${locationOf(parent)}/${STAGING_STEM}${uniqueSuffix()}` });
   }
 
   async ask<Result = void>(action: string, parameters: object): Promise<Result> {

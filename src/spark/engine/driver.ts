@@ -18,6 +18,7 @@ export interface Submission {
   readonly conf: readonly string[];
 }
 
+export const STAGING_STEM = 'featmill-staging-';
 const STOPPING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const LONGEST_SOCKET_PATH = 103;
 const LONGEST_CAUSE = 400;
@@ -33,7 +34,7 @@ function submitArguments({ master, conf }: Submission, socketPath: string): stri
 }
 
 /** For a job that ended with no word from the driver. */
-export function causeInLog(log: string): string | undefined {
+function causeInLog(log: string): string | undefined {
   const lines = log.split('\n').filter((line) => /^\S/.test(line));
   const failure = lines.findLast((line) => /Error\b|ERROR|Exception\b/.test(line));
   return failure ?? lines.at(-1);
@@ -109,8 +110,12 @@ export class Driver {
 
   private failure(cause: string): DataError {
     this.keepsLog = true;
-    const plain = cause.replace(/^\[USER_RAISED_EXCEPTION\] | SQLSTATE: .*/g, '');
-    return new DataError(`Spark failed: ${plain.slice(0, LONGEST_CAUSE)}`, `the full log is ${this.logPath}`);
+    // When the cluster drops the job, the driver sees only that Spark has stopped.
+    const [, reason = cause] =
+      /Application has been killed\. Reason: (.*)/.exec(readFileSync(this.logPath, 'utf8')) ?? [];
+    const plain = reason.replace(/^\[USER_RAISED_EXCEPTION\] | SQLSTATE: .*/g, '');
+    const remedy = plain.includes(STAGING_STEM) ? 'give --staging a folder that the executors share; ' : '';
+    return new DataError(`Spark failed: ${plain.slice(0, LONGEST_CAUSE)}`, `${remedy}the full log is ${this.logPath}`);
   }
 
   private async unexplainedEnd(): Promise<DataError> {

@@ -1,20 +1,18 @@
 // The jobs of `fit`, `transform` and `pipeline run`, on Spark.
 import { UsageError } from '../../errors.ts';
 import { isUrl } from '../../formats/io/input-files.ts';
-import { openOutputFile } from '../../formats/io/output-file.ts';
+import { type OutputFile, openOutputFile } from '../../formats/io/output-file.ts';
 import type { Environment } from '../../pipeline/engine/environment.ts';
 import type { Run } from '../../pipeline/engine/run.ts';
 import { requireFitted } from '../../pipeline/execute.ts';
 import { modelOf } from '../../pipeline/model/from-run.ts';
 import { modelText, parseModel } from '../../pipeline/model/model-file.ts';
-import type { StageRecord } from '../../pipeline/recipe.ts';
 import type { Spec } from '../../pipeline/spec/spec.ts';
-import { cannotRewrite } from '../rewrite/draft.ts';
-import { naming, Rewriter, requireRewritable } from '../rewrite/rewriter.ts';
+import { Rewriter } from '../rewrite/rewriter.ts';
 import { Cluster, type ClusterSettings } from './cluster.ts';
 import { Parts } from './parts.ts';
 import { requireSharedPaths, Source } from './source.ts';
-import { SparkRun } from './spark-run.ts';
+import { requireRunnable, SparkRun } from './spark-run.ts';
 
 export interface SparkOrder extends Spec {
   readonly mayFit: boolean;
@@ -29,13 +27,7 @@ function appliedOf<T>(stages: readonly T[], { writesRows }: SparkOrder): readonl
   return writesRows ? stages : stages.slice(0, -1);
 }
 
-/** Fits that follow, and the rows that `pipeline run` writes, would see the encoding of each fold. */
-export function requireNoFolds({ params, state }: StageRecord): void {
-  if (params.folds === undefined || state !== undefined) return;
-  throw cannotRewrite('folds', 'leave it out, or run without --engine spark');
-}
-
-function openModelFile({ savesModel, modelPath }: SparkOrder): ReturnType<typeof openOutputFile> | undefined {
+function openModelFile({ savesModel, modelPath }: SparkOrder): OutputFile | undefined {
   if (!savesModel) return undefined;
   if (isUrl(modelPath ?? '')) throw new UsageError('the model is a file on this machine', 'give it a plain path');
   return openOutputFile(modelPath);
@@ -49,12 +41,7 @@ export async function executeOnSpark(
 ): Promise<number | undefined> {
   const { recipe, inputPaths: paths } = order;
   requireSharedPaths(paths);
-  for (const record of appliedOf(recipe.stages, order)) {
-    naming(record, () => {
-      requireRewritable(record);
-      requireNoFolds(record);
-    });
-  }
+  requireRunnable(appliedOf(recipe.stages, order));
   const parts = order.writesRows ? new Parts(order.outputPath, order.output) : undefined;
   const modelFile = openModelFile(order);
   const check = (run: Run): void => {

@@ -18,11 +18,11 @@ import { requireStage } from '../../stages/registry.ts';
 import type { Schema } from '../../table/schema.ts';
 import { cannotRewrite, type PlainStage, sqlStage } from '../rewrite/draft.ts';
 import { vectorColumnOf } from '../rewrite/one-vector.ts';
-import { naming, Rewriter, requireRewritable } from '../rewrite/rewriter.ts';
+import { Rewriter } from '../rewrite/rewriter.ts';
 import { Cluster, type ClusterSettings } from './cluster.ts';
 import type { Parts } from './parts.ts';
 import { requireSharedPaths, Source } from './source.ts';
-import { SparkRun } from './spark-run.ts';
+import { requireRunnable, SparkRun } from './spark-run.ts';
 
 export interface JoinOrder {
   readonly request: Request;
@@ -167,7 +167,7 @@ export async function joinOnSpark(
   const request = withShingleStages(order.request);
   for (const paths of sides) requireSharedPaths(paths);
   if (request.aim?.recall === 1) throw noExactSearch();
-  for (const record of request.recipe.stages.slice(0, -1)) naming(record, () => requireRewritable(record));
+  requireRunnable(request.recipe.stages.slice(0, -1));
   const cluster = new Cluster(settings, parts.path);
   const result = await joinSides({ ...order, request }, cluster, environment).finally(() => cluster.close());
   parts.commit();

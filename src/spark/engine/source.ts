@@ -85,7 +85,7 @@ function csvDialect({ source, options }: Input, isSample: boolean): object {
       throw new UsageError('Spark needs one delimiter and one order of columns in all inputs', AS_PARQUET);
     }
   }
-  return { names, delimiter, escape: escaping, isPadded, hasHeader, checksHeaders: isSample };
+  return { names, delimiter, escape: escaping, isPadded, hasHeader, checksHeaders: isSample && hasHeader };
 }
 
 function libsvmWidth({ source }: Input, isSample: boolean, isGiven: boolean): number {

@@ -4,8 +4,8 @@ import { Run } from '../../pipeline/engine/run.ts';
 import { bindSteps, needsFit, type Step } from '../../pipeline/engine/steps.ts';
 import { type Recipe, type StageRecord, titleOf } from '../../pipeline/recipe.ts';
 import { type Field, findField, itemType, type Schema } from '../../table/schema.ts';
-import type { Draft, PlainStage } from '../rewrite/draft.ts';
-import { Rewriter } from '../rewrite/rewriter.ts';
+import { cannotRewrite, type Draft, type PlainStage } from '../rewrite/draft.ts';
+import { naming, Rewriter, requireRewritable } from '../rewrite/rewriter.ts';
 import type { Cluster } from './cluster.ts';
 import { fitOnSpark } from './fits.ts';
 import type { Source } from './source.ts';
@@ -19,6 +19,18 @@ export interface SparkRunRequest {
   check(run: Run): void;
   /** The rows get the numbers that a join needs. */
   readonly numbersRows?: boolean;
+}
+
+/** Throws for a stage that Spark could not apply, whatever the input is. */
+export function requireRunnable(records: readonly StageRecord[]): void {
+  for (const record of records) {
+    naming(record, () => {
+      requireRewritable(record);
+      // A fitted model holds the encoding of all rows, but the rows of the fit are owed that of their fold.
+      const usesFolds = record.params.folds !== undefined && record.state === undefined;
+      if (usesFolds) throw cannotRewrite('folds', 'leave it out, or run without --engine spark');
+    });
+  }
 }
 
 /** The input's lists of numbers that a stage reads as vectors. */

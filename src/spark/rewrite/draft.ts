@@ -25,7 +25,7 @@ export function sqlStage(statement: string): PlainStage {
 }
 
 /** Spark's stages take a dot for a path into a struct. */
-function isAwkward(name: string): boolean {
+export function isAwkward(name: string): boolean {
   return /[.`]/.test(name);
 }
 

@@ -1,6 +1,6 @@
 // Turns fitted steps into stages that Spark has, and that leave the same columns.
-import { FeatmillError, UsageError } from '../../errors.ts';
-import { type ColumnsStep, needsFit, type Step } from '../../pipeline/engine/steps.ts';
+import { FeatmillError, quote, UsageError } from '../../errors.ts';
+import { type ColumnsStep, needsFit, readsOf, type Step } from '../../pipeline/engine/steps.ts';
 import { type StageRecord, titleOf } from '../../pipeline/recipe.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import { tokenize } from '../../stages/sql/syntax/tokens.ts';
@@ -8,7 +8,7 @@ import { inlineFunctions, type UserFunctions } from '../../stages/sql/user-funct
 import { chosenSlots } from '../../stages/vectors/vector-slicer.ts';
 import { type Field, namesOf, type Schema } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
-import { cannotRewrite, Draft, type PlainStage, sqlStage } from './draft.ts';
+import { cannotRewrite, Draft, isAwkward, type PlainStage, sqlStage } from './draft.ts';
 import { rewriteEachColumn } from './each-column.ts';
 import { namingVector, readsOneVector, vectorColumnOf } from './one-vector.ts';
 import { rewriteSlotToSlot } from './slot-formulas.ts';
@@ -48,6 +48,16 @@ export function naming<T>(record: StageRecord, work: () => T): T {
   }
 }
 
+/** These know their columns by name, so no working column can stand in. RFormula trips over any in the table. */
+function requirePlainNames(step: ColumnsStep): void {
+  const { type } = step.record;
+  if (type !== 'RFormula' && type !== 'FeatureHasher') return;
+  const awkward = (type === 'RFormula' ? namesOf(step.after) : readsOf(step)).find(isAwkward);
+  if (awkward === undefined) return;
+  const hint = 'rename it in the data, or with an earlier SQLTransformer';
+  throw new UsageError(`Spark's ${type} cannot take a column named ${quote(awkward)}`, hint);
+}
+
 /** These need the size of a vector in the column's metadata, where ours may have it from the fit. */
 function needsSizes({ record: { type, params } }: Step): boolean {
   return (type === 'VectorAssembler' || type === 'RFormula') && params.handleInvalid === 'keep';
@@ -84,6 +94,7 @@ export class Rewriter {
     for (const step of steps) {
       naming(step.record, () => {
         if (!needsFit(step)) return this.rewrite(step);
+        requirePlainNames(step);
         const draft = this.draftFor(step);
         this.schema = step.after;
         for (const { form, field } of step.connection.inlets) {
@@ -107,6 +118,7 @@ export class Rewriter {
     const draft = this.draftFor(step);
     this.schema = step.after;
     if (step.kind === 'table') return [sqlStage(plainStatement(step.record.params))];
+    requirePlainNames(step);
     this.fill(draft, step);
     this.hasUsedWorkingColumns ||= draft.usesWorkingColumns;
     for (const name of step.connection.outputs) {
