@@ -237,6 +237,13 @@ describe('where a value sits changes nothing', () => {
     expect(status).toBe(1);
   });
 
+  test('in a pipe, a column is not typed by its empty start', () => {
+    const through = (data) => folderWith(NONE).run('transform none.yaml --to jsonl', { input: data });
+    expect(through(`x,y\n${'1,\n'.repeat(200_000)}1.5,7\n`).stdout.endsWith('{"x":1.5,"y":7}\n')).toBe(true);
+    expect(through(`${WHOLES}1,word\n`).stdout.endsWith('{"x":1,"y":"word"}\n')).toBe(true);
+    expect(through(`${WHOLES}1,7\n`).stderr).toMatch(new RegExp(`:${LAST_LINE}: .*"7".*\n.*--types y=double`));
+  });
+
   test('a late word in a column of numbers is quoted with its line', () => {
     const { status, stderr } = folderWith({ 'in.csv': `${WHOLES}many,\n` }).run(
       'fit standard-scaler in.csv --input-col x',

@@ -15,6 +15,12 @@ test('NaN, the infinities, negative zero and awkward labels survive a model', ()
   );
 });
 
+test('a seed keeps its 64 bits', () => {
+  const folder = folderWith({ 'in.csv': 'v\n"[1.0,0.0]"\n' });
+  folder.output('fit min-hash-lsh in.csv --input-col v --output-col h --seed -9007199254740993 -o m.json');
+  expect(JSON.parse(folder.output('inspect m.json --json')).stages[0].params.seed).toBe('-9007199254740993');
+});
+
 test('a model holds no path and no output setting', () => {
   const spec = {
     input: 'secret/in.csv',

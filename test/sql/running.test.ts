@@ -169,7 +169,7 @@ describe('the command', () => {
       'computing.yaml': sqlSpec('SELECT a + 1 AS b FROM __THIS__'),
       'renaming.yaml': sqlSpec('SELECT a AS b FROM __THIS__'),
     });
-    const env = { ...process.env, NODE_DEBUG: 'esm' };
+    const env = { ...process.env, NODE_DEBUG: 'module' };
     const loadsDuckDb = (command) => folder.run(command, { env }).stderr.includes('@duckdb');
     expect(loadsDuckDb('transform computing.yaml in.csv')).toBe(true);
     expect(loadsDuckDb('transform renaming.yaml in.csv')).toBe(false);

@@ -125,11 +125,16 @@ function decodeLists(cells: Cells, reading: Reading, decodeItems: (items: Cells)
   }
 }
 
+/** A column that has shown no value is taken for text. A word bears that out, and any other value speaks against it. */
 function requireNoValues(cells: Cells, reading: Reading): void {
+  let firstValue = -1;
   for (let row = 0; row < cells.starts.length; row++) {
     const signs = classify(cells, row, reading.nulls);
-    if (signs !== 0 && !(signs === Seen.List && itemType(reading.type))) throw misfit(cells, row, reading);
+    if (signs === Seen.Word && reading.type === 'string') return;
+    if (firstValue < 0 && signs !== 0 && !(signs === Seen.List && itemType(reading.type))) firstValue = row;
   }
+  if (firstValue >= 0)
+    throw misfit(cells, firstValue, reading, 'the rows before it are empty, so its type is not known');
 }
 
 function decodeAs(cells: Cells, reading: Reading, field: Field): Column {

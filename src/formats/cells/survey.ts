@@ -3,6 +3,7 @@ import { isAscii } from 'node:buffer';
 import { LineError } from '../../errors.ts';
 import { asBuffer, encodeUtf8 } from '../../table/text.ts';
 import type { ReadOptions } from '../format.ts';
+import { CHUNK_BYTES } from '../io/chunks.ts';
 import { BadEncoding, looksLikeCodePage, requireUtf8, UTF_8, WINDOWS_1252 } from '../io/encodings.ts';
 import { constantCells } from './cells.ts';
 import { Evidence } from './evidence.ts';
@@ -32,7 +33,8 @@ export class Survey<D extends Dialect> {
 
   /** Returns whether the head was all that there is. */
   async readHead(): Promise<boolean> {
-    let left = SAMPLE_BYTES;
+    // What cannot be read twice is judged by all that comes before the first rows go out.
+    let left = this.files.every(({ input }) => input.canReread) ? SAMPLE_BYTES : CHUNK_BYTES;
     for (const file of this.files) {
       if (left <= 0) return false;
       const { bytes, isWhole } = await readHead(bodyOf(file), left, 1);

@@ -106,9 +106,9 @@ export class Input {
     return this.source.unit === 'line' ? `${name}:${number}` : `${name}: row ${number}`;
   }
 
-  /** A column that has shown no value can be checked for a first one only while the run can still start again. */
+  /** Once the run cannot start again, an empty column that a stage has given a type simply takes that type. */
   fieldToDecode(field: Field, isCarried: boolean): Field {
-    const empty = this.isProvisional && field.source?.empty;
+    const empty = field.source?.empty && (this.isProvisional || field.source.inferred);
     return { ...field, source: field.source && { ...field.source, empty, carried: isCarried } };
   }
 

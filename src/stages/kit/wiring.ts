@@ -31,13 +31,6 @@ export interface Wiring {
   readonly indexesText?: boolean;
 }
 
-export interface ColumnParams {
-  readonly inputCol?: string;
-  readonly inputCols?: string[];
-  readonly outputCol?: string;
-  readonly outputCols?: string[];
-}
-
 const NAME_PLACEHOLDER = '{}';
 
 export const COLUMN_PARAMS = {
@@ -154,12 +147,6 @@ export function combinedColumns(accepts: readonly Form[]): Wiring {
       return { inlets, outputs };
     },
   };
-}
-
-/** One input column gives one output column, and the stage has no form for several. */
-export function oneColumn(accepts: readonly Form[]): Wiring {
-  const { inputCol, outputCol } = COLUMN_PARAMS;
-  return { ...eachColumn(accepts), params: { inputCol: required(text, inputCol.doc), outputCol } };
 }
 
 /** Adds Spark's `labelCol`. A stage that is given its state may not need it. */
