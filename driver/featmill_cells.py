@@ -7,6 +7,8 @@ from pyspark.sql import functions as F
 MISSING_WORDS = ["", "NA", "N/A", "NULL", "null", "#N/A"]
 WHOLE = r"^[+-]?\d+(\.0*)?$"
 NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:nan|inf|infinity))$"
+# The commonest cell by far, which one match settles.
+SMALL_WHOLE = r"^(0|-?[1-9]\d{0,8})\z"
 GROUPED = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$"
 DECIMAL_COMMA = r"^[+-]?(\d+|[1-9]\d{0,2}([. \u00a0\u202f]\d{3})+)(,\d+)?([eE][+-]?\d+)?$"
 DATE = r"^\d{4}-\d\d?-\d\d?"
@@ -20,6 +22,11 @@ def trimmed(cell: Column) -> Column:
 
 def is_missing(cell: Column, nulls: list[str]) -> Column:
     return cell.isNull() | trimmed(cell).isin(MISSING_WORDS + nulls)
+
+
+def is_small_whole(cell: Column, nulls: list[str]) -> Column:
+    matches = cell.rlike(SMALL_WHOLE)
+    return matches & ~cell.isin(nulls) if nulls else matches
 
 
 def plain_number(text: Column, notation: str | None) -> Column:
@@ -66,7 +73,8 @@ def kind_of(cell: Column, column: dict, nulls: list[str]) -> Column:
         .otherwise("wide long")
     )
     return (
-        F.when(is_missing(cell, nulls), F.lit(None))
+        F.when(is_small_whole(cell, nulls), "int")
+        .when(is_missing(cell, nulls), F.lit(None))
         .when(number.rlike(r"^[+-]?\d+$"), kind_of_whole)
         .when(number.rlike(NUMBER), "double")
         .when(F.lower(text).isin("true", "false"), "boolean")
@@ -109,4 +117,7 @@ def typed(cell: Column, column: dict, nulls: list[str]) -> Column:
     is_present = ~is_missing(cell, nulls)
     if kind == "vector":
         return as_vector(F.when(is_present, trimmed(cell)))
-    return F.when(is_present, F.coalesce(parsed(cell, kind, column), refusal(cell, column)))
+    value = F.when(is_present, F.coalesce(parsed(cell, kind, column), refusal(cell, column)))
+    if kind not in ("int", "long", "double"):
+        return value
+    return F.when(is_small_whole(cell, nulls), cell.cast(kind)).otherwise(value)
