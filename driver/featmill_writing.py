@@ -4,7 +4,7 @@ from featmill_reading import named
 from pyspark.ml.functions import vector_to_array
 from pyspark.sql import Column, DataFrame, Observation
 from pyspark.sql import functions as F
-from pyspark.sql.types import ArrayType, BinaryType, MapType, StructType
+from pyspark.sql.types import ArrayType, BinaryType, DecimalType, MapType, StructType
 
 SPARSE_ROW = 0
 TIMESTAMP_FORMAT = "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX"
@@ -60,6 +60,9 @@ def as_labelled_points(frame: DataFrame, size: int | None) -> DataFrame:
 def write(frame: DataFrame, target: dict) -> int:
     """Returns the number of rows."""
     format_name, path, columns = target["format"], target["path"], target["columns"]
+    decimals = [field.name for field in frame.schema if isinstance(field.dataType, DecimalType)]
+    # A statement can make a decimal, which featmill gives out as a double.
+    frame = frame.withColumns({name: named(name).cast("double") for name in decimals})
     observation = Observation()
     table = frame.select([shaped(column, format_name).alias(column["name"]) for column in columns])
     table = table.observe(observation, F.count(F.lit(1)).alias("rows"))

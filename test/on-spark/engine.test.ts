@@ -94,7 +94,11 @@ test('lsh join finds the planted pairs, with tasks on both workers', async () =>
 });
 
 test("a fit of what is beyond Spark, from a URL and to JSON Lines, gives the local engine's rows", async () => {
-  const stages = [PIPELINES['number columns as slots'][0], ...PIPELINES['columns replaced in place']];
+  const stages = [
+    PIPELINES['number columns as slots'][0],
+    ...PIPELINES['columns replaced in place'],
+    { type: 'SQLTransformer', statement: 'SELECT *, id * 1.5 AS decimal_id FROM __THIS__' },
+  ];
   const folder = workplace({ 'in.jsonl': asJsonLines(sampleRows(80, 1)), 'spec.yaml': { stages } });
   const [input, output] = ['in.jsonl', 'out.jsonl'].map((name) => `file://${folder.path(name)}`);
   await onSpark(folder, ['pipeline', 'run', 'spec.yaml', input, '-o', output], ONE_PROCESS);

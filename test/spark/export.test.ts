@@ -47,6 +47,7 @@ test.each([
   [sql(`SELECT '$${'{env:HOME}'}' AS a FROM __THIS__`), /as a variable/],
   [{ type: 'Tokenizer', inputCol: 'note', outputCol: 'Note' }, /one column/],
   [{ type: 'RFormula', formula: '~ note', featuresCol: 'a.b' }, /RFormula cannot take a column named "a.b"/],
+  [{ type: 'ElementwiseProduct', inputCol: 'fill', scalingVec: [1, 'NaN'] }, /cannot load a scalingVec/],
   [{ type: 'DCT', inputCol: 'fill', outputCol: 'd' }, /is a list/],
 ])('%j is refused by name, and nothing is written', async (stage, message) => {
   const folder = folderWith({ 'spec.yaml': { stages: [stage] }, 'rows.jsonl': { note: 'a', fill: [1, 2] } });

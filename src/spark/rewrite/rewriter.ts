@@ -35,6 +35,10 @@ export function requireRewritable(record: StageRecord): void {
   if ((params.hashesPerTable as number) > 1) {
     throw cannotRewrite('hashesPerTable', 'set it to 1; lsh join --engine spark takes any number');
   }
+  const { scalingVec, inputCols } = params as { scalingVec?: Float64Array; inputCols?: string[] };
+  if (scalingVec && !inputCols && !scalingVec.every(Number.isFinite)) {
+    throw new UsageError('Spark cannot load a scalingVec that has a NaN or an infinity', 'give finite weights');
+  }
   if (type === 'MinHashLSH' && params.handleInvalid !== 'error') {
     throw cannotRewrite('handleInvalid in MinHashLSH', 'set it to "error", and leave out the empty rows');
   }
