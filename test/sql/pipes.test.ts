@@ -11,7 +11,7 @@ async function resultOf(statement) {
 }
 
 test('SET replaces columns where they stand, each seeing those before it, and DROP removes them', async () => {
-  const statement = 'SELECT * FROM __THIS__ ORDER BY a DESC |> SET a = c * 10, b = a + b |> DROP c';
+  const statement = '(SELECT * FROM __THIS__ ORDER BY a DESC) |> SET a = c * 10, b = a + b |> DROP c';
   expect(await resultOf(statement)).toBe('a,b\n60,65\n30,32\n');
 });
 
