@@ -5,7 +5,7 @@ import { buffersOf, type Job, type Task } from './engine/job.ts';
 import { passGate } from './engine/stop-gate.ts';
 
 let execute: ReturnType<typeof executorFor>;
-let queue = Promise.resolve();
+let queue: Promise<unknown> = Promise.resolve();
 
 async function answer({ job, task }: { job?: Job; task: Task }): Promise<void> {
   if (job) execute = executorFor(job);
@@ -15,5 +15,6 @@ async function answer({ job, task }: { job?: Job; task: Task }): Promise<void> {
 }
 
 parentPort?.on('message', (message) => {
-  queue = queue.then(() => passGate(workerData, () => answer(message)));
+  // Native buffers are freed only in the event loop, which a steady stream of tasks would never let run.
+  queue = queue.then(() => passGate(workerData, () => answer(message))).then(() => new Promise(setImmediate));
 });

@@ -164,6 +164,8 @@ export class Run {
         await explaining(record, this.explain, () => merger.add(outcome.parts.get(index), origin.firstRow));
       }
     }
+    // No pass follows, and a fit that goes on to train has use for the workers' memory.
+    if (!keeps) this.environment.pool.close();
     const states = new Map<number, unknown>();
     for (const { index, plan, record, merger } of fits) {
       const learned = await explaining(record, this.explain, () => plan.finish(merger.total(), this.environment));
