@@ -1,4 +1,4 @@
-// Numbers the distinct byte strings of a batch, in order of arrival.
+// Numbers the distinct byte strings in order of arrival.
 
 // An entry of the dictionary: its first 8 bytes with zeros after the end, its length, and its hash.
 const LENGTH = 8;
@@ -36,8 +36,9 @@ function buildTable(table: usize, mask: usize, entries: usize, size: usize): voi
 }
 
 /**
- * Replaces each start by its code, or -1 for a null. The distinct strings go to `out`, one after another, with their
- * bounds in `offsets`; returns their count. `scratch` has 48 bytes for each row, and 4 KB.
+ * Replaces each start by its code, or -1 for a null and, unless it `adds`, for a new string. The dictionary has
+ * `known` strings so far, one after another in `out` with their bounds in `offsets`; returns how many it then has.
+ * `entries` needs 16 bytes for each string, and `table` 32 and 4 KB.
  */
 export function codeStrings(
   bytes: usize,
@@ -45,15 +46,17 @@ export function codeStrings(
   ends: usize,
   nulls: usize,
   rows: usize,
+  adds: bool,
+  known: usize,
   out: usize,
   offsets: usize,
-  scratch: usize,
+  entries: usize,
+  table: usize,
 ): usize {
-  const entries = scratch;
-  const table = scratch + ENTRY_BYTES * rows;
+  let size = known;
   let mask = (usize(1) << FIRST_TABLE_BITS) - 1;
-  let size: usize = 0;
-  buildTable(table, mask, entries, size);
+  while (size > (mask + 1) / 4) mask = mask * 2 + 1;
+  if (size === 0) buildTable(table, mask, entries, size);
   store<u32>(offsets, 0);
   for (let row: usize = 0; row < rows; row++) {
     if (nulls !== 0 && load<u8>(nulls + row) === 1) {
@@ -72,7 +75,7 @@ export function codeStrings(
       place = (place + 1) & mask;
       found = load<usize>(table + 4 * place);
     }
-    if (found === 0) {
+    if (found === 0 && adds) {
       const used = load<usize>(offsets + 4 * size);
       for (let at = start; at < end; at += 16) v128.store(out + used + at - start, v128.load(at));
       store<u32>(offsets + 4 * size, used + end - start, 4);

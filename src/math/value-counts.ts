@@ -7,6 +7,8 @@ export interface CountedValues {
   readonly counts: Float64Array;
 }
 
+const GROUP_SIZE = 128;
+const fetched = new Int32Array(GROUP_SIZE);
 const bits = new Float64Array(1);
 const halves = new Int32Array(bits.buffer);
 
@@ -40,8 +42,25 @@ export class ValueCounter {
     return this.places[this.placeOf(slot, value + 0)] - 1;
   }
 
-  addAll({ slots, values, counts }: CountedValues): void {
-    for (let at = 0; at < slots.length; at++) this.add(slots[at], values[at], counts[at]);
+  /** Calls `onNew` with the slot of each pair that is new. */
+  addAll({ slots, values, counts }: CountedValues, onNew?: (slot: number) => void): void {
+    for (let first = 0; first < slots.length; first += GROUP_SIZE) {
+      const last = Math.min(slots.length, first + GROUP_SIZE);
+      this.fetchAhead(slots, values, first, last);
+      for (let at = first; at < last; at++) {
+        const sizeBefore = this.size;
+        if (this.add(slots[at], values[at], counts[at]) === sizeBefore) onNew?.(slots[at]);
+      }
+    }
+  }
+
+  /** Reads what the look-ups will need. In short loops the processor waits for many reads at once, not one by one. */
+  private fetchAhead(pairSlots: Int32Array, pairValues: Float64Array, first: number, last: number): void {
+    const { places, slots, values, counts } = this;
+    const count = last - first;
+    for (let at = 0; at < count; at++) fetched[at] = hashPair(pairSlots[first + at], pairValues[first + at]);
+    for (let at = 0; at < count; at++) fetched[at] = Math.max(0, places[fetched[at] & (places.length - 1)] - 1);
+    for (let at = 0; at < count; at++) fetched[at] = slots[fetched[at]] + values[fetched[at]] + counts[fetched[at]];
   }
 
   entries(): CountedValues {

@@ -1,7 +1,7 @@
 import { copyBytes, withRoom } from '../math/growable.ts';
-import { sharedKernel } from '../math/kernel.ts';
-import { type CodedColumn, type Column, type TextColumn, textColumn } from './columns.ts';
-import { asText, textByteCount, textFromStrings, withFewBytes } from './text.ts';
+import { BulkDictionary } from './bulk-dictionary.ts';
+import { type CodedColumn, type Column, type ListColumn, type TextColumn, textColumn } from './columns.ts';
+import { asText, textFromStrings } from './text.ts';
 
 const FNV_OFFSET = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
@@ -95,38 +95,18 @@ export class Dictionary {
   }
 }
 
-/** See kernels/labels.ts. Arrays are given by their addresses. */
-interface Exports {
-  codeStrings(
-    bytes: number,
-    starts: number,
-    ends: number,
-    nulls: number,
-    rows: number,
-    out: number,
-    offsets: number,
-    scratch: number,
-  ): number;
-}
-
-const labelKernel = sharedKernel<Exports>('labels');
-
 /** A text or coded column as codes, which are those that a Dictionary would give. */
 export function asCoded(column: Column): CodedColumn {
   if (column.kind === 'coded') return column;
-  const text = withFewBytes(asText(column));
-  const { length, nulls } = text;
-  const kernel = labelKernel();
-  const [bytes, codes, ends, mask] = [text.bytes, text.starts, text.ends, nulls].map((array) => kernel.put(array));
-  const [out, bounds, scratch] = [textByteCount(text), 4 * length, 48 * length + 4096].map((size) => kernel.room(size));
-  const size = kernel.exports.codeStrings(bytes, codes, ends, mask, length, out, bounds, scratch);
-  const offsets = kernel.take(Int32Array, bounds, size + 1);
-  const dictionary = textColumn(
-    kernel.take(Uint8Array, out, offsets[size]),
-    offsets.subarray(0, size),
-    offsets.subarray(1),
-  );
-  return { kind: 'coded', length, nulls, codes: kernel.take(Int32Array, codes, length), dictionary, raw: column.raw };
+  const { length, nulls, raw } = column;
+  const dictionary = BulkDictionary.passing();
+  const codes = dictionary.add(asText(column));
+  return { kind: 'coded', length, nulls, codes, dictionary: dictionary.entries(), raw };
+}
+
+/** A list of strings, with its items as codes. */
+export function withCodedItems(list: ListColumn): ListColumn<CodedColumn> {
+  return { ...list, items: asCoded(list.items) };
 }
 
 /** For each row of `text`, its code in the dictionary, or -1. */

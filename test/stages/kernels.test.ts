@@ -116,6 +116,38 @@ test('strings are coded in order of arrival', () => {
   );
 });
 
+test('CountVectorizer keeps the commonest terms, over any number of batches', () => {
+  const term = fc.oneof(
+    word,
+    fc.constantFrom('', '\uffff', '\u{10000}'),
+    fc.nat(600).map((at) => `term number ${at}`),
+  );
+  const batches = fc.array(fc.array(term, { minLength: 1, maxLength: 300, size: 'max' }), {
+    minLength: 1,
+    maxLength: 6,
+  });
+  const stage = requireStage('CountVectorizer');
+  return check(
+    fc.asyncProperty(batches, fc.integer({ min: 1, max: 600 }), async (rows, vocabSize) => {
+      const { context, connection } = await bindStep(readStage(stage, { inputCol: 't', vocabSize }, 1), [
+        { name: 't', type: 'array<string>' },
+      ]);
+      const { statistic, finish } = await stage.fit(context);
+      const merger = statistic.merger();
+      for (const row of rows)
+        merger.add(
+          statistic.measure([
+            connection.inlets[0].read(makeBatch(1, [['t', columnFromValues([row], 'array<string>')]])),
+          ]),
+        );
+      const counts = new Map();
+      for (const token of rows.flat()) counts.set(token, (counts.get(token) ?? 0) + 1);
+      const ranked = [...counts.keys()].sort().sort((a, b) => counts.get(b) - counts.get(a));
+      expect((await finish(merger.total()))[0].vocabulary.join('|')).toBe(ranked.slice(0, vocabSize).join('|'));
+    }),
+  );
+});
+
 const number = fc.oneof(
   fc.constant(0),
   fc.integer({ min: -999, max: 999 }).map((whole) => whole / 8),

@@ -1,6 +1,6 @@
 // Decides which columns of the input are decoded, and how far.
 import type { OutputFormat } from '../../formats/format.ts';
-import { isVectorLike, type Schema } from '../../table/schema.ts';
+import { isVectorLike, itemType, type Schema } from '../../table/schema.ts';
 import type { Input } from './input.ts';
 import type { Decoding } from './job.ts';
 import { needsWholeTable, readsOf, type Step, schemaAfter } from './steps.ts';
@@ -52,7 +52,7 @@ export function couldMisfit({ format, fields }: Decoding): boolean {
   return fields.some(({ type, source }) => source?.empty || (source?.inferred && !source.carried && type !== 'string'));
 }
 
-/** The text columns among `names` that some step from `start` on reads as labels. */
+/** The text columns among `names` that some step from `start` on reads as labels or terms. */
 export function labelColumns(
   steps: readonly Step[],
   start: number,
@@ -60,8 +60,10 @@ export function labelColumns(
   names: ReadonlySet<string>,
 ): string[] {
   const inlets = steps.slice(start).flatMap((step) => (step.kind === 'columns' ? step.connection.inlets : []));
-  const labels = new Set(inlets.filter(({ form }) => form === 'label').flatMap(({ sources }) => sources));
+  const labels = new Set(
+    inlets.filter(({ form }) => form === 'label' || form === 'terms').flatMap(({ sources }) => sources),
+  );
   return schema
-    .filter(({ name, type }) => type === 'string' && names.has(name) && labels.has(name))
+    .filter(({ name, type }) => (itemType(type) ?? type) === 'string' && names.has(name) && labels.has(name))
     .map(({ name }) => name);
 }

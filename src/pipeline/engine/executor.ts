@@ -3,9 +3,9 @@ import { FeatmillError, LineError, RowError } from '../../errors.ts';
 import { READERS } from '../../formats/registry.ts';
 import { Rows } from '../../stages/kit/rows.ts';
 import type { SketchPlan } from '../../stages/lsh/sketch.ts';
-import { type Batch, lineOf, takeRows, unmarkedRows } from '../../table/batch.ts';
+import { type Batch, columnOf, lineOf, takeRows, unmarkedRows } from '../../table/batch.ts';
 import type { Column, NumberColumn } from '../../table/columns.ts';
-import { asCoded } from '../../table/dictionary.ts';
+import { asCoded, withCodedItems } from '../../table/dictionary.ts';
 import { packArrays, packBatch, unpackBatch } from '../../table/pack.ts';
 import { rowRange } from '../../table/take.ts';
 import { encoderFor } from '../output/encoding.ts';
@@ -130,7 +130,10 @@ async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome>> {
     if (!travelKept) return own(decoded);
     const batch = await travelKept(own(decoded), trip);
     if (batch.length === 0) return batch;
-    for (const name of job.keptAsCodes ?? []) batch.columns.set(name, asCoded(batch.columns.get(name) as Column));
+    for (const name of job.keptAsCodes ?? []) {
+      const column = columnOf(batch, name);
+      batch.columns.set(name, column.kind === 'list' ? withCodedItems(column) : asCoded(column));
+    }
     trip.outcome.kept = packBatch(batch);
     return batch;
   }

@@ -14,6 +14,7 @@ import {
   type TextColumn,
   type VectorColumn,
 } from '../../table/columns.ts';
+import { withCodedItems } from '../../table/dictionary.ts';
 import { asLabels } from '../../table/labels.ts';
 import { isMissingWord, NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { type DataType, type Field, isNumeric, isScalar, isVectorLike, itemType } from '../../table/schema.ts';
@@ -30,6 +31,8 @@ export interface Forms {
   /** Any single value, as the string that Spark casts it to. */
   label: CodedColumn;
   tokens: ListColumn<TextColumn>;
+  /** Tokens as codes, for a stage that counts them. */
+  terms: ListColumn<CodedColumn>;
   /** A list of single values of any type. */
   list: ListColumn;
   /** A vector, or a list of numbers. */
@@ -111,6 +114,12 @@ const RULES: Record<Form, FormRule> = {
     fits: ({ type }) => type === 'array<string>',
     convert: (column) => ({ ...(column as ListColumn), items: asText((column as ListColumn).items) }),
   },
+  terms: {
+    label: 'lists of words',
+    typical: 'array<string>',
+    fits: ({ type }) => type === 'array<string>',
+    convert: (column) => withCodedItems(column as ListColumn),
+  },
   list: {
     label: 'lists',
     typical: 'array<string>',
@@ -132,7 +141,7 @@ const RULES: Record<Form, FormRule> = {
 };
 
 function remedy(field: Field, forms: readonly Form[]): string {
-  if (field.type === 'string' && (forms.includes('tokens') || forms.includes('list')))
+  if (field.type === 'string' && forms.some((form) => RULES[form].typical === 'array<string>'))
     return 'split it with Tokenizer first';
   if (field.type === 'string') return 'turn labels into numbers with StringIndexer first, or set the type with --types';
   return 'name another column, or set the type with --types';

@@ -1,5 +1,6 @@
 // Pearson's test of whether a slot's values and the label are independent.
 import { DataError, quote, RowError } from '../../errors.ts';
+import { withRoom } from '../../math/growable.ts';
 import { type CountedValues, ValueCounter } from '../../math/value-counts.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
@@ -35,17 +36,14 @@ function nonZeroCounts(input: Field): Statistic<VectorColumn, CountedValues, Cou
     },
     merger() {
       const counter = new ValueCounter();
-      const distinct = new Map<number, number>();
+      let distinct = new Int32Array(0);
       return {
-        add({ slots, values, counts }) {
-          for (let at = 0; at < slots.length; at++) {
-            const sizeBefore = counter.size;
-            if (counter.add(slots[at], values[at], counts[at]) < sizeBefore) continue;
+        add(part) {
+          counter.addAll(part, (slot) => {
+            if (slot >= distinct.length) distinct = withRoom(distinct, slot + 1);
             // Stopping here keeps the memory bounded for a slot of measurements.
-            const found = (distinct.get(slots[at]) ?? 0) + 1;
-            if (found > MOST_CATEGORIES) throw tooManyValues(input, slots[at]);
-            distinct.set(slots[at], found);
-          }
+            if (++distinct[slot] > MOST_CATEGORIES) throw tooManyValues(input, slot);
+          });
         },
         total: () => counter.entries(),
       };

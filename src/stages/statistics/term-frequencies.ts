@@ -1,6 +1,6 @@
 import { withRoom } from '../../math/growable.ts';
-import type { ListColumn, TextColumn } from '../../table/columns.ts';
-import { asCoded, Dictionary } from '../../table/dictionary.ts';
+import { BulkDictionary } from '../../table/bulk-dictionary.ts';
+import type { CodedColumn, ListColumn, TextColumn } from '../../table/columns.ts';
 import type { Statistic } from '../kit/stage.ts';
 
 export interface TermFrequencies {
@@ -11,8 +11,8 @@ export interface TermFrequencies {
   readonly rowsWithTerm: Float64Array;
 }
 
-function countTerms({ items, offsets, length }: ListColumn<TextColumn>): TermFrequencies {
-  const { codes, dictionary } = asCoded(items);
+function countTerms({ items, offsets, length }: ListColumn<CodedColumn>): TermFrequencies {
+  const { codes, dictionary } = items;
   const occurrences = new Float64Array(dictionary.length);
   const rowsWithTerm = new Float64Array(dictionary.length);
   const lastRowPlusOne = new Int32Array(dictionary.length);
@@ -29,21 +29,22 @@ function countTerms({ items, offsets, length }: ListColumn<TextColumn>): TermFre
 }
 
 /** How often each term occurs, and in how many rows. Null tokens are left out. */
-export const termFrequencies: Statistic<ListColumn<TextColumn>, TermFrequencies, TermFrequencies> = {
+export const termFrequencies: Statistic<ListColumn<CodedColumn>, TermFrequencies, TermFrequencies> = {
   measure: countTerms,
   merger() {
-    const dictionary = new Dictionary();
+    const dictionary = new BulkDictionary();
     let occurrences = new Float64Array(0);
     let rowsWithTerm = new Float64Array(0);
     let rows = 0;
     return {
       add(part) {
-        const { bytes, starts, ends, length } = part.terms;
+        const { length } = part.terms;
         rows += part.rows;
         occurrences = withRoom(occurrences, dictionary.size + length);
         rowsWithTerm = withRoom(rowsWithTerm, dictionary.size + length);
+        const codes = dictionary.add(part.terms);
         for (let at = 0; at < length; at++) {
-          const code = dictionary.add(bytes, starts[at], ends[at]);
+          const code = codes[at];
           occurrences[code] += part.occurrences[at];
           rowsWithTerm[code] += part.rowsWithTerm[at];
         }

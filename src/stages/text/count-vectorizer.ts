@@ -1,9 +1,9 @@
 import { UsageError } from '../../errors.ts';
 import { boolean, checked, count, distinctTexts, double, int, list, maybe, object } from '../../shapes.ts';
-import type { VectorColumn } from '../../table/columns.ts';
-import { asCoded, Dictionary, lookUpAll } from '../../table/dictionary.ts';
+import { BulkDictionary } from '../../table/bulk-dictionary.ts';
+import type { TextColumn, VectorColumn } from '../../table/columns.ts';
 import { gather, rowRange, take } from '../../table/take.ts';
-import { stringsOf } from '../../table/text.ts';
+import { stringsOf, textFromStrings } from '../../table/text.ts';
 import { indicesOf, sparseVectors } from '../../table/vectors.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, type ParamsOf, withDefault } from '../kit/params.ts';
@@ -39,6 +39,11 @@ function commonestFirst(terms: string[], counts: Float64Array): LabelCount[] {
   return groups.flatMap(([count, tied]) => tied.sort().map((label) => ({ label, count })));
 }
 
+/** Orders terms as their code units do, as far as the first byte can: from U+E000 on, the two orders differ. */
+function initialOf({ bytes, starts, ends }: TextColumn, term: number): number {
+  return starts[term] === ends[term] ? 0 : Math.min(bytes[starts[term]], 0xee);
+}
+
 function chooseTerms(frequencies: TermFrequencies, params: ParamsOf<typeof PARAMS>): LabelCount[] {
   const { rows, terms, occurrences, rowsWithTerm } = frequencies;
   const [fewest, most] = [asCount(params.minDF, rows), asCount(params.maxDF, rows)];
@@ -46,11 +51,17 @@ function chooseTerms(frequencies: TermFrequencies, params: ParamsOf<typeof PARAM
     throw new UsageError(`maxDF allows ${most} rows, but minDF asks for ${fewest}`, 'raise maxDF', ['maxDF']);
   }
   const allowed = rowRange(0, terms.length).filter(
-    (term) => rowsWithTerm[term] >= fewest && rowsWithTerm[term] <= most,
+    (term) => rowsWithTerm[term] >= Math.max(fewest, 1) && rowsWithTerm[term] <= most,
   );
   // Only the terms that can make the cut are decoded.
   const leastCount = gather(occurrences, allowed).sort().at(-params.vocabSize) ?? 0;
-  const contenders = allowed.filter((term) => occurrences[term] >= leastCount);
+  const surely = allowed.filter((term) => occurrences[term] > leastCount);
+  const tied = allowed.filter((term) => occurrences[term] === leastCount);
+  const lastInitial = tied.map((term) => initialOf(terms, term)).sort()[params.vocabSize - surely.length - 1] ?? 255;
+  const contenders = allowed.filter(
+    (term) =>
+      occurrences[term] > leastCount || (occurrences[term] === leastCount && initialOf(terms, term) <= lastInitial),
+  );
   const ranked = commonestFirst(stringsOf(take(terms, contenders)), gather(occurrences, contenders));
   return ranked.slice(0, params.vocabSize);
 }
@@ -80,7 +91,7 @@ export const countVectorizer = defineColumnStage({
     data: 'words\n"[""mill"",""grain"",""mill""]"\n"[""wind"",""mill""]"',
     params: { inputCol: 'words', outputCol: 'counts' },
   },
-  accepts: ['tokens'],
+  accepts: ['terms'],
   params: PARAMS,
   state: checked(object({ vocabulary: distinctTexts, counts: maybe(list(count)) }), ({ vocabulary, counts }) => {
     return counts && counts.length !== vocabulary.length ? 'must have a count for each term' : undefined;
@@ -108,10 +119,11 @@ export const countVectorizer = defineColumnStage({
   },
 
   transform({ params: { minTF, binary } }, { vocabulary }) {
-    const known = Dictionary.of(vocabulary);
+    const known = new BulkDictionary();
+    known.add(textFromStrings(vocabulary));
     return ({ items, offsets }) => {
-      const { codes, dictionary } = asCoded(items);
-      const slotOfCode = lookUpAll(known, dictionary);
+      const { codes, dictionary } = items;
+      const slotOfCode = known.find(dictionary);
       const present = new Int32Array(codes.length);
       for (let at = 0; at < codes.length; at++) present[at] = codes[at] < 0 ? -1 : slotOfCode[codes[at]];
       const all = countSlots(offsets, present, vocabulary.length, false);
