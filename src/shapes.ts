@@ -10,8 +10,8 @@ export interface Shape<T> {
   /** Completes "must be ...". */
   readonly label: string;
   readonly jsonSchema: { readonly [key: string]: Json };
-  /** How a flag spells it: a switch, one word, words with commas between them, or JSON. */
-  readonly flag: 'switch' | 'word' | 'list' | 'json';
+  /** How a flag spells it: a switch, one word, a word each time it is given, words with commas between them, or JSON. */
+  readonly flag: 'switch' | 'word' | 'repeated' | 'list' | 'json';
   read(value: unknown, path: Path): T;
   write(value: T): Json;
 }

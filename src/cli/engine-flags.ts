@@ -11,7 +11,7 @@ const setting = checked(text, (pair) => (/^[^=\s]+=/.test(pair) ? undefined : 'm
 const ENGINE_SETTINGS = {
   engine: optional(oneOf('local', 'spark'), 'Where the work is done. With spark, the output is a folder of parts.'),
   master: optional(text, "The cluster, such as spark://host:7077 or yarn. Default: spark-submit's own."),
-  conf: optional({ ...oneOrMore(setting), flag: 'word' }, 'A KEY=VALUE for spark-submit. It can be given again.'),
+  conf: optional({ ...oneOrMore(setting), flag: 'repeated' }, 'A KEY=VALUE for spark-submit. It can be given again.'),
   staging: optional(text, 'A folder that the executors share, for passing models. Default: that of -o.'),
 };
 

@@ -27,8 +27,8 @@ function wordOf(text: string): unknown {
 async function writtenValue(given: string[] | boolean, shape: Shape<unknown>, flag: string): Promise<unknown> {
   if (typeof given === 'boolean') return given;
   const last = given[given.length - 1];
-  const takesSeveral = 'anyOf' in shape.jsonSchema && shape.label.startsWith('a list');
-  if (shape.flag === 'word') return takesSeveral || flag === 'types' ? given : wordOf(last);
+  if (shape.flag === 'repeated') return given;
+  if (shape.flag === 'word') return wordOf(last);
   if (shape.flag === 'list' && !last.startsWith('[')) return given.flatMap((part) => part.split(',')).map(wordOf);
   const { parseYaml } = await import('../pipeline/spec/yaml.ts');
   return parseYaml(last, `--${flag}`).value;
@@ -38,7 +38,7 @@ function placeholderOf({ shape }: Param<unknown>): string {
   if (shape.jsonSchema.type === 'integer') return 'n';
   const choices = shape.jsonSchema.enum;
   if (Array.isArray(choices) && choices.join('|').length < 24) return choices.join('|');
-  return { switch: '', word: 'value', list: 'a,b', json: 'json' }[shape.flag];
+  return { switch: '', word: 'value', repeated: 'value', list: 'a,b', json: 'json' }[shape.flag];
 }
 
 function descriptionOf(param: Param<unknown>): string {

@@ -36,7 +36,7 @@ const typesByName = mapping(typeName);
 /** A mapping, or pairs as the flag has them. A name may itself hold a comma. */
 const types: Shape<Map<string, DataType>> = {
   ...typesByName,
-  flag: 'word',
+  flag: 'repeated',
   jsonSchema: { anyOf: [typesByName.jsonSchema, { type: 'string' }] },
   read(value, path) {
     if (isMapping(value)) return typesByName.read(value, path);
@@ -65,7 +65,7 @@ const indexBase = int({ min: 0, max: 1 });
 export const INPUT_SETTINGS = {
   format: optional(oneOf(...INPUT_FORMATS), 'The format of the input, if its extension does not say.'),
   types: optional(types, 'Types in place of the inferred ones, as in a=double,b=string.'),
-  null: optional({ ...oneOrMore(text), flag: 'word' }, 'One more spelling of "missing". It can be given again.'),
+  null: optional({ ...oneOrMore(text), flag: 'repeated' }, 'One more spelling of "missing". It can be given again.'),
   delimiter: optional(delimiter, 'The character between cells, or tab.'),
   encoding: optional(text, 'The encoding of the text, such as windows-1252.'),
   header: optional(boolean, 'Whether the first line names the columns. If not, they are _c0, _c1 and so on.'),
