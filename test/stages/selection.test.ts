@@ -134,6 +134,22 @@ describe.each(Object.entries(TEXTBOOK))('the test for %s', (types, textbook) => 
   });
 });
 
+test.for([600, 37])(
+  'the F test is not thrown when the label too is far from zero (batches of %i)',
+  async (batchRows) => {
+    const values = Array.from({ length: 600 }, (_, row) => row % 5);
+    const labels = values.map((value, row) => (row % 11) + value / 4);
+    const table = tableOf(
+      { x: 'double', label: 'double' },
+      values.map((value, row) => [value + 1.7e9, labels[row] + 1.7e9]),
+      batchRows,
+    );
+    const types = { featureType: 'continuous', labelType: 'continuous' };
+    const { state } = await fit({ type: 'UnivariateFeatureSelector', inputCols: ['x'], ...types }, table);
+    expect(relativeError(state.scores[0], TEXTBOOK['continuous continuous'](values, labels))).toBeLessThan(1e-6);
+  },
+);
+
 test('the chi-squared test refuses a slot of measurements, by name', async () => {
   const table = tableOf(
     { price: 'double', label: 'int' },

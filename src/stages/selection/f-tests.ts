@@ -54,8 +54,11 @@ interface CovariancePart {
   /** For each place, the sum of its values, and of each value times the label's distance from the batch's mean. */
   readonly sums: Float64Array;
   readonly products: Float64Array;
+  /** The sum of those distances. It would be 0 but for the mean's rounding, which large values would magnify. */
+  readonly distances: number;
 }
 
+/** Pearson's correlation of each slot with the label. Only the label is centred, so that absent zeros cost nothing. */
 function labelCorrelations(
   labelName: string,
 ): Statistic<VectorColumn, CovariancePart, { rows: number; correlations: Float64Array }> {
@@ -68,14 +71,17 @@ function labelCorrelations(
       const { offsets, values } = vectors;
       const sums = new Float64Array(layout.width);
       const products = new Float64Array(layout.width);
+      let distances = 0;
       for (let row = 0; row < vectors.length; row++) {
         const distance = labels.values[row] - meanOfFirstPlace(label);
+        distances += distance;
         for (let at = offsets[row]; at < offsets[row + 1]; at++) {
           sums[places[at]] += values[at];
           products[places[at]] += values[at] * distance;
         }
       }
-      return { rows: vectors.length, slots: slotMoments.measure(vectors, rows), label, layout, sums, products };
+      const slots = slotMoments.measure(vectors, rows);
+      return { rows: vectors.length, slots, label, layout, sums, products, distances };
     },
     merger(resources) {
       const [slots, label] = [slotMoments.merger(resources), slotMoments.merger(resources)];
@@ -86,12 +92,15 @@ function labelCorrelations(
       let rows = 0;
       return {
         add(part, firstRow) {
-          if (rows === 0) [origin, products] = [meanOfFirstPlace(part.label), new Float64Array(part.layout.size)];
+          if (rows === 0) {
+            origin = meanOfFirstPlace(part.label);
+            products = new Float64Array(part.layout.size);
+          }
           slots.add(part.slots, firstRow);
           label.add(part.label, firstRow);
           const shift = meanOfFirstPlace(part.label) - origin;
           rows += part.rows;
-          distances += part.rows * shift;
+          distances += part.distances + part.rows * shift;
           for (let place = 0; place < part.layout.width; place++) {
             products[slotOfPlace(part.layout, place)] += part.products[place] + part.sums[place] * shift;
           }
@@ -101,7 +110,8 @@ function labelCorrelations(
           const labelSpread = Math.sqrt(label.total().variance[0]);
           const correlations = products.map((product, slot) => {
             const spreads = Math.sqrt(variance[slot]) * labelSpread;
-            return spreads === 0 ? Number.NaN : (product - mean[slot] * distances) / (rows - 1) / spreads;
+            const covariance = (product - mean[slot] * distances) / (rows - 1);
+            return spreads === 0 ? Number.NaN : covariance / spreads;
           });
           return { rows, correlations };
         },
