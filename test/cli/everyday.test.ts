@@ -117,6 +117,12 @@ describe('inspect and pipeline init', () => {
     expect(column.distinct / 400_000).toBeCloseTo(1, 1);
   });
 
+  test('long values that begin alike are counted apart', () => {
+    const data = ['t', ...['a', 'b', 'b'].map((end) => 'p'.repeat(300) + end)].join('\n');
+    const [{ commonest }] = JSON.parse(folderWith({ 'in.csv': data }).output('inspect in.csv --json')).columns;
+    expect(commonest.map(({ count }) => count)).toEqual([2, 1]);
+  });
+
   test('the spec of pipeline init runs as it is, and inspect shows its model', () => {
     const folder = folderWith(PENGUINS);
     folder.write('spec.yaml', folder.output('pipeline init penguins.csv --label species'));

@@ -5,7 +5,7 @@ import { type Field, namesOf } from '../../table/schema.ts';
 import type { Environment } from '../engine/environment.ts';
 import type { Input } from '../engine/input.ts';
 import { Run } from '../engine/run.ts';
-import { type ColumnPart, hashesKept } from './measure.ts';
+import { type ColumnPart, type CommonValue, hashesKept } from './measure.ts';
 
 export interface ColumnProfile {
   readonly field: Field;
@@ -31,6 +31,7 @@ const RANK_ERROR = 0.002;
 const MOST_COUNTED_VALUES = 10_000;
 const MOST_LISTED_VALUES = 10;
 
+/** Merges two rising lists of hashes. One that is in both comes once. */
 function smallestOfBoth(a: Float64Array, b: Float64Array, most: number): Float64Array {
   const merged = new Float64Array(Math.min(most, a.length + b.length));
   let [inA, inB, count] = [0, 0, 0];
@@ -50,6 +51,7 @@ function histogramOf({ values, weights }: Tally): number[] | undefined {
   const isFewWholes = high - low < BINS && values.every(Number.isInteger);
   const bins = new Array<number>(isFewWholes ? high - low + 1 : BINS).fill(0);
   for (const [at, value] of values.entries()) {
+    // Halving first keeps a difference from overflowing.
     const position = high > low ? Math.floor(((value / 2 - low / 2) / (high / 2 - low / 2)) * bins.length) : 0;
     bins[Math.max(0, Math.min(bins.length - 1, position))] += weights[at];
   }
@@ -63,7 +65,7 @@ class ColumnSummary {
   private numbers = 0;
   private range: ColumnProfile['range'];
   private hashes: Float64Array = new Float64Array(0);
-  private counts = new Map<string, number>();
+  private valuesByHash = new Map<number, CommonValue>();
   private readonly sketch = new QuantileSketch(RANK_ERROR);
 
   constructor(
@@ -75,10 +77,7 @@ class ColumnSummary {
     this.nulls += nulls;
     this.words += words;
     this.hashes = smallestOfBoth(this.hashes, hashes, this.mostHashes);
-    for (const { label, count } of commonest) this.counts.set(label, (this.counts.get(label) ?? 0) + count);
-    if (this.counts.size > 2 * MOST_COUNTED_VALUES) {
-      this.counts = new Map(this.commonest(MOST_COUNTED_VALUES).map(({ label, count }) => [label, count]));
-    }
+    this.countValues(commonest);
     const { values, weights } = tally;
     if (values.length === 0) return;
     for (let at = 0; at < values.length; at++) {
@@ -87,18 +86,24 @@ class ColumnSummary {
     }
     this.sketch.add(tally);
     const [low, high] = range ?? [values[0], values[values.length - 1]];
-    const [lowest, highest] = this.range ?? [low, high];
-    const ends = [lowest, highest];
-    if (low < lowest) ends[0] = low;
-    if (high > highest) ends[1] = high;
+    // The ends may be bigints, which Math.min does not take.
+    const ends = [...(this.range ?? [low, high])];
+    if (low < ends[0]) ends[0] = low;
+    if (high > ends[1]) ends[1] = high;
     this.range = ends as [number, number];
   }
 
-  private commonest(most: number): LabelCount[] {
-    return [...this.counts]
-      .map(([label, count]) => ({ label, count }))
-      .sort(commonestFirst)
-      .slice(0, most);
+  private countValues(values: readonly CommonValue[]): void {
+    for (const { label, count, hash } of values) {
+      const before = this.valuesByHash.get(hash)?.count ?? 0;
+      this.valuesByHash.set(hash, { label, count: before + count, hash });
+    }
+    if (this.valuesByHash.size <= 2 * MOST_COUNTED_VALUES) return;
+    this.valuesByHash = new Map(this.commonest(MOST_COUNTED_VALUES).map((value) => [value.hash, value]));
+  }
+
+  private commonest(most: number): CommonValue[] {
+    return [...this.valuesByHash.values()].sort(commonestFirst).slice(0, most);
   }
 
   finish(rows: number): ColumnProfile {
@@ -123,10 +128,8 @@ export function profileOf(input: Input, environment: Environment): Promise<Profi
   return input.withRightTypes(async () => {
     const run = await Run.open({ stages: [] }, input, environment);
     const summaries = run.schema.map((field) => new ColumnSummary(field, hashesKept(run.schema.length)));
-    for await (const { outcome } of run.deliver(
-      { wanted: new Set(namesOf(run.schema)) },
-      { sink: { kind: 'profile' } },
-    )) {
+    const wanted = new Set(namesOf(run.schema));
+    for await (const { outcome } of run.deliver({ wanted }, { sink: { kind: 'profile' } })) {
       for (const summary of summaries) {
         const part = outcome.profile?.get(summary.field.name);
         if (part) summary.add(part);
