@@ -1,6 +1,6 @@
 // Turns the stages of a spec, with their shorthands, into steps that name their columns plainly.
 import { paramsShape } from '../../stages/kit/params.ts';
-import { oneOrSeveral } from '../../stages/kit/wiring.ts';
+import { oneOrSeveral, type Wiring } from '../../stages/kit/wiring.ts';
 import { requireStage } from '../../stages/registry.ts';
 import { requireField, type Schema } from '../../table/schema.ts';
 import type { StageRecord } from '../recipe.ts';
@@ -27,7 +27,7 @@ function groupByKind({ params }: StageRecord, schema: Schema): ColumnGroup[] {
 }
 
 /** Text is indexed into the output column, which the stage then replaces, so that no extra column is left. */
-function withTextIndexed(record: StageRecord, schema: Schema): StageRecord[] {
+function withTextIndexed(record: StageRecord, { paramsOnceIndexed }: Wiring, schema: Schema): StageRecord[] {
   const groups = groupByKind(record, schema);
   if (!groups.some((group) => group.isText)) return [record];
   return groups.flatMap(({ isText, inputCols, outputCols }) => {
@@ -36,11 +36,9 @@ function withTextIndexed(record: StageRecord, schema: Schema): StageRecord[] {
     const { handleInvalid } = record.params;
     const indexer = requireStage('StringIndexer');
     const indexing = paramsShape(indexer.params).read({ inputCols, outputCols, handleInvalid }, []);
-    // The indexer already has a category for unseen labels, so a one-hot vector needs no second slot for them.
-    const remaining = record.type === 'OneHotEncoder' ? 'error' : handleInvalid;
     return [
       { type: indexer.name, params: indexing, number: record.number },
-      { ...record, params: { ...params, inputCols: outputCols, handleInvalid: remaining } },
+      { ...record, params: { ...params, inputCols: outputCols, ...paramsOnceIndexed } },
     ];
   });
 }
@@ -49,7 +47,7 @@ function resolve(record: StageRecord, schema: Schema): StageRecord[] {
   const stage = requireStage(record.type);
   if (stage.kind === 'table') return [record];
   const frozen = { ...record, params: stage.wiring.freeze(record.params, schema) };
-  return stage.wiring.indexesText ? withTextIndexed(frozen, schema) : [frozen];
+  return stage.wiring.indexesText ? withTextIndexed(frozen, stage.wiring, schema) : [frozen];
 }
 
 export async function resolveSteps(records: readonly StageRecord[], input: Schema, explain: Explain): Promise<Step[]> {

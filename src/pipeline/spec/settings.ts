@@ -11,11 +11,12 @@ import {
   mismatch,
   oneOf,
   oneOrMore,
+  type Path,
   pathText,
   type Shape,
   text,
 } from '../../shapes.ts';
-import { optional, type ParamsOf } from '../../stages/kit/params.ts';
+import { optional, type ParamsOf, withOppositeListed } from '../../stages/kit/params.ts';
 import { type DataType, parseType } from '../../table/schema.ts';
 
 export const typeName: Shape<DataType> = {
@@ -54,10 +55,13 @@ const NAMED_DELIMITERS = new Map([
   ['space', ' '],
 ]);
 
-const delimiter: Shape<string> = checked(
-  { ...text, read: (value, path) => NAMED_DELIMITERS.get(text.read(value, path)) ?? text.read(value, path) },
-  (mark) =>
-    /^[^"\r\n\0\u0080-\uffff]$/.test(mark) ? undefined : 'must be one ASCII character, or tab, but not a quote',
+function readDelimiter(value: unknown, path: Path): string {
+  const written = text.read(value, path);
+  return NAMED_DELIMITERS.get(written) ?? written;
+}
+
+const delimiter: Shape<string> = checked({ ...text, read: readDelimiter }, (mark) =>
+  /^[^"\r\n\0\u0080-\uffff]$/.test(mark) ? undefined : 'must be one ASCII character, or tab, but not a quote',
 );
 
 const indexBase = int({ min: 0, max: 1 });
@@ -68,7 +72,9 @@ export const INPUT_SETTINGS = {
   null: optional({ ...oneOrMore(text), flag: 'repeated' }, 'One more spelling of "missing". It can be given again.'),
   delimiter: optional(delimiter, 'The character between cells, or tab.'),
   encoding: optional(text, 'The encoding of the text, such as windows-1252.'),
-  header: optional(boolean, 'Whether the first line names the columns. If not, they are _c0, _c1 and so on.'),
+  header: withOppositeListed(
+    optional(boolean, 'Whether the first line names the columns. If not, they are _c0, _c1 and so on.'),
+  ),
   keepBlankRows: optional(boolean, 'Read the empty rows at the end of a CSV file as rows of nulls.'),
   decimal: optional(oneOf('point', 'comma'), 'The decimal mark, which settles what 1,234 means.'),
   dateOrder: optional(oneOf('dmy', 'mdy'), 'The order that settles what 03/04/2024 means.'),
@@ -85,7 +91,7 @@ export const OUTPUT_SETTINGS = {
   safeNames: optional(boolean, 'Keep column names to letters, digits and _, for LightGBM and XGBoost.'),
   spreadsheetSafe: optional(boolean, 'Put an apostrophe before CSV text that a spreadsheet would run as a formula.'),
   delimiter: optional(delimiter, 'The character between the cells of the output.'),
-  header: optional(boolean, 'Whether CSV output has a header.'),
+  header: withOppositeListed(optional(boolean, 'Whether CSV output has a header.')),
   indexBase: optional(indexBase, 'The number of the first slot in LibSVM output, 0 or 1.'),
 };
 

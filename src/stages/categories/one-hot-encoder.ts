@@ -84,6 +84,8 @@ export const oneHotEncoder = defineColumnStage({
   },
   accepts: ['number'],
   indexesText: true,
+  // The indexer already has a category for unseen labels, so the vector needs no second slot for them.
+  paramsOnceIndexed: { handleInvalid: 'error' },
   params: {
     dropLast: withDefault(boolean, true, 'Write the last category as all zeros, so that the slots are independent.'),
     handleInvalid: withDefault(

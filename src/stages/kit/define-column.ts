@@ -15,7 +15,7 @@ import {
   type StageContext,
   type Statistic,
 } from './stage.ts';
-import { eachColumn, type FormsFor, withLabel } from './wiring.ts';
+import { eachColumn, type FormsFor, type Wiring, withLabel } from './wiring.ts';
 
 export interface ColumnContext<P> {
   readonly params: P;
@@ -30,11 +30,11 @@ export interface ColumnContext<P> {
 type Context<Specs> = ColumnContext<ParamsOf<Specs>>;
 
 interface ColumnDefinition<Specs extends ParamSpecs, State, F extends Form>
-  extends Definition<Specs, State, Context<Specs>> {
+  extends Definition<Specs, State, Context<Specs>>,
+    Pick<Wiring, 'indexesText' | 'paramsOnceIndexed'> {
   /** The forms of input that it takes, in order of preference. */
   readonly accepts: FormsFor<F, ParamsOf<Specs>>;
   readonly needsLabel?: boolean;
-  readonly indexesText?: boolean;
   schema(context: Context<Specs>, state: NoInfer<State> | undefined): FieldInfo;
   /** A fit of one pass. */
   fit?(context: Context<Specs>): FitPlan<Forms[NoInfer<F>], NoInfer<State>>;
@@ -51,7 +51,7 @@ function contextsOf<P>({ params, inputs, outputs, label }: StageContext<P>): Col
 }
 
 /** One fit for all the columns, each of which has its own plan. */
-export function fitTogether<State>(plans: FitPlan<Column, State>[]): FitPlan<Column[], State[]> {
+function fitTogether<State>(plans: FitPlan<Column, State>[]): FitPlan<Column[], State[]> {
   if (plans.every((plan) => 'state' in plan)) return given(plans.map((plan) => plan.state));
   const statistics = plans.map((plan) => ('statistic' in plan ? plan.statistic : undefined));
   const together: Statistic<Column[], unknown[], unknown[]> = {
@@ -79,8 +79,8 @@ export function fitTogether<State>(plans: FitPlan<Column, State>[]): FitPlan<Col
 export function defineColumnStage<Specs extends ParamSpecs, const F extends Form, State = undefined>(
   definition: ColumnDefinition<Specs, State, F>,
 ): ColumnsStage {
-  const { fit, findings } = definition;
-  const wiring = { ...eachColumn(definition.accepts as readonly Form[]), indexesText: definition.indexesText };
+  const { fit, findings, indexesText, paramsOnceIndexed } = definition;
+  const wiring = { ...eachColumn(definition.accepts as readonly Form[]), indexesText, paramsOnceIndexed };
   return defineStage<Specs, State[]>({
     ...definition,
     wiring: definition.needsLabel ? withLabel(wiring) : wiring,

@@ -8,6 +8,8 @@ export interface Param<T> {
   readonly default?: T;
   /** Spark's stage has no such parameter. */
   readonly beyondSpark?: boolean;
+  /** A switch whose `--no-` flag is worth listing in the help, though it has no default of true. */
+  readonly listsOpposite?: boolean;
 }
 
 export type ParamSpecs = Readonly<Record<string, Param<unknown>>>;
@@ -29,6 +31,10 @@ export function withDefault<T>(shape: Shape<T>, fallback: NoInfer<T>, doc: strin
 
 export function beyondSpark<T>(param: Param<T>): Param<T> {
   return { ...param, beyondSpark: true };
+}
+
+export function withOppositeListed(param: Param<boolean | undefined>): Param<boolean | undefined> {
+  return { ...param, listsOpposite: true };
 }
 
 export type InvalidMode = 'error' | 'skip' | 'keep';

@@ -2,7 +2,7 @@
 import { quote, UsageError } from '../../errors.ts';
 import { oneOrMore, text } from '../../shapes.ts';
 import type { Column } from '../../table/columns.ts';
-import { type Field, type FieldInfo, hasField, requireField, type Schema } from '../../table/schema.ts';
+import { type Field, type FieldInfo, hasField, namesOf, requireField, type Schema } from '../../table/schema.ts';
 import { type Form, type Inlet, openInlet } from './inlets.ts';
 import { optional, type ParamSpecs, type Params, required, withDefault } from './params.ts';
 import { selectColumnNames } from './selectors.ts';
@@ -27,8 +27,10 @@ export interface Wiring {
   connect(params: Params, schema: Schema, state: unknown): Connection;
   /** The column of labels, which only the fit reads. */
   label?(params: Params, schema: Schema): Inlet | undefined;
-  /** A text input is put through a StringIndexer first. */
+  /** A text input is put through a StringIndexer first, which takes the stage's `handleInvalid`. */
   readonly indexesText?: boolean;
+  /** For such an input, these take the place of the stage's own parameters. */
+  readonly paramsOnceIndexed?: Params;
 }
 
 const NAME_PLACEHOLDER = '{}';
@@ -96,7 +98,7 @@ export type FormsFor<F extends Form, P> = readonly F[] | ((params: P) => readonl
 
 /** Each input column gives one output column. */
 export function eachColumn(accepts: FormsFor<Form, Params>): Wiring {
-  const named = (params: Params) => {
+  const named = (params: Params): { inputs: string[]; outputs: string[]; param: string } => {
     const { names: inputs = [], param } = oneOrSeveral(params, 'inputCol', 'inputCols');
     if (inputs.length === 0) throw new UsageError('inputCol is missing');
     const outputs = oneOrSeveral(params, 'outputCol', 'outputCols').names ?? inputs;
@@ -118,12 +120,7 @@ export function eachColumn(accepts: FormsFor<Form, Params>): Wiring {
       const inlets = inputs.map((name) => inletFor(schema, name, forms, param));
       // An input may be spelt in another letter case than at the fit, and is replaced all the same.
       const targets = outputs.map((name, position) => (name === inputs[position] ? inlets[position].field.name : name));
-      requireFreeNames(
-        targets,
-        inlets.map(({ field }) => field.name),
-        schema,
-        param.replace('input', 'output'),
-      );
+      requireFreeNames(targets, namesOf(fieldsOf(inlets)), schema, param.replace('input', 'output'));
       return { inlets, outputs: targets };
     },
   };
