@@ -7,6 +7,10 @@ import { defaultOf, kebabCase, type Param, type ParamSpecs } from '../stages/kit
 /** The name of the flag for each key, where it is not the key's own. */
 export type Renames = Readonly<Record<string, string>>;
 
+/** In the help, longer choices move to the description, and a longer default is left out. */
+const LONGEST_PLACEHOLDER = 23;
+const LONGEST_DEFAULT = 29;
+
 const WORD_VALUES = new Map<string, unknown>([
   ['true', true],
   ['false', false],
@@ -24,28 +28,42 @@ function wordOf(text: string): unknown {
   return new BareWord(text, isDecimal ? Number(text) : (WORD_VALUES.get(text.toLowerCase()) ?? text));
 }
 
-async function writtenValue(given: string[] | boolean, shape: Shape<unknown>, flag: string): Promise<unknown> {
-  if (typeof given === 'boolean') return given;
-  const last = given[given.length - 1];
-  if (shape.flag === 'repeated') return given;
-  if (shape.flag === 'word') return wordOf(last);
-  if (shape.flag === 'list' && !last.startsWith('[')) return given.flatMap((part) => part.split(',')).map(wordOf);
+async function yamlOf(text: string, flag: string): Promise<unknown> {
   const { parseYaml } = await import('../pipeline/spec/yaml.ts');
-  return parseYaml(last, `--${flag}`).value;
+  return parseYaml(text, `--${flag}`).value;
+}
+
+/** A list that is given several times adds up. */
+async function listOf(given: string[], flag: string): Promise<unknown[]> {
+  const lists = given.map((text) => (text.startsWith('[') ? yamlOf(text, flag) : text.split(',').map(wordOf)));
+  return (await Promise.all(lists)).flat();
+}
+
+async function writtenValue(given: string[] | boolean, shape: Shape<unknown>, flag: string): Promise<unknown> {
+  if (typeof given === 'boolean' || shape.flag === 'repeated') return given;
+  if (shape.flag === 'list') return listOf(given, flag);
+  const last = given[given.length - 1];
+  return shape.flag === 'word' ? wordOf(last) : yamlOf(last, flag);
 }
 
 function placeholderOf({ shape }: Param<unknown>): string {
   if (shape.jsonSchema.type === 'integer') return 'n';
   const choices = shape.jsonSchema.enum;
-  if (Array.isArray(choices) && choices.join('|').length < 24) return choices.join('|');
+  if (Array.isArray(choices) && choices.join('|').length <= LONGEST_PLACEHOLDER) return choices.join('|');
   return { switch: '', word: 'value', repeated: 'value', list: 'a,b', json: 'json' }[shape.flag];
+}
+
+/** The words that a flag takes, where they are few. */
+export function choicesOf({ flags, description }: Option): string[] {
+  const inPlaceholder = /<(.*\|.*)>/.exec(flags)?.[1].split('|');
+  return inPlaceholder ?? /One of (.*?)\./.exec(description)?.[1].split(', ') ?? [];
 }
 
 function descriptionOf(param: Param<unknown>): string {
   const fallback = defaultOf(param);
   const choices = param.shape.jsonSchema.enum;
   const listed = Array.isArray(choices) && placeholderOf(param) === 'value' ? ` One of ${choices.join(', ')}.` : '';
-  const isShown = fallback !== undefined && fallback !== false && JSON.stringify(fallback).length < 30;
+  const isShown = fallback !== undefined && fallback !== false && JSON.stringify(fallback).length <= LONGEST_DEFAULT;
   return `${param.doc}${listed}${isShown ? ` Default: ${JSON.stringify(fallback)}.` : ''}`;
 }
 
@@ -68,9 +86,9 @@ export class FlagSet {
         command.on(`option:${option.name()}`, (text: string) => this.given.set(key, take(text)));
       };
       if (param.shape.flag === 'switch') {
-        const isOnByDefault = param.default === true || key === 'header';
+        const listsOpposite = param.default === true || param.listsOpposite;
         add(new Option(`--${flag}`, descriptionOf(param)), () => true);
-        add(new Option(`--no-${flag}`, `The opposite of --${flag}.`).hideHelp(!isOnByDefault), () => false);
+        add(new Option(`--no-${flag}`, `The opposite of --${flag}.`).hideHelp(!listsOpposite), () => false);
         continue;
       }
       const short = flag.length === 1 ? `-${flag}, ` : '';

@@ -4,7 +4,7 @@ import { UsageError } from '../errors.ts';
 import { type OpenedFile, openInputFiles, STANDARD_STREAM } from '../formats/io/input-files.ts';
 import { familyOf, textRecipe } from '../lsh/recipes.ts';
 import type { Request } from '../lsh/searchable.ts';
-import { loadSpecOrModel } from '../pipeline/spec/load.ts';
+import { isNamedAsData, loadSpecOrModel, specOf } from '../pipeline/spec/load.ts';
 import type { OutputSettings } from '../pipeline/spec/settings.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
 import { boolean, double, int, oneOf, text } from '../shapes.ts';
@@ -57,13 +57,11 @@ export interface Reach {
 
 async function loadSubject(operands: readonly string[], settings: SearchSettings): Promise<[Spec, string[]]> {
   const { text: column, shingleUnit: unit = 'word' } = settings;
-  if (column !== undefined) {
-    return [{ recipe: textRecipe(column, unit), inputPaths: [], input: {}, output: {} }, [...operands]];
-  }
+  if (column !== undefined) return [specOf(textRecipe(column, unit)), [...operands]];
   if (settings.shingle !== undefined || settings.shingleUnit !== undefined) {
     throw new UsageError('--shingle and --shingle-unit go with --text', 'in a spec, NGram makes the shingles');
   }
-  if (operands.length === 0 || /\.(csv|tsv|parquet|libsvm|jsonl|txt)(\.gz)?$/i.test(operands[0])) {
+  if (operands.length === 0 || isNamedAsData(operands[0])) {
     throw new UsageError('there is no spec or model', 'name one before the data, or give --text COLUMN');
   }
   return [await loadSpecOrModel(operands[0]), operands.slice(1)];

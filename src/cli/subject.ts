@@ -1,26 +1,37 @@
 // The first argument of `fit` and `transform`: a file, or the name of a stage whose parameters are then flags.
 import { statSync } from 'node:fs';
-import type { Command } from 'commander';
-import { loadSpecOrModel } from '../pipeline/spec/load.ts';
+import { Command } from 'commander';
+import { loadSpecOrModel, specOf } from '../pipeline/spec/load.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
 import { readStage } from '../pipeline/spec/stage-record.ts';
 import type { Stage } from '../stages/kit/stage.ts';
 import { findStage, requireStage } from '../stages/registry.ts';
-import { FlagSet } from './flags.ts';
-
-const SWITCHES = /^--(quiet|help|safe-names|spreadsheet-safe|(no-)?(output-)?header)$|=/;
+import { inputFlags, outputFlags, runFlags } from './common-flags.ts';
+import { FlagSet, withPlainSwitches } from './flags.ts';
 
 function isFile(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isDirectory() === false;
 }
 
-/** The flags depend on this argument, so it is picked out before they are parsed. */
+function isFlag(word: string): boolean {
+  return word.startsWith('-') && word !== '-';
+}
+
+/** Whether the next word is the flag's value. `--to=csv` and `-oout.csv` have theirs attached. */
+function takesNextWord(flag: string, shared: Command): boolean {
+  if (/^(-h|--help)$|^--.*=|^-\w./.test(flag)) return false;
+  return shared.options.find((option) => option.long === flag)?.required ?? true;
+}
+
+/** The command's flags depend on this argument, so it is picked out with the help of the shared ones alone. */
 function firstOperand(words: readonly string[]): string | undefined {
-  for (let at = 0; at < words.length; at++) {
-    if (!words[at].startsWith('-') || words[at] === '-') return words[at];
-    if (!SWITCHES.test(words[at]) && words[at] !== '-h') at++;
-  }
-  return undefined;
+  if (!isFlag(words[0] ?? '')) return words[0];
+  const shared = new Command();
+  for (const addFlags of [inputFlags, outputFlags, runFlags]) addFlags(shared);
+  const plain = withPlainSwitches(shared, words);
+  let at = 0;
+  while (at < plain.length && isFlag(plain[at])) at += takesNextWord(plain[at], shared) ? 2 : 1;
+  return plain[at];
 }
 
 function namedStage(word: string | undefined): Stage | undefined {
@@ -33,8 +44,5 @@ export function subjectOf(command: Command, words: readonly string[]): (subject:
   const stage = namedStage(firstOperand(words));
   if (!stage) return loadSpecOrModel;
   const flags = new FlagSet(command, `${stage.name}:`, stage.params);
-  return async () => {
-    const record = readStage(stage, await flags.written(), 1);
-    return { recipe: { stages: [record] }, inputPaths: [], input: {}, output: {} };
-  };
+  return async () => specOf({ stages: [readStage(stage, await flags.written(), 1)] });
 }

@@ -68,6 +68,28 @@ describe('beyond Spark', () => {
   });
 });
 
+describe('flags', () => {
+  const binarize = (before, after) =>
+    folderWith({ 'in.csv': 'a,b,c\n5,2,3\n' }).output(`transform ${before} binarizer in.csv --input-col a ${after}`);
+
+  test.for(['--keep-blank-rows', '--quiet true', '--to csv', '--to=csv', '-o-'])(
+    '%s may come before a stage',
+    (flag) => {
+      expect(binarize(flag, '--select a')).toBe('a\n1.0\n');
+    },
+  );
+
+  test('a list that is given again adds up, in either spelling', () => {
+    expect(binarize('--select c', '--select [b] --select a')).toBe('c,b,a\n3,2,1.0\n');
+    expect(binarize('--select c', '--select [b]')).toBe('c,b\n3,2\n');
+  });
+
+  test('the help lists the opposite of a switch only where it is of use', () => {
+    const help = folderWith().output('transform standard-scaler --help');
+    expect(help.match(/--no-[\w-]+/g)).toEqual(['--no-with-std', '--no-header', '--no-output-header']);
+  });
+});
+
 describe('names all the way', () => {
   const DATA = 'x,y,c,t\n1,5,"a b",red fox\n2,5,"a:b",red\n4,5,é,hen\n';
   const assemble = (inputCols) => ({ type: 'VectorAssembler', inputCols });

@@ -185,6 +185,7 @@ test.for([
   ['lsh neighbors a.jsonl --text id --key [1] -k 1', 2, /cannot go with --text/],
   ['lsh join doubled.yaml a.jsonl --threshold 1', 2, /several rows of one row/],
   ['lsh dedup a.jsonl --threshold 1', 2, /no spec or model/],
+  ['lsh dedup a.ndjson --threshold 1', 2, /no spec or model/],
   ['lsh dedup a.jsonl --text body --threshold 1', 2, /no column "body"/],
   ['lsh dedup sets.yaml a.jsonl --threshold 1 --group-col id', 2, /already is a column "id"/],
 ])('%s is refused', async ([line, exitCode, message]) => {

@@ -4,6 +4,7 @@ import { packageFile } from '../../package-files.ts';
 import { kebabCase } from '../../stages/kit/params.ts';
 import { STAGES } from '../../stages/registry.ts';
 import { print } from '../display/table.ts';
+import { choicesOf } from '../flags.ts';
 import { withExamples } from '../help.ts';
 import { buildProgram, commandAt } from '../program.ts';
 
@@ -13,17 +14,11 @@ const TAKE_A_STAGE = ['fit', 'transform', 'stages'];
 async function candidates(typed: string[], partial: string): Promise<string[]> {
   const { command, rest } = commandAt(await buildProgram(typed), typed);
   const awaiting = command.options.find((option) => option.required && option.long === rest.at(-1));
-  if (awaiting)
-    return (
-      /<(.*\|.*)>/.exec(awaiting.flags)?.[1].split('|') ??
-      /One of (.*?)\./.exec(awaiting.description)?.[1].split(', ') ??
-      []
-    );
-  if (partial.startsWith('-'))
-    return command
-      .createHelp()
-      .visibleOptions(command)
-      .flatMap((option) => option.long ?? []);
+  if (awaiting) return choicesOf(awaiting);
+  if (partial.startsWith('-')) {
+    const options = command.createHelp().visibleOptions(command);
+    return options.flatMap((option) => option.long ?? []);
+  }
   if (rest.length > 0) return [];
   if (TAKE_A_STAGE.includes(command.name())) return STAGES.map(({ name }) => kebabCase(name));
   return command.registeredArguments[0]?.argChoices ?? command.commands.map((inner) => inner.name());

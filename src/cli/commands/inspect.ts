@@ -2,12 +2,11 @@ import type { Command } from 'commander';
 import { readHead } from '../../formats/cells/text-file.ts';
 import type { InputFile } from '../../formats/format.ts';
 import { openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
-import { formatOfPath } from '../../formats/registry.ts';
 import { Input } from '../../pipeline/engine/input.ts';
 import { jsonText } from '../../pipeline/model/json-text.ts';
 import { parseModel } from '../../pipeline/model/model-file.ts';
 import { profileOf } from '../../pipeline/profile/profile.ts';
-import { textOf } from '../../pipeline/spec/load.ts';
+import { isNamedAsData, textOf } from '../../pipeline/spec/load.ts';
 import type { InputSettings } from '../../pipeline/spec/settings.ts';
 import { int } from '../../shapes.ts';
 import { optional } from '../../stages/kit/params.ts';
@@ -24,7 +23,7 @@ const SNIFFED_BYTES = 2 ** 16;
 
 /** A file named `.json` may also be JSON Lines, whose first line is then a whole object. */
 async function isModel(file: InputFile): Promise<boolean> {
-  if (formatOfPath(file.name) && !/\.json(\.gz)?$/i.test(file.name)) return false;
+  if (isNamedAsData(file.name)) return false;
   const head = decodeUtf8((await readHead(file.blocks(), SNIFFED_BYTES)).bytes).trimStart();
   return head.startsWith('{') && (head.includes('"formatVersion"') || /^\{\s*\n/.test(head));
 }

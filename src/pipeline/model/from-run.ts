@@ -1,3 +1,4 @@
+// The model that a fitted run has made.
 import type { Run } from '../engine/run.ts';
 import { readsOf } from '../engine/steps.ts';
 import type { Model } from '../recipe.ts';

@@ -1,13 +1,20 @@
+// Reads a spec or a model from its file.
 import { FeatmillError, UsageError } from '../../errors.ts';
 import { readHead } from '../../formats/cells/text-file.ts';
 import type { InputFile } from '../../formats/format.ts';
 import { asUtf8, detectEncoding } from '../../formats/io/encodings.ts';
 import { openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
+import { formatOfPath } from '../../formats/registry.ts';
 import { LIMITS } from '../../limits.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { looksLikeModel, parseModel } from '../model/model-file.ts';
-import type { Model } from '../recipe.ts';
+import type { Model, Recipe } from '../recipe.ts';
 import type { Spec } from './spec.ts';
+
+/** A name in `.json` says nothing, as it suits a model and JSON Lines alike. */
+export function isNamedAsData(path: string): boolean {
+  return formatOfPath(path) !== undefined && !/\.json(\.gz)?$/i.test(path);
+}
 
 export async function textOf(file: InputFile): Promise<string> {
   const { bytes, isWhole } = await readHead(file.blocks(), LIMITS.modelBytes);
@@ -33,14 +40,15 @@ export async function loadModel(path: string): Promise<Model> {
   return parseModel(await readText(path), path);
 }
 
-export function specOfModel(model: Model): Spec {
-  return { recipe: model, inputPaths: [], input: {}, output: {} };
+/** A spec that has only stages. */
+export function specOf(recipe: Recipe): Spec {
+  return { recipe, inputPaths: [], input: {}, output: {} };
 }
 
 /** Tells the two apart by their content. */
 export async function loadSpecOrModel(path: string): Promise<Spec> {
   const text = await readText(path);
-  if (looksLikeModel(text)) return specOfModel(await parseModel(text, path));
+  if (looksLikeModel(text)) return specOf(await parseModel(text, path));
   const { parseSpec } = await import('./spec.ts');
   return parseSpec(text, path);
 }

@@ -1,3 +1,4 @@
+// Turns the text of a spec into a recipe and settings, and gives each error its line.
 import { dirname, isAbsolute, join } from 'node:path';
 import { UsageError } from '../../errors.ts';
 import { isUrl, STANDARD_STREAM } from '../../formats/io/input-files.ts';

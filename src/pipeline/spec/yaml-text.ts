@@ -1,3 +1,4 @@
+// Writes YAML for people to read, without loading the YAML library.
 import { printable } from '../../errors.ts';
 import type { Json } from '../../shapes.ts';
 
