@@ -140,11 +140,14 @@ export function int(range: Range = {}): Shape<number> {
   const label = `a whole number${rangeLabel(range)}`;
   const shape = wordShape(label, { type: 'integer', ...rangeSchema(range) }, (value) => {
     const number = toNumber(value);
-    return number !== undefined && Number.isInteger(number) && inRange(number, bounds) ? number + 0 : undefined;
+    const fits = number !== undefined && Number.isInteger(number) && inRange(number, bounds);
+    // Adding 0 turns -0 into 0.
+    return fits ? number + 0 : undefined;
   });
   return {
     ...shape,
     read(value, path) {
+      // The label leaves out the limit of 32 bits, which would puzzle unless it is the fault.
       if ((toNumber(value) ?? 0) > bounds.max) throw mismatch(`a whole number${rangeLabel(bounds)}`, value, path);
       return shape.read(value, path);
     },
@@ -284,12 +287,24 @@ export function checked<T>(shape: Shape<T>, problem: (value: T) => string | unde
   };
 }
 
-/** A list of strings, none of them twice. */
-export const distinctTexts: Shape<string[]> = checked(list(text), (values) => {
-  const seen = new Set<string>();
-  const repeated = values.find((value) => seen.size === seen.add(value).size);
-  return repeated === undefined ? undefined : `has ${quote(repeated)} twice`;
-});
+export function firstRepeated<T>(values: readonly T[]): T | undefined {
+  const seen = new Set<T>();
+  for (const value of values) {
+    if (seen.has(value)) return value;
+    seen.add(value);
+  }
+  return undefined;
+}
+
+/** A list with no item twice. */
+export function distinctList<T extends string | number>(item: Shape<T>): Shape<T[]> {
+  return checked(list(item), (values) => {
+    const repeated = firstRepeated(values);
+    return repeated === undefined ? undefined : `has ${shown(repeated)} twice`;
+  });
+}
+
+export const distinctTexts: Shape<string[]> = distinctList(text);
 
 /** Left for a later step to check. */
 export const anything: Shape<unknown> = {
@@ -310,6 +325,7 @@ const sparseDoubles = checked(
   },
 );
 const SHORTEST_SPARSE = 64;
+const SLOTS_PER_SPARSE_VALUE = 3;
 
 /** A number per slot: a list or, when most are zero, `{size, indices, values}`. */
 export const doubles: Shape<Float64Array> = {
@@ -328,7 +344,8 @@ export const doubles: Shape<Float64Array> = {
     for (let index = 0; index < values.length; index++) {
       if (!Object.is(values[index], 0)) indices.push(index);
     }
-    if (values.length < SHORTEST_SPARSE || indices.length * 3 > values.length) return Array.from(values, writeDouble);
+    const isSparse = values.length >= SHORTEST_SPARSE && indices.length * SLOTS_PER_SPARSE_VALUE <= values.length;
+    if (!isSparse) return Array.from(values, writeDouble);
     return { size: values.length, indices, values: indices.map((index) => writeDouble(values[index])) };
   },
 };

@@ -15,19 +15,21 @@ import {
   type OutputSettings,
 } from '../pipeline/spec/settings.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
-import { boolean, int, type Json, mismatch, type Shape, text } from '../shapes.ts';
+import { boolean, int, type Json, mismatch, type Path, type Shape, text } from '../shapes.ts';
 import { optional, type ParamsOf } from '../stages/kit/params.ts';
 import { Console } from './display/console.ts';
 import { FlagSet } from './flags.ts';
 
 const MOST_THREADS = 1024;
+const SIZE_UNITS = ['', 'k', 'm', 'g', 't'];
 
 const byteSize: Shape<number> = {
   ...int(),
   read(value, path) {
     const parts = /^(\d+(?:\.\d+)?) ?([kmgt]?)(?:i?b)?$/i.exec(text.read(value, path));
     if (!parts) throw mismatch('a size such as 500M or 2G', value, path);
-    return Math.floor(Number(parts[1]) * 1024 ** ' kmgt'.indexOf(parts[2].toLowerCase() || ' '));
+    const [, amount, unit] = parts;
+    return Math.floor(Number(amount) * 1024 ** SIZE_UNITS.indexOf(unit.toLowerCase()));
   },
 };
 
@@ -68,6 +70,7 @@ export function runFlags(command: Command): FlagSet {
 
 export interface Session {
   readonly environment: Environment;
+  readonly console: Console;
   /** Tells standard error, unless `--quiet` is given, and the file of `--report`. */
   conclude(summary: readonly string[], report: Json): Promise<void>;
 }
@@ -76,12 +79,10 @@ export async function startSession(flags: FlagSet): Promise<Session> {
   const settings = await flags.read<Partial<ParamsOf<typeof RUN_SETTINGS>>>();
   const console = new Console(settings.quiet ?? false);
   const reportFile = settings.report === undefined ? undefined : openOutputFile(settings.report);
+  const { threads = availableParallelism(), memory = DEFAULT_MEMORY_BYTES } = settings;
   return {
-    environment: new Environment(
-      settings.threads ?? availableParallelism(),
-      settings.memory ?? DEFAULT_MEMORY_BYTES,
-      console,
-    ),
+    environment: new Environment(threads, memory, console),
+    console,
     async conclude(summary, report) {
       console.clearProgress();
       for (const line of summary) console.notify(line);
@@ -108,22 +109,19 @@ export async function withCommandLine(spec: Spec, given: Given): Promise<Spec> {
   const outputFlagged = (await given.output?.read<OutputSettings>()) ?? {};
   const inputPaths = given.inputPaths?.length ? given.inputPaths : spec.inputPaths;
   const replacesInput = inputPaths !== spec.inputPaths && spec.inputPaths.length > 0 && formatOfPath(inputPaths[0]);
-  const input = mergeInputSettings(
-    { ...spec.input, format: replacesInput ? undefined : spec.input.format },
-    inputFlagged,
-  );
+  const specInput = replacesInput ? { ...spec.input, format: undefined } : spec.input;
+  const input = mergeInputSettings(specInput, inputFlagged);
   const format = formatOfPath(given.outputPath ?? '') ? undefined : spec.output.format;
   const readsLibsvm = (input.format ?? formatOfPath(inputPaths[0] ?? '')) === 'libsvm';
   // With no LibSVM coming in, --index-base can only be meant for what goes out.
   const indexBase = (readsLibsvm ? undefined : inputFlagged.indexBase) ?? spec.output.indexBase;
-  const { locate } = spec.recipe;
+  function locateOutput(path: Path): string | undefined {
+    const isFromSpec = path[0] in spec.output && !(path[0] in outputFlagged);
+    return isFromSpec ? spec.recipe.locate?.(['output', ...path]) : undefined;
+  }
   return {
     ...spec,
-    recipe: {
-      ...spec.recipe,
-      locateOutput: (path) =>
-        path[0] in spec.output && !(path[0] in outputFlagged) ? locate?.(['output', ...path]) : undefined,
-    },
+    recipe: { ...spec.recipe, locateOutput },
     inputPaths,
     input,
     outputPath: given.outputPath ?? spec.outputPath,

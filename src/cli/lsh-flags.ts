@@ -77,20 +77,18 @@ function aimOf({ recall, exact, text: column }: SearchSettings, { threshold, usu
 }
 
 /** Spark joins every candidate at such a threshold, so only a spec's own tables may be asked for that. */
-function checkJaccard(
-  request: Request,
-  threshold: number | undefined,
-  refuses: boolean,
-  { environment }: Session,
-): void {
-  if (threshold === undefined || threshold <= 1 || familyOf(request.recipe).metric !== 'jaccard') return;
+function checkJaccard(threshold: number | undefined, refuses: boolean, { environment }: Session): void {
+  if (threshold === undefined || threshold <= 1) return;
   const message = `--threshold is ${threshold}, but a Jaccard distance is at most 1`;
   if (refuses) throw new UsageError(message, 'it is a distance: rows that are 80% alike are 0.2 apart');
   environment.warn(`${message}, so every candidate is near`);
 }
 
 /** Adds the shared flags, and returns the way to read them. `losesRows` is for a command that drops what it finds. */
-export function searchFlags(command: Command, losesRows = false): (operands: string[], reach: Reach) => Promise<Setup> {
+export function searchFlags(
+  command: Command,
+  { losesRows = false } = {},
+): (operands: string[], reach: Reach) => Promise<Setup> {
   const search = new FlagSet(command, 'Search:', SEARCH_SETTINGS);
   const [input, output, running] = [inputFlags(command), outputFlags(command), runFlags(command)];
   return async (operands, reach) => {
@@ -100,11 +98,11 @@ export function searchFlags(command: Command, losesRows = false): (operands: str
     const { shingleUnit = 'word', shingle = SHINGLE_LENGTHS[shingleUnit] } = settings;
     const shingleLength = settings.text === undefined ? undefined : shingle;
     const request = { recipe: spec.recipe, settings: spec.input, shingleLength, aim: aimOf(settings, reach) };
-    familyOf(request.recipe);
+    const { metric } = familyOf(request.recipe);
     requireSomeInput(spec.inputPaths);
     const session = await startSession(running);
     const isTuned = settings.text !== undefined || settings.recall !== undefined;
-    checkJaccard(request, reach.threshold, losesRows || isTuned, session);
+    if (metric === 'jaccard') checkJaccard(reach.threshold, losesRows || isTuned, session);
     // A spec's `output` describes what its stages make, and so is not used here.
     const written = { outputPath: command.opts().output, output: await output.read<OutputSettings>() };
     return { request, inputPaths: spec.inputPaths, ...written, session, areArguments: inputPaths.length > 0 };

@@ -14,10 +14,12 @@ const jaccard: Distance = (a, i, b, j, limit) => {
   let right = b.offsets[j];
   const leftEnd = a.offsets[i + 1];
   const rightEnd = b.offsets[j + 1];
-  const total = leftEnd - left + (rightEnd - right);
+  const leftSize = leftEnd - left;
+  const rightSize = rightEnd - right;
+  const total = leftSize + rightSize;
   // Sets at the distance d have total × d / (2 - d) members that only one of them holds.
   const mostUnshared = limit < 1 ? ((total * limit) / (2 - limit)) * SLACK : total;
-  if (Math.abs(leftEnd - left - (rightEnd - right)) > mostUnshared) return Number.POSITIVE_INFINITY;
+  if (Math.abs(leftSize - rightSize) > mostUnshared) return Number.POSITIVE_INFINITY;
   // Shingles are told apart by their values, as two may share a slot.
   const leftMembers = a.values.length > 0 ? a.values : a.indices;
   const rightMembers = b.values.length > 0 ? b.values : b.indices;

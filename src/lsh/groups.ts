@@ -1,7 +1,7 @@
 // The groups of rows that near pairs link.
 import { rowRange } from '../table/take.ts';
 import { type Chains, END } from './chains.ts';
-import type { Search } from './search.ts';
+import { meetingsAmong, type Search } from './search.ts';
 import type { Segment, Segments } from './segments.ts';
 
 /** Disjoint sets of rows, each known by its first row. */
@@ -91,16 +91,17 @@ class Linker {
 /** `rowCount` includes the rows that no segment has, each of which is a group of its own. */
 export async function groupRows(search: Search, segments: Segments, rowCount: number): Promise<Groups> {
   const groups = new Groups(rowCount);
+  search.expectMeetings(meetingsAmong(segments.count));
   for (let index = 0; index < segments.count; index++) {
     const asking = segments.get(index);
     const { rows, items, firstCopy } = asking;
     for (let place = 0; place < rows.length; place++) groups.link(rows[place], rows[firstCopy[items[place]]]);
     for (let other = 0; other <= index; other++) {
       const searched = other === index ? asking : segments.get(other);
-      const linker = new Linker(search, groups, asking, searched, await search.chains(asking, searched));
+      const linker = new Linker(search, groups, asking, searched, await search.meet(asking, searched));
       for (let item = 0; item < asking.count; item++) {
         linker.linkItem(item);
-        if (search.pacer.isDue()) await search.pacer.rest();
+        if (search.pacer.isDue()) await search.rest(item / asking.count);
       }
     }
   }

@@ -22,6 +22,8 @@ const NO_MATCHES: Matches = { rows: new Int32Array(0), distances: new Float64Arr
 const MOST_REMEMBERED = 2 ** 21;
 /** What a list of matches costs beyond its length, in matches. */
 const LIST_OVERHEAD = 32;
+/** Keeps a search for very few neighbours from sorting at every find. */
+const FEWEST_BETWEEN_PRUNINGS = 64;
 
 export class Matcher {
   /** By searched item: the last asking place that met it, plus 1, and the distance then. */
@@ -91,7 +93,7 @@ export class Matcher {
         if (count < nextPruning) continue;
         count = this.keepNearest(count, nearest);
         limit = distances[found[count - 1]];
-        nextPruning = 2 * nearest + 64;
+        nextPruning = 2 * nearest + FEWEST_BETWEEN_PRUNINGS;
       }
     }
     return count;

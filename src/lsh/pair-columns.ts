@@ -1,5 +1,6 @@
 // The columns of a table of pairs: those of the asking row, those of the row that was found, and the distance.
 import { quote, UsageError } from '../errors.ts';
+import { firstRepeated } from '../shapes.ts';
 import { selectColumnNames } from '../stages/kit/selectors.ts';
 import { type Field, findField, type Schema } from '../table/schema.ts';
 
@@ -20,13 +21,10 @@ export function pairColumns(sides: readonly Prefixed[], distCol: string): PairCo
     schema.map((field) => ({ field: { ...field, name: prefix + field.name }, side, source: field.name })),
   );
   const columns = [...ofFiles, { field: { name: distCol, type: 'double' } as const }];
-  const names = new Set<string>();
-  for (const { field } of columns) {
-    if (names.size < names.add(field.name).size) continue;
-    const hint = field.name === distCol ? 'name the distance otherwise with --dist-col' : 'rename it in the data';
-    throw new UsageError(`the output would have two columns ${quote(field.name)}`, hint);
-  }
-  return columns;
+  const repeated = firstRepeated(columns.map(({ field }) => field.name));
+  if (repeated === undefined) return columns;
+  const hint = repeated === distCol ? 'name the distance otherwise with --dist-col' : 'rename it in the data';
+  throw new UsageError(`the output would have two columns ${quote(repeated)}`, hint);
 }
 
 function matching(selector: string, schema: Schema, flag: string): string[] {

@@ -1,12 +1,11 @@
 // Pairs of near rows, as a stream of blocks in the order of the asking rows.
-
 import { withRoom } from '../math/growable.ts';
 import type { BlockStore } from '../stages/kit/stage.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
 import { rowRange } from '../table/take.ts';
 import { Matcher, type Matches, type Wish } from './matcher.ts';
 import { storeFor } from './memory.ts';
-import type { Search } from './search.ts';
+import { meetingsAmong, type Search } from './search.ts';
 import type { Segment, Segments } from './segments.ts';
 
 /** `rows` are those that were found for the `askers`. All the pairs of one asker are in one block. */
@@ -42,13 +41,13 @@ export class PairsBuilder {
 }
 
 async function* pairsBetween(search: Search, asking: Segment, searched: Segment, wish: Wish): AsyncGenerator<Pairs> {
-  const matcher = new Matcher(search, asking, searched, await search.chains(asking, searched), wish);
+  const matcher = new Matcher(search, asking, searched, await search.meet(asking, searched), wish);
   const pairs = new PairsBuilder();
   for (let place = 0; place < asking.rows.length; place++) {
     const { rows, distances } = matcher.matchesOf(place);
     for (let at = 0; at < rows.length; at++) pairs.add(asking.rows[place], rows[at], distances[at]);
     if (pairs.length >= PAIRS_PER_BLOCK) yield pairs.take();
-    if (search.pacer.isDue()) await search.pacer.rest();
+    if (search.pacer.isDue()) await search.rest(place / asking.rows.length);
   }
   if (pairs.length > 0) yield pairs.take();
 }
@@ -103,6 +102,7 @@ async function* merged(
 
 /** Every asking segment meets every searched one. If those are several, their pairs wait in a store to be merged. */
 export async function* nearPairs(search: Search, askers: Segments, data: Segments, wish: Wish): AsyncGenerator<Pairs> {
+  search.expectMeetings(wish.isSelfJoin ? meetingsAmong(data.count) : askers.count * data.count);
   for (let index = 0; index < askers.count; index++) {
     const asking = askers.get(index);
     const first = wish.isSelfJoin ? index : 0;

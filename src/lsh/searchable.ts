@@ -105,7 +105,12 @@ export class Searchable {
 }
 
 /** Hashes that came with the rows are those of the stage's own tables, so they serve only if those are used. */
-function withHashColumn(plan: SketchPlan, hashColumn: string | undefined, { aim }: Request, environment: Environment) {
+function withHashColumn(
+  plan: SketchPlan,
+  hashColumn: string | undefined,
+  { aim }: Request,
+  environment: Environment,
+): SketchPlan {
   if (hashColumn === undefined || aim) return plan;
   environment.warn(`using the hashes in column ${quote(hashColumn)}`);
   return { ...plan, hashColumn };

@@ -1,9 +1,9 @@
 // The rows of an input in segments that each fit in memory. Within one, rows with the same vector are one item.
-
 import { withRoom } from '../math/growable.ts';
 import type { BlockStore, Resources } from '../stages/kit/stage.ts';
 import type { Sketches, Vectors } from '../stages/lsh/sketch.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
+import { END } from './chains.ts';
 import { SHARES, storeFor } from './memory.ts';
 
 /** The vectors and keys are those of the items. A row's place is its position in the segment. */
@@ -11,7 +11,7 @@ export interface Segment extends Vectors {
   readonly tables: number;
   /** The keys of one table after another. */
   readonly keys: Int32Array;
-  /** By place: the row's number in the input, its item, and the next place of that item or -1. */
+  /** By place: the row's number in the input, its item, and the next place of that item or END. */
   readonly rows: Int32Array;
   readonly items: Int32Array;
   readonly nextCopy: Int32Array;
@@ -31,7 +31,6 @@ const LARGEST_FORCED_SEGMENT = 2 ** 25;
 const LARGEST_SEGMENT = 2 ** 32;
 /** A Map holds twice as many. */
 const MOST_ITEMS = 2 ** 23;
-const NONE = -1;
 
 function areEqual(
   one: ArrayLike<number>,
@@ -72,7 +71,10 @@ class SegmentBuilder {
     // Thirty bits keep the keys small integers, which a Map holds without boxing them.
     let fingerprint = sketches.fingerprints[at] >>> 2;
     let item = this.itemsByFingerprint.get(fingerprint);
-    while (item !== undefined && !this.isCopyOf(item, sketches, at)) item = this.itemsByFingerprint.get(++fingerprint);
+    while (item !== undefined && !this.isCopyOf(item, sketches, at)) {
+      fingerprint++;
+      item = this.itemsByFingerprint.get(fingerprint);
+    }
     if (item === undefined) {
       item = this.addItem(sketches, at);
       this.itemsByFingerprint.set(fingerprint, item);
@@ -90,12 +92,12 @@ class SegmentBuilder {
 
   finish(): Segment {
     const { count, tables, places, items } = this;
-    const firstCopy = new Int32Array(count).fill(NONE);
+    const firstCopy = new Int32Array(count).fill(END);
     const lastCopy = new Int32Array(count);
     const nextCopy = new Int32Array(places);
     for (let place = places - 1; place >= 0; place--) {
       const item = items[place];
-      if (firstCopy[item] === NONE) lastCopy[item] = place;
+      if (firstCopy[item] === END) lastCopy[item] = place;
       nextCopy[place] = firstCopy[item];
       firstCopy[item] = place;
     }

@@ -40,7 +40,12 @@ export function openInput(
 }
 
 /** The settings are those of the first input, and may give types to columns that this one lacks. */
-export async function openSecondInput(...[files, settings, recipe, environment]: Parameters<typeof openInput>) {
+export async function openSecondInput(
+  files: readonly OpenedFile[],
+  settings: InputSettings,
+  recipe: Recipe,
+  environment: Environment,
+): Promise<Input> {
   try {
     return await openInput(files, settings, recipe, environment);
   } catch (error) {

@@ -41,12 +41,11 @@ export async function writeGroups(
   // The search needs no worker, and can use their memory.
   environment.pool.close();
   const groups = await groupRows(search, side.segments, side.rowCount);
-  async function* batches(): AsyncGenerator<Batch> {
+  function* batches(): Generator<Batch> {
     for (const { batch, firstRow } of rows.inOrder()) {
       yield groupCol === undefined
         ? firstRowsOf(batch, firstRow, groups)
         : withGroups(batch, firstRow, groups, groupCol);
-      await new Promise(setImmediate);
     }
   }
   const rowsOut = await destination.writeTable(schemaOf(side, groupCol), target, batches());

@@ -34,6 +34,7 @@ function targetOf(columns: readonly PairColumn[], target: Target): Target {
   const expanded = expand && pickColumns(columns, expand, 'expand').map(({ field }) => field.name);
   const settings = { ...target.settings, select: undefined, expand: expanded };
   const fields = columns.map(({ field }) => field);
+  // Refuses a layout that cannot be written, before the search is made.
   layOut(fields, target.format, settings);
   return { ...target, settings };
 }
@@ -72,10 +73,8 @@ async function* inBatches(blocks: AsyncIterable<Pairs>, [askerRows, foundRows]: 
 function batchOf({ askers, rows, distances }: Pairs, columns: readonly PairColumn[], stores: Stores): Batch {
   const fetched = [stores[0]?.fetch(askers), stores[1]?.fetch(rows)];
   const named = columns.map(({ field, side, source }): [string, Column] => {
-    return [
-      field.name,
-      side === undefined ? numberColumn(distances) : columnOf(fetched[side] as Batch, source as string),
-    ];
+    if (side === undefined) return [field.name, numberColumn(distances)];
+    return [field.name, columnOf(fetched[side] as Batch, source as string)];
   });
   return makeBatch(rows.length, named);
 }
@@ -94,10 +93,7 @@ export async function writePairs(
   // Reading the rows may have changed the types that were inferred.
   const columns = columnsOf(table, target);
   async function* batches(): AsyncGenerator<Batch> {
-    for await (const batch of inBatches(pairs, stores)) {
-      yield batchOf(batch, columns, stores);
-      await new Promise(setImmediate);
-    }
+    for await (const batch of inBatches(pairs, stores)) yield batchOf(batch, columns, stores);
   }
   const fields = columns.map(({ field }) => field);
   return destination.writeTable(fields, targetOf(columns, target), batches());

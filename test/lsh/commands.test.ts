@@ -1,6 +1,8 @@
 // What the `lsh` commands write and say, and what they refuse.
 import { once } from 'node:events';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Console } from '../../src/cli/display/console.ts';
+import { Pacer } from '../../src/lsh/pacer.ts';
 import { folderWith, jsonLines, seededRandom } from '../helpers.ts';
 import { fileOf, specOf, workshop } from './support.ts';
 
@@ -237,6 +239,25 @@ describe('size and skew', () => {
     const { shell } = folderWith({ 'p.csv': crowd(100_000, () => 'buy cheap flour now') });
     const { status, stdout } = shell(`featmill lsh join p.csv ${TEXT} --select id | head -3`);
     expect([status, stdout]).toEqual([0, 'datasetA.id,datasetB.id,distCol\n0,1,0.0\n0,2,0.0\n']);
+  });
+
+  test.for(['join', 'dedup'])('%s tells how far its search has come, over all segments', async (command) => {
+    const { run } = workshop({
+      'spec.yaml': POINTS,
+      'a.jsonl': fileOf(Array.from({ length: 2000 }, (_, id) => [id + 0.5, 1])),
+    });
+    const told = vi.spyOn(Console.prototype, 'searchProgress');
+    const isDue = vi.spyOn(Pacer.prototype, 'isDue').mockReturnValue(true);
+    onTestFinished(() => {
+      told.mockRestore();
+      isDue.mockRestore();
+    });
+    await run(`lsh ${command} spec.yaml a.jsonl --threshold 0.1 --memory 0`);
+    const shares = told.mock.calls.map(([share]) => share);
+    expect(shares).toEqual(shares.toSorted((a, b) => a - b));
+    expect(shares[0]).toBe(0);
+    expect(shares.at(-1)).toBeGreaterThan(0.99);
+    expect(shares.at(-1)).toBeLessThanOrEqual(1);
   });
 
   test('a huge bucket is warned of, and the join can then be interrupted', async () => {

@@ -7,7 +7,7 @@ import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
 import { Destination } from '../../pipeline/output/destination.ts';
 import type { ClusterSettings } from '../../spark/engine/cluster.ts';
 import { type ParamsOf, required } from '../../stages/kit/params.ts';
-import { concludeSearch } from '../display/search.ts';
+import { concludeSearch, searchWatcher } from '../display/search.ts';
 import { engineFlags } from '../engine-flags.ts';
 import { FlagSet } from '../flags.ts';
 import { withExamples } from '../help.ts';
@@ -65,7 +65,7 @@ export function define(command: Command): void {
     const data = await Searchable.open(filesA, request, environment);
     const other = filesB && (await data.sketchOther(filesB));
     const [a, b] = [data.side, other ?? data.side];
-    const search = new Search(data.plan, threshold, environment);
+    const search = new Search(data.plan, threshold, environment, searchWatcher(session, destination));
     const table: PairTable = { sides: [a, b], prefixes: ['datasetA.', 'datasetB.'], distCol };
     const found = nearPairs(search, a.segments, b.segments, { isSelfJoin: !other });
     const pairs = await writePairs(table, found, destination, environment);

@@ -8,7 +8,7 @@ import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
 import { Destination } from '../../pipeline/output/destination.ts';
 import { int, text } from '../../shapes.ts';
 import { optional, type ParamsOf, required } from '../../stages/kit/params.ts';
-import { concludeSearch } from '../display/search.ts';
+import { concludeSearch, searchWatcher } from '../display/search.ts';
 import { FlagSet } from '../flags.ts';
 import { withExamples } from '../help.ts';
 import { DIST_COL, DISTANCE, openInputs, searchFlags } from '../lsh-flags.ts';
@@ -51,7 +51,12 @@ export function define(command: Command): void {
     const data = await Searchable.open(files, request, environment);
     const other = queryFiles && (await data.sketchOther(queryFiles));
     const askers = vector ? data.sketchKey(vector) : (other as Side).segments;
-    const search = new Search(data.plan, threshold ?? Number.POSITIVE_INFINITY, environment);
+    const search = new Search(
+      data.plan,
+      threshold ?? Number.POSITIVE_INFINITY,
+      environment,
+      searchWatcher(session, destination),
+    );
     const table: PairTable = { sides: [other, data.side], prefixes: ['query.', ''], distCol };
     const found = nearPairs(search, askers, data.side.segments, { nearest: k });
     const pairs = await writePairs(table, found, destination, environment);

@@ -57,7 +57,7 @@ function queriesOf(space: WordSpace, words: string[], minus: string[], vector: s
   return minus.length > 0 ? [wordQuery(space, words, minus)] : words.map((word) => wordQuery(space, [word], []));
 }
 
-async function* answers(space: WordSpace, queries: readonly Query[], count: number): AsyncGenerator<Batch> {
+function* answers(space: WordSpace, queries: readonly Query[], count: number): Generator<Batch> {
   for (const { title, vector, words } of queries) {
     const synonyms = space.nearest(vector, count, words);
     yield makeBatch(synonyms.length, [
@@ -65,8 +65,6 @@ async function* answers(space: WordSpace, queries: readonly Query[], count: numb
       ['synonym', textFromStrings(synonyms.map(({ word }) => word))],
       ['similarity', numberColumn(Float64Array.from(synonyms, ({ similarity }) => similarity))],
     ]);
-    // Lets a signal be heard.
-    await new Promise(setImmediate);
   }
 }
 
@@ -104,6 +102,7 @@ export function define(command: Command): void {
       throw new UsageError(
         `the vector of ${quote(aimless.title)} is all zeros, so no word is nearer to it than another`,
       );
-    await session.conclude([], { rowsOut: await destination.writeBatches(SCHEMA, answers(space, queries, k)) });
+    const rowsOut = await destination.writeTable(SCHEMA, destination.targetFor(), answers(space, queries, k));
+    await session.conclude([], { rowsOut });
   });
 }

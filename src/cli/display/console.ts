@@ -1,13 +1,16 @@
 // Standard error: notices, errors, and a line of progress on a terminal.
 import { isatty } from 'node:tty';
-import { printable } from '../../errors.ts';
+import { counted, printable } from '../../errors.ts';
 import { writeAll } from '../../formats/io/scratch.ts';
 import type { Listener, Progress } from '../../pipeline/engine/environment.ts';
 import { bar } from './table.ts';
 
+const STANDARD_OUTPUT = 1;
 const STANDARD_ERROR = 2;
 const FIRST_SHOWN_MS = 1500;
 const REDRAWN_MS = 200;
+const BAR_WIDTH = 20;
+const MEGABYTE = 2 ** 20;
 const ERASE_LINE = '\r\x1b[K';
 
 let showsProgress = false;
@@ -30,20 +33,28 @@ export function sayError(message: string, hint?: string): void {
   say(`${name} ${printable(message)}\n${hint ? `  ${printable(hint)}\n` : ''}`);
 }
 
+function gauge(share: number): string {
+  return `${bar(share, BAR_WIDTH).padEnd(BAR_WIDTH, '·')} ${Math.floor(share * 100)}%`;
+}
+
 export function progressLine({ pass, activity, done, total }: Progress, seconds: number): string {
-  const rate = `${(done / 2 ** 20 / seconds).toFixed(0)} MB/s`;
+  const title = `pass ${pass}, ${activity}`;
+  const rate = `${(done / MEGABYTE / seconds).toFixed(0)} MB/s`;
   // A compressed file holds more than its size says.
-  if (total === undefined || done > total)
-    return `pass ${pass}, ${activity}: ${(done / 2 ** 20).toFixed(0)} MB, ${rate}`;
+  if (total === undefined || done > total) return `${title}: ${(done / MEGABYTE).toFixed(0)} MB, ${rate}`;
   const share = done / total;
   const left = Math.ceil((seconds * (1 - share)) / share);
-  return `pass ${pass}, ${activity}: ${bar(share, 20).padEnd(20, '·')} ${Math.floor(share * 100)}%, ${rate}, ${left} s left`;
+  return `${title}: ${gauge(share)}, ${rate}, ${left} s left`;
+}
+
+function millisecondsUp(): number {
+  return 1000 * process.uptime();
 }
 
 export class Console implements Listener {
   private nextDrawing = FIRST_SHOWN_MS;
   private pass = { number: 0, start: 0 };
-  private lastHeard = 1000 * process.uptime();
+  private lastHeard = millisecondsUp();
 
   constructor(private readonly isQuiet: boolean) {}
 
@@ -52,21 +63,31 @@ export class Console implements Listener {
   }
 
   progress(progress: Progress): void {
-    const now = 1000 * process.uptime();
+    const now = millisecondsUp();
     if (progress.pass !== this.pass.number) this.pass = { number: progress.pass, start: this.lastHeard };
     this.lastHeard = now;
-    if (now < this.nextDrawing || this.isQuiet || progress.done === 0 || !hasPlainTerminal()) return;
-    // Rows on the same terminal show the progress themselves, and would be torn by this line.
-    if (progress.isStreaming && isatty(1)) {
-      this.clearProgress();
-      return;
-    }
-    this.nextDrawing = now + REDRAWN_MS;
-    say(progressLine(progress, (now - this.pass.start) / 1000));
-    showsProgress = true;
+    if (progress.done > 0) this.draw(progressLine(progress, (now - this.pass.start) / 1000), progress.isStreaming);
+  }
+
+  /** Rows differ too much in their candidates for the time left to be told. */
+  searchProgress(share: number, candidates: number, isStreaming: boolean): void {
+    this.draw(`searching: ${gauge(share)}, ${counted(candidates, 'candidate')}`, isStreaming);
   }
 
   clearProgress(): void {
     if (showsProgress) say('');
+  }
+
+  private draw(line: string, isStreaming = false): void {
+    const now = millisecondsUp();
+    // Rows on the same terminal show the progress themselves, and would be torn by this line.
+    if (isStreaming && isatty(STANDARD_OUTPUT)) {
+      this.clearProgress();
+      return;
+    }
+    if (now < this.nextDrawing || this.isQuiet || !hasPlainTerminal()) return;
+    this.nextDrawing = now + REDRAWN_MS;
+    say(line);
+    showsProgress = true;
   }
 }

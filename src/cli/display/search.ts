@@ -1,12 +1,13 @@
-// The summary of an `lsh` command.
+// The progress and the summary of an `lsh` command.
 import { counted } from '../../errors.ts';
-import type { Search } from '../../lsh/search.ts';
+import type { Search, SearchWatcher } from '../../lsh/search.ts';
 import type { Searchable } from '../../lsh/searchable.ts';
 import type { Side } from '../../lsh/side.ts';
 import { expectedRecall } from '../../lsh/tuning.ts';
+import type { Destination } from '../../pipeline/output/destination.ts';
 import type { Session } from '../common-flags.ts';
 
-export interface Finding {
+export interface SearchOutcome {
   readonly data: Searchable;
   /** The second input, if there is one. */
   readonly other?: Side;
@@ -17,29 +18,37 @@ export interface Finding {
   readonly rowsOut?: number;
 }
 
+export function searchWatcher({ console }: Session, { file }: Destination): SearchWatcher {
+  return (share, candidates) => console.searchProgress(share, candidates, file.isStream);
+}
+
 /** Rounded down, so that a search that may miss a pair never claims 100%. */
 function percent(share: number): string {
   return `${Math.min(9999, Math.floor(share * 10_000)) / 100}%`;
 }
 
-function methodLine({ data: { plan } }: Finding, distance: number | undefined, recall: number | undefined): string {
+function methodLine(
+  { data: { plan } }: SearchOutcome,
+  distance: number | undefined,
+  recall: number | undefined,
+): string {
   if (!plan.hashing) return 'the search was exact';
   const { numHashTables, hashesPerTable } = plan.hashing.params;
   const tables = `${counted(numHashTables, 'table')} of ${hashesPerTable} ${hashesPerTable === 1 ? 'hash' : 'hashes'}`;
   return recall === undefined ? tables : `${tables}: expected recall ${percent(recall)} at distance ${distance}`;
 }
 
-function recallOf({ data: { family, plan }, distance }: Finding): number | undefined {
+function recallOf({ data: { family, plan }, distance }: SearchOutcome): number | undefined {
   if (!plan.hashing) return 1;
   return distance === undefined ? undefined : expectedRecall(family, plan.hashing.params, plan.size ?? 0, distance);
 }
 
-export function concludeSearch(session: Session, finding: Finding): Promise<void> {
-  const { data, other, search, pairs, distance, rowsOut } = finding;
+export function concludeSearch(session: Session, outcome: SearchOutcome): Promise<void> {
+  const { data, other, search, pairs, distance, rowsOut } = outcome;
   const sides = other ? [data.side, other] : [data.side];
   const blanks = data.side.blanks + (other?.blanks ?? 0);
   const skipped = data.side.dropped + (other?.dropped ?? 0);
-  const recall = recallOf(finding);
+  const recall = recallOf(outcome);
   const counts = [
     sides.map(({ rowCount }) => counted(rowCount, 'row')).join(' and '),
     counted(search.candidates, 'candidate'),
@@ -49,7 +58,7 @@ export function concludeSearch(session: Session, finding: Finding): Promise<void
   const blankKind = data.family.metric === 'jaccard' ? 'an empty set' : 'a vector that is null or not finite';
   const lines = [
     counts.join(', '),
-    methodLine(finding, distance, recall),
+    methodLine(outcome, distance, recall),
     ...(blanks > 0 ? [`never paired: ${counted(blanks, 'row')} with ${blankKind}`] : []),
     ...(skipped > 0 ? [`never paired: ${counted(skipped, 'row')} that a stage skipped`] : []),
   ];

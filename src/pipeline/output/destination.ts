@@ -58,16 +58,7 @@ export class Destination {
     if (frame.tail) await writeFrame(frame.tail());
   }
 
-  /** For a table that is made on this thread. Returns the number of rows. */
-  async writeBatches(
-    schema: Schema,
-    batches: AsyncIterable<Batch> | Iterable<Batch>,
-    inputFormat?: InputFormat,
-  ): Promise<number> {
-    return this.writeTable(schema, this.targetFor(inputFormat), batches);
-  }
-
-  /** The same, for a caller that has settled the target. */
+  /** Writes and commits a table that is made on this thread. Returns the number of rows. */
   async writeTable(schema: Schema, target: Target, batches: AsyncIterable<Batch> | Iterable<Batch>): Promise<number> {
     const encode = await encoderFor(schema, target);
     let rows = 0;
@@ -75,6 +66,8 @@ export class Destination {
       for await (const batch of batches) {
         rows += batch.length;
         if (batch.length > 0) yield await encode(batch);
+        // Lets a signal be heard.
+        await new Promise(setImmediate);
       }
     }
     await this.write(schema, target, pieces());

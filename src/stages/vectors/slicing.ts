@@ -1,17 +1,13 @@
 // Keeps some slots of a vector: the work of VectorSlicer and of the selectors.
 import { quote, RowError } from '../../errors.ts';
 import { sortRange } from '../../math/sort.ts';
-import { checked, int, list } from '../../shapes.ts';
+import { distinctList, int } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { slotAt, slotTitle } from '../../table/slots.ts';
 import { denseVectors, sizeAt, sparseVectors } from '../../table/vectors.ts';
 
-export const distinctSlots = checked(list(int({ min: 0 })), (slots) => {
-  const seen = new Set<number>();
-  const repeated = slots.find((slot) => seen.size === seen.add(slot).size);
-  return repeated === undefined ? undefined : `has ${repeated} twice`;
-});
+export const distinctSlots = distinctList(int({ min: 0 }));
 
 /** A slot with no name is called after its place in the input, which would otherwise be lost. */
 export function slicedField(input: Field, slots: readonly number[]): FieldInfo {
