@@ -75,4 +75,5 @@ def main():
             check_size(spark, Path(name), Path(folder))
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -1,26 +1,15 @@
 // Writes docs/stages.md and spec.schema.json from the declarations of the stages, running each example.
 // With --check it writes nothing, and fails if either is stale.
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { featmill, ROOT, scratchFolder } from './run-featmill.js';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
-
-function featmill(words, input = '') {
-  return execFileSync(process.execPath, [join(root, 'bin/featmill.js'), ...words], { encoding: 'utf8', input });
-}
+const specPath = join(scratchFolder(), 'spec.yaml');
 
 function resultOf({ spec, data }) {
-  const folder = mkdtempSync(join(tmpdir(), 'featmill-docs-'));
-  try {
-    writeFileSync(join(folder, 'spec.yaml'), spec);
-    const output = featmill(['pipeline', 'run', join(folder, 'spec.yaml'), '--quiet'], data);
-    return output.trimEnd().replace(/\d+\.\d{5,}(?:e[+-]?\d+)?/g, (number) => Number(number).toFixed(4));
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  writeFileSync(specPath, spec);
+  const output = featmill(['pipeline', 'run', specPath, '--quiet'], data);
+  return output.trimEnd().replace(/\d+\.\d{5,}(?:e[+-]?\d+)?/g, (number) => Number(number).toFixed(4));
 }
 
 function parameterRow({ name, value, required, default: fallback, beyondSpark, doc }) {
@@ -56,6 +45,7 @@ function reference() {
   const families = [...new Set(stages.map(({ family }) => family))];
   const membersOf = (family) => stages.filter((stage) => stage.family === family);
   const linksOf = (family) => membersOf(family).map(({ name }) => `[${name}](#${name.toLowerCase()})`);
+  const familySection = (family) => `## ${family}\n\n${membersOf(family).map(stageSection).join('\n')}`;
   return `# Stages
 
 Each stage's parameters, and an example with its result rounded to four decimals. A parameter marked † is not in Spark.
@@ -66,16 +56,14 @@ As a flag, \`withMean\` is \`--with-mean\`. [Stage details](stage-details.md) ha
 |---|---|
 ${families.map((family) => `| ${family} | ${linksOf(family).join(', ')} |`).join('\n')}
 
-${families.map((family) => `## ${family}\n\n${membersOf(family).map(stageSection).join('\n')}`).join('\n')}`;
+${families.map(familySection).join('\n')}`;
 }
 
-for (const [path, text] of Object.entries({
-  'docs/stages.md': reference(),
-  'spec.schema.json': featmill(['schema']),
-})) {
+const generated = { 'docs/stages.md': reference(), 'spec.schema.json': featmill(['schema']) };
+for (const [path, text] of Object.entries(generated)) {
   if (!process.argv.includes('--check')) {
-    writeFileSync(join(root, path), text);
-  } else if (readFileSync(join(root, path), 'utf8') !== text) {
+    writeFileSync(join(ROOT, path), text);
+  } else if (readFileSync(join(ROOT, path), 'utf8') !== text) {
     console.error(`${path} is stale; run npm run docs`);
     process.exitCode = 1;
   }

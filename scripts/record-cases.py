@@ -78,7 +78,7 @@ def from_spark(value):
     if isinstance(value, list):
         return [from_spark(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
-        return "NaN" if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+        return json.dumps(value)  # NaN, Infinity or -Infinity
     if isinstance(value, decimal.Decimal):
         return float(value)
     if isinstance(value, datetime.datetime):
@@ -125,7 +125,11 @@ def named_slots(case, schema):
     names = {field.name: slot_names(field) for field in schema if isinstance(field.dataType, VectorUDT)}
     unnamed = [column for column, slots in names.items() if not slots and column not in case["types"]]
     numbered = [re.compile(rf"(^|[:_]){re.escape(column)}_\d") for column in unnamed]
-    return {c: slots for c, slots in names.items() if slots and not any(n.search(s) for n in numbered for s in slots)}
+
+    def is_numbered(slots):
+        return any(pattern.search(slot) for pattern in numbered for slot in slots)
+
+    return {column: slots for column, slots in names.items() if slots and not is_numbered(slots)}
 
 
 def transformed(case, result):
@@ -157,14 +161,19 @@ def answer(spark, case):
 def refusal(error):
     """The class of Spark's error, for whoever reads the case; the product words its own message."""
     names = re.findall(r"\[([A-Z_.]{6,})\]|\b(\w+(?:Exception|Error))\b", f"{type(error).__name__} {error}")
-    return {"error": ", ".join(list(dict.fromkeys(a or b for a, b in names if b != "Py4JJavaError"))[:3])}
+    distinct = dict.fromkeys(condition or kind for condition, kind in names if kind != "Py4JJavaError")
+    return {"error": ", ".join(list(distinct)[:3])}
 
 
 def dump(cases):
     """JSON with one line per key of a case, so that a diff shows what changed."""
     def line(key, value):
         return f"  {json.dumps(key)}: {json.dumps(value, ensure_ascii=False, separators=(',', ':'))}"
-    return "[" + ", ".join("{\n" + ",\n".join(line(*item) for item in case.items()) + "\n}" for case in cases) + "]\n"
+
+    def block(case):
+        return "{\n" + ",\n".join(line(key, value) for key, value in case.items()) + "\n}"
+
+    return "[" + ", ".join(map(block, cases)) + "]\n"
 
 
 def main():

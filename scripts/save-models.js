@@ -1,19 +1,16 @@
 // Adds to test/models a model of each stage that has none for the current format. It never replaces one.
-import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { featmill, ROOT, scratchFolder } from './run-featmill.js';
 
-const featmill = (words, input = '') =>
-  execFileSync('node', ['bin/featmill.js', ...words], { encoding: 'utf8', input });
-const scratch = mkdtempSync(join(tmpdir(), 'featmill-models-'));
+const scratch = scratchFolder();
 const [specPath, modelPath] = ['spec.yaml', 'model.json'].map((name) => join(scratch, name));
 
 for (const { name, example } of JSON.parse(featmill(['stages', '--json']))) {
   writeFileSync(specPath, example.spec);
   featmill(['fit', specPath, '-o', modelPath, '--quiet'], example.data);
   const model = readFileSync(modelPath, 'utf8').trim();
-  const folder = `test/models/${JSON.parse(model).formatVersion}`;
+  const folder = join(ROOT, `test/models/${JSON.parse(model).formatVersion}`);
   if (existsSync(`${folder}/${name}.json`)) continue;
   const rows = featmill(['transform', modelPath, '--to', 'jsonl', '--quiet'], example.data)
     .trim()
@@ -24,4 +21,3 @@ for (const { name, example } of JSON.parse(featmill(['stages', '--json']))) {
     `{"input": ${JSON.stringify(example.data)},\n"output": [\n${rows}\n],\n"model": ${model}}\n`,
   );
 }
-rmSync(scratch, { recursive: true });
