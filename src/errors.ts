@@ -1,3 +1,4 @@
+// The failures that a user is told of, and the helpers that word their messages.
 import { closest, distance } from 'fastest-levenshtein';
 
 /** A failure that the user can act on: `message` says where and what, `hint` what to try. */
@@ -69,6 +70,7 @@ export function workerDied(cause: string): DataError {
 
 const LONGEST_QUOTE = 60;
 const MOST_LISTED = 12;
+const LONGEST_COMPARED = 200;
 
 /** Makes control characters visible, so that data cannot drive a terminal. */
 export function printable(text: string): string {
@@ -86,7 +88,7 @@ export function quote(text: string): string {
 export function nearestName(name: string, candidates: readonly string[]): string | undefined {
   if (candidates.length === 0) return undefined;
   const folded = candidates.map((candidate) => candidate.toLowerCase());
-  const wanted = name.toLowerCase().slice(0, 200);
+  const wanted = name.toLowerCase().slice(0, LONGEST_COMPARED);
   const best = closest(wanted, folded);
   const isNear = distance(wanted, best) <= Math.max(2, wanted.length / 3);
   return isNear ? candidates[folded.indexOf(best)] : undefined;

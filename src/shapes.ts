@@ -200,8 +200,9 @@ export function list<T>(item: Shape<T>, minLength = 0): Shape<T[]> {
     jsonSchema: { type: 'array', items: item.jsonSchema, minItems: minLength },
     flag: item.flag === 'list' || item.flag === 'json' ? 'json' : 'list',
     read(value, path) {
-      if (!Array.isArray(value) || value.length < minLength)
+      if (!Array.isArray(value) || value.length < minLength) {
         throw mismatch(label, value, path, 'write a list as [a, b]');
+      }
       return value.map((entry, index) => item.read(entry, [...path, index]));
     },
     write: (values) => values.map((value) => item.write(value)),

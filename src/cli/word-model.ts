@@ -18,8 +18,9 @@ export function wordModelOf(command: Command): () => Promise<WordVectors> {
       for (const [position, column] of columns.entries()) byColumn.set(column, (state as WordVectors[])[position]);
     }
     const columns = [...byColumn.keys()];
-    if (columns.length === 0)
+    if (columns.length === 0) {
       throw new UsageError(`${path}: the model has no Word2Vec stage`, 'fit a spec that has one');
+    }
     const { column = columns.length === 1 ? columns[0] : undefined } = command.opts<{ column?: string }>();
     if (column === undefined) {
       throw new UsageError(

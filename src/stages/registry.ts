@@ -1,3 +1,4 @@
+// Every stage, by the family under which the help and the reference list it.
 import { quote, suggest, UsageError } from '../errors.ts';
 import { binarizer } from './bins/binarizer.ts';
 import { bucketizer } from './bins/bucketizer.ts';

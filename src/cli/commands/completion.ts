@@ -3,7 +3,7 @@ import { Argument, type Command } from 'commander';
 import { packageFile } from '../../package-files.ts';
 import { kebabCase } from '../../stages/kit/params.ts';
 import { STAGES } from '../../stages/registry.ts';
-import { print } from '../display/table.ts';
+import { print } from '../display/print.ts';
 import { choicesOf } from '../flags.ts';
 import { withExamples } from '../help.ts';
 import { buildProgram, commandAt } from '../program.ts';

@@ -22,11 +22,7 @@ export function define(command: Command, words: readonly string[]): void {
   );
   command.action(async (subject: string, inputPaths: string[], { output }: { output?: string }) => {
     const spec = await withCommandLine(await load(subject), { inputPaths, input });
-    await perform(
-      'fit',
-      { ...spec, modelPath: output ?? spec.modelPath },
-      await startSession(running),
-      await readEngine(),
-    );
+    const modelPath = output ?? spec.modelPath;
+    await perform('fit', { ...spec, modelPath }, await startSession(running), await readEngine());
   });
 }

@@ -14,7 +14,7 @@ import { decodeUtf8 } from '../../table/text.ts';
 import { inputFlags, requireSomeInput, runFlags, startSession } from '../common-flags.ts';
 import { dataJson, dataLines } from '../display/data.ts';
 import { modelJson, modelLines, viewOf } from '../display/model.ts';
-import { print, printLines } from '../display/table.ts';
+import { print, printLines } from '../display/print.ts';
 import { FlagSet } from '../flags.ts';
 import { withExamples } from '../help.ts';
 

@@ -11,7 +11,7 @@ import type { Spec } from '../../pipeline/spec/spec.ts';
 import { requireField, type Schema } from '../../table/schema.ts';
 import { inputFlags, outputFlags, runFlags, type Session, startSession, withCommandLine } from '../common-flags.ts';
 import { columnJson, columnLines } from '../display/columns.ts';
-import { print, printLines } from '../display/table.ts';
+import { print, printLines } from '../display/print.ts';
 import { withExamples } from '../help.ts';
 
 /** Nothing if there is no input to check against. */
@@ -43,9 +43,7 @@ export function define(command: Command): void {
     if (options.json) await print(jsonText(json));
     else if (columns) await printLines(columnLines(columns));
     const stages = counted(spec.recipe.stages.length, 'stage');
-    await session.conclude(
-      [`${path} is valid: ${stages}${columns ? '' : '; name an input to check its columns too'}`],
-      json,
-    );
+    const advice = columns ? '' : '; name an input to check its columns too';
+    await session.conclude([`${path} is valid: ${stages}${advice}`], json);
   });
 }

@@ -16,7 +16,8 @@ function inputSection(paths: string[], settings: InputSettings, specPath = 'spec
   const lasting = paths.filter((path) => path !== '-' && !path.startsWith('/dev/'));
   const placed = lasting.map((path) => (isAbsolute(path) ? path : relative(dirname(specPath), path) || '.'));
   const written = paramsShape(INPUT_SETTINGS).write(settings) as Record<string, Json>;
-  return placed.length === 0 ? written : { path: placed.length === 1 ? placed[0] : placed, ...written };
+  if (placed.length === 0) return written;
+  return { path: placed.length === 1 ? placed[0] : placed, ...written };
 }
 
 export function define(command: Command): void {

@@ -21,11 +21,7 @@ export function define(command: Command): void {
   command.action(async (path: string, inputPaths: string[], options: { output?: string; model?: string }) => {
     const given = { inputPaths, input, outputPath: options.output, output };
     const spec = await withCommandLine(await loadSpecOrModel(path), given);
-    await perform(
-      'run',
-      { ...spec, modelPath: options.model ?? spec.modelPath },
-      await startSession(running),
-      await readEngine(),
-    );
+    const modelPath = options.model ?? spec.modelPath;
+    await perform('run', { ...spec, modelPath }, await startSession(running), await readEngine());
   });
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { jsonText } from '../../pipeline/model/json-text.ts';
 import { specSchema } from '../../pipeline/spec/json-schema.ts';
-import { print } from '../display/table.ts';
+import { print } from '../display/print.ts';
 import { withExamples } from '../help.ts';
 
 export function define(command: Command): void {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { jsonText } from '../../pipeline/model/json-text.ts';
 import { requireStage, STAGES } from '../../stages/registry.ts';
-import { catalogueLines, stageJson, stageLines } from '../display/stage.ts';
-import { print, printLines } from '../display/table.ts';
+import { print, printLines } from '../display/print.ts';
+import { catalogueLines, declarationJson, stageLines } from '../display/stage.ts';
 import { withExamples } from '../help.ts';
 
 export function define(command: Command): void {
@@ -10,7 +10,7 @@ export function define(command: Command): void {
   withExamples(command, 'stages', 'stages string-indexer');
   command.action(async (name: string | undefined, { json }: { json?: boolean }) => {
     const stage = name === undefined ? undefined : requireStage(name);
-    if (json) await print(jsonText(stage ? stageJson(stage) : STAGES.map(stageJson)));
+    if (json) await print(jsonText(stage ? declarationJson(stage) : STAGES.map(declarationJson)));
     else await printLines(stage ? stageLines(stage) : catalogueLines());
   });
 }

@@ -88,8 +88,9 @@ export function define(command: Command): void {
   command.action(async (_model: string, words: string[], options: { minus?: string[]; output?: string }) => {
     const { k = USUAL_COUNT, vector } = await own.read<Partial<ParamsOf<typeof SETTINGS>>>();
     const { minus = [] } = options;
-    if (vector === undefined && words.length === 0)
+    if (vector === undefined && words.length === 0) {
       throw new UsageError('there is no word', 'name one, or give --vector');
+    }
     if (vector !== undefined && words.length + minus.length > 0) {
       throw new UsageError('--vector does not go with words or --minus', 'give one or the other');
     }
@@ -98,10 +99,10 @@ export function define(command: Command): void {
     const space = new WordSpace(await load());
     const queries = queriesOf(space, words, minus, vector);
     const aimless = queries.find((query) => query.vector.every((value) => value === 0));
-    if (aimless)
-      throw new UsageError(
-        `the vector of ${quote(aimless.title)} is all zeros, so no word is nearer to it than another`,
-      );
+    if (aimless) {
+      const message = `the vector of ${quote(aimless.title)} is all zeros, so no word is nearer to it than another`;
+      throw new UsageError(message);
+    }
     const rowsOut = await destination.writeTable(SCHEMA, destination.targetFor(), answers(space, queries, k));
     await session.conclude([], { rowsOut });
   });

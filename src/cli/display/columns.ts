@@ -1,3 +1,4 @@
+// How `inspect` and `pipeline check` show a schema.
 import type { Json } from '../../shapes.ts';
 import type { Field, Schema } from '../../table/schema.ts';
 import { slotAt, slotNames } from '../../table/slots.ts';
@@ -15,9 +16,10 @@ export function columnJson(field: Field): { [key: string]: Json | undefined } {
 
 function contents(field: Field): string {
   if (field.type !== 'vector') return field.categories?.labels?.slice(0, MOST_SHOWN_SLOTS).join(', ') ?? '';
-  const shown = Math.min(field.size ?? 0, MOST_SHOWN_SLOTS);
-  const names = Array.from({ length: shown }, (_, index) => slotAt(field, index).name);
-  return names.includes(undefined) ? '' : names.join(', ') + (shown < (field.size ?? 0) ? ', …' : '');
+  const { size = 0 } = field;
+  const names = Array.from({ length: Math.min(size, MOST_SHOWN_SLOTS) }, (_, index) => slotAt(field, index).name);
+  if (names.includes(undefined)) return '';
+  return names.join(', ') + (names.length < size ? ', …' : '');
 }
 
 export function typeText({ type, size }: Field): string {

@@ -1,6 +1,6 @@
 // What `inspect` shows of a table.
 import { counted } from '../../errors.ts';
-import type { ColumnProfile, Profile } from '../../pipeline/profile/profile.ts';
+import { BINS, type ColumnProfile, type Profile } from '../../pipeline/profile/profile.ts';
 import type { Json } from '../../shapes.ts';
 import { type DataType, isNumeric, isScalar } from '../../table/schema.ts';
 import { formatDate, formatTimestamp } from '../../table/time.ts';
@@ -8,7 +8,9 @@ import { typeText } from './columns.ts';
 import { numberText, shorten, tableLines } from './table.ts';
 
 const LEVELS = '▁▂▃▄▅▆▇█';
+const LONGEST_SHOWN_NAME = 24;
 const LONGEST_SHOWN_VALUE = 14;
+const MOST_SHOWN_VALUES = 4;
 
 function endOfRange(value: number | bigint, type: DataType): Json {
   if (type === 'date') return formatDate(Number(value));
@@ -17,23 +19,26 @@ function endOfRange(value: number | bigint, type: DataType): Json {
   return typeof value === 'bigint' && !Number.isSafeInteger(Number(value)) ? String(value) : Number(value);
 }
 
+function profileJson(column: ColumnProfile): Json {
+  const { field, nulls, distinct, isDistinctExact, range, mean, histogram, commonest } = column;
+  const { name, type, size } = field;
+  return {
+    name,
+    type,
+    nulls,
+    size,
+    distinct: isScalar(type) ? distinct : undefined,
+    distinctIsEstimate: isDistinctExact ? undefined : true,
+    min: range && endOfRange(range[0], type),
+    max: range && endOfRange(range[1], type),
+    mean: isNumeric(type) ? mean : undefined,
+    histogram,
+    commonest: type === 'string' ? commonest.map(({ label, count }) => ({ value: label, count })) : undefined,
+  };
+}
+
 export function dataJson({ rows, columns }: Profile): Json {
-  const described = columns.map(
-    ({ field: { name, type, size }, nulls, distinct, isDistinctExact, range, mean, histogram, commonest }) => ({
-      name,
-      type,
-      nulls,
-      size,
-      distinct: isScalar(type) ? distinct : undefined,
-      distinctIsEstimate: isDistinctExact ? undefined : true,
-      min: range && endOfRange(range[0], type),
-      max: range && endOfRange(range[1], type),
-      mean: isNumeric(type) ? mean : undefined,
-      histogram,
-      commonest: type === 'string' ? commonest.map(({ label, count }) => ({ value: label, count })) : undefined,
-    }),
-  );
-  return { rows, columns: described };
+  return { rows, columns: columns.map(profileJson) };
 }
 
 function sparkline(bins: readonly number[]): string {
@@ -48,7 +53,7 @@ function valuesText(
   if (type === 'string') {
     const share = (count: number): string => (count * 100 < rows ? '' : ` ${Math.round((100 * count) / rows)}%`);
     return commonest
-      .slice(0, 4)
+      .slice(0, MOST_SHOWN_VALUES)
       .map(({ label, count }) => shorten(label || '""', LONGEST_SHOWN_VALUE) + share(count))
       .join(', ');
   }
@@ -58,7 +63,7 @@ function valuesText(
     .map((end) => endOfRange(end, type))
     .map((end) => (typeof end === 'number' ? numberText(end) : String(end)));
   if (!isNumeric(type)) return `${low.split('T')[0]} to ${high.split('T')[0]}`;
-  return `${sparkline(histogram).padEnd(12)} ${low} to ${high}`;
+  return `${sparkline(histogram).padEnd(BINS)} ${low} to ${high}`;
 }
 
 export function dataLines({ rows, columns }: Profile): string[] {
@@ -66,7 +71,7 @@ export function dataLines({ rows, columns }: Profile): string[] {
     const { field, nulls, distinct, isDistinctExact } = column;
     const count = isDistinctExact ? distinct : `~${distinct}`;
     return [
-      shorten(field.name, 24),
+      shorten(field.name, LONGEST_SHOWN_NAME),
       typeText(field),
       nulls,
       isScalar(field.type) ? count : null,

@@ -14,6 +14,7 @@ import { bar, tableLines, wrapped } from './table.ts';
 
 const BAR_WIDTH = 16;
 const MOST_NAMES = 20;
+const LONGEST_PARAM = 300;
 const INDENT = '   ';
 
 export interface ModelView {
@@ -56,24 +57,23 @@ function joined(findings: readonly Findings[]): Findings[] {
   return first && isAlike ? [{ ...first, rows: findings.flatMap(({ rows }) => rows) }] : [...findings];
 }
 
-function findingLines({ title, columns, rows, bars }: Findings, mostRows: number): string[] {
-  const shown = rows.slice(0, mostRows);
-  const measured = bars === undefined ? -1 : columns.indexOf(bars);
-  const sizes = shown.map((row) => Math.abs(Number(row[measured])));
-  const largest = sizes.reduce((most, size) => (Number.isFinite(size) && size > most ? size : most), 0);
-  const table =
-    largest > 0
-      ? tableLines(
-          [...columns, ''],
-          shown.map((row, at) => [...row, bar(sizes[at] / largest, BAR_WIDTH)]),
-          INDENT,
-        )
-      : tableLines(columns, shown, INDENT);
-  const more =
-    rows.length > shown.length
-      ? [`${INDENT}… and ${counted(rows.length - shown.length, 'more row')}; --rows shows more`]
-      : [];
-  return ['', ...(title === undefined ? [] : wrapped(title, INDENT)), ...table, ...more];
+/** Adds a column of bars, if there is anything to draw. */
+function withBars(findings: Findings): Findings {
+  const { columns, rows, bars } = findings;
+  if (bars === undefined) return findings;
+  const measured = columns.indexOf(bars);
+  const sizes = rows.map((row) => Math.abs(Number(row[measured])));
+  const largest = sizes.filter(Number.isFinite).reduce((most, size) => Math.max(most, size), 0);
+  if (largest === 0) return findings;
+  return { columns: [...columns, ''], rows: rows.map((row, at) => [...row, bar(sizes[at] / largest, BAR_WIDTH)]) };
+}
+
+function findingLines(findings: Findings, mostRows: number): string[] {
+  const { columns, rows } = withBars({ ...findings, rows: findings.rows.slice(0, mostRows) });
+  const title = findings.title === undefined ? [] : wrapped(findings.title, INDENT);
+  const hidden = findings.rows.length - rows.length;
+  const more = hidden > 0 ? [`${INDENT}… and ${counted(hidden, 'more row')}; --rows shows more`] : [];
+  return ['', ...title, ...tableLines(columns, rows, INDENT), ...more];
 }
 
 function listed(names: readonly string[]): string {
@@ -84,9 +84,14 @@ function listed(names: readonly string[]): string {
 /** The parameters that differ from their defaults, other than those that name columns. */
 function chosenParams({ record }: Step): string[] {
   const specs = requireStage(record.type).params;
-  return Object.entries(stageJson(record).params as Record<string, Json>)
-    .filter(([name, value]) => !/Cols?$/.test(name) && JSON.stringify(value) !== JSON.stringify(defaultOf(specs[name])))
-    .map(([name, value]) => `${name}: ${(typeof value === 'string' ? value : JSON.stringify(value)).slice(0, 300)}`);
+  const lines: string[] = [];
+  for (const [name, value] of Object.entries(stageJson(record).params as Record<string, Json>)) {
+    const json = JSON.stringify(value);
+    if (/Cols?$/.test(name) || json === JSON.stringify(defaultOf(specs[name]))) continue;
+    const shown = typeof value === 'string' ? value : json;
+    lines.push(`${name}: ${shown.slice(0, LONGEST_PARAM)}`);
+  }
+  return lines;
 }
 
 function stepLines(step: Step, mostRows: number): string[] {

@@ -1,15 +1,14 @@
 // What `stages` shows. The reference in docs/ is made from the same facts.
-
 import { yamlValue } from '../../pipeline/spec/yaml-text.ts';
 import type { Json } from '../../shapes.ts';
 import { defaultOf, kebabCase } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
-import { FAMILIES } from '../../stages/registry.ts';
+import { FAMILIES, STAGES } from '../../stages/registry.ts';
 import { SCREEN_WIDTH, wrapped } from './table.ts';
 
 const LONGEST_DEFAULT = 40;
 
-export function stageJson(stage: Stage): Json {
+export function declarationJson(stage: Stage): Json {
   const params = Object.entries(stage.params).map(([name, param]) => ({
     name,
     flag: `--${kebabCase(name)}`,
@@ -36,15 +35,15 @@ function exampleSpec({ name, example }: Stage): string {
   return ['stages:', `  - type: ${name}`, ...params].join('\n');
 }
 
+function catalogueEntry({ name, summary }: Stage, nameWidth: number): string[] {
+  const lines = wrapped(summary, '', SCREEN_WIDTH - nameWidth);
+  return lines.map((line, at) => (at === 0 ? `  ${name}` : '').padEnd(nameWidth) + line);
+}
+
 export function catalogueLines(): string[] {
-  const width = Math.max(...Object.values(FAMILIES).flatMap((stages) => stages.map(({ name }) => name.length))) + 4;
+  const nameWidth = Math.max(...STAGES.map(({ name }) => `  ${name}  `.length));
   const lines = Object.entries(FAMILIES).flatMap(([family, stages]) => {
-    const entries = stages.flatMap(({ name, summary }) => {
-      return wrapped(summary, '', SCREEN_WIDTH - width).map(
-        (line, at) => (at === 0 ? `  ${name}` : '').padEnd(width) + line,
-      );
-    });
-    return [family, ...entries, ''];
+    return [family, ...stages.flatMap((stage) => catalogueEntry(stage, nameWidth)), ''];
   });
   return [...lines, 'featmill stages NAME gives the parameters and an example.'];
 }

@@ -1,10 +1,11 @@
 // Tables and bars for a terminal of 80 columns.
 import { printable } from '../../errors.ts';
-import { openOutputFile, writeText } from '../../formats/io/output-file.ts';
 
 export const SCREEN_WIDTH = 80;
 const GAP = '  ';
 const NARROWEST_COLUMN = 8;
+/** No more of a long text is measured than these code units for each column that it may fill. */
+const MOST_UNITS_PER_COLUMN = 4;
 const EIGHTHS = ' ▏▎▍▌▋▊▉';
 
 export type Cell = string | number | boolean | null;
@@ -12,7 +13,7 @@ export type Cell = string | number | boolean | null;
 /** `share` is from 0 to 1. */
 export function bar(share: number, width: number): string {
   const eighths = Math.round(Math.max(0, Math.min(1, share || 0)) * width * 8);
-  return '█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7].trim();
+  return '█'.repeat(Math.floor(eighths / 8)) + EIGHTHS[eighths % 8].trim();
 }
 
 export function numberText(value: number): string {
@@ -35,8 +36,9 @@ function displayWidth(text: string): number {
 }
 
 export function shorten(text: string, width: number): string {
-  const characters = [...text.slice(0, 4 * width)];
-  if (text.length <= 4 * width && displayWidth(text) <= width) return text;
+  const head = text.slice(0, MOST_UNITS_PER_COLUMN * width);
+  const characters = [...head];
+  if (head === text && displayWidth(text) <= width) return text;
   while (characters.length > 0 && displayWidth(characters.join('')) >= width) characters.pop();
   return `${characters.join('')}…`;
 }
@@ -71,12 +73,4 @@ export function wrapped(text: string, indent = '', width = SCREEN_WIDTH): string
     else lines.push(shorten(indent + word, width));
   }
   return lines;
-}
-
-export function print(text: string): Promise<void> {
-  return writeText(openOutputFile(undefined), text);
-}
-
-export function printLines(lines: readonly string[]): Promise<void> {
-  return print(`${lines.join('\n')}\n`);
 }

@@ -28,9 +28,8 @@ function libsvmColumns(chosen: Schema, isSelected: boolean): Schema {
   const label = isSelected ? others.find((field) => field !== vector) : findField(chosen, 'label');
   if (label && vector && (!isSelected || others.length === 2)) return qid ? [label, qid, vector] : [label, vector];
   const problem = isSelected ? 'one number and one vector' : 'the columns "label" and "features"';
-  throw new UsageError(`LibSVM output needs ${problem}`, 'name the two with --select, as in --select price,features', [
-    'select',
-  ]);
+  const hint = 'name the two with --select, as in --select price,features';
+  throw new UsageError(`LibSVM output needs ${problem}`, hint, ['select']);
 }
 
 /** The columns that the output is made of. This needs no fit. */
@@ -47,9 +46,8 @@ export function expandedColumns(chosen: Schema, { expand }: OutputSettings): Set
   const names = expand ? selectColumnNames(namesGiven(expand, chosen), chosen, 'expand') : [];
   for (const { name, type } of names.map((candidate) => requireField(chosen, candidate))) {
     if (isVectorLike(type)) continue;
-    throw new UsageError(`column ${quote(name)} is of type ${type}, so it cannot be expanded`, 'name a vector', [
-      'expand',
-    ]);
+    const message = `column ${quote(name)} is of type ${type}, so it cannot be expanded`;
+    throw new UsageError(message, 'name a vector', ['expand']);
   }
   return new Set(names);
 }

@@ -26,7 +26,7 @@ export interface Profile {
   readonly columns: readonly ColumnProfile[];
 }
 
-const BINS = 12;
+export const BINS = 12;
 const RANK_ERROR = 0.002;
 const MOST_COUNTED_VALUES = 10_000;
 const MOST_LISTED_VALUES = 10;

@@ -18,8 +18,9 @@ export function isNamedAsData(path: string): boolean {
 
 export async function textOf(file: InputFile): Promise<string> {
   const { bytes, isWhole } = await readHead(file.blocks(), LIMITS.modelBytes);
-  if (!isWhole)
+  if (!isWhole) {
     throw new UsageError('the file is too large for a spec or a model', 'name the spec or model first, then the data');
+  }
   const encoding = detectEncoding(bytes, true, undefined);
   return decodeUtf8((await readHead(asUtf8(file.blocks(), encoding), Number.POSITIVE_INFINITY)).bytes);
 }

@@ -43,8 +43,9 @@ const types: Shape<Map<string, DataType>> = {
     if (isMapping(value)) return typesByName.read(value, path);
     const written = oneOrMore(text).read(value, path).join(',');
     const pairs = [...written.matchAll(/(.+?)=([^=,]+)(?:,|$)/gsy)];
-    if (pairs.map(([pair]) => pair).join('') !== written)
+    if (pairs.map(([pair]) => pair).join('') !== written) {
       throw mismatch('pairs such as a=double,b=string', value, path);
+    }
     return new Map(pairs.map(([, name, type]) => [name.trim(), typeName.read(type, path)]));
   },
 };

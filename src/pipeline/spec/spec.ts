@@ -77,8 +77,9 @@ export function parseSpec(source: string, specPath: string): Spec {
   const placed = (path: string): string =>
     isAbsolute(path) || isUrl(path) || path === STANDARD_STREAM ? path : join(folder, path);
   try {
-    if (!isMapping(value))
+    if (!isMapping(value)) {
       throw new UsageError('this is not a spec', 'a spec is YAML with a list of stages under "stages:"');
+    }
     const spec = topLevel.read(value, []);
     const { path: inputPaths = [], ...input } = readSection(spec.input, INPUT_KEYS, ['input']);
     const { path: outputPath, ...output } = readSection(spec.output, OUTPUT_KEYS, ['output']);

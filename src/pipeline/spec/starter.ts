@@ -11,11 +11,14 @@ const MOST_CATEGORIES = 50;
 const VOCABULARY_SIZE = 2000;
 /** With fewer rows, that no value repeats says nothing. */
 const FEWEST_ROWS_FOR_ID = 20;
+/** Below 1, since the count of distinct values may be an estimate. */
+const UNIQUE_SHARE = 0.95;
+const FEWEST_WORDS_OF_TEXT = 3;
 const ID_NAME = /(^|[\W_])(id|uuid|guid|key)$|^_c0$|^Unnamed: 0$/i;
 
 function isId({ field, distinct, range }: ColumnProfile, present: number): boolean {
   const mayBeId = field.type === 'string' || field.type === 'int' || field.type === 'long';
-  const isUnique = distinct >= 0.95 * present;
+  const isUnique = distinct >= UNIQUE_SHARE * present;
   const hasIdName = ID_NAME.test(field.name) || /[a-z](Id|ID)$/.test(field.name);
   if (!mayBeId) return false;
   if (hasIdName && (isUnique || distinct > MOST_CATEGORIES)) return true;
@@ -30,7 +33,7 @@ function roleOf(column: ColumnProfile, rows: number): Role | { reason: string } 
   if (present === 0) return { reason: 'no values' };
   if (isVectorLike(field.type)) return nulls === 0 ? 'vector' : { reason: 'vectors with nulls' };
   const repeatsLittle = distinct > MOST_CATEGORIES || distinct > present / 2;
-  if (field.type === 'string' && wordsPerValue >= 3 && repeatsLittle) return 'text';
+  if (field.type === 'string' && wordsPerValue >= FEWEST_WORDS_OF_TEXT && repeatsLittle) return 'text';
   if (isId(column, present)) return { reason: 'an id' };
   if (field.type === 'string') return distinct > MOST_CATEGORIES ? 'many categories' : 'category';
   if (field.type === 'boolean') return 'flag';
@@ -98,12 +101,16 @@ export function starterSpec({ rows, columns }: Profile, input: Record<string, Js
   for (const column of columns.filter((other) => other !== label)) {
     const role = roleOf(column, rows);
     const { name } = column.field;
-    if (typeof role === 'string') byRole.set(role, [...(byRole.get(role) ?? []), name]);
-    if (typeof role === 'string') used.push(name);
-    else leftOut.push(`# Left out: ${printable(name)} (${role.reason})`);
+    if (typeof role === 'string') {
+      byRole.set(role, [...(byRole.get(role) ?? []), name]);
+      used.push(name);
+    } else {
+      leftOut.push(`# Left out: ${printable(name)} (${role.reason})`);
+    }
   }
-  if (used.length === 0)
+  if (used.length === 0) {
     throw new UsageError('no column can serve as a feature', 'see what the file holds with featmill inspect');
+  }
   let outputCol = 'features';
   while (columns.some(({ field }) => field.name.toLowerCase() === outputCol)) outputCol = `all_${outputCol}`;
   const inputLines = Object.entries(input).map(([key, value]) => `  ${yamlValue(key)}: ${yamlValue(value, '    ')}`);

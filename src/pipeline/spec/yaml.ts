@@ -45,17 +45,21 @@ export function parseYaml(text: string, name: string): YamlFile {
       const keyName = key.source ?? String(key.value);
       const isMerge = keyName === '<<' && key.type === 'PLAIN';
       const converted = convert(value as Node | null, isMerge ? path : [...path, keyName], isAliased, offset);
-      const merged = isMerge ? [converted].flat().filter(isMapping).flatMap(Object.entries) : [];
-      for (const [inherited, item] of merged) entries.set(inherited, entries.get(inherited) ?? item);
-      if (!isMerge) entries.set(keyName, converted);
+      if (!isMerge) {
+        entries.set(keyName, converted);
+        continue;
+      }
+      const inherited = [converted].flat().filter(isMapping).flatMap(Object.entries);
+      for (const [inheritedKey, item] of inherited) entries.set(inheritedKey, entries.get(inheritedKey) ?? item);
     }
     return Object.fromEntries(entries);
   }
 
   function convert(node: Node | null, path: Path, isAliased: boolean, offset = node?.range?.[0] ?? 0): unknown {
     if (!isAliased && !lines.has(JSON.stringify(path))) lines.set(JSON.stringify(path), lineAt(offset));
-    if (path.length > LIMITS.nesting)
+    if (path.length > LIMITS.nesting) {
       throw refuse(offset, `the nesting is deeper than ${LIMITS.nesting}`, 'flatten it');
+    }
     if (isAlias(node)) counts.aliases++;
     if (isAliased) counts.aliasedValues++;
     if (counts.aliases > LIMITS.yamlAliases || counts.aliasedValues > MOST_ALIASED_VALUES) {

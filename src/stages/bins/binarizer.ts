@@ -15,7 +15,9 @@ function flagsAbove(values: Float64Array, threshold: number): Float64Array {
 
 function binarizeNumbers({ values, nulls }: NumberColumn, threshold: number): NumberColumn {
   const flags = flagsAbove(values, threshold);
-  if (nulls) for (let row = 0; row < flags.length; row++) flags[row] *= 1 - nulls[row];
+  if (nulls) {
+    for (let row = 0; row < flags.length; row++) flags[row] *= 1 - nulls[row];
+  }
   return numberColumn(flags);
 }
 

@@ -1,7 +1,7 @@
 import { DataError, quote, RowError } from '../../errors.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
 import { checked, double, doubles, int, object, oneOf, type Shape } from '../../shapes.ts';
-import { isNull, numberColumn } from '../../table/columns.ts';
+import { isNull, type NumberColumn, numberColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
@@ -23,6 +23,8 @@ interface Encoding extends Targets {
 }
 
 const MOST_FOLDS = 100;
+/** Every row is outside it. */
+const NO_FOLD = -1;
 
 const savedEncoding: Shape<Encoding> = checked(
   object({ categories: doubles, counts: doubles, means: doubles, overallMean: double() }),
@@ -31,9 +33,9 @@ const savedEncoding: Shape<Encoding> = checked(
       return 'must have a count and a mean for each category';
     }
     if (!counts.every((count) => Number.isInteger(count) && count > 0)) return 'must have counts above 0';
-    const rises = categories.every(
-      (category, at) => Number.isInteger(category) && category > (categories[at - 1] ?? -2),
-    );
+    const rises = categories.every((category, at) => {
+      return Number.isInteger(category) && (at === 0 ? category >= NULL_CATEGORY : category > categories[at - 1]);
+    });
     return rises ? undefined : 'must have rising whole categories from -1';
   },
 );
@@ -65,7 +67,6 @@ function learnEncoding(measured: CategoryTargets, folds: number | undefined): En
   const categories = Float64Array.from(new Set(measured.categories)).sort();
   const positions = measured.categories.map(positionsOf(categories));
   const outside = (fold: number): Targets => targetsOutside(fold, measured, positions, categories.length);
-  const NO_FOLD = -1;
   const outsideFold = folds === undefined ? undefined : Array.from({ length: folds }, (_, fold) => outside(fold));
   return { categories, ...outside(NO_FOLD), outsideFold };
 }
@@ -79,6 +80,14 @@ function smoothedMeans({ counts, means, overallMean }: Targets, smoothing: numbe
 
 function categoryName(input: Field, category: number): string | number | null {
   return category === NULL_CATEGORY ? null : (input.categories?.labels?.[category] ?? category);
+}
+
+function unseenCategory(column: NumberColumn, row: number, input: Field): RowError {
+  const value = column.values[row];
+  const name = isNull(column, row) ? null : (input.categories?.labels?.[value] ?? value);
+  const shown = typeof name === 'string' ? quote(name) : name;
+  const message = `column ${quote(input.name)} has ${shown}, which the fit never saw with a label`;
+  return new RowError(row, message, 'set handleInvalid to "keep" to go on');
 }
 
 export const targetEncoder = defineColumnStage({
@@ -134,12 +143,7 @@ export const targetEncoder = defineColumnStage({
         const table = tables.length === 1 ? tables[0] : tables[(firstRow + rows.originOf(row)) % tables.length];
         encoded[row] = position < 0 ? table.unseen : table.means[position];
         if (position >= 0) continue;
-        if (handleInvalid === 'error') {
-          const name = isNull(column, row) ? null : (input.categories?.labels?.[value] ?? value);
-          const shown = typeof name === 'string' ? quote(name) : name;
-          const message = `column ${quote(input.name)} has ${shown}, which the fit never saw with a label`;
-          throw new RowError(row, message, 'set handleInvalid to "keep" to go on');
-        }
+        if (handleInvalid === 'error') throw unseenCategory(column, row, input);
         rows.unseen++;
       }
       return numberColumn(encoded);

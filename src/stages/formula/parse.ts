@@ -37,8 +37,8 @@ function withFewRepeats(steps: Step[]): Step[] {
   if (steps.length <= MOST_STEPS_WITH_REPEATS) return steps;
   const keys = steps.map((step) => `${step.removes} ${'factors' in step ? termKey(step.factors) : step.intercept}`);
   const lastPlaces = new Map(keys.map((key, place) => [key, place]));
-  const seen = new Set<string>();
-  return steps.filter((_, place) => seen.size < seen.add(keys[place]).size || lastPlaces.get(keys[place]) === place);
+  const firstPlaces = new Map(keys.map((key, place): [string, number] => [key, place]).reverse());
+  return steps.filter((_, place) => firstPlaces.get(keys[place]) === place || lastPlaces.get(keys[place]) === place);
 }
 
 /** As in Spark, a product with a removed term is removed, and one with the intercept is nothing. */

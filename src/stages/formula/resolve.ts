@@ -56,7 +56,8 @@ export function resolveFormula(text: string, schema: Schema = []): Formula {
 /** The formula with every term written out. */
 export function formulaText({ response, terms, hasIntercept }: Formula): string {
   const sum = terms.map((term) => term.map(spellName).join(':')).join(' + ') || '1';
-  return `${response === undefined ? '' : `${spellName(response)} `}~ ${sum}${hasIntercept ? '' : ' - 1'}`;
+  const left = response === undefined ? '' : `${spellName(response)} `;
+  return `${left}~ ${sum}${hasIntercept ? '' : ' - 1'}`;
 }
 
 /** The columns that the terms read, in the order in which Spark indexes them. */

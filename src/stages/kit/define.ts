@@ -1,3 +1,4 @@
+// The general way to define a stage, on which define-column.ts and define-vector.ts build.
 import type { Shape } from '../../shapes.ts';
 import type { Column } from '../../table/columns.ts';
 import type { FieldInfo } from '../../table/schema.ts';

@@ -37,9 +37,8 @@ function expand(selector: string, schema: Schema, param: string): string[] | und
   if (selector.startsWith(':')) {
     const isOfKind = KINDS.get(selector);
     if (isOfKind) return namesOf(schema.filter(isOfKind));
-    throw new UsageError(`there is no kind of column ${quote(selector)}`, suggest(selector, [...KINDS.keys()]), [
-      param,
-    ]);
+    const hint = suggest(selector, [...KINDS.keys()]);
+    throw new UsageError(`there is no kind of column ${quote(selector)}`, hint, [param]);
   }
   if (!/[*?]/.test(selector)) return undefined;
   return namesOf(schema).filter((name) => matchesGlob([...selector], [...name]));
@@ -59,6 +58,7 @@ export function selectColumnNames(selectors: readonly string[], schema: Schema, 
     if (matched?.length === 0 && !selector.startsWith(':')) {
       throw new UsageError(`no column matches ${quote(selector)}`, suggest(selector, namesOf(schema)), [param]);
     }
+    // A pattern adds only the columns that are not yet there.
     const chosen = new Set(matched ? names : []);
     for (const name of matched ?? namesFor(selector)) {
       if (!chosen.has(name)) names.push(name);

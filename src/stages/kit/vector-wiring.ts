@@ -28,6 +28,9 @@ export interface VectorWiringOptions {
   readonly inputParam?: 'inputCol' | 'featuresCol';
 }
 
+/** Messages call a vector of number columns after the first few of them. */
+const MOST_NAMED_SOURCES = 3;
+
 function packNumbers(columns: NumberColumn[], length: number): VectorColumn {
   const size = columns.length;
   const values = new Float64Array(length * size);
@@ -60,7 +63,7 @@ function refuseNulls(column: NumberColumn, name: string): void {
 function numbersAsVector(parts: Inlet[], allowsNulls: boolean): Inlet {
   const sources = parts.map((part) => part.field.name);
   const slots = parts.map(({ field }) => namedSlot(field.name, field.categories));
-  const name = sources.length > 3 ? `${sources.slice(0, 3).join(', ')}, …` : sources.join(', ');
+  const name = sources.slice(0, MOST_NAMED_SOURCES).join(', ') + (sources.length > MOST_NAMED_SOURCES ? ', …' : '');
   const field: Field = { name, type: 'vector', size: parts.length, slots };
   return {
     sources,
@@ -68,7 +71,9 @@ function numbersAsVector(parts: Inlet[], allowsNulls: boolean): Inlet {
     field,
     read(batch) {
       const columns = parts.map((part) => part.read(batch) as NumberColumn);
-      if (!allowsNulls) for (const [slot, column] of columns.entries()) refuseNulls(column, sources[slot]);
+      if (!allowsNulls) {
+        for (const [slot, column] of columns.entries()) refuseNulls(column, sources[slot]);
+      }
       return packNumbers(columns, batch.length);
     },
   };

@@ -56,8 +56,9 @@ export function oneOrSeveral(params: Params, one: string, several: string): { na
 
 export function chooseInputs(params: Params, schema: Schema, one = 'inputCol'): string[] {
   const { names, param } = oneOrSeveral(params, one, 'inputCols');
-  if (!names)
+  if (!names) {
     throw new UsageError(`${one} is missing`, `name the column to read with ${one}, or several with inputCols`);
+  }
   return param === one ? [requireField(schema, names[0], one).name] : selectColumnNames(names, schema, param);
 }
 
@@ -110,8 +111,9 @@ export function eachColumn(accepts: FormsFor<Form, Params>): Wiring {
     freeze(params, schema) {
       const inputs = chooseInputs(params, schema);
       const outputs = chooseOutputs(params, inputs);
-      if (params.inputCol !== undefined)
+      if (params.inputCol !== undefined) {
         return { ...params, inputCol: inputs[0], outputCol: outputs[0], outputCols: undefined };
+      }
       return { ...params, inputCols: inputs, outputCol: undefined, outputCols: outputs };
     },
     connect(params, schema) {

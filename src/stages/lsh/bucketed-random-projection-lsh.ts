@@ -54,7 +54,7 @@ export const bucketedRandomProjectionLSH = defineVectorStage({
   },
   state: directions,
   check: (params) => requireFewHashes(params),
-  inputSize: (state) => state.randUnitVectors[0].length,
+  inputSize: projectionFamily.inputSize,
 
   schema({ params }, state) {
     if (state) requireOneForEachHash(params, state.randUnitVectors.length, 'randUnitVectors');

@@ -20,6 +20,8 @@ export interface Directions {
 /** With one slot all directions are alike, so their grids would keep in step unless their lengths differed a little. */
 const DETUNING = 0.04;
 const INTEGRATION_STEPS = 2000;
+/** The angle has a standard deviation of about 1 / √size, and next to no weight past so many of those. */
+const INTEGRATED_DEVIATIONS = 8;
 
 function drawDirection(random: JavaRandom, size: number): Float64Array {
   const direction = new Float64Array(size);
@@ -41,7 +43,9 @@ function draw(params: ProjectionParams, size: number): Directions {
   const random = new JavaRandom(params.seed);
   const randUnitVectors = Array.from({ length }, () => drawDirection(random, size));
   if (params.hashesPerTable === 1) return { randUnitVectors };
-  if (size === 1) for (const direction of randUnitVectors) direction[0] *= 1 + DETUNING * (random.nextDouble() - 0.5);
+  if (size === 1) {
+    for (const direction of randUnitVectors) direction[0] *= 1 + DETUNING * (random.nextDouble() - 0.5);
+  }
   return { randUnitVectors, shifts: Float64Array.from({ length }, () => random.nextDouble()) };
 }
 
@@ -49,8 +53,11 @@ function dotProduct({ offsets, indices, values }: VectorColumn, row: number, dir
   const start = offsets[row];
   const end = offsets[row + 1];
   let sum = 0;
-  if (indices) for (let at = start; at < end; at++) sum += values[at] * direction[indices[at]];
-  else for (let at = start; at < end; at++) sum += values[at] * direction[at - start];
+  if (indices) {
+    for (let at = start; at < end; at++) sum += values[at] * direction[indices[at]];
+  } else {
+    for (let at = start; at < end; at++) sum += values[at] * direction[at - start];
+  }
   return sum;
 }
 
@@ -88,7 +95,7 @@ function hasher(params: ProjectionParams, { randUnitVectors, shifts }: Direction
 function agreement({ bucketLength }: ProjectionParams, size: number, distance: number): number {
   const chanceAt = (sine: number): number => Math.max(0, 1 - (distance * sine) / bucketLength);
   if (size <= 1) return chanceAt(1);
-  const widestAngle = Math.min(Math.PI / 2, 8 / Math.sqrt(size));
+  const widestAngle = Math.min(Math.PI / 2, INTEGRATED_DEVIATIONS / Math.sqrt(size));
   let chances = 0;
   let weights = 0;
   for (let step = 0.5; step < INTEGRATION_STEPS; step++) {

@@ -65,9 +65,12 @@ function markBlanks(vectors: VectorColumn, form: VectorForm): Uint8Array {
   const { length, offsets, values } = vectors;
   const marks = new Uint8Array(length);
   for (let row = 0; row < length; row++) {
-    let isBlank = isNull(vectors, row) || (isJaccard(form) && offsets[row] === offsets[row + 1]);
-    if (!isJaccard(form))
+    let isBlank = isNull(vectors, row);
+    if (isJaccard(form)) {
+      isBlank ||= offsets[row] === offsets[row + 1];
+    } else {
       for (let at = offsets[row]; at < offsets[row + 1]; at++) isBlank ||= !Number.isFinite(values[at]);
+    }
     marks[row] = isBlank ? 1 : 0;
   }
   return marks;

@@ -82,7 +82,8 @@ export function byLabel<Part, Total>(
           size = part.size;
           for (const { label, rows, measured } of part.classes) {
             const entry = merged.get(label) ?? { rows: 0, merger: statistic.merger(resources) };
-            requireFewClasses(merged.set(label, entry).size, size, labelName);
+            merged.set(label, entry);
+            requireFewClasses(merged.size, size, labelName);
             entry.merger.add(measured, firstRow);
             entry.rows += rows;
             allRows += rows;

@@ -13,9 +13,8 @@ const selection = checked(
   object({ selectedFeatures: distinctSlots, scores: maybe(doubles), pValues: maybe(doubles) }),
   ({ selectedFeatures, scores, pValues }) => {
     if (pValues && pValues.length !== scores?.length) return 'must have as many pValues as scores';
-    return scores && selectedFeatures.some((slot) => slot >= scores.length)
-      ? 'must have a score for each slot'
-      : undefined;
+    const lacksScore = scores && selectedFeatures.some((slot) => slot >= scores.length);
+    return lacksScore ? 'must have a score for each slot' : undefined;
   },
 );
 
@@ -51,12 +50,10 @@ export interface TestResults {
   readonly pValues: Float64Array;
 }
 
+type Chooser = (results: TestResults, resources: Resources) => Selection;
+
 /** A fit that tests each slot against the label, and lets `finish` choose. */
-export type SlotTest = (
-  input: Field,
-  labelName: string,
-  finish: (results: TestResults, resources: Resources) => Selection,
-) => FitPlan<VectorColumn, Selection>;
+export type SlotTest = (input: Field, labelName: string, finish: Chooser) => FitPlan<VectorColumn, Selection>;
 
 export const SELECTION_MODES = ['numTopFeatures', 'percentile', 'fpr', 'fdr', 'fwe'] as const;
 export type SelectionMode = (typeof SELECTION_MODES)[number];
@@ -87,7 +84,7 @@ function countPassing(rising: Float64Array, mode: SelectionMode, threshold: numb
   }
 }
 
-export function selectByPValue(mode: SelectionMode, threshold: number): Parameters<SlotTest>[2] {
+export function selectByPValue(mode: SelectionMode, threshold: number): Chooser {
   return (results, resources) => {
     const compared = results.pValues.map(comparedValue);
     const order = rowRange(0, compared.length).sort((a, b) => compared[a] - compared[b] || a - b);

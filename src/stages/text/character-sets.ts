@@ -43,10 +43,17 @@ function mapCase(code: number, to: 'toUpperCase' | 'toLowerCase'): number {
   return mapped.length === 1 ? (mapped[0].codePointAt(0) as number) : code;
 }
 
-const LAST_CASED = { ascii: 0x7f, unicode: 0x1e943 };
-const casedLetters = new Map<CaseRule, { code: number; upper: number; folded: number }[]>();
+interface CasedLetter {
+  readonly code: number;
+  readonly upper: number;
+  /** The lower case of its upper case, by which Java compares letters. */
+  readonly folded: number;
+}
 
-function lettersWithCase(rule: 'ascii' | 'unicode'): { code: number; upper: number; folded: number }[] {
+const LAST_CASED = { ascii: 0x7f, unicode: 0x1e943 };
+const casedLetters = new Map<CaseRule, CasedLetter[]>();
+
+function lettersWithCase(rule: 'ascii' | 'unicode'): CasedLetter[] {
   let letters = casedLetters.get(rule);
   if (letters) return letters;
   letters = [];

@@ -68,13 +68,16 @@ function slotsOf(column: Input, name: string, size: number): Int32Array {
 /** Numbers the slots in use in rising order, so that sums need a place for those alone. */
 function rankSlots(slotsByColumn: Int32Array[]): { slotOfRank: Int32Array; ranks: Int32Array[] } {
   const used = new Set<number>();
-  for (const slots of slotsByColumn) for (const slot of slots) used.add(slot);
+  for (const slots of slotsByColumn) {
+    for (const slot of slots) used.add(slot);
+  }
   const slotOfRank = Int32Array.from(used).sort();
   const rankOfSlot = new Map<number, number>();
   for (let rank = 0; rank < slotOfRank.length; rank++) rankOfSlot.set(slotOfRank[rank], rank);
   return { slotOfRank, ranks: slotsByColumn.map((slots) => slots.map((slot) => rankOfSlot.get(slot) as number)) };
 }
 
+/** Each number is added to its slot, and 1 to the slot of each label. A null adds nothing. */
 function hashColumns(columns: Input[], names: readonly string[], size: number): VectorColumn {
   const { length } = columns[0];
   const { slotOfRank, ranks } = rankSlots(columns.map((column, at) => slotsOf(column, names[at], size)));

@@ -130,11 +130,14 @@ class Translator {
     if (reader.sees(/^\\b\{g\}/)) throw reader.unsupported('\\b{g}');
     if (reader.sees(/^\\[1-9k]/)) return this.backReference();
     if (reader.take(/^\\R/)) return { source: `(?:\\r\\n|[${VERTICAL_SPACE}])`, canBeEmpty: false };
-    if (reader.take(/^\./)) {
-      return oneOf(reader.has('s') ? ANY_CHARACTER : complement(setOf(reader.has('d') ? '\\n' : LINE_ENDS)));
-    }
+    if (reader.take(/^\./)) return oneOf(this.dot());
     const anchor = reader.take(/^(?:[$^]|\\[AbBzZ])/);
     return anchor ? assertion(this.anchor(anchor[0])) : oneOf(reader.readSet());
+  }
+
+  private dot(): CharacterSet {
+    if (this.reader.has('s')) return ANY_CHARACTER;
+    return complement(setOf(this.reader.has('d') ? '\\n' : LINE_ENDS));
   }
 
   private anchor(token: string): string {
@@ -224,7 +227,8 @@ export function translateJavaRegex(pattern: string): JavaRegex {
   if (!reader.sees(/^$/)) throw reader.invalid('has a ) that closes nothing');
   const groups = [0];
   // Literal characters are all written as escapes, so nothing else in the source looks like a group.
-  for (const [at, [, number]] of [...source.matchAll(/\(\?<(?:atomic|group(\d+))/g)].entries()) {
+  const openings = [...source.matchAll(/\(\?<(?:atomic|group(\d+))/g)];
+  for (const [at, [, number]] of openings.entries()) {
     if (number) groups[Number(number)] = at + 1;
   }
   return { regex: new RegExp(source, 'gu'), groups, run };

@@ -14,6 +14,8 @@ import {
 
 const CONTROL_ESCAPES = new Map(Object.entries({ a: 7, e: 27, f: 12, n: 10, r: 13, t: 9 }));
 const LAST_CODE_POINT = 0x10ffff;
+/** `\cA` is `A` with this bit flipped. */
+const CONTROL_BIT = 0x40;
 
 /** Writes what `\Q…\E` quotes as escapes. */
 function withoutQuoting(pattern: string): string {
@@ -102,7 +104,7 @@ export class PatternReader {
     const octal = this.take(/^\\0([0-3][0-7]{2}|[0-7]{1,2})/);
     if (octal) return Number.parseInt(octal[1], 8);
     const control = this.take(/^\\c(.)/s);
-    if (control) return control[1].charCodeAt(0) ^ 64;
+    if (control) return control[1].charCodeAt(0) ^ CONTROL_BIT;
     const letter = this.take(/^\\([a-zA-Z\d])/);
     if (letter) {
       const code = CONTROL_ESCAPES.get(letter[1]);

@@ -18,11 +18,19 @@ function isContinuation(byte: number): boolean {
   return (byte & 0xc0) === 0x80;
 }
 
-/** Java counts a character of four bytes twice. */
+/** The UTF-16 units of the character that starts with this byte: two for one of four bytes. */
+function unitsOf(firstByte: number): number {
+  return firstByte >= 0xf0 ? 2 : 1;
+}
+
+function startsPair(row: string, unit: number): boolean {
+  return (row.codePointAt(unit) ?? 0) > 0xffff;
+}
+
 function javaLength(bytes: Uint8Array, start: number, end: number): number {
   let length = 0;
   for (let at = start; at < end; at++) {
-    if (!isContinuation(bytes[at])) length += bytes[at] >= 0xf0 ? 2 : 1;
+    if (!isContinuation(bytes[at])) length += unitsOf(bytes[at]);
   }
   return length;
 }
@@ -92,7 +100,7 @@ function regexMatcher(regex: RegExp): Matcher {
     const byteOf = (target: number): number => {
       if (isAscii) return start + target;
       while (unit < target && byte < end) {
-        unit += bytes[byte++] >= 0xf0 ? 2 : 1;
+        unit += unitsOf(bytes[byte++]);
         while (byte < end && isContinuation(bytes[byte])) byte++;
       }
       return byte;
@@ -101,9 +109,9 @@ function regexMatcher(regex: RegExp): Matcher {
     for (let match = regex.exec(row); match !== null; match = regex.exec(row)) {
       const { index } = match;
       const after = regex.lastIndex;
-      if (after === index) regex.lastIndex += (row.codePointAt(index) ?? 0) > 0xffff ? 2 : 1;
+      if (after === index) regex.lastIndex += startsPair(row, index) ? 2 : 1;
       // V8 can report an empty match between the halves of a character, where no token may end.
-      const splitsCharacter = !isAscii && (row.codePointAt(index - 1) ?? 0) > 0xffff;
+      const splitsCharacter = !isAscii && startsPair(row, index - 1);
       if (!splitsCharacter) tokens.addMatch(byteOf(index), byteOf(after));
     }
   };

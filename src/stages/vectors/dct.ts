@@ -36,12 +36,10 @@ export const dct = defineVectorStage({
       const result = toDense(vectors);
       for (let row = 0; row < result.length; row++) {
         const size = sizeAt(result, row);
-        if (size === 0)
-          throw new RowError(
-            row,
-            `column ${quote(input.name)} has an empty vector`,
-            'drop such rows with VectorSizeHint',
-          );
+        if (size === 0) {
+          const message = `column ${quote(input.name)} has an empty vector`;
+          throw new RowError(row, message, 'drop such rows with VectorSizeHint');
+        }
         planFor(size)(result.values, result.offsets[row]);
       }
       return result;

@@ -81,12 +81,12 @@ function planProducts(size: number, degree: number): { parents: Int32Array; slot
   return { parents, slots };
 }
 
-/** As in Spark, a product that has reached zero stays zero, even beside a NaN. */
+/** As in Spark, a product that has reached zero stays zero, even beside a NaN. Adding 0 turns -0 into 0. */
 function extend(product: number, value: number): number {
   return product === 0 ? 0 : product * value + 0;
 }
 
-/** For dense rows of one size. */
+/** What `expand` gives, but quicker, for dense rows of one size. */
 function expandDense(vectors: VectorColumn, degree: number, name: string): VectorColumn {
   const { length, size, values } = vectors;
   const products = new Float64Array(countProducts(vectors, degree, name));

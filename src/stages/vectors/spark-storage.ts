@@ -3,6 +3,9 @@ import type { VectorColumn } from '../../table/columns.ts';
 import type { FieldInfo } from '../../table/schema.ts';
 import { indicesOf, VectorBuilder } from '../../table/vectors.ts';
 
+/** What Spark reckons a sparse value to cost, in dense ones: 12 bytes against 8. */
+const SPARSE_COST = 1.5;
+
 /** The rows with the zeros that Spark would store: all of them, or none if a row is mostly zeros. */
 export function asSparkStores(vectors: VectorColumn, field: FieldInfo): VectorColumn {
   if (!field.compressed) return vectors;
@@ -11,7 +14,7 @@ export function asSparkStores(vectors: VectorColumn, field: FieldInfo): VectorCo
   for (let row = 0; row < length; row++) {
     let nonZeros = 0;
     for (let at = offsets[row]; at < offsets[row + 1]; at++) nonZeros += values[at] === 0 ? 0 : 1;
-    isSparse[row] = 1.5 * (nonZeros + 1) < size ? 1 : 0;
+    isSparse[row] = SPARSE_COST * (nonZeros + 1) < size ? 1 : 0;
   }
   if (!vectors.indices && !isSparse.includes(1)) return vectors;
   const indices = indicesOf(vectors);
@@ -20,9 +23,14 @@ export function asSparkStores(vectors: VectorColumn, field: FieldInfo): VectorCo
     const end = offsets[row + 1];
     let at = offsets[row];
     if (isSparse[row] === 1) {
-      for (; at < end; at++) if (values[at] !== 0) builder.add(indices[at], values[at]);
+      for (; at < end; at++) {
+        if (values[at] !== 0) builder.add(indices[at], values[at]);
+      }
     } else {
-      for (let slot = 0; slot < size; slot++) builder.add(slot, at < end && indices[at] === slot ? values[at++] : 0);
+      for (let slot = 0; slot < size; slot++) {
+        const isStored = at < end && indices[at] === slot;
+        builder.add(slot, isStored ? values[at++] : 0);
+      }
     }
     builder.endRow(size);
   }
