@@ -2,8 +2,8 @@
 import { quote } from '../../errors.ts';
 import type { Field, Schema } from '../../table/schema.ts';
 import type { TablePlan } from '../kit/stage.ts';
+import { problemAt } from './problems.ts';
 import { parseStatement } from './syntax/parse-query.ts';
-import { problemAt } from './syntax/tokens.ts';
 import { cast } from './translate/casts.ts';
 import { translateQuery } from './translate/query.ts';
 import {

@@ -1,9 +1,10 @@
 // The user's functions are replaced by their bodies before the statement is parsed, here and for Spark alike.
 import { quote, suggest, UsageError } from '../../errors.ts';
 import { findFunction } from './functions/table.ts';
+import { problemAt, SPLIT_HINT } from './problems.ts';
 import { Cursor, isClauseWord, isName, keywordOf } from './syntax/cursor.ts';
 import { parseArgument } from './syntax/parse-call.ts';
-import { problemAt, type Token, tokenize } from './syntax/tokens.ts';
+import { type Token, tokenize } from './syntax/tokens.ts';
 import type { Expression } from './syntax/tree.ts';
 
 export type UserFunctions = ReadonlyMap<string, string>;
@@ -140,7 +141,7 @@ class Inliner {
   private spend(at: Token, tokens: number): void {
     this.tokensMade += tokens;
     if (this.tokensMade > MOST_TOKENS) {
-      throw problemAt(at, 'the functions make the statement too long', 'split it over several stages');
+      throw problemAt(at, 'the functions make the statement too long', SPLIT_HINT);
     }
   }
 }

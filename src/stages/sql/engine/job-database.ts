@@ -1,12 +1,15 @@
 // One job in one sandbox: its input table, the functions that it calls back, and its errors.
+
 import duckdb, { type DataChunk, type Result, type Vector } from '@duckdb/node-bindings';
 import { DataError, printable, UsageError } from '../../../errors.ts';
 import { type Batch, columnOf } from '../../../table/batch.ts';
 import { halvesOf, longColumn } from '../../../table/columns.ts';
 import { columnFromValues, type Value, valueAt } from '../../../table/values.ts';
 import type { Job } from '../plan.ts';
+import { SPLIT_HINT } from '../problems.ts';
+import { type HostFunction, hostsIn } from '../translate/hosts.ts';
 import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
-import { HINT_MARK, type HostFunction, hostsIn } from '../translate/terms.ts';
+import { HINT_MARK } from '../translate/terms.ts';
 import { engineType } from '../translate/types.ts';
 import { logicalType } from './layouts.ts';
 import { readColumns } from './read-column.ts';
@@ -30,7 +33,7 @@ function explained(error: Error): Error {
     const detail = message.replace(/^Overflow /, '').replace(/ when casting from source column.*/, '');
     return new BadValue(`overflow: ${detail}`, 'cast to a wider type first, or use try_cast or try_add');
   }
-  return new UsageError(`DuckDB cannot run this statement: ${message}`, 'split it over several stages', ['statement']);
+  return new UsageError(`DuckDB cannot run this statement: ${message}`, SPLIT_HINT, ['statement']);
 }
 
 function callHost(host: HostFunction, input: DataChunk, output: Vector): void {

@@ -1,7 +1,8 @@
 import { DECIMAL_OPERATIONS, decimalOf, fitted } from '../meanings/decimals.ts';
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { cast, sortable } from '../translate/casts.ts';
-import { constantOf, host, literal, native, sqlList, type Term } from '../translate/terms.ts';
+import { host } from '../translate/hosts.ts';
+import { constantOf, literal, native, sqlList, type Term } from '../translate/terms.ts';
 import {
   arrayType,
   boundedDecimal,

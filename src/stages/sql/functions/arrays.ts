@@ -1,20 +1,11 @@
 import type { Value } from '../../../table/values.ts';
 import * as arrays from '../meanings/arrays.ts';
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { addMonths } from '../translate/arithmetic.ts';
 import { cast, commonType, comparable, requireSingle, unified } from '../translate/casts.ts';
+import { type Compute, host, hostWithNulls } from '../translate/hosts.ts';
 import { outOfBounds } from '../translate/operators.ts';
-import {
-  type Compute,
-  constantOf,
-  failure,
-  host,
-  hostWithNulls,
-  literal,
-  native,
-  sqlList,
-  type Term,
-} from '../translate/terms.ts';
+import { constantOf, failure, literal, native, sqlList, type Term } from '../translate/terms.ts';
 import {
   arrayType,
   engineType,

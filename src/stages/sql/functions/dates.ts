@@ -11,11 +11,12 @@ import {
 } from '../meanings/calendar.ts';
 import { timestampReader, timestampWriter, WEEKDAYS } from '../meanings/date-patterns.ts';
 import { decimalOf } from '../meanings/decimals.ts';
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { addMicros, addMonths } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
+import { host } from '../translate/hosts.ts';
 import { checkedNow, TIME_UNITS } from '../translate/literals.ts';
-import { constantOf, host, literal, native, type Term } from '../translate/terms.ts';
+import { constantOf, literal, native, type Term } from '../translate/terms.ts';
 import { decimalType, isMonths, isTime, isWhole, type SqlType, typeName } from '../translate/types.ts';
 import { inEngine, inHost, type SqlFunction, scalar, type Translate, titledAs, typed } from './define.ts';
 

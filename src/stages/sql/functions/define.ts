@@ -1,5 +1,7 @@
 // How a function of Spark's is entered in the table.
-import { type Compute, host, native, type Term } from '../translate/terms.ts';
+
+import { type Compute, host } from '../translate/hosts.ts';
+import { native, type Term } from '../translate/terms.ts';
 import { engineType, type SqlType } from '../translate/types.ts';
 
 export interface Lambda {

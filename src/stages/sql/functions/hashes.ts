@@ -5,7 +5,8 @@ import { convertedBase } from '../meanings/strings.ts';
 import { hashOfValues, MURMUR3 } from '../meanings/value-hashes.ts';
 import { XXHASH64 } from '../meanings/xxhash64.ts';
 import { cast } from '../translate/casts.ts';
-import { host, hostWithNulls, type Term } from '../translate/terms.ts';
+import { host, hostWithNulls } from '../translate/hosts.ts';
+import type { Term } from '../translate/terms.ts';
 import { isNumber } from '../translate/types.ts';
 import { inEngine, inHost, type SqlFunction, scalar } from './define.ts';
 

@@ -1,4 +1,4 @@
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { cast } from '../translate/casts.ts';
 import { asCondition } from '../translate/operators.ts';
 import { native, type Term } from '../translate/terms.ts';

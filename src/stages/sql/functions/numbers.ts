@@ -3,8 +3,9 @@ import { withThousands } from '../meanings/java-format.ts';
 import { normals, numberedDraws, uniforms } from '../meanings/random.ts';
 import { arithmetic, type Operation } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
+import { host } from '../translate/hosts.ts';
 import { choice, comparison, shift, signed } from '../translate/operators.ts';
-import { constantOf, host, literal, native, placeholder, type Term } from '../translate/terms.ts';
+import { constantOf, literal, native, placeholder, type Term } from '../translate/terms.ts';
 import { boundedDecimal, decimalType, digitsOf, isDecimal, isFloating, type SqlType } from '../translate/types.ts';
 import { IN_CAPITALS, inEngine, inHost, type SqlFunction, scalar, type Translate, typed } from './define.ts';
 

@@ -1,8 +1,9 @@
 import { DataError, quote } from '../../../errors.ts';
 import { allMatches, firstMatch, groupOf, regexOf, replaceMatches, splitAtMatches } from '../meanings/regexes.ts';
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
+import { type Compute, host } from '../translate/hosts.ts';
 import { checkedNow } from '../translate/literals.ts';
-import { type Compute, constantOf, host, literal, native } from '../translate/terms.ts';
+import { constantOf, literal, native } from '../translate/terms.ts';
 import type { SqlType } from '../translate/types.ts';
 import { IN_CAPITALS, inHost, type SqlFunction, scalar, type Translate } from './define.ts';
 import { lowerCased } from './strings.ts';

@@ -1,5 +1,5 @@
 // A signature lists parameters, as in `string, int = 1, any?, double...`. Each is a type or one of the kinds below.
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { cast, castsImplicitly } from '../translate/casts.ts';
 import { numberLiteral, plainLiteral } from '../translate/literals.ts';
 import type { Term } from '../translate/terms.ts';

@@ -1,18 +1,10 @@
 import type { Value } from '../../../table/values.ts';
 import { formatter } from '../meanings/java-format.ts';
 import * as strings from '../meanings/strings.ts';
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { cast, castsImplicitly, unified } from '../translate/casts.ts';
-import {
-  constantOf,
-  host,
-  hostWithNulls,
-  literal,
-  native,
-  placeholder,
-  sqlList,
-  type Term,
-} from '../translate/terms.ts';
+import { host, hostWithNulls } from '../translate/hosts.ts';
+import { constantOf, literal, native, placeholder, sqlList, type Term } from '../translate/terms.ts';
 import { isArray, type SqlType, typeName } from '../translate/types.ts';
 import { inEngine, inHost, type SqlFunction, scalar, type Translate, typed } from './define.ts';
 

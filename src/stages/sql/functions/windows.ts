@@ -1,4 +1,4 @@
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { cast } from '../translate/casts.ts';
 import { constantOf, literal, type Term } from '../translate/terms.ts';
 import { IN_CAPITALS, type SqlFunction, type TranslateOverRows, typed, windowFunction } from './define.ts';

@@ -1,7 +1,7 @@
 // The everyday part of Java's format strings: %s, %d, %f and %%, with a width, a precision and the flags - + 0 and comma.
 import { quote } from '../../../errors.ts';
 import type { Value } from '../../../table/values.ts';
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { isAtomic, isDecimal, isFloating, isTime, isWhole, type SqlType, typeName } from '../translate/types.ts';
 import { decimalOf, plainText, rescaled } from './decimals.ts';
 import { textOf } from './text-casts.ts';

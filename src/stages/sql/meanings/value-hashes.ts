@@ -1,7 +1,7 @@
 // Spark's `hash` and `xxhash64`: each value is hashed with the hash so far for its seed, and a null changes nothing.
 import { murmur3Int, murmur3Long, murmur3SqlBytes, SPARK_SEED } from '../../../math/murmur3.ts';
 import type { Value } from '../../../table/values.ts';
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { digitsOf, isArray, isAtomic, isDecimal, itemOf, type SqlType, typeName } from '../translate/types.ts';
 import { decimalOf } from './decimals.ts';
 

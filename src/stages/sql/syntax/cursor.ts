@@ -1,5 +1,6 @@
 import { quote, type UsageError } from '../../../errors.ts';
-import { problemAt, type Token } from './tokens.ts';
+import { problemAt, SPLIT_HINT } from '../problems.ts';
+import type { Token } from './tokens.ts';
 
 const DEEPEST_NESTING = 200;
 
@@ -94,7 +95,7 @@ export class Cursor {
 
   nested<T>(parse: () => T): T {
     if (++this.depth > DEEPEST_NESTING) {
-      throw problemAt(this.peek(), 'the statement is nested too deeply', 'split it over several stages');
+      throw problemAt(this.peek(), 'the statement is nested too deeply', SPLIT_HINT);
     }
     const result = parse();
     this.depth--;

@@ -1,10 +1,11 @@
 // The operands of operators: literals, names, CASE, casts and subqueries.
+
+import { problemAt } from '../problems.ts';
 import { type Cursor, isName, keywordOf } from './cursor.ts';
 import { parseCall } from './parse-call.ts';
 import { operator, parseExpression } from './parse-expression.ts';
 import { parseQuery, seesSubquery } from './parse-query.ts';
 import { parseType } from './parse-type.ts';
-import { problemAt } from './tokens.ts';
 import type { Expression } from './tree.ts';
 
 const INTERVAL_UNIT = /^(YEAR|MONTH|WEEK|DAY|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)S?$/i;

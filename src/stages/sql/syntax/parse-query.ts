@@ -1,8 +1,9 @@
+import { problemAt } from '../problems.ts';
 import { Cursor, keywordOf } from './cursor.ts';
 import { parseCall, parseSortKeys, parseWindow } from './parse-call.ts';
 import { parseExpression, parseExpressions } from './parse-expression.ts';
 import { parseCount } from './parse-type.ts';
-import { problemAt, type Token } from './tokens.ts';
+import type { Token } from './tokens.ts';
 import type {
   Expression,
   GroupBy,

@@ -1,7 +1,7 @@
 import { quote, suggest } from '../../../errors.ts';
+import { problemAt } from '../problems.ts';
 import { arrayType, decimalType, MOST_DIGITS, type SqlType } from '../translate/types.ts';
 import type { Cursor } from './cursor.ts';
-import { problemAt } from './tokens.ts';
 
 const PLAIN_TYPES = new Map<string, SqlType>([
   ['boolean', 'boolean'],

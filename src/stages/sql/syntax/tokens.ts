@@ -1,46 +1,12 @@
-import { FeatmillError, quote, UsageError } from '../../../errors.ts';
+import { quote } from '../../../errors.ts';
+import { type Place, problemAt, type Source, SPLIT_HINT } from '../problems.ts';
 
-/** The statement, or the body of one of the user's functions. `path` leads to its key in the spec. */
-export interface Source {
-  readonly text: string;
-  readonly path: readonly string[];
-}
-
-export interface Token {
+export interface Token extends Place {
   readonly kind: 'word' | 'backticked' | 'string' | 'number' | 'symbol' | 'end';
   /** Without quotes and escapes. */
   readonly text: string;
   readonly spelling: string;
   readonly followsSpace: boolean;
-  readonly source: Source;
-  readonly offset: number;
-}
-
-type Place = Pick<Token, 'source' | 'offset'>;
-
-export function placeOf({ source, offset }: Place): string {
-  const lines = source.text.slice(0, offset).split('\n');
-  const line = source.text.trimEnd().includes('\n') ? `line ${lines.length}, ` : '';
-  return `${source.path.join('.')}, ${line}position ${lines[lines.length - 1].length + 1}`;
-}
-
-export function problemAt(place: Place, message: string, hint?: string): UsageError {
-  return new UsageError(message, hint, [...place.source.path]).at(placeOf(place));
-}
-
-/** A fault found by code that knows no position. `located` gives it one. */
-export class Refusal extends FeatmillError {
-  constructor(message: string, hint?: string) {
-    super(2, message, hint);
-  }
-}
-
-export function located<T>(place: Place, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    throw error instanceof Refusal ? problemAt(place, error.message, error.hint) : error;
-  }
 }
 
 const PATTERNS: readonly [Token['kind'], RegExp][] = [
@@ -126,7 +92,7 @@ const LONGEST_TEXT = 2 ** 20;
 /** The last token is always of the kind `end`. */
 export function tokenize(source: Source): Token[] {
   if (source.text.length > LONGEST_TEXT) {
-    throw problemAt({ source, offset: LONGEST_TEXT }, 'the text is too long', 'split it over several stages');
+    throw problemAt({ source, offset: LONGEST_TEXT }, 'the text is too long', SPLIT_HINT);
   }
   const tokens: Token[] = [];
   let end = 0;

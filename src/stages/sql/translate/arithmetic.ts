@@ -1,8 +1,9 @@
 import { DECIMAL_OPERATIONS, DIVISION_BY_ZERO, DIVISION_HINT, decimalOf, fitted } from '../meanings/decimals.ts';
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { cast, commonType } from './casts.ts';
+import { host, orNull } from './hosts.ts';
 import { decimalLiteral } from './literals.ts';
-import { failure, host, native, orNull, type Term } from './terms.ts';
+import { failure, native, type Term } from './terms.ts';
 import {
   type Digits,
   decimalType,

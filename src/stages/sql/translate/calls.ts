@@ -3,7 +3,7 @@ import { nearestName, quote } from '../../../errors.ts';
 import type { Invocation, Lambda, SqlFunction } from '../functions/define.ts';
 import { checkedArguments } from '../functions/signatures.ts';
 import { FUNCTION_NAMES, findFunction } from '../functions/table.ts';
-import { problemAt, Refusal } from '../syntax/tokens.ts';
+import { problemAt, Refusal } from '../problems.ts';
 import type { Call, ExpressionOf } from '../syntax/tree.ts';
 import { translate } from './expressions.ts';
 import { literalTitle } from './literals.ts';

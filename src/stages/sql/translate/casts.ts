@@ -1,8 +1,9 @@
 // Casts as Spark's ANSI mode has them: a value that does not fit is an error, or null for try_cast.
 import { decimalOf, fitted } from '../meanings/decimals.ts';
 import { textOf, textParser } from '../meanings/text-casts.ts';
-import { Refusal } from '../syntax/tokens.ts';
-import { host, literal, native, orNull, type Term } from './terms.ts';
+import { Refusal } from '../problems.ts';
+import { host, orNull } from './hosts.ts';
+import { literal, native, type Term } from './terms.ts';
 import {
   bitsOf,
   digitsOf,

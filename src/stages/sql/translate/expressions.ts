@@ -1,5 +1,5 @@
 import { findFunction } from '../functions/table.ts';
-import { located, problemAt, Refusal } from '../syntax/tokens.ts';
+import { located, problemAt, Refusal, SPLIT_HINT } from '../problems.ts';
 import type { Expression, ExpressionOf, Query } from '../syntax/tree.ts';
 import { translateCall } from './calls.ts';
 import { cast, comparable, unified } from './casts.ts';
@@ -12,7 +12,6 @@ import { isArray, typeName } from './types.ts';
 
 const DEEPEST_EXPRESSION = 800;
 const LONGEST_SQL = 2 ** 22;
-const SPLIT_HINT = 'split it over several stages';
 
 function titledLiteral(term: Term): TitledTerm {
   return { ...term, title: literalTitle(term) };

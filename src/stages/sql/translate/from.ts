@@ -1,6 +1,7 @@
 // The tables of FROM. The only one that holds data is __THIS__.
 import { quote } from '../../../errors.ts';
-import { located, problemAt, type Token } from '../syntax/tokens.ts';
+import { located, problemAt } from '../problems.ts';
+import type { Token } from '../syntax/tokens.ts';
 import type { Table, TableAlias } from '../syntax/tree.ts';
 import { unified } from './casts.ts';
 import { translateCondition } from './expressions.ts';

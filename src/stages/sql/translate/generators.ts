@@ -1,6 +1,6 @@
 // explode and its kin, which make a row of each item of an array.
 import { findFunction } from '../functions/table.ts';
-import { located, problemAt } from '../syntax/tokens.ts';
+import { located, problemAt } from '../problems.ts';
 import type { Call, Expression } from '../syntax/tree.ts';
 import { requireFunction, translateArguments } from './calls.ts';
 import { extended, type NamedColumn, type Rows, selectFrom } from './relations.ts';

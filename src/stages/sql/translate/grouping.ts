@@ -1,6 +1,7 @@
 // GROUP BY and DISTINCT. Expressions are translated as if there were no groups, and then rewritten to use the keys.
 import { quote } from '../../../errors.ts';
-import { problemAt, Refusal, type Token } from '../syntax/tokens.ts';
+import { problemAt, Refusal } from '../problems.ts';
+import type { Token } from '../syntax/tokens.ts';
 import type { GroupBy } from '../syntax/tree.ts';
 import {
   type Definitions,

@@ -1,7 +1,7 @@
 import { DataError } from '../../../errors.ts';
 import { decimalOf, digitCount, plainText, rescaled } from '../meanings/decimals.ts';
 import { textOf, textParser } from '../meanings/text-casts.ts';
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import type { ExpressionOf } from '../syntax/tree.ts';
 import { literal, type Term } from './terms.ts';
 import {

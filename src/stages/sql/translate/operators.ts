@@ -1,8 +1,9 @@
 // Operators, and how each reads in the name of a column that has no alias.
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import { arithmetic, type Operation } from './arithmetic.ts';
 import { cast, commonType, comparable, sortable, unified } from './casts.ts';
-import { failureOf, host, mayFail, native, sqlList, type Term } from './terms.ts';
+import { host } from './hosts.ts';
+import { failureOf, mayFail, native, sqlList, type Term } from './terms.ts';
 import { bitsOf, isArray, isInterval, isNumber, isTime, isWhole, itemOf, typeName } from './types.ts';
 
 export function asCondition(term: Term): Term {

@@ -1,6 +1,6 @@
 // The rows that an aggregate or a window function works on: a group, or a window.
 import type { OverRows, SqlFunction } from '../functions/define.ts';
-import { Refusal } from '../syntax/tokens.ts';
+import { Refusal } from '../problems.ts';
 import type { Call } from '../syntax/tree.ts';
 import { translate } from './expressions.ts';
 import { asCondition } from './operators.ts';

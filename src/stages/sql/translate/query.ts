@@ -1,5 +1,7 @@
 // A whole query: WITH, set operations, VALUES, ORDER BY and LIMIT.
-import { located, problemAt, type Token } from '../syntax/tokens.ts';
+
+import { located, problemAt } from '../problems.ts';
+import type { Token } from '../syntax/tokens.ts';
 import type { Query, QueryBody, SetOperation, Values } from '../syntax/tree.ts';
 import { cast, commonType, unified } from './casts.ts';
 import { translate } from './expressions.ts';

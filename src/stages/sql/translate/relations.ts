@@ -1,6 +1,7 @@
 // Tables in DuckDB's SQL. Each column has a name like "c12" that no other has, so the user's names never reach DuckDB.
 import type { Schema } from '../../../table/schema.ts';
-import { problemAt, type Token } from '../syntax/tokens.ts';
+import { problemAt, SPLIT_HINT } from '../problems.ts';
+import type { Token } from '../syntax/tokens.ts';
 import type { Call, Query } from '../syntax/tree.ts';
 import type { Scope } from './scope.ts';
 import { namesIn, type Term } from './terms.ts';
@@ -73,7 +74,7 @@ export class Translation {
     this.steps += steps;
     this.tables += tables;
     if (this.steps > MOST_STEPS || this.tables > MOST_TABLES) {
-      throw problemAt(at, 'the statement is too large', 'split it over several stages');
+      throw problemAt(at, 'the statement is too large', SPLIT_HINT);
     }
   }
 }

@@ -1,7 +1,8 @@
 // What a name means at some place in a statement.
 import { quote, suggest } from '../../../errors.ts';
 import { MissingColumn } from '../../../table/schema.ts';
-import { placeOf, problemAt, type Token } from '../syntax/tokens.ts';
+import { placeOf, problemAt } from '../problems.ts';
+import type { Token } from '../syntax/tokens.ts';
 import type { ExpressionOf, Window } from '../syntax/tree.ts';
 import type { Context, NamedColumn, Translation } from './relations.ts';
 import { namesIn, type Term } from './terms.ts';

@@ -1,5 +1,7 @@
 // One SELECT, as layers in the order of their work: WHERE, groups, HAVING, windows, explode, DISTINCT, ORDER BY.
-import { located, problemAt, type Token } from '../syntax/tokens.ts';
+
+import { located, problemAt } from '../problems.ts';
+import type { Token } from '../syntax/tokens.ts';
 import type { Expression, ExpressionOf, GroupBy, Select, SelectItem, SortKey } from '../syntax/tree.ts';
 import { comparable, sortable } from './casts.ts';
 import { translate, translateCondition } from './expressions.ts';

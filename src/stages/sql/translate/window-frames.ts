@@ -1,7 +1,7 @@
 // Which rows a window holds: its partition, its order and its frame.
 import { quote } from '../../../errors.ts';
 import type { SqlFunction } from '../functions/define.ts';
-import { located, problemAt, Refusal } from '../syntax/tokens.ts';
+import { located, problemAt, Refusal } from '../problems.ts';
 import type { Call, Frame, FrameBound, SortKey, Window } from '../syntax/tree.ts';
 import { cast, comparable, sortable } from './casts.ts';
 import { translate } from './expressions.ts';
