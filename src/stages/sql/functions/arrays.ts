@@ -28,7 +28,8 @@ function arrayOf(args: readonly Term[]): Term {
 /** An array and an item, brought to one type of item. */
 function withItem([array, item]: readonly Term[]): [Term, Term] {
   const type = commonType([{ sql: '', type: itemOf(array.type) }, item]);
-  return [comparable(cast(array, arrayType(type))), cast(item, type)];
+  // With no constant, a decimal reaches JavaScript as DuckDB spells the array's items: `.5`, not `0.5`.
+  return [comparable(cast(array, arrayType(type))), { type, sql: cast(item, type).sql }];
 }
 
 function onItem(type: SqlType | 'same', template: string): Translate {

@@ -12,13 +12,29 @@ interface Parameter {
   readonly fallback?: Term;
 }
 
-/** For each kind, the type that an argument is brought to, if it suits. */
-const KINDS: Readonly<Record<string, (type: SqlType) => SqlType | undefined>> = {
+/** The type that an argument is brought to, if it suits. */
+type Kind = (given: SqlType) => SqlType | undefined;
+type Test = (type: SqlType) => boolean;
+
+function onlyIf(suits: Test, given: SqlType): SqlType | undefined {
+  return suits(given) ? given : undefined;
+}
+
+function castTo(type: SqlType, given: SqlType): SqlType | undefined {
+  return castsImplicitly(given, type) ? type : undefined;
+}
+
+function keeping(suits: Test, otherwise: SqlType): Kind {
+  return (given) => onlyIf(suits, given) ?? castTo(otherwise, given);
+}
+
+const KINDS: Readonly<Record<string, Kind>> = {
   any: (type) => type,
   value: (type) => (leafOf(type) === 'json' ? undefined : type),
-  number: (type) => (isNumber(type) ? type : castsImplicitly(type, 'double') ? 'double' : undefined),
-  whole: (type) => (isWhole(type) ? type : type === 'null' ? 'int' : undefined),
-  array: (type) => (isArray(type) ? type : type === 'null' ? 'array<null>' : undefined),
+  number: keeping(isNumber, 'double'),
+  text: keeping((type) => type === 'binary', 'string'),
+  whole: (type) => (type === 'null' ? 'int' : onlyIf(isWhole, type)),
+  array: (type) => (type === 'null' ? 'array<null>' : onlyIf(isArray, type)),
 };
 
 function fallbackOf(text: string): Term {
@@ -46,8 +62,7 @@ function takesCount(parameters: readonly Parameter[], count: number): boolean {
 }
 
 function typeFor(kind: string, given: SqlType): SqlType | undefined {
-  if (kind in KINDS) return KINDS[kind](given);
-  return castsImplicitly(given, kind as SqlType) ? (kind as SqlType) : undefined;
+  return kind in KINDS ? KINDS[kind](given) : castTo(kind as SqlType, given);
 }
 
 /** The arguments other than lambdas, cast to the signature, and then the defaults of those left out. */

@@ -6,6 +6,7 @@ import { cast, castsImplicitly, unified } from '../translate/casts.ts';
 import { host, hostWithNulls } from '../translate/hosts.ts';
 import { constantOf, literal, native, placeholder, sqlList, type Term } from '../translate/terms.ts';
 import { isArray, type SqlType, typeName } from '../translate/types.ts';
+import { areBytes, asStrings, stringsOrBytes } from './bytes.ts';
 import { inEngine, inHost, type SqlFunction, scalar, type Translate, typed } from './define.ts';
 
 function asString(term: Term, type: SqlType = 'string'): Term {
@@ -66,8 +67,27 @@ function trimming(name: string, side: string): SqlFunction {
 }
 
 function padding(name: string, side: 'left' | 'right'): SqlFunction {
-  const pad = (text: string, length: number, filler: string): string => strings.padded(text, length, filler, side);
-  return scalar(name, "string, int, string = ' '", inHost('string', pad));
+  const padText = (text: string, length: number, filler = ' '): string => strings.padded(text, length, filler, side);
+  const padBytes = (bytes: string, length: number, filler = '\0'): string => padText(bytes, length, filler);
+  return scalar(name, 'text, int, text?', stringsOrBytes(inHost('string', padText), 'binary', padBytes), {
+    title: ([text, length, filler = ' ']) => `${name}(${text}, ${length}, ${filler})`,
+  });
+}
+
+const leftPart = stringsOrBytes(
+  inEngine('string', 'left($1, CASE WHEN $2 < 0 THEN 0 ELSE $2 END)'),
+  'binary',
+  (bytes: string, length: number) => strings.substring(bytes, 1, length),
+);
+
+function search(name: string, engineName: string, method: 'includes' | 'startsWith' | 'endsWith'): SqlFunction {
+  const inBytes = (bytes: string, part: string): boolean => bytes[method](part);
+  return scalar(name, 'text, text', stringsOrBytes(inEngine('boolean', `${engineName}($1, $2)`), 'boolean', inBytes));
+}
+
+function elt(args: readonly Term[]): Term {
+  if (areBytes(args)) return hostWithNulls('elt', 'binary', args, strings.chosen);
+  return hostWithNulls('elt', 'string', asStrings(args), strings.chosen);
 }
 
 function repeated(text: string, times: number): string {
@@ -91,6 +111,7 @@ function lengthIn(unit: 'length' | 'strlen', factor = 1): Translate {
 
 function reverse([value]: readonly Term[]): Term {
   if (isArray(value.type)) return host('reverse', value.type, [value], (items: Value[]) => items.toReversed());
+  if (value.type === 'binary') return host('reverse', 'binary', [value], (bytes: Uint8Array) => bytes.toReversed());
   return host('reverse', 'string', [asString(value)], (text: string) => [...text].reverse().join(''));
 }
 
@@ -123,8 +144,8 @@ export const STRINGS: readonly SqlFunction[] = [
   scalar('concat', 'any...', concat),
   scalar('concat_ws', 'string, any...', concatWithSeparator),
   scalar('format_string printf', 'string, any...', formatString),
-  scalar('substring substr', 'string, int, int = 2147483647', substring),
-  scalar('left', 'string, int', inEngine('string', 'left($1, CASE WHEN $2 < 0 THEN 0 ELSE $2 END)')),
+  scalar('substring substr', 'text, int, int = 2147483647', stringsOrBytes(substring, 'binary', strings.substring)),
+  scalar('left', 'text, int', leftPart),
   scalar('right', 'string, int', inEngine('string', 'right($1, CASE WHEN $2 < 0 THEN 0 ELSE $2 END)')),
   scalar('substring_index', 'string, string, int', inHost('string', strings.substringIndex)),
   scalar('split_part', 'string, string, int', inHost('string', strings.splitPart)),
@@ -143,17 +164,21 @@ export const STRINGS: readonly SqlFunction[] = [
   scalar('reverse', 'any', reverse),
   scalar('replace', "string, string, string = ''", inEngine('string', 'replace($1, $2, $3)')),
   scalar('translate', 'string, string, string', inHost('string', strings.translated)),
-  scalar('overlay', 'string, string, int, int = -1', inHost('string', strings.overlay)),
-  scalar('elt', 'int, string, string...', (args) => hostWithNulls('elt', 'string', args, strings.chosen)),
+  scalar(
+    'overlay',
+    'text, text, int, int = -1',
+    stringsOrBytes(inHost('string', strings.overlay), 'binary', strings.overlay),
+  ),
+  scalar('elt', 'int, text, text...', elt),
   scalar('mask', "string, string = 'X', string = 'x', string = 'n', string = NULL", (args) =>
     hostWithNulls('mask', 'string', args, strings.masked),
   ),
   scalar('instr', 'string, string', inEngine('int', 'instr($1, $2)')),
   scalar('locate position', 'string, string, int = 1', locate),
   scalar('find_in_set', 'string, string', inHost('int', findInSet)),
-  scalar('contains', 'string, string', inEngine('boolean', 'contains($1, $2)')),
-  scalar('startswith', 'string, string', inEngine('boolean', 'starts_with($1, $2)')),
-  scalar('endswith', 'string, string', inEngine('boolean', 'ends_with($1, $2)')),
+  search('contains', 'contains', 'includes'),
+  search('startswith', 'starts_with', 'startsWith'),
+  search('endswith', 'ends_with', 'endsWith'),
   scalar('ascii', 'string', inEngine('int', 'ascii($1)')),
   scalar(
     'chr char',

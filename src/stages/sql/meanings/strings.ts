@@ -112,7 +112,7 @@ export function soundex(text: string): string {
   return code.padEnd(4, '0').slice(0, 4);
 }
 
-export function chosen(position: number | null, ...texts: (string | null)[]): string | null {
+export function chosen<Text>(position: number | null, ...texts: (Text | null)[]): Text | null {
   if (position === null) return null;
   if (position < 1 || position > texts.length)
     throw new DataError(`elt has no choice ${position}, only 1 to ${texts.length}`);

@@ -30,10 +30,10 @@ function mismatch(operation: string, left: Term, right: Term): Refusal {
   return new Refusal(`${operation} does not work on ${types}`, isVector ? 'see vector_to_array' : 'add a cast');
 }
 
-/** Beside a decimal, a whole literal counts only the digits that it has. */
+/** Beside a decimal, a whole numeral counts only the digits that it has. */
 function asDecimal(term: Term): Term {
   if (isDecimal(term.type)) return term;
-  if (term.constant !== undefined && term.constant !== null) return decimalLiteral(String(term.constant));
+  if (term.isNumeral) return decimalLiteral(String(term.constant));
   return cast(term, decimalType(digitsOf(term.type).precision, 0));
 }
 

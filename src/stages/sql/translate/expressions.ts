@@ -110,7 +110,7 @@ export function translate(expression: Expression, scope: Scope): TitledTerm {
   try {
     const term = located(at, () => translateKind(expression, scope));
     if (term.sql.length > LONGEST_SQL) throw problemAt(at, 'the expression is too large', SPLIT_HINT);
-    return term;
+    return { ...term, isNumeral: expression.kind === 'number' };
   } finally {
     depth--;
   }

@@ -8,6 +8,8 @@ export interface Term {
   readonly type: SqlType;
   /** The value, where it is known before any data is read. A decimal is its digits. */
   readonly constant?: Value;
+  /** It is a number as the statement spells it, and not one that was worked out or cast. */
+  readonly isNumeral?: boolean;
   /** For a call of `array`, its arguments. */
   readonly items?: readonly Term[];
   /** For an array, a way to its length that does not build it. */
@@ -62,8 +64,18 @@ export function namesIn(sql: string, letter: 'c' | 'i' | 'f'): string[] {
   return sql.match(new RegExp(`"${letter}\\d+"`, 'g')) ?? [];
 }
 
+/** Errors and host functions; and the casts, arithmetic, negation and `abs` that can overflow. */
+const FAILING_PARTS = [
+  /error\(/,
+  /"f\d+"\(/,
+  /CAST\(trunc/,
+  /" AS (TINYINT|SMALLINT|INTEGER|DECIMAL)/,
+  / [-+*] /,
+  /\(-|abs\(/,
+];
+
 export function mayFail(sql: string): boolean {
-  return /error\(|"f\d+"\(|CAST\(trunc| [-+*] /.test(sql);
+  return FAILING_PARTS.some((part) => part.test(sql));
 }
 
 const LONGEST_REPEATED = 400;
