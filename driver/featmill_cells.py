@@ -14,6 +14,7 @@ DECIMAL_COMMA = r"^[+-]?(\d+|[1-9]\d{0,2}([. \u00a0\u202f]\d{3})+)(,\d+)?([eE][+
 DATE = r"^\d{4}-\d\d?-\d\d?"
 LOCAL_DATE = r"^(\d\d?)([./-])(\d\d?)\2(\d{4})"
 LARGEST_EXACT_WHOLE = 2**53
+LONGEST_QUOTED_CELL = 60
 
 
 def trimmed(cell: Column) -> Column:
@@ -107,7 +108,7 @@ def as_vector(cell: Column) -> Column:
 def refusal(cell: Column, column: dict) -> Column:
     before = F.lit(f'column "{column["name"]}" has "')
     after = F.lit(f'", but its type is {column["type"]}')
-    return F.raise_error(F.concat(before, F.substring(cell.cast("string"), 1, 60), after))
+    return F.raise_error(F.concat(before, F.substring(cell.cast("string"), 1, LONGEST_QUOTED_CELL), after))
 
 
 def typed(cell: Column, column: dict, nulls: list[str]) -> Column:

@@ -11,6 +11,7 @@ from pyspark.sql.types import ArrayType, DataType, FractionalType, StringType, S
 SCALAR_TYPES = ("string", "boolean", "int", "long", "float", "double", "date", "timestamp")
 # With any other word for null, Spark keeps an empty cell and a quoted empty string apart.
 NO_SUCH_CELL = "\0featmill\0"
+SPARK_MAX_COLUMNS = 20480
 
 
 def named(name: str) -> Column:
@@ -68,7 +69,7 @@ def read_csv(spark: SparkSession, source: dict) -> DataFrame:
         ignoreLeadingWhiteSpace=dialect["isPadded"],
         ignoreTrailingWhiteSpace=dialect["isPadded"],
         nullValue=NO_SUCH_CELL,
-        maxColumns=max(20480, 2 * len(dialect["names"])),
+        maxColumns=max(SPARK_MAX_COLUMNS, 2 * len(dialect["names"])),
         mode="FAILFAST",
     )
     paths = source["paths"]

@@ -101,6 +101,7 @@ function isFurther(next: Failure, earlier: Failure): boolean {
   return next.record.number > earlier.record.number || (next.record === earlier.record && isMendedByColumn(next));
 }
 
+/** Adds the columns that stages miss and tries other types, keeping each change that gets further. */
 async function search(records: readonly StageRecord[], given: Columns): Promise<RememberedColumn[]> {
   const first = await failureOf(records, given);
   if (!first) return [...given];
@@ -112,7 +113,8 @@ async function search(records: readonly StageRecord[], given: Columns): Promise<
   for (let failure = open.shift(); failure && retries < MOST_RETRIES; failure = open.shift()) {
     const { error, columns } = failure;
     const lacksColumn = error instanceof MissingColumn && isMendedByColumn(failure);
-    for (const changed of lacksColumn ? [withMissingColumns(failure, error.column)] : withAnotherType(columns)) {
+    const changes = lacksColumn ? [withMissingColumns(failure, error.column)] : withAnotherType(columns);
+    for (const changed of changes) {
       const next = await failureOf(records, changed);
       if (!next) return [...changed];
       if (lacksColumn || isFurther(next, furthest)) {

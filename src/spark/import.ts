@@ -73,7 +73,8 @@ function specLines(record: StageRecord): string[] {
 
 function specOfRecords(records: StageRecord[], { types }: ImportOptions): string {
   const input = types?.size ? ['input:', `  types: ${yamlValue(Object.fromEntries(types))}`] : [];
-  return `${[...input, records.length > 0 ? 'stages:' : 'stages: []', ...records.flatMap(specLines)].join('\n')}\n`;
+  const stages = records.length > 0 ? ['stages:', ...records.flatMap(specLines)] : ['stages: []'];
+  return `${[...input, ...stages].join('\n')}\n`;
 }
 
 export async function importSaved(folder: string, options: ImportOptions = {}): Promise<Imported> {

@@ -51,8 +51,10 @@ export class Driver {
   /** A driver that is connected hears the socket close, and then cleans up after itself. */
   private readonly abandon = (): void => {
     if (!this.keepsLog) rmSync(this.logPath, { force: true });
-    const isRunning = this.child?.pid !== undefined && this.child.exitCode === null && !this.child.signalCode;
-    if (isRunning && !this.socket) process.kill(-(this.child?.pid as number), 'SIGTERM');
+    const { child } = this;
+    if (this.socket || child?.pid === undefined) return;
+    const isRunning = child.exitCode === null && !child.signalCode;
+    if (isRunning) process.kill(-child.pid, 'SIGTERM');
   };
 
   private async submit(submission: Submission, socketPath: string): Promise<void> {
@@ -111,8 +113,8 @@ export class Driver {
   private failure(cause: string): DataError {
     this.keepsLog = true;
     // When the cluster drops the job, the driver sees only that Spark has stopped.
-    const [, reason = cause] =
-      /Application has been killed\. Reason: (.*)/.exec(readFileSync(this.logPath, 'utf8')) ?? [];
+    const killed = /Application has been killed\. Reason: (.*)/.exec(readFileSync(this.logPath, 'utf8'));
+    const reason = killed?.[1] ?? cause;
     const plain = reason.replace(/^\[USER_RAISED_EXCEPTION\] | SQLSTATE: .*/g, '');
     const remedy = plain.includes(STAGING_STEM) ? 'give --staging a folder that the executors share; ' : '';
     return new DataError(`Spark failed: ${plain.slice(0, LONGEST_CAUSE)}`, `${remedy}the full log is ${this.logPath}`);

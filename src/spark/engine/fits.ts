@@ -5,9 +5,18 @@ import type { Params } from '../../stages/kit/params.ts';
 import type { Learning, Resources } from '../../stages/kit/stage.ts';
 import { type Directions, type ProjectionParams, projectionFamily } from '../../stages/lsh/projections.ts';
 import { type Draft, type PlainStage, sqlStage } from '../rewrite/draft.ts';
-import { inputOf, type Lane, lanesOf, namingColumns, OF_ONE_COLUMN, perColumn } from '../rewrite/each-column.ts';
-import { namingVector, readsOneVector, vectorColumnOf } from '../rewrite/one-vector.ts';
-import { asDouble, sqlName } from '../rewrite/sql-text.ts';
+import {
+  inputOf,
+  type Lane,
+  labelSql,
+  lanesOf,
+  OF_ONE_COLUMN,
+  perColumn,
+  poolsLabels,
+  withColumns,
+} from '../rewrite/each-column.ts';
+import { readsOneVector, vectorColumnOf, withVectorColumns } from '../rewrite/one-vector.ts';
+import { asDouble, asString, sqlName } from '../rewrite/sql-text.ts';
 import { readSavedStage } from '../saved/folder.ts';
 import { recordOfSaved } from '../saved/stages.ts';
 import type { Cluster } from './cluster.ts';
@@ -40,7 +49,8 @@ function query<Row>({ cluster, table }: Fitting, stages: PlainStage[]): Promise<
 async function momentsOfColumns(fitting: Fitting): Promise<Params> {
   const { sources } = fitting.step.connection.inlets[0];
   const listOf = (summary: string): string => {
-    return `array(${sources.map((name) => `CAST(${summary}(${asDouble(sqlName(name))}) AS STRING)`).join(', ')})`;
+    const items = sources.map((name) => asString(`${summary}(${asDouble(sqlName(name))})`));
+    return `array(${items.join(', ')})`;
   };
   const statement = `SELECT ${listOf('avg')}, ${listOf('stddev_samp')} FROM __THIS__`;
   const [[means, deviations]] = await query<(string | null)[][]>(fitting, [sqlStage(statement)]);
@@ -56,7 +66,7 @@ async function fitVectorStage(fitting: Fitting): Promise<unknown> {
   const draft = fitting.newDraft();
   // The other scalers pass over a NaN, which is what `keep` makes of a null.
   const input = vectorColumnOf(step, draft, step.connection.outlet ? 'keep' : 'error');
-  const state = await fitEstimator(fitting, draft, namingVector(step, input, draft.workingColumn()));
+  const state = await fitEstimator(fitting, draft, withVectorColumns(step, input, draft.workingColumn()));
   if (type !== 'BucketedRandomProjectionLSH') return state;
   // Spark only had to find the size, as it draws one hash a table.
   return projectionFamily.draw(params as unknown as ProjectionParams, (state as Directions).randUnitVectors[0].length);
@@ -65,10 +75,9 @@ async function fitVectorStage(fitting: Fitting): Promise<unknown> {
 /** Pooling and the mode of text are ours, so the stage finishes its own fit from Spark's counts. */
 async function fitFromCounts(fitting: Fitting, { position, inlet, output }: Lane): Promise<unknown> {
   const { step, resources } = fitting;
-  const draft = fitting.newDraft();
-  const label = `CAST(${sqlName(inputOf(inlet, draft))} AS STRING)`;
+  const label = labelSql(inlet);
   const statement = `SELECT ${label}, count(*) FROM __THIS__ WHERE ${label} IS NOT NULL GROUP BY 1`;
-  const rows = await query<[string, number]>(fitting, [...draft.opening(), sqlStage(statement)]);
+  const rows = await query<[string, number]>(fitting, [sqlStage(statement)]);
   const context = { ...step.context, inputs: [step.context.inputs[position]], outputs: [output] };
   const plan = (await step.stage.fit?.(context, undefined)) as Learning<unknown, unknown[]>;
   const states = await plan.finish([rows.map(([text, count]) => ({ label: text, count }))], resources);
@@ -80,7 +89,7 @@ async function fitLanes(fitting: Fitting, lanes: Lane[]): Promise<unknown[]> {
   const draft = fitting.newDraft();
   const inputs = lanes.map(({ inlet }) => inputOf(inlet, draft));
   const outputs = lanes.map(() => draft.workingColumn());
-  let named = namingColumns(params, inputs, outputs, lanes.length === 1);
+  let named = withColumns(params, inputs, outputs, lanes.length === 1);
   if (type === 'QuantileDiscretizer') {
     const counts = (params.numBucketsArray as number[] | undefined) ?? lanes.map(() => params.numBuckets ?? 2);
     named = perColumn(named, 'numBuckets', 'numBucketsArray', counts);
@@ -90,14 +99,17 @@ async function fitLanes(fitting: Fitting, lanes: Lane[]): Promise<unknown[]> {
 
 async function fitEachColumn(fitting: Fitting): Promise<unknown[]> {
   const { type, params } = fitting.step.record;
-  const pools = type === 'StringIndexer' && (params.minCount !== undefined || params.maxCategories !== undefined);
+  const pools = type === 'StringIndexer' && poolsLabels(params);
   const states: unknown[] = [];
   const together: Lane[] = [];
   for (const lane of lanesOf(fitting.step)) {
-    if (pools || (type === 'Imputer' && lane.inlet.form === 'text'))
+    if (pools || (type === 'Imputer' && lane.inlet.form === 'text')) {
       states[lane.position] = await fitFromCounts(fitting, lane);
-    else if (OF_ONE_COLUMN.includes(type)) [states[lane.position]] = await fitLanes(fitting, [lane]);
-    else together.push(lane);
+    } else if (OF_ONE_COLUMN.includes(type)) {
+      [states[lane.position]] = await fitLanes(fitting, [lane]);
+    } else {
+      together.push(lane);
+    }
   }
   const fitted = together.length > 0 ? await fitLanes(fitting, together) : [];
   for (const [at, { position }] of together.entries()) states[position] = fitted[at];
@@ -107,7 +119,6 @@ async function fitEachColumn(fitting: Fitting): Promise<unknown[]> {
 export function fitOnSpark(fitting: Fitting): Promise<unknown> {
   const { stage, record } = fitting.step;
   if (readsOneVector(stage)) return fitVectorStage(fitting);
-  return 'outputCols' in stage.params
-    ? fitEachColumn(fitting)
-    : fitEstimator(fitting, fitting.newDraft(), record.params);
+  if ('outputCols' in stage.params) return fitEachColumn(fitting);
+  return fitEstimator(fitting, fitting.newDraft(), record.params);
 }

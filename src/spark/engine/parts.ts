@@ -15,22 +15,31 @@ const OWN_ENTRY = /^\.?(part-\d|_SUCCESS)/;
 
 function formatFor(path: string, { format }: OutputSettings): OutputFormat {
   const name = path.replace(/\/+$/, '');
-  const implied = format ?? formatOfPath(name) ?? (extname(name) === '' ? 'parquet' : 'text');
-  if (implied !== 'text') return implied;
+  const implied = format ?? formatOfPath(name);
+  if (implied === undefined && extname(name) === '') return 'parquet';
+  if (implied !== undefined && implied !== 'text') return implied;
   const hint = `give --to with one of ${OUTPUT_FORMATS.join(', ')}`;
   throw new UsageError(`${path}: the extension is not that of a format`, hint);
 }
+
+/** The values of `--vectors` that Spark's writer of each format can follow. */
+const VECTOR_FORMS: Record<OutputFormat, readonly string[]> = {
+  jsonl: ['list', 'dense', 'sparse'],
+  csv: ['list', 'dense'],
+  tsv: ['list', 'dense'],
+  parquet: ['list'],
+  libsvm: [],
+};
 
 /** The setting that Spark's writers cannot follow, if there is one. */
 function unsupportedFlag(
   format: OutputFormat,
   { spreadsheetSafe, indexBase, vectors }: OutputSettings,
-): string | false {
+): string | undefined {
   if (spreadsheetSafe) return '--spreadsheet-safe';
   if (format === 'libsvm' && indexBase === 0) return 'LibSVM indices from 0';
-  const isFollowed =
-    format === 'jsonl' || (vectors === 'list' && format !== 'libsvm') || (vectors === 'dense' && /sv$/.test(format));
-  return vectors !== undefined && !isFollowed && `--vectors ${vectors} in ${format}`;
+  if (vectors === undefined || VECTOR_FORMS[format].includes(vectors)) return undefined;
+  return `--vectors ${vectors} in ${format}`;
 }
 
 export class Parts {

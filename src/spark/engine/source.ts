@@ -97,6 +97,7 @@ function libsvmWidth({ source }: Input, isSample: boolean, isGiven: boolean): nu
   return width;
 }
 
+/** The kinds of cell are those of `kind_of` in the driver. A wide long is one that a double would round. */
 const WIDENINGS: [type: DataType, kinds: string[]][] = [
   ['int', ['int']],
   ['long', ['int', 'long', 'wide long']],
@@ -175,7 +176,8 @@ export class Source {
       const isReadable = type !== 'binary' && itemType(type) !== 'vector';
       if (isText && !isReadable)
         throw new UsageError(`Spark cannot read ${quote(name)}, a ${type}, from text`, AS_PARQUET);
-      return { name, type, isGuess: isGuess(field), ...(isText && (source?.format as Notation | undefined)) };
+      const notation = isText ? (source?.format as Notation | undefined) : undefined;
+      return { name, type, isGuess: isGuess(field), ...notation };
     });
     return {
       format,

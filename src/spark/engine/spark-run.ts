@@ -5,7 +5,7 @@ import { bindSteps, needsFit, type Step } from '../../pipeline/engine/steps.ts';
 import { type Recipe, type StageRecord, titleOf } from '../../pipeline/recipe.ts';
 import { type Field, findField, itemType, type Schema } from '../../table/schema.ts';
 import { cannotRewrite, type Draft, type PlainStage } from '../rewrite/draft.ts';
-import { naming, Rewriter, requireRewritable } from '../rewrite/rewriter.ts';
+import { blamingStage, Rewriter, requireRewritable } from '../rewrite/rewriter.ts';
 import type { Cluster } from './cluster.ts';
 import { fitOnSpark } from './fits.ts';
 import type { Source } from './source.ts';
@@ -24,7 +24,7 @@ export interface SparkRunRequest {
 /** Throws for a stage that Spark could not apply, whatever the input is. */
 export function requireRunnable(records: readonly StageRecord[]): void {
   for (const record of records) {
-    naming(record, () => {
+    blamingStage(record, () => {
       requireRewritable(record);
       // A fitted model holds the encoding of all rows, but the rows of the fit are owed that of their fold.
       const usesFolds = record.params.folds !== undefined && record.state === undefined;

@@ -4,7 +4,7 @@ import { UNKNOWN_LABEL } from '../../stages/categories/string-indexer.ts';
 import type { Inlet } from '../../stages/kit/inlets.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { Draft } from './draft.ts';
-import { sqlDouble, sqlName, sqlString } from './sql-text.ts';
+import { asString, sqlDouble, sqlName, sqlString } from './sql-text.ts';
 
 /** Spark's stage has no `inputCols`. */
 export const OF_ONE_COLUMN = [
@@ -17,6 +17,7 @@ export const OF_ONE_COLUMN = [
   'IndexToString',
 ];
 
+/** One input column of a step, with its output and what was learned of it. */
 export interface Lane {
   readonly inlet: Inlet;
   readonly output: string;
@@ -31,18 +32,32 @@ export function lanesOf({ connection, record }: ColumnsStep): Lane[] {
   });
 }
 
-export function inputOf({ form, field, sources: [name] }: Inlet, draft: Draft): string {
-  if (form === 'label' && field.source?.labelType && field.type === 'double') {
-    // The fit saw whole numbers, whose labels have no `.0`.
-    const column = sqlName(name);
-    const whole = `CAST(try_cast(${column} AS BIGINT) AS STRING)`;
-    return draft.prepare(`if(${column} % 1 = 0, ${whole}, CAST(${column} AS STRING))`);
-  }
+/** The column holds doubles, but the fit saw a narrower type, whose values are spelt otherwise as labels. */
+export function hasWidenedLabels({ form, field }: Inlet): boolean {
+  return form === 'label' && field.type === 'double' && field.source?.labelType !== undefined;
+}
+
+/** The column's values, spelt as the fit spelt its labels. */
+export function labelSql(inlet: Inlet): string {
+  const column = sqlName(inlet.sources[0]);
+  if (!hasWidenedLabels(inlet)) return asString(column);
+  if (inlet.field.source?.labelType === 'float') return asString(`CAST(${column} AS FLOAT)`);
+  return `if(${column} % 1 = 0, ${asString(`try_cast(${column} AS BIGINT)`)}, ${asString(column)})`;
+}
+
+/** The name of a column that Spark's stage can read in the inlet's place. */
+export function inputOf(inlet: Inlet, draft: Draft): string {
+  const {
+    form,
+    sources: [name],
+  } = inlet;
+  if (hasWidenedLabels(inlet)) return draft.prepare(labelSql(inlet));
   if (form === 'vector') return draft.vectorInput(name);
   return form === 'number' ? draft.numberInput(name) : draft.input(name);
 }
 
-export function namingColumns(params: Params, inputs: string[], outputs: string[], isSingle: boolean): Params {
+/** The parameters with these columns in place of their own. */
+export function withColumns(params: Params, inputs: string[], outputs: string[], isSingle: boolean): Params {
   const cleared = { ...params, inputCol: undefined, inputCols: undefined, outputCol: undefined, outputCols: undefined };
   if (isSingle) return { ...cleared, inputCol: inputs[0], outputCol: outputs[0] };
   return { ...cleared, inputCols: inputs, outputCols: outputs };
@@ -59,7 +74,7 @@ function addTogether(type: string, params: Params, lanes: Lane[], draft: Draft, 
   const outputs = lanes.map(({ output }) => draft.output(output));
   const isSingle = params.inputCol !== undefined || OF_ONE_COLUMN.includes(type);
   const states = lanes.map(({ state }) => state);
-  draft.add(type, namingColumns(params, inputs, outputs, isSingle), states);
+  draft.add(type, withColumns(params, inputs, outputs, isSingle), states);
 }
 
 function rewriteBuckets({ splits, splitsArray, ...params }: Params, lanes: Lane[], draft: Draft): void {
@@ -72,10 +87,13 @@ function rewriteBinarizer(params: Params, lanes: Lane[], draft: Draft): void {
   addTogether('Binarizer', perColumn(params, 'threshold', 'thresholds', thresholds), lanes, draft);
 }
 
+export function poolsLabels({ minCount, maxCategories }: Params): boolean {
+  return minCount !== undefined || maxCategories !== undefined;
+}
+
 /** Without `keep`, pooled labels are first spelt as one, which the indexer then knows as its last. */
 function rewriteIndexer(params: Params, lanes: Lane[], draft: Draft): void {
-  const pools = params.minCount !== undefined || params.maxCategories !== undefined;
-  if (!pools || params.handleInvalid === 'keep') {
+  if (!poolsLabels(params) || params.handleInvalid === 'keep') {
     addTogether('StringIndexer', params, lanes, draft);
     return;
   }
@@ -83,7 +101,7 @@ function rewriteIndexer(params: Params, lanes: Lane[], draft: Draft): void {
     const { labels, rare = [] } = lane.state as { labels: string[]; rare?: string[] };
     let pooled = UNKNOWN_LABEL;
     while (labels.includes(pooled)) pooled += '_';
-    const label = `CAST(${sqlName(lane.inlet.sources[0])} AS STRING)`;
+    const label = labelSql(lane.inlet);
     const sql =
       rare.length > 0 ? `if(${label} IN (${rare.map(sqlString).join(', ')}), ${sqlString(pooled)}, ${label})` : label;
     const withPool = { ...lane, state: { labels: [...labels, pooled] } };

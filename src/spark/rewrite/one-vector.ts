@@ -18,6 +18,8 @@ export function vectorColumnOf({ record, connection }: ColumnsStep, draft: Draft
   return outputCol;
 }
 
-export function namingVector({ record, stage }: ColumnsStep, input: string, outputCol: string): Params {
-  return { ...record.params, ['featuresCol' in stage.params ? 'featuresCol' : 'inputCol']: input, outputCol };
+/** The step's parameters with these columns in place of its own. */
+export function withVectorColumns({ record, stage }: ColumnsStep, input: string, outputCol: string): Params {
+  const inputParam = 'featuresCol' in stage.params ? 'featuresCol' : 'inputCol';
+  return { ...record.params, [inputParam]: input, outputCol };
 }

@@ -9,8 +9,8 @@ import { chosenSlots } from '../../stages/vectors/vector-slicer.ts';
 import { type Field, namesOf, type Schema } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
 import { cannotRewrite, Draft, isAwkward, type PlainStage, sqlStage } from './draft.ts';
-import { rewriteEachColumn } from './each-column.ts';
-import { namingVector, readsOneVector, vectorColumnOf } from './one-vector.ts';
+import { hasWidenedLabels, rewriteEachColumn } from './each-column.ts';
+import { readsOneVector, vectorColumnOf, withVectorColumns } from './one-vector.ts';
 import { rewriteSlotToSlot } from './slot-formulas.ts';
 import { sqlName } from './sql-text.ts';
 
@@ -44,7 +44,7 @@ export function requireRewritable(record: StageRecord): void {
   }
 }
 
-export function naming<T>(record: StageRecord, work: () => T): T {
+export function blamingStage<T>(record: StageRecord, work: () => T): T {
   try {
     return work();
   } catch (error) {
@@ -53,13 +53,20 @@ export function naming<T>(record: StageRecord, work: () => T): T {
 }
 
 /** These know their columns by name, so no working column can stand in. RFormula trips over any in the table. */
-function requirePlainNames(step: ColumnsStep): void {
+function requireUsableColumns(step: ColumnsStep): void {
   const { type } = step.record;
   if (type !== 'RFormula' && type !== 'FeatureHasher') return;
   const awkward = (type === 'RFormula' ? namesOf(step.after) : readsOf(step)).find(isAwkward);
-  if (awkward === undefined) return;
-  const hint = 'rename it in the data, or with an earlier SQLTransformer';
-  throw new UsageError(`Spark's ${type} cannot take a column named ${quote(awkward)}`, hint);
+  if (awkward !== undefined) {
+    const hint = 'rename it in the data, or with an earlier SQLTransformer';
+    throw new UsageError(`Spark's ${type} cannot take a column named ${quote(awkward)}`, hint);
+  }
+  const widened = step.connection.inlets.find(hasWidenedLabels)?.field;
+  if (widened) {
+    const fitted = widened.source?.labelType;
+    const message = `column ${quote(widened.name)} is a double, and Spark's ${type} would not find its ${fitted} labels`;
+    throw new UsageError(message, `give --types ${widened.name}=${fitted}, or run without --engine spark`);
+  }
 }
 
 /** These need the size of a vector in the column's metadata, where ours may have it from the fit. */
@@ -90,24 +97,26 @@ export class Rewriter {
   /** `all` are the steps of the whole pipeline, if these are only the next of them. */
   stagesFor(steps: readonly Step[], all = steps): PlainStage[] {
     const hints = steps.length > 0 && steps[0] === all[0] && all.some(needsSizes) ? this.sizeHints() : [];
-    return [...hints, ...steps.flatMap((step) => naming(step.record, () => this.rewrite(step)))];
+    return [...hints, ...steps.flatMap((step) => blamingStage(step.record, () => this.rewrite(step)))];
   }
 
   /** Throws what `stagesFor` would, for steps that need not be fitted yet. */
   check(steps: readonly Step[]): void {
     for (const step of steps) {
-      naming(step.record, () => {
-        if (!needsFit(step)) return this.rewrite(step);
-        requirePlainNames(step);
-        const draft = this.draftFor(step);
-        this.schema = step.after;
-        for (const { form, field } of step.connection.inlets) {
-          if (form === 'vector' && !step.record.params.inputCols) draft.vectorInput(field.name);
-        }
-        for (const name of step.connection.outputs) draft.output(name);
-        return draft.finished();
-      });
+      blamingStage(step.record, () => (needsFit(step) ? this.checkUnfitted(step) : this.rewrite(step)));
     }
+  }
+
+  /** Asks a draft for the step's columns, which is all that can go wrong without a state. */
+  private checkUnfitted(step: ColumnsStep): void {
+    requireUsableColumns(step);
+    const draft = this.draftFor(step);
+    this.schema = step.after;
+    for (const { form, field } of step.connection.inlets) {
+      if (form === 'vector' && !step.record.params.inputCols) draft.vectorInput(field.name);
+    }
+    for (const name of step.connection.outputs) draft.output(name);
+    draft.finished();
   }
 
   private sizeHints(): PlainStage[] {
@@ -122,7 +131,7 @@ export class Rewriter {
     const draft = this.draftFor(step);
     this.schema = step.after;
     if (step.kind === 'table') return [sqlStage(plainStatement(step.record.params))];
-    requirePlainNames(step);
+    requireUsableColumns(step);
     this.fill(draft, step);
     this.hasUsedWorkingColumns ||= draft.usesWorkingColumns;
     for (const name of step.connection.outputs) {
@@ -147,7 +156,7 @@ export class Rewriter {
 
   private fillVectorStage(draft: Draft, step: ColumnsStep): void {
     const { type, state } = step.record;
-    const params = namingVector(step, vectorColumnOf(step, draft), draft.output(step.connection.outputs[0]));
+    const params = withVectorColumns(step, vectorColumnOf(step, draft), draft.output(step.connection.outputs[0]));
     draft.add(type, type === 'VectorSlicer' ? this.sliceParams(params, step.context.inputs[0], draft) : params, state);
   }
 

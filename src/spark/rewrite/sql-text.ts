@@ -22,3 +22,7 @@ export function sqlDouble(value: number): string {
 export function asDouble(sql: string): string {
   return `CAST(${sql} AS DOUBLE)`;
 }
+
+export function asString(sql: string): string {
+  return `CAST(${sql} AS STRING)`;
+}

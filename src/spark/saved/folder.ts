@@ -79,9 +79,8 @@ export function readSavedStage(folder: string): Promise<SavedStage> {
         'name the folder that save() was given',
       );
     }
-    const metadata = parseMetadata(
-      parts.map((part) => attempt('read', part, () => readFileSync(part, 'utf8'))).join(''),
-    );
+    const texts = parts.map((part) => attempt('read', part, () => readFileSync(part, 'utf8')));
+    const metadata = parseMetadata(texts.join(''));
     const version = text.read(metadata.sparkVersion, ['sparkVersion']);
     if (!(Number.parseInt(version, 10) >= OLDEST_MAJOR_VERSION)) {
       throw new UsageError(`Spark ${version} saved this, and only 3.0 and later are read`, 'fit it on a later Spark');

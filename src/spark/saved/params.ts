@@ -16,6 +16,7 @@ const PLURALS = new Map([
   ['numBuckets', 'numBucketsArray'],
 ]);
 
+/** Whether a parameter's JSON Schema is of this type, or of lists of it. */
 function holds(type: 'number' | 'integer', schema: Json | undefined): boolean {
   if (!isMapping(schema)) return false;
   const { type: own, items, anyOf } = schema as Record<string, Json>;

@@ -21,9 +21,8 @@ function hasModelClass(type: string): boolean {
 /** Nothing if it is not a feature stage. */
 export function stageOfClass({ className }: SavedStage): Stage | undefined {
   return STAGES.find(({ name }) => {
-    return (
-      className === FEATURE_PACKAGE + name || (hasModelClass(name) && className === `${FEATURE_PACKAGE}${name}Model`)
-    );
+    const stageClass = FEATURE_PACKAGE + name;
+    return className === stageClass || (hasModelClass(name) && className === `${stageClass}Model`);
   });
 }
 
