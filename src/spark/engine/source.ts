@@ -158,8 +158,9 @@ export class Source {
     if (input.format !== 'parquet') {
       const { bytes, isWhole } = await readHead(files[0].blocks(), HEAD_BYTES);
       const encoding = detectEncoding(bytes, isWhole, settings.encoding);
-      if (encoding !== UTF_8)
+      if (encoding !== UTF_8) {
         throw new UsageError(`Spark is given UTF-8 only, and the input is ${encoding}`, AS_PARQUET);
+      }
     }
     this.isProvisional = input.isProvisional || (this.isSample && ['csv', 'tsv', 'jsonl'].includes(input.format));
     // The rest of the input is for the executors to look at.
@@ -174,8 +175,9 @@ export class Source {
     const columns = schema.map((field) => {
       const { name, type, source } = field;
       const isReadable = type !== 'binary' && itemType(type) !== 'vector';
-      if (isText && !isReadable)
+      if (isText && !isReadable) {
         throw new UsageError(`Spark cannot read ${quote(name)}, a ${type}, from text`, AS_PARQUET);
+      }
       const notation = isText ? (source?.format as Notation | undefined) : undefined;
       return { name, type, isGuess: isGuess(field), ...notation };
     });

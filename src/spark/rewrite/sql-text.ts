@@ -3,8 +3,9 @@ import { quote, UsageError } from '../../errors.ts';
 import { doubleLiteral } from '../saved/folder.ts';
 
 export function sqlName(name: string): string {
-  if (/__THIS__|\$\{/.test(name))
+  if (/__THIS__|\$\{/.test(name)) {
     throw new UsageError(`Spark's SQL cannot name the column ${quote(name)}`, 'rename it');
+  }
   return `\`${name.replaceAll('`', '``')}\``;
 }
 

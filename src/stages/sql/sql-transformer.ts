@@ -19,7 +19,8 @@ export const sqlTransformer: TableStage = {
   async plan(given, schema) {
     const { statement, functions } = given as ParamsOf<typeof params>;
     const { planStatement } = await import('./plan.ts');
-    await (await import('./meanings/xxhash64.ts')).xxhashLoaded;
+    const { xxhashLoaded } = await import('./meanings/xxhash64.ts');
+    await xxhashLoaded;
     return planStatement(statement, functions, schema);
   },
 };

@@ -6,9 +6,13 @@ import { engineType } from '../translate/types.ts';
 /** A string takes 16 bytes: its length, and then either up to 12 bytes or a prefix and a pointer. */
 export const STRING_BYTES = 16;
 export const LONGEST_INLINE = 12;
+export const INLINE_OFFSET = 4;
 export const POINTER_OFFSET = 8;
 /** A list takes a 64-bit offset and a 64-bit length. */
 export const LIST_BYTES = 16;
+/** The same in words of 32 bits, of which the low ones are enough. */
+export const LIST_WORDS = 4;
+export const LENGTH_WORD = 2;
 
 const NUMBER_ARRAYS = {
   boolean: Uint8Array,

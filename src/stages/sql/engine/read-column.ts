@@ -12,7 +12,17 @@ import {
 import { type DataType, itemType } from '../../../table/schema.ts';
 import { rowRange } from '../../../table/take.ts';
 import { TextBuilder } from '../../../table/text.ts';
-import { LIST_BYTES, LONGEST_INLINE, numberArrayOf, POINTER_OFFSET, STRING_BYTES, validityBytes } from './layouts.ts';
+import {
+  INLINE_OFFSET,
+  LENGTH_WORD,
+  LIST_BYTES,
+  LIST_WORDS,
+  LONGEST_INLINE,
+  numberArrayOf,
+  POINTER_OFFSET,
+  STRING_BYTES,
+  validityBytes,
+} from './layouts.ts';
 import { vectorsFromBytes } from './vector-bytes.ts';
 
 /** The rows to read of a vector that holds `size`. The items of lists may lie in any order, with unset ones between. */
@@ -34,7 +44,10 @@ function readNulls(parts: readonly Part[], length: number): Uint8Array {
   for (const { vector, size, rows } of parts) {
     const validity: Uint8Array | null = duckdb.vector_get_validity(vector, validityBytes(size));
     if (validity) {
-      for (let at = 0; at < rows.length; at++) nulls[first + at] = ~(validity[rows[at] >> 3] >> (rows[at] & 7)) & 1;
+      for (let at = 0; at < rows.length; at++) {
+        const isValid = (validity[rows[at] >> 3] >> (rows[at] & 7)) & 1;
+        nulls[first + at] = 1 - isValid;
+      }
     }
     first += rows.length;
   }
@@ -77,7 +90,7 @@ function readText(parts: readonly Part[], nulls: Uint8Array): TextColumn {
     for (const row of part.rows) {
       const cell = row * STRING_BYTES;
       const length = nulls[builder.length] === 1 ? 0 : words[cell / 4];
-      if (length <= LONGEST_INLINE) builder.appendBytes(cells, cell + 4, cell + 4 + length);
+      if (length <= LONGEST_INLINE) builder.appendBytes(cells, cell + INLINE_OFFSET, cell + INLINE_OFFSET + length);
       else builder.appendBytes(duckdb.get_data_from_pointer(memory, cell + POINTER_OFFSET, length), 0, length);
       builder.endRow();
     }
@@ -86,19 +99,19 @@ function readText(parts: readonly Part[], nulls: Uint8Array): TextColumn {
 }
 
 function readLists(parts: readonly Part[], nulls: Uint8Array, type: DataType): Column {
-  const wordsPerRow = LIST_BYTES / 4;
   const offsets = new Int32Array(nulls.length + 1);
   let first = 0;
   const itemParts = parts.map((part): Part => {
     const entries = new Int32Array(memoryOf(part, LIST_BYTES));
     for (const [at, row] of part.rows.entries()) {
-      offsets[first + at + 1] = offsets[first + at] + (nulls[first + at] === 1 ? 0 : entries[row * wordsPerRow + 2]);
+      const length = nulls[first + at] === 1 ? 0 : entries[row * LIST_WORDS + LENGTH_WORD];
+      offsets[first + at + 1] = offsets[first + at] + length;
     }
     const rows = new Int32Array(offsets[first + part.rows.length] - offsets[first]);
     let next = 0;
     for (const [at, row] of part.rows.entries()) {
       const length = offsets[first + at + 1] - offsets[first + at];
-      for (let item = 0; item < length; item++) rows[next++] = entries[row * wordsPerRow] + item;
+      for (let item = 0; item < length; item++) rows[next++] = entries[row * LIST_WORDS] + item;
     }
     first += part.rows.length;
     return { vector: duckdb.list_vector_get_child(part.vector), size: duckdb.list_vector_get_size(part.vector), rows };

@@ -19,7 +19,7 @@ async function firstBadRow(batch: Batch, fails: (part: Batch) => Promise<boolean
   return start;
 }
 
-async function computer(job: RowJob): Promise<Compute> {
+async function computeInDuckDb(job: RowJob): Promise<Compute> {
   const [{ BadValue, JobDatabase }, { readColumns }] = await Promise.all([
     import('./job-database.ts'),
     import('./read-column.ts'),
@@ -62,11 +62,14 @@ function inTurn(compute: Compute): Compute {
 
 export async function rowByRow(job: RowJob): Promise<(batch: Batch) => Promise<Batch>> {
   const onlyCopies = job.keepsRows && job.outputs.length === 0;
-  const compute: Compute = onlyCopies ? async () => [] : inTurn(await computer(job));
+  const compute: Compute = onlyCopies ? async () => [] : inTurn(await computeInDuckDb(job));
   return async (batch) => {
     const computed = await compute(batch);
     let copied = selectColumns(batch, job.copies.values());
-    if (!job.keepsRows) copied = takeRows(copied, new Int32Array(asNumbers(computed[job.outputs.length]).values));
+    if (!job.keepsRows) {
+      const sourceRows = asNumbers(computed[job.outputs.length]).values;
+      copied = takeRows(copied, new Int32Array(sourceRows));
+    }
     const columns = new Map<string, Column>();
     for (const [name, source] of job.copies) columns.set(name, columnOf(copied, source));
     for (const [at, { name }] of job.outputs.entries()) columns.set(name, computed[at]);

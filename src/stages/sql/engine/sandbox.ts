@@ -24,20 +24,26 @@ const SETTINGS = {
   enable_external_access: 'false',
 };
 
-/** These would move rows, run a condition before the one that guards it, or regroup a sum. */
-const UNSAFE_OPTIMIZERS = 'in_clause,reorder_filter,sum_rewriter';
+/** Set in this order, once there is a connection. */
+const LATE_SETTINGS = {
+  // These would move rows, run a condition before the one that guards it, or regroup a sum.
+  disabled_optimizers: 'in_clause,reorder_filter,sum_rewriter',
+  // The translator allows 800 levels, and may make several of each.
+  max_expression_depth: '2500',
+  lock_configuration: 'true',
+};
 
 export async function openSandbox(spill?: Spill): Promise<Sandbox> {
   const config = duckdb.create_config();
   duckdb.set_config(config, 'temp_directory', spill?.folder ?? '');
-  if (spill) duckdb.set_config(config, 'memory_limit', `${Math.max(Math.floor(spill.memoryBytes), LEAST_MEMORY)}B`);
+  if (spill) {
+    const limit = Math.max(Math.floor(spill.memoryBytes), LEAST_MEMORY);
+    duckdb.set_config(config, 'memory_limit', `${limit}B`);
+  }
   for (const [name, value] of Object.entries(SETTINGS)) duckdb.set_config(config, name, value);
   const database = await duckdb.open(':memory:', config);
   const connection = await duckdb.connect(database);
-  await duckdb.query(
-    connection,
-    `SET disabled_optimizers = '${UNSAFE_OPTIMIZERS}'; SET max_expression_depth = 2500; SET lock_configuration = true`,
-  );
+  for (const [name, value] of Object.entries(LATE_SETTINGS)) await duckdb.query(connection, `SET ${name} = '${value}'`);
   return {
     connection,
     close() {

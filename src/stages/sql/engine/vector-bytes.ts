@@ -1,14 +1,17 @@
-// DuckDB holds a vector as bytes: its size, then its values, then the slots of the values if it is sparse.
+// DuckDB holds a vector as bytes: its size, the number of its values, the values, and their slots if it is sparse.
 import { isNull, type TextColumn, textColumn, type VectorColumn } from '../../../table/columns.ts';
 import { asBuffer } from '../../../table/text.ts';
 import { sizeAt, VectorBuilder } from '../../../table/vectors.ts';
 
-const HEADER_BYTES = 8;
+const INT_BYTES = 4;
+const DOUBLE_BYTES = 8;
+const HEADER_BYTES = 2 * INT_BYTES;
 
 /** A sparse row that stores every slot is written as a dense one. */
 export function vectorsToBytes(vectors: VectorColumn): TextColumn {
   const { length, offsets, indices, values } = vectors;
-  const bytes = Buffer.alloc(length * HEADER_BYTES + offsets[length] * (indices ? 12 : 8));
+  const bytesPerValue = indices ? DOUBLE_BYTES + INT_BYTES : DOUBLE_BYTES;
+  const bytes = Buffer.alloc(length * HEADER_BYTES + offsets[length] * bytesPerValue);
   const bounds = new Int32Array(length + 1);
   let used = 0;
   for (let row = 0; row < length; row++) {
@@ -28,19 +31,19 @@ export function vectorsToBytes(vectors: VectorColumn): TextColumn {
 
 export function vectorsFromBytes(column: TextColumn): VectorColumn {
   const bytes = asBuffer(column.bytes);
-  const builder = new VectorBuilder(column.length, Math.ceil(bytes.length / 8));
+  const builder = new VectorBuilder(column.length, Math.ceil(bytes.length / DOUBLE_BYTES));
   for (let row = 0; row < column.length; row++) {
     if (isNull(column, row)) {
       builder.addNull();
       continue;
     }
     const size = bytes.readInt32LE(column.starts[row]);
-    const stored = bytes.readInt32LE(column.starts[row] + 4);
+    const stored = bytes.readInt32LE(column.starts[row] + INT_BYTES);
     const valuesStart = column.starts[row] + HEADER_BYTES;
-    const slotsStart = valuesStart + 8 * stored;
+    const slotsStart = valuesStart + DOUBLE_BYTES * stored;
     for (let at = 0; at < stored; at++) {
-      const slot = stored === size ? at : bytes.readInt32LE(slotsStart + 4 * at);
-      builder.add(slot, bytes.readDoubleLE(valuesStart + 8 * at));
+      const slot = stored === size ? at : bytes.readInt32LE(slotsStart + INT_BYTES * at);
+      builder.add(slot, bytes.readDoubleLE(valuesStart + DOUBLE_BYTES * at));
     }
     builder.endRow(size);
   }

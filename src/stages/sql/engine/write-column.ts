@@ -3,8 +3,18 @@ import duckdb, { type Vector } from '@duckdb/node-bindings';
 import type { Column, ListColumn, TextColumn } from '../../../table/columns.ts';
 import { type DataType, itemType } from '../../../table/schema.ts';
 import { asText, stringAt } from '../../../table/text.ts';
-import { LIST_BYTES, LONGEST_INLINE, numberArrayOf, STRING_BYTES, validityBytes } from './layouts.ts';
+import {
+  INLINE_OFFSET,
+  LENGTH_WORD,
+  LIST_WORDS,
+  LONGEST_INLINE,
+  numberArrayOf,
+  STRING_BYTES,
+  validityBytes,
+} from './layouts.ts';
 import { vectorsToBytes } from './vector-bytes.ts';
+
+const LAST_ASCII = 127;
 
 /** Writes the rows from `start` up to `end`. */
 export type ColumnWriter = (vector: Vector, start: number, end: number) => void;
@@ -37,10 +47,10 @@ function writeText(vector: Vector, text: TextColumn, start: number, end: number,
     cells[cell] = length;
     for (let at = 0; at < length; at++) {
       const byte = bytes[starts[row] + at];
-      cells[cell + 4 + at] = byte;
+      cells[cell + INLINE_OFFSET + at] = byte;
       allBits |= byte;
     }
-    if (allBits > 127) otherRows.push(row);
+    if (allBits > LAST_ASCII) otherRows.push(row);
   }
   copyTo(vector, cells);
   for (const row of otherRows) {
@@ -52,12 +62,11 @@ function writeText(vector: Vector, text: TextColumn, start: number, end: number,
 
 function listWriter({ offsets, items }: ListColumn, type: DataType): ColumnWriter {
   const writeItems = columnWriter(items, type);
-  const wordsPerRow = LIST_BYTES / 4;
   return (vector, start, end) => {
-    const entries = new Int32Array((end - start) * wordsPerRow);
+    const entries = new Int32Array((end - start) * LIST_WORDS);
     for (let row = start; row < end; row++) {
-      entries[(row - start) * wordsPerRow] = offsets[row] - offsets[start];
-      entries[(row - start) * wordsPerRow + 2] = offsets[row + 1] - offsets[row];
+      entries[(row - start) * LIST_WORDS] = offsets[row] - offsets[start];
+      entries[(row - start) * LIST_WORDS + LENGTH_WORD] = offsets[row + 1] - offsets[row];
     }
     copyTo(vector, entries);
     duckdb.list_vector_reserve(vector, offsets[end] - offsets[start]);

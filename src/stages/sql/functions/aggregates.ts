@@ -2,7 +2,7 @@ import { DECIMAL_OPERATIONS, decimalOf, fitted } from '../meanings/decimals.ts';
 import { Refusal } from '../problems.ts';
 import { cast, sortable } from '../translate/casts.ts';
 import { host } from '../translate/hosts.ts';
-import { constantOf, literal, native, sqlList, type Term } from '../translate/terms.ts';
+import { constantOf, literal, NAN, native, sqlList, type Term } from '../translate/terms.ts';
 import {
   arrayType,
   boundedDecimal,
@@ -22,8 +22,6 @@ import {
   titledAs,
   typed,
 } from './define.ts';
-
-const NAN = "CAST('nan' AS DOUBLE)";
 
 const allOf = (args: readonly Term[], test: string): string => args.map(({ sql }) => `${test}(${sql})`).join(' AND ');
 const allKnown = (args: readonly Term[]): string => args.map(({ sql }) => `${sql} IS NOT NULL`).join(' AND ');
@@ -77,16 +75,12 @@ function spreading(names: string, signature: string, least: number): SqlFunction
 const correlation: TranslateOverRows = (args, rows) => {
   const deviations = args.map((arg) => rows('double', 'stddev_pop', [arg], { where: allOf(args, 'isfinite') }));
   const template = 'CASE WHEN isnan($1) THEN $1 WHEN $2 * $3 <> 0 THEN $1 / ($2 * $3) END';
-  const covariance = native(
-    'double',
-    'CASE WHEN $1 IS NOT NULL THEN $2 END',
-    spread(args, rows, 'covar_samp', 2),
-    spread(args, rows, 'covar_pop', 2),
-  );
+  const [ofSample, ofAll] = ['covar_samp', 'covar_pop'].map((name) => spread(args, rows, name, 2));
+  const covariance = native('double', 'CASE WHEN $1 IS NOT NULL THEN $2 END', ofSample, ofAll);
   return native('double', template, covariance, ...deviations);
 };
 
-/** DuckDB's own sum raw powers, which loses every digit when the mean is large. */
+/** DuckDB's skewness and kurtosis add up raw powers, which loses every digit when the mean is large. */
 function standardMoment(values: readonly number[], power: number): number | null {
   const mean = values.reduce((total, value) => total + (value - values[0]), 0) / values.length + values[0];
   const moment = (order: number): number =>
@@ -94,6 +88,7 @@ function standardMoment(values: readonly number[], power: number): number | null
   return moment(2) === 0 ? null : moment(power) / moment(2) ** (power / 2);
 }
 
+/** A standard moment, less its value for a normal distribution. */
 function shape(name: string, power: number, ofNormal: number): SqlFunction {
   const translate: TranslateOverRows = (args, rows) => {
     const values = rows('array<double>', 'list', args, { where: allKnown(args) });
@@ -109,10 +104,8 @@ function shape(name: string, power: number, ofNormal: number): SqlFunction {
 /** `quantile` gives the value at one share of the rows. */
 function percentiles(shares: Term, quantile: (share: Term) => Term): Term {
   const given = (isArray(shares.type) ? (shares.items ?? []) : [shares]).map((share) => cast(share, 'double'));
-  if (
-    given.length === 0 ||
-    !given.every(({ constant }) => typeof constant === 'number' && constant >= 0 && constant <= 1)
-  ) {
+  const isShare = ({ constant }: Term): boolean => typeof constant === 'number' && constant >= 0 && constant <= 1;
+  if (given.length === 0 || !given.every(isShare)) {
     throw new Refusal('a percentage must be a literal from 0 to 1');
   }
   const values = given.map(quantile);
@@ -184,6 +177,7 @@ const joining: TranslateOverRows = ([text, separator], rows) => {
   return rows('string', 'string_agg', [text, literal(separator.constant ?? '', 'string')], { inOrder: true });
 };
 
+/** DuckDB has it under the first of the names. */
 function direct(names: string, signature: string): SqlFunction {
   return aggregate(names, signature, (args, rows) => rows(args[0].type, names.split(' ')[0], args));
 }
@@ -217,12 +211,12 @@ export const AGGREGATES: readonly SqlFunction[] = [
   aggregate('regr_count', 'double, double', count),
   shape('skewness', 3, 0),
   shape('kurtosis', 4, 3),
-  aggregate('median', 'double', (args, rows) => rows('double', 'median', args)),
+  direct('median', 'double'),
   aggregate('percentile', 'double, any', percentile, { title: (titles) => `percentile(${titles.join(', ')}, 1)` }),
   aggregate('percentile_approx approx_percentile', 'number, any, int = 10000', rankedValue),
   aggregate('percentile_cont', 'double, double', percentile, WITHIN_GROUP),
   aggregate('percentile_disc', 'double, double', rankedValue, WITHIN_GROUP),
-  aggregate('mode', 'value', (args, rows) => rows(args[0].type, 'mode', args)),
+  direct('mode', 'value'),
   aggregate('collect_list array_agg', 'any', collecting(false), titledAs('collect_list')),
   aggregate('listagg string_agg', 'string, string = NULL', joining),
   aggregate('collect_set', 'value', collecting(true)),

@@ -69,8 +69,9 @@ function wholeSequence(start: Term, stop: Term, step?: Term): Term {
 }
 
 function dateSequence(start: Term, stop: Term, step?: Term): Term {
-  if (step && step.type !== 'interval day' && !isMonths(step.type))
+  if (step && step.type !== 'interval day' && !isMonths(step.type)) {
     throw new Refusal('dates take steps of days or months');
+  }
   if (!step || !isMonths(step.type)) {
     const days = step && native('long', `$1 // ${UNIT_SIZES.day}`, step);
     const offsets = wholeSequence(literal(0n, 'long'), native('long', '$2 - $1', start, stop), days);
@@ -86,8 +87,9 @@ function dateSequence(start: Term, stop: Term, step?: Term): Term {
 function sequence([start, stop, step]: readonly Term[]): Term {
   if (start.type === 'date' && stop.type === 'date') return dateSequence(start, stop, step);
   const type = step && isInterval(step.type) ? start.type : commonType(step ? [start, stop, step] : [start, stop]);
-  if (!isWhole(type) || (step && isInterval(step.type)))
+  if (!isWhole(type) || (step && isInterval(step.type))) {
     throw new Refusal(`a sequence of ${typeName(type)} is not supported`);
+  }
   return cast(wholeSequence(start, stop, step), arrayType(type));
 }
 

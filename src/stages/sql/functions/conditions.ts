@@ -1,3 +1,4 @@
+// Conditions, nulls, and the casts that are written as calls.
 import { cast, requireSingle, unified } from '../translate/casts.ts';
 import { choice, comparison } from '../translate/operators.ts';
 import { failureOf, literal, native, placeholder, sqlList, type Term } from '../translate/terms.ts';

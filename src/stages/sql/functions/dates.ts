@@ -1,6 +1,7 @@
 import { DataError, quote, suggest } from '../../../errors.ts';
 import { daysFromCivil } from '../../../table/time.ts';
 import {
+  fitsInDate,
   instantIn,
   MICROS_PER_DAY,
   microsOf,
@@ -28,8 +29,9 @@ const NOW = BigInt(Math.floor(performance.timeOrigin)) * 1000n;
 function unitOf<T>(term: Term, units: ReadonlyMap<string, T>): T {
   const name = constantOf<string>(term, 'the unit').toLowerCase();
   const unit = units.get(name);
-  if (unit === undefined)
+  if (unit === undefined) {
     throw new Refusal(`the unit ${quote(name)} is not supported here`, suggest(name, [...units.keys()]));
+  }
   return unit;
 }
 
@@ -122,16 +124,15 @@ const unitsBetween: Translate = ([unit, start, end]) => {
 };
 
 function nextDay(days: number, name: string): number {
-  const weekday = WEEKDAYS.findIndex((day) =>
-    [2, 3, 9].some((length) => day.slice(0, length).toLowerCase() === name.toLowerCase()),
-  );
+  const spellingsOf = (day: string): string[] => [day.slice(0, 2), day.slice(0, 3), day];
+  const weekday = WEEKDAYS.findIndex((day) => spellingsOf(day.toLowerCase()).includes(name.toLowerCase()));
   if (weekday < 0) throw new DataError(`${quote(name)} is no day of the week`, 'write it as Mo, Mon or Monday');
   return days + 1 + ((weekday - weekdayOf(days) + 6) % 7);
 }
 
 function makeDate(year: number, month: number, day: number): number {
   const days = daysFromCivil(year, month, day);
-  if (Math.abs(days) < 2 ** 31 - 1) return days;
+  if (fitsInDate(days)) return days;
   throw new DataError(`there is no date with year ${year}, month ${month} and day ${day}`);
 }
 
@@ -150,8 +151,6 @@ function inZone(convert: (micros: bigint, zone: string) => bigint): Translate {
   };
 }
 
-const pattern = (text: string): Term => literal(text, 'string');
-
 export const DATES: readonly SqlFunction[] = [
   ...['year', 'quarter', 'month', 'day', 'dayofmonth', 'dayofyear', 'weekofyear'].map((name) => {
     return scalar(name, 'date', inEngine('int', `${name}($1)`));
@@ -163,8 +162,8 @@ export const DATES: readonly SqlFunction[] = [
     title: ([field, time], name) => `${name}(${field} FROM ${time})`,
   }),
   scalar('date_part', 'string, timestamp', extract),
-  scalar('dayname', 'timestamp', ([time]) => formatted(time, pattern('EEE'))),
-  scalar('monthname', 'timestamp', ([time]) => formatted(time, pattern('MMM'))),
+  scalar('dayname', 'timestamp', ([time]) => formatted(time, literal('EEE', 'string'))),
+  scalar('monthname', 'timestamp', ([time]) => formatted(time, literal('MMM', 'string'))),
   scalar('date_add dateadd', 'date, any', shiftDays('+'), titledAs('date_add')),
   scalar('date_sub', 'date, any', shiftDays('-')),
   scalar('datediff date_diff', 'date, date', inEngine('int', '$1 - $2')),

@@ -1,8 +1,9 @@
+// The functions of arrays that take a lambda.
 import { Refusal } from '../problems.ts';
 import { cast } from '../translate/casts.ts';
 import { asCondition } from '../translate/operators.ts';
-import { native, type Term } from '../translate/terms.ts';
-import { arrayType, engineType, itemOf, typeName, widerType } from '../translate/types.ts';
+import { literal, native, type Term } from '../translate/terms.ts';
+import { arrayType, itemOf, typeName, widerType } from '../translate/types.ts';
 import { type Lambda, type SqlFunction, scalar, type Translate } from './define.ts';
 
 /** The lambda of an item and perhaps its index, in DuckDB's spelling. DuckDB counts from 1. */
@@ -20,7 +21,8 @@ function mapped(array: Term, lambda: Term): Term {
 
 /** One `decisive` answer settles it. Failing that, a null among the answers makes it null. */
 function quantifier(decisive: 'TRUE' | 'FALSE'): Translate {
-  const template = `CASE WHEN list_contains($1, ${decisive}) THEN ${decisive} WHEN list_count($1) = len($1) THEN NOT ${decisive} END`;
+  const template = `CASE WHEN list_contains($1, ${decisive}) THEN ${decisive}
+    WHEN list_count($1) = len($1) THEN NOT ${decisive} END`;
   return ([array], { lambdas }) =>
     native('boolean', template, mapped(array, overItems(array, lambdas[0], asCondition)));
 }
@@ -37,9 +39,11 @@ const fold: Translate = ([array, start], { lambdas: [merge, finish] }) => {
       `cast the start to ${wanted}`,
     );
   }
-  const total = (sql: string): string => `struct_pack(total := ${sql}, item := CAST(NULL AS ${engineType(itemType)}))`;
-  const items = `list_transform($1, lambda ${next}: struct_pack(total := CAST(NULL AS ${engineType(start.type)}), item := ${next}))`;
-  const folded = `list_reduce(list_prepend(${total('$2')}, ${items}), lambda ${sofar}, ${next}: ${total(cast(merged, start.type).sql)}).total`;
+  const packed = (total: string, item: string): string => `struct_pack(total := ${total}, item := ${item})`;
+  const [noTotal, noItem] = [start.type, itemType].map((type) => literal(null, type).sql);
+  const items = `list_transform($1, lambda ${next}: ${packed(noTotal, next)})`;
+  const step = `lambda ${sofar}, ${next}: ${packed(cast(merged, start.type).sql, noItem)}`;
+  const folded = `list_reduce(list_prepend(${packed('$2', noItem)}, ${items}), ${step}).total`;
   const finished = finish?.apply({ sql: sofar, type: start.type });
   const result = finished ? `list_transform([${folded}], lambda ${sofar}: ${finished.sql})[1]` : folded;
   return native(finished?.type ?? start.type, `CASE WHEN $1 IS NOT NULL THEN ${result} END`, array, start);

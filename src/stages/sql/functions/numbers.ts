@@ -1,15 +1,39 @@
-import { decimalOf, fitted, plainText, type Rounding, rescaled, roundDouble } from '../meanings/decimals.ts';
-import { withThousands } from '../meanings/java-format.ts';
+import {
+  decimalOf,
+  fitted,
+  type HalfRounding,
+  plainText,
+  type Rounding,
+  rescaled,
+  roundDouble,
+} from '../meanings/decimals.ts';
+import { isNegative, withThousands } from '../meanings/java-format.ts';
 import { normals, numberedDraws, uniforms } from '../meanings/random.ts';
 import { arithmetic, type Operation } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
 import { host } from '../translate/hosts.ts';
 import { choice, comparison, shift, signed } from '../translate/operators.ts';
-import { constantOf, literal, native, placeholder, type Term } from '../translate/terms.ts';
-import { boundedDecimal, decimalType, digitsOf, isDecimal, isFloating, type SqlType } from '../translate/types.ts';
-import { IN_CAPITALS, inEngine, inHost, type SqlFunction, scalar, type Translate, typed } from './define.ts';
+import { constantOf, literal, NAN, native, placeholder, type Term } from '../translate/terms.ts';
+import {
+  boundedDecimal,
+  decimalType,
+  digitsOf,
+  isDecimal,
+  isFloating,
+  MOST_DIGITS,
+  type SqlType,
+} from '../translate/types.ts';
+import {
+  IN_CAPITALS,
+  inEngine,
+  inHost,
+  type SqlFunction,
+  scalar,
+  type Traits,
+  type Translate,
+  typed,
+} from './define.ts';
 
-const NAN = "CAST('nan' AS DOUBLE)";
 const MOST_PLACES = 400;
 
 function ofDouble(names: string, template: string): SqlFunction {
@@ -42,24 +66,30 @@ function placesOf(term: Term): number {
   return Math.max(-MOST_PLACES, Math.min(MOST_PLACES, constantOf<number>(term, 'the number of places')));
 }
 
-function round(rounding: Rounding): Translate {
+function round(rounding: HalfRounding): Translate {
   return ([value, placesTerm], { name }) => {
     const { type } = value;
     const places = placesOf(placesTerm);
     if (isDecimal(type)) return roundedDecimal(value, places, rounding);
-    if (isFloating(type))
+    if (isFloating(type)) {
       return host(`${name} ${places}`, type, [value], (x: number) => roundDouble(x, places, rounding));
-    return places >= 0 ? value : cast(roundedDigits(value, places, rounding, decimalType(38, 0)), type);
+    }
+    return places >= 0 ? value : cast(roundedDigits(value, places, rounding, decimalType(MOST_DIGITS, 0)), type);
   };
+}
+
+/** The decimal that Spark casts a number to, where a function takes only decimals. */
+function decimalFor(type: SqlType): SqlType {
+  if (type === 'float') return decimalType(14, 7);
+  if (type === 'double') return decimalType(30, 15);
+  return isDecimal(type) ? type : decimalType(digitsOf(type).precision, 0);
 }
 
 function roundTowards(rounding: 'floor' | 'ceiling'): Translate {
   return ([value, places]) => {
     const { type } = value;
     if (places) {
-      const exact = isFloating(type) ? (type === 'float' ? decimalType(14, 7) : decimalType(30, 15)) : undefined;
-      const digits = isDecimal(type) ? type : (exact ?? decimalType(digitsOf(type).precision, 0));
-      return roundedDecimal(cast(value, digits), placesOf(places), rounding);
+      return roundedDecimal(cast(value, decimalFor(type)), placesOf(places), rounding);
     }
     if (isDecimal(type)) return digitsOf(type).scale === 0 ? value : roundedDecimal(value, 0, rounding);
     if (!isFloating(type)) return cast(value, 'long');
@@ -67,9 +97,11 @@ function roundTowards(rounding: 'floor' | 'ceiling'): Translate {
   };
 }
 
-const ROUNDING_TITLE = {
-  title: (titles: readonly string[], name: string) =>
-    `${titles.length > 1 || name === 'ceiling' ? name : name.toUpperCase()}(${titles.join(', ')})`,
+const ROUNDING_TITLE: Traits = {
+  title(titles, name) {
+    const keepsSpelling = titles.length > 1 || name === 'ceiling';
+    return `${keepsSpelling ? name : name.toUpperCase()}(${titles.join(', ')})`;
+  },
 };
 
 function operation(names: string, symbol: Operation, lenient: boolean): SqlFunction {
@@ -93,8 +125,11 @@ function widthBucket(value: number, low: number, high: number, count: bigint): b
   return BigInt(Math.trunc((Number(count) * offset) / width)) + 1n;
 }
 
+/** The factorial of one more would not fit in a long. */
+const LARGEST_FACTOR = 20;
+
 function factorial(n: number): bigint | null {
-  if (n < 0 || n > 20) return null;
+  if (n < 0 || n > LARGEST_FACTOR) return null;
   return n === 0 ? 1n : BigInt(n) * (factorial(n - 1) as bigint);
 }
 
@@ -105,7 +140,8 @@ function groupedDigits(value: number | bigint | string, count: number): string |
   // A double with digits to lose is rounded as it is stored, not as it is printed.
   const isStored = typeof value === 'number' && decimalOf(value).scale > places;
   const digits = plainText(rescaled(decimalOf(isStored ? value.toFixed(100) : value), places, 'halfEven'));
-  return (Number(value) < 0 || Object.is(value, -0) ? '-' : '') + withThousands(digits.replace('-', ''));
+  const sign = isNegative(value) ? '-' : '';
+  return sign + withThousands(digits.replace('-', ''));
 }
 
 function drawing(generator: (seed: bigint) => () => number): Translate {
@@ -115,6 +151,7 @@ function drawing(generator: (seed: bigint) => () => number): Translate {
   };
 }
 
+const SIGN = 'CASE WHEN isnan($1) OR $1 = 0 THEN $1 ELSE sign($1) END';
 const LOGARITHM = 'CASE WHEN $1 > 0 AND $2 > 0 THEN ln($2) / ln($1) END';
 /** Java has NaN where C has 1: for a base of 1 or -1 and an exponent that is not finite. */
 const POWER = `CASE WHEN abs($1) = 1 AND NOT isfinite($2) THEN ${NAN} ELSE pow($1, $2) END`;
@@ -123,8 +160,8 @@ export const NUMBERS: readonly SqlFunction[] = [
   scalar('abs', 'number', inEngine('same', 'abs($1)')),
   scalar('negative', 'number', ([x]) => signed('-', x)),
   scalar('positive', 'number', ([x]) => x, { title: ([x]) => `(+ ${x})` }),
-  scalar('sign', 'double', inEngine('double', 'CASE WHEN isnan($1) OR $1 = 0 THEN $1 ELSE sign($1) END')),
-  ofDouble('signum', 'CASE WHEN isnan($1) OR $1 = 0 THEN $1 ELSE sign($1) END'),
+  scalar('sign', 'double', inEngine('double', SIGN)),
+  ofDouble('signum', SIGN),
   scalar('round', 'number, int = 0', round('halfUp')),
   scalar('bround', 'number, int = 0', round('halfEven')),
   scalar(

@@ -1,9 +1,10 @@
+// LIKE, and the functions of regular expressions.
 import { DataError, quote } from '../../../errors.ts';
 import { allMatches, firstMatch, groupOf, regexOf, replaceMatches, splitAtMatches } from '../meanings/regexes.ts';
 import { Refusal } from '../problems.ts';
 import { type Compute, host } from '../translate/hosts.ts';
 import { checkedNow } from '../translate/literals.ts';
-import { constantOf, literal, native } from '../translate/terms.ts';
+import { constantOf, literal, native, type Term } from '../translate/terms.ts';
 import type { SqlType } from '../translate/types.ts';
 import { IN_CAPITALS, inHost, type SqlFunction, scalar, type Translate } from './define.ts';
 import { lowerCased } from './strings.ts';
@@ -32,19 +33,18 @@ function likePattern(pattern: string, mark: string): string {
   return result;
 }
 
+function withBackslashes(pattern: Term, mark: string): Term {
+  const { constant } = pattern;
+  if (typeof constant !== 'string') return host('like', 'string', [pattern, literal(mark, 'string')], likePattern);
+  const checked = checkedNow(() => likePattern(constant, mark));
+  return literal(checked, 'string');
+}
+
 const like: Translate = ([value, pattern, escapeTerm], invocation) => {
   const mark = escapeTerm ? constantOf<string>(escapeTerm, 'the escape') : '\\';
   if (mark.length !== 1) throw new Refusal('the escape must be one character');
-  const fold = (term: typeof value) => (invocation.name === 'ilike' ? lowerCased([term], invocation) : term);
-  const folded = fold(pattern);
-  const { constant } = folded;
-  const standard =
-    typeof constant === 'string'
-      ? literal(
-          checkedNow(() => likePattern(constant, mark)),
-          'string',
-        )
-      : host('like', 'string', [folded, literal(mark, 'string')], likePattern);
+  const fold = (term: Term): Term => (invocation.name === 'ilike' ? lowerCased([term], invocation) : term);
+  const standard = withBackslashes(fold(pattern), mark);
   const hasEscapes = typeof standard.constant !== 'string' || standard.constant.includes('\\');
   return native('boolean', `$1 LIKE $2${hasEscapes ? " ESCAPE '\\'" : ''}`, fold(value), standard);
 };

@@ -51,6 +51,7 @@ function concatWithSeparator([separator, ...args]: readonly Term[]): Term {
   });
 }
 
+/** What `strings.substring` gives, worked out by DuckDB. */
 function substring([text, position, length]: readonly Term[]): Term {
   const start = '(CASE WHEN $2 > 0 THEN $2 - 1 WHEN $2 < 0 THEN length($1) + $2 WHEN $2 = 0 THEN 0 END)';
   const count = `greatest(least(${start}, 0) + $3, 0)`;

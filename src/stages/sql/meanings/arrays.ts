@@ -6,6 +6,8 @@ import { requireRoom } from './strings.ts';
 
 type Items = readonly Value[];
 
+const BYTES_PER_ITEM = 8;
+
 /** What a Set can tell equal values by. */
 function keyOf(value: Value): unknown {
   if (typeof value !== 'object' || value === null) return value;
@@ -14,7 +16,12 @@ function keyOf(value: Value): unknown {
 
 export function withoutRepeats(items: Items): Value[] {
   const seen = new Set<unknown>();
-  return items.filter((item) => seen.size < seen.add(keyOf(item)).size);
+  return items.filter((item) => {
+    const key = keyOf(item);
+    const isNew = !seen.has(key);
+    seen.add(key);
+    return isNew;
+  });
 }
 
 /** The items that `others` has, or else those that it lacks. */
@@ -47,7 +54,7 @@ export function joined(items: Items, separator: string, forNull?: string): strin
 
 export function repeatedItem(item: Value, times: number | null): Value[] | null {
   if (times === null) return null;
-  requireRoom(times * 8);
+  requireRoom(times * BYTES_PER_ITEM);
   return new Array<Value>(Math.max(times, 0)).fill(item);
 }
 
@@ -57,9 +64,11 @@ export function flattened(arrays: readonly (Items | null)[]): Value[] | null {
 
 export function requireSteps(start: bigint, stop: bigint, step: bigint): bigint {
   if (start === stop) return step || 1n;
-  if (step === 0n || step > 0n !== stop > start)
+  const leadsThere = stop > start ? step > 0n : step < 0n;
+  if (!leadsThere) {
     throw new DataError(`steps of ${step} do not lead from ${start} to ${stop}`);
-  requireRoom(8 * Number((stop - start) / step));
+  }
+  requireRoom(BYTES_PER_ITEM * Number((stop - start) / step));
   return step;
 }
 
@@ -72,8 +81,9 @@ export function denseItems(vector: readonly number[] | SparseValue): readonly nu
 }
 
 export function vectorOf(items: Items): Items {
-  if (items.includes(null))
+  if (items.includes(null)) {
     throw new DataError('a vector cannot hold a null', 'replace it with transform and coalesce');
+  }
   return items;
 }
 

@@ -47,6 +47,16 @@ export function microsOf(
   return BigInt.asIntN(64, micros) === micros ? micros : undefined;
 }
 
+/** A date is 32 bits, whose extremes DuckDB takes for infinity. NaN does not fit. */
+export function fitsInDate(days: number): boolean {
+  return Math.abs(days) < 2 ** 31 - 1;
+}
+
+/** The first six digits after a second's point, as microseconds. */
+export function microOf(fraction: string): number {
+  return Number(fraction.slice(0, 6).padEnd(6, '0'));
+}
+
 /** From 0 for Monday. */
 export function weekdayOf(days: number): number {
   return (((days + 3) % 7) + 7) % 7;
@@ -87,13 +97,16 @@ function fixedOffset(text: string): bigint | undefined {
   return BigInt(parts[1] === '-' ? -total : total) * 1_000_000n;
 }
 
+/** Within the range of a Date. */
+const FURTHEST_MILLIS = 8e15;
+
 function regionalZone(name: string): Zone | undefined {
   if (!/^[A-Z][\w/+-]+$/.test(name)) return undefined;
   try {
     const format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
     return (instant) => {
-      const millis = Math.max(-8e15, Math.min(8e15, Number(roundedQuotient(instant, 1000n, 'floor'))));
-      const text = format.format(millis);
+      const millis = Number(roundedQuotient(instant, 1000n, 'floor'));
+      const text = format.format(Math.max(-FURTHEST_MILLIS, Math.min(FURTHEST_MILLIS, millis)));
       return fixedOffset(text.slice(text.indexOf('GMT'))) as bigint;
     };
   } catch (error) {

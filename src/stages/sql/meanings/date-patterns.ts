@@ -1,7 +1,7 @@
 // Spark's patterns for dates and times, such as `yyyy-MM-dd HH:mm`, in English and in UTC.
 import { DataError, quote } from '../../../errors.ts';
 import { daysFromCivil } from '../../../table/time.ts';
-import { findZone, instantIn, type Moment, microsOf, momentOf, weekdayOf } from './calendar.ts';
+import { findZone, instantIn, type Moment, microOf, microsOf, momentOf, weekdayOf } from './calendar.ts';
 
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');
 export const WEEKDAYS = 'Monday Tuesday Wednesday Thursday Friday Saturday Sunday'.split(' ');
@@ -90,7 +90,7 @@ function fractionLetter(width: number): Letter {
     write: ({ micro }) => `${String(micro).padStart(6, '0')}000`.slice(0, width),
     reader: {
       regex: `\\d{1,${width}}`,
-      store: (text, found) => store(found, 'micro', Number(text.slice(0, 6).padEnd(6, '0'))),
+      store: (text, found) => store(found, 'micro', microOf(text)),
     },
   };
 }

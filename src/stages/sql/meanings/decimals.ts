@@ -8,7 +8,8 @@ export interface Decimal {
   readonly scale: number;
 }
 
-export type Rounding = 'halfUp' | 'halfEven' | 'floor' | 'ceiling';
+export type HalfRounding = 'halfUp' | 'halfEven';
+export type Rounding = HalfRounding | 'floor' | 'ceiling';
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:e([+-]?\d{1,3}))?$/i;
 
@@ -96,15 +97,22 @@ export const DECIMAL_OPERATIONS = {
   DIV: aligned((a, b) => ({ units: a / nonZero(b), scale: 0 })),
 };
 
+const MOST_QUICK_PLACES = 15;
+/** Below this, the error of a product is far less than the way from NEAR_A_TIE to a half. */
+const LARGEST_QUICK = 1e12;
+const NEAR_A_TIE = 0.49;
+
 /** Rounds the digits that the number is printed with, as Spark does: 1.005 goes up to 1.01. */
-export function roundDouble(value: number, places: number, rounding: Rounding): number {
+export function roundDouble(value: number, places: number, rounding: HalfRounding): number {
   if (!Number.isFinite(value)) return value;
-  if (places >= 0 && places <= 15) {
+  if (places >= 0 && places <= MOST_QUICK_PLACES) {
     // Far from a tie, doubles give the same answer as digits, and much sooner.
     const factor = Number(powerOfTen(places));
     const scaled = value * factor;
     const nearest = Math.round(scaled);
-    if (Math.abs(scaled) < 1e12 && Math.abs(scaled - nearest) < 0.49) return nearest / factor + 0;
+    const isClear = Math.abs(scaled) < LARGEST_QUICK && Math.abs(scaled - nearest) < NEAR_A_TIE;
+    // Adding zero makes -0.0 into 0.0, as digits do.
+    if (isClear) return nearest / factor + 0;
   }
   return Number(plainText(rescaled(decimalOf(value), places, rounding)));
 }

@@ -8,12 +8,21 @@ import { textOf } from './text-casts.ts';
 
 type Piece = (values: readonly Value[]) => string;
 
+const DEFAULT_PLACES = 6;
+/** The argument's position, flags, width, precision and letter. */
+const PLACEHOLDER = /^%(?:([1-9]\d*)\$)?([-+0,]*)([1-9]\d{0,3})?(?:\.(\d{1,2})(?!d))?([sdf])$/;
+
 export function withThousands(digits: string): string {
   return digits.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
+export function isNegative(value: number | bigint | string): boolean {
+  return Number(value) < 0 || Object.is(value, -0);
+}
+
 function numberText(value: number | bigint | string, flags: string, width: number, places: number): string {
-  const sign = Number(value) < 0 || Object.is(value, -0) ? '-' : flags.includes('+') ? '+' : '';
+  const plus = flags.includes('+') ? '+' : '';
+  const sign = isNegative(value) ? '-' : plus;
   if (Number.isNaN(value)) return 'NaN';
   if (Math.abs(Number(value)) === Infinity) return `${sign}Infinity`;
   const digits = plainText(rescaled(decimalOf(value), places)).replace('-', '');
@@ -29,15 +38,16 @@ function suits(letter: string, type: SqlType): boolean {
 function placeholderPiece(match: RegExpExecArray, position: number, type: SqlType | undefined): Piece {
   const [spelling, , flags, widthText, precision, letter] = match;
   if (!type) throw new Refusal(`the format has no argument for ${quote(spelling)}`);
-  if (type !== 'null' && !suits(letter, type))
+  if (type !== 'null' && !suits(letter, type)) {
     throw new Refusal(`${quote(spelling)} does not take ${typeName(type)}`, 'add a cast');
+  }
   const width = Number(widthText ?? 0);
+  const given = precision === undefined ? undefined : Number(precision);
+  const places = given ?? (letter === 'f' ? DEFAULT_PLACES : 0);
   return (values) => {
     const value = values[position];
-    const text =
-      value === null || letter === 's'
-        ? textOf(value, type).slice(0, precision === undefined ? undefined : Number(precision))
-        : numberText(value as number, flags, width, Number(precision ?? (letter === 'f' ? 6 : 0)));
+    const isText = value === null || letter === 's';
+    const text = isText ? textOf(value, type).slice(0, given) : numberText(value as number, flags, width, places);
     return flags.includes('-') ? text.padEnd(width) : text.padStart(width);
   };
 }
@@ -47,7 +57,7 @@ export function formatter(format: string, types: readonly SqlType[]): Piece {
   const pieces = (format.match(/%[^a-zA-Z%]*.?|[^%]+/gs) ?? []).map((spelling): Piece => {
     if (spelling === '%%') return () => '%';
     if (spelling[0] !== '%') return () => spelling;
-    const match = /^%(?:([1-9]\d*)\$)?([-+0,]*)([1-9]\d{0,3})?(?:\.(\d{1,2})(?!d))?([sdf])$/.exec(spelling);
+    const match = PLACEHOLDER.exec(spelling);
     if (!match) throw new Refusal(`${quote(spelling)} is not supported in a format`, 'use %s, %d or %f');
     const position = match[1] ? Number(match[1]) - 1 : next++;
     return placeholderPiece(match, position, types[position]);

@@ -1,5 +1,4 @@
 // The numbers that Spark's `rand` and `randn` draw for the rows of its first partition.
-
 import { withRoom } from '../../../math/growable.ts';
 import { murmur3Bytes } from '../../../math/murmur3.ts';
 

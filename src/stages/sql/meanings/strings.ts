@@ -9,7 +9,7 @@ export function requireRoom(length: number): void {
 
 export function substring(text: string, position: number, length: number): string {
   const characters = [...text];
-  const start = position > 0 ? position - 1 : position < 0 ? characters.length + position : 0;
+  const start = position < 0 ? characters.length + position : Math.max(position - 1, 0);
   return characters.slice(Math.max(start, 0), Math.max(start + length, 0)).join('');
 }
 
@@ -79,6 +79,7 @@ export function overlay(text: string, replacement: string, position: number, len
   return substring(text, 1, position - 1) + replacement + substring(text, position + replaced, 2 ** 31);
 }
 
+/** By code points. fastest-levenshtein counts a character such as 😀 as two. */
 export function editDistance(a: string, b: string): number {
   const [first, second] = [[...a], [...b]];
   const row = Array.from({ length: second.length + 1 }, (_, at) => at);
@@ -114,8 +115,9 @@ export function soundex(text: string): string {
 
 export function chosen<Text>(position: number | null, ...texts: (Text | null)[]): Text | null {
   if (position === null) return null;
-  if (position < 1 || position > texts.length)
+  if (position < 1 || position > texts.length) {
     throw new DataError(`elt has no choice ${position}, only 1 to ${texts.length}`);
+  }
   return texts[position - 1];
 }
 
@@ -140,9 +142,13 @@ export function convertedBase(text: string, from: number, to: number): string | 
     if (size >= 2n ** 64n) throw new DataError(`overflow: ${quote(text)} does not fit in 64 bits`);
   }
   const signed = BigInt.asIntN(64, size);
-  if (to > 0)
-    return BigInt.asUintN(64, isNegative ? (signed < 0n ? -1n : -size) : size)
-      .toString(to)
-      .toUpperCase();
-  return (isNegative || signed < 0n ? '-' : '') + (signed < 0n ? -signed : signed).toString(-to).toUpperCase();
+  const hasSignBit = signed < 0n;
+  if (to > 0) {
+    // What is too large to negate gives all ones.
+    const negated = hasSignBit ? -1n : -size;
+    const unsigned = BigInt.asUintN(64, isNegative ? negated : size);
+    return unsigned.toString(to).toUpperCase();
+  }
+  const digits = (hasSignBit ? -signed : signed).toString(-to).toUpperCase();
+  return isNegative || hasSignBit ? `-${digits}` : digits;
 }

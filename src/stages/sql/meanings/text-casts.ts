@@ -15,7 +15,7 @@ import {
   type SqlType,
   typeName,
 } from '../translate/types.ts';
-import { findZone, instantIn, microsOf } from './calendar.ts';
+import { findZone, fitsInDate, instantIn, microOf, microsOf } from './calendar.ts';
 import { decimalOf, fitted, parseDecimal, plainText } from './decimals.ts';
 
 /** Without the spaces and control characters at its ends. */
@@ -53,7 +53,7 @@ function readDate(text: string): number | undefined {
   const parts = /^([+-]?\d{4,7})(?:-(\d\d?)(?:-(\d\d?)(?:[ T].*)?)?)?$/s.exec(text);
   if (!parts) return undefined;
   const days = daysFromCivil(Number(parts[1]), Number(parts[2] ?? 1), Number(parts[3] ?? 1));
-  return Math.abs(days) < 2 ** 31 - 1 ? days : undefined;
+  return fitsInDate(days) ? days : undefined;
 }
 
 const TIMESTAMP =
@@ -64,8 +64,7 @@ function readTimestamp(text: string): bigint | undefined {
   if (!parts) return undefined;
   const [, year, month = 1, day = 1, hour = 0, minute = 0, second = 0, fraction = '', zoneName = 'Z'] = parts;
   const days = daysFromCivil(Number(year), Number(month), Number(day));
-  const micro = Number(fraction.slice(0, 6).padEnd(6, '0'));
-  const local = microsOf(days, Number(hour), Number(minute), Number(second), micro);
+  const local = microsOf(days, Number(hour), Number(minute), Number(second), microOf(fraction));
   const zone = findZone(zoneName.trim());
   return local === undefined || !zone ? undefined : instantIn(zone, local);
 }

@@ -19,6 +19,7 @@ export const MURMUR3: Hasher<number> = {
   bytes: murmur3SqlBytes,
 };
 
+const MOST_DIGITS_IN_LONG = 18;
 const scratch = new DataView(new ArrayBuffer(8));
 
 /** Adding zero makes -0.0 into 0.0. */
@@ -39,7 +40,7 @@ function stepOfValue<Hash>(hasher: Hasher<Hash>, type: SqlType): Step<Hash> {
     const step = stepOf(hasher, itemOf(type));
     return (items: Value[], seed) => items.reduce<Hash>((hash, item) => step(item, hash), seed);
   }
-  if ((!isAtomic(type) && type !== 'null') || (isDecimal(type) && digitsOf(type).precision > 18)) {
+  if ((!isAtomic(type) && type !== 'null') || (isDecimal(type) && digitsOf(type).precision > MOST_DIGITS_IN_LONG)) {
     throw new Refusal(`a hash of ${typeName(type)} is not supported`);
   }
   if (isDecimal(type)) return (digits: string, seed) => hasher.long(decimalOf(digits).units, seed);

@@ -56,10 +56,10 @@ export function parseWindow(cursor: Cursor): Window {
   });
 }
 
-type Invocation = Pick<Call, 'name' | 'args' | 'distinct' | 'ignoreNulls'>;
+type CallHead = Pick<Call, 'name' | 'args' | 'distinct' | 'ignoreNulls'>;
 
 /** `trim(LEADING '0' FROM s)` is `ltrim('0', s)`. */
-function parseTrim(cursor: Cursor): Invocation {
+function parseTrim(cursor: Cursor): CallHead {
   const isColumn = [')', ','].includes(keywordOf(cursor.peek(1)));
   const side = isColumn ? undefined : cursor.acceptOneOf('BOTH', 'LEADING', 'TRAILING');
   const args = cursor.sees('FROM') ? [] : parseExpressions(cursor);
@@ -76,8 +76,9 @@ const SEPARATORS = new Map([
   ['overlay', ['PLACING', 'FROM', 'FOR']],
 ]);
 
-/** Functions that start with a bare unit such as DAY, and how many arguments they then have. */
+/** Functions that start with a bare unit such as DAY. */
 const TAKES_UNIT = new Set(['extract', 'timestampadd', 'timestampdiff']);
+/** With three arguments, each of these is one of those. */
 const MAY_TAKE_UNIT = new Map([
   ['dateadd', 'timestampadd'],
   ['date_add', 'timestampadd'],
@@ -85,14 +86,14 @@ const MAY_TAKE_UNIT = new Map([
   ['date_diff', 'timestampdiff'],
 ]);
 
-function withUnitAsText(invocation: Invocation): Invocation {
-  const [unit, ...rest] = invocation.args;
-  const name = (rest.length === 2 && MAY_TAKE_UNIT.get(invocation.name)) || invocation.name;
-  if (!TAKES_UNIT.has(name) || unit.kind !== 'name') return invocation;
+function withUnitAsText(head: CallHead): CallHead {
+  const [unit, ...rest] = head.args;
+  const name = (rest.length === 2 && MAY_TAKE_UNIT.get(head.name)) || head.name;
+  if (!TAKES_UNIT.has(name) || unit.kind !== 'name') return head;
   return { name, args: [{ kind: 'constant', at: unit.at, value: unit.parts.join('.') }, ...rest] };
 }
 
-function parseInvocation(cursor: Cursor, name: string): Invocation {
+function parseCallHead(cursor: Cursor, name: string): CallHead {
   if (cursor.sees(')')) return { name, args: [] };
   if (name === 'trim') return parseTrim(cursor);
   const distinct = cursor.accept('DISTINCT');
@@ -126,14 +127,12 @@ function parseFilter(cursor: Cursor): Expression | undefined {
 export function parseCall(cursor: Cursor): Call {
   const at = cursor.name();
   const name = at.text.toLowerCase();
-  const plain = cursor.parenthesized(() => parseInvocation(cursor, name));
-  const invocation = SORTS_WITHIN_GROUP.has(name)
-    ? { ...plain, args: [parseWithinGroup(cursor), ...plain.args] }
-    : plain;
+  const plain = cursor.parenthesized(() => parseCallHead(cursor, name));
+  const head = SORTS_WITHIN_GROUP.has(name) ? { ...plain, args: [parseWithinGroup(cursor), ...plain.args] } : plain;
   const filter = parseFilter(cursor);
-  const ignoreNulls = cursor.accept('IGNORE', 'NULLS') || invocation.ignoreNulls;
+  const ignoreNulls = cursor.accept('IGNORE', 'NULLS') || head.ignoreNulls;
   if (!ignoreNulls) cursor.accept('RESPECT', 'NULLS');
-  const call: Call = { kind: 'call', at, ...invocation, filter, ignoreNulls };
+  const call: Call = { kind: 'call', at, ...head, filter, ignoreNulls };
   if (!cursor.accept('OVER')) return call;
   return { ...call, over: cursor.sees('(') ? parseWindow(cursor) : cursor.name() };
 }

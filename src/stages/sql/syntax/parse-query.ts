@@ -1,3 +1,4 @@
+// The clauses of a query. What this grammar lacks, a statement cannot do.
 import { problemAt } from '../problems.ts';
 import { Cursor, keywordOf } from './cursor.ts';
 import { parseCall, parseSortKeys, parseWindow } from './parse-call.ts';

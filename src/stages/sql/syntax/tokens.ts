@@ -1,3 +1,4 @@
+// Text into tokens, by Spark's rules for quotes, escapes and comments.
 import { quote } from '../../../errors.ts';
 import { type Place, problemAt, type Source, SPLIT_HINT } from '../problems.ts';
 

@@ -8,7 +8,6 @@ export interface SortKey {
   readonly nullsFirst: boolean;
 }
 
-/** An offset from the current row, negative for rows before it. */
 export type FrameBound =
   | 'UNBOUNDED PRECEDING'
   | 'CURRENT ROW'

@@ -1,3 +1,4 @@
+// + - * / % and DIV on numbers, times and intervals, with the result types that Spark gives them.
 import { DECIMAL_OPERATIONS, DIVISION_BY_ZERO, DIVISION_HINT, decimalOf, fitted } from '../meanings/decimals.ts';
 import { Refusal } from '../problems.ts';
 import { cast, commonType } from './casts.ts';
@@ -16,6 +17,7 @@ import {
   isNumber,
   isTime,
   isWhole,
+  LEAST_SCALE,
   MOST_DIGITS,
   type SqlType,
   typeName,
@@ -42,11 +44,12 @@ function exactDigits(operation: Operation, a: Digits, b: Digits): Digits {
   if (operation === '*') return { precision: a.precision + b.precision + 1, scale: a.scale + b.scale };
   if (operation === 'DIV') return { precision: MOST_DIGITS, scale: 0 };
   if (operation === '/') {
-    const scale = Math.max(6, a.scale + b.precision + 1);
+    const scale = Math.max(LEAST_SCALE, a.scale + b.precision + 1);
     return { precision: wholeA + b.scale + scale, scale };
   }
   const scale = Math.max(a.scale, b.scale);
-  return { precision: scale + (operation === '%' ? Math.min(wholeA, wholeB) : Math.max(wholeA, wholeB) + 1), scale };
+  const whole = operation === '%' ? Math.min(wholeA, wholeB) : Math.max(wholeA, wholeB) + 1;
+  return { precision: whole + scale, scale };
 }
 
 function decimalArithmetic(operation: Operation, left: Term, right: Term, lenient: boolean): Term {
@@ -54,7 +57,8 @@ function decimalArithmetic(operation: Operation, left: Term, right: Term, lenien
   const type = fittedDecimal(exact.precision, exact.scale);
   if (exact.precision <= MOST_DIGITS && ['+', '-', '*'].includes(operation)) {
     // DuckDB keeps to 18 digits unless an operand already has more.
-    const wide = cast(left, decimalType(exact.precision, operation === '*' ? digitsOf(left.type).scale : exact.scale));
+    const scale = operation === '*' ? digitsOf(left.type).scale : exact.scale;
+    const wide = cast(left, decimalType(exact.precision, scale));
     return native(type, `CAST($1 ${operation} $2 AS ${engineType(type)})`, wide, right);
   }
   const digits = digitsOf(type);
@@ -67,8 +71,9 @@ function decimalArithmetic(operation: Operation, left: Term, right: Term, lenien
 
 function division(type: SqlType, template: string, left: Term, right: Term, lenient: boolean): Term {
   const [dividend, divisor] = [cast(left, type), cast(right, type)];
-  if (divisor.constant !== undefined && Number(divisor.constant) !== 0)
+  if (divisor.constant !== undefined && Number(divisor.constant) !== 0) {
     return native(type, template, dividend, divisor);
+  }
   const onZero = lenient ? 'NULL' : `CASE WHEN $1 IS NOT NULL THEN ${failure(DIVISION_BY_ZERO, DIVISION_HINT)} END`;
   return native(type, `CASE WHEN $2 = 0 THEN ${onZero} ELSE ${template} END`, dividend, divisor);
 }
@@ -96,7 +101,7 @@ function shiftTime(time: Term, sign: Operation, amount: Term): Term | undefined 
 function scaleInterval(interval: Term, operation: Operation, factor: Term): Term | undefined {
   if (!isNumber(factor.type) || (operation !== '*' && operation !== '/')) return undefined;
   const type = isMonths(interval.type) ? 'interval month' : 'interval second';
-  const scaled = arithmetic(operation, { sql: interval.sql, type: isMonths(type) ? 'int' : 'long' }, factor);
+  const scaled = arithmetic(operation, asCount(interval), factor);
   return native(type, `CAST(round($1) AS ${engineType(type)})`, scaled);
 }
 
@@ -122,6 +127,7 @@ function timeArithmetic(operation: Operation, left: Term, right: Term): Term | u
   return holdsTime(right) && operation === '+' ? shiftTime(right, operation, left) : undefined;
 }
 
+/** Its months or its microseconds. */
 function asCount(interval: Term): Term {
   return { sql: interval.sql, type: isMonths(interval.type) ? 'int' : 'long' };
 }

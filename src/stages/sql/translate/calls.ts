@@ -7,7 +7,7 @@ import { problemAt, Refusal } from '../problems.ts';
 import type { Call, ExpressionOf } from '../syntax/tree.ts';
 import { translate } from './expressions.ts';
 import { literalTitle } from './literals.ts';
-import { overGroup, overWindow } from './over-rows.ts';
+import { type Over, overGroup, overWindow } from './over-rows.ts';
 import { expandStar, type Scope } from './scope.ts';
 import { literal, type Term, type TitledTerm } from './terms.ts';
 
@@ -84,8 +84,9 @@ function checkClauses({ name, over, distinct, filter, ignoreNulls }: Call, defin
 }
 
 function rowNumberIn({ rowNumber, variables, translation }: Scope, { name }: Call): Term {
-  if (!rowNumber || variables)
+  if (!rowNumber || variables) {
     throw new Refusal(`${name} cannot stand here`, 'select it in a subquery, and use its alias');
+  }
   translation.needsWholeTable = true;
   return { type: 'long', sql: rowNumber };
 }
@@ -96,11 +97,9 @@ export function translateCall(call: Call, scope: Scope): TitledTerm {
   const isPlainAggregate = definition.kind === 'aggregate' && !call.over;
   const inner: Scope = isPlainAggregate ? { ...scope, preferred: undefined } : scope;
   const { terms, lambdas, titles } = translateArguments(call, definition, inner);
-  const over = call.over
-    ? overWindow(call, definition, terms, scope)
-    : isPlainAggregate
-      ? overGroup(call, inner)
-      : undefined;
+  let over: Over | undefined;
+  if (call.over) over = overWindow(call, definition, terms, scope);
+  else if (isPlainAggregate) over = overGroup(call, inner);
   const invocation: Invocation = {
     ...over,
     name: call.name,

@@ -165,6 +165,7 @@ export function sortable(term: Term): Term {
 
 /** For a function that sorts the values themselves, where there is no place for `sortable`. */
 export function requireSingle(type: SqlType): void {
-  if (isArray(type) || type === 'vector' || type === 'json')
+  if (isArray(type) || type === 'vector' || type === 'json') {
     throw new Refusal(`this cannot sort values of ${typeName(type)}`);
+  }
 }

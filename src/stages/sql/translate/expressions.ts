@@ -1,3 +1,4 @@
+// From an expression of the tree to a term.
 import { findFunction } from '../functions/table.ts';
 import { located, problemAt, Refusal, SPLIT_HINT } from '../problems.ts';
 import type { Expression, ExpressionOf, Query } from '../syntax/tree.ts';
@@ -12,6 +13,8 @@ import { isArray, typeName } from './types.ts';
 
 const DEEPEST_EXPRESSION = 800;
 const LONGEST_SQL = 2 ** 22;
+/** An alias stands for all of its SQL, so using one costs by its length. */
+const CHARACTERS_PER_STEP = 16;
 
 function titledLiteral(term: Term): TitledTerm {
   return { ...term, title: literalTitle(term) };
@@ -24,7 +27,7 @@ function translateName(name: ExpressionOf<'name'>, scope: Scope): TitledTerm {
   const column = resolveName(name, scope);
   if (column) {
     const { sql, type, constant, field } = column;
-    scope.translation.spend(name.at, sql.length >> 4);
+    scope.translation.spend(name.at, sql.length / CHARACTERS_PER_STEP);
     return { sql, type, constant, field, title: spelling.slice(-column.name.length) };
   }
   const needsNoParentheses = /^current_/i.test(spelling) && findFunction(spelling.toLowerCase());

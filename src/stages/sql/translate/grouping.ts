@@ -70,13 +70,14 @@ const hasTotals = ({ mode }: Grouping): boolean => mode !== 'plain' && mode !== 
 
 function groupClause(grouping: Grouping, keys: Keys): string {
   if (!hasTotals(grouping)) return keys.made.size === 0 ? '' : `GROUP BY ${keys.list}`;
-  if (keys.made.size > MOST_KEYS_WITH_TOTALS)
+  if (keys.made.size > MOST_KEYS_WITH_TOTALS) {
     throw new Refusal(`${grouping.mode} takes at most ${MOST_KEYS_WITH_TOTALS} keys`);
+  }
   const idsOf = (set: readonly number[]): string =>
     set.map((position) => keys.idOf(grouping.keys[position])).join(', ');
-  const sets = grouping.sets?.map((set) => `(${idsOf(set)})`).join(', ');
+  const items = grouping.sets?.map((set) => `(${idsOf(set)})`) ?? grouping.keys.map((key) => keys.idOf(key));
   // Spark has no grand total of no rows.
-  return `GROUP BY ${grouping.mode} (${sets ?? grouping.keys.map((key) => keys.idOf(key)).join(', ')}) HAVING count(*) > 0`;
+  return `GROUP BY ${grouping.mode} (${items.join(', ')}) HAVING count(*) > 0`;
 }
 
 /** GROUPING stands among the aggregates, but it speaks of keys: with no arguments, of all of them. */

@@ -133,6 +133,15 @@ function infix(symbols: string, translate: (symbol: string, args: readonly Term[
   });
 }
 
+/** An operator of one operand, whose title is `pattern` with the operand's in place of `$1`. */
+function unary(name: string, pattern: string, translate: (operand: Term) => Term): [string, Operator] {
+  return other(
+    name,
+    ([operand]) => translate(operand),
+    ([title]) => pattern.replace('$1', () => title),
+  );
+}
+
 function other(name: string, translate: Operator['translate'], title: Operator['title']): [string, Operator] {
   return [name, { translate, title }];
 }
@@ -144,36 +153,12 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map([
   ...infix('& |', (symbol, args) => bitwise(symbol, `$1 ${symbol} $2`, args)),
   ...infix('^', (symbol, args) => bitwise(symbol, 'xor($1, $2)', args)),
   ...infix('<< >> >>>', (symbol, [a, b]) => shift(symbol, a, b)),
-  other(
-    'unary -',
-    ([a]) => signed('-', a),
-    ([a]) => `(- ${a})`,
-  ),
-  other(
-    'unary +',
-    ([a]) => signed('+', a),
-    ([a]) => `(+ ${a})`,
-  ),
-  other(
-    'unary ~',
-    (args) => bitwise('~', '~$1', args),
-    ([a]) => `~${a}`,
-  ),
-  other(
-    'NOT',
-    ([a]) => native('boolean', 'NOT $1', asCondition(a)),
-    ([a]) => `(NOT ${a})`,
-  ),
-  other(
-    'IS NULL',
-    ([a]) => native('boolean', '$1 IS NULL', a),
-    ([a]) => `(${a} IS NULL)`,
-  ),
-  other(
-    'IS NOT NULL',
-    ([a]) => native('boolean', '$1 IS NOT NULL', a),
-    ([a]) => `(${a} IS NOT NULL)`,
-  ),
+  unary('unary -', '(- $1)', (operand) => signed('-', operand)),
+  unary('unary +', '(+ $1)', (operand) => signed('+', operand)),
+  unary('unary ~', '~$1', (operand) => bitwise('~', '~$1', [operand])),
+  unary('NOT', '(NOT $1)', (operand) => native('boolean', 'NOT $1', asCondition(operand))),
+  unary('IS NULL', '($1 IS NULL)', (operand) => native('boolean', '$1 IS NULL', operand)),
+  unary('IS NOT NULL', '($1 IS NOT NULL)', (operand) => native('boolean', '$1 IS NOT NULL', operand)),
   other('IN', membership, ([value, ...choices]) => `(${value} IN (${choices.join(', ')}))`),
   other(
     'BETWEEN',

@@ -4,12 +4,12 @@ import { Refusal } from '../problems.ts';
 import type { Call } from '../syntax/tree.ts';
 import { translate } from './expressions.ts';
 import { asCondition } from './operators.ts';
-import { type Ordering, sortKeyArguments } from './relations.ts';
+import { NO_ORDER, type Ordering, sortKeyArguments } from './relations.ts';
 import type { Collector, Scope } from './scope.ts';
 import { namesIn, sqlList, type Term } from './terms.ts';
 import { type TranslatedWindow, translateWindow } from './window-frames.ts';
 
-interface Over {
+export interface Over {
   readonly rows: OverRows;
   readonly title: string;
   /** Arguments for DuckDB's `create_sort_key` that put the rows in their order. */
@@ -41,9 +41,11 @@ export function overGroup(call: Call, scope: Scope): Over {
   if (!aggregates) throw new Refusal(`the aggregate ${call.name} cannot stand here`, 'use HAVING, or a subquery');
   const filter = filterOf(call, scope);
   const rows: OverRows = (type, name, args, { inOrder, distinct, where, ignoreNulls } = {}) => {
-    const order = inOrder && !call.distinct && aggregates.rowOrder !== '0' ? ` ORDER BY ${aggregates.rowOrder}` : '';
+    const sorts = inOrder && !call.distinct && aggregates.rowOrder !== NO_ORDER;
+    const order = sorts ? ` ORDER BY ${aggregates.rowOrder}` : '';
+    const quantifier = call.distinct || distinct ? 'DISTINCT ' : '';
     const kept = ignoreNulls ? `${args[0].sql} IS NOT NULL` : where;
-    const sql = `${name}(${call.distinct || distinct ? 'DISTINCT ' : ''}${sqlList(args)}${order})${filter.sql(kept)}`;
+    const sql = `${name}(${quantifier}${sqlList(args)}${order})${filter.sql(kept)}`;
     if (aggregates.isUsedIn(sql) || windows?.isUsedIn(sql)) {
       throw new Refusal(`${call.name} cannot hold an aggregate or a window`, 'work that out in a subquery');
     }
@@ -56,9 +58,9 @@ export function overGroup(call: Call, scope: Scope): Over {
 }
 
 function specification(partition: readonly string[], keys: readonly Ordering[], frame: string): string {
+  const sortKeys = keys.map(({ sql, direction }) => `${sql} ${direction}`);
   const partitionBy = partition.length > 0 ? `PARTITION BY ${partition.join(', ')} ` : '';
-  const orderBy =
-    keys.length > 0 ? `ORDER BY ${keys.map(({ sql, direction }) => `${sql} ${direction}`).join(', ')} ` : '';
+  const orderBy = sortKeys.length > 0 ? `ORDER BY ${sortKeys.join(', ')} ` : '';
   return partitionBy + orderBy + frame;
 }
 

@@ -119,9 +119,12 @@ export function projected(input: Rows, terms: readonly NamedColumn[], translatio
   return { ...extended(input, made), columns };
 }
 
+/** The key of rows that have no order. */
+export const NO_ORDER = '0';
+
 /** One value that sorts as the rows do. */
 export function orderKey(order: readonly string[]): string {
-  if (order.length <= 1) return order[0] ?? '0';
+  if (order.length <= 1) return order[0] ?? NO_ORDER;
   return `struct_pack(${order.map((id, position) => `k${position} := ${id}`).join(', ')})`;
 }
 
@@ -150,7 +153,8 @@ export function sortKeyArguments(keys: readonly Ordering[]): string {
 export function sorted(input: Rows, keys: readonly Ordering[], limits: string, translation: Translation): Rows {
   if (keys.length === 0 && limits === '') return input;
   translation.needsWholeTable = true;
-  const key = new Map(keys.length > 0 ? [[translation.newId(), `create_sort_key(${sortKeyArguments(keys)})`]] : []);
+  const key = new Map<string, string>();
+  if (keys.length > 0) key.set(translation.newId(), `create_sort_key(${sortKeyArguments(keys)})`);
   const keyed = { ...extended(input, key), order: [...key.keys(), ...input.order] };
   return limits === '' ? keyed : extended(keyed, new Map(), orderClause(keyed) + limits);
 }

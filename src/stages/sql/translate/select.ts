@@ -62,8 +62,9 @@ function translateItems(items: readonly SelectItem[], outerScope: Scope): Select
     } else if (names.length > (expression.kind === 'star' ? 0 : 1)) {
       throw problemAt(at, 'this has too many names');
     } else if (expression.kind === 'star') {
-      for (const { sql, type, field, name } of assignedColumns(expression, scope))
+      for (const { sql, type, field, name } of assignedColumns(expression, scope)) {
         columns.push({ sql, type, field, name, at });
+      }
     } else {
       const { title, ...term } = translate(expression, scope);
       const column = { ...term, at, name: names[0] ?? defaultName(expression, title, scope) };

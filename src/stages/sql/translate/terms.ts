@@ -46,6 +46,8 @@ export function constantOf<T extends Value>(term: Term, what: string): T {
   return term.constant as T;
 }
 
+export const NAN = "CAST('nan' AS DOUBLE)";
+
 /** Parts an error's message from its hint, on their way through DuckDB. */
 export const HINT_MARK = '\u001f';
 

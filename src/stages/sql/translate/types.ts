@@ -13,6 +13,8 @@ export interface Digits {
 }
 
 export const MOST_DIGITS = 38;
+/** The places that a quotient has at the least, and that arithmetic never gives up. */
+export const LEAST_SCALE = 6;
 const WHOLE_TYPES: readonly SqlType[] = ['byte', 'short', 'int', 'long'];
 const WHOLE_DIGITS = [3, 5, 10, 20];
 const WHOLE_BITS = [8, 16, 32, 64];
@@ -58,7 +60,7 @@ export function boundedDecimal(precision: number, scale: number): SqlType {
 }
 
 /** A result that needs too many digits gives up those after the point, down to `leastScale`. */
-export function fittedDecimal(precision: number, scale: number, leastScale = 6): SqlType {
+export function fittedDecimal(precision: number, scale: number, leastScale = LEAST_SCALE): SqlType {
   if (precision <= MOST_DIGITS) return decimalType(precision, scale);
   return decimalType(MOST_DIGITS, Math.max(MOST_DIGITS - (precision - scale), Math.min(scale, leastScale)));
 }

@@ -63,7 +63,10 @@ const UP_TO_PEERS: Frame = { unit: 'RANGE', start: 'UNBOUNDED PRECEDING', end: '
 function frameOf(window: Window, call: Call, { kind, fixedFrame }: SqlFunction): Frame {
   const isOrdered = window.orderBy.length > 0;
   if (kind === 'window' && !isOrdered) throw new Refusal(`${call.name} needs ORDER BY in its window`);
-  if (!window.frame) return fixedFrame ? { ...UP_TO_PEERS, unit: 'ROWS' } : isOrdered ? UP_TO_PEERS : WHOLE_PARTITION;
+  if (!window.frame) {
+    if (fixedFrame) return { ...UP_TO_PEERS, unit: 'ROWS' };
+    return isOrdered ? UP_TO_PEERS : WHOLE_PARTITION;
+  }
   const { unit, start, end } = window.frame;
   if (fixedFrame && (unit !== 'ROWS' || start !== UP_TO_PEERS.start || end !== UP_TO_PEERS.end)) {
     throw new Refusal(`${call.name} takes no frame`);
