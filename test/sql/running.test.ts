@@ -139,14 +139,15 @@ describe('the command', () => {
   const lines = Array.from({ length: 400_000 }, (_, id) => `${id},k${id % 97},${random() * 10 ** (id % 12)}\n`);
   const data = `id,key,v\n${lines.join('')}`;
 
-  test('gives the same bytes at any thread count', { timeout: 120_000 }, () => {
+  test('gives the same bytes at any thread count, and with its tables on disk', { timeout: 120_000 }, () => {
     const statements = [
       "SELECT id, regexp_replace(key, 'k', '#') AS key, v FROM __THIS__ WHERE id % 3 > 0",
       'SELECT key, sum(v) AS total, first(id) AS id FROM __THIS__ GROUP BY key',
     ];
     const stages = statements.map((statement) => ({ type: 'SQLTransformer', statement }));
     const folder = folderWith({ 'spec.yaml': { stages }, 'in.csv': data });
-    const [one, three] = [1, 3].map((threads) => folder.output(`transform spec.yaml in.csv --threads ${threads}`));
+    const one = folder.output('transform spec.yaml in.csv --threads 1');
+    const three = folder.output('transform spec.yaml in.csv --threads 3 --memory 1M');
     expect(one).toMatch(/^key,total,id\n#1,[^,]+,1\n#2,[^,]+,2\n#4,/);
     expect(three).toBe(one);
   });

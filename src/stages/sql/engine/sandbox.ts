@@ -39,6 +39,8 @@ export async function openSandbox(spill?: Spill): Promise<Sandbox> {
   if (spill) {
     const limit = Math.max(Math.floor(spill.memoryBytes), LEAST_MEMORY);
     duckdb.set_config(config, 'memory_limit', `${limit}B`);
+    // Without this, what a sort frees stays with the process, some 100 MB beyond the limit.
+    duckdb.set_config(config, 'allocator_background_threads', 'true');
   }
   for (const [name, value] of Object.entries(SETTINGS)) duckdb.set_config(config, name, value);
   const database = await duckdb.open(':memory:', config);

@@ -1,5 +1,4 @@
 // A statement that needs all rows: they are stored in DuckDB, which spills what its memory cannot hold.
-
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import duckdb, { type Connection, type DataChunk } from '@duckdb/node-bindings';
@@ -16,10 +15,12 @@ import { readColumns } from './read-column.ts';
 const CELLS_PER_BATCH = 2 ** 19;
 /** A guess at how many values a list or a vector holds. */
 const CELLS_PER_LIST = 32;
+/** Keeps a batch of few columns, or of none, from growing long. */
+const CELLS_PER_EMPTY_ROW = 4;
 
 async function* storedResult(connection: Connection, { outputs }: Job, rows: number): AsyncIterable<Batch> {
   const types = outputs.map(({ type }) => type);
-  const cellsPerRow = types.reduce((cells, type) => cells + (isScalar(type) ? 1 : CELLS_PER_LIST), 4);
+  const cellsPerRow = types.reduce((cells, type) => cells + (isScalar(type) ? 1 : CELLS_PER_LIST), CELLS_PER_EMPTY_ROW);
   const stream = await duckdb.execute_prepared_streaming(await duckdb.prepare(connection, 'FROM result'));
   for (let remaining = rows; remaining > 0; ) {
     const chunks: DataChunk[] = [];
@@ -47,10 +48,14 @@ export async function* wholeTable(job: Job, batches: AsyncIterable<Batch>, resou
     for await (const batch of batches) {
       database.append(batch, inputRows);
       inputRows += batch.length;
+      // Lets a signal be heard between batches.
+      await new Promise(setImmediate);
     }
     const [count] = readColumns(await database.chunksOf(`CREATE TABLE result AS ${job.sql}`), ['long']);
     await database.query(`DROP TABLE ${INPUT_TABLE}`);
     yield* storedResult(database.sandbox.connection, job, asNumbers(count).values[0]);
+    // Closing frees nothing until the last handle is collected, and the next pass has use for the memory.
+    await database.query('DROP TABLE result');
   } finally {
     database.sandbox.close();
   }
