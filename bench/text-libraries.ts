@@ -4,7 +4,8 @@ import { parse } from 'csv-parse/sync';
 import murmur from 'murmurhash3js-revisited';
 import { detectDialect } from '../src/formats/csv/dialect.ts';
 import { scanCsv, wholeRecords } from '../src/formats/csv/scanner.ts';
-import { putText, tokenKernel } from '../src/stages/text/token-kernel.ts';
+import { workspace } from '../src/math/workspace.ts';
+import { rangesOf, tokenKernel } from '../src/stages/text/token-kernel.ts';
 import { textFromStrings } from '../src/table/text.ts';
 
 function fastestMs(work: () => void): number {
@@ -26,8 +27,7 @@ console.log(`CSV: ${rate(() => scanCsv(new Uint8Array(chunk), dialect))}, csv-pa
 const words = textFromStrings(chunk.toString().split(/\W+/));
 const cost = (work: () => void): string => `${((1e6 * fastestMs(work)) / words.length).toFixed(1)} ns a word`;
 const ours = cost(() => {
-  const kernel = tokenKernel();
-  kernel.exports.hashTokens(...putText(kernel, words), words.length);
+  workspace.use(() => tokenKernel.hashTokens(...rangesOf(words), words.length, workspace.room(4 * words.length)));
 });
 const theirs = cost(() => {
   for (let at = 0; at < words.length; at++)

@@ -8,12 +8,36 @@ function isNumber(value: f64): bool {
   return value <= f64.POSITIVE_INFINITY;
 }
 
-/** Puts `fill` in place of each null and each `missing`, which may be NaN. */
-export function fillMissing(values: usize, nulls: usize, count: usize, missing: f64, fill: f64): void {
+/** Writes the values with `fill` in place of each null and each `missing`, which may be NaN. */
+export function fillMissing(values: usize, nulls: usize, count: usize, missing: f64, fill: f64, out: usize): void {
   const fillsNaN = !isNumber(missing);
   for (let row: usize = 0; row < count; row++) {
     const value = load<f64>(values + 8 * row);
-    if (value === missing || (fillsNaN && !isNumber(value)) || isMarked(nulls, row)) store<f64>(values + 8 * row, fill);
+    const isMissing = value === missing || (fillsNaN && !isNumber(value)) || isMarked(nulls, row);
+    store<f64>(out + 8 * row, isMissing ? fill : value);
+  }
+}
+
+/** Writes the sum and the count of the values that are not null, NaN or `ignored`. */
+export function sumPresent(values: usize, nulls: usize, count: usize, ignored: f64, out: usize): void {
+  let sum: f64 = 0;
+  let present = 0;
+  for (let row: usize = 0; row < count; row++) {
+    const value = load<f64>(values + 8 * row);
+    if (value === ignored || !isNumber(value) || isMarked(nulls, row)) continue;
+    sum += value;
+    present++;
+  }
+  store<f64>(out, sum);
+  store<f64>(out, f64(present), 8);
+}
+
+/** Writes how often each code occurs, from -1 up to `size`. */
+export function countCodes(codes: usize, count: usize, size: usize, out: usize): void {
+  memory.fill(out, 0, 4 * (size + 1));
+  for (let row: usize = 0; row < count; row++) {
+    const counter = out + 4 * usize(load<i32>(codes + 4 * row) + 1);
+    store<u32>(counter, load<u32>(counter) + 1);
   }
 }
 
@@ -74,10 +98,10 @@ export function moments(values: usize, places: usize, missing: usize, count: usi
   }
 }
 
-/** Multiplies each value by the factor of its slot. */
-export function scale(values: usize, indices: usize, count: usize, factors: usize): void {
+/** Writes each value times the factor of its slot. */
+export function scale(values: usize, indices: usize, count: usize, factors: usize, out: usize): void {
   for (let at: usize = 0; at < count; at++) {
-    store<f64>(values + 8 * at, load<f64>(values + 8 * at) * load<f64>(factors + 8 * load<usize>(indices + 4 * at)));
+    store<f64>(out + 8 * at, load<f64>(values + 8 * at) * load<f64>(factors + 8 * load<usize>(indices + 4 * at)));
   }
 }
 

@@ -22,8 +22,6 @@ export let fault = 0;
 export let faultCells = 0;
 /** The lines read, or the line of the fault. */
 export let line = 0;
-/** Whether escapes were taken out of the input. */
-export let rewritten = false;
 
 /** The start of the next row. */
 let resumeAt: usize = 0;
@@ -116,7 +114,6 @@ function removeEscapes(start: usize, end: usize): usize {
     if (startsEscape(from)) from++;
     store<u8>(to++, load<u8>(from));
   }
-  rewritten = true;
   return to;
 }
 
@@ -143,6 +140,17 @@ export function wholeRecords(input: usize, length: usize): usize {
     at = nextMark(at + 1, quote, quote);
   }
   return whole - input;
+}
+
+/** The line feeds and carriage returns, and perhaps a few past the end: no fewer than there are line breaks. */
+export function mostLineBreaks(input: usize, length: usize): i32 {
+  let count = 0;
+  for (let at = input; at < input + length; at += 16) {
+    const bytes = v128.load(at);
+    const breaks = v128.or(i8x16.eq(bytes, i8x16.splat(LINE_FEED)), i8x16.eq(bytes, i8x16.splat(CARRIAGE_RETURN)));
+    count += popcnt(i8x16.bitmask(breaks));
+  }
+  return count;
 }
 
 function fail(kind: i32, cells: usize): bool {
@@ -266,7 +274,6 @@ export function scan(
   store<u16>(end, LINE_FEED);
   fault = 0;
   line = 0;
-  rewritten = false;
   resumeAt = input;
   let rows: usize = 0;
   while (resumeAt < end && fault === 0) {

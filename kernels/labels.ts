@@ -36,7 +36,7 @@ function buildTable(table: usize, mask: usize, entries: usize, size: usize): voi
 }
 
 /**
- * Replaces each start by its code, or -1 for a null and, unless it `adds`, for a new string. The dictionary has
+ * Writes each row's code, or -1 for a null and, unless it `adds`, for a new string. The dictionary has
  * `known` strings so far, one after another in `out` with their bounds in `offsets`; returns how many it then has.
  * `entries` needs 16 bytes for each string, and `table` 32 and 4 KB.
  */
@@ -52,6 +52,7 @@ export function codeStrings(
   offsets: usize,
   entries: usize,
   table: usize,
+  codes: usize,
 ): usize {
   let size = known;
   let mask = (usize(1) << FIRST_TABLE_BITS) - 1;
@@ -60,7 +61,7 @@ export function codeStrings(
   store<u32>(offsets, 0);
   for (let row: usize = 0; row < rows; row++) {
     if (nulls !== 0 && load<u8>(nulls + row) === 1) {
-      store<i32>(starts + 4 * row, -1);
+      store<i32>(codes + 4 * row, -1);
       continue;
     }
     const start = bytes + load<usize>(starts + 4 * row);
@@ -89,7 +90,7 @@ export function codeStrings(
         buildTable(table, mask, entries, size);
       }
     }
-    store<i32>(starts + 4 * row, found - 1);
+    store<i32>(codes + 4 * row, found - 1);
   }
   return size;
 }

@@ -23,7 +23,7 @@ function buildTable<Word>(table: usize, bits: i32, distinct: usize, size: usize)
   }
 }
 
-function codeByHash<Word>(values: usize, count: usize, distinct: usize, limit: usize, table: usize): i32 {
+function codeByHash<Word>(values: usize, count: usize, distinct: usize, limit: usize, table: usize, codes: usize): i32 {
   let size: usize = 0;
   let bits = FIRST_TABLE_BITS;
   let mask = ((<usize>1) << bits) - 1;
@@ -48,13 +48,21 @@ function codeByHash<Word>(values: usize, count: usize, distinct: usize, limit: u
         buildTable<Word>(table, bits, distinct, size);
       }
     }
-    store<u32>(values + 4 * i, entry - 1);
+    store<u32>(codes + 4 * i, entry - 1);
   }
   return <i32>size;
 }
 
 /** For words below `range`, which are their own place in the table. */
-function codeByPlace(values: usize, count: usize, distinct: usize, limit: usize, table: usize, range: usize): i32 {
+function codeByPlace(
+  values: usize,
+  count: usize,
+  distinct: usize,
+  limit: usize,
+  table: usize,
+  codes: usize,
+  range: usize,
+): i32 {
   memory.fill(table, 0, 4 * range);
   let size: usize = 0;
   for (let i: usize = 0; i < count; i++) {
@@ -66,47 +74,59 @@ function codeByPlace(values: usize, count: usize, distinct: usize, limit: usize,
     if (size > limit) return TOO_MANY;
     const entry = select<usize>(size, found, found === 0);
     store<u32>(table + 4 * word, entry);
-    store<u32>(values + 4 * i, entry - 1);
+    store<u32>(codes + 4 * i, entry - 1);
   }
   return <i32>size;
 }
 
 /**
- * Replaces 64-bit values by 32-bit codes, and lists the distinct values. Returns their count, or -1 if it passes
+ * Writes a 32-bit code for each 64-bit value, and lists the distinct values. Returns their count, or -1 if it passes
  * `limit`. `distinct` has room for `limit` + 1 values, and `table` for 2^20 words; `limit` is below 2^17.
  */
-export function codeLongs(values: usize, count: usize, distinct: usize, limit: usize, table: usize): i32 {
-  return codeByHash<u64>(values, count, distinct, limit, table);
+export function codeLongs(values: usize, count: usize, distinct: usize, limit: usize, table: usize, codes: usize): i32 {
+  return codeByHash<u64>(values, count, distinct, limit, table, codes);
+}
+
+/** The bits in which some of the 32-bit values differ from `word`. */
+function bitsDifferingFrom(word: u32, values: usize, count: usize): u32 {
+  const end = values + 4 * count;
+  let lanes = i32x4.splat(0);
+  let at = values;
+  for (; at + 16 <= end; at += 16) lanes = v128.or(lanes, v128.xor(v128.load(at), i32x4.splat(word)));
+  const halves = i64x2.extract_lane(lanes, 0) | i64x2.extract_lane(lanes, 1);
+  let bits = u32(halves) | u32(halves >> 32);
+  for (; at < end; at += 4) bits |= load<u32>(at) ^ word;
+  return bits;
 }
 
 /** As `codeLongs`, for 32-bit values. */
-export function codeWords(values: usize, count: usize, distinct: usize, limit: usize, table: usize): i32 {
-  let allBits: usize = 0;
-  let sharedBits: usize = u32.MAX_VALUE;
-  for (let at = values; at < values + 4 * count; at += 4) {
-    allBits |= load<u32>(at);
-    sharedBits &= load<u32>(at);
-  }
-  if (allBits === sharedBits && limit > 0) {
+export function codeWords(values: usize, count: usize, distinct: usize, limit: usize, table: usize, codes: usize): i32 {
+  const first = load<u32>(values);
+  const differing = bitsDifferingFrom(first, values, count);
+  const allBits = usize(differing | first);
+  if (differing === 0 && limit > 0) {
     store<u32>(distinct, allBits);
-    memory.fill(values, 0, 4 * count);
+    memory.fill(codes, 0, 4 * count);
     return 1;
   }
-  if (allBits >= 1 << 20 || allBits >> 4 >= count) return codeByHash<u32>(values, count, distinct, limit, table);
-  if (allBits >= 256 || allBits >= limit) return codeByPlace(values, count, distinct, limit, table, allBits + 1);
+  if (allBits >= 1 << 20 || allBits >> 4 >= count) return codeByHash<u32>(values, count, distinct, limit, table, codes);
+  if (allBits >= 256 || allBits >= limit) return codeByPlace(values, count, distinct, limit, table, codes, allBits + 1);
   // Small numbers, such as the slots of a narrow vector, serve as their own codes.
   for (let code: usize = 0; code <= allBits; code++) store<u32>(distinct + 4 * code, code);
+  memory.copy(codes, values, 4 * count);
   return <i32>allBits + 1;
 }
 
-/** Writes each code in `width` bits, the lowest first, then 32 bytes of zeros. */
+/** Writes each code in `width` bits, at most 28, the lowest first; then 32 bytes of zeros. */
 export function packCodes(codes: usize, count: usize, width: u32, out: usize): void {
+  const end = codes + 4 * count;
   let at = out;
   let pending: u64 = 0;
   let pendingBits: u32 = 0;
-  for (let from = codes; from < codes + 4 * count; from += 4) {
-    pending |= (<u64>load<u32>(from)) << pendingBits;
-    pendingBits += width;
+  for (let from = codes; from < end; from += 8) {
+    const second = from + 4 < end ? load<u32>(from, 4) : 0;
+    pending |= (u64(load<u32>(from)) | (u64(second) << width)) << pendingBits;
+    pendingBits += 2 * width;
     store<u64>(at, pending);
     at += pendingBits >> 3;
     pending >>= pendingBits & ~7;

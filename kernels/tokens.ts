@@ -16,9 +16,9 @@ function lowered(bytes: v128): v128 {
   return v128.or(bytes, v128.and(inRange(bytes, 65, 26), i8x16.splat(32)));
 }
 
-/** Puts ASCII letters in lower case. */
-export function lowerAscii(bytes: usize, length: usize): void {
-  for (let at = bytes; at < bytes + length; at += 16) v128.store(at, lowered(v128.load(at)));
+/** Writes the bytes with ASCII letters in lower case. */
+export function lowerAscii(bytes: usize, length: usize, out: usize): void {
+  for (let at: usize = 0; at < length; at += 16) v128.store(out + at, lowered(v128.load(bytes + at)));
 }
 
 /** The bits of a mask of 16 bytes from `at` that lie before `end`. */
@@ -142,14 +142,22 @@ export function judgeTokens(
   }
 }
 
-/** Closes up the tokens that are kept, mends the offsets, and returns their count. */
-export function keepTokens(verdicts: usize, offsets: usize, rows: usize, starts: usize, ends: usize): usize {
+/** Writes the ranges of the tokens that are kept, mends the offsets, and returns their count. */
+export function keepTokens(
+  verdicts: usize,
+  offsets: usize,
+  rows: usize,
+  starts: usize,
+  ends: usize,
+  keptStarts: usize,
+  keptEnds: usize,
+): usize {
   let kept: usize = 0;
   let token: usize = 0;
   for (let row: usize = 1; row <= rows; row++) {
     for (const end = load<usize>(offsets + 4 * row); token < end; token++) {
-      store<u32>(starts + 4 * kept, load<u32>(starts + 4 * token));
-      store<u32>(ends + 4 * kept, load<u32>(ends + 4 * token));
+      store<u32>(keptStarts + 4 * kept, load<u32>(starts + 4 * token));
+      store<u32>(keptEnds + 4 * kept, load<u32>(ends + 4 * token));
       kept += usize(load<u8>(verdicts + token) === KEPT);
     }
     store<u32>(offsets + 4 * row, kept);
@@ -161,8 +169,8 @@ function scramble(word: u32): u32 {
   return rotl<u32>(word * 0xcc9e2d51, 15) * 0x1b873593;
 }
 
-/** Replaces each start by the token's MurmurHash3. */
-export function hashTokens(bytes: usize, starts: usize, ends: usize, count: usize): void {
+/** Writes each token's MurmurHash3. */
+export function hashTokens(bytes: usize, starts: usize, ends: usize, count: usize, out: usize): void {
   for (let token: usize = 0; token < 4 * count; token += 4) {
     let at = bytes + load<usize>(starts + token);
     const end = bytes + load<usize>(ends + token);
@@ -172,7 +180,7 @@ export function hashTokens(bytes: usize, starts: usize, ends: usize, count: usiz
     hash ^= scramble(load<u32>(at) & ((1 << (8 * (length & 3))) - 1)) ^ length;
     hash = (hash ^ (hash >> 16)) * 0x85ebca6b;
     hash = (hash ^ (hash >> 13)) * 0xc2b2ae35;
-    store<u32>(starts + token, hash ^ (hash >> 16));
+    store<u32>(out + token, hash ^ (hash >> 16));
   }
 }
 
@@ -253,7 +261,7 @@ export function countSlots(offsets: usize, rows: usize, slots: usize, size: u32,
       stored += usize(isNew);
       run = select<i32>(1, run + 1, isNew);
       store<i32>(slots + 4 * (stored - 1), slot);
-      store<i32>(counts + 4 * (stored - 1), run);
+      store<f64>(counts + 8 * (stored - 1), f64(run));
       previous = slot;
     }
     store<u32>(offsets + 4 * row, stored, 4);

@@ -11,14 +11,19 @@ const ENTRY_POINTS = {
 };
 
 /** The kernels that several threads run on one memory. */
-const SHARED_KERNELS = ['skip-gram', 'panels'];
-const SHARED_OPTIONS = ['--enable', 'threads', '--importMemory', '--sharedMemory', '--maximumMemory', '65536'];
+const TEAM_KERNELS = ['skip-gram', 'panels'];
+const TEAM_OPTIONS = ['--enable', 'threads', '--sharedMemory', '--maximumMemory', '65536'];
+/** The kernels of a thread share one memory, in whose first page each has this much for its constants. */
+const CONSTANT_BYTES = 2048;
 
-async function compileKernel(source, target) {
+async function compileKernel(source, target, position) {
   const { main } = await import('assemblyscript/asc');
   const options = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
-  if (SHARED_KERNELS.includes(basename(source, '.ts'))) options.push(...SHARED_OPTIONS);
-  const { error } = await main([source, '--outFile', target, ...options], { stderr: process.stderr });
+  options.push('--importMemory', '--memoryBase', String(CONSTANT_BYTES * (position + 1)));
+  if (TEAM_KERNELS.includes(basename(source, '.ts'))) options.push(...TEAM_OPTIONS);
+  const { error } = await main([source, ...(process.env.NAMES ? ['--debug'] : []), '--outFile', target, ...options], {
+    stderr: process.stderr,
+  });
   if (error) throw error;
 }
 
@@ -26,10 +31,10 @@ async function buildKernels() {
   mkdirSync('dist/kernels', { recursive: true });
   const sources = readdirSync('kernels').filter((name) => name.endsWith('.ts'));
   const lastEdit = Math.max(...sources.map((name) => statSync(`kernels/${name}`).mtimeMs));
-  for (const name of sources) {
+  for (const [position, name] of sources.entries()) {
     const target = `dist/kernels/${basename(name, '.ts')}.wasm`;
     const isCurrent = existsSync(target) && statSync(target).mtimeMs > lastEdit;
-    if (!isCurrent) await compileKernel(`kernels/${name}`, target);
+    if (!isCurrent) await compileKernel(`kernels/${name}`, target, position);
   }
 }
 

@@ -1,10 +1,10 @@
 // The entry point of a thread that helps a Team.
 import { parentPort, workerData } from 'node:worker_threads';
-import { Kernel } from './kernel.ts';
-import { type Functions, type HelperData, makeCall, type Round, takeTurn } from './team.ts';
+import { type HelperData, makeCall, type Round, takeTurn } from './team.ts';
+import { TeamKernel } from './team-kernel.ts';
 
 const { module, memory, setUp } = workerData as HelperData;
-const functions = new Kernel<Functions>(module, memory).exports;
+const functions = new TeamKernel(module, memory).exports;
 if (setUp) makeCall(functions, setUp);
 
 parentPort?.on('message', (round: Round) => {

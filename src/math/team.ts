@@ -2,11 +2,10 @@
 import { Worker } from 'node:worker_threads';
 import { workerDied } from '../errors.ts';
 import { packageFile } from '../package-files.ts';
-import type { Kernel } from './kernel.ts';
+import type { Functions, TeamKernel } from './team-kernel.ts';
 
 /** A function of the kernel, and its arguments. */
 export type Call = readonly [name: string, ...args: number[]];
-export type Functions = Record<string, (...args: number[]) => void>;
 
 /** The two counters of a `Round`. */
 const [TAKEN, DONE] = [0, 1];
@@ -46,8 +45,8 @@ export class Team {
   private busySince = performance.now();
 
   /** `setUp` is called once on each thread, as a kernel's globals are not shared. */
-  constructor({ exports, module, memory }: Kernel<unknown>, threads: number, setUp?: Call) {
-    this.functions = exports as Functions;
+  constructor({ exports, module, memory }: TeamKernel, threads: number, setUp?: Call) {
+    this.functions = exports;
     if (setUp) makeCall(this.functions, setUp);
     const workerData: HelperData = { module, memory, setUp };
     while (this.helpers.length < threads - 1) {

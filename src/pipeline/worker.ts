@@ -1,5 +1,6 @@
 // The entry point of a worker thread. It answers tasks in the order in which they come.
 import { parentPort, workerData } from 'node:worker_threads';
+import { release } from '../formats/io/release.ts';
 import { executorFor } from './engine/executor.ts';
 import { buffersOf, type Job, type Task } from './engine/job.ts';
 import { passGate } from './engine/stop-gate.ts';
@@ -12,6 +13,7 @@ async function answer({ job, task }: { job?: Job; task: Task }): Promise<void> {
   const result = await execute(task);
   const { kept, packed, encoded, slices = [] } = 'outcome' in result ? result.outcome : {};
   parentPort?.postMessage(result, buffersOf(kept, packed, encoded?.bytes, ...slices));
+  release(task.block ?? task.chunk?.bytes);
 }
 
 parentPort?.on('message', (message) => {

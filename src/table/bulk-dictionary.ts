@@ -1,36 +1,71 @@
-import { type Kernel, loadKernel, sharedKernel } from '../math/kernel.ts';
+import { type Input, Workspace, workspace } from '../math/workspace.ts';
 import { type TextColumn, textColumn } from './columns.ts';
-import { textByteCount, withFewBytes } from './text.ts';
+import { forKernel, textByteCount, withFewBytes } from './text.ts';
 
-type Text = [bytes: number, starts: number, ends: number, nulls: number, rows: number];
+type Text = [bytes: Input, starts: Input, ends: Input, nulls: Input, rows: number];
 type Regions = [strings: number, offsets: number, entries: number, table: number];
 
-/** See kernels/labels.ts. Arrays are given by their addresses. */
+/** See kernels/labels.ts. */
 interface Exports {
-  codeStrings(...args: [...Text, adds: boolean, known: number, ...Regions]): number;
+  codeStrings(...args: [...Text, adds: boolean, known: number, ...Regions, codes: number]): number;
 }
 
-const passingKernel = sharedKernel<Exports>('labels');
+/** The most that a dictionary can hold. */
+interface Capacity {
+  readonly strings: number;
+  readonly bytes: number;
+}
 
-/** Numbers distinct byte strings from 0 in order of arrival, a column at a time, in a kernel's memory. */
+const ENTRY_BYTES = 16;
+const TABLE_BYTES_PER_STRING = 32;
+const SMALLEST_TABLE_BYTES = 4096;
+const GROWTH = 3;
+
+function textOf({ bytes, starts, ends, nulls, length }: TextColumn): Text {
+  return [bytes, starts, ends, nulls, length];
+}
+
+function layOut(space: Workspace, { strings, bytes }: Capacity): Regions {
+  return [
+    space.room(bytes),
+    space.room(4 * (strings + 1)),
+    space.room(ENTRY_BYTES * strings),
+    space.room(TABLE_BYTES_PER_STRING * strings + SMALLEST_TABLE_BYTES),
+  ];
+}
+
+function entriesOf(space: Workspace, [stringsAt, offsetsAt]: Regions, size: number): TextColumn {
+  const offsets = size === 0 ? new Int32Array(1) : space.take(Int32Array, offsetsAt, size + 1);
+  return textColumn(space.take(Uint8Array, stringsAt, offsets[size]), offsets.subarray(0, size), offsets.subarray(1));
+}
+
+const batchKernel = workspace.kernel<Exports>('labels');
+
+/** The distinct strings of one column in order of arrival, and each row's position among them, or -1 for a null. */
+export function codeColumn(column: TextColumn): { codes: Int32Array; dictionary: TextColumn } {
+  const text = forKernel(column);
+  return workspace.use(() => {
+    const codes = workspace.room(4 * text.length);
+    const regions = layOut(workspace, { strings: text.length, bytes: textByteCount(text) });
+    const size = batchKernel.codeStrings(...textOf(text), true, 0, ...regions, codes);
+    return { codes: workspace.lend(Int32Array, codes, text.length), dictionary: entriesOf(workspace, regions, size) };
+  });
+}
+
+/** As `codeColumn`, over many columns. It has a memory of its own, which costs too much to have thousands of. */
 export class BulkDictionary {
   size = 0;
+  private readonly space = new Workspace();
+  private readonly kernel = this.space.kernel<Exports>('labels');
   private regions: Regions = [0, 0, 0, 0];
-  private room = { strings: -1, bytes: -1 };
-
-  /** With its own kernel it lasts. That costs too much for each of thousands of columns. */
-  constructor(private readonly kernel: Kernel<Exports> = loadKernel('labels')) {}
-
-  /** One that serves until the next is asked for. */
-  static passing(): BulkDictionary {
-    return new BulkDictionary(passingKernel());
-  }
+  private capacity: Capacity = { strings: -1, bytes: -1 };
 
   /** The code of each row, and -1 for a null. */
   add(text: TextColumn): Int32Array {
-    const usedBytes = this.size === 0 ? 0 : this.kernel.view(Int32Array, this.regions[1], this.size + 1)[this.size];
-    const [strings, bytes] = [this.size + text.length, usedBytes + textByteCount(text)];
-    if (strings > this.room.strings || bytes > this.room.bytes) this.makeRoom(strings, bytes);
+    const [, offsetsAt] = this.regions;
+    const usedBytes = this.size === 0 ? 0 : this.space.view(Int32Array, offsetsAt, this.size + 1)[this.size];
+    const needed = { strings: this.size + text.length, bytes: usedBytes + textByteCount(text) };
+    if (needed.strings > this.capacity.strings || needed.bytes > this.capacity.bytes) this.makeRoom(needed);
     return this.code(text, true);
   }
 
@@ -41,39 +76,24 @@ export class BulkDictionary {
 
   /** The strings so far, by code. */
   entries(): TextColumn {
-    const { kernel, size } = this;
-    const offsets = size === 0 ? new Int32Array(1) : kernel.take(Int32Array, this.regions[1], size + 1);
-    return textColumn(
-      kernel.take(Uint8Array, this.regions[0], offsets[size]),
-      offsets.subarray(0, size),
-      offsets.subarray(1),
-    );
+    return entriesOf(this.space, this.regions, this.size);
   }
 
-  private layOut(): Regions {
-    const { kernel, room } = this;
-    kernel.clear();
-    return [room.bytes, 4 * room.strings, 16 * room.strings, 32 * room.strings + 4096].map((bytes) =>
-      kernel.room(bytes),
-    ) as Regions;
-  }
-
-  private makeRoom(strings: number, bytes: number): void {
+  private makeRoom(needed: Capacity): void {
     const known = this.size > 0 ? this.entries() : undefined;
-    const growth = known ? 3 : 1;
-    this.room = { strings: growth * strings, bytes: growth * bytes };
+    this.capacity = known ? { strings: GROWTH * needed.strings, bytes: GROWTH * needed.bytes } : needed;
     this.size = 0;
     if (known) this.code(known, true);
   }
 
   private code(column: TextColumn, adds: boolean): Int32Array {
-    const { kernel } = this;
-    const text = withFewBytes(column);
-    this.regions = this.layOut();
-    const [bytes, codes, ends, nulls] = [text.bytes, text.starts, text.ends, text.nulls].map((array) =>
-      kernel.put(array),
-    );
-    this.size = kernel.exports.codeStrings(bytes, codes, ends, nulls, text.length, adds, this.size, ...this.regions);
-    return kernel.take(Int32Array, codes, text.length);
+    const { space } = this;
+    // Each use starts at the same address, so the regions still hold what the last one left.
+    return space.use(() => {
+      this.regions = layOut(space, this.capacity);
+      const codes = space.room(4 * column.length);
+      this.size = this.kernel.codeStrings(...textOf(withFewBytes(column)), adds, this.size, ...this.regions, codes);
+      return space.take(Int32Array, codes, column.length);
+    });
   }
 }

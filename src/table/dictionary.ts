@@ -1,5 +1,5 @@
 import { copyBytes, withRoom } from '../math/growable.ts';
-import { BulkDictionary } from './bulk-dictionary.ts';
+import { codeColumn } from './bulk-dictionary.ts';
 import { type CodedColumn, type Column, type ListColumn, type TextColumn, textColumn } from './columns.ts';
 import { asText, textFromStrings } from './text.ts';
 
@@ -99,9 +99,7 @@ export class Dictionary {
 export function asCoded(column: Column): CodedColumn {
   if (column.kind === 'coded') return column;
   const { length, nulls, raw } = column;
-  const dictionary = BulkDictionary.passing();
-  const codes = dictionary.add(asText(column));
-  return { kind: 'coded', length, nulls, codes, dictionary: dictionary.entries(), raw };
+  return { kind: 'coded', length, nulls, ...codeColumn(asText(column)), raw };
 }
 
 /** A list of strings, with its items as codes. */

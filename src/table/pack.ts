@@ -1,6 +1,7 @@
 // A batch as one block of bytes, to keep for a later pass. The form is private to a run.
 import type { Batch } from './batch.ts';
 import type { Column, TextColumn } from './columns.ts';
+import { type Narrow, narrowed, widenedToDoubles, widenedToInts } from './narrowing.ts';
 import { asBuffer, compactText, decodeUtf8, textByteCount } from './text.ts';
 
 const ARRAYS = { Uint8Array, Int16Array, Int32Array, Float64Array, BigInt64Array };
@@ -18,39 +19,6 @@ const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 function nameOf(array: ArrayBufferView): ArrayName {
   return array instanceof Uint8Array ? 'Uint8Array' : (array.constructor.name as ArrayName);
-}
-
-/** Most doubles in real tables are small whole numbers, which take a quarter of the room or less. */
-function narrowestForDoubles(values: Float64Array): ArrayName {
-  let bits = 0;
-  let signs = 0;
-  for (let i = 0; i < values.length; i++) {
-    const whole = values[i] | 0;
-    if (!Object.is(whole, values[i])) return 'Float64Array';
-    bits |= whole ^ (whole >> 31);
-    signs |= whole;
-  }
-  return narrowestForBits(bits, signs);
-}
-
-function narrowestForInts(values: Int32Array): ArrayName {
-  let bits = 0;
-  let signs = 0;
-  for (let i = 0; i < values.length && bits < 2 ** 15; i++) {
-    bits |= values[i] ^ (values[i] >> 31);
-    signs |= values[i];
-  }
-  return narrowestForBits(bits, signs);
-}
-
-function narrowestForBits(bits: number, signs: number): ArrayName {
-  if (signs >= 0 && bits < 2 ** 8) return 'Uint8Array';
-  return bits < 2 ** 15 ? 'Int16Array' : 'Int32Array';
-}
-
-function narrowest(array: ArrayBufferView): ArrayName {
-  if (array instanceof Float64Array) return narrowestForDoubles(array);
-  return array instanceof Int32Array ? narrowestForInts(array) : nameOf(array);
 }
 
 /** Text that is a small part of its bytes, such as one column of a CSV chunk, is cut loose from them. */
@@ -88,21 +56,19 @@ function viewOf(block: Uint8Array, dataStart: number, [storedAs, , offset, lengt
   return new ARRAYS[storedAs](block.buffer as ArrayBuffer, block.byteOffset + dataStart + offset, length);
 }
 
-export function packBatch(batch: Batch): Uint8Array {
-  return packArrays(batch);
-}
-
-/** Packs any plain object of finite numbers and typed arrays. */
+/** Packs a batch, or any other plain object of finite numbers and typed arrays. */
 export function packArrays(record: object): Uint8Array {
-  const arrays = new Map<TypedArray, Stored>();
+  const arrays = new Map<TypedArray, { stored: Stored; content: TypedArray }>();
   let dataBytes = 0;
   const store = (array: TypedArray): Stored => {
     const known = arrays.get(array);
-    if (known) return known;
-    const storedAs = narrowest(array);
-    const stored: Stored = [storedAs, nameOf(array), dataBytes, array.length];
-    arrays.set(array, stored);
-    dataBytes += aligned(array.length * ARRAYS[storedAs].BYTES_PER_ELEMENT);
+    if (known) return known.stored;
+    const content = (
+      array instanceof Float64Array || array instanceof Int32Array ? narrowed(array) : array
+    ) as TypedArray;
+    const stored: Stored = [nameOf(content), nameOf(array), dataBytes, array.length];
+    arrays.set(array, { stored, content });
+    dataBytes += aligned(content.byteLength);
     return stored;
   };
   const description = Buffer.from(JSON.stringify(describe(record, store)));
@@ -110,15 +76,11 @@ export function packArrays(record: object): Uint8Array {
   const block = new Uint8Array(dataStart + dataBytes);
   asBuffer(block).writeUInt32LE(description.length);
   block.set(description, HEADER_BYTES);
-  for (const [array, stored] of arrays) viewOf(block, dataStart, stored).set(array as never);
+  for (const { stored, content } of arrays.values()) viewOf(block, dataStart, stored).set(content as never);
   return block;
 }
 
-/** The block must start at a multiple of 8 bytes. The batch may share its memory. */
-export function unpackBatch(block: Uint8Array): Batch {
-  return unpackArrays(block);
-}
-
+/** The block must start at a multiple of 8 bytes. The result may share its memory. */
 export function unpackArrays<Packed>(block: Uint8Array): Packed {
   const descriptionBytes = asBuffer(block).readUInt32LE();
   const dataStart = HEADER_BYTES + aligned(descriptionBytes);
@@ -126,6 +88,10 @@ export function unpackArrays<Packed>(block: Uint8Array): Packed {
   return restore(description, (stored) => {
     const [storedAs, restoreAs] = stored;
     const view = viewOf(block, dataStart, stored);
-    return storedAs === restoreAs ? view : new ARRAYS[restoreAs](view as never);
+    if (storedAs === restoreAs) return view;
+    return (restoreAs === 'Int32Array' ? widenedToInts : widenedToDoubles)(view as Narrow) as TypedArray;
   }) as Packed;
 }
+
+export const packBatch: (batch: Batch) => Uint8Array = packArrays;
+export const unpackBatch = unpackArrays<Batch>;

@@ -1,5 +1,7 @@
 import { copyBytes, withRoom } from '../math/growable.ts';
+import { workspace } from '../math/workspace.ts';
 import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
+import { textKernel } from './text-kernel.ts';
 
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -44,9 +46,7 @@ export function asText(column: Column): TextColumn {
 }
 
 export function textByteCount({ starts, ends }: TextColumn): number {
-  let count = 0;
-  for (let row = 0; row < starts.length; row++) count += ends[row] - starts[row];
-  return count;
+  return textKernel.byteCount(starts, ends, starts.length);
 }
 
 /** Builds a text column row by row. A row is all that was appended since the last `endRow`. */
@@ -127,4 +127,9 @@ export function withFewBytes(column: TextColumn): TextColumn {
   const { bytes, length } = column;
   const isWasteful = bytes.length > CHEAP_BYTES_PER_ROW * length && bytes.length > 4 * textByteCount(column);
   return isWasteful ? compactText(column) : column;
+}
+
+/** The same values, in bytes that are in the workspace already or cheap to copy there. */
+export function forKernel(column: TextColumn): TextColumn {
+  return workspace.holds(column.bytes) ? column : withFewBytes(column);
 }

@@ -1,13 +1,13 @@
 // The `panels` kernel and the eigensolver, against ml-matrix.
 import { EigenvalueDecomposition, Matrix, QrDecomposition } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { loadSharedKernel } from '../../src/math/kernel.ts';
 import { BlockSpace } from '../../src/math/linear/block-space.ts';
 import { blockWidthFor, leadingEigenpairs } from '../../src/math/linear/leading-eigen.ts';
 import { placeInPanels } from '../../src/math/linear/panels.ts';
 import { projectionOnto } from '../../src/math/linear/projection.ts';
 import { entryOf } from '../../src/math/linear/triangle.ts';
 import { Team } from '../../src/math/team.ts';
+import { TeamKernel } from '../../src/math/team-kernel.ts';
 import { measureScatter, mergeScatter } from '../../src/stages/pca/scatter.ts';
 import { seededRandom } from '../helpers.ts';
 
@@ -106,9 +106,9 @@ test.for(Object.keys(SPECTRA))('iteration finds the leading pairs of a spectrum 
 });
 
 test('a helper that dies gives an error, not a hang', async () => {
-  const kernel = loadSharedKernel('panels');
+  const kernel = TeamKernel.load('panels');
   // The helper cannot start with a module that lacks the function, while this thread has the real one.
-  const team = new Team({ ...kernel, module: loadSharedKernel('skip-gram').module }, 2, ['blend', 0, 0, 0, 0, 0]);
+  const team = new Team({ ...kernel, module: TeamKernel.load('skip-gram').module }, 2, ['blend', 0, 0, 0, 0, 0]);
   const runForever = async () => {
     for (;;) await team.run([['blend', 0, 0, 0, 0, 1]]);
   };

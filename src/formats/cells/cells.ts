@@ -3,7 +3,7 @@
 export const QUOTE = 34;
 const [SPACE, TAB] = [32, 9];
 
-/** A cell's range leaves out its quotes. A cell that is empty and not quoted is null. The arrays are only lent. */
+/** A cell's range leaves out its quotes. A cell that is empty and not quoted is null. */
 export interface Cells {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;

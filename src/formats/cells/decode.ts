@@ -1,9 +1,11 @@
 // Cells as a column of a given type. A cell that does not fit is a RowError.
 import { RowError } from '../../errors.ts';
+import { workspace } from '../../math/workspace.ts';
 import { type Column, listColumn, nullsIfAny, type TextColumn, textColumn } from '../../table/columns.ts';
 import { isOneOf } from '../../table/parse-number.ts';
 import { type Field, itemType } from '../../table/schema.ts';
 import { asBuffer, decodeUtf8, stringAt, TextBuilder } from '../../table/text.ts';
+import { textKernel } from '../../table/text-kernel.ts';
 import { VectorBuilder } from '../../table/vectors.ts';
 import { type Cells, isQuoted, type Notation, trimEnd, trimStart } from './cells.ts';
 import { eachPresent, misfit, type Reading, SCALAR_DECODERS } from './decode-scalars.ts';
@@ -12,27 +14,37 @@ import { BACKSLASH, CellList, OPEN_LIST, OPEN_OBJECT, skipValue, splitList } fro
 import { plainNumber } from './notations.ts';
 import { VectorParser } from './vector-text.ts';
 
-/** The cells as they stand. */
-function plainText({ bytes, starts, ends }: Cells, nullWords: readonly Uint8Array[]): TextColumn {
-  const column = textColumn(bytes, starts.slice(), ends.slice());
-  const nulls = new Uint8Array(starts.length);
-  // A bit for each byte, modulo 32, that a null word starts with: most cells need no closer look.
+/** 1 for each cell that is empty or looks like one of the words; null if there is none. */
+function possibleNulls({ bytes, starts, ends }: Cells, nullWords: readonly Uint8Array[]): Uint8Array | null {
   const initials = nullWords.reduce((bits, word) => bits | (1 << word[0]), 0);
+  const lengths = nullWords.reduce((bits, word) => bits | (1 << word.length), 0);
+  return workspace.use(() => {
+    const input = workspace.pin(bytes);
+    const marks = workspace.room(starts.length);
+    const hasMarks = textKernel.markPossibleNulls(input, starts, ends, starts.length, initials, lengths, marks);
+    return hasMarks ? workspace.take(Uint8Array, marks, starts.length) : null;
+  });
+}
+
+/** The cells as they stand. */
+function plainText(cells: Cells, nullWords: readonly Uint8Array[]): TextColumn {
+  const { bytes, starts } = cells;
+  const nulls = possibleNulls(cells, nullWords);
+  if (!nulls) return textColumn(bytes, starts, cells.ends);
+  const ends = cells.ends.slice();
   for (let row = 0; row < nulls.length; row++) {
-    const start = starts[row];
-    const end = ends[row];
-    if (end > start && (initials & (1 << bytes[start])) === 0) continue;
-    const isBlank = start === end && !isQuoted(bytes, start);
-    if (!isBlank && !isOneOf(nullWords, bytes, start, end)) continue;
-    nulls[row] = 1;
-    column.ends[row] = start;
+    if (nulls[row] === 0) continue;
+    const isBlank = starts[row] === ends[row] && !isQuoted(bytes, starts[row]);
+    if (isBlank || isOneOf(nullWords, bytes, starts[row], ends[row])) ends[row] = starts[row];
+    else nulls[row] = 0;
   }
-  return { ...column, nulls: nullsIfAny(nulls) };
+  return textColumn(bytes, starts, ends, nullsIfAny(nulls));
 }
 
 /** Each cell as JSON, quotes and all. */
 function jsonText(cells: Cells): TextColumn {
-  const column = plainText(cells, []);
+  const plain = plainText(cells, []);
+  const column = { ...plain, starts: plain.starts.slice(), ends: plain.ends.slice() };
   for (let row = 0; row < column.length; row++) {
     if (!isQuoted(cells.bytes, cells.starts[row])) continue;
     column.starts[row]--;

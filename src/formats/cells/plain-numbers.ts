@@ -1,12 +1,12 @@
-import { type Kernel, loadKernel } from '../../math/kernel.ts';
+import { type Input, workspace } from '../../math/workspace.ts';
 import type { Cells } from './cells.ts';
 
-/** See kernels/numbers.ts. Arrays are given by their addresses. */
+/** See kernels/numbers.ts. */
 interface Exports {
   readPlainNumbers(
     input: number,
-    starts: number,
-    ends: number,
+    starts: Input,
+    ends: Input,
     rows: number,
     takesPoint: boolean,
     quotesMakeText: boolean,
@@ -21,35 +21,19 @@ export interface PlainNumbers {
   readonly pending: Uint8Array | null;
 }
 
-let kernel: Kernel<Exports> | undefined;
-/** The columns of a chunk share its bytes, which are copied in once. */
-const copied = new WeakMap<Uint8Array, number>();
-let copies = 0;
+const kernel = workspace.kernel<Exports>('numbers');
 
 export function plainNumbers({ bytes, starts, ends, isJson }: Cells, takesPoint: boolean): PlainNumbers {
-  kernel ??= loadKernel<Exports>('numbers');
   const { length } = starts;
-  const isInPlace = copied.get(bytes) === copies;
-  const input = isInPlace ? kernel.clear().room(bytes.length) : kernel.clear().put(bytes);
-  if (!isInPlace) copied.set(bytes, ++copies);
-  const [startsAt, endsAt, values, pending] = [
-    kernel.put(starts),
-    kernel.put(ends),
-    kernel.room(8 * length),
-    kernel.room(length),
-  ];
-  const hasPending = kernel.exports.readPlainNumbers(
-    input,
-    startsAt,
-    endsAt,
-    length,
-    takesPoint,
-    isJson,
-    values,
-    pending,
-  );
-  return {
-    values: kernel.take(Float64Array, values, length),
-    pending: hasPending ? kernel.take(Uint8Array, pending, length) : null,
-  };
+  return workspace.use(() => {
+    // The columns of a chunk share its bytes.
+    const input = workspace.pin(bytes);
+    const values = workspace.room(8 * length);
+    const pending = workspace.room(length);
+    const hasPending = kernel.readPlainNumbers(input, starts, ends, length, takesPoint, isJson, values, pending);
+    return {
+      values: workspace.lend(Float64Array, values, length),
+      pending: hasPending ? workspace.lend(Uint8Array, pending, length) : null,
+    };
+  });
 }

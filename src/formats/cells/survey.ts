@@ -1,6 +1,7 @@
 // Gathers the evidence for the types: from the head of the input, or from all of it.
 import { isAscii } from 'node:buffer';
 import { LineError } from '../../errors.ts';
+import { workspace } from '../../math/workspace.ts';
 import { asBuffer, encodeUtf8 } from '../../table/text.ts';
 import type { ReadOptions } from '../format.ts';
 import { CHUNK_BYTES } from '../io/chunks.ts';
@@ -101,7 +102,7 @@ export class Survey<D extends Dialect> {
         isAsciiSoFar &&= isAscii(bytes);
         hasEscapedQuote = asBuffer(bytes).includes('\\"');
         requireUtf8(bytes);
-        lines += this.add(bytes, file, lines);
+        lines += await workspace.forBatch(() => this.add(bytes, file, lines));
         // Lets a signal be heard.
         await new Promise(setImmediate);
       }

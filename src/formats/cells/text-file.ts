@@ -26,7 +26,7 @@ export interface TextFormat<D extends Dialect> {
   readonly isJson: boolean;
   detect(head: Head, options: ReadOptions, notify: (message: string) => void): D;
   boundary(dialect: D): LastBoundary;
-  /** The cells of the `wanted` columns, or of all. The bytes may be changed. Throws a LineError. */
+  /** The cells of the `wanted` columns, or of all. Throws a LineError. */
   split(bytes: Uint8Array, dialect: D, wanted?: ReadonlySet<string>): Split;
   /** What the user should know of how this chunk is read. */
   noticeOf?(bytes: Uint8Array, dialect: D): string | undefined;

@@ -13,8 +13,6 @@ import { attempt, ioError } from './system-errors.ts';
 export const STANDARD_STREAM = '-';
 const FIRST_BLOCK_BYTES = 2 ** 16;
 const BLOCK_BYTES = 2 ** 20;
-/** Small enough to stay in the processor's cache. */
-const REUSED_BLOCK_BYTES = 2 ** 18;
 /** The name that Spark gives the folder of a null partition value. */
 const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 
@@ -33,7 +31,7 @@ export interface OpenedFile extends InputFile {
 async function* fileBlocks(path: string, mayReuse = false): AsyncGenerator<Uint8Array> {
   const descriptor = openSync(path, 'r');
   try {
-    const reused = mayReuse ? Buffer.allocUnsafeSlow(REUSED_BLOCK_BYTES) : undefined;
+    const reused = mayReuse ? Buffer.allocUnsafeSlow(BLOCK_BYTES) : undefined;
     for (let size = FIRST_BLOCK_BYTES; ; size = BLOCK_BYTES) {
       const block = reused ?? Buffer.allocUnsafeSlow(size);
       const count = readSync(descriptor, block);

@@ -1,11 +1,11 @@
 // Programs write every row of JSON Lines alike. Once one row is understood, a kernel splits those like it.
-import { type Kernel, sharedKernel } from '../../math/kernel.ts';
+import { workspace } from '../../math/workspace.ts';
 import type { CellList } from '../cells/json-scan.ts';
 
 /** See kernels/json-rows.ts. */
 interface Exports {
   splitLikeRows(input: number, from: number, literals: number, keys: number, capacity: number, out: number): number;
-  readonly resumeAt: WebAssembly.Global;
+  readonly resumeAt: number;
 }
 
 /** A value of the known row, and the cells of its key. */
@@ -15,12 +15,12 @@ export interface Member {
   readonly cells: CellList;
 }
 
-const rowKernel = sharedKernel<Exports>('json-rows');
+const kernel = workspace.kernel<Exports>('json-rows');
 const LITERAL_HEADER_BYTES = 16;
 const MOST_CELLS_AT_ONCE = 2 ** 16;
 
+/** It serves within one use of the workspace. */
 export class LikeRows {
-  private readonly kernel: Kernel<Exports> = rowKernel();
   private readonly input: number;
   private readonly literals: number;
   private readonly out: number;
@@ -32,34 +32,33 @@ export class LikeRows {
     [start, end]: [number, number],
     private readonly members: readonly Member[],
   ) {
-    const { kernel } = this;
-    this.input = kernel.put(bytes);
-    kernel.view(Uint8Array, this.input + bytes.length, 1).fill(0);
+    this.input = workspace.copy(bytes);
+    workspace.view(Uint8Array, this.input + bytes.length, 1).fill(0);
     const froms = [start, ...members.map((member) => member.end)];
     const addresses = froms.map((from, position) => {
       const text = bytes.subarray(from, members[position]?.start ?? end);
-      const address = kernel.room(LITERAL_HEADER_BYTES + text.length);
-      kernel.view(Int32Array, address, 1).fill(text.length);
-      kernel.view(Uint8Array, address + LITERAL_HEADER_BYTES, text.length).set(text);
+      const address = workspace.room(LITERAL_HEADER_BYTES + text.length);
+      workspace.view(Int32Array, address, 1).fill(text.length);
+      workspace.view(Uint8Array, address + LITERAL_HEADER_BYTES, text.length).set(text);
       return address;
     });
-    this.literals = kernel.put(Int32Array.from(addresses));
+    this.literals = workspace.put(Int32Array.from(addresses));
     this.capacity = Math.ceil(MOST_CELLS_AT_ONCE / (members.length + 1));
-    this.out = kernel.room(8 * this.capacity * members.length);
+    this.out = workspace.room(8 * this.capacity * members.length);
   }
 
   /** Adds the cells of the rows from `from` on that are like the known one. The first of them is `firstRow`. */
   split(from: number, firstRow: number): { count: number; resumeAt: number } {
-    const { kernel, capacity, members } = this;
-    const count = kernel.exports.splitLikeRows(this.input, from, this.literals, members.length, capacity, this.out);
+    const { capacity, members } = this;
+    const count = kernel.splitLikeRows(this.input, from, this.literals, members.length, capacity, this.out);
     for (let position = 0; count > 0 && position < members.length; position++) {
       const starts = this.out + 8 * capacity * position;
       members[position].cells.setAll(
         firstRow,
-        kernel.view(Int32Array, starts, count),
-        kernel.view(Int32Array, starts + 4 * capacity, count),
+        workspace.view(Int32Array, starts, count),
+        workspace.view(Int32Array, starts + 4 * capacity, count),
       );
     }
-    return { count, resumeAt: kernel.exports.resumeAt.value };
+    return { count, resumeAt: kernel.resumeAt };
   }
 }

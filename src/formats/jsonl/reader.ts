@@ -1,6 +1,7 @@
 import { LineError, quote } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { withRoom } from '../../math/growable.ts';
+import { workspace } from '../../math/workspace.ts';
 import { bytesEqual } from '../../table/parse-number.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { type Cells, QUOTE, type Split } from '../cells/cells.ts';
@@ -124,5 +125,5 @@ export const reader = textReader<Dialect>({
   isJson: true,
   detect: () => ({ skipBytes: 0, skipLines: 0 }),
   boundary: () => afterLastLine,
-  split: splitObjects,
+  split: (bytes) => workspace.use(() => splitObjects(bytes)),
 });

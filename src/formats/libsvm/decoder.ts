@@ -1,24 +1,23 @@
 import { LineError, quote, RowError } from '../../errors.ts';
-import { loadKernel } from '../../math/kernel.ts';
+import { workspace } from '../../math/workspace.ts';
 import { makeBatch } from '../../table/batch.ts';
 import { cast } from '../../table/cast.ts';
 import type { Column } from '../../table/columns.ts';
 import { type Field, hasField, type Schema } from '../../table/schema.ts';
-import type { Decoder } from '../format.ts';
+import type { Chunk, Decoded, Decoder } from '../format.ts';
 import { partitionColumn } from '../partitions.ts';
 import { RowHeads } from './heads.ts';
 import { type Fault, FEATURES, LABEL, type Layout, storedTypes } from './layout.ts';
-import { type PairsKernel, RowPairs } from './pairs.ts';
+import { RowPairs } from './pairs.ts';
 
 export function makeDecoder(layout: Layout, fields: Schema): Decoder {
-  const kernel = loadKernel<PairsKernel>('libsvm');
   const types = storedTypes(layout);
   const needsPairs = hasField(fields, FEATURES);
 
-  return (chunk) => {
+  const decode = (chunk: Chunk): Decoded => {
     if (!chunk.bytes) throw new LineError(0, (chunk.detail as Fault).message, (chunk.detail as Fault).hint);
     const heads = new RowHeads(layout);
-    const pairs = new RowPairs(kernel, layout, chunk.bytes);
+    const pairs = new RowPairs(layout, chunk.bytes);
     const { words } = pairs;
     const lines: number[] = [];
     for (; words.at < pairs.textEnd; words.toNextLine()) {
@@ -27,10 +26,11 @@ export function makeDecoder(layout: Layout, fields: Schema): Decoder {
       heads.read(words);
       if (needsPairs) pairs.read();
     }
+    const vectors = pairs.column();
     const columnFor = ({ name, type }: Field): Column => {
       const storedType = types.get(name);
       if (!storedType) return partitionColumn(layout.partitions[chunk.file].get(name) ?? null, type, lines.length);
-      if (name === FEATURES) return cast(pairs.column(), storedType, type, true);
+      if (name === FEATURES) return cast(vectors, storedType, type, true);
       return cast(name === LABEL ? heads.labelColumn() : heads.queryColumn(), storedType, type, true);
     };
     const columns = fields.map((field): [string, Column] => {
@@ -44,4 +44,5 @@ export function makeDecoder(layout: Layout, fields: Schema): Decoder {
     const rowLines = lines.length === words.line ? null : Int32Array.from(lines);
     return { batch: makeBatch(lines.length, columns, rowLines), lineCount: words.line };
   };
+  return (chunk) => workspace.use(() => decode(chunk));
 }

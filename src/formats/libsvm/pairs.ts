@@ -1,7 +1,7 @@
 // The `index:value` pairs of a chunk. The kernel reads the usual ones, and this file the rest.
 import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { alignUp, type Kernel } from '../../math/kernel.ts';
+import { workspace } from '../../math/workspace.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { gather, rowRange } from '../../table/take.ts';
@@ -11,7 +11,8 @@ import { LINE_FORM } from './heads.ts';
 import type { Layout } from './layout.ts';
 import { COLON, Words } from './words.ts';
 
-export interface PairsKernel {
+/** See kernels/libsvm.ts. */
+interface Exports {
   position(): number;
   readPairs(
     start: number,
@@ -28,6 +29,9 @@ export interface PairsKernel {
 const SHORTEST_PAIR = 4;
 const [DIGIT_ZERO, DIGIT_NINE] = [48, 57];
 
+const kernel = workspace.kernel<Exports>('libsvm');
+
+/** It serves within one use of the workspace. */
 export class RowPairs {
   /** Over the kernel's copy of the text. */
   readonly words: Words;
@@ -39,19 +43,17 @@ export class RowPairs {
   private stored = 0;
 
   constructor(
-    private readonly kernel: Kernel<PairsKernel>,
     private readonly layout: Layout,
     text: Uint8Array,
   ) {
-    this.textEnd = kernel.base + text.length;
     const capacity = Math.ceil((text.length + 1) / SHORTEST_PAIR);
-    const valuesAt = alignUp(this.textEnd + 1);
-    const indicesAt = valuesAt + 8 * capacity;
-    const memory = kernel.reserve(indicesAt + 4 * capacity);
-    this.values = new Float64Array(memory, valuesAt, capacity);
-    this.indices = new Int32Array(memory, indicesAt, capacity);
-    this.words = new Words(Buffer.from(memory), kernel.base);
-    this.words.bytes.set(text, kernel.base);
+    const valuesAt = workspace.room(8 * capacity);
+    const indicesAt = workspace.room(4 * capacity);
+    const textAt = workspace.copy(text);
+    this.textEnd = textAt + text.length;
+    this.values = workspace.view(Float64Array, valuesAt, capacity);
+    this.indices = workspace.view(Int32Array, indicesAt, capacity);
+    this.words = new Words(Buffer.from(this.values.buffer), textAt);
     this.words.bytes[this.textEnd] = LINE_FEED;
   }
 
@@ -59,7 +61,7 @@ export class RowPairs {
   read(): void {
     const { words, indices, values } = this;
     const { base, width } = this.layout;
-    const { readPairs, position } = this.kernel.exports;
+    const { readPairs, position } = kernel;
     const first = this.stored;
     let isRising = true;
     let last = -1;
@@ -78,9 +80,10 @@ export class RowPairs {
     const { stored, offsets } = this;
     const { width } = this.layout;
     const rows = offsets.length - 1;
-    const values = this.values.slice(0, stored);
+    const values = workspace.lend(Float64Array, this.values.byteOffset, stored);
     if (stored === rows * width) return denseVectors(rows, width, values);
-    return sparseVectors(width, Int32Array.from(offsets), this.indices.slice(0, stored), values);
+    const indices = workspace.lend(Int32Array, this.indices.byteOffset, stored);
+    return sparseVectors(width, Int32Array.from(offsets), indices, values);
   }
 
   /** Returns its slot. */

@@ -1,12 +1,12 @@
-import { loadKernel } from '../../math/kernel.ts';
+import { Workspace } from '../../math/workspace.ts';
 import { LINE_FEED } from '../io/chunks.ts';
 
 interface SurveyKernel {
   survey(start: number, end: number): void;
-  readonly lowestIndex: { readonly value: number };
-  readonly highestIndex: { readonly value: bigint };
-  readonly hasQuery: { readonly value: number };
-  readonly hasComma: { readonly value: number };
+  readonly lowestIndex: number;
+  readonly highestIndex: bigint;
+  readonly hasQuery: number;
+  readonly hasComma: number;
 }
 
 export interface Findings {
@@ -31,28 +31,31 @@ function meanPairs(text: Uint8Array): number | undefined {
 
 /** Finds what decides the schema, at a small part of the cost of decoding. Faults are left for the decoder. */
 export class Survey {
-  private readonly kernel = loadKernel<SurveyKernel>('libsvm-survey');
+  /** Its own, as the kernel holds the findings so far. */
+  private readonly space = new Workspace();
+  private readonly kernel = this.space.kernel<SurveyKernel>('libsvm-survey');
   private pairsPerRow?: number;
 
   /** `text` is whole lines. */
   add(text: Uint8Array): void {
-    const { kernel } = this;
-    const start = kernel.base + MARGIN;
-    const end = start + text.length;
-    const memory = new Uint8Array(kernel.reserve(end + MARGIN));
-    memory.fill(LINE_FEED, kernel.base, start).fill(LINE_FEED, end, end + MARGIN);
-    memory.set(text, start);
-    kernel.exports.survey(start, end);
+    const { space } = this;
+    space.use(() => {
+      const address = space.room(text.length + 2 * MARGIN);
+      const padded = space.view(Uint8Array, address, text.length + 2 * MARGIN);
+      padded.fill(LINE_FEED, 0, MARGIN).fill(LINE_FEED, -MARGIN);
+      padded.set(text, MARGIN);
+      this.kernel.survey(address + MARGIN, address + MARGIN + text.length);
+    });
     this.pairsPerRow ??= meanPairs(text);
   }
 
   findings(): Findings {
-    const { lowestIndex, highestIndex, hasQuery, hasComma } = this.kernel.exports;
+    const { lowestIndex, highestIndex, hasQuery, hasComma } = this.kernel;
     return {
-      hasIndexZero: lowestIndex.value === 0,
-      highestIndex: Number(highestIndex.value),
-      hasQuery: hasQuery.value !== 0,
-      hasSeveralLabels: hasComma.value !== 0,
+      hasIndexZero: lowestIndex === 0,
+      highestIndex: Number(highestIndex),
+      hasQuery: hasQuery !== 0,
+      hasSeveralLabels: hasComma !== 0,
       pairsPerRow: this.pairsPerRow ?? 0,
     };
   }

@@ -1,5 +1,5 @@
-import { Allotter, loadSharedKernel } from '../kernel.ts';
 import { type Call, Team } from '../team.ts';
+import { Allotter, TeamKernel } from '../team-kernel.ts';
 import { PANEL_COLUMNS, PANEL_ROW_BYTES, panelsFor, placeInPanels, reserveAll } from './panels.ts';
 import { squareMatrix } from './symmetric-eigen.ts';
 
@@ -32,7 +32,7 @@ export class BlockSpace<Extra = unknown> {
     threads: number,
     allotExtra: (allotter: Allotter) => Extra,
   ) {
-    const kernel = loadSharedKernel('panels');
+    const kernel = TeamKernel.load('panels');
     this.panels = panelsFor(leastWidth);
     const width = this.panels * PANEL_COLUMNS;
     this.width = width;
@@ -40,7 +40,7 @@ export class BlockSpace<Extra = unknown> {
     this.height = height;
     this.stride = height * PANEL_ROW_BYTES;
     this.rowsPerCall = Math.ceil(VALUES_PER_CALL / width);
-    const allotter = new Allotter(kernel.base);
+    const allotter = new Allotter();
     const firstAt = allotter.take(8 * height * width);
     const secondAt = allotter.take(8 * height * width);
     const squareAt = allotter.take(8 * width * width);

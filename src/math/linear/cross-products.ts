@@ -1,5 +1,5 @@
-import { Allotter, type Kernel, loadSharedKernel } from '../kernel.ts';
-import type { Call, Functions } from '../team.ts';
+import type { Call } from '../team.ts';
+import { Allotter, TeamKernel } from '../team-kernel.ts';
 import { PANEL_COLUMNS, panelsFor, reserveAll, type SparseRows } from './panels.ts';
 import { columnStart, panelStart } from './triangle.ts';
 
@@ -37,7 +37,7 @@ function countPairs({ offsets }: SparseRows): number {
  * so that slot's products are the plain sums.
  */
 export class CrossProducts {
-  readonly kernel: Kernel<Functions> = loadSharedKernel('panels');
+  readonly kernel = TeamKernel.load('panels');
   readonly triangle: Float64Array;
   private readonly panels: number;
   private readonly doubles: Form;
@@ -45,7 +45,7 @@ export class CrossProducts {
 
   constructor(readonly size: number) {
     this.panels = panelsFor(size + 1);
-    const allotter = new Allotter(this.kernel.base);
+    const allotter = new Allotter();
     const triangleAt = allotter.take(8 * panelStart(this.panels));
     const cellBytes = this.panels * STRETCH_BYTES;
     const cellsAt = allotter.take(cellBytes);

@@ -1,6 +1,7 @@
 // How the `panels` kernel lays out matrices and sparse rows.
 import { DataError } from '../../errors.ts';
-import { type Allotter, type Kernel, MOST_KERNEL_BYTES } from '../kernel.ts';
+import { MOST_KERNEL_BYTES } from '../kernel.ts';
+import type { Allotter, TeamKernel } from '../team-kernel.ts';
 
 export const PANEL_COLUMNS = 12;
 export const PANEL_ROW_BYTES = 8 * PANEL_COLUMNS;
@@ -23,8 +24,8 @@ export function placeInPanels(row: number, column: number, rows: number): number
 }
 
 /** The kernel's memory, with all that was allotted. */
-export function reserveAll(kernel: Kernel<unknown>, { end }: Allotter): ArrayBuffer {
-  if (end < MOST_KERNEL_BYTES) return kernel.reserve(end);
+export function reserveAll(kernel: TeamKernel, allotter: Allotter): ArrayBuffer {
+  if (allotter.end < MOST_KERNEL_BYTES) return kernel.reserve(allotter);
   throw new DataError('the components need more than 4 GB of memory', 'lower k, or use vectors with fewer slots');
 }
 

@@ -1,5 +1,4 @@
-import { Allotter, loadSharedKernel } from '../kernel.ts';
-import type { Functions } from '../team.ts';
+import { Allotter, TeamKernel } from '../team-kernel.ts';
 import {
   PANEL_COLUMNS,
   PANEL_ROW_BYTES,
@@ -15,11 +14,11 @@ const ROWS_AT_ONCE = 64;
 
 /** Gives a function from rows to their products with each of the directions, row after row. */
 export function projectionOnto(directions: readonly ArrayLike<number>[]): (rows: SparseRows) => Float64Array {
-  const kernel = loadSharedKernel<Functions>('panels');
+  const kernel = TeamKernel.load('panels');
   const count = directions.length;
   const size = directions[0].length;
   const panels = panelsFor(count);
-  const fixed = new Allotter(kernel.base);
+  const fixed = new Allotter();
   const tableAt = fixed.take(panels * size * PANEL_ROW_BYTES);
   const resultsAt = fixed.take(panels * ROWS_AT_ONCE * PANEL_ROW_BYTES);
   const table = new Float64Array(reserveAll(kernel, fixed), tableAt, panels * size * PANEL_COLUMNS);

@@ -1,6 +1,7 @@
 // Does the work of a pass on one batch at a time. It is the same on the main thread and in a worker.
 import { FeatmillError, LineError, RowError } from '../../errors.ts';
 import { READERS } from '../../formats/registry.ts';
+import { workspace } from '../../math/workspace.ts';
 import { Rows } from '../../stages/kit/rows.ts';
 import type { SketchPlan } from '../../stages/lsh/sketch.ts';
 import { type Batch, columnOf, lineOf, takeRows, unmarkedRows } from '../../table/batch.ts';
@@ -164,7 +165,8 @@ export function executorFor(job: Job): (task: Task) => Promise<Answer> {
   return async (task) => {
     try {
       prepared ??= prepare(job);
-      return { outcome: await (await prepared)(task) };
+      const work = await prepared;
+      return { outcome: await workspace.forBatch(() => work(task)) };
     } catch (error) {
       return { failure: failureOf(error) };
     }

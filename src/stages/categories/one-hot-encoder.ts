@@ -1,5 +1,6 @@
 import { DataError, quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
+import { workspace } from '../../math/workspace.ts';
 import { boolean, int, object, oneOf } from '../../shapes.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
 import type { Field, Slots } from '../../table/schema.ts';
@@ -125,17 +126,15 @@ export const oneHotEncoder = defineColumnStage({
     const size = vectorSize(categories, params);
     return (column, rows) => {
       const { length } = column;
-      const kernel = columnKernel();
-      const [values, offsetsAt, indicesAt] = [
-        kernel.put(column.values),
-        kernel.room(4 * length),
-        kernel.room(4 * length),
-      ];
-      const hasOutsider = kernel.exports.oneHot(values, length, categories, size, offsetsAt, indicesAt);
-      if (hasOutsider || column.nulls) screenOutsiders(column, input.name, categories, params.handleInvalid, rows);
-      const offsets = kernel.take(Int32Array, offsetsAt, length + 1);
-      const stored = offsets[length];
-      return sparseVectors(size, offsets, kernel.take(Int32Array, indicesAt, stored), ones(stored));
+      return workspace.use(() => {
+        const offsetsAt = workspace.room(4 * (length + 1));
+        const indicesAt = workspace.room(4 * length);
+        const hasOutsider = columnKernel.oneHot(column.values, length, categories, size, offsetsAt, indicesAt);
+        if (hasOutsider || column.nulls) screenOutsiders(column, input.name, categories, params.handleInvalid, rows);
+        const offsets = workspace.lend(Int32Array, offsetsAt, length + 1);
+        const stored = offsets[length];
+        return sparseVectors(size, offsets, workspace.lend(Int32Array, indicesAt, stored), ones(stored));
+      });
     };
   },
 

@@ -1,4 +1,5 @@
 import { quote, RowError, UsageError } from '../../errors.ts';
+import { workspace } from '../../math/workspace.ts';
 import { checked, count, distinctTexts, int, list, maybe, object, oneOf, text } from '../../shapes.ts';
 import { type CodedColumn, numberColumn } from '../../table/columns.ts';
 import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
@@ -134,18 +135,19 @@ export const stringIndexer = defineColumnStage({
       // The first entry is for a null.
       const table = new Float64Array(indexOfCode.length + 1).fill(UNSEEN);
       for (let code = 0; code < indexOfCode.length; code++) table[code + 1] = Math.min(indexOfCode[code], extraIndex);
-      const kernel = columnKernel();
-      const [codesAt, tableAt, indicesAt] = [kernel.put(codes), kernel.put(table), kernel.room(8 * codes.length)];
-      const hasUnseen = kernel.exports.lookUp(codesAt, codes.length, tableAt, UNSEEN, indicesAt);
-      const indices = kernel.take(Float64Array, indicesAt, codes.length);
-      for (let row = 0; hasUnseen && row < codes.length; row++) {
-        if (indices[row] !== UNSEEN) continue;
-        indices[row] = extraIndex;
-        if (params.handleInvalid === 'error') throw refuse(column, row, input.name);
-        if (params.handleInvalid === 'skip') rows.skip(row);
-        if (codes[row] >= 0) rows.unseen++;
-      }
-      return numberColumn(indices);
+      return workspace.use(() => {
+        const indicesAt = workspace.room(8 * codes.length);
+        const hasUnseen = columnKernel.lookUp(codes, codes.length, table, UNSEEN, indicesAt);
+        const indices = workspace.lend(Float64Array, indicesAt, codes.length);
+        for (let row = 0; hasUnseen && row < codes.length; row++) {
+          if (indices[row] !== UNSEEN) continue;
+          indices[row] = extraIndex;
+          if (params.handleInvalid === 'error') throw refuse(column, row, input.name);
+          if (params.handleInvalid === 'skip') rows.skip(row);
+          if (codes[row] >= 0) rows.unseen++;
+        }
+        return numberColumn(indices);
+      });
     };
   },
 

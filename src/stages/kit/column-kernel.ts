@@ -1,13 +1,15 @@
-import { sharedKernel } from '../../math/kernel.ts';
+import { type Input, workspace } from '../../math/workspace.ts';
 
-/** See kernels/columns.ts. Arrays are given by their addresses. */
+/** See kernels/columns.ts. */
 interface Exports {
-  fillMissing(values: number, nulls: number, count: number, missing: number, fill: number): void;
-  lookUp(codes: number, count: number, table: number, watched: number, out: number): number;
-  oneHot(values: number, count: number, categories: number, size: number, offsets: number, indices: number): number;
-  moments(values: number, places: number, missing: number, count: number, width: number, out: number): void;
-  scale(values: number, indices: number, count: number, factors: number): void;
-  countPositive(values: number, places: number, missing: number, count: number, width: number, out: number): void;
+  fillMissing(values: Input, nulls: Input, count: number, missing: number, fill: number, out: number): void;
+  sumPresent(values: Input, nulls: Input, count: number, ignored: number, out: number): void;
+  countCodes(codes: Input, count: number, size: number, out: number): void;
+  lookUp(codes: Input, count: number, table: Input, watched: number, out: number): number;
+  oneHot(values: Input, count: number, categories: number, size: number, offsets: number, indices: number): number;
+  moments(values: Input, places: Input, missing: Input, count: number, width: number, out: number): void;
+  scale(values: Input, indices: Input, count: number, factors: Input, out: number): void;
+  countPositive(values: Input, places: Input, missing: Input, count: number, width: number, out: number): void;
 }
 
-export const columnKernel = sharedKernel<Exports>('columns');
+export const columnKernel = workspace.kernel<Exports>('columns');

@@ -1,18 +1,19 @@
 // The buckets of sets, from the kernel.
-import { alignUp, loadKernel } from '../../math/kernel.ts';
+import { type Input, workspace } from '../../math/workspace.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { withoutZeros } from '../../table/vector-forms.ts';
 import { indicesOf } from '../../table/vectors.ts';
 import type { Hasher, TableParams } from './family.ts';
 
-interface MinHashKernel {
-  singleHashes(offsets: number, rows: number, members: number, pairs: number, tables: number, out: number): void;
+/** See kernels/min-hash.ts. */
+interface Exports {
+  singleHashes(offsets: Input, rows: number, members: Input, pairs: Input, tables: number, out: number): void;
   scramble(start: number, end: number, salt: number): void;
   bandedHashes(
-    offsets: number,
+    offsets: Input,
     rows: number,
-    members: number,
-    factors: number,
+    members: Input,
+    factors: Input,
     tables: number,
     perTable: number,
     scratch: number,
@@ -20,8 +21,7 @@ interface MinHashKernel {
   ): void;
 }
 
-/** The kernel reads factors, and writes hashes, this many bytes at a time. */
-const BLOCK_BYTES = 64;
+const kernel = workspace.kernel<Exports>('min-hash');
 
 /** The rows as sets: a slot is a member unless it is zero. Every stored slot of the result is one. */
 export function asSets(vectors: VectorColumn): VectorColumn {
@@ -34,29 +34,23 @@ export function asSets(vectors: VectorColumn): VectorColumn {
  * a scrambled member and an odd factor, which SIMD does four at a time, and a table's hashes are folded into one number.
  */
 export function minHasher({ numHashTables, hashesPerTable }: TableParams, pairs: readonly number[][]): Hasher {
-  const kernel = loadKernel<MinHashKernel>('min-hash');
-  const { singleHashes, scramble, bandedHashes } = kernel.exports;
-  const constants = hashesPerTable === 1 ? pairs.flat() : pairs.map(([factor]) => 2 * factor + 1);
+  const constants = Uint32Array.from(hashesPerTable === 1 ? pairs.flat() : pairs.map(([factor]) => 2 * factor + 1));
   const salt = pairs[0][1];
-  const constantBytes = Math.ceil((4 * constants.length) / BLOCK_BYTES) * BLOCK_BYTES;
-  const scratchAt = kernel.base + constantBytes;
-  const offsetsAt = scratchAt + constantBytes;
-  new Uint32Array(kernel.reserve(offsetsAt), kernel.base).set(constants);
 
   return (sets) => {
     const { length, offsets } = sets;
     const members = indicesOf(sets).subarray(0, offsets[length]);
-    const membersAt = alignUp(offsetsAt + offsets.byteLength);
-    const outAt = alignUp(membersAt + members.byteLength);
-    const memory = kernel.reserve(outAt + 4 * length * numHashTables);
-    new Int32Array(memory, offsetsAt).set(offsets);
-    new Int32Array(memory, membersAt).set(members);
-    if (hashesPerTable === 1) {
-      singleHashes(offsetsAt, length, membersAt, kernel.base, numHashTables, outAt);
-    } else {
-      scramble(membersAt, outAt, salt);
-      bandedHashes(offsetsAt, length, membersAt, kernel.base, numHashTables, hashesPerTable, scratchAt, outAt);
-    }
-    return new Int32Array(memory, outAt, length * numHashTables).slice();
+    return workspace.use(() => {
+      const out = workspace.room(4 * length * numHashTables);
+      if (hashesPerTable === 1) {
+        kernel.singleHashes(offsets, length, members, constants, numHashTables, out);
+      } else {
+        const scratch = workspace.room(constants.byteLength);
+        const scrambled = workspace.copy(members);
+        kernel.scramble(scrambled, scrambled + members.byteLength, salt);
+        kernel.bandedHashes(offsets, length, scrambled, constants, numHashTables, hashesPerTable, scratch, out);
+      }
+      return workspace.take(Int32Array, out, length * numHashTables);
+    });
   };
 }

@@ -1,5 +1,6 @@
 import { DataError, quote, UsageError } from '../../errors.ts';
 import { quantilesOf, type Tally } from '../../math/quantiles.ts';
+import { workspace } from '../../math/workspace.ts';
 import { checked, double, maybe, object, oneOf, text } from '../../shapes.ts';
 import {
   asNumbers,
@@ -95,10 +96,11 @@ function castTo(type: DataType, value: number): number {
 }
 
 function fillNumbers({ values, nulls }: NumberColumn, missingValue: number, fill: number): NumberColumn {
-  const kernel = columnKernel();
-  const filled = kernel.put(values);
-  kernel.exports.fillMissing(filled, kernel.put(nulls), values.length, missingValue, fill);
-  return numberColumn(kernel.take(Float64Array, filled, values.length));
+  return workspace.use(() => {
+    const filled = workspace.room(values.byteLength);
+    columnKernel.fillMissing(values, nulls, values.length, missingValue, fill, filled);
+    return numberColumn(workspace.lend(Float64Array, filled, values.length));
+  });
 }
 
 function fillLongs(column: LongColumn, missingValue: number, { surrogate = 0, text }: Fill): LongColumn {

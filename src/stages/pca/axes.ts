@@ -1,6 +1,5 @@
 // The principal axes: from a scatter matrix, or straight from the rows when that matrix would be too large.
 import { DataError } from '../../errors.ts';
-import type { Allotter } from '../../math/kernel.ts';
 import { type Block, BlockSpace } from '../../math/linear/block-space.ts';
 import { CrossProducts } from '../../math/linear/cross-products.ts';
 import {
@@ -14,6 +13,7 @@ import { PANEL_COLUMNS, panelsFor, placeInPanels, RowsRoom, type SparseRows } fr
 import { allEigenpairs, squareMatrix } from '../../math/linear/symmetric-eigen.ts';
 import { entryOf } from '../../math/linear/triangle.ts';
 import { Team } from '../../math/team.ts';
+import type { Allotter } from '../../math/team-kernel.ts';
 import { rowRange } from '../../table/take.ts';
 import { type Scatter, scatterFrom } from './scatter.ts';
 import type { NarrowedRows } from './stored-rows.ts';

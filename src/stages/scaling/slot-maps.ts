@@ -1,4 +1,5 @@
 // The ways in which a stage maps each slot by itself.
+import { workspace } from '../../math/workspace.ts';
 import { checked, doubles } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rowRange } from '../../table/take.ts';
@@ -10,10 +11,11 @@ export function scaleSlots(vectors: VectorColumn, factors: Float64Array): Vector
   const { values, indices, size } = vectors;
   // The kernel needs a copy of the factors, which for a few values of a wide vector would be most of the work.
   if (indices && factors.length <= 4 * values.length) {
-    const kernel = columnKernel();
-    const scaledAt = kernel.put(values);
-    kernel.exports.scale(scaledAt, kernel.put(indices), values.length, kernel.put(factors));
-    return withValues(vectors, kernel.take(Float64Array, scaledAt, values.length));
+    return workspace.use(() => {
+      const scaledAt = workspace.room(values.byteLength);
+      columnKernel.scale(values, indices, values.length, factors, scaledAt);
+      return withValues(vectors, workspace.lend(Float64Array, scaledAt, values.length));
+    });
   }
   const scaled = new Float64Array(values.length);
   if (indices) {

@@ -1,6 +1,9 @@
 // Statistics of one number column.
+
 import { QuantileSketch, type Tally, tallyValues } from '../../math/quantiles.ts';
+import { workspace } from '../../math/workspace.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
+import { columnKernel } from '../kit/column-kernel.ts';
 import type { Statistic } from '../kit/stage.ts';
 
 /** A fresh array of the values that are not null, NaN or `ignored`. */
@@ -34,15 +37,12 @@ export function sumOfPresent(ignored: number): Statistic<Column, Sum, Sum> {
   return {
     measure(column) {
       const { values, nulls } = asNumbers(column);
-      let sum = 0;
-      let count = 0;
-      for (let row = 0; row < values.length; row++) {
-        const value = values[row];
-        if ((nulls !== null && nulls[row] === 1) || Number.isNaN(value) || value === ignored) continue;
-        sum += value;
-        count++;
-      }
-      return { sum, count };
+      return workspace.use(() => {
+        const out = workspace.room(16);
+        columnKernel.sumPresent(values, nulls, values.length, ignored, out);
+        const [sum, count] = workspace.view(Float64Array, out, 2);
+        return { sum, count };
+      });
     },
     merger() {
       const total = { sum: 0, count: 0 };

@@ -1,3 +1,4 @@
+import { workspace } from '../../math/workspace.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import type { Statistic } from '../kit/stage.ts';
@@ -33,18 +34,12 @@ function emptyMoments(width: number): Moments {
 function measureMoments(vectors: VectorColumn): MomentsPart {
   const { values, missing } = vectors;
   const { layout, places } = layOutSlots(vectors);
-  const kernel = columnKernel();
-  const triplesAt = kernel.room(3 * 8 * layout.width);
-  kernel.exports.moments(
-    kernel.put(values),
-    kernel.put(places),
-    kernel.put(missing),
-    places.length,
-    layout.width,
-    triplesAt,
-  );
-  const triples = kernel.take(Float64Array, triplesAt, 3 * layout.width);
-  return { layout, rows: vectors.length, hasMissing: missing !== undefined, triples };
+  return workspace.use(() => {
+    const triplesAt = workspace.room(3 * 8 * layout.width);
+    columnKernel.moments(values, places, missing, places.length, layout.width, triplesAt);
+    const triples = workspace.take(Float64Array, triplesAt, 3 * layout.width);
+    return { layout, rows: vectors.length, hasMissing: missing !== undefined, triples };
+  });
 }
 
 export function meanOfFirstPlace({ triples }: MomentsPart): number {

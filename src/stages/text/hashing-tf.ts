@@ -1,44 +1,54 @@
 import { UsageError } from '../../errors.ts';
 import { murmur3Int, murmur3Long, SPARK_SEED } from '../../math/murmur3.ts';
+import { workspace } from '../../math/workspace.ts';
 import { boolean, int } from '../../shapes.ts';
-import { type Column, halvesOf } from '../../table/columns.ts';
+import { type Column, halvesOf, type LongColumn, type NumberColumn, type TextColumn } from '../../table/columns.ts';
 import { type DataType, itemType } from '../../table/schema.ts';
-import { asText, withFewBytes } from '../../table/text.ts';
+import { asText, forKernel } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
 import { countSlots } from './term-counts.ts';
-import { putText, tokenKernel } from './token-kernel.ts';
+import { rangesOf, tokenKernel } from './token-kernel.ts';
 
 /** Java gives every NaN the same bits. */
 function canonical(value: number): number {
   return Number.isNaN(value) ? Number.NaN : value;
 }
 
-/** Each term's hash, of the bytes that Java holds a value of this type in. */
-function hashTerms(terms: Column, type: DataType): Int32Array {
+function hashTexts(terms: TextColumn): Int32Array {
+  return workspace.use(() => {
+    const hashes = workspace.room(4 * terms.length);
+    tokenKernel.hashTokens(...rangesOf(forKernel(terms)), terms.length, hashes);
+    return workspace.lend(Int32Array, hashes, terms.length);
+  });
+}
+
+function hashNumbers(terms: NumberColumn | LongColumn, type: DataType): Int32Array {
   const hashes = new Int32Array(terms.length);
-  if (terms.kind === 'long' || (terms.kind === 'number' && type === 'double')) {
+  if (terms.kind === 'long' || type === 'double') {
     const halves = halvesOf(terms.kind === 'long' ? terms.values : terms.values.map(canonical));
     for (let at = 0; at < hashes.length; at++) hashes[at] = murmur3Long(halves[2 * at], halves[2 * at + 1], SPARK_SEED);
-  } else if (terms.kind === 'number') {
+  } else {
     const words = type === 'float' ? new Int32Array(Float32Array.from(terms.values, canonical).buffer) : terms.values;
     for (let at = 0; at < hashes.length; at++) hashes[at] = murmur3Int(words[at], SPARK_SEED);
-  } else {
-    const kernel = tokenKernel();
-    const ranges = putText(kernel, withFewBytes(asText(terms)));
-    kernel.exports.hashTokens(...ranges, terms.length);
-    hashes.set(kernel.view(Int32Array, ranges[1], terms.length));
   }
+  return hashes;
+}
+
+/** Each term's hash, of the bytes that Java holds a value of this type in. */
+function hashTerms(terms: Column, type: DataType): Int32Array {
+  const hashes = terms.kind === 'number' || terms.kind === 'long' ? hashNumbers(terms, type) : hashTexts(asText(terms));
   const { nulls } = terms;
   return nulls ? hashes.map((hash, at) => (nulls[at] === 1 ? SPARK_SEED : hash)) : hashes;
 }
 
+/** Uses up the hashes. */
 function slotsOf(hashes: Int32Array, size: number): Int32Array {
-  const kernel = tokenKernel();
-  const slots = kernel.put(hashes);
-  kernel.exports.slotsOfHashes(slots, hashes.length, size);
-  hashes.set(kernel.view(Int32Array, slots, hashes.length));
-  return hashes;
+  return workspace.use(() => {
+    const slots = workspace.put(hashes);
+    tokenKernel.slotsOfHashes(slots, hashes.length, size);
+    return workspace.lend(Int32Array, slots, hashes.length);
+  });
 }
 
 export const hashingTF = defineColumnStage({

@@ -1,3 +1,4 @@
+import { workspace } from '../../math/workspace.ts';
 import { checked, count, doubles, int, object } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rescaledVector } from '../../table/slots.ts';
@@ -15,6 +16,10 @@ interface Frequencies {
   readonly docFreq: Float64Array;
 }
 
+function addCounts(totals: Float64Array, layout: SlotLayout, counts: Int32Array): void {
+  for (let place = 0; place < counts.length; place++) totals[slotOfPlace(layout, place)] += counts[place];
+}
+
 const documentFrequencies: Statistic<
   VectorColumn,
   { layout: SlotLayout; rows: number; counts: Int32Array },
@@ -23,17 +28,11 @@ const documentFrequencies: Statistic<
   measure(vectors) {
     const { values, missing } = vectors;
     const { layout, places } = layOutSlots(vectors);
-    const kernel = columnKernel();
-    const counts = kernel.room(4 * layout.width);
-    kernel.exports.countPositive(
-      kernel.put(values),
-      kernel.put(places),
-      kernel.put(missing),
-      places.length,
-      layout.width,
-      counts,
-    );
-    return { layout, rows: vectors.length, counts: kernel.take(Int32Array, counts, layout.width) };
+    return workspace.use(() => {
+      const counts = workspace.room(4 * layout.width);
+      columnKernel.countPositive(values, places, missing, places.length, layout.width, counts);
+      return { layout, rows: vectors.length, counts: workspace.take(Int32Array, counts, layout.width) };
+    });
   },
   merger() {
     let numDocs = 0;
@@ -42,7 +41,7 @@ const documentFrequencies: Statistic<
       add({ layout, rows, counts }) {
         if (numDocs === 0) docFreq = new Float64Array(layout.size);
         numDocs += rows;
-        for (let place = 0; place < counts.length; place++) docFreq[slotOfPlace(layout, place)] += counts[place];
+        addCounts(docFreq, layout, counts);
       },
       total: () => ({ numDocs, docFreq }),
     };

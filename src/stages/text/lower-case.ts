@@ -1,6 +1,7 @@
+import { workspace } from '../../math/workspace.ts';
 import { type TextColumn, textColumn } from '../../table/columns.ts';
 import { stringAt, withFewBytes } from '../../table/text.ts';
-import { putText, tokenKernel } from './token-kernel.ts';
+import { tokenKernel } from './token-kernel.ts';
 
 /** Beyond ASCII the result can differ in length, and can depend on the next letter. Those rows are put at the end. */
 function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Array): TextColumn {
@@ -21,12 +22,17 @@ function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Arr
 /** Every row in lower case, by Unicode's rules for no language in particular. */
 export function lowerCase(column: TextColumn): TextColumn {
   const text = withFewBytes(column);
-  const kernel = tokenKernel();
-  const ranges = putText(kernel, text);
-  const [bytes] = ranges;
-  const rows = kernel.room(4 * text.length);
-  kernel.exports.lowerAscii(bytes, text.bytes.length);
-  const count = kernel.exports.rowsBeyondAscii(...ranges, text.length, rows);
-  const lowered = textColumn(kernel.take(Uint8Array, bytes, text.bytes.length), text.starts, text.ends, text.nulls);
-  return count === 0 ? lowered : withRowsLowered(lowered, text, kernel.take(Int32Array, rows, count));
+  return workspace.use(() => {
+    const bytes = workspace.room(text.bytes.length);
+    const rows = workspace.room(4 * text.length);
+    tokenKernel.lowerAscii(text.bytes, text.bytes.length, bytes);
+    const count = tokenKernel.rowsBeyondAscii(bytes, text.starts, text.ends, text.length, rows);
+    const lowered = textColumn(
+      workspace.lend(Uint8Array, bytes, text.bytes.length),
+      text.starts,
+      text.ends,
+      text.nulls,
+    );
+    return count === 0 ? lowered : withRowsLowered(lowered, text, workspace.take(Int32Array, rows, count));
+  });
 }

@@ -1,12 +1,13 @@
 import { UsageError } from '../../errors.ts';
+import { workspace } from '../../math/workspace.ts';
 import { readPackageJson } from '../../package-files.ts';
 import { boolean, checked, list, object, oneOf, text } from '../../shapes.ts';
 import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
-import { asBuffer, stringAt, textFromStrings, withFewBytes } from '../../table/text.ts';
+import { asBuffer, forKernel, stringAt, textFromStrings } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { given } from '../kit/stage.ts';
-import { putText, tokenKernel } from './token-kernel.ts';
+import { rangesOf, tokenKernel } from './token-kernel.ts';
 
 const LANGUAGES =
   'danish dutch english finnish french german hungarian italian norwegian portuguese russian spanish swedish turkish';
@@ -37,40 +38,42 @@ function wordList(words: string[], caseSensitive: boolean, locale: string): Word
   const lower = (word: string): string => (isSpecial ? word.toLocaleLowerCase(language) : word.toLowerCase());
   const listed = new Set(caseSensitive ? words : words.map(lower));
   const bits = Math.ceil(Math.log2(8 * listed.size + 2));
-  const kernel = tokenKernel();
-  const ranges = putText(kernel, textFromStrings([...listed]));
-  const table = kernel.room(KEY_BYTES * 2 ** bits);
-  kernel.exports.listWords(...ranges, listed.size, table, bits);
-  return {
-    table: kernel.take(Uint8Array, table, KEY_BYTES * 2 ** bits),
-    bits,
-    foldsCase: !caseSensitive,
-    isSureOfAscii: !isSpecial,
-    has: (token) => listed.has(caseSensitive ? token : lower(token)),
-  };
+  return workspace.use(() => {
+    const table = workspace.room(KEY_BYTES * 2 ** bits);
+    tokenKernel.listWords(...rangesOf(textFromStrings([...listed])), listed.size, table, bits);
+    return {
+      table: workspace.take(Uint8Array, table, KEY_BYTES * 2 ** bits),
+      bits,
+      foldsCase: !caseSensitive,
+      isSureOfAscii: !isSpecial,
+      has: (token) => listed.has(caseSensitive ? token : lower(token)),
+    };
+  });
 }
 
 function removeTokens(tokens: ListColumn<TextColumn>, words: WordList): ListColumn {
-  const items = withFewBytes(tokens.items);
-  const kernel = tokenKernel();
-  const ranges = putText(kernel, items);
-  const [table, offsets, verdictsAt] = [kernel.put(words.table), kernel.put(tokens.offsets), kernel.room(items.length)];
-  kernel.exports.judgeTokens(...ranges, items.length, table, words.bits, words.foldsCase, verdictsAt);
-  const verdicts = asBuffer(kernel.view(Uint8Array, verdictsAt, items.length));
-  if (!words.isSureOfAscii || items.nulls) verdicts.fill(UNSURE);
-  for (let at = verdicts.indexOf(UNSURE); at >= 0; at = verdicts.indexOf(UNSURE, at + 1)) {
-    verdicts[at] = !isNull(items, at) && words.has(stringAt(items, at)) ? LISTED : KEPT;
-  }
-  const nulls = items.nulls?.filter((_, at) => verdicts[at] === KEPT);
-  const [, starts, ends] = ranges;
-  const count = kernel.exports.keepTokens(verdictsAt, offsets, tokens.length, starts, ends);
-  const kept = textColumn(
-    items.bytes,
-    kernel.take(Int32Array, starts, count),
-    kernel.take(Int32Array, ends, count),
-    nulls,
-  );
-  return listColumn(kernel.take(Int32Array, offsets, tokens.length + 1), kept);
+  const items = forKernel(tokens.items);
+  return workspace.use(() => {
+    const offsets = workspace.copy(tokens.offsets);
+    const starts = workspace.room(4 * items.length);
+    const ends = workspace.room(4 * items.length);
+    const verdictsAt = workspace.room(items.length);
+    tokenKernel.judgeTokens(...rangesOf(items), items.length, words.table, words.bits, words.foldsCase, verdictsAt);
+    const verdicts = asBuffer(workspace.view(Uint8Array, verdictsAt, items.length));
+    if (!words.isSureOfAscii || items.nulls) verdicts.fill(UNSURE);
+    for (let at = verdicts.indexOf(UNSURE); at >= 0; at = verdicts.indexOf(UNSURE, at + 1)) {
+      verdicts[at] = !isNull(items, at) && words.has(stringAt(items, at)) ? LISTED : KEPT;
+    }
+    const nulls = items.nulls?.filter((_, at) => verdicts[at] === KEPT);
+    const count = tokenKernel.keepTokens(verdictsAt, offsets, tokens.length, items.starts, items.ends, starts, ends);
+    const kept = textColumn(
+      items.bytes,
+      workspace.lend(Int32Array, starts, count),
+      workspace.lend(Int32Array, ends, count),
+      nulls,
+    );
+    return listColumn(workspace.lend(Int32Array, offsets, tokens.length + 1), kept);
+  });
 }
 
 const locale = checked(text, (name) =>

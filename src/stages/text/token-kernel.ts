@@ -1,25 +1,33 @@
-import { type Kernel, sharedKernel } from '../../math/kernel.ts';
+import { type Input, workspace } from '../../math/workspace.ts';
 import type { TextColumn } from '../../table/columns.ts';
 
-type Ranges = [bytes: number, starts: number, ends: number];
+type Ranges = [bytes: Input, starts: Input, ends: Input];
 
-/** See kernels/tokens.ts. Arrays are given by their addresses. */
+/** See kernels/tokens.ts. */
 interface Exports {
-  lowerAscii(bytes: number, length: number): void;
+  lowerAscii(bytes: Input, length: number, out: number): void;
   rowsBeyondAscii(...args: [...Ranges, rows: number, out: number]): number;
   splitOnBlanks(
-    ...args: [...Ranges, nulls: number, rows: number, offsets: number, starts: number, ends: number]
+    ...args: [...Ranges, nulls: Input, rows: number, offsets: number, starts: number, ends: number]
   ): number;
   listWords(...args: [...Ranges, count: number, table: number, bits: number]): void;
-  judgeTokens(...args: [...Ranges, count: number, table: number, bits: number, foldsCase: boolean, out: number]): void;
-  keepTokens(verdicts: number, offsets: number, rows: number, starts: number, ends: number): number;
-  hashTokens(...args: [...Ranges, count: number]): void;
+  judgeTokens(...args: [...Ranges, count: number, table: Input, bits: number, foldsCase: boolean, out: number]): void;
+  keepTokens(
+    verdicts: number,
+    offsets: number,
+    rows: number,
+    starts: Input,
+    ends: Input,
+    keptStarts: number,
+    keptEnds: number,
+  ): number;
+  hashTokens(...args: [...Ranges, count: number, out: number]): void;
   slotsOfHashes(hashes: number, count: number, size: number): void;
   countSlots(offsets: number, rows: number, slots: number, size: number, counts: number, scratch: number): number;
 }
 
-export const tokenKernel = sharedKernel<Exports>('tokens');
+export const tokenKernel = workspace.kernel<Exports>('tokens');
 
-export function putText(kernel: Kernel<Exports>, { bytes, starts, ends }: TextColumn): Ranges {
-  return [kernel.put(bytes), kernel.put(starts), kernel.put(ends)];
+export function rangesOf({ bytes, starts, ends }: TextColumn): Ranges {
+  return [bytes, starts, ends];
 }

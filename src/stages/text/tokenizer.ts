@@ -1,19 +1,26 @@
+import { workspace } from '../../math/workspace.ts';
 import { type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { textByteCount } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { lowerCase } from './lower-case.ts';
-import { putText, tokenKernel } from './token-kernel.ts';
+import { rangesOf, tokenKernel } from './token-kernel.ts';
 
 /** As Java's `split("\\s")`: every blank splits, so tokens can be empty, but those at the end are dropped. */
 function splitOnWhitespace(text: TextColumn): ListColumn<TextColumn> {
   const { length } = text;
-  const kernel = tokenKernel();
-  const [ranges, nulls] = [putText(kernel, text), kernel.put(text.nulls)];
   const mostTokens = textByteCount(text) + length;
-  const [offsets, starts, ends] = [length, mostTokens, mostTokens].map((count) => kernel.room(4 * count));
-  const count = kernel.exports.splitOnBlanks(...ranges, nulls, length, offsets, starts, ends);
-  const tokens = textColumn(text.bytes, kernel.take(Int32Array, starts, count), kernel.take(Int32Array, ends, count));
-  return listColumn(kernel.take(Int32Array, offsets, length + 1), tokens);
+  return workspace.use(() => {
+    const offsets = workspace.room(4 * (length + 1));
+    const starts = workspace.room(4 * mostTokens);
+    const ends = workspace.room(4 * mostTokens);
+    const count = tokenKernel.splitOnBlanks(...rangesOf(text), text.nulls, length, offsets, starts, ends);
+    const tokens = textColumn(
+      text.bytes,
+      workspace.lend(Int32Array, starts, count),
+      workspace.lend(Int32Array, ends, count),
+    );
+    return listColumn(workspace.lend(Int32Array, offsets, length + 1), tokens);
+  });
 }
 
 export const tokenizer = defineColumnStage({

@@ -1,6 +1,6 @@
 import { quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { sharedKernel } from '../../math/kernel.ts';
+import { type Input, workspace } from '../../math/workspace.ts';
 import { countNulls, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { namedSlot, slotAt } from '../../table/slots.ts';
@@ -63,12 +63,12 @@ function screenInvalid(part: Part, name: string, mode: InvalidMode, rows: Rows):
   }
 }
 
-/** See kernels/assemble.ts. Arrays are given by their addresses. */
+/** See kernels/assemble.ts. */
 interface Exports {
-  assemble(parts: number, partCount: number, rows: number, offsets: number, indices: number, values: number): number;
+  assemble(parts: Input, partCount: number, rows: number, offsets: number, indices: number, values: number): number;
 }
 
-const assemblyKernel = sharedKernel<Exports>('assemble');
+const assemblyKernel = workspace.kernel<Exports>('assemble');
 
 function mostValuesOf(part: Part, width: number): number {
   if (part.kind === 'number') return part.length;
@@ -80,26 +80,27 @@ function mostValuesOf(part: Part, width: number): number {
 /** Each row's parts one after another, with NaN for a null. */
 function join(parts: Part[], widths: number[], storesZeros: boolean[]): { vectors: VectorColumn; hasNaN: boolean } {
   const { length } = parts[0];
-  const kernel = assemblyKernel();
-  let size = 0;
-  let mostValues = 0;
-  const descriptions = parts.flatMap((part, position) => {
-    const firstSlot = size;
-    size += widths[position];
-    mostValues += mostValuesOf(part, widths[position]);
-    const [offsets, indices] = part.kind === 'vector' ? [part.offsets, indicesOf(part)] : [];
-    const addresses = [part.values, offsets, indices, part.nulls].map((array) => kernel.put(array));
-    return [...addresses, firstSlot, widths[position], Number(storesZeros[position])];
+  const mostValues = parts.reduce((sum, part, position) => sum + mostValuesOf(part, widths[position]), 0);
+  return workspace.use(() => {
+    const offsetsAt = workspace.room(4 * (length + 1));
+    const valuesAt = workspace.room(8 * mostValues);
+    const indicesAt = workspace.room(4 * mostValues);
+    let size = 0;
+    const descriptions = parts.flatMap((part, position) => {
+      const firstSlot = size;
+      size += widths[position];
+      const [offsets, indices] = part.kind === 'vector' ? [part.offsets, indicesOf(part)] : [];
+      const addresses = [part.values, offsets, indices, part.nulls].map((array) => workspace.put(array));
+      return [...addresses, firstSlot, widths[position], Number(storesZeros[position])];
+    });
+    const described = Int32Array.from(descriptions);
+    const hasNaN = assemblyKernel.assemble(described, parts.length, length, offsetsAt, indicesAt, valuesAt) === 1;
+    const offsets = workspace.lend(Int32Array, offsetsAt, length + 1);
+    const values = workspace.lend(Float64Array, valuesAt, offsets[length]);
+    if (values.length === length * size) return { vectors: denseVectors(length, size, values), hasNaN };
+    const indices = workspace.lend(Int32Array, indicesAt, values.length);
+    return { vectors: sparseVectors(size, offsets, indices, values), hasNaN };
   });
-  const described = kernel.put(Int32Array.from(descriptions));
-  const [offsetsAt, indicesAt, valuesAt] = [4 * length, 4 * mostValues, 8 * mostValues].map((bytes) =>
-    kernel.room(bytes),
-  );
-  const hasNaN = kernel.exports.assemble(described, parts.length, length, offsetsAt, indicesAt, valuesAt) === 1;
-  const offsets = kernel.take(Int32Array, offsetsAt, length + 1);
-  const values = kernel.take(Float64Array, valuesAt, offsets[length]);
-  if (values.length === length * size) return { vectors: denseVectors(length, size, values), hasNaN };
-  return { vectors: sparseVectors(size, offsets, kernel.take(Int32Array, indicesAt, values.length), values), hasNaN };
 }
 
 function checkedWidth(part: Part, input: Field, mode: InvalidMode): number {

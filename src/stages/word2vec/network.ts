@@ -1,12 +1,14 @@
 // The memory of the skip-gram kernel, and the calls that train it.
 import { counted, DataError } from '../../errors.ts';
-import { Allotter, alignUp, loadSharedKernel, MOST_KERNEL_BYTES } from '../../math/kernel.ts';
+import { MOST_KERNEL_BYTES } from '../../math/kernel.ts';
 import type { SeededRandom } from '../../math/seeded-random.ts';
 import { type Call, Team } from '../../math/team.ts';
+import { Allotter, TeamKernel } from '../../math/team-kernel.ts';
 import { huffmanParents, mostNodesMet } from './huffman.ts';
 
 /** The kernel's ZERO_ROW. */
 const SHARD_HEADER_BYTES = 2048;
+const SIMD_LANES = 4;
 /** The parts that a merge is cut into, for the threads to share. */
 const MERGE_PARTS = 64;
 
@@ -38,16 +40,16 @@ export class Network {
     threads: number,
   ) {
     const { counts, vectorSize, windowSize, shards, passageLength } = plan;
-    const kernel = loadSharedKernel('skip-gram');
+    const kernel = TeamKernel.load('skip-gram');
     const parents = huffmanParents(counts);
-    const rowBytes = alignUp(4 * vectorSize);
+    const rowBytes = 4 * SIMD_LANES * Math.ceil(vectorSize / SIMD_LANES);
 
     const shard = new Allotter(0);
     shard.take(SHARD_HEADER_BYTES + rowBytes);
     const copyTableAt = shard.take(parents.byteLength);
     const copiesAt = shard.take(mostNodesMet(parents, passageLength) * rowBytes);
 
-    const whole = new Allotter(kernel.base);
+    const whole = new Allotter();
     const tableAt = whole.take(parents.length * rowBytes);
     const parentsAt = whole.take(parents.byteLength);
     const shardsAt = whole.take(shards * shard.end);
@@ -58,7 +60,7 @@ export class Network {
       throw new DataError(message, 'raise minCount, or lower vectorSize');
     }
 
-    const buffer = kernel.reserve(whole.end);
+    const buffer = kernel.reserve(whole);
     new Uint32Array(buffer, parentsAt, parents.length).set(parents);
     this.memory = new Uint8Array(buffer);
     this.rowLength = rowBytes / 4;

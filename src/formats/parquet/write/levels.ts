@@ -1,4 +1,5 @@
 // Repetition and definition levels, at a cost for each row and each null rather than for each value.
+import { type Input, workspace } from '../../../math/workspace.ts';
 import { bitWidth, packBits, packedRunHeader, repeatedRun } from '../bit-runs.ts';
 
 /** One depth of nesting on the way to a leaf: the rows, then the items of each list. */
@@ -11,14 +12,30 @@ export interface Layer {
   readonly offsets: Int32Array | null;
 }
 
+/** See kernels/parquet-levels.ts. */
+interface Exports {
+  addLists(
+    offsets: Input,
+    stops: Input,
+    rows: number,
+    emptyLevel: number,
+    highest: number,
+    width: number,
+    repetition: number,
+    definition: number,
+  ): number;
+}
+
+const kernel = workspace.kernel<Exports>('parquet-levels');
+
 /** Bit-packed levels that all start as the highest, so that only the others need to be written. */
 class PackedLevels {
-  private readonly width: number;
-  private readonly bytes: Buffer;
-  private changed = false;
+  readonly width: number;
+  readonly bytes: Buffer;
+  changed = false;
 
   constructor(
-    private readonly highest: number,
+    readonly highest: number,
     capacity: number,
   ) {
     this.width = bitWidth(highest);
@@ -73,11 +90,39 @@ export class PageLevels {
     }
     this.repetition = new PackedLevels(layers.length - 1, capacity);
     this.definition = new PackedLevels(layers[layers.length - 1].level, capacity);
-    this.addItems(0, start, end);
+    if (layers.length === 2 && layers[1].stops === null) this.addPlainLists(start, end);
+    else this.addItems(0, start, end);
   }
 
   parts(): Uint8Array[] {
     return [...this.repetition.finish(this.count), ...this.definition.finish(this.count)];
+  }
+
+  /** As `addItems`, for a list in each row with no null in it, as the parts of a vector are. */
+  private addPlainLists(start: number, end: number): void {
+    const { repetition, definition } = this;
+    const { stops, level } = this.layers[0];
+    const offsets = (this.layers[0].offsets as Int32Array).subarray(start, end + 1);
+    workspace.use(() => {
+      const repetitionAt = workspace.copy(repetition.bytes);
+      const definitionAt = workspace.copy(definition.bytes);
+      const { highest, width } = definition;
+      this.count = kernel.addLists(
+        offsets,
+        stops?.subarray(start, end),
+        end - start,
+        level,
+        highest,
+        width,
+        repetitionAt,
+        definitionAt,
+      );
+      repetition.bytes.set(workspace.view(Uint8Array, repetitionAt, repetition.bytes.length));
+      definition.bytes.set(workspace.view(Uint8Array, definitionAt, definition.bytes.length));
+    });
+    this.valueCount = offsets[end - start] - offsets[0];
+    repetition.changed = true;
+    definition.changed = this.count > this.valueCount;
   }
 
   private addItems(depth: number, start: number, end: number): void {

@@ -8,7 +8,7 @@ import { rowRange, take } from '../../../table/take.ts';
 import { asText, textByteCount } from '../../../table/text.ts';
 import { bitWidth, packBits, packedRunHeader, repeatedRun } from '../bit-runs.ts';
 import type { LeafType } from '../shapes.ts';
-import { codeValues, packerOf, type ValueCodes } from './value-codes.ts';
+import { codeValues, packCodes, type ValueCodes } from './value-codes.ts';
 
 /** The parts of a vector are whole numbers already, and need not become doubles on their way. */
 export interface IntColumn {
@@ -20,7 +20,7 @@ export interface IntColumn {
 
 export interface PageValues {
   readonly dictionary?: { readonly bytes: Uint8Array; readonly count: number };
-  /** The values from `start` up to `end`, counted without the nulls. It serves until the next leaf's turn. */
+  /** The values from `start` up to `end`, counted without the nulls. */
   slice(start: number, end: number): Uint8Array[];
 }
 
@@ -31,11 +31,11 @@ function bytesOf(words: Int32Array): Uint8Array {
   return new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
 }
 
-function codedValues({ count, distinct, pack }: ValueCodes): PageValues {
+function codedValues({ count, distinct, codes }: ValueCodes): PageValues {
   const width = Math.max(1, bitWidth(count - 1));
   const slice = (start: number, end: number): Uint8Array[] => {
     if (count === 1) return [Uint8Array.of(width), repeatedRun(0, end - start, width)];
-    return [Uint8Array.of(width), packedRunHeader(end - start), pack(start, end, width)];
+    return [Uint8Array.of(width), packedRunHeader(end - start), packCodes(codes.subarray(start, end), width)];
   };
   return { dictionary: { bytes: distinct, count }, slice };
 }
@@ -79,7 +79,7 @@ function textValues(column: Column): PageValues {
     }
     if (used.length < 0.8 * codes.length) {
       const entries = take(coded.dictionary, Int32Array.from(used));
-      return codedValues({ count: used.length, distinct: plainText(entries, 0, used.length), pack: packerOf(codes) });
+      return codedValues({ count: used.length, distinct: plainText(entries, 0, used.length), codes });
     }
   }
   const text = asText(column);

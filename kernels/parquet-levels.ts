@@ -1,0 +1,35 @@
+// The levels of the commonest nesting: a list in each row, with no null in it.
+
+/** All levels start as the highest, so a level is set by flipping the bits in which it differs. */
+function flip(levels: usize, position: usize, width: usize, bits: u32): void {
+  const bit = position * width;
+  store<u16>(levels + (bit >> 3), u32(load<u16>(levels + (bit >> 3))) ^ (bits << u32(bit & 7)));
+}
+
+/**
+ * Sets the repetition level of each row's first entry to 0, and the definition level of each row with no item: its
+ * stop less one if it has one, else `emptyLevel`. Returns the number of entries.
+ */
+export function addLists(
+  offsets: usize,
+  stops: usize,
+  rows: usize,
+  emptyLevel: u32,
+  highest: u32,
+  width: usize,
+  repetition: usize,
+  definition: usize,
+): usize {
+  let entries: usize = 0;
+  for (let row: usize = 0; row < rows; row++) {
+    const length = load<usize>(offsets + 4 * row, 4) - load<usize>(offsets + 4 * row);
+    const byte = repetition + (entries >> 3);
+    store<u8>(byte, u32(load<u8>(byte)) ^ (u32(1) << u32(entries & 7)));
+    if (length === 0) {
+      const stop: u32 = stops === 0 ? 0 : load<u8>(stops + row);
+      flip(definition, entries++, width, (stop > 0 ? stop - 1 : emptyLevel) ^ highest);
+    }
+    entries += length;
+  }
+  return entries;
+}

@@ -1,0 +1,17 @@
+import { type Input, workspace } from '../math/workspace.ts';
+
+/** See kernels/text.ts. */
+interface Exports {
+  byteCount(starts: Input, ends: Input, rows: number): number;
+  markPossibleNulls(
+    bytes: Input,
+    starts: Input,
+    ends: Input,
+    rows: number,
+    initials: number,
+    lengths: number,
+    marks: number,
+  ): number;
+}
+
+export const textKernel = workspace.kernel<Exports>('text');
