@@ -105,18 +105,30 @@ export function scale(values: usize, indices: usize, count: usize, factors: usiz
   }
 }
 
-/** For each of `width` places, counts its values above zero. */
+/**
+ * For each of `width` places, counts its values above zero. Lists the places that have some and their counts, and
+ * returns how many those are. Both lists need room for all places.
+ */
 export function countPositive(
   values: usize,
   places: usize,
   missing: usize,
   count: usize,
   width: usize,
-  out: usize,
-): void {
-  memory.fill(out, 0, 4 * width);
+  usedPlaces: usize,
+  counts: usize,
+): usize {
+  memory.fill(counts, 0, 4 * width);
   for (let at: usize = 0; at < count; at++) {
-    const place = out + 4 * load<usize>(places + 4 * at);
-    store<u32>(place, load<u32>(place) + u32(load<f64>(values + 8 * at) > 0 && !isMarked(missing, at)));
+    const counter = counts + 4 * load<usize>(places + 4 * at);
+    store<u32>(counter, load<u32>(counter) + u32(load<f64>(values + 8 * at) > 0 && !isMarked(missing, at)));
   }
+  let used: usize = 0;
+  for (let place: usize = 0; place < width; place++) {
+    const found = load<u32>(counts + 4 * place);
+    store<u32>(usedPlaces + 4 * used, place);
+    store<u32>(counts + 4 * used, found);
+    used += usize(found > 0);
+  }
+  return used;
 }

@@ -110,9 +110,14 @@ function skipQuoted(from: usize, end: usize): usize {
 /** Closes up the escapes, and returns the new end. */
 function removeEscapes(start: usize, end: usize): usize {
   let to = start;
-  for (let from = start; from < end; from++) {
-    if (startsEscape(from)) from++;
-    store<u8>(to++, load<u8>(from));
+  let from = start;
+  while (from < end) {
+    const mark = min(nextMark(from, escapeMark, escapeMark), end);
+    memory.copy(to, from, mark - from);
+    to += mark - from;
+    if (mark === end) break;
+    from = startsEscape(mark) ? mark + 1 : mark;
+    store<u8>(to++, load<u8>(from++));
   }
   return to;
 }

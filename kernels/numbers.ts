@@ -3,14 +3,30 @@
 const MOST_EXACT_DIGITS: usize = 15;
 const MOST_INT_DIGITS: usize = 9;
 
-/** The value of one to eight digits, read all at once; else -1. A loop over them would be mispredicted. */
-function shortWhole(at: usize, length: usize): i32 {
-  const eachByte = u64.MAX_VALUE / 255;
-  const digits = (load<u64>(at) ^ (eachByte * 48)) << u64(64 - 8 * length);
-  const areDigits = ((digits | (digits + eachByte * 6)) & (eachByte * 0xf0)) === 0;
+const EACH_BYTE = u64.MAX_VALUE / 255;
+const QUOTE = 34;
+const MINUS = 45;
+const ZERO = 48;
+const POINT = 46;
+const POWERS_OF_TEN = memory.data<f64>([1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7]);
+
+/** The value of the first one to eight bytes, if they are digits; else -1. A loop over them would be mispredicted. */
+function shortWhole(bytes: u64, length: usize): i32 {
+  const digits = (bytes ^ (EACH_BYTE * ZERO)) << u64(64 - 8 * length);
+  const areDigits = ((digits | (digits + EACH_BYTE * 6)) & (EACH_BYTE * 0xf0)) === 0;
   const pairs = (digits * 10 + (digits >> 8)) & ((u64.MAX_VALUE / 65535) * 255);
   const fours = (pairs * 100 + (pairs >> 16)) & 0xffff0000ffff;
   return select<i32>(i32(fours * 10000 + (fours >> 32)), -1, areDigits && length - 1 < 8);
+}
+
+/** The value of up to eight bytes, if they are digits with a point after the first or a later one; else -1. */
+function shortDecimal(bytes: u64, length: usize): f64 {
+  const zeroAtPoint = bytes ^ (EACH_BYTE * POINT);
+  const point = usize(ctz((zeroAtPoint - EACH_BYTE) & ~zeroAtPoint & (EACH_BYTE * 0x80)) >> 3);
+  if (length > 8 || point === 0 || point >= length) return -1;
+  const beforePoint = (u64(1) << u64(8 * point)) - 1;
+  const mantissa = inline.always(shortWhole((bytes & beforePoint) | ((bytes >> 8) & ~beforePoint), length - 1));
+  return mantissa < 0 ? -1 : f64(mantissa) / load<f64>(POWERS_OF_TEN + 8 * (length - 1 - point));
 }
 
 /**
@@ -32,24 +48,32 @@ export function readPlainNumbers(
   for (let row: usize = 0; row < rows; row++) {
     const start = input + load<usize>(starts + 4 * row);
     const end = input + load<usize>(ends + 4 * row);
-    const isNegative = load<u8>(start) === 45;
-    const isString = quotesMakeText && start > input && load<u8>(start - 1) === 34;
+    const isNegative = load<u8>(start) === MINUS;
+    const isString = quotesMakeText && start > input && load<u8>(start - 1) === QUOTE;
     const first = start + usize(isNegative);
-    const short = inline.always(shortWhole(first, end - first));
-    if (short > 0 && !isString && load<u8>(first) !== 48) {
-      store<f64>(values + 8 * row, f64(select<i32>(-short, short, isNegative)));
+    const bytes = load<u64>(first);
+    const whole = inline.always(shortWhole(bytes, end - first));
+    const startsWell = i32(u8(bytes) !== ZERO) | i32(end - start === 1);
+    if (whole >= 0 && startsWell && !isString) {
+      store<f64>(values + 8 * row, f64(select<i32>(-whole, whole, isNegative)));
+      store<u8>(pending + row, 0);
+      continue;
+    }
+    const decimal = takesPoint && !isString ? inline.always(shortDecimal(bytes, end - first)) : -1;
+    if (decimal >= 0) {
+      store<f64>(values + 8 * row, select<f64>(-decimal, decimal, isNegative));
       store<u8>(pending + row, 0);
       continue;
     }
     let at = first;
     let mantissa: i64 = 0;
-    for (; at < end && u32(load<u8>(at)) - 48 < 10; at++) mantissa = mantissa * 10 + load<u8>(at) - 48;
-    let isPlain = at > first && (load<u8>(first) !== 48 || at - start === 1);
+    for (; at < end && u32(load<u8>(at)) - ZERO < 10; at++) mantissa = mantissa * 10 + load<u8>(at) - ZERO;
+    let isPlain = at > first && (load<u8>(first) !== ZERO || at - start === 1);
     let value = f64(mantissa);
-    if (takesPoint && at < end && at > first && load<u8>(at) === 46) {
+    if (takesPoint && at < end && at > first && load<u8>(at) === POINT) {
       let divisor: i64 = 1;
-      for (at++; at < end && u32(load<u8>(at)) - 48 < 10; at++) {
-        mantissa = mantissa * 10 + load<u8>(at) - 48;
+      for (at++; at < end && u32(load<u8>(at)) - ZERO < 10; at++) {
+        mantissa = mantissa * 10 + load<u8>(at) - ZERO;
         divisor *= 10;
       }
       // Both numbers are exact, so their quotient is rounded once, as it should be.

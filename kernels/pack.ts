@@ -1,4 +1,4 @@
-// Whole numbers in as few bytes as they need, and back. A width is 1 (unsigned), 2 or 4 bytes.
+// Numbers in as few bytes as they need, and back. A width is 1 (unsigned), 2 or 4 bytes.
 
 function widthFor(magnitudeBits: i32, signBits: i32): i32 {
   if (signBits >= 0 && magnitudeBits < 256) return 1;
@@ -8,6 +8,12 @@ function widthFor(magnitudeBits: i32, signBits: i32): i32 {
 function anyLane(lanes: v128): i32 {
   const halves = i64x2.extract_lane(lanes, 0) | i64x2.extract_lane(lanes, 1);
   return i32(halves) | i32(halves >> 32);
+}
+
+/** The first two lanes over `scale`. */
+function twoDoubles(wholes: v128, scale: f64): v128 {
+  const doubles = f64x2.convert_low_i32x4_s(wholes);
+  return scale === 1 ? doubles : f64x2.div(doubles, f64x2.splat(scale));
 }
 
 /** The width that holds all these 32-bit values. */
@@ -24,12 +30,13 @@ export function widthOfInts(values: usize, count: usize): i32 {
   return widthFor(anyLane(magnitudes), anyLane(signs));
 }
 
-/** Writes the doubles as 32-bit values. Returns false if one of them, be it -0, would not come back the same. */
-export function doublesToInts(values: usize, count: usize, out: usize): bool {
+/** Writes the doubles times `scale` as 32-bit values. Returns false if one, be it -0, would not come back the same. */
+export function doublesToInts(values: usize, count: usize, scale: f64, out: usize): bool {
+  const scales = f64x2.splat(scale);
   for (let at: usize = 0; at < count; at += 2) {
     const two = at + 1 < count ? v128.load(values + 8 * at) : v128.load64_zero(values + 8 * at);
-    const wholes = i32x4.trunc_sat_f64x2_s_zero(two);
-    if (v128.any_true(v128.xor(two, f64x2.convert_low_i32x4_s(wholes)))) return false;
+    const wholes = i32x4.trunc_sat_f64x2_s_zero(f64x2.nearest(f64x2.mul(two, scales)));
+    if (v128.any_true(v128.xor(two, inline.always(twoDoubles(wholes, scale))))) return false;
     v128.store64_lane(out + 4 * at, wholes, 0);
   }
   return true;
@@ -55,10 +62,10 @@ export function widenToInts(values: usize, count: usize, width: usize, out: usiz
   }
 }
 
-export function widenToDoubles(values: usize, count: usize, width: usize, out: usize): void {
+export function widenToDoubles(values: usize, count: usize, width: usize, scale: f64, out: usize): void {
   for (let at: usize = 0; at < count; at += 4) {
     const four = inline.always(fourInts(values + width * at, width));
-    v128.store(out + 8 * at, f64x2.convert_low_i32x4_s(four));
-    v128.store(out + 8 * at, f64x2.convert_low_i32x4_s(v128.shuffle<i64>(four, four, 1, 1)), 16);
+    v128.store(out + 8 * at, inline.always(twoDoubles(four, scale)));
+    v128.store(out + 8 * at, inline.always(twoDoubles(v128.shuffle<i64>(four, four, 1, 1), scale)), 16);
   }
 }

@@ -33,9 +33,12 @@ async function yamlOf(text: string, flag: string): Promise<unknown> {
   return parseYaml(text, `--${flag}`).value;
 }
 
-/** A list that is given several times adds up. */
+/** Items that are given several times add up. A list in brackets is whole, and replaces what came before it. */
 async function listOf(given: string[], flag: string): Promise<unknown[]> {
-  const lists = given.map((text) => (text.startsWith('[') ? yamlOf(text, flag) : text.split(',').map(wordOf)));
+  const lastWhole = given.findLastIndex((text) => text.startsWith('['));
+  const lists = given
+    .slice(Math.max(lastWhole, 0))
+    .map((text) => (text.startsWith('[') ? yamlOf(text, flag) : text.split(',').map(wordOf)));
   return (await Promise.all(lists)).flat();
 }
 

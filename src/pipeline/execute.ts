@@ -2,6 +2,7 @@
 import { UsageError } from '../errors.ts';
 import type { Encoded } from '../formats/format.ts';
 import { type OutputFile, ReaderLeft } from '../formats/io/output-file.ts';
+import { release } from '../formats/io/release.ts';
 import { namesOf, type Schema } from '../table/schema.ts';
 import { couldMisfit, type Purpose } from './engine/decoding.ts';
 import type { Environment } from './engine/environment.ts';
@@ -55,6 +56,7 @@ async function transformInto(destination: Destination, target: Target, run: Run,
   const eager = destination.file.isStream && target.format !== 'parquet';
   const results = run.deliver(purpose, {
     sink: { kind: 'encode', target },
+    isLast: true,
     eager,
     sinkWidth: widthWritten(run.schema, target),
   });
@@ -63,6 +65,7 @@ async function transformInto(destination: Destination, target: Target, run: Run,
     for await (const { outcome } of results) {
       rows += outcome.rowsOut;
       if (outcome.encoded) yield outcome.encoded;
+      release(outcome.encoded?.bytes);
     }
   }
   await destination.write(run.schema, target, pieces());

@@ -1,47 +1,79 @@
-// Most numbers in real tables are small and whole, and can be kept in a quarter of the room or less.
+// Most numbers in real tables are whole or have few decimals, and can be kept exactly in a quarter of the room.
 import { type Input, workspace } from '../math/workspace.ts';
 
 export type Narrow = Uint8Array | Int16Array | Int32Array;
 
+/** The values are `wholes` over `scale`. */
+export interface Narrowed {
+  readonly wholes: Narrow;
+  readonly scale: number;
+}
+
 /** See kernels/pack.ts. */
 interface Exports {
   widthOfInts(values: Input, count: number): 1 | 2 | 4;
-  doublesToInts(values: Input, count: number, out: number): number;
+  doublesToInts(values: Input, count: number, scale: number, out: number): number;
   narrowInts(values: Input, count: number, width: number, out: number): void;
   widenToInts(values: Input, count: number, width: number, out: number): void;
-  widenToDoubles(values: Input, count: number, width: number, out: number): void;
+  widenToDoubles(values: Input, count: number, width: number, scale: number, out: number): void;
 }
+
+const LARGEST_SCALE = 1e6;
+const SAMPLED_VALUES = 32;
 
 const kernel = workspace.kernel<Exports>('pack');
 
-/** The same values in the narrowest array that holds them all. It is lent, unless it is the array itself. */
-export function narrowed<Wide extends Float64Array | Int32Array>(values: Wide): Wide | Narrow {
+/** The least power of ten that makes the first values whole. */
+function likelyScale(values: Float64Array): number | undefined {
+  let scale = 1;
+  for (let at = 0; at < Math.min(values.length, SAMPLED_VALUES); at++) {
+    while (Math.round(values[at] * scale) / scale !== values[at]) {
+      if (scale === LARGEST_SCALE) return undefined;
+      scale *= 10;
+    }
+  }
+  return scale;
+}
+
+/** The 32-bit values at `ints` in the narrowest array, which is put at `out`; nothing if they need all their bits. */
+function shorter(ints: number, length: number, out: number): Narrow | undefined {
+  const width = kernel.widthOfInts(ints, length);
+  if (width === 4) return undefined;
+  kernel.narrowInts(ints, length, width, out);
+  return width === 1 ? workspace.lend(Uint8Array, out, length) : workspace.lend(Int16Array, out, length);
+}
+
+export function narrowedInts(values: Int32Array): Narrow {
+  return workspace.use(() => {
+    const out = workspace.room(2 * values.length);
+    return shorter(workspace.put(values), values.length, out) ?? values;
+  });
+}
+
+/** Nothing, unless every value comes back with the same bits. */
+export function narrowedDoubles(values: Float64Array): Narrowed | undefined {
   const { length } = values;
-  const isDoubles = values instanceof Float64Array;
-  if (length === 0 || !Number.isInteger(values[0])) return values;
+  const scale = likelyScale(values);
+  if (scale === undefined) return undefined;
   return workspace.use(() => {
     const out = workspace.room(4 * length);
-    if (isDoubles && !kernel.doublesToInts(values, length, out)) return values;
-    const ints = isDoubles ? out : workspace.put(values);
-    const width = kernel.widthOfInts(ints, length);
-    if (width === 4) return isDoubles ? workspace.lend(Int32Array, out, length) : values;
-    kernel.narrowInts(ints, length, width, out);
-    return width === 1 ? workspace.lend(Uint8Array, out, length) : workspace.lend(Int16Array, out, length);
+    if (!kernel.doublesToInts(values, length, scale, out)) return undefined;
+    return { wholes: shorter(out, length, out) ?? workspace.lend(Int32Array, out, length), scale };
   });
 }
 
-export function widenedToInts(values: Narrow): Int32Array {
+export function widenedToInts(wholes: Narrow): Int32Array {
   return workspace.use(() => {
-    const out = workspace.room(4 * values.length);
-    kernel.widenToInts(values, values.length, values.BYTES_PER_ELEMENT, out);
-    return workspace.lend(Int32Array, out, values.length);
+    const out = workspace.room(4 * wholes.length);
+    kernel.widenToInts(wholes, wholes.length, wholes.BYTES_PER_ELEMENT, out);
+    return workspace.lend(Int32Array, out, wholes.length);
   });
 }
 
-export function widenedToDoubles(values: Narrow): Float64Array {
+export function widenedToDoubles({ wholes, scale }: Narrowed): Float64Array {
   return workspace.use(() => {
-    const out = workspace.room(8 * values.length);
-    kernel.widenToDoubles(values, values.length, values.BYTES_PER_ELEMENT, out);
-    return workspace.lend(Float64Array, out, values.length);
+    const out = workspace.room(8 * wholes.length);
+    kernel.widenToDoubles(wholes, wholes.length, wholes.BYTES_PER_ELEMENT, scale, out);
+    return workspace.lend(Float64Array, out, wholes.length);
   });
 }

@@ -1,7 +1,7 @@
 // A batch as one block of bytes, to keep for a later pass. The form is private to a run.
 import type { Batch } from './batch.ts';
 import type { Column, TextColumn } from './columns.ts';
-import { type Narrow, narrowed, widenedToDoubles, widenedToInts } from './narrowing.ts';
+import { type Narrow, narrowedDoubles, narrowedInts, widenedToDoubles, widenedToInts } from './narrowing.ts';
 import { asBuffer, compactText, decodeUtf8, textByteCount } from './text.ts';
 
 const ARRAYS = { Uint8Array, Int16Array, Int32Array, Float64Array, BigInt64Array };
@@ -9,7 +9,7 @@ type ArrayName = keyof typeof ARRAYS;
 type TypedArray = InstanceType<(typeof ARRAYS)[ArrayName]>;
 
 /** Stands for an array in the JSON that leads the block. */
-type Stored = [storedAs: ArrayName, restoreAs: ArrayName, offset: number, length: number];
+type Stored = [storedAs: ArrayName, restoreAs: ArrayName, offset: number, length: number, scale: number];
 type Members = Record<string, unknown>;
 
 /** The key under which the description lists the entries of a Map. */
@@ -19,6 +19,13 @@ const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 function nameOf(array: ArrayBufferView): ArrayName {
   return array instanceof Uint8Array ? 'Uint8Array' : (array.constructor.name as ArrayName);
+}
+
+/** What is stored for an array. */
+function contentOf(array: TypedArray): { content: TypedArray; scale: number } {
+  if (array instanceof Int32Array) return { content: narrowedInts(array) as TypedArray, scale: 1 };
+  const narrowed = array instanceof Float64Array ? narrowedDoubles(array) : undefined;
+  return { content: (narrowed?.wholes ?? array) as TypedArray, scale: narrowed?.scale ?? 1 };
 }
 
 /** Text that is a small part of its bytes, such as one column of a CSV chunk, is cut loose from them. */
@@ -63,10 +70,8 @@ export function packArrays(record: object): Uint8Array {
   const store = (array: TypedArray): Stored => {
     const known = arrays.get(array);
     if (known) return known.stored;
-    const content = (
-      array instanceof Float64Array || array instanceof Int32Array ? narrowed(array) : array
-    ) as TypedArray;
-    const stored: Stored = [nameOf(content), nameOf(array), dataBytes, array.length];
+    const { content, scale } = contentOf(array);
+    const stored: Stored = [nameOf(content), nameOf(array), dataBytes, array.length, scale];
     arrays.set(array, { stored, content });
     dataBytes += aligned(content.byteLength);
     return stored;
@@ -86,10 +91,11 @@ export function unpackArrays<Packed>(block: Uint8Array): Packed {
   const dataStart = HEADER_BYTES + aligned(descriptionBytes);
   const description: unknown = JSON.parse(decodeUtf8(block, HEADER_BYTES, HEADER_BYTES + descriptionBytes));
   return restore(description, (stored) => {
-    const [storedAs, restoreAs] = stored;
+    const [storedAs, restoreAs, , , scale] = stored;
     const view = viewOf(block, dataStart, stored);
     if (storedAs === restoreAs) return view;
-    return (restoreAs === 'Int32Array' ? widenedToInts : widenedToDoubles)(view as Narrow) as TypedArray;
+    const wholes = view as Narrow;
+    return (restoreAs === 'Int32Array' ? widenedToInts(wholes) : widenedToDoubles({ wholes, scale })) as TypedArray;
   }) as Packed;
 }
 

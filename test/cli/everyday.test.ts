@@ -79,9 +79,10 @@ describe('flags', () => {
     },
   );
 
-  test('a list that is given again adds up, in either spelling', () => {
-    expect(binarize('--select c', '--select [b] --select a')).toBe('c,b,a\n3,2,1.0\n');
-    expect(binarize('--select c', '--select [b]')).toBe('c,b\n3,2\n');
+  test('items that are given again add up, and a list in brackets starts anew', () => {
+    expect(binarize('--select c', '--select b,a')).toBe('c,b,a\n3,2,1.0\n');
+    expect(binarize('--select c', '--select [b]')).toBe('b\n2\n');
+    expect(binarize('--select c', '--select [b] --select a')).toBe('b,a\n2,1.0\n');
   });
 
   test('the help lists the opposite of a switch only where it is of use', () => {

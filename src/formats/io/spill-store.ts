@@ -53,6 +53,16 @@ export class SpillStore {
     return block instanceof Uint8Array ? new Uint8Array(block) : this.readBack(block);
   }
 
+  /** As `copy`, for a block that is not asked for again. */
+  take(index: number): Uint8Array {
+    const block = this.blocks[index];
+    if (!(block instanceof Uint8Array)) return this.readBack(block);
+    delete this.blocks[index];
+    this.held -= block.length;
+    this.budget.free += block.length;
+    return block;
+  }
+
   close(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;

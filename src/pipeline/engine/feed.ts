@@ -80,8 +80,8 @@ async function* passOverBlocks(
   }
 }
 
-export function passOverKept({ store, origins }: Kept, pass: Pass): AsyncIterable<Result> {
-  return passOverBlocks(store.count, (index) => [store.copy(index), origins[index]], pass);
+export function passOverKept({ store, origins }: Kept, isLast: boolean, pass: Pass): AsyncIterable<Result> {
+  return passOverBlocks(store.count, (index) => [isLast ? store.take(index) : store.copy(index), origins[index]], pass);
 }
 
 /** Lines and rows are counted here, as the answers come back in order. */

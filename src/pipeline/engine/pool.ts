@@ -10,11 +10,16 @@ const WEIGHT_WORTH_WORKERS = 5 * 2 ** 20;
 /** One at work, and enough waiting that the thread does not idle while the main one is busy. */
 const TASKS_PER_WORKER = 3;
 const WEIGHT_PER_WORKER = 2 ** 21;
+/** The data is in typed arrays, so a larger nursery would only fill with the dead objects that described it. */
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12 };
 
 class Hand {
   readonly waiting: { resolve(answer: Answer): void; reject(error: Error): void }[] = [];
   readonly gate = createStopGate();
-  private readonly worker = new Worker(packageFile('dist/worker.js'), { workerData: this.gate });
+  private readonly worker = new Worker(packageFile('dist/worker.js'), {
+    workerData: this.gate,
+    resourceLimits: HEAP_LIMITS,
+  });
   private job: Job | undefined;
   private death: Error | undefined;
 

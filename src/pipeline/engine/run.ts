@@ -36,12 +36,14 @@ interface PassPlan {
   readonly sink: Sink;
   /** Another pass will follow, so what this one decodes is kept. */
   readonly keeps?: boolean;
+  /** Nothing will read what was kept after this pass, so its memory is given up on the way. */
+  readonly isLast?: boolean;
   readonly eager?: boolean;
   /** The values that the sink makes of each row. */
   readonly sinkWidth?: number;
 }
 
-export type Delivery = Pick<PassPlan, 'sink' | 'eager' | 'sinkWidth'>;
+export type Delivery = Pick<PassPlan, 'sink' | 'isLast' | 'eager' | 'sinkWidth'>;
 
 export class Run {
   /** Unknown until the input has been read. */
@@ -157,6 +159,7 @@ export class Run {
       measured: new Set(ready),
       sink: { kind: 'none' },
       keeps,
+      isLast: !keeps,
     };
     for await (const { outcome, origin } of this.pass(passPlan, purpose)) {
       for (const { index, record, merger } of fits) {
@@ -254,7 +257,8 @@ export class Run {
     const tallies = new Map<number, Tally>();
     let rowsIn = 0;
     this.kept = kept ?? keeping;
-    for await (const result of kept ? passOverKept(kept, pass) : passOverInput(plan.eager ?? false, pass)) {
+    const { isLast = false, eager = false } = plan;
+    for await (const result of kept ? passOverKept(kept, isLast, pass) : passOverInput(eager, pass)) {
       const { outcome, origin } = result;
       if (outcome.kept) keeping?.add(outcome.kept, origin);
       for (const [index, { skipped, unseen }] of outcome.tallies) {

@@ -9,7 +9,15 @@ interface Exports {
   oneHot(values: Input, count: number, categories: number, size: number, offsets: number, indices: number): number;
   moments(values: Input, places: Input, missing: Input, count: number, width: number, out: number): void;
   scale(values: Input, indices: Input, count: number, factors: Input, out: number): void;
-  countPositive(values: Input, places: Input, missing: Input, count: number, width: number, out: number): void;
+  countPositive(
+    values: Input,
+    places: Input,
+    missing: Input,
+    count: number,
+    width: number,
+    usedPlaces: number,
+    counts: number,
+  ): number;
 }
 
 export const columnKernel = workspace.kernel<Exports>('columns');

@@ -2,13 +2,14 @@ import { workspace } from '../../math/workspace.ts';
 import { checked, count, doubles, int, object } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rescaledVector } from '../../table/slots.ts';
+import { gather } from '../../table/take.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { slotFindings } from '../kit/findings.ts';
 import { withDefault } from '../kit/params.ts';
 import { learn, type Statistic } from '../kit/stage.ts';
 import { scaleSlots } from '../scaling/slot-maps.ts';
-import { layOutSlots, type SlotLayout, slotOfPlace } from '../statistics/slot-layout.ts';
+import { layOutSlots } from '../statistics/slot-layout.ts';
 
 interface Frequencies {
   readonly numDocs: number;
@@ -16,32 +17,37 @@ interface Frequencies {
   readonly docFreq: Float64Array;
 }
 
-function addCounts(totals: Float64Array, layout: SlotLayout, counts: Int32Array): void {
-  for (let place = 0; place < counts.length; place++) totals[slotOfPlace(layout, place)] += counts[place];
+/** Of one batch: the slots that are above zero in some row, and in how many. */
+interface FrequencyPart {
+  readonly size: number;
+  readonly rows: number;
+  readonly slots: Int32Array;
+  readonly counts: Int32Array;
 }
 
-const documentFrequencies: Statistic<
-  VectorColumn,
-  { layout: SlotLayout; rows: number; counts: Int32Array },
-  Frequencies
-> = {
-  measure(vectors) {
-    const { values, missing } = vectors;
-    const { layout, places } = layOutSlots(vectors);
-    return workspace.use(() => {
-      const counts = workspace.room(4 * layout.width);
-      columnKernel.countPositive(values, places, missing, places.length, layout.width, counts);
-      return { layout, rows: vectors.length, counts: workspace.take(Int32Array, counts, layout.width) };
-    });
-  },
+function countRowsBySlot(vectors: VectorColumn): FrequencyPart {
+  const { values, missing, size, length } = vectors;
+  const { layout, places } = layOutSlots(vectors);
+  return workspace.use(() => {
+    const placesAt = workspace.room(4 * layout.width);
+    const countsAt = workspace.room(4 * layout.width);
+    const used = columnKernel.countPositive(values, places, missing, places.length, layout.width, placesAt, countsAt);
+    const usedPlaces = workspace.take(Int32Array, placesAt, used);
+    const slots = layout.slots ? gather(layout.slots, usedPlaces) : usedPlaces;
+    return { size, rows: length, slots, counts: workspace.take(Int32Array, countsAt, used) };
+  });
+}
+
+const documentFrequencies: Statistic<VectorColumn, FrequencyPart, Frequencies> = {
+  measure: countRowsBySlot,
   merger() {
     let numDocs = 0;
     let docFreq = new Float64Array(0);
     return {
-      add({ layout, rows, counts }) {
-        if (numDocs === 0) docFreq = new Float64Array(layout.size);
+      add({ size, rows, slots, counts }) {
+        if (numDocs === 0) docFreq = new Float64Array(size);
         numDocs += rows;
-        addCounts(docFreq, layout, counts);
+        for (let at = 0; at < slots.length; at++) docFreq[slots[at]] += counts[at];
       },
       total: () => ({ numDocs, docFreq }),
     };
