@@ -4,6 +4,7 @@ import type { Resources } from '../../stages/kit/stage.ts';
 import { Pool } from './pool.ts';
 
 export const DEFAULT_MEMORY_BYTES = 192 * 2 ** 20;
+const SMALL_STORE_SHARE = 1 / 32;
 
 export interface Progress {
   readonly pass: number;
@@ -38,6 +39,11 @@ export class Environment implements Resources {
 
   createStore(): SpillStore {
     return new SpillStore(this.budget);
+  }
+
+  /** One that goes to disk early, for when something else has the budget. */
+  createSmallStore(): SpillStore {
+    return new SpillStore({ free: this.memoryBytes * SMALL_STORE_SHARE });
   }
 
   tempFolder(): string {

@@ -35,8 +35,8 @@ function withLine(error: unknown, batch: Batch): unknown {
   return error instanceof RowError ? new LineError(lineOf(batch, error.row), error.message, error.hint) : error;
 }
 
-async function measuring(step: ColumnsStep, index: number, job: Job): Promise<Action> {
-  const plan = await step.stage.fit?.(step.context, job.carries.get(index));
+async function measuring(step: ColumnsStep, index: number): Promise<Action> {
+  const plan = await step.stage.fit?.(step.context);
   if (!plan || 'state' in plan) throw new TypeError(`${titleOf(step.record)} has nothing to measure`);
   return (batch, { outcome, firstRow }) => {
     const inputs = step.connection.inlets.map((inlet) => inlet.read(batch));
@@ -76,7 +76,7 @@ async function remaking({ plan }: TableStep, { step: index, wanted = new Set() }
 
 function actionOf(step: Step, move: Move, job: Job): Promise<Action> {
   if (step.kind === 'table') return remaking(step, move);
-  return move.measures ? measuring(step, move.step, job) : transforming(step, move.step, job, move.drops);
+  return move.measures ? measuring(step, move.step) : transforming(step, move.step, job, move.drops);
 }
 
 async function travelling({ needs, moves }: Route, steps: Step[], job: Job): Promise<Action> {

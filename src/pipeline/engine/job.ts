@@ -34,8 +34,6 @@ export interface Job {
   readonly keptAsCodes?: readonly string[];
   readonly route: Route;
   readonly sink: Sink;
-  /** By step, what an earlier pass of its fit left for this one. */
-  readonly carries: ReadonlyMap<number, unknown>;
   /** The steps that were fitted on these very rows. */
   readonly trained: ReadonlySet<number>;
   /** A longer batch is cut into slices, so that wide vectors stay within the memory. */

@@ -1,5 +1,5 @@
 // One recipe on one input: fits it in as few passes as it allows, and then gives the rows that come out.
-import { AnotherPass, type FitPlan, type Learning } from '../../stages/kit/stage.ts';
+import type { FitPlan, Learning } from '../../stages/kit/stage.ts';
 import type { Batch } from '../../table/batch.ts';
 import type { Column } from '../../table/columns.ts';
 import { packBatch, unpackBatch } from '../../table/pack.ts';
@@ -52,7 +52,6 @@ export class Run {
   readonly tallies = new Map<number, Tally>();
   private kept: Kept | undefined;
   private passes = 0;
-  private readonly carries = new Map<number, unknown>();
   private readonly trained = new Set<number>();
 
   private constructor(
@@ -129,7 +128,7 @@ export class Run {
 
   private planFit(index: number): Promise<FitPlan<Column[], unknown> | undefined> {
     const { stage, context, record } = this.steps[index] as ColumnsStep;
-    return explaining(record, this.explain, () => stage.fit?.(context, this.carries.get(index)));
+    return explaining(record, this.explain, () => stage.fit?.(context));
   }
 
   private async settleGivenStates(): Promise<void> {
@@ -149,7 +148,7 @@ export class Run {
       const plan = (await this.planFit(index)) as Learning<Column[], unknown>;
       fits.push({ index, plan, record: this.steps[index].record, merger: plan.statistic.merger(this.environment) });
     }
-    const isLast = ready.length === unfittedSteps(this.steps).length && !fits.some(({ plan }) => plan.repeats);
+    const isLast = ready.length === unfittedSteps(this.steps).length;
     const end = Math.max(...ready) + 1;
     const keeps = purpose !== undefined || !isLast;
     const passPlan: PassPlan = {
@@ -172,8 +171,7 @@ export class Run {
     const states = new Map<number, unknown>();
     for (const { index, plan, record, merger } of fits) {
       const learned = await explaining(record, this.explain, () => plan.finish(merger.total(), this.environment));
-      if (learned instanceof AnotherPass) this.carries.set(index, learned.carry);
-      else states.set(index, learned);
+      states.set(index, learned);
       this.trained.add(index);
     }
     await this.setStates(states);
@@ -186,7 +184,8 @@ export class Run {
     const { plan, record } = this.steps[index] as TableStep;
     if (!('wholeTable' in plan.run)) return;
     const wanted = this.neededAt(index + 1, purpose);
-    const incoming = this.environment.createStore();
+    // The step has the whole budget, so the tables on either side of it wait on disk unless they are small.
+    const incoming = this.environment.createSmallStore();
     const passPlan: PassPlan = {
       activity: 'gathering',
       end: index,
@@ -197,12 +196,13 @@ export class Run {
       if (outcome.packed) incoming.add(outcome.packed);
     }
     this.close();
+    this.environment.pool.close();
     async function* batches(): AsyncGenerator<Batch> {
       for (let at = 0; at < incoming.count; at++) yield unpackBatch(incoming.get(at));
       incoming.close();
     }
     const remade = plan.run.wholeTable(batches(), wanted, this.environment);
-    const kept = new Kept(index + 1, this.environment.createStore());
+    const kept = new Kept(index + 1, this.environment.createSmallStore());
     await explaining(record, this.explain, async () => {
       let firstRow = 0;
       for await (const batch of remade) {
@@ -215,7 +215,7 @@ export class Run {
   }
 
   private jobFor(plan: PassPlan, purpose: Purpose | undefined, keptUpTo: number | undefined): Job {
-    const { steps, input, carries, trained } = this;
+    const { steps, input, trained } = this;
     const start = this.kept?.start ?? keptUpTo ?? 0;
     const route = planRoute(steps, [start, plan.end], plan.wanted, plan.measured);
     const keptColumns = keptUpTo === undefined ? undefined : this.neededAt(start, purpose);
@@ -232,7 +232,6 @@ export class Run {
         keptColumns && labelColumns(steps, start, schemaAfter(steps.slice(0, start), input.schema), keptColumns),
       route,
       sink: plan.sink,
-      carries,
       trained,
       mostRows: Math.ceil(MOST_DENSE_VALUES / width),
     };

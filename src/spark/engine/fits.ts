@@ -79,7 +79,7 @@ async function fitFromCounts(fitting: Fitting, { position, inlet, output }: Lane
   const statement = `SELECT ${label}, count(*) FROM __THIS__ WHERE ${label} IS NOT NULL GROUP BY 1`;
   const rows = await query<[string, number]>(fitting, [sqlStage(statement)]);
   const context = { ...step.context, inputs: [step.context.inputs[position]], outputs: [output] };
-  const plan = (await step.stage.fit?.(context, undefined)) as Learning<unknown, unknown[]>;
+  const plan = (await step.stage.fit?.(context)) as Learning<unknown, unknown[]>;
   const states = await plan.finish([rows.map(([text, count]) => ({ label: text, count }))], resources);
   return (states as unknown[])[0];
 }

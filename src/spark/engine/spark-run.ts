@@ -93,7 +93,7 @@ export class SparkRun {
   }
 
   private async stateOf(step: Step & { kind: 'columns' }, index: number): Promise<unknown> {
-    const plan = await step.stage.fit?.(step.context, undefined);
+    const plan = await step.stage.fit?.(step.context);
     if (plan && 'state' in plan) return plan.state;
     await this.advanceTo(index);
     const { table, source } = this.request;

@@ -36,7 +36,6 @@ interface ColumnDefinition<Specs extends ParamSpecs, State, F extends Form>
   readonly accepts: FormsFor<F, ParamsOf<Specs>>;
   readonly needsLabel?: boolean;
   schema(context: Context<Specs>, state: NoInfer<State> | undefined): FieldInfo;
-  /** A fit of one pass. */
   fit?(context: Context<Specs>): FitPlan<Forms[NoInfer<F>], NoInfer<State>>;
   transform(
     context: Context<Specs>,

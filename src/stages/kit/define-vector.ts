@@ -26,7 +26,7 @@ interface VectorDefinition<Specs extends ParamSpecs, State>
   inputSize?(state: NoInfer<State>, params: ParamsOf<Specs>): number | undefined;
   schema(context: Context<Specs>, state: NoInfer<State> | undefined): FieldInfo;
   /** The statistic sees at least one row, no nulls, and rows of one size. */
-  fit?(context: Context<Specs>, carry: unknown): Awaitable<FitPlan<VectorColumn, NoInfer<State>>>;
+  fit?(context: Context<Specs>): Awaitable<FitPlan<VectorColumn, NoInfer<State>>>;
   /** The transform sees no nulls. */
   transform(context: Context<Specs>, state: NoInfer<State>): Awaitable<(input: VectorColumn, rows: Rows) => Column>;
 }
@@ -90,8 +90,8 @@ export function defineVectorStage<Specs extends ParamSpecs, State = undefined>(
     schema: (context, state) => [definition.schema(contextOf(context), state)],
     fit:
       fit &&
-      (async (context, carry) => {
-        const plan = await fit(contextOf(context), carry);
+      (async (context) => {
+        const plan = await fit(contextOf(context));
         return 'state' in plan ? plan : { ...plan, statistic: onUniformRows(plan.statistic, context.inputs[0]) };
       }),
     async transform(context, state) {

@@ -24,7 +24,7 @@ interface GeneralDefinition<Specs extends ParamSpecs, State>
   extends Definition<Specs, State, StageContext<ParamsOf<Specs>>> {
   readonly wiring: Wiring;
   schema(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State> | undefined): FieldInfo[];
-  fit?(context: StageContext<ParamsOf<Specs>>, carry: unknown): Awaitable<FitPlan<Column[], NoInfer<State>>>;
+  fit?(context: StageContext<ParamsOf<Specs>>): Awaitable<FitPlan<Column[], NoInfer<State>>>;
   transform(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State>): Awaitable<Transform>;
 }
 

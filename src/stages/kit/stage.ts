@@ -12,6 +12,7 @@ export type Awaitable<T> = T | Promise<T>;
 /**
  * Something learned from data. `measure` sees one batch, on any thread, and never an empty one; its part must
  * survive `structuredClone`. Parts are then merged in input order, so the thread count cannot change the total.
+ * The input's arrays may be lent by the workspace, so only the part may hold on to them.
  */
 export interface Statistic<Input, Part, Total> {
   measure(input: Input, rows: Rows, label?: NumberColumn): Part;
@@ -43,16 +44,9 @@ export interface Resources {
   warn(message: string): void;
 }
 
-/** Asks for one more pass over the data. `fit` is called again, with `carry`, which must survive `structuredClone`. */
-export class AnotherPass {
-  constructor(readonly carry: unknown) {}
-}
-
 export interface Learning<Input, State> {
   readonly statistic: Statistic<Input, unknown, unknown>;
-  /** Set by a fit that may ask for another pass, so that the input is kept for it. */
-  readonly repeats?: boolean;
-  finish(total: unknown, resources: Resources): Awaitable<State | AnotherPass>;
+  finish(total: unknown, resources: Resources): Awaitable<State>;
 }
 
 export type FitPlan<Input, State> = { readonly state: State } | Learning<Input, State>;
@@ -64,7 +58,7 @@ export function given<State>(state: State): { readonly state: State } {
 
 export function learn<Input, Part, Total, State>(
   statistic: Statistic<Input, Part, Total>,
-  finish: (total: Total, resources: Resources) => Awaitable<State | AnotherPass>,
+  finish: (total: Total, resources: Resources) => Awaitable<State>,
 ): Learning<Input, State> {
   return { statistic, finish } as Learning<Input, State>;
 }
@@ -103,6 +97,7 @@ export interface StageContext<P = Params> {
   readonly label?: Field;
 }
 
+/** It neither changes its inputs nor keeps them past its return: their arrays may be lent by the workspace. */
 export type Transform = (inputs: Column[], rows: Rows) => Column[];
 
 /** A stage that makes columns from columns, row by row. Its state must be plain data. */
@@ -114,7 +109,7 @@ export interface ColumnsStage extends Declaration {
   dropsRows(params: Params): boolean;
   /** Before the fit, `state` is undefined. Throws a UsageError for inputs that do not suit. */
   schema(context: StageContext, state: unknown): FieldInfo[];
-  fit?(context: StageContext, carry: unknown): Awaitable<FitPlan<Column[], unknown>>;
+  fit?(context: StageContext): Awaitable<FitPlan<Column[], unknown>>;
   /** Called once on each thread: the place to build look-up tables and to load heavy modules. */
   transform(context: StageContext, state: unknown): Awaitable<Transform>;
   findings?(context: StageContext, state: unknown): Findings[];
