@@ -25,9 +25,9 @@ function written(table, style) {
   return { text, dialect: { names, delimiter: style.delimiter, escape: escapes, keepsBlankEnd: true } };
 }
 
-function scanned(bytes, dialect) {
-  const { length, columns, lineCount } = scanCsv(bytes, dialect);
-  const cellAt = ({ starts, ends }, row) => Buffer.from(bytes.subarray(starts[row], ends[row])).toString();
+function scanned(text, dialect) {
+  const { length, columns, lineCount } = scanCsv(text, dialect);
+  const cellAt = ({ bytes, starts, ends }, row) => Buffer.from(bytes.subarray(starts[row], ends[row])).toString();
   return {
     lineCount,
     rows: Array.from({ length }, (_, row) => [...columns.values()].map((cells) => cellAt(cells, row))),

@@ -1,12 +1,14 @@
 // What every stage in the registry must do, tried on its own example.
 import { describe, expect, test } from 'vitest';
 import { FeatmillError } from '../../src/errors.ts';
+import { workspace } from '../../src/math/workspace.ts';
 import { Environment } from '../../src/pipeline/engine/environment.ts';
 import { Input } from '../../src/pipeline/engine/input.ts';
 import { Run } from '../../src/pipeline/engine/run.ts';
 import { modelOf } from '../../src/pipeline/model/from-run.ts';
 import { modelText, parseModel } from '../../src/pipeline/model/model-file.ts';
 import { parseSpec } from '../../src/pipeline/spec/spec.ts';
+import { Rows } from '../../src/stages/kit/rows.ts';
 import { STAGES } from '../../src/stages/registry.ts';
 import { itemType, namesOf } from '../../src/table/schema.ts';
 import { valuesOf } from '../../src/table/values.ts';
@@ -44,7 +46,16 @@ async function runOn(recipe, types, ...groups) {
   const columns = run.schema.map(({ name, type }) =>
     batches.flatMap((batch) => valuesOf(batch.columns.get(name), type).map(comparable)),
   );
-  return { predicted, schema: run.schema, batches, columns, model: modelOf(run) };
+  return { predicted, steps: run.steps, schema: run.schema, batches, columns, model: modelOf(run) };
+}
+
+/** The same column with its arrays in the workspace, where a kernel works on them rather than on copies. */
+function lent(part) {
+  if (ArrayBuffer.isView(part)) {
+    return workspace.use(() => workspace.lend(part.constructor, workspace.copy(part), part.length));
+  }
+  if (typeof part !== 'object' || part === null) return part;
+  return Object.fromEntries(Object.entries(part).map(([key, member]) => [key, lent(member)]));
 }
 
 async function expectResultOrRefusal(work) {
@@ -86,6 +97,25 @@ describe.for(STAGES.map((stage) => [stage.name, stage]))('%s', ([name, stage]) =
     const loaded = await parseModel(modelText(model), 'model.json');
     expect(modelText(loaded)).toBe(modelText(model));
     expect((await runOn(loaded, types, rows)).columns).toEqual(columns);
+  });
+
+  test.skipIf(stage.kind === 'table')('neither the fit nor the transform changes its input', async () => {
+    const { recipe, types, rows } = await exampleOf(stage);
+    const [before] = (await runOn({ stages: [] }, types, rows)).batches;
+    const [{ connection, context, record }] = (await runOn(recipe, types, rows)).steps;
+    const transform = await stage.transform(context, record.state);
+    const label = stage.wiring.label?.(
+      record.params,
+      [...types].map(([name, type]) => ({ name, type })),
+    );
+    const plan = await stage.fit?.({ ...context, label: label?.field });
+    const inputs = connection.inlets.map((inlet) => inlet.read(before));
+    await workspace.forBatch(() => {
+      const given = inputs.map(lent);
+      plan?.statistic?.measure(given, new Rows(before.length), label?.read(before));
+      transform(given, new Rows(before.length));
+      expect(given).toEqual(inputs);
+    });
   });
 
   test('the size of a batch does not matter', async () => {

@@ -201,7 +201,12 @@ test('moments are the mean and the sample variance', () => {
 });
 
 test('the kernel reads plain numbers as Number does, and leaves all else pending', () => {
-  const cell = fc.oneof(fc.stringMatching(/^-?\d{1,17}(\.\d{0,9})?$/), fc.stringMatching(/^[0-9:/.ea-]{0,9}$/));
+  const cell = fc.oneof(
+    fc.stringMatching(/^-?\d{1,17}(\.\d{0,9})?$/),
+    fc.stringMatching(/^-?\d{1,4}\.\d{0,4}$/),
+    fc.stringMatching(/^[0-9:/.ea-]{0,9}$/),
+    fc.stringMatching(/^[01/.-]{0,5}$/),
+  );
   check(
     fc.property(fc.array(cell, { minLength: 1 }), fc.boolean(), (cells, takesPoint) => {
       const dialect = { names: ['x', 'y'], delimiter: ',', escape: 'double' };

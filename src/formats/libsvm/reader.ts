@@ -6,6 +6,7 @@ import { placed, readHead } from '../cells/text-file.ts';
 import type { Chunk, InputFile, Reader, ReadOptions } from '../format.ts';
 import { afterLastLine, cutChunks } from '../io/chunks.ts';
 import { asUtf8, detectEncoding, UTF_8, WINDOWS_1252 } from '../io/encodings.ts';
+import { release } from '../io/release.ts';
 import { partitionField } from '../partitions.ts';
 import { asRemembered, declaredTypes, requireCastable } from '../stored-types.ts';
 import { makeDecoder } from './decoder.ts';
@@ -32,7 +33,8 @@ async function withEncoding(file: InputFile, options: ReadOptions): Promise<Text
 
 function linesOf({ file, encoding }: TextInput, eager: boolean, chunkBytes?: number): AsyncIterable<Uint8Array> {
   // Only a comment can have more than ASCII, so a guessed code page need not be converted.
-  const blocks = asUtf8(file.blocks(), encoding === WINDOWS_1252 ? UTF_8 : encoding);
+  const isTakenAsIs = encoding === UTF_8 || encoding === WINDOWS_1252;
+  const blocks = asUtf8(file.blocks(isTakenAsIs), isTakenAsIs ? UTF_8 : encoding);
   return cutChunks(blocks, afterLastLine, eager, chunkBytes);
 }
 
@@ -47,6 +49,7 @@ async function surveyFiles(inputs: readonly TextInput[], options: ReadOptions): 
     try {
       for await (const text of linesOf(input, headOnly, SURVEY_BYTES)) {
         survey.add(text);
+        release(text);
         if (headOnly) break;
       }
     } catch (error) {

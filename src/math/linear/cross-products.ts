@@ -1,7 +1,9 @@
 import type { Call } from '../team.ts';
 import { Allotter, TeamKernel } from '../team-kernel.ts';
+import { workspace } from '../workspace.ts';
 import { PANEL_COLUMNS, panelsFor, reserveAll, type SparseRows } from './panels.ts';
 import { columnStart, panelStart } from './triangle.ts';
+import { triangleKernel } from './triangle-kernel.ts';
 
 /** The kernel's STRETCH_BYTES: what one panel of rows takes. */
 const STRETCH_BYTES = 12_288;
@@ -16,14 +18,6 @@ interface Form {
   readonly cells: Float64Array | Int16Array;
   /** The rows whose values lie side by side. */
   readonly together: 1 | 2;
-}
-
-function allSmallWholes(values: Float64Array): boolean {
-  for (let at = 0; at < values.length; at++) {
-    const whole = values[at] | 0;
-    if (whole !== values[at] || Math.abs(whole) > LARGEST_SMALL_WHOLE) return false;
-  }
-  return true;
 }
 
 function countPairs({ offsets }: SparseRows): number {
@@ -62,7 +56,8 @@ export class CrossProducts {
       this.addOneByOne(rows);
       return;
     }
-    const form = allSmallWholes(rows.values) ? this.wholes : this.doubles;
+    const areSmallWholes = triangleKernel.areWholesUpTo(rows.values, rows.values.length, LARGEST_SMALL_WHOLE);
+    const form = areSmallWholes ? this.wholes : this.doubles;
     const mostRows = form.cells.length / (this.panels * PANEL_COLUMNS);
     for (let start = 0; start < length; start += mostRows) {
       const end = Math.min(length, start + mostRows);
@@ -98,14 +93,24 @@ export class CrossProducts {
     for (let slot = 0; slot < places.length; slot++) {
       places[slot] = Math.floor(slot / PANEL_COLUMNS) * panelCells + (slot % PANEL_COLUMNS) * together;
     }
-    cells.fill(0);
-    for (let row = start; row < end; row++) {
-      const within = (row - start) % together;
-      const rowStart = (row - start - within) * PANEL_COLUMNS + within;
-      const rowEnd = offsets[row + 1];
-      for (let at = offsets[row]; at < rowEnd; at++) cells[rowStart + places[indices[at]]] = values[at];
-      cells[rowStart + places[this.size]] = 1;
-    }
+    const rowOffsets = offsets.slice(start, end + 1).map((offset) => offset - offsets[start]);
+    const [rowIndices, rowValues] = [indices, values].map((array) => array.subarray(offsets[start], offsets[end]));
+    const { buffer, byteOffset, byteLength } = cells;
+    workspace.use(() => {
+      const out = workspace.room(byteLength);
+      triangleKernel.layOutRows(
+        rowOffsets,
+        rowIndices,
+        rowValues,
+        end - start,
+        places,
+        this.size,
+        together,
+        out,
+        byteLength,
+      );
+      new Uint8Array(buffer, byteOffset, byteLength).set(workspace.view(Uint8Array, out, byteLength));
+    });
   }
 
   /** The longest calls come first, so that threads end together. */

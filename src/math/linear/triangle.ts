@@ -1,5 +1,7 @@
 // A symmetric matrix as panels, each of which ends with the square that it has on the diagonal.
+import { workspace } from '../workspace.ts';
 import { PANEL_COLUMNS } from './panels.ts';
+import { triangleKernel } from './triangle-kernel.ts';
 
 /** How many values come before a panel. */
 export function panelStart(panel: number): number {
@@ -14,14 +16,16 @@ export function entryOf(triangle: Float64Array, i: number, j: number): number {
   return triangle[columnStart(Math.max(i, j)) + Math.min(i, j) * PANEL_COLUMNS];
 }
 
-/** Adds `weight` times v vᵀ. The vector is as long as the panels are wide. */
-export function addOuterProduct(triangle: Float64Array, weight: number, vector: Float64Array): void {
-  let at = 0;
-  for (let first = 0; first < vector.length; first += PANEL_COLUMNS) {
-    const end = first + PANEL_COLUMNS;
-    for (let row = 0; row < end; row++) {
-      const factor = weight * vector[row];
-      for (let column = first; column < end; column++) triangle[at++] += factor * vector[column];
-    }
-  }
+/** Adds `other`, and then `weight` times v vᵀ. The vector is as long as the panels are wide. */
+export function addOuterProduct(
+  triangle: Float64Array,
+  weight: number,
+  vector: Float64Array,
+  other?: Float64Array,
+): void {
+  workspace.use(() => {
+    const sums = workspace.copy(triangle);
+    triangleKernel.addToTriangle(sums, other, weight, vector, vector.length);
+    triangle.set(workspace.view(Float64Array, sums, triangle.length));
+  });
 }

@@ -3,6 +3,7 @@ import type { Json } from '../../shapes.ts';
 
 const LONGEST_INLINE = 100;
 const NUMBERS_PER_LINE = 5;
+const MOST_PARTS_ADDED = 100;
 
 function isNested(value: Json | undefined): boolean {
   return typeof value === 'object' && value !== null;
@@ -14,16 +15,23 @@ function scalarText(value: Json): string {
   return JSON.stringify(typeof value === 'number' && !Number.isFinite(value) ? String(value) : value);
 }
 
+/** Unlike `join`, `+` copies nothing. That counts for the few parts around megabytes of numbers, at every depth. */
+function joined(parts: string[], separator: string): string {
+  if (parts.length === 0 || parts.length > MOST_PARTS_ADDED) return parts.join(separator);
+  return parts.reduce((text, part) => text + separator + part);
+}
+
 function inLinesOf(count: number, items: string[]): string[] {
+  if (count === 1) return items;
   const lines: string[] = [];
   for (let at = 0; at < items.length; at += count) lines.push(items.slice(at, at + count).join(', '));
   return lines;
 }
 
 function enclose(items: string[], [opening, closing]: string, indent: string, isFlat: boolean, perLine = 1): string {
-  const isShort = items.length < LONGEST_INLINE && items.join(', ').length + indent.length <= LONGEST_INLINE;
+  const isShort = items.length < LONGEST_INLINE && joined(items, ', ').length + indent.length <= LONGEST_INLINE;
   if (items.length === 0 || (isFlat && isShort)) return opening + items.join(', ') + closing;
-  return `${opening}\n${indent}  ${inLinesOf(perLine, items).join(`,\n${indent}  `)}\n${indent}${closing}`;
+  return `${opening}\n${indent}  ${joined(inLinesOf(perLine, items), `,\n${indent}  `)}\n${indent}${closing}`;
 }
 
 function valueText(value: Json, indent: string): string {

@@ -47,7 +47,6 @@ export function mergeScatter(total: Scatter, part: Scatter): Scatter {
     shift[slot] = part.origin[slot] - origin[slot] + part.offset[slot] - offset[slot];
     offset[slot] += (shift[slot] * part.rows) / rows;
   }
-  for (let at = 0; at < triangle.length; at++) triangle[at] += part.triangle[at];
-  addOuterProduct(triangle, (total.rows * part.rows) / rows, shift);
+  addOuterProduct(triangle, (total.rows * part.rows) / rows, shift, part.triangle);
   return { rows, origin, offset, triangle };
 }

@@ -3,6 +3,7 @@
 import type { SparseRows } from '../../math/linear/panels.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { indicesOf } from '../../table/vectors.ts';
+import { occurrences } from '../statistics/occurrences.ts';
 
 export function sparseRowsOf(vectors: VectorColumn): SparseRows {
   const { offsets, length } = vectors;
@@ -24,7 +25,12 @@ export class SlotUse {
   add({ offsets, indices, values }: SparseRows): void {
     const { counts } = this;
     if (this.rows === 0) for (let at = 0; at < offsets[1]; at++) this.firstRow[indices[at]] = values[at];
-    for (let at = 0; at < indices.length; at++) counts[indices[at]]++;
+    if (counts.length < indices.length) {
+      const added = occurrences(indices, counts.length);
+      for (let slot = 0; slot < counts.length; slot++) counts[slot] += added[slot];
+    } else {
+      for (let at = 0; at < indices.length; at++) counts[indices[at]]++;
+    }
     this.rows += offsets.length - 1;
   }
 

@@ -1,10 +1,9 @@
 import { withRoom } from '../../math/growable.ts';
-import { workspace } from '../../math/workspace.ts';
 import type { CodedColumn, TextColumn } from '../../table/columns.ts';
 import { Dictionary } from '../../table/dictionary.ts';
 import { compactText, stringsOf } from '../../table/text.ts';
-import { columnKernel } from '../kit/column-kernel.ts';
 import type { Merger, Statistic } from '../kit/stage.ts';
+import { occurrences } from './occurrences.ts';
 
 /** Distinct strings, and a count for each. A count may be zero. */
 export interface CountedText {
@@ -18,13 +17,7 @@ export interface LabelCount {
 }
 
 export function countCodes({ codes, dictionary }: CodedColumn): CountedText {
-  return workspace.use(() => {
-    const out = workspace.room(4 * (dictionary.length + 1));
-    columnKernel.countCodes(codes, codes.length, dictionary.length, out);
-    // The first count is that of the nulls.
-    const counts = new Float64Array(workspace.view(Int32Array, out + 4, dictionary.length));
-    return { text: compactText(dictionary), counts };
-  });
+  return { text: compactText(dictionary), counts: occurrences(codes, dictionary.length) };
 }
 
 /** Adds up counts by string. The total has them in order of first appearance. */

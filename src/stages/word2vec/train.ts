@@ -2,7 +2,7 @@
 // number of shards follow from the input and the parameters, so the threads only decide who does the work.
 import { counted, DataError } from '../../errors.ts';
 import { SeededRandom } from '../../math/seeded-random.ts';
-import { rowRange, take } from '../../table/take.ts';
+import { gather, rowRange, take } from '../../table/take.ts';
 import { stringsOf } from '../../table/text.ts';
 import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';
 import type { BlockStore, Resources } from '../kit/stage.ts';
@@ -54,11 +54,12 @@ async function writePassages(corpus: Corpus, terms: Int32Array, writer: PassageW
   const wordOfTerm = new Int32Array(corpus.counts.length).fill(-1);
   for (let word = 0; word < terms.length; word++) wordOfTerm[terms[word]] = word;
   for (let block = 0; block < corpus.rows.count; block++) {
-    writer.addRows(codesOf(corpus.rows.get(block)), wordOfTerm);
+    writer.addRows(codesOf(corpus.rows.get(block)), gather(wordOfTerm, codesOf(corpus.termsOfCodes.get(block))));
     await new Promise(setImmediate);
   }
   writer.flush();
   corpus.rows.close();
+  corpus.termsOfCodes.close();
 }
 
 function* roundsOf(

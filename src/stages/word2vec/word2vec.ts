@@ -1,8 +1,9 @@
 import { UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { checked, count, distinctTexts, double, int, list, long, maybe, object, type ValueOf } from '../../shapes.ts';
-import { isNull, type ListColumn, type TextColumn, type VectorColumn } from '../../table/columns.ts';
-import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
+import { BulkDictionary } from '../../table/bulk-dictionary.ts';
+import type { ListColumn, TextColumn, VectorColumn } from '../../table/columns.ts';
+import { textFromStrings } from '../../table/text.ts';
 import { denseVectors } from '../../table/vectors.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { allFinite, packedFloats } from '../kit/packed-numbers.ts';
@@ -35,15 +36,15 @@ export type Word2VecParams = ParamsOf<typeof PARAMS>;
 export type WordVectors = ValueOf<typeof STATE>;
 
 /** As in Spark, a word without a vector adds nothing to the sum but counts in the divisor. */
-function averageVectors(rows: ListColumn<TextColumn>, known: Dictionary, vectors: Float32Array): VectorColumn {
+function averageVectors(rows: ListColumn<TextColumn>, known: BulkDictionary, vectors: Float32Array): VectorColumn {
   const { items, offsets, length } = rows;
   const size = vectors.length / known.size;
-  const words = lookUpAll(known, items);
+  const words = known.find(items);
   const means = new Float64Array(length * size);
   for (let row = 0; row < length; row++) {
     const mean = row * size;
     for (let at = offsets[row]; at < offsets[row + 1]; at++) {
-      if (words[at] < 0 || isNull(items, at)) continue;
+      if (words[at] < 0) continue;
       const vector = words[at] * size;
       for (let slot = 0; slot < size; slot++) means[mean + slot] += vectors[vector + slot];
     }
@@ -78,7 +79,8 @@ export const word2Vec = defineColumnStage({
     }),
 
   transform(_context, { vocabulary, vectors }) {
-    const known = Dictionary.of(vocabulary);
+    const known = new BulkDictionary();
+    known.add(textFromStrings(vocabulary));
     return (rows) => averageVectors(rows, known, vectors);
   },
 

@@ -4,7 +4,8 @@ import { varint } from '../bit-runs.ts';
 import { nativeSnappyFor } from '../native-snappy.ts';
 import type { Leaf } from './leaves.ts';
 import { type Layer, leafPosition, PageLevels } from './levels.ts';
-import { ENCODING, type Struct, serialize, struct } from './thrift.ts';
+import { type Page, pageHeader } from './page-header.ts';
+import { ENCODING } from './thrift.ts';
 import { pageValues } from './values.ts';
 
 /** What the footer says of one leaf in one row group. Sizes include the page headers. */
@@ -20,7 +21,6 @@ export interface GroupSummary {
   readonly chunks: readonly ChunkSummary[];
 }
 
-const PAGE_TYPE = { data: 0, dictionary: 2 };
 const VALUES_PER_PAGE = 2 ** 18;
 const SAMPLE_BYTES = 2 ** 14;
 /** A page is compressed only if a sample of it shrinks to this share. */
@@ -75,9 +75,9 @@ function pageEnd(layers: readonly Layer[], start: number, rows: number): number 
 
 function writeChunk({ layers, column, type }: Leaf, rows: number, out: Uint8Array[]): ChunkSummary {
   const summary = { entries: 0, dictionaryBytes: 0, bytes: 0, uncompressedBytes: 0 };
-  const addPage = (pageType: number, details: Record<number, Struct>, parts: Uint8Array[]) => {
+  const addPage = (page: Page, parts: Uint8Array[]): void => {
     const body = asSnappy(parts);
-    const header = serialize(struct({ 1: pageType, 2: byteCount(parts), 3: byteCount(body), ...details }));
+    const header = pageHeader(page, byteCount(parts), byteCount(body));
     out.push(header, ...body);
     summary.bytes += header.length + byteCount(body);
     summary.uncompressedBytes += header.length + byteCount(parts);
@@ -85,15 +85,17 @@ function writeChunk({ layers, column, type }: Leaf, rows: number, out: Uint8Arra
 
   const { dictionary, slice } = pageValues(column, type);
   if (dictionary) {
-    addPage(PAGE_TYPE.dictionary, { 7: struct({ 1: dictionary.count, 2: ENCODING.plain }) }, [dictionary.bytes]);
+    addPage({ kind: 'dictionary', entries: dictionary.count, encoding: ENCODING.plain }, [dictionary.bytes]);
     summary.dictionaryBytes = summary.bytes;
   }
   const encoding = dictionary ? ENCODING.dictionary : ENCODING.plain;
   for (let start = 0, written = 0; start < rows; ) {
     const end = pageEnd(layers, start, rows);
     const levels = new PageLevels(layers, start, end);
-    const details = struct({ 1: levels.count, 2: encoding, 3: ENCODING.runs, 4: ENCODING.runs });
-    addPage(PAGE_TYPE.data, { 5: details }, [...levels.parts(), ...slice(written, written + levels.valueCount)]);
+    addPage({ kind: 'data', entries: levels.count, encoding }, [
+      ...levels.parts(),
+      ...slice(written, written + levels.valueCount),
+    ]);
     summary.entries += levels.count;
     written += levels.valueCount;
     start = end;
