@@ -128,7 +128,8 @@ describe.for(STAGES.map((stage) => [stage.name, stage]))('%s', ([name, stage]) =
     const { recipe, types, rows } = await exampleOf(stage);
     const { model, columns } = await runOn(recipe, types, rows);
     expect((await runOn(model, types, [])).batches).toEqual([]);
-    const alone = await Promise.all(rows.map((row) => runOn(model, types, [row])));
+    const alone = [];
+    for (const row of rows) alone.push(await runOn(model, types, [row]));
     expectAlike(
       columns,
       columns.map((_, position) => alone.flatMap((result) => result.columns[position])),
