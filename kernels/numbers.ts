@@ -81,7 +81,8 @@ export function readPlainNumbers(
       isPlain = true;
     }
     const isPending = i32(!isPlain || isString || at !== end || end - first > mostDigits);
-    store<f64>(values + 8 * row, isPending ? 0 : isNegative ? -value : value);
+    const signed = isNegative ? -value : value;
+    store<f64>(values + 8 * row, isPending ? 0 : signed);
     store<u8>(pending + row, isPending);
     hasPending |= isPending;
   }

@@ -1,10 +1,10 @@
 // One search: how candidates are found and measured, and the count of them.
 import { counted } from '../errors.ts';
+import { Pacer } from '../event-loop.ts';
 import type { Resources } from '../stages/kit/stage.ts';
 import { isJaccard, type SketchPlan } from '../stages/lsh/sketch.ts';
 import { bucketKeys, type Chains, chain, type KeyLists } from './chains.ts';
 import { DISTANCES, type Distance } from './distances.ts';
-import { Pacer } from './pacer.ts';
 import { prefixKeys, Rarity } from './prefixes.ts';
 import type { Segment } from './segments.ts';
 

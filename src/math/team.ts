@@ -1,6 +1,7 @@
 // Several threads on one kernel, whose memory they share.
 import { Worker } from 'node:worker_threads';
 import { workerDied } from '../errors.ts';
+import { Pacer } from '../event-loop.ts';
 import { packageFile } from '../package-files.ts';
 import type { Functions, TeamKernel } from './team-kernel.ts';
 
@@ -9,8 +10,6 @@ export type Call = readonly [name: string, ...args: number[]];
 
 /** The two counters of a `Round`. */
 const [TAKEN, DONE] = [0, 1];
-/** A signal is heard only when this thread is back in its event loop. */
-const LONGEST_BUSY_MS = 50;
 
 /** Calls that do not depend on each other, which each thread helps itself to. */
 export interface Round {
@@ -42,7 +41,7 @@ export class Team {
   private readonly helpers: Worker[] = [];
   private death: Error | undefined;
   private wake = (): void => {};
-  private busySince = performance.now();
+  private readonly pacer = new Pacer();
 
   /** `setUp` is called once on each thread, as a kernel's globals are not shared. */
   constructor({ exports, module, memory }: TeamKernel, threads: number, setUp?: Call) {
@@ -73,9 +72,7 @@ export class Team {
 
   /** Returns to the event loop, if that is due. */
   async breathe(): Promise<void> {
-    if (performance.now() - this.busySince < LONGEST_BUSY_MS) return;
-    await new Promise(setImmediate);
-    this.busySince = performance.now();
+    if (this.pacer.isDue()) await this.pacer.rest();
   }
 
   close(): void {

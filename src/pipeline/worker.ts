@@ -1,5 +1,7 @@
 // The entry point of a worker thread. It answers tasks in the order in which they come.
+
 import { parentPort, workerData } from 'node:worker_threads';
+import { returnToEventLoop } from '../event-loop.ts';
 import { release } from '../formats/io/release.ts';
 import { executorFor } from './engine/executor.ts';
 import { buffersOf, type Job, type Task } from './engine/job.ts';
@@ -18,5 +20,5 @@ async function answer({ job, task }: { job?: Job; task: Task }): Promise<void> {
 
 parentPort?.on('message', (message) => {
   // Native buffers are freed only in the event loop, which a steady stream of tasks would never let run.
-  queue = queue.then(() => passGate(workerData, () => answer(message))).then(() => new Promise(setImmediate));
+  queue = queue.then(() => passGate(workerData, () => answer(message))).then(returnToEventLoop);
 });

@@ -87,7 +87,8 @@ function converterOf(column: Column, from: DataType, to: DataType, mayRound: boo
 /** The usual casts, which need no look at single values. */
 function quickCast(column: Column, to: DataType): Column | undefined {
   if (column.kind === 'text' || column.kind === 'coded') {
-    return to === 'string' ? column : to === 'binary' ? asText(column) : undefined;
+    if (to === 'string') return column;
+    return to === 'binary' ? asText(column) : undefined;
   }
   if (to !== 'double') return undefined;
   const { values } = asNumbers(column);

@@ -21,13 +21,18 @@ export function daysFromCivil(year: number, month: number, day: number): number 
   return era * DAYS_PER_ERA + dayOfEra - DAYS_BEFORE_1970;
 }
 
+function formatYear(year: number): string {
+  const digits = String(Math.abs(year)).padStart(4, '0');
+  if (year < 0) return `-${digits}`;
+  return year > 9999 ? `+${digits}` : digits;
+}
+
 export function formatDate(days: number): string {
   // Date stops at year 275760, so the day is found within its 400-year cycle.
   const eras = Math.floor(days / DAYS_PER_ERA);
   const date = new Date((days - eras * DAYS_PER_ERA) * MS_PER_DAY);
   const year = date.getUTCFullYear() + eras * 400;
-  const sign = year < 0 ? '-' : year > 9999 ? '+' : '';
-  return sign + String(Math.abs(year)).padStart(4, '0') + date.toISOString().slice(4, 10);
+  return formatYear(year) + date.toISOString().slice(4, 10);
 }
 
 function splitTimestamp(micros: bigint): { date: string; time: string; fraction: string } {

@@ -12,7 +12,8 @@ function family(seed, count, create, alter) {
   while (rows.length < count) {
     const kind = rows.length === 0 ? 0 : random();
     const earlier = rows[Math.floor(random() * rows.length)];
-    rows.push(kind < 0.4 ? create(random) : kind < 0.55 ? earlier : alter(earlier, random));
+    if (kind < 0.4) rows.push(create(random));
+    else rows.push(kind < 0.55 ? earlier : alter(earlier, random));
   }
   return rows;
 }

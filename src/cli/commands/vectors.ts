@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { counted, DataError, quote } from '../../errors.ts';
+import { returnToEventLoop } from '../../event-loop.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
 import { openOutputFile } from '../../formats/io/output-file.ts';
 import { isGzipPath } from '../../formats/registry.ts';
@@ -54,8 +55,7 @@ export function define(command: Command): void {
     for (const piece of piecesOf(spellings, model)) {
       const bytes = encodeUtf8(piece);
       await file.write(isGzipPath(output ?? '') ? await gzipMember(bytes) : bytes);
-      // Lets a signal be heard.
-      await new Promise(setImmediate);
+      await returnToEventLoop();
     }
     await file.commit();
     const respelt = spellings.filter((spelling, at) => spelling !== model.vocabulary[at]).length;

@@ -129,7 +129,8 @@ function strayOf(evidence: Evidence, seen: number, context: Context): NonNullabl
 function fieldOf(name: string, evidence: Evidence, asked: Asked, context: Context): Field {
   // Whole numbers at the fit may be fractions now, so that type is only where the inference starts.
   const widens = !asked.isDeclared && (asked.type === 'int' || asked.type === 'long');
-  const seen = evidence.seen | (widens ? (asked.type === 'int' ? Seen.Int : Seen.Long) : 0);
+  const seenAtFit = asked.type === 'int' ? Seen.Int : Seen.Long;
+  const seen = widens ? evidence.seen | seenAtFit : evidence.seen;
   const isFixed = asked.type !== undefined && !widens;
   const type = isFixed ? (asked.type as DataType) : typeOf(evidence, seen, context);
   const reading = numberReading(seen, context);

@@ -1,6 +1,8 @@
 // Gathers the evidence for the types: from the head of the input, or from all of it.
+
 import { isAscii } from 'node:buffer';
 import { LineError } from '../../errors.ts';
+import { returnToEventLoop } from '../../event-loop.ts';
 import { workspace } from '../../math/workspace.ts';
 import { asBuffer, encodeUtf8 } from '../../table/text.ts';
 import type { ReadOptions } from '../format.ts';
@@ -103,8 +105,7 @@ export class Survey<D extends Dialect> {
         hasEscapedQuote = asBuffer(bytes).includes('\\"');
         requireUtf8(bytes);
         lines += await workspace.forBatch(() => this.add(bytes, file, lines));
-        // Lets a signal be heard.
-        await new Promise(setImmediate);
+        await returnToEventLoop();
       }
     } catch (error) {
       const mayBeDialect = error instanceof BadEncoding || (error instanceof LineError && hasEscapedQuote);

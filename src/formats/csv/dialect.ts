@@ -1,7 +1,9 @@
 // Finds out from the head of a file what parts its cells, where its header is, and what the columns are called.
+
 import { parse } from 'csv-parse/sync';
 import { LineError, quote } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
+import { firstRepeated } from '../../shapes.ts';
 import { asBuffer } from '../../table/text.ts';
 import type { Dialect, Head } from '../cells/text-file.ts';
 import { tooManyColumns } from '../cells/text-reader.ts';
@@ -133,8 +135,7 @@ function namesIn(row: Row, text: string, line: number): string[] {
     const name = text.includes(`"${cell}"`) ? cell : cell.trim().replace(/^"(.*)"$/s, '$1');
     return name === '' ? `_c${position}` : name;
   });
-  const seen = new Set<string>();
-  const repeated = names.find((name) => seen.size === seen.add(name).size);
+  const repeated = firstRepeated(names);
   if (repeated === undefined) return names;
   const hint = 'rename one of them, or give --no-header if this line is data';
   throw new LineError(line, `the header has the column ${quote(repeated)} twice`, hint);

@@ -1,5 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { workerDied } from '../../errors.ts';
+import { returnToEventLoop } from '../../event-loop.ts';
 import { packageFile } from '../../package-files.ts';
 import { executorFor } from './executor.ts';
 import { type Answer, buffersOf, type Job, type Task } from './job.ts';
@@ -80,8 +81,7 @@ export class Pool {
     }
     if (this.local?.job !== job) this.local = { job, execute: executorFor(job) };
     const { execute } = this.local;
-    // Lets a signal be heard between batches.
-    await new Promise(setImmediate);
+    await returnToEventLoop();
     return execute(task);
   }
 

@@ -1,7 +1,9 @@
 // The file that a table is written to, and the frame of its format around the encoded batches.
+
 import { extname } from 'node:path';
 import { isatty } from 'node:tty';
 import { UsageError } from '../../errors.ts';
+import { returnToEventLoop } from '../../event-loop.ts';
 import { type Encoded, type InputFormat, OUTPUT_FORMATS, type OutputFormat } from '../../formats/format.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
 import { isStandardOutput, type OutputFile, openOutputFile } from '../../formats/io/output-file.ts';
@@ -66,8 +68,7 @@ export class Destination {
       for await (const batch of batches) {
         rows += batch.length;
         if (batch.length > 0) yield await encode(batch);
-        // Lets a signal be heard.
-        await new Promise(setImmediate);
+        await returnToEventLoop();
       }
     }
     await this.write(schema, target, pieces());

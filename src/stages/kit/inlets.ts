@@ -71,14 +71,16 @@ interface FormRule {
   convert(column: Column, field: Field): Column;
 }
 
+const SPACE = 32;
+
 function parseNumbers(text: TextColumn, name: string): NumberColumn {
   const parser = new NumberParser();
   const values = new Float64Array(text.length);
   const nulls = new Uint8Array(text.length);
   for (let row = 0; row < text.length; row++) {
     let [start, end] = [text.starts[row], text.ends[row]];
-    while (start < end && text.bytes[start] === 32) start++;
-    while (start < end && text.bytes[end - 1] === 32) end--;
+    while (start < end && text.bytes[start] === SPACE) start++;
+    while (start < end && text.bytes[end - 1] === SPACE) end--;
     if (isNull(text, row) || start === end || isMissingWord(text.bytes, start, end)) nulls[row] = 1;
     else if (parser.parse(text.bytes, start, end) !== NumberForm.None) values[row] = parser.value;
     else throw new RowError(row, notANumber(name, stringAt(text, row)), NOT_A_NUMBER_HINT);
@@ -184,16 +186,19 @@ export function fitsForm(field: Field, form: Form): boolean {
   return RULES[form].fits(field);
 }
 
+function typeInForm({ type }: Field, form: Form): DataType {
+  if (form === 'number' && type === 'string') return 'double';
+  return form === 'vector' ? 'vector' : type;
+}
+
 /** Opens the column in the first of the forms that it fits. `param` is the parameter that named it. */
 export function openInlet(field: Field, forms: readonly Form[], param: string): Inlet {
   const form = forms.find((candidate) => RULES[candidate].fits(field));
   if (form === undefined) throw refuse(field, forms, param);
-  const becomesNumbers = form === 'number' && field.type === 'string';
-  const type = becomesNumbers ? 'double' : form === 'vector' ? 'vector' : field.type;
   return {
     sources: [field.name],
     form,
-    field: { ...field, type },
+    field: { ...field, type: typeInForm(field, form) },
     read: (batch) => RULES[form].convert(columnOf(batch, field.name), field),
   };
 }

@@ -1,5 +1,7 @@
 // The principal axes: from a scatter matrix, or straight from the rows when that matrix would be too large.
+
 import { DataError } from '../../errors.ts';
+import { returnToEventLoop } from '../../event-loop.ts';
 import { type Block, BlockSpace } from '../../math/linear/block-space.ts';
 import { CrossProducts } from '../../math/linear/cross-products.ts';
 import {
@@ -113,7 +115,7 @@ async function measureRows({ slots, rows, batches }: NarrowedRows): Promise<{ su
       sums[indices[at]] += values[at];
       squares[indices[at]] += values[at] * values[at];
     }
-    await new Promise(setImmediate);
+    await returnToEventLoop();
   }
   return { sums, trace: sums.reduce((total, sum, slot) => total + squares[slot] - (sum * sum) / rows, 0) };
 }

@@ -1,5 +1,7 @@
 // Chooses the way to the components by the width of the vectors.
+
 import { DataError, quote, RowError } from '../../errors.ts';
+import { returnToEventLoop } from '../../event-loop.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rowRange } from '../../table/take.ts';
 import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';
@@ -128,7 +130,7 @@ export async function componentsOf(summary: Summary, k: number, resources: Resou
     // Adding zero turns a negative zero into a plain one.
     for (let place = 0; place < slots.length; place++) component[slots[place]] = sign * axis[place] + 0;
     components.push(component);
-    await new Promise(setImmediate);
+    await returnToEventLoop();
   }
   return { components, explainedVariance: Float64Array.from(axes.values, (share) => Math.max(share, 0)) };
 }

@@ -1,6 +1,8 @@
 // Training goes in rounds: each shard learns from one passage, and their changes are merged. The passages and the
 // number of shards follow from the input and the parameters, so the threads only decide who does the work.
+
 import { counted, DataError } from '../../errors.ts';
+import { returnToEventLoop } from '../../event-loop.ts';
 import { SeededRandom } from '../../math/seeded-random.ts';
 import { gather, rowRange, take } from '../../table/take.ts';
 import { stringsOf } from '../../table/text.ts';
@@ -55,7 +57,7 @@ async function writePassages(corpus: Corpus, terms: Int32Array, writer: PassageW
   for (let word = 0; word < terms.length; word++) wordOfTerm[terms[word]] = word;
   for (let block = 0; block < corpus.rows.count; block++) {
     writer.addRows(codesOf(corpus.rows.get(block)), gather(wordOfTerm, codesOf(corpus.termsOfCodes.get(block))));
-    await new Promise(setImmediate);
+    await returnToEventLoop();
   }
   writer.flush();
   corpus.rows.close();

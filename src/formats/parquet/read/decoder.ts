@@ -63,8 +63,8 @@ function aimedAt(node: Node, wanted: DataType): Node {
     if (meaning.kind === 'json' && target === 'string') return 'string';
     if (meaning.kind !== 'exact') return type;
     if (target === 'string') return 'string';
-    const isWhole = meaning.scale === 0 && (target === 'int' || target === 'long');
-    return isWhole ? 'long' : isNumeric(target) || target === 'vector' ? 'double' : type;
+    if (meaning.scale === 0 && (target === 'int' || target === 'long')) return 'long';
+    return isNumeric(target) || target === 'vector' ? 'double' : type;
   });
 }
 

@@ -63,7 +63,8 @@ export function meaningOf(element: SchemaElement): Interpreted {
   const mark: string = logical?.type ?? converted ?? '';
   const stored = STORED_TYPES[element.type as ParquetType];
   const isWhole = stored === 'int' || stored === 'long';
-  const unit = logical && 'unit' in logical ? logical.unit : mark.endsWith('MILLIS') ? 'MILLIS' : 'MICROS';
+  const unitOfMark = mark.endsWith('MILLIS') ? 'MILLIS' : 'MICROS';
+  const unit = logical && 'unit' in logical ? logical.unit : unitOfMark;
   const isUnsigned =
     logical?.type === 'INTEGER' ? !logical.isSigned && logical.bitWidth >= 32 : /^UINT_(32|64)/.test(mark);
 

@@ -39,9 +39,14 @@ function sparseIndices(vectors: VectorColumn, skipped: Uint8Array | null): IntLi
   return { kind: 'list', nulls: skipped, offsets: kept, items: intColumn(indices, null) };
 }
 
+function inForm(column: VectorColumn, form: VectorForm): VectorColumn {
+  if (form === 'dense') return withZeros(column);
+  return form === 'compact' ? withoutZeros(column) : column;
+}
+
 /** `type`, `size`, `indices` and `values`. */
 export function vectorMembers(column: VectorColumn, form: VectorForm): [IntColumn, IntColumn, IntList, ListColumn] {
-  const vectors = form === 'dense' ? withZeros(column) : form === 'compact' ? withoutZeros(column) : column;
+  const vectors = inForm(column, form);
   const { length, offsets, nulls } = vectors;
   const types = new Int32Array(length).fill(SPARSE_ROW);
   const sizes = vectors.sizes ?? new Int32Array(length).fill(vectors.size);

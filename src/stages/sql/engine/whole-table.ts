@@ -1,8 +1,10 @@
 // A statement that needs all rows: they are stored in DuckDB, which spills what its memory cannot hold.
+
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import duckdb, { type Connection, type DataChunk } from '@duckdb/node-bindings';
 import { DataError } from '../../../errors.ts';
+import { returnToEventLoop } from '../../../event-loop.ts';
 import { type Batch, makeBatch } from '../../../table/batch.ts';
 import { asNumbers } from '../../../table/columns.ts';
 import { isScalar } from '../../../table/schema.ts';
@@ -48,8 +50,7 @@ export async function* wholeTable(job: Job, batches: AsyncIterable<Batch>, resou
     for await (const batch of batches) {
       database.append(batch, inputRows);
       inputRows += batch.length;
-      // Lets a signal be heard between batches.
-      await new Promise(setImmediate);
+      await returnToEventLoop();
     }
     const [count] = readColumns(await database.chunksOf(`CREATE TABLE result AS ${job.sql}`), ['long']);
     await database.query(`DROP TABLE ${INPUT_TABLE}`);
