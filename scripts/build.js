@@ -28,7 +28,8 @@ async function compileKernel(source, target, position) {
 async function buildKernels() {
   mkdirSync('dist/kernels', { recursive: true });
   const sources = readdirSync('kernels').filter((name) => name.endsWith('.ts'));
-  const lastEdit = Math.max(...sources.map((name) => statSync(`kernels/${name}`).mtimeMs));
+  const withParts = readdirSync('kernels', { recursive: true });
+  const lastEdit = Math.max(...withParts.map((name) => statSync(`kernels/${name}`).mtimeMs));
   for (const [position, name] of sources.entries()) {
     const target = `dist/kernels/${basename(name, '.ts')}.wasm`;
     const isCurrent = existsSync(target) && statSync(target).mtimeMs > lastEdit;

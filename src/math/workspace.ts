@@ -30,6 +30,7 @@ export class Workspace {
   private memory: WebAssembly.Memory | undefined;
   private buffer: ArrayBuffer = new ArrayBuffer(0);
   private readonly instances = new Map<string, WebAssembly.Exports>();
+  private readonly callbacks: WebAssembly.Imports = {};
   /** The end of what must last until the batch is done, and of what was placed after that. */
   private lentEnd = FIRST_ADDRESS;
   private end = FIRST_ADDRESS;
@@ -41,8 +42,12 @@ export class Workspace {
   /** Spare room makes growing rare, and pages that are never written cost nothing. */
   constructor(private readonly spareBytes = 0) {}
 
-  /** The exports of a file of `kernels/`, which is loaded at its first use. Its functions take arrays for addresses. */
-  kernel<Exports extends object>(name: string): Exports {
+  /**
+   * The exports of a file of `kernels/`, which is loaded at its first use. Its functions take arrays for addresses.
+   * `callbacks` are the functions that the file declares. They must place nothing.
+   */
+  kernel<Exports extends object>(name: string, callbacks?: Record<string, (value: number) => void>): Exports {
+    if (callbacks) this.callbacks[name] = callbacks;
     return new Proxy({} as Exports, {
       get: (_, member: string) => {
         const exported = this.instanceOf(name)[member];
@@ -163,8 +168,8 @@ export class Workspace {
     let exports = this.instances.get(name);
     if (exports) return exports;
     this.reserve(FIRST_ADDRESS);
-    exports = new WebAssembly.Instance(compileKernel(name), { env: { memory: this.memory as WebAssembly.Memory } })
-      .exports;
+    const imports = { ...this.callbacks, env: { memory: this.memory as WebAssembly.Memory } };
+    exports = new WebAssembly.Instance(compileKernel(name), imports).exports;
     this.instances.set(name, exports);
     return exports;
   }

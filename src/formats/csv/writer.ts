@@ -2,13 +2,15 @@ import { type Batch, columnOf } from '../../table/batch.ts';
 import { NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { type Field, isNumeric, type Schema } from '../../table/schema.ts';
 import { QUOTE } from '../cells/cells.ts';
-import { type Printer, printerOf } from '../cells/print.ts';
+import { printerOf } from '../cells/print.ts';
+import { asPrintable, type Printable, printedBy, printRows } from '../cells/print-rows.ts';
 import type { WriteOptions, Writer } from '../format.ts';
 import { ByteSink } from '../io/byte-sink.ts';
 import { CARRIAGE_RETURN, LINE_FEED } from '../io/chunks.ts';
 
 const APOSTROPHE = 39;
 const FORMULA_STARTS = new Set(Buffer.from('=+-@\t\r'));
+const USUAL_DELIMITERS = new Set(Buffer.from(',;|\t'));
 const numbers = new NumberParser();
 
 /** Puts quotes around what was written from `start` on, if it needs them. An empty cell does: it is not a null. */
@@ -43,33 +45,31 @@ function defuse(sink: ByteSink, start: number, mayBeNumber: boolean): void {
   sink.bytes[start] = APOSTROPHE;
 }
 
-function cellPrinter(batch: Batch, field: Field, delimiter: number, options: WriteOptions): Printer {
-  const column = columnOf(batch, field.name);
+function printableOf(batch: Batch, field: Field, delimiter: number, options: WriteOptions): Printable {
+  const typed = columnOf(batch, field.name);
+  const column = typed.raw ?? typed;
+  const type = typed.raw ? 'string' : field.type;
   const style = { isJson: false, vectors: options.vectors, sparse: field.sparse };
-  const print = printerOf(column.raw ?? column, column.raw ? 'string' : field.type, style);
-  const hasUsualDelimiter = ',;|\t'.includes(String.fromCharCode(delimiter));
-  if (!column.raw && isNumeric(field.type) && hasUsualDelimiter) return print;
-  return (sink, row) => {
+  const mayNeedDefusing = options.spreadsheetSafe && !isNumeric(type) && column.kind !== 'vector';
+  const printable = USUAL_DELIMITERS.has(delimiter) && !mayNeedDefusing && asPrintable(column, type, style);
+  if (printable) return printable;
+
+  const print = printerOf(column, type, style);
+  return printedBy((sink, row) => {
     const start = sink.length;
     print(sink, row);
     if (options.spreadsheetSafe) defuse(sink, start, field.type !== 'string');
     quoteCell(sink, start, delimiter);
-  };
+  }, column);
 }
 
 function encodeRows(batch: Batch, schema: Schema, delimiter: number, options: WriteOptions): Uint8Array {
-  const printers = schema.map((field) => cellPrinter(batch, field, delimiter, options));
-  const nulls = schema.map(({ name }) => (columnOf(batch, name).raw ?? columnOf(batch, name)).nulls);
-  const sink = new ByteSink(batch.length * (6 * schema.length + 1));
-  for (let row = 0; row < batch.length; row++) {
-    for (let position = 0; position < printers.length; position++) {
-      if (position > 0) sink.byte(delimiter);
-      const mask = nulls[position];
-      if (mask === null || mask[row] === 0) printers[position](sink, row);
-    }
-    sink.byte(LINE_FEED);
-  }
-  return sink.finish();
+  const between = Uint8Array.of(delimiter);
+  const parts = schema.map((field, position) => ({
+    ...printableOf(batch, field, delimiter, options),
+    lead: position > 0 ? between : new Uint8Array(0),
+  }));
+  return printRows(parts, batch.length, delimiter);
 }
 
 function encodeHeader(schema: Schema, delimiter: number, options: WriteOptions): Uint8Array {

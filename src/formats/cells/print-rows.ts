@@ -1,0 +1,141 @@
+// The rows of CSV and JSON Lines. A kernel prints the common types, and joins them with what plain printers made.
+import { LIMITS } from '../../limits.ts';
+import { powersOfTen } from '../../math/powers-of-ten.ts';
+import { workspace } from '../../math/workspace.ts';
+import { type Column, isNull, type TextColumn, textColumn, type VectorColumn } from '../../table/columns.ts';
+import type { DataType } from '../../table/schema.ts';
+import { asText, textByteCount } from '../../table/text.ts';
+import { ByteSink } from '../io/byte-sink.ts';
+import { QUOTE } from './cells.ts';
+import type { Printer, Style } from './print.ts';
+
+/** See kernels/print-rows.ts. */
+interface Exports {
+  setUp(delimiter: number, escapes: number, powers: number, cache: number): void;
+  printRows(columns: number, columnCount: number, rows: number, out: number, outBytes: number): void;
+  readonly cacheBytes: number;
+}
+
+/** In the kernel's order. */
+const FORMS = ['double', 'int', 'long', 'printed', 'string', 'dense', 'sparse', 'by row'] as const;
+const WORDS_PER_COLUMN = 8;
+const BUFFER_BYTES = 2 ** 16;
+const EXPECTED_NUMBER_BYTES = 20;
+
+/** A column, and the way that the kernel prints it. */
+export interface Printable {
+  readonly form: (typeof FORMS)[number];
+  readonly column: Column;
+}
+
+export interface RowPart extends Printable {
+  /** What stands before each cell: a delimiter, or a key. */
+  readonly lead: Uint8Array;
+}
+
+/** For each byte, its spelling within quotes, with the length of that in the last of 8 bytes. */
+function escapeTable(escapeAscii: (character: string) => string): Uint8Array {
+  const table = Buffer.alloc(8 * 256);
+  for (let byte = 0; byte < 256; byte++) {
+    const character = String.fromCharCode(byte);
+    table[8 * byte + 7] = table.write(byte < 128 ? escapeAscii(character) : character, 8 * byte, 'latin1');
+  }
+  return table;
+}
+
+const JSON_ESCAPES = escapeTable((character) => JSON.stringify(character).slice(1, -1));
+const CSV_ESCAPES = escapeTable((character) => character.repeat(character.charCodeAt(0) === QUOTE ? 2 : 1));
+
+let takeText: (end: number) => void;
+const kernel = workspace.kernel<Exports>('print-rows', { takeText: (end) => takeText(end >>> 0) });
+
+function vectorForm({ size, sizes }: VectorColumn, { vectors, sparse }: Style): Printable['form'] | undefined {
+  if (sizes) return undefined;
+  if (vectors === undefined) return sparse ? 'sparse' : 'by row';
+  if (vectors === 'sparse') return 'sparse';
+  // The plain printer refuses a row that is too wide.
+  return size <= LIMITS.denseSlots ? 'dense' : undefined;
+}
+
+function formOf(column: Column, type: DataType, style: Style): Printable['form'] | undefined {
+  switch (column.kind) {
+    case 'number':
+      if (type === 'int') return 'int';
+      return type === 'double' || (type === 'float' && style.isJson) ? 'double' : undefined;
+    case 'long':
+      return type === 'long' ? 'long' : undefined;
+    case 'vector':
+      return vectorForm(column, style);
+    case 'text':
+      if (type === 'binary') return undefined;
+      return type === 'json' && style.isJson ? 'printed' : 'string';
+    case 'coded':
+      // The kernel would need a copy of the whole dictionary for each batch.
+      return column.dictionary.length > column.length ? undefined : 'string';
+    default:
+      return undefined;
+  }
+}
+
+/** The column as it is, if the kernel can print it. CSV's delimiter must be no part of a number or a bracket. */
+export function asPrintable(column: Column, type: DataType, style: Style): Printable | undefined {
+  const form = formOf(column, type, style);
+  return form && { form, column: column.kind === 'coded' ? asText(column) : column };
+}
+
+export function printedBy(print: Printer, column: Column): Printable {
+  const sink = new ByteSink(EXPECTED_NUMBER_BYTES * column.length);
+  const offsets = new Int32Array(column.length + 1);
+  for (let row = 0; row < column.length; row++) {
+    if (!isNull(column, row)) print(sink, row);
+    offsets[row + 1] = sink.length;
+  }
+  const printed = textColumn(sink.finish(), offsets.subarray(0, -1), offsets.subarray(1), column.nulls);
+  return { form: 'printed', column: printed };
+}
+
+function expectedBytes({ lead, column }: RowPart): number {
+  const around = (lead.length + 4) * column.length;
+  if (column.kind === 'text') return around + textByteCount(column);
+  return around + EXPECTED_NUMBER_BYTES * (column.length + (column.kind === 'vector' ? column.values.length : 0));
+}
+
+/** The address of the kernel's description of the parts. */
+function describe(parts: readonly RowPart[]): number {
+  // Columns often share their bytes or their nulls, which are then placed once.
+  const placed = new Map<ArrayBufferView | null, number>();
+  function place(array: ArrayBufferView | null): number {
+    const address = placed.get(array) ?? workspace.put(array);
+    placed.set(array, address);
+    return address;
+  }
+  function arraysOf(column: Column): number[] {
+    if (column.kind === 'number' || column.kind === 'long') return [place(column.values)];
+    if (column.kind === 'vector') return [...[column.values, column.offsets, column.indices].map(place), column.size];
+    const { bytes, starts, ends } = column as TextColumn;
+    return [bytes, starts, ends].map(place);
+  }
+
+  const words = new Uint32Array(WORDS_PER_COLUMN * parts.length);
+  for (const [position, { form, column, lead }] of parts.entries()) {
+    const common = [FORMS.indexOf(form), place(column.nulls), place(lead), place(lead) + lead.length];
+    words.set([...common, ...arraysOf(column)], WORDS_PER_COLUMN * position);
+  }
+  return workspace.put(words);
+}
+
+/** CSV with the given delimiter, or JSON Lines with none. */
+export function printRows(parts: readonly RowPart[], rows: number, delimiter?: number): Uint8Array {
+  const sink = new ByteSink(parts.reduce((sum, part) => sum + expectedBytes(part), 3 * rows));
+  workspace.use(() => {
+    const columns = describe(parts);
+    const escapes = workspace.put(delimiter === undefined ? JSON_ESCAPES : CSV_ESCAPES);
+    const powers = workspace.put(powersOfTen());
+    const cache = workspace.room(kernel.cacheBytes);
+    const out = workspace.room(BUFFER_BYTES);
+    takeText = (end) => sink.range(workspace.view(Uint8Array, out, end - out));
+    kernel.setUp(delimiter ?? 0, escapes, powers, cache);
+    kernel.printRows(columns, parts.length, rows, out, BUFFER_BYTES);
+  });
+  return sink.finish();
+}
