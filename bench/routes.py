@@ -2,7 +2,6 @@
 
 import argparse
 import gzip
-import itertools
 import json
 import os
 import subprocess
@@ -14,20 +13,20 @@ import numpy as np
 
 HERE = Path(__file__).resolve().parent
 SPECS = HERE / "specs"
-FLIGHT_ROWS = 1_000_000
 FLIGHT_COLUMNS = 19
 # The label and the ten values that a row's vector stores; or the label and all 131 slots.
 STORED_VALUES, EXPANDED_VALUES = 11, 132
 WIDE_ROWS, WIDE_COLUMNS = 10_000, 2_000
 
 
-def measure(folder: Path, words: list, runs: int) -> dict:
-    """The median seconds, the peak memory, and the main thread's share of the processor time."""
+def timed(folder: Path, command: list, runs: int) -> dict:
+    """The median seconds and the peak memory."""
     log = folder / "log"
-    command = ["node", "--require", HERE / "main-share.cjs", HERE.parent / "bin/featmill.js", *words, "--quiet"]
     env = {name: value for name, value in os.environ.items() if name != "NODE_EXTRA_CA_CERTS"}
     results = []
     for _ in range(runs):
+        for older in folder.glob("out.*"):
+            older.unlink()
         meter = [sys.executable, "-IS", HERE / "measure.py", "3600", log]
         result = json.loads(subprocess.check_output([str(word) for word in meter + command], env=env))
         if result["status"] != 0:
@@ -36,21 +35,24 @@ def measure(folder: Path, words: list, runs: int) -> dict:
     return {
         "seconds": median(result["seconds"] for result in results),
         "megabytes": max(result["peak_bytes"] for result in results) / 1e6,
-        "main_share": float(log.read_text().split()[-1]),
     }
+
+
+def measure(folder: Path, words: list, runs: int) -> dict:
+    """As `timed` for featmill, with the main thread's share of the processor time."""
+    command = ["node", "--require", HERE / "main-share.cjs", HERE.parent / "bin/featmill.js", *words, "--quiet"]
+    result = timed(folder, command, runs)
+    return result | {"main_share": float((folder / "log").read_text().split()[-1])}
 
 
 def prepare_routes(data: Path, folder: Path) -> None:
     if (folder / "wide.csv").exists():
         return
-    with (data / "flights.csv").open("rb") as source:
-        head = b"".join(itertools.islice(source, FLIGHT_ROWS + 1))
-    (folder / "flights.csv").write_bytes(head)
-    (folder / "flights.csv.gz").write_bytes(gzip.compress(head, 6))
+    (folder / "flights.csv.gz").write_bytes(gzip.compress((data / "flights.csv").read_bytes(), 6))
     (folder / "none.yaml").write_text("stages: []\n")
     for extension in ["parquet", "jsonl"]:
         target = folder / f"flights.{extension}"
-        measure(folder, ["transform", folder / "none.yaml", folder / "flights.csv", "--null", "NA", "-o", target], 1)
+        measure(folder, ["transform", folder / "none.yaml", data / "flights.csv", "--null", "NA", "-o", target], 1)
     values = np.random.default_rng(1).normal(50, 20, (WIDE_ROWS, WIDE_COLUMNS))
     header = ",".join(f"x{column}" for column in range(WIDE_COLUMNS))
     np.savetxt(folder / "wide.csv", values, "%.2f", ",", header=header, comments="")
@@ -58,10 +60,12 @@ def prepare_routes(data: Path, folder: Path) -> None:
 
 def routes(data: Path, folder: Path, runs: int) -> None:
     prepare_routes(data, folder)
+    flight_rows = (data / "flights.csv").read_bytes().count(b"\n") - 1
 
     def flights(source: str, target: str, *flags: str, written: int = STORED_VALUES) -> tuple[list, int]:
-        words = ["pipeline", "run", SPECS / "tabular.yaml", folder / source, "-o", folder / target, *flags]
-        return words, FLIGHT_ROWS * (FLIGHT_COLUMNS + written)
+        path = (data if source == "flights.csv" else folder) / source
+        words = ["pipeline", "run", SPECS / "tabular.yaml", path, "-o", folder / target, *flags]
+        return words, flight_rows * (FLIGHT_COLUMNS + written)
 
     wide = ["pipeline", "run", SPECS / "wide.yaml", folder / "wide.csv", "-o", folder / "out.parquet"]
     jobs = {
@@ -80,6 +84,9 @@ def routes(data: Path, folder: Path, runs: int) -> None:
         rate = 1e9 * result["seconds"] / values
         first = first or rate
         print(f"{name:24}{result['seconds']:9.2f}{rate:12.1f}{rate / first:9.2f}{result['megabytes']:9.0f}", flush=True)
+    polars = [sys.executable, HERE / "peers/with_polars.py", "wide", folder / "wide.csv", folder / "out.parquet"]
+    result = timed(folder, polars, runs)
+    print(f"{'2,000 columns in polars':24}{result['seconds']:9.2f}{result['megabytes']:30.0f}")
 
 
 def workload(name: str, sources: list[Path], folder: Path) -> list:

@@ -105,6 +105,23 @@ export function scale(values: usize, indices: usize, count: usize, factors: usiz
   }
 }
 
+/** Writes each value of dense rows less the centre of its slot, times the slot's factor. */
+export function centreAndScale(
+  values: usize,
+  rows: usize,
+  size: usize,
+  centres: usize,
+  factors: usize,
+  out: usize,
+): void {
+  for (let rowAt: usize = 0; rowAt < 8 * rows * size; rowAt += 8 * size) {
+    for (let slotAt: usize = 0; slotAt < 8 * size; slotAt += 8) {
+      const centred = load<f64>(values + rowAt + slotAt) - load<f64>(centres + slotAt);
+      store<f64>(out + rowAt + slotAt, centred * load<f64>(factors + slotAt));
+    }
+  }
+}
+
 /**
  * For each of `width` places, counts its values above zero. Lists the places that have some and their counts, and
  * returns how many those are. Both lists need room for all places.

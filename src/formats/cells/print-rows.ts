@@ -4,7 +4,7 @@ import { powersOfTen } from '../../math/powers-of-ten.ts';
 import { workspace } from '../../math/workspace.ts';
 import { type Column, isNull, type TextColumn, textColumn, type VectorColumn } from '../../table/columns.ts';
 import type { DataType } from '../../table/schema.ts';
-import { asText, textByteCount } from '../../table/text.ts';
+import { asText } from '../../table/text.ts';
 import { ByteSink } from '../io/byte-sink.ts';
 import { QUOTE } from './cells.ts';
 import type { Printer, Style } from './print.ts';
@@ -20,7 +20,8 @@ interface Exports {
 const FORMS = ['double', 'int', 'long', 'printed', 'string', 'dense', 'sparse', 'by row'] as const;
 const WORDS_PER_COLUMN = 8;
 const BUFFER_BYTES = 2 ** 16;
-const EXPECTED_NUMBER_BYTES = 20;
+const EXPECTED_CELL_BYTES = 20;
+const SPARE_FACTOR = 1.2;
 
 /** A column, and the way that the kernel prints it. */
 export interface Printable {
@@ -46,6 +47,8 @@ function escapeTable(escapeAscii: (character: string) => string): Uint8Array {
 const JSON_ESCAPES = escapeTable((character) => JSON.stringify(character).slice(1, -1));
 const CSV_ESCAPES = escapeTable((character) => character.repeat(character.charCodeAt(0) === QUOTE ? 2 : 1));
 
+/** Batches are alike, so one tells the size of the next. A generous guess would set off the collector. */
+let lastByteCount = 0;
 let takeText: (end: number) => void;
 const kernel = workspace.kernel<Exports>('print-rows', { takeText: (end) => takeText(end >>> 0) });
 
@@ -84,7 +87,7 @@ export function asPrintable(column: Column, type: DataType, style: Style): Print
 }
 
 export function printedBy(print: Printer, column: Column): Printable {
-  const sink = new ByteSink(EXPECTED_NUMBER_BYTES * column.length);
+  const sink = new ByteSink(EXPECTED_CELL_BYTES * column.length);
   const offsets = new Int32Array(column.length + 1);
   for (let row = 0; row < column.length; row++) {
     if (!isNull(column, row)) print(sink, row);
@@ -92,12 +95,6 @@ export function printedBy(print: Printer, column: Column): Printable {
   }
   const printed = textColumn(sink.finish(), offsets.subarray(0, -1), offsets.subarray(1), column.nulls);
   return { form: 'printed', column: printed };
-}
-
-function expectedBytes({ lead, column }: RowPart): number {
-  const around = (lead.length + 4) * column.length;
-  if (column.kind === 'text') return around + textByteCount(column);
-  return around + EXPECTED_NUMBER_BYTES * (column.length + (column.kind === 'vector' ? column.values.length : 0));
 }
 
 /** The address of the kernel's description of the parts. */
@@ -126,7 +123,7 @@ function describe(parts: readonly RowPart[]): number {
 
 /** CSV with the given delimiter, or JSON Lines with none. */
 export function printRows(parts: readonly RowPart[], rows: number, delimiter?: number): Uint8Array {
-  const sink = new ByteSink(parts.reduce((sum, part) => sum + expectedBytes(part), 3 * rows));
+  const sink = new ByteSink(Math.ceil(SPARE_FACTOR * lastByteCount));
   workspace.use(() => {
     const columns = describe(parts);
     const escapes = workspace.put(delimiter === undefined ? JSON_ESCAPES : CSV_ESCAPES);
@@ -137,5 +134,6 @@ export function printRows(parts: readonly RowPart[], rows: number, delimiter?: n
     kernel.setUp(delimiter ?? 0, escapes, powers, cache);
     kernel.printRows(columns, parts.length, rows, out, BUFFER_BYTES);
   });
+  lastByteCount = sink.length;
   return sink.finish();
 }

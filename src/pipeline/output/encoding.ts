@@ -1,6 +1,7 @@
 // From a batch to the bytes that stand for it in the output. This runs on any thread.
 import type { Encoder, OutputFormat } from '../../formats/format.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
+import { release } from '../../formats/io/release.ts';
 import { WRITERS } from '../../formats/registry.ts';
 import type { Schema } from '../../table/schema.ts';
 import type { OutputSettings } from '../spec/settings.ts';
@@ -17,6 +18,9 @@ export async function encoderFor(schema: Schema, { format, settings, isGzipped }
   const encode = await (await WRITERS[format]()).encoder(fields, settings);
   return async (batch) => {
     const encoded = await encode(arrange(batch));
-    return isGzipped ? { ...encoded, bytes: await gzipMember(encoded.bytes) } : encoded;
+    if (!isGzipped) return encoded;
+    const compressed = await gzipMember(encoded.bytes);
+    release(encoded.bytes);
+    return { ...encoded, bytes: compressed };
   };
 }

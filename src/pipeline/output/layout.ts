@@ -7,7 +7,8 @@ import { type Batch, columnOf } from '../../table/batch.ts';
 import { type Column, numberColumn } from '../../table/columns.ts';
 import { type Field, findField, isVectorLike, namesOf, requireField, type Schema } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
-import { asVectors, indicesOf, requireSize } from '../../table/vectors.ts';
+import { slotsOfVectors } from '../../table/transpose.ts';
+import { asVectors, requireSize } from '../../table/vectors.ts';
 import type { OutputSettings } from '../spec/settings.ts';
 import { NameBook } from './names.ts';
 
@@ -68,15 +69,7 @@ function slotColumns(column: Column, field: Field): Column[] {
   const size = sizeToExpand(field);
   const vectors = asVectors(column, field.name);
   requireSize(vectors, size, field.name);
-  const { length, offsets, values, nulls } = vectors;
-  const indices = indicesOf(vectors);
-  const bySlot = new Float64Array(size * length);
-  for (let row = 0; row < length; row++) {
-    for (let at = offsets[row]; at < offsets[row + 1]; at++) bySlot[indices[at] * length + row] = values[at];
-  }
-  return Array.from({ length: size }, (_, slot) =>
-    numberColumn(bySlot.subarray(slot * length, (slot + 1) * length), nulls),
-  );
+  return slotsOfVectors(vectors, size).map((values) => numberColumn(values, vectors.nulls));
 }
 
 export function layOut(schema: Schema, format: OutputFormat, settings: OutputSettings): Layout {

@@ -9,6 +9,7 @@ interface Exports {
   oneHot(values: Input, count: number, categories: number, size: number, offsets: number, indices: number): number;
   moments(values: Input, places: Input, missing: Input, count: number, width: number, out: number): void;
   scale(values: Input, indices: Input, count: number, factors: Input, out: number): void;
+  centreAndScale(values: Input, rows: number, size: number, centres: Input, factors: Input, out: number): void;
   countPositive(
     values: Input,
     places: Input,

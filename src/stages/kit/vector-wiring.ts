@@ -4,7 +4,7 @@ import { oneOrMore, text } from '../../shapes.ts';
 import { firstNull, type NumberColumn, nullsIfAny, numberColumn, type VectorColumn } from '../../table/columns.ts';
 import { type Field, requireField, type Schema } from '../../table/schema.ts';
 import { namedSlot } from '../../table/slots.ts';
-import { denseValues, denseVectors } from '../../table/vectors.ts';
+import { slotsOfVectors, vectorsFromSlots } from '../../table/transpose.ts';
 import { fitsForm, type Inlet } from './inlets.ts';
 import { beyondSpark, optional, type Params } from './params.ts';
 import {
@@ -33,21 +33,17 @@ const MOST_NAMED_SOURCES = 3;
 
 function packNumbers(columns: NumberColumn[], length: number): VectorColumn {
   const size = columns.length;
-  const values = new Float64Array(length * size);
-  const missing = columns.some((column) => column.nulls) ? new Uint8Array(values.length) : undefined;
-  for (const [slot, { values: numbers, nulls }] of columns.entries()) {
-    for (let row = 0; row < length; row++) values[row * size + slot] = numbers[row];
+  const slotValues = columns.map((column) => column.values);
+  const missing = columns.some((column) => column.nulls) ? new Uint8Array(length * size) : undefined;
+  for (const [slot, { nulls }] of columns.entries()) {
     if (!nulls || !missing) continue;
     for (let row = 0; row < length; row++) missing[row * size + slot] = nulls[row];
   }
-  return { ...denseVectors(length, size, values), missing };
+  return { ...vectorsFromSlots(slotValues, length), missing };
 }
 
 function unpackNumbers(vectors: VectorColumn, { size, length, missing }: VectorColumn): NumberColumn[] {
-  const packed = denseValues(vectors);
-  return Array.from({ length: size }, (_, slot) => {
-    const values = new Float64Array(length);
-    for (let row = 0; row < length; row++) values[row] = packed[row * size + slot];
+  return slotsOfVectors(vectors, size).map((values, slot) => {
     if (!missing) return numberColumn(values);
     const nulls = new Uint8Array(length);
     for (let row = 0; row < length; row++) nulls[row] = missing[row * size + slot];

@@ -32,11 +32,11 @@ export function scaleSlots(vectors: VectorColumn, factors: Float64Array): Vector
 export function centreAndScaleSlots(vectors: VectorColumn, centres: Float64Array, factors: Float64Array): VectorColumn {
   const { size, length } = vectors;
   const values = denseValues(vectors);
-  const result = new Float64Array(values.length);
-  for (let base = 0; base < values.length; base += size) {
-    for (let slot = 0; slot < size; slot++) result[base + slot] = (values[base + slot] - centres[slot]) * factors[slot];
-  }
-  return denseVectors(length, size, result);
+  return workspace.use(() => {
+    const resultAt = workspace.room(values.byteLength);
+    columnKernel.centreAndScale(values, length, size, centres, factors, resultAt);
+    return denseVectors(length, size, workspace.lend(Float64Array, resultAt, values.length));
+  });
 }
 
 /** The shape of a spread for each slot. */
