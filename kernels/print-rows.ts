@@ -1,5 +1,6 @@
 // Writes the rows of CSV and JSON Lines. The text is that of the plain printers in src/formats/cells/print.ts.
 import { copyNumeral, putDigits, putShortest, putWhole, putWord } from './parts/numerals';
+import { POWER_TABLE_BYTES } from './parts/shortest';
 
 /** Hands the text from the start of the buffer up to `end` to JavaScript. */
 declare function takeText(end: usize): void;
@@ -45,7 +46,7 @@ const CACHE_BITS = 13;
 const CACHE_PLACES = 1 << CACHE_BITS;
 /** A place holds the bits of a double, 31 bytes for its text, and the text's length. */
 const PLACE_BYTES = 40;
-export const cacheBytes: usize = CACHE_PLACES * PLACE_BYTES;
+export const scratchBytes: usize = POWER_TABLE_BYTES + CACHE_PLACES * PLACE_BYTES;
 
 let isJson = false;
 let delimiter: u8 = 0;
@@ -197,15 +198,15 @@ function putCell(at: usize, column: usize, row: usize): usize {
 
 /**
  * A `mark` of 0 asks for JSON, and any other is CSV's delimiter. `escapeTable` has 8 bytes for each byte: its spelling
- * within quotes, and last the length of that. `cacheRoom` has `cacheBytes`.
+ * within quotes, and last the length of that. `scratch` has `scratchBytes`.
  */
-export function setUp(mark: u8, escapeTable: usize, powerTable: usize, cacheRoom: usize): void {
+export function setUp(mark: u8, escapeTable: usize, scratch: usize): void {
   isJson = mark === 0;
   delimiter = mark;
   escapes = escapeTable;
-  powers = powerTable;
-  cache = cacheRoom;
-  memory.fill(cache, 0, cacheBytes);
+  powers = scratch;
+  cache = scratch + POWER_TABLE_BYTES;
+  memory.fill(scratch, 0, scratchBytes);
 }
 
 /** The text goes through `out`, and is handed over whenever that is nearly full. */

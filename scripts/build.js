@@ -20,6 +20,7 @@ async function compileKernel(source, target, position) {
   const { main } = await import('assemblyscript/asc');
   const options = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
   options.push('--importMemory', '--memoryBase', String(CONSTANT_BYTES * (position + 1)));
+  options.push('--lowMemoryLimit', String(CONSTANT_BYTES * (position + 2)));
   if (TEAM_KERNELS.includes(basename(source, '.ts'))) options.push(...TEAM_OPTIONS);
   const { error } = await main([source, '--outFile', target, ...options], { stderr: process.stderr });
   if (error) throw error;

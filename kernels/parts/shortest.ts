@@ -1,7 +1,12 @@
 // The shortest decimal that reads back as a given double, by Giulietti's Schubfach method.
 
-/** The first power of ten in the table, which has 16 bytes for each: its leading 128 bits, rounded up. */
+/** Has JavaScript write the leading 128 bits of a power of ten, rounded up. Few runs need more than a dozen. */
+declare function writePower(power: i32, at: usize): void;
+
 const LEAST_POWER = -292;
+const GREATEST_POWER = 324;
+/** The table of those powers starts as zeros. */
+export const POWER_TABLE_BYTES: usize = 16 * (GREATEST_POWER - LEAST_POWER + 1);
 const FRACTION_BITS = 52;
 const EXPONENT_BIAS = 1075;
 
@@ -39,6 +44,7 @@ export function shortestDigits(value: f64, powers: usize): u64 {
   const exponent = (binaryExponent * 1262611 - (isCloserBelow ? 524031 : 0)) >> 22;
   const shift = u64(binaryExponent + ((-exponent * 1741647) >> 19) + 1);
   const power = powers + 16 * usize(-exponent - LEAST_POWER);
+  if (load<u64>(power, 8) === 0) writePower(-exponent, power);
   decimalExponent = exponent;
 
   // All that reads back lies from `lowest` to `highest`, in quarters of the last digit. A tie reads as the even double.

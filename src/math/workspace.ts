@@ -44,10 +44,10 @@ export class Workspace {
 
   /**
    * The exports of a file of `kernels/`, which is loaded at its first use. Its functions take arrays for addresses.
-   * `callbacks` are the functions that the file declares. They must place nothing.
+   * `callbacks` has the functions that it declares, under the name of the file that does. They must place nothing.
    */
-  kernel<Exports extends object>(name: string, callbacks?: Record<string, (value: number) => void>): Exports {
-    if (callbacks) this.callbacks[name] = callbacks;
+  kernel<Exports extends object>(name: string, callbacks?: WebAssembly.Imports): Exports {
+    Object.assign(this.callbacks, callbacks);
     return new Proxy({} as Exports, {
       get: (_, member: string) => {
         const exported = this.instanceOf(name)[member];

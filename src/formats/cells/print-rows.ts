@@ -1,19 +1,20 @@
 // The rows of CSV and JSON Lines. A kernel prints the common types, and joins them with what plain printers made.
 import { LIMITS } from '../../limits.ts';
-import { powersOfTen } from '../../math/powers-of-ten.ts';
+import { leadingBitsOfPower } from '../../math/powers-of-ten.ts';
 import { workspace } from '../../math/workspace.ts';
 import { type Column, isNull, type TextColumn, textColumn, type VectorColumn } from '../../table/columns.ts';
 import type { DataType } from '../../table/schema.ts';
 import { asText } from '../../table/text.ts';
 import { ByteSink } from '../io/byte-sink.ts';
 import { QUOTE } from './cells.ts';
-import type { Printer, Style } from './print.ts';
+import { BACKSLASH } from './json-scan.ts';
+import { jsonEscape, type Printer, type Style } from './print.ts';
 
 /** See kernels/print-rows.ts. */
 interface Exports {
-  setUp(delimiter: number, escapes: number, powers: number, cache: number): void;
+  setUp(delimiter: number, escapes: number, scratch: number): void;
   printRows(columns: number, columnCount: number, rows: number, out: number, outBytes: number): void;
-  readonly cacheBytes: number;
+  readonly scratchBytes: number;
 }
 
 /** In the kernel's order. */
@@ -35,22 +36,31 @@ export interface RowPart extends Printable {
 }
 
 /** For each byte, its spelling within quotes, with the length of that in the last of 8 bytes. */
-function escapeTable(escapeAscii: (character: string) => string): Uint8Array {
+function escapeTable(escapes: readonly (readonly [byte: number, spelling: string])[]): Uint8Array {
   const table = Buffer.alloc(8 * 256);
   for (let byte = 0; byte < 256; byte++) {
-    const character = String.fromCharCode(byte);
-    table[8 * byte + 7] = table.write(byte < 128 ? escapeAscii(character) : character, 8 * byte, 'latin1');
+    table[8 * byte] = byte;
+    table[8 * byte + 7] = 1;
   }
+  for (const [byte, spelling] of escapes) table[8 * byte + 7] = table.write(spelling, 8 * byte);
   return table;
 }
 
-const JSON_ESCAPES = escapeTable((character) => JSON.stringify(character).slice(1, -1));
-const CSV_ESCAPES = escapeTable((character) => character.repeat(character.charCodeAt(0) === QUOTE ? 2 : 1));
+const ESCAPED_IN_JSON = [...Array(32).keys(), QUOTE, BACKSLASH];
+const JSON_ESCAPES = escapeTable(ESCAPED_IN_JSON.map((byte) => [byte, jsonEscape(byte)]));
+const CSV_ESCAPES = escapeTable([[QUOTE, '""']]);
+
+function writePower(power: number, address: number): void {
+  workspace.view(BigUint64Array, address >>> 0, 2).set(leadingBitsOfPower(power));
+}
 
 /** Batches are alike, so one tells the size of the next. A generous guess would set off the collector. */
 let lastByteCount = 0;
 let takeText: (end: number) => void;
-const kernel = workspace.kernel<Exports>('print-rows', { takeText: (end) => takeText(end >>> 0) });
+const kernel = workspace.kernel<Exports>('print-rows', {
+  'print-rows': { takeText: (end: number) => takeText(end >>> 0) },
+  shortest: { writePower },
+});
 
 function vectorForm({ size, sizes }: VectorColumn, { vectors, sparse }: Style): Printable['form'] | undefined {
   if (sizes) return undefined;
@@ -127,11 +137,10 @@ export function printRows(parts: readonly RowPart[], rows: number, delimiter?: n
   workspace.use(() => {
     const columns = describe(parts);
     const escapes = workspace.put(delimiter === undefined ? JSON_ESCAPES : CSV_ESCAPES);
-    const powers = workspace.put(powersOfTen());
-    const cache = workspace.room(kernel.cacheBytes);
+    const scratch = workspace.room(kernel.scratchBytes);
     const out = workspace.room(BUFFER_BYTES);
     takeText = (end) => sink.range(workspace.view(Uint8Array, out, end - out));
-    kernel.setUp(delimiter ?? 0, escapes, powers, cache);
+    kernel.setUp(delimiter ?? 0, escapes, scratch);
     kernel.printRows(columns, parts.length, rows, out, BUFFER_BYTES);
   });
   lastByteCount = sink.length;

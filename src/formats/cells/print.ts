@@ -30,6 +30,10 @@ function printDouble(sink: ByteSink, value: number, isJson: boolean): void {
   else sink.ascii(isJson ? `"${value}"` : String(value));
 }
 
+export function jsonEscape(byte: number): string {
+  return JSON.stringify(String.fromCharCode(byte)).slice(1, -1);
+}
+
 export function printJsonString(sink: ByteSink, bytes: Uint8Array, start: number, end: number): void {
   sink.byte(QUOTE);
   let copied = start;
@@ -37,7 +41,7 @@ export function printJsonString(sink: ByteSink, bytes: Uint8Array, start: number
     const byte = bytes[at];
     if (byte >= 32 && byte !== QUOTE && byte !== BACKSLASH) continue;
     sink.range(bytes, copied, at);
-    sink.ascii(JSON.stringify(String.fromCharCode(byte)).slice(1, -1));
+    sink.ascii(jsonEscape(byte));
     copied = at + 1;
   }
   sink.range(bytes, copied, end);

@@ -1,11 +1,14 @@
+/** Smaller buffers are left to the collector, which spares a small run the milliseconds that a port takes to load. */
+const LEAST_RELEASED_BYTES = 2 ** 16;
+
 let closedPort: MessagePort | undefined;
 
 /**
- * Frees the whole buffer at once, and leaves its views empty. The collector would let 64 MB of such buffers pile up on
- * each thread, and then search the whole heap for them. A buffer that is sent to a closed port is dropped.
+ * Frees the whole buffer at once, so its views must not be used again. The collector would let 64 MB of such buffers
+ * pile up on each thread, and then search the whole heap for them. A buffer that is sent to a closed port is dropped.
  */
 export function release(bytes: Uint8Array | undefined): void {
-  if (!bytes) return;
+  if (!bytes || bytes.buffer.byteLength < LEAST_RELEASED_BYTES) return;
   if (!closedPort) {
     closedPort = new MessageChannel().port1;
     closedPort.close();
