@@ -99,12 +99,18 @@ SOURCES = {"tabular": "flights.csv", "text": "gcide.csv", "word2vec": "gcide.txt
 
 
 def threads(data: Path, folder: Path, runs: int) -> None:
-    print(f"{'workload':24}{'1 thread':>9}{'2 threads':>12}{'gain':>9}{'main share':>12}")
+    """Node uses a second core even at one thread, so that run is also held to one core."""
+    print(f"{'workload':24}{'1 thread':>9}{'2 threads':>12}{'gain':>9}{'main share':>12}{'1 core':>9}{'gain':>9}")
+    cores = os.sched_getaffinity(0)
     for name, source in SOURCES.items():
         words = workload(name, [data / source], folder)
         one, two = (measure(folder, [*words, "--threads", count], runs) for count in [1, 2])
+        os.sched_setaffinity(0, {min(cores)})
+        held = measure(folder, [*words, "--threads", 1], runs)["seconds"]
+        os.sched_setaffinity(0, cores)
         gain = one["seconds"] / two["seconds"]
-        print(f"{name:24}{one['seconds']:9.2f}{two['seconds']:12.2f}{gain:9.2f}{two['main_share']:12.0%}", flush=True)
+        print(f"{name:24}{one['seconds']:9.2f}{two['seconds']:12.2f}{gain:9.2f}{two['main_share']:12.0%}", end="")
+        print(f"{held:9.2f}{held / two['seconds']:9.2f}", flush=True)
 
 
 def size(data: Path, folder: Path, runs: int) -> None:

@@ -1,11 +1,13 @@
-// Times the CSV scanner and the token hash against the libraries that they bypass. Usage: FILE.csv
+// Times the CSV scanner, the token hash and the printing of doubles against what they bypass. Usage: FILE.csv
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import murmur from 'murmurhash3js-revisited';
+import { printRows } from '../src/formats/cells/print-rows.ts';
 import { detectDialect } from '../src/formats/csv/dialect.ts';
 import { scanCsv, wholeRecords } from '../src/formats/csv/scanner.ts';
 import { workspace } from '../src/math/workspace.ts';
 import { rangesOf, tokenKernel } from '../src/stages/text/token-kernel.ts';
+import { numberColumn } from '../src/table/columns.ts';
 import { textFromStrings } from '../src/table/text.ts';
 
 function fastestMs(work: () => void): number {
@@ -34,3 +36,9 @@ const theirs = cost(() => {
     murmur.x86.hash32(words.bytes.subarray(words.starts[at], words.ends[at]), 42);
 });
 console.log(`hash: ${ours}, murmurhash3js-revisited ${theirs}`);
+
+const fractions = Float64Array.from({ length: 200_000 }, (_, at) => Math.sin(at));
+const perValue = (work: () => void): string => `${Math.round((1e6 * fastestMs(work)) / fractions.length)} ns a value`;
+const part = { form: 'double', column: numberColumn(fractions), lead: new Uint8Array(0) } as const;
+const printed = perValue(() => printRows([part], fractions.length, ','.charCodeAt(0)));
+console.log(`doubles: ${printed}, JavaScript's own ${perValue(() => Buffer.from(fractions.join('\n')))}`);
