@@ -19,30 +19,33 @@ STORED_VALUES, EXPANDED_VALUES = 11, 132
 WIDE_ROWS, WIDE_COLUMNS = 10_000, 2_000
 
 
-def timed(folder: Path, command: list, runs: int) -> dict:
-    """The median seconds and the peak memory."""
+def featmill(*words: object) -> list:
+    return ["node", "--require", HERE / "main-share.cjs", HERE.parent / "bin/featmill.js", *words, "--quiet"]
+
+
+def run_once(folder: Path, command: list) -> dict:
     log = folder / "log"
+    for older in folder.glob("out.*"):
+        older.unlink()
     env = {name: value for name, value in os.environ.items() if name != "NODE_EXTRA_CA_CERTS"}
-    results = []
-    for _ in range(runs):
-        for older in folder.glob("out.*"):
-            older.unlink()
-        meter = [sys.executable, "-IS", HERE / "measure.py", "3600", log]
-        result = json.loads(subprocess.check_output([str(word) for word in meter + command], env=env))
-        if result["status"] != 0:
-            raise SystemExit(log.read_text())
-        results.append(result)
-    return {
-        "seconds": median(result["seconds"] for result in results),
-        "megabytes": max(result["peak_bytes"] for result in results) / 1e6,
-    }
+    meter = [sys.executable, "-IS", HERE / "measure.py", "3600", log]
+    result = json.loads(subprocess.check_output([str(word) for word in meter + command], env=env))
+    if result["status"] != 0:
+        raise SystemExit(log.read_text())
+    return result | {"log": log.read_text()}
 
 
-def measure(folder: Path, words: list, runs: int) -> dict:
-    """As `timed` for featmill, with the main thread's share of the processor time."""
-    command = ["node", "--require", HERE / "main-share.cjs", HERE.parent / "bin/featmill.js", *words, "--quiet"]
-    result = timed(folder, command, runs)
-    return result | {"main_share": float((folder / "log").read_text().split()[-1])}
+def measure(folder: Path, commands: list[list], runs: int) -> list[dict]:
+    """Each command's median seconds, peak memory and last log. They take turns, so that drift hits all."""
+    turns = [[run_once(folder, command) for command in commands] for _ in range(runs)]
+    return [
+        {
+            "seconds": median(result["seconds"] for result in results),
+            "megabytes": max(result["peak_bytes"] for result in results) / 1e6,
+            "log": results[-1]["log"],
+        }
+        for results in zip(*turns, strict=True)
+    ]
 
 
 def prepare_routes(data: Path, folder: Path) -> None:
@@ -52,7 +55,8 @@ def prepare_routes(data: Path, folder: Path) -> None:
     (folder / "none.yaml").write_text("stages: []\n")
     for extension in ["parquet", "jsonl"]:
         target = folder / f"flights.{extension}"
-        measure(folder, ["transform", folder / "none.yaml", data / "flights.csv", "--null", "NA", "-o", target], 1)
+        words = ["transform", folder / "none.yaml", data / "flights.csv", "--null", "NA", "-o", target]
+        run_once(folder, featmill(*words))
     values = np.random.default_rng(1).normal(50, 20, (WIDE_ROWS, WIDE_COLUMNS))
     header = ",".join(f"x{column}" for column in range(WIDE_COLUMNS))
     np.savetxt(folder / "wide.csv", values, "%.2f", ",", header=header, comments="")
@@ -77,16 +81,15 @@ def routes(data: Path, folder: Path, runs: int) -> None:
         "gzip in and out": flights("flights.csv.gz", "out.csv.gz"),
         "2,000 columns": (wide, 2 * WIDE_ROWS * WIDE_COLUMNS),
     }
+    polars = [sys.executable, HERE / "peers/with_polars.py", "wide", folder / "wide.csv", folder / "out.parquet"]
+    *results, by_polars = measure(folder, [*(featmill(*words) for words, _ in jobs.values()), polars], runs)
     print(f"{'route':24}{'seconds':>9}{'ns a value':>12}{'/ first':>9}{'peak MB':>9}")
     first = None
-    for name, (words, values) in jobs.items():
-        result = measure(folder, words, runs)
+    for (name, (_, values)), result in zip(jobs.items(), results, strict=True):
         rate = 1e9 * result["seconds"] / values
         first = first or rate
-        print(f"{name:24}{result['seconds']:9.2f}{rate:12.1f}{rate / first:9.2f}{result['megabytes']:9.0f}", flush=True)
-    polars = [sys.executable, HERE / "peers/with_polars.py", "wide", folder / "wide.csv", folder / "out.parquet"]
-    result = timed(folder, polars, runs)
-    print(f"{'2,000 columns in polars':24}{result['seconds']:9.2f}{result['megabytes']:30.0f}")
+        print(f"{name:24}{result['seconds']:9.2f}{rate:12.1f}{rate / first:9.2f}{result['megabytes']:9.0f}")
+    print(f"{'2,000 columns in polars':24}{by_polars['seconds']:9.2f}{by_polars['megabytes']:30.0f}")
 
 
 def workload(name: str, sources: list[Path], folder: Path) -> list:
@@ -101,23 +104,21 @@ SOURCES = {"tabular": "flights.csv", "text": "gcide.csv", "word2vec": "gcide.txt
 def threads(data: Path, folder: Path, runs: int) -> None:
     """Node uses a second core even at one thread, so that run is also held to one core."""
     print(f"{'workload':24}{'1 thread':>9}{'2 threads':>12}{'gain':>9}{'main share':>12}{'1 core':>9}{'gain':>9}")
-    cores = os.sched_getaffinity(0)
+    one_core = ["taskset", "--cpu-list", min(os.sched_getaffinity(0))]
     for name, source in SOURCES.items():
         words = workload(name, [data / source], folder)
-        one, two = (measure(folder, [*words, "--threads", count], runs) for count in [1, 2])
-        os.sched_setaffinity(0, {min(cores)})
-        held = measure(folder, [*words, "--threads", 1], runs)["seconds"]
-        os.sched_setaffinity(0, cores)
-        gain = one["seconds"] / two["seconds"]
-        print(f"{name:24}{one['seconds']:9.2f}{two['seconds']:12.2f}{gain:9.2f}{two['main_share']:12.0%}", end="")
-        print(f"{held:9.2f}{held / two['seconds']:9.2f}", flush=True)
+        single, double = (featmill(*words, "--threads", count) for count in [1, 2])
+        results = measure(folder, [single, double, one_core + single], runs)
+        one, two, held = (result["seconds"] for result in results)
+        main_share = float(results[1]["log"].split()[-1])
+        print(f"{name:24}{one:9.2f}{two:12.2f}{one / two:9.2f}{main_share:12.0%}{held:9.2f}{held / two:9.2f}")
 
 
 def size(data: Path, folder: Path, runs: int) -> None:
     print(f"{'workload':24}{'as it is':>9}{'10 times':>12}{'ratio':>9}{'peak MB':>9}")
     for name in ["tabular", "text"]:
-        once = measure(folder, workload(name, [data / SOURCES[name]], folder), runs)
-        tenfold = measure(folder, workload(name, [data / SOURCES[name]] * 10, folder), 1)
+        commands = [featmill(*workload(name, [data / SOURCES[name]] * copies, folder)) for copies in [1, 10]]
+        once, tenfold = measure(folder, commands, runs)
         ratio = tenfold["seconds"] / once["seconds"]
         print(f"{name:24}{once['seconds']:9.2f}{tenfold['seconds']:12.2f}{ratio:9.2f}{tenfold['megabytes']:9.0f}")
 

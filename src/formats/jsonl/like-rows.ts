@@ -32,7 +32,8 @@ export class LikeRows {
     [start, end]: [number, number],
     private readonly members: readonly Member[],
   ) {
-    this.input = workspace.copy(bytes);
+    // The decoders of the columns read the same bytes.
+    this.input = workspace.pin(bytes);
     workspace.view(Uint8Array, this.input + bytes.length, 1).fill(0);
     const froms = [start, ...members.map((member) => member.end)];
     const addresses = froms.map((from, position) => {
