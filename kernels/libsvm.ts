@@ -38,6 +38,11 @@ function digitAt(at: usize): u32 {
   return <u32>load<u8>(at) - ZERO;
 }
 
+/** Some programs write a half as `.5`. */
+function startsFraction(at: usize): bool {
+  return load<u8>(at) === POINT && digitAt(at + 1) < 10;
+}
+
 function highHalf(value: f64): f64 {
   const scaled = value * SPLITTER;
   return scaled - (scaled - value);
@@ -117,7 +122,8 @@ export function readPairs(
     let mantissa: i64 = 0;
     for (; digitAt(at) < 10; at++) mantissa = mantissa * 10 + digitAt(at);
     let digits = at - digitsStart;
-    if (digits === 0 || digits > MOST_DIGITS) break;
+    if (digits > MOST_DIGITS) break;
+    if (digits === 0 && !startsFraction(at)) break;
     let exponent: i32 = 0;
     if (load<u8>(at) === POINT) {
       const fractionStart = ++at;

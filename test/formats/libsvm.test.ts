@@ -58,12 +58,16 @@ describe('the LibSVM decoder', () => {
     const exponent = fc.constantFrom('', '', '', 'e0', 'E-3', 'e+5', 'e-07', 'e22', 'e23', 'e-300', 'e309');
     const spelling = fc.tuple(
       fc.constantFrom('', '-', '+'),
-      digits(8),
+      fc.oneof({ arbitrary: digits(8), weight: 4 }, fc.constant('')),
       fc.constantFrom('.', '.00', ''),
       digits(16),
       exponent,
     );
     await expectSameAsNumber(fc.sample(spelling, { seed: 1, numRuns: 30_000 }).map((parts) => parts.join('')));
+  });
+
+  it.each(['.', '-.', '.e5', '..5', '.-5', 'e5', '-'])('refuses the value %s', async (value) => {
+    await expect(readTable(reader, `1 1:${value}\n`)).rejects.toThrow('has a value that is not a number');
   });
 
   it('rounds the longest doubles, and the ties between two, correctly', async () => {
