@@ -1,6 +1,6 @@
 // What the engine asks of a format. The main thread opens files and frames output; any thread decodes and encodes.
 import type { Batch } from '../table/batch.ts';
-import type { DataType, Schema } from '../table/schema.ts';
+import type { DataType, Schema, TimeUnit } from '../table/schema.ts';
 
 export type Awaitable<T> = T | Promise<T>;
 
@@ -27,11 +27,17 @@ export interface InputFile {
   seekablePath(): Promise<string>;
 }
 
+/** How the training data wrote a column's values, where they have more than one reading. */
+export interface RememberedNotation {
+  readonly timeUnit?: TimeUnit;
+}
+
 export interface ReadOptions {
   /** Types that the user gave. A value that does not fit is an error. */
   readonly types: ReadonlyMap<string, DataType>;
   /** Types that a fit saw. New data is read as these where it can be, and a number type may widen. */
   readonly remembered: ReadonlyMap<string, DataType>;
+  readonly rememberedNotations?: ReadonlyMap<string, RememberedNotation>;
   /** More spellings of "missing". */
   readonly nulls: readonly string[];
   readonly delimiter?: string;
@@ -99,6 +105,7 @@ export interface WriteOptions {
   readonly header?: boolean;
   readonly indexBase?: number;
   readonly spreadsheetSafe?: boolean;
+  readonly keepTypes?: boolean;
 }
 
 /** One batch as it will stand in the file. It must survive `structuredClone`. */

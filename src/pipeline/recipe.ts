@@ -1,7 +1,7 @@
 // What a run is asked to do, whether that came from a spec, a model or flags.
 import type { Path } from '../shapes.ts';
 import type { Params } from '../stages/kit/params.ts';
-import type { Categories, DataType, Slot } from '../table/schema.ts';
+import type { Categories, DataType, Slot, TimeUnit } from '../table/schema.ts';
 
 /** One stage as plain data: it is saved, or sent to a worker, as it is. */
 export interface StageRecord {
@@ -20,6 +20,7 @@ export interface RememberedColumn {
   readonly assumed?: boolean;
   /** Text such as `007` that a stage read as numbers. */
   readonly numeric?: boolean;
+  readonly timeUnit?: TimeUnit;
   readonly categories?: Categories;
   readonly size?: number;
   readonly sparse?: boolean;

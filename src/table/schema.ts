@@ -51,6 +51,9 @@ export interface Field extends FieldInfo {
   readonly source?: SourceNotes;
 }
 
+export const TIME_UNITS = ['s', 'ms', 'us', 'ns'] as const;
+export type TimeUnit = (typeof TIME_UNITS)[number];
+
 /** What a reader found out about an input column, beyond its type. */
 export interface SourceNotes {
   /** The type was inferred from text, so the column can be read as another if a stage needs that. */
@@ -65,6 +68,10 @@ export interface SourceNotes {
   readonly stray?: { readonly place: string; readonly text: string; readonly isAmbiguous?: boolean };
   /** No stage reads the column and it goes out in the format that it came in, so its cells need not be understood. */
   readonly carried?: boolean;
+  /** The column is a duration, and its values count this unit. */
+  readonly timeUnit?: TimeUnit;
+  /** The column holds row labels, as pandas and R write them. Only its own name selects it. */
+  readonly isRowIndex?: boolean;
   /** Details that only the column's own format understands. */
   readonly format?: unknown;
 }

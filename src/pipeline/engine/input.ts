@@ -1,13 +1,15 @@
 // The input of a run: its files, and its columns as they are to be read.
-import { Misfit, UsageError } from '../../errors.ts';
+import { Misfit } from '../../errors.ts';
 import type { Chunk, InputFormat, ReadOptions, Source } from '../../formats/format.ts';
 import { type OpenedFile, openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
-import { formatOfPath, READERS } from '../../formats/registry.ts';
+import { READERS } from '../../formats/registry.ts';
 import { type DataType, type Field, findField, type Schema } from '../../table/schema.ts';
-import { withMemory } from '../model/remembered.ts';
+import { withMemory } from '../model/with-memory.ts';
 import type { RememberedInput } from '../recipe.ts';
 import type { InputSettings } from '../spec/settings.ts';
 import type { Environment } from './environment.ts';
+import { formatOfFiles } from './input-format.ts';
+import { readOptions } from './read-options.ts';
 
 export interface InputRequest {
   readonly paths: readonly string[];
@@ -17,27 +19,6 @@ export interface InputRequest {
   readonly remembered?: RememberedInput;
   /** Rows go out as they come, so a pipe is not kept for a second reading. */
   readonly streams?: boolean;
-}
-
-function formatOfFiles(files: readonly OpenedFile[]): InputFormat {
-  const named = files.filter(({ name }) => formatOfPath(name));
-  const [first] = named;
-  const other = named.find(({ name }) => formatOfPath(name) !== formatOfPath(first.name));
-  if (other) throw new UsageError(`${other.name} is of another format than ${first.name}`, 'give inputs of one format');
-  return (first && formatOfPath(first.name)) ?? 'csv';
-}
-
-function readOptions({ settings, remembered }: InputRequest): ReadOptions {
-  const used = remembered?.columns.filter((column) => !column.assumed) ?? [];
-  return {
-    ...settings,
-    types: settings.types ?? new Map(),
-    remembered: new Map(used.map(({ name, type }) => [name, type])),
-    nulls: [...new Set([...(remembered?.nulls ?? []), ...(settings.null ?? [])])],
-    header: settings.header ?? remembered?.header,
-    indexBase: settings.indexBase ?? remembered?.indexBase,
-    numFeatures: settings.numFeatures ?? remembered?.numFeatures,
-  };
 }
 
 export class Input {
@@ -56,11 +37,12 @@ export class Input {
   static async open(request: InputRequest, environment: Environment): Promise<Input> {
     const paths = request.paths.length > 0 ? request.paths : [STANDARD_STREAM];
     const files = request.files ?? openInputFiles(paths, request.streams ?? false);
-    const format = request.settings.format ?? formatOfFiles(files);
+    const notify = (message: string): void => environment.warn(message);
+    const format = request.settings.format ?? (await formatOfFiles(files, notify));
     // The workers start up while the head of the input is read.
     environment.pool.expect(files.reduce((sum, file) => sum + (file.size ?? 0), 0));
-    const options = readOptions(request);
-    const source = await (await READERS[format]()).open(files, options, (message) => environment.warn(message));
+    const options = readOptions(request.settings, request.remembered);
+    const source = await (await READERS[format]()).open(files, options, notify);
     return new Input(format, files, options, request.remembered, source);
   }
 

@@ -1,7 +1,7 @@
 // What a model keeps of its training input, and how that shapes the reading of new data.
 import { LIMITS } from '../../limits.ts';
 import { boolean, checked, int, list, maybe, object, type Shape, text } from '../../shapes.ts';
-import { type Categories, type Field, isVectorLike, type Schema } from '../../table/schema.ts';
+import type { Categories, Field, Schema } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
 import type { RememberedColumn, RememberedInput } from '../recipe.ts';
 import { typeName } from '../spec/settings.ts';
@@ -55,16 +55,4 @@ export function rememberColumn(field: Field, isUsed: boolean): RememberedColumn 
 export function rememberedSchema({ columns }: RememberedInput): Schema {
   // Only real data can tell whether an assumed column has categories.
   return columns.map(({ assumed, numeric, ...field }) => ({ ...field, awaitsFit: assumed, source: { numeric } }));
-}
-
-/** The column as it is read now, with what the fit knew of it. Sizes and slots are the fit's, whatever the rows hold. */
-export function withMemory(field: Field, { type, numeric, categories, size, sparse, slots }: RememberedColumn): Field {
-  const hasWidened = (type === 'int' || type === 'long') && field.type === 'double';
-  const source = {
-    ...field.source,
-    labelType: hasWidened ? type : undefined,
-    numeric: field.source?.numeric || (numeric && field.type === 'string'),
-  };
-  const shape = isVectorLike(field.type) && size !== undefined ? { size, slots, sparse: sparse || field.sparse } : {};
-  return { ...field, ...shape, categories, source };
 }

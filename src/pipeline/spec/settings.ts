@@ -89,6 +89,10 @@ export const OUTPUT_SETTINGS = {
   select: optional(oneOrMore(text), 'The columns to write, in order: names, patterns or kinds.'),
   expand: optional(oneOrMore(text), 'Write this vector as one named column per slot.'),
   vectors: optional(oneOf('dense', 'sparse', 'list'), 'How vectors are written. list is a plain Parquet list.'),
+  keepTypes: optional(
+    boolean,
+    'From Parquet to Parquet, keep the type and every digit of columns that no stage rewrites.',
+  ),
   safeNames: optional(boolean, 'Keep column names to letters, digits and _, for LightGBM and XGBoost.'),
   spreadsheetSafe: optional(boolean, 'Put an apostrophe before CSV text that a spreadsheet would run as a formula.'),
   delimiter: optional(delimiter, 'The character between the cells of the output.'),
