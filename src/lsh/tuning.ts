@@ -1,4 +1,5 @@
 // The tables and hashes that reach a recall at a threshold.
+import { pow } from '../math/pow.ts';
 import { type Family, recallOf, type TableParams } from '../stages/lsh/family.ts';
 
 /** More hashes a table rule out more far pairs, and these many in all still cost less than splitting the text. */
@@ -10,7 +11,7 @@ const MOST_TABLES = 256;
 const GAPS_PER_BUCKET = 4;
 
 function withTables(params: TableParams, hashesPerTable: number, agreement: number, recall: number): TableParams {
-  const tables = Math.ceil(Math.log1p(-recall) / Math.log1p(-(agreement ** hashesPerTable)));
+  const tables = Math.ceil(Math.log1p(-recall) / Math.log1p(-pow(agreement, hashesPerTable)));
   return { ...params, hashesPerTable, numHashTables: Math.max(1, tables) };
 }
 

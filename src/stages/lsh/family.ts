@@ -1,5 +1,7 @@
 // What the two LSH stages have in common. Each gives a row one bucket in each of its tables.
+
 import { UsageError } from '../../errors.ts';
+import { pow } from '../../math/pow.ts';
 import { int, long } from '../../shapes.ts';
 import { type ListColumn, listColumn, type VectorColumn } from '../../table/columns.ts';
 import { denseVectors } from '../../table/vectors.ts';
@@ -56,7 +58,7 @@ export function requireOneForEachHash(params: TableParams, count: number, name: 
 
 /** The chance that two rows share a bucket in some table. */
 export function recallOf({ numHashTables, hashesPerTable }: TableParams, agreement: number): number {
-  return 1 - (1 - agreement ** hashesPerTable) ** numHashTables;
+  return 1 - pow(1 - pow(agreement, hashesPerTable), numHashTables);
 }
 
 export function recallCurve(distances: readonly number[], recallAt: (distance: number) => number): Findings {

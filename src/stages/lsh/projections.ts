@@ -1,8 +1,10 @@
 // Random directions, and the buckets that vectors fall in along them.
+
 import { DataError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { JavaRandom } from '../../math/java-random.ts';
 import { murmur3Long } from '../../math/murmur3.ts';
+import { pow } from '../../math/pow.ts';
 import { halvesOf, type VectorColumn } from '../../table/columns.ts';
 import { type Family, type Hasher, hashCount, type TableParams } from './family.ts';
 
@@ -100,7 +102,7 @@ function agreement({ bucketLength }: ProjectionParams, size: number, distance: n
   let weights = 0;
   for (let step = 0.5; step < INTEGRATION_STEPS; step++) {
     const angle = (widestAngle * step) / INTEGRATION_STEPS;
-    const weight = Math.cos(angle) ** (size - 2);
+    const weight = pow(Math.cos(angle), size - 2);
     chances += weight * chanceAt(Math.sin(angle));
     weights += weight;
   }

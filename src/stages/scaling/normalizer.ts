@@ -1,3 +1,4 @@
+import { pow } from '../../math/pow.ts';
 import { double } from '../../shapes.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { withValues } from '../../table/vectors.ts';
@@ -33,8 +34,8 @@ function normOf(p: number): Norm {
   if (p === Number.POSITIVE_INFINITY) return largestMagnitude;
   return (values, start, end) => {
     let sum = 0;
-    for (let at = start; at < end; at++) sum += Math.abs(values[at]) ** p;
-    return sum ** (1 / p);
+    for (let at = start; at < end; at++) sum += pow(Math.abs(values[at]), p);
+    return pow(sum, 1 / p);
   };
 }
 

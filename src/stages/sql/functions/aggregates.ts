@@ -1,3 +1,4 @@
+import { pow } from '../../../math/pow.ts';
 import { DECIMAL_OPERATIONS, decimalOf, fitted } from '../meanings/decimals.ts';
 import { Refusal } from '../problems.ts';
 import { cast, sortable } from '../translate/casts.ts';
@@ -84,8 +85,8 @@ const correlation: TranslateOverRows = (args, rows) => {
 function standardMoment(values: readonly number[], power: number): number | null {
   const mean = values.reduce((total, value) => total + (value - values[0]), 0) / values.length + values[0];
   const moment = (order: number): number =>
-    values.reduce((total, value) => total + (value - mean) ** order, 0) / values.length;
-  return moment(2) === 0 ? null : moment(power) / moment(2) ** (power / 2);
+    values.reduce((total, value) => total + pow(value - mean, order), 0) / values.length;
+  return moment(2) === 0 ? null : moment(power) / pow(moment(2), power / 2);
 }
 
 /** A standard moment, less its value for a normal distribution. */
