@@ -1,23 +1,47 @@
-// Loads the bundle as quickly as Node can: as CommonJS, from the code that the build compiled.
-const { existsSync, readFileSync } = require('node:fs');
+// Loads the bundle as quickly as Node can: as CommonJS, from code that this very Node has compiled before.
+const { readFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { Script } = require('node:vm');
+const { BUILD_CACHE, readCache, userCachePath, writeCache } = require('./code-cache.js');
 
 const BUNDLE = join(__dirname, '../dist/bundle.js');
-const CODE_CACHE = join(__dirname, '../dist/bundle.cache');
 /** Each takes milliseconds to load, and most runs never call it. */
 const LOADED_AT_FIRST_USE = ['node:child_process', 'node:tty', 'node:worker_threads'];
+/** V8 compiles a function at its first call, so only a command that works on data leaves code worth saving. */
+const COMMANDS_WORTH_SAVING = ['fit', 'transform', 'pipeline', 'lsh'];
 
 function requireLazily(name) {
   return LOADED_AT_FIRST_USE.includes(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);
 }
 
+const usesCache = () => !process.env.NODE_DISABLE_COMPILE_CACHE;
+
 function load() {
-  // Another version of Node rejects the cache, and compiles the source as usual.
-  const cachedData = existsSync(CODE_CACHE) ? readFileSync(CODE_CACHE) : undefined;
-  const script = new Script(readFileSync(BUNDLE, 'utf8'), { filename: BUNDLE, cachedData });
+  const source = readFileSync(BUNDLE);
+  const cachedData = usesCache()
+    ? (readCache(BUILD_CACHE, source) ?? readCache(userCachePath(), source, process.getuid?.()))
+    : undefined;
+  const script = new Script(source.toString(), { filename: BUNDLE, cachedData });
   const entries = script.runInThisContext()(requireLazily, require('node:url').pathToFileURL(BUNDLE).href);
-  return { script, entries };
+  return {
+    entries,
+    hasCache: cachedData !== undefined,
+    saveCode: (path) => writeCache(path, source, script.createCachedData()),
+  };
 }
 
-module.exports = { CODE_CACHE, load };
+function main() {
+  const { entries, hasCache, saveCode } = load();
+  if (!hasCache && usesCache() && COMMANDS_WORTH_SAVING.includes(process.argv[2])) {
+    process.once('exit', (status) => {
+      try {
+        if (status === 0 && !process.argv.includes('--help')) saveCode(userCachePath());
+      } catch {
+        // Without a cache folder that can be written, each run only starts a little later.
+      }
+    });
+  }
+  entries.main();
+}
+
+module.exports = { BUILD_CACHE, load, main };

@@ -17,8 +17,8 @@ function writeLicences(inputs) {
 
 /** V8 compiles a function at its first call, so an everyday job is done before the code is saved. */
 async function writeCodeCache() {
-  const { CODE_CACHE, load } = createRequire(import.meta.url)('../bin/launch.js');
-  const { script, entries } = load();
+  const { BUILD_CACHE, load } = createRequire(import.meta.url)('../bin/launch.js');
+  const { entries, saveCode } = load();
   const folder = mkdtempSync(join(tmpdir(), 'featmill-build-'));
   const run = (...words) => entries.program().runCommand([...words, '--quiet']);
   try {
@@ -29,7 +29,7 @@ async function writeCodeCache() {
   } finally {
     rmSync(folder, { recursive: true });
   }
-  writeFileSync(CODE_CACHE, script.createCachedData());
+  saveCode(BUILD_CACHE);
 }
 
 /** `threads` maps the name of each kind of worker to its source. It is started from `dist/NAME.js`. */

@@ -5,7 +5,13 @@ import { type Command, Option } from 'commander';
 import { UsageError } from '../errors.ts';
 import { openOutputFile, writeText } from '../formats/io/output-file.ts';
 import { formatOfPath } from '../formats/registry.ts';
-import { DEFAULT_MEMORY_BYTES, Environment } from '../pipeline/engine/environment.ts';
+import { Environment } from '../pipeline/engine/environment.ts';
+import {
+  DEFAULT_MEMORY_BYTES,
+  defaultMemory,
+  defaultThreads,
+  readSystemLimits,
+} from '../pipeline/engine/system-limits.ts';
 import { jsonText } from '../pipeline/model/json-text.ts';
 import {
   INPUT_SETTINGS,
@@ -29,14 +35,14 @@ const byteSize: Shape<number> = {
     const parts = /^(\d+(?:\.\d+)?) ?([kmgt]?)(?:i?b)?$/i.exec(text.read(value, path));
     if (!parts) throw mismatch('a size such as 500M or 2G', value, path);
     const [, amount, unit] = parts;
-    return Math.floor(Number(amount) * 1024 ** SIZE_UNITS.indexOf(unit.toLowerCase()));
+    return Math.floor(Number(amount) * 2 ** (10 * SIZE_UNITS.indexOf(unit.toLowerCase())));
   },
 };
 
 const RUN_SETTINGS = {
   threads: optional(
     int({ min: 1, max: MOST_THREADS }),
-    'How many threads to use. The output is the same. Default: all cores.',
+    "How many threads to use. The output is the same. Default: all cores, within a container's limits.",
   ),
   memory: optional(
     byteSize,
@@ -79,7 +85,8 @@ export async function startSession(flags: FlagSet): Promise<Session> {
   const settings = await flags.read<Partial<ParamsOf<typeof RUN_SETTINGS>>>();
   const console = new Console(settings.quiet ?? false);
   const reportFile = settings.report === undefined ? undefined : openOutputFile(settings.report);
-  const { threads = availableParallelism(), memory = DEFAULT_MEMORY_BYTES } = settings;
+  const limits = readSystemLimits();
+  const { memory = defaultMemory(limits), threads = defaultThreads(limits, availableParallelism(), memory) } = settings;
   return {
     environment: new Environment(threads, memory, console),
     console,

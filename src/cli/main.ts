@@ -1,4 +1,5 @@
 // The entry point: runs a command, and turns every way of ending into a status and at most two lines.
+
 import { CommanderError } from 'commander';
 import { FeatmillError } from '../errors.ts';
 import { ReaderLeft } from '../formats/io/output-file.ts';
@@ -6,6 +7,7 @@ import { removeScratch } from '../formats/io/scratch.ts';
 import { errorCode } from '../formats/io/system-errors.ts';
 import { sayError } from './display/console.ts';
 import { runCommand } from './program.ts';
+import { systemFailure } from './system-failures.ts';
 
 const BAD_USAGE = 2;
 
@@ -28,10 +30,8 @@ function statusOf(error: unknown): number {
     return error.exitCode;
   }
   const { message, stack } = error instanceof Error ? error : new Error(String(error));
-  const lacksMemory = /allocation failed|Invalid (typed )?array length|Invalid string length|Maximum memory/i.test(
-    message,
-  );
-  if (lacksMemory) sayError(`there is not enough memory: ${message}`, 'try fewer --threads, or narrower vectors');
+  const failure = systemFailure(message);
+  if (failure) sayError(failure.message, failure.hint);
   else sayError(`unexpected failure: ${message}`, 'this is a bug in featmill; FEATMILL_DEBUG=1 shows where');
   if (process.env.FEATMILL_DEBUG) console.error(stack);
   return 1;

@@ -3,7 +3,6 @@ import { type Budget, SpillStore } from '../../formats/io/spill-store.ts';
 import type { Resources } from '../../stages/kit/stage.ts';
 import { Pool } from './pool.ts';
 
-export const DEFAULT_MEMORY_BYTES = 192 * 2 ** 20;
 const SMALL_STORE_SHARE = 1 / 32;
 
 export interface Progress {
