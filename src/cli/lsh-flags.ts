@@ -97,7 +97,8 @@ export function searchFlags(
     const spec = await withCommandLine(subject, { inputPaths, input });
     const { shingleUnit = 'word', shingle = SHINGLE_LENGTHS[shingleUnit] } = settings;
     const shingleLength = settings.text === undefined ? undefined : shingle;
-    const request = { recipe: spec.recipe, settings: spec.input, shingleLength, aim: aimOf(settings, reach) };
+    const text = settings.text === undefined ? undefined : { column: settings.text, unit: shingleUnit };
+    const request = { recipe: spec.recipe, settings: spec.input, shingleLength, text, aim: aimOf(settings, reach) };
     const { metric } = familyOf(request.recipe);
     requireSomeInput(spec.inputPaths);
     const session = await startSession(running);

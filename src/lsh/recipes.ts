@@ -4,22 +4,20 @@ import { type Recipe, type StageRecord, titleOf } from '../pipeline/recipe.ts';
 import { readStage } from '../pipeline/spec/stage-record.ts';
 import { LSH_FAMILIES } from '../stages/lsh/families.ts';
 import type { Family } from '../stages/lsh/family.ts';
-import { SHINGLE_SLOTS, TOKEN_COLUMN } from '../stages/lsh/shingles.ts';
+import { SHINGLE_SLOTS } from '../stages/lsh/shingles.ts';
+import { type Shingling, splittingOf } from '../stages/lsh/text-tokens.ts';
 import { requireStage } from '../stages/registry.ts';
 import { type Field, findField, isVectorLike, itemType, type Schema } from '../table/schema.ts';
 
 /** No column has this name, so the stage can be bound to a file that already has its hashes. */
 const UNWRITTEN_COLUMN = '\0hashes';
+const TOKEN_COLUMN = '\0tokens';
 const SLOT_COLUMN = '\0slots';
 
-/**
- * Splits text so that letter case and the amount of white space make no difference. Only that stage is run, since the
- * shingles are made of its tokens; the other two give the search its hash family and its size.
- */
-export function textRecipe(column: string, unit: 'word' | 'character'): Recipe {
-  const splitting = unit === 'word' ? {} : { pattern: '\\S', gaps: false };
+/** What `--text` stands for. A local search takes only its hash family, and makes the shingles by itself. */
+export function textRecipe(column: string, unit: Shingling['unit']): Recipe {
   const stages: [string, object][] = [
-    ['RegexTokenizer', { inputCol: column, outputCol: TOKEN_COLUMN, ...splitting }],
+    ['RegexTokenizer', { inputCol: column, outputCol: TOKEN_COLUMN, ...splittingOf(unit) }],
     ['HashingTF', { inputCol: TOKEN_COLUMN, outputCol: SLOT_COLUMN, numFeatures: SHINGLE_SLOTS }],
     ['MinHashLSH', { inputCol: SLOT_COLUMN }],
   ];

@@ -1,10 +1,12 @@
 // The rows of an input as they will be written, to be fetched by their numbers.
+
 import { DataError } from '../errors.ts';
 import type { Purpose } from '../pipeline/engine/decoding.ts';
 import type { Environment } from '../pipeline/engine/environment.ts';
 import { Run } from '../pipeline/engine/run.ts';
 import type { BlockStore } from '../stages/kit/stage.ts';
 import { type Batch, columnOf, makeBatch, takeRows } from '../table/batch.ts';
+import { rowByteSizes } from '../table/byte-size.ts';
 import type { Column } from '../table/columns.ts';
 import { concatColumns } from '../table/concat.ts';
 import { packBatch, unpackBatch } from '../table/pack.ts';
@@ -14,30 +16,6 @@ import type { Side } from './side.ts';
 
 /** Blocks that may go to disk are cut this small, as each is read whole for any one of its rows. */
 const SMALL_BLOCK_BYTES = 2 ** 16;
-const BYTES_PER_VALUE = 8;
-
-/** About how many bytes the rows from `start` up to `end` hold. */
-function weightOf(column: Column, start: number, end: number): number {
-  const own = (end - start) * BYTES_PER_VALUE;
-  if (column.kind === 'number' || column.kind === 'long') return own;
-  if (column.kind === 'list') return own + weightOf(column.items, column.offsets[start], column.offsets[end]);
-  if (column.kind === 'vector') return own + (column.offsets[end] - column.offsets[start]) * BYTES_PER_VALUE;
-  const { starts, ends } = column.kind === 'text' ? column : column.dictionary;
-  let bytes = own;
-  for (let row = start; row < end; row++) {
-    const at = column.kind === 'text' ? row : column.codes[row];
-    if (at >= 0) bytes += ends[at] - starts[at];
-  }
-  return bytes;
-}
-
-function weightsOf({ length, columns }: Batch): Float32Array {
-  const weights = new Float32Array(length);
-  for (const column of columns.values()) {
-    for (let row = 0; row < length; row++) weights[row] += weightOf(column, row, row + 1);
-  }
-  return weights;
-}
 
 /** The same rows, holding on to no text or dictionary of the block that they were taken from. */
 function detached({ length, columns }: Batch): Batch {
@@ -135,7 +113,7 @@ export class RowStore {
 
   private add(block: Uint8Array, fetches: boolean): void {
     const batch = unpackBatch(block);
-    if (fetches) this.weights.set(weightsOf(batch), this.count);
+    if (fetches) this.weights.set(rowByteSizes(batch), this.count);
     this.bytes += block.length;
     const isCut = fetches && this.bytes > this.environment.memoryBytes * SHARES.rows;
     const step = isCut ? Math.ceil((batch.length * SMALL_BLOCK_BYTES) / block.length) : batch.length;

@@ -1,19 +1,22 @@
 // The first input of a command, on which a spec is fitted, and the way that other rows are sketched to meet it.
+
 import { quote, UsageError } from '../errors.ts';
 import type { OpenedFile } from '../formats/io/input-files.ts';
 import type { Environment } from '../pipeline/engine/environment.ts';
 import { Run } from '../pipeline/engine/run.ts';
 import { modelOf } from '../pipeline/model/from-run.ts';
-import { type Recipe, titleOf } from '../pipeline/recipe.ts';
+import { type Recipe, type StageRecord, titleOf } from '../pipeline/recipe.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
 import { openInlet } from '../stages/kit/inlets.ts';
 import type { Family, TableParams } from '../stages/lsh/family.ts';
+import { SHINGLE_SLOTS } from '../stages/lsh/shingles.ts';
 import { type SketchPlan, sketcher, type VectorForm } from '../stages/lsh/sketch.ts';
+import type { Shingling } from '../stages/lsh/text-tokens.ts';
 import { makeBatch } from '../table/batch.ts';
 import type { VectorColumn } from '../table/columns.ts';
 import { familyOf, suitedTo } from './recipes.ts';
 import { Segments } from './segments.ts';
-import { fittedRun, lastStep, openInput, openSecondInput, type Side, sketchRows } from './side.ts';
+import { fittedRun, lastStep, openInput, openSecondInput, type Side, sketchRows, textRun } from './side.ts';
 import { tune } from './tuning.ts';
 
 export interface Request {
@@ -21,6 +24,7 @@ export interface Request {
   readonly settings: InputSettings;
   /** Given with the recipe of `textRecipe`. */
   readonly shingleLength?: number;
+  readonly text?: Omit<Shingling, 'length'>;
   /** The recall to reach at a distance, in place of the stage's own tables. A recall of 1 is the exact search. */
   readonly aim?: { readonly recall: number; readonly distance: number };
 }
@@ -28,22 +32,33 @@ export interface Request {
 /** Past this size, points are held by their slots that are not zero. */
 const WIDEST_DENSE = 2 ** 16;
 
-function formOf({ metric }: Family, isSparse: boolean, { shingleLength }: Request): VectorForm {
-  if (metric === 'jaccard') return shingleLength ? 'shingles' : 'sets';
+function formOf({ metric }: Family, isSparse: boolean): VectorForm {
+  if (metric === 'jaccard') return 'sets';
   return isSparse ? 'sparse' : 'dense';
 }
 
+function hashingOf(record: StageRecord, family: Family, size: number, { aim }: Request): SketchPlan['hashing'] {
+  const own = record.params as TableParams;
+  if (!aim) return { params: own, state: record.state };
+  const params = tune(family, own, size, aim.distance, aim.recall);
+  return params && { params, state: family.draw(params, size) };
+}
+
 export function planOf(run: Run, family: Family, request: Request): SketchPlan {
-  const { aim, shingleLength } = request;
   const { record, context } = lastStep(run);
   const [field] = context.inputs;
   const size = family.inputSize?.(record.state) ?? field.size;
-  const form = formOf(family, field.sparse || (size ?? 0) > WIDEST_DENSE, request);
-  const plan = { type: record.type, form, shingleLength, size };
-  const own = record.params as TableParams;
-  if (!aim) return { ...plan, hashing: { params: own, state: record.state } };
-  const params = tune(family, own, size ?? 0, aim.distance, aim.recall);
-  return { ...plan, hashing: params && { params, state: family.draw(params, size ?? 0) } };
+  const form = formOf(family, field.sparse || (size ?? 0) > WIDEST_DENSE);
+  return { type: record.type, form, size, hashing: hashingOf(record, family, size ?? 0, request) };
+}
+
+function textPlanOf(family: Family, request: Request): SketchPlan | undefined {
+  const { recipe, text, shingleLength } = request;
+  if (!text || shingleLength === undefined) return undefined;
+  const record = recipe.stages[recipe.stages.length - 1];
+  const hashing = hashingOf(record, family, SHINGLE_SLOTS, request);
+  const shingling = { ...text, length: shingleLength };
+  return { type: record.type, form: 'shingles', shingling, size: SHINGLE_SLOTS, hashing };
 }
 
 export class Searchable {
@@ -58,7 +73,12 @@ export class Searchable {
   static async open(files: readonly OpenedFile[], request: Request, environment: Environment): Promise<Searchable> {
     const family = familyOf(request.recipe);
     const input = await openInput(files, request.settings, request.recipe, environment);
+    const textPlan = textPlanOf(family, request);
     return input.withRightTypes(async () => {
+      if (textPlan?.shingling) {
+        const run = await textRun(request.recipe, textPlan.shingling.column, input, environment);
+        return new Searchable(await sketchRows(run, textPlan, environment), family, textPlan, request, environment);
+      }
       const { recipe, hashColumn, isTransformed } = suitedTo(input.schema, request.recipe);
       const run = await fittedRun(recipe, input, environment);
       const plan = planOf(run, family, request);
@@ -72,6 +92,9 @@ export class Searchable {
     const { plan, request, environment } = this;
     const input = await openSecondInput(files, request.settings, request.recipe, environment);
     return input.withRightTypes(async () => {
+      if (plan.shingling) {
+        return sketchRows(await textRun(request.recipe, plan.shingling.column, input, environment), plan, environment);
+      }
       const { recipe, hashColumn } = suitedTo(input.schema, request.recipe);
       const run = await Run.open(recipe, input, environment);
       const { unfitted } = run;

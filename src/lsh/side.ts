@@ -8,8 +8,7 @@ import { type ColumnsStep, needsWholeTable } from '../pipeline/engine/steps.ts';
 import { modelOf } from '../pipeline/model/from-run.ts';
 import { type Recipe, titleOf } from '../pipeline/recipe.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
-import { TOKEN_COLUMN } from '../stages/lsh/shingles.ts';
-import type { Sketches, SketchPlan } from '../stages/lsh/sketch.ts';
+import { type Sketches, type SketchPlan, shingleInlet } from '../stages/lsh/sketch.ts';
 import { unpackArrays } from '../table/pack.ts';
 import { findField } from '../table/schema.ts';
 import { Segments } from './segments.ts';
@@ -73,11 +72,22 @@ export async function fittedRun(recipe: Recipe, input: Input, environment: Envir
   return Run.open(modelOf(run), input, environment);
 }
 
+/**
+ * A run of no stages, for `--text`. In JSON and Parquet the column keeps its type, so that the rows are written as they
+ * came. Elsewhere every cell is text: binding the recipe reads the column so, or says that it is missing.
+ */
+export async function textRun(recipe: Recipe, column: string, input: Input, environment: Environment): Promise<Run> {
+  if (input.format === 'jsonl' && !findField(input.schema, column)) await input.survey();
+  const field = findField(input.schema, column);
+  const keepsType = field && field.type !== 'binary' && (input.format === 'jsonl' || !field.source?.inferred);
+  if (!keepsType) await Run.open(recipe, input, environment);
+  return Run.open({ stages: [] }, input, environment);
+}
+
 export async function sketchRows(run: Run, plan: SketchPlan, environment: Environment): Promise<Side> {
   const { input } = run;
-  const [inlet] = lastStep(run).connection.inlets;
-  const sources = plan.form === 'shingles' ? [TOKEN_COLUMN] : inlet.sources;
-  const wanted = new Set([...sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
+  const inlet = plan.shingling ? shingleInlet(plan.shingling, input.schema) : lastStep(run).connection.inlets[0];
+  const wanted = new Set([...inlet.sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
   const delivery = { sink: { kind: 'sketch', plan }, sinkWidth: plan.hashing?.params.numHashTables } as const;
   const segments = new Segments(environment);
   let { size } = plan;

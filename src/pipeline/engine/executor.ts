@@ -2,18 +2,20 @@
 import { FeatmillError, LineError, RowError } from '../../errors.ts';
 import { READERS } from '../../formats/registry.ts';
 import { workspace } from '../../math/workspace.ts';
+import { canBeSliced, ResultTooLarge } from '../../stages/kit/result-size.ts';
 import { Rows } from '../../stages/kit/rows.ts';
 import type { SketchPlan } from '../../stages/lsh/sketch.ts';
 import { type Batch, columnOf, lineOf, takeRows, unmarkedRows } from '../../table/batch.ts';
 import type { Column, NumberColumn } from '../../table/columns.ts';
 import { asCoded, withCodedItems } from '../../table/dictionary.ts';
 import { packArrays, packBatch, unpackBatch } from '../../table/pack.ts';
-import { rowRange } from '../../table/take.ts';
+import type { Schema } from '../../table/schema.ts';
 import { encoderFor } from '../output/encoding.ts';
 import { measureColumns } from '../profile/measure.ts';
 import { titleOf } from '../recipe.ts';
 import { type Answer, failureOf, type Job, type Outcome, type Task } from './job.ts';
 import type { Move, Route } from './routes.ts';
+import { type SliceStart, sliced } from './slices.ts';
 import { bindSteps, type ColumnsStep, explaining, type Step, schemaAfter, type TableStep } from './steps.ts';
 
 /** A batch on its way. Its columns are its own, so steps change them in place. */
@@ -64,18 +66,21 @@ async function transforming(step: ColumnsStep, index: number, job: Job, drops: r
   };
 }
 
-async function remaking({ plan }: TableStep, { step: index, wanted = new Set() }: Move): Promise<Action> {
+async function remaking({ plan }: TableStep, { step: index, wanted = new Set() }: Move, job: Job): Promise<Action> {
   if (!('eachBatch' in plan.run)) throw new TypeError('a step of the whole table cannot run batch by batch');
   const remake = await plan.run.eachBatch(wanted);
   return async (batch, { outcome }) => {
     const result = await remake(batch);
+    if (result.length > job.mostRows && result.length > batch.length && canBeSliced(batch)) {
+      throw new ResultTooLarge(result.length / job.mostRows);
+    }
     outcome.tallies.set(index, { skipped: Math.max(0, batch.length - result.length), unseen: 0 });
     return own(result);
   };
 }
 
 function actionOf(step: Step, move: Move, job: Job): Promise<Action> {
-  if (step.kind === 'table') return remaking(step, move);
+  if (step.kind === 'table') return remaking(step, move, job);
   return move.measures ? measuring(step, move.step) : transforming(step, move.step, job, move.drops);
 }
 
@@ -98,23 +103,33 @@ async function travelling({ needs, moves }: Route, steps: Step[], job: Job): Pro
   };
 }
 
-function sliced(batch: Batch, mostRows: number): Uint8Array[] {
-  const slices: Uint8Array[] = [];
-  const size = Math.ceil(batch.length / Math.ceil(batch.length / mostRows));
-  for (let start = 0; start < batch.length; start += size) {
-    slices.push(packBatch(takeRows(batch, rowRange(start, Math.min(batch.length, start + size)))));
-  }
-  return slices;
-}
-
-/** The last step is an LSH stage, and the sketches are of the vectors that it reads. */
-async function sketching(steps: Step[], plan: SketchPlan): Promise<(batch: Batch) => Uint8Array> {
-  const { sketcher } = await import('../../stages/lsh/sketch.ts');
-  const sketch = sketcher(plan, (steps.at(-1) as ColumnsStep).connection.inlets[0]);
+/** The sketches are of a text column, or of the vectors that the last step reads, which is then an LSH stage. */
+async function sketching(steps: Step[], schema: Schema, plan: SketchPlan): Promise<(batch: Batch) => Uint8Array> {
+  const { sketcher, shingleInlet } = await import('../../stages/lsh/sketch.ts');
+  const inlet = plan.shingling
+    ? shingleInlet(plan.shingling, schema)
+    : (steps.at(-1) as ColumnsStep).connection.inlets[0];
+  const sketch = sketcher(plan, inlet);
   return (batch) => packArrays(sketch(batch));
 }
 
-async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome>> {
+/** The batch after the route, or its slices if a step finds its result too large. */
+async function travelOrSlice(travel: Action, batch: Travelling, trip: Trip): Promise<Travelling | Uint8Array[]> {
+  const { tallies, parts } = trip.outcome;
+  const earlierTallies = [...tallies];
+  try {
+    return await travel(batch, trip);
+  } catch (error) {
+    if (!(error instanceof ResultTooLarge)) throw error;
+    // The slices will be counted and measured again.
+    parts.clear();
+    tallies.clear();
+    for (const [step, tally] of earlierTallies) tallies.set(step, tally);
+    return sliced(batch, Math.max(1, Math.floor(batch.length / Math.max(2, error.excess))));
+  }
+}
+
+async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome & SliceStart>> {
   const { decoding, sink } = job;
   const steps = await bindSteps(job.records, job.schema, withTitle);
   const reader = decoding && (await READERS[decoding.format]());
@@ -122,15 +137,20 @@ async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome>> {
   const travelKept = job.keptRoute && (await travelling(job.keptRoute, steps, job));
   const travel = await travelling(job.route, steps, job);
   const encode = sink.kind === 'encode' ? await encoderFor(schemaAfter(steps, job.schema), sink.target) : undefined;
-  const sketch = sink.kind === 'sketch' ? await sketching(steps, sink.plan) : undefined;
+  const sketch = sink.kind === 'sketch' ? await sketching(steps, job.schema, sink.plan) : undefined;
 
-  async function arrive({ chunk, block }: Task, trip: Trip): Promise<Travelling> {
+  async function batchOf({ chunk, block }: Task, { outcome }: Trip): Promise<Travelling> {
     if (!chunk || !decode) return own(unpackBatch(block as Uint8Array));
-    const { batch: decoded, lineCount } = await decode(chunk);
-    Object.assign(trip.outcome, { rowsIn: decoded.length, lineCount });
-    if (!travelKept) return own(decoded);
-    const batch = await travelKept(own(decoded), trip);
-    if (batch.length === 0) return batch;
+    const { batch, lineCount } = await decode(chunk);
+    Object.assign(outcome, { rowsIn: batch.length, lineCount });
+    return own(batch);
+  }
+
+  async function arrive(task: Task & SliceStart, trip: Trip): Promise<Travelling | Uint8Array[]> {
+    const given = await batchOf(task, trip);
+    if (!travelKept || !(task.chunk || task.isBeforeKeptRoute)) return given;
+    const batch = await travelOrSlice(travelKept, given, trip);
+    if (Array.isArray(batch) || batch.length === 0) return batch;
     for (const name of job.keptAsCodes ?? []) {
       const column = columnOf(batch, name);
       batch.columns.set(name, column.kind === 'list' ? withCodedItems(column) : asCoded(column));
@@ -143,8 +163,10 @@ async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome>> {
     const outcome: Outcome = { rowsIn: 0, lineCount: 0, rowsOut: 0, tallies: new Map(), parts: new Map() };
     const trip = { outcome, firstRow: task.firstRow };
     const start = await arrive(task, trip);
+    if (Array.isArray(start)) return { ...outcome, slices: start, isBeforeKeptRoute: true };
     if (start.length > job.mostRows) return { ...outcome, slices: sliced(start, job.mostRows) };
-    const batch = await travel(start, trip);
+    const batch = await travelOrSlice(travel, start, trip);
+    if (Array.isArray(batch)) return { ...outcome, slices: batch };
     outcome.rowsOut = batch.length;
     if (batch.length === 0) return outcome;
     if (sink.kind === 'pack') outcome.packed = packBatch(batch);

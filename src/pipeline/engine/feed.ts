@@ -1,10 +1,12 @@
 // Where the batches of a pass come from: the input itself, or what an earlier pass kept.
+
 import { FeatmillError } from '../../errors.ts';
 import type { SpillStore } from '../../formats/io/spill-store.ts';
 import { mapInOrder } from './in-order.ts';
 import type { Input } from './input.ts';
 import { type Answer, errorOf, type Failure, type Job, type Outcome, type Task } from './job.ts';
 import type { Pool } from './pool.ts';
+import type { SliceStart } from './slices.ts';
 
 /** Where a batch stands in the input. A table that a step made anew has no file. */
 export interface Origin {
@@ -59,20 +61,22 @@ async function* resultsOf(answer: Answer, origin: Origin, pass: Pass): AsyncGene
   if ('failure' in answer) throw placedError(answer.failure, origin, pass);
   const { outcome } = answer;
   yield { outcome, origin };
-  const { slices } = outcome;
-  if (slices) yield* passOverBlocks(slices.length, (index) => [slices[index], { ...origin, weight: 0 }], pass);
+  const { slices, isBeforeKeptRoute }: Outcome & SliceStart = outcome;
+  if (!slices) return;
+  yield* passOverBlocks(slices.length, (index) => [slices[index], { ...origin, weight: 0 }], pass, isBeforeKeptRoute);
 }
 
 async function* passOverBlocks(
   count: number,
   blockAt: (index: number) => [Uint8Array, Origin],
   pass: Pass,
+  isBeforeKeptRoute = false,
 ): AsyncGenerator<Result> {
   async function* blocks(): AsyncGenerator<[Uint8Array, Origin]> {
     for (let index = 0; index < count; index++) yield blockAt(index);
   }
   const work = async ([block, origin]: [Uint8Array, Origin]): Promise<[Answer, Origin]> => {
-    const task: Task = { block, firstRow: origin.firstRow };
+    const task: Task & SliceStart = { block, firstRow: origin.firstRow, isBeforeKeptRoute };
     return [await pass.pool.run(pass.job, task), origin];
   };
   for await (const [answer, origin] of mapInOrder(blocks(), () => pass.pool.capacity, work)) {

@@ -6,8 +6,6 @@ import { asText } from '../../table/text.ts';
 import { sparseVectors } from '../../table/vectors.ts';
 
 export const SHINGLE_SLOTS = 2 ** 30;
-/** The column that the shingles are made of. No file has one of this name. */
-export const TOKEN_COLUMN = '\0tokens';
 const NUMBERS_PER_SLOT = 2 ** 23;
 
 /** For each token, the hash of the run of `length` tokens that starts there. */

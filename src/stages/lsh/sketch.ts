@@ -4,6 +4,7 @@ import { murmur3Long } from '../../math/murmur3.ts';
 import { type Batch, columnOf, unmarkedRows } from '../../table/batch.ts';
 import { halvesOf, isNull, type ListColumn, type VectorColumn } from '../../table/columns.ts';
 import { withinLists } from '../../table/lists.ts';
+import { requireField, type Schema } from '../../table/schema.ts';
 import { gather, take } from '../../table/take.ts';
 import { withoutZeros, withZeros } from '../../table/vector-forms.ts';
 import { asVectors, indicesOf, requireSize } from '../../table/vectors.ts';
@@ -11,7 +12,8 @@ import type { Inlet } from '../kit/inlets.ts';
 import { LSH_FAMILIES } from './families.ts';
 import type { Family, TableParams } from './family.ts';
 import { asSets } from './min-hashes.ts';
-import { shinglesOf, TOKEN_COLUMN } from './shingles.ts';
+import { shinglesOf } from './shingles.ts';
+import { type Shingling, textTokenizer } from './text-tokens.ts';
 
 /** Sets have only `indices` and dense points only `values`; the other array is empty. The rest have both. */
 export type VectorForm = 'sets' | 'shingles' | 'dense' | 'sparse';
@@ -24,8 +26,8 @@ export interface SketchPlan {
   /** The name of the LSH stage. */
   readonly type: string;
   readonly form: VectorForm;
-  /** For shingles, which are made of the tokens in place of the stage's vectors: how many tokens each has. */
-  readonly shingleLength?: number;
+  /** For shingles, which are made of a column's text in place of the stage's vectors. */
+  readonly shingling?: Shingling;
   /** The size that every vector must have, once that is known. */
   readonly size?: number;
   /** Without it, all rows are in the one bucket of one table. */
@@ -138,14 +140,20 @@ function inForm(vectors: VectorColumn, form: VectorForm): VectorColumn {
   return form === 'dense' ? withZeros(vectors) : withoutZeros(vectors);
 }
 
-export function sketcher(plan: SketchPlan, inlet: Inlet): (batch: Batch) => Sketches {
-  const { form, shingleLength, hashing, hashColumn } = plan;
+type VectorSource = Pick<Inlet, 'field' | 'sources' | 'read'>;
+
+export function shingleInlet({ column, unit, length }: Shingling, schema: Schema): VectorSource {
+  const field = requireField(schema, column);
+  const tokenize = textTokenizer(unit, field.type);
+  return { field, sources: [field.name], read: (batch) => shinglesOf(tokenize(columnOf(batch, field.name)), length) };
+}
+
+export function sketcher(plan: SketchPlan, inlet: VectorSource): (batch: Batch) => Sketches {
+  const { form, hashing, hashColumn } = plan;
   const hash = hashing && (LSH_FAMILIES.get(plan.type) as Family).hasher(hashing.params, hashing.state);
   const tables = hashing?.params.numHashTables ?? 1;
   return (batch) => {
-    const read = shingleLength
-      ? shinglesOf(columnOf(batch, TOKEN_COLUMN) as ListColumn, shingleLength)
-      : (inlet.read(batch) as VectorColumn);
+    const read = inlet.read(batch) as VectorColumn;
     const size = plan.size ?? read.size;
     requireSize(read, size, inlet.field.name);
     const all = inForm(read, form);

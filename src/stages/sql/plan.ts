@@ -32,7 +32,12 @@ export interface RowJob extends Job {
   readonly copies: ReadonlyMap<string, string>;
   /** Each input row gives exactly one result. */
   readonly keepsRows: boolean;
+  /** The result may be many times as large as the input. */
+  readonly mayGrow: boolean;
 }
+
+/** Those that make rows, or a value whose length a number gives. */
+const GROWING_FUNCTION = /^((pos)?explode(_outer)?|sequence|array_repeat|repeat|space|[lr]pad)$/i;
 
 function fieldOf({ name, type, field }: NamedColumn): Field {
   if (!field) return { name, type: outputType(type) };
@@ -73,12 +78,12 @@ function namesOfInputs({ inputs }: Job): string[] {
 
 type Steps = Pick<TablePlan, 'reads' | 'run'>;
 
-function rowByRowSteps(result: Relation, schema: Schema, keepsRows: boolean): Steps {
+function rowByRowSteps(result: Relation, schema: Schema, keepsRows: boolean, mayGrow: boolean): Steps {
   const jobOf = (wanted: ReadonlySet<string>): RowJob => {
     const columns = result.columns.filter(({ name }) => wanted.has(name));
     const computed = columns.filter(({ field }) => !field);
     const copies = new Map(columns.flatMap(({ name, field }) => (field ? [[name, field.name]] : [])));
-    return { ...jobFor(result, computed, schema, keepsRows ? [] : [result.order[0]]), copies, keepsRows };
+    return { ...jobFor(result, computed, schema, keepsRows ? [] : [result.order[0]]), copies, keepsRows, mayGrow };
   };
   return {
     reads(wanted) {
@@ -111,12 +116,14 @@ function wholeTableSteps(result: Relation, schema: Schema): Steps {
 }
 
 export function planStatement(statement: string, functions: UserFunctions | undefined, schema: Schema): TablePlan {
-  const query = parseStatement(inlinedTokens(statement, functions));
+  const tokens = inlinedTokens(statement, functions);
+  const mayGrow = tokens.some(({ text }, at) => GROWING_FUNCTION.test(text) && tokens[at + 1]?.text === '(');
+  const query = parseStatement(tokens);
   const translation = new Translation(schema, translateQuery);
   const result = translateQuery(query, { translation, tables: new Map() });
   checkOutputs(result.columns);
   const steps = translation.needsWholeTable
     ? wholeTableSteps(result, schema)
-    : rowByRowSteps(result, schema, translation.keepsRows);
+    : rowByRowSteps(result, schema, translation.keepsRows, mayGrow);
   return { fields: result.columns.map(fieldOf), ...steps };
 }

@@ -3,9 +3,11 @@ import { type TextColumn, textColumn } from '../../table/columns.ts';
 import { stringAt, withFewBytes } from '../../table/text.ts';
 import { tokenKernel } from './token-kernel.ts';
 
+type Lower = (text: string) => string;
+
 /** Beyond ASCII the result can differ in length, and can depend on the next letter. Those rows are put at the end. */
-function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Array): TextColumn {
-  const texts = Array.from(rows, (row) => stringAt(source, row).toLowerCase());
+function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Array, lower: Lower): TextColumn {
+  const texts = Array.from(rows, (row) => lower(stringAt(source, row)));
   const [starts, ends] = [lowered.starts.slice(), lowered.ends.slice()];
   const bytes = new Uint8Array(texts.reduce((sum, text) => sum + Buffer.byteLength(text), lowered.bytes.length));
   const writer = Buffer.from(bytes.buffer);
@@ -19,8 +21,8 @@ function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Arr
   return textColumn(bytes, starts, ends, source.nulls);
 }
 
-/** Every row in lower case, by Unicode's rules for no language in particular. */
-export function lowerCase(column: TextColumn): TextColumn {
+/** Every row in lower case, by Unicode's rules for no language in particular. `lower` gets the rows beyond ASCII. */
+export function lowerCase(column: TextColumn, lower: Lower = (text) => text.toLowerCase()): TextColumn {
   const text = withFewBytes(column);
   return workspace.use(() => {
     const bytes = workspace.room(text.bytes.length);
@@ -33,6 +35,6 @@ export function lowerCase(column: TextColumn): TextColumn {
       text.ends,
       text.nulls,
     );
-    return count === 0 ? lowered : withRowsLowered(lowered, text, workspace.take(Int32Array, rows, count));
+    return count === 0 ? lowered : withRowsLowered(lowered, text, workspace.take(Int32Array, rows, count), lower);
   });
 }

@@ -157,6 +157,12 @@ function tokenize(column: TextColumn, findMatches: Matcher, options: Options): L
   return listColumn(offsets, textColumn(column.bytes, starts.subarray(0, count), ends.subarray(0, count)));
 }
 
+export function regexSplitter(options: Options & { pattern: string }): (column: TextColumn) => ListColumn<TextColumn> {
+  const { regex, run } = translateJavaRegex(options.pattern);
+  const matcher = run ? runMatcher(run, regexMatcher(regex)) : regexMatcher(regex);
+  return (column) => tokenize(column, matcher, options);
+}
+
 export const regexTokenizer = defineColumnStage({
   name: 'RegexTokenizer',
   summary: 'Split text at the matches of a Java pattern, or take the matches as the tokens.',
@@ -179,8 +185,7 @@ export const regexTokenizer = defineColumnStage({
   schema: () => ({ type: 'array<string>' }),
 
   transform({ params }) {
-    const { regex, run } = translateJavaRegex(params.pattern);
-    const matcher = run ? runMatcher(run, regexMatcher(regex)) : regexMatcher(regex);
-    return (column) => tokenize(params.toLowercase ? lowerCase(column) : column, matcher, params);
+    const split = regexSplitter(params);
+    return (column) => split(params.toLowercase ? lowerCase(column) : column);
   },
 });

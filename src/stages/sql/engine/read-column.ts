@@ -9,7 +9,7 @@ import {
   numberColumn,
   type TextColumn,
 } from '../../../table/columns.ts';
-import { type DataType, itemType } from '../../../table/schema.ts';
+import { type DataType, isScalar, itemType } from '../../../table/schema.ts';
 import { rowRange } from '../../../table/take.ts';
 import { TextBuilder } from '../../../table/text.ts';
 import {
@@ -140,4 +140,25 @@ export function readColumns(chunks: readonly DataChunk[], types: readonly DataTy
     });
     return readParts(parts, type);
   });
+}
+
+/** About the bytes of a chunk's texts, vectors and list items. */
+export function chunkByteSize(chunk: DataChunk, types: readonly DataType[]): number {
+  const size = duckdb.data_chunk_get_size(chunk);
+  const rows = rowRange(0, size);
+  let bytes = 0;
+  for (const [position, type] of types.entries()) {
+    if (isScalar(type) && type !== 'string') continue;
+    const part = { vector: duckdb.data_chunk_get_vector(chunk, position), size, rows };
+    if (itemType(type)) {
+      bytes += duckdb.list_vector_get_size(part.vector) * LIST_BYTES;
+      continue;
+    }
+    const nulls = readNulls([part], size);
+    const words = new Uint32Array(memoryOf(part, STRING_BYTES));
+    for (let row = 0; row < size; row++) {
+      if (nulls[row] === 0) bytes += words[(row * STRING_BYTES) / 4];
+    }
+  }
+  return bytes;
 }

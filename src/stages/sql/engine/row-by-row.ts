@@ -1,12 +1,16 @@
 // A statement that needs one row at a time runs on each batch alone.
+
 import { RowError } from '../../../errors.ts';
 import { type Batch, columnOf, selectColumns, takeRows } from '../../../table/batch.ts';
 import { asNumbers, type Column } from '../../../table/columns.ts';
 import type { DataType } from '../../../table/schema.ts';
 import { rowRange } from '../../../table/take.ts';
+import { canBeSliced, ResultTooLarge } from '../../kit/result-size.ts';
 import type { RowJob } from '../plan.ts';
+import { bounded, SAMPLE_ROWS } from './bounded.ts';
 
-type Compute = (batch: Batch) => Promise<Column[]>;
+/** With `mostRows`, the result is cut off there. */
+export type Compute = (batch: Batch, mostRows?: number) => Promise<Column[]>;
 
 /** Halves the batch until one row is left that fails. */
 async function firstBadRow(batch: Batch, fails: (part: Batch) => Promise<boolean>): Promise<number> {
@@ -28,11 +32,12 @@ async function computeInDuckDb(job: RowJob): Promise<Compute> {
   if (!job.keepsRows) types.push('long');
   const database = await JobDatabase.open(job);
 
-  const attempt = async (batch: Batch): Promise<Column[] | Error> => {
+  const attempt = async (batch: Batch, mostRows?: number): Promise<Column[] | Error> => {
     await database.query('BEGIN');
     try {
       database.append(batch, 0);
-      return readColumns(await database.chunksOf(job.sql), types);
+      const sql = mostRows === undefined ? job.sql : `FROM (${job.sql}) LIMIT ${mostRows}`;
+      return readColumns(await database.chunksOf(sql), types);
     } catch (error) {
       if (error instanceof BadValue) return error;
       throw error;
@@ -40,9 +45,12 @@ async function computeInDuckDb(job: RowJob): Promise<Compute> {
       await database.query('ROLLBACK');
     }
   };
-  return async (batch) => {
-    const result = await attempt(batch);
+  return async (batch, mostRows) => {
+    const result = await attempt(batch, mostRows);
     if (Array.isArray(result)) return result;
+    // The search for the row runs with no limit, so it waits until the batch is short enough.
+    if (mostRows !== undefined && batch.length > SAMPLE_ROWS && canBeSliced(batch))
+      throw new ResultTooLarge(SAMPLE_ROWS);
     const row = await firstBadRow(batch, async (part) => (await attempt(part)) instanceof BadValue);
     const alone = await attempt(takeRows(batch, rowRange(row, row + 1)));
     throw alone instanceof BadValue ? new RowError(row, alone.message, alone.hint) : result;
@@ -62,7 +70,7 @@ function inTurn(compute: Compute): Compute {
 
 export async function rowByRow(job: RowJob): Promise<(batch: Batch) => Promise<Batch>> {
   const onlyCopies = job.keepsRows && job.outputs.length === 0;
-  const compute: Compute = onlyCopies ? async () => [] : inTurn(await computeInDuckDb(job));
+  const compute: Compute = onlyCopies ? async () => [] : inTurn(bounded(job, await computeInDuckDb(job)));
   return async (batch) => {
     const computed = await compute(batch);
     let copied = selectColumns(batch, job.copies.values());

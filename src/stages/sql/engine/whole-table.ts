@@ -12,9 +12,11 @@ import type { Resources } from '../../kit/stage.ts';
 import type { Job } from '../plan.ts';
 import { INPUT_TABLE } from '../translate/relations.ts';
 import { JobDatabase } from './job-database.ts';
-import { readColumns } from './read-column.ts';
+import { chunkByteSize, readColumns } from './read-column.ts';
 
 const CELLS_PER_BATCH = 2 ** 19;
+/** For long texts and lists, of which the count of cells says nothing. */
+const BYTES_PER_BATCH = 2 ** 24;
 /** A guess at how many values a list or a vector holds. */
 const CELLS_PER_LIST = 32;
 /** Keeps a batch of few columns, or of none, from growing long. */
@@ -27,13 +29,15 @@ async function* storedResult(connection: Connection, { outputs }: Job, rows: num
   for (let remaining = rows; remaining > 0; ) {
     const chunks: DataChunk[] = [];
     let length = 0;
-    while (length < remaining && length * cellsPerRow < CELLS_PER_BATCH) {
+    let bytes = 0;
+    while (length < remaining && length * cellsPerRow < CELLS_PER_BATCH && bytes < BYTES_PER_BATCH) {
       const chunk = await duckdb.fetch_chunk(stream);
       // A stream that fails just ends, which is why the rows were counted first.
       if (!chunk || duckdb.data_chunk_get_size(chunk) === 0) {
         throw new DataError("the statement's result could not be read back", 'check the space for temporary files');
       }
       chunks.push(chunk);
+      bytes += chunkByteSize(chunk, types);
       length += duckdb.data_chunk_get_size(chunk);
     }
     remaining -= length;
