@@ -2,30 +2,15 @@
 import { resolve } from 'node:path';
 import { counted, UsageError } from '../errors.ts';
 import { isStandardOutput, openOutputFile } from '../formats/io/output-file.ts';
-import { execute, type Report } from '../pipeline/execute.ts';
+import { execute } from '../pipeline/execute.ts';
 import { Destination } from '../pipeline/output/destination.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
 import type { ClusterSettings } from '../spark/engine/cluster.ts';
 import type { SparkOrder } from '../spark/engine/execute.ts';
 import { requireSomeInput, type Session } from './common-flags.ts';
+import { summaryOf } from './display/report.ts';
 
 export type Verb = 'fit' | 'transform' | 'run';
-
-function summaryOf({ rowsIn, rowsOut, stages }: Report): string[] {
-  if (rowsIn === undefined) return [];
-  const rows =
-    rowsOut === undefined
-      ? `fitted on ${counted(rowsIn, 'row')}`
-      : `${counted(rowsIn, 'row')} in, ${counted(rowsOut, 'row')} out`;
-  const losses = stages.flatMap(({ stage, type, skipped, unseen }) => {
-    const events = [
-      skipped > 0 && `skipped ${counted(skipped, 'row')}`,
-      unseen > 0 && `met ${counted(unseen, 'unseen label')}`,
-    ];
-    return skipped + unseen > 0 ? [`stage ${stage} (${type}) ${events.filter(Boolean).join(' and ')}`] : [];
-  });
-  return [rows, ...losses];
-}
 
 function requireTwoPlaces({ outputPath, modelPath }: Spec): void {
   const placeOf = (path: string | undefined): string => (isStandardOutput(path) ? '' : resolve(path));
@@ -58,5 +43,5 @@ export async function perform(verb: Verb, spec: Spec, session: Session, cluster?
     modelFile: savesModel ? openOutputFile(spec.modelPath) : undefined,
   };
   const report = await execute(order, session.environment);
-  await session.conclude(summaryOf(report), { ...report });
+  await session.conclude(summaryOf(report), report);
 }

@@ -3,6 +3,7 @@ import { UsageError } from '../errors.ts';
 import type { Encoded } from '../formats/format.ts';
 import { type OutputFile, ReaderLeft } from '../formats/io/output-file.ts';
 import { release } from '../formats/io/release.ts';
+import type { LabelReport } from '../stages/kit/label-report.ts';
 import { namesOf, type Schema } from '../table/schema.ts';
 import { couldMisfit, type Purpose } from './engine/decoding.ts';
 import type { Environment } from './engine/environment.ts';
@@ -25,12 +26,22 @@ export interface Order {
   readonly modelFile?: OutputFile;
 }
 
-export interface Report {
+export type StageReport = {
+  readonly stage: number;
+  readonly type: string;
+  readonly skipped: number;
+  readonly unseen: number;
+  /** These two are absent where there is nothing to tell. */
+  readonly pooled?: number;
+  readonly columns?: LabelReport[];
+};
+
+export type Report = {
   /** Absent if no stage needed to see the rows. */
   readonly rowsIn?: number;
   readonly rowsOut?: number;
-  readonly stages: { stage: number; type: string; skipped: number; unseen: number }[];
-}
+  readonly stages: StageReport[];
+};
 
 /** Past this, reading the input twice before the first row goes out would keep a pipe waiting too long. */
 const MOST_SURVEYED_AHEAD = 2 ** 30;
@@ -74,7 +85,10 @@ async function transformInto(destination: Destination, target: Target, run: Run,
 
 function reportOf(run: Run, rowsOut: number | undefined): Report {
   const stages = run.steps.map(({ record }, index) => {
-    return { stage: record.number, type: record.type, skipped: 0, unseen: 0, ...run.tallies.get(index) };
+    const { skipped = 0, unseen = 0, labels = [] } = run.tallies.get(index) ?? {};
+    const pooled = labels.reduce((sum, { kind, count }) => (kind === 'pooled' ? sum + count : sum), 0);
+    const columns = labels.length > 0 ? labels : undefined;
+    return { stage: record.number, type: record.type, skipped, unseen, pooled: pooled || undefined, columns };
   });
   return { rowsIn: run.rowsIn, rowsOut, stages };
 }

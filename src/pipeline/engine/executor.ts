@@ -61,7 +61,8 @@ async function transforming(step: ColumnsStep, index: number, job: Job, drops: r
     }
     for (const name of drops) batch.columns.delete(name);
     const remaining = rows.skipped ? own(takeRows(batch, unmarkedRows(rows.skipped))) : batch;
-    outcome.tallies.set(index, { skipped: batch.length - remaining.length, unseen: rows.unseen });
+    const unseen = rows.labels.reduce((sum, { kind, count }) => (kind === 'pooled' ? sum : sum + count), 0);
+    outcome.tallies.set(index, { skipped: batch.length - remaining.length, unseen, labels: rows.labels });
     return remaining;
   };
 }

@@ -1,6 +1,7 @@
 // What the main thread and the workers say to each other. All of it survives `structuredClone`.
 import { FeatmillError, LineError, Misfit } from '../../errors.ts';
 import type { Chunk, Encoded, InputFormat } from '../../formats/format.ts';
+import { type LabelReport, mergeLabelReports } from '../../stages/kit/label-report.ts';
 import type { SketchPlan } from '../../stages/lsh/sketch.ts';
 import type { Schema } from '../../table/schema.ts';
 import type { Target } from '../output/encoding.ts';
@@ -49,7 +50,17 @@ export interface Task {
 
 export interface Tally {
   skipped: number;
+  /** Includes labels that may be either pooled or unseen. */
   unseen: number;
+  labels?: LabelReport[];
+}
+
+/** Adds a batch's counts to the totals of its step. */
+export function addTally(total: Tally, { skipped, unseen, labels = [] }: Tally): void {
+  total.skipped += skipped;
+  total.unseen += unseen;
+  total.labels ??= [];
+  mergeLabelReports(total.labels, labels);
 }
 
 export interface Outcome {

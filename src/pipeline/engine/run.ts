@@ -10,7 +10,7 @@ import { labelColumns, type Purpose, planDecoding } from './decoding.ts';
 import type { Environment } from './environment.ts';
 import { Kept, type Pass, passOverInput, passOverKept, type Result } from './feed.ts';
 import type { Input } from './input.ts';
-import type { Decoding, Job, Sink, Tally } from './job.ts';
+import { addTally, type Decoding, type Job, type Sink, type Tally } from './job.ts';
 import { denseWidth, firstStepNotKept, planRoute, readySteps, stepsWithKnownInputs, unfittedSteps } from './routes.ts';
 import {
   bindSteps,
@@ -260,9 +260,10 @@ export class Run {
     for await (const result of kept ? passOverKept(kept, isLast, pass) : passOverInput(eager, pass)) {
       const { outcome, origin } = result;
       if (outcome.kept) keeping?.add(outcome.kept, origin);
-      for (const [index, { skipped, unseen }] of outcome.tallies) {
-        const sum = tallies.get(index) ?? { skipped: 0, unseen: 0 };
-        tallies.set(index, { skipped: sum.skipped + skipped, unseen: sum.unseen + unseen });
+      for (const [index, tally] of outcome.tallies) {
+        const total = tallies.get(index) ?? { skipped: 0, unseen: 0 };
+        addTally(total, tally);
+        tallies.set(index, total);
       }
       rowsIn += outcome.rowsIn;
       progress.done += origin.weight;

@@ -6,8 +6,9 @@ import { asUtf8, detectEncoding } from '../../formats/io/encodings.ts';
 import { openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
 import { formatOfPath } from '../../formats/registry.ts';
 import { LIMITS } from '../../limits.ts';
+import { isMapping } from '../../shapes.ts';
 import { decodeUtf8 } from '../../table/text.ts';
-import { looksLikeModel, parseModel } from '../model/model-file.ts';
+import { parseModel } from '../model/model-file.ts';
 import type { Model, Recipe } from '../recipe.ts';
 import type { Spec } from './spec.ts';
 
@@ -46,10 +47,28 @@ export function specOf(recipe: Recipe): Spec {
   return { recipe, inputPaths: [], input: {}, output: {} };
 }
 
+function hasModelKeys(value: unknown): boolean {
+  if (!isMapping(value)) return false;
+  const stages: unknown[] = Array.isArray(value.stages) ? value.stages : [];
+  return 'formatVersion' in value || stages.some((stage) => isMapping(stage) && 'params' in stage);
+}
+
+/** Only the place of a key tells, as a spec may name a column `params` or `formatVersion`. */
+function isModelText(text: string): boolean {
+  if (/^\s*\{\s*"formatVersion"\s*:/.test(text)) return true;
+  if (!/^\s*\{/.test(text) || !/"(formatVersion|params)"\s*:/.test(text)) return false;
+  try {
+    return hasModelKeys(JSON.parse(text));
+  } catch {
+    // It is a damaged model, or a spec with comments or trailing commas.
+    return /"formatVersion"\s*:\s*\d|"params"\s*:\s*\{/.test(text);
+  }
+}
+
 /** Tells the two apart by their content. */
 export async function loadSpecOrModel(path: string): Promise<Spec> {
   const text = await readText(path);
-  if (looksLikeModel(text)) return specOf(await parseModel(text, path));
+  if (isModelText(text)) return specOf(await parseModel(text, path));
   const { parseSpec } = await import('./spec.ts');
   return parseSpec(text, path);
 }

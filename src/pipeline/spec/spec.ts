@@ -4,6 +4,7 @@ import { UsageError } from '../../errors.ts';
 import { isUrl, STANDARD_STREAM } from '../../formats/io/input-files.ts';
 import {
   anything,
+  BareWord,
   boolean,
   isMapping,
   list,
@@ -38,10 +39,27 @@ export const OUTPUT_KEYS = { path: optional(text, 'The file to write.'), ...OUTP
 
 const topLevel = object({ input: anything, stages: list(anything), model: maybe(text), output: anything });
 
+/** Whether the value is YAML's null: `null`, `~` or nothing, without quotes. */
+function isNull(value: unknown): value is BareWord {
+  return value instanceof BareWord && value.value === null;
+}
+
+/** A null means the default, but under `wordKey` the word `null` can only be meant as text. Keys stay, to be checked. */
+function withNullsUnset(values: Record<string, unknown>, wordKey?: string): Record<string, unknown> {
+  const entries = Object.entries(values).map(([key, value]) => {
+    const isUnset = isNull(value) && !(key === wordKey && /^null$/i.test(value.text));
+    return [key, isUnset ? undefined : value];
+  });
+  return Object.fromEntries(entries);
+}
+
 /** A key may be spelt as its flag is: `index-base`, `no-header`, `from`, `to`. */
 function settingEntry([key, value]: [string, unknown], keys: ParamSpecs, path: Path): [string, unknown] {
   const name = key.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
-  if (name === 'noHeader') return ['header', !boolean.read(value, [...path, key])];
+  if (name === 'noHeader') return ['header', value === undefined ? value : !boolean.read(value, [...path, key])];
+  if (name === 'types' && isMapping(value)) {
+    return [name, Object.fromEntries(Object.entries(value).filter(([, type]) => !isNull(type)))];
+  }
   if (name === (path[0] === 'input' ? 'from' : 'to')) return ['format', value];
   return [Object.hasOwn(keys, name) ? name : key, value];
 }
@@ -49,14 +67,17 @@ function settingEntry([key, value]: [string, unknown], keys: ParamSpecs, path: P
 function readSection(value: unknown, keys: ParamSpecs, path: Path): Record<string, unknown> {
   if (value === undefined) return {};
   if (!isMapping(value)) return { path: keys.path.shape.read(value, path) };
-  const entries = Object.entries(value).map((entry) => settingEntry(entry, keys, path));
-  return paramsShape(keys).read(Object.fromEntries(entries), path);
+  const entries = Object.entries(withNullsUnset(value, 'null')).map((entry) => settingEntry(entry, keys, path));
+  // An unset key must not hide its other spelling.
+  const given = entries.filter(([key, setting]) => setting !== undefined || !Object.hasOwn(keys, key));
+  return paramsShape(keys).read(Object.fromEntries(given), path);
 }
 
 function readSpecStage(value: unknown, index: number): StageRecord {
   const path = ['stages', index];
   if (!isMapping(value)) throw mismatch('a mapping with a type', value, path, 'write it as "- type: StandardScaler"');
-  const { type, ...params } = value;
+  const strategy = value.strategy instanceof BareWord ? value.strategy.text : value.strategy;
+  const { type, ...params } = withNullsUnset(value, strategy === 'constant' ? 'fillValue' : undefined);
   const typeName = text.read(type, [...path, 'type']);
   let title = `stage ${index + 1}`;
   try {
@@ -80,7 +101,7 @@ export function parseSpec(source: string, specPath: string): Spec {
     if (!isMapping(value)) {
       throw new UsageError('this is not a spec', 'a spec is YAML with a list of stages under "stages:"');
     }
-    const spec = topLevel.read(value, []);
+    const spec = topLevel.read(withNullsUnset(value), []);
     const { path: inputPaths = [], ...input } = readSection(spec.input, INPUT_KEYS, ['input']);
     const { path: outputPath, ...output } = readSection(spec.output, OUTPUT_KEYS, ['output']);
     return {

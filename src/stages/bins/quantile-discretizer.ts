@@ -45,6 +45,9 @@ export const quantileDiscretizer = defineColumnStage({
       const splits = splitsAtQuantiles(tally, buckets);
       const column = `column ${quote(context.input.name)}`;
       if (splits.length < 3) throw new DataError(`${column} has no finite quantile to split at`, 'leave it out');
+      if (tally.values.some((value) => !Number.isFinite(value))) {
+        resources.warn(`${column} holds infinite values, which count toward its quantiles`);
+      }
       if (splits.length <= buckets) {
         resources.warn(`${column} gets ${splits.length - 1} buckets, not ${buckets}, as some quantiles are equal`);
       }

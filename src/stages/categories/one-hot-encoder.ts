@@ -16,8 +16,12 @@ import { given, learn, type Statistic } from '../kit/stage.ts';
 const INVALID_SLOT = 'invalidValues';
 
 function notAnIndex(column: NumberColumn, row: number, name: string): RowError {
-  const what = isNull(column, row) ? 'is null' : `has ${column.values[row]}, which is not the index of a category`;
-  return new RowError(row, `column ${quote(name)} ${what}`, 'put the column through StringIndexer first');
+  if (isNull(column, row)) {
+    const hint = 'fill it with Imputer first, or put it through StringIndexer with handleInvalid "keep"';
+    return new RowError(row, `column ${quote(name)} is null`, hint);
+  }
+  const message = `column ${quote(name)} has ${column.values[row]}, which is not the index of a category`;
+  return new RowError(row, message, 'put the column through StringIndexer first');
 }
 
 function largestIndex(name: string): Statistic<NumberColumn, number, number> {
@@ -64,7 +68,7 @@ function screenOutsiders(column: NumberColumn, name: string, categories: number,
       const message = `column ${quote(name)} has ${value}, but the fit saw indices up to ${categories - 1}`;
       throw new RowError(row, message, 'set handleInvalid to "keep" to go on');
     }
-    rows.unseen++;
+    rows.countUnseen(name, () => String(value));
   }
 }
 

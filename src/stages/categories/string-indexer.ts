@@ -1,19 +1,19 @@
-import { quote, RowError, UsageError } from '../../errors.ts';
+import { quote, UsageError } from '../../errors.ts';
 import { workspace } from '../../math/workspace.ts';
 import { checked, count, distinctTexts, int, list, maybe, object, oneOf, text } from '../../shapes.ts';
-import { type CodedColumn, numberColumn } from '../../table/columns.ts';
+import { numberColumn } from '../../table/columns.ts';
 import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
 import type { Field } from '../../table/schema.ts';
-import { stringAt } from '../../table/text.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, handleInvalid, optional, withDefault } from '../kit/params.ts';
 import { given, learn } from '../kit/stage.ts';
 import { commonestFirst, compareLabels, type LabelCount, labelCounts } from '../statistics/label-counts.ts';
+import { UnindexedLabels } from './unindexed-labels.ts';
 
 /** Spark's name for the category that `keep` adds. */
 export const UNKNOWN_LABEL = '__unknown';
-const UNSEEN = -1;
+const NO_INDEX = -1;
 
 export const LABEL_ORDERS = {
   frequencyDesc: commonestFirst,
@@ -33,6 +33,10 @@ function poolsRareLabels({ minCount, maxCategories }: Pooling): boolean {
   return minCount !== undefined || maxCategories !== undefined;
 }
 
+function mayHavePooled({ minCount = 1, maxCategories }: Pooling, labelCount: number): boolean {
+  return minCount > 1 || labelCount === maxCategories;
+}
+
 function splitOffRare(counted: LabelCount[], pooling: Pooling): { common: LabelCount[]; rare: LabelCount[] } {
   if (!poolsRareLabels(pooling)) return { common: counted, rare: [] };
   const { minCount = 0, maxCategories = counted.length } = pooling;
@@ -44,14 +48,6 @@ function splitOffRare(counted: LabelCount[], pooling: Pooling): { common: LabelC
 /** Spark's indexer learns no label from a number that is NaN. The text `NaN` is a label like any other. */
 export function withoutNaN(counted: LabelCount[], { type }: Field): LabelCount[] {
   return type === 'double' || type === 'float' ? counted.filter(({ label }) => label !== 'NaN') : counted;
-}
-
-function refuse(labels: CodedColumn, row: number, name: string): RowError {
-  const code = labels.codes[row];
-  const label = code < 0 ? undefined : stringAt(labels.dictionary, code);
-  const reason = label === 'NaN' ? 'which is not a label' : 'which the fit never saw';
-  const what = label === undefined ? 'is null' : `has ${quote(label)}, ${reason}`;
-  return new RowError(row, `column ${quote(name)} ${what}`, 'set handleInvalid to "keep" or "skip" to go on');
 }
 
 export const stringIndexer = defineColumnStage({
@@ -114,8 +110,11 @@ export const stringIndexer = defineColumnStage({
   fit({ params, position, input }) {
     const labels = params.labels ?? params.labelsArray?.[position];
     if (labels) return given({ labels });
-    return learn(labelCounts, (counted) => {
+    return learn(labelCounts, (counted, resources) => {
       const { common, rare } = splitOffRare(withoutNaN(counted, input), params);
+      if (common.length + rare.length === 0 && params.handleInvalid !== 'error') {
+        resources.warn(`column ${quote(input.name)} has no labels to learn, so every later label is unseen`);
+      }
       common.sort(LABEL_ORDERS[params.stringOrderType]);
       const needsRare = rare.length > 0 && params.handleInvalid !== 'keep';
       return {
@@ -129,22 +128,30 @@ export const stringIndexer = defineColumnStage({
   transform({ params, input }, { labels, rare = [] }) {
     const known = Dictionary.of(labels.concat(rare));
     const extraIndex = labels.length;
+    const hasUnlistedRare = params.handleInvalid === 'keep' && mayHavePooled(params, labels.length);
+    const reporter = new UnindexedLabels(input, labels, hasUnlistedRare);
     return (column, rows) => {
       const { codes } = column;
       const indexOfCode = lookUpAll(known, column.dictionary);
       // The first entry is for a null.
-      const table = new Float64Array(indexOfCode.length + 1).fill(UNSEEN);
-      for (let code = 0; code < indexOfCode.length; code++) table[code + 1] = Math.min(indexOfCode[code], extraIndex);
+      const table = new Float64Array(indexOfCode.length + 1).fill(NO_INDEX);
+      for (let code = 0; code < indexOfCode.length; code++) {
+        if (indexOfCode[code] < extraIndex) table[code + 1] = indexOfCode[code];
+      }
       return workspace.use(() => {
         const indicesAt = workspace.room(8 * codes.length);
-        const hasUnseen = columnKernel.lookUp(codes, codes.length, table, UNSEEN, indicesAt);
+        const lacksIndex = columnKernel.lookUp(codes, codes.length, table, NO_INDEX, indicesAt);
         const indices = workspace.lend(Float64Array, indicesAt, codes.length);
-        for (let row = 0; hasUnseen && row < codes.length; row++) {
-          if (indices[row] !== UNSEEN) continue;
+        if (!lacksIndex) return numberColumn(indices);
+        const count = reporter.counter(column, rows);
+        for (let row = 0; row < codes.length; row++) {
+          if (indices[row] !== NO_INDEX) continue;
           indices[row] = extraIndex;
-          if (params.handleInvalid === 'error') throw refuse(column, row, input.name);
-          if (params.handleInvalid === 'skip') rows.skip(row);
-          if (codes[row] >= 0) rows.unseen++;
+          const code = codes[row];
+          const isRare = code >= 0 && indexOfCode[code] >= extraIndex;
+          if (!isRare && params.handleInvalid === 'error') throw reporter.error(column, row);
+          if (!isRare && params.handleInvalid === 'skip') rows.skip(row);
+          if (code >= 0) count(code, isRare);
         }
         return numberColumn(indices);
       });

@@ -82,9 +82,13 @@ function categoryName(input: Field, category: number): string | number | null {
   return category === NULL_CATEGORY ? null : (input.categories?.labels?.[category] ?? category);
 }
 
-function unseenCategory(column: NumberColumn, row: number, input: Field): RowError {
+function categoryAt(column: NumberColumn, row: number, input: Field): string | number | null {
   const value = column.values[row];
-  const name = isNull(column, row) ? null : (input.categories?.labels?.[value] ?? value);
+  return isNull(column, row) ? null : (input.categories?.labels?.[value] ?? value);
+}
+
+function unseenCategory(column: NumberColumn, row: number, input: Field): RowError {
+  const name = categoryAt(column, row, input);
   const shown = typeof name === 'string' ? quote(name) : name;
   const message = `column ${quote(input.name)} has ${shown}, which the fit never saw with a label`;
   return new RowError(row, message, 'set handleInvalid to "keep" to go on');
@@ -121,9 +125,20 @@ export const targetEncoder = defineColumnStage({
   fit({ params: { targetType, folds }, input, label }) {
     const labelName = label?.name ?? 'label';
     const options = { name: input.name, labelName, isBinary: targetType === 'binary', folds: folds ?? 1 };
-    return learn(categoryTargets(options), (measured) => {
-      if (measured.counts.length === 0) throw new DataError(`no row has a label in column ${quote(labelName)}`);
-      return learnEncoding(measured, folds);
+    return learn(categoryTargets(options), (measured, resources) => {
+      if (measured.counts.length === 0) {
+        throw new DataError(`no row has a label in column ${quote(labelName)}`, 'name another with labelCol');
+      }
+      const encoding = learnEncoding(measured, folds);
+      const column = `column ${quote(input.name)}`;
+      if (!Number.isFinite(encoding.overallMean)) {
+        const problem = `holds infinite values, so the encodings of ${column} are not finite`;
+        resources.warn(`column ${quote(labelName)} ${problem}; drop those rows first`);
+      }
+      if (encoding.categories.every((category) => category === NULL_CATEGORY)) {
+        resources.warn(`${column} has only missing values, so every later value is unseen; leave it out`);
+      }
+      return encoding;
     });
   },
 
@@ -144,7 +159,7 @@ export const targetEncoder = defineColumnStage({
         encoded[row] = position < 0 ? table.unseen : table.means[position];
         if (position >= 0) continue;
         if (handleInvalid === 'error') throw unseenCategory(column, row, input);
-        rows.unseen++;
+        rows.countUnseen(input.name, () => String(categoryAt(column, row, input)));
       }
       return numberColumn(encoded);
     };

@@ -87,7 +87,7 @@ export const vectorIndexer = defineVectorStage({
               throw new RowError(row, `${place} has ${values[at]}, which is none of its categories`, hint);
             }
             if (params.handleInvalid === 'skip') rows.skip(row);
-            rows.unseen++;
+            rows.countUnseen(input.name, () => `${slotTitle(input, slot)}=${values[at]}`);
           }
           values[at] = index < 0 ? counts[slot] : index;
         }

@@ -1,6 +1,7 @@
 import { DataError, quote, RowError } from '../../errors.ts';
 import { type Column, firstNull, type VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo } from '../../table/schema.ts';
+import { slotTitle } from '../../table/slots.ts';
 import { requireSize } from '../../table/vectors.ts';
 import { type Definition, defineStage } from './define.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
@@ -14,6 +15,8 @@ export interface VectorContext<P> {
   readonly input: Field;
   readonly output: string;
   readonly label?: Field;
+  /** How a message names a slot of the input. */
+  describeSlot(slot: number): string;
 }
 
 type Context<Specs> = VectorContext<ParamsOf<Specs>>;
@@ -32,7 +35,13 @@ interface VectorDefinition<Specs extends ParamSpecs, State>
 }
 
 function contextOf<P>({ params, inputs, outputs, label }: StageContext<P>): VectorContext<P> {
-  return { params, input: inputs[0], output: outputs[0], label };
+  const [input] = inputs;
+  const slotsAreColumns = (params as Params).inputCols !== undefined;
+  const describeSlot = (slot: number): string => {
+    const title = quote(slotTitle(input, slot));
+    return slotsAreColumns ? `column ${title}` : `slot ${title} of column ${quote(input.name)}`;
+  };
+  return { params, input, output: outputs[0], label, describeSlot };
 }
 
 export function refuseNullVectors(vectors: VectorColumn, name: string): void {

@@ -1,9 +1,11 @@
+import { addExample, type LabelReport, MOST_EXAMPLES, reportFor } from './label-report.ts';
+
 /** The rows of the batch that a stage is working on. */
 export class Rows {
   /** 1 for each row to drop once the stage is done; null while there is none. */
   skipped: Uint8Array | null = null;
-  /** How many values the fit never saw, for the summary of the run. */
-  unseen = 0;
+  /** The labels that had no category of their own, for the summary of the run. */
+  readonly labels: LabelReport[] = [];
 
   constructor(
     readonly length: number,
@@ -18,6 +20,13 @@ export class Rows {
   skip(row: number): void {
     this.skipped ??= new Uint8Array(this.length);
     this.skipped[row] = 1;
+  }
+
+  /** Counts one value that the fit never saw. It is spelt out only while examples are wanted. */
+  countUnseen(column: string, spell: () => string): void {
+    const report = reportFor(this.labels, column, 'unseen');
+    report.count++;
+    if (report.examples.length < MOST_EXAMPLES) addExample(report, spell());
   }
 
   /** The row's position in its chunk of input, counting rows that earlier stages dropped. */

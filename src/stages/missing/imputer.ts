@@ -18,7 +18,7 @@ import { asText, encodeUtf8, TextBuilder } from '../../table/text.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
-import { type FitPlan, given, learn } from '../kit/stage.ts';
+import { type FitPlan, given, learn, type Resources } from '../kit/stage.ts';
 import { distribution, sumOfPresent } from '../statistics/distribution.ts';
 import { commonestFirst, countCodes, mergeCounts } from '../statistics/label-counts.ts';
 
@@ -75,15 +75,22 @@ function planFill({ params, input }: ColumnContext<ImputerParams>): FitPlan<Colu
       return { text: counted.reduce((best, entry) => (commonestFirst(entry, best) < 0 ? entry : best)).label };
     });
   }
+  function learnedFill(surrogate: number, resources: Resources): Fill {
+    if (!Number.isFinite(surrogate)) {
+      const problem = `holds infinite values, so its ${strategy} is ${surrogate}, and missing values are filled with that`;
+      resources.warn(`column ${quote(input.name)} ${problem}; replace them first, as with missingValue .inf`);
+    }
+    return { surrogate };
+  }
   if (strategy === 'mean') {
-    return learn(sumOfPresent(missingValue), ({ sum, count }) => {
+    return learn(sumOfPresent(missingValue), ({ sum, count }, resources) => {
       if (count === 0) throw nothingToLearn(input);
-      return { surrogate: sum / count };
+      return learnedFill(sum / count, resources);
     });
   }
-  return learn(distribution(strategy === 'mode' ? 0 : params.relativeError, missingValue), (tally) => {
+  return learn(distribution(strategy === 'mode' ? 0 : params.relativeError, missingValue), (tally, resources) => {
     if (tally.values.length === 0) throw nothingToLearn(input);
-    return { surrogate: strategy === 'mode' ? smallestCommonest(tally) : quantilesOf(tally, [0.5])[0] };
+    return learnedFill(strategy === 'mode' ? smallestCommonest(tally) : quantilesOf(tally, [0.5])[0], resources);
   });
 }
 

@@ -4,6 +4,7 @@ import { defineVectorStage } from '../kit/define-vector.ts';
 import { slotFindings } from '../kit/findings.ts';
 import { learn } from '../kit/stage.ts';
 import { slotExtremes } from '../statistics/extremes.ts';
+import { warnOfExtremes } from './fit-warnings.ts';
 import { scaleSlots, spreads } from './slot-maps.ts';
 
 export const maxAbsScaler = defineVectorStage({
@@ -19,10 +20,11 @@ export const maxAbsScaler = defineVectorStage({
   inputSize: (state) => state.maxAbs.length,
   schema: ({ input }, state) => rescaledVector(input, state?.maxAbs.length),
 
-  fit: () =>
-    learn(slotExtremes, ({ min, max }) => ({
-      maxAbs: max.map((highest, slot) => Math.max(Math.abs(highest), Math.abs(min[slot]))),
-    })),
+  fit: (context) =>
+    learn(slotExtremes, ({ min, max }, resources) => {
+      warnOfExtremes(context, resources, { min, max });
+      return { maxAbs: max.map((highest, slot) => Math.max(Math.abs(highest), Math.abs(min[slot]))) };
+    }),
 
   transform(_context, { maxAbs }) {
     // A slot that the fit saw only as zero is left as it is.

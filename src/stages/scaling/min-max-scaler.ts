@@ -6,6 +6,7 @@ import { slotFindings } from '../kit/findings.ts';
 import { withDefault } from '../kit/params.ts';
 import { learn } from '../kit/stage.ts';
 import { slotExtremes } from '../statistics/extremes.ts';
+import { warnOfExtremes } from './fit-warnings.ts';
 import { keepsSparse, mapSlots, type ValueMap } from './slot-maps.ts';
 
 interface Original {
@@ -45,7 +46,10 @@ export const minMaxScaler = defineVectorStage({
   }),
 
   check({ min, max }) {
-    if (!(min < max)) throw new UsageError(`min is ${min}, which is not below max, ${max}`, undefined, ['min']);
+    if (!(min < max))
+      throw new UsageError(`min is ${min}, which is not below max, ${max}`, 'give a smaller min, or a larger max', [
+        'min',
+      ]);
   },
 
   inputSize: (state) => state.originalMin.length,
@@ -55,7 +59,12 @@ export const minMaxScaler = defineVectorStage({
     sparse: input.sparse && state && keepsSparse(state.originalMin.length, rescaling(params, state)),
   }),
 
-  fit: () => learn(slotExtremes, ({ min, max }) => ({ originalMin: min, originalMax: max })),
+  fit: (context) =>
+    learn(slotExtremes, (extremes, resources) => {
+      warnOfExtremes(context, resources, extremes);
+      return { originalMin: extremes.min, originalMax: extremes.max };
+    }),
+
   transform: ({ params }, state) => mapSlots(state.originalMin.length, rescaling(params, state)),
   findings: ({ input }, state) => [slotFindings(input, { min: state.originalMin, max: state.originalMax })],
 });

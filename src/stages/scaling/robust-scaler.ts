@@ -1,11 +1,12 @@
-import { DataError, quote, UsageError } from '../../errors.ts';
+import { DataError, UsageError } from '../../errors.ts';
 import { boolean, checked, double, doubles, object } from '../../shapes.ts';
-import { rescaledVector, slotTitle } from '../../table/slots.ts';
+import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { slotFindings } from '../kit/findings.ts';
 import { withDefault } from '../kit/params.ts';
 import { learn } from '../kit/stage.ts';
 import { slotDistributions } from '../statistics/slot-distributions.ts';
+import { ALL_MISSING, LEAVE_OUT, REPLACE_INFINITY, warnOfSlots } from './fit-warnings.ts';
 import { keepsSparse, mapSlots, reciprocals, scaleSlots, spreads, type ValueMap } from './slot-maps.ts';
 
 const innerFraction = checked(double({ above: 0, max: 1 }), (value) => (value < 1 ? undefined : 'must be below 1'));
@@ -42,7 +43,11 @@ export const robustScaler = defineVectorStage({
 
   check({ lower, upper }) {
     if (lower >= upper)
-      throw new UsageError(`lower is ${lower}, which is not below upper, ${upper}`, undefined, ['lower']);
+      throw new UsageError(
+        `lower is ${lower}, which is not below upper, ${upper}`,
+        'give a smaller lower, or a larger upper',
+        ['lower'],
+      );
   },
 
   inputSize: (state) => state.range.length,
@@ -54,19 +59,21 @@ export const robustScaler = defineVectorStage({
     return { ...field, sparse, compressed: false };
   },
 
-  fit: ({ params, input }) =>
-    learn(slotDistributions(params.relativeError), ({ size, quantiles }) => {
+  fit: ({ params, describeSlot }) =>
+    learn(slotDistributions(params.relativeError), ({ size, quantiles }, resources) => {
       const range = new Float64Array(size);
       const median = new Float64Array(size);
       for (let slot = 0; slot < size; slot++) {
         const found = quantiles(slot, [params.lower, 0.5, params.upper]);
-        if (!found) {
-          throw new DataError(`${quote(slotTitle(input, slot))} has only missing values`, 'leave it out');
-        }
+        if (!found) throw new DataError(`${describeSlot(slot)} ${ALL_MISSING}`, LEAVE_OUT);
         const [low, middle, high] = found;
         range[slot] = high - low;
         median[slot] = middle;
       }
+      warnOfSlots({ describeSlot }, resources, size, (slot) => {
+        if (Number.isFinite(range[slot]) && Number.isFinite(median[slot])) return undefined;
+        return `holds so many infinite values that its quantiles are infinite; ${REPLACE_INFINITY}`;
+      });
       return { range, median };
     }),
 

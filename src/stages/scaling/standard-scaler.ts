@@ -5,8 +5,16 @@ import { defineVectorStage } from '../kit/define-vector.ts';
 import { slotFindings } from '../kit/findings.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { given, learn } from '../kit/stage.ts';
-import { slotMoments } from '../statistics/moments.ts';
+import { type SlotMoments, slotMoments } from '../statistics/moments.ts';
+import { ALL_MISSING, LEAVE_OUT, warnOfSlots } from './fit-warnings.ts';
 import { centreAndScaleSlots, reciprocals, scaleSlots, spreads } from './slot-maps.ts';
+
+function problemOf({ counts, mean, variance }: SlotMoments, slot: number): string | undefined {
+  if (counts[slot] === 0) return `${ALL_MISSING}, so StandardScaler learns no scale for it; ${LEAVE_OUT}`;
+  if (Number.isFinite(mean[slot]) && Number.isFinite(variance[slot])) return undefined;
+  const fix = 'replace such values first, as with Imputer';
+  return `holds NaN, infinite or huge values, so its mean or standard deviation is not finite; ${fix}`;
+}
 
 export const standardScaler = defineVectorStage({
   name: 'StandardScaler',
@@ -48,11 +56,15 @@ export const standardScaler = defineVectorStage({
     compressed: input.compressed && !params.withMean,
   }),
 
-  fit({ params: { mean, std } }) {
+  fit(context) {
+    const { mean, std } = context.params;
     const size = (mean ?? std)?.length;
     if (size !== undefined)
       return given({ mean: mean ?? new Float64Array(size), std: std ?? new Float64Array(size).fill(1) });
-    return learn(slotMoments, (moments) => ({ mean: moments.mean, std: moments.variance.map(Math.sqrt) }));
+    return learn(slotMoments, (moments, resources) => {
+      warnOfSlots(context, resources, moments.mean.length, (slot) => problemOf(moments, slot));
+      return { mean: moments.mean, std: moments.variance.map(Math.sqrt) };
+    });
   },
 
   transform({ params }, { mean, std }) {

@@ -25,6 +25,8 @@ export interface SlotMoments {
   readonly mean: Float64Array;
   /** The sample variance: 0 for fewer than two values. */
   readonly variance: Float64Array;
+  /** The values that were not missing. */
+  readonly counts: Float64Array;
 }
 
 function emptyMoments(width: number): Moments {
@@ -87,7 +89,7 @@ export const slotMoments: Statistic<VectorColumn, MomentsPart, SlotMoments> = {
           if (!hasMissing) addGroup(merged, slot, rows - counts[slot], 0, 0);
           if (counts[slot] > 1) variance[slot] = squares[slot] / (counts[slot] - 1);
         }
-        return { mean: means, variance };
+        return { mean: means, variance, counts };
       },
     };
   },

@@ -1,0 +1,81 @@
+// Counts the labels that had no category of their own, with a few examples, for the report of a run.
+import { quote } from '../../errors.ts';
+
+/** A saved model that keeps unseen labels does not list the pooled ones, so it cannot tell the two apart. */
+export type LabelKind = 'unseen' | 'pooled' | 'pooled-or-unseen';
+
+export type Difference = 'letter case' | 'spaces' | 'Unicode form';
+
+export type NearMatch = {
+  readonly label: string;
+  readonly known: string;
+  readonly differsBy: Difference[];
+};
+
+export type LabelReport = {
+  readonly column: string;
+  readonly kind: LabelKind;
+  count: number;
+  /** The first distinct labels in input order, which does not depend on the thread count. */
+  readonly examples: string[];
+  readonly nearMatches: NearMatch[];
+};
+
+export const MOST_EXAMPLES = 5;
+const LONGEST_EXAMPLE = 200;
+
+export function addExample({ examples }: LabelReport, label: string): void {
+  const example = label.slice(0, LONGEST_EXAMPLE);
+  if (examples.length < MOST_EXAMPLES && !examples.includes(example)) examples.push(example);
+}
+
+export function addNearMatch({ nearMatches }: LabelReport, match: NearMatch): void {
+  const isNew = nearMatches.every(({ label }) => label !== match.label);
+  if (nearMatches.length < MOST_EXAMPLES && isNew) nearMatches.push(match);
+}
+
+/** The report for this column and kind, which is added if there is none yet. */
+export function reportFor(reports: LabelReport[], column: string, kind: LabelKind): LabelReport {
+  const existing = reports.find((report) => report.column === column && report.kind === kind);
+  if (existing) return existing;
+  const report = { column, kind, count: 0, examples: [], nearMatches: [] };
+  reports.push(report);
+  return report;
+}
+
+export function mergeLabelReports(totals: LabelReport[], later: readonly LabelReport[]): void {
+  for (const { column, kind, count, examples, nearMatches } of later) {
+    const total = reportFor(totals, column, kind);
+    total.count += count;
+    for (const label of examples) addExample(total, label);
+    for (const match of nearMatches) addNearMatch(total, match);
+  }
+}
+
+const FOLDS: [Difference, (text: string) => string][] = [
+  ['spaces', (text) => text.replace(/[\s\u200b\u2060]+/g, '')],
+  ['Unicode form', (text) => text.normalize('NFKC')],
+  // Upper case first, so that ß meets SS.
+  ['letter case', (text) => text.toUpperCase().toLowerCase()],
+];
+
+function folded(text: string, except?: Difference): string {
+  return FOLDS.reduce((result, [difference, fold]) => (difference === except ? result : fold(result)), text);
+}
+
+/** Finds the known label that differs from a given one only by case, spaces or Unicode form. */
+export function nearMatcher(labels: readonly string[]): (label: string) => NearMatch | undefined {
+  let byFoldedText: Map<string, string> | undefined;
+  return (label) => {
+    byFoldedText ??= new Map(labels.toReversed().map((known) => [folded(known), known]));
+    const known = byFoldedText.get(folded(label));
+    if (known === undefined) return undefined;
+    const differences = FOLDS.map(([difference]) => difference);
+    const differsBy = differences.filter((difference) => folded(label, difference) !== folded(known, difference));
+    return { label, known, differsBy };
+  };
+}
+
+export function nearMatchText({ label, known, differsBy }: NearMatch): string {
+  return `${quote(label)} differs from the known label ${quote(known)} only by ${differsBy.join(' and ')}`;
+}
