@@ -7,7 +7,7 @@ build/model.json: spec.yaml train.csv
 	mkdir -p build
 	featmill fit spec.yaml train.csv -o $@
 
-build/%.libsvm: build/model.json %.csv
-	featmill transform $^ -o $@
+build/%.libsvm: %.csv build/model.json
+	featmill pipeline apply spec.yaml $< --model build/model.json -o $@
 
 .PHONY: all

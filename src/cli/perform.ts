@@ -1,16 +1,16 @@
-// What `fit`, `transform` and `pipeline run` do once their arguments are read.
+// What `fit`, `transform`, `pipeline run` and `pipeline apply` do once their arguments are read.
 import { resolve } from 'node:path';
 import { counted, UsageError } from '../errors.ts';
 import { isStandardOutput, openOutputFile } from '../formats/io/output-file.ts';
-import { execute } from '../pipeline/execute.ts';
+import { execute, type Order } from '../pipeline/execute.ts';
 import { Destination } from '../pipeline/output/destination.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
 import type { ClusterSettings } from '../spark/engine/cluster.ts';
-import type { SparkOrder } from '../spark/engine/execute.ts';
 import { requireSomeInput, type Session } from './common-flags.ts';
 import { summaryOf } from './display/report.ts';
+import { notingReplacedModel } from './replaced-model.ts';
 
-export type Verb = 'fit' | 'transform' | 'run';
+export type Verb = 'fit' | 'transform' | 'run' | 'apply';
 
 function requireTwoPlaces({ outputPath, modelPath }: Spec): void {
   const placeOf = (path: string | undefined): string => (isStandardOutput(path) ? '' : resolve(path));
@@ -18,30 +18,35 @@ function requireTwoPlaces({ outputPath, modelPath }: Spec): void {
   throw new UsageError('the output and the model would be written to the same place', 'give --model another file');
 }
 
-async function performOnSpark(order: SparkOrder, cluster: ClusterSettings, session: Session): Promise<void> {
-  const { executeOnSpark } = await import('../spark/engine/execute.ts');
-  const rowsOut = await executeOnSpark(order, cluster, session.environment);
-  const summary = rowsOut === undefined ? 'fitted on Spark' : `${counted(rowsOut, 'row')} out, written by Spark`;
-  await session.conclude([summary], { rowsOut });
-}
-
-export async function perform(verb: Verb, spec: Spec, session: Session, cluster?: ClusterSettings): Promise<void> {
-  if (verb !== 'transform' && spec.recipe.input) {
+export async function perform(
+  verb: Verb,
+  spec: Spec & Pick<Order, 'optionalColumns'>,
+  session: Session,
+  cluster?: ClusterSettings,
+): Promise<void> {
+  const mayFit = verb === 'fit' || verb === 'run';
+  if (mayFit && spec.recipe.input) {
     throw new UsageError('a model is already fitted', 'apply it with featmill transform, or name a spec');
   }
   requireSomeInput(spec.inputPaths);
-  if (verb === 'run') requireTwoPlaces(spec);
+  if (verb === 'run' || verb === 'apply') requireTwoPlaces(spec);
+  const { environment } = session;
   const savesModel = verb === 'fit' || (verb === 'run' && spec.modelPath !== undefined);
+  const watchedPath = verb === 'run' ? spec.modelPath : undefined;
+  const notify = (message: string): void => environment.warn(message);
   if (cluster) {
-    const order = { ...spec, mayFit: verb !== 'transform', writesRows: verb !== 'fit', savesModel };
-    return performOnSpark(order, cluster, session);
+    const { executeOnSpark } = await import('../spark/engine/execute.ts');
+    const order = { ...spec, mayFit, writesRows: verb !== 'fit', savesModel };
+    const rowsOut = await notingReplacedModel(watchedPath, notify, () => executeOnSpark(order, cluster, environment));
+    const summary = rowsOut === undefined ? 'fitted on Spark' : `${counted(rowsOut, 'row')} out, written by Spark`;
+    return session.conclude([summary], { rowsOut });
   }
   const order = {
     ...spec,
-    mayFit: verb !== 'transform',
+    mayFit,
     destination: verb === 'fit' ? undefined : new Destination(spec.outputPath, spec.output),
     modelFile: savesModel ? openOutputFile(spec.modelPath) : undefined,
   };
-  const report = await execute(order, session.environment);
+  const report = await notingReplacedModel(watchedPath, notify, () => execute(order, environment));
   await session.conclude(summaryOf(report), report);
 }

@@ -13,6 +13,7 @@ type Entry = [name: string, summary: string, load: () => Promise<CommandModule>]
 
 export const COMMANDS: Entry[] = [
   ['pipeline run', 'Fit a spec, then transform the same data.', () => import('./commands/pipeline-run.ts')],
+  ['pipeline apply', "Apply a saved model with its spec's settings.", () => import('./commands/pipeline-apply.ts')],
   [
     'pipeline check',
     'Check a spec without fitting, and print its columns.',
@@ -36,7 +37,7 @@ export const COMMANDS: Entry[] = [
 
 const GROUPS: Record<string, [summary: string, ...examples: string[]]> = {
   spark: ['Move a model from or to Spark, with no JVM.', 'spark import saved-model -o model.json'],
-  pipeline: ['Run, check or start a spec.', 'pipeline run spec.yaml train.csv -o train.parquet'],
+  pipeline: ['Run, apply, check or start a spec.', 'pipeline run spec.yaml train.csv -o train.parquet'],
   lsh: ['Find similar rows.', 'lsh dedup posts.csv --text body --threshold 0.2'],
 };
 
@@ -56,7 +57,7 @@ export async function buildProgram(words: readonly string[]): Promise<Command> {
     'inspect train.csv',
     'pipeline init train.csv --label churned > spec.yaml',
     'pipeline run spec.yaml -o train.parquet --model model.json',
-    'transform model.json test.csv -o test.parquet',
+    'pipeline apply spec.yaml test.csv -o test.parquet --model model.json',
   );
   const asked = words.filter((word, at) => !(word === 'help' && at < 2));
   for (const [name, summary, load] of COMMANDS) {

@@ -5,6 +5,7 @@ import { type OutputFile, ReaderLeft } from '../formats/io/output-file.ts';
 import { release } from '../formats/io/release.ts';
 import type { LabelReport } from '../stages/kit/label-report.ts';
 import { namesOf, type Schema } from '../table/schema.ts';
+import { withoutAbsentLabels } from './apply/absent-labels.ts';
 import { couldMisfit, type Purpose } from './engine/decoding.ts';
 import type { Environment } from './engine/environment.ts';
 import { Input } from './engine/input.ts';
@@ -14,6 +15,7 @@ import { modelText } from './model/model-file.ts';
 import type { Destination } from './output/destination.ts';
 import type { Target } from './output/encoding.ts';
 import { chooseColumns, layOut } from './output/layout.ts';
+import { findSelected, withoutAbsent, withoutUnnamedNested } from './output-columns.ts';
 import { type Recipe, titleOf } from './recipe.ts';
 import type { InputSettings } from './spec/settings.ts';
 
@@ -24,6 +26,8 @@ export interface Order {
   readonly mayFit: boolean;
   readonly destination?: Destination;
   readonly modelFile?: OutputFile;
+  /** Given by `pipeline apply`: input columns that the data may lack. A selected column may then be absent too. */
+  readonly optionalColumns?: readonly string[];
 }
 
 export type StageReport = {
@@ -107,10 +111,29 @@ export function requireFitted({ unfitted }: Run): void {
   throw new UsageError(`${titleOf(unfitted)} must be fitted before it can transform`, hint);
 }
 
+/** Binds the stages, and settles which columns of their result the target selects. */
+export async function bindRun(
+  order: Pick<Order, 'recipe' | 'optionalColumns'>,
+  input: Input,
+  target: Target | undefined,
+  environment: Environment,
+): Promise<{ run: Run; target?: Target }> {
+  const { optionalColumns } = order;
+  const notify = (message: string): void => environment.warn(message);
+  const recipe = optionalColumns
+    ? withoutAbsentLabels(order.recipe, optionalColumns, input.schema, notify)
+    : order.recipe;
+  let run = await Run.open(recipe, input, environment);
+  if (!target) return { run };
+  if (await findSelected(input, target.settings, run.schema)) run = await Run.open(recipe, input, environment);
+  const { schema } = run;
+  const present = optionalColumns ? withoutAbsent(target, schema, notify) : target;
+  return { run, target: withoutUnnamedNested(present, schema) };
+}
+
 async function attempt(order: Order, input: Input, environment: Environment): Promise<Report> {
   const { recipe, destination, modelFile } = order;
-  const run = await Run.open(recipe, input, environment);
-  const target = destination?.targetFor(input.format);
+  const { run, target } = await bindRun(order, input, destination?.targetFor(input.format), environment);
   const purpose = target && purposeOf(run.schema, target, recipe);
   if (!order.mayFit) requireFitted(run);
   if (needsSureTypes(run, order, purpose)) {
@@ -136,7 +159,14 @@ async function attempt(order: Order, input: Input, environment: Environment): Pr
 export async function execute(order: Order, environment: Environment): Promise<Report> {
   const { recipe, destination, modelFile } = order;
   const streams = !order.mayFit && destination?.file.isStream;
-  const request = { paths: order.inputPaths, settings: order.input, remembered: recipe.input, streams };
+  const request = {
+    paths: order.inputPaths,
+    settings: order.input,
+    remembered: recipe.input,
+    streams,
+    optional: order.optionalColumns,
+    listsNested: true,
+  };
   const input = await Input.open(request, environment);
   const undo = (): boolean => {
     destination?.file.discard();

@@ -183,7 +183,7 @@ describe('what the user is told', () => {
     ];
     const folder = folderWith({ 'spec.yaml': { stages }, 'in.csv': 'a,b\nx,x\ny,x\nz,\n' });
     expect(folder.run('transform spec.yaml in.csv').stderr).toBe(
-      'featmill: 3 rows in, 2 rows out\nfeatmill: stage 1 (StringIndexer) met 2 unseen labels\nfeatmill: stage 2 (StringIndexer) skipped 1 row\n',
+      'featmill: 3 rows in, 2 rows out\nfeatmill: stage 1 (StringIndexer) met 2 unseen labels in column "a": "y", "z"\nfeatmill: stage 2 (StringIndexer) skipped 1 row\n',
     );
     expect(folder.run('transform spec.yaml in.csv --quiet --report r.json').stderr).toBe('');
     expect(JSON.parse(folder.read('r.json'))).toMatchObject({

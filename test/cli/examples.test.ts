@@ -63,10 +63,10 @@ test('a pipeline with threads, SIMD and SQL', () => {
 test('the Makefile rebuilds only what changed', () => {
   const { shell, read } = withExamples();
   const commandsOf = (line) => shell(line).stdout.match(/^featmill \w+/gm) ?? [];
-  expect(commandsOf('make -C makefile')).toEqual(['featmill fit', 'featmill transform', 'featmill transform']);
+  expect(commandsOf('make -C makefile')).toEqual(['featmill fit', 'featmill pipeline', 'featmill pipeline']);
   expect(read('makefile/build/test.libsvm').trim().split('\n')).toHaveLength(8);
   expect(commandsOf('make -C makefile')).toEqual([]);
-  expect(commandsOf('make -C makefile -W test.csv')).toEqual(['featmill transform']);
+  expect(commandsOf('make -C makefile -W test.csv')).toEqual(['featmill pipeline']);
 });
 
 test('the CI step fails once the data has changed', () => {

@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { readHead } from '../../formats/cells/text-file.ts';
 import type { InputFile } from '../../formats/format.ts';
 import { openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
 import { Input } from '../../pipeline/engine/input.ts';
@@ -21,11 +20,24 @@ import { withExamples } from '../help.ts';
 const SHOWN_ROWS = 12;
 const SNIFFED_BYTES = 2 ** 16;
 
-/** A file named `.json` may also be JSON Lines, whose first line is then a whole object. */
+async function headOf(file: InputFile): Promise<string> {
+  const blocks: Uint8Array[] = [];
+  let length = 0;
+  for await (const block of file.blocks()) {
+    blocks.push(block);
+    length += block.length;
+    if (length >= SNIFFED_BYTES) break;
+  }
+  return decodeUtf8(Buffer.concat(blocks, Math.min(length, SNIFFED_BYTES))).trimStart();
+}
+
+/** A file named `.json` may also be data. A model is one object, with keys of its own in whatever order. */
 async function isModel(file: InputFile): Promise<boolean> {
   if (isNamedAsData(file.name)) return false;
-  const head = decodeUtf8((await readHead(file.blocks(), SNIFFED_BYTES)).bytes).trimStart();
-  return head.startsWith('{') && (head.includes('"formatVersion"') || /^\{\s*\n/.test(head));
+  const head = await headOf(file);
+  const hasSecondObject = /\}\s*\n\{/.test(head);
+  const hasModelKey = /"formatVersion"\s*:|"stages"\s*:\s*\[\s*\{|"input"\s*:\s*\{\s*"columns"/.test(head);
+  return head.startsWith('{') && hasModelKey && !hasSecondObject;
 }
 
 export function define(command: Command): void {
@@ -47,7 +59,10 @@ export function define(command: Command): void {
       return json ? print(jsonText(modelJson(view))) : printLines(modelLines(view, rows));
     }
     const { environment, conclude } = await startSession(running);
-    const profile = await profileOf(await Input.open({ paths, files, settings }, environment), environment);
+    const profile = await profileOf(
+      await Input.open({ paths, files, settings, listsNested: true }, environment),
+      environment,
+    );
     await conclude([], dataJson(profile));
     return json ? print(jsonText(dataJson(profile))) : printLines(dataLines(profile));
   });

@@ -3,9 +3,9 @@ import type { Command } from 'commander';
 import { counted } from '../../errors.ts';
 import { formatOfPath } from '../../formats/registry.ts';
 import { Input } from '../../pipeline/engine/input.ts';
-import { Run } from '../../pipeline/engine/run.ts';
-import { purposeOf } from '../../pipeline/execute.ts';
+import { bindRun, purposeOf } from '../../pipeline/execute.ts';
 import { jsonText } from '../../pipeline/model/json-text.ts';
+import type { Target } from '../../pipeline/output/encoding.ts';
 import { loadSpecOrModel } from '../../pipeline/spec/load.ts';
 import type { Spec } from '../../pipeline/spec/spec.ts';
 import { requireField, type Schema } from '../../table/schema.ts';
@@ -18,12 +18,17 @@ import { withExamples } from '../help.ts';
 async function columnsOut(spec: Spec, { environment }: Session): Promise<Schema | undefined> {
   const { inputPaths: paths, recipe, output: settings } = spec;
   if (paths.length === 0 && isatty(0)) return undefined;
-  const input = await Input.open({ paths, settings: spec.input, remembered: recipe.input }, environment);
+  const input = await Input.open(
+    { paths, settings: spec.input, remembered: recipe.input, listsNested: true },
+    environment,
+  );
   if (paths.length === 0 && input.schema.length === 0) return undefined;
   await input.survey();
-  const { schema } = await Run.open(recipe, input, environment);
   const isLibsvm = (settings.format ?? formatOfPath(spec.outputPath ?? '')) === 'libsvm';
-  const { wanted } = purposeOf(schema, { format: isLibsvm ? 'libsvm' : 'csv', settings, isGzipped: false }, recipe);
+  const asked: Target = { format: isLibsvm ? 'libsvm' : 'csv', settings, isGzipped: false };
+  const { run, target = asked } = await bindRun(spec, input, asked, environment);
+  const { schema } = run;
+  const { wanted } = purposeOf(schema, target, recipe);
   return [...wanted].map((name) => requireField(schema, name));
 }
 

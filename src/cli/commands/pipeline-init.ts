@@ -32,7 +32,8 @@ export function define(command: Command): void {
     const file = openOutputFile(options.output);
     const settings = await inputSettings.read<InputSettings>();
     const { environment, conclude } = await startSession(running);
-    const input = await Input.open({ paths, settings }, environment);
+    const input = await Input.open({ paths, settings, listsNested: true }, environment);
+    if (options.label !== undefined) await input.addNested(options.label);
     const labelName = options.label === undefined ? undefined : requireField(input.schema, options.label).name;
     const profile = await profileOf(input, environment);
     const label = profile.columns.find(({ field }) => field.name === labelName);

@@ -81,6 +81,23 @@ export function skipValue(bytes: Uint8Array, from: number, end: number, depth = 
   return skipWord(bytes, from, end);
 }
 
+/** Where the value that starts at `from` stops being JSON; -1 if it is whole. It is slow, and serves errors alone. */
+export function findFault(bytes: Uint8Array, from: number, end: number, depth = 0): number {
+  if (skipValue(bytes, from, end, depth) >= 0) return -1;
+  const isObject = bytes[from] === OPEN_OBJECT;
+  if ((!isObject && bytes[from] !== OPEN_LIST) || depth >= LIMITS.nesting) return from;
+  let at = from;
+  do {
+    const member = skipBlanks(bytes, at + 1, end);
+    const start = isObject ? skipKey(bytes, member, end) : member;
+    if (start < 0) return member;
+    const stop = skipValue(bytes, start, end, depth + 1);
+    if (stop < 0) return findFault(bytes, start, end, depth + 1);
+    at = skipBlanks(bytes, stop, end);
+  } while (bytes[at] === COMMA);
+  return at;
+}
+
 /** Adds the items of the list that starts at `from`. */
 export function splitList(bytes: Uint8Array, from: number, end: number, items: CellList): number {
   return bytes[from] === OPEN_LIST ? skipMembers(bytes, from, end, 0, items) : -1;

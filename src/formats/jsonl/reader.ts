@@ -1,129 +1,58 @@
-import { LineError, quote } from '../../errors.ts';
-import { LIMITS } from '../../limits.ts';
-import { withRoom } from '../../math/growable.ts';
+import { LineError } from '../../errors.ts';
 import { workspace } from '../../math/workspace.ts';
-import { bytesEqual } from '../../table/parse-number.ts';
-import { decodeUtf8 } from '../../table/text.ts';
-import { type Cells, QUOTE, type Split } from '../cells/cells.ts';
-import {
-  CellList,
-  CLOSE_OBJECT,
-  COLON,
-  COMMA,
-  OPEN_OBJECT,
-  skipBlanks,
-  skipString,
-  skipValue,
-} from '../cells/json-scan.ts';
-import type { Dialect } from '../cells/text-file.ts';
-import { textReader, tooManyColumns } from '../cells/text-reader.ts';
-import { afterLastLine, LINE_FEED, LineFinder } from '../io/chunks.ts';
-import { LikeRows, type Member } from './like-rows.ts';
+import type { Split } from '../cells/cells.ts';
+import { skipBlanks, skipValue } from '../cells/json-scan.ts';
+import type { Dialect, Head, TextFormat } from '../cells/text-file.ts';
+import { textReader } from '../cells/text-reader.ts';
+import type { Reader } from '../format.ts';
+import { afterLastLine } from '../io/chunks.ts';
+import { withArrayEndsChecked } from './array-end.ts';
+import { afterLastObject, type Framing, framingOf, JsonLinesRewriter, syntaxError } from './records.ts';
+import { splitLines } from './split-lines.ts';
 
-interface Key {
-  readonly name: string;
-  /** As the file spells it, with its quotes. */
-  readonly spelling: Uint8Array;
-  readonly cells: CellList;
-  lastRow: number;
-  /** Rows mostly repeat their order of keys, so the key that came next last time is tried first. */
-  next?: Key;
+interface JsonDialect extends Dialect {
+  readonly framing: Framing;
 }
 
-class ObjectSplitter {
-  readonly keys = new Map<string, Key>();
-  rows = 0;
-  /** The values of the first row. */
-  readonly firstMembers: Member[] = [];
-  private readonly opening: Pick<Key, 'next'> = {};
-
-  constructor(private readonly bytes: Uint8Array) {}
-
-  /** Returns false if the line is not one JSON object. */
-  addRow(start: number, end: number, line: number): boolean {
-    const { bytes } = this;
-    if (bytes[start] !== OPEN_OBJECT) return false;
-    let at = skipBlanks(bytes, start + 1, end);
-    let previous = this.opening;
-    for (let isOpen = bytes[at] !== CLOSE_OBJECT; isOpen; ) {
-      const keyEnd = bytes[at] === QUOTE ? skipString(bytes, at, end) : -1;
-      if (keyEnd < 0) return false;
-      const key = this.keyAfter(previous, at, keyEnd, line);
-      at = skipBlanks(bytes, keyEnd, end);
-      const valueStart = skipBlanks(bytes, at + 1, end);
-      const valueEnd = bytes[at] === COLON ? skipValue(bytes, valueStart, end) : -1;
-      if (valueEnd < 0) return false;
-      key.cells.set(this.rows, bytes, valueStart, valueEnd);
-      if (this.rows === 0) this.firstMembers.push({ start: valueStart, end: valueEnd, cells: key.cells });
-      previous = key;
-      at = skipBlanks(bytes, valueEnd, end);
-      isOpen = at < end && bytes[at] === COMMA;
-      if (isOpen) at = skipBlanks(bytes, at + 1, end);
-    }
-    this.rows++;
-    return at < end && bytes[at] === CLOSE_OBJECT && skipBlanks(bytes, at + 1, end) === end;
-  }
-
-  private keyAfter(previous: Pick<Key, 'next'>, start: number, end: number, line: number): Key {
-    let key = previous.next;
-    if (!key || !bytesEqual(key.spelling, this.bytes, start, end)) {
-      const name = JSON.parse(decodeUtf8(this.bytes, start, end)) as string;
-      key = this.keys.get(name) ?? {
-        name,
-        spelling: this.bytes.subarray(start, end),
-        cells: new CellList(),
-        lastRow: -1,
-      };
-      this.keys.set(name, key);
-      if (this.keys.size > LIMITS.columns) throw tooManyColumns(line);
-      previous.next = key;
-    }
-    if (key.lastRow === this.rows)
-      throw new LineError(line, `the key ${quote(key.name)} is given twice`, 'keep one of them');
-    key.lastRow = this.rows;
-    return key;
+function splitRecords(bytes: Uint8Array, isArray: boolean): Split {
+  const rewriter = new JsonLinesRewriter(bytes);
+  const { bytes: jsonLines, lines, lineCount } = rewriter.rewrite(isArray);
+  try {
+    return { ...splitLines(jsonLines), lines, lineCount };
+  } catch (error) {
+    if (!(error instanceof LineError)) throw error;
+    throw (
+      syntaxError(bytes, rewriter.starts[error.line]) ?? new LineError(lines[error.line], error.message, error.hint)
+    );
   }
 }
 
-function notAnObject(bytes: Uint8Array, start: number, end: number, line: number): LineError {
-  const message = `${quote(decodeUtf8(bytes, start, Math.min(end, start + 400)))} is not a JSON object`;
-  const hint = `write one whole object on each line, nested at most ${LIMITS.nesting} deep; jq -c '.[]' does so for an array`;
-  return new LineError(line, message, hint);
+function isOneValue({ bytes, isWhole }: Head): boolean {
+  const end = isWhole ? skipValue(bytes, skipBlanks(bytes, 0, bytes.length), bytes.length) : -1;
+  return end >= 0 && skipBlanks(bytes, end, bytes.length) === bytes.length;
 }
 
-function splitObjects(bytes: Uint8Array): Split {
-  const splitter = new ObjectSplitter(bytes);
-  const finder = new LineFinder(bytes);
-  let likeRows: LikeRows | undefined;
-  let lines = new Int32Array(1024);
-  let lineCount = 0;
-  for (let at = 0; at < bytes.length; ) {
-    const { count = 0, resumeAt = at } = likeRows?.split(at, splitter.rows) ?? {};
-    lines = withRoom(lines, splitter.rows + count + 1);
-    for (let added = 0; added < count; added++) lines[splitter.rows++] = lineCount++;
-    if (resumeAt === bytes.length) break;
-    const end = finder.endOfLine(resumeAt);
-    const start = skipBlanks(bytes, resumeAt, end);
-    at = finder.nextStart;
-    lines[splitter.rows] = lineCount;
-    if (start < end && !splitter.addRow(start, end, lineCount)) throw notAnObject(bytes, start, end, lineCount);
-    // A lone carriage return could be half of another row's line break.
-    const canTeach = start < end && splitter.rows === 1 && bytes[at - 1] === LINE_FEED;
-    if (canTeach) likeRows = new LikeRows(bytes, [resumeAt, at], splitter.firstMembers);
-    lineCount++;
-  }
-  const length = splitter.rows;
-  const columns = new Map<string, Cells>();
-  for (const [name, { cells }] of splitter.keys) {
-    cells.extend(length);
-    columns.set(name, cells.cells(bytes));
-  }
-  return { length, columns, lineCount, lines: lineCount === length ? null : lines.slice(0, length) };
-}
-
-export const reader = textReader<Dialect>({
+const format: TextFormat<JsonDialect> = {
   isJson: true,
-  detect: () => ({ skipBytes: 0, skipLines: 0 }),
-  boundary: () => afterLastLine,
-  split: (bytes) => workspace.use(() => splitObjects(bytes)),
-});
+  detect(head, _options, notify) {
+    const framing = framingOf(head.bytes);
+    if (framing === 'objects' && isOneValue(head)) {
+      notify("it is one JSON object, and so one row; if the rows are under a key, take them out with jq '.KEY'");
+    }
+    return { skipBytes: 0, skipLines: 0, framing };
+  },
+  boundary: ({ framing }) => (framing === 'lines' ? afterLastLine : afterLastObject),
+  split: (bytes, { framing }) =>
+    workspace.use(() => (framing === 'lines' ? splitLines(bytes) : splitRecords(bytes, framing === 'array'))),
+};
+
+const plainReader = textReader(format);
+
+export const reader: Reader = {
+  ...plainReader,
+  async open(inputs, options, notify) {
+    const source = await plainReader.open(inputs, options, notify);
+    const { files } = source.layout as { files: { dialect: JsonDialect }[] };
+    return withArrayEndsChecked(source, (file) => files[file].dialect.framing === 'array');
+  },
+};

@@ -4,7 +4,7 @@ import { RetypeRequest, StrayCell } from '../../stages/kit/inlets.ts';
 import { MissingColumn } from '../../table/schema.ts';
 import { type Recipe, titleOf } from '../recipe.ts';
 import type { Input } from './input.ts';
-import { resolveSteps } from './resolve.ts';
+import { resolveSteps, termsOf } from './resolve.ts';
 import { bindSteps, type Explain, type Step } from './steps.ts';
 
 export function explainerFor({ locate }: Recipe): Explain {
@@ -34,13 +34,22 @@ function blamed(error: FeatmillError, recipe: Recipe, input: Input): Error {
 
 export async function bindToInput(recipe: Recipe, input: Input): Promise<Step[]> {
   if (!recipe.input && choosesByType(recipe, input)) await input.survey();
+  // A formula may do without its response, so binding would never ask for that one.
+  const formulas = recipe.input ? [] : recipe.stages.filter(({ params }) => params.formula !== undefined);
+  for (const { params } of formulas) await input.addNested(termsOf(params.formula)[0] ?? '');
   const bind = recipe.input ? bindSteps : resolveSteps;
   for (;;) {
     try {
-      return await bind(recipe.stages, input.schema, explainerFor(recipe));
+      return await bind(recipe.stages, input.withNested.schema, explainerFor(recipe));
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       if (error instanceof RetypeRequest && input.retype(error.column, error.type)) continue;
+      if (error instanceof MissingColumn) {
+        const before = input.withNested.schema.length;
+        await input.addNested(error.column);
+        if (input.withNested.schema.length > before) continue;
+        error.hint = input.nestedHint(error.column) ?? error.hint;
+      }
       const mayAppearLater =
         error instanceof MissingColumn ? input.format === 'jsonl' : input.schema.some((field) => field.source?.empty);
       if (!mayAppearLater || !input.isProvisional) throw blamed(error, recipe, input);

@@ -1,6 +1,5 @@
 // Does the work of a pass on one batch at a time. It is the same on the main thread and in a worker.
 import { FeatmillError, LineError, RowError } from '../../errors.ts';
-import { READERS } from '../../formats/registry.ts';
 import { workspace } from '../../math/workspace.ts';
 import { canBeSliced, ResultTooLarge } from '../../stages/kit/result-size.ts';
 import { Rows } from '../../stages/kit/rows.ts';
@@ -14,6 +13,7 @@ import { encoderFor } from '../output/encoding.ts';
 import { measureColumns } from '../profile/measure.ts';
 import { titleOf } from '../recipe.ts';
 import { type Answer, failureOf, type Job, type Outcome, type Task } from './job.ts';
+import { openDecoder } from './open-decoder.ts';
 import type { Move, Route } from './routes.ts';
 import { type SliceStart, sliced } from './slices.ts';
 import { bindSteps, type ColumnsStep, explaining, type Step, schemaAfter, type TableStep } from './steps.ts';
@@ -133,8 +133,7 @@ async function travelOrSlice(travel: Action, batch: Travelling, trip: Trip): Pro
 async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome & SliceStart>> {
   const { decoding, sink } = job;
   const steps = await bindSteps(job.records, job.schema, withTitle);
-  const reader = decoding && (await READERS[decoding.format]());
-  const decode = decoding && (await reader?.decoder(decoding.layout, decoding.fields, decoding.verbatim));
+  const decode = decoding && (await openDecoder(decoding));
   const travelKept = job.keptRoute && (await travelling(job.keptRoute, steps, job));
   const travel = await travelling(job.route, steps, job);
   const encode = sink.kind === 'encode' ? await encoderFor(schemaAfter(steps, job.schema), sink.target) : undefined;

@@ -1,8 +1,9 @@
 // Turns the stages of a spec, with their shorthands, into steps that name their columns plainly.
+import { nestingOf } from '../../formats/nested/notes.ts';
 import { paramsShape } from '../../stages/kit/params.ts';
 import { oneOrSeveral, type Wiring } from '../../stages/kit/wiring.ts';
 import { requireStage } from '../../stages/registry.ts';
-import { requireField, type Schema } from '../../table/schema.ts';
+import { type Field, requireField, type Schema } from '../../table/schema.ts';
 import type { StageRecord } from '../recipe.ts';
 import { bindStep, type Explain, explaining, type Step, schemaAfter } from './steps.ts';
 
@@ -43,7 +44,20 @@ function withTextIndexed(record: StageRecord, { paramsOnceIndexed }: Wiring, sch
   });
 }
 
-function resolve(record: StageRecord, schema: Schema): StageRecord[] {
+/** The schema without those of the `isHidden` columns that the stage's parameters do not spell out. */
+export function withoutUnnamed(schema: Schema, { params }: StageRecord, isHidden: (field: Field) => unknown): Schema {
+  if (!schema.some(isHidden)) return schema;
+  const words = Object.entries(params).flatMap(([key, value]) => (key === 'formula' ? termsOf(value) : value));
+  const names = words.filter((word) => typeof word === 'string').map((word) => word.toLowerCase());
+  const isNamed = (name: string): boolean => names.includes(name) || names.includes(`!${name}`);
+  return schema.filter((field) => !isHidden(field) || isNamed(field.name.toLowerCase()));
+}
+
+export function termsOf(formula: unknown): string[] {
+  return [...String(formula).matchAll(/`([^`]*)`|[^\s`~+\-:*^()]+/g)].map(([word, quoted]) => quoted ?? word);
+}
+
+export function resolveStage(record: StageRecord, schema: Schema): StageRecord[] {
   const stage = requireStage(record.type);
   if (stage.kind === 'table') return [record];
   const frozen = { ...record, params: stage.wiring.freeze(record.params, schema) };
@@ -54,7 +68,9 @@ export async function resolveSteps(records: readonly StageRecord[], input: Schem
   const steps: Step[] = [];
   for (const written of records) {
     await explaining(written, explain, async () => {
-      for (const record of resolve(written, schemaAfter(steps, input))) {
+      // Patterns and kinds do not match a nested column that some other stage has named.
+      const schema = withoutUnnamed(schemaAfter(steps, input), written, nestingOf);
+      for (const record of resolveStage(written, schema)) {
         steps.push(await bindStep(record, schemaAfter(steps, input)));
       }
     });

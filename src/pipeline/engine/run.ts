@@ -70,7 +70,7 @@ export class Run {
 
   /** The columns that come out. Before the fit, a vector's size and slots may be unknown. */
   get schema(): Schema {
-    return schemaAfter(this.steps, this.input.schema);
+    return schemaAfter(this.steps, this.input.withNested.schema);
   }
 
   /** The first stage that has yet to be fitted. */
@@ -80,7 +80,7 @@ export class Run {
 
   /** How the input would be decoded for this purpose, and for the fits that remain. */
   decodingFor(purpose: Purpose): Decoding {
-    return planDecoding(this.input, this.steps, this.neededAt(0, purpose), purpose);
+    return planDecoding(this.input.withNested, this.steps, this.neededAt(0, purpose), purpose);
   }
 
   /** With a `purpose`, what is decoded for the fit also serves the `deliver` that follows. */
@@ -123,7 +123,7 @@ export class Run {
     const records = this.steps.map(({ record }, index) =>
       states.has(index) ? { ...record, state: states.get(index) } : record,
     );
-    this.steps = await bindSteps(records, this.input.schema, this.explain);
+    this.steps = await bindSteps(records, this.input.withNested.schema, this.explain);
   }
 
   private planFit(index: number): Promise<FitPlan<Column[], unknown> | undefined> {
@@ -215,7 +215,8 @@ export class Run {
   }
 
   private jobFor(plan: PassPlan, purpose: Purpose | undefined, keptUpTo: number | undefined): Job {
-    const { steps, input, trained } = this;
+    const { steps, trained } = this;
+    const input = this.input.withNested;
     const start = this.kept?.start ?? keptUpTo ?? 0;
     const route = planRoute(steps, [start, plan.end], plan.wanted, plan.measured);
     const keptColumns = keptUpTo === undefined ? undefined : this.neededAt(start, purpose);

@@ -123,8 +123,13 @@ export function oneVector({ slotToSlot, inputParam = 'inputCol' }: VectorWiringO
         outputCols: undefined,
       };
       const first = requireField(schema, inputs[0]);
+      // A column with no value could be of any type, and only as numbers can its nulls stay null.
+      const isAllMissing = slotToSlot === 'independent' && first.type === 'string' && first.source?.empty;
       const isNumbers =
-        inputs.length > 1 || fitsForm(first, 'number') || (params.inputCols && !fitsForm(first, 'vector'));
+        isAllMissing ||
+        inputs.length > 1 ||
+        fitsForm(first, 'number') ||
+        (params.inputCols && !fitsForm(first, 'vector'));
       if (!isNumbers) return { ...cleared, [inputParam]: inputs[0], outputCol: chooseOutputs(params, inputs)[0] };
       const wantsVector = !slotToSlot || (params.outputCol !== undefined && inputs.length > 1);
       if (wantsVector) return { ...cleared, inputCols: inputs, outputCol: params.outputCol ?? 'features' };

@@ -1,0 +1,31 @@
+// A chunk cannot tell whether it is its file's last, so an array that was cut short is found as the chunks go by.
+import { CLOSE_LIST } from '../cells/json-scan.ts';
+import type { Chunk, Source } from '../format.ts';
+
+const SPACE = 32;
+
+/** The text reader raises a chunk with no bytes as an error at the line where it stands. */
+function unclosedArray(file: number): Chunk {
+  const detail = { message: 'the JSON array is never closed', hint: 'check whether the file was cut short' };
+  return { file, weight: 0, detail };
+}
+
+async function* checkedChunks(chunks: AsyncIterable<Chunk>, isArray: (file: number) => boolean): AsyncGenerator<Chunk> {
+  let openFile: number | undefined;
+  for await (const chunk of chunks) {
+    if (openFile !== undefined && openFile !== chunk.file) break;
+    const lastByte = chunk.bytes?.findLast((byte) => byte > SPACE);
+    if (lastByte !== undefined && isArray(chunk.file)) openFile = lastByte === CLOSE_LIST ? undefined : chunk.file;
+    yield chunk;
+  }
+  if (openFile !== undefined) yield unclosedArray(openFile);
+}
+
+export function withArrayEndsChecked(source: Source, isArray: (file: number) => boolean): Source {
+  const { survey } = source;
+  return {
+    ...source,
+    chunks: (eager) => checkedChunks(source.chunks(eager), isArray),
+    survey: survey && (async () => withArrayEndsChecked(await survey(), isArray)),
+  };
+}

@@ -1,0 +1,44 @@
+// Decodes nested columns, on top of any format's decoder.
+import { Misfit, RowError } from '../../errors.ts';
+import { columnOf, lineOf } from '../../table/batch.ts';
+import type { Column } from '../../table/columns.ts';
+import { type Field, hasField, type Schema } from '../../table/schema.ts';
+import { asText, encodeUtf8 } from '../../table/text.ts';
+import { decodeColumn } from '../cells/decode.ts';
+import type { Decoded, Decoder, Reader } from '../format.ts';
+import { memberCells } from './members.ts';
+import { type Nesting, nestingOf } from './notes.ts';
+
+function decodeNested({ batch }: Decoded, field: Field, keepsRaw: boolean): Column {
+  const { parent, path, nulls } = nestingOf(field) as Nesting;
+  const { cells } = memberCells(asText(columnOf(batch, parent.name)), path);
+  try {
+    return decodeColumn(cells, field, nulls.map(encodeUtf8), keepsRaw);
+  } catch (error) {
+    if (!(error instanceof RowError)) throw error;
+    const misfit = new Misfit(lineOf(batch, error.row), error.message, error.hint);
+    misfit.column = field.name;
+    throw misfit;
+  }
+}
+
+/** `isJson` says that the input is JSON, whose cells can go out again as they are spelt. */
+export async function nestedDecoder(
+  reader: Reader,
+  { layout, fields, verbatim }: { layout: unknown; fields: Schema; verbatim: ReadonlySet<string> },
+  isJson: boolean,
+): Promise<Decoder> {
+  const nested = fields.filter(nestingOf);
+  const plain = fields.filter((field) => !nestingOf(field));
+  const parents = new Map(nested.map((field) => (nestingOf(field) as Nesting).parent).map((p) => [p.name, p]));
+  const lacking = [...parents.values()].filter(({ name }) => !hasField(plain, name));
+  const decode = await reader.decoder(layout, [...plain, ...lacking], verbatim);
+  return async (chunk) => {
+    const decoded = await decode(chunk);
+    const columns = new Map(decoded.batch.columns);
+    for (const field of nested) {
+      columns.set(field.name, decodeNested(decoded, field, isJson && verbatim.has(field.name)));
+    }
+    return { ...decoded, batch: { ...decoded.batch, columns } };
+  };
+}

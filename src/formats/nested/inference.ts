@@ -1,0 +1,107 @@
+// Infers the types of nested columns as those of top-level JSON keys are: from the head, or from all of the input.
+import { LineError } from '../../errors.ts';
+import { returnToEventLoop } from '../../event-loop.ts';
+import { workspace } from '../../math/workspace.ts';
+import { columnOf, lineOf } from '../../table/batch.ts';
+import type { Field, Schema } from '../../table/schema.ts';
+import { asText, encodeUtf8 } from '../../table/text.ts';
+import { Evidence } from '../cells/evidence.ts';
+import { inferSchema } from '../cells/infer.ts';
+import type { Decoded, Reader, ReadOptions, Source } from '../format.ts';
+import { collectPaths, memberCells } from './members.ts';
+import { type Nesting, parentOf } from './notes.ts';
+
+const MOST_PATHS = 200;
+const ROWS_FOR_PATHS = 100;
+
+export interface NestedRequest {
+  readonly names: readonly string[];
+  readonly reader: Reader;
+  readonly source: Source;
+  readonly options: ReadOptions;
+  /** `quick` is for a pipe that cannot be read again, and takes only what it has given so far. */
+  readonly extent: 'quick' | 'head' | 'all';
+  placeOf(file: number, line: number): string;
+}
+
+export interface NestedInference {
+  readonly fields: Schema;
+  /** The names that no row has. */
+  readonly absent: readonly string[];
+  /** Some of the paths that there are, for a hint. */
+  readonly paths: readonly string[];
+  readonly notices: readonly string[];
+}
+
+interface Member {
+  readonly name: string;
+  readonly nesting: Nesting;
+  readonly evidence: Evidence;
+  isFound: boolean;
+}
+
+function membersOf({ names, source, options }: NestedRequest): Member[] {
+  return names.flatMap((name) => {
+    const place = parentOf(name, source.schema);
+    if (!place) return [];
+    // A column with no value so far is read as JSON, whatever type it was given in the meantime.
+    const parent: Field = place.parent.type === 'json' ? place.parent : { name: place.parent.name, type: 'json' };
+    const nesting = { parent, path: place.path, nulls: options.nulls };
+    return [{ name, nesting, evidence: new Evidence(), isFound: false }];
+  });
+}
+
+async function gatherEvidence(members: Member[], request: NestedRequest): Promise<Set<string>> {
+  const { reader, source, options, extent, placeOf } = request;
+  const parents = [...new Map(members.map(({ nesting }) => [nesting.parent.name, nesting.parent])).values()];
+  const decode = await reader.decoder(source.layout, parents, new Set());
+  const nulls = options.nulls.map(encodeUtf8);
+  const paths = new Set<string>();
+  const linesBefore = new Map<number, number>();
+
+  function add({ batch, lineCount }: Decoded, file: number): void {
+    const firstLine = linesBefore.get(file) ?? 0;
+    for (const member of members) {
+      const { parent, path } = member.nesting;
+      const objects = asText(columnOf(batch, parent.name));
+      const { cells, isFound } = memberCells(objects, path);
+      member.evidence.add(cells, nulls, (row) => placeOf(file, firstLine + lineOf(batch, row)));
+      member.isFound ||= isFound;
+      for (let row = 0; !member.isFound && row < Math.min(objects.length, ROWS_FOR_PATHS); row++) {
+        collectPaths(objects, row, parent.name, paths, MOST_PATHS);
+      }
+    }
+    linesBefore.set(file, firstLine + lineCount);
+  }
+
+  for await (const chunk of source.chunks(extent === 'quick')) {
+    try {
+      await workspace.forBatch(async () => add(await decode(chunk), chunk.file));
+    } catch (error) {
+      if (!(error instanceof LineError)) throw error;
+      throw error.at(placeOf(chunk.file, (linesBefore.get(chunk.file) ?? 0) + error.line));
+    }
+    if (extent !== 'all') break;
+    await returnToEventLoop();
+  }
+  return paths;
+}
+
+export async function inferNested(request: NestedRequest): Promise<NestedInference> {
+  const members = membersOf(request);
+  const paths = members.length > 0 ? await gatherEvidence(members, request) : [];
+  const isAsked = ([name]: [string, unknown]): boolean => members.some((member) => member.name === name);
+  const options: ReadOptions = {
+    ...request.options,
+    types: new Map([...request.options.types].filter(isAsked)),
+    remembered: new Map([...request.options.remembered].filter(isAsked)),
+  };
+  const columns = new Map(members.map(({ name, evidence }) => [name, evidence]));
+  const { schema, notices } = inferSchema(columns, { options, isJson: true, hasSemicolons: false });
+  const fields = schema.map((field, position) => {
+    const format = { ...(field.source?.format as object), nesting: members[position].nesting };
+    return { ...field, source: { ...field.source, format } };
+  });
+  const absent = members.filter(({ isFound }) => !isFound).map(({ name }) => name);
+  return { fields, absent, paths: [...paths], notices };
+}
