@@ -51,7 +51,8 @@ test.each([
   [{ cpus: 100 }, 64, 192],
   [{ memoryBytes: 1024 * MB }, 4, 192],
   [{ memoryBytes: 256 * MB }, 1, 64],
-  [{ addressBytes: 2048 * MB }, 1, 192],
+  [{ addressBytes: 8192 * MB }, 1, 192],
+  [{ addressBytes: 16384 * MB }, 2, 192],
 ])('on 64 cores, %o gives %i threads and %i MB', (given, threads, megabytes) => {
   const limits = { ...NONE, ...given };
   expect(defaultMemory(limits)).toBe(megabytes * MB);

@@ -10,8 +10,11 @@ const BYTES_PER_THREAD = 160 * MEGABYTE;
 /** Address space is reserved far beyond what is used: by Node at its start, and for each thread's heap and code. */
 const BASE_ADDRESS_BYTES = 2048 * MEGABYTE;
 const ADDRESS_BYTES_PER_THREAD = 1024 * MEGABYTE;
-/** The share that a thread's WebAssembly memories may reserve: see bin/relaunch.js. */
-const ADDRESS_SHARE_PER_THREAD = 1 / 8;
+/** Each WebAssembly memory reserves this share of the address space, as bin/relaunch.js sets, and at most 4 GB. */
+const WASM_MEMORY_SHARE = 1 / 16;
+const MOST_WASM_BYTES = 4096 * MEGABYTE;
+/** Those of the libraries, and those that were outgrown and await collection, count too. */
+const WASM_MEMORIES = { main: 4, perThread: 3 };
 
 /** Infinity where there is no limit. */
 export interface SystemLimits {
@@ -91,10 +94,8 @@ export function defaultMemory(limits: SystemLimits): number {
 /** The default of `--threads`, on a host with so many cores and with this `--memory`. */
 export function defaultThreads(limits: SystemLimits, cores: number, memoryBytes: number): number {
   const byMemory = (limits.memoryBytes - memoryBytes - BASE_BYTES) / BYTES_PER_THREAD;
-  const { addressBytes } = limits;
-  const addressBytesPerThread = ADDRESS_BYTES_PER_THREAD + addressBytes * ADDRESS_SHARE_PER_THREAD;
-  const byAddresses = Number.isFinite(addressBytes)
-    ? (addressBytes - BASE_ADDRESS_BYTES) / addressBytesPerThread
-    : cores;
+  const wasmBytes = Math.min(MOST_WASM_BYTES, limits.addressBytes * WASM_MEMORY_SHARE);
+  const spareAddresses = limits.addressBytes - BASE_ADDRESS_BYTES - WASM_MEMORIES.main * wasmBytes;
+  const byAddresses = spareAddresses / (ADDRESS_BYTES_PER_THREAD + WASM_MEMORIES.perThread * wasmBytes);
   return Math.max(1, Math.floor(Math.min(cores, Math.ceil(limits.cpus), byMemory, byAddresses)));
 }
