@@ -55,7 +55,13 @@ function shown(value: unknown): string {
 export function mismatch(label: string, value: unknown, path: Path, hint?: string): UsageError {
   const subject = pathText(path) || 'the top level';
   const problem = value === undefined ? `is missing; it must be ${label}` : `must be ${label}, not ${shown(value)}`;
-  return new UsageError(`${subject} ${problem}`, hint, path);
+  // Text that was copied from a web page often has one, and YAML then sees no key there.
+  const hasNoBreakSpace = value instanceof BareWord && value.text.includes('\u00a0');
+  return new UsageError(
+    `${subject} ${problem}`,
+    hasNoBreakSpace ? 'replace the no-break space with a space' : hint,
+    path,
+  );
 }
 
 /** A shape of one word. `convert` gives nothing for a value that does not fit. */

@@ -108,3 +108,10 @@ test('a fit on ordinary values says nothing', async () => {
   const data = 'k,x\n1,1\n2,\n3,5\n';
   expect((await fitAndApply({ type: 'StandardScaler', inputCols: ['k', 'x'] }, data, data)).notices).toEqual([]);
 });
+
+test('a fit tells of labels that are nearly the same, and keeps them apart as Spark does', async () => {
+  const data = 'c\nOslo\nOslo\nOSLO\n';
+  const { notices, rows } = await fitAndApply(indexer(), data, data);
+  expect(rows).toEqual([{ c: 0 }, { c: 0 }, { c: 1 }]);
+  expect(notices).toEqual([expect.stringContaining('"OSLO" differs from the known label "Oslo" only by letter case')]);
+});

@@ -85,7 +85,17 @@ class ObjectSplitter {
 }
 
 function notAnObject(bytes: Uint8Array, start: number, end: number, line: number): LineError {
-  const message = `${quote(decodeUtf8(bytes, start, Math.min(end, start + 400)))} is not a JSON object`;
+  const shown = decodeUtf8(bytes, start, Math.min(end, start + 400));
+  const message = `${quote(shown)} is not a JSON object`;
+  if (/^(```|#|\/\/)/.test(shown))
+    return new LineError(line, message, 'remove it: JSON has no comments or code fences');
+  if (/,\s*[}\]]?\s*$/.test(shown) && end - start <= 400) {
+    return new LineError(
+      line,
+      message,
+      'look for a comma after the last value, or an object that goes on in the next line',
+    );
+  }
   const hint = `write one whole object on each line, nested at most ${LIMITS.nesting} deep`;
   return new LineError(line, message, hint);
 }

@@ -32,7 +32,10 @@ export function parseYaml(text: string, name: string): YamlFile {
     prettyErrors: false,
   });
   const fault = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
-  if (fault) throw refuse(fault.pos[0], `this is not valid YAML: ${fault.message}`, HINTS[fault.code] ?? QUOTE_HINT);
+  if (fault) {
+    const hint = /^```/m.test(text) ? 'remove the lines of ``` around the spec' : (HINTS[fault.code] ?? QUOTE_HINT);
+    throw refuse(fault.pos[0], `this is not valid YAML: ${fault.message}`, hint);
+  }
 
   const lines = new Map<string, number>();
   const counts = { aliases: 0, aliasedValues: 0 };

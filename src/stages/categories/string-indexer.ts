@@ -6,14 +6,17 @@ import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
 import type { Field } from '../../table/schema.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
+import { firstNearDuplicate, nearMatchText } from '../kit/label-report.ts';
 import { beyondSpark, handleInvalid, optional, withDefault } from '../kit/params.ts';
-import { given, learn } from '../kit/stage.ts';
+import { given, learn, type Resources } from '../kit/stage.ts';
 import { commonestFirst, compareLabels, type LabelCount, labelCounts } from '../statistics/label-counts.ts';
 import { UnindexedLabels } from './unindexed-labels.ts';
 
 /** Spark's name for the category that `keep` adds. */
 export const UNKNOWN_LABEL = '__unknown';
 const NO_INDEX = -1;
+/** A column with more labels holds IDs, which are not worth the time to compare. */
+const MOST_LABELS_COMPARED = 2000;
 
 export const LABEL_ORDERS = {
   frequencyDesc: commonestFirst,
@@ -48,6 +51,12 @@ function splitOffRare(counted: LabelCount[], pooling: Pooling): { common: LabelC
 /** Spark's indexer learns no label from a number that is NaN. The text `NaN` is a label like any other. */
 export function withoutNaN(counted: LabelCount[], { type }: Field): LabelCount[] {
   return type === 'double' || type === 'float' ? counted.filter(({ label }) => label !== 'NaN') : counted;
+}
+
+function warnOfNearDuplicates(counted: readonly LabelCount[], { name }: Field, resources: Resources): void {
+  if (counted.length > MOST_LABELS_COMPARED) return;
+  const match = firstNearDuplicate(counted.map(({ label }) => label));
+  if (match) resources.warn(`column ${quote(name)}: ${nearMatchText(match)}, but each gets its own index`);
 }
 
 export const stringIndexer = defineColumnStage({
@@ -116,6 +125,7 @@ export const stringIndexer = defineColumnStage({
         resources.warn(`column ${quote(input.name)} has no labels to learn, so every later label is unseen`);
       }
       common.sort(LABEL_ORDERS[params.stringOrderType]);
+      warnOfNearDuplicates(common, input, resources);
       const needsRare = rare.length > 0 && params.handleInvalid !== 'keep';
       return {
         labels: common.map((entry) => entry.label),

@@ -76,6 +76,16 @@ export function nearMatcher(labels: readonly string[]): (label: string) => NearM
   };
 }
 
+/** The first label that differs from an earlier one only by case, spaces or Unicode form. */
+export function firstNearDuplicate(labels: readonly string[]): NearMatch | undefined {
+  const nearMatchOf = nearMatcher(labels);
+  for (const label of labels) {
+    const match = nearMatchOf(label);
+    if (match && match.known !== label) return match;
+  }
+  return undefined;
+}
+
 export function nearMatchText({ label, known, differsBy }: NearMatch): string {
   return `${quote(label)} differs from the known label ${quote(known)} only by ${differsBy.join(' and ')}`;
 }

@@ -39,3 +39,10 @@ test.each(['params', 'formatVersion'])('a JSON spec may have a column named %s',
     expect((await loadSpecOrModel(path(file))).input.types).toEqual(new Map([[name, 'double']]));
   }
 });
+
+test.each([
+  ['```yaml\nstages: []\n```\n', 'remove the lines of ```'],
+  ['stages:\n- type:\u00a0Imputer\n', 'no-break space'],
+])('the hint for a pasted spec names its fault: %j', (text, hint) => {
+  expect(() => parseSpec(text, 's')).toThrow(expect.objectContaining({ hint: expect.stringContaining(hint) }));
+});
