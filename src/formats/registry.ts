@@ -1,13 +1,26 @@
 // Each format is loaded only when a run uses it.
+import { UsageError } from '../errors.ts';
 import type { InputFormat, OutputFormat, Reader, Writer } from './format.ts';
+import type { OpenedFile } from './io/input-files.ts';
+
+/** Also reports what was skipped when the files were listed. */
+function withFileNotices(reader: Reader): Reader {
+  return {
+    ...reader,
+    open(files: readonly OpenedFile[], options, notify) {
+      for (const notice of files.flatMap((file) => file.notices ?? [])) notify(notice);
+      return reader.open(files, options, notify);
+    },
+  };
+}
 
 export const READERS: Record<InputFormat, () => Promise<Reader>> = {
-  csv: async () => (await import('./csv/reader.ts')).csvReader(','),
-  tsv: async () => (await import('./csv/reader.ts')).csvReader('\t'),
-  jsonl: async () => (await import('./jsonl/reader.ts')).reader,
-  text: async () => (await import('./text/reader.ts')).reader,
-  parquet: async () => (await import('./parquet/reader.ts')).reader,
-  libsvm: async () => (await import('./libsvm/reader.ts')).reader,
+  csv: async () => withFileNotices((await import('./csv/reader.ts')).csvReader(',')),
+  tsv: async () => withFileNotices((await import('./csv/reader.ts')).csvReader('\t')),
+  jsonl: async () => withFileNotices((await import('./jsonl/reader.ts')).reader),
+  text: async () => withFileNotices((await import('./text/reader.ts')).reader),
+  parquet: async () => withFileNotices((await import('./parquet/reader.ts')).reader),
+  libsvm: async () => withFileNotices((await import('./libsvm/reader.ts')).reader),
 };
 
 export const WRITERS: Record<OutputFormat, () => Promise<Writer>> = {
@@ -27,11 +40,22 @@ const EXTENSIONS: Record<InputFormat, string[]> = {
   text: ['txt', 'text'],
 };
 
+const COMPRESSED_EXTENSION = /\.(gz|zstd?|bz2|xz|zip)$/i;
+const UNWRITTEN_COMPRESSION = /\.(zstd?|bz2|xz|zip|lz4|lzma|br|7z|tar|tgz)$/i;
+
+/** Refuses a name that promises a compression which the file would not have. */
+export function requireWritableCompression(path: string): void {
+  const extension = UNWRITTEN_COMPRESSION.exec(path)?.[0];
+  if (extension === undefined) return;
+  const hint = 'end the name in .gz, or pipe the output through the compressor';
+  throw new UsageError(`${path}: ${extension} files are not written`, hint);
+}
+
 export function isGzipPath(path: string): boolean {
   return /\.gz$/i.test(path);
 }
 
 export function formatOfPath(path: string): InputFormat | undefined {
-  const extension = /\.(\w+)$/.exec(path.toLowerCase().replace(/\.gz$/, ''))?.[1] ?? '';
+  const extension = /\.(\w+)$/.exec(path.toLowerCase().replace(COMPRESSED_EXTENSION, ''))?.[1] ?? '';
   return (Object.keys(EXTENSIONS) as InputFormat[]).find((format) => EXTENSIONS[format].includes(extension));
 }

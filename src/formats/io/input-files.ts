@@ -1,22 +1,20 @@
-// Turns the paths of a command line into files that can be read: plain, gzipped, piped, or parts in a folder.
-import { closeSync, createReadStream, open, openSync, readdirSync, readSync, type Stats, statSync } from 'node:fs';
-import { join } from 'node:path';
+// Turns the paths of a command line into files that can be read: plain, compressed, piped, or parts in a folder.
+import { closeSync, createReadStream, open, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { promisify } from 'node:util';
-import { DataError } from '../../errors.ts';
-import { LIMITS } from '../../limits.ts';
+import { DataError, printable } from '../../errors.ts';
 import type { InputFile } from '../format.ts';
-import { inflated, isGzip } from './gzip.ts';
+import { type Codec, compressionOf, decompressed, detectCompression, MAGIC_BYTES } from './compression/codecs.ts';
+import { findZippedTable, unzipped } from './compression/zip.ts';
+import { type DeltaFolder, listParts, type Part } from './folders.ts';
 import { Pipe } from './pipe.ts';
 import { scratchFolder, uniqueSuffix, writeAll } from './scratch.ts';
+import { findSideFiles, listNames } from './side-files.ts';
 import { attempt, ioError } from './system-errors.ts';
 
 export const STANDARD_STREAM = '-';
 const FIRST_BLOCK_BYTES = 2 ** 16;
 const BLOCK_BYTES = 2 ** 20;
-/** The name that Spark gives the folder of a null partition value. */
-const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
-
-type Partitions = InputFile['partitions'];
 
 /** Such as `hdfs://…` or `s3a://…`, which only Spark can read. */
 export function isUrl(path: string): boolean {
@@ -26,6 +24,9 @@ export function isUrl(path: string): boolean {
 export interface OpenedFile extends InputFile {
   /** Says that the content will be read once more at most, so that a pipe need not be kept. */
   lastRead(): void;
+  /** What the user should know of how the file was found, such as what was skipped beside it. */
+  readonly notices?: readonly string[];
+  readonly delta?: DeltaFolder;
 }
 
 async function* fileBlocks(path: string, mayReuse = false): AsyncGenerator<Uint8Array> {
@@ -43,21 +44,22 @@ async function* fileBlocks(path: string, mayReuse = false): AsyncGenerator<Uint8
   }
 }
 
-async function* contentOf(
-  name: string,
-  blocks: AsyncIterable<Uint8Array>,
-  isCompressed: boolean,
-): AsyncGenerator<Uint8Array> {
+async function* contentOf(name: string, blocks: AsyncIterable<Uint8Array>, codec?: Codec): AsyncGenerator<Uint8Array> {
   try {
-    yield* isCompressed ? inflated(blocks) : blocks;
+    yield* codec ? decompressed(blocks, codec, name) : blocks;
   } catch (error) {
     throw ioError(error, 'read', name);
   }
 }
 
-/** Goes by the content, whatever the name. */
-function holdsGzip(name: string, blocks: AsyncIterable<Uint8Array>): Promise<boolean> {
-  return isGzip(contentOf(name, blocks, false));
+function firstBytes(path: string): Uint8Array {
+  const descriptor = openSync(path, 'r');
+  try {
+    const bytes = new Uint8Array(MAGIC_BYTES);
+    return bytes.subarray(0, readSync(descriptor, bytes));
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 async function copyToScratch(blocks: AsyncIterable<Uint8Array>): Promise<string> {
@@ -68,25 +70,43 @@ async function copyToScratch(blocks: AsyncIterable<Uint8Array>): Promise<string>
   return path;
 }
 
-function plainFile(path: string, size: number, partitions: Partitions): OpenedFile {
-  let seekable: string | undefined;
-  async function* blocks(mayReuse = false): AsyncGenerator<Uint8Array> {
-    const isCompressed = await holdsGzip(path, fileBlocks(path));
-    yield* contentOf(path, fileBlocks(path, mayReuse && !isCompressed), isCompressed);
-  }
+function compressedFile(part: Part, name: string, blocks: InputFile['blocks']): OpenedFile {
+  let copy: string | undefined;
   async function seekablePath(): Promise<string> {
-    seekable ??= (await holdsGzip(path, fileBlocks(path))) ? await copyToScratch(blocks()) : path;
-    return seekable;
+    copy ??= await copyToScratch(blocks());
+    return copy;
   }
-  return { name: path, partitions, size, canReread: true, blocks, seekablePath, lastRead() {} };
+  return { ...part, name, canReread: true, blocks, seekablePath, lastRead() {} };
+}
+
+/** It is named `archive.zip/member.csv`, so that the member's extension gives the format. */
+function zippedFile(part: Part): OpenedFile {
+  const { path } = part;
+  const table = attempt('read', path, () => findZippedTable(path, path));
+  const name = `${path}/${printable(table.name)}`;
+  const notices = table.skipped.length > 0 ? [`${path}: skipped as not data: ${listNames(table.skipped)}`] : [];
+  return { ...compressedFile(part, name, () => contentOf(name, unzipped(path, table, name))), notices };
+}
+
+/** Compression is recognised by the content, whatever the name. */
+function regularFile(part: Part): OpenedFile {
+  const { path } = part;
+  const compression = compressionOf(attempt('read', path, () => firstBytes(path)));
+  if (compression === 'zip') return zippedFile(part);
+  if (compression) return compressedFile(part, path, () => contentOf(path, fileBlocks(path), compression));
+  const blocks = (mayReuse = false): AsyncIterable<Uint8Array> => contentOf(path, fileBlocks(path, mayReuse));
+  return { ...part, name: path, canReread: true, blocks, seekablePath: async () => path, lastRead() {} };
 }
 
 function pipedFile(name: string, openStream: () => Promise<AsyncIterable<Uint8Array>>, streams: boolean): OpenedFile {
   const arriving = new Pipe(openStream, false);
   const content = new Pipe(async () => {
-    const isCompressed = await holdsGzip(name, arriving.blocks());
+    const compression = await detectCompression(contentOf(name, arriving.blocks()));
     arriving.stopKeeping();
-    return contentOf(name, arriving.blocks(), isCompressed);
+    if (compression !== 'zip') return contentOf(name, arriving.blocks(), compression);
+    // A zip archive lists its members at its end.
+    const archive = await copyToScratch(contentOf(name, arriving.blocks()));
+    return contentOf(name, unzipped(archive, findZippedTable(archive, name), name));
   }, streams);
   let copy: string | undefined;
   return {
@@ -112,33 +132,15 @@ async function openSpecialFile(path: string, stats: Stats): Promise<AsyncIterabl
   return new Socket({ fd: await promisify(open)(path, 'r'), readable: true, writable: false });
 }
 
-function unescapePartition(text: string): string {
-  return text.replace(/%([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
-}
-
-function withPartition(partitions: Partitions, folderName: string): Partitions {
-  const equals = folderName.indexOf('=');
-  if (equals <= 0) return partitions;
-  const [key, value] = [folderName.slice(0, equals), folderName.slice(equals + 1)].map(unescapePartition);
-  return new Map(partitions).set(key, value === NULL_PARTITION ? null : value);
-}
-
-/** Orders `part-2` before `part-10`, in the same way in every locale. */
-function byNumberedName(a: string, b: string): number {
-  const [left, right] = [a, b].map((name) => name.replace(/\d+/g, (digits) => digits.padStart(20, '0')) + name);
-  return left < right ? -1 : 1;
-}
-
-function partFiles(folder: string, partitions: Partitions, depth: number): OpenedFile[] {
-  const names = attempt('read', folder, () => readdirSync(folder)).sort(byNumberedName);
-  return names.flatMap((name) => {
-    const isMarker = name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
-    if (isMarker || depth > LIMITS.nesting) return [];
-    const path = join(folder, name);
-    const stats = attempt('read', path, () => statSync(path));
-    if (stats.isDirectory()) return partFiles(path, withPartition(partitions, name), depth + 1);
-    return [plainFile(path, stats.size, partitions)];
-  });
+function folderFiles(folder: string): OpenedFile[] {
+  const parts = listParts(folder);
+  if (parts.length === 0) throw new DataError(`${folder}: the folder holds no data files`, 'check the path');
+  const skipped = findSideFiles(parts.map(({ path }) => path));
+  const [first, ...others] = parts.filter(({ path }) => !skipped.has(path)).map(regularFile);
+  if (skipped.size === 0) return [first, ...others];
+  const names = listNames([...skipped].map((path) => relative(folder, path)));
+  const notice = `${folder}: skipped as not data: ${names}; a file is read if you give its own path`;
+  return [{ ...first, notices: [notice, ...(first.notices ?? [])] }, ...others];
 }
 
 /** With `streams`, the rows of a pipe go out as they come, and it is not kept for a second reading. */
@@ -146,10 +148,8 @@ export function openInputFiles(paths: readonly string[], streams: boolean): Open
   return paths.flatMap((path) => {
     if (path === STANDARD_STREAM) return [pipedFile('standard input', async () => process.stdin, streams)];
     const stats = attempt('read', path, () => statSync(path));
-    if (stats.isFile()) return [plainFile(path, stats.size, new Map())];
+    if (stats.isFile()) return [regularFile({ path, size: stats.size, partitions: new Map() })];
     if (!stats.isDirectory()) return [pipedFile(path, () => openSpecialFile(path, stats), streams)];
-    const parts = partFiles(path, new Map(), 0);
-    if (parts.length === 0) throw new DataError(`${path}: the folder holds no data files`, 'check the path');
-    return parts;
+    return folderFiles(path);
   });
 }

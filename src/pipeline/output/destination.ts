@@ -7,7 +7,7 @@ import { returnToEventLoop } from '../../event-loop.ts';
 import { type Encoded, type InputFormat, OUTPUT_FORMATS, type OutputFormat } from '../../formats/format.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
 import { isStandardOutput, type OutputFile, openOutputFile } from '../../formats/io/output-file.ts';
-import { formatOfPath, isGzipPath, WRITERS } from '../../formats/registry.ts';
+import { formatOfPath, isGzipPath, requireWritableCompression, WRITERS } from '../../formats/registry.ts';
 import type { Batch } from '../../table/batch.ts';
 import type { Schema } from '../../table/schema.ts';
 import type { OutputSettings } from '../spec/settings.ts';
@@ -24,6 +24,7 @@ export class Destination {
     private readonly path: string | undefined,
     readonly settings: OutputSettings,
   ) {
+    requireWritableCompression(path ?? '');
     this.file = openOutputFile(path);
     const implied = formatOfPath(path ?? '');
     this.format = settings.format ?? (implied === 'text' ? undefined : implied);
