@@ -7,7 +7,9 @@ import { parseDate, parseTimestamp } from '../table/parse-time.ts';
 import { type DataType, type Field, isNumeric } from '../table/schema.ts';
 import { take } from '../table/take.ts';
 import { encodeUtf8, textFromStrings } from '../table/text.ts';
+import { columnFromValues } from '../table/values.ts';
 import type { InputFile } from './format.ts';
+import { NullTokens } from './null-tokens.ts';
 
 /** In each, a later type holds the values of an earlier one. Spark puts no long into a double. */
 const WIDENINGS: readonly (readonly DataType[])[] = [
@@ -40,6 +42,21 @@ export function partitionField(name: string, files: readonly Pick<InputFile, 'pa
   return { name, type, source: { inferred: true } };
 }
 
+/** A folder such as `year=unknown` must be null before its column is typed, or all would be text. */
+export function withNullPartitions<File extends Pick<InputFile, 'partitions'>>(
+  file: File,
+  nulls: readonly string[],
+): File {
+  if (nulls.length === 0) return file;
+  const tokens = new NullTokens(nulls);
+  const partitions = new Map(file.partitions);
+  for (const [name, value] of partitions) {
+    if (value !== null && tokens.matchesText(encodeUtf8(value))) partitions.set(name, null);
+  }
+  return { ...file, partitions };
+}
+
 export function partitionColumn(value: string | null, type: DataType, rows: number): Column {
+  if (value === null) return take(columnFromValues([null], type), new Int32Array(rows));
   return take(cast(textFromStrings([value]), 'string', type, true), new Int32Array(rows));
 }

@@ -19,6 +19,8 @@ export function asRemembered(field: Field, remembered: DataType | undefined): Fi
   const { name, type, source } = field;
   if (remembered === undefined || remembered === type) return field;
   const wider = widerType(type, remembered);
+  // As a label, the float 0.1 is "0.1", which the double that it widens to is not.
+  if (type === 'float' && remembered === 'double') return { name, type: remembered, source: { labelType: type } };
   if (wider) return { name, type: wider, source: wider === remembered ? undefined : { labelType: remembered } };
   const isLabel = remembered === 'string' && (isNumeric(type) || type === 'binary' || type === 'boolean');
   const isOpen = source?.empty || ((source?.inferred || isLabel) && canCast(type, remembered));
@@ -32,7 +34,7 @@ export function requireCastable({ name, type, source }: Field, wanted: DataType,
 }
 
 /** The types by each column's own spelling of its name. */
-export function byOwnName(types: ReadonlyMap<string, DataType>, schema: Schema): Map<string, DataType> {
+export function byOwnName<Value>(types: ReadonlyMap<string, Value>, schema: Schema): Map<string, Value> {
   return new Map([...types].map(([name, type]) => [findField(schema, name)?.name ?? name, type]));
 }
 

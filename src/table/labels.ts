@@ -1,9 +1,13 @@
 // Values as the strings that Spark casts them to, which is what makes a label.
-import { asNumbers, type CodedColumn, type Column, isNull } from './columns.ts';
+import { asNumbers, type CodedColumn, type Column, isNull, type TextColumn } from './columns.ts';
 import { asCoded } from './dictionary.ts';
+import { NumberForm, NumberParser, parseLong } from './parse-number.ts';
+import { parseTimestamp } from './parse-time.ts';
 import type { DataType } from './schema.ts';
-import { textFromStrings } from './text.ts';
+import { stringAt, textFromStrings } from './text.ts';
 import { formatDate, sparkTimestampText } from './time.ts';
+
+const MICROS_PER_DAY = 86_400_000_000n;
 
 /** Java's notation: plain from 0.001 up to 10 million, and `1.0E7` elsewhere. */
 export function javaDoubleText(value: number): string {
@@ -33,9 +37,51 @@ export function labelText(value: number | bigint, type: DataType): string {
   return type !== 'double' && Number.isSafeInteger(value) ? String(value) : javaDoubleText(value);
 }
 
+/** A date is the timestamp of its midnight. */
+function timeLabel(micros: bigint, type: DataType): string {
+  const isDate = type === 'date' && micros % MICROS_PER_DAY === 0n;
+  return isDate ? formatDate(Number(micros / MICROS_PER_DAY)) : sparkTimestampText(micros);
+}
+
+/** The value may be of another type than `type`. One that `type` cannot hold gets a label that none of its values has. */
+function labelAs(value: number | bigint, type: DataType): string {
+  if (type === 'date' && typeof value === 'bigint') return timeLabel(value, type);
+  if (type === 'timestamp' && typeof value === 'number') return timeLabel(BigInt(value) * MICROS_PER_DAY, type);
+  if (type !== 'boolean') return labelText(value, type);
+  const number = Number(value);
+  return labelText(number, number === 0 || number === 1 ? type : 'double');
+}
+
+/** Text that spells no value of `type` is its own label. */
+function textLabelAs(text: TextColumn, row: number, type: DataType, parser: NumberParser): string {
+  const [start, end] = [text.starts[row], text.ends[row]];
+  const spelling = stringAt(text, row);
+  if (type === 'date' || type === 'timestamp') {
+    const micros = parseTimestamp(text.bytes, start, end);
+    return micros === undefined ? spelling : timeLabel(micros, type);
+  }
+  if (type === 'boolean' && /^(true|false)$/i.test(spelling)) return spelling.toLowerCase();
+  const form = start < end ? parser.parse(text.bytes, start, end) : NumberForm.None;
+  if (form === NumberForm.None) return spelling;
+  if (form !== NumberForm.LongWhole || type === 'double' || type === 'float') return labelAs(parser.value, type);
+  return String(parseLong(text.bytes, start, end) ?? spelling);
+}
+
+/** Spellings of one value, such as `1` and `1.0`, become one label. */
+function respelled(column: CodedColumn, type: DataType): CodedColumn {
+  const parser = new NumberParser();
+  const { dictionary } = column;
+  const labels = Array.from({ length: dictionary.length }, (_, code) => textLabelAs(dictionary, code, type, parser));
+  const merged = asCoded(textFromStrings(labels));
+  const codes = column.codes.map((code) => (code < 0 ? code : merged.codes[code]));
+  return { ...column, codes, dictionary: merged.dictionary };
+}
+
 /** Any column of single values as labels, spelt as for `type`. */
 export function asLabels(column: Column, type: DataType): CodedColumn {
-  if (column.kind !== 'number' && column.kind !== 'long') return asCoded(column);
+  if (column.kind !== 'number' && column.kind !== 'long') {
+    return type === 'string' ? asCoded(column) : respelled(asCoded(column), type);
+  }
   const { values } = type === 'double' || type === 'float' ? asNumbers(column) : column;
   const codeOfValue = new Map<number | bigint | string, number>();
   const labels: string[] = [];
@@ -47,7 +93,7 @@ export function asLabels(column: Column, type: DataType): CodedColumn {
     const key = Object.is(value, -0) ? '-0' : value;
     let code = codeOfValue.get(key);
     if (code === undefined) {
-      code = labels.push(labelText(value, type)) - 1;
+      code = labels.push(labelAs(value, type)) - 1;
       codeOfValue.set(key, code);
     }
     codes[row] = code;

@@ -1,64 +1,66 @@
 import { FeatmillError, quote } from '../../errors.ts';
 import { columnOf } from '../../table/batch.ts';
 import { isNull, type ListColumn, type VectorColumn } from '../../table/columns.ts';
-import { type Field, isVectorLike } from '../../table/schema.ts';
+import { type Field, isVectorLike, type TimeUnit } from '../../table/schema.ts';
 import { holdsFewSlots, sizeAt } from '../../table/vectors.ts';
-import type { Chunk, Reader } from '../format.ts';
-import { type Layout, makeDecoder, type RowSpan } from './read/decoder.ts';
-import { type GroupPlace, readFooter } from './read/footer.ts';
+import type { Awaitable, Chunk, Reader } from '../format.ts';
+import { withNullPartitions } from '../partitions.ts';
+import { timeUnitOf } from './read/column-notes.ts';
+import { type FileLayout, type Layout, makeDecoder, type RowSpan } from './read/decoder.ts';
+import type { GroupPlace } from './read/footer.ts';
 import { leafNodes, type Node } from './read/nodes.ts';
-import { type PartFile, tableSchema } from './read/table-schema.ts';
+import { openPartFiles, type PartFile } from './read/part-files.ts';
+import { boundedSpans, equalSpans, type RowRange } from './read/spans.ts';
+import { tableSchema } from './read/table-schema.ts';
 
-/** A row group is cut into equal spans that stay within each of these. */
-const SPAN_LIMITS = { rows: 2 ** 16, entries: 2 ** 21, bytes: 2 ** 23 };
 /** A vector's size is looked for in the first rows of the first spans. */
 const SIZE_SEARCH = { rows: 256, spans: 16 };
-
-function spanCount({ rows, chunks, uncompressedBytes }: GroupPlace): number {
-  const entries = chunks.reduce((sum, chunk) => sum + chunk.entries, 0);
-  const needed = Math.max(
-    rows / SPAN_LIMITS.rows,
-    entries / SPAN_LIMITS.entries,
-    uncompressedBytes / SPAN_LIMITS.bytes,
-  );
-  return Math.min(rows, Math.ceil(needed));
-}
 
 /** About the bytes that the rows would take as text, which says more of the work than their compressed size. */
 function weightOf({ chunks, uncompressedBytes }: GroupPlace): number {
   return chunks.reduce((sum, chunk) => sum + chunk.entries, uncompressedBytes);
 }
 
-function* chunksOf(files: readonly PartFile[]): Generator<Chunk> {
-  for (const [file, { footer }] of files.entries()) {
-    for (const [group, place] of footer.groups.entries()) {
-      const step = Math.ceil(place.rows / spanCount(place));
-      for (let start = 0; start < place.rows; start += step) {
-        const rows = Math.min(step, place.rows - start);
-        const detail: RowSpan = { group, chunks: place.chunks, start, rows };
-        yield { file, weight: (weightOf(place) * rows) / place.rows, detail };
-      }
+function chunkOf({ position, footer }: PartFile, group: number, range: RowRange): Chunk {
+  const place = footer.groups[group];
+  const detail: RowSpan = { group, chunks: place.chunks, ...range };
+  return { file: position, weight: (weightOf(place) * range.rows) / place.rows, detail };
+}
+
+async function* chunksOf(
+  files: readonly PartFile[],
+  spansOf: (file: PartFile, group: GroupPlace) => Awaitable<RowRange[]>,
+): AsyncGenerator<Chunk> {
+  for (const file of files) {
+    for (const [group, place] of file.footer.groups.entries()) {
+      for (const range of await spansOf(file, place)) yield chunkOf(file, group, range);
     }
   }
 }
 
-function layoutOf(files: readonly PartFile[], forced: ReadonlySet<string>): Layout {
+function layoutOf(files: readonly PartFile[], forced: ReadonlySet<string>, nulls: readonly string[]): Layout {
   // Thousands of parts mostly have one schema, which is then sent to each thread once.
   const distinct = new Map<string, Map<string, Node>>();
-  const layouts = files.map(({ path, partitions, footer }) => {
+  const layouts = new Map<number, FileLayout>();
+  for (const { path, position, partitions, footer } of files) {
     const key = JSON.stringify(footer.columns);
     const columns = distinct.get(key) ?? new Map(footer.columns.map(({ name, node }) => [name, node]));
     distinct.set(key, columns);
-    return { path, partitions: new Map(partitions), columns };
-  });
-  return { files: layouts, forced };
+    const timeUnits = new Map<string, TimeUnit>();
+    for (const { name, node } of footer.columns) {
+      const unit = timeUnitOf(node, footer.arrowFields.get(name));
+      if (unit) timeUnits.set(name, unit);
+    }
+    layouts.set(position, { path, partitions: new Map(partitions), columns, timeUnits });
+  }
+  return { files: layouts, forced, nulls };
 }
 
 /** The size of the first row that is not null. */
 async function firstSize(field: Field, files: readonly PartFile[], layout: Layout): Promise<number | undefined> {
   const decode = makeDecoder(layout, [field]);
   let tried = 0;
-  for (const chunk of chunksOf(files)) {
+  for await (const chunk of chunksOf(files, (_, group) => equalSpans(group))) {
     if (tried++ === SIZE_SEARCH.spans) break;
     const span = chunk.detail as RowSpan;
     for (const rows of new Set([Math.min(span.rows, SIZE_SEARCH.rows), span.rows])) {
@@ -73,8 +75,8 @@ async function firstSize(field: Field, files: readonly PartFile[], layout: Layou
 
 function meanStoredValues(name: string, files: readonly PartFile[], layout: Layout): number {
   let [entries, rows] = [0, 0];
-  for (const [file, { footer }] of files.entries()) {
-    const node = layout.files[file].columns.get(name);
+  for (const { position, footer } of files) {
+    const node = layout.files.get(position)?.columns.get(name);
     const values = node && leafNodes(node).at(-1);
     for (const group of footer.groups) {
       entries += values ? group.chunks[values.position].entries : 0;
@@ -100,19 +102,16 @@ async function withVectorFacts(field: Field, files: readonly PartFile[], layout:
 
 export const reader: Reader = {
   async open(inputs, options, notify) {
-    const files: PartFile[] = [];
-    for (const input of inputs) {
-      const path = await input.seekablePath();
-      files.push({ name: input.name, path, partitions: input.partitions, footer: readFooter(path, input.name) });
-    }
-    const { schema: plainSchema, forced } = tableSchema(files, options);
-    const layout = layoutOf(files, forced);
+    const parts = await openPartFiles(inputs, notify);
+    const files = parts.map((part) => withNullPartitions(part, options.nulls));
+    const { schema: plainSchema, forced } = tableSchema(files, options, notify);
+    const layout = layoutOf(files, forced, options.nulls);
     const schema: Field[] = [];
     for (const field of plainSchema) {
       schema.push(await withVectorFacts(field, files, layout));
       if (forced.has(field.name) || !files.some((file) => file.footer.rounded.has(field.name))) continue;
       notify(
-        `the decimals of column ${quote(field.name)} are rounded to doubles; as string in --types they keep every digit`,
+        `the decimals of column ${quote(field.name)} are rounded to doubles; as string in --types they keep every digit, as they do in Parquet output with --keep-types`,
       );
     }
     return {
@@ -120,11 +119,9 @@ export const reader: Reader = {
       layout,
       unit: 'row',
       weight: files.flatMap((file) => file.footer.groups).reduce((sum, group) => sum + weightOf(group), 0),
-      async *chunks() {
-        yield* chunksOf(files);
-      },
+      chunks: () => chunksOf(files, boundedSpans),
     };
   },
 
-  decoder: (layout, fields) => makeDecoder(layout as Layout, fields),
+  decoder: (layout, fields, verbatim) => makeDecoder(layout as Layout, fields, verbatim),
 };

@@ -1,8 +1,16 @@
 // Parquet nests more freely than a table does. A shape is a column's type there, and `Nested` its data.
+import type { SchemaElement } from 'hyparquet';
 import type { Column } from '../../table/columns.ts';
 import { arrayOf, type DataType, itemType, type ScalarType } from '../../table/schema.ts';
+import type { ArrowField } from './arrow/read-schema.ts';
 
 export type LeafType = ScalarType | 'binary' | 'json';
+
+/** A leaf's physical and logical type, as a footer gives them. */
+export type StoredType = Pick<
+  SchemaElement,
+  'type' | 'type_length' | 'converted_type' | 'logical_type' | 'scale' | 'precision'
+>;
 
 interface ShapeBase {
   /** Never null, which Spark asks of some parts of its own types. */
@@ -16,6 +24,8 @@ export interface LeafShape extends ShapeBase {
   readonly type: LeafType;
   /** An `int` that is marked as having 8 bits. */
   readonly byte?: boolean;
+  /** A `binary` whose values are the plain encoding of this type. */
+  readonly stored?: StoredType;
 }
 
 export interface StructShape extends ShapeBase {
@@ -60,9 +70,14 @@ export interface NestedList {
 
 export type Nested = Column | NestedStruct | NestedList;
 
-/** In `source.format` of a `json` column: what it was in the file, so that it can be that again. */
+/** In a column's `source.format`: what it was in the file, so that it can be that again. */
 export interface ParquetNotes {
+  /** Of a `json` column. */
   readonly parquetShape?: Shape;
+  /** The type that `--keep-types` writes, where it differs from the usual one. */
+  readonly kept?: { readonly shape: Shape; readonly arrowField?: ArrowField };
+  /** What the usual type loses, as phrases for a warning. */
+  readonly losses?: readonly string[];
 }
 
 export const VECTOR_STRUCT: StructShape = {

@@ -2,6 +2,7 @@
 import type { Categories, Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
 import { type Member, type Shape, VECTOR_STRUCT } from './shapes.ts';
+import { sparkTypeOf } from './stored-columns.ts';
 
 export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
 
@@ -67,6 +68,7 @@ function sparkType(shape: Shape): unknown {
   if (shape.sparkType) return shape.sparkType;
   switch (shape.kind) {
     case 'leaf':
+      if (shape.stored) return sparkTypeOf(shape.stored);
       if (shape.type === 'int') return shape.byte ? 'byte' : 'integer';
       return shape.type === 'json' ? 'string' : shape.type;
     case 'list':

@@ -1,24 +1,30 @@
 import { UsageError } from '../../errors.ts';
 import { type Batch, columnOf, takeRows } from '../../table/batch.ts';
 import type { Column, VectorColumn } from '../../table/columns.ts';
-import type { Field, Schema } from '../../table/schema.ts';
+import { type Field, namesOf, type Schema } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
 import { asText } from '../../table/text.ts';
 import { vectorsAsLists } from '../../table/vector-forms.ts';
 import { asVectors } from '../../table/vectors.ts';
 import type { Encoded, WriteOptions, Writer } from '../format.ts';
+import { arrowSchemaText } from './arrow/write-schema.ts';
 import { nestedFromJson } from './json-text.ts';
 import { needsJson, type ParquetNotes, type Shape, shapeOfType } from './shapes.ts';
 import { attributesOf, type SparkColumn } from './spark-footer.ts';
+import { fromRaw } from './stored-columns.ts';
 import { footerBytes, magic } from './write/footer.ts';
 import { type Leaf, leavesOf } from './write/leaves.ts';
 import { type GroupSummary, joinBytes, writeRowGroup } from './write/row-group.ts';
 import type { VectorForm } from './write/vector-parts.ts';
 
+type OutputColumn = SparkColumn & NonNullable<ParquetNotes['kept']>;
+
 interface Detail {
   readonly groups: readonly GroupSummary[];
   /** The vector columns with a row of another size than the schema's. */
   readonly uneven: readonly string[];
+  /** The columns that came without their stored values, and so have their usual type despite `keepTypes`. */
+  readonly unkept: readonly string[];
 }
 
 /** Sparse vectors that are written with their zeros are expanded this many values at a time. */
@@ -30,6 +36,10 @@ function shapeOf(field: Field, options: WriteOptions): Shape {
   return notes?.parquetShape ?? shapeOfType(field.type);
 }
 
+function keptType(field: Field, options: WriteOptions): ParquetNotes['kept'] {
+  return options.keepTypes ? (field.source?.format as ParquetNotes | undefined)?.kept : undefined;
+}
+
 function vectorForm(field: Field, { vectors }: WriteOptions): VectorForm {
   if (vectors === 'dense') return 'dense';
   if (vectors === 'sparse') return 'compact';
@@ -37,6 +47,8 @@ function vectorForm(field: Field, { vectors }: WriteOptions): VectorForm {
 }
 
 function leavesOfField(field: Field, column: Column, options: WriteOptions): Leaf[] {
+  const kept = keptType(field, options);
+  if (kept && column.raw) return leavesOf(fromRaw(column.raw, kept.shape), kept.shape);
   const shape = shapeOf(field, options);
   if (needsJson(shape)) return leavesOf(nestedFromJson(asText(column), shape), shape);
   if (field.type !== 'vector') return leavesOf(column, shape, vectorForm(field, options));
@@ -70,7 +82,14 @@ function encode(batch: Batch, schema: Schema, options: WriteOptions): Encoded {
     groups.push(writeRowGroup(leaves, rows.length, parts));
   }
   const uneven = schema.filter((field) => isUneven(field, batch)).map((field) => field.name);
-  return { bytes: joinBytes(parts), detail: { groups, uneven } satisfies Detail };
+  const unkept = namesOf(schema.filter((field) => keptType(field, options) && !columnOf(batch, field.name).raw));
+  return { bytes: joinBytes(parts), detail: { groups, uneven, unkept } satisfies Detail };
+}
+
+/** Durations and time zones exist only in the Arrow schema, so one is written if a column keeps either. */
+function footerOf(columns: readonly OutputColumn[], groups: readonly GroupSummary[]): Uint8Array {
+  const needsArrow = columns.some(({ arrowField }) => arrowField?.hasDuration || arrowField?.hasTimeZone);
+  return footerBytes(columns, groups, needsArrow ? arrowSchemaText(columns) : undefined);
 }
 
 export const writer: Writer = {
@@ -78,19 +97,22 @@ export const writer: Writer = {
     if (schema.length === 0) throw new UsageError('a Parquet file needs at least one column', 'name some in --select');
     const groups: GroupSummary[] = [];
     const uneven = new Set<string>();
-    const describe = (field: Field): SparkColumn => ({
-      name: field.name,
-      shape: shapeOf(field, options),
-      attributes: uneven.has(field.name) ? undefined : attributesOf(field),
-    });
+    const unkept = new Set<string>();
+    const describe = (field: Field): OutputColumn => {
+      const { name } = field;
+      const kept = unkept.has(name) ? undefined : keptType(field, options);
+      const attributes = uneven.has(name) ? undefined : attributesOf(field);
+      return { name, shape: shapeOf(field, options), attributes, ...kept };
+    };
     return {
       head: magic,
       add(encoded) {
         const detail = encoded.detail as Detail;
         for (const group of detail.groups) groups.push(group);
         for (const name of detail.uneven) uneven.add(name);
+        for (const name of detail.unkept) unkept.add(name);
       },
-      tail: () => footerBytes(schema.map(describe), groups),
+      tail: () => footerOf(schema.map(describe), groups),
     };
   },
 

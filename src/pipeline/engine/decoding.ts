@@ -12,6 +12,8 @@ export interface Purpose {
   readonly format?: OutputFormat;
   /** Vectors are expanded or written in a given form, so their spelling in the input is of no use. */
   readonly reshapesVectors?: boolean;
+  /** False if Parquet is written with the usual types, so that the stored values need not be carried. */
+  readonly keepsTypes?: boolean;
 }
 
 const familyOf = (format: string | undefined): string | undefined => (format === 'tsv' ? 'csv' : format);
@@ -24,6 +26,7 @@ function verbatimColumns(input: Input, steps: readonly Step[], purpose: Purpose)
   const sources = new Set(leaving.map((field) => field.source));
   const isVerbatim = ({ source, type }: Schema[number]): boolean => {
     if (!source || !sources.has(source) || (purpose.reshapesVectors && isVectorLike(type))) return false;
+    if (family === 'parquet') return purpose.keepsTypes !== false && source.format !== undefined;
     return family === 'csv' || source.inferred === true;
   };
   return new Set(input.schema.filter(isVerbatim).map(({ name }) => name));

@@ -30,6 +30,7 @@ function isId({ field, distinct, range }: ColumnProfile, present: number): boole
 function roleOf(column: ColumnProfile, rows: number): Role | { reason: string } {
   const { field, nulls, distinct, range, wordsPerValue } = column;
   const present = rows - nulls;
+  if (field.source?.isRowIndex) return { reason: 'the row index' };
   if (present === 0) return { reason: 'no values' };
   if (isVectorLike(field.type)) return nulls === 0 ? 'vector' : { reason: 'vectors with nulls' };
   const repeatsLittle = distinct > MOST_CATEGORIES || distinct > present / 2;

@@ -34,7 +34,7 @@ export function resolveFormula(text: string, schema: Schema = []): Formula {
   const ownName = (name: string): string => findField(schema, name)?.name ?? name;
   const response = parsed.response && ownName(parsed.response);
   const usable = schema.filter(({ type }) => isNumeric(type) || ['string', 'boolean', 'vector'].includes(type));
-  const everyColumn = namesOf(usable).filter((name) => name !== response);
+  const everyColumn = namesOf(usable.filter(({ source }) => !source?.isRowIndex)).filter((name) => name !== response);
   const terms = new Map<string, string[]>();
   let hasIntercept = true;
   for (const step of parsed.steps) {

@@ -31,17 +31,23 @@ function matchesGlob(pattern: string[], name: string[]): boolean {
   return pattern.slice(patternAt).every((character) => character === '*');
 }
 
+/** A row index is no feature, so a stage gets it only by name. The output's `select` treats it as any other column. */
+function candidatesFor(schema: Schema, param: string): Schema {
+  return param === 'select' ? schema : schema.filter((field) => !field.source?.isRowIndex);
+}
+
 /** The columns of a pattern or a kind, in the table's order; nothing if the selector is a plain name. */
 function expand(selector: string, schema: Schema, param: string): string[] | undefined {
   if (findField(schema, selector)) return undefined;
+  const candidates = candidatesFor(schema, param);
   if (selector.startsWith(':')) {
     const isOfKind = KINDS.get(selector);
-    if (isOfKind) return namesOf(schema.filter(isOfKind));
+    if (isOfKind) return namesOf(candidates.filter(isOfKind));
     const hint = suggest(selector, [...KINDS.keys()]);
     throw new UsageError(`there is no kind of column ${quote(selector)}`, hint, [param]);
   }
   if (!/[*?]/.test(selector)) return undefined;
-  return namesOf(schema).filter((name) => matchesGlob([...selector], [...name]));
+  return namesOf(candidates).filter((name) => matchesGlob([...selector], [...name]));
 }
 
 /** A `!` in front takes columns out of the result, wherever it stands. A plain name may be given twice. */
@@ -52,7 +58,7 @@ export function selectColumnNames(selectors: readonly string[], schema: Schema, 
   };
   const excluded = new Set(selectors.filter(isExclusion).flatMap((selector) => namesFor(selector.slice(1))));
   const inclusions = selectors.filter((selector) => !isExclusion(selector));
-  const names: string[] = inclusions.length === 0 ? namesOf(schema) : [];
+  const names: string[] = inclusions.length === 0 ? namesOf(candidatesFor(schema, param)) : [];
   for (const selector of inclusions) {
     const matched = expand(selector, schema, param);
     if (matched?.length === 0 && !selector.startsWith(':')) {

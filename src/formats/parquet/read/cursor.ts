@@ -41,10 +41,16 @@ export class ChunkCursor {
   }
 
   /** `start` is not before `row`. */
-  read(file: OpenFile, start: number, rows: number): LeafData {
+  readPieces(file: OpenFile, start: number, rows: number): LeafData[] {
     if (start > this.row) this.advance(file, start - this.row, null);
     const pieces: LeafData[] = [];
     this.advance(file, rows, pieces);
+    return pieces;
+  }
+
+  /** As `readPieces`, with the pieces of the pages joined. */
+  read(file: OpenFile, start: number, rows: number): LeafData {
+    const pieces = this.readPieces(file, start, rows);
     const levels = (kind: 'repetition' | 'definition') => {
       const parts = pieces.map((piece) => piece[kind]);
       return joinArrays<Uint8Array>(parts, Uint8Array);

@@ -1,18 +1,21 @@
 import { LineError, quote, RowError } from '../../../errors.ts';
 import { makeBatch } from '../../../table/batch.ts';
 import { cast } from '../../../table/cast.ts';
-import type { Column } from '../../../table/columns.ts';
-import { type DataType, type Field, isNumeric, itemType, type Schema } from '../../../table/schema.ts';
+import type { Column, TextColumn } from '../../../table/columns.ts';
+import { type DataType, type Field, isNumeric, itemType, type Schema, type TimeUnit } from '../../../table/schema.ts';
 import { columnFromValues, valuesOf } from '../../../table/values.ts';
 import type { Chunk, Decoder } from '../../format.ts';
+import { NullTokens, withNullRows } from '../../null-tokens.ts';
 import { partitionColumn } from '../../partitions.ts';
 import { nestedToJson } from '../json-text.ts';
-import { type LeafType, type Nested, needsJson, typeOfShape } from '../shapes.ts';
+import { type LeafType, type Nested, needsJson, type ParquetNotes, typeOfShape } from '../shapes.ts';
+import { toRaw } from '../stored-columns.ts';
 import { assemble } from './assemble.ts';
 import { loadCodecs } from './codecs.ts';
 import { ChunkCursor, type ChunkPlace, type LeafData } from './cursor.ts';
 import { explainFailure } from './damage.ts';
-import { type LeafNode, leafNodes, type Node, shapeOfNode, withLeafTypes } from './nodes.ts';
+import { convertDurations, typeAfter } from './durations.ts';
+import { type LeafNode, leafNodes, type Node, shapeOfNode, withLeafTypes, withStoredLeaves } from './nodes.ts';
 import { OpenFile } from './open-file.ts';
 import { isUntyped } from './table-schema.ts';
 
@@ -20,10 +23,14 @@ export interface FileLayout {
   readonly path: string;
   readonly partitions: ReadonlyMap<string, string | null>;
   readonly columns: ReadonlyMap<string, Node>;
+  /** Of the columns that are durations. */
+  readonly timeUnits: ReadonlyMap<string, TimeUnit>;
 }
 
 export interface Layout {
-  readonly files: readonly FileLayout[];
+  /** By their position among the inputs. */
+  readonly files: ReadonlyMap<number, FileLayout>;
+  readonly nulls: readonly string[];
   /** The columns whose type the user gave. */
   readonly forced: ReadonlySet<string>;
 }
@@ -40,7 +47,11 @@ export interface RowSpan {
 export class GroupReader {
   private readonly cursors = new Map<number, ChunkCursor>();
 
-  read(file: OpenFile, node: Node, { chunks, start, rows }: RowSpan): Nested {
+  read(file: OpenFile, node: Node, span: RowSpan): Nested {
+    return assemble(node, this.readLeaves(file, node, span), span.rows);
+  }
+
+  readLeaves(file: OpenFile, node: Node, { chunks, start, rows }: RowSpan): Map<number, LeafData> {
     const leaves = new Map<number, LeafData>();
     for (const leaf of leafNodes(node)) {
       let cursor = this.cursors.get(leaf.position);
@@ -50,7 +61,7 @@ export class GroupReader {
       leaves.set(leaf.position, cursor.read(file, start, rows));
       this.cursors.set(leaf.position, cursor);
     }
-    return assemble(node, leaves, rows);
+    return leaves;
   }
 }
 
@@ -68,15 +79,38 @@ function aimedAt(node: Node, wanted: DataType): Node {
   });
 }
 
-function asField(data: Nested, node: Node, { type }: Field, mayRound: boolean): Column {
+interface Conversion {
+  readonly nulls: NullTokens;
+  readonly mayRound: boolean;
+  /** The unit in the file, if the column is a duration. */
+  readonly timeUnit?: TimeUnit;
+}
+
+function converted(stored: Column, storedType: DataType, { type, source }: Field, conversion: Conversion): Column {
+  const { nulls, mayRound, timeUnit: from } = conversion;
+  const column = nulls.apply(stored, storedType);
+  const to = source?.timeUnit;
+  if (!from || !to || from === to) return cast(column, storedType, type, mayRound);
+  return cast(convertDurations(column, { from, to }), typeAfter(storedType, { from, to }), type, true);
+}
+
+function asField(data: Nested, node: Node, field: Field, conversion: Conversion): Column {
+  const { type } = field;
   const shape = shapeOfNode(node);
   if (needsJson(shape)) return nestedToJson(data, shape);
-  if (!isUntyped(node)) return cast(data as Column, typeOfShape(shape), type, mayRound);
+  if (!isUntyped(node)) return converted(data as Column, typeOfShape(shape), field, conversion);
   const canHoldLists = type === 'vector' || itemType(type) !== undefined;
   return columnFromValues(
     canHoldLists ? valuesOf(data as Column, typeOfShape(shape)) : Array(data.length).fill(null),
     type,
   );
+}
+
+/** The values as they are stored. Those that `--null` has made null in `column` are null here too. */
+function rawOf(stored: Node, leaves: ReadonlyMap<number, LeafData>, column: Column): TextColumn {
+  const node = withStoredLeaves(stored);
+  const raw = toRaw(assemble(node, leaves, column.length), shapeOfNode(node));
+  return column.nulls ? withNullRows(raw, column.nulls) : raw;
 }
 
 function asLineError(error: unknown, { name }: Field): LineError {
@@ -85,17 +119,28 @@ function asLineError(error: unknown, { name }: Field): LineError {
   return new LineError(0, message, hint);
 }
 
-export function makeDecoder({ files, forced }: Layout, fields: Schema): Decoder {
+/** The `verbatim` columns also get their stored values, where `--keep-types` would need them. */
+export function makeDecoder(layout: Layout, fields: Schema, verbatim: ReadonlySet<string> = new Set()): Decoder {
+  const nulls = new NullTokens(layout.nulls);
+  const fileOf = (chunk: Chunk): FileLayout => layout.files.get(chunk.file) as FileLayout;
   let current = { file: -1, group: -1, reader: new GroupReader() };
 
   function decodeField(file: OpenFile, chunk: Chunk, field: Field): Column {
     const span = chunk.detail as RowSpan;
-    const { columns, partitions } = files[chunk.file];
-    const stored = columns.get(field.name);
+    const { columns, partitions, timeUnits } = fileOf(chunk);
+    const { name } = field;
+    const stored = columns.get(name);
+    const keepsType = verbatim.has(name) && (field.source?.format as ParquetNotes | undefined)?.kept !== undefined;
     try {
-      if (!stored) return partitionColumn(partitions.get(field.name) ?? null, field.type, span.rows);
+      if (!stored) {
+        const column = partitionColumn(partitions.get(name) ?? null, field.type, span.rows);
+        return keepsType ? { ...column, raw: partitionColumn(null, 'binary', span.rows) as TextColumn } : column;
+      }
       const node = aimedAt(stored, field.type);
-      return asField(current.reader.read(file, node, span), node, field, forced.has(field.name));
+      const leaves = current.reader.readLeaves(file, node, span);
+      const conversion = { nulls, mayRound: layout.forced.has(name), timeUnit: timeUnits.get(name) };
+      const column = asField(assemble(node, leaves, span.rows), node, field, conversion);
+      return keepsType ? { ...column, raw: rawOf(stored, leaves, column) } : column;
     } catch (error) {
       throw asLineError(error, field);
     }
@@ -108,7 +153,7 @@ export function makeDecoder({ files, forced }: Layout, fields: Schema): Decoder 
       current = { file: chunk.file, group, reader: new GroupReader() };
     }
     try {
-      const columns = OpenFile.use(files[chunk.file].path, (file) =>
+      const columns = OpenFile.use(fileOf(chunk).path, (file) =>
         fields.map((field): [string, Column] => [field.name, decodeField(file, chunk, field)]),
       );
       return { batch: makeBatch(rows, columns), lineCount: rows };

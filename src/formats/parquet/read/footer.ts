@@ -4,6 +4,7 @@ import { parquetMetadata } from 'hyparquet/src/metadata.js';
 import { DataError, quote } from '../../../errors.ts';
 import { LIMITS } from '../../../limits.ts';
 import { asciiAt } from '../../../table/parse-number.ts';
+import { ARROW_SCHEMA_KEY, type ArrowField, readArrowSchema } from '../arrow/read-schema.ts';
 import { type LeafType, needsJson } from '../shapes.ts';
 import { SPARK_SCHEMA_KEY } from '../spark-footer.ts';
 import type { ChunkPlace } from './cursor.ts';
@@ -24,6 +25,7 @@ export interface Footer {
   /** Those that have rows. */
   readonly groups: readonly GroupPlace[];
   readonly sparkSchema?: string;
+  readonly arrowFields: ReadonlyMap<string, ArrowField>;
   /** The columns of decimals that may have more digits than a double. */
   readonly rounded: ReadonlySet<string>;
 }
@@ -117,8 +119,10 @@ function parseFooter(bytes: Uint8Array): Footer {
     };
     return { name, node: withLeafTypes(node, safeType) };
   });
-  const sparkSchema = metadata.key_value_metadata?.find((entry) => entry.key === SPARK_SCHEMA_KEY)?.value;
-  return { columns, groups, sparkSchema, rounded };
+  const entry = (key: string): string | undefined =>
+    metadata.key_value_metadata?.find((candidate) => candidate.key === key)?.value;
+  const arrowFields = readArrowSchema(entry(ARROW_SCHEMA_KEY));
+  return { columns, groups, sparkSchema: entry(SPARK_SCHEMA_KEY), arrowFields, rounded };
 }
 
 /** `name` stands for the file in a message. */

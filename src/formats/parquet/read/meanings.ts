@@ -14,6 +14,7 @@ import {
 } from '../../../table/columns.ts';
 import { asBuffer, asText, stringAt, TextBuilder } from '../../../table/text.ts';
 import type { LeafType } from '../shapes.ts';
+import { asStoredBytes } from '../stored-columns.ts';
 import { check } from './damage.ts';
 import { viewOf } from './open-file.ts';
 
@@ -28,7 +29,7 @@ export interface Exact {
 export type Meaning =
   | Exact
   | { readonly kind: 'timestamp' | 'time'; readonly unit: TimeUnit }
-  | { readonly kind: 'stored' | 'null' | 'uint32' | 'int96' | 'float16' | 'uuid' | 'json' };
+  | { readonly kind: 'stored' | 'bytes' | 'null' | 'uint32' | 'int96' | 'float16' | 'uuid' | 'json' };
 
 interface Interpreted {
   readonly meaning: Meaning;
@@ -210,6 +211,8 @@ export function interpret(column: Column, meaning: Meaning, type: LeafType): Col
   switch (meaning.kind) {
     case 'stored':
       return column;
+    case 'bytes':
+      return asStoredBytes(column);
     case 'null':
       return mapToText({ ...column, nulls: new Uint8Array(column.length).fill(1) }, String);
     case 'exact':

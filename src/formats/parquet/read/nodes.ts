@@ -3,7 +3,8 @@ import type { ParquetType, SchemaElement } from 'hyparquet';
 import { DataError } from '../../../errors.ts';
 import { LIMITS } from '../../../limits.ts';
 import { isNumeric, itemType } from '../../../table/schema.ts';
-import { type LeafType, type Shape, typeOfShape } from '../shapes.ts';
+import { type LeafType, type Shape, type StoredType, typeOfShape } from '../shapes.ts';
+import { storedTypeOf } from '../stored-columns.ts';
 import { check } from './damage.ts';
 import { type Meaning, meaningOf } from './meanings.ts';
 
@@ -24,6 +25,8 @@ export interface LeafNode extends Levels {
   readonly fixedLength: number;
   readonly meaning: Meaning;
   readonly type: LeafType;
+  /** Only if it is not the type that `type` is written as. */
+  readonly stored?: StoredType;
 }
 
 export interface StructNode extends Levels {
@@ -98,7 +101,8 @@ function contentOf({ element, children, position }: Tree, levels: Levels): Node 
   if (children.length === 0) {
     check(element.type, `${element.name} has no type`);
     const fixedLength = element.type === 'INT96' ? 12 : (element.type_length ?? 0);
-    return { kind: 'leaf', ...levels, position, physical: element.type, fixedLength, ...meaningOf(element) };
+    const stored = storedTypeOf(element);
+    return { kind: 'leaf', ...levels, position, physical: element.type, fixedLength, stored, ...meaningOf(element) };
   }
   const mark = element.logical_type?.type ?? element.converted_type;
   const isMap = mark === 'MAP' || mark === 'MAP_KEY_VALUE';
@@ -126,6 +130,7 @@ export function columnNodes(elements: readonly SchemaElement[]): NamedNode[] {
 export function shapeOfNode(node: Node): Shape {
   switch (node.kind) {
     case 'leaf':
+      if (node.meaning.kind === 'bytes') return { kind: 'leaf', type: node.type, stored: node.stored };
       return { kind: 'leaf', type: node.type };
     case 'vector':
       return { kind: 'vector' };
@@ -143,6 +148,16 @@ export function shapeOfNode(node: Node): Shape {
 export function leafNodes(node: Node): LeafNode[] {
   if (node.kind === 'leaf') return [node];
   return 'item' in node ? leafNodes(node.item) : node.members.flatMap((member) => leafNodes(member.node));
+}
+
+/** The same tree, where each leaf of a type that the table lacks gives its stored bytes. */
+export function withStoredLeaves(node: Node): Node {
+  if (node.kind === 'leaf') {
+    return node.stored ? { ...node, type: 'binary', meaning: { kind: 'bytes' } } : node;
+  }
+  if (node.kind === 'vector') return node;
+  if ('item' in node) return { ...node, item: withStoredLeaves(node.item) };
+  return { ...node, members: node.members.map(({ name, node }) => ({ name, node: withStoredLeaves(node) })) };
 }
 
 /** The same tree, with the types that `choose` gives to its leaves. */

@@ -2,8 +2,9 @@ import type { CompressionCodec, Encoding, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import type { Column } from '../../../table/columns.ts';
 import { asCoded } from '../../../table/dictionary.ts';
-import { asBuffer } from '../../../table/text.ts';
+import { asBuffer, asText } from '../../../table/text.ts';
 import { decompress, verifyChecksum } from './codecs.ts';
+import type { ChunkPlace } from './cursor.ts';
 import { check } from './damage.ts';
 import { type Indexed, type Stored, sliceStored } from './join.ts';
 import type { LeafNode } from './nodes.ts';
@@ -39,17 +40,38 @@ function storedBytes(file: OpenFile, { header, start }: PagePlace): Uint8Array {
   return bytes;
 }
 
+function dictionaryEntries(file: OpenFile, place: PagePlace, leaf: LeafNode, codec: CompressionCodec): Column {
+  const count = place.header.dictionary_page_header?.num_values ?? -1;
+  check(count >= 0, 'a dictionary has no size');
+  return readPlain(decompress(storedBytes(file, place), place.header.uncompressed_page_size, codec), count, leaf);
+}
+
+/** For a leaf of byte arrays. The result may be too high if it is within `harmlessBytes`, which saves reading a page. */
+export function longestDictionaryEntry(
+  file: OpenFile,
+  chunk: ChunkPlace,
+  leaf: LeafNode,
+  harmlessBytes: number,
+): number {
+  const place = readHeader(file, chunk.offset);
+  const { type, uncompressed_page_size: pageBytes } = place.header;
+  if (type !== 'DICTIONARY_PAGE') return 0;
+  if (leaf.physical === 'FIXED_LEN_BYTE_ARRAY') return leaf.fixedLength;
+  if (pageBytes <= harmlessBytes) return pageBytes;
+  const { starts, ends } = asText(dictionaryEntries(file, place, leaf, chunk.codec));
+  let longest = 0;
+  for (let code = 0; code < starts.length; code++) longest = Math.max(longest, ends[code] - starts[code]);
+  return longest;
+}
+
 export class PageDictionary {
   private readonly entries: Column;
   private readonly isDistinctText: boolean;
 
   constructor(file: OpenFile, place: PagePlace, leaf: LeafNode, codec: CompressionCodec) {
-    const count = place.header.dictionary_page_header?.num_values ?? -1;
-    check(count >= 0, 'a dictionary has no size');
-    const bytes = decompress(storedBytes(file, place), place.header.uncompressed_page_size, codec);
-    this.entries = readPlain(bytes, count, leaf);
+    this.entries = dictionaryEntries(file, place, leaf, codec);
     this.isDistinctText =
-      leaf.type === 'string' && this.entries.kind === 'text' && asCoded(this.entries).dictionary.length === count;
+      leaf.type === 'string' && this.entries.kind === 'text' && asCoded(this.entries).dictionary.length === this.size;
   }
 
   get size(): number {

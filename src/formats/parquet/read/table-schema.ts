@@ -6,15 +6,9 @@ import { partitionField } from '../../partitions.ts';
 import { asRemembered, byOwnName, declaredTypes, requireCastable, widerType } from '../../stored-types.ts';
 import { needsJson, type ParquetNotes, typeOfShape } from '../shapes.ts';
 import { readSparkSchema } from '../spark-footer.ts';
-import type { Footer } from './footer.ts';
+import { storedColumnsByName, withNotes, withTimeUnit } from './column-notes.ts';
 import { leafNodes, type Node, shapeOfNode } from './nodes.ts';
-
-export interface PartFile {
-  readonly name: string;
-  readonly path: string;
-  readonly partitions: ReadonlyMap<string, string | null>;
-  readonly footer: Footer;
-}
+import type { PartFile } from './part-files.ts';
 
 /** Whether the writer saw only nulls and empty lists, and so gave it no type. */
 export function isUntyped(node: Node): boolean {
@@ -65,6 +59,12 @@ function fieldsByName(files: readonly PartFile[]): Map<string, Field[]> {
   for (const file of files) {
     requireSameNames(file, files[0]);
     const ofFile = new Map(file.footer.columns.map(({ name, node }) => [name, fieldOfNode(name, node)]));
+    for (const field of file.tableFields ?? []) {
+      if (!fields.has(field.name)) fields.set(field.name, []);
+      if (ofFile.has(field.name)) continue;
+      const isAbsent = file.partitions.get(field.name) === null;
+      ofFile.set(field.name, isAbsent ? { ...field, source: { empty: true } } : field);
+    }
     for (const name of file.partitions.keys()) {
       if (ofFile.has(name)) continue;
       const field = folderFields.get(name) ?? partitionField(name, files);
@@ -106,16 +106,25 @@ function withAttributes(schema: Schema, files: readonly PartFile[]): Schema {
 }
 
 /** `forced` names the columns whose type the user gave. */
-export function tableSchema(files: readonly PartFile[], options: ReadOptions): { schema: Schema; forced: Set<string> } {
+export function tableSchema(
+  files: readonly PartFile[],
+  options: ReadOptions,
+  notify: (message: string) => void,
+): { schema: Schema; forced: Set<string> } {
   const versions = fieldsByName(files);
   const firsts = [...versions.values()].map(([field]) => field);
   const [types, remembered] = [declaredTypes(options.types, firsts), byOwnName(options.remembered, firsts)];
-  const forced = new Set<string>();
+  const notations = byOwnName(options.rememberedNotations ?? new Map(), firsts);
+  const storedColumns = storedColumnsByName(files);
   const schema = [...versions].map(([name, ofColumn]) => {
     const type = types.get(name);
-    if (!type) return asRemembered(commonField(ofColumn, files), remembered.get(name));
-    forced.add(name);
-    return forcedField(ofColumn, type, files);
+    const stored = storedColumns.get(name) ?? [];
+    const common = type ? forcedField(ofColumn, type, files) : commonField(ofColumn, files);
+    const timed = withTimeUnit(common, stored, notations.get(name)?.timeUnit);
+    const typed = type ? common : asRemembered(timed, remembered.get(name));
+    const timeUnit = timed.source?.timeUnit;
+    const field = timeUnit ? { ...typed, source: { ...typed.source, timeUnit } } : typed;
+    return withNotes(field, stored, type !== undefined, notify);
   });
-  return { schema: withAttributes(schema, files), forced };
+  return { schema: withAttributes(schema, files), forced: new Set(types.keys()) };
 }

@@ -1,8 +1,10 @@
 // The end of a Parquet file: its schema, and where each row group's pages are.
 import { encodeUtf8 } from '../../../table/text.ts';
+import { ARROW_SCHEMA_KEY } from '../arrow/read-schema.ts';
 import { entryShape, type LeafType, type Member, VECTOR_STRUCT } from '../shapes.ts';
 import { SPARK_SCHEMA_KEY, type SparkColumn, sparkSchemaText } from '../spark-footer.ts';
 import { type GroupSummary, joinBytes } from './row-group.ts';
+import { physicalTypeId, storedElement } from './stored-types.ts';
 import { ENCODING, type Struct, serialize, struct } from './thrift.ts';
 
 const PHYSICAL = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, bytes: 6 };
@@ -50,7 +52,10 @@ class FileSchema {
   private add({ name, shape }: Member, above: readonly string[]): void {
     const path = [...above, name];
     const repetition = shape.required ? REPETITION.required : REPETITION.optional;
-    if (shape.kind === 'leaf') {
+    if (shape.kind === 'leaf' && shape.stored) {
+      this.elements.push(storedElement(shape.stored, name, repetition));
+      this.leaves.push({ path: path.map(encodeUtf8), physical: physicalTypeId(shape.stored) });
+    } else if (shape.kind === 'leaf') {
       const { physical, ...plainMarks } = LEAF_TYPES[shape.type];
       const { converted, logical } = shape.byte ? BYTE_MARKS : plainMarks;
       this.elements.push(struct({ 1: physical, 3: repetition, 4: name, 6: converted, 10: logical }));
@@ -97,7 +102,11 @@ function describeGroup({ rows, chunks }: GroupSummary, schema: FileSchema, start
 }
 
 /** The groups stand one after another, behind the magic number. */
-export function footerBytes(columns: readonly SparkColumn[], groups: readonly GroupSummary[]): Uint8Array {
+export function footerBytes(
+  columns: readonly SparkColumn[],
+  groups: readonly GroupSummary[],
+  arrowSchema?: string,
+): Uint8Array {
   const schema = new FileSchema(columns);
   let offset = magic().length;
   let rows = 0;
@@ -107,8 +116,9 @@ export function footerBytes(columns: readonly SparkColumn[], groups: readonly Gr
     rows += group.rows;
     return describeGroup(group, schema, start);
   });
-  const sparkSchema = struct({ 1: SPARK_SCHEMA_KEY, 2: sparkSchemaText(columns) });
-  const file = struct({ 1: 1, 2: schema.elements, 3: BigInt(rows), 4: described, 5: [sparkSchema], 6: 'featmill' });
+  const entries = [struct({ 1: SPARK_SCHEMA_KEY, 2: sparkSchemaText(columns) })];
+  if (arrowSchema !== undefined) entries.push(struct({ 1: ARROW_SCHEMA_KEY, 2: arrowSchema }));
+  const file = struct({ 1: 1, 2: schema.elements, 3: BigInt(rows), 4: described, 5: entries, 6: 'featmill' });
   const footer = serialize(file);
   return joinBytes([footer, new Uint8Array(Int32Array.of(footer.length).buffer), magic()]);
 }

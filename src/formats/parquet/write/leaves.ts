@@ -7,6 +7,7 @@ import {
   type NestedList,
   type NestedStruct,
   type Shape,
+  type StoredType,
   VECTOR_STRUCT,
 } from '../shapes.ts';
 import type { Layer } from './levels.ts';
@@ -17,6 +18,7 @@ export interface Leaf {
   readonly layers: readonly Layer[];
   readonly column: Column | IntColumn;
   readonly type: LeafType;
+  readonly stored?: StoredType;
 }
 
 type Data = Nested | IntColumn | IntList;
@@ -47,7 +49,7 @@ function collect(data: Data, shape: Shape, from: Descent, form: VectorForm): Lea
   const { stops, level } = here;
   if (shape.kind === 'leaf') {
     const layers = [...above, { stops, level, offsets: null }];
-    return [{ layers, column: data as Column | IntColumn, type: shape.type }];
+    return [{ layers, column: data as Column | IntColumn, type: shape.type, stored: shape.stored }];
   }
   if (shape.kind === 'list' || shape.kind === 'map') {
     const { offsets, items } = data as NestedList;

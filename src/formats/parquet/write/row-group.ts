@@ -73,7 +73,7 @@ function pageEnd(layers: readonly Layer[], start: number, rows: number): number 
   return low;
 }
 
-function writeChunk({ layers, column, type }: Leaf, rows: number, out: Uint8Array[]): ChunkSummary {
+function writeChunk({ layers, column, type, stored }: Leaf, rows: number, out: Uint8Array[]): ChunkSummary {
   const summary = { entries: 0, dictionaryBytes: 0, bytes: 0, uncompressedBytes: 0 };
   const addPage = (page: Page, parts: Uint8Array[]): void => {
     const body = asSnappy(parts);
@@ -83,7 +83,7 @@ function writeChunk({ layers, column, type }: Leaf, rows: number, out: Uint8Arra
     summary.uncompressedBytes += header.length + byteCount(parts);
   };
 
-  const { dictionary, slice } = pageValues(column, type);
+  const { dictionary, slice } = pageValues(column, type, stored);
   if (dictionary) {
     addPage({ kind: 'dictionary', entries: dictionary.count, encoding: ENCODING.plain }, [dictionary.bytes]);
     summary.dictionaryBytes = summary.bytes;

@@ -4,14 +4,21 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { serializeTCompactProtocol, ThriftStruct } from 'hyparquet-writer/src/thrift.js';
 
 export type Struct = ThriftStruct;
-type FieldValue = undefined | true | number | bigint | Uint8Array | string | Struct | readonly FieldValue[];
 
-const WIRE = { true: 1, i32: 5, i64: 6, binary: 8, list: 9, struct: 12 };
+/** An i8. */
+export class Byte {
+  constructor(readonly value: number) {}
+}
+
+type FieldValue = undefined | boolean | Byte | number | bigint | Uint8Array | string | Struct | readonly FieldValue[];
+
+const WIRE = { true: 1, false: 2, i8: 3, i32: 5, i64: 6, binary: 8, list: 9, struct: 12 };
 
 export const ENCODING = { plain: 0, runs: 3, dictionary: 8 };
 
 function wireType(value: FieldValue): number {
-  if (value === true) return WIRE.true;
+  if (typeof value === 'boolean') return value ? WIRE.true : WIRE.false;
+  if (value instanceof Byte) return WIRE.i8;
   if (typeof value === 'number') return WIRE.i32;
   if (typeof value === 'bigint') return WIRE.i64;
   if (typeof value === 'string' || value instanceof Uint8Array) return WIRE.binary;
@@ -20,7 +27,11 @@ function wireType(value: FieldValue): number {
 
 /** A number is an i32 and a bigint an i64. */
 export function struct(fields: Record<number, FieldValue>): Struct {
-  const typed = Object.entries(fields).map(([id, value]) => [Number(id), wireType(value), value]);
+  const typed = Object.entries(fields).map(([id, value]) => [
+    Number(id),
+    wireType(value),
+    value instanceof Byte ? value.value : value,
+  ]);
   return new ThriftStruct(typed as ConstructorParameters<typeof ThriftStruct>[0]);
 }
 

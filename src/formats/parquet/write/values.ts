@@ -7,7 +7,7 @@ import { asCoded } from '../../../table/dictionary.ts';
 import { rowRange, take } from '../../../table/take.ts';
 import { asText, textByteCount } from '../../../table/text.ts';
 import { bitWidth, packBits, packedRunHeader, repeatedRun } from '../bit-runs.ts';
-import type { LeafType } from '../shapes.ts';
+import type { LeafType, StoredType } from '../shapes.ts';
 import { codeValues, packCodes, type ValueCodes } from './value-codes.ts';
 
 /** The parts of a vector are whole numbers already, and need not become doubles on their way. */
@@ -100,10 +100,21 @@ function intsOf(column: Column): Int32Array {
   return ints;
 }
 
-export function pageValues(leaf: Column | IntColumn, type: LeafType): PageValues {
+/** Each row holds the plain encoding of a value of fixed width. */
+function storedValues(column: TextColumn, { type }: StoredType): PageValues {
+  const { bytes, starts, ends, length } = column;
+  const packed = new Uint8Array(textByteCount(column));
+  for (let row = 0, at = 0; row < length; row++) at = copyBytes(bytes, starts[row], ends[row], packed, at);
+  if (type === 'INT32' || type === 'INT64') return fixedValues(new Int32Array(packed.buffer), type === 'INT32' ? 1 : 2);
+  const width = length === 0 ? 0 : packed.length / length;
+  return { slice: (start, end) => [packed.subarray(start * width, end * width)] };
+}
+
+export function pageValues(leaf: Column | IntColumn, type: LeafType, stored?: StoredType): PageValues {
   const { nulls } = leaf;
   if (leaf.kind === 'ints') return fixedValues(nulls ? leaf.values.filter((_, i) => nulls[i] === 0) : leaf.values, 1);
   const column = nulls ? take({ ...leaf, raw: undefined }, unmarkedRows(nulls)) : leaf;
+  if (stored && stored.type !== 'BYTE_ARRAY') return storedValues(asText(column), stored);
   switch (type) {
     case 'boolean': {
       const flags = intsOf(column);

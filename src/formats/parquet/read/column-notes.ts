@@ -1,0 +1,107 @@
+// What the footers say of a column beyond its type: its unit, its stored type, and whether it is pandas' index.
+import { quote } from '../../../errors.ts';
+import { type Field, itemType, type TimeUnit } from '../../../table/schema.ts';
+import type { ArrowField } from '../arrow/read-schema.ts';
+import type { ParquetNotes } from '../shapes.ts';
+import { annotationOf } from '../stored-columns.ts';
+import { finestUnit, typeAfter } from './durations.ts';
+import { type LeafNode, leafNodes, type Node, shapeOfNode, withStoredLeaves } from './nodes.ts';
+import type { PartFile } from './part-files.ts';
+
+/** A column as one file has it. */
+export interface StoredColumn {
+  readonly node: Node;
+  readonly arrowField?: ArrowField;
+  readonly isRounded: boolean;
+}
+
+/** The names that pandas and Dask give an index that has none. A named index is data, such as a key or a date. */
+const UNNAMED_INDEX = /^__(index_level_\d+|null_dask_index)__$/;
+
+export function storedColumnsByName(files: readonly PartFile[]): Map<string, StoredColumn[]> {
+  const columns = new Map<string, StoredColumn[]>();
+  for (const { footer } of files) {
+    for (const { name, node } of footer.columns) {
+      if (!columns.has(name)) columns.set(name, []);
+      columns.get(name)?.push({ node, arrowField: footer.arrowFields.get(name), isRounded: footer.rounded.has(name) });
+    }
+  }
+  return columns;
+}
+
+export function timeUnitOf(node: Node, arrowField: ArrowField | undefined): TimeUnit | undefined {
+  const isCount = ({ physical, meaning }: LeafNode): boolean => physical === 'INT64' && meaning.kind === 'stored';
+  return arrowField?.timeUnit && leafNodes(node).every(isCount) ? arrowField.timeUnit : undefined;
+}
+
+function unitsOf(columns: readonly StoredColumn[]): TimeUnit[] {
+  return [...new Set(columns.flatMap(({ node, arrowField }) => timeUnitOf(node, arrowField) ?? []))];
+}
+
+/** The unit is the model's, or else the finest that a file has. */
+export function withTimeUnit(field: Field, columns: readonly StoredColumn[], remembered?: TimeUnit): Field {
+  const finest = finestUnit(unitsOf(columns));
+  if (finest === undefined) return field;
+  const timeUnit = remembered ?? finest;
+  const hasCounts = (itemType(field.type) ?? field.type) === 'long';
+  const type = hasCounts ? typeAfter(field.type, { from: finest, to: timeUnit }) : field.type;
+  return { ...field, type, source: { ...field.source, timeUnit } };
+}
+
+function lossOfLeaf({ stored, meaning, type }: LeafNode): string | undefined {
+  const logical = stored?.logical_type;
+  if (meaning.kind === 'timestamp' && meaning.unit === 'NANOS') return 'its nanoseconds are cut to microseconds';
+  if (logical?.type === 'TIMESTAMP' && !logical.isAdjustedToUTC) return 'its times with no zone become times in UTC';
+  if (meaning.kind === 'time') return 'its times of day become text';
+  if (meaning.kind === 'uuid') return 'its UUIDs become text';
+  if (meaning.kind === 'exact' && type === 'string') return 'its numbers become text';
+  const annotation = stored ? annotationOf(stored) : '';
+  const isOpaque = ['INTERVAL', 'BSON', 'GEOMETRY', 'GEOGRAPHY'].includes(annotation);
+  return isOpaque ? `its ${annotation} values become plain bytes` : undefined;
+}
+
+function lossesOf({ node, arrowField, isRounded }: StoredColumn): string[] {
+  const losses = leafNodes(node).flatMap((leaf) => lossOfLeaf(leaf) ?? []);
+  if (isRounded) losses.push('its decimals are rounded to doubles');
+  if (arrowField?.hasDuration) losses.push('its durations become numbers with no unit');
+  if (arrowField?.hasTimeZone) losses.push('its time zone becomes UTC');
+  return losses;
+}
+
+/** The stored type can be kept only if every file has the same. */
+function keptTypeOf(columns: readonly StoredColumn[]): ParquetNotes['kept'] {
+  const needsKeeping = ({ node, arrowField }: StoredColumn): boolean =>
+    arrowField?.hasDuration ||
+    arrowField?.hasTimeZone ||
+    (node.kind !== 'vector' && leafNodes(node).some((leaf) => leaf.stored));
+  if (!columns.some(needsKeeping)) return undefined;
+  const shapes = columns.map(({ node }) => shapeOfNode(withStoredLeaves(node)));
+  const isUniform = new Set(shapes.map((shape) => JSON.stringify(shape))).size === 1;
+  return isUniform ? { shape: shapes[0], arrowField: columns[0].arrowField } : undefined;
+}
+
+/** `isForced` says that the user gave the column's type. */
+export function withNotes(
+  field: Field,
+  columns: readonly StoredColumn[],
+  isForced: boolean,
+  notify: (message: string) => void,
+): Field {
+  let { source } = field;
+  const name = quote(field.name);
+  if (UNNAMED_INDEX.test(field.name)) {
+    notify(`column ${name} is pandas' row index, so a stage reads it only if it is given by name`);
+    source = { ...source, isRowIndex: true };
+  }
+  const otherUnits = unitsOf(columns).filter((unit) => unit !== field.source?.timeUnit);
+  if (otherUnits.length > 0) {
+    notify(`the durations of column ${name} are converted from ${otherUnits.join(' and ')} to ${source?.timeUnit}`);
+  }
+  if (!isForced) {
+    const losses = [...new Set(columns.flatMap(lossesOf))];
+    const kept = otherUnits.length === 0 ? keptTypeOf(columns) : undefined;
+    const format: ParquetNotes = { ...(source?.format as ParquetNotes | undefined), losses, kept };
+    if (kept || losses.length > 0) source = { ...source, format };
+  }
+  return source ? { ...field, source } : field;
+}

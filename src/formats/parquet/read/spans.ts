@@ -1,0 +1,100 @@
+// Cuts a row group into the spans of rows that become batches. The cuts depend on the file alone.
+import { loadCodecs } from './codecs.ts';
+import { ChunkCursor, type LeafData } from './cursor.ts';
+import type { GroupPlace } from './footer.ts';
+import { type LeafNode, leafNodes } from './nodes.ts';
+import { OpenFile } from './open-file.ts';
+import { longestDictionaryEntry } from './pages.ts';
+import type { PartFile } from './part-files.ts';
+
+export interface RowRange {
+  readonly start: number;
+  readonly rows: number;
+}
+
+/** A row group is cut into equal spans that stay within each of these. */
+const SPAN_LIMITS = { rows: 2 ** 16, entries: 2 ** 21, bytes: 2 ** 23 };
+/** A span is cut again if its dictionary codes stand for more text than this. */
+const MAX_DECODED_BYTES = 2 ** 25;
+/** The pieces are about as large as the chunks of a text file. */
+const PIECE_BYTES = 2 ** 21;
+
+/** Goes by the footer, which counts a dictionary's entries once however many rows repeat them. */
+export function equalSpans({ rows, chunks, uncompressedBytes }: GroupPlace): RowRange[] {
+  const entries = chunks.reduce((sum, chunk) => sum + chunk.entries, 0);
+  const needed = Math.max(
+    rows / SPAN_LIMITS.rows,
+    entries / SPAN_LIMITS.entries,
+    uncompressedBytes / SPAN_LIMITS.bytes,
+  );
+  const step = Math.ceil(rows / Math.min(rows, Math.ceil(needed)));
+  const spans: RowRange[] = [];
+  for (let start = 0; start < rows; start += step) spans.push({ start, rows: Math.min(step, rows - start) });
+  return spans;
+}
+
+/** Adds to each row the bytes that its dictionary codes stand for. */
+function addDecodedBytes(rowBytes: Float64Array, leaf: LeafNode, pieces: readonly LeafData[]): void {
+  let row = -1;
+  for (const { repetition, definition, values } of pieces) {
+    let value = 0;
+    for (let entry = 0; entry < definition.length; entry++) {
+      if (repetition[entry] === 0) row++;
+      if (definition[entry] !== leaf.valueLevel || values.kind !== 'indexed' || values.entries.kind !== 'text')
+        continue;
+      const code = values.codes[value++];
+      rowBytes[row] += values.entries.ends[code] - values.entries.starts[code];
+    }
+  }
+}
+
+function cutByBytes(span: RowRange, rowBytes: Float64Array): RowRange[] {
+  if (rowBytes.reduce((sum, bytes) => sum + bytes, 0) <= MAX_DECODED_BYTES) return [span];
+  const pieces: RowRange[] = [];
+  let first = 0;
+  let bytes = 0;
+  for (let row = 0; row < span.rows; row++) {
+    bytes += rowBytes[row];
+    if (bytes < PIECE_BYTES && row + 1 < span.rows) continue;
+    pieces.push({ start: span.start + first, rows: row + 1 - first });
+    first = row + 1;
+    bytes = 0;
+  }
+  return pieces;
+}
+
+function measuredSpans(file: OpenFile, group: GroupPlace, leaves: readonly LeafNode[]): RowRange[] {
+  const spans = equalSpans(group);
+  const allowance = MAX_DECODED_BYTES / leaves.length;
+  const mostEntries = ({ depth, position }: LeafNode): number =>
+    depth === 0 ? spans[0].rows : group.chunks[position].entries;
+  // Codes are read only where a dictionary has an entry that is long enough to matter.
+  const longLeaves = leaves.filter((leaf) => {
+    const harmlessBytes = allowance / mostEntries(leaf);
+    return longestDictionaryEntry(file, group.chunks[leaf.position], leaf, harmlessBytes) > harmlessBytes;
+  });
+  if (longLeaves.length === 0) return spans;
+  const cursors = longLeaves.map((leaf) => new ChunkCursor(leaf, group.chunks[leaf.position]));
+  return spans.flatMap((span) => {
+    const rowBytes = new Float64Array(span.rows);
+    for (const [at, cursor] of cursors.entries()) {
+      addDecodedBytes(rowBytes, longLeaves[at], cursor.readPieces(file, span.start, span.rows));
+    }
+    return cutByBytes(span, rowBytes);
+  });
+}
+
+/** As `equalSpans`, but a span that would expand to much text is cut into smaller ones. */
+export async function boundedSpans({ path, footer }: PartFile, group: GroupPlace): Promise<RowRange[]> {
+  const leaves = footer.columns
+    .flatMap(({ node }) => leafNodes(node))
+    .filter(({ physical }) => physical.endsWith('BYTE_ARRAY'));
+  if (leaves.length === 0) return equalSpans(group);
+  await loadCodecs(group.chunks.map(({ codec }) => codec));
+  try {
+    return OpenFile.use(path, (file) => measuredSpans(file, group, leaves));
+  } catch {
+    // Damage is reported with its column and row if the column is ever read, and does no harm if it is not.
+    return equalSpans(group);
+  }
+}
