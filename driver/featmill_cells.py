@@ -1,5 +1,7 @@
 """Cells of text as typed values, by featmill's rules. Spark's own casts forgive more, or give null."""
 
+import re
+
 from pyspark.ml.linalg import VectorUDT
 from pyspark.sql import Column
 from pyspark.sql import functions as F
@@ -13,6 +15,7 @@ GROUPED = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$"
 DECIMAL_COMMA = r"^[+-]?(\d+|[1-9]\d{0,2}([. \u00a0\u202f]\d{3})+)(,\d+)?([eE][+-]?\d+)?$"
 DATE = r"^\d{4}-\d\d?-\d\d?"
 LOCAL_DATE = r"^(\d\d?)([./-])(\d\d?)\2(\d{4})"
+NULL_NUMBER = r"[+-]?(0|[1-9]\d{0,14}|\d*\.\d+)([eE][+-]?\d+)?"
 LARGEST_EXACT_WHOLE = 2**53
 LONGEST_QUOTED_CELL = 60
 
@@ -37,6 +40,20 @@ def plain_number(text: Column, notation: str | None) -> Column:
         plain = F.translate(text, ",. \u00a0\u202f", ".")
         return F.when(text.rlike(DECIMAL_COMMA), plain).when(~text.contains("."), text)
     return text
+
+
+def null_numbers(nulls: list[str]) -> list[float]:
+    """A token that is a number matches that number however it is spelt."""
+    return [float(token) for token in nulls if re.fullmatch(NULL_NUMBER, token)]
+
+
+def is_null_number(cell: Column, column: dict, nulls: list[str]) -> Column:
+    numbers = null_numbers(nulls)
+    if not numbers:
+        return F.lit(False)
+    number = plain_number(trimmed(cell), column.get("numbers"))
+    is_code = number.rlike(r"^0\d+$") & F.lit(column["type"] == "string")
+    return F.coalesce(number.rlike(NUMBER) & ~is_code & number.try_cast("double").isin(numbers), F.lit(False))
 
 
 def plain_time(text: Column, order: str | None) -> Column:
@@ -74,7 +91,8 @@ def kind_of(cell: Column, column: dict, nulls: list[str]) -> Column:
         .otherwise("wide long")
     )
     return (
-        F.when(is_small_whole(cell, nulls), "int")
+        F.when(is_null_number(cell, column, nulls), F.lit(None))
+        .when(is_small_whole(cell, nulls), "int")
         .when(is_missing(cell, nulls), F.lit(None))
         .when(number.rlike(r"^[+-]?\d+$"), kind_of_whole)
         .when(number.rlike(NUMBER), "double")
@@ -113,6 +131,8 @@ def refusal(cell: Column, column: dict) -> Column:
 
 def typed(cell: Column, column: dict, nulls: list[str]) -> Column:
     kind = column["type"]
+    if null_numbers(nulls):
+        cell = F.when(~is_null_number(cell, column, nulls), cell)
     if kind in ("string", "json"):
         return F.when(~cell.isin(nulls), cell) if nulls else cell
     is_present = ~is_missing(cell, nulls)

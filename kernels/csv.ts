@@ -16,6 +16,10 @@ let quote: u8 = 34;
 let escapeMark: u8 = 34;
 let isPadded = false;
 let allowsTrailing = false;
+/** Any run of spaces and tabs is one delimiter. */
+let splitsOnBlanks = false;
+/** A line that starts with this is skipped. */
+let commentMark: u8 = 0;
 
 // What `scan` found besides its rows.
 export let fault = 0;
@@ -30,7 +34,17 @@ let resumeAt: usize = 0;
 let breaksInside = 0;
 let hasEscapes = false;
 
-export function configure(separator: u8, quoteMark: u8, backslash: bool, padded: bool, trailing: bool): void {
+export function configure(
+  separator: u8,
+  quoteMark: u8,
+  comment: u8,
+  backslash: bool,
+  padded: bool,
+  trailing: bool,
+  blanks: bool,
+): void {
+  commentMark = comment;
+  splitsOnBlanks = blanks;
   delimiter = separator;
   quote = quoteMark;
   escapeMark = backslash ? BACKSLASH : quoteMark;
@@ -82,6 +96,26 @@ function skipSpaces(from: usize): usize {
   return at;
 }
 
+function isBlank(byte: u8): bool {
+  return byte === SPACE || byte === TAB;
+}
+
+function skipBlanks(from: usize): usize {
+  let at = from;
+  while (isBlank(load<u8>(at))) at++;
+  return at;
+}
+
+/** From a line break to the start of the next line. */
+function afterBreak(at: usize): usize {
+  return load<u8>(at) === CARRIAGE_RETURN && load<u8>(at + 1) === LINE_FEED ? at + 2 : at + 1;
+}
+
+/** The line break that ends the comment at this start of a line, or the start itself if there is no comment. */
+function skipComment(lineStart: usize): usize {
+  return load<u8>(lineStart) === commentMark ? nextMark(lineStart, LINE_FEED, LINE_FEED) : lineStart;
+}
+
 function startsEscape(at: usize): bool {
   const next = load<u8>(at + 1);
   return load<u8>(at) === escapeMark && (next === quote || next === escapeMark);
@@ -123,6 +157,7 @@ function removeEscapes(start: usize, end: usize): usize {
 }
 
 function startsCell(at: usize, input: usize): bool {
+  if (splitsOnBlanks && at > input && isBlank(load<u8>(at - 1))) return true;
   let before = at;
   while (isPadded && before > input && load<u8>(before - 1) === SPACE) before--;
   return before === input || load<u8>(before - 1) === delimiter || isBreak(load<u8>(before - 1));
@@ -133,7 +168,7 @@ export function wholeRecords(input: usize, length: usize): usize {
   const end = input + length;
   store<u8>(end, LINE_FEED);
   let whole = input;
-  let at = nextMark(input, quote, quote);
+  let at = nextMark(skipComment(input), quote, quote);
   while (at < end) {
     const byte = load<u8>(at);
     if (byte === quote) {
@@ -141,6 +176,7 @@ export function wholeRecords(input: usize, length: usize): usize {
       if (at === end) break;
     } else if (byte === LINE_FEED || load<u8>(at + 1) !== LINE_FEED) {
       whole = at + 1;
+      if (whole < end) at = skipComment(whole) - 1;
     }
     at = nextMark(at + 1, quote, quote);
   }
@@ -179,6 +215,7 @@ function scanPlainRows(
 ): usize {
   const quoteMark = quote;
   const cellMark = delimiter;
+  const comment = commentMark;
   const lastTarget = targets + 4 * (columns - 1);
   let row = firstRow;
   let at = from;
@@ -186,6 +223,7 @@ function scanPlainRows(
   let separators = inline.always(separators64(block));
   while (at < end) {
     resumeAt = at;
+    if (load<u8>(at) === comment) return row;
     let separator = cellMark;
     for (let entry = targets; entry <= lastTarget; entry += 4) {
       if (separator !== cellMark || load<u8>(at) === quoteMark) return row;
@@ -212,6 +250,45 @@ function scanPlainRows(
   }
   resumeAt = at;
   return row;
+}
+
+function storeCell(targets: usize, column: usize, endsOffset: usize, row: usize, start: usize, stop: usize): void {
+  const target = load<usize>(targets + 4 * column);
+  if (target === 0) return;
+  store<u32>(target + 4 * row, start);
+  store<u32>(target + 4 * row + endsOffset, stop);
+}
+
+/** As `scanRow`, where runs of spaces and tabs separate the cells. */
+function scanAlignedRow(input: usize, end: usize, columns: usize, targets: usize, endsOffset: usize, row: usize): bool {
+  const firstLine = line;
+  let at = skipBlanks(resumeAt);
+  let column: usize = 0;
+  while (!isBreak(load<u8>(at))) {
+    let start = at;
+    let stop: usize = 0;
+    if (load<u8>(at) === quote) {
+      const closing = skipQuoted(++start, end);
+      if (closing === end) return fail(UNCLOSED, column);
+      at = closing + 1;
+      if (!isBlank(load<u8>(at)) && !isBreak(load<u8>(at))) return fail(TEXT_AFTER_QUOTE, column);
+      stop = hasEscapes ? removeEscapes(start, closing) : closing;
+      line += breaksInside;
+    } else {
+      at = nextMark(at, SPACE, TAB);
+      stop = at;
+    }
+    if (column < columns) storeCell(targets, column, endsOffset, row, start - input, stop - input);
+    column++;
+    at = skipBlanks(at);
+  }
+  resumeAt = afterBreak(at);
+  if (column !== columns && column !== 0) {
+    line = firstLine;
+    return fail(RAGGED, column);
+  }
+  line++;
+  return column !== 0;
 }
 
 /** Reads one row of any kind from `resumeAt`, and moves that on. Returns whether it is a row rather than a blank line. */
@@ -244,23 +321,19 @@ function scanRow(input: usize, end: usize, columns: usize, targets: usize, endsO
       while (isPadded && stop > start && load<u8>(stop - 1) === SPACE) stop--;
       isEmpty = skipSpaces(start) >= stop;
     }
-    const target = column < columns ? load<usize>(targets + 4 * column) : 0;
-    if (target !== 0) {
-      store<u32>(target + 4 * row, start - input);
-      store<u32>(target + 4 * row + endsOffset, stop - input);
-    }
+    if (column < columns) storeCell(targets, column, endsOffset, row, start - input, stop - input);
     column++;
     separator = load<u8>(at++);
   }
-  resumeAt = separator === CARRIAGE_RETURN && load<u8>(at) === LINE_FEED ? at + 1 : at;
-  const isBlank = column === 1 && columns > 1 && isEmpty;
+  resumeAt = afterBreak(at - 1);
+  const isBlankLine = column === 1 && columns > 1 && isEmpty;
   const hasTrailing = allowsTrailing && column === columns + 1 && isEmpty;
-  if (column !== columns && !isBlank && !hasTrailing) {
+  if (column !== columns && !isBlankLine && !hasTrailing) {
     line = firstLine;
     return fail(RAGGED, column);
   }
   line++;
-  return !isBlank;
+  return !isBlankLine;
 }
 
 /**
@@ -282,12 +355,20 @@ export function scan(
   resumeAt = input;
   let rows: usize = 0;
   while (resumeAt < end && fault === 0) {
-    if (!isPadded && columns > 0) {
+    if (!isPadded && !splitsOnBlanks && columns > 0) {
       const plainRows = scanPlainRows(input, resumeAt, end, columns, targets, capacity * 4, rows);
       while (rows < plainRows) store<i32>(lines + 4 * rows++, line++);
     }
     store<i32>(lines + 4 * rows, line);
-    if (resumeAt < end && scanRow(input, end, columns, targets, capacity * 4, rows)) rows++;
+    if (resumeAt >= end) break;
+    if (load<u8>(resumeAt) === commentMark) {
+      resumeAt = afterBreak(skipComment(resumeAt));
+      line++;
+    } else if (splitsOnBlanks) {
+      if (scanAlignedRow(input, end, columns, targets, capacity * 4, rows)) rows++;
+    } else if (scanRow(input, end, columns, targets, capacity * 4, rows)) {
+      rows++;
+    }
   }
   return rows;
 }

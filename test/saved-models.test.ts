@@ -22,7 +22,6 @@ test.for(saved)('%s', async (file) => {
   const { path, read } = folderWith({ 'model.json': model, 'in.csv': input });
   await featmillHere('transform', path('model.json'), path('in.csv'), '-o', path('out.jsonl'));
   expect(agrees(output, jsonLines(read('out.jsonl'))), read('out.jsonl')).toBe(true);
-  if (model.formatVersion !== FORMAT_VERSION) return;
   expect(JSON.parse(modelText(await parseModel(read('model.json'), file)))).toMatchObject(
     JSON.parse(read('model.json')),
   );

@@ -1,6 +1,6 @@
 // What the engine asks of a format. The main thread opens files and frames output; any thread decodes and encodes.
 import type { Batch } from '../table/batch.ts';
-import type { DataType, Schema, TimeUnit } from '../table/schema.ts';
+import type { DataType, DateOrder, DecimalMark, Schema, SourceNotes } from '../table/schema.ts';
 
 export type Awaitable<T> = T | Promise<T>;
 
@@ -27,12 +27,24 @@ export interface InputFile {
   seekablePath(): Promise<string>;
 }
 
+export const ESCAPES = ['double', 'backslash', 'none'] as const;
+/** As a delimiter: any run of spaces and tabs. */
+export const WHITESPACE = 'whitespace';
+
 /** How the training data wrote a column's values, where they have more than one reading. */
-export interface RememberedNotation {
-  readonly timeUnit?: TimeUnit;
+export type RememberedNotation = Pick<SourceNotes, 'decimal' | 'dateOrder' | 'timeUnit'>;
+
+/** How a text file is written, as far as that differs from what its format implies. */
+export interface TextDialect {
+  readonly delimiter?: string;
+  readonly encoding?: string;
+  readonly header?: boolean;
+  readonly escape?: (typeof ESCAPES)[number];
+  readonly comment?: string;
 }
 
-export interface ReadOptions {
+/** The settings of `TextDialect` are the user's, and nothing overrides them. */
+export interface ReadOptions extends TextDialect {
   /** Types that the user gave. A value that does not fit is an error. */
   readonly types: ReadonlyMap<string, DataType>;
   /** Types that a fit saw. New data is read as these where it can be, and a number type may widen. */
@@ -40,13 +52,13 @@ export interface ReadOptions {
   readonly rememberedNotations?: ReadonlyMap<string, RememberedNotation>;
   /** More spellings of "missing". */
   readonly nulls: readonly string[];
-  readonly delimiter?: string;
-  readonly encoding?: string;
-  readonly header?: boolean;
+  /** The training data's. It holds unless the file proves otherwise. */
+  readonly rememberedDialect?: TextDialect;
+  readonly encodingErrors?: 'strict' | 'replace';
+  readonly rowNames?: boolean;
   readonly keepBlankRows?: boolean;
-  readonly decimal?: 'point' | 'comma';
-  readonly dateOrder?: 'dmy' | 'mdy';
-  readonly escape?: 'double' | 'backslash' | 'none';
+  readonly decimal?: DecimalMark;
+  readonly dateOrder?: DateOrder;
   readonly indexBase?: number;
   readonly numFeatures?: number;
 }
@@ -74,7 +86,7 @@ export interface Source {
   /** The sum of the chunks' weights, where that is known. */
   readonly weight?: number;
   /** What was settled about the input, for a model to remember. */
-  readonly settled?: Pick<ReadOptions, 'indexBase' | 'numFeatures'>;
+  readonly settled?: Pick<ReadOptions, 'indexBase' | 'numFeatures'> & TextDialect;
   /** A later row may turn out to have a decimal comma, so even cells that only pass through must be understood. */
   readonly rewritesCells?: boolean;
   /** `eager` lets a quiet pipe end a chunk early. */

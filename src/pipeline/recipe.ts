@@ -1,7 +1,8 @@
 // What a run is asked to do, whether that came from a spec, a model or flags.
+import type { RememberedNotation, TextDialect } from '../formats/format.ts';
 import type { Path } from '../shapes.ts';
 import type { Params } from '../stages/kit/params.ts';
-import type { Categories, DataType, Slot, TimeUnit } from '../table/schema.ts';
+import type { Categories, DataType, Slot } from '../table/schema.ts';
 
 /** One stage as plain data: it is saved, or sent to a worker, as it is. */
 export interface StageRecord {
@@ -13,14 +14,13 @@ export interface StageRecord {
   readonly number: number;
 }
 
-export interface RememberedColumn {
+export interface RememberedColumn extends RememberedNotation {
   readonly name: string;
   readonly type: DataType;
   /** The fit did not use this column or never saw it, so new data is not held to the type. */
   readonly assumed?: boolean;
   /** Text such as `007` that a stage read as numbers. */
   readonly numeric?: boolean;
-  readonly timeUnit?: TimeUnit;
   readonly categories?: Categories;
   readonly size?: number;
   readonly sparse?: boolean;
@@ -28,10 +28,9 @@ export interface RememberedColumn {
 }
 
 /** How the training data was read, so that new data is read alike. */
-export interface RememberedInput {
+export interface RememberedInput extends TextDialect {
   readonly columns: RememberedColumn[];
   readonly nulls?: string[];
-  readonly header?: boolean;
   readonly indexBase?: number;
   readonly numFeatures?: number;
 }

@@ -54,18 +54,33 @@ export interface Field extends FieldInfo {
 export const TIME_UNITS = ['s', 'ms', 'us', 'ns'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
 /** What a reader found out about an input column, beyond its type. */
 export interface SourceNotes {
   /** The type was inferred from text, so the column can be read as another if a stage needs that. */
   readonly inferred?: boolean;
   /** No value has been seen, so nothing speaks for this type over another. */
   readonly empty?: boolean;
-  /** Text such as `007`, which a stage may read as numbers. */
+  /** Text such as `007`, `$5` or `45%`, which a stage may read as numbers. */
   readonly numeric?: boolean;
+  /** Such text has more than digits: signs, separators, or words for a missing value. */
+  readonly isFormatted?: boolean;
+  /** The currency sign that such text has. */
+  readonly currency?: string;
+  /** Text such as `[0.1 0.2]`, which can be read as vectors of this size if a stage needs that. */
+  readonly vectorSize?: number;
+  /** What settles the meaning of `1,234`, if anything does. */
+  readonly decimal?: DecimalMark;
+  /** What settles the meaning of `03/04/2024`, if anything does. */
+  readonly dateOrder?: DateOrder;
   /** Numbers are spelt as labels the way that this type spells them, because the fit saw this type. */
   readonly labelType?: DataType;
   /** The cell that kept the column from being numbers. */
-  readonly stray?: { readonly place: string; readonly text: string; readonly isAmbiguous?: boolean };
+  readonly stray?: NonNumericCell;
   /** No stage reads the column and it goes out in the format that it came in, so its cells need not be understood. */
   readonly carried?: boolean;
   /** The column is a duration, and its values count this unit. */
@@ -74,6 +89,13 @@ export interface SourceNotes {
   readonly isRowIndex?: boolean;
   /** Details that only the column's own format understands. */
   readonly format?: unknown;
+}
+
+export interface NonNumericCell {
+  readonly place: string;
+  readonly text: string;
+  /** `ambiguous` is as in `1,234`, `unit` as in `12 kg`, and `label` is a word in a column that is mostly words. */
+  readonly kind: 'word' | 'ambiguous' | 'unit' | 'label' | 'currency' | 'shortened vector';
 }
 
 export type Schema = readonly Field[];

@@ -103,7 +103,6 @@ describe('refused with the line', () => {
     ['a short row', 'a,b\n1,2\n3\n', /in\.csv:3: .*1 cell.*2 columns/],
     ['a long row after a quoted line break', 'a,b\n"x\ny",2\n3,4,5\n', /in\.csv:4: .*3 cells/],
     ['an unclosed quote', 'a,b\n1,2\n3,"x\n4,5\n', /in\.csv:3: .*never closed/],
-    ['a repeated name', 'a,b,a\n1,2,3\n', /in\.csv:1: .*"a" twice/],
     ['a workbook', 'PK\x03\x04\x14\0\x06\0', /in\.csv: .*workbook/],
     ['binary', Uint8Array.from({ length: 256 }, (_, byte) => byte), /in\.csv: .*binary/],
     ['a truncated gzip', gzipSync(CLEAN.repeat(50)).subarray(0, 40), /in\.csv: .*truncated/],

@@ -61,3 +61,23 @@ test('the size of a chunk changes neither the cells nor the count of lines', asy
   });
   await fc.assert(property, { seed: 2, numRuns: 200 });
 });
+
+test('runs of blanks and comment lines leave the cells as they were written, at any size of chunk', async () => {
+  const blanks = fc.constantFrom(' ', '\t', '   ', ' \t ');
+  const comment = fc.constantFrom('', '', '#\n', '# a "b\r\n', '#"\n#,\r');
+  const layout = fc.record({ gap: blanks, indent: fc.constantFrom('', '  '), comment, isAligned: fc.boolean() });
+  const property = fc.asyncProperty(tables, layout, fc.integer({ min: 1, max: 90 }), async (table, style, size) => {
+    const quoted = (text) => (/^\w+$/.test(text) ? text : `"${text.replaceAll('"', '""')}"`);
+    const [indent, gap] = style.isAligned ? [style.indent, style.gap] : ['', ','];
+    const text = table.map((row) => `${style.comment}${indent}${row.map(quoted).join(gap)}${indent}\n`).join('');
+    const names = table[0].map((_, at) => `c${at}`);
+    const delimiter = style.isAligned ? 'whitespace' : ',';
+    const dialect = { names, delimiter, escape: 'double', comment: '#', keepsBlankEnd: true };
+    const rows = [];
+    for await (const chunk of cutChunks([Buffer.from(text)], (bytes) => wholeRecords(bytes, dialect), false, size)) {
+      rows.push(...scanned(chunk, dialect).rows);
+    }
+    expect(rows).toEqual(table);
+  });
+  await fc.assert(property, { seed: 3, numRuns: 300 });
+});

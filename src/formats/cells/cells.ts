@@ -1,4 +1,6 @@
 // Cells are the values of one column as a text format spells them, before they are given a type.
+import type { NumberNotation } from '../../table/number-notation.ts';
+import type { DateOrder, Field } from '../../table/schema.ts';
 
 export const QUOTE = 34;
 const [SPACE, TAB] = [32, 9];
@@ -22,9 +24,17 @@ export interface Split {
 
 /** How a column spells what has more than one spelling. Kept in `SourceNotes.format`. */
 export interface Notation {
-  /** `grouped` is `1,234.5` and `comma` is `1.234,5`. Without it, numbers are plain. */
-  readonly numbers?: 'grouped' | 'comma';
-  readonly dateOrder?: 'dmy' | 'mdy';
+  /** Without it, numbers are plain. */
+  readonly numbers?: NumberNotation;
+  readonly dateOrder?: DateOrder;
+  /** The user or a model says that it holds numbers or dates, so `$5`, `n/a` and `10.11.12` are read as such. */
+  readonly isLenient?: boolean;
+  /** Some dates have a year of two digits. */
+  readonly hasShortYears?: boolean;
+}
+
+export function notationOf({ source }: Field): Notation {
+  return (source?.format ?? {}) as Notation;
 }
 
 export function isQuoted(bytes: Uint8Array, start: number): boolean {

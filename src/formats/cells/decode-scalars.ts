@@ -1,21 +1,22 @@
 // Cells as numbers, booleans and times. A column whose type was inferred refuses any cell that would have changed it.
 import { quote, RowError } from '../../errors.ts';
 import { type Column, longColumn, nullsIfAny, numberColumn } from '../../table/columns.ts';
-import { COMMA, isMissingWord, isOneOf, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
+import { formattedValue, isMissingInAnyCase, plainNumber, splitFormattedNumber } from '../../table/number-notation.ts';
+import { COMMA, isMissingWord, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
 import { parseDate, parseTimestamp } from '../../table/parse-time.ts';
 import type { DataType } from '../../table/schema.ts';
 import { asBuffer, decodeUtf8 } from '../../table/text.ts';
 import { type Cells, hasLeadingZero, isQuoted, type Notation, trimEnd, trimStart } from './cells.ts';
 import { parseBoolean } from './evidence.ts';
-import { plainNumber, readLocalDate } from './notations.ts';
-import { type PlainNumbers, plainNumbers } from './plain-numbers.ts';
+import { readLocalDate } from './local-dates.ts';
+import type { NullValues } from './null-values.ts';
+import { plainNumbers } from './plain-numbers.ts';
 
 export interface Reading extends Notation {
   readonly name: string;
   readonly type: DataType;
   readonly isInferred: boolean;
-  /** The user's spellings of "missing". */
-  readonly nulls: readonly Uint8Array[];
+  readonly nulls: NullValues;
 }
 
 const ZERO = 48;
@@ -25,11 +26,13 @@ const commaParser = new NumberParser(COMMA);
 
 function remedy(text: string, { name, type, isInferred }: Reading): string {
   if (/^(date|timestamp)$/.test(type) && readLocalDate(text)) return 'give the order with --date-order dmy or mdy';
-  const isLocalNumber = plainNumber(text, 'grouped') || (text.includes(',') && plainNumber(text, 'comma'));
+  const digits = splitFormattedNumber(text)?.digits ?? text;
+  const isLocalNumber = plainNumber(digits, 'grouped') || (digits.includes(',') && plainNumber(digits, 'comma'));
+  if (type === 'vector' && text.includes(' ... ')) return 'NumPy shortened it; write each array as a list (tolist())';
   if (isLocalNumber && type !== 'vector') return 'say which mark is the decimal one with --decimal point or comma';
   const wider = /^[+-]?[\d.]+(e[+-]?\d+)?$/i.test(text) && !/^0\d|^\d{16}/.test(text) ? 'double' : 'string';
   if (isInferred && wider === 'double') return `give --types ${name}=double`;
-  return `mend the cell, give --null with it if it means "missing", or give --types ${name}=${wider}`;
+  return `fix the value, give --null with it if it means "missing", or give --types ${name}=${wider}`;
 }
 
 export function misfit({ bytes, starts, ends }: Cells, row: number, reading: Reading, why?: string): RowError {
@@ -37,6 +40,10 @@ export function misfit({ bytes, starts, ends }: Cells, row: number, reading: Rea
   const { name, type, isInferred } = reading;
   const reason = why ?? (isInferred ? `the rows before it are of type ${type}` : `its type is ${type}`);
   return new RowError(row, `column ${quote(name)} has ${quote(text)}, but ${reason}`, remedy(text.trim(), reading));
+}
+
+function meansMissing(bytes: Uint8Array, start: number, end: number, { isLenient }: Reading): boolean {
+  return isMissingWord(bytes, start, end) || (isLenient === true && isMissingInAnyCase(decodeUtf8(bytes, start, end)));
 }
 
 /** Calls `read` with each cell that is not missing, trimmed, and returns the mask of the others. */
@@ -52,19 +59,31 @@ export function eachPresent(
   for (let row = marks.indexOf(1); row >= 0; row = nulls[row + 1] === 1 ? row + 1 : marks.indexOf(1, row + 1)) {
     const start = trimStart(bytes, starts[row], ends[row]);
     const end = trimEnd(bytes, start, ends[row]);
-    if (start === end || isOneOf(reading.nulls, bytes, start, end)) continue;
+    if (start === end || reading.nulls.matches(bytes, start, end)) continue;
     if (read(row, start, end)) nulls[row] = 0;
-    else if (!isMissingWord(bytes, start, end)) throw misfit(cells, row, reading);
+    else if (!meansMissing(bytes, start, end, reading)) throw misfit(cells, row, reading);
   }
   return nullsIfAny(nulls);
 }
 
-/** The numbers that need no thought, and the rows that do. */
-function plainNumbersOf(cells: Cells, reading: Reading): PlainNumbers {
-  const hasNumericNull = reading.nulls.some((word) => plainParser.parse(word, 0, word.length) !== NumberForm.None);
-  if (!hasNumericNull) return plainNumbers(cells, reading.type !== 'int' && reading.numbers !== 'comma');
-  const { length } = cells.starts;
-  return { values: new Float64Array(length), pending: new Uint8Array(length).fill(1) };
+/** Adds the rows that hold one of the user's numbers for "missing" to the nulls, and clears their values. */
+function withNullNumbers(values: Float64Array, nulls: Uint8Array | null, { numbers }: NullValues): Uint8Array | null {
+  if (numbers.length === 0) return nulls;
+  const mask = nulls ?? new Uint8Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    if (!numbers.includes(values[row])) continue;
+    mask[row] = 1;
+    values[row] = 0;
+  }
+  return nullsIfAny(mask);
+}
+
+/** A number with separators or, where the column must hold numbers, with a currency or percent sign. */
+function localNumber(text: string, { numbers, isLenient, isInferred }: Reading): number | undefined {
+  const plain = plainNumber(text, numbers);
+  if (plain !== undefined) return Number(plain);
+  const formatted = isLenient && !isInferred ? splitFormattedNumber(text) : undefined;
+  return formatted && formattedValue(formatted, numbers);
 }
 
 /** Reads a number in the column's notation into `parser.value`, and returns its form. */
@@ -72,9 +91,10 @@ function readNumber(parser: NumberParser, cells: Cells, start: number, end: numb
   const { bytes } = cells;
   const form = parser.parse(bytes, start, end);
   if (form === NumberForm.None) {
-    const plain = reading.numbers && plainNumber(decodeUtf8(bytes, start, end), reading.numbers);
-    if (!plain) return form;
-    parser.value = Number(plain);
+    const mayBeLocal = (reading.numbers || reading.isLenient) && !isMissingWord(bytes, start, end);
+    const value = mayBeLocal ? localNumber(decodeUtf8(bytes, start, end), reading) : undefined;
+    if (value === undefined) return form;
+    parser.value = value;
     return Number.isSafeInteger(parser.value) ? NumberForm.Whole : NumberForm.Decimal;
   }
   if (!reading.isInferred || form === NumberForm.NotFinite) return form;
@@ -82,14 +102,15 @@ function readNumber(parser: NumberParser, cells: Cells, start: number, end: numb
   return isCode || (cells.isJson && isQuoted(bytes, start)) ? NumberForm.None : form;
 }
 
-function parserFor(reading: Reading): NumberParser {
-  return reading.numbers === 'comma' ? commaParser : plainParser;
+/** JSON's own numbers have a point, whatever the notation in its strings. */
+function parserFor({ isJson }: Cells, { numbers }: Reading): NumberParser {
+  return numbers === 'comma' && !isJson ? commaParser : plainParser;
 }
 
 function decodeNumbers(cells: Cells, reading: Reading): Column {
   const { type, isInferred } = reading;
-  const parser = parserFor(reading);
-  const { values, pending } = plainNumbersOf(cells, reading);
+  const parser = parserFor(cells, reading);
+  const { values, pending } = plainNumbers(cells, type !== 'int' && reading.numbers !== 'comma');
   const read = (row: number, start: number, end: number): boolean => {
     const form = readNumber(parser, cells, start, end, reading);
     const { value } = parser;
@@ -98,12 +119,12 @@ function decodeNumbers(cells: Cells, reading: Reading): Column {
     if (type === 'int') return (value | 0) === value && (form === NumberForm.Whole || !isInferred);
     return !isInferred || form !== NumberForm.LongWhole || Number.isSafeInteger(value);
   };
-  const nulls = pending && eachPresent(cells, reading, read, pending);
+  const nulls = withNullNumbers(values, pending && eachPresent(cells, reading, read, pending), reading.nulls);
   return numberColumn(type === 'float' ? values.map(Math.fround) : values, nulls);
 }
 
 function decodeLongs(cells: Cells, reading: Reading): Column {
-  const parser = parserFor(reading);
+  const parser = parserFor(cells, reading);
   const values = new BigInt64Array(cells.starts.length);
   const nulls = eachPresent(cells, reading, (row, start, end) => {
     const form = readNumber(parser, cells, start, end, reading);
@@ -114,7 +135,8 @@ function decodeLongs(cells: Cells, reading: Reading): Column {
     values[row] = value ?? 0n;
     return value !== undefined;
   });
-  return longColumn(values, nulls);
+  if (reading.nulls.numbers.length === 0) return longColumn(values, nulls);
+  return longColumn(values, withNullNumbers(Float64Array.from(values, Number), nulls, reading.nulls));
 }
 
 function decodeBooleans(cells: Cells, reading: Reading): Column {
@@ -130,9 +152,8 @@ function decodeBooleans(cells: Cells, reading: Reading): Column {
 }
 
 function localTime(cells: Cells, start: number, end: number, reading: Reading): bigint | undefined {
-  if (cells.isJson && reading.isInferred) return undefined;
-  const date = readLocalDate(decodeUtf8(cells.bytes, start, end));
-  if (!date || (date.hasTime && reading.type === 'date')) return undefined;
+  const date = readLocalDate(decodeUtf8(cells.bytes, start, end), cells.isJson);
+  if (!date || (date.hasTime && reading.type === 'date') || (date.needsOrder && !reading.isLenient)) return undefined;
   if (reading.dateOrder) return date[reading.dateOrder];
   return date.dmy === date.mdy ? date.dmy : undefined;
 }

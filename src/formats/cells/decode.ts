@@ -2,16 +2,16 @@
 import { RowError } from '../../errors.ts';
 import { workspace } from '../../math/workspace.ts';
 import { type Column, listColumn, nullsIfAny, type TextColumn, textColumn } from '../../table/columns.ts';
-import { isOneOf } from '../../table/parse-number.ts';
+import { plainNumber } from '../../table/number-notation.ts';
 import { type Field, itemType } from '../../table/schema.ts';
 import { asBuffer, decodeUtf8, stringAt, TextBuilder } from '../../table/text.ts';
 import { textKernel } from '../../table/text-kernel.ts';
 import { VectorBuilder } from '../../table/vectors.ts';
-import { type Cells, isQuoted, type Notation, trimEnd, trimStart } from './cells.ts';
+import { type Cells, isQuoted, type Notation, notationOf, trimEnd, trimStart } from './cells.ts';
 import { eachPresent, misfit, type Reading, SCALAR_DECODERS } from './decode-scalars.ts';
-import { classify, Seen } from './evidence.ts';
+import { classify, Seen, TEXT_SIGNS } from './evidence.ts';
 import { BACKSLASH, CellList, OPEN_LIST, OPEN_OBJECT, skipValue, splitList } from './json-scan.ts';
-import { plainNumber } from './notations.ts';
+import { NullValues } from './null-values.ts';
 import { VectorParser } from './vector-text.ts';
 
 /** 1 for each cell that is empty or looks like one of the words; null if there is none. */
@@ -27,15 +27,16 @@ function possibleNulls({ bytes, starts, ends }: Cells, nullWords: readonly Uint8
 }
 
 /** The cells as they stand. */
-function plainText(cells: Cells, nullWords: readonly Uint8Array[]): TextColumn {
+function plainText(cells: Cells, nullValues = NullValues.NONE): TextColumn {
   const { bytes, starts } = cells;
-  const nulls = possibleNulls(cells, nullWords);
+  const hasManySpellings = nullValues.numbers.length > 0;
+  const nulls = hasManySpellings ? new Uint8Array(starts.length).fill(1) : possibleNulls(cells, nullValues.words);
   if (!nulls) return textColumn(bytes, starts, cells.ends);
   const ends = cells.ends.slice();
   for (let row = 0; row < nulls.length; row++) {
     if (nulls[row] === 0) continue;
     const isBlank = starts[row] === ends[row] && !isQuoted(bytes, starts[row]);
-    if (isBlank || isOneOf(nullWords, bytes, starts[row], ends[row])) ends[row] = starts[row];
+    if (isBlank || nullValues.matches(bytes, starts[row], ends[row])) ends[row] = starts[row];
     else nulls[row] = 0;
   }
   return textColumn(bytes, starts, ends, nullsIfAny(nulls));
@@ -43,7 +44,7 @@ function plainText(cells: Cells, nullWords: readonly Uint8Array[]): TextColumn {
 
 /** Each cell as JSON, quotes and all. */
 function jsonText(cells: Cells): TextColumn {
-  const plain = plainText(cells, []);
+  const plain = plainText(cells);
   const column = { ...plain, starts: plain.starts.slice(), ends: plain.ends.slice() };
   for (let row = 0; row < column.length; row++) {
     if (!isQuoted(cells.bytes, cells.starts[row])) continue;
@@ -84,7 +85,7 @@ function decodeStrings(cells: Cells, reading: Reading): TextColumn {
 function decodeJson(cells: Cells, reading: Reading): TextColumn {
   if (cells.isJson) return jsonText(cells);
   const nulls = eachPresent(cells, reading, (_, start, end) => skipValue(cells.bytes, start, end) === end);
-  return { ...plainText(cells, []), nulls };
+  return { ...plainText(cells), nulls };
 }
 
 function decodeBinary(cells: Cells, reading: Reading): TextColumn {
@@ -102,7 +103,7 @@ function decodeBinary(cells: Cells, reading: Reading): TextColumn {
 /** `evenSize` is given where the type rests on all the lists being of one size. */
 function decodeVectors(cells: Cells, reading: Reading, evenSize?: number): Column {
   const { length } = cells.starts;
-  const parser = new VectorParser();
+  const parser = new VectorParser(!reading.isInferred);
   const builder = new VectorBuilder(length);
   let built = 0;
   eachPresent(cells, reading, (row, start, end) => {
@@ -142,7 +143,7 @@ function requireNoValues(cells: Cells, reading: Reading): void {
   let firstValue = -1;
   for (let row = 0; row < cells.starts.length; row++) {
     const signs = classify(cells, row, reading.nulls);
-    if (signs === Seen.Word && reading.type === 'string') return;
+    if (signs & TEXT_SIGNS && reading.type === 'string') return;
     if (firstValue < 0 && signs !== 0 && !(signs === Seen.List && itemType(reading.type))) firstValue = row;
   }
   if (firstValue >= 0)
@@ -154,7 +155,12 @@ function decodeAs(cells: Cells, reading: Reading, field: Field): Column {
   if (field.source?.empty) requireNoValues(cells, reading);
   const item = itemType(type);
   if (item) {
-    const itemReading: Reading = { name: reading.name, type: item, isInferred: reading.isInferred, nulls: [] };
+    const itemReading: Reading = {
+      name: reading.name,
+      type: item,
+      isInferred: reading.isInferred,
+      nulls: NullValues.NONE,
+    };
     return decodeLists(cells, reading, (items) => decodeAs(items, itemReading, field));
   }
   if (type === 'vector') {
@@ -169,7 +175,7 @@ function decodeAs(cells: Cells, reading: Reading, field: Field): Column {
 /** The cells as they go out again. Only a decimal comma changes, since other tools would not read it. */
 function rawCells(cells: Cells, { numbers }: Notation): TextColumn {
   if (cells.isJson) return jsonText(cells);
-  const column = plainText(cells, []);
+  const column = plainText(cells);
   if (numbers !== 'comma') return column;
   return rewriteCells(column, (row) => {
     const start = trimStart(column.bytes, column.starts[row], column.ends[row]);
@@ -177,13 +183,14 @@ function rawCells(cells: Cells, { numbers }: Notation): TextColumn {
   });
 }
 
-export function decodeColumn(cells: Cells, field: Field, nulls: readonly Uint8Array[], keepsRaw: boolean): Column {
-  const notation = (field.source?.format ?? {}) as Notation;
+export function decodeColumn(cells: Cells, field: Field, nulls: NullValues, keepsRaw: boolean): Column {
+  const notation = notationOf(field);
   const raw = keepsRaw ? rawCells(cells, notation) : undefined;
   if (raw && field.source?.carried) return { ...raw, raw };
   const reading: Reading = {
     numbers: notation.numbers,
     dateOrder: notation.dateOrder,
+    isLenient: notation.isLenient,
     name: field.name,
     type: field.type,
     isInferred: field.source?.inferred === true,

@@ -1,10 +1,12 @@
 // What the cells of a column have looked like. Evidence only adds up, so the order of the cells does not matter.
+import { isMissingInAnyCase, plainNumber, splitFormattedNumber } from '../../table/number-notation.ts';
 import { isMissingWord, isOneOf, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
 import { parseDate, parseTimestamp } from '../../table/parse-time.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { type Cells, hasLeadingZero, isQuoted, trimEnd, trimStart } from './cells.ts';
 import { CellList, OPEN_LIST, OPEN_OBJECT, splitList } from './json-scan.ts';
-import { plainNumber, readLocalDate } from './notations.ts';
+import { readLocalDate } from './local-dates.ts';
+import { NullValues } from './null-values.ts';
 import { OPEN_PARENTHESIS, VectorParser } from './vector-text.ts';
 
 export const Seen = {
@@ -38,10 +40,28 @@ export const Seen = {
   Sparse: 1 << 18,
   Object: 1 << 19,
   Word: 1 << 20,
+  /** A date that is not ISO 8601. */
+  LocalDate: 1 << 21,
+  ShortYear: 1 << 22,
+  /** `10.11.12`, which is a date only if the user or a model says so. */
+  NeedsOrder: 1 << 23,
+  /** `$5` or `45%`. It comes with the sign of its digits. */
+  Formatted: 1 << 24,
+  /** `n/a`, which is missing only where numbers are needed. */
+  MissingWord: 1 << 25,
+  /** `[0.1 0.2]`, as NumPy prints it. */
+  SpacedVector: 1 << 26,
+  /** An amount in another currency than the column's first. */
+  OtherCurrency: 1 << 27,
 } as const;
 
 export const NUMBER_SIGNS = Seen.Boolean - 1;
-export const DATE_SIGNS = Seen.Date | Seen.Time | Seen.DayFirst | Seen.MonthFirst | Seen.EitherFirst;
+export const DATE_ORDER_SIGNS = Seen.DayFirst | Seen.MonthFirst | Seen.EitherFirst;
+export const DATE_SIGNS = Seen.Date | Seen.Time | DATE_ORDER_SIGNS | Seen.LocalDate | Seen.ShortYear;
+/** Text that only a stage that needs numbers reads as numbers. */
+export const NUMERIC_TEXT_SIGNS = Seen.Formatted | Seen.MissingWord;
+/** Any of these makes a column text, unless a stage, the user or a model asks for more. */
+export const TEXT_SIGNS = Seen.Word | NUMERIC_TEXT_SIGNS | Seen.SpacedVector | Seen.NeedsOrder;
 
 const LONGEST_SPELLING = 40;
 /** After a word the column is text. Looking on only serves to tell a stray word from a column of words. */
@@ -49,6 +69,11 @@ const CELLS_AFTER_WORD = 1000;
 const JSON_NOT_FINITE = ['NaN', 'Infinity', '-Infinity'].map((word) => Buffer.from(word));
 const numbers = new NumberParser();
 const vectors = new VectorParser();
+const spacedVectors = new VectorParser(true);
+/** Where these are used, the comma in `$1,234` separates thousands. */
+const DECIMAL_POINT_CURRENCIES = /^(?:US|CA?|AU?|NZ|HK|S)?\$$|^[£¥₹₩]$/;
+const LONGEST_EXAMPLE = 400;
+const STARTS_AS_NUMBER = /^\s*[<>~+-]?\.?\d/;
 
 /** 1 for true, 0 for false, in any letter case; else -1. */
 export function parseBoolean(bytes: Uint8Array, start: number, end: number): number {
@@ -78,16 +103,51 @@ function classifyNumber(form: number, bytes: Uint8Array, start: number, end: num
   return parseLong(bytes, start, end) === undefined ? Seen.Code : Seen.Id;
 }
 
-function classifyLocal(text: string): number {
+function classifySeparators(text: string): number {
   const [grouped, comma] = [plainNumber(text, 'grouped'), plainNumber(text, 'comma')];
   if (grouped) return comma ? Seen.CommaOrGroup : Seen.Grouped;
   if (comma) return text.includes(',') ? Seen.DecimalComma : Seen.OtherGroups;
-  const date = readLocalDate(text);
+  return Seen.Word;
+}
+
+function classifyFormatted(text: string): number {
+  if (isMissingInAnyCase(text)) return Seen.MissingWord;
+  const number = splitFormattedNumber(text);
+  if (!number) return Seen.Word;
+  const digits = Buffer.from(number.digits);
+  const form = numbers.parse(digits, 0, digits.length);
+  let sign = form === NumberForm.None ? classifySeparators(number.digits) : Seen.Float;
+  if (form === NumberForm.Decimal) sign = classifyDecimal(digits, 0, digits.length);
+  if (sign === Seen.Word) return sign;
+  if (number.currency && sign & (Seen.CommaOrGroup | Seen.PointOrGroup)) {
+    const hasDecimalPoint = DECIMAL_POINT_CURRENCIES.test(number.currency);
+    if (!hasDecimalPoint) sign = Seen.CommaOrGroup | Seen.PointOrGroup;
+    else if (sign === Seen.CommaOrGroup) sign = Seen.Grouped;
+  }
+  return Seen.Formatted | sign;
+}
+
+function classifyLocalDate(text: string, isJson: boolean): number {
+  const date = readLocalDate(text, isJson);
   if (!date) return Seen.Word;
-  const kind = date.hasTime ? Seen.Time : Seen.Date;
-  if (date.dmy === date.mdy) return kind;
-  if (date.mdy === undefined) return kind | Seen.DayFirst;
-  return kind | (date.dmy === undefined ? Seen.MonthFirst : Seen.EitherFirst);
+  let signs = Seen.LocalDate | (date.hasTime ? Seen.Time : Seen.Date);
+  if (date.hasShortYear) signs |= Seen.ShortYear;
+  if (date.needsOrder) signs |= Seen.NeedsOrder;
+  if (date.dmy === date.mdy) return signs;
+  if (date.mdy === undefined) return signs | Seen.DayFirst;
+  return signs | (date.dmy === undefined ? Seen.MonthFirst : Seen.EitherFirst);
+}
+
+/** What text that is no plain number shows. In a JSON string, even `1,234.5` is text unless a stage needs numbers. */
+function classifyText(bytes: Uint8Array, start: number, end: number, isJson: boolean): number {
+  if (end - start > LONGEST_SPELLING) return Seen.Word;
+  const time = classifyTime(bytes, start, end);
+  if (time !== Seen.Word) return time;
+  const text = decodeUtf8(bytes, start, end);
+  const number = isJson ? Seen.Word : classifySeparators(text);
+  if (number !== Seen.Word) return number;
+  const date = classifyLocalDate(text, isJson);
+  return date === Seen.Word ? classifyFormatted(text) : date;
 }
 
 function classifyTime(bytes: Uint8Array, start: number, end: number): number {
@@ -98,16 +158,17 @@ function classifyTime(bytes: Uint8Array, start: number, end: number): number {
 function classifyJsonString(bytes: Uint8Array, start: number, end: number): number {
   if (isOneOf(JSON_NOT_FINITE, bytes, start, end)) return Seen.Float;
   const form = numbers.parse(bytes, start, end);
-  return form === NumberForm.None || form === NumberForm.NotFinite ? classifyTime(bytes, start, end) : Seen.Code;
+  if (form !== NumberForm.None && form !== NumberForm.NotFinite) return Seen.Code;
+  return spacedVectors.parse(bytes, start, end) ? Seen.SpacedVector : classifyText(bytes, start, end, true);
 }
 
 /** What a cell that is not a list shows; 0 if it is missing. */
-export function classify(cells: Cells, row: number, nulls: readonly Uint8Array[]): number {
+export function classify(cells: Cells, row: number, nulls: NullValues): number {
   const { bytes } = cells;
   const isString = cells.isJson && isQuoted(bytes, cells.starts[row]);
   const start = trimStart(bytes, cells.starts[row], cells.ends[row]);
   const end = trimEnd(bytes, start, cells.ends[row]);
-  if (start === end || isOneOf(nulls, bytes, start, end)) return 0;
+  if (start === end || nulls.matches(bytes, start, end)) return 0;
   if (isString) return isMissingWord(bytes, start, end) ? 0 : classifyJsonString(bytes, start, end);
   const form = numbers.parse(bytes, start, end);
   if (form !== NumberForm.None) return classifyNumber(form, bytes, start, end);
@@ -117,16 +178,18 @@ export function classify(cells: Cells, row: number, nulls: readonly Uint8Array[]
   if (first === OPEN_LIST) return Seen.List;
   if (first === OPEN_OBJECT || first === OPEN_PARENTHESIS) {
     if (vectors.parse(bytes, start, end)) return Seen.Sparse;
-    return cells.isJson ? Seen.Object : Seen.Word;
+    if (cells.isJson) return Seen.Object;
   }
-  if (first > 57 || end - start > LONGEST_SPELLING) return Seen.Word;
-  const time = classifyTime(bytes, start, end);
-  return time === Seen.Word ? classifyLocal(decodeUtf8(bytes, start, end)) : time;
+  return classifyText(bytes, start, end, false);
 }
 
 export interface Sighting {
   readonly place: string;
   readonly text: string;
+}
+
+function textOf({ bytes, starts, ends }: Cells, row: number): string {
+  return decodeUtf8(bytes, starts[row], Math.min(ends[row], starts[row] + LONGEST_EXAMPLE));
 }
 
 export class Evidence {
@@ -136,31 +199,40 @@ export class Evidence {
   hasNulls = false;
   /** How many more of the values were numbers than were not. */
   numbersAhead = 0;
+  /** How many more of the words start as a number does, such as `12 kg`, than do not. */
+  unitsAhead = 0;
+  /** The sign of the first amount of money. */
+  currency: string | undefined;
   /** Of lists: what their items show, the first one's size, and whether any has another. */
   items: Evidence | undefined;
   size: number | undefined;
   isUneven = false;
   private cellsAfterWord = 0;
 
-  add(cells: Cells, nulls: readonly Uint8Array[], placeOf: (row: number) => string): void {
+  add(cells: Cells, nulls: NullValues, placeOf: (row: number) => string): void {
     const items = new CellList();
     let firstList = -1;
     for (let row = 0; row < cells.starts.length; row++) {
-      if (this.seen & Seen.Word && !cells.isJson && this.cellsAfterWord++ > CELLS_AFTER_WORD) return;
+      const isKnownText = this.seen & Seen.Word && this.cellsAfterWord++ > CELLS_AFTER_WORD;
+      if (isKnownText && !cells.isJson) return;
+      // In JSON a list or an object can still change the type, but a string cannot.
+      if (isKnownText && isQuoted(cells.bytes, cells.starts[row])) continue;
       let signs = classify(cells, row, nulls);
-      if (signs !== 0) this.numbersAhead += signs & NUMBER_SIGNS ? 1 : -1;
+      if (signs !== 0 && signs !== Seen.MissingWord) this.numbersAhead += signs & NUMBER_SIGNS ? 1 : -1;
       if (signs === 0) this.hasNulls = true;
       else if (signs === Seen.Sparse) this.noteSize(vectors.size);
+      else if (signs === Seen.SpacedVector) this.noteSize(spacedVectors.size);
       else if (signs === Seen.List) signs = this.addList(cells, row, items);
+      else if (signs === Seen.Word) this.unitsAhead += STARTS_AS_NUMBER.test(textOf(cells, row)) ? 1 : -1;
+      else if (signs & Seen.Formatted) signs |= this.addCurrency(textOf(cells, row));
       if (signs === Seen.List && firstList < 0) firstList = row;
       if ((signs & ~this.seen) === 0) continue;
-      const text = decodeUtf8(cells.bytes, cells.starts[row], Math.min(cells.ends[row], cells.starts[row] + 400));
-      this.sightings.set(signs & ~this.seen, { place: placeOf(row), text });
+      this.sightings.set(signs & ~this.seen, { place: placeOf(row), text: textOf(cells, row) });
       this.seen |= signs;
     }
     if (firstList < 0 || (this.seen & Seen.Word && !cells.isJson)) return;
     this.items ??= new Evidence();
-    this.items.add(items.cells(cells.bytes), [], () => placeOf(firstList));
+    this.items.add(items.cells(cells.bytes), NullValues.NONE, () => placeOf(firstList));
   }
 
   /** The first cell that showed any of the signs. */
@@ -171,9 +243,20 @@ export class Evidence {
   private addList({ bytes, starts, ends }: Cells, row: number, items: CellList): number {
     const before = items.length;
     const start = trimStart(bytes, starts[row], ends[row]);
-    if (splitList(bytes, start, ends[row], items) !== trimEnd(bytes, start, ends[row])) return Seen.Word;
-    this.noteSize(items.length - before);
-    return Seen.List;
+    const end = trimEnd(bytes, start, ends[row]);
+    if (splitList(bytes, start, ends[row], items) === end) {
+      this.noteSize(items.length - before);
+      return Seen.List;
+    }
+    if (!spacedVectors.parse(bytes, start, end)) return Seen.Word;
+    this.noteSize(spacedVectors.size);
+    return Seen.SpacedVector;
+  }
+
+  private addCurrency(text: string): number {
+    const currency = splitFormattedNumber(text.trim())?.currency;
+    this.currency ??= currency;
+    return currency === undefined || currency === this.currency ? 0 : Seen.OtherCurrency;
   }
 
   private noteSize(size: number): void {

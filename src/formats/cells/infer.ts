@@ -1,87 +1,69 @@
 // From the evidence of each column to its type.
 import { quote, suggest, UsageError } from '../../errors.ts';
+import type { NumberNotation } from '../../table/number-notation.ts';
 import {
   arrayOf,
   type DataType,
+  type DecimalMark,
   type Field,
   findField,
   isNumeric,
   isVectorLike,
+  type NonNumericCell,
   type Schema,
+  type SourceNotes,
 } from '../../table/schema.ts';
-import type { ReadOptions } from '../format.ts';
+import type { ReadOptions, RememberedNotation } from '../format.ts';
 import type { Notation } from './cells.ts';
-import { DATE_SIGNS, type Evidence, NUMBER_SIGNS, Seen } from './evidence.ts';
-
-const POINT_SIGNS = Seen.Decimal | Seen.Grouped;
-const EITHER_MARK = Seen.PointOrGroup | Seen.CommaOrGroup;
-const LOCAL_NUMBERS = Seen.CommaOrGroup | Seen.Grouped | Seen.DecimalComma | Seen.OtherGroups;
+import { DATE_SIGNS, type Evidence, NUMBER_SIGNS, NUMERIC_TEXT_SIGNS, Seen } from './evidence.ts';
+import {
+  AMBIGUOUS,
+  CONFLICTING,
+  decided,
+  EITHER_MARK,
+  inferDateOrder,
+  inferNumberNotation,
+  LOCAL_NUMBERS,
+  type NotationContext,
+  POINT_SIGNS,
+} from './infer-notation.ts';
+import { noticeOf } from './infer-notices.ts';
 
 export interface Setting {
   readonly options: ReadOptions;
   readonly isJson: boolean;
-  /** Semicolons part the cells, as they do where the comma is decimal. */
+  /** The delimiter is a semicolon, as it is where the comma is decimal. */
   readonly hasSemicolons: boolean;
 }
 
 export interface Inference {
   readonly schema: Schema;
   readonly notices: string[];
-  /** A reading rests on what other columns show, or on nothing, so the rest of the input may well change it. */
+  /** A reading rests on other columns, on the model or on nothing, so the rest of the input may well change it. */
   readonly isShaky: boolean;
 }
 
-interface Context extends Setting {
-  /** The signs of all the columns that hold only numbers, or only dates. */
-  readonly elsewhere: number;
+/** What the user or a model says of a column. */
+interface Asked {
+  readonly type?: DataType;
+  readonly isDeclared?: boolean;
+  readonly remembered?: RememberedNotation;
 }
 
-const UNSETTLED = 'unsettled';
-const CONFLICTING = 'conflicting';
-type Reading<T> = T | typeof UNSETTLED | typeof CONFLICTING;
+interface Context extends NotationContext, Asked {
+  readonly isJson: boolean;
+}
 
 function holdsOnly(seen: number, signs: number): boolean {
   return (seen & ~signs) === 0;
 }
 
-function numberReading(
-  seen: number,
-  { options, isJson, hasSemicolons, elsewhere }: Context,
-): Reading<Notation['numbers']> {
-  if (isJson) return undefined;
-  if (options.decimal === 'comma') return seen & POINT_SIGNS ? CONFLICTING : 'comma';
-  const hasCommaSigns = seen & (Seen.DecimalComma | Seen.OtherGroups);
-  if (options.decimal === 'point' || seen & POINT_SIGNS) {
-    if (hasCommaSigns) return CONFLICTING;
-    return options.decimal || seen & LOCAL_NUMBERS ? 'grouped' : undefined;
-  }
-  const fileHasPoints = (elsewhere & POINT_SIGNS) !== 0;
-  const fileHasCommas = (elsewhere & Seen.DecimalComma) !== 0 && (hasSemicolons || !fileHasPoints);
-  if (hasCommaSigns) return fileHasCommas ? 'comma' : CONFLICTING;
-  if ((seen & EITHER_MARK) === 0) return undefined;
-  if (!fileHasCommas && (seen & Seen.CommaOrGroup) === 0) return undefined;
-  if (fileHasPoints === fileHasCommas) return UNSETTLED;
-  if (fileHasPoints) return 'grouped';
-  return hasSemicolons || (seen & Seen.PointOrGroup) === 0 ? 'comma' : UNSETTLED;
+/** JSON's own numbers have one notation. Only those in its strings can have another. */
+function numberNotation(seen: number, context: Context): ReturnType<typeof inferNumberNotation> {
+  return context.isJson && !(seen & Seen.Formatted) ? undefined : inferNumberNotation(seen, context);
 }
 
-function dateReading(seen: number, { options, elsewhere }: Context): Reading<Notation['dateOrder']> {
-  const orders = Seen.DayFirst | Seen.MonthFirst;
-  if (options.dateOrder) {
-    return seen & (options.dateOrder === 'dmy' ? Seen.MonthFirst : Seen.DayFirst) ? CONFLICTING : options.dateOrder;
-  }
-  if ((seen & (orders | Seen.EitherFirst)) === 0) return undefined;
-  if ((seen & orders) === orders) return CONFLICTING;
-  const shown = seen & orders || elsewhere & orders;
-  if (shown === Seen.DayFirst) return 'dmy';
-  return shown === Seen.MonthFirst ? 'mdy' : UNSETTLED;
-}
-
-function settled<T>(reading: Reading<T>): T | undefined {
-  return reading === UNSETTLED || reading === CONFLICTING ? undefined : reading;
-}
-
-function numberType(seen: number, numbers: Notation['numbers']): DataType {
+function numberType(seen: number, numbers: NumberNotation | undefined): DataType {
   const fractions = numbers === 'comma' ? Seen.CommaOrGroup | Seen.DecimalComma : POINT_SIGNS | Seen.PointOrGroup;
   const isWhole = (seen & (fractions | Seen.Float)) === 0;
   if (seen & Seen.Code || (seen & Seen.Id && !isWhole)) return 'string';
@@ -91,7 +73,8 @@ function numberType(seen: number, numbers: Notation['numbers']): DataType {
 
 function listType(evidence: Evidence, context: Context): DataType | undefined {
   const { items, seen } = evidence;
-  const item = items ? typeOf(items, items.seen, { ...context, isJson: true }) : 'string';
+  const hasTypedItems = items && !(items.seen & Seen.LocalDate);
+  const item = hasTypedItems ? typeOf(items, items.seen, { ...context, isJson: true }) : 'string';
   if (seen & Seen.Sparse) return !items?.seen || isNumeric(item) ? 'vector' : undefined;
   if (item === 'double' && !evidence.isUneven && !items?.hasNulls) return 'vector';
   return item === 'json' ? undefined : arrayOf(item);
@@ -101,12 +84,12 @@ function typeOf(evidence: Evidence, seen: number, context: Context): DataType {
   if (seen === 0) return 'string';
   if (seen === Seen.Boolean) return 'boolean';
   if (holdsOnly(seen, NUMBER_SIGNS)) {
-    const reading = numberReading(seen, context);
-    return reading === settled(reading) ? numberType(seen, settled(reading)) : 'string';
+    const notation = numberNotation(seen, context);
+    return notation === decided(notation) ? numberType(seen, decided(notation)) : 'string';
   }
-  if (holdsOnly(seen, DATE_SIGNS)) {
-    const reading = dateReading(seen, context);
-    if (reading !== settled(reading)) return 'string';
+  if (holdsOnly(seen, context.options.dateOrder ? DATE_SIGNS | Seen.NeedsOrder : DATE_SIGNS)) {
+    const order = inferDateOrder(seen, context);
+    if (order !== decided(order)) return 'string';
     return seen & Seen.Time ? 'timestamp' : 'date';
   }
   const list = holdsOnly(seen, Seen.List | Seen.Sparse) ? listType(evidence, context) : undefined;
@@ -117,113 +100,148 @@ function isEmpty({ seen, items }: Evidence): boolean {
   return seen === 0 || (seen === Seen.List && items !== undefined && isEmpty(items));
 }
 
-function strayOf(evidence: Evidence, seen: number, context: Context): NonNullable<Field['source']>['stray'] {
-  if ((seen & NUMBER_SIGNS) === 0) return undefined;
-  if (holdsOnly(seen, NUMBER_SIGNS) && numberReading(seen, context) === UNSETTLED) {
-    const sighting = evidence.firstWith(Seen.CommaOrGroup) ?? evidence.firstWith(EITHER_MARK);
-    return sighting && { ...sighting, isAmbiguous: true };
+/** The cell that keeps a text column from being numbers, if it comes near to being that. */
+function nonNumericCell(evidence: Evidence, seen: number, context: Context): NonNumericCell | undefined {
+  const found = (signs: number, kind: NonNumericCell['kind']): NonNumericCell | undefined => {
+    const cell = evidence.firstWith(signs);
+    return cell && { ...cell, kind };
+  };
+  const numeric = NUMBER_SIGNS | NUMERIC_TEXT_SIGNS;
+  if (holdsOnly(seen, numeric)) {
+    if (numberNotation(seen, context) === CONFLICTING)
+      return found(LOCAL_NUMBERS, 'word') ?? found(POINT_SIGNS, 'word');
+    return found(Seen.CommaOrGroup, 'ambiguous') ?? found(EITHER_MARK, 'ambiguous');
   }
-  return evidence.firstWith(~NUMBER_SIGNS) ?? evidence.firstWith(LOCAL_NUMBERS);
+  if (holdsOnly(seen, numeric | Seen.OtherCurrency)) return found(Seen.OtherCurrency, 'currency');
+  const firstWord = evidence.firstWith(Seen.Word)?.text ?? '';
+  if (/^\[[\s\d.e+-]+ \.\.\. /.test(firstWord)) return found(Seen.Word, 'shortened vector');
+  if (evidence.unitsAhead > 0 && evidence.numbersAhead < 0) return found(Seen.Word, 'unit');
+  if ((seen & NUMBER_SIGNS) === 0) return undefined;
+  return found(~numeric, evidence.numbersAhead < 0 ? 'label' : 'word');
 }
 
-function fieldOf(name: string, evidence: Evidence, asked: Asked, context: Context): Field {
-  // Whole numbers at the fit may be fractions now, so that type is only where the inference starts.
-  const widens = !asked.isDeclared && (asked.type === 'int' || asked.type === 'long');
-  const seenAtFit = asked.type === 'int' ? Seen.Int : Seen.Long;
-  const seen = widens ? evidence.seen | seenAtFit : evidence.seen;
-  const isFixed = asked.type !== undefined && !widens;
-  const type = isFixed ? (asked.type as DataType) : typeOf(evidence, seen, context);
-  const reading = numberReading(seen, context);
-  const format: Notation = {
-    numbers: isNumeric(type) ? settled(reading) : undefined,
-    dateOrder: settled(dateReading(seen, context)),
+/** What a stage that needs numbers or vectors can make of a text column. */
+function textNotes(evidence: Evidence, seen: number, context: Context): SourceNotes {
+  if (seen & Seen.SpacedVector && holdsOnly(seen, Seen.SpacedVector | Seen.List | Seen.MissingWord)) {
+    return { vectorSize: evidence.size };
+  }
+  const notation = numberNotation(seen, context);
+  if (seen === 0 || !holdsOnly(seen, NUMBER_SIGNS | NUMERIC_TEXT_SIGNS) || notation !== decided(notation)) {
+    return { stray: nonNumericCell(evidence, seen, context) };
+  }
+  const isFormatted = (seen & (NUMERIC_TEXT_SIGNS | LOCAL_NUMBERS)) !== 0;
+  return { numeric: true, isFormatted, currency: evidence.currency, decimal: decimalMark(seen, context) };
+}
+
+/** A column that shows no mark of its own has its file's decimal comma, which its later values may need. */
+function decimalMark(seen: number, context: Context): DecimalMark | undefined {
+  const notation = decided(numberNotation(seen, context));
+  if (notation) return notation === 'comma' ? 'comma' : 'point';
+  return numberNotation(seen | Seen.PointOrGroup, context) === 'comma' ? 'comma' : undefined;
+}
+
+/** A column that holds numbers or dates by the word of the user or a model. Only its notation is inferred. */
+function fixedField(name: string, type: DataType, evidence: Evidence, context: Context): Field {
+  const { seen } = evidence;
+  if (isNumeric(type)) {
+    const decimal = decimalMark(seen, context);
+    const numbers = decimal === 'comma' ? decimal : decided(numberNotation(seen, context));
+    return { name, type, source: { decimal, format: { numbers, isLenient: true } satisfies Notation } };
+  }
+  const notes = type === 'string' && !context.isDeclared ? textNotes(evidence, seen, context) : {};
+  const { decimal = context.options.decimal ?? context.remembered?.decimal, currency } = notes;
+  const dates = dateNotation(type, seen, context);
+  const source = { dateOrder: dates.dateOrder, format: { ...dates, isLenient: true } satisfies Notation };
+  const numberNotes = type === 'string' && !context.isDeclared ? { decimal, currency } : {};
+  return { name, type, ...vectorShape(type, evidence), source: { ...source, ...numberNotes } };
+}
+
+function dateNotation(type: DataType, seen: number, context: Context): Notation {
+  if (type !== 'date' && type !== 'timestamp') return {};
+  const dateOrder = decided(inferDateOrder(seen, context));
+  const isLenient = context.options.dateOrder !== undefined && (seen & Seen.NeedsOrder) !== 0;
+  return { dateOrder, isLenient, hasShortYears: (seen & Seen.ShortYear) !== 0 };
+}
+
+function vectorShape(type: DataType, { size, seen }: Evidence): Pick<Field, 'size' | 'sparse'> {
+  return isVectorLike(type) ? { size, sparse: (seen & Seen.Sparse) !== 0 || undefined } : {};
+}
+
+/** Whole numbers at the fit may be fractions now, so that type is only where the inference starts. */
+function signsWithRememberedType({ seen }: Evidence, type: 'int' | 'long'): number {
+  const signs = seen | (type === 'int' ? Seen.Int : Seen.Long);
+  return signs & ~Seen.MissingWord;
+}
+
+function fieldOf(name: string, evidence: Evidence, context: Context): Field {
+  const asked = context.type;
+  const widens = !context.isDeclared && (asked === 'int' || asked === 'long');
+  if (asked !== undefined && !widens) return fixedField(name, asked, evidence, context);
+  const seen = widens ? signsWithRememberedType(evidence, asked) : evidence.seen;
+  const type = typeOf(evidence, seen, context);
+  const dates = dateNotation(type, seen, context);
+  const numbers = isNumeric(type) ? decided(numberNotation(seen, context)) : undefined;
+  const format: Notation = { ...dates, numbers, isLenient: dates.isLenient || (evidence.seen & ~seen) !== 0 };
+  const source: SourceNotes = {
+    inferred: true,
+    empty: !widens && isEmpty(evidence),
+    decimal: isNumeric(type) ? decimalMark(seen, context) : undefined,
+    dateOrder: dates.dateOrder,
+    format,
+    ...(type === 'string' && textNotes(evidence, seen, context)),
   };
-  const shape = isVectorLike(type) ? { size: evidence.size, sparse: (seen & Seen.Sparse) !== 0 || undefined } : {};
-  if (isFixed) return { name, type, ...shape, source: { format } };
-  const isText = type === 'string';
-  const numeric = isText && seen !== 0 && holdsOnly(seen, NUMBER_SIGNS & ~LOCAL_NUMBERS) && reading !== UNSETTLED;
-  const stray = isText && !numeric ? strayOf(evidence, seen, context) : undefined;
-  return {
-    name,
-    type,
-    ...shape,
-    source: { inferred: true, empty: !widens && isEmpty(evidence), numeric, stray, format },
-  };
+  return { name, type, ...vectorShape(type, evidence), source };
 }
 
-interface Asked {
-  readonly type?: DataType;
-  readonly isDeclared?: boolean;
-}
-
-function askedTypes(names: readonly string[], { types, remembered }: ReadOptions): Map<string, Asked> {
+function askedTypes(names: readonly string[], options: ReadOptions): Map<string, Asked> {
   const schema: Schema = names.map((name) => ({ name, type: 'string' }));
   const asked = new Map<string, Asked>();
-  for (const [name, type] of remembered) asked.set(findField(schema, name)?.name ?? name, { type });
-  for (const [name, type] of types) {
+  for (const [name, type] of options.remembered) {
+    asked.set(findField(schema, name)?.name ?? name, { type, remembered: options.rememberedNotations?.get(name) });
+  }
+  for (const [name, type] of options.types) {
     const field = findField(schema, name);
-    if (!field)
+    if (!field) {
       throw new UsageError(`a type is given for ${quote(name)}, but there is no such column`, suggest(name, names));
-    asked.set(field.name, { type, isDeclared: true });
+    }
+    asked.set(field.name, { ...asked.get(field.name), type, isDeclared: true });
   }
   return asked;
 }
 
-function noticesOf({ name, type, source }: Field, evidence: Evidence, context: Context): string[] {
-  const { seen } = evidence;
-  const notation = source?.format as Notation;
-  const column = `column ${quote(name)}`;
-  const example = (signs: number): string => {
-    const sighting = evidence.firstWith(signs);
-    return `${sighting?.place}: ${column} has ${quote(sighting?.text ?? '')}`;
-  };
-  if (source?.stray?.isAmbiguous) {
-    return [`${example(EITHER_MARK)}, which could be two numbers, so it stays text; --decimal settles it`];
-  }
-  if (source?.stray && evidence.numbersAhead > 0) {
-    return [
-      `${source.stray.place}: ${column} has ${quote(source.stray.text)} among its numbers, so it is read as text`,
-    ];
-  }
-  if (source?.inferred && holdsOnly(seen, DATE_SIGNS) && dateReading(seen, context) === UNSETTLED) {
-    return [`${example(Seen.EitherFirst)}, which could be two dates, so it stays text; --date-order settles it`];
-  }
-  const couldBeThousands = context.hasSemicolons && seen & Seen.PointOrGroup && (context.elsewhere & POINT_SIGNS) === 0;
-  if (couldBeThousands && !notation.numbers && isNumeric(type)) {
-    return [`${example(Seen.PointOrGroup)}, read with a decimal point; give --decimal comma if it parts thousands`];
-  }
-  if (notation.numbers && !context.options.decimal) {
-    return [
-      notation.numbers === 'comma'
-        ? 'reading the comma in numbers as decimal'
-        : `reading the commas in ${column} as thousands`,
-    ];
-  }
-  if (notation.dateOrder && !context.options.dateOrder && type !== 'string') {
-    return [`reading the dates in ${column} with the ${notation.dateOrder === 'dmy' ? 'day' : 'month'} first`];
-  }
-  return [];
-}
-
 function restsOnOthers({ seen }: Evidence, context: Context): boolean {
-  if (holdsOnly(seen, DATE_SIGNS)) return dateReading(seen, { ...context, elsewhere: 0 }) === UNSETTLED;
+  if (holdsOnly(seen, DATE_SIGNS)) {
+    return inferDateOrder(seen, { ...context, elsewhere: 0, remembered: undefined }) === AMBIGUOUS;
+  }
   const hasOwnSigns = seen & (POINT_SIGNS | Seen.DecimalComma) || context.options.decimal;
-  return holdsOnly(seen, NUMBER_SIGNS) && !hasOwnSigns && numberReading(seen, context) !== undefined;
+  const holdsNumbers = holdsOnly(seen, NUMBER_SIGNS | NUMERIC_TEXT_SIGNS);
+  return holdsNumbers && !hasOwnSigns && numberNotation(seen, context) !== undefined;
 }
 
 export function inferSchema(columns: ReadonlyMap<string, Evidence>, setting: Setting): Inference {
+  const { options, isJson, hasSemicolons } = setting;
+  const asked = askedTypes([...columns.keys()], options);
   let elsewhere = 0;
-  for (const { seen } of columns.values()) {
-    if (holdsOnly(seen, NUMBER_SIGNS) || holdsOnly(seen, DATE_SIGNS)) elsewhere |= seen;
+  let trustsCommas = hasSemicolons;
+  for (const [name, { seen }] of columns) {
+    const type = asked.get(name)?.type;
+    const mustHoldNumbers = type !== undefined && isNumeric(type);
+    // JSON's own numbers say nothing of those in its strings.
+    if (!isJson && holdsOnly(seen, mustHoldNumbers ? NUMBER_SIGNS | NUMERIC_TEXT_SIGNS : NUMBER_SIGNS))
+      elsewhere |= seen;
+    if (holdsOnly(seen, DATE_SIGNS)) elsewhere |= seen;
+    if (mustHoldNumbers && seen & Seen.DecimalComma) trustsCommas = true;
   }
-  const context: Context = { ...setting, elsewhere };
-  const asked = askedTypes([...columns.keys()], setting.options);
   const schema: Field[] = [];
   const notices: string[] = [];
+  let isShaky = false;
   for (const [name, evidence] of columns) {
-    const field = fieldOf(name, evidence, asked.get(name) ?? {}, context);
+    const context: Context = { options, isJson, elsewhere, trustsCommas, ...asked.get(name) };
+    const field = fieldOf(name, evidence, context);
+    const notice = noticeOf(field, evidence, context);
     schema.push(field);
-    notices.push(...noticesOf(field, evidence, context));
+    if (notice) notices.push(notice);
+    isShaky ||= restsOnOthers(evidence, context);
   }
-  return { schema, notices, isShaky: [...columns.values()].some((evidence) => restsOnOthers(evidence, context)) };
+  return { schema, notices, isShaky };
 }

@@ -4,12 +4,19 @@ import { isAscii } from 'node:buffer';
 import { LineError } from '../../errors.ts';
 import { returnToEventLoop } from '../../event-loop.ts';
 import { workspace } from '../../math/workspace.ts';
-import { asBuffer, encodeUtf8 } from '../../table/text.ts';
 import type { ReadOptions } from '../format.ts';
 import { CHUNK_BYTES } from '../io/chunks.ts';
-import { BadEncoding, looksLikeCodePage, requireUtf8, UTF_8, WINDOWS_1252 } from '../io/encodings.ts';
+import {
+  BadEncoding,
+  looksLikeCodePage,
+  replaceInvalidBytes,
+  requireUtf8,
+  UTF_8,
+  WINDOWS_1252,
+} from '../io/encodings.ts';
 import { constantCells } from './cells.ts';
 import { Evidence } from './evidence.ts';
+import { NullValues } from './null-values.ts';
 import { bodyOf, chunksOf, type Dialect, placed, readHead, type TextFile, type TextFormat } from './text-file.ts';
 
 const SAMPLE_BYTES = 2 ** 18;
@@ -17,14 +24,14 @@ const SAMPLE_BYTES = 2 ** 18;
 export class Survey<D extends Dialect> {
   readonly columns = new Map<string, Evidence>();
   readonly notices: string[] = [];
-  private readonly nulls: Uint8Array[];
+  private readonly nulls: NullValues;
 
   constructor(
     readonly files: TextFile<D>[],
     private readonly format: TextFormat<D>,
     private readonly options: ReadOptions,
   ) {
-    this.nulls = options.nulls.map(encodeUtf8);
+    this.nulls = new NullValues(options.nulls);
     for (const name of files.find(({ dialect }) => dialect.names?.length)?.dialect.names ?? []) this.evidenceOf(name);
   }
 
@@ -44,11 +51,10 @@ export class Survey<D extends Dialect> {
       const boundary = this.format.boundary(file.dialect);
       const sample = isWhole ? bytes : bytes.subarray(0, boundary(bytes.subarray(0, left)) || boundary(bytes));
       try {
-        requireUtf8(sample);
         this.add(sample, file, file.dialect.skipLines);
       } catch (error) {
         if (!(error instanceof LineError)) throw error;
-        return this.mendHead(error, file);
+        return this.mendHead(error, file, sample);
       }
       if (!isWhole) return false;
       left -= bytes.length;
@@ -65,12 +71,12 @@ export class Survey<D extends Dialect> {
     }
   }
 
-  private async mendHead(error: LineError, file: TextFile<D>): Promise<boolean> {
+  private async mendHead(error: LineError, file: TextFile<D>, sample: Uint8Array): Promise<boolean> {
     if (this.files.every(({ input }) => input.canReread)) {
       await this.readAll();
       return true;
     }
-    const revised = this.revision(error, file, false);
+    const revised = this.revision(error, file, sample, false);
     if (!revised) throw placed(error, file.input.name, file.dialect.skipLines);
     this.restartWith(file, revised);
     return this.readHead();
@@ -82,12 +88,17 @@ export class Survey<D extends Dialect> {
   }
 
   /** Another way to read the file that may explain the error. */
-  private revision(error: LineError, file: TextFile<D>, couldBeCodePage: boolean): TextFile<D> | undefined {
+  private revision(
+    error: LineError,
+    file: TextFile<D>,
+    bytes: Uint8Array,
+    couldBeCodePage: boolean,
+  ): TextFile<D> | undefined {
     if (error instanceof BadEncoding) {
-      const isGuess = file.encoding === UTF_8 && this.options.encoding === undefined;
+      const isGuess = file.encoding === UTF_8 && this.options.encoding === undefined && !file.fallbackEncoding;
       return isGuess && couldBeCodePage ? { ...file, encoding: WINDOWS_1252 } : undefined;
     }
-    const revised = this.format.revise?.(file.dialect, this.options);
+    const revised = this.format.revise?.(file.dialect, this.options, bytes);
     if (revised) this.notices.push(revised.notice);
     return revised && { ...file, dialect: revised.dialect };
   }
@@ -97,19 +108,17 @@ export class Survey<D extends Dialect> {
     let lines = file.dialect.skipLines;
     let isAsciiSoFar = true;
     let couldBeCodePage = false;
-    let hasEscapedQuote = false;
+    let chunk: Uint8Array = new Uint8Array(0);
     try {
       for await (const bytes of chunksOf(file, this.format, false)) {
         couldBeCodePage = isAsciiSoFar && looksLikeCodePage(bytes);
         isAsciiSoFar &&= isAscii(bytes);
-        hasEscapedQuote = asBuffer(bytes).includes('\\"');
-        requireUtf8(bytes);
+        chunk = bytes;
         lines += await workspace.forBatch(() => this.add(bytes, file, lines));
         await returnToEventLoop();
       }
     } catch (error) {
-      const mayBeDialect = error instanceof BadEncoding || (error instanceof LineError && hasEscapedQuote);
-      const revised = mayBeDialect ? this.revision(error as LineError, file, couldBeCodePage) : undefined;
+      const revised = error instanceof LineError ? this.revision(error, file, chunk, couldBeCodePage) : undefined;
       if (revised) return revised;
       throw placed(error, file.input.name, lines);
     }
@@ -118,7 +127,9 @@ export class Survey<D extends Dialect> {
 
   /** Returns the number of lines. */
   private add(bytes: Uint8Array, { input, dialect }: TextFile<D>, linesBefore: number): number {
-    const { columns, lines, lineCount } = this.format.split(bytes, dialect);
+    const text = this.options.encodingErrors === 'replace' ? replaceInvalidBytes(bytes).bytes : bytes;
+    requireUtf8(text);
+    const { columns, lines, lineCount } = this.format.split(text, dialect);
     const placeOf = (row: number): string => `${input.name}:${linesBefore + (lines ? lines[row] : row) + 1}`;
     for (const [name, cells] of columns) this.evidenceOf(name).add(cells, this.nulls, placeOf);
     return lineCount;

@@ -1,9 +1,9 @@
 // One input file of a text format: its encoding, its dialect, and its chunks.
 import { FeatmillError, LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import type { InputFile, ReadOptions } from '../format.ts';
-import { afterLastLine, CHUNK_BYTES, cutChunks, type LastBoundary } from '../io/chunks.ts';
-import { asUtf8, detectEncoding, UTF_8 } from '../io/encodings.ts';
+import type { InputFile, ReadOptions, TextDialect } from '../format.ts';
+import { afterLastLine, CHUNK_BYTES, countLineBreaks, cutChunks, type LastBoundary } from '../io/chunks.ts';
+import { asUtf8, chooseEncoding, UTF_8, utf8UnlessDisproved } from '../io/encodings.ts';
 import type { Split } from './cells.ts';
 
 /** Plain data that says how one file is laid out. */
@@ -14,6 +14,12 @@ export interface Dialect {
   /** The columns, in a format that declares them. None in a file with nothing in it. */
   readonly names?: readonly string[];
   readonly delimiter?: string;
+  readonly rowNamesColumn?: string;
+}
+
+export interface Revision<D> {
+  readonly dialect: D;
+  readonly notice: string;
 }
 
 export interface Head {
@@ -24,24 +30,32 @@ export interface Head {
 /** What differs between the formats that are text with a row to a record. */
 export interface TextFormat<D extends Dialect> {
   readonly isJson: boolean;
+  needsLongerHead?(head: Head, options: ReadOptions): boolean;
   detect(head: Head, options: ReadOptions, notify: (message: string) => void): D;
   boundary(dialect: D): LastBoundary;
   /** The cells of the `wanted` columns, or of all. Throws a LineError. */
   split(bytes: Uint8Array, dialect: D, wanted?: ReadonlySet<string>): Split;
   /** What the user should know of how this chunk is read. */
   noticeOf?(bytes: Uint8Array, dialect: D): string | undefined;
+  /** The same for a chunk that turns out to be its file's last. */
+  noticeOfEnd?(bytes: Uint8Array, dialect: D, isWholeFile: boolean): string | undefined;
+  /** What a model should keep of the dialect, as new data may not show it. */
+  toRemember?(dialect: D): TextDialect;
   /** Another dialect that may explain why these bytes could not be split. */
-  revise?(dialect: D, options: ReadOptions): { dialect: D; notice: string } | undefined;
+  revise?(dialect: D, options: ReadOptions, bytes: Uint8Array): Revision<D> | undefined;
 }
 
 export interface TextFile<D extends Dialect> {
   readonly input: InputFile;
   readonly encoding: string;
+  /** The model's encoding, for a file whose head is ASCII and so proves nothing. */
+  readonly fallbackEncoding?: string;
   readonly dialect: D;
 }
 
 const DIALECT_HEAD_BYTES = 2 ** 16;
 const DIALECT_HEAD_LINES = 3;
+const LONGEST_DIALECT_HEAD = 2 ** 24;
 const BYTES_PER_COLUMN = 2 ** 12;
 const LONGEST_CHUNK = 6 * 2 ** 20;
 
@@ -75,6 +89,12 @@ export function placed(error: unknown, name: string, linesBefore: number): unkno
   return error instanceof FeatmillError && !error.message.startsWith(name) ? error.at(name) : error;
 }
 
+function textOf(file: Omit<TextFile<Dialect>, 'dialect'>, mayReuse = false): AsyncIterable<Uint8Array> {
+  const { input, encoding, fallbackEncoding } = file;
+  if (fallbackEncoding) return utf8UnlessDisproved(input.blocks(), fallbackEncoding);
+  return asUtf8(input.blocks(mayReuse && encoding === UTF_8), encoding);
+}
+
 export async function openTextFile<D extends Dialect>(
   input: InputFile,
   format: TextFormat<D>,
@@ -83,21 +103,23 @@ export async function openTextFile<D extends Dialect>(
 ): Promise<TextFile<D>> {
   try {
     const start = await readHead(input.blocks(), DIALECT_HEAD_BYTES, 1);
-    const encoding = detectEncoding(start.bytes, start.isWhole, options.encoding);
-    const head = await readHead(asUtf8(input.blocks(), encoding), DIALECT_HEAD_BYTES, format.isJson ? 1 : 2);
-    return { input, encoding, dialect: format.detect(head, options, notify) };
+    const encodings = chooseEncoding(start.bytes, start.isWhole, options);
+    const quietLines = format.isJson ? 1 : 2;
+    let head = await readHead(textOf({ input, ...encodings }), DIALECT_HEAD_BYTES, quietLines);
+    while (!head.isWhole && head.bytes.length < LONGEST_DIALECT_HEAD && format.needsLongerHead?.(head, options)) {
+      const lines = countLineBreaks(head.bytes);
+      head = await readHead(textOf({ input, ...encodings }), 2 * head.bytes.length, lines + 1);
+    }
+    return { input, ...encodings, dialect: format.detect(head, options, notify) };
   } catch (error) {
     throw placed(error, input.name, 0);
   }
 }
 
 /** The file's text from its first row on. */
-export async function* bodyOf(
-  { input, encoding, dialect }: TextFile<Dialect>,
-  mayReuse = false,
-): AsyncGenerator<Uint8Array> {
-  let toSkip = dialect.skipBytes;
-  for await (const block of asUtf8(input.blocks(mayReuse && encoding === UTF_8), encoding)) {
+export async function* bodyOf(file: TextFile<Dialect>, mayReuse = false): AsyncGenerator<Uint8Array> {
+  let toSkip = file.dialect.skipBytes;
+  for await (const block of textOf(file, mayReuse)) {
     if (block.length > toSkip || toSkip === 0) yield block.subarray(toSkip);
     toSkip = Math.max(0, toSkip - block.length);
   }

@@ -1,15 +1,15 @@
 // The reader of any format whose values are text and whose types must be inferred.
-import { DataError, LineError, Misfit, quote, RowError } from '../../errors.ts';
+import { counted, DataError, LineError, Misfit, quote, RowError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { makeBatch } from '../../table/batch.ts';
 import type { Column } from '../../table/columns.ts';
 import { type Field, findField, namesOf, type Schema } from '../../table/schema.ts';
-import { encodeUtf8 } from '../../table/text.ts';
 import type { Chunk, Decoded, InputFile, Reader, ReadOptions, Source } from '../format.ts';
-import { requireUtf8, UTF_8 } from '../io/encodings.ts';
+import { encodingToRemember, replaceInvalidBytes, requireUtf8, UTF_8 } from '../io/encodings.ts';
 import { constantCells, type Split } from './cells.ts';
 import { decodeColumn } from './decode.ts';
 import { inferSchema } from './infer.ts';
+import { NullValues } from './null-values.ts';
 import { Survey } from './survey.ts';
 import { chunksOf, type Dialect, openTextFile, type TextFile, type TextFormat } from './text-file.ts';
 
@@ -26,6 +26,12 @@ interface Fault {
 }
 
 type Notify = (message: string) => void;
+
+interface ChunkRequest {
+  readonly eager: boolean;
+  readonly options: ReadOptions;
+  readonly notify: Notify;
+}
 
 function requireSameColumns(files: readonly TextFile<Dialect>[]): void {
   const [first, ...others] = files.filter(({ dialect }) => dialect.names?.length);
@@ -52,17 +58,39 @@ function addAbsentKeys(survey: Survey<Dialect>, options: ReadOptions, notify: No
   }
 }
 
+async function* chunksWithNotices<D extends Dialect>(
+  file: TextFile<D>,
+  format: TextFormat<D>,
+  { eager, options, notify }: ChunkRequest,
+): AsyncGenerator<Uint8Array> {
+  const notifyOfFile = (notice: string | undefined): void => {
+    if (notice) notify(`${file.input.name}: ${notice}`);
+  };
+  let replaced = 0;
+  let isFirst = true;
+  let endNotice: string | undefined;
+  for await (const chunk of chunksOf(file, format, eager)) {
+    const { bytes, count } =
+      options.encodingErrors === 'replace' ? replaceInvalidBytes(chunk) : { bytes: chunk, count: 0 };
+    replaced += count;
+    notifyOfFile(format.noticeOf?.(bytes, file.dialect));
+    // The bytes move to another thread before it is known whether more follow.
+    endNotice = format.noticeOfEnd?.(bytes, file.dialect, isFirst);
+    isFirst = false;
+    yield bytes;
+  }
+  notifyOfFile(endNotice);
+  if (replaced > 0) notifyOfFile(`replaced ${counted(replaced, 'invalid byte sequence')} with U+FFFD`);
+}
+
 async function* chunksOfAll<D extends Dialect>(
   files: readonly TextFile<D>[],
   format: TextFormat<D>,
-  eager: boolean,
-  notify: Notify,
+  request: ChunkRequest,
 ): AsyncGenerator<Chunk> {
   for (const [position, file] of files.entries()) {
     try {
-      for await (const bytes of chunksOf(file, format, eager)) {
-        const notice = format.noticeOf?.(bytes, file.dialect);
-        if (notice) notify(`${file.input.name}: ${notice}`);
+      for await (const bytes of chunksWithNotices(file, format, request)) {
         yield { file: position, weight: bytes.length, bytes };
       }
     } catch (error) {
@@ -92,7 +120,8 @@ async function sourceOf<D extends Dialect>(
   const canSurvey = !isSettled && files.every(({ input }) => input.canReread);
   if (canSurvey && isShaky) return sourceOf(files, format, options, notify, true);
   for (const { input, encoding } of files) {
-    if (encoding !== UTF_8 && options.encoding === undefined) notify(`${input.name}: reading it as ${encoding}`);
+    const isGuess = options.encoding === undefined && encoding !== options.rememberedDialect?.encoding;
+    if (encoding !== UTF_8 && isGuess) notify(`${input.name}: reading it as ${encoding}`);
   }
   for (const notice of [...survey.notices, ...notices]) notify(notice);
   const layout: Layout<D> = {
@@ -101,14 +130,18 @@ async function sourceOf<D extends Dialect>(
     names: namesOf(schema),
   };
   const sizes = files.map(({ input }) => input.size ?? Number.NaN);
+  const { dialect } = files.find((file) => file.dialect.names?.length) ?? files[0];
+  const markRowNames = (field: Field): Field =>
+    field.name === dialect.rowNamesColumn ? { ...field, source: { ...field.source, isRowIndex: true } } : field;
   return {
-    schema,
+    schema: schema.map(markRowNames),
+    settled: { encoding: encodingToRemember(options), ...format.toRemember?.(dialect) },
     layout,
     unit: 'line',
     linesBefore: files.map(({ dialect }) => dialect.skipLines),
     weight: sizes.reduce((sum, size) => sum + size) || undefined,
     rewritesCells: hasSemicolons && !isSettled,
-    chunks: (eager) => chunksOfAll(files, format, eager, notify),
+    chunks: (eager) => chunksOfAll(files, format, { eager, options, notify }),
     survey: canSurvey ? () => sourceOf(files, format, options, notify, true) : undefined,
   };
 }
@@ -139,7 +172,7 @@ function decodeChunk<D extends Dialect>(
   requireUtf8(bytes);
   const split = format.split(bytes, dialect, new Set(namesOf(fields)));
   if (format.isJson) refuseNewKeys(split, new Set(layout.names));
-  const nulls = layout.nulls.map(encodeUtf8);
+  const nulls = new NullValues(layout.nulls);
   const decode = (field: Field): [string, Column] => {
     const { name } = field;
     const cells = split.columns.get(name) ?? constantCells(partitions.get(name) ?? null, split.length);

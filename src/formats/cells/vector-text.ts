@@ -1,4 +1,4 @@
-// Vectors as text: `[1.0,2.5]`, `(5,[0,3],[1.0,2.5])` and `{"size":5,"indices":[0,3],"values":[1.0,2.5]}`.
+// Vectors as text: `[1.0,2.5]`, NumPy's `[1.  2.5]`, `(5,[0,3],[1.0,2.5])` and `{"size":5,"indices":[0,3],"values":[1.0,2.5]}`.
 import { LIMITS } from '../../limits.ts';
 import { NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { decodeUtf8 } from '../../table/text.ts';
@@ -17,6 +17,9 @@ export class VectorParser {
   private bytes: Uint8Array = new Uint8Array(0);
   private at = 0;
   private end = 0;
+
+  /** NumPy's form is read only where vectors are asked for, as elsewhere it is text. */
+  constructor(private readonly allowsSpaces = false) {}
 
   /** Whether the bytes have the form of a vector. `problem` then says whether it makes sense. */
   parse(bytes: Uint8Array, start: number, end: number): boolean {
@@ -76,8 +79,9 @@ export class VectorParser {
     do {
       if (!this.readNumber()) return false;
       into.push(this.numbers.value);
-    } while (this.eat(COMMA));
-    return this.eat(CLOSE_LIST);
+      if (this.eat(CLOSE_LIST)) return true;
+    } while (this.eat(COMMA) || this.allowsSpaces);
+    return false;
   }
 
   private readSize(): boolean {

@@ -3,11 +3,20 @@ import { counted, Misfit } from '../../errors.ts';
 import { workspace } from '../../math/workspace.ts';
 import { asBuffer } from '../../table/text.ts';
 import { type Cells, QUOTE, type Split } from '../cells/cells.ts';
-import { afterLastLine, CARRIAGE_RETURN, LINE_FEED } from '../io/chunks.ts';
+import { WHITESPACE } from '../format.ts';
+import { afterLastLine, CARRIAGE_RETURN, LINE_FEED, LineFinder } from '../io/chunks.ts';
 import type { CsvDialect } from './dialect.ts';
 
 interface Exports {
-  configure(delimiter: number, quote: number, backslash: boolean, padded: boolean, trailing: boolean): void;
+  configure(
+    delimiter: number,
+    quote: number,
+    comment: number,
+    backslash: boolean,
+    padded: boolean,
+    trailing: boolean,
+    blanks: boolean,
+  ): void;
   wholeRecords(input: number, length: number): number;
   mostLineBreaks(input: number, length: number): number;
   scan(input: number, length: number, columns: number, targets: number, capacity: number, lines: number): number;
@@ -18,20 +27,26 @@ interface Exports {
 
 const [RAGGED, UNCLOSED] = [1, 2];
 /** No UTF-8 text has this byte. */
-const NO_QUOTE = 0xff;
+const NO_MARK = 0xff;
 
 const kernel = workspace.kernel<Exports>('csv');
 
 /** Call it once all is placed: a workspace that grows may start its kernels anew. */
-function configure({ delimiter, escape: escapes, isPadded, hasTrailing }: CsvDialect): void {
-  const quote = escapes === 'none' ? NO_QUOTE : QUOTE;
-  kernel.configure(delimiter.charCodeAt(0), quote, escapes === 'backslash', isPadded, hasTrailing);
+function configure(dialect: CsvDialect): void {
+  const { escape: escapes, isPadded, hasTrailing } = dialect;
+  const quote = escapes === 'none' ? NO_MARK : QUOTE;
+  const comment = dialect.comment?.charCodeAt(0) ?? NO_MARK;
+  const blanks = dialect.delimiter === WHITESPACE;
+  kernel.configure(delimiterByte(dialect), quote, comment, escapes === 'backslash', isPadded, hasTrailing, blanks);
+}
+
+function delimiterByte({ delimiter }: CsvDialect): number {
+  return (delimiter === WHITESPACE ? ' ' : delimiter).charCodeAt(0);
 }
 
 /** The length without the empty rows at the end, which an editor or a spreadsheet leaves there. */
 function withoutBlankEnd(bytes: Uint8Array, length: number, dialect: CsvDialect): number {
-  // With two columns, a row of one delimiter is more often two nulls than a spreadsheet's leftover.
-  const delimiter = dialect.names.length > 2 ? dialect.delimiter.charCodeAt(0) : LINE_FEED;
+  const delimiter = dialect.names.length > 1 ? delimiterByte(dialect) : LINE_FEED;
   if (dialect.keepsBlankEnd) return length;
   let end = length;
   let rowEnd = length;
@@ -46,8 +61,9 @@ function withoutBlankEnd(bytes: Uint8Array, length: number, dialect: CsvDialect)
 
 /** Empty lines among several columns are no rows at all, so they need no word. */
 export function dropsRows(bytes: Uint8Array, dialect: CsvDialect): boolean {
+  if (dialect.delimiter === WHITESPACE) return false;
   const dropped = bytes.subarray(withoutBlankEnd(bytes, bytes.length, dialect));
-  return dialect.names.length === 1 ? dropped.length > 0 : dropped.includes(dialect.delimiter.charCodeAt(0));
+  return dialect.names.length === 1 ? dropped.length > 0 : dropped.includes(delimiterByte(dialect));
 }
 
 /** Empty rows wait for the next chunk, since only at the end of the file are they left out. */
@@ -63,10 +79,18 @@ export function wholeRecords(bytes: Uint8Array, dialect: CsvDialect): number {
   return withoutBlankEnd(bytes, length, dialect);
 }
 
-function faultOf({ fault, faultCells, line }: Exports, { names }: CsvDialect): Misfit {
+function raggedRowHint(bytes: Uint8Array, line: number): string {
+  const finder = new LineFinder(bytes);
+  for (let skipped = 0; skipped < line; skipped++) finder.endOfLine(finder.nextStart);
+  const first = String.fromCharCode(bytes[finder.nextStart]);
+  if (first === '#' || first === '%') return `if the line is a comment, give --comment '${first}'`;
+  return 'put quotes around a cell that holds the delimiter, or give --delimiter';
+}
+
+function faultOf({ fault, faultCells, line }: Exports, { names }: CsvDialect, bytes: Uint8Array): Misfit {
   if (fault === RAGGED) {
     const message = `the row has ${counted(faultCells, 'cell')}, but the file has ${counted(names.length, 'column')}`;
-    return new Misfit(line, message, 'put quotes around a cell that holds the delimiter, or give --delimiter');
+    return new Misfit(line, message, raggedRowHint(bytes, line));
   }
   const problem = fault === UNCLOSED ? 'is never closed' : 'is not closed where its cell ends';
   const hint = 'write a quote inside quotes twice, or give --escape backslash, or --escape none for unquoted text';
@@ -89,7 +113,7 @@ export function scanCsv(whole: Uint8Array, dialect: CsvDialect, wanted?: Readonl
 
     configure(dialect);
     const length = kernel.scan(input, byteCount, names.length, targetsAt, capacity, linesAt);
-    if (kernel.fault !== 0) throw faultOf(kernel, dialect);
+    if (kernel.fault !== 0) throw faultOf(kernel, dialect, whole);
     const bytes = workspace.lend(Uint8Array, input, byteCount);
     const columns = new Map<string, Cells>();
     for (const [column, name] of picked) {

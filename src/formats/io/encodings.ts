@@ -1,7 +1,8 @@
 // Text in any encoding, as UTF-8 with no byte-order mark.
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { DataError, Misfit, quote, UsageError } from '../../errors.ts';
 import { asBuffer } from '../../table/text.ts';
+import type { ReadOptions } from '../format.ts';
 import { countLineBreaks } from './chunks.ts';
 
 export const UTF_8 = 'utf-8';
@@ -20,11 +21,9 @@ const BINARY_FILES: [magic: string, what: string, hint: string][] = [
   ['\xd0\xcf\x11\xe0', 'an Excel workbook', 'save the sheet as CSV'],
   ['PAR1\x15', 'Parquet', 'give --from parquet'],
   ['%PDF-', 'a PDF', 'export the table as CSV'],
-  ['\x28\xb5\x2f\xfd', 'compressed with zstd', 'pipe it through zstd -dc'],
-  ['\xfd7zXZ', 'compressed with xz', 'pipe it through xz -dc'],
-  ['BZh91AY', 'compressed with bzip2', 'pipe it through bzip2 -dc'],
 ];
 
+const UTF_8_NAMES = /^utf-?8(-sig)?$/i;
 const SNIFFED_BYTES = 4096;
 /** The share of control bytes that text may have. Random bytes have 8%. */
 const MOST_CONTROLS = 0.03;
@@ -60,16 +59,46 @@ export function detectEncoding(head: Uint8Array, isWhole: boolean, given: string
   const start = latin1(head.subarray(0, SNIFFED_BYTES));
   const binary = BINARY_FILES.find(([magic]) => start.startsWith(magic));
   if (binary) throw new DataError(`the file is ${binary[1]}, not text`, binary[2]);
-  if (given !== undefined) return /^utf-?8(-sig)?$/i.test(given) ? UTF_8 : given;
+  if (given !== undefined) return UTF_8_NAMES.test(given) ? UTF_8 : given;
   const found = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ?? unmarkedUtf16(start);
   if (found) return found;
   const controls = head.subarray(0, SNIFFED_BYTES).filter((byte) => byte < 7 || (byte > 13 && byte < 27));
   if (start.includes('\0') && controls.length > start.length * MOST_CONTROLS) {
     throw new DataError('the file is binary, not text', 'give its format with --from, or its encoding with --encoding');
   }
-  // The head may end inside a character.
-  const wholeCharacters = isWhole ? head : head.subarray(0, head.findLastIndex((byte) => byte < 0x80) + 1);
-  return looksLikeCodePage(wholeCharacters) ? WINDOWS_1252 : UTF_8;
+  return looksLikeCodePage(wholeCharacters(head, isWhole)) ? WINDOWS_1252 : UTF_8;
+}
+
+/** The head of a file may end inside a character. */
+function wholeCharacters(head: Uint8Array, isWhole: boolean): Uint8Array {
+  return isWhole ? head : head.subarray(0, head.findLastIndex((byte) => byte < 0x80) + 1);
+}
+
+export interface EncodingChoice {
+  readonly encoding: string;
+  readonly fallbackEncoding?: string;
+}
+
+/** A flag comes first, then a byte-order mark or valid UTF-8, then the model, then a guess. */
+export function chooseEncoding(head: Uint8Array, isWhole: boolean, options: ReadOptions): EncodingChoice {
+  const remembered = options.encoding === undefined ? options.rememberedDialect?.encoding : undefined;
+  const isWide = /^(utf|ucs)/i.test(remembered ?? '');
+  const isMarked = BYTE_ORDER_MARKS.some(([mark]) => latin1(head.subarray(0, mark.length)) === mark);
+  const isAmbiguousWide =
+    isWide && !isMarked && head.includes(0) && !unmarkedUtf16(latin1(head.subarray(0, SNIFFED_BYTES)));
+  const encoding = detectEncoding(head, isWhole, isAmbiguousWide ? remembered : options.encoding);
+  if (remembered === undefined || isWide) {
+    const isGuess = encoding === WINDOWS_1252 && options.encoding === undefined;
+    return { encoding: isGuess && options.encodingErrors === 'replace' ? UTF_8 : encoding };
+  }
+  if (isMarked || (encoding !== UTF_8 && encoding !== WINDOWS_1252)) return { encoding };
+  if (isAscii(head)) return { encoding: UTF_8, fallbackEncoding: remembered };
+  return { encoding: isUtf8(wholeCharacters(head, isWhole)) ? UTF_8 : remembered };
+}
+
+/** The encoding for a model to keep: one that the user had to give. */
+export function encodingToRemember({ encoding }: ReadOptions): string | undefined {
+  return encoding === undefined || UTF_8_NAMES.test(encoding) ? undefined : encoding;
 }
 
 async function* withoutMark(blocks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
@@ -99,13 +128,65 @@ export async function* asUtf8(blocks: AsyncIterable<Uint8Array>, encoding: strin
   const isUnicode = /^(utf|ucs)/i.test(encoding);
   const encode = (text: string): Uint8Array => {
     // A byte with no meaning in the code page goes on as one that is not UTF-8, and is refused with its line.
-    const lost = isUnicode ? -1 : text.indexOf('\ufffd');
-    if (lost < 0) return Buffer.from(text);
-    return Buffer.concat([Buffer.from(text.slice(0, lost)), Buffer.of(0xff), Buffer.from(text.slice(lost + 1))]);
+    if (isUnicode || !text.includes('\ufffd')) return Buffer.from(text);
+    const parts = text.split('\ufffd').flatMap((part) => [Buffer.of(0xff), Buffer.from(part)]);
+    return Buffer.concat(parts.slice(1));
   };
   for await (const block of blocks) yield encode(decoder.write(asBuffer(block)));
   const rest = decoder.end();
   if (rest) yield encode(rest);
+}
+
+/** ASCII is the same in both encodings, so the first other bytes settle which one the text is in. */
+export async function* utf8UnlessDisproved(
+  blocks: AsyncIterable<Uint8Array>,
+  fallback: string,
+): AsyncGenerator<Uint8Array> {
+  const iterator = blocks[Symbol.asyncIterator]();
+  const rest = { [Symbol.asyncIterator]: () => ({ next: () => iterator.next() }) };
+  try {
+    let sample: Uint8Array = new Uint8Array(0);
+    let hasEnded = true;
+    let isQuiet = false;
+    for await (const block of rest) {
+      if (sample.length === 0 && isAscii(block)) {
+        yield block;
+        continue;
+      }
+      sample = Buffer.concat([sample, block]);
+      const decisive = sample.length - sample.findIndex((byte) => byte >= 0x80);
+      isQuiet = block.length === 0;
+      hasEnded = decisive < SNIFFED_BYTES && !isQuiet;
+      if (!hasEnded) break;
+    }
+    async function* fromSample(): AsyncGenerator<Uint8Array> {
+      if (sample.length > 0) yield sample;
+      if (isQuiet) yield new Uint8Array(0);
+      yield* rest;
+    }
+    const start = sample.findIndex((byte) => byte >= 0x80);
+    const decisive = sample.subarray(start, start + SNIFFED_BYTES);
+    const isValid = isUtf8(wholeCharacters(decisive, hasEnded));
+    yield* isValid ? fromSample() : asUtf8(fromSample(), fallback);
+  } finally {
+    await iterator.return?.();
+  }
+}
+
+const REPLACEMENT_CHARACTER = Buffer.from('\ufffd');
+
+function countReplacementCharacters(text: Buffer): number {
+  let count = 0;
+  for (let at = text.indexOf(REPLACEMENT_CHARACTER); at >= 0; at = text.indexOf(REPLACEMENT_CHARACTER, at + 1)) count++;
+  return count;
+}
+
+/** The text with U+FFFD for each sequence of bytes that is not UTF-8, and how many those were. */
+export function replaceInvalidBytes(bytes: Uint8Array): { bytes: Uint8Array; count: number } {
+  if (isUtf8(bytes)) return { bytes, count: 0 };
+  const valid = new TextEncoder().encode(asBuffer(bytes).toString('utf8'));
+  const count = countReplacementCharacters(asBuffer(valid)) - countReplacementCharacters(asBuffer(bytes));
+  return { bytes: valid, count };
 }
 
 export class BadEncoding extends Misfit {}
@@ -115,6 +196,6 @@ export function requireUtf8(bytes: Uint8Array): void {
   const mended = Buffer.from(asBuffer(bytes).toString('utf8'));
   const firstBad = bytes.findIndex((byte, at) => byte !== mended[at]);
   const line = countLineBreaks(bytes, firstBad < 0 ? bytes.length : firstBad);
-  const hint = 'give the encoding, such as --encoding windows-1252, or mend the line';
+  const hint = 'fix the line, give the encoding (as in --encoding windows-1252), or give --encoding-errors replace';
   throw new BadEncoding(line, 'the line has bytes that are not text in the encoding of the rest', hint);
 }

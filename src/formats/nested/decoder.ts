@@ -3,8 +3,9 @@ import { Misfit, RowError } from '../../errors.ts';
 import { columnOf, lineOf } from '../../table/batch.ts';
 import type { Column } from '../../table/columns.ts';
 import { type Field, hasField, type Schema } from '../../table/schema.ts';
-import { asText, encodeUtf8 } from '../../table/text.ts';
+import { asText } from '../../table/text.ts';
 import { decodeColumn } from '../cells/decode.ts';
+import { NullValues } from '../cells/null-values.ts';
 import type { Decoded, Decoder, Reader } from '../format.ts';
 import { memberCells } from './members.ts';
 import { type Nesting, nestingOf } from './notes.ts';
@@ -13,7 +14,7 @@ function decodeNested({ batch }: Decoded, field: Field, keepsRaw: boolean): Colu
   const { parent, path, nulls } = nestingOf(field) as Nesting;
   const { cells } = memberCells(asText(columnOf(batch, parent.name)), path);
   try {
-    return decodeColumn(cells, field, nulls.map(encodeUtf8), keepsRaw);
+    return decodeColumn(cells, field, new NullValues(nulls), keepsRaw);
   } catch (error) {
     if (!(error instanceof RowError)) throw error;
     const misfit = new Misfit(lineOf(batch, error.row), error.message, error.hint);

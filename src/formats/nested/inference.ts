@@ -4,9 +4,10 @@ import { returnToEventLoop } from '../../event-loop.ts';
 import { workspace } from '../../math/workspace.ts';
 import { columnOf, lineOf } from '../../table/batch.ts';
 import type { Field, Schema } from '../../table/schema.ts';
-import { asText, encodeUtf8 } from '../../table/text.ts';
+import { asText } from '../../table/text.ts';
 import { Evidence } from '../cells/evidence.ts';
 import { inferSchema } from '../cells/infer.ts';
+import { NullValues } from '../cells/null-values.ts';
 import type { Decoded, Reader, ReadOptions, Source } from '../format.ts';
 import { collectPaths, memberCells } from './members.ts';
 import { type Nesting, parentOf } from './notes.ts';
@@ -55,7 +56,7 @@ async function gatherEvidence(members: Member[], request: NestedRequest): Promis
   const { reader, source, options, extent, placeOf } = request;
   const parents = [...new Map(members.map(({ nesting }) => [nesting.parent.name, nesting.parent])).values()];
   const decode = await reader.decoder(source.layout, parents, new Set());
-  const nulls = options.nulls.map(encodeUtf8);
+  const nulls = new NullValues(options.nulls);
   const paths = new Set<string>();
   const linesBefore = new Map<number, number>();
 

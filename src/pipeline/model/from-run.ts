@@ -1,16 +1,24 @@
 // The model that a fitted run has made.
 import type { Run } from '../engine/run.ts';
-import { readsOf } from '../engine/steps.ts';
+import { readsOf, type Step } from '../engine/steps.ts';
 import type { Model } from '../recipe.ts';
-import { rememberColumn } from './remembered.ts';
+import { type ColumnUse, rememberColumn } from './remembered.ts';
+
+function readAsNumbers(step: Step): string[] {
+  const inlets = step.kind === 'columns' ? step.connection.inlets : [];
+  return inlets.filter(({ form }) => form === 'number' || form === 'vector').flatMap(({ sources }) => sources);
+}
 
 /** The input columns that some stage works on, rather than a column of that name that an earlier stage made. */
-function usedColumns({ steps }: Run): Set<string> {
+function usedColumns({ steps }: Run): Map<string, ColumnUse> {
   const made = new Set<string>();
-  const used = new Set<string>();
+  const used = new Map<string, ColumnUse>();
   for (const step of steps) {
     for (const name of readsOf(step)) {
-      if (!made.has(name)) used.add(name);
+      if (!made.has(name) && !used.has(name)) used.set(name, 'as it is');
+    }
+    for (const name of readAsNumbers(step)) {
+      if (!made.has(name)) used.set(name, 'as numbers');
     }
     for (const { name } of step.made) made.add(name);
   }
@@ -26,7 +34,7 @@ export function modelOf(run: Run): Model {
   const listed = schema.filter(({ name }) => listsAll || used.has(name));
   return {
     input: {
-      columns: listed.map((field) => rememberColumn(field, used.has(field.name))),
+      columns: listed.map((field) => rememberColumn(field, used.get(field.name) ?? 'none')),
       nulls: options.nulls.length > 0 ? [...options.nulls] : undefined,
       header: options.header === false ? false : undefined,
       ...source.settled,

@@ -7,9 +7,10 @@ import { requireStage } from '../../stages/registry.ts';
 import { bindSteps } from '../engine/steps.ts';
 import type { Model, StageRecord } from '../recipe.ts';
 import { jsonText } from './json-text.ts';
-import { rememberedInput, rememberedSchema } from './remembered.ts';
+import { rememberedInput, rememberedSchema, versionHolding } from './remembered.ts';
 
-export const FORMAT_VERSION = 1;
+/** The newest that this release reads. */
+export const FORMAT_VERSION = 2;
 
 const savedStage = object({ type: text, params: anything, state: anything });
 const savedModel = object({ formatVersion: anything, input: rememberedInput, stages: list(savedStage) });
@@ -24,16 +25,18 @@ export function stageJson({ type, params, state }: StageRecord): { type: string;
   return { type, params: paramsShape(stage.params).write(params), state: learned };
 }
 
-export function modelText({ input, stages }: Model): string {
+/** The lowest that holds the model, so that older releases open as many models as they can. */
+export function formatVersionOf({ input }: Model): number {
+  return versionHolding(input);
+}
+
+export function modelText(model: Model): string {
+  const { input, stages } = model;
   return jsonText({
-    formatVersion: FORMAT_VERSION,
+    formatVersion: formatVersionOf(model),
     input: rememberedInput.write(input),
     stages: stages.map(stageJson),
   });
-}
-
-export function looksLikeModel(text: string): boolean {
-  return /^\s*\{/.test(text) && /"(formatVersion|params)"\s*:/.test(text);
 }
 
 function readSavedStage(saved: { type: string; params?: unknown; state?: unknown }, index: number): StageRecord {

@@ -1,6 +1,6 @@
 // How input is read and output written. Each setting is both a flag and a key of the spec.
 import { UsageError } from '../../errors.ts';
-import { INPUT_FORMATS, OUTPUT_FORMATS } from '../../formats/format.ts';
+import { ESCAPES, INPUT_FORMATS, OUTPUT_FORMATS, WHITESPACE } from '../../formats/format.ts';
 import { LIMITS } from '../../limits.ts';
 import {
   boolean,
@@ -17,7 +17,7 @@ import {
   text,
 } from '../../shapes.ts';
 import { optional, type ParamsOf, withOppositeListed } from '../../stages/kit/params.ts';
-import { type DataType, parseType } from '../../table/schema.ts';
+import { DATE_ORDERS, type DataType, DECIMAL_MARKS, parseType } from '../../table/schema.ts';
 
 export const typeName: Shape<DataType> = {
   ...text,
@@ -61,8 +61,20 @@ function readDelimiter(value: unknown, path: Path): string {
   return NAMED_DELIMITERS.get(written) ?? written;
 }
 
+const ONE_CHARACTER = /^[^"\r\n\0\u0080-\uffff]$/;
+
 const delimiter: Shape<string> = checked({ ...text, read: readDelimiter }, (mark) =>
-  /^[^"\r\n\0\u0080-\uffff]$/.test(mark) ? undefined : 'must be one ASCII character, or tab, but not a quote',
+  ONE_CHARACTER.test(mark) ? undefined : 'must be one ASCII character, or tab, but not a quote',
+);
+
+export const inputDelimiter: Shape<string> = checked({ ...text, read: readDelimiter }, (mark) =>
+  ONE_CHARACTER.test(mark) || mark === WHITESPACE
+    ? undefined
+    : 'must be one ASCII character, tab or whitespace, but not a quote',
+);
+
+export const commentCharacter: Shape<string> = checked(text, (mark) =>
+  ONE_CHARACTER.test(mark) && mark > ' ' ? undefined : 'must be one ASCII character, but not a quote or a space',
 );
 
 const indexBase = int({ min: 0, max: 1 });
@@ -71,15 +83,23 @@ export const INPUT_SETTINGS = {
   format: optional(oneOf(...INPUT_FORMATS), 'The format of the input, if its extension does not say.'),
   types: optional(types, 'Types in place of the inferred ones, as in a=double,b=string.'),
   null: optional({ ...oneOrMore(text), flag: 'repeated' }, 'One more spelling of "missing". It can be given again.'),
-  delimiter: optional(delimiter, 'The character between cells, or tab.'),
+  delimiter: optional(inputDelimiter, 'The character between cells, tab, or whitespace for runs of spaces and tabs.'),
+  comment: optional(commentCharacter, 'Skip the lines of CSV that start with this character.'),
   encoding: optional(text, 'The encoding of the text, such as windows-1252.'),
+  encodingErrors: optional(
+    oneOf('strict', 'replace'),
+    'What becomes of bytes that are not text: an error (the default), or U+FFFD, with a count.',
+  ),
   header: withOppositeListed(
     optional(boolean, 'Whether the first line names the columns. If not, they are _c0, _c1 and so on.'),
   ),
+  rowNames: withOppositeListed(
+    optional(boolean, 'Whether the first column of CSV holds row names, which patterns and kinds do not select.'),
+  ),
   keepBlankRows: optional(boolean, 'Read the empty rows at the end of a CSV file as rows of nulls.'),
-  decimal: optional(oneOf('point', 'comma'), 'The decimal mark, which settles what 1,234 means.'),
-  dateOrder: optional(oneOf('dmy', 'mdy'), 'The order that settles what 03/04/2024 means.'),
-  escape: optional(oneOf('double', 'backslash', 'none'), 'How a quote is written inside quotes; none for no quoting.'),
+  decimal: optional(oneOf(...DECIMAL_MARKS), 'The decimal mark, which settles what 1,234 means.'),
+  dateOrder: optional(oneOf(...DATE_ORDERS), 'The order that settles what 03/04/2024 means.'),
+  escape: optional(oneOf(...ESCAPES), 'How a quote is written inside quotes; none for no quoting.'),
   indexBase: optional(indexBase, "The number of LibSVM's first slot, 0 or 1."),
   numFeatures: optional(int({ min: 1, max: LIMITS.vectorSize }), "The size of LibSVM's vectors."),
 };

@@ -5,7 +5,8 @@ import { quote, UsageError } from '../../errors.ts';
 import type { Notation } from '../../formats/cells/cells.ts';
 import { readHead } from '../../formats/cells/text-file.ts';
 import type { CsvDialect } from '../../formats/csv/dialect.ts';
-import { detectEncoding, UTF_8 } from '../../formats/io/encodings.ts';
+import { WHITESPACE } from '../../formats/format.ts';
+import { chooseEncoding, UTF_8 } from '../../formats/io/encodings.ts';
 import { isUrl, openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
 import type { Layout as LibsvmLayout } from '../../formats/libsvm/layout.ts';
 import { formatOfPath } from '../../formats/registry.ts';
@@ -69,11 +70,13 @@ function patternFor(path: string): string {
   return isUrl(path) ? locationOf(path) : locationOf(path).replace(/[\\*?[\]{}]/g, '\\$&');
 }
 
-function csvDialect({ source, options }: Input, isSample: boolean): object {
+function csvDialect({ source }: Input, isSample: boolean): object {
   const dialects = (source.layout as { files: { dialect: CsvDialect }[] }).files.map(({ dialect }) => dialect);
   const filled = dialects.filter(({ names }) => names.length > 0);
-  const hasHeader = options.header !== false;
-  const { names, delimiter, escape: escaping, isPadded } = filled[0] ?? dialects[0];
+  const { names, delimiter, escape: escaping, isPadded, hasHeader, comment } = filled[0] ?? dialects[0];
+  if (delimiter === WHITESPACE || comment !== undefined) {
+    throw new UsageError('Spark cannot read CSV with comments, or with runs of spaces between its cells', AS_PARQUET);
+  }
   for (const other of filled) {
     if (other.skipLines > Number(hasHeader) || other.hasTrailing) {
       throw new UsageError(
@@ -157,7 +160,7 @@ export class Source {
     const input = await Input.open({ ...this.request, settings, files }, this.environment);
     if (input.format !== 'parquet') {
       const { bytes, isWhole } = await readHead(files[0].blocks(), HEAD_BYTES);
-      const encoding = detectEncoding(bytes, isWhole, settings.encoding);
+      const { encoding } = chooseEncoding(bytes, isWhole, input.options);
       if (encoding !== UTF_8) {
         throw new UsageError(`Spark is given UTF-8 only, and the input is ${encoding}`, AS_PARQUET);
       }
@@ -179,6 +182,12 @@ export class Source {
         throw new UsageError(`Spark cannot read ${quote(name)}, a ${type}, from text`, AS_PARQUET);
       }
       const notation = isText ? (source?.format as Notation | undefined) : undefined;
+      if (notation?.hasShortYears) {
+        throw new UsageError(`Spark cannot read the years of two digits in ${quote(name)}`, AS_PARQUET);
+      }
+      if (type === 'string' && source?.numeric && source.decimal === 'comma') {
+        throw new UsageError(`Spark cannot read the decimal commas in the text of ${quote(name)}`, AS_PARQUET);
+      }
       return { name, type, isGuess: isGuess(field), ...notation };
     });
     return {

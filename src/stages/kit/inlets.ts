@@ -1,24 +1,21 @@
 // An inlet hands a stage one input in the form that the stage asked for, whatever form the table has it in.
-import { DataError, quote, RowError, UsageError } from '../../errors.ts';
+import { DataError, quote, UsageError } from '../../errors.ts';
 import { type Batch, columnOf } from '../../table/batch.ts';
 import {
   asNumbers,
   type CodedColumn,
   type Column,
-  isNull,
   type ListColumn,
   type LongColumn,
   type NumberColumn,
-  nullsIfAny,
-  numberColumn,
   type TextColumn,
   type VectorColumn,
 } from '../../table/columns.ts';
 import { withCodedItems } from '../../table/dictionary.ts';
 import { asLabels } from '../../table/labels.ts';
-import { isMissingWord, NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { type DataType, type Field, isNumeric, isScalar, isVectorLike, itemType } from '../../table/schema.ts';
-import { asText, stringAt } from '../../table/text.ts';
+import { asText } from '../../table/text.ts';
+import { explainNonNumeric, textToNumbers } from '../../table/text-to-numbers.ts';
 import { asVectors } from '../../table/vectors.ts';
 
 /** What a stage can ask for, and the column that it then gets. */
@@ -71,36 +68,12 @@ interface FormRule {
   convert(column: Column, field: Field): Column;
 }
 
-const SPACE = 32;
-
-function parseNumbers(text: TextColumn, name: string): NumberColumn {
-  const parser = new NumberParser();
-  const values = new Float64Array(text.length);
-  const nulls = new Uint8Array(text.length);
-  for (let row = 0; row < text.length; row++) {
-    let [start, end] = [text.starts[row], text.ends[row]];
-    while (start < end && text.bytes[start] === SPACE) start++;
-    while (start < end && text.bytes[end - 1] === SPACE) end--;
-    if (isNull(text, row) || start === end || isMissingWord(text.bytes, start, end)) nulls[row] = 1;
-    else if (parser.parse(text.bytes, start, end) !== NumberForm.None) values[row] = parser.value;
-    else throw new RowError(row, notANumber(name, stringAt(text, row)), NOT_A_NUMBER_HINT);
-  }
-  return numberColumn(values, nullsIfAny(nulls));
-}
-
-const NOT_A_NUMBER_HINT = 'mend the cell, or give --null with that word if it means "missing"';
-
-function notANumber(name: string, text: string): string {
-  return `column ${quote(name)} has ${quote(text)}, which is not a number`;
-}
-
 const RULES: Record<Form, FormRule> = {
   number: {
     label: 'numbers',
     typical: 'double',
     fits: ({ type, source }) => isNumeric(type) || type === 'boolean' || source?.numeric === true,
-    convert: (column, field) =>
-      field.type === 'string' ? parseNumbers(asText(column), field.name) : asNumbers(column),
+    convert: (column, field) => (field.type === 'string' ? textToNumbers(asText(column), field) : asNumbers(column)),
   },
   long: { label: 'numbers', typical: 'double', fits: ({ type }) => type === 'long', convert: (column) => column },
   text: { label: 'text', typical: 'string', fits: ({ type }) => type === 'string', convert: asText },
@@ -145,8 +118,15 @@ const RULES: Record<Form, FormRule> = {
 function remedy(field: Field, forms: readonly Form[]): string {
   if (field.type === 'string' && forms.some((form) => RULES[form].typical === 'array<string>'))
     return 'split it with Tokenizer first';
-  if (field.type === 'string') return 'turn labels into numbers with StringIndexer first, or set the type with --types';
+  if (field.type === 'string' && field.source?.inferred) return 'turn labels into numbers with StringIndexer first';
+  if (field.type === 'string') {
+    return `if the text is numbers, give --types ${field.name}=double or cast it in SQL; if it is labels, use StringIndexer first`;
+  }
   return 'name another column, or set the type with --types';
+}
+
+function needsNumbers(forms: readonly Form[]): boolean {
+  return forms.includes('number') || forms.includes('vector');
 }
 
 /** The type that would suit the stage, if the input column can as well be read as that. */
@@ -154,15 +134,14 @@ function betterType({ type, source }: Field, forms: readonly Form[]): DataType |
   if (!source?.inferred) return undefined;
   if (source.empty) return RULES[forms[0]].typical;
   if (forms.includes('text') || forms.includes('label')) return 'string';
+  if (source.vectorSize !== undefined && needsNumbers(forms)) return 'vector';
   return type === 'vector' && forms.includes('list') ? 'array<double>' : undefined;
 }
 
 function refuse(field: Field, forms: readonly Form[], param: string): Error {
   const stray = field.source?.stray;
-  if (stray && (forms.includes('number') || forms.includes('vector'))) {
-    if (!stray.isAmbiguous) return new StrayCell(stray.place, notANumber(field.name, stray.text), NOT_A_NUMBER_HINT);
-    const message = `column ${quote(field.name)} has ${quote(stray.text)}, which can be read as two different numbers`;
-    return new StrayCell(stray.place, message, 'say which mark is the decimal one with --decimal point or comma');
+  if (stray && needsNumbers(forms)) {
+    return new StrayCell(stray.place, ...explainNonNumeric(field.name, stray.text, stray.kind));
   }
   const needed = [...new Set(forms.map((form) => RULES[form].label))].join(' or ');
   const message = `column ${quote(field.name)} is of type ${field.type}, but ${param} needs ${needed}`;

@@ -1,0 +1,46 @@
+// The values that the user says are missing. A token that is a number matches that number however it is spelt.
+import { plainNumber } from '../../table/number-notation.ts';
+import { isOneOf, NumberForm, NumberParser } from '../../table/parse-number.ts';
+import { decodeUtf8, encodeUtf8 } from '../../table/text.ts';
+import { hasLeadingZero } from './cells.ts';
+
+const LONGEST_NUMBER = 40;
+const DIGIT_NINE = 57;
+const POINT_OR_GROUP = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
+const parser = new NumberParser();
+
+/** Nothing for a code such as `007`, for digits that a double would round, and for `1,234`, which has two readings. */
+function unambiguousNumber(bytes: Uint8Array, start: number, end: number): number | undefined {
+  if (start === end || end - start > LONGEST_NUMBER) return undefined;
+  const form = parser.parse(bytes, start, end);
+  if (form === NumberForm.Whole || form === NumberForm.LongWhole) {
+    return hasLeadingZero(bytes, start, end) || !Number.isSafeInteger(parser.value) ? undefined : parser.value;
+  }
+  if (form !== NumberForm.None) return parser.value;
+  if (bytes[start] > DIGIT_NINE) return undefined;
+  const text = decodeUtf8(bytes, start, end);
+  const grouped = plainNumber(text, 'grouped');
+  const comma = plainNumber(text, 'comma');
+  return (grouped === undefined) === (comma === undefined) ? undefined : Number(grouped ?? comma);
+}
+
+export class NullValues {
+  static readonly NONE = new NullValues([]);
+  readonly words: readonly Uint8Array[];
+  readonly numbers: readonly number[];
+
+  constructor(tokens: readonly string[]) {
+    this.words = tokens.map(encodeUtf8);
+    this.numbers = this.words.flatMap((word) => unambiguousNumber(word, 0, word.length) ?? []);
+  }
+
+  /** Whether the text is one of the tokens, or can only be one of their numbers. */
+  matches(bytes: Uint8Array, start: number, end: number): boolean {
+    if (isOneOf(this.words, bytes, start, end)) return true;
+    if (this.numbers.length === 0) return false;
+    const number = unambiguousNumber(bytes, start, end);
+    if (number === undefined || !this.numbers.includes(number)) return false;
+    // `1.000` is a thousand where the comma is decimal. The decoder of a number column compares its value.
+    return !POINT_OR_GROUP.test(decodeUtf8(bytes, start, end));
+  }
+}

@@ -1,0 +1,62 @@
+// Splits the head of a CSV file with each likely delimiter, and ranks the results.
+import { asBuffer } from '../../table/text.ts';
+import type { Head } from '../cells/text-file.ts';
+import { type ReadOptions, WHITESPACE } from '../format.ts';
+import { lacksNameOfFirstColumn } from './header.ts';
+import { afterLeadingComments, titleCount } from './preamble.ts';
+import { isNumber, SAMPLE_BYTES, type SampleRow, type Syntax, sampleRows } from './sample.ts';
+
+/** The head as one delimiter splits it. */
+export interface Candidate {
+  readonly syntax: Syntax;
+  /** Where the text goes on after any comments. */
+  readonly start: number;
+  readonly hasTitle: boolean;
+  readonly rows: SampleRow[];
+}
+
+const DELIMITERS = [',', ';', '\t', '|'];
+/** A header that is one cell short fits less well than one that is whole. */
+const ROW_NAMES_SHARE = 0.9;
+
+export function splitHead(head: Head, from: number, syntax: Syntax, options: ReadOptions): Candidate {
+  const start = syntax.comment === undefined ? afterLeadingComments(head, from, syntax) : from;
+  const rows = sampleRows(head, start, syntax);
+  const titles = options.header === false ? 0 : titleCount(rows);
+  return { syntax, start, hasTitle: titles > 0, rows: rows.slice(titles) };
+}
+
+/** Mostly the share of rows as wide as the first; more columns break a tie. */
+export function consistency({ rows }: Candidate): number {
+  const width = rows[0]?.cells.length ?? 0;
+  if (width < 2) return 0;
+  const fitting = rows.filter(({ cells }) => cells.length === width || (cells.length === width + 1 && !cells[width]));
+  const share = lacksNameOfFirstColumn(rows[0], rows.slice(1)) ? ROW_NAMES_SHARE : fitting.length / rows.length;
+  return share - 0.001 / width;
+}
+
+/** Prose has spaces too, so only a table that is mostly numbers, in rows of one width, is split on them. */
+function isAlignedTable({ rows, hasTitle }: Candidate): boolean {
+  const [first, ...body] = rows;
+  if (body.length === 0 || first.cells.length < 2 || (hasTitle && first.cells.length < 3)) return false;
+  const width = body[0].cells.length;
+  const headerFits = first.cells.length === width || lacksNameOfFirstColumn(first, body);
+  if (!headerFits || body.some(({ cells }) => cells.length !== width)) return false;
+  const cells = body.flatMap((row) => row.cells);
+  const numbers = cells.filter((cell) => isNumber(cell) && !/^0\d/.test(cell));
+  return numbers.length > cells.length / 2 && !cells.some((cell) => /^[^"]*[,;|]$/.test(cell));
+}
+
+/** The best guess comes first. `usual` is the delimiter that the format implies. */
+export function rankDelimiters(head: Head, usual: string, split: (delimiter: string) => Candidate): Candidate[] {
+  if (usual !== ',') return [split(usual)];
+  const sample = asBuffer(head.bytes).subarray(0, 4 * SAMPLE_BYTES);
+  const candidates = DELIMITERS.filter((mark) => mark === usual || sample.includes(mark)).map(split);
+  const ranked = candidates.sort((a, b) => consistency(b) - consistency(a));
+  const [best] = ranked;
+  const mayBeAligned = best.syntax.delimiter === '\t' || consistency(best) === 0;
+  if (!mayBeAligned || !/[ \t]/.test(sample.toString('latin1', 0, SAMPLE_BYTES))) return ranked;
+  const aligned = split(WHITESPACE);
+  if (!isAlignedTable(aligned)) return ranked;
+  return consistency(aligned) > consistency(best) ? [aligned, ...ranked] : [...ranked, aligned];
+}
