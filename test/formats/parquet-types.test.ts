@@ -91,6 +91,13 @@ describe('durations', () => {
     expect(await readAs('durations-s.parquet', 's')).toEqual([30n, 60n]);
   });
 
+  it('of different units cannot keep their type, which a warning says', async () => {
+    const files = openInputFiles(['durations-s.parquet', 'durations-ms.parquet'].map(fixture), false);
+    const { schema } = await reader.open(files, NO_OPTIONS, () => {});
+    const warnings = typeWarnings(schema, { format: 'parquet', settings: { keepTypes: true } }, new Set(['wait']));
+    expect(warnings).toEqual([expect.stringContaining('needs the same type and unit in every file')]);
+  });
+
   it('of several files are converted to the finest unit', async () => {
     const rows = await run([], ['durations-s.parquet', 'durations-ms.parquet'].map(fixture), 'out.jsonl');
     expect(rows.map(({ wait }) => wait)).toEqual([30_000, 60_000, 30_000, 60_000, 1500]);
