@@ -66,3 +66,12 @@ test.each(['word', 'character'])('the Unicode forms of a sentence are one, by %s
   await search('dedup', folder, 'in.csv', 'out.csv', '--shingle-unit', unit);
   expect(folder.read('out.csv')).toBe(`m\n${sentence}\n${other}\n`);
 });
+
+test.each([
+  ['text', ['{"t":"one two three","id":1}', '{"t":"One two three","id":2}', '{"t":"one two four","id":1}']],
+  ['list', ['{"t":["one two three"],"id":1}', '{"t":["one","two three"],"id":2}', '{"t":["one two four"],"id":1}']],
+])('a %s inside an object is compared alone', async (_, values) => {
+  const folder = folderWith({ 'in.jsonl': linesOf(values) });
+  await search('dedup', folder, 'in.jsonl', 'out.jsonl', '--text', 'm.t');
+  expect(folder.read('out.jsonl')).toBe(linesOf([values[0], values[2]]));
+});
