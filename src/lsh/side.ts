@@ -77,17 +77,19 @@ export async function fittedRun(recipe: Recipe, input: Input, environment: Envir
  * came. Elsewhere every cell is text: binding the recipe reads the column so, or says that it is missing.
  */
 export async function textRun(recipe: Recipe, column: string, input: Input, environment: Environment): Promise<Run> {
-  await input.addNested(column);
+  const isNested = await input.addNested(column);
   if (input.format === 'jsonl' && !findField(input.withNested.schema, column)) await input.survey();
   const field = findField(input.withNested.schema, column);
-  const keepsType = field && field.type !== 'binary' && (input.format === 'jsonl' || !field.source?.inferred);
+  const keepsType =
+    field && field.type !== 'binary' && (isNested || input.format === 'jsonl' || !field.source?.inferred);
   if (!keepsType) await Run.open(recipe, input, environment);
   return Run.open({ stages: [] }, input, environment);
 }
 
 export async function sketchRows(run: Run, plan: SketchPlan, environment: Environment): Promise<Side> {
   const { input } = run;
-  const inlet = plan.shingling ? shingleInlet(plan.shingling, run.schema) : lastStep(run).connection.inlets[0];
+  const { schema } = input.withNested;
+  const inlet = plan.shingling ? shingleInlet(plan.shingling, schema) : lastStep(run).connection.inlets[0];
   const wanted = new Set([...inlet.sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
   const delivery = { sink: { kind: 'sketch', plan }, sinkWidth: plan.hashing?.params.numHashTables } as const;
   const segments = new Segments(environment);

@@ -15,6 +15,7 @@ import { modelText } from './model/model-file.ts';
 import type { Destination } from './output/destination.ts';
 import type { Target } from './output/encoding.ts';
 import { chooseColumns, layOut } from './output/layout.ts';
+import { typeWarnings } from './output/type-warnings.ts';
 import { findSelected, withoutAbsent, withoutUnnamedNested } from './output-columns.ts';
 import { type Recipe, titleOf } from './recipe.ts';
 import type { InputSettings } from './spec/settings.ts';
@@ -53,7 +54,8 @@ const MOST_SURVEYED_AHEAD = 2 ** 30;
 export function purposeOf(schema: Schema, { format, settings }: Target, { locateOutput }: Recipe): Purpose {
   try {
     const wanted = new Set(namesOf(chooseColumns(schema, format, settings)));
-    return { wanted, format, reshapesVectors: settings.expand !== undefined || settings.vectors !== undefined };
+    const reshapesVectors = settings.expand !== undefined || settings.vectors !== undefined;
+    return { wanted, format, reshapesVectors, keepsTypes: settings.keepTypes === true };
   } catch (error) {
     throw error instanceof UsageError ? error.at(locateOutput?.(error.path) ?? 'output') : error;
   }
@@ -139,6 +141,10 @@ async function attempt(order: Order, input: Input, environment: Environment): Pr
   if (needsSureTypes(run, order, purpose)) {
     await input.survey();
     return attempt(order, input, environment);
+  }
+  if (target && purpose && input.format === 'parquet') {
+    for (const warning of typeWarnings(run.schema, target, run.decodingFor(purpose).verbatim))
+      environment.warn(warning);
   }
   const saveModel = async (): Promise<void> => modelFile?.write(Buffer.from(modelText(modelOf(run))));
   try {

@@ -77,13 +77,14 @@ test('errors name the key and the line', async () => {
   await expect(mistyped).rejects.toThrow(/in.jsonl:1: .*"meta.text"/);
 });
 
-test('formulas, --label and pipes take a nested name', async () => {
+test('formulas, lsh --text, --label and pipes take a nested name', async () => {
   const rows = [...ROWS.slice(0, 2), { id: 3, meta: { text: 'a b c', n: 6 } }];
   const { featmill, output, write } = setUp([{ type: 'RFormula', formula: 'meta.n ~ id' }], {
     'in.jsonl': lines(rows),
   });
   const labelled = await featmill('pipeline run @spec @in.jsonl');
   expect(labelled[0]).toEqual({ ...rows[0], features: [1], label: 2 });
+  expect(await featmill('lsh dedup @in.jsonl --text meta.text --threshold 0.2')).toEqual(rows.slice(0, 2));
   write('weights.jsonl', lines(rows.map((row) => ({ ...row, weight: row.id / 2 }))));
   expect(output('pipeline init weights.jsonl --label meta.n')).toMatch(/select:.*meta\.n/);
   const piped = output('transform tokenizer --from jsonl --input-col meta.text --select meta.text', {

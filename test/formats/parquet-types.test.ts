@@ -173,6 +173,12 @@ describe('--keep-types', () => {
     expect(warned({ keepTypes: true })).toEqual([]);
   });
 
+  it('is suggested on standard error', () => {
+    const folder = folderWith({ 'copy.yaml': { stages: [] } });
+    const { stderr } = folder.run(['transform', 'copy.yaml', input, '-o', 'out.parquet']);
+    expect(stderr).toContain('column "nanos" changes in the output: its nanoseconds are cut to microseconds');
+  });
+
   it('survives a damaged Arrow schema', () => {
     const random = seededRandom(5);
     const text = arrowTextOf(original);

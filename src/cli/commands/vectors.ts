@@ -3,7 +3,7 @@ import { counted, DataError, quote } from '../../errors.ts';
 import { returnToEventLoop } from '../../event-loop.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
 import { openOutputFile } from '../../formats/io/output-file.ts';
-import { isGzipPath } from '../../formats/registry.ts';
+import { isGzipPath, requireWritableCompression } from '../../formats/registry.ts';
 import type { WordVectors } from '../../stages/word2vec/word2vec.ts';
 import { encodeUtf8 } from '../../table/text.ts';
 import { runFlags, startSession } from '../common-flags.ts';
@@ -48,6 +48,7 @@ export function define(command: Command): void {
   const running = runFlags(command);
   withExamples(command, 'vectors model.json -o vectors.txt');
   command.action(async (_model: string, { output }: { output?: string }) => {
+    requireWritableCompression(output ?? '');
     const file = openOutputFile(output);
     const session = await startSession(running);
     const model = await load();

@@ -1,7 +1,7 @@
 // What `inspect` shows of a model.
 import { counted } from '../../errors.ts';
 import { bindSteps, readsOf, type Step, schemaAfter } from '../../pipeline/engine/steps.ts';
-import { FORMAT_VERSION, stageJson } from '../../pipeline/model/model-file.ts';
+import { formatVersionOf, stageJson } from '../../pipeline/model/model-file.ts';
 import { rememberedSchema } from '../../pipeline/model/remembered.ts';
 import type { Model } from '../../pipeline/recipe.ts';
 import type { Json } from '../../shapes.ts';
@@ -18,30 +18,37 @@ const LONGEST_PARAM = 300;
 const INDENT = '   ';
 
 export interface ModelView {
+  readonly formatVersion: number;
   readonly needs: Schema;
   readonly steps: readonly Step[];
   readonly columns: Schema;
 }
 
-export async function viewOf({ input, stages }: Model): Promise<ModelView> {
+export async function viewOf(model: Model): Promise<ModelView> {
+  const { input, stages } = model;
   const schema = rememberedSchema(input);
   const steps = await bindSteps(stages, schema, (error) => error);
   const read = new Set(steps.flatMap(readsOf));
-  return { needs: schema.filter(({ name }) => read.has(name)), steps, columns: schemaAfter(steps, schema) };
+  return {
+    formatVersion: formatVersionOf(model),
+    needs: schema.filter(({ name }) => read.has(name)),
+    steps,
+    columns: schemaAfter(steps, schema),
+  };
 }
 
 function findingsOf(step: Step): Findings[] {
   return step.kind === 'columns' ? (step.stage.findings?.(step.context, step.record.state) ?? []) : [];
 }
 
-export function modelJson({ needs, steps, columns }: ModelView): Json {
+export function modelJson({ formatVersion, needs, steps, columns }: ModelView): Json {
   const stages = steps.map((step) => {
     const { type, params } = stageJson(step.record);
     const learned = findingsOf(step).map(({ title, columns: header, rows }) => ({ title, columns: header, rows }));
     return { type, params, reads: readsOf(step), writes: namesOf(step.made), learned };
   });
   return {
-    formatVersion: FORMAT_VERSION,
+    formatVersion,
     inputColumns: needs.map(columnJson),
     stages,
     columns: columns.map(columnJson),

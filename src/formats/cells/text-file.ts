@@ -68,6 +68,12 @@ function holdsLines(blocks: readonly Uint8Array[], count: number): boolean {
   return found >= count;
 }
 
+/** An array of objects is often all on one line. The pattern allows for a byte order mark, and for UTF-16. */
+function startsJsonArray(blocks: readonly Uint8Array[]): boolean {
+  const start = Buffer.concat(blocks, 64).toString('latin1').replaceAll('\0', '');
+  return /^[\xef\xbb\xbf\xfe\xff\s]*\[\s*\{/.test(start);
+}
+
 /** At least `length` bytes and a few lines, or what a pipe has said before it went quiet. */
 export async function readHead(blocks: AsyncIterable<Uint8Array>, length: number, quietLines = 2): Promise<Head> {
   const parts: Uint8Array[] = [];
@@ -77,7 +83,8 @@ export async function readHead(blocks: AsyncIterable<Uint8Array>, length: number
     parts.push(block);
     total += block.length;
     const isQuiet = block.length === 0 && holdsLines(parts, quietLines);
-    const isEnough = total >= enough && (holdsLines(parts, DIALECT_HEAD_LINES) || total > LIMITS.rowBytes);
+    const isEnough =
+      total >= enough && (holdsLines(parts, DIALECT_HEAD_LINES) || startsJsonArray(parts) || total > LIMITS.rowBytes);
     if (isQuiet || isEnough) return { bytes: Buffer.concat(parts), isWhole: false };
     if (total >= enough) enough = total * 2;
   }

@@ -43,7 +43,7 @@ function requireSameColumns(files: readonly TextFile<Dialect>[]): void {
     if (lacking === undefined && extra === undefined) continue;
     const difference =
       lacking === undefined ? `has a column ${quote(extra ?? '')}` : `lacks the column ${quote(lacking)}`;
-    const hint = 'all inputs need the same columns, in any order; for parts with no header, give --no-header';
+    const hint = 'all inputs need the same columns, in any order; if one is misread, give --no-header or --delimiter';
     throw new DataError(`${input.name}: the file ${difference}, unlike ${first.input.name}`, hint);
   }
 }

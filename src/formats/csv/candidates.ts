@@ -18,6 +18,7 @@ export interface Candidate {
 const DELIMITERS = [',', ';', '\t', '|'];
 /** A header that is one cell short fits less well than one that is whole. */
 const ROW_NAMES_SHARE = 0.9;
+const LEAST_CONSISTENCY = 0.85;
 
 export function splitHead(head: Head, from: number, syntax: Syntax, options: ReadOptions): Candidate {
   const start = syntax.comment === undefined ? afterLeadingComments(head, from, syntax) : from;
@@ -33,6 +34,15 @@ export function consistency({ rows }: Candidate): number {
   const fitting = rows.filter(({ cells }) => cells.length === width || (cells.length === width + 1 && !cells[width]));
   const share = lacksNameOfFirstColumn(rows[0], rows.slice(1)) ? ROW_NAMES_SHARE : fitting.length / rows.length;
   return share - 0.001 / width;
+}
+
+export function isConsistent(candidate: Candidate): boolean {
+  return consistency(candidate) > LEAST_CONSISTENCY;
+}
+
+/** The delimiters that featmill knows, less those already tried. */
+export function otherDelimiters(tried: readonly Candidate[]): string[] {
+  return [...DELIMITERS, WHITESPACE].filter((mark) => tried.every(({ syntax }) => syntax.delimiter !== mark));
 }
 
 /** Prose has spaces too, so only a table that is mostly numbers, in rows of one width, is split on them. */

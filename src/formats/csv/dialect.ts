@@ -6,7 +6,7 @@ import type { Dialect, Head } from '../cells/text-file.ts';
 import { tooManyColumns } from '../cells/text-reader.ts';
 import { type ReadOptions, type TextDialect, WHITESPACE } from '../format.ts';
 import { countLineBreaks } from '../io/chunks.ts';
-import { type Candidate, consistency, rankDelimiters, splitHead } from './candidates.ts';
+import { type Candidate, consistency, isConsistent, otherDelimiters, rankDelimiters, splitHead } from './candidates.ts';
 import {
   hasRowNumbers,
   isPositionalName,
@@ -162,6 +162,25 @@ function withRememberedFirst(ranked: Candidate[], remembered: Candidate, options
   return isDisproved ? [...ranked, remembered] : [remembered, ...ranked];
 }
 
+/** The first reading, unless a later one has more of a model's columns, and so is the one that the file proves. */
+function proposeForModel(
+  candidates: readonly (() => Candidate)[],
+  proposalOf: (candidate: Candidate) => Proposal,
+  wanted: readonly string[],
+): Proposal {
+  let best = { found: -1, proposal: undefined as Proposal | undefined };
+  for (const split of candidates) {
+    const candidate = split();
+    const proposal = proposalOf(candidate);
+    const found = countFound(wanted, proposal.dialect.names);
+    if (found <= best.found) continue;
+    best = { found, proposal };
+    // New data may lack some of the columns, such as the label.
+    if (found === wanted.length || (found > 0 && isConsistent(candidate))) break;
+  }
+  return best.proposal as Proposal;
+}
+
 function requireClosedQuotes({ bytes }: Head, from: number, { names, comment }: CsvDialect): void {
   if (names.length > 0) return;
   const lines = asBuffer(bytes)
@@ -190,16 +209,12 @@ export function detectDialect(
   let candidates = given ? [split(given)] : rankDelimiters(head, usual, split);
   if (!given && remembered.delimiter)
     candidates = withRememberedFirst(candidates, split(remembered.delimiter), options);
-  // The reading that has the most of a model's columns is the one that the file proves.
-  const wanted = [...options.remembered.keys()];
-  let best = propose(head, candidates[0], from, options);
-  for (const candidate of candidates.slice(1)) {
-    const found = countFound(wanted, best.dialect.names);
-    if (found === wanted.length) break;
-    const proposal = propose(head, candidate, from, options);
-    if (countFound(wanted, proposal.dialect.names) > found) best = proposal;
-  }
-  const { dialect, notices } = best;
+  const others = given ? [] : otherDelimiters(candidates);
+  const { dialect, notices } = proposeForModel(
+    [...candidates.map((candidate) => () => candidate), ...others.map((delimiter) => () => split(delimiter))],
+    (candidate) => propose(head, candidate, from, options),
+    [...options.remembered.keys()],
+  );
   requireClosedQuotes(head, from, dialect);
   if (!given && dialect.delimiter !== usual && dialect.delimiter !== remembered.delimiter) {
     notify(`the delimiter is ${describeDelimiter(dialect.delimiter)}; --delimiter says otherwise`);

@@ -127,7 +127,8 @@ export class Input {
     const field = findField(this.columns.all, name);
     if (!field?.source?.inferred) return false;
     const source = { format: field.source.format, empty: field.source.empty };
-    this.setColumns(this.columns.all.map((other) => (other === field ? { name: field.name, type, source } : other)));
+    const retyped = { name: field.name, type, size: type === 'vector' ? field.source.vectorSize : undefined, source };
+    this.setColumns(this.columns.all.map((other) => (other === field ? retyped : other)));
     return true;
   }
 

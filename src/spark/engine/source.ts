@@ -157,6 +157,11 @@ export class Source {
   async open(): Promise<Input> {
     const settings = { ...this.request.settings, types: this.types };
     const files = openInputFiles(this.headPaths, false);
+    // Spark lists a folder by itself, so it would read deleted rows and skipped files.
+    if (files.some((file) => file.delta || file.notices?.length)) {
+      const hint = 'run without --engine spark, or give a folder that holds only the data';
+      throw new UsageError('Spark is not given a Delta Lake table, or a folder with other files than data', hint);
+    }
     const input = await Input.open({ ...this.request, settings, files }, this.environment);
     if (input.format !== 'parquet') {
       const { bytes, isWhole } = await readHead(files[0].blocks(), HEAD_BYTES);
