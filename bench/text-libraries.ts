@@ -5,7 +5,7 @@ import murmur from 'murmurhash3js-revisited';
 import { printRows } from '../src/formats/cells/print-rows.ts';
 import { detectDialect } from '../src/formats/csv/dialect.ts';
 import { scanCsv, wholeRecords } from '../src/formats/csv/scanner.ts';
-import { workspace } from '../src/math/workspace.ts';
+import { workspace } from '../src/runtime/arena.ts';
 import { rangesOf, tokenKernel } from '../src/stages/text/token-kernel.ts';
 import { numberColumn } from '../src/table/columns.ts';
 import { textFromStrings } from '../src/table/text.ts';

@@ -5,9 +5,9 @@ import { bundle } from './bundle.js';
 
 /** The scripts of worker threads. */
 const ENTRY_POINTS = {
-  worker: 'src/pipeline/worker.ts',
+  worker: 'src/engine/worker.ts',
   'eigen-worker': 'src/math/linear/eigen-worker.ts',
-  'team-helper': 'src/math/team-helper.ts',
+  'team-helper': 'src/runtime/shared-memory-worker.ts',
 };
 
 /** The kernels that several threads run on one memory. */

@@ -2,8 +2,8 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { modelJson, viewOf } from '../src/cli/display/model.ts';
+import { loadModel } from '../src/engine/load.ts';
 import { FeatmillError } from '../src/errors.ts';
-import { loadModel } from '../src/pipeline/spec/load.ts';
 import { featmillHere, folderWith, jsonLines } from './helpers.ts';
 import { agrees, denseOf, exactJson, isSparse, recordedCases, rowsAsJsonLines } from './support/cases.ts';
 

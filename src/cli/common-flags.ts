@@ -2,16 +2,11 @@
 import { availableParallelism } from 'node:os';
 import { isatty } from 'node:tty';
 import { type Command, Option } from 'commander';
+import { boolean, int, type Json, mismatch, type Path, type Shape, text } from '../codecs.ts';
+import { Environment } from '../engine/environment.ts';
 import { UsageError } from '../errors.ts';
 import { openOutputFile, writeText } from '../formats/io/output-file.ts';
 import { formatOfPath } from '../formats/registry.ts';
-import { Environment } from '../pipeline/engine/environment.ts';
-import {
-  DEFAULT_MEMORY_BYTES,
-  defaultMemory,
-  defaultThreads,
-  readSystemLimits,
-} from '../pipeline/engine/system-limits.ts';
 import { jsonText } from '../pipeline/model/json-text.ts';
 import {
   INPUT_SETTINGS,
@@ -21,7 +16,7 @@ import {
   type OutputSettings,
 } from '../pipeline/spec/settings.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
-import { boolean, int, type Json, mismatch, type Path, type Shape, text } from '../shapes.ts';
+import { DEFAULT_MEMORY_BYTES, defaultMemory, defaultThreads, readSystemLimits } from '../runtime/system-limits.ts';
 import { optional, type ParamsOf } from '../stages/kit/params.ts';
 import { Console } from './display/console.ts';
 import { FlagSet } from './flags.ts';

@@ -1,7 +1,7 @@
 // The flags that send a command to Spark. The code that does so is loaded only when they are given.
 import type { Command } from 'commander';
+import { checked, oneOf, oneOrMore, text } from '../codecs.ts';
 import { UsageError } from '../errors.ts';
-import { checked, oneOf, oneOrMore, text } from '../shapes.ts';
 import type { ClusterSettings } from '../spark/engine/cluster.ts';
 import { optional, type ParamsOf } from '../stages/kit/params.ts';
 import { FlagSet } from './flags.ts';

@@ -1,7 +1,7 @@
 // Flags are made from the declarations of parameters and settings, and read by the same shapes as a spec.
 import { type Command, Option } from 'commander';
+import { BareWord, type Shape } from '../codecs.ts';
 import { UsageError } from '../errors.ts';
-import { BareWord, type Shape } from '../shapes.ts';
 import { defaultOf, kebabCase, type Param, type ParamSpecs } from '../stages/kit/params.ts';
 
 /** The name of the flag for each key, where it is not the key's own. */

@@ -1,13 +1,13 @@
 // What the three `lsh` commands share: their flags and their first argument.
 import type { Command } from 'commander';
+import { boolean, double, int, oneOf, text } from '../codecs.ts';
+import { isNamedAsData, loadSpecOrModel, specOf } from '../engine/load.ts';
 import { UsageError } from '../errors.ts';
 import { type OpenedFile, openInputFiles, STANDARD_STREAM } from '../formats/io/input-files.ts';
 import { familyOf, textRecipe } from '../lsh/recipes.ts';
 import type { Request } from '../lsh/searchable.ts';
-import { isNamedAsData, loadSpecOrModel, specOf } from '../pipeline/spec/load.ts';
 import type { OutputSettings } from '../pipeline/spec/settings.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
-import { boolean, double, int, oneOf, text } from '../shapes.ts';
 import { optional, type ParamsOf } from '../stages/kit/params.ts';
 import {
   inputFlags,

@@ -1,9 +1,9 @@
 // What `fit`, `transform`, `pipeline run` and `pipeline apply` do once their arguments are read.
 import { resolve } from 'node:path';
+import { execute, type Order } from '../engine/execute.ts';
+import { Destination } from '../engine/output/destination.ts';
 import { counted, UsageError } from '../errors.ts';
 import { isStandardOutput, openOutputFile } from '../formats/io/output-file.ts';
-import { execute, type Order } from '../pipeline/execute.ts';
-import { Destination } from '../pipeline/output/destination.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
 import type { ClusterSettings } from '../spark/engine/cluster.ts';
 import { requireSomeInput, type Session } from './common-flags.ts';

@@ -1,7 +1,7 @@
 // The first argument of `fit` and `transform`: a file, or the name of a stage whose parameters are then flags.
 import { statSync } from 'node:fs';
 import { Command } from 'commander';
-import { loadSpecOrModel, specOf } from '../pipeline/spec/load.ts';
+import { loadSpecOrModel, specOf } from '../engine/load.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
 import { readStage } from '../pipeline/spec/stage-record.ts';
 import type { Stage } from '../stages/kit/stage.ts';

@@ -1,6 +1,6 @@
 // Failures that come from the machine or the installation, which no part of the program can foresee.
 import { DataError } from '../errors.ts';
-import { addressSpaceLimit } from '../pipeline/engine/system-limits.ts';
+import { addressSpaceLimit } from '../runtime/system-limits.ts';
 
 const OUT_OF_MEMORY =
   /allocation failed|Invalid (typed )?array length|Invalid string length|Maximum memory|(could not|cannot|unable to) (allocate|grow)|out of memory|bad_alloc|failed to map segment/i;

@@ -1,7 +1,7 @@
 // How `synonyms` and `vectors` find the word vectors in a model.
 import type { Command } from 'commander';
+import { loadModel } from '../engine/load.ts';
 import { quote, suggest, UsageError } from '../errors.ts';
-import { loadModel } from '../pipeline/spec/load.ts';
 import { type WordVectors, word2Vec } from '../stages/word2vec/word2vec.ts';
 
 /** Adds the model argument and `--column`. The result loads what they name. */

@@ -1,6 +1,6 @@
 // Leads from the keys of one segment to the items of another that have them.
 // Each key of each item is an entry, and a bucket is a chain of entries.
-import type { Pacer } from '../event-loop.ts';
+import type { Pacer } from '../runtime/event-loop.ts';
 import type { Segment } from './segments.ts';
 import { Sieve } from './sieve.ts';
 

@@ -1,6 +1,7 @@
 // The columns of a table of pairs: those of the asking row, those of the row that was found, and the distance.
+
+import { firstRepeated } from '../codecs.ts';
 import { quote, UsageError } from '../errors.ts';
-import { firstRepeated } from '../shapes.ts';
 import { selectColumnNames } from '../stages/kit/selectors.ts';
 import { type Field, findField, type Schema } from '../table/schema.ts';
 

@@ -1,7 +1,7 @@
 // Keys that miss no pair of sets. If two sets must share n members to be near, then in any one order of all members
 // they share one that is not among the last n - 1 of either. Putting the rarest first keeps the buckets small.
 
-import type { Pacer } from '../event-loop.ts';
+import type { Pacer } from '../runtime/event-loop.ts';
 import type { KeyLists } from './chains.ts';
 import type { Segment } from './segments.ts';
 

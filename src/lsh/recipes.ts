@@ -1,6 +1,6 @@
 // The stages that lead to a search, fitted to the file at hand.
 import { UsageError } from '../errors.ts';
-import { type Recipe, type StageRecord, titleOf } from '../pipeline/recipe.ts';
+import { type Recipe, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
 import { readStage } from '../pipeline/spec/stage-record.ts';
 import { LSH_FAMILIES } from '../stages/lsh/families.ts';
 import type { Family } from '../stages/lsh/family.ts';

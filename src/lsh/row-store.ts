@@ -1,9 +1,9 @@
 // The rows of an input as they will be written, to be fetched by their numbers.
 
+import type { Purpose } from '../engine/decode-plan.ts';
+import type { Environment } from '../engine/environment.ts';
+import { Run } from '../engine/run.ts';
 import { DataError } from '../errors.ts';
-import type { Purpose } from '../pipeline/engine/decoding.ts';
-import type { Environment } from '../pipeline/engine/environment.ts';
-import { Run } from '../pipeline/engine/run.ts';
 import type { BlockStore } from '../stages/kit/stage.ts';
 import { type Batch, columnOf, makeBatch, takeRows } from '../table/batch.ts';
 import { rowByteSizes } from '../table/byte-size.ts';

@@ -1,6 +1,6 @@
 // One search: how candidates are found and measured, and the count of them.
 import { counted } from '../errors.ts';
-import { Pacer } from '../event-loop.ts';
+import { Pacer } from '../runtime/event-loop.ts';
 import type { Resources } from '../stages/kit/stage.ts';
 import { isJaccard, type SketchPlan } from '../stages/lsh/sketch.ts';
 import { bucketKeys, type Chains, chain, type KeyLists } from './chains.ts';

@@ -1,13 +1,13 @@
 // The first input of a command, on which a spec is fitted, and the way that other rows are sketched to meet it.
 
+import type { Environment } from '../engine/environment.ts';
+import { modelOf } from '../engine/model-of-run.ts';
+import { Run } from '../engine/run.ts';
 import { quote, UsageError } from '../errors.ts';
 import type { OpenedFile } from '../formats/io/input-files.ts';
-import type { Environment } from '../pipeline/engine/environment.ts';
-import { Run } from '../pipeline/engine/run.ts';
-import { modelOf } from '../pipeline/model/from-run.ts';
-import { type Recipe, type StageRecord, titleOf } from '../pipeline/recipe.ts';
+import { type Recipe, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
-import { openInlet } from '../stages/kit/inlets.ts';
+import { openInlet } from '../stages/kit/input-adapters.ts';
 import type { Family, TableParams } from '../stages/lsh/family.ts';
 import { SHINGLE_SLOTS } from '../stages/lsh/shingles.ts';
 import { type SketchPlan, sketcher, type VectorForm } from '../stages/lsh/sketch.ts';

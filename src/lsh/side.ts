@@ -1,13 +1,14 @@
 // One input of a search, put through the stages and sketched.
+
+import type { Environment } from '../engine/environment.ts';
+import { Input } from '../engine/input.ts';
+import { modelOf } from '../engine/model-of-run.ts';
+import { Run } from '../engine/run.ts';
 import { DataError, quote, UsageError } from '../errors.ts';
 import type { OpenedFile } from '../formats/io/input-files.ts';
-import type { Environment } from '../pipeline/engine/environment.ts';
-import { Input } from '../pipeline/engine/input.ts';
-import { Run } from '../pipeline/engine/run.ts';
-import { type ColumnsStep, needsWholeTable } from '../pipeline/engine/steps.ts';
-import { modelOf } from '../pipeline/model/from-run.ts';
-import { type Recipe, titleOf } from '../pipeline/recipe.ts';
+import { type Recipe, titleOf } from '../pipeline/pipeline.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
+import { type ColumnsStep, needsWholeTable } from '../pipeline/steps.ts';
 import { type Sketches, type SketchPlan, shingleInlet } from '../stages/lsh/sketch.ts';
 import { unpackArrays } from '../table/pack.ts';
 import { findField } from '../table/schema.ts';

@@ -1,8 +1,9 @@
 // Finds the groups, and writes the first row of each, or every row with its group.
+
+import type { Environment } from '../engine/environment.ts';
+import { purposeOf } from '../engine/execute.ts';
+import type { Destination } from '../engine/output/destination.ts';
 import { quote, UsageError } from '../errors.ts';
-import type { Environment } from '../pipeline/engine/environment.ts';
-import { purposeOf } from '../pipeline/execute.ts';
-import type { Destination } from '../pipeline/output/destination.ts';
 import { type Batch, takeRows } from '../table/batch.ts';
 import { numberColumn } from '../table/columns.ts';
 import { hasField, type Schema } from '../table/schema.ts';

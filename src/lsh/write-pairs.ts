@@ -1,9 +1,9 @@
 // Fetches the rows of pairs, and writes them.
-import type { Purpose } from '../pipeline/engine/decoding.ts';
-import type { Environment } from '../pipeline/engine/environment.ts';
-import type { Destination } from '../pipeline/output/destination.ts';
-import type { Target } from '../pipeline/output/encoding.ts';
-import { layOut } from '../pipeline/output/layout.ts';
+import type { Purpose } from '../engine/decode-plan.ts';
+import type { Environment } from '../engine/environment.ts';
+import { layOut } from '../engine/output/columns.ts';
+import type { Destination } from '../engine/output/destination.ts';
+import type { Target } from '../engine/output/encoding.ts';
 import { type Batch, columnOf, makeBatch } from '../table/batch.ts';
 import { type Column, numberColumn } from '../table/columns.ts';
 import { type PairColumn, pairColumns, pickColumns, selectedColumns } from './pair-columns.ts';

@@ -1,8 +1,8 @@
 // Spark saves no input schema, but a model is checked against one. This finds columns that suit the stages.
 import { FeatmillError, UsageError } from '../errors.ts';
-import { bindStep, type Step, schemaAfter } from '../pipeline/engine/steps.ts';
-import { rememberedSchema } from '../pipeline/model/remembered.ts';
-import { type RememberedColumn, type StageRecord, titleOf } from '../pipeline/recipe.ts';
+import { rememberedSchema } from '../pipeline/model/training-schema.ts';
+import { type RememberedColumn, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
+import { bindStep, type Step, schemaAfter } from '../pipeline/steps.ts';
 import { resolveFormula } from '../stages/formula/resolve.ts';
 import type { FormulaLabels } from '../stages/formula/wiring.ts';
 import { type DataType, findField, MissingColumn, type Schema } from '../table/schema.ts';

@@ -1,7 +1,8 @@
 // A model as a folder that Spark's PipelineModel.load opens.
-import { bindSteps } from '../pipeline/engine/steps.ts';
-import { rememberedSchema } from '../pipeline/model/remembered.ts';
-import { type Model, titleOf } from '../pipeline/recipe.ts';
+
+import { rememberedSchema } from '../pipeline/model/training-schema.ts';
+import { type Model, titleOf } from '../pipeline/pipeline.ts';
+import { bindSteps } from '../pipeline/steps.ts';
 import { OutputFolder } from './output-folder.ts';
 import { Rewriter } from './rewrite/rewriter.ts';
 import { pipelineOf, writeSavedStage } from './saved/folder.ts';

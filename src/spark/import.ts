@@ -1,9 +1,10 @@
 // What Spark saved, as the text of a model or, if it was not yet fitted, of a spec.
+
+import type { Json } from '../codecs.ts';
 import { UsageError } from '../errors.ts';
 import { modelText, parseModel, stageJson } from '../pipeline/model/model-file.ts';
-import { type StageRecord, titleOf } from '../pipeline/recipe.ts';
-import { yamlValue } from '../pipeline/spec/yaml-text.ts';
-import type { Json } from '../shapes.ts';
+import { type StageRecord, titleOf } from '../pipeline/pipeline.ts';
+import { yamlValue } from '../profile/yaml-text.ts';
 import { defaultOf, type Params } from '../stages/kit/params.ts';
 import { requireStage } from '../stages/registry.ts';
 import { builtInStopWords } from '../stages/text/stop-words-remover.ts';

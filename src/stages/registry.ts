@@ -23,7 +23,7 @@ import { standardScaler } from './scaling/standard-scaler.ts';
 import { chiSqSelector } from './selection/chi-sq-selector.ts';
 import { univariateFeatureSelector } from './selection/univariate-feature-selector.ts';
 import { varianceThresholdSelector } from './selection/variance-threshold-selector.ts';
-import { sqlTransformer } from './sql/sql-transformer.ts';
+import { sqlTransformer } from './table/sql-transformer.ts';
 import { countVectorizer } from './text/count-vectorizer.ts';
 import { featureHasher } from './text/feature-hasher.ts';
 import { hashingTF } from './text/hashing-tf.ts';

@@ -1,4 +1,4 @@
-import { type Input, Workspace, workspace } from '../math/workspace.ts';
+import { type Input, Workspace, workspace } from '../runtime/arena.ts';
 import { type TextColumn, textColumn } from './columns.ts';
 import { forKernel, textByteCount, withFewBytes } from './text.ts';
 

@@ -1,5 +1,5 @@
 // Most numbers in real tables are whole or have few decimals, and can be kept exactly in a quarter of the room.
-import { type Input, workspace } from '../math/workspace.ts';
+import { type Input, workspace } from '../runtime/arena.ts';
 
 export type Narrow = Uint8Array | Int16Array | Int32Array;
 

@@ -1,4 +1,4 @@
-import { type Input, workspace } from '../math/workspace.ts';
+import { type Input, workspace } from '../runtime/arena.ts';
 
 /** See kernels/text.ts. */
 interface Exports {

@@ -1,5 +1,5 @@
 import { copyBytes, withRoom } from '../math/growable.ts';
-import { workspace } from '../math/workspace.ts';
+import { workspace } from '../runtime/arena.ts';
 import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
 import { textKernel } from './text-kernel.ts';
 

@@ -1,5 +1,5 @@
 // Between number columns and the slots of vectors.
-import { type Input, workspace } from '../math/workspace.ts';
+import { type Input, workspace } from '../runtime/arena.ts';
 import type { VectorColumn } from './columns.ts';
 import { denseVectors, indicesOf } from './vectors.ts';
 

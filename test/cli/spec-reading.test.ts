@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { loadSpecOrModel } from '../../src/pipeline/spec/load.ts';
+import { loadSpecOrModel } from '../../src/engine/load.ts';
 import { parseSpec } from '../../src/pipeline/spec/spec.ts';
 import { folderWith } from '../helpers.ts';
 

@@ -6,8 +6,8 @@ import { blockWidthFor, leadingEigenpairs } from '../../src/math/linear/leading-
 import { placeInPanels } from '../../src/math/linear/panels.ts';
 import { projectionOnto } from '../../src/math/linear/projection.ts';
 import { entryOf } from '../../src/math/linear/triangle.ts';
-import { Team } from '../../src/math/team.ts';
-import { TeamKernel } from '../../src/math/team-kernel.ts';
+import { TeamKernel } from '../../src/runtime/shared-memory-kernel.ts';
+import { Team } from '../../src/runtime/shared-memory-pool.ts';
 import { measureScatter, mergeScatter } from '../../src/stages/pca/scatter.ts';
 import { seededRandom } from '../helpers.ts';
 

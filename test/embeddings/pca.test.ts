@@ -1,7 +1,7 @@
 // Every way to the components, against the singular vectors of the centred rows. Spark's answers are in the cases.
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { loadModel } from '../../src/pipeline/spec/load.ts';
+import { loadModel } from '../../src/engine/load.ts';
 import { featmillHere, folderWith, jsonLines, seededRandom } from '../helpers.ts';
 
 /** Rows that mix eight directions of falling weight, with noise. `share` of the values are stored. */

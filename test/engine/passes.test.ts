@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { Environment } from '../../src/pipeline/engine/environment.ts';
-import { Input } from '../../src/pipeline/engine/input.ts';
-import { Run } from '../../src/pipeline/engine/run.ts';
-import { loadSpecOrModel } from '../../src/pipeline/spec/load.ts';
+import { Environment } from '../../src/engine/environment.ts';
+import { Input } from '../../src/engine/input.ts';
+import { loadSpecOrModel } from '../../src/engine/load.ts';
+import { Run } from '../../src/engine/run.ts';
 import { folderWith } from '../helpers.ts';
 
 /** Fits the stages, and tells how many passes that took, how often the file was read, and which columns were decoded. */

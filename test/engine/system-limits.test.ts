@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { defaultMemory, defaultThreads, readSystemLimits } from '../../src/pipeline/engine/system-limits.ts';
+import { defaultMemory, defaultThreads, readSystemLimits } from '../../src/runtime/system-limits.ts';
 import { folderWith } from '../helpers.ts';
 
 const MB = 2 ** 20;

@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { describe, expect, it } from 'vitest';
+import { typeWarnings } from '../../src/engine/output/type-warnings.ts';
 import { openInputFiles } from '../../src/formats/io/input-files.ts';
 import { readArrowSchema } from '../../src/formats/parquet/arrow/read-schema.ts';
 import { reader } from '../../src/formats/parquet/reader.ts';
 import { writer } from '../../src/formats/parquet/writer.ts';
-import { typeWarnings } from '../../src/pipeline/output/type-warnings.ts';
 import { featmillHere, folderWith, jsonLines, ROOT, seededRandom } from '../helpers.ts';
 import { readTable, writeTable } from './in-process.ts';
 

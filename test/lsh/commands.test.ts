@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Console } from '../../src/cli/display/console.ts';
-import { Pacer } from '../../src/event-loop.ts';
+import { Pacer } from '../../src/runtime/event-loop.ts';
 import { folderWith, jsonLines, seededRandom } from '../helpers.ts';
 import { fileOf, specOf, workshop } from './support.ts';
 

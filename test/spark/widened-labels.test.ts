@@ -1,7 +1,7 @@
 // A model that was fitted on whole numbers or floats may meet doubles, which Spark spells otherwise as labels.
 import { expect, test } from 'vitest';
-import { bindSteps } from '../../src/pipeline/engine/steps.ts';
-import { loadModel } from '../../src/pipeline/spec/load.ts';
+import { loadModel } from '../../src/engine/load.ts';
+import { bindSteps } from '../../src/pipeline/steps.ts';
 import { Rewriter } from '../../src/spark/rewrite/rewriter.ts';
 import { featmillHere, folderWith } from '../helpers.ts';
 import { query } from '../sql/support.ts';

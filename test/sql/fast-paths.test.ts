@@ -1,7 +1,7 @@
 // Each shortcut against the plain way to the same answer.
 import { expect, test } from 'vitest';
-import { decimalOf, plainText, rescaled, roundDouble } from '../../src/stages/sql/meanings/decimals.ts';
-import { substring } from '../../src/stages/sql/meanings/strings.ts';
+import { decimalOf, plainText, rescaled, roundDouble } from '../../src/sql/udfs/decimals.ts';
+import { substring } from '../../src/sql/udfs/strings.ts';
 import { seededRandom } from '../helpers.ts';
 import { query } from './support.ts';
 

@@ -1,6 +1,6 @@
 // Statements whose result is many times as large as their input.
 import { expect, test } from 'vitest';
-import { ResultTooLarge } from '../../src/stages/kit/result-size.ts';
+import { ResultTooLarge } from '../../src/table/result-size.ts';
 import { featmillHere, folderWith } from '../helpers.ts';
 import { batchOf, plan } from './support.ts';
 

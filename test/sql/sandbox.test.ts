@@ -1,7 +1,7 @@
 import duckdb from '@duckdb/node-bindings';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { UsageError } from '../../src/errors.ts';
-import { openSandbox } from '../../src/stages/sql/engine/sandbox.ts';
+import { openSandbox } from '../../src/sql/engine/sandbox.ts';
 import { folderWith } from '../helpers.ts';
 import { errorOf, plan, query, sqlSpec } from './support.ts';
 

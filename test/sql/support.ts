@@ -1,4 +1,4 @@
-import { planStatement } from '../../src/stages/sql/plan.ts';
+import { planStatement } from '../../src/sql/plan.ts';
 import { makeBatch } from '../../src/table/batch.ts';
 import { columnFromValues, valuesOf } from '../../src/table/values.ts';
 import { folderWith } from '../helpers.ts';

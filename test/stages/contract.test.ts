@@ -1,14 +1,14 @@
 // What every stage in the registry must do, tried on its own example.
 import { describe, expect, test } from 'vitest';
+import { Environment } from '../../src/engine/environment.ts';
+import { Input } from '../../src/engine/input.ts';
+import { modelOf } from '../../src/engine/model-of-run.ts';
+import { Run } from '../../src/engine/run.ts';
 import { FeatmillError } from '../../src/errors.ts';
-import { workspace } from '../../src/math/workspace.ts';
-import { Environment } from '../../src/pipeline/engine/environment.ts';
-import { Input } from '../../src/pipeline/engine/input.ts';
-import { Run } from '../../src/pipeline/engine/run.ts';
-import { modelOf } from '../../src/pipeline/model/from-run.ts';
 import { modelText, parseModel } from '../../src/pipeline/model/model-file.ts';
 import { parseSpec } from '../../src/pipeline/spec/spec.ts';
-import { Rows } from '../../src/stages/kit/rows.ts';
+import { workspace } from '../../src/runtime/arena.ts';
+import { Rows } from '../../src/stages/kit/batch-rows.ts';
 import { STAGES } from '../../src/stages/registry.ts';
 import { itemType, namesOf } from '../../src/table/schema.ts';
 import { valuesOf } from '../../src/table/values.ts';

@@ -1,6 +1,7 @@
 // Fits and applies stages on rows in memory, for tests that need many runs or a stage's exact state.
+
+import { Rows } from '../../src/stages/kit/batch-rows.ts';
 import { paramsShape } from '../../src/stages/kit/params.ts';
-import { Rows } from '../../src/stages/kit/rows.ts';
 import { requireStage } from '../../src/stages/registry.ts';
 import { makeBatch, takeRows, unmarkedRows } from '../../src/table/batch.ts';
 import { withFields } from '../../src/table/schema.ts';

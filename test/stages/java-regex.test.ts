@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { translateJavaRegex } from '../../src/stages/text/java-regex.ts';
+import { translateJavaRegex } from '../../src/java-regex/translate.ts';
 import { fitAndApply, tableOf, valuesIn } from './in-memory.ts';
 
 test.each([

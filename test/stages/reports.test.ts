@@ -1,11 +1,11 @@
 // What a run tells of unseen and pooled labels, and of fits on missing or infinite values.
 import { expect, test } from 'vitest';
 import { summaryOf } from '../../src/cli/display/report.ts';
+import { Environment } from '../../src/engine/environment.ts';
+import { execute } from '../../src/engine/execute.ts';
+import { loadSpecOrModel } from '../../src/engine/load.ts';
+import { Destination } from '../../src/engine/output/destination.ts';
 import { openOutputFile } from '../../src/formats/io/output-file.ts';
-import { Environment } from '../../src/pipeline/engine/environment.ts';
-import { execute } from '../../src/pipeline/execute.ts';
-import { Destination } from '../../src/pipeline/output/destination.ts';
-import { loadSpecOrModel } from '../../src/pipeline/spec/load.ts';
 import { folderWith, jsonLines } from '../helpers.ts';
 
 /** Runs the stage on `train`, and then its saved model on `test`. */

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { workspace } from '../../src/math/workspace.ts';
+import { workspace } from '../../src/runtime/arena.ts';
 import { packArrays, unpackArrays } from '../../src/table/pack.ts';
 
 const edges = fc.constantFrom(0, 255, 256, -1, 32_767, 32_768, -32_768, -32_769, 2 ** 31 - 1, -(2 ** 31));

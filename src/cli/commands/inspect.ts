@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
+import { int } from '../../codecs.ts';
+import { Input } from '../../engine/input.ts';
+import { isNamedAsData, textOf } from '../../engine/load.ts';
 import type { InputFile } from '../../formats/format.ts';
 import { openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
-import { Input } from '../../pipeline/engine/input.ts';
 import { jsonText } from '../../pipeline/model/json-text.ts';
 import { parseModel } from '../../pipeline/model/model-file.ts';
-import { profileOf } from '../../pipeline/profile/profile.ts';
-import { isNamedAsData, textOf } from '../../pipeline/spec/load.ts';
 import type { InputSettings } from '../../pipeline/spec/settings.ts';
-import { int } from '../../shapes.ts';
+import { profileOf } from '../../profile/profile.ts';
 import { optional } from '../../stages/kit/params.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { inputFlags, requireSomeInput, runFlags, startSession } from '../common-flags.ts';

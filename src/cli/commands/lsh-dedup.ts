@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
+import { text } from '../../codecs.ts';
+import { Destination } from '../../engine/output/destination.ts';
 import { Search } from '../../lsh/search.ts';
 import { Searchable } from '../../lsh/searchable.ts';
 import { writeGroups } from '../../lsh/write-groups.ts';
-import { Destination } from '../../pipeline/output/destination.ts';
-import { text } from '../../shapes.ts';
 import { optional, type ParamsOf, required } from '../../stages/kit/params.ts';
 import { concludeSearch, searchWatcher } from '../display/search.ts';
 import { FlagSet } from '../flags.ts';

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
+import { Destination } from '../../engine/output/destination.ts';
 import { counted, UsageError } from '../../errors.ts';
 import { nearPairs } from '../../lsh/pairs.ts';
 import { Search } from '../../lsh/search.ts';
 import { Searchable } from '../../lsh/searchable.ts';
 import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
-import { Destination } from '../../pipeline/output/destination.ts';
 import type { ClusterSettings } from '../../spark/engine/cluster.ts';
 import { type ParamsOf, required } from '../../stages/kit/params.ts';
 import { concludeSearch, searchWatcher } from '../display/search.ts';

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
+import { int, text } from '../../codecs.ts';
+import { Destination } from '../../engine/output/destination.ts';
 import { UsageError } from '../../errors.ts';
 import { nearPairs } from '../../lsh/pairs.ts';
 import { Search } from '../../lsh/search.ts';
 import { Searchable } from '../../lsh/searchable.ts';
 import type { Side } from '../../lsh/side.ts';
 import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
-import { Destination } from '../../pipeline/output/destination.ts';
-import { int, text } from '../../shapes.ts';
 import { optional, type ParamsOf, required } from '../../stages/kit/params.ts';
 import { concludeSearch, searchWatcher } from '../display/search.ts';
 import { FlagSet } from '../flags.ts';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
+import { loadModel, loadSpecOrModel } from '../../engine/load.ts';
 import { UsageError } from '../../errors.ts';
-import { labelColumnsOf } from '../../pipeline/apply/absent-labels.ts';
-import { requireFittedFrom } from '../../pipeline/apply/match-spec.ts';
-import type { Model } from '../../pipeline/recipe.ts';
-import { loadModel, loadSpecOrModel } from '../../pipeline/spec/load.ts';
+import { labelColumnsOf } from '../../pipeline/model/absent-labels.ts';
+import { requireFittedFrom } from '../../pipeline/model/match-spec.ts';
+import type { Model } from '../../pipeline/pipeline.ts';
 import type { Spec } from '../../pipeline/spec/spec.ts';
 import { inputFlags, outputFlags, runFlags, startSession, withCommandLine } from '../common-flags.ts';
 import { engineFlags } from '../engine-flags.ts';

@@ -1,12 +1,12 @@
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
+import { bindRun, purposeOf } from '../../engine/execute.ts';
+import { Input } from '../../engine/input.ts';
+import { loadSpecOrModel } from '../../engine/load.ts';
+import type { Target } from '../../engine/output/encoding.ts';
 import { counted } from '../../errors.ts';
 import { formatOfPath } from '../../formats/registry.ts';
-import { Input } from '../../pipeline/engine/input.ts';
-import { bindRun, purposeOf } from '../../pipeline/execute.ts';
 import { jsonText } from '../../pipeline/model/json-text.ts';
-import type { Target } from '../../pipeline/output/encoding.ts';
-import { loadSpecOrModel } from '../../pipeline/spec/load.ts';
 import type { Spec } from '../../pipeline/spec/spec.ts';
 import { requireField, type Schema } from '../../table/schema.ts';
 import { inputFlags, outputFlags, runFlags, type Session, startSession, withCommandLine } from '../common-flags.ts';

@@ -1,11 +1,11 @@
 import { dirname, isAbsolute, relative } from 'node:path';
 import type { Command } from 'commander';
+import type { Json } from '../../codecs.ts';
+import { Input } from '../../engine/input.ts';
 import { openOutputFile, writeText } from '../../formats/io/output-file.ts';
-import { Input } from '../../pipeline/engine/input.ts';
-import { profileOf } from '../../pipeline/profile/profile.ts';
 import { INPUT_SETTINGS, type InputSettings } from '../../pipeline/spec/settings.ts';
-import { starterSpec } from '../../pipeline/spec/starter.ts';
-import type { Json } from '../../shapes.ts';
+import { profileOf } from '../../profile/profile.ts';
+import { starterSpec } from '../../profile/starter-spec.ts';
 import { paramsShape } from '../../stages/kit/params.ts';
 import { requireField } from '../../table/schema.ts';
 import { inputFlags, requireSomeInput, runFlags, startSession } from '../common-flags.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { loadSpecOrModel } from '../../pipeline/spec/load.ts';
+import { loadSpecOrModel } from '../../engine/load.ts';
 import { inputFlags, outputFlags, runFlags, startSession, withCommandLine } from '../common-flags.ts';
 import { engineFlags } from '../engine-flags.ts';
 import { withExamples } from '../help.ts';

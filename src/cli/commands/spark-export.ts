@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { loadModel } from '../../engine/load.ts';
 import { counted } from '../../errors.ts';
-import { loadModel } from '../../pipeline/spec/load.ts';
 import { exportModel } from '../../spark/export.ts';
 import { Console } from '../display/console.ts';
 import { withExamples } from '../help.ts';

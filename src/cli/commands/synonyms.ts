@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
+import { int, text } from '../../codecs.ts';
+import { Destination } from '../../engine/output/destination.ts';
 import { quote, UsageError } from '../../errors.ts';
-import { Destination } from '../../pipeline/output/destination.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
-import { int, text } from '../../shapes.ts';
 import { allFinite } from '../../stages/kit/packed-numbers.ts';
 import { optional, type ParamsOf, withDefault } from '../../stages/kit/params.ts';
 import { WordSpace } from '../../stages/word2vec/word-space.ts';

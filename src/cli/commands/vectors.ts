@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { counted, DataError, quote } from '../../errors.ts';
-import { returnToEventLoop } from '../../event-loop.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
 import { openOutputFile } from '../../formats/io/output-file.ts';
 import { isGzipPath, requireWritableCompression } from '../../formats/registry.ts';
+import { returnToEventLoop } from '../../runtime/event-loop.ts';
 import type { WordVectors } from '../../stages/word2vec/word2vec.ts';
 import { encodeUtf8 } from '../../table/text.ts';
 import { runFlags, startSession } from '../common-flags.ts';

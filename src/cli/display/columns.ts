@@ -1,5 +1,5 @@
 // How `inspect` and `pipeline check` show a schema.
-import type { Json } from '../../shapes.ts';
+import type { Json } from '../../codecs.ts';
 import type { Field, Schema } from '../../table/schema.ts';
 import { slotAt, slotNames } from '../../table/slots.ts';
 import { tableLines } from './table.ts';

@@ -1,8 +1,8 @@
 // Standard error: notices, errors, and a line of progress on a terminal.
 import { isatty } from 'node:tty';
+import type { Listener, Progress } from '../../engine/environment.ts';
 import { counted, printable } from '../../errors.ts';
 import { writeAll } from '../../formats/io/scratch.ts';
-import type { Listener, Progress } from '../../pipeline/engine/environment.ts';
 import { bar } from './table.ts';
 
 const STANDARD_OUTPUT = 1;

@@ -1,7 +1,8 @@
 // What `inspect` shows of a table.
+
+import type { Json } from '../../codecs.ts';
 import { counted } from '../../errors.ts';
-import { BINS, type ColumnProfile, type Profile } from '../../pipeline/profile/profile.ts';
-import type { Json } from '../../shapes.ts';
+import { BINS, type ColumnProfile, type Profile } from '../../profile/profile.ts';
 import { type DataType, isNumeric, isScalar } from '../../table/schema.ts';
 import { formatDate, formatTimestamp } from '../../table/time.ts';
 import { typeText } from './columns.ts';

@@ -1,10 +1,11 @@
 // What `inspect` shows of a model.
+
+import type { Json } from '../../codecs.ts';
 import { counted } from '../../errors.ts';
-import { bindSteps, readsOf, type Step, schemaAfter } from '../../pipeline/engine/steps.ts';
 import { formatVersionOf, stageJson } from '../../pipeline/model/model-file.ts';
-import { rememberedSchema } from '../../pipeline/model/remembered.ts';
-import type { Model } from '../../pipeline/recipe.ts';
-import type { Json } from '../../shapes.ts';
+import { rememberedSchema } from '../../pipeline/model/training-schema.ts';
+import type { Model } from '../../pipeline/pipeline.ts';
+import { bindSteps, readsOf, type Step, schemaAfter } from '../../pipeline/steps.ts';
 import { defaultOf } from '../../stages/kit/params.ts';
 import type { Findings } from '../../stages/kit/stage.ts';
 import { requireStage } from '../../stages/registry.ts';

@@ -1,6 +1,7 @@
 // The summary of a run, for standard error.
+
+import type { Report, StageReport } from '../../engine/execute.ts';
 import { counted, quote } from '../../errors.ts';
-import type { Report, StageReport } from '../../pipeline/execute.ts';
 import { type LabelKind, type LabelReport, MOST_EXAMPLES, nearMatchText } from '../../stages/kit/label-report.ts';
 
 const MOST_COLUMNS_SHOWN = 10;

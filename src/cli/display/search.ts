@@ -1,10 +1,11 @@
 // The progress and the summary of an `lsh` command.
+
+import type { Destination } from '../../engine/output/destination.ts';
 import { counted } from '../../errors.ts';
 import type { Search, SearchWatcher } from '../../lsh/search.ts';
 import type { Searchable } from '../../lsh/searchable.ts';
 import type { Side } from '../../lsh/side.ts';
 import { expectedRecall } from '../../lsh/tuning.ts';
-import type { Destination } from '../../pipeline/output/destination.ts';
 import type { Session } from '../common-flags.ts';
 
 export interface SearchOutcome {

@@ -1,6 +1,7 @@
 // What `stages` shows. The reference in docs/ is made from the same facts.
-import { yamlValue } from '../../pipeline/spec/yaml-text.ts';
-import type { Json } from '../../shapes.ts';
+
+import type { Json } from '../../codecs.ts';
+import { yamlValue } from '../../profile/yaml-text.ts';
 import { defaultOf, kebabCase } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import { FAMILIES, STAGES } from '../../stages/registry.ts';

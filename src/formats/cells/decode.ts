@@ -1,6 +1,6 @@
 // Cells as a column of a given type. A cell that does not fit is a RowError.
 import { RowError } from '../../errors.ts';
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { type Column, listColumn, nullsIfAny, type TextColumn, textColumn } from '../../table/columns.ts';
 import { plainNumber } from '../../table/number-notation.ts';
 import { type Field, itemType } from '../../table/schema.ts';

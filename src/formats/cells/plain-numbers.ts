@@ -1,4 +1,4 @@
-import { type Input, workspace } from '../../math/workspace.ts';
+import { type Input, workspace } from '../../runtime/arena.ts';
 import type { Cells } from './cells.ts';
 
 /** See kernels/numbers.ts. */

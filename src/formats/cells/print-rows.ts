@@ -1,7 +1,7 @@
 // The rows of CSV and JSON Lines. A kernel prints the common types, and joins them with what plain printers made.
 import { LIMITS } from '../../limits.ts';
 import { leadingBitsOfPower } from '../../math/powers-of-ten.ts';
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { type Column, isNull, type TextColumn, textColumn, type VectorColumn } from '../../table/columns.ts';
 import type { DataType } from '../../table/schema.ts';
 import { asText } from '../../table/text.ts';

@@ -2,8 +2,8 @@
 
 import { isAscii } from 'node:buffer';
 import { LineError } from '../../errors.ts';
-import { returnToEventLoop } from '../../event-loop.ts';
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
+import { returnToEventLoop } from '../../runtime/event-loop.ts';
 import type { ReadOptions } from '../format.ts';
 import { CHUNK_BYTES } from '../io/chunks.ts';
 import {

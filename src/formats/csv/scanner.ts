@@ -1,6 +1,6 @@
 // Splits CSV into cells with the kernel in kernels/csv.ts. The tests hold it to csv-parse.
 import { counted, Misfit } from '../../errors.ts';
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { asBuffer } from '../../table/text.ts';
 import { type Cells, QUOTE, type Split } from '../cells/cells.ts';
 import { WHITESPACE } from '../format.ts';

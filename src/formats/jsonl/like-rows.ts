@@ -1,5 +1,5 @@
 // Programs write every row of JSON Lines alike. Once one row is understood, a kernel splits those like it.
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import type { CellList } from '../cells/json-scan.ts';
 
 /** See kernels/json-rows.ts. */

@@ -1,5 +1,5 @@
 import { LineError } from '../../errors.ts';
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import type { Split } from '../cells/cells.ts';
 import { skipBlanks, skipValue } from '../cells/json-scan.ts';
 import type { Dialect, Head, TextFormat } from '../cells/text-file.ts';

@@ -1,7 +1,7 @@
 // The `index:value` pairs of a chunk. The kernel reads the usual ones, and this file the rest.
 import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { gather, rowRange } from '../../table/take.ts';

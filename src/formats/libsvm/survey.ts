@@ -1,4 +1,4 @@
-import { Workspace } from '../../math/workspace.ts';
+import { Workspace } from '../../runtime/arena.ts';
 import { LINE_FEED } from '../io/chunks.ts';
 
 interface SurveyKernel {

@@ -1,7 +1,7 @@
 // Infers the types of nested columns as those of top-level JSON keys are: from the head, or from all of the input.
 import { LineError } from '../../errors.ts';
-import { returnToEventLoop } from '../../event-loop.ts';
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
+import { returnToEventLoop } from '../../runtime/event-loop.ts';
 import { columnOf, lineOf } from '../../table/batch.ts';
 import type { Field, Schema } from '../../table/schema.ts';
 import { asText } from '../../table/text.ts';

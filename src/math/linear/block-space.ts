@@ -1,5 +1,5 @@
-import { type Call, Team } from '../team.ts';
-import { Allotter, TeamKernel } from '../team-kernel.ts';
+import { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
+import { type Call, Team } from '../../runtime/shared-memory-pool.ts';
 import { PANEL_COLUMNS, PANEL_ROW_BYTES, panelsFor, placeInPanels, reserveAll } from './panels.ts';
 import { squareMatrix } from './symmetric-eigen.ts';
 

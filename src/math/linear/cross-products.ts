@@ -1,6 +1,6 @@
-import type { Call } from '../team.ts';
-import { Allotter, TeamKernel } from '../team-kernel.ts';
-import { workspace } from '../workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
+import { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
+import type { Call } from '../../runtime/shared-memory-pool.ts';
 import { PANEL_COLUMNS, panelsFor, reserveAll, type SparseRows } from './panels.ts';
 import { columnStart, panelStart } from './triangle.ts';
 import { triangleKernel } from './triangle-kernel.ts';

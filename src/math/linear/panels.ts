@@ -1,7 +1,7 @@
 // How the `panels` kernel lays out matrices and sparse rows.
 import { DataError } from '../../errors.ts';
-import { MOST_KERNEL_BYTES } from '../kernel.ts';
-import type { Allotter, TeamKernel } from '../team-kernel.ts';
+import { MOST_KERNEL_BYTES } from '../../runtime/kernel-module.ts';
+import type { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
 
 export const PANEL_COLUMNS = 12;
 export const PANEL_ROW_BYTES = 8 * PANEL_COLUMNS;

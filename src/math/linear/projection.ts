@@ -1,4 +1,4 @@
-import { Allotter, TeamKernel } from '../team-kernel.ts';
+import { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
 import {
   PANEL_COLUMNS,
   PANEL_ROW_BYTES,

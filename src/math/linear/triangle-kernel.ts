@@ -1,4 +1,4 @@
-import { type Input, workspace } from '../workspace.ts';
+import { type Input, workspace } from '../../runtime/arena.ts';
 
 type Rows = [offsets: Input, indices: Input, values: Input, count: number];
 

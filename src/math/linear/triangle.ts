@@ -1,5 +1,5 @@
 // A symmetric matrix as panels, each of which ends with the square that it has on the diagonal.
-import { workspace } from '../workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { PANEL_COLUMNS } from './panels.ts';
 import { triangleKernel } from './triangle-kernel.ts';
 

@@ -1,5 +1,5 @@
 // JSON laid out for a diff: a change to one value touches one short line.
-import type { Json } from '../../shapes.ts';
+import type { Json } from '../../codecs.ts';
 
 const LONGEST_INLINE = 100;
 const NUMBERS_PER_LINE = 5;

@@ -1,13 +1,14 @@
 // The model as a JSON file. docs/models.md describes it.
+
+import { anything, int, isMapping, type Json, list, mismatch, object, pathText, text } from '../../codecs.ts';
 import { FeatmillError, UsageError } from '../../errors.ts';
-import { anything, int, isMapping, type Json, list, mismatch, object, pathText, text } from '../../shapes.ts';
 import { paramsShape } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import { requireStage } from '../../stages/registry.ts';
-import { bindSteps } from '../engine/steps.ts';
-import type { Model, StageRecord } from '../recipe.ts';
+import type { Model, StageRecord } from '../pipeline.ts';
+import { bindSteps } from '../steps.ts';
 import { jsonText } from './json-text.ts';
-import { rememberedInput, rememberedSchema, versionHolding } from './remembered.ts';
+import { rememberedInput, rememberedSchema, versionHolding } from './training-schema.ts';
 
 /** The newest that this release reads. */
 export const FORMAT_VERSION = 2;

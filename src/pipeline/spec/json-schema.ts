@@ -1,5 +1,5 @@
 // The JSON Schema of a spec, for editors. It follows from the declarations that also check a spec.
-import type { Json } from '../../shapes.ts';
+import type { Json } from '../../codecs.ts';
 import { defaultOf, kebabCase, type ParamSpecs } from '../../stages/kit/params.ts';
 import { STAGES } from '../../stages/registry.ts';
 import { INPUT_KEYS, OUTPUT_KEYS } from './spec.ts';

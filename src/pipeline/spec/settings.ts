@@ -1,7 +1,5 @@
 // How input is read and output written. Each setting is both a flag and a key of the spec.
-import { UsageError } from '../../errors.ts';
-import { ESCAPES, INPUT_FORMATS, OUTPUT_FORMATS, WHITESPACE } from '../../formats/format.ts';
-import { LIMITS } from '../../limits.ts';
+
 import {
   boolean,
   checked,
@@ -15,7 +13,10 @@ import {
   pathText,
   type Shape,
   text,
-} from '../../shapes.ts';
+} from '../../codecs.ts';
+import { UsageError } from '../../errors.ts';
+import { ESCAPES, INPUT_FORMATS, OUTPUT_FORMATS, WHITESPACE } from '../../formats/format.ts';
+import { LIMITS } from '../../limits.ts';
 import { optional, type ParamsOf, withOppositeListed } from '../../stages/kit/params.ts';
 import { DATE_ORDERS, type DataType, DECIMAL_MARKS, parseType } from '../../table/schema.ts';
 

@@ -1,7 +1,5 @@
 // Turns the text of a spec into a recipe and settings, and gives each error its line.
 import { dirname, isAbsolute, join } from 'node:path';
-import { UsageError } from '../../errors.ts';
-import { isUrl, STANDARD_STREAM } from '../../formats/io/input-files.ts';
 import {
   anything,
   BareWord,
@@ -14,10 +12,12 @@ import {
   oneOrMore,
   type Path,
   text,
-} from '../../shapes.ts';
+} from '../../codecs.ts';
+import { UsageError } from '../../errors.ts';
+import { isUrl, STANDARD_STREAM } from '../../formats/io/input-files.ts';
 import { optional, type ParamSpecs, paramsShape } from '../../stages/kit/params.ts';
 import { requireStage } from '../../stages/registry.ts';
-import { type Recipe, type StageRecord, titleOf } from '../recipe.ts';
+import { type Recipe, type StageRecord, titleOf } from '../pipeline.ts';
 import { INPUT_SETTINGS, type InputSettings, OUTPUT_SETTINGS, type OutputSettings } from './settings.ts';
 import { readStage } from './stage-record.ts';
 import { parseYaml } from './yaml.ts';

@@ -1,6 +1,6 @@
 import { paramsShape } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
-import type { StageRecord } from '../recipe.ts';
+import type { StageRecord } from '../pipeline.ts';
 
 /** Checks the parameters and fills in their defaults. The path of an error starts at the parameter. */
 export function readStage(stage: Stage, written: unknown, number: number): StageRecord {

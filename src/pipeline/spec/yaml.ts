@@ -1,8 +1,8 @@
 // YAML as plain values, with the line of every key. Unquoted words keep their spelling, as BareWords.
 import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLMap } from 'yaml';
+import { BareWord, isMapping, type Path } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { BareWord, isMapping, type Path } from '../../shapes.ts';
 
 export interface YamlFile {
   readonly value: unknown;

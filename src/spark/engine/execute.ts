@@ -1,11 +1,12 @@
 // The jobs of `fit`, `transform` and `pipeline run`, on Spark.
+
+import type { Environment } from '../../engine/environment.ts';
+import { requireFitted } from '../../engine/execute.ts';
+import { modelOf } from '../../engine/model-of-run.ts';
+import type { Run } from '../../engine/run.ts';
 import { UsageError } from '../../errors.ts';
 import { isUrl } from '../../formats/io/input-files.ts';
 import { type OutputFile, openOutputFile } from '../../formats/io/output-file.ts';
-import type { Environment } from '../../pipeline/engine/environment.ts';
-import type { Run } from '../../pipeline/engine/run.ts';
-import { requireFitted } from '../../pipeline/execute.ts';
-import { modelOf } from '../../pipeline/model/from-run.ts';
 import { modelText, parseModel } from '../../pipeline/model/model-file.ts';
 import type { Spec } from '../../pipeline/spec/spec.ts';
 import { Rewriter } from '../rewrite/rewriter.ts';

@@ -1,6 +1,6 @@
 // The state of one step, from Spark's own estimator. Where Spark has none, a query gathers what ours needs.
 import { DataError, quote } from '../../errors.ts';
-import type { ColumnsStep } from '../../pipeline/engine/steps.ts';
+import type { ColumnsStep } from '../../pipeline/steps.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { Learning, Resources } from '../../stages/kit/stage.ts';
 import { type Directions, type ProjectionParams, projectionFamily } from '../../stages/lsh/projections.ts';

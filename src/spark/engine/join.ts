@@ -1,16 +1,17 @@
 // `lsh join` on Spark: Spark's LSH model gives the hashes, and the driver bands them and joins on row numbers.
+
+import type { Environment } from '../../engine/environment.ts';
+import { modelOf } from '../../engine/model-of-run.ts';
+import type { Run } from '../../engine/run.ts';
 import { UsageError } from '../../errors.ts';
 import { type PairColumn, pairColumns, pickColumns, selectedColumns } from '../../lsh/pair-columns.ts';
 import { familyOf, suitedTo } from '../../lsh/recipes.ts';
 import { planOf, type Request, withOutputOf } from '../../lsh/searchable.ts';
 import { lastStep } from '../../lsh/side.ts';
-import type { Environment } from '../../pipeline/engine/environment.ts';
-import type { Run } from '../../pipeline/engine/run.ts';
-import { needsWholeTable } from '../../pipeline/engine/steps.ts';
-import { modelOf } from '../../pipeline/model/from-run.ts';
-import { type Recipe, titleOf } from '../../pipeline/recipe.ts';
+import { type Recipe, titleOf } from '../../pipeline/pipeline.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
 import { readStage } from '../../pipeline/spec/stage-record.ts';
+import { needsWholeTable } from '../../pipeline/steps.ts';
 import { hashCount, type TableParams } from '../../stages/lsh/family.ts';
 import type { Directions, ProjectionParams } from '../../stages/lsh/projections.ts';
 import { SHINGLE_SLOTS } from '../../stages/lsh/shingles.ts';

@@ -1,11 +1,11 @@
 // The folder of parts that the executors write.
 import { extname } from 'node:path';
+import { chooseColumns, expandedColumns, layOut } from '../../engine/output/columns.ts';
 import { UsageError } from '../../errors.ts';
 import { OUTPUT_FORMATS, type OutputFormat } from '../../formats/format.ts';
 import { isUrl } from '../../formats/io/input-files.ts';
 import { isStandardOutput } from '../../formats/io/output-file.ts';
 import { formatOfPath, isGzipPath } from '../../formats/registry.ts';
-import { chooseColumns, expandedColumns, layOut } from '../../pipeline/output/layout.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
 import type { Field, Schema } from '../../table/schema.ts';
 import { OutputFolder } from '../output-folder.ts';

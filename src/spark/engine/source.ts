@@ -1,6 +1,8 @@
 // An input for Spark. Its head is read here, as on one machine, and the executors say whether the rest agrees.
 import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Environment } from '../../engine/environment.ts';
+import { Input } from '../../engine/input.ts';
 import { quote, UsageError } from '../../errors.ts';
 import type { Notation } from '../../formats/cells/cells.ts';
 import { readHead } from '../../formats/cells/text-file.ts';
@@ -10,9 +12,7 @@ import { chooseEncoding, UTF_8 } from '../../formats/io/encodings.ts';
 import { isUrl, openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
 import type { Layout as LibsvmLayout } from '../../formats/libsvm/layout.ts';
 import { formatOfPath } from '../../formats/registry.ts';
-import { Environment } from '../../pipeline/engine/environment.ts';
-import { Input } from '../../pipeline/engine/input.ts';
-import type { RememberedInput } from '../../pipeline/recipe.ts';
+import type { RememberedInput } from '../../pipeline/pipeline.ts';
 import type { InputSettings } from '../../pipeline/spec/settings.ts';
 import { type DataType, type Field, isScalar, itemType } from '../../table/schema.ts';
 import { type Cluster, locationOf } from './cluster.ts';

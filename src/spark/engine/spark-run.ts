@@ -1,8 +1,9 @@
 // One recipe on one input, with the table held by the driver. The steps are bound here, as for a local run.
+
+import { Run } from '../../engine/run.ts';
 import { FeatmillError } from '../../errors.ts';
-import { Run } from '../../pipeline/engine/run.ts';
-import { bindSteps, needsFit, type Step } from '../../pipeline/engine/steps.ts';
-import { type Recipe, type StageRecord, titleOf } from '../../pipeline/recipe.ts';
+import { type Recipe, type StageRecord, titleOf } from '../../pipeline/pipeline.ts';
+import { bindSteps, needsFit, type Step } from '../../pipeline/steps.ts';
 import { type Field, findField, itemType, type Schema } from '../../table/schema.ts';
 import { cannotRewrite, type Draft, type PlainStage } from '../rewrite/draft.ts';
 import { blamingStage, Rewriter, requireRewritable } from '../rewrite/rewriter.ts';

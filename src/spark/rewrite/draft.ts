@@ -1,6 +1,6 @@
 // The stages of Spark's that stand for one of ours. Spark's never replace a column, so they go by way of working ones.
 import { quote, UsageError } from '../../errors.ts';
-import type { StageRecord } from '../../pipeline/recipe.ts';
+import type { StageRecord } from '../../pipeline/pipeline.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import {
   type DataType,

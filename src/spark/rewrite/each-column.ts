@@ -1,7 +1,7 @@
 // The stages that give one output column for each input column.
-import type { ColumnsStep } from '../../pipeline/engine/steps.ts';
+import type { ColumnsStep } from '../../pipeline/steps.ts';
 import { UNKNOWN_LABEL } from '../../stages/categories/string-indexer.ts';
-import type { Inlet } from '../../stages/kit/inlets.ts';
+import type { Inlet } from '../../stages/kit/input-adapters.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { Draft } from './draft.ts';
 import { asString, sqlDouble, sqlName, sqlString } from './sql-text.ts';

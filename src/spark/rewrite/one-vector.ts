@@ -1,5 +1,5 @@
 // The stages that read one vector, which ours may make of number columns.
-import type { ColumnsStep } from '../../pipeline/engine/steps.ts';
+import type { ColumnsStep } from '../../pipeline/steps.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import type { Draft } from './draft.ts';

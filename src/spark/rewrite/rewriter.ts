@@ -1,10 +1,10 @@
 // Turns fitted steps into stages that Spark has, and that leave the same columns.
 import { FeatmillError, quote, UsageError } from '../../errors.ts';
-import { type ColumnsStep, needsFit, readsOf, type Step } from '../../pipeline/engine/steps.ts';
-import { type StageRecord, titleOf } from '../../pipeline/recipe.ts';
+import { type StageRecord, titleOf } from '../../pipeline/pipeline.ts';
+import { type ColumnsStep, needsFit, readsOf, type Step } from '../../pipeline/steps.ts';
+import { tokenize } from '../../sql/syntax/tokens.ts';
+import { inlineFunctions, type UserFunctions } from '../../sql/user-functions.ts';
 import type { Params } from '../../stages/kit/params.ts';
-import { tokenize } from '../../stages/sql/syntax/tokens.ts';
-import { inlineFunctions, type UserFunctions } from '../../stages/sql/user-functions.ts';
 import { chosenSlots } from '../../stages/vectors/vector-slicer.ts';
 import { type Field, namesOf, type Schema } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';

@@ -1,5 +1,5 @@
 // Spark's stages cannot take a vector apart, so a scaler of number columns becomes its arithmetic in SQL.
-import type { ColumnsStep } from '../../pipeline/engine/steps.ts';
+import type { ColumnsStep } from '../../pipeline/steps.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import { reciprocals } from '../../stages/scaling/slot-maps.ts';
 import { inverseFrequencies } from '../../stages/text/idf.ts';

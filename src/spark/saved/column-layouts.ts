@@ -1,7 +1,8 @@
 // The data of the models that treat each column on its own, and so have a state for each.
+
+import { count, double, doubles, list, text } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { StructValue } from '../../formats/parquet/nested-values.ts';
-import { count, double, doubles, list, text } from '../../shapes.ts';
 import type { WordVectors } from '../../stages/word2vec/word2vec.ts';
 import { cell, inputsOf, type Layout, leaf, listOf, oneRow } from './layout.ts';
 

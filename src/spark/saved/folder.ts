@@ -1,12 +1,12 @@
 // A stage as Spark saves it: a folder with a line of JSON, perhaps some Parquet, and perhaps stages of its own.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { anything, isMapping, list, mapping, text } from '../../codecs.ts';
 import { FeatmillError, quote, UsageError } from '../../errors.ts';
 import { attempt } from '../../formats/io/system-errors.ts';
 import type { StructValue } from '../../formats/parquet/nested-values.ts';
 import { encodeRecords, readRecords } from '../../formats/parquet/records.ts';
 import type { Member } from '../../formats/parquet/shapes.ts';
-import { anything, isMapping, list, mapping, text } from '../../shapes.ts';
 
 export const FEATURE_PACKAGE = 'org.apache.spark.ml.feature.';
 /** The version chooses the layout of the data that Spark expects. */

@@ -1,7 +1,7 @@
 // Spark's RFormulaModel is its resolved terms and a pipeline of other stages. Ours keeps only the labels.
 import { join } from 'node:path';
-import type { StageRecord } from '../../pipeline/recipe.ts';
-import { boolean, list, text } from '../../shapes.ts';
+import { boolean, list, text } from '../../codecs.ts';
+import type { StageRecord } from '../../pipeline/pipeline.ts';
 import { columnsOf, formulaText, resolveFormula } from '../../stages/formula/resolve.ts';
 import type { FormulaLabels } from '../../stages/formula/wiring.ts';
 import type { Params } from '../../stages/kit/params.ts';

@@ -1,9 +1,10 @@
 // What the layouts of the stages' data have in common.
+
+import { anything, boolean, count, doubles, int, object, type Shape as ValueShape } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { NestedValue, StructValue } from '../../formats/parquet/nested-values.ts';
 import { MATRIX_SHAPE } from '../../formats/parquet/records.ts';
 import type { LeafType, Shape } from '../../formats/parquet/shapes.ts';
-import { anything, boolean, count, doubles, int, object, type Shape as ValueShape } from '../../shapes.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { Table } from './folder.ts';
 

@@ -1,5 +1,5 @@
 // Parameters to and from the metadata of a saved stage. Their names are Spark's already; their spelling differs.
-import { isMapping, type Json } from '../../shapes.ts';
+import { isMapping, type Json } from '../../codecs.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import type { SavedStage } from './folder.ts';

@@ -1,6 +1,6 @@
 // One of our stages from one that Spark saved, and back.
 import { UsageError } from '../../errors.ts';
-import type { StageRecord } from '../../pipeline/recipe.ts';
+import type { StageRecord } from '../../pipeline/pipeline.ts';
 import { readStage } from '../../pipeline/spec/stage-record.ts';
 import type { FormulaLabels } from '../../stages/formula/wiring.ts';
 import type { Stage } from '../../stages/kit/stage.ts';

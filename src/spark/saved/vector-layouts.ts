@@ -1,6 +1,7 @@
 // The data of the models that work on vectors.
+
+import { count, double, doubles, int, list, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { count, double, doubles, int, list, object } from '../../shapes.ts';
 import type { Directions } from '../../stages/lsh/projections.ts';
 import type { Components } from '../../stages/pca/pca.ts';
 import { inverseFrequencies } from '../../stages/text/idf.ts';

@@ -1,4 +1,4 @@
-import { double, list } from '../../shapes.ts';
+import { double, list } from '../../codecs.ts';
 import { type NumberColumn, numberColumn, type VectorColumn } from '../../table/columns.ts';
 import { BINARY, rescaledVector } from '../../table/slots.ts';
 import { toDense, withValues } from '../../table/vectors.ts';

@@ -1,5 +1,5 @@
+import { list } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { list } from '../../shapes.ts';
 import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { optional, type ParamsOf } from '../kit/params.ts';
 import { valueForColumn } from '../kit/per-column.ts';

@@ -1,11 +1,12 @@
 // What Bucketizer and QuantileDiscretizer do once the splits are known.
+
+import { checked, double, list } from '../../codecs.ts';
 import { quote, RowError } from '../../errors.ts';
-import { checked, double, list } from '../../shapes.ts';
 import { type NumberColumn, numberColumn } from '../../table/columns.ts';
 import { javaDoubleText } from '../../table/labels.ts';
 import type { FieldInfo } from '../../table/schema.ts';
+import type { Rows } from '../kit/batch-rows.ts';
 import { handleInvalid, type InvalidMode } from '../kit/params.ts';
-import type { Rows } from '../kit/rows.ts';
 
 export const risingSplits = checked(list(double(), 3), (splits) => {
   const rises = splits.every((split, at) => at === 0 || split > splits[at - 1]);

@@ -1,7 +1,7 @@
+import { double, int, list, object } from '../../codecs.ts';
 import { DataError, quote } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { quantilesOf, type Tally } from '../../math/quantiles.ts';
-import { double, int, list, object } from '../../shapes.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { optional, withDefault } from '../kit/params.ts';
 import { valueForColumn } from '../kit/per-column.ts';

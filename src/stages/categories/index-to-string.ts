@@ -1,5 +1,5 @@
+import { list, text } from '../../codecs.ts';
 import { quote, RowError, UsageError } from '../../errors.ts';
-import { list, text } from '../../shapes.ts';
 import { isNull } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { take } from '../../table/take.ts';

@@ -1,15 +1,15 @@
+import { boolean, int, object, oneOf } from '../../codecs.ts';
 import { DataError, quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { workspace } from '../../math/workspace.ts';
-import { boolean, int, object, oneOf } from '../../shapes.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
 import type { Field, Slots } from '../../table/schema.ts';
 import { BINARY, namedSlot } from '../../table/slots.ts';
 import { sparseVectors } from '../../table/vectors.ts';
+import type { Rows } from '../kit/batch-rows.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
-import type { Rows } from '../kit/rows.ts';
 import { given, learn, type Statistic } from '../kit/stage.ts';
 
 /** Spark's name for the slot that `keep` adds. */

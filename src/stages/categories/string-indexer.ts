@@ -1,6 +1,6 @@
+import { checked, count, distinctTexts, int, list, maybe, object, oneOf, text } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
-import { workspace } from '../../math/workspace.ts';
-import { checked, count, distinctTexts, int, list, maybe, object, oneOf, text } from '../../shapes.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { numberColumn } from '../../table/columns.ts';
 import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
 import type { Field } from '../../table/schema.ts';

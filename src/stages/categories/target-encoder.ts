@@ -1,6 +1,6 @@
+import { checked, double, doubles, int, object, oneOf, type Shape } from '../../codecs.ts';
 import { DataError, quote, RowError } from '../../errors.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
-import { checked, double, doubles, int, object, oneOf, type Shape } from '../../shapes.ts';
 import { isNull, type NumberColumn, numberColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { defineColumnStage } from '../kit/define-column.ts';

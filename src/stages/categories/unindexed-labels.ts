@@ -3,6 +3,7 @@ import { quote, RowError } from '../../errors.ts';
 import type { CodedColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { stringAt } from '../../table/text.ts';
+import type { Rows } from '../kit/batch-rows.ts';
 import {
   addExample,
   addNearMatch,
@@ -13,7 +14,6 @@ import {
   nearMatchText,
   reportFor,
 } from '../kit/label-report.ts';
-import type { Rows } from '../kit/rows.ts';
 
 /** These keep the report cheap for a column of IDs, where nearly every label is new. */
 const MOST_COMPARED_PER_BATCH = 200;

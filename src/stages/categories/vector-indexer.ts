@@ -1,14 +1,14 @@
+import { checked, double, int, list, object } from '../../codecs.ts';
 import { quote, RowError } from '../../errors.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
-import { checked, double, int, list, object } from '../../shapes.ts';
 import { javaDoubleText } from '../../table/labels.ts';
 import type { Categories, Slot } from '../../table/schema.ts';
 import { slotAt, slotTitle } from '../../table/slots.ts';
 import { indicesOf, withValues } from '../../table/vectors.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
-import { slotFindings } from '../kit/findings.ts';
 import { handleInvalid, withDefault } from '../kit/params.ts';
 import { learn } from '../kit/stage.ts';
+import { slotFindings } from '../kit/summary-tables.ts';
 import { fewValues } from '../statistics/few-values.ts';
 import { asSparkStores } from '../vectors/spark-storage.ts';
 import { UNKNOWN_LABEL } from './string-indexer.ts';

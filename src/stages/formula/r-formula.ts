@@ -1,4 +1,4 @@
-import { boolean, distinctTexts, list, maybe, object, text } from '../../shapes.ts';
+import { boolean, distinctTexts, list, maybe, object, text } from '../../codecs.ts';
 import { type CodedColumn, type Column, isNull } from '../../table/columns.ts';
 import { LABEL_ORDERS, labelOrder, withoutNaN } from '../categories/string-indexer.ts';
 import { defineStage } from '../kit/define.ts';

@@ -1,10 +1,11 @@
 // A formula's inputs are the columns of its terms and then, if it makes a label, the response.
+
+import { text } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
-import { text } from '../../shapes.ts';
 import { findField, hasField, isNumeric, requireField, type Schema } from '../../table/schema.ts';
-import { type Inlet, openInlet } from '../kit/inlets.ts';
+import { requireFreeNames, type Wiring } from '../kit/column-binder.ts';
+import { type Inlet, openInlet } from '../kit/input-adapters.ts';
 import { type Params, withDefault } from '../kit/params.ts';
-import { requireFreeNames, type Wiring } from '../kit/wiring.ts';
 import { columnsOf, formulaText, resolveFormula } from './resolve.ts';
 
 /** The labels of each text column, and of the response if it is indexed. */

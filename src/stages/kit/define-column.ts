@@ -1,11 +1,12 @@
+import { list } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { list } from '../../shapes.ts';
 import type { Column } from '../../table/columns.ts';
 import type { Field, FieldInfo } from '../../table/schema.ts';
+import type { Rows } from './batch-rows.ts';
+import { eachColumn, type FormsFor, type Wiring, withLabel } from './column-binder.ts';
 import { type Definition, defineStage } from './define.ts';
-import type { Form, Forms } from './inlets.ts';
+import type { Form, Forms } from './input-adapters.ts';
 import type { ParamSpecs, ParamsOf } from './params.ts';
-import type { Rows } from './rows.ts';
 import {
   type Awaitable,
   type ColumnsStage,
@@ -15,7 +16,6 @@ import {
   type StageContext,
   type Statistic,
 } from './stage.ts';
-import { eachColumn, type FormsFor, type Wiring, withLabel } from './wiring.ts';
 
 export interface ColumnContext<P> {
   readonly params: P;

@@ -3,12 +3,12 @@ import { type Column, firstNull, type VectorColumn } from '../../table/columns.t
 import type { Field, FieldInfo } from '../../table/schema.ts';
 import { slotTitle } from '../../table/slots.ts';
 import { requireSize } from '../../table/vectors.ts';
+import type { Rows } from './batch-rows.ts';
+import { withLabel } from './column-binder.ts';
 import { type Definition, defineStage } from './define.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
-import type { Rows } from './rows.ts';
 import type { Awaitable, ColumnsStage, FitPlan, StageContext, Statistic } from './stage.ts';
-import { oneVector, type VectorWiringOptions } from './vector-wiring.ts';
-import { withLabel } from './wiring.ts';
+import { oneVector, type VectorWiringOptions } from './vector-binder.ts';
 
 export interface VectorContext<P> {
   readonly params: P;

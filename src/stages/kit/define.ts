@@ -1,10 +1,10 @@
 // The general way to define a stage, on which define-column.ts and define-vector.ts build.
-import type { Shape } from '../../shapes.ts';
+import type { Shape } from '../../codecs.ts';
 import type { Column } from '../../table/columns.ts';
 import type { FieldInfo } from '../../table/schema.ts';
+import type { Wiring } from './column-binder.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
 import type { Awaitable, ColumnsStage, Example, Findings, FitPlan, StageContext, Transform } from './stage.ts';
-import type { Wiring } from './wiring.ts';
 
 /** What every way of defining a stage has in common. `Context` is what its functions are told. */
 export interface Definition<Specs extends ParamSpecs, State, Context> {

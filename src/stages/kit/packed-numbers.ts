@@ -1,6 +1,7 @@
 // Millions of learned numbers, which as JSON would take three times the room and many times as long to load.
+
+import { doubles, isMapping, mismatch, type Path, type Shape } from '../../codecs.ts';
 import { LIMITS } from '../../limits.ts';
-import { doubles, isMapping, mismatch, type Path, type Shape } from '../../shapes.ts';
 import type { Resources } from './stage.ts';
 
 function toBase64({ buffer, byteOffset, byteLength }: ArrayBufferView): string {

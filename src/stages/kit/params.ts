@@ -1,5 +1,5 @@
 // A parameter is declared once. Its type, flag, check, help and JSON Schema all follow from the declaration.
-import { type Json, maybe, object, oneOf, type Shape } from '../../shapes.ts';
+import { type Json, maybe, object, oneOf, type Shape } from '../../codecs.ts';
 
 export interface Param<T> {
   readonly shape: Shape<T>;

@@ -1,11 +1,11 @@
 // What the engine asks of a stage. Stages are written with the `define…` functions, which fill most of this in.
-import type { Json, Shape } from '../../shapes.ts';
+import type { Json, Shape } from '../../codecs.ts';
 import type { Batch } from '../../table/batch.ts';
 import type { Column, NumberColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo, Schema } from '../../table/schema.ts';
+import type { Rows } from './batch-rows.ts';
+import type { Wiring } from './column-binder.ts';
 import type { ParamSpecs, Params } from './params.ts';
-import type { Rows } from './rows.ts';
-import type { Wiring } from './wiring.ts';
 
 export type Awaitable<T> = T | Promise<T>;
 

@@ -1,4 +1,4 @@
-import { checked, double, doubles, list, maybe, object } from '../../shapes.ts';
+import { checked, double, doubles, list, maybe, object } from '../../codecs.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { required } from '../kit/params.ts';

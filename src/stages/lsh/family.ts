@@ -1,8 +1,8 @@
 // What the two LSH stages have in common. Each gives a row one bucket in each of its tables.
 
+import { int, long } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { pow } from '../../math/pow.ts';
-import { int, long } from '../../shapes.ts';
 import { type ListColumn, listColumn, type VectorColumn } from '../../table/columns.ts';
 import { denseVectors } from '../../table/vectors.ts';
 import { beyondSpark, type ParamsOf, withDefault } from '../kit/params.ts';

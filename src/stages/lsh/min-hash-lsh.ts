@@ -1,6 +1,6 @@
+import { checked, int, list, object } from '../../codecs.ts';
 import { DataError, quote, RowError } from '../../errors.ts';
 import { JavaRandom } from '../../math/java-random.ts';
-import { checked, int, list, object } from '../../shapes.ts';
 import { nullsIfAny, type VectorColumn } from '../../table/columns.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { beyondSpark, handleInvalid } from '../kit/params.ts';

@@ -1,5 +1,5 @@
 // The buckets of sets, from the kernel.
-import { type Input, workspace } from '../../math/workspace.ts';
+import { type Input, workspace } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { withoutZeros } from '../../table/vector-forms.ts';
 import { indicesOf } from '../../table/vectors.ts';

@@ -8,7 +8,7 @@ import { requireField, type Schema } from '../../table/schema.ts';
 import { gather, take } from '../../table/take.ts';
 import { withoutZeros, withZeros } from '../../table/vector-forms.ts';
 import { asVectors, indicesOf, requireSize } from '../../table/vectors.ts';
-import type { Inlet } from '../kit/inlets.ts';
+import type { Inlet } from '../kit/input-adapters.ts';
 import { LSH_FAMILIES } from './families.ts';
 import type { Family, TableParams } from './family.ts';
 import { asSets } from './min-hashes.ts';

@@ -1,7 +1,7 @@
+import { checked, double, maybe, object, oneOf, text } from '../../codecs.ts';
 import { DataError, quote, UsageError } from '../../errors.ts';
 import { quantilesOf, type Tally } from '../../math/quantiles.ts';
-import { workspace } from '../../math/workspace.ts';
-import { checked, double, maybe, object, oneOf, text } from '../../shapes.ts';
+import { workspace } from '../../runtime/arena.ts';
 import {
   asNumbers,
   type Column,

@@ -1,7 +1,6 @@
 // The principal axes: from a scatter matrix, or straight from the rows when that matrix would be too large.
 
 import { DataError } from '../../errors.ts';
-import { returnToEventLoop } from '../../event-loop.ts';
 import { type Block, BlockSpace } from '../../math/linear/block-space.ts';
 import { CrossProducts } from '../../math/linear/cross-products.ts';
 import {
@@ -14,8 +13,9 @@ import {
 import { PANEL_COLUMNS, panelsFor, placeInPanels, RowsRoom, type SparseRows } from '../../math/linear/panels.ts';
 import { allEigenpairs, squareMatrix } from '../../math/linear/symmetric-eigen.ts';
 import { entryOf } from '../../math/linear/triangle.ts';
-import { Team } from '../../math/team.ts';
-import type { Allotter } from '../../math/team-kernel.ts';
+import { returnToEventLoop } from '../../runtime/event-loop.ts';
+import type { Allotter } from '../../runtime/shared-memory-kernel.ts';
+import { Team } from '../../runtime/shared-memory-pool.ts';
 import { rowRange } from '../../table/take.ts';
 import { type Scatter, scatterFrom } from './scatter.ts';
 import type { NarrowedRows } from './stored-rows.ts';

@@ -1,7 +1,7 @@
 // Chooses the way to the components by the width of the vectors.
 
 import { DataError, quote, RowError } from '../../errors.ts';
-import { returnToEventLoop } from '../../event-loop.ts';
+import { returnToEventLoop } from '../../runtime/event-loop.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rowRange } from '../../table/take.ts';
 import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';

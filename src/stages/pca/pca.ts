@@ -1,5 +1,5 @@
+import { checked, doubles, int, list, object, type ValueOf } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { checked, doubles, int, list, object, type ValueOf } from '../../shapes.ts';
 import type { Field } from '../../table/schema.ts';
 import { slotTitle } from '../../table/slots.ts';
 import { denseVectors } from '../../table/vectors.ts';

@@ -2,7 +2,7 @@
 import { CrossProducts } from '../../math/linear/cross-products.ts';
 import { PANEL_COLUMNS, panelsFor, type SparseRows } from '../../math/linear/panels.ts';
 import { addOuterProduct, entryOf } from '../../math/linear/triangle.ts';
-import { makeCall } from '../../math/team.ts';
+import { makeCall } from '../../runtime/shared-memory-pool.ts';
 import { SlotUse, shifted } from './shifted-rows.ts';
 
 export interface Scatter {

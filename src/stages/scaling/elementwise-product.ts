@@ -1,4 +1,4 @@
-import { doubles } from '../../shapes.ts';
+import { doubles } from '../../codecs.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { required } from '../kit/params.ts';

@@ -1,8 +1,8 @@
-import { object } from '../../shapes.ts';
+import { object } from '../../codecs.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
-import { slotFindings } from '../kit/findings.ts';
 import { learn } from '../kit/stage.ts';
+import { slotFindings } from '../kit/summary-tables.ts';
 import { slotExtremes } from '../statistics/extremes.ts';
 import { warnOfExtremes } from './fit-warnings.ts';
 import { scaleSlots, spreads } from './slot-maps.ts';

@@ -1,10 +1,10 @@
+import { checked, double, doubles, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { checked, double, doubles, object } from '../../shapes.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
-import { slotFindings } from '../kit/findings.ts';
 import { withDefault } from '../kit/params.ts';
 import { learn } from '../kit/stage.ts';
+import { slotFindings } from '../kit/summary-tables.ts';
 import { slotExtremes } from '../statistics/extremes.ts';
 import { warnOfExtremes } from './fit-warnings.ts';
 import { keepsSparse, mapSlots, type ValueMap } from './slot-maps.ts';

@@ -1,5 +1,5 @@
+import { double } from '../../codecs.ts';
 import { pow } from '../../math/pow.ts';
-import { double } from '../../shapes.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { withValues } from '../../table/vectors.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';

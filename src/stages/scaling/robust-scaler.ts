@@ -1,10 +1,10 @@
+import { boolean, checked, double, doubles, object } from '../../codecs.ts';
 import { DataError, UsageError } from '../../errors.ts';
-import { boolean, checked, double, doubles, object } from '../../shapes.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
-import { slotFindings } from '../kit/findings.ts';
 import { withDefault } from '../kit/params.ts';
 import { learn } from '../kit/stage.ts';
+import { slotFindings } from '../kit/summary-tables.ts';
 import { slotDistributions } from '../statistics/slot-distributions.ts';
 import { ALL_MISSING, LEAVE_OUT, REPLACE_INFINITY, warnOfSlots } from './fit-warnings.ts';
 import { keepsSparse, mapSlots, reciprocals, scaleSlots, spreads, type ValueMap } from './slot-maps.ts';

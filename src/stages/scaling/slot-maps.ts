@@ -1,6 +1,7 @@
 // The ways in which a stage maps each slot by itself.
-import { workspace } from '../../math/workspace.ts';
-import { checked, doubles } from '../../shapes.ts';
+
+import { checked, doubles } from '../../codecs.ts';
+import { workspace } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rowRange } from '../../table/take.ts';
 import { denseValues, denseVectors, indicesOf, VectorBuilder, withValues } from '../../table/vectors.ts';

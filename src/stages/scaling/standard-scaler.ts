@@ -1,10 +1,10 @@
+import { boolean, checked, doubles, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { boolean, checked, doubles, object } from '../../shapes.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
-import { slotFindings } from '../kit/findings.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { given, learn } from '../kit/stage.ts';
+import { slotFindings } from '../kit/summary-tables.ts';
 import { type SlotMoments, slotMoments } from '../statistics/moments.ts';
 import { ALL_MISSING, LEAVE_OUT, warnOfSlots } from './fit-warnings.ts';
 import { centreAndScaleSlots, reciprocals, scaleSlots, spreads } from './slot-maps.ts';

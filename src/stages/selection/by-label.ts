@@ -3,7 +3,7 @@ import { DataError, quote, RowError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { isNull, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
 import { take } from '../../table/take.ts';
-import { Rows } from '../kit/rows.ts';
+import { Rows } from '../kit/batch-rows.ts';
 import type { Merger, Statistic } from '../kit/stage.ts';
 
 /** Spark's limit on the distinct values of something that a test takes for categories. */

@@ -1,4 +1,4 @@
-import { double, int, oneOf } from '../../shapes.ts';
+import { double, int, oneOf } from '../../codecs.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
 import { chiSquaredTest } from './chi-squared-test.ts';

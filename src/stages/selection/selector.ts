@@ -1,12 +1,12 @@
 // What the selectors share: a state of chosen slots, and the five ways to choose by p-value.
-import { checked, doubles, maybe, object, type ValueOf } from '../../shapes.ts';
+import { checked, doubles, maybe, object, type ValueOf } from '../../codecs.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
 import type { VectorContext } from '../kit/define-vector.ts';
-import { slotFindings } from '../kit/findings.ts';
 import { beyondSpark, optional } from '../kit/params.ts';
 import { type Findings, type FitPlan, given, type Resources } from '../kit/stage.ts';
+import { slotFindings } from '../kit/summary-tables.ts';
 import { distinctSlots, slicedField, sliceSlots } from '../vectors/slicing.ts';
 
 const selection = checked(

@@ -1,5 +1,5 @@
+import { double, oneOf } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { double, oneOf } from '../../shapes.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { optional, withDefault } from '../kit/params.ts';
 import { chiSquaredTest } from './chi-squared-test.ts';

@@ -1,4 +1,4 @@
-import { double } from '../../shapes.ts';
+import { double } from '../../codecs.ts';
 import { rowRange } from '../../table/take.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';

@@ -1,7 +1,7 @@
 // Statistics of one number column.
 
 import { QuantileSketch, type Tally, tallyValues } from '../../math/quantiles.ts';
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import type { Statistic } from '../kit/stage.ts';

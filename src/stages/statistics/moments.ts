@@ -1,4 +1,4 @@
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import type { Statistic } from '../kit/stage.ts';

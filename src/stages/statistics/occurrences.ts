@@ -1,4 +1,4 @@
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 
 /** How often each number below `size` is among the codes. A code of -1 is not counted. */

@@ -1,5 +1,5 @@
+import { boolean, checked, count, distinctTexts, double, int, list, maybe, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { boolean, checked, count, distinctTexts, double, int, list, maybe, object } from '../../shapes.ts';
 import { BulkDictionary } from '../../table/bulk-dictionary.ts';
 import type { TextColumn, VectorColumn } from '../../table/columns.ts';
 import { gather, rowRange, take } from '../../table/take.ts';

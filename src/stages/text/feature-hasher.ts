@@ -1,17 +1,17 @@
+import { int, list, maybe, object, text, type ValueOf } from '../../codecs.ts';
 import { copyBytes, withRoom } from '../../math/growable.ts';
 import { murmur3Bytes, SPARK_SEED, slotOfHash } from '../../math/murmur3.ts';
 import { sortRange } from '../../math/sort.ts';
-import { int, list, maybe, object, text, type ValueOf } from '../../shapes.ts';
 import type { CodedColumn, NumberColumn, VectorColumn } from '../../table/columns.ts';
 import { type Field, findField, isNumeric } from '../../table/schema.ts';
 import { encodeUtf8 } from '../../table/text.ts';
 import { sparseVectors } from '../../table/vectors.ts';
+import { combinedColumns, fieldsOf, type Wiring } from '../kit/column-binder.ts';
 import { defineStage } from '../kit/define.ts';
-import { openInlet } from '../kit/inlets.ts';
+import { openInlet } from '../kit/input-adapters.ts';
 import { type Params, withDefault } from '../kit/params.ts';
 import { selectColumnNames } from '../kit/selectors.ts';
 import { given } from '../kit/stage.ts';
-import { combinedColumns, fieldsOf, type Wiring } from '../kit/wiring.ts';
 
 type Input = NumberColumn | CodedColumn;
 

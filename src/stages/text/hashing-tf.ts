@@ -1,7 +1,7 @@
+import { boolean, int } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { murmur3Int, murmur3Long, SPARK_SEED } from '../../math/murmur3.ts';
-import { workspace } from '../../math/workspace.ts';
-import { boolean, int } from '../../shapes.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { type Column, halvesOf, type LongColumn, type NumberColumn, type TextColumn } from '../../table/columns.ts';
 import { type DataType, itemType } from '../../table/schema.ts';
 import { asText, forKernel } from '../../table/text.ts';

@@ -1,13 +1,13 @@
-import { workspace } from '../../math/workspace.ts';
-import { checked, count, doubles, int, object } from '../../shapes.ts';
+import { checked, count, doubles, int, object } from '../../codecs.ts';
+import { workspace } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { gather } from '../../table/take.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
-import { slotFindings } from '../kit/findings.ts';
 import { withDefault } from '../kit/params.ts';
 import { learn, type Statistic } from '../kit/stage.ts';
+import { slotFindings } from '../kit/summary-tables.ts';
 import { scaleSlots } from '../scaling/slot-maps.ts';
 import { layOutSlots } from '../statistics/slot-layout.ts';
 

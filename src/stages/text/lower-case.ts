@@ -1,4 +1,4 @@
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { type TextColumn, textColumn } from '../../table/columns.ts';
 import { stringAt, withFewBytes } from '../../table/text.ts';
 import { tokenKernel } from './token-kernel.ts';

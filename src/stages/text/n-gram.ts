@@ -1,5 +1,5 @@
+import { int } from '../../codecs.ts';
 import { copyBytes } from '../../math/growable.ts';
-import { int } from '../../shapes.ts';
 import { countNulls, isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { encodeUtf8, textByteCount } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';

@@ -1,10 +1,10 @@
+import { boolean, int, text } from '../../codecs.ts';
+import { type CharacterRun, translateJavaRegex } from '../../java-regex/translate.ts';
 import { withRoom } from '../../math/growable.ts';
-import { boolean, int, text } from '../../shapes.ts';
 import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { asBuffer } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
-import { type CharacterRun, translateJavaRegex } from './java-regex.ts';
 import { lowerCase } from './lower-case.ts';
 
 const FIRST_NON_ASCII = 128;

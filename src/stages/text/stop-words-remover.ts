@@ -1,7 +1,7 @@
+import { boolean, checked, list, object, oneOf, text } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { workspace } from '../../math/workspace.ts';
 import { readPackageJson } from '../../package-files.ts';
-import { boolean, checked, list, object, oneOf, text } from '../../shapes.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { asBuffer, forKernel, stringAt, textFromStrings } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';

@@ -1,4 +1,4 @@
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { sparseVectors } from '../../table/vectors.ts';
 import { tokenKernel } from './token-kernel.ts';

@@ -1,4 +1,4 @@
-import { type Input, workspace } from '../../math/workspace.ts';
+import { type Input, workspace } from '../../runtime/arena.ts';
 import type { TextColumn } from '../../table/columns.ts';
 
 type Ranges = [bytes: Input, starts: Input, ends: Input];

@@ -1,4 +1,4 @@
-import { workspace } from '../../math/workspace.ts';
+import { workspace } from '../../runtime/arena.ts';
 import { type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { textByteCount } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';

@@ -1,6 +1,6 @@
+import { boolean } from '../../codecs.ts';
 import { quote, RowError } from '../../errors.ts';
 import type { CosineTransform } from '../../math/cosine-transform.ts';
-import { boolean } from '../../shapes.ts';
 import { sizeAt, toDense } from '../../table/vectors.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';

@@ -3,9 +3,9 @@ import { LIMITS } from '../../limits.ts';
 import { isNull, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
 import type { Categories, Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { denseVectors, indicesOf, requireSize, sparseVectors } from '../../table/vectors.ts';
+import type { Rows } from '../kit/batch-rows.ts';
+import { combinedColumns } from '../kit/column-binder.ts';
 import { defineStage } from '../kit/define.ts';
-import type { Rows } from '../kit/rows.ts';
-import { combinedColumns } from '../kit/wiring.ts';
 import { asSparkStores } from './spark-storage.ts';
 import { prefixedSlot } from './vector-assembler.ts';
 

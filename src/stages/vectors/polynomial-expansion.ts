@@ -1,6 +1,6 @@
+import { int } from '../../codecs.ts';
 import { quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { int } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { slotTitle } from '../../table/slots.ts';

@@ -1,7 +1,8 @@
 // Keeps some slots of a vector: the work of VectorSlicer and of the selectors.
+
+import { distinctList, int } from '../../codecs.ts';
 import { quote, RowError } from '../../errors.ts';
 import { sortRange } from '../../math/sort.ts';
-import { distinctList, int } from '../../shapes.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { slotAt, slotTitle } from '../../table/slots.ts';

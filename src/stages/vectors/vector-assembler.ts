@@ -1,14 +1,14 @@
 import { quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { type Input, workspace } from '../../math/workspace.ts';
+import { type Input, workspace } from '../../runtime/arena.ts';
 import { countNulls, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { namedSlot, slotAt } from '../../table/slots.ts';
 import { denseVectors, indicesOf, requireDenseFits, requireSize, sparseVectors } from '../../table/vectors.ts';
+import type { Rows } from '../kit/batch-rows.ts';
+import { combinedColumns } from '../kit/column-binder.ts';
 import { defineStage } from '../kit/define.ts';
 import { handleInvalid, type InvalidMode } from '../kit/params.ts';
-import type { Rows } from '../kit/rows.ts';
-import { combinedColumns } from '../kit/wiring.ts';
 
 type Part = NumberColumn | VectorColumn;
 

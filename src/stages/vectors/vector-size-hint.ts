@@ -1,10 +1,10 @@
+import { int, oneOf, text } from '../../codecs.ts';
 import { quote, RowError, UsageError } from '../../errors.ts';
-import { int, oneOf, text } from '../../shapes.ts';
 import { firstNull, isNull, type VectorColumn } from '../../table/columns.ts';
 import { sizeAt } from '../../table/vectors.ts';
+import { eachColumn, type Wiring } from '../kit/column-binder.ts';
 import { defineStage } from '../kit/define.ts';
 import { required, withDefault } from '../kit/params.ts';
-import { eachColumn, type Wiring } from '../kit/wiring.ts';
 
 const inPlace: Wiring = {
   ...eachColumn(['vector']),

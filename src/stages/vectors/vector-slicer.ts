@@ -1,5 +1,5 @@
+import { distinctTexts } from '../../codecs.ts';
 import { quote, suggest, UsageError } from '../../errors.ts';
-import { distinctTexts } from '../../shapes.ts';
 import type { Field } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';

@@ -1,9 +1,9 @@
 // The memory of the skip-gram kernel, and the calls that train it.
 import { counted, DataError } from '../../errors.ts';
-import { MOST_KERNEL_BYTES } from '../../math/kernel.ts';
 import type { SeededRandom } from '../../math/seeded-random.ts';
-import { type Call, Team } from '../../math/team.ts';
-import { Allotter, TeamKernel } from '../../math/team-kernel.ts';
+import { MOST_KERNEL_BYTES } from '../../runtime/kernel-module.ts';
+import { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
+import { type Call, Team } from '../../runtime/shared-memory-pool.ts';
 import { huffmanParents, mostNodesMet } from './huffman.ts';
 
 /** The kernel's ZERO_ROW. */

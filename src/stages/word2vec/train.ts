@@ -2,8 +2,8 @@
 // number of shards follow from the input and the parameters, so the threads only decide who does the work.
 
 import { counted, DataError } from '../../errors.ts';
-import { returnToEventLoop } from '../../event-loop.ts';
 import { SeededRandom } from '../../math/seeded-random.ts';
+import { returnToEventLoop } from '../../runtime/event-loop.ts';
 import { gather, rowRange, take } from '../../table/take.ts';
 import { stringsOf } from '../../table/text.ts';
 import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';

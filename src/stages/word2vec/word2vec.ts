@@ -1,6 +1,6 @@
+import { checked, count, distinctTexts, double, int, list, long, maybe, object, type ValueOf } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { checked, count, distinctTexts, double, int, list, long, maybe, object, type ValueOf } from '../../shapes.ts';
 import { BulkDictionary } from '../../table/bulk-dictionary.ts';
 import type { ListColumn, TextColumn, VectorColumn } from '../../table/columns.ts';
 import { textFromStrings } from '../../table/text.ts';

@@ -1,5 +1,5 @@
 // Levels and dictionary codes, out of their repeated and bit-packed runs.
-import { workspace } from '../../../math/workspace.ts';
+import { workspace } from '../../../runtime/arena.ts';
 import { bitWidth } from '../bit-runs.ts';
 import { check } from './damage.ts';
 

@@ -1,5 +1,5 @@
 // Repetition and definition levels, at a cost for each row and each null rather than for each value.
-import { type Input, workspace } from '../../../math/workspace.ts';
+import { type Input, workspace } from '../../../runtime/arena.ts';
 import { bitWidth, packBits, packedRunHeader, repeatedRun } from '../bit-runs.ts';
 
 /** One depth of nesting on the way to a leaf: the rows, then the items of each list. */

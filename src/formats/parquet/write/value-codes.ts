@@ -1,5 +1,5 @@
 // A column's values as codes into a dictionary page.
-import { type Input, workspace } from '../../../math/workspace.ts';
+import { type Input, workspace } from '../../../runtime/arena.ts';
 
 type Coder = (values: Input, count: number, distinct: number, limit: number, table: number, codes: number) => number;
 

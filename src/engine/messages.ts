@@ -1,0 +1,112 @@
+// What the main thread and the workers say to each other. All of it survives `structuredClone`.
+import { FeatmillError, LineError, Misfit } from '../errors.ts';
+import type { Chunk, Encoded, InputFormat } from '../formats/format.ts';
+import type { Route } from '../pipeline/pass-plan.ts';
+import type { StageRecord } from '../pipeline/pipeline.ts';
+import type { ColumnPart } from '../profile/measure.ts';
+import { type LabelReport, mergeLabelReports } from '../stages/kit/label-report.ts';
+import type { SketchPlan } from '../stages/lsh/sketch.ts';
+import type { Schema } from '../table/schema.ts';
+import type { Target } from './output/encoding.ts';
+
+export interface Decoding {
+  readonly format: InputFormat;
+  readonly layout: unknown;
+  readonly fields: Schema;
+  readonly verbatim: ReadonlySet<string>;
+}
+
+/** What becomes of a batch at the end of its route. */
+export type Sink =
+  | { readonly kind: 'none' }
+  | { readonly kind: 'pack' }
+  | { readonly kind: 'profile' }
+  | { readonly kind: 'sketch'; readonly plan: SketchPlan }
+  | { readonly kind: 'encode'; readonly target: Target };
+
+/** One pass. Each thread binds the stages for itself. */
+export interface Job {
+  readonly schema: Schema;
+  readonly records: readonly StageRecord[];
+  readonly decoding?: Decoding;
+  /** If there is one, a decoded batch takes this route first, and is then packed for the later passes. */
+  readonly keptRoute?: Route;
+  /** Text that is kept as codes, since stages will read it as labels. */
+  readonly keptAsCodes?: readonly string[];
+  readonly route: Route;
+  readonly sink: Sink;
+  /** The steps that were fitted on these very rows. */
+  readonly trained: ReadonlySet<number>;
+  /** A longer batch is cut into slices, so that wide vectors stay within the memory. */
+  readonly mostRows: number;
+}
+
+/** A chunk of the input, or a batch that was packed earlier. */
+export interface Task {
+  readonly chunk?: Chunk;
+  readonly block?: Uint8Array;
+  readonly firstRow?: number;
+}
+
+export interface Tally {
+  skipped: number;
+  /** Includes labels that may be either pooled or unseen. */
+  unseen: number;
+  labels?: LabelReport[];
+}
+
+/** Adds a batch's counts to the totals of its step. */
+export function addTally(total: Tally, { skipped, unseen, labels = [] }: Tally): void {
+  total.skipped += skipped;
+  total.unseen += unseen;
+  total.labels ??= [];
+  mergeLabelReports(total.labels, labels);
+}
+
+export interface Outcome {
+  rowsIn: number;
+  lineCount: number;
+  rowsOut: number;
+  readonly tallies: Map<number, Tally>;
+  /** By step, what its fit measured. */
+  readonly parts: Map<number, unknown>;
+  kept?: Uint8Array;
+  /** The batch was too long, and comes back in pieces that are still to be worked on. */
+  slices?: Uint8Array[];
+  packed?: Uint8Array;
+  encoded?: Encoded;
+  profile?: ReadonlyMap<string, ColumnPart>;
+}
+
+/** An error on its way between threads. */
+export interface Failure {
+  readonly message: string;
+  readonly hint?: string;
+  /** Absent for an error that the program did not foresee. */
+  readonly exitCode?: 1 | 2;
+  /** Within the chunk. */
+  readonly line?: number;
+  readonly isMisfit?: boolean;
+  readonly column?: string;
+  readonly stack?: string;
+}
+
+export type Answer = { readonly outcome: Outcome } | { readonly failure: Failure };
+
+export function failureOf(error: unknown): Failure {
+  const { message, stack } = error instanceof Error ? error : new Error(String(error));
+  if (!(error instanceof FeatmillError)) return { message, stack };
+  const line = error instanceof LineError ? error.line : undefined;
+  const misfit = error instanceof Misfit ? { isMisfit: true, column: error.column } : {};
+  return { message, hint: error.hint, exitCode: error.exitCode, line, ...misfit };
+}
+
+export function errorOf({ message, hint, exitCode, line, isMisfit, stack }: Failure): Error {
+  if (exitCode === undefined) return Object.assign(new Error(message), { stack });
+  return isMisfit ? new Misfit(line ?? 0, message, hint) : new FeatmillError(exitCode, message, hint);
+}
+
+/** The buffers that move with a message rather than being copied. */
+export function buffersOf(...arrays: (Uint8Array | undefined)[]): ArrayBuffer[] {
+  return arrays.flatMap((array) => (array ? [array.buffer as ArrayBuffer] : []));
+}

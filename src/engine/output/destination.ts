@@ -1,0 +1,79 @@
+// The file that a table is written to, and the frame of its format around the encoded batches.
+
+import { extname } from 'node:path';
+import { isatty } from 'node:tty';
+import { UsageError } from '../../errors.ts';
+import { type Encoded, type InputFormat, OUTPUT_FORMATS, type OutputFormat } from '../../formats/format.ts';
+import { gzipMember } from '../../formats/io/gzip.ts';
+import { isStandardOutput, type OutputFile, openOutputFile } from '../../formats/io/output-file.ts';
+import { formatOfPath, isGzipPath, requireWritableCompression, WRITERS } from '../../formats/registry.ts';
+import type { OutputSettings } from '../../pipeline/spec/settings.ts';
+import { returnToEventLoop } from '../../runtime/event-loop.ts';
+import type { Batch } from '../../table/batch.ts';
+import type { Schema } from '../../table/schema.ts';
+import { layOut } from './columns.ts';
+import { encoderFor, type Target } from './encoding.ts';
+
+export class Destination {
+  readonly file: OutputFile;
+  /** Unknown if nothing says it, and then it follows the input. */
+  readonly format: OutputFormat | undefined;
+
+  /** Finds out at once whether the file can be written. */
+  constructor(
+    private readonly path: string | undefined,
+    readonly settings: OutputSettings,
+  ) {
+    requireWritableCompression(path ?? '');
+    this.file = openOutputFile(path);
+    const implied = formatOfPath(path ?? '');
+    this.format = settings.format ?? (implied === 'text' ? undefined : implied);
+    if (!this.format && !this.file.isStream && extname((path ?? '').replace(/\.gz$/i, '')) !== '') {
+      throw new UsageError(
+        `${path}: the extension is not that of a format`,
+        `give --to with one of ${OUTPUT_FORMATS.join(', ')}`,
+      );
+    }
+    if (this.format === 'parquet' && isStandardOutput(path) && isatty(1)) {
+      throw new UsageError('Parquet is not written to a terminal', 'give -o FILE, or redirect the output');
+    }
+  }
+
+  targetFor(inputFormat?: InputFormat): Target {
+    const format = this.format ?? (inputFormat === 'jsonl' ? 'jsonl' : 'csv');
+    return { format, settings: this.settings, isGzipped: isGzipPath(this.path ?? '') };
+  }
+
+  /** Writes all but does not commit. Nothing goes out before the first batch is in hand. */
+  async write(schema: Schema, target: Target, pieces: AsyncIterable<Encoded>): Promise<void> {
+    const { format, settings, isGzipped } = target;
+    const frame = (await WRITERS[format]()).frame(layOut(schema, format, settings).fields, settings);
+    const writeFrame = async (bytes: Uint8Array): Promise<void> =>
+      this.file.write(isGzipped ? await gzipMember(bytes) : bytes);
+    let hasHead = false;
+    for await (const encoded of pieces) {
+      if (!hasHead) await writeFrame(frame.head());
+      hasHead = true;
+      frame.add?.(encoded);
+      await this.file.write(encoded.bytes);
+    }
+    if (!hasHead) await writeFrame(frame.head());
+    if (frame.tail) await writeFrame(frame.tail());
+  }
+
+  /** Writes and commits a table that is made on this thread. Returns the number of rows. */
+  async writeTable(schema: Schema, target: Target, batches: AsyncIterable<Batch> | Iterable<Batch>): Promise<number> {
+    const encode = await encoderFor(schema, target);
+    let rows = 0;
+    async function* pieces(): AsyncGenerator<Encoded> {
+      for await (const batch of batches) {
+        rows += batch.length;
+        if (batch.length > 0) yield await encode(batch);
+        await returnToEventLoop();
+      }
+    }
+    await this.write(schema, target, pieces());
+    await this.file.commit();
+    return rows;
+  }
+}

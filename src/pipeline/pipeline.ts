@@ -1,0 +1,56 @@
+// What a run is asked to do, whether that came from a spec, a model or flags.
+
+import type { Path } from '../codecs.ts';
+import type { RememberedNotation, TextDialect } from '../formats/format.ts';
+import type { Params } from '../stages/kit/params.ts';
+import type { Categories, DataType, Slot } from '../table/schema.ts';
+
+/** One stage as plain data: it is saved, or sent to a worker, as it is. */
+export interface StageRecord {
+  readonly type: string;
+  readonly params: Params;
+  /** What the fit learned. Absent before the fit, and for a stage that learns nothing. */
+  readonly state?: unknown;
+  /** Its place in the spec or model, from 1. */
+  readonly number: number;
+}
+
+export interface RememberedColumn extends RememberedNotation {
+  readonly name: string;
+  readonly type: DataType;
+  /** The fit did not use this column or never saw it, so new data is not held to the type. */
+  readonly assumed?: boolean;
+  /** Text such as `007` that a stage read as numbers. */
+  readonly numeric?: boolean;
+  readonly categories?: Categories;
+  readonly size?: number;
+  readonly sparse?: boolean;
+  readonly slots?: Slot[];
+}
+
+/** How the training data was read, so that new data is read alike. */
+export interface RememberedInput extends TextDialect {
+  readonly columns: RememberedColumn[];
+  readonly nulls?: string[];
+  readonly indexBase?: number;
+  readonly numFeatures?: number;
+}
+
+export interface Model {
+  readonly input: RememberedInput;
+  readonly stages: readonly StageRecord[];
+}
+
+export interface Recipe {
+  readonly stages: readonly StageRecord[];
+  /** Only a model has this. Its stages are fitted, and name their columns plainly. */
+  readonly input?: RememberedInput;
+  /** The file and line of a key, where there is a file. */
+  locate?(path: Path): string;
+  /** The same for a setting of the output, unless a flag gave it. */
+  locateOutput?(path: Path): string | undefined;
+}
+
+export function titleOf({ number, type }: StageRecord): string {
+  return `stage ${number} (${type})`;
+}

@@ -1,0 +1,115 @@
+// What one batch shows of each column, for `inspect` and `pipeline init`. This runs on any thread.
+import { murmur3Bytes, murmur3Long } from '../math/murmur3.ts';
+import { EMPTY_TALLY, type Tally } from '../math/quantiles.ts';
+import { Rows } from '../stages/kit/batch-rows.ts';
+import { distribution } from '../stages/statistics/distribution.ts';
+import { countCodes, type LabelCount } from '../stages/statistics/label-counts.ts';
+import type { Batch } from '../table/batch.ts';
+import { type Column, countNulls, halvesOf, isNull } from '../table/columns.ts';
+import { asCoded } from '../table/dictionary.ts';
+import { decodeUtf8 } from '../table/text.ts';
+
+/** The label may be cut short, so it is the hash that tells values apart. */
+export interface CommonValue extends LabelCount {
+  readonly hash: number;
+}
+
+export interface ColumnPart {
+  readonly nulls: number;
+  /** The numbers other than NaN. */
+  readonly tally: Tally;
+  /** Of longs, which the tally rounds. */
+  readonly range?: readonly [bigint, bigint];
+  /** The smallest hashes of the distinct values, rising, each from 0 up to 1. */
+  readonly hashes: Float64Array;
+  readonly commonest: readonly CommonValue[];
+  readonly words: number;
+}
+
+const MOST_COMMON_VALUES = 2000;
+const LONGEST_KEPT_VALUE = 200;
+const [HIGH_SEED, LOW_SEED] = [1, 2];
+/** This byte and those below it lie between words. */
+const SPACE = 32;
+
+/** Up to this many distinct values are counted exactly. More are estimated from how small the smallest hashes are. */
+export function hashesKept(columns: number): number {
+  return Math.max(2 ** 10, Math.min(2 ** 17, Math.floor(2 ** 22 / columns)));
+}
+
+/** 53 bits of two hashes, as a number from 0 up to 1. */
+function fraction(high: number, low: number): number {
+  return ((high >>> 0) + (low >>> 11) / 2 ** 21) / 2 ** 32;
+}
+
+function hashNumbers(values: Float64Array | BigInt64Array): Float64Array {
+  const halves = halvesOf(values);
+  const hashes = new Float64Array(values.length);
+  for (let at = 0; at < hashes.length; at++) {
+    const [low, high] = [halves[2 * at], halves[2 * at + 1]];
+    hashes[at] = fraction(murmur3Long(low, high, HIGH_SEED), murmur3Long(low, high, LOW_SEED));
+  }
+  return hashes;
+}
+
+function measureNumbers(column: Column): Partial<ColumnPart> {
+  const tally = distribution(0).measure(column, new Rows(column.length));
+  if (column.kind !== 'long') return { tally, hashes: hashNumbers(tally.values) };
+  const sorted = column.values.filter((_, row) => !isNull(column, row)).sort();
+  const distinct = sorted.filter((value, at) => at === 0 || value !== sorted[at - 1]);
+  const range = sorted.length > 0 ? ([sorted[0], sorted[sorted.length - 1]] as const) : undefined;
+  return { tally, range, hashes: hashNumbers(distinct) };
+}
+
+function wordCount(bytes: Uint8Array, start: number, end: number): number {
+  let words = 0;
+  for (let at = start; at < end; at++) {
+    if (bytes[at] > SPACE && (at === start || bytes[at - 1] <= SPACE)) words++;
+  }
+  return words;
+}
+
+function measureText(column: Column): Partial<ColumnPart> {
+  const { text, counts } = countCodes(asCoded(column));
+  const { bytes, starts, ends } = text;
+  const hashOf = (code: number): number => {
+    const high = murmur3Bytes(bytes, starts[code], ends[code], HIGH_SEED);
+    return fraction(high, murmur3Bytes(bytes, starts[code], ends[code], LOW_SEED));
+  };
+  const codes = [...counts.keys()].filter((code) => counts[code] > 0);
+  const hashes = new Float64Array(codes.length);
+  let words = 0;
+  for (const [position, code] of codes.entries()) {
+    hashes[position] = hashOf(code);
+    words += counts[code] * wordCount(bytes, starts[code], ends[code]);
+  }
+  const commonest = codes
+    .sort((a, b) => counts[b] - counts[a])
+    .slice(0, MOST_COMMON_VALUES)
+    .map((code) => {
+      const label = decodeUtf8(bytes, starts[code], Math.min(ends[code], starts[code] + LONGEST_KEPT_VALUE));
+      return { label, count: counts[code], hash: hashOf(code) };
+    });
+  return { hashes, commonest, words };
+}
+
+function measureValues(column: Column): Partial<ColumnPart> {
+  if (column.kind === 'number' || column.kind === 'long') return measureNumbers(column);
+  return column.kind === 'text' || column.kind === 'coded' ? measureText(column) : {};
+}
+
+export function measureColumns({ columns }: Batch): Map<string, ColumnPart> {
+  const parts = new Map<string, ColumnPart>();
+  for (const [name, column] of columns) {
+    const {
+      tally = EMPTY_TALLY,
+      range,
+      hashes = new Float64Array(0),
+      commonest = [],
+      words = 0,
+    } = measureValues(column);
+    const smallest = hashes.sort().slice(0, hashesKept(columns.size));
+    parts.set(name, { nulls: countNulls(column), tally, range, hashes: smallest, commonest, words });
+  }
+  return parts;
+}

@@ -1,0 +1,142 @@
+// What a table holds, from one pass in bounded memory.
+
+import type { Environment } from '../engine/environment.ts';
+import type { Input } from '../engine/input.ts';
+import { Run } from '../engine/run.ts';
+import { QuantileSketch, type Tally } from '../math/quantiles.ts';
+import { commonestFirst, type LabelCount } from '../stages/statistics/label-counts.ts';
+import { type Field, namesOf } from '../table/schema.ts';
+import { type ColumnPart, type CommonValue, hashesKept } from './measure.ts';
+
+export interface ColumnProfile {
+  readonly field: Field;
+  readonly nulls: number;
+  /** Of single values other than NaN. */
+  readonly distinct: number;
+  readonly isDistinctExact: boolean;
+  readonly range?: readonly [number, number] | readonly [bigint, bigint];
+  readonly mean?: number;
+  /** Rows in equal bins over the finite range. */
+  readonly histogram?: number[];
+  readonly commonest: readonly LabelCount[];
+  readonly wordsPerValue: number;
+}
+
+export interface Profile {
+  readonly rows: number;
+  readonly columns: readonly ColumnProfile[];
+}
+
+export const BINS = 12;
+const RANK_ERROR = 0.002;
+const MOST_COUNTED_VALUES = 10_000;
+const MOST_LISTED_VALUES = 10;
+
+/** Merges two rising lists of hashes. One that is in both comes once. */
+function smallestOfBoth(a: Float64Array, b: Float64Array, most: number): Float64Array {
+  const merged = new Float64Array(Math.min(most, a.length + b.length));
+  let [inA, inB, count] = [0, 0, 0];
+  while (count < merged.length && (inA < a.length || inB < b.length)) {
+    const next = Math.min(inA < a.length ? a[inA] : 1, inB < b.length ? b[inB] : 1);
+    if (inA < a.length && a[inA] === next) inA++;
+    if (inB < b.length && b[inB] === next) inB++;
+    merged[count++] = next;
+  }
+  return merged.subarray(0, count);
+}
+
+function histogramOf({ values, weights }: Tally): number[] | undefined {
+  const low = values.find(Number.isFinite);
+  const high = values.findLast(Number.isFinite);
+  if (low === undefined || high === undefined) return undefined;
+  const isFewWholes = high - low < BINS && values.every(Number.isInteger);
+  const bins = new Array<number>(isFewWholes ? high - low + 1 : BINS).fill(0);
+  for (const [at, value] of values.entries()) {
+    // Halving first keeps a difference from overflowing.
+    const position = high > low ? Math.floor(((value / 2 - low / 2) / (high / 2 - low / 2)) * bins.length) : 0;
+    bins[Math.max(0, Math.min(bins.length - 1, position))] += weights[at];
+  }
+  return bins;
+}
+
+class ColumnSummary {
+  private nulls = 0;
+  private words = 0;
+  private sum = 0;
+  private numbers = 0;
+  private range: ColumnProfile['range'];
+  private hashes: Float64Array = new Float64Array(0);
+  private valuesByHash = new Map<number, CommonValue>();
+  private readonly sketch = new QuantileSketch(RANK_ERROR);
+
+  constructor(
+    readonly field: Field,
+    private readonly mostHashes: number,
+  ) {}
+
+  add({ nulls, words, tally, range, hashes, commonest }: ColumnPart): void {
+    this.nulls += nulls;
+    this.words += words;
+    this.hashes = smallestOfBoth(this.hashes, hashes, this.mostHashes);
+    this.countValues(commonest);
+    const { values, weights } = tally;
+    if (values.length === 0) return;
+    for (let at = 0; at < values.length; at++) {
+      this.sum += values[at] * weights[at];
+      this.numbers += weights[at];
+    }
+    this.sketch.add(tally);
+    const [low, high] = range ?? [values[0], values[values.length - 1]];
+    // The ends may be bigints, which Math.min does not take.
+    const ends = [...(this.range ?? [low, high])];
+    if (low < ends[0]) ends[0] = low;
+    if (high > ends[1]) ends[1] = high;
+    this.range = ends as [number, number];
+  }
+
+  private countValues(values: readonly CommonValue[]): void {
+    for (const { label, count, hash } of values) {
+      const before = this.valuesByHash.get(hash)?.count ?? 0;
+      this.valuesByHash.set(hash, { label, count: before + count, hash });
+    }
+    if (this.valuesByHash.size <= 2 * MOST_COUNTED_VALUES) return;
+    this.valuesByHash = new Map(this.commonest(MOST_COUNTED_VALUES).map((value) => [value.hash, value]));
+  }
+
+  private commonest(most: number): CommonValue[] {
+    return [...this.valuesByHash.values()].sort(commonestFirst).slice(0, most);
+  }
+
+  finish(rows: number): ColumnProfile {
+    const { field, nulls, hashes, range } = this;
+    const isDistinctExact = hashes.length < this.mostHashes;
+    const estimate = Math.min(rows - nulls, Math.round((hashes.length - 1) / hashes[hashes.length - 1]));
+    return {
+      field,
+      nulls,
+      distinct: isDistinctExact ? hashes.length : estimate,
+      isDistinctExact,
+      range,
+      mean: range && this.sum / this.numbers,
+      histogram: histogramOf(this.sketch.total()),
+      commonest: this.commonest(MOST_LISTED_VALUES),
+      wordsPerValue: this.words / Math.max(1, rows - nulls),
+    };
+  }
+}
+
+export function profileOf(input: Input, environment: Environment): Promise<Profile> {
+  return input.withRightTypes(async () => {
+    const run = await Run.open({ stages: [] }, input, environment);
+    const summaries = run.schema.map((field) => new ColumnSummary(field, hashesKept(run.schema.length)));
+    const wanted = new Set(namesOf(run.schema));
+    for await (const { outcome } of run.deliver({ wanted }, { sink: { kind: 'profile' } })) {
+      for (const summary of summaries) {
+        const part = outcome.profile?.get(summary.field.name);
+        if (part) summary.add(part);
+      }
+    }
+    const rows = run.rowsIn ?? 0;
+    return { rows, columns: summaries.map((summary) => summary.finish(rows)) };
+  });
+}

@@ -1,0 +1,135 @@
+// A first spec for a table, for `pipeline init`.
+
+import type { Json } from '../codecs.ts';
+import { counted, printable, UsageError } from '../errors.ts';
+import { isNumeric, isVectorLike } from '../table/schema.ts';
+import type { ColumnProfile, Profile } from './profile.ts';
+import { yamlValue } from './yaml-text.ts';
+
+type Role = 'number' | 'flag' | 'category' | 'many categories' | 'text' | 'vector';
+
+const MOST_CATEGORIES = 50;
+const VOCABULARY_SIZE = 2000;
+/** With fewer rows, that no value repeats says nothing. */
+const FEWEST_ROWS_FOR_ID = 20;
+/** Below 1, since the count of distinct values may be an estimate. */
+const UNIQUE_SHARE = 0.95;
+const FEWEST_WORDS_OF_TEXT = 3;
+const ID_NAME = /(^|[\W_])(id|uuid|guid|key)$|^_c0$|^Unnamed: 0$/i;
+
+function isId({ field, distinct, range }: ColumnProfile, present: number): boolean {
+  const mayBeId = field.type === 'string' || field.type === 'int' || field.type === 'long';
+  const isUnique = distinct >= UNIQUE_SHARE * present;
+  const hasIdName = ID_NAME.test(field.name) || /[a-z](Id|ID)$/.test(field.name);
+  if (!mayBeId) return false;
+  if (hasIdName && (isUnique || distinct > MOST_CATEGORIES)) return true;
+  const countsRows = range === undefined || Number(range[1]) - Number(range[0]) < present;
+  return isUnique && countsRows && present >= FEWEST_ROWS_FOR_ID;
+}
+
+/** A role, or the reason why the column has none. */
+function roleOf(column: ColumnProfile, rows: number): Role | { reason: string } {
+  const { field, nulls, distinct, range, wordsPerValue } = column;
+  const present = rows - nulls;
+  if (field.source?.isRowIndex) return { reason: 'the row index' };
+  if (present === 0) return { reason: 'no values' };
+  if (isVectorLike(field.type)) return nulls === 0 ? 'vector' : { reason: 'vectors with nulls' };
+  const repeatsLittle = distinct > MOST_CATEGORIES || distinct > present / 2;
+  if (field.type === 'string' && wordsPerValue >= FEWEST_WORDS_OF_TEXT && repeatsLittle) return 'text';
+  if (isId(column, present)) return { reason: 'an id' };
+  if (field.type === 'string') return distinct > MOST_CATEGORIES ? 'many categories' : 'category';
+  if (field.type === 'boolean') return 'flag';
+  if (!isNumeric(field.type)) return { reason: `of type ${field.type}; SQLTransformer can make numbers of it` };
+  return range?.every((end) => Number.isFinite(Number(end))) ? 'number' : { reason: 'not finite' };
+}
+
+function stage(comment: string, type: string, params: Record<string, Json>): string[] {
+  const lines = Object.entries(params).map(([key, value]) => `    ${key}: ${yamlValue(value, '      ')}`);
+  return [...(comment ? [`  # ${comment}`] : []), `  - type: ${type}`, ...lines];
+}
+
+function stagesFor(role: Role, inputCols: string[]): string[] {
+  switch (role) {
+    case 'number':
+      return [
+        ...stage('Numbers: fill the gaps, then centre and scale.', 'Imputer', { inputCols, strategy: 'median' }),
+        ...stage('', 'StandardScaler', { inputCols, withMean: true }),
+      ];
+    case 'flag':
+      return stage('True or false: fill the gaps with the commoner.', 'Imputer', { inputCols, strategy: 'mode' });
+    case 'category':
+      return stage('Categories: a slot for each. A missing or new one is all zeros.', 'OneHotEncoder', {
+        inputCols,
+        handleInvalid: 'keep',
+      });
+    case 'many categories':
+      return [
+        ...stage('Many categories: a slot for each of the commonest.', 'StringIndexer', {
+          inputCols,
+          maxCategories: MOST_CATEGORIES,
+          handleInvalid: 'keep',
+        }),
+        ...stage('', 'OneHotEncoder', { inputCols }),
+      ];
+    case 'text':
+      return inputCols.flatMap((inputCol) => [
+        ...stage('Free text: TF-IDF of the commonest words.', 'Imputer', {
+          inputCol,
+          strategy: 'constant',
+          fillValue: '',
+        }),
+        ...stage('', 'RegexTokenizer', { inputCol, pattern: '[^\\p{L}\\p{N}]+' }),
+        ...stage('', 'CountVectorizer', { inputCol, vocabSize: VOCABULARY_SIZE }),
+        ...stage('', 'IDF', { inputCol }),
+      ]);
+    default:
+      return [];
+  }
+}
+
+function labelNote({ name, type }: ColumnProfile['field']): string[] {
+  if (type !== 'string') return [];
+  return [
+    '  # If the trainer needs the label as a number:',
+    `  # - {type: StringIndexer, inputCol: ${yamlValue(name)}}`,
+  ];
+}
+
+/** `input` is the spec's section of that name. */
+export function starterSpec({ rows, columns }: Profile, input: Record<string, Json>, label?: ColumnProfile): string {
+  const byRole = new Map<Role, string[]>();
+  const used: string[] = [];
+  const leftOut: string[] = [];
+  for (const column of columns.filter((other) => other !== label)) {
+    const role = roleOf(column, rows);
+    const { name } = column.field;
+    if (typeof role === 'string') {
+      byRole.set(role, [...(byRole.get(role) ?? []), name]);
+      used.push(name);
+    } else {
+      leftOut.push(`# Left out: ${printable(name)} (${role.reason})`);
+    }
+  }
+  if (used.length === 0) {
+    throw new UsageError('no column can serve as a feature', 'see what the file holds with featmill inspect');
+  }
+  let outputCol = 'features';
+  while (columns.some(({ field }) => field.name.toLowerCase() === outputCol)) outputCol = `all_${outputCol}`;
+  const inputLines = Object.entries(input).map(([key, value]) => `  ${yamlValue(key)}: ${yamlValue(value, '    ')}`);
+  const lines = [
+    `# A start, made from ${counted(rows, 'row')}. featmill stages NAME lists a stage's parameters.`,
+    '# With no outputCol, a stage replaces the columns that it reads.',
+    ...leftOut,
+    ...(inputLines.length > 0 ? ['input:', ...inputLines] : []),
+    'stages:',
+    ...[...byRole].flatMap(([role, names]) => stagesFor(role, names)),
+    ...stage('One vector of it all. --expand writes it as named columns.', 'VectorAssembler', {
+      inputCols: used,
+      outputCol,
+    }),
+    ...(label ? labelNote(label.field) : []),
+    'output:',
+    `  select: ${yamlValue(label ? [label.field.name, outputCol] : [outputCol])}`,
+  ];
+  return `${lines.join('\n')}\n`;
+}

@@ -1,0 +1,164 @@
+// DuckDB's vectors into columns.
+import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
+import {
+  type Column,
+  halvesOf,
+  listColumn,
+  longColumn,
+  nullsIfAny,
+  numberColumn,
+  type TextColumn,
+} from '../../table/columns.ts';
+import { type DataType, isScalar, itemType } from '../../table/schema.ts';
+import { rowRange } from '../../table/take.ts';
+import { TextBuilder } from '../../table/text.ts';
+import {
+  INLINE_OFFSET,
+  LENGTH_WORD,
+  LIST_BYTES,
+  LIST_WORDS,
+  LONGEST_INLINE,
+  numberArrayOf,
+  POINTER_OFFSET,
+  STRING_BYTES,
+  validityBytes,
+} from './layouts.ts';
+import { vectorsFromBytes } from './vector-bytes.ts';
+
+/** The rows to read of a vector that holds `size`. The items of lists may lie in any order, with unset ones between. */
+interface Part {
+  readonly vector: Vector;
+  readonly size: number;
+  readonly rows: Int32Array;
+}
+
+function memoryOf({ vector, size }: Part, bytesPerRow: number): ArrayBuffer {
+  const bytes = duckdb.vector_get_data(vector, size * bytesPerRow);
+  const isWholeBuffer = bytes.byteLength === bytes.buffer.byteLength;
+  return isWholeBuffer ? (bytes.buffer as ArrayBuffer) : new Uint8Array(bytes).buffer;
+}
+
+function readNulls(parts: readonly Part[], length: number): Uint8Array {
+  const nulls = new Uint8Array(length);
+  let first = 0;
+  for (const { vector, size, rows } of parts) {
+    const validity: Uint8Array | null = duckdb.vector_get_validity(vector, validityBytes(size));
+    if (validity) {
+      for (let at = 0; at < rows.length; at++) {
+        const isValid = (validity[rows[at] >> 3] >> (rows[at] & 7)) & 1;
+        nulls[first + at] = 1 - isValid;
+      }
+    }
+    first += rows.length;
+  }
+  return nulls;
+}
+
+function readLongs(parts: readonly Part[], nulls: Uint8Array): Column {
+  const values = new BigInt64Array(nulls.length);
+  const halves = halvesOf(values);
+  let next = 0;
+  for (const part of parts) {
+    const stored = new Int32Array(memoryOf(part, 8));
+    for (let at = 0; at < part.rows.length; at++, next++) {
+      if (nulls[next] === 1) continue;
+      halves[2 * next] = stored[2 * part.rows[at]];
+      halves[2 * next + 1] = stored[2 * part.rows[at] + 1];
+    }
+  }
+  return longColumn(values, nullsIfAny(nulls));
+}
+
+function readNumbers(parts: readonly Part[], nulls: Uint8Array, type: DataType): Column {
+  const Stored = numberArrayOf(type) as Float64ArrayConstructor;
+  const values = new Float64Array(nulls.length);
+  let next = 0;
+  for (const part of parts) {
+    const stored = new Stored(memoryOf(part, Stored.BYTES_PER_ELEMENT));
+    for (let at = 0; at < part.rows.length; at++, next++) {
+      if (nulls[next] === 0) values[next] = stored[part.rows[at]];
+    }
+  }
+  return numberColumn(values, nullsIfAny(nulls));
+}
+
+function readText(parts: readonly Part[], nulls: Uint8Array): TextColumn {
+  const builder = new TextBuilder(nulls.length);
+  for (const part of parts) {
+    const memory = memoryOf(part, STRING_BYTES);
+    const [cells, words] = [new Uint8Array(memory), new Uint32Array(memory)];
+    for (const row of part.rows) {
+      const cell = row * STRING_BYTES;
+      const length = nulls[builder.length] === 1 ? 0 : words[cell / 4];
+      if (length <= LONGEST_INLINE) builder.appendBytes(cells, cell + INLINE_OFFSET, cell + INLINE_OFFSET + length);
+      else builder.appendBytes(duckdb.get_data_from_pointer(memory, cell + POINTER_OFFSET, length), 0, length);
+      builder.endRow();
+    }
+  }
+  return { ...builder.finish(), nulls: nullsIfAny(nulls) };
+}
+
+function readLists(parts: readonly Part[], nulls: Uint8Array, type: DataType): Column {
+  const offsets = new Int32Array(nulls.length + 1);
+  let first = 0;
+  const itemParts = parts.map((part): Part => {
+    const entries = new Int32Array(memoryOf(part, LIST_BYTES));
+    for (const [at, row] of part.rows.entries()) {
+      const length = nulls[first + at] === 1 ? 0 : entries[row * LIST_WORDS + LENGTH_WORD];
+      offsets[first + at + 1] = offsets[first + at] + length;
+    }
+    const rows = new Int32Array(offsets[first + part.rows.length] - offsets[first]);
+    let next = 0;
+    for (const [at, row] of part.rows.entries()) {
+      const length = offsets[first + at + 1] - offsets[first + at];
+      for (let item = 0; item < length; item++) rows[next++] = entries[row * LIST_WORDS] + item;
+    }
+    first += part.rows.length;
+    return { vector: duckdb.list_vector_get_child(part.vector), size: duckdb.list_vector_get_size(part.vector), rows };
+  });
+  return listColumn(offsets, readParts(itemParts, type), nullsIfAny(nulls));
+}
+
+function readParts(allParts: readonly Part[], type: DataType): Column {
+  const parts = allParts.filter(({ rows }) => rows.length > 0);
+  const length = parts.reduce((sum, { rows }) => sum + rows.length, 0);
+  const nulls = readNulls(parts, length);
+  const item = itemType(type);
+  if (item) return readLists(parts, nulls, item);
+  if (type === 'long' || type === 'timestamp') return readLongs(parts, nulls);
+  if (numberArrayOf(type)) return readNumbers(parts, nulls, type);
+  const text = readText(parts, nulls);
+  return type === 'vector' ? vectorsFromBytes(text) : text;
+}
+
+/** The chunks' first columns, which must be of these types. */
+export function readColumns(chunks: readonly DataChunk[], types: readonly DataType[]): Column[] {
+  const ranges = chunks.map((chunk) => rowRange(0, duckdb.data_chunk_get_size(chunk)));
+  return types.map((type, position) => {
+    const parts = ranges.map((rows, at): Part => {
+      return { vector: duckdb.data_chunk_get_vector(chunks[at], position), size: rows.length, rows };
+    });
+    return readParts(parts, type);
+  });
+}
+
+/** About the bytes of a chunk's texts, vectors and list items. */
+export function chunkByteSize(chunk: DataChunk, types: readonly DataType[]): number {
+  const size = duckdb.data_chunk_get_size(chunk);
+  const rows = rowRange(0, size);
+  let bytes = 0;
+  for (const [position, type] of types.entries()) {
+    if (isScalar(type) && type !== 'string') continue;
+    const part = { vector: duckdb.data_chunk_get_vector(chunk, position), size, rows };
+    if (itemType(type)) {
+      bytes += duckdb.list_vector_get_size(part.vector) * LIST_BYTES;
+      continue;
+    }
+    const nulls = readNulls([part], size);
+    const words = new Uint32Array(memoryOf(part, STRING_BYTES));
+    for (let row = 0; row < size; row++) {
+      if (nulls[row] === 0) bytes += words[(row * STRING_BYTES) / 4];
+    }
+  }
+  return bytes;
+}

@@ -1,0 +1,67 @@
+// A statement that needs all rows: they are stored in DuckDB, which spills what its memory cannot hold.
+
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import duckdb, { type Connection, type DataChunk } from '@duckdb/node-bindings';
+import { DataError } from '../../errors.ts';
+import { returnToEventLoop } from '../../runtime/event-loop.ts';
+import type { Resources } from '../../stages/kit/stage.ts';
+import { type Batch, makeBatch } from '../../table/batch.ts';
+import { asNumbers } from '../../table/columns.ts';
+import { isScalar } from '../../table/schema.ts';
+import type { Job } from '../plan.ts';
+import { INPUT_TABLE } from '../translate/relations.ts';
+import { JobDatabase } from './job-database.ts';
+import { chunkByteSize, readColumns } from './read-column.ts';
+
+const CELLS_PER_BATCH = 2 ** 19;
+/** For long texts and lists, of which the count of cells says nothing. */
+const BYTES_PER_BATCH = 2 ** 24;
+/** A guess at how many values a list or a vector holds. */
+const CELLS_PER_LIST = 32;
+/** Keeps a batch of few columns, or of none, from growing long. */
+const CELLS_PER_EMPTY_ROW = 4;
+
+async function* storedResult(connection: Connection, { outputs }: Job, rows: number): AsyncIterable<Batch> {
+  const types = outputs.map(({ type }) => type);
+  const cellsPerRow = types.reduce((cells, type) => cells + (isScalar(type) ? 1 : CELLS_PER_LIST), CELLS_PER_EMPTY_ROW);
+  const stream = await duckdb.execute_prepared_streaming(await duckdb.prepare(connection, 'FROM result'));
+  for (let remaining = rows; remaining > 0; ) {
+    const chunks: DataChunk[] = [];
+    let length = 0;
+    let bytes = 0;
+    while (length < remaining && length * cellsPerRow < CELLS_PER_BATCH && bytes < BYTES_PER_BATCH) {
+      const chunk = await duckdb.fetch_chunk(stream);
+      // A stream that fails just ends, which is why the rows were counted first.
+      if (!chunk || duckdb.data_chunk_get_size(chunk) === 0) {
+        throw new DataError("the statement's result could not be read back", 'check the space for temporary files');
+      }
+      chunks.push(chunk);
+      bytes += chunkByteSize(chunk, types);
+      length += duckdb.data_chunk_get_size(chunk);
+    }
+    remaining -= length;
+    const columns = readColumns(chunks, types);
+    yield makeBatch(length, new Map(outputs.map(({ name }, at) => [name, columns[at]])));
+  }
+}
+
+export async function* wholeTable(job: Job, batches: AsyncIterable<Batch>, resources: Resources): AsyncIterable<Batch> {
+  const folder = join(resources.tempFolder(), `sql-${randomUUID()}`);
+  const database = await JobDatabase.open(job, { folder, memoryBytes: resources.memoryBytes });
+  try {
+    let inputRows = 0;
+    for await (const batch of batches) {
+      database.append(batch, inputRows);
+      inputRows += batch.length;
+      await returnToEventLoop();
+    }
+    const [count] = readColumns(await database.chunksOf(`CREATE TABLE result AS ${job.sql}`), ['long']);
+    await database.query(`DROP TABLE ${INPUT_TABLE}`);
+    yield* storedResult(database.sandbox.connection, job, asNumbers(count).values[0]);
+    // Closing frees nothing until the last handle is collected, and the next pass has use for the memory.
+    await database.query('DROP TABLE result');
+  } finally {
+    database.sandbox.close();
+  }
+}

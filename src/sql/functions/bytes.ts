@@ -1,0 +1,33 @@
+// Some functions of strings also have a form for binary values, which counts bytes and not characters.
+import { asBuffer } from '../../table/text.ts';
+import type { Value } from '../../table/values.ts';
+import { cast } from '../translate/casts.ts';
+import { type Compute, host } from '../translate/hosts.ts';
+import type { Term } from '../translate/terms.ts';
+import type { Translate } from './define.ts';
+
+/** Spark takes the binary form only if no argument is a string. */
+export function areBytes(args: readonly Term[]): boolean {
+  return !args.some(({ type }) => type === 'string');
+}
+
+export function asStrings(args: readonly Term[]): Term[] {
+  return args.map((arg) => (arg.type === 'binary' ? cast(arg, 'string') : arg));
+}
+
+/** Latin-1 has a character for each byte, so a function of strings serves for bytes too. */
+function onLatin1(compute: Compute): Compute {
+  return (...values: Value[]) => {
+    const texts = values.map((value) => (value instanceof Uint8Array ? asBuffer(value).toString('latin1') : value));
+    const result = compute(...(texts as never[]));
+    return typeof result === 'string' ? Buffer.from(result, 'latin1') : result;
+  };
+}
+
+/** `ofBytes` is written for strings, and gives a result of `type`. */
+export function stringsOrBytes(ofStrings: Translate, type: 'binary' | 'boolean', ofBytes: Compute): Translate {
+  return (args, invocation) => {
+    if (areBytes(args)) return host(invocation.name, type, args, onLatin1(ofBytes));
+    return ofStrings(asStrings(args), invocation);
+  };
+}

@@ -1,0 +1,213 @@
+import { DataError, quote, suggest } from '../../errors.ts';
+import { daysFromCivil } from '../../table/time.ts';
+import { Refusal } from '../problems.ts';
+import { addMicros, addMonths } from '../translate/arithmetic.ts';
+import { cast } from '../translate/casts.ts';
+import { host } from '../translate/hosts.ts';
+import { checkedNow, TIME_UNITS } from '../translate/literals.ts';
+import { constantOf, literal, native, type Term } from '../translate/terms.ts';
+import { decimalType, isMonths, isTime, isWhole, type SqlType, typeName } from '../translate/types.ts';
+import {
+  fitsInDate,
+  instantIn,
+  MICROS_PER_DAY,
+  microsOf,
+  monthsBetween,
+  requireZone,
+  weekdayOf,
+  wholeMonthsBetween,
+} from '../udfs/calendar.ts';
+import { timestampReader, timestampWriter, WEEKDAYS } from '../udfs/date-patterns.ts';
+import { decimalOf } from '../udfs/decimals.ts';
+import { inEngine, inHost, type SqlFunction, scalar, type Translate, titledAs, typed } from './define.ts';
+
+const PLAIN_PATTERN = "'yyyy-MM-dd HH:mm:ss'";
+
+/** The start of the process, which all of its threads agree on. */
+const NOW = BigInt(Math.floor(performance.timeOrigin)) * 1000n;
+
+function unitOf<T>(term: Term, units: ReadonlyMap<string, T>): T {
+  const name = constantOf<string>(term, 'the unit').toLowerCase();
+  const unit = units.get(name);
+  if (unit === undefined) {
+    throw new Refusal(`the unit ${quote(name)} is not supported here`, suggest(name, [...units.keys()]));
+  }
+  return unit;
+}
+
+function bySpelling<T>(entries: Readonly<Record<string, T>>): Map<string, T> {
+  return new Map(Object.entries(entries).flatMap(([names, value]) => names.split(' ').map((name) => [name, value])));
+}
+
+const FIELDS = bySpelling({
+  'year y years yr yrs': 'year($1)',
+  yearofweek: 'isoyear($1)',
+  'quarter qtr': 'quarter($1)',
+  'month mon mons months': 'month($1)',
+  'week w weeks': 'week($1)',
+  'day d days': 'day($1)',
+  'dayofweek dow': 'dayofweek($1) + 1',
+  'dayofweek_iso dow_iso': 'isodow($1)',
+  doy: 'dayofyear($1)',
+  'hour h hours hr hrs': 'hour($1)',
+  'minute m min mins minutes': 'minute($1)',
+  'second s sec seconds secs': 'microsecond($1) * 0.000001',
+});
+
+const extract: Translate = ([field, time]) => {
+  const template = unitOf(field, FIELDS);
+  return typed(template.startsWith('microsecond') ? decimalType(8, 6) : 'int', template, time);
+};
+
+const DATE_UNITS = { 'year yyyy yy': 'year', quarter: 'quarter', 'month mm mon': 'month', week: 'week' };
+const CLOCK_UNITS = {
+  'day dd': 'day',
+  hour: 'hour',
+  minute: 'minute',
+  second: 'second',
+  millisecond: 'millisecond',
+  microsecond: 'microsecond',
+};
+
+function truncated(time: Term, unit: Term, units: Readonly<Record<string, string>>): Term {
+  return typed(time.type, `date_trunc('${unitOf(unit, bySpelling(units))}', $1)`, time);
+}
+
+function formatted(time: Term, pattern: Term): Term {
+  const write = checkedNow(() => timestampWriter(constantOf<string>(pattern, 'the pattern')));
+  return host('write time', 'string', [time, pattern], write);
+}
+
+/** Only text needs the pattern. */
+function parsed(value: Term, pattern: Term | undefined, type: SqlType, lenient: boolean): Term {
+  if (!pattern || isTime(value.type)) return cast(value, type, lenient);
+  const patternText = constantOf<string>(pattern, 'the pattern');
+  const read = checkedNow(() => timestampReader(patternText));
+  const time = host(`read time ${lenient}`, 'timestamp', [cast(value, 'string'), pattern], (text: string) => {
+    const micros = read(text);
+    if (micros !== undefined || lenient) return micros ?? null;
+    throw new DataError(
+      `${quote(text)} does not fit the pattern ${quote(patternText)}`,
+      'try_to_timestamp gives null instead',
+    );
+  });
+  return cast(time, type);
+}
+
+function parsing(names: string, type: SqlType): SqlFunction {
+  return scalar(names, 'any, string?', ([value, pattern], { name }) =>
+    parsed(value, pattern, type, name.startsWith('try_')),
+  );
+}
+
+function shiftDays(sign: '+' | '-'): Translate {
+  return ([date, days]) => {
+    if (days.type !== 'string' && days.type !== 'null' && !isWhole(days.type)) {
+      throw new Refusal(`the days must be a whole number, not ${typeName(days.type)}`, 'add a cast');
+    }
+    return typed('date', `$1 ${sign} $2`, date, cast(days, 'int'));
+  };
+}
+
+const addUnits: Translate = ([unit, count, time]) => {
+  const [size, intervalUnit] = unitOf(unit, TIME_UNITS);
+  const amount = native('long', `$1 * ${size}`, count);
+  return isMonths(`interval ${intervalUnit}`) ? addMonths(time, cast(amount, 'int')) : addMicros(time, amount);
+};
+
+const unitsBetween: Translate = ([unit, start, end]) => {
+  const [size, intervalUnit] = unitOf(unit, TIME_UNITS);
+  const distance = isMonths(`interval ${intervalUnit}`)
+    ? host('whole months', 'int', [start, end], wholeMonthsBetween)
+    : native('long', 'epoch_us($2) - epoch_us($1)', start, end);
+  return typed('long', `$1 // ${size}`, distance);
+};
+
+function nextDay(days: number, name: string): number {
+  const spellingsOf = (day: string): string[] => [day.slice(0, 2), day.slice(0, 3), day];
+  const weekday = WEEKDAYS.findIndex((day) => spellingsOf(day.toLowerCase()).includes(name.toLowerCase()));
+  if (weekday < 0) throw new DataError(`${quote(name)} is no day of the week`, 'write it as Mo, Mon or Monday');
+  return days + 1 + ((weekday - weekdayOf(days) + 6) % 7);
+}
+
+function makeDate(year: number, month: number, day: number): number {
+  const days = daysFromCivil(year, month, day);
+  if (fitsInDate(days)) return days;
+  throw new DataError(`there is no date with year ${year}, month ${month} and day ${day}`);
+}
+
+function makeTimestamp(year: number, month: number, day: number, hour: number, minute: number, second: string): bigint {
+  const { units } = decimalOf(second);
+  const start = microsOf(makeDate(year, month, day), hour, minute, 0, 0);
+  if (start !== undefined && units >= 0n && units <= 60_000_000n) return start + units;
+  throw new DataError(`there is no time with hour ${hour}, minute ${minute} and second ${second}`);
+}
+
+function inZone(convert: (micros: bigint, zone: string) => bigint): Translate {
+  return (args, invocation) => {
+    const { constant } = args[1];
+    if (typeof constant === 'string') checkedNow(() => requireZone(constant));
+    return inHost('timestamp', convert)(args, invocation);
+  };
+}
+
+export const DATES: readonly SqlFunction[] = [
+  ...['year', 'quarter', 'month', 'day', 'dayofmonth', 'dayofyear', 'weekofyear'].map((name) => {
+    return scalar(name, 'date', inEngine('int', `${name}($1)`));
+  }),
+  scalar('dayofweek', 'date', inEngine('int', 'dayofweek($1) + 1')),
+  scalar('weekday', 'date', inEngine('int', 'isodow($1) - 1')),
+  ...['hour', 'minute', 'second'].map((name) => scalar(name, 'timestamp', inEngine('int', `${name}($1)`))),
+  scalar('extract datepart', 'string, timestamp', extract, {
+    title: ([field, time], name) => `${name}(${field} FROM ${time})`,
+  }),
+  scalar('date_part', 'string, timestamp', extract),
+  scalar('dayname', 'timestamp', ([time]) => formatted(time, literal('EEE', 'string'))),
+  scalar('monthname', 'timestamp', ([time]) => formatted(time, literal('MMM', 'string'))),
+  scalar('date_add dateadd', 'date, any', shiftDays('+'), titledAs('date_add')),
+  scalar('date_sub', 'date, any', shiftDays('-')),
+  scalar('datediff date_diff', 'date, date', inEngine('int', '$1 - $2')),
+  scalar('add_months', 'date, int', ([date, months]) => addMonths(date, months)),
+  scalar('months_between', 'timestamp, timestamp, boolean = true', inHost('double', monthsBetween)),
+  scalar('timestampadd', 'string, long, timestamp', addUnits),
+  scalar('timestampdiff', 'string, timestamp, timestamp', unitsBetween),
+  scalar('last_day', 'date', inEngine('date', 'last_day($1)')),
+  scalar('next_day', 'date, string', inHost('date', nextDay)),
+  scalar('trunc', 'date, string', ([date, unit]) => truncated(date, unit, DATE_UNITS)),
+  scalar('date_trunc', 'string, timestamp', ([unit, time]) => truncated(time, unit, { ...DATE_UNITS, ...CLOCK_UNITS })),
+  scalar('date_format', 'timestamp, string', ([time, format]) => formatted(time, format)),
+  parsing('to_date try_to_date', 'date'),
+  parsing('to_timestamp try_to_timestamp', 'timestamp'),
+  scalar('unix_timestamp to_unix_timestamp', `any, string = ${PLAIN_PATTERN}`, ([value, format]) => {
+    return typed('long', 'epoch_us($1) // 1000000', parsed(value, format, 'timestamp', false));
+  }),
+  scalar('from_unixtime', `long, string = ${PLAIN_PATTERN}`, ([seconds, format]) =>
+    formatted(cast(seconds, 'timestamp'), format),
+  ),
+  scalar('make_date', 'int, int, int', inHost('date', makeDate)),
+  scalar('make_timestamp', 'int, int, int, int, int, number', (args) => {
+    return host('make_timestamp', 'timestamp', args.with(5, cast(args[5], decimalType(16, 6))), makeTimestamp);
+  }),
+  scalar('unix_date', 'date', inEngine('int', "$1 - DATE '1970-01-01'")),
+  scalar('date_from_unix_date', 'int', inEngine('date', "DATE '1970-01-01' + $1")),
+  scalar('unix_seconds', 'timestamp', ([time]) => cast(time, 'long')),
+  scalar('unix_millis', 'timestamp', inEngine('long', "epoch_us(date_trunc('millisecond', $1)) // 1000")),
+  scalar('unix_micros', 'timestamp', inEngine('long', 'epoch_us($1)')),
+  scalar('timestamp_seconds', 'number', ([seconds]) => cast(seconds, 'timestamp')),
+  scalar('timestamp_millis', 'long', inEngine('timestamp', 'make_timestamp($1 * 1000)')),
+  scalar('timestamp_micros', 'long', inEngine('timestamp', 'make_timestamp($1)')),
+  scalar(
+    'from_utc_timestamp',
+    'timestamp, string',
+    inZone((micros, zone) => micros + requireZone(zone)(micros)),
+  ),
+  scalar(
+    'to_utc_timestamp',
+    'timestamp, string',
+    inZone((micros, zone) => instantIn(requireZone(zone), micros)),
+  ),
+  scalar('current_date curdate', '', () => literal(Number(NOW / MICROS_PER_DAY), 'date'), {
+    title: () => 'current_date()',
+  }),
+  scalar('current_timestamp now', '', () => literal(NOW, 'timestamp')),
+];

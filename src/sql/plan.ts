@@ -1,0 +1,129 @@
+// From a statement to what the engine runs. DuckDB is loaded only once there is data.
+import { quote } from '../errors.ts';
+import type { TablePlan } from '../stages/kit/stage.ts';
+import type { Field, Schema } from '../table/schema.ts';
+import { problemAt } from './problems.ts';
+import { parseStatement } from './syntax/parse-query.ts';
+import { cast } from './translate/casts.ts';
+import { translateQuery } from './translate/query.ts';
+import {
+  inputName,
+  type NamedColumn,
+  orderClause,
+  type Relation,
+  selectFrom,
+  Translation,
+} from './translate/relations.ts';
+import { namesIn } from './translate/terms.ts';
+import { engineType, isInterval, leafOf, outputType } from './translate/types.ts';
+import { inlinedTokens, type UserFunctions } from './user-functions.ts';
+
+/** A query for DuckDB, with what goes in and what comes out. */
+export interface Job {
+  readonly sql: string;
+  /** By their names in `sql`. */
+  readonly inputs: ReadonlyMap<string, Field>;
+  readonly outputs: readonly Field[];
+}
+
+/** The query's last column is the row that each result came from. */
+export interface RowJob extends Job {
+  /** For each column that DuckDB never sees, the input column that it repeats. */
+  readonly copies: ReadonlyMap<string, string>;
+  /** Each input row gives exactly one result. */
+  readonly keepsRows: boolean;
+  /** The result may be many times as large as the input. */
+  readonly mayGrow: boolean;
+}
+
+/** Those that make rows, or a value whose length a number gives. */
+const GROWING_FUNCTION = /^((pos)?explode(_outer)?|sequence|array_repeat|repeat|space|[lr]pad)$/i;
+
+function fieldOf({ name, type, field }: NamedColumn): Field {
+  if (!field) return { name, type: outputType(type) };
+  return field.name === name ? field : { ...field, name };
+}
+
+function checkOutputs(columns: readonly NamedColumn[]): void {
+  const seen = new Set<string>();
+  for (const { name, type, at } of columns) {
+    if (seen.has(name)) {
+      const hint = 'rename one with AS, or leave the old one out with * EXCEPT (name)';
+      throw problemAt(at, `the result has two columns named ${quote(name)}`, hint);
+    }
+    if (isInterval(leafOf(type))) {
+      const hint = 'use datediff or timestampdiff, or cast it to bigint';
+      throw problemAt(at, `${quote(name)} is an interval, which a column cannot hold`, hint);
+    }
+    seen.add(name);
+  }
+}
+
+function jobFor(result: Relation, columns: readonly NamedColumn[], schema: Schema, extra: string[], tail = ''): Job {
+  const values = columns.map((column) => {
+    const { sql, type } = cast(column, outputType(column.type));
+    // Results are read as raw memory, and DuckDB drops the type of a call that it sees to be null.
+    return `CAST(${sql} AS ${engineType(type)})`;
+  });
+  const list = [...values, ...extra].map((sql, position) => `${sql} AS result${position}`);
+  const sql = selectFrom(result, list, tail);
+  const used = new Set(namesIn(sql, 'i'));
+  const inputs = schema.map((field, position): [string, Field] => [inputName(position), field]);
+  return { sql, inputs: new Map(inputs.filter(([name]) => used.has(name))), outputs: columns.map(fieldOf) };
+}
+
+function namesOfInputs({ inputs }: Job): string[] {
+  return [...inputs.values()].map((field) => field.name);
+}
+
+type Steps = Pick<TablePlan, 'reads' | 'run'>;
+
+function rowByRowSteps(result: Relation, schema: Schema, keepsRows: boolean, mayGrow: boolean): Steps {
+  const jobOf = (wanted: ReadonlySet<string>): RowJob => {
+    const columns = result.columns.filter(({ name }) => wanted.has(name));
+    const computed = columns.filter(({ field }) => !field);
+    const copies = new Map(columns.flatMap(({ name, field }) => (field ? [[name, field.name]] : [])));
+    return { ...jobFor(result, computed, schema, keepsRows ? [] : [result.order[0]]), copies, keepsRows, mayGrow };
+  };
+  return {
+    reads(wanted) {
+      const job = jobOf(wanted);
+      return [...new Set([...job.copies.values(), ...namesOfInputs(job)])];
+    },
+    run: {
+      async eachBatch(wanted) {
+        const { rowByRow } = await import('./engine/row-by-row.ts');
+        return rowByRow(jobOf(wanted));
+      },
+    },
+  };
+}
+
+function wholeTableSteps(result: Relation, schema: Schema): Steps {
+  const jobOf = (wanted: ReadonlySet<string>): Job => {
+    const columns = result.columns.filter(({ name }) => wanted.has(name));
+    return jobFor(result, columns, schema, [], orderClause(result));
+  };
+  return {
+    reads: (wanted) => namesOfInputs(jobOf(wanted)),
+    run: {
+      async *wholeTable(batches, wanted, resources) {
+        const { wholeTable } = await import('./engine/whole-table.ts');
+        yield* wholeTable(jobOf(wanted), batches, resources);
+      },
+    },
+  };
+}
+
+export function planStatement(statement: string, functions: UserFunctions | undefined, schema: Schema): TablePlan {
+  const tokens = inlinedTokens(statement, functions);
+  const mayGrow = tokens.some(({ text }, at) => GROWING_FUNCTION.test(text) && tokens[at + 1]?.text === '(');
+  const query = parseStatement(tokens);
+  const translation = new Translation(schema, translateQuery);
+  const result = translateQuery(query, { translation, tables: new Map() });
+  checkOutputs(result.columns);
+  const steps = translation.needsWholeTable
+    ? wholeTableSteps(result, schema)
+    : rowByRowSteps(result, schema, translation.keepsRows, mayGrow);
+  return { fields: result.columns.map(fieldOf), ...steps };
+}

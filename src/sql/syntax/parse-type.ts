@@ -1,0 +1,61 @@
+import { quote, suggest } from '../../errors.ts';
+import { problemAt } from '../problems.ts';
+import { arrayType, decimalType, MOST_DIGITS, type SqlType } from '../translate/types.ts';
+import type { Cursor } from './cursor.ts';
+
+const PLAIN_TYPES = new Map<string, SqlType>([
+  ['boolean', 'boolean'],
+  ['tinyint', 'byte'],
+  ['byte', 'byte'],
+  ['smallint', 'short'],
+  ['short', 'short'],
+  ['int', 'int'],
+  ['integer', 'int'],
+  ['bigint', 'long'],
+  ['long', 'long'],
+  ['float', 'float'],
+  ['real', 'float'],
+  ['double', 'double'],
+  ['string', 'string'],
+  ['binary', 'binary'],
+  ['date', 'date'],
+  ['timestamp', 'timestamp'],
+  ['timestamp_ltz', 'timestamp'],
+]);
+
+export function parseCount(cursor: Cursor): bigint {
+  const { kind, text } = cursor.peek();
+  if (kind !== 'number' || !/^\d{1,18}$/.test(text)) throw cursor.unexpected('a whole number');
+  return BigInt(cursor.next().text);
+}
+
+function parseDecimal(cursor: Cursor): SqlType {
+  const at = cursor.peek();
+  if (!cursor.accept('(')) return decimalType(10, 0);
+  const precision = Number(parseCount(cursor));
+  const scale = cursor.accept(',') ? Number(parseCount(cursor)) : 0;
+  cursor.expect(')');
+  if (precision < 1 || precision > MOST_DIGITS || scale > precision) {
+    throw problemAt(at, `a decimal has 1 to ${MOST_DIGITS} digits, and no more than those after the point`);
+  }
+  return decimalType(precision, scale);
+}
+
+export function parseType(cursor: Cursor): SqlType {
+  if (cursor.acceptOneOf('DECIMAL', 'DEC', 'NUMERIC')) return parseDecimal(cursor);
+  if (cursor.acceptOneOf('VARCHAR', 'CHAR')) {
+    // Spark's casts ignore the length.
+    cursor.parenthesized(() => parseCount(cursor));
+    return 'string';
+  }
+  if (cursor.accept('ARRAY', '<')) {
+    const item = cursor.nested(() => parseType(cursor));
+    cursor.expect('>');
+    return arrayType(item);
+  }
+  const name = cursor.name();
+  const type = PLAIN_TYPES.get(name.text.toLowerCase());
+  if (type) return type;
+  const choices = [...PLAIN_TYPES.keys(), 'decimal', 'array<T>'];
+  throw problemAt(name, `the type ${quote(name.text)} is not supported`, suggest(name.text, choices));
+}

@@ -1,0 +1,120 @@
+// What a name means at some place in a statement.
+import { quote, suggest } from '../../errors.ts';
+import { MissingColumn } from '../../table/schema.ts';
+import { placeOf, problemAt } from '../problems.ts';
+import type { Token } from '../syntax/tokens.ts';
+import type { ExpressionOf, Window } from '../syntax/tree.ts';
+import type { Context, NamedColumn, Translation } from './relations.ts';
+import { namesIn, type Term } from './terms.ts';
+
+/** Gathers the aggregates, or the windows, of one SELECT. Each becomes a column before the select list is made. */
+export class Collector {
+  private readonly idsBySql = new Map<string, string>();
+  readonly made = new Map<string, string>();
+  readonly places = new Map<string, Token>();
+
+  constructor(
+    private readonly translation: Translation,
+    /** SQL for a value that sorts as the input rows do. */
+    readonly rowOrder: string,
+  ) {}
+
+  add(sql: string, at: Token): string {
+    const id = this.idsBySql.get(sql) ?? this.translation.newId();
+    this.idsBySql.set(sql, id);
+    this.made.set(id, sql);
+    this.places.set(id, at);
+    return id;
+  }
+
+  isUsedIn(sql: string): boolean {
+    return namesIn(sql, 'c').some((id) => this.made.has(id));
+  }
+}
+
+export interface Scope extends Context {
+  readonly columns: readonly NamedColumn[];
+  /** Names that win over the columns: in ORDER BY, those of the select list. */
+  readonly preferred?: readonly NamedColumn[];
+  /** Names that the columns win over: the aliases so far. */
+  readonly aliases?: readonly NamedColumn[];
+  /** The variables of lambdas, by name in lower case. */
+  readonly variables?: ReadonlyMap<string, Term>;
+  readonly lambdaDepth?: number;
+  /** The column that numbers the rows. */
+  readonly rowNumber?: string;
+  /** Absent where there may be none. */
+  readonly aggregates?: Collector;
+  readonly windows?: Collector;
+  readonly namedWindows?: ReadonlyMap<string, Window>;
+}
+
+export const sameName = (a: string, b: string | undefined): boolean => a.toLowerCase() === b?.toLowerCase();
+
+export function findColumn(
+  columns: readonly NamedColumn[],
+  at: Token,
+  name: string,
+  table?: string,
+): NamedColumn | undefined {
+  const alike = columns.filter((column) => {
+    return sameName(name, column.name) && (table === undefined ? !column.hidden : sameName(table, column.table));
+  });
+  const exact = alike.filter((column) => column.name === name);
+  const found = exact.length > 0 ? exact : alike;
+  if (found.some((column) => column.sql !== found[0].sql)) {
+    throw problemAt(at, `${quote(name)} could be more than one column`, "put its table's name in front, or rename one");
+  }
+  return found[0];
+}
+
+export function missingColumn(at: Token, name: string, columns: readonly NamedColumn[]): MissingColumn {
+  const names = [...new Set(columns.map((column) => column.name))];
+  const fields = names.map((known) => ({ name: known, type: 'string' as const }));
+  return new MissingColumn(name, fields, [...at.source.path]).at(placeOf(at));
+}
+
+export function missingTable(at: Token, name: string, known: readonly (string | undefined)[]): Error {
+  const names = [...new Set(known)].filter((table) => table !== undefined);
+  return problemAt(at, `there is no table ${quote(name)}`, suggest(name, names));
+}
+
+function lookUp(scope: Scope, at: Token, name: string, table?: string): NamedColumn | undefined {
+  for (const columns of [scope.preferred, scope.columns, scope.aliases]) {
+    const column = columns && findColumn(columns, at, name, table);
+    if (column) return column;
+  }
+  return scope.outer && lookUp(scope.outer, at, name, table);
+}
+
+export function resolveName({ at, parts }: ExpressionOf<'name'>, scope: Scope): NamedColumn | undefined {
+  const qualified = parts.length > 1 ? lookUp(scope, at, parts.slice(1).join('.'), parts[0]) : undefined;
+  return qualified ?? lookUp(scope, at, parts.join('.'));
+}
+
+export function unknownName({ at, parts }: ExpressionOf<'name'>, scope: Scope): Error {
+  const visible = [...scope.columns, ...(scope.aliases ?? []), ...(scope.outer?.columns ?? [])];
+  if (parts.length === 1) return missingColumn(at, parts[0], visible);
+  const ofTable = visible.filter((column) => sameName(parts[0], column.table));
+  if (ofTable.length > 0) return missingColumn(at, parts.slice(1).join('.'), ofTable);
+  if (findColumn(scope.columns, at, parts[0])?.type === 'json') {
+    return problemAt(at, 'the fields of a struct are not supported', 'a struct can only be passed along');
+  }
+  return missingColumn(at, parts.join('.'), visible);
+}
+
+export function expandStar({ at, table, except }: ExpressionOf<'star'>, scope: Scope): NamedColumn[] {
+  const columns = scope.columns.filter((column) => (table ? sameName(table, column.table) : !column.hidden));
+  if (table && columns.length === 0) {
+    const tables = scope.columns.map((column) => column.table);
+    throw missingTable(at, table, tables);
+  }
+  const leftOut = except.map((name) => {
+    if (name.kind !== 'name') throw problemAt(name.at, 'EXCEPT takes the names of columns');
+    const column = resolveName(name, scope);
+    if (!column) throw unknownName(name, scope);
+    return column;
+  });
+  scope.translation.spend(at, columns.length);
+  return columns.filter((column) => !leftOut.includes(column));
+}

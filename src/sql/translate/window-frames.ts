@@ -1,0 +1,101 @@
+// Which rows a window holds: its partition, its order and its frame.
+import { quote } from '../../errors.ts';
+import type { SqlFunction } from '../functions/define.ts';
+import { located, problemAt, Refusal } from '../problems.ts';
+import type { Call, Frame, FrameBound, SortKey, Window } from '../syntax/tree.ts';
+import { cast, comparable, sortable } from './casts.ts';
+import { translate } from './expressions.ts';
+import type { Ordering } from './relations.ts';
+import type { Scope } from './scope.ts';
+import { constantOf, type Term, type TitledTerm } from './terms.ts';
+import { isInterval, isMonths, isNumber, isTime, isWhole, typeName } from './types.ts';
+
+export interface TranslatedWindow {
+  readonly partition: readonly TitledTerm[];
+  readonly keys: readonly (TitledTerm & Ordering)[];
+  readonly frame: {
+    readonly unit: Frame['unit'];
+    readonly isWholePartition: boolean;
+    readonly sql: string;
+    readonly title: string;
+  };
+}
+
+export function directionOf({ descending, nullsFirst }: SortKey): string {
+  return `${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+}
+
+function windowOf({ over }: Call, scope: Scope): Window {
+  if (!over || 'partitionBy' in over) return over as Window;
+  const window = scope.namedWindows?.get(over.text.toLowerCase());
+  if (!window) throw problemAt(over, `there is no window ${quote(over.text)}`, 'define it with WINDOW w AS (…)');
+  return window;
+}
+
+/** How far a bound of RANGE lies from the value of the window's one sort key. */
+function rangeOffset(offset: Term, keys: readonly Term[]): string {
+  if (keys.length !== 1) throw new Refusal('RANGE with an offset needs one key in ORDER BY');
+  const { type } = keys[0];
+  if (isTime(type) && isInterval(offset.type)) {
+    return `${isMonths(offset.type) ? 'to_months' : 'to_microseconds'}(${offset.sql})`;
+  }
+  if (type === 'date' && isWhole(offset.type)) return `to_days(${cast(offset, 'int').sql})`;
+  if (isNumber(type) && isNumber(offset.type)) return cast(offset, type).sql;
+  throw new Refusal(`RANGE over ${typeName(type)} cannot have an offset of ${typeName(offset.type)}`);
+}
+
+/** The bound's SQL, and its title. */
+function boundOf(bound: FrameBound, { unit }: Frame, keys: readonly Term[], scope: Scope): [string, string] {
+  if (typeof bound === 'string') return [bound, bound];
+  return located(bound.offset.at, () => {
+    const offset = translate(bound.offset, scope);
+    const isNegative = Number(constantOf(offset, 'the offset of a frame')) < 0;
+    if (unit === 'ROWS' && !isWhole(offset.type)) throw new Refusal('ROWS takes a whole number');
+    const size = isNegative ? { type: offset.type, sql: `(-${offset.sql})` } : offset;
+    const side = isNegative === (bound.side === 'PRECEDING') ? 'FOLLOWING' : 'PRECEDING';
+    return [`${unit === 'ROWS' ? size.sql : rangeOffset(size, keys)} ${side}`, `${offset.title} ${bound.side}`];
+  });
+}
+
+const WHOLE_PARTITION: Frame = { unit: 'ROWS', start: 'UNBOUNDED PRECEDING', end: 'UNBOUNDED FOLLOWING' };
+const UP_TO_PEERS: Frame = { unit: 'RANGE', start: 'UNBOUNDED PRECEDING', end: 'CURRENT ROW' };
+
+function frameOf(window: Window, call: Call, { kind, fixedFrame }: SqlFunction): Frame {
+  const isOrdered = window.orderBy.length > 0;
+  if (kind === 'window' && !isOrdered) throw new Refusal(`${call.name} needs ORDER BY in its window`);
+  if (!window.frame) {
+    if (fixedFrame) return { ...UP_TO_PEERS, unit: 'ROWS' };
+    return isOrdered ? UP_TO_PEERS : WHOLE_PARTITION;
+  }
+  const { unit, start, end } = window.frame;
+  if (fixedFrame && (unit !== 'ROWS' || start !== UP_TO_PEERS.start || end !== UP_TO_PEERS.end)) {
+    throw new Refusal(`${call.name} takes no frame`);
+  }
+  if (start === 'UNBOUNDED FOLLOWING' || end === 'UNBOUNDED PRECEDING') {
+    throw new Refusal('this frame ends before it starts');
+  }
+  if (unit === 'RANGE' && !isOrdered) throw new Refusal('RANGE needs ORDER BY in its window');
+  return window.frame;
+}
+
+export function translateWindow(call: Call, definition: SqlFunction, scope: Scope): TranslatedWindow {
+  const window = windowOf(call, scope);
+  const partition = window.partitionBy.map((key) => comparable(translate(key, scope)));
+  const keys = window.orderBy.map((key) => {
+    const term = translate(key.expression, scope);
+    return { ...sortable(term), title: term.title, direction: directionOf(key) };
+  });
+  const frame = frameOf(window, call, definition);
+  const [startSql, startTitle] = boundOf(frame.start, frame, keys, scope);
+  const [endSql, endTitle] = boundOf(frame.end, frame, keys, scope);
+  return {
+    partition,
+    keys,
+    frame: {
+      unit: frame.unit,
+      isWholePartition: frame.start === WHOLE_PARTITION.start && frame.end === WHOLE_PARTITION.end,
+      sql: definition.fixedFrame ? '' : `${frame.unit} BETWEEN ${startSql} AND ${endSql}`,
+      title: `${frame.unit} BETWEEN ${startTitle} AND ${endTitle}`,
+    },
+  };
+}

@@ -1,0 +1,154 @@
+// Spark counts characters as code points, and from 1.
+import { DataError, quote } from '../../errors.ts';
+
+const LONGEST_RESULT = 2 ** 27;
+
+export function requireRoom(length: number): void {
+  if (length > LONGEST_RESULT) throw new DataError(`a value of length ${length} is too long`);
+}
+
+export function substring(text: string, position: number, length: number): string {
+  const characters = [...text];
+  const start = position < 0 ? characters.length + position : Math.max(position - 1, 0);
+  return characters.slice(Math.max(start, 0), Math.max(start + length, 0)).join('');
+}
+
+export function padded(text: string, length: number, filler: string, side: 'left' | 'right'): string {
+  requireRoom(length);
+  const [characters, fill] = [[...text], [...filler]];
+  const missing = length - characters.length;
+  if (missing <= 0 || filler === '') return characters.slice(0, Math.max(length, 0)).join('');
+  const padding = filler.repeat(Math.floor(missing / fill.length)) + fill.slice(0, missing % fill.length).join('');
+  return side === 'left' ? padding + text : text + padding;
+}
+
+/** 0 if it is not there. */
+export function locate(part: string, text: string, from: number): number {
+  if (from < 1) return 0;
+  if (part === '') return 1;
+  const found = text.indexOf(part, substring(text, 1, from - 1).length);
+  return found < 0 ? 0 : [...text.slice(0, found)].length + 1;
+}
+
+/** What comes before the delimiter's `count`th place, or after it when counting from the end. */
+export function substringIndex(text: string, delimiter: string, count: number): string {
+  if (delimiter === '' || count === 0) return '';
+  let found = count > 0 ? -1 : text.length;
+  for (let left = Math.abs(count); left > 0; left--) {
+    if (count > 0) found = text.indexOf(delimiter, found + 1);
+    else found = found === 0 ? -1 : text.lastIndexOf(delimiter, found - 1);
+    if (found < 0) return text;
+  }
+  return count > 0 ? text.slice(0, found) : text.slice(found + delimiter.length);
+}
+
+export function splitPart(text: string, delimiter: string, position: number): string {
+  if (position === 0) throw new DataError('split_part has no part 0', 'the first part is 1, and the last is -1');
+  const parts = delimiter === '' ? [text] : text.split(delimiter);
+  return parts.at(position > 0 ? position - 1 : position) ?? '';
+}
+
+export function translated(text: string, from: string, to: string): string {
+  const [sources, targets] = [[...from], [...to]];
+  let result = '';
+  for (const character of text) {
+    const at = sources.indexOf(character);
+    result += at < 0 ? character : (targets[at] ?? '');
+  }
+  return result;
+}
+
+/** The letters whose title case is not their upper case. */
+const TITLE_CASES = new Map(Object.entries({ ǆ: 'ǅ', ǉ: 'ǈ', ǌ: 'ǋ', ǳ: 'ǲ' }));
+
+function titleCase(letter: string): string {
+  const [first, ...rest] = letter.toUpperCase();
+  return TITLE_CASES.get(letter.toLowerCase()) ?? first + rest.join('').toLowerCase();
+}
+
+/** Only a space starts a word. */
+export function initialCapitals(text: string): string {
+  return text.replace(
+    /([^ ])[^ ]*/gu,
+    (word, first: string) => titleCase(first) + word.toLowerCase().slice(first.toLowerCase().length),
+  );
+}
+
+export function overlay(text: string, replacement: string, position: number, length: number): string {
+  const replaced = length >= 0 ? length : [...replacement].length;
+  return substring(text, 1, position - 1) + replacement + substring(text, position + replaced, 2 ** 31);
+}
+
+/** By code points. fastest-levenshtein counts a character such as 😀 as two. */
+export function editDistance(a: string, b: string): number {
+  const [first, second] = [[...a], [...b]];
+  const row = Array.from({ length: second.length + 1 }, (_, at) => at);
+  for (const [line, character] of first.entries()) {
+    let diagonal = row[0];
+    row[0] = line + 1;
+    for (let at = 1; at <= second.length; at++) {
+      const substitution = diagonal + (character === second[at - 1] ? 0 : 1);
+      diagonal = row[at];
+      row[at] = Math.min(substitution, row[at] + 1, row[at - 1] + 1);
+    }
+  }
+  return row[second.length];
+}
+
+/** The Soundex digit of each letter from A to Z. H and W have 7: they do not part two equal sounds. */
+const SOUNDS = '01230127022455012623017202';
+
+export function soundex(text: string): string {
+  if (!/^[a-z]/i.test(text)) return text;
+  const soundOf = (character: string): string =>
+    /[a-z]/i.test(character) ? SOUNDS[(character.charCodeAt(0) & 31) - 1] : '0';
+  let code = text[0].toUpperCase();
+  let last = soundOf(code);
+  for (const character of text.slice(1)) {
+    const sound = soundOf(character);
+    if (sound === '7') continue;
+    if (sound !== '0' && sound !== last) code += sound;
+    last = sound;
+  }
+  return code.padEnd(4, '0').slice(0, 4);
+}
+
+export function chosen<Text>(position: number | null, ...texts: (Text | null)[]): Text | null {
+  if (position === null) return null;
+  if (position < 1 || position > texts.length) {
+    throw new DataError(`elt has no choice ${position}, only 1 to ${texts.length}`);
+  }
+  return texts[position - 1];
+}
+
+const MASKED = [/\p{Uppercase}/u, /\p{Lowercase}/u, /\p{Nd}/u, /./su];
+
+/** The masks are for capitals, small letters, digits and all else. A null leaves its kind as it is. */
+export function masked(text: string | null, ...masks: (string | null)[]): string | null {
+  const maskOf = (character: string): string => masks[MASKED.findIndex((kind) => kind.test(character))] ?? character;
+  return text?.replace(/./gsu, maskOf) ?? null;
+}
+
+/** Reads the leading digits as 64 bits. They are written with a sign only if `to` is negative. */
+export function convertedBase(text: string, from: number, to: number): string | null {
+  const number = text.replace(/^ +| +$/g, '');
+  if (number === '' || from < 2 || from > 36 || Math.abs(to) < 2 || Math.abs(to) > 36) return null;
+  const isNegative = number[0] === '-';
+  let size = 0n;
+  for (const character of number.slice(isNegative ? 1 : 0)) {
+    const digit = Number.parseInt(character, from);
+    if (Number.isNaN(digit)) break;
+    size = size * BigInt(from) + BigInt(digit);
+    if (size >= 2n ** 64n) throw new DataError(`overflow: ${quote(text)} does not fit in 64 bits`);
+  }
+  const signed = BigInt.asIntN(64, size);
+  const hasSignBit = signed < 0n;
+  if (to > 0) {
+    // What is too large to negate gives all ones.
+    const negated = hasSignBit ? -1n : -size;
+    const unsigned = BigInt.asUintN(64, isNegative ? negated : size);
+    return unsigned.toString(to).toUpperCase();
+  }
+  const digits = (hasSignBit ? -signed : signed).toString(-to).toUpperCase();
+  return isNegative || hasSignBit ? `-${digits}` : digits;
+}
