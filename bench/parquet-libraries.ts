@@ -49,8 +49,8 @@ const path = join(folder, 'vectors.parquet');
 writeFileSync(path, bytes);
 await timed('featmill reads', async () => {
   const input = { name: path, partitions: new Map(), seekablePath: async () => path } as InputFile;
-  const source = await reader.open([input], { types: new Map(), remembered: new Map(), nulls: [] }, console.error);
-  const decode = await reader.decoder(source.layout, source.schema, new Set());
+  const source = await reader.open([input], { types: new Map(), trainingTypes: new Map(), nulls: [] }, console.error);
+  const decode = await reader.decoder(source.decoderOptions, source.schema, new Set());
   for await (const chunk of source.chunks(false)) await decode(chunk);
 });
 rmSync(folder, { recursive: true });

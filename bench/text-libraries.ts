@@ -5,7 +5,7 @@ import murmur from 'murmurhash3js-revisited';
 import { printRows } from '../src/formats/cells/print-rows.ts';
 import { detectDialect } from '../src/formats/csv/dialect.ts';
 import { scanCsv, wholeRecords } from '../src/formats/csv/scanner.ts';
-import { workspace } from '../src/runtime/arena.ts';
+import { arena } from '../src/runtime/arena.ts';
 import { rangesOf, tokenKernel } from '../src/stages/text/token-kernel.ts';
 import { numberColumn } from '../src/table/columns.ts';
 import { textFromStrings } from '../src/table/text.ts';
@@ -20,7 +20,7 @@ function fastestMs(work: () => void): number {
 }
 
 const head = readFileSync(process.argv[2]).subarray(0, 2 ** 21);
-const options = { types: new Map(), remembered: new Map(), nulls: [] };
+const options = { types: new Map(), trainingTypes: new Map(), nulls: [] };
 const dialect = detectDialect({ bytes: head, isWhole: false }, options, ',', () => {});
 const chunk = head.subarray(0, wholeRecords(head, dialect));
 const rate = (work: () => void): string => `${Math.round(chunk.length / 1000 / fastestMs(work))} MB/s`;
@@ -29,7 +29,7 @@ console.log(`CSV: ${rate(() => scanCsv(new Uint8Array(chunk), dialect))}, csv-pa
 const words = textFromStrings(chunk.toString().split(/\W+/));
 const cost = (work: () => void): string => `${((1e6 * fastestMs(work)) / words.length).toFixed(1)} ns a word`;
 const ours = cost(() => {
-  workspace.use(() => tokenKernel.hashTokens(...rangesOf(words), words.length, workspace.room(4 * words.length)));
+  arena.use(() => tokenKernel.hashTokens(...rangesOf(words), words.length, arena.alloc(4 * words.length)));
 });
 const theirs = cost(() => {
   for (let at = 0; at < words.length; at++)

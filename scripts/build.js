@@ -7,7 +7,7 @@ import { bundle } from './bundle.js';
 const ENTRY_POINTS = {
   worker: 'src/engine/worker.ts',
   'eigen-worker': 'src/math/linear/eigen-worker.ts',
-  'team-helper': 'src/runtime/shared-memory-worker.ts',
+  'shared-memory-worker': 'src/runtime/shared-memory-worker.ts',
 };
 
 /** The kernels that several threads run on one memory. */

@@ -6,7 +6,7 @@ import { LIMITS } from './limits.ts';
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
 export type Path = (string | number)[];
 
-export interface Shape<T> {
+export interface Codec<T> {
   /** Completes "must be ...". */
   readonly label: string;
   readonly jsonSchema: { readonly [key: string]: Json };
@@ -16,10 +16,10 @@ export interface Shape<T> {
   write(value: T): Json;
 }
 
-export type ValueOf<S> = S extends Shape<infer T> ? T : never;
+export type ValueOf<S> = S extends Codec<infer T> ? T : never;
 
 /** An unquoted word of a spec or a flag. Whether `007` is a number or a label depends on what is asked for. */
-export class BareWord {
+export class PlainScalar {
   constructor(
     readonly text: string,
     readonly value: unknown,
@@ -33,11 +33,11 @@ const NOT_FINITE = new Map([
 ]);
 
 function unwrap(value: unknown): unknown {
-  return value instanceof BareWord ? value.value : value;
+  return value instanceof PlainScalar ? value.value : value;
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof BareWord);
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof PlainScalar);
 }
 
 export function pathText(path: Path): string {
@@ -46,7 +46,7 @@ export function pathText(path: Path): string {
 }
 
 function shown(value: unknown): string {
-  if (value instanceof BareWord) return value.text === '' ? 'empty' : value.text;
+  if (value instanceof PlainScalar) return value.text === '' ? 'empty' : value.text;
   if (typeof value === 'string') return quote(value);
   if (Array.isArray(value)) return `a list of ${value.length}`;
   return isMapping(value) ? 'a mapping' : String(value);
@@ -56,7 +56,7 @@ export function mismatch(label: string, value: unknown, path: Path, hint?: strin
   const subject = pathText(path) || 'the top level';
   const problem = value === undefined ? `is missing; it must be ${label}` : `must be ${label}, not ${shown(value)}`;
   // Text that was copied from a web page often has one, and YAML then sees no key there.
-  const hasNoBreakSpace = value instanceof BareWord && value.text.includes('\u00a0');
+  const hasNoBreakSpace = value instanceof PlainScalar && value.text.includes('\u00a0');
   return new UsageError(
     `${subject} ${problem}`,
     hasNoBreakSpace ? 'replace the no-break space with a space' : hint,
@@ -65,11 +65,11 @@ export function mismatch(label: string, value: unknown, path: Path, hint?: strin
 }
 
 /** A shape of one word. `convert` gives nothing for a value that does not fit. */
-function wordShape<T extends Json>(
+function scalarCodec<T extends Json>(
   label: string,
-  jsonSchema: Shape<T>['jsonSchema'],
+  jsonSchema: Codec<T>['jsonSchema'],
   convert: (value: unknown) => T | undefined,
-): Shape<T> {
+): Codec<T> {
   return {
     label,
     jsonSchema,
@@ -83,13 +83,13 @@ function wordShape<T extends Json>(
   };
 }
 
-export const text: Shape<string> = wordShape('text', { type: ['string', 'number', 'boolean'] }, (value) => {
-  if (value instanceof BareWord) return value.text === '' ? undefined : value.text;
+export const text: Codec<string> = scalarCodec('text', { type: ['string', 'number', 'boolean'] }, (value) => {
+  if (value instanceof PlainScalar) return value.text === '' ? undefined : value.text;
   return typeof value === 'string' ? value : undefined;
 });
 
-export const boolean: Shape<boolean> = {
-  ...wordShape('true or false', { type: 'boolean' }, (word) => {
+export const boolean: Codec<boolean> = {
+  ...scalarCodec('true or false', { type: 'boolean' }, (word) => {
     const value = unwrap(word);
     return typeof value === 'boolean' ? value : undefined;
   }),
@@ -131,40 +131,40 @@ function writeDouble(value: number): Json {
   return Number.isFinite(value) ? value : String(value);
 }
 
-export function double(range: Range = {}): Shape<number> {
+export function double(range: Range = {}): Codec<number> {
   const jsonSchema = { anyOf: [{ type: 'number', ...rangeSchema(range) }, { enum: [...NOT_FINITE.keys()] }] };
-  const shape = wordShape(`a number${rangeLabel(range)}`, jsonSchema, (value) => {
+  const codec = scalarCodec(`a number${rangeLabel(range)}`, jsonSchema, (value) => {
     const number = toNumber(value);
     return number !== undefined && inRange(number, range) ? number : undefined;
   });
-  return { ...shape, write: writeDouble };
+  return { ...codec, write: writeDouble };
 }
 
 /** Within 32 bits, as Spark's are, unless the range has its own `max`. */
-export function int(range: Range = {}): Shape<number> {
+export function int(range: Range = {}): Codec<number> {
   const bounds = { min: -(2 ** 31), max: 2 ** 31 - 1, ...range };
   const label = `a whole number${rangeLabel(range)}`;
-  const shape = wordShape(label, { type: 'integer', ...rangeSchema(range) }, (value) => {
+  const codec = scalarCodec(label, { type: 'integer', ...rangeSchema(range) }, (value) => {
     const number = toNumber(value);
     const fits = number !== undefined && Number.isInteger(number) && inRange(number, bounds);
     // Adding 0 turns -0 into 0.
     return fits ? number + 0 : undefined;
   });
   return {
-    ...shape,
+    ...codec,
     read(value, path) {
       // The label leaves out the limit of 32 bits, which would puzzle unless it is the fault.
       if ((toNumber(value) ?? 0) > bounds.max) throw mismatch(`a whole number${rangeLabel(bounds)}`, value, path);
-      return shape.read(value, path);
+      return codec.read(value, path);
     },
   };
 }
 
 /** A count of rows, which may pass 32 bits. */
-export const count: Shape<number> = int({ min: 0, max: Number.MAX_SAFE_INTEGER });
+export const count: Codec<number> = int({ min: 0, max: Number.MAX_SAFE_INTEGER });
 
 /** A 64-bit whole number. It is written as a string, since JSON readers round such numbers. */
-export const long: Shape<bigint> = {
+export const long: Codec<bigint> = {
   label: 'a whole number of up to 64 bits',
   jsonSchema: { type: ['integer', 'string'] },
   flag: 'word',
@@ -182,14 +182,14 @@ export const long: Shape<bigint> = {
 };
 
 /** Letter case is forgiven, as in Spark. */
-export function oneOf<const T extends string>(...choices: T[]): Shape<T> {
+export function oneOf<const T extends string>(...choices: T[]): Codec<T> {
   const label = `one of ${choices.join(', ')}`;
   return {
     label,
     jsonSchema: { enum: choices },
     flag: 'word',
     read(value, path) {
-      const word = value instanceof BareWord ? value.text : value;
+      const word = value instanceof PlainScalar ? value.text : value;
       if (typeof word !== 'string') throw mismatch(label, value, path);
       const choice = choices.find((candidate) => candidate.toLowerCase() === word.toLowerCase());
       if (choice === undefined) throw mismatch(label, value, path, suggest(word, choices));
@@ -199,7 +199,7 @@ export function oneOf<const T extends string>(...choices: T[]): Shape<T> {
   };
 }
 
-export function list<T>(item: Shape<T>, minLength = 0): Shape<T[]> {
+export function list<T>(item: Codec<T>, minLength = 0): Codec<T[]> {
   const label = `a list${minLength > 0 ? ` of ${minLength} or more` : ''}, each ${item.label}`;
   return {
     label,
@@ -216,7 +216,7 @@ export function list<T>(item: Shape<T>, minLength = 0): Shape<T[]> {
 }
 
 /** A list, for which a single item may stand. */
-export function oneOrMore<T>(item: Shape<T>): Shape<T[]> {
+export function oneOrMore<T>(item: Codec<T>): Codec<T[]> {
   const many = list(item, 1);
   return {
     ...many,
@@ -225,25 +225,25 @@ export function oneOrMore<T>(item: Shape<T>): Shape<T[]> {
   };
 }
 
-export function maybe<T>(shape: Shape<T>): Shape<T | undefined> {
+export function maybe<T>(codec: Codec<T>): Codec<T | undefined> {
   return {
-    ...shape,
-    read: (value, path) => (value === undefined ? undefined : shape.read(value, path)),
-    write: (value) => (value === undefined ? null : shape.write(value)),
+    ...codec,
+    read: (value, path) => (value === undefined ? undefined : codec.read(value, path)),
+    write: (value) => (value === undefined ? null : codec.write(value)),
   };
 }
 
-type Values<Shapes> = { [Key in keyof Shapes]: ValueOf<Shapes[Key]> };
+type Values<Codecs> = { [Key in keyof Codecs]: ValueOf<Codecs[Key]> };
 type UnsetKeys<T> = { [Key in keyof T]: undefined extends T[Key] ? Key : never }[keyof T];
 type WithOptionalKeys<T> = Omit<T, UnsetKeys<T>> & Partial<Pick<T, UnsetKeys<T>>>;
 
 /** A mapping with these keys and no others. They are written in this order. */
-export function object<Shapes extends Record<string, Shape<unknown>>>(
-  shapes: Shapes,
-): Shape<WithOptionalKeys<Values<Shapes>>> {
-  const keys = Object.keys(shapes);
+export function object<Codecs extends Record<string, Codec<unknown>>>(
+  codecs: Codecs,
+): Codec<WithOptionalKeys<Values<Codecs>>> {
+  const keys = Object.keys(codecs);
   const label = `a mapping of ${keys.join(', ')}`;
-  const properties = Object.fromEntries(keys.map((key) => [key, shapes[key].jsonSchema]));
+  const properties = Object.fromEntries(keys.map((key) => [key, codecs[key].jsonSchema]));
   return {
     label,
     jsonSchema: { type: 'object', properties, additionalProperties: false },
@@ -255,19 +255,19 @@ export function object<Shapes extends Record<string, Shape<unknown>>>(
         const where = path.length > 0 ? ` in ${pathText(path)}` : '';
         throw new UsageError(`unknown key ${quote(unknown)}${where}`, suggest(unknown, keys), [...path, unknown]);
       }
-      const entries = keys.map((key) => [key, shapes[key].read(value[key], [...path, key])]);
+      const entries = keys.map((key) => [key, codecs[key].read(value[key], [...path, key])]);
       return Object.fromEntries(entries.filter(([, item]) => item !== undefined));
     },
     write(value) {
       const values = value as Record<string, unknown>;
       const present = keys.filter((key) => values[key] !== undefined);
-      return Object.fromEntries(present.map((key) => [key, shapes[key].write(values[key])]));
+      return Object.fromEntries(present.map((key) => [key, codecs[key].write(values[key])]));
     },
   };
 }
 
 /** A mapping with any keys. A Map keeps their order, and takes `__proto__` like any other. */
-export function mapping<T>(item: Shape<T>): Shape<Map<string, T>> {
+export function mapping<T>(item: Codec<T>): Codec<Map<string, T>> {
   const label = `a mapping from names to ${item.label}`;
   return {
     label,
@@ -282,11 +282,11 @@ export function mapping<T>(item: Shape<T>): Shape<Map<string, T>> {
 }
 
 /** Adds a rule. `problem` completes a sentence that starts with the key, or gives nothing if all is well. */
-export function checked<T>(shape: Shape<T>, problem: (value: T) => string | undefined): Shape<T> {
+export function checked<T>(codec: Codec<T>, problem: (value: T) => string | undefined): Codec<T> {
   return {
-    ...shape,
+    ...codec,
     read(value, path) {
-      const result = shape.read(value, path);
+      const result = codec.read(value, path);
       const found = problem(result);
       if (found !== undefined) throw new UsageError(`${pathText(path)} ${found}`, undefined, path);
       return result;
@@ -304,17 +304,17 @@ export function firstRepeated<T>(values: readonly T[]): T | undefined {
 }
 
 /** A list with no item twice. */
-export function distinctList<T extends string | number>(item: Shape<T>): Shape<T[]> {
+export function distinctList<T extends string | number>(item: Codec<T>): Codec<T[]> {
   return checked(list(item), (values) => {
     const repeated = firstRepeated(values);
     return repeated === undefined ? undefined : `has ${shown(repeated)} twice`;
   });
 }
 
-export const distinctTexts: Shape<string[]> = distinctList(text);
+export const distinctTexts: Codec<string[]> = distinctList(text);
 
 /** Left for a later step to check. */
-export const anything: Shape<unknown> = {
+export const anything: Codec<unknown> = {
   label: 'anything',
   jsonSchema: {},
   flag: 'json',
@@ -335,7 +335,7 @@ const SHORTEST_SPARSE = 64;
 const SLOTS_PER_SPARSE_VALUE = 3;
 
 /** A number per slot: a list or, when most are zero, `{size, indices, values}`. */
-export const doubles: Shape<Float64Array> = {
+export const doubles: Codec<Float64Array> = {
   label: 'a list of numbers',
   jsonSchema: { anyOf: [denseDoubles.jsonSchema, sparseDoubles.jsonSchema] },
   flag: 'list',

@@ -59,7 +59,7 @@ export class LineError extends DataError {
 }
 
 /** A line that may only be bad because the way to read the input was guessed from its head. */
-export class Misfit extends LineError {
+export class InferenceError extends LineError {
   /** The column of the cell at fault, if it is one cell. */
   column?: string;
 }

@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { isatty } from 'node:tty';
 import { type Command, Option } from 'commander';
-import { boolean, int, type Json, mismatch, type Path, type Shape, text } from '../codecs.ts';
+import { boolean, type Codec, int, type Json, mismatch, type Path, text } from '../codecs.ts';
 import { Environment } from '../engine/environment.ts';
 import { UsageError } from '../errors.ts';
 import { openOutputFile, writeText } from '../formats/io/output-file.ts';
@@ -24,7 +24,7 @@ import { FlagSet } from './flags.ts';
 const MOST_THREADS = 1024;
 const SIZE_UNITS = ['', 'k', 'm', 'g', 't'];
 
-const byteSize: Shape<number> = {
+const byteSize: Codec<number> = {
   ...int(),
   read(value, path) {
     const parts = /^(\d+(?:\.\d+)?) ?([kmgt]?)(?:i?b)?$/i.exec(text.read(value, path));
@@ -119,11 +119,11 @@ export async function withCommandLine(spec: Spec, given: Given): Promise<Spec> {
   const indexBase = (readsLibsvm ? undefined : inputFlagged.indexBase) ?? spec.output.indexBase;
   function locateOutput(path: Path): string | undefined {
     const isFromSpec = path[0] in spec.output && !(path[0] in outputFlagged);
-    return isFromSpec ? spec.recipe.locate?.(['output', ...path]) : undefined;
+    return isFromSpec ? spec.pipeline.locate?.(['output', ...path]) : undefined;
   }
   return {
     ...spec,
-    recipe: { ...spec.recipe, locateOutput },
+    pipeline: { ...spec.pipeline, locateOutput },
     inputPaths,
     input,
     outputPath: given.outputPath ?? spec.outputPath,

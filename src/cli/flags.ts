@@ -1,6 +1,6 @@
 // Flags are made from the declarations of parameters and settings, and read by the same shapes as a spec.
 import { type Command, Option } from 'commander';
-import { BareWord, type Shape } from '../codecs.ts';
+import { type Codec, PlainScalar } from '../codecs.ts';
 import { UsageError } from '../errors.ts';
 import { defaultOf, kebabCase, type Param, type ParamSpecs } from '../stages/kit/params.ts';
 
@@ -23,9 +23,9 @@ const WORD_VALUES = new Map<string, unknown>([
 
 function wordOf(text: string): unknown {
   if (text === '') return text;
-  if (/^[+-]?\d+$/.test(text)) return new BareWord(text, BigInt(text));
+  if (/^[+-]?\d+$/.test(text)) return new PlainScalar(text, BigInt(text));
   const isDecimal = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text);
-  return new BareWord(text, isDecimal ? Number(text) : (WORD_VALUES.get(text.toLowerCase()) ?? text));
+  return new PlainScalar(text, isDecimal ? Number(text) : (WORD_VALUES.get(text.toLowerCase()) ?? text));
 }
 
 async function yamlOf(text: string, flag: string): Promise<unknown> {
@@ -42,18 +42,18 @@ async function listOf(given: string[], flag: string): Promise<unknown[]> {
   return (await Promise.all(lists)).flat();
 }
 
-async function writtenValue(given: string[] | boolean, shape: Shape<unknown>, flag: string): Promise<unknown> {
+async function writtenValue(given: string[] | boolean, shape: Codec<unknown>, flag: string): Promise<unknown> {
   if (typeof given === 'boolean' || shape.flag === 'repeated') return given;
   if (shape.flag === 'list') return listOf(given, flag);
   const last = given[given.length - 1];
   return shape.flag === 'word' ? wordOf(last) : yamlOf(last, flag);
 }
 
-function placeholderOf({ shape }: Param<unknown>): string {
-  if (shape.jsonSchema.type === 'integer') return 'n';
-  const choices = shape.jsonSchema.enum;
+function placeholderOf({ codec }: Param<unknown>): string {
+  if (codec.jsonSchema.type === 'integer') return 'n';
+  const choices = codec.jsonSchema.enum;
   if (Array.isArray(choices) && choices.join('|').length <= LONGEST_PLACEHOLDER) return choices.join('|');
-  return { switch: '', word: 'value', repeated: 'value', list: 'a,b', json: 'json' }[shape.flag];
+  return { switch: '', word: 'value', repeated: 'value', list: 'a,b', json: 'json' }[codec.flag];
 }
 
 /** The words that a flag takes, where they are few. */
@@ -64,7 +64,7 @@ export function choicesOf({ flags, description }: Option): string[] {
 
 function descriptionOf(param: Param<unknown>): string {
   const fallback = defaultOf(param);
-  const choices = param.shape.jsonSchema.enum;
+  const choices = param.codec.jsonSchema.enum;
   const listed = Array.isArray(choices) && placeholderOf(param) === 'value' ? ` One of ${choices.join(', ')}.` : '';
   const isShown = fallback !== undefined && fallback !== false && JSON.stringify(fallback).length <= LONGEST_DEFAULT;
   return `${param.doc}${listed}${isShown ? ` Default: ${JSON.stringify(fallback)}.` : ''}`;
@@ -88,7 +88,7 @@ export class FlagSet {
         command.addOption(option.helpGroup(heading));
         command.on(`option:${option.name()}`, (text: string) => this.given.set(key, take(text)));
       };
-      if (param.shape.flag === 'switch') {
+      if (param.codec.flag === 'switch') {
         const listsOpposite = param.default === true || param.listsOpposite;
         add(new Option(`--${flag}`, descriptionOf(param)), () => true);
         add(new Option(`--no-${flag}`, `The opposite of --${flag}.`).hideHelp(!listsOpposite), () => false);
@@ -108,9 +108,9 @@ export class FlagSet {
   async written(): Promise<Record<string, unknown>> {
     const values: Record<string, unknown> = {};
     for (const [key, given] of this.given) {
-      const { shape } = this.specs[key];
-      values[key] = await writtenValue(given, shape, this.flagOf(key));
-      shape.read(values[key], [`--${this.flagOf(key)}`]);
+      const { codec } = this.specs[key];
+      values[key] = await writtenValue(given, codec, this.flagOf(key));
+      codec.read(values[key], [`--${this.flagOf(key)}`]);
     }
     const lacking = Object.keys(this.specs).find((key) => this.specs[key].required && !this.given.has(key));
     if (lacking === undefined) return values;
@@ -119,7 +119,7 @@ export class FlagSet {
 
   async read<Values>(): Promise<Values> {
     const entries = Object.entries(await this.written());
-    return Object.fromEntries(entries.map(([key, value]) => [key, this.specs[key].shape.read(value, [])])) as Values;
+    return Object.fromEntries(entries.map(([key, value]) => [key, this.specs[key].codec.read(value, [])])) as Values;
   }
 }
 

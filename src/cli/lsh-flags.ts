@@ -98,8 +98,8 @@ export function searchFlags(
     const { shingleUnit = 'word', shingle = SHINGLE_LENGTHS[shingleUnit] } = settings;
     const shingleLength = settings.text === undefined ? undefined : shingle;
     const text = settings.text === undefined ? undefined : { column: settings.text, unit: shingleUnit };
-    const request = { recipe: spec.recipe, settings: spec.input, shingleLength, text, aim: aimOf(settings, reach) };
-    const { metric } = familyOf(request.recipe);
+    const request = { pipeline: spec.pipeline, settings: spec.input, shingleLength, text, aim: aimOf(settings, reach) };
+    const { metric } = familyOf(request.pipeline);
     requireSomeInput(spec.inputPaths);
     const session = await startSession(running);
     const isTuned = settings.text !== undefined || settings.recall !== undefined;

@@ -2,7 +2,7 @@
 
 import { CommanderError } from 'commander';
 import { FeatmillError } from '../errors.ts';
-import { ReaderLeft } from '../formats/io/output-file.ts';
+import { BrokenPipeError } from '../formats/io/output-file.ts';
 import { removeScratch } from '../formats/io/scratch.ts';
 import { errorCode } from '../formats/io/system-errors.ts';
 import { sayError } from './display/console.ts';
@@ -23,7 +23,7 @@ function commanderStatus({ code, exitCode, message }: CommanderError): number {
 }
 
 function statusOf(error: unknown): number {
-  if (error instanceof ReaderLeft || errorCode(error) === 'EPIPE') return 0;
+  if (error instanceof BrokenPipeError || errorCode(error) === 'EPIPE') return 0;
   if (error instanceof CommanderError) return commanderStatus(error);
   if (error instanceof FeatmillError) {
     sayError(error.message, error.hint);

@@ -1,6 +1,6 @@
 // What `fit`, `transform`, `pipeline run` and `pipeline apply` do once their arguments are read.
 import { resolve } from 'node:path';
-import { execute, type Order } from '../engine/execute.ts';
+import { execute, type RunRequest } from '../engine/execute.ts';
 import { Destination } from '../engine/output/destination.ts';
 import { counted, UsageError } from '../errors.ts';
 import { isStandardOutput, openOutputFile } from '../formats/io/output-file.ts';
@@ -20,12 +20,12 @@ function requireTwoPlaces({ outputPath, modelPath }: Spec): void {
 
 export async function perform(
   verb: Verb,
-  spec: Spec & Pick<Order, 'optionalColumns'>,
+  spec: Spec & Pick<RunRequest, 'optionalColumns'>,
   session: Session,
   cluster?: ClusterSettings,
 ): Promise<void> {
   const mayFit = verb === 'fit' || verb === 'run';
-  if (mayFit && spec.recipe.input) {
+  if (mayFit && spec.pipeline.input) {
     throw new UsageError('a model is already fitted', 'apply it with featmill transform, or name a spec');
   }
   requireSomeInput(spec.inputPaths);

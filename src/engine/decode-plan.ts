@@ -1,12 +1,12 @@
 // Decides which columns of the input are decoded, and how far.
 import type { OutputFormat } from '../formats/format.ts';
-import { needsWholeTable, readsOf, type Step, schemaAfter } from '../pipeline/steps.ts';
+import { inputNamesOf, needsWholeTable, type Step, schemaAfter } from '../pipeline/steps.ts';
 import { isVectorLike, itemType, type Schema } from '../table/schema.ts';
-import type { Input } from './input.ts';
-import type { Decoding } from './messages.ts';
+import type { RunInput } from './input.ts';
+import type { DecodePlan } from './messages.ts';
 
 /** What the run will do with its result. */
-export interface Purpose {
+export interface Projection {
   readonly wanted: ReadonlySet<string>;
   /** The format that the wanted columns are written in, if they are. */
   readonly format?: OutputFormat;
@@ -19,40 +19,42 @@ export interface Purpose {
 const familyOf = (format: string | undefined): string | undefined => (format === 'tsv' ? 'csv' : format);
 
 /** The input columns that come out untouched, in the format that they came in. */
-function verbatimColumns(input: Input, steps: readonly Step[], purpose: Purpose): Set<string> {
+function verbatimColumns(input: RunInput, steps: readonly Step[], projection: Projection): Set<string> {
   const family = familyOf(input.format);
-  if (family !== familyOf(purpose.format) || steps.some(needsWholeTable)) return new Set();
-  const leaving = schemaAfter(steps, input.schema).filter(({ name }) => purpose.wanted.has(name));
+  if (family !== familyOf(projection.format) || steps.some(needsWholeTable)) return new Set();
+  const leaving = schemaAfter(steps, input.schema).filter(({ name }) => projection.wanted.has(name));
   const sources = new Set(leaving.map((field) => field.source));
   const isVerbatim = ({ source, type }: Schema[number]): boolean => {
-    if (!source || !sources.has(source) || (purpose.reshapesVectors && isVectorLike(type))) return false;
-    if (family === 'parquet') return purpose.keepsTypes !== false && source.format !== undefined;
+    if (!source || !sources.has(source) || (projection.reshapesVectors && isVectorLike(type))) return false;
+    if (family === 'parquet') return projection.keepsTypes !== false && source.format !== undefined;
     return family === 'csv' || source.inferred === true;
   };
   return new Set(input.schema.filter(isVerbatim).map(({ name }) => name));
 }
 
 export function planDecoding(
-  input: Input,
+  input: RunInput,
   steps: readonly Step[],
   needs: ReadonlySet<string>,
-  purpose: Purpose,
-): Decoding {
-  const verbatim = verbatimColumns(input, steps, purpose);
-  const read = new Set(steps.flatMap(readsOf));
+  projection: Projection,
+): DecodePlan {
+  const verbatim = verbatimColumns(input, steps, projection);
+  const read = new Set(steps.flatMap(inputNamesOf));
   const fields = input.schema
     .filter(({ name }) => needs.has(name))
     .map((field) => {
       const isUntouched = verbatim.has(field.name) && !read.has(field.name) && field.source?.inferred === true;
       return input.fieldToDecode(field, isUntouched && !input.source.rewritesCells);
     });
-  return { format: input.format, layout: input.source.layout, fields, verbatim };
+  return { format: input.format, decoderOptions: input.source.decoderOptions, fields, verbatim };
 }
 
 /** Whether a later row could still change how one of these columns is read. */
-export function couldMisfit({ format, fields }: Decoding): boolean {
+export function couldChangeTypes({ format, fields }: DecodePlan): boolean {
   if (format === 'jsonl') return true;
-  return fields.some(({ type, source }) => source?.empty || (source?.inferred && !source.carried && type !== 'string'));
+  return fields.some(
+    ({ type, source }) => source?.empty || (source?.inferred && !source.isPassThrough && type !== 'string'),
+  );
 }
 
 /** The text columns among `names` that some step from `start` on reads as labels or terms. */
@@ -62,9 +64,9 @@ export function labelColumns(
   schema: Schema,
   names: ReadonlySet<string>,
 ): string[] {
-  const inlets = steps.slice(start).flatMap((step) => (step.kind === 'columns' ? step.connection.inlets : []));
+  const inlets = steps.slice(start).flatMap((step) => (step.kind === 'columns' ? step.binding.inputs : []));
   const labels = new Set(
-    inlets.filter(({ form }) => form === 'label' || form === 'terms').flatMap(({ sources }) => sources),
+    inlets.filter(({ kind }) => kind === 'label' || kind === 'terms').flatMap(({ sources }) => sources),
   );
   return schema
     .filter(({ name, type }) => (itemType(type) ?? type) === 'string' && names.has(name) && labels.has(name))

@@ -1,7 +1,7 @@
 import { scratchFolder } from '../formats/io/scratch.ts';
 import { type Budget, SpillStore } from '../formats/io/spill-store.ts';
-import type { Resources } from '../stages/kit/stage.ts';
-import { Pool } from './worker-pool.ts';
+import type { Resources } from '../runtime/resources.ts';
+import { WorkerPool } from './worker-pool.ts';
 
 const SMALL_STORE_SHARE = 1 / 32;
 
@@ -23,7 +23,7 @@ export interface Listener {
 
 /** The threads, the memory and the listener of one command. */
 export class Environment implements Resources {
-  readonly pool: Pool;
+  readonly pool: WorkerPool;
   private readonly budget: Budget;
   private readonly said = new Set<string>();
 
@@ -32,7 +32,7 @@ export class Environment implements Resources {
     readonly memoryBytes: number,
     readonly listener: Listener,
   ) {
-    this.pool = new Pool(threads);
+    this.pool = new WorkerPool(threads);
     this.budget = { free: memoryBytes };
   }
 

@@ -1,19 +1,26 @@
 // Does the work of a pass on one batch at a time. It is the same on the main thread and in a worker.
 import { FeatmillError, LineError, RowError } from '../errors.ts';
-import type { Move, Route } from '../pipeline/pass-plan.ts';
+import type { PassPlan, PlanStep } from '../pipeline/pass-plan.ts';
 import { titleOf } from '../pipeline/pipeline.ts';
-import { bindSteps, type ColumnsStep, explaining, type Step, schemaAfter, type TableStep } from '../pipeline/steps.ts';
+import {
+  bindSteps,
+  type ColumnsStep,
+  type Step,
+  schemaAfter,
+  type TableStep,
+  withStageErrors,
+} from '../pipeline/steps.ts';
 import { measureColumns } from '../profile/measure.ts';
-import { workspace } from '../runtime/arena.ts';
-import { Rows } from '../stages/kit/batch-rows.ts';
+import { arena } from '../runtime/arena.ts';
+import { BatchRows } from '../stages/kit/batch-rows.ts';
 import type { SketchPlan } from '../stages/lsh/sketch.ts';
 import { type Batch, columnOf, lineOf, takeRows, unmarkedRows } from '../table/batch.ts';
 import type { Column, NumberColumn } from '../table/columns.ts';
 import { asCoded, withCodedItems } from '../table/dictionary.ts';
 import { packArrays, packBatch, unpackBatch } from '../table/pack.ts';
-import { canBeSliced, ResultTooLarge } from '../table/result-size.ts';
+import { canBeSliced, ResultTooLargeError } from '../table/result-size.ts';
 import type { Schema } from '../table/schema.ts';
-import { type Answer, failureOf, type Job, type Outcome, type Task } from './messages.ts';
+import { type Job, serializeError, type Task, type TaskReply, type TaskResult } from './messages.ts';
 import { openDecoder } from './open-decoder.ts';
 import { encoderFor } from './output/encoding.ts';
 import { type SliceStart, sliced } from './slices.ts';
@@ -24,7 +31,7 @@ interface Travelling extends Batch {
 }
 
 interface Trip {
-  readonly outcome: Outcome;
+  readonly outcome: TaskResult;
   readonly firstRow?: number;
 }
 
@@ -41,63 +48,71 @@ async function measuring(step: ColumnsStep, index: number): Promise<Action> {
   const plan = await step.stage.fit?.(step.context);
   if (!plan || 'state' in plan) throw new TypeError(`${titleOf(step.record)} has nothing to measure`);
   return (batch, { outcome, firstRow }) => {
-    const inputs = step.connection.inlets.map((inlet) => inlet.read(batch));
+    const inputs = step.binding.inputs.map((inlet) => inlet.read(batch));
     const label = step.label?.read(batch) as NumberColumn | undefined;
-    outcome.parts.set(index, plan.statistic.measure(inputs, new Rows(batch.length, batch.origins, firstRow), label));
+    outcome.partials.set(
+      index,
+      plan.aggregator.partial(inputs, new BatchRows(batch.length, batch.origins, firstRow), label),
+    );
     return batch;
   };
 }
 
 async function transforming(step: ColumnsStep, index: number, job: Job, drops: readonly string[]): Promise<Action> {
   const transform = await step.stage.transform(step.context, step.record.state);
-  const { inlets, outputs, outlet } = step.connection;
+  const { inputs: inlets, outputs, outputAdapter } = step.binding;
   return (batch, { outcome, firstRow }) => {
-    const rows = new Rows(batch.length, batch.origins, firstRow, job.trained.has(index));
+    const rows = new BatchRows(batch.length, batch.origins, firstRow, job.trained.has(index));
     const inputs = inlets.map((inlet) => inlet.read(batch));
     const results = transform(inputs, rows);
-    for (const [position, column] of (outlet ? outlet.columns(results, inputs) : results).entries()) {
+    for (const [position, column] of (outputAdapter ? outputAdapter.columns(results, inputs) : results).entries()) {
       // A stage may build its result on an input, whose spelling in the file is then no longer true of it.
       batch.columns.set(outputs[position], column.raw ? { ...column, raw: undefined } : column);
     }
     for (const name of drops) batch.columns.delete(name);
     const remaining = rows.skipped ? own(takeRows(batch, unmarkedRows(rows.skipped))) : batch;
     const unseen = rows.labels.reduce((sum, { kind, count }) => (kind === 'pooled' ? sum : sum + count), 0);
-    outcome.tallies.set(index, { skipped: batch.length - remaining.length, unseen, labels: rows.labels });
+    outcome.counts.set(index, { skipped: batch.length - remaining.length, unseen, labels: rows.labels });
     return remaining;
   };
 }
 
-async function remaking({ plan }: TableStep, { step: index, wanted = new Set() }: Move, job: Job): Promise<Action> {
+async function remaking({ plan }: TableStep, { index, wanted = new Set() }: PlanStep, job: Job): Promise<Action> {
   if (!('eachBatch' in plan.run)) throw new TypeError('a step of the whole table cannot run batch by batch');
   const remake = await plan.run.eachBatch(wanted);
   return async (batch, { outcome }) => {
     const result = await remake(batch);
-    if (result.length > job.mostRows && result.length > batch.length && canBeSliced(batch)) {
-      throw new ResultTooLarge(result.length / job.mostRows);
+    if (result.length > job.maxBatchRows && result.length > batch.length && canBeSliced(batch)) {
+      throw new ResultTooLargeError(result.length / job.maxBatchRows);
     }
-    outcome.tallies.set(index, { skipped: Math.max(0, batch.length - result.length), unseen: 0 });
+    outcome.counts.set(index, { skipped: Math.max(0, batch.length - result.length), unseen: 0 });
     return own(result);
   };
 }
 
-function actionOf(step: Step, move: Move, job: Job): Promise<Action> {
+function actionOf(step: Step, move: PlanStep, job: Job): Promise<Action> {
   if (step.kind === 'table') return remaking(step, move, job);
-  return move.measures ? measuring(step, move.step) : transforming(step, move.step, job, move.drops);
+  return move.isFitting ? measuring(step, move.index) : transforming(step, move.index, job, move.drops);
 }
 
-async function travelling({ needs, moves }: Route, steps: Step[], job: Job): Promise<Action> {
+async function travelling({ inputColumns, steps: moves }: PassPlan, steps: Step[], job: Job): Promise<Action> {
   const actions: Action[] = [];
   for (const move of moves) {
-    actions.push(await explaining(steps[move.step].record, withTitle, () => actionOf(steps[move.step], move, job)));
+    actions.push(
+      await withStageErrors(steps[move.index].record, withTitle, () => actionOf(steps[move.index], move, job)),
+    );
   }
   return async (start, trip) => {
-    let batch: Travelling = { ...start, columns: new Map([...start.columns].filter(([name]) => needs.has(name))) };
+    let batch: Travelling = {
+      ...start,
+      columns: new Map([...start.columns].filter(([name]) => inputColumns.has(name))),
+    };
     for (let at = 0; at < actions.length && batch.length > 0; at++) {
       try {
         batch = await actions[at](batch, trip);
       } catch (error) {
         const placed = withLine(error, batch);
-        throw placed instanceof FeatmillError ? withTitle(placed, steps[moves[at].step].record) : placed;
+        throw placed instanceof FeatmillError ? withTitle(placed, steps[moves[at].index].record) : placed;
       }
     }
     return batch;
@@ -107,35 +122,33 @@ async function travelling({ needs, moves }: Route, steps: Step[], job: Job): Pro
 /** The sketches are of a text column, or of the vectors that the last step reads, which is then an LSH stage. */
 async function sketching(steps: Step[], schema: Schema, plan: SketchPlan): Promise<(batch: Batch) => Uint8Array> {
   const { sketcher, shingleInlet } = await import('../stages/lsh/sketch.ts');
-  const inlet = plan.shingling
-    ? shingleInlet(plan.shingling, schema)
-    : (steps.at(-1) as ColumnsStep).connection.inlets[0];
+  const inlet = plan.shingling ? shingleInlet(plan.shingling, schema) : (steps.at(-1) as ColumnsStep).binding.inputs[0];
   const sketch = sketcher(plan, inlet);
   return (batch) => packArrays(sketch(batch));
 }
 
 /** The batch after the route, or its slices if a step finds its result too large. */
 async function travelOrSlice(travel: Action, batch: Travelling, trip: Trip): Promise<Travelling | Uint8Array[]> {
-  const { tallies, parts } = trip.outcome;
-  const earlierTallies = [...tallies];
+  const { counts, partials } = trip.outcome;
+  const earlierTallies = [...counts];
   try {
     return await travel(batch, trip);
   } catch (error) {
-    if (!(error instanceof ResultTooLarge)) throw error;
+    if (!(error instanceof ResultTooLargeError)) throw error;
     // The slices will be counted and measured again.
-    parts.clear();
-    tallies.clear();
-    for (const [step, tally] of earlierTallies) tallies.set(step, tally);
+    partials.clear();
+    counts.clear();
+    for (const [step, tally] of earlierTallies) counts.set(step, tally);
     return sliced(batch, Math.max(1, Math.floor(batch.length / Math.max(2, error.excess))));
   }
 }
 
-async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome & SliceStart>> {
+async function prepare(job: Job): Promise<(task: Task) => Promise<TaskResult & SliceStart>> {
   const { decoding, sink } = job;
   const steps = await bindSteps(job.records, job.schema, withTitle);
   const decode = decoding && (await openDecoder(decoding));
-  const travelKept = job.keptRoute && (await travelling(job.keptRoute, steps, job));
-  const travel = await travelling(job.route, steps, job);
+  const travelKept = job.cachePlan && (await travelling(job.cachePlan, steps, job));
+  const travel = await travelling(job.plan, steps, job);
   const encode = sink.kind === 'encode' ? await encoderFor(schemaAfter(steps, job.schema), sink.target) : undefined;
   const sketch = sink.kind === 'sketch' ? await sketching(steps, job.schema, sink.plan) : undefined;
 
@@ -148,23 +161,23 @@ async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome & Slic
 
   async function arrive(task: Task & SliceStart, trip: Trip): Promise<Travelling | Uint8Array[]> {
     const given = await batchOf(task, trip);
-    if (!travelKept || !(task.chunk || task.isBeforeKeptRoute)) return given;
+    if (!travelKept || !(task.chunk || task.isBeforeCachePlan)) return given;
     const batch = await travelOrSlice(travelKept, given, trip);
     if (Array.isArray(batch) || batch.length === 0) return batch;
-    for (const name of job.keptAsCodes ?? []) {
+    for (const name of job.dictionaryEncoded ?? []) {
       const column = columnOf(batch, name);
       batch.columns.set(name, column.kind === 'list' ? withCodedItems(column) : asCoded(column));
     }
-    trip.outcome.kept = packBatch(batch);
+    trip.outcome.cached = packBatch(batch);
     return batch;
   }
 
   return async (task) => {
-    const outcome: Outcome = { rowsIn: 0, lineCount: 0, rowsOut: 0, tallies: new Map(), parts: new Map() };
+    const outcome: TaskResult = { rowsIn: 0, lineCount: 0, rowsOut: 0, counts: new Map(), partials: new Map() };
     const trip = { outcome, firstRow: task.firstRow };
     const start = await arrive(task, trip);
-    if (Array.isArray(start)) return { ...outcome, slices: start, isBeforeKeptRoute: true };
-    if (start.length > job.mostRows) return { ...outcome, slices: sliced(start, job.mostRows) };
+    if (Array.isArray(start)) return { ...outcome, slices: start, isBeforeCachePlan: true };
+    if (start.length > job.maxBatchRows) return { ...outcome, slices: sliced(start, job.maxBatchRows) };
     const batch = await travelOrSlice(travel, start, trip);
     if (Array.isArray(batch)) return { ...outcome, slices: batch };
     outcome.rowsOut = batch.length;
@@ -182,15 +195,15 @@ async function prepare(job: Job): Promise<(task: Task) => Promise<Outcome & Slic
 }
 
 /** Never throws: a failure is an answer too, so that it can wait for its turn. */
-export function executorFor(job: Job): (task: Task) => Promise<Answer> {
+export function executorFor(job: Job): (task: Task) => Promise<TaskReply> {
   let prepared: ReturnType<typeof prepare> | undefined;
   return async (task) => {
     try {
       prepared ??= prepare(job);
       const work = await prepared;
-      return { outcome: await workspace.forBatch(() => work(task)) };
+      return { outcome: await arena.forBatch(() => work(task)) };
     } catch (error) {
-      return { failure: failureOf(error) };
+      return { failure: serializeError(error) };
     }
   };
 }

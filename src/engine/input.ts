@@ -1,12 +1,12 @@
 // The input of a run: its files, and its columns as they are to be read.
-import { Misfit, quote, suggest } from '../errors.ts';
-import type { Chunk, InputFormat, ReadOptions, Source } from '../formats/format.ts';
+import { InferenceError, quote, suggest } from '../errors.ts';
+import type { Chunk, DataSource, InputFormat, ReadOptions } from '../formats/format.ts';
 import { type OpenedFile, openInputFiles, STANDARD_STREAM } from '../formats/io/input-files.ts';
 import type { NestedInference } from '../formats/nested/inference.ts';
 import { nestingOf, parentOf } from '../formats/nested/notes.ts';
 import { READERS } from '../formats/registry.ts';
-import { withMemory } from '../pipeline/model/align-field.ts';
-import type { RememberedInput } from '../pipeline/pipeline.ts';
+import { alignWithTraining } from '../pipeline/model/align-field.ts';
+import type { TrainingSchema } from '../pipeline/pipeline.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
 import { type DataType, type Field, findField, type Schema } from '../table/schema.ts';
 import type { Environment } from './environment.ts';
@@ -19,7 +19,7 @@ export interface InputRequest {
   /** The files of those paths, if they are open already. */
   readonly files?: readonly OpenedFile[];
   readonly settings: InputSettings;
-  readonly remembered?: RememberedInput;
+  readonly training?: TrainingSchema;
   /** Rows go out as they come, so a pipe is not kept for a second reading. */
   readonly streams?: boolean;
   /** Columns that the data may lack, though they have a declared or remembered type. */
@@ -28,7 +28,7 @@ export interface InputRequest {
   readonly listsNested?: boolean;
 }
 
-export class Input {
+export class RunInput {
   private columns: { readonly all: Schema; readonly topLevel: Schema } = { all: [], topLevel: [] };
   private nestedNames: readonly string[] = [];
   private knownPaths: readonly string[] = [];
@@ -40,22 +40,22 @@ export class Input {
     readonly format: InputFormat,
     readonly files: readonly OpenedFile[],
     readonly options: ReadOptions,
-    private readonly remembered: RememberedInput | undefined,
+    private readonly training: TrainingSchema | undefined,
     private readonly listsNested: boolean,
     private readonly notify: (message: string) => void,
-    public source: Source,
+    public source: DataSource,
   ) {
     this.adopt(source);
   }
 
-  static async open(request: InputRequest, environment: Environment): Promise<Input> {
+  static async open(request: InputRequest, environment: Environment): Promise<RunInput> {
     const paths = request.paths.length > 0 ? request.paths : [STANDARD_STREAM];
     const files = request.files ?? openInputFiles(paths, request.streams ?? false);
     const notify = (message: string): void => environment.warn(message);
     const format = request.settings.format ?? (await formatOfFiles(files, notify));
     // The workers start up while the head of the input is read.
     environment.pool.expect(files.reduce((sum, file) => sum + (file.size ?? 0), 0));
-    const options = readOptions(request.settings, request.remembered);
+    const options = readOptions(request.settings, request.training);
     const { optional = [], listsNested = false } = request;
     const reader = await READERS[format]();
     const source = await openSource({
@@ -66,7 +66,7 @@ export class Input {
       addsAbsentColumns: format === 'jsonl',
       notify,
     });
-    const input = new Input(format, files, options, request.remembered, listsNested, notify, source);
+    const input = new RunInput(format, files, options, request.training, listsNested, notify, source);
     await input.addTypedNested(optional);
     return input;
   }
@@ -76,25 +76,25 @@ export class Input {
   }
 
   /** A view for reading only, whose schema lists the nested columns in any case. */
-  get withNested(): Input {
+  get withNested(): RunInput {
     return Object.create(this, { listsNested: { value: true } });
   }
 
   /** The types rest on the head of the input, and the rest of it can still be consulted. */
   get isProvisional(): boolean {
-    return this.source.survey !== undefined || this.isNestedProvisional;
+    return this.source.inferFromAll !== undefined || this.isNestedProvisional;
   }
 
-  async survey(): Promise<void> {
+  async inferFromAll(): Promise<void> {
     if (!this.isProvisional) return;
-    if (this.source.survey) this.adopt(await this.source.survey());
+    if (this.source.inferFromAll) this.adopt(await this.source.inferFromAll());
     if (this.nestedNames.length > 0) await this.inferNested(true);
   }
 
   /** Makes a column of a member of a JSON object or a struct. Returns false if no row has it. */
   async addNested(name: string): Promise<boolean> {
     if (findField(this.columns.all, name) || !name.includes('.')) return false;
-    if (this.format === 'jsonl' && !parentOf(name, this.source.schema)) await this.survey();
+    if (this.format === 'jsonl' && !parentOf(name, this.source.schema)) await this.inferFromAll();
     if (findField(this.columns.all, name)) return true;
     if (!parentOf(name, this.source.schema)) return false;
     const before = this.nestedNames;
@@ -112,12 +112,12 @@ export class Input {
   }
 
   /** Does the work, and does it again with types from the whole input if those from its head prove wrong. */
-  async withRightTypes<T>(work: () => Promise<T>, canUndo: () => boolean = () => true): Promise<T> {
+  async retryingInference<T>(work: () => Promise<T>, canUndo: () => boolean = () => true): Promise<T> {
     try {
       return await work();
     } catch (error) {
-      if (!(error instanceof Misfit && this.isProvisional && canUndo())) throw error;
-      await this.survey();
+      if (!(error instanceof InferenceError && this.isProvisional && canUndo())) throw error;
+      await this.inferFromAll();
       return work();
     }
   }
@@ -138,7 +138,7 @@ export class Input {
   }
 
   /** `line` counts from the first row of the file. */
-  placeOf(file: number, line?: number): string {
+  locationOf(file: number, line?: number): string {
     const { name } = this.files[file];
     if (line === undefined) return name;
     const number = (this.source.linesBefore?.[file] ?? 0) + line + 1;
@@ -148,7 +148,7 @@ export class Input {
   /** Once the run cannot start again, an empty column that a stage has given a type simply takes that type. */
   fieldToDecode(field: Field, isCarried: boolean): Field {
     const empty = field.source?.empty && (this.isProvisional || field.source.inferred);
-    return { ...field, source: field.source && { ...field.source, empty, carried: isCarried } };
+    return { ...field, source: field.source && { ...field.source, empty, isPassThrough: isCarried } };
   }
 
   /** As with a top-level JSON key, a nested column that has a type exists even if no row has it. */
@@ -172,10 +172,10 @@ export class Input {
     try {
       await this.inferNested(isSurveyed);
     } catch (error) {
-      if (!(error instanceof Misfit && this.source.survey)) throw error;
-      return this.survey();
+      if (!(error instanceof InferenceError && this.source.inferFromAll)) throw error;
+      return this.inferFromAll();
     }
-    if (this.nested?.absent.length) await this.survey();
+    if (this.nested?.absent.length) await this.inferFromAll();
   }
 
   private async inferNested(readsAll: boolean): Promise<void> {
@@ -189,7 +189,7 @@ export class Input {
       source,
       options,
       extent: canReread ? wanted : 'quick',
-      placeOf: (file, line) => this.placeOf(file, line),
+      placeOf: (file, line) => this.locationOf(file, line),
     });
     this.isNestedProvisional = canReread && !readsAll && this.nestedNames.length > 0;
     for (const notice of this.nested.notices) this.notify(notice);
@@ -200,17 +200,17 @@ export class Input {
     this.columns = { all, topLevel: all.filter((field) => !nestingOf(field)) };
   }
 
-  private adopt(source: Source): void {
+  private adopt(source: DataSource): void {
     const nested = this.nested?.fields ?? [];
     const parents = new Map(nested.map(nestingOf).map((nesting) => [nesting?.parent.name, nesting?.parent]));
     const topLevel = source.schema.map((field) => (field.source?.empty && parents.get(field.name)) || field);
     const schema = [...topLevel, ...nested];
-    const used = this.remembered?.columns.filter((column) => !column.assumed) ?? [];
+    const used = this.training?.columns.filter((column) => !column.assumed) ?? [];
     const memories = new Map(used.map((column) => [findField(schema, column.name), column]));
     this.source = source;
     const fields = schema.map((field) => {
       const memory = memories.get(field);
-      return memory ? withMemory(field, memory) : field;
+      return memory ? alignWithTraining(field, memory) : field;
     });
     this.setColumns(fields);
   }

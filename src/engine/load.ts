@@ -9,7 +9,7 @@ import { openInputFiles, STANDARD_STREAM } from '../formats/io/input-files.ts';
 import { formatOfPath } from '../formats/registry.ts';
 import { LIMITS } from '../limits.ts';
 import { parseModel } from '../pipeline/model/model-file.ts';
-import type { Model, Recipe } from '../pipeline/pipeline.ts';
+import type { Model, Pipeline } from '../pipeline/pipeline.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
 import { decodeUtf8 } from '../table/text.ts';
 
@@ -44,8 +44,8 @@ export async function loadModel(path: string): Promise<Model> {
 }
 
 /** A spec that has only stages. */
-export function specOf(recipe: Recipe): Spec {
-  return { recipe, inputPaths: [], input: {}, output: {} };
+export function specOf(pipeline: Pipeline): Spec {
+  return { pipeline, inputPaths: [], input: {}, output: {} };
 }
 
 function hasModelKeys(value: unknown): boolean {

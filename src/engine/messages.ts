@@ -1,17 +1,17 @@
 // What the main thread and the workers say to each other. All of it survives `structuredClone`.
-import { FeatmillError, LineError, Misfit } from '../errors.ts';
+import { FeatmillError, InferenceError, LineError } from '../errors.ts';
 import type { Chunk, Encoded, InputFormat } from '../formats/format.ts';
-import type { Route } from '../pipeline/pass-plan.ts';
+import type { PassPlan } from '../pipeline/pass-plan.ts';
 import type { StageRecord } from '../pipeline/pipeline.ts';
 import type { ColumnPart } from '../profile/measure.ts';
 import { type LabelReport, mergeLabelReports } from '../stages/kit/label-report.ts';
 import type { SketchPlan } from '../stages/lsh/sketch.ts';
 import type { Schema } from '../table/schema.ts';
-import type { Target } from './output/encoding.ts';
+import type { OutputTarget } from './output/encoding.ts';
 
-export interface Decoding {
+export interface DecodePlan {
   readonly format: InputFormat;
-  readonly layout: unknown;
+  readonly decoderOptions: unknown;
   readonly fields: Schema;
   readonly verbatim: ReadonlySet<string>;
 }
@@ -22,23 +22,23 @@ export type Sink =
   | { readonly kind: 'pack' }
   | { readonly kind: 'profile' }
   | { readonly kind: 'sketch'; readonly plan: SketchPlan }
-  | { readonly kind: 'encode'; readonly target: Target };
+  | { readonly kind: 'encode'; readonly target: OutputTarget };
 
 /** One pass. Each thread binds the stages for itself. */
 export interface Job {
   readonly schema: Schema;
   readonly records: readonly StageRecord[];
-  readonly decoding?: Decoding;
+  readonly decoding?: DecodePlan;
   /** If there is one, a decoded batch takes this route first, and is then packed for the later passes. */
-  readonly keptRoute?: Route;
+  readonly cachePlan?: PassPlan;
   /** Text that is kept as codes, since stages will read it as labels. */
-  readonly keptAsCodes?: readonly string[];
-  readonly route: Route;
+  readonly dictionaryEncoded?: readonly string[];
+  readonly plan: PassPlan;
   readonly sink: Sink;
   /** The steps that were fitted on these very rows. */
   readonly trained: ReadonlySet<number>;
   /** A longer batch is cut into slices, so that wide vectors stay within the memory. */
-  readonly mostRows: number;
+  readonly maxBatchRows: number;
 }
 
 /** A chunk of the input, or a batch that was packed earlier. */
@@ -48,7 +48,7 @@ export interface Task {
   readonly firstRow?: number;
 }
 
-export interface Tally {
+export interface StepCounts {
   skipped: number;
   /** Includes labels that may be either pooled or unseen. */
   unseen: number;
@@ -56,21 +56,21 @@ export interface Tally {
 }
 
 /** Adds a batch's counts to the totals of its step. */
-export function addTally(total: Tally, { skipped, unseen, labels = [] }: Tally): void {
+export function addTally(total: StepCounts, { skipped, unseen, labels = [] }: StepCounts): void {
   total.skipped += skipped;
   total.unseen += unseen;
   total.labels ??= [];
   mergeLabelReports(total.labels, labels);
 }
 
-export interface Outcome {
+export interface TaskResult {
   rowsIn: number;
   lineCount: number;
   rowsOut: number;
-  readonly tallies: Map<number, Tally>;
+  readonly counts: Map<number, StepCounts>;
   /** By step, what its fit measured. */
-  readonly parts: Map<number, unknown>;
-  kept?: Uint8Array;
+  readonly partials: Map<number, unknown>;
+  cached?: Uint8Array;
   /** The batch was too long, and comes back in pieces that are still to be worked on. */
   slices?: Uint8Array[];
   packed?: Uint8Array;
@@ -79,31 +79,31 @@ export interface Outcome {
 }
 
 /** An error on its way between threads. */
-export interface Failure {
+export interface SerializedError {
   readonly message: string;
   readonly hint?: string;
   /** Absent for an error that the program did not foresee. */
   readonly exitCode?: 1 | 2;
   /** Within the chunk. */
   readonly line?: number;
-  readonly isMisfit?: boolean;
+  readonly isInferenceError?: boolean;
   readonly column?: string;
   readonly stack?: string;
 }
 
-export type Answer = { readonly outcome: Outcome } | { readonly failure: Failure };
+export type TaskReply = { readonly outcome: TaskResult } | { readonly failure: SerializedError };
 
-export function failureOf(error: unknown): Failure {
+export function serializeError(error: unknown): SerializedError {
   const { message, stack } = error instanceof Error ? error : new Error(String(error));
   if (!(error instanceof FeatmillError)) return { message, stack };
   const line = error instanceof LineError ? error.line : undefined;
-  const misfit = error instanceof Misfit ? { isMisfit: true, column: error.column } : {};
+  const misfit = error instanceof InferenceError ? { isInferenceError: true, column: error.column } : {};
   return { message, hint: error.hint, exitCode: error.exitCode, line, ...misfit };
 }
 
-export function errorOf({ message, hint, exitCode, line, isMisfit, stack }: Failure): Error {
+export function deserializeError({ message, hint, exitCode, line, isInferenceError, stack }: SerializedError): Error {
   if (exitCode === undefined) return Object.assign(new Error(message), { stack });
-  return isMisfit ? new Misfit(line ?? 0, message, hint) : new FeatmillError(exitCode, message, hint);
+  return isInferenceError ? new InferenceError(line ?? 0, message, hint) : new FeatmillError(exitCode, message, hint);
 }
 
 /** The buffers that move with a message rather than being copied. */

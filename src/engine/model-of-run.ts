@@ -1,13 +1,13 @@
 // The model that a fitted run has made.
 
-import { type ColumnUse, rememberColumn } from '../pipeline/model/training-schema.ts';
+import { type ColumnUse, trainingColumnOf } from '../pipeline/model/training-schema.ts';
 import type { Model } from '../pipeline/pipeline.ts';
-import { readsOf, type Step } from '../pipeline/steps.ts';
+import { inputNamesOf, type Step } from '../pipeline/steps.ts';
 import type { Run } from './run.ts';
 
 function readAsNumbers(step: Step): string[] {
-  const inlets = step.kind === 'columns' ? step.connection.inlets : [];
-  return inlets.filter(({ form }) => form === 'number' || form === 'vector').flatMap(({ sources }) => sources);
+  const inlets = step.kind === 'columns' ? step.binding.inputs : [];
+  return inlets.filter(({ kind }) => kind === 'number' || kind === 'vector').flatMap(({ sources }) => sources);
 }
 
 /** The input columns that some stage works on, rather than a column of that name that an earlier stage made. */
@@ -15,13 +15,13 @@ function usedColumns({ steps }: Run): Map<string, ColumnUse> {
   const made = new Set<string>();
   const used = new Map<string, ColumnUse>();
   for (const step of steps) {
-    for (const name of readsOf(step)) {
+    for (const name of inputNamesOf(step)) {
       if (!made.has(name) && !used.has(name)) used.set(name, 'as it is');
     }
     for (const name of readAsNumbers(step)) {
       if (!made.has(name)) used.set(name, 'as numbers');
     }
-    for (const { name } of step.made) made.add(name);
+    for (const { name } of step.outputFields) made.add(name);
   }
   return used;
 }
@@ -35,10 +35,10 @@ export function modelOf(run: Run): Model {
   const listed = schema.filter(({ name }) => listsAll || used.has(name));
   return {
     input: {
-      columns: listed.map((field) => rememberColumn(field, used.get(field.name) ?? 'none')),
+      columns: listed.map((field) => trainingColumnOf(field, used.get(field.name) ?? 'none')),
       nulls: options.nulls.length > 0 ? [...options.nulls] : undefined,
       header: options.header === false ? false : undefined,
-      ...source.settled,
+      ...source.detected,
     },
     stages: run.steps.map(({ record }) => record),
   };

@@ -1,13 +1,13 @@
 import type { Decoder } from '../formats/format.ts';
 import { nestingOf } from '../formats/nested/notes.ts';
 import { READERS } from '../formats/registry.ts';
-import type { Decoding } from './messages.ts';
+import type { DecodePlan } from './messages.ts';
 
 /** The format's own decoder, with the one for nested columns on top if any is needed. */
-export async function openDecoder(decoding: Decoding): Promise<Decoder> {
-  const { format, layout, fields, verbatim } = decoding;
+export async function openDecoder(decoding: DecodePlan): Promise<Decoder> {
+  const { format, decoderOptions, fields, verbatim } = decoding;
   const reader = await READERS[format]();
-  if (!fields.some(nestingOf)) return reader.decoder(layout, fields, verbatim);
+  if (!fields.some(nestingOf)) return reader.decoder(decoderOptions, fields, verbatim);
   const { nestedDecoder } = await import('../formats/nested/decoder.ts');
   return nestedDecoder(reader, decoding, format === 'jsonl');
 }

@@ -1,6 +1,6 @@
 // Opens a reader, without asking it for columns that are nested or that the data need not have.
 import { UsageError } from '../errors.ts';
-import type { InputFile, Reader, ReadOptions, Source } from '../formats/format.ts';
+import type { DataSource, InputFile, Reader, ReadOptions } from '../formats/format.ts';
 import { parentOf } from '../formats/nested/notes.ts';
 import { findField } from '../table/schema.ts';
 
@@ -19,15 +19,15 @@ function without(options: ReadOptions, names: readonly string[]): ReadOptions {
   return {
     ...options,
     types: new Map([...options.types].filter(isKept)),
-    remembered: new Map([...options.remembered].filter(isKept)),
+    trainingTypes: new Map([...options.trainingTypes].filter(isKept)),
   };
 }
 
-export function typedNames({ types, remembered }: ReadOptions): string[] {
-  return [...new Set([...types.keys(), ...remembered.keys()])];
+export function typedNames({ types, trainingTypes }: ReadOptions): string[] {
+  return [...new Set([...types.keys(), ...trainingTypes.keys()])];
 }
 
-export async function openSource(request: SourceRequest): Promise<Source> {
+export async function openSource(request: SourceRequest): Promise<DataSource> {
   const { reader, files, options, optional, notify } = request;
   const uncertain = typedNames(options).filter((name) => name.includes('.') || optional.includes(name));
   if (uncertain.length === 0 || !request.addsAbsentColumns) {
@@ -41,8 +41,8 @@ export async function openSource(request: SourceRequest): Promise<Source> {
   const isAbsent = (name: string): boolean => !findField(trial.schema, name);
   const isNested = (name: string): boolean => parentOf(name, trial.schema) !== undefined;
   const mayAppearLater = request.addsAbsentColumns && uncertain.some((name) => isAbsent(name) && !isNested(name));
-  if (mayAppearLater && trial.survey) trial = await trial.survey();
+  if (mayAppearLater && trial.inferFromAll) trial = await trial.inferFromAll();
   const leftOut = uncertain.filter((name) => isAbsent(name) && (isNested(name) || optional.includes(name)));
   const source = await reader.open(files, without(options, leftOut), notify);
-  return mayAppearLater && source.survey ? source.survey() : source;
+  return mayAppearLater && source.inferFromAll ? source.inferFromAll() : source;
 }

@@ -2,48 +2,48 @@
 
 import {
   denseWidth,
-  firstStepNotKept,
-  planRoute,
+  firstUncachedStep,
+  planPass,
   readySteps,
   stepsWithKnownInputs,
   unfittedSteps,
 } from '../pipeline/pass-plan.ts';
-import { type Recipe, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
+import { type Pipeline, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
 import {
   bindSteps,
   type ColumnsStep,
-  type Explain,
-  explaining,
+  type ErrorLocator,
+  inputNamesOf,
   needsWholeTable,
-  readsOf,
   type Step,
   schemaAfter,
   type TableStep,
+  withStageErrors,
 } from '../pipeline/steps.ts';
-import type { FitPlan, Learning } from '../stages/kit/stage.ts';
+import type { AggregateFit, FitPlan } from '../stages/kit/stage.ts';
 import type { Batch } from '../table/batch.ts';
 import type { Column } from '../table/columns.ts';
 import { packBatch, unpackBatch } from '../table/pack.ts';
 import type { Schema } from '../table/schema.ts';
-import { bindToInput, explainerFor } from './bind-input.ts';
-import { labelColumns, type Purpose, planDecoding } from './decode-plan.ts';
+import { bindToInput, errorLocatorFor } from './bind-input.ts';
+import { labelColumns, type Projection, planDecoding } from './decode-plan.ts';
 import type { Environment } from './environment.ts';
-import type { Input } from './input.ts';
-import { addTally, type Decoding, type Job, type Sink, type Tally } from './messages.ts';
-import { Kept, type Pass, passOverInput, passOverKept, type Result } from './pass.ts';
+import type { RunInput } from './input.ts';
+import { addTally, type DecodePlan, type Job, type Sink, type StepCounts } from './messages.ts';
+import { BatchCache, type BatchResult, type Pass, passOverCache, passOverInput } from './pass.ts';
 
 /** The most values of dense vectors that one batch makes. */
 const MOST_DENSE_VALUES = 2 ** 22;
 
-interface PassPlan {
+interface PassRequest {
   readonly activity: string;
   /** The pass goes up to this step, and must arrive there with these columns. */
   readonly end: number;
   readonly wanted: ReadonlySet<string>;
-  readonly measured?: ReadonlySet<number>;
+  readonly fitting?: ReadonlySet<number>;
   readonly sink: Sink;
   /** Another pass will follow, so what this one decodes is kept. */
-  readonly keeps?: boolean;
+  readonly caches?: boolean;
   /** Nothing will read what was kept after this pass, so its memory is given up on the way. */
   readonly isLast?: boolean;
   readonly eager?: boolean;
@@ -51,28 +51,28 @@ interface PassPlan {
   readonly sinkWidth?: number;
 }
 
-export type Delivery = Pick<PassPlan, 'sink' | 'isLast' | 'eager' | 'sinkWidth'>;
+export type SinkOptions = Pick<PassRequest, 'sink' | 'isLast' | 'eager' | 'sinkWidth'>;
 
 export class Run {
   /** Unknown until the input has been read. */
   rowsIn: number | undefined;
   /** By step, from the last pass that it ran in. */
-  readonly tallies = new Map<number, Tally>();
-  private kept: Kept | undefined;
+  readonly counts = new Map<number, StepCounts>();
+  private cache: BatchCache | undefined;
   private passes = 0;
   private readonly trained = new Set<number>();
 
   private constructor(
-    readonly input: Input,
+    readonly input: RunInput,
     public steps: Step[],
-    private readonly explain: Explain,
+    private readonly locateError: ErrorLocator,
     private readonly environment: Environment,
   ) {}
 
   /** Checks the recipe against the input, and settles every stage that needs no data. */
-  static async open(recipe: Recipe, input: Input, environment: Environment): Promise<Run> {
-    const run = new Run(input, await bindToInput(recipe, input), explainerFor(recipe), environment);
-    await run.settleGivenStates();
+  static async open(pipeline: Pipeline, input: RunInput, environment: Environment): Promise<Run> {
+    const run = new Run(input, await bindToInput(pipeline, input), errorLocatorFor(pipeline), environment);
+    await run.applyFixedStates();
     return run;
   }
 
@@ -87,59 +87,59 @@ export class Run {
   }
 
   /** How the input would be decoded for this purpose, and for the fits that remain. */
-  decodingFor(purpose: Purpose): Decoding {
-    return planDecoding(this.input.withNested, this.steps, this.neededAt(0, purpose), purpose);
+  decodePlanFor(projection: Projection): DecodePlan {
+    return planDecoding(this.input.withNested, this.steps, this.neededAt(0, projection), projection);
   }
 
   /** With a `purpose`, what is decoded for the fit also serves the `deliver` that follows. */
-  async fit(purpose?: Purpose): Promise<void> {
+  async fit(projection?: Projection): Promise<void> {
     while (this.unfitted) {
-      const ready = readySteps(this.steps, this.kept?.start ?? 0);
-      if (ready.length > 0) await this.fitPass(ready, purpose);
-      else await this.remakeTable(purpose);
+      const ready = readySteps(this.steps, this.cache?.start ?? 0);
+      if (ready.length > 0) await this.fitPass(ready, projection);
+      else await this.runWholeTableStep(projection);
     }
   }
 
   /** The last pass, once all is fitted. */
-  async *deliver(purpose: Purpose, delivery: Delivery): AsyncGenerator<Result> {
-    while (this.steps.slice(this.kept?.start ?? 0).some(needsWholeTable)) await this.remakeTable(purpose);
+  async *transform(projection: Projection, sinkOptions: SinkOptions): AsyncGenerator<BatchResult> {
+    while (this.steps.slice(this.cache?.start ?? 0).some(needsWholeTable)) await this.runWholeTableStep(projection);
     yield* this.pass(
-      { ...delivery, activity: 'transforming', end: this.steps.length, wanted: purpose.wanted },
-      purpose,
+      { ...sinkOptions, activity: 'transforming', end: this.steps.length, wanted: projection.wanted },
+      projection,
     );
   }
 
   /** The rows that come out, on this thread, for a command that works on them further. */
   async *batches(wanted: ReadonlySet<string>): AsyncGenerator<Batch> {
-    for await (const { outcome } of this.deliver({ wanted }, { sink: { kind: 'pack' } })) {
+    for await (const { outcome } of this.transform({ wanted }, { sink: { kind: 'pack' } })) {
       if (outcome.packed) yield unpackBatch(outcome.packed);
     }
   }
 
   close(): void {
-    this.kept?.store.close();
+    this.cache?.store.close();
   }
 
   /** The columns that must exist before a step, for all that is still to come. */
-  private neededAt(start: number, purpose: Purpose | undefined): ReadonlySet<string> {
+  private neededAt(start: number, projection: Projection | undefined): ReadonlySet<string> {
     const unfitted = unfittedSteps(this.steps);
-    const end = purpose ? this.steps.length : (unfitted.at(-1) ?? -1) + 1;
-    return planRoute(this.steps, [start, end], purpose?.wanted ?? [], new Set(unfitted)).needs;
+    const end = projection ? this.steps.length : (unfitted.at(-1) ?? -1) + 1;
+    return planPass(this.steps, [start, end], projection?.wanted ?? [], new Set(unfitted)).inputColumns;
   }
 
   private async setStates(states: ReadonlyMap<number, unknown>): Promise<void> {
     const records = this.steps.map(({ record }, index) =>
       states.has(index) ? { ...record, state: states.get(index) } : record,
     );
-    this.steps = await bindSteps(records, this.input.withNested.schema, this.explain);
+    this.steps = await bindSteps(records, this.input.withNested.schema, this.locateError);
   }
 
   private planFit(index: number): Promise<FitPlan<Column[], unknown> | undefined> {
     const { stage, context, record } = this.steps[index] as ColumnsStep;
-    return explaining(record, this.explain, () => stage.fit?.(context));
+    return withStageErrors(record, this.locateError, () => stage.fit?.(context));
   }
 
-  private async settleGivenStates(): Promise<void> {
+  private async applyFixedStates(): Promise<void> {
     const states = new Map<number, unknown>();
     for (const index of stepsWithKnownInputs(this.steps)) {
       const plan = await this.planFit(index);
@@ -147,60 +147,67 @@ export class Run {
     }
     if (states.size === 0) return;
     await this.setStates(states);
-    await this.settleGivenStates();
+    await this.applyFixedStates();
   }
 
-  private async fitPass(ready: number[], purpose: Purpose | undefined): Promise<void> {
+  private async fitPass(ready: number[], projection: Projection | undefined): Promise<void> {
     const fits = [];
     for (const index of ready) {
-      const plan = (await this.planFit(index)) as Learning<Column[], unknown>;
-      fits.push({ index, plan, record: this.steps[index].record, merger: plan.statistic.merger(this.environment) });
+      const plan = (await this.planFit(index)) as AggregateFit<Column[], unknown>;
+      fits.push({
+        index,
+        plan,
+        record: this.steps[index].record,
+        merger: plan.aggregator.accumulator(this.environment),
+      });
     }
     const isLast = ready.length === unfittedSteps(this.steps).length;
     const end = Math.max(...ready) + 1;
-    const keeps = purpose !== undefined || !isLast;
-    const passPlan: PassPlan = {
+    const caches = projection !== undefined || !isLast;
+    const request: PassRequest = {
       activity: 'fitting',
       end,
       wanted: new Set(),
-      measured: new Set(ready),
+      fitting: new Set(ready),
       sink: { kind: 'none' },
-      keeps,
-      isLast: !keeps,
+      caches,
+      isLast: !caches,
     };
-    for await (const { outcome, origin } of this.pass(passPlan, purpose)) {
+    for await (const { outcome, origin } of this.pass(request, projection)) {
       for (const { index, record, merger } of fits) {
-        if (!outcome.parts.has(index)) continue;
-        await explaining(record, this.explain, () => merger.add(outcome.parts.get(index), origin.firstRow));
+        if (!outcome.partials.has(index)) continue;
+        await withStageErrors(record, this.locateError, () => merger.add(outcome.partials.get(index), origin.firstRow));
       }
     }
     // No pass follows, and a fit that goes on to train has use for the workers' memory.
-    if (!keeps) this.environment.pool.close();
+    if (!caches) this.environment.pool.close();
     const states = new Map<number, unknown>();
     for (const { index, plan, record, merger } of fits) {
-      const learned = await explaining(record, this.explain, () => plan.finish(merger.total(), this.environment));
+      const learned = await withStageErrors(record, this.locateError, () =>
+        plan.finish(merger.total(), this.environment),
+      );
       states.set(index, learned);
       this.trained.add(index);
     }
     await this.setStates(states);
-    await this.settleGivenStates();
+    await this.applyFixedStates();
   }
 
   /** Runs the next step that needs the whole table. Its result is what later passes read. */
-  private async remakeTable(purpose: Purpose | undefined): Promise<void> {
-    const index = this.steps.findIndex((step, at) => at >= (this.kept?.start ?? 0) && needsWholeTable(step));
+  private async runWholeTableStep(projection: Projection | undefined): Promise<void> {
+    const index = this.steps.findIndex((step, at) => at >= (this.cache?.start ?? 0) && needsWholeTable(step));
     const { plan, record } = this.steps[index] as TableStep;
     if (!('wholeTable' in plan.run)) return;
-    const wanted = this.neededAt(index + 1, purpose);
+    const wanted = this.neededAt(index + 1, projection);
     // The step has the whole budget, so the tables on either side of it wait on disk unless they are small.
     const incoming = this.environment.createSmallStore();
-    const passPlan: PassPlan = {
+    const request: PassRequest = {
       activity: 'gathering',
       end: index,
       wanted: new Set(plan.reads(wanted)),
       sink: { kind: 'pack' },
     };
-    for await (const { outcome } of this.pass(passPlan, purpose)) {
+    for await (const { outcome } of this.pass(request, projection)) {
       if (outcome.packed) incoming.add(outcome.packed);
     }
     this.close();
@@ -209,49 +216,50 @@ export class Run {
       for (let at = 0; at < incoming.count; at++) yield unpackBatch(incoming.get(at));
       incoming.close();
     }
-    const remade = plan.run.wholeTable(batches(), wanted, this.environment);
-    const kept = new Kept(index + 1, this.environment.createSmallStore());
-    await explaining(record, this.explain, async () => {
+    const result = plan.run.wholeTable(batches(), wanted, this.environment);
+    const cache = new BatchCache(index + 1, this.environment.createSmallStore());
+    await withStageErrors(record, this.locateError, async () => {
       let firstRow = 0;
-      for await (const batch of remade) {
+      for await (const batch of result) {
         const block = packBatch({ ...batch, origins: null, lines: null });
-        kept.add(block, { line: 0, firstRow, weight: block.length });
+        cache.add(block, { line: 0, firstRow, inputBytes: block.length });
         firstRow += batch.length;
       }
     });
-    this.kept = kept;
+    this.cache = cache;
   }
 
-  private jobFor(plan: PassPlan, purpose: Purpose | undefined, keptUpTo: number | undefined): Job {
+  private jobFor(plan: PassRequest, projection: Projection | undefined, cachedUpTo: number | undefined): Job {
     const { steps, trained } = this;
     const input = this.input.withNested;
-    const start = this.kept?.start ?? keptUpTo ?? 0;
-    const route = planRoute(steps, [start, plan.end], plan.wanted, plan.measured);
-    const keptColumns = keptUpTo === undefined ? undefined : this.neededAt(start, purpose);
-    const keptRoute = keptColumns && planRoute(steps, [0, start], keptColumns);
-    const needs = (keptRoute ?? route).needs;
-    const widths = route.moves.filter((move) => !move.measures).map((move) => denseWidth(steps[move.step]));
+    const start = this.cache?.start ?? cachedUpTo ?? 0;
+    const route = planPass(steps, [start, plan.end], plan.wanted, plan.fitting);
+    const cachedColumns = cachedUpTo === undefined ? undefined : this.neededAt(start, projection);
+    const cachePlan = cachedColumns && planPass(steps, [0, start], cachedColumns);
+    const needs = (cachePlan ?? route).inputColumns;
+    const widths = route.steps.filter((move) => !move.isFitting).map((move) => denseWidth(steps[move.index]));
     const width = widths.reduce((widest, other) => Math.max(widest, other), plan.sinkWidth ?? 0);
     return {
       schema: input.schema,
       records: steps.slice(0, plan.end).map(({ record }) => record),
-      decoding: this.kept ? undefined : planDecoding(input, steps, needs, purpose ?? { wanted: new Set() }),
-      keptRoute,
-      keptAsCodes:
-        keptColumns && labelColumns(steps, start, schemaAfter(steps.slice(0, start), input.schema), keptColumns),
-      route,
+      decoding: this.cache ? undefined : planDecoding(input, steps, needs, projection ?? { wanted: new Set() }),
+      cachePlan,
+      dictionaryEncoded:
+        cachedColumns && labelColumns(steps, start, schemaAfter(steps.slice(0, start), input.schema), cachedColumns),
+      plan: route,
       sink: plan.sink,
       trained,
-      mostRows: Math.ceil(MOST_DENSE_VALUES / width),
+      maxBatchRows: Math.ceil(MOST_DENSE_VALUES / width),
     };
   }
 
-  private async *pass(plan: PassPlan, purpose: Purpose | undefined): AsyncGenerator<Result> {
-    const { input, environment, steps, kept } = this;
-    const keeping = plan.keeps && !kept ? new Kept(firstStepNotKept(steps, 0), environment.createStore()) : undefined;
-    const job = this.jobFor(plan, purpose, keeping?.start);
+  private async *pass(plan: PassRequest, projection: Projection | undefined): AsyncGenerator<BatchResult> {
+    const { input, environment, steps, cache } = this;
+    const newCache =
+      plan.caches && !cache ? new BatchCache(firstUncachedStep(steps, 0), environment.createStore()) : undefined;
+    const job = this.jobFor(plan, projection, newCache?.start);
     const readerOf = (column: string): string | undefined => {
-      const step = steps.find((candidate) => readsOf(candidate).includes(column));
+      const step = steps.find((candidate) => inputNamesOf(candidate).includes(column));
       return step && titleOf(step.record);
     };
     const pass: Pass = { job, input, pool: environment.pool, readerOf };
@@ -260,26 +268,26 @@ export class Run {
       activity: plan.activity,
       isStreaming: plan.eager,
       done: 0,
-      total: kept ? kept.weight : input.source.weight,
+      total: cache ? cache.inputBytes : input.source.totalBytes,
     };
-    const tallies = new Map<number, Tally>();
+    const counts = new Map<number, StepCounts>();
     let rowsIn = 0;
-    this.kept = kept ?? keeping;
+    this.cache = cache ?? newCache;
     const { isLast = false, eager = false } = plan;
-    for await (const result of kept ? passOverKept(kept, isLast, pass) : passOverInput(eager, pass)) {
+    for await (const result of cache ? passOverCache(cache, isLast, pass) : passOverInput(eager, pass)) {
       const { outcome, origin } = result;
-      if (outcome.kept) keeping?.add(outcome.kept, origin);
-      for (const [index, tally] of outcome.tallies) {
-        const total = tallies.get(index) ?? { skipped: 0, unseen: 0 };
+      if (outcome.cached) newCache?.add(outcome.cached, origin);
+      for (const [index, tally] of outcome.counts) {
+        const total = counts.get(index) ?? { skipped: 0, unseen: 0 };
         addTally(total, tally);
-        tallies.set(index, total);
+        counts.set(index, total);
       }
       rowsIn += outcome.rowsIn;
-      progress.done += origin.weight;
+      progress.done += origin.inputBytes;
       environment.listener.progress(progress);
       yield result;
     }
-    if (!kept) this.rowsIn = rowsIn;
-    for (const [index, tally] of tallies) this.tallies.set(index, tally);
+    if (!cache) this.rowsIn = rowsIn;
+    for (const [index, tally] of counts) this.counts.set(index, tally);
   }
 }

@@ -6,7 +6,7 @@ import { rowRange } from '../table/take.ts';
 /** On an outcome with slices, and on the tasks made of them. */
 export interface SliceStart {
   /** The slices are decoded input, and have yet to take the job's `keptRoute`. */
-  readonly isBeforeKeptRoute?: boolean;
+  readonly isBeforeCachePlan?: boolean;
 }
 
 export function sliced(batch: Batch, mostRows: number): Uint8Array[] {

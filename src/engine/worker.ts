@@ -2,8 +2,8 @@
 
 import { parentPort, workerData } from 'node:worker_threads';
 import { release } from '../formats/io/release.ts';
-import { returnToEventLoop } from '../runtime/event-loop.ts';
-import { passGate } from '../runtime/shutdown-flag.ts';
+import { yieldToEventLoop } from '../runtime/event-loop.ts';
+import { unlessShuttingDown } from '../runtime/shutdown-flag.ts';
 import { executorFor } from './executor.ts';
 import { buffersOf, type Job, type Task } from './messages.ts';
 
@@ -13,12 +13,12 @@ let queue: Promise<unknown> = Promise.resolve();
 async function answer({ job, task }: { job?: Job; task: Task }): Promise<void> {
   if (job) execute = executorFor(job);
   const result = await execute(task);
-  const { kept, packed, encoded, slices = [] } = 'outcome' in result ? result.outcome : {};
-  parentPort?.postMessage(result, buffersOf(kept, packed, encoded?.bytes, ...slices));
+  const { cached, packed, encoded, slices = [] } = 'outcome' in result ? result.outcome : {};
+  parentPort?.postMessage(result, buffersOf(cached, packed, encoded?.bytes, ...slices));
   release(task.block ?? task.chunk?.bytes);
 }
 
 parentPort?.on('message', (message) => {
   // Native buffers are freed only in the event loop, which a steady stream of tasks would never let run.
-  queue = queue.then(() => passGate(workerData, () => answer(message))).then(returnToEventLoop);
+  queue = queue.then(() => unlessShuttingDown(workerData, () => answer(message))).then(yieldToEventLoop);
 });

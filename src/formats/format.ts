@@ -1,6 +1,6 @@
 // What the engine asks of a format. The main thread opens files and frames output; any thread decodes and encodes.
 import type { Batch } from '../table/batch.ts';
-import type { DataType, DateOrder, DecimalMark, Schema, SourceNotes } from '../table/schema.ts';
+import type { DataType, DateOrder, DecimalMark, Schema, SourceMetadata } from '../table/schema.ts';
 
 export type Awaitable<T> = T | Promise<T>;
 
@@ -32,7 +32,7 @@ export const ESCAPES = ['double', 'backslash', 'none'] as const;
 export const WHITESPACE = 'whitespace';
 
 /** How the training data wrote a column's values, where they have more than one reading. */
-export type RememberedNotation = Pick<SourceNotes, 'decimal' | 'dateOrder' | 'timeUnit'>;
+export type TrainingNotation = Pick<SourceMetadata, 'decimal' | 'dateOrder' | 'timeUnit'>;
 
 /** How a text file is written, as far as that differs from what its format implies. */
 export interface TextDialect {
@@ -48,12 +48,12 @@ export interface ReadOptions extends TextDialect {
   /** Types that the user gave. A value that does not fit is an error. */
   readonly types: ReadonlyMap<string, DataType>;
   /** Types that a fit saw. New data is read as these where it can be, and a number type may widen. */
-  readonly remembered: ReadonlyMap<string, DataType>;
-  readonly rememberedNotations?: ReadonlyMap<string, RememberedNotation>;
+  readonly trainingTypes: ReadonlyMap<string, DataType>;
+  readonly trainingNotations?: ReadonlyMap<string, TrainingNotation>;
   /** More spellings of "missing". */
   readonly nulls: readonly string[];
   /** The training data's. It holds unless the file proves otherwise. */
-  readonly rememberedDialect?: TextDialect;
+  readonly trainingDialect?: TextDialect;
   readonly encodingErrors?: 'strict' | 'replace';
   readonly rowNames?: boolean;
   readonly keepBlankRows?: boolean;
@@ -68,31 +68,31 @@ export interface Chunk {
   /** The position of its file among the inputs. */
   readonly file: number;
   /** About how many bytes of input it stands for. */
-  readonly weight: number;
+  readonly inputBytes: number;
   /** These move to the thread that decodes the chunk, which may change them. */
   readonly bytes?: Uint8Array;
   readonly detail?: unknown;
 }
 
-export interface Source {
+export interface DataSource {
   /** Plain data, as it is sent to other threads: `slots` must be arrays. */
   readonly schema: Schema;
   /** Plain data that a decoder needs besides its chunk. */
-  readonly layout: unknown;
+  readonly decoderOptions: unknown;
   /** What a place in a file is counted in. */
   readonly unit: 'line' | 'row';
   /** For each file, the lines before its first chunk. */
   readonly linesBefore?: readonly number[];
   /** The sum of the chunks' weights, where that is known. */
-  readonly weight?: number;
+  readonly totalBytes?: number;
   /** What was settled about the input, for a model to remember. */
-  readonly settled?: Pick<ReadOptions, 'indexBase' | 'numFeatures'> & TextDialect;
+  readonly detected?: Pick<ReadOptions, 'indexBase' | 'numFeatures'> & TextDialect;
   /** A later row may turn out to have a decimal comma, so even cells that only pass through must be understood. */
   readonly rewritesCells?: boolean;
   /** `eager` lets a quiet pipe end a chunk early. */
   chunks(eager: boolean): AsyncIterable<Chunk>;
   /** Where the schema was inferred from the head of the input: the same source, inferred from all of it. */
-  survey?(): Promise<Source>;
+  inferFromAll?(): Promise<DataSource>;
 }
 
 export interface Decoded {
@@ -106,7 +106,7 @@ export type Decoder = (chunk: Chunk) => Awaitable<Decoded>;
 
 export interface Reader {
   /** `notify` tells the user what was guessed. */
-  open(files: readonly InputFile[], options: ReadOptions, notify: (message: string) => void): Promise<Source>;
+  open(files: readonly InputFile[], options: ReadOptions, notify: (message: string) => void): Promise<DataSource>;
   /** Decodes only `fields`. Those named in `verbatim` go out again in this format, and may keep their `raw` cells. */
   decoder(layout: unknown, fields: Schema, verbatim: ReadonlySet<string>): Awaitable<Decoder>;
 }

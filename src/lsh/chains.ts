@@ -1,6 +1,6 @@
 // Leads from the keys of one segment to the items of another that have them.
 // Each key of each item is an entry, and a bucket is a chain of entries.
-import type { Pacer } from '../runtime/event-loop.ts';
+import type { YieldTimer } from '../runtime/event-loop.ts';
 import type { Segment } from './segments.ts';
 import { Sieve } from './sieve.ts';
 
@@ -107,7 +107,7 @@ class Buckets {
 }
 
 /** If the two are one, an item is not always led to itself. */
-export async function chain(asking: KeyLists, searched: KeyLists, pacer: Pacer): Promise<Chains> {
+export async function chain(asking: KeyLists, searched: KeyLists, pacer: YieldTimer): Promise<Chains> {
   const { tables, owners } = searched;
   const buckets = new Buckets(asking, searched);
   const sieve = new Sieve(Math.max(asking.keys.length, searched.keys.length) / tables);
@@ -118,7 +118,7 @@ export async function chain(asking: KeyLists, searched: KeyLists, pacer: Pacer):
     else sieve.holdCommon(keys, askingKeys);
     buckets.fill(table, keys, sieve.positionsHeld(keys));
     buckets.enter(table, keys, askingKeys, sieve.positionsHeld(askingKeys));
-    if (pacer.isDue()) await pacer.rest();
+    if (pacer.isDue()) await pacer.yieldNow();
   }
   const ownerOf = (entry: number): number => (owners ? owners[entry] : (entry / tables) | 0);
   const { entrances, next, steps, longest } = buckets;

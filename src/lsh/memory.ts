@@ -1,6 +1,6 @@
 // How a search divides the memory budget. Two segments are in use at once, so little is left for the stores.
 import { SpillStore } from '../formats/io/spill-store.ts';
-import type { Resources } from '../stages/kit/stage.ts';
+import type { Resources } from '../runtime/resources.ts';
 
 export const SHARES = {
   segment: 1 / 2,

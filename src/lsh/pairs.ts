@@ -1,6 +1,6 @@
 // Pairs of near rows, as a stream of blocks in the order of the asking rows.
 import { withRoom } from '../math/growable.ts';
-import type { BlockStore } from '../stages/kit/stage.ts';
+import type { BlockStore } from '../runtime/resources.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
 import { rowRange } from '../table/take.ts';
 import { Matcher, type Matches, type Wish } from './matcher.ts';
@@ -95,7 +95,7 @@ async function* merged(
     for (const cursor of cursors) cursor.moveOver(asker, nearest === undefined ? pairs : contenders);
     if (nearest !== undefined) addNearest(contenders.take(), nearest, pairs);
     if (pairs.length >= PAIRS_PER_BLOCK) yield pairs.take();
-    if (search.pacer.isDue()) await search.pacer.rest();
+    if (search.pacer.isDue()) await search.pacer.yieldNow();
   }
   if (pairs.length > 0) yield pairs.take();
 }

@@ -1,7 +1,7 @@
 // Keys that miss no pair of sets. If two sets must share n members to be near, then in any one order of all members
 // they share one that is not among the last n - 1 of either. Putting the rarest first keeps the buckets small.
 
-import type { Pacer } from '../runtime/event-loop.ts';
+import type { YieldTimer } from '../runtime/event-loop.ts';
 import type { KeyLists } from './chains.ts';
 import type { Segment } from './segments.ts';
 
@@ -37,7 +37,12 @@ export class Rarity {
 }
 
 /** The threshold is at most 1, so that near sets share a member. */
-export async function prefixKeys(segment: Segment, rarity: Rarity, threshold: number, pacer: Pacer): Promise<KeyLists> {
+export async function prefixKeys(
+  segment: Segment,
+  rarity: Rarity,
+  threshold: number,
+  pacer: YieldTimer,
+): Promise<KeyLists> {
   const { count, offsets: bounds, indices } = segment;
   const offsets = new Int32Array(count + 1);
   let largest = 0;
@@ -58,7 +63,7 @@ export async function prefixKeys(segment: Segment, rarity: Rarity, threshold: nu
       keys[entry] = ranks[entry - offsets[item]] % MEMBERS;
       owners[entry] = item;
     }
-    if (pacer.isDue()) await pacer.rest();
+    if (pacer.isDue()) await pacer.yieldNow();
   }
   return { tables: 1, offsets, keys, owners };
 }

@@ -1,6 +1,6 @@
 // The stages that lead to a search, fitted to the file at hand.
 import { UsageError } from '../errors.ts';
-import { type Recipe, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
+import { type Pipeline, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
 import { readStage } from '../pipeline/spec/stage-record.ts';
 import { LSH_FAMILIES } from '../stages/lsh/families.ts';
 import type { Family } from '../stages/lsh/family.ts';
@@ -15,7 +15,7 @@ const TOKEN_COLUMN = '\0tokens';
 const SLOT_COLUMN = '\0slots';
 
 /** What `--text` stands for. A local search takes only its hash family, and makes the shingles by itself. */
-export function textRecipe(column: string, unit: Shingling['unit']): Recipe {
+export function textRecipe(column: string, unit: Shingling['unit']): Pipeline {
   const stages: [string, object][] = [
     ['RegexTokenizer', { inputCol: column, outputCol: TOKEN_COLUMN, ...splittingOf(unit) }],
     ['HashingTF', { inputCol: TOKEN_COLUMN, outputCol: SLOT_COLUMN, numFeatures: SHINGLE_SLOTS }],
@@ -24,7 +24,7 @@ export function textRecipe(column: string, unit: Shingling['unit']): Recipe {
   return { stages: stages.map(([type, params], at) => readStage(requireStage(type), params, at + 1)) };
 }
 
-export function familyOf({ stages }: Recipe): Family {
+export function familyOf({ stages }: Pipeline): Family {
   const last = stages.at(-1);
   const family = last && LSH_FAMILIES.get(last.type);
   if (family) return family;
@@ -46,19 +46,19 @@ function hashFieldOf({ params }: StageRecord, schema: Schema): Field | undefined
 }
 
 export interface Suited {
-  readonly recipe: Recipe;
+  readonly pipeline: Pipeline;
   readonly hashColumn?: string;
   /** The file is what the stages made, so only the last of them is left. */
   readonly isTransformed: boolean;
 }
 
 /** The LSH stage is left to name the vectors: it writes no column and drops no row. */
-export function suitedTo(schema: Schema, recipe: Recipe): Suited {
-  const last = recipe.stages[recipe.stages.length - 1];
+export function suitedTo(schema: Schema, pipeline: Pipeline): Suited {
+  const last = pipeline.stages[pipeline.stages.length - 1];
   const hashColumn = hashFieldOf(last, schema)?.name;
   const hasVectors = inputsOf(last).every((name) => (findField(schema, name)?.type ?? 'string') !== 'string');
   const isTransformed = hashColumn !== undefined && hasVectors;
   const params = { ...last.params, outputCol: UNWRITTEN_COLUMN, handleInvalid: 'keep' };
-  const stages = [...(isTransformed ? [] : recipe.stages.slice(0, -1)), { ...last, params }];
-  return { recipe: { ...recipe, stages }, hashColumn, isTransformed };
+  const stages = [...(isTransformed ? [] : pipeline.stages.slice(0, -1)), { ...last, params }];
+  return { pipeline: { ...pipeline, stages }, hashColumn, isTransformed };
 }

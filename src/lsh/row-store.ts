@@ -1,10 +1,10 @@
 // The rows of an input as they will be written, to be fetched by their numbers.
 
-import type { Purpose } from '../engine/decode-plan.ts';
+import type { Projection } from '../engine/decode-plan.ts';
 import type { Environment } from '../engine/environment.ts';
 import { Run } from '../engine/run.ts';
 import { DataError } from '../errors.ts';
-import type { BlockStore } from '../stages/kit/stage.ts';
+import type { BlockStore } from '../runtime/resources.ts';
 import { type Batch, columnOf, makeBatch, takeRows } from '../table/batch.ts';
 import { rowByteSizes } from '../table/byte-size.ts';
 import type { Column } from '../table/columns.ts';
@@ -41,7 +41,7 @@ export class RowStore {
   /** Reads the input again, through no stage. With `fetches`, rows will be asked for in any order. */
   static load(
     { input, rowCount }: Side,
-    purpose: Purpose,
+    projection: Projection,
     fetches: boolean,
     environment: Environment,
   ): Promise<RowStore> {
@@ -50,13 +50,13 @@ export class RowStore {
       rows?.close();
       rows = new RowStore(rowCount, environment);
       const run = await Run.open({ stages: [] }, input, environment);
-      for await (const { outcome } of run.deliver(purpose, { sink: { kind: 'pack' } })) {
+      for await (const { outcome } of run.transform(projection, { sink: { kind: 'pack' } })) {
         if (outcome.packed && rows.count + outcome.rowsOut <= rowCount) rows.add(outcome.packed, fetches);
       }
       if (run.rowsIn === rowCount) return rows;
-      throw new DataError('the input changed while it was being read', 'run the command again').at(input.placeOf(0));
+      throw new DataError('the input changed while it was being read', 'run the command again').at(input.locationOf(0));
     };
-    return input.withRightTypes(attempt);
+    return input.retryingInference(attempt);
   }
 
   private get count(): number {

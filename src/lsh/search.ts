@@ -1,7 +1,7 @@
 // One search: how candidates are found and measured, and the count of them.
 import { counted } from '../errors.ts';
-import { Pacer } from '../runtime/event-loop.ts';
-import type { Resources } from '../stages/kit/stage.ts';
+import { YieldTimer } from '../runtime/event-loop.ts';
+import type { Resources } from '../runtime/resources.ts';
 import { isJaccard, type SketchPlan } from '../stages/lsh/sketch.ts';
 import { bucketKeys, type Chains, chain, type KeyLists } from './chains.ts';
 import { DISTANCES, type Distance } from './distances.ts';
@@ -23,7 +23,7 @@ export class Search {
   /** How many distances were worked out. */
   candidates = 0;
   readonly distance: Distance;
-  readonly pacer = new Pacer();
+  readonly pacer = new YieldTimer();
   private hasWarned = false;
   /** A meeting is the search of one segment for the rows of another. */
   private meetings = { expected: 1, begun: 0 };
@@ -47,7 +47,7 @@ export class Search {
   async rest(share: number): Promise<void> {
     const { expected, begun } = this.meetings;
     this.watcher((begun - 1 + share) / expected, this.candidates);
-    await this.pacer.rest();
+    await this.pacer.yieldNow();
   }
 
   /** Begins a meeting. Gives the ways from each item of `asking` to its candidates in `searched`. */

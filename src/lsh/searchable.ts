@@ -5,9 +5,9 @@ import { modelOf } from '../engine/model-of-run.ts';
 import { Run } from '../engine/run.ts';
 import { quote, UsageError } from '../errors.ts';
 import type { OpenedFile } from '../formats/io/input-files.ts';
-import { type Recipe, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
+import { type Pipeline, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
-import { openInlet } from '../stages/kit/input-adapters.ts';
+import { adaptInput } from '../stages/kit/input-adapters.ts';
 import type { Family, TableParams } from '../stages/lsh/family.ts';
 import { SHINGLE_SLOTS } from '../stages/lsh/shingles.ts';
 import { type SketchPlan, sketcher, type VectorForm } from '../stages/lsh/sketch.ts';
@@ -20,7 +20,7 @@ import { fittedRun, lastStep, openInput, openSecondInput, type Side, sketchRows,
 import { tune } from './tuning.ts';
 
 export interface Request {
-  readonly recipe: Recipe;
+  readonly pipeline: Pipeline;
   readonly settings: InputSettings;
   /** Given with the recipe of `textRecipe`. */
   readonly shingleLength?: number;
@@ -53,9 +53,9 @@ export function planOf(run: Run, family: Family, request: Request): SketchPlan {
 }
 
 function textPlanOf(family: Family, request: Request): SketchPlan | undefined {
-  const { recipe, text, shingleLength } = request;
+  const { pipeline, text, shingleLength } = request;
   if (!text || shingleLength === undefined) return undefined;
-  const record = recipe.stages[recipe.stages.length - 1];
+  const record = pipeline.stages[pipeline.stages.length - 1];
   const hashing = hashingOf(record, family, SHINGLE_SLOTS, request);
   const shingling = { ...text, length: shingleLength };
   return { type: record.type, form: 'shingles', shingling, size: SHINGLE_SLOTS, hashing };
@@ -71,38 +71,42 @@ export class Searchable {
   ) {}
 
   static async open(files: readonly OpenedFile[], request: Request, environment: Environment): Promise<Searchable> {
-    const family = familyOf(request.recipe);
-    const input = await openInput(files, request.settings, request.recipe, environment);
+    const family = familyOf(request.pipeline);
+    const input = await openInput(files, request.settings, request.pipeline, environment);
     const textPlan = textPlanOf(family, request);
-    return input.withRightTypes(async () => {
+    return input.retryingInference(async () => {
       if (textPlan?.shingling) {
-        const run = await textRun(request.recipe, textPlan.shingling.column, input, environment);
+        const run = await textRun(request.pipeline, textPlan.shingling.column, input, environment);
         return new Searchable(await sketchRows(run, textPlan, environment), family, textPlan, request, environment);
       }
-      const { recipe, hashColumn, isTransformed } = suitedTo(input.schema, request.recipe);
-      const run = await fittedRun(recipe, input, environment);
+      const { pipeline, hashColumn, isTransformed } = suitedTo(input.schema, request.pipeline);
+      const run = await fittedRun(pipeline, input, environment);
       const plan = planOf(run, family, request);
       const side = await sketchRows(run, withHashColumn(plan, hashColumn, request, environment), environment);
-      const fitted = isTransformed ? request.recipe : withOutputOf(request.recipe, modelOf(run));
-      return new Searchable(side, family, { ...plan, size: side.size }, { ...request, recipe: fitted }, environment);
+      const fitted = isTransformed ? request.pipeline : withOutputOf(request.pipeline, modelOf(run));
+      return new Searchable(side, family, { ...plan, size: side.size }, { ...request, pipeline: fitted }, environment);
     });
   }
 
   async sketchOther(files: readonly OpenedFile[]): Promise<Side> {
     const { plan, request, environment } = this;
-    const input = await openSecondInput(files, request.settings, request.recipe, environment);
-    return input.withRightTypes(async () => {
+    const input = await openSecondInput(files, request.settings, request.pipeline, environment);
+    return input.retryingInference(async () => {
       if (plan.shingling) {
-        return sketchRows(await textRun(request.recipe, plan.shingling.column, input, environment), plan, environment);
+        return sketchRows(
+          await textRun(request.pipeline, plan.shingling.column, input, environment),
+          plan,
+          environment,
+        );
       }
-      const { recipe, hashColumn } = suitedTo(input.schema, request.recipe);
-      const run = await Run.open(recipe, input, environment);
+      const { pipeline, hashColumn } = suitedTo(input.schema, request.pipeline);
+      const run = await Run.open(pipeline, input, environment);
       const { unfitted } = run;
       if (unfitted && unfitted !== lastStep(run).record) {
         const message = `${titleOf(unfitted)} cannot be fitted, since the first input has already been through it`;
         throw new UsageError(message, 'name the model that made that input, in place of the spec');
       }
-      const ready = unfitted ? await fittedRun(recipe, input, environment) : run;
+      const ready = unfitted ? await fittedRun(pipeline, input, environment) : run;
       return sketchRows(ready, withHashColumn(plan, hashColumn, request, environment), environment);
     });
   }
@@ -114,7 +118,7 @@ export class Searchable {
     if (key.size !== size) {
       throw new UsageError(`the key has size ${key.size}, but the rows have size ${size}`, 'give a key of their size');
     }
-    const inlet = openInlet({ name: 'key', type: 'vector' }, ['vector'], '--key');
+    const inlet = adaptInput({ name: 'key', type: 'vector' }, ['vector'], '--key');
     const sketches = sketcher(this.plan, inlet)(makeBatch(1, [['key', key]]));
     if (sketches.count === 0) {
       const fault = form === 'sets' ? 'is all zeros, an empty set' : 'has a slot that is not finite';
@@ -140,7 +144,7 @@ function withHashColumn(
 }
 
 /** The fitted stages, with the name for the hashes that the user gave. */
-export function withOutputOf(written: Recipe, fitted: Recipe): Recipe {
+export function withOutputOf(written: Pipeline, fitted: Pipeline): Pipeline {
   const { outputCol } = written.stages[written.stages.length - 1].params;
   const last = fitted.stages[fitted.stages.length - 1];
   return { ...fitted, stages: fitted.stages.with(-1, { ...last, params: { ...last.params, outputCol } }) };

@@ -1,6 +1,6 @@
 // The rows of an input in segments that each fit in memory. Within one, rows with the same vector are one item.
 import { withRoom } from '../math/growable.ts';
-import type { BlockStore, Resources } from '../stages/kit/stage.ts';
+import type { BlockStore, Resources } from '../runtime/resources.ts';
 import type { Sketches, Vectors } from '../stages/lsh/sketch.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
 import { END } from './chains.ts';

@@ -1,12 +1,12 @@
 // One input of a search, put through the stages and sketched.
 
 import type { Environment } from '../engine/environment.ts';
-import { Input } from '../engine/input.ts';
+import { RunInput } from '../engine/input.ts';
 import { modelOf } from '../engine/model-of-run.ts';
 import { Run } from '../engine/run.ts';
 import { DataError, quote, UsageError } from '../errors.ts';
 import type { OpenedFile } from '../formats/io/input-files.ts';
-import { type Recipe, titleOf } from '../pipeline/pipeline.ts';
+import { type Pipeline, titleOf } from '../pipeline/pipeline.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
 import { type ColumnsStep, needsWholeTable } from '../pipeline/steps.ts';
 import { type Sketches, type SketchPlan, shingleInlet } from '../stages/lsh/sketch.ts';
@@ -15,7 +15,7 @@ import { findField } from '../table/schema.ts';
 import { Segments } from './segments.ts';
 
 export interface Side {
-  readonly input: Input;
+  readonly input: RunInput;
   readonly segments: Segments;
   readonly rowCount: number;
   /** The rows that have no distance to any other, and those that a stage dropped. */
@@ -32,27 +32,27 @@ const TRANSFORM_FIRST = 'run the stages with featmill pipeline run, and search i
 export function openInput(
   files: readonly OpenedFile[],
   settings: InputSettings,
-  { input: remembered }: Recipe,
+  { input: training }: Pipeline,
   environment: Environment,
-): Promise<Input> {
+): Promise<RunInput> {
   const kept = files.map((file): OpenedFile => Object.create(file, { lastRead: { value: () => {} } }));
-  return Input.open({ paths: [], files: kept, settings, remembered }, environment);
+  return RunInput.open({ paths: [], files: kept, settings, training }, environment);
 }
 
 /** The settings are those of the first input, and may give types to columns that this one lacks. */
 export async function openSecondInput(
   files: readonly OpenedFile[],
   settings: InputSettings,
-  recipe: Recipe,
+  pipeline: Pipeline,
   environment: Environment,
-): Promise<Input> {
+): Promise<RunInput> {
   try {
-    return await openInput(files, settings, recipe, environment);
+    return await openInput(files, settings, pipeline, environment);
   } catch (error) {
     if (!(error instanceof UsageError) || !settings.types?.size) throw error;
-    const { schema } = await openInput(files, { ...settings, types: undefined }, recipe, environment);
+    const { schema } = await openInput(files, { ...settings, types: undefined }, pipeline, environment);
     const types = new Map([...settings.types].filter(([name]) => findField(schema, name)));
-    return openInput(files, { ...settings, types }, recipe, environment);
+    return openInput(files, { ...settings, types }, pipeline, environment);
   }
 }
 
@@ -61,8 +61,8 @@ export function lastStep({ steps }: Run): ColumnsStep {
 }
 
 /** A run that is ready to deliver. It applies the fit like a saved model, so that both sides are treated alike. */
-export async function fittedRun(recipe: Recipe, input: Input, environment: Environment): Promise<Run> {
-  const run = await Run.open(recipe, input, environment);
+export async function fittedRun(pipeline: Pipeline, input: RunInput, environment: Environment): Promise<Run> {
+  const run = await Run.open(pipeline, input, environment);
   const remaker = run.steps.find(needsWholeTable);
   if (remaker) {
     const message = `${titleOf(remaker.record)} makes a new table, whose rows are no longer those of the file`;
@@ -77,20 +77,25 @@ export async function fittedRun(recipe: Recipe, input: Input, environment: Envir
  * A run of no stages, for `--text`. In JSON and Parquet the column keeps its type, so that the rows are written as they
  * came. Elsewhere every cell is text: binding the recipe reads the column so, or says that it is missing.
  */
-export async function textRun(recipe: Recipe, column: string, input: Input, environment: Environment): Promise<Run> {
+export async function textRun(
+  pipeline: Pipeline,
+  column: string,
+  input: RunInput,
+  environment: Environment,
+): Promise<Run> {
   const isNested = await input.addNested(column);
-  if (input.format === 'jsonl' && !findField(input.withNested.schema, column)) await input.survey();
+  if (input.format === 'jsonl' && !findField(input.withNested.schema, column)) await input.inferFromAll();
   const field = findField(input.withNested.schema, column);
   const keepsType =
     field && field.type !== 'binary' && (isNested || input.format === 'jsonl' || !field.source?.inferred);
-  if (!keepsType) await Run.open(recipe, input, environment);
+  if (!keepsType) await Run.open(pipeline, input, environment);
   return Run.open({ stages: [] }, input, environment);
 }
 
 export async function sketchRows(run: Run, plan: SketchPlan, environment: Environment): Promise<Side> {
   const { input } = run;
   const { schema } = input.withNested;
-  const inlet = plan.shingling ? shingleInlet(plan.shingling, schema) : lastStep(run).connection.inlets[0];
+  const inlet = plan.shingling ? shingleInlet(plan.shingling, schema) : lastStep(run).binding.inputs[0];
   const wanted = new Set([...inlet.sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
   const delivery = { sink: { kind: 'sketch', plan }, sinkWidth: plan.hashing?.params.numHashTables } as const;
   const segments = new Segments(environment);
@@ -98,13 +103,13 @@ export async function sketchRows(run: Run, plan: SketchPlan, environment: Enviro
   let blanks = 0;
   let sketched = 0;
   let lastRow = -1;
-  for await (const { outcome, origin } of run.deliver({ wanted }, delivery)) {
+  for await (const { outcome, origin } of run.transform({ wanted }, delivery)) {
     if (!outcome.packed) continue;
     const sketches = unpackArrays<Sketches>(outcome.packed);
     if (sketches.count > 0) size ??= sketches.size;
     if (sketches.count > 0 && sketches.size !== size) {
       const message = `column ${quote(inlet.field.name)} has vectors of size ${size} and of size ${sketches.size}`;
-      throw new DataError(message, 'give every row the same size').at(input.placeOf(origin.file ?? 0));
+      throw new DataError(message, 'give every row the same size').at(input.locationOf(origin.file ?? 0));
     }
     for (const position of sketches.origins) {
       const row = origin.firstRow + position;

@@ -1,7 +1,7 @@
 // Finds the groups, and writes the first row of each, or every row with its group.
 
 import type { Environment } from '../engine/environment.ts';
-import { purposeOf } from '../engine/execute.ts';
+import { projectionOf } from '../engine/execute.ts';
 import type { Destination } from '../engine/output/destination.ts';
 import { quote, UsageError } from '../errors.ts';
 import { type Batch, takeRows } from '../table/batch.ts';
@@ -37,8 +37,8 @@ export async function writeGroups(
   environment: Environment,
 ): Promise<{ rowsOut: number; links: number }> {
   const target = destination.targetFor(side.input.format);
-  const purpose = purposeOf(schemaOf(side, groupCol), target, { stages: [] });
-  const rows = await RowStore.load(side, purpose, false, environment);
+  const projection = projectionOf(schemaOf(side, groupCol), target, { stages: [] });
+  const rows = await RowStore.load(side, projection, false, environment);
   // The search needs no worker, and can use their memory.
   environment.pool.close();
   const groups = await groupRows(search, side.segments, side.rowCount);

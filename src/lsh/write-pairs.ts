@@ -1,9 +1,9 @@
 // Fetches the rows of pairs, and writes them.
-import type { Purpose } from '../engine/decode-plan.ts';
+import type { Projection } from '../engine/decode-plan.ts';
 import type { Environment } from '../engine/environment.ts';
-import { layOut } from '../engine/output/columns.ts';
+import { planOutputColumns } from '../engine/output/columns.ts';
 import type { Destination } from '../engine/output/destination.ts';
-import type { Target } from '../engine/output/encoding.ts';
+import type { OutputTarget } from '../engine/output/encoding.ts';
 import { type Batch, columnOf, makeBatch } from '../table/batch.ts';
 import { type Column, numberColumn } from '../table/columns.ts';
 import { type PairColumn, pairColumns, pickColumns, selectedColumns } from './pair-columns.ts';
@@ -23,24 +23,24 @@ type Stores = readonly (RowStore | undefined)[];
 const MOST_PAIRS_PER_BATCH = 2 ** 16;
 const MOST_BYTES_PER_BATCH = 2 ** 23;
 
-function columnsOf({ sides, prefixes, distCol }: PairTable, { settings }: Target): PairColumn[] {
+function columnsOf({ sides, prefixes, distCol }: PairTable, { settings }: OutputTarget): PairColumn[] {
   const prefixed = sides.map((side, at) => ({ prefix: prefixes[at], schema: side?.input.schema ?? [] }));
   return selectedColumns(pairColumns(prefixed, distCol), settings.select);
 }
 
 /** The target, for a table that has only these columns. */
-function targetOf(columns: readonly PairColumn[], target: Target): Target {
+function targetOf(columns: readonly PairColumn[], target: OutputTarget): OutputTarget {
   const { expand } = target.settings;
   const expanded = expand && pickColumns(columns, expand, 'expand').map(({ field }) => field.name);
   const settings = { ...target.settings, select: undefined, expand: expanded };
   const fields = columns.map(({ field }) => field);
   // Refuses a layout that cannot be written, before the search is made.
-  layOut(fields, target.format, settings);
+  planOutputColumns(fields, target.format, settings);
   return { ...target, settings };
 }
 
 /** A side that gives no column is not read, and one that is both sides is read once. */
-async function loadRows(table: PairTable, target: Target, environment: Environment): Promise<Stores> {
+async function loadRows(table: PairTable, target: OutputTarget, environment: Environment): Promise<Stores> {
   const columns = columnsOf(table, target);
   const { format, settings } = targetOf(columns, target);
   const stores = new Map<Side | undefined, RowStore>();
@@ -48,8 +48,8 @@ async function loadRows(table: PairTable, target: Target, environment: Environme
     const own = columns.filter((column) => column.side !== undefined && table.sides[column.side] === side);
     if (!side || own.length === 0) continue;
     const wanted = new Set(own.map(({ source }) => source as string));
-    const purpose: Purpose = { wanted, format, reshapesVectors: Boolean(settings.expand ?? settings.vectors) };
-    stores.set(side, await RowStore.load(side, purpose, true, environment));
+    const projection: Projection = { wanted, format, reshapesVectors: Boolean(settings.expand ?? settings.vectors) };
+    stores.set(side, await RowStore.load(side, projection, true, environment));
   }
   return table.sides.map((side) => stores.get(side));
 }

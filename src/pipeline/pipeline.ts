@@ -1,7 +1,7 @@
 // What a run is asked to do, whether that came from a spec, a model or flags.
 
 import type { Path } from '../codecs.ts';
-import type { RememberedNotation, TextDialect } from '../formats/format.ts';
+import type { TextDialect, TrainingNotation } from '../formats/format.ts';
 import type { Params } from '../stages/kit/params.ts';
 import type { Categories, DataType, Slot } from '../table/schema.ts';
 
@@ -15,7 +15,7 @@ export interface StageRecord {
   readonly number: number;
 }
 
-export interface RememberedColumn extends RememberedNotation {
+export interface TrainingColumn extends TrainingNotation {
   readonly name: string;
   readonly type: DataType;
   /** The fit did not use this column or never saw it, so new data is not held to the type. */
@@ -29,22 +29,22 @@ export interface RememberedColumn extends RememberedNotation {
 }
 
 /** How the training data was read, so that new data is read alike. */
-export interface RememberedInput extends TextDialect {
-  readonly columns: RememberedColumn[];
+export interface TrainingSchema extends TextDialect {
+  readonly columns: TrainingColumn[];
   readonly nulls?: string[];
   readonly indexBase?: number;
   readonly numFeatures?: number;
 }
 
 export interface Model {
-  readonly input: RememberedInput;
+  readonly input: TrainingSchema;
   readonly stages: readonly StageRecord[];
 }
 
-export interface Recipe {
+export interface Pipeline {
   readonly stages: readonly StageRecord[];
   /** Only a model has this. Its stages are fitted, and name their columns plainly. */
-  readonly input?: RememberedInput;
+  readonly input?: TrainingSchema;
   /** The file and line of a key, where there is a file. */
   locate?(path: Path): string;
   /** The same for a setting of the output, unless a flag gave it. */

@@ -1,11 +1,11 @@
 // Turns the stages of a spec, with their shorthands, into steps that name their columns plainly.
 import { nestingOf } from '../formats/nested/notes.ts';
-import { oneOrSeveral, type Wiring } from '../stages/kit/column-binder.ts';
-import { paramsShape } from '../stages/kit/params.ts';
+import { type ColumnBinder, oneOrSeveral } from '../stages/kit/column-binder.ts';
+import { paramsCodec } from '../stages/kit/params.ts';
 import { requireStage } from '../stages/registry.ts';
 import { type Field, requireField, type Schema } from '../table/schema.ts';
 import type { StageRecord } from './pipeline.ts';
-import { bindStep, type Explain, explaining, type Step, schemaAfter } from './steps.ts';
+import { bindStep, type ErrorLocator, type Step, schemaAfter, withStageErrors } from './steps.ts';
 
 interface ColumnGroup {
   readonly isText: boolean;
@@ -28,7 +28,7 @@ function groupByKind({ params }: StageRecord, schema: Schema): ColumnGroup[] {
 }
 
 /** Text is indexed into the output column, which the stage then replaces, so that no extra column is left. */
-function withTextIndexed(record: StageRecord, { paramsOnceIndexed }: Wiring, schema: Schema): StageRecord[] {
+function withTextIndexed(record: StageRecord, { paramsOnceIndexed }: ColumnBinder, schema: Schema): StageRecord[] {
   const groups = groupByKind(record, schema);
   if (!groups.some((group) => group.isText)) return [record];
   return groups.flatMap(({ isText, inputCols, outputCols }) => {
@@ -36,7 +36,7 @@ function withTextIndexed(record: StageRecord, { paramsOnceIndexed }: Wiring, sch
     if (!isText) return [{ ...record, params }];
     const { handleInvalid } = record.params;
     const indexer = requireStage('StringIndexer');
-    const indexing = paramsShape(indexer.params).read({ inputCols, outputCols, handleInvalid }, []);
+    const indexing = paramsCodec(indexer.params).read({ inputCols, outputCols, handleInvalid }, []);
     return [
       { type: indexer.name, params: indexing, number: record.number },
       { ...record, params: { ...params, inputCols: outputCols, ...paramsOnceIndexed } },
@@ -60,14 +60,18 @@ export function termsOf(formula: unknown): string[] {
 export function resolveStage(record: StageRecord, schema: Schema): StageRecord[] {
   const stage = requireStage(record.type);
   if (stage.kind === 'table') return [record];
-  const frozen = { ...record, params: stage.wiring.freeze(record.params, schema) };
-  return stage.wiring.indexesText ? withTextIndexed(frozen, stage.wiring, schema) : [frozen];
+  const frozen = { ...record, params: stage.binder.resolve(record.params, schema) };
+  return stage.binder.indexesText ? withTextIndexed(frozen, stage.binder, schema) : [frozen];
 }
 
-export async function resolveSteps(records: readonly StageRecord[], input: Schema, explain: Explain): Promise<Step[]> {
+export async function resolveSteps(
+  records: readonly StageRecord[],
+  input: Schema,
+  explain: ErrorLocator,
+): Promise<Step[]> {
   const steps: Step[] = [];
   for (const written of records) {
-    await explaining(written, explain, async () => {
+    await withStageErrors(written, explain, async () => {
       // Patterns and kinds do not match a nested column that some other stage has named.
       const schema = withoutUnnamed(schemaAfter(steps, input), written, nestingOf);
       for (const record of resolveStage(written, schema)) {

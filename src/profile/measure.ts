@@ -1,7 +1,7 @@
 // What one batch shows of each column, for `inspect` and `pipeline init`. This runs on any thread.
 import { murmur3Bytes, murmur3Long } from '../math/murmur3.ts';
 import { EMPTY_TALLY, type Tally } from '../math/quantiles.ts';
-import { Rows } from '../stages/kit/batch-rows.ts';
+import { BatchRows } from '../stages/kit/batch-rows.ts';
 import { distribution } from '../stages/statistics/distribution.ts';
 import { countCodes, type LabelCount } from '../stages/statistics/label-counts.ts';
 import type { Batch } from '../table/batch.ts';
@@ -53,7 +53,7 @@ function hashNumbers(values: Float64Array | BigInt64Array): Float64Array {
 }
 
 function measureNumbers(column: Column): Partial<ColumnPart> {
-  const tally = distribution(0).measure(column, new Rows(column.length));
+  const tally = distribution(0).partial(column, new BatchRows(column.length));
   if (column.kind !== 'long') return { tally, hashes: hashNumbers(tally.values) };
   const sorted = column.values.filter((_, row) => !isNull(column, row)).sort();
   const distinct = sorted.filter((value, at) => at === 0 || value !== sorted[at - 1]);

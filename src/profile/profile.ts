@@ -1,7 +1,7 @@
 // What a table holds, from one pass in bounded memory.
 
 import type { Environment } from '../engine/environment.ts';
-import type { Input } from '../engine/input.ts';
+import type { RunInput } from '../engine/input.ts';
 import { Run } from '../engine/run.ts';
 import { QuantileSketch, type Tally } from '../math/quantiles.ts';
 import { commonestFirst, type LabelCount } from '../stages/statistics/label-counts.ts';
@@ -125,12 +125,12 @@ class ColumnSummary {
   }
 }
 
-export function profileOf(input: Input, environment: Environment): Promise<Profile> {
-  return input.withRightTypes(async () => {
+export function profileOf(input: RunInput, environment: Environment): Promise<Profile> {
+  return input.retryingInference(async () => {
     const run = await Run.open({ stages: [] }, input, environment);
     const summaries = run.schema.map((field) => new ColumnSummary(field, hashesKept(run.schema.length)));
     const wanted = new Set(namesOf(run.schema));
-    for await (const { outcome } of run.deliver({ wanted }, { sink: { kind: 'profile' } })) {
+    for await (const { outcome } of run.transform({ wanted }, { sink: { kind: 'profile' } })) {
       for (const summary of summaries) {
         const part = outcome.profile?.get(summary.field.name);
         if (part) summary.add(part);

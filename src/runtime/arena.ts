@@ -26,7 +26,7 @@ function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Arra
 }
 
 /** A `use` makes `room` for the results, calls kernels, and ends with `take` or `lend`. */
-export class Workspace {
+export class Arena {
   private memory: WebAssembly.Memory | undefined;
   private buffer: ArrayBuffer = new ArrayBuffer(0);
   private readonly instances = new Map<string, WebAssembly.Exports>();
@@ -71,7 +71,7 @@ export class Workspace {
   }
 
   /** The address of so many bytes, which hold anything. */
-  room(byteCount: number): number {
+  alloc(byteCount: number): number {
     if (this.openUses === 0) throw new TypeError('room is made only within a use');
     const address = this.end;
     this.reserve(addressAfter(address + byteCount));
@@ -81,7 +81,7 @@ export class Workspace {
 
   /** The address of a copy of the array, which a kernel may change. */
   copy(array: ArrayBufferView): number {
-    const address = this.room(array.byteLength);
+    const address = this.alloc(array.byteLength);
     this.view(Uint8Array, address, array.byteLength).set(bytesOf(array));
     return address;
   }
@@ -113,13 +113,13 @@ export class Workspace {
   }
 
   /** A copy of the array at an address. */
-  take<T>(Kind: ArrayKind<T>, address: number, length: number): T {
+  copyOut<T>(Kind: ArrayKind<T>, address: number, length: number): T {
     return new Kind(this.view(Kind, address, length)) as T;
   }
 
   /** The array at an address, for a column. It serves until the batch is done; outside a batch, it is a copy. */
-  lend<T>(Kind: ArrayKind<T>, address: number, length: number): T {
-    if (!this.isLending || this.lentEnd > MOST_LENT_BYTES) return this.take(Kind, address, length);
+  borrow<T>(Kind: ArrayKind<T>, address: number, length: number): T {
+    if (!this.isLending || this.lentEnd > MOST_LENT_BYTES) return this.copyOut(Kind, address, length);
     this.lentEnd = Math.max(this.lentEnd, addressAfter(address + length * Kind.BYTES_PER_ELEMENT));
     this.hasLentViews = true;
     return this.view(Kind, address, length);
@@ -192,4 +192,4 @@ export class Workspace {
 }
 
 /** This thread's. */
-export const workspace = new Workspace(1.5 * MOST_LENT_BYTES);
+export const arena = new Arena(1.5 * MOST_LENT_BYTES);

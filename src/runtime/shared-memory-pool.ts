@@ -2,7 +2,7 @@
 import { Worker } from 'node:worker_threads';
 import { workerDied } from '../errors.ts';
 import { packageFile } from '../package-files.ts';
-import { Pacer } from './event-loop.ts';
+import { YieldTimer } from './event-loop.ts';
 import type { Functions, TeamKernel } from './shared-memory-kernel.ts';
 
 /** A function of the kernel, and its arguments. */
@@ -36,12 +36,12 @@ export function takeTurn(functions: Functions, { calls, counters }: Round): 'non
 }
 
 /** This thread and `threads - 1` helpers. The kernel's memory must have its full size by now. */
-export class Team {
+export class SharedMemoryPool {
   private readonly functions: Functions;
   private readonly helpers: Worker[] = [];
   private death: Error | undefined;
   private wake = (): void => {};
-  private readonly pacer = new Pacer();
+  private readonly pacer = new YieldTimer();
 
   /** `setUp` is called once on each thread, as a kernel's globals are not shared. */
   constructor({ exports, module, memory }: TeamKernel, threads: number, setUp?: Call) {
@@ -49,7 +49,7 @@ export class Team {
     if (setUp) makeCall(this.functions, setUp);
     const workerData: HelperData = { module, memory, setUp };
     while (this.helpers.length < threads - 1) {
-      const helper = new Worker(packageFile('dist/team-helper.js'), { workerData });
+      const helper = new Worker(packageFile('dist/shared-memory-worker.js'), { workerData });
       helper.on('message', () => this.wake());
       helper.on('error', (error) => this.die(error.message));
       helper.on('exit', (code) => this.die(`it exited with status ${code}`));
@@ -72,7 +72,7 @@ export class Team {
 
   /** Returns to the event loop, if that is due. */
   async breathe(): Promise<void> {
-    if (this.pacer.isDue()) await this.pacer.rest();
+    if (this.pacer.isDue()) await this.pacer.yieldNow();
   }
 
   close(): void {

@@ -6,28 +6,28 @@ const IS_WORKING = 1;
 const LONGEST_WAIT_MS = 30_000;
 
 /** Shared by a worker and the main thread. */
-export type StopGate = Int32Array;
+export type ShutdownFlag = Int32Array;
 
-export function createStopGate(): StopGate {
+export function createShutdownFlag(): ShutdownFlag {
   return new Int32Array(new SharedArrayBuffer(8));
 }
 
 /** On the worker: does the work, unless the gate was closed. */
-export async function passGate(gate: StopGate, work: () => Promise<void>): Promise<void> {
-  Atomics.store(gate, IS_WORKING, 1);
+export async function unlessShuttingDown(flag: ShutdownFlag, work: () => Promise<void>): Promise<void> {
+  Atomics.store(flag, IS_WORKING, 1);
   try {
-    if (Atomics.load(gate, IS_STOPPING) === 0) await work();
+    if (Atomics.load(flag, IS_STOPPING) === 0) await work();
   } finally {
-    Atomics.store(gate, IS_WORKING, 0);
-    Atomics.notify(gate, IS_WORKING);
+    Atomics.store(flag, IS_WORKING, 0);
+    Atomics.notify(flag, IS_WORKING);
   }
 }
 
-export function closeGate(gate: StopGate): void {
-  Atomics.store(gate, IS_STOPPING, 1);
+export function requestShutdown(flag: ShutdownFlag): void {
+  Atomics.store(flag, IS_STOPPING, 1);
 }
 
 /** Blocks, as it must also serve while the process exits. */
-export function awaitLastTask(gate: StopGate): void {
-  Atomics.wait(gate, IS_WORKING, 1, LONGEST_WAIT_MS);
+export function awaitLastTask(flag: ShutdownFlag): void {
+  Atomics.wait(flag, IS_WORKING, 1, LONGEST_WAIT_MS);
 }

@@ -1,11 +1,11 @@
 // Spark saves no input schema, but a model is checked against one. This finds columns that suit the stages.
 import { FeatmillError, UsageError } from '../errors.ts';
-import { rememberedSchema } from '../pipeline/model/training-schema.ts';
-import { type RememberedColumn, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
+import { schemaOfTraining } from '../pipeline/model/training-schema.ts';
+import { type StageRecord, type TrainingColumn, titleOf } from '../pipeline/pipeline.ts';
 import { bindStep, type Step, schemaAfter } from '../pipeline/steps.ts';
 import { resolveFormula } from '../stages/formula/resolve.ts';
 import type { FormulaLabels } from '../stages/formula/wiring.ts';
-import { type DataType, findField, MissingColumn, type Schema } from '../table/schema.ts';
+import { type DataType, findField, MissingColumnError, type Schema } from '../table/schema.ts';
 
 const TYPES_TO_TRY: DataType[] = [
   'double',
@@ -24,10 +24,10 @@ const TYPES_TO_TRY: DataType[] = [
 const TEXT_READERS = ['Tokenizer', 'RegexTokenizer'];
 const TOKEN_READERS = ['StopWordsRemover', 'NGram', 'HashingTF', 'CountVectorizer', 'Word2Vec'];
 /** Stands for the columns that a statement passes on without naming any. */
-const OTHER_COLUMNS: RememberedColumn = { name: '(other columns)', type: 'string', assumed: true };
+const OTHER_COLUMNS: TrainingColumn = { name: '(other columns)', type: 'string', assumed: true };
 const MOST_RETRIES = 5000;
 
-type Columns = readonly RememberedColumn[];
+type Columns = readonly TrainingColumn[];
 
 interface Failure {
   readonly columns: Columns;
@@ -38,7 +38,7 @@ interface Failure {
 }
 
 async function failureOf(records: readonly StageRecord[], columns: Columns): Promise<Failure | undefined> {
-  const input = rememberedSchema({ columns: [...columns] });
+  const input = schemaOfTraining({ columns: [...columns] });
   const steps: Step[] = [];
   for (const record of records) {
     const schema = schemaAfter(steps, input);
@@ -65,7 +65,7 @@ function labelsOf({ type, params, state }: StageRecord, name: string): string[] 
 const CAST_TO_TEXT =
   /^(-?(0|[1-9]\d*)(\.0|\.\d*[1-9])?(E-?\d+)?|-?Infinity|NaN|true|false|\d{4}-\d\d-\d\d( [\d:.]+)?)$/;
 
-function likelyColumn(record: StageRecord, name: string): RememberedColumn {
+function likelyColumn(record: StageRecord, name: string): TrainingColumn {
   const labels = labelsOf(record, name);
   // Such a label proves that the fit saw text, so `1.50` in new data must not be read as a number.
   if (labels?.some((label) => !CAST_TO_TEXT.test(label))) return { name, type: 'string' };
@@ -94,7 +94,7 @@ function* withAnotherType(columns: Columns): Generator<Columns> {
 }
 
 function isMendedByColumn({ error, columns }: Failure): boolean {
-  return error instanceof MissingColumn && !findField(columns, error.column);
+  return error instanceof MissingColumnError && !findField(columns, error.column);
 }
 
 function isFurther(next: Failure, earlier: Failure): boolean {
@@ -102,7 +102,7 @@ function isFurther(next: Failure, earlier: Failure): boolean {
 }
 
 /** Adds the columns that stages miss and tries other types, keeping each change that gets further. */
-async function search(records: readonly StageRecord[], given: Columns): Promise<RememberedColumn[]> {
+async function search(records: readonly StageRecord[], given: Columns): Promise<TrainingColumn[]> {
   const first = await failureOf(records, given);
   if (!first) return [...given];
   let furthest = first;
@@ -112,7 +112,7 @@ async function search(records: readonly StageRecord[], given: Columns): Promise<
   let retries = 0;
   for (let failure = open.shift(); failure && retries < MOST_RETRIES; failure = open.shift()) {
     const { error, columns } = failure;
-    const lacksColumn = error instanceof MissingColumn && isMendedByColumn(failure);
+    const lacksColumn = error instanceof MissingColumnError && isMendedByColumn(failure);
     const changes = lacksColumn ? [withMissingColumns(failure, error.column)] : withAnotherType(columns);
     for (const changed of changes) {
       const next = await failureOf(records, changed);
@@ -132,7 +132,7 @@ async function search(records: readonly StageRecord[], given: Columns): Promise<
 }
 
 /** `given` holds the types that the user knows. */
-export async function assumedInput(records: readonly StageRecord[], given: Columns): Promise<RememberedColumn[]> {
+export async function assumedInput(records: readonly StageRecord[], given: Columns): Promise<TrainingColumn[]> {
   try {
     return await search(records, given);
   } catch (error) {

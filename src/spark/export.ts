@@ -1,6 +1,6 @@
 // A model as a folder that Spark's PipelineModel.load opens.
 
-import { rememberedSchema } from '../pipeline/model/training-schema.ts';
+import { schemaOfTraining } from '../pipeline/model/training-schema.ts';
 import { type Model, titleOf } from '../pipeline/pipeline.ts';
 import { bindSteps } from '../pipeline/steps.ts';
 import { OutputFolder } from './output-folder.ts';
@@ -12,7 +12,7 @@ const SAVED_PARTS = ['metadata', 'stages', 'data', 'pipelineModel'];
 
 /** Returns the number of Spark's stages that it took. */
 export async function exportModel({ input, stages }: Model, path: string): Promise<number> {
-  const schema = rememberedSchema(input);
+  const schema = schemaOfTraining(input);
   const steps = await bindSteps(stages, schema, (error, record) => error.at(titleOf(record)));
   const plain = new Rewriter(schema).stagesFor(steps);
   const folder = new OutputFolder(path, (entry) => SAVED_PARTS.includes(entry));

@@ -1,7 +1,7 @@
 // From a statement to what the engine runs. DuckDB is loaded only once there is data.
 import { quote } from '../errors.ts';
-import type { TablePlan } from '../stages/kit/stage.ts';
 import type { Field, Schema } from '../table/schema.ts';
+import type { TablePlan } from '../table/table-plan.ts';
 import { problemAt } from './problems.ts';
 import { parseStatement } from './syntax/parse-query.ts';
 import { cast } from './translate/casts.ts';

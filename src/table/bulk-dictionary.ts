@@ -1,4 +1,4 @@
-import { type Input, Workspace, workspace } from '../runtime/arena.ts';
+import { Arena, arena, type Input } from '../runtime/arena.ts';
 import { type TextColumn, textColumn } from './columns.ts';
 import { forKernel, textByteCount, withFewBytes } from './text.ts';
 
@@ -25,37 +25,41 @@ function textOf({ bytes, starts, ends, nulls, length }: TextColumn): Text {
   return [bytes, starts, ends, nulls, length];
 }
 
-function layOut(space: Workspace, { strings, bytes }: Capacity): Regions {
+function layOut(space: Arena, { strings, bytes }: Capacity): Regions {
   return [
-    space.room(bytes),
-    space.room(4 * (strings + 1)),
-    space.room(ENTRY_BYTES * strings),
-    space.room(TABLE_BYTES_PER_STRING * strings + SMALLEST_TABLE_BYTES),
+    space.alloc(bytes),
+    space.alloc(4 * (strings + 1)),
+    space.alloc(ENTRY_BYTES * strings),
+    space.alloc(TABLE_BYTES_PER_STRING * strings + SMALLEST_TABLE_BYTES),
   ];
 }
 
-function entriesOf(space: Workspace, [stringsAt, offsetsAt]: Regions, size: number): TextColumn {
-  const offsets = size === 0 ? new Int32Array(1) : space.take(Int32Array, offsetsAt, size + 1);
-  return textColumn(space.take(Uint8Array, stringsAt, offsets[size]), offsets.subarray(0, size), offsets.subarray(1));
+function entriesOf(space: Arena, [stringsAt, offsetsAt]: Regions, size: number): TextColumn {
+  const offsets = size === 0 ? new Int32Array(1) : space.copyOut(Int32Array, offsetsAt, size + 1);
+  return textColumn(
+    space.copyOut(Uint8Array, stringsAt, offsets[size]),
+    offsets.subarray(0, size),
+    offsets.subarray(1),
+  );
 }
 
-const batchKernel = workspace.kernel<Exports>('labels');
+const batchKernel = arena.kernel<Exports>('labels');
 
 /** The distinct strings of one column in order of arrival, and each row's position among them, or -1 for a null. */
 export function codeColumn(column: TextColumn): { codes: Int32Array; dictionary: TextColumn } {
   const text = forKernel(column);
-  return workspace.use(() => {
-    const codes = workspace.room(4 * text.length);
-    const regions = layOut(workspace, { strings: text.length, bytes: textByteCount(text) });
+  return arena.use(() => {
+    const codes = arena.alloc(4 * text.length);
+    const regions = layOut(arena, { strings: text.length, bytes: textByteCount(text) });
     const size = batchKernel.codeStrings(...textOf(text), true, 0, ...regions, codes);
-    return { codes: workspace.lend(Int32Array, codes, text.length), dictionary: entriesOf(workspace, regions, size) };
+    return { codes: arena.borrow(Int32Array, codes, text.length), dictionary: entriesOf(arena, regions, size) };
   });
 }
 
 /** As `codeColumn`, over many columns. It has a memory of its own, which costs too much to have thousands of. */
 export class BulkDictionary {
   size = 0;
-  private readonly space = new Workspace();
+  private readonly space = new Arena();
   private readonly kernel = this.space.kernel<Exports>('labels');
   private regions: Regions = [0, 0, 0, 0];
   private capacity: Capacity = { strings: -1, bytes: -1 };
@@ -91,9 +95,9 @@ export class BulkDictionary {
     // Each use starts at the same address, so the regions still hold what the last one left.
     return space.use(() => {
       this.regions = layOut(space, this.capacity);
-      const codes = space.room(4 * column.length);
+      const codes = space.alloc(4 * column.length);
       this.size = this.kernel.codeStrings(...textOf(withFewBytes(column)), adds, this.size, ...this.regions, codes);
-      return space.take(Int32Array, codes, column.length);
+      return space.copyOut(Int32Array, codes, column.length);
     });
   }
 }

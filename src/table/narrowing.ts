@@ -1,5 +1,5 @@
 // Most numbers in real tables are whole or have few decimals, and can be kept exactly in a quarter of the room.
-import { type Input, workspace } from '../runtime/arena.ts';
+import { arena, type Input } from '../runtime/arena.ts';
 
 export type Narrow = Uint8Array | Int16Array | Int32Array;
 
@@ -21,7 +21,7 @@ interface Exports {
 const LARGEST_SCALE = 1e6;
 const SAMPLED_VALUES = 32;
 
-const kernel = workspace.kernel<Exports>('pack');
+const kernel = arena.kernel<Exports>('pack');
 
 /** The least power of ten that makes the first values whole. */
 function likelyScale(values: Float64Array): number | undefined {
@@ -40,13 +40,13 @@ function shorter(ints: number, length: number, out: number): Narrow | undefined 
   const width = kernel.widthOfInts(ints, length);
   if (width === 4) return undefined;
   kernel.narrowInts(ints, length, width, out);
-  return width === 1 ? workspace.lend(Uint8Array, out, length) : workspace.lend(Int16Array, out, length);
+  return width === 1 ? arena.borrow(Uint8Array, out, length) : arena.borrow(Int16Array, out, length);
 }
 
 export function narrowedInts(values: Int32Array): Narrow {
-  return workspace.use(() => {
-    const out = workspace.room(2 * values.length);
-    return shorter(workspace.put(values), values.length, out) ?? values;
+  return arena.use(() => {
+    const out = arena.alloc(2 * values.length);
+    return shorter(arena.put(values), values.length, out) ?? values;
   });
 }
 
@@ -55,25 +55,25 @@ export function narrowedDoubles(values: Float64Array): Narrowed | undefined {
   const { length } = values;
   const scale = likelyScale(values);
   if (scale === undefined) return undefined;
-  return workspace.use(() => {
-    const out = workspace.room(4 * length);
+  return arena.use(() => {
+    const out = arena.alloc(4 * length);
     if (!kernel.doublesToInts(values, length, scale, out)) return undefined;
-    return { wholes: shorter(out, length, out) ?? workspace.lend(Int32Array, out, length), scale };
+    return { wholes: shorter(out, length, out) ?? arena.borrow(Int32Array, out, length), scale };
   });
 }
 
 export function widenedToInts(wholes: Narrow): Int32Array {
-  return workspace.use(() => {
-    const out = workspace.room(4 * wholes.length);
+  return arena.use(() => {
+    const out = arena.alloc(4 * wholes.length);
     kernel.widenToInts(wholes, wholes.length, wholes.BYTES_PER_ELEMENT, out);
-    return workspace.lend(Int32Array, out, wholes.length);
+    return arena.borrow(Int32Array, out, wholes.length);
   });
 }
 
 export function widenedToDoubles({ wholes, scale }: Narrowed): Float64Array {
-  return workspace.use(() => {
-    const out = workspace.room(8 * wholes.length);
+  return arena.use(() => {
+    const out = arena.alloc(8 * wholes.length);
     kernel.widenToDoubles(wholes, wholes.length, wholes.BYTES_PER_ELEMENT, scale, out);
-    return workspace.lend(Float64Array, out, wholes.length);
+    return arena.borrow(Float64Array, out, wholes.length);
   });
 }

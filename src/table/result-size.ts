@@ -2,7 +2,7 @@
 import { type Batch, originOf } from './batch.ts';
 
 /** The engine starts the batch again in slices. The sizes depend on the data alone, so the threads change nothing. */
-export class ResultTooLarge extends Error {
+export class ResultTooLargeError extends Error {
   /** `excess` is about how many times too large the result is. */
   constructor(readonly excess: number) {
     super('the result of one batch is too large');

@@ -48,7 +48,7 @@ export interface FieldInfo {
 
 export interface Field extends FieldInfo {
   readonly name: string;
-  readonly source?: SourceNotes;
+  readonly source?: SourceMetadata;
 }
 
 export const TIME_UNITS = ['s', 'ms', 'us', 'ns'] as const;
@@ -60,7 +60,7 @@ export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
 /** What a reader found out about an input column, beyond its type. */
-export interface SourceNotes {
+export interface SourceMetadata {
   /** The type was inferred from text, so the column can be read as another if a stage needs that. */
   readonly inferred?: boolean;
   /** No value has been seen, so nothing speaks for this type over another. */
@@ -80,9 +80,9 @@ export interface SourceNotes {
   /** Numbers are spelt as labels the way that this type spells them, because the fit saw this type. */
   readonly labelType?: DataType;
   /** The cell that kept the column from being numbers. */
-  readonly stray?: NonNumericCell;
+  readonly nonNumericCell?: NonNumericCell;
   /** No stage reads the column and it goes out in the format that it came in, so its cells need not be understood. */
-  readonly carried?: boolean;
+  readonly isPassThrough?: boolean;
   /** The column is a duration, and its values count this unit. */
   readonly timeUnit?: TimeUnit;
   /** The column holds row labels, as pandas and R write them. Only its own name selects it. */
@@ -153,7 +153,7 @@ export function findField(schema: Schema, name: string): Field | undefined {
   return alike.length === 1 ? alike[0] : undefined;
 }
 
-export class MissingColumn extends UsageError {
+export class MissingColumnError extends UsageError {
   constructor(
     readonly column: string,
     schema: Schema,
@@ -166,7 +166,7 @@ export class MissingColumn extends UsageError {
 /** `param` is the parameter that names the column, for the error's line. */
 export function requireField(schema: Schema, name: string, param?: string): Field {
   const field = findField(schema, name);
-  if (!field) throw new MissingColumn(name, schema, param ? [param] : []);
+  if (!field) throw new MissingColumnError(name, schema, param ? [param] : []);
   return field;
 }
 

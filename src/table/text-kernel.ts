@@ -1,4 +1,4 @@
-import { type Input, workspace } from '../runtime/arena.ts';
+import { arena, type Input } from '../runtime/arena.ts';
 
 /** See kernels/text.ts. */
 interface Exports {
@@ -14,4 +14,4 @@ interface Exports {
   ): number;
 }
 
-export const textKernel = workspace.kernel<Exports>('text');
+export const textKernel = arena.kernel<Exports>('text');

@@ -1,5 +1,5 @@
 import { copyBytes, withRoom } from '../math/growable.ts';
-import { workspace } from '../runtime/arena.ts';
+import { arena } from '../runtime/arena.ts';
 import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
 import { textKernel } from './text-kernel.ts';
 
@@ -131,5 +131,5 @@ export function withFewBytes(column: TextColumn): TextColumn {
 
 /** The same values, in bytes that are in the workspace already or cheap to copy there. */
 export function forKernel(column: TextColumn): TextColumn {
-  return workspace.holds(column.bytes) ? column : withFewBytes(column);
+  return arena.holds(column.bytes) ? column : withFewBytes(column);
 }

@@ -6,7 +6,7 @@ import { folderWith } from '../helpers.ts';
 const scaler = (more) => parseSpec(`stages:\n- type: StandardScaler\n  inputCol: a\n  ${more}\n`, 'spec.yaml');
 
 test.each(['null', 'Null', 'NULL', '~', ''])('%j means the default', (word) => {
-  const { params } = scaler(`outputCol: ${word}\n  withStd: ${word}`).recipe.stages[0];
+  const { params } = scaler(`outputCol: ${word}\n  withStd: ${word}`).pipeline.stages[0];
   expect(params).toEqual({ inputCol: 'a', withMean: false, withStd: true });
   const sections = `input:\n  types:\n    a: ${word}\n  no-header: ${word}\noutput:\n  path: ${word}\n  select: ${word}`;
   const spec = parseSpec(`stages: []\nmodel: ${word}\n${sections}\n`, 'spec.yaml');
@@ -19,8 +19,8 @@ test.each(['null', 'Null', 'NULL', '~', ''])('%j means the default', (word) => {
 });
 
 test('null is text in quotes, in a list, and where it has no other meaning', () => {
-  expect(scaler('outputCol: "null"').recipe.stages[0].params.outputCol).toBe('null');
-  const paramsOf = (stage) => parseSpec(`stages: [{inputCol: a, ${stage}}]`, 's').recipe.stages[0].params;
+  expect(scaler('outputCol: "null"').pipeline.stages[0].params.outputCol).toBe('null');
+  const paramsOf = (stage) => parseSpec(`stages: [{inputCol: a, ${stage}}]`, 's').pipeline.stages[0].params;
   expect(paramsOf('type: StringIndexer, labels: [null, a]').labels).toEqual(['null', 'a']);
   expect(paramsOf('type: Imputer, strategy: constant, fillValue: NULL').fillValue).toBe('NULL');
   expect(paramsOf('type: Imputer, fillValue: null').fillValue).toBeUndefined();

@@ -7,7 +7,7 @@ import { placeInPanels } from '../../src/math/linear/panels.ts';
 import { projectionOnto } from '../../src/math/linear/projection.ts';
 import { entryOf } from '../../src/math/linear/triangle.ts';
 import { TeamKernel } from '../../src/runtime/shared-memory-kernel.ts';
-import { Team } from '../../src/runtime/shared-memory-pool.ts';
+import { SharedMemoryPool } from '../../src/runtime/shared-memory-pool.ts';
 import { measureScatter, mergeScatter } from '../../src/stages/pca/scatter.ts';
 import { seededRandom } from '../helpers.ts';
 
@@ -108,7 +108,14 @@ test.for(Object.keys(SPECTRA))('iteration finds the leading pairs of a spectrum 
 test('a helper that dies gives an error, not a hang', async () => {
   const kernel = TeamKernel.load('panels');
   // The helper cannot start with a module that lacks the function, while this thread has the real one.
-  const team = new Team({ ...kernel, module: TeamKernel.load('skip-gram').module }, 2, ['blend', 0, 0, 0, 0, 0]);
+  const team = new SharedMemoryPool({ ...kernel, module: TeamKernel.load('skip-gram').module }, 2, [
+    'blend',
+    0,
+    0,
+    0,
+    0,
+    0,
+  ]);
   const runForever = async () => {
     for (;;) await team.run([['blend', 0, 0, 0, 0, 1]]);
   };

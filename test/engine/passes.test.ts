@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Environment } from '../../src/engine/environment.ts';
-import { Input } from '../../src/engine/input.ts';
+import { RunInput } from '../../src/engine/input.ts';
 import { loadSpecOrModel } from '../../src/engine/load.ts';
 import { Run } from '../../src/engine/run.ts';
 import { folderWith } from '../helpers.ts';
@@ -11,14 +11,14 @@ async function costOf(...stages) {
   let passes = 0;
   let readings = 0;
   const environment = new Environment(1, 2 ** 20, { notify() {}, progress: ({ pass }) => (passes = pass) });
-  const input = await Input.open({ paths: [path('in.csv')], settings: {} }, environment);
+  const input = await RunInput.open({ paths: [path('in.csv')], settings: {} }, environment);
   const { chunks } = input.source;
   input.source.chunks = (eager) => {
     readings++;
     return chunks(eager);
   };
-  const run = await Run.open((await loadSpecOrModel(path('spec.yaml'))).recipe, input, environment);
-  const decoded = run.decodingFor({ wanted: new Set() }).fields.map(({ name }) => name);
+  const run = await Run.open((await loadSpecOrModel(path('spec.yaml'))).pipeline, input, environment);
+  const decoded = run.decodePlanFor({ wanted: new Set() }).fields.map(({ name }) => name);
   await run.fit();
   return { passes, readings, decoded };
 }

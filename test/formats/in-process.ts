@@ -34,17 +34,17 @@ export function readTable(reader: Reader, content: Uint8Array | string, options:
     };
     const source = await reader.open(
       [file],
-      { types: new Map(), remembered: new Map(), nulls: [], ...options },
+      { types: new Map(), trainingTypes: new Map(), nulls: [], ...options },
       String,
     );
-    const { schema, settled } = source;
-    const decode = await reader.decoder(structuredClone(source.layout), schema, new Set());
+    const { schema, detected } = source;
+    const decode = await reader.decoder(structuredClone(source.decoderOptions), schema, new Set());
     const table: Table = Object.fromEntries(schema.map(({ name }) => [name, []]));
     for await (const chunk of source.chunks(false)) {
       const { batch } = await decode(chunk);
       for (const { name, type } of schema) table[name] = table[name].concat(valuesOf(columnOf(batch, name), type));
     }
-    return { schema, settled, table };
+    return { schema, detected: detected, table };
   });
 }
 

@@ -35,12 +35,12 @@ function plainRows(text) {
   }
 }
 
-function rowsOf({ table, settled }) {
+function rowsOf({ table, detected }) {
   return table.features.map((vector, row) => ({
     labels: [table.label[row] ?? []].flat(),
     query: table.qid?.[row] ?? null,
     pairs: (Array.isArray(vector.values) ? vector.values : vector).map((value, at) => [
-      (vector.indices?.[at] ?? at) + settled.indexBase,
+      (vector.indices?.[at] ?? at) + detected.indexBase,
       value,
     ]),
   }));
@@ -77,8 +77,8 @@ describe('the LibSVM decoder', () => {
   });
 
   it.each([1, 9, 10, 9_999_999, 10_000_000, 123_456_789, 2 ** 31 - 1])('finds the width %i', async (width) => {
-    const { settled, table } = await readTable(reader, `1 ${width}:2 # 2147483647:1,\n0\n`);
-    expect(settled).toEqual({ indexBase: 1, numFeatures: width });
+    const { detected, table } = await readTable(reader, `1 ${width}:2 # 2147483647:1,\n0\n`);
+    expect(detected).toEqual({ indexBase: 1, numFeatures: width });
     expect(table.features[0]).toEqual({ size: width, indices: [width - 1], values: [2] });
   });
 

@@ -13,7 +13,7 @@ import { readTable, writeTable } from './in-process.ts';
 const fixture = (name) => join(ROOT, 'fixtures/parquet', name);
 const fileOf = (type, x) => writeTable(writer, [{ name: 'x', type }], { x });
 const DAY = 86_400_000_000n;
-const NO_OPTIONS = { types: new Map(), remembered: new Map(), nulls: [] };
+const NO_OPTIONS = { types: new Map(), trainingTypes: new Map(), nulls: [] };
 const open = (name) => reader.open(openInputFiles([fixture(name)], false), NO_OPTIONS, () => {});
 
 async function run(stages, inputs, output, ...flags) {
@@ -81,7 +81,10 @@ describe('a label is found whatever its type', () => {
 
 describe('durations', () => {
   const readAs = async (name, timeUnit) => {
-    const options = { remembered: new Map([['wait', 'long']]), rememberedNotations: new Map([['wait', { timeUnit }]]) };
+    const options = {
+      trainingTypes: new Map([['wait', 'long']]),
+      trainingNotations: new Map([['wait', { timeUnit }]]),
+    };
     return (await readTable(reader, readFileSync(fixture(name)), options)).table.wait;
   };
 

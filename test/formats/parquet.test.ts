@@ -132,9 +132,9 @@ describe('reading as another type', () => {
   });
 
   it('takes the type that a fit saw, unless that would round', async () => {
-    expect(await readAs('remembered', 'int', [1], 'double')).toEqual(['double', [1]]);
-    expect(await readAs('remembered', 'int', [1], 'string')).toEqual(['string', ['1']]);
-    expect(await readAs('remembered', 'double', [1.5], 'int')).toEqual(['double', [1.5]]);
+    expect(await readAs('trainingTypes', 'int', [1], 'double')).toEqual(['double', [1]]);
+    expect(await readAs('trainingTypes', 'int', [1], 'string')).toEqual(['string', ['1']]);
+    expect(await readAs('trainingTypes', 'double', [1.5], 'int')).toEqual(['double', [1.5]]);
   });
 });
 

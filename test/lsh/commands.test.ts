@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Console } from '../../src/cli/display/console.ts';
-import { Pacer } from '../../src/runtime/event-loop.ts';
+import { YieldTimer } from '../../src/runtime/event-loop.ts';
 import { folderWith, jsonLines, seededRandom } from '../helpers.ts';
 import { fileOf, specOf, workshop } from './support.ts';
 
@@ -247,7 +247,7 @@ describe('size and skew', () => {
       'a.jsonl': fileOf(Array.from({ length: 2000 }, (_, id) => [id + 0.5, 1])),
     });
     const told = vi.spyOn(Console.prototype, 'searchProgress');
-    const isDue = vi.spyOn(Pacer.prototype, 'isDue').mockReturnValue(true);
+    const isDue = vi.spyOn(YieldTimer.prototype, 'isDue').mockReturnValue(true);
     onTestFinished(() => {
       told.mockRestore();
       isDue.mockRestore();

@@ -1,16 +1,16 @@
 import { expect, test } from 'vitest';
-import { Workspace } from '../../src/runtime/arena.ts';
+import { Arena } from '../../src/runtime/arena.ts';
 
 const lendInts = (space, ...values) =>
-  space.use(() => space.lend(Int32Array, space.copy(Int32Array.from(values)), values.length));
+  space.use(() => space.borrow(Int32Array, space.copy(Int32Array.from(values)), values.length));
 const scribble = (space, byteCount) =>
   space.use(() => {
-    const address = space.room(byteCount);
+    const address = space.alloc(byteCount);
     space.view(Uint8Array, address, byteCount).fill(255);
   });
 
 test('what is lent lasts through the batch, and is read by kernels where it lies', async () => {
-  const space = new Workspace(2 ** 20);
+  const space = new Arena(2 ** 20);
   await space.forBatch(() => {
     const lent = lendInts(space, 1, 2, 3);
     scribble(space, 4096);
@@ -20,14 +20,14 @@ test('what is lent lasts through the batch, and is read by kernels where it lies
 });
 
 test('outside a batch, what is lent is a copy', () => {
-  const space = new Workspace(2 ** 20);
+  const space = new Arena(2 ** 20);
   const lent = lendInts(space, 1, 2, 3);
   scribble(space, 4096);
   expect([...lent]).toEqual([1, 2, 3]);
 });
 
 test("a batch's result owns its arrays, however deep they lie", async () => {
-  const space = new Workspace(2 ** 20);
+  const space = new Arena(2 ** 20);
   const result = await space.forBatch(() => ({ parts: new Map([[0, [{ codes: lendInts(space, 4, 5) }]]]) }));
   await space.forBatch(() => scribble(space, 4096));
   const [{ codes }] = result.parts.get(0);
@@ -35,7 +35,7 @@ test("a batch's result owns its arrays, however deep they lie", async () => {
 });
 
 test('growing keeps the lent arrays, the pinned ones and the addresses of the use at hand', async () => {
-  const space = new Workspace();
+  const space = new Arena();
   const kernel = space.kernel('text');
   await space.forBatch(() => {
     const starts = lendInts(space, 1, 2);
@@ -52,16 +52,16 @@ test('growing keeps the lent arrays, the pinned ones and the addresses of the us
 });
 
 test('a batch of many columns does not keep them all in the workspace', async () => {
-  const space = new Workspace();
+  const space = new Arena();
   const length = 2 ** 23;
   await space.forBatch(() => {
-    const lend = () => space.use(() => space.lend(Uint8Array, space.room(length), length));
+    const lend = () => space.use(() => space.borrow(Uint8Array, space.alloc(length), length));
     const columns = Array.from({ length: 8 }, lend);
     expect(columns.at(-1).buffer.byteLength).toBe(length);
   });
 });
 
 test('two batches cannot be on their way at once', async () => {
-  const space = new Workspace();
+  const space = new Arena();
   await expect(space.forBatch(() => space.forBatch(() => {}))).rejects.toThrow('one batch at a time');
 });

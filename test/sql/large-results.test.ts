@@ -1,6 +1,6 @@
 // Statements whose result is many times as large as their input.
 import { expect, test } from 'vitest';
-import { ResultTooLarge } from '../../src/table/result-size.ts';
+import { ResultTooLargeError } from '../../src/table/result-size.ts';
 import { featmillHere, folderWith } from '../helpers.ts';
 import { batchOf, plan } from './support.ts';
 
@@ -28,7 +28,7 @@ test.each([
   ["SELECT text, word FROM __THIS__ LATERAL VIEW explode(split(text, ' ')) words AS word", 'word '.repeat(40)],
   ['SELECT explode(sequence(1, if(id IN (1, 2), 400000, 1))) FROM __THIS__', 'a'],
 ])('%s asks for a shorter batch', async (statement, text) => {
-  await expect(runOn(statement, table(10_000, text))).rejects.toThrow(ResultTooLarge);
+  await expect(runOn(statement, table(10_000, text))).rejects.toThrow(ResultTooLargeError);
 });
 
 test('a modest result stays one batch, and so does that of a single row', async () => {

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { FeatmillError, UsageError } from '../../src/errors.ts';
 import { planStatement } from '../../src/sql/plan.ts';
 import { inlineFunctions } from '../../src/sql/user-functions.ts';
-import { MissingColumn } from '../../src/table/schema.ts';
+import { MissingColumnError } from '../../src/table/schema.ts';
 import { folderWith, ROOT, seededRandom } from '../helpers.ts';
 import { errorOf, plan, query, SCHEMA, sqlSpec } from './support.ts';
 
@@ -31,7 +31,7 @@ describe('a bad statement is refused at its position', () => {
 
   test('a misspelt column, with the nearest name', () => {
     const error = errorOf(() => plan('SELECT t.prise FROM __THIS__ t'));
-    expect(error).toBeInstanceOf(MissingColumn);
+    expect(error).toBeInstanceOf(MissingColumnError);
     expect([error.column, error.hint, error.path]).toEqual(['prise', 'did you mean "price"?', ['statement']]);
   });
 

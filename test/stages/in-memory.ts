@@ -1,7 +1,7 @@
 // Fits and applies stages on rows in memory, for tests that need many runs or a stage's exact state.
 
-import { Rows } from '../../src/stages/kit/batch-rows.ts';
-import { paramsShape } from '../../src/stages/kit/params.ts';
+import { BatchRows } from '../../src/stages/kit/batch-rows.ts';
+import { paramsCodec } from '../../src/stages/kit/params.ts';
 import { requireStage } from '../../src/stages/registry.ts';
 import { makeBatch, takeRows, unmarkedRows } from '../../src/table/batch.ts';
 import { withFields } from '../../src/table/schema.ts';
@@ -22,27 +22,27 @@ export function tableOf(types, rows, batchRows = rows.length) {
 }
 
 function connect({ stage, params, state }, schema) {
-  const connection = stage.wiring.connect(params, schema, state);
-  const context = { params, inputs: connection.inlets.map((inlet) => inlet.field), outputs: connection.outputs };
-  return { ...connection, context, read: (batch) => connection.inlets.map((inlet) => inlet.read(batch)) };
+  const binding = stage.binder.bind(params, schema, state);
+  const context = { params, inputs: binding.inputs.map((inlet) => inlet.field), outputs: binding.outputs };
+  return { ...binding, context, read: (batch) => binding.inputs.map((inlet) => inlet.read(batch)) };
 }
 
 export async function fit({ type, ...given }, { schema, batches }) {
   const stage = requireStage(type);
-  const written = paramsShape(stage.params).read(given, []);
+  const written = paramsCodec(stage.params).read(given, []);
   stage.check?.(written);
-  const params = stage.wiring.freeze(written, schema);
+  const params = stage.binder.resolve(written, schema);
   const { context, read } = connect({ stage, params }, schema);
   stage.schema(context, undefined);
-  const label = stage.wiring.label?.(params, schema);
+  const label = stage.binder.label?.(params, schema);
   const plan = await stage.fit?.({ ...context, label: label?.field });
   const warnings = [];
-  if (!plan?.statistic) return { stage, params, state: plan?.state, warnings };
+  if (!plan?.aggregator) return { stage, params, state: plan?.state, warnings };
   const resources = { warn: (message) => warnings.push(message) };
-  const merger = plan.statistic.merger(resources);
+  const merger = plan.aggregator.accumulator(resources);
   let firstRow = 0;
   for (const batch of batches.filter(({ length }) => length > 0)) {
-    const part = plan.statistic.measure(read(batch), new Rows(batch.length), label?.read(batch));
+    const part = plan.aggregator.partial(read(batch), new BatchRows(batch.length), label?.read(batch));
     merger.add(structuredClone(part), firstRow);
     firstRow += batch.length;
   }
@@ -55,7 +55,7 @@ export async function apply(fitted, { schema, batches }) {
   const fields = fitted.stage.schema(context, fitted.state).map((field, at) => ({ ...field, name: outputs[at] }));
   const transform = await fitted.stage.transform(context, fitted.state);
   const transformed = batches.map((batch) => {
-    const rows = new Rows(batch.length);
+    const rows = new BatchRows(batch.length);
     const made = transform(read(batch), rows).map((column, at) => [outputs[at], column]);
     const whole = makeBatch(batch.length, [...batch.columns, ...made]);
     return rows.skipped ? takeRows(whole, unmarkedRows(rows.skipped)) : whole;

@@ -6,7 +6,7 @@ import { plainNumbers } from '../../src/formats/cells/plain-numbers.ts';
 import { scanCsv } from '../../src/formats/csv/scanner.ts';
 import { readStage } from '../../src/pipeline/spec/stage-record.ts';
 import { bindStep } from '../../src/pipeline/steps.ts';
-import { Rows } from '../../src/stages/kit/batch-rows.ts';
+import { BatchRows } from '../../src/stages/kit/batch-rows.ts';
 import { requireStage } from '../../src/stages/registry.ts';
 import { slotMoments } from '../../src/stages/statistics/moments.ts';
 import { makeBatch } from '../../src/table/batch.ts';
@@ -42,15 +42,15 @@ const check = (property) => fc.assert(property, { seed: 9, numRuns: 300 });
 async function apply(type, params, inputs, state) {
   const schema = Object.entries(inputs).map(([name, [field]]) => ({ name, ...field }));
   const record = readStage(requireStage(type), { outputCol: 'out', ...params }, 1);
-  const { stage, context, connection, made } = await bindStep({ ...record, state }, schema);
+  const { stage, context, binding, outputFields } = await bindStep({ ...record, state }, schema);
   const columns = Object.entries(inputs).map(([name, [field, values]]) => [name, columnFromValues(values, field.type)]);
   const batch = makeBatch(columns[0][1].length, columns);
   const transform = await stage.transform(context, state);
   const [result] = transform(
-    connection.inlets.map((inlet) => inlet.read(batch)),
-    new Rows(batch.length),
+    binding.inputs.map((inlet) => inlet.read(batch)),
+    new BatchRows(batch.length),
   );
-  return valuesOf(result, made[0].type);
+  return valuesOf(result, outputFields[0].type);
 }
 
 test('Tokenizer lowers and splits', () => {
@@ -129,16 +129,14 @@ test('CountVectorizer keeps the commonest terms, over any number of batches', ()
   const stage = requireStage('CountVectorizer');
   return check(
     fc.asyncProperty(batches, fc.integer({ min: 1, max: 600 }), async (rows, vocabSize) => {
-      const { context, connection } = await bindStep(readStage(stage, { inputCol: 't', vocabSize }, 1), [
+      const { context, binding } = await bindStep(readStage(stage, { inputCol: 't', vocabSize }, 1), [
         { name: 't', type: 'array<string>' },
       ]);
-      const { statistic, finish } = await stage.fit(context);
-      const merger = statistic.merger();
+      const { aggregator, finish } = await stage.fit(context);
+      const merger = aggregator.accumulator();
       for (const row of rows)
         merger.add(
-          statistic.measure([
-            connection.inlets[0].read(makeBatch(1, [['t', columnFromValues([row], 'array<string>')]])),
-          ]),
+          aggregator.partial([binding.inputs[0].read(makeBatch(1, [['t', columnFromValues([row], 'array<string>')]]))]),
         );
       const counts = new Map();
       for (const token of rows.flat()) counts.set(token, (counts.get(token) ?? 0) + 1);
@@ -184,8 +182,8 @@ test('VectorAssembler puts the parts of a row side by side', () => {
 test('moments are the mean and the sample variance', () => {
   check(
     fc.property(fc.array(triple, { minLength: 2 }), (rows) => {
-      const merger = slotMoments.merger();
-      merger.add(slotMoments.measure(columnFromValues(rows.map(sparse), 'vector')));
+      const merger = slotMoments.accumulator();
+      merger.add(slotMoments.partial(columnFromValues(rows.map(sparse), 'vector')));
       const { mean, variance } = merger.total();
       const sumOver = (term) => [0, 1, 2].map((slot) => rows.reduce((sum, row) => sum + term(row[slot], slot), 0));
       const means = sumOver((value) => value / rows.length);

@@ -14,9 +14,12 @@ async function fitAndApply(stage, train, test) {
   const notices = [];
   const environment = new Environment(1, 2 ** 24, { notify: (line) => notices.push(line), progress() {} });
   async function perform(subject, input, modelFile) {
-    const { recipe } = await loadSpecOrModel(path(subject));
+    const { pipeline } = await loadSpecOrModel(path(subject));
     const destination = new Destination(path('out.jsonl'), {});
-    return execute({ recipe, inputPaths: [path(input)], input: {}, mayFit: true, destination, modelFile }, environment);
+    return execute(
+      { pipeline, inputPaths: [path(input)], input: {}, mayFit: true, destination, modelFile },
+      environment,
+    );
   }
   const training = await perform('spec', 'train.csv', openOutputFile(path('model')));
   const scoring = await perform('model', 'test.csv');

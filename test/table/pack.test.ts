@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { workspace } from '../../src/runtime/arena.ts';
+import { arena } from '../../src/runtime/arena.ts';
 import { packArrays, unpackArrays } from '../../src/table/pack.ts';
 
 const edges = fc.constantFrom(0, 255, 256, -1, 32_767, 32_768, -32_768, -32_769, 2 ** 31 - 1, -(2 ** 31));
@@ -17,7 +17,7 @@ const check = (arrays) =>
   fc.assert(
     fc.asyncProperty(arrays, async (array) => {
       expectSameBits(array);
-      await workspace.forBatch(() => expectSameBits(array));
+      await arena.forBatch(() => expectSameBits(array));
     }),
     { seed: 4, numRuns: 1000 },
   );

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { int } from '../../codecs.ts';
-import { Input } from '../../engine/input.ts';
+import { RunInput } from '../../engine/input.ts';
 import { isNamedAsData, textOf } from '../../engine/load.ts';
 import type { InputFile } from '../../formats/format.ts';
 import { openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
@@ -60,7 +60,7 @@ export function define(command: Command): void {
     }
     const { environment, conclude } = await startSession(running);
     const profile = await profileOf(
-      await Input.open({ paths, files, settings, listsNested: true }, environment),
+      await RunInput.open({ paths, files, settings, listsNested: true }, environment),
       environment,
     );
     await conclude([], dataJson(profile));

@@ -33,7 +33,7 @@ export function define(command: Command): void {
   );
   command.action(async (path: string, inputPaths: string[], options: { output?: string; model?: string }) => {
     const written = await loadSpecOrModel(path);
-    if (written.recipe.input) {
+    if (written.pipeline.input) {
       const hint = 'name the spec first and the model with --model, or use featmill transform';
       throw new UsageError(`${path} is a model, not a spec`, hint);
     }
@@ -41,13 +41,18 @@ export function define(command: Command): void {
     if (modelPath === undefined) {
       throw new UsageError('there is no model to apply', 'give --model FILE, which featmill pipeline run saves');
     }
-    const model = await requireFittedFrom(await loadModel(modelPath), written.recipe, modelPath);
+    const model = await requireFittedFrom(await loadModel(modelPath), written.pipeline, modelPath);
     // The spec's output is that of its own input, which other data must not replace.
     const outputPath = inputPaths.length > 0 ? undefined : written.outputPath;
     const given = { inputPaths, input, outputPath: options.output, output };
     const spec = await withCommandLine({ ...written, outputPath }, given);
-    const recipe = { ...model, locateOutput: spec.recipe.locateOutput };
-    const request = { ...spec, recipe, modelPath, optionalColumns: await optionalColumnsOf(written, model) };
+    const pipeline = { ...model, locateOutput: spec.pipeline.locateOutput };
+    const request = {
+      ...spec,
+      pipeline,
+      modelPath,
+      optionalColumns: await optionalColumnsOf(written, model),
+    };
     await perform('apply', request, await startSession(running), await readEngine());
   });
 }

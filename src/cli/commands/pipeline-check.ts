@@ -1,9 +1,9 @@
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
-import { bindRun, purposeOf } from '../../engine/execute.ts';
-import { Input } from '../../engine/input.ts';
+import { bindRun, projectionOf } from '../../engine/execute.ts';
+import { RunInput } from '../../engine/input.ts';
 import { loadSpecOrModel } from '../../engine/load.ts';
-import type { Target } from '../../engine/output/encoding.ts';
+import type { OutputTarget } from '../../engine/output/encoding.ts';
 import { counted } from '../../errors.ts';
 import { formatOfPath } from '../../formats/registry.ts';
 import { jsonText } from '../../pipeline/model/json-text.ts';
@@ -16,19 +16,19 @@ import { withExamples } from '../help.ts';
 
 /** Nothing if there is no input to check against. */
 async function columnsOut(spec: Spec, { environment }: Session): Promise<Schema | undefined> {
-  const { inputPaths: paths, recipe, output: settings } = spec;
+  const { inputPaths: paths, pipeline, output: settings } = spec;
   if (paths.length === 0 && isatty(0)) return undefined;
-  const input = await Input.open(
-    { paths, settings: spec.input, remembered: recipe.input, listsNested: true },
+  const input = await RunInput.open(
+    { paths, settings: spec.input, training: pipeline.input, listsNested: true },
     environment,
   );
   if (paths.length === 0 && input.schema.length === 0) return undefined;
-  await input.survey();
+  await input.inferFromAll();
   const isLibsvm = (settings.format ?? formatOfPath(spec.outputPath ?? '')) === 'libsvm';
-  const asked: Target = { format: isLibsvm ? 'libsvm' : 'csv', settings, isGzipped: false };
+  const asked: OutputTarget = { format: isLibsvm ? 'libsvm' : 'csv', settings, isGzipped: false };
   const { run, target = asked } = await bindRun(spec, input, asked, environment);
   const { schema } = run;
-  const { wanted } = purposeOf(schema, target, recipe);
+  const { wanted } = projectionOf(schema, target, pipeline);
   return [...wanted].map((name) => requireField(schema, name));
 }
 
@@ -47,7 +47,7 @@ export function define(command: Command): void {
     const json = { columns: columns?.map(columnJson) };
     if (options.json) await print(jsonText(json));
     else if (columns) await printLines(columnLines(columns));
-    const stages = counted(spec.recipe.stages.length, 'stage');
+    const stages = counted(spec.pipeline.stages.length, 'stage');
     const advice = columns ? '' : '; name an input to check its columns too';
     await session.conclude([`${path} is valid: ${stages}${advice}`], json);
   });

@@ -1,12 +1,12 @@
 import { dirname, isAbsolute, relative } from 'node:path';
 import type { Command } from 'commander';
 import type { Json } from '../../codecs.ts';
-import { Input } from '../../engine/input.ts';
+import { RunInput } from '../../engine/input.ts';
 import { openOutputFile, writeText } from '../../formats/io/output-file.ts';
 import { INPUT_SETTINGS, type InputSettings } from '../../pipeline/spec/settings.ts';
 import { profileOf } from '../../profile/profile.ts';
 import { starterSpec } from '../../profile/starter-spec.ts';
-import { paramsShape } from '../../stages/kit/params.ts';
+import { paramsCodec } from '../../stages/kit/params.ts';
 import { requireField } from '../../table/schema.ts';
 import { inputFlags, requireSomeInput, runFlags, startSession } from '../common-flags.ts';
 import { withExamples } from '../help.ts';
@@ -15,7 +15,7 @@ import { withExamples } from '../help.ts';
 function inputSection(paths: string[], settings: InputSettings, specPath = 'spec.yaml'): Record<string, Json> {
   const lasting = paths.filter((path) => path !== '-' && !path.startsWith('/dev/'));
   const placed = lasting.map((path) => (isAbsolute(path) ? path : relative(dirname(specPath), path) || '.'));
-  const written = paramsShape(INPUT_SETTINGS).write(settings) as Record<string, Json>;
+  const written = paramsCodec(INPUT_SETTINGS).write(settings) as Record<string, Json>;
   if (placed.length === 0) return written;
   return { path: placed.length === 1 ? placed[0] : placed, ...written };
 }
@@ -32,7 +32,7 @@ export function define(command: Command): void {
     const file = openOutputFile(options.output);
     const settings = await inputSettings.read<InputSettings>();
     const { environment, conclude } = await startSession(running);
-    const input = await Input.open({ paths, settings, listsNested: true }, environment);
+    const input = await RunInput.open({ paths, settings, listsNested: true }, environment);
     if (options.label !== undefined) await input.addNested(options.label);
     const labelName = options.label === undefined ? undefined : requireField(input.schema, options.label).name;
     const profile = await profileOf(input, environment);

@@ -3,7 +3,7 @@ import { counted, DataError, quote } from '../../errors.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
 import { openOutputFile } from '../../formats/io/output-file.ts';
 import { isGzipPath, requireWritableCompression } from '../../formats/registry.ts';
-import { returnToEventLoop } from '../../runtime/event-loop.ts';
+import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import type { WordVectors } from '../../stages/word2vec/word2vec.ts';
 import { encodeUtf8 } from '../../table/text.ts';
 import { runFlags, startSession } from '../common-flags.ts';
@@ -56,7 +56,7 @@ export function define(command: Command): void {
     for (const piece of piecesOf(spellings, model)) {
       const bytes = encodeUtf8(piece);
       await file.write(isGzipPath(output ?? '') ? await gzipMember(bytes) : bytes);
-      await returnToEventLoop();
+      await yieldToEventLoop();
     }
     await file.commit();
     const respelt = spellings.filter((spelling, at) => spelling !== model.vocabulary[at]).length;

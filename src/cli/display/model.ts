@@ -3,11 +3,11 @@
 import type { Json } from '../../codecs.ts';
 import { counted } from '../../errors.ts';
 import { formatVersionOf, stageJson } from '../../pipeline/model/model-file.ts';
-import { rememberedSchema } from '../../pipeline/model/training-schema.ts';
+import { schemaOfTraining } from '../../pipeline/model/training-schema.ts';
 import type { Model } from '../../pipeline/pipeline.ts';
-import { bindSteps, readsOf, type Step, schemaAfter } from '../../pipeline/steps.ts';
+import { bindSteps, inputNamesOf, type Step, schemaAfter } from '../../pipeline/steps.ts';
 import { defaultOf } from '../../stages/kit/params.ts';
-import type { Findings } from '../../stages/kit/stage.ts';
+import type { SummaryTable } from '../../stages/kit/stage.ts';
 import { requireStage } from '../../stages/registry.ts';
 import { namesOf, type Schema } from '../../table/schema.ts';
 import { columnJson, columnLines } from './columns.ts';
@@ -27,9 +27,9 @@ export interface ModelView {
 
 export async function viewOf(model: Model): Promise<ModelView> {
   const { input, stages } = model;
-  const schema = rememberedSchema(input);
+  const schema = schemaOfTraining(input);
   const steps = await bindSteps(stages, schema, (error) => error);
-  const read = new Set(steps.flatMap(readsOf));
+  const read = new Set(steps.flatMap(inputNamesOf));
   return {
     formatVersion: formatVersionOf(model),
     needs: schema.filter(({ name }) => read.has(name)),
@@ -38,15 +38,15 @@ export async function viewOf(model: Model): Promise<ModelView> {
   };
 }
 
-function findingsOf(step: Step): Findings[] {
-  return step.kind === 'columns' ? (step.stage.findings?.(step.context, step.record.state) ?? []) : [];
+function findingsOf(step: Step): SummaryTable[] {
+  return step.kind === 'columns' ? (step.stage.summaryTables?.(step.context, step.record.state) ?? []) : [];
 }
 
 export function modelJson({ formatVersion, needs, steps, columns }: ModelView): Json {
   const stages = steps.map((step) => {
     const { type, params } = stageJson(step.record);
     const learned = findingsOf(step).map(({ title, columns: header, rows }) => ({ title, columns: header, rows }));
-    return { type, params, reads: readsOf(step), writes: namesOf(step.made), learned };
+    return { type, params, reads: inputNamesOf(step), writes: namesOf(step.outputFields), learned };
   });
   return {
     formatVersion,
@@ -57,7 +57,7 @@ export function modelJson({ formatVersion, needs, steps, columns }: ModelView): 
 }
 
 /** Untitled tables with the same header, one for each column of a stage, read better as one. */
-function joined(findings: readonly Findings[]): Findings[] {
+function joined(findings: readonly SummaryTable[]): SummaryTable[] {
   const [first] = findings;
   const isAlike = findings.every(
     ({ title, columns }) => title === undefined && String(columns) === String(first.columns),
@@ -66,7 +66,7 @@ function joined(findings: readonly Findings[]): Findings[] {
 }
 
 /** Adds a column of bars, if there is anything to draw. */
-function withBars(findings: Findings): Findings {
+function withBars(findings: SummaryTable): SummaryTable {
   const { columns, rows, bars } = findings;
   if (bars === undefined) return findings;
   const measured = columns.indexOf(bars);
@@ -76,7 +76,7 @@ function withBars(findings: Findings): Findings {
   return { columns: [...columns, ''], rows: rows.map((row, at) => [...row, bar(sizes[at] / largest, BAR_WIDTH)]) };
 }
 
-function findingLines(findings: Findings, mostRows: number): string[] {
+function findingLines(findings: SummaryTable, mostRows: number): string[] {
   const { columns, rows } = withBars({ ...findings, rows: findings.rows.slice(0, mostRows) });
   const title = findings.title === undefined ? [] : wrapped(findings.title, INDENT);
   const hidden = findings.rows.length - rows.length;
@@ -107,7 +107,7 @@ function stepLines(step: Step, mostRows: number): string[] {
   return [
     '',
     `${step.record.number}. ${step.record.type}`,
-    ...wrapped(`${listed([...new Set(readsOf(step))])} → ${listed(namesOf(step.made))}`, INDENT),
+    ...wrapped(`${listed([...new Set(inputNamesOf(step))])} → ${listed(namesOf(step.outputFields))}`, INDENT),
     ...(params.length > 0 ? wrapped(params.join(', ').replace(/\s+/g, ' '), INDENT) : []),
     ...joined(findingsOf(step)).flatMap((findings) => findingLines(findings, mostRows)),
   ];

@@ -13,7 +13,7 @@ export function declarationJson(stage: Stage): Json {
   const params = Object.entries(stage.params).map(([name, param]) => ({
     name,
     flag: `--${kebabCase(name)}`,
-    value: param.shape.label,
+    value: param.codec.label,
     required: param.required ?? false,
     default: defaultOf(param),
     beyondSpark: param.beyondSpark ?? false,
@@ -58,7 +58,7 @@ export function stageLines(stage: Stage): string[] {
       param.beyondSpark && 'not in Spark',
     ].filter(Boolean);
     const heading = `${name}, --${kebabCase(name)}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`;
-    return [...wrapped(heading, '  '), ...wrapped(`${param.doc} It is ${param.shape.label}.`, '      ')];
+    return [...wrapped(heading, '  '), ...wrapped(`${param.doc} It is ${param.codec.label}.`, '      ')];
   });
   const indented = (text: string): string[] => text.split('\n').map((line) => `    ${line}`);
   return [

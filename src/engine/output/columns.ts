@@ -10,9 +10,9 @@ import { type Field, findField, isVectorLike, namesOf, requireField, type Schema
 import { slotAt } from '../../table/slots.ts';
 import { slotsOfVectors } from '../../table/transpose.ts';
 import { asVectors, requireSize } from '../../table/vectors.ts';
-import { NameBook } from './unique-names.ts';
+import { UniqueNames } from './unique-names.ts';
 
-export interface Layout {
+export interface OutputColumns {
   readonly fields: Schema;
   arrange(batch: Batch): Batch;
 }
@@ -72,15 +72,15 @@ function slotColumns(column: Column, field: Field): Column[] {
   return slotsOfVectors(vectors, size).map((values) => numberColumn(values, vectors.nulls));
 }
 
-export function layOut(schema: Schema, format: OutputFormat, settings: OutputSettings): Layout {
+export function planOutputColumns(schema: Schema, format: OutputFormat, settings: OutputSettings): OutputColumns {
   const chosen = chooseColumns(schema, format, settings);
   const expanded = expandedColumns(chosen, settings);
-  const book = new NameBook(settings.safeNames ?? false);
-  const ownNames = chosen.map(({ name }) => (expanded.has(name) ? undefined : book.reserve(name)));
+  const uniqueNames = new UniqueNames(settings.safeNames ?? false);
+  const ownNames = chosen.map(({ name }) => (expanded.has(name) ? undefined : uniqueNames.reserve(name)));
   const fields = chosen.flatMap((field, position): Field[] => {
-    if (!expanded.has(field.name)) return [{ ...field, name: ownNames[position] ?? book.claim(field.name) }];
+    if (!expanded.has(field.name)) return [{ ...field, name: ownNames[position] ?? uniqueNames.claim(field.name) }];
     return Array.from({ length: sizeToExpand(field) }, (_, slot) => {
-      return { name: book.claimSlot(field, slot), type: 'double', categories: slotAt(field, slot).categories };
+      return { name: uniqueNames.claimSlot(field, slot), type: 'double', categories: slotAt(field, slot).categories };
     });
   });
   const names = namesOf(fields);

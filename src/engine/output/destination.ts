@@ -8,11 +8,11 @@ import { gzipMember } from '../../formats/io/gzip.ts';
 import { isStandardOutput, type OutputFile, openOutputFile } from '../../formats/io/output-file.ts';
 import { formatOfPath, isGzipPath, requireWritableCompression, WRITERS } from '../../formats/registry.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
-import { returnToEventLoop } from '../../runtime/event-loop.ts';
+import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import type { Batch } from '../../table/batch.ts';
 import type { Schema } from '../../table/schema.ts';
-import { layOut } from './columns.ts';
-import { encoderFor, type Target } from './encoding.ts';
+import { planOutputColumns } from './columns.ts';
+import { encoderFor, type OutputTarget } from './encoding.ts';
 
 export class Destination {
   readonly file: OutputFile;
@@ -39,15 +39,15 @@ export class Destination {
     }
   }
 
-  targetFor(inputFormat?: InputFormat): Target {
+  targetFor(inputFormat?: InputFormat): OutputTarget {
     const format = this.format ?? (inputFormat === 'jsonl' ? 'jsonl' : 'csv');
     return { format, settings: this.settings, isGzipped: isGzipPath(this.path ?? '') };
   }
 
   /** Writes all but does not commit. Nothing goes out before the first batch is in hand. */
-  async write(schema: Schema, target: Target, pieces: AsyncIterable<Encoded>): Promise<void> {
+  async write(schema: Schema, target: OutputTarget, pieces: AsyncIterable<Encoded>): Promise<void> {
     const { format, settings, isGzipped } = target;
-    const frame = (await WRITERS[format]()).frame(layOut(schema, format, settings).fields, settings);
+    const frame = (await WRITERS[format]()).frame(planOutputColumns(schema, format, settings).fields, settings);
     const writeFrame = async (bytes: Uint8Array): Promise<void> =>
       this.file.write(isGzipped ? await gzipMember(bytes) : bytes);
     let hasHead = false;
@@ -62,14 +62,18 @@ export class Destination {
   }
 
   /** Writes and commits a table that is made on this thread. Returns the number of rows. */
-  async writeTable(schema: Schema, target: Target, batches: AsyncIterable<Batch> | Iterable<Batch>): Promise<number> {
+  async writeTable(
+    schema: Schema,
+    target: OutputTarget,
+    batches: AsyncIterable<Batch> | Iterable<Batch>,
+  ): Promise<number> {
     const encode = await encoderFor(schema, target);
     let rows = 0;
     async function* pieces(): AsyncGenerator<Encoded> {
       for await (const batch of batches) {
         rows += batch.length;
         if (batch.length > 0) yield await encode(batch);
-        await returnToEventLoop();
+        await yieldToEventLoop();
       }
     }
     await this.write(schema, target, pieces());

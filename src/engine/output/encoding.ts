@@ -5,16 +5,16 @@ import { release } from '../../formats/io/release.ts';
 import { WRITERS } from '../../formats/registry.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
 import type { Schema } from '../../table/schema.ts';
-import { layOut } from './columns.ts';
+import { planOutputColumns } from './columns.ts';
 
-export interface Target {
+export interface OutputTarget {
   readonly format: OutputFormat;
   readonly settings: OutputSettings;
   readonly isGzipped: boolean;
 }
 
-export async function encoderFor(schema: Schema, { format, settings, isGzipped }: Target): Promise<Encoder> {
-  const { fields, arrange } = layOut(schema, format, settings);
+export async function encoderFor(schema: Schema, { format, settings, isGzipped }: OutputTarget): Promise<Encoder> {
+  const { fields, arrange } = planOutputColumns(schema, format, settings);
   const encode = await (await WRITERS[format]()).encoder(fields, settings);
   return async (batch) => {
     const encoded = await encode(arrange(batch));

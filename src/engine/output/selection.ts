@@ -3,8 +3,8 @@ import { quote, UsageError } from '../../errors.ts';
 import { nestingOf } from '../../formats/nested/notes.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
 import { findField, type Schema } from '../../table/schema.ts';
-import type { Input } from '../input.ts';
-import type { Target } from './encoding.ts';
+import type { RunInput } from '../input.ts';
+import type { OutputTarget } from './encoding.ts';
 
 /** A spec may list names as the flag does, with commas between them. */
 function selectorsOf(written: readonly string[] | undefined, schema: Schema): string[] {
@@ -17,18 +17,18 @@ function isAbsentName(selector: string, schema: Schema): boolean {
 }
 
 /** Looks for selected columns that are nested, or JSON keys of later rows. Returns whether the input has changed. */
-export async function findSelected(input: Input, settings: OutputSettings, schema: Schema): Promise<boolean> {
+export async function findSelected(input: RunInput, settings: OutputSettings, schema: Schema): Promise<boolean> {
   const before = input.schema;
   const selectors = [...selectorsOf(settings.select, schema), ...selectorsOf(settings.expand, schema)];
   for (const selector of selectors.filter((candidate) => isAbsentName(candidate, schema))) {
     const isNested = await input.addNested(selector.replace(/^!/, ''));
-    if (!isNested && input.format === 'jsonl') await input.survey();
+    if (!isNested && input.format === 'jsonl') await input.inferFromAll();
   }
   return input.schema !== before;
 }
 
 /** A nested column is written only if it is named, or if a stage has rewritten it. */
-export function withoutUnnamedNested(target: Target, schema: Schema): Target {
+export function withoutUnnamedNested(target: OutputTarget, schema: Schema): OutputTarget {
   const { format, settings } = target;
   const selectors = [...selectorsOf(settings.select, schema), ...selectorsOf(settings.expand, schema)];
   const named = new Set(selectors.map((selector) => findField(schema, selector)));
@@ -41,7 +41,7 @@ function absentSelectors({ select }: OutputSettings, schema: Schema): string[] {
   return selectorsOf(select, schema).filter((selector) => isAbsentName(selector, schema));
 }
 
-export function withoutAbsent(target: Target, schema: Schema, notify: (message: string) => void): Target {
+export function withoutAbsent(target: OutputTarget, schema: Schema, notify: (message: string) => void): OutputTarget {
   const absent = absentSelectors(target.settings, schema);
   if (absent.length === 0) return target;
   const isInclusion = (selector: string): boolean => !selector.startsWith('!');

@@ -3,10 +3,14 @@ import { quote } from '../../errors.ts';
 import type { ParquetNotes } from '../../formats/parquet/shapes.ts';
 import { isVectorLike, type Schema } from '../../table/schema.ts';
 import { chooseColumns } from './columns.ts';
-import type { Target } from './encoding.ts';
+import type { OutputTarget } from './encoding.ts';
 
 /** `verbatim` names the columns that reach the writer with their stored values. */
-export function typeWarnings(schema: Schema, { format, settings }: Target, verbatim: ReadonlySet<string>): string[] {
+export function typeWarnings(
+  schema: Schema,
+  { format, settings }: OutputTarget,
+  verbatim: ReadonlySet<string>,
+): string[] {
   if (format !== 'parquet') return [];
   return chooseColumns(schema, format, settings).flatMap(({ name, type, source }) => {
     const { losses = [], kept } = (source?.format ?? {}) as ParquetNotes;

@@ -2,7 +2,7 @@ import type { Field } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
 
 /** Hands out names that no other column has. Letter case does not tell names apart, as in Spark. */
-export class NameBook {
+export class UniqueNames {
   private readonly taken = new Set<string>();
   private readonly lastSuffix = new Map<string, number>();
 
@@ -17,8 +17,8 @@ export class NameBook {
   }
 
   /** The first of the wishes that is free, or else the last with a number. */
-  claim(...wishes: string[]): string {
-    const spellings = wishes.map((wish) => this.spelling(wish));
+  claim(...candidates: string[]): string {
+    const spellings = candidates.map((candidate) => this.spelling(candidate));
     const stem = spellings[spellings.length - 1];
     let name = spellings.find((spelling) => !this.taken.has(spelling.toLowerCase())) ?? stem;
     while (this.taken.has(name.toLowerCase())) {

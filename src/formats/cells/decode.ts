@@ -1,6 +1,6 @@
 // Cells as a column of a given type. A cell that does not fit is a RowError.
 import { RowError } from '../../errors.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { type Column, listColumn, nullsIfAny, type TextColumn, textColumn } from '../../table/columns.ts';
 import { plainNumber } from '../../table/number-notation.ts';
 import { type Field, itemType } from '../../table/schema.ts';
@@ -18,11 +18,11 @@ import { VectorParser } from './vector-text.ts';
 function possibleNulls({ bytes, starts, ends }: Cells, nullWords: readonly Uint8Array[]): Uint8Array | null {
   const initials = nullWords.reduce((bits, word) => bits | (1 << word[0]), 0);
   const lengths = nullWords.reduce((bits, word) => bits | (1 << word.length), 0);
-  return workspace.use(() => {
-    const input = workspace.pin(bytes);
-    const marks = workspace.room(starts.length);
+  return arena.use(() => {
+    const input = arena.pin(bytes);
+    const marks = arena.alloc(starts.length);
     const hasMarks = textKernel.markPossibleNulls(input, starts, ends, starts.length, initials, lengths, marks);
-    return hasMarks ? workspace.take(Uint8Array, marks, starts.length) : null;
+    return hasMarks ? arena.copyOut(Uint8Array, marks, starts.length) : null;
   });
 }
 
@@ -186,7 +186,7 @@ function rawCells(cells: Cells, { numbers }: Notation): TextColumn {
 export function decodeColumn(cells: Cells, field: Field, nulls: NullValues, keepsRaw: boolean): Column {
   const notation = notationOf(field);
   const raw = keepsRaw ? rawCells(cells, notation) : undefined;
-  if (raw && field.source?.carried) return { ...raw, raw };
+  if (raw && field.source?.isPassThrough) return { ...raw, raw };
   const reading: Reading = {
     numbers: notation.numbers,
     dateOrder: notation.dateOrder,

@@ -1,7 +1,7 @@
 // Settles what `1,234` and `03/04/2024` mean in a column: by a flag, by the file, by the model, or by a guess.
 import { type NumberNotation, notationWithMark } from '../../table/number-notation.ts';
 import type { DateOrder } from '../../table/schema.ts';
-import type { ReadOptions, RememberedNotation } from '../format.ts';
+import type { ReadOptions, TrainingNotation } from '../format.ts';
 import { DATE_ORDER_SIGNS, Seen } from './evidence.ts';
 
 export const POINT_SIGNS = Seen.Decimal | Seen.Grouped;
@@ -16,7 +16,7 @@ type Verdict<T> = T | undefined | typeof AMBIGUOUS | typeof CONFLICTING;
 
 export interface NotationContext {
   readonly options: Pick<ReadOptions, 'decimal' | 'dateOrder'>;
-  readonly remembered?: RememberedNotation;
+  readonly remembered?: TrainingNotation;
   /** The signs of all the columns that hold only numbers, or only dates. */
   readonly elsewhere: number;
   /** A comma between digits is surely decimal: the delimiter is a semicolon, or the column must hold numbers. */

@@ -21,13 +21,13 @@ function example({ name }: Field, evidence: Evidence, signs: number): string {
 
 function textNotice(field: Field, evidence: Evidence, context: NotationContext): string | undefined {
   const { seen } = evidence;
-  const { stray, numeric, inferred } = field.source ?? {};
-  if (stray?.kind === 'ambiguous') {
+  const { nonNumericCell, numeric, inferred } = field.source ?? {};
+  if (nonNumericCell?.kind === 'ambiguous') {
     const cell = example(field, evidence, EITHER_MARK);
     return `${cell}, which could be two numbers, so it stays text; --decimal settles it`;
   }
-  if (stray && evidence.numbersAhead > 0) {
-    return `${stray.place}: column ${quote(field.name)} has ${quote(stray.text)} among its numbers, so it is read as text`;
+  if (nonNumericCell && evidence.numbersAhead > 0) {
+    return `${nonNumericCell.place}: column ${quote(field.name)} has ${quote(nonNumericCell.text)} among its numbers, so it is read as text`;
   }
   if (numeric && seen & NUMERIC_TEXT_SIGNS && seen & NUMBER_SIGNS) {
     const cell = example(field, evidence, NUMERIC_TEXT_SIGNS);

@@ -11,9 +11,9 @@ import {
   isVectorLike,
   type NonNumericCell,
   type Schema,
-  type SourceNotes,
+  type SourceMetadata,
 } from '../../table/schema.ts';
-import type { ReadOptions, RememberedNotation } from '../format.ts';
+import type { ReadOptions, TrainingNotation } from '../format.ts';
 import type { Notation } from './cells.ts';
 import { DATE_SIGNS, type Evidence, NUMBER_SIGNS, NUMERIC_TEXT_SIGNS, Seen } from './evidence.ts';
 import {
@@ -47,7 +47,7 @@ export interface Inference {
 interface Asked {
   readonly type?: DataType;
   readonly isDeclared?: boolean;
-  readonly remembered?: RememberedNotation;
+  readonly remembered?: TrainingNotation;
 }
 
 interface Context extends NotationContext, Asked {
@@ -121,13 +121,13 @@ function nonNumericCell(evidence: Evidence, seen: number, context: Context): Non
 }
 
 /** What a stage that needs numbers or vectors can make of a text column. */
-function textNotes(evidence: Evidence, seen: number, context: Context): SourceNotes {
+function textNotes(evidence: Evidence, seen: number, context: Context): SourceMetadata {
   if (seen & Seen.SpacedVector && holdsOnly(seen, Seen.SpacedVector | Seen.List | Seen.MissingWord)) {
     return { vectorSize: evidence.size };
   }
   const notation = numberNotation(seen, context);
   if (seen === 0 || !holdsOnly(seen, NUMBER_SIGNS | NUMERIC_TEXT_SIGNS) || notation !== decided(notation)) {
-    return { stray: nonNumericCell(evidence, seen, context) };
+    return { nonNumericCell: nonNumericCell(evidence, seen, context) };
   }
   const isFormatted = (seen & (NUMERIC_TEXT_SIGNS | LOCAL_NUMBERS)) !== 0;
   return { numeric: true, isFormatted, currency: evidence.currency, decimal: decimalMark(seen, context) };
@@ -182,7 +182,7 @@ function fieldOf(name: string, evidence: Evidence, context: Context): Field {
   const dates = dateNotation(type, seen, context);
   const numbers = isNumeric(type) ? decided(numberNotation(seen, context)) : undefined;
   const format: Notation = { ...dates, numbers, isLenient: dates.isLenient || (evidence.seen & ~seen) !== 0 };
-  const source: SourceNotes = {
+  const source: SourceMetadata = {
     inferred: true,
     empty: !widens && isEmpty(evidence),
     decimal: isNumeric(type) ? decimalMark(seen, context) : undefined,
@@ -196,8 +196,8 @@ function fieldOf(name: string, evidence: Evidence, context: Context): Field {
 function askedTypes(names: readonly string[], options: ReadOptions): Map<string, Asked> {
   const schema: Schema = names.map((name) => ({ name, type: 'string' }));
   const asked = new Map<string, Asked>();
-  for (const [name, type] of options.remembered) {
-    asked.set(findField(schema, name)?.name ?? name, { type, remembered: options.rememberedNotations?.get(name) });
+  for (const [name, type] of options.trainingTypes) {
+    asked.set(findField(schema, name)?.name ?? name, { type, remembered: options.trainingNotations?.get(name) });
   }
   for (const [name, type] of options.types) {
     const field = findField(schema, name);

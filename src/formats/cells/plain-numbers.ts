@@ -1,4 +1,4 @@
-import { type Input, workspace } from '../../runtime/arena.ts';
+import { arena, type Input } from '../../runtime/arena.ts';
 import type { Cells } from './cells.ts';
 
 /** See kernels/numbers.ts. */
@@ -21,19 +21,19 @@ export interface PlainNumbers {
   readonly pending: Uint8Array | null;
 }
 
-const kernel = workspace.kernel<Exports>('numbers');
+const kernel = arena.kernel<Exports>('numbers');
 
 export function plainNumbers({ bytes, starts, ends, isJson }: Cells, takesPoint: boolean): PlainNumbers {
   const { length } = starts;
-  return workspace.use(() => {
+  return arena.use(() => {
     // The columns of a chunk share its bytes.
-    const input = workspace.pin(bytes);
-    const values = workspace.room(8 * length);
-    const pending = workspace.room(length);
+    const input = arena.pin(bytes);
+    const values = arena.alloc(8 * length);
+    const pending = arena.alloc(length);
     const hasPending = kernel.readPlainNumbers(input, starts, ends, length, takesPoint, isJson, values, pending);
     return {
-      values: workspace.lend(Float64Array, values, length),
-      pending: hasPending ? workspace.lend(Uint8Array, pending, length) : null,
+      values: arena.borrow(Float64Array, values, length),
+      pending: hasPending ? arena.borrow(Uint8Array, pending, length) : null,
     };
   });
 }

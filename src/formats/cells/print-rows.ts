@@ -1,7 +1,7 @@
 // The rows of CSV and JSON Lines. A kernel prints the common types, and joins them with what plain printers made.
 import { LIMITS } from '../../limits.ts';
 import { leadingBitsOfPower } from '../../math/powers-of-ten.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { type Column, isNull, type TextColumn, textColumn, type VectorColumn } from '../../table/columns.ts';
 import type { DataType } from '../../table/schema.ts';
 import { asText } from '../../table/text.ts';
@@ -51,13 +51,13 @@ const JSON_ESCAPES = escapeTable(ESCAPED_IN_JSON.map((byte) => [byte, jsonEscape
 const CSV_ESCAPES = escapeTable([[QUOTE, '""']]);
 
 function writePower(power: number, address: number): void {
-  workspace.view(BigUint64Array, address >>> 0, 2).set(leadingBitsOfPower(power));
+  arena.view(BigUint64Array, address >>> 0, 2).set(leadingBitsOfPower(power));
 }
 
 /** Batches are alike, so one tells the size of the next. A generous guess would set off the collector. */
 let lastByteCount = 0;
 let takeText: (end: number) => void;
-const kernel = workspace.kernel<Exports>('print-rows', {
+const kernel = arena.kernel<Exports>('print-rows', {
   'print-rows': { takeText: (end: number) => takeText(end >>> 0) },
   shortest: { writePower },
 });
@@ -112,7 +112,7 @@ function describe(parts: readonly RowPart[]): number {
   // Columns often share their bytes or their nulls, which are then placed once.
   const placed = new Map<ArrayBufferView | null, number>();
   function place(array: ArrayBufferView | null): number {
-    const address = placed.get(array) ?? workspace.put(array);
+    const address = placed.get(array) ?? arena.put(array);
     placed.set(array, address);
     return address;
   }
@@ -128,18 +128,18 @@ function describe(parts: readonly RowPart[]): number {
     const common = [FORMS.indexOf(form), place(column.nulls), place(lead), place(lead) + lead.length];
     words.set([...common, ...arraysOf(column)], WORDS_PER_COLUMN * position);
   }
-  return workspace.put(words);
+  return arena.put(words);
 }
 
 /** CSV with the given delimiter, or JSON Lines with none. */
 export function printRows(parts: readonly RowPart[], rows: number, delimiter?: number): Uint8Array {
   const sink = new ByteSink(Math.ceil(SPARE_FACTOR * lastByteCount));
-  workspace.use(() => {
+  arena.use(() => {
     const columns = describe(parts);
-    const escapes = workspace.put(delimiter === undefined ? JSON_ESCAPES : CSV_ESCAPES);
-    const scratch = workspace.room(kernel.scratchBytes);
-    const out = workspace.room(BUFFER_BYTES);
-    takeText = (end) => sink.range(workspace.view(Uint8Array, out, end - out));
+    const escapes = arena.put(delimiter === undefined ? JSON_ESCAPES : CSV_ESCAPES);
+    const scratch = arena.alloc(kernel.scratchBytes);
+    const out = arena.alloc(BUFFER_BYTES);
+    takeText = (end) => sink.range(arena.view(Uint8Array, out, end - out));
     kernel.setUp(delimiter ?? 0, escapes, scratch);
     kernel.printRows(columns, parts.length, rows, out, BUFFER_BYTES);
   });

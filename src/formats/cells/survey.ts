@@ -2,8 +2,8 @@
 
 import { isAscii } from 'node:buffer';
 import { LineError } from '../../errors.ts';
-import { workspace } from '../../runtime/arena.ts';
-import { returnToEventLoop } from '../../runtime/event-loop.ts';
+import { arena } from '../../runtime/arena.ts';
+import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import type { ReadOptions } from '../format.ts';
 import { CHUNK_BYTES } from '../io/chunks.ts';
 import {
@@ -114,8 +114,8 @@ export class Survey<D extends Dialect> {
         couldBeCodePage = isAsciiSoFar && looksLikeCodePage(bytes);
         isAsciiSoFar &&= isAscii(bytes);
         chunk = bytes;
-        lines += await workspace.forBatch(() => this.add(bytes, file, lines));
-        await returnToEventLoop();
+        lines += await arena.forBatch(() => this.add(bytes, file, lines));
+        await yieldToEventLoop();
       }
     } catch (error) {
       const revised = error instanceof LineError ? this.revision(error, file, chunk, couldBeCodePage) : undefined;

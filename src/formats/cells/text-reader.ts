@@ -1,10 +1,10 @@
 // The reader of any format whose values are text and whose types must be inferred.
-import { counted, DataError, LineError, Misfit, quote, RowError } from '../../errors.ts';
+import { counted, DataError, InferenceError, LineError, quote, RowError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { makeBatch } from '../../table/batch.ts';
 import type { Column } from '../../table/columns.ts';
 import { type Field, findField, namesOf, type Schema } from '../../table/schema.ts';
-import type { Chunk, Decoded, InputFile, Reader, ReadOptions, Source } from '../format.ts';
+import type { Chunk, DataSource, Decoded, InputFile, Reader, ReadOptions } from '../format.ts';
 import { encodingToRemember, replaceInvalidBytes, requireUtf8, UTF_8 } from '../io/encodings.ts';
 import { constantCells, type Split } from './cells.ts';
 import { decodeColumn } from './decode.ts';
@@ -51,7 +51,7 @@ function requireSameColumns(files: readonly TextFile<Dialect>[]): void {
 /** In JSON an absent key is a null, so a column that is asked for exists even if no row has it. */
 function addAbsentKeys(survey: Survey<Dialect>, options: ReadOptions, notify: Notify): void {
   const present: Schema = [...survey.columns.keys()].map((name) => ({ name, type: 'string' }));
-  for (const name of new Set([...options.types.keys(), ...options.remembered.keys()])) {
+  for (const name of new Set([...options.types.keys(), ...options.trainingTypes.keys()])) {
     if (findField(present, name)) continue;
     survey.evidenceOf(name);
     if (present.length > 0) notify(`no row has the key ${quote(name)}, so the column is all null`);
@@ -91,12 +91,12 @@ async function* chunksOfAll<D extends Dialect>(
   for (const [position, file] of files.entries()) {
     try {
       for await (const bytes of chunksWithNotices(file, format, request)) {
-        yield { file: position, weight: bytes.length, bytes };
+        yield { file: position, inputBytes: bytes.length, bytes };
       }
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
       // Only the engine knows the line, once the chunks before this one are decoded.
-      yield { file: position, weight: 0, detail: { message: error.message, hint: error.hint } satisfies Fault };
+      yield { file: position, inputBytes: 0, detail: { message: error.message, hint: error.hint } satisfies Fault };
       return;
     }
   }
@@ -108,7 +108,7 @@ async function sourceOf<D extends Dialect>(
   options: ReadOptions,
   notify: Notify,
   readsAll: boolean,
-): Promise<Source> {
+): Promise<DataSource> {
   const survey = new Survey(files, format, options);
   if (readsAll) await survey.readAll();
   const isSettled = readsAll || (await survey.readHead());
@@ -120,11 +120,11 @@ async function sourceOf<D extends Dialect>(
   const canSurvey = !isSettled && files.every(({ input }) => input.canReread);
   if (canSurvey && isShaky) return sourceOf(files, format, options, notify, true);
   for (const { input, encoding } of files) {
-    const isGuess = options.encoding === undefined && encoding !== options.rememberedDialect?.encoding;
+    const isGuess = options.encoding === undefined && encoding !== options.trainingDialect?.encoding;
     if (encoding !== UTF_8 && isGuess) notify(`${input.name}: reading it as ${encoding}`);
   }
   for (const notice of [...survey.notices, ...notices]) notify(notice);
-  const layout: Layout<D> = {
+  const decoderOptions: Layout<D> = {
     files: files.map(({ dialect, input }) => ({ dialect, partitions: input.partitions })),
     nulls: options.nulls,
     names: namesOf(schema),
@@ -135,14 +135,14 @@ async function sourceOf<D extends Dialect>(
     field.name === dialect.rowNamesColumn ? { ...field, source: { ...field.source, isRowIndex: true } } : field;
   return {
     schema: schema.map(markRowNames),
-    settled: { encoding: encodingToRemember(options), ...format.toRemember?.(dialect) },
-    layout,
+    detected: { encoding: encodingToRemember(options), ...format.toRemember?.(dialect) },
+    decoderOptions,
     unit: 'line',
     linesBefore: files.map(({ dialect }) => dialect.skipLines),
-    weight: sizes.reduce((sum, size) => sum + size) || undefined,
+    totalBytes: sizes.reduce((sum, size) => sum + size) || undefined,
     rewritesCells: hasSemicolons && !isSettled,
     chunks: (eager) => chunksOfAll(files, format, { eager, options, notify }),
-    survey: canSurvey ? () => sourceOf(files, format, options, notify, true) : undefined,
+    inferFromAll: canSurvey ? () => sourceOf(files, format, options, notify, true) : undefined,
   };
 }
 
@@ -154,7 +154,7 @@ function refuseNewKeys({ columns, lines }: Split, known: ReadonlySet<string>): v
       ends.findIndex((end) => end > 0),
     );
     const message = `the key ${quote(name)} is in none of the rows before this one`;
-    throw new Misfit(lines ? lines[row] : row, message, `declare it, as in --types ${name}=string`);
+    throw new InferenceError(lines ? lines[row] : row, message, `declare it, as in --types ${name}=string`);
   }
 }
 
@@ -165,7 +165,7 @@ function decodeChunk<D extends Dialect>(
   fields: Schema,
   verbatim: ReadonlySet<string>,
 ): Decoded {
-  if (!chunk.bytes) throw new Misfit(0, (chunk.detail as Fault).message, (chunk.detail as Fault).hint);
+  if (!chunk.bytes) throw new InferenceError(0, (chunk.detail as Fault).message, (chunk.detail as Fault).hint);
   const { dialect, partitions } = layout.files[chunk.file];
   // Hot loops slow down when they meet both Buffers and plain arrays.
   const bytes = new Uint8Array(chunk.bytes.buffer, chunk.bytes.byteOffset, chunk.bytes.length);
@@ -180,7 +180,7 @@ function decodeChunk<D extends Dialect>(
       return [name, decodeColumn(cells, field, nulls, verbatim.has(name) && cells.isJson === format.isJson)];
     } catch (error) {
       if (!(error instanceof RowError)) throw error;
-      const misfit = new Misfit(split.lines ? split.lines[error.row] : error.row, error.message, error.hint);
+      const misfit = new InferenceError(split.lines ? split.lines[error.row] : error.row, error.message, error.hint);
       misfit.column = name;
       throw misfit;
     }

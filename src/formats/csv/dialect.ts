@@ -60,12 +60,12 @@ function countFound(wanted: Iterable<string>, names: readonly string[]): number 
 
 /** A model's column names show whether its training data had a header. */
 function headerByModel(names: readonly string[], options: ReadOptions): boolean | undefined {
-  const wanted = [...options.remembered.keys()];
+  const wanted = [...options.trainingTypes.keys()];
   const [positional, named] = [wanted.filter(isPositionalName), wanted.filter((name) => !isPositionalName(name))];
   if (countFound(named, names) > 0) return true;
   const written = names.filter((name, position) => name === positionalName(position));
   if (positional.length > 0 && countFound(positional, written) === positional.length) return true;
-  return options.rememberedDialect?.header ?? (positional.length > 0 && named.length === 0 ? false : undefined);
+  return options.trainingDialect?.header ?? (positional.length > 0 && named.length === 0 ? false : undefined);
 }
 
 function decideHeader({ rows }: Candidate, names: readonly string[], options: ReadOptions, notices: string[]): boolean {
@@ -155,9 +155,7 @@ function propose(head: Head, candidate: Candidate, from: number, options: ReadOp
 
 /** The model's delimiter comes first, unless it leaves one column where the file plainly has several. */
 function withRememberedFirst(ranked: Candidate[], remembered: Candidate, options: ReadOptions): Candidate[] {
-  const hasDecimalCommas = [...(options.rememberedNotations?.values() ?? [])].some(
-    ({ decimal }) => decimal === 'comma',
-  );
+  const hasDecimalCommas = [...(options.trainingNotations?.values() ?? [])].some(({ decimal }) => decimal === 'comma');
   const isDisproved = consistency(remembered) === 0 && consistency(ranked[0]) > 0 && !hasDecimalCommas;
   return isDisproved ? [...ranked, remembered] : [remembered, ...ranked];
 }
@@ -201,7 +199,7 @@ export function detectDialect(
   const declared = /^"?sep=([^\r\n])"?[^\w\r\n]*(?:\r\n|\r|\n)/i.exec(start);
   const from = declared?.[0].length ?? 0;
   const given = options.delimiter ?? declared?.[1];
-  const remembered = options.rememberedDialect ?? {};
+  const remembered = options.trainingDialect ?? {};
   const comment = options.comment ?? remembered.comment;
   const syntax = { escape: options.escape ?? remembered.escape, comment };
   const split = (delimiter: string): Candidate => splitHead(head, from, { ...syntax, delimiter }, options);
@@ -213,7 +211,7 @@ export function detectDialect(
   const { dialect, notices } = proposeForModel(
     [...candidates.map((candidate) => () => candidate), ...others.map((delimiter) => () => split(delimiter))],
     (candidate) => propose(head, candidate, from, options),
-    [...options.remembered.keys()],
+    [...options.trainingTypes.keys()],
   );
   requireClosedQuotes(head, from, dialect);
   if (!given && dialect.delimiter !== usual && dialect.delimiter !== remembered.delimiter) {

@@ -12,14 +12,14 @@ import { totalRowNotice } from './total-row.ts';
 const LEAST_TABLE_LINES = 3;
 
 /** Whether comments take up the head, so that it shows too little of the table. */
-function isAllComments({ bytes }: Head, { comment, rememberedDialect }: ReadOptions): boolean {
-  const lines = leadingCommentLines(bytes, 0, comment ?? rememberedDialect?.comment);
+function isAllComments({ bytes }: Head, { comment, trainingDialect }: ReadOptions): boolean {
+  const lines = leadingCommentLines(bytes, 0, comment ?? trainingDialect?.comment);
   return lines.length > 0 && countLineBreaks(bytes.subarray(lines.at(-1)?.end)) < LEAST_TABLE_LINES;
 }
 
 /** Quotes that cannot be read one way may be escaped the other way. A file's escapes change only once. */
 function reviseEscapes(dialect: CsvDialect, options: ReadOptions, bytes: Uint8Array): Revision<CsvDialect> | undefined {
-  const isFirstTry = dialect.escape === (options.rememberedDialect?.escape ?? 'double');
+  const isFirstTry = dialect.escape === (options.trainingDialect?.escape ?? 'double');
   if (options.escape !== undefined || !isFirstTry || !bytes.includes(QUOTE)) return undefined;
   if (dialect.escape !== 'double') {
     return { dialect: { ...dialect, escape: 'double' }, notice: 'quotes are doubled, unlike in the training data' };

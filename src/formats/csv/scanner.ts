@@ -1,6 +1,6 @@
 // Splits CSV into cells with the kernel in kernels/csv.ts. The tests hold it to csv-parse.
-import { counted, Misfit } from '../../errors.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { counted, InferenceError } from '../../errors.ts';
+import { arena } from '../../runtime/arena.ts';
 import { asBuffer } from '../../table/text.ts';
 import { type Cells, QUOTE, type Split } from '../cells/cells.ts';
 import { WHITESPACE } from '../format.ts';
@@ -29,7 +29,7 @@ const [RAGGED, UNCLOSED] = [1, 2];
 /** No UTF-8 text has this byte. */
 const NO_MARK = 0xff;
 
-const kernel = workspace.kernel<Exports>('csv');
+const kernel = arena.kernel<Exports>('csv');
 
 /** Call it once all is placed: a workspace that grows may start its kernels anew. */
 function configure(dialect: CsvDialect): void {
@@ -70,8 +70,8 @@ export function dropsRows(bytes: Uint8Array, dialect: CsvDialect): boolean {
 export function wholeRecords(bytes: Uint8Array, dialect: CsvDialect): number {
   let length = afterLastLine(bytes);
   if (asBuffer(bytes).includes(QUOTE)) {
-    length = workspace.use(() => {
-      const input = workspace.copy(bytes);
+    length = arena.use(() => {
+      const input = arena.copy(bytes);
       configure(dialect);
       return kernel.wholeRecords(input, bytes.length);
     });
@@ -87,38 +87,38 @@ function raggedRowHint(bytes: Uint8Array, line: number): string {
   return 'put quotes around a cell that holds the delimiter, or give --delimiter';
 }
 
-function faultOf({ fault, faultCells, line }: Exports, { names }: CsvDialect, bytes: Uint8Array): Misfit {
+function faultOf({ fault, faultCells, line }: Exports, { names }: CsvDialect, bytes: Uint8Array): InferenceError {
   if (fault === RAGGED) {
     const message = `the row has ${counted(faultCells, 'cell')}, but the file has ${counted(names.length, 'column')}`;
-    return new Misfit(line, message, raggedRowHint(bytes, line));
+    return new InferenceError(line, message, raggedRowHint(bytes, line));
   }
   const problem = fault === UNCLOSED ? 'is never closed' : 'is not closed where its cell ends';
   const hint = 'write a quote inside quotes twice, or give --escape backslash, or --escape none for unquoted text';
-  return new Misfit(line, `a quote that opens on this line ${problem}`, hint);
+  return new InferenceError(line, `a quote that opens on this line ${problem}`, hint);
 }
 
 export function scanCsv(whole: Uint8Array, dialect: CsvDialect, wanted?: ReadonlySet<string>): Split {
   const { names } = dialect;
   const byteCount = withoutBlankEnd(whole, whole.length, dialect);
   const picked = [...names.entries()].filter(([, name]) => !wanted || wanted.has(name));
-  return workspace.use(() => {
-    const input = workspace.copy(whole.subarray(0, byteCount));
+  return arena.use(() => {
+    const input = arena.copy(whole.subarray(0, byteCount));
     // A row ends in a line break, and takes a byte for each column at least.
     const capacity =
       2 + Math.min(kernel.mostLineBreaks(input, byteCount), Math.floor(byteCount / Math.max(1, names.length)));
     const targets = new Uint32Array(names.length);
-    for (const [column] of picked) targets[column] = workspace.room(2 * 4 * capacity);
-    const linesAt = workspace.room(4 * capacity);
-    const targetsAt = workspace.put(targets);
+    for (const [column] of picked) targets[column] = arena.alloc(2 * 4 * capacity);
+    const linesAt = arena.alloc(4 * capacity);
+    const targetsAt = arena.put(targets);
 
     configure(dialect);
     const length = kernel.scan(input, byteCount, names.length, targetsAt, capacity, linesAt);
     if (kernel.fault !== 0) throw faultOf(kernel, dialect, whole);
-    const bytes = workspace.lend(Uint8Array, input, byteCount);
+    const bytes = arena.borrow(Uint8Array, input, byteCount);
     const columns = new Map<string, Cells>();
     for (const [column, name] of picked) {
-      const starts = workspace.lend(Int32Array, targets[column], length);
-      const ends = workspace.lend(Int32Array, targets[column] + 4 * capacity, length);
+      const starts = arena.borrow(Int32Array, targets[column], length);
+      const ends = arena.borrow(Int32Array, targets[column] + 4 * capacity, length);
       columns.set(name, { bytes, starts, ends, isJson: false });
     }
     const lineCount = kernel.line;
@@ -126,7 +126,7 @@ export function scanCsv(whole: Uint8Array, dialect: CsvDialect, wanted?: Readonl
       length,
       columns,
       lineCount,
-      lines: lineCount === length ? null : workspace.take(Int32Array, linesAt, length),
+      lines: lineCount === length ? null : arena.copyOut(Int32Array, linesAt, length),
     };
   });
 }

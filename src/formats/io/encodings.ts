@@ -1,6 +1,6 @@
 // Text in any encoding, as UTF-8 with no byte-order mark.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { DataError, Misfit, quote, UsageError } from '../../errors.ts';
+import { DataError, InferenceError, quote, UsageError } from '../../errors.ts';
 import { asBuffer } from '../../table/text.ts';
 import type { ReadOptions } from '../format.ts';
 import { countLineBreaks } from './chunks.ts';
@@ -81,7 +81,7 @@ export interface EncodingChoice {
 
 /** A flag comes first, then a byte-order mark or valid UTF-8, then the model, then a guess. */
 export function chooseEncoding(head: Uint8Array, isWhole: boolean, options: ReadOptions): EncodingChoice {
-  const remembered = options.encoding === undefined ? options.rememberedDialect?.encoding : undefined;
+  const remembered = options.encoding === undefined ? options.trainingDialect?.encoding : undefined;
   const isWide = /^(utf|ucs)/i.test(remembered ?? '');
   const isMarked = BYTE_ORDER_MARKS.some(([mark]) => latin1(head.subarray(0, mark.length)) === mark);
   const isAmbiguousWide =
@@ -189,7 +189,7 @@ export function replaceInvalidBytes(bytes: Uint8Array): { bytes: Uint8Array; cou
   return { bytes: valid, count };
 }
 
-export class BadEncoding extends Misfit {}
+export class BadEncoding extends InferenceError {}
 
 export function requireUtf8(bytes: Uint8Array): void {
   if (isUtf8(bytes)) return;

@@ -22,7 +22,7 @@ import { removeAtExit, spare, uniqueSuffix, writeAll } from './scratch.ts';
 import { attempt, errorCode, ioError } from './system-errors.ts';
 
 /** The reader of a pipe has left, which ends the run without fault. */
-export class ReaderLeft extends Error {}
+export class BrokenPipeError extends Error {}
 
 export interface OutputFile {
   /** What a stream was given cannot be taken back. */
@@ -57,7 +57,7 @@ class Stream implements OutputFile {
       while (written < bytes.length) written += await this.writeSome(this.descriptor, bytes.subarray(written));
     } catch (error) {
       const code = errorCode(error);
-      throw code === 'EPIPE' || code === 'ECONNRESET' ? new ReaderLeft() : ioError(error, 'write', this.name);
+      throw code === 'EPIPE' || code === 'ECONNRESET' ? new BrokenPipeError() : ioError(error, 'write', this.name);
     }
   }
 

@@ -1,13 +1,13 @@
 // A chunk cannot tell whether it is its file's last, so an array that was cut short is found as the chunks go by.
 import { CLOSE_LIST } from '../cells/json-scan.ts';
-import type { Chunk, Source } from '../format.ts';
+import type { Chunk, DataSource } from '../format.ts';
 
 const SPACE = 32;
 
 /** The text reader raises a chunk with no bytes as an error at the line where it stands. */
 function unclosedArray(file: number): Chunk {
   const detail = { message: 'the JSON array is never closed', hint: 'check whether the file was cut short' };
-  return { file, weight: 0, detail };
+  return { file, inputBytes: 0, detail };
 }
 
 async function* checkedChunks(chunks: AsyncIterable<Chunk>, isArray: (file: number) => boolean): AsyncGenerator<Chunk> {
@@ -21,11 +21,11 @@ async function* checkedChunks(chunks: AsyncIterable<Chunk>, isArray: (file: numb
   if (openFile !== undefined) yield unclosedArray(openFile);
 }
 
-export function withArrayEndsChecked(source: Source, isArray: (file: number) => boolean): Source {
-  const { survey } = source;
+export function withArrayEndsChecked(source: DataSource, isArray: (file: number) => boolean): DataSource {
+  const { inferFromAll } = source;
   return {
     ...source,
     chunks: (eager) => checkedChunks(source.chunks(eager), isArray),
-    survey: survey && (async () => withArrayEndsChecked(await survey(), isArray)),
+    inferFromAll: inferFromAll && (async () => withArrayEndsChecked(await inferFromAll(), isArray)),
   };
 }

@@ -1,5 +1,5 @@
 // Programs write every row of JSON Lines alike. Once one row is understood, a kernel splits those like it.
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import type { CellList } from '../cells/json-scan.ts';
 
 /** See kernels/json-rows.ts. */
@@ -15,7 +15,7 @@ export interface Member {
   readonly cells: CellList;
 }
 
-const kernel = workspace.kernel<Exports>('json-rows');
+const kernel = arena.kernel<Exports>('json-rows');
 const LITERAL_HEADER_BYTES = 16;
 const MOST_CELLS_AT_ONCE = 2 ** 16;
 
@@ -33,19 +33,19 @@ export class LikeRows {
     private readonly members: readonly Member[],
   ) {
     // The decoders of the columns read the same bytes.
-    this.input = workspace.pin(bytes);
-    workspace.view(Uint8Array, this.input + bytes.length, 1).fill(0);
+    this.input = arena.pin(bytes);
+    arena.view(Uint8Array, this.input + bytes.length, 1).fill(0);
     const froms = [start, ...members.map((member) => member.end)];
     const addresses = froms.map((from, position) => {
       const text = bytes.subarray(from, members[position]?.start ?? end);
-      const address = workspace.room(LITERAL_HEADER_BYTES + text.length);
-      workspace.view(Int32Array, address, 1).fill(text.length);
-      workspace.view(Uint8Array, address + LITERAL_HEADER_BYTES, text.length).set(text);
+      const address = arena.alloc(LITERAL_HEADER_BYTES + text.length);
+      arena.view(Int32Array, address, 1).fill(text.length);
+      arena.view(Uint8Array, address + LITERAL_HEADER_BYTES, text.length).set(text);
       return address;
     });
-    this.literals = workspace.put(Int32Array.from(addresses));
+    this.literals = arena.put(Int32Array.from(addresses));
     this.capacity = Math.ceil(MOST_CELLS_AT_ONCE / (members.length + 1));
-    this.out = workspace.room(8 * this.capacity * members.length);
+    this.out = arena.alloc(8 * this.capacity * members.length);
   }
 
   /** Adds the cells of the rows from `from` on that are like the known one. The first of them is `firstRow`. */
@@ -56,8 +56,8 @@ export class LikeRows {
       const starts = this.out + 8 * capacity * position;
       members[position].cells.setAll(
         firstRow,
-        workspace.view(Int32Array, starts, count),
-        workspace.view(Int32Array, starts + 4 * capacity, count),
+        arena.view(Int32Array, starts, count),
+        arena.view(Int32Array, starts + 4 * capacity, count),
       );
     }
     return { count, resumeAt: kernel.resumeAt };

@@ -1,5 +1,5 @@
 import { LineError } from '../../errors.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import type { Split } from '../cells/cells.ts';
 import { skipBlanks, skipValue } from '../cells/json-scan.ts';
 import type { Dialect, Head, TextFormat } from '../cells/text-file.ts';
@@ -43,7 +43,7 @@ const format: TextFormat<JsonDialect> = {
   },
   boundary: ({ framing }) => (framing === 'lines' ? afterLastLine : afterLastObject),
   split: (bytes, { framing }) =>
-    workspace.use(() => (framing === 'lines' ? splitLines(bytes) : splitRecords(bytes, framing === 'array'))),
+    arena.use(() => (framing === 'lines' ? splitLines(bytes) : splitRecords(bytes, framing === 'array'))),
 };
 
 const plainReader = textReader(format);
@@ -52,7 +52,7 @@ export const reader: Reader = {
   ...plainReader,
   async open(inputs, options, notify) {
     const source = await plainReader.open(inputs, options, notify);
-    const { files } = source.layout as { files: { dialect: JsonDialect }[] };
+    const { files } = source.decoderOptions as { files: { dialect: JsonDialect }[] };
     return withArrayEndsChecked(source, (file) => files[file].dialect.framing === 'array');
   },
 };

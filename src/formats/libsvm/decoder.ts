@@ -1,5 +1,5 @@
 import { LineError, quote, RowError } from '../../errors.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { makeBatch } from '../../table/batch.ts';
 import { cast } from '../../table/cast.ts';
 import type { Column } from '../../table/columns.ts';
@@ -44,5 +44,5 @@ export function makeDecoder(layout: Layout, fields: Schema): Decoder {
     const rowLines = lines.length === words.line ? null : Int32Array.from(lines);
     return { batch: makeBatch(lines.length, columns, rowLines), lineCount: words.line };
   };
-  return (chunk) => workspace.use(() => decode(chunk));
+  return (chunk) => arena.use(() => decode(chunk));
 }

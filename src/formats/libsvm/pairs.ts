@@ -1,7 +1,7 @@
 // The `index:value` pairs of a chunk. The kernel reads the usual ones, and this file the rest.
 import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { gather, rowRange } from '../../table/take.ts';
@@ -29,7 +29,7 @@ interface Exports {
 const SHORTEST_PAIR = 4;
 const [DIGIT_ZERO, DIGIT_NINE] = [48, 57];
 
-const kernel = workspace.kernel<Exports>('libsvm');
+const kernel = arena.kernel<Exports>('libsvm');
 
 /** It serves within one use of the workspace. */
 export class RowPairs {
@@ -47,12 +47,12 @@ export class RowPairs {
     text: Uint8Array,
   ) {
     const capacity = Math.ceil((text.length + 1) / SHORTEST_PAIR);
-    const valuesAt = workspace.room(8 * capacity);
-    const indicesAt = workspace.room(4 * capacity);
-    const textAt = workspace.copy(text);
+    const valuesAt = arena.alloc(8 * capacity);
+    const indicesAt = arena.alloc(4 * capacity);
+    const textAt = arena.copy(text);
     this.textEnd = textAt + text.length;
-    this.values = workspace.view(Float64Array, valuesAt, capacity);
-    this.indices = workspace.view(Int32Array, indicesAt, capacity);
+    this.values = arena.view(Float64Array, valuesAt, capacity);
+    this.indices = arena.view(Int32Array, indicesAt, capacity);
     this.words = new Words(Buffer.from(this.values.buffer), textAt);
     this.words.bytes[this.textEnd] = LINE_FEED;
   }
@@ -80,9 +80,9 @@ export class RowPairs {
     const { stored, offsets } = this;
     const { width } = this.layout;
     const rows = offsets.length - 1;
-    const values = workspace.lend(Float64Array, this.values.byteOffset, stored);
+    const values = arena.borrow(Float64Array, this.values.byteOffset, stored);
     if (stored === rows * width) return denseVectors(rows, width, values);
-    const indices = workspace.lend(Int32Array, this.indices.byteOffset, stored);
+    const indices = arena.borrow(Int32Array, this.indices.byteOffset, stored);
     return sparseVectors(width, Int32Array.from(offsets), indices, values);
   }
 

@@ -63,7 +63,7 @@ async function surveyFiles(inputs: readonly TextInput[], options: ReadOptions): 
 function layoutOf(files: readonly InputFile[], findings: Findings, options: ReadOptions): Layout {
   const base = options.indexBase ?? (findings.hasIndexZero ? 0 : 1);
   const neededWidth = Math.min(Math.max(findings.highestIndex + 1 - base, 0), LIMITS.vectorSize);
-  const labelType = options.types.get(LABEL) ?? options.remembered.get(LABEL) ?? 'double';
+  const labelType = options.types.get(LABEL) ?? options.trainingTypes.get(LABEL) ?? 'double';
   return {
     base,
     width: options.numFeatures ?? neededWidth,
@@ -83,7 +83,7 @@ function schemaOf(files: readonly InputFile[], layout: Layout, findings: Finding
     const { name } = field;
     const type = types.get(name);
     if (type) requireCastable(field, type, files[0].name);
-    const typed = type ? { name, type } : asRemembered(field, options.remembered.get(name));
+    const typed = type ? { name, type } : asRemembered(field, options.trainingTypes.get(name));
     if (name !== FEATURES || !isVectorLike(typed.type)) return typed;
     const sparse = typed.type === 'vector' && holdsFewSlots(findings.pairsPerRow, layout.width);
     return { ...typed, size: layout.width, sparse };
@@ -93,11 +93,11 @@ function schemaOf(files: readonly InputFile[], layout: Layout, findings: Finding
 async function* chunksOf(inputs: readonly TextInput[], eager: boolean): AsyncGenerator<Chunk> {
   for (const [position, input] of inputs.entries()) {
     try {
-      for await (const bytes of linesOf(input, eager)) yield { file: position, weight: bytes.length, bytes };
+      for await (const bytes of linesOf(input, eager)) yield { file: position, inputBytes: bytes.length, bytes };
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
       // Only the engine knows the line, once the chunks before this one are decoded.
-      yield { file: position, weight: 0, detail: { message: error.message, hint: error.hint } satisfies Fault };
+      yield { file: position, inputBytes: 0, detail: { message: error.message, hint: error.hint } satisfies Fault };
       return;
     }
   }
@@ -108,15 +108,15 @@ export const reader: Reader = {
     const inputs: TextInput[] = [];
     for (const file of files) inputs.push(await withEncoding(file, options));
     const findings = await surveyFiles(inputs, options);
-    const layout = layoutOf(files, findings, options);
-    if (options.indexBase === undefined && layout.base === 0) notify('the LibSVM indices start at 0');
+    const decoderOptions = layoutOf(files, findings, options);
+    if (options.indexBase === undefined && decoderOptions.base === 0) notify('the LibSVM indices start at 0');
     const sizes = files.map((file) => file.size ?? Number.NaN);
     return {
-      schema: schemaOf(files, layout, findings, options),
-      layout,
+      schema: schemaOf(files, decoderOptions, findings, options),
+      decoderOptions,
       unit: 'line',
-      weight: sizes.reduce((sum, size) => sum + size, 0) || undefined,
-      settled: { indexBase: layout.base, numFeatures: layout.width },
+      totalBytes: sizes.reduce((sum, size) => sum + size, 0) || undefined,
+      detected: { indexBase: decoderOptions.base, numFeatures: decoderOptions.width },
       chunks: (eager) => chunksOf(inputs, eager),
     };
   },

@@ -1,4 +1,4 @@
-import { Workspace } from '../../runtime/arena.ts';
+import { Arena } from '../../runtime/arena.ts';
 import { LINE_FEED } from '../io/chunks.ts';
 
 interface SurveyKernel {
@@ -32,7 +32,7 @@ function meanPairs(text: Uint8Array): number | undefined {
 /** Finds what decides the schema, at a small part of the cost of decoding. Faults are left for the decoder. */
 export class Survey {
   /** Its own, as the kernel holds the findings so far. */
-  private readonly space = new Workspace();
+  private readonly space = new Arena();
   private readonly kernel = this.space.kernel<SurveyKernel>('libsvm-survey');
   private pairsPerRow?: number;
 
@@ -40,7 +40,7 @@ export class Survey {
   add(text: Uint8Array): void {
     const { space } = this;
     space.use(() => {
-      const address = space.room(text.length + 2 * MARGIN);
+      const address = space.alloc(text.length + 2 * MARGIN);
       const padded = space.view(Uint8Array, address, text.length + 2 * MARGIN);
       padded.fill(LINE_FEED, 0, MARGIN).fill(LINE_FEED, -MARGIN);
       padded.set(text, MARGIN);

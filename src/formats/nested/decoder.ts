@@ -1,5 +1,5 @@
 // Decodes nested columns, on top of any format's decoder.
-import { Misfit, RowError } from '../../errors.ts';
+import { InferenceError, RowError } from '../../errors.ts';
 import { columnOf, lineOf } from '../../table/batch.ts';
 import type { Column } from '../../table/columns.ts';
 import { type Field, hasField, type Schema } from '../../table/schema.ts';
@@ -17,7 +17,7 @@ function decodeNested({ batch }: Decoded, field: Field, keepsRaw: boolean): Colu
     return decodeColumn(cells, field, new NullValues(nulls), keepsRaw);
   } catch (error) {
     if (!(error instanceof RowError)) throw error;
-    const misfit = new Misfit(lineOf(batch, error.row), error.message, error.hint);
+    const misfit = new InferenceError(lineOf(batch, error.row), error.message, error.hint);
     misfit.column = field.name;
     throw misfit;
   }
@@ -26,14 +26,14 @@ function decodeNested({ batch }: Decoded, field: Field, keepsRaw: boolean): Colu
 /** `isJson` says that the input is JSON, whose cells can go out again as they are spelt. */
 export async function nestedDecoder(
   reader: Reader,
-  { layout, fields, verbatim }: { layout: unknown; fields: Schema; verbatim: ReadonlySet<string> },
+  { decoderOptions, fields, verbatim }: { decoderOptions: unknown; fields: Schema; verbatim: ReadonlySet<string> },
   isJson: boolean,
 ): Promise<Decoder> {
   const nested = fields.filter(nestingOf);
   const plain = fields.filter((field) => !nestingOf(field));
   const parents = new Map(nested.map((field) => (nestingOf(field) as Nesting).parent).map((p) => [p.name, p]));
   const lacking = [...parents.values()].filter(({ name }) => !hasField(plain, name));
-  const decode = await reader.decoder(layout, [...plain, ...lacking], verbatim);
+  const decode = await reader.decoder(decoderOptions, [...plain, ...lacking], verbatim);
   return async (chunk) => {
     const decoded = await decode(chunk);
     const columns = new Map(decoded.batch.columns);

@@ -1,14 +1,14 @@
 // Infers the types of nested columns as those of top-level JSON keys are: from the head, or from all of the input.
 import { LineError } from '../../errors.ts';
-import { workspace } from '../../runtime/arena.ts';
-import { returnToEventLoop } from '../../runtime/event-loop.ts';
+import { arena } from '../../runtime/arena.ts';
+import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import { columnOf, lineOf } from '../../table/batch.ts';
 import type { Field, Schema } from '../../table/schema.ts';
 import { asText } from '../../table/text.ts';
 import { Evidence } from '../cells/evidence.ts';
 import { inferSchema } from '../cells/infer.ts';
 import { NullValues } from '../cells/null-values.ts';
-import type { Decoded, Reader, ReadOptions, Source } from '../format.ts';
+import type { DataSource, Decoded, Reader, ReadOptions } from '../format.ts';
 import { collectPaths, memberCells } from './members.ts';
 import { type Nesting, parentOf } from './notes.ts';
 
@@ -18,7 +18,7 @@ const ROWS_FOR_PATHS = 100;
 export interface NestedRequest {
   readonly names: readonly string[];
   readonly reader: Reader;
-  readonly source: Source;
+  readonly source: DataSource;
   readonly options: ReadOptions;
   /** `quick` is for a pipe that cannot be read again, and takes only what it has given so far. */
   readonly extent: 'quick' | 'head' | 'all';
@@ -55,7 +55,7 @@ function membersOf({ names, source, options }: NestedRequest): Member[] {
 async function gatherEvidence(members: Member[], request: NestedRequest): Promise<Set<string>> {
   const { reader, source, options, extent, placeOf } = request;
   const parents = [...new Map(members.map(({ nesting }) => [nesting.parent.name, nesting.parent])).values()];
-  const decode = await reader.decoder(source.layout, parents, new Set());
+  const decode = await reader.decoder(source.decoderOptions, parents, new Set());
   const nulls = new NullValues(options.nulls);
   const paths = new Set<string>();
   const linesBefore = new Map<number, number>();
@@ -77,13 +77,13 @@ async function gatherEvidence(members: Member[], request: NestedRequest): Promis
 
   for await (const chunk of source.chunks(extent === 'quick')) {
     try {
-      await workspace.forBatch(async () => add(await decode(chunk), chunk.file));
+      await arena.forBatch(async () => add(await decode(chunk), chunk.file));
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
       throw error.at(placeOf(chunk.file, (linesBefore.get(chunk.file) ?? 0) + error.line));
     }
     if (extent !== 'all') break;
-    await returnToEventLoop();
+    await yieldToEventLoop();
   }
   return paths;
 }
@@ -95,7 +95,7 @@ export async function inferNested(request: NestedRequest): Promise<NestedInferen
   const options: ReadOptions = {
     ...request.options,
     types: new Map([...request.options.types].filter(isAsked)),
-    remembered: new Map([...request.options.remembered].filter(isAsked)),
+    trainingTypes: new Map([...request.options.trainingTypes].filter(isAsked)),
   };
   const columns = new Map(members.map(({ name, evidence }) => [name, evidence]));
   const { schema, notices } = inferSchema(columns, { options, isJson: true, hasSemicolons: false });

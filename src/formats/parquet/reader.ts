@@ -24,7 +24,7 @@ function weightOf({ chunks, uncompressedBytes }: GroupPlace): number {
 function chunkOf({ position, footer }: PartFile, group: number, range: RowRange): Chunk {
   const place = footer.groups[group];
   const detail: RowSpan = { group, chunks: place.chunks, ...range };
-  return { file: position, weight: (weightOf(place) * range.rows) / place.rows, detail };
+  return { file: position, inputBytes: (weightOf(place) * range.rows) / place.rows, detail };
 }
 
 async function* chunksOf(
@@ -105,10 +105,10 @@ export const reader: Reader = {
     const parts = await openPartFiles(inputs, notify);
     const files = parts.map((part) => withNullPartitions(part, options.nulls));
     const { schema: plainSchema, forced } = tableSchema(files, options, notify);
-    const layout = layoutOf(files, forced, options.nulls);
+    const decoderOptions = layoutOf(files, forced, options.nulls);
     const schema: Field[] = [];
     for (const field of plainSchema) {
-      schema.push(await withVectorFacts(field, files, layout));
+      schema.push(await withVectorFacts(field, files, decoderOptions));
       if (forced.has(field.name) || !files.some((file) => file.footer.rounded.has(field.name))) continue;
       notify(
         `the decimals of column ${quote(field.name)} are rounded to doubles; as string in --types they keep every digit, as they do in Parquet output with --keep-types`,
@@ -116,9 +116,9 @@ export const reader: Reader = {
     }
     return {
       schema,
-      layout,
+      decoderOptions,
       unit: 'row',
-      weight: files.flatMap((file) => file.footer.groups).reduce((sum, group) => sum + weightOf(group), 0),
+      totalBytes: files.flatMap((file) => file.footer.groups).reduce((sum, group) => sum + weightOf(group), 0),
       chunks: () => chunksOf(files, boundedSpans),
     };
   },

@@ -1,5 +1,5 @@
 import { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
-import { type Call, Team } from '../../runtime/shared-memory-pool.ts';
+import { type Call, SharedMemoryPool } from '../../runtime/shared-memory-pool.ts';
 import { PANEL_COLUMNS, PANEL_ROW_BYTES, panelsFor, placeInPanels, reserveAll } from './panels.ts';
 import { squareMatrix } from './symmetric-eigen.ts';
 
@@ -17,7 +17,7 @@ export class BlockSpace<Extra = unknown> {
   readonly height: number;
   readonly blocks: [Block, Block];
   readonly memory: ArrayBuffer;
-  readonly team: Team;
+  readonly team: SharedMemoryPool;
   /** What `allotExtra` gave. */
   readonly extra: Extra;
   /** The bytes of a panel. */
@@ -53,7 +53,7 @@ export class BlockSpace<Extra = unknown> {
       new Float64Array(this.memory, secondAt, height * width),
     ];
     this.square = new Float64Array(this.memory, squareAt, width * width);
-    this.team = new Team(kernel, Math.min(threads, this.panels));
+    this.team = new SharedMemoryPool(kernel, Math.min(threads, this.panels));
   }
 
   /** Makes a call for each panel, given its address in each of two blocks, and some memory of its own. */

@@ -1,4 +1,4 @@
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
 import type { Call } from '../../runtime/shared-memory-pool.ts';
 import { PANEL_COLUMNS, panelsFor, reserveAll, type SparseRows } from './panels.ts';
@@ -96,8 +96,8 @@ export class CrossProducts {
     const rowOffsets = offsets.slice(start, end + 1).map((offset) => offset - offsets[start]);
     const [rowIndices, rowValues] = [indices, values].map((array) => array.subarray(offsets[start], offsets[end]));
     const { buffer, byteOffset, byteLength } = cells;
-    workspace.use(() => {
-      const out = workspace.room(byteLength);
+    arena.use(() => {
+      const out = arena.alloc(byteLength);
       triangleKernel.layOutRows(
         rowOffsets,
         rowIndices,
@@ -109,7 +109,7 @@ export class CrossProducts {
         out,
         byteLength,
       );
-      new Uint8Array(buffer, byteOffset, byteLength).set(workspace.view(Uint8Array, out, byteLength));
+      new Uint8Array(buffer, byteOffset, byteLength).set(arena.view(Uint8Array, out, byteLength));
     });
   }
 

@@ -1,4 +1,4 @@
-import { type Input, workspace } from '../../runtime/arena.ts';
+import { arena, type Input } from '../../runtime/arena.ts';
 
 type Rows = [offsets: Input, indices: Input, values: Input, count: number];
 
@@ -9,4 +9,4 @@ interface Exports {
   addToTriangle(triangle: number, other: Input, weight: number, vector: Input, length: number): void;
 }
 
-export const triangleKernel = workspace.kernel<Exports>('triangle');
+export const triangleKernel = arena.kernel<Exports>('triangle');

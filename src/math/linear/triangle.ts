@@ -1,5 +1,5 @@
 // A symmetric matrix as panels, each of which ends with the square that it has on the diagonal.
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { PANEL_COLUMNS } from './panels.ts';
 import { triangleKernel } from './triangle-kernel.ts';
 
@@ -23,9 +23,9 @@ export function addOuterProduct(
   vector: Float64Array,
   other?: Float64Array,
 ): void {
-  workspace.use(() => {
-    const sums = workspace.copy(triangle);
+  arena.use(() => {
+    const sums = arena.copy(triangle);
     triangleKernel.addToTriangle(sums, other, weight, vector, vector.length);
-    triangle.set(workspace.view(Float64Array, sums, triangle.length));
+    triangle.set(arena.view(Float64Array, sums, triangle.length));
   });
 }

@@ -2,13 +2,13 @@
 import { quote } from '../../errors.ts';
 import { oneOrSeveral } from '../../stages/kit/column-binder.ts';
 import { findField, namesOf, type Schema } from '../../table/schema.ts';
-import { type Model, type Recipe, type StageRecord, titleOf } from '../pipeline.ts';
-import { bindSteps, readsOf, type Step } from '../steps.ts';
-import { rememberedSchema } from './training-schema.ts';
+import { type Model, type Pipeline, type StageRecord, titleOf } from '../pipeline.ts';
+import { bindSteps, inputNamesOf, type Step } from '../steps.ts';
+import { schemaOfTraining } from './training-schema.ts';
 
 /** The columns of the step that it can do without, each with the column that it makes of it. */
 function dispensableIn(step: Step): [input: string, output: string][] {
-  const [inputs, outputs] = [readsOf(step), namesOf(step.made)];
+  const [inputs, outputs] = [inputNamesOf(step), namesOf(step.outputFields)];
   if (step.record.type === 'StringIndexer') return inputs.map((input, position) => [input, outputs[position]]);
   const hasResponse = step.record.type === 'RFormula' && outputs.length > 1;
   return hasResponse ? [[inputs[inputs.length - 1], outputs[1]]] : [];
@@ -16,13 +16,13 @@ function dispensableIn(step: Step): [input: string, output: string][] {
 
 /** The input columns that are only made into a label, which no later stage reads. */
 export async function labelColumnsOf({ input, stages }: Model): Promise<string[]> {
-  const steps = await bindSteps(stages, rememberedSchema(input), (error) => error);
+  const steps = await bindSteps(stages, schemaOfTraining(input), (error) => error);
   const labels = new Set<string>();
   const needed = new Set<string>();
   for (const step of steps.toReversed()) {
     const unread = dispensableIn(step).filter(([, output]) => !needed.has(output) && !labels.has(output));
     const dispensable = new Set(unread.map(([name]) => name));
-    for (const name of readsOf(step)) (dispensable.has(name) ? labels : needed).add(name);
+    for (const name of inputNamesOf(step)) (dispensable.has(name) ? labels : needed).add(name);
   }
   return input.columns.map(({ name }) => name).filter((name) => labels.has(name) && !needed.has(name));
 }
@@ -42,11 +42,11 @@ function withoutColumns(record: StageRecord, absent: readonly string[], notify: 
 }
 
 export function withoutAbsentLabels(
-  recipe: Recipe,
+  pipeline: Pipeline,
   optional: readonly string[],
   schema: Schema,
   notify: (message: string) => void,
-): Recipe {
+): Pipeline {
   const absent = optional.filter((name) => !findField(schema, name));
-  return { ...recipe, stages: recipe.stages.flatMap((record) => withoutColumns(record, absent, notify)) };
+  return { ...pipeline, stages: pipeline.stages.flatMap((record) => withoutColumns(record, absent, notify)) };
 }

@@ -1,6 +1,6 @@
 // Gives a column of new data what the model knows of it.
 import { type DataType, type Field, isNumeric, isVectorLike } from '../../table/schema.ts';
-import type { RememberedColumn } from '../pipeline.ts';
+import type { TrainingColumn } from '../pipeline.ts';
 
 const isTime = (type: DataType): boolean => type === 'date' || type === 'timestamp';
 const isNumberOrBoolean = (type: DataType): boolean => isNumeric(type) || type === 'boolean';
@@ -15,7 +15,10 @@ function labelTypeOf({ type, source }: Field, fitted: DataType): DataType | unde
 }
 
 /** The column as it is read now, with what the fit knew of it. Sizes and slots are the fit's, whatever the rows hold. */
-export function withMemory(field: Field, { type, numeric, categories, size, sparse, slots }: RememberedColumn): Field {
+export function alignWithTraining(
+  field: Field,
+  { type, numeric, categories, size, sparse, slots }: TrainingColumn,
+): Field {
   const source = {
     ...field.source,
     labelType: labelTypeOf(field, type),

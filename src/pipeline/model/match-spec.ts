@@ -1,17 +1,17 @@
 // Checks that a model was fitted from a spec's stages. The model holds them resolved, so the spec's are resolved too.
 import { UsageError } from '../../errors.ts';
-import { paramsShape } from '../../stages/kit/params.ts';
+import { paramsCodec } from '../../stages/kit/params.ts';
 import { requireStage } from '../../stages/registry.ts';
-import { findField, MissingColumn, type Schema } from '../../table/schema.ts';
-import { type Model, type Recipe, type StageRecord, titleOf } from '../pipeline.ts';
+import { findField, MissingColumnError, type Schema } from '../../table/schema.ts';
+import { type Model, type Pipeline, type StageRecord, titleOf } from '../pipeline.ts';
 import { resolveStage, withoutUnnamed } from '../resolve.ts';
 import { bindSteps, schemaAfter } from '../steps.ts';
-import { rememberedSchema } from './training-schema.ts';
+import { schemaOfTraining } from './training-schema.ts';
 
 const LONGEST_SHOWN = 80;
 
 function paramTexts({ type, params }: StageRecord): Map<string, string> {
-  const written = paramsShape(requireStage(type).params).write(params) as Record<string, unknown>;
+  const written = paramsCodec(requireStage(type).params).write(params) as Record<string, unknown>;
   return new Map(Object.entries(written).map(([name, value]) => [name, JSON.stringify(value)]));
 }
 
@@ -35,7 +35,7 @@ function resolveAssumingColumns(record: StageRecord, schema: Schema): StageRecor
   try {
     return resolveStage(record, schema);
   } catch (error) {
-    if (!(error instanceof MissingColumn) || findField(schema, error.column)) throw error;
+    if (!(error instanceof MissingColumnError) || findField(schema, error.column)) throw error;
     return resolveAssumingColumns(record, [...schema, { name: error.column, type: 'double' }]);
   }
 }
@@ -52,12 +52,12 @@ function match(record: StageRecord, schema: Schema, saved: readonly StageRecord[
 }
 
 /** Returns the model with its stages numbered as the spec's are. */
-export async function requireFittedFrom(model: Model, spec: Recipe, modelPath: string): Promise<Model> {
+export async function requireFittedFrom(model: Model, spec: Pipeline, modelPath: string): Promise<Model> {
   const refusal = (difference: string): UsageError => {
     const hint = 'fit it again with featmill pipeline run, or apply it without the spec with featmill transform';
     return new UsageError(`${modelPath} was fitted from other stages: ${difference}`, hint);
   };
-  const input = rememberedSchema(model.input);
+  const input = schemaOfTraining(model.input);
   const steps = await bindSteps(model.stages, input, (error) => error);
   const stages: StageRecord[] = [];
   for (const record of spec.stages) {

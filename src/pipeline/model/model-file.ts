@@ -2,28 +2,28 @@
 
 import { anything, int, isMapping, type Json, list, mismatch, object, pathText, text } from '../../codecs.ts';
 import { FeatmillError, UsageError } from '../../errors.ts';
-import { paramsShape } from '../../stages/kit/params.ts';
+import { paramsCodec } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import { requireStage } from '../../stages/registry.ts';
 import type { Model, StageRecord } from '../pipeline.ts';
 import { bindSteps } from '../steps.ts';
 import { jsonText } from './json-text.ts';
-import { rememberedInput, rememberedSchema, versionHolding } from './training-schema.ts';
+import { schemaOfTraining, trainingSchemaCodec, versionHolding } from './training-schema.ts';
 
 /** The newest that this release reads. */
 export const FORMAT_VERSION = 2;
 
 const savedStage = object({ type: text, params: anything, state: anything });
-const savedModel = object({ formatVersion: anything, input: rememberedInput, stages: list(savedStage) });
+const savedModel = object({ formatVersion: anything, input: trainingSchemaCodec, stages: list(savedStage) });
 
-function stateShape(stage: Stage): Extract<Stage, { kind: 'columns' }>['state'] {
+function stateCodec(stage: Stage): Extract<Stage, { kind: 'columns' }>['state'] {
   return stage.kind === 'columns' ? stage.state : undefined;
 }
 
 export function stageJson({ type, params, state }: StageRecord): { type: string; params: Json; state?: Json } {
   const stage = requireStage(type);
-  const learned = state === undefined ? undefined : stateShape(stage)?.write(state);
-  return { type, params: paramsShape(stage.params).write(params), state: learned };
+  const learned = state === undefined ? undefined : stateCodec(stage)?.write(state);
+  return { type, params: paramsCodec(stage.params).write(params), state: learned };
 }
 
 /** The lowest that holds the model, so that older releases open as many models as they can. */
@@ -35,7 +35,7 @@ export function modelText(model: Model): string {
   const { input, stages } = model;
   return jsonText({
     formatVersion: formatVersionOf(model),
-    input: rememberedInput.write(input),
+    input: trainingSchemaCodec.write(input),
     stages: stages.map(stageJson),
   });
 }
@@ -50,11 +50,11 @@ function readSavedStage(saved: { type: string; params?: unknown; state?: unknown
     }
   };
   const stage = within('type', () => requireStage(saved.type));
-  const params = paramsShape(stage.params).read(saved.params, [...path, 'params']);
+  const params = paramsCodec(stage.params).read(saved.params, [...path, 'params']);
   within('params', () => stage.check?.(params));
-  const shape = stateShape(stage);
-  if (!shape && saved.state !== undefined) throw mismatch('absent', saved.state, [...path, 'state']);
-  return { type: stage.name, params, state: shape?.read(saved.state, [...path, 'state']), number: index + 1 };
+  const codec = stateCodec(stage);
+  if (!codec && saved.state !== undefined) throw mismatch('absent', saved.state, [...path, 'state']);
+  return { type: stage.name, params, state: codec?.read(saved.state, [...path, 'state']), number: index + 1 };
 }
 
 function parseJson(source: string): unknown {
@@ -82,7 +82,7 @@ export async function parseModel(source: string, name: string): Promise<Model> {
     requireKnownVersion(value);
     const { input, stages: saved } = savedModel.read(value, []);
     const stages = saved.map(readSavedStage);
-    await bindSteps(stages, rememberedSchema(input), (error, { number }) => error.at(pathText(['stages', number - 1])));
+    await bindSteps(stages, schemaOfTraining(input), (error, { number }) => error.at(pathText(['stages', number - 1])));
     return { input, stages };
   } catch (error) {
     if (!(error instanceof FeatmillError)) throw error;

@@ -1,6 +1,6 @@
 // What a model keeps of its training input, and how that shapes the reading of new data.
 
-import { boolean, checked, int, list, maybe, object, oneOf, type Shape, text } from '../../codecs.ts';
+import { boolean, type Codec, checked, int, list, maybe, object, oneOf, text } from '../../codecs.ts';
 import { ESCAPES } from '../../formats/format.ts';
 import { LIMITS } from '../../limits.ts';
 import {
@@ -12,7 +12,7 @@ import {
   TIME_UNITS,
 } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
-import type { RememberedColumn, RememberedInput } from '../pipeline.ts';
+import type { TrainingColumn, TrainingSchema } from '../pipeline.ts';
 import { commentCharacter, inputDelimiter, typeName } from '../spec/settings.ts';
 
 const size = int({ min: 0, max: LIMITS.vectorSize });
@@ -20,7 +20,7 @@ const size = int({ min: 0, max: LIMITS.vectorSize });
 const categories = checked(
   object({ count: size, labels: maybe(list(text)), binary: maybe(boolean), ordinal: maybe(boolean) }),
   ({ count, labels }) => (labels && labels.length !== count ? 'must have as many labels as its count' : undefined),
-) as Shape<Categories>;
+) as Codec<Categories>;
 
 /** The keys that came with format version 2. */
 const NOTATION_KEYS = {
@@ -51,7 +51,7 @@ const column = checked(
     slots && slots.length !== slotCount ? 'must have as many slots as its size' : undefined,
 );
 
-export const rememberedInput: Shape<RememberedInput> = object({
+export const trainingSchemaCodec: Codec<TrainingSchema> = object({
   columns: list(column),
   nulls: maybe(list(text)),
   header: maybe(boolean),
@@ -65,15 +65,15 @@ function hasAnyOf(value: object, keys: object): boolean {
 }
 
 /** The lowest format version that holds it. */
-export function versionHolding(input: RememberedInput): number {
-  const hasNotations = input.columns.some((remembered) => hasAnyOf(remembered, NOTATION_KEYS));
+export function versionHolding(input: TrainingSchema): number {
+  const hasNotations = input.columns.some((trainingColumn) => hasAnyOf(trainingColumn, NOTATION_KEYS));
   return hasNotations || hasAnyOf(input, DIALECT_KEYS) ? 2 : 1;
 }
 
 /** How the stages read an input column. */
 export type ColumnUse = 'none' | 'as numbers' | 'as it is';
 
-export function rememberColumn(field: Field, use: ColumnUse): RememberedColumn {
+export function trainingColumnOf(field: Field, use: ColumnUse): TrainingColumn {
   const { name, type, source } = field;
   const isUsed = use !== 'none';
   const isOnlyText = type === 'string' && use !== 'as numbers';
@@ -93,7 +93,7 @@ export function rememberColumn(field: Field, use: ColumnUse): RememberedColumn {
 }
 
 /** The input as the fit saw it, for checking and describing a model without data. */
-export function rememberedSchema({ columns }: RememberedInput): Schema {
+export function schemaOfTraining({ columns }: TrainingSchema): Schema {
   // Only real data can tell whether an assumed column has categories.
   return columns.map(({ assumed, numeric, decimal, dateOrder, timeUnit, ...field }) => {
     return { ...field, awaitsFit: assumed, source: { numeric, decimal, dateOrder, timeUnit } };

@@ -8,7 +8,7 @@ type Properties = Record<string, Json>;
 
 function propertiesOf(specs: ParamSpecs): Properties {
   const described = Object.entries(specs).map(([name, param]) => {
-    return [name, { description: param.doc, ...param.shape.jsonSchema, default: defaultOf(param) }];
+    return [name, { description: param.doc, ...param.codec.jsonSchema, default: defaultOf(param) }];
   });
   return Object.fromEntries(described);
 }

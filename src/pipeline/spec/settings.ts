@@ -2,6 +2,7 @@
 
 import {
   boolean,
+  type Codec,
   checked,
   int,
   isMapping,
@@ -11,7 +12,6 @@ import {
   oneOrMore,
   type Path,
   pathText,
-  type Shape,
   text,
 } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
@@ -20,7 +20,7 @@ import { LIMITS } from '../../limits.ts';
 import { optional, type ParamsOf, withOppositeListed } from '../../stages/kit/params.ts';
 import { DATE_ORDERS, type DataType, DECIMAL_MARKS, parseType } from '../../table/schema.ts';
 
-export const typeName: Shape<DataType> = {
+export const typeName: Codec<DataType> = {
   ...text,
   label: 'a type',
   read(value, path) {
@@ -36,7 +36,7 @@ export const typeName: Shape<DataType> = {
 const typesByName = mapping(typeName);
 
 /** A mapping, or pairs as the flag has them. A name may itself hold a comma. */
-const types: Shape<Map<string, DataType>> = {
+const types: Codec<Map<string, DataType>> = {
   ...typesByName,
   flag: 'repeated',
   jsonSchema: { anyOf: [typesByName.jsonSchema, { type: 'string' }] },
@@ -64,17 +64,17 @@ function readDelimiter(value: unknown, path: Path): string {
 
 const ONE_CHARACTER = /^[^"\r\n\0\u0080-\uffff]$/;
 
-const delimiter: Shape<string> = checked({ ...text, read: readDelimiter }, (mark) =>
+const delimiter: Codec<string> = checked({ ...text, read: readDelimiter }, (mark) =>
   ONE_CHARACTER.test(mark) ? undefined : 'must be one ASCII character, or tab, but not a quote',
 );
 
-export const inputDelimiter: Shape<string> = checked({ ...text, read: readDelimiter }, (mark) =>
+export const inputDelimiter: Codec<string> = checked({ ...text, read: readDelimiter }, (mark) =>
   ONE_CHARACTER.test(mark) || mark === WHITESPACE
     ? undefined
     : 'must be one ASCII character, tab or whitespace, but not a quote',
 );
 
-export const commentCharacter: Shape<string> = checked(text, (mark) =>
+export const commentCharacter: Codec<string> = checked(text, (mark) =>
   ONE_CHARACTER.test(mark) && mark > ' ' ? undefined : 'must be one ASCII character, but not a quote or a space',
 );
 

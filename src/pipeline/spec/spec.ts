@@ -2,7 +2,6 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import {
   anything,
-  BareWord,
   boolean,
   isMapping,
   list,
@@ -11,19 +10,20 @@ import {
   object,
   oneOrMore,
   type Path,
+  PlainScalar,
   text,
 } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { isUrl, STANDARD_STREAM } from '../../formats/io/input-files.ts';
-import { optional, type ParamSpecs, paramsShape } from '../../stages/kit/params.ts';
+import { optional, type ParamSpecs, paramsCodec } from '../../stages/kit/params.ts';
 import { requireStage } from '../../stages/registry.ts';
-import { type Recipe, type StageRecord, titleOf } from '../pipeline.ts';
+import { type Pipeline, type StageRecord, titleOf } from '../pipeline.ts';
 import { INPUT_SETTINGS, type InputSettings, OUTPUT_SETTINGS, type OutputSettings } from './settings.ts';
 import { readStage } from './stage-record.ts';
 import { parseYaml } from './yaml.ts';
 
 export interface Spec {
-  readonly recipe: Recipe;
+  readonly pipeline: Pipeline;
   readonly inputPaths: readonly string[];
   readonly input: InputSettings;
   readonly outputPath?: string;
@@ -40,8 +40,8 @@ export const OUTPUT_KEYS = { path: optional(text, 'The file to write.'), ...OUTP
 const topLevel = object({ input: anything, stages: list(anything), model: maybe(text), output: anything });
 
 /** Whether the value is YAML's null: `null`, `~` or nothing, without quotes. */
-function isNull(value: unknown): value is BareWord {
-  return value instanceof BareWord && value.value === null;
+function isNull(value: unknown): value is PlainScalar {
+  return value instanceof PlainScalar && value.value === null;
 }
 
 /** A null means the default, but under `wordKey` the word `null` can only be meant as text. Keys stay, to be checked. */
@@ -66,17 +66,17 @@ function settingEntry([key, value]: [string, unknown], keys: ParamSpecs, path: P
 
 function readSection(value: unknown, keys: ParamSpecs, path: Path): Record<string, unknown> {
   if (value === undefined) return {};
-  if (!isMapping(value)) return { path: keys.path.shape.read(value, path) };
+  if (!isMapping(value)) return { path: keys.path.codec.read(value, path) };
   const entries = Object.entries(withNullsUnset(value, 'null')).map((entry) => settingEntry(entry, keys, path));
   // An unset key must not hide its other spelling.
   const given = entries.filter(([key, setting]) => setting !== undefined || !Object.hasOwn(keys, key));
-  return paramsShape(keys).read(Object.fromEntries(given), path);
+  return paramsCodec(keys).read(Object.fromEntries(given), path);
 }
 
 function readSpecStage(value: unknown, index: number): StageRecord {
   const path = ['stages', index];
   if (!isMapping(value)) throw mismatch('a mapping with a type', value, path, 'write it as "- type: StandardScaler"');
-  const strategy = value.strategy instanceof BareWord ? value.strategy.text : value.strategy;
+  const strategy = value.strategy instanceof PlainScalar ? value.strategy.text : value.strategy;
   const { type, ...params } = withNullsUnset(value, strategy === 'constant' ? 'fillValue' : undefined);
   const typeName = text.read(type, [...path, 'type']);
   let title = `stage ${index + 1}`;
@@ -105,7 +105,7 @@ export function parseSpec(source: string, specPath: string): Spec {
     const { path: inputPaths = [], ...input } = readSection(spec.input, INPUT_KEYS, ['input']);
     const { path: outputPath, ...output } = readSection(spec.output, OUTPUT_KEYS, ['output']);
     return {
-      recipe: { stages: spec.stages.map(readSpecStage), locate },
+      pipeline: { stages: spec.stages.map(readSpecStage), locate },
       inputPaths: (inputPaths as string[]).map(placed),
       input,
       outputPath: outputPath === undefined ? undefined : placed(outputPath as string),

@@ -1,10 +1,10 @@
-import { paramsShape } from '../../stages/kit/params.ts';
+import { paramsCodec } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import type { StageRecord } from '../pipeline.ts';
 
 /** Checks the parameters and fills in their defaults. The path of an error starts at the parameter. */
 export function readStage(stage: Stage, written: unknown, number: number): StageRecord {
-  const params = paramsShape(stage.params).read(written, []);
+  const params = paramsCodec(stage.params).read(written, []);
   stage.check?.(params);
   return { type: stage.name, params, number };
 }

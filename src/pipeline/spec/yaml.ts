@@ -1,6 +1,6 @@
 // YAML as plain values, with the line of every key. Unquoted words keep their spelling, as BareWords.
 import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLMap } from 'yaml';
-import { BareWord, isMapping, type Path } from '../../codecs.ts';
+import { isMapping, type Path, PlainScalar } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 
@@ -75,8 +75,8 @@ export function parseYaml(text: string, name: string): YamlFile {
     }
     if (isMap(node)) return convertMap(node, path, isAliased);
     if (isSeq(node)) return node.items.map((item, index) => convert(item as Node | null, [...path, index], isAliased));
-    if (!isScalar(node)) return new BareWord('', null);
-    return node.type === 'PLAIN' ? new BareWord(node.source ?? '', node.value) : node.value;
+    if (!isScalar(node)) return new PlainScalar('', null);
+    return node.type === 'PLAIN' ? new PlainScalar(node.source ?? '', node.value) : node.value;
   }
 
   const value = convert(document.contents, [], false);

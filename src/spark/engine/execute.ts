@@ -40,9 +40,9 @@ export async function executeOnSpark(
   settings: ClusterSettings,
   environment: Environment,
 ): Promise<number | undefined> {
-  const { recipe, inputPaths: paths } = order;
+  const { pipeline, inputPaths: paths } = order;
   requireSharedPaths(paths);
-  requireRunnable(appliedOf(recipe.stages, order));
+  requireRunnable(appliedOf(pipeline.stages, order));
   const parts = order.writesRows ? new Parts(order.outputPath, order.output) : undefined;
   const modelFile = openModelFile(order);
   const check = (run: Run): void => {
@@ -54,11 +54,11 @@ export async function executeOnSpark(
   let rows: number | undefined;
   try {
     const source = await Source.locate(
-      { paths, settings: order.input, remembered: recipe.input },
+      { paths, settings: order.input, remembered: pipeline.input },
       cluster,
       environment,
     );
-    const onSpark = await SparkRun.open({ table: TABLE, source, recipeFor: () => recipe, check }, cluster);
+    const onSpark = await SparkRun.open({ table: TABLE, source, recipeFor: () => pipeline, check }, cluster);
     await onSpark.fit();
     const { run } = onSpark;
     if (modelFile) {

@@ -1,8 +1,9 @@
 // The state of one step, from Spark's own estimator. Where Spark has none, a query gathers what ours needs.
 import { DataError, quote } from '../../errors.ts';
 import type { ColumnsStep } from '../../pipeline/steps.ts';
+import type { Resources } from '../../runtime/resources.ts';
 import type { Params } from '../../stages/kit/params.ts';
-import type { Learning, Resources } from '../../stages/kit/stage.ts';
+import type { AggregateFit } from '../../stages/kit/stage.ts';
 import { type Directions, type ProjectionParams, projectionFamily } from '../../stages/lsh/projections.ts';
 import { type Draft, type PlainStage, sqlStage } from '../rewrite/draft.ts';
 import {
@@ -47,7 +48,7 @@ function query<Row>({ cluster, table }: Fitting, stages: PlainStage[]): Promise<
 
 /** Spark's scaler has no way to pass over a null. The numbers come as text, since JSON has no NaN. */
 async function momentsOfColumns(fitting: Fitting): Promise<Params> {
-  const { sources } = fitting.step.connection.inlets[0];
+  const { sources } = fitting.step.binding.inputs[0];
   const listOf = (summary: string): string => {
     const items = sources.map((name) => asString(`${summary}(${asDouble(sqlName(name))})`));
     return `array(${items.join(', ')})`;
@@ -62,10 +63,10 @@ async function momentsOfColumns(fitting: Fitting): Promise<Params> {
 async function fitVectorStage(fitting: Fitting): Promise<unknown> {
   const { step } = fitting;
   const { type, params } = step.record;
-  if (step.connection.outlet && type === 'StandardScaler') return momentsOfColumns(fitting);
+  if (step.binding.outputAdapter && type === 'StandardScaler') return momentsOfColumns(fitting);
   const draft = fitting.newDraft();
   // The other scalers pass over a NaN, which is what `keep` makes of a null.
-  const input = vectorColumnOf(step, draft, step.connection.outlet ? 'keep' : 'error');
+  const input = vectorColumnOf(step, draft, step.binding.outputAdapter ? 'keep' : 'error');
   const state = await fitEstimator(fitting, draft, withVectorColumns(step, input, draft.workingColumn()));
   if (type !== 'BucketedRandomProjectionLSH') return state;
   // Spark only had to find the size, as it draws one hash a table.
@@ -79,7 +80,7 @@ async function fitFromCounts(fitting: Fitting, { position, inlet, output }: Lane
   const statement = `SELECT ${label}, count(*) FROM __THIS__ WHERE ${label} IS NOT NULL GROUP BY 1`;
   const rows = await query<[string, number]>(fitting, [sqlStage(statement)]);
   const context = { ...step.context, inputs: [step.context.inputs[position]], outputs: [output] };
-  const plan = (await step.stage.fit?.(context)) as Learning<unknown, unknown[]>;
+  const plan = (await step.stage.fit?.(context)) as AggregateFit<unknown, unknown[]>;
   const states = await plan.finish([rows.map(([text, count]) => ({ label: text, count }))], resources);
   return (states as unknown[])[0];
 }
@@ -103,7 +104,7 @@ async function fitEachColumn(fitting: Fitting): Promise<unknown[]> {
   const states: unknown[] = [];
   const together: Lane[] = [];
   for (const lane of lanesOf(fitting.step)) {
-    if (pools || (type === 'Imputer' && lane.inlet.form === 'text')) {
+    if (pools || (type === 'Imputer' && lane.inlet.kind === 'text')) {
       states[lane.position] = await fitFromCounts(fitting, lane);
     } else if (OF_ONE_COLUMN.includes(type)) {
       [states[lane.position]] = await fitLanes(fitting, [lane]);

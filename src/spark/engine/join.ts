@@ -8,7 +8,7 @@ import { type PairColumn, pairColumns, pickColumns, selectedColumns } from '../.
 import { familyOf, suitedTo } from '../../lsh/recipes.ts';
 import { planOf, type Request, withOutputOf } from '../../lsh/searchable.ts';
 import { lastStep } from '../../lsh/side.ts';
-import { type Recipe, titleOf } from '../../pipeline/pipeline.ts';
+import { type Pipeline, titleOf } from '../../pipeline/pipeline.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
 import { readStage } from '../../pipeline/spec/stage-record.ts';
 import { needsWholeTable } from '../../pipeline/steps.ts';
@@ -47,16 +47,16 @@ function noExactSearch(): UsageError {
 
 /** A local search makes the shingles of `--text` by itself. On Spark, stages must. */
 function withShingleStages(request: Request): Request {
-  const { recipe, shingleLength } = request;
+  const { pipeline, shingleLength } = request;
   if (shingleLength === undefined) return request;
   const stages: [string, object][] = [
-    ['RegexTokenizer', { ...recipe.stages[0].params, outputCol: 'featmill_tokens' }],
+    ['RegexTokenizer', { ...pipeline.stages[0].params, outputCol: 'featmill_tokens' }],
     ['NGram', { inputCol: 'featmill_tokens', outputCol: 'featmill_shingles', n: shingleLength }],
     ['HashingTF', { inputCol: 'featmill_shingles', outputCol: 'featmill_set', numFeatures: SHINGLE_SLOTS }],
     ['MinHashLSH', { inputCol: 'featmill_set' }],
   ];
   const records = stages.map(([type, params], at) => readStage(requireStage(type), params, at + 1));
-  return { ...request, recipe: { stages: records }, shingleLength: undefined };
+  return { ...request, pipeline: { stages: records }, shingleLength: undefined };
 }
 
 /** From column `vector` to `hashes`, with one of Spark's tables for each of our hashes. */
@@ -102,7 +102,7 @@ interface Side {
 async function openSide(
   order: JoinOrder,
   at: number,
-  recipe: Recipe,
+  pipeline: Pipeline,
   cluster: Cluster,
   given: Environment,
 ): Promise<Side> {
@@ -118,9 +118,9 @@ async function openSide(
     new Rewriter(run.input.schema).check(run.steps.slice(0, -1));
     if (order.sides.length === 1) outputOf(order, run.input.schema, run.input.schema);
   };
-  const request = { paths: order.sides[at], settings: order.request.settings, remembered: recipe.input };
+  const request = { paths: order.sides[at], settings: order.request.settings, remembered: pipeline.input };
   const source = await Source.locate(request, cluster, given);
-  const recipeFor = (schema: Schema): Recipe => suitedTo(schema, recipe).recipe;
+  const recipeFor = (schema: Schema): Pipeline => suitedTo(schema, pipeline).pipeline;
   const onSpark = await SparkRun.open({ table, source, recipeFor, check, numbersRows: true }, cluster);
   await onSpark.fit();
   const { run } = onSpark;
@@ -133,12 +133,12 @@ async function openSide(
 
 async function joinSides(order: JoinOrder, cluster: Cluster, environment: Environment): Promise<JoinResult> {
   const { request, threshold, parts } = order;
-  const family = familyOf(request.recipe);
-  const a = await openSide(order, 0, request.recipe, cluster, environment);
+  const family = familyOf(request.pipeline);
+  const a = await openSide(order, 0, request.pipeline, cluster, environment);
   const { type, hashing } = planOf(a.run, family, request);
   if (!hashing) throw noExactSearch();
-  const { isTransformed } = suitedTo(a.run.input.schema, request.recipe);
-  const fitted = isTransformed ? request.recipe : withOutputOf(request.recipe, modelOf(a.run));
+  const { isTransformed } = suitedTo(a.run.input.schema, request.pipeline);
+  const fitted = isTransformed ? request.pipeline : withOutputOf(request.pipeline, modelOf(a.run));
   const b = order.sides.length > 1 ? await openSide(order, 1, fitted, cluster, environment) : undefined;
   const { columns, settings } = outputOf(order, a.run.input.schema, (b ?? a).run.input.schema);
   const { numHashTables, hashesPerTable } = hashing.params;
@@ -168,7 +168,7 @@ export async function joinOnSpark(
   const request = withShingleStages(order.request);
   for (const paths of sides) requireSharedPaths(paths);
   if (request.aim?.recall === 1) throw noExactSearch();
-  requireRunnable(request.recipe.stages.slice(0, -1));
+  requireRunnable(request.pipeline.stages.slice(0, -1));
   const cluster = new Cluster(settings, parts.path);
   const result = await joinSides({ ...order, request }, cluster, environment).finally(() => cluster.close());
   parts.commit();

@@ -1,6 +1,6 @@
 // The folder of parts that the executors write.
 import { extname } from 'node:path';
-import { chooseColumns, expandedColumns, layOut } from '../../engine/output/columns.ts';
+import { chooseColumns, expandedColumns, planOutputColumns } from '../../engine/output/columns.ts';
 import { UsageError } from '../../errors.ts';
 import { OUTPUT_FORMATS, type OutputFormat } from '../../formats/format.ts';
 import { isUrl } from '../../formats/io/input-files.ts';
@@ -78,7 +78,7 @@ export class Parts {
   private columnsOf(schema: Schema, settings: OutputSettings): object[] {
     const chosen = chooseColumns(schema, this.format, settings);
     const expanded = expandedColumns(chosen, settings);
-    const { fields } = layOut(schema, this.format, settings);
+    const { fields } = planOutputColumns(schema, this.format, settings);
     const sources = chosen.flatMap((field): object[] => {
       const { name: source, type, size = 0 } = field;
       if (!expanded.has(source)) return [{ source, type, size, form: this.vectorForm(field) }];

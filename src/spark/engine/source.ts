@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Environment } from '../../engine/environment.ts';
-import { Input } from '../../engine/input.ts';
+import { RunInput } from '../../engine/input.ts';
 import { quote, UsageError } from '../../errors.ts';
 import type { Notation } from '../../formats/cells/cells.ts';
 import { readHead } from '../../formats/cells/text-file.ts';
@@ -12,7 +12,7 @@ import { chooseEncoding, UTF_8 } from '../../formats/io/encodings.ts';
 import { isUrl, openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
 import type { Layout as LibsvmLayout } from '../../formats/libsvm/layout.ts';
 import { formatOfPath } from '../../formats/registry.ts';
-import type { RememberedInput } from '../../pipeline/pipeline.ts';
+import type { TrainingSchema } from '../../pipeline/pipeline.ts';
 import type { InputSettings } from '../../pipeline/spec/settings.ts';
 import { type DataType, type Field, isScalar, itemType } from '../../table/schema.ts';
 import { type Cluster, locationOf } from './cluster.ts';
@@ -70,8 +70,8 @@ function patternFor(path: string): string {
   return isUrl(path) ? locationOf(path) : locationOf(path).replace(/[\\*?[\]{}]/g, '\\$&');
 }
 
-function csvDialect({ source }: Input, isSample: boolean): object {
-  const dialects = (source.layout as { files: { dialect: CsvDialect }[] }).files.map(({ dialect }) => dialect);
+function csvDialect({ source }: RunInput, isSample: boolean): object {
+  const dialects = (source.decoderOptions as { files: { dialect: CsvDialect }[] }).files.map(({ dialect }) => dialect);
   const filled = dialects.filter(({ names }) => names.length > 0);
   const { names, delimiter, escape: escaping, isPadded, hasHeader, comment } = filled[0] ?? dialects[0];
   if (delimiter === WHITESPACE || comment !== undefined) {
@@ -91,8 +91,8 @@ function csvDialect({ source }: Input, isSample: boolean): object {
   return { names, delimiter, escape: escaping, isPadded, hasHeader, checksHeaders: isSample && hasHeader };
 }
 
-function libsvmWidth({ source }: Input, isSample: boolean, isGiven: boolean): number {
-  const { base, width, hasQuery, hasSeveralLabels } = source.layout as LibsvmLayout;
+function libsvmWidth({ source }: RunInput, isSample: boolean, isGiven: boolean): number {
+  const { base, width, hasQuery, hasSeveralLabels } = source.decoderOptions as LibsvmLayout;
   if (base !== 1 || hasQuery || hasSeveralLabels) {
     throw new UsageError("Spark's LibSVM has indices from 1, one label and no qid", AS_PARQUET);
   }
@@ -123,7 +123,7 @@ function isGuess({ type, source }: Field): boolean {
 export interface SourceRequest {
   readonly paths: readonly string[];
   readonly settings: InputSettings;
-  readonly remembered?: RememberedInput;
+  readonly remembered?: TrainingSchema;
 }
 
 export class Source {
@@ -154,7 +154,7 @@ export class Source {
     this.types.set(name, type);
   }
 
-  async open(): Promise<Input> {
+  async open(): Promise<RunInput> {
     const settings = { ...this.request.settings, types: this.types };
     const files = openInputFiles(this.headPaths, false);
     // Spark lists a folder by itself, so it would read deleted rows and skipped files.
@@ -162,7 +162,7 @@ export class Source {
       const hint = 'run without --engine spark, or give a folder that holds only the data';
       throw new UsageError('Spark is not given a Delta Lake table, or a folder with other files than data', hint);
     }
-    const input = await Input.open({ ...this.request, settings, files }, this.environment);
+    const input = await RunInput.open({ ...this.request, settings, files }, this.environment);
     if (input.format !== 'parquet') {
       const { bytes, isWhole } = await readHead(files[0].blocks(), HEAD_BYTES);
       const { encoding } = chooseEncoding(bytes, isWhole, input.options);
@@ -172,12 +172,12 @@ export class Source {
     }
     this.isProvisional = input.isProvisional || (this.isSample && ['csv', 'tsv', 'jsonl'].includes(input.format));
     // The rest of the input is for the executors to look at.
-    input.source = { ...input.source, survey: undefined };
+    input.source = { ...input.source, inferFromAll: undefined };
     return input;
   }
 
   /** How the driver is to read it. Throws for what it cannot. */
-  describe(input: Input): object {
+  describe(input: RunInput): object {
     const { format, options, schema } = input;
     const isText = format !== 'parquet' && format !== 'libsvm';
     const columns = schema.map((field) => {

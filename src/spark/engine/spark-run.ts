@@ -2,7 +2,7 @@
 
 import { Run } from '../../engine/run.ts';
 import { FeatmillError } from '../../errors.ts';
-import { type Recipe, type StageRecord, titleOf } from '../../pipeline/pipeline.ts';
+import { type Pipeline, type StageRecord, titleOf } from '../../pipeline/pipeline.ts';
 import { bindSteps, needsFit, type Step } from '../../pipeline/steps.ts';
 import { type Field, findField, itemType, type Schema } from '../../table/schema.ts';
 import { cannotRewrite, type Draft, type PlainStage } from '../rewrite/draft.ts';
@@ -15,7 +15,7 @@ export interface SparkRunRequest {
   /** The driver's name for the table. */
   readonly table: string;
   readonly source: Source;
-  recipeFor(schema: Schema): Recipe;
+  recipeFor(schema: Schema): Pipeline;
   /** Throws if the run could not end well. It is first called before anything is submitted. */
   check(run: Run): void;
   /** The rows get the numbers that a join needs. */
@@ -36,8 +36,8 @@ export function requireRunnable(records: readonly StageRecord[]): void {
 
 /** The input's lists of numbers that a stage reads as vectors. */
 function listsReadAsVectors({ steps, input }: Run): Field[] {
-  const inlets = steps.flatMap((step) => (step.kind === 'columns' ? step.connection.inlets : []));
-  const read = inlets.filter(({ form, field }) => form === 'vector' && field.source);
+  const inlets = steps.flatMap((step) => (step.kind === 'columns' ? step.binding.inputs : []));
+  const read = inlets.filter(({ kind, field }) => kind === 'vector' && field.source);
   const fields = read.map(({ field }) => findField(input.schema, field.name));
   return fields.filter((field) => field && itemType(field.type)) as Field[];
 }

@@ -1,7 +1,7 @@
 // The stages that give one output column for each input column.
 import type { ColumnsStep } from '../../pipeline/steps.ts';
 import { UNKNOWN_LABEL } from '../../stages/categories/string-indexer.ts';
-import type { Inlet } from '../../stages/kit/input-adapters.ts';
+import type { InputAdapter } from '../../stages/kit/input-adapters.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { Draft } from './draft.ts';
 import { asString, sqlDouble, sqlName, sqlString } from './sql-text.ts';
@@ -19,26 +19,26 @@ export const OF_ONE_COLUMN = [
 
 /** One input column of a step, with its output and what was learned of it. */
 export interface Lane {
-  readonly inlet: Inlet;
+  readonly inlet: InputAdapter;
   readonly output: string;
   readonly position: number;
   readonly state: Params;
 }
 
-export function lanesOf({ connection, record }: ColumnsStep): Lane[] {
+export function lanesOf({ binding, record }: ColumnsStep): Lane[] {
   const states = record.state as Params[] | undefined;
-  return connection.inlets.map((inlet, position) => {
-    return { inlet, output: connection.outputs[position], position, state: states?.[position] ?? {} };
+  return binding.inputs.map((inlet, position) => {
+    return { inlet, output: binding.outputs[position], position, state: states?.[position] ?? {} };
   });
 }
 
 /** The column holds doubles, but the fit saw a narrower type, whose values are spelt otherwise as labels. */
-export function hasWidenedLabels({ form, field }: Inlet): boolean {
-  return form === 'label' && field.type === 'double' && field.source?.labelType !== undefined;
+export function hasWidenedLabels({ kind, field }: InputAdapter): boolean {
+  return kind === 'label' && field.type === 'double' && field.source?.labelType !== undefined;
 }
 
 /** The column's values, spelt as the fit spelt its labels. */
-export function labelSql(inlet: Inlet): string {
+export function labelSql(inlet: InputAdapter): string {
   const column = sqlName(inlet.sources[0]);
   if (!hasWidenedLabels(inlet)) return asString(column);
   if (inlet.field.source?.labelType === 'float') return asString(`CAST(${column} AS FLOAT)`);
@@ -46,14 +46,14 @@ export function labelSql(inlet: Inlet): string {
 }
 
 /** The name of a column that Spark's stage can read in the inlet's place. */
-export function inputOf(inlet: Inlet, draft: Draft): string {
+export function inputOf(inlet: InputAdapter, draft: Draft): string {
   const {
-    form,
+    kind,
     sources: [name],
   } = inlet;
   if (hasWidenedLabels(inlet)) return draft.prepare(labelSql(inlet));
-  if (form === 'vector') return draft.vectorInput(name);
-  return form === 'number' ? draft.numberInput(name) : draft.input(name);
+  if (kind === 'vector') return draft.vectorInput(name);
+  return kind === 'number' ? draft.numberInput(name) : draft.input(name);
 }
 
 /** The parameters with these columns in place of their own. */

@@ -9,8 +9,8 @@ export function readsOneVector(stage: Stage): boolean {
 }
 
 /** The column that holds the stage's vector. `handleInvalid` says what a null among number columns does. */
-export function vectorColumnOf({ record, connection }: ColumnsStep, draft: Draft, handleInvalid = 'error'): string {
-  const { sources } = connection.inlets[0];
+export function vectorColumnOf({ record, binding }: ColumnsStep, draft: Draft, handleInvalid = 'error'): string {
+  const { sources } = binding.inputs[0];
   if (!record.params.inputCols) return draft.vectorInput(sources[0]);
   const inputCols = sources.map((name) => draft.numberInput(name, ['string']));
   const outputCol = draft.workingColumn();

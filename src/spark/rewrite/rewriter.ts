@@ -1,7 +1,7 @@
 // Turns fitted steps into stages that Spark has, and that leave the same columns.
 import { FeatmillError, quote, UsageError } from '../../errors.ts';
 import { type StageRecord, titleOf } from '../../pipeline/pipeline.ts';
-import { type ColumnsStep, needsFit, readsOf, type Step } from '../../pipeline/steps.ts';
+import { type ColumnsStep, inputNamesOf, needsFit, type Step } from '../../pipeline/steps.ts';
 import { tokenize } from '../../sql/syntax/tokens.ts';
 import { inlineFunctions, type UserFunctions } from '../../sql/user-functions.ts';
 import type { Params } from '../../stages/kit/params.ts';
@@ -56,12 +56,12 @@ export function blamingStage<T>(record: StageRecord, work: () => T): T {
 function requireUsableColumns(step: ColumnsStep): void {
   const { type } = step.record;
   if (type !== 'RFormula' && type !== 'FeatureHasher') return;
-  const awkward = (type === 'RFormula' ? namesOf(step.after) : readsOf(step)).find(isAwkward);
+  const awkward = (type === 'RFormula' ? namesOf(step.outputSchema) : inputNamesOf(step)).find(isAwkward);
   if (awkward !== undefined) {
     const hint = 'rename it in the data, or with an earlier SQLTransformer';
     throw new UsageError(`Spark's ${type} cannot take a column named ${quote(awkward)}`, hint);
   }
-  const widened = step.connection.inlets.find(hasWidenedLabels)?.field;
+  const widened = step.binding.inputs.find(hasWidenedLabels)?.field;
   if (widened) {
     const fitted = widened.source?.labelType;
     const message = `column ${quote(widened.name)} is a double, and Spark's ${type} would not find its ${fitted} labels`;
@@ -87,8 +87,8 @@ export class Rewriter {
   }
 
   /** For the step that comes next. */
-  draftFor({ record, after }: Step): Draft {
-    const names = [...namesOf(this.schema), ...namesOf(after)].map((name) => name.toLowerCase());
+  draftFor({ record, outputSchema }: Step): Draft {
+    const names = [...namesOf(this.schema), ...namesOf(outputSchema)].map((name) => name.toLowerCase());
     let stem = `featmill_${record.number}_`;
     while (names.some((name) => name.startsWith(stem))) stem += '_';
     return new Draft(this.schema, stem);
@@ -111,11 +111,11 @@ export class Rewriter {
   private checkUnfitted(step: ColumnsStep): void {
     requireUsableColumns(step);
     const draft = this.draftFor(step);
-    this.schema = step.after;
-    for (const { form, field } of step.connection.inlets) {
-      if (form === 'vector' && !step.record.params.inputCols) draft.vectorInput(field.name);
+    this.schema = step.outputSchema;
+    for (const { kind, field } of step.binding.inputs) {
+      if (kind === 'vector' && !step.record.params.inputCols) draft.vectorInput(field.name);
     }
-    for (const name of step.connection.outputs) draft.output(name);
+    for (const name of step.binding.outputs) draft.output(name);
     draft.finished();
   }
 
@@ -129,12 +129,12 @@ export class Rewriter {
   private rewrite(step: Step): PlainStage[] {
     requireRewritable(step.record);
     const draft = this.draftFor(step);
-    this.schema = step.after;
+    this.schema = step.outputSchema;
     if (step.kind === 'table') return [sqlStage(plainStatement(step.record.params))];
     requireUsableColumns(step);
     this.fill(draft, step);
     this.hasUsedWorkingColumns ||= draft.usesWorkingColumns;
-    for (const name of step.connection.outputs) {
+    for (const name of step.binding.outputs) {
       if (step.record.type === 'TargetEncoder') this.encodings.add(name);
       else this.encodings.delete(name);
     }
@@ -143,20 +143,20 @@ export class Rewriter {
 
   private fill(draft: Draft, step: ColumnsStep): void {
     const { type, params, state } = step.record;
-    if (step.connection.outlet) rewriteSlotToSlot(step, draft);
+    if (step.binding.outputAdapter) rewriteSlotToSlot(step, draft);
     else if (readsOneVector(step.stage)) this.fillVectorStage(draft, step);
     else if ('outputCols' in step.stage.params) rewriteEachColumn(step, draft);
     else if (type === 'VectorAssembler' || type === 'Interaction') this.fillCombination(draft, step);
     else {
       // These know their columns by name, or write none.
-      for (const { form, sources } of step.connection.inlets) if (form === 'vector') draft.vectorInput(sources[0]);
+      for (const { kind, sources } of step.binding.inputs) if (kind === 'vector') draft.vectorInput(sources[0]);
       draft.add(type, params, state);
     }
   }
 
   private fillVectorStage(draft: Draft, step: ColumnsStep): void {
     const { type, state } = step.record;
-    const params = withVectorColumns(step, vectorColumnOf(step, draft), draft.output(step.connection.outputs[0]));
+    const params = withVectorColumns(step, vectorColumnOf(step, draft), draft.output(step.binding.outputs[0]));
     draft.add(type, type === 'VectorSlicer' ? this.sliceParams(params, step.context.inputs[0], draft) : params, state);
   }
 
@@ -171,12 +171,12 @@ export class Rewriter {
     return areSparks && !mayDiffer ? params : { ...params, indices, names: [] };
   }
 
-  private fillCombination(draft: Draft, { record: { type, params }, connection }: ColumnsStep): void {
-    const inputCols = connection.inlets.map(({ form, sources: [name] }) => {
-      if (form === 'vector') return draft.vectorInput(name);
+  private fillCombination(draft: Draft, { record: { type, params }, binding }: ColumnsStep): void {
+    const inputCols = binding.inputs.map(({ kind, sources: [name] }) => {
+      if (kind === 'vector') return draft.vectorInput(name);
       if (type === 'VectorAssembler') return draft.numberInput(name, ['string']);
       return this.encodings.has(name) ? draft.prepare(`${sqlName(name)} * 1.0D`) : draft.numberInput(name);
     });
-    draft.add(type, { ...params, inputCols, outputCol: draft.output(connection.outputs[0]) });
+    draft.add(type, { ...params, inputCols, outputCol: draft.output(binding.outputs[0]) });
   }
 }

@@ -60,8 +60,8 @@ const FORMULAS: Record<string, Formula> = {
   Normalizer: normalized,
 };
 
-export function rewriteSlotToSlot({ record, connection }: ColumnsStep, draft: Draft): void {
-  const columns = connection.inlets[0].sources.map((name) => asDouble(sqlName(name)));
+export function rewriteSlotToSlot({ record, binding }: ColumnsStep, draft: Draft): void {
+  const columns = binding.inputs[0].sources.map((name) => asDouble(sqlName(name)));
   const formulas = FORMULAS[record.type](columns, record.params, record.state as State, draft);
-  for (const [slot, name] of connection.outputs.entries()) draft.compute(name, formulas[slot]);
+  for (const [slot, name] of binding.outputs.entries()) draft.compute(name, formulas[slot]);
 }

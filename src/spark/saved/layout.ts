@@ -1,6 +1,6 @@
 // What the layouts of the stages' data have in common.
 
-import { anything, boolean, count, doubles, int, object, type Shape as ValueShape } from '../../codecs.ts';
+import { anything, boolean, count, doubles, int, object, type Codec as ValueShape } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { NestedValue, StructValue } from '../../formats/parquet/nested-values.ts';
 import { MATRIX_SHAPE } from '../../formats/parquet/records.ts';

@@ -34,7 +34,7 @@ function readDoubles(value: unknown): unknown {
 export function writtenParams({ params, defaults }: SavedStage, stage: Stage): Record<string, unknown> {
   const applying = [...defaults].filter(([name]) => !params.has(PLURALS.get(name) ?? name));
   const entries = [...applying, ...params].map(([name, value]) => {
-    return [name, holds('number', stage.params[name]?.shape.jsonSchema) ? readDoubles(value) : value];
+    return [name, holds('number', stage.params[name]?.codec.jsonSchema) ? readDoubles(value) : value];
   });
   const written = Object.fromEntries(entries);
   // Spark ignores a categorical column that is not an input.
@@ -51,11 +51,11 @@ function asWhole(value: unknown): unknown {
 /** Leaves out the parameters that Spark's stage does not have. */
 export function paramsToSave(params: Params, stage: Stage): Record<string, unknown> {
   const saved: Record<string, unknown> = {};
-  for (const [name, { shape, beyondSpark }] of Object.entries(stage.params)) {
+  for (const [name, { codec, beyondSpark }] of Object.entries(stage.params)) {
     const value = params[name];
     if (value === undefined || beyondSpark) continue;
     if (value instanceof Float64Array) saved[name] = { type: BigInt(DENSE_VECTOR), values: [...value] };
-    else saved[name] = holds('integer', shape.jsonSchema) ? asWhole(value) : value;
+    else saved[name] = holds('integer', codec.jsonSchema) ? asWhole(value) : value;
   }
   return saved;
 }

@@ -3,7 +3,7 @@ import { RowError } from '../../errors.ts';
 import { type Batch, selectColumns, takeRows } from '../../table/batch.ts';
 import { byteSize, rowByteSizes } from '../../table/byte-size.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
-import { canBeSliced, ResultTooLarge } from '../../table/result-size.ts';
+import { canBeSliced, ResultTooLargeError } from '../../table/result-size.ts';
 import type { RowJob } from '../plan.ts';
 import type { Compute } from './row-by-row.ts';
 
@@ -44,11 +44,11 @@ export function bounded(job: RowJob, compute: Compute): Compute {
   return async (batch) => {
     if (!canBeSliced(batch)) return compute(batch);
     const estimate = batch.length > SAMPLE_ROWS ? await estimatedBytes(job, batch, compute) : 0;
-    if (estimate > MOST_BYTES) throw new ResultTooLarge((MARGIN * estimate) / MOST_BYTES);
+    if (estimate > MOST_BYTES) throw new ResultTooLargeError((MARGIN * estimate) / MOST_BYTES);
     // A result that is cut off has more than MOST_ROWS rows, and so is always too large.
     const computed = await compute(batch, job.keepsRows ? undefined : MOST_ROWS + 1);
     const bytes = resultBytes(job, batch, computed);
-    if (bytes > MOST_BYTES) throw new ResultTooLarge((MARGIN * bytes) / MOST_BYTES);
+    if (bytes > MOST_BYTES) throw new ResultTooLargeError((MARGIN * bytes) / MOST_BYTES);
     return computed;
   };
 }

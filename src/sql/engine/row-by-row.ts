@@ -3,7 +3,7 @@
 import { RowError } from '../../errors.ts';
 import { type Batch, columnOf, selectColumns, takeRows } from '../../table/batch.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
-import { canBeSliced, ResultTooLarge } from '../../table/result-size.ts';
+import { canBeSliced, ResultTooLargeError } from '../../table/result-size.ts';
 import type { DataType } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
 import type { RowJob } from '../plan.ts';
@@ -50,7 +50,7 @@ async function computeInDuckDb(job: RowJob): Promise<Compute> {
     if (Array.isArray(result)) return result;
     // The search for the row runs with no limit, so it waits until the batch is short enough.
     if (mostRows !== undefined && batch.length > SAMPLE_ROWS && canBeSliced(batch))
-      throw new ResultTooLarge(SAMPLE_ROWS);
+      throw new ResultTooLargeError(SAMPLE_ROWS);
     const row = await firstBadRow(batch, async (part) => (await attempt(part)) instanceof BadValue);
     const alone = await attempt(takeRows(batch, rowRange(row, row + 1)));
     throw alone instanceof BadValue ? new RowError(row, alone.message, alone.hint) : result;

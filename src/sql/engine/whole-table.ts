@@ -4,8 +4,8 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import duckdb, { type Connection, type DataChunk } from '@duckdb/node-bindings';
 import { DataError } from '../../errors.ts';
-import { returnToEventLoop } from '../../runtime/event-loop.ts';
-import type { Resources } from '../../stages/kit/stage.ts';
+import { yieldToEventLoop } from '../../runtime/event-loop.ts';
+import type { Resources } from '../../runtime/resources.ts';
 import { type Batch, makeBatch } from '../../table/batch.ts';
 import { asNumbers } from '../../table/columns.ts';
 import { isScalar } from '../../table/schema.ts';
@@ -54,7 +54,7 @@ export async function* wholeTable(job: Job, batches: AsyncIterable<Batch>, resou
     for await (const batch of batches) {
       database.append(batch, inputRows);
       inputRows += batch.length;
-      await returnToEventLoop();
+      await yieldToEventLoop();
     }
     const [count] = readColumns(await database.chunksOf(`CREATE TABLE result AS ${job.sql}`), ['long']);
     await database.query(`DROP TABLE ${INPUT_TABLE}`);

@@ -1,6 +1,6 @@
 // What a name means at some place in a statement.
 import { quote, suggest } from '../../errors.ts';
-import { MissingColumn } from '../../table/schema.ts';
+import { MissingColumnError } from '../../table/schema.ts';
 import { placeOf, problemAt } from '../problems.ts';
 import type { Token } from '../syntax/tokens.ts';
 import type { ExpressionOf, Window } from '../syntax/tree.ts';
@@ -68,10 +68,10 @@ export function findColumn(
   return found[0];
 }
 
-export function missingColumn(at: Token, name: string, columns: readonly NamedColumn[]): MissingColumn {
+export function missingColumn(at: Token, name: string, columns: readonly NamedColumn[]): MissingColumnError {
   const names = [...new Set(columns.map((column) => column.name))];
   const fields = names.map((known) => ({ name: known, type: 'string' as const }));
-  return new MissingColumn(name, fields, [...at.source.path]).at(placeOf(at));
+  return new MissingColumnError(name, fields, [...at.source.path]).at(placeOf(at));
 }
 
 export function missingTable(at: Token, name: string, known: readonly (string | undefined)[]): Error {

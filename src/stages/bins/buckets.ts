@@ -5,7 +5,7 @@ import { quote, RowError } from '../../errors.ts';
 import { type NumberColumn, numberColumn } from '../../table/columns.ts';
 import { javaDoubleText } from '../../table/labels.ts';
 import type { FieldInfo } from '../../table/schema.ts';
-import type { Rows } from '../kit/batch-rows.ts';
+import type { BatchRows } from '../kit/batch-rows.ts';
 import { handleInvalid, type InvalidMode } from '../kit/params.ts';
 
 export const risingSplits = checked(list(double(), 3), (splits) => {
@@ -44,7 +44,7 @@ export function bucketize(
   splits: readonly number[],
   mode: InvalidMode,
   name: string,
-): (column: NumberColumn, rows: Rows) => NumberColumn {
+): (column: NumberColumn, rows: BatchRows) => NumberColumn {
   const bounds = Float64Array.from(splits);
   const bucketCount = bounds.length - 1;
   const end = bounds[bucketCount];

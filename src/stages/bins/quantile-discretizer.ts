@@ -5,7 +5,7 @@ import { quantilesOf, type Tally } from '../../math/quantiles.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { optional, withDefault } from '../kit/params.ts';
 import { valueForColumn } from '../kit/per-column.ts';
-import { learn } from '../kit/stage.ts';
+import { fitByAggregate } from '../kit/stage.ts';
 import { distribution } from '../statistics/distribution.ts';
 import { bucketField, bucketize, bucketLabels, handleNaN, risingSplits } from './buckets.ts';
 
@@ -40,7 +40,7 @@ export const quantileDiscretizer = defineColumnStage({
   },
 
   fit: (context) =>
-    learn(distribution(context.params.relativeError), (tally, resources) => {
+    fitByAggregate(distribution(context.params.relativeError), (tally, resources) => {
       const buckets = valueForColumn(context, 'numBuckets', 'numBucketsArray') ?? 2;
       const splits = splitsAtQuantiles(tally, buckets);
       const column = `column ${quote(context.input.name)}`;
@@ -56,7 +56,7 @@ export const quantileDiscretizer = defineColumnStage({
 
   transform: ({ params, input }, { splits }) => bucketize(splits, params.handleInvalid, input.name),
 
-  findings: ({ input }, { splits }) => [
+  summaryTables: ({ input }, { splits }) => [
     { title: input.name, columns: ['bucket', 'bounds'], rows: [...bucketLabels(splits).entries()] },
   ],
 });

@@ -1,16 +1,16 @@
 import { boolean, int, object, oneOf } from '../../codecs.ts';
 import { DataError, quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
 import type { Field, Slots } from '../../table/schema.ts';
 import { BINARY, namedSlot } from '../../table/slots.ts';
 import { sparseVectors } from '../../table/vectors.ts';
-import type { Rows } from '../kit/batch-rows.ts';
+import type { BatchRows } from '../kit/batch-rows.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
-import { given, learn, type Statistic } from '../kit/stage.ts';
+import { type Aggregator, fitByAggregate, fixedState } from '../kit/stage.ts';
 
 /** Spark's name for the slot that `keep` adds. */
 const INVALID_SLOT = 'invalidValues';
@@ -24,9 +24,9 @@ function notAnIndex(column: NumberColumn, row: number, name: string): RowError {
   return new RowError(row, message, 'put the column through StringIndexer first');
 }
 
-function largestIndex(name: string): Statistic<NumberColumn, number, number> {
+function largestIndex(name: string): Aggregator<NumberColumn, number, number> {
   return {
-    measure(column) {
+    partial(column) {
       let largest = -1;
       for (let row = 0; row < column.length; row++) {
         const value = column.values[row];
@@ -36,7 +36,7 @@ function largestIndex(name: string): Statistic<NumberColumn, number, number> {
       }
       return largest;
     },
-    merger() {
+    accumulator() {
       let largest = -1;
       return {
         add(part) {
@@ -58,7 +58,7 @@ function slotsOf(input: Field, categories: number): Slots {
 }
 
 /** As in Spark, a fraction that is in range passes, and is cut off. */
-function screenOutsiders(column: NumberColumn, name: string, categories: number, mode: string, rows: Rows): void {
+function screenOutsiders(column: NumberColumn, name: string, categories: number, mode: string, rows: BatchRows): void {
   for (let row = 0; row < column.length; row++) {
     const value = column.values[row];
     if (rows.skipped?.[row]) continue;
@@ -118,8 +118,8 @@ export const oneHotEncoder = defineColumnStage({
   },
 
   fit({ input }) {
-    if (input.categories) return given({ categories: input.categories.count });
-    return learn(largestIndex(input.name), (largest) => {
+    if (input.categories) return fixedState({ categories: input.categories.count });
+    return fitByAggregate(largestIndex(input.name), (largest) => {
       if (largest < 0)
         throw new DataError('there are no rows to fit', 'check the input, and any earlier stage that skips rows');
       return { categories: largest + 1 };
@@ -130,17 +130,19 @@ export const oneHotEncoder = defineColumnStage({
     const size = vectorSize(categories, params);
     return (column, rows) => {
       const { length } = column;
-      return workspace.use(() => {
-        const offsetsAt = workspace.room(4 * (length + 1));
-        const indicesAt = workspace.room(4 * length);
+      return arena.use(() => {
+        const offsetsAt = arena.alloc(4 * (length + 1));
+        const indicesAt = arena.alloc(4 * length);
         const hasOutsider = columnKernel.oneHot(column.values, length, categories, size, offsetsAt, indicesAt);
         if (hasOutsider || column.nulls) screenOutsiders(column, input.name, categories, params.handleInvalid, rows);
-        const offsets = workspace.lend(Int32Array, offsetsAt, length + 1);
+        const offsets = arena.borrow(Int32Array, offsetsAt, length + 1);
         const stored = offsets[length];
-        return sparseVectors(size, offsets, workspace.lend(Int32Array, indicesAt, stored), ones(stored));
+        return sparseVectors(size, offsets, arena.borrow(Int32Array, indicesAt, stored), ones(stored));
       });
     };
   },
 
-  findings: ({ input }, { categories }) => [{ columns: ['column', 'categories'], rows: [[input.name, categories]] }],
+  summaryTables: ({ input }, { categories }) => [
+    { columns: ['column', 'categories'], rows: [[input.name, categories]] },
+  ],
 });

@@ -1,6 +1,7 @@
 import { checked, count, distinctTexts, int, list, maybe, object, oneOf, text } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
+import type { Resources } from '../../runtime/resources.ts';
 import { numberColumn } from '../../table/columns.ts';
 import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
 import type { Field } from '../../table/schema.ts';
@@ -8,7 +9,7 @@ import { columnKernel } from '../kit/column-kernel.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { firstNearDuplicate, nearMatchText } from '../kit/label-report.ts';
 import { beyondSpark, handleInvalid, optional, withDefault } from '../kit/params.ts';
-import { given, learn, type Resources } from '../kit/stage.ts';
+import { fitByAggregate, fixedState } from '../kit/stage.ts';
 import { commonestFirst, compareLabels, type LabelCount, labelCounts } from '../statistics/label-counts.ts';
 import { UnindexedLabels } from './unindexed-labels.ts';
 
@@ -118,8 +119,8 @@ export const stringIndexer = defineColumnStage({
 
   fit({ params, position, input }) {
     const labels = params.labels ?? params.labelsArray?.[position];
-    if (labels) return given({ labels });
-    return learn(labelCounts, (counted, resources) => {
+    if (labels) return fixedState({ labels });
+    return fitByAggregate(labelCounts, (counted, resources) => {
       const { common, rare } = splitOffRare(withoutNaN(counted, input), params);
       if (common.length + rare.length === 0 && params.handleInvalid !== 'error') {
         resources.warn(`column ${quote(input.name)} has no labels to learn, so every later label is unseen`);
@@ -148,10 +149,10 @@ export const stringIndexer = defineColumnStage({
       for (let code = 0; code < indexOfCode.length; code++) {
         if (indexOfCode[code] < extraIndex) table[code + 1] = indexOfCode[code];
       }
-      return workspace.use(() => {
-        const indicesAt = workspace.room(8 * codes.length);
+      return arena.use(() => {
+        const indicesAt = arena.alloc(8 * codes.length);
         const lacksIndex = columnKernel.lookUp(codes, codes.length, table, NO_INDEX, indicesAt);
-        const indices = workspace.lend(Float64Array, indicesAt, codes.length);
+        const indices = arena.borrow(Float64Array, indicesAt, codes.length);
         if (!lacksIndex) return numberColumn(indices);
         const count = reporter.counter(column, rows);
         for (let row = 0; row < codes.length; row++) {
@@ -168,7 +169,7 @@ export const stringIndexer = defineColumnStage({
     };
   },
 
-  findings: ({ input }, { labels, counts }) => [
+  summaryTables: ({ input }, { labels, counts }) => [
     {
       title: input.name,
       columns: ['index', 'label', 'rows'],

@@ -1,11 +1,11 @@
-import { checked, double, doubles, int, object, oneOf, type Shape } from '../../codecs.ts';
+import { type Codec, checked, double, doubles, int, object, oneOf } from '../../codecs.ts';
 import { DataError, quote, RowError } from '../../errors.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
 import { isNull, type NumberColumn, numberColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
-import { learn } from '../kit/stage.ts';
+import { fitByAggregate } from '../kit/stage.ts';
 import { type CategoryTargets, categoryTargets, NULL_CATEGORY } from '../statistics/category-targets.ts';
 
 /** The label's count and mean in each category, and its mean over all of them. */
@@ -26,7 +26,7 @@ const MOST_FOLDS = 100;
 /** Every row is outside it. */
 const NO_FOLD = -1;
 
-const savedEncoding: Shape<Encoding> = checked(
+const savedEncoding: Codec<Encoding> = checked(
   object({ categories: doubles, counts: doubles, means: doubles, overallMean: double() }),
   ({ categories, counts, means }) => {
     if (counts.length !== categories.length || means.length !== categories.length) {
@@ -125,7 +125,7 @@ export const targetEncoder = defineColumnStage({
   fit({ params: { targetType, folds }, input, label }) {
     const labelName = label?.name ?? 'label';
     const options = { name: input.name, labelName, isBinary: targetType === 'binary', folds: folds ?? 1 };
-    return learn(categoryTargets(options), (measured, resources) => {
+    return fitByAggregate(categoryTargets(options), (measured, resources) => {
       if (measured.counts.length === 0) {
         throw new DataError(`no row has a label in column ${quote(labelName)}`, 'name another with labelCol');
       }
@@ -165,7 +165,7 @@ export const targetEncoder = defineColumnStage({
     };
   },
 
-  findings({ params, input }, encoding) {
+  summaryTables({ params, input }, encoding) {
     const encodings = smoothedMeans(encoding, params.smoothing);
     const rows = Array.from(encoding.categories, (category, at) => {
       return [categoryName(input, category), encoding.counts[at], encodings[at]];

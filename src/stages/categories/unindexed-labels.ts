@@ -3,7 +3,7 @@ import { quote, RowError } from '../../errors.ts';
 import type { CodedColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { stringAt } from '../../table/text.ts';
-import type { Rows } from '../kit/batch-rows.ts';
+import type { BatchRows } from '../kit/batch-rows.ts';
 import {
   addExample,
   addNearMatch,
@@ -45,7 +45,7 @@ export class UnindexedLabels {
   }
 
   /** Returns the function that counts one row of this batch. `isRare` says that the state lists its label as pooled. */
-  counter({ dictionary }: CodedColumn, rows: Rows): (code: number, isRare: boolean) => void {
+  counter({ dictionary }: CodedColumn, rows: BatchRows): (code: number, isRare: boolean) => void {
     const reportOfCode = new Array<LabelReport | undefined>(dictionary.length);
     const hasNumbers = this.isNaN('NaN');
     let comparisonsLeft = this.known.length > MOST_KNOWN_COMPARED ? 0 : MOST_COMPARED_PER_BATCH;
@@ -69,7 +69,7 @@ export class UnindexedLabels {
     };
   }
 
-  private kindOf(isRare: boolean, { isTrainingData }: Rows): LabelKind {
+  private kindOf(isRare: boolean, { isTrainingData }: BatchRows): LabelKind {
     if (isRare) return 'pooled';
     if (!this.hasUnlistedRare) return 'unseen';
     return isTrainingData ? 'pooled' : 'pooled-or-unseen';

@@ -7,7 +7,7 @@ import { slotAt, slotTitle } from '../../table/slots.ts';
 import { indicesOf, withValues } from '../../table/vectors.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { handleInvalid, withDefault } from '../kit/params.ts';
-import { learn } from '../kit/stage.ts';
+import { fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { fewValues } from '../statistics/few-values.ts';
 import { asSparkStores } from '../vectors/spark-storage.ts';
@@ -65,7 +65,7 @@ export const vectorIndexer = defineVectorStage({
     return { type: 'vector', size: state.categories.length, slots: { at }, sparse: input.sparse };
   },
 
-  fit: ({ params }) => learn(fewValues(params.maxCategories), (categories) => ({ categories })),
+  fit: ({ params }) => fitByAggregate(fewValues(params.maxCategories), (categories) => ({ categories })),
 
   transform({ params, input }, { categories }) {
     const indexOf = indexFinder(categories);
@@ -96,7 +96,7 @@ export const vectorIndexer = defineVectorStage({
     };
   },
 
-  findings({ input }, { categories }) {
+  summaryTables({ input }, { categories }) {
     const values = categories.map((found) => found.join(', '));
     return [slotFindings(input, { values }, (slot) => categories[slot].length > 0)];
   },

@@ -5,7 +5,7 @@ import { slotAt } from '../../table/slots.ts';
 import { denseVectors } from '../../table/vectors.ts';
 import { oneHotEncoder } from '../categories/one-hot-encoder.ts';
 import { stringIndexer } from '../categories/string-indexer.ts';
-import type { Rows } from '../kit/batch-rows.ts';
+import type { BatchRows } from '../kit/batch-rows.ts';
 import type { InvalidMode, Params } from '../kit/params.ts';
 import type { ColumnsStage, Transform } from '../kit/stage.ts';
 import { interaction } from '../vectors/interaction.ts';
@@ -90,7 +90,7 @@ export class FormulaPlan {
 
   async open(): Promise<Transform> {
     const transforms = await Promise.all(this.steps.map((step) => step.open()));
-    return (inputs: Column[], rows: Rows) => {
+    return (inputs: Column[], rows: BatchRows) => {
       const columns = [...inputs];
       for (const [at, step] of this.steps.entries()) {
         const stepInputs = step.inputs.map((input) => columns[input]);

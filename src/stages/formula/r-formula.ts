@@ -3,7 +3,7 @@ import { type CodedColumn, type Column, isNull } from '../../table/columns.ts';
 import { LABEL_ORDERS, labelOrder, withoutNaN } from '../categories/string-indexer.ts';
 import { defineStage } from '../kit/define.ts';
 import { handleInvalid, required, withDefault } from '../kit/params.ts';
-import { given, learn, type Statistic } from '../kit/stage.ts';
+import { type Aggregator, fitByAggregate, fixedState } from '../kit/stage.ts';
 import { type CountedText, countCodes, type LabelCount, mergeCounts } from '../statistics/label-counts.ts';
 import { parseFormula } from './parse.ts';
 import { FormulaPlan } from './plan.ts';
@@ -23,9 +23,9 @@ function markInvalid(column: Column, dropped: Uint8Array): void {
 }
 
 /** Spark fits an indexer at a time, each on the rows that those before it kept. One pass can tell which they are. */
-function countsInTurn(countings: Counting[], skips: boolean): Statistic<Column[], CountedText[], LabelCount[][]> {
+function countsInTurn(countings: Counting[], skips: boolean): Aggregator<Column[], CountedText[], LabelCount[][]> {
   return {
-    measure(columns, rows) {
+    partial(columns, rows) {
       const dropped = new Uint8Array(rows.length);
       return countings.map(({ position, after }) => {
         const labels = columns[position] as CodedColumn;
@@ -34,7 +34,7 @@ function countsInTurn(countings: Counting[], skips: boolean): Statistic<Column[]
         return countCodes({ ...labels, codes: labels.codes.map((code, row) => (dropped[row] === 1 ? -1 : code)) });
       });
     },
-    merger() {
+    accumulator() {
       const mergers = countings.map(mergeCounts);
       return {
         add(parts, firstRow) {
@@ -53,7 +53,7 @@ export const rFormula = defineStage({
     data: 'clicked,country,hour\n1,US,18\n0,CA,12\n0,US,15',
     params: { formula: 'clicked ~ country + hour' },
   },
-  wiring: formulaWiring,
+  binder: formulaWiring,
   params: {
     formula: required(
       text,
@@ -90,8 +90,8 @@ export const rFormula = defineStage({
       const plainTerms = formula.terms.filter((term) => term.length === 1).map(([name]) => names.indexOf(name));
       countings.push({ position: names.length, after: [...texts, ...plainTerms] });
     }
-    if (countings.length === 0) return given({ indexed: [] });
-    return learn(countsInTurn(countings, params.handleInvalid === 'skip'), (counted): FormulaLabels => {
+    if (countings.length === 0) return fixedState({ indexed: [] });
+    return fitByAggregate(countsInTurn(countings, params.handleInvalid === 'skip'), (counted): FormulaLabels => {
       const labelsAt = (at: number, order: keyof typeof LABEL_ORDERS): string[] => {
         return withoutNaN(counted[at], inputs[countings[at].position])
           .sort(LABEL_ORDERS[order])
@@ -110,7 +110,7 @@ export const rFormula = defineStage({
   transform: ({ params, inputs }, state) =>
     new FormulaPlan(resolveFormula(params.formula), inputs, params.handleInvalid, state).open(),
 
-  findings({ params }, { indexed, responseLabels }) {
+  summaryTables({ params }, { indexed, responseLabels }) {
     const formula = resolveFormula(params.formula);
     const response = responseLabels ? [{ column: formula.response, labels: responseLabels }] : [];
     const rows = [...indexed, ...response].flatMap(({ column, labels }) =>

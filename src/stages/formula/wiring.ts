@@ -3,8 +3,8 @@
 import { text } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
 import { findField, hasField, isNumeric, requireField, type Schema } from '../../table/schema.ts';
-import { requireFreeNames, type Wiring } from '../kit/column-binder.ts';
-import { type Inlet, openInlet } from '../kit/input-adapters.ts';
+import { type ColumnBinder, requireFreeNames } from '../kit/column-binder.ts';
+import { adaptInput, type InputAdapter } from '../kit/input-adapters.ts';
 import { type Params, withDefault } from '../kit/params.ts';
 import { columnsOf, formulaText, resolveFormula } from './resolve.ts';
 
@@ -20,17 +20,17 @@ function responseInlet(
   params: Params,
   schema: Schema,
   state?: FormulaLabels,
-): Inlet | undefined {
+): InputAdapter | undefined {
   const response = name === undefined ? undefined : findField(schema, name);
   if (!response) return undefined;
   const isIndexed = state ? state.responseLabels !== undefined : response.type === 'string' || params.forceIndexLabel;
   const labelCol = params.labelCol as string;
-  if (!hasField(schema, labelCol)) return openInlet(response, [isIndexed ? 'label' : 'number'], 'formula');
+  if (!hasField(schema, labelCol)) return adaptInput(response, [isIndexed ? 'label' : 'number'], 'formula');
   if (!isIndexed && isNumeric(requireField(schema, labelCol).type)) return undefined;
   throw new UsageError(`there already is a column ${quote(labelCol)}`, 'give labelCol another name', ['labelCol']);
 }
 
-export const formulaWiring: Wiring = {
+export const formulaWiring: ColumnBinder = {
   params: {
     featuresCol: withDefault(text, 'features', 'The vector column to write.'),
     labelCol: withDefault(
@@ -40,20 +40,20 @@ export const formulaWiring: Wiring = {
     ),
   },
 
-  freeze: (params, schema) => ({ ...params, formula: formulaText(resolveFormula(params.formula as string, schema)) }),
+  resolve: (params, schema) => ({ ...params, formula: formulaText(resolveFormula(params.formula as string, schema)) }),
 
-  connect(params, schema, learned) {
+  bind(params, schema, learned) {
     const state = learned as FormulaLabels | undefined;
     const formula = resolveFormula(params.formula as string);
     const indexed = new Set(state?.indexed.map(({ column }) => column));
     const inlets = columnsOf(formula).map((name) => {
       const field = requireField(schema, name, 'formula');
       const isText = state ? indexed.has(name) : field.type === 'string';
-      return openInlet(field, isText ? ['label'] : ['number', 'vector'], 'formula');
+      return adaptInput(field, isText ? ['label'] : ['number', 'vector'], 'formula');
     });
     const response = responseInlet(formula.response, params, schema, state);
     const outputs = [params.featuresCol as string, ...(response ? [params.labelCol as string] : [])];
     requireFreeNames(outputs, [], schema, 'featuresCol');
-    return { inlets: response ? [...inlets, response] : inlets, outputs };
+    return { inputs: response ? [...inlets, response] : inlets, outputs };
   },
 };

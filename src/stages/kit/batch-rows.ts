@@ -1,7 +1,7 @@
 import { addExample, type LabelReport, MOST_EXAMPLES, reportFor } from './label-report.ts';
 
 /** The rows of the batch that a stage is working on. */
-export class Rows {
+export class BatchRows {
   /** 1 for each row to drop once the stage is done; null while there is none. */
   skipped: Uint8Array | null = null;
   /** The labels that had no category of their own, for the summary of the run. */

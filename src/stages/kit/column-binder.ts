@@ -4,30 +4,30 @@ import { oneOrMore, text } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
 import type { Column } from '../../table/columns.ts';
 import { type Field, type FieldInfo, hasField, namesOf, requireField, type Schema } from '../../table/schema.ts';
-import { type Form, type Inlet, openInlet } from './input-adapters.ts';
+import { adaptInput, type InputAdapter, type InputKind } from './input-adapters.ts';
 import { optional, type ParamSpecs, type Params, required, withDefault } from './params.ts';
 import { selectColumnNames } from './selectors.ts';
 
-export interface Connection {
-  readonly inlets: readonly Inlet[];
+export interface ColumnBinding {
+  readonly inputs: readonly InputAdapter[];
   /** The names of the columns that the table gains. */
   readonly outputs: readonly string[];
   /** For a stage whose own outputs are not the table's new columns one for one. */
-  readonly outlet?: {
+  readonly outputAdapter?: {
     fields(made: FieldInfo[]): FieldInfo[];
     columns(made: Column[], inputs: Column[]): Column[];
   };
 }
 
-export interface Wiring {
+export interface ColumnBinder {
   /** The parameters that name columns. */
   readonly params: ParamSpecs;
   /** Replaces patterns, templates and omissions by plain names, which is how a model holds them. */
-  freeze(params: Params, schema: Schema): Params;
+  resolve(params: Params, schema: Schema): Params;
   /** Given frozen parameters. Before the fit, `state` is undefined. */
-  connect(params: Params, schema: Schema, state: unknown): Connection;
+  bind(params: Params, schema: Schema, state: unknown): ColumnBinding;
   /** The column of labels, which only the fit reads. */
-  label?(params: Params, schema: Schema): Inlet | undefined;
+  label?(params: Params, schema: Schema): InputAdapter | undefined;
   /** A text input is put through a StringIndexer first, which takes the stage's `handleInvalid`. */
   readonly indexesText?: boolean;
   /** For such an input, these take the place of the stage's own parameters. */
@@ -92,14 +92,14 @@ export function requireFreeNames(
   }
 }
 
-export function inletFor(schema: Schema, name: string, forms: readonly Form[], param: string): Inlet {
-  return openInlet(requireField(schema, name, param), forms, param);
+export function adapterFor(schema: Schema, name: string, forms: readonly InputKind[], param: string): InputAdapter {
+  return adaptInput(requireField(schema, name, param), forms, param);
 }
 
-export type FormsFor<F extends Form, P> = readonly F[] | ((params: P) => readonly F[]);
+export type KindsFor<F extends InputKind, P> = readonly F[] | ((params: P) => readonly F[]);
 
 /** Each input column gives one output column. */
-export function eachColumn(accepts: FormsFor<Form, Params>): Wiring {
+export function eachColumn(accepts: KindsFor<InputKind, Params>): ColumnBinder {
   const named = (params: Params): { inputs: string[]; outputs: string[]; param: string } => {
     const { names: inputs = [], param } = oneOrSeveral(params, 'inputCol', 'inputCols');
     if (inputs.length === 0) throw new UsageError('inputCol is missing');
@@ -109,7 +109,7 @@ export function eachColumn(accepts: FormsFor<Form, Params>): Wiring {
   };
   return {
     params: COLUMN_PARAMS,
-    freeze(params, schema) {
+    resolve(params, schema) {
       const inputs = chooseInputs(params, schema);
       const outputs = chooseOutputs(params, inputs);
       if (params.inputCol !== undefined) {
@@ -117,20 +117,22 @@ export function eachColumn(accepts: FormsFor<Form, Params>): Wiring {
       }
       return { ...params, inputCols: inputs, outputCol: undefined, outputCols: outputs };
     },
-    connect(params, schema) {
+    bind(params, schema) {
       const { inputs, outputs, param } = named(params);
       const forms = typeof accepts === 'function' ? accepts(params) : accepts;
-      const inlets = inputs.map((name) => inletFor(schema, name, forms, param));
+      const adapters = inputs.map((name) => adapterFor(schema, name, forms, param));
       // An input may be spelt in another letter case than at the fit, and is replaced all the same.
-      const targets = outputs.map((name, position) => (name === inputs[position] ? inlets[position].field.name : name));
-      requireFreeNames(targets, namesOf(fieldsOf(inlets)), schema, param.replace('input', 'output'));
-      return { inlets, outputs: targets };
+      const targets = outputs.map((name, position) =>
+        name === inputs[position] ? adapters[position].field.name : name,
+      );
+      requireFreeNames(targets, namesOf(fieldsOf(adapters)), schema, param.replace('input', 'output'));
+      return { inputs: adapters, outputs: targets };
     },
   };
 }
 
 /** Several input columns give one output column. */
-export function combinedColumns(accepts: readonly Form[]): Wiring {
+export function combinedColumns(accepts: readonly InputKind[]): ColumnBinder {
   return {
     params: {
       inputCols: required(
@@ -139,26 +141,26 @@ export function combinedColumns(accepts: readonly Form[]): Wiring {
       ),
       outputCol: withDefault(text, 'features', 'The column to write.'),
     },
-    freeze: (params, schema) => ({ ...params, inputCols: chooseInputs(params, schema) }),
-    connect(params, schema) {
-      const inlets = (params.inputCols as string[]).map((name) => inletFor(schema, name, accepts, 'inputCols'));
+    resolve: (params, schema) => ({ ...params, inputCols: chooseInputs(params, schema) }),
+    bind(params, schema) {
+      const adapters = (params.inputCols as string[]).map((name) => adapterFor(schema, name, accepts, 'inputCols'));
       const outputs = [params.outputCol as string];
       requireFreeNames(outputs, [], schema, 'outputCol');
-      return { inlets, outputs };
+      return { inputs: adapters, outputs };
     },
   };
 }
 
 /** Adds Spark's `labelCol`. A stage that is given its state may not need it. */
-export function withLabel(wiring: Wiring, isNeeded: (params: Params) => boolean = () => true): Wiring {
+export function withLabel(binder: ColumnBinder, isNeeded: (params: Params) => boolean = () => true): ColumnBinder {
   return {
-    ...wiring,
-    params: { ...wiring.params, labelCol: withDefault(text, 'label', 'The column of labels. Only the fit reads it.') },
+    ...binder,
+    params: { ...binder.params, labelCol: withDefault(text, 'label', 'The column of labels. Only the fit reads it.') },
     label: (params, schema) =>
-      isNeeded(params) ? inletFor(schema, params.labelCol as string, ['number'], 'labelCol') : undefined,
+      isNeeded(params) ? adapterFor(schema, params.labelCol as string, ['number'], 'labelCol') : undefined,
   };
 }
 
-export function fieldsOf(inlets: readonly Inlet[]): Field[] {
-  return inlets.map((inlet) => inlet.field);
+export function fieldsOf(adapters: readonly InputAdapter[]): Field[] {
+  return adapters.map((adapter) => adapter.field);
 }

@@ -1,4 +1,4 @@
-import { type Input, workspace } from '../../runtime/arena.ts';
+import { arena, type Input } from '../../runtime/arena.ts';
 
 /** See kernels/columns.ts. */
 interface Exports {
@@ -21,4 +21,4 @@ interface Exports {
   ): number;
 }
 
-export const columnKernel = workspace.kernel<Exports>('columns');
+export const columnKernel = arena.kernel<Exports>('columns');

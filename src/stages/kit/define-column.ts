@@ -2,19 +2,19 @@ import { list } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { Column } from '../../table/columns.ts';
 import type { Field, FieldInfo } from '../../table/schema.ts';
-import type { Rows } from './batch-rows.ts';
-import { eachColumn, type FormsFor, type Wiring, withLabel } from './column-binder.ts';
+import type { BatchRows } from './batch-rows.ts';
+import { type ColumnBinder, eachColumn, type KindsFor, withLabel } from './column-binder.ts';
 import { type Definition, defineStage } from './define.ts';
-import type { Form, Forms } from './input-adapters.ts';
+import type { ColumnOfKind, InputKind } from './input-adapters.ts';
 import type { ParamSpecs, ParamsOf } from './params.ts';
 import {
+  type Aggregator,
   type Awaitable,
   type ColumnsStage,
   type FitPlan,
-  given,
-  learn,
+  fitByAggregate,
+  fixedState,
   type StageContext,
-  type Statistic,
 } from './stage.ts';
 
 export interface ColumnContext<P> {
@@ -29,18 +29,18 @@ export interface ColumnContext<P> {
 
 type Context<Specs> = ColumnContext<ParamsOf<Specs>>;
 
-interface ColumnDefinition<Specs extends ParamSpecs, State, F extends Form>
+interface ColumnDefinition<Specs extends ParamSpecs, State, F extends InputKind>
   extends Definition<Specs, State, Context<Specs>>,
-    Pick<Wiring, 'indexesText' | 'paramsOnceIndexed'> {
+    Pick<ColumnBinder, 'indexesText' | 'paramsOnceIndexed'> {
   /** The forms of input that it takes, in order of preference. */
-  readonly accepts: FormsFor<F, ParamsOf<Specs>>;
+  readonly accepts: KindsFor<F, ParamsOf<Specs>>;
   readonly needsLabel?: boolean;
   schema(context: Context<Specs>, state: NoInfer<State> | undefined): FieldInfo;
-  fit?(context: Context<Specs>): FitPlan<Forms[NoInfer<F>], NoInfer<State>>;
+  fit?(context: Context<Specs>): FitPlan<ColumnOfKind[NoInfer<F>], NoInfer<State>>;
   transform(
     context: Context<Specs>,
     state: NoInfer<State>,
-  ): Awaitable<(input: Forms[NoInfer<F>], rows: Rows) => Column>;
+  ): Awaitable<(input: ColumnOfKind[NoInfer<F>], rows: BatchRows) => Column>;
 }
 
 function contextsOf<P>({ params, inputs, outputs, label }: StageContext<P>): ColumnContext<P>[] {
@@ -51,21 +51,22 @@ function contextsOf<P>({ params, inputs, outputs, label }: StageContext<P>): Col
 
 /** One fit for all the columns, each of which has its own plan. */
 function fitTogether<State>(plans: FitPlan<Column, State>[]): FitPlan<Column[], State[]> {
-  if (plans.every((plan) => 'state' in plan)) return given(plans.map((plan) => plan.state));
-  const statistics = plans.map((plan) => ('statistic' in plan ? plan.statistic : undefined));
-  const together: Statistic<Column[], unknown[], unknown[]> = {
-    measure: (columns, rows, label) => statistics.map((statistic, at) => statistic?.measure(columns[at], rows, label)),
-    merger(resources) {
-      const mergers = statistics.map((statistic) => statistic?.merger(resources));
+  if (plans.every((plan) => 'state' in plan)) return fixedState(plans.map((plan) => plan.state));
+  const aggregators = plans.map((plan) => ('aggregator' in plan ? plan.aggregator : undefined));
+  const together: Aggregator<Column[], unknown[], unknown[]> = {
+    partial: (columns, rows, label) =>
+      aggregators.map((aggregator, at) => aggregator?.partial(columns[at], rows, label)),
+    accumulator(resources) {
+      const accumulators = aggregators.map((aggregator) => aggregator?.accumulator(resources));
       return {
         add(parts, firstRow) {
-          for (const [at, merger] of mergers.entries()) merger?.add(parts[at], firstRow);
+          for (const [at, accumulator] of accumulators.entries()) accumulator?.add(parts[at], firstRow);
         },
-        total: () => mergers.map((merger) => merger?.total()),
+        total: () => accumulators.map((accumulator) => accumulator?.total()),
       };
     },
   };
-  return learn(together, async (totals, resources) => {
+  return fitByAggregate(together, async (totals, resources) => {
     const states: State[] = [];
     for (const [at, plan] of plans.entries()) {
       states.push('state' in plan ? plan.state : ((await plan.finish(totals[at], resources)) as State));
@@ -75,14 +76,14 @@ function fitTogether<State>(plans: FitPlan<Column, State>[]): FitPlan<Column[], 
 }
 
 /** A stage that treats each input column on its own. It is written for one; its model holds a state for each. */
-export function defineColumnStage<Specs extends ParamSpecs, const F extends Form, State = undefined>(
+export function defineColumnStage<Specs extends ParamSpecs, const F extends InputKind, State = undefined>(
   definition: ColumnDefinition<Specs, State, F>,
 ): ColumnsStage {
-  const { fit, findings, indexesText, paramsOnceIndexed } = definition;
-  const wiring = { ...eachColumn(definition.accepts as readonly Form[]), indexesText, paramsOnceIndexed };
+  const { fit, summaryTables, indexesText, paramsOnceIndexed } = definition;
+  const binder = { ...eachColumn(definition.accepts as readonly InputKind[]), indexesText, paramsOnceIndexed };
   return defineStage<Specs, State[]>({
     ...definition,
-    wiring: definition.needsLabel ? withLabel(wiring) : wiring,
+    binder: definition.needsLabel ? withLabel(binder) : binder,
     state: definition.state && list(definition.state),
     schema(context, states) {
       if (states && states.length !== context.inputs.length) {
@@ -95,10 +96,10 @@ export function defineColumnStage<Specs extends ParamSpecs, const F extends Form
       const transforms = await Promise.all(
         contextsOf(context).map((column) => definition.transform(column, states?.[column.position])),
       );
-      return (inputs, rows) => transforms.map((transform, at) => transform(inputs[at] as Forms[F], rows));
+      return (inputs, rows) => transforms.map((transform, at) => transform(inputs[at] as ColumnOfKind[F], rows));
     },
-    findings:
-      findings &&
-      ((context, states) => contextsOf(context).flatMap((column) => findings(column, states?.[column.position]))),
+    summaryTables:
+      summaryTables &&
+      ((context, states) => contextsOf(context).flatMap((column) => summaryTables(column, states?.[column.position]))),
   });
 }

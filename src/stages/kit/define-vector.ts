@@ -3,12 +3,12 @@ import { type Column, firstNull, type VectorColumn } from '../../table/columns.t
 import type { Field, FieldInfo } from '../../table/schema.ts';
 import { slotTitle } from '../../table/slots.ts';
 import { requireSize } from '../../table/vectors.ts';
-import type { Rows } from './batch-rows.ts';
+import type { BatchRows } from './batch-rows.ts';
 import { withLabel } from './column-binder.ts';
 import { type Definition, defineStage } from './define.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
-import type { Awaitable, ColumnsStage, FitPlan, StageContext, Statistic } from './stage.ts';
-import { oneVector, type VectorWiringOptions } from './vector-binder.ts';
+import type { Aggregator, Awaitable, ColumnsStage, FitPlan, StageContext } from './stage.ts';
+import { oneVector, type VectorBinderOptions } from './vector-binder.ts';
 
 export interface VectorContext<P> {
   readonly params: P;
@@ -23,7 +23,7 @@ type Context<Specs> = VectorContext<ParamsOf<Specs>>;
 
 interface VectorDefinition<Specs extends ParamSpecs, State>
   extends Definition<Specs, State, Context<Specs>>,
-    VectorWiringOptions {
+    VectorBinderOptions {
   readonly needsLabel?: (params: Params) => boolean;
   /** The size that every row must have at the transform, if there is one. */
   inputSize?(state: NoInfer<State>, params: ParamsOf<Specs>): number | undefined;
@@ -31,7 +31,10 @@ interface VectorDefinition<Specs extends ParamSpecs, State>
   /** The statistic sees at least one row, no nulls, and rows of one size. */
   fit?(context: Context<Specs>): Awaitable<FitPlan<VectorColumn, NoInfer<State>>>;
   /** The transform sees no nulls. */
-  transform(context: Context<Specs>, state: NoInfer<State>): Awaitable<(input: VectorColumn, rows: Rows) => Column>;
+  transform(
+    context: Context<Specs>,
+    state: NoInfer<State>,
+  ): Awaitable<(input: VectorColumn, rows: BatchRows) => Column>;
 }
 
 function contextOf<P>({ params, inputs, outputs, label }: StageContext<P>): VectorContext<P> {
@@ -56,18 +59,18 @@ export function refuseNullVectors(vectors: VectorColumn, name: string): void {
 
 /** The statistic, refusing nulls, rows of different sizes, and an input with no rows. */
 function onUniformRows(
-  statistic: Statistic<VectorColumn, unknown, unknown>,
+  aggregator: Aggregator<VectorColumn, unknown, unknown>,
   { name, size }: Field,
-): Statistic<Column[], { size: number; part: unknown }, unknown> {
+): Aggregator<Column[], { size: number; part: unknown }, unknown> {
   return {
-    measure([column], rows, label) {
+    partial([column], rows, label) {
       const vectors = column as VectorColumn;
       refuseNullVectors(vectors, name);
       requireSize(vectors, size ?? vectors.size, name);
-      return { size: vectors.size, part: statistic.measure(vectors, rows, label) };
+      return { size: vectors.size, part: aggregator.partial(vectors, rows, label) };
     },
-    merger(resources) {
-      const merger = statistic.merger(resources);
+    accumulator(resources) {
+      const accumulator = aggregator.accumulator(resources);
       let firstSize: number | undefined;
       return {
         add(measured, firstRow) {
@@ -76,10 +79,10 @@ function onUniformRows(
             const message = `column ${quote(name)} has vectors of size ${firstSize} and of size ${measured.size}`;
             throw new DataError(message, 'give every row the same size, or drop the others with VectorSizeHint');
           }
-          merger.add(measured.part, firstRow);
+          accumulator.add(measured.part, firstRow);
         },
         total() {
-          if (firstSize !== undefined) return merger.total();
+          if (firstSize !== undefined) return accumulator.total();
           throw new DataError('there are no rows to fit', 'check the input, and any earlier stage that skips rows');
         },
       };
@@ -91,17 +94,17 @@ function onUniformRows(
 export function defineVectorStage<Specs extends ParamSpecs, State = undefined>(
   definition: VectorDefinition<Specs, State>,
 ): ColumnsStage {
-  const { fit, findings } = definition;
-  const wiring = oneVector(definition);
+  const { fit, summaryTables } = definition;
+  const binder = oneVector(definition);
   return defineStage<Specs, State>({
     ...definition,
-    wiring: definition.needsLabel ? withLabel(wiring, definition.needsLabel) : wiring,
+    binder: definition.needsLabel ? withLabel(binder, definition.needsLabel) : binder,
     schema: (context, state) => [definition.schema(contextOf(context), state)],
     fit:
       fit &&
       (async (context) => {
         const plan = await fit(contextOf(context));
-        return 'state' in plan ? plan : { ...plan, statistic: onUniformRows(plan.statistic, context.inputs[0]) };
+        return 'state' in plan ? plan : { ...plan, aggregator: onUniformRows(plan.aggregator, context.inputs[0]) };
       }),
     async transform(context, state) {
       const transform = await definition.transform(contextOf(context), state);
@@ -114,6 +117,6 @@ export function defineVectorStage<Specs extends ParamSpecs, State = undefined>(
         return [transform(size === undefined ? vectors : { ...vectors, size }, rows)];
       };
     },
-    findings: findings && ((context, state) => findings(contextOf(context), state)),
+    summaryTables: summaryTables && ((context, state) => summaryTables(contextOf(context), state)),
   });
 }

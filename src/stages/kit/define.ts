@@ -1,10 +1,10 @@
 // The general way to define a stage, on which define-column.ts and define-vector.ts build.
-import type { Shape } from '../../codecs.ts';
+import type { Codec } from '../../codecs.ts';
 import type { Column } from '../../table/columns.ts';
 import type { FieldInfo } from '../../table/schema.ts';
-import type { Wiring } from './column-binder.ts';
+import type { ColumnBinder } from './column-binder.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
-import type { Awaitable, ColumnsStage, Example, Findings, FitPlan, StageContext, Transform } from './stage.ts';
+import type { Awaitable, ColumnsStage, Example, FitPlan, StageContext, SummaryTable, Transform } from './stage.ts';
 
 /** What every way of defining a stage has in common. `Context` is what its functions are told. */
 export interface Definition<Specs extends ParamSpecs, State, Context> {
@@ -13,16 +13,16 @@ export interface Definition<Specs extends ParamSpecs, State, Context> {
   readonly example: Example;
   readonly params: Specs;
   /** What the fit learns, as the model file holds it. The shape must refuse a state that would give nonsense. */
-  readonly state?: Shape<State>;
+  readonly state?: Codec<State>;
   check?(params: ParamsOf<Specs>): void;
   /** By default, true when `handleInvalid` is `skip`. */
   dropsRows?(params: ParamsOf<Specs>): boolean;
-  findings?(context: Context, state: State): Findings[];
+  summaryTables?(context: Context, state: State): SummaryTable[];
 }
 
 interface GeneralDefinition<Specs extends ParamSpecs, State>
   extends Definition<Specs, State, StageContext<ParamsOf<Specs>>> {
-  readonly wiring: Wiring;
+  readonly binder: ColumnBinder;
   schema(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State> | undefined): FieldInfo[];
   fit?(context: StageContext<ParamsOf<Specs>>): Awaitable<FitPlan<Column[], NoInfer<State>>>;
   transform(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State>): Awaitable<Transform>;
@@ -37,7 +37,7 @@ export function defineStage<Specs extends ParamSpecs, State = undefined>(
   return {
     ...erased,
     kind: 'columns',
-    params: { ...definition.wiring.params, ...definition.params },
+    params: { ...definition.binder.params, ...definition.params },
     dropsRows: erased.dropsRows ?? ((params: Params) => params.handleInvalid === 'skip'),
   };
 }

@@ -19,7 +19,7 @@ import { explainNonNumeric, textToNumbers } from '../../table/text-to-numbers.ts
 import { asVectors } from '../../table/vectors.ts';
 
 /** What a stage can ask for, and the column that it then gets. */
-export interface Forms {
+export interface ColumnOfKind {
   /** Any number or a boolean, as doubles. */
   number: NumberColumn;
   /** A `long` column, unrounded. */
@@ -38,19 +38,19 @@ export interface Forms {
   scalar: Column;
 }
 
-export type Form = keyof Forms;
+export type InputKind = keyof ColumnOfKind;
 
-export interface Inlet {
+export interface InputAdapter {
   /** The table's columns that it reads. */
   readonly sources: readonly string[];
-  readonly form: Form;
+  readonly kind: InputKind;
   /** The input as the stage sees it. */
   readonly field: Field;
   read(batch: Batch): Column;
 }
 
 /** Asks the engine to read an input column, whose type was only inferred, as another type. */
-export class RetypeRequest extends UsageError {
+export class RetypeNeededError extends UsageError {
   constructor(
     readonly column: string,
     readonly type: DataType,
@@ -60,7 +60,7 @@ export class RetypeRequest extends UsageError {
   }
 }
 
-interface FormRule {
+interface Coercion {
   readonly label: string;
   /** The type to give a column that has no values. */
   readonly typical: DataType;
@@ -68,7 +68,7 @@ interface FormRule {
   convert(column: Column, field: Field): Column;
 }
 
-const RULES: Record<Form, FormRule> = {
+const COERCIONS: Record<InputKind, Coercion> = {
   number: {
     label: 'numbers',
     typical: 'double',
@@ -115,8 +115,8 @@ const RULES: Record<Form, FormRule> = {
   },
 };
 
-function remedy(field: Field, forms: readonly Form[]): string {
-  if (field.type === 'string' && forms.some((form) => RULES[form].typical === 'array<string>'))
+function remedy(field: Field, kinds: readonly InputKind[]): string {
+  if (field.type === 'string' && kinds.some((kind) => COERCIONS[kind].typical === 'array<string>'))
     return 'split it with Tokenizer first';
   if (field.type === 'string' && field.source?.inferred) return 'turn labels into numbers with StringIndexer first';
   if (field.type === 'string') {
@@ -125,33 +125,33 @@ function remedy(field: Field, forms: readonly Form[]): string {
   return 'name another column, or set the type with --types';
 }
 
-function needsNumbers(forms: readonly Form[]): boolean {
-  return forms.includes('number') || forms.includes('vector');
+function needsNumbers(kinds: readonly InputKind[]): boolean {
+  return kinds.includes('number') || kinds.includes('vector');
 }
 
 /** The type that would suit the stage, if the input column can as well be read as that. */
-function betterType({ type, source }: Field, forms: readonly Form[]): DataType | undefined {
+function betterType({ type, source }: Field, kinds: readonly InputKind[]): DataType | undefined {
   if (!source?.inferred) return undefined;
-  if (source.empty) return RULES[forms[0]].typical;
-  if (forms.includes('text') || forms.includes('label')) return 'string';
-  if (source.vectorSize !== undefined && needsNumbers(forms)) return 'vector';
-  return type === 'vector' && forms.includes('list') ? 'array<double>' : undefined;
+  if (source.empty) return COERCIONS[kinds[0]].typical;
+  if (kinds.includes('text') || kinds.includes('label')) return 'string';
+  if (source.vectorSize !== undefined && needsNumbers(kinds)) return 'vector';
+  return type === 'vector' && kinds.includes('list') ? 'array<double>' : undefined;
 }
 
-function refuse(field: Field, forms: readonly Form[], param: string): Error {
-  const stray = field.source?.stray;
-  if (stray && needsNumbers(forms)) {
-    return new StrayCell(stray.place, ...explainNonNumeric(field.name, stray.text, stray.kind));
+function refuse(field: Field, kinds: readonly InputKind[], param: string): Error {
+  const stray = field.source?.nonNumericCell;
+  if (stray && needsNumbers(kinds)) {
+    return new NonNumericCellError(stray.place, ...explainNonNumeric(field.name, stray.text, stray.kind));
   }
-  const needed = [...new Set(forms.map((form) => RULES[form].label))].join(' or ');
+  const needed = [...new Set(kinds.map((kind) => COERCIONS[kind].label))].join(' or ');
   const message = `column ${quote(field.name)} is of type ${field.type}, but ${param} needs ${needed}`;
-  const refusal = new UsageError(message, remedy(field, forms), [param]);
-  const type = betterType(field, forms);
-  return type === undefined || type === field.type ? refusal : new RetypeRequest(field.name, type, refusal);
+  const refusal = new UsageError(message, remedy(field, kinds), [param]);
+  const type = betterType(field, kinds);
+  return type === undefined || type === field.type ? refusal : new RetypeNeededError(field.name, type, refusal);
 }
 
 /** Bad data that was met while types were inferred, at `place`. */
-export class StrayCell extends DataError {
+export class NonNumericCellError extends DataError {
   constructor(
     readonly place: string,
     message: string,
@@ -161,23 +161,23 @@ export class StrayCell extends DataError {
   }
 }
 
-export function fitsForm(field: Field, form: Form): boolean {
-  return RULES[form].fits(field);
+export function fitsKind(field: Field, kind: InputKind): boolean {
+  return COERCIONS[kind].fits(field);
 }
 
-function typeInForm({ type }: Field, form: Form): DataType {
-  if (form === 'number' && type === 'string') return 'double';
-  return form === 'vector' ? 'vector' : type;
+function typeAsKind({ type }: Field, kind: InputKind): DataType {
+  if (kind === 'number' && type === 'string') return 'double';
+  return kind === 'vector' ? 'vector' : type;
 }
 
 /** Opens the column in the first of the forms that it fits. `param` is the parameter that named it. */
-export function openInlet(field: Field, forms: readonly Form[], param: string): Inlet {
-  const form = forms.find((candidate) => RULES[candidate].fits(field));
-  if (form === undefined) throw refuse(field, forms, param);
+export function adaptInput(field: Field, kinds: readonly InputKind[], param: string): InputAdapter {
+  const kind = kinds.find((candidate) => COERCIONS[candidate].fits(field));
+  if (kind === undefined) throw refuse(field, kinds, param);
   return {
     sources: [field.name],
-    form,
-    field: { ...field, type: typeInForm(field, form) },
-    read: (batch) => RULES[form].convert(columnOf(batch, field.name), field),
+    kind,
+    field: { ...field, type: typeAsKind(field, kind) },
+    read: (batch) => COERCIONS[kind].convert(columnOf(batch, field.name), field),
   };
 }

@@ -1,8 +1,8 @@
 // Millions of learned numbers, which as JSON would take three times the room and many times as long to load.
 
-import { doubles, isMapping, mismatch, type Path, type Shape } from '../../codecs.ts';
+import { type Codec, doubles, isMapping, mismatch, type Path } from '../../codecs.ts';
 import { LIMITS } from '../../limits.ts';
-import type { Resources } from './stage.ts';
+import type { Resources } from '../../runtime/resources.ts';
 
 function toBase64({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
   return Buffer.from(buffer, byteOffset, byteLength).toString('base64');
@@ -32,7 +32,7 @@ export function allFinite(values: Float32Array | Float64Array): boolean {
 }
 
 /** The little-endian bytes of the values, in base64. */
-export const packedFloats: Shape<Float32Array> = {
+export const packedFloats: Codec<Float32Array> = {
   label: 'the base64 of 32-bit floats',
   jsonSchema: { type: 'string' },
   flag: 'word',
@@ -49,7 +49,7 @@ function isWorthPacking(values: Float32Array | Float64Array): boolean {
 }
 
 /** A number per slot: as `doubles` or, when there are thousands, as `{float32}` or `{float64}` in base64. */
-export const manyNumbers: Shape<Float32Array | Float64Array> = {
+export const manyNumbers: Codec<Float32Array | Float64Array> = {
   ...doubles,
   jsonSchema: { type: ['array', 'object'] },
   read(value, path) {

@@ -1,8 +1,8 @@
 // A parameter is declared once. Its type, flag, check, help and JSON Schema all follow from the declaration.
-import { type Json, maybe, object, oneOf, type Shape } from '../../codecs.ts';
+import { type Codec, type Json, maybe, object, oneOf } from '../../codecs.ts';
 
 export interface Param<T> {
-  readonly shape: Shape<T>;
+  readonly codec: Codec<T>;
   readonly doc: string;
   readonly required?: boolean;
   readonly default?: T;
@@ -16,17 +16,17 @@ export type ParamSpecs = Readonly<Record<string, Param<unknown>>>;
 export type ParamsOf<Specs> = { readonly [Name in keyof Specs]: Specs[Name] extends Param<infer T> ? T : never };
 export type Params = Readonly<Record<string, unknown>>;
 
-export function required<T>(shape: Shape<T>, doc: string): Param<T> {
-  return { shape, doc, required: true };
+export function required<T>(codec: Codec<T>, doc: string): Param<T> {
+  return { codec, doc, required: true };
 }
 
-export function optional<T>(shape: Shape<T>, doc: string): Param<T | undefined> {
-  return { shape: maybe(shape), doc };
+export function optional<T>(codec: Codec<T>, doc: string): Param<T | undefined> {
+  return { codec: maybe(codec), doc };
 }
 
-export function withDefault<T>(shape: Shape<T>, fallback: NoInfer<T>, doc: string): Param<T> {
-  const read: Shape<T>['read'] = (value, path) => (value === undefined ? fallback : shape.read(value, path));
-  return { shape: { ...shape, read }, doc, default: fallback };
+export function withDefault<T>(codec: Codec<T>, fallback: NoInfer<T>, doc: string): Param<T> {
+  const read: Codec<T>['read'] = (value, path) => (value === undefined ? fallback : codec.read(value, path));
+  return { codec: { ...codec, read }, doc, default: fallback };
 }
 
 export function beyondSpark<T>(param: Param<T>): Param<T> {
@@ -44,12 +44,12 @@ export function handleInvalid(doc: string): Param<InvalidMode> {
   return withDefault(oneOf('error', 'skip', 'keep'), 'error', doc);
 }
 
-export function paramsShape(specs: ParamSpecs): Shape<Params> {
-  return object(Object.fromEntries(Object.entries(specs).map(([name, param]) => [name, param.shape])));
+export function paramsCodec(specs: ParamSpecs): Codec<Params> {
+  return object(Object.fromEntries(Object.entries(specs).map(([name, param]) => [name, param.codec])));
 }
 
 export function defaultOf(param: Param<unknown>): Json | undefined {
-  return param.default === undefined ? undefined : param.shape.write(param.default);
+  return param.default === undefined ? undefined : param.codec.write(param.default);
 }
 
 /** A name as a flag spells it: `StandardScaler` is `standard-scaler`. */

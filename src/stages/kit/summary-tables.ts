@@ -1,15 +1,15 @@
 import type { Field } from '../../table/schema.ts';
 import { slotTitle } from '../../table/slots.ts';
-import type { Findings } from './stage.ts';
+import type { SummaryTable } from './stage.ts';
 
-type Cell = Findings['rows'][number][number];
+type Cell = SummaryTable['rows'][number][number];
 
 /** A row for each slot that `isShown`, with its name and its value in each of the `measures`. */
 export function slotFindings(
   input: Field,
   measures: Record<string, ArrayLike<Cell>>,
   isShown: (slot: number) => boolean = () => true,
-): Findings {
+): SummaryTable {
   const columns = Object.values(measures);
   const rows: Cell[][] = [];
   for (let slot = 0; slot < columns[0].length; slot++) {

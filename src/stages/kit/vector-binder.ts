@@ -7,19 +7,19 @@ import { type Field, requireField, type Schema } from '../../table/schema.ts';
 import { namedSlot } from '../../table/slots.ts';
 import { slotsOfVectors, vectorsFromSlots } from '../../table/transpose.ts';
 import {
+  adapterFor,
   COLUMN_PARAMS,
-  type Connection,
+  type ColumnBinder,
+  type ColumnBinding,
   chooseInputs,
   chooseOutputs,
-  inletFor,
   oneOrSeveral,
   requireFreeNames,
-  type Wiring,
 } from './column-binder.ts';
-import { fitsForm, type Inlet } from './input-adapters.ts';
+import { fitsKind, type InputAdapter } from './input-adapters.ts';
 import { beyondSpark, optional, type Params } from './params.ts';
 
-export interface VectorWiringOptions {
+export interface VectorBinderOptions {
   /**
    * Slot i of the output stands for slot i of the input, so number columns give number columns back.
    * `independent` adds that no slot depends on another, so that a null can stay null.
@@ -57,14 +57,14 @@ function refuseNulls(column: NumberColumn, name: string): void {
   if (row >= 0) throw new RowError(row, `column ${quote(name)} is null`, 'fill it with Imputer first');
 }
 
-function numbersAsVector(parts: Inlet[], allowsNulls: boolean): Inlet {
+function numbersAsVector(parts: InputAdapter[], allowsNulls: boolean): InputAdapter {
   const sources = parts.map((part) => part.field.name);
   const slots = parts.map(({ field }) => namedSlot(field.name, field.categories));
   const name = sources.slice(0, MOST_NAMED_SOURCES).join(', ') + (sources.length > MOST_NAMED_SOURCES ? ', …' : '');
   const field: Field = { name, type: 'vector', size: parts.length, slots };
   return {
     sources,
-    form: 'vector',
+    kind: 'vector',
     field,
     read(batch) {
       const columns = parts.map((part) => part.read(batch) as NumberColumn);
@@ -76,30 +76,30 @@ function numbersAsVector(parts: Inlet[], allowsNulls: boolean): Inlet {
   };
 }
 
-function connectNumbers(params: Params, schema: Schema, slotToSlot: VectorWiringOptions['slotToSlot']): Connection {
+function bindNumbers(params: Params, schema: Schema, slotToSlot: VectorBinderOptions['slotToSlot']): ColumnBinding {
   const inputs = params.inputCols as string[];
-  const parts = inputs.map((name) => inletFor(schema, name, ['number'], 'inputCols'));
+  const parts = inputs.map((name) => adapterFor(schema, name, ['number'], 'inputCols'));
   const names = slotToSlot && (params.outputCols as string[] | undefined);
   if (!names) {
     const outputs = [(params.outputCol as string | undefined) ?? 'features'];
     requireFreeNames(outputs, [], schema, 'outputCol');
-    return { inlets: [numbersAsVector(parts, false)], outputs };
+    return { inputs: [numbersAsVector(parts, false)], outputs };
   }
   if (names.length !== inputs.length) throw new UsageError('outputCols must be as long as inputCols');
-  const inlet = numbersAsVector(parts, slotToSlot === 'independent');
-  const outputs = names.map((name, position) => (name === inputs[position] ? inlet.sources[position] : name));
-  requireFreeNames(outputs, inlet.sources, schema, 'outputCols');
+  const adapter = numbersAsVector(parts, slotToSlot === 'independent');
+  const outputs = names.map((name, position) => (name === inputs[position] ? adapter.sources[position] : name));
+  requireFreeNames(outputs, adapter.sources, schema, 'outputCols');
   return {
-    inlets: [inlet],
+    inputs: [adapter],
     outputs,
-    outlet: {
+    outputAdapter: {
       fields: () => outputs.map(() => ({ type: 'double' })),
       columns: ([made], [input]) => unpackNumbers(made as VectorColumn, input as VectorColumn),
     },
   };
 }
 
-export function oneVector({ slotToSlot, inputParam = 'inputCol' }: VectorWiringOptions = {}): Wiring {
+export function oneVector({ slotToSlot, inputParam = 'inputCol' }: VectorBinderOptions = {}): ColumnBinder {
   const defaultNote = inputParam === 'featuresCol' ? ' The default is `features`.' : '';
   const numbersNote = slotToSlot ? 'Each gives a number column back.' : 'The result is a vector in outputCol.';
   return {
@@ -112,7 +112,7 @@ export function oneVector({ slotToSlot, inputParam = 'inputCol' }: VectorWiringO
       ...(slotToSlot && { outputCols: beyondSpark(COLUMN_PARAMS.outputCols) }),
     },
 
-    freeze(given, schema) {
+    resolve(given, schema) {
       const usesDefault = inputParam === 'featuresCol' && !oneOrSeveral(given, inputParam, 'inputCols').names;
       const params = usesDefault ? { ...given, featuresCol: 'features' } : given;
       const inputs = chooseInputs(params, schema, inputParam);
@@ -129,23 +129,23 @@ export function oneVector({ slotToSlot, inputParam = 'inputCol' }: VectorWiringO
       const isNumbers =
         isAllMissing ||
         inputs.length > 1 ||
-        fitsForm(first, 'number') ||
-        (params.inputCols && !fitsForm(first, 'vector'));
+        fitsKind(first, 'number') ||
+        (params.inputCols && !fitsKind(first, 'vector'));
       if (!isNumbers) return { ...cleared, [inputParam]: inputs[0], outputCol: chooseOutputs(params, inputs)[0] };
       const wantsVector = !slotToSlot || (params.outputCol !== undefined && inputs.length > 1);
       if (wantsVector) return { ...cleared, inputCols: inputs, outputCol: params.outputCol ?? 'features' };
       return { ...cleared, inputCols: inputs, outputCols: chooseOutputs(params, inputs) };
     },
 
-    connect(params, schema) {
-      if (params.inputCols) return connectNumbers(params, schema, slotToSlot);
+    bind(params, schema) {
+      if (params.inputCols) return bindNumbers(params, schema, slotToSlot);
       const input = params[inputParam] as string | undefined;
       if (input === undefined) throw new UsageError(`${inputParam} is missing`);
-      const inlet = inletFor(schema, input, ['vector'], inputParam);
+      const adapter = adapterFor(schema, input, ['vector'], inputParam);
       const output = (params.outputCol as string | undefined) ?? input;
-      const outputs = [output === input ? inlet.field.name : output];
-      requireFreeNames(outputs, inlet.sources, schema, 'outputCol');
-      return { inlets: [inlet], outputs };
+      const outputs = [output === input ? adapter.field.name : output];
+      requireFreeNames(outputs, adapter.sources, schema, 'outputCol');
+      return { inputs: [adapter], outputs };
     },
   };
 }

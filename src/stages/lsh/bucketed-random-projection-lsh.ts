@@ -2,16 +2,16 @@ import { checked, double, doubles, list, maybe, object } from '../../codecs.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { required } from '../kit/params.ts';
-import { given, learn, type Statistic } from '../kit/stage.ts';
+import { type Aggregator, fitByAggregate, fixedState } from '../kit/stage.ts';
 import { bucketLists, recallCurve, recallOf, requireFewHashes, requireOneForEachHash, tableParams } from './family.ts';
 import { projectionFamily } from './projections.ts';
 
 /** The curve ends where a pair is found this rarely. */
 const FAINT_RECALL = 0.2;
 
-const vectorSize: Statistic<VectorColumn, number, number> = {
-  measure: (vectors) => vectors.size,
-  merger() {
+const vectorSize: Aggregator<VectorColumn, number, number> = {
+  partial: (vectors) => vectors.size,
+  accumulator() {
     let size = 0;
     return {
       add(measured) {
@@ -62,8 +62,8 @@ export const bucketedRandomProjectionLSH = defineVectorStage({
   },
 
   fit({ params, input }) {
-    if (input.size !== undefined) return given(projectionFamily.draw(params, input.size));
-    return learn(vectorSize, (size) => projectionFamily.draw(params, size));
+    if (input.size !== undefined) return fixedState(projectionFamily.draw(params, input.size));
+    return fitByAggregate(vectorSize, (size) => projectionFamily.draw(params, size));
   },
 
   transform({ params }, state) {
@@ -71,7 +71,7 @@ export const bucketedRandomProjectionLSH = defineVectorStage({
     return (vectors) => bucketLists(hash(vectors), params.numHashTables, null);
   },
 
-  findings({ params }, state) {
+  summaryTables({ params }, state) {
     const size = state.randUnitVectors[0].length;
     const recallAt = (distance: number): number => recallOf(params, projectionFamily.agreement(params, size, distance));
     return [recallCurve(curveDistances(params.bucketLength, recallAt), recallAt)];

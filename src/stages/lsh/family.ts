@@ -6,7 +6,7 @@ import { pow } from '../../math/pow.ts';
 import { type ListColumn, listColumn, type VectorColumn } from '../../table/columns.ts';
 import { denseVectors } from '../../table/vectors.ts';
 import { beyondSpark, type ParamsOf, withDefault } from '../kit/params.ts';
-import type { Findings } from '../kit/stage.ts';
+import type { SummaryTable } from '../kit/stage.ts';
 
 const MOST_HASHES = 2 ** 16;
 
@@ -61,7 +61,7 @@ export function recallOf({ numHashTables, hashesPerTable }: TableParams, agreeme
   return 1 - pow(1 - pow(agreement, hashesPerTable), numHashTables);
 }
 
-export function recallCurve(distances: readonly number[], recallAt: (distance: number) => number): Findings {
+export function recallCurve(distances: readonly number[], recallAt: (distance: number) => number): SummaryTable {
   return {
     title: 'The chance that a pair of rows is found:',
     columns: ['distance', 'recall'],

@@ -4,7 +4,7 @@ import { JavaRandom } from '../../math/java-random.ts';
 import { nullsIfAny, type VectorColumn } from '../../table/columns.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { beyondSpark, handleInvalid } from '../kit/params.ts';
-import { given } from '../kit/stage.ts';
+import { fixedState } from '../kit/stage.ts';
 import {
   bucketLists,
   type Family,
@@ -67,7 +67,7 @@ export const minHashLSH = defineVectorStage({
   },
 
   fit({ params, input: { name, size = 0 } }) {
-    if (size <= PRIME) return given(minHashFamily.draw(params, size));
+    if (size <= PRIME) return fixedState(minHashFamily.draw(params, size));
     const message = `column ${quote(name)} has vectors of size ${size}; the limit is ${PRIME}`;
     throw new DataError(message, 'use fewer features, for instance a smaller numFeatures');
   },
@@ -88,5 +88,5 @@ export const minHashLSH = defineVectorStage({
     };
   },
 
-  findings: ({ params }) => [recallCurve(CURVE_DISTANCES, (distance) => recallOf(params, 1 - distance))],
+  summaryTables: ({ params }) => [recallCurve(CURVE_DISTANCES, (distance) => recallOf(params, 1 - distance))],
 });

@@ -1,5 +1,5 @@
 // The buckets of sets, from the kernel.
-import { type Input, workspace } from '../../runtime/arena.ts';
+import { arena, type Input } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { withoutZeros } from '../../table/vector-forms.ts';
 import { indicesOf } from '../../table/vectors.ts';
@@ -21,7 +21,7 @@ interface Exports {
   ): void;
 }
 
-const kernel = workspace.kernel<Exports>('min-hash');
+const kernel = arena.kernel<Exports>('min-hash');
 
 /** The rows as sets: a slot is a member unless it is zero. Every stored slot of the result is one. */
 export function asSets(vectors: VectorColumn): VectorColumn {
@@ -40,17 +40,17 @@ export function minHasher({ numHashTables, hashesPerTable }: TableParams, pairs:
   return (sets) => {
     const { length, offsets } = sets;
     const members = indicesOf(sets).subarray(0, offsets[length]);
-    return workspace.use(() => {
-      const out = workspace.room(4 * length * numHashTables);
+    return arena.use(() => {
+      const out = arena.alloc(4 * length * numHashTables);
       if (hashesPerTable === 1) {
         kernel.singleHashes(offsets, length, members, constants, numHashTables, out);
       } else {
-        const scratch = workspace.room(constants.byteLength);
-        const scrambled = workspace.copy(members);
+        const scratch = arena.alloc(constants.byteLength);
+        const scrambled = arena.copy(members);
         kernel.scramble(scrambled, scrambled + members.byteLength, salt);
         kernel.bandedHashes(offsets, length, scrambled, constants, numHashTables, hashesPerTable, scratch, out);
       }
-      return workspace.take(Int32Array, out, length * numHashTables);
+      return arena.copyOut(Int32Array, out, length * numHashTables);
     });
   };
 }

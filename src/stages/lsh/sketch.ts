@@ -8,7 +8,7 @@ import { requireField, type Schema } from '../../table/schema.ts';
 import { gather, take } from '../../table/take.ts';
 import { withoutZeros, withZeros } from '../../table/vector-forms.ts';
 import { asVectors, indicesOf, requireSize } from '../../table/vectors.ts';
-import type { Inlet } from '../kit/input-adapters.ts';
+import type { InputAdapter } from '../kit/input-adapters.ts';
 import { LSH_FAMILIES } from './families.ts';
 import type { Family, TableParams } from './family.ts';
 import { asSets } from './min-hashes.ts';
@@ -140,7 +140,7 @@ function inForm(vectors: VectorColumn, form: VectorForm): VectorColumn {
   return form === 'dense' ? withZeros(vectors) : withoutZeros(vectors);
 }
 
-type VectorSource = Pick<Inlet, 'field' | 'sources' | 'read'>;
+type VectorSource = Pick<InputAdapter, 'field' | 'sources' | 'read'>;
 
 export function shingleInlet({ column, unit, length }: Shingling, schema: Schema): VectorSource {
   const field = requireField(schema, column);

@@ -1,7 +1,8 @@
 import { checked, double, maybe, object, oneOf, text } from '../../codecs.ts';
 import { DataError, quote, UsageError } from '../../errors.ts';
 import { quantilesOf, type Tally } from '../../math/quantiles.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
+import type { Resources } from '../../runtime/resources.ts';
 import {
   asNumbers,
   type Column,
@@ -18,7 +19,7 @@ import { asText, encodeUtf8, TextBuilder } from '../../table/text.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
-import { type FitPlan, given, learn, type Resources } from '../kit/stage.ts';
+import { type FitPlan, fitByAggregate, fixedState } from '../kit/stage.ts';
 import { distribution, sumOfPresent } from '../statistics/distribution.ts';
 import { commonestFirst, countCodes, mergeCounts } from '../statistics/label-counts.ts';
 
@@ -68,12 +69,15 @@ function constantFill(fillValue: string, { name, type }: Field): Fill {
 
 function planFill({ params, input }: ColumnContext<ImputerParams>): FitPlan<Column, Fill> {
   const { strategy, missingValue } = params;
-  if (params.fillValue !== undefined) return given(constantFill(params.fillValue, input));
+  if (params.fillValue !== undefined) return fixedState(constantFill(params.fillValue, input));
   if (input.type === 'string') {
-    return learn({ measure: (column: Column) => countCodes(asCoded(column)), merger: mergeCounts }, (counted) => {
-      if (counted.length === 0) throw nothingToLearn(input);
-      return { text: counted.reduce((best, entry) => (commonestFirst(entry, best) < 0 ? entry : best)).label };
-    });
+    return fitByAggregate(
+      { partial: (column: Column) => countCodes(asCoded(column)), accumulator: mergeCounts },
+      (counted) => {
+        if (counted.length === 0) throw nothingToLearn(input);
+        return { text: counted.reduce((best, entry) => (commonestFirst(entry, best) < 0 ? entry : best)).label };
+      },
+    );
   }
   function learnedFill(surrogate: number, resources: Resources): Fill {
     if (!Number.isFinite(surrogate)) {
@@ -83,15 +87,18 @@ function planFill({ params, input }: ColumnContext<ImputerParams>): FitPlan<Colu
     return { surrogate };
   }
   if (strategy === 'mean') {
-    return learn(sumOfPresent(missingValue), ({ sum, count }, resources) => {
+    return fitByAggregate(sumOfPresent(missingValue), ({ sum, count }, resources) => {
       if (count === 0) throw nothingToLearn(input);
       return learnedFill(sum / count, resources);
     });
   }
-  return learn(distribution(strategy === 'mode' ? 0 : params.relativeError, missingValue), (tally, resources) => {
-    if (tally.values.length === 0) throw nothingToLearn(input);
-    return learnedFill(strategy === 'mode' ? smallestCommonest(tally) : quantilesOf(tally, [0.5])[0], resources);
-  });
+  return fitByAggregate(
+    distribution(strategy === 'mode' ? 0 : params.relativeError, missingValue),
+    (tally, resources) => {
+      if (tally.values.length === 0) throw nothingToLearn(input);
+      return learnedFill(strategy === 'mode' ? smallestCommonest(tally) : quantilesOf(tally, [0.5])[0], resources);
+    },
+  );
 }
 
 /** The column keeps its type, as in Spark, so a mean of whole numbers loses its fraction. */
@@ -103,10 +110,10 @@ function castTo(type: DataType, value: number): number {
 }
 
 function fillNumbers({ values, nulls }: NumberColumn, missingValue: number, fill: number): NumberColumn {
-  return workspace.use(() => {
-    const filled = workspace.room(values.byteLength);
+  return arena.use(() => {
+    const filled = arena.alloc(values.byteLength);
     columnKernel.fillMissing(values, nulls, values.length, missingValue, fill, filled);
-    return numberColumn(workspace.lend(Float64Array, filled, values.length));
+    return numberColumn(arena.borrow(Float64Array, filled, values.length));
   });
 }
 
@@ -190,7 +197,7 @@ export const imputer = defineColumnStage({
     };
   },
 
-  findings: ({ input }, fill) => [
+  summaryTables: ({ input }, fill) => [
     { columns: ['column', 'filled with'], rows: [[input.name, fill.text ?? fill.surrogate ?? null]] },
   ],
 });

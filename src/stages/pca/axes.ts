@@ -13,9 +13,9 @@ import {
 import { PANEL_COLUMNS, panelsFor, placeInPanels, RowsRoom, type SparseRows } from '../../math/linear/panels.ts';
 import { allEigenpairs, squareMatrix } from '../../math/linear/symmetric-eigen.ts';
 import { entryOf } from '../../math/linear/triangle.ts';
-import { returnToEventLoop } from '../../runtime/event-loop.ts';
+import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import type { Allotter } from '../../runtime/shared-memory-kernel.ts';
-import { Team } from '../../runtime/shared-memory-pool.ts';
+import { SharedMemoryPool } from '../../runtime/shared-memory-pool.ts';
 import { rowRange } from '../../table/take.ts';
 import { type Scatter, scatterFrom } from './scatter.ts';
 import type { NarrowedRows } from './stored-rows.ts';
@@ -94,7 +94,7 @@ export async function axesOfScatter({ triangle, origin }: Scatter, k: number, th
 
 export async function scatterOfRows({ origin, rows, batches }: NarrowedRows, threads: number): Promise<Scatter> {
   const products = new CrossProducts(origin.length);
-  const team = new Team(products.kernel, threadsFor(rows * origin.length ** 2, threads));
+  const team = new SharedMemoryPool(products.kernel, threadsFor(rows * origin.length ** 2, threads));
   try {
     for (const batch of batches()) {
       for (const calls of products.add(batch)) await team.run(calls);
@@ -115,7 +115,7 @@ async function measureRows({ slots, rows, batches }: NarrowedRows): Promise<{ su
       sums[indices[at]] += values[at];
       squares[indices[at]] += values[at] * values[at];
     }
-    await returnToEventLoop();
+    await yieldToEventLoop();
   }
   return { sums, trace: sums.reduce((total, sum, slot) => total + squares[slot] - (sum * sum) / rows, 0) };
 }

@@ -1,11 +1,12 @@
 // Chooses the way to the components by the width of the vectors.
 
 import { DataError, quote, RowError } from '../../errors.ts';
-import { returnToEventLoop } from '../../runtime/event-loop.ts';
+import { yieldToEventLoop } from '../../runtime/event-loop.ts';
+import type { Resources } from '../../runtime/resources.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rowRange } from '../../table/take.ts';
 import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';
-import type { Merger, Resources, Statistic } from '../kit/stage.ts';
+import type { Accumulator, Aggregator } from '../kit/stage.ts';
 import type { Axes } from './axes.ts';
 import type { Components } from './pca.ts';
 import { measureScatter, mergeScatter, type Scatter } from './scatter.ts';
@@ -52,7 +53,7 @@ function measureRows(vectors: VectorColumn, name: string): Part {
   return scatter;
 }
 
-function mergeParts(resources: Resources): Merger<Part, Summary> {
+function mergeParts(resources: Resources): Accumulator<Part, Summary> {
   let scatter: Scatter | undefined;
   let stored: StoredRows | undefined;
   return {
@@ -68,8 +69,8 @@ function mergeParts(resources: Resources): Merger<Part, Summary> {
   };
 }
 
-export function rowSummary(name: string): Statistic<VectorColumn, Part, Summary> {
-  return { measure: (vectors) => measureRows(vectors, name), merger: mergeParts };
+export function rowSummary(name: string): Aggregator<VectorColumn, Part, Summary> {
+  return { partial: (vectors) => measureRows(vectors, name), accumulator: mergeParts };
 }
 
 /** Also gives the input's slot for each slot of an axis. */
@@ -130,7 +131,7 @@ export async function componentsOf(summary: Summary, k: number, resources: Resou
     // Adding zero turns a negative zero into a plain one.
     for (let place = 0; place < slots.length; place++) component[slots[place]] = sign * axis[place] + 0;
     components.push(component);
-    await returnToEventLoop();
+    await yieldToEventLoop();
   }
   return { components, explainedVariance: Float64Array.from(axes.values, (share) => Math.max(share, 0)) };
 }

@@ -6,7 +6,7 @@ import { denseVectors } from '../../table/vectors.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { allFinite, manyNumbers } from '../kit/packed-numbers.ts';
 import { required } from '../kit/params.ts';
-import { learn } from '../kit/stage.ts';
+import { fitByAggregate } from '../kit/stage.ts';
 import { sparseRowsOf } from './shifted-rows.ts';
 
 const SHOWN_LOADINGS = 4;
@@ -62,7 +62,7 @@ export const pca = defineVectorStage({
 
   async fit({ params: { k }, input }) {
     const { componentsOf, rowSummary, sizeOf } = await import('./fit.ts');
-    return learn(rowSummary(input.name), (summary, resources) => {
+    return fitByAggregate(rowSummary(input.name), (summary, resources) => {
       requireEnoughSlots(k, sizeOf(summary));
       return componentsOf(summary, k, resources);
     });
@@ -74,7 +74,7 @@ export const pca = defineVectorStage({
     return (vectors) => denseVectors(vectors.length, k, project(sparseRowsOf(vectors)));
   },
 
-  findings({ input }, { components, explainedVariance }) {
+  summaryTables({ input }, { components, explainedVariance }) {
     let together = 0;
     const rows = components.map((component, index) => {
       together += explainedVariance[index];

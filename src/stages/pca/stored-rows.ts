@@ -1,10 +1,10 @@
 import type { SparseRows } from '../../math/linear/panels.ts';
+import type { BlockStore } from '../../runtime/resources.ts';
 import { columnOf, makeBatch } from '../../table/batch.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { packBatch, unpackBatch } from '../../table/pack.ts';
 import { gather, rowRange } from '../../table/take.ts';
 import { requireDenseFits, withValues } from '../../table/vectors.ts';
-import type { BlockStore } from '../kit/stage.ts';
 import { SlotUse, shifted, sparseRowsOf } from './shifted-rows.ts';
 
 const COLUMN = 'rows';

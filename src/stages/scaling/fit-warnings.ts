@@ -1,7 +1,7 @@
 // Spark fits a scaler on missing or infinite values without a word, and the result is useless.
 import { counted } from '../../errors.ts';
+import type { Resources } from '../../runtime/resources.ts';
 import type { VectorContext } from '../kit/define-vector.ts';
-import type { Resources } from '../kit/stage.ts';
 import type { SlotExtremes } from '../statistics/extremes.ts';
 
 const MOST_WARNINGS = 5;

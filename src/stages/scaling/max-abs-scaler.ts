@@ -1,7 +1,7 @@
 import { object } from '../../codecs.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
-import { learn } from '../kit/stage.ts';
+import { fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { slotExtremes } from '../statistics/extremes.ts';
 import { warnOfExtremes } from './fit-warnings.ts';
@@ -21,7 +21,7 @@ export const maxAbsScaler = defineVectorStage({
   schema: ({ input }, state) => rescaledVector(input, state?.maxAbs.length),
 
   fit: (context) =>
-    learn(slotExtremes, ({ min, max }, resources) => {
+    fitByAggregate(slotExtremes, ({ min, max }, resources) => {
       warnOfExtremes(context, resources, { min, max });
       return { maxAbs: max.map((highest, slot) => Math.max(Math.abs(highest), Math.abs(min[slot]))) };
     }),
@@ -32,5 +32,5 @@ export const maxAbsScaler = defineVectorStage({
     return (vectors) => scaleSlots(vectors, factors);
   },
 
-  findings: ({ input }, { maxAbs }) => [slotFindings(input, { maxAbs })],
+  summaryTables: ({ input }, { maxAbs }) => [slotFindings(input, { maxAbs })],
 });

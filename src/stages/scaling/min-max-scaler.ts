@@ -3,7 +3,7 @@ import { UsageError } from '../../errors.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
-import { learn } from '../kit/stage.ts';
+import { fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { slotExtremes } from '../statistics/extremes.ts';
 import { warnOfExtremes } from './fit-warnings.ts';
@@ -60,11 +60,11 @@ export const minMaxScaler = defineVectorStage({
   }),
 
   fit: (context) =>
-    learn(slotExtremes, (extremes, resources) => {
+    fitByAggregate(slotExtremes, (extremes, resources) => {
       warnOfExtremes(context, resources, extremes);
       return { originalMin: extremes.min, originalMax: extremes.max };
     }),
 
   transform: ({ params }, state) => mapSlots(state.originalMin.length, rescaling(params, state)),
-  findings: ({ input }, state) => [slotFindings(input, { min: state.originalMin, max: state.originalMax })],
+  summaryTables: ({ input }, state) => [slotFindings(input, { min: state.originalMin, max: state.originalMax })],
 });

@@ -3,7 +3,7 @@ import { DataError, UsageError } from '../../errors.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
-import { learn } from '../kit/stage.ts';
+import { fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { slotDistributions } from '../statistics/slot-distributions.ts';
 import { ALL_MISSING, LEAVE_OUT, REPLACE_INFINITY, warnOfSlots } from './fit-warnings.ts';
@@ -60,7 +60,7 @@ export const robustScaler = defineVectorStage({
   },
 
   fit: ({ params, describeSlot }) =>
-    learn(slotDistributions(params.relativeError), ({ size, quantiles }, resources) => {
+    fitByAggregate(slotDistributions(params.relativeError), ({ size, quantiles }, resources) => {
       const range = new Float64Array(size);
       const median = new Float64Array(size);
       for (let slot = 0; slot < size; slot++) {
@@ -83,5 +83,5 @@ export const robustScaler = defineVectorStage({
     return (vectors) => scaleSlots(vectors, factors);
   },
 
-  findings: ({ input }, { median, range }) => [slotFindings(input, { median, range })],
+  summaryTables: ({ input }, { median, range }) => [slotFindings(input, { median, range })],
 });

@@ -3,7 +3,7 @@ import { UsageError } from '../../errors.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
-import { given, learn } from '../kit/stage.ts';
+import { fitByAggregate, fixedState } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { type SlotMoments, slotMoments } from '../statistics/moments.ts';
 import { ALL_MISSING, LEAVE_OUT, warnOfSlots } from './fit-warnings.ts';
@@ -60,8 +60,8 @@ export const standardScaler = defineVectorStage({
     const { mean, std } = context.params;
     const size = (mean ?? std)?.length;
     if (size !== undefined)
-      return given({ mean: mean ?? new Float64Array(size), std: std ?? new Float64Array(size).fill(1) });
-    return learn(slotMoments, (moments, resources) => {
+      return fixedState({ mean: mean ?? new Float64Array(size), std: std ?? new Float64Array(size).fill(1) });
+    return fitByAggregate(slotMoments, (moments, resources) => {
       warnOfSlots(context, resources, moments.mean.length, (slot) => problemOf(moments, slot));
       return { mean: moments.mean, std: moments.variance.map(Math.sqrt) };
     });
@@ -72,5 +72,5 @@ export const standardScaler = defineVectorStage({
     return (vectors) => (params.withMean ? centreAndScaleSlots(vectors, mean, factors) : scaleSlots(vectors, factors));
   },
 
-  findings: ({ input }, { mean, std }) => [slotFindings(input, { mean, std })],
+  summaryTables: ({ input }, { mean, std }) => [slotFindings(input, { mean, std })],
 });

@@ -3,8 +3,8 @@ import { DataError, quote, RowError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { isNull, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
 import { take } from '../../table/take.ts';
-import { Rows } from '../kit/batch-rows.ts';
-import type { Merger, Statistic } from '../kit/stage.ts';
+import { BatchRows } from '../kit/batch-rows.ts';
+import type { Accumulator, Aggregator } from '../kit/stage.ts';
 
 /** Spark's limit on the distinct values of something that a test takes for categories. */
 export const MOST_CATEGORIES = 10_000;
@@ -55,17 +55,17 @@ export interface ClassTotals<Total> {
 
 /** The statistic of each class of rows. A RowError of the statistic is told the row's place in the whole batch. */
 export function byLabel<Part, Total>(
-  statistic: Statistic<VectorColumn, Part, Total>,
+  statistic: Aggregator<VectorColumn, Part, Total>,
   labelName: string,
-): Statistic<VectorColumn, ClassParts<Part>, ClassTotals<Total>> {
+): Aggregator<VectorColumn, ClassParts<Part>, ClassTotals<Total>> {
   return {
-    measure(vectors, _rows, label) {
+    partial(vectors, _rows, label) {
       requireLabels(label as NumberColumn, labelName);
       const groups = rowsByLabel(label as NumberColumn);
       requireFewClasses(groups.size, vectors.size, labelName);
       const classes = Array.from(groups, ([value, members]) => {
         try {
-          const measured = statistic.measure(take(vectors, Int32Array.from(members)), new Rows(members.length));
+          const measured = statistic.partial(take(vectors, Int32Array.from(members)), new BatchRows(members.length));
           return { label: value, rows: members.length, measured };
         } catch (error) {
           throw error instanceof RowError ? new RowError(members[error.row], error.message, error.hint) : error;
@@ -73,15 +73,15 @@ export function byLabel<Part, Total>(
       });
       return { size: vectors.size, classes };
     },
-    merger(resources) {
-      const merged = new Map<number, { rows: number; merger: Merger<Part, Total> }>();
+    accumulator(resources) {
+      const merged = new Map<number, { rows: number; merger: Accumulator<Part, Total> }>();
       let size = 0;
       let allRows = 0;
       return {
         add(part, firstRow) {
           size = part.size;
           for (const { label, rows, measured } of part.classes) {
-            const entry = merged.get(label) ?? { rows: 0, merger: statistic.merger(resources) };
+            const entry = merged.get(label) ?? { rows: 0, merger: statistic.accumulator(resources) };
             merged.set(label, entry);
             requireFewClasses(merged.size, size, labelName);
             entry.merger.add(measured, firstRow);

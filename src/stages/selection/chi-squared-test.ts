@@ -6,7 +6,7 @@ import type { VectorColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { slotTitle } from '../../table/slots.ts';
 import { indicesOf } from '../../table/vectors.ts';
-import { learn, type Statistic } from '../kit/stage.ts';
+import { type Aggregator, fitByAggregate } from '../kit/stage.ts';
 import { byLabel, type ClassTotals, MOST_CATEGORIES } from './by-label.ts';
 import type { SlotTest } from './selector.ts';
 
@@ -18,9 +18,9 @@ function tooManyValues(input: Field, slot: number): DataError {
 }
 
 /** How often each slot has each value but zero. */
-function nonZeroCounts(input: Field): Statistic<VectorColumn, CountedValues, CountedValues> {
+function nonZeroCounts(input: Field): Aggregator<VectorColumn, CountedValues, CountedValues> {
   return {
-    measure(vectors) {
+    partial(vectors) {
       const { values, offsets } = vectors;
       const slots = indicesOf(vectors);
       const counter = new ValueCounter();
@@ -34,7 +34,7 @@ function nonZeroCounts(input: Field): Statistic<VectorColumn, CountedValues, Cou
       }
       return counter.entries();
     },
-    merger() {
+    accumulator() {
       const counter = new ValueCounter();
       let distinct = new Int32Array(0);
       return {
@@ -94,7 +94,7 @@ function pearsonScores({ size, rows, classes }: ClassTotals<CountedValues>): {
 }
 
 export const chiSquaredTest: SlotTest = (input, labelName, finish) =>
-  learn(byLabel(nonZeroCounts(input), labelName), async (totals, resources) => {
+  fitByAggregate(byLabel(nonZeroCounts(input), labelName), async (totals, resources) => {
     const { chiSquaredTail, distributionsLoaded } = await import('../../math/distributions.ts');
     await distributionsLoaded;
     const { scores, distinct } = pearsonScores(totals);

@@ -2,7 +2,7 @@
 import { DataError, quote } from '../../errors.ts';
 import type { NumberColumn, VectorColumn } from '../../table/columns.ts';
 import { denseVectors } from '../../table/vectors.ts';
-import { learn, type Statistic } from '../kit/stage.ts';
+import { type Aggregator, fitByAggregate } from '../kit/stage.ts';
 import { meanOfFirstPlace, type SlotMoments, slotMoments } from '../statistics/moments.ts';
 import { layOutSlots, type SlotLayout, slotOfPlace } from '../statistics/slot-layout.ts';
 import { byLabel, type ClassTotals, requireLabels } from './by-label.ts';
@@ -29,7 +29,7 @@ function varianceRatio({ rows, classes }: ClassTotals<SlotMoments>, slot: number
 }
 
 export const anovaTest: SlotTest = (_input, labelName, finish) =>
-  learn(byLabel(slotMoments, labelName), async (totals, resources) => {
+  fitByAggregate(byLabel(slotMoments, labelName), async (totals, resources) => {
     const { size, rows, classes } = totals;
     if (classes.length < 2 || rows <= classes.length) {
       const found = `column ${quote(labelName)} has ${classes.length} in ${rows} rows`;
@@ -44,7 +44,7 @@ export const anovaTest: SlotTest = (_input, labelName, finish) =>
     return finish({ scores, pValues }, resources);
   });
 
-type MomentsPart = ReturnType<typeof slotMoments.measure>;
+type MomentsPart = ReturnType<typeof slotMoments.partial>;
 
 interface CovariancePart {
   readonly rows: number;
@@ -61,12 +61,12 @@ interface CovariancePart {
 /** Pearson's correlation of each slot with the label. Only the label is centred, so that absent zeros cost nothing. */
 function labelCorrelations(
   labelName: string,
-): Statistic<VectorColumn, CovariancePart, { rows: number; correlations: Float64Array }> {
+): Aggregator<VectorColumn, CovariancePart, { rows: number; correlations: Float64Array }> {
   return {
-    measure(vectors, rows, labelColumn) {
+    partial(vectors, rows, labelColumn) {
       const labels = labelColumn as NumberColumn;
       requireLabels(labels, labelName);
-      const label = slotMoments.measure(denseVectors(labels.length, 1, labels.values), rows);
+      const label = slotMoments.partial(denseVectors(labels.length, 1, labels.values), rows);
       const { layout, places } = layOutSlots(vectors);
       const { offsets, values } = vectors;
       const sums = new Float64Array(layout.width);
@@ -80,11 +80,11 @@ function labelCorrelations(
           products[places[at]] += values[at] * distance;
         }
       }
-      const slots = slotMoments.measure(vectors, rows);
+      const slots = slotMoments.partial(vectors, rows);
       return { rows: vectors.length, slots, label, layout, sums, products, distances };
     },
-    merger(resources) {
-      const [slots, label] = [slotMoments.merger(resources), slotMoments.merger(resources)];
+    accumulator(resources) {
+      const [slots, label] = [slotMoments.accumulator(resources), slotMoments.accumulator(resources)];
       // Labels are measured from the first batch's mean, so that large ones cost no precision.
       let origin = 0;
       let distances = 0;
@@ -121,7 +121,7 @@ function labelCorrelations(
 }
 
 export const regressionTest: SlotTest = (_input, labelName, finish) =>
-  learn(labelCorrelations(labelName), async ({ rows, correlations }, resources) => {
+  fitByAggregate(labelCorrelations(labelName), async ({ rows, correlations }, resources) => {
     if (rows < 3) throw new DataError(`the F test needs 3 rows or more, but there are ${rows}`);
     const scores = correlations.map((correlation) => {
       const explained = Math.min(correlation ** 2, 1);

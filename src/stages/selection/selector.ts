@@ -1,11 +1,12 @@
 // What the selectors share: a state of chosen slots, and the five ways to choose by p-value.
 import { checked, doubles, maybe, object, type ValueOf } from '../../codecs.ts';
+import type { Resources } from '../../runtime/resources.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
 import type { VectorContext } from '../kit/define-vector.ts';
 import { beyondSpark, optional } from '../kit/params.ts';
-import { type Findings, type FitPlan, given, type Resources } from '../kit/stage.ts';
+import { type FitPlan, fixedState, type SummaryTable } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { distinctSlots, slicedField, sliceSlots } from '../vectors/slicing.ts';
 
@@ -23,10 +24,10 @@ export type Selection = ValueOf<typeof selection>;
 export const selectedFeatures = beyondSpark(optional(distinctSlots, 'The slots to keep, from 0, in place of a fit.'));
 
 export function givenSelection(slots: number[]): FitPlan<VectorColumn, Selection> {
-  return given({ selectedFeatures: slots.toSorted((a, b) => a - b) });
+  return fixedState({ selectedFeatures: slots.toSorted((a, b) => a - b) });
 }
 
-function selectionFindings(input: Field, { selectedFeatures, scores, pValues }: Selection): Findings {
+function selectionFindings(input: Field, { selectedFeatures, scores, pValues }: Selection): SummaryTable {
   const size = scores?.length ?? input.size ?? (selectedFeatures.at(-1) ?? -1) + 1;
   const kept = new Array<boolean>(size).fill(false);
   for (const slot of selectedFeatures) kept[slot] = true;

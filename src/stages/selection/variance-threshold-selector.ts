@@ -2,7 +2,7 @@ import { double } from '../../codecs.ts';
 import { rowRange } from '../../table/take.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
-import { learn } from '../kit/stage.ts';
+import { fitByAggregate } from '../kit/stage.ts';
 import { slotMoments } from '../statistics/moments.ts';
 import { givenSelection, SELECTOR, selectedFeatures } from './selector.ts';
 
@@ -21,7 +21,7 @@ export const varianceThresholdSelector = defineVectorStage({
 
   fit({ params }) {
     if (params.selectedFeatures) return givenSelection(params.selectedFeatures);
-    return learn(slotMoments, ({ variance }) => {
+    return fitByAggregate(slotMoments, ({ variance }) => {
       const kept = rowRange(0, variance.length).filter((slot) => variance[slot] > params.varianceThreshold);
       return { selectedFeatures: [...kept], scores: variance };
     });

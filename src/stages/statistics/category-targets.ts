@@ -2,7 +2,7 @@ import { quote, RowError } from '../../errors.ts';
 import { withRoom } from '../../math/growable.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
-import type { Statistic } from '../kit/stage.ts';
+import type { Aggregator } from '../kit/stage.ts';
 
 /** What stands for a null among the categories, as in Spark's saved models. */
 export const NULL_CATEGORY = -1;
@@ -40,10 +40,10 @@ interface Options {
 }
 
 /** Rows whose label is null or NaN are left out. */
-export function categoryTargets(options: Options): Statistic<NumberColumn, CategoryTargets, CategoryTargets> {
+export function categoryTargets(options: Options): Aggregator<NumberColumn, CategoryTargets, CategoryTargets> {
   const { name, labelName, isBinary, folds } = options;
   return {
-    measure(column, rows, label) {
+    partial(column, rows, label) {
       const labels = label as NumberColumn;
       const sums = new TargetSums();
       for (let row = 0; row < column.length; row++) {
@@ -62,7 +62,7 @@ export function categoryTargets(options: Options): Statistic<NumberColumn, Categ
       }
       return sums.total();
     },
-    merger() {
+    accumulator() {
       const sums = new TargetSums();
       return {
         add(part, firstRow) {

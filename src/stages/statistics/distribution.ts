@@ -1,10 +1,10 @@
 // Statistics of one number column.
 
 import { QuantileSketch, type Tally, tallyValues } from '../../math/quantiles.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
-import type { Statistic } from '../kit/stage.ts';
+import type { Aggregator } from '../kit/stage.ts';
 
 /** A fresh array of the values that are not null, NaN or `ignored`. */
 function presentValues(column: Column, ignored: number): Float64Array {
@@ -20,10 +20,10 @@ function presentValues(column: Column, ignored: number): Float64Array {
 }
 
 /** The tally of the values that are not null, NaN or `ignored`. It is exact if `relativeError` is 0. */
-export function distribution(relativeError: number, ignored = Number.NaN): Statistic<Column, Tally, Tally> {
+export function distribution(relativeError: number, ignored = Number.NaN): Aggregator<Column, Tally, Tally> {
   return {
-    measure: (column) => tallyValues(presentValues(column, ignored)),
-    merger: () => new QuantileSketch(relativeError),
+    partial: (column) => tallyValues(presentValues(column, ignored)),
+    accumulator: () => new QuantileSketch(relativeError),
   };
 }
 
@@ -33,18 +33,18 @@ export interface Sum {
 }
 
 /** The sum of the values that are not null, NaN or `ignored`. */
-export function sumOfPresent(ignored: number): Statistic<Column, Sum, Sum> {
+export function sumOfPresent(ignored: number): Aggregator<Column, Sum, Sum> {
   return {
-    measure(column) {
+    partial(column) {
       const { values, nulls } = asNumbers(column);
-      return workspace.use(() => {
-        const out = workspace.room(16);
+      return arena.use(() => {
+        const out = arena.alloc(16);
         columnKernel.sumPresent(values, nulls, values.length, ignored, out);
-        const [sum, count] = workspace.view(Float64Array, out, 2);
+        const [sum, count] = arena.view(Float64Array, out, 2);
         return { sum, count };
       });
     },
-    merger() {
+    accumulator() {
       const total = { sum: 0, count: 0 };
       return {
         add(part) {

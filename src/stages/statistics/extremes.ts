@@ -1,5 +1,5 @@
 import type { VectorColumn } from '../../table/columns.ts';
-import type { Statistic } from '../kit/stage.ts';
+import type { Aggregator } from '../kit/stage.ts';
 import { layOutSlots, type SlotLayout, slotOfPlace } from './slot-layout.ts';
 
 export interface SlotExtremes {
@@ -35,9 +35,9 @@ function measureExtremes(vectors: VectorColumn): ExtremesPart {
 }
 
 /** Each slot's least and greatest value. An absent value is a zero; NaN and missing ones are left out. */
-export const slotExtremes: Statistic<VectorColumn, ExtremesPart, SlotExtremes> = {
-  measure: measureExtremes,
-  merger() {
+export const slotExtremes: Aggregator<VectorColumn, ExtremesPart, SlotExtremes> = {
+  partial: measureExtremes,
+  accumulator() {
     let { min, max } = noExtremes(0);
     let stored = new Float64Array(0);
     let rows = 0;

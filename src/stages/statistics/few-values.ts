@@ -1,6 +1,6 @@
 import { ValueCounter } from '../../math/value-counts.ts';
 import type { VectorColumn } from '../../table/columns.ts';
-import type { Statistic } from '../kit/stage.ts';
+import type { Aggregator } from '../kit/stage.ts';
 import { layOutSlots, type SlotLayout, slotOfPlace } from './slot-layout.ts';
 
 /** Distinct values of each place, other than zero and NaN. It stops collecting once a place has more than `most`. */
@@ -51,10 +51,10 @@ function measureFewValues(vectors: VectorColumn, most: number): FewValuesPart {
  * Each slot's distinct values: zero first, then the others rising, then NaN. A slot with more than `most` has none.
  * An absent value is a zero.
  */
-export function fewValues(most: number): Statistic<VectorColumn, FewValuesPart, number[][]> {
+export function fewValues(most: number): Aggregator<VectorColumn, FewValuesPart, number[][]> {
   return {
-    measure: (vectors) => measureFewValues(vectors, most),
-    merger() {
+    partial: (vectors) => measureFewValues(vectors, most),
+    accumulator() {
       let distinct = new DistinctValues(0, most);
       let nonZeros = new Float64Array(0);
       let hasNaN = new Uint8Array(0);

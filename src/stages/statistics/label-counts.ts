@@ -2,7 +2,7 @@ import { withRoom } from '../../math/growable.ts';
 import type { CodedColumn, TextColumn } from '../../table/columns.ts';
 import { Dictionary } from '../../table/dictionary.ts';
 import { compactText, stringsOf } from '../../table/text.ts';
-import type { Merger, Statistic } from '../kit/stage.ts';
+import type { Accumulator, Aggregator } from '../kit/stage.ts';
 import { occurrences } from './occurrences.ts';
 
 /** Distinct strings, and a count for each. A count may be zero. */
@@ -21,7 +21,7 @@ export function countCodes({ codes, dictionary }: CodedColumn): CountedText {
 }
 
 /** Adds up counts by string. The total has them in order of first appearance. */
-export function mergeCounts(): Merger<CountedText, LabelCount[]> {
+export function mergeCounts(): Accumulator<CountedText, LabelCount[]> {
   const dictionary = new Dictionary();
   let totals = new Float64Array(64);
   return {
@@ -36,9 +36,9 @@ export function mergeCounts(): Merger<CountedText, LabelCount[]> {
 }
 
 /** How often each label occurs. Nulls are left out. */
-export const labelCounts: Statistic<CodedColumn, CountedText, LabelCount[]> = {
-  measure: countCodes,
-  merger: mergeCounts,
+export const labelCounts: Aggregator<CodedColumn, CountedText, LabelCount[]> = {
+  partial: countCodes,
+  accumulator: mergeCounts,
 };
 
 /** By code points, as Spark SQL orders strings. JavaScript's own order puts emoji before U+E000 to U+FFFF. */

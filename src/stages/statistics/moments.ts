@@ -1,7 +1,7 @@
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
-import type { Statistic } from '../kit/stage.ts';
+import type { Aggregator } from '../kit/stage.ts';
 import { layOutSlots, type SlotLayout, slotOfPlace } from './slot-layout.ts';
 
 /** For each slot: how many values, their mean, and the sum of their squared distances from it. */
@@ -36,10 +36,10 @@ function emptyMoments(width: number): Moments {
 function measureMoments(vectors: VectorColumn): MomentsPart {
   const { values, missing } = vectors;
   const { layout, places } = layOutSlots(vectors);
-  return workspace.use(() => {
-    const triplesAt = workspace.room(3 * 8 * layout.width);
+  return arena.use(() => {
+    const triplesAt = arena.alloc(3 * 8 * layout.width);
     columnKernel.moments(values, places, missing, places.length, layout.width, triplesAt);
-    const triples = workspace.take(Float64Array, triplesAt, 3 * layout.width);
+    const triples = arena.copyOut(Float64Array, triplesAt, 3 * layout.width);
     return { layout, rows: vectors.length, hasMissing: missing !== undefined, triples };
   });
 }
@@ -60,9 +60,9 @@ function addGroup(into: Moments, slot: number, count: number, mean: number, squa
 }
 
 /** Each slot's mean and variance. An absent value is a zero; a missing one is left out. */
-export const slotMoments: Statistic<VectorColumn, MomentsPart, SlotMoments> = {
-  measure: measureMoments,
-  merger() {
+export const slotMoments: Aggregator<VectorColumn, MomentsPart, SlotMoments> = {
+  partial: measureMoments,
+  accumulator() {
     let merged = emptyMoments(0);
     let rows = 0;
     let hasMissing = false;

@@ -1,11 +1,11 @@
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 
 /** How often each number below `size` is among the codes. A code of -1 is not counted. */
 export function occurrences(codes: Int32Array, size: number): Float64Array {
-  return workspace.use(() => {
-    const out = workspace.room(4 * (size + 1));
+  return arena.use(() => {
+    const out = arena.alloc(4 * (size + 1));
     columnKernel.countCodes(codes, codes.length, size, out);
-    return new Float64Array(workspace.view(Int32Array, out + 4, size));
+    return new Float64Array(arena.view(Int32Array, out + 4, size));
   });
 }

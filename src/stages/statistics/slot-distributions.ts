@@ -8,7 +8,7 @@ import {
 } from '../../math/quantiles.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
 import type { VectorColumn } from '../../table/columns.ts';
-import type { Merger, Statistic } from '../kit/stage.ts';
+import type { Accumulator, Aggregator } from '../kit/stage.ts';
 import { groupBySlot } from './slot-groups.ts';
 import { type SlotLayout, slotOfPlace } from './slot-layout.ts';
 
@@ -56,7 +56,7 @@ function measureSlots(vectors: VectorColumn): DistributionsPart {
   return { layout, rows, offsets, stored, values: values.slice(0, used), weights: weights.slice(0, used) };
 }
 
-class DistributionsMerger implements Merger<DistributionsPart, SlotDistributions> {
+class DistributionsMerger implements Accumulator<DistributionsPart, SlotDistributions> {
   private readonly sketches = new Map<number, QuantileSketch>();
   /** The values that came a few at a time, until a slot has too many distinct ones here. */
   private readonly scattered = new ValueCounter();
@@ -137,6 +137,6 @@ class DistributionsMerger implements Merger<DistributionsPart, SlotDistributions
 /** How each slot's values are distributed. An absent value is a zero; NaN and missing ones are left out. */
 export function slotDistributions(
   relativeError: number,
-): Statistic<VectorColumn, DistributionsPart, SlotDistributions> {
-  return { measure: measureSlots, merger: () => new DistributionsMerger(relativeError) };
+): Aggregator<VectorColumn, DistributionsPart, SlotDistributions> {
+  return { partial: measureSlots, accumulator: () => new DistributionsMerger(relativeError) };
 }

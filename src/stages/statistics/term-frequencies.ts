@@ -1,7 +1,7 @@
 import { withRoom } from '../../math/growable.ts';
 import { BulkDictionary } from '../../table/bulk-dictionary.ts';
 import type { CodedColumn, ListColumn, TextColumn } from '../../table/columns.ts';
-import type { Statistic } from '../kit/stage.ts';
+import type { Aggregator } from '../kit/stage.ts';
 
 export interface TermFrequencies {
   readonly rows: number;
@@ -29,9 +29,9 @@ function countTerms({ items, offsets, length }: ListColumn<CodedColumn>): TermFr
 }
 
 /** How often each term occurs, and in how many rows. Null tokens are left out. */
-export const termFrequencies: Statistic<ListColumn<CodedColumn>, TermFrequencies, TermFrequencies> = {
-  measure: countTerms,
-  merger() {
+export const termFrequencies: Aggregator<ListColumn<CodedColumn>, TermFrequencies, TermFrequencies> = {
+  partial: countTerms,
+  accumulator() {
     const dictionary = new BulkDictionary();
     let occurrences = new Float64Array(0);
     let rowsWithTerm = new Float64Array(0);

@@ -7,7 +7,7 @@ import { stringsOf, textFromStrings } from '../../table/text.ts';
 import { indicesOf, sparseVectors } from '../../table/vectors.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, type ParamsOf, withDefault } from '../kit/params.ts';
-import { given, learn } from '../kit/stage.ts';
+import { fitByAggregate, fixedState } from '../kit/stage.ts';
 import type { LabelCount } from '../statistics/label-counts.ts';
 import { type TermFrequencies, termFrequencies } from '../statistics/term-frequencies.ts';
 import { countSlots } from './term-counts.ts';
@@ -110,8 +110,8 @@ export const countVectorizer = defineColumnStage({
   },
 
   fit({ params }) {
-    if (params.vocabulary) return given({ vocabulary: params.vocabulary });
-    return learn(termFrequencies, (frequencies, resources) => {
+    if (params.vocabulary) return fixedState({ vocabulary: params.vocabulary });
+    return fitByAggregate(termFrequencies, (frequencies, resources) => {
       const chosen = chooseTerms(frequencies, params);
       if (chosen.length === 0) resources.warn('the vocabulary is empty: no term passes minDF and maxDF');
       return { vocabulary: chosen.map((term) => term.label), counts: chosen.map((term) => term.count) };
@@ -133,7 +133,7 @@ export const countVectorizer = defineColumnStage({
     };
   },
 
-  findings: ({ input }, { vocabulary, counts }) => [
+  summaryTables: ({ input }, { vocabulary, counts }) => [
     {
       title: input.name,
       columns: ['slot', 'term', 'count'],

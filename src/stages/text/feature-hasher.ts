@@ -6,12 +6,12 @@ import type { CodedColumn, NumberColumn, VectorColumn } from '../../table/column
 import { type Field, findField, isNumeric } from '../../table/schema.ts';
 import { encodeUtf8 } from '../../table/text.ts';
 import { sparseVectors } from '../../table/vectors.ts';
-import { combinedColumns, fieldsOf, type Wiring } from '../kit/column-binder.ts';
+import { type ColumnBinder, combinedColumns, fieldsOf } from '../kit/column-binder.ts';
 import { defineStage } from '../kit/define.ts';
-import { openInlet } from '../kit/input-adapters.ts';
+import { adaptInput } from '../kit/input-adapters.ts';
 import { type Params, withDefault } from '../kit/params.ts';
 import { selectColumnNames } from '../kit/selectors.ts';
-import { given } from '../kit/stage.ts';
+import { fixedState } from '../kit/stage.ts';
 
 type Input = NumberColumn | CodedColumn;
 
@@ -32,21 +32,21 @@ function numberColumns(params: Params, inputs: readonly Field[]): string[] {
 // One that came from Spark holds none, and goes by the types of its input as Spark does.
 const hasherState = maybe(object({ numberCols: list(text) }));
 
-const wiring: Wiring = {
+const wiring: ColumnBinder = {
   params: asLabels.params,
-  freeze(params, schema) {
+  resolve(params, schema) {
     const chosen = params.categoricalCols as string[];
     const categoricalCols = chosen.length > 0 ? selectColumnNames(chosen, schema, 'categoricalCols') : [];
-    return { ...asLabels.freeze(params, schema), categoricalCols };
+    return { ...asLabels.resolve(params, schema), categoricalCols };
   },
-  connect(params, schema, state) {
-    const { inlets, outputs } = asLabels.connect(params, schema, state);
+  bind(params, schema, state) {
+    const { inputs, outputs } = asLabels.bind(params, schema, state);
     const settled = state as ValueOf<typeof hasherState>;
-    const numbers = new Set(settled?.numberCols ?? numberColumns(params, fieldsOf(inlets)));
-    const typed = inlets.map((inlet, at) => {
-      return numbers.has(inputNames(params)[at]) ? openInlet(inlet.field, ['number'], 'inputCols') : inlet;
+    const numbers = new Set(settled?.numberCols ?? numberColumns(params, fieldsOf(inputs)));
+    const typed = inputs.map((inlet, at) => {
+      return numbers.has(inputNames(params)[at]) ? adaptInput(inlet.field, ['number'], 'inputCols') : inlet;
     });
-    return { inlets: typed, outputs };
+    return { inputs: typed, outputs };
   },
 };
 
@@ -119,14 +119,14 @@ export const featureHasher = defineStage({
     data: 'price,city,member\n2.5,Oslo,true\n4.0,Rome,false',
     params: { inputCols: ['price', 'city', 'member'], outputCol: 'features', numFeatures: 32 },
   },
-  wiring,
+  binder: wiring,
   params: {
     numFeatures: withDefault(int({ min: 1 }), 262_144, 'The size of the vector. Values that share a slot add up.'),
     categoricalCols: withDefault(list(text), [], 'Number columns to treat as labels. Text and booleans always are.'),
   },
   state: hasherState,
   schema: ({ params }) => [{ type: 'vector', size: params.numFeatures, sparse: true }],
-  fit: ({ params, inputs }) => given({ numberCols: numberColumns(params, inputs) }),
+  fit: ({ params, inputs }) => fixedState({ numberCols: numberColumns(params, inputs) }),
 
   transform({ params }) {
     return (columns) => [hashColumns(columns as Input[], inputNames(params), params.numFeatures)];

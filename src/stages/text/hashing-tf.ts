@@ -1,7 +1,7 @@
 import { boolean, int } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { murmur3Int, murmur3Long, SPARK_SEED } from '../../math/murmur3.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { type Column, halvesOf, type LongColumn, type NumberColumn, type TextColumn } from '../../table/columns.ts';
 import { type DataType, itemType } from '../../table/schema.ts';
 import { asText, forKernel } from '../../table/text.ts';
@@ -16,10 +16,10 @@ function canonical(value: number): number {
 }
 
 function hashTexts(terms: TextColumn): Int32Array {
-  return workspace.use(() => {
-    const hashes = workspace.room(4 * terms.length);
+  return arena.use(() => {
+    const hashes = arena.alloc(4 * terms.length);
     tokenKernel.hashTokens(...rangesOf(forKernel(terms)), terms.length, hashes);
-    return workspace.lend(Int32Array, hashes, terms.length);
+    return arena.borrow(Int32Array, hashes, terms.length);
   });
 }
 
@@ -44,10 +44,10 @@ function hashTerms(terms: Column, type: DataType): Int32Array {
 
 /** Uses up the hashes. */
 function slotsOf(hashes: Int32Array, size: number): Int32Array {
-  return workspace.use(() => {
-    const slots = workspace.put(hashes);
+  return arena.use(() => {
+    const slots = arena.put(hashes);
     tokenKernel.slotsOfHashes(slots, hashes.length, size);
-    return workspace.lend(Int32Array, slots, hashes.length);
+    return arena.borrow(Int32Array, slots, hashes.length);
   });
 }
 

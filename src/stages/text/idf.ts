@@ -1,12 +1,12 @@
 import { checked, count, doubles, int, object } from '../../codecs.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { gather } from '../../table/take.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
-import { learn, type Statistic } from '../kit/stage.ts';
+import { type Aggregator, fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { scaleSlots } from '../scaling/slot-maps.ts';
 import { layOutSlots } from '../statistics/slot-layout.ts';
@@ -28,19 +28,19 @@ interface FrequencyPart {
 function countRowsBySlot(vectors: VectorColumn): FrequencyPart {
   const { values, missing, size, length } = vectors;
   const { layout, places } = layOutSlots(vectors);
-  return workspace.use(() => {
-    const placesAt = workspace.room(4 * layout.width);
-    const countsAt = workspace.room(4 * layout.width);
+  return arena.use(() => {
+    const placesAt = arena.alloc(4 * layout.width);
+    const countsAt = arena.alloc(4 * layout.width);
     const used = columnKernel.countPositive(values, places, missing, places.length, layout.width, placesAt, countsAt);
-    const usedPlaces = workspace.take(Int32Array, placesAt, used);
+    const usedPlaces = arena.copyOut(Int32Array, placesAt, used);
     const slots = layout.slots ? gather(layout.slots, usedPlaces) : usedPlaces;
-    return { size, rows: length, slots, counts: workspace.take(Int32Array, countsAt, used) };
+    return { size, rows: length, slots, counts: arena.copyOut(Int32Array, countsAt, used) };
   });
 }
 
-const documentFrequencies: Statistic<VectorColumn, FrequencyPart, Frequencies> = {
-  measure: countRowsBySlot,
-  merger() {
+const documentFrequencies: Aggregator<VectorColumn, FrequencyPart, Frequencies> = {
+  partial: countRowsBySlot,
+  accumulator() {
     let numDocs = 0;
     let docFreq = new Float64Array(0);
     return {
@@ -77,14 +77,14 @@ export const idf = defineVectorStage({
   }),
   inputSize: (state) => state.docFreq.length,
   schema: ({ input }, state) => rescaledVector(input, state?.docFreq.length),
-  fit: () => learn(documentFrequencies, (frequencies) => frequencies),
+  fit: () => fitByAggregate(documentFrequencies, (frequencies) => frequencies),
 
   transform({ params }, state) {
     const weights = inverseFrequencies(state, params.minDocFreq);
     return (vectors) => scaleSlots(vectors, weights);
   },
 
-  findings({ params, input }, state) {
+  summaryTables({ params, input }, state) {
     const measures = { rows: state.docFreq, idf: inverseFrequencies(state, params.minDocFreq) };
     return [{ ...slotFindings(input, measures, (slot) => state.docFreq[slot] > 0), bars: 'rows' }];
   },

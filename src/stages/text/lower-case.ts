@@ -1,4 +1,4 @@
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { type TextColumn, textColumn } from '../../table/columns.ts';
 import { stringAt, withFewBytes } from '../../table/text.ts';
 import { tokenKernel } from './token-kernel.ts';
@@ -24,17 +24,12 @@ function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Arr
 /** Every row in lower case, by Unicode's rules for no language in particular. `lower` gets the rows beyond ASCII. */
 export function lowerCase(column: TextColumn, lower: Lower = (text) => text.toLowerCase()): TextColumn {
   const text = withFewBytes(column);
-  return workspace.use(() => {
-    const bytes = workspace.room(text.bytes.length);
-    const rows = workspace.room(4 * text.length);
+  return arena.use(() => {
+    const bytes = arena.alloc(text.bytes.length);
+    const rows = arena.alloc(4 * text.length);
     tokenKernel.lowerAscii(text.bytes, text.bytes.length, bytes);
     const count = tokenKernel.rowsBeyondAscii(bytes, text.starts, text.ends, text.length, rows);
-    const lowered = textColumn(
-      workspace.lend(Uint8Array, bytes, text.bytes.length),
-      text.starts,
-      text.ends,
-      text.nulls,
-    );
-    return count === 0 ? lowered : withRowsLowered(lowered, text, workspace.take(Int32Array, rows, count), lower);
+    const lowered = textColumn(arena.borrow(Uint8Array, bytes, text.bytes.length), text.starts, text.ends, text.nulls);
+    return count === 0 ? lowered : withRowsLowered(lowered, text, arena.copyOut(Int32Array, rows, count), lower);
   });
 }

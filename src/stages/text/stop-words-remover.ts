@@ -1,12 +1,12 @@
 import { boolean, checked, list, object, oneOf, text } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { readPackageJson } from '../../package-files.ts';
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { asBuffer, forKernel, stringAt, textFromStrings } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
-import { given } from '../kit/stage.ts';
+import { fixedState } from '../kit/stage.ts';
 import { rangesOf, tokenKernel } from './token-kernel.ts';
 
 const LANGUAGES =
@@ -38,11 +38,11 @@ function wordList(words: string[], caseSensitive: boolean, locale: string): Word
   const lower = (word: string): string => (isSpecial ? word.toLocaleLowerCase(language) : word.toLowerCase());
   const listed = new Set(caseSensitive ? words : words.map(lower));
   const bits = Math.ceil(Math.log2(8 * listed.size + 2));
-  return workspace.use(() => {
-    const table = workspace.room(KEY_BYTES * 2 ** bits);
+  return arena.use(() => {
+    const table = arena.alloc(KEY_BYTES * 2 ** bits);
     tokenKernel.listWords(...rangesOf(textFromStrings([...listed])), listed.size, table, bits);
     return {
-      table: workspace.take(Uint8Array, table, KEY_BYTES * 2 ** bits),
+      table: arena.copyOut(Uint8Array, table, KEY_BYTES * 2 ** bits),
       bits,
       foldsCase: !caseSensitive,
       isSureOfAscii: !isSpecial,
@@ -53,13 +53,13 @@ function wordList(words: string[], caseSensitive: boolean, locale: string): Word
 
 function removeTokens(tokens: ListColumn<TextColumn>, words: WordList): ListColumn {
   const items = forKernel(tokens.items);
-  return workspace.use(() => {
-    const offsets = workspace.copy(tokens.offsets);
-    const starts = workspace.room(4 * items.length);
-    const ends = workspace.room(4 * items.length);
-    const verdictsAt = workspace.room(items.length);
+  return arena.use(() => {
+    const offsets = arena.copy(tokens.offsets);
+    const starts = arena.alloc(4 * items.length);
+    const ends = arena.alloc(4 * items.length);
+    const verdictsAt = arena.alloc(items.length);
     tokenKernel.judgeTokens(...rangesOf(items), items.length, words.table, words.bits, words.foldsCase, verdictsAt);
-    const verdicts = asBuffer(workspace.view(Uint8Array, verdictsAt, items.length));
+    const verdicts = asBuffer(arena.view(Uint8Array, verdictsAt, items.length));
     if (!words.isSureOfAscii || items.nulls) verdicts.fill(UNSURE);
     for (let at = verdicts.indexOf(UNSURE); at >= 0; at = verdicts.indexOf(UNSURE, at + 1)) {
       verdicts[at] = !isNull(items, at) && words.has(stringAt(items, at)) ? LISTED : KEPT;
@@ -68,11 +68,11 @@ function removeTokens(tokens: ListColumn<TextColumn>, words: WordList): ListColu
     const count = tokenKernel.keepTokens(verdictsAt, offsets, tokens.length, items.starts, items.ends, starts, ends);
     const kept = textColumn(
       items.bytes,
-      workspace.lend(Int32Array, starts, count),
-      workspace.lend(Int32Array, ends, count),
+      arena.borrow(Int32Array, starts, count),
+      arena.borrow(Int32Array, ends, count),
       nulls,
     );
-    return listColumn(workspace.lend(Int32Array, offsets, tokens.length + 1), kept);
+    return listColumn(arena.borrow(Int32Array, offsets, tokens.length + 1), kept);
   });
 }
 
@@ -103,7 +103,7 @@ export const stopWordsRemover = defineColumnStage({
   },
 
   schema: () => ({ type: 'array<string>' }),
-  fit: ({ params }) => given({ stopWords: params.stopWords ?? builtInStopWords(params.language ?? 'english') }),
+  fit: ({ params }) => fixedState({ stopWords: params.stopWords ?? builtInStopWords(params.language ?? 'english') }),
 
   transform({ params }, { stopWords }) {
     const words = wordList(stopWords, params.caseSensitive, params.locale);

@@ -1,4 +1,4 @@
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { sparseVectors } from '../../table/vectors.ts';
 import { tokenKernel } from './token-kernel.ts';
@@ -11,17 +11,17 @@ const DIGIT_TABLE_BYTES = 2 ** 13;
  */
 export function countSlots(tokenOffsets: Int32Array, slots: Int32Array, size: number, binary: boolean): VectorColumn {
   const rows = tokenOffsets.length - 1;
-  return workspace.use(() => {
-    const offsets = workspace.copy(tokenOffsets);
-    const indices = workspace.put(slots);
-    const counts = workspace.room(8 * slots.length);
-    const scratch = workspace.room(16 * slots.length + 4 * rows + DIGIT_TABLE_BYTES);
+  return arena.use(() => {
+    const offsets = arena.copy(tokenOffsets);
+    const indices = arena.put(slots);
+    const counts = arena.alloc(8 * slots.length);
+    const scratch = arena.alloc(16 * slots.length + 4 * rows + DIGIT_TABLE_BYTES);
     const stored = tokenKernel.countSlots(offsets, rows, indices, size, counts, scratch);
-    const values = workspace.lend(Float64Array, counts, stored);
+    const values = arena.borrow(Float64Array, counts, stored);
     return sparseVectors(
       size,
-      workspace.lend(Int32Array, offsets, rows + 1),
-      workspace.lend(Int32Array, indices, stored),
+      arena.borrow(Int32Array, offsets, rows + 1),
+      arena.borrow(Int32Array, indices, stored),
       binary ? values.fill(1) : values,
     );
   });

@@ -1,4 +1,4 @@
-import { type Input, workspace } from '../../runtime/arena.ts';
+import { arena, type Input } from '../../runtime/arena.ts';
 import type { TextColumn } from '../../table/columns.ts';
 
 type Ranges = [bytes: Input, starts: Input, ends: Input];
@@ -26,7 +26,7 @@ interface Exports {
   countSlots(offsets: number, rows: number, slots: number, size: number, counts: number, scratch: number): number;
 }
 
-export const tokenKernel = workspace.kernel<Exports>('tokens');
+export const tokenKernel = arena.kernel<Exports>('tokens');
 
 export function rangesOf({ bytes, starts, ends }: TextColumn): Ranges {
   return [bytes, starts, ends];

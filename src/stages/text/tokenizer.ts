@@ -1,4 +1,4 @@
-import { workspace } from '../../runtime/arena.ts';
+import { arena } from '../../runtime/arena.ts';
 import { type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { textByteCount } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
@@ -9,17 +9,17 @@ import { rangesOf, tokenKernel } from './token-kernel.ts';
 function splitOnWhitespace(text: TextColumn): ListColumn<TextColumn> {
   const { length } = text;
   const mostTokens = textByteCount(text) + length;
-  return workspace.use(() => {
-    const offsets = workspace.room(4 * (length + 1));
-    const starts = workspace.room(4 * mostTokens);
-    const ends = workspace.room(4 * mostTokens);
+  return arena.use(() => {
+    const offsets = arena.alloc(4 * (length + 1));
+    const starts = arena.alloc(4 * mostTokens);
+    const ends = arena.alloc(4 * mostTokens);
     const count = tokenKernel.splitOnBlanks(...rangesOf(text), text.nulls, length, offsets, starts, ends);
     const tokens = textColumn(
       text.bytes,
-      workspace.lend(Int32Array, starts, count),
-      workspace.lend(Int32Array, ends, count),
+      arena.borrow(Int32Array, starts, count),
+      arena.borrow(Int32Array, ends, count),
     );
-    return listColumn(workspace.lend(Int32Array, offsets, length + 1), tokens);
+    return listColumn(arena.borrow(Int32Array, offsets, length + 1), tokens);
   });
 }
 

@@ -3,7 +3,7 @@ import { LIMITS } from '../../limits.ts';
 import { isNull, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
 import type { Categories, Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { denseVectors, indicesOf, requireSize, sparseVectors } from '../../table/vectors.ts';
-import type { Rows } from '../kit/batch-rows.ts';
+import type { BatchRows } from '../kit/batch-rows.ts';
 import { combinedColumns } from '../kit/column-binder.ts';
 import { defineStage } from '../kit/define.ts';
 import { asSparkStores } from './spark-storage.ts';
@@ -74,7 +74,7 @@ function crossedField(inputs: readonly Field[]): FieldInfo {
   return { type: 'vector', size, slots: { at }, sparse };
 }
 
-function refuseNulls(column: NumberColumn | VectorColumn, name: string, rows: Rows): void {
+function refuseNulls(column: NumberColumn | VectorColumn, name: string, rows: BatchRows): void {
   if (!column.nulls) return;
   for (let row = 0; row < column.length; row++) {
     if (!isNull(column, row) || rows.skipped?.[row]) continue;
@@ -82,7 +82,7 @@ function refuseNulls(column: NumberColumn | VectorColumn, name: string, rows: Ro
   }
 }
 
-function widen(column: NumberColumn | VectorColumn, { input, size, starts }: Factor, rows: Rows): VectorColumn {
+function widen(column: NumberColumn | VectorColumn, { input, size, starts }: Factor, rows: BatchRows): VectorColumn {
   refuseNulls(column, input.name, rows);
   if (column.kind === 'vector') requireSize(column, input.size ?? column.size, input.name);
   const vectors =
@@ -154,7 +154,7 @@ export const interaction = defineStage({
     data: 'dose,response\n2,"[1.0,3.0]"\n5,"[0.5,2.0]"',
     params: { inputCols: ['dose', 'response'], outputCol: 'crossed' },
   },
-  wiring: combinedColumns(['number', 'vector']),
+  binder: combinedColumns(['number', 'vector']),
   params: {},
   schema: ({ inputs }) => [crossedField(inputs)],
 

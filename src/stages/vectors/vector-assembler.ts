@@ -1,11 +1,11 @@
 import { quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { type Input, workspace } from '../../runtime/arena.ts';
+import { arena, type Input } from '../../runtime/arena.ts';
 import { countNulls, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { namedSlot, slotAt } from '../../table/slots.ts';
 import { denseVectors, indicesOf, requireDenseFits, requireSize, sparseVectors } from '../../table/vectors.ts';
-import type { Rows } from '../kit/batch-rows.ts';
+import type { BatchRows } from '../kit/batch-rows.ts';
 import { combinedColumns } from '../kit/column-binder.ts';
 import { defineStage } from '../kit/define.ts';
 import { handleInvalid, type InvalidMode } from '../kit/params.ts';
@@ -48,7 +48,7 @@ export function assembledField(inputs: readonly Field[], slotOf = prefixedSlot):
 }
 
 /** Stops at, or skips, each row with a null or a NaN. A NaN inside a vector passes, as in Spark. */
-function screenInvalid(part: Part, name: string, mode: InvalidMode, rows: Rows): void {
+function screenInvalid(part: Part, name: string, mode: InvalidMode, rows: BatchRows): void {
   if (mode === 'keep' || (part.kind === 'vector' && !part.nulls)) return;
   const { values, nulls } = part;
   const isNumber = part.kind === 'number';
@@ -68,7 +68,7 @@ interface Exports {
   assemble(parts: Input, partCount: number, rows: number, offsets: number, indices: number, values: number): number;
 }
 
-const assemblyKernel = workspace.kernel<Exports>('assemble');
+const assemblyKernel = arena.kernel<Exports>('assemble');
 
 function mostValuesOf(part: Part, width: number): number {
   if (part.kind === 'number') return part.length;
@@ -81,24 +81,24 @@ function mostValuesOf(part: Part, width: number): number {
 function join(parts: Part[], widths: number[], storesZeros: boolean[]): { vectors: VectorColumn; hasNaN: boolean } {
   const { length } = parts[0];
   const mostValues = parts.reduce((sum, part, position) => sum + mostValuesOf(part, widths[position]), 0);
-  return workspace.use(() => {
-    const offsetsAt = workspace.room(4 * (length + 1));
-    const valuesAt = workspace.room(8 * mostValues);
-    const indicesAt = workspace.room(4 * mostValues);
+  return arena.use(() => {
+    const offsetsAt = arena.alloc(4 * (length + 1));
+    const valuesAt = arena.alloc(8 * mostValues);
+    const indicesAt = arena.alloc(4 * mostValues);
     let size = 0;
     const descriptions = parts.flatMap((part, position) => {
       const firstSlot = size;
       size += widths[position];
       const [offsets, indices] = part.kind === 'vector' ? [part.offsets, indicesOf(part)] : [];
-      const addresses = [part.values, offsets, indices, part.nulls].map((array) => workspace.put(array));
+      const addresses = [part.values, offsets, indices, part.nulls].map((array) => arena.put(array));
       return [...addresses, firstSlot, widths[position], Number(storesZeros[position])];
     });
     const described = Int32Array.from(descriptions);
     const hasNaN = assemblyKernel.assemble(described, parts.length, length, offsetsAt, indicesAt, valuesAt) === 1;
-    const offsets = workspace.lend(Int32Array, offsetsAt, length + 1);
-    const values = workspace.lend(Float64Array, valuesAt, offsets[length]);
+    const offsets = arena.borrow(Int32Array, offsetsAt, length + 1);
+    const values = arena.borrow(Float64Array, valuesAt, offsets[length]);
     if (values.length === length * size) return { vectors: denseVectors(length, size, values), hasNaN };
-    const indices = workspace.lend(Int32Array, indicesAt, values.length);
+    const indices = arena.borrow(Int32Array, indicesAt, values.length);
     return { vectors: sparseVectors(size, offsets, indices, values), hasNaN };
   });
 }
@@ -114,7 +114,7 @@ function checkedWidth(part: Part, input: Field, mode: InvalidMode): number {
   return width;
 }
 
-function assemble(parts: Part[], inputs: readonly Field[], mode: InvalidMode, rows: Rows): VectorColumn {
+function assemble(parts: Part[], inputs: readonly Field[], mode: InvalidMode, rows: BatchRows): VectorColumn {
   const widths = parts.map((part, position) => checkedWidth(part, inputs[position], mode));
   // A row that is skipped needs no NaNs, which for a wide vector would be many.
   const filled = mode === 'keep' ? parts : parts.map((part) => ({ ...part, nulls: null }));
@@ -135,7 +135,7 @@ export const vectorAssembler = defineStage({
     data: 'hour,mobile,profile\n18,true,"[0.5,10.0]"\n7,false,"[1.5,0.0]"',
     params: { inputCols: ['hour', 'mobile', 'profile'], outputCol: 'features' },
   },
-  wiring: combinedColumns(['number', 'vector']),
+  binder: combinedColumns(['number', 'vector']),
   params: {
     handleInvalid: handleInvalid('For a null or a NaN: stop, drop the row, or write NaN.'),
   },

@@ -2,14 +2,14 @@ import { int, oneOf, text } from '../../codecs.ts';
 import { quote, RowError, UsageError } from '../../errors.ts';
 import { firstNull, isNull, type VectorColumn } from '../../table/columns.ts';
 import { sizeAt } from '../../table/vectors.ts';
-import { eachColumn, type Wiring } from '../kit/column-binder.ts';
+import { type ColumnBinder, eachColumn } from '../kit/column-binder.ts';
 import { defineStage } from '../kit/define.ts';
 import { required, withDefault } from '../kit/params.ts';
 
-const inPlace: Wiring = {
+const inPlace: ColumnBinder = {
   ...eachColumn(['vector']),
   params: { inputCol: required(text, 'The vector column. It stays in its place.') },
-  freeze: (params) => params,
+  resolve: (params) => params,
 };
 
 export const vectorSizeHint = defineStage({
@@ -19,7 +19,7 @@ export const vectorSizeHint = defineStage({
     data: 'profile\n"[0.0,10.0,0.5]"\n"[0.0,10.0]"',
     params: { inputCol: 'profile', size: 3, handleInvalid: 'skip' },
   },
-  wiring: inPlace,
+  binder: inPlace,
   params: {
     size: required(int({ min: 0 }), 'The size of the vectors.'),
     handleInvalid: withDefault(

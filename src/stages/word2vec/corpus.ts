@@ -1,8 +1,9 @@
 // The text of a fit as numbers, kept in a store so that memory follows the vocabulary alone.
 import { withRoom } from '../../math/growable.ts';
+import type { BlockStore } from '../../runtime/resources.ts';
 import { BulkDictionary, codeColumn } from '../../table/bulk-dictionary.ts';
 import type { ListColumn, TextColumn } from '../../table/columns.ts';
-import type { BlockStore, Statistic } from '../kit/stage.ts';
+import type { Aggregator } from '../kit/stage.ts';
 import { occurrences } from '../statistics/occurrences.ts';
 
 /** Ends a row, and later a sentence. */
@@ -46,9 +47,9 @@ function encodeRows({ items, offsets, length }: ListColumn<TextColumn>): CodedRo
 }
 
 /** Null tokens are left out. */
-export const codedCorpus: Statistic<ListColumn<TextColumn>, CodedRows, Corpus> = {
-  measure: encodeRows,
-  merger(resources) {
+export const codedCorpus: Aggregator<ListColumn<TextColumn>, CodedRows, Corpus> = {
+  partial: encodeRows,
+  accumulator(resources) {
     const dictionary = new BulkDictionary();
     const rows = resources.createStore();
     const termsOfCodes = resources.createStore();

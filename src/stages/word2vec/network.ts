@@ -3,7 +3,7 @@ import { counted, DataError } from '../../errors.ts';
 import type { SeededRandom } from '../../math/seeded-random.ts';
 import { MOST_KERNEL_BYTES } from '../../runtime/kernel-module.ts';
 import { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
-import { type Call, Team } from '../../runtime/shared-memory-pool.ts';
+import { type Call, SharedMemoryPool } from '../../runtime/shared-memory-pool.ts';
 import { huffmanParents, mostNodesMet } from './huffman.ts';
 
 /** The kernel's ZERO_ROW. */
@@ -28,7 +28,7 @@ export interface Lesson {
 }
 
 export class Network {
-  readonly team: Team;
+  readonly team: SharedMemoryPool;
   private readonly memory: Uint8Array;
   private readonly table: Float32Array;
   private readonly rowLength: number;
@@ -77,7 +77,7 @@ export class Network {
       copiesAt,
       windowSize,
     ];
-    this.team = new Team(kernel, Math.min(threads, shards), setUp);
+    this.team = new SharedMemoryPool(kernel, Math.min(threads, shards), setUp);
   }
 
   /** As in Spark, the words start close to zero and the inner nodes at zero. */

@@ -1,5 +1,5 @@
 // A passage is what one shard learns from between two merges: some sentences of word numbers, each followed by END.
-import type { BlockStore } from '../kit/stage.ts';
+import type { BlockStore } from '../../runtime/resources.ts';
 import { bytesOf, END } from './corpus.ts';
 
 export class PassageWriter {

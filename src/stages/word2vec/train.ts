@@ -3,11 +3,11 @@
 
 import { counted, DataError } from '../../errors.ts';
 import { SeededRandom } from '../../math/seeded-random.ts';
-import { returnToEventLoop } from '../../runtime/event-loop.ts';
+import { yieldToEventLoop } from '../../runtime/event-loop.ts';
+import type { BlockStore, Resources } from '../../runtime/resources.ts';
 import { gather, rowRange, take } from '../../table/take.ts';
 import { stringsOf } from '../../table/text.ts';
 import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';
-import type { BlockStore, Resources } from '../kit/stage.ts';
 import { type Corpus, codesOf } from './corpus.ts';
 import { type Lesson, Network, type NetworkPlan } from './network.ts';
 import { PassageWriter } from './passages.ts';
@@ -57,7 +57,7 @@ async function writePassages(corpus: Corpus, terms: Int32Array, writer: PassageW
   for (let word = 0; word < terms.length; word++) wordOfTerm[terms[word]] = word;
   for (let block = 0; block < corpus.rows.count; block++) {
     writer.addRows(codesOf(corpus.rows.get(block)), gather(wordOfTerm, codesOf(corpus.termsOfCodes.get(block))));
-    await returnToEventLoop();
+    await yieldToEventLoop();
   }
   writer.flush();
   corpus.rows.close();

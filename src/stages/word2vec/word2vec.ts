@@ -8,7 +8,7 @@ import { denseVectors } from '../../table/vectors.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { allFinite, packedFloats } from '../kit/packed-numbers.ts';
 import { type ParamsOf, withDefault } from '../kit/params.ts';
-import { learn } from '../kit/stage.ts';
+import { fitByAggregate } from '../kit/stage.ts';
 import { codedCorpus } from './corpus.ts';
 
 const PARAMS = {
@@ -73,7 +73,7 @@ export const word2Vec = defineColumnStage({
   },
 
   fit: ({ params }) =>
-    learn(codedCorpus, async (corpus, resources) => {
+    fitByAggregate(codedCorpus, async (corpus, resources) => {
       const { train } = await import('./train.ts');
       return train(corpus, params, resources);
     }),
@@ -84,7 +84,7 @@ export const word2Vec = defineColumnStage({
     return (rows) => averageVectors(rows, known, vectors);
   },
 
-  findings: ({ input }, { vocabulary, counts }) => [
+  summaryTables: ({ input }, { vocabulary, counts }) => [
     {
       title: input.name,
       columns: ['word', 'count'],

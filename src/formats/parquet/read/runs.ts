@@ -1,5 +1,5 @@
 // Levels and dictionary codes, out of their repeated and bit-packed runs.
-import { workspace } from '../../../runtime/arena.ts';
+import { arena } from '../../../runtime/arena.ts';
 import { bitWidth } from '../bit-runs.ts';
 import { check } from './damage.ts';
 
@@ -9,13 +9,13 @@ type RunsKernel = Record<'readLevels' | 'readCodes', RunReader>;
 /** So many codes fill a quarter of what a kernel can address. */
 const MOST_PAGE_VALUES = 2 ** 28;
 
-const kernel = workspace.kernel<RunsKernel>('parquet-runs');
+const kernel = arena.kernel<RunsKernel>('parquet-runs');
 
 /** Returns the address of the values. */
 function readRuns(kind: keyof RunsKernel, runs: Uint8Array, width: number, count: number, highest: number): number {
   check(width <= 32 && count <= MOST_PAGE_VALUES, 'a page has an impossible size');
-  const out = workspace.room(count * (kind === 'readCodes' ? 4 : 1));
-  const start = workspace.put(runs);
+  const out = arena.alloc(count * (kind === 'readCodes' ? 4 : 1));
+  const start = arena.put(runs);
   const found = kernel[kind](start, start + runs.length, width, out, count);
   check(found >= 0, 'a page has fewer values than its header gives');
   check(found <= highest, kind === 'readCodes' ? 'a value is not in the dictionary' : 'a level is too high');
@@ -26,9 +26,9 @@ function readRuns(kind: keyof RunsKernel, runs: Uint8Array, width: number, count
 
 export function readLevels(runs: Uint8Array, count: number, highest: number): Uint8Array {
   if (highest === 0) return new Uint8Array(count);
-  return workspace.use(() => {
+  return arena.use(() => {
     const levels = readRuns('readLevels', runs, bitWidth(highest), count, highest);
-    return workspace.take(Uint8Array, levels, count);
+    return arena.copyOut(Uint8Array, levels, count);
   });
 }
 
@@ -36,8 +36,8 @@ export function readLevels(runs: Uint8Array, count: number, highest: number): Ui
 export function readCodes(bytes: Uint8Array, count: number, dictionarySize: number): Int32Array {
   check(count === 0 || dictionarySize > 0, 'a value is not in the dictionary');
   if (count === 0 || bytes[0] === 0) return new Int32Array(count);
-  return workspace.use(() => {
+  return arena.use(() => {
     const codes = readRuns('readCodes', bytes.subarray(1), bytes[0], count, dictionarySize - 1);
-    return workspace.take(Int32Array, codes, count);
+    return arena.copyOut(Int32Array, codes, count);
   });
 }

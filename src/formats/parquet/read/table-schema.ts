@@ -113,8 +113,8 @@ export function tableSchema(
 ): { schema: Schema; forced: Set<string> } {
   const versions = fieldsByName(files);
   const firsts = [...versions.values()].map(([field]) => field);
-  const [types, remembered] = [declaredTypes(options.types, firsts), byOwnName(options.remembered, firsts)];
-  const notations = byOwnName(options.rememberedNotations ?? new Map(), firsts);
+  const [types, remembered] = [declaredTypes(options.types, firsts), byOwnName(options.trainingTypes, firsts)];
+  const notations = byOwnName(options.trainingNotations ?? new Map(), firsts);
   const storedColumns = storedColumnsByName(files);
   const schema = [...versions].map(([name, ofColumn]) => {
     const type = types.get(name);

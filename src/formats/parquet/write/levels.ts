@@ -1,5 +1,5 @@
 // Repetition and definition levels, at a cost for each row and each null rather than for each value.
-import { type Input, workspace } from '../../../runtime/arena.ts';
+import { arena, type Input } from '../../../runtime/arena.ts';
 import { bitWidth, packBits, packedRunHeader, repeatedRun } from '../bit-runs.ts';
 
 /** One depth of nesting on the way to a leaf: the rows, then the items of each list. */
@@ -26,7 +26,7 @@ interface Exports {
   ): number;
 }
 
-const kernel = workspace.kernel<Exports>('parquet-levels');
+const kernel = arena.kernel<Exports>('parquet-levels');
 
 /** Bit-packed levels that all start as the highest, so that only the others need to be written. */
 class PackedLevels {
@@ -103,9 +103,9 @@ export class PageLevels {
     const { repetition, definition } = this;
     const { stops, level } = this.layers[0];
     const offsets = (this.layers[0].offsets as Int32Array).subarray(start, end + 1);
-    workspace.use(() => {
-      const repetitionAt = workspace.copy(repetition.bytes);
-      const definitionAt = workspace.copy(definition.bytes);
+    arena.use(() => {
+      const repetitionAt = arena.copy(repetition.bytes);
+      const definitionAt = arena.copy(definition.bytes);
       const { highest, width } = definition;
       this.count = kernel.addLists(
         offsets,
@@ -117,8 +117,8 @@ export class PageLevels {
         repetitionAt,
         definitionAt,
       );
-      repetition.bytes.set(workspace.view(Uint8Array, repetitionAt, repetition.bytes.length));
-      definition.bytes.set(workspace.view(Uint8Array, definitionAt, definition.bytes.length));
+      repetition.bytes.set(arena.view(Uint8Array, repetitionAt, repetition.bytes.length));
+      definition.bytes.set(arena.view(Uint8Array, definitionAt, definition.bytes.length));
     });
     this.valueCount = offsets[end - start] - offsets[0];
     repetition.changed = true;

@@ -1,5 +1,5 @@
 // A column's values as codes into a dictionary page.
-import { type Input, workspace } from '../../../runtime/arena.ts';
+import { arena, type Input } from '../../../runtime/arena.ts';
 
 type Coder = (values: Input, count: number, distinct: number, limit: number, table: number, codes: number) => number;
 
@@ -21,15 +21,15 @@ export interface ValueCodes {
 const MOST_ENTRIES = 2 ** 17 - 1;
 const TABLE_BYTES = 4 * 2 ** 20;
 
-const kernel = workspace.kernel<Exports>('parquet-codes');
+const kernel = arena.kernel<Exports>('parquet-codes');
 
 /** The codes in `width` bits each, padded to a group of 8. */
 export function packCodes(codes: Int32Array, width: number): Uint8Array {
   const byteCount = Math.ceil(codes.length / 8) * width;
-  return workspace.use(() => {
-    const out = workspace.room(byteCount);
+  return arena.use(() => {
+    const out = arena.alloc(byteCount);
     kernel.packCodes(codes, codes.length, width, out);
-    return workspace.lend(Uint8Array, out, byteCount);
+    return arena.borrow(Uint8Array, out, byteCount);
   });
 }
 
@@ -38,16 +38,16 @@ export function codeValues(words: Int32Array, wordsPerValue: 1 | 2): ValueCodes 
   const valueCount = words.length / wordsPerValue;
   if (valueCount === 0) return undefined;
   const limit = Math.min(MOST_ENTRIES, valueCount >> 1);
-  return workspace.use(() => {
-    const codes = workspace.room(4 * valueCount);
-    const distinct = workspace.room(8 * (limit + 1));
+  return arena.use(() => {
+    const codes = arena.alloc(4 * valueCount);
+    const distinct = arena.alloc(8 * (limit + 1));
     const coder = wordsPerValue === 1 ? kernel.codeWords : kernel.codeLongs;
-    const count = coder(words, valueCount, distinct, limit, workspace.room(TABLE_BYTES), codes);
+    const count = coder(words, valueCount, distinct, limit, arena.alloc(TABLE_BYTES), codes);
     if (count <= 0) return undefined;
     return {
       count,
-      codes: workspace.lend(Int32Array, codes, valueCount),
-      distinct: workspace.take(Uint8Array, distinct, 4 * wordsPerValue * count),
+      codes: arena.borrow(Int32Array, codes, valueCount),
+      distinct: arena.copyOut(Uint8Array, distinct, 4 * wordsPerValue * count),
     };
   });
 }
