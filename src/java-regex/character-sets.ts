@@ -161,7 +161,7 @@ function folded(name: string): string {
   return name.replace(/[ _-]/g, '').toLowerCase();
 }
 
-function ifJavaScriptKnows(property: string): string | undefined {
+function nativeProperty(property: string): string | undefined {
   try {
     return new RegExp(`\\p{${property}}`, 'u').source;
   } catch {
@@ -170,13 +170,13 @@ function ifJavaScriptKnows(property: string): string | undefined {
 }
 
 function category(name: string): string | undefined {
-  return JAVA_CLASSES.get(name) ?? (/^[A-Z][a-zC]?$/.test(name) ? ifJavaScriptKnows(`gc=${name}`) : undefined);
+  return JAVA_CLASSES.get(name) ?? (/^[A-Z][a-zC]?$/.test(name) ? nativeProperty(`gc=${name}`) : undefined);
 }
 
 function script(name: string): string | undefined {
   if (!/^\w+$/.test(name)) return undefined;
   const capitalised = name.toLowerCase().replace(/(?<=^|_)[a-z]/g, (letter) => letter.toUpperCase());
-  return ifJavaScriptKnows(`sc=${capitalised}`);
+  return nativeProperty(`sc=${capitalised}`);
 }
 
 function membersOfProperty(name: string, isUnicode: boolean): string | undefined {

@@ -18,7 +18,7 @@ const LAST_CODE_POINT = 0x10ffff;
 const CONTROL_BIT = 0x40;
 
 /** Writes what `\Q…\E` quotes as escapes. */
-function withoutQuoting(pattern: string): string {
+function expandQuoting(pattern: string): string {
   return pattern.replace(/\\Q(.*?)(?:\\E|$)|\\./gs, (whole, quoted?: string) => {
     if (quoted === undefined) return whole;
     return [...quoted].map((character) => `\\x{${character.codePointAt(0)?.toString(16)}}`).join('');
@@ -32,7 +32,7 @@ export class PatternReader {
   private depth = 0;
 
   constructor(private readonly pattern: string) {
-    this.rest = withoutQuoting(pattern);
+    this.rest = expandQuoting(pattern);
   }
 
   invalid(problem: string): UsageError {
@@ -54,13 +54,13 @@ export class PatternReader {
   }
 
   /** Whether the token, which starts with `^`, comes next. Blanks and comments are passed over under the flag `x`. */
-  sees(token: RegExp): boolean {
+  lookingAt(token: RegExp): boolean {
     if (this.has('x')) this.rest = this.rest.replace(/^(?:[ \t-\r]|#.*)+/, '');
     return token.test(this.rest);
   }
 
   take(token: RegExp): RegExpExecArray | undefined {
-    if (!this.sees(token)) return undefined;
+    if (!this.lookingAt(token)) return undefined;
     const match = token.exec(this.rest) as RegExpExecArray;
     this.rest = this.rest.slice(match[0].length);
     return match;
@@ -129,7 +129,7 @@ export class PatternReader {
     const isNegated = this.take(/^\^/) !== undefined;
     const operands: CharacterSet[][] = [[]];
     do {
-      if (this.sees(/^$/)) throw this.invalid('has a [ that is not closed');
+      if (this.lookingAt(/^$/)) throw this.invalid('has a [ that is not closed');
       if (this.take(/^&&/)) operands.push([]);
       else operands[operands.length - 1].push(this.readNamedSet() ?? this.readRange());
     } while (!this.take(/^\]/));

@@ -16,7 +16,7 @@ export interface CharacterRun {
   readonly repeats: boolean;
 }
 
-interface Piece {
+interface Fragment {
   readonly source: string;
   readonly canBeEmpty: boolean;
   /** It may try the empty match before a longer one. Java then ends a repetition, where JavaScript goes on. */
@@ -27,11 +27,11 @@ interface Piece {
 const LINE_ENDS = '\\n\\r\\x85\\u2028\\u2029';
 const NOT_INSIDE_CRLF = '(?!(?<=\\r)\\n)';
 
-function assertion(source: string): Piece {
+function assertion(source: string): Fragment {
   return { source: `(?:${source})`, canBeEmpty: true };
 }
 
-function oneOf(set: CharacterSet): Piece {
+function oneOf(set: CharacterSet): Fragment {
   return { source: set.source, canBeEmpty: false, run: { set, repeats: false } };
 }
 
@@ -52,19 +52,19 @@ class Translator {
   private lookbehinds = 0;
   private unboundedRepeats = 0;
   /** The groups that have matched for certain. A reference to another fails in Java, but matches in JavaScript. */
-  private certain = new Set<number>();
+  private matchedGroups = new Set<number>();
 
   constructor(private readonly reader: PatternReader) {}
 
-  alternatives(): Piece {
-    const before = new Set(this.certain);
+  alternatives(): Fragment {
+    const before = new Set(this.matchedGroups);
     const branches = [this.sequence()];
     while (this.reader.take(/^\|/)) {
-      this.certain = new Set(before);
+      this.matchedGroups = new Set(before);
       branches.push(this.sequence());
     }
     if (branches.length === 1) return branches[0];
-    this.certain = before;
+    this.matchedGroups = before;
     return {
       source: branches.map((branch) => branch.source).join('|'),
       canBeEmpty: branches.some((branch) => branch.canBeEmpty),
@@ -74,9 +74,9 @@ class Translator {
     };
   }
 
-  private sequence(): Piece {
-    const pieces: Piece[] = [];
-    while (!this.reader.sees(/^(?:[|)]|$)/)) {
+  private sequence(): Fragment {
+    const pieces: Fragment[] = [];
+    while (!this.reader.lookingAt(/^(?:[|)]|$)/)) {
       const flags = this.reader.take(/^\(\?([a-zA-Z]*)(?:-([a-zA-Z]*))?\)/);
       if (flags) this.setFlags(flags[1], flags[2]);
       else pieces.push(this.repetition());
@@ -95,9 +95,9 @@ class Translator {
     this.reader.flags = flags.filter((flag) => !implied(off).includes(flag)).join('');
   }
 
-  private repetition(): Piece {
+  private repetition(): Fragment {
     const { reader } = this;
-    const before = new Set(this.certain);
+    const before = new Set(this.matchedGroups);
     const atom = this.atom();
     const quantifier = reader.take(/^(?:[?*+]|\{(\d+)(?:,(\d*))?\})/);
     if (!quantifier) return atom;
@@ -105,7 +105,7 @@ class Translator {
     if (most && Number(most) < Number(least)) throw reader.invalid(`has ${text}, which runs backwards`);
     if (text === '*' || text === '+' || most === '') this.unboundedRepeats++;
     const isOptional = text !== '+' && Number(least ?? 0) === 0;
-    if (isOptional) this.certain = before;
+    if (isOptional) this.matchedGroups = before;
     if (atom.triesEmptyFirst) throw reader.unsupported('a repeated group that tries to match nothing first');
     const manner = reader.take(/^[?+]/)?.[0];
     const isLazy = manner === '?';
@@ -123,12 +123,12 @@ class Translator {
     return `(?:(?=(?<${name}>${source}))\\k<${name}>)`;
   }
 
-  private atom(): Piece {
+  private atom(): Fragment {
     const { reader } = this;
     if (reader.take(/^\(/)) return reader.nested(() => this.group());
-    if (reader.sees(/^[?*+{]/)) throw reader.invalid('has a ?, *, + or { that repeats nothing');
-    if (reader.sees(/^\\b\{g\}/)) throw reader.unsupported('\\b{g}');
-    if (reader.sees(/^\\[1-9k]/)) return this.backReference();
+    if (reader.lookingAt(/^[?*+{]/)) throw reader.invalid('has a ?, *, + or { that repeats nothing');
+    if (reader.lookingAt(/^\\b\{g\}/)) throw reader.unsupported('\\b{g}');
+    if (reader.lookingAt(/^\\[1-9k]/)) return this.backReference();
     if (reader.take(/^\\R/)) return { source: `(?:\\r\\n|[${VERTICAL_SPACE}])`, canBeEmpty: false };
     if (reader.take(/^\./)) return oneOf(this.dot());
     const anchor = reader.take(/^(?:[$^]|\\[AbBzZ])/);
@@ -152,7 +152,7 @@ class Translator {
     return token === '$' && reader.has('m') ? `(?=${lineEnd}|$)${guard}` : `(?=${lineEnd}?$)${guard}`;
   }
 
-  private backReference(): Piece {
+  private backReference(): Fragment {
     const { reader } = this;
     const reference = reader.take(/^\\(?:(\d)|k<(\w+)>)/);
     if (!reference) throw reader.invalid('has \\k without a <name>');
@@ -163,22 +163,23 @@ class Translator {
       if (!digit) break;
       group = group * 10 + Number(digit[0]);
     }
-    if (!this.certain.has(group)) throw reader.unsupported('a back reference to a group that may not have matched');
+    if (!this.matchedGroups.has(group))
+      throw reader.unsupported('a back reference to a group that may not have matched');
     if (reader.has('i')) throw reader.unsupported('a back reference under the flag i');
     if (this.lookbehinds > 0) throw reader.unsupported('a back reference inside a lookbehind');
     return { source: `\\k<group${group}>`, canBeEmpty: true };
   }
 
   /** Up to the closing parenthesis, where flags that were set inside end. */
-  private groupBody(outerFlags = this.reader.flags): Piece {
+  private groupBody(outerFlags = this.reader.flags): Fragment {
     const body = this.alternatives();
     if (!this.reader.take(/^\)/)) throw this.reader.invalid('has a ( that is not closed');
     this.reader.flags = outerFlags;
     return body;
   }
 
-  private lookaround(kind: string): Piece {
-    const before = new Set(this.certain);
+  private lookaround(kind: string): Fragment {
+    const before = new Set(this.matchedGroups);
     const behind = kind.startsWith('<') ? 1 : 0;
     this.lookbehinds += behind;
     const repeatsBefore = this.unboundedRepeats;
@@ -188,11 +189,11 @@ class Translator {
     if (behind && this.unboundedRepeats > repeatsBefore && !run) {
       throw this.reader.unsupported('a lookbehind of unbounded length');
     }
-    if (kind !== '=') this.certain = before;
+    if (kind !== '=') this.matchedGroups = before;
     return assertion(`(?${kind}${source})`);
   }
 
-  private group(): Piece {
+  private group(): Fragment {
     const { reader } = this;
     const look = reader.take(/^\?(<?[=!])/);
     if (look) return this.lookaround(look[1]);
@@ -208,14 +209,14 @@ class Translator {
       return { ...body, source: `(?:${body.source})` };
     }
     const name = reader.take(/^\?<([a-zA-Z][a-zA-Z\d]*)>/)?.[1];
-    if (reader.sees(/^\?/)) throw reader.invalid('has an unknown kind of group');
+    if (reader.lookingAt(/^\?/)) throw reader.invalid('has an unknown kind of group');
     const group = ++this.groupCount;
     if (name !== undefined) {
       if (this.groupNames.has(name)) throw reader.invalid(`has two groups named ${name}`);
       this.groupNames.set(name, group);
     }
     const body = this.groupBody();
-    this.certain.add(group);
+    this.matchedGroups.add(group);
     return { ...body, source: `(?<group${group}>${body.source})` };
   }
 }
@@ -224,7 +225,7 @@ class Translator {
 export function translateJavaRegex(pattern: string): JavaRegex {
   const reader = new PatternReader(pattern);
   const { source, run } = new Translator(reader).alternatives();
-  if (!reader.sees(/^$/)) throw reader.invalid('has a ) that closes nothing');
+  if (!reader.lookingAt(/^$/)) throw reader.invalid('has a ) that closes nothing');
   const groups = [0];
   // Literal characters are all written as escapes, so nothing else in the source looks like a group.
   const openings = [...source.matchAll(/\(\?<(?:atomic|group(\d+))/g)];

@@ -3,8 +3,8 @@ import { FeatmillError, UsageError } from '../errors.ts';
 import { schemaOfTraining } from '../pipeline/model/training-schema.ts';
 import { type StageRecord, type TrainingColumn, titleOf } from '../pipeline/pipeline.ts';
 import { bindStep, type Step, schemaAfter } from '../pipeline/steps.ts';
+import type { FormulaLabels } from '../stages/formula/binder.ts';
 import { resolveFormula } from '../stages/formula/resolve.ts';
-import type { FormulaLabels } from '../stages/formula/wiring.ts';
 import { type DataType, findField, MissingColumnError, type Schema } from '../table/schema.ts';
 
 const TYPES_TO_TRY: DataType[] = [
@@ -25,7 +25,7 @@ const TEXT_READERS = ['Tokenizer', 'RegexTokenizer'];
 const TOKEN_READERS = ['StopWordsRemover', 'NGram', 'HashingTF', 'CountVectorizer', 'Word2Vec'];
 /** Stands for the columns that a statement passes on without naming any. */
 const OTHER_COLUMNS: TrainingColumn = { name: '(other columns)', type: 'string', assumed: true };
-const MOST_RETRIES = 5000;
+const MAX_RETRIES = 5000;
 
 type Columns = readonly TrainingColumn[];
 
@@ -93,12 +93,12 @@ function* withAnotherType(columns: Columns): Generator<Columns> {
   }
 }
 
-function isMendedByColumn({ error, columns }: Failure): boolean {
+function isFixedByAddingColumn({ error, columns }: Failure): boolean {
   return error instanceof MissingColumnError && !findField(columns, error.column);
 }
 
 function isFurther(next: Failure, earlier: Failure): boolean {
-  return next.record.number > earlier.record.number || (next.record === earlier.record && isMendedByColumn(next));
+  return next.record.number > earlier.record.number || (next.record === earlier.record && isFixedByAddingColumn(next));
 }
 
 /** Adds the columns that stages miss and tries other types, keeping each change that gets further. */
@@ -110,9 +110,9 @@ async function search(records: readonly StageRecord[], given: Columns): Promise<
   let open = [first];
   const seen = new Set<string>();
   let retries = 0;
-  for (let failure = open.shift(); failure && retries < MOST_RETRIES; failure = open.shift()) {
+  for (let failure = open.shift(); failure && retries < MAX_RETRIES; failure = open.shift()) {
     const { error, columns } = failure;
-    const lacksColumn = error instanceof MissingColumnError && isMendedByColumn(failure);
+    const lacksColumn = error instanceof MissingColumnError && isFixedByAddingColumn(failure);
     const changes = lacksColumn ? [withMissingColumns(failure, error.column)] : withAnotherType(columns);
     for (const changed of changes) {
       const next = await failureOf(records, changed);

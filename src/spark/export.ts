@@ -16,7 +16,7 @@ export async function exportModel({ input, stages }: Model, path: string): Promi
   const steps = await bindSteps(stages, schema, (error, record) => error.at(titleOf(record)));
   const plain = new Rewriter(schema).stagesFor(steps);
   const folder = new OutputFolder(path, (entry) => SAVED_PARTS.includes(entry));
-  writeSavedStage(folder.draft, pipelineOf('PipelineModel', plain.map(stageToSave)));
+  writeSavedStage(folder.tempPath, pipelineOf('PipelineModel', plain.map(stageToSave)));
   folder.commit();
   return plain.length;
 }

@@ -5,11 +5,11 @@ import { UsageError } from '../errors.ts';
 import { removeAtExit, spare, uniqueSuffix } from '../formats/io/scratch.ts';
 import { attempt } from '../formats/io/system-errors.ts';
 
-const LONGEST_STEM = 100;
+const MAX_STEM_LENGTH = 100;
 
 export class OutputFolder {
   /** Where to write. It does not exist yet. */
-  readonly draft: string;
+  readonly tempPath: string;
   private readonly target: string;
 
   /** An older folder is replaced only if it holds nothing but what `isOwn` knows from an earlier run. */
@@ -18,12 +18,12 @@ export class OutputFolder {
     private readonly isOwn: (entry: string) => boolean,
   ) {
     this.target = existsSync(name) ? realpathSync(name) : resolve(name);
-    const stem = basename(this.target).slice(0, LONGEST_STEM);
+    const stem = basename(this.target).slice(0, MAX_STEM_LENGTH);
     // Spark passes over a folder whose name starts with a dot.
-    this.draft = join(dirname(this.target), `${stem.replace(/^[._]+/, '')}.${uniqueSuffix()}.tmp`);
+    this.tempPath = join(dirname(this.target), `${stem.replace(/^[._]+/, '')}.${uniqueSuffix()}.tmp`);
     attempt('write', name, () => accessSync(dirname(this.target), constants.W_OK));
     this.requireReplaceable();
-    removeAtExit(this.draft);
+    removeAtExit(this.tempPath);
   }
 
   private requireReplaceable(): void {
@@ -31,24 +31,25 @@ export class OutputFolder {
     if (!stats) return;
     const hint = 'remove it, or give -o another name';
     if (!stats.isDirectory()) throw new UsageError(`${this.name} is a file, and the output is a folder`, hint);
-    const stranger = attempt('read', this.name, () => readdirSync(this.target)).find((entry) => !this.isOwn(entry));
-    if (stranger !== undefined) throw new UsageError(`${this.name} holds ${stranger}, which would be lost`, hint);
+    const foreignEntry = attempt('read', this.name, () => readdirSync(this.target)).find((entry) => !this.isOwn(entry));
+    if (foreignEntry !== undefined)
+      throw new UsageError(`${this.name} holds ${foreignEntry}, which would be lost`, hint);
   }
 
   commit(): void {
     this.requireReplaceable();
-    const older = `${this.draft}.old`;
+    const older = `${this.tempPath}.old`;
     attempt('write', this.name, () => {
       const replaces = existsSync(this.target);
       if (replaces) renameSync(this.target, older);
       try {
-        renameSync(this.draft, this.target);
+        renameSync(this.tempPath, this.target);
       } catch (error) {
         if (replaces) renameSync(older, this.target);
         throw error;
       }
       rmSync(older, { recursive: true, force: true });
     });
-    spare(this.draft);
+    spare(this.tempPath);
   }
 }

@@ -2,7 +2,7 @@
 import { quote } from '../errors.ts';
 import type { Field, Schema } from '../table/schema.ts';
 import type { TablePlan } from '../table/table-plan.ts';
-import { problemAt } from './problems.ts';
+import { errorAt } from './errors.ts';
 import { parseStatement } from './syntax/parse-query.ts';
 import { cast } from './translate/casts.ts';
 import { translateQuery } from './translate/query.ts';
@@ -12,14 +12,14 @@ import {
   orderClause,
   type Relation,
   selectFrom,
-  Translation,
+  TranslationState,
 } from './translate/relations.ts';
-import { namesIn } from './translate/terms.ts';
-import { engineType, isInterval, leafOf, outputType } from './translate/types.ts';
+import { namesIn } from './translate/typed-expr.ts';
+import { duckDbType, isInterval, leafOf, outputType } from './translate/types.ts';
 import { inlinedTokens, type UserFunctions } from './user-functions.ts';
 
 /** A query for DuckDB, with what goes in and what comes out. */
-export interface Job {
+export interface CompiledQuery {
   readonly sql: string;
   /** By their names in `sql`. */
   readonly inputs: ReadonlyMap<string, Field>;
@@ -27,9 +27,9 @@ export interface Job {
 }
 
 /** The query's last column is the row that each result came from. */
-export interface RowJob extends Job {
+export interface BatchQuery extends CompiledQuery {
   /** For each column that DuckDB never sees, the input column that it repeats. */
-  readonly copies: ReadonlyMap<string, string>;
+  readonly passThrough: ReadonlyMap<string, string>;
   /** Each input row gives exactly one result. */
   readonly keepsRows: boolean;
   /** The result may be many times as large as the input. */
@@ -49,21 +49,27 @@ function checkOutputs(columns: readonly NamedColumn[]): void {
   for (const { name, type, at } of columns) {
     if (seen.has(name)) {
       const hint = 'rename one with AS, or leave the old one out with * EXCEPT (name)';
-      throw problemAt(at, `the result has two columns named ${quote(name)}`, hint);
+      throw errorAt(at, `the result has two columns named ${quote(name)}`, hint);
     }
     if (isInterval(leafOf(type))) {
       const hint = 'use datediff or timestampdiff, or cast it to bigint';
-      throw problemAt(at, `${quote(name)} is an interval, which a column cannot hold`, hint);
+      throw errorAt(at, `${quote(name)} is an interval, which a column cannot hold`, hint);
     }
     seen.add(name);
   }
 }
 
-function jobFor(result: Relation, columns: readonly NamedColumn[], schema: Schema, extra: string[], tail = ''): Job {
+function compileQuery(
+  result: Relation,
+  columns: readonly NamedColumn[],
+  schema: Schema,
+  extra: string[],
+  tail = '',
+): CompiledQuery {
   const values = columns.map((column) => {
     const { sql, type } = cast(column, outputType(column.type));
     // Results are read as raw memory, and DuckDB drops the type of a call that it sees to be null.
-    return `CAST(${sql} AS ${engineType(type)})`;
+    return `CAST(${sql} AS ${duckDbType(type)})`;
   });
   const list = [...values, ...extra].map((sql, position) => `${sql} AS result${position}`);
   const sql = selectFrom(result, list, tail);
@@ -72,44 +78,49 @@ function jobFor(result: Relation, columns: readonly NamedColumn[], schema: Schem
   return { sql, inputs: new Map(inputs.filter(([name]) => used.has(name))), outputs: columns.map(fieldOf) };
 }
 
-function namesOfInputs({ inputs }: Job): string[] {
+function namesOfInputs({ inputs }: CompiledQuery): string[] {
   return [...inputs.values()].map((field) => field.name);
 }
 
-type Steps = Pick<TablePlan, 'reads' | 'run'>;
+type Execution = Pick<TablePlan, 'reads' | 'run'>;
 
-function rowByRowSteps(result: Relation, schema: Schema, keepsRows: boolean, mayGrow: boolean): Steps {
-  const jobOf = (wanted: ReadonlySet<string>): RowJob => {
+function perBatchExecution(result: Relation, schema: Schema, keepsRows: boolean, mayGrow: boolean): Execution {
+  const queryFor = (wanted: ReadonlySet<string>): BatchQuery => {
     const columns = result.columns.filter(({ name }) => wanted.has(name));
     const computed = columns.filter(({ field }) => !field);
-    const copies = new Map(columns.flatMap(({ name, field }) => (field ? [[name, field.name]] : [])));
-    return { ...jobFor(result, computed, schema, keepsRows ? [] : [result.order[0]]), copies, keepsRows, mayGrow };
+    const passThrough = new Map(columns.flatMap(({ name, field }) => (field ? [[name, field.name]] : [])));
+    return {
+      ...compileQuery(result, computed, schema, keepsRows ? [] : [result.order[0]]),
+      passThrough,
+      keepsRows,
+      mayGrow,
+    };
   };
   return {
     reads(wanted) {
-      const job = jobOf(wanted);
-      return [...new Set([...job.copies.values(), ...namesOfInputs(job)])];
+      const query = queryFor(wanted);
+      return [...new Set([...query.passThrough.values(), ...namesOfInputs(query)])];
     },
     run: {
       async eachBatch(wanted) {
-        const { rowByRow } = await import('./engine/row-by-row.ts');
-        return rowByRow(jobOf(wanted));
+        const { openPerBatch } = await import('./engine/per-batch.ts');
+        return openPerBatch(queryFor(wanted));
       },
     },
   };
 }
 
-function wholeTableSteps(result: Relation, schema: Schema): Steps {
-  const jobOf = (wanted: ReadonlySet<string>): Job => {
+function wholeTableExecution(result: Relation, schema: Schema): Execution {
+  const queryFor = (wanted: ReadonlySet<string>): CompiledQuery => {
     const columns = result.columns.filter(({ name }) => wanted.has(name));
-    return jobFor(result, columns, schema, [], orderClause(result));
+    return compileQuery(result, columns, schema, [], orderClause(result));
   };
   return {
-    reads: (wanted) => namesOfInputs(jobOf(wanted)),
+    reads: (wanted) => namesOfInputs(queryFor(wanted)),
     run: {
       async *wholeTable(batches, wanted, resources) {
-        const { wholeTable } = await import('./engine/whole-table.ts');
-        yield* wholeTable(jobOf(wanted), batches, resources);
+        const { runWholeTable } = await import('./engine/whole-table.ts');
+        yield* runWholeTable(queryFor(wanted), batches, resources);
       },
     },
   };
@@ -119,11 +130,11 @@ export function planStatement(statement: string, functions: UserFunctions | unde
   const tokens = inlinedTokens(statement, functions);
   const mayGrow = tokens.some(({ text }, at) => GROWING_FUNCTION.test(text) && tokens[at + 1]?.text === '(');
   const query = parseStatement(tokens);
-  const translation = new Translation(schema, translateQuery);
+  const translation = new TranslationState(schema, translateQuery);
   const result = translateQuery(query, { translation, tables: new Map() });
   checkOutputs(result.columns);
-  const steps = translation.needsWholeTable
-    ? wholeTableSteps(result, schema)
-    : rowByRowSteps(result, schema, translation.keepsRows, mayGrow);
-  return { fields: result.columns.map(fieldOf), ...steps };
+  const execution = translation.needsWholeTable
+    ? wholeTableExecution(result, schema)
+    : perBatchExecution(result, schema, translation.keepsRows, mayGrow);
+  return { fields: result.columns.map(fieldOf), ...execution };
 }

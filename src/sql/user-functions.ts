@@ -1,11 +1,11 @@
 // The user's functions are replaced by their bodies before the statement is parsed, here and for Spark alike.
 import { quote, suggest, UsageError } from '../errors.ts';
-import { findFunction } from './functions/table.ts';
-import { problemAt, SPLIT_HINT } from './problems.ts';
-import { Cursor, isClauseWord, isName, keywordOf } from './syntax/cursor.ts';
+import { errorAt, SPLIT_HINT } from './errors.ts';
+import { findFunction } from './functions/registry.ts';
+import type { Expression } from './syntax/ast.ts';
+import { isClauseWord, isName, keywordOf, TokenCursor } from './syntax/cursor.ts';
+import { type Token, tokenize } from './syntax/lexer.ts';
 import { parseArgument } from './syntax/parse-call.ts';
-import { type Token, tokenize } from './syntax/tokens.ts';
-import type { Expression } from './syntax/tree.ts';
 
 export type UserFunctions = ReadonlyMap<string, string>;
 
@@ -18,12 +18,12 @@ interface UserFunction {
   readonly variables: ReadonlySet<Token>;
 }
 
-const MOST_TOKENS = 200_000;
+const MAX_TOKENS = 200_000;
 
 function operandsOf(expression: Expression): readonly Expression[] {
   const isOverRows = expression.kind === 'call' && (expression.over || expression.filter);
   if (isOverRows || 'query' in expression || expression.kind === 'star') {
-    throw problemAt(expression.at, 'a function works on its parameters alone: no *, subquery, FILTER or OVER');
+    throw errorAt(expression.at, 'a function works on its parameters alone: no *, subquery, FILTER or OVER');
   }
   if (expression.kind === 'cast') return [expression.operand];
   return 'args' in expression ? expression.args : [];
@@ -37,12 +37,12 @@ function defineFunction(name: string, text: string): UserFunction {
     throw new UsageError(`${quote(name)} cannot be the name of a function`, hint, path);
   }
   const tokens = tokenize({ text, path });
-  const cursor = new Cursor(tokens);
+  const cursor = new TokenCursor(tokens);
   const lambda = parseArgument(cursor);
-  if (lambda.kind !== 'lambda') throw problemAt(tokens[0], 'this is no function', 'write it as (a, b) -> a / b');
+  if (lambda.kind !== 'lambda') throw errorAt(tokens[0], 'this is no function', 'write it as (a, b) -> a / b');
   if (cursor.peek().kind !== 'end') throw cursor.unexpected('the end of the function');
   const parameters = lambda.parameters.map((token) => token.text.toLowerCase());
-  if (new Set(parameters).size < parameters.length) throw problemAt(tokens[0], 'two parameters have the same name');
+  if (new Set(parameters).size < parameters.length) throw errorAt(tokens[0], 'two parameters have the same name');
 
   const parameterUses = new Map<Token, number>();
   const variables = new Set<Token>();
@@ -55,7 +55,7 @@ function defineFunction(name: string, text: string): UserFunction {
       const used = expression.parts.join('.').toLowerCase();
       if (bound.includes(used)) variables.add(expression.at);
       else if (parameters.includes(used)) parameterUses.set(expression.at, parameters.indexOf(used));
-      else throw problemAt(expression.at, `there is no parameter ${quote(used)}`, suggest(used, parameters));
+      else throw errorAt(expression.at, `there is no parameter ${quote(used)}`, suggest(used, parameters));
     } else {
       for (const operand of operandsOf(expression)) pending.push([operand, bound]);
     }
@@ -76,12 +76,12 @@ function splitArguments(tokens: readonly Token[], start: number): { args: Token[
     if (symbol === ',' && depth === 0) args.push([]);
     else args[args.length - 1].push(tokens[end]);
   }
-  throw problemAt(tokens[start + 1], 'this parenthesis is never closed');
+  throw errorAt(tokens[start + 1], 'this parenthesis is never closed');
 }
 
 function inParentheses(at: Token, tokens: readonly Token[]): Token[] {
-  const open: Token = { ...at, kind: 'symbol', text: '(', spelling: '(' };
-  const close: Token = { ...open, text: ')', spelling: ')', followsSpace: false };
+  const open: Token = { ...at, kind: 'symbol', text: '(', raw: '(' };
+  const close: Token = { ...open, text: ')', raw: ')', followsSpace: false };
   const inside = tokens.map((token, index) => (index === 0 ? { ...token, followsSpace: false } : token));
   return [open, ...inside, close];
 }
@@ -119,29 +119,29 @@ class Inliner {
   }
 
   private inlineCall(at: Token, called: UserFunction, args: Token[][], callers: readonly UserFunction[]): Token[] {
-    if (callers.includes(called)) throw problemAt(at, `the function ${quote(at.text)} calls itself`);
+    if (callers.includes(called)) throw errorAt(at, `the function ${quote(at.text)} calls itself`);
     if (args.length !== called.parameterCount) {
-      throw problemAt(at, `${at.text} takes ${called.parameterCount} arguments, not ${args.length}`);
+      throw errorAt(at, `${at.text} takes ${called.parameterCount} arguments, not ${args.length}`);
     }
-    this.spend(at, args.flat().length);
+    this.chargeBudget(at, args.flat().length);
     const inlinedArgs = args.map((tokens) => this.inline(tokens, callers));
     // The body's variables get new names, so that they hide no column of an argument.
     const suffix = `__${++this.calls}`;
     const body = called.body.flatMap((token) => {
       const parameter = called.parameterUses.get(token);
-      this.spend(at, parameter === undefined ? 1 : inlinedArgs[parameter].length);
+      this.chargeBudget(at, parameter === undefined ? 1 : inlinedArgs[parameter].length);
       if (parameter !== undefined) return inParentheses(token, inlinedArgs[parameter]);
       if (!called.variables.has(token)) return token;
       const text = token.text + suffix;
-      return { ...token, text, spelling: `\`${text.replaceAll('`', '``')}\`` };
+      return { ...token, text, raw: `\`${text.replaceAll('`', '``')}\`` };
     });
     return inParentheses(at, this.inline(body, [...callers, called]));
   }
 
-  private spend(at: Token, tokens: number): void {
+  private chargeBudget(at: Token, tokens: number): void {
     this.tokensMade += tokens;
-    if (this.tokensMade > MOST_TOKENS) {
-      throw problemAt(at, 'the functions make the statement too long', SPLIT_HINT);
+    if (this.tokensMade > MAX_TOKENS) {
+      throw errorAt(at, 'the functions make the statement too long', SPLIT_HINT);
     }
   }
 }
@@ -153,8 +153,6 @@ export function inlinedTokens(statement: string, functions: UserFunctions = new 
 /** The statement as plain Spark SQL, with each call of a user's function replaced by the function's body. */
 export function inlineFunctions(statement: string, functions: UserFunctions = new Map()): string {
   if (functions.size === 0) return statement;
-  const spellings = inlinedTokens(statement, functions).map(
-    (token) => (token.followsSpace ? ' ' : '') + token.spelling,
-  );
+  const spellings = inlinedTokens(statement, functions).map((token) => (token.followsSpace ? ' ' : '') + token.raw);
   return spellings.join('').trim();
 }

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { typeHolding } from '../../src/spark/engine/source.ts';
+import { typeHolding } from '../../src/spark/engine/input.ts';
 import { featmillHere, folderWith } from '../helpers.ts';
 
 const SCALER = { type: 'StandardScaler', inputCols: ['x'] };

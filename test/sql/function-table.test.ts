@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FUNCTION_FAMILIES, FUNCTION_NAMES } from '../../src/sql/functions/table.ts';
+import { FUNCTION_FAMILIES, FUNCTION_NAMES } from '../../src/sql/functions/registry.ts';
 import { ROOT } from '../helpers.ts';
 
 const definitions = Object.values(FUNCTION_FAMILIES).flat();

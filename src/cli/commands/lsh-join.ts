@@ -25,11 +25,11 @@ async function joinOnCluster(
   cluster: ClusterSettings,
 ): Promise<void> {
   const { joinOnSpark } = await import('../../spark/engine/join.ts');
-  const { Parts } = await import('../../spark/engine/parts.ts');
+  const { PartFiles } = await import('../../spark/engine/part-files.ts');
   const { request, inputPaths, areArguments, outputPath, output, session } = setup;
   const sides = areArguments ? inputPaths.map((path) => [path]) : [inputPaths];
-  const order = { request, sides, threshold, distCol, parts: new Parts(outputPath, output) };
-  const { pairs, tables } = await joinOnSpark(order, cluster, session.environment);
+  const join = { search: request, sides, threshold, distCol, parts: new PartFiles(outputPath, output) };
+  const { pairs, tables } = await joinOnSpark(join, cluster, session.environment);
   const { numHashTables, hashesPerTable } = tables;
   const summary = `${counted(pairs, 'pair')} from ${counted(numHashTables, 'table')}, written by Spark`;
   await session.conclude([summary], { rowsOut: pairs, pairs, numHashTables, hashesPerTable });

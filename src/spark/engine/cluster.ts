@@ -2,12 +2,12 @@
 import { dirname, join, resolve } from 'node:path';
 import { isUrl } from '../../formats/io/input-files.ts';
 import { scratchFolder, uniqueSuffix } from '../../formats/io/scratch.ts';
-import type { PlainStage } from '../rewrite/draft.ts';
+import type { SparkStage } from '../rewrite/stage-builder.ts';
 import { pipelineOf, writeSavedStage } from '../saved/folder.ts';
 import { stageToSave } from '../saved/stages.ts';
-import { Driver, STAGING_STEM, type Submission } from './driver.ts';
+import { Driver, STAGING_PREFIX, type SubmitOptions } from './driver.ts';
 
-export interface ClusterSettings extends Submission {
+export interface ClusterSettings extends SubmitOptions {
   readonly staging?: string;
 }
 
@@ -31,13 +31,13 @@ export class Cluster {
     const { settings, result } = this;
     const parent = settings.staging ?? (result === undefined ? scratchFolder() : dirname(locationOf(result)));
     await this.driver.start(settings);
-    await this.driver.ask('start', { staging: `${locationOf(parent)}/${STAGING_STEM}${uniqueSuffix()}` });
+    await this.driver.call('start', { staging: `${locationOf(parent)}/${STAGING_PREFIX}${uniqueSuffix()}` });
   }
 
-  async ask<Result = void>(action: string, parameters: object): Promise<Result> {
+  async call<Result = void>(action: string, parameters: object): Promise<Result> {
     this.started ??= this.start();
     await this.started;
-    return this.driver.ask(action, parameters);
+    return this.driver.call(action, parameters);
   }
 
   /** A path on this machine that nothing has yet. */
@@ -46,7 +46,7 @@ export class Cluster {
   }
 
   /** The stages as a folder for the driver. */
-  save(kind: 'Pipeline' | 'PipelineModel', stages: readonly PlainStage[]): string {
+  save(kind: 'Pipeline' | 'PipelineModel', stages: readonly SparkStage[]): string {
     const folder = this.newFolder();
     writeSavedStage(folder, pipelineOf(kind, stages.map(stageToSave)));
     return folder;

@@ -12,18 +12,18 @@ import { scratchFolder, uniqueSuffix } from '../../formats/io/scratch.ts';
 import { attempt, errorCode, ioError } from '../../formats/io/system-errors.ts';
 import { packageFile } from '../../package-files.ts';
 
-export interface Submission {
+export interface SubmitOptions {
   readonly master?: string;
   /** Each is `KEY=VALUE`. */
   readonly conf: readonly string[];
 }
 
-export const STAGING_STEM = 'featmill-staging-';
+export const STAGING_PREFIX = 'featmill-staging-';
 const STOPPING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-const LONGEST_SOCKET_PATH = 103;
-const LONGEST_CAUSE = 400;
+const MAX_SOCKET_PATH = 103;
+const MAX_CAUSE_LENGTH = 400;
 
-function submitArguments({ master, conf }: Submission, socketPath: string): string[] {
+function submitArguments({ master, conf }: SubmitOptions, socketPath: string): string[] {
   return [
     ...(master === undefined ? [] : ['--master', master]),
     ...['--deploy-mode', 'client', '--conf', 'spark.app.name=featmill'],
@@ -57,7 +57,7 @@ export class Driver {
     if (isRunning) process.kill(-child.pid, 'SIGTERM');
   };
 
-  private async submit(submission: Submission, socketPath: string): Promise<void> {
+  private async submit(submission: SubmitOptions, socketPath: string): Promise<void> {
     const log = attempt('write', this.logPath, () => openSync(this.logPath, 'wx', 0o600));
     for (const event of STOPPING_SIGNALS) process.prependListener(event, this.abandonOnce);
     process.once('exit', this.abandon);
@@ -90,9 +90,9 @@ export class Driver {
     process.off('exit', this.abandon);
   }
 
-  async start(submission: Submission): Promise<void> {
+  async start(submission: SubmitOptions): Promise<void> {
     const socketPath = join(scratchFolder(), 'driver');
-    if (Buffer.byteLength(socketPath) > LONGEST_SOCKET_PATH) {
+    if (Buffer.byteLength(socketPath) > MAX_SOCKET_PATH) {
       throw new DataError(`${socketPath} is too long a name for a socket`, 'set TMPDIR to a shorter path');
     }
     const server = createServer().listen(socketPath);
@@ -116,8 +116,8 @@ export class Driver {
     const killed = /Application has been killed\. Reason: (.*)/.exec(readFileSync(this.logPath, 'utf8'));
     const reason = killed?.[1] ?? cause;
     const plain = reason.replace(/^\[USER_RAISED_EXCEPTION\] | SQLSTATE: .*/g, '');
-    const remedy = plain.includes(STAGING_STEM) ? 'give --staging a folder that the executors share; ' : '';
-    return new DataError(`Spark failed: ${plain.slice(0, LONGEST_CAUSE)}`, `${remedy}the full log is ${this.logPath}`);
+    const hint = plain.includes(STAGING_PREFIX) ? 'give --staging a folder that the executors share; ' : '';
+    return new DataError(`Spark failed: ${plain.slice(0, MAX_CAUSE_LENGTH)}`, `${hint}the full log is ${this.logPath}`);
   }
 
   private async unexplainedEnd(): Promise<DataError> {
@@ -127,7 +127,7 @@ export class Driver {
   }
 
   /** `action` is a method of the driver's Job. */
-  async ask<Result = void>(action: string, parameters: object): Promise<Result> {
+  async call<Result = void>(action: string, parameters: object): Promise<Result> {
     this.socket?.write(`${JSON.stringify({ action, arguments: parameters })}\n`);
     const line = await Promise.race([this.replies?.next().catch(() => undefined), this.ended.then(() => undefined)]);
     if (!line || line.done) throw await this.unexplainedEnd();

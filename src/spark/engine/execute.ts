@@ -11,11 +11,11 @@ import { modelText, parseModel } from '../../pipeline/model/model-file.ts';
 import type { Spec } from '../../pipeline/spec/spec.ts';
 import { Rewriter } from '../rewrite/rewriter.ts';
 import { Cluster, type ClusterSettings } from './cluster.ts';
-import { Parts } from './parts.ts';
-import { requireSharedPaths, Source } from './source.ts';
+import { requireSharedPaths, SparkInput } from './input.ts';
+import { PartFiles } from './part-files.ts';
 import { requireRunnable, SparkRun } from './spark-run.ts';
 
-export interface SparkOrder extends Spec {
+export interface SparkRequest extends Spec {
   readonly mayFit: boolean;
   readonly writesRows: boolean;
   readonly savesModel: boolean;
@@ -24,11 +24,11 @@ export interface SparkOrder extends Spec {
 const TABLE = 'input';
 
 /** A fit alone never applies its last stage, so that may be one that Spark cannot apply. */
-function appliedOf<T>(stages: readonly T[], { writesRows }: SparkOrder): readonly T[] {
+function appliedOf<T>(stages: readonly T[], { writesRows }: SparkRequest): readonly T[] {
   return writesRows ? stages : stages.slice(0, -1);
 }
 
-function openModelFile({ savesModel, modelPath }: SparkOrder): OutputFile | undefined {
+function openModelFile({ savesModel, modelPath }: SparkRequest): OutputFile | undefined {
   if (!savesModel) return undefined;
   if (isUrl(modelPath ?? '')) throw new UsageError('the model is a file on this machine', 'give it a plain path');
   return openOutputFile(modelPath);
@@ -36,29 +36,29 @@ function openModelFile({ savesModel, modelPath }: SparkOrder): OutputFile | unde
 
 /** Returns the number of rows written, if any were to be. */
 export async function executeOnSpark(
-  order: SparkOrder,
+  request: SparkRequest,
   settings: ClusterSettings,
   environment: Environment,
 ): Promise<number | undefined> {
-  const { pipeline, inputPaths: paths } = order;
+  const { pipeline, inputPaths: paths } = request;
   requireSharedPaths(paths);
-  requireRunnable(appliedOf(pipeline.stages, order));
-  const parts = order.writesRows ? new Parts(order.outputPath, order.output) : undefined;
-  const modelFile = openModelFile(order);
+  requireRunnable(appliedOf(pipeline.stages, request));
+  const parts = request.writesRows ? new PartFiles(request.outputPath, request.output) : undefined;
+  const modelFile = openModelFile(request);
   const check = (run: Run): void => {
-    if (!order.mayFit) requireFitted(run);
-    new Rewriter(run.input.schema).check(appliedOf(run.steps, order));
+    if (!request.mayFit) requireFitted(run);
+    new Rewriter(run.input.schema).check(appliedOf(run.steps, request));
     parts?.check(run.schema);
   };
-  const cluster = new Cluster(settings, parts?.path ?? (modelFile?.isStream ? undefined : order.modelPath));
+  const cluster = new Cluster(settings, parts?.path ?? (modelFile?.isStream ? undefined : request.modelPath));
   let rows: number | undefined;
   try {
-    const source = await Source.locate(
-      { paths, settings: order.input, remembered: pipeline.input },
+    const source = await SparkInput.locate(
+      { paths, settings: request.input, remembered: pipeline.input },
       cluster,
       environment,
     );
-    const onSpark = await SparkRun.open({ table: TABLE, source, recipeFor: () => pipeline, check }, cluster);
+    const onSpark = await SparkRun.open({ table: TABLE, source, pipelineFor: () => pipeline, check }, cluster);
     await onSpark.fit();
     const { run } = onSpark;
     if (modelFile) {

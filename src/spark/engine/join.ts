@@ -17,21 +17,21 @@ import type { Directions, ProjectionParams } from '../../stages/lsh/projections.
 import { SHINGLE_SLOTS } from '../../stages/lsh/shingles.ts';
 import { requireStage } from '../../stages/registry.ts';
 import type { Schema } from '../../table/schema.ts';
-import { cannotRewrite, type PlainStage, sqlStage } from '../rewrite/draft.ts';
 import { vectorColumnOf } from '../rewrite/one-vector.ts';
 import { Rewriter } from '../rewrite/rewriter.ts';
+import { cannotRewrite, type SparkStage, sqlStage } from '../rewrite/stage-builder.ts';
 import { Cluster, type ClusterSettings } from './cluster.ts';
-import type { Parts } from './parts.ts';
-import { requireSharedPaths, Source } from './source.ts';
+import { requireSharedPaths, SparkInput } from './input.ts';
+import type { PartFiles } from './part-files.ts';
 import { requireRunnable, SparkRun } from './spark-run.ts';
 
-export interface JoinOrder {
-  readonly request: Request;
+export interface JoinRequest {
+  readonly search: Request;
   /** The paths of A and, unless it is joined with itself, of B. */
   readonly sides: readonly (readonly string[])[];
   readonly threshold: number;
   readonly distCol: string;
-  readonly parts: Parts;
+  readonly parts: PartFiles;
 }
 
 export interface JoinResult {
@@ -60,7 +60,7 @@ function withShingleStages(request: Request): Request {
 }
 
 /** From column `vector` to `hashes`, with one of Spark's tables for each of our hashes. */
-function hashingStages(type: string, tables: TableParams, state: unknown): PlainStage[] {
+function hashingStages(type: string, tables: TableParams, state: unknown): SparkStage[] {
   const params = { ...tables, inputCol: 'vector', outputCol: 'hashes', numHashTables: hashCount(tables) };
   const { randUnitVectors, shifts } = state as Partial<Directions>;
   if (!randUnitVectors || !shifts) return [{ type, params, state }];
@@ -78,7 +78,7 @@ function hashingStages(type: string, tables: TableParams, state: unknown): Plain
 }
 
 function outputOf(
-  { parts, distCol }: JoinOrder,
+  { parts, distCol }: JoinRequest,
   a: Schema,
   b: Schema,
 ): { columns: PairColumn[]; settings: OutputSettings } {
@@ -100,7 +100,7 @@ interface Side {
 }
 
 async function openSide(
-  order: JoinOrder,
+  order: JoinRequest,
   at: number,
   pipeline: Pipeline,
   cluster: Cluster,
@@ -118,31 +118,31 @@ async function openSide(
     new Rewriter(run.input.schema).check(run.steps.slice(0, -1));
     if (order.sides.length === 1) outputOf(order, run.input.schema, run.input.schema);
   };
-  const request = { paths: order.sides[at], settings: order.request.settings, remembered: pipeline.input };
-  const source = await Source.locate(request, cluster, given);
-  const recipeFor = (schema: Schema): Pipeline => suitedTo(schema, pipeline).pipeline;
-  const onSpark = await SparkRun.open({ table, source, recipeFor, check, numbersRows: true }, cluster);
+  const request = { paths: order.sides[at], settings: order.search.settings, remembered: pipeline.input };
+  const source = await SparkInput.locate(request, cluster, given);
+  const pipelineFor = (schema: Schema): Pipeline => suitedTo(schema, pipeline).pipeline;
+  const onSpark = await SparkRun.open({ table, source, pipelineFor, check, numbersRows: true }, cluster);
   await onSpark.fit();
   const { run } = onSpark;
   await onSpark.advanceTo(run.steps.length - 1);
-  const draft = onSpark.newDraft();
-  const vector = vectorColumnOf(lastStep(run), draft, 'keep');
-  await onSpark.apply(draft.opening());
+  const builder = onSpark.newBuilder();
+  const vector = vectorColumnOf(lastStep(run), builder, 'keep');
+  await onSpark.apply(builder.buildWithTempColumns());
   return { table, run, vector };
 }
 
-async function joinSides(order: JoinOrder, cluster: Cluster, environment: Environment): Promise<JoinResult> {
-  const { request, threshold, parts } = order;
-  const family = familyOf(request.pipeline);
-  const a = await openSide(order, 0, request.pipeline, cluster, environment);
-  const { type, hashing } = planOf(a.run, family, request);
+async function joinSides(order: JoinRequest, cluster: Cluster, environment: Environment): Promise<JoinResult> {
+  const { search, threshold, parts } = order;
+  const family = familyOf(search.pipeline);
+  const a = await openSide(order, 0, search.pipeline, cluster, environment);
+  const { type, hashing } = planOf(a.run, family, search);
   if (!hashing) throw noExactSearch();
-  const { isTransformed } = suitedTo(a.run.input.schema, request.pipeline);
-  const fitted = isTransformed ? request.pipeline : withOutputOf(request.pipeline, modelOf(a.run));
+  const { isTransformed } = suitedTo(a.run.input.schema, search.pipeline);
+  const fitted = isTransformed ? search.pipeline : withOutputOf(search.pipeline, modelOf(a.run));
   const b = order.sides.length > 1 ? await openSide(order, 1, fitted, cluster, environment) : undefined;
   const { columns, settings } = outputOf(order, a.run.input.schema, (b ?? a).run.input.schema);
   const { numHashTables, hashesPerTable } = hashing.params;
-  await cluster.ask('join', {
+  await cluster.call('join', {
     table: PAIRS,
     sides: (b ? [a, b] : [a]).map(({ table, vector }) => ({ table, vector })),
     hasher: cluster.save('PipelineModel', hashingStages(type, hashing.params, hashing.state)),
@@ -160,17 +160,17 @@ async function joinSides(order: JoinOrder, cluster: Cluster, environment: Enviro
 }
 
 export async function joinOnSpark(
-  order: JoinOrder,
+  order: JoinRequest,
   settings: ClusterSettings,
   environment: Environment,
 ): Promise<JoinResult> {
   const { sides, parts } = order;
-  const request = withShingleStages(order.request);
+  const search = withShingleStages(order.search);
   for (const paths of sides) requireSharedPaths(paths);
-  if (request.aim?.recall === 1) throw noExactSearch();
-  requireRunnable(request.pipeline.stages.slice(0, -1));
+  if (search.aim?.recall === 1) throw noExactSearch();
+  requireRunnable(search.pipeline.stages.slice(0, -1));
   const cluster = new Cluster(settings, parts.path);
-  const result = await joinSides({ ...order, request }, cluster, environment).finally(() => cluster.close());
+  const result = await joinSides({ ...order, search }, cluster, environment).finally(() => cluster.close());
   parts.commit();
   return result;
 }

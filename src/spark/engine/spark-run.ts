@@ -5,17 +5,17 @@ import { FeatmillError } from '../../errors.ts';
 import { type Pipeline, type StageRecord, titleOf } from '../../pipeline/pipeline.ts';
 import { bindSteps, needsFit, type Step } from '../../pipeline/steps.ts';
 import { type Field, findField, itemType, type Schema } from '../../table/schema.ts';
-import { cannotRewrite, type Draft, type PlainStage } from '../rewrite/draft.ts';
-import { blamingStage, Rewriter, requireRewritable } from '../rewrite/rewriter.ts';
+import { Rewriter, requireRewritable, withStageContext } from '../rewrite/rewriter.ts';
+import { cannotRewrite, type SparkStage, type SparkStageBuilder } from '../rewrite/stage-builder.ts';
 import type { Cluster } from './cluster.ts';
 import { fitOnSpark } from './fits.ts';
-import type { Source } from './source.ts';
+import type { SparkInput } from './input.ts';
 
 export interface SparkRunRequest {
   /** The driver's name for the table. */
   readonly table: string;
-  readonly source: Source;
-  recipeFor(schema: Schema): Pipeline;
+  readonly source: SparkInput;
+  pipelineFor(schema: Schema): Pipeline;
   /** Throws if the run could not end well. It is first called before anything is submitted. */
   check(run: Run): void;
   /** The rows get the numbers that a join needs. */
@@ -25,7 +25,7 @@ export interface SparkRunRequest {
 /** Throws for a stage that Spark could not apply, whatever the input is. */
 export function requireRunnable(records: readonly StageRecord[]): void {
   for (const record of records) {
-    blamingStage(record, () => {
+    withStageContext(record, () => {
       requireRewritable(record);
       // A fitted model holds the encoding of all rows, but the rows of the fit are owed that of their fold.
       const usesFolds = record.params.folds !== undefined && record.state === undefined;
@@ -36,8 +36,8 @@ export function requireRunnable(records: readonly StageRecord[]): void {
 
 /** The input's lists of numbers that a stage reads as vectors. */
 function listsReadAsVectors({ steps, input }: Run): Field[] {
-  const inlets = steps.flatMap((step) => (step.kind === 'columns' ? step.binding.inputs : []));
-  const read = inlets.filter(({ kind, field }) => kind === 'vector' && field.source);
+  const inputs = steps.flatMap((step) => (step.kind === 'columns' ? step.binding.inputs : []));
+  const read = inputs.filter(({ kind, field }) => kind === 'vector' && field.source);
   const fields = read.map(({ field }) => findField(input.schema, field.name));
   return fields.filter((field) => field && itemType(field.type)) as Field[];
 }
@@ -45,7 +45,7 @@ function listsReadAsVectors({ steps, input }: Run): Field[] {
 async function bind(request: SparkRunRequest): Promise<Run> {
   const { source } = request;
   const input = await source.open();
-  const run = await Run.open(request.recipeFor(input.schema), input, source.environment);
+  const run = await Run.open(request.pipelineFor(input.schema), input, source.environment);
   const lists = listsReadAsVectors(run);
   for (const { name } of lists) source.setType(name, 'vector');
   if (lists.length > 0) return bind(request);
@@ -70,15 +70,15 @@ export class SparkRun {
   static async open(request: SparkRunRequest, cluster: Cluster): Promise<SparkRun> {
     const { table, source, numbersRows = false } = request;
     await bind(request);
-    await source.survey(cluster);
+    await source.inferFromAllRows(cluster);
     const run = await bind(request);
-    await cluster.ask('read', { table, source: source.describe(run.input), numbers_rows: numbersRows });
+    await cluster.call('read', { table, source: source.describe(run.input), numbers_rows: numbersRows });
     return new SparkRun(run, request, cluster);
   }
 
-  async apply(stages: readonly PlainStage[]): Promise<void> {
+  async apply(stages: readonly SparkStage[]): Promise<void> {
     if (stages.length === 0) return;
-    await this.cluster.ask('apply', { table: this.request.table, model: this.cluster.save('PipelineModel', stages) });
+    await this.cluster.call('apply', { table: this.request.table, model: this.cluster.save('PipelineModel', stages) });
   }
 
   /** Takes the table through the steps before this one, which must be fitted. */
@@ -89,8 +89,8 @@ export class SparkRun {
   }
 
   /** For the step that the table has reached. */
-  newDraft(): Draft {
-    return this.rewriter.draftFor(this.run.steps[this.applied]);
+  newBuilder(): SparkStageBuilder {
+    return this.rewriter.builderFor(this.run.steps[this.applied]);
   }
 
   private async stateOf(step: Step & { kind: 'columns' }, index: number): Promise<unknown> {
@@ -98,8 +98,8 @@ export class SparkRun {
     if (plan && 'state' in plan) return plan.state;
     await this.advanceTo(index);
     const { table, source } = this.request;
-    const newDraft = (): Draft => this.newDraft();
-    return fitOnSpark({ step, cluster: this.cluster, table, resources: source.environment, newDraft });
+    const newBuilder = (): SparkStageBuilder => this.newBuilder();
+    return fitOnSpark({ step, cluster: this.cluster, table, resources: source.environment, newBuilder });
   }
 
   async fit(): Promise<void> {

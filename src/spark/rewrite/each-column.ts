@@ -3,8 +3,8 @@ import type { ColumnsStep } from '../../pipeline/steps.ts';
 import { UNKNOWN_LABEL } from '../../stages/categories/string-indexer.ts';
 import type { InputAdapter } from '../../stages/kit/input-adapters.ts';
 import type { Params } from '../../stages/kit/params.ts';
-import type { Draft } from './draft.ts';
 import { asString, sqlDouble, sqlName, sqlString } from './sql-text.ts';
+import type { SparkStageBuilder } from './stage-builder.ts';
 
 /** Spark's stage has no `inputCols`. */
 export const OF_ONE_COLUMN = [
@@ -18,17 +18,17 @@ export const OF_ONE_COLUMN = [
 ];
 
 /** One input column of a step, with its output and what was learned of it. */
-export interface Lane {
-  readonly inlet: InputAdapter;
+export interface ColumnMapping {
+  readonly input: InputAdapter;
   readonly output: string;
   readonly position: number;
   readonly state: Params;
 }
 
-export function lanesOf({ binding, record }: ColumnsStep): Lane[] {
+export function columnMappingsOf({ binding, record }: ColumnsStep): ColumnMapping[] {
   const states = record.state as Params[] | undefined;
-  return binding.inputs.map((inlet, position) => {
-    return { inlet, output: binding.outputs[position], position, state: states?.[position] ?? {} };
+  return binding.inputs.map((input, position) => {
+    return { input, output: binding.outputs[position], position, state: states?.[position] ?? {} };
   });
 }
 
@@ -38,22 +38,22 @@ export function hasWidenedLabels({ kind, field }: InputAdapter): boolean {
 }
 
 /** The column's values, spelt as the fit spelt its labels. */
-export function labelSql(inlet: InputAdapter): string {
-  const column = sqlName(inlet.sources[0]);
-  if (!hasWidenedLabels(inlet)) return asString(column);
-  if (inlet.field.source?.labelType === 'float') return asString(`CAST(${column} AS FLOAT)`);
+export function labelSql(input: InputAdapter): string {
+  const column = sqlName(input.sources[0]);
+  if (!hasWidenedLabels(input)) return asString(column);
+  if (input.field.source?.labelType === 'float') return asString(`CAST(${column} AS FLOAT)`);
   return `if(${column} % 1 = 0, ${asString(`try_cast(${column} AS BIGINT)`)}, ${asString(column)})`;
 }
 
 /** The name of a column that Spark's stage can read in the inlet's place. */
-export function inputOf(inlet: InputAdapter, draft: Draft): string {
+export function inputOf(input: InputAdapter, builder: SparkStageBuilder): string {
   const {
     kind,
     sources: [name],
-  } = inlet;
-  if (hasWidenedLabels(inlet)) return draft.prepare(labelSql(inlet));
-  if (kind === 'vector') return draft.vectorInput(name);
-  return kind === 'number' ? draft.numberInput(name) : draft.input(name);
+  } = input;
+  if (hasWidenedLabels(input)) return builder.prepare(labelSql(input));
+  if (kind === 'vector') return builder.vectorInput(name);
+  return kind === 'number' ? builder.numberInput(name) : builder.input(name);
 }
 
 /** The parameters with these columns in place of their own. */
@@ -69,22 +69,32 @@ export function perColumn(params: Params, one: string, each: string, values: unk
   return { ...params, [one]: isSingle ? values[0] : undefined, [each]: isSingle ? undefined : values };
 }
 
-function addTogether(type: string, params: Params, lanes: Lane[], draft: Draft, read = inputOf): void {
-  const inputs = lanes.map(({ inlet }) => read(inlet, draft));
-  const outputs = lanes.map(({ output }) => draft.output(output));
+function addTogether(
+  type: string,
+  params: Params,
+  mappings: ColumnMapping[],
+  builder: SparkStageBuilder,
+  read = inputOf,
+): void {
+  const inputs = mappings.map(({ input }) => read(input, builder));
+  const outputs = mappings.map(({ output }) => builder.output(output));
   const isSingle = params.inputCol !== undefined || OF_ONE_COLUMN.includes(type);
-  const states = lanes.map(({ state }) => state);
-  draft.add(type, withColumns(params, inputs, outputs, isSingle), states);
+  const states = mappings.map(({ state }) => state);
+  builder.add(type, withColumns(params, inputs, outputs, isSingle), states);
 }
 
-function rewriteBuckets({ splits, splitsArray, ...params }: Params, lanes: Lane[], draft: Draft): void {
-  const bounds = lanes.map(({ state, position }) => state.splits ?? splits ?? (splitsArray as unknown[])[position]);
-  addTogether('Bucketizer', perColumn(params, 'splits', 'splitsArray', bounds), lanes, draft);
+function rewriteBuckets(
+  { splits, splitsArray, ...params }: Params,
+  mappings: ColumnMapping[],
+  builder: SparkStageBuilder,
+): void {
+  const bounds = mappings.map(({ state, position }) => state.splits ?? splits ?? (splitsArray as unknown[])[position]);
+  addTogether('Bucketizer', perColumn(params, 'splits', 'splitsArray', bounds), mappings, builder);
 }
 
-function rewriteBinarizer(params: Params, lanes: Lane[], draft: Draft): void {
-  const thresholds = (params.thresholds as number[] | undefined) ?? lanes.map(() => params.threshold ?? 0);
-  addTogether('Binarizer', perColumn(params, 'threshold', 'thresholds', thresholds), lanes, draft);
+function rewriteBinarizer(params: Params, mappings: ColumnMapping[], builder: SparkStageBuilder): void {
+  const thresholds = (params.thresholds as number[] | undefined) ?? mappings.map(() => params.threshold ?? 0);
+  addTogether('Binarizer', perColumn(params, 'threshold', 'thresholds', thresholds), mappings, builder);
 }
 
 export function poolsLabels({ minCount, maxCategories }: Params): boolean {
@@ -92,66 +102,66 @@ export function poolsLabels({ minCount, maxCategories }: Params): boolean {
 }
 
 /** Without `keep`, pooled labels are first spelt as one, which the indexer then knows as its last. */
-function rewriteIndexer(params: Params, lanes: Lane[], draft: Draft): void {
+function rewriteIndexer(params: Params, mappings: ColumnMapping[], builder: SparkStageBuilder): void {
   if (!poolsLabels(params) || params.handleInvalid === 'keep') {
-    addTogether('StringIndexer', params, lanes, draft);
+    addTogether('StringIndexer', params, mappings, builder);
     return;
   }
-  for (const lane of lanes) {
-    const { labels, rare = [] } = lane.state as { labels: string[]; rare?: string[] };
+  for (const mapping of mappings) {
+    const { labels, rare = [] } = mapping.state as { labels: string[]; rare?: string[] };
     let pooled = UNKNOWN_LABEL;
     while (labels.includes(pooled)) pooled += '_';
-    const label = labelSql(lane.inlet);
+    const label = labelSql(mapping.input);
     const sql =
       rare.length > 0 ? `if(${label} IN (${rare.map(sqlString).join(', ')}), ${sqlString(pooled)}, ${label})` : label;
-    const withPool = { ...lane, state: { labels: [...labels, pooled] } };
-    addTogether('StringIndexer', params, [withPool], draft, () => draft.prepare(sql));
+    const withPool = { ...mapping, state: { labels: [...labels, pooled] } };
+    addTogether('StringIndexer', params, [withPool], builder, () => builder.prepare(sql));
   }
 }
 
 /** Nothing if Spark's Imputer can fill the column. */
-function fillingSql({ inlet, state }: Lane, missingValue: number): string | undefined {
+function fillingSql({ input, state }: ColumnMapping, missingValue: number): string | undefined {
   const { surrogate, text } = state as { surrogate?: number; text?: string };
-  const { type } = inlet.field;
-  const column = sqlName(inlet.sources[0]);
+  const { type } = input.field;
+  const column = sqlName(input.sources[0]);
   if (type === 'string') return `coalesce(${column}, ${sqlString(text ?? String(surrogate))})`;
   if (type !== 'boolean' && text === undefined) return undefined;
   const fill = type === 'boolean' ? String(surrogate !== 0) : `CAST(${sqlString(text as string)} AS BIGINT)`;
   return `if(${column} IS NULL OR CAST(${column} AS DOUBLE) = ${sqlDouble(missingValue)}, ${fill}, ${column})`;
 }
 
-function rewriteImputer(given: Params, lanes: Lane[], draft: Draft): void {
+function rewriteImputer(given: Params, mappings: ColumnMapping[], builder: SparkStageBuilder): void {
   // A fitted Imputer fills with its surrogates, whatever its strategy is called.
   const params = given.strategy === 'constant' ? { ...given, strategy: 'mean' } : given;
-  const fillings = lanes.map((lane) => fillingSql(lane, params.missingValue as number));
+  const fillings = mappings.map((mapping) => fillingSql(mapping, params.missingValue as number));
   if (fillings.every((sql) => sql === undefined)) {
-    addTogether('Imputer', params, lanes, draft);
+    addTogether('Imputer', params, mappings, builder);
     return;
   }
   for (const [at, sql] of fillings.entries()) {
-    if (sql === undefined) addTogether('Imputer', params, [lanes[at]], draft);
-    else draft.compute(lanes[at].output, sql);
+    if (sql === undefined) addTogether('Imputer', params, [mappings[at]], builder);
+    else builder.compute(mappings[at].output, sql);
   }
 }
 
 /** The labels of an input column are in the model, but need not be in the data that Spark is given. */
-function withInputLabels(params: Params, { inlet: { field } }: Lane): Params {
+function withInputLabels(params: Params, { input: { field } }: ColumnMapping): Params {
   const isGiven = (params.labels as string[]).length > 0;
   return isGiven || !field.source ? params : { ...params, labels: field.categories?.labels ?? [] };
 }
 
-export function rewriteEachColumn(step: ColumnsStep, draft: Draft): void {
+export function rewriteEachColumn(step: ColumnsStep, builder: SparkStageBuilder): void {
   const { type, params } = step.record;
-  const lanes = lanesOf(step);
-  if (type === 'Bucketizer' || type === 'QuantileDiscretizer') rewriteBuckets(params, lanes, draft);
-  else if (type === 'Binarizer') rewriteBinarizer(params, lanes, draft);
-  else if (type === 'StringIndexer') rewriteIndexer(params, lanes, draft);
-  else if (type === 'Imputer') rewriteImputer(params, lanes, draft);
-  else if (type === 'StopWordsRemover') addTogether(type, { ...params, ...lanes[0].state }, lanes, draft);
-  else if (!OF_ONE_COLUMN.includes(type)) addTogether(type, params, lanes, draft);
+  const mappings = columnMappingsOf(step);
+  if (type === 'Bucketizer' || type === 'QuantileDiscretizer') rewriteBuckets(params, mappings, builder);
+  else if (type === 'Binarizer') rewriteBinarizer(params, mappings, builder);
+  else if (type === 'StringIndexer') rewriteIndexer(params, mappings, builder);
+  else if (type === 'Imputer') rewriteImputer(params, mappings, builder);
+  else if (type === 'StopWordsRemover') addTogether(type, { ...params, ...mappings[0].state }, mappings, builder);
+  else if (!OF_ONE_COLUMN.includes(type)) addTogether(type, params, mappings, builder);
   else {
-    for (const lane of lanes) {
-      addTogether(type, type === 'IndexToString' ? withInputLabels(params, lane) : params, [lane], draft);
+    for (const mapping of mappings) {
+      addTogether(type, type === 'IndexToString' ? withInputLabels(params, mapping) : params, [mapping], builder);
     }
   }
 }

@@ -2,17 +2,17 @@
 import { FeatmillError, quote, UsageError } from '../../errors.ts';
 import { type StageRecord, titleOf } from '../../pipeline/pipeline.ts';
 import { type ColumnsStep, inputNamesOf, needsFit, type Step } from '../../pipeline/steps.ts';
-import { tokenize } from '../../sql/syntax/tokens.ts';
+import { tokenize } from '../../sql/syntax/lexer.ts';
 import { inlineFunctions, type UserFunctions } from '../../sql/user-functions.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import { chosenSlots } from '../../stages/vectors/vector-slicer.ts';
 import { type Field, namesOf, type Schema } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
-import { cannotRewrite, Draft, isAwkward, type PlainStage, sqlStage } from './draft.ts';
 import { hasWidenedLabels, rewriteEachColumn } from './each-column.ts';
 import { readsOneVector, vectorColumnOf, withVectorColumns } from './one-vector.ts';
 import { rewriteSlotToSlot } from './slot-formulas.ts';
 import { sqlName } from './sql-text.ts';
+import { cannotRewrite, needsQuoting, type SparkStage, SparkStageBuilder, sqlStage } from './stage-builder.ts';
 
 const FUNCTIONS_OUTSIDE_SQL = ['vector_to_array', 'array_to_vector'];
 
@@ -21,7 +21,7 @@ function plainStatement({ statement, functions }: Params): string {
   const text = inlineFunctions(statement as string, functions as UserFunctions | undefined);
   const tokens = tokenize({ text, path: ['statement'] });
   const call = tokens.find((token, at) => {
-    return FUNCTIONS_OUTSIDE_SQL.includes(token.text.toLowerCase()) && tokens[at + 1]?.spelling === '(';
+    return FUNCTIONS_OUTSIDE_SQL.includes(token.text.toLowerCase()) && tokens[at + 1]?.raw === '(';
   });
   if (call) throw new UsageError(`Spark's SQL has no ${call.text}`, 'work on the columns before they are a vector');
   if (!text.includes('${')) return text;
@@ -44,7 +44,7 @@ export function requireRewritable(record: StageRecord): void {
   }
 }
 
-export function blamingStage<T>(record: StageRecord, work: () => T): T {
+export function withStageContext<T>(record: StageRecord, work: () => T): T {
   try {
     return work();
   } catch (error) {
@@ -56,7 +56,7 @@ export function blamingStage<T>(record: StageRecord, work: () => T): T {
 function requireUsableColumns(step: ColumnsStep): void {
   const { type } = step.record;
   if (type !== 'RFormula' && type !== 'FeatureHasher') return;
-  const awkward = (type === 'RFormula' ? namesOf(step.outputSchema) : inputNamesOf(step)).find(isAwkward);
+  const awkward = (type === 'RFormula' ? namesOf(step.outputSchema) : inputNamesOf(step)).find(needsQuoting);
   if (awkward !== undefined) {
     const hint = 'rename it in the data, or with an earlier SQLTransformer';
     throw new UsageError(`Spark's ${type} cannot take a column named ${quote(awkward)}`, hint);
@@ -78,7 +78,7 @@ function needsSizes({ record: { type, params } }: Step): boolean {
 export class Rewriter {
   private schema: Schema;
   /** Working columns leave their names in the names of slots. */
-  private hasUsedWorkingColumns = false;
+  private hasUsedTempColumns = false;
   /** Spark marks a target encoding as a category, which Interaction would expand. */
   private readonly encodings = new Set<string>();
 
@@ -87,96 +87,100 @@ export class Rewriter {
   }
 
   /** For the step that comes next. */
-  draftFor({ record, outputSchema }: Step): Draft {
+  builderFor({ record, outputSchema }: Step): SparkStageBuilder {
     const names = [...namesOf(this.schema), ...namesOf(outputSchema)].map((name) => name.toLowerCase());
     let stem = `featmill_${record.number}_`;
     while (names.some((name) => name.startsWith(stem))) stem += '_';
-    return new Draft(this.schema, stem);
+    return new SparkStageBuilder(this.schema, stem);
   }
 
   /** `all` are the steps of the whole pipeline, if these are only the next of them. */
-  stagesFor(steps: readonly Step[], all = steps): PlainStage[] {
+  stagesFor(steps: readonly Step[], all = steps): SparkStage[] {
     const hints = steps.length > 0 && steps[0] === all[0] && all.some(needsSizes) ? this.sizeHints() : [];
-    return [...hints, ...steps.flatMap((step) => blamingStage(step.record, () => this.rewrite(step)))];
+    return [...hints, ...steps.flatMap((step) => withStageContext(step.record, () => this.rewrite(step)))];
   }
 
   /** Throws what `stagesFor` would, for steps that need not be fitted yet. */
   check(steps: readonly Step[]): void {
     for (const step of steps) {
-      blamingStage(step.record, () => (needsFit(step) ? this.checkUnfitted(step) : this.rewrite(step)));
+      withStageContext(step.record, () => (needsFit(step) ? this.checkUnfitted(step) : this.rewrite(step)));
     }
   }
 
   /** Asks a draft for the step's columns, which is all that can go wrong without a state. */
   private checkUnfitted(step: ColumnsStep): void {
     requireUsableColumns(step);
-    const draft = this.draftFor(step);
+    const builder = this.builderFor(step);
     this.schema = step.outputSchema;
     for (const { kind, field } of step.binding.inputs) {
-      if (kind === 'vector' && !step.record.params.inputCols) draft.vectorInput(field.name);
+      if (kind === 'vector' && !step.record.params.inputCols) builder.vectorInput(field.name);
     }
-    for (const name of step.binding.outputs) draft.output(name);
-    draft.finished();
+    for (const name of step.binding.outputs) builder.output(name);
+    builder.build();
   }
 
-  private sizeHints(): PlainStage[] {
+  private sizeHints(): SparkStage[] {
     const sized = this.input.filter(({ type, size }) => type === 'vector' && size !== undefined);
     return sized.map(({ name, size }) => {
       return { type: 'VectorSizeHint', params: { inputCol: name, size, handleInvalid: 'optimistic' } };
     });
   }
 
-  private rewrite(step: Step): PlainStage[] {
+  private rewrite(step: Step): SparkStage[] {
     requireRewritable(step.record);
-    const draft = this.draftFor(step);
+    const builder = this.builderFor(step);
     this.schema = step.outputSchema;
     if (step.kind === 'table') return [sqlStage(plainStatement(step.record.params))];
     requireUsableColumns(step);
-    this.fill(draft, step);
-    this.hasUsedWorkingColumns ||= draft.usesWorkingColumns;
+    this.fill(builder, step);
+    this.hasUsedTempColumns ||= builder.usesTempColumns;
     for (const name of step.binding.outputs) {
       if (step.record.type === 'TargetEncoder') this.encodings.add(name);
       else this.encodings.delete(name);
     }
-    return draft.finished();
+    return builder.build();
   }
 
-  private fill(draft: Draft, step: ColumnsStep): void {
+  private fill(builder: SparkStageBuilder, step: ColumnsStep): void {
     const { type, params, state } = step.record;
-    if (step.binding.outputAdapter) rewriteSlotToSlot(step, draft);
-    else if (readsOneVector(step.stage)) this.fillVectorStage(draft, step);
-    else if ('outputCols' in step.stage.params) rewriteEachColumn(step, draft);
-    else if (type === 'VectorAssembler' || type === 'Interaction') this.fillCombination(draft, step);
+    if (step.binding.outputAdapter) rewriteSlotToSlot(step, builder);
+    else if (readsOneVector(step.stage)) this.fillVectorStage(builder, step);
+    else if ('outputCols' in step.stage.params) rewriteEachColumn(step, builder);
+    else if (type === 'VectorAssembler' || type === 'Interaction') this.fillCombination(builder, step);
     else {
       // These know their columns by name, or write none.
-      for (const { kind, sources } of step.binding.inputs) if (kind === 'vector') draft.vectorInput(sources[0]);
-      draft.add(type, params, state);
+      for (const { kind, sources } of step.binding.inputs) if (kind === 'vector') builder.vectorInput(sources[0]);
+      builder.add(type, params, state);
     }
   }
 
-  private fillVectorStage(draft: Draft, step: ColumnsStep): void {
+  private fillVectorStage(builder: SparkStageBuilder, step: ColumnsStep): void {
     const { type, state } = step.record;
-    const params = withVectorColumns(step, vectorColumnOf(step, draft), draft.output(step.binding.outputs[0]));
-    draft.add(type, type === 'VectorSlicer' ? this.sliceParams(params, step.context.inputs[0], draft) : params, state);
+    const params = withVectorColumns(step, vectorColumnOf(step, builder), builder.output(step.binding.outputs[0]));
+    builder.add(
+      type,
+      type === 'VectorSlicer' ? this.sliceParams(params, step.context.inputs[0], builder) : params,
+      state,
+    );
   }
 
   /** Positions stand in for the names of slots, unless Spark is sure to know the same names. */
-  private sliceParams(params: Params, input: Field, draft: Draft): Params {
+  private sliceParams(params: Params, input: Field, builder: SparkStageBuilder): Params {
     const choice = params as { indices: number[]; names: string[] };
     if (choice.names.length === 0 || input.size === undefined) return params;
     const indices = chosenSlots(choice, input);
     const named = indices.slice(choice.indices.length);
     const areSparks = named.every((slot, at) => slotAt(input, slot).sparkName === choice.names[at]);
-    const mayDiffer = this.hasUsedWorkingColumns || draft.usesWorkingColumns || this.input.some(({ slots }) => slots);
+    const mayDiffer = this.hasUsedTempColumns || builder.usesTempColumns || this.input.some(({ slots }) => slots);
     return areSparks && !mayDiffer ? params : { ...params, indices, names: [] };
   }
 
-  private fillCombination(draft: Draft, { record: { type, params }, binding }: ColumnsStep): void {
+  private fillCombination(builder: SparkStageBuilder, { record: { type, params }, binding }: ColumnsStep): void {
     const inputCols = binding.inputs.map(({ kind, sources: [name] }) => {
-      if (kind === 'vector') return draft.vectorInput(name);
-      if (type === 'VectorAssembler') return draft.numberInput(name, ['string']);
-      return this.encodings.has(name) ? draft.prepare(`${sqlName(name)} * 1.0D`) : draft.numberInput(name);
+      if (kind === 'vector') return builder.vectorInput(name);
+      if (type === 'VectorAssembler') return builder.numberInput(name, ['string']);
+      return this.encodings.has(name) ? builder.prepare(`${sqlName(name)} * 1.0D`) : builder.numberInput(name);
     });
-    draft.add(type, { ...params, inputCols, outputCol: draft.output(binding.outputs[0]) });
+    builder.add(type, { ...params, inputCols, outputCol: builder.output(binding.outputs[0]) });
   }
 }

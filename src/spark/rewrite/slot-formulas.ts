@@ -3,12 +3,12 @@ import type { ColumnsStep } from '../../pipeline/steps.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import { reciprocals } from '../../stages/scaling/slot-maps.ts';
 import { inverseFrequencies } from '../../stages/text/idf.ts';
-import type { Draft } from './draft.ts';
 import { asDouble, sqlDouble, sqlName } from './sql-text.ts';
+import type { SparkStageBuilder } from './stage-builder.ts';
 
 type State = Record<string, Float64Array>;
 /** Gives an expression for each of the columns. */
-type Formula = (columns: string[], params: Params, state: State, draft: Draft) => string[];
+type Formula = (columns: string[], params: Params, state: State, builder: SparkStageBuilder) => string[];
 
 function scaled(columns: string[], factors?: Float64Array, centres?: Float64Array): string[] {
   return columns.map((column, slot) => {
@@ -36,10 +36,10 @@ function normOf(columns: string[], p: number): string {
   return `pow(${columns.map((column) => `pow(abs(${column}), ${sqlDouble(p)})`).join(' + ')}, ${sqlDouble(1 / p)})`;
 }
 
-const normalized: Formula = (columns, { p }, _state, draft) => {
+const normalized: Formula = (columns, { p }, _state, builder) => {
   const hasNull = columns.map((column) => `${column} IS NULL`).join(' OR ');
   const refusal = "raise_error('Normalizer met a null; fill it with Imputer first')";
-  const norm = sqlName(draft.prepare(`if(${hasNull}, ${refusal}, ${normOf(columns, p as number)})`));
+  const norm = sqlName(builder.prepare(`if(${hasNull}, ${refusal}, ${normOf(columns, p as number)})`));
   return columns.map((column) => `${column} / if(${norm} = 0, 1.0D, ${norm})`);
 };
 
@@ -60,8 +60,8 @@ const FORMULAS: Record<string, Formula> = {
   Normalizer: normalized,
 };
 
-export function rewriteSlotToSlot({ record, binding }: ColumnsStep, draft: Draft): void {
+export function rewriteSlotToSlot({ record, binding }: ColumnsStep, builder: SparkStageBuilder): void {
   const columns = binding.inputs[0].sources.map((name) => asDouble(sqlName(name)));
-  const formulas = FORMULAS[record.type](columns, record.params, record.state as State, draft);
-  for (const [slot, name] of binding.outputs.entries()) draft.compute(name, formulas[slot]);
+  const formulas = FORMULAS[record.type](columns, record.params, record.state as State, builder);
+  for (const [slot, name] of binding.outputs.entries()) builder.compute(name, formulas[slot]);
 }

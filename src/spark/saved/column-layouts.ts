@@ -4,26 +4,26 @@ import { count, double, doubles, list, text } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { StructValue } from '../../formats/parquet/nested-values.ts';
 import type { WordVectors } from '../../stages/word2vec/word2vec.ts';
-import { cell, inputsOf, type Layout, leaf, listOf, oneRow } from './layout.ts';
+import { cell, inputsOf, leaf, listOf, oneRow, type SavedLayout } from './layout.ts';
 
 const TEXTS = listOf(leaf('string'));
 
-export const stringIndexer: Layout<{ labels: string[] }[]> = {
+export const stringIndexer: SavedLayout<{ labels: string[] }[]> = {
   read: ([row]) => cell(row, 'labelsArray', list(list(text))).map((labels) => ({ labels })),
   write: (states) => oneRow([['labelsArray', listOf(TEXTS), states.map(({ labels }) => labels)]]),
 };
 
-const oneHotEncoder: Layout<{ categories: number }[]> = {
+const oneHotEncoder: SavedLayout<{ categories: number }[]> = {
   read: ([row]) => cell(row, 'categorySizes', list(count)).map((categories) => ({ categories })),
   write: (states) => oneRow([['categorySizes', listOf(leaf('int')), states.map(({ categories }) => categories)]]),
 };
 
-const countVectorizer: Layout<{ vocabulary: string[] }[]> = {
+const countVectorizer: SavedLayout<{ vocabulary: string[] }[]> = {
   read: ([row]) => [{ vocabulary: cell(row, 'vocabulary', list(text)) }],
   write: ([{ vocabulary }]) => oneRow([['vocabulary', TEXTS, vocabulary]]),
 };
 
-const imputer: Layout<{ surrogate: number }[]> = {
+const imputer: SavedLayout<{ surrogate: number }[]> = {
   read: ([row], params) => inputsOf(params).map((name) => ({ surrogate: cell(row, name, double()) })),
   write(states, params) {
     const surrogates = new Map(inputsOf(params).map((name, at) => [name, states[at].surrogate]));
@@ -31,7 +31,7 @@ const imputer: Layout<{ surrogate: number }[]> = {
   },
 };
 
-const word2Vec: Layout<WordVectors[]> = {
+const word2Vec: SavedLayout<WordVectors[]> = {
   read(rows) {
     const size = cell(rows[0], 'vector', doubles).length;
     const vectors = new Float32Array(rows.length * size);
@@ -52,7 +52,7 @@ const word2Vec: Layout<WordVectors[]> = {
       rows: vocabulary.map((word, at) => ({ word, vector: [...vectors.subarray(at * size, (at + 1) * size)] })),
     };
   },
-  settles: ([{ vocabulary, vectors }]) => ({ vectorSize: vectors.length / vocabulary.length }),
+  impliedParams: ([{ vocabulary, vectors }]) => ({ vectorSize: vectors.length / vocabulary.length }),
 };
 
 interface Encoding {
@@ -87,7 +87,7 @@ function encodingRow(encoding: Encoding, index: number, isBinary: boolean): Stru
   return { index, categories: [...encoding.categories, ALL_CATEGORIES], counts, stats };
 }
 
-const targetEncoder: Layout<Encoding[]> = {
+const targetEncoder: SavedLayout<Encoding[]> = {
   read(rows, { targetType }) {
     const ordered = rows.toSorted((a, b) => cell(a, 'index', count) - cell(b, 'index', count));
     return ordered.map((row) => readEncoding(row, targetType === 'binary'));
@@ -101,7 +101,7 @@ const targetEncoder: Layout<Encoding[]> = {
   }),
 };
 
-export const COLUMN_LAYOUTS: Record<string, Layout> = {
+export const COLUMN_LAYOUTS: Record<string, SavedLayout> = {
   StringIndexer: stringIndexer,
   OneHotEncoder: oneHotEncoder,
   CountVectorizer: countVectorizer,

@@ -21,7 +21,7 @@ export interface SavedStage {
   readonly defaults: ReadonlyMap<string, unknown>;
 }
 
-export interface Table {
+export interface SavedData {
   readonly columns: readonly Member[];
   readonly rows: readonly StructValue[];
 }
@@ -30,7 +30,7 @@ export interface StageToSave {
   readonly className: string;
   /** A number is a double, and a bigint a whole number. */
   readonly params: Readonly<Record<string, unknown>>;
-  readonly data?: Table;
+  readonly data?: SavedData;
   /** Only a pipeline has these. */
   readonly stages?: readonly StageToSave[];
   /** Only RFormulaModel has this. */
@@ -48,7 +48,7 @@ function partsOf(folder: string): string[] {
 }
 
 /** Whatever is wrong inside a saved model is a fault of the model, not of data. */
-export async function blamingFolder<T>(folder: string, work: () => T | Promise<T>): Promise<T> {
+export async function withFolderContext<T>(folder: string, work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {
@@ -70,7 +70,7 @@ function parseMetadata(source: string): Record<string, unknown> {
 }
 
 export function readSavedStage(folder: string): Promise<SavedStage> {
-  return blamingFolder(folder, () => {
+  return withFolderContext(folder, () => {
     attempt('read', folder, () => readdirSync(folder));
     const parts = partsOf(join(folder, 'metadata'));
     if (parts.length === 0) {
@@ -113,7 +113,9 @@ function stageFolderName(index: number, count: number, uid: string): string {
 /** The stages in order, those of inner pipelines in their place. Anything else is its own only stage. */
 export async function flattenedStages(saved: SavedStage): Promise<SavedStage[]> {
   if (!isPipeline(saved)) return [saved];
-  const uids = await blamingFolder(saved.folder, () => list(text).read(saved.params.get('stageUids'), ['stageUids']));
+  const uids = await withFolderContext(saved.folder, () =>
+    list(text).read(saved.params.get('stageUids'), ['stageUids']),
+  );
   const stages: SavedStage[] = [];
   for (const [index, uid] of uids.entries()) {
     if (/[/\\]/.test(uid)) throw new UsageError(`${quote(uid)} is not the name of a stage`).at(saved.folder);

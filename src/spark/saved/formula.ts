@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { boolean, list, text } from '../../codecs.ts';
 import type { StageRecord } from '../../pipeline/pipeline.ts';
+import type { FormulaLabels } from '../../stages/formula/binder.ts';
 import { columnsOf, formulaText, resolveFormula } from '../../stages/formula/resolve.ts';
-import type { FormulaLabels } from '../../stages/formula/wiring.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import { COLUMN_LAYOUTS, stringIndexer } from './column-layouts.ts';
 import {
@@ -12,10 +12,10 @@ import {
   pipelineOf,
   readSavedData,
   readSavedStage,
+  type SavedData,
   type SavedStage,
   type StageToSave,
   shortName,
-  type Table,
 } from './folder.ts';
 import { cell, leaf, listOf, oneRow } from './layout.ts';
 
@@ -39,7 +39,7 @@ export async function readFormula(saved: SavedStage, params: Params): Promise<Pi
   return { params: { ...params, formula: formulaText(formula) }, state: { indexed, responseLabels } };
 }
 
-function innerStage(name: string, params: Params, data?: Table): StageToSave {
+function innerStage(name: string, params: Params, data?: SavedData): StageToSave {
   return { className: FEATURE_PACKAGE + name, params, data };
 }
 
@@ -51,7 +51,7 @@ class InnerPipeline {
 
   constructor(private readonly handleInvalid: unknown) {}
 
-  workingColumn(slotPrefix: string): string {
+  tempColumn(slotPrefix: string): string {
     const name = `featmill_term_${this.slotPrefixes.size}_`;
     this.slotPrefixes.set(name, slotPrefix);
     return name;
@@ -64,7 +64,7 @@ class InnerPipeline {
   }
 
   encode(inputCol: string, labels: string[], dropLast: boolean): string {
-    const outputCol = this.workingColumn(this.slotPrefixes.get(inputCol) as string);
+    const outputCol = this.tempColumn(this.slotPrefixes.get(inputCol) as string);
     const categories = labels.length + (this.handleInvalid === 'keep' ? 1 : 0);
     const data = COLUMN_LAYOUTS.OneHotEncoder.write([{ categories }], {});
     this.stages.push(innerStage('OneHotEncoderModel', { inputCol, outputCol, dropLast }, data));
@@ -72,7 +72,7 @@ class InnerPipeline {
   }
 
   cross(inputCols: string[]): string {
-    const outputCol = this.workingColumn('');
+    const outputCol = this.tempColumn('');
     this.stages.push(innerStage('Interaction', { inputCols, outputCol }));
     return outputCol;
   }
@@ -100,7 +100,7 @@ export function formulaParts(params: Params, state: FormulaLabels): Pick<StageTo
   const inner = new InnerPipeline(params.handleInvalid);
   const texts = new Map(
     state.indexed.map(({ column, labels }) => {
-      return [column, { labels, indexCol: inner.index(column, inner.workingColumn(`${column}_`), labels) }];
+      return [column, { labels, indexCol: inner.index(column, inner.tempColumn(`${column}_`), labels) }];
     }),
   );
   // With no intercept, the first text term keeps the category that would be the reference.

@@ -6,14 +6,14 @@ import type { NestedValue, StructValue } from '../../formats/parquet/nested-valu
 import { MATRIX_SHAPE } from '../../formats/parquet/records.ts';
 import type { LeafType, Shape } from '../../formats/parquet/shapes.ts';
 import type { Params } from '../../stages/kit/params.ts';
-import type { Table } from './folder.ts';
+import type { SavedData } from './folder.ts';
 
 /** How the state of one stage stands in the Parquet of Spark's model of it. */
-export interface Layout<State = unknown> {
+export interface SavedLayout<State = unknown> {
   read(rows: readonly StructValue[], params: Params): State;
-  write(state: State, params: Params): Table;
+  write(state: State, params: Params): SavedData;
   /** The parameters that must agree with the state. Spark lets a fitted model's drift from it. */
-  settles?(state: State): Params;
+  impliedParams?(state: State): Params;
 }
 
 export const VECTOR: Shape = { kind: 'vector' };
@@ -26,7 +26,7 @@ export function listOf(item: Shape): Shape {
   return { kind: 'list', item };
 }
 
-export function oneRow(cells: Iterable<readonly [name: string, shape: Shape, value: NestedValue]>): Table {
+export function oneRow(cells: Iterable<readonly [name: string, shape: Shape, value: NestedValue]>): SavedData {
   const all = [...cells];
   return {
     columns: all.map(([name, shape]) => ({ name, shape })),

@@ -2,17 +2,17 @@
 import { UsageError } from '../../errors.ts';
 import type { StageRecord } from '../../pipeline/pipeline.ts';
 import { readStage } from '../../pipeline/spec/stage-record.ts';
-import type { FormulaLabels } from '../../stages/formula/wiring.ts';
+import type { FormulaLabels } from '../../stages/formula/binder.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import { requireStage, STAGES } from '../../stages/registry.ts';
 import { COLUMN_LAYOUTS } from './column-layouts.ts';
-import { blamingFolder, FEATURE_PACKAGE, readSavedData, type SavedStage, type StageToSave } from './folder.ts';
+import { FEATURE_PACKAGE, readSavedData, type SavedStage, type StageToSave, withFolderContext } from './folder.ts';
 import { formulaParts, readFormula } from './formula.ts';
-import type { Layout } from './layout.ts';
+import type { SavedLayout } from './layout.ts';
 import { paramsToSave, writtenParams } from './params.ts';
 import { VECTOR_LAYOUTS } from './vector-layouts.ts';
 
-const LAYOUTS = new Map<string, Layout>(Object.entries({ ...COLUMN_LAYOUTS, ...VECTOR_LAYOUTS }));
+const LAYOUTS = new Map<string, SavedLayout>(Object.entries({ ...COLUMN_LAYOUTS, ...VECTOR_LAYOUTS }));
 
 function hasModelClass(type: string): boolean {
   return LAYOUTS.has(type) || type === 'RFormula';
@@ -33,7 +33,7 @@ export function isEstimator(saved: SavedStage): boolean {
 }
 
 export function recordOfSaved(saved: SavedStage, number: number): Promise<StageRecord> {
-  return blamingFolder(saved.folder, async () => {
+  return withFolderContext(saved.folder, async () => {
     const stage = stageOfClass(saved);
     if (!stage) throw new UsageError(`${saved.className} is not a feature stage`);
     const record = readStage(stage, writtenParams(saved, stage), number);
@@ -42,7 +42,7 @@ export function recordOfSaved(saved: SavedStage, number: number): Promise<StageR
     const layout = LAYOUTS.get(stage.name);
     if (!layout) return record;
     const state = layout.read(await readSavedData(saved), record.params);
-    return { ...record, params: { ...record.params, ...layout.settles?.(state) }, state };
+    return { ...record, params: { ...record.params, ...layout.impliedParams?.(state) }, state };
   });
 }
 

@@ -5,17 +5,17 @@ import { UsageError } from '../../errors.ts';
 import type { Directions } from '../../stages/lsh/projections.ts';
 import type { Components } from '../../stages/pca/pca.ts';
 import { inverseFrequencies } from '../../stages/text/idf.ts';
-import { cell, type Layout, leaf, listOf, matrixCell, matrixLines, oneRow, VECTOR } from './layout.ts';
+import { cell, leaf, listOf, matrixCell, matrixLines, oneRow, type SavedLayout, VECTOR } from './layout.ts';
 
 /** In the order of Spark's columns, which it reads by position. */
-function vectors(...names: string[]): Layout<Record<string, Float64Array>> {
+function vectors(...names: string[]): SavedLayout<Record<string, Float64Array>> {
   return {
     read: ([row]) => Object.fromEntries(names.map((name) => [name, cell(row, name, doubles)])),
     write: (state) => oneRow(names.map((name) => [name, VECTOR, [...state[name]]])),
   };
 }
 
-const selector: Layout<{ selectedFeatures: number[] }> = {
+const selector: SavedLayout<{ selectedFeatures: number[] }> = {
   // Spark saves the slots by rank, but keeps them in their order.
   read: ([row]) => ({ selectedFeatures: cell(row, 'selectedFeatures', list(count)).sort((a, b) => a - b) }),
   write: ({ selectedFeatures }) => oneRow([['selectedFeatures', listOf(leaf('int')), selectedFeatures]]),
@@ -23,7 +23,7 @@ const selector: Layout<{ selectedFeatures: number[] }> = {
 
 const WEIGHT_TOLERANCE = 1e-12;
 
-const idf: Layout<{ numDocs: number; docFreq: Float64Array }> = {
+const idf: SavedLayout<{ numDocs: number; docFreq: Float64Array }> = {
   read([row], { minDocFreq }) {
     const state = { numDocs: cell(row, 'numDocs', count), docFreq: cell(row, 'docFreq', doubles) };
     const [saved, derived] = [cell(row, 'idf', doubles), inverseFrequencies(state, minDocFreq as number)];
@@ -39,20 +39,20 @@ const idf: Layout<{ numDocs: number; docFreq: Float64Array }> = {
     ]),
 };
 
-const pca: Layout<Components> = {
+const pca: SavedLayout<Components> = {
   read: ([row]) => ({
     explainedVariance: cell(row, 'explainedVariance', doubles),
     components: matrixLines(row, 'pc', 'columns'),
   }),
   write: ({ components, explainedVariance }) =>
     oneRow([matrixCell('pc', components, 'columns'), ['explainedVariance', VECTOR, [...explainedVariance]]]),
-  settles: ({ components }) => ({ k: components.length }),
+  impliedParams: ({ components }) => ({ k: components.length }),
 };
 
 const categoryMaps = list(object({ key: count, value: list(object({ key: double(), value: count })) }));
 const INDEX_OF_VALUE = { kind: 'map', key: leaf('double'), value: leaf('int') } as const;
 
-const vectorIndexer: Layout<{ categories: number[][] }> = {
+const vectorIndexer: SavedLayout<{ categories: number[][] }> = {
   read([row]) {
     const maps = new Map(cell(row, 'categoryMaps', categoryMaps).map(({ key, value }) => [key, value]));
     const valuesOf = (slot: number): number[] => {
@@ -77,23 +77,23 @@ const vectorIndexer: Layout<{ categories: number[][] }> = {
   },
 };
 
-const minHash: Layout<{ randCoefficients: number[][] }> = {
+const minHash: SavedLayout<{ randCoefficients: number[][] }> = {
   read([row]) {
     const numbers = cell(row, 'randCoefficients', list(count));
     const pairs = Array.from({ length: Math.ceil(numbers.length / 2) }, (_, at) => numbers.slice(2 * at, 2 * at + 2));
     return { randCoefficients: pairs };
   },
   write: ({ randCoefficients }) => oneRow([['randCoefficients', listOf(leaf('int')), randCoefficients.flat()]]),
-  settles: ({ randCoefficients }) => ({ numHashTables: randCoefficients.length }),
+  impliedParams: ({ randCoefficients }) => ({ numHashTables: randCoefficients.length }),
 };
 
-const projections: Layout<Directions> = {
+const projections: SavedLayout<Directions> = {
   read: ([row]) => ({ randUnitVectors: matrixLines(row, 'randUnitVectors', 'rows') }),
   write: ({ randUnitVectors }) => oneRow([matrixCell('randUnitVectors', randUnitVectors, 'rows')]),
-  settles: ({ randUnitVectors }) => ({ numHashTables: randUnitVectors.length }),
+  impliedParams: ({ randUnitVectors }) => ({ numHashTables: randUnitVectors.length }),
 };
 
-export const VECTOR_LAYOUTS: Record<string, Layout> = {
+export const VECTOR_LAYOUTS: Record<string, SavedLayout> = {
   StandardScaler: vectors('std', 'mean'),
   RobustScaler: vectors('range', 'median'),
   MinMaxScaler: vectors('originalMin', 'originalMax'),

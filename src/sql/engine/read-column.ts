@@ -17,28 +17,28 @@ import {
   LENGTH_WORD,
   LIST_BYTES,
   LIST_WORDS,
-  LONGEST_INLINE,
+  MAX_INLINE_BYTES,
   numberArrayOf,
   POINTER_OFFSET,
   STRING_BYTES,
   validityBytes,
-} from './layouts.ts';
+} from './memory-layout.ts';
 import { vectorsFromBytes } from './vector-bytes.ts';
 
 /** The rows to read of a vector that holds `size`. The items of lists may lie in any order, with unset ones between. */
-interface Part {
+interface Selection {
   readonly vector: Vector;
   readonly size: number;
   readonly rows: Int32Array;
 }
 
-function memoryOf({ vector, size }: Part, bytesPerRow: number): ArrayBuffer {
+function memoryOf({ vector, size }: Selection, bytesPerRow: number): ArrayBuffer {
   const bytes = duckdb.vector_get_data(vector, size * bytesPerRow);
   const isWholeBuffer = bytes.byteLength === bytes.buffer.byteLength;
   return isWholeBuffer ? (bytes.buffer as ArrayBuffer) : new Uint8Array(bytes).buffer;
 }
 
-function readNulls(parts: readonly Part[], length: number): Uint8Array {
+function readNulls(parts: readonly Selection[], length: number): Uint8Array {
   const nulls = new Uint8Array(length);
   let first = 0;
   for (const { vector, size, rows } of parts) {
@@ -54,7 +54,7 @@ function readNulls(parts: readonly Part[], length: number): Uint8Array {
   return nulls;
 }
 
-function readLongs(parts: readonly Part[], nulls: Uint8Array): Column {
+function readLongs(parts: readonly Selection[], nulls: Uint8Array): Column {
   const values = new BigInt64Array(nulls.length);
   const halves = halvesOf(values);
   let next = 0;
@@ -69,7 +69,7 @@ function readLongs(parts: readonly Part[], nulls: Uint8Array): Column {
   return longColumn(values, nullsIfAny(nulls));
 }
 
-function readNumbers(parts: readonly Part[], nulls: Uint8Array, type: DataType): Column {
+function readNumbers(parts: readonly Selection[], nulls: Uint8Array, type: DataType): Column {
   const Stored = numberArrayOf(type) as Float64ArrayConstructor;
   const values = new Float64Array(nulls.length);
   let next = 0;
@@ -82,7 +82,7 @@ function readNumbers(parts: readonly Part[], nulls: Uint8Array, type: DataType):
   return numberColumn(values, nullsIfAny(nulls));
 }
 
-function readText(parts: readonly Part[], nulls: Uint8Array): TextColumn {
+function readText(parts: readonly Selection[], nulls: Uint8Array): TextColumn {
   const builder = new TextBuilder(nulls.length);
   for (const part of parts) {
     const memory = memoryOf(part, STRING_BYTES);
@@ -90,7 +90,7 @@ function readText(parts: readonly Part[], nulls: Uint8Array): TextColumn {
     for (const row of part.rows) {
       const cell = row * STRING_BYTES;
       const length = nulls[builder.length] === 1 ? 0 : words[cell / 4];
-      if (length <= LONGEST_INLINE) builder.appendBytes(cells, cell + INLINE_OFFSET, cell + INLINE_OFFSET + length);
+      if (length <= MAX_INLINE_BYTES) builder.appendBytes(cells, cell + INLINE_OFFSET, cell + INLINE_OFFSET + length);
       else builder.appendBytes(duckdb.get_data_from_pointer(memory, cell + POINTER_OFFSET, length), 0, length);
       builder.endRow();
     }
@@ -98,10 +98,10 @@ function readText(parts: readonly Part[], nulls: Uint8Array): TextColumn {
   return { ...builder.finish(), nulls: nullsIfAny(nulls) };
 }
 
-function readLists(parts: readonly Part[], nulls: Uint8Array, type: DataType): Column {
+function readLists(parts: readonly Selection[], nulls: Uint8Array, type: DataType): Column {
   const offsets = new Int32Array(nulls.length + 1);
   let first = 0;
-  const itemParts = parts.map((part): Part => {
+  const itemParts = parts.map((part): Selection => {
     const entries = new Int32Array(memoryOf(part, LIST_BYTES));
     for (const [at, row] of part.rows.entries()) {
       const length = nulls[first + at] === 1 ? 0 : entries[row * LIST_WORDS + LENGTH_WORD];
@@ -116,10 +116,10 @@ function readLists(parts: readonly Part[], nulls: Uint8Array, type: DataType): C
     first += part.rows.length;
     return { vector: duckdb.list_vector_get_child(part.vector), size: duckdb.list_vector_get_size(part.vector), rows };
   });
-  return listColumn(offsets, readParts(itemParts, type), nullsIfAny(nulls));
+  return listColumn(offsets, readSelections(itemParts, type), nullsIfAny(nulls));
 }
 
-function readParts(allParts: readonly Part[], type: DataType): Column {
+function readSelections(allParts: readonly Selection[], type: DataType): Column {
   const parts = allParts.filter(({ rows }) => rows.length > 0);
   const length = parts.reduce((sum, { rows }) => sum + rows.length, 0);
   const nulls = readNulls(parts, length);
@@ -135,10 +135,10 @@ function readParts(allParts: readonly Part[], type: DataType): Column {
 export function readColumns(chunks: readonly DataChunk[], types: readonly DataType[]): Column[] {
   const ranges = chunks.map((chunk) => rowRange(0, duckdb.data_chunk_get_size(chunk)));
   return types.map((type, position) => {
-    const parts = ranges.map((rows, at): Part => {
+    const parts = ranges.map((rows, at): Selection => {
       return { vector: duckdb.data_chunk_get_vector(chunks[at], position), size: rows.length, rows };
     });
-    return readParts(parts, type);
+    return readSelections(parts, type);
   });
 }
 

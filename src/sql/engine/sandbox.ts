@@ -1,7 +1,7 @@
 // DuckDB, shut off from everything but its memory and a folder to spill to.
 import duckdb, { type Connection } from '@duckdb/node-bindings';
 
-export interface Spill {
+export interface SpillOptions {
   readonly folder: string;
   readonly memoryBytes: number;
 }
@@ -12,7 +12,7 @@ export interface Sandbox {
 }
 
 /** Below this DuckDB cannot sort or join even with a folder to spill to. */
-const LEAST_MEMORY = 128 * 2 ** 20;
+const MIN_MEMORY = 128 * 2 ** 20;
 
 const SETTINGS = {
   // With more, the order in which doubles are added would change from run to run.
@@ -33,11 +33,11 @@ const LATE_SETTINGS = {
   lock_configuration: 'true',
 };
 
-export async function openSandbox(spill?: Spill): Promise<Sandbox> {
+export async function openSandbox(spill?: SpillOptions): Promise<Sandbox> {
   const config = duckdb.create_config();
   duckdb.set_config(config, 'temp_directory', spill?.folder ?? '');
   if (spill) {
-    const limit = Math.max(Math.floor(spill.memoryBytes), LEAST_MEMORY);
+    const limit = Math.max(Math.floor(spill.memoryBytes), MIN_MEMORY);
     duckdb.set_config(config, 'memory_limit', `${limit}B`);
     // Without this, what a sort frees stays with the process, some 100 MB beyond the limit.
     duckdb.set_config(config, 'allocator_background_threads', 'true');

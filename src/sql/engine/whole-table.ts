@@ -9,9 +9,9 @@ import type { Resources } from '../../runtime/resources.ts';
 import { type Batch, makeBatch } from '../../table/batch.ts';
 import { asNumbers } from '../../table/columns.ts';
 import { isScalar } from '../../table/schema.ts';
-import type { Job } from '../plan.ts';
+import type { CompiledQuery } from '../plan.ts';
 import { INPUT_TABLE } from '../translate/relations.ts';
-import { JobDatabase } from './job-database.ts';
+import { QueryDatabase } from './query-database.ts';
 import { chunkByteSize, readColumns } from './read-column.ts';
 
 const CELLS_PER_BATCH = 2 ** 19;
@@ -22,7 +22,7 @@ const CELLS_PER_LIST = 32;
 /** Keeps a batch of few columns, or of none, from growing long. */
 const CELLS_PER_EMPTY_ROW = 4;
 
-async function* storedResult(connection: Connection, { outputs }: Job, rows: number): AsyncIterable<Batch> {
+async function* streamResult(connection: Connection, { outputs }: CompiledQuery, rows: number): AsyncIterable<Batch> {
   const types = outputs.map(({ type }) => type);
   const cellsPerRow = types.reduce((cells, type) => cells + (isScalar(type) ? 1 : CELLS_PER_LIST), CELLS_PER_EMPTY_ROW);
   const stream = await duckdb.execute_prepared_streaming(await duckdb.prepare(connection, 'FROM result'));
@@ -46,9 +46,13 @@ async function* storedResult(connection: Connection, { outputs }: Job, rows: num
   }
 }
 
-export async function* wholeTable(job: Job, batches: AsyncIterable<Batch>, resources: Resources): AsyncIterable<Batch> {
+export async function* runWholeTable(
+  query: CompiledQuery,
+  batches: AsyncIterable<Batch>,
+  resources: Resources,
+): AsyncIterable<Batch> {
   const folder = join(resources.tempFolder(), `sql-${randomUUID()}`);
-  const database = await JobDatabase.open(job, { folder, memoryBytes: resources.memoryBytes });
+  const database = await QueryDatabase.open(query, { folder, memoryBytes: resources.memoryBytes });
   try {
     let inputRows = 0;
     for await (const batch of batches) {
@@ -56,11 +60,11 @@ export async function* wholeTable(job: Job, batches: AsyncIterable<Batch>, resou
       inputRows += batch.length;
       await yieldToEventLoop();
     }
-    const [count] = readColumns(await database.chunksOf(`CREATE TABLE result AS ${job.sql}`), ['long']);
-    await database.query(`DROP TABLE ${INPUT_TABLE}`);
-    yield* storedResult(database.sandbox.connection, job, asNumbers(count).values[0]);
+    const [count] = readColumns(await database.chunksOf(`CREATE TABLE result AS ${query.sql}`), ['long']);
+    await database.run(`DROP TABLE ${INPUT_TABLE}`);
+    yield* streamResult(database.sandbox.connection, query, asNumbers(count).values[0]);
     // Closing frees nothing until the last handle is collected, and the next pass has use for the memory.
-    await database.query('DROP TABLE result');
+    await database.run('DROP TABLE result');
   } finally {
     database.sandbox.close();
   }

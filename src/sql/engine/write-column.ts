@@ -7,11 +7,11 @@ import {
   INLINE_OFFSET,
   LENGTH_WORD,
   LIST_WORDS,
-  LONGEST_INLINE,
+  MAX_INLINE_BYTES,
   numberArrayOf,
   STRING_BYTES,
   validityBytes,
-} from './layouts.ts';
+} from './memory-layout.ts';
 import { vectorsToBytes } from './vector-bytes.ts';
 
 const LAST_ASCII = 127;
@@ -38,7 +38,7 @@ function writeText(vector: Vector, text: TextColumn, start: number, end: number,
   const otherRows: number[] = [];
   for (let row = start; row < end; row++) {
     const length = ends[row] - starts[row];
-    if (length > LONGEST_INLINE) {
+    if (length > MAX_INLINE_BYTES) {
       otherRows.push(row);
       continue;
     }

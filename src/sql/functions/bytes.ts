@@ -2,21 +2,21 @@
 import { asBuffer } from '../../table/text.ts';
 import type { Value } from '../../table/values.ts';
 import { cast } from '../translate/casts.ts';
-import { type Compute, host } from '../translate/hosts.ts';
-import type { Term } from '../translate/terms.ts';
+import type { TypedExpr } from '../translate/typed-expr.ts';
+import { type UdfBody, udfCall } from '../translate/udf-calls.ts';
 import type { Translate } from './define.ts';
 
 /** Spark takes the binary form only if no argument is a string. */
-export function areBytes(args: readonly Term[]): boolean {
+export function areBytes(args: readonly TypedExpr[]): boolean {
   return !args.some(({ type }) => type === 'string');
 }
 
-export function asStrings(args: readonly Term[]): Term[] {
+export function asStrings(args: readonly TypedExpr[]): TypedExpr[] {
   return args.map((arg) => (arg.type === 'binary' ? cast(arg, 'string') : arg));
 }
 
 /** Latin-1 has a character for each byte, so a function of strings serves for bytes too. */
-function onLatin1(compute: Compute): Compute {
+function onLatin1(compute: UdfBody): UdfBody {
   return (...values: Value[]) => {
     const texts = values.map((value) => (value instanceof Uint8Array ? asBuffer(value).toString('latin1') : value));
     const result = compute(...(texts as never[]));
@@ -25,9 +25,9 @@ function onLatin1(compute: Compute): Compute {
 }
 
 /** `ofBytes` is written for strings, and gives a result of `type`. */
-export function stringsOrBytes(ofStrings: Translate, type: 'binary' | 'boolean', ofBytes: Compute): Translate {
-  return (args, invocation) => {
-    if (areBytes(args)) return host(invocation.name, type, args, onLatin1(ofBytes));
-    return ofStrings(asStrings(args), invocation);
+export function stringsOrBytes(ofStrings: Translate, type: 'binary' | 'boolean', ofBytes: UdfBody): Translate {
+  return (args, context) => {
+    if (areBytes(args)) return udfCall(context.name, type, args, onLatin1(ofBytes));
+    return ofStrings(asStrings(args), context);
   };
 }

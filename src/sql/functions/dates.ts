@@ -1,12 +1,12 @@
 import { DataError, quote, suggest } from '../../errors.ts';
 import { daysFromCivil } from '../../table/time.ts';
-import { Refusal } from '../problems.ts';
+import { AnalysisError } from '../errors.ts';
 import { addMicros, addMonths } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
-import { host } from '../translate/hosts.ts';
-import { checkedNow, TIME_UNITS } from '../translate/literals.ts';
-import { constantOf, literal, native, type Term } from '../translate/terms.ts';
-import { decimalType, isMonths, isTime, isWhole, type SqlType, typeName } from '../translate/types.ts';
+import { atAnalysisTime, TIME_UNITS } from '../translate/literals.ts';
+import { constantOf, fromTemplate, literal, type TypedExpr } from '../translate/typed-expr.ts';
+import { decimalType, isIntegral, isTime, isYearMonth, type SqlType, typeName } from '../translate/types.ts';
+import { udfCall } from '../translate/udf-calls.ts';
 import {
   fitsInDate,
   instantIn,
@@ -17,20 +17,20 @@ import {
   weekdayOf,
   wholeMonthsBetween,
 } from '../udfs/calendar.ts';
-import { timestampReader, timestampWriter, WEEKDAYS } from '../udfs/date-patterns.ts';
+import { timestampFormatter, timestampParser, WEEKDAYS } from '../udfs/date-patterns.ts';
 import { decimalOf } from '../udfs/decimals.ts';
-import { inEngine, inHost, type SqlFunction, scalar, type Translate, titledAs, typed } from './define.ts';
+import { asUdf, displayedAs, inDuckDb, type SqlFunction, scalar, type Translate, typed } from './define.ts';
 
-const PLAIN_PATTERN = "'yyyy-MM-dd HH:mm:ss'";
+const DEFAULT_PATTERN = "'yyyy-MM-dd HH:mm:ss'";
 
 /** The start of the process, which all of its threads agree on. */
 const NOW = BigInt(Math.floor(performance.timeOrigin)) * 1000n;
 
-function unitOf<T>(term: Term, units: ReadonlyMap<string, T>): T {
-  const name = constantOf<string>(term, 'the unit').toLowerCase();
+function unitOf<T>(expr: TypedExpr, units: ReadonlyMap<string, T>): T {
+  const name = constantOf<string>(expr, 'the unit').toLowerCase();
   const unit = units.get(name);
   if (unit === undefined) {
-    throw new Refusal(`the unit ${quote(name)} is not supported here`, suggest(name, [...units.keys()]));
+    throw new AnalysisError(`the unit ${quote(name)} is not supported here`, suggest(name, [...units.keys()]));
   }
   return unit;
 }
@@ -69,23 +69,23 @@ const CLOCK_UNITS = {
   microsecond: 'microsecond',
 };
 
-function truncated(time: Term, unit: Term, units: Readonly<Record<string, string>>): Term {
+function truncateTime(time: TypedExpr, unit: TypedExpr, units: Readonly<Record<string, string>>): TypedExpr {
   return typed(time.type, `date_trunc('${unitOf(unit, bySpelling(units))}', $1)`, time);
 }
 
-function formatted(time: Term, pattern: Term): Term {
-  const write = checkedNow(() => timestampWriter(constantOf<string>(pattern, 'the pattern')));
-  return host('write time', 'string', [time, pattern], write);
+function formatTime(time: TypedExpr, pattern: TypedExpr): TypedExpr {
+  const write = atAnalysisTime(() => timestampFormatter(constantOf<string>(pattern, 'the pattern')));
+  return udfCall('write time', 'string', [time, pattern], write);
 }
 
 /** Only text needs the pattern. */
-function parsed(value: Term, pattern: Term | undefined, type: SqlType, lenient: boolean): Term {
-  if (!pattern || isTime(value.type)) return cast(value, type, lenient);
+function parseTime(value: TypedExpr, pattern: TypedExpr | undefined, type: SqlType, isTry: boolean): TypedExpr {
+  if (!pattern || isTime(value.type)) return cast(value, type, isTry);
   const patternText = constantOf<string>(pattern, 'the pattern');
-  const read = checkedNow(() => timestampReader(patternText));
-  const time = host(`read time ${lenient}`, 'timestamp', [cast(value, 'string'), pattern], (text: string) => {
+  const read = atAnalysisTime(() => timestampParser(patternText));
+  const time = udfCall(`read time ${isTry}`, 'timestamp', [cast(value, 'string'), pattern], (text: string) => {
     const micros = read(text);
-    if (micros !== undefined || lenient) return micros ?? null;
+    if (micros !== undefined || isTry) return micros ?? null;
     throw new DataError(
       `${quote(text)} does not fit the pattern ${quote(patternText)}`,
       'try_to_timestamp gives null instead',
@@ -94,16 +94,16 @@ function parsed(value: Term, pattern: Term | undefined, type: SqlType, lenient: 
   return cast(time, type);
 }
 
-function parsing(names: string, type: SqlType): SqlFunction {
+function parseFunction(names: string, type: SqlType): SqlFunction {
   return scalar(names, 'any, string?', ([value, pattern], { name }) =>
-    parsed(value, pattern, type, name.startsWith('try_')),
+    parseTime(value, pattern, type, name.startsWith('try_')),
   );
 }
 
 function shiftDays(sign: '+' | '-'): Translate {
   return ([date, days]) => {
-    if (days.type !== 'string' && days.type !== 'null' && !isWhole(days.type)) {
-      throw new Refusal(`the days must be a whole number, not ${typeName(days.type)}`, 'add a cast');
+    if (days.type !== 'string' && days.type !== 'null' && !isIntegral(days.type)) {
+      throw new AnalysisError(`the days must be a whole number, not ${typeName(days.type)}`, 'add a cast');
     }
     return typed('date', `$1 ${sign} $2`, date, cast(days, 'int'));
   };
@@ -111,15 +111,15 @@ function shiftDays(sign: '+' | '-'): Translate {
 
 const addUnits: Translate = ([unit, count, time]) => {
   const [size, intervalUnit] = unitOf(unit, TIME_UNITS);
-  const amount = native('long', `$1 * ${size}`, count);
-  return isMonths(`interval ${intervalUnit}`) ? addMonths(time, cast(amount, 'int')) : addMicros(time, amount);
+  const amount = fromTemplate('long', `$1 * ${size}`, count);
+  return isYearMonth(`interval ${intervalUnit}`) ? addMonths(time, cast(amount, 'int')) : addMicros(time, amount);
 };
 
 const unitsBetween: Translate = ([unit, start, end]) => {
   const [size, intervalUnit] = unitOf(unit, TIME_UNITS);
-  const distance = isMonths(`interval ${intervalUnit}`)
-    ? host('whole months', 'int', [start, end], wholeMonthsBetween)
-    : native('long', 'epoch_us($2) - epoch_us($1)', start, end);
+  const distance = isYearMonth(`interval ${intervalUnit}`)
+    ? udfCall('whole months', 'int', [start, end], wholeMonthsBetween)
+    : fromTemplate('long', 'epoch_us($2) - epoch_us($1)', start, end);
   return typed('long', `$1 // ${size}`, distance);
 };
 
@@ -137,65 +137,67 @@ function makeDate(year: number, month: number, day: number): number {
 }
 
 function makeTimestamp(year: number, month: number, day: number, hour: number, minute: number, second: string): bigint {
-  const { units } = decimalOf(second);
+  const { unscaled } = decimalOf(second);
   const start = microsOf(makeDate(year, month, day), hour, minute, 0, 0);
-  if (start !== undefined && units >= 0n && units <= 60_000_000n) return start + units;
+  if (start !== undefined && unscaled >= 0n && unscaled <= 60_000_000n) return start + unscaled;
   throw new DataError(`there is no time with hour ${hour}, minute ${minute} and second ${second}`);
 }
 
 function inZone(convert: (micros: bigint, zone: string) => bigint): Translate {
-  return (args, invocation) => {
+  return (args, context) => {
     const { constant } = args[1];
-    if (typeof constant === 'string') checkedNow(() => requireZone(constant));
-    return inHost('timestamp', convert)(args, invocation);
+    if (typeof constant === 'string') atAnalysisTime(() => requireZone(constant));
+    return asUdf('timestamp', convert)(args, context);
   };
 }
 
 export const DATES: readonly SqlFunction[] = [
   ...['year', 'quarter', 'month', 'day', 'dayofmonth', 'dayofyear', 'weekofyear'].map((name) => {
-    return scalar(name, 'date', inEngine('int', `${name}($1)`));
+    return scalar(name, 'date', inDuckDb('int', `${name}($1)`));
   }),
-  scalar('dayofweek', 'date', inEngine('int', 'dayofweek($1) + 1')),
-  scalar('weekday', 'date', inEngine('int', 'isodow($1) - 1')),
-  ...['hour', 'minute', 'second'].map((name) => scalar(name, 'timestamp', inEngine('int', `${name}($1)`))),
+  scalar('dayofweek', 'date', inDuckDb('int', 'dayofweek($1) + 1')),
+  scalar('weekday', 'date', inDuckDb('int', 'isodow($1) - 1')),
+  ...['hour', 'minute', 'second'].map((name) => scalar(name, 'timestamp', inDuckDb('int', `${name}($1)`))),
   scalar('extract datepart', 'string, timestamp', extract, {
-    title: ([field, time], name) => `${name}(${field} FROM ${time})`,
+    displayName: ([field, time], name) => `${name}(${field} FROM ${time})`,
   }),
   scalar('date_part', 'string, timestamp', extract),
-  scalar('dayname', 'timestamp', ([time]) => formatted(time, literal('EEE', 'string'))),
-  scalar('monthname', 'timestamp', ([time]) => formatted(time, literal('MMM', 'string'))),
-  scalar('date_add dateadd', 'date, any', shiftDays('+'), titledAs('date_add')),
+  scalar('dayname', 'timestamp', ([time]) => formatTime(time, literal('EEE', 'string'))),
+  scalar('monthname', 'timestamp', ([time]) => formatTime(time, literal('MMM', 'string'))),
+  scalar('date_add dateadd', 'date, any', shiftDays('+'), displayedAs('date_add')),
   scalar('date_sub', 'date, any', shiftDays('-')),
-  scalar('datediff date_diff', 'date, date', inEngine('int', '$1 - $2')),
+  scalar('datediff date_diff', 'date, date', inDuckDb('int', '$1 - $2')),
   scalar('add_months', 'date, int', ([date, months]) => addMonths(date, months)),
-  scalar('months_between', 'timestamp, timestamp, boolean = true', inHost('double', monthsBetween)),
+  scalar('months_between', 'timestamp, timestamp, boolean = true', asUdf('double', monthsBetween)),
   scalar('timestampadd', 'string, long, timestamp', addUnits),
   scalar('timestampdiff', 'string, timestamp, timestamp', unitsBetween),
-  scalar('last_day', 'date', inEngine('date', 'last_day($1)')),
-  scalar('next_day', 'date, string', inHost('date', nextDay)),
-  scalar('trunc', 'date, string', ([date, unit]) => truncated(date, unit, DATE_UNITS)),
-  scalar('date_trunc', 'string, timestamp', ([unit, time]) => truncated(time, unit, { ...DATE_UNITS, ...CLOCK_UNITS })),
-  scalar('date_format', 'timestamp, string', ([time, format]) => formatted(time, format)),
-  parsing('to_date try_to_date', 'date'),
-  parsing('to_timestamp try_to_timestamp', 'timestamp'),
-  scalar('unix_timestamp to_unix_timestamp', `any, string = ${PLAIN_PATTERN}`, ([value, format]) => {
-    return typed('long', 'epoch_us($1) // 1000000', parsed(value, format, 'timestamp', false));
-  }),
-  scalar('from_unixtime', `long, string = ${PLAIN_PATTERN}`, ([seconds, format]) =>
-    formatted(cast(seconds, 'timestamp'), format),
+  scalar('last_day', 'date', inDuckDb('date', 'last_day($1)')),
+  scalar('next_day', 'date, string', asUdf('date', nextDay)),
+  scalar('trunc', 'date, string', ([date, unit]) => truncateTime(date, unit, DATE_UNITS)),
+  scalar('date_trunc', 'string, timestamp', ([unit, time]) =>
+    truncateTime(time, unit, { ...DATE_UNITS, ...CLOCK_UNITS }),
   ),
-  scalar('make_date', 'int, int, int', inHost('date', makeDate)),
-  scalar('make_timestamp', 'int, int, int, int, int, number', (args) => {
-    return host('make_timestamp', 'timestamp', args.with(5, cast(args[5], decimalType(16, 6))), makeTimestamp);
+  scalar('date_format', 'timestamp, string', ([time, format]) => formatTime(time, format)),
+  parseFunction('to_date try_to_date', 'date'),
+  parseFunction('to_timestamp try_to_timestamp', 'timestamp'),
+  scalar('unix_timestamp to_unix_timestamp', `any, string = ${DEFAULT_PATTERN}`, ([value, format]) => {
+    return typed('long', 'epoch_us($1) // 1000000', parseTime(value, format, 'timestamp', false));
   }),
-  scalar('unix_date', 'date', inEngine('int', "$1 - DATE '1970-01-01'")),
-  scalar('date_from_unix_date', 'int', inEngine('date', "DATE '1970-01-01' + $1")),
+  scalar('from_unixtime', `long, string = ${DEFAULT_PATTERN}`, ([seconds, format]) =>
+    formatTime(cast(seconds, 'timestamp'), format),
+  ),
+  scalar('make_date', 'int, int, int', asUdf('date', makeDate)),
+  scalar('make_timestamp', 'int, int, int, int, int, number', (args) => {
+    return udfCall('make_timestamp', 'timestamp', args.with(5, cast(args[5], decimalType(16, 6))), makeTimestamp);
+  }),
+  scalar('unix_date', 'date', inDuckDb('int', "$1 - DATE '1970-01-01'")),
+  scalar('date_from_unix_date', 'int', inDuckDb('date', "DATE '1970-01-01' + $1")),
   scalar('unix_seconds', 'timestamp', ([time]) => cast(time, 'long')),
-  scalar('unix_millis', 'timestamp', inEngine('long', "epoch_us(date_trunc('millisecond', $1)) // 1000")),
-  scalar('unix_micros', 'timestamp', inEngine('long', 'epoch_us($1)')),
+  scalar('unix_millis', 'timestamp', inDuckDb('long', "epoch_us(date_trunc('millisecond', $1)) // 1000")),
+  scalar('unix_micros', 'timestamp', inDuckDb('long', 'epoch_us($1)')),
   scalar('timestamp_seconds', 'number', ([seconds]) => cast(seconds, 'timestamp')),
-  scalar('timestamp_millis', 'long', inEngine('timestamp', 'make_timestamp($1 * 1000)')),
-  scalar('timestamp_micros', 'long', inEngine('timestamp', 'make_timestamp($1)')),
+  scalar('timestamp_millis', 'long', inDuckDb('timestamp', 'make_timestamp($1 * 1000)')),
+  scalar('timestamp_micros', 'long', inDuckDb('timestamp', 'make_timestamp($1)')),
   scalar(
     'from_utc_timestamp',
     'timestamp, string',
@@ -207,7 +209,7 @@ export const DATES: readonly SqlFunction[] = [
     inZone((micros, zone) => instantIn(requireZone(zone), micros)),
   ),
   scalar('current_date curdate', '', () => literal(Number(NOW / MICROS_PER_DAY), 'date'), {
-    title: () => 'current_date()',
+    displayName: () => 'current_date()',
   }),
   scalar('current_timestamp now', '', () => literal(NOW, 'timestamp')),
 ];

@@ -1,18 +1,18 @@
 // How a function of Spark's is entered in the table.
 
-import { type Compute, host } from '../translate/hosts.ts';
-import { native, type Term } from '../translate/terms.ts';
-import { engineType, type SqlType } from '../translate/types.ts';
+import { fromTemplate, type TypedExpr } from '../translate/typed-expr.ts';
+import { duckDbType, type SqlType } from '../translate/types.ts';
+import { type UdfBody, udfCall } from '../translate/udf-calls.ts';
 
 export interface Lambda {
   readonly arity: number;
   /** Names for DuckDB's variables that no lambda around this one has. */
   readonly names: readonly [string, string];
   /** The body, with these terms for its variables. */
-  apply(...values: Term[]): Term;
+  apply(...values: TypedExpr[]): TypedExpr;
 }
 
-export interface RowOptions {
+export interface AggregateOptions {
   /** The result depends on the order of the rows. */
   readonly inOrder?: boolean;
   readonly distinct?: boolean;
@@ -22,28 +22,33 @@ export interface RowOptions {
 }
 
 /** Calls one of DuckDB's aggregates or window functions, with the call's own DISTINCT, FILTER and OVER. */
-export type OverRows = (type: SqlType, name: string, args: readonly Term[], options?: RowOptions) => Term;
+export type CallAggregate = (
+  type: SqlType,
+  name: string,
+  args: readonly TypedExpr[],
+  options?: AggregateOptions,
+) => TypedExpr;
 
-export interface Invocation {
+export interface CallContext {
   readonly name: string;
   readonly lambdas: readonly Lambda[];
   readonly ignoreNulls?: boolean;
-  readonly rows?: OverRows;
+  readonly rows?: CallAggregate;
   readonly isWindow?: boolean;
   /** The row's position among the rows at hand, from 0. */
-  rowNumber(): Term;
+  rowNumber(): TypedExpr;
   /** A seed that no other call in the statement has, and that is the same on every run. */
-  ownSeed(): bigint;
+  defaultSeed(): bigint;
   /** Arguments for DuckDB's `create_sort_key` that put the rows in their order. */
   readonly rowOrder?: string;
 }
 
-export type Translate = (args: readonly Term[], invocation: Invocation) => Term;
+export type Translate = (args: readonly TypedExpr[], context: CallContext) => TypedExpr;
 
-export interface Traits {
+export interface FunctionTraits {
   /** The name of a column without alias, where it is not the call as written. */
-  title?(titles: readonly string[], name: string): string;
-  frameTitle?(args: readonly Term[], name: string): string;
+  displayName?(displayNames: readonly string[], name: string): string;
+  frameDisplayName?(args: readonly TypedExpr[], name: string): string;
   /** It takes IGNORE NULLS. */
   readonly skipsNulls?: boolean;
   /** A window function that no frame applies to. */
@@ -51,10 +56,10 @@ export interface Traits {
   /** An aggregate of pairs that is put together from aggregates of single values. */
   readonly refusesDistinct?: boolean;
   /** An aggregate that takes no OVER. */
-  readonly groupsOnly?: boolean;
+  readonly refusesWindow?: boolean;
 }
 
-export interface SqlFunction extends Traits {
+export interface SqlFunction extends FunctionTraits {
   readonly kind: 'scalar' | 'aggregate' | 'window' | 'generator';
   readonly names: readonly string[];
   /** See signatures.ts. The arguments are cast to it, and defaults are filled in, before `translate` sees them. */
@@ -63,15 +68,25 @@ export interface SqlFunction extends Traits {
 }
 
 /** `names` has spaces between them. */
-export function scalar(names: string, signature: string, translate: Translate, traits: Traits = {}): SqlFunction {
+export function scalar(
+  names: string,
+  signature: string,
+  translate: Translate,
+  traits: FunctionTraits = {},
+): SqlFunction {
   return { kind: 'scalar', names: names.split(' '), signature, translate, ...traits };
 }
 
-export type TranslateOverRows = (args: readonly Term[], rows: OverRows, invocation: Invocation) => Term;
+export type TranslateAggregate = (args: readonly TypedExpr[], rows: CallAggregate, context: CallContext) => TypedExpr;
 
 function overRows(kind: SqlFunction['kind']) {
-  return (names: string, signature: string, translate: TranslateOverRows, traits: Traits = {}): SqlFunction => {
-    const withRows: Translate = (args, invocation) => translate(args, invocation.rows as OverRows, invocation);
+  return (
+    names: string,
+    signature: string,
+    translate: TranslateAggregate,
+    traits: FunctionTraits = {},
+  ): SqlFunction => {
+    const withRows: Translate = (args, context) => translate(args, context.rows as CallAggregate, context);
     return { ...scalar(names, signature, withRows, traits), kind };
   };
 }
@@ -82,23 +97,25 @@ export const windowFunction = overRows('window');
 /** `same` is the type of the first argument. */
 type ResultType = SqlType | 'same';
 
-export function typed(type: SqlType, template: string, ...args: Term[]): Term {
-  return native(type, `CAST(${template} AS ${engineType(type)})`, ...args);
+export function typed(type: SqlType, template: string, ...args: TypedExpr[]): TypedExpr {
+  return fromTemplate(type, `CAST(${template} AS ${duckDbType(type)})`, ...args);
 }
 
 /** DuckDB works it out. In the template, `$1` is the first argument. */
-export function inEngine(type: ResultType, template: string): Translate {
+export function inDuckDb(type: ResultType, template: string): Translate {
   return (args) => typed(type === 'same' ? args[0].type : type, template, ...args);
 }
 
 /** JavaScript works it out, for each row where no argument is null. */
-export function inHost(type: ResultType, compute: Compute): Translate {
-  return (args, { name }) => host(name, type === 'same' ? args[0].type : type, args, compute);
+export function asUdf(type: ResultType, compute: UdfBody): Translate {
+  return (args, { name }) => udfCall(name, type === 'same' ? args[0].type : type, args, compute);
 }
 
 /** For a function that Spark names otherwise in a column's title. */
-export function titledAs(name: string): Traits {
-  return { title: (titles) => `${name}(${titles.join(', ')})` };
+export function displayedAs(name: string): FunctionTraits {
+  return { displayName: (displayNames) => `${name}(${displayNames.join(', ')})` };
 }
 
-export const IN_CAPITALS: Traits = { title: (titles, name) => `${name.toUpperCase()}(${titles.join(', ')})` };
+export const UPPER_CASE_NAME: FunctionTraits = {
+  displayName: (displayNames, name) => `${name.toUpperCase()}(${displayNames.join(', ')})`,
+};

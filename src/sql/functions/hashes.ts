@@ -2,15 +2,15 @@ import { createHash } from 'node:crypto';
 import crc from 'crc-32';
 import { asBuffer } from '../../table/text.ts';
 import { cast } from '../translate/casts.ts';
-import { host, hostWithNulls } from '../translate/hosts.ts';
-import type { Term } from '../translate/terms.ts';
+import type { TypedExpr } from '../translate/typed-expr.ts';
 import { isNumber } from '../translate/types.ts';
-import { convertedBase } from '../udfs/strings.ts';
+import { udfCall, udfCallWithNulls } from '../translate/udf-calls.ts';
+import { conv } from '../udfs/strings.ts';
 import { hashOfValues, MURMUR3 } from '../udfs/value-hashes.ts';
 import { XXHASH64 } from '../udfs/xxhash64.ts';
-import { inEngine, inHost, type SqlFunction, scalar } from './define.ts';
+import { asUdf, inDuckDb, type SqlFunction, scalar } from './define.ts';
 
-const typesOf = (args: readonly Term[]) => args.map(({ type }) => type);
+const typesOf = (args: readonly TypedExpr[]) => args.map(({ type }) => type);
 
 function sha2(bytes: Uint8Array, bits: number): string | null {
   if (![0, 224, 256, 384, 512].includes(bits)) return null;
@@ -19,13 +19,13 @@ function sha2(bytes: Uint8Array, bits: number): string | null {
     .digest('hex');
 }
 
-function hex([value]: readonly Term[]): Term {
+function hex([value]: readonly TypedExpr[]): TypedExpr {
   const digits = (source: bigint | Uint8Array): string => {
     const text =
       typeof source === 'bigint' ? BigInt.asUintN(64, source).toString(16) : asBuffer(source).toString('hex');
     return text.toUpperCase();
   };
-  return host('hex', 'string', [cast(value, isNumber(value.type) ? 'long' : 'binary')], digits);
+  return udfCall('hex', 'string', [cast(value, isNumber(value.type) ? 'long' : 'binary')], digits);
 }
 
 /** In lines of 76, as for mail. */
@@ -36,24 +36,26 @@ function base64(bytes: Uint8Array): string {
 }
 
 export const HASHES: readonly SqlFunction[] = [
-  scalar('hash', 'value, value...', (args) => hostWithNulls('hash', 'int', args, hashOfValues(MURMUR3, typesOf(args)))),
-  scalar('xxhash64', 'value, value...', (args) =>
-    hostWithNulls('xxhash64', 'long', args, hashOfValues(XXHASH64, typesOf(args))),
+  scalar('hash', 'value, value...', (args) =>
+    udfCallWithNulls('hash', 'int', args, hashOfValues(MURMUR3, typesOf(args))),
   ),
-  scalar('md5', 'binary', inEngine('string', 'md5($1)')),
-  scalar('sha1 sha', 'binary', inEngine('string', 'sha1($1)')),
-  scalar('sha2', 'binary, int', inHost('string', sha2)),
+  scalar('xxhash64', 'value, value...', (args) =>
+    udfCallWithNulls('xxhash64', 'long', args, hashOfValues(XXHASH64, typesOf(args))),
+  ),
+  scalar('md5', 'binary', inDuckDb('string', 'md5($1)')),
+  scalar('sha1 sha', 'binary', inDuckDb('string', 'sha1($1)')),
+  scalar('sha2', 'binary, int', asUdf('string', sha2)),
   scalar(
     'crc32',
     'binary',
-    inHost('long', (bytes: Uint8Array) => BigInt(crc.buf(bytes) >>> 0)),
+    asUdf('long', (bytes: Uint8Array) => BigInt(crc.buf(bytes) >>> 0)),
   ),
   scalar('hex', 'any', hex),
   scalar(
     'bin',
     'long',
-    inHost('string', (whole: bigint) => BigInt.asUintN(64, whole).toString(2)),
+    asUdf('string', (whole: bigint) => BigInt.asUintN(64, whole).toString(2)),
   ),
-  scalar('conv', 'string, int, int', inHost('string', convertedBase)),
-  scalar('base64', 'binary', inHost('string', base64)),
+  scalar('conv', 'string, int, int', asUdf('string', conv)),
+  scalar('base64', 'binary', asUdf('string', base64)),
 ];

@@ -1,22 +1,22 @@
 // The functions of arrays that take a lambda.
-import { Refusal } from '../problems.ts';
+import { AnalysisError } from '../errors.ts';
 import { cast } from '../translate/casts.ts';
 import { asCondition } from '../translate/operators.ts';
-import { literal, native, type Term } from '../translate/terms.ts';
+import { fromTemplate, literal, type TypedExpr } from '../translate/typed-expr.ts';
 import { arrayType, itemOf, typeName, widerType } from '../translate/types.ts';
 import { type Lambda, type SqlFunction, scalar, type Translate } from './define.ts';
 
 /** The lambda of an item and perhaps its index, in DuckDB's spelling. DuckDB counts from 1. */
-function overItems(array: Term, lambda: Lambda, check = (body: Term): Term => body): Term {
+function overItems(array: TypedExpr, lambda: Lambda, check = (body: TypedExpr): TypedExpr => body): TypedExpr {
   const [item, index] = lambda.names;
-  const variables: Term[] = [{ sql: item, type: itemOf(array.type) }];
+  const variables: TypedExpr[] = [{ sql: item, type: itemOf(array.type) }];
   if (lambda.arity > 1) variables.push({ sql: `CAST(${index} - 1 AS INTEGER)`, type: 'int' });
   const body = check(lambda.apply(...variables));
   return { type: body.type, sql: `lambda ${lambda.names.slice(0, variables.length).join(', ')}: ${body.sql}` };
 }
 
-function mapped(array: Term, lambda: Term): Term {
-  return native(arrayType(lambda.type), 'list_transform($1, $2)', array, lambda);
+function mapped(array: TypedExpr, lambda: TypedExpr): TypedExpr {
+  return fromTemplate(arrayType(lambda.type), 'list_transform($1, $2)', array, lambda);
 }
 
 /** One `decisive` answer settles it. Failing that, a null among the answers makes it null. */
@@ -24,7 +24,7 @@ function quantifier(decisive: 'TRUE' | 'FALSE'): Translate {
   const template = `CASE WHEN list_contains($1, ${decisive}) THEN ${decisive}
     WHEN list_count($1) = len($1) THEN NOT ${decisive} END`;
   return ([array], { lambdas }) =>
-    native('boolean', template, mapped(array, overItems(array, lambdas[0], asCondition)));
+    fromTemplate('boolean', template, mapped(array, overItems(array, lambdas[0], asCondition)));
 }
 
 /** DuckDB folds only to the type of the items, so each item rides in a struct with a place for the total. */
@@ -34,7 +34,7 @@ const fold: Translate = ([array, start], { lambdas: [merge, finish] }) => {
   const merged = merge.apply({ sql: `${sofar}.total`, type: start.type }, { sql: `${next}.item`, type: itemType });
   if (widerType(start.type, merged.type) !== start.type) {
     const wanted = typeName(merged.type);
-    throw new Refusal(
+    throw new AnalysisError(
       `the start is ${typeName(start.type)}, but the lambda gives ${wanted}`,
       `cast the start to ${wanted}`,
     );
@@ -46,27 +46,27 @@ const fold: Translate = ([array, start], { lambdas: [merge, finish] }) => {
   const folded = `list_reduce(list_prepend(${packed('$2', noItem)}, ${items}), ${step}).total`;
   const finished = finish?.apply({ sql: sofar, type: start.type });
   const result = finished ? `list_transform([${folded}], lambda ${sofar}: ${finished.sql})[1]` : folded;
-  return native(finished?.type ?? start.type, `CASE WHEN $1 IS NOT NULL THEN ${result} END`, array, start);
+  return fromTemplate(finished?.type ?? start.type, `CASE WHEN $1 IS NOT NULL THEN ${result} END`, array, start);
 };
 
 const zipWith: Translate = ([a, b], { lambdas: [lambda] }) => {
   const [pair] = lambda.names;
   const body = lambda.apply({ sql: `${pair}[1]`, type: itemOf(a.type) }, { sql: `${pair}[2]`, type: itemOf(b.type) });
   const zipped = `list_transform(list_zip($1, $2), lambda ${pair}: ${body.sql})`;
-  return native(arrayType(body.type), `CASE WHEN $1 IS NOT NULL AND $2 IS NOT NULL THEN ${zipped} END`, a, b);
+  return fromTemplate(arrayType(body.type), `CASE WHEN $1 IS NOT NULL AND $2 IS NOT NULL THEN ${zipped} END`, a, b);
 };
 
 export const LAMBDAS: readonly SqlFunction[] = [
   scalar('transform', 'array, lambda', ([array], { lambdas }) => mapped(array, overItems(array, lambdas[0]))),
   scalar('filter', 'array, lambda', ([array], { lambdas }) => {
-    return native(array.type, 'list_filter($1, $2)', array, overItems(array, lambdas[0], asCondition));
+    return fromTemplate(array.type, 'list_filter($1, $2)', array, overItems(array, lambdas[0], asCondition));
   }),
   scalar('exists', 'array, lambda', quantifier('TRUE')),
   scalar('forall', 'array, lambda', quantifier('FALSE')),
   scalar('aggregate reduce', 'array, any, lambda, lambda?', fold, {
-    title(titles, name) {
+    displayName(displayNames, name) {
       const unchanged = 'lambdafunction(namedlambdavariable(), namedlambdavariable())';
-      return `${name}(${[...titles, unchanged].slice(0, 4).join(', ')})`;
+      return `${name}(${[...displayNames, unchanged].slice(0, 4).join(', ')})`;
     },
   }),
   scalar('zip_with', 'array, array, lambda', zipWith),

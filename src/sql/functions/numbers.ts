@@ -1,43 +1,43 @@
 import { arithmetic, type Operation } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
-import { host } from '../translate/hosts.ts';
-import { choice, comparison, shift, signed } from '../translate/operators.ts';
-import { constantOf, literal, NAN, native, placeholder, type Term } from '../translate/terms.ts';
+import { caseWhen, comparison, shift, unarySign } from '../translate/operators.ts';
+import { constantOf, fromTemplate, literal, NAN, placeholder, type TypedExpr } from '../translate/typed-expr.ts';
 import {
   boundedDecimal,
+  decimalSizeOf,
   decimalType,
-  digitsOf,
   isDecimal,
   isFloating,
-  MOST_DIGITS,
+  MAX_PRECISION,
   type SqlType,
 } from '../translate/types.ts';
+import { udfCall } from '../translate/udf-calls.ts';
 import {
   decimalOf,
-  fitted,
   type HalfRounding,
   plainText,
   type Rounding,
   rescaled,
   roundDouble,
+  toPrecision,
 } from '../udfs/decimals.ts';
 import { isNegative, withThousands } from '../udfs/java-format.ts';
-import { normals, numberedDraws, uniforms } from '../udfs/random.ts';
+import { drawsByRow, polarGaussian, xorShiftUniform } from '../udfs/random.ts';
 import {
-  IN_CAPITALS,
-  inEngine,
-  inHost,
+  asUdf,
+  type FunctionTraits,
+  inDuckDb,
   type SqlFunction,
   scalar,
-  type Traits,
   type Translate,
   typed,
+  UPPER_CASE_NAME,
 } from './define.ts';
 
-const MOST_PLACES = 400;
+const MAX_PLACES = 400;
 
 function ofDouble(names: string, template: string): SqlFunction {
-  return scalar(names, 'double', inEngine('double', template), IN_CAPITALS);
+  return scalar(names, 'double', inDuckDb('double', template), UPPER_CASE_NAME);
 }
 
 /** DuckDB refuses what Java answers with NaN. */
@@ -47,23 +47,23 @@ function within(domain: string, template: string): string {
 
 const ofPositive = (template: string): string => `CASE WHEN $1 > 0 THEN ${template} END`;
 
-function roundedDigits(value: Term, places: number, rounding: Rounding, type: SqlType): Term {
-  const digits = digitsOf(type);
-  return host(`round ${places} ${rounding}`, type, [value], (text: string) => {
-    return fitted(rescaled(decimalOf(text), places, rounding), digits);
+function roundedDigits(value: TypedExpr, places: number, rounding: Rounding, type: SqlType): TypedExpr {
+  const digits = decimalSizeOf(type);
+  return udfCall(`round ${places} ${rounding}`, type, [value], (text: string) => {
+    return toPrecision(rescaled(decimalOf(text), places, rounding), digits);
   });
 }
 
-function roundedDecimal(value: Term, places: number, rounding: Rounding): Term {
-  const { precision, scale } = digitsOf(value.type);
+function roundedDecimal(value: TypedExpr, places: number, rounding: Rounding): TypedExpr {
+  const { precision, scale } = decimalSizeOf(value.type);
   const whole = precision - scale + 1;
   const kept = Math.min(scale, places);
   const type = places < 0 ? boundedDecimal(Math.max(whole, 1 - places), 0) : boundedDecimal(whole + kept, kept);
   return roundedDigits(value, places, rounding, type);
 }
 
-function placesOf(term: Term): number {
-  return Math.max(-MOST_PLACES, Math.min(MOST_PLACES, constantOf<number>(term, 'the number of places')));
+function placesOf(expr: TypedExpr): number {
+  return Math.max(-MAX_PLACES, Math.min(MAX_PLACES, constantOf<number>(expr, 'the number of places')));
 }
 
 function round(rounding: HalfRounding): Translate {
@@ -72,9 +72,9 @@ function round(rounding: HalfRounding): Translate {
     const places = placesOf(placesTerm);
     if (isDecimal(type)) return roundedDecimal(value, places, rounding);
     if (isFloating(type)) {
-      return host(`${name} ${places}`, type, [value], (x: number) => roundDouble(x, places, rounding));
+      return udfCall(`${name} ${places}`, type, [value], (x: number) => roundDouble(x, places, rounding));
     }
-    return places >= 0 ? value : cast(roundedDigits(value, places, rounding, decimalType(MOST_DIGITS, 0)), type);
+    return places >= 0 ? value : cast(roundedDigits(value, places, rounding, decimalType(MAX_PRECISION, 0)), type);
   };
 }
 
@@ -82,7 +82,7 @@ function round(rounding: HalfRounding): Translate {
 function decimalFor(type: SqlType): SqlType {
   if (type === 'float') return decimalType(14, 7);
   if (type === 'double') return decimalType(30, 15);
-  return isDecimal(type) ? type : decimalType(digitsOf(type).precision, 0);
+  return isDecimal(type) ? type : decimalType(decimalSizeOf(type).precision, 0);
 }
 
 function roundTowards(rounding: 'floor' | 'ceiling'): Translate {
@@ -91,29 +91,29 @@ function roundTowards(rounding: 'floor' | 'ceiling'): Translate {
     if (places) {
       return roundedDecimal(cast(value, decimalFor(type)), placesOf(places), rounding);
     }
-    if (isDecimal(type)) return digitsOf(type).scale === 0 ? value : roundedDecimal(value, 0, rounding);
+    if (isDecimal(type)) return decimalSizeOf(type).scale === 0 ? value : roundedDecimal(value, 0, rounding);
     if (!isFloating(type)) return cast(value, 'long');
     return typed('long', `CASE WHEN isnan($1) THEN 0 ELSE ${rounding}($1) END`, cast(value, 'double'));
   };
 }
 
-const ROUNDING_TITLE: Traits = {
-  title(titles, name) {
-    const keepsSpelling = titles.length > 1 || name === 'ceiling';
-    return `${keepsSpelling ? name : name.toUpperCase()}(${titles.join(', ')})`;
+const ROUNDING_NAME: FunctionTraits = {
+  displayName(displayNames, name) {
+    const keepsSpelling = displayNames.length > 1 || name === 'ceiling';
+    return `${keepsSpelling ? name : name.toUpperCase()}(${displayNames.join(', ')})`;
   },
 };
 
-function operation(names: string, symbol: Operation, lenient: boolean): SqlFunction {
-  return scalar(names, 'any, any', ([a, b]) => arithmetic(symbol, a, b, lenient));
+function operation(names: string, symbol: Operation, isTry: boolean): SqlFunction {
+  return scalar(names, 'any, any', ([a, b]) => arithmetic(symbol, a, b, isTry));
 }
 
-function positiveRemainder([dividend, divisor]: readonly Term[]): Term {
+function pmod([dividend, divisor]: readonly TypedExpr[]): TypedExpr {
   const remainder = arithmetic('%', dividend, divisor);
   const [rest, by] = [placeholder(remainder, 1), placeholder(divisor, 2)];
   const wrapped = cast(arithmetic('%', arithmetic('+', rest, by), by), rest.type);
-  const result = choice([comparison('<', rest, literal(0, 'byte')), wrapped, rest]);
-  return native(result.type, result.sql, remainder, divisor);
+  const result = caseWhen([comparison('<', rest, literal(0, 'byte')), wrapped, rest]);
+  return fromTemplate(result.type, result.sql, remainder, divisor);
 }
 
 function widthBucket(value: number, low: number, high: number, count: bigint): bigint | null {
@@ -126,17 +126,17 @@ function widthBucket(value: number, low: number, high: number, count: bigint): b
 }
 
 /** The factorial of one more would not fit in a long. */
-const LARGEST_FACTOR = 20;
+const MAX_FACTORIAL_INPUT = 20;
 
 function factorial(n: number): bigint | null {
-  if (n < 0 || n > LARGEST_FACTOR) return null;
+  if (n < 0 || n > MAX_FACTORIAL_INPUT) return null;
   return n === 0 ? 1n : BigInt(n) * (factorial(n - 1) as bigint);
 }
 
-function groupedDigits(value: number | bigint | string, count: number): string | null {
+function formatNumber(value: number | bigint | string, count: number): string | null {
   if (count < 0) return null;
   if (typeof value === 'number' && !Number.isFinite(value)) return String(value).replace('Infinity', '∞');
-  const places = Math.min(count, MOST_PLACES);
+  const places = Math.min(count, MAX_PLACES);
   // A double with digits to lose is rounded as it is stored, not as it is printed.
   const isStored = typeof value === 'number' && decimalOf(value).scale > places;
   const digits = plainText(rescaled(decimalOf(isStored ? value.toFixed(100) : value), places, 'halfEven'));
@@ -144,10 +144,10 @@ function groupedDigits(value: number | bigint | string, count: number): string |
   return sign + withThousands(digits.replace('-', ''));
 }
 
-function drawing(generator: (seed: bigint) => () => number): Translate {
-  return ([seedTerm], { name, rowNumber, ownSeed }) => {
-    const seed = seedTerm ? constantOf<bigint>(seedTerm, 'the seed') : ownSeed();
-    return host(`${name} ${seed}`, 'double', [rowNumber()], numberedDraws(generator(seed)));
+function randomFunction(generator: (seed: bigint) => () => number): Translate {
+  return ([seedTerm], { name, rowNumber, defaultSeed }) => {
+    const seed = seedTerm ? constantOf<bigint>(seedTerm, 'the seed') : defaultSeed();
+    return udfCall(`${name} ${seed}`, 'double', [rowNumber()], drawsByRow(generator(seed)));
   };
 }
 
@@ -157,22 +157,22 @@ const LOGARITHM = 'CASE WHEN $1 > 0 AND $2 > 0 THEN ln($2) / ln($1) END';
 const POWER = `CASE WHEN abs($1) = 1 AND NOT isfinite($2) THEN ${NAN} ELSE pow($1, $2) END`;
 
 export const NUMBERS: readonly SqlFunction[] = [
-  scalar('abs', 'number', inEngine('same', 'abs($1)')),
-  scalar('negative', 'number', ([x]) => signed('-', x)),
-  scalar('positive', 'number', ([x]) => x, { title: ([x]) => `(+ ${x})` }),
-  scalar('sign', 'double', inEngine('double', SIGN)),
+  scalar('abs', 'number', inDuckDb('same', 'abs($1)')),
+  scalar('negative', 'number', ([x]) => unarySign('-', x)),
+  scalar('positive', 'number', ([x]) => x, { displayName: ([x]) => `(+ ${x})` }),
+  scalar('sign', 'double', inDuckDb('double', SIGN)),
   ofDouble('signum', SIGN),
   scalar('round', 'number, int = 0', round('halfUp')),
   scalar('bround', 'number, int = 0', round('halfEven')),
   scalar(
     'rint',
     'double',
-    inHost('double', (x: number) => Math.sign(x) * Math.abs(roundDouble(x, 0, 'halfEven'))),
+    asUdf('double', (x: number) => Math.sign(x) * Math.abs(roundDouble(x, 0, 'halfEven'))),
   ),
-  scalar('floor', 'number, int?', roundTowards('floor'), ROUNDING_TITLE),
-  scalar('ceil ceiling', 'number, int?', roundTowards('ceiling'), ROUNDING_TITLE),
+  scalar('floor', 'number, int?', roundTowards('floor'), ROUNDING_NAME),
+  scalar('ceil ceiling', 'number, int?', roundTowards('ceiling'), ROUNDING_NAME),
   operation('mod', '%', false),
-  scalar('pmod', 'any, any', positiveRemainder),
+  scalar('pmod', 'any, any', pmod),
   operation('try_add', '+', true),
   operation('try_subtract', '-', true),
   operation('try_multiply', '*', true),
@@ -180,43 +180,43 @@ export const NUMBERS: readonly SqlFunction[] = [
   operation('try_mod', '%', true),
   ofDouble('sqrt', within('$1 >= 0', 'sqrt($1)')),
   ofDouble('cbrt', 'cbrt($1)'),
-  scalar('pow', 'double, double', inEngine('double', POWER)),
-  scalar('power', 'double, double', inEngine('double', POWER), IN_CAPITALS),
-  scalar('hypot', 'double, double', inHost('double', Math.hypot), IN_CAPITALS),
+  scalar('pow', 'double, double', inDuckDb('double', POWER)),
+  scalar('power', 'double, double', inDuckDb('double', POWER), UPPER_CASE_NAME),
+  scalar('hypot', 'double, double', asUdf('double', Math.hypot), UPPER_CASE_NAME),
   ofDouble('exp', 'exp($1)'),
-  scalar('expm1', 'double', inHost('double', Math.expm1), IN_CAPITALS),
-  scalar('ln', 'double', inEngine('double', ofPositive('ln($1)'))),
+  scalar('expm1', 'double', asUdf('double', Math.expm1), UPPER_CASE_NAME),
+  scalar('ln', 'double', inDuckDb('double', ofPositive('ln($1)'))),
   scalar('log', 'double, double?', (args) => typed('double', args[1] ? LOGARITHM : ofPositive('ln($1)'), ...args), {
-    title: (titles) => `LOG(${titles.length > 1 ? '' : 'E(), '}${titles.join(', ')})`,
+    displayName: (displayNames) => `LOG(${displayNames.length > 1 ? '' : 'E(), '}${displayNames.join(', ')})`,
   }),
   ofDouble('log10', ofPositive('log10($1)')),
   ofDouble('log2', ofPositive('ln($1) / ln(2)')),
   scalar(
     'log1p',
     'double',
-    inHost('double', (x: number) => (x <= -1 ? null : Math.log1p(x))),
-    IN_CAPITALS,
+    asUdf('double', (x: number) => (x <= -1 ? null : Math.log1p(x))),
+    UPPER_CASE_NAME,
   ),
   ...['sin', 'cos', 'tan'].map((name) => ofDouble(name, within('isfinite($1)', `${name}($1)`))),
   ofDouble('cot', within('isfinite($1)', '1 / tan($1)')),
   ofDouble('sec', within('isfinite($1)', '1 / cos($1)')),
   ofDouble('csc', within('isfinite($1)', '1 / sin($1)')),
   ...['asin', 'acos'].map((name) => ofDouble(name, within('abs($1) <= 1', `${name}($1)`))),
-  scalar('atanh', 'double', inHost('double', Math.atanh), IN_CAPITALS),
+  scalar('atanh', 'double', asUdf('double', Math.atanh), UPPER_CASE_NAME),
   ofDouble('acosh', within('$1 >= 1', 'acosh($1)')),
   ...['atan', 'sinh', 'cosh', 'tanh', 'asinh', 'degrees', 'radians'].map((name) => ofDouble(name, `${name}($1)`)),
-  scalar('atan2', 'double, double', inEngine('double', 'atan2($1 + 0, $2 + 0)'), IN_CAPITALS),
-  scalar('pi', '', () => literal(Math.PI, 'double'), IN_CAPITALS),
-  scalar('e', '', () => literal(Math.E, 'double'), IN_CAPITALS),
-  scalar('rand random', 'long?', drawing(uniforms)),
-  scalar('randn', 'long?', drawing(normals)),
+  scalar('atan2', 'double, double', inDuckDb('double', 'atan2($1 + 0, $2 + 0)'), UPPER_CASE_NAME),
+  scalar('pi', '', () => literal(Math.PI, 'double'), UPPER_CASE_NAME),
+  scalar('e', '', () => literal(Math.E, 'double'), UPPER_CASE_NAME),
+  scalar('rand random', 'long?', randomFunction(xorShiftUniform)),
+  scalar('randn', 'long?', randomFunction(polarGaussian)),
   scalar('monotonically_increasing_id', '', (_, { rowNumber }) => rowNumber()),
-  scalar('factorial', 'int', inHost('long', factorial)),
-  scalar('width_bucket', 'double, double, double, long', inHost('long', widthBucket)),
+  scalar('factorial', 'int', asUdf('long', factorial)),
+  scalar('width_bucket', 'double, double, double, long', asUdf('long', widthBucket)),
   scalar('format_number', 'number, whole', (args) =>
-    host('format_number', 'string', args, (x: number, count: number) => groupedDigits(x, Number(count))),
+    udfCall('format_number', 'string', args, (x: number, count: number) => formatNumber(x, Number(count))),
   ),
-  scalar('bit_count', 'whole', inEngine('int', 'bit_count(CAST($1 AS BIGINT))')),
+  scalar('bit_count', 'whole', inDuckDb('int', 'bit_count(CAST($1 AS BIGINT))')),
   scalar('shiftleft', 'whole, int', ([x, by]) => shift('<<', x, by)),
   scalar('shiftright', 'whole, int', ([x, by]) => shift('>>', x, by)),
   scalar('shiftrightunsigned', 'whole, int', ([x, by]) => shift('>>>', x, by)),

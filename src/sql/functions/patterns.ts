@@ -1,20 +1,20 @@
 // LIKE, and the functions of regular expressions.
 import { DataError, quote } from '../../errors.ts';
-import { Refusal } from '../problems.ts';
-import { type Compute, host } from '../translate/hosts.ts';
-import { checkedNow } from '../translate/literals.ts';
-import { constantOf, literal, native, type Term } from '../translate/terms.ts';
+import { AnalysisError } from '../errors.ts';
+import { atAnalysisTime } from '../translate/literals.ts';
+import { constantOf, fromTemplate, literal, type TypedExpr } from '../translate/typed-expr.ts';
 import type { SqlType } from '../translate/types.ts';
+import { type UdfBody, udfCall } from '../translate/udf-calls.ts';
 import { allMatches, firstMatch, groupOf, regexOf, replaceMatches, splitAtMatches } from '../udfs/regexes.ts';
-import { IN_CAPITALS, inHost, type SqlFunction, scalar, type Translate } from './define.ts';
+import { asUdf, type SqlFunction, scalar, type Translate, UPPER_CASE_NAME } from './define.ts';
 import { lowerCased } from './strings.ts';
 
 /** The pattern is the second argument. A literal one is checked before any data is read. */
-function withRegex(type: SqlType, compute: Compute): Translate {
-  return (args, invocation) => {
+function withRegex(type: SqlType, compute: UdfBody): Translate {
+  return (args, context) => {
     const { constant } = args[1];
-    if (typeof constant === 'string') checkedNow(() => regexOf(constant));
-    return inHost(type, compute)(args, invocation);
+    if (typeof constant === 'string') atAnalysisTime(() => regexOf(constant));
+    return asUdf(type, compute)(args, context);
   };
 }
 
@@ -33,20 +33,20 @@ function likePattern(pattern: string, mark: string): string {
   return result;
 }
 
-function withBackslashes(pattern: Term, mark: string): Term {
+function withBackslashes(pattern: TypedExpr, mark: string): TypedExpr {
   const { constant } = pattern;
-  if (typeof constant !== 'string') return host('like', 'string', [pattern, literal(mark, 'string')], likePattern);
-  const checked = checkedNow(() => likePattern(constant, mark));
+  if (typeof constant !== 'string') return udfCall('like', 'string', [pattern, literal(mark, 'string')], likePattern);
+  const checked = atAnalysisTime(() => likePattern(constant, mark));
   return literal(checked, 'string');
 }
 
-const like: Translate = ([value, pattern, escapeTerm], invocation) => {
+const like: Translate = ([value, pattern, escapeTerm], context) => {
   const mark = escapeTerm ? constantOf<string>(escapeTerm, 'the escape') : '\\';
-  if (mark.length !== 1) throw new Refusal('the escape must be one character');
-  const fold = (term: Term): Term => (invocation.name === 'ilike' ? lowerCased([term], invocation) : term);
+  if (mark.length !== 1) throw new AnalysisError('the escape must be one character');
+  const fold = (expr: TypedExpr): TypedExpr => (context.name === 'ilike' ? lowerCased([expr], context) : expr);
   const standard = withBackslashes(fold(pattern), mark);
   const hasEscapes = typeof standard.constant !== 'string' || standard.constant.includes('\\');
-  return native('boolean', `$1 LIKE $2${hasEscapes ? " ESCAPE '\\'" : ''}`, fold(value), standard);
+  return fromTemplate('boolean', `$1 LIKE $2${hasEscapes ? " ESCAPE '\\'" : ''}`, fold(value), standard);
 };
 
 function extract(text: string, pattern: string, group: number): string {
@@ -58,9 +58,9 @@ function extractAll(text: string, pattern: string, group: number): string[] {
   return allMatches(text, pattern).map((match) => groupOf(match, pattern, group));
 }
 
-const replace: Translate = (args, invocation) => {
-  if (constantOf<number>(args[3], 'the position') < 1) throw new Refusal('the position must be 1 or more');
-  return withRegex('string', replaceMatches)(args, invocation);
+const replace: Translate = (args, context) => {
+  if (constantOf<number>(args[3], 'the position') < 1) throw new AnalysisError('the position must be 1 or more');
+  return withRegex('string', replaceMatches)(args, context);
 };
 
 const hasMatch = (text: string, pattern: string): boolean => firstMatch(text, pattern) !== null;
@@ -73,9 +73,9 @@ function matchPosition(text: string, pattern: string): number {
 }
 
 export const PATTERNS: readonly SqlFunction[] = [
-  scalar('like', 'string, string, string?', like, { title: ([text, pattern]) => `${text} LIKE ${pattern}` }),
-  scalar('ilike', 'string, string, string?', like, { title: ([text, pattern]) => `ilike(${text}, ${pattern})` }),
-  scalar('rlike regexp regexp_like', 'string, string', withRegex('boolean', hasMatch), IN_CAPITALS),
+  scalar('like', 'string, string, string?', like, { displayName: ([text, pattern]) => `${text} LIKE ${pattern}` }),
+  scalar('ilike', 'string, string, string?', like, { displayName: ([text, pattern]) => `ilike(${text}, ${pattern})` }),
+  scalar('rlike regexp regexp_like', 'string, string', withRegex('boolean', hasMatch), UPPER_CASE_NAME),
   scalar('regexp_extract', 'string, string, int = 1', withRegex('string', extract)),
   scalar('regexp_extract_all', 'string, string, int = 1', withRegex('array<string>', extractAll)),
   scalar('regexp_replace', 'string, string, string, int = 1', replace),

@@ -1,15 +1,15 @@
 // A signature lists parameters, as in `string, int = 1, any?, double...`. Each is a type or one of the kinds below.
-import { Refusal } from '../problems.ts';
+import { AnalysisError } from '../errors.ts';
 import { cast, castsImplicitly } from '../translate/casts.ts';
 import { numberLiteral, plainLiteral } from '../translate/literals.ts';
-import type { Term } from '../translate/terms.ts';
-import { isArray, isNumber, isWhole, leafOf, type SqlType, typeName } from '../translate/types.ts';
+import type { TypedExpr } from '../translate/typed-expr.ts';
+import { isArray, isIntegral, isNumber, leafOf, type SqlType, typeName } from '../translate/types.ts';
 
 interface Parameter {
   readonly kind: string;
   readonly isOptional: boolean;
   readonly repeats: boolean;
-  readonly fallback?: Term;
+  readonly fallback?: TypedExpr;
 }
 
 /** The type that an argument is brought to, if it suits. */
@@ -33,11 +33,11 @@ const KINDS: Readonly<Record<string, Kind>> = {
   value: (type) => (leafOf(type) === 'json' ? undefined : type),
   number: keeping(isNumber, 'double'),
   text: keeping((type) => type === 'binary', 'string'),
-  whole: (type) => (type === 'null' ? 'int' : onlyIf(isWhole, type)),
+  whole: (type) => (type === 'null' ? 'int' : onlyIf(isIntegral, type)),
   array: (type) => (type === 'null' ? 'array<null>' : onlyIf(isArray, type)),
 };
 
-function fallbackOf(text: string): Term {
+function fallbackOf(text: string): TypedExpr {
   if (text === 'NULL') return plainLiteral(null);
   if (text.startsWith("'")) return plainLiteral(text.slice(1, -1));
   return text === 'true' || text === 'false' ? plainLiteral(text === 'true') : numberLiteral(text);
@@ -66,19 +66,24 @@ function typeFor(kind: string, given: SqlType): SqlType | undefined {
 }
 
 /** The arguments other than lambdas, cast to the signature, and then the defaults of those left out. */
-export function checkedArguments(name: string, signature: string, given: readonly Term[], lambdas: number): Term[] {
+export function checkedArguments(
+  name: string,
+  signature: string,
+  given: readonly TypedExpr[],
+  lambdas: number,
+): TypedExpr[] {
   const all = parametersOf(signature);
   const parameters = all.filter(({ kind }) => kind !== 'lambda');
   const lambdaParameters = all.filter(({ kind }) => kind === 'lambda');
   const usage = `write ${name}(${signature})`;
   if (!takesCount(parameters, given.length) || !takesCount(lambdaParameters, lambdas)) {
-    throw new Refusal(`${name} does not take these ${given.length + lambdas} arguments`, usage);
+    throw new AnalysisError(`${name} does not take these ${given.length + lambdas} arguments`, usage);
   }
-  const terms = given.map((term, position) => {
-    const type = typeFor(parameters[Math.min(position, parameters.length - 1)].kind, term.type);
-    if (type) return cast(term, type);
-    const hint = term.type === 'vector' ? 'vector_to_array(x) gives its numbers' : usage;
-    throw new Refusal(`argument ${position + 1} of ${name} cannot be of type ${typeName(term.type)}`, hint);
+  const exprs = given.map((expr, position) => {
+    const type = typeFor(parameters[Math.min(position, parameters.length - 1)].kind, expr.type);
+    if (type) return cast(expr, type);
+    const hint = expr.type === 'vector' ? 'vector_to_array(x) gives its numbers' : usage;
+    throw new AnalysisError(`argument ${position + 1} of ${name} cannot be of type ${typeName(expr.type)}`, hint);
   });
-  return [...terms, ...parameters.slice(given.length).flatMap(({ fallback }) => fallback ?? [])];
+  return [...exprs, ...parameters.slice(given.length).flatMap(({ fallback }) => fallback ?? [])];
 }

@@ -1,8 +1,8 @@
 import { quote, type UsageError } from '../../errors.ts';
-import { problemAt, SPLIT_HINT } from '../problems.ts';
-import type { Token } from './tokens.ts';
+import { errorAt, SPLIT_HINT } from '../errors.ts';
+import type { Token } from './lexer.ts';
 
-const DEEPEST_NESTING = 200;
+const MAX_NESTING = 200;
 
 /** Words that start a clause or go on with an expression, and so are no alias unless AS comes first. */
 const CLAUSE_WORDS = new Set(
@@ -30,7 +30,7 @@ export function keywordOf(token: Token): string {
 }
 
 /** A position in a list of tokens. */
-export class Cursor {
+export class TokenCursor {
   private position = 0;
   private depth = 0;
 
@@ -47,12 +47,12 @@ export class Cursor {
   }
 
   /** Whether these keywords or symbols come next. */
-  sees(...words: string[]): boolean {
+  lookingAt(...words: string[]): boolean {
     return words.every((word, ahead) => keywordOf(this.peek(ahead)) === word);
   }
 
   accept(...words: string[]): boolean {
-    const found = this.sees(...words);
+    const found = this.lookingAt(...words);
     if (found) this.position += words.length;
     return found;
   }
@@ -72,7 +72,7 @@ export class Cursor {
     return this.next();
   }
 
-  seesAlias(): boolean {
+  lookingAtAlias(): boolean {
     return isName(this.peek()) && !isClauseWord(keywordOf(this.peek()));
   }
 
@@ -94,8 +94,8 @@ export class Cursor {
   }
 
   nested<T>(parse: () => T): T {
-    if (++this.depth > DEEPEST_NESTING) {
-      throw problemAt(this.peek(), 'the statement is nested too deeply', SPLIT_HINT);
+    if (++this.depth > MAX_NESTING) {
+      throw errorAt(this.peek(), 'the statement is nested too deeply', SPLIT_HINT);
     }
     const result = parse();
     this.depth--;
@@ -103,13 +103,13 @@ export class Cursor {
   }
 
   unsupported(what: string): UsageError {
-    return problemAt(this.peek(), `${what} is not supported`, 'docs/sql.md lists what is');
+    return errorAt(this.peek(), `${what} is not supported`, 'docs/sql.md lists what is');
   }
 
   unexpected(wanted: string, hint?: string): UsageError {
     const token = this.peek();
     if (UNSUPPORTED_WORDS.has(keywordOf(token))) return this.unsupported(keywordOf(token));
-    const found = token.kind === 'end' ? 'the end' : quote(token.spelling);
-    return problemAt(token, `expected ${wanted}, but found ${found}`, hint);
+    const found = token.kind === 'end' ? 'the end' : quote(token.raw);
+    return errorAt(token, `expected ${wanted}, but found ${found}`, hint);
   }
 }

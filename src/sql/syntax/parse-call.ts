@@ -1,26 +1,27 @@
 // Calls of functions, with their lambdas, filters and windows.
-import { type Cursor, isName, keywordOf } from './cursor.ts';
-import { parseExpression, parseExpressions, parseValue } from './parse-expression.ts';
-import type { Call, Expression, Frame, FrameBound, SortKey, Window } from './tree.ts';
 
-function seesLambda(cursor: Cursor): boolean {
+import type { Call, Expression, Frame, FrameBound, SortKey, Window } from './ast.ts';
+import { isName, keywordOf, type TokenCursor } from './cursor.ts';
+import { parseExpression, parseExpressions, parseValue } from './parse-expression.ts';
+
+function lookingAtLambda(cursor: TokenCursor): boolean {
   if (isName(cursor.peek())) return keywordOf(cursor.peek(1)) === '->';
-  if (!cursor.sees('(')) return false;
+  if (!cursor.lookingAt('(')) return false;
   let ahead = 1;
   while (isName(cursor.peek(ahead)) || keywordOf(cursor.peek(ahead)) === ',') ahead++;
   return keywordOf(cursor.peek(ahead)) === ')' && keywordOf(cursor.peek(ahead + 1)) === '->';
 }
 
-export function parseArgument(cursor: Cursor): Expression {
-  if (!seesLambda(cursor)) return parseExpression(cursor);
+export function parseArgument(cursor: TokenCursor): Expression {
+  if (!lookingAtLambda(cursor)) return parseExpression(cursor);
   const at = cursor.peek();
-  const parseNames = () => (cursor.sees(')') ? [] : cursor.commaSeparated(() => cursor.name()));
-  const parameters = cursor.sees('(') ? cursor.parenthesized(parseNames) : [cursor.name()];
+  const parseNames = () => (cursor.lookingAt(')') ? [] : cursor.commaSeparated(() => cursor.name()));
+  const parameters = cursor.lookingAt('(') ? cursor.parenthesized(parseNames) : [cursor.name()];
   cursor.expect('->');
   return { kind: 'lambda', at, parameters, body: parseExpression(cursor) };
 }
 
-export function parseSortKeys(cursor: Cursor): SortKey[] {
+export function parseSortKeys(cursor: TokenCursor): SortKey[] {
   return cursor.commaSeparated(() => {
     const expression = parseExpression(cursor);
     const descending = cursor.acceptOneOf('ASC', 'DESC') === 'DESC';
@@ -31,7 +32,7 @@ export function parseSortKeys(cursor: Cursor): SortKey[] {
   });
 }
 
-function parseBound(cursor: Cursor): FrameBound {
+function parseBound(cursor: TokenCursor): FrameBound {
   if (cursor.accept('CURRENT', 'ROW')) return 'CURRENT ROW';
   const offset = cursor.accept('UNBOUNDED') ? undefined : parseValue(cursor);
   const side = cursor.acceptOneOf('PRECEDING', 'FOLLOWING');
@@ -39,7 +40,7 @@ function parseBound(cursor: Cursor): FrameBound {
   return offset ? { offset, side } : `UNBOUNDED ${side}`;
 }
 
-function parseFrame(cursor: Cursor): Frame | undefined {
+function parseFrame(cursor: TokenCursor): Frame | undefined {
   const unit = cursor.acceptOneOf('ROWS', 'RANGE');
   if (!unit) return undefined;
   if (!cursor.accept('BETWEEN')) return { unit, start: parseBound(cursor), end: 'CURRENT ROW' };
@@ -48,7 +49,7 @@ function parseFrame(cursor: Cursor): Frame | undefined {
   return { unit, start, end: parseBound(cursor) };
 }
 
-export function parseWindow(cursor: Cursor): Window {
+export function parseWindow(cursor: TokenCursor): Window {
   return cursor.parenthesized(() => {
     const partitionBy = cursor.accept('PARTITION', 'BY') ? parseExpressions(cursor) : [];
     const orderBy = cursor.accept('ORDER', 'BY') ? parseSortKeys(cursor) : [];
@@ -59,10 +60,10 @@ export function parseWindow(cursor: Cursor): Window {
 type CallHead = Pick<Call, 'name' | 'args' | 'distinct' | 'ignoreNulls'>;
 
 /** `trim(LEADING '0' FROM s)` is `ltrim('0', s)`. */
-function parseTrim(cursor: Cursor): CallHead {
+function parseTrim(cursor: TokenCursor): CallHead {
   const isColumn = [')', ','].includes(keywordOf(cursor.peek(1)));
   const side = isColumn ? undefined : cursor.acceptOneOf('BOTH', 'LEADING', 'TRAILING');
-  const args = cursor.sees('FROM') ? [] : parseExpressions(cursor);
+  const args = cursor.lookingAt('FROM') ? [] : parseExpressions(cursor);
   if (cursor.accept('FROM')) args.push(parseExpression(cursor));
   return { name: { BOTH: 'trim', LEADING: 'ltrim', TRAILING: 'rtrim' }[side ?? 'BOTH'], args };
 }
@@ -93,8 +94,8 @@ function withUnitAsText(head: CallHead): CallHead {
   return { name, args: [{ kind: 'constant', at: unit.at, value: unit.parts.join('.') }, ...rest] };
 }
 
-function parseCallHead(cursor: Cursor, name: string): CallHead {
-  if (cursor.sees(')')) return { name, args: [] };
+function parseCallHead(cursor: TokenCursor, name: string): CallHead {
+  if (cursor.lookingAt(')')) return { name, args: [] };
   if (name === 'trim') return parseTrim(cursor);
   const distinct = cursor.accept('DISTINCT');
   const separators = SEPARATORS.get(name) ?? [];
@@ -108,23 +109,23 @@ function parseCallHead(cursor: Cursor, name: string): CallHead {
 const SORTS_WITHIN_GROUP = new Set(['percentile_cont', 'percentile_disc']);
 
 /** The value that is sorted, which becomes the first argument. */
-function parseWithinGroup(cursor: Cursor): Expression {
+function parseWithinGroup(cursor: TokenCursor): Expression {
   cursor.expect('WITHIN', 'GROUP', '(', 'ORDER', 'BY');
   const value = parseExpression(cursor);
-  if (cursor.sees('DESC')) throw cursor.unsupported('DESC within a group');
+  if (cursor.lookingAt('DESC')) throw cursor.unsupported('DESC within a group');
   cursor.accept('ASC');
   cursor.expect(')');
   return value;
 }
 
-function parseFilter(cursor: Cursor): Expression | undefined {
+function parseFilter(cursor: TokenCursor): Expression | undefined {
   if (!cursor.accept('FILTER', '(', 'WHERE')) return undefined;
   const condition = parseExpression(cursor);
   cursor.expect(')');
   return condition;
 }
 
-export function parseCall(cursor: Cursor): Call {
+export function parseCall(cursor: TokenCursor): Call {
   const at = cursor.name();
   const name = at.text.toLowerCase();
   const plain = cursor.parenthesized(() => parseCallHead(cursor, name));
@@ -134,5 +135,5 @@ export function parseCall(cursor: Cursor): Call {
   if (!ignoreNulls) cursor.accept('RESPECT', 'NULLS');
   const call: Call = { kind: 'call', at, ...head, filter, ignoreNulls };
   if (!cursor.accept('OVER')) return call;
-  return { ...call, over: cursor.sees('(') ? parseWindow(cursor) : cursor.name() };
+  return { ...call, over: cursor.lookingAt('(') ? parseWindow(cursor) : cursor.name() };
 }

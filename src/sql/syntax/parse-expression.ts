@@ -1,38 +1,39 @@
 // Operators, from the one that binds most loosely to the one that binds most tightly.
-import type { Cursor } from './cursor.ts';
+
+import type { Expression } from './ast.ts';
+import type { TokenCursor } from './cursor.ts';
+import type { Token } from './lexer.ts';
 import { parsePrimary } from './parse-primary.ts';
-import { parseQuery, seesSubquery } from './parse-query.ts';
+import { lookingAtSubquery, parseQuery } from './parse-query.ts';
 import { parseType } from './parse-type.ts';
-import type { Token } from './tokens.ts';
-import type { Expression } from './tree.ts';
 
 export function operator(at: Token, name: string, ...args: Expression[]): Expression {
   return { kind: 'operator', at, name, args };
 }
 
-export function parseExpression(cursor: Cursor): Expression {
+export function parseExpression(cursor: TokenCursor): Expression {
   return cursor.nested(() => parseChain(cursor, 'OR', () => parseChain(cursor, 'AND', () => parseNegation(cursor))));
 }
 
-export function parseExpressions(cursor: Cursor): Expression[] {
+export function parseExpressions(cursor: TokenCursor): Expression[] {
   return cursor.commaSeparated(() => parseExpression(cursor));
 }
 
-function parseChain(cursor: Cursor, word: string, parseOperand: () => Expression): Expression {
+function parseChain(cursor: TokenCursor, word: string, parseOperand: () => Expression): Expression {
   const args = [parseOperand()];
   const at = cursor.peek();
   while (cursor.accept(word)) args.push(parseOperand());
   return args.length === 1 ? args[0] : { kind: 'operator', at, name: word, args };
 }
 
-function parseNegation(cursor: Cursor): Expression {
+function parseNegation(cursor: TokenCursor): Expression {
   const at = cursor.peek();
   if (!cursor.acceptOneOf('NOT', '!')) return parsePredicate(cursor);
   const operand = cursor.nested(() => parseNegation(cursor));
   return operator(at, 'NOT', operand);
 }
 
-function parseIs(cursor: Cursor, at: Token, operand: Expression): Expression {
+function parseIs(cursor: TokenCursor, at: Token, operand: Expression): Expression {
   const negated = cursor.accept('NOT');
   if (cursor.acceptOneOf('NULL', 'UNKNOWN')) return operator(at, negated ? 'IS NOT NULL' : 'IS NULL', operand);
   if (cursor.accept('DISTINCT', 'FROM')) {
@@ -45,7 +46,7 @@ function parseIs(cursor: Cursor, at: Token, operand: Expression): Expression {
   return negated ? operator(at, 'NOT', test) : test;
 }
 
-function parseLike(cursor: Cursor, at: Token, name: string, operand: Expression, negated: boolean): Expression {
+function parseLike(cursor: TokenCursor, at: Token, name: string, operand: Expression, negated: boolean): Expression {
   const match = (...args: Expression[]): Expression => {
     const test: Expression = { kind: 'call', at, name, args: [operand, ...args] };
     return negated ? operator(at, 'NOT', test) : test;
@@ -59,7 +60,7 @@ function parseLike(cursor: Cursor, at: Token, name: string, operand: Expression,
   return cursor.accept('ESCAPE') ? match(pattern, parsePrimary(cursor)) : match(pattern);
 }
 
-function parseMembership(cursor: Cursor, at: Token, operand: Expression): Expression | undefined {
+function parseInOrBetween(cursor: TokenCursor, at: Token, operand: Expression): Expression | undefined {
   if (cursor.accept('BETWEEN')) {
     const low = parseValue(cursor);
     cursor.expect('AND');
@@ -69,21 +70,21 @@ function parseMembership(cursor: Cursor, at: Token, operand: Expression): Expres
     return { kind: 'call', at, name: 'rlike', args: [operand, parseValue(cursor)] };
   }
   if (!cursor.accept('IN')) return undefined;
-  if (seesSubquery(cursor)) {
+  if (lookingAtSubquery(cursor)) {
     return { kind: 'inQuery', at, operand, query: cursor.parenthesized(() => parseQuery(cursor)) };
   }
   const choices = cursor.parenthesized(() => parseExpressions(cursor));
   return { kind: 'operator', at, name: 'IN', args: [operand, ...choices] };
 }
 
-function parsePredicate(cursor: Cursor): Expression {
+function parsePredicate(cursor: TokenCursor): Expression {
   const operand = parseValue(cursor);
   const at = cursor.peek();
   if (cursor.accept('IS')) return parseIs(cursor, at, operand);
   const negated = cursor.accept('NOT');
   const like = cursor.acceptOneOf('LIKE', 'ILIKE');
   if (like) return parseLike(cursor, at, like.toLowerCase(), operand, negated);
-  const test = parseMembership(cursor, at, operand);
+  const test = parseInOrBetween(cursor, at, operand);
   if (!negated) return test ?? operand;
   if (!test) throw cursor.unexpected('IN, BETWEEN, LIKE or RLIKE');
   return operator(at, 'NOT', test);
@@ -107,7 +108,7 @@ function binary(at: Token, symbol: string, left: Expression, right: Expression):
 }
 
 /** An expression with no AND, OR, NOT or predicate such as IN at its top. */
-export function parseValue(cursor: Cursor, level = 0): Expression {
+export function parseValue(cursor: TokenCursor, level = 0): Expression {
   if (level === BINARY_LEVELS.length) return parseUnary(cursor);
   let left = parseValue(cursor, level + 1);
   for (;;) {
@@ -118,21 +119,21 @@ export function parseValue(cursor: Cursor, level = 0): Expression {
   }
 }
 
-function parseUnary(cursor: Cursor): Expression {
+function parseUnary(cursor: TokenCursor): Expression {
   const at = cursor.peek();
-  const isNegativeNumber = cursor.sees('-') && cursor.peek(1).kind === 'number';
+  const isNegativeNumber = cursor.lookingAt('-') && cursor.peek(1).kind === 'number';
   const sign = isNegativeNumber ? undefined : cursor.acceptOneOf('-', '+', '~');
   if (!sign) return parsePostfix(cursor);
   const operand = cursor.nested(() => parseUnary(cursor));
   return operator(at, `unary ${sign}`, operand);
 }
 
-function parsePostfix(cursor: Cursor): Expression {
+function parsePostfix(cursor: TokenCursor): Expression {
   let operand = parsePrimary(cursor);
   for (;;) {
     const at = cursor.peek();
     if (cursor.accept('::')) {
-      operand = { kind: 'cast', at, operand, type: parseType(cursor), lenient: false };
+      operand = { kind: 'cast', at, operand, type: parseType(cursor), isTry: false };
     } else if (cursor.accept('[')) {
       operand = operator(at, '[]', operand, parseExpression(cursor));
       cursor.expect(']');

@@ -1,44 +1,44 @@
 // The operands of operators: literals, names, CASE, casts and subqueries.
 
-import { problemAt } from '../problems.ts';
-import { type Cursor, isName, keywordOf } from './cursor.ts';
+import { errorAt } from '../errors.ts';
+import type { Expression } from './ast.ts';
+import { isName, keywordOf, type TokenCursor } from './cursor.ts';
 import { parseCall } from './parse-call.ts';
 import { operator, parseExpression } from './parse-expression.ts';
-import { parseQuery, seesSubquery } from './parse-query.ts';
+import { lookingAtSubquery, parseQuery } from './parse-query.ts';
 import { parseType } from './parse-type.ts';
-import type { Expression } from './tree.ts';
 
 const INTERVAL_UNIT = /^(YEAR|MONTH|WEEK|DAY|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)S?$/i;
 const NEVER_A_COLUMN = new Set(['FROM', 'SELECT', 'WHERE', 'AS']);
 
-function parseString(cursor: Cursor): string {
+function parseString(cursor: TokenCursor): string {
   let text = '';
   while (cursor.peek().kind === 'string') text += cursor.next().text;
   return text;
 }
 
-function seesAmount(cursor: Cursor, ahead: number): boolean {
+function lookingAtAmount(cursor: TokenCursor, ahead: number): boolean {
   const isSigned = ['-', '+'].includes(keywordOf(cursor.peek(ahead)));
   const at = isSigned ? ahead + 1 : ahead;
   return ['number', 'string'].includes(cursor.peek(at).kind) && INTERVAL_UNIT.test(keywordOf(cursor.peek(at + 1)));
 }
 
 /** `INTERVAL 1 DAY 2 HOURS`, `INTERVAL '1' DAY` or `INTERVAL '1 day'`. */
-function parseInterval(cursor: Cursor): Expression {
+function parseInterval(cursor: TokenCursor): Expression {
   const at = cursor.next();
   const words: string[] = [];
-  while (seesAmount(cursor, 0)) {
+  while (lookingAtAmount(cursor, 0)) {
     const sign = cursor.acceptOneOf('-', '+') ?? '';
     words.push(sign + cursor.next().text.trim(), cursor.next().text);
   }
-  if (cursor.sees('TO')) throw cursor.unsupported('an interval with TO');
+  if (cursor.lookingAt('TO')) throw cursor.unsupported('an interval with TO');
   if (words.length === 0) words.push(...cursor.next().text.trim().split(/\s+/));
   const parts = [];
   for (let index = 0; index < words.length; index += 2) {
     const unit = INTERVAL_UNIT.exec(words[index + 1] ?? '')?.[1].toLowerCase();
     const pattern = unit === 'second' ? /^[+-]?\d{1,12}(\.\d{1,6})?$/ : /^[+-]?\d{1,15}$/;
     if (!unit || !pattern.test(words[index])) {
-      throw problemAt(at, 'this interval is not understood', 'write it as INTERVAL 3 DAYS');
+      throw errorAt(at, 'this interval is not understood', 'write it as INTERVAL 3 DAYS');
     }
     parts.push({ amount: words[index], unit });
   }
@@ -46,59 +46,59 @@ function parseInterval(cursor: Cursor): Expression {
 }
 
 /** The arguments are each condition and its result, and then the result for ELSE if there is one. */
-function parseCase(cursor: Cursor): Expression {
+function parseCase(cursor: TokenCursor): Expression {
   const at = cursor.next();
-  const subject = cursor.sees('WHEN') ? undefined : parseExpression(cursor);
+  const subject = cursor.lookingAt('WHEN') ? undefined : parseExpression(cursor);
   const args: Expression[] = [];
   do {
     cursor.expect('WHEN');
     const test = parseExpression(cursor);
     cursor.expect('THEN');
     args.push(subject ? operator(test.at, '=', subject, test) : test, parseExpression(cursor));
-  } while (cursor.sees('WHEN'));
+  } while (cursor.lookingAt('WHEN'));
   if (cursor.accept('ELSE')) args.push(parseExpression(cursor));
   cursor.expect('END');
   return { kind: 'operator', at, name: 'CASE', args };
 }
 
-function parseCast(cursor: Cursor): Expression {
+function parseCast(cursor: TokenCursor): Expression {
   const at = cursor.next();
   return cursor.parenthesized(() => {
     const operand = parseExpression(cursor);
     cursor.expect('AS');
-    return { kind: 'cast', at, operand, type: parseType(cursor), lenient: keywordOf(at) === 'TRY_CAST' };
+    return { kind: 'cast', at, operand, type: parseType(cursor), isTry: keywordOf(at) === 'TRY_CAST' };
   });
 }
 
-function parseStar(cursor: Cursor, table?: string): Expression {
+function parseStar(cursor: TokenCursor, table?: string): Expression {
   const at = cursor.next();
-  const hasExceptions = cursor.sees('EXCEPT', '(') && !seesSubquery(cursor, 1) && cursor.accept('EXCEPT');
+  const hasExceptions = cursor.lookingAt('EXCEPT', '(') && !lookingAtSubquery(cursor, 1) && cursor.accept('EXCEPT');
   const except = hasExceptions ? cursor.parenthesized(() => cursor.commaSeparated(() => parseName(cursor))) : [];
   return { kind: 'star', at, table, except };
 }
 
-function parseName(cursor: Cursor): Expression {
+function parseName(cursor: TokenCursor): Expression {
   const at = cursor.name();
   const parts = [at.text];
   while (cursor.accept('.')) {
-    if (cursor.sees('*')) return parseStar(cursor, parts.join('.'));
+    if (cursor.lookingAt('*')) return parseStar(cursor, parts.join('.'));
     parts.push(cursor.name().text);
   }
   return { kind: 'name', at, parts };
 }
 
-function parseParenthesized(cursor: Cursor): Expression {
+function parseParenthesized(cursor: TokenCursor): Expression {
   const at = cursor.peek();
-  if (seesSubquery(cursor)) return { kind: 'scalar', at, query: cursor.parenthesized(() => parseQuery(cursor)) };
+  if (lookingAtSubquery(cursor)) return { kind: 'scalar', at, query: cursor.parenthesized(() => parseQuery(cursor)) };
   cursor.expect('(');
   const inside = parseExpression(cursor);
-  if (cursor.sees(',')) throw cursor.unsupported('a struct such as (a, b)');
+  if (cursor.lookingAt(',')) throw cursor.unsupported('a struct such as (a, b)');
   cursor.expect(')');
   return inside;
 }
 
 /** What starts with a keyword. Most keywords are also fit to name a column, so what follows decides. */
-function parseKeywordForm(cursor: Cursor): Expression | undefined {
+function parseKeywordForm(cursor: TokenCursor): Expression | undefined {
   const at = cursor.peek();
   const word = keywordOf(at);
   const precedesString = cursor.peek(1).kind === 'string';
@@ -106,27 +106,27 @@ function parseKeywordForm(cursor: Cursor): Expression | undefined {
     return { kind: 'constant', at, value: word === 'NULL' ? null : word === 'TRUE' };
   }
   if (word === 'CASE') return parseCase(cursor);
-  if (cursor.sees('CAST', '(') || cursor.sees('TRY_CAST', '(')) return parseCast(cursor);
-  if (word === 'INTERVAL' && (precedesString || seesAmount(cursor, 1))) return parseInterval(cursor);
+  if (cursor.lookingAt('CAST', '(') || cursor.lookingAt('TRY_CAST', '(')) return parseCast(cursor);
+  if (word === 'INTERVAL' && (precedesString || lookingAtAmount(cursor, 1))) return parseInterval(cursor);
   if (precedesString && cursor.acceptOneOf('DATE', 'TIMESTAMP')) {
     return { kind: 'typed', at, type: word === 'DATE' ? 'date' : 'timestamp', text: parseString(cursor) };
   }
   if (precedesString && ['X', 'TIME', 'TIMESTAMP_NTZ'].includes(word)) throw cursor.unsupported(`a ${word} literal`);
-  if (seesSubquery(cursor, 1) && cursor.accept('EXISTS')) {
+  if (lookingAtSubquery(cursor, 1) && cursor.accept('EXISTS')) {
     return { kind: 'exists', at, query: cursor.parenthesized(() => parseQuery(cursor)) };
   }
   return undefined;
 }
 
-export function parsePrimary(cursor: Cursor): Expression {
+export function parsePrimary(cursor: TokenCursor): Expression {
   const at = cursor.peek();
   if (at.kind === 'number') return { kind: 'number', at, text: cursor.next().text };
   if (cursor.peek(1).kind === 'number' && cursor.accept('-')) {
     return { kind: 'number', at, text: `-${cursor.next().text}` };
   }
   if (at.kind === 'string') return { kind: 'constant', at, value: parseString(cursor) };
-  if (cursor.sees('*')) return parseStar(cursor);
-  if (cursor.sees('(')) return parseParenthesized(cursor);
+  if (cursor.lookingAt('*')) return parseStar(cursor);
+  if (cursor.lookingAt('(')) return parseParenthesized(cursor);
   if (!isName(at) || NEVER_A_COLUMN.has(keywordOf(at))) throw cursor.unexpected('an expression');
   return parseKeywordForm(cursor) ?? (keywordOf(cursor.peek(1)) === '(' ? parseCall(cursor) : parseName(cursor));
 }

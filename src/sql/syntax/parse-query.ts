@@ -1,10 +1,5 @@
 // The clauses of a query. What this grammar lacks, a statement cannot do.
-import { problemAt } from '../problems.ts';
-import { Cursor, keywordOf } from './cursor.ts';
-import { parseCall, parseSortKeys, parseWindow } from './parse-call.ts';
-import { parseExpression, parseExpressions } from './parse-expression.ts';
-import { parseCount } from './parse-type.ts';
-import type { Token } from './tokens.ts';
+import { errorAt } from '../errors.ts';
 import type {
   Expression,
   GroupBy,
@@ -13,46 +8,51 @@ import type {
   QueryBody,
   Select,
   SelectItem,
-  Table,
   TableAlias,
+  TableRef,
   Values,
   Window,
-} from './tree.ts';
+} from './ast.ts';
+import { keywordOf, TokenCursor } from './cursor.ts';
+import type { Token } from './lexer.ts';
+import { parseCall, parseSortKeys, parseWindow } from './parse-call.ts';
+import { parseExpression, parseExpressions } from './parse-expression.ts';
+import { parseCount } from './parse-type.ts';
 
 const ONE_QUERY = 'a statement is one SELECT query that reads __THIS__';
 
-export function seesSubquery(cursor: Cursor, ahead = 0): boolean {
+export function lookingAtSubquery(cursor: TokenCursor, ahead = 0): boolean {
   return keywordOf(cursor.peek(ahead)) === '(' && ['SELECT', 'WITH'].includes(keywordOf(cursor.peek(ahead + 1)));
 }
 
-function parseTableName(cursor: Cursor): TableAlias {
+function parseTableName(cursor: TokenCursor): TableAlias {
   const name = cursor.name().text;
-  const hasColumns = cursor.sees('(') && !seesSubquery(cursor);
+  const hasColumns = cursor.lookingAt('(') && !lookingAtSubquery(cursor);
   return { name, columns: hasColumns ? cursor.namesInParentheses() : [] };
 }
 
-function parseTableAlias(cursor: Cursor): TableAlias | undefined {
-  return cursor.accept('AS') || cursor.seesAlias() ? parseTableName(cursor) : undefined;
+function parseTableAlias(cursor: TokenCursor): TableAlias | undefined {
+  return cursor.accept('AS') || cursor.lookingAtAlias() ? parseTableName(cursor) : undefined;
 }
 
-function parseSingleTable(cursor: Cursor): Table {
+function parseSingleTable(cursor: TokenCursor): TableRef {
   const at = cursor.peek();
-  if (cursor.sees('LATERAL')) throw cursor.unsupported('LATERAL, other than LATERAL VIEW,');
-  if (cursor.sees('VALUES')) {
-    const query: Query = { kind: 'query', at, definitions: [], body: parseValues(cursor), orderBy: [] };
+  if (cursor.lookingAt('LATERAL')) throw cursor.unsupported('LATERAL, other than LATERAL VIEW,');
+  if (cursor.lookingAt('VALUES')) {
+    const query: Query = { kind: 'query', at, ctes: [], body: parseValues(cursor), orderBy: [] };
     return { kind: 'derived', at, query, alias: parseTableAlias(cursor) };
   }
-  if (cursor.sees('(')) {
+  if (cursor.lookingAt('(')) {
     const query = cursor.parenthesized(() => parseQuery(cursor));
     return { kind: 'derived', at, query, alias: parseTableAlias(cursor) };
   }
-  if (!cursor.seesAlias()) throw cursor.unexpected('__THIS__', ONE_QUERY);
+  if (!cursor.lookingAtAlias()) throw cursor.unexpected('__THIS__', ONE_QUERY);
   cursor.next();
-  if (cursor.sees('(') || cursor.sees('.')) throw problemAt(at, `${at.spelling} is no table here`, ONE_QUERY);
+  if (cursor.lookingAt('(') || cursor.lookingAt('.')) throw errorAt(at, `${at.raw} is no table here`, ONE_QUERY);
   return { kind: 'named', at, alias: parseTableAlias(cursor) };
 }
 
-function parseJoinKind(cursor: Cursor): JoinKind | undefined {
+function parseJoinKind(cursor: TokenCursor): JoinKind | undefined {
   if (cursor.accept('JOIN')) return 'INNER';
   const side = cursor.acceptOneOf('INNER', 'CROSS', 'LEFT', 'RIGHT', 'FULL', 'SEMI', 'ANTI');
   if (!side) return undefined;
@@ -62,7 +62,7 @@ function parseJoinKind(cursor: Cursor): JoinKind | undefined {
   return how;
 }
 
-function parseJoins(cursor: Cursor): Table {
+function parseJoins(cursor: TokenCursor): TableRef {
   let left = parseSingleTable(cursor);
   for (;;) {
     const at = cursor.peek();
@@ -77,7 +77,7 @@ function parseJoins(cursor: Cursor): Table {
   }
 }
 
-function parseFrom(cursor: Cursor): Table {
+function parseFrom(cursor: TokenCursor): TableRef {
   let table = parseJoins(cursor);
   for (;;) {
     const at = cursor.peek();
@@ -86,8 +86,8 @@ function parseFrom(cursor: Cursor): Table {
     } else if (cursor.accept('LATERAL', 'VIEW')) {
       const outer = cursor.accept('OUTER');
       const generator = parseCall(cursor);
-      const name = cursor.sees('AS') ? '' : cursor.name().text;
-      const hasColumns = cursor.accept('AS') || cursor.seesAlias();
+      const name = cursor.lookingAt('AS') ? '' : cursor.name().text;
+      const hasColumns = cursor.accept('AS') || cursor.lookingAtAlias();
       const columns = hasColumns ? cursor.commaSeparated(() => cursor.name().text) : [];
       table = { kind: 'lateralView', at, input: table, generator, outer, alias: { name, columns } };
     } else {
@@ -96,18 +96,18 @@ function parseFrom(cursor: Cursor): Table {
   }
 }
 
-function parseSelectItem(cursor: Cursor): SelectItem {
+function parseSelectItem(cursor: TokenCursor): SelectItem {
   const expression = parseExpression(cursor);
-  if (!cursor.accept('AS') && !cursor.seesAlias()) return { expression, aliases: [] };
-  return { expression, aliases: cursor.sees('(') ? cursor.namesInParentheses() : [cursor.name().text] };
+  if (!cursor.accept('AS') && !cursor.lookingAtAlias()) return { expression, aliases: [] };
+  return { expression, aliases: cursor.lookingAt('(') ? cursor.namesInParentheses() : [cursor.name().text] };
 }
 
 /** Expressions in parentheses, or one without. */
-function parseTuple(cursor: Cursor): Expression[] {
-  return cursor.sees('(') ? cursor.parenthesized(() => parseExpressions(cursor)) : [parseExpression(cursor)];
+function parseTuple(cursor: TokenCursor): Expression[] {
+  return cursor.lookingAt('(') ? cursor.parenthesized(() => parseExpressions(cursor)) : [parseExpression(cursor)];
 }
 
-function parseGroupingSets(cursor: Cursor): GroupBy {
+function parseGroupingSets(cursor: TokenCursor): GroupBy {
   const parseSet = (): Expression[] => (cursor.accept('(', ')') ? [] : parseTuple(cursor));
   const sets = cursor.parenthesized(() => cursor.commaSeparated(parseSet));
   const keys = sets.flat();
@@ -115,7 +115,7 @@ function parseGroupingSets(cursor: Cursor): GroupBy {
   return { mode: 'GROUPING SETS', keys, sets: sets.map((set) => set.map((key) => keys.indexOf(key))) };
 }
 
-function parseGroupBy(cursor: Cursor): GroupBy {
+function parseGroupBy(cursor: TokenCursor): GroupBy {
   if (cursor.accept('ALL')) return { mode: 'all', keys: [] };
   if (cursor.accept('GROUPING', 'SETS')) return parseGroupingSets(cursor);
   const leadingMode = keywordOf(cursor.peek(1)) === '(' && cursor.acceptOneOf('ROLLUP', 'CUBE');
@@ -125,13 +125,13 @@ function parseGroupBy(cursor: Cursor): GroupBy {
   return { mode: cursor.accept('WITH', 'CUBE') ? 'CUBE' : 'plain', keys };
 }
 
-function parseNamedWindow(cursor: Cursor): [string, Window] {
+function parseNamedWindow(cursor: TokenCursor): [string, Window] {
   const name = cursor.name().text.toLowerCase();
   cursor.expect('AS');
   return [name, parseWindow(cursor)];
 }
 
-function parseSelect(cursor: Cursor): Select {
+function parseSelect(cursor: TokenCursor): Select {
   const at = cursor.peek();
   if (!cursor.accept('SELECT')) throw cursor.unexpected('SELECT', ONE_QUERY);
   const distinct = cursor.acceptOneOf('DISTINCT', 'ALL') === 'DISTINCT';
@@ -145,19 +145,19 @@ function parseSelect(cursor: Cursor): Select {
   return { kind: 'select', at, distinct, items, from, where, groupBy, having, windows, qualify };
 }
 
-function parseValues(cursor: Cursor): Values {
+function parseValues(cursor: TokenCursor): Values {
   const at = cursor.next();
   return { kind: 'values', at, rows: cursor.commaSeparated(() => parseTuple(cursor)) };
 }
 
-function parseSetOperand(cursor: Cursor): QueryBody {
-  if (cursor.sees('(')) return cursor.parenthesized(() => parseQuery(cursor));
-  return cursor.sees('VALUES') ? parseValues(cursor) : parseSelect(cursor);
+function parseSetOperand(cursor: TokenCursor): QueryBody {
+  if (cursor.lookingAt('(')) return cursor.parenthesized(() => parseQuery(cursor));
+  return cursor.lookingAt('VALUES') ? parseValues(cursor) : parseSelect(cursor);
 }
 
 type SetWord = 'UNION' | 'EXCEPT' | 'MINUS' | 'INTERSECT';
 
-function parseSetChain(cursor: Cursor, words: SetWord[], parseOperand: () => QueryBody): QueryBody {
+function parseSetChain(cursor: TokenCursor, words: SetWord[], parseOperand: () => QueryBody): QueryBody {
   let left = parseOperand();
   for (;;) {
     const at = cursor.peek();
@@ -168,15 +168,15 @@ function parseSetChain(cursor: Cursor, words: SetWord[], parseOperand: () => Que
   }
 }
 
-function parseDefinition(cursor: Cursor): Query['definitions'][number] {
-  if (cursor.sees('RECURSIVE')) throw cursor.unsupported('RECURSIVE');
+function parseCte(cursor: TokenCursor): Query['ctes'][number] {
+  if (cursor.lookingAt('RECURSIVE')) throw cursor.unsupported('RECURSIVE');
   const alias = parseTableName(cursor);
   cursor.accept('AS');
   return { alias, query: cursor.parenthesized(() => parseQuery(cursor)) };
 }
 
 /** `|> SET a = …` and `|> DROP a`, each as a SELECT of all the columns of the query before it. */
-function parsePipeOperator(cursor: Cursor, input: Query): Query {
+function parsePipeOperator(cursor: TokenCursor, input: Query): Query {
   const at = cursor.peek();
   const operator = cursor.acceptOneOf('SET', 'DROP');
   if (!operator) throw cursor.unsupported('a pipe operator other than SET and DROP');
@@ -189,31 +189,31 @@ function parsePipeOperator(cursor: Cursor, input: Query): Query {
     operator === 'SET'
       ? { kind: 'star', at, except: [], assignments: cursor.commaSeparated(parseAssignment) }
       : { kind: 'star', at, except: parseExpressions(cursor) };
-  const from: Table = { kind: 'derived', at, query: input };
+  const from: TableRef = { kind: 'derived', at, query: input };
   const items = [{ expression, aliases: [] }];
   const body: Select = { kind: 'select', at, distinct: false, items, from, windows: new Map() };
-  return { kind: 'query', at, definitions: [], body, orderBy: [] };
+  return { kind: 'query', at, ctes: [], body, orderBy: [] };
 }
 
-export function parseQuery(cursor: Cursor): Query {
+export function parseQuery(cursor: TokenCursor): Query {
   const at = cursor.peek();
-  const definitions = cursor.accept('WITH') ? cursor.commaSeparated(() => parseDefinition(cursor)) : [];
+  const ctes = cursor.accept('WITH') ? cursor.commaSeparated(() => parseCte(cursor)) : [];
   const parseIntersection = () => parseSetChain(cursor, ['INTERSECT'], () => parseSetOperand(cursor));
   const body = parseSetChain(cursor, ['UNION', 'EXCEPT', 'MINUS'], parseIntersection);
   const orderBy = cursor.accept('ORDER', 'BY') ? parseSortKeys(cursor) : [];
   const limit = cursor.accept('LIMIT') && !cursor.accept('ALL') ? parseCount(cursor) : undefined;
   const offset = cursor.accept('OFFSET') ? parseCount(cursor) : undefined;
-  let query: Query = { kind: 'query', at, definitions, body, orderBy, limit, offset };
+  let query: Query = { kind: 'query', at, ctes, body, orderBy, limit, offset };
   while (cursor.accept('|>')) query = parsePipeOperator(cursor, query);
   return query;
 }
 
 export function parseStatement(tokens: readonly Token[]): Query {
-  const cursor = new Cursor(tokens);
+  const cursor = new TokenCursor(tokens);
   const query = parseQuery(cursor);
-  const isEnded = cursor.sees(';');
-  while (cursor.sees(';')) cursor.next();
+  const isEnded = cursor.lookingAt(';');
+  while (cursor.lookingAt(';')) cursor.next();
   if (cursor.peek().kind === 'end') return query;
-  if (isEnded) throw problemAt(cursor.peek(), 'a second statement is not allowed', ONE_QUERY);
+  if (isEnded) throw errorAt(cursor.peek(), 'a second statement is not allowed', ONE_QUERY);
   throw cursor.unexpected('the end of the statement');
 }

@@ -1,7 +1,7 @@
 import { quote, suggest } from '../../errors.ts';
-import { problemAt } from '../problems.ts';
-import { arrayType, decimalType, MOST_DIGITS, type SqlType } from '../translate/types.ts';
-import type { Cursor } from './cursor.ts';
+import { errorAt } from '../errors.ts';
+import { arrayType, decimalType, MAX_PRECISION, type SqlType } from '../translate/types.ts';
+import type { TokenCursor } from './cursor.ts';
 
 const PLAIN_TYPES = new Map<string, SqlType>([
   ['boolean', 'boolean'],
@@ -23,25 +23,25 @@ const PLAIN_TYPES = new Map<string, SqlType>([
   ['timestamp_ltz', 'timestamp'],
 ]);
 
-export function parseCount(cursor: Cursor): bigint {
+export function parseCount(cursor: TokenCursor): bigint {
   const { kind, text } = cursor.peek();
   if (kind !== 'number' || !/^\d{1,18}$/.test(text)) throw cursor.unexpected('a whole number');
   return BigInt(cursor.next().text);
 }
 
-function parseDecimal(cursor: Cursor): SqlType {
+function parseDecimal(cursor: TokenCursor): SqlType {
   const at = cursor.peek();
   if (!cursor.accept('(')) return decimalType(10, 0);
   const precision = Number(parseCount(cursor));
   const scale = cursor.accept(',') ? Number(parseCount(cursor)) : 0;
   cursor.expect(')');
-  if (precision < 1 || precision > MOST_DIGITS || scale > precision) {
-    throw problemAt(at, `a decimal has 1 to ${MOST_DIGITS} digits, and no more than those after the point`);
+  if (precision < 1 || precision > MAX_PRECISION || scale > precision) {
+    throw errorAt(at, `a decimal has 1 to ${MAX_PRECISION} digits, and no more than those after the point`);
   }
   return decimalType(precision, scale);
 }
 
-export function parseType(cursor: Cursor): SqlType {
+export function parseType(cursor: TokenCursor): SqlType {
   if (cursor.acceptOneOf('DECIMAL', 'DEC', 'NUMERIC')) return parseDecimal(cursor);
   if (cursor.acceptOneOf('VARCHAR', 'CHAR')) {
     // Spark's casts ignore the length.
@@ -57,5 +57,5 @@ export function parseType(cursor: Cursor): SqlType {
   const type = PLAIN_TYPES.get(name.text.toLowerCase());
   if (type) return type;
   const choices = [...PLAIN_TYPES.keys(), 'decimal', 'array<T>'];
-  throw problemAt(name, `the type ${quote(name.text)} is not supported`, suggest(name.text, choices));
+  throw errorAt(name, `the type ${quote(name.text)} is not supported`, suggest(name.text, choices));
 }

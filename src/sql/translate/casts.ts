@@ -1,23 +1,22 @@
 // Casts as Spark's ANSI mode has them: a value that does not fit is an error, or null for try_cast.
 
-import { Refusal } from '../problems.ts';
-import { decimalOf, fitted } from '../udfs/decimals.ts';
+import { AnalysisError } from '../errors.ts';
+import { decimalOf, toPrecision } from '../udfs/decimals.ts';
 import { textOf, textParser } from '../udfs/text-casts.ts';
-import { host, orNull } from './hosts.ts';
-import { literal, native, type Term } from './terms.ts';
+import { fromTemplate, literal, type TypedExpr } from './typed-expr.ts';
 import {
   bitsOf,
-  digitsOf,
-  engineType,
+  decimalSizeOf,
+  duckDbType,
   isArray,
   isAtomic,
   isDecimal,
   isFloating,
+  isIntegral,
   isInterval,
-  isMonths,
   isNumber,
   isTime,
-  isWhole,
+  isYearMonth,
   itemOf,
   leafOf,
   type SqlType,
@@ -25,98 +24,99 @@ import {
   unitSizeOf,
   widerType,
 } from './types.ts';
+import { nullOnError, udfCall } from './udf-calls.ts';
 
 /** From here on a double rounds to an infinite float, which DuckDB refuses to make. */
 const FLOAT_OVERFLOW = '3.4028235677973366e38';
 /** DuckDB divides a decimal's units by a power of ten, which rounds correctly only up to this many digits. */
 const EXACT_DIGITS = 15;
 
-function engineCast(term: Term, type: SqlType, lenient: boolean, template = '$1'): Term {
-  return native(type, `${lenient ? 'TRY_CAST' : 'CAST'}(${template} AS ${engineType(type)})`, term);
+function duckDbCast(expr: TypedExpr, type: SqlType, isTry: boolean, template = '$1'): TypedExpr {
+  return fromTemplate(type, `${isTry ? 'TRY_CAST' : 'CAST'}(${template} AS ${duckDbType(type)})`, expr);
 }
 
-function castToString(term: Term): Term | undefined {
-  const { type } = term;
+function castToString(expr: TypedExpr): TypedExpr | undefined {
+  const { type } = expr;
   if (!isAtomic(leafOf(type)) && leafOf(type) !== 'null') return undefined;
-  if (term.constant === undefined && (isWhole(type) || type === 'boolean')) return engineCast(term, 'string', false);
-  return host('to text', 'string', [term], (value) => textOf(value, type));
+  if (expr.constant === undefined && (isIntegral(type) || type === 'boolean')) return duckDbCast(expr, 'string', false);
+  return udfCall('to text', 'string', [expr], (value) => textOf(value, type));
 }
 
-function castFromString(term: Term, type: SqlType, lenient: boolean): Term | undefined {
-  if (type === 'binary') return native(type, 'encode($1)', term);
+function castFromString(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | undefined {
+  if (type === 'binary') return fromTemplate(type, 'encode($1)', expr);
   if (!isAtomic(type)) return undefined;
-  const parse = textParser(type, lenient);
-  return host(`from text ${lenient}`, type, [term], lenient && isDecimal(type) ? orNull(parse) : parse);
+  const parse = textParser(type, isTry);
+  return udfCall(`from text ${isTry}`, type, [expr], isTry && isDecimal(type) ? nullOnError(parse) : parse);
 }
 
 /** Keeps a literal one, for the functions that need theirs before any data. */
-function castNumberLiteral({ constant, type: from }: Term, type: SqlType): Term | undefined {
+function castNumberLiteral({ constant, type: from }: TypedExpr, type: SqlType): TypedExpr | undefined {
   if (constant === undefined || constant === null) return undefined;
   if (isFloating(type)) return literal(type === 'float' ? Math.fround(Number(constant)) : Number(constant), type);
-  if (!isWhole(from) || !isWhole(type)) return undefined;
+  if (!isIntegral(from) || !isIntegral(type)) return undefined;
   const whole = BigInt(constant as number | bigint);
   if (BigInt.asIntN(bitsOf(type), whole) !== whole) return undefined;
   return literal(type === 'long' ? whole : Number(whole), type);
 }
 
-function castNumber(term: Term, type: SqlType, lenient: boolean): Term {
-  const from = term.type;
-  if (isWhole(type)) return engineCast(term, type, lenient, isWhole(from) ? '$1' : 'trunc($1)');
+function castNumber(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr {
+  const from = expr.type;
+  if (isIntegral(type)) return duckDbCast(expr, type, isTry, isIntegral(from) ? '$1' : 'trunc($1)');
   if (isDecimal(type) && isFloating(from)) {
-    const digits = digitsOf(type);
-    const convert = (value: number) => (Number.isFinite(value) ? fitted(decimalOf(value), digits) : null);
-    return host(`to decimal ${lenient}`, type, [term], lenient ? orNull(convert) : convert);
+    const digits = decimalSizeOf(type);
+    const convert = (value: number) => (Number.isFinite(value) ? toPrecision(decimalOf(value), digits) : null);
+    return udfCall(`to decimal ${isTry}`, type, [expr], isTry ? nullOnError(convert) : convert);
   }
-  if (isFloating(type) && isDecimal(from) && (type === 'float' || digitsOf(from).precision > EXACT_DIGITS)) {
-    return engineCast(term, type, false, 'CAST($1 AS VARCHAR)');
+  if (isFloating(type) && isDecimal(from) && (type === 'float' || decimalSizeOf(from).precision > EXACT_DIGITS)) {
+    return duckDbCast(expr, type, false, 'CAST($1 AS VARCHAR)');
   }
-  if (type !== 'float' || from !== 'double') return engineCast(term, type, lenient);
-  return engineCast(term, type, false, `CASE WHEN abs($1) >= ${FLOAT_OVERFLOW} THEN $1 * 'inf'::DOUBLE ELSE $1 END`);
+  if (type !== 'float' || from !== 'double') return duckDbCast(expr, type, isTry);
+  return duckDbCast(expr, type, false, `CASE WHEN abs($1) >= ${FLOAT_OVERFLOW} THEN $1 * 'inf'::DOUBLE ELSE $1 END`);
 }
 
-function castTime(term: Term, type: SqlType, lenient: boolean): Term | undefined {
-  const from = term.type;
-  if (isTime(from) && isTime(type)) return engineCast(term, type, lenient);
+function castTime(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | undefined {
+  const from = expr.type;
+  if (isTime(from) && isTime(type)) return duckDbCast(expr, type, isTry);
   if (from === 'timestamp' && isNumber(type)) {
-    const seconds = isWhole(type)
-      ? native('long', "epoch_us(date_trunc('second', $1)) // 1000000", term)
-      : native('double', 'epoch_us($1) / 1e6', term);
-    return cast(seconds, type, lenient);
+    const seconds = isIntegral(type)
+      ? fromTemplate('long', "epoch_us(date_trunc('second', $1)) // 1000000", expr)
+      : fromTemplate('double', 'epoch_us($1) / 1e6', expr);
+    return cast(seconds, type, isTry);
   }
   if (!isNumber(from) || type !== 'timestamp') return undefined;
   const micros = isFloating(from)
-    ? native('double', '$1 * 1e6', cast(term, 'double'))
-    : native('decimal(38,6)', 'CAST($1 AS DECIMAL(38,12)) * 1000000', term);
-  return native(type, 'make_timestamp($1)', cast(micros, 'long', lenient));
+    ? fromTemplate('double', '$1 * 1e6', cast(expr, 'double'))
+    : fromTemplate('decimal(38,6)', 'CAST($1 AS DECIMAL(38,12)) * 1000000', expr);
+  return fromTemplate(type, 'make_timestamp($1)', cast(micros, 'long', isTry));
 }
 
-function castInterval(term: Term, type: SqlType, lenient: boolean): Term | undefined {
-  if (isInterval(type) && isMonths(type) === isMonths(term.type)) return { ...term, type };
-  if (!isWhole(type)) return undefined;
-  return engineCast(term, type, lenient, `$1 // ${unitSizeOf(term.type)}`);
+function castInterval(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | undefined {
+  if (isInterval(type) && isYearMonth(type) === isYearMonth(expr.type)) return { ...expr, type };
+  if (!isIntegral(type)) return undefined;
+  return duckDbCast(expr, type, isTry, `$1 // ${unitSizeOf(expr.type)}`);
 }
 
-function convert(term: Term, type: SqlType, lenient: boolean): Term | undefined {
-  const from = term.type;
-  if (type === 'string') return castToString(term);
-  if (from === 'string') return castFromString(term, type, lenient);
-  if (isNumber(from) && isNumber(type)) return castNumberLiteral(term, type) ?? castNumber(term, type, lenient);
-  if (from === 'boolean' && isNumber(type)) return engineCast(term, type, lenient, 'CAST($1 AS INTEGER)');
-  if (isNumber(from) && type === 'boolean') return native(type, '$1 <> 0', term);
-  if (isInterval(from)) return castInterval(term, type, lenient);
-  if (!isArray(from) || !isArray(type)) return castTime(term, type, lenient);
-  const item = cast({ sql: 'item', type: itemOf(from) }, itemOf(type), lenient);
-  return native(type, 'list_transform($1, lambda item: $2)', term, item);
+function convert(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | undefined {
+  const from = expr.type;
+  if (type === 'string') return castToString(expr);
+  if (from === 'string') return castFromString(expr, type, isTry);
+  if (isNumber(from) && isNumber(type)) return castNumberLiteral(expr, type) ?? castNumber(expr, type, isTry);
+  if (from === 'boolean' && isNumber(type)) return duckDbCast(expr, type, isTry, 'CAST($1 AS INTEGER)');
+  if (isNumber(from) && type === 'boolean') return fromTemplate(type, '$1 <> 0', expr);
+  if (isInterval(from)) return castInterval(expr, type, isTry);
+  if (!isArray(from) || !isArray(type)) return castTime(expr, type, isTry);
+  const item = cast({ sql: 'item', type: itemOf(from) }, itemOf(type), isTry);
+  return fromTemplate(type, 'list_transform($1, lambda item: $2)', expr, item);
 }
 
-export function cast(term: Term, type: SqlType, lenient = false): Term {
-  if (term.type === type) return term;
+export function cast(expr: TypedExpr, type: SqlType, isTry = false): TypedExpr {
+  if (expr.type === type) return expr;
   // A term of no type is always null, but it may be a call of raise_error.
-  if (term.type === 'null') return term.constant === null ? literal(null, type) : engineCast(term, type, false);
-  const result = convert(term, type, lenient);
-  if (result) return term.constant === null ? literal(null, type) : result;
-  const hint = term.type === 'vector' ? 'vector_to_array(x) gives its numbers' : undefined;
-  throw new Refusal(`${typeName(term.type)} cannot be cast to ${typeName(type)}`, hint);
+  if (expr.type === 'null') return expr.constant === null ? literal(null, type) : duckDbCast(expr, type, false);
+  const result = convert(expr, type, isTry);
+  if (result) return expr.constant === null ? literal(null, type) : result;
+  const hint = expr.type === 'vector' ? 'vector_to_array(x) gives its numbers' : undefined;
+  throw new AnalysisError(`${typeName(expr.type)} cannot be cast to ${typeName(type)}`, hint);
 }
 
 /** Whether Spark casts an argument for a function unasked. */
@@ -127,12 +127,15 @@ export function castsImplicitly(from: SqlType, type: SqlType): boolean {
   return (isNumber(from) && isNumber(type)) || (isTime(from) && isTime(type));
 }
 
-export function commonType(terms: readonly Term[]): SqlType {
+export function commonType(exprs: readonly TypedExpr[]): SqlType {
   let type: SqlType = 'null';
-  for (const term of terms) {
-    const wider = widerType(type, term.type);
+  for (const expr of exprs) {
+    const wider = widerType(type, expr.type);
     if (!wider) {
-      throw new Refusal(`${typeName(type)} and ${typeName(term.type)} do not go together`, 'cast one to the other');
+      throw new AnalysisError(
+        `${typeName(type)} and ${typeName(expr.type)} do not go together`,
+        'cast one to the other',
+      );
     }
     type = wider;
   }
@@ -140,33 +143,33 @@ export function commonType(terms: readonly Term[]): SqlType {
 }
 
 /** The terms, all brought to one type. */
-export function unified(terms: readonly Term[]): Term[] {
-  const type = commonType(terms);
-  return terms.map((term) => cast(term, type));
+export function toCommonType(exprs: readonly TypedExpr[]): TypedExpr[] {
+  const type = commonType(exprs);
+  return exprs.map((expr) => cast(expr, type));
 }
 
 /** For a value that is compared, sorted or grouped by. */
-export function comparable<T extends Term>(term: T): T {
-  if (leafOf(term.type) !== 'json') return term;
-  throw new Refusal('a struct or a map can only be passed along');
+export function comparable<T extends TypedExpr>(expr: T): T {
+  if (leafOf(expr.type) !== 'json') return expr;
+  throw new AnalysisError('a struct or a map can only be passed along');
 }
 
 /** A value that DuckDB sorts as Spark sorts this one: within an array, a null comes first. */
-export function sortable(term: Term): Term {
-  if (term.type === 'vector') throw new Refusal('vectors have no order', 'see vector_to_array');
-  if (!isArray(term.type)) return comparable(term);
-  const item = sortable({ sql: 'item', type: itemOf(term.type) });
-  return native(
-    term.type,
+export function sortable(expr: TypedExpr): TypedExpr {
+  if (expr.type === 'vector') throw new AnalysisError('vectors have no order', 'see vector_to_array');
+  if (!isArray(expr.type)) return comparable(expr);
+  const item = sortable({ sql: 'item', type: itemOf(expr.type) });
+  return fromTemplate(
+    expr.type,
     'list_transform($1, lambda item: struct_pack(known := item IS NOT NULL, value := $2))',
-    term,
+    expr,
     item,
   );
 }
 
 /** For a function that sorts the values themselves, where there is no place for `sortable`. */
-export function requireSingle(type: SqlType): void {
+export function requireScalar(type: SqlType): void {
   if (isArray(type) || type === 'vector' || type === 'json') {
-    throw new Refusal(`this cannot sort values of ${typeName(type)}`);
+    throw new AnalysisError(`this cannot sort values of ${typeName(type)}`);
   }
 }

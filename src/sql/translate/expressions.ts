@@ -1,34 +1,35 @@
 // From an expression of the tree to a term.
-import { findFunction } from '../functions/table.ts';
-import { located, problemAt, Refusal, SPLIT_HINT } from '../problems.ts';
-import type { Expression, ExpressionOf, Query } from '../syntax/tree.ts';
+
+import { AnalysisError, errorAt, SPLIT_HINT, withPosition } from '../errors.ts';
+import { findFunction } from '../functions/registry.ts';
+import type { Expression, ExpressionOf, Query } from '../syntax/ast.ts';
 import { translateCall } from './calls.ts';
-import { cast, comparable, unified } from './casts.ts';
-import { intervalLiteral, literalTitle, numberLiteral, plainLiteral, timeLiteral } from './literals.ts';
-import { asCondition, junction, OPERATORS, type Operator } from './operators.ts';
+import { cast, comparable, toCommonType } from './casts.ts';
+import { intervalLiteral, literalDisplayName, numberLiteral, plainLiteral, timeLiteral } from './literals.ts';
+import { asCondition, OPERATORS, type Operator, shortCircuit } from './operators.ts';
 import { type Relation, selectFrom } from './relations.ts';
 import { resolveName, type Scope, unknownName } from './scope.ts';
-import type { Term, TitledTerm } from './terms.ts';
+import type { NamedExpr, TypedExpr } from './typed-expr.ts';
 import { isArray, typeName } from './types.ts';
 
-const DEEPEST_EXPRESSION = 800;
-const LONGEST_SQL = 2 ** 22;
+const MAX_EXPRESSION_DEPTH = 800;
+const MAX_SQL_LENGTH = 2 ** 22;
 /** An alias stands for all of its SQL, so using one costs by its length. */
 const CHARACTERS_PER_STEP = 16;
 
-function titledLiteral(term: Term): TitledTerm {
-  return { ...term, title: literalTitle(term) };
+function namedLiteral(expr: TypedExpr): NamedExpr {
+  return { ...expr, displayName: literalDisplayName(expr) };
 }
 
-function translateName(name: ExpressionOf<'name'>, scope: Scope): TitledTerm {
+function translateName(name: ExpressionOf<'name'>, scope: Scope): NamedExpr {
   const spelling = name.parts.join('.');
   const variable = scope.variables?.get(spelling.toLowerCase());
-  if (variable) return { ...variable, title: 'namedlambdavariable()' };
+  if (variable) return { ...variable, displayName: 'namedlambdavariable()' };
   const column = resolveName(name, scope);
   if (column) {
     const { sql, type, constant, field } = column;
-    scope.translation.spend(name.at, sql.length / CHARACTERS_PER_STEP);
-    return { sql, type, constant, field, title: spelling.slice(-column.name.length) };
+    scope.translation.chargeBudget(name.at, sql.length / CHARACTERS_PER_STEP);
+    return { sql, type, constant, field, displayName: spelling.slice(-column.name.length) };
   }
   const needsNoParentheses = /^current_/i.test(spelling) && findFunction(spelling.toLowerCase());
   if (!needsNoParentheses) throw unknownName(name, scope);
@@ -36,68 +37,68 @@ function translateName(name: ExpressionOf<'name'>, scope: Scope): TitledTerm {
 }
 
 function subquery(query: Query, scope: Scope): Relation {
-  if (scope.variables) throw new Refusal('a lambda cannot hold a subquery');
+  if (scope.variables) throw new AnalysisError('a lambda cannot hold a subquery');
   const { translation, tables, columns, outer } = scope;
   translation.needsWholeTable = true;
   return translation.translateQuery(query, { translation, tables, outer: { translation, tables, columns, outer } });
 }
 
-function onlyColumn({ columns }: Relation): Term {
-  if (columns.length !== 1) throw new Refusal(`this subquery must give one column, not ${columns.length}`);
+function onlyColumn({ columns }: Relation): TypedExpr {
+  if (columns.length !== 1) throw new AnalysisError(`this subquery must give one column, not ${columns.length}`);
   return columns[0];
 }
 
-function translateSubquery({ kind, query }: ExpressionOf<'scalar' | 'exists'>, scope: Scope): TitledTerm {
+function translateSubquery({ kind, query }: ExpressionOf<'scalar' | 'exists'>, scope: Scope): NamedExpr {
   const rows = subquery(query, scope);
-  if (kind === 'exists') return { type: 'boolean', sql: `(EXISTS (${selectFrom(rows, [])}))`, title: 'exists()' };
+  if (kind === 'exists') return { type: 'boolean', sql: `(EXISTS (${selectFrom(rows, [])}))`, displayName: 'exists()' };
   const column = onlyColumn(rows);
-  return { type: column.type, sql: `(${selectFrom(rows, [column.sql])})`, title: 'scalarsubquery()' };
+  return { type: column.type, sql: `(${selectFrom(rows, [column.sql])})`, displayName: 'scalarsubquery()' };
 }
 
 /** Where the standard has null, Spark has false, for IN and for NOT IN alike. */
-function translateMembership(test: ExpressionOf<'inQuery'>, scope: Scope, negated: boolean): TitledTerm {
+function translateInSubquery(test: ExpressionOf<'inQuery'>, scope: Scope, negated: boolean): NamedExpr {
   const rows = subquery(test.query, scope);
   const operand = translate(test.operand, scope);
-  const [value, candidate] = unified([operand, onlyColumn(rows)]).map(comparable);
+  const [value, candidate] = toCommonType([operand, onlyColumn(rows)]).map(comparable);
   const sql = `(coalesce(${value.sql} ${negated ? 'NOT IN' : 'IN'} (${selectFrom(rows, [candidate.sql])}), FALSE))`;
-  const title = `(${operand.title} IN (listquery()))`;
-  return { type: 'boolean', sql, title: negated ? `(NOT ${title})` : title };
+  const displayName = `(${operand.displayName} IN (listquery()))`;
+  return { type: 'boolean', sql, displayName: negated ? `(NOT ${displayName})` : displayName };
 }
 
-function translateKind(expression: Expression, scope: Scope): TitledTerm {
+function translateKind(expression: Expression, scope: Scope): NamedExpr {
   switch (expression.kind) {
     case 'number':
-      return titledLiteral(numberLiteral(expression.text));
+      return namedLiteral(numberLiteral(expression.text));
     case 'constant':
-      return titledLiteral(plainLiteral(expression.value));
+      return namedLiteral(plainLiteral(expression.value));
     case 'typed':
-      return titledLiteral(timeLiteral(expression));
+      return namedLiteral(timeLiteral(expression));
     case 'interval':
-      return titledLiteral(intervalLiteral(expression));
+      return namedLiteral(intervalLiteral(expression));
     case 'name':
       return translateName(expression, scope);
     case 'call':
       return translateCall(expression, scope);
     case 'operator': {
       const [first] = expression.args;
-      if (expression.name === 'NOT' && first.kind === 'inQuery') return translateMembership(first, scope, true);
+      if (expression.name === 'NOT' && first.kind === 'inQuery') return translateInSubquery(first, scope, true);
       const operator = OPERATORS.get(expression.name) as Operator;
       const args = expression.args.map((arg) => translate(arg, scope));
-      const titles = args.map(({ title }) => title);
-      return { ...operator.translate(args), title: operator.title(titles, args) };
+      const displayNames = args.map(({ displayName }) => displayName);
+      return { ...operator.translate(args), displayName: operator.displayName(displayNames, args) };
     }
     case 'cast': {
-      const { type, lenient } = expression;
+      const { type, isTry } = expression;
       const operand = translate(expression.operand, scope);
-      const title = `${lenient ? 'TRY_CAST' : 'CAST'}(${operand.title} AS ${typeName(type).toUpperCase()})`;
-      return { ...cast(operand, type, lenient), title: isArray(type) ? operand.title : title };
+      const displayName = `${isTry ? 'TRY_CAST' : 'CAST'}(${operand.displayName} AS ${typeName(type).toUpperCase()})`;
+      return { ...cast(operand, type, isTry), displayName: isArray(type) ? operand.displayName : displayName };
     }
     case 'star':
-      throw new Refusal('* cannot stand here');
+      throw new AnalysisError('* cannot stand here');
     case 'lambda':
-      throw new Refusal('a lambda cannot stand here', 'functions such as transform and filter take one');
+      throw new AnalysisError('a lambda cannot stand here', 'functions such as transform and filter take one');
     case 'inQuery':
-      return translateMembership(expression, scope, false);
+      return translateInSubquery(expression, scope, false);
     default:
       return translateSubquery(expression, scope);
   }
@@ -105,21 +106,21 @@ function translateKind(expression: Expression, scope: Scope): TitledTerm {
 
 let depth = 0;
 
-export function translate(expression: Expression, scope: Scope): TitledTerm {
+export function translate(expression: Expression, scope: Scope): NamedExpr {
   const { at } = expression;
-  if (depth === DEEPEST_EXPRESSION) throw problemAt(at, 'the expression is nested too deeply', SPLIT_HINT);
-  scope.translation.spend(at, 1);
+  if (depth === MAX_EXPRESSION_DEPTH) throw errorAt(at, 'the expression is nested too deeply', SPLIT_HINT);
+  scope.translation.chargeBudget(at, 1);
   depth++;
   try {
-    const term = located(at, () => translateKind(expression, scope));
-    if (term.sql.length > LONGEST_SQL) throw problemAt(at, 'the expression is too large', SPLIT_HINT);
-    return { ...term, isNumeral: expression.kind === 'number' };
+    const expr = withPosition(at, () => translateKind(expression, scope));
+    if (expr.sql.length > MAX_SQL_LENGTH) throw errorAt(at, 'the expression is too large', SPLIT_HINT);
+    return { ...expr, isNumberLiteral: expression.kind === 'number' };
   } finally {
     depth--;
   }
 }
 
-function isJoinKey(expression: Expression, { sql }: Term, { columns, outer }: Scope): boolean {
+function isJoinKey(expression: Expression, { sql }: TypedExpr, { columns, outer }: Scope): boolean {
   if (expression.kind !== 'operator' || expression.name !== '=') return false;
   const read = [...columns, ...(outer?.columns ?? [])].filter((column) => sql.includes(column.sql));
   return read.some(({ table }) => table !== read[0].table);
@@ -128,7 +129,7 @@ function isJoinKey(expression: Expression, { sql }: Term, { columns, outer }: Sc
 /** For WHERE, ON and their like, where a null rules a row out as false does. */
 export function translateCondition(expression: Expression, scope: Scope): string {
   const parts = expression.kind === 'operator' && expression.name === 'AND' ? expression.args : [expression];
-  const conditions = parts.map((part) => located(part.at, () => asCondition(translate(part, scope))));
+  const conditions = parts.map((part) => withPosition(part.at, () => asCondition(translate(part, scope))));
   const keys = conditions.filter((condition, position) => isJoinKey(parts[position], condition, scope));
-  return junction('AND', conditions, 'IS NOT TRUE', keys).sql;
+  return shortCircuit('AND', conditions, 'IS NOT TRUE', keys).sql;
 }

@@ -1,54 +1,54 @@
 // The tables of FROM. The only one that holds data is __THIS__.
 import { quote } from '../../errors.ts';
-import { located, problemAt } from '../problems.ts';
-import type { Token } from '../syntax/tokens.ts';
-import type { Table, TableAlias } from '../syntax/tree.ts';
-import { unified } from './casts.ts';
+import { errorAt, withPosition } from '../errors.ts';
+import type { TableAlias, TableRef } from '../syntax/ast.ts';
+import type { Token } from '../syntax/lexer.ts';
+import { toCommonType } from './casts.ts';
 import { translateCondition } from './expressions.ts';
 import { generatorOf } from './generators.ts';
 import { comparison } from './operators.ts';
 import {
-  type Context,
   INPUT_ROW,
   INPUT_TABLE,
   inputName,
   listSql,
   type NamedColumn,
-  projected,
+  project,
+  type QueryContext,
   type Relation,
-  type Rows,
+  type RowSource,
   selectList,
-  type Translation,
+  type TranslationState,
 } from './relations.ts';
 import { findColumn, missingColumn, missingTable, sameName } from './scope.ts';
-import { namesIn, native } from './terms.ts';
+import { fromTemplate, namesIn } from './typed-expr.ts';
 
 const THIS = '__THIS__';
 
-type Join = Table & { readonly kind: 'join' };
+type Join = TableRef & { readonly kind: 'join' };
 
-function inputTable(at: Token, translation: Translation): Relation {
-  translation.spend(at, translation.schema.length);
+function inputTable(at: Token, translation: TranslationState): Relation {
+  translation.chargeBudget(at, translation.schema.length);
   const row = translation.newId();
-  const made = new Map([[row, INPUT_ROW]]);
+  const defined = new Map([[row, INPUT_ROW]]);
   const columns = translation.schema.map((field, position): NamedColumn => {
     const id = translation.newId();
-    made.set(id, inputName(position));
+    defined.set(id, inputName(position));
     return { sql: id, type: field.type, field, name: field.name, at };
   });
-  const ids = [...made.keys()];
+  const ids = [...defined.keys()];
   return {
     ids,
     order: [row],
     columns,
-    sql: (needed) => `SELECT ${listSql(selectList(ids, made, needed))} FROM ${INPUT_TABLE}`,
+    sql: (needed) => `SELECT ${listSql(selectList(ids, defined, needed))} FROM ${INPUT_TABLE}`,
   };
 }
 
 export function aliased(relation: Relation, alias: TableAlias | undefined, at: Token): Relation {
   const names = alias?.columns ?? [];
   if (alias && names.length > 0 && names.length !== relation.columns.length) {
-    throw problemAt(at, `${quote(alias.name)} has ${relation.columns.length} columns, but ${names.length} names`);
+    throw errorAt(at, `${quote(alias.name)} has ${relation.columns.length} columns, but ${names.length} names`);
   }
   const columns = relation.columns.map((column, position) => {
     return { ...column, table: alias?.name, name: names[position] ?? column.name };
@@ -56,13 +56,16 @@ export function aliased(relation: Relation, alias: TableAlias | undefined, at: T
   return { ...relation, columns };
 }
 
-function namedTable({ at, alias }: Table & { readonly kind: 'named' }, { tables, translation }: Context): Relation {
+function namedTable(
+  { at, alias }: TableRef & { readonly kind: 'named' },
+  { tables, translation }: QueryContext,
+): Relation {
   const defined = tables.get(at.text.toLowerCase());
   if (!defined && !sameName(THIS, at.text)) throw missingTable(at, at.text, [THIS, ...tables.keys()]);
   return aliased(defined ? defined() : inputTable(at, translation), alias ?? { name: at.text, columns: [] }, at);
 }
 
-function joinedRows({ how }: Join, left: Rows, right: Rows, condition: string): Rows {
+function joinedRows({ how }: Join, left: RowSource, right: RowSource, condition: string): RowSource {
   const sides = how === 'SEMI' || how === 'ANTI' ? [left] : [left, right];
   const ids = sides.flatMap((side) => side.ids);
   const sql = (needed: ReadonlySet<string>): string => {
@@ -90,11 +93,11 @@ function keyPairs({ at, using }: Join, left: Relation, right: Relation): NamedCo
 
 function mergedKey({ how, at }: Join, [left, right]: readonly NamedColumn[]): NamedColumn {
   if (how !== 'FULL') return { ...(how === 'RIGHT' ? right : left), table: undefined };
-  const both = unified([left, right]);
-  return { ...native(both[0].type, 'coalesce($1, $2)', ...both), name: left.name, at };
+  const both = toCommonType([left, right]);
+  return { ...fromTemplate(both[0].type, 'coalesce($1, $2)', ...both), name: left.name, at };
 }
 
-function translateJoin(join: Join, context: Context): Relation {
+function translateJoin(join: Join, context: QueryContext): Relation {
   context.translation.needsWholeTable = true;
   const [left, right] = [translateFrom(join.left, context), translateFrom(join.right, context)];
   const pairs = keyPairs(join, left, right);
@@ -107,29 +110,29 @@ function translateJoin(join: Join, context: Context): Relation {
     ...pairs.map((pair) => mergedKey(join, pair)),
     ...kept.map((column) => (keys.has(column) ? { ...column, hidden: true } : column)),
   ];
-  return projected(joinedRows(join, left, right, condition || 'TRUE'), columns, context.translation);
+  return project(joinedRows(join, left, right, condition || 'TRUE'), columns, context.translation);
 }
 
-export function translateFrom(table: Table | undefined, context: Context): Relation {
+export function translateFrom(table: TableRef | undefined, context: QueryContext): Relation {
   const { translation } = context;
   if (!table) {
     translation.needsWholeTable = true;
     return { ids: [], order: [], columns: [], sql: () => 'SELECT 1' };
   }
-  translation.spend(table.at, 1, 1);
+  translation.chargeBudget(table.at, 1, 1);
   switch (table.kind) {
     case 'named':
       return namedTable(table, context);
     case 'derived':
       return aliased(translation.translateQuery(table.query, context), table.alias, table.at);
     case 'join':
-      return located(table.at, () => translateJoin(table, context));
+      return withPosition(table.at, () => translateJoin(table, context));
     case 'lateralView': {
       const input = translateFrom(table.input, context);
       const scope = { ...context, columns: input.columns };
       const generator = generatorOf(table.generator, table.alias.columns, scope, table.outer);
-      const made = generator.columns.map((column) => ({ ...column, table: table.alias.name }));
-      return { ...generator.expand(input), columns: [...input.columns, ...made] };
+      const defined = generator.columns.map((column) => ({ ...column, table: table.alias.name }));
+      return { ...generator.expand(input), columns: [...input.columns, ...defined] };
     }
   }
 }

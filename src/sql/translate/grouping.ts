@@ -1,62 +1,62 @@
 // GROUP BY and DISTINCT. Expressions are translated as if there were no groups, and then rewritten to use the keys.
 import { quote } from '../../errors.ts';
-import { problemAt, Refusal } from '../problems.ts';
-import type { Token } from '../syntax/tokens.ts';
-import type { GroupBy } from '../syntax/tree.ts';
+import { AnalysisError, errorAt } from '../errors.ts';
+import type { GroupBy } from '../syntax/ast.ts';
+import type { Token } from '../syntax/lexer.ts';
 import {
-  type Definitions,
-  extended,
+  type ColumnDefinitions,
   orderKey,
   type Relation,
-  type Rows,
+  type RowSource,
   selectFrom,
   selectList,
-  type Translation,
+  type TranslationState,
+  withColumns,
 } from './relations.ts';
-import { namesIn, type Term } from './terms.ts';
-import { engineType, isFloating } from './types.ts';
+import { namesIn, type TypedExpr } from './typed-expr.ts';
+import { duckDbType, isFloating } from './types.ts';
 
 export interface Grouping {
-  readonly keys: readonly Term[];
+  readonly keys: readonly TypedExpr[];
   readonly mode: GroupBy['mode'];
   readonly sets?: GroupBy['sets'];
-  readonly aggregates: Definitions;
+  readonly aggregates: ColumnDefinitions;
   /** Completes "the column x …", for one that is neither a key nor in an aggregate. */
-  readonly complaint: readonly [message: string, hint: string];
+  readonly ungroupedError: readonly [message: string, hint: string];
 }
 
 export interface Groups {
-  readonly rows: Rows;
+  readonly rows: RowSource;
   /** The same expression over the groups. */
   rewrite(sql: string, at: Token): string;
 }
 
 /** A CUBE of these has 32,768 sets. */
-const MOST_KEYS_WITH_TOTALS = 15;
+const MAX_GROUPING_SET_KEYS = 15;
 
 /** A column for each different key. */
 class Keys {
-  readonly made = new Map<string, string>();
+  readonly defined = new Map<string, string>();
   private readonly idsBySql = new Map<string, string>();
   private readonly longestFirst: string[];
 
-  constructor(keys: readonly Term[], translation: Translation) {
+  constructor(keys: readonly TypedExpr[], translation: TranslationState) {
     for (const { sql, type } of keys) {
       if (this.idsBySql.has(sql)) continue;
       const id = translation.newId();
       this.idsBySql.set(sql, id);
       // Adding zero makes -0.0 into 0.0.
-      this.made.set(id, isFloating(type) ? `(${sql} + CAST(0 AS ${engineType(type)}))` : sql);
+      this.defined.set(id, isFloating(type) ? `(${sql} + CAST(0 AS ${duckDbType(type)}))` : sql);
     }
     const varying = keys.filter(({ constant }) => constant === undefined).map(({ sql }) => sql);
     this.longestFirst = varying.sort((a, b) => b.length - a.length);
   }
 
   get list(): string {
-    return [...this.made.keys()].join(', ');
+    return [...this.defined.keys()].join(', ');
   }
 
-  idOf(key: Term): string {
+  idOf(key: TypedExpr): string {
     return this.idsBySql.get(key.sql) as string;
   }
 
@@ -69,9 +69,9 @@ class Keys {
 const hasTotals = ({ mode }: Grouping): boolean => mode !== 'plain' && mode !== 'all';
 
 function groupClause(grouping: Grouping, keys: Keys): string {
-  if (!hasTotals(grouping)) return keys.made.size === 0 ? '' : `GROUP BY ${keys.list}`;
-  if (keys.made.size > MOST_KEYS_WITH_TOTALS) {
-    throw new Refusal(`${grouping.mode} takes at most ${MOST_KEYS_WITH_TOTALS} keys`);
+  if (!hasTotals(grouping)) return keys.defined.size === 0 ? '' : `GROUP BY ${keys.list}`;
+  if (keys.defined.size > MAX_GROUPING_SET_KEYS) {
+    throw new AnalysisError(`${grouping.mode} takes at most ${MAX_GROUPING_SET_KEYS} keys`);
   }
   const idsOf = (set: readonly number[]): string =>
     set.map((position) => keys.idOf(grouping.keys[position])).join(', ');
@@ -85,42 +85,42 @@ function withGroupingKeys(sql: string, grouping: Grouping, keys: Keys): string {
   if (!sql.startsWith('GROUPING(')) return sql;
   const call = sql === 'GROUPING()' ? `GROUPING(${keys.list})` : keys.substitutedIn(sql);
   const args = call.slice('GROUPING('.length, -1).split(', ');
-  if (hasTotals(grouping) && args.every((id) => keys.made.has(id))) return call;
-  throw new Refusal('grouping and grouping_id take the keys of ROLLUP, CUBE or GROUPING SETS');
+  if (hasTotals(grouping) && args.every((id) => keys.defined.has(id))) return call;
+  throw new AnalysisError('grouping and grouping_id take the keys of ROLLUP, CUBE or GROUPING SETS');
 }
 
 /** Groups come in the order of their first rows, and totals after them. */
-export function grouped(input: Relation, grouping: Grouping, translation: Translation): Groups {
+export function groupRows(input: Relation, grouping: Grouping, translation: TranslationState): Groups {
   translation.needsWholeTable = true;
   const keys = new Keys(grouping.keys, translation);
   const orderings = new Map<string, string>();
   if (hasTotals(grouping)) orderings.set(translation.newId(), `GROUPING(${keys.list})`);
-  if (keys.made.size > 0) orderings.set(translation.newId(), `min(${orderKey(input.order)})`);
-  const made = new Map(orderings);
-  for (const [id, sql] of grouping.aggregates) made.set(id, withGroupingKeys(sql, grouping, keys));
+  if (keys.defined.size > 0) orderings.set(translation.newId(), `min(${orderKey(input.order)})`);
+  const defined = new Map(orderings);
+  for (const [id, sql] of grouping.aggregates) defined.set(id, withGroupingKeys(sql, grouping, keys));
 
-  const ids = [...keys.made.keys(), ...made.keys()];
-  const keyed = extended(input, keys.made);
+  const ids = [...keys.defined.keys(), ...defined.keys()];
+  const keyed = withColumns(input, keys.defined);
   const tail = groupClause(grouping, keys);
   const sql = (needed: ReadonlySet<string>): string => {
     // The count keeps this an aggregate when none of its columns is needed.
-    return selectFrom(keyed, [...selectList(ids, made, needed), 'count(*)'], tail);
+    return selectFrom(keyed, [...selectList(ids, defined, needed), 'count(*)'], tail);
   };
 
   const ungrouped = new Set(input.ids);
   const rewrite = (original: string, at: Token): string => {
     const rewritten = keys.substitutedIn(original);
-    const stray = namesIn(rewritten, 'c').find((id) => ungrouped.has(id));
-    if (!stray) return rewritten;
-    const column = input.columns.find((candidate) => candidate.sql === stray);
-    const [message, hint] = grouping.complaint;
-    throw problemAt(at, `${column ? `the column ${quote(column.name)}` : 'this'} ${message}`, hint);
+    const ungroupedId = namesIn(rewritten, 'c').find((id) => ungrouped.has(id));
+    if (!ungroupedId) return rewritten;
+    const column = input.columns.find((candidate) => candidate.sql === ungroupedId);
+    const [message, hint] = grouping.ungroupedError;
+    throw errorAt(at, `${column ? `the column ${quote(column.name)}` : 'this'} ${message}`, hint);
   };
   return { rows: { ids, order: [...orderings.keys()], sql }, rewrite };
 }
 
 /** Each different row of these terms once. */
-export function distinct(input: Relation, keys: readonly Term[], translation: Translation): Groups {
-  const complaint = ['is not among the columns of SELECT DISTINCT', 'sort by a selected column'] as const;
-  return grouped(input, { keys, mode: 'plain', aggregates: new Map(), complaint }, translation);
+export function distinct(input: Relation, keys: readonly TypedExpr[], translation: TranslationState): Groups {
+  const ungroupedError = ['is not among the columns of SELECT DISTINCT', 'sort by a selected column'] as const;
+  return groupRows(input, { keys, mode: 'plain', aggregates: new Map(), ungroupedError }, translation);
 }

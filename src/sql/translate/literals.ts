@@ -1,23 +1,23 @@
 import { DataError } from '../../errors.ts';
-import { Refusal } from '../problems.ts';
-import type { ExpressionOf } from '../syntax/tree.ts';
+import { AnalysisError } from '../errors.ts';
+import type { ExpressionOf } from '../syntax/ast.ts';
 import { decimalOf, digitCount, plainText, rescaled } from '../udfs/decimals.ts';
 import { textOf, textParser } from '../udfs/text-casts.ts';
-import { literal, type Term } from './terms.ts';
+import { literal, type TypedExpr } from './typed-expr.ts';
 import {
   bitsOf,
   decimalType,
   type IntervalUnit,
   isInterval,
-  isMonths,
   isTime,
-  MOST_DIGITS,
+  isYearMonth,
+  MAX_PRECISION,
   type SqlType,
   UNIT_SIZES,
   unitSizeOf,
 } from './types.ts';
 
-const WHOLE_SUFFIXES: Readonly<Record<string, SqlType[]>> = {
+const INTEGRAL_SUFFIXES: Readonly<Record<string, SqlType[]>> = {
   '': ['int', 'long'],
   L: ['long'],
   S: ['short'],
@@ -25,47 +25,48 @@ const WHOLE_SUFFIXES: Readonly<Record<string, SqlType[]>> = {
 };
 
 /** The narrowest decimal that holds these digits. */
-export function decimalLiteral(digits: string): Term {
-  if (/E[+-]?\d{3}/i.test(digits)) throw new Refusal(`the number ${digits} has too many digits`);
+export function decimalLiteral(digits: string): TypedExpr {
+  if (/E[+-]?\d{3}/i.test(digits)) throw new AnalysisError(`the number ${digits} has too many digits`);
   const exact = decimalOf(digits);
   const value = rescaled(exact, Math.max(exact.scale, 0));
   const precision = Math.max(digitCount(value), value.scale);
-  if (precision > MOST_DIGITS) throw new Refusal('this number has too many digits', 'end it with D for a double');
+  if (precision > MAX_PRECISION)
+    throw new AnalysisError('this number has too many digits', 'end it with D for a double');
   return literal(plainText(value), decimalType(precision, value.scale));
 }
 
 /** `1` is an int, `1.5` a decimal and `1e3` a double, unless a suffix says otherwise. */
-export function numberLiteral(text: string): Term {
+export function numberLiteral(text: string): TypedExpr {
   const [, digits, suffix] = /^(.*?)(BD|[DFLSY]?)$/.exec(text.toUpperCase()) as RegExpExecArray;
   if (suffix === 'D' || suffix === 'F' || (suffix === '' && digits.includes('E'))) {
     const value = suffix === 'F' ? Math.fround(Number(digits)) : Number(digits);
-    if (!Number.isFinite(value)) throw new Refusal(`the number ${text} is too large`);
+    if (!Number.isFinite(value)) throw new AnalysisError(`the number ${text} is too large`);
     return literal(value, suffix === 'F' ? 'float' : 'double');
   }
   if (suffix === 'BD' || digits.includes('.')) return decimalLiteral(digits);
   const whole = BigInt(digits);
-  const type = WHOLE_SUFFIXES[suffix].find((candidate) => BigInt.asIntN(bitsOf(candidate), whole) === whole);
+  const type = INTEGRAL_SUFFIXES[suffix].find((candidate) => BigInt.asIntN(bitsOf(candidate), whole) === whole);
   if (type) return literal(type === 'long' ? whole : Number(whole), type);
   if (suffix === '') return decimalLiteral(digits);
-  throw new Refusal(`the number ${text} is too large for its type`);
+  throw new AnalysisError(`the number ${text} is too large for its type`);
 }
 
-export function plainLiteral(value: string | boolean | null): Term {
+export function plainLiteral(value: string | boolean | null): TypedExpr {
   if (value === null) return literal(null, 'null');
   return literal(value, typeof value === 'string' ? 'string' : 'boolean');
 }
 
 /** Runs what would fail for every row, so that it fails before any is read. */
-export function checkedNow<T>(work: () => T): T {
+export function atAnalysisTime<T>(work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw error instanceof DataError ? new Refusal(error.message, error.hint) : error;
+    throw error instanceof DataError ? new AnalysisError(error.message, error.hint) : error;
   }
 }
 
-export function timeLiteral({ type, text }: ExpressionOf<'typed'>): Term {
-  const value = checkedNow(() => textParser(type, false)(text));
+export function timeLiteral({ type, text }: ExpressionOf<'typed'>): TypedExpr {
+  const value = atAnalysisTime(() => textParser(type, false)(text));
   return literal(value, type);
 }
 
@@ -81,29 +82,30 @@ export const TIME_UNITS = new Map<string, [number, IntervalUnit]>([
   ['microsecond', [1, 'second']],
 ]);
 
-export function intervalLiteral({ parts }: ExpressionOf<'interval'>): Term {
+export function intervalLiteral({ parts }: ExpressionOf<'interval'>): TypedExpr {
   let type: SqlType | undefined;
   let total = 0n;
   for (const { amount, unit } of parts) {
     const [size, intervalUnit] = TIME_UNITS.get(unit) as [number, IntervalUnit];
     const partType: SqlType = `interval ${intervalUnit}`;
-    if (type && isMonths(type) !== isMonths(partType)) {
-      throw new Refusal('an interval cannot mix months with days', 'add two intervals, one after the other');
+    if (type && isYearMonth(type) !== isYearMonth(partType)) {
+      throw new AnalysisError('an interval cannot mix months with days', 'add two intervals, one after the other');
     }
     if (!type || unitSizeOf(partType) < unitSizeOf(type)) type = partType;
-    const { units, scale } = decimalOf(amount);
-    total += rescaled({ units: units * BigInt(size), scale }, 0).units;
+    const { unscaled, scale } = decimalOf(amount);
+    total += rescaled({ unscaled: unscaled * BigInt(size), scale }, 0).unscaled;
   }
-  if (!type || BigInt.asIntN(isMonths(type) ? 32 : 64, total) !== total) throw new Refusal('this interval is too long');
-  return literal(isMonths(type) ? Number(total) : total, type);
+  if (!type || BigInt.asIntN(isYearMonth(type) ? 32 : 64, total) !== total)
+    throw new AnalysisError('this interval is too long');
+  return literal(isYearMonth(type) ? Number(total) : total, type);
 }
 
 /** How a literal reads in the name of a column. */
-export function literalTitle({ constant = null, type }: Term): string {
+export function literalDisplayName({ constant = null, type }: TypedExpr): string {
   if (constant === null) return 'NULL';
   if (isInterval(type)) {
     const amount = String(Number(constant) / unitSizeOf(type));
-    const width = isMonths(type) || type === 'interval day' ? 1 : 2;
+    const width = isYearMonth(type) || type === 'interval day' ? 1 : 2;
     return `INTERVAL '${amount.padStart(width, '0')}' ${type.slice('interval '.length).toUpperCase()}`;
   }
   return isTime(type) ? `${type.toUpperCase()} '${textOf(constant, type)}'` : textOf(constant, type);

@@ -1,33 +1,33 @@
 // Operators, and how each reads in the name of a column that has no alias.
-import { Refusal } from '../problems.ts';
+import { AnalysisError } from '../errors.ts';
 import { arithmetic, type Operation } from './arithmetic.ts';
-import { cast, commonType, comparable, sortable, unified } from './casts.ts';
-import { host } from './hosts.ts';
-import { failureOf, mayFail, native, sqlList, type Term } from './terms.ts';
-import { bitsOf, isArray, isInterval, isNumber, isTime, isWhole, itemOf, typeName } from './types.ts';
+import { cast, commonType, comparable, sortable, toCommonType } from './casts.ts';
+import { fromTemplate, mayFail, raiseConcatSql, sqlList, type TypedExpr } from './typed-expr.ts';
+import { bitsOf, isArray, isIntegral, isInterval, isNumber, isTime, itemOf, typeName } from './types.ts';
+import { udfCall } from './udf-calls.ts';
 
-export function asCondition(term: Term): Term {
-  if (['boolean', 'null', 'string'].includes(term.type)) return cast(term, 'boolean');
-  throw new Refusal(`a condition must be true or false, not ${typeName(term.type)}`, 'compare it, as in x <> 0');
+export function asCondition(expr: TypedExpr): TypedExpr {
+  if (['boolean', 'null', 'string'].includes(expr.type)) return cast(expr, 'boolean');
+  throw new AnalysisError(`a condition must be true or false, not ${typeName(expr.type)}`, 'compare it, as in x <> 0');
 }
 
-export function comparison(symbol: string, left: Term, right: Term): Term {
-  const operands = unified([left, right]).map(symbol === '=' || symbol === '<=>' ? comparable : sortable);
-  return native('boolean', `$1 ${symbol === '<=>' ? 'IS NOT DISTINCT FROM' : symbol} $2`, ...operands);
+export function comparison(symbol: string, left: TypedExpr, right: TypedExpr): TypedExpr {
+  const operands = toCommonType([left, right]).map(symbol === '=' || symbol === '<=>' ? comparable : sortable);
+  return fromTemplate('boolean', `$1 ${symbol === '<=>' ? 'IS NOT DISTINCT FROM' : symbol} $2`, ...operands);
 }
 
 /**
  * DuckDB works out every operand, and Spark stops at the first that `decides`. So in `b <> 0 AND a / b > 1` the
  * second is put behind a CASE. The harmless operands and a join's `keys` also stay outside it, where DuckDB sees them.
  */
-export function junction(
+export function shortCircuit(
   word: 'AND' | 'OR',
-  terms: readonly Term[],
+  exprs: readonly TypedExpr[],
   decides?: string,
-  keys: readonly Term[] = [],
-): Term {
-  const operands = terms.map((term) => asCondition(term).sql);
-  const plain = operands.filter((sql, position) => position === 0 || !mayFail(sql) || keys.includes(terms[position]));
+  keys: readonly TypedExpr[] = [],
+): TypedExpr {
+  const operands = exprs.map((expr) => asCondition(expr).sql);
+  const plain = operands.filter((sql, position) => position === 0 || !mayFail(sql) || keys.includes(exprs[position]));
   if (plain.length < operands.length) {
     const outcome = word === 'AND' ? 'FALSE' : 'TRUE';
     const stops = operands.slice(0, -1).map((sql) => `WHEN ${sql} ${decides ?? `IS ${outcome}`} THEN ${outcome}`);
@@ -37,40 +37,41 @@ export function junction(
 }
 
 /** Each condition and its result, and then perhaps the result for all else. */
-export function choice(args: readonly Term[]): Term {
+export function caseWhen(args: readonly TypedExpr[]): TypedExpr {
   const isCondition = (position: number): boolean => position % 2 === 0 && position < args.length - 1;
   const type = commonType(args.filter((_, position) => !isCondition(position)));
-  const clauses = args.map((term, position) => {
-    if (isCondition(position)) return `WHEN ${asCondition(term).sql}`;
-    return `${position % 2 === 1 ? 'THEN' : 'ELSE'} ${cast(term, type).sql}`;
+  const clauses = args.map((expr, position) => {
+    if (isCondition(position)) return `WHEN ${asCondition(expr).sql}`;
+    return `${position % 2 === 1 ? 'THEN' : 'ELSE'} ${cast(expr, type).sql}`;
   });
   return { type, sql: `(CASE ${clauses.join(' ')} END)` };
 }
 
-export function signed(sign: '+' | '-', term: Term): Term {
-  const number = term.type === 'string' || term.type === 'null' ? cast(term, 'double') : term;
+export function unarySign(sign: '+' | '-', expr: TypedExpr): TypedExpr {
+  const number = expr.type === 'string' || expr.type === 'null' ? cast(expr, 'double') : expr;
   if (!isNumber(number.type) && !isInterval(number.type)) {
-    throw new Refusal(`${sign} does not work on ${typeName(term.type)}`);
+    throw new AnalysisError(`${sign} does not work on ${typeName(expr.type)}`);
   }
-  return native(number.type, `${sign}$1`, number);
+  return fromTemplate(number.type, `${sign}$1`, number);
 }
 
-function wholeOperands(symbol: string, terms: readonly Term[]): Term[] {
-  const type = commonType(terms);
-  if (!isWhole(type) && type !== 'null') throw new Refusal(`${symbol} takes whole numbers, not ${typeName(type)}`);
-  return terms.map((term) => cast(term, type === 'null' ? 'int' : type));
+function integralOperands(symbol: string, exprs: readonly TypedExpr[]): TypedExpr[] {
+  const type = commonType(exprs);
+  if (!isIntegral(type) && type !== 'null')
+    throw new AnalysisError(`${symbol} takes whole numbers, not ${typeName(type)}`);
+  return exprs.map((expr) => cast(expr, type === 'null' ? 'int' : type));
 }
 
-function bitwise(symbol: string, template: string, terms: readonly Term[]): Term {
-  const operands = wholeOperands(symbol, terms);
-  return native(operands[0].type, template, ...operands);
+function bitwise(symbol: string, template: string, exprs: readonly TypedExpr[]): TypedExpr {
+  const operands = integralOperands(symbol, exprs);
+  return fromTemplate(operands[0].type, template, ...operands);
 }
 
 /** As in Java, the distance wraps around and bits may fall off. */
-export function shift(symbol: string, value: Term, distance: Term): Term {
-  const type = wholeOperands(symbol, [value])[0].type === 'long' ? 'long' : 'int';
+export function shift(symbol: string, value: TypedExpr, distance: TypedExpr): TypedExpr {
+  const type = integralOperands(symbol, [value])[0].type === 'long' ? 'long' : 'int';
   const bits = bitsOf(type);
-  return host(symbol, type, [cast(value, type), cast(distance, 'int')], (whole: number | bigint, by: number) => {
+  return udfCall(symbol, type, [cast(value, type), cast(distance, 'int')], (whole: number | bigint, by: number) => {
     const start = symbol === '>>>' ? BigInt.asUintN(bits, BigInt(whole)) : BigInt(whole);
     const steps = BigInt(by & (bits - 1));
     const shifted = BigInt.asIntN(bits, symbol === '<<' ? start << steps : start >> steps);
@@ -79,93 +80,104 @@ export function shift(symbol: string, value: Term, distance: Term): Term {
 }
 
 export function outOfBounds(hint: string): string {
-  return failureOf(["'there is no index '", '$2', "' in an array of length '", 'len($1)'], hint);
+  return raiseConcatSql(["'there is no index '", '$2', "' in an array of length '", 'len($1)'], hint);
 }
 
-function subscript(array: Term, index: Term): Term {
+function subscript(array: TypedExpr, index: TypedExpr): TypedExpr {
   if (!isArray(array.type)) {
     const hint = array.type === 'vector' ? 'write vector_to_array(x)[0]' : undefined;
-    throw new Refusal(`[] takes an array, not ${typeName(array.type)}`, hint);
+    throw new AnalysisError(`[] takes an array, not ${typeName(array.type)}`, hint);
   }
-  const position = cast(wholeOperands('[]', [index])[0], 'long');
+  const position = cast(integralOperands('[]', [index])[0], 'long');
   const failure = outOfBounds('get(array, index) gives null instead');
   const template = `CASE WHEN $1 IS NULL THEN NULL WHEN $2 < 0 OR $2 >= len($1) THEN ${failure} ELSE $1[$2 + 1] END`;
-  return native(itemOf(array.type), template, array, position);
+  return fromTemplate(itemOf(array.type), template, array, position);
 }
 
-function membership(terms: readonly Term[]): Term {
-  const [value, ...choices] = unified(terms).map(comparable);
+function inList(exprs: readonly TypedExpr[]): TypedExpr {
+  const [value, ...choices] = toCommonType(exprs).map(comparable);
   return { type: 'boolean', sql: `(${value.sql} IN (${sqlList(choices)}))` };
 }
 
-function caseTitle(titles: readonly string[]): string {
-  const clauses = titles.map((title, position) => {
-    if (position % 2 === 1) return `THEN ${title}`;
-    return `${position === titles.length - 1 ? 'ELSE' : 'WHEN'} ${title}`;
+function caseDisplayName(displayNames: readonly string[]): string {
+  const clauses = displayNames.map((displayName, position) => {
+    if (position % 2 === 1) return `THEN ${displayName}`;
+    return `${position === displayNames.length - 1 ? 'ELSE' : 'WHEN'} ${displayName}`;
   });
   return `CASE ${clauses.join(' ')} END`;
 }
 
 export interface Operator {
-  translate(args: readonly Term[]): Term;
-  title(titles: readonly string[], args: readonly Term[]): string;
+  translate(args: readonly TypedExpr[]): TypedExpr;
+  displayName(displayNames: readonly string[], args: readonly TypedExpr[]): string;
 }
 
 /** Spark names a shifted date or time after the function that it turns the operator into. */
-function shiftTitle(symbol: string, titles: readonly string[], args: readonly Term[]): string | undefined {
+function timeShiftDisplayName(
+  symbol: string,
+  displayNames: readonly string[],
+  args: readonly TypedExpr[],
+): string | undefined {
   const at = args.findIndex(({ type }) => isTime(type));
   if (at < 0 || isTime(args[1 - at].type)) return undefined;
-  const [time, amount, amountType] = [titles[at], titles[1 - at], args[1 - at].type];
+  const [time, amount, amountType] = [displayNames[at], displayNames[1 - at], args[1 - at].type];
   if (!isInterval(amountType)) return `${symbol === '+' ? 'date_add' : 'date_sub'}(${time}, ${amount})`;
   if (args[at].type !== 'date' || amountType !== 'interval day') return `${time} ${symbol} ${amount}`;
   const days = `extractansiintervaldays(${amount})`;
   return `date_add(${time}, ${symbol === '+' ? days : `(- ${days})`})`;
 }
 
-function infix(symbols: string, translate: (symbol: string, args: readonly Term[]) => Term): [string, Operator][] {
+function infix(
+  symbols: string,
+  translate: (symbol: string, args: readonly TypedExpr[]) => TypedExpr,
+): [string, Operator][] {
   return symbols.split(' ').map((symbol) => {
     const spelling = symbol === 'DIV' ? 'div' : symbol;
-    const title: Operator['title'] = (titles, args) => {
-      const ofShift = symbol === '+' || symbol === '-' ? shiftTitle(symbol, titles, args) : undefined;
-      return ofShift ?? titles.reduce((a, b) => `(${a} ${spelling} ${b})`);
+    const displayName: Operator['displayName'] = (displayNames, args) => {
+      const ofShift = symbol === '+' || symbol === '-' ? timeShiftDisplayName(symbol, displayNames, args) : undefined;
+      return ofShift ?? displayNames.reduce((a, b) => `(${a} ${spelling} ${b})`);
     };
-    return [symbol, { translate: (args) => translate(symbol, args), title }];
+    return [symbol, { translate: (args) => translate(symbol, args), displayName }];
   });
 }
 
 /** An operator of one operand, whose title is `pattern` with the operand's in place of `$1`. */
-function unary(name: string, pattern: string, translate: (operand: Term) => Term): [string, Operator] {
+function unary(name: string, pattern: string, translate: (operand: TypedExpr) => TypedExpr): [string, Operator] {
   return other(
     name,
     ([operand]) => translate(operand),
-    ([title]) => pattern.replace('$1', () => title),
+    ([displayName]) => pattern.replace('$1', () => displayName),
   );
 }
 
-function other(name: string, translate: Operator['translate'], title: Operator['title']): [string, Operator] {
-  return [name, { translate, title }];
+function other(
+  name: string,
+  translate: Operator['translate'],
+  displayName: Operator['displayName'],
+): [string, Operator] {
+  return [name, { translate, displayName }];
 }
 
 export const OPERATORS: ReadonlyMap<string, Operator> = new Map([
   ...infix('+ - * / % DIV', (symbol, [a, b]) => arithmetic(symbol as Operation, a, b)),
   ...infix('= <=> < <= > >=', (symbol, [a, b]) => comparison(symbol, a, b)),
-  ...infix('AND OR', (word, args) => junction(word as 'AND' | 'OR', args)),
+  ...infix('AND OR', (word, args) => shortCircuit(word as 'AND' | 'OR', args)),
   ...infix('& |', (symbol, args) => bitwise(symbol, `$1 ${symbol} $2`, args)),
   ...infix('^', (symbol, args) => bitwise(symbol, 'xor($1, $2)', args)),
   ...infix('<< >> >>>', (symbol, [a, b]) => shift(symbol, a, b)),
-  unary('unary -', '(- $1)', (operand) => signed('-', operand)),
-  unary('unary +', '(+ $1)', (operand) => signed('+', operand)),
+  unary('unary -', '(- $1)', (operand) => unarySign('-', operand)),
+  unary('unary +', '(+ $1)', (operand) => unarySign('+', operand)),
   unary('unary ~', '~$1', (operand) => bitwise('~', '~$1', [operand])),
-  unary('NOT', '(NOT $1)', (operand) => native('boolean', 'NOT $1', asCondition(operand))),
-  unary('IS NULL', '($1 IS NULL)', (operand) => native('boolean', '$1 IS NULL', operand)),
-  unary('IS NOT NULL', '($1 IS NOT NULL)', (operand) => native('boolean', '$1 IS NOT NULL', operand)),
-  other('IN', membership, ([value, ...choices]) => `(${value} IN (${choices.join(', ')}))`),
+  unary('NOT', '(NOT $1)', (operand) => fromTemplate('boolean', 'NOT $1', asCondition(operand))),
+  unary('IS NULL', '($1 IS NULL)', (operand) => fromTemplate('boolean', '$1 IS NULL', operand)),
+  unary('IS NOT NULL', '($1 IS NOT NULL)', (operand) => fromTemplate('boolean', '$1 IS NOT NULL', operand)),
+  other('IN', inList, ([value, ...choices]) => `(${value} IN (${choices.join(', ')}))`),
   other(
     'BETWEEN',
-    ([value, low, high]) => junction('AND', [comparison('>=', value, low), comparison('<=', value, high)]),
-    (titles) => `between(${titles.join(', ')})`,
+    ([value, low, high]) => shortCircuit('AND', [comparison('>=', value, low), comparison('<=', value, high)]),
+    (displayNames) => `between(${displayNames.join(', ')})`,
   ),
-  other('CASE', choice, caseTitle),
+  other('CASE', caseWhen, caseDisplayName),
   other(
     '[]',
     ([array, index]) => subscript(array, index),

@@ -1,28 +1,35 @@
 // A whole query: WITH, set operations, VALUES, ORDER BY and LIMIT.
 
-import { located, problemAt } from '../problems.ts';
-import type { Token } from '../syntax/tokens.ts';
-import type { Query, QueryBody, SetOperation, Values } from '../syntax/tree.ts';
-import { cast, commonType, unified } from './casts.ts';
+import { errorAt, withPosition } from '../errors.ts';
+import type { Query, QueryBody, SetOperation, Values } from '../syntax/ast.ts';
+import type { Token } from '../syntax/lexer.ts';
+import { cast, commonType, toCommonType } from './casts.ts';
 import { translate } from './expressions.ts';
 import { aliased } from './from.ts';
 import { distinct } from './grouping.ts';
-import { type Context, type NamedColumn, numbered, type Relation, selectFrom, sorted } from './relations.ts';
+import {
+  type NamedColumn,
+  type QueryContext,
+  type Relation,
+  selectFrom,
+  withOrder,
+  withRowNumbers,
+} from './relations.ts';
 import { translateSelect, translateSortKeys } from './select.ts';
 
 function requireSameWidth(at: Token, widths: readonly number[]): void {
   const other = widths.find((width) => width !== widths[0]);
-  if (other !== undefined) throw problemAt(at, `one part has ${widths[0]} columns, and another has ${other}`);
+  if (other !== undefined) throw errorAt(at, `one part has ${widths[0]} columns, and another has ${other}`);
 }
 
-function translateValues({ at, rows }: Values, context: Context): Relation {
+function translateValues({ at, rows }: Values, context: QueryContext): Relation {
   const { translation } = context;
   translation.needsWholeTable = true;
   const widths = rows.map((row) => row.length);
   requireSameWidth(at, widths);
   const cells = rows[0].map((_, position) => {
-    const terms = rows.map((row) => translate(row[position], { ...context, columns: [] }));
-    return located(at, () => unified(terms));
+    const exprs = rows.map((row) => translate(row[position], { ...context, columns: [] }));
+    return withPosition(at, () => toCommonType(exprs));
   });
   const columns = cells.map(([{ type }], position) => ({
     sql: translation.newId(),
@@ -32,24 +39,24 @@ function translateValues({ at, rows }: Values, context: Context): Relation {
   }));
   const order = translation.newId();
   const ids = [order, ...columns.map(({ sql }) => sql)];
-  const tuples = rows.map((_, row) => `(${row}, ${cells.map((terms) => terms[row].sql).join(', ')})`);
+  const tuples = rows.map((_, row) => `(${row}, ${cells.map((exprs) => exprs[row].sql).join(', ')})`);
   return { ids, order: [order], columns, sql: () => `FROM (VALUES ${tuples.join(', ')}) AS listed(${ids.join(', ')})` };
 }
 
-function withoutRepeats(relation: Relation, context: Context): Relation {
+function distinctRows(relation: Relation, context: QueryContext): Relation {
   const { rows, rewrite } = distinct(relation, relation.columns, context.translation);
   return { ...rows, columns: relation.columns.map((column) => ({ ...column, sql: rewrite(column.sql, column.at) })) };
 }
 
-function translateSet(set: SetOperation, context: Context): Relation {
+function translateSet(set: SetOperation, context: QueryContext): Relation {
   const { translation } = context;
   translation.needsWholeTable = true;
-  translation.spend(set.at, 1, 1);
+  translation.chargeBudget(set.at, 1, 1);
   const [left, right] = [translateBody(set.left, context), translateBody(set.right, context)];
   requireSameWidth(set.at, [left.columns.length, right.columns.length]);
   const columns = left.columns.map((column, position): NamedColumn => {
     const other = right.columns[position];
-    const type = located(set.at, () => commonType([column, other]));
+    const type = withPosition(set.at, () => commonType([column, other]));
     const field = column.field === other.field ? column.field : undefined;
     return { sql: translation.newId(), type, field, name: column.name, at: column.at };
   });
@@ -66,23 +73,23 @@ function translateSet(set: SetOperation, context: Context): Relation {
   const order = [translation.newId(), translation.newId()];
   const sideSql = (side: Relation, position: number, needed: ReadonlySet<string>): string => {
     const ordering = needed.has(order[1]) ? [`${position} AS ${order[0]}`, order[1]] : [];
-    return selectFrom(numbered(side, order[1]), [...listOf(side, needed), ...ordering]);
+    return selectFrom(withRowNumbers(side, order[1]), [...listOf(side, needed), ...ordering]);
   };
   const sql = (needed: ReadonlySet<string>): string =>
     `(${sideSql(left, 0, needed)}) UNION ALL (${sideSql(right, 1, needed)})`;
   const all: Relation = { ids: [...ids, ...order], order, columns, sql };
-  return set.all ? all : withoutRepeats(all, context);
+  return set.all ? all : distinctRows(all, context);
 }
 
-function translateBody(body: QueryBody, context: Context): Relation {
+function translateBody(body: QueryBody, context: QueryContext): Relation {
   if (body.kind === 'select') return translateSelect(body, [], '', context);
   if (body.kind === 'query') return translateQuery(body, context);
   return body.kind === 'set' ? translateSet(body, context) : translateValues(body, context);
 }
 
-function withDefinitions({ definitions, at }: Query, outerContext: Context): Context {
+function withCtes({ ctes, at }: Query, outerContext: QueryContext): QueryContext {
   let context = outerContext;
-  for (const { alias, query } of definitions) {
+  for (const { alias, query } of ctes) {
     const visible = context;
     const define = (): Relation => aliased(translateQuery(query, visible), alias, at);
     context = { ...context, tables: new Map(context.tables).set(alias.name.toLowerCase(), define) };
@@ -90,13 +97,13 @@ function withDefinitions({ definitions, at }: Query, outerContext: Context): Con
   return context;
 }
 
-export function translateQuery(query: Query, outerContext: Context): Relation {
+export function translateQuery(query: Query, outerContext: QueryContext): Relation {
   const { body, orderBy, limit, offset } = query;
-  const context = withDefinitions(query, outerContext);
+  const context = withCtes(query, outerContext);
   const limits = (limit === undefined ? '' : ` LIMIT ${limit}`) + (offset === undefined ? '' : ` OFFSET ${offset}`);
   if (body.kind === 'select') return translateSelect(body, orderBy, limits, context);
   const result = translateBody(body, context);
   const orderings = translateSortKeys(orderBy, result.columns, { ...context, columns: result.columns });
 
-  return { ...sorted(result, orderings, limits, context.translation), columns: result.columns };
+  return { ...withOrder(result, orderings, limits, context.translation), columns: result.columns };
 }

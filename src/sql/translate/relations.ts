@@ -1,16 +1,16 @@
 // Tables in DuckDB's SQL. Each column has a name like "c12" that no other has, so the user's names never reach DuckDB.
 import type { Schema } from '../../table/schema.ts';
-import { problemAt, SPLIT_HINT } from '../problems.ts';
-import type { Token } from '../syntax/tokens.ts';
-import type { Call, Query } from '../syntax/tree.ts';
+import { errorAt, SPLIT_HINT } from '../errors.ts';
+import type { Call, Query } from '../syntax/ast.ts';
+import type { Token } from '../syntax/lexer.ts';
 import type { Scope } from './scope.ts';
-import { namesIn, type Term } from './terms.ts';
+import { namesIn, type TypedExpr } from './typed-expr.ts';
 
 export const INPUT_TABLE = 'input';
 export const INPUT_ROW = 'input_row';
 export const inputName = (position: number): string => `"i${position}"`;
 
-export interface NamedColumn extends Term {
+export interface NamedColumn extends TypedExpr {
   readonly name: string;
   /** What put it in the table. */
   readonly at: Token;
@@ -19,7 +19,7 @@ export interface NamedColumn extends Term {
   readonly hidden?: boolean;
 }
 
-export interface Rows {
+export interface RowSource {
   /** All columns that can be asked for. */
   readonly ids: readonly string[];
   /** The columns that give the rows their order. In a statement that streams, the first is the input's row. */
@@ -28,36 +28,36 @@ export interface Rows {
   sql(needed: ReadonlySet<string>): string;
 }
 
-export interface Relation extends Rows {
+export interface Relation extends RowSource {
   readonly columns: readonly NamedColumn[];
 }
 
 /** What a query can see around it. */
-export interface Context {
-  readonly translation: Translation;
+export interface QueryContext {
+  readonly translation: TranslationState;
   /** The tables of WITH, by name in lower case. Each use translates one anew. */
   readonly tables: ReadonlyMap<string, () => Relation>;
   readonly outer?: Scope;
 }
 
-const MOST_STEPS = 2_000_000;
-const MOST_TABLES = 250;
+const MAX_STEPS = 2_000_000;
+const MAX_TABLES = 250;
 /** Far from the seeds that people choose. */
-const FIRST_OWN_SEED = 2n ** 48n;
+const FIRST_DEFAULT_SEED = 2n ** 48n;
 
 /** What is found out while one statement is translated. */
-export class Translation {
+export class TranslationState {
   needsWholeTable = false;
   /** No row is dropped or repeated. */
   keepsRows = true;
   private ids = 0;
   private steps = 0;
   private tables = 0;
-  private readonly drawingCalls: Call[] = [];
+  private readonly randomCalls: Call[] = [];
 
   constructor(
     readonly schema: Schema,
-    readonly translateQuery: (query: Query, context: Context) => Relation,
+    readonly translateQuery: (query: Query, context: QueryContext) => Relation,
   ) {}
 
   newId(): string {
@@ -65,58 +65,58 @@ export class Translation {
   }
 
   seedOf(call: Call): bigint {
-    if (!this.drawingCalls.includes(call)) this.drawingCalls.push(call);
-    return FIRST_OWN_SEED + BigInt(this.drawingCalls.indexOf(call));
+    if (!this.randomCalls.includes(call)) this.randomCalls.push(call);
+    return FIRST_DEFAULT_SEED + BigInt(this.randomCalls.indexOf(call));
   }
 
   /** A short statement can stand for a huge one, where each part uses the one before it twice. */
-  spend(at: Token, steps: number, tables = 0): void {
+  chargeBudget(at: Token, steps: number, tables = 0): void {
     this.steps += steps;
     this.tables += tables;
-    if (this.steps > MOST_STEPS || this.tables > MOST_TABLES) {
-      throw problemAt(at, 'the statement is too large', SPLIT_HINT);
+    if (this.steps > MAX_STEPS || this.tables > MAX_TABLES) {
+      throw errorAt(at, 'the statement is too large', SPLIT_HINT);
     }
   }
 }
 
 /** SQL by the id of the column that it makes. */
-export type Definitions = ReadonlyMap<string, string>;
+export type ColumnDefinitions = ReadonlyMap<string, string>;
 
-export function selectList(ids: readonly string[], made: Definitions, needed: ReadonlySet<string>): string[] {
-  return ids.filter((id) => needed.has(id)).map((id) => (made.has(id) ? `${made.get(id)} AS ${id}` : id));
+export function selectList(ids: readonly string[], defined: ColumnDefinitions, needed: ReadonlySet<string>): string[] {
+  return ids.filter((id) => needed.has(id)).map((id) => (defined.has(id) ? `${defined.get(id)} AS ${id}` : id));
 }
 
 export function listSql(list: readonly string[]): string {
   return list.join(', ') || '1';
 }
 
-export function selectFrom(input: Rows, list: readonly string[], tail = ''): string {
+export function selectFrom(input: RowSource, list: readonly string[], tail = ''): string {
   const needed = new Set(namesIn(list.join() + tail, 'c'));
   return `SELECT ${listSql(list)} FROM (${input.sql(needed)}) ${tail}`;
 }
 
 /** The same rows with more columns. `tail` is a clause such as WHERE, which sees the input's columns. */
-export function extended(input: Rows, made: Definitions, tail = ''): Rows {
-  if (made.size === 0 && tail === '') return input;
-  const ids = [...input.ids, ...made.keys()];
-  return { ids, order: input.order, sql: (needed) => selectFrom(input, selectList(ids, made, needed), tail) };
+export function withColumns(input: RowSource, defined: ColumnDefinitions, tail = ''): RowSource {
+  if (defined.size === 0 && tail === '') return input;
+  const ids = [...input.ids, ...defined.keys()];
+  return { ids, order: input.order, sql: (needed) => selectFrom(input, selectList(ids, defined, needed), tail) };
 }
 
-export function filtered(input: Rows, condition: string): Rows {
-  return extended(input, new Map(), `WHERE ${condition}`);
+export function withFilter(input: RowSource, condition: string): RowSource {
+  return withColumns(input, new Map(), `WHERE ${condition}`);
 }
 
 /** Gives each term a column of its own, which keeps what is known of a plain column. */
-export function projected(input: Rows, terms: readonly NamedColumn[], translation: Translation): Relation {
-  const made = new Map<string, string>();
-  const columns = terms.map(({ sql, type, field, name, at, table, hidden }): NamedColumn => {
+export function project(input: RowSource, exprs: readonly NamedColumn[], translation: TranslationState): Relation {
+  const defined = new Map<string, string>();
+  const columns = exprs.map(({ sql, type, field, name, at, table, hidden }): NamedColumn => {
     const column = { sql, type, field, name, at, table, hidden };
     if (/^"c\d+"$/.test(column.sql)) return column;
     const id = translation.newId();
-    made.set(id, column.sql);
+    defined.set(id, column.sql);
     return { ...column, sql: id };
   });
-  return { ...extended(input, made), columns };
+  return { ...withColumns(input, defined), columns };
 }
 
 /** The key of rows that have no order. */
@@ -128,13 +128,13 @@ export function orderKey(order: readonly string[]): string {
   return `struct_pack(${order.map((id, position) => `k${position} := ${id}`).join(', ')})`;
 }
 
-export function orderClause({ order }: Rows): string {
+export function orderClause({ order }: RowSource): string {
   return order.length > 0 ? `ORDER BY ${order.join(', ')}` : '';
 }
 
 /** With a column that counts the rows from 0. It costs nothing unless it is needed. */
-export function numbered(input: Rows, id: string): Rows {
-  const counted = extended(input, new Map([[id, `row_number() OVER (${orderClause(input)}) - 1`]]));
+export function withRowNumbers(input: RowSource, id: string): RowSource {
+  const counted = withColumns(input, new Map([[id, `row_number() OVER (${orderClause(input)}) - 1`]]));
   return { ...counted, sql: (needed) => (needed.has(id) ? counted : input).sql(needed) };
 }
 
@@ -150,11 +150,16 @@ export function sortKeyArguments(keys: readonly Ordering[]): string {
 }
 
 /** Only notes the order, so that rows are sorted once, at the end. Ties keep theirs. `limits` holds LIMIT and OFFSET. */
-export function sorted(input: Rows, keys: readonly Ordering[], limits: string, translation: Translation): Rows {
+export function withOrder(
+  input: RowSource,
+  keys: readonly Ordering[],
+  limits: string,
+  translation: TranslationState,
+): RowSource {
   if (keys.length === 0 && limits === '') return input;
   translation.needsWholeTable = true;
   const key = new Map<string, string>();
   if (keys.length > 0) key.set(translation.newId(), `create_sort_key(${sortKeyArguments(keys)})`);
-  const keyed = { ...extended(input, key), order: [...key.keys(), ...input.order] };
-  return limits === '' ? keyed : extended(keyed, new Map(), orderClause(keyed) + limits);
+  const keyed = { ...withColumns(input, key), order: [...key.keys(), ...input.order] };
+  return limits === '' ? keyed : withColumns(keyed, new Map(), orderClause(keyed) + limits);
 }

@@ -1,20 +1,20 @@
 // What a name means at some place in a statement.
 import { quote, suggest } from '../../errors.ts';
 import { MissingColumnError } from '../../table/schema.ts';
-import { placeOf, problemAt } from '../problems.ts';
-import type { Token } from '../syntax/tokens.ts';
-import type { ExpressionOf, Window } from '../syntax/tree.ts';
-import type { Context, NamedColumn, Translation } from './relations.ts';
-import { namesIn, type Term } from './terms.ts';
+import { describePosition, errorAt } from '../errors.ts';
+import type { ExpressionOf, Window } from '../syntax/ast.ts';
+import type { Token } from '../syntax/lexer.ts';
+import type { NamedColumn, QueryContext, TranslationState } from './relations.ts';
+import { namesIn, type TypedExpr } from './typed-expr.ts';
 
 /** Gathers the aggregates, or the windows, of one SELECT. Each becomes a column before the select list is made. */
-export class Collector {
+export class ExpressionCollector {
   private readonly idsBySql = new Map<string, string>();
-  readonly made = new Map<string, string>();
-  readonly places = new Map<string, Token>();
+  readonly defined = new Map<string, string>();
+  readonly positions = new Map<string, Token>();
 
   constructor(
-    private readonly translation: Translation,
+    private readonly translation: TranslationState,
     /** SQL for a value that sorts as the input rows do. */
     readonly rowOrder: string,
   ) {}
@@ -22,30 +22,30 @@ export class Collector {
   add(sql: string, at: Token): string {
     const id = this.idsBySql.get(sql) ?? this.translation.newId();
     this.idsBySql.set(sql, id);
-    this.made.set(id, sql);
-    this.places.set(id, at);
+    this.defined.set(id, sql);
+    this.positions.set(id, at);
     return id;
   }
 
   isUsedIn(sql: string): boolean {
-    return namesIn(sql, 'c').some((id) => this.made.has(id));
+    return namesIn(sql, 'c').some((id) => this.defined.has(id));
   }
 }
 
-export interface Scope extends Context {
+export interface Scope extends QueryContext {
   readonly columns: readonly NamedColumn[];
   /** Names that win over the columns: in ORDER BY, those of the select list. */
   readonly preferred?: readonly NamedColumn[];
   /** Names that the columns win over: the aliases so far. */
   readonly aliases?: readonly NamedColumn[];
   /** The variables of lambdas, by name in lower case. */
-  readonly variables?: ReadonlyMap<string, Term>;
+  readonly variables?: ReadonlyMap<string, TypedExpr>;
   readonly lambdaDepth?: number;
   /** The column that numbers the rows. */
   readonly rowNumber?: string;
   /** Absent where there may be none. */
-  readonly aggregates?: Collector;
-  readonly windows?: Collector;
+  readonly aggregates?: ExpressionCollector;
+  readonly windows?: ExpressionCollector;
   readonly namedWindows?: ReadonlyMap<string, Window>;
 }
 
@@ -63,7 +63,7 @@ export function findColumn(
   const exact = alike.filter((column) => column.name === name);
   const found = exact.length > 0 ? exact : alike;
   if (found.some((column) => column.sql !== found[0].sql)) {
-    throw problemAt(at, `${quote(name)} could be more than one column`, "put its table's name in front, or rename one");
+    throw errorAt(at, `${quote(name)} could be more than one column`, "put its table's name in front, or rename one");
   }
   return found[0];
 }
@@ -71,12 +71,12 @@ export function findColumn(
 export function missingColumn(at: Token, name: string, columns: readonly NamedColumn[]): MissingColumnError {
   const names = [...new Set(columns.map((column) => column.name))];
   const fields = names.map((known) => ({ name: known, type: 'string' as const }));
-  return new MissingColumnError(name, fields, [...at.source.path]).at(placeOf(at));
+  return new MissingColumnError(name, fields, [...at.source.path]).at(describePosition(at));
 }
 
 export function missingTable(at: Token, name: string, known: readonly (string | undefined)[]): Error {
   const names = [...new Set(known)].filter((table) => table !== undefined);
-  return problemAt(at, `there is no table ${quote(name)}`, suggest(name, names));
+  return errorAt(at, `there is no table ${quote(name)}`, suggest(name, names));
 }
 
 function lookUp(scope: Scope, at: Token, name: string, table?: string): NamedColumn | undefined {
@@ -98,7 +98,7 @@ export function unknownName({ at, parts }: ExpressionOf<'name'>, scope: Scope): 
   const ofTable = visible.filter((column) => sameName(parts[0], column.table));
   if (ofTable.length > 0) return missingColumn(at, parts.slice(1).join('.'), ofTable);
   if (findColumn(scope.columns, at, parts[0])?.type === 'json') {
-    return problemAt(at, 'the fields of a struct are not supported', 'a struct can only be passed along');
+    return errorAt(at, 'the fields of a struct are not supported', 'a struct can only be passed along');
   }
   return missingColumn(at, parts.join('.'), visible);
 }
@@ -110,11 +110,11 @@ export function expandStar({ at, table, except }: ExpressionOf<'star'>, scope: S
     throw missingTable(at, table, tables);
   }
   const leftOut = except.map((name) => {
-    if (name.kind !== 'name') throw problemAt(name.at, 'EXCEPT takes the names of columns');
+    if (name.kind !== 'name') throw errorAt(name.at, 'EXCEPT takes the names of columns');
     const column = resolveName(name, scope);
     if (!column) throw unknownName(name, scope);
     return column;
   });
-  scope.translation.spend(at, columns.length);
+  scope.translation.chargeBudget(at, columns.length);
   return columns.filter((column) => !leftOut.includes(column));
 }

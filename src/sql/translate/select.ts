@@ -1,30 +1,38 @@
 // One SELECT, as layers in the order of their work: WHERE, groups, HAVING, windows, explode, DISTINCT, ORDER BY.
 
-import { located, problemAt } from '../problems.ts';
-import type { Token } from '../syntax/tokens.ts';
-import type { Expression, ExpressionOf, GroupBy, Select, SelectItem, SortKey } from '../syntax/tree.ts';
+import { errorAt, withPosition } from '../errors.ts';
+import type { Expression, ExpressionOf, GroupBy, Select, SelectItem, SortKey } from '../syntax/ast.ts';
+import type { Token } from '../syntax/lexer.ts';
 import { comparable, sortable } from './casts.ts';
 import { translate, translateCondition } from './expressions.ts';
 import { translateFrom } from './from.ts';
 import { type Generator, generatorOf, isGenerator } from './generators.ts';
-import { distinct, type Groups, grouped } from './grouping.ts';
+import { distinct, type Groups, groupRows } from './grouping.ts';
 import {
-  type Context,
-  extended,
-  filtered,
   type NamedColumn,
-  numbered,
   type Ordering,
   orderKey,
-  projected,
+  project,
+  type QueryContext,
   type Relation,
-  sorted,
+  withColumns,
+  withFilter,
+  withOrder,
+  withRowNumbers,
 } from './relations.ts';
-import { Collector, expandStar, findColumn, missingColumn, resolveName, type Scope, sameName } from './scope.ts';
-import { namesIn, type Term } from './terms.ts';
+import {
+  ExpressionCollector,
+  expandStar,
+  findColumn,
+  missingColumn,
+  resolveName,
+  type Scope,
+  sameName,
+} from './scope.ts';
+import { namesIn, type TypedExpr } from './typed-expr.ts';
 import { directionOf } from './window-frames.ts';
 
-type SelectScope = Scope & { readonly aggregates: Collector; readonly windows: Collector };
+type SelectScope = Scope & { readonly aggregates: ExpressionCollector; readonly windows: ExpressionCollector };
 
 interface SelectList {
   readonly columns: readonly NamedColumn[];
@@ -32,10 +40,10 @@ interface SelectList {
 }
 
 /** A cast of a column is named after the column. */
-function defaultName(expression: Expression, title: string, scope: Scope): string {
+function defaultName(expression: Expression, displayName: string, scope: Scope): string {
   let operand = expression;
   while (operand.kind === 'cast') operand = operand.operand;
-  return operand.kind === 'name' ? translate(operand, scope).title : title;
+  return operand.kind === 'name' ? translate(operand, scope).displayName : displayName;
 }
 
 function assignedColumns(star: ExpressionOf<'star'>, scope: Scope): NamedColumn[] {
@@ -43,8 +51,8 @@ function assignedColumns(star: ExpressionOf<'star'>, scope: Scope): NamedColumn[
   for (const { column: at, value } of star.assignments ?? []) {
     const old = findColumn(columns, at, at.text);
     if (!old) throw missingColumn(at, at.text, columns);
-    const { title, ...term } = translate(value, { ...scope, columns, aggregates: undefined });
-    columns = columns.map((column) => (column === old ? { ...term, at, name: old.name } : column));
+    const { displayName, ...expr } = translate(value, { ...scope, columns, aggregates: undefined });
+    columns = columns.map((column) => (column === old ? { ...expr, at, name: old.name } : column));
   }
   return columns;
 }
@@ -60,14 +68,14 @@ function translateItems(items: readonly SelectItem[], outerScope: Scope): Select
       generators.push(generatorOf(expression, names, scope));
       columns.push(...generators[generators.length - 1].columns);
     } else if (names.length > (expression.kind === 'star' ? 0 : 1)) {
-      throw problemAt(at, 'this has too many names');
+      throw errorAt(at, 'this has too many names');
     } else if (expression.kind === 'star') {
       for (const { sql, type, field, name } of assignedColumns(expression, scope)) {
         columns.push({ sql, type, field, name, at });
       }
     } else {
-      const { title, ...term } = translate(expression, scope);
-      const column = { ...term, at, name: names[0] ?? defaultName(expression, title, scope) };
+      const { displayName, ...expr } = translate(expression, scope);
+      const column = { ...expr, at, name: names[0] ?? defaultName(expression, displayName, scope) };
       columns.push(column);
       if (names.length > 0) aliases.push(column);
     }
@@ -76,11 +84,11 @@ function translateItems(items: readonly SelectItem[], outerScope: Scope): Select
 }
 
 /** A key of GROUP BY or ORDER BY. A whole number stands for that column of the select list. */
-function translateKey(key: Expression, selected: readonly NamedColumn[], scope: Scope): Term {
+function translateKey(key: Expression, selected: readonly NamedColumn[], scope: Scope): TypedExpr {
   const isPosition = key.kind === 'number' && /^-?\d+$/.test(key.text);
-  const term = isPosition ? selected[Number(key.text) - 1] : translate(key, scope);
-  if (!term) throw problemAt(key.at, `the select list has the positions 1 to ${selected.length}`);
-  return located(key.at, () => comparable(term));
+  const expr = isPosition ? selected[Number(key.text) - 1] : translate(key, scope);
+  if (!expr) throw errorAt(key.at, `the select list has the positions 1 to ${selected.length}`);
+  return withPosition(key.at, () => comparable(expr));
 }
 
 export function translateSortKeys(
@@ -92,32 +100,32 @@ export function translateSortKeys(
     const { expression } = key;
     const isAll =
       expression.kind === 'name' && sameName('all', expression.parts.join()) && !resolveName(expression, scope);
-    const terms = isAll ? selected : [translateKey(expression, selected, scope)];
-    const sortables = located(expression.at, () => terms.map(sortable));
+    const exprs = isAll ? selected : [translateKey(expression, selected, scope)];
+    const sortables = withPosition(expression.at, () => exprs.map(sortable));
     return sortables.map(({ sql }) => ({ sql, direction: directionOf(key), at: expression.at }));
   });
 }
 
-function groupKeys(groupBy: GroupBy | undefined, selected: readonly NamedColumn[], scope: SelectScope): Term[] {
-  const isOverRows = ({ sql }: Term): boolean => scope.aggregates.isUsedIn(sql) || scope.windows.isUsedIn(sql);
-  if (groupBy?.mode === 'all') return selected.filter((term) => !isOverRows(term) && namesIn(term.sql, 'c').length > 0);
+function groupKeys(groupBy: GroupBy | undefined, selected: readonly NamedColumn[], scope: SelectScope): TypedExpr[] {
+  const isOverRows = ({ sql }: TypedExpr): boolean => scope.aggregates.isUsedIn(sql) || scope.windows.isUsedIn(sql);
+  if (groupBy?.mode === 'all') return selected.filter((expr) => !isOverRows(expr) && namesIn(expr.sql, 'c').length > 0);
   return (groupBy?.keys ?? []).map((key) => {
-    const term = translateKey(key, selected, { ...scope, aliases: selected });
-    if (isOverRows(term)) throw problemAt(key.at, 'GROUP BY cannot hold an aggregate or a window');
-    return term;
+    const expr = translateKey(key, selected, { ...scope, aliases: selected });
+    if (isOverRows(expr)) throw errorAt(key.at, 'GROUP BY cannot hold an aggregate or a window');
+    return expr;
   });
 }
 
 function translateHaving(
   having: Expression,
   selected: readonly NamedColumn[],
-  keys: readonly Term[],
+  keys: readonly TypedExpr[],
   scope: Scope,
 ): string {
   const keyColumns = scope.columns.filter((column) => keys.some(({ sql }) => sql === column.sql));
   const preferred = selected.filter(({ name }) => !keyColumns.some((column) => sameName(name, column.name)));
   const condition = translateCondition(having, { ...scope, preferred });
-  if (scope.windows?.isUsedIn(condition)) throw problemAt(having.at, 'HAVING cannot hold a window', 'use QUALIFY');
+  if (scope.windows?.isUsedIn(condition)) throw errorAt(having.at, 'HAVING cannot hold a window', 'use QUALIFY');
   return condition;
 }
 
@@ -126,56 +134,58 @@ const NOT_GROUPED = ['is neither in GROUP BY nor in an aggregate', 'add it to GR
 /** The groups that HAVING keeps, or the rows as they are if the query has no groups. */
 function groupsOf(select: Select, input: Relation, selected: readonly NamedColumn[], scope: SelectScope): Groups {
   const { groupBy, having } = select;
-  if (!groupBy && !having && scope.aggregates.made.size === 0) return { rows: input, rewrite: (sql) => sql };
+  if (!groupBy && !having && scope.aggregates.defined.size === 0) return { rows: input, rewrite: (sql) => sql };
   const keys = groupKeys(groupBy, selected, scope);
   const condition = having && translateHaving(having, selected, keys, scope);
   const grouping = {
     keys,
     mode: groupBy?.mode ?? 'plain',
     sets: groupBy?.sets,
-    aggregates: scope.aggregates.made,
-    complaint: NOT_GROUPED,
+    aggregates: scope.aggregates.defined,
+    ungroupedError: NOT_GROUPED,
   };
-  const { rows, rewrite } = located(select.at, () => grouped(input, grouping, scope.translation));
-  return { rows: condition ? filtered(rows, rewrite(condition, having.at)) : rows, rewrite };
+  const { rows, rewrite } = withPosition(select.at, () => groupRows(input, grouping, scope.translation));
+  return { rows: condition ? withFilter(rows, rewrite(condition, having.at)) : rows, rewrite };
 }
 
 function withWindows({ rows, rewrite }: Groups, { windows, translation }: SelectScope): Groups['rows'] {
-  if (windows.made.size === 0) return rows;
+  if (windows.defined.size === 0) return rows;
   translation.needsWholeTable = true;
-  const made = [...windows.made].map(([id, sql]) => [id, rewrite(sql, windows.places.get(id) as Token)] as const);
-  return extended(extended(rows, new Map([[windows.rowOrder, orderKey(rows.order)]])), new Map(made));
+  const defined = [...windows.defined].map(
+    ([id, sql]) => [id, rewrite(sql, windows.positions.get(id) as Token)] as const,
+  );
+  return withColumns(withColumns(rows, new Map([[windows.rowOrder, orderKey(rows.order)]])), new Map(defined));
 }
 
-function filteredInput({ from, where }: Select, context: Context): Relation {
+function filteredInput({ from, where }: Select, context: QueryContext): Relation {
   const input = translateFrom(from, context);
   if (!where) return input;
   context.translation.keepsRows = false;
   const rowNumber = context.translation.newId();
   const condition = translateCondition(where, { ...context, columns: input.columns, rowNumber });
-  return { ...input, ...filtered(numbered(input, rowNumber), condition) };
+  return { ...input, ...withFilter(withRowNumbers(input, rowNumber), condition) };
 }
 
 export function translateSelect(
   select: Select,
   orderBy: readonly SortKey[],
   limits: string,
-  context: Context,
+  context: QueryContext,
 ): Relation {
   const { translation } = context;
   const kept = filteredInput(select, context);
   const rowNumber = translation.newId();
-  const input = { ...kept, ...numbered(kept, rowNumber) };
+  const input = { ...kept, ...withRowNumbers(kept, rowNumber) };
   const scope: SelectScope = {
     ...context,
     columns: input.columns,
-    aggregates: new Collector(translation, orderKey(input.order)),
-    windows: new Collector(translation, translation.newId()),
+    aggregates: new ExpressionCollector(translation, orderKey(input.order)),
+    windows: new ExpressionCollector(translation, translation.newId()),
     namedWindows: select.windows,
     rowNumber,
   };
   const { columns: selected, generators } = translateItems(select.items, scope);
-  if (selected.length === 0) throw problemAt(select.at, 'this selects no column');
+  if (selected.length === 0) throw errorAt(select.at, 'this selects no column');
   const qualify = select.qualify && translateCondition(select.qualify, { ...scope, aliases: selected });
   const orderings = translateSortKeys(orderBy, selected, { ...scope, preferred: selected });
 
@@ -184,7 +194,7 @@ export function translateSelect(
   let rows = withWindows(groups, scope);
   if (qualify) {
     translation.keepsRows = false;
-    rows = filtered(rows, rewrite(qualify, select.at));
+    rows = withFilter(rows, rewrite(qualify, select.at));
   }
   for (const generator of generators) rows = generator.expand(rows, (sql) => groups.rewrite(sql, select.at));
   if (select.distinct) {
@@ -195,5 +205,5 @@ export function translateSelect(
   }
   const sortKeys = orderings.map(({ sql, direction, at }) => ({ sql: rewrite(sql, at), direction }));
   const columns = selected.map((column) => ({ ...column, sql: rewrite(column.sql, column.at) }));
-  return projected(sorted(rows, sortKeys, limits, translation), columns, translation);
+  return project(withOrder(rows, sortKeys, limits, translation), columns, translation);
 }

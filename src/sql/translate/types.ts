@@ -7,36 +7,36 @@ export type IntervalUnit = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'secon
 export type SqlType =
   DataType | 'null' | 'byte' | 'short' | `decimal(${number},${number})` | `interval ${IntervalUnit}`;
 
-export interface Digits {
+export interface DecimalSize {
   readonly precision: number;
   readonly scale: number;
 }
 
-export const MOST_DIGITS = 38;
+export const MAX_PRECISION = 38;
 /** The places that a quotient has at the least, and that arithmetic never gives up. */
-export const LEAST_SCALE = 6;
-const WHOLE_TYPES: readonly SqlType[] = ['byte', 'short', 'int', 'long'];
-const WHOLE_DIGITS = [3, 5, 10, 20];
-const WHOLE_BITS = [8, 16, 32, 64];
+export const MIN_ADJUSTED_SCALE = 6;
+const INTEGRAL_TYPES: readonly SqlType[] = ['byte', 'short', 'int', 'long'];
+const INTEGRAL_PRECISIONS = [3, 5, 10, 20];
+const INTEGRAL_BITS = [8, 16, 32, 64];
 
 export const arrayType = (item: SqlType): SqlType => `array<${item}>`;
 export const decimalType = (precision: number, scale: number): SqlType => `decimal(${precision},${scale})`;
 
-export const isWhole = (type: SqlType): boolean => WHOLE_TYPES.includes(type);
+export const isIntegral = (type: SqlType): boolean => INTEGRAL_TYPES.includes(type);
 export const isFloating = (type: SqlType): boolean => type === 'float' || type === 'double';
 export const isDecimal = (type: SqlType): boolean => type.startsWith('decimal(');
-export const isNumber = (type: SqlType): boolean => isWhole(type) || isFloating(type) || isDecimal(type);
+export const isNumber = (type: SqlType): boolean => isIntegral(type) || isFloating(type) || isDecimal(type);
 export const isTime = (type: SqlType): boolean => type === 'date' || type === 'timestamp';
 export const isArray = (type: SqlType): boolean => type.startsWith('array<');
 export const isInterval = (type: SqlType): boolean => type.startsWith('interval ');
-export const isMonths = (type: SqlType): boolean => type === 'interval year' || type === 'interval month';
+export const isYearMonth = (type: SqlType): boolean => type === 'interval year' || type === 'interval month';
 
 export function isAtomic(type: SqlType): boolean {
   return isNumber(type) || isTime(type) || type === 'string' || type === 'boolean' || type === 'binary';
 }
 
 export function bitsOf(type: SqlType): number {
-  return WHOLE_BITS[WHOLE_TYPES.indexOf(type)];
+  return INTEGRAL_BITS[INTEGRAL_TYPES.indexOf(type)];
 }
 
 export function itemOf(type: SqlType): SqlType {
@@ -49,20 +49,20 @@ export function leafOf(type: SqlType): SqlType {
 }
 
 /** Of a decimal or a whole type. */
-export function digitsOf(type: SqlType): Digits {
-  if (isWhole(type)) return { precision: WHOLE_DIGITS[WHOLE_TYPES.indexOf(type)], scale: 0 };
+export function decimalSizeOf(type: SqlType): DecimalSize {
+  if (isIntegral(type)) return { precision: INTEGRAL_PRECISIONS[INTEGRAL_TYPES.indexOf(type)], scale: 0 };
   const [precision, scale] = type.slice('decimal('.length, -1).split(',').map(Number);
   return { precision, scale };
 }
 
 export function boundedDecimal(precision: number, scale: number): SqlType {
-  return decimalType(Math.min(precision, MOST_DIGITS), Math.min(scale, MOST_DIGITS));
+  return decimalType(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION));
 }
 
-/** A result that needs too many digits gives up those after the point, down to `leastScale`. */
-export function fittedDecimal(precision: number, scale: number, leastScale = LEAST_SCALE): SqlType {
-  if (precision <= MOST_DIGITS) return decimalType(precision, scale);
-  return decimalType(MOST_DIGITS, Math.max(MOST_DIGITS - (precision - scale), Math.min(scale, leastScale)));
+/** A result that needs too many digits gives up those after the point, down to `minScale`. */
+export function adjustedDecimal(precision: number, scale: number, minScale = MIN_ADJUSTED_SCALE): SqlType {
+  if (precision <= MAX_PRECISION) return decimalType(precision, scale);
+  return decimalType(MAX_PRECISION, Math.max(MAX_PRECISION - (precision - scale), Math.min(scale, minScale)));
 }
 
 /** How many months or microseconds each unit has, from the coarsest unit to the finest. */
@@ -81,14 +81,14 @@ export function unitSizeOf(type: SqlType): number {
 
 function widerNumber(left: SqlType, right: SqlType): SqlType {
   if (isFloating(left) || isFloating(right)) return 'double';
-  if (isWhole(left) && isWhole(right)) return bitsOf(left) > bitsOf(right) ? left : right;
-  const [a, b] = [digitsOf(left), digitsOf(right)];
+  if (isIntegral(left) && isIntegral(right)) return bitsOf(left) > bitsOf(right) ? left : right;
+  const [a, b] = [decimalSizeOf(left), decimalSizeOf(right)];
   const scale = Math.max(a.scale, b.scale);
-  return fittedDecimal(Math.max(a.precision - a.scale, b.precision - b.scale) + scale, scale, 0);
+  return adjustedDecimal(Math.max(a.precision - a.scale, b.precision - b.scale) + scale, scale, 0);
 }
 
 function widerThanString(other: SqlType): SqlType | undefined {
-  if (isNumber(other)) return isWhole(other) ? 'long' : 'double';
+  if (isNumber(other)) return isIntegral(other) ? 'long' : 'double';
   return isAtomic(other) ? other : undefined;
 }
 
@@ -99,7 +99,7 @@ export function widerType(left: SqlType, right: SqlType): SqlType | undefined {
   if (isNumber(left) && isNumber(right)) return widerNumber(left, right);
   if (isTime(left) && isTime(right)) return 'timestamp';
   if (left === 'string' || right === 'string') return widerThanString(left === 'string' ? right : left);
-  if (isInterval(left) && isInterval(right) && isMonths(left) === isMonths(right)) {
+  if (isInterval(left) && isInterval(right) && isYearMonth(left) === isYearMonth(right)) {
     return unitSizeOf(left) < unitSizeOf(right) ? left : right;
   }
   const item = isArray(left) && isArray(right) ? widerType(itemOf(left), itemOf(right)) : undefined;
@@ -118,7 +118,7 @@ export function typeName(type: SqlType): string {
   return type.replace(/byte|short|long|null/, (name) => SPARK_NAMES[name]);
 }
 
-const ENGINE_NAMES: Readonly<Record<string, string>> = {
+const DUCKDB_NAMES: Readonly<Record<string, string>> = {
   null: 'INTEGER',
   byte: 'TINYINT',
   short: 'SMALLINT',
@@ -131,16 +131,16 @@ const ENGINE_NAMES: Readonly<Record<string, string>> = {
 };
 
 /** The type that DuckDB holds it in. */
-export function engineType(type: SqlType): string {
-  if (isArray(type)) return `${engineType(itemOf(type))}[]`;
-  if (isInterval(type)) return isMonths(type) ? 'INTEGER' : 'BIGINT';
-  return ENGINE_NAMES[type] ?? type.toUpperCase();
+export function duckDbType(type: SqlType): string {
+  if (isArray(type)) return `${duckDbType(itemOf(type))}[]`;
+  if (isInterval(type)) return isYearMonth(type) ? 'INTEGER' : 'BIGINT';
+  return DUCKDB_NAMES[type] ?? type.toUpperCase();
 }
 
 /** The column type that carries its values with no loss. A decimal travels as its digits. */
-export function carrierType(type: SqlType): DataType {
-  if (isArray(type)) return `array<${carrierType(itemOf(type))}>`;
-  if (isInterval(type)) return isMonths(type) ? 'int' : 'long';
+export function transportType(type: SqlType): DataType {
+  if (isArray(type)) return `array<${transportType(itemOf(type))}>`;
+  if (isInterval(type)) return isYearMonth(type) ? 'int' : 'long';
   if (isDecimal(type)) return 'string';
   return type === 'null' || type === 'byte' || type === 'short' ? 'int' : (type as DataType);
 }
@@ -149,5 +149,5 @@ export function carrierType(type: SqlType): DataType {
 export function outputType(type: SqlType): DataType {
   if (isArray(type)) return `array<${outputType(itemOf(type))}>`;
   if (type === 'null') return 'string';
-  return isDecimal(type) ? 'double' : carrierType(type);
+  return isDecimal(type) ? 'double' : transportType(type);
 }

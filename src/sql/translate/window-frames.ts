@@ -1,23 +1,23 @@
 // Which rows a window holds: its partition, its order and its frame.
 import { quote } from '../../errors.ts';
+import { AnalysisError, errorAt, withPosition } from '../errors.ts';
 import type { SqlFunction } from '../functions/define.ts';
-import { located, problemAt, Refusal } from '../problems.ts';
-import type { Call, Frame, FrameBound, SortKey, Window } from '../syntax/tree.ts';
+import type { Call, Frame, FrameBound, SortKey, Window } from '../syntax/ast.ts';
 import { cast, comparable, sortable } from './casts.ts';
 import { translate } from './expressions.ts';
 import type { Ordering } from './relations.ts';
 import type { Scope } from './scope.ts';
-import { constantOf, type Term, type TitledTerm } from './terms.ts';
-import { isInterval, isMonths, isNumber, isTime, isWhole, typeName } from './types.ts';
+import { constantOf, type NamedExpr, type TypedExpr } from './typed-expr.ts';
+import { isIntegral, isInterval, isNumber, isTime, isYearMonth, typeName } from './types.ts';
 
 export interface TranslatedWindow {
-  readonly partition: readonly TitledTerm[];
-  readonly keys: readonly (TitledTerm & Ordering)[];
+  readonly partition: readonly NamedExpr[];
+  readonly keys: readonly (NamedExpr & Ordering)[];
   readonly frame: {
     readonly unit: Frame['unit'];
     readonly isWholePartition: boolean;
     readonly sql: string;
-    readonly title: string;
+    readonly displayName: string;
   };
 }
 
@@ -28,32 +28,32 @@ export function directionOf({ descending, nullsFirst }: SortKey): string {
 function windowOf({ over }: Call, scope: Scope): Window {
   if (!over || 'partitionBy' in over) return over as Window;
   const window = scope.namedWindows?.get(over.text.toLowerCase());
-  if (!window) throw problemAt(over, `there is no window ${quote(over.text)}`, 'define it with WINDOW w AS (…)');
+  if (!window) throw errorAt(over, `there is no window ${quote(over.text)}`, 'define it with WINDOW w AS (…)');
   return window;
 }
 
 /** How far a bound of RANGE lies from the value of the window's one sort key. */
-function rangeOffset(offset: Term, keys: readonly Term[]): string {
-  if (keys.length !== 1) throw new Refusal('RANGE with an offset needs one key in ORDER BY');
+function rangeOffset(offset: TypedExpr, keys: readonly TypedExpr[]): string {
+  if (keys.length !== 1) throw new AnalysisError('RANGE with an offset needs one key in ORDER BY');
   const { type } = keys[0];
   if (isTime(type) && isInterval(offset.type)) {
-    return `${isMonths(offset.type) ? 'to_months' : 'to_microseconds'}(${offset.sql})`;
+    return `${isYearMonth(offset.type) ? 'to_months' : 'to_microseconds'}(${offset.sql})`;
   }
-  if (type === 'date' && isWhole(offset.type)) return `to_days(${cast(offset, 'int').sql})`;
+  if (type === 'date' && isIntegral(offset.type)) return `to_days(${cast(offset, 'int').sql})`;
   if (isNumber(type) && isNumber(offset.type)) return cast(offset, type).sql;
-  throw new Refusal(`RANGE over ${typeName(type)} cannot have an offset of ${typeName(offset.type)}`);
+  throw new AnalysisError(`RANGE over ${typeName(type)} cannot have an offset of ${typeName(offset.type)}`);
 }
 
 /** The bound's SQL, and its title. */
-function boundOf(bound: FrameBound, { unit }: Frame, keys: readonly Term[], scope: Scope): [string, string] {
+function boundOf(bound: FrameBound, { unit }: Frame, keys: readonly TypedExpr[], scope: Scope): [string, string] {
   if (typeof bound === 'string') return [bound, bound];
-  return located(bound.offset.at, () => {
+  return withPosition(bound.offset.at, () => {
     const offset = translate(bound.offset, scope);
     const isNegative = Number(constantOf(offset, 'the offset of a frame')) < 0;
-    if (unit === 'ROWS' && !isWhole(offset.type)) throw new Refusal('ROWS takes a whole number');
+    if (unit === 'ROWS' && !isIntegral(offset.type)) throw new AnalysisError('ROWS takes a whole number');
     const size = isNegative ? { type: offset.type, sql: `(-${offset.sql})` } : offset;
     const side = isNegative === (bound.side === 'PRECEDING') ? 'FOLLOWING' : 'PRECEDING';
-    return [`${unit === 'ROWS' ? size.sql : rangeOffset(size, keys)} ${side}`, `${offset.title} ${bound.side}`];
+    return [`${unit === 'ROWS' ? size.sql : rangeOffset(size, keys)} ${side}`, `${offset.displayName} ${bound.side}`];
   });
 }
 
@@ -62,19 +62,19 @@ const UP_TO_PEERS: Frame = { unit: 'RANGE', start: 'UNBOUNDED PRECEDING', end: '
 
 function frameOf(window: Window, call: Call, { kind, fixedFrame }: SqlFunction): Frame {
   const isOrdered = window.orderBy.length > 0;
-  if (kind === 'window' && !isOrdered) throw new Refusal(`${call.name} needs ORDER BY in its window`);
+  if (kind === 'window' && !isOrdered) throw new AnalysisError(`${call.name} needs ORDER BY in its window`);
   if (!window.frame) {
     if (fixedFrame) return { ...UP_TO_PEERS, unit: 'ROWS' };
     return isOrdered ? UP_TO_PEERS : WHOLE_PARTITION;
   }
   const { unit, start, end } = window.frame;
   if (fixedFrame && (unit !== 'ROWS' || start !== UP_TO_PEERS.start || end !== UP_TO_PEERS.end)) {
-    throw new Refusal(`${call.name} takes no frame`);
+    throw new AnalysisError(`${call.name} takes no frame`);
   }
   if (start === 'UNBOUNDED FOLLOWING' || end === 'UNBOUNDED PRECEDING') {
-    throw new Refusal('this frame ends before it starts');
+    throw new AnalysisError('this frame ends before it starts');
   }
-  if (unit === 'RANGE' && !isOrdered) throw new Refusal('RANGE needs ORDER BY in its window');
+  if (unit === 'RANGE' && !isOrdered) throw new AnalysisError('RANGE needs ORDER BY in its window');
   return window.frame;
 }
 
@@ -82,12 +82,12 @@ export function translateWindow(call: Call, definition: SqlFunction, scope: Scop
   const window = windowOf(call, scope);
   const partition = window.partitionBy.map((key) => comparable(translate(key, scope)));
   const keys = window.orderBy.map((key) => {
-    const term = translate(key.expression, scope);
-    return { ...sortable(term), title: term.title, direction: directionOf(key) };
+    const expr = translate(key.expression, scope);
+    return { ...sortable(expr), displayName: expr.displayName, direction: directionOf(key) };
   });
   const frame = frameOf(window, call, definition);
-  const [startSql, startTitle] = boundOf(frame.start, frame, keys, scope);
-  const [endSql, endTitle] = boundOf(frame.end, frame, keys, scope);
+  const [startSql, startName] = boundOf(frame.start, frame, keys, scope);
+  const [endSql, endName] = boundOf(frame.end, frame, keys, scope);
   return {
     partition,
     keys,
@@ -95,7 +95,7 @@ export function translateWindow(call: Call, definition: SqlFunction, scope: Scop
       unit: frame.unit,
       isWholePartition: frame.start === WHOLE_PARTITION.start && frame.end === WHOLE_PARTITION.end,
       sql: definition.fixedFrame ? '' : `${frame.unit} BETWEEN ${startSql} AND ${endSql}`,
-      title: `${frame.unit} BETWEEN ${startTitle} AND ${endTitle}`,
+      displayName: `${frame.unit} BETWEEN ${startName} AND ${endName}`,
     },
   };
 }

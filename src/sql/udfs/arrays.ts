@@ -2,7 +2,7 @@
 import { DataError } from '../../errors.ts';
 import type { SparseValue, Value } from '../../table/values.ts';
 import { requireDenseFits } from '../../table/vectors.ts';
-import { requireRoom } from './strings.ts';
+import { checkResultLength } from './strings.ts';
 
 type Items = readonly Value[];
 
@@ -14,7 +14,7 @@ function keyOf(value: Value): unknown {
   return JSON.stringify(value, (_, part) => (typeof part === 'number' || typeof part === 'bigint' ? `${part}` : part));
 }
 
-export function withoutRepeats(items: Items): Value[] {
+export function distinct(items: Items): Value[] {
   const seen = new Set<unknown>();
   return items.filter((item) => {
     const key = keyOf(item);
@@ -25,19 +25,19 @@ export function withoutRepeats(items: Items): Value[] {
 }
 
 /** The items that `others` has, or else those that it lacks. */
-export function sharedWith(items: Items, others: Items, isShared: boolean): Value[] {
+export function filterByMembership(items: Items, others: Items, isShared: boolean): Value[] {
   const keys = new Set(others.map(keyOf));
-  return withoutRepeats(items.filter((item) => keys.has(keyOf(item)) === isShared));
+  return distinct(items.filter((item) => keys.has(keyOf(item)) === isShared));
 }
 
-export function withoutItem(items: Items, unwanted: Value): Value[] {
+export function remove(items: Items, unwanted: Value): Value[] {
   const keys = new Set([keyOf(unwanted)]);
   return items.filter((item) => !keys.has(keyOf(item)));
 }
 
 /** Null if only a null could be the shared item. */
 export function overlap(a: Items, b: Items): boolean | null {
-  if (sharedWith(a, b, true).some((item) => item !== null)) return true;
+  if (filterByMembership(a, b, true).some((item) => item !== null)) return true;
   return a.length > 0 && b.length > 0 && (a.includes(null) || b.includes(null)) ? null : false;
 }
 
@@ -48,17 +48,17 @@ export function slice(items: Items, start: number, length: number): Value[] {
   return first < 0 ? [] : items.slice(first, first + length);
 }
 
-export function joined(items: Items, separator: string, forNull?: string): string {
+export function join(items: Items, separator: string, forNull?: string): string {
   return items.flatMap((item) => item ?? forNull ?? []).join(separator);
 }
 
-export function repeatedItem(item: Value, times: number | null): Value[] | null {
+export function repeat(item: Value, times: number | null): Value[] | null {
   if (times === null) return null;
-  requireRoom(times * BYTES_PER_ITEM);
+  checkResultLength(times * BYTES_PER_ITEM);
   return new Array<Value>(Math.max(times, 0)).fill(item);
 }
 
-export function flattened(arrays: readonly (Items | null)[]): Value[] | null {
+export function flatten(arrays: readonly (Items | null)[]): Value[] | null {
   return arrays.includes(null) ? null : arrays.flat();
 }
 
@@ -68,7 +68,7 @@ export function requireSteps(start: bigint, stop: bigint, step: bigint): bigint 
   if (!leadsThere) {
     throw new DataError(`steps of ${step} do not lead from ${start} to ${stop}`);
   }
-  requireRoom(BYTES_PER_ITEM * Number((stop - start) / step));
+  checkResultLength(BYTES_PER_ITEM * Number((stop - start) / step));
   return step;
 }
 
@@ -88,10 +88,10 @@ export function vectorOf(items: Items): Items {
 }
 
 /** A position beyond either end adds nulls up to it. */
-export function inserted(items: Items | null, position: number | null, item: Value): Value[] | null {
+export function insert(items: Items | null, position: number | null, item: Value): Value[] | null {
   if (items === null || position === null) return null;
   if (position === 0) throw new DataError('array_insert has no index 0', 'the first is 1, and the last is -1');
-  const gap = repeatedItem(null, Math.abs(position) - 1 - items.length) as Value[];
+  const gap = repeat(null, Math.abs(position) - 1 - items.length) as Value[];
   if (position > 0) return [...items, ...gap].toSpliced(position - 1, 0, item);
   return [...gap, ...items].toSpliced(gap.length + items.length + position + 1, 0, item);
 }

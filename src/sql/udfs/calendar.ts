@@ -5,7 +5,7 @@ import { roundedQuotient } from './decimals.ts';
 
 export const MICROS_PER_DAY = 86_400_000_000n;
 
-export interface Moment {
+export interface DateTimeFields {
   readonly days: number;
   readonly year: number;
   readonly month: number;
@@ -16,7 +16,7 @@ export interface Moment {
   readonly micro: number;
 }
 
-export function momentOf(micros: bigint): Moment {
+export function dateTimeFieldsOf(micros: bigint): DateTimeFields {
   const wholeDays = roundedQuotient(micros, MICROS_PER_DAY, 'floor');
   const microOfDay = Number(micros - wholeDays * MICROS_PER_DAY);
   const secondOfDay = Math.floor(microOfDay / 1e6);
@@ -62,23 +62,24 @@ export function weekdayOf(days: number): number {
   return (((days + 3) % 7) + 7) % 7;
 }
 
-function isLastOfMonth({ year, month, day }: Moment): boolean {
+function isLastOfMonth({ year, month, day }: DateTimeFields): boolean {
   return Number.isNaN(daysFromCivil(year, month, day + 1));
 }
 
-const secondOfMonth = (at: Moment): number => ((at.day * 24 + at.hour) * 60 + at.minute) * 60 + at.second;
-const monthsApart = (end: Moment, start: Moment): number => (end.year - start.year) * 12 + end.month - start.month;
+const secondOfMonth = (at: DateTimeFields): number => ((at.day * 24 + at.hour) * 60 + at.minute) * 60 + at.second;
+const monthsApart = (end: DateTimeFields, start: DateTimeFields): number =>
+  (end.year - start.year) * 12 + end.month - start.month;
 
 /** Whole between equal days of the month, or last days. Otherwise a month counts as 31 days. */
 export function monthsBetween(endMicros: bigint, startMicros: bigint, rounds: boolean): number {
-  const [end, start] = [momentOf(endMicros), momentOf(startMicros)];
+  const [end, start] = [dateTimeFieldsOf(endMicros), dateTimeFieldsOf(startMicros)];
   if (end.day === start.day || (isLastOfMonth(end) && isLastOfMonth(start))) return monthsApart(end, start);
   const months = monthsApart(end, start) + (secondOfMonth(end) - secondOfMonth(start)) / (31 * 86_400);
   return rounds ? Math.round(months * 1e8) / 1e8 : months;
 }
 
 export function wholeMonthsBetween(startMicros: bigint, endMicros: bigint): number {
-  const [start, end] = [momentOf(startMicros), momentOf(endMicros)];
+  const [start, end] = [dateTimeFieldsOf(startMicros), dateTimeFieldsOf(endMicros)];
   const months = monthsApart(end, start);
   const rest = (secondOfMonth(end) - secondOfMonth(start)) * 1e6 + end.micro - start.micro;
   return months * rest < 0 ? months - Math.sign(months) : months;
@@ -98,7 +99,7 @@ function fixedOffset(text: string): bigint | undefined {
 }
 
 /** Within the range of a Date. */
-const FURTHEST_MILLIS = 8e15;
+const MAX_DATE_MILLIS = 8e15;
 
 function regionalZone(name: string): Zone | undefined {
   if (!/^[A-Z][\w/+-]+$/.test(name)) return undefined;
@@ -106,7 +107,7 @@ function regionalZone(name: string): Zone | undefined {
     const format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
     return (instant) => {
       const millis = Number(roundedQuotient(instant, 1000n, 'floor'));
-      const text = format.format(Math.max(-FURTHEST_MILLIS, Math.min(FURTHEST_MILLIS, millis)));
+      const text = format.format(Math.max(-MAX_DATE_MILLIS, Math.min(MAX_DATE_MILLIS, millis)));
       return fixedOffset(text.slice(text.indexOf('GMT'))) as bigint;
     };
   } catch (error) {

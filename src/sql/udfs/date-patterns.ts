@@ -1,33 +1,43 @@
 // Spark's patterns for dates and times, such as `yyyy-MM-dd HH:mm`, in English and in UTC.
 import { DataError, quote } from '../../errors.ts';
 import { daysFromCivil } from '../../table/time.ts';
-import { findZone, instantIn, type Moment, microOf, microsOf, momentOf, weekdayOf } from './calendar.ts';
+import {
+  type DateTimeFields,
+  dateTimeFieldsOf,
+  findZone,
+  instantIn,
+  microOf,
+  microsOf,
+  weekdayOf,
+} from './calendar.ts';
 
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');
 export const WEEKDAYS = 'Monday Tuesday Wednesday Thursday Friday Saturday Sunday'.split(' ');
 
 /** What the text has given so far. */
-type Found = Partial<Record<keyof Moment | 'dayOfYear' | 'hourOfHalf' | 'half', number>> & { zone?: string };
+type ParsedFields = Partial<Record<keyof DateTimeFields | 'dayOfYear' | 'hourOfHalf' | 'half', number>> & {
+  zone?: string;
+};
 
 /** A run of one letter of the pattern. One without `reader` can only be written. */
-interface Letter {
-  write(moment: Moment): string;
-  readonly reader?: { readonly regex: string; store(text: string, found: Found): void };
+interface PatternField {
+  write(moment: DateTimeFields): string;
+  readonly reader?: { readonly regex: string; store(text: string, found: ParsedFields): void };
 }
 
-type NumberField = Exclude<keyof Found, 'zone'>;
+type NumberField = Exclude<keyof ParsedFields, 'zone'>;
 
-function store(found: Found, field: NumberField, value: number): void {
+function store(found: ParsedFields, field: NumberField, value: number): void {
   // A field that comes twice must agree with itself.
   found[field] = (found[field] ?? value) === value ? value : Number.NaN;
 }
 
-function numberLetter(
+function numberField(
   field: NumberField,
   width: number,
-  numberOf: (moment: Moment) => number,
+  numberOf: (moment: DateTimeFields) => number,
   convert: (value: number) => number = (value) => value,
-): Letter {
+): PatternField {
   const widest = field === 'dayOfYear' ? 3 : width;
   return {
     write: (moment) => String(numberOf(moment)).padStart(width, '0'),
@@ -38,10 +48,10 @@ function numberLetter(
   };
 }
 
-function yearLetter(width: number): Letter {
+function yearField(width: number): PatternField {
   if (width === 2) {
-    const lastDigits = ({ year }: Moment): number => Math.abs(year) % 100;
-    return numberLetter('year', 2, lastDigits, (value) => 2000 + value);
+    const lastDigits = ({ year }: DateTimeFields): number => Math.abs(year) % 100;
+    return numberField('year', 2, lastDigits, (value) => 2000 + value);
   }
   return {
     write({ year }) {
@@ -56,8 +66,8 @@ function yearLetter(width: number): Letter {
   };
 }
 
-function monthLetter(width: number): Letter {
-  if (width <= 2) return numberLetter('month', width, ({ month }) => month);
+function monthField(width: number): PatternField {
+  if (width <= 2) return numberField('month', width, ({ month }) => month);
   const names = MONTHS.map((name) => (width === 3 ? name.slice(0, 3) : name));
   const folded = names.map((name) => name.toLowerCase());
   return {
@@ -69,7 +79,7 @@ function monthLetter(width: number): Letter {
   };
 }
 
-function quarterLetter(width: number): Letter {
+function quarterField(width: number): PatternField {
   return {
     write({ month }) {
       const quarter = Math.ceil(month / 3);
@@ -80,12 +90,12 @@ function quarterLetter(width: number): Letter {
 }
 
 /** The letters that count hours from 1 write the hour 0 as the last one. */
-function clockLetter(field: NumberField, width: number, hours: number): Letter {
+function clockHourField(field: NumberField, width: number, hours: number): PatternField {
   const fromClock = (value: number): number => (value >= 1 && value <= hours ? value % hours : Number.NaN);
-  return numberLetter(field, width, ({ hour }) => hour % hours || hours, fromClock);
+  return numberField(field, width, ({ hour }) => hour % hours || hours, fromClock);
 }
 
-function fractionLetter(width: number): Letter {
+function fractionField(width: number): PatternField {
   return {
     write: ({ micro }) => `${String(micro).padStart(6, '0')}000`.slice(0, width),
     reader: {
@@ -95,14 +105,14 @@ function fractionLetter(width: number): Letter {
   };
 }
 
-function zoneLetter(utc: string, regex: string): Letter {
-  const storeZone = (text: string, found: Found): void => {
+function zoneField(utc: string, regex: string): PatternField {
+  const storeZone = (text: string, found: ParsedFields): void => {
     found.zone = text === 'z' ? 'Z' : text;
   };
   return { write: () => utc, reader: { regex, store: storeZone } };
 }
 
-const HALF_OF_DAY: Letter = {
+const HALF_OF_DAY: PatternField = {
   write: ({ hour }) => (hour < 12 ? 'AM' : 'PM'),
   reader: { regex: 'AM|PM', store: (text, found) => store(found, 'half', text.toUpperCase() === 'PM' ? 1 : 0) },
 };
@@ -111,38 +121,38 @@ const OFFSETS = ['[+-]\\d\\d(?:\\d\\d)?', '[+-]\\d{4}', '[+-]\\d\\d:\\d\\d'];
 const ZONE_NAME = '[A-Z]+(?:/[A-Z_]+)*(?:[+-]\\d\\d:\\d\\d)?|[+-]\\d\\d:\\d\\d';
 
 /** For each letter: how many may stand together, and what they mean. */
-const LETTERS: Readonly<Record<string, [number, (width: number) => Letter]>> = {
-  y: [6, yearLetter],
-  M: [4, monthLetter],
-  L: [4, monthLetter],
-  d: [2, (width) => numberLetter('day', width, ({ day }) => day)],
-  D: [3, (width) => numberLetter('dayOfYear', width, ({ days, year }) => days - daysFromCivil(year, 1, 1) + 1)],
-  Q: [4, quarterLetter],
-  q: [2, quarterLetter],
+const LETTERS: Readonly<Record<string, [number, (width: number) => PatternField]>> = {
+  y: [6, yearField],
+  M: [4, monthField],
+  L: [4, monthField],
+  d: [2, (width) => numberField('day', width, ({ day }) => day)],
+  D: [3, (width) => numberField('dayOfYear', width, ({ days, year }) => days - daysFromCivil(year, 1, 1) + 1)],
+  Q: [4, quarterField],
+  q: [2, quarterField],
   E: [4, (width) => ({ write: ({ days }) => WEEKDAYS[weekdayOf(days)].slice(0, width === 4 ? undefined : 3) })],
-  H: [2, (width) => numberLetter('hour', width, ({ hour }) => hour)],
-  k: [2, (width) => clockLetter('hour', width, 24)],
-  h: [2, (width) => clockLetter('hourOfHalf', width, 12)],
-  K: [2, (width) => numberLetter('hourOfHalf', width, ({ hour }) => hour % 12)],
+  H: [2, (width) => numberField('hour', width, ({ hour }) => hour)],
+  k: [2, (width) => clockHourField('hour', width, 24)],
+  h: [2, (width) => clockHourField('hourOfHalf', width, 12)],
+  K: [2, (width) => numberField('hourOfHalf', width, ({ hour }) => hour % 12)],
   a: [1, () => HALF_OF_DAY],
-  m: [2, (width) => numberLetter('minute', width, ({ minute }) => minute)],
-  s: [2, (width) => numberLetter('second', width, ({ second }) => second)],
-  S: [9, fractionLetter],
-  X: [3, (width) => zoneLetter('Z', `Z|${OFFSETS[width - 1]}`)],
-  x: [3, (width) => zoneLetter(['+00', '+0000', '+00:00'][width - 1], OFFSETS[width - 1])],
-  Z: [3, () => zoneLetter('+0000', OFFSETS[1])],
-  z: [3, () => zoneLetter('UTC', ZONE_NAME)],
+  m: [2, (width) => numberField('minute', width, ({ minute }) => minute)],
+  s: [2, (width) => numberField('second', width, ({ second }) => second)],
+  S: [9, fractionField],
+  X: [3, (width) => zoneField('Z', `Z|${OFFSETS[width - 1]}`)],
+  x: [3, (width) => zoneField(['+00', '+0000', '+00:00'][width - 1], OFFSETS[width - 1])],
+  Z: [3, () => zoneField('+0000', OFFSETS[1])],
+  z: [3, () => zoneField('UTC', ZONE_NAME)],
 };
 
-type Piece = Letter | { readonly text: string } | { readonly bracket: string };
+type PatternToken = PatternField | { readonly text: string } | { readonly bracket: string };
 
 function badPattern(pattern: string, problem: string): DataError {
   return new DataError(`the pattern ${quote(pattern)} ${problem}`, 'docs/sql.md lists the letters of date patterns');
 }
 
-function piecesOf(pattern: string): Piece[] {
+function tokenizePattern(pattern: string): PatternToken[] {
   let depth = 0;
-  const pieces = [...pattern.matchAll(/'(?:[^']|'')*'|([a-zA-Z])\1*|./gs)].map(([run, letter]): Piece => {
+  const pieces = [...pattern.matchAll(/'(?:[^']|'')*'|([a-zA-Z])\1*|./gs)].map(([run, letter]): PatternToken => {
     if (run.length > 1 && run[0] === "'") return { text: run.slice(1, -1).replaceAll("''", "'") || "'" };
     if (run === '[') depth++;
     if (run === ']' && --depth < 0) throw badPattern(pattern, 'closes a bracket that it never opened');
@@ -155,10 +165,10 @@ function piecesOf(pattern: string): Piece[] {
   return [...pieces, ...Array.from({ length: depth }, () => ({ bracket: ']' }))];
 }
 
-export function timestampWriter(pattern: string): (micros: bigint) => string {
-  const pieces = piecesOf(pattern);
+export function timestampFormatter(pattern: string): (micros: bigint) => string {
+  const pieces = tokenizePattern(pattern);
   return (micros) => {
-    const moment = momentOf(micros);
+    const moment = dateTimeFieldsOf(micros);
     let text = '';
     for (const piece of pieces) {
       if ('write' in piece) text += piece.write(moment);
@@ -168,20 +178,20 @@ export function timestampWriter(pattern: string): (micros: bigint) => string {
   };
 }
 
-function daysOf({ year = 1970, month, day, dayOfYear }: Found): number {
+function daysOf({ year = 1970, month, day, dayOfYear }: ParsedFields): number {
   if (dayOfYear === undefined) return daysFromCivil(year, month ?? 1, day ?? 1);
   const days = daysFromCivil(year, 1, 1) + dayOfYear - 1;
   if (!(dayOfYear >= 1 && days < daysFromCivil(year + 1, 1, 1))) return Number.NaN;
-  const date = momentOf(microsOf(days, 0, 0, 0, 0) ?? 0n);
+  const date = dateTimeFieldsOf(microsOf(days, 0, 0, 0, 0) ?? 0n);
   return (month ?? date.month) === date.month && (day ?? date.day) === date.day ? days : Number.NaN;
 }
 
-function hourOf({ hour, hourOfHalf, half }: Found): number {
+function hourOf({ hour, hourOfHalf, half }: ParsedFields): number {
   if (hour !== undefined) return half === undefined || half === Math.floor(hour / 12) ? hour : Number.NaN;
   return (hourOfHalf ?? 0) < 12 ? (hourOfHalf ?? 0) + 12 * (half ?? 0) : Number.NaN;
 }
 
-function regexOf(piece: Piece, pattern: string): string {
+function regexOf(piece: PatternToken, pattern: string): string {
   if ('text' in piece) return piece.text.replace(/[^\w\s]/g, '\\$&');
   if ('bracket' in piece) return piece.bracket === '[' ? '(?:' : ')?';
   if (!piece.reader) throw badPattern(pattern, 'has a weekday or a quarter, which can be written but not read');
@@ -189,14 +199,14 @@ function regexOf(piece: Piece, pattern: string): string {
 }
 
 /** The reader gives nothing for text that does not fit. */
-export function timestampReader(pattern: string): (text: string) => bigint | undefined {
-  const pieces = piecesOf(pattern);
+export function timestampParser(pattern: string): (text: string) => bigint | undefined {
+  const pieces = tokenizePattern(pattern);
   const regex = new RegExp(`^${pieces.map((piece) => regexOf(piece, pattern)).join('')}$`, 'i');
   const readers = pieces.flatMap((piece) => ('write' in piece && piece.reader) || []);
   return (text) => {
     const match = regex.exec(text);
     if (!match) return undefined;
-    const found: Found = {};
+    const found: ParsedFields = {};
     for (const [index, reader] of readers.entries()) {
       if (match[index + 1] !== undefined) reader.store(match[index + 1], found);
     }

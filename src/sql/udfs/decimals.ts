@@ -1,10 +1,10 @@
 // Exact decimal arithmetic, with the roundings of Java's BigDecimal.
 import { DataError } from '../../errors.ts';
-import type { Digits } from '../translate/types.ts';
+import type { DecimalSize } from '../translate/types.ts';
 
 /** The number `units / 10 ** scale`. */
 export interface Decimal {
-  readonly units: bigint;
+  readonly unscaled: bigint;
   readonly scale: number;
 }
 
@@ -17,7 +17,7 @@ export function parseDecimal(text: string): Decimal | undefined {
   const parts = DECIMAL.exec(text);
   if (!parts) return undefined;
   const [, sign, whole, fraction, exponent = '0'] = parts;
-  return { units: BigInt(sign + whole + fraction), scale: fraction.length - Number(exponent) };
+  return { unscaled: BigInt(sign + whole + fraction), scale: fraction.length - Number(exponent) };
 }
 
 /** Of a finite number, or of the digits that a decimal travels as. A double counts as its shortest digits. */
@@ -47,25 +47,25 @@ export function roundedQuotient(dividend: bigint, divisor: bigint, rounding: Rou
 }
 
 export function rescaled(value: Decimal, scale: number, rounding: Rounding = 'halfUp'): Decimal {
-  if (scale >= value.scale) return { units: value.units * powerOfTen(scale - value.scale), scale };
-  return { units: roundedQuotient(value.units, powerOfTen(value.scale - scale), rounding), scale };
+  if (scale >= value.scale) return { unscaled: value.unscaled * powerOfTen(scale - value.scale), scale };
+  return { unscaled: roundedQuotient(value.unscaled, powerOfTen(value.scale - scale), rounding), scale };
 }
 
 export function plainText(value: Decimal): string {
-  const { units, scale } = value.scale < 0 ? rescaled(value, 0) : value;
-  const digits = String(magnitude(units)).padStart(scale + 1, '0');
-  const sign = units < 0n ? '-' : '';
+  const { unscaled, scale } = value.scale < 0 ? rescaled(value, 0) : value;
+  const digits = String(magnitude(unscaled)).padStart(scale + 1, '0');
+  const sign = unscaled < 0n ? '-' : '';
   return scale === 0 ? sign + digits : `${sign}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
-export function digitCount({ units }: Decimal): number {
-  return String(magnitude(units)).length;
+export function digitCount({ unscaled }: Decimal): number {
+  return String(magnitude(unscaled)).length;
 }
 
 /** The digits of the value in a decimal type. */
-export function fitted(value: Decimal, { precision, scale }: Digits): string {
+export function toPrecision(value: Decimal, { precision, scale }: DecimalSize): string {
   const result = rescaled(value, scale);
-  if (magnitude(result.units) < powerOfTen(precision)) return plainText(result);
+  if (magnitude(result.unscaled) < powerOfTen(precision)) return plainText(result);
   throw new DataError(
     `overflow: ${plainText(value).slice(0, 60)} does not fit in decimal(${precision},${scale})`,
     'cast to a wider decimal or to double',
@@ -84,33 +84,33 @@ function nonZero(divisor: bigint): bigint {
 function aligned(operation: (a: bigint, b: bigint, scale: number, wantedScale: number) => Decimal) {
   return (a: Decimal, b: Decimal, wantedScale: number): Decimal => {
     const scale = Math.max(a.scale, b.scale);
-    return operation(rescaled(a, scale).units, rescaled(b, scale).units, scale, wantedScale);
+    return operation(rescaled(a, scale).unscaled, rescaled(b, scale).unscaled, scale, wantedScale);
   };
 }
 
 export const DECIMAL_OPERATIONS = {
-  '+': aligned((a, b, scale) => ({ units: a + b, scale })),
-  '-': aligned((a, b, scale) => ({ units: a - b, scale })),
-  '*': aligned((a, b, scale) => ({ units: a * b, scale: 2 * scale })),
-  '/': aligned((a, b, _, scale) => ({ units: roundedQuotient(a * powerOfTen(scale), nonZero(b), 'halfUp'), scale })),
-  '%': aligned((a, b, scale) => ({ units: a % nonZero(b), scale })),
-  DIV: aligned((a, b) => ({ units: a / nonZero(b), scale: 0 })),
+  '+': aligned((a, b, scale) => ({ unscaled: a + b, scale })),
+  '-': aligned((a, b, scale) => ({ unscaled: a - b, scale })),
+  '*': aligned((a, b, scale) => ({ unscaled: a * b, scale: 2 * scale })),
+  '/': aligned((a, b, _, scale) => ({ unscaled: roundedQuotient(a * powerOfTen(scale), nonZero(b), 'halfUp'), scale })),
+  '%': aligned((a, b, scale) => ({ unscaled: a % nonZero(b), scale })),
+  DIV: aligned((a, b) => ({ unscaled: a / nonZero(b), scale: 0 })),
 };
 
-const MOST_QUICK_PLACES = 15;
+const MAX_FAST_PLACES = 15;
 /** Below this, the error of a product is far less than the way from NEAR_A_TIE to a half. */
-const LARGEST_QUICK = 1e12;
+const MAX_FAST_VALUE = 1e12;
 const NEAR_A_TIE = 0.49;
 
 /** Rounds the digits that the number is printed with, as Spark does: 1.005 goes up to 1.01. */
 export function roundDouble(value: number, places: number, rounding: HalfRounding): number {
   if (!Number.isFinite(value)) return value;
-  if (places >= 0 && places <= MOST_QUICK_PLACES) {
+  if (places >= 0 && places <= MAX_FAST_PLACES) {
     // Far from a tie, doubles give the same answer as digits, and much sooner.
     const factor = Number(powerOfTen(places));
     const scaled = value * factor;
     const nearest = Math.round(scaled);
-    const isClear = Math.abs(scaled) < LARGEST_QUICK && Math.abs(scaled - nearest) < NEAR_A_TIE;
+    const isClear = Math.abs(scaled) < MAX_FAST_VALUE && Math.abs(scaled - nearest) < NEAR_A_TIE;
     // Adding zero makes -0.0 into 0.0, as digits do.
     if (isClear) return nearest / factor + 0;
   }

@@ -1,16 +1,16 @@
 // The everyday part of Java's format strings: %s, %d, %f and %%, with a width, a precision and the flags - + 0 and comma.
 import { quote } from '../../errors.ts';
 import type { Value } from '../../table/values.ts';
-import { Refusal } from '../problems.ts';
-import { isAtomic, isDecimal, isFloating, isTime, isWhole, type SqlType, typeName } from '../translate/types.ts';
+import { AnalysisError } from '../errors.ts';
+import { isAtomic, isDecimal, isFloating, isIntegral, isTime, type SqlType, typeName } from '../translate/types.ts';
 import { decimalOf, plainText, rescaled } from './decimals.ts';
 import { textOf } from './text-casts.ts';
 
-type Piece = (values: readonly Value[]) => string;
+type Formatter = (values: readonly Value[]) => string;
 
 const DEFAULT_PLACES = 6;
 /** The argument's position, flags, width, precision and letter. */
-const PLACEHOLDER = /^%(?:([1-9]\d*)\$)?([-+0,]*)([1-9]\d{0,3})?(?:\.(\d{1,2})(?!d))?([sdf])$/;
+const FORMAT_SPECIFIER = /^%(?:([1-9]\d*)\$)?([-+0,]*)([1-9]\d{0,3})?(?:\.(\d{1,2})(?!d))?([sdf])$/;
 
 export function withThousands(digits: string): string {
   return digits.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
@@ -32,14 +32,14 @@ function numberText(value: number | bigint | string, flags: string, width: numbe
 
 function suits(letter: string, type: SqlType): boolean {
   if (letter === 's') return isAtomic(type) && !isTime(type) && type !== 'binary';
-  return letter === 'd' ? isWhole(type) : isFloating(type) || isDecimal(type);
+  return letter === 'd' ? isIntegral(type) : isFloating(type) || isDecimal(type);
 }
 
-function placeholderPiece(match: RegExpExecArray, position: number, type: SqlType | undefined): Piece {
+function specifierFormatter(match: RegExpExecArray, position: number, type: SqlType | undefined): Formatter {
   const [spelling, , flags, widthText, precision, letter] = match;
-  if (!type) throw new Refusal(`the format has no argument for ${quote(spelling)}`);
+  if (!type) throw new AnalysisError(`the format has no argument for ${quote(spelling)}`);
   if (type !== 'null' && !suits(letter, type)) {
-    throw new Refusal(`${quote(spelling)} does not take ${typeName(type)}`, 'add a cast');
+    throw new AnalysisError(`${quote(spelling)} does not take ${typeName(type)}`, 'add a cast');
   }
   const width = Number(widthText ?? 0);
   const given = precision === undefined ? undefined : Number(precision);
@@ -52,15 +52,15 @@ function placeholderPiece(match: RegExpExecArray, position: number, type: SqlTyp
   };
 }
 
-export function formatter(format: string, types: readonly SqlType[]): Piece {
+export function formatter(format: string, types: readonly SqlType[]): Formatter {
   let next = 0;
-  const pieces = (format.match(/%[^a-zA-Z%]*.?|[^%]+/gs) ?? []).map((spelling): Piece => {
+  const pieces = (format.match(/%[^a-zA-Z%]*.?|[^%]+/gs) ?? []).map((spelling): Formatter => {
     if (spelling === '%%') return () => '%';
     if (spelling[0] !== '%') return () => spelling;
-    const match = PLACEHOLDER.exec(spelling);
-    if (!match) throw new Refusal(`${quote(spelling)} is not supported in a format`, 'use %s, %d or %f');
+    const match = FORMAT_SPECIFIER.exec(spelling);
+    if (!match) throw new AnalysisError(`${quote(spelling)} is not supported in a format`, 'use %s, %d or %f');
     const position = match[1] ? Number(match[1]) - 1 : next++;
-    return placeholderPiece(match, position, types[position]);
+    return specifierFormatter(match, position, types[position]);
   });
   return (values) => pieces.map((piece) => piece(values)).join('');
 }

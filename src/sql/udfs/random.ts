@@ -6,7 +6,7 @@ import { murmur3Bytes } from '../../math/murmur3.ts';
 const ARRAY_SEED = 0x3c074a61;
 
 /** A 64-bit xorshift with the shifts 21, 35 and 4, on two halves. Its seed is hashed first. */
-export function uniforms(seed: bigint): () => number {
+export function xorShiftUniform(seed: bigint): () => number {
   const bytes = Buffer.alloc(8);
   bytes.writeBigInt64BE(seed);
   let low = murmur3Bytes(bytes, 0, 8, ARRAY_SEED);
@@ -23,8 +23,8 @@ export function uniforms(seed: bigint): () => number {
 }
 
 /** By the polar method, which gives two at a time. */
-export function normals(seed: bigint): () => number {
-  const uniform = uniforms(seed);
+export function polarGaussian(seed: bigint): () => number {
+  const uniform = xorShiftUniform(seed);
   const waiting: number[] = [];
   return () => {
     while (waiting.length === 0) {
@@ -38,7 +38,7 @@ export function normals(seed: bigint): () => number {
 }
 
 /** The draws by their number. They are kept, since DuckDB may ask in any order and more than once. */
-export function numberedDraws(draw: () => number): (position: bigint) => number {
+export function drawsByRow(draw: () => number): (position: bigint) => number {
   let draws = new Float64Array(0);
   let count = 0;
   return (position) => {

@@ -2,14 +2,14 @@
 import { DataError, quote, UsageError } from '../../errors.ts';
 import { type JavaRegex, translateJavaRegex } from '../../java-regex/translate.ts';
 
-const MOST_CACHED = 1000;
+const MAX_CACHED = 1000;
 const cache = new Map<string, JavaRegex>();
 
 /** A pattern may come from a column, so a bad one is bad data. */
 export function regexOf(pattern: string): JavaRegex {
   const known = cache.get(pattern);
   if (known) return known;
-  if (cache.size === MOST_CACHED) cache.clear();
+  if (cache.size === MAX_CACHED) cache.clear();
   try {
     const regex = translateJavaRegex(pattern);
     cache.set(pattern, regex);
@@ -44,7 +44,7 @@ export function groupOf(match: RegExpExecArray, pattern: string, group: number):
 }
 
 /** `$1` is a group. It takes as many digits as still name one. */
-function expanded(replacement: string, match: RegExpExecArray, pattern: string): string {
+function expandReplacement(replacement: string, match: RegExpExecArray, pattern: string): string {
   return replacement.replace(/\\(.)|\$(\d+)|[\\$]/gs, (_, escaped?: string, digits?: string) => {
     if (escaped !== undefined) return escaped;
     if (digits === undefined) {
@@ -66,7 +66,7 @@ export function replaceMatches(text: string, pattern: string, replacement: strin
   let result = text.slice(0, position - 1);
   let end = 0;
   for (const match of allMatches(rest, pattern)) {
-    result += rest.slice(end, match.index) + (isPlain ? replacement : expanded(replacement, match, pattern));
+    result += rest.slice(end, match.index) + (isPlain ? replacement : expandReplacement(replacement, match, pattern));
     end = match.index + match[0].length;
   }
   return result + rest.slice(end);

@@ -1,10 +1,10 @@
 // Spark counts characters as code points, and from 1.
 import { DataError, quote } from '../../errors.ts';
 
-const LONGEST_RESULT = 2 ** 27;
+const MAX_RESULT_LENGTH = 2 ** 27;
 
-export function requireRoom(length: number): void {
-  if (length > LONGEST_RESULT) throw new DataError(`a value of length ${length} is too long`);
+export function checkResultLength(length: number): void {
+  if (length > MAX_RESULT_LENGTH) throw new DataError(`a value of length ${length} is too long`);
 }
 
 export function substring(text: string, position: number, length: number): string {
@@ -13,8 +13,8 @@ export function substring(text: string, position: number, length: number): strin
   return characters.slice(Math.max(start, 0), Math.max(start + length, 0)).join('');
 }
 
-export function padded(text: string, length: number, filler: string, side: 'left' | 'right'): string {
-  requireRoom(length);
+export function pad(text: string, length: number, filler: string, side: 'left' | 'right'): string {
+  checkResultLength(length);
   const [characters, fill] = [[...text], [...filler]];
   const missing = length - characters.length;
   if (missing <= 0 || filler === '') return characters.slice(0, Math.max(length, 0)).join('');
@@ -48,7 +48,7 @@ export function splitPart(text: string, delimiter: string, position: number): st
   return parts.at(position > 0 ? position - 1 : position) ?? '';
 }
 
-export function translated(text: string, from: string, to: string): string {
+export function translate(text: string, from: string, to: string): string {
   const [sources, targets] = [[...from], [...to]];
   let result = '';
   for (const character of text) {
@@ -67,7 +67,7 @@ function titleCase(letter: string): string {
 }
 
 /** Only a space starts a word. */
-export function initialCapitals(text: string): string {
+export function initcap(text: string): string {
   return text.replace(
     /([^ ])[^ ]*/gu,
     (word, first: string) => titleCase(first) + word.toLowerCase().slice(first.toLowerCase().length),
@@ -80,7 +80,7 @@ export function overlay(text: string, replacement: string, position: number, len
 }
 
 /** By code points. fastest-levenshtein counts a character such as 😀 as two. */
-export function editDistance(a: string, b: string): number {
+export function levenshtein(a: string, b: string): number {
   const [first, second] = [[...a], [...b]];
   const row = Array.from({ length: second.length + 1 }, (_, at) => at);
   for (const [line, character] of first.entries()) {
@@ -96,12 +96,12 @@ export function editDistance(a: string, b: string): number {
 }
 
 /** The Soundex digit of each letter from A to Z. H and W have 7: they do not part two equal sounds. */
-const SOUNDS = '01230127022455012623017202';
+const SOUNDEX_CODES = '01230127022455012623017202';
 
 export function soundex(text: string): string {
   if (!/^[a-z]/i.test(text)) return text;
   const soundOf = (character: string): string =>
-    /[a-z]/i.test(character) ? SOUNDS[(character.charCodeAt(0) & 31) - 1] : '0';
+    /[a-z]/i.test(character) ? SOUNDEX_CODES[(character.charCodeAt(0) & 31) - 1] : '0';
   let code = text[0].toUpperCase();
   let last = soundOf(code);
   for (const character of text.slice(1)) {
@@ -113,7 +113,7 @@ export function soundex(text: string): string {
   return code.padEnd(4, '0').slice(0, 4);
 }
 
-export function chosen<Text>(position: number | null, ...texts: (Text | null)[]): Text | null {
+export function elt<Text>(position: number | null, ...texts: (Text | null)[]): Text | null {
   if (position === null) return null;
   if (position < 1 || position > texts.length) {
     throw new DataError(`elt has no choice ${position}, only 1 to ${texts.length}`);
@@ -124,13 +124,13 @@ export function chosen<Text>(position: number | null, ...texts: (Text | null)[])
 const MASKED = [/\p{Uppercase}/u, /\p{Lowercase}/u, /\p{Nd}/u, /./su];
 
 /** The masks are for capitals, small letters, digits and all else. A null leaves its kind as it is. */
-export function masked(text: string | null, ...masks: (string | null)[]): string | null {
+export function mask(text: string | null, ...masks: (string | null)[]): string | null {
   const maskOf = (character: string): string => masks[MASKED.findIndex((kind) => kind.test(character))] ?? character;
   return text?.replace(/./gsu, maskOf) ?? null;
 }
 
 /** Reads the leading digits as 64 bits. They are written with a sign only if `to` is negative. */
-export function convertedBase(text: string, from: number, to: number): string | null {
+export function conv(text: string, from: number, to: number): string | null {
   const number = text.replace(/^ +| +$/g, '');
   if (number === '' || from < 2 || from > 36 || Math.abs(to) < 2 || Math.abs(to) > 36) return null;
   const isNegative = number[0] === '-';

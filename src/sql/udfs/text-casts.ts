@@ -6,17 +6,17 @@ import { daysFromCivil } from '../../table/time.ts';
 import type { Value } from '../../table/values.ts';
 import {
   bitsOf,
-  carrierType,
-  digitsOf,
+  decimalSizeOf,
   isArray,
   isDecimal,
-  isWhole,
+  isIntegral,
   itemOf,
   type SqlType,
+  transportType,
   typeName,
 } from '../translate/types.ts';
 import { findZone, fitsInDate, instantIn, microOf, microsOf } from './calendar.ts';
-import { decimalOf, fitted, parseDecimal, plainText } from './decimals.ts';
+import { decimalOf, parseDecimal, plainText, toPrecision } from './decimals.ts';
 
 /** Without the spaces and control characters at its ends. */
 function trimmed(text: string): string {
@@ -26,7 +26,7 @@ function trimmed(text: string): string {
   return text.slice(start, end);
 }
 
-function readWhole(text: string, bits: number): Value | undefined {
+function readIntegral(text: string, bits: number): Value | undefined {
   if (!/^[+-]?\d+$/.test(text)) return undefined;
   const whole = BigInt(text);
   if (BigInt.asIntN(bits, whole) !== whole) return undefined;
@@ -70,15 +70,15 @@ function readTimestamp(text: string): bigint | undefined {
 }
 
 function readerOf(type: SqlType): (text: string) => Value | undefined {
-  if (isWhole(type)) {
+  if (isIntegral(type)) {
     const bits = bitsOf(type);
-    return (text) => readWhole(text, bits);
+    return (text) => readIntegral(text, bits);
   }
   if (isDecimal(type)) {
-    const digits = digitsOf(type);
+    const digits = decimalSizeOf(type);
     return (text) => {
       const value = parseDecimal(text);
-      return value && fitted(value, digits);
+      return value && toPrecision(value, digits);
     };
   }
   if (type === 'boolean') return readBoolean;
@@ -91,11 +91,11 @@ function readerOf(type: SqlType): (text: string) => Value | undefined {
   };
 }
 
-export function textParser(type: SqlType, lenient: boolean): (text: string) => Value {
+export function textParser(type: SqlType, isTry: boolean): (text: string) => Value {
   const read = readerOf(type);
   return (text) => {
     const value = read(trimmed(text));
-    if (value !== undefined || lenient) return value ?? null;
+    if (value !== undefined || isTry) return value ?? null;
     const name = typeName(type);
     throw new DataError(`${quote(text)} cannot be cast to ${name}`, `try_cast(x AS ${name}) gives null instead`);
   };
@@ -106,5 +106,5 @@ export function textOf(value: Value, type: SqlType): string {
   if (isArray(type)) return `[${(value as Value[]).map((item) => textOf(item, itemOf(type))).join(', ')}]`;
   if (isDecimal(type)) return plainText(decimalOf(value as string));
   if (value instanceof Uint8Array) return decodeUtf8(value);
-  return typeof value === 'number' || typeof value === 'bigint' ? labelText(value, carrierType(type)) : String(value);
+  return typeof value === 'number' || typeof value === 'bigint' ? labelText(value, transportType(type)) : String(value);
 }

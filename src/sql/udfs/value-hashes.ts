@@ -1,8 +1,8 @@
 // Spark's `hash` and `xxhash64`: each value is hashed with the hash so far for its seed, and a null changes nothing.
 import { murmur3Int, murmur3Long, murmur3SqlBytes, SPARK_SEED } from '../../math/murmur3.ts';
 import type { Value } from '../../table/values.ts';
-import { Refusal } from '../problems.ts';
-import { digitsOf, isArray, isAtomic, isDecimal, itemOf, type SqlType, typeName } from '../translate/types.ts';
+import { AnalysisError } from '../errors.ts';
+import { decimalSizeOf, isArray, isAtomic, isDecimal, itemOf, type SqlType, typeName } from '../translate/types.ts';
 import { decimalOf } from './decimals.ts';
 
 export interface Hasher<Hash> {
@@ -19,7 +19,7 @@ export const MURMUR3: Hasher<number> = {
   bytes: murmur3SqlBytes,
 };
 
-const MOST_DIGITS_IN_LONG = 18;
+const MAX_LONG_DIGITS = 18;
 const scratch = new DataView(new ArrayBuffer(8));
 
 /** Adding zero makes -0.0 into 0.0. */
@@ -40,10 +40,10 @@ function stepOfValue<Hash>(hasher: Hasher<Hash>, type: SqlType): Step<Hash> {
     const step = stepOf(hasher, itemOf(type));
     return (items: Value[], seed) => items.reduce<Hash>((hash, item) => step(item, hash), seed);
   }
-  if ((!isAtomic(type) && type !== 'null') || (isDecimal(type) && digitsOf(type).precision > MOST_DIGITS_IN_LONG)) {
-    throw new Refusal(`a hash of ${typeName(type)} is not supported`);
+  if ((!isAtomic(type) && type !== 'null') || (isDecimal(type) && decimalSizeOf(type).precision > MAX_LONG_DIGITS)) {
+    throw new AnalysisError(`a hash of ${typeName(type)} is not supported`);
   }
-  if (isDecimal(type)) return (digits: string, seed) => hasher.long(decimalOf(digits).units, seed);
+  if (isDecimal(type)) return (digits: string, seed) => hasher.long(decimalOf(digits).unscaled, seed);
   if (type === 'string') return (text: string, seed) => hasher.bytes(Buffer.from(text), seed);
   if (type === 'binary') return hasher.bytes;
   if (type === 'double') return (value: number, seed) => hasher.long(doubleBits(value), seed);

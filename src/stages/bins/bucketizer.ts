@@ -3,11 +3,14 @@ import { UsageError } from '../../errors.ts';
 import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { optional, type ParamsOf } from '../kit/params.ts';
 import { valueForColumn } from '../kit/per-column.ts';
-import { bucketField, bucketize, handleNaN, risingSplits } from './buckets.ts';
+import { bucketField, bucketize, handleNaN, increasingSplits } from './buckets.ts';
 
 const PARAMS = {
-  splits: optional(risingSplits, 'The bounds of the buckets. A bucket holds its lower bound, and the last one both.'),
-  splitsArray: optional(list(risingSplits), 'The splits of each of inputCols.'),
+  splits: optional(
+    increasingSplits,
+    'The bounds of the buckets. A bucket holds its lower bound, and the last one both.',
+  ),
+  splitsArray: optional(list(increasingSplits), 'The splits of each of inputCols.'),
   handleInvalid: handleNaN,
 };
 

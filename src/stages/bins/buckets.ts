@@ -8,7 +8,7 @@ import type { FieldInfo } from '../../table/schema.ts';
 import type { BatchRows } from '../kit/batch-rows.ts';
 import { handleInvalid, type InvalidMode } from '../kit/params.ts';
 
-export const risingSplits = checked(list(double(), 3), (splits) => {
+export const increasingSplits = checked(list(double(), 3), (splits) => {
   const rises = splits.every((split, at) => at === 0 || split > splits[at - 1]);
   return rises ? undefined : 'must rise from each value to the next';
 });

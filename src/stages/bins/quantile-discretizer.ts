@@ -7,7 +7,7 @@ import { optional, withDefault } from '../kit/params.ts';
 import { valueForColumn } from '../kit/per-column.ts';
 import { fitByAggregate } from '../kit/stage.ts';
 import { distribution } from '../statistics/distribution.ts';
-import { bucketField, bucketize, bucketLabels, handleNaN, risingSplits } from './buckets.ts';
+import { bucketField, bucketize, bucketLabels, handleNaN, increasingSplits } from './buckets.ts';
 
 const bucketCount = int({ min: 2, max: LIMITS.denseSlots });
 
@@ -31,7 +31,7 @@ export const quantileDiscretizer = defineColumnStage({
     relativeError: withDefault(double({ min: 0, max: 1 }), 0.001, "How far a bound's rank may be off; 0 is exact."),
     handleInvalid: handleNaN,
   },
-  state: object({ splits: risingSplits }),
+  state: object({ splits: increasingSplits }),
 
   schema(context, state) {
     // Refuses counts that do not match the columns before any data is read.

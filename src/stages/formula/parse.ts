@@ -6,20 +6,23 @@ import { LIMITS } from '../../limits.ts';
 export const EVERY_COLUMN = null;
 export type Factor = string | typeof EVERY_COLUMN;
 
-export type Step = { readonly removes: boolean } & ({ readonly factors: Factor[] } | { readonly intercept: boolean });
+export type TermOperation = { readonly removes: boolean } & (
+  | { readonly factors: Factor[] }
+  | { readonly intercept: boolean }
+);
 
 export interface ParsedFormula {
   readonly response?: string;
-  readonly steps: Step[];
+  readonly steps: TermOperation[];
 }
 
 const PLAIN_NAME = /^(?:[\p{L}_]|\.[\p{L}_])[\p{L}\p{M}\p{N}._]*/u;
 const QUOTED_NAME = /^`((?:[^`]|``)+)`/;
-const MOST_STEPS = 1_000_000;
-const MOST_STEPS_WITH_REPEATS = 4096;
+const MAX_OPERATIONS = 1_000_000;
+const MAX_OPERATIONS_WITH_REPEATS = 4096;
 
 /** The name as a formula must spell it. */
-export function spellName(name: string): string {
+export function quoteName(name: string): string {
   return PLAIN_NAME.exec(name)?.[0] === name ? name : `\`${name.replaceAll('`', '``')}\``;
 }
 
@@ -33,8 +36,8 @@ export function tooManyTerms(): UsageError {
 }
 
 /** Powers repeat steps without bound. A step's first place gives its term's order, and its last one decides. */
-function withFewRepeats(steps: Step[]): Step[] {
-  if (steps.length <= MOST_STEPS_WITH_REPEATS) return steps;
+function withFewRepeats(steps: TermOperation[]): TermOperation[] {
+  if (steps.length <= MAX_OPERATIONS_WITH_REPEATS) return steps;
   const keys = steps.map((step) => `${step.removes} ${'factors' in step ? termKey(step.factors) : step.intercept}`);
   const lastPlaces = new Map(keys.map((key, place) => [key, place]));
   const firstPlaces = new Map(keys.map((key, place): [string, number] => [key, place]).reverse());
@@ -42,9 +45,9 @@ function withFewRepeats(steps: Step[]): Step[] {
 }
 
 /** As in Spark, a product with a removed term is removed, and one with the intercept is nothing. */
-function interact(left: Step[], right: Step[]): Step[] {
-  if (left.length * right.length > MOST_STEPS) throw tooManyTerms();
-  const products: Step[] = [];
+function interact(left: TermOperation[], right: TermOperation[]): TermOperation[] {
+  if (left.length * right.length > MAX_OPERATIONS) throw tooManyTerms();
+  const products: TermOperation[] = [];
   for (const a of left) {
     for (const b of right) {
       if (!('factors' in a && 'factors' in b)) continue;
@@ -55,7 +58,7 @@ function interact(left: Step[], right: Step[]): Step[] {
   return withFewRepeats(products);
 }
 
-function cross(left: Step[], right: Step[]): Step[] {
+function cross(left: TermOperation[], right: TermOperation[]): TermOperation[] {
   return withFewRepeats([...left, ...right, ...interact(left, right)]);
 }
 
@@ -90,7 +93,7 @@ class FormulaParser {
     return this.take(PLAIN_NAME)?.[0] ?? this.take(QUOTED_NAME)?.[1].replaceAll('``', '`');
   }
 
-  private sum(depth: number): Step[] {
+  private sum(depth: number): TermOperation[] {
     const steps = this.product(depth);
     for (let sign = this.take(/^[+-]/); sign; sign = this.take(/^[+-]/)) {
       // As in Spark, two minus signs do not make a plus.
@@ -99,19 +102,19 @@ class FormulaParser {
     return steps;
   }
 
-  private product(depth: number): Step[] {
+  private product(depth: number): TermOperation[] {
     let steps = this.interaction(depth);
     while (this.take(/^\*/)) steps = cross(steps, this.interaction(depth));
     return steps;
   }
 
-  private interaction(depth: number): Step[] {
+  private interaction(depth: number): TermOperation[] {
     let steps = this.power(depth);
     while (this.take(/^:/)) steps = interact(steps, this.power(depth));
     return steps;
   }
 
-  private power(depth: number): Step[] {
+  private power(depth: number): TermOperation[] {
     const base = this.operand(depth);
     if (!this.take(/^\^/)) return base;
     const degree = Number(this.take(/^[1-9]\d?(?!\d)/)?.[0]);
@@ -121,7 +124,7 @@ class FormulaParser {
     return steps;
   }
 
-  private operand(depth: number): Step[] {
+  private operand(depth: number): TermOperation[] {
     const name = this.name();
     if (name !== undefined) return [{ factors: [name], removes: false }];
     if (this.take(/^\./)) return [{ factors: [EVERY_COLUMN], removes: false }];

@@ -10,8 +10,8 @@ import type { InvalidMode, Params } from '../kit/params.ts';
 import type { ColumnsStage, Transform } from '../kit/stage.ts';
 import { interaction } from '../vectors/interaction.ts';
 import { assembledField, prefixedSlot, vectorAssembler } from '../vectors/vector-assembler.ts';
+import type { FormulaLabels } from './binder.ts';
 import { columnsOf, type Formula } from './resolve.ts';
-import type { FormulaLabels } from './wiring.ts';
 
 /** Columns are known by their position: first the formula's inputs, then one for each stage that is added. */
 export class FormulaPlan {

@@ -5,13 +5,13 @@ import { defineStage } from '../kit/define.ts';
 import { handleInvalid, required, withDefault } from '../kit/params.ts';
 import { type Aggregator, fitByAggregate, fixedState } from '../kit/stage.ts';
 import { type CountedText, countCodes, type LabelCount, mergeCounts } from '../statistics/label-counts.ts';
+import { type FormulaLabels, formulaBinder } from './binder.ts';
 import { parseFormula } from './parse.ts';
 import { FormulaPlan } from './plan.ts';
 import { columnsOf, formulaText, resolveFormula } from './resolve.ts';
-import { type FormulaLabels, formulaWiring } from './wiring.ts';
 
 /** A column whose labels are counted, once the rows that are invalid in the columns `after` are dropped. */
-interface Counting {
+interface IndexedColumn {
   readonly position: number;
   readonly after: number[];
 }
@@ -23,11 +23,14 @@ function markInvalid(column: Column, dropped: Uint8Array): void {
 }
 
 /** Spark fits an indexer at a time, each on the rows that those before it kept. One pass can tell which they are. */
-function countsInTurn(countings: Counting[], skips: boolean): Aggregator<Column[], CountedText[], LabelCount[][]> {
+function sequentialLabelCounts(
+  indexedColumns: IndexedColumn[],
+  skips: boolean,
+): Aggregator<Column[], CountedText[], LabelCount[][]> {
   return {
     partial(columns, rows) {
       const dropped = new Uint8Array(rows.length);
-      return countings.map(({ position, after }) => {
+      return indexedColumns.map(({ position, after }) => {
         const labels = columns[position] as CodedColumn;
         if (!skips) return countCodes(labels);
         for (const earlier of after) markInvalid(columns[earlier], dropped);
@@ -35,12 +38,12 @@ function countsInTurn(countings: Counting[], skips: boolean): Aggregator<Column[
       });
     },
     accumulator() {
-      const mergers = countings.map(mergeCounts);
+      const accumulators = indexedColumns.map(mergeCounts);
       return {
         add(parts, firstRow) {
-          for (const [at, merger] of mergers.entries()) merger.add(parts[at], firstRow);
+          for (const [at, accumulator] of accumulators.entries()) accumulator.add(parts[at], firstRow);
         },
-        total: () => mergers.map((merger) => merger.total()),
+        total: () => accumulators.map((accumulator) => accumulator.total()),
       };
     },
   };
@@ -53,7 +56,7 @@ export const rFormula = defineStage({
     data: 'clicked,country,hour\n1,US,18\n0,CA,12\n0,US,15',
     params: { formula: 'clicked ~ country + hour' },
   },
-  binder: formulaWiring,
+  binder: formulaBinder,
   params: {
     formula: required(
       text,
@@ -84,27 +87,33 @@ export const rFormula = defineStage({
     const formula = resolveFormula(params.formula);
     const names = columnsOf(formula);
     const texts = [...names.keys()].filter((position) => inputs[position].type === 'string');
-    const countings: Counting[] = texts.map((position, at) => ({ position, after: at > 0 ? [texts[at - 1]] : [] }));
+    const indexedColumns: IndexedColumn[] = texts.map((position, at) => ({
+      position,
+      after: at > 0 ? [texts[at - 1]] : [],
+    }));
     const response = inputs.at(names.length);
     if (response && (response.type === 'string' || params.forceIndexLabel)) {
       const plainTerms = formula.terms.filter((term) => term.length === 1).map(([name]) => names.indexOf(name));
-      countings.push({ position: names.length, after: [...texts, ...plainTerms] });
+      indexedColumns.push({ position: names.length, after: [...texts, ...plainTerms] });
     }
-    if (countings.length === 0) return fixedState({ indexed: [] });
-    return fitByAggregate(countsInTurn(countings, params.handleInvalid === 'skip'), (counted): FormulaLabels => {
-      const labelsAt = (at: number, order: keyof typeof LABEL_ORDERS): string[] => {
-        return withoutNaN(counted[at], inputs[countings[at].position])
-          .sort(LABEL_ORDERS[order])
-          .map((entry) => entry.label);
-      };
-      return {
-        indexed: texts.map((position, at) => ({
-          column: names[position],
-          labels: labelsAt(at, params.stringIndexerOrderType),
-        })),
-        responseLabels: countings.length > texts.length ? labelsAt(texts.length, 'frequencyDesc') : undefined,
-      };
-    });
+    if (indexedColumns.length === 0) return fixedState({ indexed: [] });
+    return fitByAggregate(
+      sequentialLabelCounts(indexedColumns, params.handleInvalid === 'skip'),
+      (counted): FormulaLabels => {
+        const labelsAt = (at: number, order: keyof typeof LABEL_ORDERS): string[] => {
+          return withoutNaN(counted[at], inputs[indexedColumns[at].position])
+            .sort(LABEL_ORDERS[order])
+            .map((entry) => entry.label);
+        };
+        return {
+          indexed: texts.map((position, at) => ({
+            column: names[position],
+            labels: labelsAt(at, params.stringIndexerOrderType),
+          })),
+          responseLabels: indexedColumns.length > texts.length ? labelsAt(texts.length, 'frequencyDesc') : undefined,
+        };
+      },
+    );
   },
 
   transform: ({ params, inputs }, state) =>

@@ -1,7 +1,7 @@
 // Settles which terms a formula has for a table.
 import { LIMITS } from '../../limits.ts';
 import { findField, isNumeric, namesOf, type Schema } from '../../table/schema.ts';
-import { EVERY_COLUMN, type Factor, parseFormula, spellName, termKey, tooManyTerms } from './parse.ts';
+import { EVERY_COLUMN, type Factor, parseFormula, quoteName, termKey, tooManyTerms } from './parse.ts';
 
 export interface Formula {
   readonly response?: string;
@@ -55,8 +55,8 @@ export function resolveFormula(text: string, schema: Schema = []): Formula {
 
 /** The formula with every term written out. */
 export function formulaText({ response, terms, hasIntercept }: Formula): string {
-  const sum = terms.map((term) => term.map(spellName).join(':')).join(' + ') || '1';
-  const left = response === undefined ? '' : `${spellName(response)} `;
+  const sum = terms.map((term) => term.map(quoteName).join(':')).join(' + ') || '1';
+  const left = response === undefined ? '' : `${quoteName(response)} `;
   return `${left}~ ${sum}${hasIntercept ? '' : ' - 1'}`;
 }
 

@@ -7,12 +7,12 @@ import { BatchRows } from '../kit/batch-rows.ts';
 import type { Accumulator, Aggregator } from '../kit/stage.ts';
 
 /** Spark's limit on the distinct values of something that a test takes for categories. */
-export const MOST_CATEGORIES = 10_000;
+export const MAX_CATEGORIES = 10_000;
 
 export interface LabelClass<T> {
   readonly label: number;
   readonly rows: number;
-  readonly measured: T;
+  readonly aggregate: T;
 }
 
 export function requireLabels(labels: NumberColumn, name: string): void {
@@ -24,8 +24,8 @@ export function requireLabels(labels: NumberColumn, name: string): void {
 }
 
 function requireFewClasses(classes: number, size: number, name: string): void {
-  if (classes <= MOST_CATEGORIES && classes * size <= LIMITS.denseSlots) return;
-  const most = Math.min(MOST_CATEGORIES, Math.floor(LIMITS.denseSlots / size));
+  if (classes <= MAX_CATEGORIES && classes * size <= LIMITS.denseSlots) return;
+  const most = Math.min(MAX_CATEGORIES, Math.floor(LIMITS.denseSlots / size));
   throw new DataError(
     `column ${quote(name)} has more than ${most} distinct labels, too many to test ${size} slots against`,
     'use UnivariateFeatureSelector with labelType "continuous"',
@@ -55,7 +55,7 @@ export interface ClassTotals<Total> {
 
 /** The statistic of each class of rows. A RowError of the statistic is told the row's place in the whole batch. */
 export function byLabel<Part, Total>(
-  statistic: Aggregator<VectorColumn, Part, Total>,
+  aggregator: Aggregator<VectorColumn, Part, Total>,
   labelName: string,
 ): Aggregator<VectorColumn, ClassParts<Part>, ClassTotals<Total>> {
   return {
@@ -65,8 +65,8 @@ export function byLabel<Part, Total>(
       requireFewClasses(groups.size, vectors.size, labelName);
       const classes = Array.from(groups, ([value, members]) => {
         try {
-          const measured = statistic.partial(take(vectors, Int32Array.from(members)), new BatchRows(members.length));
-          return { label: value, rows: members.length, measured };
+          const aggregate = aggregator.partial(take(vectors, Int32Array.from(members)), new BatchRows(members.length));
+          return { label: value, rows: members.length, aggregate: aggregate };
         } catch (error) {
           throw error instanceof RowError ? new RowError(members[error.row], error.message, error.hint) : error;
         }
@@ -80,11 +80,11 @@ export function byLabel<Part, Total>(
       return {
         add(part, firstRow) {
           size = part.size;
-          for (const { label, rows, measured } of part.classes) {
-            const entry = merged.get(label) ?? { rows: 0, merger: statistic.accumulator(resources) };
+          for (const { label, rows, aggregate } of part.classes) {
+            const entry = merged.get(label) ?? { rows: 0, merger: aggregator.accumulator(resources) };
             merged.set(label, entry);
             requireFewClasses(merged.size, size, labelName);
-            entry.merger.add(measured, firstRow);
+            entry.merger.add(aggregate, firstRow);
             entry.rows += rows;
             allRows += rows;
           }
@@ -93,7 +93,7 @@ export function byLabel<Part, Total>(
           const classes = Array.from(merged, ([label, { rows, merger }]) => ({
             label,
             rows,
-            measured: merger.total(),
+            aggregate: merger.total(),
           }));
           return { size, rows: allRows, classes };
         },

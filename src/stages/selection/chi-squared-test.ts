@@ -7,12 +7,12 @@ import type { Field } from '../../table/schema.ts';
 import { slotTitle } from '../../table/slots.ts';
 import { indicesOf } from '../../table/vectors.ts';
 import { type Aggregator, fitByAggregate } from '../kit/stage.ts';
-import { byLabel, type ClassTotals, MOST_CATEGORIES } from './by-label.ts';
+import { byLabel, type ClassTotals, MAX_CATEGORIES } from './by-label.ts';
 import type { SlotTest } from './selector.ts';
 
 function tooManyValues(input: Field, slot: number): DataError {
   return new DataError(
-    `slot ${quote(slotTitle(input, slot))} has more than ${MOST_CATEGORIES} distinct values, so it holds no categories`,
+    `slot ${quote(slotTitle(input, slot))} has more than ${MAX_CATEGORIES} distinct values, so it holds no categories`,
     'put it in buckets first, or use UnivariateFeatureSelector with featureType "continuous"',
   );
 }
@@ -42,7 +42,7 @@ function nonZeroCounts(input: Field): Aggregator<VectorColumn, CountedValues, Co
           counter.addAll(part, (slot) => {
             if (slot >= distinct.length) distinct = withRoom(distinct, slot + 1);
             // Stopping here keeps the memory bounded for a slot of measurements.
-            if (++distinct[slot] > MOST_CATEGORIES) throw tooManyValues(input, slot);
+            if (++distinct[slot] > MAX_CATEGORIES) throw tooManyValues(input, slot);
           });
         },
         total: () => counter.entries(),
@@ -68,19 +68,19 @@ function pearsonScores({ size, rows, classes }: ClassTotals<CountedValues>): {
   distinct: Int32Array;
 } {
   const counter = new ValueCounter();
-  for (const { measured } of classes) counter.addAll(measured);
+  for (const { aggregate } of classes) counter.addAll(aggregate);
   const overall = counter.entries();
   const overallZeros = zeroCounts(overall, size, rows);
   const rowsOfEmptyCells = new Float64Array(counter.size).fill(rows);
   const scores = new Float64Array(size);
-  for (const { measured, rows: classRows } of classes) {
-    const { slots, values, counts } = measured;
+  for (const { aggregate, rows: classRows } of classes) {
+    const { slots, values, counts } = aggregate;
     for (let at = 0; at < slots.length; at++) {
       const entry = counter.find(slots[at], values[at]);
       scores[slots[at]] += cellScore(counts[at], (overall.counts[entry] * classRows) / rows);
       rowsOfEmptyCells[entry] -= classRows;
     }
-    const zeros = zeroCounts(measured, size, classRows);
+    const zeros = zeroCounts(aggregate, size, classRows);
     for (let slot = 0; slot < size; slot++) {
       if (overallZeros[slot] > 0) scores[slot] += cellScore(zeros[slot], (overallZeros[slot] * classRows) / rows);
     }
@@ -98,11 +98,11 @@ export const chiSquaredTest: SlotTest = (input, labelName, finish) =>
     const { chiSquaredTail, distributionsLoaded } = await import('../../math/distributions.ts');
     await distributionsLoaded;
     const { scores, distinct } = pearsonScores(totals);
-    const crowded = distinct.findIndex((count) => count > MOST_CATEGORIES);
-    if (crowded >= 0) throw tooManyValues(input, crowded);
+    const overfullSlot = distinct.findIndex((count) => count > MAX_CATEGORIES);
+    if (overfullSlot >= 0) throw tooManyValues(input, overfullSlot);
     const pValues = scores.map((score, slot) => {
-      const freedom = (distinct[slot] - 1) * (totals.classes.length - 1);
-      return freedom === 0 ? 1 : chiSquaredTail(score, freedom);
+      const degreesOfFreedom = (distinct[slot] - 1) * (totals.classes.length - 1);
+      return degreesOfFreedom === 0 ? 1 : chiSquaredTail(score, degreesOfFreedom);
     });
     return finish({ scores, pValues }, resources);
   });

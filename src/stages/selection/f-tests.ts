@@ -8,22 +8,22 @@ import { layOutSlots, type SlotLayout, slotOfPlace } from '../statistics/slot-la
 import { byLabel, type ClassTotals, requireLabels } from './by-label.ts';
 import type { SlotTest, TestResults } from './selector.ts';
 
-async function withPValues(scores: Float64Array, upperFreedom: number, lowerFreedom: number): Promise<TestResults> {
+async function withPValues(scores: Float64Array, numeratorDf: number, denominatorDf: number): Promise<TestResults> {
   const { fTail, distributionsLoaded } = await import('../../math/distributions.ts');
   await distributionsLoaded;
-  return { scores, pValues: scores.map((score) => fTail(score, upperFreedom, lowerFreedom)) };
+  return { scores, pValues: scores.map((score) => fTail(score, numeratorDf, denominatorDf)) };
 }
 
 /** The variance between the classes over that within them. */
-function varianceRatio({ rows, classes }: ClassTotals<SlotMoments>, slot: number): number {
+function fStatistic({ rows, classes }: ClassTotals<SlotMoments>, slot: number): number {
   // Distances from one class's mean keep a constant slot's spread at exactly zero.
-  const origin = classes[0].measured.mean[slot];
+  const origin = classes[0].aggregate.mean[slot];
   let mean = 0;
-  for (const group of classes) mean += ((group.measured.mean[slot] - origin) * group.rows) / rows;
+  for (const group of classes) mean += ((group.aggregate.mean[slot] - origin) * group.rows) / rows;
   let [between, within] = [0, 0];
   for (const group of classes) {
-    between += group.rows * (group.measured.mean[slot] - origin - mean) ** 2;
-    within += (group.rows - 1) * group.measured.variance[slot];
+    between += group.rows * (group.aggregate.mean[slot] - origin - mean) ** 2;
+    within += (group.rows - 1) * group.aggregate.variance[slot];
   }
   return between / (classes.length - 1) / (within / (rows - classes.length));
 }
@@ -35,7 +35,7 @@ export const anovaTest: SlotTest = (_input, labelName, finish) =>
       const found = `column ${quote(labelName)} has ${classes.length} in ${rows} rows`;
       throw new DataError(`ANOVA needs two labels or more, and more rows than labels, but ${found}`);
     }
-    const scores = Float64Array.from({ length: size }, (_, slot) => varianceRatio(totals, slot));
+    const scores = Float64Array.from({ length: size }, (_, slot) => fStatistic(totals, slot));
     const results = await withPValues(scores, classes.length - 1, rows - classes.length);
     if (scores.includes(Number.POSITIVE_INFINITY)) {
       resources.warn('a slot that is constant within each label has no p-value and ranks last, as in Spark');

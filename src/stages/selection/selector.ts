@@ -27,7 +27,7 @@ export function givenSelection(slots: number[]): FitPlan<VectorColumn, Selection
   return fixedState({ selectedFeatures: slots.toSorted((a, b) => a - b) });
 }
 
-function selectionFindings(input: Field, { selectedFeatures, scores, pValues }: Selection): SummaryTable {
+function selectionSummary(input: Field, { selectedFeatures, scores, pValues }: Selection): SummaryTable {
   const size = scores?.length ?? input.size ?? (selectedFeatures.at(-1) ?? -1) + 1;
   const kept = new Array<boolean>(size).fill(false);
   for (const slot of selectedFeatures) kept[slot] = true;
@@ -43,7 +43,7 @@ export const SELECTOR = {
     return state ? slicedField(input, state.selectedFeatures) : { type: 'vector', sparse: input.sparse };
   },
   transform: ({ input }: VectorContext<unknown>, state: Selection) => sliceSlots(state.selectedFeatures, input.name),
-  findings: ({ input }: VectorContext<unknown>, state: Selection) => [selectionFindings(input, state)],
+  findings: ({ input }: VectorContext<unknown>, state: Selection) => [selectionSummary(input, state)],
 } as const;
 
 export interface TestResults {
@@ -51,10 +51,10 @@ export interface TestResults {
   readonly pValues: Float64Array;
 }
 
-type Chooser = (results: TestResults, resources: Resources) => Selection;
+type SelectSlots = (results: TestResults, resources: Resources) => Selection;
 
 /** A fit that tests each slot against the label, and lets `finish` choose. */
-export type SlotTest = (input: Field, labelName: string, finish: Chooser) => FitPlan<VectorColumn, Selection>;
+export type SlotTest = (input: Field, labelName: string, finish: SelectSlots) => FitPlan<VectorColumn, Selection>;
 
 export const SELECTION_MODES = ['numTopFeatures', 'percentile', 'fpr', 'fdr', 'fwe'] as const;
 export type SelectionMode = (typeof SELECTION_MODES)[number];
@@ -69,30 +69,30 @@ function comparedValue(pValue: number): number {
 }
 
 /** How many of the rising p-values pass. */
-function countPassing(rising: Float64Array, mode: SelectionMode, threshold: number): number {
-  const size = rising.length;
+function countPassing(ascending: Float64Array, mode: SelectionMode, threshold: number): number {
+  const size = ascending.length;
   switch (mode) {
     case 'numTopFeatures':
       return Math.min(size, threshold);
     case 'percentile':
       return Math.floor(size * threshold);
     case 'fpr':
-      return rising.findLastIndex((p) => p < threshold) + 1;
+      return ascending.findLastIndex((p) => p < threshold) + 1;
     case 'fdr':
-      return rising.findLastIndex((p, rank) => p <= (threshold / size) * (rank + 1)) + 1;
+      return ascending.findLastIndex((p, rank) => p <= (threshold / size) * (rank + 1)) + 1;
     case 'fwe':
-      return rising.findLastIndex((p) => p < threshold / size) + 1;
+      return ascending.findLastIndex((p) => p < threshold / size) + 1;
   }
 }
 
-export function selectByPValue(mode: SelectionMode, threshold: number): Chooser {
+export function selectByPValue(mode: SelectionMode, threshold: number): SelectSlots {
   return (results, resources) => {
     const compared = results.pValues.map(comparedValue);
     const order = rowRange(0, compared.length).sort((a, b) => compared[a] - compared[b] || a - b);
-    const rising = compared.toSorted();
-    const count = countPassing(rising, mode, threshold);
-    if (count > 0 && rising[count] === 0) {
-      const tied = rising.lastIndexOf(0) + 1;
+    const ascending = compared.toSorted();
+    const count = countPassing(ascending, mode, threshold);
+    if (count > 0 && ascending[count] === 0) {
+      const tied = ascending.lastIndexOf(0) + 1;
       resources.warn(`${tied} slots have p-values below 1e-16, which tie as in Spark, so the first ${count} are kept`);
     }
     return { selectedFeatures: [...order.slice(0, count).sort()], ...results };

@@ -4,34 +4,34 @@ import { type Batch, selectColumns, takeRows } from '../../table/batch.ts';
 import { byteSize, rowByteSizes } from '../../table/byte-size.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import { canBeSliced, ResultTooLargeError } from '../../table/result-size.ts';
-import type { RowJob } from '../plan.ts';
-import type { Compute } from './row-by-row.ts';
+import type { BatchQuery } from '../plan.ts';
+import type { Evaluate } from './per-batch.ts';
 
-const MOST_BYTES = 2 ** 24;
+const MAX_RESULT_BYTES = 2 ** 24;
 /** For the number of the input row that a result came from, which is held in several forms. */
 const BYTES_PER_ROW = 24;
-const MOST_ROWS = Math.floor(MOST_BYTES / BYTES_PER_ROW);
+const MAX_RESULT_ROWS = Math.floor(MAX_RESULT_BYTES / BYTES_PER_ROW);
 /** Slices aim at half the limit, so that few of them must be cut again. */
 const MARGIN = 2;
 export const SAMPLE_ROWS = 16;
 
 /** With the copied columns, which are repeated for each row that is made. */
-function resultBytes(job: RowJob, batch: Batch, computed: readonly Column[]): number {
+function resultBytes(query: BatchQuery, batch: Batch, computed: readonly Column[]): number {
   let bytes = 0;
-  for (const column of computed.slice(0, job.outputs.length)) bytes += byteSize(column, 0, column.length);
-  if (job.keepsRows) return bytes;
-  const copiedBytes = rowByteSizes(selectColumns(batch, job.copies.values()));
-  const sourceRows = asNumbers(computed[job.outputs.length]).values;
+  for (const column of computed.slice(0, query.outputs.length)) bytes += byteSize(column, 0, column.length);
+  if (query.keepsRows) return bytes;
+  const copiedBytes = rowByteSizes(selectColumns(batch, query.passThrough.values()));
+  const sourceRows = asNumbers(computed[query.outputs.length]).values;
   for (let row = 0; row < sourceRows.length; row++) bytes += BYTES_PER_ROW + copiedBytes[sourceRows[row]];
   return bytes;
 }
 
 /** DuckDB makes the lists of 2,048 rows at once, which no LIMIT stops, so a few rows are tried first. */
-async function estimatedBytes(job: RowJob, batch: Batch, compute: Compute): Promise<number> {
+async function estimatedBytes(query: BatchQuery, batch: Batch, compute: Evaluate): Promise<number> {
   const rows = new Int32Array(SAMPLE_ROWS).map((_, at) => (at * batch.length) / SAMPLE_ROWS);
   const sample = takeRows(batch, rows);
   try {
-    return (resultBytes(job, sample, await compute(sample, MOST_ROWS)) * batch.length) / SAMPLE_ROWS;
+    return (resultBytes(query, sample, await compute(sample, MAX_RESULT_ROWS)) * batch.length) / SAMPLE_ROWS;
   } catch (error) {
     // The whole batch will name the first bad row, which the sample may lack.
     if (error instanceof RowError) return 0;
@@ -39,16 +39,16 @@ async function estimatedBytes(job: RowJob, batch: Batch, compute: Compute): Prom
   }
 }
 
-export function bounded(job: RowJob, compute: Compute): Compute {
-  if (!job.mayGrow) return compute;
+export function withSizeLimit(query: BatchQuery, compute: Evaluate): Evaluate {
+  if (!query.mayGrow) return compute;
   return async (batch) => {
     if (!canBeSliced(batch)) return compute(batch);
-    const estimate = batch.length > SAMPLE_ROWS ? await estimatedBytes(job, batch, compute) : 0;
-    if (estimate > MOST_BYTES) throw new ResultTooLargeError((MARGIN * estimate) / MOST_BYTES);
+    const estimate = batch.length > SAMPLE_ROWS ? await estimatedBytes(query, batch, compute) : 0;
+    if (estimate > MAX_RESULT_BYTES) throw new ResultTooLargeError((MARGIN * estimate) / MAX_RESULT_BYTES);
     // A result that is cut off has more than MOST_ROWS rows, and so is always too large.
-    const computed = await compute(batch, job.keepsRows ? undefined : MOST_ROWS + 1);
-    const bytes = resultBytes(job, batch, computed);
-    if (bytes > MOST_BYTES) throw new ResultTooLargeError((MARGIN * bytes) / MOST_BYTES);
+    const computed = await compute(batch, query.keepsRows ? undefined : MAX_RESULT_ROWS + 1);
+    const bytes = resultBytes(query, batch, computed);
+    if (bytes > MAX_RESULT_BYTES) throw new ResultTooLargeError((MARGIN * bytes) / MAX_RESULT_BYTES);
     return computed;
   };
 }

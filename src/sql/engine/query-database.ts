@@ -5,47 +5,47 @@ import { DataError, printable, UsageError } from '../../errors.ts';
 import { type Batch, columnOf } from '../../table/batch.ts';
 import { halvesOf, longColumn } from '../../table/columns.ts';
 import { columnFromValues, type Value, valueAt } from '../../table/values.ts';
-import type { Job } from '../plan.ts';
-import { SPLIT_HINT } from '../problems.ts';
-import { type HostFunction, hostsIn } from '../translate/hosts.ts';
+import { SPLIT_HINT } from '../errors.ts';
+import type { CompiledQuery } from '../plan.ts';
 import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
-import { HINT_MARK } from '../translate/terms.ts';
-import { engineType } from '../translate/types.ts';
-import { logicalType } from './layouts.ts';
+import { HINT_SEPARATOR } from '../translate/typed-expr.ts';
+import { duckDbType } from '../translate/types.ts';
+import { type Udf, udfsIn } from '../translate/udf-calls.ts';
+import { logicalType } from './memory-layout.ts';
 import { readColumns } from './read-column.ts';
-import { openSandbox, type Sandbox, type Spill } from './sandbox.ts';
+import { openSandbox, type Sandbox, type SpillOptions } from './sandbox.ts';
 import { columnWriter } from './write-column.ts';
 
 /** A value that the statement cannot work on, as against a lack of memory or a fault of the statement. */
-export class BadValue extends DataError {}
+export class BadValueError extends DataError {}
 
-const LONGEST_MESSAGE = 300;
+const MAX_MESSAGE_LENGTH = 300;
 
-function explained(error: Error): Error {
+function translateError(error: Error): Error {
   const [, kind, text] = /^(?:([\w ]+) Error: )?(.*)/.exec(error.message) as RegExpExecArray;
-  const [message, hint] = text.split(HINT_MARK).map((part) => printable(part.slice(0, LONGEST_MESSAGE)));
+  const [message, hint] = text.split(HINT_SEPARATOR).map((part) => printable(part.slice(0, MAX_MESSAGE_LENGTH)));
   if (kind === 'Out of Memory') {
     return new DataError('the statement needs more memory than it may use', 'raise --memory, or select fewer columns');
   }
   if (kind === 'IO') return new DataError(`the statement could not use its temporary folder: ${message}`);
-  if (kind === 'Invalid Input') return new BadValue(message, hint);
+  if (kind === 'Invalid Input') return new BadValueError(message, hint);
   if (kind === 'Conversion' || kind === 'Out of Range') {
     const detail = message.replace(/^Overflow /, '').replace(/ when casting from source column.*/, '');
-    return new BadValue(`overflow: ${detail}`, 'cast to a wider type first, or use try_cast or try_add');
+    return new BadValueError(`overflow: ${detail}`, 'cast to a wider type first, or use try_cast or try_add');
   }
   return new UsageError(`DuckDB cannot run this statement: ${message}`, SPLIT_HINT, ['statement']);
 }
 
-function callHost(host: HostFunction, input: DataChunk, output: Vector): void {
-  const columns = readColumns([input], host.parameters);
+function callUdf(udf: Udf, input: DataChunk, output: Vector): void {
+  const columns = readColumns([input], udf.parameters);
   const length = duckdb.data_chunk_get_size(input);
   const values: Value[] = [];
   const results: Value[] = [];
   for (let row = 0; row < length; row++) {
-    for (let at = 0; at < columns.length; at++) values[at] = valueAt(columns[at], host.parameters[at], row);
-    results.push(host.compute(values));
+    for (let at = 0; at < columns.length; at++) values[at] = valueAt(columns[at], udf.parameters[at], row);
+    results.push(udf.compute(values));
   }
-  columnWriter(columnFromValues(results, host.result), host.result)(output, 0, length);
+  columnWriter(columnFromValues(results, udf.result), udf.result)(output, 0, length);
 }
 
 function rowNumbers(first: number, length: number): BigInt64Array {
@@ -58,40 +58,40 @@ function rowNumbers(first: number, length: number): BigInt64Array {
   return numbers;
 }
 
-export class JobDatabase {
+export class QueryDatabase {
   /** What a host function threw. DuckDB would pass on only its text. */
-  private hostError: unknown;
+  private udfError: unknown;
   private readonly chunk: DataChunk;
 
   private constructor(
-    private readonly job: Job,
+    private readonly query: CompiledQuery,
     readonly sandbox: Sandbox,
   ) {
-    const types = [...job.inputs.values()].map(({ type }) => logicalType(type));
+    const types = [...query.inputs.values()].map(({ type }) => logicalType(type));
     this.chunk = duckdb.create_data_chunk([logicalType('long'), ...types]);
-    for (const [name, host] of hostsIn(job.sql)) this.register(name, host);
+    for (const [name, udf] of udfsIn(query.sql)) this.register(name, udf);
   }
 
-  static async open(job: Job, spill?: Spill): Promise<JobDatabase> {
-    const database = new JobDatabase(job, await openSandbox(spill));
-    const columns = [...job.inputs].map(([name, { type }]) => `${name} ${engineType(type)}`);
-    await database.query(`CREATE TABLE ${INPUT_TABLE} (${[`${INPUT_ROW} BIGINT`, ...columns].join(', ')})`);
+  static async open(query: CompiledQuery, spill?: SpillOptions): Promise<QueryDatabase> {
+    const database = new QueryDatabase(query, await openSandbox(spill));
+    const columns = [...query.inputs].map(([name, { type }]) => `${name} ${duckDbType(type)}`);
+    await database.run(`CREATE TABLE ${INPUT_TABLE} (${[`${INPUT_ROW} BIGINT`, ...columns].join(', ')})`);
     return database;
   }
 
-  private register(name: string, host: HostFunction): void {
+  private register(name: string, udf: Udf): void {
     const scalar = duckdb.create_scalar_function();
     duckdb.scalar_function_set_name(scalar, name);
-    for (const type of host.parameters) duckdb.scalar_function_add_parameter(scalar, logicalType(type));
-    duckdb.scalar_function_set_return_type(scalar, logicalType(host.result));
+    for (const type of udf.parameters) duckdb.scalar_function_add_parameter(scalar, logicalType(type));
+    duckdb.scalar_function_set_return_type(scalar, logicalType(udf.result));
     duckdb.scalar_function_set_special_handling(scalar);
     // So that DuckDB never calls it for a row that a condition has ruled out.
     duckdb.scalar_function_set_volatile(scalar);
     duckdb.scalar_function_set_function(scalar, (info, input, output) => {
       try {
-        callHost(host, input, output);
+        callUdf(udf, input, output);
       } catch (error) {
-        this.hostError = error instanceof DataError ? new BadValue(error.message, error.hint) : error;
+        this.udfError = error instanceof DataError ? new BadValueError(error.message, error.hint) : error;
         duckdb.scalar_function_set_error(info, 'a host function failed');
       }
     });
@@ -103,7 +103,7 @@ export class JobDatabase {
   append(batch: Batch, firstRow: number): void {
     const writers = [
       columnWriter(longColumn(rowNumbers(firstRow, batch.length)), 'long'),
-      ...[...this.job.inputs.values()].map(({ name, type }) => columnWriter(columnOf(batch, name), type)),
+      ...[...this.query.inputs.values()].map(({ name, type }) => columnWriter(columnOf(batch, name), type)),
     ];
     const { chunk } = this;
     const appender = duckdb.appender_create(this.sandbox.connection, null, INPUT_TABLE);
@@ -122,17 +122,17 @@ export class JobDatabase {
     duckdb.appender_close_sync(appender);
   }
 
-  async query(sql: string): Promise<Result> {
-    this.hostError = undefined;
+  async run(sql: string): Promise<Result> {
+    this.udfError = undefined;
     try {
       return await duckdb.query(this.sandbox.connection, sql);
     } catch (error) {
-      throw this.hostError ?? explained(error as Error);
+      throw this.udfError ?? translateError(error as Error);
     }
   }
 
   async chunksOf(sql: string): Promise<DataChunk[]> {
-    const result = await this.query(sql);
+    const result = await this.run(sql);
     return Array.from({ length: duckdb.result_chunk_count(result) }, (_, at) => duckdb.result_get_chunk(result, at));
   }
 }

@@ -1,11 +1,11 @@
 // How DuckDB lays out the values of each column type in memory.
 import duckdb, { type LogicalType } from '@duckdb/node-bindings';
 import { type DataType, itemType } from '../../table/schema.ts';
-import { engineType } from '../translate/types.ts';
+import { duckDbType } from '../translate/types.ts';
 
 /** A string takes 16 bytes: its length, and then either up to 12 bytes or a prefix and a pointer. */
 export const STRING_BYTES = 16;
-export const LONGEST_INLINE = 12;
+export const MAX_INLINE_BYTES = 12;
 export const INLINE_OFFSET = 4;
 export const POINTER_OFFSET = 8;
 /** A list takes a 64-bit offset and a 64-bit length. */
@@ -34,5 +34,5 @@ export function validityBytes(rows: number): number {
 export function logicalType(type: DataType): LogicalType {
   const item = itemType(type);
   if (item) return duckdb.create_list_type(logicalType(item));
-  return duckdb.create_logical_type(duckdb.Type[engineType(type) as keyof typeof duckdb.Type]);
+  return duckdb.create_logical_type(duckdb.Type[duckDbType(type) as keyof typeof duckdb.Type]);
 }

@@ -1,12 +1,12 @@
 // Text into tokens, by Spark's rules for quotes, escapes and comments.
 import { quote } from '../../errors.ts';
-import { type Place, problemAt, type Source, SPLIT_HINT } from '../problems.ts';
+import { errorAt, type SourcePosition, SPLIT_HINT, type SqlSource } from '../errors.ts';
 
-export interface Token extends Place {
+export interface Token extends SourcePosition {
   readonly kind: 'word' | 'backticked' | 'string' | 'number' | 'symbol' | 'end';
   /** Without quotes and escapes. */
   readonly text: string;
-  readonly spelling: string;
+  readonly raw: string;
   readonly followsSpace: boolean;
 }
 
@@ -52,7 +52,7 @@ function textOf(kind: Token['kind'], spelling: string): string {
 }
 
 /** Comments nest. */
-function endOfComment(source: Source, start: number): number {
+function endOfComment(source: SqlSource, start: number): number {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = start;
   let depth = 0;
@@ -60,10 +60,10 @@ function endOfComment(source: Source, start: number): number {
     depth += mark[0] === '/*' ? 1 : -1;
     if (depth === 0) return marks.lastIndex;
   }
-  throw problemAt({ source, offset: start }, 'this comment never ends', 'close it with */');
+  throw errorAt({ source, offset: start }, 'this comment never ends', 'close it with */');
 }
 
-function skipBlanks(source: Source, start: number): number {
+function skipWhitespace(source: SqlSource, start: number): number {
   const blank = /\s+|--[^\r\n]*/y;
   let offset = start;
   for (;;) {
@@ -74,34 +74,34 @@ function skipBlanks(source: Source, start: number): number {
   }
 }
 
-function readToken(source: Source, offset: number, followsSpace: boolean): Token {
-  if (offset === source.text.length) return { kind: 'end', text: '', spelling: '', followsSpace, source, offset };
+function readToken(source: SqlSource, offset: number, followsSpace: boolean): Token {
+  if (offset === source.text.length) return { kind: 'end', text: '', raw: '', followsSpace, source, offset };
   for (const [kind, pattern] of PATTERNS) {
     pattern.lastIndex = offset;
-    const spelling = pattern.exec(source.text)?.[0];
-    if (spelling) return { kind, text: textOf(kind, spelling), spelling, followsSpace, source, offset };
+    const raw = pattern.exec(source.text)?.[0];
+    if (raw) return { kind, text: textOf(kind, raw), raw, followsSpace, source, offset };
   }
   const character = source.text[offset];
   if ('\'"`'.includes(character)) {
-    throw problemAt({ source, offset }, 'this quotation never ends', `close it with ${character}`);
+    throw errorAt({ source, offset }, 'this quotation never ends', `close it with ${character}`);
   }
-  throw problemAt({ source, offset }, `${quote(character)} has no meaning here`, 'put such a name in `backticks`');
+  throw errorAt({ source, offset }, `${quote(character)} has no meaning here`, 'put such a name in `backticks`');
 }
 
-const LONGEST_TEXT = 2 ** 20;
+const MAX_TEXT_LENGTH = 2 ** 20;
 
 /** The last token is always of the kind `end`. */
-export function tokenize(source: Source): Token[] {
-  if (source.text.length > LONGEST_TEXT) {
-    throw problemAt({ source, offset: LONGEST_TEXT }, 'the text is too long', SPLIT_HINT);
+export function tokenize(source: SqlSource): Token[] {
+  if (source.text.length > MAX_TEXT_LENGTH) {
+    throw errorAt({ source, offset: MAX_TEXT_LENGTH }, 'the text is too long', SPLIT_HINT);
   }
   const tokens: Token[] = [];
   let end = 0;
   do {
-    const start = skipBlanks(source, end);
+    const start = skipWhitespace(source, end);
     const token = readToken(source, start, start > end);
     tokens.push(token);
-    end = start + token.spelling.length;
+    end = start + token.raw.length;
   } while (tokens[tokens.length - 1].kind !== 'end');
   return tokens;
 }

@@ -47,19 +47,19 @@ function wholeRows(head: Buffer, hasQuotes: boolean): Buffer {
 /** A folder here with the start of what the cluster has, in the same format and the same partition. */
 async function fetchHead(paths: readonly string[], settings: InputSettings, cluster: Cluster): Promise<string> {
   const location = locationOf(paths[0]);
-  const part = await cluster.ask<string>('first_part', { path: location });
+  const part = await cluster.call<string>('first_part', { path: location });
   const plainName = part.replace(/\.(gz|bz2|zst|lz4|snappy|deflate)$/i, '');
   const format = settings.format ?? formatOfPath(plainName) ?? 'csv';
   const folder = cluster.newFolder();
   if (format === 'parquet') {
-    await cluster.ask('copy_first_row', { paths: paths.map(patternFor), into: folder });
+    await cluster.call('copy_first_row', { paths: paths.map(patternFor), into: folder });
     return folder;
   }
   const isPartition = (name: string): boolean => name.includes('=') && !location.split('/').includes(name);
   const partition = join(folder, ...part.split('/').slice(0, -1).filter(isPartition));
   mkdirSync(partition, { recursive: true });
   const into = join(partition, `head.${format}`);
-  await cluster.ask('copy_head', { path: part, into, size: HEAD_BYTES });
+  await cluster.call('copy_head', { path: part, into, size: HEAD_BYTES });
   const head = readFileSync(into);
   if (head.length === HEAD_BYTES) writeFileSync(into, wholeRows(head, format === 'csv' || format === 'tsv'));
   return folder;
@@ -120,30 +120,30 @@ function isGuess({ type, source }: Field): boolean {
   return source?.inferred === true && isScalar(type) && (type !== 'string' || source.empty === true);
 }
 
-export interface SourceRequest {
+export interface SparkInputRequest {
   readonly paths: readonly string[];
   readonly settings: InputSettings;
   readonly remembered?: TrainingSchema;
 }
 
-export class Source {
+export class SparkInput {
   private readonly types: Map<string, DataType>;
   /** The types rest on the head alone. */
   private isProvisional = false;
 
   private constructor(
-    private readonly request: SourceRequest,
+    private readonly request: SparkInputRequest,
     private readonly headPaths: readonly string[],
     readonly environment: Environment,
   ) {
     this.types = new Map(request.settings.types);
   }
 
-  static async locate(request: SourceRequest, cluster: Cluster, given: Environment): Promise<Source> {
+  static async locate(request: SparkInputRequest, cluster: Cluster, given: Environment): Promise<SparkInput> {
     const { paths, settings } = request;
     const headPaths = paths.some(isUrl) ? [await fetchHead(paths, settings, cluster)] : paths;
     // No worker is needed for a head.
-    return new Source(request, headPaths, new Environment(1, given.memoryBytes, given.listener));
+    return new SparkInput(request, headPaths, new Environment(1, given.memoryBytes, given.listener));
   }
 
   private get isSample(): boolean {
@@ -207,10 +207,10 @@ export class Source {
   }
 
   /** Widens the types that the rest of the input does not fit. `open` gives them from then on. */
-  async survey(cluster: Cluster): Promise<void> {
+  async inferFromAllRows(cluster: Cluster): Promise<void> {
     const input = await this.open();
     if (!this.isProvisional) return;
-    const kinds = await cluster.ask<Record<string, string[]>>('survey', { source: this.describe(input) });
+    const kinds = await cluster.call<Record<string, string[]>>('survey', { source: this.describe(input) });
     for (const field of input.schema.filter(isGuess)) {
       const seen = kinds[field.name];
       const type = typeHolding(field, seen);

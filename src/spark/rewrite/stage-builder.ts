@@ -14,47 +14,47 @@ import {
 import { asDouble, sqlName } from './sql-text.ts';
 
 /** A stage that Spark has as it stands. */
-export type PlainStage = Omit<StageRecord, 'number'>;
+export type SparkStage = Omit<StageRecord, 'number'>;
 
 export function cannotRewrite(feature: string, hint: string): UsageError {
   return new UsageError(`Spark has nothing that does what ${feature} does`, hint);
 }
 
-export function sqlStage(statement: string): PlainStage {
+export function sqlStage(statement: string): SparkStage {
   return { type: 'SQLTransformer', params: { statement } };
 }
 
 /** Spark's stages take a dot for a path into a struct. */
-export function isAwkward(name: string): boolean {
+export function needsQuoting(name: string): boolean {
   return /[.`]/.test(name);
 }
 
-export class Draft {
+export class SparkStageBuilder {
   /** Expressions by name: the columns that are made before the stages, and those that the table ends up with. */
   private readonly prepared = new Map<string, string>();
   private readonly results = new Map<string, string>();
-  private readonly working: string[] = [];
-  private readonly stages: PlainStage[] = [];
-  private needsPlacing = false;
+  private readonly tempColumns: string[] = [];
+  private readonly stages: SparkStage[] = [];
+  private needsProjection = false;
 
   /** `schema` is the table that the step meets. `stem` starts no name that the pipeline knows. */
   constructor(
     readonly schema: Schema,
-    private readonly stem: string,
+    private readonly tempPrefix: string,
   ) {}
 
-  get usesWorkingColumns(): boolean {
-    return this.working.length > 0;
+  get usesTempColumns(): boolean {
+    return this.tempColumns.length > 0;
   }
 
-  workingColumn(): string {
-    this.working.push(`${this.stem}${this.working.length}`);
-    return this.working[this.working.length - 1];
+  tempColumn(): string {
+    this.tempColumns.push(`${this.tempPrefix}${this.tempColumns.length}`);
+    return this.tempColumns[this.tempColumns.length - 1];
   }
 
   /** A working column that holds the expression when the stages begin. */
   prepare(sql: string): string {
-    const name = this.workingColumn();
+    const name = this.tempColumn();
     this.prepared.set(name, sql);
     return name;
   }
@@ -65,7 +65,7 @@ export class Draft {
 
   /** The column under a name that Spark's stages can take. */
   input(name: string): string {
-    return isAwkward(name) ? this.prepare(sqlName(name)) : name;
+    return needsQuoting(name) ? this.prepare(sqlName(name)) : name;
   }
 
   /** The same, cast to double if it is of one of the types that Spark's stage refuses as numbers. */
@@ -86,17 +86,17 @@ export class Draft {
     if (alike && alike.name !== name) {
       throw new UsageError(`to Spark, ${quote(name)} and ${quote(alike.name)} are one column`, 'give it another name');
     }
-    const isDirect = !alike && !isAwkward(name) && !this.needsPlacing;
+    const isDirect = !alike && !needsQuoting(name) && !this.needsProjection;
     if (isDirect) return name;
-    const working = this.workingColumn();
-    this.compute(name, sqlName(working));
-    return working;
+    const tempColumns = this.tempColumn();
+    this.compute(name, sqlName(tempColumns));
+    return tempColumns;
   }
 
   /** Makes the column of an expression, once the stages are done. */
   compute(name: string, sql: string): void {
     // New columns that follow this one must be placed as it is, to stay behind it.
-    this.needsPlacing ||= !hasField(this.schema, name);
+    this.needsProjection ||= !hasField(this.schema, name);
     this.results.set(name, sql);
   }
 
@@ -110,21 +110,21 @@ export class Draft {
   }
 
   /** The stages, with the working columns left in the table. */
-  opening(): PlainStage[] {
-    return [...(this.prepared.size > 0 ? [sqlStage(Draft.extension(this.prepared))] : []), ...this.stages];
+  buildWithTempColumns(): SparkStage[] {
+    return [...(this.prepared.size > 0 ? [sqlStage(SparkStageBuilder.extension(this.prepared))] : []), ...this.stages];
   }
 
   /** Only the pipe operator SET replaces a column where it stands, whatever other columns the table has. */
-  finished(): PlainStage[] {
-    if (this.results.size === 0 && this.working.length === 0) return this.opening();
+  build(): SparkStage[] {
+    if (this.results.size === 0 && this.tempColumns.length === 0) return this.buildWithTempColumns();
     const added = [...this.results].filter(([name]) => !hasField(this.schema, name));
     const replaced = [...this.results].filter(([name]) => hasField(this.schema, name));
     const assignments = replaced.map(([name, sql]) => `${sqlName(name)} = ${sql}`);
     const clauses = [
-      Draft.extension(added),
+      SparkStageBuilder.extension(added),
       ...(assignments.length > 0 ? [`SET ${assignments.join(', ')}`] : []),
-      ...(this.working.length > 0 ? [`DROP ${this.working.map(sqlName).join(', ')}`] : []),
+      ...(this.tempColumns.length > 0 ? [`DROP ${this.tempColumns.map(sqlName).join(', ')}`] : []),
     ];
-    return [...this.opening(), sqlStage(clauses.join(' |> '))];
+    return [...this.buildWithTempColumns(), sqlStage(clauses.join(' |> '))];
   }
 }

@@ -15,7 +15,7 @@ export interface FormulaLabels {
 }
 
 /** Nothing if new data has no response, or if the table already has its label. */
-function responseInlet(
+function responseInput(
   name: string | undefined,
   params: Params,
   schema: Schema,
@@ -30,7 +30,7 @@ function responseInlet(
   throw new UsageError(`there already is a column ${quote(labelCol)}`, 'give labelCol another name', ['labelCol']);
 }
 
-export const formulaWiring: ColumnBinder = {
+export const formulaBinder: ColumnBinder = {
   params: {
     featuresCol: withDefault(text, 'features', 'The vector column to write.'),
     labelCol: withDefault(
@@ -46,14 +46,14 @@ export const formulaWiring: ColumnBinder = {
     const state = learned as FormulaLabels | undefined;
     const formula = resolveFormula(params.formula as string);
     const indexed = new Set(state?.indexed.map(({ column }) => column));
-    const inlets = columnsOf(formula).map((name) => {
+    const inputs = columnsOf(formula).map((name) => {
       const field = requireField(schema, name, 'formula');
       const isText = state ? indexed.has(name) : field.type === 'string';
       return adaptInput(field, isText ? ['label'] : ['number', 'vector'], 'formula');
     });
-    const response = responseInlet(formula.response, params, schema, state);
+    const response = responseInput(formula.response, params, schema, state);
     const outputs = [params.featuresCol as string, ...(response ? [params.labelCol as string] : [])];
     requireFreeNames(outputs, [], schema, 'featuresCol');
-    return { inputs: response ? [...inlets, response] : inlets, outputs };
+    return { inputs: response ? [...inputs, response] : inputs, outputs };
   },
 };

@@ -1,26 +1,26 @@
 import type { Field } from '../../table/schema.ts';
 import type { Value } from '../../table/values.ts';
-import { Refusal } from '../problems.ts';
-import { engineType, type SqlType } from './types.ts';
+import { AnalysisError } from '../errors.ts';
+import { duckDbType, type SqlType } from './types.ts';
 
-export interface Term {
+export interface TypedExpr {
   readonly sql: string;
   readonly type: SqlType;
   /** The value, where it is known before any data is read. A decimal is its digits. */
   readonly constant?: Value;
   /** It is a number as the statement spells it, and not one that was worked out or cast. */
-  readonly isNumeral?: boolean;
+  readonly isNumberLiteral?: boolean;
   /** For a call of `array`, its arguments. */
-  readonly items?: readonly Term[];
+  readonly items?: readonly TypedExpr[];
   /** For an array, a way to its length that does not build it. */
-  readonly size?: Term;
+  readonly size?: TypedExpr;
   /** The input column whose values these are. */
   readonly field?: Field;
 }
 
 /** With the name that Spark gives its column when there is no alias. */
-export interface TitledTerm extends Term {
-  readonly title: string;
+export interface NamedExpr extends TypedExpr {
+  readonly displayName: string;
 }
 
 function stringSql(text: string): string {
@@ -37,28 +37,28 @@ function literalSql(value: Value, type: SqlType): string {
 }
 
 /** Of any type but arrays, vectors and binary, which have only null for a literal. */
-export function literal(value: Value, type: SqlType): Term {
-  return { sql: `CAST(${literalSql(value, type)} AS ${engineType(type)})`, type, constant: value };
+export function literal(value: Value, type: SqlType): TypedExpr {
+  return { sql: `CAST(${literalSql(value, type)} AS ${duckDbType(type)})`, type, constant: value };
 }
 
-export function constantOf<T extends Value>(term: Term, what: string): T {
-  if (term.constant === undefined || term.constant === null) throw new Refusal(`${what} must be a literal`);
-  return term.constant as T;
+export function constantOf<T extends Value>(expr: TypedExpr, what: string): T {
+  if (expr.constant === undefined || expr.constant === null) throw new AnalysisError(`${what} must be a literal`);
+  return expr.constant as T;
 }
 
 export const NAN = "CAST('nan' AS DOUBLE)";
 
 /** Parts an error's message from its hint, on their way through DuckDB. */
-export const HINT_MARK = '\u001f';
+export const HINT_SEPARATOR = '\u001f';
 
 /** SQL that stops the run. */
-export function failure(message: string, hint: string): string {
-  return `error(${stringSql(message + HINT_MARK + hint)})`;
+export function raiseSql(message: string, hint: string): string {
+  return `error(${stringSql(message + HINT_SEPARATOR + hint)})`;
 }
 
 /** Like `failure`, for a message that is put together from pieces of SQL. */
-export function failureOf(pieces: readonly string[], hint: string): string {
-  return `error(concat(${pieces.join(', ')}, ${stringSql(HINT_MARK + hint)}))`;
+export function raiseConcatSql(pieces: readonly string[], hint: string): string {
+  return `error(concat(${pieces.join(', ')}, ${stringSql(HINT_SEPARATOR + hint)}))`;
 }
 
 /** The quoted names that start with this letter and end in a number: columns, inputs or host functions. */
@@ -80,36 +80,36 @@ export function mayFail(sql: string): boolean {
   return FAILING_PARTS.some((part) => part.test(sql));
 }
 
-const LONGEST_REPEATED = 400;
+const MAX_REPEATED_LENGTH = 400;
 
 /**
  * Fills `$1`, `$2` and so on. Where the template repeats a costly argument, the arguments are worked out once
  * and held, or else nested calls would grow exponentially.
  */
-export function native(type: SqlType, template: string, ...args: Term[]): Term {
+export function fromTemplate(type: SqlType, template: string, ...args: TypedExpr[]): TypedExpr {
   const fill = (sqlOf: (index: number) => string): string => {
     return template.replace(/\$(\d+)/g, (_, position) => sqlOf(position - 1));
   };
   const uses: string[] = template.match(/\$\d+/g) ?? [];
   const isCostly = args.map(({ sql, constant }, index) => {
     const isRepeated = uses.indexOf(`$${index + 1}`) !== uses.lastIndexOf(`$${index + 1}`);
-    return isRepeated && constant === undefined && (sql.length > LONGEST_REPEATED || namesIn(sql, 'f').length > 0);
+    return isRepeated && constant === undefined && (sql.length > MAX_REPEATED_LENGTH || namesIn(sql, 'f').length > 0);
   });
   if (!isCostly.includes(true)) return { type, sql: `(${fill((index) => args[index].sql)})` };
   // DuckDB takes no subquery inside a lambda.
-  const isHeld = args.map(({ sql }, index) => isCostly[index] || sql.includes('(SELECT '));
-  const members = args.flatMap(({ sql }, index) => (isHeld[index] ? `a${index} := ${sql}` : []));
+  const isBound = args.map(({ sql }, index) => isCostly[index] || sql.includes('(SELECT '));
+  const members = args.flatMap(({ sql }, index) => (isBound[index] ? `a${index} := ${sql}` : []));
   // The template may hold values of its own, under a name that this one must not have.
   const held = `held${template.split('lambda held').length}`;
-  const body = fill((index) => (isHeld[index] ? `${held}.a${index}` : args[index].sql));
+  const body = fill((index) => (isBound[index] ? `${held}.a${index}` : args[index].sql));
   return { type, sql: `(list_transform([struct_pack(${members.join(', ')})], lambda ${held}: ${body})[1])` };
 }
 
 /** Stands for the argument at this position, to build a template out of terms. */
-export function placeholder(term: Term, position: number): Term {
-  return { sql: `$${position}`, type: term.type };
+export function placeholder(expr: TypedExpr, position: number): TypedExpr {
+  return { sql: `$${position}`, type: expr.type };
 }
 
-export function sqlList(terms: readonly Term[]): string {
-  return terms.map((term) => term.sql).join(', ');
+export function sqlList(exprs: readonly TypedExpr[]): string {
+  return exprs.map((expr) => expr.sql).join(', ');
 }

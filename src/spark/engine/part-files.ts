@@ -42,7 +42,7 @@ function unsupportedFlag(
   return `--vectors ${vectors} in ${format}`;
 }
 
-export class Parts {
+export class PartFiles {
   readonly path: string;
   private readonly format: OutputFormat;
   /** A folder at a URL is the driver's to undo. */
@@ -91,14 +91,14 @@ export class Parts {
   write(cluster: Cluster, table: string, schema: Schema, settings = this.settings): Promise<number> {
     const { format, path } = this;
     const target = {
-      path: locationOf(this.folder?.draft ?? path),
+      path: locationOf(this.folder?.tempPath ?? path),
       format,
       columns: this.columnsOf(schema, settings),
       isGzipped: isGzipPath(path),
       delimiter: settings.delimiter ?? (format === 'tsv' ? '\t' : ','),
       hasHeader: settings.header ?? true,
     };
-    return cluster.ask('write', { table, target });
+    return cluster.call('write', { table, target });
   }
 
   commit(): void {

@@ -1,6 +1,6 @@
 // A parsed statement. Each part keeps the token where it starts, for the position in an error.
 import type { SqlType } from '../translate/types.ts';
-import type { Token } from './tokens.ts';
+import type { Token } from './lexer.ts';
 
 export interface SortKey {
   readonly expression: Expression;
@@ -54,7 +54,7 @@ export type Expression = { readonly at: Token } & (
       readonly assignments?: readonly { readonly column: Token; readonly value: Expression }[];
     }
   | { readonly kind: 'operator'; readonly name: string; readonly args: readonly Expression[] }
-  | { readonly kind: 'cast'; readonly operand: Expression; readonly type: SqlType; readonly lenient: boolean }
+  | { readonly kind: 'cast'; readonly operand: Expression; readonly type: SqlType; readonly isTry: boolean }
   | { readonly kind: 'lambda'; readonly parameters: readonly Token[]; readonly body: Expression }
   | { readonly kind: 'scalar' | 'exists'; readonly query: Query }
   | { readonly kind: 'inQuery'; readonly operand: Expression; readonly query: Query }
@@ -75,20 +75,20 @@ export interface TableAlias {
 
 export type JoinKind = 'INNER' | 'CROSS' | 'LEFT' | 'RIGHT' | 'FULL' | 'SEMI' | 'ANTI';
 
-export type Table = { readonly at: Token } & (
+export type TableRef = { readonly at: Token } & (
   | { readonly kind: 'named'; readonly alias?: TableAlias }
   | { readonly kind: 'derived'; readonly query: Query; readonly alias?: TableAlias }
   | {
       readonly kind: 'join';
       readonly how: JoinKind;
-      readonly left: Table;
-      readonly right: Table;
+      readonly left: TableRef;
+      readonly right: TableRef;
       readonly on?: Expression;
       readonly using?: readonly string[] | 'natural';
     }
   | {
       readonly kind: 'lateralView';
-      readonly input: Table;
+      readonly input: TableRef;
       readonly generator: Call;
       readonly outer: boolean;
       readonly alias: TableAlias;
@@ -107,7 +107,7 @@ export interface Select {
   readonly at: Token;
   readonly distinct: boolean;
   readonly items: readonly SelectItem[];
-  readonly from?: Table;
+  readonly from?: TableRef;
   readonly where?: Expression;
   readonly groupBy?: GroupBy;
   readonly having?: Expression;
@@ -136,7 +136,7 @@ export type QueryBody = Select | SetOperation | Values | Query;
 export interface Query {
   readonly kind: 'query';
   readonly at: Token;
-  readonly definitions: readonly { readonly alias: TableAlias; readonly query: Query }[];
+  readonly ctes: readonly { readonly alias: TableAlias; readonly query: Query }[];
   readonly body: QueryBody;
   readonly orderBy: readonly SortKey[];
   readonly limit?: bigint;
