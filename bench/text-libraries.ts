@@ -4,7 +4,7 @@ import { parse } from 'csv-parse/sync';
 import murmur from 'murmurhash3js-revisited';
 import { printRows } from '../src/formats/cells/print-rows.ts';
 import { detectDialect } from '../src/formats/csv/dialect.ts';
-import { scanCsv, wholeRecords } from '../src/formats/csv/scanner.ts';
+import { completeRecordsLength, scanCsv } from '../src/formats/csv/scanner.ts';
 import { arena } from '../src/runtime/arena.ts';
 import { rangesOf, tokenKernel } from '../src/stages/text/token-kernel.ts';
 import { numberColumn } from '../src/table/columns.ts';
@@ -22,7 +22,7 @@ function fastestMs(work: () => void): number {
 const head = readFileSync(process.argv[2]).subarray(0, 2 ** 21);
 const options = { types: new Map(), trainingTypes: new Map(), nulls: [] };
 const dialect = detectDialect({ bytes: head, isWhole: false }, options, ',', () => {});
-const chunk = head.subarray(0, wholeRecords(head, dialect));
+const chunk = head.subarray(0, completeRecordsLength(head, dialect));
 const rate = (work: () => void): string => `${Math.round(chunk.length / 1000 / fastestMs(work))} MB/s`;
 console.log(`CSV: ${rate(() => scanCsv(new Uint8Array(chunk), dialect))}, csv-parse ${rate(() => parse(chunk))}`);
 
@@ -39,6 +39,6 @@ console.log(`hash: ${ours}, murmurhash3js-revisited ${theirs}`);
 
 const fractions = Float64Array.from({ length: 200_000 }, (_, at) => Math.sin(at));
 const perValue = (work: () => void): string => `${Math.round((1e6 * fastestMs(work)) / fractions.length)} ns a value`;
-const part = { form: 'double', column: numberColumn(fractions), lead: new Uint8Array(0) } as const;
+const part = { form: 'double', column: numberColumn(fractions), prefix: new Uint8Array(0) } as const;
 const printed = perValue(() => printRows([part], fractions.length, ','.charCodeAt(0)));
 console.log(`doubles: ${printed}, JavaScript's own ${perValue(() => Buffer.from(fractions.join('\n')))}`);

@@ -164,7 +164,7 @@ function startsCell(at: usize, input: usize): bool {
 }
 
 /** The length of the records that are surely whole. A final carriage return may be half of a line break. */
-export function wholeRecords(input: usize, length: usize): usize {
+export function completeRecordsLength(input: usize, length: usize): usize {
   const end = input + length;
   store<u8>(end, LINE_FEED);
   let whole = input;

@@ -16,7 +16,7 @@ import { BatchRows } from '../stages/kit/batch-rows.ts';
 import type { SketchPlan } from '../stages/lsh/sketch.ts';
 import { type Batch, columnOf, lineOf, takeRows, unmarkedRows } from '../table/batch.ts';
 import type { Column, NumberColumn } from '../table/columns.ts';
-import { asCoded, withCodedItems } from '../table/dictionary.ts';
+import { asDictionaryColumn, withDictionaryItems } from '../table/dictionary.ts';
 import { packArrays, packBatch, unpackBatch } from '../table/pack.ts';
 import { canBeSliced, ResultTooLargeError } from '../table/result-size.ts';
 import type { Schema } from '../table/schema.ts';
@@ -121,8 +121,10 @@ async function travelling({ inputColumns, steps: moves }: PassPlan, steps: Step[
 
 /** The sketches are of a text column, or of the vectors that the last step reads, which is then an LSH stage. */
 async function sketching(steps: Step[], schema: Schema, plan: SketchPlan): Promise<(batch: Batch) => Uint8Array> {
-  const { sketcher, shingleInlet } = await import('../stages/lsh/sketch.ts');
-  const inlet = plan.shingling ? shingleInlet(plan.shingling, schema) : (steps.at(-1) as ColumnsStep).binding.inputs[0];
+  const { sketcher, shingleAdapter } = await import('../stages/lsh/sketch.ts');
+  const inlet = plan.shingling
+    ? shingleAdapter(plan.shingling, schema)
+    : (steps.at(-1) as ColumnsStep).binding.inputs[0];
   const sketch = sketcher(plan, inlet);
   return (batch) => packArrays(sketch(batch));
 }
@@ -166,7 +168,7 @@ async function prepare(job: Job): Promise<(task: Task) => Promise<TaskResult & S
     if (Array.isArray(batch) || batch.length === 0) return batch;
     for (const name of job.dictionaryEncoded ?? []) {
       const column = columnOf(batch, name);
-      batch.columns.set(name, column.kind === 'list' ? withCodedItems(column) : asCoded(column));
+      batch.columns.set(name, column.kind === 'list' ? withDictionaryItems(column) : asDictionaryColumn(column));
     }
     trip.outcome.cached = packBatch(batch);
     return batch;
@@ -201,7 +203,7 @@ export function executorFor(job: Job): (task: Task) => Promise<TaskReply> {
     try {
       prepared ??= prepare(job);
       const work = await prepared;
-      return { outcome: await arena.forBatch(() => work(task)) };
+      return { outcome: await arena.withAsyncBatchScope(() => work(task)) };
     } catch (error) {
       return { failure: serializeError(error) };
     }

@@ -13,7 +13,7 @@ const parser = new NumberParser();
 function numberIn(bytes: Uint8Array, start: number, end: number): Stored | undefined {
   const form = start < end ? parser.parse(bytes, start, end) : NumberForm.None;
   if (form === NumberForm.None) return undefined;
-  if (form !== NumberForm.LongWhole) return parser.value;
+  if (form !== NumberForm.LongInteger) return parser.value;
   return Number.isSafeInteger(parser.value) ? parser.value : parseLong(bytes, start, end);
 }
 

@@ -22,8 +22,8 @@ function typeOfText(text: string): DataType {
   const bytes = encodeUtf8(text);
   const parser = new NumberParser();
   const form = parser.parse(bytes, 0, bytes.length);
-  if (form === NumberForm.Whole) return parser.value === (parser.value | 0) ? 'int' : 'long';
-  if (form === NumberForm.LongWhole) return parseLong(bytes, 0, bytes.length) === undefined ? 'string' : 'long';
+  if (form === NumberForm.Integer) return parser.value === (parser.value | 0) ? 'int' : 'long';
+  if (form === NumberForm.LongInteger) return parseLong(bytes, 0, bytes.length) === undefined ? 'string' : 'long';
   if (form === NumberForm.Decimal || /^(NaN|-?Infinity)$/.test(text)) return 'double';
   if (!Number.isNaN(parseDate(bytes, 0, bytes.length))) return 'date';
   return parseTimestamp(bytes, 0, bytes.length) === undefined ? 'string' : 'timestamp';

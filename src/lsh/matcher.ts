@@ -1,5 +1,5 @@
 // The rows of one segment that are near each row of another.
-import { withRoom } from '../math/growable.ts';
+import { withCapacity } from '../math/growable.ts';
 import { type Chains, END } from './chains.ts';
 import type { Search } from './search.ts';
 import type { Segment } from './segments.ts';
@@ -115,7 +115,7 @@ export class Matcher {
       const most = count + nearest;
       for (let place = firstCopy[this.found[at]]; place !== END && count < most; place = nextCopy[place]) {
         if (rows[place] <= after) continue;
-        this.places = withRoom(this.places, count + 1);
+        this.places = withCapacity(this.places, count + 1);
         this.places[count++] = place;
       }
     }

@@ -1,5 +1,5 @@
 // Pairs of near rows, as a stream of blocks in the order of the asking rows.
-import { withRoom } from '../math/growable.ts';
+import { withCapacity } from '../math/growable.ts';
 import type { BlockStore } from '../runtime/resources.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
 import { rowRange } from '../table/take.ts';
@@ -23,9 +23,9 @@ export class PairsBuilder {
 
   add(asker: number, row: number, distance: number): void {
     if (this.length === this.askers.length) {
-      this.askers = withRoom(this.askers, this.length + 1);
-      this.rows = withRoom(this.rows, this.length + 1);
-      this.distances = withRoom(this.distances, this.length + 1);
+      this.askers = withCapacity(this.askers, this.length + 1);
+      this.rows = withCapacity(this.rows, this.length + 1);
+      this.distances = withCapacity(this.distances, this.length + 1);
     }
     this.askers[this.length] = asker;
     this.rows[this.length] = row;

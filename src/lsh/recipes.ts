@@ -3,7 +3,7 @@ import { UsageError } from '../errors.ts';
 import { type Pipeline, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
 import { readStage } from '../pipeline/spec/stage-record.ts';
 import { LSH_FAMILIES } from '../stages/lsh/families.ts';
-import type { Family } from '../stages/lsh/family.ts';
+import type { LshFamily } from '../stages/lsh/family.ts';
 import { SHINGLE_SLOTS } from '../stages/lsh/shingles.ts';
 import { type Shingling, splittingOf } from '../stages/lsh/text-tokens.ts';
 import { requireStage } from '../stages/registry.ts';
@@ -24,7 +24,7 @@ export function textRecipe(column: string, unit: Shingling['unit']): Pipeline {
   return { stages: stages.map(([type, params], at) => readStage(requireStage(type), params, at + 1)) };
 }
 
-export function familyOf({ stages }: Pipeline): Family {
+export function familyOf({ stages }: Pipeline): LshFamily {
   const last = stages.at(-1);
   const family = last && LSH_FAMILIES.get(last.type);
   if (family) return family;

@@ -8,7 +8,7 @@ import type { OpenedFile } from '../formats/io/input-files.ts';
 import { type Pipeline, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
 import { adaptInput } from '../stages/kit/input-adapters.ts';
-import type { Family, TableParams } from '../stages/lsh/family.ts';
+import type { LshFamily, TableParams } from '../stages/lsh/family.ts';
 import { SHINGLE_SLOTS } from '../stages/lsh/shingles.ts';
 import { type SketchPlan, sketcher, type VectorForm } from '../stages/lsh/sketch.ts';
 import type { Shingling } from '../stages/lsh/text-tokens.ts';
@@ -32,19 +32,19 @@ export interface Request {
 /** Past this size, points are held by their slots that are not zero. */
 const WIDEST_DENSE = 2 ** 16;
 
-function formOf({ metric }: Family, isSparse: boolean): VectorForm {
+function formOf({ metric }: LshFamily, isSparse: boolean): VectorForm {
   if (metric === 'jaccard') return 'sets';
   return isSparse ? 'sparse' : 'dense';
 }
 
-function hashingOf(record: StageRecord, family: Family, size: number, { aim }: Request): SketchPlan['hashing'] {
+function hashingOf(record: StageRecord, family: LshFamily, size: number, { aim }: Request): SketchPlan['hashing'] {
   const own = record.params as TableParams;
   if (!aim) return { params: own, state: record.state };
   const params = tune(family, own, size, aim.distance, aim.recall);
   return params && { params, state: family.draw(params, size) };
 }
 
-export function planOf(run: Run, family: Family, request: Request): SketchPlan {
+export function planOf(run: Run, family: LshFamily, request: Request): SketchPlan {
   const { record, context } = lastStep(run);
   const [field] = context.inputs;
   const size = family.inputSize?.(record.state) ?? field.size;
@@ -52,7 +52,7 @@ export function planOf(run: Run, family: Family, request: Request): SketchPlan {
   return { type: record.type, form, size, hashing: hashingOf(record, family, size ?? 0, request) };
 }
 
-function textPlanOf(family: Family, request: Request): SketchPlan | undefined {
+function textPlanOf(family: LshFamily, request: Request): SketchPlan | undefined {
   const { pipeline, text, shingleLength } = request;
   if (!text || shingleLength === undefined) return undefined;
   const record = pipeline.stages[pipeline.stages.length - 1];
@@ -64,7 +64,7 @@ function textPlanOf(family: Family, request: Request): SketchPlan | undefined {
 export class Searchable {
   private constructor(
     readonly side: Side,
-    readonly family: Family,
+    readonly family: LshFamily,
     readonly plan: SketchPlan,
     private readonly request: Request,
     private readonly environment: Environment,

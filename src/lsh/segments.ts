@@ -1,5 +1,5 @@
 // The rows of an input in segments that each fit in memory. Within one, rows with the same vector are one item.
-import { withRoom } from '../math/growable.ts';
+import { withCapacity } from '../math/growable.ts';
 import type { BlockStore, Resources } from '../runtime/resources.ts';
 import type { Sketches, Vectors } from '../stages/lsh/sketch.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
@@ -79,8 +79,8 @@ class SegmentBuilder {
       item = this.addItem(sketches, at);
       this.itemsByFingerprint.set(fingerprint, item);
     }
-    this.rows = withRoom(this.rows, this.places + 1);
-    this.items = withRoom(this.items, this.places + 1);
+    this.rows = withCapacity(this.rows, this.places + 1);
+    this.items = withCapacity(this.items, this.places + 1);
     this.rows[this.places] = row;
     this.items[this.places++] = item;
     this.bytes += BYTES_PER_ROW;
@@ -140,18 +140,18 @@ class SegmentBuilder {
     const start = this.offsets[item];
     const length = offsets[at + 1] - offsets[at];
     this.tables = tables;
-    this.offsets = withRoom(this.offsets, item + 2);
+    this.offsets = withCapacity(this.offsets, item + 2);
     this.offsets[item + 1] = start + length;
-    this.keys = withRoom(this.keys, this.count * tables);
+    this.keys = withCapacity(this.keys, this.count * tables);
     this.keys.set(keys.subarray(at * tables, (at + 1) * tables), item * tables);
     this.bytes += BYTES_PER_ITEM + tables * BYTES_PER_KEY;
     if (indices.length > 0) {
-      this.indices = withRoom(this.indices, start + length);
+      this.indices = withCapacity(this.indices, start + length);
       this.indices.set(indices.subarray(offsets[at], offsets[at + 1]), start);
       this.bytes += length * indices.BYTES_PER_ELEMENT;
     }
     if (values.length > 0) {
-      this.values = withRoom(this.values, start + length);
+      this.values = withCapacity(this.values, start + length);
       this.values.set(values.subarray(offsets[at], offsets[at + 1]), start);
       this.bytes += length * values.BYTES_PER_ELEMENT;
     }

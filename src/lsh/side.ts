@@ -9,7 +9,7 @@ import type { OpenedFile } from '../formats/io/input-files.ts';
 import { type Pipeline, titleOf } from '../pipeline/pipeline.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
 import { type ColumnsStep, needsWholeTable } from '../pipeline/steps.ts';
-import { type Sketches, type SketchPlan, shingleInlet } from '../stages/lsh/sketch.ts';
+import { type Sketches, type SketchPlan, shingleAdapter } from '../stages/lsh/sketch.ts';
 import { unpackArrays } from '../table/pack.ts';
 import { findField } from '../table/schema.ts';
 import { Segments } from './segments.ts';
@@ -95,7 +95,7 @@ export async function textRun(
 export async function sketchRows(run: Run, plan: SketchPlan, environment: Environment): Promise<Side> {
   const { input } = run;
   const { schema } = input.withNested;
-  const inlet = plan.shingling ? shingleInlet(plan.shingling, schema) : lastStep(run).binding.inputs[0];
+  const inlet = plan.shingling ? shingleAdapter(plan.shingling, schema) : lastStep(run).binding.inputs[0];
   const wanted = new Set([...inlet.sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
   const delivery = { sink: { kind: 'sketch', plan }, sinkWidth: plan.hashing?.params.numHashTables } as const;
   const segments = new Segments(environment);

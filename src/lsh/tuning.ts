@@ -1,6 +1,6 @@
 // The tables and hashes that reach a recall at a threshold.
 import { pow } from '../math/pow.ts';
-import { type Family, recallOf, type TableParams } from '../stages/lsh/family.ts';
+import { type LshFamily, recallOf, type TableParams } from '../stages/lsh/family.ts';
 
 /** More hashes a table rule out more far pairs, and these many in all still cost less than splitting the text. */
 const AFFORDABLE_HASHES = 160;
@@ -17,7 +17,7 @@ function withTables(params: TableParams, hashesPerTable: number, agreement: numb
 
 /** Gives nothing where only an exact search will do. A table has two hashes or more, as that family keeps to the theory. */
 export function tune(
-  family: Family,
+  family: LshFamily,
   given: TableParams,
   size: number,
   threshold: number,
@@ -25,7 +25,7 @@ export function tune(
 ): TableParams | undefined {
   const bucketLength = (GAPS_PER_BUCKET * threshold) / Math.sqrt(Math.max(1, size));
   const params = family.metric === 'euclidean' ? { ...given, bucketLength } : given;
-  const agreement = family.agreement(params, size, threshold);
+  const agreement = family.collisionProbability(params, size, threshold);
   if (recall === 1 || !(agreement > 0)) return undefined;
   let best = withTables(params, 2, agreement, recall);
   for (let hashes = 3; hashes <= MOST_HASHES_PER_TABLE; hashes++) {
@@ -36,6 +36,6 @@ export function tune(
   return best.numHashTables <= MOST_TABLES ? best : undefined;
 }
 
-export function expectedRecall(family: Family, params: TableParams, size: number, distance: number): number {
-  return recallOf(params, family.agreement(params, size, distance));
+export function expectedRecall(family: LshFamily, params: TableParams, size: number, distance: number): number {
+  return recallOf(params, family.collisionProbability(params, size, distance));
 }

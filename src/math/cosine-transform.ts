@@ -5,7 +5,7 @@ import { planFourier } from './fft.ts';
 export type CosineTransform = (values: Float64Array, start: number) => void;
 
 /** Up to this length a product with the matrix is quicker than the FFT. */
-const LONGEST_BY_MATRIX = 48;
+const MAX_MATRIX_LENGTH = 48;
 
 function weightOf(frequency: number, length: number): number {
   return Math.sqrt((frequency === 0 ? 1 : 2) / length);
@@ -35,17 +35,17 @@ function byMatrix(length: number, inverse: boolean): CosineTransform {
 function byFourier(length: number, inverse: boolean): CosineTransform {
   const fourier = planFourier(length);
   const data = new Float64Array(2 * length);
-  const places = new Int32Array(length);
+  const positions = new Int32Array(length);
   const cosines = new Float64Array(length);
   const sines = new Float64Array(length);
   for (let k = 0; k < length; k++) {
-    places[k] = 2 * (k % 2 === 0 ? k / 2 : length - (k + 1) / 2);
+    positions[k] = 2 * (k % 2 === 0 ? k / 2 : length - (k + 1) / 2);
     cosines[k] = weightOf(k, length) * Math.cos((Math.PI * k) / (2 * length));
     sines[k] = weightOf(k, length) * Math.sin((Math.PI * k) / (2 * length));
   }
   const forward: CosineTransform = (values, start) => {
     data.fill(0);
-    for (let k = 0; k < length; k++) data[places[k]] = values[start + k];
+    for (let k = 0; k < length; k++) data[positions[k]] = values[start + k];
     fourier(data);
     for (let k = 0; k < length; k++) values[start + k] = data[2 * k] * cosines[k] + data[2 * k + 1] * sines[k];
   };
@@ -56,11 +56,11 @@ function byFourier(length: number, inverse: boolean): CosineTransform {
       data[2 * k + 1] = -values[start + k] * sines[k];
     }
     fourier(data);
-    for (let k = 0; k < length; k++) values[start + k] = data[places[k]];
+    for (let k = 0; k < length; k++) values[start + k] = data[positions[k]];
   };
   return inverse ? backward : forward;
 }
 
 export function planCosineTransform(length: number, inverse: boolean): CosineTransform {
-  return length <= LONGEST_BY_MATRIX ? byMatrix(length, inverse) : byFourier(length, inverse);
+  return length <= MAX_MATRIX_LENGTH ? byMatrix(length, inverse) : byFourier(length, inverse);
 }

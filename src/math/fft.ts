@@ -2,9 +2,9 @@
 import FFT from 'fft.js';
 
 /** Transforms `data` in place. */
-export type Fourier = (data: Float64Array) => void;
+export type FourierTransform = (data: Float64Array) => void;
 
-function powerOfTwoFourier(length: number): Fourier {
+function powerOfTwoFourier(length: number): FourierTransform {
   const plan = new FFT(length);
   const result = new Float64Array(2 * length);
   return (data) => {
@@ -23,7 +23,7 @@ function multiply(data: Float64Array, factors: Float64Array, count: number): voi
 }
 
 /** Bluestein's method: the transform as a convolution with a chirp, done at a power of two. */
-function bluesteinFourier(length: number): Fourier {
+function bluesteinFourier(length: number): FourierTransform {
   const padded = 2 ** Math.ceil(Math.log2(2 * length - 1));
   const plan = new FFT(padded);
   const chirp = new Float64Array(2 * length);
@@ -53,6 +53,6 @@ function bluesteinFourier(length: number): Fourier {
 }
 
 /** For a length of 2 or more. */
-export function planFourier(length: number): Fourier {
+export function planFourier(length: number): FourierTransform {
   return (length & (length - 1)) === 0 ? powerOfTwoFourier(length) : bluesteinFourier(length);
 }

@@ -1,7 +1,7 @@
 export type NumberArray = Uint8Array | Int32Array | Float32Array | Float64Array;
 
 /** The array itself if it can hold `needed` items, or else a longer copy. */
-export function withRoom<T extends NumberArray>(array: T, needed: number): T {
+export function withCapacity<T extends NumberArray>(array: T, needed: number): T {
   if (needed <= array.length) return array;
   const Kind = array.constructor as new (length: number) => T;
   const longer = new Kind(Math.max(needed, array.length * 2));

@@ -2,23 +2,23 @@
 import { ValueCounter } from './value-counts.ts';
 
 /** Distinct values in rising order. Each weight counts the value and those that were rounded up to it. */
-export interface Tally {
+export interface WeightedValues {
   readonly values: Float64Array;
   readonly weights: Float64Array;
 }
 
-export const EMPTY_TALLY: Tally = { values: new Float64Array(0), weights: new Float64Array(0) };
+export const NO_WEIGHTED_VALUES: WeightedValues = { values: new Float64Array(0), weights: new Float64Array(0) };
 
 /** Counting beats sorting while values repeat this often. */
-const FEWEST_REPEATS = 4;
-const FEWEST_TO_COUNT = 64;
+const MIN_REPEATS = 4;
+const MIN_VALUES_TO_HASH = 64;
 
 /** Gives up, with nothing, once too many values are distinct. */
-function tallyByCounting(values: Float64Array): Tally | undefined {
+function countByHashing(values: Float64Array): WeightedValues | undefined {
   const counter = new ValueCounter();
-  const mostDistinct = values.length / FEWEST_REPEATS;
+  const maxDistinct = values.length / MIN_REPEATS;
   for (let at = 0; at < values.length; at++) {
-    if (counter.add(0, values[at], 1) > mostDistinct) return undefined;
+    if (counter.add(0, values[at], 1) > maxDistinct) return undefined;
   }
   const { values: distinct, counts } = counter.entries();
   distinct.sort();
@@ -26,11 +26,11 @@ function tallyByCounting(values: Float64Array): Tally | undefined {
 }
 
 /** The exact tally. `values` must hold no NaN, and are used up. */
-export function tallyValues(values: Float64Array): Tally {
-  return (values.length >= FEWEST_TO_COUNT && tallyByCounting(values)) || tallyBySorting(values);
+export function countDistinct(values: Float64Array): WeightedValues {
+  return (values.length >= MIN_VALUES_TO_HASH && countByHashing(values)) || countBySorting(values);
 }
 
-function tallyBySorting(values: Float64Array): Tally {
+function countBySorting(values: Float64Array): WeightedValues {
   values.sort();
   const weights = new Float64Array(values.length);
   let distinct = 0;
@@ -42,7 +42,7 @@ function tallyBySorting(values: Float64Array): Tally {
   return { values: values.slice(0, distinct), weights: weights.slice(0, distinct) };
 }
 
-export function mergeTallies(a: Tally, b: Tally): Tally {
+export function mergeWeighted(a: WeightedValues, b: WeightedValues): WeightedValues {
   const values = new Float64Array(a.values.length + b.values.length);
   const weights = new Float64Array(values.length);
   let inA = 0;
@@ -57,25 +57,25 @@ export function mergeTallies(a: Tally, b: Tally): Tally {
   return { values: values.subarray(0, distinct), weights: weights.subarray(0, distinct) };
 }
 
-export function totalWeight({ weights }: Tally): number {
+export function totalWeight({ weights }: WeightedValues): number {
   let total = 0;
   for (let at = 0; at < weights.length; at++) total += weights[at];
   return total;
 }
 
 /** Keeps about `capacity` values, the extremes among them. No rank moves by more than total / capacity. */
-function thin(tally: Tally, capacity: number): Tally {
-  const count = tally.values.length;
-  if (count <= capacity) return tally;
-  const mostRoundedUp = totalWeight(tally) / capacity;
+function compress(summary: WeightedValues, capacity: number): WeightedValues {
+  const count = summary.values.length;
+  if (count <= capacity) return summary;
+  const maxMergedWeight = totalWeight(summary) / capacity;
   const values = new Float64Array(Math.ceil(capacity) + 2);
   const weights = new Float64Array(values.length);
   let kept = 0;
   let pending = 0;
   for (let at = 0; at < count; at++) {
-    pending += tally.weights[at];
-    if (pending <= mostRoundedUp && at > 0 && at < count - 1) continue;
-    values[kept] = tally.values[at];
+    pending += summary.weights[at];
+    if (pending <= maxMergedWeight && at > 0 && at < count - 1) continue;
+    values[kept] = summary.values[at];
     weights[kept++] = pending;
     pending = 0;
   }
@@ -83,41 +83,44 @@ function thin(tally: Tally, capacity: number): Tally {
 }
 
 /** A value is thinned once on each level, and 2^32 parts are never reached. */
-const MOST_LEVELS = 32;
+const MAX_LEVELS = 32;
 
 /** Merges tallies as a binary counter adds, so that a value is thinned only log2(parts) times. */
 export class QuantileSketch {
-  private readonly levels: (Tally | undefined)[] = [];
+  private readonly levels: (WeightedValues | undefined)[] = [];
   private readonly capacity: number;
 
   /** With a `relativeError` of 0 nothing is thinned, and memory follows the count of distinct values. */
   constructor(relativeError: number) {
-    this.capacity = MOST_LEVELS / relativeError;
+    this.capacity = MAX_LEVELS / relativeError;
   }
 
-  add(tally: Tally): void {
-    let carried = tally;
+  add(summary: WeightedValues): void {
+    let carried = summary;
     for (let level = 0; ; level++) {
       const waiting = this.levels[level];
       this.levels[level] = waiting ? undefined : carried;
       if (!waiting) return;
-      carried = thin(mergeTallies(waiting, carried), this.capacity);
+      carried = compress(mergeWeighted(waiting, carried), this.capacity);
     }
   }
 
-  total(): Tally {
-    return this.levels.reduce<Tally>((merged, tally) => (tally ? mergeTallies(merged, tally) : merged), EMPTY_TALLY);
+  total(): WeightedValues {
+    return this.levels.reduce<WeightedValues>(
+      (merged, summary) => (summary ? mergeWeighted(merged, summary) : merged),
+      NO_WEIGHTED_VALUES,
+    );
   }
 }
 
 /** For each of the rising `fractions`, the value of rank ceil(fraction * count), as in Spark. The tally must not be empty. */
-export function quantilesOf(tally: Tally, fractions: readonly number[]): number[] {
-  const total = totalWeight(tally);
+export function quantilesOf(summary: WeightedValues, fractions: readonly number[]): number[] {
+  const total = totalWeight(summary);
   let at = 0;
-  let rankReached = tally.weights[0];
+  let rankReached = summary.weights[0];
   return fractions.map((fraction) => {
     const rank = Math.ceil(fraction * total);
-    while (rankReached < rank && at < tally.values.length - 1) rankReached += tally.weights[++at];
-    return tally.values[at];
+    while (rankReached < rank && at < summary.values.length - 1) rankReached += summary.weights[++at];
+    return summary.values[at];
   });
 }

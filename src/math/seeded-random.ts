@@ -3,25 +3,25 @@ export class SeededRandom {
   private counter: number;
 
   constructor(seed: bigint) {
-    this.counter = scramble(Number(BigInt.asIntN(32, seed)) ^ scramble(Number(BigInt.asIntN(32, seed >> 32n))));
+    this.counter = mix32(Number(BigInt.asIntN(32, seed)) ^ mix32(Number(BigInt.asIntN(32, seed >> 32n))));
   }
 
   /** 32 bits, without a sign. */
-  bits(): number {
+  nextUint32(): number {
     this.counter = (this.counter + GOLDEN_STEP) | 0;
-    return scramble(this.counter) >>> 0;
+    return mix32(this.counter) >>> 0;
   }
 
   /** From 0 up to 1. */
-  fraction(): number {
-    return this.bits() / 2 ** 32;
+  nextDouble(): number {
+    return this.nextUint32() / 2 ** 32;
   }
 
   /** The numbers below `count`, in a random order. */
   permutation(count: number): Int32Array {
     const order = new Int32Array(count);
     for (let at = 0; at < count; at++) {
-      const other = Math.floor(this.fraction() * (at + 1));
+      const other = Math.floor(this.nextDouble() * (at + 1));
       order[at] = order[other];
       order[other] = at;
     }
@@ -31,7 +31,7 @@ export class SeededRandom {
 
 const GOLDEN_STEP = 0x9e3779b9 | 0;
 
-function scramble(value: number): number {
+function mix32(value: number): number {
   const once = Math.imul(value ^ (value >>> 16), 0x21f0aaad);
   const twice = Math.imul(once ^ (once >>> 15), 0x735a2d97);
   return twice ^ (twice >>> 15);

@@ -1,8 +1,8 @@
 /** Up to this many items, shifting them in place beats the built-in sort and the view that it needs. */
-const LONGEST_INSERTION_SORT = 48;
+const MAX_INSERTION_SORT_LENGTH = 48;
 
 export function sortRange(values: Int32Array, start: number, end: number): void {
-  if (end - start > LONGEST_INSERTION_SORT) {
+  if (end - start > MAX_INSERTION_SORT_LENGTH) {
     values.subarray(start, end).sort();
     return;
   }

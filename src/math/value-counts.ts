@@ -1,4 +1,4 @@
-import { withRoom } from './growable.ts';
+import { withCapacity } from './growable.ts';
 
 /** Distinct pairs of a slot and a value, in order of arrival, and how often each came. */
 export interface CountedValues {
@@ -26,27 +26,27 @@ export class ValueCounter {
   private values = new Float64Array(16);
   private counts = new Float64Array(16);
   /** Open addressing: an entry's number plus one, or 0 for a free place. */
-  private places = new Int32Array(64);
+  private buckets = new Int32Array(64);
 
   /** The number of the pair's entry, which is `size - 1` if it is new. -0 counts as 0. */
   add(slot: number, value: number, count: number): number {
-    const place = this.placeOf(slot, value + 0);
-    const found = this.places[place] - 1;
-    const entry = found < 0 ? this.insert(place, slot, value + 0) : found;
+    const bucket = this.findBucket(slot, value + 0);
+    const found = this.buckets[bucket] - 1;
+    const entry = found < 0 ? this.insert(bucket, slot, value + 0) : found;
     this.counts[entry] += count;
     return entry;
   }
 
   /** The number of the pair's entry, or -1. */
   find(slot: number, value: number): number {
-    return this.places[this.placeOf(slot, value + 0)] - 1;
+    return this.buckets[this.findBucket(slot, value + 0)] - 1;
   }
 
   /** Calls `onNew` with the slot of each pair that is new. */
   addAll({ slots, values, counts }: CountedValues, onNew?: (slot: number) => void): void {
     for (let first = 0; first < slots.length; first += GROUP_SIZE) {
       const last = Math.min(slots.length, first + GROUP_SIZE);
-      this.fetchAhead(slots, values, first, last);
+      this.prefetch(slots, values, first, last);
       for (let at = first; at < last; at++) {
         const sizeBefore = this.size;
         if (this.add(slots[at], values[at], counts[at]) === sizeBefore) onNew?.(slots[at]);
@@ -55,11 +55,11 @@ export class ValueCounter {
   }
 
   /** Reads what the look-ups will need. In short loops the processor waits for many reads at once, not one by one. */
-  private fetchAhead(pairSlots: Int32Array, pairValues: Float64Array, first: number, last: number): void {
-    const { places, slots, values, counts } = this;
+  private prefetch(pairSlots: Int32Array, pairValues: Float64Array, first: number, last: number): void {
+    const { buckets, slots, values, counts } = this;
     const count = last - first;
     for (let at = 0; at < count; at++) fetched[at] = hashPair(pairSlots[first + at], pairValues[first + at]);
-    for (let at = 0; at < count; at++) fetched[at] = Math.max(0, places[fetched[at] & (places.length - 1)] - 1);
+    for (let at = 0; at < count; at++) fetched[at] = Math.max(0, buckets[fetched[at] & (buckets.length - 1)] - 1);
     for (let at = 0; at < count; at++) fetched[at] = slots[fetched[at]] + values[fetched[at]] + counts[fetched[at]];
   }
 
@@ -68,36 +68,36 @@ export class ValueCounter {
     return { slots: this.slots.slice(0, size), values: this.values.slice(0, size), counts: this.counts.slice(0, size) };
   }
 
-  private placeOf(slot: number, value: number): number {
-    const { places, slots, values } = this;
-    const mask = places.length - 1;
-    let place = hashPair(slot, value) & mask;
-    while (places[place] !== 0) {
-      const entry = places[place] - 1;
+  private findBucket(slot: number, value: number): number {
+    const { buckets, slots, values } = this;
+    const mask = buckets.length - 1;
+    let bucket = hashPair(slot, value) & mask;
+    while (buckets[bucket] !== 0) {
+      const entry = buckets[bucket] - 1;
       if (values[entry] === value && slots[entry] === slot) break;
-      place = (place + 1) & mask;
+      bucket = (bucket + 1) & mask;
     }
-    return place;
+    return bucket;
   }
 
-  private insert(place: number, slot: number, value: number): number {
+  private insert(bucket: number, slot: number, value: number): number {
     const entry = this.size++;
     if (entry === this.slots.length) {
-      this.slots = withRoom(this.slots, this.size);
-      this.values = withRoom(this.values, this.size);
-      this.counts = withRoom(this.counts, this.size);
+      this.slots = withCapacity(this.slots, this.size);
+      this.values = withCapacity(this.values, this.size);
+      this.counts = withCapacity(this.counts, this.size);
     }
     this.slots[entry] = slot;
     this.values[entry] = value;
-    this.places[place] = entry + 1;
-    if (this.size * 2 > this.places.length) this.rehash();
+    this.buckets[bucket] = entry + 1;
+    if (this.size * 2 > this.buckets.length) this.rehash();
     return entry;
   }
 
   private rehash(): void {
-    this.places = new Int32Array(this.places.length * 4);
+    this.buckets = new Int32Array(this.buckets.length * 4);
     for (let entry = 0; entry < this.size; entry++) {
-      this.places[this.placeOf(this.slots[entry], this.values[entry])] = entry + 1;
+      this.buckets[this.findBucket(this.slots[entry], this.values[entry])] = entry + 1;
     }
   }
 }

@@ -1,12 +1,12 @@
 // What one batch shows of each column, for `inspect` and `pipeline init`. This runs on any thread.
 import { murmur3Bytes, murmur3Long } from '../math/murmur3.ts';
-import { EMPTY_TALLY, type Tally } from '../math/quantiles.ts';
+import { NO_WEIGHTED_VALUES, type WeightedValues } from '../math/quantiles.ts';
 import { BatchRows } from '../stages/kit/batch-rows.ts';
 import { distribution } from '../stages/statistics/distribution.ts';
 import { countCodes, type LabelCount } from '../stages/statistics/label-counts.ts';
 import type { Batch } from '../table/batch.ts';
-import { type Column, countNulls, halvesOf, isNull } from '../table/columns.ts';
-import { asCoded } from '../table/dictionary.ts';
+import { type Column, countNulls, int32Halves, isNull } from '../table/columns.ts';
+import { asDictionaryColumn } from '../table/dictionary.ts';
 import { decodeUtf8 } from '../table/text.ts';
 
 /** The label may be cut short, so it is the hash that tells values apart. */
@@ -17,7 +17,7 @@ export interface CommonValue extends LabelCount {
 export interface ColumnPart {
   readonly nulls: number;
   /** The numbers other than NaN. */
-  readonly tally: Tally;
+  readonly tally: WeightedValues;
   /** Of longs, which the tally rounds. */
   readonly range?: readonly [bigint, bigint];
   /** The smallest hashes of the distinct values, rising, each from 0 up to 1. */
@@ -43,7 +43,7 @@ function fraction(high: number, low: number): number {
 }
 
 function hashNumbers(values: Float64Array | BigInt64Array): Float64Array {
-  const halves = halvesOf(values);
+  const halves = int32Halves(values);
   const hashes = new Float64Array(values.length);
   for (let at = 0; at < hashes.length; at++) {
     const [low, high] = [halves[2 * at], halves[2 * at + 1]];
@@ -70,7 +70,7 @@ function wordCount(bytes: Uint8Array, start: number, end: number): number {
 }
 
 function measureText(column: Column): Partial<ColumnPart> {
-  const { text, counts } = countCodes(asCoded(column));
+  const { text, counts } = countCodes(asDictionaryColumn(column));
   const { bytes, starts, ends } = text;
   const hashOf = (code: number): number => {
     const high = murmur3Bytes(bytes, starts[code], ends[code], HIGH_SEED);
@@ -102,7 +102,7 @@ export function measureColumns({ columns }: Batch): Map<string, ColumnPart> {
   const parts = new Map<string, ColumnPart>();
   for (const [name, column] of columns) {
     const {
-      tally = EMPTY_TALLY,
+      tally = NO_WEIGHTED_VALUES,
       range,
       hashes = new Float64Array(0),
       commonest = [],

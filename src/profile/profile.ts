@@ -3,8 +3,8 @@
 import type { Environment } from '../engine/environment.ts';
 import type { RunInput } from '../engine/input.ts';
 import { Run } from '../engine/run.ts';
-import { QuantileSketch, type Tally } from '../math/quantiles.ts';
-import { commonestFirst, type LabelCount } from '../stages/statistics/label-counts.ts';
+import { QuantileSketch, type WeightedValues } from '../math/quantiles.ts';
+import { type LabelCount, mostFrequentFirst } from '../stages/statistics/label-counts.ts';
 import { type Field, namesOf } from '../table/schema.ts';
 import { type ColumnPart, type CommonValue, hashesKept } from './measure.ts';
 
@@ -45,7 +45,7 @@ function smallestOfBoth(a: Float64Array, b: Float64Array, most: number): Float64
   return merged.subarray(0, count);
 }
 
-function histogramOf({ values, weights }: Tally): number[] | undefined {
+function histogramOf({ values, weights }: WeightedValues): number[] | undefined {
   const low = values.find(Number.isFinite);
   const high = values.findLast(Number.isFinite);
   if (low === undefined || high === undefined) return undefined;
@@ -104,7 +104,7 @@ class ColumnSummary {
   }
 
   private commonest(most: number): CommonValue[] {
-    return [...this.valuesByHash.values()].sort(commonestFirst).slice(0, most);
+    return [...this.valuesByHash.values()].sort(mostFrequentFirst).slice(0, most);
   }
 
   finish(rows: number): ColumnProfile {

@@ -126,7 +126,7 @@ export class Arena {
   }
 
   /** Does the work on one batch. Its result is plain data, in which each lent array is then replaced by a copy. */
-  async forBatch<T>(work: () => T | Promise<T>): Promise<T> {
+  async withAsyncBatchScope<T>(work: () => T | Promise<T>): Promise<T> {
     if (this.isLending) throw new TypeError('a thread works on one batch at a time');
     this.isLending = true;
     try {

@@ -1,5 +1,5 @@
 // Signals are heard, and native buffers are freed, only in the event loop. So long work returns to it now and then.
-const LONGEST_BUSY_MS = 50;
+const MAX_BUSY_MS = 50;
 
 export function yieldToEventLoop(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
@@ -10,7 +10,7 @@ export class YieldTimer {
   private lastYield = performance.now();
 
   isDue(): boolean {
-    return performance.now() - this.lastYield > LONGEST_BUSY_MS;
+    return performance.now() - this.lastYield > MAX_BUSY_MS;
   }
 
   async yieldNow(): Promise<void> {

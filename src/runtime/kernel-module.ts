@@ -4,7 +4,7 @@ import { packageFile } from '../package-files.ts';
 
 export const PAGE_BYTES = 65_536;
 /** All that 32-bit addresses reach. */
-export const MOST_KERNEL_BYTES = 2 ** 32;
+export const MAX_KERNEL_BYTES = 2 ** 32;
 
 const compiled = new Map<string, WebAssembly.Module>();
 

@@ -3,7 +3,7 @@
 const IS_STOPPING = 0;
 const IS_WORKING = 1;
 /** For a task that never ends. */
-const LONGEST_WAIT_MS = 30_000;
+const MAX_WAIT_MS = 30_000;
 
 /** Shared by a worker and the main thread. */
 export type ShutdownFlag = Int32Array;
@@ -29,5 +29,5 @@ export function requestShutdown(flag: ShutdownFlag): void {
 
 /** Blocks, as it must also serve while the process exits. */
 export function awaitLastTask(flag: ShutdownFlag): void {
-  Atomics.wait(flag, IS_WORKING, 1, LONGEST_WAIT_MS);
+  Atomics.wait(flag, IS_WORKING, 1, MAX_WAIT_MS);
 }

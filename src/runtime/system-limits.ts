@@ -12,7 +12,7 @@ const BASE_ADDRESS_BYTES = 2048 * MEGABYTE;
 const ADDRESS_BYTES_PER_THREAD = 1024 * MEGABYTE;
 /** Each WebAssembly memory reserves this share of the address space, as bin/relaunch.js sets, and at most 4 GB. */
 const WASM_MEMORY_SHARE = 1 / 16;
-const MOST_WASM_BYTES = 4096 * MEGABYTE;
+const MAX_WASM_BYTES = 4096 * MEGABYTE;
 /** Those of the libraries, and those that were outgrown and await collection, count too. */
 const WASM_MEMORIES = { main: 4, perThread: 3 };
 
@@ -94,7 +94,7 @@ export function defaultMemory(limits: SystemLimits): number {
 /** The default of `--threads`, on a host with so many cores and with this `--memory`. */
 export function defaultThreads(limits: SystemLimits, cores: number, memoryBytes: number): number {
   const byMemory = (limits.memoryBytes - memoryBytes - BASE_BYTES) / BYTES_PER_THREAD;
-  const wasmBytes = Math.min(MOST_WASM_BYTES, limits.addressBytes * WASM_MEMORY_SHARE);
+  const wasmBytes = Math.min(MAX_WASM_BYTES, limits.addressBytes * WASM_MEMORY_SHARE);
   const spareAddresses = limits.addressBytes - BASE_ADDRESS_BYTES - WASM_MEMORIES.main * wasmBytes;
   const byAddresses = spareAddresses / (ADDRESS_BYTES_PER_THREAD + WASM_MEMORIES.perThread * wasmBytes);
   return Math.max(1, Math.floor(Math.min(cores, Math.ceil(limits.cpus), byMemory, byAddresses)));

@@ -1,6 +1,6 @@
 import { Arena, arena, type Input } from '../runtime/arena.ts';
 import { type TextColumn, textColumn } from './columns.ts';
-import { forKernel, textByteCount, withFewBytes } from './text.ts';
+import { compactIfWasteful, forKernel, textByteCount } from './text.ts';
 
 type Text = [bytes: Input, starts: Input, ends: Input, nulls: Input, rows: number];
 type Regions = [strings: number, offsets: number, entries: number, table: number];
@@ -46,7 +46,7 @@ function entriesOf(space: Arena, [stringsAt, offsetsAt]: Regions, size: number):
 const batchKernel = arena.kernel<Exports>('labels');
 
 /** The distinct strings of one column in order of arrival, and each row's position among them, or -1 for a null. */
-export function codeColumn(column: TextColumn): { codes: Int32Array; dictionary: TextColumn } {
+export function dictionaryEncode(column: TextColumn): { codes: Int32Array; dictionary: TextColumn } {
   const text = forKernel(column);
   return arena.use(() => {
     const codes = arena.alloc(4 * text.length);
@@ -56,7 +56,7 @@ export function codeColumn(column: TextColumn): { codes: Int32Array; dictionary:
   });
 }
 
-/** As `codeColumn`, over many columns. It has a memory of its own, which costs too much to have thousands of. */
+/** As `dictionaryEncode`, over many columns. It has a memory of its own, which costs too much to have thousands of. */
 export class BulkDictionary {
   size = 0;
   private readonly space = new Arena();
@@ -96,7 +96,13 @@ export class BulkDictionary {
     return space.use(() => {
       this.regions = layOut(space, this.capacity);
       const codes = space.alloc(4 * column.length);
-      this.size = this.kernel.codeStrings(...textOf(withFewBytes(column)), adds, this.size, ...this.regions, codes);
+      this.size = this.kernel.codeStrings(
+        ...textOf(compactIfWasteful(column)),
+        adds,
+        this.size,
+        ...this.regions,
+        codes,
+      );
       return space.copyOut(Int32Array, codes, column.length);
     });
   }

@@ -2,7 +2,7 @@
 import { quote, RowError } from '../errors.ts';
 import { asNumbers, type Column, isNull, type ListColumn, listColumn, numberColumn } from './columns.ts';
 import { labelText } from './labels.ts';
-import { withinLists } from './lists.ts';
+import { withListRowErrors } from './lists.ts';
 import { NumberForm, NumberParser, parseLong } from './parse-number.ts';
 import { parseDate, parseTimestamp } from './parse-time.ts';
 import { type DataType, isNumeric, isScalar, itemType } from './schema.ts';
@@ -13,7 +13,7 @@ import { vectorsAsLists } from './vector-forms.ts';
 import { asVectors } from './vectors.ts';
 
 const MICROS_PER_DAY = 86_400_000_000n;
-const FLAGS = new Map([
+const BOOLEAN_WORDS = new Map([
   ['true', true],
   ['false', false],
   ['1', true],
@@ -56,14 +56,14 @@ function textParser(column: Column, to: DataType): Converter {
   return (row) => {
     const [start, end] = [starts[row], ends[row]];
     if (start === end) return null;
-    if (to === 'boolean') return FLAGS.get(stringAt(text, row).toLowerCase());
+    if (to === 'boolean') return BOOLEAN_WORDS.get(stringAt(text, row).toLowerCase());
     if (to === 'timestamp') return parseTimestamp(bytes, start, end);
     if (to === 'date') {
       const days = parseDate(bytes, start, end);
       return Number.isNaN(days) ? undefined : days;
     }
     const form = parser.parse(bytes, start, end);
-    if (form === NumberForm.LongWhole && to === 'long') return parseLong(bytes, start, end);
+    if (form === NumberForm.LongInteger && to === 'long') return parseLong(bytes, start, end);
     return form === NumberForm.None ? undefined : numberAs(parser.value, to, true);
   };
 }
@@ -85,7 +85,7 @@ function converterOf(column: Column, from: DataType, to: DataType, mayRound: boo
 }
 
 /** The usual casts, which need no look at single values. */
-function quickCast(column: Column, to: DataType): Column | undefined {
+function fastCast(column: Column, to: DataType): Column | undefined {
   if (column.kind === 'text' || column.kind === 'coded') {
     if (to === 'string') return column;
     return to === 'binary' ? asText(column) : undefined;
@@ -104,7 +104,7 @@ export function cast(column: Column, from: DataType, to: DataType, mayRound: boo
   if (column.kind === 'list') {
     const { offsets, items, nulls } = column as ListColumn;
     const toItem = itemType(to) ?? 'double';
-    const castItems = withinLists(offsets, () => {
+    const castItems = withListRowErrors(offsets, () => {
       if (to === 'vector' && items.nulls) {
         throw new RowError(
           items.nulls.indexOf(1),
@@ -117,7 +117,7 @@ export function cast(column: Column, from: DataType, to: DataType, mayRound: boo
     const lists = listColumn(offsets, castItems, nulls);
     return to === 'vector' ? asVectors(lists, '') : lists;
   }
-  const quick = quickCast(column, to);
+  const quick = fastCast(column, to);
   if (quick) return quick;
   const convert = converterOf(column, from, to, mayRound);
   const values: Value[] = [];

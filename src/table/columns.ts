@@ -30,7 +30,7 @@ export interface TextColumn extends ColumnBase {
 }
 
 /** A `string` column as positions in a dictionary of distinct values, not all of them used. A null row holds -1. */
-export interface CodedColumn extends ColumnBase {
+export interface DictionaryColumn extends ColumnBase {
   readonly kind: 'coded';
   readonly codes: Int32Array;
   readonly dictionary: TextColumn;
@@ -58,7 +58,7 @@ export interface VectorColumn extends ColumnBase {
   readonly missing?: Uint8Array;
 }
 
-export type Column = NumberColumn | LongColumn | TextColumn | CodedColumn | ListColumn | VectorColumn;
+export type Column = NumberColumn | LongColumn | TextColumn | DictionaryColumn | ListColumn | VectorColumn;
 
 export function numberColumn(values: Float64Array, nulls: Uint8Array | null = null): NumberColumn {
   return { kind: 'number', length: values.length, nulls, values };
@@ -114,7 +114,7 @@ export function countNulls({ nulls }: Pick<Column, 'nulls'>): number {
 export function asNumbers(column: Column): NumberColumn {
   if (column.kind === 'number') return column;
   if (column.kind !== 'long') throw new TypeError(`a ${column.kind} column holds no numbers`);
-  const halves = halvesOf(column.values);
+  const halves = int32Halves(column.values);
   const values = new Float64Array(column.length);
   for (let row = 0; row < values.length; row++) {
     values[row] = halves[2 * row + 1] * 2 ** 32 + (halves[2 * row] >>> 0);
@@ -123,6 +123,6 @@ export function asNumbers(column: Column): NumberColumn {
 }
 
 /** The low and the high 32 bits of each value, side by side: far quicker to work on than bigints. */
-export function halvesOf(values: BigInt64Array | Float64Array): Int32Array {
+export function int32Halves(values: BigInt64Array | Float64Array): Int32Array {
   return new Int32Array(values.buffer, values.byteOffset, values.length * 2);
 }

@@ -1,6 +1,6 @@
-import { copyBytes, withRoom } from '../math/growable.ts';
-import { codeColumn } from './bulk-dictionary.ts';
-import { type CodedColumn, type Column, type ListColumn, type TextColumn, textColumn } from './columns.ts';
+import { copyBytes, withCapacity } from '../math/growable.ts';
+import { dictionaryEncode } from './bulk-dictionary.ts';
+import { type Column, type DictionaryColumn, type ListColumn, type TextColumn, textColumn } from './columns.ts';
 import { asText, textFromStrings } from './text.ts';
 
 const FNV_OFFSET = 0x811c9dc5 | 0;
@@ -18,7 +18,7 @@ export class Dictionary {
   private bytes = new Uint8Array(1024);
   private offsets = new Int32Array(256);
   /** Open addressing, in pairs: an entry's code plus one (0 for a free place), then its hash. */
-  private places = new Int32Array(2 * 1024);
+  private buckets = new Int32Array(2 * 1024);
 
   /** Where a string repeats, its first position is its code. */
   static of(strings: readonly string[]): Dictionary {
@@ -30,15 +30,15 @@ export class Dictionary {
 
   /** The code of these bytes, or -1. */
   find(bytes: Uint8Array, start: number, end: number): number {
-    return this.places[this.placeOf(hashBytes(bytes, start, end), bytes, start, end)] - 1;
+    return this.buckets[this.findBucket(hashBytes(bytes, start, end), bytes, start, end)] - 1;
   }
 
   /** The code of these bytes, which is `size - 1` if they are new. */
   add(bytes: Uint8Array, start: number, end: number): number {
     const hash = hashBytes(bytes, start, end);
-    const place = this.placeOf(hash, bytes, start, end);
-    const found = this.places[place];
-    return found === 0 ? this.insert(place, hash, bytes, start, end) : found - 1;
+    const bucket = this.findBucket(hash, bytes, start, end);
+    const found = this.buckets[bucket];
+    return found === 0 ? this.insert(bucket, hash, bytes, start, end) : found - 1;
   }
 
   /** The entries so far, by code. */
@@ -47,15 +47,15 @@ export class Dictionary {
     return textColumn(this.bytes.subarray(0, offsets[size]), offsets.subarray(0, size), offsets.subarray(1, size + 1));
   }
 
-  private placeOf(hash: number, bytes: Uint8Array, start: number, end: number): number {
-    const { places } = this;
-    const mask = places.length - 2;
-    let place = (hash << 1) & mask;
-    while (places[place] !== 0) {
-      if (places[place + 1] === hash && this.matches(places[place] - 1, bytes, start, end)) break;
-      place = (place + 2) & mask;
+  private findBucket(hash: number, bytes: Uint8Array, start: number, end: number): number {
+    const { buckets } = this;
+    const mask = buckets.length - 2;
+    let bucket = (hash << 1) & mask;
+    while (buckets[bucket] !== 0) {
+      if (buckets[bucket + 1] === hash && this.matches(buckets[bucket] - 1, bytes, start, end)) break;
+      bucket = (bucket + 2) & mask;
     }
-    return place;
+    return bucket;
   }
 
   private matches(code: number, bytes: Uint8Array, start: number, end: number): boolean {
@@ -68,43 +68,43 @@ export class Dictionary {
     return true;
   }
 
-  private insert(place: number, hash: number, bytes: Uint8Array, start: number, end: number): number {
+  private insert(bucket: number, hash: number, bytes: Uint8Array, start: number, end: number): number {
     const code = this.size++;
     const used = this.offsets[code];
-    this.bytes = withRoom(this.bytes, used + end - start);
-    this.offsets = withRoom(this.offsets, code + 2);
+    this.bytes = withCapacity(this.bytes, used + end - start);
+    this.offsets = withCapacity(this.offsets, code + 2);
     this.offsets[code + 1] = copyBytes(bytes, start, end, this.bytes, used);
-    this.places[place] = code + 1;
-    this.places[place + 1] = hash;
-    if (this.size * 4 > this.places.length) this.rehash();
+    this.buckets[bucket] = code + 1;
+    this.buckets[bucket + 1] = hash;
+    if (this.size * 4 > this.buckets.length) this.rehash();
     return code;
   }
 
   private rehash(): void {
-    const old = this.places;
-    const places = new Int32Array(old.length * 2);
-    const mask = places.length - 2;
+    const old = this.buckets;
+    const buckets = new Int32Array(old.length * 2);
+    const mask = buckets.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from] === 0) continue;
-      let place = (old[from + 1] << 1) & mask;
-      while (places[place] !== 0) place = (place + 2) & mask;
-      places[place] = old[from];
-      places[place + 1] = old[from + 1];
+      let bucket = (old[from + 1] << 1) & mask;
+      while (buckets[bucket] !== 0) bucket = (bucket + 2) & mask;
+      buckets[bucket] = old[from];
+      buckets[bucket + 1] = old[from + 1];
     }
-    this.places = places;
+    this.buckets = buckets;
   }
 }
 
 /** A text or coded column as codes, which are those that a Dictionary would give. */
-export function asCoded(column: Column): CodedColumn {
+export function asDictionaryColumn(column: Column): DictionaryColumn {
   if (column.kind === 'coded') return column;
   const { length, nulls, raw } = column;
-  return { kind: 'coded', length, nulls, ...codeColumn(asText(column)), raw };
+  return { kind: 'coded', length, nulls, ...dictionaryEncode(asText(column)), raw };
 }
 
 /** A list of strings, with its items as codes. */
-export function withCodedItems(list: ListColumn): ListColumn<CodedColumn> {
-  return { ...list, items: asCoded(list.items) };
+export function withDictionaryItems(list: ListColumn): ListColumn<DictionaryColumn> {
+  return { ...list, items: asDictionaryColumn(list.items) };
 }
 
 /** For each row of `text`, its code in the dictionary, or -1. */

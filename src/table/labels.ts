@@ -1,6 +1,6 @@
 // Values as the strings that Spark casts them to, which is what makes a label.
-import { asNumbers, type CodedColumn, type Column, isNull, type TextColumn } from './columns.ts';
-import { asCoded } from './dictionary.ts';
+import { asNumbers, type Column, type DictionaryColumn, isNull, type TextColumn } from './columns.ts';
+import { asDictionaryColumn } from './dictionary.ts';
 import { NumberForm, NumberParser, parseLong } from './parse-number.ts';
 import { parseTimestamp } from './parse-time.ts';
 import type { DataType } from './schema.ts';
@@ -63,24 +63,24 @@ function textLabelAs(text: TextColumn, row: number, type: DataType, parser: Numb
   if (type === 'boolean' && /^(true|false)$/i.test(spelling)) return spelling.toLowerCase();
   const form = start < end ? parser.parse(text.bytes, start, end) : NumberForm.None;
   if (form === NumberForm.None) return spelling;
-  if (form !== NumberForm.LongWhole || type === 'double' || type === 'float') return labelAs(parser.value, type);
+  if (form !== NumberForm.LongInteger || type === 'double' || type === 'float') return labelAs(parser.value, type);
   return String(parseLong(text.bytes, start, end) ?? spelling);
 }
 
 /** Spellings of one value, such as `1` and `1.0`, become one label. */
-function respelled(column: CodedColumn, type: DataType): CodedColumn {
+function canonicalLabels(column: DictionaryColumn, type: DataType): DictionaryColumn {
   const parser = new NumberParser();
   const { dictionary } = column;
   const labels = Array.from({ length: dictionary.length }, (_, code) => textLabelAs(dictionary, code, type, parser));
-  const merged = asCoded(textFromStrings(labels));
+  const merged = asDictionaryColumn(textFromStrings(labels));
   const codes = column.codes.map((code) => (code < 0 ? code : merged.codes[code]));
   return { ...column, codes, dictionary: merged.dictionary };
 }
 
 /** Any column of single values as labels, spelt as for `type`. */
-export function asLabels(column: Column, type: DataType): CodedColumn {
+export function asLabels(column: Column, type: DataType): DictionaryColumn {
   if (column.kind !== 'number' && column.kind !== 'long') {
-    return type === 'string' ? asCoded(column) : respelled(asCoded(column), type);
+    return type === 'string' ? asDictionaryColumn(column) : canonicalLabels(asDictionaryColumn(column), type);
   }
   const { values } = type === 'double' || type === 'float' ? asNumbers(column) : column;
   const codeOfValue = new Map<number | bigint | string, number>();

@@ -1,7 +1,7 @@
 import { RowError } from '../errors.ts';
 
 /** Gives a RowError about a list's item the row that holds it. */
-export function withinLists<Result>(offsets: Int32Array, work: () => Result): Result {
+export function withListRowErrors<Result>(offsets: Int32Array, work: () => Result): Result {
   try {
     return work();
   } catch (error) {

@@ -15,7 +15,7 @@ const FORMATTED = new RegExp(
 );
 const SWISS_GROUPS = /^[1-9]\d{0,2}(?:'\d{3})+(?:\.\d+)?$/;
 const MISSING_IN_ANY_CASE = /^(?:#?n\/a|na|null|none|<na>)$/i;
-const LONGEST_NUMBER = 64;
+const MAX_NUMBER_LENGTH = 64;
 
 export function notationWithMark(decimal: DecimalMark): NumberNotation {
   return decimal === 'comma' ? 'comma' : 'grouped';
@@ -43,7 +43,7 @@ export interface FormattedNumber {
 
 /** Takes apart `-$1,234.50`, `($5)`, `12,5 €` or `45%`. Full-width digits and the typographic minus are read too. */
 export function splitFormattedNumber(text: string): FormattedNumber | undefined {
-  if (text.length > LONGEST_NUMBER) return undefined;
+  if (text.length > MAX_NUMBER_LENGTH) return undefined;
   // NFKC as a whole would also turn a superscript into a digit.
   const ascii = text
     .replace(/[\uff01-\uff5e\u00a0\u202f]/g, (character) => character.normalize('NFKC'))

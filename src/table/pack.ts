@@ -1,7 +1,7 @@
 // A batch as one block of bytes, to keep for a later pass. The form is private to a run.
 import type { Batch } from './batch.ts';
 import type { Column, TextColumn } from './columns.ts';
-import { type Narrow, narrowedDoubles, narrowedInts, widenedToDoubles, widenedToInts } from './narrowing.ts';
+import { type NarrowInts, narrowedDoubles, narrowedInts, widenedToDoubles, widenedToInts } from './narrowing.ts';
 import { asBuffer, compactText, decodeUtf8, textByteCount } from './text.ts';
 
 const ARRAYS = { Uint8Array, Int16Array, Int32Array, Float64Array, BigInt64Array };
@@ -25,7 +25,7 @@ function nameOf(array: ArrayBufferView): ArrayName {
 function contentOf(array: TypedArray): { content: TypedArray; scale: number } {
   if (array instanceof Int32Array) return { content: narrowedInts(array) as TypedArray, scale: 1 };
   const narrowed = array instanceof Float64Array ? narrowedDoubles(array) : undefined;
-  return { content: (narrowed?.wholes ?? array) as TypedArray, scale: narrowed?.scale ?? 1 };
+  return { content: (narrowed?.ints ?? array) as TypedArray, scale: narrowed?.scale ?? 1 };
 }
 
 /** Text that is a small part of its bytes, such as one column of a CSV chunk, is cut loose from them. */
@@ -94,8 +94,8 @@ export function unpackArrays<Packed>(block: Uint8Array): Packed {
     const [storedAs, restoreAs, , , scale] = stored;
     const view = viewOf(block, dataStart, stored);
     if (storedAs === restoreAs) return view;
-    const wholes = view as Narrow;
-    return (restoreAs === 'Int32Array' ? widenedToInts(wholes) : widenedToDoubles({ wholes, scale })) as TypedArray;
+    const ints = view as NarrowInts;
+    return (restoreAs === 'Int32Array' ? widenedToInts(ints) : widenedToDoubles({ ints, scale })) as TypedArray;
   }) as Packed;
 }
 

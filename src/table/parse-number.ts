@@ -4,9 +4,9 @@ import { asBuffer } from './text.ts';
 /** How a number was spelt. */
 export const NumberForm = {
   None: 0,
-  Whole: 1,
+  Integer: 1,
   /** Whole, but with more digits than a double is sure to hold. */
-  LongWhole: 2,
+  LongInteger: 2,
   Decimal: 3,
   NotFinite: 4,
 } as const;
@@ -23,7 +23,7 @@ const NOT_FINITE = new Map([
   ['inf', Number.POSITIVE_INFINITY],
   ['infinity', Number.POSITIVE_INFINITY],
 ]);
-const MISSING_WORDS = ['NA', 'N/A', 'NULL', 'null', '#N/A'].map((word) => Buffer.from(word));
+const MISSING_MARKERS = ['NA', 'N/A', 'NULL', 'null', '#N/A'].map((word) => Buffer.from(word));
 
 export function asciiAt(bytes: Uint8Array, start: number, end: number): string {
   return asBuffer(bytes).toString('latin1', start, end);
@@ -45,8 +45,8 @@ export function isOneOf(words: readonly Uint8Array[], bytes: Uint8Array, start: 
 }
 
 /** A word that means "missing" in a column that is not text. */
-export function isMissingWord(bytes: Uint8Array, start: number, end: number): boolean {
-  return isOneOf(MISSING_WORDS, bytes, start, end);
+export function isMissingMarker(bytes: Uint8Array, start: number, end: number): boolean {
+  return isOneOf(MISSING_MARKERS, bytes, start, end);
 }
 
 /** Reads one number at a time into `value`, so that a hot loop allocates nothing. */
@@ -74,7 +74,7 @@ export class NumberParser {
     // Both numbers are exact, so their quotient is rounded once, as it should be.
     const magnitude = markAt < 0 ? mantissa : mantissa / POWERS_OF_TEN[end - markAt - 1];
     this.value = negative ? -magnitude : magnitude;
-    return markAt < 0 ? NumberForm.Whole : NumberForm.Decimal;
+    return markAt < 0 ? NumberForm.Integer : NumberForm.Decimal;
   }
 
   private parseSlowly(bytes: Uint8Array, start: number, digitsEnd: number, end: number, hasMark: boolean): number {
@@ -82,7 +82,7 @@ export class NumberParser {
     if (hasExponent && !isExponent(bytes, digitsEnd, end)) return NumberForm.None;
     const text = asciiAt(bytes, start, end);
     this.value = Number(this.decimalMark === POINT ? text : text.replace(',', '.'));
-    return hasMark || hasExponent ? NumberForm.Decimal : NumberForm.LongWhole;
+    return hasMark || hasExponent ? NumberForm.Decimal : NumberForm.LongInteger;
   }
 
   private parseWord(bytes: Uint8Array, start: number, end: number, negative: boolean): number {
@@ -105,7 +105,7 @@ function isExponent(bytes: Uint8Array, start: number, end: number): boolean {
   return first < end;
 }
 
-/** Digits that `NumberParser` found to be `LongWhole`, or nothing if they are beyond 64 bits. */
+/** Digits that `NumberParser` found to be `LongInteger`, or nothing if they are beyond 64 bits. */
 export function parseLong(bytes: Uint8Array, start: number, end: number): bigint | undefined {
   if (end - start > 64) return undefined;
   const value = BigInt(asciiAt(bytes, start, end));

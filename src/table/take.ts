@@ -1,5 +1,5 @@
 import type { NumberArray } from '../math/growable.ts';
-import { type Column, halvesOf, listColumn, longColumn, nullsIfAny, numberColumn, textColumn } from './columns.ts';
+import { type Column, int32Halves, listColumn, longColumn, nullsIfAny, numberColumn, textColumn } from './columns.ts';
 import { summarizeSizes } from './vectors.ts';
 
 export function gather<T extends NumberArray>(values: T, rows: Int32Array): T {
@@ -18,7 +18,7 @@ export function rowRange(start: number, end: number): Int32Array {
 
 function gatherLongs(values: BigInt64Array, rows: Int32Array): BigInt64Array {
   const picked = new BigInt64Array(rows.length);
-  const [from, to] = [halvesOf(values), halvesOf(picked)];
+  const [from, to] = [int32Halves(values), int32Halves(picked)];
   for (let i = 0; i < rows.length; i++) {
     to[2 * i] = from[2 * rows[i]];
     to[2 * i + 1] = from[2 * rows[i] + 1];

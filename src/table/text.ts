@@ -1,4 +1,4 @@
-import { copyBytes, withRoom } from '../math/growable.ts';
+import { copyBytes, withCapacity } from '../math/growable.ts';
 import { arena } from '../runtime/arena.ts';
 import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
 import { textKernel } from './text-kernel.ts';
@@ -64,20 +64,20 @@ export class TextBuilder {
   }
 
   appendBytes(from: Uint8Array, start: number, end: number): void {
-    this.bytes = withRoom(this.bytes, this.used + end - start);
+    this.bytes = withCapacity(this.bytes, this.used + end - start);
     this.used = copyBytes(from, start, end, this.bytes, this.used);
   }
 
   appendString(text: string): void {
-    this.bytes = withRoom(this.bytes, this.used + Buffer.byteLength(text));
+    this.bytes = withCapacity(this.bytes, this.used + Buffer.byteLength(text));
     this.used += asBuffer(this.bytes).write(text, this.used);
   }
 
   endRow(): void {
     this.length++;
     if (this.length === this.offsets.length) {
-      this.offsets = withRoom(this.offsets, this.length + 1);
-      this.nulls = withRoom(this.nulls, this.length + 1);
+      this.offsets = withCapacity(this.offsets, this.length + 1);
+      this.nulls = withCapacity(this.nulls, this.length + 1);
     }
     this.offsets[this.length] = this.used;
   }
@@ -123,7 +123,7 @@ export function compactText(column: TextColumn): TextColumn {
 const CHEAP_BYTES_PER_ROW = 256;
 
 /** The same values without the bytes of many other columns, for a caller that will copy all the bytes. */
-export function withFewBytes(column: TextColumn): TextColumn {
+export function compactIfWasteful(column: TextColumn): TextColumn {
   const { bytes, length } = column;
   const isWasteful = bytes.length > CHEAP_BYTES_PER_ROW * length && bytes.length > 4 * textByteCount(column);
   return isWasteful ? compactText(column) : column;
@@ -131,5 +131,5 @@ export function withFewBytes(column: TextColumn): TextColumn {
 
 /** The same values, in bytes that are in the workspace already or cheap to copy there. */
 export function forKernel(column: TextColumn): TextColumn {
-  return arena.holds(column.bytes) ? column : withFewBytes(column);
+  return arena.holds(column.bytes) ? column : compactIfWasteful(column);
 }

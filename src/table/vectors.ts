@@ -1,6 +1,6 @@
 import { DataError, quote, RowError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import { withRoom } from '../math/growable.ts';
+import { withCapacity } from '../math/growable.ts';
 import { asNumbers, type Column, firstNull, isNull, nullsIfAny, type VectorColumn } from './columns.ts';
 
 /** `values` holds the rows one after another. */
@@ -54,7 +54,7 @@ export function indicesOf(vectors: VectorColumn): Int32Array {
 }
 
 /** Whether an input whose rows store this many values, on average, is marked `sparse`. */
-export function holdsFewSlots(storedPerRow: number, size: number): boolean {
+export function isSparseEnough(storedPerRow: number, size: number): boolean {
   return storedPerRow * 4 < size;
 }
 
@@ -161,8 +161,8 @@ export class VectorBuilder {
 
   add(index: number, value: number): void {
     if (this.stored === this.values.length) {
-      this.indices = withRoom(this.indices, this.stored + 1);
-      this.values = withRoom(this.values, this.stored + 1);
+      this.indices = withCapacity(this.indices, this.stored + 1);
+      this.values = withCapacity(this.values, this.stored + 1);
     }
     this.indices[this.stored] = index;
     this.values[this.stored++] = value;

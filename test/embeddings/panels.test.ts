@@ -3,12 +3,12 @@ import { EigenvalueDecomposition, Matrix, QrDecomposition } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { BlockSpace } from '../../src/math/linear/block-space.ts';
 import { blockWidthFor, leadingEigenpairs } from '../../src/math/linear/leading-eigen.ts';
-import { placeInPanels } from '../../src/math/linear/panels.ts';
+import { entryOf } from '../../src/math/linear/packed-triangle.ts';
+import { panelIndex } from '../../src/math/linear/panels.ts';
 import { projectionOnto } from '../../src/math/linear/projection.ts';
-import { entryOf } from '../../src/math/linear/triangle.ts';
-import { TeamKernel } from '../../src/runtime/shared-memory-kernel.ts';
+import { SharedMemoryKernel } from '../../src/runtime/shared-memory-kernel.ts';
 import { SharedMemoryPool } from '../../src/runtime/shared-memory-pool.ts';
-import { measureScatter, mergeScatter } from '../../src/stages/pca/scatter.ts';
+import { batchScatter, mergeScatter } from '../../src/stages/pca/scatter.ts';
 import { seededRandom } from '../helpers.ts';
 
 function sparseRows(matrix) {
@@ -48,7 +48,7 @@ test.for(Object.keys(KINDS).flatMap((kind) => [1, 11, 12, 37].map((size) => [kin
       [1101, 1101],
       [1102, 1299],
     ].map(([from, to]) => matrix.subMatrix(from, to, 0, size - 1));
-    const { triangle, rows } = parts.map((part) => measureScatter(sparseRows(part), size)).reduce(mergeScatter);
+    const { triangle, rows } = parts.map((part) => batchScatter(sparseRows(part), size)).reduce(mergeScatter);
     const centred = matrix.clone().center('column');
     expect(rows).toBe(1300);
     expect(
@@ -85,19 +85,19 @@ test.for(Object.keys(SPECTRA))('iteration finds the leading pairs of a spectrum 
   const space = new BlockSpace(size, blockWidthFor(count), 1, () => undefined);
   const addProduct = async (target, source) => {
     const product = matrix.mmul(
-      matrixOf(size, space.width, (row, column) => source[placeInPanels(row, column, space.height)]),
+      matrixOf(size, space.width, (row, column) => source[panelIndex(row, column, space.height)]),
     );
     product.apply((row, column) => {
-      target[placeInPanels(row, column, space.height)] += product.get(row, column);
+      target[panelIndex(row, column, space.height)] += product.get(row, column);
     });
   };
-  const { values, vector, excess } = await leadingEigenpairs(space, addProduct, {
+  const { values, vector, residualRatio } = await leadingEigenpairs(space, addProduct, {
     count,
     tolerance: 1e-10,
     noise: 1e-14,
-    mostProducts: 400,
+    maxProducts: 400,
   });
-  expect(excess).toBeLessThanOrEqual(1);
+  expect(residualRatio).toBeLessThanOrEqual(1);
   const exact = new EigenvalueDecomposition(matrix, { assumeSymmetric: true }).realEigenvalues.toReversed();
   for (const [at, value] of values.entries()) expect(value).toBeCloseTo(exact[at], 14);
   const found = new Matrix(values.map((_, at) => vector(at)));
@@ -106,9 +106,9 @@ test.for(Object.keys(SPECTRA))('iteration finds the leading pairs of a spectrum 
 });
 
 test('a helper that dies gives an error, not a hang', async () => {
-  const kernel = TeamKernel.load('panels');
+  const kernel = SharedMemoryKernel.load('panels');
   // The helper cannot start with a module that lacks the function, while this thread has the real one.
-  const team = new SharedMemoryPool({ ...kernel, module: TeamKernel.load('skip-gram').module }, 2, [
+  const pool = new SharedMemoryPool({ ...kernel, module: SharedMemoryKernel.load('skip-gram').module }, 2, [
     'blend',
     0,
     0,
@@ -117,11 +117,11 @@ test('a helper that dies gives an error, not a hang', async () => {
     0,
   ]);
   const runForever = async () => {
-    for (;;) await team.run([['blend', 0, 0, 0, 0, 1]]);
+    for (;;) await pool.run([['blend', 0, 0, 0, 0, 1]]);
   };
   await expect(runForever()).rejects.toMatchObject({
     exitCode: 1,
     message: expect.stringMatching(/worker thread died/),
   });
-  team.close();
+  pool.close();
 });

@@ -2,9 +2,9 @@
 import { expect, test } from 'vitest';
 import { SeededRandom } from '../../src/math/seeded-random.ts';
 import { bytesOf, codesOf, END } from '../../src/stages/word2vec/corpus.ts';
-import { huffmanParents, mostNodesMet } from '../../src/stages/word2vec/huffman.ts';
-import { Network } from '../../src/stages/word2vec/network.ts';
-import { PassageWriter } from '../../src/stages/word2vec/passages.ts';
+import { huffmanParents, maxNodesVisited } from '../../src/stages/word2vec/huffman.ts';
+import { MinibatchWriter } from '../../src/stages/word2vec/minibatches.ts';
+import { SkipGramNetwork } from '../../src/stages/word2vec/network.ts';
 import { seededRandom } from '../helpers.ts';
 
 const dot = (a, b) => a.reduce((sum, value, at) => sum + value * b[at], 0);
@@ -20,9 +20,9 @@ function pathOf(parents, word) {
   return path;
 }
 
-function sentencesOf(passage) {
+function sentencesOf(minibatch) {
   const sentences = [[]];
-  for (const word of passage) {
+  for (const word of minibatch) {
     if (word === END) sentences.push([]);
     else sentences.at(-1).push(word);
   }
@@ -30,26 +30,27 @@ function sentencesOf(passage) {
 }
 
 /** The textbook step: one word of the context learns to predict the path of the centre. */
-function plainStep(table, word, path, rate) {
+function plainStep(table, word, path, learningRate) {
   const change = table[word].map(() => 0);
   for (const { node, branch } of path) {
     const score = dot(table[word], table[node]);
-    const step = Math.abs(score) < 6 ? (1 - branch - 1 / (1 + Math.exp(-score))) * rate : 0;
+    const step = Math.abs(score) < 6 ? (1 - branch - 1 / (1 + Math.exp(-score))) * learningRate : 0;
     addScaled(change, step, table[node]);
     addScaled(table[node], step, table[word]);
   }
   addScaled(table[word], 1, change);
 }
 
-function plainShard(start, parents, windowSize, { words, rate, seed }) {
+function plainShard(start, parents, windowSize, { codes, learningRate, seed }) {
   const table = structuredClone(start);
   let random = seed;
-  for (const sentence of sentencesOf(words)) {
+  for (const sentence of sentencesOf(codes)) {
     for (const [centre, word] of sentence.entries()) {
       random = (Math.imul(random, 1664525) + 1013904223) >>> 0;
       const reach = 1 + Math.floor((random / 2 ** 32) * windowSize);
       for (const [at, context] of sentence.entries()) {
-        if (at !== centre && Math.abs(at - centre) <= reach) plainStep(table, context, pathOf(parents, word), rate);
+        if (at !== centre && Math.abs(at - centre) <= reach)
+          plainStep(table, context, pathOf(parents, word), learningRate);
       }
     }
   }
@@ -66,7 +67,7 @@ function plainMerge(table, shards) {
 }
 
 /** Words tend to follow their neighbours in the vocabulary, and often repeat. */
-function randomPassage(random, wordCount) {
+function randomMinibatch(random, wordCount) {
   const words = [];
   for (let sentence = 0; sentence < 30; sentence++) {
     const topic = Math.floor(random() ** 2 * (wordCount - 3));
@@ -85,27 +86,27 @@ test.for([
   const { vectorSize, windowSize, shards } = shape;
   const counts = Array.from({ length: 40 }, (_, word) => Math.ceil(500 / (word + 1)));
   const parents = huffmanParents(counts);
-  const network = new Network({ ...shape, counts, passageLength: 400 }, 1);
-  network.scatterWords(new SeededRandom(3n));
+  const network = new SkipGramNetwork({ ...shape, counts, minibatchLength: 400 }, 1);
+  network.initializeVectors(new SeededRandom(3n));
   const start = network.vectors();
   const table = Array.from(parents, (_, row) =>
     Array.from({ length: vectorSize }, (_, slot) => start[row * vectorSize + slot] ?? 0),
   );
   const random = seededRandom(vectorSize);
   for (let round = 0; round < 12; round++) {
-    const lessons = Array.from({ length: shards }, () => {
-      const words = randomPassage(random, counts.length);
-      return { words, passage: bytesOf(words), rate: 0.005, seed: Math.floor(random() * 2 ** 32) };
+    const minibatchs = Array.from({ length: shards }, () => {
+      const codes = randomMinibatch(random, counts.length);
+      return { codes, words: bytesOf(codes), learningRate: 0.005, seed: Math.floor(random() * 2 ** 32) };
     });
-    await network.learn(lessons);
+    await network.train(minibatchs);
     plainMerge(
       table,
-      lessons.map((lesson) => plainShard(table, parents, windowSize, lesson)),
+      minibatchs.map((minibatch) => plainShard(table, parents, windowSize, minibatch)),
     );
   }
   const expected = table.slice(0, counts.length).flat();
   const distanceOf = (vectors) => Math.hypot(...expected.map((value, at) => value - vectors[at]));
-  // The kernel takes two words at a step, which differs from one after the other by the order of the rate.
+  // The kernel takes two words at a step, which differs from one after the other by the order of the learningRate.
   expect(distanceOf(network.vectors()) / distanceOf(start)).toBeLessThan(0.01);
 });
 
@@ -115,7 +116,7 @@ test('the tree gives the shortest code, and the bound on the nodes met holds', (
   const paths = counts.map((_, word) => pathOf(parents, word));
   expect(paths.map((path) => path.length)).toEqual([1, 3, 3, 3, 4, 4]);
   expect(new Set(paths.map((path) => path.map(({ branch }) => branch).join(''))).size).toBe(counts.length);
-  expect([1, 2, 100].map((words) => mostNodesMet(parents, words))).toEqual([5, 9, 11]);
+  expect([1, 2, 100].map((words) => maxNodesVisited(parents, words))).toEqual([5, 9, 11]);
 });
 
 test.for([
@@ -142,7 +143,7 @@ test.for([
     ],
   ],
   [
-    'a full passage is followed by another',
+    'a full minibatch is followed by another',
     [0, 1, 2, 3, END, 4, 0, END],
     5,
     9,
@@ -151,10 +152,14 @@ test.for([
       [4, 0, END],
     ],
   ],
-])('passages: %s', ([, terms, capacity, maxSentenceLength, expected]) => {
-  const passages = [];
-  const writer = new PassageWriter({ add: (block) => passages.push([...codesOf(block)]) }, capacity, maxSentenceLength);
+])('minibatches: %s', ([, terms, capacity, maxSentenceLength, expected]) => {
+  const minibatches = [];
+  const writer = new MinibatchWriter(
+    { add: (block) => minibatches.push([...codesOf(block)]) },
+    capacity,
+    maxSentenceLength,
+  );
   writer.addRows(Int32Array.from(terms), Int32Array.of(0, 1, 2, 3, 4, -1, -1, -1, -1, -1));
   writer.flush();
-  expect(passages).toEqual(expected);
+  expect(minibatches).toEqual(expected);
 });

@@ -1,11 +1,11 @@
 // The shortcuts in writing pages, against the general ways.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { packBits } from '../../src/formats/parquet/bit-runs.ts';
+import { packBits } from '../../src/formats/parquet/rle-hybrid.ts';
+import { bitPackCodes } from '../../src/formats/parquet/write/dictionary-encoding.ts';
 import { PageLevels } from '../../src/formats/parquet/write/levels.ts';
 import { pageHeader } from '../../src/formats/parquet/write/page-header.ts';
 import { ENCODING, serialize, struct } from '../../src/formats/parquet/write/thrift.ts';
-import { packCodes } from '../../src/formats/parquet/write/value-codes.ts';
 
 const check = (property) => fc.assert(property, { seed: 6, numRuns: 300 });
 
@@ -31,7 +31,7 @@ test('codes are packed as they are bit by bit', () => {
       fc.array(fc.nat(), { maxLength: 40, size: 'max' }),
       (width, values) => {
         const codes = Int32Array.from(values, (value) => value % 2 ** width);
-        expect(packCodes(codes, width)).toEqual(packBits(codes, width));
+        expect(bitPackCodes(codes, width)).toEqual(packBits(codes, width));
       },
     ),
   );
@@ -45,8 +45,8 @@ test('lists with no null in them have the levels that the general way gives', ()
       for (const [at, length] of rows.entries()) offsets[at + 1] = offsets[at] + (Number(length) || 0);
       const stops = Uint8Array.from(rows, (length) => ['null struct', 'null'].indexOf(length) + 1);
       const levelsWith = (itemStops) => {
-        const lists = { stops: stops.some(Boolean) ? stops : null, level: 2, offsets };
-        const levels = new PageLevels([lists, { stops: itemStops, level: 4, offsets: null }], start, rows.length);
+        const lists = { nullLevels: stops.some(Boolean) ? stops : null, level: 2, offsets };
+        const levels = new PageLevels([lists, { nullLevels: itemStops, level: 4, offsets: null }], start, rows.length);
         return [levels.count, levels.valueCount, Buffer.concat(levels.parts())];
       };
       expect(levelsWith(null)).toEqual(levelsWith(new Uint8Array(offsets.at(-1))));

@@ -7,7 +7,7 @@ import { ByteSink, doubleText } from '../../src/formats/io/byte-sink.ts';
 import { writer as jsonWriter } from '../../src/formats/jsonl/writer.ts';
 import { makeBatch } from '../../src/table/batch.ts';
 import { isNull, numberColumn } from '../../src/table/columns.ts';
-import { asCoded } from '../../src/table/dictionary.ts';
+import { asDictionaryColumn } from '../../src/table/dictionary.ts';
 import { columnFromValues } from '../../src/table/values.ts';
 import { seededRandom } from '../helpers.ts';
 
@@ -91,7 +91,7 @@ const tables = fc
       ),
     ),
   )
-  .map((columns) => [...columns, asCoded(columns[TYPES.indexOf('string')])]);
+  .map((columns) => [...columns, asDictionaryColumn(columns[TYPES.indexOf('string')])]);
 const vectorForms = fc.constantFrom(undefined, 'dense', 'sparse');
 
 async function expectPlainJson(types, columns, vectors) {

@@ -11,7 +11,7 @@ const scribble = (space, byteCount) =>
 
 test('what is lent lasts through the batch, and is read by kernels where it lies', async () => {
   const space = new Arena(2 ** 20);
-  await space.forBatch(() => {
+  await space.withAsyncBatchScope(() => {
     const lent = lendInts(space, 1, 2, 3);
     scribble(space, 4096);
     expect([...lent]).toEqual([1, 2, 3]);
@@ -28,8 +28,8 @@ test('outside a batch, what is lent is a copy', () => {
 
 test("a batch's result owns its arrays, however deep they lie", async () => {
   const space = new Arena(2 ** 20);
-  const result = await space.forBatch(() => ({ parts: new Map([[0, [{ codes: lendInts(space, 4, 5) }]]]) }));
-  await space.forBatch(() => scribble(space, 4096));
+  const result = await space.withAsyncBatchScope(() => ({ parts: new Map([[0, [{ codes: lendInts(space, 4, 5) }]]]) }));
+  await space.withAsyncBatchScope(() => scribble(space, 4096));
   const [{ codes }] = result.parts.get(0);
   expect([[...codes], codes.buffer.byteLength]).toEqual([[4, 5], 8]);
 });
@@ -37,7 +37,7 @@ test("a batch's result owns its arrays, however deep they lie", async () => {
 test('growing keeps the lent arrays, the pinned ones and the addresses of the use at hand', async () => {
   const space = new Arena();
   const kernel = space.kernel('text');
-  await space.forBatch(() => {
+  await space.withAsyncBatchScope(() => {
     const starts = lendInts(space, 1, 2);
     const pinned = Int32Array.of(10, 20);
     space.use(() => space.pin(pinned));
@@ -54,7 +54,7 @@ test('growing keeps the lent arrays, the pinned ones and the addresses of the us
 test('a batch of many columns does not keep them all in the workspace', async () => {
   const space = new Arena();
   const length = 2 ** 23;
-  await space.forBatch(() => {
+  await space.withAsyncBatchScope(() => {
     const lend = () => space.use(() => space.borrow(Uint8Array, space.alloc(length), length));
     const columns = Array.from({ length: 8 }, lend);
     expect(columns.at(-1).buffer.byteLength).toBe(length);
@@ -63,5 +63,7 @@ test('a batch of many columns does not keep them all in the workspace', async ()
 
 test('two batches cannot be on their way at once', async () => {
   const space = new Arena();
-  await expect(space.forBatch(() => space.forBatch(() => {}))).rejects.toThrow('one batch at a time');
+  await expect(space.withAsyncBatchScope(() => space.withAsyncBatchScope(() => {}))).rejects.toThrow(
+    'one batch at a time',
+  );
 });

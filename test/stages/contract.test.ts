@@ -114,7 +114,7 @@ describe.for(STAGES.map((stage) => [stage.name, stage]))('%s', ([name, stage]) =
     );
     const plan = await stage.fit?.({ ...context, label: label?.field });
     const inputs = binding.inputs.map((inlet) => inlet.read(before));
-    await arena.forBatch(() => {
+    await arena.withAsyncBatchScope(() => {
       const given = inputs.map(lent);
       plan?.aggregator?.partial(given, new BatchRows(before.length), label?.read(before));
       transform(given, new BatchRows(before.length));

@@ -10,7 +10,7 @@ import { BatchRows } from '../../src/stages/kit/batch-rows.ts';
 import { requireStage } from '../../src/stages/registry.ts';
 import { slotMoments } from '../../src/stages/statistics/moments.ts';
 import { makeBatch } from '../../src/table/batch.ts';
-import { asCoded } from '../../src/table/dictionary.ts';
+import { asDictionaryColumn } from '../../src/table/dictionary.ts';
 import { stringsOf, textFromStrings } from '../../src/table/text.ts';
 import { columnFromValues, valuesOf } from '../../src/table/values.ts';
 import { agrees, denseOf } from '../support/cases.ts';
@@ -109,7 +109,7 @@ test('strings are coded in order of arrival', () => {
       const strings = addsMany ? [...some, ...many] : some;
       const distinct = [...new Set(strings.filter((value) => value !== null))];
       const codeOf = new Map(distinct.map((value, code) => [value, code]));
-      const { codes, dictionary } = asCoded(textFromStrings(strings));
+      const { codes, dictionary } = asDictionaryColumn(textFromStrings(strings));
       expect(stringsOf(dictionary).join('|')).toBe(distinct.join('|'));
       expect(codes.join()).toBe(strings.map((value) => codeOf.get(value) ?? -1).join());
     }),

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { QuantileSketch, tallyValues } from '../../src/math/quantiles.ts';
+import { countDistinct, QuantileSketch } from '../../src/math/quantiles.ts';
 import { fit, tableOf } from './in-memory.ts';
 
 const ROWS = 200_000;
@@ -48,7 +48,7 @@ describe.each(Object.entries(INPUTS))('%s values', (_name, valueAt) => {
 test('the summary of a million distinct values stays small', () => {
   const sketch = new QuantileSketch(0.01);
   for (let part = 0; part < 1000; part++) {
-    sketch.add(tallyValues(Float64Array.from({ length: 1000 }, (_, at) => at * 1000 + part)));
+    sketch.add(countDistinct(Float64Array.from({ length: 1000 }, (_, at) => at * 1000 + part)));
   }
   expect(sketch.total().values.length).toBeLessThan(25_000);
 });

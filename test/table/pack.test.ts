@@ -17,7 +17,7 @@ const check = (arrays) =>
   fc.assert(
     fc.asyncProperty(arrays, async (array) => {
       expectSameBits(array);
-      await arena.forBatch(() => expectSameBits(array));
+      await arena.withAsyncBatchScope(() => expectSameBits(array));
     }),
     { seed: 4, numRuns: 1000 },
   );

@@ -5,7 +5,7 @@ import { quote, UsageError } from '../../errors.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
 import { allFinite } from '../../stages/kit/packed-numbers.ts';
 import { optional, type ParamsOf, withDefault } from '../../stages/kit/params.ts';
-import { WordSpace } from '../../stages/word2vec/word-space.ts';
+import { SynonymFinder } from '../../stages/word2vec/synonyms.ts';
 import { type Batch, makeBatch } from '../../table/batch.ts';
 import { numberColumn } from '../../table/columns.ts';
 import type { Schema } from '../../table/schema.ts';
@@ -37,12 +37,12 @@ interface Query {
   readonly words: readonly string[];
 }
 
-function wordQuery(space: WordSpace, plus: readonly string[], minus: readonly string[]): Query {
+function wordQuery(space: SynonymFinder, plus: readonly string[], minus: readonly string[]): Query {
   const title = [plus.join(' + '), ...minus].join(' - ');
   return { title, vector: space.combine(plus, minus), words: [...plus, ...minus] };
 }
 
-function vectorQuery(space: WordSpace, written: string): Query {
+function vectorQuery(space: SynonymFinder, written: string): Query {
   const column = parseVectorFlag('--vector', written);
   if (column.size !== space.size) {
     throw new UsageError(`--vector has size ${column.size}, but the model's vectors have size ${space.size}`);
@@ -52,12 +52,12 @@ function vectorQuery(space: WordSpace, written: string): Query {
   return { title: written, vector, words: [] };
 }
 
-function queriesOf(space: WordSpace, words: string[], minus: string[], vector: string | undefined): Query[] {
+function queriesOf(space: SynonymFinder, words: string[], minus: string[], vector: string | undefined): Query[] {
   if (vector !== undefined) return [vectorQuery(space, vector)];
   return minus.length > 0 ? [wordQuery(space, words, minus)] : words.map((word) => wordQuery(space, [word], []));
 }
 
-function* answers(space: WordSpace, queries: readonly Query[], count: number): Generator<Batch> {
+function* answers(space: SynonymFinder, queries: readonly Query[], count: number): Generator<Batch> {
   for (const { title, vector, words } of queries) {
     const synonyms = space.nearest(vector, count, words);
     yield makeBatch(synonyms.length, [
@@ -96,7 +96,7 @@ export function define(command: Command): void {
     }
     const destination = new Destination(options.output, await output.read<OutputSettings>());
     const session = await startSession(running);
-    const space = new WordSpace(await load());
+    const space = new SynonymFinder(await load());
     const queries = queriesOf(space, words, minus, vector);
     const aimless = queries.find((query) => query.vector.every((value) => value === 0));
     if (aimless) {

@@ -2,7 +2,7 @@
 import { quote, RowError } from '../../errors.ts';
 import { type Column, longColumn, nullsIfAny, numberColumn } from '../../table/columns.ts';
 import { formattedValue, isMissingInAnyCase, plainNumber, splitFormattedNumber } from '../../table/number-notation.ts';
-import { COMMA, isMissingWord, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
+import { COMMA, isMissingMarker, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
 import { parseDate, parseTimestamp } from '../../table/parse-time.ts';
 import type { DataType } from '../../table/schema.ts';
 import { asBuffer, decodeUtf8 } from '../../table/text.ts';
@@ -43,7 +43,9 @@ export function misfit({ bytes, starts, ends }: Cells, row: number, reading: Rea
 }
 
 function meansMissing(bytes: Uint8Array, start: number, end: number, { isLenient }: Reading): boolean {
-  return isMissingWord(bytes, start, end) || (isLenient === true && isMissingInAnyCase(decodeUtf8(bytes, start, end)));
+  return (
+    isMissingMarker(bytes, start, end) || (isLenient === true && isMissingInAnyCase(decodeUtf8(bytes, start, end)))
+  );
 }
 
 /** Calls `read` with each cell that is not missing, trimmed, and returns the mask of the others. */
@@ -91,11 +93,11 @@ function readNumber(parser: NumberParser, cells: Cells, start: number, end: numb
   const { bytes } = cells;
   const form = parser.parse(bytes, start, end);
   if (form === NumberForm.None) {
-    const mayBeLocal = (reading.numbers || reading.isLenient) && !isMissingWord(bytes, start, end);
+    const mayBeLocal = (reading.numbers || reading.isLenient) && !isMissingMarker(bytes, start, end);
     const value = mayBeLocal ? localNumber(decodeUtf8(bytes, start, end), reading) : undefined;
     if (value === undefined) return form;
     parser.value = value;
-    return Number.isSafeInteger(parser.value) ? NumberForm.Whole : NumberForm.Decimal;
+    return Number.isSafeInteger(parser.value) ? NumberForm.Integer : NumberForm.Decimal;
   }
   if (!reading.isInferred || form === NumberForm.NotFinite) return form;
   const isCode = form === NumberForm.Decimal ? false : hasLeadingZero(bytes, start, end);
@@ -116,8 +118,8 @@ function decodeNumbers(cells: Cells, reading: Reading): Column {
     const { value } = parser;
     if (form === NumberForm.None) return false;
     values[row] = type === 'int' ? value | 0 : value;
-    if (type === 'int') return (value | 0) === value && (form === NumberForm.Whole || !isInferred);
-    return !isInferred || form !== NumberForm.LongWhole || Number.isSafeInteger(value);
+    if (type === 'int') return (value | 0) === value && (form === NumberForm.Integer || !isInferred);
+    return !isInferred || form !== NumberForm.LongInteger || Number.isSafeInteger(value);
   };
   const nulls = withNullNumbers(values, pending && eachPresent(cells, reading, read, pending), reading.nulls);
   return numberColumn(type === 'float' ? values.map(Math.fround) : values, nulls);
@@ -130,7 +132,7 @@ function decodeLongs(cells: Cells, reading: Reading): Column {
     const form = readNumber(parser, cells, start, end, reading);
     if (form === NumberForm.None || (form === NumberForm.Decimal && reading.isInferred)) return false;
     const isExact = Number.isSafeInteger(parser.value);
-    if (!isExact && form !== NumberForm.LongWhole) return false;
+    if (!isExact && form !== NumberForm.LongInteger) return false;
     const value = isExact ? BigInt(parser.value) : parseLong(cells.bytes, start, end);
     values[row] = value ?? 0n;
     return value !== undefined;

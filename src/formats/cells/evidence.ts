@@ -1,6 +1,6 @@
 // What the cells of a column have looked like. Evidence only adds up, so the order of the cells does not matter.
 import { isMissingInAnyCase, plainNumber, splitFormattedNumber } from '../../table/number-notation.ts';
-import { isMissingWord, isOneOf, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
+import { isMissingMarker, isOneOf, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
 import { parseDate, parseTimestamp } from '../../table/parse-time.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { type Cells, hasLeadingZero, isQuoted, trimEnd, trimStart } from './cells.ts';
@@ -169,10 +169,10 @@ export function classify(cells: Cells, row: number, nulls: NullValues): number {
   const start = trimStart(bytes, cells.starts[row], cells.ends[row]);
   const end = trimEnd(bytes, start, cells.ends[row]);
   if (start === end || nulls.matches(bytes, start, end)) return 0;
-  if (isString) return isMissingWord(bytes, start, end) ? 0 : classifyJsonString(bytes, start, end);
+  if (isString) return isMissingMarker(bytes, start, end) ? 0 : classifyJsonString(bytes, start, end);
   const form = numbers.parse(bytes, start, end);
   if (form !== NumberForm.None) return classifyNumber(form, bytes, start, end);
-  if (isMissingWord(bytes, start, end)) return 0;
+  if (isMissingMarker(bytes, start, end)) return 0;
   if (parseBoolean(bytes, start, end) >= 0) return Seen.Boolean;
   const first = bytes[start];
   if (first === OPEN_LIST) return Seen.List;

@@ -1,6 +1,6 @@
 // Finds where JSON values end, without building them. Every function gives -1 for text that is not JSON.
 import { LIMITS } from '../../limits.ts';
-import { withRoom } from '../../math/growable.ts';
+import { withCapacity } from '../../math/growable.ts';
 import { bytesEqual, NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { type Cells, QUOTE } from './cells.ts';
 
@@ -133,8 +133,8 @@ export class CellList {
 
   extend(length: number): void {
     if (length > this.starts.length) {
-      this.starts = withRoom(this.starts, length);
-      this.ends = withRoom(this.ends, length);
+      this.starts = withCapacity(this.starts, length);
+      this.ends = withCapacity(this.ends, length);
     }
     this.length = length;
   }

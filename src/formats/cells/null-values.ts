@@ -13,7 +13,7 @@ const parser = new NumberParser();
 function unambiguousNumber(bytes: Uint8Array, start: number, end: number): number | undefined {
   if (start === end || end - start > LONGEST_NUMBER) return undefined;
   const form = parser.parse(bytes, start, end);
-  if (form === NumberForm.Whole || form === NumberForm.LongWhole) {
+  if (form === NumberForm.Integer || form === NumberForm.LongInteger) {
     return hasLeadingZero(bytes, start, end) || !Number.isSafeInteger(parser.value) ? undefined : parser.value;
   }
   if (form !== NumberForm.None) return parser.value;

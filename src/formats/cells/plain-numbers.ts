@@ -8,7 +8,7 @@ interface Exports {
     starts: Input,
     ends: Input,
     rows: number,
-    takesPoint: boolean,
+    allowsDecimals: boolean,
     quotesMakeText: boolean,
     values: number,
     pending: number,
@@ -23,14 +23,14 @@ export interface PlainNumbers {
 
 const kernel = arena.kernel<Exports>('numbers');
 
-export function plainNumbers({ bytes, starts, ends, isJson }: Cells, takesPoint: boolean): PlainNumbers {
+export function plainNumbers({ bytes, starts, ends, isJson }: Cells, allowsDecimals: boolean): PlainNumbers {
   const { length } = starts;
   return arena.use(() => {
     // The columns of a chunk share its bytes.
     const input = arena.pin(bytes);
     const values = arena.alloc(8 * length);
     const pending = arena.alloc(length);
-    const hasPending = kernel.readPlainNumbers(input, starts, ends, length, takesPoint, isJson, values, pending);
+    const hasPending = kernel.readPlainNumbers(input, starts, ends, length, allowsDecimals, isJson, values, pending);
     return {
       values: arena.borrow(Float64Array, values, length),
       pending: hasPending ? arena.borrow(Uint8Array, pending, length) : null,

@@ -32,7 +32,7 @@ export interface Printable {
 
 export interface RowPart extends Printable {
   /** What stands before each cell: a delimiter, or a key. */
-  readonly lead: Uint8Array;
+  readonly prefix: Uint8Array;
 }
 
 /** For each byte, its spelling within quotes, with the length of that in the last of 8 bytes. */
@@ -124,8 +124,8 @@ function describe(parts: readonly RowPart[]): number {
   }
 
   const words = new Uint32Array(WORDS_PER_COLUMN * parts.length);
-  for (const [position, { form, column, lead }] of parts.entries()) {
-    const common = [FORMS.indexOf(form), place(column.nulls), place(lead), place(lead) + lead.length];
+  for (const [position, { form, column, prefix }] of parts.entries()) {
+    const common = [FORMS.indexOf(form), place(column.nulls), place(prefix), place(prefix) + prefix.length];
     words.set([...common, ...arraysOf(column)], WORDS_PER_COLUMN * position);
   }
   return arena.put(words);

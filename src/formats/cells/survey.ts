@@ -114,7 +114,7 @@ export class Survey<D extends Dialect> {
         couldBeCodePage = isAsciiSoFar && looksLikeCodePage(bytes);
         isAsciiSoFar &&= isAscii(bytes);
         chunk = bytes;
-        lines += await arena.forBatch(() => this.add(bytes, file, lines));
+        lines += await arena.withAsyncBatchScope(() => this.add(bytes, file, lines));
         await yieldToEventLoop();
       }
     } catch (error) {

@@ -6,7 +6,7 @@ import type { Reader, ReadOptions } from '../format.ts';
 import { countLineBreaks } from '../io/chunks.ts';
 import { type CsvDialect, detectDialect } from './dialect.ts';
 import { leadingCommentLines } from './preamble.ts';
-import { dropsRows, scanCsv, wholeRecords } from './scanner.ts';
+import { completeRecordsLength, dropsRows, scanCsv } from './scanner.ts';
 import { totalRowNotice } from './total-row.ts';
 
 const LEAST_TABLE_LINES = 3;
@@ -35,7 +35,7 @@ export function csvReader(usualDelimiter: string): Reader {
     isJson: false,
     needsLongerHead: isAllComments,
     detect: (head, options, notify) => detectDialect(head, options, usualDelimiter, notify),
-    boundary: (dialect) => (bytes) => wholeRecords(bytes, dialect),
+    boundary: (dialect) => (bytes) => completeRecordsLength(bytes, dialect),
     split: scanCsv,
     noticeOf: (bytes, dialect) =>
       dropsRows(bytes, dialect) ? 'the empty rows at its end are left out; --keep-blank-rows keeps them' : undefined,

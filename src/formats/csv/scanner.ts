@@ -17,7 +17,7 @@ interface Exports {
     trailing: boolean,
     blanks: boolean,
   ): void;
-  wholeRecords(input: number, length: number): number;
+  completeRecordsLength(input: number, length: number): number;
   mostLineBreaks(input: number, length: number): number;
   scan(input: number, length: number, columns: number, targets: number, capacity: number, lines: number): number;
   readonly fault: number;
@@ -67,13 +67,13 @@ export function dropsRows(bytes: Uint8Array, dialect: CsvDialect): boolean {
 }
 
 /** Empty rows wait for the next chunk, since only at the end of the file are they left out. */
-export function wholeRecords(bytes: Uint8Array, dialect: CsvDialect): number {
+export function completeRecordsLength(bytes: Uint8Array, dialect: CsvDialect): number {
   let length = afterLastLine(bytes);
   if (asBuffer(bytes).includes(QUOTE)) {
     length = arena.use(() => {
       const input = arena.copy(bytes);
       configure(dialect);
-      return kernel.wholeRecords(input, bytes.length);
+      return kernel.completeRecordsLength(input, bytes.length);
     });
   }
   return withoutBlankEnd(bytes, length, dialect);
@@ -87,7 +87,7 @@ function raggedRowHint(bytes: Uint8Array, line: number): string {
   return 'put quotes around a cell that holds the delimiter, or give --delimiter';
 }
 
-function faultOf({ fault, faultCells, line }: Exports, { names }: CsvDialect, bytes: Uint8Array): InferenceError {
+function scanError({ fault, faultCells, line }: Exports, { names }: CsvDialect, bytes: Uint8Array): InferenceError {
   if (fault === RAGGED) {
     const message = `the row has ${counted(faultCells, 'cell')}, but the file has ${counted(names.length, 'column')}`;
     return new InferenceError(line, message, raggedRowHint(bytes, line));
@@ -113,7 +113,7 @@ export function scanCsv(whole: Uint8Array, dialect: CsvDialect, wanted?: Readonl
 
     configure(dialect);
     const length = kernel.scan(input, byteCount, names.length, targetsAt, capacity, linesAt);
-    if (kernel.fault !== 0) throw faultOf(kernel, dialect, whole);
+    if (kernel.fault !== 0) throw scanError(kernel, dialect, whole);
     const bytes = arena.borrow(Uint8Array, input, byteCount);
     const columns = new Map<string, Cells>();
     for (const [column, name] of picked) {

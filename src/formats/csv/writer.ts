@@ -67,7 +67,7 @@ function encodeRows(batch: Batch, schema: Schema, delimiter: number, options: Wr
   const between = Uint8Array.of(delimiter);
   const parts = schema.map((field, position) => ({
     ...printableOf(batch, field, delimiter, options),
-    lead: position > 0 ? between : new Uint8Array(0),
+    prefix: position > 0 ? between : new Uint8Array(0),
   }));
   return printRows(parts, batch.length, delimiter);
 }

@@ -1,7 +1,7 @@
 // Splits JSON Lines into the cells of each key.
 import { LineError, quote } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { withRoom } from '../../math/growable.ts';
+import { withCapacity } from '../../math/growable.ts';
 import { bytesEqual } from '../../table/parse-number.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { type Cells, QUOTE, type Split } from '../cells/cells.ts';
@@ -17,7 +17,7 @@ import {
 } from '../cells/json-scan.ts';
 import { tooManyColumns } from '../cells/text-reader.ts';
 import { LINE_FEED, LineFinder } from '../io/chunks.ts';
-import { LikeRows, type Member } from './like-rows.ts';
+import { RowTemplate, type TemplateValue } from './row-template.ts';
 
 interface Key {
   readonly name: string;
@@ -33,7 +33,7 @@ class ObjectSplitter {
   readonly keys = new Map<string, Key>();
   rows = 0;
   /** The values of the first row. */
-  readonly firstMembers: Member[] = [];
+  readonly firstMembers: TemplateValue[] = [];
   private readonly opening: Pick<Key, 'next'> = {};
 
   constructor(private readonly bytes: Uint8Array) {}
@@ -103,12 +103,12 @@ function notAnObject(bytes: Uint8Array, start: number, end: number, line: number
 export function splitLines(bytes: Uint8Array): Split {
   const splitter = new ObjectSplitter(bytes);
   const finder = new LineFinder(bytes);
-  let likeRows: LikeRows | undefined;
+  let likeRows: RowTemplate | undefined;
   let lines = new Int32Array(1024);
   let lineCount = 0;
   for (let at = 0; at < bytes.length; ) {
     const { count = 0, resumeAt = at } = likeRows?.split(at, splitter.rows) ?? {};
-    lines = withRoom(lines, splitter.rows + count + 1);
+    lines = withCapacity(lines, splitter.rows + count + 1);
     for (let added = 0; added < count; added++) lines[splitter.rows++] = lineCount++;
     if (resumeAt === bytes.length) break;
     const end = finder.endOfLine(resumeAt);
@@ -118,7 +118,7 @@ export function splitLines(bytes: Uint8Array): Split {
     if (start < end && !splitter.addRow(start, end, lineCount)) throw notAnObject(bytes, start, end, lineCount);
     // A lone carriage return could be half of another row's line break.
     const canTeach = start < end && splitter.rows === 1 && bytes[at - 1] === LINE_FEED;
-    if (canTeach) likeRows = new LikeRows(bytes, [resumeAt, at], splitter.firstMembers);
+    if (canTeach) likeRows = new RowTemplate(bytes, [resumeAt, at], splitter.firstMembers);
     lineCount++;
   }
   const length = splitter.rows;

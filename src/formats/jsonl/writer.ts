@@ -11,7 +11,7 @@ function encode(batch: Batch, schema: Schema, { vectors }: WriteOptions): Encode
     const type = typed.raw ? 'json' : field.type;
     const style = { isJson: true, vectors, sparse: field.sparse };
     const printable = asPrintable(column, type, style) ?? printedBy(printerOf(column, type, style), column);
-    return { ...printable, lead: Buffer.from(`${position > 0 ? ',' : ''}${JSON.stringify(field.name)}:`) };
+    return { ...printable, prefix: Buffer.from(`${position > 0 ? ',' : ''}${JSON.stringify(field.name)}:`) };
   });
   return { bytes: printRows(parts, batch.length) };
 }

@@ -6,24 +6,25 @@ import type { Column } from '../../table/columns.ts';
 import { type Field, hasField, type Schema } from '../../table/schema.ts';
 import type { Chunk, Decoded, Decoder } from '../format.ts';
 import { partitionColumn } from '../partitions.ts';
-import { RowHeads } from './heads.ts';
-import { type Fault, FEATURES, LABEL, type Layout, storedTypes } from './layout.ts';
-import { RowPairs } from './pairs.ts';
+import { LabelParser } from './labels.ts';
+import { type ChunkFailure, FEATURES, LABEL, type LibsvmLayout, storedTypes } from './layout.ts';
+import { PairParser } from './pairs.ts';
 
-export function makeDecoder(layout: Layout, fields: Schema): Decoder {
+export function makeDecoder(layout: LibsvmLayout, fields: Schema): Decoder {
   const types = storedTypes(layout);
   const needsPairs = hasField(fields, FEATURES);
 
   const decode = (chunk: Chunk): Decoded => {
-    if (!chunk.bytes) throw new LineError(0, (chunk.detail as Fault).message, (chunk.detail as Fault).hint);
-    const heads = new RowHeads(layout);
-    const pairs = new RowPairs(layout, chunk.bytes);
-    const { words } = pairs;
+    if (!chunk.bytes)
+      throw new LineError(0, (chunk.detail as ChunkFailure).message, (chunk.detail as ChunkFailure).hint);
+    const labels = new LabelParser(layout);
+    const pairs = new PairParser(layout, chunk.bytes);
+    const { cursor } = pairs;
     const lines: number[] = [];
-    for (; words.at < pairs.textEnd; words.toNextLine()) {
-      if (!words.toNext()) continue;
-      lines.push(words.line);
-      heads.read(words);
+    for (; cursor.at < pairs.textEnd; cursor.nextLine()) {
+      if (!cursor.nextToken()) continue;
+      lines.push(cursor.line);
+      labels.read(cursor);
       if (needsPairs) pairs.read();
     }
     const vectors = pairs.column();
@@ -31,7 +32,7 @@ export function makeDecoder(layout: Layout, fields: Schema): Decoder {
       const storedType = types.get(name);
       if (!storedType) return partitionColumn(layout.partitions[chunk.file].get(name) ?? null, type, lines.length);
       if (name === FEATURES) return cast(vectors, storedType, type, true);
-      return cast(name === LABEL ? heads.labelColumn() : heads.queryColumn(), storedType, type, true);
+      return cast(name === LABEL ? labels.labelColumn() : labels.queryColumn(), storedType, type, true);
     };
     const columns = fields.map((field): [string, Column] => {
       try {
@@ -41,8 +42,8 @@ export function makeDecoder(layout: Layout, fields: Schema): Decoder {
         throw new LineError(lines[error.row] ?? 0, `column ${quote(field.name)} ${error.message}`, error.hint);
       }
     });
-    const rowLines = lines.length === words.line ? null : Int32Array.from(lines);
-    return { batch: makeBatch(lines.length, columns, rowLines), lineCount: words.line };
+    const rowLines = lines.length === cursor.line ? null : Int32Array.from(lines);
+    return { batch: makeBatch(lines.length, columns, rowLines), lineCount: cursor.line };
   };
   return (chunk) => arena.use(() => decode(chunk));
 }

@@ -4,7 +4,7 @@ import type { InputFile } from '../format.ts';
 export const [LABEL, QUERY, FEATURES] = ['label', 'qid', 'features'];
 
 /** What was settled about the input before its first row is decoded. */
-export interface Layout {
+export interface LibsvmLayout {
   readonly base: number;
   readonly width: number;
   readonly hasQuery: boolean;
@@ -14,13 +14,13 @@ export interface Layout {
 }
 
 /** A chunk's `detail`, when the file could not be cut there. */
-export interface Fault {
+export interface ChunkFailure {
   readonly message: string;
   readonly hint?: string;
 }
 
 /** The columns as the text holds them, before `--types`. */
-export function storedTypes({ hasQuery, hasSeveralLabels }: Layout): Map<string, DataType> {
+export function storedTypes({ hasQuery, hasSeveralLabels }: LibsvmLayout): Map<string, DataType> {
   const types = new Map<string, DataType>([[LABEL, hasSeveralLabels ? 'array<double>' : 'double']]);
   if (hasQuery) types.set(QUERY, 'long');
   return types.set(FEATURES, 'vector');

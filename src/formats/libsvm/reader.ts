@@ -1,7 +1,7 @@
 import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { type Field, isVectorLike, itemType, type Schema } from '../../table/schema.ts';
-import { holdsFewSlots } from '../../table/vectors.ts';
+import { isSparseEnough } from '../../table/vectors.ts';
 import { placed, readHead } from '../cells/text-file.ts';
 import type { Chunk, InputFile, Reader, ReadOptions } from '../format.ts';
 import { afterLastLine, cutChunks } from '../io/chunks.ts';
@@ -10,12 +10,12 @@ import { release } from '../io/release.ts';
 import { partitionField } from '../partitions.ts';
 import { asRemembered, declaredTypes, requireCastable } from '../stored-types.ts';
 import { makeDecoder } from './decoder.ts';
-import { type Fault, FEATURES, LABEL, type Layout, QUERY, storedTypes } from './layout.ts';
-import { type Findings, Survey } from './survey.ts';
+import { type ChunkFailure, FEATURES, LABEL, type LibsvmLayout, QUERY, storedTypes } from './layout.ts';
+import { LibsvmSniffer, type LibsvmStats } from './sniffer.ts';
 
 /** Small enough to stay in the processor's cache, and within the head of a pipe that can be read twice. */
-const SURVEY_BYTES = 2 ** 18;
-const SNIFFED_BYTES = 4096;
+const SNIFF_CHUNK_BYTES = 2 ** 18;
+const ENCODING_SAMPLE_BYTES = 4096;
 
 interface TextInput {
   readonly file: InputFile;
@@ -24,7 +24,7 @@ interface TextInput {
 
 async function withEncoding(file: InputFile, options: ReadOptions): Promise<TextInput> {
   try {
-    const { bytes, isWhole } = await readHead(file.blocks(), SNIFFED_BYTES, 1);
+    const { bytes, isWhole } = await readHead(file.blocks(), ENCODING_SAMPLE_BYTES, 1);
     return { file, encoding: detectEncoding(bytes, isWhole, options.encoding) };
   } catch (error) {
     throw placed(error, file.name, 0);
@@ -39,16 +39,16 @@ function linesOf({ file, encoding }: TextInput, eager: boolean, chunkBytes?: num
 }
 
 /** With the base and the width given, only the head of a pipe is read, so that its rows can stream. */
-async function surveyFiles(inputs: readonly TextInput[], options: ReadOptions): Promise<Findings> {
+async function sniffFiles(inputs: readonly TextInput[], options: ReadOptions): Promise<LibsvmStats> {
   const isSettled = options.indexBase !== undefined && options.numFeatures !== undefined;
-  const survey = new Survey();
+  const sniffer = new LibsvmSniffer();
   for (const input of inputs) {
     const { file } = input;
     const headOnly = isSettled && !file.canReread;
     if (!headOnly && !file.canReread) await file.seekablePath();
     try {
-      for await (const text of linesOf(input, headOnly, SURVEY_BYTES)) {
-        survey.add(text);
+      for await (const text of linesOf(input, headOnly, SNIFF_CHUNK_BYTES)) {
+        sniffer.add(text);
         release(text);
         if (headOnly) break;
       }
@@ -57,23 +57,23 @@ async function surveyFiles(inputs: readonly TextInput[], options: ReadOptions): 
       if (!(error instanceof LineError)) throw error;
     }
   }
-  return survey.findings();
+  return sniffer.stats();
 }
 
-function layoutOf(files: readonly InputFile[], findings: Findings, options: ReadOptions): Layout {
-  const base = options.indexBase ?? (findings.hasIndexZero ? 0 : 1);
-  const neededWidth = Math.min(Math.max(findings.highestIndex + 1 - base, 0), LIMITS.vectorSize);
+function layoutOf(files: readonly InputFile[], stats: LibsvmStats, options: ReadOptions): LibsvmLayout {
+  const base = options.indexBase ?? (stats.hasIndexZero ? 0 : 1);
+  const neededWidth = Math.min(Math.max(stats.highestIndex + 1 - base, 0), LIMITS.vectorSize);
   const labelType = options.types.get(LABEL) ?? options.trainingTypes.get(LABEL) ?? 'double';
   return {
     base,
     width: options.numFeatures ?? neededWidth,
-    hasQuery: findings.hasQuery || options.types.has(QUERY),
-    hasSeveralLabels: findings.hasSeveralLabels || itemType(labelType) !== undefined,
+    hasQuery: stats.hasQuery || options.types.has(QUERY),
+    hasSeveralLabels: stats.hasSeveralLabels || itemType(labelType) !== undefined,
     partitions: files.map((file) => new Map(file.partitions)),
   };
 }
 
-function schemaOf(files: readonly InputFile[], layout: Layout, findings: Findings, options: ReadOptions): Schema {
+function schemaOf(files: readonly InputFile[], layout: LibsvmLayout, stats: LibsvmStats, options: ReadOptions): Schema {
   const stored = [...storedTypes(layout)].map(([name, type]): Field => ({ name, type }));
   for (const name of new Set(files.flatMap(({ partitions }) => [...partitions.keys()]))) {
     if (!storedTypes(layout).has(name)) stored.push(partitionField(name, files));
@@ -85,7 +85,7 @@ function schemaOf(files: readonly InputFile[], layout: Layout, findings: Finding
     if (type) requireCastable(field, type, files[0].name);
     const typed = type ? { name, type } : asRemembered(field, options.trainingTypes.get(name));
     if (name !== FEATURES || !isVectorLike(typed.type)) return typed;
-    const sparse = typed.type === 'vector' && holdsFewSlots(findings.pairsPerRow, layout.width);
+    const sparse = typed.type === 'vector' && isSparseEnough(stats.pairsPerRow, layout.width);
     return { ...typed, size: layout.width, sparse };
   });
 }
@@ -97,7 +97,11 @@ async function* chunksOf(inputs: readonly TextInput[], eager: boolean): AsyncGen
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
       // Only the engine knows the line, once the chunks before this one are decoded.
-      yield { file: position, inputBytes: 0, detail: { message: error.message, hint: error.hint } satisfies Fault };
+      yield {
+        file: position,
+        inputBytes: 0,
+        detail: { message: error.message, hint: error.hint } satisfies ChunkFailure,
+      };
       return;
     }
   }
@@ -107,12 +111,12 @@ export const reader: Reader = {
   async open(files, options, notify) {
     const inputs: TextInput[] = [];
     for (const file of files) inputs.push(await withEncoding(file, options));
-    const findings = await surveyFiles(inputs, options);
-    const decoderOptions = layoutOf(files, findings, options);
+    const stats = await sniffFiles(inputs, options);
+    const decoderOptions = layoutOf(files, stats, options);
     if (options.indexBase === undefined && decoderOptions.base === 0) notify('the LibSVM indices start at 0');
     const sizes = files.map((file) => file.size ?? Number.NaN);
     return {
-      schema: schemaOf(files, decoderOptions, findings, options),
+      schema: schemaOf(files, decoderOptions, stats, options),
       decoderOptions,
       unit: 'line',
       totalBytes: sizes.reduce((sum, size) => sum + size, 0) || undefined,
@@ -121,5 +125,5 @@ export const reader: Reader = {
     };
   },
 
-  decoder: (layout, fields) => makeDecoder(layout as Layout, fields),
+  decoder: (layout, fields) => makeDecoder(layout as LibsvmLayout, fields),
 };

@@ -2,15 +2,15 @@ import { quote, RowError, UsageError } from '../../errors.ts';
 import { type Batch, columnOf } from '../../table/batch.ts';
 import { type Column, firstNull, isNull, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
 import { shortestForFloat } from '../../table/labels.ts';
-import { withinLists } from '../../table/lists.ts';
+import { withListRowErrors } from '../../table/lists.ts';
 import { type DataType, type Field, isNumeric, isVectorLike, itemType, type Schema } from '../../table/schema.ts';
 import { asVectors, requireDenseFits, sizeAt } from '../../table/vectors.ts';
 import type { Encoded, WriteOptions, Writer } from '../format.ts';
 import { ByteSink } from '../io/byte-sink.ts';
 import { LINE_FEED } from '../io/chunks.ts';
-import { COLON, COMMA, SPACE } from './words.ts';
+import { COLON, COMMA, SPACE } from './token-cursor.ts';
 
-interface Parts {
+interface LibsvmFields {
   readonly label: Field;
   readonly query?: Field;
   readonly features: Field;
@@ -19,11 +19,11 @@ interface Parts {
 const SELECT_HINT = 'name a number column and a vector column, as in --select label,features';
 const EXPECTED_PAIR_BYTES = 12;
 
-function unfit({ name, type }: Field, role: string, hint = SELECT_HINT): UsageError {
+function wrongTypeError({ name, type }: Field, role: string, hint = SELECT_HINT): UsageError {
   return new UsageError(`column ${quote(name)} is of type ${type}, which cannot be LibSVM's ${role}`, hint);
 }
 
-function partsOf(schema: Schema): Parts {
+function libsvmFields(schema: Schema): LibsvmFields {
   if (schema.length !== 2 && schema.length !== 3) {
     throw new UsageError(`LibSVM holds a label and a vector, not ${schema.length} column(s)`, SELECT_HINT);
   }
@@ -31,10 +31,14 @@ function partsOf(schema: Schema): Parts {
   const query = schema.length === 3 ? schema[1] : undefined;
   const labelType = itemType(label.type) ?? label.type;
   if (!isNumeric(labelType) && labelType !== 'boolean') {
-    throw unfit(label, 'label', labelType === 'string' ? 'turn it into numbers with StringIndexer' : SELECT_HINT);
+    throw wrongTypeError(
+      label,
+      'label',
+      labelType === 'string' ? 'turn it into numbers with StringIndexer' : SELECT_HINT,
+    );
   }
-  if (query && query.type !== 'int' && query.type !== 'long') throw unfit(query, 'qid');
-  if (!isVectorLike(features.type)) throw unfit(features, 'features');
+  if (query && query.type !== 'int' && query.type !== 'long') throw wrongTypeError(query, 'qid');
+  if (!isVectorLike(features.type)) throw wrongTypeError(features, 'features');
   return { label, query, features };
 }
 
@@ -91,12 +95,12 @@ function writeAllSlots(sink: ByteSink, vectors: VectorColumn, row: number, base:
   }
 }
 
-function encode(batch: Batch, { label, query, features }: Parts, options: WriteOptions): Encoded {
+function encode(batch: Batch, { label, query, features }: LibsvmFields, options: WriteOptions): Encoded {
   const labels = columnOf(batch, label.name);
   const queries = query && columnOf(batch, query.name);
   const vectors = asVectors(columnOf(batch, features.name), features.name);
   requireNoNull(labels, label);
-  if (labels.kind === 'list') withinLists(labels.offsets, () => requireNoNull(labels.items, label));
+  if (labels.kind === 'list') withListRowErrors(labels.offsets, () => requireNoNull(labels.items, label));
   requireNoNull(vectors, features);
 
   const base = options.indexBase ?? 1;
@@ -119,12 +123,12 @@ function encode(batch: Batch, { label, query, features }: Parts, options: WriteO
 
 export const writer: Writer = {
   frame(schema) {
-    partsOf(schema);
+    libsvmFields(schema);
     return { head: () => new Uint8Array(0) };
   },
 
   encoder(schema, options) {
-    const parts = partsOf(schema);
+    const parts = libsvmFields(schema);
     return (batch) => encode(batch, parts, options);
   },
 };

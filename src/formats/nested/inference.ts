@@ -77,7 +77,7 @@ async function gatherEvidence(members: Member[], request: NestedRequest): Promis
 
   for await (const chunk of source.chunks(extent === 'quick')) {
     try {
-      await arena.forBatch(async () => add(await decode(chunk), chunk.file));
+      await arena.withAsyncBatchScope(async () => add(await decode(chunk), chunk.file));
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
       throw error.at(placeOf(chunk.file, (linesBefore.get(chunk.file) ?? 0) + error.line));

@@ -2,7 +2,7 @@ import { FeatmillError, quote } from '../../errors.ts';
 import { columnOf } from '../../table/batch.ts';
 import { isNull, type ListColumn, type VectorColumn } from '../../table/columns.ts';
 import { type Field, isVectorLike, type TimeUnit } from '../../table/schema.ts';
-import { holdsFewSlots, sizeAt } from '../../table/vectors.ts';
+import { isSparseEnough, sizeAt } from '../../table/vectors.ts';
 import type { Awaitable, Chunk, Reader } from '../format.ts';
 import { withNullPartitions } from '../partitions.ts';
 import { timeUnitOf } from './read/column-notes.ts';
@@ -96,7 +96,7 @@ async function withVectorFacts(field: Field, files: readonly PartFile[], layout:
       throw error;
     }));
   if (size === undefined) return field;
-  const isSparse = field.type === 'vector' && holdsFewSlots(meanStoredValues(field.name, files, layout), size);
+  const isSparse = field.type === 'vector' && isSparseEnough(meanStoredValues(field.name, files, layout), size);
   return isSparse ? { ...field, size, sparse: true } : { ...field, size };
 }
 

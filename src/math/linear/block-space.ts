@@ -1,6 +1,6 @@
-import { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
-import { type Call, SharedMemoryPool } from '../../runtime/shared-memory-pool.ts';
-import { PANEL_COLUMNS, PANEL_ROW_BYTES, panelsFor, placeInPanels, reserveAll } from './panels.ts';
+import { MemoryLayout, SharedMemoryKernel } from '../../runtime/shared-memory-kernel.ts';
+import { type KernelCall, SharedMemoryPool } from '../../runtime/shared-memory-pool.ts';
+import { PANEL_COLUMNS, PANEL_ROW_BYTES, panelIndex, panelsFor, reserveAll } from './panels.ts';
 import { squareMatrix } from './symmetric-eigen.ts';
 
 /** A tall matrix in panels, in the memory of its space. */
@@ -17,7 +17,7 @@ export class BlockSpace<Extra = unknown> {
   readonly height: number;
   readonly blocks: [Block, Block];
   readonly memory: ArrayBuffer;
-  readonly team: SharedMemoryPool;
+  readonly pool: SharedMemoryPool;
   /** What `allotExtra` gave. */
   readonly extra: Extra;
   /** The bytes of a panel. */
@@ -28,49 +28,49 @@ export class BlockSpace<Extra = unknown> {
 
   constructor(
     readonly size: number,
-    leastWidth: number,
+    minWidth: number,
     threads: number,
-    allotExtra: (allotter: Allotter) => Extra,
+    allotExtra: (layout: MemoryLayout) => Extra,
   ) {
-    const kernel = TeamKernel.load('panels');
-    this.panels = panelsFor(leastWidth);
+    const kernel = SharedMemoryKernel.load('panels');
+    this.panels = panelsFor(minWidth);
     const width = this.panels * PANEL_COLUMNS;
     this.width = width;
     const height = panelsFor(size) * PANEL_COLUMNS;
     this.height = height;
     this.stride = height * PANEL_ROW_BYTES;
     this.rowsPerCall = Math.ceil(VALUES_PER_CALL / width);
-    const allotter = new Allotter();
-    const firstAt = allotter.take(8 * height * width);
-    const secondAt = allotter.take(8 * height * width);
-    const squareAt = allotter.take(8 * width * width);
-    const mostCalls = Math.max(this.panels, Math.ceil(size / this.rowsPerCall));
-    this.scratchAt = Array.from({ length: mostCalls }, () => allotter.take(12 * width));
-    this.extra = allotExtra(allotter);
-    this.memory = reserveAll(kernel, allotter);
+    const layout = new MemoryLayout();
+    const firstAt = layout.alloc(8 * height * width);
+    const secondAt = layout.alloc(8 * height * width);
+    const squareAt = layout.alloc(8 * width * width);
+    const maxCalls = Math.max(this.panels, Math.ceil(size / this.rowsPerCall));
+    this.scratchAt = Array.from({ length: maxCalls }, () => layout.alloc(12 * width));
+    this.extra = allotExtra(layout);
+    this.memory = reserveAll(kernel, layout);
     this.blocks = [
       new Float64Array(this.memory, firstAt, height * width),
       new Float64Array(this.memory, secondAt, height * width),
     ];
     this.square = new Float64Array(this.memory, squareAt, width * width);
-    this.team = new SharedMemoryPool(kernel, Math.min(threads, this.panels));
+    this.pool = new SharedMemoryPool(kernel, Math.min(threads, this.panels));
   }
 
   /** Makes a call for each panel, given its address in each of two blocks, and some memory of its own. */
   eachPanel(
     target: Block,
     source: Block,
-    callFor: (target: number, source: number, scratch: number) => Call,
+    callFor: (target: number, source: number, scratch: number) => KernelCall,
   ): Promise<void> {
     const calls = Array.from({ length: this.panels }, (_, panel) => {
       const offset = panel * this.stride;
       return callFor(target.byteOffset + offset, source.byteOffset + offset, this.scratchAt[panel]);
     });
-    return this.team.run(calls);
+    return this.pool.run(calls);
   }
 
   /** target = targetWeight · target + sourceWeight · source */
-  blend(target: Block, targetWeight: number, source: Block, sourceWeight: number): Promise<void> {
+  axpby(target: Block, targetWeight: number, source: Block, sourceWeight: number): Promise<void> {
     return this.eachPanel(target, source, (to, from) => ['blend', to, targetWeight, from, sourceWeight, this.size]);
   }
 
@@ -78,7 +78,7 @@ export class BlockSpace<Extra = unknown> {
   async crossProduct(left: Block, right: Block): Promise<Float64Array[]> {
     const { square, width, stride } = this;
     square.fill(0);
-    const calls: Call[] = [];
+    const calls: KernelCall[] = [];
     for (let panel = this.panels - 1; panel >= 0; panel--) {
       const target = square.byteOffset + panel * width * PANEL_ROW_BYTES;
       calls.push([
@@ -91,17 +91,17 @@ export class BlockSpace<Extra = unknown> {
         this.size,
       ]);
     }
-    await this.team.run(calls);
-    return squareMatrix(width, (i, j) => square[placeInPanels(Math.min(i, j), Math.max(i, j), width)]);
+    await this.pool.run(calls);
+    return squareMatrix(width, (i, j) => square[panelIndex(Math.min(i, j), Math.max(i, j), width)]);
   }
 
   /** Column c of the block becomes the sum of its old columns, weighted by `mixtures[c]`. */
-  async mixColumns(block: Block, mixtures: readonly ArrayLike<number>[]): Promise<void> {
+  async multiplyInPlace(block: Block, mixtures: readonly ArrayLike<number>[]): Promise<void> {
     const { square, width, size, rowsPerCall } = this;
     for (const [column, mixture] of mixtures.entries()) {
-      for (let row = 0; row < width; row++) square[placeInPanels(row, column, width)] = mixture[row];
+      for (let row = 0; row < width; row++) square[panelIndex(row, column, width)] = mixture[row];
     }
-    const calls: Call[] = [];
+    const calls: KernelCall[] = [];
     for (let first = 0; first < size; first += rowsPerCall) {
       const firstRow = block.byteOffset + first * PANEL_ROW_BYTES;
       const rows = Math.min(rowsPerCall, size - first);
@@ -115,7 +115,7 @@ export class BlockSpace<Extra = unknown> {
         this.scratchAt[calls.length],
       ]);
     }
-    await this.team.run(calls);
+    await this.pool.run(calls);
   }
 
   fill(block: Block, nextValue: () => number): void {
@@ -125,7 +125,7 @@ export class BlockSpace<Extra = unknown> {
   }
 
   column(block: Block, column: number): Float64Array {
-    const start = placeInPanels(0, column, this.height);
+    const start = panelIndex(0, column, this.height);
     const values = new Float64Array(this.size);
     for (let row = 0; row < values.length; row++) values[row] = block[start + row * PANEL_COLUMNS];
     return values;

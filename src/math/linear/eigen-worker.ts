@@ -1,5 +1,5 @@
 // The entry point of a thread that solves one large eigenproblem.
 import { parentPort, workerData } from 'node:worker_threads';
-import { solveHere } from './symmetric-eigen.ts';
+import { solveOnThisThread } from './symmetric-eigen.ts';
 
-parentPort?.postMessage(solveHere(workerData));
+parentPort?.postMessage(solveOnThisThread(workerData));

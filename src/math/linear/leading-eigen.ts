@@ -9,31 +9,31 @@ import { allEigenpairs, squareMatrix } from './symmetric-eigen.ts';
 /** Adds the matrix times `source` to `target`. The matrix is positive semidefinite, and its trace is 1. */
 export type AddProduct = (target: Block, source: Block) => Promise<void>;
 
-export interface Goal {
+export interface ConvergenceGoal {
   readonly count: number;
   /** The length of A v - λ v may be `tolerance` times λ, plus `noise` times the largest λ. */
   readonly tolerance: number;
   readonly noise: number;
-  readonly mostProducts: number;
+  readonly maxProducts: number;
 }
 
-export interface Leading {
+export interface LeadingEigenpairs {
   readonly values: number[];
   /** The largest residual, as a multiple of what the goal allows. */
-  readonly excess: number;
+  readonly residualRatio: number;
   vector(index: number): Float64Array;
 }
 
-const HIGHEST_DEGREE = 12;
+const MAX_DEGREE = 12;
 /** A polynomial that favoured the first vector by more would drown the last ones in rounding. */
-const MOST_GROWTH = 1e14;
+const MAX_GROWTH = 1e14;
 /** The damped range reaches at least this share of the largest value, so that a null space keeps its columns. */
-const LEAST_DAMPED_SHARE = 1e-12;
+const MIN_DAMPED_RATIO = 1e-12;
 /** Keeps a cluster of equal eigenvalues clear of those that are damped. */
-const MOST_DAMPED_SHARE = 0.98;
+const MAX_DAMPED_RATIO = 0.98;
 /** Lets Cholesky's method work on columns that are dependent but for rounding. */
 const CHOLESKY_SHIFT = 1e-11;
-const MOST_CHOLESKY_ROUNDS = 8;
+const MAX_CHOLESKY_ROUNDS = 8;
 
 /** The spare columns speed up the last of the wanted ones. */
 export function blockWidthFor(count: number): number {
@@ -55,28 +55,28 @@ function invertLower(lower: readonly number[][]): Float64Array[] {
 
 /** By Cholesky QR, repeated until the columns were already far from dependent. */
 async function orthonormalize(space: BlockSpace, block: Block): Promise<void> {
-  for (let round = 0; round < MOST_CHOLESKY_ROUNDS; round++) {
+  for (let round = 0; round < MAX_CHOLESKY_ROUNDS; round++) {
     const products = await space.crossProduct(block, block);
     const lengths = products.map((row, at) => Math.sqrt(row[at]));
     const cosines = squareMatrix(space.width, (i, j) => products[i][j] / (lengths[i] * lengths[j]));
     const isLast = cosines.every((row) => row.reduce((sum, cosine) => sum + Math.abs(cosine), 0) < 1.9);
     if (!isLast) for (const [at, row] of cosines.entries()) row[at] += CHOLESKY_SHIFT;
-    const undoing = invertLower(new CholeskyDecomposition(cosines).lowerTriangularMatrix.to2DArray());
-    await space.mixColumns(
+    const inverse = invertLower(new CholeskyDecomposition(cosines).lowerTriangularMatrix.to2DArray());
+    await space.multiplyInPlace(
       block,
-      undoing.map((row) => row.map((weight, at) => weight / lengths[at])),
+      inverse.map((row) => row.map((weight, at) => weight / lengths[at])),
     );
     if (isLast) return;
   }
   throw new Error('the columns of a block could not be made orthogonal');
 }
 
-function largestExcess(
+function maxResidualRatio(
   { height, width }: BlockSpace,
   basis: Block,
   image: Block,
   values: number[],
-  goal: Goal,
+  goal: ConvergenceGoal,
 ): number {
   const squares = new Float64Array(width);
   let at = 0;
@@ -102,17 +102,17 @@ function growthAt(value: number, damped: number): number {
 function degreeFor(values: number[], damped: number, excess: number, count: number): number {
   let degree = 1;
   let [firstGrowth, lastGrowth] = [growthAt(values[0], damped), growthAt(values[count - 1], damped)];
-  while (degree < HIGHEST_DEGREE && lastGrowth < 4 * excess) {
+  while (degree < MAX_DEGREE && lastGrowth < 4 * excess) {
     firstGrowth *= growthAt(values[0], damped);
     lastGrowth *= growthAt(values[count - 1], damped);
-    if (firstGrowth > MOST_GROWTH) break;
+    if (firstGrowth > MAX_GROWTH) break;
     degree++;
   }
   return degree;
 }
 
 /** Applies the polynomial to a basis, given its image. Returns the block with the result, and then the other. */
-async function filter(
+async function chebyshevFilter(
   space: BlockSpace,
   addProduct: AddProduct,
   [basis, image]: Block[],
@@ -120,35 +120,39 @@ async function filter(
   degree: number,
 ): Promise<Block[]> {
   const middle = damped / 2;
-  await space.blend(image, 1, basis, -middle);
+  await space.axpby(image, 1, basis, -middle);
   let [previous, current] = [basis, image];
   for (let reached = 1; reached < degree; reached++) {
-    await space.blend(previous, -(middle * middle) / (reached === 1 ? 2 : 4), current, -middle);
+    await space.axpby(previous, -(middle * middle) / (reached === 1 ? 2 : 4), current, -middle);
     await addProduct(previous, current);
     [previous, current] = [current, previous];
   }
   return [current, previous];
 }
 
-export async function leadingEigenpairs(space: BlockSpace, addProduct: AddProduct, goal: Goal): Promise<Leading> {
+export async function leadingEigenpairs(
+  space: BlockSpace,
+  addProduct: AddProduct,
+  goal: ConvergenceGoal,
+): Promise<LeadingEigenpairs> {
   let [basis, image] = space.blocks;
   const random = new SeededRandom(0n);
-  space.fill(basis, () => random.fraction() - 0.5);
+  space.fill(basis, () => random.nextDouble() - 0.5);
   for (let products = 1; ; ) {
     await orthonormalize(space, basis);
     await addProduct(image.fill(0), basis);
     const { values, vectors } = await allEigenpairs(await space.crossProduct(basis, image));
-    await space.mixColumns(basis, vectors);
-    await space.mixColumns(image, vectors);
-    const excess = largestExcess(space, basis, image, values, goal);
-    if (excess <= 1 || products >= goal.mostProducts) {
-      return { values: values.slice(0, goal.count), excess, vector: (index) => space.column(basis, index) };
+    await space.multiplyInPlace(basis, vectors);
+    await space.multiplyInPlace(image, vectors);
+    const residualRatio = maxResidualRatio(space, basis, image, values, goal);
+    if (residualRatio <= 1 || products >= goal.maxProducts) {
+      return { values: values.slice(0, goal.count), residualRatio, vector: (index) => space.column(basis, index) };
     }
-    const unwanted = Math.min(values[space.width - 1], MOST_DAMPED_SHARE * values[goal.count - 1]);
-    const damped = Math.max(unwanted, LEAST_DAMPED_SHARE * values[0]);
+    const unwanted = Math.min(values[space.width - 1], MAX_DAMPED_RATIO * values[goal.count - 1]);
+    const damped = Math.max(unwanted, MIN_DAMPED_RATIO * values[0]);
     // The values of the random start say little about the largest eigenvalue.
-    const degree = products === 1 ? 1 : degreeFor(values, damped, excess, goal.count);
-    [basis, image] = await filter(space, addProduct, [basis, image], damped, degree);
+    const degree = products === 1 ? 1 : degreeFor(values, damped, residualRatio, goal.count);
+    [basis, image] = await chebyshevFilter(space, addProduct, [basis, image], damped, degree);
     products += degree;
   }
 }

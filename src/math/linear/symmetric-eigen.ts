@@ -5,7 +5,7 @@ import { workerDied } from '../../errors.ts';
 import { packageFile } from '../../package-files.ts';
 
 /** A larger matrix would keep this thread from hearing a signal. */
-const LARGEST_SOLVED_HERE = 200;
+const MAX_SIZE_ON_THIS_THREAD = 200;
 
 /** The largest value comes first. */
 export interface Eigenpairs {
@@ -13,7 +13,7 @@ export interface Eigenpairs {
   readonly vectors: Float64Array[];
 }
 
-export function solveHere(rows: readonly Float64Array[]): Eigenpairs {
+export function solveOnThisThread(rows: readonly Float64Array[]): Eigenpairs {
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(new Matrix([...rows]), {
     assumeSymmetric: true,
   });
@@ -26,7 +26,7 @@ export function solveHere(rows: readonly Float64Array[]): Eigenpairs {
 
 /** The entries must be finite. */
 export async function allEigenpairs(rows: readonly Float64Array[]): Promise<Eigenpairs> {
-  if (rows.length <= LARGEST_SOLVED_HERE) return solveHere(rows);
+  if (rows.length <= MAX_SIZE_ON_THIS_THREAD) return solveOnThisThread(rows);
   return new Promise((resolve, reject) => {
     const worker = new Worker(packageFile('dist/eigen-worker.js'), { workerData: rows });
     worker.on('message', resolve);

@@ -10,7 +10,7 @@ import type { CsvDialect } from '../../formats/csv/dialect.ts';
 import { WHITESPACE } from '../../formats/format.ts';
 import { chooseEncoding, UTF_8 } from '../../formats/io/encodings.ts';
 import { isUrl, openInputFiles, STANDARD_STREAM } from '../../formats/io/input-files.ts';
-import type { Layout as LibsvmLayout } from '../../formats/libsvm/layout.ts';
+import type { LibsvmLayout } from '../../formats/libsvm/layout.ts';
 import { formatOfPath } from '../../formats/registry.ts';
 import type { TrainingSchema } from '../../pipeline/pipeline.ts';
 import type { InputSettings } from '../../pipeline/spec/settings.ts';

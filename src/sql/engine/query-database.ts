@@ -3,7 +3,7 @@
 import duckdb, { type DataChunk, type Result, type Vector } from '@duckdb/node-bindings';
 import { DataError, printable, UsageError } from '../../errors.ts';
 import { type Batch, columnOf } from '../../table/batch.ts';
-import { halvesOf, longColumn } from '../../table/columns.ts';
+import { int32Halves, longColumn } from '../../table/columns.ts';
 import { columnFromValues, type Value, valueAt } from '../../table/values.ts';
 import { SPLIT_HINT } from '../errors.ts';
 import type { CompiledQuery } from '../plan.ts';
@@ -50,7 +50,7 @@ function callUdf(udf: Udf, input: DataChunk, output: Vector): void {
 
 function rowNumbers(first: number, length: number): BigInt64Array {
   const numbers = new BigInt64Array(length);
-  const halves = halvesOf(numbers);
+  const halves = int32Halves(numbers);
   for (let row = 0; row < length; row++) {
     halves[2 * row] = first + row;
     halves[2 * row + 1] = (first + row) / 2 ** 32;

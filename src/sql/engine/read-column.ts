@@ -2,7 +2,7 @@
 import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
 import {
   type Column,
-  halvesOf,
+  int32Halves,
   listColumn,
   longColumn,
   nullsIfAny,
@@ -56,7 +56,7 @@ function readNulls(parts: readonly Selection[], length: number): Uint8Array {
 
 function readLongs(parts: readonly Selection[], nulls: Uint8Array): Column {
   const values = new BigInt64Array(nulls.length);
-  const halves = halvesOf(values);
+  const halves = int32Halves(values);
   let next = 0;
   for (const part of parts) {
     const stored = new Int32Array(memoryOf(part, 8));

@@ -1,5 +1,5 @@
 // The numbers that Spark's `rand` and `randn` draw for the rows of its first partition.
-import { withRoom } from '../../math/growable.ts';
+import { withCapacity } from '../../math/growable.ts';
 import { murmur3Bytes } from '../../math/murmur3.ts';
 
 /** What Scala's MurmurHash3 starts an array with. */
@@ -43,7 +43,7 @@ export function drawsByRow(draw: () => number): (position: bigint) => number {
   let count = 0;
   return (position) => {
     const wanted = Number(position);
-    draws = withRoom(draws, wanted + 1);
+    draws = withCapacity(draws, wanted + 1);
     while (count <= wanted) draws[count++] = draw();
     return draws[wanted];
   };

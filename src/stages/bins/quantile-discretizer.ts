@@ -1,7 +1,7 @@
 import { double, int, list, object } from '../../codecs.ts';
 import { DataError, quote } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { quantilesOf, type Tally } from '../../math/quantiles.ts';
+import { quantilesOf, type WeightedValues } from '../../math/quantiles.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { optional, withDefault } from '../kit/params.ts';
 import { valueForColumn } from '../kit/per-column.ts';
@@ -11,7 +11,7 @@ import { bucketField, bucketize, bucketLabels, handleNaN, increasingSplits } fro
 
 const bucketCount = int({ min: 2, max: LIMITS.denseSlots });
 
-function splitsAtQuantiles(tally: Tally, buckets: number): number[] {
+function splitsAtQuantiles(tally: WeightedValues, buckets: number): number[] {
   const fractions = Array.from({ length: buckets - 1 }, (_, at) => (at + 1) / buckets);
   const inner = tally.values.length > 0 ? quantilesOf(tally, fractions) : [];
   return [...new Set([Number.NEGATIVE_INFINITY, ...inner, Number.POSITIVE_INFINITY])];

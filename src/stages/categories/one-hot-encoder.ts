@@ -58,7 +58,13 @@ function slotsOf(input: Field, categories: number): Slots {
 }
 
 /** As in Spark, a fraction that is in range passes, and is cut off. */
-function screenOutsiders(column: NumberColumn, name: string, categories: number, mode: string, rows: BatchRows): void {
+function handleInvalidIndices(
+  column: NumberColumn,
+  name: string,
+  categories: number,
+  mode: string,
+  rows: BatchRows,
+): void {
   for (let row = 0; row < column.length; row++) {
     const value = column.values[row];
     if (rows.skipped?.[row]) continue;
@@ -134,7 +140,8 @@ export const oneHotEncoder = defineColumnStage({
         const offsetsAt = arena.alloc(4 * (length + 1));
         const indicesAt = arena.alloc(4 * length);
         const hasOutsider = columnKernel.oneHot(column.values, length, categories, size, offsetsAt, indicesAt);
-        if (hasOutsider || column.nulls) screenOutsiders(column, input.name, categories, params.handleInvalid, rows);
+        if (hasOutsider || column.nulls)
+          handleInvalidIndices(column, input.name, categories, params.handleInvalid, rows);
         const offsets = arena.borrow(Int32Array, offsetsAt, length + 1);
         const stored = offsets[length];
         return sparseVectors(size, offsets, arena.borrow(Int32Array, indicesAt, stored), ones(stored));

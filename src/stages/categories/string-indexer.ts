@@ -10,7 +10,7 @@ import { defineColumnStage } from '../kit/define-column.ts';
 import { firstNearDuplicate, nearMatchText } from '../kit/label-report.ts';
 import { beyondSpark, handleInvalid, optional, withDefault } from '../kit/params.ts';
 import { fitByAggregate, fixedState } from '../kit/stage.ts';
-import { commonestFirst, compareLabels, type LabelCount, labelCounts } from '../statistics/label-counts.ts';
+import { compareLabels, type LabelCount, labelCounts, mostFrequentFirst } from '../statistics/label-counts.ts';
 import { UnindexedLabels } from './unindexed-labels.ts';
 
 /** Spark's name for the category that `keep` adds. */
@@ -20,7 +20,7 @@ const NO_INDEX = -1;
 const MOST_LABELS_COMPARED = 2000;
 
 export const LABEL_ORDERS = {
-  frequencyDesc: commonestFirst,
+  frequencyDesc: mostFrequentFirst,
   frequencyAsc: (a: LabelCount, b: LabelCount) => a.count - b.count || compareLabels(a, b),
   alphabetDesc: (a: LabelCount, b: LabelCount) => compareLabels(b, a),
   alphabetAsc: compareLabels,
@@ -44,7 +44,7 @@ function mayHavePooled({ minCount = 1, maxCategories }: Pooling, labelCount: num
 function splitOffRare(counted: LabelCount[], pooling: Pooling): { common: LabelCount[]; rare: LabelCount[] } {
   if (!poolsRareLabels(pooling)) return { common: counted, rare: [] };
   const { minCount = 0, maxCategories = counted.length } = pooling;
-  counted.sort(commonestFirst);
+  counted.sort(mostFrequentFirst);
   const commonCount = Math.min(counted.filter((entry) => entry.count >= minCount).length, maxCategories);
   return { common: counted.slice(0, commonCount), rare: counted.slice(commonCount) };
 }

@@ -1,6 +1,6 @@
 // The error and the counts for labels that StringIndexer has no index for.
 import { quote, RowError } from '../../errors.ts';
-import type { CodedColumn } from '../../table/columns.ts';
+import type { DictionaryColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { stringAt } from '../../table/text.ts';
 import type { BatchRows } from '../kit/batch-rows.ts';
@@ -34,7 +34,7 @@ export class UnindexedLabels {
     this.nearMatchOf = nearMatcher(known);
   }
 
-  error({ codes, dictionary }: CodedColumn, row: number): RowError {
+  error({ codes, dictionary }: DictionaryColumn, row: number): RowError {
     const column = `column ${quote(this.input.name)}`;
     if (codes[row] < 0) return new RowError(row, `${column} is null`, `fill it with Imputer first, or ${KEEP_OR_SKIP}`);
     const label = stringAt(dictionary, codes[row]);
@@ -45,7 +45,7 @@ export class UnindexedLabels {
   }
 
   /** Returns the function that counts one row of this batch. `isRare` says that the state lists its label as pooled. */
-  counter({ dictionary }: CodedColumn, rows: BatchRows): (code: number, isRare: boolean) => void {
+  counter({ dictionary }: DictionaryColumn, rows: BatchRows): (code: number, isRare: boolean) => void {
     const reportOfCode = new Array<LabelReport | undefined>(dictionary.length);
     const hasNumbers = this.isNaN('NaN');
     let comparisonsLeft = this.known.length > MOST_KNOWN_COMPARED ? 0 : MOST_COMPARED_PER_BATCH;

@@ -9,7 +9,7 @@ import { defineVectorStage } from '../kit/define-vector.ts';
 import { handleInvalid, withDefault } from '../kit/params.ts';
 import { fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
-import { fewValues } from '../statistics/few-values.ts';
+import { distinctSlotValues } from '../statistics/distinct-values.ts';
 import { asSparkStores } from '../vectors/spark-storage.ts';
 import { UNKNOWN_LABEL } from './string-indexer.ts';
 
@@ -65,7 +65,7 @@ export const vectorIndexer = defineVectorStage({
     return { type: 'vector', size: state.categories.length, slots: { at }, sparse: input.sparse };
   },
 
-  fit: ({ params }) => fitByAggregate(fewValues(params.maxCategories), (categories) => ({ categories })),
+  fit: ({ params }) => fitByAggregate(distinctSlotValues(params.maxCategories), (categories) => ({ categories })),
 
   transform({ params, input }, { categories }) {
     const indexOf = indexFinder(categories);

@@ -1,10 +1,10 @@
 import { boolean, distinctTexts, list, maybe, object, text } from '../../codecs.ts';
-import { type CodedColumn, type Column, isNull } from '../../table/columns.ts';
+import { type Column, type DictionaryColumn, isNull } from '../../table/columns.ts';
 import { LABEL_ORDERS, labelOrder, withoutNaN } from '../categories/string-indexer.ts';
 import { defineStage } from '../kit/define.ts';
 import { handleInvalid, required, withDefault } from '../kit/params.ts';
 import { type Aggregator, fitByAggregate, fixedState } from '../kit/stage.ts';
-import { type CountedText, countCodes, type LabelCount, mergeCounts } from '../statistics/label-counts.ts';
+import { type CountedText, countCodes, type LabelCount, labelCountAccumulator } from '../statistics/label-counts.ts';
 import { type FormulaLabels, formulaBinder } from './binder.ts';
 import { parseFormula } from './parse.ts';
 import { FormulaPlan } from './plan.ts';
@@ -31,14 +31,14 @@ function sequentialLabelCounts(
     partial(columns, rows) {
       const dropped = new Uint8Array(rows.length);
       return indexedColumns.map(({ position, after }) => {
-        const labels = columns[position] as CodedColumn;
+        const labels = columns[position] as DictionaryColumn;
         if (!skips) return countCodes(labels);
         for (const earlier of after) markInvalid(columns[earlier], dropped);
         return countCodes({ ...labels, codes: labels.codes.map((code, row) => (dropped[row] === 1 ? -1 : code)) });
       });
     },
     accumulator() {
-      const accumulators = indexedColumns.map(mergeCounts);
+      const accumulators = indexedColumns.map(labelCountAccumulator);
       return {
         add(parts, firstRow) {
           for (const [at, accumulator] of accumulators.entries()) accumulator.add(parts[at], firstRow);

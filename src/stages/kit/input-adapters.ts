@@ -3,15 +3,15 @@ import { DataError, quote, UsageError } from '../../errors.ts';
 import { type Batch, columnOf } from '../../table/batch.ts';
 import {
   asNumbers,
-  type CodedColumn,
   type Column,
+  type DictionaryColumn,
   type ListColumn,
   type LongColumn,
   type NumberColumn,
   type TextColumn,
   type VectorColumn,
 } from '../../table/columns.ts';
-import { withCodedItems } from '../../table/dictionary.ts';
+import { withDictionaryItems } from '../../table/dictionary.ts';
 import { asLabels } from '../../table/labels.ts';
 import { type DataType, type Field, isNumeric, isScalar, isVectorLike, itemType } from '../../table/schema.ts';
 import { asText } from '../../table/text.ts';
@@ -26,10 +26,10 @@ export interface ColumnOfKind {
   long: LongColumn;
   text: TextColumn;
   /** Any single value, as the string that Spark casts it to. */
-  label: CodedColumn;
+  label: DictionaryColumn;
   tokens: ListColumn<TextColumn>;
   /** Tokens as codes, for a stage that counts them. */
-  terms: ListColumn<CodedColumn>;
+  terms: ListColumn<DictionaryColumn>;
   /** A list of single values of any type. */
   list: ListColumn;
   /** A vector, or a list of numbers. */
@@ -93,7 +93,7 @@ const COERCIONS: Record<InputKind, Coercion> = {
     label: 'lists of words',
     typical: 'array<string>',
     fits: ({ type }) => type === 'array<string>',
-    convert: (column) => withCodedItems(column as ListColumn),
+    convert: (column) => withDictionaryItems(column as ListColumn),
   },
   list: {
     label: 'lists',

@@ -3,11 +3,11 @@ import type { VectorColumn } from '../../table/columns.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { required } from '../kit/params.ts';
 import { type Aggregator, fitByAggregate, fixedState } from '../kit/stage.ts';
-import { bucketLists, recallCurve, recallOf, requireFewHashes, requireOneForEachHash, tableParams } from './family.ts';
+import { bucketLists, checkHashCount, recallCurve, recallOf, requireOneForEachHash, tableParams } from './family.ts';
 import { projectionFamily } from './projections.ts';
 
 /** The curve ends where a pair is found this rarely. */
-const FAINT_RECALL = 0.2;
+const MIN_CURVE_RECALL = 0.2;
 
 const vectorSize: Aggregator<VectorColumn, number, number> = {
   partial: (vectors) => vectors.size,
@@ -36,7 +36,7 @@ const directions = checked(
 /** Eleven round distances, from 0 to where the recall has grown faint. */
 function curveDistances(bucketLength: number, recallAt: (distance: number) => number): number[] {
   let farthest = bucketLength / 16;
-  while (recallAt(farthest) > FAINT_RECALL && Number.isFinite(farthest * 2)) farthest *= 1.25;
+  while (recallAt(farthest) > MIN_CURVE_RECALL && Number.isFinite(farthest * 2)) farthest *= 1.25;
   const step = Number((farthest / 10).toPrecision(1));
   return Array.from({ length: 11 }, (_, steps) => Number((steps * step).toPrecision(3)));
 }
@@ -53,7 +53,7 @@ export const bucketedRandomProjectionLSH = defineVectorStage({
     ...tableParams(772_209_414n),
   },
   state: directions,
-  check: (params) => requireFewHashes(params),
+  check: (params) => checkHashCount(params),
   inputSize: projectionFamily.inputSize,
 
   schema({ params }, state) {
@@ -73,7 +73,8 @@ export const bucketedRandomProjectionLSH = defineVectorStage({
 
   summaryTables({ params }, state) {
     const size = state.randUnitVectors[0].length;
-    const recallAt = (distance: number): number => recallOf(params, projectionFamily.agreement(params, size, distance));
+    const recallAt = (distance: number): number =>
+      recallOf(params, projectionFamily.collisionProbability(params, size, distance));
     return [recallCurve(curveDistances(params.bucketLength, recallAt), recallAt)];
   },
 });

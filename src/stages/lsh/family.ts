@@ -8,7 +8,7 @@ import { denseVectors } from '../../table/vectors.ts';
 import { beyondSpark, type ParamsOf, withDefault } from '../kit/params.ts';
 import type { SummaryTable } from '../kit/stage.ts';
 
-const MOST_HASHES = 2 ** 16;
+const MAX_HASHES = 2 ** 16;
 
 /** Spark's default seed is the hash of the stage's class name, so each stage has its own. */
 export function tableParams(defaultSeed: bigint) {
@@ -31,23 +31,23 @@ export type TableParams = ParamsOf<ReturnType<typeof tableParams>>;
 export type Hasher = (vectors: VectorColumn) => Int32Array | Float64Array;
 
 /** What a search needs of an LSH stage. `size` is that of the vectors. */
-export interface Family<P extends TableParams = TableParams, State = unknown> {
+export interface LshFamily<P extends TableParams = TableParams, State = unknown> {
   readonly metric: 'jaccard' | 'euclidean';
   draw(params: P, size: number): State;
   /** The size that the state holds every vector to, if it does. */
   inputSize?(state: State): number;
   hasher(params: P, state: State): Hasher;
   /** The chance that two rows this far apart agree in one hash. */
-  agreement(params: P, size: number, distance: number): number;
+  collisionProbability(params: P, size: number, distance: number): number;
 }
 
 export function hashCount({ numHashTables, hashesPerTable }: TableParams): number {
   return numHashTables * hashesPerTable;
 }
 
-export function requireFewHashes(params: TableParams): void {
-  if (hashCount(params) <= MOST_HASHES) return;
-  const message = `numHashTables times hashesPerTable is ${hashCount(params)}; the limit is ${MOST_HASHES}`;
+export function checkHashCount(params: TableParams): void {
+  if (hashCount(params) <= MAX_HASHES) return;
+  const message = `numHashTables times hashesPerTable is ${hashCount(params)}; the limit is ${MAX_HASHES}`;
   throw new UsageError(message, 'a few hundred hashes are enough for most searches', ['numHashTables']);
 }
 

@@ -7,11 +7,11 @@ import { beyondSpark, handleInvalid } from '../kit/params.ts';
 import { fixedState } from '../kit/stage.ts';
 import {
   bucketLists,
-  type Family,
+  checkHashCount,
   hashCount,
+  type LshFamily,
   recallCurve,
   recallOf,
-  requireFewHashes,
   requireOneForEachHash,
   type TableParams,
   tableParams,
@@ -30,7 +30,7 @@ const pair = checked(list(int({ min: 0, max: PRIME - 1 })), (numbers) =>
   numbers.length === 2 && numbers[0] > 0 ? undefined : 'must be a factor above 0 and a shift',
 );
 
-export const minHashFamily: Family<TableParams, Coefficients> = {
+export const minHashFamily: LshFamily<TableParams, Coefficients> = {
   metric: 'jaccard',
   draw(params) {
     const random = new JavaRandom(params.seed);
@@ -38,7 +38,7 @@ export const minHashFamily: Family<TableParams, Coefficients> = {
     return { randCoefficients: Array.from({ length: hashCount(params) }, drawPair) };
   },
   hasher: (params, state) => minHasher(params, state.randCoefficients),
-  agreement: (_params, _size, distance) => Math.max(0, 1 - distance),
+  collisionProbability: (_params, _size, distance) => Math.max(0, 1 - distance),
 };
 
 function markEmpty({ length, offsets }: VectorColumn): Uint8Array | null {
@@ -59,7 +59,7 @@ export const minHashLSH = defineVectorStage({
     handleInvalid: beyondSpark(handleInvalid('For an empty set: stop, drop the row, or keep it with null hashes.')),
   },
   state: object({ randCoefficients: list(pair, 1) }),
-  check: (params) => requireFewHashes(params),
+  check: (params) => checkHashCount(params),
 
   schema({ params }, state) {
     if (state) requireOneForEachHash(params, state.randCoefficients.length, 'randCoefficients');

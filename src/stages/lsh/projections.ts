@@ -5,8 +5,8 @@ import { LIMITS } from '../../limits.ts';
 import { JavaRandom } from '../../math/java-random.ts';
 import { murmur3Long } from '../../math/murmur3.ts';
 import { pow } from '../../math/pow.ts';
-import { halvesOf, type VectorColumn } from '../../table/columns.ts';
-import { type Family, type Hasher, hashCount, type TableParams } from './family.ts';
+import { int32Halves, type VectorColumn } from '../../table/columns.ts';
+import { type Hasher, hashCount, type LshFamily, type TableParams } from './family.ts';
 
 export interface ProjectionParams extends TableParams {
   readonly bucketLength: number;
@@ -20,7 +20,7 @@ export interface Directions {
 }
 
 /** With one slot all directions are alike, so their grids would keep in step unless their lengths differed a little. */
-const DETUNING = 0.04;
+const LENGTH_JITTER = 0.04;
 const INTEGRATION_STEPS = 2000;
 /** The angle has a standard deviation of about 1 / √size, and next to no weight past so many of those. */
 const INTEGRATED_DEVIATIONS = 8;
@@ -46,7 +46,7 @@ function draw(params: ProjectionParams, size: number): Directions {
   const randUnitVectors = Array.from({ length }, () => drawDirection(random, size));
   if (params.hashesPerTable === 1) return { randUnitVectors };
   if (size === 1) {
-    for (const direction of randUnitVectors) direction[0] *= 1 + DETUNING * (random.nextDouble() - 0.5);
+    for (const direction of randUnitVectors) direction[0] *= 1 + LENGTH_JITTER * (random.nextDouble() - 0.5);
   }
   return { randUnitVectors, shifts: Float64Array.from({ length }, () => random.nextDouble()) };
 }
@@ -74,7 +74,7 @@ function hasher(params: ProjectionParams, { randUnitVectors, shifts }: Direction
   const { numHashTables, hashesPerTable } = params;
   const perLength = 1 / params.bucketLength;
   const cells = new Float64Array(hashesPerTable);
-  const halves = halvesOf(cells);
+  const halves = int32Halves(cells);
   return (vectors) => {
     const buckets = new Float64Array(vectors.length * numHashTables);
     for (let row = 0; row < vectors.length; row++) {
@@ -94,25 +94,25 @@ function hasher(params: ProjectionParams, { randUnitVectors, shifts }: Direction
  * Two rows whose gap along a direction is g share a cell with the chance 1 - g / bucketLength. The gap is their
  * distance times sin θ, where θ has the density cos θ to the power of size - 2.
  */
-function agreement({ bucketLength }: ProjectionParams, size: number, distance: number): number {
-  const chanceAt = (sine: number): number => Math.max(0, 1 - (distance * sine) / bucketLength);
-  if (size <= 1) return chanceAt(1);
+function collisionProbability({ bucketLength }: ProjectionParams, size: number, distance: number): number {
+  const probabilityAt = (sine: number): number => Math.max(0, 1 - (distance * sine) / bucketLength);
+  if (size <= 1) return probabilityAt(1);
   const widestAngle = Math.min(Math.PI / 2, INTEGRATED_DEVIATIONS / Math.sqrt(size));
   let chances = 0;
   let weights = 0;
   for (let step = 0.5; step < INTEGRATION_STEPS; step++) {
     const angle = (widestAngle * step) / INTEGRATION_STEPS;
     const weight = pow(Math.cos(angle), size - 2);
-    chances += weight * chanceAt(Math.sin(angle));
+    chances += weight * probabilityAt(Math.sin(angle));
     weights += weight;
   }
   return chances / weights;
 }
 
-export const projectionFamily: Family<ProjectionParams, Directions> = {
+export const projectionFamily: LshFamily<ProjectionParams, Directions> = {
   metric: 'euclidean',
   draw,
   inputSize: (state) => state.randUnitVectors[0].length,
   hasher,
-  agreement,
+  collisionProbability,
 };

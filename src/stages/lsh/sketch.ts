@@ -2,15 +2,15 @@
 import { quote, RowError } from '../../errors.ts';
 import { murmur3Long } from '../../math/murmur3.ts';
 import { type Batch, columnOf, unmarkedRows } from '../../table/batch.ts';
-import { halvesOf, isNull, type ListColumn, type VectorColumn } from '../../table/columns.ts';
-import { withinLists } from '../../table/lists.ts';
+import { int32Halves, isNull, type ListColumn, type VectorColumn } from '../../table/columns.ts';
+import { withListRowErrors } from '../../table/lists.ts';
 import { requireField, type Schema } from '../../table/schema.ts';
 import { gather, take } from '../../table/take.ts';
 import { withoutZeros, withZeros } from '../../table/vector-forms.ts';
 import { asVectors, indicesOf, requireSize } from '../../table/vectors.ts';
 import type { InputAdapter } from '../kit/input-adapters.ts';
 import { LSH_FAMILIES } from './families.ts';
-import type { Family, TableParams } from './family.ts';
+import type { LshFamily, TableParams } from './family.ts';
 import { asSets } from './min-hashes.ts';
 import { shinglesOf } from './shingles.ts';
 import { type Shingling, textTokenizer } from './text-tokens.ts';
@@ -63,7 +63,7 @@ export interface Sketches extends Hashed {
 const FINGERPRINT_FACTOR = 0x9e3779b1;
 
 /** A null, an empty set, or a point with a slot that is not finite. */
-function markBlanks(vectors: VectorColumn, form: VectorForm): Uint8Array {
+function markUnhashable(vectors: VectorColumn, form: VectorForm): Uint8Array {
   const { length, offsets, values } = vectors;
   const marks = new Uint8Array(length);
   for (let row = 0; row < length; row++) {
@@ -81,7 +81,7 @@ function markBlanks(vectors: VectorColumn, form: VectorForm): Uint8Array {
 /** A bucket within 32 bits is its own key. */
 function keysOf(buckets: Int32Array | Float64Array): Int32Array {
   if (buckets instanceof Int32Array) return buckets;
-  const halves = halvesOf(buckets);
+  const halves = int32Halves(buckets);
   const keys = new Int32Array(buckets);
   for (let at = 0; at < keys.length; at++) {
     if (keys[at] !== buckets[at]) keys[at] = murmur3Long(halves[2 * at], halves[2 * at + 1], 0);
@@ -97,7 +97,7 @@ function givenKeys(
   tables: number,
   hashAll: () => Int32Array,
 ): Int32Array {
-  const { offsets, values, nulls } = withinLists(hashes.offsets, () => withZeros(asVectors(hashes.items, name)));
+  const { offsets, values, nulls } = withListRowErrors(hashes.offsets, () => withZeros(asVectors(hashes.items, name)));
   const buckets = rows.some((row) => isNull(hashes, row))
     ? Float64Array.from(hashAll())
     : new Float64Array(rows.length * tables);
@@ -116,7 +116,7 @@ function givenKeys(
   return keysOf(buckets);
 }
 
-function absorb(fingerprint: number, words: Int32Array, start: number, end: number): number {
+function mixWords(fingerprint: number, words: Int32Array, start: number, end: number): number {
   let mixed = fingerprint;
   for (let at = start; at < end; at++) mixed = Math.imul(mixed ^ (mixed >>> 15) ^ words[at], FINGERPRINT_FACTOR);
   return mixed;
@@ -124,11 +124,11 @@ function absorb(fingerprint: number, words: Int32Array, start: number, end: numb
 
 function fingerprintsOf({ count, tables, keys, offsets, indices, values }: Hashed): Int32Array {
   const fingerprints = new Int32Array(count);
-  const halves = halvesOf(values);
+  const halves = int32Halves(values);
   for (let row = 0; row < count; row++) {
-    let fingerprint = absorb(1, keys, row * tables, (row + 1) * tables);
-    if (indices.length > 0) fingerprint = absorb(fingerprint, indices, offsets[row], offsets[row + 1]);
-    if (values.length > 0) fingerprint = absorb(fingerprint, halves, 2 * offsets[row], 2 * offsets[row + 1]);
+    let fingerprint = mixWords(1, keys, row * tables, (row + 1) * tables);
+    if (indices.length > 0) fingerprint = mixWords(fingerprint, indices, offsets[row], offsets[row + 1]);
+    if (values.length > 0) fingerprint = mixWords(fingerprint, halves, 2 * offsets[row], 2 * offsets[row + 1]);
     fingerprints[row] = fingerprint;
   }
   return fingerprints;
@@ -142,22 +142,22 @@ function inForm(vectors: VectorColumn, form: VectorForm): VectorColumn {
 
 type VectorSource = Pick<InputAdapter, 'field' | 'sources' | 'read'>;
 
-export function shingleInlet({ column, unit, length }: Shingling, schema: Schema): VectorSource {
+export function shingleAdapter({ column, unit, length }: Shingling, schema: Schema): VectorSource {
   const field = requireField(schema, column);
   const tokenize = textTokenizer(unit, field.type);
   return { field, sources: [field.name], read: (batch) => shinglesOf(tokenize(columnOf(batch, field.name)), length) };
 }
 
-export function sketcher(plan: SketchPlan, inlet: VectorSource): (batch: Batch) => Sketches {
+export function sketcher(plan: SketchPlan, adapter: VectorSource): (batch: Batch) => Sketches {
   const { form, hashing, hashColumn } = plan;
-  const hash = hashing && (LSH_FAMILIES.get(plan.type) as Family).hasher(hashing.params, hashing.state);
+  const hash = hashing && (LSH_FAMILIES.get(plan.type) as LshFamily).hasher(hashing.params, hashing.state);
   const tables = hashing?.params.numHashTables ?? 1;
   return (batch) => {
-    const read = inlet.read(batch) as VectorColumn;
+    const read = adapter.read(batch) as VectorColumn;
     const size = plan.size ?? read.size;
-    requireSize(read, size, inlet.field.name);
+    requireSize(read, size, adapter.field.name);
     const all = inForm(read, form);
-    const rows = unmarkedRows(markBlanks(all, form));
+    const rows = unmarkedRows(markUnhashable(all, form));
     const count = rows.length;
     const vectors = count === all.length ? all : take(all, rows);
     const stored = vectors.offsets[count];

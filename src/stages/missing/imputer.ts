@@ -1,6 +1,6 @@
 import { checked, double, maybe, object, oneOf, text } from '../../codecs.ts';
 import { DataError, quote, UsageError } from '../../errors.ts';
-import { quantilesOf, type Tally } from '../../math/quantiles.ts';
+import { quantilesOf, type WeightedValues } from '../../math/quantiles.ts';
 import { arena } from '../../runtime/arena.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import {
@@ -12,7 +12,7 @@ import {
   type NumberColumn,
   numberColumn,
 } from '../../table/columns.ts';
-import { asCoded } from '../../table/dictionary.ts';
+import { asDictionaryColumn } from '../../table/dictionary.ts';
 import { NumberForm, NumberParser, parseLong } from '../../table/parse-number.ts';
 import type { DataType, Field } from '../../table/schema.ts';
 import { asText, encodeUtf8, TextBuilder } from '../../table/text.ts';
@@ -21,7 +21,7 @@ import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { type FitPlan, fitByAggregate, fixedState } from '../kit/stage.ts';
 import { distribution, sumOfPresent } from '../statistics/distribution.ts';
-import { commonestFirst, countCodes, mergeCounts } from '../statistics/label-counts.ts';
+import { countCodes, labelCountAccumulator, mostFrequentFirst } from '../statistics/label-counts.ts';
 
 /** One of the two. `text` also holds a whole number that a double would round. */
 interface Fill {
@@ -43,7 +43,7 @@ function nothingToLearn({ name }: Field): DataError {
   );
 }
 
-function smallestCommonest({ values, weights }: Tally): number {
+function smallestCommonest({ values, weights }: WeightedValues): number {
   let best = 0;
   for (let at = 1; at < values.length; at++) {
     if (weights[at] > weights[best]) best = at;
@@ -57,7 +57,7 @@ function constantFill(fillValue: string, { name, type }: Field): Fill {
   const bytes = encodeUtf8(fillValue);
   const parser = new NumberParser();
   const form = type === 'boolean' ? NumberForm.None : parser.parse(bytes, 0, bytes.length);
-  if (form === NumberForm.LongWhole && type === 'long' && parseLong(bytes, 0, bytes.length) !== undefined)
+  if (form === NumberForm.LongInteger && type === 'long' && parseLong(bytes, 0, bytes.length) !== undefined)
     return { text: fillValue };
   const isRounded = (type === 'int' || type === 'long') && castTo(type, parser.value) !== parser.value;
   if (form !== NumberForm.None && !isRounded) return { surrogate: parser.value };
@@ -72,10 +72,10 @@ function planFill({ params, input }: ColumnContext<ImputerParams>): FitPlan<Colu
   if (params.fillValue !== undefined) return fixedState(constantFill(params.fillValue, input));
   if (input.type === 'string') {
     return fitByAggregate(
-      { partial: (column: Column) => countCodes(asCoded(column)), accumulator: mergeCounts },
+      { partial: (column: Column) => countCodes(asDictionaryColumn(column)), accumulator: labelCountAccumulator },
       (counted) => {
         if (counted.length === 0) throw nothingToLearn(input);
-        return { text: counted.reduce((best, entry) => (commonestFirst(entry, best) < 0 ? entry : best)).label };
+        return { text: counted.reduce((best, entry) => (mostFrequentFirst(entry, best) < 0 ? entry : best)).label };
       },
     );
   }

@@ -2,39 +2,39 @@
 
 import { DataError } from '../../errors.ts';
 import { type Block, BlockSpace } from '../../math/linear/block-space.ts';
-import { CrossProducts } from '../../math/linear/cross-products.ts';
+import { GramMatrix } from '../../math/linear/gram-matrix.ts';
 import {
   type AddProduct,
   blockWidthFor,
-  type Goal,
-  type Leading,
+  type ConvergenceGoal,
+  type LeadingEigenpairs,
   leadingEigenpairs,
 } from '../../math/linear/leading-eigen.ts';
-import { PANEL_COLUMNS, panelsFor, placeInPanels, RowsRoom, type SparseRows } from '../../math/linear/panels.ts';
+import { entryOf } from '../../math/linear/packed-triangle.ts';
+import { CsrBuffer, type CsrMatrix, PANEL_COLUMNS, panelIndex, panelsFor } from '../../math/linear/panels.ts';
 import { allEigenpairs, squareMatrix } from '../../math/linear/symmetric-eigen.ts';
-import { entryOf } from '../../math/linear/triangle.ts';
 import { yieldToEventLoop } from '../../runtime/event-loop.ts';
-import type { Allotter } from '../../runtime/shared-memory-kernel.ts';
+import type { MemoryLayout } from '../../runtime/shared-memory-kernel.ts';
 import { SharedMemoryPool } from '../../runtime/shared-memory-pool.ts';
 import { rowRange } from '../../table/take.ts';
 import { type Scatter, scatterFrom } from './scatter.ts';
-import type { NarrowedRows } from './stored-rows.ts';
+import type { CompactedRows } from './stored-rows.ts';
 
 /** The values are shares of the whole variance. There are no axes if that is zero. */
-export type Axes = Leading | undefined;
+export type Axes = LeadingEigenpairs | undefined;
 
 /** Up to this size, all eigenvectors are found sooner than a few by iteration. */
-const LARGEST_SOLVED_WHOLE = 128;
+const MAX_DIRECT_SOLVE_SIZE = 128;
 /** Less work than this, in multiplications, is done sooner than a thread has started. */
-const WORK_WORTH_THREADS = 2 ** 25;
-const MATRIX_GOAL = { tolerance: 1e-10, noise: 2 ** -48, mostProducts: 400 };
+const MIN_PARALLEL_WORK = 2 ** 25;
+const MATRIX_GOAL = { tolerance: 1e-10, noise: 2 ** -48, maxProducts: 400 };
 
 export function isWorthIterating(size: number, k: number): boolean {
-  return size > LARGEST_SOLVED_WHOLE && 3 * blockWidthFor(k) < size;
+  return size > MAX_DIRECT_SOLVE_SIZE && 3 * blockWidthFor(k) < size;
 }
 
 function threadsFor(work: number, threads: number): number {
-  return work < WORK_WORTH_THREADS ? 1 : threads;
+  return work < MIN_PARALLEL_WORK ? 1 : threads;
 }
 
 function hasVariance(trace: number): boolean {
@@ -42,11 +42,11 @@ function hasVariance(trace: number): boolean {
   throw new DataError('the values are so large that their variance overflows', 'scale them with MaxAbsScaler first');
 }
 
-async function iterate(space: BlockSpace, addProduct: AddProduct, goal: Goal): Promise<Leading> {
+async function iterate(space: BlockSpace, addProduct: AddProduct, goal: ConvergenceGoal): Promise<LeadingEigenpairs> {
   try {
     return await leadingEigenpairs(space, addProduct, goal);
   } finally {
-    space.team.close();
+    space.pool.close();
   }
 }
 
@@ -55,16 +55,16 @@ async function iterateOnMatrix(
   entry: (i: number, j: number) => number,
   k: number,
   threads: number,
-): Promise<Leading> {
+): Promise<LeadingEigenpairs> {
   const panels = panelsFor(size);
   const height = panels * PANEL_COLUMNS;
   const width = blockWidthFor(k);
-  const allotMatrix = (allotter: Allotter): number => allotter.take(8 * height * height);
+  const allotMatrix = (allotter: MemoryLayout): number => allotter.alloc(8 * height * height);
   const space = new BlockSpace(size, width, threadsFor(size * size * width, threads), allotMatrix);
   const matrix = new Float64Array(space.memory, space.extra, height * height);
   for (let column = 0; column < size; column++) {
-    for (let row = 0; row < size; row++) matrix[placeInPanels(row, column, height)] = entry(row, column);
-    await space.team.breathe();
+    for (let row = 0; row < size; row++) matrix[panelIndex(row, column, height)] = entry(row, column);
+    await space.pool.yieldIfDue();
   }
   const addProduct: AddProduct = (target, source) =>
     space.eachPanel(target, source, (to, from) => [
@@ -86,28 +86,28 @@ export async function axesOfScatter({ triangle, origin }: Scatter, k: number, th
   const entry = (i: number, j: number): number => entryOf(triangle, i, j) / trace;
   if (isWorthIterating(size, k)) {
     const leading = await iterateOnMatrix(size, entry, k, threads);
-    if (leading.excess <= 1) return leading;
+    if (leading.residualRatio <= 1) return leading;
   }
   const { values, vectors } = await allEigenpairs(squareMatrix(size, entry));
-  return { values: values.slice(0, k), excess: 0, vector: (index) => vectors[index] };
+  return { values: values.slice(0, k), residualRatio: 0, vector: (index) => vectors[index] };
 }
 
-export async function scatterOfRows({ origin, rows, batches }: NarrowedRows, threads: number): Promise<Scatter> {
-  const products = new CrossProducts(origin.length);
-  const team = new SharedMemoryPool(products.kernel, threadsFor(rows * origin.length ** 2, threads));
+export async function scatterOfRows({ origin, rows, batches }: CompactedRows, threads: number): Promise<Scatter> {
+  const gram = new GramMatrix(origin.length);
+  const pool = new SharedMemoryPool(gram.kernel, threadsFor(rows * origin.length ** 2, threads));
   try {
     for (const batch of batches()) {
-      for (const calls of products.add(batch)) await team.run(calls);
-      await team.breathe();
+      for (const calls of gram.add(batch)) await pool.run(calls);
+      await pool.yieldIfDue();
     }
   } finally {
-    team.close();
+    pool.close();
   }
-  return scatterFrom(products.triangle, origin);
+  return scatterFrom(gram.triangle, origin);
 }
 
 /** Each slot's sum, and the trace of the scatter matrix. */
-async function measureRows({ slots, rows, batches }: NarrowedRows): Promise<{ sums: Float64Array; trace: number }> {
+async function sumsAndTrace({ slots, rows, batches }: CompactedRows): Promise<{ sums: Float64Array; trace: number }> {
   const sums = new Float64Array(slots.length);
   const squares = new Float64Array(slots.length);
   for (const { indices, values } of batches()) {
@@ -121,14 +121,14 @@ async function measureRows({ slots, rows, batches }: NarrowedRows): Promise<{ su
 }
 
 /** For rows R with sums s, the scatter matrix is Rᵀ R - s sᵀ / n. Each product with it is one pass over the store. */
-export async function axesOfRows(narrowed: NarrowedRows, goal: Goal, threads: number): Promise<Axes> {
-  const { sums, trace } = await measureRows(narrowed);
+export async function axesOfRows(compacted: CompactedRows, goal: ConvergenceGoal, threads: number): Promise<Axes> {
+  const { sums, trace } = await sumsAndTrace(compacted);
   if (!hasVariance(trace)) return undefined;
   const size = sums.length;
-  const allotRoom = (allotter: Allotter): RowsRoom =>
-    new RowsRoom(allotter, narrowed.mostRows, Math.max(narrowed.mostValues, size));
+  const allotRoom = (allotter: MemoryLayout): CsrBuffer =>
+    new CsrBuffer(allotter, compacted.maxRows, Math.max(compacted.maxValues, size));
   const space = new BlockSpace(size, blockWidthFor(goal.count), threads, allotRoom);
-  const addThrough = (rows: SparseRows, scale: number, target: Block, source: Block): Promise<void> => {
+  const addThrough = (rows: CsrMatrix, scale: number, target: Block, source: Block): Promise<void> => {
     const placed = space.extra.put(space.memory, rows);
     return space.eachPanel(target, source, (to, from, scratch) => [
       'addThroughRows',
@@ -141,8 +141,8 @@ export async function axesOfRows(narrowed: NarrowedRows, goal: Goal, threads: nu
   };
   const sumsAsRow = { offsets: Int32Array.of(0, size), indices: rowRange(0, size), values: sums };
   const addProduct: AddProduct = async (target, source) => {
-    for (const batch of narrowed.batches()) await addThrough(batch, 1 / trace, target, source);
-    await addThrough(sumsAsRow, -1 / (narrowed.rows * trace), target, source);
+    for (const batch of compacted.batches()) await addThrough(batch, 1 / trace, target, source);
+    await addThrough(sumsAsRow, -1 / (compacted.rows * trace), target, source);
   };
   return iterate(space, addProduct, goal);
 }

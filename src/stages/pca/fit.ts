@@ -9,29 +9,29 @@ import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';
 import type { Accumulator, Aggregator } from '../kit/stage.ts';
 import type { Axes } from './axes.ts';
 import type { Components } from './pca.ts';
-import { measureScatter, mergeScatter, type Scatter } from './scatter.ts';
-import { sparseRowsOf } from './shifted-rows.ts';
+import { batchScatter, mergeScatter, type Scatter } from './scatter.ts';
+import { asCsr } from './shifted-rows.ts';
 import { packRows, StoredRows } from './stored-rows.ts';
 
 /** Up to this size, each batch gives a scatter matrix. Past it, such a matrix would outweigh the batch by far. */
-const WIDEST_STREAMED = 1024;
+const MAX_STREAMED_SIZE = 1024;
 /** Up to so many slots in use, a scatter matrix is made of the stored rows. */
-const WIDEST_MATRIX = 4096;
+const MAX_MATRIX_SIZE = 4096;
 /** Spark refuses wider vectors, so there is no exact answer to match. */
-const WIDEST_IN_SPARK = 65_535;
-const EXACT_GOAL = { tolerance: 1e-10, noise: 1e-13, mostProducts: 400 };
-const WIDE_GOAL = { tolerance: 1e-3, noise: 1e-13, mostProducts: 100 };
+const MAX_SPARK_SIZE = 65_535;
+const EXACT_GOAL = { tolerance: 1e-10, noise: 1e-13, maxProducts: 400 };
+const WIDE_GOAL = { tolerance: 1e-3, noise: 1e-13, maxProducts: 100 };
 /** Loadings that differ by less are equal but for rounding. */
-const TIE = 1e-9;
+const TIE_TOLERANCE = 1e-9;
 
-type Part = Scatter | { readonly size: number; readonly block: Uint8Array };
+type PartialSummary = Scatter | { readonly size: number; readonly block: Uint8Array };
 type Summary = Scatter | StoredRows;
 
 export function sizeOf(summary: Summary): number {
   return summary instanceof StoredRows ? summary.size : summary.origin.length;
 }
 
-function refuseNotFinite({ values, offsets }: VectorColumn, name: string): void {
+function requireFinite({ values, offsets }: VectorColumn, name: string): void {
   if (allFinite(values)) return;
   const at = values.findIndex((value) => !Number.isFinite(value));
   const row = offsets.findIndex((offset) => offset > at) - 1;
@@ -42,18 +42,18 @@ function refuseNotFinite({ values, offsets }: VectorColumn, name: string): void 
   );
 }
 
-function measureRows(vectors: VectorColumn, name: string): Part {
+function summarizeBatch(vectors: VectorColumn, name: string): PartialSummary {
   const { size } = vectors;
-  if (size > WIDEST_STREAMED) {
-    refuseNotFinite(vectors, name);
+  if (size > MAX_STREAMED_SIZE) {
+    requireFinite(vectors, name);
     return { size, block: packRows(vectors) };
   }
-  const scatter = measureScatter(sparseRowsOf(vectors), size);
-  if (!allFinite(scatter.offset)) refuseNotFinite(vectors, name);
+  const scatter = batchScatter(asCsr(vectors), size);
+  if (!allFinite(scatter.offset)) requireFinite(vectors, name);
   return scatter;
 }
 
-function mergeParts(resources: Resources): Accumulator<Part, Summary> {
+function summaryAccumulator(resources: Resources): Accumulator<PartialSummary, Summary> {
   let scatter: Scatter | undefined;
   let stored: StoredRows | undefined;
   return {
@@ -69,8 +69,8 @@ function mergeParts(resources: Resources): Accumulator<Part, Summary> {
   };
 }
 
-export function rowSummary(name: string): Aggregator<VectorColumn, Part, Summary> {
-  return { partial: (vectors) => measureRows(vectors, name), accumulator: mergeParts };
+export function rowSummary(name: string): Aggregator<VectorColumn, PartialSummary, Summary> {
+  return { partial: (vectors) => summarizeBatch(vectors, name), accumulator: summaryAccumulator };
 }
 
 /** Also gives the input's slot for each slot of an axis. */
@@ -80,17 +80,18 @@ async function findAxes(summary: Summary, k: number, resources: Resources): Prom
   if (!(summary instanceof StoredRows))
     return [await axesOfScatter(summary, k, threads), rowRange(0, summary.origin.length)];
   try {
-    const rows = summary.narrowed(k);
+    const rows = summary.compacted(k);
     const { slots } = rows;
-    const isExact = summary.size <= WIDEST_IN_SPARK;
-    if (slots.length > WIDEST_MATRIX) warnIfTooLargeToSave((isExact ? 8 : 4) * summary.size * k, 'lower k', resources);
-    if (slots.length <= WIDEST_MATRIX || !isWorthIterating(slots.length, k)) {
+    const isExact = summary.size <= MAX_SPARK_SIZE;
+    if (slots.length > MAX_MATRIX_SIZE)
+      warnIfTooLargeToSave((isExact ? 8 : 4) * summary.size * k, 'lower k', resources);
+    if (slots.length <= MAX_MATRIX_SIZE || !isWorthIterating(slots.length, k)) {
       return [await axesOfScatter(await scatterOfRows(rows, threads), k, threads), slots];
     }
     const goal = isExact ? EXACT_GOAL : WIDE_GOAL;
     const axes = await axesOfRows(rows, { ...goal, count: k }, threads);
-    if (axes && axes.excess > 1) {
-      const residual = (axes.excess * goal.tolerance).toPrecision(2);
+    if (axes && axes.residualRatio > 1) {
+      const residual = (axes.residualRatio * goal.tolerance).toPrecision(2);
       resources.warn(
         `the components of PCA did not settle, as their variances are so close; the residual is ${residual}`,
       );
@@ -104,7 +105,7 @@ async function findAxes(summary: Summary, k: number, resources: Resources): Prom
 /** The sign that makes the largest loading positive, or the first of several. */
 function signOf(axis: Float64Array): number {
   const largest = axis.reduce((most, loading) => Math.max(most, Math.abs(loading)), 0);
-  return Math.sign(axis.find((loading) => Math.abs(loading) >= largest * (1 - TIE)) ?? 1);
+  return Math.sign(axis.find((loading) => Math.abs(loading) >= largest * (1 - TIE_TOLERANCE)) ?? 1);
 }
 
 /** What Spark gives for rows that are all the same. */
@@ -115,7 +116,7 @@ function firstSlots(k: number, size: number): Components {
 
 export async function componentsOf(summary: Summary, k: number, resources: Resources): Promise<Components> {
   const size = sizeOf(summary);
-  if ((summary instanceof StoredRows ? summary.use : summary).rows < 2) {
+  if ((summary instanceof StoredRows ? summary.occupancy : summary).rows < 2) {
     throw new DataError('there is only 1 row, and a covariance needs 2 rows or more', 'fit on more rows');
   }
   const [axes, slots] = await findAxes(summary, k, resources);
@@ -127,9 +128,9 @@ export async function componentsOf(summary: Summary, k: number, resources: Resou
   for (let index = 0; index < k; index++) {
     const axis = axes.vector(index);
     const sign = signOf(axis);
-    const component = size <= WIDEST_IN_SPARK ? new Float64Array(size) : new Float32Array(size);
+    const component = size <= MAX_SPARK_SIZE ? new Float64Array(size) : new Float32Array(size);
     // Adding zero turns a negative zero into a plain one.
-    for (let place = 0; place < slots.length; place++) component[slots[place]] = sign * axis[place] + 0;
+    for (let position = 0; position < slots.length; position++) component[slots[position]] = sign * axis[position] + 0;
     components.push(component);
     await yieldToEventLoop();
   }

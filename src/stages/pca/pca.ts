@@ -7,7 +7,7 @@ import { defineVectorStage } from '../kit/define-vector.ts';
 import { allFinite, manyNumbers } from '../kit/packed-numbers.ts';
 import { required } from '../kit/params.ts';
 import { fitByAggregate } from '../kit/stage.ts';
-import { sparseRowsOf } from './shifted-rows.ts';
+import { asCsr } from './shifted-rows.ts';
 
 const SHOWN_LOADINGS = 4;
 
@@ -28,7 +28,7 @@ function requireEnoughSlots(k: number, size: number | undefined): void {
   throw new UsageError(`k is ${k}, but the vectors have size ${size}`, `lower k to ${size} or less`, ['k']);
 }
 
-function heaviestSlots(component: ArrayLike<number>, input: Field): string {
+function topLoadings(component: ArrayLike<number>, input: Field): string {
   const heaviest: number[] = [];
   const weightOf = (slot: number): number => Math.abs(component[slot]);
   let least = 0;
@@ -71,14 +71,14 @@ export const pca = defineVectorStage({
   async transform({ params: { k } }, { components }) {
     const { projectionOnto } = await import('../../math/linear/projection.ts');
     const project = projectionOnto(components);
-    return (vectors) => denseVectors(vectors.length, k, project(sparseRowsOf(vectors)));
+    return (vectors) => denseVectors(vectors.length, k, project(asCsr(vectors)));
   },
 
   summaryTables({ input }, { components, explainedVariance }) {
-    let together = 0;
+    let cumulative = 0;
     const rows = components.map((component, index) => {
-      together += explainedVariance[index];
-      return [index, explainedVariance[index], together, heaviestSlots(component, input)];
+      cumulative += explainedVariance[index];
+      return [index, explainedVariance[index], cumulative, topLoadings(component, input)];
     });
     return [{ columns: ['component', 'variance', 'cumulative', 'heaviest slots'], rows }];
   },

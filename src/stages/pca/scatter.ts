@@ -1,9 +1,9 @@
 // The scatter matrix is the covariance times one less than the number of rows.
-import { CrossProducts } from '../../math/linear/cross-products.ts';
-import { PANEL_COLUMNS, panelsFor, type SparseRows } from '../../math/linear/panels.ts';
-import { addOuterProduct, entryOf } from '../../math/linear/triangle.ts';
-import { makeCall } from '../../runtime/shared-memory-pool.ts';
-import { SlotUse, shifted } from './shifted-rows.ts';
+import { GramMatrix } from '../../math/linear/gram-matrix.ts';
+import { addOuterProduct, entryOf } from '../../math/linear/packed-triangle.ts';
+import { type CsrMatrix, PANEL_COLUMNS, panelsFor } from '../../math/linear/panels.ts';
+import { runCall } from '../../runtime/shared-memory-pool.ts';
+import { SlotOccupancy, shifted } from './shifted-rows.ts';
 
 export interface Scatter {
   readonly rows: number;
@@ -24,18 +24,18 @@ export function scatterFrom(triangle: Float64Array, origin: Float64Array): Scatt
 }
 
 /** Kept from batch to batch. */
-let products: CrossProducts | undefined;
+let gram: GramMatrix | undefined;
 
-export function measureScatter(rows: SparseRows, size: number): Scatter {
-  if (products?.size !== size) products = new CrossProducts(size);
-  const use = new SlotUse(size);
-  use.add(rows);
-  const origin = use.origin();
-  products.triangle.fill(0);
-  for (const calls of products.add(shifted(rows, origin))) {
-    for (const call of calls) makeCall(products.kernel.exports, call);
+export function batchScatter(rows: CsrMatrix, size: number): Scatter {
+  if (gram?.size !== size) gram = new GramMatrix(size);
+  const occupancy = new SlotOccupancy(size);
+  occupancy.add(rows);
+  const origin = occupancy.origin();
+  gram.triangle.fill(0);
+  for (const calls of gram.add(shifted(rows, origin))) {
+    for (const call of calls) runCall(gram.kernel.exports, call);
   }
-  return scatterFrom(products.triangle.slice(), origin);
+  return scatterFrom(gram.triangle.slice(), origin);
 }
 
 /** By the formula of Chan, Golub and LeVeque. Uses up `total`. */

@@ -1,18 +1,18 @@
 // Sums of products lose their digits when a slot's mean is large against its spread, so such a slot is measured from
 // its value in the first row. Only a slot that every row stores needs that: one zero gives it a spread of its own size.
-import type { SparseRows } from '../../math/linear/panels.ts';
+import type { CsrMatrix } from '../../math/linear/panels.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { indicesOf } from '../../table/vectors.ts';
-import { occurrences } from '../statistics/occurrences.ts';
+import { bincount } from '../statistics/occurrences.ts';
 
-export function sparseRowsOf(vectors: VectorColumn): SparseRows {
+export function asCsr(vectors: VectorColumn): CsrMatrix {
   const { offsets, length } = vectors;
   const stored = offsets[length];
   return { offsets, indices: indicesOf(vectors).subarray(0, stored), values: vectors.values.subarray(0, stored) };
 }
 
 /** Counts the rows that store each slot. */
-export class SlotUse {
+export class SlotOccupancy {
   readonly counts: Float64Array;
   rows = 0;
   private readonly firstRow: Float64Array;
@@ -22,11 +22,11 @@ export class SlotUse {
     this.firstRow = new Float64Array(size);
   }
 
-  add({ offsets, indices, values }: SparseRows): void {
+  add({ offsets, indices, values }: CsrMatrix): void {
     const { counts } = this;
     if (this.rows === 0) for (let at = 0; at < offsets[1]; at++) this.firstRow[indices[at]] = values[at];
     if (counts.length < indices.length) {
-      const added = occurrences(indices, counts.length);
+      const added = bincount(indices, counts.length);
       for (let slot = 0; slot < counts.length; slot++) counts[slot] += added[slot];
     } else {
       for (let at = 0; at < indices.length; at++) counts[indices[at]]++;
@@ -40,7 +40,7 @@ export class SlotUse {
   }
 }
 
-export function shifted(rows: SparseRows, origin: Float64Array): SparseRows {
+export function shifted(rows: CsrMatrix, origin: Float64Array): CsrMatrix {
   const { indices, values } = rows;
   const movesNothing = indices.subarray(0, rows.offsets[1]).every((slot) => origin[slot] === 0);
   if (movesNothing) return rows;

@@ -2,7 +2,7 @@
 import { counted } from '../../errors.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import type { VectorContext } from '../kit/define-vector.ts';
-import type { SlotExtremes } from '../statistics/extremes.ts';
+import type { SlotMinMax } from '../statistics/min-max.ts';
 
 const MOST_WARNINGS = 5;
 
@@ -28,10 +28,10 @@ export function warnOfSlots(
   resources.warn(`the scaler found missing or infinite values in ${counted(found - MOST_WARNINGS, 'more slot')}`);
 }
 
-export function warnOfExtremes(
+export function warnOfMinMax(
   context: Pick<VectorContext<unknown>, 'describeSlot'>,
   resources: Resources,
-  { min, max }: SlotExtremes,
+  { min, max }: SlotMinMax,
 ): void {
   warnOfSlots(context, resources, min.length, (slot) => {
     if (min[slot] > max[slot]) return `${ALL_MISSING}, so the scaler learns no range for it; ${LEAVE_OUT}`;

@@ -3,8 +3,8 @@ import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
-import { slotExtremes } from '../statistics/extremes.ts';
-import { warnOfExtremes } from './fit-warnings.ts';
+import { slotMinMax } from '../statistics/min-max.ts';
+import { warnOfMinMax } from './fit-warnings.ts';
 import { scaleSlots, spreads } from './slot-maps.ts';
 
 export const maxAbsScaler = defineVectorStage({
@@ -21,8 +21,8 @@ export const maxAbsScaler = defineVectorStage({
   schema: ({ input }, state) => rescaledVector(input, state?.maxAbs.length),
 
   fit: (context) =>
-    fitByAggregate(slotExtremes, ({ min, max }, resources) => {
-      warnOfExtremes(context, resources, { min, max });
+    fitByAggregate(slotMinMax, ({ min, max }, resources) => {
+      warnOfMinMax(context, resources, { min, max });
       return { maxAbs: max.map((highest, slot) => Math.max(Math.abs(highest), Math.abs(min[slot]))) };
     }),
 

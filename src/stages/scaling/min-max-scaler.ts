@@ -5,8 +5,8 @@ import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
 import { fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
-import { slotExtremes } from '../statistics/extremes.ts';
-import { warnOfExtremes } from './fit-warnings.ts';
+import { slotMinMax } from '../statistics/min-max.ts';
+import { warnOfMinMax } from './fit-warnings.ts';
 import { keepsSparse, mapSlots, type ValueMap } from './slot-maps.ts';
 
 interface Original {
@@ -60,8 +60,8 @@ export const minMaxScaler = defineVectorStage({
   }),
 
   fit: (context) =>
-    fitByAggregate(slotExtremes, (extremes, resources) => {
-      warnOfExtremes(context, resources, extremes);
+    fitByAggregate(slotMinMax, (extremes, resources) => {
+      warnOfMinMax(context, resources, extremes);
       return { originalMin: extremes.min, originalMax: extremes.max };
     }),
 

@@ -92,8 +92,8 @@ export function mapSlots(size: number, map: ValueMap): (vectors: VectorColumn) =
 }
 
 /** A batch of sparse vectors stays small if a row gains no more values than this. */
-const MOST_MOVED_WHILE_SPARSE = 64;
+const MAX_MOVED_WHILE_SPARSE = 64;
 
 export function keepsSparse(size: number, map: ValueMap): boolean {
-  return slotsThatMoveZero(size, map).length <= MOST_MOVED_WHILE_SPARSE;
+  return slotsThatMoveZero(size, map).length <= MAX_MOVED_WHILE_SPARSE;
 }

@@ -1,6 +1,6 @@
 // Pearson's test of whether a slot's values and the label are independent.
 import { DataError, quote, RowError } from '../../errors.ts';
-import { withRoom } from '../../math/growable.ts';
+import { withCapacity } from '../../math/growable.ts';
 import { type CountedValues, ValueCounter } from '../../math/value-counts.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
@@ -40,7 +40,7 @@ function nonZeroCounts(input: Field): Aggregator<VectorColumn, CountedValues, Co
       return {
         add(part) {
           counter.addAll(part, (slot) => {
-            if (slot >= distinct.length) distinct = withRoom(distinct, slot + 1);
+            if (slot >= distinct.length) distinct = withCapacity(distinct, slot + 1);
             // Stopping here keeps the memory bounded for a slot of measurements.
             if (++distinct[slot] > MAX_CATEGORIES) throw tooManyValues(input, slot);
           });

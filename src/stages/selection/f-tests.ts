@@ -3,8 +3,8 @@ import { DataError, quote } from '../../errors.ts';
 import type { NumberColumn, VectorColumn } from '../../table/columns.ts';
 import { denseVectors } from '../../table/vectors.ts';
 import { type Aggregator, fitByAggregate } from '../kit/stage.ts';
-import { meanOfFirstPlace, type SlotMoments, slotMoments } from '../statistics/moments.ts';
-import { layOutSlots, type SlotLayout, slotOfPlace } from '../statistics/slot-layout.ts';
+import { meanOfFirstSlot, type SlotMoments, slotMoments } from '../statistics/moments.ts';
+import { layOutSlots, type SlotLayout, slotAtPosition } from '../statistics/slot-layout.ts';
 import { byLabel, type ClassTotals, requireLabels } from './by-label.ts';
 import type { SlotTest, TestResults } from './selector.ts';
 
@@ -67,17 +67,17 @@ function labelCorrelations(
       const labels = labelColumn as NumberColumn;
       requireLabels(labels, labelName);
       const label = slotMoments.partial(denseVectors(labels.length, 1, labels.values), rows);
-      const { layout, places } = layOutSlots(vectors);
+      const { layout, positions } = layOutSlots(vectors);
       const { offsets, values } = vectors;
       const sums = new Float64Array(layout.width);
       const products = new Float64Array(layout.width);
       let distances = 0;
       for (let row = 0; row < vectors.length; row++) {
-        const distance = labels.values[row] - meanOfFirstPlace(label);
+        const distance = labels.values[row] - meanOfFirstSlot(label);
         distances += distance;
         for (let at = offsets[row]; at < offsets[row + 1]; at++) {
-          sums[places[at]] += values[at];
-          products[places[at]] += values[at] * distance;
+          sums[positions[at]] += values[at];
+          products[positions[at]] += values[at] * distance;
         }
       }
       const slots = slotMoments.partial(vectors, rows);
@@ -93,16 +93,16 @@ function labelCorrelations(
       return {
         add(part, firstRow) {
           if (rows === 0) {
-            origin = meanOfFirstPlace(part.label);
+            origin = meanOfFirstSlot(part.label);
             products = new Float64Array(part.layout.size);
           }
           slots.add(part.slots, firstRow);
           label.add(part.label, firstRow);
-          const shift = meanOfFirstPlace(part.label) - origin;
+          const shift = meanOfFirstSlot(part.label) - origin;
           rows += part.rows;
           distances += part.distances + part.rows * shift;
           for (let place = 0; place < part.layout.width; place++) {
-            products[slotOfPlace(part.layout, place)] += part.products[place] + part.sums[place] * shift;
+            products[slotAtPosition(part.layout, place)] += part.products[place] + part.sums[place] * shift;
           }
         },
         total() {

@@ -1,5 +1,5 @@
 import { quote, RowError } from '../../errors.ts';
-import { withRoom } from '../../math/growable.ts';
+import { withCapacity } from '../../math/growable.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
@@ -21,7 +21,7 @@ class TargetSums {
 
   add(fold: number, category: number, count: number, sum: number): void {
     const entry = this.counter.add(fold, category, count);
-    if (entry === this.sums.length) this.sums = withRoom(this.sums, entry + 1);
+    if (entry === this.sums.length) this.sums = withCapacity(this.sums, entry + 1);
     this.sums[entry] += sum;
   }
 

@@ -1,6 +1,6 @@
 // Statistics of one number column.
 
-import { QuantileSketch, type Tally, tallyValues } from '../../math/quantiles.ts';
+import { countDistinct, QuantileSketch, type WeightedValues } from '../../math/quantiles.ts';
 import { arena } from '../../runtime/arena.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
@@ -20,9 +20,12 @@ function presentValues(column: Column, ignored: number): Float64Array {
 }
 
 /** The tally of the values that are not null, NaN or `ignored`. It is exact if `relativeError` is 0. */
-export function distribution(relativeError: number, ignored = Number.NaN): Aggregator<Column, Tally, Tally> {
+export function distribution(
+  relativeError: number,
+  ignored = Number.NaN,
+): Aggregator<Column, WeightedValues, WeightedValues> {
   return {
-    partial: (column) => tallyValues(presentValues(column, ignored)),
+    partial: (column) => countDistinct(presentValues(column, ignored)),
     accumulator: () => new QuantileSketch(relativeError),
   };
 }

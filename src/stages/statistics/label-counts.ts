@@ -1,9 +1,9 @@
-import { withRoom } from '../../math/growable.ts';
-import type { CodedColumn, TextColumn } from '../../table/columns.ts';
+import { withCapacity } from '../../math/growable.ts';
+import type { DictionaryColumn, TextColumn } from '../../table/columns.ts';
 import { Dictionary } from '../../table/dictionary.ts';
 import { compactText, stringsOf } from '../../table/text.ts';
 import type { Accumulator, Aggregator } from '../kit/stage.ts';
-import { occurrences } from './occurrences.ts';
+import { bincount } from './occurrences.ts';
 
 /** Distinct strings, and a count for each. A count may be zero. */
 export interface CountedText {
@@ -16,17 +16,17 @@ export interface LabelCount {
   readonly count: number;
 }
 
-export function countCodes({ codes, dictionary }: CodedColumn): CountedText {
-  return { text: compactText(dictionary), counts: occurrences(codes, dictionary.length) };
+export function countCodes({ codes, dictionary }: DictionaryColumn): CountedText {
+  return { text: compactText(dictionary), counts: bincount(codes, dictionary.length) };
 }
 
 /** Adds up counts by string. The total has them in order of first appearance. */
-export function mergeCounts(): Accumulator<CountedText, LabelCount[]> {
+export function labelCountAccumulator(): Accumulator<CountedText, LabelCount[]> {
   const dictionary = new Dictionary();
   let totals = new Float64Array(64);
   return {
     add({ text, counts }) {
-      totals = withRoom(totals, dictionary.size + text.length);
+      totals = withCapacity(totals, dictionary.size + text.length);
       for (let at = 0; at < text.length; at++) {
         if (counts[at] > 0) totals[dictionary.add(text.bytes, text.starts[at], text.ends[at])] += counts[at];
       }
@@ -36,9 +36,9 @@ export function mergeCounts(): Accumulator<CountedText, LabelCount[]> {
 }
 
 /** How often each label occurs. Nulls are left out. */
-export const labelCounts: Aggregator<CodedColumn, CountedText, LabelCount[]> = {
+export const labelCounts: Aggregator<DictionaryColumn, CountedText, LabelCount[]> = {
   partial: countCodes,
-  accumulator: mergeCounts,
+  accumulator: labelCountAccumulator,
 };
 
 /** By code points, as Spark SQL orders strings. JavaScript's own order puts emoji before U+E000 to U+FFFF. */
@@ -48,6 +48,6 @@ export function compareLabels({ label: a }: LabelCount, { label: b }: LabelCount
   return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
 }
 
-export function commonestFirst(a: LabelCount, b: LabelCount): number {
+export function mostFrequentFirst(a: LabelCount, b: LabelCount): number {
   return b.count - a.count || compareLabels(a, b);
 }

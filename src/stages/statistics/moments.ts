@@ -2,7 +2,7 @@ import { arena } from '../../runtime/arena.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 import type { Aggregator } from '../kit/stage.ts';
-import { layOutSlots, type SlotLayout, slotOfPlace } from './slot-layout.ts';
+import { layOutSlots, type SlotLayout, slotAtPosition } from './slot-layout.ts';
 
 /** For each slot: how many values, their mean, and the sum of their squared distances from it. */
 interface Moments {
@@ -12,7 +12,7 @@ interface Moments {
 }
 
 /** The moments of the stored values alone. Absent zeros are added at the end. */
-interface MomentsPart {
+interface PartialMoments {
   /** For each place of the layout: the count, the mean and the squares. */
   readonly triples: Float64Array;
   readonly layout: SlotLayout;
@@ -33,18 +33,18 @@ function emptyMoments(width: number): Moments {
   return { counts: new Float64Array(width), means: new Float64Array(width), squares: new Float64Array(width) };
 }
 
-function measureMoments(vectors: VectorColumn): MomentsPart {
+function partialMoments(vectors: VectorColumn): PartialMoments {
   const { values, missing } = vectors;
-  const { layout, places } = layOutSlots(vectors);
+  const { layout, positions } = layOutSlots(vectors);
   return arena.use(() => {
     const triplesAt = arena.alloc(3 * 8 * layout.width);
-    columnKernel.moments(values, places, missing, places.length, layout.width, triplesAt);
+    columnKernel.moments(values, positions, missing, positions.length, layout.width, triplesAt);
     const triples = arena.copyOut(Float64Array, triplesAt, 3 * layout.width);
     return { layout, rows: vectors.length, hasMissing: missing !== undefined, triples };
   });
 }
 
-export function meanOfFirstPlace({ triples }: MomentsPart): number {
+export function meanOfFirstSlot({ triples }: PartialMoments): number {
   return triples[1];
 }
 
@@ -60,8 +60,8 @@ function addGroup(into: Moments, slot: number, count: number, mean: number, squa
 }
 
 /** Each slot's mean and variance. An absent value is a zero; a missing one is left out. */
-export const slotMoments: Aggregator<VectorColumn, MomentsPart, SlotMoments> = {
-  partial: measureMoments,
+export const slotMoments: Aggregator<VectorColumn, PartialMoments, SlotMoments> = {
+  partial: partialMoments,
   accumulator() {
     let merged = emptyMoments(0);
     let rows = 0;
@@ -71,11 +71,11 @@ export const slotMoments: Aggregator<VectorColumn, MomentsPart, SlotMoments> = {
         if (rows === 0) merged = emptyMoments(part.layout.size);
         rows += part.rows;
         hasMissing ||= part.hasMissing;
-        for (let place = 0; place < part.layout.width; place++) {
-          const at = 3 * place;
+        for (let position = 0; position < part.layout.width; position++) {
+          const at = 3 * position;
           addGroup(
             merged,
-            slotOfPlace(part.layout, place),
+            slotAtPosition(part.layout, position),
             part.triples[at],
             part.triples[at + 1],
             part.triples[at + 2],

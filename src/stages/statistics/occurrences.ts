@@ -2,7 +2,7 @@ import { arena } from '../../runtime/arena.ts';
 import { columnKernel } from '../kit/column-kernel.ts';
 
 /** How often each number below `size` is among the codes. A code of -1 is not counted. */
-export function occurrences(codes: Int32Array, size: number): Float64Array {
+export function bincount(codes: Int32Array, size: number): Float64Array {
   return arena.use(() => {
     const out = arena.alloc(4 * (size + 1));
     columnKernel.countCodes(codes, codes.length, size, out);

@@ -1,22 +1,22 @@
 import {
-  EMPTY_TALLY,
-  mergeTallies,
+  countDistinct,
+  mergeWeighted,
+  NO_WEIGHTED_VALUES,
   QuantileSketch,
   quantilesOf,
-  type Tally,
-  tallyValues,
+  type WeightedValues,
 } from '../../math/quantiles.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Accumulator, Aggregator } from '../kit/stage.ts';
 import { groupBySlot } from './slot-groups.ts';
-import { type SlotLayout, slotOfPlace } from './slot-layout.ts';
+import { type SlotLayout, slotAtPosition } from './slot-layout.ts';
 
 /** Most slots of a text vector have a handful of values. Below this many, arrays of their own would cost the most. */
-const FEWEST_TALLIED = 64;
+const MIN_VALUES_TO_COUNT = 64;
 
 /** The values of all places, one after another: a tally for a place that stores many, and else as they came. */
-interface DistributionsPart extends Tally {
+interface PartialDistributions extends WeightedValues {
   readonly layout: SlotLayout;
   readonly rows: number;
   readonly offsets: Int32Array;
@@ -30,63 +30,63 @@ export interface SlotDistributions {
   quantiles(slot: number, fractions: readonly number[]): number[] | undefined;
 }
 
-function measureSlots(vectors: VectorColumn): DistributionsPart {
+function partialDistributions(vectors: VectorColumn): PartialDistributions {
   const groups = groupBySlot(vectors);
   const { layout, values } = groups;
   const weights = new Float64Array(values.length).fill(1);
   const offsets = new Int32Array(layout.width + 1);
   const stored = new Int32Array(layout.width);
   let used = 0;
-  for (let place = 0; place < layout.width; place++) {
+  for (let position = 0; position < layout.width; position++) {
     const start = used;
-    const end = groups.offsets[place + 1];
-    stored[place] = end - groups.offsets[place];
-    for (let at = groups.offsets[place]; at < end; at++) {
+    const end = groups.offsets[position + 1];
+    stored[position] = end - groups.offsets[position];
+    for (let at = groups.offsets[position]; at < end; at++) {
       if (!Number.isNaN(values[at])) values[used++] = values[at];
     }
-    if (stored[place] >= FEWEST_TALLIED) {
-      const tally = tallyValues(values.subarray(start, used));
-      values.set(tally.values, start);
-      weights.set(tally.weights, start);
-      used = start + tally.values.length;
+    if (stored[position] >= MIN_VALUES_TO_COUNT) {
+      const summary = countDistinct(values.subarray(start, used));
+      values.set(summary.values, start);
+      weights.set(summary.weights, start);
+      used = start + summary.values.length;
     }
-    offsets[place + 1] = used;
+    offsets[position + 1] = used;
   }
   const rows = vectors.length;
   return { layout, rows, offsets, stored, values: values.slice(0, used), weights: weights.slice(0, used) };
 }
 
-class DistributionsMerger implements Accumulator<DistributionsPart, SlotDistributions> {
+class DistributionsAccumulator implements Accumulator<PartialDistributions, SlotDistributions> {
   private readonly sketches = new Map<number, QuantileSketch>();
   /** The values that came a few at a time, until a slot has too many distinct ones here. */
-  private readonly scattered = new ValueCounter();
-  private scatteredCounts = new Int32Array(0);
+  private readonly rareValues = new ValueCounter();
+  private rareCounts = new Int32Array(0);
   private stored = new Float64Array(0);
   private rows = 0;
 
   constructor(private readonly relativeError: number) {}
 
-  add({ layout, rows, offsets, stored, values, weights }: DistributionsPart): void {
+  add({ layout, rows, offsets, stored, values, weights }: PartialDistributions): void {
     if (this.rows === 0) {
       this.stored = new Float64Array(layout.size);
-      this.scatteredCounts = new Int32Array(layout.size);
+      this.rareCounts = new Int32Array(layout.size);
     }
     this.rows += rows;
-    const { scattered, scatteredCounts } = this;
-    for (let place = 0; place < layout.width; place++) {
-      const slot = slotOfPlace(layout, place);
-      const start = offsets[place];
-      const end = offsets[place + 1];
-      this.stored[slot] += stored[place];
+    const { rareValues, rareCounts } = this;
+    for (let position = 0; position < layout.width; position++) {
+      const slot = slotAtPosition(layout, position);
+      const start = offsets[position];
+      const end = offsets[position + 1];
+      this.stored[slot] += stored[position];
       if (start === end) continue;
-      if (stored[place] >= FEWEST_TALLIED) {
+      if (stored[position] >= MIN_VALUES_TO_COUNT) {
         this.sketchOf(slot).add({ values: values.slice(start, end), weights: weights.slice(start, end) });
-      } else if (scatteredCounts[slot] >= FEWEST_TALLIED) {
-        this.sketchOf(slot).add(tallyValues(values.slice(start, end)));
+      } else if (rareCounts[slot] >= MIN_VALUES_TO_COUNT) {
+        this.sketchOf(slot).add(countDistinct(values.slice(start, end)));
       } else {
-        const sizeBefore = scattered.size;
-        for (let at = start; at < end; at++) scattered.add(slot, values[at], 1);
-        scatteredCounts[slot] += scattered.size - sizeBefore;
+        const sizeBefore = rareValues.size;
+        for (let at = start; at < end; at++) rareValues.add(slot, values[at], 1);
+        rareCounts[slot] += rareValues.size - sizeBefore;
       }
     }
   }
@@ -98,8 +98,8 @@ class DistributionsMerger implements Accumulator<DistributionsPart, SlotDistribu
   }
 
   /** Gives the tally of a slot's scattered values. */
-  private scatteredTallies(): (slot: number) => Tally {
-    const { slots, values, counts } = this.scattered.entries();
+  private rareValuesBySlot(): (slot: number) => WeightedValues {
+    const { slots, values, counts } = this.rareValues.entries();
     const lastEntry = new Int32Array(this.stored.length).fill(-1);
     const entryBefore = new Int32Array(slots.length);
     for (let entry = 0; entry < slots.length; entry++) {
@@ -119,16 +119,17 @@ class DistributionsMerger implements Accumulator<DistributionsPart, SlotDistribu
 
   total(): SlotDistributions {
     const { stored, rows, sketches } = this;
-    const scatteredTally = this.scatteredTallies();
+    const rareValuesOf = this.rareValuesBySlot();
     return {
       size: stored.length,
       quantiles(slot, fractions) {
         const zeros = rows - stored[slot];
         const fallsOnZero = (fraction: number): boolean => stored[slot] < Math.min(fraction, 1 - fraction) * zeros - 1;
         if (fractions.every(fallsOnZero)) return fractions.map(() => 0);
-        let tally = mergeTallies(sketches.get(slot)?.total() ?? EMPTY_TALLY, scatteredTally(slot));
-        if (zeros > 0) tally = mergeTallies(tally, { values: Float64Array.of(0), weights: Float64Array.of(zeros) });
-        return tally.values.length > 0 ? fractions.map((fraction) => quantilesOf(tally, [fraction])[0]) : undefined;
+        let summary = mergeWeighted(sketches.get(slot)?.total() ?? NO_WEIGHTED_VALUES, rareValuesOf(slot));
+        if (zeros > 0)
+          summary = mergeWeighted(summary, { values: Float64Array.of(0), weights: Float64Array.of(zeros) });
+        return summary.values.length > 0 ? fractions.map((fraction) => quantilesOf(summary, [fraction])[0]) : undefined;
       },
     };
   }
@@ -137,6 +138,6 @@ class DistributionsMerger implements Accumulator<DistributionsPart, SlotDistribu
 /** How each slot's values are distributed. An absent value is a zero; NaN and missing ones are left out. */
 export function slotDistributions(
   relativeError: number,
-): Aggregator<VectorColumn, DistributionsPart, SlotDistributions> {
-  return { partial: measureSlots, accumulator: () => new DistributionsMerger(relativeError) };
+): Aggregator<VectorColumn, PartialDistributions, SlotDistributions> {
+  return { partial: partialDistributions, accumulator: () => new DistributionsAccumulator(relativeError) };
 }

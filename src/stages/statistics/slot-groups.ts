@@ -11,16 +11,16 @@ export interface SlotGroups {
 
 /** The stored values by slot, in fresh arrays. A missing value becomes NaN. */
 export function groupBySlot(vectors: VectorColumn): SlotGroups {
-  const { layout, places } = layOutSlots(vectors);
+  const { layout, positions } = layOutSlots(vectors);
   const offsets = new Int32Array(layout.width + 1);
-  for (let at = 0; at < places.length; at++) offsets[places[at] + 1]++;
-  for (let place = 0; place < layout.width; place++) offsets[place + 1] += offsets[place];
+  for (let at = 0; at < positions.length; at++) offsets[positions[at] + 1]++;
+  for (let position = 0; position < layout.width; position++) offsets[position + 1] += offsets[position];
 
   const { values: stored, missing } = vectors;
   const cursors = offsets.slice(0, layout.width);
-  const values = new Float64Array(places.length);
-  for (let at = 0; at < places.length; at++) {
-    values[cursors[places[at]]++] = missing !== undefined && missing[at] === 1 ? Number.NaN : stored[at];
+  const values = new Float64Array(positions.length);
+  for (let at = 0; at < positions.length; at++) {
+    values[cursors[positions[at]]++] = missing !== undefined && missing[at] === 1 ? Number.NaN : stored[at];
   }
   return { layout, offsets, values };
 }

@@ -12,30 +12,30 @@ export interface SlotLayout {
 }
 
 /** Scratch space, all zero between calls. Its untouched pages take no memory. */
-let placePlusOneOfSlot = new Int32Array(0);
+let positionPlusOneOfSlot = new Int32Array(0);
 
 /** The layout for a batch, and the place of each value that it stores. */
-export function layOutSlots(vectors: VectorColumn): { layout: SlotLayout; places: Int32Array } {
+export function layOutSlots(vectors: VectorColumn): { layout: SlotLayout; positions: Int32Array } {
   const { size } = vectors;
   requireDenseFits(size);
   const indices = indicesOf(vectors);
-  if (size <= 4 * indices.length) return { layout: { size, width: size, slots: null }, places: indices };
-  if (placePlusOneOfSlot.length < size) placePlusOneOfSlot = new Int32Array(size);
+  if (size <= 4 * indices.length) return { layout: { size, width: size, slots: null }, positions: indices };
+  if (positionPlusOneOfSlot.length < size) positionPlusOneOfSlot = new Int32Array(size);
   const slots = new Int32Array(indices.length);
-  const places = new Int32Array(indices.length);
+  const positions = new Int32Array(indices.length);
   let width = 0;
   for (let at = 0; at < indices.length; at++) {
     const slot = indices[at];
-    if (placePlusOneOfSlot[slot] === 0) {
+    if (positionPlusOneOfSlot[slot] === 0) {
       slots[width++] = slot;
-      placePlusOneOfSlot[slot] = width;
+      positionPlusOneOfSlot[slot] = width;
     }
-    places[at] = placePlusOneOfSlot[slot] - 1;
+    positions[at] = positionPlusOneOfSlot[slot] - 1;
   }
-  for (let place = 0; place < width; place++) placePlusOneOfSlot[slots[place]] = 0;
-  return { layout: { size, width, slots: slots.slice(0, width) }, places };
+  for (let position = 0; position < width; position++) positionPlusOneOfSlot[slots[position]] = 0;
+  return { layout: { size, width, slots: slots.slice(0, width) }, positions };
 }
 
-export function slotOfPlace({ slots }: SlotLayout, place: number): number {
-  return slots ? slots[place] : place;
+export function slotAtPosition({ slots }: SlotLayout, position: number): number {
+  return slots ? slots[position] : position;
 }

@@ -1,6 +1,6 @@
-import { withRoom } from '../../math/growable.ts';
+import { withCapacity } from '../../math/growable.ts';
 import { BulkDictionary } from '../../table/bulk-dictionary.ts';
-import type { CodedColumn, ListColumn, TextColumn } from '../../table/columns.ts';
+import type { DictionaryColumn, ListColumn, TextColumn } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
 
 export interface TermFrequencies {
@@ -11,7 +11,7 @@ export interface TermFrequencies {
   readonly rowsWithTerm: Float64Array;
 }
 
-function countTerms({ items, offsets, length }: ListColumn<CodedColumn>): TermFrequencies {
+function countTerms({ items, offsets, length }: ListColumn<DictionaryColumn>): TermFrequencies {
   const { codes, dictionary } = items;
   const occurrences = new Float64Array(dictionary.length);
   const rowsWithTerm = new Float64Array(dictionary.length);
@@ -29,7 +29,7 @@ function countTerms({ items, offsets, length }: ListColumn<CodedColumn>): TermFr
 }
 
 /** How often each term occurs, and in how many rows. Null tokens are left out. */
-export const termFrequencies: Aggregator<ListColumn<CodedColumn>, TermFrequencies, TermFrequencies> = {
+export const termFrequencies: Aggregator<ListColumn<DictionaryColumn>, TermFrequencies, TermFrequencies> = {
   partial: countTerms,
   accumulator() {
     const dictionary = new BulkDictionary();
@@ -40,8 +40,8 @@ export const termFrequencies: Aggregator<ListColumn<CodedColumn>, TermFrequencie
       add(part) {
         const { length } = part.terms;
         rows += part.rows;
-        occurrences = withRoom(occurrences, dictionary.size + length);
-        rowsWithTerm = withRoom(rowsWithTerm, dictionary.size + length);
+        occurrences = withCapacity(occurrences, dictionary.size + length);
+        rowsWithTerm = withCapacity(rowsWithTerm, dictionary.size + length);
         const codes = dictionary.add(part.terms);
         for (let at = 0; at < length; at++) {
           const code = codes[at];

@@ -28,7 +28,7 @@ function asCount(countOrShare: number, whole: number): number {
 }
 
 /** Unlike StringIndexer, Spark breaks these ties by UTF-16 code units, which is the order of a plain `sort`. */
-function commonestFirst(terms: string[], counts: Float64Array): LabelCount[] {
+function byDescendingCount(terms: string[], counts: Float64Array): LabelCount[] {
   const termsByCount = new Map<number, string[]>();
   for (const [at, term] of terms.entries()) {
     const tied = termsByCount.get(counts[at]);
@@ -46,23 +46,24 @@ function initialOf({ bytes, starts, ends }: TextColumn, term: number): number {
 
 function chooseTerms(frequencies: TermFrequencies, params: ParamsOf<typeof PARAMS>): LabelCount[] {
   const { rows, terms, occurrences, rowsWithTerm } = frequencies;
-  const [fewest, most] = [asCount(params.minDF, rows), asCount(params.maxDF, rows)];
-  if (most < fewest) {
-    throw new UsageError(`maxDF allows ${most} rows, but minDF asks for ${fewest}`, 'raise maxDF', ['maxDF']);
+  const [minRows, maxRows] = [asCount(params.minDF, rows), asCount(params.maxDF, rows)];
+  if (maxRows < minRows) {
+    throw new UsageError(`maxDF allows ${maxRows} rows, but minDF asks for ${minRows}`, 'raise maxDF', ['maxDF']);
   }
   const allowed = rowRange(0, terms.length).filter(
-    (term) => rowsWithTerm[term] >= Math.max(fewest, 1) && rowsWithTerm[term] <= most,
+    (term) => rowsWithTerm[term] >= Math.max(minRows, 1) && rowsWithTerm[term] <= maxRows,
   );
   // Only the terms that can make the cut are decoded.
-  const leastCount = gather(occurrences, allowed).sort().at(-params.vocabSize) ?? 0;
-  const surely = allowed.filter((term) => occurrences[term] > leastCount);
-  const tied = allowed.filter((term) => occurrences[term] === leastCount);
-  const lastInitial = tied.map((term) => initialOf(terms, term)).sort()[params.vocabSize - surely.length - 1] ?? 255;
-  const contenders = allowed.filter(
+  const cutoffCount = gather(occurrences, allowed).sort().at(-params.vocabSize) ?? 0;
+  const aboveCutoff = allowed.filter((term) => occurrences[term] > cutoffCount);
+  const tied = allowed.filter((term) => occurrences[term] === cutoffCount);
+  const lastInitial =
+    tied.map((term) => initialOf(terms, term)).sort()[params.vocabSize - aboveCutoff.length - 1] ?? 255;
+  const candidates = allowed.filter(
     (term) =>
-      occurrences[term] > leastCount || (occurrences[term] === leastCount && initialOf(terms, term) <= lastInitial),
+      occurrences[term] > cutoffCount || (occurrences[term] === cutoffCount && initialOf(terms, term) <= lastInitial),
   );
-  const ranked = commonestFirst(stringsOf(take(terms, contenders)), gather(occurrences, contenders));
+  const ranked = byDescendingCount(stringsOf(take(terms, candidates)), gather(occurrences, candidates));
   return ranked.slice(0, params.vocabSize);
 }
 
@@ -73,9 +74,9 @@ function dropRare(counts: VectorColumn, tokenOffsets: Int32Array, minTF: number)
   const offsets = new Int32Array(counts.length + 1);
   let stored = 0;
   for (let row = 0; row < counts.length; row++) {
-    const least = asCount(minTF, tokenOffsets[row + 1] - tokenOffsets[row]);
+    const minCount = asCount(minTF, tokenOffsets[row + 1] - tokenOffsets[row]);
     for (let at = counts.offsets[row]; at < counts.offsets[row + 1]; at++) {
-      if (values[at] < least) continue;
+      if (values[at] < minCount) continue;
       indices[stored] = indices[at];
       values[stored++] = values[at];
     }

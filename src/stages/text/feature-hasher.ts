@@ -1,8 +1,8 @@
 import { int, list, maybe, object, text, type ValueOf } from '../../codecs.ts';
-import { copyBytes, withRoom } from '../../math/growable.ts';
+import { copyBytes, withCapacity } from '../../math/growable.ts';
 import { murmur3Bytes, SPARK_SEED, slotOfHash } from '../../math/murmur3.ts';
 import { sortRange } from '../../math/sort.ts';
-import type { CodedColumn, NumberColumn, VectorColumn } from '../../table/columns.ts';
+import type { DictionaryColumn, NumberColumn, VectorColumn } from '../../table/columns.ts';
 import { type Field, findField, isNumeric } from '../../table/schema.ts';
 import { encodeUtf8 } from '../../table/text.ts';
 import { sparseVectors } from '../../table/vectors.ts';
@@ -13,7 +13,7 @@ import { type Params, withDefault } from '../kit/params.ts';
 import { selectColumnNames } from '../kit/selectors.ts';
 import { fixedState } from '../kit/stage.ts';
 
-type Input = NumberColumn | CodedColumn;
+type Input = NumberColumn | DictionaryColumn;
 
 const asLabels = combinedColumns(['label']);
 
@@ -32,7 +32,7 @@ function numberColumns(params: Params, inputs: readonly Field[]): string[] {
 // One that came from Spark holds none, and goes by the types of its input as Spark does.
 const hasherState = maybe(object({ numberCols: list(text) }));
 
-const wiring: ColumnBinder = {
+const binder: ColumnBinder = {
   params: asLabels.params,
   resolve(params, schema) {
     const chosen = params.categoricalCols as string[];
@@ -41,10 +41,10 @@ const wiring: ColumnBinder = {
   },
   bind(params, schema, state) {
     const { inputs, outputs } = asLabels.bind(params, schema, state);
-    const settled = state as ValueOf<typeof hasherState>;
-    const numbers = new Set(settled?.numberCols ?? numberColumns(params, fieldsOf(inputs)));
-    const typed = inputs.map((inlet, at) => {
-      return numbers.has(inputNames(params)[at]) ? adaptInput(inlet.field, ['number'], 'inputCols') : inlet;
+    const fitted = state as ValueOf<typeof hasherState>;
+    const numbers = new Set(fitted?.numberCols ?? numberColumns(params, fieldsOf(inputs)));
+    const typed = inputs.map((adapter, at) => {
+      return numbers.has(inputNames(params)[at]) ? adaptInput(adapter.field, ['number'], 'inputCols') : adapter;
     });
     return { inputs: typed, outputs };
   },
@@ -58,7 +58,7 @@ function slotsOf(column: Input, name: string, size: number): Int32Array {
   const { bytes, starts, ends, length } = column.dictionary;
   const slots = new Int32Array(length);
   for (let code = 0; code < length; code++) {
-    key = withRoom(key, prefixLength + ends[code] - starts[code]);
+    key = withCapacity(key, prefixLength + ends[code] - starts[code]);
     const end = copyBytes(bytes, starts[code], ends[code], key, prefixLength);
     slots[code] = slotOfHash(murmur3Bytes(key, 0, end, SPARK_SEED), size);
   }
@@ -119,7 +119,7 @@ export const featureHasher = defineStage({
     data: 'price,city,member\n2.5,Oslo,true\n4.0,Rome,false',
     params: { inputCols: ['price', 'city', 'member'], outputCol: 'features', numFeatures: 32 },
   },
-  binder: wiring,
+  binder,
   params: {
     numFeatures: withDefault(int({ min: 1 }), 262_144, 'The size of the vector. Values that share a slot add up.'),
     categoricalCols: withDefault(list(text), [], 'Number columns to treat as labels. Text and booleans always are.'),

@@ -2,7 +2,7 @@ import { boolean, int } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { murmur3Int, murmur3Long, SPARK_SEED } from '../../math/murmur3.ts';
 import { arena } from '../../runtime/arena.ts';
-import { type Column, halvesOf, type LongColumn, type NumberColumn, type TextColumn } from '../../table/columns.ts';
+import { type Column, int32Halves, type LongColumn, type NumberColumn, type TextColumn } from '../../table/columns.ts';
 import { type DataType, itemType } from '../../table/schema.ts';
 import { asText, forKernel } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
@@ -26,7 +26,7 @@ function hashTexts(terms: TextColumn): Int32Array {
 function hashNumbers(terms: NumberColumn | LongColumn, type: DataType): Int32Array {
   const hashes = new Int32Array(terms.length);
   if (terms.kind === 'long' || type === 'double') {
-    const halves = halvesOf(terms.kind === 'long' ? terms.values : terms.values.map(canonical));
+    const halves = int32Halves(terms.kind === 'long' ? terms.values : terms.values.map(canonical));
     for (let at = 0; at < hashes.length; at++) hashes[at] = murmur3Long(halves[2 * at], halves[2 * at + 1], SPARK_SEED);
   } else {
     const words = type === 'float' ? new Int32Array(Float32Array.from(terms.values, canonical).buffer) : terms.values;

@@ -18,27 +18,35 @@ interface Frequencies {
 }
 
 /** Of one batch: the slots that are above zero in some row, and in how many. */
-interface FrequencyPart {
+interface PartialFrequencies {
   readonly size: number;
   readonly rows: number;
   readonly slots: Int32Array;
   readonly counts: Int32Array;
 }
 
-function countRowsBySlot(vectors: VectorColumn): FrequencyPart {
+function countRowsBySlot(vectors: VectorColumn): PartialFrequencies {
   const { values, missing, size, length } = vectors;
-  const { layout, places } = layOutSlots(vectors);
+  const { layout, positions } = layOutSlots(vectors);
   return arena.use(() => {
     const placesAt = arena.alloc(4 * layout.width);
     const countsAt = arena.alloc(4 * layout.width);
-    const used = columnKernel.countPositive(values, places, missing, places.length, layout.width, placesAt, countsAt);
+    const used = columnKernel.countPositive(
+      values,
+      positions,
+      missing,
+      positions.length,
+      layout.width,
+      placesAt,
+      countsAt,
+    );
     const usedPlaces = arena.copyOut(Int32Array, placesAt, used);
     const slots = layout.slots ? gather(layout.slots, usedPlaces) : usedPlaces;
     return { size, rows: length, slots, counts: arena.copyOut(Int32Array, countsAt, used) };
   });
 }
 
-const documentFrequencies: Aggregator<VectorColumn, FrequencyPart, Frequencies> = {
+const documentFrequencies: Aggregator<VectorColumn, PartialFrequencies, Frequencies> = {
   partial: countRowsBySlot,
   accumulator() {
     let numDocs = 0;

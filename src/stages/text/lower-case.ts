@@ -1,6 +1,6 @@
 import { arena } from '../../runtime/arena.ts';
 import { type TextColumn, textColumn } from '../../table/columns.ts';
-import { stringAt, withFewBytes } from '../../table/text.ts';
+import { compactIfWasteful, stringAt } from '../../table/text.ts';
 import { tokenKernel } from './token-kernel.ts';
 
 type Lower = (text: string) => string;
@@ -23,7 +23,7 @@ function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Arr
 
 /** Every row in lower case, by Unicode's rules for no language in particular. `lower` gets the rows beyond ASCII. */
 export function lowerCase(column: TextColumn, lower: Lower = (text) => text.toLowerCase()): TextColumn {
-  const text = withFewBytes(column);
+  const text = compactIfWasteful(column);
   return arena.use(() => {
     const bytes = arena.alloc(text.bytes.length);
     const rows = arena.alloc(4 * text.length);

@@ -1,6 +1,6 @@
 import { boolean, int, text } from '../../codecs.ts';
 import { type CharacterRun, translateJavaRegex } from '../../java-regex/translate.ts';
-import { withRoom } from '../../math/growable.ts';
+import { withCapacity } from '../../math/growable.ts';
 import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { asBuffer } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
@@ -80,8 +80,8 @@ class TokenCollector {
     if (end - start < minTokenLength) return;
     if (minTokenLength > 1 && javaLength(this.bytes, start, end) < minTokenLength) return;
     if (this.count === this.starts.length) {
-      this.starts = withRoom(this.starts, this.count + 1);
-      this.ends = withRoom(this.ends, this.count + 1);
+      this.starts = withCapacity(this.starts, this.count + 1);
+      this.ends = withCapacity(this.ends, this.count + 1);
     }
     this.starts[this.count] = start;
     this.ends[this.count++] = end;

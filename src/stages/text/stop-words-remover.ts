@@ -24,7 +24,7 @@ const [KEPT, LISTED, UNSURE] = [0, 1, 2];
 const KEY_BYTES = 16;
 
 /** The kernel judges short ASCII tokens by its table of keys, and leaves the others to `has`. */
-interface WordList {
+interface StopWordSet {
   readonly table: Uint8Array;
   readonly bits: number;
   readonly foldsCase: boolean;
@@ -32,7 +32,7 @@ interface WordList {
   has(token: string): boolean;
 }
 
-function wordList(words: string[], caseSensitive: boolean, locale: string): WordList {
+function stopWordSet(words: string[], caseSensitive: boolean, locale: string): StopWordSet {
   const language = locale.split(/[_-]/)[0].toLowerCase();
   const isSpecial = !caseSensitive && SPECIAL_CASING.includes(language);
   const lower = (word: string): string => (isSpecial ? word.toLocaleLowerCase(language) : word.toLowerCase());
@@ -51,7 +51,7 @@ function wordList(words: string[], caseSensitive: boolean, locale: string): Word
   });
 }
 
-function removeTokens(tokens: ListColumn<TextColumn>, words: WordList): ListColumn {
+function removeTokens(tokens: ListColumn<TextColumn>, words: StopWordSet): ListColumn {
   const items = forKernel(tokens.items);
   return arena.use(() => {
     const offsets = arena.copy(tokens.offsets);
@@ -106,7 +106,7 @@ export const stopWordsRemover = defineColumnStage({
   fit: ({ params }) => fixedState({ stopWords: params.stopWords ?? builtInStopWords(params.language ?? 'english') }),
 
   transform({ params }, { stopWords }) {
-    const words = wordList(stopWords, params.caseSensitive, params.locale);
+    const words = stopWordSet(stopWords, params.caseSensitive, params.locale);
     return (tokens) => removeTokens(tokens, words);
   },
 });

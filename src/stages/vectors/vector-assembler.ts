@@ -48,7 +48,7 @@ export function assembledField(inputs: readonly Field[], slotOf = prefixedSlot):
 }
 
 /** Stops at, or skips, each row with a null or a NaN. A NaN inside a vector passes, as in Spark. */
-function screenInvalid(part: Part, name: string, mode: InvalidMode, rows: BatchRows): void {
+function handleInvalidRows(part: Part, name: string, mode: InvalidMode, rows: BatchRows): void {
   if (mode === 'keep' || (part.kind === 'vector' && !part.nulls)) return;
   const { values, nulls } = part;
   const isNumber = part.kind === 'number';
@@ -123,7 +123,7 @@ function assemble(parts: Part[], inputs: readonly Field[], mode: InvalidMode, ro
   const storesZeros = inputs.map(({ categories }) => isDense || (categories !== undefined && !categories.binary));
   const { vectors, hasNaN } = join(filled, widths, storesZeros);
   if (hasNaN || parts.some((part) => part.nulls)) {
-    for (const [position, part] of parts.entries()) screenInvalid(part, inputs[position].name, mode, rows);
+    for (const [position, part] of parts.entries()) handleInvalidRows(part, inputs[position].name, mode, rows);
   }
   return vectors;
 }

@@ -1,15 +1,15 @@
 // The text of a fit as numbers, kept in a store so that memory follows the vocabulary alone.
-import { withRoom } from '../../math/growable.ts';
+import { withCapacity } from '../../math/growable.ts';
 import type { BlockStore } from '../../runtime/resources.ts';
-import { BulkDictionary, codeColumn } from '../../table/bulk-dictionary.ts';
+import { BulkDictionary, dictionaryEncode } from '../../table/bulk-dictionary.ts';
 import type { ListColumn, TextColumn } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
-import { occurrences } from '../statistics/occurrences.ts';
+import { bincount } from '../statistics/occurrences.ts';
 
 /** Ends a row, and later a sentence. */
 export const END = -1;
 
-interface CodedRows {
+interface EncodedRows {
   readonly terms: TextColumn;
   readonly counts: Float64Array;
   /** Positions in `terms`, with END after each row. */
@@ -19,7 +19,7 @@ interface CodedRows {
 export interface Corpus {
   readonly terms: TextColumn;
   readonly counts: Float64Array;
-  /** Blocks of whole rows, as in `CodedRows.codes`. */
+  /** Blocks of whole rows, as in `EncodedRows.codes`. */
   readonly rows: BlockStore;
   /** For each of those blocks, the position in `terms` that each of its codes stands for. */
   readonly termsOfCodes: BlockStore;
@@ -33,8 +33,8 @@ export function codesOf(block: Uint8Array): Int32Array {
   return new Int32Array(block.buffer, block.byteOffset, block.length / 4);
 }
 
-function encodeRows({ items, offsets, length }: ListColumn<TextColumn>): CodedRows {
-  const { codes: itemCodes, dictionary: terms } = codeColumn(items);
+function encodeRows({ items, offsets, length }: ListColumn<TextColumn>): EncodedRows {
+  const { codes: itemCodes, dictionary: terms } = dictionaryEncode(items);
   const codes = new Int32Array(items.length + length);
   let used = 0;
   for (let row = 0; row < length; row++) {
@@ -43,11 +43,11 @@ function encodeRows({ items, offsets, length }: ListColumn<TextColumn>): CodedRo
     }
     codes[used++] = END;
   }
-  return { terms, counts: occurrences(itemCodes, terms.length), codes: codes.subarray(0, used) };
+  return { terms, counts: bincount(itemCodes, terms.length), codes: codes.subarray(0, used) };
 }
 
 /** Null tokens are left out. */
-export const codedCorpus: Aggregator<ListColumn<TextColumn>, CodedRows, Corpus> = {
+export const encodedCorpus: Aggregator<ListColumn<TextColumn>, EncodedRows, Corpus> = {
   partial: encodeRows,
   accumulator(resources) {
     const dictionary = new BulkDictionary();
@@ -56,7 +56,7 @@ export const codedCorpus: Aggregator<ListColumn<TextColumn>, CodedRows, Corpus> 
     let counts = new Float64Array(0);
     return {
       add({ terms, counts: partCounts, codes }) {
-        counts = withRoom(counts, dictionary.size + terms.length);
+        counts = withCapacity(counts, dictionary.size + terms.length);
         const overall = dictionary.add(terms);
         for (let term = 0; term < terms.length; term++) counts[overall[term]] += partCounts[term];
         termsOfCodes.add(bytesOf(overall));

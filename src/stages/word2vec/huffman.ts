@@ -22,7 +22,7 @@ export function huffmanParents(counts: readonly number[]): Uint32Array {
 }
 
 /** The most nodes, words included, that the paths of so many words can meet. */
-export function mostNodesMet(parents: Uint32Array, words: number): number {
+export function maxNodesVisited(parents: Uint32Array, words: number): number {
   const depths = new Uint8Array(parents.length);
   const nodesAtDepth = new Float64Array(256);
   for (let node = parents.length - 1; node >= 0; node--) {

@@ -1,10 +1,10 @@
 // The memory of the skip-gram kernel, and the calls that train it.
 import { counted, DataError } from '../../errors.ts';
 import type { SeededRandom } from '../../math/seeded-random.ts';
-import { MOST_KERNEL_BYTES } from '../../runtime/kernel-module.ts';
-import { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
-import { type Call, SharedMemoryPool } from '../../runtime/shared-memory-pool.ts';
-import { huffmanParents, mostNodesMet } from './huffman.ts';
+import { MAX_KERNEL_BYTES } from '../../runtime/kernel-module.ts';
+import { MemoryLayout, SharedMemoryKernel } from '../../runtime/shared-memory-kernel.ts';
+import { type KernelCall, SharedMemoryPool } from '../../runtime/shared-memory-pool.ts';
+import { huffmanParents, maxNodesVisited } from './huffman.ts';
 
 /** The kernel's ZERO_ROW. */
 const SHARD_HEADER_BYTES = 2048;
@@ -18,44 +18,44 @@ export interface NetworkPlan {
   readonly vectorSize: number;
   readonly windowSize: number;
   readonly shards: number;
-  readonly passageLength: number;
+  readonly minibatchLength: number;
 }
 
-export interface Lesson {
-  readonly passage: Uint8Array;
-  readonly rate: number;
+export interface Minibatch {
+  readonly words: Uint8Array;
+  readonly learningRate: number;
   readonly seed: number;
 }
 
-export class Network {
-  readonly team: SharedMemoryPool;
+export class SkipGramNetwork {
+  readonly pool: SharedMemoryPool;
   private readonly memory: Uint8Array;
   private readonly table: Float32Array;
   private readonly rowLength: number;
-  private readonly passagesAt: number[];
+  private readonly minibatchesAt: number[];
   private readonly mergeScratchAt: number[];
 
   constructor(
     private readonly plan: NetworkPlan,
     threads: number,
   ) {
-    const { counts, vectorSize, windowSize, shards, passageLength } = plan;
-    const kernel = TeamKernel.load('skip-gram');
+    const { counts, vectorSize, windowSize, shards, minibatchLength } = plan;
+    const kernel = SharedMemoryKernel.load('skip-gram');
     const parents = huffmanParents(counts);
     const rowBytes = 4 * SIMD_LANES * Math.ceil(vectorSize / SIMD_LANES);
 
-    const shard = new Allotter(0);
-    shard.take(SHARD_HEADER_BYTES + rowBytes);
-    const copyTableAt = shard.take(parents.byteLength);
-    const copiesAt = shard.take(mostNodesMet(parents, passageLength) * rowBytes);
+    const shard = new MemoryLayout(0);
+    shard.alloc(SHARD_HEADER_BYTES + rowBytes);
+    const copyTableAt = shard.alloc(parents.byteLength);
+    const copiesAt = shard.alloc(maxNodesVisited(parents, minibatchLength) * rowBytes);
 
-    const whole = new Allotter();
-    const tableAt = whole.take(parents.length * rowBytes);
-    const parentsAt = whole.take(parents.byteLength);
-    const shardsAt = whole.take(shards * shard.end);
-    this.passagesAt = Array.from({ length: shards }, () => whole.take(4 * passageLength));
-    this.mergeScratchAt = Array.from({ length: MERGE_PARTS }, () => whole.take(4 * shards));
-    if (whole.end >= MOST_KERNEL_BYTES) {
+    const whole = new MemoryLayout();
+    const tableAt = whole.alloc(parents.length * rowBytes);
+    const parentsAt = whole.alloc(parents.byteLength);
+    const shardsAt = whole.alloc(shards * shard.end);
+    this.minibatchesAt = Array.from({ length: shards }, () => whole.alloc(4 * minibatchLength));
+    this.mergeScratchAt = Array.from({ length: MERGE_PARTS }, () => whole.alloc(4 * shards));
+    if (whole.end >= MAX_KERNEL_BYTES) {
       const message = `${counted(counts.length, 'word')} of ${counted(vectorSize, 'slot')} need more than 4 GB to train`;
       throw new DataError(message, 'raise minCount, or lower vectorSize');
     }
@@ -65,7 +65,7 @@ export class Network {
     this.memory = new Uint8Array(buffer);
     this.rowLength = rowBytes / 4;
     this.table = new Float32Array(buffer, tableAt, counts.length * this.rowLength);
-    const setUp: Call = [
+    const setUp: KernelCall = [
       'configure',
       tableAt,
       parents.length,
@@ -77,31 +77,31 @@ export class Network {
       copiesAt,
       windowSize,
     ];
-    this.team = new SharedMemoryPool(kernel, Math.min(threads, shards), setUp);
+    this.pool = new SharedMemoryPool(kernel, Math.min(threads, shards), setUp);
   }
 
   /** As in Spark, the words start close to zero and the inner nodes at zero. */
-  scatterWords(random: SeededRandom): void {
+  initializeVectors(random: SeededRandom): void {
     const { table, rowLength } = this;
     const { vectorSize } = this.plan;
     for (let start = 0; start < table.length; start += rowLength) {
-      for (let slot = 0; slot < vectorSize; slot++) table[start + slot] = (random.fraction() - 0.5) / vectorSize;
+      for (let slot = 0; slot < vectorSize; slot++) table[start + slot] = (random.nextDouble() - 0.5) / vectorSize;
     }
   }
 
   /** Each lesson goes to a shard of its own, and then their changes are merged. */
-  async learn(lessons: readonly Lesson[]): Promise<void> {
-    const training = lessons.map(({ passage, rate, seed }, shard): Call => {
-      const start = this.passagesAt[shard];
-      this.memory.set(passage, start);
-      return ['trainShard', shard, start, start + passage.length, rate, seed];
+  async train(minibatches: readonly Minibatch[]): Promise<void> {
+    const training = minibatches.map(({ words, learningRate, seed }, shard): KernelCall => {
+      const start = this.minibatchesAt[shard];
+      this.memory.set(words, start);
+      return ['trainShard', shard, start, start + words.length, learningRate, seed];
     });
-    await this.team.run(training);
+    await this.pool.run(training);
     const rows = 2 * this.plan.counts.length - 1;
     const boundary = (part: number): number => Math.floor((part * rows) / MERGE_PARTS);
-    await this.team.run(
+    await this.pool.run(
       this.mergeScratchAt.map(
-        (scratch, part): Call => ['mergeRows', boundary(part), boundary(part + 1), lessons.length, scratch],
+        (scratch, part): KernelCall => ['mergeRows', boundary(part), boundary(part + 1), minibatches.length, scratch],
       ),
     );
   }

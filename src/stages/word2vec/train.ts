@@ -9,22 +9,22 @@ import { gather, rowRange, take } from '../../table/take.ts';
 import { stringsOf } from '../../table/text.ts';
 import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';
 import { type Corpus, codesOf } from './corpus.ts';
-import { type Lesson, Network, type NetworkPlan } from './network.ts';
-import { PassageWriter } from './passages.ts';
+import { MinibatchWriter } from './minibatches.ts';
+import { type Minibatch, type NetworkPlan, SkipGramNetwork } from './network.ts';
 import type { Word2VecParams, WordVectors } from './word2vec.ts';
 
-const USUAL_SHARDS = 8;
-const MOST_SHARDS = 64;
+const DEFAULT_SHARDS = 8;
+const MAX_SHARDS = 64;
 /** Common words learn no faster from many shards than from one, so each shard must see enough of them. */
-const FEWEST_WORDS_PER_SHARD = 500_000;
+const MIN_WORDS_PER_SHARD = 500_000;
 /** The vectors change fastest at the start, when shards would drift apart. So one begins, and the rest join in steps. */
-const PASSAGES_PER_DOUBLING = 8;
-const LONGEST_PASSAGE = 8192;
-const SHORTEST_PASSAGE = 1024;
+const MINIBATCHES_PER_DOUBLING = 8;
+const MAX_MINIBATCH_LENGTH = 8192;
+const MIN_MINIBATCH_LENGTH = 1024;
 /** Words times window times slots. It keeps a passage to a fraction of a second, so that a signal is heard. */
-const MOST_PASSAGE_WORK = 2 ** 26;
+const MAX_MINIBATCH_WORK = 2 ** 26;
 /** The rate falls evenly to this share of stepSize, as in Spark. */
-const LOWEST_RATE_SHARE = 1e-4;
+const MIN_RATE_FRACTION = 1e-4;
 
 /** The terms that are common enough, the commonest first, and ties in order of appearance. */
 function chooseTerms({ counts }: Corpus, minCount: number): Int32Array {
@@ -39,20 +39,20 @@ function planNetwork(
   { vectorSize, windowSize, maxIter, numPartitions }: Word2VecParams,
 ): NetworkPlan {
   const words = counts.reduce((sum, count) => sum + count, 0);
-  const mostShards = Math.min(Math.max(USUAL_SHARDS, numPartitions), MOST_SHARDS);
-  const shardsWorthHaving = 2 ** Math.floor(Math.log2(Math.max(1, (words * maxIter) / FEWEST_WORDS_PER_SHARD)));
-  const affordableLength = Math.floor(MOST_PASSAGE_WORK / (vectorSize * windowSize));
+  const maxShards = Math.min(Math.max(DEFAULT_SHARDS, numPartitions), MAX_SHARDS);
+  const usefulShards = 2 ** Math.floor(Math.log2(Math.max(1, (words * maxIter) / MIN_WORDS_PER_SHARD)));
+  const affordableLength = Math.floor(MAX_MINIBATCH_WORK / (vectorSize * windowSize));
   return {
     counts,
     vectorSize,
     windowSize,
-    shards: Math.min(shardsWorthHaving, mostShards),
-    passageLength: Math.min(Math.max(affordableLength, SHORTEST_PASSAGE), LONGEST_PASSAGE),
+    shards: Math.min(usefulShards, maxShards),
+    minibatchLength: Math.min(Math.max(affordableLength, MIN_MINIBATCH_LENGTH), MAX_MINIBATCH_LENGTH),
   };
 }
 
 /** Uses up the corpus. */
-async function writePassages(corpus: Corpus, terms: Int32Array, writer: PassageWriter): Promise<void> {
+async function writeMinibatches(corpus: Corpus, terms: Int32Array, writer: MinibatchWriter): Promise<void> {
   const wordOfTerm = new Int32Array(corpus.counts.length).fill(-1);
   for (let word = 0; word < terms.length; word++) wordOfTerm[terms[word]] = word;
   for (let block = 0; block < corpus.rows.count; block++) {
@@ -65,20 +65,20 @@ async function writePassages(corpus: Corpus, terms: Int32Array, writer: PassageW
 }
 
 function* roundsOf(
-  passages: BlockStore,
+  minibatches: BlockStore,
   shards: number,
   params: Word2VecParams,
   random: SeededRandom,
-): Generator<Lesson[]> {
-  const total = passages.count * params.maxIter;
-  let round: Lesson[] = [];
+): Generator<Minibatch[]> {
+  const total = minibatches.count * params.maxIter;
+  let round: Minibatch[] = [];
   let done = 0;
   while (done < total) {
-    for (const index of random.permutation(passages.count)) {
-      const rate = params.stepSize * Math.max(1 - done++ / total, LOWEST_RATE_SHARE);
-      round.push({ passage: passages.get(index), rate, seed: random.bits() });
-      const shardsAtWork = Math.min(shards, 2 ** Math.floor(done / PASSAGES_PER_DOUBLING));
-      if (round.length < shardsAtWork && done < total) continue;
+    for (const index of random.permutation(minibatches.count)) {
+      const learningRate = params.stepSize * Math.max(1 - done++ / total, MIN_RATE_FRACTION);
+      round.push({ words: minibatches.get(index), learningRate, seed: random.nextUint32() });
+      const activeShards = Math.min(shards, 2 ** Math.floor(done / MINIBATCHES_PER_DOUBLING));
+      if (round.length < activeShards && done < total) continue;
       yield round;
       round = [];
     }
@@ -89,18 +89,23 @@ export async function train(corpus: Corpus, params: Word2VecParams, resources: R
   const terms = chooseTerms(corpus, params.minCount);
   const counts = Array.from(terms, (term) => corpus.counts[term]);
   const plan = planNetwork(counts, params);
-  const network = new Network(plan, resources.threads);
+  const network = new SkipGramNetwork(plan, resources.threads);
   warnIfTooLargeToSave(4 * counts.length * params.vectorSize, 'raise minCount, or lower vectorSize', resources);
-  const passages = resources.createStore();
+  const minibatches = resources.createStore();
   try {
-    await writePassages(corpus, terms, new PassageWriter(passages, plan.passageLength, params.maxSentenceLength));
-    if (passages.count === 0) resources.warn('no sentence has two words of the vocabulary, so the vectors are random');
+    await writeMinibatches(
+      corpus,
+      terms,
+      new MinibatchWriter(minibatches, plan.minibatchLength, params.maxSentenceLength),
+    );
+    if (minibatches.count === 0)
+      resources.warn('no sentence has two words of the vocabulary, so the vectors are random');
     const random = new SeededRandom(params.seed);
-    network.scatterWords(random);
-    for (const round of roundsOf(passages, plan.shards, params, random)) await network.learn(round);
+    network.initializeVectors(random);
+    for (const round of roundsOf(minibatches, plan.shards, params, random)) await network.train(round);
   } finally {
-    network.team.close();
-    passages.close();
+    network.pool.close();
+    minibatches.close();
   }
   const vectors = network.vectors();
   if (!allFinite(vectors)) throw new DataError('the vectors grew without bound in training', 'lower stepSize');

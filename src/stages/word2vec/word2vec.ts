@@ -9,7 +9,7 @@ import { defineColumnStage } from '../kit/define-column.ts';
 import { allFinite, packedFloats } from '../kit/packed-numbers.ts';
 import { type ParamsOf, withDefault } from '../kit/params.ts';
 import { fitByAggregate } from '../kit/stage.ts';
-import { codedCorpus } from './corpus.ts';
+import { encodedCorpus } from './corpus.ts';
 
 const PARAMS = {
   vectorSize: withDefault(int({ min: 1, max: LIMITS.denseSlots }), 100, "The slots of each word's vector."),
@@ -73,7 +73,7 @@ export const word2Vec = defineColumnStage({
   },
 
   fit: ({ params }) =>
-    fitByAggregate(codedCorpus, async (corpus, resources) => {
+    fitByAggregate(encodedCorpus, async (corpus, resources) => {
       const { train } = await import('./train.ts');
       return train(corpus, params, resources);
     }),

@@ -1,6 +1,6 @@
 // The library's own stream expands all of its input at once, so its block decoder is called directly.
 import bzip2 from 'unbzip2-stream/lib/bzip2.js';
-import { withRoom } from '../../../math/growable.ts';
+import { withCapacity } from '../../../math/growable.ts';
 import { type ByteReader, TruncatedError } from './byte-reader.ts';
 
 const BYTES_PER_LEVEL = 100_000;
@@ -41,7 +41,7 @@ async function* decodeStream(bits: BitReader): AsyncGenerator<Uint8Array> {
   let output = new Uint8Array(work.length);
   let length = 0;
   const write = (byte: number): void => {
-    if (length === output.length) output = withRoom(output, length + 1);
+    if (length === output.length) output = withCapacity(output, length + 1);
     output[length++] = byte;
   };
   for (let checksum: number | null = 0; checksum !== null; ) {

@@ -10,7 +10,7 @@ import {
   nullsIfAny,
   type VectorColumn,
 } from '../../../table/columns.ts';
-import { withinLists } from '../../../table/lists.ts';
+import { withListRowErrors } from '../../../table/lists.ts';
 import { summarizeSizes } from '../../../table/vectors.ts';
 import { DENSE_ROW, type Nested, SPARSE_ROW } from '../shapes.ts';
 import type { LeafData } from './cursor.ts';
@@ -62,7 +62,7 @@ function vectorsOf(members: readonly Nested[], nulls: Uint8Array | null): Vector
   const [slots, stored] = [members[2] as ListColumn, members[3] as ListColumn];
   const { length, offsets } = stored;
   for (const { items, offsets } of [slots, stored]) {
-    withinLists(offsets, () => {
+    withListRowErrors(offsets, () => {
       if (items.nulls) throw badVector(firstNull(items), 'with a null in it');
     });
   }
@@ -106,7 +106,7 @@ export function assemble(node: Node, leaves: ReadonlyMap<number, LeafData>, leng
   const nulls = nullsOf(node, levels, length);
   if ('item' in node) {
     const offsets = offsetsOf(node, levels, length);
-    const items = withinLists(offsets, () => assemble(node.item, leaves, offsets[length]));
+    const items = withListRowErrors(offsets, () => assemble(node.item, leaves, offsets[length]));
     return { kind: 'list', length, nulls, offsets, items };
   }
   const members = node.members.map((member) => assemble(member.node, leaves, length));

@@ -1,5 +1,5 @@
 import type { CompressionCodec } from 'hyparquet';
-import { joinArrays } from '../../../table/concat.ts';
+import { concatArrays } from '../../../table/concat.ts';
 import { check } from './damage.ts';
 import { joinStored, type Stored } from './join.ts';
 import type { LeafNode } from './nodes.ts';
@@ -53,7 +53,7 @@ export class ChunkCursor {
     const pieces = this.readPieces(file, start, rows);
     const levels = (kind: 'repetition' | 'definition') => {
       const parts = pieces.map((piece) => piece[kind]);
-      return joinArrays<Uint8Array>(parts, Uint8Array);
+      return concatArrays<Uint8Array>(parts, Uint8Array);
     };
     const values = joinStored(pieces.map((piece) => piece.values));
     return { repetition: levels('repetition'), definition: levels('definition'), values };

@@ -1,7 +1,7 @@
 // Parquet stores a duration as a bare count, so files and models of different units must be brought to one.
 import { RowError } from '../../../errors.ts';
 import { type Column, isNull, type LongColumn, listColumn, longColumn, numberColumn } from '../../../table/columns.ts';
-import { withinLists } from '../../../table/lists.ts';
+import { withListRowErrors } from '../../../table/lists.ts';
 import { arrayOf, type DataType, itemType, TIME_UNITS, type TimeUnit } from '../../../table/schema.ts';
 
 export interface UnitChange {
@@ -51,7 +51,7 @@ function divided(column: LongColumn, digits: number): Column {
 
 export function convertDurations(column: Column, change: UnitChange): Column {
   if (column.kind === 'list') {
-    const items = withinLists(column.offsets, () => convertDurations(column.items, change));
+    const items = withListRowErrors(column.offsets, () => convertDurations(column.items, change));
     return listColumn(column.offsets, items, column.nulls);
   }
   const digits = 3 * stepsOf(change);

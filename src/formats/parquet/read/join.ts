@@ -1,6 +1,6 @@
 // Cuts and joins the values of pages, and makes room among them for nulls.
 import { type Column, longColumn, numberColumn, textColumn } from '../../../table/columns.ts';
-import { concatColumns, joinArrays } from '../../../table/concat.ts';
+import { concatArrays, concatColumns } from '../../../table/concat.ts';
 import { take } from '../../../table/take.ts';
 import { asText } from '../../../table/text.ts';
 
@@ -35,7 +35,7 @@ export function joinStored(stored: readonly Stored[]): Stored {
   if (stored.length === 1) return stored[0];
   if (stored.every((piece) => piece.kind === 'indexed')) {
     const parts = stored.map((piece) => piece.codes);
-    const codes = joinArrays<Int32Array>(parts, Int32Array);
+    const codes = concatArrays<Int32Array>(parts, Int32Array);
     return { ...stored[0], length: codes.length, codes };
   }
   return concatColumns(stored.map(lookUp));

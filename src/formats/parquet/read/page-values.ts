@@ -8,7 +8,7 @@ import { columnFromValues } from '../../../table/values.ts';
 import { check } from './damage.ts';
 import type { LeafNode } from './nodes.ts';
 import { viewOf } from './open-file.ts';
-import { readLevels } from './runs.ts';
+import { readLevels } from './rle-hybrid.ts';
 
 const TOO_SHORT = 'a page has fewer values than its header gives';
 

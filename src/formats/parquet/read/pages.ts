@@ -1,7 +1,7 @@
 import type { CompressionCodec, Encoding, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import type { Column } from '../../../table/columns.ts';
-import { asCoded } from '../../../table/dictionary.ts';
+import { asDictionaryColumn } from '../../../table/dictionary.ts';
 import { asBuffer, asText } from '../../../table/text.ts';
 import { decompress, verifyChecksum } from './codecs.ts';
 import type { ChunkPlace } from './cursor.ts';
@@ -10,7 +10,7 @@ import { type Indexed, type Stored, sliceStored } from './join.ts';
 import type { LeafNode } from './nodes.ts';
 import { type OpenFile, viewOf } from './open-file.ts';
 import { readPlain, readValues } from './page-values.ts';
-import { readCodes, readLevels } from './runs.ts';
+import { readDictionaryCodes, readLevels } from './rle-hybrid.ts';
 
 /** A header has no stated length, and holds whole values where it has statistics. */
 const HEADER_GUESSES = [2 ** 10, 2 ** 16, 2 ** 26];
@@ -71,7 +71,9 @@ export class PageDictionary {
   constructor(file: OpenFile, place: PagePlace, leaf: LeafNode, codec: CompressionCodec) {
     this.entries = dictionaryEntries(file, place, leaf, codec);
     this.isDistinctText =
-      leaf.type === 'string' && this.entries.kind === 'text' && asCoded(this.entries).dictionary.length === this.size;
+      leaf.type === 'string' &&
+      this.entries.kind === 'text' &&
+      asDictionaryColumn(this.entries).dictionary.length === this.size;
   }
 
   get size(): number {
@@ -179,6 +181,6 @@ export class DataPage {
     const count = this.valueCount;
     if (!encoding?.endsWith('_DICTIONARY')) return readValues(values, count, encoding, this.leaf);
     check(dictionary, 'a dictionary is missing');
-    return readCodes(values, count, dictionary.size);
+    return readDictionaryCodes(values, count, dictionary.size);
   }
 }

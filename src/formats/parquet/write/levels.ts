@@ -1,11 +1,11 @@
 // Repetition and definition levels, at a cost for each row and each null rather than for each value.
 import { arena, type Input } from '../../../runtime/arena.ts';
-import { bitWidth, packBits, packedRunHeader, repeatedRun } from '../bit-runs.ts';
+import { bitPackedRunHeader, bitWidth, packBits, rleRun } from '../rle-hybrid.ts';
 
 /** One depth of nesting on the way to a leaf: the rows, then the items of each list. */
-export interface Layer {
+export interface NestingLevel {
   /** For an item that is null, or in a null struct: its definition level plus one. */
-  readonly stops: Uint8Array | null;
+  readonly nullLevels: Uint8Array | null;
   /** The definition level of an item that is there. For a list, that of an empty one. */
   readonly level: number;
   /** Into the next layer; the last has none. */
@@ -16,10 +16,10 @@ export interface Layer {
 interface Exports {
   addLists(
     offsets: Input,
-    stops: Input,
+    nullLevels: Input,
     rows: number,
     emptyLevel: number,
-    highest: number,
+    maxLevel: number,
     width: number,
     repetition: number,
     definition: number,
@@ -35,18 +35,18 @@ class PackedLevels {
   changed = false;
 
   constructor(
-    readonly highest: number,
+    readonly maxLevel: number,
     capacity: number,
   ) {
-    this.width = bitWidth(highest);
-    const group = packBits(new Int32Array(8).fill(highest), this.width);
-    this.bytes = highest === 0 ? Buffer.alloc(0) : Buffer.alloc((Math.ceil(capacity / 8) + 1) * this.width, group);
+    this.width = bitWidth(maxLevel);
+    const group = packBits(new Int32Array(8).fill(maxLevel), this.width);
+    this.bytes = maxLevel === 0 ? Buffer.alloc(0) : Buffer.alloc((Math.ceil(capacity / 8) + 1) * this.width, group);
   }
 
   /** At most once for each position. */
   set(position: number, level: number): void {
     const bit = position * this.width;
-    const flips = (level ^ this.highest) << (bit & 7);
+    const flips = (level ^ this.maxLevel) << (bit & 7);
     this.bytes[bit >>> 3] ^= flips;
     if (flips > 255) this.bytes[(bit >>> 3) + 1] ^= flips >> 8;
     this.changed = true;
@@ -54,19 +54,19 @@ class PackedLevels {
 
   /** As they stand in a page, after their length. */
   finish(count: number): Uint8Array[] {
-    if (this.highest === 0) return [];
+    if (this.maxLevel === 0) return [];
     const parts = this.changed
-      ? [packedRunHeader(count), this.bytes.subarray(0, Math.ceil(count / 8) * this.width)]
-      : [repeatedRun(this.highest, count, this.width)];
+      ? [bitPackedRunHeader(count), this.bytes.subarray(0, Math.ceil(count / 8) * this.width)]
+      : [rleRun(this.maxLevel, count, this.width)];
     const length = parts.reduce((sum, part) => sum + part.length, 0);
     return [new Uint8Array(Int32Array.of(length).buffer), ...parts];
   }
 }
 
 /** The position in the last layer at which a row starts. */
-export function leafPosition(layers: readonly Layer[], row: number): number {
+export function leafPosition(nesting: readonly NestingLevel[], row: number): number {
   let position = row;
-  for (const { offsets } of layers) position = offsets ? offsets[position] : position;
+  for (const { offsets } of nesting) position = offsets ? offsets[position] : position;
   return position;
 }
 
@@ -79,18 +79,18 @@ export class PageLevels {
   private readonly definition: PackedLevels;
 
   constructor(
-    private readonly layers: readonly Layer[],
+    private readonly nesting: readonly NestingLevel[],
     start: number,
     end: number,
   ) {
     let capacity = 0;
-    for (let depth = 0; depth < layers.length; depth++) {
-      const above = layers.slice(0, depth);
+    for (let depth = 0; depth < nesting.length; depth++) {
+      const above = nesting.slice(0, depth);
       capacity += leafPosition(above, end) - leafPosition(above, start);
     }
-    this.repetition = new PackedLevels(layers.length - 1, capacity);
-    this.definition = new PackedLevels(layers[layers.length - 1].level, capacity);
-    if (layers.length === 2 && layers[1].stops === null) this.addPlainLists(start, end);
+    this.repetition = new PackedLevels(nesting.length - 1, capacity);
+    this.definition = new PackedLevels(nesting[nesting.length - 1].level, capacity);
+    if (nesting.length === 2 && nesting[1].nullLevels === null) this.addPlainLists(start, end);
     else this.addItems(0, start, end);
   }
 
@@ -101,18 +101,18 @@ export class PageLevels {
   /** As `addItems`, for a list in each row with no null in it, as the parts of a vector are. */
   private addPlainLists(start: number, end: number): void {
     const { repetition, definition } = this;
-    const { stops, level } = this.layers[0];
-    const offsets = (this.layers[0].offsets as Int32Array).subarray(start, end + 1);
+    const { nullLevels, level } = this.nesting[0];
+    const offsets = (this.nesting[0].offsets as Int32Array).subarray(start, end + 1);
     arena.use(() => {
       const repetitionAt = arena.copy(repetition.bytes);
       const definitionAt = arena.copy(definition.bytes);
-      const { highest, width } = definition;
+      const { maxLevel, width } = definition;
       this.count = kernel.addLists(
         offsets,
-        stops?.subarray(start, end),
+        nullLevels?.subarray(start, end),
         end - start,
         level,
-        highest,
+        maxLevel,
         width,
         repetitionAt,
         definitionAt,
@@ -126,29 +126,30 @@ export class PageLevels {
   }
 
   private addItems(depth: number, start: number, end: number): void {
-    const { stops, level, offsets } = this.layers[depth];
+    const { nullLevels, level, offsets } = this.nesting[depth];
     if (offsets === null) {
-      this.addLeaves(stops, start, end);
+      this.addLeaves(nullLevels, start, end);
       return;
     }
-    const inner = this.layers[depth + 1];
+    const inner = this.nesting[depth + 1];
     for (let item = start; item < end; item++) {
       // A list's first item takes the repetition level of the list.
       if (item > start || depth === 0) this.repetition.set(this.count, depth);
       const first = offsets[item];
       const last = offsets[item + 1];
-      if (first === last) this.definition.set(this.count++, stops && stops[item] > 0 ? stops[item] - 1 : level);
-      else if (inner.offsets === null) this.addLeaves(inner.stops, first, last);
+      if (first === last)
+        this.definition.set(this.count++, nullLevels && nullLevels[item] > 0 ? nullLevels[item] - 1 : level);
+      else if (inner.offsets === null) this.addLeaves(inner.nullLevels, first, last);
       else this.addItems(depth + 1, first, last);
     }
   }
 
-  private addLeaves(stops: Uint8Array | null, start: number, end: number): void {
+  private addLeaves(nullLevels: Uint8Array | null, start: number, end: number): void {
     this.valueCount += end - start;
-    if (stops !== null) {
+    if (nullLevels !== null) {
       for (let item = start; item < end; item++) {
-        if (stops[item] === 0) continue;
-        this.definition.set(this.count + item - start, stops[item] - 1);
+        if (nullLevels[item] === 0) continue;
+        this.definition.set(this.count + item - start, nullLevels[item] - 1);
         this.valueCount--;
       }
     }

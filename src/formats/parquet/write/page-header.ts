@@ -1,6 +1,6 @@
 // The headers of pages, in Thrift's compact form. A wide table has thousands in each batch, and the general
 // serializer of thrift.ts, which the tests hold these to, would cost more than their values.
-import { varint } from '../bit-runs.ts';
+import { varint } from '../rle-hybrid.ts';
 import { ENCODING } from './thrift.ts';
 
 /** A field starts with a byte of its type, and above that the step from the last field's number. */

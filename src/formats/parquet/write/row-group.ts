@@ -1,9 +1,9 @@
 // Leaves as compressed pages.
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
-import { varint } from '../bit-runs.ts';
 import { nativeSnappyFor } from '../native-snappy.ts';
+import { varint } from '../rle-hybrid.ts';
 import type { Leaf } from './leaves.ts';
-import { type Layer, leafPosition, PageLevels } from './levels.ts';
+import { leafPosition, type NestingLevel, PageLevels } from './levels.ts';
 import { type Page, pageHeader } from './page-header.ts';
 import { ENCODING } from './thrift.ts';
 import { pageValues } from './values.ts';
@@ -62,7 +62,7 @@ function asSnappy(parts: readonly Uint8Array[]): Uint8Array[] {
 }
 
 /** The row after the last of a page that starts at `start`. */
-function pageEnd(layers: readonly Layer[], start: number, rows: number): number {
+function pageEnd(layers: readonly NestingLevel[], start: number, rows: number): number {
   const limit = leafPosition(layers, start) + VALUES_PER_PAGE;
   let [low, high] = [start + 1, rows];
   while (low < high) {

@@ -2,13 +2,13 @@
 
 import { copyBytes } from '../../../math/growable.ts';
 import { unmarkedRows } from '../../../table/batch.ts';
-import { asNumbers, type Column, halvesOf, type TextColumn } from '../../../table/columns.ts';
-import { asCoded } from '../../../table/dictionary.ts';
+import { asNumbers, type Column, int32Halves, type TextColumn } from '../../../table/columns.ts';
+import { asDictionaryColumn } from '../../../table/dictionary.ts';
 import { rowRange, take } from '../../../table/take.ts';
 import { asText, textByteCount } from '../../../table/text.ts';
-import { bitWidth, packBits, packedRunHeader, repeatedRun } from '../bit-runs.ts';
+import { bitPackedRunHeader, bitWidth, packBits, rleRun } from '../rle-hybrid.ts';
 import type { LeafType, StoredType } from '../shapes.ts';
-import { codeValues, packCodes, type ValueCodes } from './value-codes.ts';
+import { bitPackCodes, type DictionaryEncoding, dictionaryEncodeValues } from './dictionary-encoding.ts';
 
 /** The parts of a vector are whole numbers already, and need not become doubles on their way. */
 export interface IntColumn {
@@ -31,17 +31,17 @@ function bytesOf(words: Int32Array): Uint8Array {
   return new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
 }
 
-function codedValues({ count, distinct, codes }: ValueCodes): PageValues {
+function codedValues({ count, distinct, codes }: DictionaryEncoding): PageValues {
   const width = Math.max(1, bitWidth(count - 1));
   const slice = (start: number, end: number): Uint8Array[] => {
-    if (count === 1) return [Uint8Array.of(width), repeatedRun(0, end - start, width)];
-    return [Uint8Array.of(width), packedRunHeader(end - start), packCodes(codes.subarray(start, end), width)];
+    if (count === 1) return [Uint8Array.of(width), rleRun(0, end - start, width)];
+    return [Uint8Array.of(width), bitPackedRunHeader(end - start), bitPackCodes(codes.subarray(start, end), width)];
   };
   return { dictionary: { bytes: distinct, count }, slice };
 }
 
 function fixedValues(words: Int32Array, wordsPerValue: 1 | 2): PageValues {
-  const coded = codeValues(words, wordsPerValue);
+  const coded = dictionaryEncodeValues(words, wordsPerValue);
   if (coded) return codedValues(coded);
   return { slice: (start, end) => [bytesOf(words.subarray(start * wordsPerValue, end * wordsPerValue))] };
 }
@@ -62,12 +62,12 @@ function hasRepeats(text: TextColumn): boolean {
   const trial = take(text, rowRange(0, Math.min(text.length, TEXT_TRIAL)));
   // Long values are prose, which is slow to hash and seldom repeats much.
   const needed = textByteCount(trial) > 100 * trial.length ? 0.5 : 0.95;
-  return asCoded(trial).dictionary.length < needed * trial.length;
+  return asDictionaryColumn(trial).dictionary.length < needed * trial.length;
 }
 
 function textValues(column: Column): PageValues {
   if (column.kind === 'coded' || hasRepeats(asText(column))) {
-    const coded = asCoded(column);
+    const coded = asDictionaryColumn(column);
     // Renumbering leaves out the entries that no row uses, and makes the bytes depend on the values alone.
     const newCodes = new Int32Array(coded.dictionary.length).fill(-1);
     const used: number[] = [];
@@ -126,10 +126,10 @@ export function pageValues(leaf: Column | IntColumn, type: LeafType, stored?: St
     case 'float':
       return fixedValues(new Int32Array(new Float32Array(asNumbers(column).values).buffer), 1);
     case 'double':
-      return fixedValues(halvesOf(asNumbers(column).values.subarray(0, column.length)), 2);
+      return fixedValues(int32Halves(asNumbers(column).values.subarray(0, column.length)), 2);
     case 'long':
     case 'timestamp':
-      return fixedValues(halvesOf(longsOf(column).subarray(0, column.length)), 2);
+      return fixedValues(int32Halves(longsOf(column).subarray(0, column.length)), 2);
     default:
       return textValues(column);
   }

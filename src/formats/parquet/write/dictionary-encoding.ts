@@ -7,10 +7,10 @@ type Coder = (values: Input, count: number, distinct: number, limit: number, tab
 interface Exports {
   readonly codeLongs: Coder;
   readonly codeWords: Coder;
-  packCodes(codes: Input, count: number, width: number, out: number): void;
+  bitPackCodes(codes: Input, count: number, width: number, out: number): void;
 }
 
-export interface ValueCodes {
+export interface DictionaryEncoding {
   readonly count: number;
   /** The distinct values, as a dictionary page holds them. */
   readonly distinct: Uint8Array;
@@ -24,17 +24,17 @@ const TABLE_BYTES = 4 * 2 ** 20;
 const kernel = arena.kernel<Exports>('parquet-codes');
 
 /** The codes in `width` bits each, padded to a group of 8. */
-export function packCodes(codes: Int32Array, width: number): Uint8Array {
+export function bitPackCodes(codes: Int32Array, width: number): Uint8Array {
   const byteCount = Math.ceil(codes.length / 8) * width;
   return arena.use(() => {
     const out = arena.alloc(byteCount);
-    kernel.packCodes(codes, codes.length, width, out);
+    kernel.bitPackCodes(codes, codes.length, width, out);
     return arena.borrow(Uint8Array, out, byteCount);
   });
 }
 
 /** Numbers the distinct values by their bits. Nothing if there are so many that a dictionary would not pay. */
-export function codeValues(words: Int32Array, wordsPerValue: 1 | 2): ValueCodes | undefined {
+export function dictionaryEncodeValues(words: Int32Array, wordsPerValue: 1 | 2): DictionaryEncoding | undefined {
   const valueCount = words.length / wordsPerValue;
   if (valueCount === 0) return undefined;
   const limit = Math.min(MOST_ENTRIES, valueCount >> 1);

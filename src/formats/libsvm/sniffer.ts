@@ -9,7 +9,7 @@ interface SurveyKernel {
   readonly hasComma: number;
 }
 
-export interface Findings {
+export interface LibsvmStats {
   readonly hasIndexZero: boolean;
   /** -1 if there is no pair. */
   readonly highestIndex: number;
@@ -30,7 +30,7 @@ function meanPairs(text: Uint8Array): number | undefined {
 }
 
 /** Finds what decides the schema, at a small part of the cost of decoding. Faults are left for the decoder. */
-export class Survey {
+export class LibsvmSniffer {
   /** Its own, as the kernel holds the findings so far. */
   private readonly space = new Arena();
   private readonly kernel = this.space.kernel<SurveyKernel>('libsvm-survey');
@@ -49,7 +49,7 @@ export class Survey {
     this.pairsPerRow ??= meanPairs(text);
   }
 
-  findings(): Findings {
+  stats(): LibsvmStats {
     const { lowestIndex, highestIndex, hasQuery, hasComma } = this.kernel;
     return {
       hasIndexZero: lowestIndex === 0,

@@ -11,13 +11,13 @@ export function varint(value: number): number[] {
   return [...bytes, rest];
 }
 
-export function repeatedRun(value: number, count: number, width: number): Uint8Array {
+export function rleRun(value: number, count: number, width: number): Uint8Array {
   const valueBytes = Array.from({ length: Math.ceil(width / 8) }, (_, i) => (value >>> (8 * i)) & 255);
   return Uint8Array.of(...varint(count * 2), ...valueBytes);
 }
 
 /** What stands before `count` packed values. They come in groups of 8, each of as many bytes as a value has bits. */
-export function packedRunHeader(count: number): Uint8Array {
+export function bitPackedRunHeader(count: number): Uint8Array {
   return Uint8Array.from(varint(Math.ceil(count / 8) * 2 + 1));
 }
 

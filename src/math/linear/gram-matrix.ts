@@ -1,26 +1,26 @@
 import { arena } from '../../runtime/arena.ts';
-import { Allotter, TeamKernel } from '../../runtime/shared-memory-kernel.ts';
-import type { Call } from '../../runtime/shared-memory-pool.ts';
-import { PANEL_COLUMNS, panelsFor, reserveAll, type SparseRows } from './panels.ts';
-import { columnStart, panelStart } from './triangle.ts';
+import { MemoryLayout, SharedMemoryKernel } from '../../runtime/shared-memory-kernel.ts';
+import type { KernelCall } from '../../runtime/shared-memory-pool.ts';
+import { columnStart, panelStart } from './packed-triangle.ts';
+import { type CsrMatrix, PANEL_COLUMNS, panelsFor, reserveAll } from './panels.ts';
 import { triangleKernel } from './triangle-kernel.ts';
 
 /** The kernel's STRETCH_BYTES: what one panel of rows takes. */
-const STRETCH_BYTES = 12_288;
+const BLOCK_BYTES = 12_288;
 /** 512 products of such numbers fit 32 bits. */
-const LARGEST_SMALL_WHOLE = 2047;
+const MAX_SMALL_INTEGER = 2047;
 /** A product in plain JavaScript costs about as much as this many in the kernel. */
 const SPARSE_PRODUCT_COST = 16;
 
 /** How rows are laid out for one of the kernel's functions. */
-interface Form {
+interface PanelFormat {
   readonly call: string;
   readonly cells: Float64Array | Int16Array;
   /** The rows whose values lie side by side. */
-  readonly together: 1 | 2;
+  readonly interleave: 1 | 2;
 }
 
-function countPairs({ offsets }: SparseRows): number {
+function countPairs({ offsets }: CsrMatrix): number {
   let pairs = 0;
   for (let row = 1; row < offsets.length; row++) pairs += (offsets[row] - offsets[row - 1]) ** 2;
   return pairs;
@@ -30,43 +30,47 @@ function countPairs({ offsets }: SparseRows): number {
  * For each two slots, the sum over rows of the product of their values. Every row gets one more slot, which holds 1,
  * so that slot's products are the plain sums.
  */
-export class CrossProducts {
-  readonly kernel = TeamKernel.load('panels');
+export class GramMatrix {
+  readonly kernel = SharedMemoryKernel.load('panels');
   readonly triangle: Float64Array;
   private readonly panels: number;
-  private readonly doubles: Form;
-  private readonly wholes: Form;
+  private readonly doubles: PanelFormat;
+  private readonly integers: PanelFormat;
 
   constructor(readonly size: number) {
     this.panels = panelsFor(size + 1);
-    const allotter = new Allotter();
-    const triangleAt = allotter.take(8 * panelStart(this.panels));
-    const cellBytes = this.panels * STRETCH_BYTES;
-    const cellsAt = allotter.take(cellBytes);
-    const memory = reserveAll(this.kernel, allotter);
+    const layout = new MemoryLayout();
+    const triangleAt = layout.alloc(8 * panelStart(this.panels));
+    const cellBytes = this.panels * BLOCK_BYTES;
+    const cellsAt = layout.alloc(cellBytes);
+    const memory = reserveAll(this.kernel, layout);
     this.triangle = new Float64Array(memory, triangleAt, panelStart(this.panels));
-    this.doubles = { call: 'addCrossProduct', cells: new Float64Array(memory, cellsAt, cellBytes / 8), together: 1 };
-    this.wholes = { call: 'addWholeCrossProduct', cells: new Int16Array(memory, cellsAt, cellBytes / 2), together: 2 };
+    this.doubles = { call: 'addCrossProduct', cells: new Float64Array(memory, cellsAt, cellBytes / 8), interleave: 1 };
+    this.integers = {
+      call: 'addWholeCrossProduct',
+      cells: new Int16Array(memory, cellsAt, cellBytes / 2),
+      interleave: 2,
+    };
   }
 
   /** Adds the rows. The caller must make each list of calls to the kernel before it takes the next. */
-  *add(rows: SparseRows): Generator<Call[]> {
+  *add(rows: CsrMatrix): Generator<KernelCall[]> {
     const length = rows.offsets.length - 1;
     if (countPairs(rows) * SPARSE_PRODUCT_COST < length * this.size ** 2) {
-      this.addOneByOne(rows);
+      this.addSparse(rows);
       return;
     }
-    const areSmallWholes = triangleKernel.areWholesUpTo(rows.values, rows.values.length, LARGEST_SMALL_WHOLE);
-    const form = areSmallWholes ? this.wholes : this.doubles;
-    const mostRows = form.cells.length / (this.panels * PANEL_COLUMNS);
-    for (let start = 0; start < length; start += mostRows) {
-      const end = Math.min(length, start + mostRows);
-      this.layOut(rows, start, end, form);
-      yield this.callsFor(form, end - start);
+    const areSmallIntegers = triangleKernel.areWholesUpTo(rows.values, rows.values.length, MAX_SMALL_INTEGER);
+    const format = areSmallIntegers ? this.integers : this.doubles;
+    const maxRows = format.cells.length / (this.panels * PANEL_COLUMNS);
+    for (let start = 0; start < length; start += maxRows) {
+      const end = Math.min(length, start + maxRows);
+      this.packPanels(rows, start, end, format);
+      yield this.callsFor(format, end - start);
     }
   }
 
-  private addOneByOne({ offsets, indices, values }: SparseRows): void {
+  private addSparse({ offsets, indices, values }: CsrMatrix): void {
     const { triangle } = this;
     const sumsStart = columnStart(this.size);
     for (let row = 1; row < offsets.length; row++) {
@@ -82,16 +86,16 @@ export class CrossProducts {
     triangle[sumsStart + this.size * PANEL_COLUMNS] += offsets.length - 1;
   }
 
-  private layOut(
-    { offsets, indices, values }: SparseRows,
+  private packPanels(
+    { offsets, indices, values }: CsrMatrix,
     start: number,
     end: number,
-    { cells, together }: Form,
+    { cells, interleave }: PanelFormat,
   ): void {
     const panelCells = cells.length / this.panels;
     const places = new Int32Array(this.size + 1);
     for (let slot = 0; slot < places.length; slot++) {
-      places[slot] = Math.floor(slot / PANEL_COLUMNS) * panelCells + (slot % PANEL_COLUMNS) * together;
+      places[slot] = Math.floor(slot / PANEL_COLUMNS) * panelCells + (slot % PANEL_COLUMNS) * interleave;
     }
     const rowOffsets = offsets.slice(start, end + 1).map((offset) => offset - offsets[start]);
     const [rowIndices, rowValues] = [indices, values].map((array) => array.subarray(offsets[start], offsets[end]));
@@ -105,7 +109,7 @@ export class CrossProducts {
         end - start,
         places,
         this.size,
-        together,
+        interleave,
         out,
         byteLength,
       );
@@ -114,12 +118,12 @@ export class CrossProducts {
   }
 
   /** The longest calls come first, so that threads end together. */
-  private callsFor({ call, cells }: Form, rows: number): Call[] {
-    const calls: Call[] = [];
+  private callsFor({ call, cells }: PanelFormat, rows: number): KernelCall[] {
+    const calls: KernelCall[] = [];
     for (let panel = this.panels - 1; panel >= 0; panel--) {
       const target = this.triangle.byteOffset + 8 * panelStart(panel);
-      const right = cells.byteOffset + panel * STRETCH_BYTES;
-      calls.push([call, target, cells.byteOffset, STRETCH_BYTES, panel + 1, right, rows]);
+      const right = cells.byteOffset + panel * BLOCK_BYTES;
+      calls.push([call, target, cells.byteOffset, BLOCK_BYTES, panel + 1, right, rows]);
     }
     return calls;
   }

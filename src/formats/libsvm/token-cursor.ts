@@ -4,7 +4,7 @@ import { decodeUtf8 } from '../../table/text.ts';
 import { CARRIAGE_RETURN, LINE_FEED } from '../io/chunks.ts';
 
 export const [TAB, SPACE, HASH, COMMA, COLON] = [9, 32, 35, 44, 58];
-const LONGEST_SHOWN = 200;
+const MAX_SHOWN_BYTES = 200;
 
 export function isLineBreak(byte: number): boolean {
   return byte === LINE_FEED || byte === CARRIAGE_RETURN;
@@ -16,7 +16,7 @@ export function endsRow(byte: number): boolean {
 }
 
 /** A place in text that ends in a line feed. */
-export class Words {
+export class TokenCursor {
   line = 0;
 
   constructor(
@@ -25,7 +25,7 @@ export class Words {
   ) {}
 
   /** Moves to the next word, and says whether the line has one. */
-  toNext(): boolean {
+  nextToken(): boolean {
     const { bytes } = this;
     while (bytes[this.at] === SPACE || bytes[this.at] === TAB) this.at++;
     return !endsRow(bytes[this.at]);
@@ -46,7 +46,7 @@ export class Words {
     return at;
   }
 
-  toNextLine(): void {
+  nextLine(): void {
     const { bytes } = this;
     while (!isLineBreak(bytes[this.at])) this.at++;
     this.at += bytes[this.at] === CARRIAGE_RETURN && bytes[this.at + 1] === LINE_FEED ? 2 : 1;
@@ -54,8 +54,8 @@ export class Words {
   }
 
   /** `fault` follows the word at hand. */
-  error(fault: string, hint: string): LineError {
-    const word = decodeUtf8(this.bytes, this.at, Math.min(this.end(), this.at + LONGEST_SHOWN));
-    return new LineError(this.line, `${quote(word)} ${fault}`, hint);
+  error(problem: string, hint: string): LineError {
+    const word = decodeUtf8(this.bytes, this.at, Math.min(this.end(), this.at + MAX_SHOWN_BYTES));
+    return new LineError(this.line, `${quote(word)} ${problem}`, hint);
   }
 }

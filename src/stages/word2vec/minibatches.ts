@@ -2,8 +2,8 @@
 import type { BlockStore } from '../../runtime/resources.ts';
 import { bytesOf, END } from './corpus.ts';
 
-export class PassageWriter {
-  private readonly passage: Int32Array;
+export class MinibatchWriter {
+  private readonly minibatch: Int32Array;
   private used = 0;
   private sentenceStart = 0;
 
@@ -13,7 +13,7 @@ export class PassageWriter {
     capacity: number,
     private readonly maxSentenceLength: number,
   ) {
-    this.passage = new Int32Array(capacity);
+    this.minibatch = new Int32Array(capacity);
   }
 
   /** `wordOfTerm` is negative for a rare term. As in Spark, those are dropped before a row is cut into sentences. */
@@ -27,24 +27,24 @@ export class PassageWriter {
   /** Stores the sentences that are complete. */
   flush(): void {
     if (this.sentenceStart === 0) return;
-    this.store.add(bytesOf(this.passage.slice(0, this.sentenceStart)));
-    this.passage.copyWithin(0, this.sentenceStart, this.used);
+    this.store.add(bytesOf(this.minibatch.slice(0, this.sentenceStart)));
+    this.minibatch.copyWithin(0, this.sentenceStart, this.used);
     this.used -= this.sentenceStart;
     this.sentenceStart = 0;
   }
 
   private addWord(word: number): void {
-    if (this.used >= this.passage.length - 1) {
+    if (this.used >= this.minibatch.length - 1) {
       if (this.sentenceStart === 0) this.endSentence();
       this.flush();
     }
-    this.passage[this.used++] = word;
+    this.minibatch[this.used++] = word;
     if (this.used - this.sentenceStart === this.maxSentenceLength) this.endSentence();
   }
 
   private endSentence(): void {
-    const teachesSomething = this.used - this.sentenceStart > 1;
-    if (teachesSomething) this.passage[this.used++] = END;
+    const hasContext = this.used - this.sentenceStart > 1;
+    if (hasContext) this.minibatch[this.used++] = END;
     else this.used = this.sentenceStart;
     this.sentenceStart = this.used;
   }

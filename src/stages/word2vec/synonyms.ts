@@ -13,7 +13,7 @@ function dot(left: Float32Array, leftStart: number, right: Float32Array | Float6
   return sum;
 }
 
-export class WordSpace {
+export class SynonymFinder {
   readonly size: number;
   private readonly positions: Map<string, number>;
   /** One over each vector's length, or 0 for a vector of zeros. */
@@ -43,16 +43,16 @@ export class WordSpace {
   }
 
   /** The nearest first, and ties in the vocabulary's order. The query is finite, and not all zeros. */
-  nearest(query: Float64Array, count: number, leftOut: readonly string[]): Synonym[] {
+  nearest(query: Float64Array, count: number, excluded: readonly string[]): Synonym[] {
     const { vocabulary, vectors } = this.model;
     // Dividing by the largest value first keeps the squares from overflowing.
     const largest = query.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
     const scaled = query.map((value) => value / largest);
     const length = Math.sqrt(scaled.reduce((sum, value) => sum + value * value, 0));
     const cosines = this.scales.map((scale, position) => (dot(vectors, position * this.size, scaled) * scale) / length);
-    const least = cosines.toSorted().at(-(count + leftOut.length)) ?? Number.NEGATIVE_INFINITY;
-    const contenders = [...cosines.keys()].filter((at) => cosines[at] >= least && !leftOut.includes(vocabulary[at]));
-    const chosen = contenders.sort((a, b) => cosines[b] - cosines[a]).slice(0, count);
+    const least = cosines.toSorted().at(-(count + excluded.length)) ?? Number.NEGATIVE_INFINITY;
+    const candidates = [...cosines.keys()].filter((at) => cosines[at] >= least && !excluded.includes(vocabulary[at]));
+    const chosen = candidates.sort((a, b) => cosines[b] - cosines[a]).slice(0, count);
     return chosen.map((at) => ({ word: vocabulary[at], similarity: Math.max(-1, Math.min(cosines[at], 1)) + 0 }));
   }
 
