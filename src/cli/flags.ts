@@ -11,7 +11,7 @@ export type Renames = Readonly<Record<string, string>>;
 const LONGEST_PLACEHOLDER = 23;
 const LONGEST_DEFAULT = 29;
 
-const WORD_VALUES = new Map<string, unknown>([
+const KEYWORD_VALUES = new Map<string, unknown>([
   ['true', true],
   ['false', false],
   ['inf', Number.POSITIVE_INFINITY],
@@ -21,32 +21,32 @@ const WORD_VALUES = new Map<string, unknown>([
   ['.nan', Number.NaN],
 ]);
 
-function wordOf(text: string): unknown {
+function parseScalar(text: string): unknown {
   if (text === '') return text;
   if (/^[+-]?\d+$/.test(text)) return new PlainScalar(text, BigInt(text));
   const isDecimal = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text);
-  return new PlainScalar(text, isDecimal ? Number(text) : (WORD_VALUES.get(text.toLowerCase()) ?? text));
+  return new PlainScalar(text, isDecimal ? Number(text) : (KEYWORD_VALUES.get(text.toLowerCase()) ?? text));
 }
 
-async function yamlOf(text: string, flag: string): Promise<unknown> {
+async function parseYamlFlag(text: string, flag: string): Promise<unknown> {
   const { parseYaml } = await import('../pipeline/spec/yaml.ts');
   return parseYaml(text, `--${flag}`).value;
 }
 
 /** Items that are given several times add up. A list in brackets is whole, and replaces what came before it. */
-async function listOf(given: string[], flag: string): Promise<unknown[]> {
+async function parseList(given: string[], flag: string): Promise<unknown[]> {
   const lastWhole = given.findLastIndex((text) => text.startsWith('['));
   const lists = given
     .slice(Math.max(lastWhole, 0))
-    .map((text) => (text.startsWith('[') ? yamlOf(text, flag) : text.split(',').map(wordOf)));
+    .map((text) => (text.startsWith('[') ? parseYamlFlag(text, flag) : text.split(',').map(parseScalar)));
   return (await Promise.all(lists)).flat();
 }
 
-async function writtenValue(given: string[] | boolean, shape: Codec<unknown>, flag: string): Promise<unknown> {
-  if (typeof given === 'boolean' || shape.flag === 'repeated') return given;
-  if (shape.flag === 'list') return listOf(given, flag);
+async function parseFlagValue(given: string[] | boolean, codec: Codec<unknown>, flag: string): Promise<unknown> {
+  if (typeof given === 'boolean' || codec.flag === 'repeated') return given;
+  if (codec.flag === 'list') return parseList(given, flag);
   const last = given[given.length - 1];
-  return shape.flag === 'word' ? wordOf(last) : yamlOf(last, flag);
+  return codec.flag === 'word' ? parseScalar(last) : parseYamlFlag(last, flag);
 }
 
 function placeholderOf({ codec }: Param<unknown>): string {
@@ -105,20 +105,20 @@ export class FlagSet {
   }
 
   /** The values that were given, as a spec would have them: checked, but not yet read. */
-  async written(): Promise<Record<string, unknown>> {
+  async rawValues(): Promise<Record<string, unknown>> {
     const values: Record<string, unknown> = {};
     for (const [key, given] of this.given) {
       const { codec } = this.specs[key];
-      values[key] = await writtenValue(given, codec, this.flagOf(key));
+      values[key] = await parseFlagValue(given, codec, this.flagOf(key));
       codec.read(values[key], [`--${this.flagOf(key)}`]);
     }
-    const lacking = Object.keys(this.specs).find((key) => this.specs[key].required && !this.given.has(key));
-    if (lacking === undefined) return values;
-    throw new UsageError(`--${this.flagOf(lacking)} is missing`, this.specs[lacking].doc);
+    const missing = Object.keys(this.specs).find((key) => this.specs[key].required && !this.given.has(key));
+    if (missing === undefined) return values;
+    throw new UsageError(`--${this.flagOf(missing)} is missing`, this.specs[missing].doc);
   }
 
   async read<Values>(): Promise<Values> {
-    const entries = Object.entries(await this.written());
+    const entries = Object.entries(await this.rawValues());
     return Object.fromEntries(entries.map(([key, value]) => [key, this.specs[key].codec.read(value, [])])) as Values;
   }
 }

@@ -4,8 +4,8 @@ import { boolean, double, int, oneOf, text } from '../codecs.ts';
 import { isNamedAsData, loadSpecOrModel, specOf } from '../engine/load.ts';
 import { UsageError } from '../errors.ts';
 import { type OpenedFile, openInputFiles, STANDARD_STREAM } from '../formats/io/input-files.ts';
-import { familyOf, textRecipe } from '../lsh/recipes.ts';
-import type { Request } from '../lsh/searchable.ts';
+import type { SearchRequest } from '../lsh/dataset.ts';
+import { familyOf, textPipeline } from '../lsh/pipelines.ts';
 import type { OutputSettings } from '../pipeline/spec/settings.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
 import { optional, type ParamsOf } from '../stages/kit/params.ts';
@@ -39,8 +39,8 @@ const SEARCH_SETTINGS = {
 
 type SearchSettings = Partial<ParamsOf<typeof SEARCH_SETTINGS>>;
 
-export interface Setup {
-  readonly request: Request;
+export interface SearchSetup {
+  readonly request: SearchRequest;
   /** The arguments after the spec or model; if there are none, the spec's own input. */
   readonly inputPaths: readonly string[];
   readonly areArguments: boolean;
@@ -49,15 +49,15 @@ export interface Setup {
   readonly session: Session;
 }
 
-export interface Reach {
+export interface SearchDistances {
   readonly threshold?: number;
   /** The distance that `--text` is tuned for when there is no threshold. */
-  readonly usualDistance?: number;
+  readonly defaultDistance?: number;
 }
 
-async function loadSubject(operands: readonly string[], settings: SearchSettings): Promise<[Spec, string[]]> {
+async function loadSearchSpec(operands: readonly string[], settings: SearchSettings): Promise<[Spec, string[]]> {
   const { text: column, shingleUnit: unit = 'word' } = settings;
-  if (column !== undefined) return [specOf(textRecipe(column, unit)), [...operands]];
+  if (column !== undefined) return [specOf(textPipeline(column, unit)), [...operands]];
   if (settings.shingle !== undefined || settings.shingleUnit !== undefined) {
     throw new UsageError('--shingle and --shingle-unit go with --text', 'in a spec, NGram makes the shingles');
   }
@@ -67,11 +67,14 @@ async function loadSubject(operands: readonly string[], settings: SearchSettings
   return [await loadSpecOrModel(operands[0]), operands.slice(1)];
 }
 
-function aimOf({ recall, exact, text: column }: SearchSettings, { threshold, usualDistance }: Reach): Request['aim'] {
+function recallTargetOf(
+  { recall, exact, text: column }: SearchSettings,
+  { threshold, defaultDistance }: SearchDistances,
+): SearchRequest['recallTarget'] {
   if (exact && recall !== undefined) throw new UsageError('--exact and --recall are both given', 'keep one of them');
   if (exact) return { recall: 1, distance: threshold ?? Number.POSITIVE_INFINITY };
   if (recall === undefined && column === undefined) return undefined;
-  const distance = threshold ?? (column === undefined ? undefined : usualDistance);
+  const distance = threshold ?? (column === undefined ? undefined : defaultDistance);
   if (distance !== undefined) return { recall: recall ?? TEXT_RECALL, distance };
   throw new UsageError('--recall needs --threshold', 'give the distance up to which rows should be found');
 }
@@ -84,26 +87,32 @@ function checkJaccard(threshold: number | undefined, refuses: boolean, { environ
   environment.warn(`${message}, so every candidate is near`);
 }
 
-/** Adds the shared flags, and returns the way to read them. `losesRows` is for a command that drops what it finds. */
+/** Adds the shared flags, and returns the way to read them. `dropsRows` is for a command that drops what it finds. */
 export function searchFlags(
   command: Command,
-  { losesRows = false } = {},
-): (operands: string[], reach: Reach) => Promise<Setup> {
+  { dropsRows = false } = {},
+): (operands: string[], distances: SearchDistances) => Promise<SearchSetup> {
   const search = new FlagSet(command, 'Search:', SEARCH_SETTINGS);
   const [input, output, running] = [inputFlags(command), outputFlags(command), runFlags(command)];
-  return async (operands, reach) => {
+  return async (operands, distances) => {
     const settings = await search.read<SearchSettings>();
-    const [subject, inputPaths] = await loadSubject(operands, settings);
+    const [subject, inputPaths] = await loadSearchSpec(operands, settings);
     const spec = await withCommandLine(subject, { inputPaths, input });
     const { shingleUnit = 'word', shingle = SHINGLE_LENGTHS[shingleUnit] } = settings;
     const shingleLength = settings.text === undefined ? undefined : shingle;
     const text = settings.text === undefined ? undefined : { column: settings.text, unit: shingleUnit };
-    const request = { pipeline: spec.pipeline, settings: spec.input, shingleLength, text, aim: aimOf(settings, reach) };
+    const request = {
+      pipeline: spec.pipeline,
+      settings: spec.input,
+      shingleLength,
+      text,
+      recallTarget: recallTargetOf(settings, distances),
+    };
     const { metric } = familyOf(request.pipeline);
     requireSomeInput(spec.inputPaths);
     const session = await startSession(running);
     const isTuned = settings.text !== undefined || settings.recall !== undefined;
-    if (metric === 'jaccard') checkJaccard(reach.threshold, losesRows || isTuned, session);
+    if (metric === 'jaccard') checkJaccard(distances.threshold, dropsRows || isTuned, session);
     // A spec's `output` describes what its stages make, and so is not used here.
     const written = { outputPath: command.opts().output, output: await output.read<OutputSettings>() };
     return { request, inputPaths: spec.inputPaths, ...written, session, areArguments: inputPaths.length > 0 };

@@ -5,7 +5,7 @@ import { FeatmillError } from '../errors.ts';
 import { BrokenPipeError } from '../formats/io/output-file.ts';
 import { removeScratch } from '../formats/io/scratch.ts';
 import { errorCode } from '../formats/io/system-errors.ts';
-import { sayError } from './display/console.ts';
+import { printError } from './display/console.ts';
 import { runCommand } from './program.ts';
 import { systemFailure } from './system-failures.ts';
 
@@ -15,7 +15,7 @@ function commanderStatus({ code, exitCode, message }: CommanderError): number {
   if (exitCode === 0) return 0;
   if (code === 'commander.help') return BAD_USAGE;
   const [problem, suggestion] = message.replace(/^error: /, '').split('\n');
-  sayError(
+  printError(
     problem,
     suggestion?.replace(/^\(Did (.*)\)$/, 'did $1') ?? 'add --help to see the arguments, with examples',
   );
@@ -26,13 +26,13 @@ function statusOf(error: unknown): number {
   if (error instanceof BrokenPipeError || errorCode(error) === 'EPIPE') return 0;
   if (error instanceof CommanderError) return commanderStatus(error);
   if (error instanceof FeatmillError) {
-    sayError(error.message, error.hint);
+    printError(error.message, error.hint);
     return error.exitCode;
   }
   const { message, stack } = error instanceof Error ? error : new Error(String(error));
   const failure = systemFailure(message);
-  if (failure) sayError(failure.message, failure.hint);
-  else sayError(`unexpected failure: ${message}`, 'this is a bug in featmill; FEATMILL_DEBUG=1 shows where');
+  if (failure) printError(failure.message, failure.hint);
+  else printError(`unexpected failure: ${message}`, 'this is a bug in featmill; FEATMILL_DEBUG=1 shows where');
   if (process.env.FEATMILL_DEBUG) console.error(stack);
   return 1;
 }
@@ -40,7 +40,7 @@ function statusOf(error: unknown): number {
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.once(signal, () => {
     removeScratch();
-    sayError(`stopped by ${signal}; no file was changed`);
+    printError(`stopped by ${signal}; no file was changed`);
     // Ending by the signal itself tells a shell or make to stop too.
     process.kill(process.pid, signal);
   });

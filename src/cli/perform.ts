@@ -8,7 +8,7 @@ import type { Spec } from '../pipeline/spec/spec.ts';
 import type { ClusterSettings } from '../spark/engine/cluster.ts';
 import { requireSomeInput, type Session } from './common-flags.ts';
 import { summaryOf } from './display/report.ts';
-import { notingReplacedModel } from './replaced-model.ts';
+import { withReplacedModelNotice } from './replaced-model.ts';
 
 export type Verb = 'fit' | 'transform' | 'run' | 'apply';
 
@@ -37,7 +37,9 @@ export async function perform(
   if (cluster) {
     const { executeOnSpark } = await import('../spark/engine/execute.ts');
     const order = { ...spec, mayFit, writesRows: verb !== 'fit', savesModel };
-    const rowsOut = await notingReplacedModel(watchedPath, notify, () => executeOnSpark(order, cluster, environment));
+    const rowsOut = await withReplacedModelNotice(watchedPath, notify, () =>
+      executeOnSpark(order, cluster, environment),
+    );
     const summary = rowsOut === undefined ? 'fitted on Spark' : `${counted(rowsOut, 'row')} out, written by Spark`;
     return session.conclude([summary], { rowsOut });
   }
@@ -47,6 +49,6 @@ export async function perform(
     destination: verb === 'fit' ? undefined : new Destination(spec.outputPath, spec.output),
     modelFile: savesModel ? openOutputFile(spec.modelPath) : undefined,
   };
-  const report = await notingReplacedModel(watchedPath, notify, () => execute(order, environment));
+  const report = await withReplacedModelNotice(watchedPath, notify, () => execute(order, environment));
   await session.conclude(summaryOf(report), report);
 }

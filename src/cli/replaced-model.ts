@@ -11,7 +11,7 @@ function contentOf(path: string): Buffer | undefined {
   }
 }
 
-export async function notingReplacedModel<T>(
+export async function withReplacedModelNotice<T>(
   path: string | undefined,
   notify: (message: string) => void,
   work: () => Promise<T>,

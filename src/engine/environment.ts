@@ -1,5 +1,5 @@
 import { scratchFolder } from '../formats/io/scratch.ts';
-import { type Budget, SpillStore } from '../formats/io/spill-store.ts';
+import { type MemoryBudget, SpillStore } from '../formats/io/spill-store.ts';
 import type { Resources } from '../runtime/resources.ts';
 import { WorkerPool } from './worker-pool.ts';
 
@@ -24,7 +24,7 @@ export interface Listener {
 /** The threads, the memory and the listener of one command. */
 export class Environment implements Resources {
   readonly pool: WorkerPool;
-  private readonly budget: Budget;
+  private readonly budget: MemoryBudget;
   private readonly said = new Set<string>();
 
   constructor(

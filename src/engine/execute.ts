@@ -1,8 +1,8 @@
 // The jobs of `fit`, `transform` and `pipeline run`, from opening the input to putting the results in place.
 import { UsageError } from '../errors.ts';
-import type { Encoded } from '../formats/format.ts';
+import type { EncodedBatch } from '../formats/format.ts';
 import { BrokenPipeError, type OutputFile } from '../formats/io/output-file.ts';
-import { release } from '../formats/io/release.ts';
+import { releaseBuffer } from '../formats/io/release.ts';
 import { withoutAbsentLabels } from '../pipeline/model/absent-labels.ts';
 import { modelText } from '../pipeline/model/model-file.ts';
 import { type Pipeline, titleOf } from '../pipeline/pipeline.ts';
@@ -87,11 +87,11 @@ async function transformInto(
     sinkWidth: widthWritten(run.schema, target),
   });
   let rows = 0;
-  async function* pieces(): AsyncGenerator<Encoded> {
+  async function* pieces(): AsyncGenerator<EncodedBatch> {
     for await (const { outcome } of results) {
       rows += outcome.rowsOut;
       if (outcome.encoded) yield outcome.encoded;
-      release(outcome.encoded?.bytes);
+      releaseBuffer(outcome.encoded?.bytes);
     }
   }
   await destination.write(run.schema, target, pieces());

@@ -10,7 +10,7 @@ import {
   type TableStep,
   withStageErrors,
 } from '../pipeline/steps.ts';
-import { measureColumns } from '../profile/measure.ts';
+import { profileBatch } from '../profile/partial-profile.ts';
 import { arena } from '../runtime/arena.ts';
 import { BatchRows } from '../stages/kit/batch-rows.ts';
 import type { SketchPlan } from '../stages/lsh/sketch.ts';
@@ -185,7 +185,7 @@ async function prepare(job: Job): Promise<(task: Task) => Promise<TaskResult & S
     outcome.rowsOut = batch.length;
     if (batch.length === 0) return outcome;
     if (sink.kind === 'pack') outcome.packed = packBatch(batch);
-    if (sink.kind === 'profile') outcome.profile = measureColumns(batch);
+    if (sink.kind === 'profile') outcome.profile = profileBatch(batch);
     try {
       if (sketch) outcome.packed = sketch(batch);
       outcome.encoded = await encode?.(batch);

@@ -3,7 +3,7 @@ import { InferenceError, quote, suggest } from '../errors.ts';
 import type { Chunk, DataSource, InputFormat, ReadOptions } from '../formats/format.ts';
 import { type OpenedFile, openInputFiles, STANDARD_STREAM } from '../formats/io/input-files.ts';
 import type { NestedInference } from '../formats/nested/inference.ts';
-import { nestingOf, parentOf } from '../formats/nested/notes.ts';
+import { nestingOf, parentOf } from '../formats/nested/nesting.ts';
 import { READERS } from '../formats/registry.ts';
 import { alignWithTraining } from '../pipeline/model/align-field.ts';
 import type { TrainingSchema } from '../pipeline/pipeline.ts';
@@ -133,7 +133,7 @@ export class RunInput {
   }
 
   chunks(eager: boolean): AsyncIterable<Chunk> {
-    if (!this.isProvisional) for (const file of this.files) file.lastRead();
+    if (!this.isProvisional) for (const file of this.files) file.markLastRead();
     return this.source.chunks(eager);
   }
 
@@ -189,7 +189,7 @@ export class RunInput {
       source,
       options,
       extent: canReread ? wanted : 'quick',
-      placeOf: (file, line) => this.locationOf(file, line),
+      locationOf: (file, line) => this.locationOf(file, line),
     });
     this.isNestedProvisional = canReread && !readsAll && this.nestedNames.length > 0;
     for (const notice of this.nested.notices) this.notify(notice);

@@ -1,9 +1,9 @@
 // What the main thread and the workers say to each other. All of it survives `structuredClone`.
 import { FeatmillError, InferenceError, LineError } from '../errors.ts';
-import type { Chunk, Encoded, InputFormat } from '../formats/format.ts';
+import type { Chunk, EncodedBatch, InputFormat } from '../formats/format.ts';
 import type { PassPlan } from '../pipeline/pass-plan.ts';
 import type { StageRecord } from '../pipeline/pipeline.ts';
-import type { ColumnPart } from '../profile/measure.ts';
+import type { PartialProfile } from '../profile/partial-profile.ts';
 import { type LabelReport, mergeLabelReports } from '../stages/kit/label-report.ts';
 import type { SketchPlan } from '../stages/lsh/sketch.ts';
 import type { Schema } from '../table/schema.ts';
@@ -74,8 +74,8 @@ export interface TaskResult {
   /** The batch was too long, and comes back in pieces that are still to be worked on. */
   slices?: Uint8Array[];
   packed?: Uint8Array;
-  encoded?: Encoded;
-  profile?: ReadonlyMap<string, ColumnPart>;
+  encoded?: EncodedBatch;
+  profile?: ReadonlyMap<string, PartialProfile>;
 }
 
 /** An error on its way between threads. */

@@ -1,5 +1,5 @@
 import type { Decoder } from '../formats/format.ts';
-import { nestingOf } from '../formats/nested/notes.ts';
+import { nestingOf } from '../formats/nested/nesting.ts';
 import { READERS } from '../formats/registry.ts';
 import type { DecodePlan } from './messages.ts';
 

@@ -1,7 +1,7 @@
 // Opens a reader, without asking it for columns that are nested or that the data need not have.
 import { UsageError } from '../errors.ts';
 import type { DataSource, InputFile, Reader, ReadOptions } from '../formats/format.ts';
-import { parentOf } from '../formats/nested/notes.ts';
+import { parentOf } from '../formats/nested/nesting.ts';
 import { findField } from '../table/schema.ts';
 
 export interface SourceRequest {

@@ -1,7 +1,7 @@
 // The entry point of a worker thread. It answers tasks in the order in which they come.
 
 import { parentPort, workerData } from 'node:worker_threads';
-import { release } from '../formats/io/release.ts';
+import { releaseBuffer } from '../formats/io/release.ts';
 import { yieldToEventLoop } from '../runtime/event-loop.ts';
 import { unlessShuttingDown } from '../runtime/shutdown-flag.ts';
 import { executorFor } from './executor.ts';
@@ -15,7 +15,7 @@ async function answer({ job, task }: { job?: Job; task: Task }): Promise<void> {
   const result = await execute(task);
   const { cached, packed, encoded, slices = [] } = 'outcome' in result ? result.outcome : {};
   parentPort?.postMessage(result, buffersOf(cached, packed, encoded?.bytes, ...slices));
-  release(task.block ?? task.chunk?.bytes);
+  releaseBuffer(task.block ?? task.chunk?.bytes);
 }
 
 parentPort?.on('message', (message) => {

@@ -95,20 +95,20 @@ export interface DataSource {
   inferFromAll?(): Promise<DataSource>;
 }
 
-export interface Decoded {
+export interface DecodedChunk {
   readonly batch: Batch;
   /** The lines (or rows) of the file that the chunk covers. */
   readonly lineCount: number;
 }
 
 /** Throws a LineError for bad data. */
-export type Decoder = (chunk: Chunk) => Awaitable<Decoded>;
+export type Decoder = (chunk: Chunk) => Awaitable<DecodedChunk>;
 
 export interface Reader {
   /** `notify` tells the user what was guessed. */
   open(files: readonly InputFile[], options: ReadOptions, notify: (message: string) => void): Promise<DataSource>;
   /** Decodes only `fields`. Those named in `verbatim` go out again in this format, and may keep their `raw` cells. */
-  decoder(layout: unknown, fields: Schema, verbatim: ReadonlySet<string>): Awaitable<Decoder>;
+  decoder(decoderOptions: unknown, fields: Schema, verbatim: ReadonlySet<string>): Awaitable<Decoder>;
 }
 
 export interface WriteOptions {
@@ -121,25 +121,25 @@ export interface WriteOptions {
 }
 
 /** One batch as it will stand in the file. It must survive `structuredClone`. */
-export interface Encoded {
+export interface EncodedBatch {
   /** In a buffer of their own, which moves to the main thread. */
   readonly bytes: Uint8Array;
   readonly detail?: unknown;
 }
 
 /** Gets the columns in the schema's order, and at least one row. Throws a RowError for a value that it cannot write. */
-export type Encoder = (batch: Batch) => Awaitable<Encoded>;
+export type Encoder = (batch: Batch) => Awaitable<EncodedBatch>;
 
 /** What stands around the encoded batches. */
-export interface Frame {
+export interface FileFraming {
   head(): Uint8Array;
   /** Told of each batch, in order, as it is written. */
-  add?(encoded: Encoded): void;
+  add?(encoded: EncodedBatch): void;
   tail?(): Uint8Array;
 }
 
 export interface Writer {
   /** Throws a UsageError for a schema that the format cannot hold. */
-  frame(schema: Schema, options: WriteOptions): Frame;
+  frame(schema: Schema, options: WriteOptions): FileFraming;
   encoder(schema: Schema, options: WriteOptions): Awaitable<Encoder>;
 }

@@ -4,7 +4,7 @@ import { readHead } from './cells/text-file.ts';
 import type { InputFile, InputFormat } from './format.ts';
 
 const HEAD_BYTES = 2 ** 12;
-const MOST_LINES = 20;
+const MAX_LINES = 20;
 const LONGEST_SAMPLE = 2 ** 18;
 const NUMBER = String.raw`[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?`;
 const LABELS = new RegExp(`^${NUMBER}(?:,${NUMBER})*$`);
@@ -42,7 +42,7 @@ export async function sniffFormat(file: InputFile): Promise<InputFormat | undefi
   const lines = text.split(/\r\n|\r|\n/);
   // A line that is cut short still shows LibSVM's pairs, up to its last space.
   const last = isCut ? (lines.pop() ?? '') : '';
-  const sample = lines.slice(0, MOST_LINES);
+  const sample = lines.slice(0, MAX_LINES);
   if (isLibsvm(sample.length > 0 ? sample : [last.slice(0, last.lastIndexOf(' '))])) return 'libsvm';
   if (hasColumns(sample, '\t')) return 'tsv';
   return [',', ';', '|'].some((delimiter) => hasColumns(sample, delimiter)) ? 'csv' : undefined;

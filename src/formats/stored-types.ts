@@ -15,16 +15,16 @@ export function widerType(first: DataType, second: DataType): DataType | undefin
   return [first, second].every((type) => type === 'int' || type === 'long') ? 'long' : 'double';
 }
 
-export function asRemembered(field: Field, remembered: DataType | undefined): Field {
+export function withTrainingType(field: Field, trainingType: DataType | undefined): Field {
   const { name, type, source } = field;
-  if (remembered === undefined || remembered === type) return field;
-  const wider = widerType(type, remembered);
+  if (trainingType === undefined || trainingType === type) return field;
+  const wider = widerType(type, trainingType);
   // As a label, the float 0.1 is "0.1", which the double that it widens to is not.
-  if (type === 'float' && remembered === 'double') return { name, type: remembered, source: { labelType: type } };
-  if (wider) return { name, type: wider, source: wider === remembered ? undefined : { labelType: remembered } };
-  const isLabel = remembered === 'string' && (isNumeric(type) || type === 'binary' || type === 'boolean');
-  const isOpen = source?.empty || ((source?.inferred || isLabel) && canCast(type, remembered));
-  return isOpen ? { name, type: remembered } : field;
+  if (type === 'float' && trainingType === 'double') return { name, type: trainingType, source: { labelType: type } };
+  if (wider) return { name, type: wider, source: wider === trainingType ? undefined : { labelType: trainingType } };
+  const isLabel = trainingType === 'string' && (isNumeric(type) || type === 'binary' || type === 'boolean');
+  const isOpen = source?.empty || ((source?.inferred || isLabel) && canCast(type, trainingType));
+  return isOpen ? { name, type: trainingType } : field;
 }
 
 export function requireCastable({ name, type, source }: Field, wanted: DataType, file: string): void {

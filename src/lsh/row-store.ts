@@ -11,8 +11,8 @@ import type { Column } from '../table/columns.ts';
 import { concatColumns } from '../table/concat.ts';
 import { packBatch, unpackBatch } from '../table/pack.ts';
 import { gather, rowRange } from '../table/take.ts';
-import { SHARES, storeFor } from './memory.ts';
-import type { Side } from './side.ts';
+import { MEMORY_SHARES, storeFor } from './memory.ts';
+import type { JoinSide } from './side.ts';
 
 /** Blocks that may go to disk are cut this small, as each is read whole for any one of its rows. */
 const SMALL_BLOCK_BYTES = 2 ** 16;
@@ -27,7 +27,7 @@ export class RowStore {
   private readonly store: BlockStore;
   /** The number of each block's first row, and then of all rows. */
   private readonly firstRows = [0];
-  private readonly weights: Float32Array;
+  private readonly rowBytes: Float32Array;
   private bytes = 0;
 
   private constructor(
@@ -35,14 +35,14 @@ export class RowStore {
     private readonly environment: Environment,
   ) {
     this.store = storeFor('rows', environment);
-    this.weights = new Float32Array(rowCount);
+    this.rowBytes = new Float32Array(rowCount);
   }
 
   /** Reads the input again, through no stage. With `fetches`, rows will be asked for in any order. */
   static load(
-    { input, rowCount }: Side,
+    { input, rowCount }: JoinSide,
     projection: Projection,
-    fetches: boolean,
+    isRandomAccess: boolean,
     environment: Environment,
   ): Promise<RowStore> {
     let rows: RowStore;
@@ -51,7 +51,7 @@ export class RowStore {
       rows = new RowStore(rowCount, environment);
       const run = await Run.open({ stages: [] }, input, environment);
       for await (const { outcome } of run.transform(projection, { sink: { kind: 'pack' } })) {
-        if (outcome.packed && rows.count + outcome.rowsOut <= rowCount) rows.add(outcome.packed, fetches);
+        if (outcome.packed && rows.count + outcome.rowsOut <= rowCount) rows.add(outcome.packed, isRandomAccess);
       }
       if (run.rowsIn === rowCount) return rows;
       throw new DataError('the input changed while it was being read', 'run the command again').at(input.locationOf(0));
@@ -64,8 +64,8 @@ export class RowStore {
   }
 
   /** About the bytes of a row, whatever the memory or the threads. */
-  weightOf(row: number): number {
-    return this.weights[row];
+  bytesOf(row: number): number {
+    return this.rowBytes[row];
   }
 
   *inOrder(): Generator<{ batch: Batch; firstRow: number }> {
@@ -111,11 +111,11 @@ export class RowStore {
     return low;
   }
 
-  private add(block: Uint8Array, fetches: boolean): void {
+  private add(block: Uint8Array, isRandomAccess: boolean): void {
     const batch = unpackBatch(block);
-    if (fetches) this.weights.set(rowByteSizes(batch), this.count);
+    if (isRandomAccess) this.rowBytes.set(rowByteSizes(batch), this.count);
     this.bytes += block.length;
-    const isCut = fetches && this.bytes > this.environment.memoryBytes * SHARES.rows;
+    const isCut = isRandomAccess && this.bytes > this.environment.memoryBytes * MEMORY_SHARES.rows;
     const step = isCut ? Math.ceil((batch.length * SMALL_BLOCK_BYTES) / block.length) : batch.length;
     for (let start = 0; start < batch.length; start += step) {
       const end = Math.min(batch.length, start + step);

@@ -3,8 +3,8 @@ import { withCapacity } from '../math/growable.ts';
 import type { BlockStore, Resources } from '../runtime/resources.ts';
 import type { Sketches, Vectors } from '../stages/lsh/sketch.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
-import { END } from './chains.ts';
-import { SHARES, storeFor } from './memory.ts';
+import { END } from './bucket-index.ts';
+import { MEMORY_SHARES, storeFor } from './memory.ts';
 
 /** The vectors and keys are those of the items. A row's place is its position in the segment. */
 export interface Segment extends Vectors {
@@ -30,7 +30,7 @@ const LARGEST_FORCED_SEGMENT = 2 ** 25;
 /** Keeps every position within 31 bits. */
 const LARGEST_SEGMENT = 2 ** 32;
 /** A Map holds twice as many. */
-const MOST_ITEMS = 2 ** 23;
+const MAX_ITEMS = 2 ** 23;
 
 function areEqual(
   one: ArrayLike<number>,
@@ -54,7 +54,7 @@ function byTable(byItem: Int32Array, count: number, tables: number): Int32Array 
 }
 
 class SegmentBuilder {
-  places = 0;
+  positions = 0;
   bytes = 0;
   private count = 0;
   private tables = 0;
@@ -79,27 +79,27 @@ class SegmentBuilder {
       item = this.addItem(sketches, at);
       this.itemsByFingerprint.set(fingerprint, item);
     }
-    this.rows = withCapacity(this.rows, this.places + 1);
-    this.items = withCapacity(this.items, this.places + 1);
-    this.rows[this.places] = row;
-    this.items[this.places++] = item;
+    this.rows = withCapacity(this.rows, this.positions + 1);
+    this.items = withCapacity(this.items, this.positions + 1);
+    this.rows[this.positions] = row;
+    this.items[this.positions++] = item;
     this.bytes += BYTES_PER_ROW;
   }
 
-  get isCrowded(): boolean {
-    return this.count >= MOST_ITEMS;
+  get isFull(): boolean {
+    return this.count >= MAX_ITEMS;
   }
 
   finish(): Segment {
-    const { count, tables, places, items } = this;
+    const { count, tables, positions, items } = this;
     const firstCopy = new Int32Array(count).fill(END);
     const lastCopy = new Int32Array(count);
-    const nextCopy = new Int32Array(places);
-    for (let place = places - 1; place >= 0; place--) {
-      const item = items[place];
-      if (firstCopy[item] === END) lastCopy[item] = place;
-      nextCopy[place] = firstCopy[item];
-      firstCopy[item] = place;
+    const nextCopy = new Int32Array(positions);
+    for (let position = positions - 1; position >= 0; position--) {
+      const item = items[position];
+      if (firstCopy[item] === END) lastCopy[item] = position;
+      nextCopy[position] = firstCopy[item];
+      firstCopy[item] = position;
     }
     return {
       count,
@@ -108,8 +108,8 @@ class SegmentBuilder {
       offsets: this.offsets.subarray(0, count + 1),
       indices: this.indices.subarray(0, this.offsets[count]),
       values: this.values.subarray(0, this.offsets[count]),
-      rows: this.rows.subarray(0, places),
-      items: items.subarray(0, places),
+      rows: this.rows.subarray(0, positions),
+      items: items.subarray(0, positions),
       nextCopy,
       firstCopy,
       lastCopy,
@@ -118,7 +118,7 @@ class SegmentBuilder {
 
   /** Starts again in the same arrays, which spoils the segment that `finish` gave. */
   clear(): void {
-    this.places = 0;
+    this.positions = 0;
     this.bytes = 0;
     this.count = 0;
     this.itemsByFingerprint.clear();
@@ -164,38 +164,38 @@ export class Segments {
   private builder = new SegmentBuilder();
   private readonly store: BlockStore;
   private storedBytes = 0;
-  private lone: Segment | undefined;
+  private onlySegment: Segment | undefined;
 
   constructor(private readonly resources: Resources) {
     this.store = storeFor('waitingSegments', resources);
   }
 
   get count(): number {
-    return this.lone ? 1 : this.store.count;
+    return this.onlySegment ? 1 : this.store.count;
   }
 
   /** `firstRow` is the number of input rows before the sketches' chunk. */
   add(sketches: Sketches, firstRow: number): void {
     const forced = Math.min(LARGEST_FORCED_SEGMENT, Math.max(SMALLEST_SEGMENT, this.storedBytes / 4));
-    const mostBytes = Math.min(LARGEST_SEGMENT, Math.max(forced, this.resources.memoryBytes * SHARES.segment));
+    const mostBytes = Math.min(LARGEST_SEGMENT, Math.max(forced, this.resources.memoryBytes * MEMORY_SHARES.segment));
     for (let at = 0; at < sketches.count; at++) {
-      if (this.builder.bytes >= mostBytes || this.builder.isCrowded) this.putAway();
+      if (this.builder.bytes >= mostBytes || this.builder.isFull) this.spill();
       this.builder.add(sketches, at, firstRow + sketches.origins[at]);
     }
   }
 
   finish(): void {
-    if (this.builder.places === 0) return;
-    if (this.store.count > 0) this.putAway();
-    else this.lone = this.builder.finish();
+    if (this.builder.positions === 0) return;
+    if (this.store.count > 0) this.spill();
+    else this.onlySegment = this.builder.finish();
     this.builder = new SegmentBuilder();
   }
 
   get(index: number): Segment {
-    return this.lone ?? unpackArrays<Segment>(this.store.get(index));
+    return this.onlySegment ?? unpackArrays<Segment>(this.store.get(index));
   }
 
-  private putAway(): void {
+  private spill(): void {
     this.store.add(packArrays(this.builder.finish()));
     this.storedBytes += this.builder.bytes;
     this.builder.clear();

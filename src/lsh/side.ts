@@ -14,18 +14,18 @@ import { unpackArrays } from '../table/pack.ts';
 import { findField } from '../table/schema.ts';
 import { Segments } from './segments.ts';
 
-export interface Side {
+export interface JoinSide {
   readonly input: RunInput;
   readonly segments: Segments;
   readonly rowCount: number;
   /** The rows that have no distance to any other, and those that a stage dropped. */
-  readonly blanks: number;
+  readonly emptyRows: number;
   readonly dropped: number;
   /** The size of the vectors, if there was any. */
   readonly size?: number;
 }
 
-const MOST_ROWS = 2 ** 31 - 1;
+const MAX_ROWS = 2 ** 31 - 1;
 const TRANSFORM_FIRST = 'run the stages with featmill pipeline run, and search its output';
 
 /** The rows are read once more to be written, so a pipe is kept to the end. */
@@ -35,7 +35,7 @@ export function openInput(
   { input: training }: Pipeline,
   environment: Environment,
 ): Promise<RunInput> {
-  const kept = files.map((file): OpenedFile => Object.create(file, { lastRead: { value: () => {} } }));
+  const kept = files.map((file): OpenedFile => Object.create(file, { markLastRead: { value: () => {} } }));
   return RunInput.open({ paths: [], files: kept, settings, training }, environment);
 }
 
@@ -63,9 +63,9 @@ export function lastStep({ steps }: Run): ColumnsStep {
 /** A run that is ready to deliver. It applies the fit like a saved model, so that both sides are treated alike. */
 export async function fittedRun(pipeline: Pipeline, input: RunInput, environment: Environment): Promise<Run> {
   const run = await Run.open(pipeline, input, environment);
-  const remaker = run.steps.find(needsWholeTable);
-  if (remaker) {
-    const message = `${titleOf(remaker.record)} makes a new table, whose rows are no longer those of the file`;
+  const wholeTableStep = run.steps.find(needsWholeTable);
+  if (wholeTableStep) {
+    const message = `${titleOf(wholeTableStep.record)} makes a new table, whose rows are no longer those of the file`;
     throw new UsageError(message, TRANSFORM_FIRST);
   }
   if (!run.unfitted) return run;
@@ -92,15 +92,15 @@ export async function textRun(
   return Run.open({ stages: [] }, input, environment);
 }
 
-export async function sketchRows(run: Run, plan: SketchPlan, environment: Environment): Promise<Side> {
+export async function sketchRows(run: Run, plan: SketchPlan, environment: Environment): Promise<JoinSide> {
   const { input } = run;
   const { schema } = input.withNested;
-  const inlet = plan.shingling ? shingleAdapter(plan.shingling, schema) : lastStep(run).binding.inputs[0];
-  const wanted = new Set([...inlet.sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
+  const adapter = plan.shingling ? shingleAdapter(plan.shingling, schema) : lastStep(run).binding.inputs[0];
+  const wanted = new Set([...adapter.sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
   const delivery = { sink: { kind: 'sketch', plan }, sinkWidth: plan.hashing?.params.numHashTables } as const;
   const segments = new Segments(environment);
   let { size } = plan;
-  let blanks = 0;
+  let emptyRows = 0;
   let sketched = 0;
   let lastRow = -1;
   for await (const { outcome, origin } of run.transform({ wanted }, delivery)) {
@@ -108,7 +108,7 @@ export async function sketchRows(run: Run, plan: SketchPlan, environment: Enviro
     const sketches = unpackArrays<Sketches>(outcome.packed);
     if (sketches.count > 0) size ??= sketches.size;
     if (sketches.count > 0 && sketches.size !== size) {
-      const message = `column ${quote(inlet.field.name)} has vectors of size ${size} and of size ${sketches.size}`;
+      const message = `column ${quote(adapter.field.name)} has vectors of size ${size} and of size ${sketches.size}`;
       throw new DataError(message, 'give every row the same size').at(input.locationOf(origin.file ?? 0));
     }
     for (const position of sketches.origins) {
@@ -117,11 +117,11 @@ export async function sketchRows(run: Run, plan: SketchPlan, environment: Enviro
       lastRow = row;
     }
     segments.add(sketches, origin.firstRow);
-    blanks += sketches.blanks;
+    emptyRows += sketches.blanks;
     sketched += sketches.count;
   }
   const rowCount = run.rowsIn ?? 0;
-  if (rowCount > MOST_ROWS) throw new DataError(`a search takes at most ${MOST_ROWS} rows`, 'split the input');
+  if (rowCount > MAX_ROWS) throw new DataError(`a search takes at most ${MAX_ROWS} rows`, 'split the input');
   segments.finish();
-  return { input, segments, rowCount, blanks, dropped: rowCount - blanks - sketched, size };
+  return { input, segments, rowCount, emptyRows, dropped: rowCount - emptyRows - sketched, size };
 }

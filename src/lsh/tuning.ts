@@ -4,9 +4,9 @@ import { type LshFamily, recallOf, type TableParams } from '../stages/lsh/family
 
 /** More hashes a table rule out more far pairs, and these many in all still cost less than splitting the text. */
 const AFFORDABLE_HASHES = 160;
-const MOST_HASHES_PER_TABLE = 32;
+const MAX_HASHES_PER_TABLE = 32;
 /** Past this the exact search is the quicker one. */
-const MOST_TABLES = 256;
+const MAX_TABLES = 256;
 /** A bucket is so many times as long as the usual gap, along one direction, of a pair at the threshold. */
 const GAPS_PER_BUCKET = 4;
 
@@ -28,12 +28,12 @@ export function tune(
   const agreement = family.collisionProbability(params, size, threshold);
   if (recall === 1 || !(agreement > 0)) return undefined;
   let best = withTables(params, 2, agreement, recall);
-  for (let hashes = 3; hashes <= MOST_HASHES_PER_TABLE; hashes++) {
+  for (let hashes = 3; hashes <= MAX_HASHES_PER_TABLE; hashes++) {
     const wider = withTables(params, hashes, agreement, recall);
     if (wider.numHashTables * hashes > AFFORDABLE_HASHES) break;
     best = wider;
   }
-  return best.numHashTables <= MOST_TABLES ? best : undefined;
+  return best.numHashTables <= MAX_TABLES ? best : undefined;
 }
 
 export function expectedRecall(family: LshFamily, params: TableParams, size: number, distance: number): number {

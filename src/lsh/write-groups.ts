@@ -8,29 +8,29 @@ import { type Batch, takeRows } from '../table/batch.ts';
 import { numberColumn } from '../table/columns.ts';
 import { hasField, type Schema } from '../table/schema.ts';
 import { rowRange } from '../table/take.ts';
-import { type Groups, groupRows } from './groups.ts';
+import { groupRows, type UnionFind } from './groups.ts';
 import { RowStore } from './row-store.ts';
 import type { Search } from './search.ts';
-import type { Side } from './side.ts';
+import type { JoinSide } from './side.ts';
 
-function schemaOf({ input: { schema } }: Side, groupCol: string | undefined): Schema {
+function schemaOf({ input: { schema } }: JoinSide, groupCol: string | undefined): Schema {
   if (groupCol === undefined) return schema;
   if (!hasField(schema, groupCol)) return [...schema, { name: groupCol, type: 'int' }];
   throw new UsageError(`there already is a column ${quote(groupCol)}`, 'give --group-col another name');
 }
 
-function firstRowsOf(batch: Batch, firstRow: number, groups: Groups): Batch {
-  const firsts = rowRange(0, batch.length).filter((row) => groups.firstOf(firstRow + row) === firstRow + row);
+function firstRowsOf(batch: Batch, firstRow: number, groups: UnionFind): Batch {
+  const firsts = rowRange(0, batch.length).filter((row) => groups.find(firstRow + row) === firstRow + row);
   return takeRows(batch, firsts);
 }
 
-function withGroups(batch: Batch, firstRow: number, groups: Groups, groupCol: string): Batch {
-  const firsts = new Float64Array(batch.length).map((_, row) => groups.firstOf(firstRow + row));
+function withGroups(batch: Batch, firstRow: number, groups: UnionFind, groupCol: string): Batch {
+  const firsts = new Float64Array(batch.length).map((_, row) => groups.find(firstRow + row));
   return { ...batch, columns: new Map(batch.columns).set(groupCol, numberColumn(firsts)) };
 }
 
 export async function writeGroups(
-  side: Side,
+  side: JoinSide,
   search: Search,
   groupCol: string | undefined,
   destination: Destination,
@@ -50,5 +50,5 @@ export async function writeGroups(
     }
   }
   const rowsOut = await destination.writeTable(schemaOf(side, groupCol), target, batches());
-  return { rowsOut, links: groups.links };
+  return { rowsOut, links: groups.unionCount };
 }

@@ -9,19 +9,19 @@ import { type Column, numberColumn } from '../table/columns.ts';
 import { type PairColumn, pairColumns, pickColumns, selectedColumns } from './pair-columns.ts';
 import { type Pairs, PairsBuilder } from './pairs.ts';
 import { RowStore } from './row-store.ts';
-import type { Side } from './side.ts';
+import type { JoinSide } from './side.ts';
 
 export interface PairTable {
   /** The asking rows, unless a key asked, and the rows that are searched. */
-  readonly sides: readonly [Side | undefined, Side];
+  readonly sides: readonly [JoinSide | undefined, JoinSide];
   readonly prefixes: readonly [string, string];
   readonly distCol: string;
 }
 
 type Stores = readonly (RowStore | undefined)[];
 
-const MOST_PAIRS_PER_BATCH = 2 ** 16;
-const MOST_BYTES_PER_BATCH = 2 ** 23;
+const MAX_PAIRS_PER_BATCH = 2 ** 16;
+const MAX_BYTES_PER_BATCH = 2 ** 23;
 
 function columnsOf({ sides, prefixes, distCol }: PairTable, { settings }: OutputTarget): PairColumn[] {
   const prefixed = sides.map((side, at) => ({ prefix: prefixes[at], schema: side?.input.schema ?? [] }));
@@ -43,7 +43,7 @@ function targetOf(columns: readonly PairColumn[], target: OutputTarget): OutputT
 async function loadRows(table: PairTable, target: OutputTarget, environment: Environment): Promise<Stores> {
   const columns = columnsOf(table, target);
   const { format, settings } = targetOf(columns, target);
-  const stores = new Map<Side | undefined, RowStore>();
+  const stores = new Map<JoinSide | undefined, RowStore>();
   for (const side of new Set(table.sides)) {
     const own = columns.filter((column) => column.side !== undefined && table.sides[column.side] === side);
     if (!side || own.length === 0) continue;
@@ -55,14 +55,14 @@ async function loadRows(table: PairTable, target: OutputTarget, environment: Env
 }
 
 /** The cuts depend on the pairs alone, so Parquet's row groups are the same whatever the memory. */
-async function* inBatches(blocks: AsyncIterable<Pairs>, [askerRows, foundRows]: Stores): AsyncGenerator<Pairs> {
+async function* inBatches(blocks: AsyncIterable<Pairs>, [probeStore, buildStore]: Stores): AsyncGenerator<Pairs> {
   const batch = new PairsBuilder();
   let bytes = 0;
-  for await (const { askers, rows, distances } of blocks) {
+  for await (const { probeRows, rows, distances } of blocks) {
     for (let at = 0; at < rows.length; at++) {
-      batch.add(askers[at], rows[at], distances[at]);
-      bytes += (askerRows?.weightOf(askers[at]) ?? 0) + (foundRows?.weightOf(rows[at]) ?? 0);
-      if (batch.length < MOST_PAIRS_PER_BATCH && bytes < MOST_BYTES_PER_BATCH) continue;
+      batch.add(probeRows[at], rows[at], distances[at]);
+      bytes += (probeStore?.bytesOf(probeRows[at]) ?? 0) + (buildStore?.bytesOf(rows[at]) ?? 0);
+      if (batch.length < MAX_PAIRS_PER_BATCH && bytes < MAX_BYTES_PER_BATCH) continue;
       yield batch.take();
       bytes = 0;
     }
@@ -70,8 +70,8 @@ async function* inBatches(blocks: AsyncIterable<Pairs>, [askerRows, foundRows]: 
   if (batch.length > 0) yield batch.take();
 }
 
-function batchOf({ askers, rows, distances }: Pairs, columns: readonly PairColumn[], stores: Stores): Batch {
-  const fetched = [stores[0]?.fetch(askers), stores[1]?.fetch(rows)];
+function batchOf({ probeRows, rows, distances }: Pairs, columns: readonly PairColumn[], stores: Stores): Batch {
+  const fetched = [stores[0]?.fetch(probeRows), stores[1]?.fetch(rows)];
   const named = columns.map(({ field, side, source }): [string, Column] => {
     if (side === undefined) return [field.name, numberColumn(distances)];
     return [field.name, columnOf(fetched[side] as Batch, source as string)];

@@ -1,5 +1,5 @@
 // Turns the stages of a spec, with their shorthands, into steps that name their columns plainly.
-import { nestingOf } from '../formats/nested/notes.ts';
+import { nestingOf } from '../formats/nested/nesting.ts';
 import { type ColumnBinder, oneOrSeveral } from '../stages/kit/column-binder.ts';
 import { paramsCodec } from '../stages/kit/params.ts';
 import { requireStage } from '../stages/registry.ts';

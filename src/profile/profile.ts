@@ -6,7 +6,7 @@ import { Run } from '../engine/run.ts';
 import { QuantileSketch, type WeightedValues } from '../math/quantiles.ts';
 import { type LabelCount, mostFrequentFirst } from '../stages/statistics/label-counts.ts';
 import { type Field, namesOf } from '../table/schema.ts';
-import { type ColumnPart, type CommonValue, hashesKept } from './measure.ts';
+import { type CommonValue, kmvSize, type PartialProfile } from './partial-profile.ts';
 
 export interface ColumnProfile {
   readonly field: Field;
@@ -29,8 +29,8 @@ export interface Profile {
 
 export const BINS = 12;
 const RANK_ERROR = 0.002;
-const MOST_COUNTED_VALUES = 10_000;
-const MOST_LISTED_VALUES = 10;
+const MAX_COUNTED_VALUES = 10_000;
+const MAX_LISTED_VALUES = 10;
 
 /** Merges two rising lists of hashes. One that is in both comes once. */
 function smallestOfBoth(a: Float64Array, b: Float64Array, most: number): Float64Array {
@@ -59,7 +59,7 @@ function histogramOf({ values, weights }: WeightedValues): number[] | undefined 
   return bins;
 }
 
-class ColumnSummary {
+class ProfileAccumulator {
   private nulls = 0;
   private words = 0;
   private sum = 0;
@@ -74,7 +74,7 @@ class ColumnSummary {
     private readonly mostHashes: number,
   ) {}
 
-  add({ nulls, words, tally, range, hashes, commonest }: ColumnPart): void {
+  add({ nulls, words, tally, range, hashes, commonest }: PartialProfile): void {
     this.nulls += nulls;
     this.words += words;
     this.hashes = smallestOfBoth(this.hashes, hashes, this.mostHashes);
@@ -99,8 +99,8 @@ class ColumnSummary {
       const before = this.valuesByHash.get(hash)?.count ?? 0;
       this.valuesByHash.set(hash, { label, count: before + count, hash });
     }
-    if (this.valuesByHash.size <= 2 * MOST_COUNTED_VALUES) return;
-    this.valuesByHash = new Map(this.commonest(MOST_COUNTED_VALUES).map((value) => [value.hash, value]));
+    if (this.valuesByHash.size <= 2 * MAX_COUNTED_VALUES) return;
+    this.valuesByHash = new Map(this.commonest(MAX_COUNTED_VALUES).map((value) => [value.hash, value]));
   }
 
   private commonest(most: number): CommonValue[] {
@@ -119,7 +119,7 @@ class ColumnSummary {
       range,
       mean: range && this.sum / this.numbers,
       histogram: histogramOf(this.sketch.total()),
-      commonest: this.commonest(MOST_LISTED_VALUES),
+      commonest: this.commonest(MAX_LISTED_VALUES),
       wordsPerValue: this.words / Math.max(1, rows - nulls),
     };
   }
@@ -128,7 +128,7 @@ class ColumnSummary {
 export function profileOf(input: RunInput, environment: Environment): Promise<Profile> {
   return input.retryingInference(async () => {
     const run = await Run.open({ stages: [] }, input, environment);
-    const summaries = run.schema.map((field) => new ColumnSummary(field, hashesKept(run.schema.length)));
+    const summaries = run.schema.map((field) => new ProfileAccumulator(field, kmvSize(run.schema.length)));
     const wanted = new Set(namesOf(run.schema));
     for await (const { outcome } of run.transform({ wanted }, { sink: { kind: 'profile' } })) {
       for (const summary of summaries) {

@@ -8,13 +8,13 @@ import { yamlValue } from './yaml-text.ts';
 
 type Role = 'number' | 'flag' | 'category' | 'many categories' | 'text' | 'vector';
 
-const MOST_CATEGORIES = 50;
+const MAX_CATEGORIES = 50;
 const VOCABULARY_SIZE = 2000;
 /** With fewer rows, that no value repeats says nothing. */
-const FEWEST_ROWS_FOR_ID = 20;
+const MIN_ROWS_FOR_ID = 20;
 /** Below 1, since the count of distinct values may be an estimate. */
 const UNIQUE_SHARE = 0.95;
-const FEWEST_WORDS_OF_TEXT = 3;
+const MIN_WORDS_OF_TEXT = 3;
 const ID_NAME = /(^|[\W_])(id|uuid|guid|key)$|^_c0$|^Unnamed: 0$/i;
 
 function isId({ field, distinct, range }: ColumnProfile, present: number): boolean {
@@ -22,9 +22,9 @@ function isId({ field, distinct, range }: ColumnProfile, present: number): boole
   const isUnique = distinct >= UNIQUE_SHARE * present;
   const hasIdName = ID_NAME.test(field.name) || /[a-z](Id|ID)$/.test(field.name);
   if (!mayBeId) return false;
-  if (hasIdName && (isUnique || distinct > MOST_CATEGORIES)) return true;
+  if (hasIdName && (isUnique || distinct > MAX_CATEGORIES)) return true;
   const countsRows = range === undefined || Number(range[1]) - Number(range[0]) < present;
-  return isUnique && countsRows && present >= FEWEST_ROWS_FOR_ID;
+  return isUnique && countsRows && present >= MIN_ROWS_FOR_ID;
 }
 
 /** A role, or the reason why the column has none. */
@@ -34,10 +34,10 @@ function roleOf(column: ColumnProfile, rows: number): Role | { reason: string } 
   if (field.source?.isRowIndex) return { reason: 'the row index' };
   if (present === 0) return { reason: 'no values' };
   if (isVectorLike(field.type)) return nulls === 0 ? 'vector' : { reason: 'vectors with nulls' };
-  const repeatsLittle = distinct > MOST_CATEGORIES || distinct > present / 2;
-  if (field.type === 'string' && wordsPerValue >= FEWEST_WORDS_OF_TEXT && repeatsLittle) return 'text';
+  const repeatsLittle = distinct > MAX_CATEGORIES || distinct > present / 2;
+  if (field.type === 'string' && wordsPerValue >= MIN_WORDS_OF_TEXT && repeatsLittle) return 'text';
   if (isId(column, present)) return { reason: 'an id' };
-  if (field.type === 'string') return distinct > MOST_CATEGORIES ? 'many categories' : 'category';
+  if (field.type === 'string') return distinct > MAX_CATEGORIES ? 'many categories' : 'category';
   if (field.type === 'boolean') return 'flag';
   if (!isNumeric(field.type)) return { reason: `of type ${field.type}; SQLTransformer can make numbers of it` };
   return range?.every((end) => Number.isFinite(Number(end))) ? 'number' : { reason: 'not finite' };
@@ -66,7 +66,7 @@ function stagesFor(role: Role, inputCols: string[]): string[] {
       return [
         ...stage('Many categories: a slot for each of the commonest.', 'StringIndexer', {
           inputCols,
-          maxCategories: MOST_CATEGORIES,
+          maxCategories: MAX_CATEGORIES,
           handleInvalid: 'keep',
         }),
         ...stage('', 'OneHotEncoder', { inputCols }),

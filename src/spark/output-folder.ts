@@ -2,8 +2,8 @@
 import { accessSync, constants, existsSync, readdirSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { UsageError } from '../errors.ts';
-import { removeAtExit, spare, uniqueSuffix } from '../formats/io/scratch.ts';
-import { attempt } from '../formats/io/system-errors.ts';
+import { cancelRemoval, removeAtExit, uniqueSuffix } from '../formats/io/scratch.ts';
+import { tryIo } from '../formats/io/system-errors.ts';
 
 const MAX_STEM_LENGTH = 100;
 
@@ -21,7 +21,7 @@ export class OutputFolder {
     const stem = basename(this.target).slice(0, MAX_STEM_LENGTH);
     // Spark passes over a folder whose name starts with a dot.
     this.tempPath = join(dirname(this.target), `${stem.replace(/^[._]+/, '')}.${uniqueSuffix()}.tmp`);
-    attempt('write', name, () => accessSync(dirname(this.target), constants.W_OK));
+    tryIo('write', name, () => accessSync(dirname(this.target), constants.W_OK));
     this.requireReplaceable();
     removeAtExit(this.tempPath);
   }
@@ -31,7 +31,7 @@ export class OutputFolder {
     if (!stats) return;
     const hint = 'remove it, or give -o another name';
     if (!stats.isDirectory()) throw new UsageError(`${this.name} is a file, and the output is a folder`, hint);
-    const foreignEntry = attempt('read', this.name, () => readdirSync(this.target)).find((entry) => !this.isOwn(entry));
+    const foreignEntry = tryIo('read', this.name, () => readdirSync(this.target)).find((entry) => !this.isOwn(entry));
     if (foreignEntry !== undefined)
       throw new UsageError(`${this.name} holds ${foreignEntry}, which would be lost`, hint);
   }
@@ -39,7 +39,7 @@ export class OutputFolder {
   commit(): void {
     this.requireReplaceable();
     const older = `${this.tempPath}.old`;
-    attempt('write', this.name, () => {
+    tryIo('write', this.name, () => {
       const replaces = existsSync(this.target);
       if (replaces) renameSync(this.target, older);
       try {
@@ -50,6 +50,6 @@ export class OutputFolder {
       }
       rmSync(older, { recursive: true, force: true });
     });
-    spare(this.tempPath);
+    cancelRemoval(this.tempPath);
   }
 }

@@ -3,7 +3,7 @@ import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { completeRecordsLength, scanCsv } from '../../src/formats/csv/scanner.ts';
-import { cutChunks } from '../../src/formats/io/chunks.ts';
+import { splitIntoChunks } from '../../src/formats/io/chunks.ts';
 
 const PIECES = ['a', '12', ',', ';', '"', '\n', '\r\n', '\r', ' ', 'é', '😀', '\\', 'x'.repeat(70)];
 const cell = fc.array(fc.constantFrom(...PIECES), { maxLength: 5 }).map((pieces) => pieces.join(''));
@@ -52,7 +52,12 @@ test('the size of a chunk changes neither the cells nor the count of lines', asy
       for (const byte of Buffer.from(text)) yield Uint8Array.of(byte);
     }
     const pieced = { lineCount: 0, rows: [] };
-    for await (const chunk of cutChunks(blocks(), (bytes) => completeRecordsLength(bytes, dialect), false, size)) {
+    for await (const chunk of splitIntoChunks(
+      blocks(),
+      (bytes) => completeRecordsLength(bytes, dialect),
+      false,
+      size,
+    )) {
       const { lineCount, rows } = scanned(chunk, dialect);
       pieced.lineCount += lineCount;
       pieced.rows.push(...rows);
@@ -74,7 +79,7 @@ test('runs of blanks and comment lines leave the cells as they were written, at 
     const delimiter = style.isAligned ? 'whitespace' : ',';
     const dialect = { names, delimiter, escape: 'double', comment: '#', keepsBlankEnd: true };
     const rows = [];
-    for await (const chunk of cutChunks(
+    for await (const chunk of splitIntoChunks(
       [Buffer.from(text)],
       (bytes) => completeRecordsLength(bytes, dialect),
       false,

@@ -72,7 +72,7 @@ describe('a Delta Lake table', () => {
   const tableWith = async (log) => folderWith({ 'a.parquet': await part(1), 'b.parquet': await part(2), ...log }).dir;
   const structOf = (name, member, type) => ({
     name,
-    shape: { kind: 'struct', members: [{ name: member, shape: { kind: 'leaf', type } }] },
+    columnType: { kind: 'struct', members: [{ name: member, columnType: { kind: 'leaf', type } }] },
   });
   const CHECKPOINT_COLUMNS = [
     structOf('add', 'path', 'string'),

@@ -13,7 +13,7 @@ test("a page's header is what hyparquet-writer makes of it", () => {
   const size = fc.oneof(fc.nat(200), fc.nat(2 ** 30));
   check(
     fc.property(size, size, size, fc.constantFrom(0, 8), (entries, plain, stored, encoding) => {
-      const data = struct({ 1: entries, 2: encoding, 3: ENCODING.runs, 4: ENCODING.runs });
+      const data = struct({ 1: entries, 2: encoding, 3: ENCODING.rle, 4: ENCODING.rle });
       expect(pageHeader({ kind: 'data', entries, encoding }, plain, stored)).toEqual(
         serialize(struct({ 1: 0, 2: plain, 3: stored, 5: data })),
       );

@@ -5,8 +5,8 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, it } from 'vitest';
 import { FeatmillError } from '../../src/errors.ts';
 import { reader } from '../../src/formats/parquet/reader.ts';
-import { encodeRecords, MATRIX_SHAPE, readRecords } from '../../src/formats/parquet/records.ts';
-import { shapeOfType } from '../../src/formats/parquet/shapes.ts';
+import { encodeRecords, MATRIX_TYPE, readRecords } from '../../src/formats/parquet/records.ts';
+import { toColumnType } from '../../src/formats/parquet/types.ts';
 import { writer } from '../../src/formats/parquet/writer.ts';
 import { dense, readTable, withFile, writeTable } from './in-process.ts';
 
@@ -141,10 +141,10 @@ describe('reading as another type', () => {
 describe('records', () => {
   it('keeps nested values, vectors and matrices', async () => {
     const columns = [
-      { name: 'labelsArray', shape: shapeOfType('array<array<string>>') },
-      { name: 'mean', shape: shapeOfType('vector') },
-      { name: 'pc', shape: MATRIX_SHAPE },
-      { name: 'codes', shape: { kind: 'map', key: shapeOfType('double'), value: shapeOfType('long') } },
+      { name: 'labelsArray', columnType: toColumnType('array<array<string>>') },
+      { name: 'mean', columnType: toColumnType('vector') },
+      { name: 'pc', columnType: MATRIX_TYPE },
+      { name: 'codes', columnType: { kind: 'map', key: toColumnType('double'), value: toColumnType('long') } },
     ];
     const pc = {
       type: 1,

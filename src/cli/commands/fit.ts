@@ -3,14 +3,14 @@ import { inputFlags, runFlags, startSession, withCommandLine } from '../common-f
 import { engineFlags } from '../engine-flags.ts';
 import { withExamples } from '../help.ts';
 import { perform } from '../perform.ts';
-import { subjectOf } from '../subject.ts';
+import { pipelineArgument } from '../pipeline-argument.ts';
 
 export function define(command: Command, words: readonly string[]): void {
   command
     .argument('<spec-or-stage>', 'A spec, or a stage such as standard-scaler, whose parameters are then flags.')
     .argument('[input...]', 'Files, or a folder of parts. Default: standard input.')
     .option('-o, --output <model>', "The model to write. Default: the spec's model, or standard output.");
-  const load = subjectOf(command, words);
+  const load = pipelineArgument(command, words);
   const [input, running] = [inputFlags(command), runFlags(command)];
   const readEngine = engineFlags(command);
   withExamples(

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { text } from '../../codecs.ts';
 import { Destination } from '../../engine/output/destination.ts';
+import { SearchDataset } from '../../lsh/dataset.ts';
 import { Search } from '../../lsh/search.ts';
-import { Searchable } from '../../lsh/searchable.ts';
 import { writeGroups } from '../../lsh/write-groups.ts';
 import { optional, type ParamsOf, required } from '../../stages/kit/params.ts';
-import { concludeSearch, searchWatcher } from '../display/search.ts';
+import { reportSearch, searchProgressListener } from '../display/search.ts';
 import { FlagSet } from '../flags.ts';
 import { withExamples } from '../help.ts';
 import { DISTANCE, openInputs, searchFlags } from '../lsh-flags.ts';
@@ -20,7 +20,7 @@ export function define(command: Command): void {
     .argument('[model-or-spec]', 'Its last stage is an LSH stage. Left out with --text.')
     .argument('[data...]', 'Files, or a folder of parts. Default: standard input.');
   const own = new FlagSet(command, 'Search:', SETTINGS);
-  const setUp = searchFlags(command, { losesRows: true });
+  const setUp = searchFlags(command, { dropsRows: true });
   withExamples(
     command,
     'lsh dedup posts.csv --text body --threshold 0.2 -o unique.csv',
@@ -32,9 +32,9 @@ export function define(command: Command): void {
     const { request, inputPaths, outputPath, output, session } = await setUp(command.args, { threshold });
     const destination = new Destination(outputPath, output);
     const { environment } = session;
-    const data = await Searchable.open(openInputs(inputPaths)[0], request, environment);
-    const search = new Search(data.plan, threshold, environment, searchWatcher(session, destination));
+    const data = await SearchDataset.open(openInputs(inputPaths)[0], request, environment);
+    const search = new Search(data.plan, threshold, environment, searchProgressListener(session, destination));
     const { rowsOut, links } = await writeGroups(data.side, search, groupCol, destination, environment);
-    await concludeSearch(session, { data, search, pairs: links, distance: threshold, rowsOut });
+    await reportSearch(session, { data, search, pairs: links, distance: threshold, rowsOut });
   });
 }

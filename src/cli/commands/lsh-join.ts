@@ -1,17 +1,17 @@
 import type { Command } from 'commander';
 import { Destination } from '../../engine/output/destination.ts';
 import { counted, UsageError } from '../../errors.ts';
+import { SearchDataset } from '../../lsh/dataset.ts';
 import { nearPairs } from '../../lsh/pairs.ts';
 import { Search } from '../../lsh/search.ts';
-import { Searchable } from '../../lsh/searchable.ts';
 import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
 import type { ClusterSettings } from '../../spark/engine/cluster.ts';
 import { type ParamsOf, required } from '../../stages/kit/params.ts';
-import { concludeSearch, searchWatcher } from '../display/search.ts';
+import { reportSearch, searchProgressListener } from '../display/search.ts';
 import { engineFlags } from '../engine-flags.ts';
 import { FlagSet } from '../flags.ts';
 import { withExamples } from '../help.ts';
-import { DIST_COL, DISTANCE, openInputs, type Setup, searchFlags } from '../lsh-flags.ts';
+import { DIST_COL, DISTANCE, openInputs, type SearchSetup, searchFlags } from '../lsh-flags.ts';
 
 const SETTINGS = {
   threshold: required(DISTANCE, 'Write the pairs whose distance is below this.'),
@@ -19,7 +19,7 @@ const SETTINGS = {
 };
 
 async function joinOnCluster(
-  setup: Setup,
+  setup: SearchSetup,
   threshold: number,
   distCol: string,
   cluster: ClusterSettings,
@@ -62,13 +62,13 @@ export function define(command: Command): void {
     const destination = new Destination(outputPath, output);
     const [filesA, filesB] = areArguments ? openInputs([inputPaths[0]], inputPaths[1]) : openInputs(inputPaths);
     const { environment } = session;
-    const data = await Searchable.open(filesA, request, environment);
+    const data = await SearchDataset.open(filesA, request, environment);
     const other = filesB && (await data.sketchOther(filesB));
     const [a, b] = [data.side, other ?? data.side];
-    const search = new Search(data.plan, threshold, environment, searchWatcher(session, destination));
+    const search = new Search(data.plan, threshold, environment, searchProgressListener(session, destination));
     const table: PairTable = { sides: [a, b], prefixes: ['datasetA.', 'datasetB.'], distCol };
     const found = nearPairs(search, a.segments, b.segments, { isSelfJoin: !other });
     const pairs = await writePairs(table, found, destination, environment);
-    await concludeSearch(session, { data, other, search, pairs, distance: threshold });
+    await reportSearch(session, { data, other, search, pairs, distance: threshold });
   });
 }

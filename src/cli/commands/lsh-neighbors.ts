@@ -2,20 +2,20 @@ import type { Command } from 'commander';
 import { int, text } from '../../codecs.ts';
 import { Destination } from '../../engine/output/destination.ts';
 import { UsageError } from '../../errors.ts';
+import { SearchDataset } from '../../lsh/dataset.ts';
 import { nearPairs } from '../../lsh/pairs.ts';
 import { Search } from '../../lsh/search.ts';
-import { Searchable } from '../../lsh/searchable.ts';
-import type { Side } from '../../lsh/side.ts';
+import type { JoinSide } from '../../lsh/side.ts';
 import { type PairTable, writePairs } from '../../lsh/write-pairs.ts';
 import { optional, type ParamsOf, required } from '../../stages/kit/params.ts';
-import { concludeSearch, searchWatcher } from '../display/search.ts';
+import { reportSearch, searchProgressListener } from '../display/search.ts';
 import { FlagSet } from '../flags.ts';
 import { withExamples } from '../help.ts';
 import { DIST_COL, DISTANCE, openInputs, searchFlags } from '../lsh-flags.ts';
 import { parseVectorFlag } from '../vector-flag.ts';
 
 /** Texts that share half of their shingles. */
-const USUAL_DISTANCE = 0.5;
+const DEFAULT_TUNING_DISTANCE = 0.5;
 
 const SETTINGS = {
   key: optional(text, 'The vector to look for, as the LSH stage reads it: [1.0,2.5] or (5,[0,3],[1.0,2.5]).'),
@@ -43,23 +43,23 @@ export function define(command: Command): void {
       throw new UsageError('exactly one of --key and --queries is needed', 'give a vector, or a file of rows');
     }
     const vector = key === undefined ? undefined : parseVectorFlag('--key', key);
-    const reach = { threshold, usualDistance: USUAL_DISTANCE };
-    const { request, inputPaths, outputPath, output, session } = await setUp(command.args, reach);
+    const distances = { threshold, defaultDistance: DEFAULT_TUNING_DISTANCE };
+    const { request, inputPaths, outputPath, output, session } = await setUp(command.args, distances);
     const destination = new Destination(outputPath, output);
     const [files, queryFiles] = openInputs(inputPaths, queries);
     const { environment } = session;
-    const data = await Searchable.open(files, request, environment);
+    const data = await SearchDataset.open(files, request, environment);
     const other = queryFiles && (await data.sketchOther(queryFiles));
-    const askers = vector ? data.sketchKey(vector) : (other as Side).segments;
+    const probes = vector ? data.sketchKey(vector) : (other as JoinSide).segments;
     const search = new Search(
       data.plan,
       threshold ?? Number.POSITIVE_INFINITY,
       environment,
-      searchWatcher(session, destination),
+      searchProgressListener(session, destination),
     );
     const table: PairTable = { sides: [other, data.side], prefixes: ['query.', ''], distCol };
-    const found = nearPairs(search, askers, data.side.segments, { nearest: k });
+    const found = nearPairs(search, probes, data.side.segments, { nearest: k });
     const pairs = await writePairs(table, found, destination, environment);
-    await concludeSearch(session, { data, other, search, pairs, distance: threshold ?? request.aim?.distance });
+    await reportSearch(session, { data, other, search, pairs, distance: threshold ?? request.recallTarget?.distance });
   });
 }

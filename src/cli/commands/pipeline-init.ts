@@ -13,11 +13,11 @@ import { withExamples } from '../help.ts';
 
 /** The spec's `input`, with its paths as seen from the spec's folder. */
 function inputSection(paths: string[], settings: InputSettings, specPath = 'spec.yaml'): Record<string, Json> {
-  const lasting = paths.filter((path) => path !== '-' && !path.startsWith('/dev/'));
-  const placed = lasting.map((path) => (isAbsolute(path) ? path : relative(dirname(specPath), path) || '.'));
+  const reusable = paths.filter((path) => path !== '-' && !path.startsWith('/dev/'));
+  const relativePaths = reusable.map((path) => (isAbsolute(path) ? path : relative(dirname(specPath), path) || '.'));
   const written = paramsCodec(INPUT_SETTINGS).write(settings) as Record<string, Json>;
-  if (placed.length === 0) return written;
-  return { path: placed.length === 1 ? placed[0] : placed, ...written };
+  if (relativePaths.length === 0) return written;
+  return { path: relativePaths.length === 1 ? relativePaths[0] : relativePaths, ...written };
 }
 
 export function define(command: Command): void {

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { jsonText } from '../../pipeline/model/json-text.ts';
 import { requireStage, STAGES } from '../../stages/registry.ts';
 import { print, printLines } from '../display/print.ts';
-import { catalogueLines, declarationJson, stageLines } from '../display/stage.ts';
+import { declarationJson, stageLines, stageListLines } from '../display/stage.ts';
 import { withExamples } from '../help.ts';
 
 export function define(command: Command): void {
@@ -11,6 +11,6 @@ export function define(command: Command): void {
   command.action(async (name: string | undefined, { json }: { json?: boolean }) => {
     const stage = name === undefined ? undefined : requireStage(name);
     if (json) await print(jsonText(stage ? declarationJson(stage) : STAGES.map(declarationJson)));
-    else await printLines(stage ? stageLines(stage) : catalogueLines());
+    else await printLines(stage ? stageLines(stage) : stageListLines());
   });
 }

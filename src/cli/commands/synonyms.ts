@@ -17,10 +17,10 @@ import { withExamples } from '../help.ts';
 import { parseVectorFlag } from '../vector-flag.ts';
 import { wordModelOf } from '../word-model.ts';
 
-const USUAL_COUNT = 10;
+const DEFAULT_COUNT = 10;
 
 const SETTINGS = {
-  k: withDefault(int({ min: 1 }), USUAL_COUNT, 'The most synonyms of each word.'),
+  k: withDefault(int({ min: 1 }), DEFAULT_COUNT, 'The most synonyms of each word.'),
   vector: optional(text, 'Look for the words nearest to this vector, such as [0.1,-0.4].'),
 };
 
@@ -57,7 +57,7 @@ function queriesOf(space: SynonymFinder, words: string[], minus: string[], vecto
   return minus.length > 0 ? [wordQuery(space, words, minus)] : words.map((word) => wordQuery(space, [word], []));
 }
 
-function* answers(space: SynonymFinder, queries: readonly Query[], count: number): Generator<Batch> {
+function* synonymBatches(space: SynonymFinder, queries: readonly Query[], count: number): Generator<Batch> {
   for (const { title, vector, words } of queries) {
     const synonyms = space.nearest(vector, count, words);
     yield makeBatch(synonyms.length, [
@@ -86,7 +86,7 @@ export function define(command: Command): void {
     "synonyms model.json --vector '[0.1,-0.4,0.2]'",
   );
   command.action(async (_model: string, words: string[], options: { minus?: string[]; output?: string }) => {
-    const { k = USUAL_COUNT, vector } = await own.read<Partial<ParamsOf<typeof SETTINGS>>>();
+    const { k = DEFAULT_COUNT, vector } = await own.read<Partial<ParamsOf<typeof SETTINGS>>>();
     const { minus = [] } = options;
     if (vector === undefined && words.length === 0) {
       throw new UsageError('there is no word', 'name one, or give --vector');
@@ -98,12 +98,12 @@ export function define(command: Command): void {
     const session = await startSession(running);
     const space = new SynonymFinder(await load());
     const queries = queriesOf(space, words, minus, vector);
-    const aimless = queries.find((query) => query.vector.every((value) => value === 0));
-    if (aimless) {
-      const message = `the vector of ${quote(aimless.title)} is all zeros, so no word is nearer to it than another`;
+    const zeroQuery = queries.find((query) => query.vector.every((value) => value === 0));
+    if (zeroQuery) {
+      const message = `the vector of ${quote(zeroQuery.title)} is all zeros, so no word is nearer to it than another`;
       throw new UsageError(message);
     }
-    const rowsOut = await destination.writeTable(SCHEMA, destination.targetFor(), answers(space, queries, k));
+    const rowsOut = await destination.writeTable(SCHEMA, destination.targetFor(), synonymBatches(space, queries, k));
     await session.conclude([], { rowsOut });
   });
 }

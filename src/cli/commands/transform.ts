@@ -3,13 +3,13 @@ import { inputFlags, outputFlags, runFlags, startSession, withCommandLine } from
 import { engineFlags } from '../engine-flags.ts';
 import { withExamples } from '../help.ts';
 import { perform } from '../perform.ts';
-import { subjectOf } from '../subject.ts';
+import { pipelineArgument } from '../pipeline-argument.ts';
 
 export function define(command: Command, words: readonly string[]): void {
   command
     .argument('<model-spec-or-stage>', 'A model; or a spec or a stage that needs no fit.')
     .argument('[input...]', 'Files, or a folder of parts. Default: standard input.');
-  const load = subjectOf(command, words);
+  const load = pipelineArgument(command, words);
   const [input, output, running] = [inputFlags(command), outputFlags(command), runFlags(command)];
   const readEngine = engineFlags(command);
   withExamples(

@@ -15,28 +15,28 @@ const VALUES_PER_WRITE = 2 ** 16;
 const FLOAT_DIGITS = 9;
 
 /** The format has no quotes, so a blank in a word becomes `_`, as in the published sets of phrases. */
-function spellingsOf(vocabulary: readonly string[]): string[] {
-  const wordOfSpelling = new Map<string, string>();
+function tokensOf(vocabulary: readonly string[]): string[] {
+  const wordByToken = new Map<string, string>();
   for (const word of vocabulary) {
-    const spelling = word.replace(/[ \t-\r]/g, '_');
-    const other = wordOfSpelling.get(spelling);
+    const token = word.replace(/[ \t-\r]/g, '_');
+    const other = wordByToken.get(token);
     if (other !== undefined) {
-      const message = `the words ${quote(other)} and ${quote(word)} would both be written as ${quote(spelling)}`;
+      const message = `the words ${quote(other)} and ${quote(word)} would both be written as ${quote(token)}`;
       throw new DataError(message, 'the format has no blanks in words; split the text so that they differ otherwise');
     }
-    wordOfSpelling.set(spelling, word);
+    wordByToken.set(token, word);
   }
-  return [...wordOfSpelling.keys()];
+  return [...wordByToken.keys()];
 }
 
-function* piecesOf(spellings: readonly string[], { vectors }: WordVectors): Generator<string> {
-  const size = vectors.length / spellings.length;
+function* textBlocks(tokens: readonly string[], { vectors }: WordVectors): Generator<string> {
+  const size = vectors.length / tokens.length;
   const wordsPerWrite = Math.ceil(VALUES_PER_WRITE / size);
-  yield `${spellings.length} ${size}\n`;
-  for (let first = 0; first < spellings.length; first += wordsPerWrite) {
-    const lines = spellings.slice(first, first + wordsPerWrite).map((spelling, at) => {
+  yield `${tokens.length} ${size}\n`;
+  for (let first = 0; first < tokens.length; first += wordsPerWrite) {
+    const lines = tokens.slice(first, first + wordsPerWrite).map((token, at) => {
       const vector = vectors.subarray((first + at) * size, (first + at + 1) * size);
-      return `${spelling} ${Array.from(vector, (value) => value.toPrecision(FLOAT_DIGITS)).join(' ')}\n`;
+      return `${token} ${Array.from(vector, (value) => value.toPrecision(FLOAT_DIGITS)).join(' ')}\n`;
     });
     yield lines.join('');
   }
@@ -52,15 +52,15 @@ export function define(command: Command): void {
     const file = openOutputFile(output);
     const session = await startSession(running);
     const model = await load();
-    const spellings = spellingsOf(model.vocabulary);
-    for (const piece of piecesOf(spellings, model)) {
+    const tokens = tokensOf(model.vocabulary);
+    for (const piece of textBlocks(tokens, model)) {
       const bytes = encodeUtf8(piece);
       await file.write(isGzipPath(output ?? '') ? await gzipMember(bytes) : bytes);
       await yieldToEventLoop();
     }
     await file.commit();
-    const respelt = spellings.filter((spelling, at) => spelling !== model.vocabulary[at]).length;
-    const summary = respelt > 0 ? [`wrote _ for the blanks in ${counted(respelt, 'word')}`] : [];
-    await session.conclude(summary, { rowsOut: spellings.length });
+    const changed = tokens.filter((token, at) => token !== model.vocabulary[at]).length;
+    const summary = changed > 0 ? [`wrote _ for the blanks in ${counted(changed, 'word')}`] : [];
+    await session.conclude(summary, { rowsOut: tokens.length });
   });
 }

@@ -5,19 +5,19 @@ import { slotAt, slotNames } from '../../table/slots.ts';
 import { tableLines } from './table.ts';
 
 /** A hashed vector has more slots than anyone wants listed. */
-const MOST_LISTED_SLOTS = 2 ** 20;
-const MOST_SHOWN_SLOTS = 12;
+const MAX_LISTED_SLOTS = 2 ** 20;
+const MAX_SHOWN_SLOTS = 12;
 
 export function columnJson(field: Field): { [key: string]: Json | undefined } {
   const { name, type, size, categories } = field;
   if (type !== 'vector') return { name, type, labels: categories?.labels };
-  return { name, type, size, slots: (size ?? 0) <= MOST_LISTED_SLOTS ? slotNames(field) : undefined };
+  return { name, type, size, slots: (size ?? 0) <= MAX_LISTED_SLOTS ? slotNames(field) : undefined };
 }
 
 function contents(field: Field): string {
-  if (field.type !== 'vector') return field.categories?.labels?.slice(0, MOST_SHOWN_SLOTS).join(', ') ?? '';
+  if (field.type !== 'vector') return field.categories?.labels?.slice(0, MAX_SHOWN_SLOTS).join(', ') ?? '';
   const { size = 0 } = field;
-  const names = Array.from({ length: Math.min(size, MOST_SHOWN_SLOTS) }, (_, index) => slotAt(field, index).name);
+  const names = Array.from({ length: Math.min(size, MAX_SHOWN_SLOTS) }, (_, index) => slotAt(field, index).name);
   if (names.includes(undefined)) return '';
   return names.join(', ') + (names.length < size ? ', …' : '');
 }

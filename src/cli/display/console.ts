@@ -15,7 +15,7 @@ const ERASE_LINE = '\r\x1b[K';
 
 let showsProgress = false;
 
-function say(text: string): void {
+function writeStderr(text: string): void {
   try {
     writeAll(STANDARD_ERROR, Buffer.from((showsProgress ? ERASE_LINE : '') + text));
   } catch {
@@ -28,12 +28,12 @@ function hasPlainTerminal(): boolean {
   return isatty(STANDARD_ERROR) && process.env.TERM !== 'dumb';
 }
 
-export function sayError(message: string, hint?: string): void {
+export function printError(message: string, hint?: string): void {
   const name = hasPlainTerminal() && !process.env.NO_COLOR ? '\x1b[31mfeatmill:\x1b[0m' : 'featmill:';
-  say(`${name} ${printable(message)}\n${hint ? `  ${printable(hint)}\n` : ''}`);
+  writeStderr(`${name} ${printable(message)}\n${hint ? `  ${printable(hint)}\n` : ''}`);
 }
 
-function gauge(share: number): string {
+function progressBar(share: number): string {
   return `${bar(share, BAR_WIDTH).padEnd(BAR_WIDTH, '·')} ${Math.floor(share * 100)}%`;
 }
 
@@ -44,7 +44,7 @@ export function progressLine({ pass, activity, done, total }: Progress, seconds:
   if (total === undefined || done > total) return `${title}: ${(done / MEGABYTE).toFixed(0)} MB, ${rate}`;
   const share = done / total;
   const left = Math.ceil((seconds * (1 - share)) / share);
-  return `${title}: ${gauge(share)}, ${rate}, ${left} s left`;
+  return `${title}: ${progressBar(share)}, ${rate}, ${left} s left`;
 }
 
 function millisecondsUp(): number {
@@ -52,30 +52,30 @@ function millisecondsUp(): number {
 }
 
 export class Console implements Listener {
-  private nextDrawing = FIRST_SHOWN_MS;
+  private nextRedraw = FIRST_SHOWN_MS;
   private pass = { number: 0, start: 0 };
-  private lastHeard = millisecondsUp();
+  private lastUpdate = millisecondsUp();
 
   constructor(private readonly isQuiet: boolean) {}
 
   notify(message: string): void {
-    if (!this.isQuiet) say(`featmill: ${printable(message)}\n`);
+    if (!this.isQuiet) writeStderr(`featmill: ${printable(message)}\n`);
   }
 
   progress(progress: Progress): void {
     const now = millisecondsUp();
-    if (progress.pass !== this.pass.number) this.pass = { number: progress.pass, start: this.lastHeard };
-    this.lastHeard = now;
+    if (progress.pass !== this.pass.number) this.pass = { number: progress.pass, start: this.lastUpdate };
+    this.lastUpdate = now;
     if (progress.done > 0) this.draw(progressLine(progress, (now - this.pass.start) / 1000), progress.isStreaming);
   }
 
   /** Rows differ too much in their candidates for the time left to be told. */
   searchProgress(share: number, candidates: number, isStreaming: boolean): void {
-    this.draw(`searching: ${gauge(share)}, ${counted(candidates, 'candidate')}`, isStreaming);
+    this.draw(`searching: ${progressBar(share)}, ${counted(candidates, 'candidate')}`, isStreaming);
   }
 
   clearProgress(): void {
-    if (showsProgress) say('');
+    if (showsProgress) writeStderr('');
   }
 
   private draw(line: string, isStreaming = false): void {
@@ -85,9 +85,9 @@ export class Console implements Listener {
       this.clearProgress();
       return;
     }
-    if (now < this.nextDrawing || this.isQuiet || !hasPlainTerminal()) return;
-    this.nextDrawing = now + REDRAWN_MS;
-    say(line);
+    if (now < this.nextRedraw || this.isQuiet || !hasPlainTerminal()) return;
+    this.nextRedraw = now + REDRAWN_MS;
+    writeStderr(line);
     showsProgress = true;
   }
 }

@@ -11,7 +11,7 @@ import { numberText, shorten, tableLines } from './table.ts';
 const LEVELS = '▁▂▃▄▅▆▇█';
 const LONGEST_SHOWN_NAME = 24;
 const LONGEST_SHOWN_VALUE = 14;
-const MOST_SHOWN_VALUES = 4;
+const MAX_SHOWN_VALUES = 4;
 
 function endOfRange(value: number | bigint, type: DataType): Json {
   if (type === 'date') return formatDate(Number(value));
@@ -54,7 +54,7 @@ function valuesText(
   if (type === 'string') {
     const share = (count: number): string => (count * 100 < rows ? '' : ` ${Math.round((100 * count) / rows)}%`);
     return commonest
-      .slice(0, MOST_SHOWN_VALUES)
+      .slice(0, MAX_SHOWN_VALUES)
       .map(({ label, count }) => shorten(label || '""', LONGEST_SHOWN_VALUE) + share(count))
       .join(', ');
   }

@@ -14,13 +14,13 @@ import { columnJson, columnLines } from './columns.ts';
 import { bar, tableLines, wrapped } from './table.ts';
 
 const BAR_WIDTH = 16;
-const MOST_NAMES = 20;
+const MAX_NAMES = 20;
 const LONGEST_PARAM = 300;
 const INDENT = '   ';
 
 export interface ModelView {
   readonly formatVersion: number;
-  readonly needs: Schema;
+  readonly requiredColumns: Schema;
   readonly steps: readonly Step[];
   readonly columns: Schema;
 }
@@ -32,65 +32,65 @@ export async function viewOf(model: Model): Promise<ModelView> {
   const read = new Set(steps.flatMap(inputNamesOf));
   return {
     formatVersion: formatVersionOf(model),
-    needs: schema.filter(({ name }) => read.has(name)),
+    requiredColumns: schema.filter(({ name }) => read.has(name)),
     steps,
     columns: schemaAfter(steps, schema),
   };
 }
 
-function findingsOf(step: Step): SummaryTable[] {
+function summaryTablesOf(step: Step): SummaryTable[] {
   return step.kind === 'columns' ? (step.stage.summaryTables?.(step.context, step.record.state) ?? []) : [];
 }
 
-export function modelJson({ formatVersion, needs, steps, columns }: ModelView): Json {
+export function modelJson({ formatVersion, requiredColumns, steps, columns }: ModelView): Json {
   const stages = steps.map((step) => {
     const { type, params } = stageJson(step.record);
-    const learned = findingsOf(step).map(({ title, columns: header, rows }) => ({ title, columns: header, rows }));
+    const learned = summaryTablesOf(step).map(({ title, columns: header, rows }) => ({ title, columns: header, rows }));
     return { type, params, reads: inputNamesOf(step), writes: namesOf(step.outputFields), learned };
   });
   return {
     formatVersion,
-    inputColumns: needs.map(columnJson),
+    inputColumns: requiredColumns.map(columnJson),
     stages,
     columns: columns.map(columnJson),
   };
 }
 
 /** Untitled tables with the same header, one for each column of a stage, read better as one. */
-function joined(findings: readonly SummaryTable[]): SummaryTable[] {
-  const [first] = findings;
-  const isAlike = findings.every(
+function mergeAlike(summaries: readonly SummaryTable[]): SummaryTable[] {
+  const [first] = summaries;
+  const isAlike = summaries.every(
     ({ title, columns }) => title === undefined && String(columns) === String(first.columns),
   );
-  return first && isAlike ? [{ ...first, rows: findings.flatMap(({ rows }) => rows) }] : [...findings];
+  return first && isAlike ? [{ ...first, rows: summaries.flatMap(({ rows }) => rows) }] : [...summaries];
 }
 
 /** Adds a column of bars, if there is anything to draw. */
-function withBars(findings: SummaryTable): SummaryTable {
-  const { columns, rows, bars } = findings;
-  if (bars === undefined) return findings;
+function withBars(table: SummaryTable): SummaryTable {
+  const { columns, rows, bars } = table;
+  if (bars === undefined) return table;
   const measured = columns.indexOf(bars);
   const sizes = rows.map((row) => Math.abs(Number(row[measured])));
   const largest = sizes.filter(Number.isFinite).reduce((most, size) => Math.max(most, size), 0);
-  if (largest === 0) return findings;
+  if (largest === 0) return table;
   return { columns: [...columns, ''], rows: rows.map((row, at) => [...row, bar(sizes[at] / largest, BAR_WIDTH)]) };
 }
 
-function findingLines(findings: SummaryTable, mostRows: number): string[] {
-  const { columns, rows } = withBars({ ...findings, rows: findings.rows.slice(0, mostRows) });
-  const title = findings.title === undefined ? [] : wrapped(findings.title, INDENT);
-  const hidden = findings.rows.length - rows.length;
+function summaryTableLines(table: SummaryTable, mostRows: number): string[] {
+  const { columns, rows } = withBars({ ...table, rows: table.rows.slice(0, mostRows) });
+  const title = table.title === undefined ? [] : wrapped(table.title, INDENT);
+  const hidden = table.rows.length - rows.length;
   const more = hidden > 0 ? [`${INDENT}… and ${counted(hidden, 'more row')}; --rows shows more`] : [];
   return ['', ...title, ...tableLines(columns, rows, INDENT), ...more];
 }
 
 function listed(names: readonly string[]): string {
-  const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';
-  return names.slice(0, MOST_NAMES).join(', ') + more;
+  const more = names.length > MAX_NAMES ? ` and ${names.length - MAX_NAMES} more` : '';
+  return names.slice(0, MAX_NAMES).join(', ') + more;
 }
 
 /** The parameters that differ from their defaults, other than those that name columns. */
-function chosenParams({ record }: Step): string[] {
+function nonDefaultParams({ record }: Step): string[] {
   const specs = requireStage(record.type).params;
   const lines: string[] = [];
   for (const [name, value] of Object.entries(stageJson(record).params as Record<string, Json>)) {
@@ -103,21 +103,21 @@ function chosenParams({ record }: Step): string[] {
 }
 
 function stepLines(step: Step, mostRows: number): string[] {
-  const params = chosenParams(step);
+  const params = nonDefaultParams(step);
   return [
     '',
     `${step.record.number}. ${step.record.type}`,
     ...wrapped(`${listed([...new Set(inputNamesOf(step))])} → ${listed(namesOf(step.outputFields))}`, INDENT),
     ...(params.length > 0 ? wrapped(params.join(', ').replace(/\s+/g, ' '), INDENT) : []),
-    ...joined(findingsOf(step)).flatMap((findings) => findingLines(findings, mostRows)),
+    ...mergeAlike(summaryTablesOf(step)).flatMap((table) => summaryTableLines(table, mostRows)),
   ];
 }
 
-export function modelLines({ needs, steps, columns }: ModelView, mostRows: number): string[] {
+export function modelLines({ requiredColumns, steps, columns }: ModelView, mostRows: number): string[] {
   const made = columns.filter((field) => field.source === undefined);
   return [
     `A model of ${counted(steps.length, 'stage')}. It needs:`,
-    ...columnLines(needs, INDENT),
+    ...columnLines(requiredColumns, INDENT),
     ...steps.flatMap((step) => stepLines(step, mostRows)),
     '',
     'It makes:',

@@ -4,7 +4,7 @@ import type { Report, StageReport } from '../../engine/execute.ts';
 import { counted, quote } from '../../errors.ts';
 import { type LabelKind, type LabelReport, MOST_EXAMPLES, nearMatchText } from '../../stages/kit/label-report.ts';
 
-const MOST_COLUMNS_SHOWN = 10;
+const MAX_COLUMNS_SHOWN = 10;
 
 const EVENTS: Record<LabelKind, [verb: string, noun: string]> = {
   unseen: ['met', 'unseen label'],
@@ -22,12 +22,12 @@ function labelEvent({ column, kind, count, examples }: LabelReport): string {
 function stageLines({ stage, type, skipped, columns = [] }: StageReport): string[] {
   const title = `stage ${stage} (${type})`;
   const lines: string[] = [];
-  for (const report of columns.slice(0, MOST_COLUMNS_SHOWN)) {
+  for (const report of columns.slice(0, MAX_COLUMNS_SHOWN)) {
     const skips = skipped > 0 && lines.length === 0 ? `skipped ${counted(skipped, 'row')} and ` : '';
     lines.push(`${title} ${skips}${labelEvent(report)}`);
     for (const match of report.nearMatches) lines.push(`  ${nearMatchText(match)}`);
   }
-  if (columns.length > MOST_COLUMNS_SHOWN) lines.push(`${title} met such labels in more columns; --report lists all`);
+  if (columns.length > MAX_COLUMNS_SHOWN) lines.push(`${title} met such labels in more columns; --report lists all`);
   if (skipped > 0 && lines.length === 0) lines.push(`${title} skipped ${counted(skipped, 'row')}`);
   return lines;
 }

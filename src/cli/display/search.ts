@@ -2,16 +2,16 @@
 
 import type { Destination } from '../../engine/output/destination.ts';
 import { counted } from '../../errors.ts';
-import type { Search, SearchWatcher } from '../../lsh/search.ts';
-import type { Searchable } from '../../lsh/searchable.ts';
-import type { Side } from '../../lsh/side.ts';
+import type { SearchDataset } from '../../lsh/dataset.ts';
+import type { Search, SearchProgressListener } from '../../lsh/search.ts';
+import type { JoinSide } from '../../lsh/side.ts';
 import { expectedRecall } from '../../lsh/tuning.ts';
 import type { Session } from '../common-flags.ts';
 
 export interface SearchOutcome {
-  readonly data: Searchable;
+  readonly data: SearchDataset;
   /** The second input, if there is one. */
-  readonly other?: Side;
+  readonly other?: JoinSide;
   readonly search: Search;
   readonly pairs: number;
   /** The distance at which the recall is told, if there is one. */
@@ -19,7 +19,7 @@ export interface SearchOutcome {
   readonly rowsOut?: number;
 }
 
-export function searchWatcher({ console }: Session, { file }: Destination): SearchWatcher {
+export function searchProgressListener({ console }: Session, { file }: Destination): SearchProgressListener {
   return (share, candidates) => console.searchProgress(share, candidates, file.isStream);
 }
 
@@ -44,10 +44,10 @@ function recallOf({ data: { family, plan }, distance }: SearchOutcome): number |
   return distance === undefined ? undefined : expectedRecall(family, plan.hashing.params, plan.size ?? 0, distance);
 }
 
-export function concludeSearch(session: Session, outcome: SearchOutcome): Promise<void> {
+export function reportSearch(session: Session, outcome: SearchOutcome): Promise<void> {
   const { data, other, search, pairs, distance, rowsOut } = outcome;
   const sides = other ? [data.side, other] : [data.side];
-  const blanks = data.side.blanks + (other?.blanks ?? 0);
+  const blanks = data.side.emptyRows + (other?.emptyRows ?? 0);
   const skipped = data.side.dropped + (other?.dropped ?? 0);
   const recall = recallOf(outcome);
   const counts = [

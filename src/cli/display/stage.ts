@@ -36,15 +36,15 @@ function exampleSpec({ name, example }: Stage): string {
   return ['stages:', `  - type: ${name}`, ...params].join('\n');
 }
 
-function catalogueEntry({ name, summary }: Stage, nameWidth: number): string[] {
+function stageListEntry({ name, summary }: Stage, nameWidth: number): string[] {
   const lines = wrapped(summary, '', SCREEN_WIDTH - nameWidth);
   return lines.map((line, at) => (at === 0 ? `  ${name}` : '').padEnd(nameWidth) + line);
 }
 
-export function catalogueLines(): string[] {
+export function stageListLines(): string[] {
   const nameWidth = Math.max(...STAGES.map(({ name }) => `  ${name}  `.length));
   const lines = Object.entries(FAMILIES).flatMap(([family, stages]) => {
-    return [family, ...stages.flatMap((stage) => catalogueEntry(stage, nameWidth)), ''];
+    return [family, ...stages.flatMap((stage) => stageListEntry(stage, nameWidth)), ''];
   });
   return [...lines, 'featmill stages NAME gives the parameters and an example.'];
 }

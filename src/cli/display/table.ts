@@ -5,7 +5,7 @@ export const SCREEN_WIDTH = 80;
 const GAP = '  ';
 const NARROWEST_COLUMN = 8;
 /** No more of a long text is measured than these code units for each column that it may fill. */
-const MOST_UNITS_PER_COLUMN = 4;
+const MAX_UNITS_PER_COLUMN = 4;
 const EIGHTHS = ' ▏▎▍▌▋▊▉';
 
 export type Cell = string | number | boolean | null;
@@ -36,7 +36,7 @@ function displayWidth(text: string): number {
 }
 
 export function shorten(text: string, width: number): string {
-  const head = text.slice(0, MOST_UNITS_PER_COLUMN * width);
+  const head = text.slice(0, MAX_UNITS_PER_COLUMN * width);
   const characters = [...head];
   if (head === text && displayWidth(text) <= width) return text;
   while (characters.length > 0 && displayWidth(characters.join('')) >= width) characters.pop();

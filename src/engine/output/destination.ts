@@ -3,7 +3,7 @@
 import { extname } from 'node:path';
 import { isatty } from 'node:tty';
 import { UsageError } from '../../errors.ts';
-import { type Encoded, type InputFormat, OUTPUT_FORMATS, type OutputFormat } from '../../formats/format.ts';
+import { type EncodedBatch, type InputFormat, OUTPUT_FORMATS, type OutputFormat } from '../../formats/format.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
 import { isStandardOutput, type OutputFile, openOutputFile } from '../../formats/io/output-file.ts';
 import { formatOfPath, isGzipPath, requireWritableCompression, WRITERS } from '../../formats/registry.ts';
@@ -45,7 +45,7 @@ export class Destination {
   }
 
   /** Writes all but does not commit. Nothing goes out before the first batch is in hand. */
-  async write(schema: Schema, target: OutputTarget, pieces: AsyncIterable<Encoded>): Promise<void> {
+  async write(schema: Schema, target: OutputTarget, pieces: AsyncIterable<EncodedBatch>): Promise<void> {
     const { format, settings, isGzipped } = target;
     const frame = (await WRITERS[format]()).frame(planOutputColumns(schema, format, settings).fields, settings);
     const writeFrame = async (bytes: Uint8Array): Promise<void> =>
@@ -69,7 +69,7 @@ export class Destination {
   ): Promise<number> {
     const encode = await encoderFor(schema, target);
     let rows = 0;
-    async function* pieces(): AsyncGenerator<Encoded> {
+    async function* pieces(): AsyncGenerator<EncodedBatch> {
       for await (const batch of batches) {
         rows += batch.length;
         if (batch.length > 0) yield await encode(batch);

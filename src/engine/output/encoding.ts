@@ -1,7 +1,7 @@
 // From a batch to the bytes that stand for it in the output. This runs on any thread.
 import type { Encoder, OutputFormat } from '../../formats/format.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
-import { release } from '../../formats/io/release.ts';
+import { releaseBuffer } from '../../formats/io/release.ts';
 import { WRITERS } from '../../formats/registry.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
 import type { Schema } from '../../table/schema.ts';
@@ -20,7 +20,7 @@ export async function encoderFor(schema: Schema, { format, settings, isGzipped }
     const encoded = await encode(arrange(batch));
     if (!isGzipped) return encoded;
     const compressed = await gzipMember(encoded.bytes);
-    release(encoded.bytes);
+    releaseBuffer(encoded.bytes);
     return { ...encoded, bytes: compressed };
   };
 }

@@ -1,6 +1,6 @@
 // Fits the output's `select` to the columns at hand: nested ones that it names, and those that new data lacks.
 import { quote, UsageError } from '../../errors.ts';
-import { nestingOf } from '../../formats/nested/notes.ts';
+import { nestingOf } from '../../formats/nested/nesting.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
 import { findField, type Schema } from '../../table/schema.ts';
 import type { RunInput } from '../input.ts';

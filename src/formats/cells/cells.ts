@@ -15,7 +15,7 @@ export interface Cells {
 }
 
 /** The rows of one chunk. */
-export interface Split {
+export interface ChunkCells {
   readonly length: number;
   readonly columns: ReadonlyMap<string, Cells>;
   readonly lines: Int32Array | null;

@@ -7,12 +7,12 @@ import { parseDate, parseTimestamp } from '../../table/parse-time.ts';
 import type { DataType } from '../../table/schema.ts';
 import { asBuffer, decodeUtf8 } from '../../table/text.ts';
 import { type Cells, hasLeadingZero, isQuoted, type Notation, trimEnd, trimStart } from './cells.ts';
-import { parseBoolean } from './evidence.ts';
 import { readLocalDate } from './local-dates.ts';
 import type { NullValues } from './null-values.ts';
 import { plainNumbers } from './plain-numbers.ts';
+import { parseBoolean } from './type-stats.ts';
 
-export interface Reading extends Notation {
+export interface ColumnParseOptions extends Notation {
   readonly name: string;
   readonly type: DataType;
   readonly isInferred: boolean;
@@ -24,7 +24,7 @@ const MICROS_PER_DAY = 86_400_000_000n;
 const plainParser = new NumberParser(POINT);
 const commaParser = new NumberParser(COMMA);
 
-function remedy(text: string, { name, type, isInferred }: Reading): string {
+function hintFor(text: string, { name, type, isInferred }: ColumnParseOptions): string {
   if (/^(date|timestamp)$/.test(type) && readLocalDate(text)) return 'give the order with --date-order dmy or mdy';
   const digits = splitFormattedNumber(text)?.digits ?? text;
   const isLocalNumber = plainNumber(digits, 'grouped') || (digits.includes(',') && plainNumber(digits, 'comma'));
@@ -35,23 +35,28 @@ function remedy(text: string, { name, type, isInferred }: Reading): string {
   return `fix the value, give --null with it if it means "missing", or give --types ${name}=${wider}`;
 }
 
-export function misfit({ bytes, starts, ends }: Cells, row: number, reading: Reading, why?: string): RowError {
+export function typeMismatchError(
+  { bytes, starts, ends }: Cells,
+  row: number,
+  options: ColumnParseOptions,
+  why?: string,
+): RowError {
   const text = decodeUtf8(bytes, starts[row], Math.min(ends[row], starts[row] + 400));
-  const { name, type, isInferred } = reading;
+  const { name, type, isInferred } = options;
   const reason = why ?? (isInferred ? `the rows before it are of type ${type}` : `its type is ${type}`);
-  return new RowError(row, `column ${quote(name)} has ${quote(text)}, but ${reason}`, remedy(text.trim(), reading));
+  return new RowError(row, `column ${quote(name)} has ${quote(text)}, but ${reason}`, hintFor(text.trim(), options));
 }
 
-function meansMissing(bytes: Uint8Array, start: number, end: number, { isLenient }: Reading): boolean {
+function meansMissing(bytes: Uint8Array, start: number, end: number, { isLenient }: ColumnParseOptions): boolean {
   return (
     isMissingMarker(bytes, start, end) || (isLenient === true && isMissingInAnyCase(decodeUtf8(bytes, start, end)))
   );
 }
 
 /** Calls `read` with each cell that is not missing, trimmed, and returns the mask of the others. */
-export function eachPresent(
+export function parsePresentCells(
   cells: Cells,
-  reading: Reading,
+  options: ColumnParseOptions,
   read: (row: number, start: number, end: number) => boolean,
   pending?: Uint8Array,
 ): Uint8Array | null {
@@ -61,9 +66,9 @@ export function eachPresent(
   for (let row = marks.indexOf(1); row >= 0; row = nulls[row + 1] === 1 ? row + 1 : marks.indexOf(1, row + 1)) {
     const start = trimStart(bytes, starts[row], ends[row]);
     const end = trimEnd(bytes, start, ends[row]);
-    if (start === end || reading.nulls.matches(bytes, start, end)) continue;
+    if (start === end || options.nulls.matches(bytes, start, end)) continue;
     if (read(row, start, end)) nulls[row] = 0;
-    else if (!meansMissing(bytes, start, end, reading)) throw misfit(cells, row, reading);
+    else if (!meansMissing(bytes, start, end, options)) throw typeMismatchError(cells, row, options);
   }
   return nullsIfAny(nulls);
 }
@@ -81,7 +86,7 @@ function withNullNumbers(values: Float64Array, nulls: Uint8Array | null, { numbe
 }
 
 /** A number with separators or, where the column must hold numbers, with a currency or percent sign. */
-function localNumber(text: string, { numbers, isLenient, isInferred }: Reading): number | undefined {
+function localNumber(text: string, { numbers, isLenient, isInferred }: ColumnParseOptions): number | undefined {
   const plain = plainNumber(text, numbers);
   if (plain !== undefined) return Number(plain);
   const formatted = isLenient && !isInferred ? splitFormattedNumber(text) : undefined;
@@ -89,100 +94,106 @@ function localNumber(text: string, { numbers, isLenient, isInferred }: Reading):
 }
 
 /** Reads a number in the column's notation into `parser.value`, and returns its form. */
-function readNumber(parser: NumberParser, cells: Cells, start: number, end: number, reading: Reading): number {
+function readNumber(
+  parser: NumberParser,
+  cells: Cells,
+  start: number,
+  end: number,
+  options: ColumnParseOptions,
+): number {
   const { bytes } = cells;
   const form = parser.parse(bytes, start, end);
   if (form === NumberForm.None) {
-    const mayBeLocal = (reading.numbers || reading.isLenient) && !isMissingMarker(bytes, start, end);
-    const value = mayBeLocal ? localNumber(decodeUtf8(bytes, start, end), reading) : undefined;
+    const mayBeLocal = (options.numbers || options.isLenient) && !isMissingMarker(bytes, start, end);
+    const value = mayBeLocal ? localNumber(decodeUtf8(bytes, start, end), options) : undefined;
     if (value === undefined) return form;
     parser.value = value;
     return Number.isSafeInteger(parser.value) ? NumberForm.Integer : NumberForm.Decimal;
   }
-  if (!reading.isInferred || form === NumberForm.NotFinite) return form;
+  if (!options.isInferred || form === NumberForm.NotFinite) return form;
   const isCode = form === NumberForm.Decimal ? false : hasLeadingZero(bytes, start, end);
   return isCode || (cells.isJson && isQuoted(bytes, start)) ? NumberForm.None : form;
 }
 
 /** JSON's own numbers have a point, whatever the notation in its strings. */
-function parserFor({ isJson }: Cells, { numbers }: Reading): NumberParser {
+function parserFor({ isJson }: Cells, { numbers }: ColumnParseOptions): NumberParser {
   return numbers === 'comma' && !isJson ? commaParser : plainParser;
 }
 
-function decodeNumbers(cells: Cells, reading: Reading): Column {
-  const { type, isInferred } = reading;
-  const parser = parserFor(cells, reading);
-  const { values, pending } = plainNumbers(cells, type !== 'int' && reading.numbers !== 'comma');
+function decodeNumbers(cells: Cells, options: ColumnParseOptions): Column {
+  const { type, isInferred } = options;
+  const parser = parserFor(cells, options);
+  const { values, pending } = plainNumbers(cells, type !== 'int' && options.numbers !== 'comma');
   const read = (row: number, start: number, end: number): boolean => {
-    const form = readNumber(parser, cells, start, end, reading);
+    const form = readNumber(parser, cells, start, end, options);
     const { value } = parser;
     if (form === NumberForm.None) return false;
     values[row] = type === 'int' ? value | 0 : value;
     if (type === 'int') return (value | 0) === value && (form === NumberForm.Integer || !isInferred);
     return !isInferred || form !== NumberForm.LongInteger || Number.isSafeInteger(value);
   };
-  const nulls = withNullNumbers(values, pending && eachPresent(cells, reading, read, pending), reading.nulls);
+  const nulls = withNullNumbers(values, pending && parsePresentCells(cells, options, read, pending), options.nulls);
   return numberColumn(type === 'float' ? values.map(Math.fround) : values, nulls);
 }
 
-function decodeLongs(cells: Cells, reading: Reading): Column {
-  const parser = parserFor(cells, reading);
+function decodeLongs(cells: Cells, options: ColumnParseOptions): Column {
+  const parser = parserFor(cells, options);
   const values = new BigInt64Array(cells.starts.length);
-  const nulls = eachPresent(cells, reading, (row, start, end) => {
-    const form = readNumber(parser, cells, start, end, reading);
-    if (form === NumberForm.None || (form === NumberForm.Decimal && reading.isInferred)) return false;
+  const nulls = parsePresentCells(cells, options, (row, start, end) => {
+    const form = readNumber(parser, cells, start, end, options);
+    if (form === NumberForm.None || (form === NumberForm.Decimal && options.isInferred)) return false;
     const isExact = Number.isSafeInteger(parser.value);
     if (!isExact && form !== NumberForm.LongInteger) return false;
     const value = isExact ? BigInt(parser.value) : parseLong(cells.bytes, start, end);
     values[row] = value ?? 0n;
     return value !== undefined;
   });
-  if (reading.nulls.numbers.length === 0) return longColumn(values, nulls);
-  return longColumn(values, withNullNumbers(Float64Array.from(values, Number), nulls, reading.nulls));
+  if (options.nulls.numbers.length === 0) return longColumn(values, nulls);
+  return longColumn(values, withNullNumbers(Float64Array.from(values, Number), nulls, options.nulls));
 }
 
-function decodeBooleans(cells: Cells, reading: Reading): Column {
+function decodeBooleans(cells: Cells, options: ColumnParseOptions): Column {
   const { bytes } = cells;
   const values = new Float64Array(cells.starts.length);
-  const nulls = eachPresent(cells, reading, (row, start, end) => {
-    const isDigit = end - start === 1 && !reading.isInferred;
+  const nulls = parsePresentCells(cells, options, (row, start, end) => {
+    const isDigit = end - start === 1 && !options.isInferred;
     values[row] = isDigit ? bytes[start] - ZERO : parseBoolean(bytes, start, end);
-    if (reading.isInferred && cells.isJson && isQuoted(bytes, start)) return false;
+    if (options.isInferred && cells.isJson && isQuoted(bytes, start)) return false;
     return values[row] === 0 || values[row] === 1;
   });
   return numberColumn(values, nulls);
 }
 
-function localTime(cells: Cells, start: number, end: number, reading: Reading): bigint | undefined {
+function localTime(cells: Cells, start: number, end: number, options: ColumnParseOptions): bigint | undefined {
   const date = readLocalDate(decodeUtf8(cells.bytes, start, end), cells.isJson);
-  if (!date || (date.hasTime && reading.type === 'date') || (date.needsOrder && !reading.isLenient)) return undefined;
-  if (reading.dateOrder) return date[reading.dateOrder];
+  if (!date || (date.hasTime && options.type === 'date') || (date.needsOrder && !options.isLenient)) return undefined;
+  if (options.dateOrder) return date[options.dateOrder];
   return date.dmy === date.mdy ? date.dmy : undefined;
 }
 
-function decodeDates(cells: Cells, reading: Reading): Column {
+function decodeDates(cells: Cells, options: ColumnParseOptions): Column {
   const values = new Float64Array(cells.starts.length);
-  const nulls = eachPresent(cells, reading, (row, start, end) => {
+  const nulls = parsePresentCells(cells, options, (row, start, end) => {
     values[row] = parseDate(cells.bytes, start, end);
     if (!Number.isNaN(values[row])) return true;
-    const micros = localTime(cells, start, end, reading);
+    const micros = localTime(cells, start, end, options);
     values[row] = Number((micros ?? 0n) / MICROS_PER_DAY);
     return micros !== undefined;
   });
   return numberColumn(values, nulls);
 }
 
-function decodeTimestamps(cells: Cells, reading: Reading): Column {
+function decodeTimestamps(cells: Cells, options: ColumnParseOptions): Column {
   const values = new BigInt64Array(cells.starts.length);
-  const nulls = eachPresent(cells, reading, (row, start, end) => {
-    const micros = parseTimestamp(cells.bytes, start, end) ?? localTime(cells, start, end, reading);
+  const nulls = parsePresentCells(cells, options, (row, start, end) => {
+    const micros = parseTimestamp(cells.bytes, start, end) ?? localTime(cells, start, end, options);
     values[row] = micros ?? 0n;
     return micros !== undefined;
   });
   return longColumn(values, nulls);
 }
 
-export const SCALAR_DECODERS: Partial<Record<DataType, (cells: Cells, reading: Reading) => Column>> = {
+export const SCALAR_DECODERS: Partial<Record<DataType, (cells: Cells, options: ColumnParseOptions) => Column>> = {
   int: decodeNumbers,
   float: decodeNumbers,
   double: decodeNumbers,

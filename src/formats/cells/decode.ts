@@ -8,10 +8,10 @@ import { asBuffer, decodeUtf8, stringAt, TextBuilder } from '../../table/text.ts
 import { textKernel } from '../../table/text-kernel.ts';
 import { VectorBuilder } from '../../table/vectors.ts';
 import { type Cells, isQuoted, type Notation, notationOf, trimEnd, trimStart } from './cells.ts';
-import { eachPresent, misfit, type Reading, SCALAR_DECODERS } from './decode-scalars.ts';
-import { classify, Seen, TEXT_SIGNS } from './evidence.ts';
+import { type ColumnParseOptions, parsePresentCells, SCALAR_DECODERS, typeMismatchError } from './decode-scalars.ts';
 import { BACKSLASH, CellList, OPEN_LIST, OPEN_OBJECT, skipValue, splitList } from './json-scan.ts';
 import { NullValues } from './null-values.ts';
+import { classify, Pattern, TEXT_PATTERNS } from './type-stats.ts';
 import { VectorParser } from './vector-text.ts';
 
 /** 1 for each cell that is empty or looks like one of the words; null if there is none. */
@@ -64,7 +64,7 @@ function rewriteCells(column: TextColumn, rewrite: (row: number) => string | und
   return builder.finish();
 }
 
-function decodeStrings(cells: Cells, reading: Reading): TextColumn {
+function decodeStrings(cells: Cells, reading: ColumnParseOptions): TextColumn {
   const column = plainText(cells, reading.nulls);
   if (!cells.isJson) return column;
   const { bytes, starts, ends } = column;
@@ -72,7 +72,8 @@ function decodeStrings(cells: Cells, reading: Reading): TextColumn {
   let nextEscape = buffer.indexOf(BACKSLASH);
   for (let row = 0; reading.isInferred && row < column.length; row++) {
     const isNested = bytes[starts[row]] === OPEN_LIST || bytes[starts[row]] === OPEN_OBJECT;
-    if (isNested && ends[row] > starts[row] && !isQuoted(bytes, starts[row])) throw misfit(cells, row, reading);
+    if (isNested && ends[row] > starts[row] && !isQuoted(bytes, starts[row]))
+      throw typeMismatchError(cells, row, reading);
   }
   if (nextEscape < 0) return column;
   return rewriteCells(column, (row) => {
@@ -82,18 +83,19 @@ function decodeStrings(cells: Cells, reading: Reading): TextColumn {
   });
 }
 
-function decodeJson(cells: Cells, reading: Reading): TextColumn {
+function decodeJson(cells: Cells, reading: ColumnParseOptions): TextColumn {
   if (cells.isJson) return jsonText(cells);
-  const nulls = eachPresent(cells, reading, (_, start, end) => skipValue(cells.bytes, start, end) === end);
+  const nulls = parsePresentCells(cells, reading, (_, start, end) => skipValue(cells.bytes, start, end) === end);
   return { ...plainText(cells), nulls };
 }
 
-function decodeBinary(cells: Cells, reading: Reading): TextColumn {
+function decodeBinary(cells: Cells, reading: ColumnParseOptions): TextColumn {
   const text = decodeStrings(cells, reading);
   const builder = new TextBuilder(text.length);
   for (let row = 0; row < text.length; row++) {
     const bytes = Buffer.from(stringAt(text, row), 'base64');
-    if (bytes.toString('base64') !== stringAt(text, row)) throw misfit(cells, row, reading, 'binary must be base64');
+    if (bytes.toString('base64') !== stringAt(text, row))
+      throw typeMismatchError(cells, row, reading, 'binary must be base64');
     builder.appendBytes(bytes, 0, bytes.length);
     builder.endRow();
   }
@@ -101,15 +103,15 @@ function decodeBinary(cells: Cells, reading: Reading): TextColumn {
 }
 
 /** `evenSize` is given where the type rests on all the lists being of one size. */
-function decodeVectors(cells: Cells, reading: Reading, evenSize?: number): Column {
+function decodeVectors(cells: Cells, reading: ColumnParseOptions, evenSize?: number): Column {
   const { length } = cells.starts;
   const parser = new VectorParser(!reading.isInferred);
   const builder = new VectorBuilder(length);
   let built = 0;
-  eachPresent(cells, reading, (row, start, end) => {
+  parsePresentCells(cells, reading, (row, start, end) => {
     if (!parser.parse(cells.bytes, start, end)) return false;
     const problem = parser.problem();
-    if (problem) throw misfit(cells, row, reading, problem);
+    if (problem) throw typeMismatchError(cells, row, reading, problem);
     for (; built < row; built++) builder.addNull();
     const { indices, values, size } = parser;
     for (let at = 0; at < values.length; at++) builder.add(indices ? indices[at] : at, values[at]);
@@ -121,10 +123,10 @@ function decodeVectors(cells: Cells, reading: Reading, evenSize?: number): Colum
   return builder.finish();
 }
 
-function decodeLists(cells: Cells, reading: Reading, decodeItems: (items: Cells) => Column): Column {
+function decodeLists(cells: Cells, reading: ColumnParseOptions, decodeItems: (items: Cells) => Column): Column {
   const items = new CellList();
   const offsets = new Int32Array(cells.starts.length + 1);
-  const nulls = eachPresent(cells, reading, (row, start, end) => {
+  const nulls = parsePresentCells(cells, reading, (row, start, end) => {
     const isList = splitList(cells.bytes, start, end, items) === end;
     offsets[row + 1] = items.length;
     return isList && !(cells.isJson && isQuoted(cells.bytes, start));
@@ -134,28 +136,28 @@ function decodeLists(cells: Cells, reading: Reading, decodeItems: (items: Cells)
     return listColumn(offsets, decodeItems(items.cells(cells.bytes)), nulls);
   } catch (error) {
     if (!(error instanceof RowError)) throw error;
-    throw misfit(cells, offsets.findIndex((offset) => offset > error.row) - 1, reading);
+    throw typeMismatchError(cells, offsets.findIndex((offset) => offset > error.row) - 1, reading);
   }
 }
 
 /** A column that has shown no value is taken for text. A word bears that out, and any other value speaks against it. */
-function requireNoValues(cells: Cells, reading: Reading): void {
+function requireNoValues(cells: Cells, reading: ColumnParseOptions): void {
   let firstValue = -1;
   for (let row = 0; row < cells.starts.length; row++) {
     const signs = classify(cells, row, reading.nulls);
-    if (signs & TEXT_SIGNS && reading.type === 'string') return;
-    if (firstValue < 0 && signs !== 0 && !(signs === Seen.List && itemType(reading.type))) firstValue = row;
+    if (signs & TEXT_PATTERNS && reading.type === 'string') return;
+    if (firstValue < 0 && signs !== 0 && !(signs === Pattern.List && itemType(reading.type))) firstValue = row;
   }
   if (firstValue >= 0)
-    throw misfit(cells, firstValue, reading, 'the rows before it are empty, so its type is not known');
+    throw typeMismatchError(cells, firstValue, reading, 'the rows before it are empty, so its type is not known');
 }
 
-function decodeAs(cells: Cells, reading: Reading, field: Field): Column {
+function decodeAs(cells: Cells, reading: ColumnParseOptions, field: Field): Column {
   const { type } = reading;
   if (field.source?.empty) requireNoValues(cells, reading);
   const item = itemType(type);
   if (item) {
-    const itemReading: Reading = {
+    const itemReading: ColumnParseOptions = {
       name: reading.name,
       type: item,
       isInferred: reading.isInferred,
@@ -187,7 +189,7 @@ export function decodeColumn(cells: Cells, field: Field, nulls: NullValues, keep
   const notation = notationOf(field);
   const raw = keepsRaw ? rawCells(cells, notation) : undefined;
   if (raw && field.source?.isPassThrough) return { ...raw, raw };
-  const reading: Reading = {
+  const reading: ColumnParseOptions = {
     numbers: notation.numbers,
     dateOrder: notation.dateOrder,
     isLenient: notation.isLenient,

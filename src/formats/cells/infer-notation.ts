@@ -2,64 +2,69 @@
 import { type NumberNotation, notationWithMark } from '../../table/number-notation.ts';
 import type { DateOrder } from '../../table/schema.ts';
 import type { ReadOptions, TrainingNotation } from '../format.ts';
-import { DATE_ORDER_SIGNS, Seen } from './evidence.ts';
+import { DATE_ORDER_PATTERNS, Pattern } from './type-stats.ts';
 
-export const POINT_SIGNS = Seen.Decimal | Seen.Grouped;
-export const EITHER_MARK = Seen.PointOrGroup | Seen.CommaOrGroup;
-export const LOCAL_NUMBERS = Seen.CommaOrGroup | Seen.Grouped | Seen.DecimalComma | Seen.OtherGroups;
+export const DECIMAL_POINT_PATTERNS = Pattern.Decimal | Pattern.Grouped;
+export const AMBIGUOUS_SEPARATOR = Pattern.PointOrGroup | Pattern.CommaOrGroup;
+export const LOCALE_NUMBER_PATTERNS =
+  Pattern.CommaOrGroup | Pattern.Grouped | Pattern.DecimalComma | Pattern.OtherGroups;
 
 /** The values have two readings, and nothing says which. */
 export const AMBIGUOUS = 'ambiguous';
 /** No one reading suits all the values. */
 export const CONFLICTING = 'conflicting';
-type Verdict<T> = T | undefined | typeof AMBIGUOUS | typeof CONFLICTING;
+type Resolution<T> = T | undefined | typeof AMBIGUOUS | typeof CONFLICTING;
 
 export interface NotationContext {
   readonly options: Pick<ReadOptions, 'decimal' | 'dateOrder'>;
-  readonly remembered?: TrainingNotation;
+  readonly training?: TrainingNotation;
   /** The signs of all the columns that hold only numbers, or only dates. */
-  readonly elsewhere: number;
+  readonly filePatterns: number;
   /** A comma between digits is surely decimal: the delimiter is a semicolon, or the column must hold numbers. */
   readonly trustsCommas: boolean;
 }
 
-export function decided<T>(verdict: Verdict<T>): T | undefined {
-  return verdict === AMBIGUOUS || verdict === CONFLICTING ? undefined : verdict;
+export function resolved<T>(resolution: Resolution<T>): T | undefined {
+  return resolution === AMBIGUOUS || resolution === CONFLICTING ? undefined : resolution;
 }
 
-export function inferNumberNotation(seen: number, context: NotationContext): Verdict<NumberNotation> {
-  const { options, trustsCommas, elsewhere } = context;
-  const remembered = context.remembered?.decimal;
-  if (options.decimal === 'comma') return seen & POINT_SIGNS ? CONFLICTING : 'comma';
-  const hasCommaSigns = seen & (Seen.DecimalComma | Seen.OtherGroups);
-  if (options.decimal === 'point' || seen & POINT_SIGNS) {
-    if (hasCommaSigns) return CONFLICTING;
-    return options.decimal || seen & LOCAL_NUMBERS || remembered === 'point' ? 'grouped' : undefined;
+export function inferNumberNotation(patterns: number, context: NotationContext): Resolution<NumberNotation> {
+  const { options, trustsCommas, filePatterns } = context;
+  const trainingMark = context.training?.decimal;
+  if (options.decimal === 'comma') return patterns & DECIMAL_POINT_PATTERNS ? CONFLICTING : 'comma';
+  const hasCommaPatterns = patterns & (Pattern.DecimalComma | Pattern.OtherGroups);
+  if (options.decimal === 'point' || patterns & DECIMAL_POINT_PATTERNS) {
+    if (hasCommaPatterns) return CONFLICTING;
+    return options.decimal || patterns & LOCALE_NUMBER_PATTERNS || trainingMark === 'point' ? 'grouped' : undefined;
   }
-  const fileHasPoints = (elsewhere & POINT_SIGNS) !== 0;
-  const fileHasCommas = ((elsewhere | seen) & Seen.DecimalComma) !== 0 && (trustsCommas || !fileHasPoints);
-  if (hasCommaSigns) return fileHasCommas || remembered === 'comma' ? 'comma' : CONFLICTING;
-  if ((seen & EITHER_MARK) === 0) return undefined;
+  const fileHasPoints = (filePatterns & DECIMAL_POINT_PATTERNS) !== 0;
+  const fileHasCommas = ((filePatterns | patterns) & Pattern.DecimalComma) !== 0 && (trustsCommas || !fileHasPoints);
+  if (hasCommaPatterns) return fileHasCommas || trainingMark === 'comma' ? 'comma' : CONFLICTING;
+  if ((patterns & AMBIGUOUS_SEPARATOR) === 0) return undefined;
 
-  const commasAreProven = fileHasCommas && !fileHasPoints && (trustsCommas || (seen & Seen.PointOrGroup) === 0);
+  const commasAreProven = fileHasCommas && !fileHasPoints && (trustsCommas || (patterns & Pattern.PointOrGroup) === 0);
   if (commasAreProven) return 'comma';
   // With both marks in the file, each column may have its own.
-  const pointsAreProven = fileHasPoints && (elsewhere & Seen.DecimalComma) === 0;
-  if (remembered && !pointsAreProven) return notationWithMark(remembered);
-  if (!fileHasCommas && (seen & Seen.CommaOrGroup) === 0) return undefined;
+  const pointsAreProven = fileHasPoints && (filePatterns & Pattern.DecimalComma) === 0;
+  if (trainingMark && !pointsAreProven) return notationWithMark(trainingMark);
+  if (!fileHasCommas && (patterns & Pattern.CommaOrGroup) === 0) return undefined;
   return fileHasPoints && !fileHasCommas ? 'grouped' : AMBIGUOUS;
 }
 
-export function inferDateOrder(seen: number, { options, remembered, elsewhere }: NotationContext): Verdict<DateOrder> {
-  const bothOrders = Seen.DayFirst | Seen.MonthFirst;
+export function inferDateOrder(
+  patterns: number,
+  { options, training, filePatterns }: NotationContext,
+): Resolution<DateOrder> {
+  const bothOrders = Pattern.DayFirst | Pattern.MonthFirst;
   // Nearly any date with a short year is also one with the year first, so a file cannot disprove that order.
-  const given = options.dateOrder ?? (remembered?.dateOrder === 'ymd' && seen & Seen.ShortYear ? 'ymd' : undefined);
-  if (given === 'ymd') return seen & DATE_ORDER_SIGNS && !(seen & Seen.ShortYear) ? CONFLICTING : given;
-  if (given) return seen & (given === 'dmy' ? Seen.MonthFirst : Seen.DayFirst) ? CONFLICTING : given;
-  if ((seen & DATE_ORDER_SIGNS) === 0) return undefined;
-  if ((seen & bothOrders) === bothOrders) return CONFLICTING;
-  const proven = seen & bothOrders || elsewhere & bothOrders;
-  if (proven === Seen.DayFirst) return 'dmy';
-  if (proven === Seen.MonthFirst) return 'mdy';
-  return remembered?.dateOrder && remembered.dateOrder !== 'ymd' ? remembered.dateOrder : AMBIGUOUS;
+  const given =
+    options.dateOrder ?? (training?.dateOrder === 'ymd' && patterns & Pattern.ShortYear ? 'ymd' : undefined);
+  if (given === 'ymd') return patterns & DATE_ORDER_PATTERNS && !(patterns & Pattern.ShortYear) ? CONFLICTING : given;
+  if (given) return patterns & (given === 'dmy' ? Pattern.MonthFirst : Pattern.DayFirst) ? CONFLICTING : given;
+  if ((patterns & DATE_ORDER_PATTERNS) === 0) return undefined;
+  if ((patterns & bothOrders) === bothOrders) return CONFLICTING;
+  const proven = patterns & bothOrders || filePatterns & bothOrders;
+  if (proven === Pattern.DayFirst) return 'dmy';
+  if (proven === Pattern.MonthFirst) return 'mdy';
+  return training?.dateOrder && training.dateOrder !== 'ymd' ? training.dateOrder : AMBIGUOUS;
 }

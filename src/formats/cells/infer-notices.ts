@@ -2,56 +2,59 @@
 import { quote } from '../../errors.ts';
 import { type Field, isNumeric } from '../../table/schema.ts';
 import { notationOf } from './cells.ts';
-import { DATE_SIGNS, type Evidence, NUMBER_SIGNS, NUMERIC_TEXT_SIGNS, Seen } from './evidence.ts';
 import {
   AMBIGUOUS,
-  EITHER_MARK,
+  AMBIGUOUS_SEPARATOR,
+  DECIMAL_POINT_PATTERNS,
   inferDateOrder,
-  LOCAL_NUMBERS,
+  LOCALE_NUMBER_PATTERNS,
   type NotationContext,
-  POINT_SIGNS,
 } from './infer-notation.ts';
+import { DATE_PATTERNS, NUMBER_PATTERNS, NUMERIC_TEXT_PATTERNS, Pattern, type TypeStats } from './type-stats.ts';
 
 const FIRST_IN_ORDER = { dmy: 'day', mdy: 'month', ymd: 'year' };
 
-function example({ name }: Field, evidence: Evidence, signs: number): string {
-  const cell = evidence.firstWith(signs);
-  return `${cell?.place}: column ${quote(name)} has ${quote(cell?.text ?? '')}`;
+function example({ name }: Field, stats: TypeStats, mask: number): string {
+  const cell = stats.firstWith(mask);
+  return `${cell?.location}: column ${quote(name)} has ${quote(cell?.text ?? '')}`;
 }
 
-function textNotice(field: Field, evidence: Evidence, context: NotationContext): string | undefined {
-  const { seen } = evidence;
+function textNotice(field: Field, stats: TypeStats, context: NotationContext): string | undefined {
+  const { patterns } = stats;
   const { nonNumericCell, numeric, inferred } = field.source ?? {};
   if (nonNumericCell?.kind === 'ambiguous') {
-    const cell = example(field, evidence, EITHER_MARK);
+    const cell = example(field, stats, AMBIGUOUS_SEPARATOR);
     return `${cell}, which could be two numbers, so it stays text; --decimal settles it`;
   }
-  if (nonNumericCell && evidence.numbersAhead > 0) {
+  if (nonNumericCell && stats.numberMajority > 0) {
     return `${nonNumericCell.place}: column ${quote(field.name)} has ${quote(nonNumericCell.text)} among its numbers, so it is read as text`;
   }
-  if (numeric && seen & NUMERIC_TEXT_SIGNS && seen & NUMBER_SIGNS) {
-    const cell = example(field, evidence, NUMERIC_TEXT_SIGNS);
+  if (numeric && patterns & NUMERIC_TEXT_PATTERNS && patterns & NUMBER_PATTERNS) {
+    const cell = example(field, stats, NUMERIC_TEXT_PATTERNS);
     return `${cell}, so it is text, which a stage that needs numbers reads as numbers; --types settles it`;
   }
-  if (inferred && (seen & ~DATE_SIGNS) === 0 && inferDateOrder(seen, context) === AMBIGUOUS) {
-    const cell = example(field, evidence, Seen.EitherFirst);
+  if (inferred && (patterns & ~DATE_PATTERNS) === 0 && inferDateOrder(patterns, context) === AMBIGUOUS) {
+    const cell = example(field, stats, Pattern.EitherFirst);
     return `${cell}, which could be two dates, so it stays text; --date-order settles it`;
   }
   return undefined;
 }
 
-function numberNotice(field: Field, evidence: Evidence, context: NotationContext): string | undefined {
-  const { seen } = evidence;
-  const { options, trustsCommas, elsewhere } = context;
+function numberNotice(field: Field, stats: TypeStats, context: NotationContext): string | undefined {
+  const { patterns } = stats;
+  const { options, trustsCommas, filePatterns } = context;
   const { numbers } = notationOf(field);
-  const fileMayHaveCommas = (trustsCommas || elsewhere & Seen.DecimalComma) && (elsewhere & POINT_SIGNS) === 0;
-  if (!numbers && seen & Seen.PointOrGroup && fileMayHaveCommas) {
-    const cell = example(field, evidence, Seen.PointOrGroup);
+  const fileMayHaveCommas =
+    (trustsCommas || filePatterns & Pattern.DecimalComma) && (filePatterns & DECIMAL_POINT_PATTERNS) === 0;
+  if (!numbers && patterns & Pattern.PointOrGroup && fileMayHaveCommas) {
+    const cell = example(field, stats, Pattern.PointOrGroup);
     return `${cell}, read with a decimal point; give --decimal comma if the point separates thousands`;
   }
-  if (options.decimal || (seen & (LOCAL_NUMBERS | EITHER_MARK)) === 0) return undefined;
+  if (options.decimal || (patterns & (LOCALE_NUMBER_PATTERNS | AMBIGUOUS_SEPARATOR)) === 0) return undefined;
   if (numbers === 'comma') return 'reading the comma in numbers as decimal';
-  return seen & LOCAL_NUMBERS && numbers ? `reading the commas in column ${quote(field.name)} as thousands` : undefined;
+  return patterns & LOCALE_NUMBER_PATTERNS && numbers
+    ? `reading the commas in column ${quote(field.name)} as thousands`
+    : undefined;
 }
 
 function dateNotice(field: Field, { options }: NotationContext): string | undefined {
@@ -63,7 +66,7 @@ function dateNotice(field: Field, { options }: NotationContext): string | undefi
   return `reading the dates in column ${quote(field.name)} with ${[order, years].filter(Boolean).join(', and ')}${remedy}`;
 }
 
-export function noticeOf(field: Field, evidence: Evidence, context: NotationContext): string | undefined {
-  if (field.type === 'string') return textNotice(field, evidence, context);
-  return isNumeric(field.type) ? numberNotice(field, evidence, context) : dateNotice(field, context);
+export function noticeOf(field: Field, stats: TypeStats, context: NotationContext): string | undefined {
+  if (field.type === 'string') return textNotice(field, stats, context);
+  return isNumeric(field.type) ? numberNotice(field, stats, context) : dateNotice(field, context);
 }

@@ -15,21 +15,21 @@ import {
 } from '../../table/schema.ts';
 import type { ReadOptions, TrainingNotation } from '../format.ts';
 import type { Notation } from './cells.ts';
-import { DATE_SIGNS, type Evidence, NUMBER_SIGNS, NUMERIC_TEXT_SIGNS, Seen } from './evidence.ts';
 import {
   AMBIGUOUS,
+  AMBIGUOUS_SEPARATOR,
   CONFLICTING,
-  decided,
-  EITHER_MARK,
+  DECIMAL_POINT_PATTERNS,
   inferDateOrder,
   inferNumberNotation,
-  LOCAL_NUMBERS,
+  LOCALE_NUMBER_PATTERNS,
   type NotationContext,
-  POINT_SIGNS,
+  resolved,
 } from './infer-notation.ts';
 import { noticeOf } from './infer-notices.ts';
+import { DATE_PATTERNS, NUMBER_PATTERNS, NUMERIC_TEXT_PATTERNS, Pattern, type TypeStats } from './type-stats.ts';
 
-export interface Setting {
+export interface InferenceOptions {
   readonly options: ReadOptions;
   readonly isJson: boolean;
   /** The delimiter is a semicolon, as it is where the comma is decimal. */
@@ -40,208 +40,216 @@ export interface Inference {
   readonly schema: Schema;
   readonly notices: string[];
   /** A reading rests on other columns, on the model or on nothing, so the rest of the input may well change it. */
-  readonly isShaky: boolean;
+  readonly isAmbiguous: boolean;
 }
 
 /** What the user or a model says of a column. */
-interface Asked {
+interface RequestedType {
   readonly type?: DataType;
   readonly isDeclared?: boolean;
-  readonly remembered?: TrainingNotation;
+  readonly training?: TrainingNotation;
 }
 
-interface Context extends NotationContext, Asked {
+interface ColumnContext extends NotationContext, RequestedType {
   readonly isJson: boolean;
 }
 
-function holdsOnly(seen: number, signs: number): boolean {
-  return (seen & ~signs) === 0;
+function holdsOnly(patterns: number, mask: number): boolean {
+  return (patterns & ~mask) === 0;
 }
 
 /** JSON's own numbers have one notation. Only those in its strings can have another. */
-function numberNotation(seen: number, context: Context): ReturnType<typeof inferNumberNotation> {
-  return context.isJson && !(seen & Seen.Formatted) ? undefined : inferNumberNotation(seen, context);
+function numberNotation(patterns: number, context: ColumnContext): ReturnType<typeof inferNumberNotation> {
+  return context.isJson && !(patterns & Pattern.Formatted) ? undefined : inferNumberNotation(patterns, context);
 }
 
-function numberType(seen: number, numbers: NumberNotation | undefined): DataType {
-  const fractions = numbers === 'comma' ? Seen.CommaOrGroup | Seen.DecimalComma : POINT_SIGNS | Seen.PointOrGroup;
-  const isWhole = (seen & (fractions | Seen.Float)) === 0;
-  if (seen & Seen.Code || (seen & Seen.Id && !isWhole)) return 'string';
+function numberType(patterns: number, numbers: NumberNotation | undefined): DataType {
+  const fractions =
+    numbers === 'comma' ? Pattern.CommaOrGroup | Pattern.DecimalComma : DECIMAL_POINT_PATTERNS | Pattern.PointOrGroup;
+  const isWhole = (patterns & (fractions | Pattern.Float)) === 0;
+  if (patterns & Pattern.Code || (patterns & Pattern.Id && !isWhole)) return 'string';
   if (!isWhole) return 'double';
-  return seen & (Seen.Long | Seen.Id | Seen.OtherGroups) ? 'long' : 'int';
+  return patterns & (Pattern.Long | Pattern.Id | Pattern.OtherGroups) ? 'long' : 'int';
 }
 
-function listType(evidence: Evidence, context: Context): DataType | undefined {
-  const { items, seen } = evidence;
-  const hasTypedItems = items && !(items.seen & Seen.LocalDate);
-  const item = hasTypedItems ? typeOf(items, items.seen, { ...context, isJson: true }) : 'string';
-  if (seen & Seen.Sparse) return !items?.seen || isNumeric(item) ? 'vector' : undefined;
-  if (item === 'double' && !evidence.isUneven && !items?.hasNulls) return 'vector';
+function listType(stats: TypeStats, context: ColumnContext): DataType | undefined {
+  const { items, patterns } = stats;
+  const hasTypedItems = items && !(items.patterns & Pattern.LocalDate);
+  const item = hasTypedItems ? typeOf(items, items.patterns, { ...context, isJson: true }) : 'string';
+  if (patterns & Pattern.Sparse) return !items?.patterns || isNumeric(item) ? 'vector' : undefined;
+  if (item === 'double' && !stats.isRagged && !items?.hasNulls) return 'vector';
   return item === 'json' ? undefined : arrayOf(item);
 }
 
-function typeOf(evidence: Evidence, seen: number, context: Context): DataType {
-  if (seen === 0) return 'string';
-  if (seen === Seen.Boolean) return 'boolean';
-  if (holdsOnly(seen, NUMBER_SIGNS)) {
-    const notation = numberNotation(seen, context);
-    return notation === decided(notation) ? numberType(seen, decided(notation)) : 'string';
+function typeOf(stats: TypeStats, patterns: number, context: ColumnContext): DataType {
+  if (patterns === 0) return 'string';
+  if (patterns === Pattern.Boolean) return 'boolean';
+  if (holdsOnly(patterns, NUMBER_PATTERNS)) {
+    const notation = numberNotation(patterns, context);
+    return notation === resolved(notation) ? numberType(patterns, resolved(notation)) : 'string';
   }
-  if (holdsOnly(seen, context.options.dateOrder ? DATE_SIGNS | Seen.NeedsOrder : DATE_SIGNS)) {
-    const order = inferDateOrder(seen, context);
-    if (order !== decided(order)) return 'string';
-    return seen & Seen.Time ? 'timestamp' : 'date';
+  if (holdsOnly(patterns, context.options.dateOrder ? DATE_PATTERNS | Pattern.NeedsOrder : DATE_PATTERNS)) {
+    const order = inferDateOrder(patterns, context);
+    if (order !== resolved(order)) return 'string';
+    return patterns & Pattern.Time ? 'timestamp' : 'date';
   }
-  const list = holdsOnly(seen, Seen.List | Seen.Sparse) ? listType(evidence, context) : undefined;
-  return list ?? (context.isJson && seen & (Seen.List | Seen.Sparse | Seen.Object) ? 'json' : 'string');
+  const list = holdsOnly(patterns, Pattern.List | Pattern.Sparse) ? listType(stats, context) : undefined;
+  return list ?? (context.isJson && patterns & (Pattern.List | Pattern.Sparse | Pattern.Object) ? 'json' : 'string');
 }
 
-function isEmpty({ seen, items }: Evidence): boolean {
-  return seen === 0 || (seen === Seen.List && items !== undefined && isEmpty(items));
+function isEmpty({ patterns, items }: TypeStats): boolean {
+  return patterns === 0 || (patterns === Pattern.List && items !== undefined && isEmpty(items));
 }
 
 /** The cell that keeps a text column from being numbers, if it comes near to being that. */
-function nonNumericCell(evidence: Evidence, seen: number, context: Context): NonNumericCell | undefined {
-  const found = (signs: number, kind: NonNumericCell['kind']): NonNumericCell | undefined => {
-    const cell = evidence.firstWith(signs);
-    return cell && { ...cell, kind };
+function nonNumericCell(stats: TypeStats, patterns: number, context: ColumnContext): NonNumericCell | undefined {
+  const found = (mask: number, kind: NonNumericCell['kind']): NonNumericCell | undefined => {
+    const cell = stats.firstWith(mask);
+    return cell && { place: cell.location, text: cell.text, kind };
   };
-  const numeric = NUMBER_SIGNS | NUMERIC_TEXT_SIGNS;
-  if (holdsOnly(seen, numeric)) {
-    if (numberNotation(seen, context) === CONFLICTING)
-      return found(LOCAL_NUMBERS, 'word') ?? found(POINT_SIGNS, 'word');
-    return found(Seen.CommaOrGroup, 'ambiguous') ?? found(EITHER_MARK, 'ambiguous');
+  const numeric = NUMBER_PATTERNS | NUMERIC_TEXT_PATTERNS;
+  if (holdsOnly(patterns, numeric)) {
+    if (numberNotation(patterns, context) === CONFLICTING)
+      return found(LOCALE_NUMBER_PATTERNS, 'word') ?? found(DECIMAL_POINT_PATTERNS, 'word');
+    return found(Pattern.CommaOrGroup, 'ambiguous') ?? found(AMBIGUOUS_SEPARATOR, 'ambiguous');
   }
-  if (holdsOnly(seen, numeric | Seen.OtherCurrency)) return found(Seen.OtherCurrency, 'currency');
-  const firstWord = evidence.firstWith(Seen.Word)?.text ?? '';
-  if (/^\[[\s\d.e+-]+ \.\.\. /.test(firstWord)) return found(Seen.Word, 'shortened vector');
-  if (evidence.unitsAhead > 0 && evidence.numbersAhead < 0) return found(Seen.Word, 'unit');
-  if ((seen & NUMBER_SIGNS) === 0) return undefined;
-  return found(~numeric, evidence.numbersAhead < 0 ? 'label' : 'word');
+  if (holdsOnly(patterns, numeric | Pattern.OtherCurrency)) return found(Pattern.OtherCurrency, 'currency');
+  const firstWord = stats.firstWith(Pattern.Word)?.text ?? '';
+  if (/^\[[\s\d.e+-]+ \.\.\. /.test(firstWord)) return found(Pattern.Word, 'shortened vector');
+  if (stats.unitMajority > 0 && stats.numberMajority < 0) return found(Pattern.Word, 'unit');
+  if ((patterns & NUMBER_PATTERNS) === 0) return undefined;
+  return found(~numeric, stats.numberMajority < 0 ? 'label' : 'word');
 }
 
 /** What a stage that needs numbers or vectors can make of a text column. */
-function textNotes(evidence: Evidence, seen: number, context: Context): SourceMetadata {
-  if (seen & Seen.SpacedVector && holdsOnly(seen, Seen.SpacedVector | Seen.List | Seen.MissingWord)) {
-    return { vectorSize: evidence.size };
+function textMetadata(stats: TypeStats, patterns: number, context: ColumnContext): SourceMetadata {
+  if (
+    patterns & Pattern.SpacedVector &&
+    holdsOnly(patterns, Pattern.SpacedVector | Pattern.List | Pattern.MissingWord)
+  ) {
+    return { vectorSize: stats.size };
   }
-  const notation = numberNotation(seen, context);
-  if (seen === 0 || !holdsOnly(seen, NUMBER_SIGNS | NUMERIC_TEXT_SIGNS) || notation !== decided(notation)) {
-    return { nonNumericCell: nonNumericCell(evidence, seen, context) };
+  const notation = numberNotation(patterns, context);
+  if (
+    patterns === 0 ||
+    !holdsOnly(patterns, NUMBER_PATTERNS | NUMERIC_TEXT_PATTERNS) ||
+    notation !== resolved(notation)
+  ) {
+    return { nonNumericCell: nonNumericCell(stats, patterns, context) };
   }
-  const isFormatted = (seen & (NUMERIC_TEXT_SIGNS | LOCAL_NUMBERS)) !== 0;
-  return { numeric: true, isFormatted, currency: evidence.currency, decimal: decimalMark(seen, context) };
+  const isFormatted = (patterns & (NUMERIC_TEXT_PATTERNS | LOCALE_NUMBER_PATTERNS)) !== 0;
+  return { numeric: true, isFormatted, currency: stats.currency, decimal: decimalMark(patterns, context) };
 }
 
 /** A column that shows no mark of its own has its file's decimal comma, which its later values may need. */
-function decimalMark(seen: number, context: Context): DecimalMark | undefined {
-  const notation = decided(numberNotation(seen, context));
+function decimalMark(patterns: number, context: ColumnContext): DecimalMark | undefined {
+  const notation = resolved(numberNotation(patterns, context));
   if (notation) return notation === 'comma' ? 'comma' : 'point';
-  return numberNotation(seen | Seen.PointOrGroup, context) === 'comma' ? 'comma' : undefined;
+  return numberNotation(patterns | Pattern.PointOrGroup, context) === 'comma' ? 'comma' : undefined;
 }
 
 /** A column that holds numbers or dates by the word of the user or a model. Only its notation is inferred. */
-function fixedField(name: string, type: DataType, evidence: Evidence, context: Context): Field {
-  const { seen } = evidence;
+function fixedField(name: string, type: DataType, stats: TypeStats, context: ColumnContext): Field {
+  const { patterns } = stats;
   if (isNumeric(type)) {
-    const decimal = decimalMark(seen, context);
-    const numbers = decimal === 'comma' ? decimal : decided(numberNotation(seen, context));
+    const decimal = decimalMark(patterns, context);
+    const numbers = decimal === 'comma' ? decimal : resolved(numberNotation(patterns, context));
     return { name, type, source: { decimal, format: { numbers, isLenient: true } satisfies Notation } };
   }
-  const notes = type === 'string' && !context.isDeclared ? textNotes(evidence, seen, context) : {};
-  const { decimal = context.options.decimal ?? context.remembered?.decimal, currency } = notes;
-  const dates = dateNotation(type, seen, context);
+  const notes = type === 'string' && !context.isDeclared ? textMetadata(stats, patterns, context) : {};
+  const { decimal = context.options.decimal ?? context.training?.decimal, currency } = notes;
+  const dates = dateNotation(type, patterns, context);
   const source = { dateOrder: dates.dateOrder, format: { ...dates, isLenient: true } satisfies Notation };
   const numberNotes = type === 'string' && !context.isDeclared ? { decimal, currency } : {};
-  return { name, type, ...vectorShape(type, evidence), source: { ...source, ...numberNotes } };
+  return { name, type, ...vectorShape(type, stats), source: { ...source, ...numberNotes } };
 }
 
-function dateNotation(type: DataType, seen: number, context: Context): Notation {
+function dateNotation(type: DataType, patterns: number, context: ColumnContext): Notation {
   if (type !== 'date' && type !== 'timestamp') return {};
-  const dateOrder = decided(inferDateOrder(seen, context));
-  const isLenient = context.options.dateOrder !== undefined && (seen & Seen.NeedsOrder) !== 0;
-  return { dateOrder, isLenient, hasShortYears: (seen & Seen.ShortYear) !== 0 };
+  const dateOrder = resolved(inferDateOrder(patterns, context));
+  const isLenient = context.options.dateOrder !== undefined && (patterns & Pattern.NeedsOrder) !== 0;
+  return { dateOrder, isLenient, hasShortYears: (patterns & Pattern.ShortYear) !== 0 };
 }
 
-function vectorShape(type: DataType, { size, seen }: Evidence): Pick<Field, 'size' | 'sparse'> {
-  return isVectorLike(type) ? { size, sparse: (seen & Seen.Sparse) !== 0 || undefined } : {};
+function vectorShape(type: DataType, { size, patterns }: TypeStats): Pick<Field, 'size' | 'sparse'> {
+  return isVectorLike(type) ? { size, sparse: (patterns & Pattern.Sparse) !== 0 || undefined } : {};
 }
 
 /** Whole numbers at the fit may be fractions now, so that type is only where the inference starts. */
-function signsWithRememberedType({ seen }: Evidence, type: 'int' | 'long'): number {
-  const signs = seen | (type === 'int' ? Seen.Int : Seen.Long);
-  return signs & ~Seen.MissingWord;
+function patternsWithTrainingType({ patterns }: TypeStats, type: 'int' | 'long'): number {
+  const mask = patterns | (type === 'int' ? Pattern.Int : Pattern.Long);
+  return mask & ~Pattern.MissingWord;
 }
 
-function fieldOf(name: string, evidence: Evidence, context: Context): Field {
-  const asked = context.type;
-  const widens = !context.isDeclared && (asked === 'int' || asked === 'long');
-  if (asked !== undefined && !widens) return fixedField(name, asked, evidence, context);
-  const seen = widens ? signsWithRememberedType(evidence, asked) : evidence.seen;
-  const type = typeOf(evidence, seen, context);
-  const dates = dateNotation(type, seen, context);
-  const numbers = isNumeric(type) ? decided(numberNotation(seen, context)) : undefined;
-  const format: Notation = { ...dates, numbers, isLenient: dates.isLenient || (evidence.seen & ~seen) !== 0 };
+function fieldOf(name: string, stats: TypeStats, context: ColumnContext): Field {
+  const requested = context.type;
+  const widens = !context.isDeclared && (requested === 'int' || requested === 'long');
+  if (requested !== undefined && !widens) return fixedField(name, requested, stats, context);
+  const patterns = widens ? patternsWithTrainingType(stats, requested) : stats.patterns;
+  const type = typeOf(stats, patterns, context);
+  const dates = dateNotation(type, patterns, context);
+  const numbers = isNumeric(type) ? resolved(numberNotation(patterns, context)) : undefined;
+  const format: Notation = { ...dates, numbers, isLenient: dates.isLenient || (stats.patterns & ~patterns) !== 0 };
   const source: SourceMetadata = {
     inferred: true,
-    empty: !widens && isEmpty(evidence),
-    decimal: isNumeric(type) ? decimalMark(seen, context) : undefined,
+    empty: !widens && isEmpty(stats),
+    decimal: isNumeric(type) ? decimalMark(patterns, context) : undefined,
     dateOrder: dates.dateOrder,
     format,
-    ...(type === 'string' && textNotes(evidence, seen, context)),
+    ...(type === 'string' && textMetadata(stats, patterns, context)),
   };
-  return { name, type, ...vectorShape(type, evidence), source };
+  return { name, type, ...vectorShape(type, stats), source };
 }
 
-function askedTypes(names: readonly string[], options: ReadOptions): Map<string, Asked> {
+function requestedTypes(names: readonly string[], options: ReadOptions): Map<string, RequestedType> {
   const schema: Schema = names.map((name) => ({ name, type: 'string' }));
-  const asked = new Map<string, Asked>();
+  const requested = new Map<string, RequestedType>();
   for (const [name, type] of options.trainingTypes) {
-    asked.set(findField(schema, name)?.name ?? name, { type, remembered: options.trainingNotations?.get(name) });
+    requested.set(findField(schema, name)?.name ?? name, { type, training: options.trainingNotations?.get(name) });
   }
   for (const [name, type] of options.types) {
     const field = findField(schema, name);
     if (!field) {
       throw new UsageError(`a type is given for ${quote(name)}, but there is no such column`, suggest(name, names));
     }
-    asked.set(field.name, { ...asked.get(field.name), type, isDeclared: true });
+    requested.set(field.name, { ...requested.get(field.name), type, isDeclared: true });
   }
-  return asked;
+  return requested;
 }
 
-function restsOnOthers({ seen }: Evidence, context: Context): boolean {
-  if (holdsOnly(seen, DATE_SIGNS)) {
-    return inferDateOrder(seen, { ...context, elsewhere: 0, remembered: undefined }) === AMBIGUOUS;
+function dependsOnContext({ patterns }: TypeStats, context: ColumnContext): boolean {
+  if (holdsOnly(patterns, DATE_PATTERNS)) {
+    return inferDateOrder(patterns, { ...context, filePatterns: 0, training: undefined }) === AMBIGUOUS;
   }
-  const hasOwnSigns = seen & (POINT_SIGNS | Seen.DecimalComma) || context.options.decimal;
-  const holdsNumbers = holdsOnly(seen, NUMBER_SIGNS | NUMERIC_TEXT_SIGNS);
-  return holdsNumbers && !hasOwnSigns && numberNotation(seen, context) !== undefined;
+  const hasOwnSigns = patterns & (DECIMAL_POINT_PATTERNS | Pattern.DecimalComma) || context.options.decimal;
+  const holdsNumbers = holdsOnly(patterns, NUMBER_PATTERNS | NUMERIC_TEXT_PATTERNS);
+  return holdsNumbers && !hasOwnSigns && numberNotation(patterns, context) !== undefined;
 }
 
-export function inferSchema(columns: ReadonlyMap<string, Evidence>, setting: Setting): Inference {
-  const { options, isJson, hasSemicolons } = setting;
-  const asked = askedTypes([...columns.keys()], options);
-  let elsewhere = 0;
+export function inferSchema(columns: ReadonlyMap<string, TypeStats>, settings: InferenceOptions): Inference {
+  const { options, isJson, hasSemicolons } = settings;
+  const requested = requestedTypes([...columns.keys()], options);
+  let filePatterns = 0;
   let trustsCommas = hasSemicolons;
-  for (const [name, { seen }] of columns) {
-    const type = asked.get(name)?.type;
+  for (const [name, { patterns }] of columns) {
+    const type = requested.get(name)?.type;
     const mustHoldNumbers = type !== undefined && isNumeric(type);
     // JSON's own numbers say nothing of those in its strings.
-    if (!isJson && holdsOnly(seen, mustHoldNumbers ? NUMBER_SIGNS | NUMERIC_TEXT_SIGNS : NUMBER_SIGNS))
-      elsewhere |= seen;
-    if (holdsOnly(seen, DATE_SIGNS)) elsewhere |= seen;
-    if (mustHoldNumbers && seen & Seen.DecimalComma) trustsCommas = true;
+    if (!isJson && holdsOnly(patterns, mustHoldNumbers ? NUMBER_PATTERNS | NUMERIC_TEXT_PATTERNS : NUMBER_PATTERNS))
+      filePatterns |= patterns;
+    if (holdsOnly(patterns, DATE_PATTERNS)) filePatterns |= patterns;
+    if (mustHoldNumbers && patterns & Pattern.DecimalComma) trustsCommas = true;
   }
   const schema: Field[] = [];
   const notices: string[] = [];
-  let isShaky = false;
-  for (const [name, evidence] of columns) {
-    const context: Context = { options, isJson, elsewhere, trustsCommas, ...asked.get(name) };
-    const field = fieldOf(name, evidence, context);
-    const notice = noticeOf(field, evidence, context);
+  let isAmbiguous = false;
+  for (const [name, stats] of columns) {
+    const context: ColumnContext = { options, isJson, filePatterns, trustsCommas, ...requested.get(name) };
+    const field = fieldOf(name, stats, context);
+    const notice = noticeOf(field, stats, context);
     schema.push(field);
     if (notice) notices.push(notice);
-    isShaky ||= restsOnOthers(evidence, context);
+    isAmbiguous ||= dependsOnContext(stats, context);
   }
-  return { schema, notices, isShaky };
+  return { schema, notices, isAmbiguous };
 }

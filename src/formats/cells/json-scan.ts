@@ -11,7 +11,7 @@ const WORDS = [NULL, Buffer.from('true'), Buffer.from('false')];
 const SIMPLE_ESCAPES = new Set(Buffer.from('"\\/bfnrt'));
 const parser = new NumberParser();
 
-export function skipBlanks(bytes: Uint8Array, from: number, end: number): number {
+export function skipWhitespace(bytes: Uint8Array, from: number, end: number): number {
   let at = from;
   while (at < end && bytes[at] <= SPACE) at++;
   return at;
@@ -52,24 +52,24 @@ function skipWord(bytes: Uint8Array, from: number, end: number): number {
 function skipKey(bytes: Uint8Array, from: number, end: number): number {
   const keyEnd = bytes[from] === QUOTE ? skipString(bytes, from, end) : -1;
   if (keyEnd < 0) return -1;
-  const colon = skipBlanks(bytes, keyEnd, end);
-  return bytes[colon] === COLON ? skipBlanks(bytes, colon + 1, end) : -1;
+  const colon = skipWhitespace(bytes, keyEnd, end);
+  return bytes[colon] === COLON ? skipWhitespace(bytes, colon + 1, end) : -1;
 }
 
 function skipMembers(bytes: Uint8Array, from: number, end: number, depth: number, items?: CellList): number {
   const isObject = bytes[from] === OPEN_OBJECT;
   const closing = isObject ? CLOSE_OBJECT : CLOSE_LIST;
-  let at = skipBlanks(bytes, from + 1, end);
+  let at = skipWhitespace(bytes, from + 1, end);
   if (at < end && bytes[at] === closing) return at + 1;
   while (at < end && depth < LIMITS.nesting) {
     const start = isObject ? skipKey(bytes, at, end) : at;
     const stop = start < 0 ? -1 : skipValue(bytes, start, end, depth + 1);
     if (stop < 0) return -1;
     items?.add(bytes, start, stop);
-    at = skipBlanks(bytes, stop, end);
+    at = skipWhitespace(bytes, stop, end);
     if (at < end && bytes[at] === closing) return at + 1;
     if (bytes[at] !== COMMA) return -1;
-    at = skipBlanks(bytes, at + 1, end);
+    at = skipWhitespace(bytes, at + 1, end);
   }
   return -1;
 }
@@ -82,18 +82,18 @@ export function skipValue(bytes: Uint8Array, from: number, end: number, depth = 
 }
 
 /** Where the value that starts at `from` stops being JSON; -1 if it is whole. It is slow, and serves errors alone. */
-export function findFault(bytes: Uint8Array, from: number, end: number, depth = 0): number {
+export function findSyntaxError(bytes: Uint8Array, from: number, end: number, depth = 0): number {
   if (skipValue(bytes, from, end, depth) >= 0) return -1;
   const isObject = bytes[from] === OPEN_OBJECT;
   if ((!isObject && bytes[from] !== OPEN_LIST) || depth >= LIMITS.nesting) return from;
   let at = from;
   do {
-    const member = skipBlanks(bytes, at + 1, end);
+    const member = skipWhitespace(bytes, at + 1, end);
     const start = isObject ? skipKey(bytes, member, end) : member;
     if (start < 0) return member;
     const stop = skipValue(bytes, start, end, depth + 1);
-    if (stop < 0) return findFault(bytes, start, end, depth + 1);
-    at = skipBlanks(bytes, stop, end);
+    if (stop < 0) return findSyntaxError(bytes, start, end, depth + 1);
+    at = skipWhitespace(bytes, stop, end);
   } while (bytes[at] === COMMA);
   return at;
 }

@@ -8,7 +8,7 @@ import { asText } from '../../table/text.ts';
 import { ByteSink } from '../io/byte-sink.ts';
 import { QUOTE } from './cells.ts';
 import { BACKSLASH } from './json-scan.ts';
-import { jsonEscape, type Printer, type Style } from './print.ts';
+import { jsonEscape, type Printer, type PrintOptions } from './print.ts';
 
 /** See kernels/print-rows.ts. */
 interface Exports {
@@ -62,7 +62,7 @@ const kernel = arena.kernel<Exports>('print-rows', {
   shortest: { writePower },
 });
 
-function vectorForm({ size, sizes }: VectorColumn, { vectors, sparse }: Style): Printable['form'] | undefined {
+function vectorForm({ size, sizes }: VectorColumn, { vectors, sparse }: PrintOptions): Printable['form'] | undefined {
   if (sizes) return undefined;
   if (vectors === undefined) return sparse ? 'sparse' : 'by row';
   if (vectors === 'sparse') return 'sparse';
@@ -70,7 +70,7 @@ function vectorForm({ size, sizes }: VectorColumn, { vectors, sparse }: Style): 
   return size <= LIMITS.denseSlots ? 'dense' : undefined;
 }
 
-function formOf(column: Column, type: DataType, style: Style): Printable['form'] | undefined {
+function formOf(column: Column, type: DataType, style: PrintOptions): Printable['form'] | undefined {
   switch (column.kind) {
     case 'number':
       if (type === 'int') return 'int';
@@ -91,7 +91,7 @@ function formOf(column: Column, type: DataType, style: Style): Printable['form']
 }
 
 /** The column as it is, if the kernel can print it. CSV's delimiter must be no part of a number or a bracket. */
-export function asPrintable(column: Column, type: DataType, style: Style): Printable | undefined {
+export function asPrintable(column: Column, type: DataType, style: PrintOptions): Printable | undefined {
   const form = formOf(column, type, style);
   return form && { form, column: column.kind === 'coded' ? asText(column) : column };
 }

@@ -13,7 +13,7 @@ import { BACKSLASH, CLOSE_LIST, COMMA, OPEN_LIST } from './json-scan.ts';
 /** Writes the value of a row that is not null. */
 export type Printer = (sink: ByteSink, row: number) => void;
 
-export interface Style {
+export interface PrintOptions {
   readonly isJson: boolean;
   readonly vectors: WriteOptions['vectors'];
   /** The column holds few of its slots, so even a full row is written as sparse. */
@@ -67,13 +67,13 @@ function printSparse(sink: ByteSink, vectors: VectorColumn, row: number, isJson:
   const [opening, beforeIndices, beforeValues, closing] = isJson ? SPARSE_PARTS.json : SPARSE_PARTS.csv;
   const [start, end] = [offsets[row], offsets[row + 1]];
   sink.ascii(opening);
-  sink.whole(sizeAt(vectors, row));
+  sink.integer(sizeAt(vectors, row));
   sink.ascii(beforeIndices);
   let listStart = sink.length;
   for (let at = start; at < end; at++) {
     if (values[at] === 0) continue;
     if (sink.length > listStart) sink.byte(COMMA);
-    sink.whole(indices ? indices[at] : at - start);
+    sink.integer(indices ? indices[at] : at - start);
   }
   sink.ascii(beforeValues);
   listStart = sink.length;
@@ -86,7 +86,7 @@ function printSparse(sink: ByteSink, vectors: VectorColumn, row: number, isJson:
 }
 
 /** The form of a row depends on that row alone, never on the others in its batch. */
-function vectorPrinter(vectors: VectorColumn, { isJson, vectors: form, sparse }: Style): Printer {
+function vectorPrinter(vectors: VectorColumn, { isJson, vectors: form, sparse }: PrintOptions): Printer {
   return (sink, row) => {
     const isFull = vectors.offsets[row + 1] - vectors.offsets[row] === sizeAt(vectors, row);
     const isDense = form === undefined ? isFull && !sparse : form !== 'sparse';
@@ -94,7 +94,7 @@ function vectorPrinter(vectors: VectorColumn, { isJson, vectors: form, sparse }:
   };
 }
 
-function listPrinter({ offsets, items }: ListColumn, type: DataType, style: Style): Printer {
+function listPrinter({ offsets, items }: ListColumn, type: DataType, style: PrintOptions): Printer {
   const isNumbers = items.kind === 'number' && type !== 'date';
   const printItem = printerOf(items, type, { isJson: style.isJson || !isNumbers, vectors: style.vectors });
   return (sink, row) => {
@@ -121,13 +121,13 @@ function numberPrinter(values: Float64Array, type: DataType, isJson: boolean): P
   const mark = isJson ? '"' : '';
   if (type === 'boolean') return (sink, row) => sink.ascii(values[row] === 1 ? 'true' : 'false');
   if (type === 'date') return (sink, row) => sink.ascii(mark + formatDate(values[row]) + mark);
-  if (type === 'int') return (sink, row) => sink.whole(values[row]);
+  if (type === 'int') return (sink, row) => sink.integer(values[row]);
   // JSON has only doubles, so there a float is given in full.
   if (type === 'float' && !isJson) return (sink, row) => printDouble(sink, shortestForFloat(values[row]), isJson);
   return (sink, row) => printDouble(sink, values[row], isJson);
 }
 
-export function printerOf(column: Column, type: DataType, style: Style): Printer {
+export function printerOf(column: Column, type: DataType, style: PrintOptions): Printer {
   const mark = style.isJson ? '"' : '';
   switch (column.kind) {
     case 'number':

@@ -2,9 +2,9 @@
 import { FeatmillError, LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import type { InputFile, ReadOptions, TextDialect } from '../format.ts';
-import { afterLastLine, CHUNK_BYTES, countLineBreaks, cutChunks, type LastBoundary } from '../io/chunks.ts';
-import { asUtf8, chooseEncoding, UTF_8, utf8UnlessDisproved } from '../io/encodings.ts';
-import type { Split } from './cells.ts';
+import { afterLastLine, CHUNK_BYTES, countLineBreaks, type LastBoundary, splitIntoChunks } from '../io/chunks.ts';
+import { asUtf8, chooseEncoding, decodeWithFallback, UTF_8 } from '../io/encodings.ts';
+import type { ChunkCells } from './cells.ts';
 
 /** Plain data that says how one file is laid out. */
 export interface Dialect {
@@ -17,12 +17,12 @@ export interface Dialect {
   readonly rowNamesColumn?: string;
 }
 
-export interface Revision<D> {
+export interface DialectRevision<D> {
   readonly dialect: D;
   readonly notice: string;
 }
 
-export interface Head {
+export interface FileHead {
   readonly bytes: Uint8Array;
   readonly isWhole: boolean;
 }
@@ -30,19 +30,19 @@ export interface Head {
 /** What differs between the formats that are text with a row to a record. */
 export interface TextFormat<D extends Dialect> {
   readonly isJson: boolean;
-  needsLongerHead?(head: Head, options: ReadOptions): boolean;
-  detect(head: Head, options: ReadOptions, notify: (message: string) => void): D;
+  needsLongerHead?(head: FileHead, options: ReadOptions): boolean;
+  detect(head: FileHead, options: ReadOptions, notify: (message: string) => void): D;
   boundary(dialect: D): LastBoundary;
   /** The cells of the `wanted` columns, or of all. Throws a LineError. */
-  split(bytes: Uint8Array, dialect: D, wanted?: ReadonlySet<string>): Split;
+  split(bytes: Uint8Array, dialect: D, wanted?: ReadonlySet<string>): ChunkCells;
   /** What the user should know of how this chunk is read. */
   noticeOf?(bytes: Uint8Array, dialect: D): string | undefined;
   /** The same for a chunk that turns out to be its file's last. */
   noticeOfEnd?(bytes: Uint8Array, dialect: D, isWholeFile: boolean): string | undefined;
   /** What a model should keep of the dialect, as new data may not show it. */
-  toRemember?(dialect: D): TextDialect;
+  savedDialect?(dialect: D): TextDialect;
   /** Another dialect that may explain why these bytes could not be split. */
-  revise?(dialect: D, options: ReadOptions, bytes: Uint8Array): Revision<D> | undefined;
+  revise?(dialect: D, options: ReadOptions, bytes: Uint8Array): DialectRevision<D> | undefined;
 }
 
 export interface TextFile<D extends Dialect> {
@@ -75,30 +75,30 @@ function startsJsonArray(blocks: readonly Uint8Array[]): boolean {
 }
 
 /** At least `length` bytes and a few lines, or what a pipe has said before it went quiet. */
-export async function readHead(blocks: AsyncIterable<Uint8Array>, length: number, quietLines = 2): Promise<Head> {
+export async function readHead(blocks: AsyncIterable<Uint8Array>, length: number, idleLines = 2): Promise<FileHead> {
   const parts: Uint8Array[] = [];
   let total = 0;
   let enough = length;
   for await (const block of blocks) {
     parts.push(block);
     total += block.length;
-    const isQuiet = block.length === 0 && holdsLines(parts, quietLines);
+    const isIdle = block.length === 0 && holdsLines(parts, idleLines);
     const isEnough =
       total >= enough && (holdsLines(parts, DIALECT_HEAD_LINES) || startsJsonArray(parts) || total > LIMITS.rowBytes);
-    if (isQuiet || isEnough) return { bytes: Buffer.concat(parts), isWhole: false };
+    if (isIdle || isEnough) return { bytes: Buffer.concat(parts), isWhole: false };
     if (total >= enough) enough = total * 2;
   }
   return { bytes: Buffer.concat(parts), isWhole: true };
 }
 
-export function placed(error: unknown, name: string, linesBefore: number): unknown {
+export function withLocation(error: unknown, name: string, linesBefore: number): unknown {
   if (error instanceof LineError) return error.at(`${name}:${linesBefore + error.line + 1}`);
   return error instanceof FeatmillError && !error.message.startsWith(name) ? error.at(name) : error;
 }
 
 function textOf(file: Omit<TextFile<Dialect>, 'dialect'>, mayReuse = false): AsyncIterable<Uint8Array> {
   const { input, encoding, fallbackEncoding } = file;
-  if (fallbackEncoding) return utf8UnlessDisproved(input.blocks(), fallbackEncoding);
+  if (fallbackEncoding) return decodeWithFallback(input.blocks(), fallbackEncoding);
   return asUtf8(input.blocks(mayReuse && encoding === UTF_8), encoding);
 }
 
@@ -111,15 +111,15 @@ export async function openTextFile<D extends Dialect>(
   try {
     const start = await readHead(input.blocks(), DIALECT_HEAD_BYTES, 1);
     const encodings = chooseEncoding(start.bytes, start.isWhole, options);
-    const quietLines = format.isJson ? 1 : 2;
-    let head = await readHead(textOf({ input, ...encodings }), DIALECT_HEAD_BYTES, quietLines);
+    const idleLines = format.isJson ? 1 : 2;
+    let head = await readHead(textOf({ input, ...encodings }), DIALECT_HEAD_BYTES, idleLines);
     while (!head.isWhole && head.bytes.length < LONGEST_DIALECT_HEAD && format.needsLongerHead?.(head, options)) {
       const lines = countLineBreaks(head.bytes);
       head = await readHead(textOf({ input, ...encodings }), 2 * head.bytes.length, lines + 1);
     }
     return { input, ...encodings, dialect: format.detect(head, options, notify) };
   } catch (error) {
-    throw placed(error, input.name, 0);
+    throw withLocation(error, input.name, 0);
   }
 }
 
@@ -142,5 +142,5 @@ export function chunksOf<D extends Dialect>(
     LONGEST_CHUNK,
     Math.max(CHUNK_BYTES, (file.dialect.names?.length ?? 0) * BYTES_PER_COLUMN),
   );
-  return cutChunks(bodyOf(file, true), format.boundary(file.dialect), eager, chunkBytes);
+  return splitIntoChunks(bodyOf(file, true), format.boundary(file.dialect), eager, chunkBytes);
 }

@@ -4,23 +4,23 @@ import { LIMITS } from '../../limits.ts';
 import { makeBatch } from '../../table/batch.ts';
 import type { Column } from '../../table/columns.ts';
 import { type Field, findField, namesOf, type Schema } from '../../table/schema.ts';
-import type { Chunk, DataSource, Decoded, InputFile, Reader, ReadOptions } from '../format.ts';
-import { encodingToRemember, replaceInvalidBytes, requireUtf8, UTF_8 } from '../io/encodings.ts';
-import { constantCells, type Split } from './cells.ts';
+import type { Chunk, DataSource, DecodedChunk, InputFile, Reader, ReadOptions } from '../format.ts';
+import { encodingToSave, replaceInvalidBytes, requireUtf8, UTF_8 } from '../io/encodings.ts';
+import { type ChunkCells, constantCells } from './cells.ts';
 import { decodeColumn } from './decode.ts';
 import { inferSchema } from './infer.ts';
 import { NullValues } from './null-values.ts';
-import { Survey } from './survey.ts';
 import { chunksOf, type Dialect, openTextFile, type TextFile, type TextFormat } from './text-file.ts';
+import { TypeSniffer } from './type-sniffer.ts';
 
-interface Layout<D> {
+interface TextDecoderOptions<D> {
   readonly files: readonly { dialect: D; partitions: InputFile['partitions'] }[];
   readonly nulls: readonly string[];
   readonly names: readonly string[];
 }
 
 /** A chunk's `detail`, when the file could not be cut there. */
-interface Fault {
+interface ChunkError {
   readonly message: string;
   readonly hint?: string;
 }
@@ -38,22 +38,22 @@ function requireSameColumns(files: readonly TextFile<Dialect>[]): void {
   const expected = new Set(first?.dialect.names);
   for (const { input, dialect } of others) {
     const own = new Set(dialect.names);
-    const lacking = [...expected].find((name) => !own.has(name));
+    const missing = [...expected].find((name) => !own.has(name));
     const extra = [...own].find((name) => !expected.has(name));
-    if (lacking === undefined && extra === undefined) continue;
+    if (missing === undefined && extra === undefined) continue;
     const difference =
-      lacking === undefined ? `has a column ${quote(extra ?? '')}` : `lacks the column ${quote(lacking)}`;
+      missing === undefined ? `has a column ${quote(extra ?? '')}` : `lacks the column ${quote(missing)}`;
     const hint = 'all inputs need the same columns, in any order; if one is misread, give --no-header or --delimiter';
     throw new DataError(`${input.name}: the file ${difference}, unlike ${first.input.name}`, hint);
   }
 }
 
 /** In JSON an absent key is a null, so a column that is asked for exists even if no row has it. */
-function addAbsentKeys(survey: Survey<Dialect>, options: ReadOptions, notify: Notify): void {
-  const present: Schema = [...survey.columns.keys()].map((name) => ({ name, type: 'string' }));
+function addAbsentKeys(sniffer: TypeSniffer<Dialect>, options: ReadOptions, notify: Notify): void {
+  const present: Schema = [...sniffer.columns.keys()].map((name) => ({ name, type: 'string' }));
   for (const name of new Set([...options.types.keys(), ...options.trainingTypes.keys()])) {
     if (findField(present, name)) continue;
-    survey.evidenceOf(name);
+    sniffer.statsOf(name);
     if (present.length > 0) notify(`no row has the key ${quote(name)}, so the column is all null`);
   }
 }
@@ -96,7 +96,11 @@ async function* chunksOfAll<D extends Dialect>(
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
       // Only the engine knows the line, once the chunks before this one are decoded.
-      yield { file: position, inputBytes: 0, detail: { message: error.message, hint: error.hint } satisfies Fault };
+      yield {
+        file: position,
+        inputBytes: 0,
+        detail: { message: error.message, hint: error.hint } satisfies ChunkError,
+      };
       return;
     }
   }
@@ -109,22 +113,26 @@ async function sourceOf<D extends Dialect>(
   notify: Notify,
   readsAll: boolean,
 ): Promise<DataSource> {
-  const survey = new Survey(files, format, options);
-  if (readsAll) await survey.readAll();
-  const isSettled = readsAll || (await survey.readHead());
-  survey.addPartitions();
-  const hasNoColumns = survey.columns.size === 0;
-  if (format.isJson || hasNoColumns) addAbsentKeys(survey, options, isSettled ? notify : () => {});
+  const sniffer = new TypeSniffer(files, format, options);
+  if (readsAll) await sniffer.readAll();
+  const hasSeenAll = readsAll || (await sniffer.readHead());
+  sniffer.addPartitions();
+  const hasNoColumns = sniffer.columns.size === 0;
+  if (format.isJson || hasNoColumns) addAbsentKeys(sniffer, options, hasSeenAll ? notify : () => {});
   const hasSemicolons = files.some(({ dialect }) => dialect.delimiter === ';');
-  const { schema, notices, isShaky } = inferSchema(survey.columns, { options, isJson: format.isJson, hasSemicolons });
-  const canSurvey = !isSettled && files.every(({ input }) => input.canReread);
-  if (canSurvey && isShaky) return sourceOf(files, format, options, notify, true);
+  const { schema, notices, isAmbiguous } = inferSchema(sniffer.columns, {
+    options,
+    isJson: format.isJson,
+    hasSemicolons,
+  });
+  const canScanAll = !hasSeenAll && files.every(({ input }) => input.canReread);
+  if (canScanAll && isAmbiguous) return sourceOf(files, format, options, notify, true);
   for (const { input, encoding } of files) {
     const isGuess = options.encoding === undefined && encoding !== options.trainingDialect?.encoding;
     if (encoding !== UTF_8 && isGuess) notify(`${input.name}: reading it as ${encoding}`);
   }
-  for (const notice of [...survey.notices, ...notices]) notify(notice);
-  const decoderOptions: Layout<D> = {
+  for (const notice of [...sniffer.notices, ...notices]) notify(notice);
+  const decoderOptions: TextDecoderOptions<D> = {
     files: files.map(({ dialect, input }) => ({ dialect, partitions: input.partitions })),
     nulls: options.nulls,
     names: namesOf(schema),
@@ -135,18 +143,18 @@ async function sourceOf<D extends Dialect>(
     field.name === dialect.rowNamesColumn ? { ...field, source: { ...field.source, isRowIndex: true } } : field;
   return {
     schema: schema.map(markRowNames),
-    detected: { encoding: encodingToRemember(options), ...format.toRemember?.(dialect) },
+    detected: { encoding: encodingToSave(options), ...format.savedDialect?.(dialect) },
     decoderOptions,
     unit: 'line',
     linesBefore: files.map(({ dialect }) => dialect.skipLines),
     totalBytes: sizes.reduce((sum, size) => sum + size) || undefined,
-    rewritesCells: hasSemicolons && !isSettled,
+    rewritesCells: hasSemicolons && !hasSeenAll,
     chunks: (eager) => chunksOfAll(files, format, { eager, options, notify }),
-    inferFromAll: canSurvey ? () => sourceOf(files, format, options, notify, true) : undefined,
+    inferFromAll: canScanAll ? () => sourceOf(files, format, options, notify, true) : undefined,
   };
 }
 
-function refuseNewKeys({ columns, lines }: Split, known: ReadonlySet<string>): void {
+function refuseNewKeys({ columns, lines }: ChunkCells, known: ReadonlySet<string>): void {
   for (const [name, { ends }] of columns) {
     if (known.has(name)) continue;
     const row = Math.max(
@@ -161,18 +169,19 @@ function refuseNewKeys({ columns, lines }: Split, known: ReadonlySet<string>): v
 function decodeChunk<D extends Dialect>(
   chunk: Chunk,
   format: TextFormat<D>,
-  layout: Layout<D>,
+  decoderOptions: TextDecoderOptions<D>,
   fields: Schema,
   verbatim: ReadonlySet<string>,
-): Decoded {
-  if (!chunk.bytes) throw new InferenceError(0, (chunk.detail as Fault).message, (chunk.detail as Fault).hint);
-  const { dialect, partitions } = layout.files[chunk.file];
+): DecodedChunk {
+  if (!chunk.bytes)
+    throw new InferenceError(0, (chunk.detail as ChunkError).message, (chunk.detail as ChunkError).hint);
+  const { dialect, partitions } = decoderOptions.files[chunk.file];
   // Hot loops slow down when they meet both Buffers and plain arrays.
   const bytes = new Uint8Array(chunk.bytes.buffer, chunk.bytes.byteOffset, chunk.bytes.length);
   requireUtf8(bytes);
   const split = format.split(bytes, dialect, new Set(namesOf(fields)));
-  if (format.isJson) refuseNewKeys(split, new Set(layout.names));
-  const nulls = new NullValues(layout.nulls);
+  if (format.isJson) refuseNewKeys(split, new Set(decoderOptions.names));
+  const nulls = new NullValues(decoderOptions.nulls);
   const decode = (field: Field): [string, Column] => {
     const { name } = field;
     const cells = split.columns.get(name) ?? constantCells(partitions.get(name) ?? null, split.length);
@@ -180,9 +189,9 @@ function decodeChunk<D extends Dialect>(
       return [name, decodeColumn(cells, field, nulls, verbatim.has(name) && cells.isJson === format.isJson)];
     } catch (error) {
       if (!(error instanceof RowError)) throw error;
-      const misfit = new InferenceError(split.lines ? split.lines[error.row] : error.row, error.message, error.hint);
-      misfit.column = name;
-      throw misfit;
+      const mismatch = new InferenceError(split.lines ? split.lines[error.row] : error.row, error.message, error.hint);
+      mismatch.column = name;
+      throw mismatch;
     }
   };
   return { batch: makeBatch(split.length, fields.map(decode), split.lines), lineCount: split.lineCount };
@@ -203,6 +212,7 @@ export function textReader<D extends Dialect>(format: TextFormat<D>): Reader {
       requireSameColumns(files);
       return sourceOf(files, format, options, notify, false);
     },
-    decoder: (layout, fields, verbatim) => (chunk) => decodeChunk(chunk, format, layout as Layout<D>, fields, verbatim),
+    decoder: (decoderOptions, fields, verbatim) => (chunk) =>
+      decodeChunk(chunk, format, decoderOptions as TextDecoderOptions<D>, fields, verbatim),
   };
 }

@@ -3,7 +3,16 @@ import { LIMITS } from '../../limits.ts';
 import { NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { QUOTE } from './cells.ts';
-import { CLOSE_LIST, CLOSE_OBJECT, COLON, COMMA, OPEN_LIST, OPEN_OBJECT, skipBlanks, skipString } from './json-scan.ts';
+import {
+  CLOSE_LIST,
+  CLOSE_OBJECT,
+  COLON,
+  COMMA,
+  OPEN_LIST,
+  OPEN_OBJECT,
+  skipString,
+  skipWhitespace,
+} from './json-scan.ts';
 
 export const [OPEN_PARENTHESIS, CLOSE_PARENTHESIS] = Buffer.from('()');
 
@@ -33,7 +42,7 @@ export class VectorParser {
     else if (this.eat(OPEN_OBJECT)) isRead = this.readObject();
     else isRead = this.readList(this.values);
     if (!this.indices) this.size = this.values.length;
-    return isRead && skipBlanks(bytes, this.at, end) === end;
+    return isRead && skipWhitespace(bytes, this.at, end) === end;
   }
 
   problem(): string | undefined {
@@ -53,7 +62,7 @@ export class VectorParser {
   }
 
   private eat(byte: number): boolean {
-    this.at = skipBlanks(this.bytes, this.at, this.end);
+    this.at = skipWhitespace(this.bytes, this.at, this.end);
     if (this.at >= this.end || this.bytes[this.at] !== byte) return false;
     this.at++;
     return true;

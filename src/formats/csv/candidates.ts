@@ -1,6 +1,6 @@
 // Splits the head of a CSV file with each likely delimiter, and ranks the results.
 import { asBuffer } from '../../table/text.ts';
-import type { Head } from '../cells/text-file.ts';
+import type { FileHead } from '../cells/text-file.ts';
 import { type ReadOptions, WHITESPACE } from '../format.ts';
 import { lacksNameOfFirstColumn } from './header.ts';
 import { afterLeadingComments, titleCount } from './preamble.ts';
@@ -18,9 +18,9 @@ export interface Candidate {
 const DELIMITERS = [',', ';', '\t', '|'];
 /** A header that is one cell short fits less well than one that is whole. */
 const ROW_NAMES_SHARE = 0.9;
-const LEAST_CONSISTENCY = 0.85;
+const MIN_CONSISTENCY = 0.85;
 
-export function splitHead(head: Head, from: number, syntax: Syntax, options: ReadOptions): Candidate {
+export function splitHead(head: FileHead, from: number, syntax: Syntax, options: ReadOptions): Candidate {
   const start = syntax.comment === undefined ? afterLeadingComments(head, from, syntax) : from;
   const rows = sampleRows(head, start, syntax);
   const titles = options.header === false ? 0 : titleCount(rows);
@@ -37,7 +37,7 @@ export function consistency({ rows }: Candidate): number {
 }
 
 export function isConsistent(candidate: Candidate): boolean {
-  return consistency(candidate) > LEAST_CONSISTENCY;
+  return consistency(candidate) > MIN_CONSISTENCY;
 }
 
 /** The delimiters that featmill knows, less those already tried. */
@@ -58,10 +58,14 @@ function isAlignedTable({ rows, hasTitle }: Candidate): boolean {
 }
 
 /** The best guess comes first. `usual` is the delimiter that the format implies. */
-export function rankDelimiters(head: Head, usual: string, split: (delimiter: string) => Candidate): Candidate[] {
-  if (usual !== ',') return [split(usual)];
+export function rankDelimiters(
+  head: FileHead,
+  defaultDelimiter: string,
+  split: (delimiter: string) => Candidate,
+): Candidate[] {
+  if (defaultDelimiter !== ',') return [split(defaultDelimiter)];
   const sample = asBuffer(head.bytes).subarray(0, 4 * SAMPLE_BYTES);
-  const candidates = DELIMITERS.filter((mark) => mark === usual || sample.includes(mark)).map(split);
+  const candidates = DELIMITERS.filter((mark) => mark === defaultDelimiter || sample.includes(mark)).map(split);
   const ranked = candidates.sort((a, b) => consistency(b) - consistency(a));
   const [best] = ranked;
   const mayBeAligned = best.syntax.delimiter === '\t' || consistency(best) === 0;

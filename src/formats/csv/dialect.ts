@@ -2,19 +2,19 @@
 import { LineError, quote } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { asBuffer } from '../../table/text.ts';
-import type { Dialect, Head } from '../cells/text-file.ts';
+import type { Dialect, FileHead } from '../cells/text-file.ts';
 import { tooManyColumns } from '../cells/text-reader.ts';
 import { type ReadOptions, type TextDialect, WHITESPACE } from '../format.ts';
 import { countLineBreaks } from '../io/chunks.ts';
 import { type Candidate, consistency, isConsistent, otherDelimiters, rankDelimiters, splitHead } from './candidates.ts';
 import {
+  classifyFirstRow,
+  deduplicateNames,
   hasRowNumbers,
   isPositionalName,
-  judgeFirstRow,
   lacksNameOfFirstColumn,
   namesIn,
   positionalName,
-  withoutRepeats,
 } from './header.ts';
 import { filledCells, isNumberOrDate, type SampleRow } from './sample.ts';
 
@@ -33,7 +33,7 @@ export interface CsvDialect extends Dialect {
 }
 
 /** One way to read the file, and what the user is told if it is taken. */
-interface Proposal {
+interface DialectCandidate {
   readonly dialect: CsvDialect;
   readonly notices: string[];
 }
@@ -71,7 +71,7 @@ function headerByModel(names: readonly string[], options: ReadOptions): boolean 
 function decideHeader({ rows }: Candidate, names: readonly string[], options: ReadOptions, notices: string[]): boolean {
   if (options.header !== undefined) return options.header;
   const [first, ...body] = rows;
-  const firstRow = judgeFirstRow(first, body);
+  const firstRow = classifyFirstRow(first, body);
   const byModel = headerByModel(names, options);
   const isAllNumbers = filledCells(first).every(isNumberOrDate);
   // Words above numbers are a header, whatever the model had.
@@ -98,7 +98,7 @@ function hasUnnamedRowNames({ rows, syntax }: Candidate, text: string, options: 
 }
 
 function uniqueNames(names: readonly string[], notices: string[]): string[] {
-  const unique = withoutRepeats(names);
+  const unique = deduplicateNames(names);
   const renamed = [...unique.keys()].filter((position) => unique[position] !== names[position]);
   if (renamed.length === 0) return unique;
   const [first] = renamed;
@@ -110,7 +110,7 @@ function uniqueNames(names: readonly string[], notices: string[]): string[] {
   return unique;
 }
 
-function propose(head: Head, candidate: Candidate, from: number, options: ReadOptions): Proposal {
+function propose(head: FileHead, candidate: Candidate, from: number, options: ReadOptions): DialectCandidate {
   const buffer = asBuffer(head.bytes);
   const { syntax, rows, start } = candidate;
   const [first, ...body] = rows;
@@ -154,19 +154,19 @@ function propose(head: Head, candidate: Candidate, from: number, options: ReadOp
 }
 
 /** The model's delimiter comes first, unless it leaves one column where the file plainly has several. */
-function withRememberedFirst(ranked: Candidate[], remembered: Candidate, options: ReadOptions): Candidate[] {
+function withTrainingDelimiterFirst(ranked: Candidate[], training: Candidate, options: ReadOptions): Candidate[] {
   const hasDecimalCommas = [...(options.trainingNotations?.values() ?? [])].some(({ decimal }) => decimal === 'comma');
-  const isDisproved = consistency(remembered) === 0 && consistency(ranked[0]) > 0 && !hasDecimalCommas;
-  return isDisproved ? [...ranked, remembered] : [remembered, ...ranked];
+  const isDisproved = consistency(training) === 0 && consistency(ranked[0]) > 0 && !hasDecimalCommas;
+  return isDisproved ? [...ranked, training] : [training, ...ranked];
 }
 
 /** The first reading, unless a later one has more of a model's columns, and so is the one that the file proves. */
 function proposeForModel(
   candidates: readonly (() => Candidate)[],
-  proposalOf: (candidate: Candidate) => Proposal,
+  proposalOf: (candidate: Candidate) => DialectCandidate,
   wanted: readonly string[],
-): Proposal {
-  let best = { found: -1, proposal: undefined as Proposal | undefined };
+): DialectCandidate {
+  let best = { found: -1, proposal: undefined as DialectCandidate | undefined };
   for (const split of candidates) {
     const candidate = split();
     const proposal = proposalOf(candidate);
@@ -176,10 +176,10 @@ function proposeForModel(
     // New data may lack some of the columns, such as the label.
     if (found === wanted.length || (found > 0 && isConsistent(candidate))) break;
   }
-  return best.proposal as Proposal;
+  return best.proposal as DialectCandidate;
 }
 
-function requireClosedQuotes({ bytes }: Head, from: number, { names, comment }: CsvDialect): void {
+function requireClosedQuotes({ bytes }: FileHead, from: number, { names, comment }: CsvDialect): void {
   if (names.length > 0) return;
   const lines = asBuffer(bytes)
     .toString('latin1', from)
@@ -190,23 +190,23 @@ function requireClosedQuotes({ bytes }: Head, from: number, { names, comment }: 
 
 /** `usual` is the delimiter that the format implies. */
 export function detectDialect(
-  head: Head,
+  head: FileHead,
   options: ReadOptions,
-  usual: string,
+  defaultDelimiter: string,
   notify: (message: string) => void,
 ): CsvDialect {
   const start = asBuffer(head.bytes).toString('latin1', 0, 1024);
   const declared = /^"?sep=([^\r\n])"?[^\w\r\n]*(?:\r\n|\r|\n)/i.exec(start);
   const from = declared?.[0].length ?? 0;
   const given = options.delimiter ?? declared?.[1];
-  const remembered = options.trainingDialect ?? {};
-  const comment = options.comment ?? remembered.comment;
-  const syntax = { escape: options.escape ?? remembered.escape, comment };
+  const training = options.trainingDialect ?? {};
+  const comment = options.comment ?? training.comment;
+  const syntax = { escape: options.escape ?? training.escape, comment };
   const split = (delimiter: string): Candidate => splitHead(head, from, { ...syntax, delimiter }, options);
 
-  let candidates = given ? [split(given)] : rankDelimiters(head, usual, split);
-  if (!given && remembered.delimiter)
-    candidates = withRememberedFirst(candidates, split(remembered.delimiter), options);
+  let candidates = given ? [split(given)] : rankDelimiters(head, defaultDelimiter, split);
+  if (!given && training.delimiter)
+    candidates = withTrainingDelimiterFirst(candidates, split(training.delimiter), options);
   const others = given ? [] : otherDelimiters(candidates);
   const { dialect, notices } = proposeForModel(
     [...candidates.map((candidate) => () => candidate), ...others.map((delimiter) => () => split(delimiter))],
@@ -214,7 +214,7 @@ export function detectDialect(
     [...options.trainingTypes.keys()],
   );
   requireClosedQuotes(head, from, dialect);
-  if (!given && dialect.delimiter !== usual && dialect.delimiter !== remembered.delimiter) {
+  if (!given && dialect.delimiter !== defaultDelimiter && dialect.delimiter !== training.delimiter) {
     notify(`the delimiter is ${describeDelimiter(dialect.delimiter)}; --delimiter says otherwise`);
   }
   if (comment !== options.comment)

@@ -16,7 +16,7 @@ function kindOf(cell: string): CellKind {
   return isNumberOrDate(cell) ? 'date' : 'word';
 }
 
-function hasRepeats(cells: readonly string[]): boolean {
+function hasDuplicates(cells: readonly string[]): boolean {
   return new Set(cells).size < cells.length;
 }
 
@@ -32,13 +32,13 @@ function isCounting(cells: readonly string[]): boolean {
 }
 
 /** For a row of nothing but numbers and dates, which may also be a header of years or of positions. */
-function judgeNumbers(cells: readonly string[]): FirstRow {
-  return cells.some((cell) => FRACTION.test(cell)) || hasRepeats(cells) ? 'data' : 'unclear';
+function classifyNumericRow(cells: readonly string[]): FirstRow {
+  return cells.some((cell) => FRACTION.test(cell)) || hasDuplicates(cells) ? 'data' : 'unclear';
 }
 
-export function judgeFirstRow(first: SampleRow, body: readonly SampleRow[]): FirstRow {
+export function classifyFirstRow(first: SampleRow, body: readonly SampleRow[]): FirstRow {
   const filled = filledCells(first);
-  if (filled.length > 0 && filled.every(isNumberOrDate)) return judgeNumbers(filled);
+  if (filled.length > 0 && filled.every(isNumberOrDate)) return classifyNumericRow(filled);
   // Files that were joined end to end have their header more than once.
   const others = body.filter(({ cells }) => cells.some((cell, at) => cell !== first.cells[at]));
   const columns = first.cells.map((cell, at) => {
@@ -54,8 +54,8 @@ export function judgeFirstRow(first: SampleRow, body: readonly SampleRow[]): Fir
   const words = columns.filter(({ kind }) => kind === 'word');
   const recurring = words.filter(({ cell, below }) => below.includes(cell));
   const values = filled.filter(isNumberOrDate);
-  if (values.length === 0) return hasRepeats(filled) && recurring.length >= words.length / 2 ? 'data' : 'header';
-  if (recurring.length > 0 || hasRepeats(values) || values.some((cell) => !isNumber(cell))) return 'data';
+  if (values.length === 0) return hasDuplicates(filled) && recurring.length >= words.length / 2 ? 'data' : 'header';
+  if (recurring.length > 0 || hasDuplicates(values) || values.some((cell) => !isNumber(cell))) return 'data';
   if (values.every((cell) => YEAR.test(cell))) return columns[0].kind === 'word' ? 'header' : 'unclear';
   // Quantiles, wavelengths and the like follow the names of the other columns, in order.
   const mayBeLabels = columns[0].kind !== 'number' && isMonotonic(values.map(Number));
@@ -73,7 +73,7 @@ export function lacksNameOfFirstColumn(header: SampleRow, body: readonly SampleR
   // A delimiter inside text that lacks its quotes, as in `Smith, John`, has a space after it.
   const hasSpaces = ({ cells }: SampleRow): boolean => cells.some((cell) => cell.startsWith(' '));
   if (body.some(hasSpaces) && !hasSpaces(header)) return false;
-  return isOneLonger && hasLastColumn && !hasRepeats(firstCells(body)) && !firstCells(body).includes('');
+  return isOneLonger && hasLastColumn && !hasDuplicates(firstCells(body)) && !firstCells(body).includes('');
 }
 
 /** pandas' to_csv and R's write.csv number the rows in a first column with no name. */
@@ -81,7 +81,7 @@ export function hasRowNumbers(header: SampleRow, body: readonly SampleRow[]): bo
   const isUnnamed = header.cells.length > 1 && ['', 'Unnamed: 0'].includes(header.cells[0].trim());
   const numbers = firstCells(body);
   const areNumbers = numbers.length > 1 && numbers.every((cell) => /^\d+$/.test(cell));
-  return isUnnamed && areNumbers && !hasRepeats(numbers) && !numbers.every((cell) => YEAR.test(cell));
+  return isUnnamed && areNumbers && !hasDuplicates(numbers) && !numbers.every((cell) => YEAR.test(cell));
 }
 
 export function positionalName(position: number): string {
@@ -105,7 +105,7 @@ function unquoted(cell: string, text: string): string {
 }
 
 /** A name that stands again gets a number behind it: `a`, `a_2`. */
-export function withoutRepeats(names: readonly string[]): string[] {
+export function deduplicateNames(names: readonly string[]): string[] {
   const taken = new Set(names);
   const lastNumbers = new Map<string, number>();
   return names.map((name) => {

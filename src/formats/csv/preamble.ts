@@ -1,9 +1,9 @@
 // Finds what stands above the table in a CSV file: comments, and a title.
-import type { Head } from '../cells/text-file.ts';
+import type { FileHead } from '../cells/text-file.ts';
 import { LineFinder } from '../io/chunks.ts';
 import { filledCells, holdsNumbers, type SampleRow, type Syntax, sampleRows } from './sample.ts';
 
-const MOST_TITLE_ROWS = 10;
+const MAX_TITLE_ROWS = 10;
 
 interface Line {
   readonly start: number;
@@ -29,7 +29,7 @@ function looksLikeHeader(row: SampleRow, leastNames: number): boolean {
 }
 
 /** Where the table starts. A header or a cell may begin with `#` too, so a line that fits the table is kept. */
-export function afterLeadingComments(head: Head, from: number, syntax: Syntax): number {
+export function afterLeadingComments(head: FileHead, from: number, syntax: Syntax): number {
   const lines = leadingCommentLines(head.bytes, from);
   const afterAll = lines.at(-1)?.end ?? from;
   const [first, ...body] = afterAll > from ? sampleRows(head, afterAll, syntax) : [];
@@ -44,7 +44,7 @@ export function afterLeadingComments(head: Head, from: number, syntax: Syntax): 
 
 /** The rows above the header. Without clear signs there are none, since taking data for a title would lose it. */
 export function titleCount(rows: SampleRow[]): number {
-  for (let count = 1; count <= MOST_TITLE_ROWS && count < rows.length - 1; count++) {
+  for (let count = 1; count <= MAX_TITLE_ROWS && count < rows.length - 1; count++) {
     const [header, ...body] = rows.slice(count);
     const width = header.cells.length;
     const isNote = (row: SampleRow): boolean => {

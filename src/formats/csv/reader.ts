@@ -1,6 +1,6 @@
 import { asBuffer } from '../../table/text.ts';
 import { QUOTE } from '../cells/cells.ts';
-import type { Head, Revision } from '../cells/text-file.ts';
+import type { DialectRevision, FileHead } from '../cells/text-file.ts';
 import { textReader } from '../cells/text-reader.ts';
 import type { Reader, ReadOptions } from '../format.ts';
 import { countLineBreaks } from '../io/chunks.ts';
@@ -9,16 +9,20 @@ import { leadingCommentLines } from './preamble.ts';
 import { completeRecordsLength, dropsRows, scanCsv } from './scanner.ts';
 import { totalRowNotice } from './total-row.ts';
 
-const LEAST_TABLE_LINES = 3;
+const MIN_TABLE_LINES = 3;
 
 /** Whether comments take up the head, so that it shows too little of the table. */
-function isAllComments({ bytes }: Head, { comment, trainingDialect }: ReadOptions): boolean {
+function isAllComments({ bytes }: FileHead, { comment, trainingDialect }: ReadOptions): boolean {
   const lines = leadingCommentLines(bytes, 0, comment ?? trainingDialect?.comment);
-  return lines.length > 0 && countLineBreaks(bytes.subarray(lines.at(-1)?.end)) < LEAST_TABLE_LINES;
+  return lines.length > 0 && countLineBreaks(bytes.subarray(lines.at(-1)?.end)) < MIN_TABLE_LINES;
 }
 
 /** Quotes that cannot be read one way may be escaped the other way. A file's escapes change only once. */
-function reviseEscapes(dialect: CsvDialect, options: ReadOptions, bytes: Uint8Array): Revision<CsvDialect> | undefined {
+function reviseEscapes(
+  dialect: CsvDialect,
+  options: ReadOptions,
+  bytes: Uint8Array,
+): DialectRevision<CsvDialect> | undefined {
   const isFirstTry = dialect.escape === (options.trainingDialect?.escape ?? 'double');
   if (options.escape !== undefined || !isFirstTry || !bytes.includes(QUOTE)) return undefined;
   if (dialect.escape !== 'double') {
@@ -29,20 +33,20 @@ function reviseEscapes(dialect: CsvDialect, options: ReadOptions, bytes: Uint8Ar
   return { dialect: { ...dialect, escape: 'backslash' }, notice };
 }
 
-/** `usualDelimiter` is the one that the format's name implies. */
-export function csvReader(usualDelimiter: string): Reader {
+/** `defaultDelimiter` is the one that the format's name implies. */
+export function csvReader(defaultDelimiter: string): Reader {
   return textReader<CsvDialect>({
     isJson: false,
     needsLongerHead: isAllComments,
-    detect: (head, options, notify) => detectDialect(head, options, usualDelimiter, notify),
+    detect: (head, options, notify) => detectDialect(head, options, defaultDelimiter, notify),
     boundary: (dialect) => (bytes) => completeRecordsLength(bytes, dialect),
     split: scanCsv,
     noticeOf: (bytes, dialect) =>
       dropsRows(bytes, dialect) ? 'the empty rows at its end are left out; --keep-blank-rows keeps them' : undefined,
     noticeOfEnd: totalRowNotice,
     revise: reviseEscapes,
-    toRemember: ({ delimiter, escape: escapes, comment }) => ({
-      delimiter: delimiter === usualDelimiter ? undefined : delimiter,
+    savedDialect: ({ delimiter, escape: escapes, comment }) => ({
+      delimiter: delimiter === defaultDelimiter ? undefined : delimiter,
       escape: escapes === 'double' ? undefined : escapes,
       comment,
     }),

@@ -1,7 +1,7 @@
 // The first rows of a CSV file, as one delimiter splits them.
 import { parse } from 'csv-parse/sync';
 import { asBuffer } from '../../table/text.ts';
-import type { Head } from '../cells/text-file.ts';
+import type { FileHead } from '../cells/text-file.ts';
 import { type TextDialect, WHITESPACE } from '../format.ts';
 import { LineFinder } from '../io/chunks.ts';
 
@@ -46,7 +46,7 @@ function afterComments(bytes: Uint8Array, from: number, comment: string | undefi
   return start;
 }
 
-export function sampleRows({ bytes, isWhole }: Head, from: number, syntax: Syntax): SampleRow[] {
+export function sampleRows({ bytes, isWhole }: FileHead, from: number, syntax: Syntax): SampleRow[] {
   const { delimiter, comment } = syntax;
   const splitsOnBlanks = delimiter === WHITESPACE;
   const rows: SampleRow[] = [];

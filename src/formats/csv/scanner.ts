@@ -2,7 +2,7 @@
 import { counted, InferenceError } from '../../errors.ts';
 import { arena } from '../../runtime/arena.ts';
 import { asBuffer } from '../../table/text.ts';
-import { type Cells, QUOTE, type Split } from '../cells/cells.ts';
+import { type Cells, type ChunkCells, QUOTE } from '../cells/cells.ts';
 import { WHITESPACE } from '../format.ts';
 import { afterLastLine, CARRIAGE_RETURN, LINE_FEED, LineFinder } from '../io/chunks.ts';
 import type { CsvDialect } from './dialect.ts';
@@ -97,7 +97,7 @@ function scanError({ fault, faultCells, line }: Exports, { names }: CsvDialect, 
   return new InferenceError(line, `a quote that opens on this line ${problem}`, hint);
 }
 
-export function scanCsv(whole: Uint8Array, dialect: CsvDialect, wanted?: ReadonlySet<string>): Split {
+export function scanCsv(whole: Uint8Array, dialect: CsvDialect, wanted?: ReadonlySet<string>): ChunkCells {
   const { names } = dialect;
   const byteCount = withoutBlankEnd(whole, whole.length, dialect);
   const picked = [...names.entries()].filter(([, name]) => !wanted || wanted.has(name));

@@ -10,7 +10,7 @@ import { CARRIAGE_RETURN, LINE_FEED } from '../io/chunks.ts';
 
 const APOSTROPHE = 39;
 const FORMULA_STARTS = new Set(Buffer.from('=+-@\t\r'));
-const USUAL_DELIMITERS = new Set(Buffer.from(',;|\t'));
+const COMMON_DELIMITERS = new Set(Buffer.from(',;|\t'));
 const numbers = new NumberParser();
 
 /** Puts quotes around what was written from `start` on, if it needs them. An empty cell does: it is not a null. */
@@ -37,7 +37,7 @@ function quoteCell(sink: ByteSink, start: number, delimiter: number, always = fa
 }
 
 /** An apostrophe in front makes a spreadsheet show the cell as text rather than run it. */
-function defuse(sink: ByteSink, start: number, mayBeNumber: boolean): void {
+function escapeFormula(sink: ByteSink, start: number, mayBeNumber: boolean): void {
   if (start === sink.length || !FORMULA_STARTS.has(sink.bytes[start])) return;
   if (mayBeNumber && numbers.parse(sink.bytes, start, sink.length) !== NumberForm.None) return;
   sink.byte(0);
@@ -50,15 +50,15 @@ function printableOf(batch: Batch, field: Field, delimiter: number, options: Wri
   const column = typed.raw ?? typed;
   const type = typed.raw ? 'string' : field.type;
   const style = { isJson: false, vectors: options.vectors, sparse: field.sparse };
-  const mayNeedDefusing = options.spreadsheetSafe && !isNumeric(type) && column.kind !== 'vector';
-  const printable = USUAL_DELIMITERS.has(delimiter) && !mayNeedDefusing && asPrintable(column, type, style);
+  const mayNeedEscaping = options.spreadsheetSafe && !isNumeric(type) && column.kind !== 'vector';
+  const printable = COMMON_DELIMITERS.has(delimiter) && !mayNeedEscaping && asPrintable(column, type, style);
   if (printable) return printable;
 
   const print = printerOf(column, type, style);
   return printedBy((sink, row) => {
     const start = sink.length;
     print(sink, row);
-    if (options.spreadsheetSafe) defuse(sink, start, field.type !== 'string');
+    if (options.spreadsheetSafe) escapeFormula(sink, start, field.type !== 'string');
     quoteCell(sink, start, delimiter);
   }, column);
 }
@@ -78,7 +78,7 @@ function encodeHeader(schema: Schema, delimiter: number, options: WriteOptions):
     if (position > 0) sink.byte(delimiter);
     const start = sink.length;
     sink.string(name);
-    if (options.spreadsheetSafe) defuse(sink, start, false);
+    if (options.spreadsheetSafe) escapeFormula(sink, start, false);
     // Unquoted, spaces around a name are read as layout, and another delimiter may be taken for this file's.
     quoteCell(sink, start, delimiter, /^\s|\s$|[;|\t]/.test(name));
   }
@@ -86,8 +86,8 @@ function encodeHeader(schema: Schema, delimiter: number, options: WriteOptions):
   return sink.finish();
 }
 
-export function csvWriter(usualDelimiter: string): Writer {
-  const delimiterOf = (options: WriteOptions): number => (options.delimiter ?? usualDelimiter).charCodeAt(0);
+export function csvWriter(defaultDelimiter: string): Writer {
+  const delimiterOf = (options: WriteOptions): number => (options.delimiter ?? defaultDelimiter).charCodeAt(0);
   return {
     frame: (schema, options) => ({
       head: () => (options.header === false ? new Uint8Array(0) : encodeHeader(schema, delimiterOf(options), options)),

@@ -19,15 +19,15 @@ export function doubleText(value: number): string {
 }
 
 /** The place in the cache that holds the value's text, once this has put it there. */
-function cachePlace(value: number): number {
+function cacheSlot(value: number): number {
   scratch[0] = value;
-  const place = Math.imul(scratchHalves[0] ^ Math.imul(scratchHalves[1], 31), 0x9e3779b1) >>> (32 - CACHE_BITS);
-  if (cachedValues[place] === value && value !== 0) return place;
+  const slot = Math.imul(scratchHalves[0] ^ Math.imul(scratchHalves[1], 31), 0x9e3779b1) >>> (32 - CACHE_BITS);
+  if (cachedValues[slot] === value && value !== 0) return slot;
   const text = doubleText(value);
-  for (let i = 0; i < text.length; i++) cachedTexts[place * LONGEST_NUMBER + i] = text.charCodeAt(i);
-  cachedValues[place] = value;
-  cachedLengths[place] = text.length;
-  return place;
+  for (let i = 0; i < text.length; i++) cachedTexts[slot * LONGEST_NUMBER + i] = text.charCodeAt(i);
+  cachedValues[slot] = value;
+  cachedLengths[slot] = text.length;
+  return slot;
 }
 
 /** A growing buffer for text output. */
@@ -72,7 +72,7 @@ export class ByteSink {
   }
 
   /** A whole number, with no point. */
-  whole(value: number): void {
+  integer(value: number): void {
     let rest = Math.abs(value) | 0;
     if (rest !== Math.abs(value)) {
       this.ascii(String(value));
@@ -95,20 +95,20 @@ export class ByteSink {
   /** As `doubleText` spells it. */
   double(value: number): void {
     if (Object.is(value | 0, value)) {
-      this.whole(value);
+      this.integer(value);
       this.reserve(2);
       this.bytes[this.length++] = POINT;
       this.bytes[this.length++] = ZERO;
       return;
     }
-    const place = cachePlace(value);
-    const start = place * LONGEST_NUMBER;
+    const slot = cacheSlot(value);
+    const start = slot * LONGEST_NUMBER;
     this.reserve(LONGEST_NUMBER);
     // Eight bytes at a time. Digits never spell a NaN, so they pass through a double unchanged.
     const { words, length } = this;
     for (let at = 0; at < LONGEST_NUMBER; at += 8)
       words.setFloat64(length + at, cachedWords.getFloat64(start + at, true), true);
-    this.length += cachedLengths[place];
+    this.length += cachedLengths[slot];
   }
 
   /** What was written, in a buffer that nothing else shares. */

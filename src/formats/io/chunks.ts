@@ -24,7 +24,7 @@ function tooLong(): LineError {
 }
 
 /** Each chunk has a buffer of its own. With `eager`, an empty block (a quiet pipe) ends the chunk early. */
-export async function* cutChunks(
+export async function* splitIntoChunks(
   blocks: AsyncIterable<Uint8Array>,
   lastBoundary: LastBoundary,
   eager: boolean,

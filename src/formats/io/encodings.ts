@@ -26,7 +26,7 @@ const BINARY_FILES: [magic: string, what: string, hint: string][] = [
 const UTF_8_NAMES = /^utf-?8(-sig)?$/i;
 const SNIFFED_BYTES = 4096;
 /** The share of control bytes that text may have. Random bytes have 8%. */
-const MOST_CONTROLS = 0.03;
+const MAX_CONTROLS = 0.03;
 /** Two to four bytes that make one character of UTF-8, seen as Latin-1. */
 const UTF_8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
 
@@ -35,7 +35,7 @@ function latin1(bytes: Uint8Array): string {
 }
 
 /** Mostly Latin text in UTF-16 has a zero in every other byte. */
-function unmarkedUtf16(start: string): string | undefined {
+function detectUtf16WithoutBom(start: string): string | undefined {
   const zeros = [0, 0];
   for (let at = 0; at < start.length; at++) {
     if (start[at] === '\0') zeros[at % 2]++;
@@ -50,8 +50,8 @@ export function looksLikeCodePage(bytes: Uint8Array): boolean {
   if (isUtf8(bytes)) return false;
   const text = latin1(bytes);
   const sequences = text.match(UTF_8_SEQUENCE)?.length ?? 0;
-  const strays = text.replace(UTF_8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0;
-  return strays > 10 * sequences;
+  const invalidBytes = text.replace(UTF_8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0;
+  return invalidBytes > 10 * sequences;
 }
 
 /** The encoding of a file that starts with `head`. Refuses a file that is not text. */
@@ -60,10 +60,10 @@ export function detectEncoding(head: Uint8Array, isWhole: boolean, given: string
   const binary = BINARY_FILES.find(([magic]) => start.startsWith(magic));
   if (binary) throw new DataError(`the file is ${binary[1]}, not text`, binary[2]);
   if (given !== undefined) return UTF_8_NAMES.test(given) ? UTF_8 : given;
-  const found = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ?? unmarkedUtf16(start);
+  const found = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ?? detectUtf16WithoutBom(start);
   if (found) return found;
   const controls = head.subarray(0, SNIFFED_BYTES).filter((byte) => byte < 7 || (byte > 13 && byte < 27));
-  if (start.includes('\0') && controls.length > start.length * MOST_CONTROLS) {
+  if (start.includes('\0') && controls.length > start.length * MAX_CONTROLS) {
     throw new DataError('the file is binary, not text', 'give its format with --from, or its encoding with --encoding');
   }
   return looksLikeCodePage(wholeCharacters(head, isWhole)) ? WINDOWS_1252 : UTF_8;
@@ -81,27 +81,27 @@ export interface EncodingChoice {
 
 /** A flag comes first, then a byte-order mark or valid UTF-8, then the model, then a guess. */
 export function chooseEncoding(head: Uint8Array, isWhole: boolean, options: ReadOptions): EncodingChoice {
-  const remembered = options.encoding === undefined ? options.trainingDialect?.encoding : undefined;
-  const isWide = /^(utf|ucs)/i.test(remembered ?? '');
-  const isMarked = BYTE_ORDER_MARKS.some(([mark]) => latin1(head.subarray(0, mark.length)) === mark);
+  const trainingEncoding = options.encoding === undefined ? options.trainingDialect?.encoding : undefined;
+  const isWide = /^(utf|ucs)/i.test(trainingEncoding ?? '');
+  const hasBom = BYTE_ORDER_MARKS.some(([mark]) => latin1(head.subarray(0, mark.length)) === mark);
   const isAmbiguousWide =
-    isWide && !isMarked && head.includes(0) && !unmarkedUtf16(latin1(head.subarray(0, SNIFFED_BYTES)));
-  const encoding = detectEncoding(head, isWhole, isAmbiguousWide ? remembered : options.encoding);
-  if (remembered === undefined || isWide) {
+    isWide && !hasBom && head.includes(0) && !detectUtf16WithoutBom(latin1(head.subarray(0, SNIFFED_BYTES)));
+  const encoding = detectEncoding(head, isWhole, isAmbiguousWide ? trainingEncoding : options.encoding);
+  if (trainingEncoding === undefined || isWide) {
     const isGuess = encoding === WINDOWS_1252 && options.encoding === undefined;
     return { encoding: isGuess && options.encodingErrors === 'replace' ? UTF_8 : encoding };
   }
-  if (isMarked || (encoding !== UTF_8 && encoding !== WINDOWS_1252)) return { encoding };
-  if (isAscii(head)) return { encoding: UTF_8, fallbackEncoding: remembered };
-  return { encoding: isUtf8(wholeCharacters(head, isWhole)) ? UTF_8 : remembered };
+  if (hasBom || (encoding !== UTF_8 && encoding !== WINDOWS_1252)) return { encoding };
+  if (isAscii(head)) return { encoding: UTF_8, fallbackEncoding: trainingEncoding };
+  return { encoding: isUtf8(wholeCharacters(head, isWhole)) ? UTF_8 : trainingEncoding };
 }
 
 /** The encoding for a model to keep: one that the user had to give. */
-export function encodingToRemember({ encoding }: ReadOptions): string | undefined {
+export function encodingToSave({ encoding }: ReadOptions): string | undefined {
   return encoding === undefined || UTF_8_NAMES.test(encoding) ? undefined : encoding;
 }
 
-async function* withoutMark(blocks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* withoutBom(blocks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   const [mark] = BYTE_ORDER_MARKS[0];
   let start: Uint8Array | undefined = new Uint8Array(0);
   for await (const block of blocks) {
@@ -119,7 +119,7 @@ async function* withoutMark(blocks: AsyncIterable<Uint8Array>): AsyncGenerator<U
 }
 
 export async function* asUtf8(blocks: AsyncIterable<Uint8Array>, encoding: string): AsyncGenerator<Uint8Array> {
-  if (encoding === UTF_8) return yield* withoutMark(blocks);
+  if (encoding === UTF_8) return yield* withoutBom(blocks);
   const { default: iconv } = await import('iconv-lite');
   if (!iconv.encodingExists(encoding)) {
     throw new UsageError(`there is no encoding ${quote(encoding)}`, 'try utf-8, utf-16le, windows-1252 or shift_jis');
@@ -138,7 +138,7 @@ export async function* asUtf8(blocks: AsyncIterable<Uint8Array>, encoding: strin
 }
 
 /** ASCII is the same in both encodings, so the first other bytes settle which one the text is in. */
-export async function* utf8UnlessDisproved(
+export async function* decodeWithFallback(
   blocks: AsyncIterable<Uint8Array>,
   fallback: string,
 ): AsyncGenerator<Uint8Array> {
@@ -147,7 +147,7 @@ export async function* utf8UnlessDisproved(
   try {
     let sample: Uint8Array = new Uint8Array(0);
     let hasEnded = true;
-    let isQuiet = false;
+    let isIdle = false;
     for await (const block of rest) {
       if (sample.length === 0 && isAscii(block)) {
         yield block;
@@ -155,13 +155,13 @@ export async function* utf8UnlessDisproved(
       }
       sample = Buffer.concat([sample, block]);
       const decisive = sample.length - sample.findIndex((byte) => byte >= 0x80);
-      isQuiet = block.length === 0;
-      hasEnded = decisive < SNIFFED_BYTES && !isQuiet;
+      isIdle = block.length === 0;
+      hasEnded = decisive < SNIFFED_BYTES && !isIdle;
       if (!hasEnded) break;
     }
     async function* fromSample(): AsyncGenerator<Uint8Array> {
       if (sample.length > 0) yield sample;
-      if (isQuiet) yield new Uint8Array(0);
+      if (isIdle) yield new Uint8Array(0);
       yield* rest;
     }
     const start = sample.findIndex((byte) => byte >= 0x80);
@@ -189,13 +189,13 @@ export function replaceInvalidBytes(bytes: Uint8Array): { bytes: Uint8Array; cou
   return { bytes: valid, count };
 }
 
-export class BadEncoding extends InferenceError {}
+export class EncodingError extends InferenceError {}
 
 export function requireUtf8(bytes: Uint8Array): void {
   if (isUtf8(bytes)) return;
-  const mended = Buffer.from(asBuffer(bytes).toString('utf8'));
-  const firstBad = bytes.findIndex((byte, at) => byte !== mended[at]);
+  const repaired = Buffer.from(asBuffer(bytes).toString('utf8'));
+  const firstBad = bytes.findIndex((byte, at) => byte !== repaired[at]);
   const line = countLineBreaks(bytes, firstBad < 0 ? bytes.length : firstBad);
   const hint = 'fix the line, give the encoding (as in --encoding windows-1252), or give --encoding-errors replace';
-  throw new BadEncoding(line, 'the line has bytes that are not text in the encoding of the rest', hint);
+  throw new EncodingError(line, 'the line has bytes that are not text in the encoding of the rest', hint);
 }

@@ -5,7 +5,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { DataError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import type { InputFile } from '../format.ts';
-import { attempt } from './system-errors.ts';
+import { tryIo } from './system-errors.ts';
 
 /** The name that Spark gives the folder of a null partition value. */
 const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
@@ -49,7 +49,7 @@ function byNumberedName(a: string, b: string): number {
 }
 
 function namesIn(folder: string): string[] {
-  return attempt('read', folder, () => readdirSync(folder));
+  return tryIo('read', folder, () => readdirSync(folder));
 }
 
 function unsupportedTableFormat(folder: string): string | undefined {
@@ -64,7 +64,7 @@ function unsupportedTableFormat(folder: string): string | undefined {
 /** Table formats keep the files of deleted and replaced rows, so they cannot be read as plain folders. */
 function deltaTableAt(root: string, folder: string): DeltaFolder | undefined {
   if (existsSync(join(root, DELTA_LOG))) return { root, folder };
-  const format = attempt('read', root, () => unsupportedTableFormat(root));
+  const format = tryIo('read', root, () => unsupportedTableFormat(root));
   if (format === undefined) return undefined;
   const message = `${root}: this is an Apache ${format} table, which is not supported`;
   throw new DataError(message, 'export its current rows as plain Parquet; its data files may hold deleted rows');
@@ -77,7 +77,7 @@ function partsIn(folder: string, partitions: Partitions, depth: number, above?: 
     const isMarker = name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
     if (isMarker || depth > LIMITS.nesting) return [];
     const path = join(folder, name);
-    const stats = attempt('read', path, () => statSync(path));
+    const stats = tryIo('read', path, () => statSync(path));
     if (stats.isDirectory()) return partsIn(path, withPartition(partitions, name), depth + 1, delta);
     return delta && !name.endsWith('.parquet') ? [] : [{ path, size: stats.size, partitions, delta }];
   });

@@ -1,4 +1,4 @@
-export async function* inflated(blocks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+export async function* gunzipStream(blocks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   const [{ createGunzip }, { pipeline }] = await Promise.all([import('node:zlib'), import('node:stream')]);
   // A failure of either end destroys the gunzip stream with it, which is how it reaches the reader.
   yield* pipeline(blocks, createGunzip({ chunkSize: 2 ** 20 }), () => {});

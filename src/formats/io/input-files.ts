@@ -4,13 +4,13 @@ import { join, relative } from 'node:path';
 import { promisify } from 'node:util';
 import { DataError, printable } from '../../errors.ts';
 import type { InputFile } from '../format.ts';
-import { type Codec, compressionOf, decompressed, detectCompression, MAGIC_BYTES } from './compression/codecs.ts';
+import { compressionOf, decompressed, detectCompression, MAGIC_BYTES, type StreamCodec } from './compression/codecs.ts';
 import { findZippedTable, unzipped } from './compression/zip.ts';
 import { type DeltaFolder, listParts, type Part } from './folders.ts';
-import { Pipe } from './pipe.ts';
+import { ReplayablePipe } from './pipe.ts';
 import { scratchFolder, uniqueSuffix, writeAll } from './scratch.ts';
-import { findSideFiles, listNames } from './side-files.ts';
-import { attempt, ioError } from './system-errors.ts';
+import { findSidecarFiles, listNames } from './sidecar-files.ts';
+import { ioError, tryIo } from './system-errors.ts';
 
 export const STANDARD_STREAM = '-';
 const FIRST_BLOCK_BYTES = 2 ** 16;
@@ -23,7 +23,7 @@ export function isUrl(path: string): boolean {
 
 export interface OpenedFile extends InputFile {
   /** Says that the content will be read once more at most, so that a pipe need not be kept. */
-  lastRead(): void;
+  markLastRead(): void;
   /** What the user should know of how the file was found, such as what was skipped beside it. */
   readonly notices?: readonly string[];
   readonly delta?: DeltaFolder;
@@ -44,7 +44,11 @@ async function* fileBlocks(path: string, mayReuse = false): AsyncGenerator<Uint8
   }
 }
 
-async function* contentOf(name: string, blocks: AsyncIterable<Uint8Array>, codec?: Codec): AsyncGenerator<Uint8Array> {
+async function* contentOf(
+  name: string,
+  blocks: AsyncIterable<Uint8Array>,
+  codec?: StreamCodec,
+): AsyncGenerator<Uint8Array> {
   try {
     yield* codec ? decompressed(blocks, codec, name) : blocks;
   } catch (error) {
@@ -64,8 +68,8 @@ function firstBytes(path: string): Uint8Array {
 
 async function copyToScratch(blocks: AsyncIterable<Uint8Array>): Promise<string> {
   const path = join(scratchFolder(), `input-${uniqueSuffix()}`);
-  const descriptor = attempt('write', path, () => openSync(path, 'wx'));
-  for await (const block of blocks) attempt('write', path, () => writeAll(descriptor, block));
+  const descriptor = tryIo('write', path, () => openSync(path, 'wx'));
+  for await (const block of blocks) tryIo('write', path, () => writeAll(descriptor, block));
   closeSync(descriptor);
   return path;
 }
@@ -76,13 +80,13 @@ function compressedFile(part: Part, name: string, blocks: InputFile['blocks']): 
     copy ??= await copyToScratch(blocks());
     return copy;
   }
-  return { ...part, name, canReread: true, blocks, seekablePath, lastRead() {} };
+  return { ...part, name, canReread: true, blocks, seekablePath, markLastRead() {} };
 }
 
 /** It is named `archive.zip/member.csv`, so that the member's extension gives the format. */
 function zippedFile(part: Part): OpenedFile {
   const { path } = part;
-  const table = attempt('read', path, () => findZippedTable(path, path));
+  const table = tryIo('read', path, () => findZippedTable(path, path));
   const name = `${path}/${printable(table.name)}`;
   const notices = table.skipped.length > 0 ? [`${path}: skipped as not data: ${listNames(table.skipped)}`] : [];
   return { ...compressedFile(part, name, () => contentOf(name, unzipped(path, table, name))), notices };
@@ -91,21 +95,21 @@ function zippedFile(part: Part): OpenedFile {
 /** Compression is recognised by the content, whatever the name. */
 function regularFile(part: Part): OpenedFile {
   const { path } = part;
-  const compression = compressionOf(attempt('read', path, () => firstBytes(path)));
+  const compression = compressionOf(tryIo('read', path, () => firstBytes(path)));
   if (compression === 'zip') return zippedFile(part);
   if (compression) return compressedFile(part, path, () => contentOf(path, fileBlocks(path), compression));
   const blocks = (mayReuse = false): AsyncIterable<Uint8Array> => contentOf(path, fileBlocks(path, mayReuse));
-  return { ...part, name: path, canReread: true, blocks, seekablePath: async () => path, lastRead() {} };
+  return { ...part, name: path, canReread: true, blocks, seekablePath: async () => path, markLastRead() {} };
 }
 
 function pipedFile(name: string, openStream: () => Promise<AsyncIterable<Uint8Array>>, streams: boolean): OpenedFile {
-  const arriving = new Pipe(openStream, false);
-  const content = new Pipe(async () => {
-    const compression = await detectCompression(contentOf(name, arriving.blocks()));
-    arriving.stopKeeping();
-    if (compression !== 'zip') return contentOf(name, arriving.blocks(), compression);
+  const rawBytes = new ReplayablePipe(openStream, false);
+  const content = new ReplayablePipe(async () => {
+    const compression = await detectCompression(contentOf(name, rawBytes.blocks()));
+    rawBytes.stopBuffering();
+    if (compression !== 'zip') return contentOf(name, rawBytes.blocks(), compression);
     // A zip archive lists its members at its end.
-    const archive = await copyToScratch(contentOf(name, arriving.blocks()));
+    const archive = await copyToScratch(contentOf(name, rawBytes.blocks()));
     return contentOf(name, unzipped(archive, findZippedTable(archive, name), name));
   }, streams);
   let copy: string | undefined;
@@ -116,11 +120,11 @@ function pipedFile(name: string, openStream: () => Promise<AsyncIterable<Uint8Ar
     blocks: () => (copy === undefined ? content.blocks() : fileBlocks(copy)),
     async seekablePath() {
       if (copy !== undefined) return copy;
-      content.stopKeeping();
+      content.stopBuffering();
       copy = await copyToScratch(content.blocks());
       return copy;
     },
-    lastRead: () => content.stopKeeping(),
+    markLastRead: () => content.stopBuffering(),
   };
 }
 
@@ -135,7 +139,7 @@ async function openSpecialFile(path: string, stats: Stats): Promise<AsyncIterabl
 function folderFiles(folder: string): OpenedFile[] {
   const parts = listParts(folder);
   if (parts.length === 0) throw new DataError(`${folder}: the folder holds no data files`, 'check the path');
-  const skipped = findSideFiles(parts.map(({ path }) => path));
+  const skipped = findSidecarFiles(parts.map(({ path }) => path));
   const [first, ...others] = parts.filter(({ path }) => !skipped.has(path)).map(regularFile);
   if (skipped.size === 0) return [first, ...others];
   const names = listNames([...skipped].map((path) => relative(folder, path)));
@@ -147,7 +151,7 @@ function folderFiles(folder: string): OpenedFile[] {
 export function openInputFiles(paths: readonly string[], streams: boolean): OpenedFile[] {
   return paths.flatMap((path) => {
     if (path === STANDARD_STREAM) return [pipedFile('standard input', async () => process.stdin, streams)];
-    const stats = attempt('read', path, () => statSync(path));
+    const stats = tryIo('read', path, () => statSync(path));
     if (stats.isFile()) return [regularFile({ path, size: stats.size, partitions: new Map() })];
     if (!stats.isDirectory()) return [pipedFile(path, () => openSpecialFile(path, stats), streams)];
     return folderFiles(path);

@@ -18,8 +18,8 @@ import {
 import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { STANDARD_STREAM } from './input-files.ts';
-import { removeAtExit, spare, uniqueSuffix, writeAll } from './scratch.ts';
-import { attempt, errorCode, ioError } from './system-errors.ts';
+import { cancelRemoval, removeAtExit, uniqueSuffix, writeAll } from './scratch.ts';
+import { errorCode, ioError, tryIo } from './system-errors.ts';
 
 /** The reader of a pipe has left, which ends the run without fault. */
 export class BrokenPipeError extends Error {}
@@ -39,7 +39,7 @@ const LONGEST_STEM = 100;
 /** These stand for a descriptor that is already open, even if it leads to a regular file. */
 const DESCRIPTOR_PATH = /^\/(?:dev\/(?:fd\/\d+|stderr)|proc\/self\/fd\/\d+)$/;
 
-class Stream implements OutputFile {
+class OutputStream implements OutputFile {
   readonly isStream = true;
   hasWritten = false;
 
@@ -87,11 +87,11 @@ function followLinks(path: string): string {
   return isLink ? followLinks(resolve(realpathSync(dirname(path)), readlinkSync(path))) : path;
 }
 
-class ReplacedFile implements OutputFile {
+class AtomicFile implements OutputFile {
   readonly isStream = false;
   hasWritten = false;
   private readonly target: string;
-  private readonly draft: string;
+  private readonly temporaryPath: string;
   private descriptor: number | undefined;
 
   constructor(
@@ -100,7 +100,7 @@ class ReplacedFile implements OutputFile {
   ) {
     this.target = followLinks(name);
     const stem = basename(this.target).slice(0, LONGEST_STEM);
-    this.draft = join(dirname(this.target), `.${stem}.${uniqueSuffix()}.tmp`);
+    this.temporaryPath = join(dirname(this.target), `.${stem}.${uniqueSuffix()}.tmp`);
     // A trial now finds an unwritable place before the long work.
     if (oldMode !== undefined) accessSync(this.target, constants.W_OK);
     this.open();
@@ -109,31 +109,31 @@ class ReplacedFile implements OutputFile {
 
   private open(): number {
     if (this.descriptor !== undefined) return this.descriptor;
-    this.descriptor = openSync(this.draft, 'wx');
-    removeAtExit(this.draft);
+    this.descriptor = openSync(this.temporaryPath, 'wx');
+    removeAtExit(this.temporaryPath);
     if (this.oldMode !== undefined) fchmodSync(this.descriptor, this.oldMode & 0o777);
     return this.descriptor;
   }
 
   async write(bytes: Uint8Array): Promise<void> {
     this.hasWritten = true;
-    attempt('write', this.name, () => writeAll(this.open(), bytes));
+    tryIo('write', this.name, () => writeAll(this.open(), bytes));
   }
 
   discard(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
     this.hasWritten = false;
-    rmSync(this.draft, { force: true });
+    rmSync(this.temporaryPath, { force: true });
   }
 
   async commit(): Promise<void> {
-    attempt('write', this.name, () => {
+    tryIo('write', this.name, () => {
       closeSync(this.open());
       this.descriptor = undefined;
-      renameSync(this.draft, this.target);
+      renameSync(this.temporaryPath, this.target);
     });
-    spare(this.draft);
+    cancelRemoval(this.temporaryPath);
   }
 }
 
@@ -142,13 +142,13 @@ export function isStandardOutput(path: string | undefined): path is undefined | 
 }
 
 export function openOutputFile(path: string | undefined): OutputFile {
-  if (isStandardOutput(path)) return new Stream('standard output', STANDARD_OUTPUT);
-  return attempt('write', path, () => {
+  if (isStandardOutput(path)) return new OutputStream('standard output', STANDARD_OUTPUT);
+  return tryIo('write', path, () => {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (stats?.isDirectory() || path.endsWith('/')) throw Object.assign(new Error(), { code: 'EISDIR' });
-    if (!stats || (stats.isFile() && !DESCRIPTOR_PATH.test(path))) return new ReplacedFile(path, stats?.mode);
+    if (!stats || (stats.isFile() && !DESCRIPTOR_PATH.test(path))) return new AtomicFile(path, stats?.mode);
     accessSync(path, constants.W_OK);
-    return new Stream(path);
+    return new OutputStream(path);
   });
 }
 

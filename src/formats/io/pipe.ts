@@ -1,13 +1,13 @@
 import { SpillStore } from './spill-store.ts';
 
 /** A pipe that says nothing for this long has its rows sent on without waiting for a full chunk. */
-const QUIET_MS = 100;
+const IDLE_MS = 100;
 /** Enough for the head that types are inferred from. */
-const KEPT_IN_MEMORY = 16 * 2 ** 20;
+const MEMORY_BUFFER_BYTES = 16 * 2 ** 20;
 
-function goesQuiet(arrival: Promise<unknown>): Promise<boolean> {
+function goesIdle(arrival: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
-    const timer = setTimeout(() => resolve(true), QUIET_MS);
+    const timer = setTimeout(() => resolve(true), IDLE_MS);
     const stop = (): void => {
       clearTimeout(timer);
       resolve(false);
@@ -17,12 +17,12 @@ function goesQuiet(arrival: Promise<unknown>): Promise<boolean> {
 }
 
 /** Lets a stream be read again from its start. One that `streams` gives an empty block when it goes quiet. */
-export class Pipe {
-  private readonly kept = new SpillStore({ free: KEPT_IN_MEMORY });
+export class ReplayablePipe {
+  private readonly buffered = new SpillStore({ free: MEMORY_BUFFER_BYTES });
   private source: Promise<AsyncIterator<Uint8Array>> | undefined;
-  private arrival: Promise<Uint8Array | undefined> | undefined;
+  private pendingRead: Promise<Uint8Array | undefined> | undefined;
   private hasEnded = false;
-  private keepsMore = true;
+  private isBuffering = true;
 
   constructor(
     private readonly open: () => Promise<AsyncIterable<Uint8Array>>,
@@ -30,23 +30,23 @@ export class Pipe {
   ) {}
 
   /** After this, what arrives is read once only. */
-  stopKeeping(): void {
-    this.keepsMore = false;
+  stopBuffering(): void {
+    this.isBuffering = false;
   }
 
   async *blocks(): AsyncGenerator<Uint8Array> {
     let position = 0;
-    while (position < this.kept.count || !this.hasEnded) {
-      if (position < this.kept.count) {
-        yield this.kept.get(position++);
+    while (position < this.buffered.count || !this.hasEnded) {
+      if (position < this.buffered.count) {
+        yield this.buffered.get(position++);
         continue;
       }
-      this.arrival ??= this.receive();
-      const { arrival } = this;
-      if (this.streams && (await goesQuiet(arrival))) yield new Uint8Array(0);
-      const unkept = await arrival;
-      if (this.arrival === arrival) this.arrival = undefined;
-      if (unkept) yield unkept;
+      this.pendingRead ??= this.receive();
+      const { pendingRead } = this;
+      if (this.streams && (await goesIdle(pendingRead))) yield new Uint8Array(0);
+      const unbuffered = await pendingRead;
+      if (this.pendingRead === pendingRead) this.pendingRead = undefined;
+      if (unbuffered) yield unbuffered;
     }
   }
 
@@ -55,7 +55,7 @@ export class Pipe {
     this.source ??= this.open().then((stream) => stream[Symbol.asyncIterator]());
     const { done, value } = await (await this.source).next();
     if (done) this.hasEnded = true;
-    else if (this.keepsMore) this.kept.add(value);
+    else if (this.isBuffering) this.buffered.add(value);
     else return value;
     return undefined;
   }

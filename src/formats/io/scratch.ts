@@ -2,26 +2,26 @@
 import { mkdtempSync, openSync, rmSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { attempt } from './system-errors.ts';
+import { tryIo } from './system-errors.ts';
 
-const doomed = new Set<string>();
+const pendingCleanup = new Set<string>();
 let folder: string | undefined;
 
 /** Runs at exit. A signal that ends the process does not count as one, so its handler must call this. */
 export function removeScratch(): void {
-  for (const path of doomed) rmSync(path, { recursive: true, force: true });
-  doomed.clear();
+  for (const path of pendingCleanup) rmSync(path, { recursive: true, force: true });
+  pendingCleanup.clear();
   folder = undefined;
 }
 
 process.once('exit', removeScratch);
 
 export function removeAtExit(path: string): void {
-  doomed.add(path);
+  pendingCleanup.add(path);
 }
 
-export function spare(path: string): void {
-  doomed.delete(path);
+export function cancelRemoval(path: string): void {
+  pendingCleanup.delete(path);
 }
 
 export function uniqueSuffix(): string {
@@ -29,14 +29,14 @@ export function uniqueSuffix(): string {
 }
 
 export function scratchFolder(): string {
-  folder ??= attempt('make a temporary folder', tmpdir(), () => mkdtempSync(join(tmpdir(), 'featmill-')));
+  folder ??= tryIo('make a temporary folder', tmpdir(), () => mkdtempSync(join(tmpdir(), 'featmill-')));
   removeAtExit(folder);
   return folder;
 }
 
 /** An open file with no name, so that not even SIGKILL leaves it behind. */
-export function openNamelessFile(): number {
-  return attempt('make a temporary file', tmpdir(), () => {
+export function openUnlinkedFile(): number {
+  return tryIo('make a temporary file', tmpdir(), () => {
     const path = join(tmpdir(), `featmill-${uniqueSuffix()}`);
     const descriptor = openSync(path, 'wx+', 0o600);
     unlinkSync(path);

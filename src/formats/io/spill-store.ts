@@ -1,10 +1,10 @@
 import { closeSync, readSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { openNamelessFile, writeAll } from './scratch.ts';
-import { attempt } from './system-errors.ts';
+import { openUnlinkedFile, writeAll } from './scratch.ts';
+import { tryIo } from './system-errors.ts';
 
 /** The bytes that the stores of one run may still keep in memory. */
-export interface Budget {
+export interface MemoryBudget {
   free: number;
 }
 
@@ -16,11 +16,11 @@ interface Spilled {
 /** Blocks of bytes, kept in memory while the budget lasts and in a temporary file after that. */
 export class SpillStore {
   private blocks: (Uint8Array | Spilled)[] = [];
-  private held = 0;
+  private memoryBytes = 0;
   private descriptor: number | undefined;
   private fileBytes = 0;
 
-  constructor(private readonly budget: Budget) {}
+  constructor(private readonly budget: MemoryBudget) {}
 
   get count(): number {
     return this.blocks.length;
@@ -29,14 +29,14 @@ export class SpillStore {
   add(block: Uint8Array): void {
     if (block.length <= this.budget.free) {
       this.budget.free -= block.length;
-      this.held += block.length;
+      this.memoryBytes += block.length;
       const ownsItsBuffer = block.length === block.buffer.byteLength;
       this.blocks.push(ownsItsBuffer ? block : new Uint8Array(block));
       return;
     }
-    this.descriptor ??= openNamelessFile();
+    this.descriptor ??= openUnlinkedFile();
     const { descriptor } = this;
-    attempt('write a temporary file', tmpdir(), () => writeAll(descriptor, block));
+    tryIo('write a temporary file', tmpdir(), () => writeAll(descriptor, block));
     this.blocks.push({ position: this.fileBytes, length: block.length });
     this.fileBytes += block.length;
   }
@@ -58,7 +58,7 @@ export class SpillStore {
     const block = this.blocks[index];
     if (!(block instanceof Uint8Array)) return this.readBack(block);
     delete this.blocks[index];
-    this.held -= block.length;
+    this.memoryBytes -= block.length;
     this.budget.free += block.length;
     return block;
   }
@@ -66,14 +66,14 @@ export class SpillStore {
   close(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
-    this.budget.free += this.held;
-    this.held = 0;
+    this.budget.free += this.memoryBytes;
+    this.memoryBytes = 0;
     this.blocks = [];
   }
 
   private readBack({ position, length }: Spilled): Uint8Array {
     const block = new Uint8Array(length);
-    attempt('read a temporary file', tmpdir(), () => {
+    tryIo('read a temporary file', tmpdir(), () => {
       for (let filled = 0; filled < length; ) {
         const count = readSync(this.descriptor as number, block, filled, length - filled, position + filled);
         if (count === 0) throw new Error('it ends too soon');

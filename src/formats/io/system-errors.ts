@@ -27,7 +27,7 @@ export function ioError(error: unknown, action: string, name: string): Error {
   return new DataError(`${name}: cannot ${action}: ${cause}`, hint);
 }
 
-export function attempt<T>(action: string, name: string, work: () => T): T {
+export function tryIo<T>(action: string, name: string, work: () => T): T {
   try {
     return work();
   } catch (error) {

@@ -1,8 +1,8 @@
 import { LineError } from '../../errors.ts';
 import { arena } from '../../runtime/arena.ts';
-import type { Split } from '../cells/cells.ts';
-import { skipBlanks, skipValue } from '../cells/json-scan.ts';
-import type { Dialect, Head, TextFormat } from '../cells/text-file.ts';
+import type { ChunkCells } from '../cells/cells.ts';
+import { skipValue, skipWhitespace } from '../cells/json-scan.ts';
+import type { Dialect, FileHead, TextFormat } from '../cells/text-file.ts';
 import { textReader } from '../cells/text-reader.ts';
 import type { Reader } from '../format.ts';
 import { afterLastLine } from '../io/chunks.ts';
@@ -14,7 +14,7 @@ interface JsonDialect extends Dialect {
   readonly framing: Framing;
 }
 
-function splitRecords(bytes: Uint8Array, isArray: boolean): Split {
+function splitRecords(bytes: Uint8Array, isArray: boolean): ChunkCells {
   const rewriter = new JsonLinesRewriter(bytes);
   const { bytes: jsonLines, lines, lineCount } = rewriter.rewrite(isArray);
   try {
@@ -27,9 +27,9 @@ function splitRecords(bytes: Uint8Array, isArray: boolean): Split {
   }
 }
 
-function isOneValue({ bytes, isWhole }: Head): boolean {
-  const end = isWhole ? skipValue(bytes, skipBlanks(bytes, 0, bytes.length), bytes.length) : -1;
-  return end >= 0 && skipBlanks(bytes, end, bytes.length) === bytes.length;
+function isOneValue({ bytes, isWhole }: FileHead): boolean {
+  const end = isWhole ? skipValue(bytes, skipWhitespace(bytes, 0, bytes.length), bytes.length) : -1;
+  return end >= 0 && skipWhitespace(bytes, end, bytes.length) === bytes.length;
 }
 
 const format: TextFormat<JsonDialect> = {

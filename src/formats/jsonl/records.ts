@@ -10,11 +10,11 @@ import {
   CLOSE_OBJECT,
   COLON,
   COMMA,
-  findFault,
+  findSyntaxError,
   OPEN_LIST,
   OPEN_OBJECT,
-  skipBlanks,
   skipValue,
+  skipWhitespace,
 } from '../cells/json-scan.ts';
 import { CARRIAGE_RETURN, countLineBreaks, LINE_FEED } from '../io/chunks.ts';
 
@@ -24,14 +24,14 @@ const SPACE = 32;
 const SHOWN_BYTES = 400;
 
 export function framingOf(head: Uint8Array): Framing {
-  const start = skipBlanks(head, 0, head.length);
+  const start = skipWhitespace(head, 0, head.length);
   if (head[start] === OPEN_LIST) return 'array';
   if (head[start] !== OPEN_OBJECT) return 'lines';
   // No line of JSON Lines is a lone brace.
   if (/^[ \t]*\{[ \t]*[\r\n]/m.test(decodeUtf8(head, start, Math.min(head.length, start + 2 ** 16)))) return 'objects';
   const end = skipValue(head, start, head.length);
   if (end < 0) return 'lines';
-  const next = skipBlanks(head, end, head.length);
+  const next = skipWhitespace(head, end, head.length);
   const sharesLine = next < head.length && countLineBreaks(head.subarray(end, next)) === 0;
   const isFollowed = sharesLine && (head[next] === OPEN_OBJECT || head[next] === COMMA);
   return isFollowed || countLineBreaks(head.subarray(start, end)) > 0 ? 'objects' : 'lines';
@@ -81,9 +81,9 @@ function errorAt(bytes: Uint8Array, at: number, problem: string, hint: string): 
 
 /** The error for the object that starts there, unless it is valid JSON. */
 export function syntaxError(bytes: Uint8Array, objectStart: number): LineError | undefined {
-  const fault = findFault(bytes, objectStart, bytes.length);
+  const fault = findSyntaxError(bytes, objectStart, bytes.length);
   if (fault < 0) return undefined;
-  if (skipBlanks(bytes, fault, bytes.length) === bytes.length) {
+  if (skipWhitespace(bytes, fault, bytes.length) === bytes.length) {
     return errorAt(bytes, objectStart, 'starts an object that is never closed', 'check whether the file was cut short');
   }
   const hint = `look for a missing or extra comma, quote or bracket; nesting may be ${LIMITS.nesting} deep`;
@@ -120,13 +120,13 @@ export class JsonLinesRewriter {
   rewrite(isArray: boolean): Rewritten {
     const { bytes } = this;
     const lines: number[] = [];
-    let at = this.skipBlanks(0);
+    let at = this.skipWhitespace(0);
     let expecting: Expecting = bytes[at] === OPEN_LIST ? 'array' : 'separator';
     while (at < bytes.length) {
       if (bytes[at] === OPEN_OBJECT && (expecting === 'object' || !isArray)) {
         lines.push(this.line);
         this.starts.push(at);
-        at = this.skipBlanks(this.copyObject(at));
+        at = this.skipWhitespace(this.copyObject(at));
         expecting = 'separator';
         continue;
       }
@@ -134,7 +134,7 @@ export class JsonLinesRewriter {
         isArray || bytes[at] === COMMA ? afterSeparator(bytes[at], expecting) : undefined;
       if (!next) throw this.unexpected(at, isArray ? expecting : 'object');
       expecting = next;
-      at = this.skipBlanks(at + 1);
+      at = this.skipWhitespace(at + 1);
     }
     return { bytes: this.output.subarray(0, this.written), lines: Int32Array.from(lines), lineCount: this.line };
   }
@@ -149,7 +149,7 @@ export class JsonLinesRewriter {
     return errorAt(bytes, at, 'is not a JSON object', 'write each row as an object, such as {"a": 1}');
   }
 
-  private skipBlanks(from: number): number {
+  private skipWhitespace(from: number): number {
     const { bytes } = this;
     let at = from;
     for (; at < bytes.length && bytes[at] <= SPACE; at++) {
@@ -167,7 +167,7 @@ export class JsonLinesRewriter {
     while (at < bytes.length) {
       const byte = bytes[at];
       if (byte <= SPACE) {
-        at = this.skipBlanks(at);
+        at = this.skipWhitespace(at);
         // `1 2` must not become `12`.
         if (!isPunctuation(output[written - 1]) && !isPunctuation(bytes[at])) output[written++] = SPACE;
         continue;

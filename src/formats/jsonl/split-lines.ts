@@ -4,16 +4,16 @@ import { LIMITS } from '../../limits.ts';
 import { withCapacity } from '../../math/growable.ts';
 import { bytesEqual } from '../../table/parse-number.ts';
 import { decodeUtf8 } from '../../table/text.ts';
-import { type Cells, QUOTE, type Split } from '../cells/cells.ts';
+import { type Cells, type ChunkCells, QUOTE } from '../cells/cells.ts';
 import {
   CellList,
   CLOSE_OBJECT,
   COLON,
   COMMA,
   OPEN_OBJECT,
-  skipBlanks,
   skipString,
   skipValue,
+  skipWhitespace,
 } from '../cells/json-scan.ts';
 import { tooManyColumns } from '../cells/text-reader.ts';
 import { LINE_FEED, LineFinder } from '../io/chunks.ts';
@@ -22,7 +22,7 @@ import { RowTemplate, type TemplateValue } from './row-template.ts';
 interface Key {
   readonly name: string;
   /** As the file spells it, with its quotes. */
-  readonly spelling: Uint8Array;
+  readonly rawName: Uint8Array;
   readonly cells: CellList;
   lastRow: number;
   /** Rows mostly repeat their order of keys, so the key that came next last time is tried first. */
@@ -42,34 +42,34 @@ class ObjectSplitter {
   addRow(start: number, end: number, line: number): boolean {
     const { bytes } = this;
     if (bytes[start] !== OPEN_OBJECT) return false;
-    let at = skipBlanks(bytes, start + 1, end);
+    let at = skipWhitespace(bytes, start + 1, end);
     let previous = this.opening;
     for (let isOpen = bytes[at] !== CLOSE_OBJECT; isOpen; ) {
       const keyEnd = bytes[at] === QUOTE ? skipString(bytes, at, end) : -1;
       if (keyEnd < 0) return false;
       const key = this.keyAfter(previous, at, keyEnd, line);
-      at = skipBlanks(bytes, keyEnd, end);
-      const valueStart = skipBlanks(bytes, at + 1, end);
+      at = skipWhitespace(bytes, keyEnd, end);
+      const valueStart = skipWhitespace(bytes, at + 1, end);
       const valueEnd = bytes[at] === COLON ? skipValue(bytes, valueStart, end) : -1;
       if (valueEnd < 0) return false;
       key.cells.set(this.rows, bytes, valueStart, valueEnd);
       if (this.rows === 0) this.firstMembers.push({ start: valueStart, end: valueEnd, cells: key.cells });
       previous = key;
-      at = skipBlanks(bytes, valueEnd, end);
+      at = skipWhitespace(bytes, valueEnd, end);
       isOpen = at < end && bytes[at] === COMMA;
-      if (isOpen) at = skipBlanks(bytes, at + 1, end);
+      if (isOpen) at = skipWhitespace(bytes, at + 1, end);
     }
     this.rows++;
-    return at < end && bytes[at] === CLOSE_OBJECT && skipBlanks(bytes, at + 1, end) === end;
+    return at < end && bytes[at] === CLOSE_OBJECT && skipWhitespace(bytes, at + 1, end) === end;
   }
 
   private keyAfter(previous: Pick<Key, 'next'>, start: number, end: number, line: number): Key {
     let key = previous.next;
-    if (!key || !bytesEqual(key.spelling, this.bytes, start, end)) {
+    if (!key || !bytesEqual(key.rawName, this.bytes, start, end)) {
       const name = JSON.parse(decodeUtf8(this.bytes, start, end)) as string;
       key = this.keys.get(name) ?? {
         name,
-        spelling: this.bytes.subarray(start, end),
+        rawName: this.bytes.subarray(start, end),
         cells: new CellList(),
         lastRow: -1,
       };
@@ -100,7 +100,7 @@ function notAnObject(bytes: Uint8Array, start: number, end: number, line: number
   return new LineError(line, message, hint);
 }
 
-export function splitLines(bytes: Uint8Array): Split {
+export function splitLines(bytes: Uint8Array): ChunkCells {
   const splitter = new ObjectSplitter(bytes);
   const finder = new LineFinder(bytes);
   let likeRows: RowTemplate | undefined;
@@ -112,13 +112,13 @@ export function splitLines(bytes: Uint8Array): Split {
     for (let added = 0; added < count; added++) lines[splitter.rows++] = lineCount++;
     if (resumeAt === bytes.length) break;
     const end = finder.endOfLine(resumeAt);
-    const start = skipBlanks(bytes, resumeAt, end);
+    const start = skipWhitespace(bytes, resumeAt, end);
     at = finder.nextStart;
     lines[splitter.rows] = lineCount;
     if (start < end && !splitter.addRow(start, end, lineCount)) throw notAnObject(bytes, start, end, lineCount);
     // A lone carriage return could be half of another row's line break.
-    const canTeach = start < end && splitter.rows === 1 && bytes[at - 1] === LINE_FEED;
-    if (canTeach) likeRows = new RowTemplate(bytes, [resumeAt, at], splitter.firstMembers);
+    const canBeTemplate = start < end && splitter.rows === 1 && bytes[at - 1] === LINE_FEED;
+    if (canBeTemplate) likeRows = new RowTemplate(bytes, [resumeAt, at], splitter.firstMembers);
     lineCount++;
   }
   const length = splitter.rows;

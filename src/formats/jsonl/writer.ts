@@ -2,9 +2,9 @@ import { type Batch, columnOf } from '../../table/batch.ts';
 import type { Schema } from '../../table/schema.ts';
 import { printerOf } from '../cells/print.ts';
 import { asPrintable, printedBy, printRows, type RowPart } from '../cells/print-rows.ts';
-import type { Encoded, WriteOptions, Writer } from '../format.ts';
+import type { EncodedBatch, WriteOptions, Writer } from '../format.ts';
 
-function encode(batch: Batch, schema: Schema, { vectors }: WriteOptions): Encoded {
+function encode(batch: Batch, schema: Schema, { vectors }: WriteOptions): EncodedBatch {
   const parts = schema.map((field, position): RowPart => {
     const typed = columnOf(batch, field.name);
     const column = typed.raw ?? typed;

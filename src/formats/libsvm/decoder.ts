@@ -4,7 +4,7 @@ import { makeBatch } from '../../table/batch.ts';
 import { cast } from '../../table/cast.ts';
 import type { Column } from '../../table/columns.ts';
 import { type Field, hasField, type Schema } from '../../table/schema.ts';
-import type { Chunk, Decoded, Decoder } from '../format.ts';
+import type { Chunk, DecodedChunk, Decoder } from '../format.ts';
 import { partitionColumn } from '../partitions.ts';
 import { LabelParser } from './labels.ts';
 import { type ChunkFailure, FEATURES, LABEL, type LibsvmLayout, storedTypes } from './layout.ts';
@@ -14,7 +14,7 @@ export function makeDecoder(layout: LibsvmLayout, fields: Schema): Decoder {
   const types = storedTypes(layout);
   const needsPairs = hasField(fields, FEATURES);
 
-  const decode = (chunk: Chunk): Decoded => {
+  const decode = (chunk: Chunk): DecodedChunk => {
     if (!chunk.bytes)
       throw new LineError(0, (chunk.detail as ChunkFailure).message, (chunk.detail as ChunkFailure).hint);
     const labels = new LabelParser(layout);

@@ -2,13 +2,13 @@ import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { type Field, isVectorLike, itemType, type Schema } from '../../table/schema.ts';
 import { isSparseEnough } from '../../table/vectors.ts';
-import { placed, readHead } from '../cells/text-file.ts';
+import { readHead, withLocation } from '../cells/text-file.ts';
 import type { Chunk, InputFile, Reader, ReadOptions } from '../format.ts';
-import { afterLastLine, cutChunks } from '../io/chunks.ts';
+import { afterLastLine, splitIntoChunks } from '../io/chunks.ts';
 import { asUtf8, detectEncoding, UTF_8, WINDOWS_1252 } from '../io/encodings.ts';
-import { release } from '../io/release.ts';
+import { releaseBuffer } from '../io/release.ts';
 import { partitionField } from '../partitions.ts';
-import { asRemembered, declaredTypes, requireCastable } from '../stored-types.ts';
+import { declaredTypes, requireCastable, withTrainingType } from '../stored-types.ts';
 import { makeDecoder } from './decoder.ts';
 import { type ChunkFailure, FEATURES, LABEL, type LibsvmLayout, QUERY, storedTypes } from './layout.ts';
 import { LibsvmSniffer, type LibsvmStats } from './sniffer.ts';
@@ -27,7 +27,7 @@ async function withEncoding(file: InputFile, options: ReadOptions): Promise<Text
     const { bytes, isWhole } = await readHead(file.blocks(), ENCODING_SAMPLE_BYTES, 1);
     return { file, encoding: detectEncoding(bytes, isWhole, options.encoding) };
   } catch (error) {
-    throw placed(error, file.name, 0);
+    throw withLocation(error, file.name, 0);
   }
 }
 
@@ -35,7 +35,7 @@ function linesOf({ file, encoding }: TextInput, eager: boolean, chunkBytes?: num
   // Only a comment can have more than ASCII, so a guessed code page need not be converted.
   const isTakenAsIs = encoding === UTF_8 || encoding === WINDOWS_1252;
   const blocks = asUtf8(file.blocks(isTakenAsIs), isTakenAsIs ? UTF_8 : encoding);
-  return cutChunks(blocks, afterLastLine, eager, chunkBytes);
+  return splitIntoChunks(blocks, afterLastLine, eager, chunkBytes);
 }
 
 /** With the base and the width given, only the head of a pipe is read, so that its rows can stream. */
@@ -49,7 +49,7 @@ async function sniffFiles(inputs: readonly TextInput[], options: ReadOptions): P
     try {
       for await (const text of linesOf(input, headOnly, SNIFF_CHUNK_BYTES)) {
         sniffer.add(text);
-        release(text);
+        releaseBuffer(text);
         if (headOnly) break;
       }
     } catch (error) {
@@ -83,7 +83,7 @@ function schemaOf(files: readonly InputFile[], layout: LibsvmLayout, stats: Libs
     const { name } = field;
     const type = types.get(name);
     if (type) requireCastable(field, type, files[0].name);
-    const typed = type ? { name, type } : asRemembered(field, options.trainingTypes.get(name));
+    const typed = type ? { name, type } : withTrainingType(field, options.trainingTypes.get(name));
     if (name !== FEATURES || !isVectorLike(typed.type)) return typed;
     const sparse = typed.type === 'vector' && isSparseEnough(stats.pairsPerRow, layout.width);
     return { ...typed, size: layout.width, sparse };

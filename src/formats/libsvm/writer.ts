@@ -5,7 +5,7 @@ import { shortestForFloat } from '../../table/labels.ts';
 import { withListRowErrors } from '../../table/lists.ts';
 import { type DataType, type Field, isNumeric, isVectorLike, itemType, type Schema } from '../../table/schema.ts';
 import { asVectors, requireDenseFits, sizeAt } from '../../table/vectors.ts';
-import type { Encoded, WriteOptions, Writer } from '../format.ts';
+import type { EncodedBatch, WriteOptions, Writer } from '../format.ts';
 import { ByteSink } from '../io/byte-sink.ts';
 import { LINE_FEED } from '../io/chunks.ts';
 import { COLON, COMMA, SPACE } from './token-cursor.ts';
@@ -56,7 +56,7 @@ function writeNumber(sink: ByteSink, column: Column, type: DataType, row: number
   const value = (column as NumberColumn).values[row];
   if (type === 'double') sink.double(value);
   else if (type === 'float') sink.double(shortestForFloat(value));
-  else sink.whole(value);
+  else sink.integer(value);
 }
 
 function writeLabels(sink: ByteSink, column: Column, type: DataType, row: number): void {
@@ -72,7 +72,7 @@ function writeLabels(sink: ByteSink, column: Column, type: DataType, row: number
 
 function writePair(sink: ByteSink, index: number, value: number): void {
   sink.byte(SPACE);
-  sink.whole(index);
+  sink.integer(index);
   sink.byte(COLON);
   sink.double(value);
 }
@@ -95,7 +95,7 @@ function writeAllSlots(sink: ByteSink, vectors: VectorColumn, row: number, base:
   }
 }
 
-function encode(batch: Batch, { label, query, features }: LibsvmFields, options: WriteOptions): Encoded {
+function encode(batch: Batch, { label, query, features }: LibsvmFields, options: WriteOptions): EncodedBatch {
   const labels = columnOf(batch, label.name);
   const queries = query && columnOf(batch, query.name);
   const vectors = asVectors(columnOf(batch, features.name), features.name);

@@ -6,20 +6,20 @@ import { type Field, hasField, type Schema } from '../../table/schema.ts';
 import { asText } from '../../table/text.ts';
 import { decodeColumn } from '../cells/decode.ts';
 import { NullValues } from '../cells/null-values.ts';
-import type { Decoded, Decoder, Reader } from '../format.ts';
+import type { DecodedChunk, Decoder, Reader } from '../format.ts';
 import { memberCells } from './members.ts';
-import { type Nesting, nestingOf } from './notes.ts';
+import { type Nesting, nestingOf } from './nesting.ts';
 
-function decodeNested({ batch }: Decoded, field: Field, keepsRaw: boolean): Column {
+function decodeNested({ batch }: DecodedChunk, field: Field, keepsRaw: boolean): Column {
   const { parent, path, nulls } = nestingOf(field) as Nesting;
   const { cells } = memberCells(asText(columnOf(batch, parent.name)), path);
   try {
     return decodeColumn(cells, field, new NullValues(nulls), keepsRaw);
   } catch (error) {
     if (!(error instanceof RowError)) throw error;
-    const misfit = new InferenceError(lineOf(batch, error.row), error.message, error.hint);
-    misfit.column = field.name;
-    throw misfit;
+    const mismatch = new InferenceError(lineOf(batch, error.row), error.message, error.hint);
+    mismatch.column = field.name;
+    throw mismatch;
   }
 }
 

@@ -5,14 +5,14 @@ import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import { columnOf, lineOf } from '../../table/batch.ts';
 import type { Field, Schema } from '../../table/schema.ts';
 import { asText } from '../../table/text.ts';
-import { Evidence } from '../cells/evidence.ts';
 import { inferSchema } from '../cells/infer.ts';
 import { NullValues } from '../cells/null-values.ts';
-import type { DataSource, Decoded, Reader, ReadOptions } from '../format.ts';
+import { TypeStats } from '../cells/type-stats.ts';
+import type { DataSource, DecodedChunk, Reader, ReadOptions } from '../format.ts';
 import { collectPaths, memberCells } from './members.ts';
-import { type Nesting, parentOf } from './notes.ts';
+import { type Nesting, parentOf } from './nesting.ts';
 
-const MOST_PATHS = 200;
+const MAX_PATHS = 200;
 const ROWS_FOR_PATHS = 100;
 
 export interface NestedRequest {
@@ -22,7 +22,7 @@ export interface NestedRequest {
   readonly options: ReadOptions;
   /** `quick` is for a pipe that cannot be read again, and takes only what it has given so far. */
   readonly extent: 'quick' | 'head' | 'all';
-  placeOf(file: number, line: number): string;
+  locationOf(file: number, line: number): string;
 }
 
 export interface NestedInference {
@@ -37,7 +37,7 @@ export interface NestedInference {
 interface Member {
   readonly name: string;
   readonly nesting: Nesting;
-  readonly evidence: Evidence;
+  readonly stats: TypeStats;
   isFound: boolean;
 }
 
@@ -48,28 +48,28 @@ function membersOf({ names, source, options }: NestedRequest): Member[] {
     // A column with no value so far is read as JSON, whatever type it was given in the meantime.
     const parent: Field = place.parent.type === 'json' ? place.parent : { name: place.parent.name, type: 'json' };
     const nesting = { parent, path: place.path, nulls: options.nulls };
-    return [{ name, nesting, evidence: new Evidence(), isFound: false }];
+    return [{ name, nesting, stats: new TypeStats(), isFound: false }];
   });
 }
 
-async function gatherEvidence(members: Member[], request: NestedRequest): Promise<Set<string>> {
-  const { reader, source, options, extent, placeOf } = request;
+async function collectTypeStats(members: Member[], request: NestedRequest): Promise<Set<string>> {
+  const { reader, source, options, extent, locationOf } = request;
   const parents = [...new Map(members.map(({ nesting }) => [nesting.parent.name, nesting.parent])).values()];
   const decode = await reader.decoder(source.decoderOptions, parents, new Set());
   const nulls = new NullValues(options.nulls);
   const paths = new Set<string>();
   const linesBefore = new Map<number, number>();
 
-  function add({ batch, lineCount }: Decoded, file: number): void {
+  function add({ batch, lineCount }: DecodedChunk, file: number): void {
     const firstLine = linesBefore.get(file) ?? 0;
     for (const member of members) {
       const { parent, path } = member.nesting;
       const objects = asText(columnOf(batch, parent.name));
       const { cells, isFound } = memberCells(objects, path);
-      member.evidence.add(cells, nulls, (row) => placeOf(file, firstLine + lineOf(batch, row)));
+      member.stats.add(cells, nulls, (row) => locationOf(file, firstLine + lineOf(batch, row)));
       member.isFound ||= isFound;
       for (let row = 0; !member.isFound && row < Math.min(objects.length, ROWS_FOR_PATHS); row++) {
-        collectPaths(objects, row, parent.name, paths, MOST_PATHS);
+        collectPaths(objects, row, parent.name, paths, MAX_PATHS);
       }
     }
     linesBefore.set(file, firstLine + lineCount);
@@ -80,7 +80,7 @@ async function gatherEvidence(members: Member[], request: NestedRequest): Promis
       await arena.withAsyncBatchScope(async () => add(await decode(chunk), chunk.file));
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
-      throw error.at(placeOf(chunk.file, (linesBefore.get(chunk.file) ?? 0) + error.line));
+      throw error.at(locationOf(chunk.file, (linesBefore.get(chunk.file) ?? 0) + error.line));
     }
     if (extent !== 'all') break;
     await yieldToEventLoop();
@@ -90,14 +90,14 @@ async function gatherEvidence(members: Member[], request: NestedRequest): Promis
 
 export async function inferNested(request: NestedRequest): Promise<NestedInference> {
   const members = membersOf(request);
-  const paths = members.length > 0 ? await gatherEvidence(members, request) : [];
+  const paths = members.length > 0 ? await collectTypeStats(members, request) : [];
   const isAsked = ([name]: [string, unknown]): boolean => members.some((member) => member.name === name);
   const options: ReadOptions = {
     ...request.options,
     types: new Map([...request.options.types].filter(isAsked)),
     trainingTypes: new Map([...request.options.trainingTypes].filter(isAsked)),
   };
-  const columns = new Map(members.map(({ name, evidence }) => [name, evidence]));
+  const columns = new Map(members.map(({ name, stats }) => [name, stats]));
   const { schema, notices } = inferSchema(columns, { options, isJson: true, hasSemicolons: false });
   const fields = schema.map((field, position) => {
     const format = { ...(field.source?.format as object), nesting: members[position].nesting };

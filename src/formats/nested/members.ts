@@ -2,7 +2,7 @@
 import type { TextColumn } from '../../table/columns.ts';
 import { asBuffer, decodeUtf8, encodeUtf8 } from '../../table/text.ts';
 import { type Cells, QUOTE } from '../cells/cells.ts';
-import { BACKSLASH, CellList, COMMA, OPEN_OBJECT, skipBlanks, skipString, skipValue } from '../cells/json-scan.ts';
+import { BACKSLASH, CellList, COMMA, OPEN_OBJECT, skipString, skipValue, skipWhitespace } from '../cells/json-scan.ts';
 
 const [DOT] = Buffer.from('.');
 
@@ -10,19 +10,19 @@ type Visitor = (key: Uint8Array, valueStart: number, valueEnd: number) => void;
 
 /** Does nothing for a value that is not an object. The JSON was checked when it was decoded. */
 function forEachMember(bytes: Uint8Array, start: number, end: number, visit: Visitor): void {
-  let at = skipBlanks(bytes, start, end);
+  let at = skipWhitespace(bytes, start, end);
   if (at >= end || bytes[at] !== OPEN_OBJECT) return;
   do {
-    const keyStart = skipBlanks(bytes, at + 1, end);
+    const keyStart = skipWhitespace(bytes, at + 1, end);
     const keyEnd = bytes[keyStart] === QUOTE ? skipString(bytes, keyStart, end) : -1;
     if (keyEnd < 0) return;
-    const valueStart = skipBlanks(bytes, skipBlanks(bytes, keyEnd, end) + 1, end);
+    const valueStart = skipWhitespace(bytes, skipWhitespace(bytes, keyEnd, end) + 1, end);
     const valueEnd = skipValue(bytes, valueStart, end);
     if (valueEnd < 0) return;
     const key = bytes.subarray(keyStart + 1, keyEnd - 1);
     const isEscaped = key.includes(BACKSLASH);
     visit(isEscaped ? encodeUtf8(JSON.parse(decodeUtf8(bytes, keyStart, keyEnd))) : key, valueStart, valueEnd);
-    at = skipBlanks(bytes, valueEnd, end);
+    at = skipWhitespace(bytes, valueEnd, end);
   } while (at < end && bytes[at] === COMMA);
 }
 

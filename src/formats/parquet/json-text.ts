@@ -8,7 +8,7 @@ import { daysFromCivil, formatDate, formatTimestamp } from '../../table/time.ts'
 import type { SparseValue } from '../../table/values.ts';
 import { doubleText } from '../io/byte-sink.ts';
 import { type NestedValue, nestedFromValues, nestedValueAt, type StructValue } from './nested-values.ts';
-import type { LeafType, Nested, Shape } from './shapes.ts';
+import type { ColumnType, LeafType, NestedData } from './types.ts';
 
 function doubleJson(value: number): string {
   return Number.isFinite(value) ? doubleText(value) : `"${value}"`;
@@ -40,54 +40,54 @@ function vectorJson(value: number[] | SparseValue): string {
 }
 
 /** Whether a map's key is a JSON string as it is, or has to be put into one. */
-function isQuoted(key: Shape): boolean {
+function isQuoted(key: ColumnType): boolean {
   return key.kind === 'leaf' && ['string', 'json', 'binary', 'date', 'timestamp'].includes(key.type);
 }
 
-function toJson(value: NestedValue, shape: Shape): string {
+function toJson(value: NestedValue, columnType: ColumnType): string {
   if (value === null) return 'null';
-  switch (shape.kind) {
+  switch (columnType.kind) {
     case 'leaf':
-      return leafJson(value, shape.type);
+      return leafJson(value, columnType.type);
     case 'vector':
       return vectorJson(value as number[] | SparseValue);
     case 'list':
-      return `[${(value as NestedValue[]).map((item) => toJson(item, shape.item))}]`;
+      return `[${(value as NestedValue[]).map((item) => toJson(item, columnType.item))}]`;
     case 'struct': {
-      const members = shape.members.map((member) => {
-        return `${JSON.stringify(member.name)}:${toJson((value as StructValue)[member.name], member.shape)}`;
+      const members = columnType.members.map((member) => {
+        return `${JSON.stringify(member.name)}:${toJson((value as StructValue)[member.name], member.columnType)}`;
       });
       return `{${members}}`;
     }
     case 'map': {
       const entries = (value as StructValue[]).map((entry) => {
-        const key = toJson(entry.key, shape.key);
-        const quotedKey = isQuoted(shape.key) && entry.key !== null ? key : JSON.stringify(key);
-        return `${quotedKey}:${toJson(entry.value, shape.value)}`;
+        const key = toJson(entry.key, columnType.key);
+        const quotedKey = isQuoted(columnType.key) && entry.key !== null ? key : JSON.stringify(key);
+        return `${quotedKey}:${toJson(entry.value, columnType.value)}`;
       });
       return `{${entries}}`;
     }
   }
 }
 
-export function nestedToJson(data: Nested, shape: Shape): TextColumn {
+export function nestedToJson(data: NestedData, columnType: ColumnType): TextColumn {
   const builder = new TextBuilder(data.length);
   for (let row = 0; row < data.length; row++) {
-    const value = nestedValueAt(data, shape, row);
-    builder.add(value === null ? null : toJson(value, shape));
+    const value = nestedValueAt(data, columnType, row);
+    builder.add(value === null ? null : toJson(value, columnType));
   }
   return builder.finish();
 }
 
-/** JSON in which every key, string and number is a string that starts with `MARK`. */
-type Marked = null | boolean | string | Marked[] | { [key: string]: Marked };
+/** JSON in which every key, string and number is a string that starts with `PREFIX`. */
+type PrefixedJson = null | boolean | string | PrefixedJson[] | { [key: string]: PrefixedJson };
 
-const MARK = '.';
+const PREFIX = '.';
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** Plain `JSON.parse` would round long numbers, and move keys that look like numbers to the front. */
-function parseMarked(text: string): Marked {
-  const mark = (token: string) => (token[0] === '"' ? `"${MARK}${token.slice(1)}` : `"${MARK}${token}"`);
+function parsePrefixed(text: string): PrefixedJson {
+  const mark = (token: string) => (token[0] === '"' ? `"${PREFIX}${token.slice(1)}` : `"${PREFIX}${token}"`);
   return JSON.parse(text.replace(STRING_OR_NUMBER, mark));
 }
 
@@ -102,9 +102,9 @@ function microsOf(timestamp: string): bigint {
   return BigInt(daysOf(date)) * 86_400_000_000n + (parseTimestamp(onFirstDay, 0, onFirstDay.length) as bigint);
 }
 
-function leafFromJson(marked: Marked, type: LeafType): NestedValue {
-  if (type === 'boolean') return marked === true;
-  const text = (marked as string).slice(MARK.length);
+function leafFromJson(json: PrefixedJson, type: LeafType): NestedValue {
+  if (type === 'boolean') return json === true;
+  const text = (json as string).slice(PREFIX.length);
   if (type === 'string' || type === 'json') return text;
   if (type === 'binary') return Buffer.from(text, 'base64');
   if (type === 'date') return daysOf(text);
@@ -112,42 +112,45 @@ function leafFromJson(marked: Marked, type: LeafType): NestedValue {
   return type === 'long' ? BigInt(text) : Number(text);
 }
 
-function vectorFromJson(marked: Marked): NestedValue {
-  const numbers = (items: Marked) => (items as Marked[]).map((item) => leafFromJson(item, 'double') as number);
-  if (Array.isArray(marked)) return numbers(marked);
-  const [size, indices, values] = Object.values(marked as Record<string, Marked>);
+function vectorFromJson(json: PrefixedJson): NestedValue {
+  const numbers = (items: PrefixedJson) =>
+    (items as PrefixedJson[]).map((item) => leafFromJson(item, 'double') as number);
+  if (Array.isArray(json)) return numbers(json);
+  const [size, indices, values] = Object.values(json as Record<string, PrefixedJson>);
   return { size: leafFromJson(size, 'int') as number, indices: numbers(indices), values: numbers(values) };
 }
 
-function fromJson(marked: Marked, shape: Shape): NestedValue {
-  if (marked === null) return null;
-  const object = marked as Record<string, Marked>;
-  switch (shape.kind) {
+function fromJson(json: PrefixedJson, columnType: ColumnType): NestedValue {
+  if (json === null) return null;
+  const object = json as Record<string, PrefixedJson>;
+  switch (columnType.kind) {
     case 'leaf':
-      return leafFromJson(marked, shape.type);
+      return leafFromJson(json, columnType.type);
     case 'vector':
-      return vectorFromJson(marked);
+      return vectorFromJson(json);
     case 'list':
-      return (marked as Marked[]).map((item) => fromJson(item, shape.item));
+      return (json as PrefixedJson[]).map((item) => fromJson(item, columnType.item));
     case 'struct':
-      return Object.fromEntries(shape.members.map(({ name, shape }) => [name, fromJson(object[MARK + name], shape)]));
+      return Object.fromEntries(
+        columnType.members.map(({ name, columnType }) => [name, fromJson(object[PREFIX + name], columnType)]),
+      );
     case 'map':
       return Object.entries(object).map(([key, value]) => ({
-        key: fromJson(isQuoted(shape.key) ? key : parseMarked(key.slice(MARK.length)), shape.key),
-        value: fromJson(value, shape.value),
+        key: fromJson(isQuoted(columnType.key) ? key : parsePrefixed(key.slice(PREFIX.length)), columnType.key),
+        value: fromJson(value, columnType.value),
       }));
   }
 }
 
 /** The reverse of `nestedToJson`. */
-export function nestedFromJson(column: TextColumn, shape: Shape): Nested {
+export function nestedFromJson(column: TextColumn, columnType: ColumnType): NestedData {
   const values: NestedValue[] = [];
   for (let row = 0; row < column.length; row++) {
     try {
-      values.push(isNull(column, row) ? null : fromJson(parseMarked(stringAt(column, row)), shape));
+      values.push(isNull(column, row) ? null : fromJson(parsePrefixed(stringAt(column, row)), columnType));
     } catch {
       throw new RowError(row, 'a value is no longer the struct or map that it was read as', 'write JSON Lines instead');
     }
   }
-  return nestedFromValues(values, shape);
+  return nestedFromValues(values, columnType);
 }

@@ -1,7 +1,14 @@
 // Nested data to and from ordinary JavaScript values: for structs, maps and small tables, never for bulk data.
 import { type Column, nullsIfAny } from '../../table/columns.ts';
 import { columnFromValues, type Value, valueAt } from '../../table/values.ts';
-import { entryShape, type Nested, type NestedList, type NestedStruct, type Shape, typeOfShape } from './shapes.ts';
+import {
+  type ColumnType,
+  entryType,
+  type NestedData,
+  type NestedList,
+  type NestedStruct,
+  toDataType,
+} from './types.ts';
 
 export interface StructValue {
   readonly [name: string]: NestedValue;
@@ -10,36 +17,41 @@ export interface StructValue {
 /** A map is an array of `{ key, value }`. */
 export type NestedValue = Value | StructValue | readonly NestedValue[];
 
-export function nestedValueAt(data: Nested, shape: Shape, row: number): NestedValue {
+export function nestedValueAt(data: NestedData, columnType: ColumnType, row: number): NestedValue {
   if (data.nulls?.[row] === 1) return null;
-  if (shape.kind === 'leaf' || shape.kind === 'vector') return valueAt(data as Column, typeOfShape(shape), row);
-  if (shape.kind === 'struct') {
+  if (columnType.kind === 'leaf' || columnType.kind === 'vector')
+    return valueAt(data as Column, toDataType(columnType), row);
+  if (columnType.kind === 'struct') {
     const { members } = data as NestedStruct;
-    const entries = shape.members.map((member, i) => [member.name, nestedValueAt(members[i], member.shape, row)]);
+    const entries = columnType.members.map((member, i) => [
+      member.name,
+      nestedValueAt(members[i], member.columnType, row),
+    ]);
     return Object.fromEntries(entries);
   }
   const { offsets, items } = data as NestedList;
-  const itemShape = shape.kind === 'map' ? entryShape(shape) : shape.item;
+  const elementType = columnType.kind === 'map' ? entryType(columnType) : columnType.item;
   const values: NestedValue[] = [];
-  for (let at = offsets[row]; at < offsets[row + 1]; at++) values.push(nestedValueAt(items, itemShape, at));
+  for (let at = offsets[row]; at < offsets[row + 1]; at++) values.push(nestedValueAt(items, elementType, at));
   return values;
 }
 
 /** The values must be of the shape. */
-export function nestedFromValues(values: readonly NestedValue[], shape: Shape): Nested {
-  if (shape.kind === 'leaf' || shape.kind === 'vector') return columnFromValues(values as Value[], typeOfShape(shape));
+export function nestedFromValues(values: readonly NestedValue[], columnType: ColumnType): NestedData {
+  if (columnType.kind === 'leaf' || columnType.kind === 'vector')
+    return columnFromValues(values as Value[], toDataType(columnType));
   const { length } = values;
   const nulls = nullsIfAny(Uint8Array.from(values, (value) => (value === null ? 1 : 0)));
-  if (shape.kind === 'struct') {
-    const members = shape.members.map((member) => {
+  if (columnType.kind === 'struct') {
+    const members = columnType.members.map((member) => {
       const ofMember = values.map((value) => (value as StructValue | null)?.[member.name] ?? null);
-      return nestedFromValues(ofMember, member.shape);
+      return nestedFromValues(ofMember, member.columnType);
     });
     return { kind: 'struct', length, nulls, members };
   }
   const lists = values.map((value) => (value ?? []) as readonly NestedValue[]);
   const offsets = new Int32Array(length + 1);
   for (const [row, list] of lists.entries()) offsets[row + 1] = offsets[row] + list.length;
-  const items = nestedFromValues(lists.flat(), shape.kind === 'map' ? entryShape(shape) : shape.item);
+  const items = nestedFromValues(lists.flat(), columnType.kind === 'map' ? entryType(columnType) : columnType.item);
   return { kind: 'list', length, nulls, offsets, items };
 }

@@ -5,11 +5,11 @@ import { type Field, isVectorLike, type TimeUnit } from '../../table/schema.ts';
 import { isSparseEnough, sizeAt } from '../../table/vectors.ts';
 import type { Awaitable, Chunk, Reader } from '../format.ts';
 import { withNullPartitions } from '../partitions.ts';
-import { timeUnitOf } from './read/column-notes.ts';
-import { type FileLayout, type Layout, makeDecoder, type RowSpan } from './read/decoder.ts';
-import type { GroupPlace } from './read/footer.ts';
-import { leafNodes, type Node } from './read/nodes.ts';
+import { timeUnitOf } from './read/column-metadata.ts';
+import { type FileLayout, makeDecoder, type ParquetDecoderOptions, type RowSpan } from './read/decoder.ts';
+import type { RowGroupInfo } from './read/footer.ts';
 import { openPartFiles, type PartFile } from './read/part-files.ts';
+import { leafNodes, type SchemaNode } from './read/schema-tree.ts';
 import { boundedSpans, equalSpans, type RowRange } from './read/spans.ts';
 import { tableSchema } from './read/table-schema.ts';
 
@@ -17,19 +17,19 @@ import { tableSchema } from './read/table-schema.ts';
 const SIZE_SEARCH = { rows: 256, spans: 16 };
 
 /** About the bytes that the rows would take as text, which says more of the work than their compressed size. */
-function weightOf({ chunks, uncompressedBytes }: GroupPlace): number {
+function estimatedBytes({ chunks, uncompressedBytes }: RowGroupInfo): number {
   return chunks.reduce((sum, chunk) => sum + chunk.entries, uncompressedBytes);
 }
 
 function chunkOf({ position, footer }: PartFile, group: number, range: RowRange): Chunk {
   const place = footer.groups[group];
   const detail: RowSpan = { group, chunks: place.chunks, ...range };
-  return { file: position, inputBytes: (weightOf(place) * range.rows) / place.rows, detail };
+  return { file: position, inputBytes: (estimatedBytes(place) * range.rows) / place.rows, detail };
 }
 
 async function* chunksOf(
   files: readonly PartFile[],
-  spansOf: (file: PartFile, group: GroupPlace) => Awaitable<RowRange[]>,
+  spansOf: (file: PartFile, group: RowGroupInfo) => Awaitable<RowRange[]>,
 ): AsyncGenerator<Chunk> {
   for (const file of files) {
     for (const [group, place] of file.footer.groups.entries()) {
@@ -38,9 +38,13 @@ async function* chunksOf(
   }
 }
 
-function layoutOf(files: readonly PartFile[], forced: ReadonlySet<string>, nulls: readonly string[]): Layout {
+function decoderOptionsOf(
+  files: readonly PartFile[],
+  forced: ReadonlySet<string>,
+  nulls: readonly string[],
+): ParquetDecoderOptions {
   // Thousands of parts mostly have one schema, which is then sent to each thread once.
-  const distinct = new Map<string, Map<string, Node>>();
+  const distinct = new Map<string, Map<string, SchemaNode>>();
   const layouts = new Map<number, FileLayout>();
   for (const { path, position, partitions, footer } of files) {
     const key = JSON.stringify(footer.columns);
@@ -57,8 +61,12 @@ function layoutOf(files: readonly PartFile[], forced: ReadonlySet<string>, nulls
 }
 
 /** The size of the first row that is not null. */
-async function firstSize(field: Field, files: readonly PartFile[], layout: Layout): Promise<number | undefined> {
-  const decode = makeDecoder(layout, [field]);
+async function firstSize(
+  field: Field,
+  files: readonly PartFile[],
+  decoderOptions: ParquetDecoderOptions,
+): Promise<number | undefined> {
+  const decode = makeDecoder(decoderOptions, [field]);
   let tried = 0;
   for await (const chunk of chunksOf(files, (_, group) => equalSpans(group))) {
     if (tried++ === SIZE_SEARCH.spans) break;
@@ -73,10 +81,10 @@ async function firstSize(field: Field, files: readonly PartFile[], layout: Layou
   return undefined;
 }
 
-function meanStoredValues(name: string, files: readonly PartFile[], layout: Layout): number {
+function meanStoredValues(name: string, files: readonly PartFile[], decoderOptions: ParquetDecoderOptions): number {
   let [entries, rows] = [0, 0];
   for (const { position, footer } of files) {
-    const node = layout.files.get(position)?.columns.get(name);
+    const node = decoderOptions.files.get(position)?.columns.get(name);
     const values = node && leafNodes(node).at(-1);
     for (const group of footer.groups) {
       entries += values ? group.chunks[values.position].entries : 0;
@@ -86,17 +94,21 @@ function meanStoredValues(name: string, files: readonly PartFile[], layout: Layo
   return entries / rows;
 }
 
-async function withVectorFacts(field: Field, files: readonly PartFile[], layout: Layout): Promise<Field> {
+async function withVectorSize(
+  field: Field,
+  files: readonly PartFile[],
+  decoderOptions: ParquetDecoderOptions,
+): Promise<Field> {
   if (!isVectorLike(field.type)) return field;
   const size =
     field.size ??
-    (await firstSize(field, files, layout).catch((error) => {
+    (await firstSize(field, files, decoderOptions).catch((error) => {
       // The fault is reported with its place if the column is ever read, and does no harm if it is not.
       if (error instanceof FeatmillError) return undefined;
       throw error;
     }));
   if (size === undefined) return field;
-  const isSparse = field.type === 'vector' && isSparseEnough(meanStoredValues(field.name, files, layout), size);
+  const isSparse = field.type === 'vector' && isSparseEnough(meanStoredValues(field.name, files, decoderOptions), size);
   return isSparse ? { ...field, size, sparse: true } : { ...field, size };
 }
 
@@ -105,10 +117,10 @@ export const reader: Reader = {
     const parts = await openPartFiles(inputs, notify);
     const files = parts.map((part) => withNullPartitions(part, options.nulls));
     const { schema: plainSchema, forced } = tableSchema(files, options, notify);
-    const decoderOptions = layoutOf(files, forced, options.nulls);
+    const decoderOptions = decoderOptionsOf(files, forced, options.nulls);
     const schema: Field[] = [];
     for (const field of plainSchema) {
-      schema.push(await withVectorFacts(field, files, decoderOptions));
+      schema.push(await withVectorSize(field, files, decoderOptions));
       if (forced.has(field.name) || !files.some((file) => file.footer.rounded.has(field.name))) continue;
       notify(
         `the decimals of column ${quote(field.name)} are rounded to doubles; as string in --types they keep every digit, as they do in Parquet output with --keep-types`,
@@ -118,10 +130,10 @@ export const reader: Reader = {
       schema,
       decoderOptions,
       unit: 'row',
-      totalBytes: files.flatMap((file) => file.footer.groups).reduce((sum, group) => sum + weightOf(group), 0),
+      totalBytes: files.flatMap((file) => file.footer.groups).reduce((sum, group) => sum + estimatedBytes(group), 0),
       chunks: () => chunksOf(files, boundedSpans),
     };
   },
 
-  decoder: (layout, fields, verbatim) => makeDecoder(layout as Layout, fields, verbatim),
+  decoder: (decoderOptions, fields, verbatim) => makeDecoder(decoderOptions as ParquetDecoderOptions, fields, verbatim),
 };

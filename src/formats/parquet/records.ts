@@ -1,33 +1,33 @@
 // Small nested tables as ordinary objects, such as the data of Spark's saved models.
 import { type NestedValue, nestedFromValues, nestedValueAt, type StructValue } from './nested-values.ts';
 import { loadCodecs } from './read/codecs.ts';
-import { explainFailure } from './read/damage.ts';
-import { GroupReader } from './read/decoder.ts';
+import { RowGroupReader } from './read/decoder.ts';
+import { asReadError } from './read/errors.ts';
 import { readFooter } from './read/footer.ts';
-import { shapeOfNode } from './read/nodes.ts';
-import { OpenFile } from './read/open-file.ts';
-import type { LeafShape, Member, Shape, StructShape } from './shapes.ts';
+import { RandomAccessFile } from './read/random-access-file.ts';
+import { columnTypeOf } from './read/schema-tree.ts';
 import { linalgType } from './spark-footer.ts';
+import type { ColumnType, PrimitiveType, StructField, StructType } from './types.ts';
 import { footerBytes, magic } from './write/footer.ts';
-import { leavesOf } from './write/leaves.ts';
 import { joinBytes, writeRowGroup } from './write/row-group.ts';
+import { leavesOf } from './write/shred.ts';
 
-const INT: LeafShape = { kind: 'leaf', type: 'int', required: true };
-const MATRIX_STRUCT: StructShape = {
+const INT: PrimitiveType = { kind: 'leaf', type: 'int', required: true };
+const MATRIX_STRUCT: StructType = {
   kind: 'struct',
   members: [
-    { name: 'type', shape: { ...INT, byte: true } },
-    { name: 'numRows', shape: INT },
-    { name: 'numCols', shape: INT },
-    { name: 'colPtrs', shape: { kind: 'list', item: INT } },
-    { name: 'rowIndices', shape: { kind: 'list', item: INT } },
-    { name: 'values', shape: { kind: 'list', item: { kind: 'leaf', type: 'double', required: true } } },
-    { name: 'isTransposed', shape: { kind: 'leaf', type: 'boolean', required: true } },
+    { name: 'type', columnType: { ...INT, byte: true } },
+    { name: 'numRows', columnType: INT },
+    { name: 'numCols', columnType: INT },
+    { name: 'colPtrs', columnType: { kind: 'list', item: INT } },
+    { name: 'rowIndices', columnType: { kind: 'list', item: INT } },
+    { name: 'values', columnType: { kind: 'list', item: { kind: 'leaf', type: 'double', required: true } } },
+    { name: 'isTransposed', columnType: { kind: 'leaf', type: 'boolean', required: true } },
   ],
 };
 
 /** What Spark loads as a matrix. Its value is an object of the members above. */
-export const MATRIX_SHAPE: Shape = { ...MATRIX_STRUCT, sparkType: linalgType('MatrixUDT', MATRIX_STRUCT) };
+export const MATRIX_TYPE: ColumnType = { ...MATRIX_STRUCT, sparkType: linalgType('MatrixUDT', MATRIX_STRUCT) };
 
 /** Every row of one file. A vector is an array or a `SparseValue`, a long a bigint, a map an array of entries. */
 export async function readRecords(path: string): Promise<StructValue[]> {
@@ -37,25 +37,27 @@ export async function readRecords(path: string): Promise<StructValue[]> {
     await loadCodecs(chunks.map((chunk) => chunk.codec));
     try {
       const span = { group, chunks, start: 0, rows };
-      const members = OpenFile.use(path, (file) => columns.map(({ node }) => new GroupReader().read(file, node, span)));
-      const shape: Shape = {
+      const members = RandomAccessFile.use(path, (file) =>
+        columns.map(({ node }) => new RowGroupReader().read(file, node, span)),
+      );
+      const columnType: ColumnType = {
         kind: 'struct',
-        members: columns.map(({ name, node }) => ({ name, shape: shapeOfNode(node) })),
+        members: columns.map(({ name, node }) => ({ name, columnType: columnTypeOf(node) })),
       };
       const data = { kind: 'struct', length: rows, nulls: null, members } as const;
-      for (let row = 0; row < rows; row++) records.push(nestedValueAt(data, shape, row) as StructValue);
+      for (let row = 0; row < rows; row++) records.push(nestedValueAt(data, columnType, row) as StructValue);
     } catch (error) {
-      throw explainFailure(error, 'the file').at(path);
+      throw asReadError(error, 'the file').at(path);
     }
   }
   return records;
 }
 
 /** A whole file, with the footer that makes Spark see these types. `shapeOfType` gives the usual shapes. */
-export function encodeRecords(columns: readonly Member[], records: readonly StructValue[]): Uint8Array {
-  const leaves = columns.flatMap(({ name, shape }) => {
+export function encodeRecords(columns: readonly StructField[], records: readonly StructValue[]): Uint8Array {
+  const leaves = columns.flatMap(({ name, columnType }) => {
     const values: NestedValue[] = records.map((record) => record[name] ?? null);
-    return leavesOf(nestedFromValues(values, shape), shape);
+    return leavesOf(nestedFromValues(values, columnType), columnType);
   });
   const parts = [magic()];
   const groups = records.length > 0 ? [writeRowGroup(leaves, records.length, parts)] : [];

@@ -1,13 +1,13 @@
 // The footer entry that tells Spark which structs are vectors, and what their slots are.
 import type { Categories, Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
-import { type Member, type Shape, VECTOR_STRUCT } from './shapes.ts';
 import { sparkTypeOf } from './stored-columns.ts';
+import { type ColumnType, type StructField, VECTOR_STRUCT } from './types.ts';
 
 export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
 
 /** A list of more slots than this would be megabytes, which Spark parses in every task. */
-const MOST_LISTED_SLOTS = 100_000;
+const MAX_LISTED_SLOTS = 100_000;
 const ATTRIBUTE_KINDS = ['numeric', 'nominal', 'binary'] as const;
 type AttributeKind = (typeof ATTRIBUTE_KINDS)[number];
 
@@ -26,7 +26,7 @@ export interface MlAttributes extends Attribute {
   readonly num_attrs?: number;
 }
 
-export interface SparkColumn extends Member {
+export interface SparkColumn extends StructField {
   readonly attributes?: MlAttributes;
 }
 
@@ -48,7 +48,7 @@ export function attributesOf(field: Field): MlAttributes | undefined {
   if (field.type !== 'vector')
     return categories && { type: kindOf(categories), name, ...describeCategories(categories) };
   if (size === undefined) return undefined;
-  if (!slots || size > MOST_LISTED_SLOTS) return { num_attrs: size };
+  if (!slots || size > MAX_LISTED_SLOTS) return { num_attrs: size };
   const attrs: MlAttributes['attrs'] = {};
   for (let idx = 0; idx < size; idx++) {
     const slot = slotAt(field, idx);
@@ -60,30 +60,35 @@ export function attributesOf(field: Field): MlAttributes | undefined {
   return Object.keys(attrs).length > 0 ? { attrs, num_attrs: size } : { num_attrs: size };
 }
 
-function sparkField({ name, shape, attributes }: SparkColumn): object {
-  return { name, type: sparkType(shape), nullable: !shape.required, metadata: { ml_attr: attributes } };
+function sparkField({ name, columnType, attributes }: SparkColumn): object {
+  return { name, type: sparkType(columnType), nullable: !columnType.required, metadata: { ml_attr: attributes } };
 }
 
-function sparkType(shape: Shape): unknown {
-  if (shape.sparkType) return shape.sparkType;
-  switch (shape.kind) {
+function sparkType(columnType: ColumnType): unknown {
+  if (columnType.sparkType) return columnType.sparkType;
+  switch (columnType.kind) {
     case 'leaf':
-      if (shape.stored) return sparkTypeOf(shape.stored);
-      if (shape.type === 'int') return shape.byte ? 'byte' : 'integer';
-      return shape.type === 'json' ? 'string' : shape.type;
+      if (columnType.stored) return sparkTypeOf(columnType.stored);
+      if (columnType.type === 'int') return columnType.byte ? 'byte' : 'integer';
+      return columnType.type === 'json' ? 'string' : columnType.type;
     case 'list':
-      return { type: 'array', elementType: sparkType(shape.item), containsNull: !shape.item.required };
+      return { type: 'array', elementType: sparkType(columnType.item), containsNull: !columnType.item.required };
     case 'map':
-      return { type: 'map', keyType: sparkType(shape.key), valueType: sparkType(shape.value), valueContainsNull: true };
+      return {
+        type: 'map',
+        keyType: sparkType(columnType.key),
+        valueType: sparkType(columnType.value),
+        valueContainsNull: true,
+      };
     case 'struct':
-      return { type: 'struct', fields: shape.members.map(sparkField) };
+      return { type: 'struct', fields: columnType.members.map(sparkField) };
     case 'vector':
       return linalgType('VectorUDT', VECTOR_STRUCT);
   }
 }
 
 /** One of Spark ML's own types, stored as `struct`. */
-export function linalgType(name: 'VectorUDT' | 'MatrixUDT', struct: Shape): object {
+export function linalgType(name: 'VectorUDT' | 'MatrixUDT', struct: ColumnType): object {
   const [javaClass, pyClass] = [`org.apache.spark.ml.linalg.${name}`, `pyspark.ml.linalg.${name}`];
   return { type: 'udt', class: javaClass, pyClass, sqlType: sparkType(struct) };
 }

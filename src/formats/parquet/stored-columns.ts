@@ -5,7 +5,7 @@ import { copyBytes } from '../../math/growable.ts';
 import { type Column, longColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { asText } from '../../table/text.ts';
 import { nestedFromJson, nestedToJson } from './json-text.ts';
-import type { Nested, Shape, StoredType } from './shapes.ts';
+import type { ColumnType, NestedData, StoredType } from './types.ts';
 
 const SPARK_INTEGERS: Record<string, string> = {
   INT_8: 'byte',
@@ -70,13 +70,13 @@ export function asStoredBytes(column: Column): TextColumn {
   return textColumn(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), starts, ends, column.nulls);
 }
 
-export function toRaw(data: Nested, shape: Shape): TextColumn {
-  return shape.kind === 'leaf' ? asStoredBytes(data as Column) : nestedToJson(data, shape);
+export function toRaw(data: NestedData, columnType: ColumnType): TextColumn {
+  return columnType.kind === 'leaf' ? asStoredBytes(data as Column) : nestedToJson(data, columnType);
 }
 
-export function fromRaw(raw: TextColumn, shape: Shape): Nested {
-  if (shape.kind !== 'leaf') return nestedFromJson(raw, shape);
-  if (shape.stored) return raw;
+export function fromRaw(raw: TextColumn, columnType: ColumnType): NestedData {
+  if (columnType.kind !== 'leaf') return nestedFromJson(raw, columnType);
+  if (columnType.stored) return raw;
   // A duration or a zoned timestamp: 64 bits of the usual type, which only the Arrow schema sets apart.
   const values = new BigInt64Array(raw.length);
   const bytes = new Uint8Array(values.buffer);

@@ -6,38 +6,38 @@ import { rowRange } from '../../table/take.ts';
 import { asText } from '../../table/text.ts';
 import { vectorsAsLists } from '../../table/vector-forms.ts';
 import { asVectors } from '../../table/vectors.ts';
-import type { Encoded, WriteOptions, Writer } from '../format.ts';
+import type { EncodedBatch, WriteOptions, Writer } from '../format.ts';
 import { arrowSchemaText } from './arrow/write-schema.ts';
 import { nestedFromJson } from './json-text.ts';
-import { needsJson, type ParquetNotes, type Shape, shapeOfType } from './shapes.ts';
 import { attributesOf, type SparkColumn } from './spark-footer.ts';
 import { fromRaw } from './stored-columns.ts';
+import { type ColumnType, needsJson, type ParquetFieldMetadata, toColumnType } from './types.ts';
 import { footerBytes, magic } from './write/footer.ts';
-import { type Leaf, leavesOf } from './write/leaves.ts';
 import { type GroupSummary, joinBytes, writeRowGroup } from './write/row-group.ts';
+import { type Leaf, leavesOf } from './write/shred.ts';
 import type { VectorForm } from './write/vector-parts.ts';
 
-type OutputColumn = SparkColumn & NonNullable<ParquetNotes['kept']>;
+type OutputColumn = SparkColumn & NonNullable<ParquetFieldMetadata['original']>;
 
-interface Detail {
+interface BatchMetadata {
   readonly groups: readonly GroupSummary[];
   /** The vector columns with a row of another size than the schema's. */
-  readonly uneven: readonly string[];
+  readonly ragged: readonly string[];
   /** The columns that came without their stored values, and so have their usual type despite `keepTypes`. */
-  readonly unkept: readonly string[];
+  readonly withoutOriginal: readonly string[];
 }
 
 /** Sparse vectors that are written with their zeros are expanded this many values at a time. */
-const MOST_EXPANDED_VALUES = 2 ** 22;
+const MAX_EXPANDED_VALUES = 2 ** 22;
 
-function shapeOf(field: Field, options: WriteOptions): Shape {
-  if (field.type === 'vector' && options.vectors === 'list') return shapeOfType('array<double>');
-  const notes = field.type === 'json' ? (field.source?.format as ParquetNotes | undefined) : undefined;
-  return notes?.parquetShape ?? shapeOfType(field.type);
+function outputTypeOf(field: Field, options: WriteOptions): ColumnType {
+  if (field.type === 'vector' && options.vectors === 'list') return toColumnType('array<double>');
+  const notes = field.type === 'json' ? (field.source?.format as ParquetFieldMetadata | undefined) : undefined;
+  return notes?.nestedType ?? toColumnType(field.type);
 }
 
-function keptType(field: Field, options: WriteOptions): ParquetNotes['kept'] {
-  return options.keepTypes ? (field.source?.format as ParquetNotes | undefined)?.kept : undefined;
+function originalType(field: Field, options: WriteOptions): ParquetFieldMetadata['original'] {
+  return options.keepTypes ? (field.source?.format as ParquetFieldMetadata | undefined)?.original : undefined;
 }
 
 function vectorForm(field: Field, { vectors }: WriteOptions): VectorForm {
@@ -47,13 +47,17 @@ function vectorForm(field: Field, { vectors }: WriteOptions): VectorForm {
 }
 
 function leavesOfField(field: Field, column: Column, options: WriteOptions): Leaf[] {
-  const kept = keptType(field, options);
-  if (kept && column.raw) return leavesOf(fromRaw(column.raw, kept.shape), kept.shape);
-  const shape = shapeOf(field, options);
-  if (needsJson(shape)) return leavesOf(nestedFromJson(asText(column), shape), shape);
-  if (field.type !== 'vector') return leavesOf(column, shape, vectorForm(field, options));
+  const original = originalType(field, options);
+  if (original && column.raw) return leavesOf(fromRaw(column.raw, original.columnType), original.columnType);
+  const columnType = outputTypeOf(field, options);
+  if (needsJson(columnType)) return leavesOf(nestedFromJson(asText(column), columnType), columnType);
+  if (field.type !== 'vector') return leavesOf(column, columnType, vectorForm(field, options));
   const vectors = asVectors(column, field.name);
-  return leavesOf(shape.kind === 'list' ? vectorsAsLists(vectors) : vectors, shape, vectorForm(field, options));
+  return leavesOf(
+    columnType.kind === 'list' ? vectorsAsLists(vectors) : vectors,
+    columnType,
+    vectorForm(field, options),
+  );
 }
 
 function rowsPerGroup(batch: Batch, options: WriteOptions): number {
@@ -63,16 +67,16 @@ function rowsPerGroup(batch: Batch, options: WriteOptions): number {
     if (column.kind !== 'vector' || !column.indices) continue;
     width += column.sizes?.reduce((largest, size) => Math.max(largest, size)) ?? column.size;
   }
-  return Math.min(batch.length, Math.ceil(MOST_EXPANDED_VALUES / width));
+  return Math.min(batch.length, Math.ceil(MAX_EXPANDED_VALUES / width));
 }
 
-function isUneven(field: Field, batch: Batch): boolean {
+function isRagged(field: Field, batch: Batch): boolean {
   if (field.type !== 'vector') return false;
   const { size, sizes, nulls } = columnOf(batch, field.name) as VectorColumn;
   return Boolean(sizes) || (size !== field.size && (!nulls || nulls.includes(0)));
 }
 
-function encode(batch: Batch, schema: Schema, options: WriteOptions): Encoded {
+function encode(batch: Batch, schema: Schema, options: WriteOptions): EncodedBatch {
   const parts: Uint8Array[] = [];
   const groups: GroupSummary[] = [];
   const step = rowsPerGroup(batch, options);
@@ -81,9 +85,11 @@ function encode(batch: Batch, schema: Schema, options: WriteOptions): Encoded {
     const leaves = schema.flatMap((field) => leavesOfField(field, columnOf(rows, field.name), options));
     groups.push(writeRowGroup(leaves, rows.length, parts));
   }
-  const uneven = schema.filter((field) => isUneven(field, batch)).map((field) => field.name);
-  const unkept = namesOf(schema.filter((field) => keptType(field, options) && !columnOf(batch, field.name).raw));
-  return { bytes: joinBytes(parts), detail: { groups, uneven, unkept } satisfies Detail };
+  const ragged = schema.filter((field) => isRagged(field, batch)).map((field) => field.name);
+  const withoutOriginal = namesOf(
+    schema.filter((field) => originalType(field, options) && !columnOf(batch, field.name).raw),
+  );
+  return { bytes: joinBytes(parts), detail: { groups, ragged, withoutOriginal } satisfies BatchMetadata };
 }
 
 /** Durations and time zones exist only in the Arrow schema, so one is written if a column keeps either. */
@@ -100,17 +106,17 @@ export const writer: Writer = {
     const unkept = new Set<string>();
     const describe = (field: Field): OutputColumn => {
       const { name } = field;
-      const kept = unkept.has(name) ? undefined : keptType(field, options);
+      const original = unkept.has(name) ? undefined : originalType(field, options);
       const attributes = uneven.has(name) ? undefined : attributesOf(field);
-      return { name, shape: shapeOf(field, options), attributes, ...kept };
+      return { name, columnType: outputTypeOf(field, options), attributes, ...original };
     };
     return {
       head: magic,
       add(encoded) {
-        const detail = encoded.detail as Detail;
+        const detail = encoded.detail as BatchMetadata;
         for (const group of detail.groups) groups.push(group);
-        for (const name of detail.uneven) uneven.add(name);
-        for (const name of detail.unkept) unkept.add(name);
+        for (const name of detail.ragged) uneven.add(name);
+        for (const name of detail.withoutOriginal) unkept.add(name);
       },
       tail: () => footerOf(schema.map(describe), groups),
     };

@@ -2,7 +2,7 @@
 import { quote, UsageError } from '../../errors.ts';
 import { makeBatch } from '../../table/batch.ts';
 import { textColumn } from '../../table/columns.ts';
-import type { Split } from '../cells/cells.ts';
+import type { ChunkCells } from '../cells/cells.ts';
 import type { Dialect } from '../cells/text-file.ts';
 import { textReader } from '../cells/text-reader.ts';
 import type { Reader } from '../format.ts';
@@ -11,7 +11,7 @@ import { requireUtf8 } from '../io/encodings.ts';
 
 const COLUMN = 'value';
 
-function splitLines(bytes: Uint8Array): Split {
+function splitLines(bytes: Uint8Array): ChunkCells {
   const starts: number[] = [];
   const ends: number[] = [];
   const finder = new LineFinder(bytes);

@@ -9,7 +9,7 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { DataError } from '../../errors.ts';
 import { scratchFolder, uniqueSuffix } from '../../formats/io/scratch.ts';
-import { attempt, errorCode, ioError } from '../../formats/io/system-errors.ts';
+import { errorCode, ioError, tryIo } from '../../formats/io/system-errors.ts';
 import { packageFile } from '../../package-files.ts';
 
 export interface SubmitOptions {
@@ -58,7 +58,7 @@ export class Driver {
   };
 
   private async submit(submission: SubmitOptions, socketPath: string): Promise<void> {
-    const log = attempt('write', this.logPath, () => openSync(this.logPath, 'wx', 0o600));
+    const log = tryIo('write', this.logPath, () => openSync(this.logPath, 'wx', 0o600));
     for (const event of STOPPING_SIGNALS) process.prependListener(event, this.abandonOnce);
     process.once('exit', this.abandon);
     // In a group of its own, Ctrl-C does not cut it short while it removes its files.

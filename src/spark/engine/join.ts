@@ -4,9 +4,9 @@ import type { Environment } from '../../engine/environment.ts';
 import { modelOf } from '../../engine/model-of-run.ts';
 import type { Run } from '../../engine/run.ts';
 import { UsageError } from '../../errors.ts';
+import { planOf, type SearchRequest, withOutputOf } from '../../lsh/dataset.ts';
 import { type PairColumn, pairColumns, pickColumns, selectedColumns } from '../../lsh/pair-columns.ts';
-import { familyOf, suitedTo } from '../../lsh/recipes.ts';
-import { planOf, type Request, withOutputOf } from '../../lsh/searchable.ts';
+import { familyOf, searchPipelineFor } from '../../lsh/pipelines.ts';
 import { lastStep } from '../../lsh/side.ts';
 import { type Pipeline, titleOf } from '../../pipeline/pipeline.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
@@ -26,7 +26,7 @@ import type { PartFiles } from './part-files.ts';
 import { requireRunnable, SparkRun } from './spark-run.ts';
 
 export interface JoinRequest {
-  readonly search: Request;
+  readonly search: SearchRequest;
   /** The paths of A and, unless it is joined with itself, of B. */
   readonly sides: readonly (readonly string[])[];
   readonly threshold: number;
@@ -46,7 +46,7 @@ function noExactSearch(): UsageError {
 }
 
 /** A local search makes the shingles of `--text` by itself. On Spark, stages must. */
-function withShingleStages(request: Request): Request {
+function withShingleStages(request: SearchRequest): SearchRequest {
   const { pipeline, shingleLength } = request;
   if (shingleLength === undefined) return request;
   const stages: [string, object][] = [
@@ -120,7 +120,7 @@ async function openSide(
   };
   const request = { paths: order.sides[at], settings: order.search.settings, remembered: pipeline.input };
   const source = await SparkInput.locate(request, cluster, given);
-  const pipelineFor = (schema: Schema): Pipeline => suitedTo(schema, pipeline).pipeline;
+  const pipelineFor = (schema: Schema): Pipeline => searchPipelineFor(schema, pipeline).pipeline;
   const onSpark = await SparkRun.open({ table, source, pipelineFor, check, numbersRows: true }, cluster);
   await onSpark.fit();
   const { run } = onSpark;
@@ -137,7 +137,7 @@ async function joinSides(order: JoinRequest, cluster: Cluster, environment: Envi
   const a = await openSide(order, 0, search.pipeline, cluster, environment);
   const { type, hashing } = planOf(a.run, family, search);
   if (!hashing) throw noExactSearch();
-  const { isTransformed } = suitedTo(a.run.input.schema, search.pipeline);
+  const { isTransformed } = searchPipelineFor(a.run.input.schema, search.pipeline);
   const fitted = isTransformed ? search.pipeline : withOutputOf(search.pipeline, modelOf(a.run));
   const b = order.sides.length > 1 ? await openSide(order, 1, fitted, cluster, environment) : undefined;
   const { columns, settings } = outputOf(order, a.run.input.schema, (b ?? a).run.input.schema);
@@ -167,7 +167,7 @@ export async function joinOnSpark(
   const { sides, parts } = order;
   const search = withShingleStages(order.search);
   for (const paths of sides) requireSharedPaths(paths);
-  if (search.aim?.recall === 1) throw noExactSearch();
+  if (search.recallTarget?.recall === 1) throw noExactSearch();
   requireRunnable(search.pipeline.stages.slice(0, -1));
   const cluster = new Cluster(settings, parts.path);
   const result = await joinSides({ ...order, search }, cluster, environment).finally(() => cluster.close());

@@ -46,8 +46,8 @@ const word2Vec: SavedLayout<WordVectors[]> = {
     const size = vectors.length / vocabulary.length;
     return {
       columns: [
-        { name: 'word', shape: leaf('string') },
-        { name: 'vector', shape: listOf(leaf('float')) },
+        { name: 'word', columnType: leaf('string') },
+        { name: 'vector', columnType: listOf(leaf('float')) },
       ],
       rows: vocabulary.map((word, at) => ({ word, vector: [...vectors.subarray(at * size, (at + 1) * size)] })),
     };
@@ -94,8 +94,8 @@ const targetEncoder: SavedLayout<Encoding[]> = {
   },
   write: (states, { targetType }) => ({
     columns: [
-      { name: 'index', shape: leaf('int') },
-      ...['categories', 'counts', 'stats'].map((name) => ({ name, shape: listOf(leaf('double')) })),
+      { name: 'index', columnType: leaf('int') },
+      ...['categories', 'counts', 'stats'].map((name) => ({ name, columnType: listOf(leaf('double')) })),
     ],
     rows: states.map((encoding, index) => encodingRow(encoding, index, targetType === 'binary')),
   }),

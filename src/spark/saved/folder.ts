@@ -3,10 +3,10 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from 'node:path';
 import { anything, isMapping, list, mapping, text } from '../../codecs.ts';
 import { FeatmillError, quote, UsageError } from '../../errors.ts';
-import { attempt } from '../../formats/io/system-errors.ts';
+import { tryIo } from '../../formats/io/system-errors.ts';
 import type { StructValue } from '../../formats/parquet/nested-values.ts';
 import { encodeRecords, readRecords } from '../../formats/parquet/records.ts';
-import type { Member } from '../../formats/parquet/shapes.ts';
+import type { StructField } from '../../formats/parquet/types.ts';
 
 export const FEATURE_PACKAGE = 'org.apache.spark.ml.feature.';
 /** The version chooses the layout of the data that Spark expects. */
@@ -22,7 +22,7 @@ export interface SavedStage {
 }
 
 export interface SavedData {
-  readonly columns: readonly Member[];
+  readonly columns: readonly StructField[];
   readonly rows: readonly StructValue[];
 }
 
@@ -43,7 +43,7 @@ export function shortName(className: string): string {
 
 function partsOf(folder: string): string[] {
   if (!existsSync(folder)) return [];
-  const names = attempt('read', folder, () => readdirSync(folder)).filter((name) => !/^[._]/.test(name));
+  const names = tryIo('read', folder, () => readdirSync(folder)).filter((name) => !/^[._]/.test(name));
   return names.sort().map((name) => join(folder, name));
 }
 
@@ -71,7 +71,7 @@ function parseMetadata(source: string): Record<string, unknown> {
 
 export function readSavedStage(folder: string): Promise<SavedStage> {
   return withFolderContext(folder, () => {
-    attempt('read', folder, () => readdirSync(folder));
+    tryIo('read', folder, () => readdirSync(folder));
     const parts = partsOf(join(folder, 'metadata'));
     if (parts.length === 0) {
       throw new UsageError(
@@ -79,7 +79,7 @@ export function readSavedStage(folder: string): Promise<SavedStage> {
         'name the folder that save() was given',
       );
     }
-    const texts = parts.map((part) => attempt('read', part, () => readFileSync(part, 'utf8')));
+    const texts = parts.map((part) => tryIo('read', part, () => readFileSync(part, 'utf8')));
     const metadata = parseMetadata(texts.join(''));
     const version = text.read(metadata.sparkVersion, ['sparkVersion']);
     if (!(Number.parseInt(version, 10) >= OLDEST_MAJOR_VERSION)) {
@@ -143,7 +143,7 @@ function metadataJson(value: unknown): string {
 }
 
 function writePart(folder: string, name: string, content: string | Uint8Array): void {
-  attempt('write', folder, () => {
+  tryIo('write', folder, () => {
     mkdirSync(folder, { recursive: true });
     writeFileSync(join(folder, name), content);
   });

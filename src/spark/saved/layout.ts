@@ -3,8 +3,8 @@
 import { anything, boolean, count, doubles, int, object, type Codec as ValueShape } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { NestedValue, StructValue } from '../../formats/parquet/nested-values.ts';
-import { MATRIX_SHAPE } from '../../formats/parquet/records.ts';
-import type { LeafType, Shape } from '../../formats/parquet/shapes.ts';
+import { MATRIX_TYPE } from '../../formats/parquet/records.ts';
+import type { ColumnType, LeafType } from '../../formats/parquet/types.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { SavedData } from './folder.ts';
 
@@ -16,20 +16,20 @@ export interface SavedLayout<State = unknown> {
   impliedParams?(state: State): Params;
 }
 
-export const VECTOR: Shape = { kind: 'vector' };
+export const VECTOR: ColumnType = { kind: 'vector' };
 
-export function leaf(type: LeafType): Shape {
+export function leaf(type: LeafType): ColumnType {
   return { kind: 'leaf', type, required: type !== 'string' };
 }
 
-export function listOf(item: Shape): Shape {
+export function listOf(item: ColumnType): ColumnType {
   return { kind: 'list', item };
 }
 
-export function oneRow(cells: Iterable<readonly [name: string, shape: Shape, value: NestedValue]>): SavedData {
+export function oneRow(cells: Iterable<readonly [name: string, shape: ColumnType, value: NestedValue]>): SavedData {
   const all = [...cells];
   return {
-    columns: all.map(([name, shape]) => ({ name, shape })),
+    columns: all.map(([name, columnType]) => ({ name, columnType })),
     rows: [Object.fromEntries(all.map(([name, , value]) => [name, value]))],
   };
 }
@@ -69,9 +69,9 @@ export function matrixCell(
   name: string,
   lines: readonly ArrayLike<number>[],
   along: 'rows' | 'columns',
-): [string, Shape, NestedValue] {
+): [string, ColumnType, NestedValue] {
   const isTransposed = along === 'rows';
   const [numRows, numCols] = isTransposed ? [lines.length, lines[0].length] : [lines[0].length, lines.length];
   const values = lines.flatMap((line) => Array.from(line));
-  return [name, MATRIX_SHAPE, { type: DENSE_MATRIX, numRows, numCols, values, isTransposed }];
+  return [name, MATRIX_TYPE, { type: DENSE_MATRIX, numRows, numCols, values, isTransposed }];
 }

@@ -1,10 +1,10 @@
 // Recognises compressed data by its first bytes, and decompresses it as a stream. A decoder loads on first use.
 import { DataError, FeatmillError } from '../../../errors.ts';
-import { inflated } from '../gzip.ts';
+import { gunzipStream } from '../gzip.ts';
 import { ByteReader, TruncatedError } from './byte-reader.ts';
 
-export type Codec = 'gzip' | 'zstd' | 'bzip2' | 'xz';
-export type Compression = Codec | 'zip';
+export type StreamCodec = 'gzip' | 'zstd' | 'bzip2' | 'xz';
+export type Compression = StreamCodec | 'zip';
 
 /** `?` stands for any byte. */
 const MAGIC_NUMBERS: readonly [magic: string, compression: Compression][] = [
@@ -49,7 +49,7 @@ export async function detectCompression(blocks: AsyncIterable<Uint8Array>): Prom
   return compressionOf(head);
 }
 
-function explain(error: unknown, codec: Codec, name: string): unknown {
+function explain(error: unknown, codec: StreamCodec, name: string): unknown {
   if (error instanceof FeatmillError) return error.message.startsWith(name) ? error : error.at(name);
   if ((error as NodeJS.ErrnoException).syscall) return error;
   const fault = error instanceof TruncatedError ? 'truncated' : 'damaged or truncated';
@@ -60,10 +60,10 @@ function explain(error: unknown, codec: Codec, name: string): unknown {
 /** `name` stands for the file in a message. */
 export async function* decompressed(
   blocks: AsyncIterable<Uint8Array>,
-  codec: Codec,
+  codec: StreamCodec,
   name: string,
 ): AsyncGenerator<Uint8Array> {
-  if (codec === 'gzip') return yield* inflated(blocks);
+  if (codec === 'gzip') return yield* gunzipStream(blocks);
   const { decompress } = await DECODERS[codec]();
   const input = new ByteReader(blocks);
   try {

@@ -1,8 +1,8 @@
 // The one table in a zip archive.
 import { createReadStream } from 'node:fs';
 import { DataError, printable } from '../../../errors.ts';
-import { findSideFiles, listNames } from '../side-files.ts';
-import { type Codec, decompressed } from './codecs.ts';
+import { findSidecarFiles, listNames } from '../sidecar-files.ts';
+import { decompressed, type StreamCodec } from './codecs.ts';
 import { dataOffsetOf, readZipDirectory, type ZipMember } from './zip-directory.ts';
 
 export interface ZippedTable extends ZipMember {
@@ -11,7 +11,7 @@ export interface ZippedTable extends ZipMember {
   readonly skipped: readonly string[];
 }
 
-const METHODS = new Map<number, Codec | 'stored' | 'deflate'>([
+const METHODS = new Map<number, StreamCodec | 'stored' | 'deflate'>([
   [0, 'stored'],
   [8, 'deflate'],
   [12, 'bzip2'],
@@ -28,7 +28,7 @@ function chooseTable(path: string): ZippedTable {
   if (names.some((name) => WORKBOOK_MEMBERS.includes(name))) {
     throw new DataError('the file is a workbook, not text', 'save the sheet as CSV');
   }
-  const skipped = findSideFiles(names);
+  const skipped = findSidecarFiles(names);
   const tables = members.filter(({ name }) => !skipped.has(name));
   if (tables.length === 0) throw new DataError('the zip archive holds no data file', 'check the path');
   if (tables.length > 1) {

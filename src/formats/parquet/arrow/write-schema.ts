@@ -1,5 +1,5 @@
 // The Arrow schema of an output that keeps durations or time zones. Readers ignore one that lacks any column.
-import { entryShape, type LeafType, type Member, type Shape, VECTOR_STRUCT } from '../shapes.ts';
+import { type ColumnType, entryType, type LeafType, type StructField, VECTOR_STRUCT } from '../types.ts';
 import { ARROW_TYPES, type ArrowField, CONTINUATION } from './read-schema.ts';
 
 /** A FlatBuffers table by field number. Every scalar here fits in 32 bits. */
@@ -98,21 +98,23 @@ class FlatBufferWriter {
   }
 }
 
-function childrenOf(shape: Shape): readonly Member[] {
-  if (shape.kind === 'leaf') return [];
-  if (shape.kind === 'list') return [{ name: 'element', shape: shape.item }];
-  if (shape.kind === 'map') return [{ name: 'entries', shape: entryShape(shape) }];
-  return (shape.kind === 'vector' ? VECTOR_STRUCT : shape).members;
+function childrenOf(columnType: ColumnType): readonly StructField[] {
+  if (columnType.kind === 'leaf') return [];
+  if (columnType.kind === 'list') return [{ name: 'element', columnType: columnType.item }];
+  if (columnType.kind === 'map') return [{ name: 'entries', columnType: entryType(columnType) }];
+  return (columnType.kind === 'vector' ? VECTOR_STRUCT : columnType).members;
 }
 
-function typeOf(shape: Shape): (typeof LEAF_TYPES)[LeafType] {
-  if (shape.kind === 'leaf') return shape.byte ? [ARROW_TYPES.int, 8, 1] : LEAF_TYPES[shape.type];
-  return [ARROW_TYPES[shape.kind === 'vector' ? 'struct' : shape.kind]];
+function typeOf(columnType: ColumnType): (typeof LEAF_TYPES)[LeafType] {
+  if (columnType.kind === 'leaf') return columnType.byte ? [ARROW_TYPES.int, 8, 1] : LEAF_TYPES[columnType.type];
+  return [ARROW_TYPES[columnType.kind === 'vector' ? 'struct' : columnType.kind]];
 }
 
-function fieldTable({ name, shape }: Member): Table {
-  const [typeId, ...slots] = typeOf(shape);
-  return { slots: [name, shape.required ? 0 : 1, typeId, { slots }, undefined, childrenOf(shape).map(fieldTable)] };
+function fieldTable({ name, columnType }: StructField): Table {
+  const [typeId, ...slots] = typeOf(columnType);
+  return {
+    slots: [name, columnType.required ? 0 : 1, typeId, { slots }, undefined, childrenOf(columnType).map(fieldTable)],
+  };
 }
 
 function borrowedFieldTable(name: string, { message, typeId, typeAt, childrenAt }: ArrowField): Table {
@@ -122,7 +124,7 @@ function borrowedFieldTable(name: string, { message, typeId, typeAt, childrenAt 
 }
 
 /** The footer's entry. A column with an `arrowField` has the type that it had in the input. */
-export function arrowSchemaText(columns: readonly (Member & { readonly arrowField?: ArrowField })[]): string {
+export function arrowSchemaText(columns: readonly (StructField & { readonly arrowField?: ArrowField })[]): string {
   const fields = columns.map((column) =>
     column.arrowField ? borrowedFieldTable(column.name, column.arrowField) : fieldTable(column),
   );

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { DataError } from '../../../errors.ts';
 import { LIMITS } from '../../../limits.ts';
-import { attempt } from '../../io/system-errors.ts';
+import { tryIo } from '../../io/system-errors.ts';
 import { readRecords } from '../records.ts';
 
 /** An object in a commit, and a list of entries in a checkpoint. */
@@ -63,10 +63,10 @@ function newestCheckpoint(names: readonly string[]): { version: number; parts: s
 
 async function readActions(path: string): Promise<Action[]> {
   if (path.endsWith('.parquet')) return (await readRecords(path)) as Action[];
-  if (attempt('read', path, () => statSync(path)).size > LIMITS.modelBytes) {
+  if (tryIo('read', path, () => statSync(path)).size > LIMITS.modelBytes) {
     throw new DataError(`${path}: the commit is too large to read`, 'write a checkpoint of the table');
   }
-  const lines = attempt('read', path, () => readFileSync(path, 'utf8')).split('\n');
+  const lines = tryIo('read', path, () => readFileSync(path, 'utf8')).split('\n');
   return lines.filter((line) => line.trim() !== '').map((line) => JSON.parse(line));
 }
 
@@ -96,7 +96,7 @@ async function applyCheckpoint(snapshot: Snapshot, log: string, name: string): P
 }
 
 export async function readSnapshot(log: string): Promise<Snapshot> {
-  const names = attempt('read', log, () => readdirSync(log)).sort();
+  const names = tryIo('read', log, () => readdirSync(log)).sort();
   const checkpoint = newestCheckpoint(names);
   const snapshot: Snapshot = { version: checkpoint.version, files: new Map() };
   for (const name of checkpoint.parts) await applyCheckpoint(snapshot, log, name);

@@ -12,35 +12,40 @@ import {
 } from '../../../table/columns.ts';
 import { withListRowErrors } from '../../../table/lists.ts';
 import { summarizeSizes } from '../../../table/vectors.ts';
-import { DENSE_ROW, type Nested, SPARSE_ROW } from '../shapes.ts';
-import type { LeafData } from './cursor.ts';
-import { check } from './damage.ts';
-import { withNulls } from './join.ts';
-import { interpret } from './meanings.ts';
-import { type LeafNode, type ListNode, leafNodes, type Node } from './nodes.ts';
+import { DENSE_ROW, type NestedData, SPARSE_ROW } from '../types.ts';
+import type { LeafData } from './column-chunk.ts';
+import { check } from './errors.ts';
+import { convertLogical } from './logical-types.ts';
+import { withNulls } from './physical-values.ts';
+import { type LeafNode, type ListNode, leafNodes, type SchemaNode } from './schema-tree.ts';
 
 const UNEVEN = 'its parts differ in length';
 
 /** `levels` are those of any leaf below the node. */
-function nullsOf({ depth, slotLevel, valueLevel }: Node, levels: LeafData, length: number): Uint8Array | null {
+function nullsOf(
+  { repetitionLevel, slotLevel, definitionLevel }: SchemaNode,
+  levels: LeafData,
+  length: number,
+): Uint8Array | null {
   const { repetition, definition, values } = levels;
-  if (slotLevel === valueLevel || values.length === definition.length) return null;
+  if (slotLevel === definitionLevel || values.length === definition.length) return null;
   const nulls = new Uint8Array(length);
   for (let i = 0, item = 0; i < definition.length; i++) {
-    if (repetition[i] <= depth && definition[i] >= slotLevel) nulls[item++] = definition[i] < valueLevel ? 1 : 0;
+    if (repetition[i] <= repetitionLevel && definition[i] >= slotLevel)
+      nulls[item++] = definition[i] < definitionLevel ? 1 : 0;
   }
   return nullsIfAny(nulls);
 }
 
-function offsetsOf({ depth, slotLevel, item }: ListNode, levels: LeafData, length: number): Int32Array {
+function offsetsOf({ repetitionLevel, slotLevel, item }: ListNode, levels: LeafData, length: number): Int32Array {
   const { repetition, definition } = levels;
   const itemLevel = item.slotLevel;
   const offsets = new Int32Array(length + 1);
   let lists = 0;
   let items = 0;
   for (let i = 0; i < definition.length; i++) {
-    if (repetition[i] <= depth && definition[i] >= slotLevel) offsets[lists++] = items;
-    if (repetition[i] <= depth + 1 && definition[i] >= itemLevel) items++;
+    if (repetition[i] <= repetitionLevel && definition[i] >= slotLevel) offsets[lists++] = items;
+    if (repetition[i] <= repetitionLevel + 1 && definition[i] >= itemLevel) items++;
   }
   check(lists === length && offsets[0] === 0, UNEVEN);
   offsets[length] = items;
@@ -50,14 +55,14 @@ function offsetsOf({ depth, slotLevel, item }: ListNode, levels: LeafData, lengt
 function assembleLeaf(leaf: LeafNode, data: LeafData, length: number): Column {
   const nulls = nullsOf(leaf, data, length);
   check(length - countNulls({ nulls }) === data.values.length, UNEVEN);
-  return interpret(withNulls(data.values, nulls), leaf.meaning, leaf.type);
+  return convertLogical(withNulls(data.values, nulls), leaf.logicalType, leaf.type);
 }
 
 function badVector(row: number, fault: string): RowError {
   return new RowError(row, `has a vector ${fault}`, 'mend the program that wrote the file');
 }
 
-function vectorsOf(members: readonly Nested[], nulls: Uint8Array | null): VectorColumn {
+function vectorsOf(members: readonly NestedData[], nulls: Uint8Array | null): VectorColumn {
   const [types, givenSizes] = [asNumbers(members[0] as Column), asNumbers(members[1] as Column)];
   const [slots, stored] = [members[2] as ListColumn, members[3] as ListColumn];
   const { length, offsets } = stored;
@@ -100,7 +105,7 @@ function vectorsOf(members: readonly Nested[], nulls: Uint8Array | null): Vector
 }
 
 /** `leaves` holds the data of the node's leaves by their position, and `length` is its count of items. */
-export function assemble(node: Node, leaves: ReadonlyMap<number, LeafData>, length: number): Nested {
+export function assemble(node: SchemaNode, leaves: ReadonlyMap<number, LeafData>, length: number): NestedData {
   const levels = leaves.get(leafNodes(node)[0].position) as LeafData;
   if (node.kind === 'leaf') return assembleLeaf(node, levels, length);
   const nulls = nullsOf(node, levels, length);

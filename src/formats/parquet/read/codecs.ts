@@ -4,10 +4,10 @@ import { snappyUncompress } from 'hyparquet/src/snappy.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import { DataError } from '../../../errors.ts';
 import { nativeSnappyFor } from '../native-snappy.ts';
-import { check } from './damage.ts';
-import { viewOf } from './open-file.ts';
+import { check } from './errors.ts';
+import { viewOf } from './random-access-file.ts';
 
-type Codec = (input: Uint8Array, size: number) => Uint8Array;
+type Decompressor = (input: Uint8Array, size: number) => Uint8Array;
 
 function unsnappy(input: Uint8Array, size: number): Uint8Array {
   check(readVarInt({ view: viewOf(input), offset: 0 }) === size, 'a page is not of the size that its header gives');
@@ -18,7 +18,7 @@ function unsnappy(input: Uint8Array, size: number): Uint8Array {
   return output;
 }
 
-const codecs: Partial<Record<CompressionCodec, Codec>> = {
+const codecs: Partial<Record<CompressionCodec, Decompressor>> = {
   UNCOMPRESSED: (input) => input,
   SNAPPY: unsnappy,
   GZIP: (input, size) => zlib.unzipSync(input, { maxOutputLength: size }),

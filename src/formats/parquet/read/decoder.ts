@@ -8,26 +8,33 @@ import type { Chunk, Decoder } from '../../format.ts';
 import { NullTokens, withNullRows } from '../../null-tokens.ts';
 import { partitionColumn } from '../../partitions.ts';
 import { nestedToJson } from '../json-text.ts';
-import { type LeafType, type Nested, needsJson, type ParquetNotes, typeOfShape } from '../shapes.ts';
 import { toRaw } from '../stored-columns.ts';
+import { type LeafType, type NestedData, needsJson, type ParquetFieldMetadata, toDataType } from '../types.ts';
 import { assemble } from './assemble.ts';
 import { loadCodecs } from './codecs.ts';
-import { ChunkCursor, type ChunkPlace, type LeafData } from './cursor.ts';
-import { explainFailure } from './damage.ts';
+import { type ColumnChunkInfo, ColumnChunkReader, type LeafData } from './column-chunk.ts';
 import { convertDurations, typeAfter } from './durations.ts';
-import { type LeafNode, leafNodes, type Node, shapeOfNode, withLeafTypes, withStoredLeaves } from './nodes.ts';
-import { OpenFile } from './open-file.ts';
+import { asReadError } from './errors.ts';
+import { RandomAccessFile } from './random-access-file.ts';
+import {
+  columnTypeOf,
+  type LeafNode,
+  leafNodes,
+  type SchemaNode,
+  withLeafTypes,
+  withStoredLeaves,
+} from './schema-tree.ts';
 import { isUntyped } from './table-schema.ts';
 
 export interface FileLayout {
   readonly path: string;
   readonly partitions: ReadonlyMap<string, string | null>;
-  readonly columns: ReadonlyMap<string, Node>;
+  readonly columns: ReadonlyMap<string, SchemaNode>;
   /** Of the columns that are durations. */
   readonly timeUnits: ReadonlyMap<string, TimeUnit>;
 }
 
-export interface Layout {
+export interface ParquetDecoderOptions {
   /** By their position among the inputs. */
   readonly files: ReadonlyMap<number, FileLayout>;
   readonly nulls: readonly string[];
@@ -38,24 +45,24 @@ export interface Layout {
 /** A chunk's `detail`: some rows of one row group. */
 export interface RowSpan {
   readonly group: number;
-  readonly chunks: readonly ChunkPlace[];
+  readonly chunks: readonly ColumnChunkInfo[];
   readonly start: number;
   readonly rows: number;
 }
 
 /** Reads spans of one row group. A span that follows the last one goes on from there. */
-export class GroupReader {
-  private readonly cursors = new Map<number, ChunkCursor>();
+export class RowGroupReader {
+  private readonly cursors = new Map<number, ColumnChunkReader>();
 
-  read(file: OpenFile, node: Node, span: RowSpan): Nested {
+  read(file: RandomAccessFile, node: SchemaNode, span: RowSpan): NestedData {
     return assemble(node, this.readLeaves(file, node, span), span.rows);
   }
 
-  readLeaves(file: OpenFile, node: Node, { chunks, start, rows }: RowSpan): Map<number, LeafData> {
+  readLeaves(file: RandomAccessFile, node: SchemaNode, { chunks, start, rows }: RowSpan): Map<number, LeafData> {
     const leaves = new Map<number, LeafData>();
     for (const leaf of leafNodes(node)) {
       let cursor = this.cursors.get(leaf.position);
-      if (!cursor || cursor.row > start) cursor = new ChunkCursor(leaf, chunks[leaf.position]);
+      if (!cursor || cursor.row > start) cursor = new ColumnChunkReader(leaf, chunks[leaf.position]);
       // A cursor that fails is left in the middle of a row, so it is kept only once it has read.
       this.cursors.delete(leaf.position);
       leaves.set(leaf.position, cursor.read(file, start, rows));
@@ -66,15 +73,15 @@ export class GroupReader {
 }
 
 /** Decimals and the like go straight to the wanted type, so that no digit is lost on the way. */
-function aimedAt(node: Node, wanted: DataType): Node {
-  if (needsJson(shapeOfNode(node)) || node.kind === 'vector') return node;
+function withTargetType(node: SchemaNode, wanted: DataType): SchemaNode {
+  if (needsJson(columnTypeOf(node)) || node.kind === 'vector') return node;
   let target = wanted;
   while (itemType(target)) target = itemType(target) as DataType;
-  return withLeafTypes(node, ({ meaning, type }: LeafNode): LeafType => {
-    if (meaning.kind === 'json' && target === 'string') return 'string';
-    if (meaning.kind !== 'exact') return type;
+  return withLeafTypes(node, ({ logicalType, type }: LeafNode): LeafType => {
+    if (logicalType.kind === 'json' && target === 'string') return 'string';
+    if (logicalType.kind !== 'exact') return type;
     if (target === 'string') return 'string';
-    if (meaning.scale === 0 && (target === 'int' || target === 'long')) return 'long';
+    if (logicalType.scale === 0 && (target === 'int' || target === 'long')) return 'long';
     return isNumeric(target) || target === 'vector' ? 'double' : type;
   });
 }
@@ -94,51 +101,56 @@ function converted(stored: Column, storedType: DataType, { type, source }: Field
   return cast(convertDurations(column, { from, to }), typeAfter(storedType, { from, to }), type, true);
 }
 
-function asField(data: Nested, node: Node, field: Field, conversion: Conversion): Column {
+function asField(data: NestedData, node: SchemaNode, field: Field, conversion: Conversion): Column {
   const { type } = field;
-  const shape = shapeOfNode(node);
-  if (needsJson(shape)) return nestedToJson(data, shape);
-  if (!isUntyped(node)) return converted(data as Column, typeOfShape(shape), field, conversion);
+  const columnType = columnTypeOf(node);
+  if (needsJson(columnType)) return nestedToJson(data, columnType);
+  if (!isUntyped(node)) return converted(data as Column, toDataType(columnType), field, conversion);
   const canHoldLists = type === 'vector' || itemType(type) !== undefined;
   return columnFromValues(
-    canHoldLists ? valuesOf(data as Column, typeOfShape(shape)) : Array(data.length).fill(null),
+    canHoldLists ? valuesOf(data as Column, toDataType(columnType)) : Array(data.length).fill(null),
     type,
   );
 }
 
 /** The values as they are stored. Those that `--null` has made null in `column` are null here too. */
-function rawOf(stored: Node, leaves: ReadonlyMap<number, LeafData>, column: Column): TextColumn {
+function rawOf(stored: SchemaNode, leaves: ReadonlyMap<number, LeafData>, column: Column): TextColumn {
   const node = withStoredLeaves(stored);
-  const raw = toRaw(assemble(node, leaves, column.length), shapeOfNode(node));
+  const raw = toRaw(assemble(node, leaves, column.length), columnTypeOf(node));
   return column.nulls ? withNullRows(raw, column.nulls) : raw;
 }
 
 function asLineError(error: unknown, { name }: Field): LineError {
   if (error instanceof RowError) return new LineError(error.row, `column ${quote(name)} ${error.message}`, error.hint);
-  const { message, hint } = explainFailure(error, `column ${quote(name)}`);
+  const { message, hint } = asReadError(error, `column ${quote(name)}`);
   return new LineError(0, message, hint);
 }
 
 /** The `verbatim` columns also get their stored values, where `--keep-types` would need them. */
-export function makeDecoder(layout: Layout, fields: Schema, verbatim: ReadonlySet<string> = new Set()): Decoder {
-  const nulls = new NullTokens(layout.nulls);
-  const fileOf = (chunk: Chunk): FileLayout => layout.files.get(chunk.file) as FileLayout;
-  let current = { file: -1, group: -1, reader: new GroupReader() };
+export function makeDecoder(
+  options: ParquetDecoderOptions,
+  fields: Schema,
+  verbatim: ReadonlySet<string> = new Set(),
+): Decoder {
+  const nulls = new NullTokens(options.nulls);
+  const fileOf = (chunk: Chunk): FileLayout => options.files.get(chunk.file) as FileLayout;
+  let current = { file: -1, group: -1, reader: new RowGroupReader() };
 
-  function decodeField(file: OpenFile, chunk: Chunk, field: Field): Column {
+  function decodeField(file: RandomAccessFile, chunk: Chunk, field: Field): Column {
     const span = chunk.detail as RowSpan;
     const { columns, partitions, timeUnits } = fileOf(chunk);
     const { name } = field;
     const stored = columns.get(name);
-    const keepsType = verbatim.has(name) && (field.source?.format as ParquetNotes | undefined)?.kept !== undefined;
+    const keepsType =
+      verbatim.has(name) && (field.source?.format as ParquetFieldMetadata | undefined)?.original !== undefined;
     try {
       if (!stored) {
         const column = partitionColumn(partitions.get(name) ?? null, field.type, span.rows);
         return keepsType ? { ...column, raw: partitionColumn(null, 'binary', span.rows) as TextColumn } : column;
       }
-      const node = aimedAt(stored, field.type);
+      const node = withTargetType(stored, field.type);
       const leaves = current.reader.readLeaves(file, node, span);
-      const conversion = { nulls, mayRound: layout.forced.has(name), timeUnit: timeUnits.get(name) };
+      const conversion = { nulls, mayRound: options.forced.has(name), timeUnit: timeUnits.get(name) };
       const column = asField(assemble(node, leaves, span.rows), node, field, conversion);
       return keepsType ? { ...column, raw: rawOf(stored, leaves, column) } : column;
     } catch (error) {
@@ -150,15 +162,15 @@ export function makeDecoder(layout: Layout, fields: Schema, verbatim: ReadonlySe
     const { group, chunks, rows } = chunk.detail as RowSpan;
     await loadCodecs(chunks.map((place) => place.codec));
     if (current.file !== chunk.file || current.group !== group) {
-      current = { file: chunk.file, group, reader: new GroupReader() };
+      current = { file: chunk.file, group, reader: new RowGroupReader() };
     }
     try {
-      const columns = OpenFile.use(fileOf(chunk).path, (file) =>
+      const columns = RandomAccessFile.use(fileOf(chunk).path, (file) =>
         fields.map((field): [string, Column] => [field.name, decodeField(file, chunk, field)]),
       );
       return { batch: makeBatch(rows, columns), lineCount: rows };
     } catch (error) {
-      throw explainFailure(error, 'the file');
+      throw asReadError(error, 'the file');
     }
   };
 }

@@ -5,25 +5,25 @@ import { DataError, quote } from '../../../errors.ts';
 import { LIMITS } from '../../../limits.ts';
 import { asciiAt } from '../../../table/parse-number.ts';
 import { ARROW_SCHEMA_KEY, type ArrowField, readArrowSchema } from '../arrow/read-schema.ts';
-import { type LeafType, needsJson } from '../shapes.ts';
 import { SPARK_SCHEMA_KEY } from '../spark-footer.ts';
-import type { ChunkPlace } from './cursor.ts';
-import { check, explainFailure } from './damage.ts';
-import { DOUBLE_DIGITS } from './meanings.ts';
-import { columnNodes, type LeafNode, leafNodes, type NamedNode, shapeOfNode, withLeafTypes } from './nodes.ts';
-import { OpenFile, viewOf } from './open-file.ts';
+import { type LeafType, needsJson } from '../types.ts';
+import type { ColumnChunkInfo } from './column-chunk.ts';
+import { asReadError, check } from './errors.ts';
+import { DOUBLE_DIGITS } from './logical-types.ts';
+import { RandomAccessFile, viewOf } from './random-access-file.ts';
+import { columnNodes, columnTypeOf, type LeafNode, leafNodes, type NamedNode, withLeafTypes } from './schema-tree.ts';
 
-export interface GroupPlace {
+export interface RowGroupInfo {
   readonly rows: number;
   readonly uncompressedBytes: number;
   /** By the position of their leaf. */
-  readonly chunks: readonly ChunkPlace[];
+  readonly chunks: readonly ColumnChunkInfo[];
 }
 
 export interface Footer {
   readonly columns: readonly NamedNode[];
   /** Those that have rows. */
-  readonly groups: readonly GroupPlace[];
+  readonly groups: readonly RowGroupInfo[];
   readonly sparkSchema?: string;
   readonly arrowFields: ReadonlyMap<string, ArrowField>;
   /** The columns of decimals that may have more digits than a double. */
@@ -33,7 +33,7 @@ export interface Footer {
 /** The footer's length and the magic number. */
 const TRAILER_BYTES = 8;
 
-function footerBytes(file: OpenFile): Uint8Array {
+function footerBytes(file: RandomAccessFile): Uint8Array {
   const magicAt = (offset: number) => (file.size >= 12 ? asciiAt(file.read(offset, 4), 0, 4) : '');
   const ending = magicAt(file.size - 4);
   if (ending === 'PARE') throw new DataError('the Parquet file is encrypted', 'write a copy that is not');
@@ -49,7 +49,7 @@ function footerBytes(file: OpenFile): Uint8Array {
   return file.read(file.size - length, length);
 }
 
-function detailsOf(chunk: ColumnChunk): ColumnMetaData {
+function metadataOf(chunk: ColumnChunk): ColumnMetaData {
   if (chunk.file_path || chunk.crypto_metadata) {
     throw new DataError('a column is encrypted, or kept in another file', 'write a plain copy of the table');
   }
@@ -57,15 +57,15 @@ function detailsOf(chunk: ColumnChunk): ColumnMetaData {
   return chunk.meta_data;
 }
 
-function placeOfGroup(group: RowGroup, leaves: readonly LeafNode[]): GroupPlace {
+function rowGroupInfo(group: RowGroup, leaves: readonly LeafNode[]): RowGroupInfo {
   const rows = Number(group.num_rows);
   check(rows > 0 && group.columns.length === leaves.length, 'a row group does not match the schema');
   let uncompressedBytes = 0;
-  const chunks = group.columns.map(detailsOf).map((details, position) => {
+  const chunks = group.columns.map(metadataOf).map((details, position) => {
     const entries = Number(details.num_values);
-    const { depth, physical } = leaves[position];
+    const { repetitionLevel, physical } = leaves[position];
     check(
-      details.type === physical && (depth > 0 ? entries >= rows : entries === rows),
+      details.type === physical && (repetitionLevel > 0 ? entries >= rows : entries === rows),
       'a column does not match its row group',
     );
     uncompressedBytes += Math.abs(Number(details.total_uncompressed_size)) || 0;
@@ -80,7 +80,7 @@ function placeOfGroup(group: RowGroup, leaves: readonly LeafNode[]): GroupPlace 
 function largestValue(groups: readonly RowGroup[], leaf: LeafNode): number {
   let largest = 0;
   for (const group of groups) {
-    const { statistics, num_values: entries } = detailsOf(group.columns[leaf.position]);
+    const { statistics, num_values: entries } = metadataOf(group.columns[leaf.position]);
     if (statistics?.null_count === entries) continue;
     for (const bound of [statistics?.min_value, statistics?.max_value]) {
       const isNumber = typeof bound === 'number' || typeof bound === 'bigint';
@@ -103,17 +103,17 @@ function parseFooter(bytes: Uint8Array): Footer {
   }
   const rowGroups = metadata.row_groups.filter((group) => group.num_rows !== 0n);
   const leaves = plainColumns.flatMap((column) => leafNodes(column.node));
-  const groups = rowGroups.map((group) => placeOfGroup(group, leaves));
+  const groups = rowGroups.map((group) => rowGroupInfo(group, leaves));
 
   const rounded = new Set<string>();
   const columns = plainColumns.map(({ name, node }) => {
     // Numbers that may be too long for their type keep their digits as text, unless a stage is likely to want them.
     const safeType = (leaf: LeafNode): LeafType => {
-      if (leaf.meaning.kind !== 'exact' || leaf.meaning.precision <= DOUBLE_DIGITS) return leaf.type;
+      if (leaf.logicalType.kind !== 'exact' || leaf.logicalType.precision <= DOUBLE_DIGITS) return leaf.type;
       const largest = largestValue(rowGroups, leaf);
       if (leaf.type === 'long') return largest >= 2 ** 63 ? 'string' : 'long';
-      if (largest * 10 ** leaf.meaning.scale < 10 ** DOUBLE_DIGITS) return 'double';
-      if (needsJson(shapeOfNode(node))) return 'string';
+      if (largest * 10 ** leaf.logicalType.scale < 10 ** DOUBLE_DIGITS) return 'double';
+      if (needsJson(columnTypeOf(node))) return 'string';
       rounded.add(name);
       return 'double';
     };
@@ -128,8 +128,8 @@ function parseFooter(bytes: Uint8Array): Footer {
 /** `name` stands for the file in a message. */
 export function readFooter(path: string, name: string): Footer {
   try {
-    return parseFooter(OpenFile.use(path, footerBytes));
+    return parseFooter(RandomAccessFile.use(path, footerBytes));
   } catch (error) {
-    throw explainFailure(error, 'the Parquet footer').at(name);
+    throw asReadError(error, 'the Parquet footer').at(name);
   }
 }

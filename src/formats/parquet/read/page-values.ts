@@ -5,10 +5,10 @@ import { deltaBinaryUnpack, deltaByteArray } from 'hyparquet/src/delta.js';
 import { DataError } from '../../../errors.ts';
 import { type Column, longColumn, numberColumn, type TextColumn, textColumn } from '../../../table/columns.ts';
 import { columnFromValues } from '../../../table/values.ts';
-import { check } from './damage.ts';
-import type { LeafNode } from './nodes.ts';
-import { viewOf } from './open-file.ts';
+import { check } from './errors.ts';
+import { viewOf } from './random-access-file.ts';
 import { readLevels } from './rle-hybrid.ts';
+import type { LeafNode } from './schema-tree.ts';
 
 const TOO_SHORT = 'a page has fewer values than its header gives';
 

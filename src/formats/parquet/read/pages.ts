@@ -4,24 +4,24 @@ import type { Column } from '../../../table/columns.ts';
 import { asDictionaryColumn } from '../../../table/dictionary.ts';
 import { asBuffer, asText } from '../../../table/text.ts';
 import { decompress, verifyChecksum } from './codecs.ts';
-import type { ChunkPlace } from './cursor.ts';
-import { check } from './damage.ts';
-import { type Indexed, type Stored, sliceStored } from './join.ts';
-import type { LeafNode } from './nodes.ts';
-import { type OpenFile, viewOf } from './open-file.ts';
+import type { ColumnChunkInfo } from './column-chunk.ts';
+import { check } from './errors.ts';
 import { readPlain, readValues } from './page-values.ts';
+import { type DictionaryEncoded, type PhysicalValues, sliceValues } from './physical-values.ts';
+import { type RandomAccessFile, viewOf } from './random-access-file.ts';
 import { readDictionaryCodes, readLevels } from './rle-hybrid.ts';
+import type { LeafNode } from './schema-tree.ts';
 
 /** A header has no stated length, and holds whole values where it has statistics. */
 const HEADER_GUESSES = [2 ** 10, 2 ** 16, 2 ** 26];
 
-export interface PagePlace {
+export interface PageLocation {
   readonly header: PageHeader;
   /** Where the bytes after the header start. */
   readonly start: number;
 }
 
-export function readHeader(file: OpenFile, offset: number): PagePlace {
+export function readHeader(file: RandomAccessFile, offset: number): PageLocation {
   for (const guess of HEADER_GUESSES) {
     const reader = { view: viewOf(file.read(offset, Math.min(guess, file.size - offset))), offset: 0 };
     try {
@@ -34,13 +34,18 @@ export function readHeader(file: OpenFile, offset: number): PagePlace {
   throw new RangeError('a page has no valid header');
 }
 
-function storedBytes(file: OpenFile, { header, start }: PagePlace): Uint8Array {
+function storedBytes(file: RandomAccessFile, { header, start }: PageLocation): Uint8Array {
   const bytes = file.read(start, header.compressed_page_size);
   verifyChecksum(bytes, header.crc);
   return bytes;
 }
 
-function dictionaryEntries(file: OpenFile, place: PagePlace, leaf: LeafNode, codec: CompressionCodec): Column {
+function dictionaryEntries(
+  file: RandomAccessFile,
+  place: PageLocation,
+  leaf: LeafNode,
+  codec: CompressionCodec,
+): Column {
   const count = place.header.dictionary_page_header?.num_values ?? -1;
   check(count >= 0, 'a dictionary has no size');
   return readPlain(decompress(storedBytes(file, place), place.header.uncompressed_page_size, codec), count, leaf);
@@ -48,8 +53,8 @@ function dictionaryEntries(file: OpenFile, place: PagePlace, leaf: LeafNode, cod
 
 /** For a leaf of byte arrays. The result may be too high if it is within `harmlessBytes`, which saves reading a page. */
 export function longestDictionaryEntry(
-  file: OpenFile,
-  chunk: ChunkPlace,
+  file: RandomAccessFile,
+  chunk: ColumnChunkInfo,
   leaf: LeafNode,
   harmlessBytes: number,
 ): number {
@@ -68,7 +73,7 @@ export class PageDictionary {
   private readonly entries: Column;
   private readonly isDistinctText: boolean;
 
-  constructor(file: OpenFile, place: PagePlace, leaf: LeafNode, codec: CompressionCodec) {
+  constructor(file: RandomAccessFile, place: PageLocation, leaf: LeafNode, codec: CompressionCodec) {
     this.entries = dictionaryEntries(file, place, leaf, codec);
     this.isDistinctText =
       leaf.type === 'string' &&
@@ -80,7 +85,7 @@ export class PageDictionary {
     return this.entries.length;
   }
 
-  valuesOf(codes: Int32Array): Indexed {
+  valuesOf(codes: Int32Array): DictionaryEncoded {
     return { kind: 'indexed', length: codes.length, codes, entries: this.entries, isDistinctText: this.isDistinctText };
   }
 }
@@ -101,7 +106,7 @@ interface Sections {
 }
 
 /** In the first kind of page, all is compressed together, and levels follow their length. */
-function firstKindSections(bytes: Uint8Array, header: PageHeader, leaf: LeafNode, codec: CompressionCodec): Sections {
+function pageV1Sections(bytes: Uint8Array, header: PageHeader, leaf: LeafNode, codec: CompressionCodec): Sections {
   const details = header.data_page_header;
   check(details, 'a page has no valid header');
   let rest = decompress(bytes, header.uncompressed_page_size, codec);
@@ -112,12 +117,12 @@ function firstKindSections(bytes: Uint8Array, header: PageHeader, leaf: LeafNode
     rest = rest.subarray(4 + levels.length);
     return levels;
   };
-  const repetition = cutLevels(leaf.depth, details.repetition_level_encoding);
-  const definition = cutLevels(leaf.valueLevel, details.definition_level_encoding);
+  const repetition = cutLevels(leaf.repetitionLevel, details.repetition_level_encoding);
+  const definition = cutLevels(leaf.definitionLevel, details.definition_level_encoding);
   return { repetition, definition, values: rest, encoding: details.encoding };
 }
 
-function secondKindSections(bytes: Uint8Array, header: PageHeader, codec: CompressionCodec): Sections {
+function pageV2Sections(bytes: Uint8Array, header: PageHeader, codec: CompressionCodec): Sections {
   const details = header.data_page_header_v2;
   check(details, 'a page has no valid header');
   const definitionStart = details.repetition_levels_byte_length;
@@ -131,7 +136,7 @@ function secondKindSections(bytes: Uint8Array, header: PageHeader, codec: Compre
   };
 }
 
-export function entryCount({ header }: PagePlace): number {
+export function entryCount({ header }: PageLocation): number {
   return (header.type === 'DATA_PAGE' ? header.data_page_header : header.data_page_header_v2)?.num_values ?? -1;
 }
 
@@ -145,34 +150,32 @@ export class DataPage {
   private decoded?: Column | Int32Array;
 
   constructor(
-    file: OpenFile,
-    place: PagePlace,
+    file: RandomAccessFile,
+    place: PageLocation,
     private readonly leaf: LeafNode,
     codec: CompressionCodec,
   ) {
     const { header } = place;
     const bytes = storedBytes(file, place);
-    const isFirstKind = header.type === 'DATA_PAGE';
-    this.sections = isFirstKind
-      ? firstKindSections(bytes, header, leaf, codec)
-      : secondKindSections(bytes, header, codec);
+    const isV1 = header.type === 'DATA_PAGE';
+    this.sections = isV1 ? pageV1Sections(bytes, header, leaf, codec) : pageV2Sections(bytes, header, codec);
     this.count = entryCount(place);
-    this.repetition = readLevels(this.sections.repetition, this.count, leaf.depth);
-    this.definition = readLevels(this.sections.definition, this.count, leaf.valueLevel);
-    this.valueCount = countValues(this.definition, leaf.valueLevel);
+    this.repetition = readLevels(this.sections.repetition, this.count, leaf.repetitionLevel);
+    this.definition = readLevels(this.sections.definition, this.count, leaf.definitionLevel);
+    this.valueCount = countValues(this.definition, leaf.definitionLevel);
   }
 
   /** How many of these entries have a value. */
   countValues(start: number, end: number): number {
     if (this.valueCount === this.count) return end - start;
     if (end - start === this.count) return this.valueCount;
-    return countValues(this.definition.subarray(start, end), this.leaf.valueLevel);
+    return countValues(this.definition.subarray(start, end), this.leaf.definitionLevel);
   }
 
   /** The values from `start` up to `end`, counted without the nulls. */
-  values(start: number, end: number, dictionary: PageDictionary | undefined): Stored {
+  values(start: number, end: number, dictionary: PageDictionary | undefined): PhysicalValues {
     this.decoded ??= this.decode(dictionary);
-    if (!(this.decoded instanceof Int32Array)) return sliceStored(this.decoded, start, end);
+    if (!(this.decoded instanceof Int32Array)) return sliceValues(this.decoded, start, end);
     return (dictionary as PageDictionary).valuesOf(this.decoded.subarray(start, end));
   }
 

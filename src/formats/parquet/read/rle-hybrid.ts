@@ -1,7 +1,7 @@
 // Levels and dictionary codes, out of their repeated and bit-packed runs.
 import { arena } from '../../../runtime/arena.ts';
 import { bitWidth } from '../rle-hybrid.ts';
-import { check } from './damage.ts';
+import { check } from './errors.ts';
 
 type RunReader = (start: number, end: number, width: number, out: number, count: number) => number;
 type RunsKernel = Record<'readLevels' | 'readCodes', RunReader>;

@@ -1,11 +1,11 @@
 // Cuts a row group into the spans of rows that become batches. The cuts depend on the file alone.
 import { loadCodecs } from './codecs.ts';
-import { ChunkCursor, type LeafData } from './cursor.ts';
-import type { GroupPlace } from './footer.ts';
-import { type LeafNode, leafNodes } from './nodes.ts';
-import { OpenFile } from './open-file.ts';
+import { ColumnChunkReader, type LeafData } from './column-chunk.ts';
+import type { RowGroupInfo } from './footer.ts';
 import { longestDictionaryEntry } from './pages.ts';
 import type { PartFile } from './part-files.ts';
+import { RandomAccessFile } from './random-access-file.ts';
+import { type LeafNode, leafNodes } from './schema-tree.ts';
 
 export interface RowRange {
   readonly start: number;
@@ -20,7 +20,7 @@ const MAX_DECODED_BYTES = 2 ** 25;
 const PIECE_BYTES = 2 ** 21;
 
 /** Goes by the footer, which counts a dictionary's entries once however many rows repeat them. */
-export function equalSpans({ rows, chunks, uncompressedBytes }: GroupPlace): RowRange[] {
+export function equalSpans({ rows, chunks, uncompressedBytes }: RowGroupInfo): RowRange[] {
   const entries = chunks.reduce((sum, chunk) => sum + chunk.entries, 0);
   const needed = Math.max(
     rows / SPAN_LIMITS.rows,
@@ -40,7 +40,7 @@ function addDecodedBytes(rowBytes: Float64Array, leaf: LeafNode, pieces: readonl
     let value = 0;
     for (let entry = 0; entry < definition.length; entry++) {
       if (repetition[entry] === 0) row++;
-      if (definition[entry] !== leaf.valueLevel || values.kind !== 'indexed' || values.entries.kind !== 'text')
+      if (definition[entry] !== leaf.definitionLevel || values.kind !== 'indexed' || values.entries.kind !== 'text')
         continue;
       const code = values.codes[value++];
       rowBytes[row] += values.entries.ends[code] - values.entries.starts[code];
@@ -63,18 +63,18 @@ function cutByBytes(span: RowRange, rowBytes: Float64Array): RowRange[] {
   return pieces;
 }
 
-function measuredSpans(file: OpenFile, group: GroupPlace, leaves: readonly LeafNode[]): RowRange[] {
+function measuredSpans(file: RandomAccessFile, group: RowGroupInfo, leaves: readonly LeafNode[]): RowRange[] {
   const spans = equalSpans(group);
   const allowance = MAX_DECODED_BYTES / leaves.length;
-  const mostEntries = ({ depth, position }: LeafNode): number =>
-    depth === 0 ? spans[0].rows : group.chunks[position].entries;
+  const mostEntries = ({ repetitionLevel, position }: LeafNode): number =>
+    repetitionLevel === 0 ? spans[0].rows : group.chunks[position].entries;
   // Codes are read only where a dictionary has an entry that is long enough to matter.
   const longLeaves = leaves.filter((leaf) => {
     const harmlessBytes = allowance / mostEntries(leaf);
     return longestDictionaryEntry(file, group.chunks[leaf.position], leaf, harmlessBytes) > harmlessBytes;
   });
   if (longLeaves.length === 0) return spans;
-  const cursors = longLeaves.map((leaf) => new ChunkCursor(leaf, group.chunks[leaf.position]));
+  const cursors = longLeaves.map((leaf) => new ColumnChunkReader(leaf, group.chunks[leaf.position]));
   return spans.flatMap((span) => {
     const rowBytes = new Float64Array(span.rows);
     for (const [at, cursor] of cursors.entries()) {
@@ -85,14 +85,14 @@ function measuredSpans(file: OpenFile, group: GroupPlace, leaves: readonly LeafN
 }
 
 /** As `equalSpans`, but a span that would expand to much text is cut into smaller ones. */
-export async function boundedSpans({ path, footer }: PartFile, group: GroupPlace): Promise<RowRange[]> {
+export async function boundedSpans({ path, footer }: PartFile, group: RowGroupInfo): Promise<RowRange[]> {
   const leaves = footer.columns
     .flatMap(({ node }) => leafNodes(node))
     .filter(({ physical }) => physical.endsWith('BYTE_ARRAY'));
   if (leaves.length === 0) return equalSpans(group);
   await loadCodecs(group.chunks.map(({ codec }) => codec));
   try {
-    return OpenFile.use(path, (file) => measuredSpans(file, group, leaves));
+    return RandomAccessFile.use(path, (file) => measuredSpans(file, group, leaves));
   } catch {
     // Damage is reported with its column and row if the column is ever read, and does no harm if it is not.
     return equalSpans(group);

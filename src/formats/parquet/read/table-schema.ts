@@ -3,24 +3,25 @@ import { DataError, quote } from '../../../errors.ts';
 import { type DataType, type Field, isNumeric, type Schema } from '../../../table/schema.ts';
 import type { ReadOptions } from '../../format.ts';
 import { partitionField } from '../../partitions.ts';
-import { asRemembered, byOwnName, declaredTypes, requireCastable, widerType } from '../../stored-types.ts';
-import { needsJson, type ParquetNotes, typeOfShape } from '../shapes.ts';
+import { byOwnName, declaredTypes, requireCastable, widerType, withTrainingType } from '../../stored-types.ts';
 import { readSparkSchema } from '../spark-footer.ts';
-import { storedColumnsByName, withNotes, withTimeUnit } from './column-notes.ts';
-import { leafNodes, type Node, shapeOfNode } from './nodes.ts';
+import { needsJson, type ParquetFieldMetadata, toDataType } from '../types.ts';
+import { storedColumnsByName, withColumnMetadata, withTimeUnit } from './column-metadata.ts';
 import type { PartFile } from './part-files.ts';
+import { columnTypeOf, leafNodes, type SchemaNode } from './schema-tree.ts';
 
 /** Whether the writer saw only nulls and empty lists, and so gave it no type. */
-export function isUntyped(node: Node): boolean {
-  return !needsJson(shapeOfNode(node)) && leafNodes(node).every((leaf) => leaf.meaning.kind === 'null');
+export function isUntyped(node: SchemaNode): boolean {
+  return !needsJson(columnTypeOf(node)) && leafNodes(node).every((leaf) => leaf.logicalType.kind === 'null');
 }
 
-function fieldOfNode(name: string, node: Node): Field {
-  const shape = shapeOfNode(node);
-  const type = typeOfShape(shape);
-  if (needsJson(shape)) return { name, type, source: { format: { parquetShape: shape } satisfies ParquetNotes } };
+function fieldOfNode(name: string, node: SchemaNode): Field {
+  const columnType = columnTypeOf(node);
+  const type = toDataType(columnType);
+  if (needsJson(columnType))
+    return { name, type, source: { format: { nestedType: columnType } satisfies ParquetFieldMetadata } };
   if (isUntyped(node)) return { name, type, source: { inferred: true, empty: true } };
-  const isDigits = type === 'string' && node.kind === 'leaf' && node.meaning.kind === 'exact';
+  const isDigits = type === 'string' && node.kind === 'leaf' && node.logicalType.kind === 'exact';
   return isDigits ? { name, type, source: { inferred: true, numeric: true } } : { name, type };
 }
 
@@ -113,7 +114,7 @@ export function tableSchema(
 ): { schema: Schema; forced: Set<string> } {
   const versions = fieldsByName(files);
   const firsts = [...versions.values()].map(([field]) => field);
-  const [types, remembered] = [declaredTypes(options.types, firsts), byOwnName(options.trainingTypes, firsts)];
+  const [types, trainingTypes] = [declaredTypes(options.types, firsts), byOwnName(options.trainingTypes, firsts)];
   const notations = byOwnName(options.trainingNotations ?? new Map(), firsts);
   const storedColumns = storedColumnsByName(files);
   const schema = [...versions].map(([name, ofColumn]) => {
@@ -121,10 +122,10 @@ export function tableSchema(
     const stored = storedColumns.get(name) ?? [];
     const common = type ? forcedField(ofColumn, type, files) : commonField(ofColumn, files);
     const timed = withTimeUnit(common, stored, notations.get(name)?.timeUnit);
-    const typed = type ? common : asRemembered(timed, remembered.get(name));
+    const typed = type ? common : withTrainingType(timed, trainingTypes.get(name));
     const timeUnit = timed.source?.timeUnit;
     const field = timeUnit ? { ...typed, source: { ...typed.source, timeUnit } } : typed;
-    return withNotes(field, stored, type !== undefined, notify);
+    return withColumnMetadata(field, stored, type !== undefined, notify);
   });
   return { schema: withAttributes(schema, files), forced: new Set(types.keys()) };
 }

@@ -1,8 +1,8 @@
 // The end of a Parquet file: its schema, and where each row group's pages are.
 import { encodeUtf8 } from '../../../table/text.ts';
 import { ARROW_SCHEMA_KEY } from '../arrow/read-schema.ts';
-import { entryShape, type LeafType, type Member, VECTOR_STRUCT } from '../shapes.ts';
 import { SPARK_SCHEMA_KEY, type SparkColumn, sparkSchemaText } from '../spark-footer.ts';
+import { entryType, type LeafType, type StructField, VECTOR_STRUCT } from '../types.ts';
 import { type GroupSummary, joinBytes } from './row-group.ts';
 import { physicalTypeId, storedElement } from './stored-types.ts';
 import { ENCODING, type Struct, serialize, struct } from './thrift.ts';
@@ -13,17 +13,17 @@ const SNAPPY = 1;
 const EMPTY = struct({});
 
 /** Parquet marks a type twice: in an older way (converted), and a newer (logical). */
-interface Marks {
+interface Annotations {
   readonly converted?: number;
   readonly logical?: Struct;
 }
 
-const LIST_MARKS: Marks = { converted: 3, logical: struct({ 3: EMPTY }) };
-const MAP_MARKS: Marks = { converted: 1, logical: struct({ 2: EMPTY }) };
-const BYTE_MARKS: Marks = { converted: 15 };
+const LIST_ANNOTATIONS: Annotations = { converted: 3, logical: struct({ 3: EMPTY }) };
+const MAP_ANNOTATIONS: Annotations = { converted: 1, logical: struct({ 2: EMPTY }) };
+const BYTE_ANNOTATIONS: Annotations = { converted: 15 };
 const UTC_MICROS = struct({ 1: true, 2: struct({ 2: EMPTY }) });
 
-const LEAF_TYPES: Record<LeafType, Marks & { readonly physical: number }> = {
+const LEAF_TYPES: Record<LeafType, Annotations & { readonly physical: number }> = {
   boolean: { physical: PHYSICAL.boolean },
   int: { physical: PHYSICAL.int32 },
   long: { physical: PHYSICAL.int64 },
@@ -44,34 +44,34 @@ class FileSchema {
   readonly elements: Struct[];
   readonly leaves: { readonly path: Uint8Array[]; readonly physical: number }[] = [];
 
-  constructor(columns: readonly Member[]) {
+  constructor(columns: readonly StructField[]) {
     this.elements = [struct({ 4: 'schema', 5: columns.length })];
     for (const column of columns) this.add(column, []);
   }
 
-  private add({ name, shape }: Member, above: readonly string[]): void {
+  private add({ name, columnType }: StructField, above: readonly string[]): void {
     const path = [...above, name];
-    const repetition = shape.required ? REPETITION.required : REPETITION.optional;
-    if (shape.kind === 'leaf' && shape.stored) {
-      this.elements.push(storedElement(shape.stored, name, repetition));
-      this.leaves.push({ path: path.map(encodeUtf8), physical: physicalTypeId(shape.stored) });
-    } else if (shape.kind === 'leaf') {
-      const { physical, ...plainMarks } = LEAF_TYPES[shape.type];
-      const { converted, logical } = shape.byte ? BYTE_MARKS : plainMarks;
+    const repetition = columnType.required ? REPETITION.required : REPETITION.optional;
+    if (columnType.kind === 'leaf' && columnType.stored) {
+      this.elements.push(storedElement(columnType.stored, name, repetition));
+      this.leaves.push({ path: path.map(encodeUtf8), physical: physicalTypeId(columnType.stored) });
+    } else if (columnType.kind === 'leaf') {
+      const { physical, ...annotations } = LEAF_TYPES[columnType.type];
+      const { converted, logical } = columnType.byte ? BYTE_ANNOTATIONS : annotations;
       this.elements.push(struct({ 1: physical, 3: repetition, 4: name, 6: converted, 10: logical }));
       this.leaves.push({ path: path.map(encodeUtf8), physical });
-    } else if (shape.kind === 'list' || shape.kind === 'map') {
-      const isList = shape.kind === 'list';
-      const { converted, logical } = isList ? LIST_MARKS : MAP_MARKS;
+    } else if (columnType.kind === 'list' || columnType.kind === 'map') {
+      const isList = columnType.kind === 'list';
+      const { converted, logical } = isList ? LIST_ANNOTATIONS : MAP_ANNOTATIONS;
       this.elements.push(struct({ 3: repetition, 4: name, 5: 1, 6: converted, 10: logical }));
-      const members = isList ? [{ name: 'element', shape: shape.item }] : entryShape(shape).members;
+      const members = isList ? [{ name: 'element', columnType: columnType.item }] : entryType(columnType).members;
       this.addGroup([...path, isList ? 'list' : 'key_value'], REPETITION.repeated, members);
     } else {
-      this.addGroup(path, repetition, (shape.kind === 'vector' ? VECTOR_STRUCT : shape).members);
+      this.addGroup(path, repetition, (columnType.kind === 'vector' ? VECTOR_STRUCT : columnType).members);
     }
   }
 
-  private addGroup(path: readonly string[], repetition: number, members: readonly Member[]): void {
+  private addGroup(path: readonly string[], repetition: number, members: readonly StructField[]): void {
     this.elements.push(struct({ 3: repetition, 4: path[path.length - 1], 5: members.length }));
     for (const member of members) this.add(member, path);
   }
@@ -84,7 +84,7 @@ function describeGroup({ rows, chunks }: GroupSummary, schema: FileSchema, start
     const hasDictionary = chunk.dictionaryBytes > 0;
     const details = struct({
       1: schema.leaves[leaf].physical,
-      2: hasDictionary ? Object.values(ENCODING) : [ENCODING.plain, ENCODING.runs],
+      2: hasDictionary ? Object.values(ENCODING) : [ENCODING.plain, ENCODING.rle],
       3: schema.leaves[leaf].path,
       4: SNAPPY,
       5: BigInt(chunk.entries),

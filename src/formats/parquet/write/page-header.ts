@@ -31,7 +31,7 @@ export function pageHeader({ kind, entries, encoding }: Page, plainBytes: number
   const sizes = [type, plainBytes, storedBytes];
   addInts(bytes, sizes);
   bytes.push(((detailsField - sizes.length) << 4) | STRUCT);
-  addInts(bytes, kind === 'data' ? [entries, encoding, ENCODING.runs, ENCODING.runs] : [entries, encoding]);
+  addInts(bytes, kind === 'data' ? [entries, encoding, ENCODING.rle, ENCODING.rle] : [entries, encoding]);
   bytes.push(STOP, STOP);
   return Uint8Array.from(bytes);
 }

@@ -2,9 +2,9 @@
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
 import { nativeSnappyFor } from '../native-snappy.ts';
 import { varint } from '../rle-hybrid.ts';
-import type { Leaf } from './leaves.ts';
 import { leafPosition, type NestingLevel, PageLevels } from './levels.ts';
 import { type Page, pageHeader } from './page-header.ts';
+import type { Leaf } from './shred.ts';
 import { ENCODING } from './thrift.ts';
 import { pageValues } from './values.ts';
 

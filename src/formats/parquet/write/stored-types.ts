@@ -1,7 +1,7 @@
 // The type of an input's leaf, by the numbers of parquet.thrift.
 import type { LogicalType } from 'hyparquet';
 import { ConvertedTypes, EdgeInterpolationAlgorithms, ParquetTypes } from 'hyparquet/src/constants.js';
-import type { StoredType } from '../shapes.ts';
+import type { StoredType } from '../types.ts';
 import { Byte, type Struct, struct } from './thrift.ts';
 
 const UNIT_IDS = { MILLIS: 1, MICROS: 2, NANOS: 3 };

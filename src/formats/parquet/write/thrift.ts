@@ -14,7 +14,7 @@ type FieldValue = undefined | boolean | Byte | number | bigint | Uint8Array | st
 
 const WIRE = { true: 1, false: 2, i8: 3, i32: 5, i64: 6, binary: 8, list: 9, struct: 12 };
 
-export const ENCODING = { plain: 0, runs: 3, dictionary: 8 };
+export const ENCODING = { plain: 0, rle: 3, dictionary: 8 };
 
 function wireType(value: FieldValue): number {
   if (typeof value === 'boolean') return value ? WIRE.true : WIRE.false;

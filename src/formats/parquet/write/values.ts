@@ -7,7 +7,7 @@ import { asDictionaryColumn } from '../../../table/dictionary.ts';
 import { rowRange, take } from '../../../table/take.ts';
 import { asText, textByteCount } from '../../../table/text.ts';
 import { bitPackedRunHeader, bitWidth, packBits, rleRun } from '../rle-hybrid.ts';
-import type { LeafType, StoredType } from '../shapes.ts';
+import type { LeafType, StoredType } from '../types.ts';
 import { bitPackCodes, type DictionaryEncoding, dictionaryEncodeValues } from './dictionary-encoding.ts';
 
 /** The parts of a vector are whole numbers already, and need not become doubles on their way. */
@@ -25,13 +25,13 @@ export interface PageValues {
 }
 
 /** Text is given a dictionary if this many values at its start show repeats. */
-const TEXT_TRIAL = 2000;
+const TEXT_SAMPLE_ROWS = 2000;
 
 function bytesOf(words: Int32Array): Uint8Array {
   return new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
 }
 
-function codedValues({ count, distinct, codes }: DictionaryEncoding): PageValues {
+function dictionaryEncoded({ count, distinct, codes }: DictionaryEncoding): PageValues {
   const width = Math.max(1, bitWidth(count - 1));
   const slice = (start: number, end: number): Uint8Array[] => {
     if (count === 1) return [Uint8Array.of(width), rleRun(0, end - start, width)];
@@ -42,7 +42,7 @@ function codedValues({ count, distinct, codes }: DictionaryEncoding): PageValues
 
 function fixedValues(words: Int32Array, wordsPerValue: 1 | 2): PageValues {
   const coded = dictionaryEncodeValues(words, wordsPerValue);
-  if (coded) return codedValues(coded);
+  if (coded) return dictionaryEncoded(coded);
   return { slice: (start, end) => [bytesOf(words.subarray(start * wordsPerValue, end * wordsPerValue))] };
 }
 
@@ -59,7 +59,7 @@ function plainText({ bytes, starts, ends }: TextColumn, start: number, end: numb
 }
 
 function hasRepeats(text: TextColumn): boolean {
-  const trial = take(text, rowRange(0, Math.min(text.length, TEXT_TRIAL)));
+  const trial = take(text, rowRange(0, Math.min(text.length, TEXT_SAMPLE_ROWS)));
   // Long values are prose, which is slow to hash and seldom repeats much.
   const needed = textByteCount(trial) > 100 * trial.length ? 0.5 : 0.95;
   return asDictionaryColumn(trial).dictionary.length < needed * trial.length;
@@ -79,7 +79,7 @@ function textValues(column: Column): PageValues {
     }
     if (used.length < 0.8 * codes.length) {
       const entries = take(coded.dictionary, Int32Array.from(used));
-      return codedValues({ count: used.length, distinct: plainText(entries, 0, used.length), codes });
+      return dictionaryEncoded({ count: used.length, distinct: plainText(entries, 0, used.length), codes });
     }
   }
   const text = asText(column);

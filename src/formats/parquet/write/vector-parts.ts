@@ -2,7 +2,7 @@
 import { type ListColumn, nullsIfAny, type VectorColumn } from '../../../table/columns.ts';
 import { storedValues, withoutZeros, withZeros } from '../../../table/vector-forms.ts';
 import { indicesOf } from '../../../table/vectors.ts';
-import { DENSE_ROW, SPARSE_ROW } from '../shapes.ts';
+import { DENSE_ROW, SPARSE_ROW } from '../types.ts';
 import type { IntColumn } from './values.ts';
 
 /** `mixed` writes a row dense if it holds all its slots. `sparse` keeps the stored zeros, `compact` drops them. */

@@ -7,7 +7,7 @@ import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import type { ReadOptions } from '../format.ts';
 import { CHUNK_BYTES } from '../io/chunks.ts';
 import {
-  BadEncoding,
+  EncodingError,
   looksLikeCodePage,
   replaceInvalidBytes,
   requireUtf8,
@@ -15,14 +15,14 @@ import {
   WINDOWS_1252,
 } from '../io/encodings.ts';
 import { constantCells } from './cells.ts';
-import { Evidence } from './evidence.ts';
 import { NullValues } from './null-values.ts';
-import { bodyOf, chunksOf, type Dialect, placed, readHead, type TextFile, type TextFormat } from './text-file.ts';
+import { bodyOf, chunksOf, type Dialect, readHead, type TextFile, type TextFormat, withLocation } from './text-file.ts';
+import { TypeStats } from './type-stats.ts';
 
 const SAMPLE_BYTES = 2 ** 18;
 
-export class Survey<D extends Dialect> {
-  readonly columns = new Map<string, Evidence>();
+export class TypeSniffer<D extends Dialect> {
+  readonly columns = new Map<string, TypeStats>();
   readonly notices: string[] = [];
   private readonly nulls: NullValues;
 
@@ -32,13 +32,13 @@ export class Survey<D extends Dialect> {
     private readonly options: ReadOptions,
   ) {
     this.nulls = new NullValues(options.nulls);
-    for (const name of files.find(({ dialect }) => dialect.names?.length)?.dialect.names ?? []) this.evidenceOf(name);
+    for (const name of files.find(({ dialect }) => dialect.names?.length)?.dialect.names ?? []) this.statsOf(name);
   }
 
-  evidenceOf(name: string): Evidence {
-    const evidence = this.columns.get(name) ?? new Evidence();
-    this.columns.set(name, evidence);
-    return evidence;
+  statsOf(name: string): TypeStats {
+    const stats = this.columns.get(name) ?? new TypeStats();
+    this.columns.set(name, stats);
+    return stats;
   }
 
   /** Returns whether the head was all that there is. */
@@ -54,7 +54,7 @@ export class Survey<D extends Dialect> {
         this.add(sample, file, file.dialect.skipLines);
       } catch (error) {
         if (!(error instanceof LineError)) throw error;
-        return this.mendHead(error, file, sample);
+        return this.recoverFromHeadError(error, file, sample);
       }
       if (!isWhole) return false;
       left -= bytes.length;
@@ -71,20 +71,20 @@ export class Survey<D extends Dialect> {
     }
   }
 
-  private async mendHead(error: LineError, file: TextFile<D>, sample: Uint8Array): Promise<boolean> {
+  private async recoverFromHeadError(error: LineError, file: TextFile<D>, sample: Uint8Array): Promise<boolean> {
     if (this.files.every(({ input }) => input.canReread)) {
       await this.readAll();
       return true;
     }
     const revised = this.revision(error, file, sample, false);
-    if (!revised) throw placed(error, file.input.name, file.dialect.skipLines);
+    if (!revised) throw withLocation(error, file.input.name, file.dialect.skipLines);
     this.restartWith(file, revised);
     return this.readHead();
   }
 
   private restartWith(file: TextFile<D>, revised: TextFile<D>): void {
     this.files[this.files.indexOf(file)] = revised;
-    for (const name of this.columns.keys()) this.columns.set(name, new Evidence());
+    for (const name of this.columns.keys()) this.columns.set(name, new TypeStats());
   }
 
   /** Another way to read the file that may explain the error. */
@@ -94,7 +94,7 @@ export class Survey<D extends Dialect> {
     bytes: Uint8Array,
     couldBeCodePage: boolean,
   ): TextFile<D> | undefined {
-    if (error instanceof BadEncoding) {
+    if (error instanceof EncodingError) {
       const isGuess = file.encoding === UTF_8 && this.options.encoding === undefined && !file.fallbackEncoding;
       return isGuess && couldBeCodePage ? { ...file, encoding: WINDOWS_1252 } : undefined;
     }
@@ -120,7 +120,7 @@ export class Survey<D extends Dialect> {
     } catch (error) {
       const revised = error instanceof LineError ? this.revision(error, file, chunk, couldBeCodePage) : undefined;
       if (revised) return revised;
-      throw placed(error, file.input.name, lines);
+      throw withLocation(error, file.input.name, lines);
     }
     return undefined;
   }
@@ -130,8 +130,8 @@ export class Survey<D extends Dialect> {
     const text = this.options.encodingErrors === 'replace' ? replaceInvalidBytes(bytes).bytes : bytes;
     requireUtf8(text);
     const { columns, lines, lineCount } = this.format.split(text, dialect);
-    const placeOf = (row: number): string => `${input.name}:${linesBefore + (lines ? lines[row] : row) + 1}`;
-    for (const [name, cells] of columns) this.evidenceOf(name).add(cells, this.nulls, placeOf);
+    const locationOf = (row: number): string => `${input.name}:${linesBefore + (lines ? lines[row] : row) + 1}`;
+    for (const [name, cells] of columns) this.statsOf(name).add(cells, this.nulls, locationOf);
     return lineCount;
   }
 
@@ -139,7 +139,7 @@ export class Survey<D extends Dialect> {
   addPartitions(): void {
     for (const { input } of this.files) {
       for (const [name, value] of input.partitions) {
-        this.evidenceOf(name).add(constantCells(value, 1), this.nulls, () => input.name);
+        this.statsOf(name).add(constantCells(value, 1), this.nulls, () => input.name);
       }
     }
   }

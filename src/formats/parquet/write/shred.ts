@@ -1,15 +1,15 @@
 // Takes nested data apart into the leaves that Parquet stores.
 import type { Column, VectorColumn } from '../../../table/columns.ts';
 import {
-  entryShape,
+  type ColumnType,
+  entryType,
   type LeafType,
-  type Nested,
+  type NestedData,
   type NestedList,
   type NestedStruct,
-  type Shape,
   type StoredType,
   VECTOR_STRUCT,
-} from '../shapes.ts';
+} from '../types.ts';
 import type { NestingLevel } from './levels.ts';
 import type { IntColumn } from './values.ts';
 import { type IntList, type VectorForm, vectorMembers } from './vector-parts.ts';
@@ -21,16 +21,16 @@ export interface Leaf {
   readonly stored?: StoredType;
 }
 
-type Data = Nested | IntColumn | IntList;
+type Data = NestedData | IntColumn | IntList;
 
 /** The layers above, and what is known so far of the one at hand. */
-interface Descent {
+interface ShredState {
   readonly above: readonly NestingLevel[];
   readonly nullLevels: Uint8Array | null;
   readonly level: number;
 }
 
-function addStops({ nullLevels, level }: Descent, nulls: Uint8Array | null): Uint8Array | null {
+function addStops({ nullLevels, level }: ShredState, nulls: Uint8Array | null): Uint8Array | null {
   if (!nulls) return nullLevels;
   if (!nullLevels && level === 0) return nulls;
   const merged = new Uint8Array(nulls.length);
@@ -40,32 +40,32 @@ function addStops({ nullLevels, level }: Descent, nulls: Uint8Array | null): Uin
   return merged;
 }
 
-function collect(data: Data, shape: Shape, from: Descent, form: VectorForm): Leaf[] {
+function shred(data: Data, columnType: ColumnType, from: ShredState, form: VectorForm): Leaf[] {
   const { above } = from;
-  if (shape.required && data.nulls?.some((isNull, i) => isNull === 1 && !from.nullLevels?.[i])) {
+  if (columnType.required && data.nulls?.some((isNull, i) => isNull === 1 && !from.nullLevels?.[i])) {
     throw new TypeError('a null is in a part that allows none');
   }
-  const here = shape.required ? from : { above, nullLevels: addStops(from, data.nulls), level: from.level + 1 };
+  const here = columnType.required ? from : { above, nullLevels: addStops(from, data.nulls), level: from.level + 1 };
   const { nullLevels, level } = here;
-  if (shape.kind === 'leaf') {
+  if (columnType.kind === 'leaf') {
     const layers = [...above, { nullLevels, level, offsets: null }];
-    return [{ layers, column: data as Column | IntColumn, type: shape.type, stored: shape.stored }];
+    return [{ layers, column: data as Column | IntColumn, type: columnType.type, stored: columnType.stored }];
   }
-  if (shape.kind === 'list' || shape.kind === 'map') {
+  if (columnType.kind === 'list' || columnType.kind === 'map') {
     const { offsets, items } = data as NestedList;
     const inside = { above: [...above, { nullLevels, level, offsets }], nullLevels: null, level: level + 1 };
-    return collect(items, shape.kind === 'map' ? entryShape(shape) : shape.item, inside, form);
+    return shred(items, columnType.kind === 'map' ? entryType(columnType) : columnType.item, inside, form);
   }
-  const isVector = shape.kind === 'vector';
+  const isVector = columnType.kind === 'vector';
   const members: readonly Data[] = isVector
     ? vectorMembers(data as VectorColumn, form)
     : (data as NestedStruct).members;
-  return (isVector ? VECTOR_STRUCT : shape).members.flatMap((member, i) =>
-    collect(members[i], member.shape, here, form),
+  return (isVector ? VECTOR_STRUCT : columnType).members.flatMap((member, i) =>
+    shred(members[i], member.columnType, here, form),
   );
 }
 
 /** In the order of the file's schema. */
-export function leavesOf(data: Nested, shape: Shape, form: VectorForm = 'mixed'): Leaf[] {
-  return collect(data, shape, { above: [], nullLevels: null, level: 0 }, form);
+export function leavesOf(data: NestedData, columnType: ColumnType, form: VectorForm = 'mixed'): Leaf[] {
+  return shred(data, columnType, { above: [], nullLevels: null, level: 0 }, form);
 }

@@ -1,11 +1,11 @@
 // Leads from the keys of one segment to the items of another that have them.
 // Each key of each item is an entry, and a bucket is a chain of entries.
 import type { YieldTimer } from '../runtime/event-loop.ts';
+import { BloomFilter } from './bloom-filter.ts';
 import type { Segment } from './segments.ts';
-import { Sieve } from './sieve.ts';
 
 export const END = -1;
-const SPREAD = 0x9e3779b1;
+const HASH_MULTIPLIER = 0x9e3779b1;
 
 /** Item i has the entries from `offsets[i]` up to `offsets[i + 1]`, which go to the tables in turn. */
 export interface KeyLists {
@@ -17,17 +17,17 @@ export interface KeyLists {
   readonly owners?: Int32Array;
 }
 
-export interface Chains {
+export interface BucketIndex {
   /** Cuts `entrances` into those of each asking item. */
   readonly offsets: Int32Array;
   /** For each key of an asking item: the first entry of its bucket, or END. */
-  readonly entrances: Int32Array;
+  readonly heads: Int32Array;
   /** For each entry of the searched items: the next of its bucket, or END. */
   readonly next: Int32Array;
   ownerOf(entry: number): number;
   /** How many entries lie behind all the entrances, and behind the one with the most. */
-  readonly steps: number;
-  readonly longest: number;
+  readonly matchCount: number;
+  readonly largestBucket: number;
 }
 
 /** The keys that the hashes gave. */
@@ -43,11 +43,11 @@ function keysOfTable({ keys, tables }: KeyLists, table: number): Int32Array {
 }
 
 /** The buckets of one table at a time, so that they stay in the cache. */
-class Buckets {
+class BucketIndexBuilder {
   readonly next: Int32Array;
-  readonly entrances: Int32Array;
-  steps = 0;
-  longest = 0;
+  readonly heads: Int32Array;
+  matchCount = 0;
+  largestBucket = 0;
   private readonly tables: number;
   private readonly shift: number;
   /** Open addressing: the first position of each bucket. */
@@ -56,11 +56,11 @@ class Buckets {
   private readonly lasts: Int32Array;
   private readonly sizes: Int32Array;
 
-  constructor(asking: KeyLists, searched: KeyLists) {
-    const positions = searched.keys.length / searched.tables;
-    this.tables = searched.tables;
-    this.next = new Int32Array(searched.keys.length).fill(END);
-    this.entrances = new Int32Array(asking.keys.length).fill(END);
+  constructor(probe: KeyLists, build: KeyLists) {
+    const positions = build.keys.length / build.tables;
+    this.tables = build.tables;
+    this.next = new Int32Array(build.keys.length).fill(END);
+    this.heads = new Int32Array(probe.keys.length).fill(END);
     this.shift = Math.clz32(2 * positions + 1);
     this.slots = new Int32Array(2 ** (32 - this.shift));
     this.lasts = new Int32Array(positions);
@@ -68,7 +68,7 @@ class Buckets {
   }
 
   /** Chains the given positions, which rise. */
-  fill(table: number, keys: Int32Array, positions: Int32Array): void {
+  insert(table: number, keys: Int32Array, positions: Int32Array): void {
     const { slots, lasts, sizes, next, tables } = this;
     slots.fill(END);
     for (let at = 0; at < positions.length; at++) {
@@ -86,41 +86,41 @@ class Buckets {
     }
   }
 
-  /** Leads the given positions of `askingKeys` to their buckets. */
-  enter(table: number, keys: Int32Array, askingKeys: Int32Array, positions: Int32Array): void {
-    const { slots, sizes, entrances, tables } = this;
+  /** Leads the given positions of `probeKeys` to their buckets. */
+  lookUp(table: number, keys: Int32Array, probeKeys: Int32Array, positions: Int32Array): void {
+    const { slots, sizes, heads, tables } = this;
     for (let at = 0; at < positions.length; at++) {
-      const first = slots[this.slotOf(askingKeys[positions[at]], keys)];
+      const first = slots[this.slotOf(probeKeys[positions[at]], keys)];
       if (first === END) continue;
-      entrances[positions[at] * tables + table] = first * tables + table;
-      this.steps += sizes[first];
-      this.longest = Math.max(this.longest, sizes[first]);
+      heads[positions[at] * tables + table] = first * tables + table;
+      this.matchCount += sizes[first];
+      this.largestBucket = Math.max(this.largestBucket, sizes[first]);
     }
   }
 
   private slotOf(key: number, keys: Int32Array): number {
     const { slots } = this;
-    let slot = Math.imul(key, SPREAD) >>> this.shift;
+    let slot = Math.imul(key, HASH_MULTIPLIER) >>> this.shift;
     while (slots[slot] !== END && keys[slots[slot]] !== key) slot = (slot + 1) & (slots.length - 1);
     return slot;
   }
 }
 
 /** If the two are one, an item is not always led to itself. */
-export async function chain(asking: KeyLists, searched: KeyLists, pacer: YieldTimer): Promise<Chains> {
-  const { tables, owners } = searched;
-  const buckets = new Buckets(asking, searched);
-  const sieve = new Sieve(Math.max(asking.keys.length, searched.keys.length) / tables);
+export async function buildBucketIndex(probe: KeyLists, build: KeyLists, yieldTimer: YieldTimer): Promise<BucketIndex> {
+  const { tables, owners } = build;
+  const buckets = new BucketIndexBuilder(probe, build);
+  const filter = new BloomFilter(Math.max(probe.keys.length, build.keys.length) / tables);
   for (let table = 0; table < tables; table++) {
-    const keys = keysOfTable(searched, table);
-    const askingKeys = keysOfTable(asking, table);
-    if (asking === searched) sieve.holdRepeated(keys);
-    else sieve.holdCommon(keys, askingKeys);
-    buckets.fill(table, keys, sieve.positionsHeld(keys));
-    buckets.enter(table, keys, askingKeys, sieve.positionsHeld(askingKeys));
-    if (pacer.isDue()) await pacer.yieldNow();
+    const keys = keysOfTable(build, table);
+    const probeKeys = keysOfTable(probe, table);
+    if (probe === build) filter.setToDuplicates(keys);
+    else filter.setToIntersection(keys, probeKeys);
+    buckets.insert(table, keys, filter.matchingPositions(keys));
+    buckets.lookUp(table, keys, probeKeys, filter.matchingPositions(probeKeys));
+    if (yieldTimer.isDue()) await yieldTimer.yieldNow();
   }
   const ownerOf = (entry: number): number => (owners ? owners[entry] : (entry / tables) | 0);
-  const { entrances, next, steps, longest } = buckets;
-  return { offsets: asking.offsets, entrances, next, ownerOf, steps, longest };
+  const { heads, next, matchCount, largestBucket } = buckets;
+  return { offsets: probe.offsets, heads, next, ownerOf, matchCount, largestBucket };
 }

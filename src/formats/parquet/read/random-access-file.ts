@@ -1,11 +1,11 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { check } from './damage.ts';
+import { check } from './errors.ts';
 
 /** Small pages, and a header and its page, come from one read. */
 const READ_AHEAD = 2 ** 15;
 
 /** Reads any range of a file. The bytes that it gives are never written over. */
-export class OpenFile {
+export class RandomAccessFile {
   readonly size: number;
   private readonly descriptor: number;
   private window: Uint8Array = new Uint8Array(0);
@@ -16,8 +16,8 @@ export class OpenFile {
     this.size = fstatSync(this.descriptor).size;
   }
 
-  static use<Result>(path: string, work: (file: OpenFile) => Result): Result {
-    const file = new OpenFile(path);
+  static use<Result>(path: string, work: (file: RandomAccessFile) => Result): Result {
+    const file = new RandomAccessFile(path);
     try {
       return work(file);
     } finally {

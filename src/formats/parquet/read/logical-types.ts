@@ -13,32 +13,32 @@ import {
   type TextColumn,
 } from '../../../table/columns.ts';
 import { asBuffer, asText, stringAt, TextBuilder } from '../../../table/text.ts';
-import type { LeafType } from '../shapes.ts';
 import { asStoredBytes } from '../stored-columns.ts';
-import { check } from './damage.ts';
-import { viewOf } from './open-file.ts';
+import type { LeafType } from '../types.ts';
+import { check } from './errors.ts';
+import { viewOf } from './random-access-file.ts';
 
 /** A whole number with its point `scale` digits from the right, which may be too long for a long or a double. */
-export interface Exact {
+export interface DecimalType {
   readonly kind: 'exact';
   readonly scale: number;
   readonly precision: number;
   readonly unsigned?: boolean;
 }
 
-export type Meaning =
-  | Exact
+export type LogicalType =
+  | DecimalType
   | { readonly kind: 'timestamp' | 'time'; readonly unit: TimeUnit }
   | { readonly kind: 'stored' | 'bytes' | 'null' | 'uint32' | 'int96' | 'float16' | 'uuid' | 'json' };
 
-interface Interpreted {
-  readonly meaning: Meaning;
+interface ResolvedType {
+  readonly logicalType: LogicalType;
   readonly type: LeafType;
 }
 
 /** A decimal of up to this many digits prints the same after its way through a double. */
 export const DOUBLE_DIGITS = 15;
-const MOST_DECIMAL_DIGITS = 1000;
+const MAX_DECIMAL_DIGITS = 1000;
 const JULIAN_DAY_OF_1970 = 2_440_588;
 const FRACTION_DIGITS = { MILLIS: 3, MICROS: 6, NANOS: 9 };
 const STORED_TYPES: Record<ParquetType, LeafType> = {
@@ -52,41 +52,41 @@ const STORED_TYPES: Record<ParquetType, LeafType> = {
   FIXED_LEN_BYTE_ARRAY: 'binary',
 };
 
-function decimalMeaning(element: SchemaElement): Interpreted {
+function decimalTypeOf(element: SchemaElement): ResolvedType {
   const { scale = 0, precision = 0 } = element.logical_type?.type === 'DECIMAL' ? element.logical_type : element;
-  check(scale >= 0 && scale <= MOST_DECIMAL_DIGITS, 'a decimal has an impossible scale');
-  return { meaning: { kind: 'exact', scale, precision }, type: scale === 0 ? 'long' : 'double' };
+  check(scale >= 0 && scale <= MAX_DECIMAL_DIGITS, 'a decimal has an impossible scale');
+  return { logicalType: { kind: 'exact', scale, precision }, type: scale === 0 ? 'long' : 'double' };
 }
 
 /** A mark that does not suit the stored type is passed over, like one that is not known. */
-export function meaningOf(element: SchemaElement): Interpreted {
+export function logicalTypeOf(element: SchemaElement): ResolvedType {
   const { logical_type: logical, converted_type: converted } = element;
-  const mark: string = logical?.type ?? converted ?? '';
+  const annotation: string = logical?.type ?? converted ?? '';
   const stored = STORED_TYPES[element.type as ParquetType];
-  const isWhole = stored === 'int' || stored === 'long';
-  const unitOfMark = mark.endsWith('MILLIS') ? 'MILLIS' : 'MICROS';
-  const unit = logical && 'unit' in logical ? logical.unit : unitOfMark;
+  const isInteger = stored === 'int' || stored === 'long';
+  const annotatedUnit = annotation.endsWith('MILLIS') ? 'MILLIS' : 'MICROS';
+  const unit = logical && 'unit' in logical ? logical.unit : annotatedUnit;
   const isUnsigned =
-    logical?.type === 'INTEGER' ? !logical.isSigned && logical.bitWidth >= 32 : /^UINT_(32|64)/.test(mark);
+    logical?.type === 'INTEGER' ? !logical.isSigned && logical.bitWidth >= 32 : /^UINT_(32|64)/.test(annotation);
 
-  if (element.type === 'INT96') return { meaning: { kind: 'int96' }, type: 'timestamp' };
-  if (mark === 'NULL') return { meaning: { kind: 'null' }, type: 'string' };
-  if (mark === 'DECIMAL' && (isWhole || stored === 'binary')) return decimalMeaning(element);
-  if (mark.startsWith('TIMESTAMP')) {
-    if (stored === 'long') return { meaning: { kind: 'timestamp', unit }, type: 'timestamp' };
-  } else if (mark.startsWith('TIME') && isWhole) return { meaning: { kind: 'time', unit }, type: 'string' };
-  if (mark === 'DATE' && stored === 'int') return { meaning: { kind: 'stored' }, type: 'date' };
-  if (isUnsigned && stored === 'int') return { meaning: { kind: 'uint32' }, type: 'long' };
+  if (element.type === 'INT96') return { logicalType: { kind: 'int96' }, type: 'timestamp' };
+  if (annotation === 'NULL') return { logicalType: { kind: 'null' }, type: 'string' };
+  if (annotation === 'DECIMAL' && (isInteger || stored === 'binary')) return decimalTypeOf(element);
+  if (annotation.startsWith('TIMESTAMP')) {
+    if (stored === 'long') return { logicalType: { kind: 'timestamp', unit }, type: 'timestamp' };
+  } else if (annotation.startsWith('TIME') && isInteger) return { logicalType: { kind: 'time', unit }, type: 'string' };
+  if (annotation === 'DATE' && stored === 'int') return { logicalType: { kind: 'stored' }, type: 'date' };
+  if (isUnsigned && stored === 'int') return { logicalType: { kind: 'uint32' }, type: 'long' };
   if (isUnsigned && stored === 'long') {
-    return { meaning: { kind: 'exact', scale: 0, precision: 20, unsigned: true }, type: 'long' };
+    return { logicalType: { kind: 'exact', scale: 0, precision: 20, unsigned: true }, type: 'long' };
   }
   if (stored === 'binary') {
-    if (['STRING', 'UTF8', 'ENUM'].includes(mark)) return { meaning: { kind: 'stored' }, type: 'string' };
-    if (mark === 'JSON') return { meaning: { kind: 'json' }, type: 'json' };
-    if (mark === 'UUID') return { meaning: { kind: 'uuid' }, type: 'string' };
-    if (mark === 'FLOAT16') return { meaning: { kind: 'float16' }, type: 'float' };
+    if (['STRING', 'UTF8', 'ENUM'].includes(annotation)) return { logicalType: { kind: 'stored' }, type: 'string' };
+    if (annotation === 'JSON') return { logicalType: { kind: 'json' }, type: 'json' };
+    if (annotation === 'UUID') return { logicalType: { kind: 'uuid' }, type: 'string' };
+    if (annotation === 'FLOAT16') return { logicalType: { kind: 'float16' }, type: 'float' };
   }
-  return { meaning: { kind: 'stored' }, type: stored };
+  return { logicalType: { kind: 'stored' }, type: stored };
 }
 
 function mapToLongs(column: Column, convert: (row: number) => bigint): LongColumn {
@@ -116,15 +116,15 @@ function hexAt({ bytes, starts, ends }: TextColumn, row: number): string {
 }
 
 /** Bytes are in two's complement, the highest first. */
-function wholeReader(column: Column, unsigned = false): (row: number) => bigint {
+function unscaledReader(column: Column, unsigned = false): (row: number) => bigint {
   if (column.kind === 'number') return (row) => BigInt(column.values[row]);
   if (column.kind === 'long') return (row) => (unsigned ? BigInt.asUintN(64, column.values[row]) : column.values[row]);
   const text = asText(column);
   return (row) => BigInt.asIntN(8 * (text.ends[row] - text.starts[row]), BigInt(`0x0${hexAt(text, row)}`));
 }
 
-/** As `wholeReader`, but rounded beyond 2^53. */
-function roughWholes(column: Column): Float64Array {
+/** As `unscaledReader`, but rounded beyond 2^53. */
+function unscaledAsDoubles(column: Column): Float64Array {
   if (column.kind === 'number' || column.kind === 'long') return asNumbers(column).values;
   const { bytes, starts, ends } = asText(column);
   return mapToNumbers(column, (row) => {
@@ -134,32 +134,32 @@ function roughWholes(column: Column): Float64Array {
   }).values;
 }
 
-function decimalText(whole: bigint, scale: number): string {
-  if (scale === 0) return String(whole);
-  const digits = String(whole < 0n ? -whole : whole).padStart(scale + 1, '0');
-  return `${whole < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+function decimalText(unscaled: bigint, scale: number): string {
+  if (scale === 0) return String(unscaled);
+  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
+  return `${unscaled < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
-function readExact(column: Column, { scale, unsigned }: Exact, type: LeafType): Column {
-  const wholeAt = wholeReader(column, unsigned);
-  if (type === 'string') return mapToText(column, (row) => decimalText(wholeAt(row), scale));
+function readDecimals(column: Column, { scale, unsigned }: DecimalType, type: LeafType): Column {
+  const unscaledAt = unscaledReader(column, unsigned);
+  if (type === 'string') return mapToText(column, (row) => decimalText(unscaledAt(row), scale));
   if (type === 'long') {
     return mapToLongs(column, (row) => {
-      const whole = wholeAt(row);
-      if (BigInt.asIntN(64, whole) === whole) return whole;
+      const unscaled = unscaledAt(row);
+      if (BigInt.asIntN(64, unscaled) === unscaled) return unscaled;
       throw new RowError(
         row,
-        `has ${whole}, which is too large for a long`,
+        `has ${unscaled}, which is too large for a long`,
         'read it as string or double with --types',
       );
     });
   }
-  const wholes = roughWholes(column);
+  const unscaledValues = unscaledAsDoubles(column);
   const divisor = Number(`1e${scale}`);
   return mapToNumbers(column, (row) => {
     // When both numbers are exact, their quotient is rounded once, as it should be.
-    const isExact = Number.isSafeInteger(wholes[row]) && scale <= 22 && !(unsigned && wholes[row] < 0);
-    return isExact ? wholes[row] / divisor : Number(`${wholeAt(row)}e-${scale}`);
+    const isExact = Number.isSafeInteger(unscaledValues[row]) && scale <= 22 && !(unsigned && unscaledValues[row] < 0);
+    return isExact ? unscaledValues[row] / divisor : Number(`${unscaledAt(row)}e-${scale}`);
   });
 }
 
@@ -207,8 +207,8 @@ function jsonAt(column: TextColumn, row: number): string {
 }
 
 /** Turns stored values into those of `type`. The message of a RowError goes after the column's name. */
-export function interpret(column: Column, meaning: Meaning, type: LeafType): Column {
-  switch (meaning.kind) {
+export function convertLogical(column: Column, logicalType: LogicalType, type: LeafType): Column {
+  switch (logicalType.kind) {
     case 'stored':
       return column;
     case 'bytes':
@@ -216,18 +216,18 @@ export function interpret(column: Column, meaning: Meaning, type: LeafType): Col
     case 'null':
       return mapToText({ ...column, nulls: new Uint8Array(column.length).fill(1) }, String);
     case 'exact':
-      return readExact(column, meaning, type);
+      return readDecimals(column, logicalType, type);
     case 'timestamp':
-      return readTimestamps(column as LongColumn, meaning.unit);
+      return readTimestamps(column as LongColumn, logicalType.unit);
     case 'uint32':
       return mapToLongs(column, (row) => BigInt((column as NumberColumn).values[row] >>> 0));
     case 'time': {
       const ticks = asNumbers(column).values;
-      return mapToText(column, (row) => timeOfDay(ticks[row], meaning.unit));
+      return mapToText(column, (row) => timeOfDay(ticks[row], logicalType.unit));
     }
   }
   const text = asText(column);
-  switch (meaning.kind) {
+  switch (logicalType.kind) {
     case 'int96':
       return readInt96(text);
     case 'float16':

@@ -14,19 +14,19 @@ import { type SketchPlan, sketcher, type VectorForm } from '../stages/lsh/sketch
 import type { Shingling } from '../stages/lsh/text-tokens.ts';
 import { makeBatch } from '../table/batch.ts';
 import type { VectorColumn } from '../table/columns.ts';
-import { familyOf, suitedTo } from './recipes.ts';
+import { familyOf, searchPipelineFor } from './pipelines.ts';
 import { Segments } from './segments.ts';
-import { fittedRun, lastStep, openInput, openSecondInput, type Side, sketchRows, textRun } from './side.ts';
+import { fittedRun, type JoinSide, lastStep, openInput, openSecondInput, sketchRows, textRun } from './side.ts';
 import { tune } from './tuning.ts';
 
-export interface Request {
+export interface SearchRequest {
   readonly pipeline: Pipeline;
   readonly settings: InputSettings;
   /** Given with the recipe of `textRecipe`. */
   readonly shingleLength?: number;
   readonly text?: Omit<Shingling, 'length'>;
   /** The recall to reach at a distance, in place of the stage's own tables. A recall of 1 is the exact search. */
-  readonly aim?: { readonly recall: number; readonly distance: number };
+  readonly recallTarget?: { readonly recall: number; readonly distance: number };
 }
 
 /** Past this size, points are held by their slots that are not zero. */
@@ -37,14 +37,19 @@ function formOf({ metric }: LshFamily, isSparse: boolean): VectorForm {
   return isSparse ? 'sparse' : 'dense';
 }
 
-function hashingOf(record: StageRecord, family: LshFamily, size: number, { aim }: Request): SketchPlan['hashing'] {
+function hashingOf(
+  record: StageRecord,
+  family: LshFamily,
+  size: number,
+  { recallTarget }: SearchRequest,
+): SketchPlan['hashing'] {
   const own = record.params as TableParams;
-  if (!aim) return { params: own, state: record.state };
-  const params = tune(family, own, size, aim.distance, aim.recall);
+  if (!recallTarget) return { params: own, state: record.state };
+  const params = tune(family, own, size, recallTarget.distance, recallTarget.recall);
   return params && { params, state: family.draw(params, size) };
 }
 
-export function planOf(run: Run, family: LshFamily, request: Request): SketchPlan {
+export function planOf(run: Run, family: LshFamily, request: SearchRequest): SketchPlan {
   const { record, context } = lastStep(run);
   const [field] = context.inputs;
   const size = family.inputSize?.(record.state) ?? field.size;
@@ -52,7 +57,7 @@ export function planOf(run: Run, family: LshFamily, request: Request): SketchPla
   return { type: record.type, form, size, hashing: hashingOf(record, family, size ?? 0, request) };
 }
 
-function textPlanOf(family: LshFamily, request: Request): SketchPlan | undefined {
+function textPlanOf(family: LshFamily, request: SearchRequest): SketchPlan | undefined {
   const { pipeline, text, shingleLength } = request;
   if (!text || shingleLength === undefined) return undefined;
   const record = pipeline.stages[pipeline.stages.length - 1];
@@ -61,34 +66,44 @@ function textPlanOf(family: LshFamily, request: Request): SketchPlan | undefined
   return { type: record.type, form: 'shingles', shingling, size: SHINGLE_SLOTS, hashing };
 }
 
-export class Searchable {
+export class SearchDataset {
   private constructor(
-    readonly side: Side,
+    readonly side: JoinSide,
     readonly family: LshFamily,
     readonly plan: SketchPlan,
-    private readonly request: Request,
+    private readonly request: SearchRequest,
     private readonly environment: Environment,
   ) {}
 
-  static async open(files: readonly OpenedFile[], request: Request, environment: Environment): Promise<Searchable> {
+  static async open(
+    files: readonly OpenedFile[],
+    request: SearchRequest,
+    environment: Environment,
+  ): Promise<SearchDataset> {
     const family = familyOf(request.pipeline);
     const input = await openInput(files, request.settings, request.pipeline, environment);
     const textPlan = textPlanOf(family, request);
     return input.retryingInference(async () => {
       if (textPlan?.shingling) {
         const run = await textRun(request.pipeline, textPlan.shingling.column, input, environment);
-        return new Searchable(await sketchRows(run, textPlan, environment), family, textPlan, request, environment);
+        return new SearchDataset(await sketchRows(run, textPlan, environment), family, textPlan, request, environment);
       }
-      const { pipeline, hashColumn, isTransformed } = suitedTo(input.schema, request.pipeline);
+      const { pipeline, hashColumn, isTransformed } = searchPipelineFor(input.schema, request.pipeline);
       const run = await fittedRun(pipeline, input, environment);
       const plan = planOf(run, family, request);
       const side = await sketchRows(run, withHashColumn(plan, hashColumn, request, environment), environment);
       const fitted = isTransformed ? request.pipeline : withOutputOf(request.pipeline, modelOf(run));
-      return new Searchable(side, family, { ...plan, size: side.size }, { ...request, pipeline: fitted }, environment);
+      return new SearchDataset(
+        side,
+        family,
+        { ...plan, size: side.size },
+        { ...request, pipeline: fitted },
+        environment,
+      );
     });
   }
 
-  async sketchOther(files: readonly OpenedFile[]): Promise<Side> {
+  async sketchOther(files: readonly OpenedFile[]): Promise<JoinSide> {
     const { plan, request, environment } = this;
     const input = await openSecondInput(files, request.settings, request.pipeline, environment);
     return input.retryingInference(async () => {
@@ -99,7 +114,7 @@ export class Searchable {
           environment,
         );
       }
-      const { pipeline, hashColumn } = suitedTo(input.schema, request.pipeline);
+      const { pipeline, hashColumn } = searchPipelineFor(input.schema, request.pipeline);
       const run = await Run.open(pipeline, input, environment);
       const { unfitted } = run;
       if (unfitted && unfitted !== lastStep(run).record) {
@@ -118,8 +133,8 @@ export class Searchable {
     if (key.size !== size) {
       throw new UsageError(`the key has size ${key.size}, but the rows have size ${size}`, 'give a key of their size');
     }
-    const inlet = adaptInput({ name: 'key', type: 'vector' }, ['vector'], '--key');
-    const sketches = sketcher(this.plan, inlet)(makeBatch(1, [['key', key]]));
+    const adapter = adaptInput({ name: 'key', type: 'vector' }, ['vector'], '--key');
+    const sketches = sketcher(this.plan, adapter)(makeBatch(1, [['key', key]]));
     if (sketches.count === 0) {
       const fault = form === 'sets' ? 'is all zeros, an empty set' : 'has a slot that is not finite';
       throw new UsageError(`the key ${fault}, so no row is near it`, 'give another key');
@@ -135,10 +150,10 @@ export class Searchable {
 function withHashColumn(
   plan: SketchPlan,
   hashColumn: string | undefined,
-  { aim }: Request,
+  { recallTarget }: SearchRequest,
   environment: Environment,
 ): SketchPlan {
-  if (hashColumn === undefined || aim) return plan;
+  if (hashColumn === undefined || recallTarget) return plan;
   environment.warn(`using the hashes in column ${quote(hashColumn)}`);
   return { ...plan, hashColumn };
 }

@@ -14,7 +14,7 @@ export interface CommonValue extends LabelCount {
   readonly hash: number;
 }
 
-export interface ColumnPart {
+export interface PartialProfile {
   readonly nulls: number;
   /** The numbers other than NaN. */
   readonly tally: WeightedValues;
@@ -26,14 +26,14 @@ export interface ColumnPart {
   readonly words: number;
 }
 
-const MOST_COMMON_VALUES = 2000;
+const MAX_COMMON_VALUES = 2000;
 const LONGEST_KEPT_VALUE = 200;
 const [HIGH_SEED, LOW_SEED] = [1, 2];
 /** This byte and those below it lie between words. */
 const SPACE = 32;
 
 /** Up to this many distinct values are counted exactly. More are estimated from how small the smallest hashes are. */
-export function hashesKept(columns: number): number {
+export function kmvSize(columns: number): number {
   return Math.max(2 ** 10, Math.min(2 ** 17, Math.floor(2 ** 22 / columns)));
 }
 
@@ -52,7 +52,7 @@ function hashNumbers(values: Float64Array | BigInt64Array): Float64Array {
   return hashes;
 }
 
-function measureNumbers(column: Column): Partial<ColumnPart> {
+function profileNumbers(column: Column): Partial<PartialProfile> {
   const tally = distribution(0).partial(column, new BatchRows(column.length));
   if (column.kind !== 'long') return { tally, hashes: hashNumbers(tally.values) };
   const sorted = column.values.filter((_, row) => !isNull(column, row)).sort();
@@ -69,7 +69,7 @@ function wordCount(bytes: Uint8Array, start: number, end: number): number {
   return words;
 }
 
-function measureText(column: Column): Partial<ColumnPart> {
+function profileText(column: Column): Partial<PartialProfile> {
   const { text, counts } = countCodes(asDictionaryColumn(column));
   const { bytes, starts, ends } = text;
   const hashOf = (code: number): number => {
@@ -85,7 +85,7 @@ function measureText(column: Column): Partial<ColumnPart> {
   }
   const commonest = codes
     .sort((a, b) => counts[b] - counts[a])
-    .slice(0, MOST_COMMON_VALUES)
+    .slice(0, MAX_COMMON_VALUES)
     .map((code) => {
       const label = decodeUtf8(bytes, starts[code], Math.min(ends[code], starts[code] + LONGEST_KEPT_VALUE));
       return { label, count: counts[code], hash: hashOf(code) };
@@ -93,13 +93,13 @@ function measureText(column: Column): Partial<ColumnPart> {
   return { hashes, commonest, words };
 }
 
-function measureValues(column: Column): Partial<ColumnPart> {
-  if (column.kind === 'number' || column.kind === 'long') return measureNumbers(column);
-  return column.kind === 'text' || column.kind === 'coded' ? measureText(column) : {};
+function profileValues(column: Column): Partial<PartialProfile> {
+  if (column.kind === 'number' || column.kind === 'long') return profileNumbers(column);
+  return column.kind === 'text' || column.kind === 'coded' ? profileText(column) : {};
 }
 
-export function measureColumns({ columns }: Batch): Map<string, ColumnPart> {
-  const parts = new Map<string, ColumnPart>();
+export function profileBatch({ columns }: Batch): Map<string, PartialProfile> {
+  const parts = new Map<string, PartialProfile>();
   for (const [name, column] of columns) {
     const {
       tally = NO_WEIGHTED_VALUES,
@@ -107,8 +107,8 @@ export function measureColumns({ columns }: Batch): Map<string, ColumnPart> {
       hashes = new Float64Array(0),
       commonest = [],
       words = 0,
-    } = measureValues(column);
-    const smallest = hashes.sort().slice(0, hashesKept(columns.size));
+    } = profileValues(column);
+    const smallest = hashes.sort().slice(0, kmvSize(columns.size));
     parts.set(name, { nulls: countNulls(column), tally, range, hashes: smallest, commonest, words });
   }
   return parts;

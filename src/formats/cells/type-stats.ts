@@ -9,7 +9,7 @@ import { readLocalDate } from './local-dates.ts';
 import { NullValues } from './null-values.ts';
 import { OPEN_PARENTHESIS, VectorParser } from './vector-text.ts';
 
-export const Seen = {
+export const Pattern = {
   Int: 1 << 0,
   Long: 1 << 1,
   /** A long that a double would round. */
@@ -55,15 +55,15 @@ export const Seen = {
   OtherCurrency: 1 << 27,
 } as const;
 
-export const NUMBER_SIGNS = Seen.Boolean - 1;
-export const DATE_ORDER_SIGNS = Seen.DayFirst | Seen.MonthFirst | Seen.EitherFirst;
-export const DATE_SIGNS = Seen.Date | Seen.Time | DATE_ORDER_SIGNS | Seen.LocalDate | Seen.ShortYear;
+export const NUMBER_PATTERNS = Pattern.Boolean - 1;
+export const DATE_ORDER_PATTERNS = Pattern.DayFirst | Pattern.MonthFirst | Pattern.EitherFirst;
+export const DATE_PATTERNS = Pattern.Date | Pattern.Time | DATE_ORDER_PATTERNS | Pattern.LocalDate | Pattern.ShortYear;
 /** Text that only a stage that needs numbers reads as numbers. */
-export const NUMERIC_TEXT_SIGNS = Seen.Formatted | Seen.MissingWord;
+export const NUMERIC_TEXT_PATTERNS = Pattern.Formatted | Pattern.MissingWord;
 /** Any of these makes a column text, unless a stage, the user or a model asks for more. */
-export const TEXT_SIGNS = Seen.Word | NUMERIC_TEXT_SIGNS | Seen.SpacedVector | Seen.NeedsOrder;
+export const TEXT_PATTERNS = Pattern.Word | NUMERIC_TEXT_PATTERNS | Pattern.SpacedVector | Pattern.NeedsOrder;
 
-const LONGEST_SPELLING = 40;
+const MAX_TYPED_CELL_BYTES = 40;
 /** After a word the column is text. Looking on only serves to tell a stray word from a column of words. */
 const CELLS_AFTER_WORD = 1000;
 const JSON_NOT_FINITE = ['NaN', 'Infinity', '-Infinity'].map((word) => Buffer.from(word));
@@ -87,79 +87,79 @@ export function parseBoolean(bytes: Uint8Array, start: number, end: number): num
 
 function classifyDecimal(bytes: Uint8Array, start: number, end: number): number {
   const couldBeGroup = bytes[end - 4] === POINT && end - start <= '-123.456'.length;
-  if (couldBeGroup && plainNumber(decodeUtf8(bytes, start, end), 'comma')) return Seen.PointOrGroup;
+  if (couldBeGroup && plainNumber(decodeUtf8(bytes, start, end), 'comma')) return Pattern.PointOrGroup;
   for (let at = start; at < end; at++) {
-    if (bytes[at] === POINT) return Seen.Decimal;
+    if (bytes[at] === POINT) return Pattern.Decimal;
   }
-  return Seen.Float;
+  return Pattern.Float;
 }
 
 function classifyNumber(form: number, bytes: Uint8Array, start: number, end: number): number {
-  if (form === NumberForm.NotFinite) return Seen.Float;
+  if (form === NumberForm.NotFinite) return Pattern.Float;
   if (form === NumberForm.Decimal) return classifyDecimal(bytes, start, end);
-  if (hasLeadingZero(bytes, start, end)) return Seen.Code;
-  if ((numbers.value | 0) === numbers.value) return Seen.Int;
-  if (Number.isSafeInteger(numbers.value)) return Seen.Long;
-  return parseLong(bytes, start, end) === undefined ? Seen.Code : Seen.Id;
+  if (hasLeadingZero(bytes, start, end)) return Pattern.Code;
+  if ((numbers.value | 0) === numbers.value) return Pattern.Int;
+  if (Number.isSafeInteger(numbers.value)) return Pattern.Long;
+  return parseLong(bytes, start, end) === undefined ? Pattern.Code : Pattern.Id;
 }
 
 function classifySeparators(text: string): number {
   const [grouped, comma] = [plainNumber(text, 'grouped'), plainNumber(text, 'comma')];
-  if (grouped) return comma ? Seen.CommaOrGroup : Seen.Grouped;
-  if (comma) return text.includes(',') ? Seen.DecimalComma : Seen.OtherGroups;
-  return Seen.Word;
+  if (grouped) return comma ? Pattern.CommaOrGroup : Pattern.Grouped;
+  if (comma) return text.includes(',') ? Pattern.DecimalComma : Pattern.OtherGroups;
+  return Pattern.Word;
 }
 
 function classifyFormatted(text: string): number {
-  if (isMissingInAnyCase(text)) return Seen.MissingWord;
+  if (isMissingInAnyCase(text)) return Pattern.MissingWord;
   const number = splitFormattedNumber(text);
-  if (!number) return Seen.Word;
+  if (!number) return Pattern.Word;
   const digits = Buffer.from(number.digits);
   const form = numbers.parse(digits, 0, digits.length);
-  let sign = form === NumberForm.None ? classifySeparators(number.digits) : Seen.Float;
-  if (form === NumberForm.Decimal) sign = classifyDecimal(digits, 0, digits.length);
-  if (sign === Seen.Word) return sign;
-  if (number.currency && sign & (Seen.CommaOrGroup | Seen.PointOrGroup)) {
+  let pattern = form === NumberForm.None ? classifySeparators(number.digits) : Pattern.Float;
+  if (form === NumberForm.Decimal) pattern = classifyDecimal(digits, 0, digits.length);
+  if (pattern === Pattern.Word) return pattern;
+  if (number.currency && pattern & (Pattern.CommaOrGroup | Pattern.PointOrGroup)) {
     const hasDecimalPoint = DECIMAL_POINT_CURRENCIES.test(number.currency);
-    if (!hasDecimalPoint) sign = Seen.CommaOrGroup | Seen.PointOrGroup;
-    else if (sign === Seen.CommaOrGroup) sign = Seen.Grouped;
+    if (!hasDecimalPoint) pattern = Pattern.CommaOrGroup | Pattern.PointOrGroup;
+    else if (pattern === Pattern.CommaOrGroup) pattern = Pattern.Grouped;
   }
-  return Seen.Formatted | sign;
+  return Pattern.Formatted | pattern;
 }
 
 function classifyLocalDate(text: string, isJson: boolean): number {
   const date = readLocalDate(text, isJson);
-  if (!date) return Seen.Word;
-  let signs = Seen.LocalDate | (date.hasTime ? Seen.Time : Seen.Date);
-  if (date.hasShortYear) signs |= Seen.ShortYear;
-  if (date.needsOrder) signs |= Seen.NeedsOrder;
-  if (date.dmy === date.mdy) return signs;
-  if (date.mdy === undefined) return signs | Seen.DayFirst;
-  return signs | (date.dmy === undefined ? Seen.MonthFirst : Seen.EitherFirst);
+  if (!date) return Pattern.Word;
+  let mask = Pattern.LocalDate | (date.hasTime ? Pattern.Time : Pattern.Date);
+  if (date.hasShortYear) mask |= Pattern.ShortYear;
+  if (date.needsOrder) mask |= Pattern.NeedsOrder;
+  if (date.dmy === date.mdy) return mask;
+  if (date.mdy === undefined) return mask | Pattern.DayFirst;
+  return mask | (date.dmy === undefined ? Pattern.MonthFirst : Pattern.EitherFirst);
 }
 
 /** What text that is no plain number shows. In a JSON string, even `1,234.5` is text unless a stage needs numbers. */
 function classifyText(bytes: Uint8Array, start: number, end: number, isJson: boolean): number {
-  if (end - start > LONGEST_SPELLING) return Seen.Word;
+  if (end - start > MAX_TYPED_CELL_BYTES) return Pattern.Word;
   const time = classifyTime(bytes, start, end);
-  if (time !== Seen.Word) return time;
+  if (time !== Pattern.Word) return time;
   const text = decodeUtf8(bytes, start, end);
-  const number = isJson ? Seen.Word : classifySeparators(text);
-  if (number !== Seen.Word) return number;
+  const number = isJson ? Pattern.Word : classifySeparators(text);
+  if (number !== Pattern.Word) return number;
   const date = classifyLocalDate(text, isJson);
-  return date === Seen.Word ? classifyFormatted(text) : date;
+  return date === Pattern.Word ? classifyFormatted(text) : date;
 }
 
 function classifyTime(bytes: Uint8Array, start: number, end: number): number {
-  if (!Number.isNaN(parseDate(bytes, start, end))) return Seen.Date;
-  return parseTimestamp(bytes, start, end) === undefined ? Seen.Word : Seen.Time;
+  if (!Number.isNaN(parseDate(bytes, start, end))) return Pattern.Date;
+  return parseTimestamp(bytes, start, end) === undefined ? Pattern.Word : Pattern.Time;
 }
 
 function classifyJsonString(bytes: Uint8Array, start: number, end: number): number {
-  if (isOneOf(JSON_NOT_FINITE, bytes, start, end)) return Seen.Float;
+  if (isOneOf(JSON_NOT_FINITE, bytes, start, end)) return Pattern.Float;
   const form = numbers.parse(bytes, start, end);
-  if (form !== NumberForm.None && form !== NumberForm.NotFinite) return Seen.Code;
-  return spacedVectors.parse(bytes, start, end) ? Seen.SpacedVector : classifyText(bytes, start, end, true);
+  if (form !== NumberForm.None && form !== NumberForm.NotFinite) return Pattern.Code;
+  return spacedVectors.parse(bytes, start, end) ? Pattern.SpacedVector : classifyText(bytes, start, end, true);
 }
 
 /** What a cell that is not a list shows; 0 if it is missing. */
@@ -173,18 +173,18 @@ export function classify(cells: Cells, row: number, nulls: NullValues): number {
   const form = numbers.parse(bytes, start, end);
   if (form !== NumberForm.None) return classifyNumber(form, bytes, start, end);
   if (isMissingMarker(bytes, start, end)) return 0;
-  if (parseBoolean(bytes, start, end) >= 0) return Seen.Boolean;
+  if (parseBoolean(bytes, start, end) >= 0) return Pattern.Boolean;
   const first = bytes[start];
-  if (first === OPEN_LIST) return Seen.List;
+  if (first === OPEN_LIST) return Pattern.List;
   if (first === OPEN_OBJECT || first === OPEN_PARENTHESIS) {
-    if (vectors.parse(bytes, start, end)) return Seen.Sparse;
-    if (cells.isJson) return Seen.Object;
+    if (vectors.parse(bytes, start, end)) return Pattern.Sparse;
+    if (cells.isJson) return Pattern.Object;
   }
   return classifyText(bytes, start, end, false);
 }
 
-export interface Sighting {
-  readonly place: string;
+export interface ExampleCell {
+  readonly location: string;
   readonly text: string;
 }
 
@@ -192,52 +192,52 @@ function textOf({ bytes, starts, ends }: Cells, row: number): string {
   return decodeUtf8(bytes, starts[row], Math.min(ends[row], starts[row] + LONGEST_EXAMPLE));
 }
 
-export class Evidence {
-  seen = 0;
+export class TypeStats {
+  patterns = 0;
   /** For each sign, the first cell that showed it, in order of arrival. */
-  readonly sightings = new Map<number, Sighting>();
+  readonly examples = new Map<number, ExampleCell>();
   hasNulls = false;
   /** How many more of the values were numbers than were not. */
-  numbersAhead = 0;
+  numberMajority = 0;
   /** How many more of the words start as a number does, such as `12 kg`, than do not. */
-  unitsAhead = 0;
+  unitMajority = 0;
   /** The sign of the first amount of money. */
   currency: string | undefined;
   /** Of lists: what their items show, the first one's size, and whether any has another. */
-  items: Evidence | undefined;
+  items: TypeStats | undefined;
   size: number | undefined;
-  isUneven = false;
+  isRagged = false;
   private cellsAfterWord = 0;
 
-  add(cells: Cells, nulls: NullValues, placeOf: (row: number) => string): void {
+  add(cells: Cells, nulls: NullValues, locationOf: (row: number) => string): void {
     const items = new CellList();
     let firstList = -1;
     for (let row = 0; row < cells.starts.length; row++) {
-      const isKnownText = this.seen & Seen.Word && this.cellsAfterWord++ > CELLS_AFTER_WORD;
+      const isKnownText = this.patterns & Pattern.Word && this.cellsAfterWord++ > CELLS_AFTER_WORD;
       if (isKnownText && !cells.isJson) return;
       // In JSON a list or an object can still change the type, but a string cannot.
       if (isKnownText && isQuoted(cells.bytes, cells.starts[row])) continue;
-      let signs = classify(cells, row, nulls);
-      if (signs !== 0 && signs !== Seen.MissingWord) this.numbersAhead += signs & NUMBER_SIGNS ? 1 : -1;
-      if (signs === 0) this.hasNulls = true;
-      else if (signs === Seen.Sparse) this.noteSize(vectors.size);
-      else if (signs === Seen.SpacedVector) this.noteSize(spacedVectors.size);
-      else if (signs === Seen.List) signs = this.addList(cells, row, items);
-      else if (signs === Seen.Word) this.unitsAhead += STARTS_AS_NUMBER.test(textOf(cells, row)) ? 1 : -1;
-      else if (signs & Seen.Formatted) signs |= this.addCurrency(textOf(cells, row));
-      if (signs === Seen.List && firstList < 0) firstList = row;
-      if ((signs & ~this.seen) === 0) continue;
-      this.sightings.set(signs & ~this.seen, { place: placeOf(row), text: textOf(cells, row) });
-      this.seen |= signs;
+      let mask = classify(cells, row, nulls);
+      if (mask !== 0 && mask !== Pattern.MissingWord) this.numberMajority += mask & NUMBER_PATTERNS ? 1 : -1;
+      if (mask === 0) this.hasNulls = true;
+      else if (mask === Pattern.Sparse) this.noteSize(vectors.size);
+      else if (mask === Pattern.SpacedVector) this.noteSize(spacedVectors.size);
+      else if (mask === Pattern.List) mask = this.addList(cells, row, items);
+      else if (mask === Pattern.Word) this.unitMajority += STARTS_AS_NUMBER.test(textOf(cells, row)) ? 1 : -1;
+      else if (mask & Pattern.Formatted) mask |= this.addCurrency(textOf(cells, row));
+      if (mask === Pattern.List && firstList < 0) firstList = row;
+      if ((mask & ~this.patterns) === 0) continue;
+      this.examples.set(mask & ~this.patterns, { location: locationOf(row), text: textOf(cells, row) });
+      this.patterns |= mask;
     }
-    if (firstList < 0 || (this.seen & Seen.Word && !cells.isJson)) return;
-    this.items ??= new Evidence();
-    this.items.add(items.cells(cells.bytes), NullValues.NONE, () => placeOf(firstList));
+    if (firstList < 0 || (this.patterns & Pattern.Word && !cells.isJson)) return;
+    this.items ??= new TypeStats();
+    this.items.add(items.cells(cells.bytes), NullValues.NONE, () => locationOf(firstList));
   }
 
   /** The first cell that showed any of the signs. */
-  firstWith(signs: number): Sighting | undefined {
-    return [...this.sightings].find(([shown]) => shown & signs)?.[1];
+  firstWith(mask: number): ExampleCell | undefined {
+    return [...this.examples].find(([shown]) => shown & mask)?.[1];
   }
 
   private addList({ bytes, starts, ends }: Cells, row: number, items: CellList): number {
@@ -246,21 +246,21 @@ export class Evidence {
     const end = trimEnd(bytes, start, ends[row]);
     if (splitList(bytes, start, ends[row], items) === end) {
       this.noteSize(items.length - before);
-      return Seen.List;
+      return Pattern.List;
     }
-    if (!spacedVectors.parse(bytes, start, end)) return Seen.Word;
+    if (!spacedVectors.parse(bytes, start, end)) return Pattern.Word;
     this.noteSize(spacedVectors.size);
-    return Seen.SpacedVector;
+    return Pattern.SpacedVector;
   }
 
   private addCurrency(text: string): number {
     const currency = splitFormattedNumber(text.trim())?.currency;
     this.currency ??= currency;
-    return currency === undefined || currency === this.currency ? 0 : Seen.OtherCurrency;
+    return currency === undefined || currency === this.currency ? 0 : Pattern.OtherCurrency;
   }
 
   private noteSize(size: number): void {
     this.size ??= size;
-    if (size !== this.size) this.isUneven = true;
+    if (size !== this.size) this.isRagged = true;
   }
 }

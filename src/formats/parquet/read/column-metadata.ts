@@ -2,15 +2,15 @@
 import { quote } from '../../../errors.ts';
 import { type Field, itemType, type TimeUnit } from '../../../table/schema.ts';
 import type { ArrowField } from '../arrow/read-schema.ts';
-import type { ParquetNotes } from '../shapes.ts';
 import { annotationOf } from '../stored-columns.ts';
+import type { ParquetFieldMetadata } from '../types.ts';
 import { finestUnit, typeAfter } from './durations.ts';
-import { type LeafNode, leafNodes, type Node, shapeOfNode, withStoredLeaves } from './nodes.ts';
 import type { PartFile } from './part-files.ts';
+import { columnTypeOf, type LeafNode, leafNodes, type SchemaNode, withStoredLeaves } from './schema-tree.ts';
 
 /** A column as one file has it. */
 export interface StoredColumn {
-  readonly node: Node;
+  readonly node: SchemaNode;
   readonly arrowField?: ArrowField;
   readonly isRounded: boolean;
 }
@@ -29,8 +29,9 @@ export function storedColumnsByName(files: readonly PartFile[]): Map<string, Sto
   return columns;
 }
 
-export function timeUnitOf(node: Node, arrowField: ArrowField | undefined): TimeUnit | undefined {
-  const isCount = ({ physical, meaning }: LeafNode): boolean => physical === 'INT64' && meaning.kind === 'stored';
+export function timeUnitOf(node: SchemaNode, arrowField: ArrowField | undefined): TimeUnit | undefined {
+  const isCount = ({ physical, logicalType }: LeafNode): boolean =>
+    physical === 'INT64' && logicalType.kind === 'stored';
   return arrowField?.timeUnit && leafNodes(node).every(isCount) ? arrowField.timeUnit : undefined;
 }
 
@@ -39,22 +40,23 @@ function unitsOf(columns: readonly StoredColumn[]): TimeUnit[] {
 }
 
 /** The unit is the model's, or else the finest that a file has. */
-export function withTimeUnit(field: Field, columns: readonly StoredColumn[], remembered?: TimeUnit): Field {
+export function withTimeUnit(field: Field, columns: readonly StoredColumn[], trainingUnit?: TimeUnit): Field {
   const finest = finestUnit(unitsOf(columns));
   if (finest === undefined) return field;
-  const timeUnit = remembered ?? finest;
+  const timeUnit = trainingUnit ?? finest;
   const hasCounts = (itemType(field.type) ?? field.type) === 'long';
   const type = hasCounts ? typeAfter(field.type, { from: finest, to: timeUnit }) : field.type;
   return { ...field, type, source: { ...field.source, timeUnit } };
 }
 
-function lossOfLeaf({ stored, meaning, type }: LeafNode): string | undefined {
+function lossOfLeaf({ stored, logicalType, type }: LeafNode): string | undefined {
   const logical = stored?.logical_type;
-  if (meaning.kind === 'timestamp' && meaning.unit === 'NANOS') return 'its nanoseconds are cut to microseconds';
+  if (logicalType.kind === 'timestamp' && logicalType.unit === 'NANOS')
+    return 'its nanoseconds are cut to microseconds';
   if (logical?.type === 'TIMESTAMP' && !logical.isAdjustedToUTC) return 'its times with no zone become times in UTC';
-  if (meaning.kind === 'time') return 'its times of day become text';
-  if (meaning.kind === 'uuid') return 'its UUIDs become text';
-  if (meaning.kind === 'exact' && type === 'string') return 'its numbers become text';
+  if (logicalType.kind === 'time') return 'its times of day become text';
+  if (logicalType.kind === 'uuid') return 'its UUIDs become text';
+  if (logicalType.kind === 'exact' && type === 'string') return 'its numbers become text';
   const annotation = stored ? annotationOf(stored) : '';
   const isOpaque = ['INTERVAL', 'BSON', 'GEOMETRY', 'GEOGRAPHY'].includes(annotation);
   return isOpaque ? `its ${annotation} values become plain bytes` : undefined;
@@ -69,19 +71,19 @@ function lossesOf({ node, arrowField, isRounded }: StoredColumn): string[] {
 }
 
 /** The stored type can be kept only if every file has the same. */
-function keptTypeOf(columns: readonly StoredColumn[]): ParquetNotes['kept'] {
+function originalTypeOf(columns: readonly StoredColumn[]): ParquetFieldMetadata['original'] {
   const needsKeeping = ({ node, arrowField }: StoredColumn): boolean =>
     arrowField?.hasDuration ||
     arrowField?.hasTimeZone ||
     (node.kind !== 'vector' && leafNodes(node).some((leaf) => leaf.stored));
   if (!columns.some(needsKeeping)) return undefined;
-  const shapes = columns.map(({ node }) => shapeOfNode(withStoredLeaves(node)));
-  const isUniform = new Set(shapes.map((shape) => JSON.stringify(shape))).size === 1;
-  return isUniform ? { shape: shapes[0], arrowField: columns[0].arrowField } : undefined;
+  const columnTypes = columns.map(({ node }) => columnTypeOf(withStoredLeaves(node)));
+  const isUniform = new Set(columnTypes.map((columnType) => JSON.stringify(columnType))).size === 1;
+  return isUniform ? { columnType: columnTypes[0], arrowField: columns[0].arrowField } : undefined;
 }
 
 /** `isForced` says that the user gave the column's type. */
-export function withNotes(
+export function withColumnMetadata(
   field: Field,
   columns: readonly StoredColumn[],
   isForced: boolean,
@@ -99,9 +101,9 @@ export function withNotes(
   }
   if (!isForced) {
     const losses = [...new Set(columns.flatMap(lossesOf))];
-    const kept = otherUnits.length === 0 ? keptTypeOf(columns) : undefined;
-    const format: ParquetNotes = { ...(source?.format as ParquetNotes | undefined), losses, kept };
-    if (kept || losses.length > 0) source = { ...source, format };
+    const original = otherUnits.length === 0 ? originalTypeOf(columns) : undefined;
+    const format: ParquetFieldMetadata = { ...(source?.format as ParquetFieldMetadata | undefined), losses, original };
+    if (original || losses.length > 0) source = { ...source, format };
   }
   return source ? { ...field, source } : field;
 }

@@ -15,7 +15,7 @@ const TOKEN_COLUMN = '\0tokens';
 const SLOT_COLUMN = '\0slots';
 
 /** What `--text` stands for. A local search takes only its hash family, and makes the shingles by itself. */
-export function textRecipe(column: string, unit: Shingling['unit']): Pipeline {
+export function textPipeline(column: string, unit: Shingling['unit']): Pipeline {
   const stages: [string, object][] = [
     ['RegexTokenizer', { inputCol: column, outputCol: TOKEN_COLUMN, ...splittingOf(unit) }],
     ['HashingTF', { inputCol: TOKEN_COLUMN, outputCol: SLOT_COLUMN, numFeatures: SHINGLE_SLOTS }],
@@ -45,7 +45,7 @@ function hashFieldOf({ params }: StageRecord, schema: Schema): Field | undefined
   return field && isVectorLike(itemType(field.type) ?? 'string') ? field : undefined;
 }
 
-export interface Suited {
+export interface SearchPipeline {
   readonly pipeline: Pipeline;
   readonly hashColumn?: string;
   /** The file is what the stages made, so only the last of them is left. */
@@ -53,7 +53,7 @@ export interface Suited {
 }
 
 /** The LSH stage is left to name the vectors: it writes no column and drops no row. */
-export function suitedTo(schema: Schema, pipeline: Pipeline): Suited {
+export function searchPipelineFor(schema: Schema, pipeline: Pipeline): SearchPipeline {
   const last = pipeline.stages[pipeline.stages.length - 1];
   const hashColumn = hashFieldOf(last, schema)?.name;
   const hasVectors = inputsOf(last).every((name) => (findField(schema, name)?.type ?? 'string') !== 'string');

@@ -3,18 +3,18 @@ import type { ParquetType, SchemaElement } from 'hyparquet';
 import { DataError } from '../../../errors.ts';
 import { LIMITS } from '../../../limits.ts';
 import { isNumeric, itemType } from '../../../table/schema.ts';
-import { type LeafType, type Shape, type StoredType, typeOfShape } from '../shapes.ts';
 import { storedTypeOf } from '../stored-columns.ts';
-import { check } from './damage.ts';
-import { type Meaning, meaningOf } from './meanings.ts';
+import { type ColumnType, type LeafType, type StoredType, toDataType } from '../types.ts';
+import { check } from './errors.ts';
+import { type LogicalType, logicalTypeOf } from './logical-types.ts';
 
 export interface Levels {
   /** How many lists it is inside. */
-  readonly depth: number;
+  readonly repetitionLevel: number;
   /** The definition level from which there is an item, if only a null one. */
   readonly slotLevel: number;
   /** The definition level from which the item is not null. */
-  readonly valueLevel: number;
+  readonly definitionLevel: number;
 }
 
 export interface LeafNode extends Levels {
@@ -23,7 +23,7 @@ export interface LeafNode extends Levels {
   readonly position: number;
   readonly physical: ParquetType;
   readonly fixedLength: number;
-  readonly meaning: Meaning;
+  readonly logicalType: LogicalType;
   readonly type: LeafType;
   /** Only if it is not the type that `type` is written as. */
   readonly stored?: StoredType;
@@ -37,14 +37,14 @@ export interface StructNode extends Levels {
 /** A map's item is a struct of its key and its value. */
 export interface ListNode extends Levels {
   readonly kind: 'list' | 'map';
-  readonly item: Node;
+  readonly item: SchemaNode;
 }
 
-export type Node = LeafNode | StructNode | ListNode;
+export type SchemaNode = LeafNode | StructNode | ListNode;
 
 export interface NamedNode {
   readonly name: string;
-  readonly node: Node;
+  readonly node: SchemaNode;
 }
 
 interface Tree {
@@ -57,7 +57,7 @@ interface Tree {
 function treeOf(elements: readonly SchemaElement[]): Tree {
   let next = 0;
   let leafCount = 0;
-  const grow = (depth: number): Tree => {
+  const readSubtree = (depth: number): Tree => {
     // A list takes two elements.
     if (depth > 2 * LIMITS.nesting + 1) {
       throw new DataError(
@@ -68,18 +68,18 @@ function treeOf(elements: readonly SchemaElement[]): Tree {
     check(next < elements.length, 'the schema ends early');
     const element = elements[next++];
     const children: Tree[] = [];
-    while (children.length < (element.num_children ?? 0)) children.push(grow(depth + 1));
+    while (children.length < (element.num_children ?? 0)) children.push(readSubtree(depth + 1));
     return { element, children, position: depth > 0 && children.length === 0 ? leafCount++ : -1 };
   };
-  return grow(0);
+  return readSubtree(0);
 }
 
 function isRepeated(tree: Tree): boolean {
   return tree.element.repetition_type === 'REPEATED';
 }
 
-function inside({ depth, valueLevel }: Levels): Levels {
-  return { depth: depth + 1, slotLevel: valueLevel + 1, valueLevel: valueLevel + 1 };
+function inside({ repetitionLevel, definitionLevel }: Levels): Levels {
+  return { repetitionLevel: repetitionLevel + 1, slotLevel: definitionLevel + 1, definitionLevel: definitionLevel + 1 };
 }
 
 /** Older writers leave out the middle of a list's three levels; these are the format's rules for telling so. */
@@ -91,23 +91,31 @@ function isItemItself(repeated: Tree, listName: string): boolean {
 
 function isVector(members: readonly NamedNode[]): boolean {
   if (members.map((member) => member.name).join() !== 'type,size,indices,values') return false;
-  const types = members.map((member) => typeOfShape(shapeOfNode(member.node)));
+  const types = members.map((member) => toDataType(columnTypeOf(member.node)));
   const numberTypes = [types[0], types[1], itemType(types[2]), itemType(types[3])];
   return numberTypes.every((type) => type !== undefined && isNumeric(type));
 }
 
 /** `levels` already count the tree's own repetition. */
-function contentOf({ element, children, position }: Tree, levels: Levels): Node {
+function contentOf({ element, children, position }: Tree, levels: Levels): SchemaNode {
   if (children.length === 0) {
     check(element.type, `${element.name} has no type`);
     const fixedLength = element.type === 'INT96' ? 12 : (element.type_length ?? 0);
     const stored = storedTypeOf(element);
-    return { kind: 'leaf', ...levels, position, physical: element.type, fixedLength, stored, ...meaningOf(element) };
+    return {
+      kind: 'leaf',
+      ...levels,
+      position,
+      physical: element.type,
+      fixedLength,
+      stored,
+      ...logicalTypeOf(element),
+    };
   }
-  const mark = element.logical_type?.type ?? element.converted_type;
-  const isMap = mark === 'MAP' || mark === 'MAP_KEY_VALUE';
+  const annotation = element.logical_type?.type ?? element.converted_type;
+  const isMap = annotation === 'MAP' || annotation === 'MAP_KEY_VALUE';
   const [first] = children;
-  if ((mark === 'LIST' || isMap) && children.length === 1 && isRepeated(first)) {
+  if ((annotation === 'LIST' || isMap) && children.length === 1 && isRepeated(first)) {
     const isItem = isMap ? first.children.length !== 1 : isItemItself(first, element.name);
     const item = isItem ? contentOf(first, inside(levels)) : nodeOf(first.children[0], inside(levels));
     return { kind: isMap && first.children.length === 2 ? 'map' : 'list', ...levels, item };
@@ -116,44 +124,47 @@ function contentOf({ element, children, position }: Tree, levels: Levels): Node 
   return { kind: isVector(members) ? 'vector' : 'struct', ...levels, members };
 }
 
-function nodeOf(tree: Tree, above: Levels): Node {
+function nodeOf(tree: Tree, above: Levels): SchemaNode {
   if (isRepeated(tree)) return { kind: 'list', ...above, item: contentOf(tree, inside(above)) };
   const isOptional = tree.element.repetition_type !== 'REQUIRED';
-  return contentOf(tree, { ...above, valueLevel: above.valueLevel + (isOptional ? 1 : 0) });
+  return contentOf(tree, { ...above, definitionLevel: above.definitionLevel + (isOptional ? 1 : 0) });
 }
 
 export function columnNodes(elements: readonly SchemaElement[]): NamedNode[] {
-  const top = { depth: 0, slotLevel: 0, valueLevel: 0 };
+  const top = { repetitionLevel: 0, slotLevel: 0, definitionLevel: 0 };
   return treeOf(elements).children.map((tree) => ({ name: String(tree.element.name), node: nodeOf(tree, top) }));
 }
 
-export function shapeOfNode(node: Node): Shape {
+export function columnTypeOf(node: SchemaNode): ColumnType {
   switch (node.kind) {
     case 'leaf':
-      if (node.meaning.kind === 'bytes') return { kind: 'leaf', type: node.type, stored: node.stored };
+      if (node.logicalType.kind === 'bytes') return { kind: 'leaf', type: node.type, stored: node.stored };
       return { kind: 'leaf', type: node.type };
     case 'vector':
       return { kind: 'vector' };
     case 'struct':
-      return { kind: 'struct', members: node.members.map(({ name, node }) => ({ name, shape: shapeOfNode(node) })) };
+      return {
+        kind: 'struct',
+        members: node.members.map(({ name, node }) => ({ name, columnType: columnTypeOf(node) })),
+      };
     case 'list':
-      return { kind: 'list', item: shapeOfNode(node.item) };
+      return { kind: 'list', item: columnTypeOf(node.item) };
     case 'map': {
-      const [key, value] = (node.item as StructNode).members.map((member) => shapeOfNode(member.node));
+      const [key, value] = (node.item as StructNode).members.map((member) => columnTypeOf(member.node));
       return { kind: 'map', key, value };
     }
   }
 }
 
-export function leafNodes(node: Node): LeafNode[] {
+export function leafNodes(node: SchemaNode): LeafNode[] {
   if (node.kind === 'leaf') return [node];
   return 'item' in node ? leafNodes(node.item) : node.members.flatMap((member) => leafNodes(member.node));
 }
 
 /** The same tree, where each leaf of a type that the table lacks gives its stored bytes. */
-export function withStoredLeaves(node: Node): Node {
+export function withStoredLeaves(node: SchemaNode): SchemaNode {
   if (node.kind === 'leaf') {
-    return node.stored ? { ...node, type: 'binary', meaning: { kind: 'bytes' } } : node;
+    return node.stored ? { ...node, type: 'binary', logicalType: { kind: 'bytes' } } : node;
   }
   if (node.kind === 'vector') return node;
   if ('item' in node) return { ...node, item: withStoredLeaves(node.item) };
@@ -161,7 +172,7 @@ export function withStoredLeaves(node: Node): Node {
 }
 
 /** The same tree, with the types that `choose` gives to its leaves. */
-export function withLeafTypes(node: Node, choose: (leaf: LeafNode) => LeafType): Node {
+export function withLeafTypes(node: SchemaNode, choose: (leaf: LeafNode) => LeafType): SchemaNode {
   if (node.kind === 'leaf') return { ...node, type: choose(node) };
   if ('item' in node) return { ...node, item: withLeafTypes(node.item, choose) };
   return { ...node, members: node.members.map(({ name, node }) => ({ name, node: withLeafTypes(node, choose) })) };

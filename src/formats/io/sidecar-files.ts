@@ -5,28 +5,28 @@ import { formatOfPath } from '../registry.ts';
 
 const DOCUMENT_NAME = /^(readme|licen[cs]e|copying|notice|citation|changelog|authors|(md5|sha\d+)sums)([._-]|$)/i;
 const METADATA_NAME = /(^|[._-])(manifest|metadata|schema|state|datapackage|croissant|checksums?)(\.(json|txt|xml))?$/i;
-const SIDE_EXTENSION = /\.(md|rst|html?|pdf|png|jpe?g|ya?ml|toml|cff|bib|py|ipynb|sh|crc|md5|sha\d+|names)$/i;
+const SIDECAR_EXTENSION = /\.(md|rst|html?|pdf|png|jpe?g|ya?ml|toml|cff|bib|py|ipynb|sh|crc|md5|sha\d+|names)$/i;
 /** These are JSON, but not rows even among JSON Lines. */
 const NEVER_DATA = /^(dataset_(infos?|dict)\.json|dataset-metadata\.json|thumbs\.db|desktop\.ini)$/i;
 const MAX_LISTED = 5;
 
-function looksLikeSideFile(path: string): boolean {
+function looksLikeSidecar(path: string): boolean {
   const name = basename(path);
   const format = formatOfPath(name);
   if (format !== undefined && format !== 'text' && !/\.json$/i.test(name)) return false;
-  return [DOCUMENT_NAME, METADATA_NAME, SIDE_EXTENSION, NEVER_DATA].some((pattern) => pattern.test(name));
+  return [DOCUMENT_NAME, METADATA_NAME, SIDECAR_EXTENSION, NEVER_DATA].some((pattern) => pattern.test(name));
 }
 
 /** A file in the format of the data counts as data, and so does every file of a corpus of plain text. */
-export function findSideFiles(paths: readonly string[]): Set<string> {
-  const candidates = new Set(paths.filter(looksLikeSideFile));
+export function findSidecarFiles(paths: readonly string[]): Set<string> {
+  const candidates = new Set(paths.filter(looksLikeSidecar));
   const dataFormats = new Set(paths.filter((path) => !candidates.has(path)).map(formatOfPath));
   if (dataFormats.size === 0 || dataFormats.has('text')) return new Set();
-  const isSideFile = (path: string): boolean => {
+  const isSidecar = (path: string): boolean => {
     const format = formatOfPath(path);
     return format === undefined || !dataFormats.has(format) || NEVER_DATA.test(basename(path));
   };
-  return new Set([...candidates].filter(isSideFile));
+  return new Set([...candidates].filter(isSidecar));
 }
 
 export function listNames(names: readonly string[]): string {

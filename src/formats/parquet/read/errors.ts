@@ -1,7 +1,7 @@
 import { DataError, FeatmillError, printable } from '../../../errors.ts';
 
 /** Whatever goes wrong inside a decoder comes of bytes that are not as the format says. */
-export function explainFailure(error: unknown, what: string): FeatmillError {
+export function asReadError(error: unknown, what: string): FeatmillError {
   if (error instanceof FeatmillError) return error;
   const { message, syscall } = error as NodeJS.ErrnoException;
   const reason = printable(String(message).slice(0, 200));

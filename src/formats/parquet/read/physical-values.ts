@@ -5,7 +5,7 @@ import { take } from '../../../table/take.ts';
 import { asText } from '../../../table/text.ts';
 
 /** Values that are still codes into a dictionary page. They are looked up last, as codes are cheaper to move. */
-export interface Indexed {
+export interface DictionaryEncoded {
   readonly kind: 'indexed';
   readonly length: number;
   readonly codes: Int32Array;
@@ -14,16 +14,16 @@ export interface Indexed {
   readonly isDistinctText: boolean;
 }
 
-export type Stored = Column | Indexed;
+export type PhysicalValues = Column | DictionaryEncoded;
 
-function lookUp(values: Stored): Column {
+function lookUp(values: PhysicalValues): Column {
   if (values.kind !== 'indexed') return values;
   const { length, codes, entries } = values;
   if (!values.isDistinctText || entries.kind !== 'text') return take(entries, codes);
   return { kind: 'coded', length, nulls: null, codes, dictionary: entries };
 }
 
-export function sliceStored(column: Column, start: number, end: number): Column {
+export function sliceValues(column: Column, start: number, end: number): Column {
   if (column.kind === 'number') return numberColumn(column.values.subarray(start, end));
   if (column.kind === 'long') return longColumn(column.values.subarray(start, end));
   const { bytes, starts, ends } = asText(column);
@@ -31,7 +31,7 @@ export function sliceStored(column: Column, start: number, end: number): Column 
 }
 
 /** There is at least one piece. Those that are indexed share their dictionary. */
-export function joinStored(stored: readonly Stored[]): Stored {
+export function concatValues(stored: readonly PhysicalValues[]): PhysicalValues {
   if (stored.length === 1) return stored[0];
   if (stored.every((piece) => piece.kind === 'indexed')) {
     const parts = stored.map((piece) => piece.codes);
@@ -53,7 +53,7 @@ function sourcesOf(nulls: Uint8Array, codes: Int32Array | null): Int32Array {
 }
 
 /** `values` has one for each row that is not null. */
-export function withNulls(values: Stored, nulls: Uint8Array | null): Column {
+export function withNulls(values: PhysicalValues, nulls: Uint8Array | null): Column {
   if (!nulls) return lookUp(values);
   const spread =
     values.kind === 'indexed'

@@ -1,4 +1,4 @@
-// Parquet nests more freely than a table does. A shape is a column's type there, and `Nested` its data.
+// Parquet nests more freely than a table does. A shape is a column's type there, and `NestedData` its data.
 import type { SchemaElement } from 'hyparquet';
 import type { Column } from '../../table/columns.ts';
 import { arrayOf, type DataType, itemType, type ScalarType } from '../../table/schema.ts';
@@ -12,14 +12,14 @@ export type StoredType = Pick<
   'type' | 'type_length' | 'converted_type' | 'logical_type' | 'scale' | 'precision'
 >;
 
-interface ShapeBase {
+interface TypeBase {
   /** Never null, which Spark asks of some parts of its own types. */
   readonly required?: boolean;
   /** The type's entry in Spark's footer, where that is not the plain one: a matrix, say. */
   readonly sparkType?: unknown;
 }
 
-export interface LeafShape extends ShapeBase {
+export interface PrimitiveType extends TypeBase {
   readonly kind: 'leaf';
   readonly type: LeafType;
   /** An `int` that is marked as having 8 bits. */
@@ -28,28 +28,28 @@ export interface LeafShape extends ShapeBase {
   readonly stored?: StoredType;
 }
 
-export interface StructShape extends ShapeBase {
+export interface StructType extends TypeBase {
   readonly kind: 'struct';
-  readonly members: readonly Member[];
+  readonly members: readonly StructField[];
 }
 
-export interface ListShape extends ShapeBase {
+export interface ListType extends TypeBase {
   readonly kind: 'list';
-  readonly item: Shape;
+  readonly item: ColumnType;
 }
 
 /** Its data is a list of entries. */
-export interface MapShape extends ShapeBase {
+export interface MapType extends TypeBase {
   readonly kind: 'map';
-  readonly key: Shape;
-  readonly value: Shape;
+  readonly key: ColumnType;
+  readonly value: ColumnType;
 }
 
-export type Shape = LeafShape | StructShape | ListShape | MapShape | (ShapeBase & { readonly kind: 'vector' });
+export type ColumnType = PrimitiveType | StructType | ListType | MapType | (TypeBase & { readonly kind: 'vector' });
 
-export interface Member {
+export interface StructField {
   readonly name: string;
-  readonly shape: Shape;
+  readonly columnType: ColumnType;
 }
 
 /** Each member has a row for each of the struct's, null where the struct is. */
@@ -57,7 +57,7 @@ export interface NestedStruct {
   readonly kind: 'struct';
   readonly length: number;
   readonly nulls: Uint8Array | null;
-  readonly members: readonly Nested[];
+  readonly members: readonly NestedData[];
 }
 
 export interface NestedList {
@@ -65,55 +65,57 @@ export interface NestedList {
   readonly length: number;
   readonly nulls: Uint8Array | null;
   readonly offsets: Int32Array;
-  readonly items: Nested;
+  readonly items: NestedData;
 }
 
-export type Nested = Column | NestedStruct | NestedList;
+export type NestedData = Column | NestedStruct | NestedList;
 
 /** In a column's `source.format`: what it was in the file, so that it can be that again. */
-export interface ParquetNotes {
+export interface ParquetFieldMetadata {
   /** Of a `json` column. */
-  readonly parquetShape?: Shape;
+  readonly nestedType?: ColumnType;
   /** The type that `--keep-types` writes, where it differs from the usual one. */
-  readonly kept?: { readonly shape: Shape; readonly arrowField?: ArrowField };
+  readonly original?: { readonly columnType: ColumnType; readonly arrowField?: ArrowField };
   /** What the usual type loses, as phrases for a warning. */
   readonly losses?: readonly string[];
 }
 
-export const VECTOR_STRUCT: StructShape = {
+export const VECTOR_STRUCT: StructType = {
   kind: 'struct',
   members: [
-    { name: 'type', shape: { kind: 'leaf', type: 'int', byte: true, required: true } },
-    { name: 'size', shape: { kind: 'leaf', type: 'int' } },
-    { name: 'indices', shape: { kind: 'list', item: { kind: 'leaf', type: 'int', required: true } } },
-    { name: 'values', shape: { kind: 'list', item: { kind: 'leaf', type: 'double', required: true } } },
+    { name: 'type', columnType: { kind: 'leaf', type: 'int', byte: true, required: true } },
+    { name: 'size', columnType: { kind: 'leaf', type: 'int' } },
+    { name: 'indices', columnType: { kind: 'list', item: { kind: 'leaf', type: 'int', required: true } } },
+    { name: 'values', columnType: { kind: 'list', item: { kind: 'leaf', type: 'double', required: true } } },
   ],
 };
 
 /** The values of the vector struct's `type`. */
 export const [SPARSE_ROW, DENSE_ROW] = [0, 1];
 
-export function entryShape({ key, value }: MapShape): StructShape {
+export function entryType({ key, value }: MapType): StructType {
   const members = [
-    { name: 'key', shape: { ...key, required: true } },
-    { name: 'value', shape: value },
+    { name: 'key', columnType: { ...key, required: true } },
+    { name: 'value', columnType: value },
   ];
   return { kind: 'struct', members, required: true };
 }
 
-export function shapeOfType(type: DataType): Shape {
+export function toColumnType(type: DataType): ColumnType {
   const item = itemType(type);
-  if (item) return { kind: 'list', item: shapeOfType(item) };
+  if (item) return { kind: 'list', item: toColumnType(item) };
   return type === 'vector' ? { kind: 'vector' } : { kind: 'leaf', type: type as LeafType };
 }
 
 /** Whether there is a struct or a map in it, which a table can only hold as JSON. */
-export function needsJson(shape: Shape): boolean {
-  return shape.kind === 'list' ? needsJson(shape.item) : shape.kind === 'struct' || shape.kind === 'map';
+export function needsJson(columnType: ColumnType): boolean {
+  return columnType.kind === 'list'
+    ? needsJson(columnType.item)
+    : columnType.kind === 'struct' || columnType.kind === 'map';
 }
 
-export function typeOfShape(shape: Shape): DataType {
-  if (shape.kind === 'leaf') return shape.type;
-  if (shape.kind === 'vector') return 'vector';
-  return shape.kind === 'list' && !needsJson(shape) ? arrayOf(typeOfShape(shape.item)) : 'json';
+export function toDataType(columnType: ColumnType): DataType {
+  if (columnType.kind === 'leaf') return columnType.type;
+  if (columnType.kind === 'vector') return 'vector';
+  return columnType.kind === 'list' && !needsJson(columnType) ? arrayOf(toDataType(columnType.item)) : 'json';
 }

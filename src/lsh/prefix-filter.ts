@@ -2,10 +2,10 @@
 // they share one that is not among the last n - 1 of either. Putting the rarest first keeps the buckets small.
 
 import type { YieldTimer } from '../runtime/event-loop.ts';
-import type { KeyLists } from './chains.ts';
+import type { KeyLists } from './bucket-index.ts';
 import type { Segment } from './segments.ts';
 
-const SPREAD = 0x9e3779b1;
+const HASH_MULTIPLIER = 0x9e3779b1;
 const MEMBERS = 2 ** 31;
 /** A count times MEMBERS must stay exact. */
 const HIGHEST_COUNT = 2 ** 16 - 1;
@@ -13,7 +13,7 @@ const HIGHEST_COUNT = 2 ** 16 - 1;
 const SLACK = 1e-6;
 
 /** About how many sets hold each member. Members that share a counter only get a worse order. */
-export class Rarity {
+export class MemberFrequencies {
   private readonly shift: number;
   private readonly counts: Uint16Array;
 
@@ -32,16 +32,16 @@ export class Rarity {
   }
 
   private counterOf(member: number): number {
-    return Math.imul(member, SPREAD) >>> this.shift;
+    return Math.imul(member, HASH_MULTIPLIER) >>> this.shift;
   }
 }
 
 /** The threshold is at most 1, so that near sets share a member. */
 export async function prefixKeys(
   segment: Segment,
-  rarity: Rarity,
+  frequencies: MemberFrequencies,
   threshold: number,
-  pacer: YieldTimer,
+  yieldTimer: YieldTimer,
 ): Promise<KeyLists> {
   const { count, offsets: bounds, indices } = segment;
   const offsets = new Int32Array(count + 1);
@@ -57,13 +57,13 @@ export async function prefixKeys(
   const scratch = new Float64Array(largest);
   for (let item = 0; item < count; item++) {
     const ranks = scratch.subarray(0, bounds[item + 1] - bounds[item]);
-    for (let at = 0; at < ranks.length; at++) ranks[at] = rarity.rankOf(indices[bounds[item] + at]);
+    for (let at = 0; at < ranks.length; at++) ranks[at] = frequencies.rankOf(indices[bounds[item] + at]);
     ranks.sort();
     for (let entry = offsets[item]; entry < offsets[item + 1]; entry++) {
       keys[entry] = ranks[entry - offsets[item]] % MEMBERS;
       owners[entry] = item;
     }
-    if (pacer.isDue()) await pacer.yieldNow();
+    if (yieldTimer.isDue()) await yieldTimer.yieldNow();
   }
   return { tables: 1, offsets, keys, owners };
 }

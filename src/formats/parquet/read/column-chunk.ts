@@ -1,14 +1,14 @@
 import type { CompressionCodec } from 'hyparquet';
 import { concatArrays } from '../../../table/concat.ts';
-import { check } from './damage.ts';
-import { joinStored, type Stored } from './join.ts';
-import type { LeafNode } from './nodes.ts';
-import type { OpenFile } from './open-file.ts';
+import { check } from './errors.ts';
 import { readPlain } from './page-values.ts';
-import { DataPage, entryCount, PageDictionary, type PagePlace, readHeader } from './pages.ts';
+import { DataPage, entryCount, PageDictionary, type PageLocation, readHeader } from './pages.ts';
+import { concatValues, type PhysicalValues } from './physical-values.ts';
+import type { RandomAccessFile } from './random-access-file.ts';
+import type { LeafNode } from './schema-tree.ts';
 
 /** Where one leaf of one row group is. */
-export interface ChunkPlace {
+export interface ColumnChunkInfo {
   readonly offset: number;
   /** Values, nulls and empty lists. */
   readonly entries: number;
@@ -19,11 +19,11 @@ export interface ChunkPlace {
 export interface LeafData {
   readonly repetition: Uint8Array;
   readonly definition: Uint8Array;
-  readonly values: Stored;
+  readonly values: PhysicalValues;
 }
 
 /** Moves forward through a leaf's pages and holds one at a time, so a row group of any size takes little memory. */
-export class ChunkCursor {
+export class ColumnChunkReader {
   row = 0;
   private offset: number;
   private entriesAhead: number;
@@ -34,14 +34,14 @@ export class ChunkCursor {
 
   constructor(
     private readonly leaf: LeafNode,
-    private readonly place: ChunkPlace,
+    private readonly place: ColumnChunkInfo,
   ) {
     this.offset = place.offset;
     this.entriesAhead = place.entries;
   }
 
   /** `start` is not before `row`. */
-  readPieces(file: OpenFile, start: number, rows: number): LeafData[] {
+  readPieces(file: RandomAccessFile, start: number, rows: number): LeafData[] {
     if (start > this.row) this.advance(file, start - this.row, null);
     const pieces: LeafData[] = [];
     this.advance(file, rows, pieces);
@@ -49,19 +49,19 @@ export class ChunkCursor {
   }
 
   /** As `readPieces`, with the pieces of the pages joined. */
-  read(file: OpenFile, start: number, rows: number): LeafData {
+  read(file: RandomAccessFile, start: number, rows: number): LeafData {
     const pieces = this.readPieces(file, start, rows);
     const levels = (kind: 'repetition' | 'definition') => {
       const parts = pieces.map((piece) => piece[kind]);
       return concatArrays<Uint8Array>(parts, Uint8Array);
     };
-    const values = joinStored(pieces.map((piece) => piece.values));
+    const values = concatValues(pieces.map((piece) => piece.values));
     return { repetition: levels('repetition'), definition: levels('definition'), values };
   }
 
   /** With no `pieces` to add them to, the rows are skipped. */
-  private advance(file: OpenFile, rows: number, pieces: LeafData[] | null): void {
-    const isFlat = this.leaf.depth === 0;
+  private advance(file: RandomAccessFile, rows: number, pieces: LeafData[] | null): void {
+    const isFlat = this.leaf.repetitionLevel === 0;
     let rowsLeft = rows;
     // The last row of a list may go on in the next page.
     while (this.page || (this.entriesAhead > 0 && (rowsLeft > 0 || !isFlat))) {
@@ -104,7 +104,7 @@ export class ChunkCursor {
     });
   }
 
-  private nextDataPage(file: OpenFile): PagePlace {
+  private nextDataPage(file: RandomAccessFile): PageLocation {
     for (;;) {
       const place = readHeader(file, this.offset);
       const { type, compressed_page_size: size } = place.header;

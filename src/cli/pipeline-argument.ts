@@ -40,9 +40,9 @@ function namedStage(word: string | undefined): Stage | undefined {
 }
 
 /** Adds the stage's flags, if `words` name a stage, and returns the way to load the subject. */
-export function subjectOf(command: Command, words: readonly string[]): (subject: string) => Promise<Spec> {
+export function pipelineArgument(command: Command, words: readonly string[]): (subject: string) => Promise<Spec> {
   const stage = namedStage(firstOperand(words));
   if (!stage) return loadSpecOrModel;
   const flags = new FlagSet(command, `${stage.name}:`, stage.params);
-  return async () => specOf({ stages: [readStage(stage, await flags.written(), 1)] });
+  return async () => specOf({ stages: [readStage(stage, await flags.rawValues(), 1)] });
 }
