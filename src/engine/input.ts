@@ -1,7 +1,8 @@
 // The input of a run: its files, and its columns as they are to be read.
 import { InferenceError, quote, suggest } from '../errors.ts';
 import type { Chunk, DataSource, InputFormat, ReadOptions } from '../formats/format.ts';
-import { type OpenedFile, openInputFiles, STANDARD_STREAM } from '../formats/io/input-files.ts';
+import { type OpenedFile, openInputFiles } from '../formats/io/input-files.ts';
+import { STANDARD_STREAM } from '../formats/io/paths.ts';
 import type { NestedInference } from '../formats/nested/inference.ts';
 import { nestingOf, parentOf } from '../formats/nested/nesting.ts';
 import { READERS } from '../formats/registry.ts';

@@ -11,14 +11,13 @@ import {
   readlinkSync,
   realpathSync,
   renameSync,
-  rmSync,
   statSync,
   write,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { STANDARD_STREAM } from './input-files.ts';
-import { cancelRemoval, removeAtExit, uniqueSuffix, writeAll } from './scratch.ts';
+import { STANDARD_STREAM } from './paths.ts';
+import { cancelRemoval, removeAtExit, removeNow, uniqueSuffix, writeAll } from './scratch.ts';
 import { errorCode, ioError, tryIo } from './system-errors.ts';
 
 /** The reader of a pipe has left, which ends the run without fault. */
@@ -32,6 +31,8 @@ export interface OutputFile {
   /** Throws away what a file was given. */
   discard(): void;
   commit(): Promise<void>;
+  /** Frees the descriptor, and removes a file's uncommitted content. After `commit` it does nothing. */
+  close(): void;
 }
 
 const STANDARD_OUTPUT = 1;
@@ -42,6 +43,8 @@ const DESCRIPTOR_PATH = /^\/(?:dev\/(?:fd\/\d+|stderr)|proc\/self\/fd\/\d+)$/;
 class OutputStream implements OutputFile {
   readonly isStream = true;
   hasWritten = false;
+  private activeWrites = 0;
+  private isClosed = false;
 
   constructor(
     private readonly name: string,
@@ -50,6 +53,7 @@ class OutputStream implements OutputFile {
 
   async write(bytes: Uint8Array): Promise<void> {
     this.hasWritten ||= bytes.length > 0;
+    this.activeWrites++;
     try {
       this.descriptor ??= await promisify(open)(this.name, 'a');
       if (fstatSync(this.descriptor).isFile()) return writeAll(this.descriptor, bytes);
@@ -58,6 +62,9 @@ class OutputStream implements OutputFile {
     } catch (error) {
       const code = errorCode(error);
       throw code === 'EPIPE' || code === 'ECONNRESET' ? new BrokenPipeError() : ioError(error, 'write', this.name);
+    } finally {
+      this.activeWrites--;
+      if (this.isClosed) this.close();
     }
   }
 
@@ -77,7 +84,15 @@ class OutputStream implements OutputFile {
   async commit(): Promise<void> {
     // The reader of a named pipe waits until it has been opened, even for no bytes.
     await this.write(new Uint8Array(0));
-    if (this.descriptor !== STANDARD_OUTPUT) closeSync(this.descriptor as number);
+    this.close();
+  }
+
+  close(): void {
+    this.isClosed = true;
+    // A write in progress still uses the descriptor, and closes it when it ends.
+    if (this.activeWrites > 0 || this.descriptor === undefined || this.descriptor === STANDARD_OUTPUT) return;
+    closeSync(this.descriptor);
+    this.descriptor = undefined;
   }
 }
 
@@ -124,7 +139,7 @@ class AtomicFile implements OutputFile {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
     this.hasWritten = false;
-    rmSync(this.temporaryPath, { force: true });
+    removeNow(this.temporaryPath);
   }
 
   async commit(): Promise<void> {
@@ -134,6 +149,12 @@ class AtomicFile implements OutputFile {
       renameSync(this.temporaryPath, this.target);
     });
     cancelRemoval(this.temporaryPath);
+  }
+
+  close(): void {
+    const { hasWritten } = this;
+    this.discard();
+    this.hasWritten = hasWritten;
   }
 }
 
@@ -153,6 +174,10 @@ export function openOutputFile(path: string | undefined): OutputFile {
 }
 
 export async function writeText(file: OutputFile, text: string): Promise<void> {
-  await file.write(Buffer.from(text));
-  await file.commit();
+  try {
+    await file.write(Buffer.from(text));
+    await file.commit();
+  } finally {
+    file.close();
+  }
 }

@@ -23,6 +23,7 @@ export class ReplayablePipe {
   private pendingRead: Promise<Uint8Array | undefined> | undefined;
   private hasEnded = false;
   private isBuffering = true;
+  private isClosed = false;
 
   constructor(
     private readonly open: () => Promise<AsyncIterable<Uint8Array>>,
@@ -34,9 +35,18 @@ export class ReplayablePipe {
     this.isBuffering = false;
   }
 
+  /** Frees what was buffered. The stream itself is closed by whoever opened it. */
+  close(): void {
+    this.isClosed = true;
+    this.isBuffering = false;
+    this.buffered.close();
+  }
+
   async *blocks(): AsyncGenerator<Uint8Array> {
     let position = 0;
-    while (position < this.buffered.count || !this.hasEnded) {
+    while (this.isClosed || position < this.buffered.count || !this.hasEnded) {
+      // Ending quietly would pass for a shorter input.
+      if (this.isClosed) throw new Error('the input has been closed');
       if (position < this.buffered.count) {
         yield this.buffered.get(position++);
         continue;

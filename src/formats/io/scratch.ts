@@ -1,37 +1,61 @@
-// Temporary files, all of which are gone when the process ends.
+// Temporary files and folders. Their owners remove them; an exit handler covers a process that ends first.
 import { mkdtempSync, openSync, rmSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { tryIo } from './system-errors.ts';
 
 const pendingCleanup = new Set<string>();
-let folder: string | undefined;
 
-/** Runs at exit. A signal that ends the process does not count as one, so its handler must call this. */
+/** Removes every temporary file of the process. Node runs no exit handler on a fatal signal, so its handler calls this. */
 export function removeScratch(): void {
-  for (const path of pendingCleanup) rmSync(path, { recursive: true, force: true });
-  pendingCleanup.clear();
-  folder = undefined;
+  for (const path of pendingCleanup) removeNow(path);
 }
 
-process.once('exit', removeScratch);
-
+/** The exit handler is registered only while there is something to remove, so that a host program keeps none. */
 export function removeAtExit(path: string): void {
+  if (pendingCleanup.size === 0) process.on('exit', removeScratch);
   pendingCleanup.add(path);
 }
 
+/** For a temporary file that has been renamed into place, or removed. */
 export function cancelRemoval(path: string): void {
-  pendingCleanup.delete(path);
+  if (pendingCleanup.delete(path) && pendingCleanup.size === 0) process.off('exit', removeScratch);
+}
+
+export function removeNow(path: string): void {
+  rmSync(path, { recursive: true, force: true });
+  cancelRemoval(path);
 }
 
 export function uniqueSuffix(): string {
   return `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
 }
 
+/** A temporary folder that belongs to one run or one input. */
+export class ScratchFolder {
+  private folder: string | undefined;
+
+  /** Creates the folder on first use. */
+  path(): string {
+    if (this.folder === undefined) {
+      this.folder = tryIo('make a temporary folder', tmpdir(), () => mkdtempSync(join(tmpdir(), 'featmill-')));
+      removeAtExit(this.folder);
+    }
+    return this.folder;
+  }
+
+  /** Removes the folder with its content, if it was created. */
+  remove(): void {
+    if (this.folder !== undefined) removeNow(this.folder);
+    this.folder = undefined;
+  }
+}
+
+const processFolder = new ScratchFolder();
+
+/** A folder that lasts until the process ends, and so is for the command line only. */
 export function scratchFolder(): string {
-  folder ??= tryIo('make a temporary folder', tmpdir(), () => mkdtempSync(join(tmpdir(), 'featmill-')));
-  removeAtExit(folder);
-  return folder;
+  return processFolder.path();
 }
 
 /** An open file with no name, so that not even SIGKILL leaves it behind. */

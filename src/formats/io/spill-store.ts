@@ -69,6 +69,7 @@ export class SpillStore {
     this.budget.free += this.memoryBytes;
     this.memoryBytes = 0;
     this.blocks = [];
+    this.fileBytes = 0;
   }
 
   private readBack({ position, length }: Spilled): Uint8Array {

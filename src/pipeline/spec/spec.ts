@@ -14,7 +14,7 @@ import {
   text,
 } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { isUrl, STANDARD_STREAM } from '../../formats/io/input-files.ts';
+import { isUrl, STANDARD_STREAM } from '../../formats/io/paths.ts';
 import { optional, type ParamSpecs, paramsCodec } from '../../stages/kit/params.ts';
 import { requireStage } from '../../stages/registry.ts';
 import { type Pipeline, type StageRecord, titleOf } from '../pipeline.ts';

@@ -1,6 +1,6 @@
 // Spark as the commands see it. Nothing is submitted until something is asked.
 import { dirname, join, resolve } from 'node:path';
-import { isUrl } from '../../formats/io/input-files.ts';
+import { isUrl } from '../../formats/io/paths.ts';
 import { scratchFolder, uniqueSuffix } from '../../formats/io/scratch.ts';
 import type { SparkStage } from '../rewrite/stage-builder.ts';
 import { pipelineOf, writeSavedStage } from '../saved/folder.ts';

@@ -1,5 +1,4 @@
 // The one table in a zip archive.
-import { createReadStream } from 'node:fs';
 import { DataError, printable } from '../../../errors.ts';
 import { findSidecarFiles, listNames } from '../sidecar-files.ts';
 import { decompressed, type StreamCodec } from './codecs.ts';
@@ -55,10 +54,12 @@ export function findZippedTable(path: string, name: string): ZippedTable {
   }
 }
 
-async function* memberBlocks(path: string, table: ZippedTable, name: string): AsyncGenerator<Uint8Array> {
+async function* memberBlocks(
+  stored: AsyncIterable<Uint8Array>,
+  table: ZippedTable,
+  name: string,
+): AsyncGenerator<Uint8Array> {
   if (table.compressedSize === 0) return;
-  const end = table.dataOffset + table.compressedSize - 1;
-  const stored = createReadStream(path, { start: table.dataOffset, end, highWaterMark: 2 ** 20 });
   const method = METHODS.get(table.method) ?? 'stored';
   if (method === 'stored') return yield* stored;
   if (method !== 'deflate') return yield* decompressed(stored, method, name);
@@ -66,13 +67,18 @@ async function* memberBlocks(path: string, table: ZippedTable, name: string): As
   yield* pipeline(stored, createInflateRaw({ chunkSize: 2 ** 20 }), () => {});
 }
 
-export async function* unzipped(path: string, table: ZippedTable, name: string): AsyncGenerator<Uint8Array> {
+/** Decompresses the member's `stored` bytes, and verifies their size and checksum. */
+export async function* unzipped(
+  stored: AsyncIterable<Uint8Array>,
+  table: ZippedTable,
+  name: string,
+): AsyncGenerator<Uint8Array> {
   const damaged = new DataError(`${name}: cannot read: the zip data is damaged`, 'fetch or compress the file again');
   const { default: crc32 } = await import('crc-32');
   let crc = 0;
   let size = 0;
   try {
-    for await (const block of memberBlocks(path, table, name)) {
+    for await (const block of memberBlocks(stored, table, name)) {
       crc = crc32.buf(block, crc);
       size += block.length;
       yield block;
