@@ -79,7 +79,7 @@ async function transforming(step: ColumnsStep, index: number, job: Job, drops: r
 
 async function remaking({ plan }: TableStep, { index, wanted = new Set() }: PlanStep, job: Job): Promise<Action> {
   if (!('eachBatch' in plan.run)) throw new TypeError('a step of the whole table cannot run batch by batch');
-  const remake = await plan.run.eachBatch(wanted);
+  const { transform: remake } = await plan.run.eachBatch(wanted);
   return async (batch, { outcome }) => {
     const result = await remake(batch);
     if (result.length > job.maxBatchRows && result.length > batch.length && canBeSliced(batch)) {

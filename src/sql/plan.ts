@@ -1,4 +1,4 @@
-// From a statement to what the engine runs. DuckDB is loaded only once there is data.
+// Compiles a Spark SQL statement into a TablePlan. DuckDB is loaded only when the plan runs.
 import { quote } from '../errors.ts';
 import type { Field, Schema } from '../table/schema.ts';
 import type { TablePlan } from '../table/table-plan.ts';
@@ -16,6 +16,7 @@ import {
 } from './translate/relations.ts';
 import { namesIn } from './translate/typed-expr.ts';
 import { duckDbType, isInterval, leafOf, outputType } from './translate/types.ts';
+import { type Udf, UdfRegistry } from './translate/udf-calls.ts';
 import { inlinedTokens, type UserFunctions } from './user-functions.ts';
 
 /** A query for DuckDB, with what goes in and what comes out. */
@@ -24,9 +25,11 @@ export interface CompiledQuery {
   /** By their names in `sql`. */
   readonly inputs: ReadonlyMap<string, Field>;
   readonly outputs: readonly Field[];
+  /** The JavaScript functions that `sql` calls, by name. */
+  readonly udfs: ReadonlyMap<string, Udf>;
 }
 
-/** The query's last column is the row that each result came from. */
+/** A query that runs on each batch alone. Unless it `keepsRows`, an extra last column gives each result's input row. */
 export interface BatchQuery extends CompiledQuery {
   /** For each column that DuckDB never sees, the input column that it repeats. */
   readonly passThrough: ReadonlyMap<string, string>;
@@ -36,7 +39,7 @@ export interface BatchQuery extends CompiledQuery {
   readonly mayGrow: boolean;
 }
 
-/** Those that make rows, or a value whose length a number gives. */
+/** The functions that generate rows, or a value of any requested length. */
 const GROWING_FUNCTION = /^((pos)?explode(_outer)?|sequence|array_repeat|repeat|space|[lr]pad)$/i;
 
 function fieldOf({ name, type, field }: NamedColumn): Field {
@@ -59,23 +62,36 @@ function checkOutputs(columns: readonly NamedColumn[]): void {
   }
 }
 
+/** A statement that has been parsed, type-checked and translated. */
+interface AnalyzedStatement {
+  readonly result: Relation;
+  readonly schema: Schema;
+  readonly udfs: UdfRegistry;
+}
+
 function compileQuery(
-  result: Relation,
+  { result, schema, udfs }: AnalyzedStatement,
   columns: readonly NamedColumn[],
-  schema: Schema,
   extra: string[],
   tail = '',
 ): CompiledQuery {
-  const values = columns.map((column) => {
-    const { sql, type } = cast(column, outputType(column.type));
-    // Results are read as raw memory, and DuckDB drops the type of a call that it sees to be null.
-    return `CAST(${sql} AS ${duckDbType(type)})`;
+  const sql = udfs.collect(() => {
+    const values = columns.map((column) => {
+      const output = cast(column, outputType(column.type));
+      // Results are read as raw memory, and DuckDB drops the type of a call that it sees to be null.
+      return `CAST(${output.sql} AS ${duckDbType(output.type)})`;
+    });
+    const list = [...values, ...extra].map((value, position) => `${value} AS result${position}`);
+    return selectFrom(result, list, tail);
   });
-  const list = [...values, ...extra].map((sql, position) => `${sql} AS result${position}`);
-  const sql = selectFrom(result, list, tail);
   const used = new Set(namesIn(sql, 'i'));
   const inputs = schema.map((field, position): [string, Field] => [inputName(position), field]);
-  return { sql, inputs: new Map(inputs.filter(([name]) => used.has(name))), outputs: columns.map(fieldOf) };
+  return {
+    sql,
+    inputs: new Map(inputs.filter(([name]) => used.has(name))),
+    outputs: columns.map(fieldOf),
+    udfs: udfs.calledBy(sql),
+  };
 }
 
 function namesOfInputs({ inputs }: CompiledQuery): string[] {
@@ -84,13 +100,14 @@ function namesOfInputs({ inputs }: CompiledQuery): string[] {
 
 type Execution = Pick<TablePlan, 'reads' | 'run'>;
 
-function perBatchExecution(result: Relation, schema: Schema, keepsRows: boolean, mayGrow: boolean): Execution {
+function perBatchExecution(statement: AnalyzedStatement, keepsRows: boolean, mayGrow: boolean): Execution {
+  const { result } = statement;
   const queryFor = (wanted: ReadonlySet<string>): BatchQuery => {
     const columns = result.columns.filter(({ name }) => wanted.has(name));
     const computed = columns.filter(({ field }) => !field);
     const passThrough = new Map(columns.flatMap(({ name, field }) => (field ? [[name, field.name]] : [])));
     return {
-      ...compileQuery(result, computed, schema, keepsRows ? [] : [result.order[0]]),
+      ...compileQuery(statement, computed, keepsRows ? [] : [result.order[0]]),
       passThrough,
       keepsRows,
       mayGrow,
@@ -110,10 +127,11 @@ function perBatchExecution(result: Relation, schema: Schema, keepsRows: boolean,
   };
 }
 
-function wholeTableExecution(result: Relation, schema: Schema): Execution {
+function wholeTableExecution(statement: AnalyzedStatement): Execution {
+  const { result } = statement;
   const queryFor = (wanted: ReadonlySet<string>): CompiledQuery => {
     const columns = result.columns.filter(({ name }) => wanted.has(name));
-    return compileQuery(result, columns, schema, [], orderClause(result));
+    return compileQuery(statement, columns, [], orderClause(result));
   };
   return {
     reads: (wanted) => namesOfInputs(queryFor(wanted)),
@@ -131,10 +149,11 @@ export function planStatement(statement: string, functions: UserFunctions | unde
   const mayGrow = tokens.some(({ text }, at) => GROWING_FUNCTION.test(text) && tokens[at + 1]?.text === '(');
   const query = parseStatement(tokens);
   const translation = new TranslationState(schema, translateQuery);
-  const result = translateQuery(query, { translation, tables: new Map() });
+  const udfs = new UdfRegistry();
+  const result = udfs.collect(() => translateQuery(query, { translation, tables: new Map() }));
   checkOutputs(result.columns);
   const execution = translation.needsWholeTable
-    ? wholeTableExecution(result, schema)
-    : perBatchExecution(result, schema, translation.keepsRows, mayGrow);
+    ? wholeTableExecution({ result, schema, udfs })
+    : perBatchExecution({ result, schema, udfs }, translation.keepsRows, mayGrow);
   return { fields: result.columns.map(fieldOf), ...execution };
 }

@@ -3,12 +3,21 @@ import type { Resources } from '../runtime/resources.ts';
 import type { Batch } from './batch.ts';
 import type { Schema } from './schema.ts';
 
-/** `wanted` names the output columns that something needs; only those must be made. */
+/** A plan that is open for batches. An idle one never keeps the process alive. */
+export interface BatchTransformer {
+  /** Calls may overlap, and are answered in order. A failed one leaves the transformer usable. */
+  transform(batch: Batch): Promise<Batch>;
+  /** Waits for the calls made so far, then frees the native memory. Without it, the garbage collector does so. */
+  close(): Promise<void>;
+}
+
+/** In each method, `wanted` names the output columns that are used. The others need not be computed. */
 export interface TablePlan {
   readonly fields: Schema;
+  /** The input columns that the wanted outputs depend on. */
   reads(wanted: ReadonlySet<string>): string[];
   readonly run:
-    | { eachBatch(wanted: ReadonlySet<string>): Promise<(batch: Batch) => Promise<Batch>> }
+    | { eachBatch(wanted: ReadonlySet<string>): Promise<BatchTransformer> }
     | {
         wholeTable(
           batches: AsyncIterable<Batch>,

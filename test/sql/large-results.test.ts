@@ -17,7 +17,7 @@ const namesOf = ({ fields }) => new Set(fields.map(({ name }) => name));
 
 async function runOn(statement, batch) {
   const planned = plan(statement, { schema });
-  return (await planned.run.eachBatch(namesOf(planned)))(batch);
+  return (await planned.run.eachBatch(namesOf(planned))).transform(batch);
 }
 
 test.each([

@@ -36,7 +36,7 @@ describe('planning', () => {
 
 describe('batch by batch', () => {
   const rows = Array.from({ length: 5000 }, (_, id) => [id, id % 7, `item ${id}`, ['a', 'b'], id]);
-  const runner = (statement, ...wanted) => plan(statement).run.eachBatch(new Set(wanted));
+  const runner = async (statement, ...wanted) => (await plan(statement).run.eachBatch(new Set(wanted))).transform;
 
   test('a column that is passed along is not copied', async () => {
     const batch = batchOf(SCHEMA, rows);

@@ -35,7 +35,10 @@ export function batchOf(schema, rows) {
 
 async function resultsOf({ run, fields }, batches) {
   const wanted = new Set(fields.map(({ name }) => name));
-  if ('eachBatch' in run) return Promise.all(batches.map(await run.eachBatch(wanted)));
+  if ('eachBatch' in run) {
+    const { transform, close } = await run.eachBatch(wanted);
+    return Promise.all(batches.map(transform)).finally(close);
+  }
   const results = [];
   const resources = { memoryBytes: 2 ** 30, tempFolder: () => folderWith().dir };
   for await (const batch of run.wholeTable(batches, wanted, resources)) results.push(batch);

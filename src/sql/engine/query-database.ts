@@ -1,6 +1,12 @@
-// One job in one sandbox: its input table, the functions that it calls back, and its errors.
+// The DuckDB instance of one compiled query: its input table, its UDFs, and its errors in the terms of featmill.
 
-import duckdb, { type DataChunk, type Result, type Vector } from '@duckdb/node-bindings';
+import duckdb, {
+  type Connection,
+  type DataChunk,
+  type PreparedStatement,
+  type Result,
+  type Vector,
+} from '@duckdb/node-bindings';
 import { DataError, printable, UsageError } from '../../errors.ts';
 import { type Batch, columnOf } from '../../table/batch.ts';
 import { int32Halves, longColumn } from '../../table/columns.ts';
@@ -10,13 +16,13 @@ import type { CompiledQuery } from '../plan.ts';
 import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
 import { HINT_SEPARATOR } from '../translate/typed-expr.ts';
 import { duckDbType } from '../translate/types.ts';
-import { type Udf, udfsIn } from '../translate/udf-calls.ts';
+import type { Udf } from '../translate/udf-calls.ts';
 import { logicalType } from './memory-layout.ts';
 import { readColumns } from './read-column.ts';
 import { openSandbox, type Sandbox, type SpillOptions } from './sandbox.ts';
 import { columnWriter } from './write-column.ts';
 
-/** A value that the statement cannot work on, as against a lack of memory or a fault of the statement. */
+/** The statement failed on a value in the data, rather than for lack of memory or because the statement is wrong. */
 export class BadValueError extends DataError {}
 
 const MAX_MESSAGE_LENGTH = 300;
@@ -58,18 +64,53 @@ function rowNumbers(first: number, length: number): BigInt64Array {
   return numbers;
 }
 
+/** Holds what a UDF threw, of which DuckDB would pass on only the text. */
+interface UdfFailure {
+  error?: unknown;
+}
+
+/** DuckDB roots the callback until the instance is freed. If it could reach the connection, that would be never. */
+function udfCallback(udf: Udf, failure: UdfFailure): Parameters<typeof duckdb.scalar_function_set_function>[1] {
+  return (info, input, output) => {
+    try {
+      callUdf(udf, input, output);
+    } catch (error) {
+      failure.error = error instanceof DataError ? new BadValueError(error.message, error.hint) : error;
+      duckdb.scalar_function_set_error(info, 'a UDF failed');
+    }
+  };
+}
+
+function registerUdf(connection: Connection, name: string, udf: Udf, failure: UdfFailure): void {
+  const scalar = duckdb.create_scalar_function();
+  duckdb.scalar_function_set_name(scalar, name);
+  for (const type of udf.parameters) duckdb.scalar_function_add_parameter(scalar, logicalType(type));
+  duckdb.scalar_function_set_return_type(scalar, logicalType(udf.result));
+  duckdb.scalar_function_set_special_handling(scalar);
+  // So that DuckDB never calls it for a row that a condition has ruled out.
+  duckdb.scalar_function_set_volatile(scalar);
+  duckdb.scalar_function_set_function(scalar, udfCallback(udf, failure));
+  duckdb.register_scalar_function(connection, scalar);
+  duckdb.destroy_scalar_function_sync(scalar);
+}
+
+export function chunksOf(result: Result): DataChunk[] {
+  return Array.from({ length: duckdb.result_chunk_count(result) }, (_, at) => duckdb.result_get_chunk(result, at));
+}
+
+/** It runs one query at a time: the caller must await each before it starts the next, or closes. */
 export class QueryDatabase {
-  /** What a host function threw. DuckDB would pass on only its text. */
-  private udfError: unknown;
+  private readonly udfFailure: UdfFailure = {};
+  private readonly statements: PreparedStatement[] = [];
   private readonly chunk: DataChunk;
 
   private constructor(
     private readonly query: CompiledQuery,
-    readonly sandbox: Sandbox,
+    private readonly sandbox: Sandbox,
   ) {
     const types = [...query.inputs.values()].map(({ type }) => logicalType(type));
     this.chunk = duckdb.create_data_chunk([logicalType('long'), ...types]);
-    for (const [name, udf] of udfsIn(query.sql)) this.register(name, udf);
+    for (const [name, udf] of query.udfs) registerUdf(sandbox.connection, name, udf, this.udfFailure);
   }
 
   static async open(query: CompiledQuery, spill?: SpillOptions): Promise<QueryDatabase> {
@@ -77,26 +118,6 @@ export class QueryDatabase {
     const columns = [...query.inputs].map(([name, { type }]) => `${name} ${duckDbType(type)}`);
     await database.run(`CREATE TABLE ${INPUT_TABLE} (${[`${INPUT_ROW} BIGINT`, ...columns].join(', ')})`);
     return database;
-  }
-
-  private register(name: string, udf: Udf): void {
-    const scalar = duckdb.create_scalar_function();
-    duckdb.scalar_function_set_name(scalar, name);
-    for (const type of udf.parameters) duckdb.scalar_function_add_parameter(scalar, logicalType(type));
-    duckdb.scalar_function_set_return_type(scalar, logicalType(udf.result));
-    duckdb.scalar_function_set_special_handling(scalar);
-    // So that DuckDB never calls it for a row that a condition has ruled out.
-    duckdb.scalar_function_set_volatile(scalar);
-    duckdb.scalar_function_set_function(scalar, (info, input, output) => {
-      try {
-        callUdf(udf, input, output);
-      } catch (error) {
-        this.udfError = error instanceof DataError ? new BadValueError(error.message, error.hint) : error;
-        duckdb.scalar_function_set_error(info, 'a host function failed');
-      }
-    });
-    duckdb.register_scalar_function(this.sandbox.connection, scalar);
-    duckdb.destroy_scalar_function_sync(scalar);
   }
 
   /** Adds the batch to the input table, with its rows numbered from `firstRow`. */
@@ -122,17 +143,35 @@ export class QueryDatabase {
     duckdb.appender_close_sync(appender);
   }
 
-  async run(sql: string): Promise<Result> {
-    this.udfError = undefined;
+  private async withOwnErrors<T>(pending: Promise<T>): Promise<T> {
     try {
-      return await duckdb.query(this.sandbox.connection, sql);
+      return await pending;
     } catch (error) {
-      throw this.udfError ?? translateError(error as Error);
+      const udfError = this.udfFailure.error;
+      throw udfError ?? translateError(error as Error);
+    } finally {
+      this.udfFailure.error = undefined;
     }
   }
 
-  async chunksOf(sql: string): Promise<DataChunk[]> {
-    const result = await this.run(sql);
-    return Array.from({ length: duckdb.result_chunk_count(result) }, (_, at) => duckdb.result_get_chunk(result, at));
+  run(sql: string): Promise<Result> {
+    return this.withOwnErrors(duckdb.query(this.sandbox.connection, sql));
+  }
+
+  /** The statement lives until `close`. */
+  async prepare(sql: string): Promise<PreparedStatement> {
+    const statement = await this.withOwnErrors(duckdb.prepare(this.sandbox.connection, sql));
+    this.statements.push(statement);
+    return statement;
+  }
+
+  execute(statement: PreparedStatement): Promise<Result> {
+    return this.withOwnErrors(duckdb.execute_prepared(statement));
+  }
+
+  close(): void {
+    // A prepared statement would keep the whole instance in memory.
+    for (const statement of this.statements.splice(0)) duckdb.destroy_prepare_sync(statement);
+    this.sandbox.close();
   }
 }

@@ -5,7 +5,9 @@ import { byteSize, rowByteSizes } from '../../table/byte-size.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import { canBeSliced, ResultTooLargeError } from '../../table/result-size.ts';
 import type { BatchQuery } from '../plan.ts';
-import type { Evaluate } from './per-batch.ts';
+
+/** Gives a batch's computed columns. With `maxRows`, the result is cut off there. */
+export type Evaluate = (batch: Batch, maxRows?: number) => Promise<Column[]>;
 
 const MAX_RESULT_BYTES = 2 ** 24;
 /** For the number of the input row that a result came from, which is held in several forms. */

@@ -2,7 +2,7 @@
 
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import duckdb, { type Connection, type DataChunk } from '@duckdb/node-bindings';
+import duckdb, { type DataChunk } from '@duckdb/node-bindings';
 import { DataError } from '../../errors.ts';
 import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import type { Resources } from '../../runtime/resources.ts';
@@ -11,7 +11,7 @@ import { asNumbers } from '../../table/columns.ts';
 import { isScalar } from '../../table/schema.ts';
 import type { CompiledQuery } from '../plan.ts';
 import { INPUT_TABLE } from '../translate/relations.ts';
-import { QueryDatabase } from './query-database.ts';
+import { chunksOf, QueryDatabase } from './query-database.ts';
 import { chunkByteSize, readColumns } from './read-column.ts';
 
 const CELLS_PER_BATCH = 2 ** 19;
@@ -22,10 +22,10 @@ const CELLS_PER_LIST = 32;
 /** Keeps a batch of few columns, or of none, from growing long. */
 const CELLS_PER_EMPTY_ROW = 4;
 
-async function* streamResult(connection: Connection, { outputs }: CompiledQuery, rows: number): AsyncIterable<Batch> {
+async function* streamResult(database: QueryDatabase, { outputs }: CompiledQuery, rows: number): AsyncIterable<Batch> {
   const types = outputs.map(({ type }) => type);
   const cellsPerRow = types.reduce((cells, type) => cells + (isScalar(type) ? 1 : CELLS_PER_LIST), CELLS_PER_EMPTY_ROW);
-  const stream = await duckdb.execute_prepared_streaming(await duckdb.prepare(connection, 'FROM result'));
+  const stream = await duckdb.execute_prepared_streaming(await database.prepare('FROM result'));
   for (let remaining = rows; remaining > 0; ) {
     const chunks: DataChunk[] = [];
     let length = 0;
@@ -44,6 +44,8 @@ async function* streamResult(connection: Connection, { outputs }: CompiledQuery,
     const columns = readColumns(chunks, types);
     yield makeBatch(length, new Map(outputs.map(({ name }, at) => [name, columns[at]])));
   }
+  // Reading past the end makes the stream let go of the instance.
+  await duckdb.fetch_chunk(stream);
 }
 
 export async function* runWholeTable(
@@ -53,6 +55,7 @@ export async function* runWholeTable(
 ): AsyncIterable<Batch> {
   const folder = join(resources.tempFolder(), `sql-${randomUUID()}`);
   const database = await QueryDatabase.open(query, { folder, memoryBytes: resources.memoryBytes });
+  let isStreaming = false;
   try {
     let inputRows = 0;
     for await (const batch of batches) {
@@ -60,12 +63,14 @@ export async function* runWholeTable(
       inputRows += batch.length;
       await yieldToEventLoop();
     }
-    const [count] = readColumns(await database.chunksOf(`CREATE TABLE result AS ${query.sql}`), ['long']);
+    const [count] = readColumns(chunksOf(await database.run(`CREATE TABLE result AS ${query.sql}`)), ['long']);
     await database.run(`DROP TABLE ${INPUT_TABLE}`);
-    yield* streamResult(database.sandbox.connection, query, asNumbers(count).values[0]);
-    // Closing frees nothing until the last handle is collected, and the next pass has use for the memory.
-    await database.run('DROP TABLE result');
+    isStreaming = true;
+    yield* streamResult(database, query, asNumbers(count).values[0]);
+    isStreaming = false;
   } finally {
-    database.sandbox.close();
+    // An abandoned stream keeps the instance until it is garbage collected, so the rows are freed first.
+    if (isStreaming) await Promise.allSettled([database.run('DROP TABLE result')]);
+    database.close();
   }
 }

@@ -104,19 +104,18 @@ function translateKind(expression: Expression, scope: Scope): NamedExpr {
   }
 }
 
-let depth = 0;
-
 export function translate(expression: Expression, scope: Scope): NamedExpr {
   const { at } = expression;
-  if (depth === MAX_EXPRESSION_DEPTH) throw errorAt(at, 'the expression is nested too deeply', SPLIT_HINT);
-  scope.translation.chargeBudget(at, 1);
-  depth++;
+  const { translation } = scope;
+  if (translation.depth === MAX_EXPRESSION_DEPTH) throw errorAt(at, 'the expression is nested too deeply', SPLIT_HINT);
+  translation.chargeBudget(at, 1);
+  translation.depth++;
   try {
     const expr = withPosition(at, () => translateKind(expression, scope));
     if (expr.sql.length > MAX_SQL_LENGTH) throw errorAt(at, 'the expression is too large', SPLIT_HINT);
     return { ...expr, isNumberLiteral: expression.kind === 'number' };
   } finally {
-    depth--;
+    translation.depth--;
   }
 }
 

@@ -50,6 +50,8 @@ export class TranslationState {
   needsWholeTable = false;
   /** No row is dropped or repeated. */
   keepsRows = true;
+  /** How deeply the expression being translated is nested. */
+  depth = 0;
   private ids = 0;
   private steps = 0;
   private tables = 0;

@@ -1,4 +1,4 @@
-// Terms that JavaScript works out: DuckDB calls back for what none of its own functions does in Spark's way.
+// Calls of user-defined functions (UDFs) in JavaScript, for what no function of DuckDB does in the way Spark does.
 import { DataError } from '../../errors.ts';
 import type { DataType } from '../../table/schema.ts';
 import type { Value } from '../../table/values.ts';
@@ -11,18 +11,43 @@ export interface Udf {
   compute(values: readonly Value[]): Value;
 }
 
-/** Its parameters are the values of its arguments' types. It throws a DataError for a bad one. */
+/** Takes one row's argument values. It throws a DataError for a bad one. */
 export type UdfBody = (...values: never[]) => Value;
 
-const hostNames = new Map<string, string>();
-const hostsByName = new Map<string, Udf>();
+/** Set only during `UdfRegistry.collect`, which is synchronous, so two statements never see each other's. */
+let activeRegistry: UdfRegistry | undefined;
 
-/** The host functions that this SQL calls, by their names without quotes. */
-export function udfsIn(sql: string): Map<string, Udf> {
-  return new Map(namesIn(sql, 'f').map((name) => [name.slice(1, -1), hostsByName.get(name) as Udf]));
+/** The UDFs of one statement, under the names that its SQL calls them by. */
+export class UdfRegistry {
+  private readonly namesByKey = new Map<string, string>();
+  private readonly udfsByName = new Map<string, Udf>();
+
+  /** Receives the UDFs that `translate` calls for, which spares every cast and operator a parameter for it. */
+  collect<T>(translate: () => T): T {
+    const outer = activeRegistry;
+    activeRegistry = this;
+    try {
+      return translate();
+    } finally {
+      activeRegistry = outer;
+    }
+  }
+
+  /** Returns the UDF's quoted name, which is the same for equal keys. */
+  register(key: string, udf: Udf): string {
+    const name = this.namesByKey.get(key) ?? `"f${this.namesByKey.size}"`;
+    this.namesByKey.set(key, name);
+    this.udfsByName.set(name, udf);
+    return name;
+  }
+
+  /** The UDFs that this SQL calls, by their names without quotes. */
+  calledBy(sql: string): Map<string, Udf> {
+    return new Map(namesIn(sql, 'f').map((name) => [name.slice(1, -1), this.udfsByName.get(name) as Udf]));
+  }
 }
 
-/** The same values in the type that carries them, or back again. */
+/** Casts between a SQL type and the column type in which its values pass to and from a UDF. */
 function castForTransport(sql: string, from: SqlType, to: SqlType): string {
   return duckDbType(from) === duckDbType(to) ? sql : `CAST(${sql} AS ${duckDbType(to)})`;
 }
@@ -39,8 +64,8 @@ function foldConstant(type: SqlType, compute: () => Value): TypedExpr | undefine
 }
 
 /**
- * Like `host`, but `compute` is also called with nulls. `label`, the types and the constants must tell it from
- * all others: equal calls get equal SQL, which is how GROUP BY knows its keys again.
+ * Like `udfCall`, but `compute` is also called with nulls. `label`, the types and the constant arguments must
+ * identify the function: equal calls get equal SQL, which is how GROUP BY finds its keys in the select list.
  */
 export function udfCallWithNulls(
   label: string,
@@ -58,9 +83,8 @@ export function udfCallWithNulls(
   }
   const signature = args.map((arg) => [arg.type, arg.constant === undefined ? '' : arg.sql]);
   const key = JSON.stringify([label, type, signature]);
-  const name = hostNames.get(key) ?? `"f${hostNames.size}"`;
-  hostNames.set(key, name);
-  hostsByName.set(name, {
+  if (!activeRegistry) throw new TypeError('a UDF call was translated outside UdfRegistry.collect');
+  const name = activeRegistry.register(key, {
     parameters: varying.map((index) => transportType(args[index].type)),
     result: transportType(type),
     compute(values) {
@@ -74,7 +98,7 @@ export function udfCallWithNulls(
   return { type, sql: castForTransport(`${name}(${sent.join(', ')})`, transportType(type), type) };
 }
 
-/** A term that JavaScript works out, row by row. It is null where an argument is. */
+/** An expression that JavaScript evaluates row by row. It is null where any argument is null. */
 export function udfCall(label: string, type: SqlType, args: readonly TypedExpr[], compute: UdfBody): TypedExpr {
   return udfCallWithNulls(label, type, args, (...values) =>
     values.includes(null as never) ? null : compute(...values),

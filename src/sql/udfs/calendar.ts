@@ -116,12 +116,15 @@ function regionalZone(name: string): Zone | undefined {
   }
 }
 
+/** Zone names may come from a column, so the cache is bounded. */
+const MAX_CACHED_ZONES = 1000;
 const knownZones = new Map<string, Zone>();
 
 export function findZone(name: string): Zone | undefined {
   if (knownZones.has(name)) return knownZones.get(name);
   const offset = fixedOffset(name);
   const zone = offset === undefined ? regionalZone(name) : () => offset;
+  if (knownZones.size === MAX_CACHED_ZONES) knownZones.clear();
   if (zone) knownZones.set(name, zone);
   return zone;
 }
