@@ -1,17 +1,23 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { useCompiledSource } from './test/compile-source.js';
+
+// No test uses TLS, and with this set every start of Node first parses the certificates, which can triple its time.
+delete process.env.NODE_EXTRA_CA_CERTS;
 
 export default defineConfig({
+  plugins: [useCompiledSource],
   test: {
     include: ['test/**/*.test.ts'],
     // The checks against a real Spark have a command of their own.
     exclude: ['test/on-spark/**'],
+    globalSetup: 'test/compile-source.js',
+    server: { deps: { external: [/\/\.test-build\//] } },
     maxWorkers: availableParallelism(),
     // A worker loads the source once for all of its files, so a test must undo any global change that it makes.
     isolate: false,
     restoreMocks: true,
     unstubEnvs: true,
-    experimental: { fsModuleCache: true },
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
