@@ -3,9 +3,10 @@ import { FeatmillError, UsageError } from '../errors.ts';
 import { schemaOfTraining } from '../pipeline/model/training-schema.ts';
 import { type StageRecord, type TrainingColumn, titleOf } from '../pipeline/pipeline.ts';
 import { bindStep, type Step, schemaAfter } from '../pipeline/steps.ts';
-import type { FormulaLabels } from '../stages/formula/binder.ts';
 import { resolveFormula } from '../stages/formula/resolve.ts';
+import { requireStage } from '../stages/registry.ts';
 import { type DataType, findField, MissingColumnError, type Schema } from '../table/schema.ts';
+import { adapterOf } from './adapters/table.ts';
 
 const TYPES_TO_TRY: DataType[] = [
   'double',
@@ -21,8 +22,6 @@ const TYPES_TO_TRY: DataType[] = [
   'array<array<int>>',
   'binary',
 ];
-const TEXT_READERS = ['Tokenizer', 'RegexTokenizer'];
-const TOKEN_READERS = ['StopWordsRemover', 'NGram', 'HashingTF', 'CountVectorizer', 'Word2Vec'];
 /** Stands for the columns that a statement passes on without naming any. */
 const OTHER_COLUMNS: TrainingColumn = { name: '(other columns)', type: 'string', assumed: true };
 const MAX_RETRIES = 5000;
@@ -52,27 +51,17 @@ async function failureOf(records: readonly StageRecord[], columns: Columns): Pro
   return undefined;
 }
 
-function labelsOf({ type, params, state }: StageRecord, name: string): string[] | undefined {
-  if (type === 'StringIndexer') {
-    const position = (params.inputCols as string[] | undefined)?.indexOf(name) ?? 0;
-    return (state as { labels: string[] }[])[position]?.labels;
-  }
-  if (type !== 'RFormula') return undefined;
-  return (state as FormulaLabels).indexed.find(({ column }) => column === name)?.labels;
-}
-
 /** How Spark spells a value of any other type as a label. */
 const CAST_TO_TEXT =
   /^(-?(0|[1-9]\d*)(\.0|\.\d*[1-9])?(E-?\d+)?|-?Infinity|NaN|true|false|\d{4}-\d\d-\d\d( [\d:.]+)?)$/;
 
-function likelyColumn(record: StageRecord, name: string): TrainingColumn {
-  const labels = labelsOf(record, name);
+function likelyColumn({ type: stage, params, state }: StageRecord, name: string): TrainingColumn {
+  const { labelsOf, likelyInputType = 'double' } = adapterOf(stage);
+  const labels = labelsOf?.(state, params, name);
   // Such a label proves that the fit saw text, so `1.50` in new data must not be read as a number.
   if (labels?.some((label) => !CAST_TO_TEXT.test(label))) return { name, type: 'string' };
-  let type: DataType = 'double';
-  if (TEXT_READERS.includes(record.type) || labels?.some((label) => Number.isNaN(Number(label)))) type = 'string';
-  if (TOKEN_READERS.includes(record.type)) type = 'array<string>';
-  return { name, type, assumed: true };
+  const hasWords = labels?.some((label) => Number.isNaN(Number(label)));
+  return { name, type: hasWords ? 'string' : likelyInputType, assumed: true };
 }
 
 /** The column that was missed and, to spare a retry for each, the other inputs that the stage lacks. */
@@ -136,7 +125,7 @@ export async function assumedInput(records: readonly StageRecord[], given: Colum
   try {
     return await search(records, given);
   } catch (error) {
-    if (!records.some(({ type }) => type === 'SQLTransformer')) throw error;
+    if (!records.some(({ type }) => requireStage(type).kind === 'table')) throw error;
     return search(records, [OTHER_COLUMNS, ...given]);
   }
 }

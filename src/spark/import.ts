@@ -1,4 +1,4 @@
-// What Spark saved, as the text of a model or, if it was not yet fitted, of a spec.
+// Converts a folder that Spark saved into the text of a model or, if it is not fitted, of a spec.
 
 import type { Json } from '../codecs.ts';
 import { UsageError } from '../errors.ts';
@@ -7,11 +7,10 @@ import { type StageRecord, titleOf } from '../pipeline/pipeline.ts';
 import { yamlValue } from '../profile/yaml-text.ts';
 import { defaultOf, type Params } from '../stages/kit/params.ts';
 import { requireStage } from '../stages/registry.ts';
-import { builtInStopWords } from '../stages/text/stop-words-remover.ts';
 import type { DataType } from '../table/schema.ts';
+import { adapterOf } from './adapters/table.ts';
 import { assumedInput } from './assumed-input.ts';
 import { flattenedStages, readSavedStage, type SavedStage, shortName } from './saved/folder.ts';
-import { inputsOf } from './saved/layout.ts';
 import { isEstimator, recordOfSaved, stageOfClass } from './saved/stages.ts';
 
 export interface ImportOptions {
@@ -35,16 +34,12 @@ function featureStages(stages: SavedStage[], featuresOnly: boolean): SavedStage[
   throw new UsageError(`stage ${end + 1} is ${stages[end].className}, which is not a feature stage`, hint);
 }
 
-/** In Spark the list is only a parameter. A model of ours holds it as its state. */
-function withStopWords(record: StageRecord): StageRecord {
-  if (record.type !== 'StopWordsRemover') return record;
-  const stopWords = record.params.stopWords ?? builtInStopWords('english');
-  const state = inputsOf(record.params).map(() => ({ stopWords }));
-  return { ...record, params: { ...record.params, stopWords: undefined }, state };
+function withStateFromParams(record: StageRecord): StageRecord {
+  return { ...record, ...adapterOf(record.type).stateFromParams?.(record.params) };
 }
 
 async function modelOfRecords(records: StageRecord[], folder: string, { types }: ImportOptions): Promise<string> {
-  const stages = records.map(withStopWords);
+  const stages = records.map(withStateFromParams);
   const given = [...(types ?? [])].map(([name, type]) => ({ name, type }));
   const text = modelText({ input: { columns: await assumedInput(stages, given) }, stages });
   // Reading it back checks what was learned as strictly as any later use will.
@@ -56,9 +51,8 @@ async function modelOfRecords(records: StageRecord[], folder: string, { types }:
 function stateAsParams(record: StageRecord): Params {
   const { type, state } = record;
   if (state === undefined) return {};
-  if (type === 'StandardScaler' || type.endsWith('Selector')) return state as Params;
-  if (type === 'CountVectorizer') return (state as Params[])[0];
-  if (type === 'StringIndexer') return { labelsArray: (state as Params[]).map(({ labels }) => labels) };
+  const params = adapterOf(type).stateAsParams?.(state);
+  if (params) return params;
   const message = `${titleOf(record)} is fitted but its pipeline is not, and a spec cannot hold what it learned`;
   throw new UsageError(message, 'fit the pipeline in Spark, and import the PipelineModel');
 }

@@ -40,7 +40,7 @@ import { vectorSizeHint } from './vectors/vector-size-hint.ts';
 import { vectorSlicer } from './vectors/vector-slicer.ts';
 import { word2Vec } from './word2vec/word2vec.ts';
 
-export const FAMILIES: Readonly<Record<string, readonly Stage[]>> = {
+const REGISTRY = {
   Text: [tokenizer, stopWordsRemover, hashingTF, idf, regexTokenizer, nGram, countVectorizer, featureHasher],
   Categories: [stringIndexer, oneHotEncoder, indexToString, targetEncoder, vectorIndexer],
   'Missing values': [imputer],
@@ -52,7 +52,12 @@ export const FAMILIES: Readonly<Record<string, readonly Stage[]>> = {
   Similarity: [minHashLSH, bucketedRandomProjectionLSH],
   Formula: [rFormula],
   SQL: [sqlTransformer],
-};
+} as const;
+
+/** The union of the stages' own types. The table of Spark adapters must have an entry for each. */
+export type RegisteredStage = (typeof REGISTRY)[keyof typeof REGISTRY][number];
+
+export const FAMILIES: Readonly<Record<string, readonly Stage[]>> = REGISTRY;
 
 export const STAGES: readonly Stage[] = Object.values(FAMILIES).flat();
 

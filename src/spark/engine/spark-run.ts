@@ -1,14 +1,17 @@
-// One recipe on one input, with the table held by the driver. The steps are bound here, as for a local run.
+// Runs one pipeline on one input. The steps are bound here as for a local run, and the Spark driver holds the table.
 
 import { Run } from '../../engine/run.ts';
 import { FeatmillError } from '../../errors.ts';
 import { type Pipeline, type StageRecord, titleOf } from '../../pipeline/pipeline.ts';
-import { bindSteps, needsFit, type Step } from '../../pipeline/steps.ts';
+import { bindSteps, type ColumnsStep, needsFit } from '../../pipeline/steps.ts';
 import { type Field, findField, itemType, type Schema } from '../../table/schema.ts';
+import type { FitRequest } from '../adapters/adapter.ts';
+import { adapterOf } from '../adapters/table.ts';
 import { Rewriter, requireRewritable, withStageContext } from '../rewrite/rewriter.ts';
-import { cannotRewrite, type SparkStage, type SparkStageBuilder } from '../rewrite/stage-builder.ts';
+import { cannotRewrite, type SparkStage, type SparkStageBuilder, sqlStage } from '../rewrite/stage-builder.ts';
+import { readSavedStage } from '../saved/folder.ts';
+import { recordOfSaved } from '../saved/stages.ts';
 import type { Cluster } from './cluster.ts';
-import { fitOnSpark } from './fits.ts';
 import type { SparkInput } from './input.ts';
 
 export interface SparkRunRequest {
@@ -16,9 +19,9 @@ export interface SparkRunRequest {
   readonly table: string;
   readonly source: SparkInput;
   pipelineFor(schema: Schema): Pipeline;
-  /** Throws if the run could not end well. It is first called before anything is submitted. */
+  /** Throws if the run is bound to fail. It is first called before anything is submitted. */
   check(run: Run): void;
-  /** The rows get the numbers that a join needs. */
+  /** Adds a column of row numbers, which a join needs. */
   readonly numbersRows?: boolean;
 }
 
@@ -27,7 +30,7 @@ export function requireRunnable(records: readonly StageRecord[]): void {
   for (const record of records) {
     withStageContext(record, () => {
       requireRewritable(record);
-      // A fitted model holds the encoding of all rows, but the rows of the fit are owed that of their fold.
+      // The training rows need out-of-fold encodings, and Spark's model can give only those of all rows.
       const usesFolds = record.params.folds !== undefined && record.state === undefined;
       if (usesFolds) throw cannotRewrite('folds', 'leave it out, or run without --engine spark');
     });
@@ -93,13 +96,30 @@ export class SparkRun {
     return this.rewriter.builderFor(this.run.steps[this.applied]);
   }
 
-  private async stateOf(step: Step & { kind: 'columns' }, index: number): Promise<unknown> {
+  private fitRequestFor(step: ColumnsStep): FitRequest {
+    const { cluster } = this;
+    const { table, source } = this.request;
+    return {
+      step,
+      resources: source.environment,
+      newBuilder: () => this.newBuilder(),
+      async fitPipeline(builder) {
+        const into = cluster.newFolder();
+        await cluster.call('fit', { table, pipeline: cluster.save('Pipeline', builder.buildWithTempColumns()), into });
+        return recordOfSaved(await readSavedStage(into), step.record.number);
+      },
+      query: (statement) =>
+        cluster.call('query', { table, model: cluster.save('PipelineModel', [sqlStage(statement)]) }),
+    };
+  }
+
+  private async stateOf(step: ColumnsStep, index: number): Promise<unknown> {
     const plan = await step.stage.fit?.(step.context);
     if (plan && 'state' in plan) return plan.state;
+    const { fit } = adapterOf(step.record.type);
+    if (typeof fit !== 'function') throw new TypeError(`${step.record.type} needs data, but its adapter has no fit`);
     await this.advanceTo(index);
-    const { table, source } = this.request;
-    const newBuilder = (): SparkStageBuilder => this.newBuilder();
-    return fitOnSpark({ step, cluster: this.cluster, table, resources: source.environment, newBuilder });
+    return fit(this.fitRequestFor(step));
   }
 
   async fit(): Promise<void> {

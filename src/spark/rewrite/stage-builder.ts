@@ -1,4 +1,5 @@
-// The stages of Spark's that stand for one of ours. Spark's never replace a column, so they go by way of working ones.
+// Collects the Spark stages that stand for one stage of featmill. A Spark stage can neither replace a column nor
+// take every name and type, so SQL before and after the stages moves values through temporary columns.
 import { quote, UsageError } from '../../errors.ts';
 import type { StageRecord } from '../../pipeline/pipeline.ts';
 import type { Params } from '../../stages/kit/params.ts';
@@ -13,7 +14,7 @@ import {
 } from '../../table/schema.ts';
 import { asDouble, sqlName } from './sql-text.ts';
 
-/** A stage that Spark has as it stands. */
+/** A stage that Spark has, and that needs no more rewriting. */
 export type SparkStage = Omit<StageRecord, 'number'>;
 
 export function cannotRewrite(feature: string, hint: string): UsageError {
@@ -29,22 +30,38 @@ export function needsQuoting(name: string): boolean {
   return /[.`]/.test(name);
 }
 
+/** The table that a step reads, and how Spark's metadata for it differs from featmill's. */
+export interface SparkTable {
+  readonly schema: Schema;
+  readonly slotNamesMayDiffer: boolean;
+  /** The columns that Spark takes for categories, and featmill for plain numbers. */
+  readonly markedCategorical: ReadonlySet<string>;
+}
+
 export class SparkStageBuilder {
-  /** Expressions by name: the columns that are made before the stages, and those that the table ends up with. */
+  /** SQL expressions by column name: those computed before the stages, and the outputs computed after them. */
   private readonly prepared = new Map<string, string>();
   private readonly results = new Map<string, string>();
   private readonly tempColumns: string[] = [];
   private readonly stages: SparkStage[] = [];
   private needsProjection = false;
+  private readonly schema: Schema;
 
-  /** `schema` is the table that the step meets. `stem` starts no name that the pipeline knows. */
+  /** No column of the table may start with `tempPrefix`. */
   constructor(
-    readonly schema: Schema,
+    private readonly table: SparkTable,
     private readonly tempPrefix: string,
-  ) {}
+  ) {
+    this.schema = table.schema;
+  }
 
-  get usesTempColumns(): boolean {
-    return this.tempColumns.length > 0;
+  /** Whether Spark may know the slots of a vector by other names than featmill does. */
+  get slotNamesMayDiffer(): boolean {
+    return this.table.slotNamesMayDiffer || this.tempColumns.length > 0;
+  }
+
+  isMarkedCategorical(name: string): boolean {
+    return this.table.markedCategorical.has(name);
   }
 
   tempColumn(): string {
@@ -52,7 +69,7 @@ export class SparkStageBuilder {
     return this.tempColumns[this.tempColumns.length - 1];
   }
 
-  /** A working column that holds the expression when the stages begin. */
+  /** Returns a temporary column that holds the SQL expression before the stages run. */
   prepare(sql: string): string {
     const name = this.tempColumn();
     this.prepared.set(name, sql);
@@ -68,7 +85,7 @@ export class SparkStageBuilder {
     return needsQuoting(name) ? this.prepare(sqlName(name)) : name;
   }
 
-  /** The same, cast to double if it is of one of the types that Spark's stage refuses as numbers. */
+  /** Like `input`, with a cast to double for the types that Spark's stage does not take as numbers. */
   numberInput(name: string, refused: readonly DataType[] = ['string', 'boolean']): string {
     return refused.includes(this.field(name).type) ? this.prepare(asDouble(sqlName(name))) : this.input(name);
   }
@@ -88,14 +105,14 @@ export class SparkStageBuilder {
     }
     const isDirect = !alike && !needsQuoting(name) && !this.needsProjection;
     if (isDirect) return name;
-    const tempColumns = this.tempColumn();
-    this.compute(name, sqlName(tempColumns));
-    return tempColumns;
+    const temp = this.tempColumn();
+    this.compute(name, sqlName(temp));
+    return temp;
   }
 
-  /** Makes the column of an expression, once the stages are done. */
+  /** Sets an output column to a SQL expression, which is evaluated after the stages. */
   compute(name: string, sql: string): void {
-    // New columns that follow this one must be placed as it is, to stay behind it.
+    // To keep the columns in order, later new ones must come from the final projection too.
     this.needsProjection ||= !hasField(this.schema, name);
     this.results.set(name, sql);
   }
@@ -109,12 +126,12 @@ export class SparkStageBuilder {
     return `SELECT *${items.join('')} FROM __THIS__`;
   }
 
-  /** The stages, with the working columns left in the table. */
+  /** The stages, with the temporary columns left in the table. */
   buildWithTempColumns(): SparkStage[] {
     return [...(this.prepared.size > 0 ? [sqlStage(SparkStageBuilder.extension(this.prepared))] : []), ...this.stages];
   }
 
-  /** Only the pipe operator SET replaces a column where it stands, whatever other columns the table has. */
+  /** The stages, and SQL that places the outputs. Only `|> SET` replaces a column in place without naming the rest. */
   build(): SparkStage[] {
     if (this.results.size === 0 && this.tempColumns.length === 0) return this.buildWithTempColumns();
     const added = [...this.results].filter(([name]) => !hasField(this.schema, name));

@@ -1,19 +1,27 @@
-// What the layouts of the stages' data have in common.
+// The types and helpers with which an adapter says how Spark saves a stage's state.
 
-import { anything, boolean, count, doubles, int, object, type Codec as ValueShape } from '../../codecs.ts';
+import { anything, boolean, type Codec, count, doubles, int, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { NestedValue, StructValue } from '../../formats/parquet/nested-values.ts';
 import { MATRIX_TYPE } from '../../formats/parquet/records.ts';
 import type { ColumnType, LeafType } from '../../formats/parquet/types.ts';
 import type { Params } from '../../stages/kit/params.ts';
-import type { SavedData } from './folder.ts';
+import type { SavedData, SavedStage, StageToSave } from './folder.ts';
 
-/** How the state of one stage stands in the Parquet of Spark's model of it. */
+/** Converts between a stage's state and the rows in the `data` folder of Spark's model. */
 export interface SavedLayout<State = unknown> {
   read(rows: readonly StructValue[], params: Params): State;
   write(state: State, params: Params): SavedData;
-  /** The parameters that must agree with the state. Spark lets a fitted model's drift from it. */
+  /** The parameters that the state determines. Spark lets them be changed after the fit, to no effect. */
   impliedParams?(state: State): Params;
+  /** Parameters of the estimator that Spark's model class does not have. */
+  readonly omittedParams?: readonly string[];
+}
+
+/** For a model that Spark saves as more than one table. */
+export interface FolderLayout<State = unknown> {
+  readFolder(saved: SavedStage, params: Params): Promise<{ params: Params; state: State }>;
+  writeFolder(state: State, params: Params): Pick<StageToSave, 'data' | 'pipelineModel'>;
 }
 
 export const VECTOR: ColumnType = { kind: 'vector' };
@@ -26,7 +34,7 @@ export function listOf(item: ColumnType): ColumnType {
   return { kind: 'list', item };
 }
 
-export function oneRow(cells: Iterable<readonly [name: string, shape: ColumnType, value: NestedValue]>): SavedData {
+export function oneRow(cells: Iterable<readonly [name: string, type: ColumnType, value: NestedValue]>): SavedData {
   const all = [...cells];
   return {
     columns: all.map(([name, columnType]) => ({ name, columnType })),
@@ -34,8 +42,19 @@ export function oneRow(cells: Iterable<readonly [name: string, shape: ColumnType
   };
 }
 
-export function cell<T>(row: StructValue, name: string, shape: ValueShape<T>): T {
-  return shape.read(row[name] ?? undefined, ['data', name]);
+export function cell<T>(row: StructValue, name: string, codec: Codec<T>): T {
+  return codec.read(row[name] ?? undefined, ['data', name]);
+}
+
+/** One row with a dense vector for each key of the state. Give Spark's order, since it reads them by position. */
+export function vectorColumns<Key extends string>(...keys: Key[]): SavedLayout<Record<Key, Float64Array>> {
+  return {
+    read([row]) {
+      const entries = keys.map((key) => [key, cell(row, key, doubles)]);
+      return Object.fromEntries(entries) as Record<Key, Float64Array>;
+    },
+    write: (state) => oneRow(keys.map((key) => [key, VECTOR, [...state[key]]])),
+  };
 }
 
 export function inputsOf({ inputCol, inputCols }: Params): string[] {

@@ -1,35 +1,35 @@
-// One of our stages from one that Spark saved, and back.
+// Converts between a stage that Spark saved and a stage of featmill, by way of the stage's adapter.
 import { UsageError } from '../../errors.ts';
 import type { StageRecord } from '../../pipeline/pipeline.ts';
 import { readStage } from '../../pipeline/spec/stage-record.ts';
-import type { FormulaLabels } from '../../stages/formula/binder.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import { requireStage, STAGES } from '../../stages/registry.ts';
-import { COLUMN_LAYOUTS } from './column-layouts.ts';
+import { adapterOf } from '../adapters/table.ts';
+import type { SparkStage } from '../rewrite/stage-builder.ts';
 import { FEATURE_PACKAGE, readSavedData, type SavedStage, type StageToSave, withFolderContext } from './folder.ts';
-import { formulaParts, readFormula } from './formula.ts';
-import type { SavedLayout } from './layout.ts';
+import type { FolderLayout, SavedLayout } from './layout.ts';
 import { paramsToSave, writtenParams } from './params.ts';
-import { VECTOR_LAYOUTS } from './vector-layouts.ts';
 
-const LAYOUTS = new Map<string, SavedLayout>(Object.entries({ ...COLUMN_LAYOUTS, ...VECTOR_LAYOUTS }));
-
-function hasModelClass(type: string): boolean {
-  return LAYOUTS.has(type) || type === 'RFormula';
+/** Undefined unless Spark has a model class for the stage. */
+function layoutOf(type: string): SavedLayout | FolderLayout | undefined {
+  const { layout } = adapterOf(type);
+  return layout === 'inlined' ? undefined : layout;
 }
 
-/** Nothing if it is not a feature stage. */
+/** Undefined if it is not a feature stage. */
 export function stageOfClass({ className }: SavedStage): Stage | undefined {
   return STAGES.find(({ name }) => {
+    if (adapterOf(name).notInSpark) return false;
     const stageClass = FEATURE_PACKAGE + name;
-    return className === stageClass || (hasModelClass(name) && className === `${stageClass}Model`);
+    return className === stageClass || (layoutOf(name) !== undefined && className === `${stageClass}Model`);
   });
 }
 
-/** Whether Spark has yet to fit it. A fitted QuantileDiscretizer is a Bucketizer. */
+/** Whether Spark has yet to fit it. */
 export function isEstimator(saved: SavedStage): boolean {
-  const name = saved.className.slice(FEATURE_PACKAGE.length);
-  return hasModelClass(name) || name === 'QuantileDiscretizer';
+  const stage = stageOfClass(saved);
+  if (!stage || saved.className !== FEATURE_PACKAGE + stage.name) return false;
+  return typeof adapterOf(stage.name).fit === 'function';
 }
 
 export function recordOfSaved(saved: SavedStage, number: number): Promise<StageRecord> {
@@ -37,22 +37,23 @@ export function recordOfSaved(saved: SavedStage, number: number): Promise<StageR
     const stage = stageOfClass(saved);
     if (!stage) throw new UsageError(`${saved.className} is not a feature stage`);
     const record = readStage(stage, writtenParams(saved, stage), number);
-    if (isEstimator(saved)) return record;
-    if (stage.name === 'RFormula') return { ...record, ...(await readFormula(saved, record.params)) };
-    const layout = LAYOUTS.get(stage.name);
-    if (!layout) return record;
+    const layout = layoutOf(stage.name);
+    if (!layout || isEstimator(saved)) return record;
+    if ('readFolder' in layout) return { ...record, ...(await layout.readFolder(saved, record.params)) };
     const state = layout.read(await readSavedData(saved), record.params);
     return { ...record, params: { ...record.params, ...layout.impliedParams?.(state) }, state };
   });
 }
 
-/** The stage must be one that Spark has as it stands. Without a state, it is saved as the estimator. */
-export function stageToSave({ type, params, state }: Omit<StageRecord, 'number'>): StageToSave {
+/** With a state the stage is saved as Spark's model, and without one as its estimator or transformer. */
+export function stageToSave({ type, params, state }: SparkStage): StageToSave {
+  if (adapterOf(type).notInSpark) throw new TypeError(`Spark has no ${type}: its adapter must rewrite it`);
   const saved = paramsToSave(params, requireStage(type));
-  if (state === undefined || !hasModelClass(type)) return { className: FEATURE_PACKAGE + type, params: saved };
+  if (state === undefined) return { className: FEATURE_PACKAGE + type, params: saved };
+  const layout = layoutOf(type);
+  if (!layout) throw new TypeError(`the state of ${type} would be lost: its adapter has no layout`);
   const className = `${FEATURE_PACKAGE}${type}Model`;
-  if (type === 'RFormula') return { className, params: saved, ...formulaParts(params, state as FormulaLabels) };
-  // The LSH models keep their coefficients in place of their seed.
-  const seed = type.endsWith('LSH') ? undefined : saved.seed;
-  return { className, params: { ...saved, seed }, data: LAYOUTS.get(type)?.write(state, params) };
+  if ('writeFolder' in layout) return { className, params: saved, ...layout.writeFolder(state, params) };
+  for (const name of layout.omittedParams ?? []) delete saved[name];
+  return { className, params: saved, data: layout.write(state, params) };
 }

@@ -15,7 +15,7 @@ interface Targets {
   readonly overallMean: number;
 }
 
-interface Encoding extends Targets {
+export interface Encoding extends Targets {
   /** In rising order, so a null comes first. */
   readonly categories: Float64Array;
   /** For each fold, what the other folds say. It serves the training rows alone, and so is not saved. */

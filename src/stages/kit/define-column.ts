@@ -10,11 +10,11 @@ import type { ParamSpecs, ParamsOf } from './params.ts';
 import {
   type Aggregator,
   type Awaitable,
-  type ColumnsStage,
   type FitPlan,
   fitByAggregate,
   fixedState,
   type StageContext,
+  type TypedStage,
 } from './stage.ts';
 
 export interface ColumnContext<P> {
@@ -27,10 +27,12 @@ export interface ColumnContext<P> {
   readonly label?: Field;
 }
 
+type StatePerColumn<State> = [State] extends [undefined] ? undefined : State[];
+
 type Context<Specs> = ColumnContext<ParamsOf<Specs>>;
 
-interface ColumnDefinition<Specs extends ParamSpecs, State, F extends InputKind>
-  extends Definition<Specs, State, Context<Specs>>,
+interface ColumnDefinition<Name extends string, Specs extends ParamSpecs, State, F extends InputKind>
+  extends Definition<Name, Specs, State, Context<Specs>>,
     Pick<ColumnBinder, 'indexesText' | 'paramsOnceIndexed'> {
   /** The forms of input that it takes, in order of preference. */
   readonly accepts: KindsFor<F, ParamsOf<Specs>>;
@@ -76,12 +78,15 @@ function fitTogether<State>(plans: FitPlan<Column, State>[]): FitPlan<Column[], 
 }
 
 /** A stage that treats each input column on its own. It is written for one; its model holds a state for each. */
-export function defineColumnStage<Specs extends ParamSpecs, const F extends InputKind, State = undefined>(
-  definition: ColumnDefinition<Specs, State, F>,
-): ColumnsStage {
+export function defineColumnStage<
+  Name extends string,
+  Specs extends ParamSpecs,
+  const F extends InputKind,
+  State = undefined,
+>(definition: ColumnDefinition<Name, Specs, State, F>): TypedStage<Name, StatePerColumn<State>, ParamsOf<Specs>> {
   const { fit, summaryTables, indexesText, paramsOnceIndexed } = definition;
   const binder = { ...eachColumn(definition.accepts as readonly InputKind[]), indexesText, paramsOnceIndexed };
-  return defineStage<Specs, State[]>({
+  const stage = defineStage<Name, Specs, State[]>({
     ...definition,
     binder: definition.needsLabel ? withLabel(binder) : binder,
     state: definition.state && list(definition.state),
@@ -102,4 +107,5 @@ export function defineColumnStage<Specs extends ParamSpecs, const F extends Inpu
       summaryTables &&
       ((context, states) => contextsOf(context).flatMap((column) => summaryTables(column, states?.[column.position]))),
   });
+  return stage as TypedStage<Name, StatePerColumn<State>, ParamsOf<Specs>>;
 }

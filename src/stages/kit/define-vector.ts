@@ -7,7 +7,7 @@ import type { BatchRows } from './batch-rows.ts';
 import { withLabel } from './column-binder.ts';
 import { type Definition, defineStage } from './define.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
-import type { Aggregator, Awaitable, ColumnsStage, FitPlan, StageContext } from './stage.ts';
+import type { Aggregator, Awaitable, FitPlan, StageContext, TypedStage } from './stage.ts';
 import { oneVector, type VectorBinderOptions } from './vector-binder.ts';
 
 export interface VectorContext<P> {
@@ -21,8 +21,8 @@ export interface VectorContext<P> {
 
 type Context<Specs> = VectorContext<ParamsOf<Specs>>;
 
-interface VectorDefinition<Specs extends ParamSpecs, State>
-  extends Definition<Specs, State, Context<Specs>>,
+interface VectorDefinition<Name extends string, Specs extends ParamSpecs, State>
+  extends Definition<Name, Specs, State, Context<Specs>>,
     VectorBinderOptions {
   readonly needsLabel?: (params: Params) => boolean;
   /** The size that every row must have at the transform, if there is one. */
@@ -91,12 +91,12 @@ function onUniformRows(
 }
 
 /** A stage that reads one vector and writes one column. */
-export function defineVectorStage<Specs extends ParamSpecs, State = undefined>(
-  definition: VectorDefinition<Specs, State>,
-): ColumnsStage {
+export function defineVectorStage<Name extends string, Specs extends ParamSpecs, State = undefined>(
+  definition: VectorDefinition<Name, Specs, State>,
+): TypedStage<Name, State, ParamsOf<Specs>> {
   const { fit, summaryTables } = definition;
   const binder = oneVector(definition);
-  return defineStage<Specs, State>({
+  return defineStage<Name, Specs, State>({
     ...definition,
     binder: definition.needsLabel ? withLabel(binder, definition.needsLabel) : binder,
     schema: (context, state) => [definition.schema(contextOf(context), state)],

@@ -4,11 +4,11 @@ import type { Column } from '../../table/columns.ts';
 import type { FieldInfo } from '../../table/schema.ts';
 import type { ColumnBinder } from './column-binder.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
-import type { Awaitable, ColumnsStage, Example, FitPlan, StageContext, SummaryTable, Transform } from './stage.ts';
+import type { Awaitable, Example, FitPlan, StageContext, SummaryTable, Transform, TypedStage } from './stage.ts';
 
 /** What every way of defining a stage has in common. `Context` is what its functions are told. */
-export interface Definition<Specs extends ParamSpecs, State, Context> {
-  readonly name: string;
+export interface Definition<Name extends string, Specs extends ParamSpecs, State, Context> {
+  readonly name: Name;
   readonly summary: string;
   readonly example: Example;
   readonly params: Specs;
@@ -20,8 +20,8 @@ export interface Definition<Specs extends ParamSpecs, State, Context> {
   summaryTables?(context: Context, state: State): SummaryTable[];
 }
 
-interface GeneralDefinition<Specs extends ParamSpecs, State>
-  extends Definition<Specs, State, StageContext<ParamsOf<Specs>>> {
+interface GeneralDefinition<Name extends string, Specs extends ParamSpecs, State>
+  extends Definition<Name, Specs, State, StageContext<ParamsOf<Specs>>> {
   readonly binder: ColumnBinder;
   schema(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State> | undefined): FieldInfo[];
   fit?(context: StageContext<ParamsOf<Specs>>): Awaitable<FitPlan<Column[], NoInfer<State>>>;
@@ -29,11 +29,11 @@ interface GeneralDefinition<Specs extends ParamSpecs, State>
 }
 
 /** A stage of any inputs and outputs. Most stages are shorter with `defineColumnStage` or `defineVectorStage`. */
-export function defineStage<Specs extends ParamSpecs, State = undefined>(
-  definition: GeneralDefinition<Specs, State>,
-): ColumnsStage {
+export function defineStage<Name extends string, Specs extends ParamSpecs, State = undefined>(
+  definition: GeneralDefinition<Name, Specs, State>,
+): TypedStage<Name, State, ParamsOf<Specs>> {
   // The engine passes back only parameters and states that this definition's own shapes have read.
-  const erased = definition as unknown as ColumnsStage;
+  const erased = definition as unknown as TypedStage<Name, State, ParamsOf<Specs>>;
   return {
     ...erased,
     kind: 'columns',

@@ -104,3 +104,10 @@ export interface TableStage extends Declaration {
 }
 
 export type Stage = ColumnsStage | TableStage;
+
+/** A stage whose name, state and parameters the compiler knows, so that it can check the stage's Spark adapter. */
+export interface TypedStage<Name extends string, State, P> extends ColumnsStage {
+  readonly name: Name;
+  /** Never set: it only carries the types. `State` is undefined for a stage that learns nothing. */
+  readonly types?: { readonly state: State; readonly params: P };
+}

@@ -7,7 +7,7 @@ const params = {
   functions: beyondSpark(optional(mapping(text), 'Your own functions by name, such as "(kg, m) -> kg / (m * m)".')),
 };
 
-export const sqlTransformer: TableStage = {
+export const sqlTransformer: TableStage & { readonly name: 'SQLTransformer' } = {
   kind: 'table',
   name: 'SQLTransformer',
   summary: 'Make a new table with a query in Spark SQL.',

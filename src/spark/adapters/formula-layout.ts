@@ -1,11 +1,9 @@
-// Spark's RFormulaModel is its resolved terms and a pipeline of other stages. Ours keeps only the labels.
+// How Spark saves an RFormulaModel: its resolved terms, and an inner pipeline. featmill's state is only the labels.
 import { join } from 'node:path';
 import { boolean, list, text } from '../../codecs.ts';
-import type { StageRecord } from '../../pipeline/pipeline.ts';
 import type { FormulaLabels } from '../../stages/formula/binder.ts';
 import { columnsOf, formulaText, resolveFormula } from '../../stages/formula/resolve.ts';
 import type { Params } from '../../stages/kit/params.ts';
-import { COLUMN_LAYOUTS, stringIndexer } from './column-layouts.ts';
 import {
   FEATURE_PACKAGE,
   flattenedStages,
@@ -16,10 +14,11 @@ import {
   type SavedStage,
   type StageToSave,
   shortName,
-} from './folder.ts';
-import { cell, leaf, listOf, oneRow } from './layout.ts';
+} from '../saved/folder.ts';
+import { cell, type FolderLayout, leaf, listOf, oneRow } from '../saved/layout.ts';
+import { oneHotEncoderLayout, stringIndexerLayout } from './categories.ts';
 
-export async function readFormula(saved: SavedStage, params: Params): Promise<Pick<StageRecord, 'params' | 'state'>> {
+async function readFolder(saved: SavedStage, params: Params): Promise<{ params: Params; state: FormulaLabels }> {
   const [row] = await readSavedData(saved);
   const formula = {
     response: cell(row, 'label', text) || undefined,
@@ -30,7 +29,7 @@ export async function readFormula(saved: SavedStage, params: Params): Promise<Pi
   let responseLabels: string[] | undefined;
   for (const inner of await flattenedStages(await readSavedStage(join(saved.folder, 'pipelineModel')))) {
     if (shortName(inner.className) !== 'StringIndexerModel') continue;
-    const [{ labels }] = stringIndexer.read(await readSavedData(inner), {});
+    const [{ labels }] = stringIndexerLayout.read(await readSavedData(inner), {});
     if (inner.params.get('outputCol') === params.labelCol) responseLabels = labels;
     else indexed.push({ column: text.read(inner.params.get('inputCol'), ['inputCol']), labels });
   }
@@ -46,7 +45,7 @@ function innerStage(name: string, params: Params, data?: SavedData): StageToSave
 /** The stages that Spark's own fit would have made, and the columns that they leave behind. */
 class InnerPipeline {
   readonly stages: StageToSave[] = [];
-  /** For each working column, what stands for it in the names of slots. */
+  /** For each temporary column, the prefix that replaces its name in the names of slots. */
   readonly slotPrefixes = new Map<string, string>();
 
   constructor(private readonly handleInvalid: unknown) {}
@@ -59,14 +58,14 @@ class InnerPipeline {
 
   index(inputCol: string, outputCol: string, labels: string[]): string {
     const params = { inputCol, outputCol, handleInvalid: this.handleInvalid };
-    this.stages.push(innerStage('StringIndexerModel', params, stringIndexer.write([{ labels }], {})));
+    this.stages.push(innerStage('StringIndexerModel', params, stringIndexerLayout.write([{ labels }], {})));
     return outputCol;
   }
 
   encode(inputCol: string, labels: string[], dropLast: boolean): string {
     const outputCol = this.tempColumn(this.slotPrefixes.get(inputCol) as string);
     const categories = labels.length + (this.handleInvalid === 'keep' ? 1 : 0);
-    const data = COLUMN_LAYOUTS.OneHotEncoder.write([{ categories }], {});
+    const data = oneHotEncoderLayout.write([{ categories }], {});
     this.stages.push(innerStage('OneHotEncoderModel', { inputCol, outputCol, dropLast }, data));
     return outputCol;
   }
@@ -95,7 +94,7 @@ class InnerPipeline {
   }
 }
 
-export function formulaParts(params: Params, state: FormulaLabels): Pick<StageToSave, 'data' | 'pipelineModel'> {
+function writeFolder(state: FormulaLabels, params: Params): Pick<StageToSave, 'data' | 'pipelineModel'> {
   const { response = '', terms, hasIntercept } = resolveFormula(params.formula as string);
   const inner = new InnerPipeline(params.handleInvalid);
   const texts = new Map(
@@ -122,3 +121,5 @@ export function formulaParts(params: Params, state: FormulaLabels): Pick<StageTo
   ]);
   return { data, pipelineModel: pipelineOf('PipelineModel', inner.stages) };
 }
+
+export const formulaLayout: FolderLayout<FormulaLabels> = { readFolder, writeFolder };
