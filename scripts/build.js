@@ -2,10 +2,11 @@
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { bundle } from './bundle.js';
+import { bundleLibrary } from './bundle-library.js';
 
 /** The scripts of worker threads. */
 const ENTRY_POINTS = {
-  worker: 'src/engine/worker.ts',
+  worker: 'src/worker.ts',
   'eigen-worker': 'src/math/linear/eigen-worker.ts',
   'shared-memory-worker': 'src/runtime/shared-memory-worker.ts',
 };
@@ -40,3 +41,4 @@ async function buildKernels() {
 
 await buildKernels();
 await bundle(ENTRY_POINTS);
+await bundleLibrary();

@@ -5,6 +5,21 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
+/** What the command's bundle and the library's have in common. Each defines `bundleUrl` in its banner. */
+export function bundleOptions() {
+  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  return {
+    define: { 'import.meta.url': 'bundleUrl' },
+    supported: { 'dynamic-import': false },
+    bundle: true,
+    format: 'cjs',
+    platform: 'node',
+    target: 'node20',
+    external: Object.keys(dependencies),
+    logLevel: 'warning',
+  };
+}
+
 function writeLicences(inputs) {
   const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
   const notices = [...folders].sort().map((folder) => {
@@ -12,7 +27,7 @@ function writeLicences(inputs) {
     const file = readdirSync(folder).find((candidate) => /^licen[cs]e/i.test(candidate));
     return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`;
   });
-  writeFileSync('dist/LICENCES.txt', `bundle.js holds these libraries.\n\n${notices.join('\n\n')}`);
+  writeFileSync('dist/LICENCES.txt', `bundle.js and library.js hold these libraries.\n\n${notices.join('\n\n')}`);
 }
 
 /** V8 compiles a function at its first call, so an everyday job is done before the code is saved. */
@@ -35,29 +50,21 @@ async function writeCodeCache() {
 /** `threads` maps the name of each kind of worker to its source. It is started from `dist/NAME.js`. */
 export async function bundle(threads) {
   for (const name of existsSync('dist') ? readdirSync('dist') : []) {
-    if (name !== 'kernels') rmSync(`dist/${name}`);
+    if (name !== 'kernels') rmSync(`dist/${name}`, { recursive: true });
   }
   const sources = Object.entries({ main: 'src/cli/main.ts', program: 'src/cli/program.ts', ...threads });
-  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const { metafile } = await build({
+    ...bundleOptions(),
     stdin: {
       contents: sources.map(([name, path]) => `entries['${name}'] = () => require('./${path}');`).join('\n'),
       resolveDir: '.',
     },
     banner: { js: "(function (require, bundleUrl) {\n'use strict';\nconst entries = {};" },
     footer: { js: 'return entries;\n})' },
-    define: { 'import.meta.url': 'bundleUrl' },
-    supported: { 'dynamic-import': false },
     outfile: 'dist/bundle.js',
-    bundle: true,
     minifyWhitespace: true,
     lineLimit: 200,
     metafile: true,
-    format: 'cjs',
-    platform: 'node',
-    target: 'node20',
-    external: Object.keys(dependencies),
-    logLevel: 'warning',
   });
   writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
   for (const name of Object.keys(threads)) {

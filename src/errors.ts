@@ -1,22 +1,8 @@
 // The failures that a user is told of, and the helpers that word their messages.
 import { closest, distance } from 'fastest-levenshtein';
+import { FeatmillError } from './featmill-error.ts';
 
-/** A failure that the user can act on: `message` says where and what, `hint` what to try. */
-export class FeatmillError extends Error {
-  constructor(
-    readonly exitCode: 1 | 2,
-    message: string,
-    public hint?: string,
-  ) {
-    super(message);
-  }
-
-  /** Puts a place (a file, a line, a stage) in front of the message. */
-  at(place: string): this {
-    this.message = `${place}: ${this.message}`;
-    return this;
-  }
-}
+export { FeatmillError };
 
 /** A bad command line, spec or model. `path` leads to the key at fault, so that its line can be given. */
 export class UsageError extends FeatmillError {
@@ -36,10 +22,10 @@ export class DataError extends FeatmillError {
   }
 }
 
-/** Bad data in one row of the batch at hand. The engine turns the row into a file and a line. */
+/** Bad data in one row of a batch. The engine turns the row into a file and a line. */
 export class RowError extends DataError {
   constructor(
-    readonly row: number,
+    override readonly row: number,
     message: string,
     hint?: string,
   ) {
@@ -47,7 +33,7 @@ export class RowError extends DataError {
   }
 }
 
-/** Bad data on one line of the chunk at hand, counted from 0. The engine adds the file and the lines before. */
+/** Bad data on one line of a chunk, counted from 0. The engine adds the file and the lines before. */
 export class LineError extends DataError {
   constructor(
     readonly line: number,
@@ -58,11 +44,8 @@ export class LineError extends DataError {
   }
 }
 
-/** A line that may only be bad because the way to read the input was guessed from its head. */
-export class InferenceError extends LineError {
-  /** The column of the cell at fault, if it is one cell. */
-  column?: string;
-}
+/** A line that may only be bad because the types or the dialect were inferred from the head of the input. */
+export class InferenceError extends LineError {}
 
 export function workerDied(cause: string): DataError {
   return new DataError(`a worker thread died: ${cause}`, 'try fewer --threads, which need less memory');

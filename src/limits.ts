@@ -7,6 +7,8 @@ export const LIMITS = {
   denseSlots: 2 ** 26,
   /** Of a spec or a model. The longest string that the runtime can hold is a little longer. */
   modelBytes: 500 * 2 ** 20,
+  /** Of a line that `featmill serve` is sent. */
+  requestBytes: 64 * 2 ** 20,
   nesting: 64,
   yamlAliases: 1000,
 } as const;

@@ -5,30 +5,62 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from './helpers.ts';
 
-/** What each folder of src/ may import, besides itself and the files at the top. */
-const MAY_IMPORT = {
-  cli: ['lsh', 'spark', 'pipeline', 'stages', 'formats', 'table', 'math'],
-  spark: ['lsh', 'pipeline', 'stages', 'formats', 'table', 'math'],
-  lsh: ['pipeline', 'stages', 'formats', 'table', 'math'],
-  pipeline: ['stages', 'formats', 'table', 'math'],
-  stages: ['table', 'math'],
-  formats: ['table', 'math'],
-  table: ['math'],
-  math: [],
-  '.': [],
-};
+/** The layers of src/, from the top. Each may import those below it, and the shared files at the top of src/. */
+const LAYERS = [
+  'cli',
+  'library',
+  'spark',
+  'lsh',
+  'profile',
+  'engine',
+  'pipeline',
+  'stages',
+  'sql',
+  'java-regex',
+  'formats',
+  'table',
+  'math',
+  'runtime',
+];
+/** These sit above every layer. The other files at the top of src/ sit below. */
+const ENTRY_POINTS = ['index.ts', 'worker.ts'];
 
-const folderOf = (path) => (path.includes('/') ? path.split('/')[0] : '.');
+function depthOf(path) {
+  if (!path.includes('/')) return ENTRY_POINTS.includes(path) ? -1 : LAYERS.length;
+  const depth = LAYERS.indexOf(path.split('/')[0]);
+  if (depth < 0) throw new Error(`${path} is in no layer`);
+  return depth;
+}
 
-test('imports point one way', () => {
-  const files = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
-  const imports = files.flatMap((file) => {
-    const targets = readFileSync(join(ROOT, 'src', file), 'utf8').matchAll(/(?:from |import\()'(\.[^']+)'/g);
-    return [...targets].map(([, target]) => [file, join(dirname(file), target)]);
-  });
-  const isAllowed = ([from, to]) => ['.', folderOf(from), ...MAY_IMPORT[folderOf(from)]].includes(folderOf(to));
-  expect(imports.length).toBeGreaterThan(files.length);
-  expect(imports.filter((pair) => !isAllowed(pair))).toEqual([]);
+const files = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
+const sourceOf = (file) => readFileSync(join(ROOT, 'src', file), 'utf8');
+const imports = files.flatMap((file) => {
+  const targets = [...sourceOf(file).matchAll(/(?:from |import\()'((?:\.|node:)[^']+)'/g)];
+  return targets.map(([, target]) => [file, target.startsWith('.') ? join(dirname(file), target) : target]);
+});
+
+test('imports point down', () => {
+  const own = imports.filter(([, to]) => !to.startsWith('node:'));
+  expect(own.length).toBeGreaterThan(files.length);
+  expect(own.filter(([from, to]) => depthOf(to) < depthOf(from))).toEqual([]);
+});
+
+test.for([
+  ['stages and SQL know nothing of formats', /^(stages|sql)\//, /^formats\//],
+  ['no stage touches the arena', /^stages\//, /^runtime\/arena/],
+  ['a pipeline needs no files and no threads', /^pipeline\//, /^node:(fs|worker_threads)|^formats\/io\/(?!paths)/],
+])('%s', ([, importer, forbidden]) => {
+  const candidates = imports.filter(([from]) => importer.test(from));
+  expect(candidates.length).toBeGreaterThan(10);
+  expect(candidates.filter(([, to]) => forbidden.test(to))).toEqual([]);
+});
+
+test('only the command line handles signals, prints, exits or sets flags of V8', () => {
+  const takesOverProcess =
+    /process\.(exit\(|kill\(|stdout|stderr)|\bconsole\.|process\.(on|once)\((?!'exit')|setFlagsFromString/;
+  const offenders = files.filter((file) => takesOverProcess.test(sourceOf(file)));
+  expect(offenders).toContain('cli/main.ts');
+  expect(offenders.filter((file) => !file.startsWith('cli/'))).toEqual([]);
 });
 
 test('every example runs, and the reference and the JSON Schema are current', () => {

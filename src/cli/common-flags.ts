@@ -1,27 +1,20 @@
 // The flags that several commands share, and how they combine with a spec.
-import { availableParallelism } from 'node:os';
 import { isatty } from 'node:tty';
 import { type Command, Option } from 'commander';
-import { boolean, type Codec, int, type Json, mismatch, type Path, text } from '../codecs.ts';
+import { boolean, type Codec, int, type Json, mismatch, text } from '../codecs.ts';
+import { MAX_THREADS, withDefaultResources } from '../engine/default-resources.ts';
 import { Environment } from '../engine/environment.ts';
 import { UsageError } from '../errors.ts';
 import { openOutputFile, writeText } from '../formats/io/output-file.ts';
-import { formatOfPath } from '../formats/registry.ts';
 import { jsonText } from '../pipeline/model/json-text.ts';
-import {
-  INPUT_SETTINGS,
-  type InputSettings,
-  mergeInputSettings,
-  OUTPUT_SETTINGS,
-  type OutputSettings,
-} from '../pipeline/spec/settings.ts';
+import { withOverrides } from '../pipeline/spec/overrides.ts';
+import { INPUT_SETTINGS, type InputSettings, OUTPUT_SETTINGS, type OutputSettings } from '../pipeline/spec/settings.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
-import { DEFAULT_MEMORY_BYTES, defaultMemory, defaultThreads, readSystemLimits } from '../runtime/system-limits.ts';
+import { DEFAULT_MEMORY_BYTES } from '../runtime/system-limits.ts';
 import { optional, type ParamsOf } from '../stages/kit/params.ts';
 import { Console } from './display/console.ts';
 import { FlagSet } from './flags.ts';
 
-const MOST_THREADS = 1024;
 const SIZE_UNITS = ['', 'k', 'm', 'g', 't'];
 
 const byteSize: Codec<number> = {
@@ -36,7 +29,7 @@ const byteSize: Codec<number> = {
 
 const RUN_SETTINGS = {
   threads: optional(
-    int({ min: 1, max: MOST_THREADS }),
+    int({ min: 1, max: MAX_THREADS }),
     "How many threads to use. The output is the same. Default: all cores, within a container's limits.",
   ),
   memory: optional(
@@ -80,8 +73,7 @@ export async function startSession(flags: FlagSet): Promise<Session> {
   const settings = await flags.read<Partial<ParamsOf<typeof RUN_SETTINGS>>>();
   const console = new Console(settings.quiet ?? false);
   const reportFile = settings.report === undefined ? undefined : openOutputFile(settings.report);
-  const limits = readSystemLimits();
-  const { memory = defaultMemory(limits), threads = defaultThreads(limits, availableParallelism(), memory) } = settings;
+  const { threads, memory } = withDefaultResources(settings);
   return {
     environment: new Environment(threads, memory, console),
     console,
@@ -105,28 +97,8 @@ export interface Given {
   readonly output?: FlagSet;
 }
 
-/** The command line wins over the spec. So does the extension of a path that it gives, over the spec's format. */
 export async function withCommandLine(spec: Spec, given: Given): Promise<Spec> {
-  const inputFlagged = (await given.input?.read<InputSettings>()) ?? {};
-  const outputFlagged = (await given.output?.read<OutputSettings>()) ?? {};
-  const inputPaths = given.inputPaths?.length ? given.inputPaths : spec.inputPaths;
-  const replacesInput = inputPaths !== spec.inputPaths && spec.inputPaths.length > 0 && formatOfPath(inputPaths[0]);
-  const specInput = replacesInput ? { ...spec.input, format: undefined } : spec.input;
-  const input = mergeInputSettings(specInput, inputFlagged);
-  const format = formatOfPath(given.outputPath ?? '') ? undefined : spec.output.format;
-  const readsLibsvm = (input.format ?? formatOfPath(inputPaths[0] ?? '')) === 'libsvm';
-  // With no LibSVM coming in, --index-base can only be meant for what goes out.
-  const indexBase = (readsLibsvm ? undefined : inputFlagged.indexBase) ?? spec.output.indexBase;
-  function locateOutput(path: Path): string | undefined {
-    const isFromSpec = path[0] in spec.output && !(path[0] in outputFlagged);
-    return isFromSpec ? spec.pipeline.locate?.(['output', ...path]) : undefined;
-  }
-  return {
-    ...spec,
-    pipeline: { ...spec.pipeline, locateOutput },
-    inputPaths,
-    input,
-    outputPath: given.outputPath ?? spec.outputPath,
-    output: { ...spec.output, format, indexBase, ...outputFlagged },
-  };
+  const input = await given.input?.read<InputSettings>();
+  const output = await given.output?.read<OutputSettings>();
+  return withOverrides(spec, { inputPaths: given.inputPaths, input, outputPath: given.outputPath, output });
 }

@@ -22,6 +22,7 @@ export const COMMANDS: Entry[] = [
   ['pipeline init', 'Print a spec to start from, made to suit the data.', () => import('./commands/pipeline-init.ts')],
   ['fit', 'Learn from data, and save a model.', () => import('./commands/fit.ts')],
   ['transform', 'Apply a model, or stages that need no fit.', () => import('./commands/transform.ts')],
+  ['serve', 'Apply a model to rows of JSON, one line at a time.', () => import('./commands/serve.ts')],
   ['lsh join', 'Find the pairs of rows that are near each other.', () => import('./commands/lsh-join.ts')],
   ['lsh neighbors', 'Find the rows nearest to a key or to each query.', () => import('./commands/lsh-neighbors.ts')],
   ['lsh dedup', 'Keep the first row of each group of near-duplicates.', () => import('./commands/lsh-dedup.ts')],

@@ -1,15 +1,15 @@
-// Binds a recipe to an input, reading a column as another type where a stage needs that and nothing forbids it.
+// Binds a pipeline to an input. Where a stage needs another type than was inferred, the column is read as that.
 import { DataError, type FeatmillError, UsageError } from '../errors.ts';
-import { type Pipeline, titleOf } from '../pipeline/pipeline.ts';
+import type { Pipeline } from '../pipeline/pipeline.ts';
 import { resolveSteps, termsOf } from '../pipeline/resolve.ts';
-import { bindSteps, type ErrorLocator, type Step } from '../pipeline/steps.ts';
+import { bindSteps, type ErrorLocator, locateInStage, type Step } from '../pipeline/steps.ts';
 import { NonNumericCellError, RetypeNeededError } from '../stages/kit/input-adapters.ts';
 import { MissingColumnError } from '../table/schema.ts';
 import type { RunInput } from './input.ts';
 
 export function errorLocatorFor({ locate }: Pipeline): ErrorLocator {
   return (error, record) => {
-    error.at(titleOf(record));
+    locateInStage(error, record);
     if (error instanceof NonNumericCellError) return error.at(error.place);
     return error instanceof UsageError && locate
       ? error.at(locate(['stages', record.number - 1, ...error.path]))
@@ -17,7 +17,7 @@ export function errorLocatorFor({ locate }: Pipeline): ErrorLocator {
   };
 }
 
-/** A kind such as `:string` must not choose by the head alone, as a column that it leaves out is never read on. */
+/** A kind such as `:string` needs the types of the whole input: a column that it leaves out is never decoded, so a wrong type would go unnoticed. */
 function choosesByType({ stages }: Pipeline, input: RunInput): boolean {
   const words = stages.flatMap(({ params }) => Object.values(params).flat());
   const kinds = words.filter((word) => typeof word === 'string' && /^!?:/.test(word));
@@ -29,7 +29,9 @@ function choosesByType({ stages }: Pipeline, input: RunInput): boolean {
 function asDataError(error: FeatmillError, pipeline: Pipeline, input: RunInput): Error {
   if (input.schema.length === 0)
     return new DataError('the input is empty', 'check the file or the command that feeds it').at(input.locationOf(0));
-  return pipeline.input ? new DataError(error.message, error.hint).at(input.locationOf(0)) : error;
+  if (!pipeline.input) return error;
+  const { message, hint, column, stage } = error;
+  return Object.assign(new DataError(message, hint), { column, stage }).at(input.locationOf(0));
 }
 
 export async function bindToInput(pipeline: Pipeline, input: RunInput): Promise<Step[]> {

@@ -1,11 +1,11 @@
-// Decides which columns of the input are decoded, and how far.
+// Decides which columns of the input are decoded, and which are only passed through.
 import type { OutputFormat } from '../formats/format.ts';
 import { inputNamesOf, needsWholeTable, type Step, schemaAfter } from '../pipeline/steps.ts';
 import { isVectorLike, itemType, type Schema } from '../table/schema.ts';
 import type { RunInput } from './input.ts';
 import type { DecodePlan } from './messages.ts';
 
-/** What the run will do with its result. */
+/** The columns of a run's result that are used, and how they will be written. */
 export interface Projection {
   readonly wanted: ReadonlySet<string>;
   /** The format that the wanted columns are written in, if they are. */
@@ -22,8 +22,8 @@ const familyOf = (format: string | undefined): string | undefined => (format ===
 function verbatimColumns(input: RunInput, steps: readonly Step[], projection: Projection): Set<string> {
   const family = familyOf(input.format);
   if (family !== familyOf(projection.format) || steps.some(needsWholeTable)) return new Set();
-  const leaving = schemaAfter(steps, input.schema).filter(({ name }) => projection.wanted.has(name));
-  const sources = new Set(leaving.map((field) => field.source));
+  const written = schemaAfter(steps, input.schema).filter(({ name }) => projection.wanted.has(name));
+  const sources = new Set(written.map((field) => field.source));
   const isVerbatim = ({ source, type }: Schema[number]): boolean => {
     if (!source || !sources.has(source) || (projection.reshapesVectors && isVectorLike(type))) return false;
     if (family === 'parquet') return projection.keepsTypes !== false && source.format !== undefined;
@@ -64,9 +64,9 @@ export function labelColumns(
   schema: Schema,
   names: ReadonlySet<string>,
 ): string[] {
-  const inlets = steps.slice(start).flatMap((step) => (step.kind === 'columns' ? step.binding.inputs : []));
+  const adapters = steps.slice(start).flatMap((step) => (step.kind === 'columns' ? step.binding.inputs : []));
   const labels = new Set(
-    inlets.filter(({ kind }) => kind === 'label' || kind === 'terms').flatMap(({ sources }) => sources),
+    adapters.filter(({ kind }) => kind === 'label' || kind === 'terms').flatMap(({ sources }) => sources),
   );
   return schema
     .filter(({ name, type }) => (itemType(type) ?? type) === 'string' && names.has(name) && labels.has(name))

@@ -1,4 +1,5 @@
-import { scratchFolder } from '../formats/io/scratch.ts';
+// What one run owns: its threads, its memory budget, its temporary files, and where its notices go.
+import { ScratchFolder } from '../formats/io/scratch.ts';
 import { type MemoryBudget, SpillStore } from '../formats/io/spill-store.ts';
 import type { Resources } from '../runtime/resources.ts';
 import { WorkerPool } from './worker-pool.ts';
@@ -15,43 +16,65 @@ export interface Progress {
   readonly isStreaming?: boolean;
 }
 
-/** Whoever started the run, and is told how it goes. */
+/** Gets a run's notices and progress. */
 export interface Listener {
   notify(message: string): void;
   progress(progress: Progress): void;
 }
 
-/** The threads, the memory and the listener of one command. */
+/** For a run inside another program, with which it shares its thread. */
+export interface Host {
+  readonly signal?: AbortSignal;
+}
+
 export class Environment implements Resources {
   readonly pool: WorkerPool;
+  readonly signal: AbortSignal | undefined;
   private readonly budget: MemoryBudget;
-  private readonly said = new Set<string>();
+  private readonly scratch = new ScratchFolder();
+  private readonly notified = new Set<string>();
+  private readonly toClose: { close(): void }[] = [];
 
   constructor(
     readonly threads: number,
     readonly memoryBytes: number,
     readonly listener: Listener,
+    host?: Host,
   ) {
-    this.pool = new WorkerPool(threads);
+    this.pool = new WorkerPool(threads, host === undefined);
+    this.signal = host?.signal;
     this.budget = { free: memoryBytes };
   }
 
+  /** Closes the resource when the run ends, however it ends. Closing it twice must do no harm. */
+  own<T extends { close(): void }>(resource: T): T {
+    this.toClose.push(resource);
+    return resource;
+  }
+
   createStore(): SpillStore {
-    return new SpillStore(this.budget);
+    return this.own(new SpillStore(this.budget));
   }
 
   /** One that goes to disk early, for when something else has the budget. */
   createSmallStore(): SpillStore {
-    return new SpillStore({ free: this.memoryBytes * SMALL_STORE_SHARE });
+    return this.own(new SpillStore({ free: this.memoryBytes * SMALL_STORE_SHARE }));
   }
 
   tempFolder(): string {
-    return scratchFolder();
+    return this.scratch.path();
   }
 
   /** Says each thing once, though the input may be opened twice. */
   warn(message: string): void {
-    if (!this.said.has(message)) this.listener.notify(message);
-    this.said.add(message);
+    if (!this.notified.has(message)) this.listener.notify(message);
+    this.notified.add(message);
+  }
+
+  /** The command need not call this, as the end of its process frees everything. */
+  async close(): Promise<void> {
+    await this.pool.close();
+    for (const resource of this.toClose.splice(0)) resource.close();
+    this.scratch.remove();
   }
 }

@@ -1,6 +1,7 @@
 // The jobs of `fit`, `transform` and `pipeline run`, from opening the input to putting the results in place.
 import { UsageError } from '../errors.ts';
 import type { EncodedBatch } from '../formats/format.ts';
+import type { OpenedFile } from '../formats/io/input-files.ts';
 import { BrokenPipeError, type OutputFile } from '../formats/io/output-file.ts';
 import { releaseBuffer } from '../formats/io/release.ts';
 import { withoutAbsentLabels } from '../pipeline/model/absent-labels.ts';
@@ -19,10 +20,13 @@ import type { OutputTarget } from './output/encoding.ts';
 import { findSelected, withoutAbsent, withoutUnnamedNested } from './output/selection.ts';
 import { typeWarnings } from './output/type-warnings.ts';
 import { Run } from './run.ts';
+import { encodeSink } from './sinks.ts';
 
 export interface RunRequest {
   readonly pipeline: Pipeline;
   readonly inputPaths: readonly string[];
+  /** In place of the paths, files that are already open. */
+  readonly files?: readonly OpenedFile[];
   readonly input: InputSettings;
   readonly mayFit: boolean;
   readonly destination?: Destination;
@@ -65,7 +69,7 @@ export function projectionOf(
   }
 }
 
-/** The values that the writer makes of each row, counting the zeros that it must spell out. */
+/** How many values the writer makes of each row, counting the zeros of dense vectors. */
 function widthWritten(schema: Schema, { format, settings }: OutputTarget): number {
   const isDense = settings.vectors === 'dense' || settings.vectors === 'list';
   const { fields } = planOutputColumns(schema, format, settings);
@@ -81,20 +85,20 @@ async function transformInto(
 ): Promise<number> {
   const eager = destination.file.isStream && target.format !== 'parquet';
   const results = run.transform(projection, {
-    sink: { kind: 'encode', target },
+    sink: encodeSink(target),
     isLast: true,
     eager,
     sinkWidth: widthWritten(run.schema, target),
   });
   let rows = 0;
-  async function* pieces(): AsyncGenerator<EncodedBatch> {
-    for await (const { outcome } of results) {
-      rows += outcome.rowsOut;
-      if (outcome.encoded) yield outcome.encoded;
-      releaseBuffer(outcome.encoded?.bytes);
+  async function* encodedBatches(): AsyncGenerator<EncodedBatch> {
+    for await (const { result } of results) {
+      rows += result.rowsOut;
+      if (result.output) yield result.output;
+      releaseBuffer(result.output?.bytes);
     }
   }
-  await destination.write(run.schema, target, pieces());
+  await destination.write(run.schema, target, encodedBatches());
   return rows;
 }
 
@@ -108,7 +112,10 @@ function reportOf(run: Run, rowsOut: number | undefined): Report {
   return { rowsIn: run.rowsIn, rowsOut, stages };
 }
 
-/** A stream cannot be mended, and a model must not remember a guess. A fit would find a wrong type in time. */
+/**
+ * Whether to infer types from the whole input first. Rows sent to a stream cannot be taken back, and a model that needs
+ * no pass over the data would save the head's types unchecked. Any other run finds a wrong type itself, and starts again.
+ */
 function needsFullInference(run: Run, { destination }: RunRequest, projection: Projection | undefined): boolean {
   const { input, schema } = run;
   if (run.unfitted || !input.isProvisional) return false;
@@ -171,12 +178,13 @@ async function attempt(request: RunRequest, input: RunInput, environment: Enviro
   }
 }
 
-/** Both files are whole before either replaces an older one. */
+/** The output and the model are both complete before either replaces an older file. */
 export async function execute(request: RunRequest, environment: Environment): Promise<Report> {
   const { pipeline, destination, modelFile } = request;
   const streams = !request.mayFit && destination?.file.isStream;
   const inputRequest = {
     paths: request.inputPaths,
+    files: request.files,
     settings: request.input,
     remembered: pipeline.input,
     streams,
@@ -188,8 +196,14 @@ export async function execute(request: RunRequest, environment: Environment): Pr
     destination?.file.discard();
     return !destination?.file.hasWritten;
   };
-  const report = await input.retryingInference(() => attempt(request, input, environment), undo);
-  await destination?.file.commit();
-  await modelFile?.commit();
-  return report;
+  try {
+    const report = await input.retryingInference(() => attempt(request, input, environment), undo);
+    environment.signal?.throwIfAborted();
+    await destination?.file.commit();
+    await modelFile?.commit();
+    return report;
+  } finally {
+    destination?.file.close();
+    modelFile?.close();
+  }
 }

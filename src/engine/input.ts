@@ -52,6 +52,7 @@ export class RunInput {
   static async open(request: InputRequest, environment: Environment): Promise<RunInput> {
     const paths = request.paths.length > 0 ? request.paths : [STANDARD_STREAM];
     const files = request.files ?? openInputFiles(paths, request.streams ?? false);
+    for (const file of files) environment.own(file);
     const notify = (message: string): void => environment.warn(message);
     const format = request.settings.format ?? (await formatOfFiles(files, notify));
     // The workers start up while the head of the input is read.

@@ -31,7 +31,7 @@ export async function textOf(file: InputFile): Promise<string> {
 async function readText(path: string): Promise<string> {
   try {
     const [file] = openInputFiles([path], false);
-    if (file.name === path || path === STANDARD_STREAM) return await textOf(file);
+    if (file.name === path || path === STANDARD_STREAM) return await textOf(file).finally(() => file.close());
     throw new UsageError('this is a folder', 'name a spec or a model; featmill spark import reads what Spark saved');
   } catch (error) {
     if (!(error instanceof FeatmillError)) throw error;

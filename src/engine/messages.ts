@@ -3,35 +3,26 @@ import { FeatmillError, InferenceError, LineError } from '../errors.ts';
 import type { Chunk, EncodedBatch, InputFormat } from '../formats/format.ts';
 import type { PassPlan } from '../pipeline/pass-plan.ts';
 import type { StageRecord } from '../pipeline/pipeline.ts';
-import type { PartialProfile } from '../profile/partial-profile.ts';
-import { type LabelReport, mergeLabelReports } from '../stages/kit/label-report.ts';
-import type { SketchPlan } from '../stages/lsh/sketch.ts';
+import type { StepCounts } from '../pipeline/plan-runner.ts';
 import type { Schema } from '../table/schema.ts';
-import type { OutputTarget } from './output/encoding.ts';
+import type { Sink } from './sinks.ts';
 
 export interface DecodePlan {
   readonly format: InputFormat;
   readonly decoderOptions: unknown;
   readonly fields: Schema;
+  /** The columns that go out in the format that they came in, and so keep their spelling. */
   readonly verbatim: ReadonlySet<string>;
 }
-
-/** What becomes of a batch at the end of its route. */
-export type Sink =
-  | { readonly kind: 'none' }
-  | { readonly kind: 'pack' }
-  | { readonly kind: 'profile' }
-  | { readonly kind: 'sketch'; readonly plan: SketchPlan }
-  | { readonly kind: 'encode'; readonly target: OutputTarget };
 
 /** One pass. Each thread binds the stages for itself. */
 export interface Job {
   readonly schema: Schema;
   readonly records: readonly StageRecord[];
-  readonly decoding?: DecodePlan;
-  /** If there is one, a decoded batch takes this route first, and is then packed for the later passes. */
+  readonly decodePlan?: DecodePlan;
+  /** If there is one, a decoded batch goes through these steps first, and is then packed for the later passes. */
   readonly cachePlan?: PassPlan;
-  /** Text that is kept as codes, since stages will read it as labels. */
+  /** The text columns to cache dictionary-encoded, since stages will read it as labels. */
   readonly dictionaryEncoded?: readonly string[];
   readonly plan: PassPlan;
   readonly sink: Sink;
@@ -46,39 +37,28 @@ export interface Task {
   readonly chunk?: Chunk;
   readonly block?: Uint8Array;
   readonly firstRow?: number;
+  /** The block is a slice of decoded input, which has yet to go through the job's `cachePlan`. */
+  readonly isBeforeCachePlan?: boolean;
 }
 
-export interface StepCounts {
-  skipped: number;
-  /** Includes labels that may be either pooled or unseen. */
-  unseen: number;
-  labels?: LabelReport[];
-}
-
-/** Adds a batch's counts to the totals of its step. */
-export function addTally(total: StepCounts, { skipped, unseen, labels = [] }: StepCounts): void {
-  total.skipped += skipped;
-  total.unseen += unseen;
-  total.labels ??= [];
-  mergeLabelReports(total.labels, labels);
-}
-
-export interface TaskResult {
+export interface TaskResult<Output = unknown> {
   rowsIn: number;
   lineCount: number;
   rowsOut: number;
+  /** These two are keyed by a step's position. */
   readonly counts: Map<number, StepCounts>;
-  /** By step, what its fit measured. */
   readonly partials: Map<number, unknown>;
+  /** The packed batch, for later passes. */
   cached?: Uint8Array;
-  /** The batch was too long, and comes back in pieces that are still to be worked on. */
+  /** The batch was too long, and comes back in slices that are still to be worked on. */
   slices?: Uint8Array[];
-  packed?: Uint8Array;
-  encoded?: EncodedBatch;
-  profile?: ReadonlyMap<string, PartialProfile>;
+  /** The slices have yet to go through the job's `cachePlan`. */
+  isBeforeCachePlan?: boolean;
+  /** What the sink made of the batch. Absent if no row was left. */
+  output?: Output;
 }
 
-/** An error on its way between threads. */
+/** An error as plain data, to be sent between threads. */
 export interface SerializedError {
   readonly message: string;
   readonly hint?: string;
@@ -88,25 +68,38 @@ export interface SerializedError {
   readonly line?: number;
   readonly isInferenceError?: boolean;
   readonly column?: string;
+  readonly stage?: number;
   readonly stack?: string;
 }
 
-export type TaskReply = { readonly outcome: TaskResult } | { readonly failure: SerializedError };
+export type TaskReply = { readonly result: TaskResult } | { readonly error: SerializedError };
 
 export function serializeError(error: unknown): SerializedError {
   const { message, stack } = error instanceof Error ? error : new Error(String(error));
   if (!(error instanceof FeatmillError)) return { message, stack };
   const line = error instanceof LineError ? error.line : undefined;
-  const misfit = error instanceof InferenceError ? { isInferenceError: true, column: error.column } : {};
-  return { message, hint: error.hint, exitCode: error.exitCode, line, ...misfit };
+  const { hint, exitCode, column, stage } = error;
+  return { message, hint, exitCode, line, column, stage, isInferenceError: error instanceof InferenceError };
 }
 
-export function deserializeError({ message, hint, exitCode, line, isInferenceError, stack }: SerializedError): Error {
+export function deserializeError(serialized: SerializedError): Error {
+  const { message, hint, exitCode, line = 0, column, stage, stack } = serialized;
   if (exitCode === undefined) return Object.assign(new Error(message), { stack });
-  return isInferenceError ? new InferenceError(line ?? 0, message, hint) : new FeatmillError(exitCode, message, hint);
+  const error = serialized.isInferenceError
+    ? new InferenceError(line, message, hint)
+    : new FeatmillError(exitCode, message, hint);
+  return Object.assign(error, { column, stage });
 }
 
 /** The buffers that move with a message rather than being copied. */
 export function buffersOf(...arrays: (Uint8Array | undefined)[]): ArrayBuffer[] {
   return arrays.flatMap((array) => (array ? [array.buffer as ArrayBuffer] : []));
+}
+
+/** A sink's output moves too if it is bytes, or has `bytes` as an encoded batch does. */
+export function transferablesOf(reply: TaskReply): ArrayBuffer[] {
+  if (!('result' in reply)) return [];
+  const { cached, output, slices = [] } = reply.result;
+  const bytes = output instanceof Uint8Array ? output : (output as Partial<EncodedBatch> | undefined)?.bytes;
+  return buffersOf(cached, bytes, ...slices);
 }

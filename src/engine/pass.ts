@@ -1,7 +1,9 @@
-// Where the batches of a pass come from: the input itself, or what an earlier pass kept.
+// Where the batches of a pass come from: the input itself, or what an earlier pass cached.
 
 import { FeatmillError } from '../errors.ts';
 import type { SpillStore } from '../formats/io/spill-store.ts';
+import type { StageRecord } from '../pipeline/pipeline.ts';
+import { locateInStage } from '../pipeline/steps.ts';
 import { mapInOrder } from '../runtime/map-in-order.ts';
 import type { RunInput } from './input.ts';
 import {
@@ -12,10 +14,9 @@ import {
   type TaskReply,
   type TaskResult,
 } from './messages.ts';
-import type { SliceStart } from './slices.ts';
 import type { WorkerPool } from './worker-pool.ts';
 
-/** Where a batch stands in the input. A table that a step made anew has no file. */
+/** A batch's position in the input. The result of a whole-table step has no file. */
 export interface BatchOrigin {
   readonly file?: number;
   readonly line: number;
@@ -23,8 +24,8 @@ export interface BatchOrigin {
   readonly inputBytes: number;
 }
 
-export interface BatchResult {
-  readonly outcome: TaskResult;
+export interface BatchResult<Output = unknown> {
+  readonly result: TaskResult<Output>;
   readonly origin: BatchOrigin;
 }
 
@@ -51,24 +52,25 @@ export interface Pass {
   readonly job: Job;
   readonly input: RunInput;
   readonly pool: WorkerPool;
-  /** The title of the stage that reads a column of the input. */
-  readerOf(column: string): string | undefined;
+  /** The first stage that reads a column of the input. */
+  readerOf(column: string): StageRecord | undefined;
 }
 
-function locatedError(failure: SerializedError, { file, line }: BatchOrigin, { input, readerOf }: Pass): Error {
-  const error = deserializeError(failure);
+function locatedError(serialized: SerializedError, { file, line }: BatchOrigin, { input, readerOf }: Pass): Error {
+  const error = deserializeError(serialized);
   if (!(error instanceof FeatmillError)) return error;
-  const reader = failure.column === undefined ? undefined : readerOf(failure.column);
-  if (reader) error.at(reader);
+  const { column, stage } = error;
+  const reader = column === undefined || stage !== undefined ? undefined : readerOf(column);
+  if (reader) locateInStage(error, reader);
   if (file === undefined || error.exitCode === 2) return error;
-  return error.at(input.locationOf(file, failure.line === undefined ? undefined : line + failure.line));
+  return error.at(input.locationOf(file, serialized.line === undefined ? undefined : line + serialized.line));
 }
 
-async function* resultsOf(answer: TaskReply, origin: BatchOrigin, pass: Pass): AsyncGenerator<BatchResult> {
-  if ('failure' in answer) throw locatedError(answer.failure, origin, pass);
-  const { outcome } = answer;
-  yield { outcome, origin };
-  const { slices, isBeforeCachePlan }: TaskResult & SliceStart = outcome;
+async function* resultsOf(reply: TaskReply, origin: BatchOrigin, pass: Pass): AsyncGenerator<BatchResult> {
+  if ('error' in reply) throw locatedError(reply.error, origin, pass);
+  const { result } = reply;
+  yield { result, origin };
+  const { slices, isBeforeCachePlan } = result;
   if (!slices) return;
   yield* passOverBlocks(
     slices.length,
@@ -88,11 +90,11 @@ async function* passOverBlocks(
     for (let index = 0; index < count; index++) yield blockAt(index);
   }
   const work = async ([block, origin]: [Uint8Array, BatchOrigin]): Promise<[TaskReply, BatchOrigin]> => {
-    const task: Task & SliceStart = { block, firstRow: origin.firstRow, isBeforeCachePlan };
+    const task: Task = { block, firstRow: origin.firstRow, isBeforeCachePlan };
     return [await pass.pool.run(pass.job, task), origin];
   };
-  for await (const [answer, origin] of mapInOrder(blocks(), () => pass.pool.capacity, work)) {
-    yield* resultsOf(answer, origin, pass);
+  for await (const [reply, origin] of mapInOrder(blocks(), () => pass.pool.capacity, work)) {
+    yield* resultsOf(reply, origin, pass);
   }
 }
 
@@ -100,20 +102,20 @@ export function passOverCache({ store, origins }: BatchCache, isLast: boolean, p
   return passOverBlocks(store.count, (index) => [isLast ? store.take(index) : store.copy(index), origins[index]], pass);
 }
 
-/** Lines and rows are counted here, as the answers come back in order. */
+/** Lines and rows are counted here, as the replies come back in order. */
 export async function* passOverInput(eager: boolean, pass: Pass): AsyncGenerator<BatchResult> {
   const { input, pool, job } = pass;
   const lines = input.files.map(() => 0);
   let firstRow = 0;
-  const answers = mapInOrder(
+  const replies = mapInOrder(
     input.chunks(eager),
     () => pool.capacity,
-    async (chunk) => ({ file: chunk.file, inputBytes: chunk.inputBytes, answer: await pool.run(job, { chunk }) }),
+    async (chunk) => ({ file: chunk.file, inputBytes: chunk.inputBytes, reply: await pool.run(job, { chunk }) }),
   );
-  for await (const { file, inputBytes, answer } of answers) {
-    yield* resultsOf(answer, { file, line: lines[file], firstRow, inputBytes }, pass);
-    if (!('outcome' in answer)) continue;
-    lines[file] += answer.outcome.lineCount;
-    firstRow += answer.outcome.rowsIn;
+  for await (const { file, inputBytes, reply } of replies) {
+    yield* resultsOf(reply, { file, line: lines[file], firstRow, inputBytes }, pass);
+    if (!('result' in reply)) continue;
+    lines[file] += reply.result.lineCount;
+    firstRow += reply.result.rowsIn;
   }
 }

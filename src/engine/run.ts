@@ -1,14 +1,15 @@
-// One recipe on one input: fits it in as few passes as it allows, and then gives the rows that come out.
+// One pipeline on one input: fits it in as few passes as it allows, and then gives the rows that come out.
 
 import {
-  denseWidth,
   firstUncachedStep,
+  maxBatchRowsOf,
   planPass,
   readySteps,
   stepsWithKnownInputs,
   unfittedSteps,
 } from '../pipeline/pass-plan.ts';
-import { type Pipeline, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
+import type { Pipeline, StageRecord } from '../pipeline/pipeline.ts';
+import type { StepCounts } from '../pipeline/plan-runner.ts';
 import {
   bindSteps,
   type ColumnsStep,
@@ -20,6 +21,7 @@ import {
   type TableStep,
   withStageErrors,
 } from '../pipeline/steps.ts';
+import { mergeLabelReports } from '../stages/kit/label-report.ts';
 import type { AggregateFit, FitPlan } from '../stages/kit/stage.ts';
 import type { Batch } from '../table/batch.ts';
 import type { Column } from '../table/columns.ts';
@@ -29,29 +31,39 @@ import { bindToInput, errorLocatorFor } from './bind-input.ts';
 import { labelColumns, type Projection, planDecoding } from './decode-plan.ts';
 import type { Environment } from './environment.ts';
 import type { RunInput } from './input.ts';
-import { addTally, type DecodePlan, type Job, type Sink, type StepCounts } from './messages.ts';
+import type { DecodePlan, Job } from './messages.ts';
 import { BatchCache, type BatchResult, type Pass, passOverCache, passOverInput } from './pass.ts';
+import { DISCARD_SINK, PACK_SINK, type Sink } from './sinks.ts';
 
-/** The most values of dense vectors that one batch makes. */
-const MOST_DENSE_VALUES = 2 ** 22;
-
-interface PassRequest {
+interface PassRequest<Output = unknown> {
   readonly activity: string;
-  /** The pass goes up to this step, and must arrive there with these columns. */
+  /** The pass goes up to this step, and must produce these columns. */
   readonly end: number;
   readonly wanted: ReadonlySet<string>;
   readonly fitting?: ReadonlySet<number>;
-  readonly sink: Sink;
-  /** Another pass will follow, so what this one decodes is kept. */
+  readonly sink: Sink<Output>;
+  /** Another pass will follow, so what this one decodes is cached. */
   readonly caches?: boolean;
-  /** Nothing will read what was kept after this pass, so its memory is given up on the way. */
+  /** No later pass reads the cache, so its memory is freed batch by batch. */
   readonly isLast?: boolean;
+  /** A pause in a pipe ends a chunk early, so that its rows go out at once. */
   readonly eager?: boolean;
-  /** The values that the sink makes of each row. */
+  /** How many values the sink makes of each row. */
   readonly sinkWidth?: number;
 }
 
-export type SinkOptions = Pick<PassRequest, 'sink' | 'isLast' | 'eager' | 'sinkWidth'>;
+export type SinkOptions<Output> = Pick<PassRequest<Output>, 'sink' | 'isLast' | 'eager' | 'sinkWidth'>;
+
+function addCounts(totals: Map<number, StepCounts>, batch: ReadonlyMap<number, StepCounts>): void {
+  for (const [index, { skipped, unseen, labels = [] }] of batch) {
+    const total = totals.get(index) ?? { skipped: 0, unseen: 0 };
+    total.skipped += skipped;
+    total.unseen += unseen;
+    total.labels ??= [];
+    mergeLabelReports(total.labels, labels);
+    totals.set(index, total);
+  }
+}
 
 export class Run {
   /** Unknown until the input has been read. */
@@ -69,7 +81,7 @@ export class Run {
     private readonly environment: Environment,
   ) {}
 
-  /** Checks the recipe against the input, and settles every stage that needs no data. */
+  /** Binds the pipeline to the input, and sets the state of every stage that needs no data for it. */
   static async open(pipeline: Pipeline, input: RunInput, environment: Environment): Promise<Run> {
     const run = new Run(input, await bindToInput(pipeline, input), errorLocatorFor(pipeline), environment);
     await run.applyFixedStates();
@@ -86,12 +98,12 @@ export class Run {
     return this.steps[unfittedSteps(this.steps)[0]]?.record;
   }
 
-  /** How the input would be decoded for this purpose, and for the fits that remain. */
+  /** How the input would be decoded for this projection, and for the fits that remain. */
   decodePlanFor(projection: Projection): DecodePlan {
     return planDecoding(this.input.withNested, this.steps, this.neededAt(0, projection), projection);
   }
 
-  /** With a `purpose`, what is decoded for the fit also serves the `deliver` that follows. */
+  /** With a `projection`, the fit caches the columns that the `transform` after it needs. */
   async fit(projection?: Projection): Promise<void> {
     while (this.unfitted) {
       const ready = readySteps(this.steps, this.cache?.start ?? 0);
@@ -101,7 +113,10 @@ export class Run {
   }
 
   /** The last pass, once all is fitted. */
-  async *transform(projection: Projection, sinkOptions: SinkOptions): AsyncGenerator<BatchResult> {
+  async *transform<Output>(
+    projection: Projection,
+    sinkOptions: SinkOptions<Output>,
+  ): AsyncGenerator<BatchResult<Output>> {
     while (this.steps.slice(this.cache?.start ?? 0).some(needsWholeTable)) await this.runWholeTableStep(projection);
     yield* this.pass(
       { ...sinkOptions, activity: 'transforming', end: this.steps.length, wanted: projection.wanted },
@@ -111,8 +126,8 @@ export class Run {
 
   /** The rows that come out, on this thread, for a command that works on them further. */
   async *batches(wanted: ReadonlySet<string>): AsyncGenerator<Batch> {
-    for await (const { outcome } of this.transform({ wanted }, { sink: { kind: 'pack' } })) {
-      if (outcome.packed) yield unpackBatch(outcome.packed);
+    for await (const { result } of this.transform({ wanted }, { sink: PACK_SINK })) {
+      if (result.output) yield unpackBatch(result.output);
     }
   }
 
@@ -158,7 +173,7 @@ export class Run {
         index,
         plan,
         record: this.steps[index].record,
-        merger: plan.aggregator.accumulator(this.environment),
+        accumulator: plan.aggregator.accumulator(this.environment),
       });
     }
     const isLast = ready.length === unfittedSteps(this.steps).length;
@@ -169,22 +184,24 @@ export class Run {
       end,
       wanted: new Set(),
       fitting: new Set(ready),
-      sink: { kind: 'none' },
+      sink: DISCARD_SINK,
       caches,
       isLast: !caches,
     };
-    for await (const { outcome, origin } of this.pass(request, projection)) {
-      for (const { index, record, merger } of fits) {
-        if (!outcome.partials.has(index)) continue;
-        await withStageErrors(record, this.locateError, () => merger.add(outcome.partials.get(index), origin.firstRow));
+    for await (const { result, origin } of this.pass(request, projection)) {
+      for (const { index, record, accumulator } of fits) {
+        if (!result.partials.has(index)) continue;
+        await withStageErrors(record, this.locateError, () =>
+          accumulator.add(result.partials.get(index), origin.firstRow),
+        );
       }
     }
     // No pass follows, and a fit that goes on to train has use for the workers' memory.
-    if (!caches) this.environment.pool.close();
+    if (!caches) this.environment.pool.stopWorkers();
     const states = new Map<number, unknown>();
-    for (const { index, plan, record, merger } of fits) {
+    for (const { index, plan, record, accumulator } of fits) {
       const learned = await withStageErrors(record, this.locateError, () =>
-        plan.finish(merger.total(), this.environment),
+        plan.finish(accumulator.total(), this.environment),
       );
       states.set(index, learned);
       this.trained.add(index);
@@ -201,27 +218,28 @@ export class Run {
     const wanted = this.neededAt(index + 1, projection);
     // The step has the whole budget, so the tables on either side of it wait on disk unless they are small.
     const incoming = this.environment.createSmallStore();
-    const request: PassRequest = {
+    const request: PassRequest<Uint8Array> = {
       activity: 'gathering',
       end: index,
       wanted: new Set(plan.reads(wanted)),
-      sink: { kind: 'pack' },
+      sink: PACK_SINK,
     };
-    for await (const { outcome } of this.pass(request, projection)) {
-      if (outcome.packed) incoming.add(outcome.packed);
+    for await (const { result } of this.pass(request, projection)) {
+      if (result.output) incoming.add(result.output);
     }
     this.close();
-    this.environment.pool.close();
+    this.environment.pool.stopWorkers();
     async function* batches(): AsyncGenerator<Batch> {
       for (let at = 0; at < incoming.count; at++) yield unpackBatch(incoming.get(at));
       incoming.close();
     }
-    const result = plan.run.wholeTable(batches(), wanted, this.environment);
+    const table = plan.run.wholeTable(batches(), wanted, this.environment);
     const cache = new BatchCache(index + 1, this.environment.createSmallStore());
     await withStageErrors(record, this.locateError, async () => {
       let firstRow = 0;
-      for await (const batch of result) {
+      for await (const batch of table) {
         const block = packBatch({ ...batch, origins: null, lines: null });
+        this.environment.signal?.throwIfAborted();
         cache.add(block, { line: 0, firstRow, inputBytes: block.length });
         firstRow += batch.length;
       }
@@ -229,65 +247,60 @@ export class Run {
     this.cache = cache;
   }
 
-  private jobFor(plan: PassRequest, projection: Projection | undefined, cachedUpTo: number | undefined): Job {
+  private jobFor(request: PassRequest, projection: Projection | undefined, cachedUpTo: number | undefined): Job {
     const { steps, trained } = this;
     const input = this.input.withNested;
     const start = this.cache?.start ?? cachedUpTo ?? 0;
-    const route = planPass(steps, [start, plan.end], plan.wanted, plan.fitting);
+    const plan = planPass(steps, [start, request.end], request.wanted, request.fitting);
     const cachedColumns = cachedUpTo === undefined ? undefined : this.neededAt(start, projection);
     const cachePlan = cachedColumns && planPass(steps, [0, start], cachedColumns);
-    const needs = (cachePlan ?? route).inputColumns;
-    const widths = route.steps.filter((move) => !move.isFitting).map((move) => denseWidth(steps[move.index]));
-    const width = widths.reduce((widest, other) => Math.max(widest, other), plan.sinkWidth ?? 0);
+    const needs = (cachePlan ?? plan).inputColumns;
     return {
       schema: input.schema,
-      records: steps.slice(0, plan.end).map(({ record }) => record),
-      decoding: this.cache ? undefined : planDecoding(input, steps, needs, projection ?? { wanted: new Set() }),
+      records: steps.slice(0, request.end).map(({ record }) => record),
+      decodePlan: this.cache ? undefined : planDecoding(input, steps, needs, projection ?? { wanted: new Set() }),
       cachePlan,
       dictionaryEncoded:
         cachedColumns && labelColumns(steps, start, schemaAfter(steps.slice(0, start), input.schema), cachedColumns),
-      plan: route,
-      sink: plan.sink,
+      plan,
+      sink: request.sink,
       trained,
-      maxBatchRows: Math.ceil(MOST_DENSE_VALUES / width),
+      maxBatchRows: maxBatchRowsOf(steps, plan, request.sinkWidth),
     };
   }
 
-  private async *pass(plan: PassRequest, projection: Projection | undefined): AsyncGenerator<BatchResult> {
+  private async *pass<Output>(
+    request: PassRequest<Output>,
+    projection: Projection | undefined,
+  ): AsyncGenerator<BatchResult<Output>> {
     const { input, environment, steps, cache } = this;
     const newCache =
-      plan.caches && !cache ? new BatchCache(firstUncachedStep(steps, 0), environment.createStore()) : undefined;
-    const job = this.jobFor(plan, projection, newCache?.start);
-    const readerOf = (column: string): string | undefined => {
-      const step = steps.find((candidate) => inputNamesOf(candidate).includes(column));
-      return step && titleOf(step.record);
-    };
+      request.caches && !cache ? new BatchCache(firstUncachedStep(steps, 0), environment.createStore()) : undefined;
+    const job = this.jobFor(request, projection, newCache?.start);
+    const readerOf = (column: string): StageRecord | undefined =>
+      steps.find((step) => inputNamesOf(step).includes(column))?.record;
     const pass: Pass = { job, input, pool: environment.pool, readerOf };
     const progress = {
       pass: ++this.passes,
-      activity: plan.activity,
-      isStreaming: plan.eager,
+      activity: request.activity,
+      isStreaming: request.eager,
       done: 0,
       total: cache ? cache.inputBytes : input.source.totalBytes,
     };
     const counts = new Map<number, StepCounts>();
     let rowsIn = 0;
     this.cache = cache ?? newCache;
-    const { isLast = false, eager = false } = plan;
-    for await (const result of cache ? passOverCache(cache, isLast, pass) : passOverInput(eager, pass)) {
-      const { outcome, origin } = result;
-      if (outcome.cached) newCache?.add(outcome.cached, origin);
-      for (const [index, tally] of outcome.counts) {
-        const total = counts.get(index) ?? { skipped: 0, unseen: 0 };
-        addTally(total, tally);
-        counts.set(index, total);
-      }
-      rowsIn += outcome.rowsIn;
+    const { isLast = false, eager = false } = request;
+    for await (const { result, origin } of cache ? passOverCache(cache, isLast, pass) : passOverInput(eager, pass)) {
+      environment.signal?.throwIfAborted();
+      if (result.cached) newCache?.add(result.cached, origin);
+      addCounts(counts, result.counts);
+      rowsIn += result.rowsIn;
       progress.done += origin.inputBytes;
       environment.listener.progress(progress);
-      yield result;
+      yield { result, origin } as BatchResult<Output>;
     }
     if (!cache) this.rowsIn = rowsIn;
-    for (const [index, tally] of counts) this.counts.set(index, tally);
+    for (const [index, total] of counts) this.counts.set(index, total);
   }
 }

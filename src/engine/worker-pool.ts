@@ -1,38 +1,41 @@
+// The main thread's side of the worker pool: starts workers, hands them tasks, and stops them.
 import { Worker } from 'node:worker_threads';
 import { workerDied } from '../errors.ts';
 import { packageFile } from '../package-files.ts';
 import { yieldToEventLoop } from '../runtime/event-loop.ts';
 import { awaitLastTask, createShutdownFlag, requestShutdown } from '../runtime/shutdown-flag.ts';
-import { executorFor } from './executor.ts';
+import { Executor } from './executor.ts';
 import { buffersOf, type Job, type Task, type TaskReply } from './messages.ts';
 
 /** Less input than this is done sooner than a worker has started. */
 const BYTES_WORTH_WORKERS = 5 * 2 ** 20;
-/** One at work, and enough waiting that the thread does not idle while the main one is busy. */
+/** One running, and enough queued that the thread does not idle while the main one is busy. */
 const TASKS_PER_WORKER = 3;
 const BYTES_PER_WORKER = 2 ** 21;
-/** The data is in typed arrays, so a larger nursery would only fill with the dead objects that described it. */
+/** The data is in typed arrays, so a larger young generation would only fill with the dead objects that described it. */
 const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12 };
 
 class PoolWorker {
-  readonly waiting: { resolve(answer: TaskReply): void; reject(error: Error): void }[] = [];
+  readonly waiting: { resolve(reply: TaskReply): void; reject(error: Error): void }[] = [];
   readonly shutdownFlag = createShutdownFlag();
   private readonly worker = new Worker(packageFile('dist/worker.js'), {
     workerData: this.shutdownFlag,
     resourceLimits: HEAP_LIMITS,
+    // A host program's own flags, such as --input-type or a loader, are not meant for this script.
+    execArgv: [],
   });
   private job: Job | undefined;
-  private death: Error | undefined;
+  private failure: Error | undefined;
 
   constructor() {
-    this.worker.on('message', (answer: TaskReply) => this.waiting.shift()?.resolve(answer));
-    this.worker.on('error', (error) => this.die(error.message));
-    this.worker.on('exit', (code) => this.die(`it exited with status ${code}`));
+    this.worker.on('message', (reply: TaskReply) => this.waiting.shift()?.resolve(reply));
+    this.worker.on('error', (error) => this.fail(error.message));
+    this.worker.on('exit', (code) => this.fail(`it exited with status ${code}`));
   }
 
   run(job: Job, task: Task): Promise<TaskReply> {
     return new Promise((resolve, reject) => {
-      if (this.death) return reject(this.death);
+      if (this.failure) return reject(this.failure);
       const message = { job: job === this.job ? undefined : job, task };
       this.worker.postMessage(message, buffersOf(task.block, task.chunk?.bytes));
       this.waiting.push({ resolve, reject });
@@ -41,13 +44,13 @@ class PoolWorker {
   }
 
   stop(): void {
-    if (!this.death) awaitLastTask(this.shutdownFlag);
+    if (!this.failure) awaitLastTask(this.shutdownFlag);
     void this.worker.terminate();
   }
 
-  private die(cause: string): void {
-    this.death ??= workerDied(cause);
-    for (const { reject } of this.waiting.splice(0)) reject(this.death);
+  private fail(cause: string): void {
+    this.failure ??= workerDied(cause);
+    for (const { reject } of this.waiting.splice(0)) reject(this.failure);
   }
 }
 
@@ -55,9 +58,14 @@ class PoolWorker {
 export class WorkerPool {
   private readonly workers: PoolWorker[] = [];
   private bytesSoFar = 0;
-  private local: { job: Job; execute: ReturnType<typeof executorFor> } | undefined;
+  private isClosed = false;
+  private local: Executor | undefined;
 
-  constructor(private readonly threads: number) {}
+  /** `ownsThread` is false where other work may use this thread between two awaits, as in a host program. */
+  constructor(
+    private readonly threads: number,
+    private readonly ownsThread: boolean,
+  ) {}
 
   /** How many tasks to have under way at once. */
   get capacity(): number {
@@ -68,11 +76,13 @@ export class WorkerPool {
   expect(inputBytes: number): void {
     if (this.threads === 1 || inputBytes < BYTES_WORTH_WORKERS) return;
     const wanted = Math.min(this.threads, Math.ceil(inputBytes / BYTES_PER_WORKER));
-    if (this.workers.length === 0) process.once('exit', this.close);
+    if (this.workers.length === 0) process.once('exit', this.stopWorkers);
     while (this.workers.length < wanted) this.workers.push(new PoolWorker());
   }
 
   async run(job: Job, task: Task): Promise<TaskReply> {
+    // A pass that has failed may still have a chunk on its way.
+    if (this.isClosed) throw new TypeError('the worker pool is closed');
     this.bytesSoFar += task.chunk?.inputBytes ?? task.block?.length ?? 0;
     this.expect(this.bytesSoFar);
     if (this.workers.length > 0) {
@@ -81,15 +91,26 @@ export class WorkerPool {
       );
       return leastBusy.run(job, task);
     }
-    if (this.local?.job !== job) this.local = { job, execute: executorFor(job) };
-    const { execute } = this.local;
+    if (this.local?.job !== job) {
+      await this.local?.close();
+      this.local = new Executor(job, this.ownsThread);
+    }
+    const { local } = this;
     await yieldToEventLoop();
-    return execute(task);
+    return local.execute(task);
   }
 
-  readonly close = (): void => {
-    process.off('exit', this.close);
+  /** A later task starts them again. */
+  readonly stopWorkers = (): void => {
+    process.off('exit', this.stopWorkers);
     for (const { shutdownFlag } of this.workers) requestShutdown(shutdownFlag);
     for (const worker of this.workers.splice(0)) worker.stop();
   };
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    this.stopWorkers();
+    await this.local?.close();
+    this.local = undefined;
+  }
 }

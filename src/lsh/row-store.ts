@@ -3,6 +3,7 @@
 import type { Projection } from '../engine/decode-plan.ts';
 import type { Environment } from '../engine/environment.ts';
 import { Run } from '../engine/run.ts';
+import { PACK_SINK } from '../engine/sinks.ts';
 import { DataError } from '../errors.ts';
 import type { BlockStore } from '../runtime/resources.ts';
 import { type Batch, columnOf, makeBatch, takeRows } from '../table/batch.ts';
@@ -50,8 +51,8 @@ export class RowStore {
       rows?.close();
       rows = new RowStore(rowCount, environment);
       const run = await Run.open({ stages: [] }, input, environment);
-      for await (const { outcome } of run.transform(projection, { sink: { kind: 'pack' } })) {
-        if (outcome.packed && rows.count + outcome.rowsOut <= rowCount) rows.add(outcome.packed, isRandomAccess);
+      for await (const { result } of run.transform(projection, { sink: PACK_SINK })) {
+        if (result.output && rows.count + result.rowsOut <= rowCount) rows.add(result.output, isRandomAccess);
       }
       if (run.rowsIn === rowCount) return rows;
       throw new DataError('the input changed while it was being read', 'run the command again').at(input.locationOf(0));

@@ -13,6 +13,7 @@ import { type Sketches, type SketchPlan, shingleAdapter } from '../stages/lsh/sk
 import { unpackArrays } from '../table/pack.ts';
 import { findField } from '../table/schema.ts';
 import { Segments } from './segments.ts';
+import { sketchSink } from './sink.ts';
 
 export interface JoinSide {
   readonly input: RunInput;
@@ -97,15 +98,15 @@ export async function sketchRows(run: Run, plan: SketchPlan, environment: Enviro
   const { schema } = input.withNested;
   const adapter = plan.shingling ? shingleAdapter(plan.shingling, schema) : lastStep(run).binding.inputs[0];
   const wanted = new Set([...adapter.sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
-  const delivery = { sink: { kind: 'sketch', plan }, sinkWidth: plan.hashing?.params.numHashTables } as const;
+  const delivery = { sink: sketchSink(plan), sinkWidth: plan.hashing?.params.numHashTables };
   const segments = new Segments(environment);
   let { size } = plan;
   let emptyRows = 0;
   let sketched = 0;
   let lastRow = -1;
-  for await (const { outcome, origin } of run.transform({ wanted }, delivery)) {
-    if (!outcome.packed) continue;
-    const sketches = unpackArrays<Sketches>(outcome.packed);
+  for await (const { result, origin } of run.transform({ wanted }, delivery)) {
+    if (!result.output) continue;
+    const sketches = unpackArrays<Sketches>(result.output);
     if (sketches.count > 0) size ??= sketches.size;
     if (sketches.count > 0 && sketches.size !== size) {
       const message = `column ${quote(adapter.field.name)} has vectors of size ${size} and of size ${sketches.size}`;

@@ -2,10 +2,10 @@
 import { namesOf } from '../table/schema.ts';
 import { changesRows, inputNamesOf, needsFit, needsWholeTable, type Step } from './steps.ts';
 
-/** One step of a route. */
+/** One step that a pass runs. */
 export interface PlanStep {
   readonly index: number;
-  /** The step is being fitted: it looks at the rows, and leaves them as they are. */
+  /** The step is being fitted: it aggregates the rows, and leaves them unchanged. */
   readonly isFitting: boolean;
   /** For a table step: the columns that it must give. */
   readonly wanted?: ReadonlySet<string>;
@@ -21,8 +21,10 @@ export interface PassPlan {
 
 /** Dense vectors up to this size cost little enough to keep for a later pass. */
 const WIDEST_CACHED = 16;
+/** The most values of dense vectors that one batch makes. */
+const MAX_DENSE_VALUES = 2 ** 22;
 
-/** The way through the steps from `start` up to `end` that gives the `wanted` columns and feeds the `measured` fits. */
+/** Of the steps from `start` up to `end`, those needed for the `wanted` columns and for the fits of the `fitting` steps. */
 export function planPass(
   steps: readonly Step[],
   [start, end]: readonly [number, number],
@@ -30,11 +32,11 @@ export function planPass(
   fitting: ReadonlySet<number> = new Set(),
 ): PassPlan {
   let live = new Set(wanted);
-  const moves: PlanStep[] = [];
+  const planned: PlanStep[] = [];
   for (let index = end - 1; index >= start; index--) {
     const step = steps[index];
     if (step.kind === 'table') {
-      moves.push({ index, isFitting: false, wanted: live, drops: [] });
+      planned.push({ index, isFitting: false, wanted: live, drops: [] });
       live = new Set(step.plan.reads(live));
       continue;
     }
@@ -43,11 +45,11 @@ export function planPass(
     const isNeeded = changesRows(step) || writes.some((name) => live.has(name));
     if (!isFitting && !isNeeded) continue;
     const reads = inputNamesOf(step);
-    moves.push({ index, isFitting, drops: [...reads, ...writes].filter((name) => !live.has(name)) });
+    planned.push({ index, isFitting, drops: [...reads, ...writes].filter((name) => !live.has(name)) });
     if (isNeeded) for (const name of writes) live.delete(name);
     for (const name of reads) live.add(name);
   }
-  return { inputColumns: live, steps: moves.reverse() };
+  return { inputColumns: live, steps: planned.reverse() };
 }
 
 export function unfittedSteps(steps: readonly Step[]): number[] {
@@ -84,15 +86,24 @@ export function readySteps(steps: readonly Step[], start: number): number[] {
   return ready;
 }
 
-/** The values that the step makes for each row in vectors that hold all their slots. */
-export function denseWidth({ outputFields }: Step): number {
+/** How many values of dense vectors the step makes for each row. */
+function denseWidth({ outputFields }: Step): number {
   return outputFields.reduce(
     (sum, field) => sum + (field.type === 'vector' && !field.sparse ? (field.size ?? 0) : 0),
     0,
   );
 }
 
-/** The steps before this one learn nothing, so their work is done once and kept for the later passes. */
+/** The most rows of a batch whose dense vectors stay within the memory. `sinkWidth` counts the output's values. */
+export function maxBatchRowsOf(steps: readonly Step[], plan: PassPlan, sinkWidth = 0): number {
+  let widest = sinkWidth;
+  for (const { index, isFitting } of plan.steps) {
+    if (!isFitting) widest = Math.max(widest, denseWidth(steps[index]));
+  }
+  return Math.ceil(MAX_DENSE_VALUES / widest);
+}
+
+/** The steps before this one learn nothing, so their work is done once and cached for the later passes. */
 export function firstUncachedStep(steps: readonly Step[], start: number): number {
   let index = start;
   const isCached = (step: Step): boolean =>

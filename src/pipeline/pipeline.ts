@@ -1,4 +1,4 @@
-// What a run is asked to do, whether that came from a spec, a model or flags.
+// Pipelines and models as plain data: a list of stages, and for a model the schema of its training data.
 
 import type { Path } from '../codecs.ts';
 import type { TextDialect, TrainingNotation } from '../formats/format.ts';
@@ -11,7 +11,7 @@ export interface StageRecord {
   readonly params: Params;
   /** What the fit learned. Absent before the fit, and for a stage that learns nothing. */
   readonly state?: unknown;
-  /** Its place in the spec or model, from 1. */
+  /** Its position in the spec or model, from 1. */
   readonly number: number;
 }
 
@@ -43,7 +43,7 @@ export interface Model {
 
 export interface Pipeline {
   readonly stages: readonly StageRecord[];
-  /** Only a model has this. Its stages are fitted, and name their columns plainly. */
+  /** Only a model has this. Its stages are fitted, and name their columns with no patterns. */
   readonly input?: TrainingSchema;
   /** The file and line of a key, where there is a file. */
   locate?(path: Path): string;

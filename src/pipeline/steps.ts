@@ -1,17 +1,18 @@
-// A step is a stage bound to the columns that it will meet. Binding reads no data.
-import { FeatmillError } from '../errors.ts';
+// A step is a stage bound to the columns of a schema. Binding reads no data.
+import { FeatmillError, quote } from '../errors.ts';
 import { type ColumnBinding, fieldsOf } from '../stages/kit/column-binder.ts';
 import type { InputAdapter } from '../stages/kit/input-adapters.ts';
 import type { ColumnsStage, StageContext } from '../stages/kit/stage.ts';
 import { requireStage } from '../stages/registry.ts';
 import { namesOf, type Schema, withFields } from '../table/schema.ts';
 import type { TablePlan } from '../table/table-plan.ts';
-import type { StageRecord } from './pipeline.ts';
+import { type StageRecord, titleOf } from './pipeline.ts';
 
 interface StepBase {
   readonly record: StageRecord;
-  /** The table once the step is done, and the columns of it that the step made. */
+  /** The whole table after the step. */
   readonly outputSchema: Schema;
+  /** The columns that the step adds or replaces. */
   readonly outputFields: Schema;
 }
 
@@ -20,7 +21,7 @@ export interface ColumnsStep extends StepBase {
   readonly stage: ColumnsStage;
   readonly binding: ColumnBinding;
   readonly context: StageContext;
-  /** Only until the stage is fitted. */
+  /** The label column, which is read only until the stage is fitted. */
   readonly label?: InputAdapter;
 }
 
@@ -33,6 +34,17 @@ export type Step = ColumnsStep | TableStep;
 
 /** Says which stage an error is about. */
 export type ErrorLocator = (error: FeatmillError, record: StageRecord) => Error;
+
+export function locateInStage(error: FeatmillError, record: StageRecord): FeatmillError {
+  error.stage = record.number;
+  return error.at(titleOf(record));
+}
+
+/** Also sets the error's `column`, if its message is about one of the step's inputs. */
+export function locateInStep(error: FeatmillError, step: Step): FeatmillError {
+  error.column ??= inputNamesOf(step).find((name) => error.message.includes(`column ${quote(name)}`));
+  return locateInStage(error, step.record);
+}
 
 export function needsFit(step: Step): step is ColumnsStep {
   return step.kind === 'columns' && step.stage.fit !== undefined && step.record.state === undefined;
@@ -49,7 +61,7 @@ export function needsWholeTable(step: Step): boolean {
 /** The columns that the step works on, as against those that only pass through it. */
 export function inputNamesOf(step: Step): string[] {
   if (step.kind === 'table') return step.plan.reads(new Set(namesOf(step.outputFields)));
-  return [...step.binding.inputs, ...(step.label ? [step.label] : [])].flatMap((inlet) => inlet.sources);
+  return [...step.binding.inputs, ...(step.label ? [step.label] : [])].flatMap((adapter) => adapter.sources);
 }
 
 export async function bindStep(record: StageRecord, schema: Schema): Promise<Step> {
@@ -71,7 +83,7 @@ export async function bindStep(record: StageRecord, schema: Schema): Promise<Ste
   const context = { params, inputs: fieldsOf(binding.inputs), outputs: binding.outputs, label: label?.field };
   const own = stage.schema(context, state);
   const infos = binding.outputAdapter ? binding.outputAdapter.fields(own) : own;
-  // A stage may hand back an input's description, but what the reader noted holds for the input alone.
+  // A stage may hand back an input's description, but what the file said of a column holds for the input alone.
   const outputFields = infos.map((info, position) => ({ ...info, name: binding.outputs[position], source: undefined }));
   return {
     kind: 'columns',

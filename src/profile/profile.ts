@@ -7,6 +7,7 @@ import { QuantileSketch, type WeightedValues } from '../math/quantiles.ts';
 import { type LabelCount, mostFrequentFirst } from '../stages/statistics/label-counts.ts';
 import { type Field, namesOf } from '../table/schema.ts';
 import { type CommonValue, kmvSize, type PartialProfile } from './partial-profile.ts';
+import { PROFILE_SINK } from './sink.ts';
 
 export interface ColumnProfile {
   readonly field: Field;
@@ -130,9 +131,9 @@ export function profileOf(input: RunInput, environment: Environment): Promise<Pr
     const run = await Run.open({ stages: [] }, input, environment);
     const summaries = run.schema.map((field) => new ProfileAccumulator(field, kmvSize(run.schema.length)));
     const wanted = new Set(namesOf(run.schema));
-    for await (const { outcome } of run.transform({ wanted }, { sink: { kind: 'profile' } })) {
+    for await (const { result } of run.transform({ wanted }, { sink: PROFILE_SINK })) {
       for (const summary of summaries) {
-        const part = outcome.profile?.get(summary.field.name);
+        const part = result.output?.get(summary.field.name);
         if (part) summary.add(part);
       }
     }

@@ -155,7 +155,7 @@ export function findField(schema: Schema, name: string): Field | undefined {
 
 export class MissingColumnError extends UsageError {
   constructor(
-    readonly column: string,
+    override readonly column: string,
     schema: Schema,
     path: string[],
   ) {

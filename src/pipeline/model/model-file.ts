@@ -75,10 +75,10 @@ function requireKnownVersion(value: unknown): void {
   throw new UsageError(message, 'upgrade featmill');
 }
 
-/** Checks each part, and then that the stages fit each other and the input that the model remembers. */
-export async function parseModel(source: string, name: string): Promise<Model> {
+/** Checks each part, and then that the stages fit each other and the training schema. */
+async function checkedModel(name: string, parse: () => unknown): Promise<Model> {
   try {
-    const value = parseJson(source);
+    const value = parse();
     requireKnownVersion(value);
     const { input, stages: saved } = savedModel.read(value, []);
     const stages = saved.map(readSavedStage);
@@ -88,4 +88,14 @@ export async function parseModel(source: string, name: string): Promise<Model> {
     if (!(error instanceof FeatmillError)) throw error;
     throw new UsageError(error.message, error.hint ?? 'restore the file, or fit the model again').at(name);
   }
+}
+
+/** `name` stands in front of an error's message. */
+export function parseModel(source: string, name: string): Promise<Model> {
+  return checkedModel(name, () => parseJson(source));
+}
+
+/** A model whose JSON is already parsed. */
+export function readModel(value: unknown): Promise<Model> {
+  return checkedModel('the model', () => value);
 }

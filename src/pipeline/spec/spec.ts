@@ -1,4 +1,5 @@
-// Turns the text of a spec into a recipe and settings, and gives each error its line.
+// Turns the text of a spec into a pipeline and settings, and gives each error its line.
+
 import { dirname, isAbsolute, join } from 'node:path';
 import {
   anything,
@@ -15,6 +16,7 @@ import {
 } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { isUrl, STANDARD_STREAM } from '../../formats/io/paths.ts';
+import { LIMITS } from '../../limits.ts';
 import { optional, type ParamSpecs, paramsCodec } from '../../stages/kit/params.ts';
 import { requireStage } from '../../stages/registry.ts';
 import { type Pipeline, type StageRecord, titleOf } from '../pipeline.ts';
@@ -90,29 +92,51 @@ function readSpecStage(value: unknown, index: number): StageRecord {
   }
 }
 
+/** `resolvePath` makes a path of the spec relative to the working directory. */
+function specOfValue(value: unknown, resolvePath: (path: string) => string, locate?: Pipeline['locate']): Spec {
+  if (!isMapping(value)) {
+    throw new UsageError('this is not a spec', 'a spec is YAML with a list of stages under "stages:"');
+  }
+  const spec = topLevel.read(withNullsUnset(value), []);
+  const { path: inputPaths = [], ...input } = readSection(spec.input, INPUT_KEYS, ['input']);
+  const { path: outputPath, ...output } = readSection(spec.output, OUTPUT_KEYS, ['output']);
+  return {
+    pipeline: { stages: spec.stages.map(readSpecStage), locate },
+    inputPaths: (inputPaths as string[]).map(resolvePath),
+    input,
+    outputPath: outputPath === undefined ? undefined : resolvePath(outputPath as string),
+    output,
+    modelPath: spec.model === undefined ? undefined : resolvePath(spec.model),
+  };
+}
+
 /** Paths in the spec are relative to its folder. */
 export function parseSpec(source: string, specPath: string): Spec {
   const { value, lineOf } = parseYaml(source, specPath);
   const locate = (path: Path): string => `${specPath}:${lineOf(path)}`;
   const folder = specPath.startsWith('/dev/') ? '.' : dirname(specPath);
-  const placed = (path: string): string =>
+  const resolvePath = (path: string): string =>
     isAbsolute(path) || isUrl(path) || path === STANDARD_STREAM ? path : join(folder, path);
   try {
-    if (!isMapping(value)) {
-      throw new UsageError('this is not a spec', 'a spec is YAML with a list of stages under "stages:"');
-    }
-    const spec = topLevel.read(withNullsUnset(value), []);
-    const { path: inputPaths = [], ...input } = readSection(spec.input, INPUT_KEYS, ['input']);
-    const { path: outputPath, ...output } = readSection(spec.output, OUTPUT_KEYS, ['output']);
-    return {
-      pipeline: { stages: spec.stages.map(readSpecStage), locate },
-      inputPaths: (inputPaths as string[]).map(placed),
-      input,
-      outputPath: outputPath === undefined ? undefined : placed(outputPath as string),
-      output,
-      modelPath: spec.model === undefined ? undefined : placed(spec.model),
-    };
+    return specOfValue(value, resolvePath, locate);
   } catch (error) {
     throw error instanceof UsageError ? error.at(locate(error.path)) : error;
   }
+}
+
+/** Numbers, booleans and null become what YAML makes of them unquoted, so an object means what its YAML would. */
+function asYamlValue(value: unknown, depth: number): unknown {
+  if (depth > LIMITS.nesting) throw new UsageError(`the spec is nested more than ${LIMITS.nesting} deep`, 'flatten it');
+  if (value === undefined || typeof value === 'string') return value;
+  if (value === null) return new PlainScalar('', null);
+  if (typeof value !== 'object') return new PlainScalar(String(value), value);
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) {
+    return Array.from(value as ArrayLike<unknown>, (item) => asYamlValue(item, depth + 1));
+  }
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, asYamlValue(item, depth + 1)]));
+}
+
+/** A spec that is given as an object. */
+export function readSpec(value: unknown): Spec {
+  return specOfValue(asYamlValue(value, 0), (path) => path);
 }

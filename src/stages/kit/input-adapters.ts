@@ -52,7 +52,7 @@ export interface InputAdapter {
 /** Asks the engine to read an input column, whose type was only inferred, as another type. */
 export class RetypeNeededError extends UsageError {
   constructor(
-    readonly column: string,
+    override readonly column: string,
     readonly type: DataType,
     refusal: UsageError,
   ) {
@@ -146,6 +146,7 @@ function refuse(field: Field, kinds: readonly InputKind[], param: string): Error
   const needed = [...new Set(kinds.map((kind) => COERCIONS[kind].label))].join(' or ');
   const message = `column ${quote(field.name)} is of type ${field.type}, but ${param} needs ${needed}`;
   const refusal = new UsageError(message, remedy(field, kinds), [param]);
+  refusal.column = field.name;
   const type = betterType(field, kinds);
   return type === undefined || type === field.type ? refusal : new RetypeNeededError(field.name, type, refusal);
 }

@@ -1,0 +1,41 @@
+// Builds what a program gets when it imports featmill: the code, its source map, and the public types.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { build } from 'esbuild';
+import { bundleOptions } from './bundle.js';
+
+/** The public interface. These files' declarations need no others. */
+const PUBLIC_MODULES = ['index', 'featmill-error', 'library/types'];
+
+function writeDeclarations(require) {
+  const { transpileDeclaration, formatDiagnostics } = require('typescript');
+  for (const name of PUBLIC_MODULES) {
+    const fileName = `src/${name}.ts`;
+    const options = { fileName, reportDiagnostics: true };
+    const { outputText, diagnostics } = transpileDeclaration(readFileSync(fileName, 'utf8'), options);
+    if (diagnostics.length > 0) {
+      const host = { getCanonicalFileName: String, getCurrentDirectory: process.cwd, getNewLine: () => '\n' };
+      throw new Error(formatDiagnostics(diagnostics, host));
+    }
+    const target = `dist/types/${name}.d.ts`;
+    mkdirSync(dirname(target), { recursive: true });
+    writeFileSync(target, outputText.replaceAll(".ts';", ".js';"));
+  }
+}
+
+export async function bundleLibrary() {
+  await build({
+    ...bundleOptions(),
+    entryPoints: ['src/index.ts'],
+    banner: { js: "'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
+    outfile: 'dist/library.js',
+    sourcemap: true,
+  });
+  // One CommonJS copy serves `import` and `require`, so that both see the same FeatmillError.
+  const require = createRequire(import.meta.url);
+  const names = Object.keys(require('../dist/library.js'));
+  const exported = `export const { ${names.join(', ')} } = library;\n`;
+  writeFileSync('dist/library.mjs', `import library from './library.js';\n\n${exported}`);
+  writeDeclarations(require);
+}

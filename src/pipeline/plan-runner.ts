@@ -1,0 +1,203 @@
+// Takes a batch through the steps of a plan. It needs no files and no threads, and serves the engine and the library.
+import { FeatmillError, LineError, RowError } from '../errors.ts';
+import type { Resources } from '../runtime/resources.ts';
+import { BatchRows } from '../stages/kit/batch-rows.ts';
+import type { LabelReport } from '../stages/kit/label-report.ts';
+import { type Batch, columnOf, lineOf, makeBatch, takeRows, unmarkedRows } from '../table/batch.ts';
+import type { Column, NumberColumn } from '../table/columns.ts';
+import { concatColumns } from '../table/concat.ts';
+import { canBeSliced, ResultTooLargeError } from '../table/result-size.ts';
+import type { PassPlan, PlanStep } from './pass-plan.ts';
+import { type ColumnsStep, locateInStep, type Step, type TableStep } from './steps.ts';
+
+/** A batch that owns its map of columns, so that steps can add and drop columns in place. */
+export interface MutableBatch extends Batch {
+  readonly columns: Map<string, Column>;
+}
+
+export interface StepCounts {
+  skipped: number;
+  unseen: number;
+  labels?: LabelReport[];
+}
+
+/** What the steps know of a batch, and record of it. The maps are keyed by a step's position. */
+export interface BatchContext {
+  /** The number of input rows before the batch's chunk. */
+  readonly firstRow?: number;
+  readonly counts?: Map<number, StepCounts>;
+  /** The partial aggregates of the steps that are being fitted. */
+  readonly partials?: Map<number, unknown>;
+}
+
+export interface RunnerOptions {
+  /** The steps that were fitted on these very rows. */
+  readonly trained: ReadonlySet<number>;
+  /** A step that makes more rows than this asks for a shorter batch, with a ResultTooLargeError. */
+  readonly maxBatchRows: number;
+  /** With these, a step that needs the whole table takes the batch for it. */
+  readonly withResources?: <T>(work: (resources: Resources) => Promise<T>) => Promise<T>;
+}
+
+type Operator<Result = MutableBatch> = (batch: MutableBatch, context: BatchContext) => Result;
+
+export function mutableCopy(batch: Batch): MutableBatch {
+  return { ...batch, columns: new Map(batch.columns) };
+}
+
+/** Turns a row of the batch into a line of its chunk, which stays true when earlier steps have dropped rows. */
+export function withLine(error: unknown, batch: Batch): unknown {
+  return error instanceof RowError ? new LineError(lineOf(batch, error.row), error.message, error.hint) : error;
+}
+
+function readInputs({ binding }: ColumnsStep, batch: Batch): Column[] {
+  const inputs: Column[] = [];
+  for (const adapter of binding.inputs) inputs.push(adapter.read(batch));
+  return inputs;
+}
+
+async function fitOperator(step: ColumnsStep, index: number): Promise<Operator> {
+  const plan = await step.stage.fit?.(step.context);
+  if (!plan || 'state' in plan) throw new TypeError(`${step.record.type} has nothing to aggregate`);
+  return (batch, { partials, firstRow }) => {
+    const rows = new BatchRows(batch.length, batch.origins, firstRow);
+    const inputs = readInputs(step, batch);
+    const label = step.label?.read(batch) as NumberColumn | undefined;
+    partials?.set(index, plan.aggregator.partial(inputs, rows, label));
+    return batch;
+  };
+}
+
+function countsOf({ labels }: BatchRows, skipped: number): StepCounts {
+  const unseen = labels.reduce((sum, { kind, count }) => (kind === 'pooled' ? sum : sum + count), 0);
+  return { skipped, unseen, labels };
+}
+
+async function transformOperator(step: ColumnsStep, { index, drops }: PlanStep, isTrained: boolean): Promise<Operator> {
+  const transform = await step.stage.transform(step.context, step.record.state);
+  const { outputs, outputAdapter } = step.binding;
+  return (batch, { counts, firstRow }) => {
+    const rows = new BatchRows(batch.length, batch.origins, firstRow, isTrained);
+    const inputs = readInputs(step, batch);
+    const results = transform(inputs, rows);
+    const columns = outputAdapter ? outputAdapter.columns(results, inputs) : results;
+    for (let position = 0; position < columns.length; position++) {
+      const column = columns[position];
+      // A stage may build its result on an input, whose spelling in the file is then no longer true of it.
+      batch.columns.set(outputs[position], column.raw ? { ...column, raw: undefined } : column);
+    }
+    for (const name of drops) batch.columns.delete(name);
+    const remaining = rows.skipped ? mutableCopy(takeRows(batch, unmarkedRows(rows.skipped))) : batch;
+    counts?.set(index, countsOf(rows, batch.length - remaining.length));
+    return remaining;
+  };
+}
+
+async function concatBatches(batches: AsyncIterable<Batch>): Promise<MutableBatch> {
+  const parts: Batch[] = [];
+  for await (const batch of batches) parts.push(batch);
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  const names = [...(parts[0]?.columns.keys() ?? [])];
+  const columns = names.map((name): [string, Column] => [
+    name,
+    concatColumns(parts.map((part) => columnOf(part, name))),
+  ]);
+  return mutableCopy(makeBatch(length, columns));
+}
+
+export class PlanRunner {
+  /** False if `runSync` will do. Only SQL is asynchronous. */
+  isAsync = false;
+  private readonly operators: Operator<MutableBatch | Promise<MutableBatch>>[] = [];
+  private readonly closers: (() => Promise<void>)[] = [];
+
+  private constructor(
+    /** The steps that run, in the order of the operators. */
+    private readonly steps: readonly Step[],
+    private readonly options: RunnerOptions,
+  ) {}
+
+  static async open(steps: readonly Step[], plan: PassPlan, options: RunnerOptions): Promise<PlanRunner> {
+    const planned = plan.steps.map(({ index }) => steps[index]);
+    const runner = new PlanRunner(planned, options);
+    for (const planStep of plan.steps) {
+      const step = steps[planStep.index];
+      try {
+        runner.operators.push(await runner.operatorOf(step, planStep));
+      } catch (error) {
+        await runner.close();
+        throw error instanceof FeatmillError ? locateInStep(error, step) : error;
+      }
+    }
+    return runner;
+  }
+
+  /** The batch is changed in place. A bad row is a LineError. */
+  runSync(start: MutableBatch, context: BatchContext): MutableBatch {
+    let batch = start;
+    for (let at = 0; at < this.operators.length && batch.length > 0; at++) {
+      try {
+        batch = this.operators[at](batch, context) as MutableBatch;
+      } catch (error) {
+        throw this.located(error, batch, at);
+      }
+    }
+    return batch;
+  }
+
+  async run(start: MutableBatch, context: BatchContext): Promise<MutableBatch> {
+    let batch = start;
+    for (let at = 0; at < this.operators.length; at++) {
+      const step = this.steps[at];
+      // An aggregate of no rows still has a result.
+      if (batch.length === 0 && !(step.kind === 'table' && 'wholeTable' in step.plan.run)) continue;
+      try {
+        batch = await this.operators[at](batch, context);
+      } catch (error) {
+        throw this.located(error, batch, at);
+      }
+    }
+    return batch;
+  }
+
+  async close(): Promise<void> {
+    for (const close of this.closers.splice(0)) await close();
+  }
+
+  private located(error: unknown, batch: Batch, at: number): unknown {
+    const located = withLine(error, batch);
+    return located instanceof FeatmillError ? locateInStep(located, this.steps[at]) : located;
+  }
+
+  private operatorOf(step: Step, planStep: PlanStep): Promise<Operator<MutableBatch | Promise<MutableBatch>>> {
+    if (step.kind === 'table') return this.tableOperator(step, planStep);
+    if (planStep.isFitting) return fitOperator(step, planStep.index);
+    return transformOperator(step, planStep, this.options.trained.has(planStep.index));
+  }
+
+  private async tableOperator({ plan }: TableStep, planStep: PlanStep): Promise<Operator<Promise<MutableBatch>>> {
+    const { index, wanted = new Set<string>() } = planStep;
+    const { maxBatchRows, withResources } = this.options;
+    const { run } = plan;
+    this.isAsync = true;
+    if ('wholeTable' in run) {
+      if (!withResources) throw new TypeError('a step that needs the whole table cannot run batch by batch');
+      return (batch) => {
+        async function* table(): AsyncGenerator<Batch> {
+          if (batch.length > 0) yield batch;
+        }
+        return withResources((resources) => concatBatches(run.wholeTable(table(), wanted, resources)));
+      };
+    }
+    const statement = await run.eachBatch(wanted);
+    this.closers.push(() => statement.close());
+    return async (batch, { counts }) => {
+      const result = await statement.transform(batch);
+      if (result.length > maxBatchRows && result.length > batch.length && canBeSliced(batch)) {
+        throw new ResultTooLargeError(result.length / maxBatchRows);
+      }
+      counts?.set(index, { skipped: Math.max(0, batch.length - result.length), unseen: 0 });
+      return mutableCopy(result);
+    };
+  }
+}
