@@ -1,12 +1,12 @@
 // Times the CSV scanner, the token hash and the printing of doubles against what they bypass. Usage: FILE.csv
+
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import murmur from 'murmurhash3js-revisited';
 import { printRows } from '../src/formats/cells/print-rows.ts';
 import { detectDialect } from '../src/formats/csv/dialect.ts';
 import { completeRecordsLength, scanCsv } from '../src/formats/csv/scanner.ts';
-import { arena } from '../src/runtime/arena.ts';
-import { rangesOf, tokenKernel } from '../src/stages/text/token-kernel.ts';
+import { hashTokens } from '../src/runtime/kernels/tokens.ts';
 import { numberColumn } from '../src/table/columns.ts';
 import { textFromStrings } from '../src/table/text.ts';
 
@@ -28,9 +28,7 @@ console.log(`CSV: ${rate(() => scanCsv(new Uint8Array(chunk), dialect))}, csv-pa
 
 const words = textFromStrings(chunk.toString().split(/\W+/));
 const cost = (work: () => void): string => `${((1e6 * fastestMs(work)) / words.length).toFixed(1)} ns a word`;
-const ours = cost(() => {
-  arena.use(() => tokenKernel.hashTokens(...rangesOf(words), words.length, arena.alloc(4 * words.length)));
-});
+const ours = cost(() => hashTokens(words));
 const theirs = cost(() => {
   for (let at = 0; at < words.length; at++)
     murmur.x86.hash32(words.bytes.subarray(words.starts[at], words.ends[at]), 42);

@@ -8,7 +8,7 @@ function isNumber(value: f64): bool {
   return value <= f64.POSITIVE_INFINITY;
 }
 
-/** Writes the values with `fill` in place of each null and each `missing`, which may be NaN. */
+/** Writes the values with `fill` in position of each null and each `missing`, which may be NaN. */
 export function fillMissing(values: usize, nulls: usize, count: usize, missing: f64, fill: f64, out: usize): void {
   const fillsNaN = !isNumber(missing);
   for (let row: usize = 0; row < count; row++) {
@@ -41,13 +41,13 @@ export function countCodes(codes: usize, count: usize, size: usize, out: usize):
   }
 }
 
-/** Writes `table[code]` for each code, from -1 on. Returns whether one of the results is `watched`. */
-export function lookUp(codes: usize, count: usize, table: usize, watched: f64, out: usize): bool {
+/** Writes `table[code]` for each code, from -1 on. Returns whether one of the results is `sentinel`. */
+export function lookUp(codes: usize, count: usize, table: usize, sentinel: f64, out: usize): bool {
   let found = 0;
   for (let row: usize = 0; row < count; row++) {
     const value = load<f64>(table + 8 * usize(load<i32>(codes + 4 * row) + 1));
     store<f64>(out + 8 * row, value);
-    found |= i32(value === watched);
+    found |= i32(value === sentinel);
   }
   return found === 1;
 }
@@ -58,43 +58,44 @@ export function lookUp(codes: usize, count: usize, table: usize, watched: f64, o
  */
 export function oneHot(values: usize, count: usize, categories: i32, size: i32, offsets: usize, indices: usize): bool {
   let stored: usize = 0;
-  let hasOutsider = false;
+  let hasInvalid = false;
   store<u32>(offsets, 0);
   for (let row: usize = 0; row < count; row++) {
     const value = load<f64>(values + 8 * row);
     let index = categories;
     if (value >= 0 && value < f64(categories)) index = i32(value);
-    else hasOutsider = true;
+    else hasInvalid = true;
     store<i32>(indices + 4 * stored, index);
     stored += usize(index < size);
     store<u32>(offsets + 4 * row, stored, 4);
   }
-  return hasOutsider;
+  return hasInvalid;
 }
 
-/** For each of `width` places, writes the count, the mean and the sum of squared distances from it, side by side. */
-export function moments(values: usize, places: usize, missing: usize, count: usize, width: usize, out: usize): void {
-  // The third number of a place first holds its first value. Summing distances from that keeps the mean of a
+/** For each of `width` positions, writes the count, the mean and the sum of squared distances from it, side by side. */
+export function moments(values: usize, positions: usize, missing: usize, count: usize, width: usize, out: usize): void {
+  // The third number of a position first holds its first value. Summing distances from that keeps the mean of a
   // constant slot exact, and so its variance zero.
   memory.fill(out, 0, 24 * width);
   for (let at: usize = 0; at < count; at++) {
     if (isMarked(missing, at)) continue;
-    const place = out + 24 * load<usize>(places + 4 * at);
+    const position = out + 24 * load<usize>(positions + 4 * at);
     const value = load<f64>(values + 8 * at);
-    const seen = load<f64>(place);
-    if (seen === 0) store<f64>(place, value, 16);
-    store<f64>(place, seen + 1);
-    store<f64>(place, load<f64>(place, 8) + (value - load<f64>(place, 16)), 8);
+    const seen = load<f64>(position);
+    if (seen === 0) store<f64>(position, value, 16);
+    store<f64>(position, seen + 1);
+    store<f64>(position, load<f64>(position, 8) + (value - load<f64>(position, 16)), 8);
   }
-  for (let place = out; place < out + 24 * width; place += 24) {
-    if (load<f64>(place) > 0) store<f64>(place, load<f64>(place, 16) + load<f64>(place, 8) / load<f64>(place), 8);
-    store<f64>(place, 0, 16);
+  for (let position = out; position < out + 24 * width; position += 24) {
+    if (load<f64>(position) > 0)
+      store<f64>(position, load<f64>(position, 16) + load<f64>(position, 8) / load<f64>(position), 8);
+    store<f64>(position, 0, 16);
   }
   for (let at: usize = 0; at < count; at++) {
     if (isMarked(missing, at)) continue;
-    const place = out + 24 * load<usize>(places + 4 * at);
-    const distance = load<f64>(values + 8 * at) - load<f64>(place, 8);
-    store<f64>(place, load<f64>(place, 16) + distance * distance, 16);
+    const position = out + 24 * load<usize>(positions + 4 * at);
+    const distance = load<f64>(values + 8 * at) - load<f64>(position, 8);
+    store<f64>(position, load<f64>(position, 16) + distance * distance, 16);
   }
 }
 
@@ -123,27 +124,27 @@ export function centreAndScale(
 }
 
 /**
- * For each of `width` places, counts its values above zero. Lists the places that have some and their counts, and
- * returns how many those are. Both lists need room for all places.
+ * For each of `width` positions, counts its values above zero. Lists the positions that have some and their counts, and
+ * returns how many those are. Both lists need room for all positions.
  */
 export function countPositive(
   values: usize,
-  places: usize,
+  positions: usize,
   missing: usize,
   count: usize,
   width: usize,
-  usedPlaces: usize,
+  usedPositions: usize,
   counts: usize,
 ): usize {
   memory.fill(counts, 0, 4 * width);
   for (let at: usize = 0; at < count; at++) {
-    const counter = counts + 4 * load<usize>(places + 4 * at);
+    const counter = counts + 4 * load<usize>(positions + 4 * at);
     store<u32>(counter, load<u32>(counter) + u32(load<f64>(values + 8 * at) > 0 && !isMarked(missing, at)));
   }
   let used: usize = 0;
-  for (let place: usize = 0; place < width; place++) {
-    const found = load<u32>(counts + 4 * place);
-    store<u32>(usedPlaces + 4 * used, place);
+  for (let position: usize = 0; position < width; position++) {
+    const found = load<u32>(counts + 4 * position);
+    store<u32>(usedPositions + 4 * used, position);
     store<u32>(counts + 4 * used, found);
     used += usize(found > 0);
   }

@@ -13,19 +13,19 @@ const TEXT_AFTER_QUOTE = 3;
 let delimiter: u8 = 44;
 let quote: u8 = 34;
 /** The quote itself where quotes are doubled. */
-let escapeMark: u8 = 34;
+let escapeByte: u8 = 34;
 let isPadded = false;
 let allowsTrailing = false;
 /** Any run of spaces and tabs is one delimiter. */
-let splitsOnBlanks = false;
+let splitsOnWhitespace = false;
 /** A line that starts with this is skipped. */
-let commentMark: u8 = 0;
+let commentByte: u8 = 0;
 
 // What `scan` found besides its rows.
-export let fault = 0;
-export let faultCells = 0;
-/** The lines read, or the line of the fault. */
-export let line = 0;
+export let errorCode: i32 = 0;
+export let errorCells: i32 = 0;
+/** The lines read, or the line of the error. */
+export let line: i32 = 0;
 
 /** The start of the next row. */
 let resumeAt: usize = 0;
@@ -36,24 +36,24 @@ let hasEscapes = false;
 
 export function configure(
   separator: u8,
-  quoteMark: u8,
+  quoteByte: u8,
   comment: u8,
   backslash: bool,
   padded: bool,
   trailing: bool,
   blanks: bool,
 ): void {
-  commentMark = comment;
-  splitsOnBlanks = blanks;
+  commentByte = comment;
+  splitsOnWhitespace = blanks;
   delimiter = separator;
-  quote = quoteMark;
-  escapeMark = backslash ? BACKSLASH : quoteMark;
+  quote = quoteByte;
+  escapeByte = backslash ? BACKSLASH : quoteByte;
   isPadded = padded;
   allowsTrailing = trailing;
 }
 
 /** A bit for each of 16 bytes that is a line break or one of the two marks. */
-function marks16(at: usize, first: u8, second: u8): i32 {
+function specials16(at: usize, first: u8, second: u8): i32 {
   const bytes = v128.load(at);
   const breaks = v128.or(i8x16.eq(bytes, i8x16.splat(LINE_FEED)), i8x16.eq(bytes, i8x16.splat(CARRIAGE_RETURN)));
   const marks = v128.or(i8x16.eq(bytes, i8x16.splat(first)), i8x16.eq(bytes, i8x16.splat(second)));
@@ -76,12 +76,12 @@ function separators64(at: usize): u64 {
 }
 
 /** The next line break or mark. One stands at the end of the input. */
-function nextMark(from: usize, first: u8, second: u8): usize {
+function nextSpecial(from: usize, first: u8, second: u8): usize {
   let at = from;
-  let found = marks16(at, first, second);
+  let found = specials16(at, first, second);
   while (found === 0) {
     at += 16;
-    found = marks16(at, first, second);
+    found = specials16(at, first, second);
   }
   return at + ctz(found);
 }
@@ -113,19 +113,19 @@ function afterBreak(at: usize): usize {
 
 /** The line break that ends the comment at this start of a line, or the start itself if there is no comment. */
 function skipComment(lineStart: usize): usize {
-  return load<u8>(lineStart) === commentMark ? nextMark(lineStart, LINE_FEED, LINE_FEED) : lineStart;
+  return load<u8>(lineStart) === commentByte ? nextSpecial(lineStart, LINE_FEED, LINE_FEED) : lineStart;
 }
 
 function startsEscape(at: usize): bool {
   const next = load<u8>(at + 1);
-  return load<u8>(at) === escapeMark && (next === quote || next === escapeMark);
+  return load<u8>(at) === escapeByte && (next === quote || next === escapeByte);
 }
 
 /** From the first byte inside quotes to the closing one, or to `end` if there is none. */
 function skipQuoted(from: usize, end: usize): usize {
   breaksInside = 0;
   hasEscapes = false;
-  let at = nextMark(from, quote, escapeMark);
+  let at = nextSpecial(from, quote, escapeByte);
   while (at < end) {
     const byte = load<u8>(at);
     if (startsEscape(at)) {
@@ -136,7 +136,7 @@ function skipQuoted(from: usize, end: usize): usize {
     } else if (byte === LINE_FEED || (byte === CARRIAGE_RETURN && load<u8>(at + 1) !== LINE_FEED)) {
       breaksInside++;
     }
-    at = nextMark(at + 1, quote, escapeMark);
+    at = nextSpecial(at + 1, quote, escapeByte);
   }
   return end;
 }
@@ -146,7 +146,7 @@ function removeEscapes(start: usize, end: usize): usize {
   let to = start;
   let from = start;
   while (from < end) {
-    const mark = min(nextMark(from, escapeMark, escapeMark), end);
+    const mark = min(nextSpecial(from, escapeByte, escapeByte), end);
     memory.copy(to, from, mark - from);
     to += mark - from;
     if (mark === end) break;
@@ -157,7 +157,7 @@ function removeEscapes(start: usize, end: usize): usize {
 }
 
 function startsCell(at: usize, input: usize): bool {
-  if (splitsOnBlanks && at > input && isBlank(load<u8>(at - 1))) return true;
+  if (splitsOnWhitespace && at > input && isBlank(load<u8>(at - 1))) return true;
   let before = at;
   while (isPadded && before > input && load<u8>(before - 1) === SPACE) before--;
   return before === input || load<u8>(before - 1) === delimiter || isBreak(load<u8>(before - 1));
@@ -168,7 +168,7 @@ export function completeRecordsLength(input: usize, length: usize): usize {
   const end = input + length;
   store<u8>(end, LINE_FEED);
   let whole = input;
-  let at = nextMark(skipComment(input), quote, quote);
+  let at = nextSpecial(skipComment(input), quote, quote);
   while (at < end) {
     const byte = load<u8>(at);
     if (byte === quote) {
@@ -178,13 +178,13 @@ export function completeRecordsLength(input: usize, length: usize): usize {
       whole = at + 1;
       if (whole < end) at = skipComment(whole) - 1;
     }
-    at = nextMark(at + 1, quote, quote);
+    at = nextSpecial(at + 1, quote, quote);
   }
   return whole - input;
 }
 
 /** The line feeds and carriage returns, and perhaps a few past the end: no fewer than there are line breaks. */
-export function mostLineBreaks(input: usize, length: usize): i32 {
+export function maxLineBreaks(input: usize, length: usize): i32 {
   let count = 0;
   for (let at = input; at < input + length; at += 16) {
     const bytes = v128.load(at);
@@ -195,8 +195,8 @@ export function mostLineBreaks(input: usize, length: usize): i32 {
 }
 
 function fail(kind: i32, cells: usize): bool {
-  fault = kind;
-  faultCells = i32(cells);
+  errorCode = kind;
+  errorCells = i32(cells);
   return false;
 }
 
@@ -213,9 +213,9 @@ function scanPlainRows(
   endsOffset: usize,
   firstRow: usize,
 ): usize {
-  const quoteMark = quote;
-  const cellMark = delimiter;
-  const comment = commentMark;
+  const quoteByte = quote;
+  const delimiterByte = delimiter;
+  const comment = commentByte;
   const lastTarget = targets + 4 * (columns - 1);
   let row = firstRow;
   let at = from;
@@ -224,9 +224,9 @@ function scanPlainRows(
   while (at < end) {
     resumeAt = at;
     if (load<u8>(at) === comment) return row;
-    let separator = cellMark;
+    let separator = delimiterByte;
     for (let entry = targets; entry <= lastTarget; entry += 4) {
-      if (separator !== cellMark || load<u8>(at) === quoteMark) return row;
+      if (separator !== delimiterByte || load<u8>(at) === quoteByte) return row;
       while (separators === 0) {
         block += 64;
         separators = inline.always(separators64(block));
@@ -241,7 +241,7 @@ function scanPlainRows(
       separator = load<u8>(stop);
       at = stop + 1;
     }
-    if (separator === cellMark) return row;
+    if (separator === delimiterByte) return row;
     if (separator === CARRIAGE_RETURN && load<u8>(at) === LINE_FEED) {
       block = ++at;
       separators = inline.always(separators64(block));
@@ -275,7 +275,7 @@ function scanAlignedRow(input: usize, end: usize, columns: usize, targets: usize
       stop = hasEscapes ? removeEscapes(start, closing) : closing;
       line += breaksInside;
     } else {
-      at = nextMark(at, SPACE, TAB);
+      at = nextSpecial(at, SPACE, TAB);
       stop = at;
     }
     if (column < columns) storeCell(targets, column, endsOffset, row, start - input, stop - input);
@@ -316,7 +316,7 @@ function scanRow(input: usize, end: usize, columns: usize, targets: usize, endsO
     }
     isEmpty = false;
     if (stop === 0) {
-      at = nextMark(start, delimiter, delimiter);
+      at = nextSpecial(start, delimiter, delimiter);
       stop = at;
       while (isPadded && stop > start && load<u8>(stop - 1) === SPACE) stop--;
       isEmpty = skipSpaces(start) >= stop;
@@ -350,21 +350,21 @@ export function scan(
 ): usize {
   const end = input + length;
   store<u16>(end, LINE_FEED);
-  fault = 0;
+  errorCode = 0;
   line = 0;
   resumeAt = input;
   let rows: usize = 0;
-  while (resumeAt < end && fault === 0) {
-    if (!isPadded && !splitsOnBlanks && columns > 0) {
+  while (resumeAt < end && errorCode === 0) {
+    if (!isPadded && !splitsOnWhitespace && columns > 0) {
       const plainRows = scanPlainRows(input, resumeAt, end, columns, targets, capacity * 4, rows);
       while (rows < plainRows) store<i32>(lines + 4 * rows++, line++);
     }
     store<i32>(lines + 4 * rows, line);
     if (resumeAt >= end) break;
-    if (load<u8>(resumeAt) === commentMark) {
+    if (load<u8>(resumeAt) === commentByte) {
       resumeAt = afterBreak(skipComment(resumeAt));
       line++;
-    } else if (splitsOnBlanks) {
+    } else if (splitsOnWhitespace) {
       if (scanAlignedRow(input, end, columns, targets, capacity * 4, rows)) rows++;
     } else if (scanRow(input, end, columns, targets, capacity * 4, rows)) {
       rows++;

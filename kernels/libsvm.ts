@@ -11,9 +11,9 @@ const ZERO = 48;
 const COLON = 58;
 const LETTER_E = 101;
 const LOWER_CASE_BIT = 32;
-const MOST_INDEX_DIGITS: usize = 9;
+const MAX_INDEX_DIGITS: usize = 9;
 /** So many digits fit 63 bits. */
-const MOST_DIGITS: usize = 18;
+const MAX_DIGITS: usize = 18;
 const EXACT_MANTISSA: i64 = 9007199254740992;
 const EXACT_POWERS = 22;
 const POWERS_OF_TEN = memory.data<f64>([
@@ -23,9 +23,9 @@ const POWERS_OF_TEN = memory.data<f64>([
 /** 2^27 + 1, which splits a double into halves whose products are exact. */
 const SPLITTER: f64 = 134217729;
 /** Well above the relative error of `divideLong`'s correction. */
-const DOUBT: f64 = 1e-14;
+const ERROR_BOUND: f64 = 1e-14;
 /** Stands for a number that this kernel cannot be sure of. Real results are not negative. */
-const UNSURE: f64 = -1;
+const UNDECIDED: f64 = -1;
 
 let stoppedAt: usize = 0;
 let exponentEnd: usize = 0;
@@ -63,15 +63,15 @@ function divideLong(mantissa: i64, divisor: f64): f64 {
   productError += quotientLow * divisorLow;
   const remainder = rounded - product - productError + <f64>(mantissa - <i64>rounded);
   const correction = remainder / divisor;
-  const result = quotient + correction * (1 + DOUBT);
-  return result === quotient + correction * (1 - DOUBT) ? result : UNSURE;
+  const result = quotient + correction * (1 + ERROR_BOUND);
+  return result === quotient + correction * (1 - ERROR_BOUND) ? result : UNDECIDED;
 }
 
-/** The double nearest to `mantissa` times ten to the `exponent`, or UNSURE. */
+/** The double nearest to `mantissa` times ten to the `exponent`, or UNDECIDED. */
 function scaled(mantissa: i64, exponent: i32): f64 {
-  if (abs(exponent) > EXACT_POWERS) return UNSURE;
+  if (abs(exponent) > EXACT_POWERS) return UNDECIDED;
   const power = load<f64>(POWERS_OF_TEN + ((<usize>abs(exponent)) << 3));
-  if (mantissa > EXACT_MANTISSA) return exponent > 0 ? UNSURE : divideLong(mantissa, power);
+  if (mantissa > EXACT_MANTISSA) return exponent > 0 ? UNDECIDED : divideLong(mantissa, power);
   // Both numbers are exact, so the result is rounded once, as it should be.
   return exponent < 0 ? <f64>mantissa / power : <f64>mantissa * power;
 }
@@ -111,7 +111,7 @@ export function readPairs(
 
     let index: i32 = 0;
     for (; digitAt(at) < 10; at++) index = index * 10 + digitAt(at);
-    if (load<u8>(at) !== COLON || at === pairStart || at - pairStart > MOST_INDEX_DIGITS) break;
+    if (load<u8>(at) !== COLON || at === pairStart || at - pairStart > MAX_INDEX_DIGITS) break;
     index -= base;
     if (index <= previous || index >= width) break;
 
@@ -122,7 +122,7 @@ export function readPairs(
     let mantissa: i64 = 0;
     for (; digitAt(at) < 10; at++) mantissa = mantissa * 10 + digitAt(at);
     let digits = at - digitsStart;
-    if (digits > MOST_DIGITS) break;
+    if (digits > MAX_DIGITS) break;
     if (digits === 0 && !startsFraction(at)) break;
     let exponent: i32 = 0;
     if (load<u8>(at) === POINT) {
@@ -133,7 +133,7 @@ export function readPairs(
       }
       const significantStart = at;
       for (; digitAt(at) < 10; at++) mantissa = mantissa * 10 + digitAt(at);
-      if (digits + at - significantStart > MOST_DIGITS) break;
+      if (digits + at - significantStart > MAX_DIGITS) break;
       exponent = <i32>(fractionStart - at);
     }
     if ((load<u8>(at) | LOWER_CASE_BIT) === LETTER_E) {
@@ -144,7 +144,7 @@ export function readPairs(
     if (next !== SPACE && next !== TAB && next !== LINE_FEED && next !== CARRIAGE_RETURN) break;
 
     const value = exponent === 0 ? <f64>mantissa : scaled(mantissa, exponent);
-    if (value === UNSURE) break;
+    if (value === UNDECIDED) break;
     store<i32>(indices + (count << 2), index);
     store<f64>(values + (count << 3), isNegative ? -value : value);
     count++;

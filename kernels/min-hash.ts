@@ -38,7 +38,7 @@ export function scramble(start: usize, end: usize, salt: i32): void {
 }
 
 /** For each of 16 factors, the least product with a member, mod 2³². */
-function leastProducts(start: usize, end: usize, factors: usize, out: usize): void {
+function minProducts(start: usize, end: usize, factors: usize, out: usize): void {
   const factors0 = v128.load(factors);
   const factors1 = v128.load(factors, 16);
   const factors2 = v128.load(factors, 32);
@@ -83,7 +83,7 @@ export function bandedHashes(
     const start = members + 4 * load<u32>(offsets + 4 * row);
     const end = members + 4 * load<u32>(offsets + 4 * row, 4);
     for (let block: usize = 0; block < tables * tableBytes; block += BLOCK) {
-      leastProducts(start, end, factors + block, scratch + block);
+      minProducts(start, end, factors + block, scratch + block);
     }
     for (let table: usize = 0; table < tables; table++) {
       const hashes = scratch + table * tableBytes;

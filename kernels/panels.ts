@@ -6,7 +6,7 @@ const ROW_BYTES: usize = 96;
 /** Two rows of 16-bit whole numbers, with each column's two values side by side. */
 const ROW_PAIR_BYTES: usize = 48;
 /** So much of two panels fits the processor's first cache. */
-const STRETCH_BYTES: usize = 12288;
+const BLOCK_BYTES: usize = 12288;
 
 function addProduct(sum: v128, left: v128, right: v128): v128 {
   return f64x2.add(sum, f64x2.mul(left, right));
@@ -57,8 +57,8 @@ export function addCrossProduct(
   right: usize,
   rows: usize,
 ): void {
-  for (let done: usize = 0; done < rows * ROW_BYTES; done += STRETCH_BYTES) {
-    const bytes = min(STRETCH_BYTES, rows * ROW_BYTES - done);
+  for (let done: usize = 0; done < rows * ROW_BYTES; done += BLOCK_BYTES) {
+    const bytes = min(BLOCK_BYTES, rows * ROW_BYTES - done);
     for (let column: usize = 0; column < panels * COLUMNS; column += 2) {
       const pair = left + (column / COLUMNS) * stride + (column % COLUMNS) * 8 + done;
       addTile(target + column * ROW_BYTES, pair, right + done, bytes);
@@ -67,17 +67,17 @@ export function addCrossProduct(
   }
 }
 
-function addWholeProducts(sum: v128, left: v128, right: v128): v128 {
+function addIntegerProducts(sum: v128, left: v128, right: v128): v128 {
   return i32x4.add(sum, i32x4.dot_i16x8_s(left, right));
 }
 
-function addWholesTo(at: usize, wholes: v128): void {
-  addTo(at, f64x2.convert_low_i32x4_s(wholes));
-  addTo(at + 16, f64x2.convert_low_i32x4_s(v128.shuffle<i64>(wholes, wholes, 1, 1)));
+function addIntegersTo(at: usize, integers: v128): void {
+  addTo(at, f64x2.convert_low_i32x4_s(integers));
+  addTo(at + 16, f64x2.convert_low_i32x4_s(v128.shuffle<i64>(integers, integers, 1, 1)));
 }
 
 /** Two columns of `left` times all twelve of `right`, added to two rows of `target`. */
-function addWholeTile(target: usize, left: usize, right: usize, bytes: usize): void {
+function addIntegerTile(target: usize, left: usize, right: usize, bytes: usize): void {
   let upperA = i32x4.splat(0);
   let upperB = upperA;
   let upperC = upperA;
@@ -90,23 +90,23 @@ function addWholeTile(target: usize, left: usize, right: usize, bytes: usize): v
     const a = v128.load(right + at);
     const b = v128.load(right + at, 16);
     const c = v128.load(right + at, 32);
-    upperA = addWholeProducts(upperA, upper, a);
-    upperB = addWholeProducts(upperB, upper, b);
-    upperC = addWholeProducts(upperC, upper, c);
-    lowerA = addWholeProducts(lowerA, lower, a);
-    lowerB = addWholeProducts(lowerB, lower, b);
-    lowerC = addWholeProducts(lowerC, lower, c);
+    upperA = addIntegerProducts(upperA, upper, a);
+    upperB = addIntegerProducts(upperB, upper, b);
+    upperC = addIntegerProducts(upperC, upper, c);
+    lowerA = addIntegerProducts(lowerA, lower, a);
+    lowerB = addIntegerProducts(lowerB, lower, b);
+    lowerC = addIntegerProducts(lowerC, lower, c);
   }
-  addWholesTo(target, upperA);
-  addWholesTo(target + 32, upperB);
-  addWholesTo(target + 64, upperC);
-  addWholesTo(target + ROW_BYTES, lowerA);
-  addWholesTo(target + ROW_BYTES + 32, lowerB);
-  addWholesTo(target + ROW_BYTES + 64, lowerC);
+  addIntegersTo(target, upperA);
+  addIntegersTo(target + 32, upperB);
+  addIntegersTo(target + 64, upperC);
+  addIntegersTo(target + ROW_BYTES, lowerA);
+  addIntegersTo(target + ROW_BYTES + 32, lowerB);
+  addIntegersTo(target + ROW_BYTES + 64, lowerC);
 }
 
 /** As `addCrossProduct`, and four times as quick, for panels of pairs of rows. Each sum must fit 32 bits. */
-export function addWholeCrossProduct(
+export function addIntegerCrossProduct(
   target: usize,
   left: usize,
   stride: usize,
@@ -117,7 +117,7 @@ export function addWholeCrossProduct(
   const bytes = ((rows + 1) >> 1) * ROW_PAIR_BYTES;
   for (let column: usize = 0; column < panels * COLUMNS; column += 2) {
     const pair = left + (column / COLUMNS) * stride + (column % COLUMNS) * 4;
-    addWholeTile(target + column * ROW_BYTES, pair, right, bytes);
+    addIntegerTile(target + column * ROW_BYTES, pair, right, bytes);
   }
 }
 
@@ -164,7 +164,7 @@ export function project(
 }
 
 /** Adds to the panel each value of one sparse row times the 12 numbers at `weights`, in the value's slot. */
-function spreadRow(
+function scatterRow(
   panel: usize,
   weights: usize,
   scale: v128,
@@ -192,7 +192,7 @@ function spreadRow(
 }
 
 /** For sparse rows R, adds `scale` times Rᵀ R `source` to `target`. `scratch` has room for one row of a panel. */
-export function addThroughRows(
+export function addGramProduct(
   target: usize,
   source: usize,
   scale: f64,
@@ -206,7 +206,7 @@ export function addThroughRows(
     const start: usize = load<u32>(offsets + (row << 2));
     const end: usize = load<u32>(offsets + (row << 2), 4);
     projectRow(scratch, source, indices, values, start, end);
-    spreadRow(target, scratch, f64x2.splat(scale), indices, values, start, end);
+    scatterRow(target, scratch, f64x2.splat(scale), indices, values, start, end);
   }
 }
 
@@ -238,7 +238,7 @@ export function multiplyInPlace(
 }
 
 /** Replaces the panel `target` by a weighted sum of it and `source`. */
-export function blend(target: usize, targetWeight: f64, source: usize, sourceWeight: f64, rows: usize): void {
+export function axpby(target: usize, targetWeight: f64, source: usize, sourceWeight: f64, rows: usize): void {
   for (let at: usize = 0; at < rows * ROW_BYTES; at += 16) {
     const kept = f64x2.mul(v128.load(target + at), f64x2.splat(targetWeight));
     v128.store(target + at, addProduct(kept, v128.load(source + at), f64x2.splat(sourceWeight)));

@@ -1,6 +1,6 @@
 // The levels of the commonest nesting: a list in each row, with no null in it.
 
-/** All levels start as the highest, so a level is set by flipping the bits in which it differs. */
+/** All levels start as the maxLevel, so a level is set by flipping the bits in which it differs. */
 function flip(levels: usize, position: usize, width: usize, bits: u32): void {
   const bit = position * width;
   store<u16>(levels + (bit >> 3), u32(load<u16>(levels + (bit >> 3))) ^ (bits << u32(bit & 7)));
@@ -8,14 +8,14 @@ function flip(levels: usize, position: usize, width: usize, bits: u32): void {
 
 /**
  * Sets the repetition level of each row's first entry to 0, and the definition level of each row with no item: its
- * stop less one if it has one, else `emptyLevel`. Returns the number of entries.
+ * nullLevel less one if it has one, else `emptyLevel`. Returns the number of entries.
  */
 export function addLists(
   offsets: usize,
-  stops: usize,
+  nullLevels: usize,
   rows: usize,
   emptyLevel: u32,
-  highest: u32,
+  maxLevel: u32,
   width: usize,
   repetition: usize,
   definition: usize,
@@ -26,8 +26,8 @@ export function addLists(
     const byte = repetition + (entries >> 3);
     store<u8>(byte, u32(load<u8>(byte)) ^ (u32(1) << u32(entries & 7)));
     if (length === 0) {
-      const stop: u32 = stops === 0 ? 0 : load<u8>(stops + row);
-      flip(definition, entries++, width, (stop > 0 ? stop - 1 : emptyLevel) ^ highest);
+      const nullLevel: u32 = nullLevels === 0 ? 0 : load<u8>(nullLevels + row);
+      flip(definition, entries++, width, (nullLevel > 0 ? nullLevel - 1 : emptyLevel) ^ maxLevel);
     }
     entries += length;
   }

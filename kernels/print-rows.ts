@@ -1,9 +1,9 @@
 // Writes the rows of CSV and JSON Lines. The text is that of the plain printers in src/formats/cells/print.ts.
-import { copyNumeral, putDigits, putShortest, putWhole, putWord } from './parts/numerals';
+import { copyNumeral, putAscii, putDigits, putInteger, putShortest } from './parts/numerals';
 import { POWER_TABLE_BYTES } from './parts/shortest';
 
 /** Hands the text from the start of the buffer up to `end` to JavaScript. */
-declare function takeText(end: usize): void;
+declare function flush(end: usize): void;
 
 enum Form {
   Double,
@@ -23,8 +23,8 @@ enum Form {
 const FORM = 0;
 const NULLS = 4;
 /** The bounds of the text before each of its cells. */
-const LEAD_START = 8;
-const LEAD_END = 12;
+const PREFIX_START = 8;
+const PREFIX_END = 12;
 /** Its numbers, or the bytes of its text. */
 const VALUES = 16;
 /** For a vector, the offsets and the indices. */
@@ -43,10 +43,10 @@ const OPEN_OBJECT: u8 = 123;
 /** Fewer bytes than this are written between two looks at the limit. */
 const RESERVE_BYTES = 256;
 const CACHE_BITS = 13;
-const CACHE_PLACES = 1 << CACHE_BITS;
-/** A place holds the bits of a double, 31 bytes for its text, and the text's length. */
-const PLACE_BYTES = 40;
-export const scratchBytes: usize = POWER_TABLE_BYTES + CACHE_PLACES * PLACE_BYTES;
+const CACHE_ENTRIES = 1 << CACHE_BITS;
+/** A entry holds the bits of a double, 31 bytes for its text, and the text's length. */
+const ENTRY_BYTES = 40;
+export const scratchBytes: usize = POWER_TABLE_BYTES + CACHE_ENTRIES * ENTRY_BYTES;
 
 let isJson = false;
 let delimiter: u8 = 0;
@@ -56,9 +56,9 @@ let cache: usize = 0;
 let buffer: usize = 0;
 let limit: usize = 0;
 
-function withRoom(at: usize): usize {
+function flushIfFull(at: usize): usize {
   if (at < limit) return at;
-  takeText(at);
+  flush(at);
   return buffer;
 }
 
@@ -70,7 +70,7 @@ function putByteIf(isWanted: bool, at: usize, byte: u8): usize {
 function putBytes(start: usize, from: usize, to: usize): usize {
   let at = start;
   for (let next = from; next < to; next += 16) {
-    at = inline.always(withRoom(at));
+    at = inline.always(flushIfFull(at));
     v128.store(at, v128.load(next));
     at += min<usize>(to - next, 16);
   }
@@ -91,33 +91,33 @@ function csvNeedsQuotes(from: usize, to: usize): bool {
 
 function putString(start: usize, from: usize, to: usize): usize {
   if (!isJson && !csvNeedsQuotes(from, to)) return putBytes(start, from, to);
-  let at = putWord(start, '"');
+  let at = putAscii(start, '"');
   for (let next = from; next < to; next++) {
     const spelling = load<u64>(escapes + 8 * usize(load<u8>(next)));
-    at = inline.always(withRoom(at));
+    at = inline.always(flushIfFull(at));
     store<u64>(at, spelling);
     at += usize(spelling >> 56);
   }
-  return putWord(at, '"');
+  return putAscii(at, '"');
 }
 
 function putNonFinite(start: usize, value: f64): usize {
   const at = putByteIf(value < 0, putByteIf(isJson, start, QUOTE), MINUS);
-  return putByteIf(isJson, putWord(at, abs(value) > 0 ? 'Infinity' : 'NaN'), QUOTE);
+  return putByteIf(isJson, putAscii(at, abs(value) > 0 ? 'Infinity' : 'NaN'), QUOTE);
 }
 
 /** Real columns repeat their values, and a copy is several times as quick as finding the digits. */
 function putCached(at: usize, value: f64): usize {
   const bits = reinterpret<u64>(value);
-  const place = cache + PLACE_BYTES * (((u32(bits) ^ u32(bits >> 32)) * 0x9e3779b1) >> (32 - CACHE_BITS));
-  if (load<u64>(place) === bits) {
-    inline.always(copyNumeral(at, place + 8));
-    return at + load<u8>(place, PLACE_BYTES - 1);
+  const entry = cache + ENTRY_BYTES * (((u32(bits) ^ u32(bits >> 32)) * 0x9e3779b1) >> (32 - CACHE_BITS));
+  if (load<u64>(entry) === bits) {
+    inline.always(copyNumeral(at, entry + 8));
+    return at + load<u8>(entry, ENTRY_BYTES - 1);
   }
   const end = putShortest(at, value, powers);
-  store<u64>(place, bits);
-  inline.always(copyNumeral(place + 8, at));
-  store<u8>(place, u8(end - at), PLACE_BYTES - 1);
+  store<u64>(entry, bits);
+  inline.always(copyNumeral(entry + 8, at));
+  store<u8>(entry, u8(end - at), ENTRY_BYTES - 1);
   return end;
 }
 
@@ -126,25 +126,25 @@ function putDouble(start: usize, value: f64): usize {
   if (!(size <= f64.MAX_VALUE)) return putNonFinite(start, value);
   const at = putByteIf(reinterpret<i64>(value) < 0, start, MINUS);
   if (size > f64.MAX_SAFE_INTEGER || size !== floor(size)) return putCached(at, size);
-  return inline.always(putWord(putDigits(at, u64(i64(size))), '.0'));
+  return inline.always(putAscii(putDigits(at, u64(i64(size))), '.0'));
 }
 
 function putInt(at: usize, value: f64): usize {
-  return f64(i64(value)) === value ? putWhole(at, i64(value)) : putDouble(at, value);
+  return f64(i64(value)) === value ? putInteger(at, i64(value)) : putDouble(at, value);
 }
 
 function putDense(start: usize, column: usize, from: usize, to: usize): usize {
   const values = load<usize>(column, VALUES);
   const indices = load<usize>(column, ENDS);
   const size = load<usize>(column, SIZE);
-  let at = putWord(start, '[');
+  let at = putAscii(start, '[');
   let next = from;
   for (let slot: usize = 0; slot < size; slot++) {
     const isStored = indices === 0 || (next < to && load<usize>(indices + 4 * next) === slot);
-    at = putByteIf(slot > 0, inline.always(withRoom(at)), COMMA);
+    at = putByteIf(slot > 0, inline.always(flushIfFull(at)), COMMA);
     at = putDouble(at, isStored ? load<f64>(values + 8 * next++) : 0);
   }
-  return putWord(at, ']');
+  return putAscii(at, ']');
 }
 
 /** The slots, or else the values, of all that is not zero. */
@@ -156,7 +156,7 @@ function putNonZeros(start: usize, column: usize, from: usize, to: usize, wantsS
   for (let next = from; next < to; next++) {
     const value = load<f64>(values + 8 * next);
     if (value === 0) continue;
-    at = putByteIf(hasAny, inline.always(withRoom(at)), COMMA);
+    at = putByteIf(hasAny, inline.always(flushIfFull(at)), COMMA);
     hasAny = true;
     if (wantsSlots) at = putDigits(at, indices === 0 ? next - from : load<usize>(indices + 4 * next));
     else at = putDouble(at, value);
@@ -165,10 +165,10 @@ function putNonZeros(start: usize, column: usize, from: usize, to: usize, wantsS
 }
 
 function putSparse(start: usize, column: usize, from: usize, to: usize): usize {
-  let at = putDigits(putWord(start, isJson ? '{"size":' : '('), load<usize>(column, SIZE));
-  at = putNonZeros(putWord(at, isJson ? ',"indices":[' : ',['), column, from, to, true);
-  at = putNonZeros(putWord(at, isJson ? '],"values":[' : '],['), column, from, to, false);
-  return putWord(at, isJson ? ']}' : '])');
+  let at = putDigits(putAscii(start, isJson ? '{"size":' : '('), load<usize>(column, SIZE));
+  at = putNonZeros(putAscii(at, isJson ? ',"indices":[' : ',['), column, from, to, true);
+  at = putNonZeros(putAscii(at, isJson ? '],"values":[' : '],['), column, from, to, false);
+  return putAscii(at, isJson ? ']}' : '])');
 }
 
 function putVector(start: usize, column: usize, row: usize): usize {
@@ -184,12 +184,12 @@ function putVector(start: usize, column: usize, row: usize): usize {
 
 function putCell(at: usize, column: usize, row: usize): usize {
   const nulls = load<usize>(column, NULLS);
-  if (nulls !== 0 && load<u8>(nulls + row) === 1) return isJson ? putWord(at, 'null') : at;
+  if (nulls !== 0 && load<u8>(nulls + row) === 1) return isJson ? putAscii(at, 'null') : at;
   const form = load<i32>(column, FORM);
   const values = load<usize>(column, VALUES);
   if (form === Form.Double) return putDouble(at, load<f64>(values + 8 * row));
   if (form === Form.Int) return putInt(at, load<f64>(values + 8 * row));
-  if (form === Form.Long) return putWhole(at, load<i64>(values + 8 * row));
+  if (form === Form.Long) return putInteger(at, load<i64>(values + 8 * row));
   if (form >= Form.DenseVector) return putVector(at, column, row);
   const from = values + load<usize>(load<usize>(column, STARTS) + 4 * row);
   const to = values + load<usize>(load<usize>(column, ENDS) + 4 * row);
@@ -200,7 +200,7 @@ function putCell(at: usize, column: usize, row: usize): usize {
  * A `mark` of 0 asks for JSON, and any other is CSV's delimiter. `escapeTable` has 8 bytes for each byte: its spelling
  * within quotes, and last the length of that. `scratch` has `scratchBytes`.
  */
-export function setUp(mark: u8, escapeTable: usize, scratch: usize): void {
+export function configure(mark: u8, escapeTable: usize, scratch: usize): void {
   isJson = mark === 0;
   delimiter = mark;
   escapes = escapeTable;
@@ -215,12 +215,12 @@ export function printRows(columns: usize, columnCount: usize, rows: usize, out: 
   limit = out + outBytes - RESERVE_BYTES;
   let at = buffer;
   for (let row: usize = 0; row < rows; row++) {
-    at = putByteIf(isJson, withRoom(at), OPEN_OBJECT);
+    at = putByteIf(isJson, flushIfFull(at), OPEN_OBJECT);
     for (let column = columns; column < columns + COLUMN_BYTES * columnCount; column += COLUMN_BYTES) {
-      at = inline.always(putBytes(at, load<usize>(column, LEAD_START), load<usize>(column, LEAD_END)));
+      at = inline.always(putBytes(at, load<usize>(column, PREFIX_START), load<usize>(column, PREFIX_END)));
       at = inline.always(putCell(at, column, row));
     }
-    at = putWord(at, isJson ? '}\n' : '\n');
+    at = putAscii(at, isJson ? '}\n' : '\n');
   }
-  takeText(at);
+  flush(at);
 }

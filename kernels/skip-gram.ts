@@ -9,12 +9,12 @@ const SECOND_STEPS: usize = 1536;
 /** Stands in for a missing word or node. */
 const ZERO_ROW: usize = 2048;
 /** Marks a row that is yet to be copied. */
-const WANTED = 1;
+const NEEDS_COPY = 1;
 const SENTENCE_END = -1;
 /** As in Spark, a node that is this sure of its answer is left alone. */
-const SURE_SCORE: f32 = 6;
+const MAX_EXP: f32 = 6;
 /** A change that all shards agree on is made this many times. From 2 on, a row would swing and never rest. */
-const MOST_OVERSHOOT: f32 = 1.75;
+const MAX_OVERSHOOT: f32 = 1.75;
 
 let table: usize = 0;
 let rowCount: usize = 0;
@@ -76,7 +76,7 @@ function markRows(shard: usize, start: usize, end: usize): void {
   for (let at = start; at < end; at += 4) {
     if (load<i32>(at) === SENTENCE_END) continue;
     for (let row: usize = load<u32>(at); copyOf(shard, row) === 0; row = linkOf(row) >> 1) {
-      store<u32>(copyEntry(shard, row), WANTED);
+      store<u32>(copyEntry(shard, row), NEEDS_COPY);
       if (linkOf(row) === 0) break;
     }
   }
@@ -130,7 +130,7 @@ function stepsFor(scores: v128, signs: v128, rate: f32): v128 {
   const below = addProduct(f32x4.splat(30240), square, addProduct(f32x4.splat(3360), square, f32x4.splat(30)));
   const tanh = f32x4.div(f32x4.mul(scores, above), below);
   const steps = f32x4.mul(f32x4.sub(signs, tanh), f32x4.splat(rate * 0.5));
-  return v128.and(steps, f32x4.lt(square, f32x4.splat(SURE_SCORE * SURE_SCORE)));
+  return v128.and(steps, f32x4.lt(square, f32x4.splat(MAX_EXP * MAX_EXP)));
 }
 
 /** Scores two words against three nodes of the path. Six sums are the most that V8 keeps in registers. */
@@ -207,21 +207,21 @@ function trainTwo(shard: usize, pathBytes: usize, first: usize, second: usize, r
 /** The words from `from` up to `to`, but for the one at `centre`, learn to predict that one. */
 function trainWindow(shard: usize, from: usize, centre: usize, to: usize, rate: f32): void {
   const pathBytes = tracePath(shard, load<u32>(centre));
-  const nobody = shard + ZERO_ROW;
-  let waiting = nobody;
+  const zeroRow = shard + ZERO_ROW;
+  let waiting = zeroRow;
   for (let at = from; at < to; at += 4) {
     if (at === centre) continue;
     const word = copyOf(shard, load<u32>(at));
-    if (waiting === nobody) {
+    if (waiting === zeroRow) {
       waiting = word;
     } else if (waiting === word) {
-      trainTwo(shard, pathBytes, word, nobody, rate);
+      trainTwo(shard, pathBytes, word, zeroRow, rate);
     } else {
       trainTwo(shard, pathBytes, waiting, word, rate);
-      waiting = nobody;
+      waiting = zeroRow;
     }
   }
-  if (waiting !== nobody) trainTwo(shard, pathBytes, waiting, nobody, rate);
+  if (waiting !== zeroRow) trainTwo(shard, pathBytes, waiting, zeroRow, rate);
 }
 
 /** Trains a shard, from the table as it is now, on sentences of word numbers that each end in SENTENCE_END. */
@@ -271,7 +271,7 @@ function mergeCopies(target: usize, copies: usize, end: usize): void {
     squaresApart = f32x4.add(squaresApart, squares);
     squaresTogether = addProduct(squaresTogether, sum, sum);
   }
-  const allowed = sumOfLanes(squaresApart) * MOST_OVERSHOOT;
+  const allowed = sumOfLanes(squaresApart) * MAX_OVERSHOOT;
   const together = sumOfLanes(squaresTogether);
   const share = f32x4.splat(together > allowed ? allowed / together : 1);
   for (let at: usize = 0; at < bytes; at += 16) {

@@ -1,9 +1,9 @@
 // Text to tokens, and tokens to hashes and counts. A token is a range of bytes, given by a start and an end.
 
 const KEY_BYTES: usize = 16;
-const KEPT: u8 = 0;
+const NOT_LISTED: u8 = 0;
 const LISTED: u8 = 1;
-const UNSURE: u8 = 2;
+const UNDECIDED: u8 = 2;
 const MURMUR_SEED: u32 = 42;
 const DIGIT_BITS = 11;
 const DIGITS = 1 << DIGIT_BITS;
@@ -27,7 +27,7 @@ function before(mask: i32, at: usize, end: usize): i32 {
 }
 
 /** Lists the rows that have a byte beyond ASCII, and returns their count. */
-export function rowsBeyondAscii(bytes: usize, starts: usize, ends: usize, rows: usize, out: usize): usize {
+export function findNonAsciiRows(bytes: usize, starts: usize, ends: usize, rows: usize, out: usize): usize {
   let count: usize = 0;
   for (let row: usize = 0; row < rows; row++) {
     const end = bytes + load<usize>(ends + 4 * row);
@@ -40,12 +40,12 @@ export function rowsBeyondAscii(bytes: usize, starts: usize, ends: usize, rows: 
   return count;
 }
 
-function isBlank(byte: u8): bool {
+function isWhitespace(byte: u8): bool {
   return byte === 32 || (byte >= 9 && byte <= 13);
 }
 
 /** Splits at every blank, and drops the empty tokens at a row's end. An empty row gives one, and a null none. */
-export function splitOnBlanks(
+export function splitOnWhitespace(
   bytes: usize,
   starts: usize,
   ends: usize,
@@ -61,7 +61,7 @@ export function splitOnBlanks(
     const first = load<usize>(starts + 4 * row);
     let end = load<usize>(ends + 4 * row);
     const isEmptyText = first === end && (nulls === 0 || load<u8>(nulls + row) === 0);
-    while (end > first && isBlank(load<u8>(bytes + end - 1))) end--;
+    while (end > first && isWhitespace(load<u8>(bytes + end - 1))) end--;
     store<u32>(tokenStarts + 4 * count, first);
     for (let at = first; at < end; at += 16) {
       const block = v128.load(bytes + at);
@@ -97,30 +97,30 @@ function keyOf(start: usize, length: usize): v128 {
   return i8x16.replace_lane(v128.and(v128.load(start), inside), 15, kept + 1);
 }
 
-/** The place that holds the key, or the free one where it would go. */
-function placeOf(key: v128, table: usize, bits: i32): usize {
+/** The bucket that holds the key, or the free one where it would go. */
+function findBucket(key: v128, table: usize, bits: i32): usize {
   const mixed = i64x2.extract_lane(key, 0) * 0x1fffffffffffd + i64x2.extract_lane(key, 1);
   const mask = (usize(1) << bits) - 1;
-  let place = usize(u64((mixed ^ (mixed >>> 29)) * 0x1e3779b97f4a7d) >> (64 - bits));
-  let entry = v128.load(table + KEY_BYTES * place);
+  let bucket = usize(u64((mixed ^ (mixed >>> 29)) * 0x1e3779b97f4a7d) >> (64 - bits));
+  let entry = v128.load(table + KEY_BYTES * bucket);
   while (i32(v128.any_true(entry)) & i32(v128.any_true(v128.xor(entry, key)))) {
-    place = (place + 1) & mask;
-    entry = v128.load(table + KEY_BYTES * place);
+    bucket = (bucket + 1) & mask;
+    entry = v128.load(table + KEY_BYTES * bucket);
   }
-  return table + KEY_BYTES * place;
+  return table + KEY_BYTES * bucket;
 }
 
 /** Fills a table of 2^bits keys with the words. */
-export function listWords(bytes: usize, starts: usize, ends: usize, count: usize, table: usize, bits: i32): void {
+export function buildWordTable(bytes: usize, starts: usize, ends: usize, count: usize, table: usize, bits: i32): void {
   memory.fill(table, 0, KEY_BYTES << bits);
   for (let at: usize = 0; at < 4 * count; at += 4) {
     const key = keyOf(bytes + load<usize>(starts + at), load<usize>(ends + at) - load<usize>(starts + at));
-    v128.store(placeOf(key, table, bits), key);
+    v128.store(findBucket(key, table, bits), key);
   }
 }
 
 /** Says of each token whether it is listed. It is unsure of a long match, and of letter case beyond ASCII. */
-export function judgeTokens(
+export function classifyTokens(
   bytes: usize,
   starts: usize,
   ends: usize,
@@ -128,23 +128,23 @@ export function judgeTokens(
   table: usize,
   bits: i32,
   foldsCase: bool,
-  verdicts: usize,
+  classes: usize,
 ): void {
   for (let token: usize = 0; token < count; token++) {
     const start = load<usize>(starts + 4 * token);
     const length = load<usize>(ends + 4 * token) - start;
     const own = keyOf(bytes + start, length);
-    const isListed = v128.any_true(v128.load(placeOf(foldsCase ? lowered(own) : own, table, bits)));
-    let verdict = select<u8>(LISTED, KEPT, isListed);
-    if (foldsCase && i8x16.bitmask(own) !== 0) verdict = UNSURE;
-    if (length >= KEY_BYTES && isListed) verdict = UNSURE;
-    store<u8>(verdicts + token, verdict);
+    const isListed = v128.any_true(v128.load(findBucket(foldsCase ? lowered(own) : own, table, bits)));
+    let tokenClass = select<u8>(LISTED, NOT_LISTED, isListed);
+    if (foldsCase && i8x16.bitmask(own) !== 0) tokenClass = UNDECIDED;
+    if (length >= KEY_BYTES && isListed) tokenClass = UNDECIDED;
+    store<u8>(classes + token, tokenClass);
   }
 }
 
 /** Writes the ranges of the tokens that are kept, mends the offsets, and returns their count. */
-export function keepTokens(
-  verdicts: usize,
+export function filterTokens(
+  classes: usize,
   offsets: usize,
   rows: usize,
   starts: usize,
@@ -158,14 +158,14 @@ export function keepTokens(
     for (const end = load<usize>(offsets + 4 * row); token < end; token++) {
       store<u32>(keptStarts + 4 * kept, load<u32>(starts + 4 * token));
       store<u32>(keptEnds + 4 * kept, load<u32>(ends + 4 * token));
-      kept += usize(load<u8>(verdicts + token) === KEPT);
+      kept += usize(load<u8>(classes + token) === NOT_LISTED);
     }
     store<u32>(offsets + 4 * row, kept);
   }
   return kept;
 }
 
-function scramble(word: u32): u32 {
+function mixK1(word: u32): u32 {
   return rotl<u32>(word * 0xcc9e2d51, 15) * 0x1b873593;
 }
 
@@ -176,8 +176,8 @@ export function hashTokens(bytes: usize, starts: usize, ends: usize, count: usiz
     const end = bytes + load<usize>(ends + token);
     const length = u32(end - at);
     let hash = MURMUR_SEED;
-    for (; at + 4 <= end; at += 4) hash = rotl<u32>(hash ^ scramble(load<u32>(at)), 13) * 5 + 0xe6546b64;
-    hash ^= scramble(load<u32>(at) & ((1 << (8 * (length & 3))) - 1)) ^ length;
+    for (; at + 4 <= end; at += 4) hash = rotl<u32>(hash ^ mixK1(load<u32>(at)), 13) * 5 + 0xe6546b64;
+    hash ^= mixK1(load<u32>(at) & ((1 << (8 * (length & 3))) - 1)) ^ length;
     hash = (hash ^ (hash >> 16)) * 0x85ebca6b;
     hash = (hash ^ (hash >> 13)) * 0xc2b2ae35;
     store<u32>(out + token, hash ^ (hash >> 16));

@@ -3,7 +3,7 @@
 const COLUMNS: usize = 12;
 
 /** Whether all the values are whole numbers of at most this magnitude. */
-export function areWholesUpTo(values: usize, count: usize, largest: f64): bool {
+export function areIntegersUpTo(values: usize, count: usize, largest: f64): bool {
   for (let at = values; at < values + 8 * count; at += 8) {
     const value = load<f64>(at);
     if (floor(value) !== value || abs(value) > largest) return false;
@@ -11,46 +11,46 @@ export function areWholesUpTo(values: usize, count: usize, largest: f64): bool {
   return true;
 }
 
-function layOut<Cell>(
+function pack<Cell>(
   offsets: usize,
   indices: usize,
   values: usize,
   rows: usize,
-  places: usize,
+  positions: usize,
   size: usize,
-  together: usize,
+  interleave: usize,
   cells: usize,
 ): void {
   for (let row: usize = 0; row < rows; row++) {
-    const within = row % together;
+    const within = row % interleave;
     const rowStart = cells + sizeof<Cell>() * ((row - within) * COLUMNS + within);
     const end = load<usize>(offsets + 4 * row, 4);
     for (let at = load<usize>(offsets + 4 * row); at < end; at++) {
-      const place = load<usize>(places + 4 * load<usize>(indices + 4 * at));
-      store<Cell>(rowStart + sizeof<Cell>() * place, <Cell>load<f64>(values + 8 * at));
+      const position = load<usize>(positions + 4 * load<usize>(indices + 4 * at));
+      store<Cell>(rowStart + sizeof<Cell>() * position, <Cell>load<f64>(values + 8 * at));
     }
-    store<Cell>(rowStart + sizeof<Cell>() * load<usize>(places + 4 * size), <Cell>1);
+    store<Cell>(rowStart + sizeof<Cell>() * load<usize>(positions + 4 * size), <Cell>1);
   }
 }
 
 /**
- * Spreads sparse rows of `size` slots over `cellBytes` of panels, with one more slot that holds 1. `places` holds each
- * slot's cell in the first row. Rows that go `together` in twos are 16-bit whole numbers, and else they are doubles.
+ * Spreads sparse rows of `size` slots over `cellBytes` of panels, with one more slot that holds 1. `positions` holds each
+ * slot's cell in the first row. Rows that go `interleave` in twos are 16-bit whole numbers, and else they are doubles.
  */
-export function layOutRows(
+export function packPanels(
   offsets: usize,
   indices: usize,
   values: usize,
   rows: usize,
-  places: usize,
+  positions: usize,
   size: usize,
-  together: usize,
+  interleave: usize,
   cells: usize,
   cellBytes: usize,
 ): void {
   memory.fill(cells, 0, cellBytes);
-  if (together === 2) layOut<i16>(offsets, indices, values, rows, places, size, together, cells);
-  else layOut<f64>(offsets, indices, values, rows, places, size, together, cells);
+  if (interleave === 2) pack<i16>(offsets, indices, values, rows, positions, size, interleave, cells);
+  else pack<f64>(offsets, indices, values, rows, positions, size, interleave, cells);
 }
 
 /** Adds to a triangle another one, unless that is 0, and then `weight` times v vᵀ. */

@@ -7,11 +7,11 @@ const ZERO: u8 = 48;
 const EIGHT_ZEROS = (u64.MAX_VALUE / 255) * ZERO;
 const HUNDRED_MILLION: u64 = 100_000_000;
 /** As in JavaScript, an exponent is written past so many digits before the point, or zeros after it. */
-const MOST_WHOLE_DIGITS = 21;
-const MOST_LEADING_ZEROS = 5;
+const MAX_WHOLE_DIGITS = 21;
+const MAX_LEADING_ZEROS = 5;
 
 /** At most 16 ASCII characters. */
-export function putWord(at: usize, word: string): usize {
+export function putAscii(at: usize, word: string): usize {
   const units = changetype<usize>(word);
   v128.store(at, i8x16.narrow_i16x8_u(v128.load(units), v128.load(units, 16)));
   return at + word.length;
@@ -49,7 +49,7 @@ export function putDigits(at: usize, value: u64): usize {
   return end + 8;
 }
 
-export function putWhole(at: usize, value: i64): usize {
+export function putInteger(at: usize, value: i64): usize {
   store<u8>(at, MINUS);
   return putDigits(at + usize(value < 0), u64(value < 0 ? -value : value));
 }
@@ -67,9 +67,9 @@ export function putShortest(at: usize, value: f64, powers: usize): usize {
   const wholeDigits = i32(end - at) + decimalExponent;
   while (load<u8>(end - 1) === ZERO) end--;
 
-  if (wholeDigits > MOST_WHOLE_DIGITS || wholeDigits < -MOST_LEADING_ZEROS) {
+  if (wholeDigits > MAX_WHOLE_DIGITS || wholeDigits < -MAX_LEADING_ZEROS) {
     if (end > at + 1) end = insertPoint(at + 1, end);
-    return putWhole(putWord(end, wholeDigits > 0 ? 'e+' : 'e'), wholeDigits - 1);
+    return putInteger(putAscii(end, wholeDigits > 0 ? 'e+' : 'e'), wholeDigits - 1);
   }
   if (wholeDigits <= 0) {
     const prefixLength = usize(2 - wholeDigits);
@@ -81,5 +81,5 @@ export function putShortest(at: usize, value: f64, powers: usize): usize {
   const point = at + wholeDigits;
   if (point < end) return insertPoint(point, end);
   for (; end < point; end++) store<u8>(end, ZERO);
-  return putWord(end, '.0');
+  return putAscii(end, '.0');
 }

@@ -3,10 +3,10 @@
 /** Has JavaScript write the leading 128 bits of a power of ten, rounded up. Few runs need more than a dozen. */
 declare function writePower(power: i32, at: usize): void;
 
-const LEAST_POWER = -292;
-const GREATEST_POWER = 324;
+const MIN_POWER = -292;
+const MAX_POWER = 324;
 /** The table of those powers starts as zeros. */
-export const POWER_TABLE_BYTES: usize = 16 * (GREATEST_POWER - LEAST_POWER + 1);
+export const POWER_TABLE_BYTES: usize = 16 * (MAX_POWER - MIN_POWER + 1);
 const FRACTION_BITS = 52;
 const EXPONENT_BIAS = 1075;
 
@@ -43,7 +43,7 @@ export function shortestDigits(value: f64, powers: usize): u64 {
   // In fixed point, the constants are log10(2), log10(4/3) and log2(10).
   const exponent = (binaryExponent * 1262611 - (isCloserBelow ? 524031 : 0)) >> 22;
   const shift = u64(binaryExponent + ((-exponent * 1741647) >> 19) + 1);
-  const power = powers + 16 * usize(-exponent - LEAST_POWER);
+  const power = powers + 16 * usize(-exponent - MIN_POWER);
   if (load<u64>(power, 8) === 0) writePower(-exponent, power);
   decimalExponent = exponent;
 

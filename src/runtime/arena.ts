@@ -1,195 +1,216 @@
-// The memory that kernels work in. While a batch is on its way, its columns can stay there from kernel to kernel.
-import { compileKernel, PAGE_BYTES } from './kernel-module.ts';
+// A bump allocator over the WebAssembly memory that a thread's kernels share. Only src/runtime/kernels/ allocates in it.
+//
+// From low addresses to high, the memory holds the kernels' constants, the arrays retained for the current batch, and
+// the frame of the current kernel call. Retained arrays pass from kernel to kernel without a copy.
+import { type Borrowed, type Owned, type TypedArray, toOwned } from '../typed-arrays.ts';
+import { KernelInstance, PAGE_BYTES } from './kernel-module.ts';
 
-/** The first page holds the kernels' own constants. */
+/** The first page holds the kernels' constants. */
 const FIRST_ADDRESS = PAGE_BYTES;
-/** A kernel may read or write this far past an array. */
-const SLACK_BYTES = 128;
+/** SIMD loops may read or write this far past the end of an array. */
+const PADDING_BYTES = 128;
 const ALIGNMENT = 16;
-/** Once so much is lent, a batch's further columns are copies, which are freed when it no longer needs them. */
-const MOST_LENT_BYTES = 32 * 2 ** 20;
+/** Past this much, `borrow` returns copies, which the garbage collector can free before the batch ends. */
+const MAX_RETAINED_BYTES = 32 * 2 ** 20;
+/** V8 keeps arrays up to this size on its heap, and reading their `buffer` costs far more than copying them. */
+const MAX_ON_HEAP_BYTES = 64;
 
-/** An array that a kernel reads, or its address. An absent one has the address 0. */
-export type Input = ArrayBufferView | number | null | undefined;
-
-interface ArrayKind<T> {
-  new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
-  new (source: NoInfer<T>): unknown;
+interface TypedArrayClass<T extends TypedArray> {
+  new (buffer: ArrayBuffer, byteOffset: number, length: number): unknown;
+  readonly prototype: T;
   readonly BYTES_PER_ELEMENT: number;
 }
 
 const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES);
-const addressAfter = (end: number): number => Math.ceil((end + SLACK_BYTES) / ALIGNMENT) * ALIGNMENT;
+const addressAfter = (end: number): number => Math.ceil((end + PADDING_BYTES) / ALIGNMENT) * ALIGNMENT;
 
-function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
-  return new Uint8Array(buffer, byteOffset, byteLength);
-}
-
-/** A `use` makes `room` for the results, calls kernels, and ends with `take` or `lend`. */
 export class Arena {
   private memory: WebAssembly.Memory | undefined;
-  private buffer: ArrayBuffer = new ArrayBuffer(0);
-  private readonly instances = new Map<string, WebAssembly.Exports>();
-  private readonly callbacks: WebAssembly.Imports = {};
-  /** The end of what must last until the batch is done, and of what was placed after that. */
-  private lentEnd = FIRST_ADDRESS;
-  private end = FIRST_ADDRESS;
-  private openUses = 0;
-  private isLending = false;
-  private hasLentViews = false;
-  private readonly pinned = new Map<ArrayBufferView, number>();
+  private buffer = new ArrayBuffer(0);
+  private bytes = new Uint8Array(this.buffer);
+  private ints = new Int32Array(this.buffer);
+  private doubles = new Float64Array(this.buffer);
+  private readonly instances: KernelInstance[] = [];
+  private readonly pinned = new Map<TypedArray, number>();
+  private retainedEnd = FIRST_ADDRESS;
+  private frameEnd = FIRST_ADDRESS;
+  private frame = 0;
+  private openScopes = 0;
+  private hasBorrowedViews = false;
 
-  /** Spare room makes growing rare, and pages that are never written cost nothing. */
+  /** `spareBytes` makes growth rare. Pages that are never written cost nothing. */
   constructor(private readonly spareBytes = 0) {}
 
   /**
-   * The exports of a file of `kernels/`, which is loaded at its first use. Its functions take arrays for addresses.
-   * `callbacks` has the functions that it declares, under the name of the file that does. They must place nothing.
+   * Runs synchronous work on one batch. Arrays borrowed inside are valid until it returns; those in its result, which
+   * must be plain data, are replaced by copies. Scopes may nest.
    */
-  kernel<Exports extends object>(name: string, callbacks?: WebAssembly.Imports): Exports {
-    Object.assign(this.callbacks, callbacks);
-    return new Proxy({} as Exports, {
-      get: (_, member: string) => {
-        const exported = this.instanceOf(name)[member];
-        return typeof exported === 'function'
-          ? (...args: unknown[]) => this.call(name, member, args)
-          : (exported as WebAssembly.Global).value;
-      },
-    });
-  }
-
-  /** Does the work, and then gives up all that it has placed and not lent. Uses can be nested. */
-  use<T>(work: () => T): T {
-    const start = this.end;
-    this.openUses++;
+  withBatchScope<T>(work: () => T): T {
+    const outerEnd = this.retainedEnd;
+    this.openScopes++;
     try {
-      return work();
+      const result = work();
+      if (result instanceof Promise) throw new TypeError('withBatchScope takes synchronous work');
+      return this.ownResult(result);
     } finally {
-      this.openUses--;
-      this.end = Math.max(start, this.lentEnd);
+      this.closeScope(outerEnd);
     }
   }
 
-  /** The address of so many bytes, which hold anything. */
-  alloc(byteCount: number): number {
-    if (this.openUses === 0) throw new TypeError('room is made only within a use');
-    const address = this.end;
-    this.reserve(addressAfter(address + byteCount));
-    this.end = addressAfter(address + byteCount);
-    return address;
-  }
-
-  /** The address of a copy of the array, which a kernel may change. */
-  copy(array: ArrayBufferView): number {
-    const address = this.alloc(array.byteLength);
-    this.view(Uint8Array, address, array.byteLength).set(bytesOf(array));
-    return address;
-  }
-
-  /** Whether a kernel can read the array without a copy. */
-  holds(array: ArrayBufferView): boolean {
-    return array.buffer === this.buffer || this.pinned.has(array);
-  }
-
-  /** The address at which a kernel can read the array. */
-  put(input: Input): number {
-    if (typeof input === 'number' || !input) return input ?? 0;
-    if (input.buffer === this.buffer) return input.byteOffset;
-    return this.pinned.get(input) ?? this.copy(input);
-  }
-
-  /** As `put`, for an array that many kernels will read during this batch. It must not change. */
-  pin(array: ArrayBufferView): number {
-    const address = this.put(array);
-    if (!this.isLending) return address;
-    this.pinned.set(array, address);
-    this.lentEnd = Math.max(this.lentEnd, addressAfter(address + array.byteLength));
-    return address;
-  }
-
-  /** The array at an address. It serves until more is placed. */
-  view<T>(Kind: ArrayKind<T>, address: number, length: number): T {
-    return new Kind(this.buffer, address, length);
-  }
-
-  /** A copy of the array at an address. */
-  copyOut<T>(Kind: ArrayKind<T>, address: number, length: number): T {
-    return new Kind(this.view(Kind, address, length)) as T;
-  }
-
-  /** The array at an address, for a column. It serves until the batch is done; outside a batch, it is a copy. */
-  borrow<T>(Kind: ArrayKind<T>, address: number, length: number): T {
-    if (!this.isLending || this.lentEnd > MOST_LENT_BYTES) return this.copyOut(Kind, address, length);
-    this.lentEnd = Math.max(this.lentEnd, addressAfter(address + length * Kind.BYTES_PER_ELEMENT));
-    this.hasLentViews = true;
-    return this.view(Kind, address, length);
-  }
-
-  /** Does the work on one batch. Its result is plain data, in which each lent array is then replaced by a copy. */
+  /** As `withBatchScope`, for a thread that does nothing else meanwhile: other work would borrow from this scope. */
   async withAsyncBatchScope<T>(work: () => T | Promise<T>): Promise<T> {
-    if (this.isLending) throw new TypeError('a thread works on one batch at a time');
-    this.isLending = true;
+    if (this.openScopes > 0) throw new TypeError('a thread works on one batch at a time');
+    this.openScopes++;
     try {
-      return this.withoutLoans(await work()) as T;
+      return this.ownResult(await work());
     } finally {
-      this.isLending = false;
-      this.hasLentViews = false;
-      this.lentEnd = FIRST_ADDRESS;
-      this.end = FIRST_ADDRESS;
-      this.pinned.clear();
+      this.closeScope(FIRST_ADDRESS);
     }
   }
 
-  private call(name: string, member: string, args: unknown[]): unknown {
-    return this.use(() => {
-      const values = args.map((arg) => (typeof arg === 'object' || arg === undefined ? this.put(arg as Input) : arg));
-      return (this.instanceOf(name)[member] as CallableFunction)(...values);
-    });
+  /** A kernel on this arena's memory, loaded at its first call. `imports` must not allocate in the arena. */
+  load(name: string, imports?: WebAssembly.Imports): KernelInstance {
+    const instance = new KernelInstance(name, () => this.currentMemory(), imports);
+    this.instances.push(instance);
+    return instance;
   }
 
-  private withoutLoans(value: unknown): unknown {
+  /** Starts a kernel call, and frees what the last one allocated and did not retain. Returns the frame's number. */
+  beginFrame(): number {
+    this.frameEnd = this.retainedEnd;
+    return ++this.frame;
+  }
+
+  /** Guards a wrapper that keeps its frame over several calls against another kernel having run in between. */
+  requireFrame(frame: number): void {
+    if (frame !== this.frame) throw new TypeError('another kernel call has reused the memory of this one');
+  }
+
+  /** The address of uninitialized bytes in the current frame. */
+  alloc(byteCount: number): number {
+    const address = this.frameEnd;
+    const end = addressAfter(address + byteCount);
+    if (end > this.bytes.length) this.grow(end);
+    this.frameEnd = end;
+    return address;
+  }
+
+  /** The address of a copy of the array, which the kernel may overwrite. */
+  copyIn(array: TypedArray): number {
+    const address = this.alloc(array.byteLength);
+    if (array instanceof Float64Array) this.doubles.set(array, address / 8);
+    else if (array instanceof Int32Array) this.ints.set(array, address / 4);
+    else if (array instanceof Uint8Array) this.bytes.set(array, address);
+    else this.bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), address);
+    return address;
+  }
+
+  /** The address at which a kernel can read the array, which is copied only if it is not in the arena. Null gives 0. */
+  addressOf(array: TypedArray | null | undefined): number {
+    if (!array) return 0;
+    if (array.byteLength <= MAX_ON_HEAP_BYTES) return this.copyIn(array);
+    if (array.buffer === this.buffer) return array.byteOffset;
+    return this.pinned.get(array) ?? this.copyIn(array);
+  }
+
+  /** As `addressOf`, but the copy is kept until the batch scope ends, so the array must not change before then. */
+  pin(array: TypedArray): number {
+    const address = this.addressOf(array);
+    if (this.openScopes === 0 || array.byteLength <= MAX_ON_HEAP_BYTES) return address;
+    this.pinned.set(array, address);
+    this.retain(address + array.byteLength);
+    return address;
+  }
+
+  /** Whether a large array is in the arena already, so that passing it to a kernel costs nothing. */
+  holds(array: TypedArray): boolean {
+    return array.byteLength > MAX_ON_HEAP_BYTES && (array.buffer === this.buffer || this.pinned.has(array));
+  }
+
+  readInt32(address: number): number {
+    return this.ints[address / 4];
+  }
+
+  /** Also for storing an address in a table that a kernel reads. */
+  writeInt32(address: number, value: number): void {
+    this.ints[address / 4] = value;
+  }
+
+  /** A view that is valid only until the next allocation. */
+  view<T extends TypedArray>(Kind: TypedArrayClass<T>, address: number, length: number): T {
+    return new Kind(this.buffer, address, length) as T;
+  }
+
+  copyOut<T extends TypedArray>(Kind: TypedArrayClass<T>, address: number, length: number): Owned<T> {
+    return this.view(Kind, address, length).slice() as Owned<T>;
+  }
+
+  /** A view that is valid until the batch scope ends, or a copy outside any scope. All below it is retained too. */
+  borrow<T extends TypedArray>(Kind: TypedArrayClass<T>, address: number, length: number): Borrowed<T> {
+    const view = this.view(Kind, address, length);
+    if (this.openScopes === 0 || this.retainedEnd > MAX_RETAINED_BYTES) return view.slice() as T;
+    this.retain(address + length * Kind.BYTES_PER_ELEMENT);
+    this.hasBorrowedViews = true;
+    return view;
+  }
+
+  private retain(end: number): void {
+    this.retainedEnd = Math.max(this.retainedEnd, addressAfter(end));
+  }
+
+  private closeScope(outerEnd: number): void {
+    this.openScopes--;
+    this.retainedEnd = outerEnd;
+    if (this.openScopes === 0) this.hasBorrowedViews = false;
+    if (this.pinned.size === 0) return;
+    for (const [array, address] of this.pinned) {
+      if (address >= outerEnd) this.pinned.delete(array);
+    }
+  }
+
+  private ownResult<T>(result: T): T {
+    return this.hasBorrowedViews ? (this.replaceViews(result) as T) : result;
+  }
+
+  /** Replaces each view of the arena inside the value by a copy, in place. */
+  private replaceViews(value: unknown): unknown {
     if (typeof value !== 'object' || value === null) return value;
-    if (ArrayBuffer.isView(value)) {
-      return value.buffer === this.buffer ? new (value.constructor as new (from: object) => object)(value) : value;
-    }
+    if (ArrayBuffer.isView(value)) return value.buffer === this.buffer ? toOwned(value as TypedArray) : value;
     if (value instanceof Map) {
-      for (const [key, item] of value) value.set(key, this.withoutLoans(item));
+      for (const [key, item] of value) value.set(key, this.replaceViews(item));
       return value;
     }
-    const members = value as Record<string, unknown>;
-    for (const key of Object.keys(members)) {
-      const own = this.withoutLoans(members[key]);
-      if (typeof own === 'object' && own !== members[key]) members[key] = own;
+    const members = value as Record<string | number, unknown>;
+    for (const key of Array.isArray(value) ? value.keys() : Object.keys(members)) {
+      const member = members[key];
+      if (typeof member !== 'object') continue;
+      const owned = this.replaceViews(member);
+      if (owned !== member) members[key] = owned;
     }
     return members;
   }
 
-  private instanceOf(name: string): WebAssembly.Exports {
-    let exports = this.instances.get(name);
-    if (exports) return exports;
-    this.reserve(FIRST_ADDRESS);
-    const imports = { ...this.callbacks, env: { memory: this.memory as WebAssembly.Memory } };
-    exports = new WebAssembly.Instance(compileKernel(name), imports).exports;
-    this.instances.set(name, exports);
-    return exports;
+  private currentMemory(): WebAssembly.Memory {
+    if (!this.memory) this.grow(FIRST_ADDRESS);
+    return this.memory as WebAssembly.Memory;
   }
 
-  private reserve(end: number): void {
-    const { buffer } = this;
-    if (end <= buffer.byteLength) return;
-    if (this.memory && !this.hasLentViews) {
-      this.memory.grow(pagesFor(end - buffer.byteLength));
-      this.buffer = this.memory.buffer;
-      return;
+  private grow(end: number): void {
+    if (this.memory && !this.hasBorrowedViews) {
+      this.memory.grow(pagesFor(end - this.bytes.length));
+    } else {
+      // Growing a memory detaches its views. So borrowed views keep the old memory, and the arena moves to a copy.
+      this.memory = new WebAssembly.Memory({ initial: pagesFor(end + this.spareBytes) });
+      new Uint8Array(this.memory.buffer).set(this.bytes.subarray(0, this.frameEnd));
+      for (const instance of this.instances) instance.reset();
+      this.hasBorrowedViews = false;
     }
-    // Growing would empty the views that are lent. They keep the old memory, and the work goes on in a copy.
-    this.memory = new WebAssembly.Memory({ initial: pagesFor(end + this.spareBytes) });
     this.buffer = this.memory.buffer;
-    new Uint8Array(this.buffer).set(new Uint8Array(buffer, 0, Math.min(this.end, buffer.byteLength)));
-    this.instances.clear();
-    this.hasLentViews = false;
+    this.bytes = new Uint8Array(this.buffer);
+    this.ints = new Int32Array(this.buffer);
+    this.doubles = new Float64Array(this.buffer);
   }
 }
 
-/** This thread's. */
-export const arena = new Arena(1.5 * MOST_LENT_BYTES);
+/** The arena of the current thread. Each worker thread loads this module anew, and so has its own. */
+export const arena = new Arena(1.5 * MAX_RETAINED_BYTES);

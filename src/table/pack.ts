@@ -1,7 +1,9 @@
 // A batch as one block of bytes, to keep for a later pass. The form is private to a run.
+
+import type { NarrowInts } from '../runtime/kernels/narrow-ints.ts';
+import { narrowDoubles, narrowInts, widenToDoubles, widenToInts } from '../runtime/kernels/narrow-ints.ts';
 import type { Batch } from './batch.ts';
 import type { Column, TextColumn } from './columns.ts';
-import { type NarrowInts, narrowedDoubles, narrowedInts, widenedToDoubles, widenedToInts } from './narrowing.ts';
 import { asBuffer, compactText, decodeUtf8, textByteCount } from './text.ts';
 
 const ARRAYS = { Uint8Array, Int16Array, Int32Array, Float64Array, BigInt64Array };
@@ -15,17 +17,35 @@ type Members = Record<string, unknown>;
 /** The key under which the description lists the entries of a Map. */
 const ENTRIES = 'entries of a Map';
 const HEADER_BYTES = 8;
+const MAX_SCALE = 1e6;
+const SAMPLED_VALUES = 32;
 const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 function nameOf(array: ArrayBufferView): ArrayName {
   return array instanceof Uint8Array ? 'Uint8Array' : (array.constructor.name as ArrayName);
 }
 
-/** What is stored for an array. */
-function contentOf(array: TypedArray): { content: TypedArray; scale: number } {
-  if (array instanceof Int32Array) return { content: narrowedInts(array) as TypedArray, scale: 1 };
-  const narrowed = array instanceof Float64Array ? narrowedDoubles(array) : undefined;
-  return { content: (narrowed?.ints ?? array) as TypedArray, scale: narrowed?.scale ?? 1 };
+/** The least power of ten that makes the first values integers. */
+function likelyScale(values: Float64Array): number | undefined {
+  let scale = 1;
+  for (let at = 0; at < Math.min(values.length, SAMPLED_VALUES); at++) {
+    while (Math.round(values[at] * scale) / scale !== values[at]) {
+      if (scale === MAX_SCALE) return undefined;
+      scale *= 10;
+    }
+  }
+  return scale;
+}
+
+/** Most numbers in real tables are integers or have few decimals, and fit a narrower array exactly once scaled. */
+function narrowed(array: TypedArray): { content: TypedArray; scale: number } {
+  if (array instanceof Int32Array) return { content: narrowInts(array) as TypedArray, scale: 1 };
+  if (array instanceof Float64Array) {
+    const scale = likelyScale(array);
+    const ints = scale && narrowDoubles(array, scale);
+    if (ints) return { content: ints as TypedArray, scale };
+  }
+  return { content: array, scale: 1 };
 }
 
 /** Text that is a small part of its bytes, such as one column of a CSV chunk, is cut loose from them. */
@@ -70,7 +90,7 @@ export function packArrays(record: object): Uint8Array {
   const store = (array: TypedArray): Stored => {
     const known = arrays.get(array);
     if (known) return known.stored;
-    const { content, scale } = contentOf(array);
+    const { content, scale } = narrowed(array);
     const stored: Stored = [nameOf(content), nameOf(array), dataBytes, array.length, scale];
     arrays.set(array, { stored, content });
     dataBytes += aligned(content.byteLength);
@@ -95,7 +115,7 @@ export function unpackArrays<Packed>(block: Uint8Array): Packed {
     const view = viewOf(block, dataStart, stored);
     if (storedAs === restoreAs) return view;
     const ints = view as NarrowInts;
-    return (restoreAs === 'Int32Array' ? widenedToInts(ints) : widenedToDoubles({ ints, scale })) as TypedArray;
+    return (restoreAs === 'Int32Array' ? widenToInts(ints) : widenToDoubles(ints, scale)) as TypedArray;
   }) as Packed;
 }
 

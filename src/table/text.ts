@@ -1,7 +1,6 @@
 import { copyBytes, withCapacity } from '../math/growable.ts';
-import { arena } from '../runtime/arena.ts';
+import { byteCount, isInKernelMemory } from '../runtime/kernels/text.ts';
 import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
-import { textKernel } from './text-kernel.ts';
 
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -45,9 +44,7 @@ export function asText(column: Column): TextColumn {
   return textColumn(dictionary.bytes, starts, ends, column.nulls);
 }
 
-export function textByteCount({ starts, ends }: TextColumn): number {
-  return textKernel.byteCount(starts, ends, starts.length);
-}
+export const textByteCount: (column: TextColumn) => number = byteCount;
 
 /** Builds a text column row by row. A row is all that was appended since the last `endRow`. */
 export class TextBuilder {
@@ -131,5 +128,5 @@ export function compactIfWasteful(column: TextColumn): TextColumn {
 
 /** The same values, in bytes that are in the workspace already or cheap to copy there. */
 export function forKernel(column: TextColumn): TextColumn {
-  return arena.holds(column.bytes) ? column : compactIfWasteful(column);
+  return isInKernelMemory(column.bytes) ? column : compactIfWasteful(column);
 }

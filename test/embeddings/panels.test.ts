@@ -109,7 +109,7 @@ test('a helper that dies gives an error, not a hang', async () => {
   const kernel = SharedMemoryKernel.load('panels');
   // The helper cannot start with a module that lacks the function, while this thread has the real one.
   const pool = new SharedMemoryPool({ ...kernel, module: SharedMemoryKernel.load('skip-gram').module }, 2, [
-    'blend',
+    'axpby',
     0,
     0,
     0,
@@ -117,7 +117,7 @@ test('a helper that dies gives an error, not a hang', async () => {
     0,
   ]);
   const runForever = async () => {
-    for (;;) await pool.run([['blend', 0, 0, 0, 0, 1]]);
+    for (;;) await pool.run([['axpby', 0, 0, 0, 0, 1]]);
   };
   await expect(runForever()).rejects.toMatchObject({
     exitCode: 1,

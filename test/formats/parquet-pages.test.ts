@@ -1,11 +1,12 @@
 // The shortcuts in writing pages, against the general ways.
+
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { packBits } from '../../src/formats/parquet/rle-hybrid.ts';
-import { bitPackCodes } from '../../src/formats/parquet/write/dictionary-encoding.ts';
 import { PageLevels } from '../../src/formats/parquet/write/levels.ts';
 import { pageHeader } from '../../src/formats/parquet/write/page-header.ts';
 import { ENCODING, serialize, struct } from '../../src/formats/parquet/write/thrift.ts';
+import { bitPackCodes } from '../../src/runtime/kernels/parquet-dictionary.ts';
 
 const check = (property) => fc.assert(property, { seed: 6, numRuns: 300 });
 

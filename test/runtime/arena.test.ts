@@ -1,69 +1,117 @@
 import { expect, test } from 'vitest';
 import { Arena } from '../../src/runtime/arena.ts';
+import { TextKernel } from '../../src/runtime/kernel-bindings.ts';
+import { PairBuffer } from '../../src/runtime/kernels/libsvm.ts';
+import { byteCount } from '../../src/runtime/kernels/text.ts';
 
-const lendInts = (space, ...values) =>
-  space.use(() => space.borrow(Int32Array, space.copy(Int32Array.from(values)), values.length));
-const scribble = (space, byteCount) =>
-  space.use(() => {
-    const address = space.alloc(byteCount);
-    space.view(Uint8Array, address, byteCount).fill(255);
-  });
+/** Long enough that the arena passes it by address rather than by copy. */
+const filled = (value) => new Int32Array(100).fill(value);
 
-test('what is lent lasts through the batch, and is read by kernels where it lies', async () => {
-  const space = new Arena(2 ** 20);
-  await space.withAsyncBatchScope(() => {
-    const lent = lendInts(space, 1, 2, 3);
-    scribble(space, 4096);
-    expect([...lent]).toEqual([1, 2, 3]);
-    expect(space.put(lent)).toBe(lent.byteOffset);
-  });
-});
+function borrow(arena, array) {
+  arena.beginFrame();
+  return arena.borrow(array.constructor, arena.copyIn(array), array.length);
+}
 
-test('outside a batch, what is lent is a copy', () => {
-  const space = new Arena(2 ** 20);
-  const lent = lendInts(space, 1, 2, 3);
-  scribble(space, 4096);
-  expect([...lent]).toEqual([1, 2, 3]);
-});
+function overwriteFreeMemory(arena, length = 4096) {
+  arena.beginFrame();
+  arena.view(Uint8Array, arena.alloc(length), length).fill(255);
+}
 
-test("a batch's result owns its arrays, however deep they lie", async () => {
-  const space = new Arena(2 ** 20);
-  const result = await space.withAsyncBatchScope(() => ({ parts: new Map([[0, [{ codes: lendInts(space, 4, 5) }]]]) }));
-  await space.withAsyncBatchScope(() => scribble(space, 4096));
-  const [{ codes }] = result.parts.get(0);
-  expect([[...codes], codes.buffer.byteLength]).toEqual([[4, 5], 8]);
-});
-
-test('growing keeps the lent arrays, the pinned ones and the addresses of the use at hand', async () => {
-  const space = new Arena();
-  const kernel = space.kernel('text');
-  await space.withAsyncBatchScope(() => {
-    const starts = lendInts(space, 1, 2);
-    const pinned = Int32Array.of(10, 20);
-    space.use(() => space.pin(pinned));
-    space.use(() => {
-      const ends = space.copy(Int32Array.of(100, 200));
-      expect(kernel.byteCount(starts, ends, 2)).toBe(297);
-      scribble(space, 2 ** 22);
-      expect(space.holds(starts)).toBe(false);
-      expect([kernel.byteCount(starts, ends, 2), kernel.byteCount(starts, pinned, 2)]).toEqual([297, 27]);
-    });
+test('a borrowed array lasts through the scope, and kernels read it in place', () => {
+  const arena = new Arena(2 ** 20);
+  arena.withBatchScope(() => {
+    const borrowed = borrow(arena, filled(1));
+    overwriteFreeMemory(arena);
+    expect(borrowed).toEqual(filled(1));
+    expect(arena.addressOf(borrowed)).toBe(borrowed.byteOffset);
   });
 });
 
-test('a batch of many columns does not keep them all in the workspace', async () => {
-  const space = new Arena();
+test('outside any scope, borrowing gives a copy', () => {
+  const arena = new Arena(2 ** 20);
+  const borrowed = borrow(arena, filled(1));
+  overwriteFreeMemory(arena);
+  expect(borrowed).toEqual(filled(1));
+});
+
+test.for(['withBatchScope', 'withAsyncBatchScope'])('the result of %s owns its arrays, at any depth', async (scope) => {
+  const arena = new Arena(2 ** 20);
+  const result = await arena[scope](() => {
+    const codes = borrow(arena, filled(4));
+    return { parts: new Map([[0, [{ codes, bytes: Buffer.from(codes.buffer, codes.byteOffset, 2) }]]]) };
+  });
+  overwriteFreeMemory(arena);
+  expect(result.parts.get(0)).toEqual([{ codes: filled(4), bytes: Buffer.of(4, 0) }]);
+});
+
+test('an inner scope frees its own arrays and pins, and leaves those of the outer one', async () => {
+  const arena = new Arena(2 ** 20);
+  const [outerPin, innerPin] = [filled(5), filled(6)];
+  await arena.withAsyncBatchScope(() => {
+    const outer = borrow(arena, filled(1));
+    arena.pin(outerPin);
+    const addresses = [0, 1].map(() =>
+      arena.withBatchScope(() => {
+        const { byteOffset } = borrow(arena, filled(2));
+        arena.pin(innerPin);
+        return byteOffset;
+      }),
+    );
+    const inner = arena.withBatchScope(() => borrow(arena, filled(3)));
+    overwriteFreeMemory(arena);
+    expect(addresses[1]).toBe(addresses[0]);
+    expect([outer, inner]).toEqual([filled(1), filled(3)]);
+    expect([arena.holds(outerPin), arena.holds(innerPin)]).toEqual([true, false]);
+  });
+});
+
+test('a scope that throws is closed', () => {
+  const arena = new Arena(2 ** 20);
+  const fail = () => {
+    borrow(arena, filled(1));
+    throw new Error('a bad row');
+  };
+  expect(() => arena.withBatchScope(fail)).toThrow('a bad row');
+  expect(arena.holds(borrow(arena, filled(2)))).toBe(false);
+});
+
+test('growth keeps borrowed arrays, pinned ones and the addresses of the current frame', () => {
+  const arena = new Arena();
+  const kernel = new TextKernel(arena);
+  arena.withBatchScope(() => {
+    const starts = borrow(arena, filled(1));
+    const pinned = filled(10);
+    arena.pin(pinned);
+    arena.beginFrame();
+    const endsAt = arena.copyIn(filled(100));
+    expect(kernel.byteCount(arena.addressOf(starts), endsAt, 2)).toBe(198);
+    // This argument moves the arena to a new memory while the call is being made.
+    const large = new Int32Array(2 ** 20).fill(50);
+    expect(kernel.byteCount(arena.addressOf(starts), arena.addressOf(large), 2)).toBe(98);
+    expect(arena.holds(starts)).toBe(false);
+    expect(kernel.byteCount(arena.addressOf(starts), endsAt, 2)).toBe(198);
+    expect(kernel.byteCount(arena.addressOf(starts), arena.addressOf(pinned), 2)).toBe(18);
+  });
+});
+
+test('a batch of many columns does not keep them all in the arena', () => {
+  const arena = new Arena();
   const length = 2 ** 23;
-  await space.withAsyncBatchScope(() => {
-    const lend = () => space.use(() => space.borrow(Uint8Array, space.alloc(length), length));
-    const columns = Array.from({ length: 8 }, lend);
+  arena.withBatchScope(() => {
+    const columns = Array.from({ length: 8 }, () => borrow(arena, new Uint8Array(length)));
     expect(columns.at(-1).buffer.byteLength).toBe(length);
   });
 });
 
-test('two batches cannot be on their way at once', async () => {
-  const space = new Arena();
-  await expect(space.withAsyncBatchScope(() => space.withAsyncBatchScope(() => {}))).rejects.toThrow(
-    'one batch at a time',
-  );
+test('asynchronous work cannot share the arena with another batch', async () => {
+  const arena = new Arena();
+  const nested = arena.withAsyncBatchScope(() => arena.withAsyncBatchScope(() => {}));
+  await expect(nested).rejects.toThrow('one batch at a time');
+  expect(() => arena.withBatchScope(async () => {})).toThrow('synchronous');
+});
+
+test('a wrapper that keeps its frame refuses to go on after another kernel has run', () => {
+  const pairs = new PairBuffer(Buffer.from('1:2'));
+  byteCount({ bytes: new Uint8Array(1), starts: filled(0), ends: filled(1) });
+  expect(() => pairs.readPairs(0, -1, 1, 5)).toThrow('another kernel call');
 });

@@ -56,7 +56,8 @@ async function runOn(pipeline, types, ...groups) {
 /** The same column with its arrays in the workspace, where a kernel works on them rather than on copies. */
 function lent(part) {
   if (ArrayBuffer.isView(part)) {
-    return arena.use(() => arena.borrow(part.constructor, arena.copy(part), part.length));
+    arena.beginFrame();
+    return arena.borrow(part.constructor, arena.copyIn(part), part.length);
   }
   if (typeof part !== 'object' || part === null) return part;
   return Object.fromEntries(Object.entries(part).map(([key, member]) => [key, lent(member)]));

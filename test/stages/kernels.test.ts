@@ -1,11 +1,12 @@
 // Each kernel against a plain statement of what it computes.
+
 import fc from 'fast-check';
 import murmur from 'murmurhash3js-revisited';
 import { expect, test } from 'vitest';
-import { plainNumbers } from '../../src/formats/cells/plain-numbers.ts';
 import { scanCsv } from '../../src/formats/csv/scanner.ts';
 import { readStage } from '../../src/pipeline/spec/stage-record.ts';
 import { bindStep } from '../../src/pipeline/steps.ts';
+import { plainNumbers } from '../../src/runtime/kernels/parse-numbers.ts';
 import { BatchRows } from '../../src/stages/kit/batch-rows.ts';
 import { requireStage } from '../../src/stages/registry.ts';
 import { slotMoments } from '../../src/stages/statistics/moments.ts';

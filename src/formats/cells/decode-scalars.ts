@@ -1,5 +1,7 @@
 // Cells as numbers, booleans and times. A column whose type was inferred refuses any cell that would have changed it.
+
 import { quote, RowError } from '../../errors.ts';
+import { plainNumbers } from '../../runtime/kernels/parse-numbers.ts';
 import { type Column, longColumn, nullsIfAny, numberColumn } from '../../table/columns.ts';
 import { formattedValue, isMissingInAnyCase, plainNumber, splitFormattedNumber } from '../../table/number-notation.ts';
 import { COMMA, isMissingMarker, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
@@ -9,7 +11,6 @@ import { asBuffer, decodeUtf8 } from '../../table/text.ts';
 import { type Cells, hasLeadingZero, isQuoted, type Notation, trimEnd, trimStart } from './cells.ts';
 import { readLocalDate } from './local-dates.ts';
 import type { NullValues } from './null-values.ts';
-import { plainNumbers } from './plain-numbers.ts';
 import { parseBoolean } from './type-stats.ts';
 
 export interface ColumnParseOptions extends Notation {

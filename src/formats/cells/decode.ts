@@ -1,11 +1,11 @@
 // Cells as a column of a given type. A cell that does not fit is a RowError.
+
 import { RowError } from '../../errors.ts';
-import { arena } from '../../runtime/arena.ts';
+import { markPossibleNulls } from '../../runtime/kernels/text.ts';
 import { type Column, listColumn, nullsIfAny, type TextColumn, textColumn } from '../../table/columns.ts';
 import { plainNumber } from '../../table/number-notation.ts';
 import { type Field, itemType } from '../../table/schema.ts';
 import { asBuffer, decodeUtf8, stringAt, TextBuilder } from '../../table/text.ts';
-import { textKernel } from '../../table/text-kernel.ts';
 import { VectorBuilder } from '../../table/vectors.ts';
 import { type Cells, isQuoted, type Notation, notationOf, trimEnd, trimStart } from './cells.ts';
 import { type ColumnParseOptions, parsePresentCells, SCALAR_DECODERS, typeMismatchError } from './decode-scalars.ts';
@@ -14,23 +14,11 @@ import { NullValues } from './null-values.ts';
 import { classify, Pattern, TEXT_PATTERNS } from './type-stats.ts';
 import { VectorParser } from './vector-text.ts';
 
-/** 1 for each cell that is empty or looks like one of the words; null if there is none. */
-function possibleNulls({ bytes, starts, ends }: Cells, nullWords: readonly Uint8Array[]): Uint8Array | null {
-  const initials = nullWords.reduce((bits, word) => bits | (1 << word[0]), 0);
-  const lengths = nullWords.reduce((bits, word) => bits | (1 << word.length), 0);
-  return arena.use(() => {
-    const input = arena.pin(bytes);
-    const marks = arena.alloc(starts.length);
-    const hasMarks = textKernel.markPossibleNulls(input, starts, ends, starts.length, initials, lengths, marks);
-    return hasMarks ? arena.copyOut(Uint8Array, marks, starts.length) : null;
-  });
-}
-
 /** The cells as they stand. */
 function plainText(cells: Cells, nullValues = NullValues.NONE): TextColumn {
   const { bytes, starts } = cells;
   const hasManySpellings = nullValues.numbers.length > 0;
-  const nulls = hasManySpellings ? new Uint8Array(starts.length).fill(1) : possibleNulls(cells, nullValues.words);
+  const nulls = hasManySpellings ? new Uint8Array(starts.length).fill(1) : markPossibleNulls(cells, nullValues.words);
   if (!nulls) return textColumn(bytes, starts, cells.ends);
   const ends = cells.ends.slice();
   for (let row = 0; row < nulls.length; row++) {

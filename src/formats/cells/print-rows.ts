@@ -1,7 +1,7 @@
 // The rows of CSV and JSON Lines. A kernel prints the common types, and joins them with what plain printers made.
+
 import { LIMITS } from '../../limits.ts';
-import { leadingBitsOfPower } from '../../math/powers-of-ten.ts';
-import { arena } from '../../runtime/arena.ts';
+import { type PrintColumn, type PrintForm, printColumns } from '../../runtime/kernels/print-rows.ts';
 import { type Column, isNull, type TextColumn, textColumn, type VectorColumn } from '../../table/columns.ts';
 import type { DataType } from '../../table/schema.ts';
 import { asText } from '../../table/text.ts';
@@ -10,23 +10,12 @@ import { QUOTE } from './cells.ts';
 import { BACKSLASH } from './json-scan.ts';
 import { jsonEscape, type Printer, type PrintOptions } from './print.ts';
 
-/** See kernels/print-rows.ts. */
-interface Exports {
-  setUp(delimiter: number, escapes: number, scratch: number): void;
-  printRows(columns: number, columnCount: number, rows: number, out: number, outBytes: number): void;
-  readonly scratchBytes: number;
-}
-
-/** In the kernel's order. */
-const FORMS = ['double', 'int', 'long', 'printed', 'string', 'dense', 'sparse', 'by row'] as const;
-const WORDS_PER_COLUMN = 8;
-const BUFFER_BYTES = 2 ** 16;
 const EXPECTED_CELL_BYTES = 20;
 const SPARE_FACTOR = 1.2;
 
 /** A column, and the way that the kernel prints it. */
 export interface Printable {
-  readonly form: (typeof FORMS)[number];
+  readonly form: PrintForm;
   readonly column: Column;
 }
 
@@ -50,19 +39,10 @@ const ESCAPED_IN_JSON = [...Array(32).keys(), QUOTE, BACKSLASH];
 const JSON_ESCAPES = escapeTable(ESCAPED_IN_JSON.map((byte) => [byte, jsonEscape(byte)]));
 const CSV_ESCAPES = escapeTable([[QUOTE, '""']]);
 
-function writePower(power: number, address: number): void {
-  arena.view(BigUint64Array, address >>> 0, 2).set(leadingBitsOfPower(power));
-}
-
 /** Batches are alike, so one tells the size of the next. A generous guess would set off the collector. */
 let lastByteCount = 0;
-let takeText: (end: number) => void;
-const kernel = arena.kernel<Exports>('print-rows', {
-  'print-rows': { takeText: (end: number) => takeText(end >>> 0) },
-  shortest: { writePower },
-});
 
-function vectorForm({ size, sizes }: VectorColumn, { vectors, sparse }: PrintOptions): Printable['form'] | undefined {
+function vectorForm({ size, sizes }: VectorColumn, { vectors, sparse }: PrintOptions): PrintForm | undefined {
   if (sizes) return undefined;
   if (vectors === undefined) return sparse ? 'sparse' : 'by row';
   if (vectors === 'sparse') return 'sparse';
@@ -70,7 +50,7 @@ function vectorForm({ size, sizes }: VectorColumn, { vectors, sparse }: PrintOpt
   return size <= LIMITS.denseSlots ? 'dense' : undefined;
 }
 
-function formOf(column: Column, type: DataType, style: PrintOptions): Printable['form'] | undefined {
+function formOf(column: Column, type: DataType, style: PrintOptions): PrintForm | undefined {
   switch (column.kind) {
     case 'number':
       if (type === 'int') return 'int';
@@ -107,42 +87,21 @@ export function printedBy(print: Printer, column: Column): Printable {
   return { form: 'printed', column: printed };
 }
 
-/** The address of the kernel's description of the parts. */
-function describe(parts: readonly RowPart[]): number {
-  // Columns often share their bytes or their nulls, which are then placed once.
-  const placed = new Map<ArrayBufferView | null, number>();
-  function place(array: ArrayBufferView | null): number {
-    const address = placed.get(array) ?? arena.put(array);
-    placed.set(array, address);
-    return address;
+function printColumnOf({ form, column, prefix }: RowPart): PrintColumn {
+  const { nulls } = column;
+  if (column.kind === 'number' || column.kind === 'long') return { form, nulls, prefix, arrays: [column.values] };
+  if (column.kind === 'vector') {
+    return { form, nulls, prefix, arrays: [column.values, column.offsets, column.indices], size: column.size };
   }
-  function arraysOf(column: Column): number[] {
-    if (column.kind === 'number' || column.kind === 'long') return [place(column.values)];
-    if (column.kind === 'vector') return [...[column.values, column.offsets, column.indices].map(place), column.size];
-    const { bytes, starts, ends } = column as TextColumn;
-    return [bytes, starts, ends].map(place);
-  }
-
-  const words = new Uint32Array(WORDS_PER_COLUMN * parts.length);
-  for (const [position, { form, column, prefix }] of parts.entries()) {
-    const common = [FORMS.indexOf(form), place(column.nulls), place(prefix), place(prefix) + prefix.length];
-    words.set([...common, ...arraysOf(column)], WORDS_PER_COLUMN * position);
-  }
-  return arena.put(words);
+  const { bytes, starts, ends } = column as TextColumn;
+  return { form, nulls, prefix, arrays: [bytes, starts, ends] };
 }
 
 /** CSV with the given delimiter, or JSON Lines with none. */
 export function printRows(parts: readonly RowPart[], rows: number, delimiter?: number): Uint8Array {
   const sink = new ByteSink(Math.ceil(SPARE_FACTOR * lastByteCount));
-  arena.use(() => {
-    const columns = describe(parts);
-    const escapes = arena.put(delimiter === undefined ? JSON_ESCAPES : CSV_ESCAPES);
-    const scratch = arena.alloc(kernel.scratchBytes);
-    const out = arena.alloc(BUFFER_BYTES);
-    takeText = (end) => sink.range(arena.view(Uint8Array, out, end - out));
-    kernel.setUp(delimiter ?? 0, escapes, scratch);
-    kernel.printRows(columns, parts.length, rows, out, BUFFER_BYTES);
-  });
+  const escapes = delimiter === undefined ? JSON_ESCAPES : CSV_ESCAPES;
+  printColumns(parts.map(printColumnOf), rows, { delimiter, escapes, write: (bytes) => sink.range(bytes) });
   lastByteCount = sink.length;
   return sink.finish();
 }

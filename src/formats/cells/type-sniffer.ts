@@ -114,7 +114,7 @@ export class TypeSniffer<D extends Dialect> {
         couldBeCodePage = isAsciiSoFar && looksLikeCodePage(bytes);
         isAsciiSoFar &&= isAscii(bytes);
         chunk = bytes;
-        lines += await arena.withAsyncBatchScope(() => this.add(bytes, file, lines));
+        lines += arena.withBatchScope(() => this.add(bytes, file, lines));
         await yieldToEventLoop();
       }
     } catch (error) {

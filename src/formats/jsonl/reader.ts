@@ -1,5 +1,4 @@
 import { LineError } from '../../errors.ts';
-import { arena } from '../../runtime/arena.ts';
 import type { ChunkCells } from '../cells/cells.ts';
 import { skipValue, skipWhitespace } from '../cells/json-scan.ts';
 import type { Dialect, FileHead, TextFormat } from '../cells/text-file.ts';
@@ -42,8 +41,7 @@ const format: TextFormat<JsonDialect> = {
     return { skipBytes: 0, skipLines: 0, framing };
   },
   boundary: ({ framing }) => (framing === 'lines' ? afterLastLine : afterLastObject),
-  split: (bytes, { framing }) =>
-    arena.use(() => (framing === 'lines' ? splitLines(bytes) : splitRecords(bytes, framing === 'array'))),
+  split: (bytes, { framing }) => (framing === 'lines' ? splitLines(bytes) : splitRecords(bytes, framing === 'array')),
 };
 
 const plainReader = textReader(format);

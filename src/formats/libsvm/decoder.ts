@@ -1,5 +1,4 @@
 import { LineError, quote, RowError } from '../../errors.ts';
-import { arena } from '../../runtime/arena.ts';
 import { makeBatch } from '../../table/batch.ts';
 import { cast } from '../../table/cast.ts';
 import type { Column } from '../../table/columns.ts';
@@ -14,9 +13,11 @@ export function makeDecoder(layout: LibsvmLayout, fields: Schema): Decoder {
   const types = storedTypes(layout);
   const needsPairs = hasField(fields, FEATURES);
 
-  const decode = (chunk: Chunk): DecodedChunk => {
-    if (!chunk.bytes)
-      throw new LineError(0, (chunk.detail as ChunkFailure).message, (chunk.detail as ChunkFailure).hint);
+  return (chunk: Chunk): DecodedChunk => {
+    if (!chunk.bytes) {
+      const { message, hint } = chunk.detail as ChunkFailure;
+      throw new LineError(0, message, hint);
+    }
     const labels = new LabelParser(layout);
     const pairs = new PairParser(layout, chunk.bytes);
     const { cursor } = pairs;
@@ -45,5 +46,4 @@ export function makeDecoder(layout: LibsvmLayout, fields: Schema): Decoder {
     const rowLines = lines.length === cursor.line ? null : Int32Array.from(lines);
     return { batch: makeBatch(lines.length, columns, rowLines), lineCount: cursor.line };
   };
-  return (chunk) => arena.use(() => decode(chunk));
 }

@@ -1,94 +1,65 @@
 // The `index:value` pairs of a chunk. The kernel reads the usual ones, and this file the rest.
+
 import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { arena } from '../../runtime/arena.ts';
+import { PairBuffer } from '../../runtime/kernels/libsvm.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { gather, rowRange } from '../../table/take.ts';
 import { denseVectors, sparseVectors } from '../../table/vectors.ts';
-import { LINE_FEED } from '../io/chunks.ts';
 import { LINE_FORMAT_HINT } from './labels.ts';
 import type { LibsvmLayout } from './layout.ts';
 import { COLON, TokenCursor } from './token-cursor.ts';
 
-/** See kernels/libsvm.ts. */
-interface Exports {
-  position(): number;
-  readPairs(
-    start: number,
-    indices: number,
-    values: number,
-    stored: number,
-    lastIndex: number,
-    base: number,
-    width: number,
-  ): number;
-}
-
-/** `1:1` and a blank. */
-const MIN_PAIR_BYTES = 4;
 const [DIGIT_ZERO, DIGIT_NINE] = [48, 57];
 
-const kernel = arena.kernel<Exports>('libsvm');
-
-/** It serves within one use of the workspace. */
+/** No other kernel may run between its construction and `column`. */
 export class PairParser {
-  /** Over the kernel's copy of the text. */
   readonly cursor: TokenCursor;
   readonly textEnd: number;
   private readonly parser = new NumberParser();
-  private readonly indices: Int32Array;
-  private readonly values: Float64Array;
+  private readonly pairs: PairBuffer;
   private readonly offsets = [0];
-  private stored = 0;
 
   constructor(
     private readonly layout: LibsvmLayout,
     text: Uint8Array,
   ) {
-    const capacity = Math.ceil((text.length + 1) / MIN_PAIR_BYTES);
-    const valuesAt = arena.alloc(8 * capacity);
-    const indicesAt = arena.alloc(4 * capacity);
-    const textAt = arena.copy(text);
-    this.textEnd = textAt + text.length;
-    this.values = arena.view(Float64Array, valuesAt, capacity);
-    this.indices = arena.view(Int32Array, indicesAt, capacity);
-    this.cursor = new TokenCursor(Buffer.from(this.values.buffer), textAt);
-    this.cursor.bytes[this.textEnd] = LINE_FEED;
+    this.pairs = new PairBuffer(text);
+    this.textEnd = text.length;
+    this.cursor = new TokenCursor(this.pairs.text, 0);
   }
 
   /** Reads the rest of the line as one row. */
   read(): void {
-    const { cursor, indices, values } = this;
+    const { cursor, pairs } = this;
     const { base, width } = this.layout;
-    const { readPairs, position } = kernel;
-    const first = this.stored;
+    const first = pairs.count;
     let isAscending = true;
     let last = -1;
     for (;;) {
-      this.stored = readPairs(cursor.at, indices.byteOffset, values.byteOffset, this.stored, last, base, width);
-      cursor.at = position();
+      cursor.at = pairs.readPairs(cursor.at, last, base, width);
       if (!cursor.nextToken()) break;
       last = this.readUnusualPair();
-      if (this.stored - first > 1 && last <= indices[this.stored - 2]) isAscending = false;
+      if (pairs.count - first > 1 && last <= pairs.indices[pairs.count - 2]) isAscending = false;
     }
     if (!isAscending) this.sortFrom(first);
-    this.offsets.push(this.stored);
+    this.offsets.push(pairs.count);
   }
 
   column(): VectorColumn {
-    const { stored, offsets } = this;
+    const { pairs, offsets } = this;
     const { width } = this.layout;
     const rows = offsets.length - 1;
-    const values = arena.borrow(Float64Array, this.values.byteOffset, stored);
-    if (stored === rows * width) return denseVectors(rows, width, values);
-    const indices = arena.borrow(Int32Array, this.indices.byteOffset, stored);
+    const values = pairs.borrowValues();
+    if (pairs.count === rows * width) return denseVectors(rows, width, values);
+    const indices = pairs.borrowIndices();
     return sparseVectors(width, Int32Array.from(offsets), indices, values);
   }
 
   /** Returns its slot. */
   private readUnusualPair(): number {
-    const { cursor, parser } = this;
+    const { cursor, parser, pairs } = this;
     const end = cursor.end();
     const colon = cursor.find(COLON, cursor.at, end);
     if (colon === end) throw cursor.error('is not a pair of an index and a value', LINE_FORMAT_HINT);
@@ -96,8 +67,8 @@ export class PairParser {
     if (parser.parse(cursor.bytes, colon + 1, end) === NumberForm.None) {
       throw cursor.error('has a value that is not a number', LINE_FORMAT_HINT);
     }
-    this.indices[this.stored] = slot;
-    this.values[this.stored++] = parser.value;
+    pairs.indices[pairs.count] = slot;
+    pairs.values[pairs.count++] = parser.value;
     cursor.at = end;
     return slot;
   }
@@ -127,11 +98,11 @@ export class PairParser {
   }
 
   private sortFrom(first: number): void {
-    const { indices, values, stored } = this;
-    const order = rowRange(first, stored).sort((left, right) => indices[left] - indices[right]);
+    const { indices, values, count } = this.pairs;
+    const order = rowRange(first, count).sort((left, right) => indices[left] - indices[right]);
     values.set(gather(values, order), first);
     indices.set(gather(indices, order), first);
-    for (let at = first + 1; at < stored; at++) {
+    for (let at = first + 1; at < count; at++) {
       if (indices[at] !== indices[at - 1]) continue;
       const message = `the index ${indices[at] + this.layout.base} is in the row twice`;
       throw new LineError(this.cursor.line, message, 'keep one of its values');

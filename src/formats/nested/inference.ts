@@ -77,7 +77,8 @@ async function collectTypeStats(members: Member[], request: NestedRequest): Prom
 
   for await (const chunk of source.chunks(extent === 'quick')) {
     try {
-      await arena.withAsyncBatchScope(async () => add(await decode(chunk), chunk.file));
+      const decoded = await decode(chunk);
+      arena.withBatchScope(() => add(decoded, chunk.file));
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
       throw error.at(locationOf(chunk.file, (linesBefore.get(chunk.file) ?? 0) + error.line));

@@ -71,7 +71,7 @@ export class BlockSpace<Extra = unknown> {
 
   /** target = targetWeight · target + sourceWeight · source */
   axpby(target: Block, targetWeight: number, source: Block, sourceWeight: number): Promise<void> {
-    return this.eachPanel(target, source, (to, from) => ['blend', to, targetWeight, from, sourceWeight, this.size]);
+    return this.eachPanel(target, source, (to, from) => ['axpby', to, targetWeight, from, sourceWeight, this.size]);
   }
 
   /** leftᵀ right, which must be symmetric, as only half of it is worked out. */

@@ -1,9 +1,8 @@
-import { arena } from '../../runtime/arena.ts';
+import { areIntegersUpTo, packPanels } from '../../runtime/kernels/triangle.ts';
 import { MemoryLayout, SharedMemoryKernel } from '../../runtime/shared-memory-kernel.ts';
 import type { KernelCall } from '../../runtime/shared-memory-pool.ts';
 import { columnStart, panelStart } from './packed-triangle.ts';
 import { type CsrMatrix, PANEL_COLUMNS, panelsFor, reserveAll } from './panels.ts';
-import { triangleKernel } from './triangle-kernel.ts';
 
 /** The kernel's STRETCH_BYTES: what one panel of rows takes. */
 const BLOCK_BYTES = 12_288;
@@ -47,7 +46,7 @@ export class GramMatrix {
     this.triangle = new Float64Array(memory, triangleAt, panelStart(this.panels));
     this.doubles = { call: 'addCrossProduct', cells: new Float64Array(memory, cellsAt, cellBytes / 8), interleave: 1 };
     this.integers = {
-      call: 'addWholeCrossProduct',
+      call: 'addIntegerCrossProduct',
       cells: new Int16Array(memory, cellsAt, cellBytes / 2),
       interleave: 2,
     };
@@ -60,12 +59,12 @@ export class GramMatrix {
       this.addSparse(rows);
       return;
     }
-    const areSmallIntegers = triangleKernel.areWholesUpTo(rows.values, rows.values.length, MAX_SMALL_INTEGER);
+    const areSmallIntegers = areIntegersUpTo(rows.values, MAX_SMALL_INTEGER);
     const format = areSmallIntegers ? this.integers : this.doubles;
     const maxRows = format.cells.length / (this.panels * PANEL_COLUMNS);
     for (let start = 0; start < length; start += maxRows) {
       const end = Math.min(length, start + maxRows);
-      this.packPanels(rows, start, end, format);
+      this.pack(rows, start, end, format);
       yield this.callsFor(format, end - start);
     }
   }
@@ -86,35 +85,21 @@ export class GramMatrix {
     triangle[sumsStart + this.size * PANEL_COLUMNS] += offsets.length - 1;
   }
 
-  private packPanels(
+  private pack(
     { offsets, indices, values }: CsrMatrix,
     start: number,
     end: number,
     { cells, interleave }: PanelFormat,
   ): void {
     const panelCells = cells.length / this.panels;
-    const places = new Int32Array(this.size + 1);
-    for (let slot = 0; slot < places.length; slot++) {
-      places[slot] = Math.floor(slot / PANEL_COLUMNS) * panelCells + (slot % PANEL_COLUMNS) * interleave;
+    const positions = new Int32Array(this.size + 1);
+    for (let slot = 0; slot < positions.length; slot++) {
+      positions[slot] = Math.floor(slot / PANEL_COLUMNS) * panelCells + (slot % PANEL_COLUMNS) * interleave;
     }
     const rowOffsets = offsets.slice(start, end + 1).map((offset) => offset - offsets[start]);
-    const [rowIndices, rowValues] = [indices, values].map((array) => array.subarray(offsets[start], offsets[end]));
-    const { buffer, byteOffset, byteLength } = cells;
-    arena.use(() => {
-      const out = arena.alloc(byteLength);
-      triangleKernel.layOutRows(
-        rowOffsets,
-        rowIndices,
-        rowValues,
-        end - start,
-        places,
-        this.size,
-        interleave,
-        out,
-        byteLength,
-      );
-      new Uint8Array(buffer, byteOffset, byteLength).set(arena.view(Uint8Array, out, byteLength));
-    });
+    const [first, last] = [offsets[start], offsets[end]];
+    const rows = { offsets: rowOffsets, indices: indices.subarray(first, last), values: values.subarray(first, last) };
+    packPanels(rows, positions, cells);
   }
 
   /** The longest calls come first, so that threads end together. */

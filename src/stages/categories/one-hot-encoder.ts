@@ -1,13 +1,12 @@
 import { boolean, int, object, oneOf } from '../../codecs.ts';
 import { DataError, quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { arena } from '../../runtime/arena.ts';
+import { oneHot } from '../../runtime/kernels/columns.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
 import type { Field, Slots } from '../../table/schema.ts';
 import { BINARY, namedSlot } from '../../table/slots.ts';
 import { sparseVectors } from '../../table/vectors.ts';
 import type { BatchRows } from '../kit/batch-rows.ts';
-import { columnKernel } from '../kit/column-kernel.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
 import { type Aggregator, fitByAggregate, fixedState } from '../kit/stage.ts';
@@ -135,17 +134,9 @@ export const oneHotEncoder = defineColumnStage({
   transform({ params, input }, { categories }) {
     const size = vectorSize(categories, params);
     return (column, rows) => {
-      const { length } = column;
-      return arena.use(() => {
-        const offsetsAt = arena.alloc(4 * (length + 1));
-        const indicesAt = arena.alloc(4 * length);
-        const hasOutsider = columnKernel.oneHot(column.values, length, categories, size, offsetsAt, indicesAt);
-        if (hasOutsider || column.nulls)
-          handleInvalidIndices(column, input.name, categories, params.handleInvalid, rows);
-        const offsets = arena.borrow(Int32Array, offsetsAt, length + 1);
-        const stored = offsets[length];
-        return sparseVectors(size, offsets, arena.borrow(Int32Array, indicesAt, stored), ones(stored));
-      });
+      const { offsets, indices, hasInvalid } = oneHot(column.values, categories, size);
+      if (hasInvalid || column.nulls) handleInvalidIndices(column, input.name, categories, params.handleInvalid, rows);
+      return sparseVectors(size, offsets, indices, ones(indices.length));
     };
   },
 

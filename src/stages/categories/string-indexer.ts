@@ -1,11 +1,10 @@
 import { checked, count, distinctTexts, int, list, maybe, object, oneOf, text } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
-import { arena } from '../../runtime/arena.ts';
+import { lookUp } from '../../runtime/kernels/columns.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import { numberColumn } from '../../table/columns.ts';
 import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
 import type { Field } from '../../table/schema.ts';
-import { columnKernel } from '../kit/column-kernel.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { firstNearDuplicate, nearMatchText } from '../kit/label-report.ts';
 import { beyondSpark, handleInvalid, optional, withDefault } from '../kit/params.ts';
@@ -149,23 +148,19 @@ export const stringIndexer = defineColumnStage({
       for (let code = 0; code < indexOfCode.length; code++) {
         if (indexOfCode[code] < extraIndex) table[code + 1] = indexOfCode[code];
       }
-      return arena.use(() => {
-        const indicesAt = arena.alloc(8 * codes.length);
-        const lacksIndex = columnKernel.lookUp(codes, codes.length, table, NO_INDEX, indicesAt);
-        const indices = arena.borrow(Float64Array, indicesAt, codes.length);
-        if (!lacksIndex) return numberColumn(indices);
-        const count = reporter.counter(column, rows);
-        for (let row = 0; row < codes.length; row++) {
-          if (indices[row] !== NO_INDEX) continue;
-          indices[row] = extraIndex;
-          const code = codes[row];
-          const isRare = code >= 0 && indexOfCode[code] >= extraIndex;
-          if (!isRare && params.handleInvalid === 'error') throw reporter.error(column, row);
-          if (!isRare && params.handleInvalid === 'skip') rows.skip(row);
-          if (code >= 0) count(code, isRare);
-        }
-        return numberColumn(indices);
-      });
+      const { values: indices, hasSentinel: lacksIndex } = lookUp(codes, table, NO_INDEX);
+      if (!lacksIndex) return numberColumn(indices);
+      const count = reporter.counter(column, rows);
+      for (let row = 0; row < codes.length; row++) {
+        if (indices[row] !== NO_INDEX) continue;
+        indices[row] = extraIndex;
+        const code = codes[row];
+        const isRare = code >= 0 && indexOfCode[code] >= extraIndex;
+        if (!isRare && params.handleInvalid === 'error') throw reporter.error(column, row);
+        if (!isRare && params.handleInvalid === 'skip') rows.skip(row);
+        if (code >= 0) count(code, isRare);
+      }
+      return numberColumn(indices);
     };
   },
 

@@ -1,27 +1,9 @@
 // The buckets of sets, from the kernel.
-import { arena, type Input } from '../../runtime/arena.ts';
+import { bandedMinHashes, singleMinHashes } from '../../runtime/kernels/min-hash.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { withoutZeros } from '../../table/vector-forms.ts';
 import { indicesOf } from '../../table/vectors.ts';
 import type { Hasher, TableParams } from './family.ts';
-
-/** See kernels/min-hash.ts. */
-interface Exports {
-  singleHashes(offsets: Input, rows: number, members: Input, pairs: Input, tables: number, out: number): void;
-  scramble(start: number, end: number, salt: number): void;
-  bandedHashes(
-    offsets: Input,
-    rows: number,
-    members: Input,
-    factors: Input,
-    tables: number,
-    perTable: number,
-    scratch: number,
-    out: number,
-  ): void;
-}
-
-const kernel = arena.kernel<Exports>('min-hash');
 
 /** The rows as sets: a slot is a member unless it is zero. Every stored slot of the result is one. */
 export function asSets(vectors: VectorColumn): VectorColumn {
@@ -40,17 +22,7 @@ export function minHasher({ numHashTables, hashesPerTable }: TableParams, pairs:
   return (sets) => {
     const { length, offsets } = sets;
     const members = indicesOf(sets).subarray(0, offsets[length]);
-    return arena.use(() => {
-      const out = arena.alloc(4 * length * numHashTables);
-      if (hashesPerTable === 1) {
-        kernel.singleHashes(offsets, length, members, constants, numHashTables, out);
-      } else {
-        const scratch = arena.alloc(constants.byteLength);
-        const scrambled = arena.copy(members);
-        kernel.scramble(scrambled, scrambled + members.byteLength, salt);
-        kernel.bandedHashes(offsets, length, scrambled, constants, numHashTables, hashesPerTable, scratch, out);
-      }
-      return arena.copyOut(Int32Array, out, length * numHashTables);
-    });
+    if (hashesPerTable === 1) return singleMinHashes(offsets, members, constants);
+    return bandedMinHashes(offsets, members, constants, numHashTables, salt);
   };
 }

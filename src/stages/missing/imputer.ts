@@ -1,7 +1,7 @@
 import { checked, double, maybe, object, oneOf, text } from '../../codecs.ts';
 import { DataError, quote, UsageError } from '../../errors.ts';
 import { quantilesOf, type WeightedValues } from '../../math/quantiles.ts';
-import { arena } from '../../runtime/arena.ts';
+import { fillMissing } from '../../runtime/kernels/columns.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import {
   asNumbers,
@@ -16,7 +16,6 @@ import { asDictionaryColumn } from '../../table/dictionary.ts';
 import { NumberForm, NumberParser, parseLong } from '../../table/parse-number.ts';
 import type { DataType, Field } from '../../table/schema.ts';
 import { asText, encodeUtf8, TextBuilder } from '../../table/text.ts';
-import { columnKernel } from '../kit/column-kernel.ts';
 import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { type FitPlan, fitByAggregate, fixedState } from '../kit/stage.ts';
@@ -110,11 +109,7 @@ function castTo(type: DataType, value: number): number {
 }
 
 function fillNumbers({ values, nulls }: NumberColumn, missingValue: number, fill: number): NumberColumn {
-  return arena.use(() => {
-    const filled = arena.alloc(values.byteLength);
-    columnKernel.fillMissing(values, nulls, values.length, missingValue, fill, filled);
-    return numberColumn(arena.borrow(Float64Array, filled, values.length));
-  });
+  return numberColumn(fillMissing(values, nulls, missingValue, fill));
 }
 
 function fillLongs(column: LongColumn, missingValue: number, { surrogate = 0, text }: Fill): LongColumn {

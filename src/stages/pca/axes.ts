@@ -131,7 +131,7 @@ export async function axesOfRows(compacted: CompactedRows, goal: ConvergenceGoal
   const addThrough = (rows: CsrMatrix, scale: number, target: Block, source: Block): Promise<void> => {
     const placed = space.extra.put(space.memory, rows);
     return space.eachPanel(target, source, (to, from, scratch) => [
-      'addThroughRows',
+      'addGramProduct',
       to,
       from,
       scale,

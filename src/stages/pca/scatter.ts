@@ -1,7 +1,9 @@
 // The scatter matrix is the covariance times one less than the number of rows.
+
 import { GramMatrix } from '../../math/linear/gram-matrix.ts';
-import { addOuterProduct, entryOf } from '../../math/linear/packed-triangle.ts';
+import { entryOf } from '../../math/linear/packed-triangle.ts';
 import { type CsrMatrix, PANEL_COLUMNS, panelsFor } from '../../math/linear/panels.ts';
+import { addOuterProduct } from '../../runtime/kernels/triangle.ts';
 import { runCall } from '../../runtime/shared-memory-pool.ts';
 import { SlotOccupancy, shifted } from './shifted-rows.ts';
 

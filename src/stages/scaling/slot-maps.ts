@@ -1,22 +1,17 @@
 // The ways in which a stage maps each slot by itself.
 
 import { checked, doubles } from '../../codecs.ts';
-import { arena } from '../../runtime/arena.ts';
+import { centreAndScale, scaleSparse } from '../../runtime/kernels/columns.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rowRange } from '../../table/take.ts';
 import { denseValues, denseVectors, indicesOf, VectorBuilder, withValues } from '../../table/vectors.ts';
-import { columnKernel } from '../kit/column-kernel.ts';
 
 /** value * factor. Absent values stay absent. */
 export function scaleSlots(vectors: VectorColumn, factors: Float64Array): VectorColumn {
   const { values, indices, size } = vectors;
   // The kernel needs a copy of the factors, which for a few values of a wide vector would be most of the work.
   if (indices && factors.length <= 4 * values.length) {
-    return arena.use(() => {
-      const scaledAt = arena.alloc(values.byteLength);
-      columnKernel.scale(values, indices, values.length, factors, scaledAt);
-      return withValues(vectors, arena.borrow(Float64Array, scaledAt, values.length));
-    });
+    return withValues(vectors, scaleSparse(values, indices, factors));
   }
   const scaled = new Float64Array(values.length);
   if (indices) {
@@ -33,11 +28,7 @@ export function scaleSlots(vectors: VectorColumn, factors: Float64Array): Vector
 export function centreAndScaleSlots(vectors: VectorColumn, centres: Float64Array, factors: Float64Array): VectorColumn {
   const { size, length } = vectors;
   const values = denseValues(vectors);
-  return arena.use(() => {
-    const resultAt = arena.alloc(values.byteLength);
-    columnKernel.centreAndScale(values, length, size, centres, factors, resultAt);
-    return denseVectors(length, size, arena.borrow(Float64Array, resultAt, values.length));
-  });
+  return denseVectors(length, size, centreAndScale(values, length, size, centres, factors));
 }
 
 /** The shape of a spread for each slot. */

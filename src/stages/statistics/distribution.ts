@@ -1,9 +1,8 @@
 // Statistics of one number column.
 
 import { countDistinct, QuantileSketch, type WeightedValues } from '../../math/quantiles.ts';
-import { arena } from '../../runtime/arena.ts';
+import { sumPresent } from '../../runtime/kernels/columns.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
-import { columnKernel } from '../kit/column-kernel.ts';
 import type { Aggregator } from '../kit/stage.ts';
 
 /** A fresh array of the values that are not null, NaN or `ignored`. */
@@ -40,12 +39,7 @@ export function sumOfPresent(ignored: number): Aggregator<Column, Sum, Sum> {
   return {
     partial(column) {
       const { values, nulls } = asNumbers(column);
-      return arena.use(() => {
-        const out = arena.alloc(16);
-        columnKernel.sumPresent(values, nulls, values.length, ignored, out);
-        const [sum, count] = arena.view(Float64Array, out, 2);
-        return { sum, count };
-      });
+      return sumPresent(values, nulls, ignored);
     },
     accumulator() {
       const total = { sum: 0, count: 0 };

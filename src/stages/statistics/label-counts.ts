@@ -1,9 +1,9 @@
 import { withCapacity } from '../../math/growable.ts';
+import { bincount } from '../../runtime/kernels/columns.ts';
 import type { DictionaryColumn, TextColumn } from '../../table/columns.ts';
 import { Dictionary } from '../../table/dictionary.ts';
 import { compactText, stringsOf } from '../../table/text.ts';
 import type { Accumulator, Aggregator } from '../kit/stage.ts';
-import { bincount } from './occurrences.ts';
 
 /** Distinct strings, and a count for each. A count may be zero. */
 export interface CountedText {

@@ -1,6 +1,5 @@
-import { arena } from '../../runtime/arena.ts';
+import { moments } from '../../runtime/kernels/columns.ts';
 import type { VectorColumn } from '../../table/columns.ts';
-import { columnKernel } from '../kit/column-kernel.ts';
 import type { Aggregator } from '../kit/stage.ts';
 import { layOutSlots, type SlotLayout, slotAtPosition } from './slot-layout.ts';
 
@@ -36,12 +35,8 @@ function emptyMoments(width: number): Moments {
 function partialMoments(vectors: VectorColumn): PartialMoments {
   const { values, missing } = vectors;
   const { layout, positions } = layOutSlots(vectors);
-  return arena.use(() => {
-    const triplesAt = arena.alloc(3 * 8 * layout.width);
-    columnKernel.moments(values, positions, missing, positions.length, layout.width, triplesAt);
-    const triples = arena.copyOut(Float64Array, triplesAt, 3 * layout.width);
-    return { layout, rows: vectors.length, hasMissing: missing !== undefined, triples };
-  });
+  const triples = moments(values, positions, missing, layout.width);
+  return { layout, rows: vectors.length, hasMissing: missing !== undefined, triples };
 }
 
 export function meanOfFirstSlot({ triples }: PartialMoments): number {

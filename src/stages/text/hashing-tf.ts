@@ -1,26 +1,17 @@
 import { boolean, int } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { murmur3Int, murmur3Long, SPARK_SEED } from '../../math/murmur3.ts';
-import { arena } from '../../runtime/arena.ts';
-import { type Column, int32Halves, type LongColumn, type NumberColumn, type TextColumn } from '../../table/columns.ts';
+import { hashTokens, slotsOfHashes } from '../../runtime/kernels/tokens.ts';
+import { type Column, int32Halves, type LongColumn, type NumberColumn } from '../../table/columns.ts';
 import { type DataType, itemType } from '../../table/schema.ts';
 import { asText, forKernel } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
 import { countSlots } from './term-counts.ts';
-import { rangesOf, tokenKernel } from './token-kernel.ts';
 
 /** Java gives every NaN the same bits. */
 function canonical(value: number): number {
   return Number.isNaN(value) ? Number.NaN : value;
-}
-
-function hashTexts(terms: TextColumn): Int32Array {
-  return arena.use(() => {
-    const hashes = arena.alloc(4 * terms.length);
-    tokenKernel.hashTokens(...rangesOf(forKernel(terms)), terms.length, hashes);
-    return arena.borrow(Int32Array, hashes, terms.length);
-  });
 }
 
 function hashNumbers(terms: NumberColumn | LongColumn, type: DataType): Int32Array {
@@ -37,18 +28,10 @@ function hashNumbers(terms: NumberColumn | LongColumn, type: DataType): Int32Arr
 
 /** Each term's hash, of the bytes that Java holds a value of this type in. */
 function hashTerms(terms: Column, type: DataType): Int32Array {
-  const hashes = terms.kind === 'number' || terms.kind === 'long' ? hashNumbers(terms, type) : hashTexts(asText(terms));
+  const areNumbers = terms.kind === 'number' || terms.kind === 'long';
+  const hashes = areNumbers ? hashNumbers(terms, type) : hashTokens(forKernel(asText(terms)));
   const { nulls } = terms;
   return nulls ? hashes.map((hash, at) => (nulls[at] === 1 ? SPARK_SEED : hash)) : hashes;
-}
-
-/** Uses up the hashes. */
-function slotsOf(hashes: Int32Array, size: number): Int32Array {
-  return arena.use(() => {
-    const slots = arena.put(hashes);
-    tokenKernel.slotsOfHashes(slots, hashes.length, size);
-    return arena.borrow(Int32Array, slots, hashes.length);
-  });
 }
 
 export const hashingTF = defineColumnStage({
@@ -77,7 +60,7 @@ export const hashingTF = defineColumnStage({
   transform({ params: { numFeatures, binary }, input }) {
     const type = itemType(input.type) ?? 'string';
     return (terms) => {
-      const slots = slotsOf(hashTerms(terms.items, type), numFeatures);
+      const slots = slotsOfHashes(hashTerms(terms.items, type), numFeatures);
       return countSlots(terms.offsets, slots, numFeatures, binary);
     };
   },

@@ -1,9 +1,8 @@
 import { checked, count, doubles, int, object } from '../../codecs.ts';
-import { arena } from '../../runtime/arena.ts';
+import { countPositive } from '../../runtime/kernels/columns.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { gather } from '../../table/take.ts';
-import { columnKernel } from '../kit/column-kernel.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
 import { type Aggregator, fitByAggregate } from '../kit/stage.ts';
@@ -28,22 +27,9 @@ interface PartialFrequencies {
 function countRowsBySlot(vectors: VectorColumn): PartialFrequencies {
   const { values, missing, size, length } = vectors;
   const { layout, positions } = layOutSlots(vectors);
-  return arena.use(() => {
-    const placesAt = arena.alloc(4 * layout.width);
-    const countsAt = arena.alloc(4 * layout.width);
-    const used = columnKernel.countPositive(
-      values,
-      positions,
-      missing,
-      positions.length,
-      layout.width,
-      placesAt,
-      countsAt,
-    );
-    const usedPlaces = arena.copyOut(Int32Array, placesAt, used);
-    const slots = layout.slots ? gather(layout.slots, usedPlaces) : usedPlaces;
-    return { size, rows: length, slots, counts: arena.copyOut(Int32Array, countsAt, used) };
-  });
+  const found = countPositive(values, positions, missing, layout.width);
+  const slots = layout.slots ? gather(layout.slots, found.positions) : found.positions;
+  return { size, rows: length, slots, counts: found.counts };
 }
 
 const documentFrequencies: Aggregator<VectorColumn, PartialFrequencies, Frequencies> = {

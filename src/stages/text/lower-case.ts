@@ -1,7 +1,6 @@
-import { arena } from '../../runtime/arena.ts';
+import { lowerAscii } from '../../runtime/kernels/tokens.ts';
 import { type TextColumn, textColumn } from '../../table/columns.ts';
 import { compactIfWasteful, stringAt } from '../../table/text.ts';
-import { tokenKernel } from './token-kernel.ts';
 
 type Lower = (text: string) => string;
 
@@ -24,12 +23,7 @@ function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Arr
 /** Every row in lower case, by Unicode's rules for no language in particular. `lower` gets the rows beyond ASCII. */
 export function lowerCase(column: TextColumn, lower: Lower = (text) => text.toLowerCase()): TextColumn {
   const text = compactIfWasteful(column);
-  return arena.use(() => {
-    const bytes = arena.alloc(text.bytes.length);
-    const rows = arena.alloc(4 * text.length);
-    tokenKernel.lowerAscii(text.bytes, text.bytes.length, bytes);
-    const count = tokenKernel.rowsBeyondAscii(bytes, text.starts, text.ends, text.length, rows);
-    const lowered = textColumn(arena.borrow(Uint8Array, bytes, text.bytes.length), text.starts, text.ends, text.nulls);
-    return count === 0 ? lowered : withRowsLowered(lowered, text, arena.copyOut(Int32Array, rows, count), lower);
-  });
+  const { bytes, nonAsciiRows } = lowerAscii(text);
+  const lowered = textColumn(bytes, text.starts, text.ends, text.nulls);
+  return nonAsciiRows.length === 0 ? lowered : withRowsLowered(lowered, text, nonAsciiRows, lower);
 }

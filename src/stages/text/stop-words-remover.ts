@@ -1,13 +1,18 @@
 import { boolean, checked, list, object, oneOf, text } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { readPackageJson } from '../../package-files.ts';
-import { arena } from '../../runtime/arena.ts';
+import {
+  buildWordTable,
+  classifyTokens,
+  filterTokens,
+  TokenClass,
+  type WordTable,
+} from '../../runtime/kernels/tokens.ts';
 import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { asBuffer, forKernel, stringAt, textFromStrings } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { fixedState } from '../kit/stage.ts';
-import { rangesOf, tokenKernel } from './token-kernel.ts';
 
 const LANGUAGES =
   'danish dutch english finnish french german hungarian italian norwegian portuguese russian spanish swedish turkish';
@@ -19,16 +24,12 @@ export function builtInStopWords(language: string): string[] {
   return (readPackageJson('data/stop-words.json') as Record<string, string[]>)[language];
 }
 
-/** What the kernel says of a token. */
-const [KEPT, LISTED, UNSURE] = [0, 1, 2];
-const KEY_BYTES = 16;
-
-/** The kernel judges short ASCII tokens by its table of keys, and leaves the others to `has`. */
+/** The kernel looks short ASCII tokens up in `table`, and `has` decides the others. */
 interface StopWordSet {
-  readonly table: Uint8Array;
-  readonly bits: number;
+  readonly table: WordTable;
   readonly foldsCase: boolean;
-  readonly isSureOfAscii: boolean;
+  /** The locale changes the lower case of ASCII letters too, so `has` must decide every token. */
+  readonly hasSpecialCasing: boolean;
   has(token: string): boolean;
 }
 
@@ -37,43 +38,27 @@ function stopWordSet(words: string[], caseSensitive: boolean, locale: string): S
   const isSpecial = !caseSensitive && SPECIAL_CASING.includes(language);
   const lower = (word: string): string => (isSpecial ? word.toLocaleLowerCase(language) : word.toLowerCase());
   const listed = new Set(caseSensitive ? words : words.map(lower));
-  const bits = Math.ceil(Math.log2(8 * listed.size + 2));
-  return arena.use(() => {
-    const table = arena.alloc(KEY_BYTES * 2 ** bits);
-    tokenKernel.listWords(...rangesOf(textFromStrings([...listed])), listed.size, table, bits);
-    return {
-      table: arena.copyOut(Uint8Array, table, KEY_BYTES * 2 ** bits),
-      bits,
-      foldsCase: !caseSensitive,
-      isSureOfAscii: !isSpecial,
-      has: (token) => listed.has(caseSensitive ? token : lower(token)),
-    };
-  });
+  return {
+    table: buildWordTable(textFromStrings([...listed])),
+    foldsCase: !caseSensitive,
+    hasSpecialCasing: isSpecial,
+    has: (token) => listed.has(caseSensitive ? token : lower(token)),
+  };
 }
 
 function removeTokens(tokens: ListColumn<TextColumn>, words: StopWordSet): ListColumn {
   const items = forKernel(tokens.items);
-  return arena.use(() => {
-    const offsets = arena.copy(tokens.offsets);
-    const starts = arena.alloc(4 * items.length);
-    const ends = arena.alloc(4 * items.length);
-    const verdictsAt = arena.alloc(items.length);
-    tokenKernel.judgeTokens(...rangesOf(items), items.length, words.table, words.bits, words.foldsCase, verdictsAt);
-    const verdicts = asBuffer(arena.view(Uint8Array, verdictsAt, items.length));
-    if (!words.isSureOfAscii || items.nulls) verdicts.fill(UNSURE);
-    for (let at = verdicts.indexOf(UNSURE); at >= 0; at = verdicts.indexOf(UNSURE, at + 1)) {
-      verdicts[at] = !isNull(items, at) && words.has(stringAt(items, at)) ? LISTED : KEPT;
-    }
-    const nulls = items.nulls?.filter((_, at) => verdicts[at] === KEPT);
-    const count = tokenKernel.keepTokens(verdictsAt, offsets, tokens.length, items.starts, items.ends, starts, ends);
-    const kept = textColumn(
-      items.bytes,
-      arena.borrow(Int32Array, starts, count),
-      arena.borrow(Int32Array, ends, count),
-      nulls,
-    );
-    return listColumn(arena.borrow(Int32Array, offsets, tokens.length + 1), kept);
-  });
+  const { Listed, NotListed, Undecided } = TokenClass;
+  const classes = classifyTokens(items, words.table, words.foldsCase);
+  if (words.hasSpecialCasing || items.nulls) classes.fill(Undecided);
+  // A Buffer's search is far faster than a typed array's.
+  const searchable = asBuffer(classes);
+  for (let at = searchable.indexOf(Undecided); at >= 0; at = searchable.indexOf(Undecided, at + 1)) {
+    classes[at] = !isNull(items, at) && words.has(stringAt(items, at)) ? Listed : NotListed;
+  }
+  const nulls = items.nulls?.filter((_, at) => classes[at] === NotListed);
+  const { offsets, starts, ends } = filterTokens(tokens.offsets, items, classes);
+  return listColumn(offsets, textColumn(items.bytes, starts, ends, nulls));
 }
 
 const locale = checked(text, (name) =>

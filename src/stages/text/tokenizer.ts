@@ -1,26 +1,12 @@
-import { arena } from '../../runtime/arena.ts';
+import { splitOnWhitespace } from '../../runtime/kernels/tokens.ts';
 import { type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { textByteCount } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { lowerCase } from './lower-case.ts';
-import { rangesOf, tokenKernel } from './token-kernel.ts';
 
-/** As Java's `split("\\s")`: every blank splits, so tokens can be empty, but those at the end are dropped. */
-function splitOnWhitespace(text: TextColumn): ListColumn<TextColumn> {
-  const { length } = text;
-  const mostTokens = textByteCount(text) + length;
-  return arena.use(() => {
-    const offsets = arena.alloc(4 * (length + 1));
-    const starts = arena.alloc(4 * mostTokens);
-    const ends = arena.alloc(4 * mostTokens);
-    const count = tokenKernel.splitOnBlanks(...rangesOf(text), text.nulls, length, offsets, starts, ends);
-    const tokens = textColumn(
-      text.bytes,
-      arena.borrow(Int32Array, starts, count),
-      arena.borrow(Int32Array, ends, count),
-    );
-    return listColumn(arena.borrow(Int32Array, offsets, length + 1), tokens);
-  });
+function tokenize(text: TextColumn): ListColumn<TextColumn> {
+  const { offsets, starts, ends } = splitOnWhitespace(text, text.nulls, textByteCount(text));
+  return listColumn(offsets, textColumn(text.bytes, starts, ends));
 }
 
 export const tokenizer = defineColumnStage({
@@ -33,5 +19,5 @@ export const tokenizer = defineColumnStage({
   accepts: ['text'],
   params: {},
   schema: () => ({ type: 'array<string>' }),
-  transform: () => (text) => splitOnWhitespace(lowerCase(text)),
+  transform: () => (text) => tokenize(lowerCase(text)),
 });

@@ -1,6 +1,6 @@
 import { quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { arena, type Input } from '../../runtime/arena.ts';
+import { type AssemblyPart, assembleVectors } from '../../runtime/kernels/assemble.ts';
 import { countNulls, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { namedSlot, slotAt } from '../../table/slots.ts';
@@ -63,44 +63,27 @@ function handleInvalidRows(part: Part, name: string, mode: InvalidMode, rows: Ba
   }
 }
 
-/** See kernels/assemble.ts. */
-interface Exports {
-  assemble(parts: Input, partCount: number, rows: number, offsets: number, indices: number, values: number): number;
-}
-
-const assemblyKernel = arena.kernel<Exports>('assemble');
-
-function mostValuesOf(part: Part, width: number): number {
+function maxValuesOf(part: Part, width: number): number {
   if (part.kind === 'number') return part.length;
   const filled = countNulls(part) * width;
   requireDenseFits(Math.ceil(filled / 8));
   return part.values.length + filled;
 }
 
+function assemblyPart(part: Part, width: number, storesZeros: boolean): AssemblyPart {
+  const { values, nulls } = part;
+  if (part.kind === 'number') return { values, offsets: null, indices: null, nulls, width, storesZeros };
+  return { values, offsets: part.offsets, indices: indicesOf(part), nulls, width, storesZeros };
+}
+
 /** Each row's parts one after another, with NaN for a null. */
 function join(parts: Part[], widths: number[], storesZeros: boolean[]): { vectors: VectorColumn; hasNaN: boolean } {
   const { length } = parts[0];
-  const mostValues = parts.reduce((sum, part, position) => sum + mostValuesOf(part, widths[position]), 0);
-  return arena.use(() => {
-    const offsetsAt = arena.alloc(4 * (length + 1));
-    const valuesAt = arena.alloc(8 * mostValues);
-    const indicesAt = arena.alloc(4 * mostValues);
-    let size = 0;
-    const descriptions = parts.flatMap((part, position) => {
-      const firstSlot = size;
-      size += widths[position];
-      const [offsets, indices] = part.kind === 'vector' ? [part.offsets, indicesOf(part)] : [];
-      const addresses = [part.values, offsets, indices, part.nulls].map((array) => arena.put(array));
-      return [...addresses, firstSlot, widths[position], Number(storesZeros[position])];
-    });
-    const described = Int32Array.from(descriptions);
-    const hasNaN = assemblyKernel.assemble(described, parts.length, length, offsetsAt, indicesAt, valuesAt) === 1;
-    const offsets = arena.borrow(Int32Array, offsetsAt, length + 1);
-    const values = arena.borrow(Float64Array, valuesAt, offsets[length]);
-    if (values.length === length * size) return { vectors: denseVectors(length, size, values), hasNaN };
-    const indices = arena.borrow(Int32Array, indicesAt, values.length);
-    return { vectors: sparseVectors(size, offsets, indices, values), hasNaN };
-  });
+  const maxValues = parts.reduce((sum, part, position) => sum + maxValuesOf(part, widths[position]), 0);
+  const described = parts.map((part, position) => assemblyPart(part, widths[position], storesZeros[position]));
+  const { size, offsets, indices, values, hasNaN } = assembleVectors(described, length, maxValues);
+  const vectors = indices ? sparseVectors(size, offsets, indices, values) : denseVectors(length, size, values);
+  return { vectors, hasNaN };
 }
 
 function checkedWidth(part: Part, input: Field, mode: InvalidMode): number {

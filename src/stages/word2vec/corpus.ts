@@ -1,10 +1,11 @@
 // The text of a fit as numbers, kept in a store so that memory follows the vocabulary alone.
+
 import { withCapacity } from '../../math/growable.ts';
+import { bincount } from '../../runtime/kernels/columns.ts';
 import type { BlockStore } from '../../runtime/resources.ts';
 import { BulkDictionary, dictionaryEncode } from '../../table/bulk-dictionary.ts';
 import type { ListColumn, TextColumn } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
-import { bincount } from '../statistics/occurrences.ts';
 
 /** Ends a row, and later a sentence. */
 export const END = -1;

@@ -1,5 +1,5 @@
 // Repetition and definition levels, at a cost for each row and each null rather than for each value.
-import { arena, type Input } from '../../../runtime/arena.ts';
+import { writeListLevels } from '../../../runtime/kernels/parquet-levels.ts';
 import { bitPackedRunHeader, bitWidth, packBits, rleRun } from '../rle-hybrid.ts';
 
 /** One depth of nesting on the way to a leaf: the rows, then the items of each list. */
@@ -11,22 +11,6 @@ export interface NestingLevel {
   /** Into the next layer; the last has none. */
   readonly offsets: Int32Array | null;
 }
-
-/** See kernels/parquet-levels.ts. */
-interface Exports {
-  addLists(
-    offsets: Input,
-    nullLevels: Input,
-    rows: number,
-    emptyLevel: number,
-    maxLevel: number,
-    width: number,
-    repetition: number,
-    definition: number,
-  ): number;
-}
-
-const kernel = arena.kernel<Exports>('parquet-levels');
 
 /** Bit-packed levels that all start as the highest, so that only the others need to be written. */
 class PackedLevels {
@@ -103,23 +87,7 @@ export class PageLevels {
     const { repetition, definition } = this;
     const { nullLevels, level } = this.nesting[0];
     const offsets = (this.nesting[0].offsets as Int32Array).subarray(start, end + 1);
-    arena.use(() => {
-      const repetitionAt = arena.copy(repetition.bytes);
-      const definitionAt = arena.copy(definition.bytes);
-      const { maxLevel, width } = definition;
-      this.count = kernel.addLists(
-        offsets,
-        nullLevels?.subarray(start, end),
-        end - start,
-        level,
-        maxLevel,
-        width,
-        repetitionAt,
-        definitionAt,
-      );
-      repetition.bytes.set(arena.view(Uint8Array, repetitionAt, repetition.bytes.length));
-      definition.bytes.set(arena.view(Uint8Array, definitionAt, definition.bytes.length));
-    });
+    this.count = writeListLevels(offsets, nullLevels?.subarray(start, end), level, repetition, definition);
     this.valueCount = offsets[end - start] - offsets[0];
     repetition.changed = true;
     definition.changed = this.count > this.valueCount;

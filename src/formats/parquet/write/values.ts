@@ -1,6 +1,11 @@
 // A leaf's values as they stand in pages: plain, or as codes into a dictionary page.
 
 import { copyBytes } from '../../../math/growable.ts';
+import {
+  bitPackCodes,
+  type DictionaryEncoding,
+  dictionaryEncodeValues,
+} from '../../../runtime/kernels/parquet-dictionary.ts';
 import { unmarkedRows } from '../../../table/batch.ts';
 import { asNumbers, type Column, int32Halves, type TextColumn } from '../../../table/columns.ts';
 import { asDictionaryColumn } from '../../../table/dictionary.ts';
@@ -8,7 +13,6 @@ import { rowRange, take } from '../../../table/take.ts';
 import { asText, textByteCount } from '../../../table/text.ts';
 import { bitPackedRunHeader, bitWidth, packBits, rleRun } from '../rle-hybrid.ts';
 import type { LeafType, StoredType } from '../types.ts';
-import { bitPackCodes, type DictionaryEncoding, dictionaryEncodeValues } from './dictionary-encoding.ts';
 
 /** The parts of a vector are whole numbers already, and need not become doubles on their way. */
 export interface IntColumn {

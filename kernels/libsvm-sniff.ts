@@ -28,7 +28,7 @@ function matches(at: usize, byte: u8): u64 {
 }
 
 /** An index that no vector can have is left for the decoder to report. */
-function noteLongIndex(colon: usize): void {
+function recordLongIndex(colon: usize): void {
   let at = colon;
   while (<u32>load<u8>(at - 1) - ZERO < 10) at--;
   if (at === colon) {
@@ -50,7 +50,7 @@ function eightDigits(digits: u64): u32 {
 }
 
 /** `colons` has a bit for each colon of the block. */
-function noteIndices(block: usize, colons: u64): void {
+function recordIndices(block: usize, colons: u64): void {
   let lowest = lowestIndex;
   let highest: i32 = -1;
   for (let rest = colons; rest !== 0; rest &= rest - 1) {
@@ -60,7 +60,7 @@ function noteIndices(block: usize, colons: u64): void {
     const others = before & 0xf0f0f0f0f0f0f0f0;
     const digitBits = clz(others) & ~7;
     if (digitBits === 0 || digitBits === 64) {
-      noteLongIndex(colon);
+      recordLongIndex(colon);
       continue;
     }
     const index = eightDigits(before & (u64.MAX_VALUE << (64 - digitBits)));
@@ -72,13 +72,13 @@ function noteIndices(block: usize, colons: u64): void {
 }
 
 /** Adds whole lines to the findings. Eight line feeds must stand before them, and 64 after. */
-export function survey(start: usize, end: usize): void {
+export function sniff(start: usize, end: usize): void {
   let at = start;
   while (at < end) {
     const hashes = matches(at, HASH);
     const beforeComment = (hashes & (0 - hashes)) - 1;
     const colons = matches(at, COLON) & beforeComment;
-    noteIndices(at, colons);
+    recordIndices(at, colons);
     if ((matches(at, COMMA) & beforeComment) !== 0) hasComma = true;
     at += hashes === 0 ? BLOCK : <usize>ctz(hashes);
     if (hashes === 0) continue;

@@ -11,8 +11,8 @@ function anyLane(lanes: v128): i32 {
 }
 
 /** The first two lanes over `scale`. */
-function twoDoubles(wholes: v128, scale: f64): v128 {
-  const doubles = f64x2.convert_low_i32x4_s(wholes);
+function twoDoubles(ints: v128, scale: f64): v128 {
+  const doubles = f64x2.convert_low_i32x4_s(ints);
   return scale === 1 ? doubles : f64x2.div(doubles, f64x2.splat(scale));
 }
 
@@ -35,9 +35,9 @@ export function doublesToInts(values: usize, count: usize, scale: f64, out: usiz
   const scales = f64x2.splat(scale);
   for (let at: usize = 0; at < count; at += 2) {
     const two = at + 1 < count ? v128.load(values + 8 * at) : v128.load64_zero(values + 8 * at);
-    const wholes = i32x4.trunc_sat_f64x2_s_zero(f64x2.nearest(f64x2.mul(two, scales)));
-    if (v128.any_true(v128.xor(two, inline.always(twoDoubles(wholes, scale))))) return false;
-    v128.store64_lane(out + 4 * at, wholes, 0);
+    const ints = i32x4.trunc_sat_f64x2_s_zero(f64x2.nearest(f64x2.mul(two, scales)));
+    if (v128.any_true(v128.xor(two, inline.always(twoDoubles(ints, scale))))) return false;
+    v128.store64_lane(out + 4 * at, ints, 0);
   }
   return true;
 }

@@ -1,7 +1,7 @@
 // Reads the numbers among the cells of a text format.
 
-const MOST_EXACT_DIGITS: usize = 15;
-const MOST_INT_DIGITS: usize = 9;
+const MAX_EXACT_DIGITS: usize = 15;
+const MAX_INT_DIGITS: usize = 9;
 
 const EACH_BYTE = u64.MAX_VALUE / 255;
 const QUOTE = 34;
@@ -11,7 +11,7 @@ const POINT = 46;
 const POWERS_OF_TEN = memory.data<f64>([1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7]);
 
 /** The value of the first one to eight bytes, if they are digits; else -1. A loop over them would be mispredicted. */
-function shortWhole(bytes: u64, length: usize): i32 {
+function shortInteger(bytes: u64, length: usize): i32 {
   const digits = (bytes ^ (EACH_BYTE * ZERO)) << u64(64 - 8 * length);
   const areDigits = ((digits | (digits + EACH_BYTE * 6)) & (EACH_BYTE * 0xf0)) === 0;
   const pairs = (digits * 10 + (digits >> 8)) & ((u64.MAX_VALUE / 65535) * 255);
@@ -25,25 +25,25 @@ function shortDecimal(bytes: u64, length: usize): f64 {
   const point = usize(ctz((zeroAtPoint - EACH_BYTE) & ~zeroAtPoint & (EACH_BYTE * 0x80)) >> 3);
   if (length > 8 || point === 0 || point >= length) return -1;
   const beforePoint = (u64(1) << u64(8 * point)) - 1;
-  const mantissa = inline.always(shortWhole((bytes & beforePoint) | ((bytes >> 8) & ~beforePoint), length - 1));
+  const mantissa = inline.always(shortInteger((bytes & beforePoint) | ((bytes >> 8) & ~beforePoint), length - 1));
   return mantissa < 0 ? -1 : f64(mantissa) / load<f64>(POWERS_OF_TEN + 8 * (length - 1 - point));
 }
 
 /**
- * Reads the cells that are plainly numbers: digits with perhaps a minus and, if `takesPoint`, a point. Marks every
+ * Reads the cells that are plainly numbers: digits with perhaps a minus and, if `allowsDecimals`, a point. Marks every
  * other row as pending, a leading zero included, and returns whether there is one.
  */
-export function readPlainNumbers(
+export function parsePlainNumbers(
   input: usize,
   starts: usize,
   ends: usize,
   rows: usize,
-  takesPoint: bool,
+  allowsDecimals: bool,
   quotesMakeText: bool,
   values: usize,
   pending: usize,
 ): bool {
-  const mostDigits = takesPoint ? MOST_EXACT_DIGITS : MOST_INT_DIGITS;
+  const maxDigits = allowsDecimals ? MAX_EXACT_DIGITS : MAX_INT_DIGITS;
   let hasPending = 0;
   for (let row: usize = 0; row < rows; row++) {
     const start = input + load<usize>(starts + 4 * row);
@@ -52,14 +52,14 @@ export function readPlainNumbers(
     const isString = quotesMakeText && start > input && load<u8>(start - 1) === QUOTE;
     const first = start + usize(isNegative);
     const bytes = load<u64>(first);
-    const whole = inline.always(shortWhole(bytes, end - first));
+    const whole = inline.always(shortInteger(bytes, end - first));
     const startsWell = i32(u8(bytes) !== ZERO) | i32(end - start === 1);
     if (whole >= 0 && startsWell && !isString) {
       store<f64>(values + 8 * row, f64(select<i32>(-whole, whole, isNegative)));
       store<u8>(pending + row, 0);
       continue;
     }
-    const decimal = takesPoint && !isString ? inline.always(shortDecimal(bytes, end - first)) : -1;
+    const decimal = allowsDecimals && !isString ? inline.always(shortDecimal(bytes, end - first)) : -1;
     if (decimal >= 0) {
       store<f64>(values + 8 * row, select<f64>(-decimal, decimal, isNegative));
       store<u8>(pending + row, 0);
@@ -70,7 +70,7 @@ export function readPlainNumbers(
     for (; at < end && u32(load<u8>(at)) - ZERO < 10; at++) mantissa = mantissa * 10 + load<u8>(at) - ZERO;
     let isPlain = at > first && (load<u8>(first) !== ZERO || at - start === 1);
     let value = f64(mantissa);
-    if (takesPoint && at < end && at > first && load<u8>(at) === POINT) {
+    if (allowsDecimals && at < end && at > first && load<u8>(at) === POINT) {
       let divisor: i64 = 1;
       for (at++; at < end && u32(load<u8>(at)) - ZERO < 10; at++) {
         mantissa = mantissa * 10 + load<u8>(at) - ZERO;
@@ -80,7 +80,7 @@ export function readPlainNumbers(
       value = f64(mantissa) / f64(divisor);
       isPlain = true;
     }
-    const isPending = i32(!isPlain || isString || at !== end || end - first > mostDigits);
+    const isPending = i32(!isPlain || isString || at !== end || end - first > maxDigits);
     const signed = isNegative ? -value : value;
     store<f64>(values + 8 * row, isPending ? 0 : signed);
     store<u8>(pending + row, isPending);

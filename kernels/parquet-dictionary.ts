@@ -8,39 +8,46 @@ const TRIAL_REPEATS: usize = 160;
 const GOLDEN_RATIO: u64 = 0x9e3779b97f4a7c15;
 const TOO_MANY: i32 = -1;
 
-function firstPlace(value: u64, bits: i32): usize {
+function firstBucket(value: u64, bits: i32): usize {
   return <usize>(((value ^ (value >> 32)) * GOLDEN_RATIO) >> (64 - bits));
 }
 
-/** Open addressing: each place holds a code plus one, or 0 if it is free. */
+/** Open addressing: each bucket holds a code plus one, or 0 if it is free. */
 function buildTable<Word>(table: usize, bits: i32, distinct: usize, size: usize): void {
   const mask = ((<usize>1) << bits) - 1;
   memory.fill(table, 0, 4 * (mask + 1));
   for (let code: usize = 0; code < size; code++) {
-    let place = firstPlace(<u64>load<Word>(distinct + code * sizeof<Word>()), bits);
-    while (load<u32>(table + 4 * place) !== 0) place = (place + 1) & mask;
-    store<u32>(table + 4 * place, code + 1);
+    let bucket = firstBucket(<u64>load<Word>(distinct + code * sizeof<Word>()), bits);
+    while (load<u32>(table + 4 * bucket) !== 0) bucket = (bucket + 1) & mask;
+    store<u32>(table + 4 * bucket, code + 1);
   }
 }
 
-function codeByHash<Word>(values: usize, count: usize, distinct: usize, limit: usize, table: usize, codes: usize): i32 {
+function encodeByHashing<Word>(
+  values: usize,
+  count: usize,
+  distinct: usize,
+  limit: usize,
+  table: usize,
+  codes: usize,
+): i32 {
   let size: usize = 0;
   let bits = FIRST_TABLE_BITS;
   let mask = ((<usize>1) << bits) - 1;
   buildTable<Word>(table, bits, distinct, size);
   for (let i: usize = 0; i < count; i++) {
     const value = load<Word>(values + i * sizeof<Word>());
-    let place = firstPlace(<u64>value, bits);
-    let entry = <usize>load<u32>(table + 4 * place);
+    let bucket = firstBucket(<u64>value, bits);
+    let entry = <usize>load<u32>(table + 4 * bucket);
     while (entry !== 0 && load<Word>(distinct + (entry - 1) * sizeof<Word>()) !== value) {
-      place = (place + 1) & mask;
-      entry = load<u32>(table + 4 * place);
+      bucket = (bucket + 1) & mask;
+      entry = load<u32>(table + 4 * bucket);
     }
     if (entry === 0) {
       if (size === limit || (size === TRIAL_ENTRIES && i < size + TRIAL_REPEATS)) return TOO_MANY;
       store<Word>(distinct + size * sizeof<Word>(), value);
       entry = ++size;
-      store<u32>(table + 4 * place, entry);
+      store<u32>(table + 4 * bucket, entry);
       // A table this empty seldom needs a second probe, which the processor would not predict.
       if (size > mask >> 3) {
         bits += 2;
@@ -53,8 +60,8 @@ function codeByHash<Word>(values: usize, count: usize, distinct: usize, limit: u
   return <i32>size;
 }
 
-/** For words below `range`, which are their own place in the table. */
-function codeByPlace(
+/** For words below `range`, which are their own bucket in the table. */
+function encodeByDirectLookup(
   values: usize,
   count: usize,
   distinct: usize,
@@ -83,8 +90,8 @@ function codeByPlace(
  * Writes a 32-bit code for each 64-bit value, and lists the distinct values. Returns their count, or -1 if it passes
  * `limit`. `distinct` has room for `limit` + 1 values, and `table` for 2^20 words; `limit` is below 2^17.
  */
-export function codeLongs(values: usize, count: usize, distinct: usize, limit: usize, table: usize, codes: usize): i32 {
-  return codeByHash<u64>(values, count, distinct, limit, table, codes);
+export function encode64(values: usize, count: usize, distinct: usize, limit: usize, table: usize, codes: usize): i32 {
+  return encodeByHashing<u64>(values, count, distinct, limit, table, codes);
 }
 
 /** The bits in which some of the 32-bit values differ from `word`. */
@@ -99,8 +106,8 @@ function bitsDifferingFrom(word: u32, values: usize, count: usize): u32 {
   return bits;
 }
 
-/** As `codeLongs`, for 32-bit values. */
-export function codeWords(values: usize, count: usize, distinct: usize, limit: usize, table: usize, codes: usize): i32 {
+/** As `encode64`, for 32-bit values. */
+export function encode32(values: usize, count: usize, distinct: usize, limit: usize, table: usize, codes: usize): i32 {
   const first = load<u32>(values);
   const differing = bitsDifferingFrom(first, values, count);
   const allBits = usize(differing | first);
@@ -109,8 +116,10 @@ export function codeWords(values: usize, count: usize, distinct: usize, limit: u
     memory.fill(codes, 0, 4 * count);
     return 1;
   }
-  if (allBits >= 1 << 20 || allBits >> 4 >= count) return codeByHash<u32>(values, count, distinct, limit, table, codes);
-  if (allBits >= 256 || allBits >= limit) return codeByPlace(values, count, distinct, limit, table, codes, allBits + 1);
+  if (allBits >= 1 << 20 || allBits >> 4 >= count)
+    return encodeByHashing<u32>(values, count, distinct, limit, table, codes);
+  if (allBits >= 256 || allBits >= limit)
+    return encodeByDirectLookup(values, count, distinct, limit, table, codes, allBits + 1);
   // Small numbers, such as the slots of a narrow vector, serve as their own codes.
   for (let code: usize = 0; code <= allBits; code++) store<u32>(distinct + 4 * code, code);
   memory.copy(codes, values, 4 * count);
@@ -118,7 +127,7 @@ export function codeWords(values: usize, count: usize, distinct: usize, limit: u
 }
 
 /** Writes each code in `width` bits, at most 28, the lowest first; then 32 bytes of zeros. */
-export function packCodes(codes: usize, count: usize, width: u32, out: usize): void {
+export function bitPack(codes: usize, count: usize, width: u32, out: usize): void {
   const end = codes + 4 * count;
   let at = out;
   let pending: u64 = 0;

@@ -25,28 +25,28 @@ function sameAfterFirstWord(start: usize, end: usize, other: usize): bool {
   return true;
 }
 
-/** Open addressing: a place holds a code plus one, or 0 if it is free. */
+/** Open addressing: a bucket holds a code plus one, or 0 if it is free. */
 function buildTable(table: usize, mask: usize, entries: usize, size: usize): void {
   memory.fill(table, 0, 4 * (mask + 1));
   for (let code: usize = 0; code < size; code++) {
-    let place = load<usize>(entries + ENTRY_BYTES * code, HASH) & mask;
-    while (load<u32>(table + 4 * place) !== 0) place = (place + 1) & mask;
-    store<u32>(table + 4 * place, code + 1);
+    let bucket = load<usize>(entries + ENTRY_BYTES * code, HASH) & mask;
+    while (load<u32>(table + 4 * bucket) !== 0) bucket = (bucket + 1) & mask;
+    store<u32>(table + 4 * bucket, code + 1);
   }
 }
 
 /**
- * Writes each row's code, or -1 for a null and, unless it `adds`, for a new string. The dictionary has
+ * Writes each row's code, or -1 for a null and, unless it `insertsNew`, for a new string. The dictionary has
  * `known` strings so far, one after another in `out` with their bounds in `offsets`; returns how many it then has.
  * `entries` needs 16 bytes for each string, and `table` 32 and 4 KB.
  */
-export function codeStrings(
+export function encodeStrings(
   bytes: usize,
   starts: usize,
   ends: usize,
   nulls: usize,
   rows: usize,
-  adds: bool,
+  insertsNew: bool,
   known: usize,
   out: usize,
   offsets: usize,
@@ -67,16 +67,16 @@ export function codeStrings(
     const start = bytes + load<usize>(starts + 4 * row);
     const end = bytes + load<usize>(ends + 4 * row);
     const hash = hashOf(start, end);
-    let place = usize(hash) & mask;
-    let found = load<usize>(table + 4 * place);
+    let bucket = usize(hash) & mask;
+    let found = load<usize>(table + 4 * bucket);
     while (found !== 0) {
       const entry = entries + ENTRY_BYTES * (found - 1);
       const looksSame = load<u64>(entry) === wordAt(start, end) && load<usize>(entry, LENGTH) === end - start;
       if (looksSame && sameAfterFirstWord(start, end, out + load<usize>(offsets + 4 * (found - 1)))) break;
-      place = (place + 1) & mask;
-      found = load<usize>(table + 4 * place);
+      bucket = (bucket + 1) & mask;
+      found = load<usize>(table + 4 * bucket);
     }
-    if (found === 0 && adds) {
+    if (found === 0 && insertsNew) {
       const used = load<usize>(offsets + 4 * size);
       for (let at = start; at < end; at += 16) v128.store(out + used + at - start, v128.load(at));
       store<u32>(offsets + 4 * size, used + end - start, 4);
@@ -84,7 +84,7 @@ export function codeStrings(
       store<u32>(entries + ENTRY_BYTES * size, end - start, LENGTH);
       store<u32>(entries + ENTRY_BYTES * size, hash, HASH);
       found = ++size;
-      store<u32>(table + 4 * place, found);
+      store<u32>(table + 4 * bucket, found);
       if (size > (mask + 1) / 4) {
         mask = 2 * mask + 1;
         buildTable(table, mask, entries, size);

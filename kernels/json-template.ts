@@ -57,7 +57,7 @@ function skipScalar(from: usize): usize {
  * addresses of the text before each of the `keys` values, and of that after the last, with the line break.
  * `out` gets `capacity` starts and as many ends for each key. A zero byte must follow the input.
  */
-export function splitLikeRows(
+export function splitMatchingRows(
   input: usize,
   from: usize,
   literals: usize,

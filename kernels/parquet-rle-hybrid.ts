@@ -1,8 +1,8 @@
 // Reads Parquet's mix of repeated and bit-packed runs, which holds levels and dictionary codes.
 
-const CUT_SHORT: i64 = -1;
+const TRUNCATED: i64 = -1;
 
-function readRuns<Out>(start: usize, end: usize, width: u32, out: usize, count: usize): i64 {
+function readRleBitPackedHybrid<Out>(start: usize, end: usize, width: u32, out: usize, count: usize): i64 {
   const mask = ((<u64>1) << width) - 1;
   const outEnd = out + count * sizeof<Out>();
   let highest: u32 = 0;
@@ -11,7 +11,7 @@ function readRuns<Out>(start: usize, end: usize, width: u32, out: usize, count: 
   while (to < outEnd) {
     let header: u32 = 0;
     for (let shift = 0, byte = 128; byte >= 128; shift += 7) {
-      if (at >= end) return CUT_SHORT;
+      if (at >= end) return TRUNCATED;
       byte = load<u8>(at++);
       header |= (byte & 127) << shift;
     }
@@ -20,7 +20,7 @@ function readRuns<Out>(start: usize, end: usize, width: u32, out: usize, count: 
     const wanted = <usize>min(runLength, <u64>((outEnd - to) / sizeof<Out>()));
     const runEnd = to + wanted * sizeof<Out>();
     const byteCount = ((isPacked ? <u64>wanted : 1) * width + 7) >> 3;
-    if (byteCount > <u64>(end - at)) return CUT_SHORT;
+    if (byteCount > <u64>(end - at)) return TRUNCATED;
     if (isPacked) {
       for (let bit: u64 = 0; to < runEnd; to += sizeof<Out>(), bit += width) {
         const value = <u32>((load<u64>(at + <usize>(bit >> 3)) >> (bit & 7)) & mask);
@@ -41,10 +41,10 @@ function readRuns<Out>(start: usize, end: usize, width: u32, out: usize, count: 
 
 /** Writes `count` bytes to `out`. Returns the highest, or -1 if the runs end first. It loads 8 bytes past `end`. */
 export function readLevels(start: usize, end: usize, width: u32, out: usize, count: usize): f64 {
-  return <f64>readRuns<u8>(start, end, width, out, count);
+  return <f64>readRleBitPackedHybrid<u8>(start, end, width, out, count);
 }
 
 /** As `readLevels`, for 32-bit values. */
 export function readCodes(start: usize, end: usize, width: u32, out: usize, count: usize): f64 {
-  return <f64>readRuns<u32>(start, end, width, out, count);
+  return <f64>readRleBitPackedHybrid<u32>(start, end, width, out, count);
 }

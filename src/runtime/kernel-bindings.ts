@@ -1,0 +1,330 @@
+// Generated from kernels/*.ts by scripts/generate-kernel-bindings.js. Do not edit.
+// Each method looks its function up after the arguments are evaluated, since allocating one can replace the instance.
+// biome-ignore-all format: generated
+import type { Arena } from './arena.ts';
+import type { KernelInstance } from './kernel-module.ts';
+
+export class AssembleKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('assemble', imports);
+  }
+  assemble(parts: number, partCount: number, rows: number, offsets: number, indices: number, values: number): boolean {
+    return this.instance.functions.assemble(parts, partCount, rows, offsets, indices, values) !== 0;
+  }
+}
+
+export class ColumnsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('columns', imports);
+  }
+  fillMissing(values: number, nulls: number, count: number, missing: number, fill: number, out: number): void {
+    this.instance.functions.fillMissing(values, nulls, count, missing, fill, out);
+  }
+  sumPresent(values: number, nulls: number, count: number, ignored: number, out: number): void {
+    this.instance.functions.sumPresent(values, nulls, count, ignored, out);
+  }
+  countCodes(codes: number, count: number, size: number, out: number): void {
+    this.instance.functions.countCodes(codes, count, size, out);
+  }
+  lookUp(codes: number, count: number, table: number, sentinel: number, out: number): boolean {
+    return this.instance.functions.lookUp(codes, count, table, sentinel, out) !== 0;
+  }
+  oneHot(values: number, count: number, categories: number, size: number, offsets: number, indices: number): boolean {
+    return this.instance.functions.oneHot(values, count, categories, size, offsets, indices) !== 0;
+  }
+  moments(values: number, positions: number, missing: number, count: number, width: number, out: number): void {
+    this.instance.functions.moments(values, positions, missing, count, width, out);
+  }
+  scale(values: number, indices: number, count: number, factors: number, out: number): void {
+    this.instance.functions.scale(values, indices, count, factors, out);
+  }
+  centreAndScale(values: number, rows: number, size: number, centres: number, factors: number, out: number): void {
+    this.instance.functions.centreAndScale(values, rows, size, centres, factors, out);
+  }
+  countPositive(values: number, positions: number, missing: number, count: number, width: number, usedPositions: number, counts: number): number {
+    return this.instance.functions.countPositive(values, positions, missing, count, width, usedPositions, counts);
+  }
+}
+
+export class CsvKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('csv', imports);
+  }
+  configure(separator: number, quoteByte: number, comment: number, backslash: boolean, padded: boolean, trailing: boolean, blanks: boolean): void {
+    this.instance.functions.configure(separator, quoteByte, comment, backslash, padded, trailing, blanks);
+  }
+  completeRecordsLength(input: number, length: number): number {
+    return this.instance.functions.completeRecordsLength(input, length);
+  }
+  maxLineBreaks(input: number, length: number): number {
+    return this.instance.functions.maxLineBreaks(input, length);
+  }
+  scan(input: number, length: number, columns: number, targets: number, capacity: number, lines: number): number {
+    return this.instance.functions.scan(input, length, columns, targets, capacity, lines);
+  }
+  get errorCode(): number {
+    return this.instance.global('errorCode') as number;
+  }
+  get errorCells(): number {
+    return this.instance.global('errorCells') as number;
+  }
+  get line(): number {
+    return this.instance.global('line') as number;
+  }
+}
+
+export class DictionaryKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('dictionary', imports);
+  }
+  encodeStrings(bytes: number, starts: number, ends: number, nulls: number, rows: number, insertsNew: boolean, known: number, out: number, offsets: number, entries: number, table: number, codes: number): number {
+    return this.instance.functions.encodeStrings(bytes, starts, ends, nulls, rows, insertsNew, known, out, offsets, entries, table, codes);
+  }
+}
+
+export class JsonTemplateKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('json-template', imports);
+  }
+  splitMatchingRows(input: number, from: number, literals: number, keys: number, capacity: number, out: number): number {
+    return this.instance.functions.splitMatchingRows(input, from, literals, keys, capacity, out);
+  }
+  get resumeAt(): number {
+    return this.instance.global('resumeAt') as number;
+  }
+}
+
+export class LibsvmKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('libsvm', imports);
+  }
+  position(): number {
+    return this.instance.functions.position();
+  }
+  readPairs(start: number, indices: number, values: number, stored: number, lastIndex: number, base: number, width: number): number {
+    return this.instance.functions.readPairs(start, indices, values, stored, lastIndex, base, width);
+  }
+}
+
+export class LibsvmSniffKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('libsvm-sniff', imports);
+  }
+  sniff(start: number, end: number): void {
+    this.instance.functions.sniff(start, end);
+  }
+  get lowestIndex(): number {
+    return this.instance.global('lowestIndex') as number;
+  }
+  get highestIndex(): bigint {
+    return this.instance.global('highestIndex') as bigint;
+  }
+  get hasQuery(): boolean {
+    return this.instance.global('hasQuery') !== 0;
+  }
+  get hasComma(): boolean {
+    return this.instance.global('hasComma') !== 0;
+  }
+}
+
+export class MinHashKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('min-hash', imports);
+  }
+  singleHashes(offsets: number, rows: number, members: number, pairs: number, tables: number, out: number): void {
+    this.instance.functions.singleHashes(offsets, rows, members, pairs, tables, out);
+  }
+  scramble(start: number, end: number, salt: number): void {
+    this.instance.functions.scramble(start, end, salt);
+  }
+  bandedHashes(offsets: number, rows: number, members: number, factors: number, tables: number, perTable: number, scratch: number, out: number): void {
+    this.instance.functions.bandedHashes(offsets, rows, members, factors, tables, perTable, scratch, out);
+  }
+}
+
+export class NarrowIntsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('narrow-ints', imports);
+  }
+  widthOfInts(values: number, count: number): number {
+    return this.instance.functions.widthOfInts(values, count);
+  }
+  doublesToInts(values: number, count: number, scale: number, out: number): boolean {
+    return this.instance.functions.doublesToInts(values, count, scale, out) !== 0;
+  }
+  narrowInts(values: number, count: number, width: number, out: number): void {
+    this.instance.functions.narrowInts(values, count, width, out);
+  }
+  widenToInts(values: number, count: number, width: number, out: number): void {
+    this.instance.functions.widenToInts(values, count, width, out);
+  }
+  widenToDoubles(values: number, count: number, width: number, scale: number, out: number): void {
+    this.instance.functions.widenToDoubles(values, count, width, scale, out);
+  }
+}
+
+export type PanelsCall =
+  | readonly [name: 'addCrossProduct', target: number, left: number, stride: number, panels: number, right: number, rows: number]
+  | readonly [name: 'addIntegerCrossProduct', target: number, left: number, stride: number, panels: number, right: number, rows: number]
+  | readonly [name: 'project', target: number, stride: number, panel: number, offsets: number, indices: number, values: number, rows: number]
+  | readonly [name: 'addGramProduct', target: number, source: number, scale: number, scratch: number, offsets: number, indices: number, values: number, rows: number]
+  | readonly [name: 'multiplyInPlace', firstRow: number, stride: number, panels: number, rows: number, weights: number, scratch: number]
+  | readonly [name: 'axpby', target: number, targetWeight: number, source: number, sourceWeight: number, rows: number];
+
+export class ParquetDictionaryKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('parquet-dictionary', imports);
+  }
+  encode64(values: number, count: number, distinct: number, limit: number, table: number, codes: number): number {
+    return this.instance.functions.encode64(values, count, distinct, limit, table, codes);
+  }
+  encode32(values: number, count: number, distinct: number, limit: number, table: number, codes: number): number {
+    return this.instance.functions.encode32(values, count, distinct, limit, table, codes);
+  }
+  bitPack(codes: number, count: number, width: number, out: number): void {
+    this.instance.functions.bitPack(codes, count, width, out);
+  }
+}
+
+export class ParquetLevelsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('parquet-levels', imports);
+  }
+  addLists(offsets: number, nullLevels: number, rows: number, emptyLevel: number, maxLevel: number, width: number, repetition: number, definition: number): number {
+    return this.instance.functions.addLists(offsets, nullLevels, rows, emptyLevel, maxLevel, width, repetition, definition);
+  }
+}
+
+export class ParquetRleHybridKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('parquet-rle-hybrid', imports);
+  }
+  readLevels(start: number, end: number, width: number, out: number, count: number): number {
+    return this.instance.functions.readLevels(start, end, width, out, count);
+  }
+  readCodes(start: number, end: number, width: number, out: number, count: number): number {
+    return this.instance.functions.readCodes(start, end, width, out, count);
+  }
+}
+
+export class ParseNumbersKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('parse-numbers', imports);
+  }
+  parsePlainNumbers(input: number, starts: number, ends: number, rows: number, allowsDecimals: boolean, quotesMakeText: boolean, values: number, pending: number): boolean {
+    return this.instance.functions.parsePlainNumbers(input, starts, ends, rows, allowsDecimals, quotesMakeText, values, pending) !== 0;
+  }
+}
+
+export class PrintRowsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('print-rows', imports);
+  }
+  configure(mark: number, escapeTable: number, scratch: number): void {
+    this.instance.functions.configure(mark, escapeTable, scratch);
+  }
+  printRows(columns: number, columnCount: number, rows: number, out: number, outBytes: number): void {
+    this.instance.functions.printRows(columns, columnCount, rows, out, outBytes);
+  }
+  get scratchBytes(): number {
+    return this.instance.global('scratchBytes') as number;
+  }
+}
+
+export type SkipGramCall =
+  | readonly [name: 'configure', tableAt: number, rows: number, bytesPerRow: number, parentsAt: number, shardsAt: number, bytesPerShard: number, copyTableInShard: number, copiesInShard: number, window: number]
+  | readonly [name: 'trainShard', index: number, start: number, end: number, rate: number, seed: number]
+  | readonly [name: 'mergeRows', from: number, to: number, count: number, scratch: number];
+
+export class TextKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('text', imports);
+  }
+  byteCount(starts: number, ends: number, rows: number): number {
+    return this.instance.functions.byteCount(starts, ends, rows);
+  }
+  markPossibleNulls(bytes: number, starts: number, ends: number, rows: number, initials: number, lengths: number, marks: number): boolean {
+    return this.instance.functions.markPossibleNulls(bytes, starts, ends, rows, initials, lengths, marks) !== 0;
+  }
+}
+
+export class TokensKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('tokens', imports);
+  }
+  lowerAscii(bytes: number, length: number, out: number): void {
+    this.instance.functions.lowerAscii(bytes, length, out);
+  }
+  findNonAsciiRows(bytes: number, starts: number, ends: number, rows: number, out: number): number {
+    return this.instance.functions.findNonAsciiRows(bytes, starts, ends, rows, out);
+  }
+  splitOnWhitespace(bytes: number, starts: number, ends: number, nulls: number, rows: number, offsets: number, tokenStarts: number, tokenEnds: number): number {
+    return this.instance.functions.splitOnWhitespace(bytes, starts, ends, nulls, rows, offsets, tokenStarts, tokenEnds);
+  }
+  buildWordTable(bytes: number, starts: number, ends: number, count: number, table: number, bits: number): void {
+    this.instance.functions.buildWordTable(bytes, starts, ends, count, table, bits);
+  }
+  classifyTokens(bytes: number, starts: number, ends: number, count: number, table: number, bits: number, foldsCase: boolean, classes: number): void {
+    this.instance.functions.classifyTokens(bytes, starts, ends, count, table, bits, foldsCase, classes);
+  }
+  filterTokens(classes: number, offsets: number, rows: number, starts: number, ends: number, keptStarts: number, keptEnds: number): number {
+    return this.instance.functions.filterTokens(classes, offsets, rows, starts, ends, keptStarts, keptEnds);
+  }
+  hashTokens(bytes: number, starts: number, ends: number, count: number, out: number): void {
+    this.instance.functions.hashTokens(bytes, starts, ends, count, out);
+  }
+  slotsOfHashes(hashes: number, count: number, size: number): void {
+    this.instance.functions.slotsOfHashes(hashes, count, size);
+  }
+  countSlots(offsets: number, rows: number, slots: number, size: number, counts: number, scratch: number): number {
+    return this.instance.functions.countSlots(offsets, rows, slots, size, counts, scratch);
+  }
+}
+
+export class TransposeKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('transpose', imports);
+  }
+  columnsToRows(columns: number, size: number, rows: number, out: number): void {
+    this.instance.functions.columnsToRows(columns, size, rows, out);
+  }
+  fullRowsToColumns(values: number, size: number, rows: number, out: number): void {
+    this.instance.functions.fullRowsToColumns(values, size, rows, out);
+  }
+  rowsToColumns(values: number, offsets: number, indices: number, size: number, rows: number, out: number): void {
+    this.instance.functions.rowsToColumns(values, offsets, indices, size, rows, out);
+  }
+}
+
+export class TriangleKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('triangle', imports);
+  }
+  areIntegersUpTo(values: number, count: number, largest: number): boolean {
+    return this.instance.functions.areIntegersUpTo(values, count, largest) !== 0;
+  }
+  packPanels(offsets: number, indices: number, values: number, rows: number, positions: number, size: number, interleave: number, cells: number, cellBytes: number): void {
+    this.instance.functions.packPanels(offsets, indices, values, rows, positions, size, interleave, cells, cellBytes);
+  }
+  addToTriangle(triangle: number, other: number, weight: number, vector: number, length: number): void {
+    this.instance.functions.addToTriangle(triangle, other, weight, vector, length);
+  }
+}

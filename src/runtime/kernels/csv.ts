@@ -1,0 +1,92 @@
+// Finds the records and cells of CSV text.
+import type { Borrowed, Owned } from '../../typed-arrays.ts';
+import { arena } from '../arena.ts';
+import { CsvKernel } from '../kernel-bindings.ts';
+
+const kernel = new CsvKernel(arena);
+
+/** Valid UTF-8 never has this byte, so it turns quoting or comments off. */
+const NO_BYTE = 0xff;
+/** By the kernel's error code, from 1. */
+const ERRORS = ['wrong cell count', 'unclosed quote', 'text after quote'] as const;
+
+/** Characters are given as bytes. */
+export interface CsvSyntax {
+  readonly delimiter: number;
+  readonly quote: number | undefined;
+  readonly comment: number | undefined;
+  readonly escapesWithBackslash: boolean;
+  readonly trimsSpaces: boolean;
+  readonly allowsTrailingDelimiter: boolean;
+  /** Any run of spaces and tabs is one delimiter. */
+  readonly splitsOnWhitespace: boolean;
+}
+
+export interface CsvError {
+  readonly error: (typeof ERRORS)[number];
+  readonly line: number;
+  /** How many cells the row had, up to the error. */
+  readonly cellCount: number;
+}
+
+export interface CsvCells {
+  readonly rows: number;
+  readonly lineCount: number;
+  /** The line where each row starts; null if each row is one line. */
+  readonly lines: Owned<Int32Array> | null;
+  /** The text, with the escapes inside quoted cells removed. */
+  readonly bytes: Borrowed<Uint8Array>;
+  /** The byte ranges of each wanted column. */
+  readonly columns: readonly { readonly starts: Borrowed<Int32Array>; readonly ends: Borrowed<Int32Array> }[];
+}
+
+/** It must follow the last allocation: an arena that grows may reset the kernel's globals. */
+function configure(syntax: CsvSyntax): void {
+  kernel.configure(
+    syntax.delimiter,
+    syntax.quote ?? NO_BYTE,
+    syntax.comment ?? NO_BYTE,
+    syntax.escapesWithBackslash,
+    syntax.trimsSpaces,
+    syntax.allowsTrailingDelimiter,
+    syntax.splitsOnWhitespace,
+  );
+}
+
+/** The length of the text up to the last line break that is outside quotes. */
+export function lengthOfCompleteRecords(text: Uint8Array, syntax: CsvSyntax): number {
+  arena.beginFrame();
+  const textAt = arena.copyIn(text);
+  configure(syntax);
+  return kernel.completeRecordsLength(textAt, text.length);
+}
+
+/** `wanted` has the positions of the columns whose cells are needed. */
+export function scanCells(
+  text: Uint8Array,
+  syntax: CsvSyntax,
+  columnCount: number,
+  wanted: readonly number[],
+): CsvCells | CsvError {
+  arena.beginFrame();
+  const textAt = arena.copyIn(text);
+  // A row ends in a line break, and takes at least a byte for each column.
+  const maxRowsByLength = Math.floor(text.length / Math.max(1, columnCount));
+  const capacity = 2 + Math.min(kernel.maxLineBreaks(textAt, text.length), maxRowsByLength);
+  const targets = new Uint32Array(columnCount);
+  for (const column of wanted) targets[column] = arena.alloc(2 * 4 * capacity);
+  const linesAt = arena.alloc(4 * capacity);
+  const targetsAt = arena.copyIn(targets);
+
+  configure(syntax);
+  const rows = kernel.scan(textAt, text.length, columnCount, targetsAt, capacity, linesAt);
+  const { errorCode, line } = kernel;
+  if (errorCode !== 0) return { error: ERRORS[errorCode - 1], line, cellCount: kernel.errorCells };
+  const bytes = arena.borrow(Uint8Array, textAt, text.length);
+  const columns = wanted.map((column) => ({
+    starts: arena.borrow(Int32Array, targets[column], rows),
+    ends: arena.borrow(Int32Array, targets[column] + 4 * capacity, rows),
+  }));
+  const lines = line === rows ? null : arena.copyOut(Int32Array, linesAt, rows);
+  return { rows, lineCount: line, lines, bytes, columns };
+}

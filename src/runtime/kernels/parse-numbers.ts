@@ -1,0 +1,37 @@
+// Parses the cells of a text format that are plain decimal numbers, and marks the rest for a slower parser.
+import type { Borrowed } from '../../typed-arrays.ts';
+import { arena } from '../arena.ts';
+import { ParseNumbersKernel } from '../kernel-bindings.ts';
+import type { ByteRanges } from './text.ts';
+
+const kernel = new ParseNumbersKernel(arena);
+
+export interface PlainNumbers {
+  readonly values: Borrowed<Float64Array>;
+  /** 1 for each cell that was not parsed; null if all were. */
+  readonly pending: Borrowed<Uint8Array> | null;
+}
+
+/** A plain number is digits with an optional minus and, if `allowsDecimals`, a point. In JSON a quoted cell is none. */
+export function plainNumbers(cells: ByteRanges & { readonly isJson: boolean }, allowsDecimals: boolean): PlainNumbers {
+  const rows = cells.starts.length;
+  arena.beginFrame();
+  // The columns of a chunk share its bytes, which pinning copies only once.
+  const bytesAt = arena.pin(cells.bytes);
+  const valuesAt = arena.alloc(8 * rows);
+  const pendingAt = arena.alloc(rows);
+  const hasPending = kernel.parsePlainNumbers(
+    bytesAt,
+    arena.addressOf(cells.starts),
+    arena.addressOf(cells.ends),
+    rows,
+    allowsDecimals,
+    cells.isJson,
+    valuesAt,
+    pendingAt,
+  );
+  return {
+    values: arena.borrow(Float64Array, valuesAt, rows),
+    pending: hasPending ? arena.borrow(Uint8Array, pendingAt, rows) : null,
+  };
+}

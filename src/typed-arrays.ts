@@ -1,0 +1,19 @@
+// Owned and borrowed typed arrays.
+//
+// A column's arrays may be views of the WebAssembly arena, whose memory is reused after each batch. The two kinds are
+// told apart by the type of their buffer: a plain `Float64Array` is a `Float64Array<ArrayBufferLike>` and may be
+// borrowed, while `new Float64Array(n)`, `slice`, `map` and `filter` give a `Float64Array<ArrayBuffer>`.
+
+export type TypedArray =
+  Uint8Array | Int16Array | Int32Array | Uint32Array | Float32Array | Float64Array | BigInt64Array | BigUint64Array;
+
+/** An array that is valid only until the current batch scope ends. The compiler refuses it as an `Owned` array. */
+export type Borrowed<T extends TypedArray> = T;
+
+/** An array with memory of its own, which may outlive the batch, as fitted state does. */
+export type Owned<T extends TypedArray> = ReturnType<T['slice']>;
+
+/** Copies an array that may be borrowed. Unlike `slice`, it also copies a Buffer. */
+export function toOwned<T extends TypedArray>(array: T): Owned<T> {
+  return (Buffer.isBuffer(array) ? Buffer.copyBytesFrom(array) : array.slice()) as Owned<T>;
+}
