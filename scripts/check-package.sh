@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the package outside the checkout, and runs the examples with it.
+# Installs the package outside the checkout, and runs the examples and a TypeScript program with it.
 # By default from npm pack's tarball; with "git", from the last commit as a git URL.
 # The tarball is also run on other releases of Node, which micromamba installs from conda-forge.
 set -eu
@@ -20,6 +20,10 @@ else
 fi
 (cd "$folder" && echo '{}' > package.json && npm install --no-audit --no-fund "$source")
 FEATMILL_BIN_FOLDER="$folder/node_modules/.bin" npx vitest run test/cli/examples.test.ts
+cp test/library/consumer.mts "$folder"
+npx tsc --strict --module nodenext --target es2022 --typeRoots "$folder/no-types" "$folder/consumer.mts"
+(cd "$folder" && node consumer.mjs && node -e "require('featmill').loadModel('scale.json')")
+for file in LICENSE docs/library.md dist/library.js.map; do test -s "$folder/node_modules/featmill/$file"; done
 [ "${1:-}" = git ] && exit
 
 # The oldest that "engines" allows and conda-forge has; one whose V8 would take Node 20.20's code cache; the newest LTS.

@@ -1,4 +1,4 @@
-// A shape checks a value from a spec, a flag or a model file, describes itself, and writes the value back as JSON.
+// A codec validates a value from a spec, a flag or a model file, describes itself, and writes the value back as JSON.
 import { quote, suggest, UsageError } from './errors.ts';
 import { LIMITS } from './limits.ts';
 
@@ -18,7 +18,7 @@ export interface Codec<T> {
 
 export type ValueOf<S> = S extends Codec<infer T> ? T : never;
 
-/** An unquoted word of a spec or a flag. Whether `007` is a number or a label depends on what is asked for. */
+/** An unquoted scalar of YAML, or a flag's value. Whether `007` is a number or a label depends on what is asked for. */
 export class PlainScalar {
   constructor(
     readonly text: string,
@@ -64,7 +64,7 @@ export function mismatch(label: string, value: unknown, path: Path, hint?: strin
   );
 }
 
-/** A shape of one word. `convert` gives nothing for a value that does not fit. */
+/** The codec of one scalar. `convert` gives nothing for a value that does not fit. */
 function scalarCodec<T extends Json>(
   label: string,
   jsonSchema: Codec<T>['jsonSchema'],

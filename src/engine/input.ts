@@ -1,4 +1,4 @@
-// The input of a run: its files, and its columns as they are to be read.
+// The input of a run: its files, and its schema, which may be inferred again as more of the data is seen.
 import { InferenceError, quote, suggest } from '../errors.ts';
 import type { Chunk, DataSource, InputFormat, ReadOptions } from '../formats/format.ts';
 import { type OpenedFile, openInputFiles } from '../formats/io/input-files.ts';
@@ -23,7 +23,7 @@ export interface InputRequest {
   readonly training?: TrainingSchema;
   /** Rows go out as they come, so a pipe is not kept for a second reading. */
   readonly streams?: boolean;
-  /** Columns that the data may lack, though they have a declared or remembered type. */
+  /** Columns that the data may lack, though they have a type from the user or the model. */
   readonly optional?: readonly string[];
   /** Whether `schema` lists the nested columns, such as `meta.text`, that something has named. */
   readonly listsNested?: boolean;
@@ -147,7 +147,7 @@ export class RunInput {
     return this.source.unit === 'line' ? `${name}:${number}` : `${name}: row ${number}`;
   }
 
-  /** Once the run cannot start again, an empty column that a stage has given a type simply takes that type. */
+  /** A column with no value so far keeps the type that a stage asked for, unless the types can still be inferred again. */
   fieldToDecode(field: Field, isCarried: boolean): Field {
     const empty = field.source?.empty && (this.isProvisional || field.source.inferred);
     return { ...field, source: field.source && { ...field.source, empty, isPassThrough: isCarried } };

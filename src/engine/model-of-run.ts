@@ -1,4 +1,4 @@
-// The model that a fitted run has made.
+// Makes a model of a fitted run: its stages, and the schema of the input columns that they read.
 
 import { type ColumnUse, trainingColumnOf } from '../pipeline/model/training-schema.ts';
 import type { Model } from '../pipeline/pipeline.ts';
@@ -6,8 +6,8 @@ import { inputNamesOf, type Step } from '../pipeline/steps.ts';
 import type { Run } from './run.ts';
 
 function readAsNumbers(step: Step): string[] {
-  const inlets = step.kind === 'columns' ? step.binding.inputs : [];
-  return inlets.filter(({ kind }) => kind === 'number' || kind === 'vector').flatMap(({ sources }) => sources);
+  const adapters = step.kind === 'columns' ? step.binding.inputs : [];
+  return adapters.filter(({ kind }) => kind === 'number' || kind === 'vector').flatMap(({ sources }) => sources);
 }
 
 /** The input columns that some stage works on, rather than a column of that name that an earlier stage made. */

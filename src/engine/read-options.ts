@@ -1,4 +1,4 @@
-// Combines the input settings with what a model remembers of its training data.
+// Combines the input settings with a model's training schema.
 import type { ReadOptions } from '../formats/format.ts';
 import type { TrainingSchema } from '../pipeline/pipeline.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';

@@ -1,4 +1,4 @@
-// Turns the stages of a spec, with their shorthands, into steps that name their columns plainly.
+// Turns the stages of a spec, with their shorthands, into steps whose parameters name each column.
 import { nestingOf } from '../formats/nested/nesting.ts';
 import { type ColumnBinder, oneOrSeveral } from '../stages/kit/column-binder.ts';
 import { paramsCodec } from '../stages/kit/params.ts';
@@ -60,18 +60,18 @@ export function termsOf(formula: unknown): string[] {
 export function resolveStage(record: StageRecord, schema: Schema): StageRecord[] {
   const stage = requireStage(record.type);
   if (stage.kind === 'table') return [record];
-  const frozen = { ...record, params: stage.binder.resolve(record.params, schema) };
-  return stage.binder.indexesText ? withTextIndexed(frozen, stage.binder, schema) : [frozen];
+  const resolved = { ...record, params: stage.binder.resolve(record.params, schema) };
+  return stage.binder.indexesText ? withTextIndexed(resolved, stage.binder, schema) : [resolved];
 }
 
 export async function resolveSteps(
   records: readonly StageRecord[],
   input: Schema,
-  explain: ErrorLocator,
+  locateError: ErrorLocator,
 ): Promise<Step[]> {
   const steps: Step[] = [];
   for (const written of records) {
-    await withStageErrors(written, explain, async () => {
+    await withStageErrors(written, locateError, async () => {
       // Patterns and kinds do not match a nested column that some other stage has named.
       const schema = withoutUnnamed(schemaAfter(steps, input), written, nestingOf);
       for (const record of resolveStage(written, schema)) {

@@ -1,5 +1,5 @@
 // The examples in examples/. FEATMILL_BIN_FOLDER names a folder with an installed featmill to run them with.
-import { chmodSync, cpSync, readFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { BIN, folderWith, ROOT } from '../helpers.ts';
@@ -85,4 +85,16 @@ test('text search', () => {
 
 test('near-duplicate removal', () => {
   expect(idsOf(withExamples().shell('duplicates/dedup.sh'))).toEqual(['1', '2', '4']);
+});
+
+test('a service scores single rows, from Node and from Python', () => {
+  const { shell, path } = withExamples();
+  const installed = process.env.FEATMILL_BIN_FOLDER;
+  mkdirSync(path('node_modules'));
+  symlinkSync(installed ? join(installed, '../featmill') : ROOT, path('node_modules/featmill'));
+  const fromNode = shell(`"$NODE" service/score.mjs '${join(ROOT, 'fixtures/penguins.csv')}' model.json`);
+  expect(fromNode.stdout).toBe('[0,1,39.5,4201]\nstage 2 refused the island\n');
+  const [features, error] = shell('python3 service/client.py model.json').stdout.split('\n');
+  expect(features).toBe('[0.0, 1.0, 39.5, 4201.0]');
+  expect(error).toContain('"Atlantis"');
 });

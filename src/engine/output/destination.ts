@@ -1,4 +1,4 @@
-// The file that a table is written to, and the frame of its format around the encoded batches.
+// The file that a table is written to, with its format's header and footer around the encoded batches.
 
 import { extname } from 'node:path';
 import { isatty } from 'node:tty';
@@ -44,7 +44,7 @@ export class Destination {
     return { format, settings: this.settings, isGzipped: isGzipPath(this.path ?? '') };
   }
 
-  /** Writes all but does not commit. Nothing goes out before the first batch is in hand. */
+  /** Writes all but does not commit. Nothing goes out before the first batch is ready. */
   async write(schema: Schema, target: OutputTarget, pieces: AsyncIterable<EncodedBatch>): Promise<void> {
     const { format, settings, isGzipped } = target;
     const frame = (await WRITERS[format]()).frame(planOutputColumns(schema, format, settings).fields, settings);

@@ -1,7 +1,7 @@
 import type { Field } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
 
-/** Hands out names that no other column has. Letter case does not tell names apart, as in Spark. */
+/** Gives each output column a name that no other has. Letter case does not tell names apart, as in Spark. */
 export class UniqueNames {
   private readonly taken = new Set<string>();
   private readonly lastSuffix = new Map<string, number>();
@@ -16,7 +16,7 @@ export class UniqueNames {
     return name;
   }
 
-  /** The first of the wishes that is free, or else the last with a number. */
+  /** The first of the candidates that is free, or else the last with a number. */
   claim(...candidates: string[]): string {
     const spellings = candidates.map((candidate) => this.spelling(candidate));
     const stem = spellings[spellings.length - 1];

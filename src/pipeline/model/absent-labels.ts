@@ -1,4 +1,4 @@
-// New data often has no label. As in Spark, StringIndexer then passes over that column.
+// New data often has no label. As in Spark, StringIndexer then skips that column.
 import { quote } from '../../errors.ts';
 import { oneOrSeveral } from '../../stages/kit/column-binder.ts';
 import { findField, namesOf, type Schema } from '../../table/schema.ts';
@@ -31,7 +31,7 @@ function withoutColumns(record: StageRecord, absent: readonly string[], notify: 
   if (record.type !== 'StringIndexer') return [record];
   const inputs = oneOrSeveral(record.params, 'inputCol', 'inputCols').names ?? [];
   const skipped = inputs.filter((name) => absent.includes(name));
-  for (const name of skipped) notify(`${titleOf(record)} passes over column ${quote(name)}, which the data lacks`);
+  for (const name of skipped) notify(`${titleOf(record)} skips column ${quote(name)}, which the data lacks`);
   if (skipped.length === 0) return [record];
   if (skipped.length === inputs.length) return [];
   const kept = (list: unknown): unknown[] | undefined =>

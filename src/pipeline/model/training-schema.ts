@@ -1,4 +1,4 @@
-// What a model keeps of its training input, and how that shapes the reading of new data.
+// The `input` of a model: the schema and the dialect of its training data, by which new data is read.
 
 import { boolean, type Codec, checked, int, list, maybe, object, oneOf, text } from '../../codecs.ts';
 import { ESCAPES } from '../../formats/format.ts';

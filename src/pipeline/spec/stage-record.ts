@@ -1,3 +1,4 @@
+// Reads one stage of a spec or a command line into its record.
 import { paramsCodec } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import type { StageRecord } from '../pipeline.ts';

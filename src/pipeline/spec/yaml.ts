@@ -1,4 +1,4 @@
-// YAML as plain values, with the line of every key. Unquoted words keep their spelling, as BareWords.
+// YAML as plain values, with the line of every key. Unquoted scalars keep their spelling, as PlainScalars.
 import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLMap } from 'yaml';
 import { isMapping, type Path, PlainScalar } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';

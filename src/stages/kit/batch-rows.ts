@@ -1,3 +1,4 @@
+// What a stage knows of a batch's rows, and how it drops rows and counts unseen labels.
 import { addExample, type LabelReport, MOST_EXAMPLES, reportFor } from './label-report.ts';
 
 /** The rows of the batch that a stage is working on. */

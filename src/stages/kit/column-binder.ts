@@ -1,4 +1,4 @@
-// How a stage's parameters name its columns. The shorthands of a spec are settled here, so that stages need not know them.
+// Binds a stage's parameters to columns. A spec's patterns and templates are resolved here, so stages see only names.
 
 import { oneOrMore, text } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
@@ -14,8 +14,8 @@ export interface ColumnBinding {
   readonly outputs: readonly string[];
   /** For a stage whose own outputs are not the table's new columns one for one. */
   readonly outputAdapter?: {
-    fields(made: FieldInfo[]): FieldInfo[];
-    columns(made: Column[], inputs: Column[]): Column[];
+    fields(results: FieldInfo[]): FieldInfo[];
+    columns(results: Column[], inputs: Column[]): Column[];
   };
 }
 
@@ -24,7 +24,7 @@ export interface ColumnBinder {
   readonly params: ParamSpecs;
   /** Replaces patterns, templates and omissions by plain names, which is how a model holds them. */
   resolve(params: Params, schema: Schema): Params;
-  /** Given frozen parameters. Before the fit, `state` is undefined. */
+  /** Takes resolved parameters. Before the fit, `state` is undefined. */
   bind(params: Params, schema: Schema, state: unknown): ColumnBinding;
   /** The column of labels, which only the fit reads. */
   label?(params: Params, schema: Schema): InputAdapter | undefined;
@@ -92,8 +92,8 @@ export function requireFreeNames(
   }
 }
 
-export function adapterFor(schema: Schema, name: string, forms: readonly InputKind[], param: string): InputAdapter {
-  return adaptInput(requireField(schema, name, param), forms, param);
+export function adapterFor(schema: Schema, name: string, kinds: readonly InputKind[], param: string): InputAdapter {
+  return adaptInput(requireField(schema, name, param), kinds, param);
 }
 
 export type KindsFor<F extends InputKind, P> = readonly F[] | ((params: P) => readonly F[]);
@@ -119,8 +119,8 @@ export function eachColumn(accepts: KindsFor<InputKind, Params>): ColumnBinder {
     },
     bind(params, schema) {
       const { inputs, outputs, param } = named(params);
-      const forms = typeof accepts === 'function' ? accepts(params) : accepts;
-      const adapters = inputs.map((name) => adapterFor(schema, name, forms, param));
+      const kinds = typeof accepts === 'function' ? accepts(params) : accepts;
+      const adapters = inputs.map((name) => adapterFor(schema, name, kinds, param));
       // An input may be spelt in another letter case than at the fit, and is replaced all the same.
       const targets = outputs.map((name, position) =>
         name === inputs[position] ? adapters[position].field.name : name,

@@ -1,3 +1,4 @@
+// Defines a stage that treats each input column on its own, such as Imputer or StringIndexer.
 import { list } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { Column } from '../../table/columns.ts';
@@ -34,7 +35,7 @@ type Context<Specs> = ColumnContext<ParamsOf<Specs>>;
 interface ColumnDefinition<Name extends string, Specs extends ParamSpecs, State, F extends InputKind>
   extends Definition<Name, Specs, State, Context<Specs>>,
     Pick<ColumnBinder, 'indexesText' | 'paramsOnceIndexed'> {
-  /** The forms of input that it takes, in order of preference. */
+  /** The kinds of input that it accepts, in order of preference. */
   readonly accepts: KindsFor<F, ParamsOf<Specs>>;
   readonly needsLabel?: boolean;
   schema(context: Context<Specs>, state: NoInfer<State> | undefined): FieldInfo;

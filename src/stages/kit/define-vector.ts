@@ -1,3 +1,4 @@
+// Defines a stage that reads one vector and writes one column, such as a scaler or PCA.
 import { DataError, quote, RowError } from '../../errors.ts';
 import { type Column, firstNull, type VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo } from '../../table/schema.ts';
@@ -28,7 +29,7 @@ interface VectorDefinition<Name extends string, Specs extends ParamSpecs, State>
   /** The size that every row must have at the transform, if there is one. */
   inputSize?(state: NoInfer<State>, params: ParamsOf<Specs>): number | undefined;
   schema(context: Context<Specs>, state: NoInfer<State> | undefined): FieldInfo;
-  /** The statistic sees at least one row, no nulls, and rows of one size. */
+  /** The aggregator sees at least one row, no nulls, and rows of one size. */
   fit?(context: Context<Specs>): Awaitable<FitPlan<VectorColumn, NoInfer<State>>>;
   /** The transform sees no nulls. */
   transform(
@@ -57,7 +58,7 @@ export function refuseNullVectors(vectors: VectorColumn, name: string): void {
   );
 }
 
-/** The statistic, refusing nulls, rows of different sizes, and an input with no rows. */
+/** Wraps the aggregator, to refuse nulls, rows of different sizes, and an input with no rows. */
 function onUniformRows(
   aggregator: Aggregator<VectorColumn, unknown, unknown>,
   { name, size }: Field,
@@ -73,13 +74,13 @@ function onUniformRows(
       const accumulator = aggregator.accumulator(resources);
       let firstSize: number | undefined;
       return {
-        add(measured, firstRow) {
-          firstSize ??= measured.size;
-          if (measured.size !== firstSize) {
-            const message = `column ${quote(name)} has vectors of size ${firstSize} and of size ${measured.size}`;
+        add(sized, firstRow) {
+          firstSize ??= sized.size;
+          if (sized.size !== firstSize) {
+            const message = `column ${quote(name)} has vectors of size ${firstSize} and of size ${sized.size}`;
             throw new DataError(message, 'give every row the same size, or drop the others with VectorSizeHint');
           }
-          accumulator.add(measured.part, firstRow);
+          accumulator.add(sized.part, firstRow);
         },
         total() {
           if (firstSize !== undefined) return accumulator.total();

@@ -6,13 +6,13 @@ import type { ColumnBinder } from './column-binder.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
 import type { Awaitable, Example, FitPlan, StageContext, SummaryTable, Transform, TypedStage } from './stage.ts';
 
-/** What every way of defining a stage has in common. `Context` is what its functions are told. */
+/** What every way of defining a stage has in common. `Context` is the first argument of its functions. */
 export interface Definition<Name extends string, Specs extends ParamSpecs, State, Context> {
   readonly name: Name;
   readonly summary: string;
   readonly example: Example;
   readonly params: Specs;
-  /** What the fit learns, as the model file holds it. The shape must refuse a state that would give nonsense. */
+  /** What the fit learns, as the model file holds it. The codec must refuse a state that would give nonsense. */
   readonly state?: Codec<State>;
   check?(params: ParamsOf<Specs>): void;
   /** By default, true when `handleInvalid` is `skip`. */
@@ -32,7 +32,7 @@ interface GeneralDefinition<Name extends string, Specs extends ParamSpecs, State
 export function defineStage<Name extends string, Specs extends ParamSpecs, State = undefined>(
   definition: GeneralDefinition<Name, Specs, State>,
 ): TypedStage<Name, State, ParamsOf<Specs>> {
-  // The engine passes back only parameters and states that this definition's own shapes have read.
+  // The engine passes back only parameters and states that this definition's own codecs have read.
   const erased = definition as unknown as TypedStage<Name, State, ParamsOf<Specs>>;
   return {
     ...erased,

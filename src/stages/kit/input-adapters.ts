@@ -1,4 +1,4 @@
-// An inlet hands a stage one input in the form that the stage asked for, whatever form the table has it in.
+// Input coercion: an adapter converts a column to the kind that a stage accepts, such as any number type to doubles.
 import { DataError, quote, UsageError } from '../../errors.ts';
 import { type Batch, columnOf } from '../../table/batch.ts';
 import {
@@ -18,7 +18,7 @@ import { asText } from '../../table/text.ts';
 import { explainNonNumeric, textToNumbers } from '../../table/text-to-numbers.ts';
 import { asVectors } from '../../table/vectors.ts';
 
-/** What a stage can ask for, and the column that it then gets. */
+/** The kinds of input that a stage can accept, each with the column that it then gets. */
 export interface ColumnOfKind {
   /** Any number or a boolean, as doubles. */
   number: NumberColumn;
@@ -151,7 +151,7 @@ function refuse(field: Field, kinds: readonly InputKind[], param: string): Error
   return type === undefined || type === field.type ? refusal : new RetypeNeededError(field.name, type, refusal);
 }
 
-/** Bad data that was met while types were inferred, at `place`. */
+/** A stage needs numbers, and type inference met a cell that is none. `place` is its file and line. */
 export class NonNumericCellError extends DataError {
   constructor(
     readonly place: string,
@@ -171,7 +171,7 @@ function typeAsKind({ type }: Field, kind: InputKind): DataType {
   return kind === 'vector' ? 'vector' : type;
 }
 
-/** Opens the column in the first of the forms that it fits. `param` is the parameter that named it. */
+/** Adapts the column to the first of the kinds that it fits. `param` is the parameter that named it. */
 export function adaptInput(field: Field, kinds: readonly InputKind[], param: string): InputAdapter {
   const kind = kinds.find((candidate) => COERCIONS[candidate].fits(field));
   if (kind === undefined) throw refuse(field, kinds, param);

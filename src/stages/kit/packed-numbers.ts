@@ -12,7 +12,7 @@ function fromBase64(text: unknown, bytesEach: number, path: Path): ArrayBuffer {
   const label = `the base64 of ${8 * bytesEach}-bit floats`;
   if (typeof text !== 'string') throw mismatch(label, text, path);
   const bytes = Buffer.alloc(Buffer.byteLength(text, 'base64'));
-  // The decoder passes over what is no base64, and so gives fewer bytes.
+  // The decoder skips what is not base64, and so gives fewer bytes.
   const isWhole = text.length % 4 === 0 && bytes.write(text, 'base64') === bytes.length;
   if (!isWhole || bytes.length % bytesEach !== 0) throw mismatch(label, text, path);
   return bytes.buffer;

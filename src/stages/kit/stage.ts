@@ -11,9 +11,9 @@ import type { ParamSpecs, Params } from './params.ts';
 export type Awaitable<T> = T | Promise<T>;
 
 /**
- * Something learned from data. `measure` sees one batch, on any thread, and never an empty one; its part must
- * survive `structuredClone`. Parts are then merged in input order, so the thread count cannot change the total.
- * The input's arrays may be lent by the workspace, so only the part may hold on to them.
+ * An aggregate in two phases, as in a database. `partial` sees one batch, on any thread, and never an empty one; its
+ * result must survive `structuredClone`. The accumulator merges the partials in input order, so the thread count cannot
+ * change the total. The input's arrays are valid only during the call, though the partial may hold them: it is copied.
  */
 export interface Aggregator<Input, Part, Total> {
   partial(input: Input, rows: BatchRows, label?: NumberColumn): Part;
@@ -79,7 +79,7 @@ export interface StageContext<P = Params> {
   readonly label?: Field;
 }
 
-/** It neither changes its inputs nor keeps them past its return: their arrays may be lent by the workspace. */
+/** It must not change its inputs, or keep them: their arrays may be views of memory that the next batch reuses. */
 export type Transform = (inputs: Column[], rows: BatchRows) => Column[];
 
 /** A stage that makes columns from columns, row by row. Its state must be plain data. */
