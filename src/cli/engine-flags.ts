@@ -15,7 +15,7 @@ const ENGINE_SETTINGS = {
   staging: optional(text, 'A folder that the executors share, for passing models. Default: that of -o.'),
 };
 
-/** Adds the flags, and returns the way to read them. That gives nothing for the local engine. */
+/** Adds the flags, and returns a function that reads them. It gives undefined for the local engine. */
 export function engineFlags(command: Command): () => Promise<ClusterSettings | undefined> {
   const flags = new FlagSet(command, 'Spark:', ENGINE_SETTINGS);
   return async () => {

@@ -1,10 +1,10 @@
-// Flags are made from the declarations of parameters and settings, and read by the same shapes as a spec.
+// Generates flags from parameter declarations, and validates their values with the same codecs as a spec's.
 import { type Command, Option } from 'commander';
 import { type Codec, PlainScalar } from '../codecs.ts';
 import { UsageError } from '../errors.ts';
 import { defaultOf, kebabCase, type Param, type ParamSpecs } from '../stages/kit/params.ts';
 
-/** The name of the flag for each key, where it is not the key's own. */
+/** Flag names by key, for the keys whose flag is not simply their kebab-case form. */
 export type Renames = Readonly<Record<string, string>>;
 
 /** In the help, longer choices move to the description, and a longer default is left out. */
@@ -33,7 +33,7 @@ async function parseYamlFlag(text: string, flag: string): Promise<unknown> {
   return parseYaml(text, `--${flag}`).value;
 }
 
-/** Items that are given several times add up. A list in brackets is whole, and replaces what came before it. */
+/** Repeated flags append their items, except that a list in brackets replaces everything before it. */
 async function parseList(given: string[], flag: string): Promise<unknown[]> {
   const lastWhole = given.findLastIndex((text) => text.startsWith('['));
   const lists = given
@@ -56,7 +56,7 @@ function placeholderOf({ codec }: Param<unknown>): string {
   return { switch: '', word: 'value', repeated: 'value', list: 'a,b', json: 'json' }[codec.flag];
 }
 
-/** The words that a flag takes, where they are few. */
+/** The allowed values of an enum flag, for shell completion. */
 export function choicesOf({ flags, description }: Option): string[] {
   const inPlaceholder = /<(.*\|.*)>/.exec(flags)?.[1].split('|');
   return inPlaceholder ?? /One of (.*?)\./.exec(description)?.[1].split(', ') ?? [];
@@ -70,7 +70,7 @@ function descriptionOf(param: Param<unknown>): string {
   return `${param.doc}${listed}${isShown ? ` Default: ${JSON.stringify(fallback)}.` : ''}`;
 }
 
-/** The flags of some declared values, on one command. */
+/** The flags that one command gets from a set of parameter declarations. */
 export class FlagSet {
   private readonly given = new Map<string, string[] | boolean>();
 
@@ -104,7 +104,7 @@ export class FlagSet {
     return this.renames[key] ?? kebabCase(key);
   }
 
-  /** The values that were given, as a spec would have them: checked, but not yet read. */
+  /** The given values in the form that a spec's YAML would have: validated, but not yet decoded. */
   async rawValues(): Promise<Record<string, unknown>> {
     const values: Record<string, unknown> = {};
     for (const [key, given] of this.given) {

@@ -80,7 +80,7 @@ function recallTargetOf(
   throw new UsageError('--recall needs --threshold', 'give the distance up to which rows should be found');
 }
 
-/** Spark joins every candidate at such a threshold, so only a spec's own tables may be asked for that. */
+/** A threshold above 1 accepts every candidate. Spark allows that, so it is only a warning unless `refuses` is set. */
 function checkJaccard(threshold: number | undefined, refuses: boolean, { environment }: Session): void {
   if (threshold === undefined || threshold <= 1) return;
   const message = `--threshold is ${threshold}, but a Jaccard distance is at most 1`;
@@ -88,7 +88,7 @@ function checkJaccard(threshold: number | undefined, refuses: boolean, { environ
   environment.warn(`${message}, so every candidate is near`);
 }
 
-/** Adds the shared flags, and returns the way to read them. `dropsRows` is for a command that drops what it finds. */
+/** Adds the shared flags, and returns a function that reads them. `dropsRows` is set by `dedup`, which removes rows. */
 export function searchFlags(
   command: Command,
   { dropsRows = false } = {},

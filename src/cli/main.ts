@@ -1,4 +1,4 @@
-// The entry point: runs a command, and turns every way of ending into a status and at most two lines.
+// The entry point: runs a command, and turns any outcome into an exit status and at most two lines of error.
 
 import { CommanderError } from 'commander';
 import { FeatmillError } from '../errors.ts';

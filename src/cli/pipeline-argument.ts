@@ -23,7 +23,9 @@ function takesNextWord(flag: string, shared: Command): boolean {
   return shared.options.find((option) => option.long === flag)?.required ?? true;
 }
 
-/** The command's flags depend on this argument, so it is picked out with the help of the shared ones alone. */
+/**
+ * Finds the first argument that is not a flag. A stage's flags depend on it, so only the shared flags are known yet.
+ */
 function firstOperand(words: readonly string[]): string | undefined {
   if (!isFlag(words[0] ?? '')) return words[0];
   const shared = new Command();
@@ -39,7 +41,7 @@ function namedStage(word: string | undefined): Stage | undefined {
   return findStage(word) ?? (statSync(word, { throwIfNoEntry: false }) ? undefined : requireStage(word));
 }
 
-/** Adds the stage's flags, if `words` name a stage, and returns the way to load the subject. */
+/** Adds the stage's flags if `words` name a stage. Returns a function that loads the argument as a spec. */
 export function pipelineArgument(command: Command, words: readonly string[]): (subject: string) => Promise<Spec> {
   const stage = namedStage(firstOperand(words));
   if (!stage) return loadSpecOrModel;

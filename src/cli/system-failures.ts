@@ -1,4 +1,4 @@
-// Failures that come from the machine or the installation, which no part of the program can foresee.
+// Explains failures that come from the machine or the installation, such as no memory or a missing native binary.
 import { DataError } from '../errors.ts';
 import { addressSpaceLimit } from '../runtime/system-limits.ts';
 
@@ -19,7 +19,7 @@ function memoryFailure(message: string, addressBytes: number): DataError {
   return new DataError(`the address space, which ulimit -v limits to ${limit}, is too small: ${message}`, hint);
 }
 
-/** Goes by the message, which is all that an error keeps on its way from a worker thread. */
+/** Recognises a failure by its message, as an error loses its class and code on its way from a worker thread. */
 export function systemFailure(fullMessage: string): DataError | undefined {
   const [message] = fullMessage.split('\n');
   const addressBytes = addressSpaceLimit();

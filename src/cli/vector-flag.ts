@@ -4,7 +4,7 @@ import type { VectorColumn } from '../table/columns.ts';
 import { encodeUtf8 } from '../table/text.ts';
 import { columnFromValues } from '../table/values.ts';
 
-/** A vector in its CSV form, as a column of one row. */
+/** Parses a flag's vector, written as in a CSV cell, into a column of one row. */
 export function parseVectorFlag(flag: string, written: string): VectorColumn {
   const parser = new VectorParser();
   const bytes = encodeUtf8(written);

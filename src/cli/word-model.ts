@@ -4,7 +4,7 @@ import { loadModel } from '../engine/load.ts';
 import { quote, suggest, UsageError } from '../errors.ts';
 import { type WordVectors, word2Vec } from '../stages/word2vec/word2vec.ts';
 
-/** Adds the model argument and `--column`. The result loads what they name. */
+/** Adds the model argument and `--column`. Returns a function that loads the chosen word vectors. */
 export function wordModelOf(command: Command): () => Promise<WordVectors> {
   command
     .argument('<model>', 'A model with a Word2Vec stage.')

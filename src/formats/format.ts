@@ -1,4 +1,5 @@
-// What the engine asks of a format. The main thread opens files and frames output; any thread decodes and encodes.
+// The interfaces between the engine and a format. The main thread opens files and writes headers and footers; any
+// thread decodes chunks and encodes batches.
 import type { Batch } from '../table/batch.ts';
 import type { DataType, DateOrder, DecimalMark, Schema, SourceMetadata } from '../table/schema.ts';
 
@@ -19,11 +20,13 @@ export interface InputFile {
   /** Whether `blocks` can be called again once the chunks have been read. */
   readonly canReread: boolean;
   /**
-   * The content from its start, with any gzip taken off. An empty block says that a pipe has gone quiet.
-   * With `mayReuse`, a block serves only until the next is asked for.
+   * The decompressed content from its start. An empty block means that a pipe has gone idle. With `mayReuse`, a block
+   * is valid only until the next one is requested.
    */
   blocks(mayReuse?: boolean): AsyncIterable<Uint8Array>;
-  /** The path of a plain file with the content. A pipe or a `.gz` is first copied to the run's temporary folder. */
+  /**
+   * The path of an uncompressed file with the content. A pipe or a compressed file is first copied to a temporary file.
+   */
   seekablePath(): Promise<string>;
 }
 
@@ -31,10 +34,10 @@ export const ESCAPES = ['double', 'backslash', 'none'] as const;
 /** As a delimiter: any run of spaces and tabs. */
 export const WHITESPACE = 'whitespace';
 
-/** How the training data wrote a column's values, where they have more than one reading. */
+/** How the training data wrote a column's values, for those that can be read in several ways. */
 export type TrainingNotation = Pick<SourceMetadata, 'decimal' | 'dateOrder' | 'timeUnit'>;
 
-/** How a text file is written, as far as that differs from what its format implies. */
+/** The ways in which a text file differs from its format's defaults. */
 export interface TextDialect {
   readonly delimiter?: string;
   readonly encoding?: string;
@@ -43,16 +46,16 @@ export interface TextDialect {
   readonly comment?: string;
 }
 
-/** The settings of `TextDialect` are the user's, and nothing overrides them. */
+/** The keys inherited from `TextDialect` come from the user, and override detection. */
 export interface ReadOptions extends TextDialect {
   /** Types that the user gave. A value that does not fit is an error. */
   readonly types: ReadonlyMap<string, DataType>;
-  /** Types that a fit saw. New data is read as these where it can be, and a number type may widen. */
+  /** The training data's types. New data is read as these where possible, and a number type may widen. */
   readonly trainingTypes: ReadonlyMap<string, DataType>;
   readonly trainingNotations?: ReadonlyMap<string, TrainingNotation>;
-  /** More spellings of "missing". */
+  /** Additional tokens that mean a missing value. */
   readonly nulls: readonly string[];
-  /** The training data's. It holds unless the file proves otherwise. */
+  /** The training data's dialect, which applies unless the file proves otherwise. */
   readonly trainingDialect?: TextDialect;
   readonly encodingErrors?: 'strict' | 'replace';
   readonly rowNames?: boolean;
@@ -63,13 +66,15 @@ export interface ReadOptions extends TextDialect {
   readonly numFeatures?: number;
 }
 
-/** A piece of the input. Its bounds depend on the input alone. It must survive `structuredClone`. */
+/**
+ * A piece of the input, decoded as one batch. Its bounds depend only on the input. It must survive `structuredClone`.
+ */
 export interface Chunk {
   /** The position of its file among the inputs. */
   readonly file: number;
-  /** About how many bytes of input it stands for. */
+  /** Roughly how many bytes of input it covers, for progress and for deciding when to start workers. */
   readonly inputBytes: number;
-  /** These move to the thread that decodes the chunk, which may change them. */
+  /** Transferred to the thread that decodes the chunk, which may overwrite them. */
   readonly bytes?: Uint8Array;
   readonly detail?: unknown;
 }
@@ -79,19 +84,19 @@ export interface DataSource {
   readonly schema: Schema;
   /** Plain data that a decoder needs besides its chunk. */
   readonly decoderOptions: unknown;
-  /** What a place in a file is counted in. */
+  /** Whether error messages locate a value by line or by row. */
   readonly unit: 'line' | 'row';
   /** For each file, the lines before its first chunk. */
   readonly linesBefore?: readonly number[];
-  /** The sum of the chunks' weights, where that is known. */
+  /** The sum of the chunks' `inputBytes`, if it is known in advance. */
   readonly totalBytes?: number;
-  /** What was settled about the input, for a model to remember. */
+  /** The detected settings that a model saves. */
   readonly detected?: Pick<ReadOptions, 'indexBase' | 'numFeatures'> & TextDialect;
-  /** A later row may turn out to have a decimal comma, so even cells that only pass through must be understood. */
+  /** Pass-through cells must be parsed too, since a later row may have a decimal comma that is written as a point. */
   readonly rewritesCells?: boolean;
-  /** `eager` lets a quiet pipe end a chunk early. */
+  /** With `eager`, an idle pipe ends a chunk early, so that its rows are not held back. */
   chunks(eager: boolean): AsyncIterable<Chunk>;
-  /** Where the schema was inferred from the head of the input: the same source, inferred from all of it. */
+  /** Present if the schema was inferred from a sample. Gives the same source with a schema inferred from all rows. */
   inferFromAll?(): Promise<DataSource>;
 }
 
@@ -107,7 +112,7 @@ export type Decoder = (chunk: Chunk) => Awaitable<DecodedChunk>;
 export interface Reader {
   /** `notify` tells the user what was guessed. */
   open(files: readonly InputFile[], options: ReadOptions, notify: (message: string) => void): Promise<DataSource>;
-  /** Decodes only `fields`. Those named in `verbatim` go out again in this format, and may keep their `raw` cells. */
+  /** Decodes only `fields`. Those in `verbatim` will be written in the same format, and may keep their `raw` cells. */
   decoder(decoderOptions: unknown, fields: Schema, verbatim: ReadonlySet<string>): Awaitable<Decoder>;
 }
 
@@ -120,9 +125,9 @@ export interface WriteOptions {
   readonly keepTypes?: boolean;
 }
 
-/** One batch as it will stand in the file. It must survive `structuredClone`. */
+/** One batch as output bytes. It must survive `structuredClone`. */
 export interface EncodedBatch {
-  /** In a buffer of their own, which moves to the main thread. */
+  /** They have a buffer of their own, which is transferred to the main thread. */
   readonly bytes: Uint8Array;
   readonly detail?: unknown;
 }
@@ -130,10 +135,10 @@ export interface EncodedBatch {
 /** Gets the columns in the schema's order, and at least one row. Throws a RowError for a value that it cannot write. */
 export type Encoder = (batch: Batch) => Awaitable<EncodedBatch>;
 
-/** What stands around the encoded batches. */
+/** The header and the footer around the encoded batches. */
 export interface FileFraming {
   head(): Uint8Array;
-  /** Told of each batch, in order, as it is written. */
+  /** Called for each batch in output order, so that the footer can describe it. */
   add?(encoded: EncodedBatch): void;
   tail?(): Uint8Array;
 }

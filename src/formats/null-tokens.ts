@@ -1,4 +1,4 @@
-// `--null` for formats that store typed values: a token matches the value that it spells in the column's type.
+// `--null` for formats that store typed values: each token is parsed as the column's type, and compared by value.
 import { type Column, isNull, nullsIfAny, type TextColumn } from '../table/columns.ts';
 import { NumberForm, NumberParser, parseLong } from '../table/parse-number.ts';
 import { parseDate, parseTimestamp } from '../table/parse-time.ts';
@@ -9,7 +9,7 @@ type Stored = number | bigint;
 
 const parser = new NumberParser();
 
-/** A whole number too long for a double is a bigint, so that it matches only itself. */
+/** Parses a token. An integer too long for a double becomes a bigint, so that it matches only itself. */
 function numberIn(bytes: Uint8Array, start: number, end: number): Stored | undefined {
   const form = start < end ? parser.parse(bytes, start, end) : NumberForm.None;
   if (form === NumberForm.None) return undefined;

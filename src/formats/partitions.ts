@@ -1,4 +1,4 @@
-// Columns that stand in the names of `key=value` folders, for formats whose other columns need no inference.
+// Partition columns from `key=value` folder names, for formats whose other columns need no type inference.
 
 import { cast } from '../table/cast.ts';
 import type { Column } from '../table/columns.ts';
@@ -11,7 +11,7 @@ import { columnFromValues } from '../table/values.ts';
 import type { InputFile } from './format.ts';
 import { NullTokens } from './null-tokens.ts';
 
-/** In each, a later type holds the values of an earlier one. Spark puts no long into a double. */
+/** Each chain widens from left to right. As in Spark, a long does not widen to a double. */
 const WIDENINGS: readonly (readonly DataType[])[] = [
   ['int', 'long'],
   ['int', 'double'],
@@ -42,7 +42,7 @@ export function partitionField(name: string, files: readonly Pick<InputFile, 'pa
   return { name, type, source: { inferred: true } };
 }
 
-/** A folder such as `year=unknown` must be null before its column is typed, or all would be text. */
+/** Applies `--null` to partition values before they are typed, so that `year=unknown` does not make all years text. */
 export function withNullPartitions<File extends Pick<InputFile, 'partitions'>>(
   file: File,
   nulls: readonly string[],

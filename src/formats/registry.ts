@@ -1,9 +1,9 @@
-// Each format is loaded only when a run uses it.
+// The readers, writers and file extensions of all formats. Each format is loaded only when a run uses it.
 import { UsageError } from '../errors.ts';
 import type { InputFormat, OutputFormat, Reader, Writer } from './format.ts';
 import type { OpenedFile } from './io/input-files.ts';
 
-/** Also reports what was skipped when the files were listed. */
+/** Makes a reader also pass on the notices from listing the files, such as which were skipped. */
 function withFileNotices(reader: Reader): Reader {
   return {
     ...reader,
@@ -43,7 +43,7 @@ const EXTENSIONS: Record<InputFormat, string[]> = {
 const COMPRESSED_EXTENSION = /\.(gz|zstd?|bz2|xz|zip)$/i;
 const UNWRITTEN_COMPRESSION = /\.(zstd?|bz2|xz|zip|lz4|lzma|br|7z|tar|tgz)$/i;
 
-/** Refuses a name that promises a compression which the file would not have. */
+/** Refuses an output name whose extension implies a compression that featmill does not write. */
 export function requireWritableCompression(path: string): void {
   const extension = UNWRITTEN_COMPRESSION.exec(path)?.[0];
   if (extension === undefined) return;

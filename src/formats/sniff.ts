@@ -1,4 +1,4 @@
-// Tells a file's format from its first lines.
+// Detects a file's format from its first lines.
 import { asBuffer } from '../table/text.ts';
 import { readHead } from './cells/text-file.ts';
 import type { InputFile, InputFormat } from './format.ts';
@@ -30,7 +30,7 @@ function hasColumns(lines: readonly string[], delimiter: string): boolean {
   return delimiter === '\t' || (rows.length > 1 && rows.every((cells) => !cells[1].startsWith(' ')));
 }
 
-/** Nothing if the lines show no structure. */
+/** Undefined if the lines look like no known format. */
 export async function sniffFormat(file: InputFile): Promise<InputFormat | undefined> {
   const { bytes, isWhole } = await readHead(file.blocks(), HEAD_BYTES, 1);
   const text = asBuffer(bytes)

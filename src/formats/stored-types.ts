@@ -1,4 +1,4 @@
-// For formats that store their types: how those meet the types that the user gave, or that a fit saw.
+// For formats that store their types: reconciles those with the types from `--types` and from the training data.
 import { quote, suggest, UsageError } from '../errors.ts';
 import { canCast } from '../table/cast.ts';
 import { type DataType, type Field, findField, isNumeric, itemType, namesOf, type Schema } from '../table/schema.ts';
@@ -19,7 +19,7 @@ export function withTrainingType(field: Field, trainingType: DataType | undefine
   const { name, type, source } = field;
   if (trainingType === undefined || trainingType === type) return field;
   const wider = widerType(type, trainingType);
-  // As a label, the float 0.1 is "0.1", which the double that it widens to is not.
+  // Labels must still be printed as floats: the float 0.1 is "0.1", but widened to a double it is not.
   if (type === 'float' && trainingType === 'double') return { name, type: trainingType, source: { labelType: type } };
   if (wider) return { name, type: wider, source: wider === trainingType ? undefined : { labelType: trainingType } };
   const isLabel = trainingType === 'string' && (isNumeric(type) || type === 'binary' || type === 'boolean');
@@ -33,7 +33,7 @@ export function requireCastable({ name, type, source }: Field, wanted: DataType,
   throw new UsageError(message, 'leave it out of --types').at(file);
 }
 
-/** The types by each column's own spelling of its name. */
+/** Rekeys the map by the schema's own names, which may differ in letter case. */
 export function byOwnName<Value>(types: ReadonlyMap<string, Value>, schema: Schema): Map<string, Value> {
   return new Map([...types].map(([name, type]) => [findField(schema, name)?.name ?? name, type]));
 }

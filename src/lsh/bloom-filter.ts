@@ -1,4 +1,4 @@
-// Most keys have no partner. A bit for each rules most of those out, far sooner than a hash table could.
+// A Bloom filter with one hash function. Most keys match no other, and it rules those out faster than a hash table.
 
 const HASH_MULTIPLIER = 0x85ebca6b;
 const BITS_PER_KEY = 16;
@@ -17,7 +17,7 @@ export class BloomFilter {
     this.positions = new Int32Array(mostKeys);
   }
 
-  /** Holds every key that occurs twice, and a few others. */
+  /** Afterwards the filter holds every key that occurs at least twice, and a few false positives. */
   setToDuplicates(keys: Int32Array): void {
     const { seen, members, shift } = this;
     seen.fill(0);
@@ -29,7 +29,7 @@ export class BloomFilter {
     }
   }
 
-  /** Holds every key that is in both, and a few others. */
+  /** Afterwards the filter holds every key that is in both arrays, and a few false positives. */
   setToIntersection(keys: Int32Array, others: Int32Array): void {
     const { seen, members } = this;
     this.mark(keys, seen);
@@ -37,7 +37,7 @@ export class BloomFilter {
     for (let word = 0; word < members.length; word++) members[word] &= seen[word];
   }
 
-  /** The result lasts until the next call. */
+  /** The positions of the keys that may be in the filter. The result is overwritten by the next call. */
   matchingPositions(keys: Int32Array): Int32Array {
     const { members, positions, shift } = this;
     let count = 0;

@@ -1,5 +1,5 @@
-// Leads from the keys of one segment to the items of another that have them.
-// Each key of each item is an entry, and a bucket is a chain of entries.
+// The hash join at the core of a search. The build segment's items are put in buckets by key, and the probe segment's
+// keys are looked up. Each key of each build item is an entry, and a bucket is a linked list of entries.
 import type { YieldTimer } from '../runtime/event-loop.ts';
 import { BloomFilter } from './bloom-filter.ts';
 import type { Segment } from './segments.ts';
@@ -7,30 +7,30 @@ import type { Segment } from './segments.ts';
 export const END = -1;
 const HASH_MULTIPLIER = 0x9e3779b1;
 
-/** Item i has the entries from `offsets[i]` up to `offsets[i + 1]`, which go to the tables in turn. */
+/** The keys of a segment's items. Item i has the entries from `offsets[i]` up to `offsets[i + 1]`. */
 export interface KeyLists {
   readonly tables: number;
   readonly offsets: Int32Array;
-  /** Those of one table after another. Position p of table t is the entry p × tables + t. */
+  /** Stored table by table. The key at position p of table t belongs to the entry p × tables + t. */
   readonly keys: Int32Array;
-  /** The item of each entry, unless every item has one entry in each table. */
+  /** The item of each entry. It is omitted if every item has exactly one entry in each table. */
   readonly owners?: Int32Array;
 }
 
 export interface BucketIndex {
-  /** Cuts `entrances` into those of each asking item. */
+  /** Probe item i has the `heads` from `offsets[i]` up to `offsets[i + 1]`. */
   readonly offsets: Int32Array;
-  /** For each key of an asking item: the first entry of its bucket, or END. */
+  /** For each probe key: the first entry of its bucket, or END. */
   readonly heads: Int32Array;
-  /** For each entry of the searched items: the next of its bucket, or END. */
+  /** For each build entry: the next entry of its bucket, or END. */
   readonly next: Int32Array;
   ownerOf(entry: number): number;
-  /** How many entries lie behind all the entrances, and behind the one with the most. */
+  /** The total size of the buckets over all probe keys, and the size of the largest. */
   readonly matchCount: number;
   readonly largestBucket: number;
 }
 
-/** The keys that the hashes gave. */
+/** The segment's LSH keys: one for each item in each table. */
 export function bucketKeys({ count, tables, keys }: Segment): KeyLists {
   const offsets = new Int32Array(count + 1);
   for (let item = 1; item <= count; item++) offsets[item] = item * tables;
@@ -42,7 +42,7 @@ function keysOfTable({ keys, tables }: KeyLists, table: number): Int32Array {
   return keys.subarray(table * positions, (table + 1) * positions);
 }
 
-/** The buckets of one table at a time, so that they stay in the cache. */
+/** Joins one hash table at a time, so that its slots stay in the CPU cache. */
 class BucketIndexBuilder {
   readonly next: Int32Array;
   readonly heads: Int32Array;
@@ -50,9 +50,9 @@ class BucketIndexBuilder {
   largestBucket = 0;
   private readonly tables: number;
   private readonly shift: number;
-  /** Open addressing: the first position of each bucket. */
+  /** An open-addressing hash table. A slot holds the position of its bucket's first key. */
   private readonly slots: Int32Array;
-  /** By the first position of a bucket: its last entry and its size. */
+  /** Indexed by a bucket's first position: its last entry, and its size. */
   private readonly lasts: Int32Array;
   private readonly sizes: Int32Array;
 
@@ -67,7 +67,7 @@ class BucketIndexBuilder {
     this.sizes = new Int32Array(positions);
   }
 
-  /** Chains the given positions, which rise. */
+  /** Fills the hash table with the build keys at `positions`, which must be ascending. */
   insert(table: number, keys: Int32Array, positions: Int32Array): void {
     const { slots, lasts, sizes, next, tables } = this;
     slots.fill(END);
@@ -86,7 +86,7 @@ class BucketIndexBuilder {
     }
   }
 
-  /** Leads the given positions of `probeKeys` to their buckets. */
+  /** Looks up the probe keys at `positions`, and records their buckets in `heads`. */
   lookUp(table: number, keys: Int32Array, probeKeys: Int32Array, positions: Int32Array): void {
     const { slots, sizes, heads, tables } = this;
     for (let at = 0; at < positions.length; at++) {
@@ -106,7 +106,7 @@ class BucketIndexBuilder {
   }
 }
 
-/** If the two are one, an item is not always led to itself. */
+/** In a self-join, keys that occur only once are filtered out, so an item may not be found in its own buckets. */
 export async function buildBucketIndex(probe: KeyLists, build: KeyLists, yieldTimer: YieldTimer): Promise<BucketIndex> {
   const { tables, owners } = build;
   const buckets = new BucketIndexBuilder(probe, build);

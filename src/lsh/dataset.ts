@@ -1,4 +1,4 @@
-// The first input of a command, on which a spec is fitted, and the way that other rows are sketched to meet it.
+// The first input of an `lsh` command. The spec is fitted on it, and a second input or a key is hashed the same way.
 
 import type { Environment } from '../engine/environment.ts';
 import { modelOf } from '../engine/model-of-run.ts';
@@ -22,14 +22,16 @@ import { tune } from './tuning.ts';
 export interface SearchRequest {
   readonly pipeline: Pipeline;
   readonly settings: InputSettings;
-  /** Given with the recipe of `textRecipe`. */
+  /** Set, with `text`, when the pipeline comes from `textPipeline`. */
   readonly shingleLength?: number;
   readonly text?: Omit<Shingling, 'length'>;
-  /** The recall to reach at a distance, in place of the stage's own tables. A recall of 1 is the exact search. */
+  /**
+   * Tunes the tables for this recall at this distance, instead of using the stage's. A recall of 1 is an exact search.
+   */
   readonly recallTarget?: { readonly recall: number; readonly distance: number };
 }
 
-/** Past this size, points are held by their slots that are not zero. */
+/** Vectors larger than this are stored as sparse. */
 const WIDEST_DENSE = 2 ** 16;
 
 function formOf({ metric }: LshFamily, isSparse: boolean): VectorForm {
@@ -126,7 +128,7 @@ export class SearchDataset {
     });
   }
 
-  /** The one vector of `key`, as an input of one row. */
+  /** Hashes the vector of `--key` as an input of one row. */
   sketchKey(key: VectorColumn): Segments {
     const { size = key.size, form } = this.plan;
     if (form === 'shingles') throw new UsageError('--key is a vector, so it cannot go with --text', 'give --queries');
@@ -146,7 +148,7 @@ export class SearchDataset {
   }
 }
 
-/** Hashes that came with the rows are those of the stage's own tables, so they serve only if those are used. */
+/** Reuses a hash column in the file. It comes from the stage's own tables, so it is ignored if the tables are tuned. */
 function withHashColumn(
   plan: SketchPlan,
   hashColumn: string | undefined,
@@ -158,7 +160,7 @@ function withHashColumn(
   return { ...plan, hashColumn };
 }
 
-/** The fitted stages, with the name for the hashes that the user gave. */
+/** The fitted pipeline, with the LSH stage's `outputCol` restored to the one in the user's spec. */
 export function withOutputOf(written: Pipeline, fitted: Pipeline): Pipeline {
   const { outputCol } = written.stages[written.stages.length - 1].params;
   const last = fitted.stages[fitted.stages.length - 1];

@@ -1,12 +1,12 @@
-// True distances, summed in the order of the slots as Spark sums them.
+// Exact Jaccard and Euclidean distances. Sums run in index order, as in Spark, so that the bits agree.
 import type { VectorForm, Vectors } from '../stages/lsh/sketch.ts';
 
-/** Between vector `i` of `a` and `j` of `b`. One that is sure to be above `limit` may be given as infinite. */
+/** The distance between vector `i` of `a` and vector `j` of `b`. It may stop early and give Infinity above `limit`. */
 export type Distance = (a: Vectors, i: number, b: Vectors, j: number, limit: number) => number;
 
 /** Keeps rounding from ruling out a distance that is at the limit. */
 const SLACK = 1 + 1e-9;
-/** A dense sum is held against its limit once in so many slots. */
+/** A dense sum of squares is compared with its limit after every this many slots. */
 const SLOTS_PER_CHECK = 16;
 
 const jaccard: Distance = (a, i, b, j, limit) => {
@@ -17,10 +17,10 @@ const jaccard: Distance = (a, i, b, j, limit) => {
   const leftSize = leftEnd - left;
   const rightSize = rightEnd - right;
   const total = leftSize + rightSize;
-  // Sets at the distance d have total × d / (2 - d) members that only one of them holds.
+  // Two sets at Jaccard distance d have a symmetric difference of total × d / (2 - d) members.
   const mostUnshared = limit < 1 ? ((total * limit) / (2 - limit)) * SLACK : total;
   if (Math.abs(leftSize - rightSize) > mostUnshared) return Number.POSITIVE_INFINITY;
-  // Shingles are told apart by their values, as two may share a slot.
+  // Shingles are compared by their full hashes in `values`, as two different ones may share an index.
   const leftMembers = a.values.length > 0 ? a.values : a.indices;
   const rightMembers = b.values.length > 0 ? b.values : b.indices;
   let shared = 0;

@@ -1,12 +1,12 @@
-// The groups of rows that near pairs link.
+// Groups rows into the connected components of the graph of near pairs, for `lsh dedup`.
 import { rowRange } from '../table/take.ts';
 import { type BucketIndex, END } from './bucket-index.ts';
 import { type Search, selfJoinPairCount } from './search.ts';
 import type { Segment, Segments } from './segments.ts';
 
-/** Disjoint sets of rows, each known by its first row. */
+/** Union-find with path halving. The root of each set is its lowest row. */
 export class UnionFind {
-  /** How many times two groups became one. */
+  /** The number of unions that merged two different sets. */
   unionCount = 0;
   private readonly parents: Int32Array;
 
@@ -33,11 +33,13 @@ export class UnionFind {
   }
 }
 
-/** Compares only items of different groups, and leaps over the others, so a crowd of near-copies takes linear time. */
+/**
+ * Unions near items. It skips items already in the same set, so a large cluster of near-duplicates takes linear time.
+ */
 class Clusterer {
-  /** For each entry, a later one of its chain, such that all before that are of its group. */
+  /** For each entry, a later entry of its bucket such that all entries in between are in the same set. */
   private readonly skipPointers: Int32Array;
-  /** By searched item: the last asking item that was compared with it, plus 1. */
+  /** For each build item: the last probe item that was compared with it, plus 1. */
   private readonly lastComparedWith: Int32Array;
 
   constructor(
@@ -58,7 +60,7 @@ class Clusterer {
       let entry = this.skipOwnGroup(row, bucketIndex.heads[key]);
       for (; entry !== END; entry = this.skipOwnGroup(row, bucketIndex.next[entry])) {
         const other = bucketIndex.ownerOf(entry);
-        // Within one segment, each item is compared with the earlier ones, whose groups are then already formed.
+        // Within one segment, an item is compared only with earlier items, whose sets are already formed.
         if (probe === build && other > item) break;
         if (lastComparedWith[other] === item + 1) continue;
         lastComparedWith[other] = item + 1;
@@ -73,7 +75,7 @@ class Clusterer {
     return this.build.rows[this.build.firstCopy[this.bucketIndex.ownerOf(entry)]];
   }
 
-  /** The first entry from `start` on that is not of the row's group. */
+  /** The first entry from `start` on that is not in the row's set. It also shortens the skip pointers on the way. */
   private skipOwnGroup(row: number, start: number): number {
     const { groups, skipPointers } = this;
     const group = groups.find(row);
@@ -88,7 +90,7 @@ class Clusterer {
   }
 }
 
-/** `rowCount` includes the rows that no segment has, each of which is a group of its own. */
+/** `rowCount` includes the rows that are in no segment, each of which stays a set of its own. */
 export async function groupRows(search: Search, segments: Segments, rowCount: number): Promise<UnionFind> {
   const groups = new UnionFind(rowCount);
   search.expectSegmentPairs(selfJoinPairCount(segments.count));

@@ -1,10 +1,10 @@
-// The rows of one segment that are near each row of another.
+// For each row of the probe segment, finds the near rows of the build segment by checking its candidates' distances.
 import { withCapacity } from '../math/growable.ts';
 import { type BucketIndex, END } from './bucket-index.ts';
 import type { Search } from './search.ts';
 import type { Segment } from './segments.ts';
 
-/** Rows of the input, and the distance to each. */
+/** Row numbers in the build input, and the distance to each. */
 export interface Matches {
   readonly rows: Int32Array;
   readonly distances: Float64Array;
@@ -13,20 +13,20 @@ export interface Matches {
 export interface MatchOptions {
   /** Both sides are one input, so a row is matched only with later ones. */
   readonly isSelfJoin?: boolean;
-  /** Only so many matches of a row are wanted, the nearest first. Otherwise all are, in the order of their rows. */
+  /** Keeps only this many matches per row, nearest first. Without it all are kept, in row order. */
   readonly nearest?: number;
 }
 
 const NO_MATCHES: Matches = { rows: new Int32Array(0), distances: new Float64Array(0) };
-/** The matches that are held for the later copies of their rows. */
+/** The limit on matches that are cached for later duplicates of a probe row. */
 const MAX_CACHED_MATCHES = 2 ** 21;
-/** What a list of matches costs beyond its length, in matches. */
+/** The fixed memory cost of a cached list, counted in matches. */
 const LIST_OVERHEAD = 32;
-/** Keeps a search for very few neighbours from sorting at every find. */
+/** Keeps a search with a very small k from sorting its candidates after every match. */
 const MIN_BETWEEN_PRUNINGS = 64;
 
 export class Matcher {
-  /** By searched item: the last asking place that met it, plus 1, and the distance then. */
+  /** For each build item: the last probe position that was compared with it, plus 1, and the resulting distance. */
   private readonly lastComparedWith: Int32Array;
   private readonly distances: Float64Array;
   private readonly found: Int32Array;
@@ -46,7 +46,7 @@ export class Matcher {
     this.found = new Int32Array(build.count);
   }
 
-  /** Places must be asked for in rising order. */
+  /** The matches of the probe row at `position`. Positions must be requested in ascending order. */
   matchesOf(position: number): Matches {
     const { rows, items, nextCopy } = this.probe;
     const item = items[position];
@@ -64,7 +64,7 @@ export class Matcher {
     return matches;
   }
 
-  /** Lists in `found` the near items that have a row past `after`, and returns their count. */
+  /** Fills `found` with the near items that have a row number above `after`, and returns their count. */
   private findItems(position: number, after: number): number {
     const { search, probe, build, bucketIndex, lastComparedWith, distances, found } = this;
     const { offsets, heads, next } = bucketIndex;
@@ -74,7 +74,7 @@ export class Matcher {
     let nextPruning = 2 * nearest;
     let count = 0;
     if (probe === build && probe.nextCopy[position] !== END) {
-      // The row's own later copies need no comparing.
+      // The row's own later duplicates are at distance 0, and need no comparison.
       lastComparedWith[item] = position + 1;
       distances[item] = 0;
       found[count++] = item;
@@ -99,7 +99,7 @@ export class Matcher {
     return count;
   }
 
-  /** Items are numbered in the order of their first rows, so the nearest rows are among those of the nearest items. */
+  /** Keeps the `nearest` closest items. They are numbered by first row, so ties are broken as they are among rows. */
   private keepNearest(count: number, nearest: number): number {
     const { distances } = this;
     this.found.subarray(0, count).sort((one, other) => distances[one] - distances[other] || one - other);

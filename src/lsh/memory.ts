@@ -1,4 +1,4 @@
-// How a search divides the memory budget. Two segments are in use at once, so little is left for the stores.
+// How a search divides the memory budget. Two segments are in memory at once, so little is left for the stores.
 import { SpillStore } from '../formats/io/spill-store.ts';
 import type { Resources } from '../runtime/resources.ts';
 

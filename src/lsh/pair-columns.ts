@@ -1,4 +1,4 @@
-// The columns of a table of pairs: those of the asking row, those of the row that was found, and the distance.
+// The columns of a table of pairs: the probe row's, the build row's, and the distance.
 
 import { firstRepeated } from '../codecs.ts';
 import { quote, UsageError } from '../errors.ts';
@@ -7,7 +7,7 @@ import { type Field, findField, type Schema } from '../table/schema.ts';
 
 export interface PairColumn {
   readonly field: Field;
-  /** The position of its side, and its name in that side's file. The distance has neither. */
+  /** The index of the column's side, and its name in that side's file. The distance column has neither. */
   readonly side?: number;
   readonly source?: string;
 }
@@ -37,7 +37,9 @@ function matching(selector: string, schema: Schema, flag: string): string[] {
   }
 }
 
-/** A name or a pattern may be that of the output, or that of the files, and then it picks from both sides. */
+/**
+ * Resolves selectors. One that matches the files' own names picks from both sides; otherwise it matches output names.
+ */
 export function pickColumns(columns: readonly PairColumn[], written: readonly string[], flag: string): PairColumn[] {
   const output = columns.map(({ field }) => field);
   const schemaOf = (side: number): Schema =>
@@ -53,7 +55,7 @@ export function pickColumns(columns: readonly PairColumn[], written: readonly st
     );
     if (inFiles.length > 0) return inFiles;
     const ownNames = matching(selector, output, flag);
-    // Neither way fits, so this is left to say what is wrong.
+    // Nothing matches, so this call throws the usual error with its suggestion.
     if (ownNames.length === 0) selectColumnNames([selector], files[1], flag);
     return ownNames.flatMap((name) => columns.filter(({ field }) => field.name === name));
   }

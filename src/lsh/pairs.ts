@@ -1,4 +1,4 @@
-// Pairs of near rows, as a stream of blocks in the order of the asking rows.
+// Streams the pairs of near rows in blocks, ordered by probe row. It is a block nested-loop join over segments.
 import { withCapacity } from '../math/growable.ts';
 import type { BlockStore } from '../runtime/resources.ts';
 import { packArrays, unpackArrays } from '../table/pack.ts';
@@ -8,7 +8,7 @@ import { storeFor } from './memory.ts';
 import { type Search, selfJoinPairCount } from './search.ts';
 import type { Segment, Segments } from './segments.ts';
 
-/** `rows` are those that were found for the `askers`. All the pairs of one asker are in one block. */
+/** `rows[i]` is a match of `probeRows[i]`. All the pairs of one probe row are in one block. */
 export interface Pairs extends Matches {
   readonly probeRows: Int32Array;
 }
@@ -32,7 +32,7 @@ export class PairsBuilder {
     this.distances[this.length++] = distance;
   }
 
-  /** Hands over the pairs so far, and starts again. */
+  /** Returns the pairs so far, and empties the builder. */
   take(): Pairs {
     const { length, probeRows, rows, distances } = this;
     this.length = 0;
@@ -61,7 +61,7 @@ async function* pairsBetween(
   if (pairs.length > 0) yield pairs.take();
 }
 
-/** Reads back the pairs that one searched segment gave: the blocks of a store from `block` up to `end`. */
+/** Reads back the pairs from one build segment, which are the store's blocks from `block` up to `end`. */
 class PairCursor {
   private pairs: Pairs | undefined;
   private at = 0;
@@ -72,7 +72,7 @@ class PairCursor {
     private readonly end: number,
   ) {}
 
-  /** Moves the pairs of this asker, which is not below the last one, to `into`. */
+  /** Moves this probe row's pairs to `into`. Probe rows must be given in ascending order. */
   moveInto(probeRow: number, into: PairsBuilder): void {
     if (!this.pairs && this.block < this.end) this.pairs = unpackArrays<Pairs>(this.store.get(this.block++));
     if (!this.pairs) return;
@@ -91,7 +91,7 @@ function addNearest({ probeRows, rows, distances }: Pairs, nearest: number, into
   for (const at of order.subarray(0, nearest)) into.add(probeRows[at], rows[at], distances[at]);
 }
 
-/** The cursors are in the order of the searched rows. */
+/** Merges the pairs from several build segments by probe row. The cursors must be in segment order. */
 async function* merged(
   search: Search,
   probeRows: Int32Array,
@@ -109,7 +109,9 @@ async function* merged(
   if (pairs.length > 0) yield pairs.take();
 }
 
-/** Every asking segment meets every searched one. If those are several, their pairs wait in a store to be merged. */
+/**
+ * Joins every probe segment with every build segment. With several build segments, pairs are stored and then merged.
+ */
 export async function* nearPairs(
   search: Search,
   probeRows: Segments,

@@ -1,4 +1,4 @@
-// The stages that lead to a search, fitted to the file at hand.
+// Builds the pipeline that prepares rows for a search, and adapts it to the input file's columns.
 import { UsageError } from '../errors.ts';
 import { type Pipeline, type StageRecord, titleOf } from '../pipeline/pipeline.ts';
 import { readStage } from '../pipeline/spec/stage-record.ts';
@@ -9,12 +9,12 @@ import { type Shingling, splittingOf } from '../stages/lsh/text-tokens.ts';
 import { requireStage } from '../stages/registry.ts';
 import { type Field, findField, isVectorLike, itemType, type Schema } from '../table/schema.ts';
 
-/** No column has this name, so the stage can be bound to a file that already has its hashes. */
+/** No real column has this name, so the LSH stage can be bound even to a file that already has its output column. */
 const UNWRITTEN_COLUMN = '\0hashes';
 const TOKEN_COLUMN = '\0tokens';
 const SLOT_COLUMN = '\0slots';
 
-/** What `--text` stands for. A local search takes only its hash family, and makes the shingles by itself. */
+/** The pipeline that `--text` stands for. A local search uses only its hash family, and makes the shingles itself. */
 export function textPipeline(column: string, unit: Shingling['unit']): Pipeline {
   const stages: [string, object][] = [
     ['RegexTokenizer', { inputCol: column, outputCol: TOKEN_COLUMN, ...splittingOf(unit) }],
@@ -39,7 +39,7 @@ function inputsOf({ params }: StageRecord): string[] {
   return (params.inputCols as string[] | undefined) ?? [(params.inputCol as string | undefined) ?? ''];
 }
 
-/** The file's column that has the name and the type of the stage's result. */
+/** The file's column of precomputed hashes: the one with the name and the type of the stage's output. */
 function hashFieldOf({ params }: StageRecord, schema: Schema): Field | undefined {
   const field = params.outputCol === undefined ? undefined : findField(schema, params.outputCol as string);
   return field && isVectorLike(itemType(field.type) ?? 'string') ? field : undefined;
@@ -48,11 +48,14 @@ function hashFieldOf({ params }: StageRecord, schema: Schema): Field | undefined
 export interface SearchPipeline {
   readonly pipeline: Pipeline;
   readonly hashColumn?: string;
-  /** The file is what the stages made, so only the last of them is left. */
+  /** The file is already the pipeline's output, so only the LSH stage is kept. */
   readonly isTransformed: boolean;
 }
 
-/** The LSH stage is left to name the vectors: it writes no column and drops no row. */
+/**
+ * Adapts the pipeline to the file. Its LSH stage then only identifies the vectors: it writes no column and drops no
+ * row.
+ */
 export function searchPipelineFor(schema: Schema, pipeline: Pipeline): SearchPipeline {
   const last = pipeline.stages[pipeline.stages.length - 1];
   const hashColumn = hashFieldOf(last, schema)?.name;

@@ -1,5 +1,5 @@
-// Keys that miss no pair of sets. If two sets must share n members to be near, then in any one order of all members
-// they share one that is not among the last n - 1 of either. Putting the rarest first keeps the buckets small.
+// Prefix filtering, for an exact Jaccard join. If two sets must share n members to be near, then under any fixed order
+// they share one that is not among the last n - 1 of either. Ordering by rarity keeps the buckets small.
 
 import type { YieldTimer } from '../runtime/event-loop.ts';
 import type { KeyLists } from './bucket-index.ts';
@@ -7,12 +7,12 @@ import type { Segment } from './segments.ts';
 
 const HASH_MULTIPLIER = 0x9e3779b1;
 const MEMBERS = 2 ** 31;
-/** A count times MEMBERS must stay exact. */
+/** Counts saturate here, so that count × MEMBERS is exact in a double. */
 const HIGHEST_COUNT = 2 ** 16 - 1;
 /** Keeps rounding from making a prefix too short. */
 const SLACK = 1e-6;
 
-/** About how many sets hold each member. Members that share a counter only get a worse order. */
+/** Approximate counts of the sets that hold each member. A hash collision only worsens the order, and loses no pair. */
 export class MemberFrequencies {
   private readonly shift: number;
   private readonly counts: Uint16Array;
@@ -26,7 +26,7 @@ export class MemberFrequencies {
     }
   }
 
-  /** Orders by count and then by member, which is the rank's remainder. */
+  /** A sort key that orders by count and then by member. The member is the key modulo MEMBERS. */
   rankOf(member: number): number {
     return this.counts[this.counterOf(member)] * MEMBERS + member;
   }
@@ -36,7 +36,7 @@ export class MemberFrequencies {
   }
 }
 
-/** The threshold is at most 1, so that near sets share a member. */
+/** Each set's prefix as its join keys. The threshold must be at most 1, so that near sets share a member. */
 export async function prefixKeys(
   segment: Segment,
   frequencies: MemberFrequencies,

@@ -1,4 +1,4 @@
-// The rows of an input as they will be written, to be fetched by their numbers.
+// Holds an input's output columns, so that rows can be fetched by number.
 
 import type { Projection } from '../engine/decode-plan.ts';
 import type { Environment } from '../engine/environment.ts';
@@ -15,10 +15,10 @@ import { gather, rowRange } from '../table/take.ts';
 import { MEMORY_SHARES, storeFor } from './memory.ts';
 import type { JoinSide } from './side.ts';
 
-/** Blocks that may go to disk are cut this small, as each is read whole for any one of its rows. */
+/** Blocks that may spill to disk are split to this size, since fetching one row reads its whole block. */
 const SMALL_BLOCK_BYTES = 2 ** 16;
 
-/** The same rows, holding on to no text or dictionary of the block that they were taken from. */
+/** Copies the rows, so that they do not keep their source block's text or dictionary alive. */
 function detached({ length, columns }: Batch): Batch {
   const copies = [...columns].map(([name, column]): [string, Column] => [name, concatColumns([column])]);
   return makeBatch(length, copies);
@@ -26,7 +26,7 @@ function detached({ length, columns }: Batch): Batch {
 
 export class RowStore {
   private readonly store: BlockStore;
-  /** The number of each block's first row, and then of all rows. */
+  /** The number of each block's first row, followed by the total row count. */
   private readonly firstRows = [0];
   private readonly rowBytes: Float32Array;
   private bytes = 0;
@@ -39,7 +39,7 @@ export class RowStore {
     this.rowBytes = new Float32Array(rowCount);
   }
 
-  /** Reads the input again, through no stage. With `fetches`, rows will be asked for in any order. */
+  /** Reads the input again, with no stages. `isRandomAccess` prepares for `fetch`; otherwise only `inOrder` is used. */
   static load(
     { input, rowCount }: JoinSide,
     projection: Projection,
@@ -64,7 +64,7 @@ export class RowStore {
     return this.firstRows[this.firstRows.length - 1];
   }
 
-  /** About the bytes of a row, whatever the memory or the threads. */
+  /** A row's approximate size, which does not depend on the memory budget or the thread count. */
   bytesOf(row: number): number {
     return this.rowBytes[row];
   }
@@ -75,7 +75,7 @@ export class RowStore {
     }
   }
 
-  /** At least one row. Each block is read once. */
+  /** The given rows, of which there must be at least one. Each block is read once. */
   fetch(rows: Int32Array): Batch {
     const askedByBlock = new Map<number, number[]>();
     for (let at = 0; at < rows.length; at++) {

@@ -1,4 +1,4 @@
-// One search: how candidates are found and measured, and the count of them.
+// The state of one search: how candidates are generated and measured, and its progress.
 import { counted } from '../errors.ts';
 import { YieldTimer } from '../runtime/event-loop.ts';
 import type { Resources } from '../runtime/resources.ts';
@@ -8,24 +8,24 @@ import { DISTANCES, type Distance } from './distances.ts';
 import { MemberFrequencies, prefixKeys } from './prefix-filter.ts';
 import type { Segment } from './segments.ts';
 
-/** Some seconds of comparing. */
+/** This many bucket entries take several seconds to compare, which is worth a warning. */
 const SLOW_MATCH_COUNT = 5e7;
 
-/** How many meetings it takes for each of so many segments to meet itself and every other once. */
+/** The number of segment pairs in a self-join: each segment with itself, and with every other once. */
 export function selfJoinPairCount(segments: number): number {
   return (segments * (segments + 1)) / 2;
 }
 
-/** Told now and then, with a `share` from 0 to 1. */
+/** Called periodically, with the completed `share` from 0 to 1. */
 export type SearchProgressListener = (share: number, candidates: number) => void;
 
 export class Search {
-  /** How many distances were worked out. */
+  /** The number of distances computed. */
   candidates = 0;
   readonly distance: Distance;
   readonly yieldTimer = new YieldTimer();
   private hasWarned = false;
-  /** A meeting is the search of one segment for the rows of another. */
+  /** Progress is counted in pairs of a probe segment and a build segment. */
   private segmentPairs = { expected: 1, begun: 0 };
 
   constructor(
@@ -43,14 +43,14 @@ export class Search {
     this.onProgress(0, this.candidates);
   }
 
-  /** Tells the watcher that this share of the present meeting is done, and lets the pacer rest. */
+  /** Reports that this share of the current segment pair is done, and yields to the event loop. */
   async reportAndYield(share: number): Promise<void> {
     const { expected, begun } = this.segmentPairs;
     this.onProgress((begun - 1 + share) / expected, this.candidates);
     await this.yieldTimer.yieldNow();
   }
 
-  /** Begins a meeting. Gives the ways from each item of `asking` to its candidates in `searched`. */
+  /** Starts the next segment pair. Returns the index from each probe item to its candidates in `build`. */
   async indexSegmentPair(probe: Segment, build: Segment): Promise<BucketIndex> {
     this.segmentPairs.begun++;
     const { plan, threshold, yieldTimer } = this;

@@ -1,4 +1,5 @@
-// The rows of an input in segments that each fit in memory. Within one, rows with the same vector are one item.
+// Holds an input's vectors and keys in segments that each fit in memory. Within a segment, rows with the same vector
+// are stored once, as one item.
 import { withCapacity } from '../math/growable.ts';
 import type { BlockStore, Resources } from '../runtime/resources.ts';
 import type { Sketches, Vectors } from '../stages/lsh/sketch.ts';
@@ -6,30 +7,33 @@ import { packArrays, unpackArrays } from '../table/pack.ts';
 import { END } from './bucket-index.ts';
 import { MEMORY_SHARES, storeFor } from './memory.ts';
 
-/** The vectors and keys are those of the items. A row's place is its position in the segment. */
+/** Vectors and keys are indexed by item. A row's position is its index within the segment. */
 export interface Segment extends Vectors {
   readonly tables: number;
-  /** The keys of one table after another. */
+  /** The items' keys, stored table by table. */
   readonly keys: Int32Array;
-  /** By place: the row's number in the input, its item, and the next place of that item or END. */
+  /** Indexed by position: the row's number in the input, its item, and the next position with that item or END. */
   readonly rows: Int32Array;
   readonly items: Int32Array;
   readonly nextCopy: Int32Array;
-  /** By item: its first and its last place. */
+  /** Indexed by item: its first and its last position. */
   readonly firstCopy: Int32Array;
   readonly lastCopy: Int32Array;
 }
 
-/** A key, and its links in the chains. */
+/** A key, and its share of the bucket index. */
 const BYTES_PER_KEY = 16;
 const BYTES_PER_ITEM = 40;
 const BYTES_PER_ROW = 12;
-/** Every two segments must meet, so under a tiny budget they grow with the input, between these sizes. */
+/**
+ * The work is quadratic in the number of segments, so under a tiny budget they grow with the input, between these
+ * sizes.
+ */
 const SMALLEST_SEGMENT = 2 ** 16;
 const LARGEST_FORCED_SEGMENT = 2 ** 25;
 /** Keeps every position within 31 bits. */
 const LARGEST_SEGMENT = 2 ** 32;
-/** A Map holds twice as many. */
+/** Half of the most that a Map can hold. */
 const MAX_ITEMS = 2 ** 23;
 
 function areEqual(
@@ -64,7 +68,7 @@ class SegmentBuilder {
   private values = new Float64Array(0);
   private rows = new Int32Array(0);
   private items = new Int32Array(0);
-  /** An item under its fingerprint or, if another item has that, under the next free number. */
+  /** Items by fingerprint. Collisions are resolved by linear probing. */
   private readonly itemsByFingerprint = new Map<number, number>();
 
   add(sketches: Sketches, at: number, row: number): void {
@@ -116,7 +120,7 @@ class SegmentBuilder {
     };
   }
 
-  /** Starts again in the same arrays, which spoils the segment that `finish` gave. */
+  /** Empties the builder but reuses its arrays, which invalidates the segment that `finish` returned. */
   clear(): void {
     this.positions = 0;
     this.bytes = 0;
@@ -159,7 +163,7 @@ class SegmentBuilder {
   }
 }
 
-/** A lone segment stays in memory. Several go to a temporary file, and come back one at a time. */
+/** A single segment stays in memory. If there are several, all spill to a temporary file and are loaded on demand. */
 export class Segments {
   private builder = new SegmentBuilder();
   private readonly store: BlockStore;

@@ -1,4 +1,4 @@
-// One input of a search, put through the stages and sketched.
+// One side of a similarity join: an input that has been run through the stages and hashed into segments.
 
 import type { Environment } from '../engine/environment.ts';
 import { RunInput } from '../engine/input.ts';
@@ -19,7 +19,7 @@ export interface JoinSide {
   readonly input: RunInput;
   readonly segments: Segments;
   readonly rowCount: number;
-  /** The rows that have no distance to any other, and those that a stage dropped. */
+  /** The counts of rows with no usable vector, and of rows that a stage dropped. */
   readonly emptyRows: number;
   readonly dropped: number;
   /** The size of the vectors, if there was any. */
@@ -29,7 +29,7 @@ export interface JoinSide {
 const MAX_ROWS = 2 ** 31 - 1;
 const TRANSFORM_FIRST = 'run the stages with featmill pipeline run, and search its output';
 
-/** The rows are read once more to be written, so a pipe is kept to the end. */
+/** The rows are read a second time for the output, so a pipe stays buffered. */
 export function openInput(
   files: readonly OpenedFile[],
   settings: InputSettings,
@@ -40,7 +40,7 @@ export function openInput(
   return RunInput.open({ paths: [], files: kept, settings, training }, environment);
 }
 
-/** The settings are those of the first input, and may give types to columns that this one lacks. */
+/** Uses the first input's settings, less any `--types` for columns that this input lacks. */
 export async function openSecondInput(
   files: readonly OpenedFile[],
   settings: InputSettings,
@@ -61,7 +61,7 @@ export function lastStep({ steps }: Run): ColumnsStep {
   return steps[steps.length - 1] as ColumnsStep;
 }
 
-/** A run that is ready to deliver. It applies the fit like a saved model, so that both sides are treated alike. */
+/** Fits the pipeline if needed, and reopens it as a saved model, so that both sides are transformed alike. */
 export async function fittedRun(pipeline: Pipeline, input: RunInput, environment: Environment): Promise<Run> {
   const run = await Run.open(pipeline, input, environment);
   const wholeTableStep = run.steps.find(needsWholeTable);
@@ -75,8 +75,8 @@ export async function fittedRun(pipeline: Pipeline, input: RunInput, environment
 }
 
 /**
- * A run of no stages, for `--text`. In JSON and Parquet the column keeps its type, so that the rows are written as they
- * came. Elsewhere every cell is text: binding the recipe reads the column so, or says that it is missing.
+ * A run with no stages, for `--text`. In JSON and Parquet the column keeps its type, so that rows are written as they
+ * came. In other formats, binding the pipeline makes the column text, or reports that it is missing.
  */
 export async function textRun(
   pipeline: Pipeline,

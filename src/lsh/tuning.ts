@@ -1,13 +1,15 @@
-// The tables and hashes that reach a recall at a threshold.
+// Chooses the number of tables, and of hashes per table, that reach a recall at a distance threshold.
 import { pow } from '../math/pow.ts';
 import { type LshFamily, recallOf, type TableParams } from '../stages/lsh/family.ts';
 
-/** More hashes a table rule out more far pairs, and these many in all still cost less than splitting the text. */
+/**
+ * More hashes per table rule out more far pairs. Up to this total, hashing still costs less than splitting the text.
+ */
 const AFFORDABLE_HASHES = 160;
 const MAX_HASHES_PER_TABLE = 32;
-/** Past this the exact search is the quicker one. */
+/** Beyond this many tables an exact search is faster. */
 const MAX_TABLES = 256;
-/** A bucket is so many times as long as the usual gap, along one direction, of a pair at the threshold. */
+/** The bucket length, in multiples of the typical projected distance of a pair at the threshold. */
 const GAPS_PER_BUCKET = 4;
 
 function withTables(params: TableParams, hashesPerTable: number, agreement: number, recall: number): TableParams {
@@ -15,7 +17,10 @@ function withTables(params: TableParams, hashesPerTable: number, agreement: numb
   return { ...params, hashesPerTable, numHashTables: Math.max(1, tables) };
 }
 
-/** Gives nothing where only an exact search will do. A table has two hashes or more, as that family keeps to the theory. */
+/**
+ * Undefined if only an exact search will do. Tables get at least two hashes, since with one the hash functions are
+ * Spark's, whose recall departs from the formula.
+ */
 export function tune(
   family: LshFamily,
   given: TableParams,

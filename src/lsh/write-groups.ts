@@ -39,7 +39,7 @@ export async function writeGroups(
   const target = destination.targetFor(side.input.format);
   const projection = projectionOf(schemaOf(side, groupCol), target, { stages: [] });
   const rows = await RowStore.load(side, projection, false, environment);
-  // The search needs no worker, and can use their memory.
+  // The search runs on the main thread, so the workers' memory can be freed.
   environment.pool.close();
   const groups = await groupRows(search, side.segments, side.rowCount);
   function* batches(): Generator<Batch> {

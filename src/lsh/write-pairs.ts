@@ -12,7 +12,7 @@ import { RowStore } from './row-store.ts';
 import type { JoinSide } from './side.ts';
 
 export interface PairTable {
-  /** The asking rows, unless a key asked, and the rows that are searched. */
+  /** The probe side, which is undefined for `--key`, and the build side. */
   readonly sides: readonly [JoinSide | undefined, JoinSide];
   readonly prefixes: readonly [string, string];
   readonly distCol: string;
@@ -28,7 +28,7 @@ function columnsOf({ sides, prefixes, distCol }: PairTable, { settings }: Output
   return selectedColumns(pairColumns(prefixed, distCol), settings.select);
 }
 
-/** The target, for a table that has only these columns. */
+/** The output target with `--select` and `--expand` resolved against the pair columns. */
 function targetOf(columns: readonly PairColumn[], target: OutputTarget): OutputTarget {
   const { expand } = target.settings;
   const expanded = expand && pickColumns(columns, expand, 'expand').map(({ field }) => field.name);
@@ -39,7 +39,7 @@ function targetOf(columns: readonly PairColumn[], target: OutputTarget): OutputT
   return { ...target, settings };
 }
 
-/** A side that gives no column is not read, and one that is both sides is read once. */
+/** Loads each side's rows. A side with no selected column is not read, and a self-join reads its input once. */
 async function loadRows(table: PairTable, target: OutputTarget, environment: Environment): Promise<Stores> {
   const columns = columnsOf(table, target);
   const { format, settings } = targetOf(columns, target);
@@ -54,7 +54,9 @@ async function loadRows(table: PairTable, target: OutputTarget, environment: Env
   return table.sides.map((side) => stores.get(side));
 }
 
-/** The cuts depend on the pairs alone, so Parquet's row groups are the same whatever the memory. */
+/**
+ * Regroups pairs into batches whose bounds depend only on the pairs, so `--memory` cannot change Parquet's row groups.
+ */
 async function* inBatches(blocks: AsyncIterable<Pairs>, [probeStore, buildStore]: Stores): AsyncGenerator<Pairs> {
   const batch = new PairsBuilder();
   let bytes = 0;
@@ -88,7 +90,7 @@ export async function writePairs(
 ): Promise<number> {
   const target = destination.targetFor(table.sides[1].input.format);
   const stores = await loadRows(table, target, environment);
-  // The search needs no worker, and can use their memory.
+  // The search runs on the main thread, so the workers' memory can be freed.
   environment.pool.close();
   // Reading the rows may have changed the types that were inferred.
   const columns = columnsOf(table, target);

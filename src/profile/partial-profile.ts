@@ -1,4 +1,4 @@
-// What one batch shows of each column, for `inspect` and `pipeline init`. This runs on any thread.
+// The partial profile of one batch's columns, for `inspect` and `pipeline init`. It is computed on any thread.
 import { murmur3Bytes, murmur3Long } from '../math/murmur3.ts';
 import { NO_WEIGHTED_VALUES, type WeightedValues } from '../math/quantiles.ts';
 import { BatchRows } from '../stages/kit/batch-rows.ts';
@@ -9,18 +9,18 @@ import { type Column, countNulls, int32Halves, isNull } from '../table/columns.t
 import { asDictionaryColumn } from '../table/dictionary.ts';
 import { decodeUtf8 } from '../table/text.ts';
 
-/** The label may be cut short, so it is the hash that tells values apart. */
+/** The label may be truncated, so the hash identifies the value. */
 export interface CommonValue extends LabelCount {
   readonly hash: number;
 }
 
 export interface PartialProfile {
   readonly nulls: number;
-  /** The numbers other than NaN. */
+  /** The distribution of the numbers other than NaN. */
   readonly tally: WeightedValues;
-  /** Of longs, which the tally rounds. */
+  /** The exact minimum and maximum of a long column, as `tally` rounds them to doubles. */
   readonly range?: readonly [bigint, bigint];
-  /** The smallest hashes of the distinct values, rising, each from 0 up to 1. */
+  /** A k-minimum-values sketch: the smallest hashes of the distinct values, ascending, in [0, 1). */
   readonly hashes: Float64Array;
   readonly commonest: readonly CommonValue[];
   readonly words: number;
@@ -29,15 +29,15 @@ export interface PartialProfile {
 const MAX_COMMON_VALUES = 2000;
 const LONGEST_KEPT_VALUE = 200;
 const [HIGH_SEED, LOW_SEED] = [1, 2];
-/** This byte and those below it lie between words. */
+/** Bytes up to and including this one separate words. */
 const SPACE = 32;
 
-/** Up to this many distinct values are counted exactly. More are estimated from how small the smallest hashes are. */
+/** The k of the k-minimum-values sketch. Fewer distinct values than k are counted exactly, and more are estimated. */
 export function kmvSize(columns: number): number {
   return Math.max(2 ** 10, Math.min(2 ** 17, Math.floor(2 ** 22 / columns)));
 }
 
-/** 53 bits of two hashes, as a number from 0 up to 1. */
+/** Combines two 32-bit hashes into a number in [0, 1) with 53 random bits. */
 function fraction(high: number, low: number): number {
   return ((high >>> 0) + (low >>> 11) / 2 ** 21) / 2 ** 32;
 }

@@ -1,4 +1,4 @@
-// What a table holds, from one pass in bounded memory.
+// Profiles a table in one pass and bounded memory: nulls, distinct counts, ranges, histograms and common values.
 
 import type { Environment } from '../engine/environment.ts';
 import type { RunInput } from '../engine/input.ts';
@@ -12,12 +12,12 @@ import { PROFILE_SINK } from './sink.ts';
 export interface ColumnProfile {
   readonly field: Field;
   readonly nulls: number;
-  /** Of single values other than NaN. */
+  /** The number of distinct scalar values other than NaN. */
   readonly distinct: number;
   readonly isDistinctExact: boolean;
   readonly range?: readonly [number, number] | readonly [bigint, bigint];
   readonly mean?: number;
-  /** Rows in equal bins over the finite range. */
+  /** Row counts in equal-width bins over the finite range. */
   readonly histogram?: number[];
   readonly commonest: readonly LabelCount[];
   readonly wordsPerValue: number;
@@ -33,7 +33,7 @@ const RANK_ERROR = 0.002;
 const MAX_COUNTED_VALUES = 10_000;
 const MAX_LISTED_VALUES = 10;
 
-/** Merges two rising lists of hashes. One that is in both comes once. */
+/** The `most` smallest hashes in the union of two ascending lists. */
 function smallestOfBoth(a: Float64Array, b: Float64Array, most: number): Float64Array {
   const merged = new Float64Array(Math.min(most, a.length + b.length));
   let [inA, inB, count] = [0, 0, 0];

@@ -1,4 +1,4 @@
-// A first spec for a table, for `pipeline init`.
+// Writes a starter spec from a table's profile, for `pipeline init`.
 
 import type { Json } from '../codecs.ts';
 import { counted, printable, UsageError } from '../errors.ts';
@@ -10,7 +10,7 @@ type Role = 'number' | 'flag' | 'category' | 'many categories' | 'text' | 'vecto
 
 const MAX_CATEGORIES = 50;
 const VOCABULARY_SIZE = 2000;
-/** With fewer rows, that no value repeats says nothing. */
+/** With fewer rows, unique values are no evidence of an id column. */
 const MIN_ROWS_FOR_ID = 20;
 /** Below 1, since the count of distinct values may be an estimate. */
 const UNIQUE_SHARE = 0.95;
@@ -27,7 +27,7 @@ function isId({ field, distinct, range }: ColumnProfile, present: number): boole
   return isUnique && countsRows && present >= MIN_ROWS_FOR_ID;
 }
 
-/** A role, or the reason why the column has none. */
+/** How the column is used as a feature, or the reason why it is left out. */
 function roleOf(column: ColumnProfile, rows: number): Role | { reason: string } {
   const { field, nulls, distinct, range, wordsPerValue } = column;
   const present = rows - nulls;

@@ -1,3 +1,4 @@
+// `featmill completion`: prints a shell's completion script, and answers that script's requests.
 import { readFileSync } from 'node:fs';
 import { Argument, type Command } from 'commander';
 import { packageFile } from '../../package-files.ts';
@@ -10,7 +11,7 @@ import { buildProgram, commandAt } from '../program.ts';
 
 const TAKE_A_STAGE = ['fit', 'transform', 'stages'];
 
-/** What may follow the `typed` words and begins with `partial`. The shell adds file names. */
+/** The completions of `partial` after the `typed` words. The shell adds file names by itself. */
 async function candidates(typed: string[], partial: string): Promise<string[]> {
   const { command, rest } = commandAt(await buildProgram(typed), typed);
   const awaiting = command.options.find((option) => option.required && option.long === rest.at(-1));

@@ -1,3 +1,4 @@
+// `featmill fit`: fits a spec or a single stage, and saves the model.
 import type { Command } from 'commander';
 import { inputFlags, runFlags, startSession, withCommandLine } from '../common-flags.ts';
 import { engineFlags } from '../engine-flags.ts';

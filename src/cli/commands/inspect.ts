@@ -1,3 +1,4 @@
+// `featmill inspect`: shows what a model learned, or profiles a data file.
 import type { Command } from 'commander';
 import { int } from '../../codecs.ts';
 import { RunInput } from '../../engine/input.ts';
@@ -32,7 +33,9 @@ async function headOf(file: InputFile): Promise<string> {
   return decodeUtf8(Buffer.concat(blocks, Math.min(length, SNIFFED_BYTES))).trimStart();
 }
 
-/** A file named `.json` may also be data. A model is one object, with keys of its own in whatever order. */
+/**
+ * Tells a model from JSON data, as both may be named `.json`. A model is one object with its own keys, in any order.
+ */
 async function isModel(file: InputFile): Promise<boolean> {
   if (isNamedAsData(file.name)) return false;
   const head = await headOf(file);

@@ -1,3 +1,4 @@
+// `featmill lsh dedup`: keeps the first row of each group of near-duplicates, or labels the groups.
 import type { Command } from 'commander';
 import { text } from '../../codecs.ts';
 import { Destination } from '../../engine/output/destination.ts';

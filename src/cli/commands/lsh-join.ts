@@ -1,3 +1,4 @@
+// `featmill lsh join`: writes the pairs of rows that are closer than a threshold.
 import type { Command } from 'commander';
 import { Destination } from '../../engine/output/destination.ts';
 import { counted, UsageError } from '../../errors.ts';

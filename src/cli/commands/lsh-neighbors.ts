@@ -1,3 +1,4 @@
+// `featmill lsh neighbors`: writes the k nearest rows to a vector, or to each row of a query file.
 import type { Command } from 'commander';
 import { int, text } from '../../codecs.ts';
 import { Destination } from '../../engine/output/destination.ts';
@@ -14,7 +15,7 @@ import { withExamples } from '../help.ts';
 import { DIST_COL, DISTANCE, openInputs, searchFlags } from '../lsh-flags.ts';
 import { parseVectorFlag } from '../vector-flag.ts';
 
-/** Texts that share half of their shingles. */
+/** With no threshold, `--text` is tuned to find texts that share half of their shingles. */
 const DEFAULT_TUNING_DISTANCE = 0.5;
 
 const SETTINGS = {

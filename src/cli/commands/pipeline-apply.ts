@@ -1,3 +1,4 @@
+// `featmill pipeline apply`: applies a saved model with the input and output settings of its spec.
 import type { Command } from 'commander';
 import { loadModel, loadSpecOrModel } from '../../engine/load.ts';
 import { UsageError } from '../../errors.ts';
@@ -42,7 +43,7 @@ export function define(command: Command): void {
       throw new UsageError('there is no model to apply', 'give --model FILE, which featmill pipeline run saves');
     }
     const model = await requireFittedFrom(await loadModel(modelPath), written.pipeline, modelPath);
-    // The spec's output is that of its own input, which other data must not replace.
+    // The spec's output path holds the result for the spec's own input, which a run on other data must not overwrite.
     const outputPath = inputPaths.length > 0 ? undefined : written.outputPath;
     const given = { inputPaths, input, outputPath: options.output, output };
     const spec = await withCommandLine({ ...written, outputPath }, given);

@@ -1,3 +1,4 @@
+// `featmill pipeline check`: validates a spec without fitting, and prints its output columns.
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { bindRun, projectionOf } from '../../engine/execute.ts';
@@ -14,7 +15,7 @@ import { columnJson, columnLines } from '../display/columns.ts';
 import { print, printLines } from '../display/print.ts';
 import { withExamples } from '../help.ts';
 
-/** Nothing if there is no input to check against. */
+/** The output's columns, or undefined if there is no input to check against. */
 async function columnsOut(spec: Spec, { environment }: Session): Promise<Schema | undefined> {
   const { inputPaths: paths, pipeline, output: settings } = spec;
   if (paths.length === 0 && isatty(0)) return undefined;

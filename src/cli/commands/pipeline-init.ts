@@ -1,3 +1,4 @@
+// `featmill pipeline init`: profiles the data, and writes a starter spec for it.
 import { dirname, isAbsolute, relative } from 'node:path';
 import type { Command } from 'commander';
 import type { Json } from '../../codecs.ts';
@@ -11,7 +12,7 @@ import { requireField } from '../../table/schema.ts';
 import { inputFlags, requireSomeInput, runFlags, startSession } from '../common-flags.ts';
 import { withExamples } from '../help.ts';
 
-/** The spec's `input`, with its paths as seen from the spec's folder. */
+/** The spec's `input` section, with its paths relative to the spec's folder. */
 function inputSection(paths: string[], settings: InputSettings, specPath = 'spec.yaml'): Record<string, Json> {
   const reusable = paths.filter((path) => path !== '-' && !path.startsWith('/dev/'));
   const relativePaths = reusable.map((path) => (isAbsolute(path) ? path : relative(dirname(specPath), path) || '.'));

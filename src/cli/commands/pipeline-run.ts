@@ -1,3 +1,4 @@
+// `featmill pipeline run`: fits a spec, and transforms the same data.
 import type { Command } from 'commander';
 import { loadSpecOrModel } from '../../engine/load.ts';
 import { inputFlags, outputFlags, runFlags, startSession, withCommandLine } from '../common-flags.ts';

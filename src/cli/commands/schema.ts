@@ -1,3 +1,4 @@
+// `featmill schema`: prints the JSON Schema of a spec.
 import type { Command } from 'commander';
 import { jsonText } from '../../pipeline/model/json-text.ts';
 import { specSchema } from '../../pipeline/spec/json-schema.ts';

@@ -1,3 +1,4 @@
+// `featmill spark export`: saves a model as a Spark PipelineModel.
 import type { Command } from 'commander';
 import { loadModel } from '../../engine/load.ts';
 import { counted } from '../../errors.ts';

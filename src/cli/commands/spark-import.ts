@@ -1,3 +1,4 @@
+// `featmill spark import`: converts what Spark saved into a model or a spec.
 import type { Command } from 'commander';
 import { counted } from '../../errors.ts';
 import { openOutputFile, writeText } from '../../formats/io/output-file.ts';

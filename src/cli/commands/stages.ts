@@ -1,3 +1,4 @@
+// `featmill stages`: lists the stages, or describes one.
 import type { Command } from 'commander';
 import { jsonText } from '../../pipeline/model/json-text.ts';
 import { requireStage, STAGES } from '../../stages/registry.ts';

@@ -1,3 +1,4 @@
+// `featmill synonyms`: finds the nearest words in a Word2Vec model, by cosine similarity.
 import type { Command } from 'commander';
 import { int, text } from '../../codecs.ts';
 import { Destination } from '../../engine/output/destination.ts';
@@ -33,7 +34,7 @@ const SCHEMA: Schema = [
 interface Query {
   readonly title: string;
   readonly vector: Float64Array;
-  /** The words that it is made of, which are not their own synonyms. */
+  /** The query's own words, which are left out of its synonyms. */
   readonly words: readonly string[];
 }
 

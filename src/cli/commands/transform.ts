@@ -1,3 +1,4 @@
+// `featmill transform`: applies a model, or stages that need no fit.
 import type { Command } from 'commander';
 import { inputFlags, outputFlags, runFlags, startSession, withCommandLine } from '../common-flags.ts';
 import { engineFlags } from '../engine-flags.ts';

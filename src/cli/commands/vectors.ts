@@ -1,3 +1,4 @@
+// `featmill vectors`: writes a Word2Vec model's vectors in the word2vec text format.
 import type { Command } from 'commander';
 import { counted, DataError, quote } from '../../errors.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
@@ -11,10 +12,10 @@ import { withExamples } from '../help.ts';
 import { wordModelOf } from '../word-model.ts';
 
 const VALUES_PER_WRITE = 2 ** 16;
-/** So many digits tell any two floats apart. */
+/** Nine significant digits identify any 32-bit float. */
 const FLOAT_DIGITS = 9;
 
-/** The format has no quotes, so a blank in a word becomes `_`, as in the published sets of phrases. */
+/** The format has no quoting, so white space in a word becomes `_`, as in the published phrase vectors. */
 function tokensOf(vocabulary: readonly string[]): string[] {
   const wordByToken = new Map<string, string>();
   for (const word of vocabulary) {

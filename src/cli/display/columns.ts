@@ -4,7 +4,7 @@ import type { Field, Schema } from '../../table/schema.ts';
 import { slotAt, slotNames } from '../../table/slots.ts';
 import { tableLines } from './table.ts';
 
-/** A hashed vector has more slots than anyone wants listed. */
+/** Slot names are listed only up to this size, as a hashed vector can have billions of slots. */
 const MAX_LISTED_SLOTS = 2 ** 20;
 const MAX_SHOWN_SLOTS = 12;
 

@@ -19,7 +19,7 @@ function writeStderr(text: string): void {
   try {
     writeAll(STANDARD_ERROR, Buffer.from((showsProgress ? ERASE_LINE : '') + text));
   } catch {
-    // With standard error closed there is nobody left to tell.
+    // Standard error is closed, so the failure cannot be reported.
   }
   showsProgress = false;
 }
@@ -40,7 +40,7 @@ function progressBar(share: number): string {
 export function progressLine({ pass, activity, done, total }: Progress, seconds: number): string {
   const title = `pass ${pass}, ${activity}`;
   const rate = `${(done / MEGABYTE / seconds).toFixed(0)} MB/s`;
-  // A compressed file holds more than its size says.
+  // A compressed file gives more bytes than its size, so a percentage would be wrong.
   if (total === undefined || done > total) return `${title}: ${(done / MEGABYTE).toFixed(0)} MB, ${rate}`;
   const share = done / total;
   const left = Math.ceil((seconds * (1 - share)) / share);
@@ -69,7 +69,7 @@ export class Console implements Listener {
     if (progress.done > 0) this.draw(progressLine(progress, (now - this.pass.start) / 1000), progress.isStreaming);
   }
 
-  /** Rows differ too much in their candidates for the time left to be told. */
+  /** Shows no time left, since the number of candidates varies too much from row to row. */
   searchProgress(share: number, candidates: number, isStreaming: boolean): void {
     this.draw(`searching: ${progressBar(share)}, ${counted(candidates, 'candidate')}`, isStreaming);
   }
@@ -80,7 +80,7 @@ export class Console implements Listener {
 
   private draw(line: string, isStreaming = false): void {
     const now = millisecondsUp();
-    // Rows on the same terminal show the progress themselves, and would be torn by this line.
+    // A progress line would break up the rows that are being printed to the same terminal.
     if (isStreaming && isatty(STANDARD_OUTPUT)) {
       this.clearProgress();
       return;

@@ -56,7 +56,7 @@ export function modelJson({ formatVersion, requiredColumns, steps, columns }: Mo
   };
 }
 
-/** Untitled tables with the same header, one for each column of a stage, read better as one. */
+/** Merges a stage's per-column tables into one, if they have the same header and no title. */
 function mergeAlike(summaries: readonly SummaryTable[]): SummaryTable[] {
   const [first] = summaries;
   const isAlike = summaries.every(

@@ -14,7 +14,7 @@ export interface SearchOutcome {
   readonly other?: JoinSide;
   readonly search: Search;
   readonly pairs: number;
-  /** The distance at which the recall is told, if there is one. */
+  /** The distance for which the expected recall is reported. */
   readonly distance?: number;
   readonly rowsOut?: number;
 }

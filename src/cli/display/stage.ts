@@ -1,4 +1,4 @@
-// What `stages` shows. The reference in docs/ is made from the same facts.
+// What `stages` shows. The reference in docs/ is generated from the same declarations.
 
 import type { Json } from '../../codecs.ts';
 import { yamlValue } from '../../profile/yaml-text.ts';

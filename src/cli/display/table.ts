@@ -4,7 +4,7 @@ import { printable } from '../../errors.ts';
 export const SCREEN_WIDTH = 80;
 const GAP = '  ';
 const NARROWEST_COLUMN = 8;
-/** No more of a long text is measured than these code units for each column that it may fill. */
+/** A long text is cut to this many UTF-16 code units per terminal column before its width is measured. */
 const MAX_UNITS_PER_COLUMN = 4;
 const EIGHTHS = ' ▏▎▍▌▋▊▉';
 
@@ -43,7 +43,7 @@ export function shorten(text: string, width: number): string {
   return `${characters.join('')}…`;
 }
 
-/** Numbers go to the right. The widest columns of text are cut until the table fits. */
+/** Numbers are aligned to the right. The widest columns are truncated until the table fits the screen. */
 export function tableLines(header: readonly string[], rows: readonly (readonly Cell[])[], indent = ''): string[] {
   const texts = [header, ...rows].map((row) => row.map((cell) => shorten(cellText(cell), SCREEN_WIDTH)));
   const isNumeric = header.map((_, column) => rows.some((row) => typeof row[column] === 'number'));

@@ -1,11 +1,11 @@
-// Cells are the values of one column as a text format spells them, before they are given a type.
+// Cells are one column's values as byte ranges of a text file, before they are parsed as a type.
 import type { NumberNotation } from '../../table/number-notation.ts';
 import type { DateOrder, Field } from '../../table/schema.ts';
 
 export const QUOTE = 34;
 const [SPACE, TAB] = [32, 9];
 
-/** A cell's range leaves out its quotes. A cell that is empty and not quoted is null. */
+/** A cell's range excludes its quotes. A cell that is empty and not quoted is null. */
 export interface Cells {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
@@ -14,7 +14,7 @@ export interface Cells {
   readonly isJson: boolean;
 }
 
-/** The rows of one chunk. */
+/** One chunk, split into the cells of each column. */
 export interface ChunkCells {
   readonly length: number;
   readonly columns: ReadonlyMap<string, Cells>;
@@ -22,12 +22,14 @@ export interface ChunkCells {
   readonly lineCount: number;
 }
 
-/** How a column spells what has more than one spelling. Kept in `SourceNotes.format`. */
+/** How a column writes its numbers and dates. It is stored in the field's `source.format`. */
 export interface Notation {
-  /** Without it, numbers are plain. */
+  /** Undefined for plain numbers, with a decimal point and no thousands separator. */
   readonly numbers?: NumberNotation;
   readonly dateOrder?: DateOrder;
-  /** The user or a model says that it holds numbers or dates, so `$5`, `n/a` and `10.11.12` are read as such. */
+  /**
+   * The user or a model declares numbers or dates, so `$5`, `n/a` and `10.11.12` are parsed rather than left as text.
+   */
   readonly isLenient?: boolean;
   /** Some dates have a year of two digits. */
   readonly hasShortYears?: boolean;
@@ -53,7 +55,7 @@ export function trimEnd(bytes: Uint8Array, start: number, end: number): number {
   return at;
 }
 
-/** A whole number such as `007`, which is a code rather than a quantity. */
+/** Whether an integer is written like `007`, and so is an identifier rather than a quantity. */
 export function hasLeadingZero(bytes: Uint8Array, start: number, end: number): boolean {
   return bytes[start] === 48 && end - start > 1;
 }

@@ -1,5 +1,5 @@
-// Cells as numbers, booleans and times. A column whose type was inferred refuses any cell that would have changed it.
-
+// Parses cells as numbers, booleans, dates and timestamps. In a column whose type was inferred, a cell that would have
+// changed the inference is an error, so that the run can infer again from the whole input.
 import { quote, RowError } from '../../errors.ts';
 import { plainNumbers } from '../../runtime/kernels/parse-numbers.ts';
 import { type Column, longColumn, nullsIfAny, numberColumn } from '../../table/columns.ts';
@@ -54,7 +54,10 @@ function meansMissing(bytes: Uint8Array, start: number, end: number, { isLenient
   );
 }
 
-/** Calls `read` with each cell that is not missing, trimmed, and returns the mask of the others. */
+/**
+ * Calls `read` with the trimmed range of each cell that is not missing, and returns the null mask. If `pending` is
+ * given, only the rows that it marks are looked at.
+ */
 export function parsePresentCells(
   cells: Cells,
   options: ColumnParseOptions,
@@ -74,7 +77,7 @@ export function parsePresentCells(
   return nullsIfAny(nulls);
 }
 
-/** Adds the rows that hold one of the user's numbers for "missing" to the nulls, and clears their values. */
+/** Marks as null, and sets to zero, the rows that equal a number given with `--null`. */
 function withNullNumbers(values: Float64Array, nulls: Uint8Array | null, { numbers }: NullValues): Uint8Array | null {
   if (numbers.length === 0) return nulls;
   const mask = nulls ?? new Uint8Array(values.length);
@@ -86,7 +89,7 @@ function withNullNumbers(values: Float64Array, nulls: Uint8Array | null, { numbe
   return nullsIfAny(mask);
 }
 
-/** A number with separators or, where the column must hold numbers, with a currency or percent sign. */
+/** Parses a number with thousands separators or a decimal comma; in a declared number column, also `$5` and `45%`. */
 function localNumber(text: string, { numbers, isLenient, isInferred }: ColumnParseOptions): number | undefined {
   const plain = plainNumber(text, numbers);
   if (plain !== undefined) return Number(plain);
@@ -116,7 +119,7 @@ function readNumber(
   return isCode || (cells.isJson && isQuoted(bytes, start)) ? NumberForm.None : form;
 }
 
-/** JSON's own numbers have a point, whatever the notation in its strings. */
+/** JSON numbers always have a decimal point, whatever notation the column's strings use. */
 function parserFor({ isJson }: Cells, { numbers }: ColumnParseOptions): NumberParser {
   return numbers === 'comma' && !isJson ? commaParser : plainParser;
 }

@@ -1,4 +1,4 @@
-// Settles what `1,234` and `03/04/2024` mean in a column: by a flag, by the file, by the model, or by a guess.
+// Resolves what `1,234` and `03/04/2024` mean in a column. A flag comes first, then the file, then the model.
 import { type NumberNotation, notationWithMark } from '../../table/number-notation.ts';
 import type { DateOrder } from '../../table/schema.ts';
 import type { ReadOptions, TrainingNotation } from '../format.ts';
@@ -9,18 +9,20 @@ export const AMBIGUOUS_SEPARATOR = Pattern.PointOrGroup | Pattern.CommaOrGroup;
 export const LOCALE_NUMBER_PATTERNS =
   Pattern.CommaOrGroup | Pattern.Grouped | Pattern.DecimalComma | Pattern.OtherGroups;
 
-/** The values have two readings, and nothing says which. */
+/** The values can be read in two ways, and nothing says which is right. */
 export const AMBIGUOUS = 'ambiguous';
-/** No one reading suits all the values. */
+/** No single notation fits all the values. */
 export const CONFLICTING = 'conflicting';
 type Resolution<T> = T | undefined | typeof AMBIGUOUS | typeof CONFLICTING;
 
 export interface NotationContext {
   readonly options: Pick<ReadOptions, 'decimal' | 'dateOrder'>;
   readonly training?: TrainingNotation;
-  /** The signs of all the columns that hold only numbers, or only dates. */
+  /** The union of the patterns of all the file's number and date columns. */
   readonly filePatterns: number;
-  /** A comma between digits is surely decimal: the delimiter is a semicolon, or the column must hold numbers. */
+  /**
+   * A comma between digits can be taken as decimal: the delimiter is a semicolon, or a declared number column has one.
+   */
   readonly trustsCommas: boolean;
 }
 
@@ -44,7 +46,7 @@ export function inferNumberNotation(patterns: number, context: NotationContext):
 
   const commasAreProven = fileHasCommas && !fileHasPoints && (trustsCommas || (patterns & Pattern.PointOrGroup) === 0);
   if (commasAreProven) return 'comma';
-  // With both marks in the file, each column may have its own.
+  // If the file has both decimal points and decimal commas, other columns prove nothing about this one.
   const pointsAreProven = fileHasPoints && (filePatterns & Pattern.DecimalComma) === 0;
   if (trainingMark && !pointsAreProven) return notationWithMark(trainingMark);
   if (!fileHasCommas && (patterns & Pattern.CommaOrGroup) === 0) return undefined;
@@ -56,7 +58,7 @@ export function inferDateOrder(
   { options, training, filePatterns }: NotationContext,
 ): Resolution<DateOrder> {
   const bothOrders = Pattern.DayFirst | Pattern.MonthFirst;
-  // Nearly any date with a short year is also one with the year first, so a file cannot disprove that order.
+  // Nearly any date with a two-digit year is also valid with the year first, so a file cannot disprove that order.
   const given =
     options.dateOrder ?? (training?.dateOrder === 'ymd' && patterns & Pattern.ShortYear ? 'ymd' : undefined);
   if (given === 'ymd') return patterns & DATE_ORDER_PATTERNS && !(patterns & Pattern.ShortYear) ? CONFLICTING : given;

@@ -1,4 +1,4 @@
-// Tells the user what was guessed about a column's values, and which flag says otherwise.
+// The notices that say what was guessed about a column's values, and which flag overrides the guess.
 import { quote } from '../../errors.ts';
 import { type Field, isNumeric } from '../../table/schema.ts';
 import { notationOf } from './cells.ts';

@@ -1,4 +1,4 @@
-// From the evidence of each column to its type.
+// Infers each column's type from the patterns that its cells matched.
 import { quote, suggest, UsageError } from '../../errors.ts';
 import type { NumberNotation } from '../../table/number-notation.ts';
 import {
@@ -32,18 +32,18 @@ import { DATE_PATTERNS, NUMBER_PATTERNS, NUMERIC_TEXT_PATTERNS, Pattern, type Ty
 export interface InferenceOptions {
   readonly options: ReadOptions;
   readonly isJson: boolean;
-  /** The delimiter is a semicolon, as it is where the comma is decimal. */
+  /** The delimiter is a semicolon, which is usual in locales with a decimal comma. */
   readonly hasSemicolons: boolean;
 }
 
 export interface Inference {
   readonly schema: Schema;
   readonly notices: string[];
-  /** A reading rests on other columns, on the model or on nothing, so the rest of the input may well change it. */
+  /** Some column's notation is not proven by its own cells, so the rest of the input may well change it. */
   readonly isAmbiguous: boolean;
 }
 
-/** What the user or a model says of a column. */
+/** A column's type and notation as `--types` or a model gives them. */
 interface RequestedType {
   readonly type?: DataType;
   readonly isDeclared?: boolean;
@@ -58,7 +58,7 @@ function holdsOnly(patterns: number, mask: number): boolean {
   return (patterns & ~mask) === 0;
 }
 
-/** JSON's own numbers have one notation. Only those in its strings can have another. */
+/** JSON numbers have a fixed notation, so in JSON one is inferred only for numbers inside strings. */
 function numberNotation(patterns: number, context: ColumnContext): ReturnType<typeof inferNumberNotation> {
   return context.isJson && !(patterns & Pattern.Formatted) ? undefined : inferNumberNotation(patterns, context);
 }
@@ -101,7 +101,7 @@ function isEmpty({ patterns, items }: TypeStats): boolean {
   return patterns === 0 || (patterns === Pattern.List && items !== undefined && isEmpty(items));
 }
 
-/** The cell that keeps a text column from being numbers, if it comes near to being that. */
+/** For a nearly numeric text column, the first cell that is not a number. Error messages quote it. */
 function nonNumericCell(stats: TypeStats, patterns: number, context: ColumnContext): NonNumericCell | undefined {
   const found = (mask: number, kind: NonNumericCell['kind']): NonNumericCell | undefined => {
     const cell = stats.firstWith(mask);
@@ -121,7 +121,7 @@ function nonNumericCell(stats: TypeStats, patterns: number, context: ColumnConte
   return found(~numeric, stats.numberMajority < 0 ? 'label' : 'word');
 }
 
-/** What a stage that needs numbers or vectors can make of a text column. */
+/** Records whether a text column can be read as numbers or vectors, for the stages that need those. */
 function textMetadata(stats: TypeStats, patterns: number, context: ColumnContext): SourceMetadata {
   if (
     patterns & Pattern.SpacedVector &&
@@ -141,14 +141,14 @@ function textMetadata(stats: TypeStats, patterns: number, context: ColumnContext
   return { numeric: true, isFormatted, currency: stats.currency, decimal: decimalMark(patterns, context) };
 }
 
-/** A column that shows no mark of its own has its file's decimal comma, which its later values may need. */
+/** A column with no decimal mark so far takes the file's decimal comma, in case later values have fractions. */
 function decimalMark(patterns: number, context: ColumnContext): DecimalMark | undefined {
   const notation = resolved(numberNotation(patterns, context));
   if (notation) return notation === 'comma' ? 'comma' : 'point';
   return numberNotation(patterns | Pattern.PointOrGroup, context) === 'comma' ? 'comma' : undefined;
 }
 
-/** A column that holds numbers or dates by the word of the user or a model. Only its notation is inferred. */
+/** The field of a column whose type the user or a model fixes. Only its notation is inferred. */
 function fixedField(name: string, type: DataType, stats: TypeStats, context: ColumnContext): Field {
   const { patterns } = stats;
   if (isNumeric(type)) {
@@ -175,7 +175,7 @@ function vectorShape(type: DataType, { size, patterns }: TypeStats): Pick<Field,
   return isVectorLike(type) ? { size, sparse: (patterns & Pattern.Sparse) !== 0 || undefined } : {};
 }
 
-/** Whole numbers at the fit may be fractions now, so that type is only where the inference starts. */
+/** A column of integers in training may have fractions now, so the training type is only a lower bound. */
 function patternsWithTrainingType({ patterns }: TypeStats, type: 'int' | 'long'): number {
   const mask = patterns | (type === 'int' ? Pattern.Int : Pattern.Long);
   return mask & ~Pattern.MissingWord;
@@ -234,7 +234,7 @@ export function inferSchema(columns: ReadonlyMap<string, TypeStats>, settings: I
   for (const [name, { patterns }] of columns) {
     const type = requested.get(name)?.type;
     const mustHoldNumbers = type !== undefined && isNumeric(type);
-    // JSON's own numbers say nothing of those in its strings.
+    // JSON numbers always have a decimal point, so they prove nothing about numbers inside strings.
     if (!isJson && holdsOnly(patterns, mustHoldNumbers ? NUMBER_PATTERNS | NUMERIC_TEXT_PATTERNS : NUMBER_PATTERNS))
       filePatterns |= patterns;
     if (holdsOnly(patterns, DATE_PATTERNS)) filePatterns |= patterns;

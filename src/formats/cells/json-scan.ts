@@ -1,4 +1,4 @@
-// Finds where JSON values end, without building them. Every function gives -1 for text that is not JSON.
+// Finds where JSON values end, without building them. The `skip` functions give -1 for invalid JSON.
 import { LIMITS } from '../../limits.ts';
 import { withCapacity } from '../../math/growable.ts';
 import { bytesEqual, NumberForm, NumberParser } from '../../table/parse-number.ts';
@@ -21,7 +21,7 @@ function isUnicodeEscape(bytes: Uint8Array, at: number, end: number): boolean {
   return at + 5 <= end && /^u[0-9a-fA-F]{4}$/.test(String.fromCharCode(...bytes.subarray(at, at + 5)));
 }
 
-/** From the opening quote to just after the closing one. */
+/** `from` is the opening quote. Returns the position after the closing one. */
 export function skipString(bytes: Uint8Array, from: number, end: number): number {
   for (let at = from + 1; at < end; at++) {
     const byte = bytes[at];
@@ -34,7 +34,7 @@ export function skipString(bytes: Uint8Array, from: number, end: number): number
   return -1;
 }
 
-/** Takes the bare `NaN` and `Infinity` too, as Python writes them. */
+/** Skips a number, `true`, `false` or `null`; also a bare `NaN` or `Infinity`, which Python writes. */
 function skipWord(bytes: Uint8Array, from: number, end: number): number {
   let at = from;
   let isDigits = true;
@@ -81,7 +81,7 @@ export function skipValue(bytes: Uint8Array, from: number, end: number, depth = 
   return skipWord(bytes, from, end);
 }
 
-/** Where the value that starts at `from` stops being JSON; -1 if it is whole. It is slow, and serves errors alone. */
+/** The position of the syntax error in the value at `from`, or -1 if it is valid. It is slow, and only for messages. */
 export function findSyntaxError(bytes: Uint8Array, from: number, end: number, depth = 0): number {
   if (skipValue(bytes, from, end, depth) >= 0) return -1;
   const isObject = bytes[from] === OPEN_OBJECT;
@@ -98,12 +98,12 @@ export function findSyntaxError(bytes: Uint8Array, from: number, end: number, de
   return at;
 }
 
-/** Adds the items of the list that starts at `from`. */
+/** Appends the items of the list at `from` to `items`, and returns the list's end. */
 export function splitList(bytes: Uint8Array, from: number, end: number, items: CellList): number {
   return bytes[from] === OPEN_LIST ? skipMembers(bytes, from, end, 0, items) : -1;
 }
 
-/** Gathers JSON values as cells. */
+/** A growable list of cells whose values are JSON. */
 export class CellList {
   length = 0;
   private starts = new Int32Array(64);
@@ -113,7 +113,7 @@ export class CellList {
     this.set(this.length, bytes, start, end);
   }
 
-  /** Any cells that this passes over are null. */
+  /** Sets the cell at `position`. Earlier cells that were never set are null. */
   set(position: number, bytes: Uint8Array, start: number, end: number): void {
     this.extend(position + 1);
     if (bytes[start] === QUOTE) {

@@ -1,4 +1,4 @@
-// Dates as people in different places write them.
+// Parses dates that are not ISO 8601, such as `25/12/2024` and `12/25/24`.
 import { parseTimestamp } from '../../table/parse-time.ts';
 import type { DateOrder } from '../../table/schema.ts';
 
@@ -30,11 +30,11 @@ function readInOrder(parts: RegExpExecArray, order: DateOrder): bigint | undefin
   return parseTimestamp(bytes, 0, bytes.length);
 }
 
-/** Under each order, the microseconds from 1970, if the text is a date in that order. */
+/** For each field order, the microseconds since 1970, or undefined if the text is not a valid date in that order. */
 export interface LocalDate extends Readonly<Record<DateOrder, bigint | undefined>> {
   readonly hasTime: boolean;
   readonly hasShortYear: boolean;
-  /** `10.11.12` and `10-11-12` may as well be a version or a code, and `70/12/25` is a date only with the year first. */
+  /** It is a date only if the order is given: `10.11.12` may be a version, and `70/12/25` needs the year first. */
   readonly needsOrder: boolean;
 }
 

@@ -1,4 +1,4 @@
-// The values that the user says are missing. A token that is a number matches that number however it is spelt.
+// The missing-value tokens of `--null`, for text formats. A numeric token matches that number in any notation.
 import { plainNumber } from '../../table/number-notation.ts';
 import { isOneOf, NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { decodeUtf8, encodeUtf8 } from '../../table/text.ts';
@@ -9,7 +9,7 @@ const DIGIT_NINE = 57;
 const POINT_OR_GROUP = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
 const parser = new NumberParser();
 
-/** Nothing for a code such as `007`, for digits that a double would round, and for `1,234`, which has two readings. */
+/** The cell's number. Undefined for `007`, for digits that a double would round, and for the ambiguous `1,234`. */
 function unambiguousNumber(bytes: Uint8Array, start: number, end: number): number | undefined {
   if (start === end || end - start > LONGEST_NUMBER) return undefined;
   const form = parser.parse(bytes, start, end);
@@ -34,13 +34,13 @@ export class NullValues {
     this.numbers = this.words.flatMap((word) => unambiguousNumber(word, 0, word.length) ?? []);
   }
 
-  /** Whether the text is one of the tokens, or can only be one of their numbers. */
+  /** Whether the text equals a token, or is unambiguously the same number as one. */
   matches(bytes: Uint8Array, start: number, end: number): boolean {
     if (isOneOf(this.words, bytes, start, end)) return true;
     if (this.numbers.length === 0) return false;
     const number = unambiguousNumber(bytes, start, end);
     if (number === undefined || !this.numbers.includes(number)) return false;
-    // `1.000` is a thousand where the comma is decimal. The decoder of a number column compares its value.
+    // `1.000` means 1000 with a decimal comma, so it is left to the number decoder, which knows the notation.
     return !POINT_OR_GROUP.test(decodeUtf8(bytes, start, end));
   }
 }

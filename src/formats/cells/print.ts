@@ -16,7 +16,7 @@ export type Printer = (sink: ByteSink, row: number) => void;
 export interface PrintOptions {
   readonly isJson: boolean;
   readonly vectors: WriteOptions['vectors'];
-  /** The column holds few of its slots, so even a full row is written as sparse. */
+  /** The column is mostly zeros, so even a row that stores every slot is written as sparse. */
   readonly sparse?: boolean;
 }
 
@@ -85,7 +85,7 @@ function printSparse(sink: ByteSink, vectors: VectorColumn, row: number, isJson:
   sink.ascii(closing);
 }
 
-/** The form of a row depends on that row alone, never on the others in its batch. */
+/** Chooses dense or sparse for each row by itself, so that the output does not depend on how rows are batched. */
 function vectorPrinter(vectors: VectorColumn, { isJson, vectors: form, sparse }: PrintOptions): Printer {
   return (sink, row) => {
     const isFull = vectors.offsets[row + 1] - vectors.offsets[row] === sizeAt(vectors, row);
@@ -122,7 +122,7 @@ function numberPrinter(values: Float64Array, type: DataType, isJson: boolean): P
   if (type === 'boolean') return (sink, row) => sink.ascii(values[row] === 1 ? 'true' : 'false');
   if (type === 'date') return (sink, row) => sink.ascii(mark + formatDate(values[row]) + mark);
   if (type === 'int') return (sink, row) => sink.integer(values[row]);
-  // JSON has only doubles, so there a float is given in full.
+  // A JSON number is read as a double, so a float needs all the digits of its exact value there.
   if (type === 'float' && !isJson) return (sink, row) => printDouble(sink, shortestForFloat(values[row]), isJson);
   return (sink, row) => printDouble(sink, values[row], isJson);
 }

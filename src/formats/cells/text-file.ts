@@ -8,10 +8,10 @@ import type { ChunkCells } from './cells.ts';
 
 /** Plain data that says how one file is laid out. */
 export interface Dialect {
-  /** What stands before the first row. */
+  /** The length of what precedes the first data row: comments, a title and the header. */
   readonly skipBytes: number;
   readonly skipLines: number;
-  /** The columns, in a format that declares them. None in a file with nothing in it. */
+  /** The column names, if the format has a header. The list is empty for an empty file. */
   readonly names?: readonly string[];
   readonly delimiter?: string;
   readonly rowNamesColumn?: string;
@@ -27,28 +27,28 @@ export interface FileHead {
   readonly isWhole: boolean;
 }
 
-/** What differs between the formats that are text with a row to a record. */
+/** What the shared text reader needs from each text format. */
 export interface TextFormat<D extends Dialect> {
   readonly isJson: boolean;
   needsLongerHead?(head: FileHead, options: ReadOptions): boolean;
   detect(head: FileHead, options: ReadOptions, notify: (message: string) => void): D;
   boundary(dialect: D): LastBoundary;
-  /** The cells of the `wanted` columns, or of all. Throws a LineError. */
+  /** Splits a chunk into the cells of the `wanted` columns, or of all. Throws a LineError for a malformed row. */
   split(bytes: Uint8Array, dialect: D, wanted?: ReadonlySet<string>): ChunkCells;
-  /** What the user should know of how this chunk is read. */
+  /** A notice for the user about how this chunk is read. */
   noticeOf?(bytes: Uint8Array, dialect: D): string | undefined;
-  /** The same for a chunk that turns out to be its file's last. */
+  /** A notice that is shown only if this chunk turns out to be the last of its file. */
   noticeOfEnd?(bytes: Uint8Array, dialect: D, isWholeFile: boolean): string | undefined;
-  /** What a model should keep of the dialect, as new data may not show it. */
+  /** The part of the dialect that a model saves, since new data may be too short to detect it from. */
   savedDialect?(dialect: D): TextDialect;
-  /** Another dialect that may explain why these bytes could not be split. */
+  /** After these bytes failed to split: another dialect to try, if there is one. */
   revise?(dialect: D, options: ReadOptions, bytes: Uint8Array): DialectRevision<D> | undefined;
 }
 
 export interface TextFile<D extends Dialect> {
   readonly input: InputFile;
   readonly encoding: string;
-  /** The model's encoding, for a file whose head is ASCII and so proves nothing. */
+  /** The training data's encoding. It is used if the head is ASCII and later bytes are not valid UTF-8. */
   readonly fallbackEncoding?: string;
   readonly dialect: D;
 }
@@ -74,7 +74,7 @@ function startsJsonArray(blocks: readonly Uint8Array[]): boolean {
   return /^[\xef\xbb\xbf\xfe\xff\s]*\[\s*\{/.test(start);
 }
 
-/** At least `length` bytes and a few lines, or what a pipe has said before it went quiet. */
+/** Reads at least `length` bytes and a few lines. It stops sooner at a pipe that goes idle after `idleLines` lines. */
 export async function readHead(blocks: AsyncIterable<Uint8Array>, length: number, idleLines = 2): Promise<FileHead> {
   const parts: Uint8Array[] = [];
   let total = 0;

@@ -19,7 +19,7 @@ interface TextDecoderOptions<D> {
   readonly names: readonly string[];
 }
 
-/** A chunk's `detail`, when the file could not be cut there. */
+/** The `detail` of a chunk with no bytes, which reports that the file could not be split at that point. */
 interface ChunkError {
   readonly message: string;
   readonly hint?: string;
@@ -74,7 +74,7 @@ async function* chunksWithNotices<D extends Dialect>(
       options.encodingErrors === 'replace' ? replaceInvalidBytes(chunk) : { bytes: chunk, count: 0 };
     replaced += count;
     notifyOfFile(format.noticeOf?.(bytes, file.dialect));
-    // The bytes move to another thread before it is known whether more follow.
+    // Computed for every chunk, as its bytes move to another thread before it is known to be the last.
     endNotice = format.noticeOfEnd?.(bytes, file.dialect, isFirst);
     isFirst = false;
     yield bytes;
@@ -95,7 +95,7 @@ async function* chunksOfAll<D extends Dialect>(
       }
     } catch (error) {
       if (!(error instanceof LineError)) throw error;
-      // Only the engine knows the line, once the chunks before this one are decoded.
+      // The error travels as a chunk, since its line is known only once the chunks before it have been decoded.
       yield {
         file: position,
         inputBytes: 0,
@@ -176,7 +176,7 @@ function decodeChunk<D extends Dialect>(
   if (!chunk.bytes)
     throw new InferenceError(0, (chunk.detail as ChunkError).message, (chunk.detail as ChunkError).hint);
   const { dialect, partitions } = decoderOptions.files[chunk.file];
-  // Hot loops slow down when they meet both Buffers and plain arrays.
+  // V8 deoptimises a hot loop that sees both Buffers and plain Uint8Arrays.
   const bytes = new Uint8Array(chunk.bytes.buffer, chunk.bytes.byteOffset, chunk.bytes.length);
   requireUtf8(bytes);
   const split = format.split(bytes, dialect, new Set(namesOf(fields)));

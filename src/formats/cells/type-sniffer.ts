@@ -1,4 +1,4 @@
-// Gathers the evidence for the types: from the head of the input, or from all of it.
+// Collects each column's `TypeStats` for type inference, from the head of the input or from all of it.
 
 import { isAscii } from 'node:buffer';
 import { LineError } from '../../errors.ts';
@@ -41,9 +41,9 @@ export class TypeSniffer<D extends Dialect> {
     return stats;
   }
 
-  /** Returns whether the head was all that there is. */
+  /** Samples the start of the input. Returns whether that was the whole input. */
   async readHead(): Promise<boolean> {
-    // What cannot be read twice is judged by all that comes before the first rows go out.
+    // A stream cannot be inferred again, so its whole first chunk is sampled.
     let left = this.files.every(({ input }) => input.canReread) ? SAMPLE_BYTES : CHUNK_BYTES;
     for (const file of this.files) {
       if (left <= 0) return false;
@@ -87,7 +87,7 @@ export class TypeSniffer<D extends Dialect> {
     for (const name of this.columns.keys()) this.columns.set(name, new TypeStats());
   }
 
-  /** Another way to read the file that may explain the error. */
+  /** The same file with another encoding or dialect that may avoid the error. */
   private revision(
     error: LineError,
     file: TextFile<D>,
@@ -103,7 +103,7 @@ export class TypeSniffer<D extends Dialect> {
     return revised && { ...file, dialect: revised.dialect };
   }
 
-  /** Returns a revision if the file cannot be read as it was thought to be. */
+  /** Scans the whole file. If it must be read with another encoding or dialect, returns the file with that. */
   private async readFile(file: TextFile<D>): Promise<TextFile<D> | undefined> {
     let lines = file.dialect.skipLines;
     let isAsciiSoFar = true;
@@ -125,7 +125,7 @@ export class TypeSniffer<D extends Dialect> {
     return undefined;
   }
 
-  /** Returns the number of lines. */
+  /** Adds a chunk's cells to the statistics, and returns its number of lines. */
   private add(bytes: Uint8Array, { input, dialect }: TextFile<D>, linesBefore: number): number {
     const text = this.options.encodingErrors === 'replace' ? replaceInvalidBytes(bytes).bytes : bytes;
     requireUtf8(text);
@@ -135,7 +135,7 @@ export class TypeSniffer<D extends Dialect> {
     return lineCount;
   }
 
-  /** The `key=value` folders come last, as in Spark. */
+  /** Adds the partition columns of `key=value` folders, which come last, as in Spark. */
   addPartitions(): void {
     for (const { input } of this.files) {
       for (const [name, value] of input.partitions) {

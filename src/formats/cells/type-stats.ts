@@ -1,4 +1,5 @@
-// What the cells of a column have looked like. Evidence only adds up, so the order of the cells does not matter.
+// Classifies cells by `Pattern`, and collects the patterns of a column in a bit mask. Bits are only ever added, so the
+// inferred type does not depend on the order of the rows.
 import { isMissingInAnyCase, plainNumber, splitFormattedNumber } from '../../table/number-notation.ts';
 import { isMissingMarker, isOneOf, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
 import { parseDate, parseTimestamp } from '../../table/parse-time.ts';
@@ -16,19 +17,19 @@ export const Pattern = {
   Id: 1 << 2,
   /** Digits that must stay text: `007`, more than 64 bits, or a number in a JSON string. */
   Code: 1 << 3,
-  /** `1.5`, which only a decimal point explains. */
+  /** `1.5`, which is a number only with a decimal point. */
   Decimal: 1 << 4,
   /** `1e3` or `NaN`: a double in any notation. */
   Float: 1 << 5,
-  /** `1.234`, which is a thousand and more where the comma is decimal. */
+  /** `1.234`, which is 1234 with a decimal comma. */
   PointOrGroup: 1 << 6,
-  /** `1,234`. */
+  /** `1,234`, whose comma may be decimal or separate thousands. */
   CommaOrGroup: 1 << 7,
   /** `1,234.5` or `1,234,567`. */
   Grouped: 1 << 8,
   /** `1,5` or `1.234,5`. */
   DecimalComma: 1 << 9,
-  /** `1.234.567` or `1 234`, which are numbers only beside decimal commas. */
+  /** `1.234.567` or `1 234`, which are numbers only in a file with decimal commas. */
   OtherGroups: 1 << 10,
   Boolean: 1 << 11,
   Date: 1 << 12,
@@ -45,7 +46,7 @@ export const Pattern = {
   ShortYear: 1 << 22,
   /** `10.11.12`, which is a date only if the user or a model says so. */
   NeedsOrder: 1 << 23,
-  /** `$5` or `45%`. It comes with the sign of its digits. */
+  /** `$5` or `45%`. The pattern of its digits is set too. */
   Formatted: 1 << 24,
   /** `n/a`, which is missing only where numbers are needed. */
   MissingWord: 1 << 25,
@@ -58,13 +59,13 @@ export const Pattern = {
 export const NUMBER_PATTERNS = Pattern.Boolean - 1;
 export const DATE_ORDER_PATTERNS = Pattern.DayFirst | Pattern.MonthFirst | Pattern.EitherFirst;
 export const DATE_PATTERNS = Pattern.Date | Pattern.Time | DATE_ORDER_PATTERNS | Pattern.LocalDate | Pattern.ShortYear;
-/** Text that only a stage that needs numbers reads as numbers. */
+/** These keep a column text, but a stage that needs numbers can still parse it. */
 export const NUMERIC_TEXT_PATTERNS = Pattern.Formatted | Pattern.MissingWord;
-/** Any of these makes a column text, unless a stage, the user or a model asks for more. */
+/** Any of these makes a column text, unless a stage, the user or a model needs another type. */
 export const TEXT_PATTERNS = Pattern.Word | NUMERIC_TEXT_PATTERNS | Pattern.SpacedVector | Pattern.NeedsOrder;
 
 const MAX_TYPED_CELL_BYTES = 40;
-/** After a word the column is text. Looking on only serves to tell a stray word from a column of words. */
+/** One word makes a column text. This many more cells are classified, to tell a stray word from a column of words. */
 const CELLS_AFTER_WORD = 1000;
 const JSON_NOT_FINITE = ['NaN', 'Infinity', '-Infinity'].map((word) => Buffer.from(word));
 const numbers = new NumberParser();
@@ -138,7 +139,7 @@ function classifyLocalDate(text: string, isJson: boolean): number {
   return mask | (date.dmy === undefined ? Pattern.MonthFirst : Pattern.EitherFirst);
 }
 
-/** What text that is no plain number shows. In a JSON string, even `1,234.5` is text unless a stage needs numbers. */
+/** The patterns of a cell that is not a plain number. In a JSON string, `1,234.5` counts as formatted text. */
 function classifyText(bytes: Uint8Array, start: number, end: number, isJson: boolean): number {
   if (end - start > MAX_TYPED_CELL_BYTES) return Pattern.Word;
   const time = classifyTime(bytes, start, end);
@@ -162,7 +163,7 @@ function classifyJsonString(bytes: Uint8Array, start: number, end: number): numb
   return spacedVectors.parse(bytes, start, end) ? Pattern.SpacedVector : classifyText(bytes, start, end, true);
 }
 
-/** What a cell that is not a list shows; 0 if it is missing. */
+/** The patterns that a cell matches; 0 for a missing value. A list's items are not looked at. */
 export function classify(cells: Cells, row: number, nulls: NullValues): number {
   const { bytes } = cells;
   const isString = cells.isJson && isQuoted(bytes, cells.starts[row]);
@@ -194,16 +195,16 @@ function textOf({ bytes, starts, ends }: Cells, row: number): string {
 
 export class TypeStats {
   patterns = 0;
-  /** For each sign, the first cell that showed it, in order of arrival. */
+  /** The first cell that matched each pattern, in input order, for messages. */
   readonly examples = new Map<number, ExampleCell>();
   hasNulls = false;
-  /** How many more of the values were numbers than were not. */
+  /** The count of numbers minus the count of other values. */
   numberMajority = 0;
-  /** How many more of the words start as a number does, such as `12 kg`, than do not. */
+  /** The count of words that start with a number, such as `12 kg`, minus the count of other words. */
   unitMajority = 0;
-  /** The sign of the first amount of money. */
+  /** The currency symbol of the first amount of money. */
   currency: string | undefined;
-  /** Of lists: what their items show, the first one's size, and whether any has another. */
+  /** For lists: the statistics of their items, the first list's size, and whether any list has another size. */
   items: TypeStats | undefined;
   size: number | undefined;
   isRagged = false;
@@ -235,7 +236,7 @@ export class TypeStats {
     this.items.add(items.cells(cells.bytes), NullValues.NONE, () => locationOf(firstList));
   }
 
-  /** The first cell that showed any of the signs. */
+  /** The first cell that matched any pattern in the mask. */
   firstWith(mask: number): ExampleCell | undefined {
     return [...this.examples].find(([shown]) => shown & mask)?.[1];
   }

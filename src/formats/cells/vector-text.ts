@@ -16,10 +16,10 @@ import {
 
 export const [OPEN_PARENTHESIS, CLOSE_PARENTHESIS] = Buffer.from('()');
 
-/** Reads one vector at a time into its own fields. */
+/** Parses one vector at a time, and leaves the result in its own fields. */
 export class VectorParser {
   size = 0;
-  /** Nothing for a dense vector. */
+  /** Undefined for a dense vector. */
   indices: number[] | undefined;
   values: number[] = [];
   private readonly numbers = new NumberParser();
@@ -27,10 +27,10 @@ export class VectorParser {
   private at = 0;
   private end = 0;
 
-  /** NumPy's form is read only where vectors are asked for, as elsewhere it is text. */
+  /** `allowsSpaces` accepts NumPy's form. It is set only where a vector is expected, as otherwise that form is text. */
   constructor(private readonly allowsSpaces = false) {}
 
-  /** Whether the bytes have the form of a vector. `problem` then says whether it makes sense. */
+  /** Whether the bytes have a vector's syntax. `problem` then validates its size and indices. */
   parse(bytes: Uint8Array, start: number, end: number): boolean {
     this.bytes = bytes;
     this.at = start;

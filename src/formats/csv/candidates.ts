@@ -6,17 +6,17 @@ import { lacksNameOfFirstColumn } from './header.ts';
 import { afterLeadingComments, titleCount } from './preamble.ts';
 import { isNumber, SAMPLE_BYTES, type SampleRow, type Syntax, sampleRows } from './sample.ts';
 
-/** The head as one delimiter splits it. */
+/** The head of the file, split with one delimiter. */
 export interface Candidate {
   readonly syntax: Syntax;
-  /** Where the text goes on after any comments. */
+  /** The offset after any leading comments. */
   readonly start: number;
   readonly hasTitle: boolean;
   readonly rows: SampleRow[];
 }
 
 const DELIMITERS = [',', ';', '\t', '|'];
-/** A header that is one cell short fits less well than one that is whole. */
+/** The score of a header that is one cell short, as R writes it. A full header scores higher. */
 const ROW_NAMES_SHARE = 0.9;
 const MIN_CONSISTENCY = 0.85;
 
@@ -27,7 +27,7 @@ export function splitHead(head: FileHead, from: number, syntax: Syntax, options:
   return { syntax, start, hasTitle: titles > 0, rows: rows.slice(titles) };
 }
 
-/** Mostly the share of rows as wide as the first; more columns break a tie. */
+/** Scores a delimiter by the share of rows that are as wide as the first. More columns break a tie. */
 export function consistency({ rows }: Candidate): number {
   const width = rows[0]?.cells.length ?? 0;
   if (width < 2) return 0;
@@ -40,12 +40,12 @@ export function isConsistent(candidate: Candidate): boolean {
   return consistency(candidate) > MIN_CONSISTENCY;
 }
 
-/** The delimiters that featmill knows, less those already tried. */
+/** The known delimiters that have not been tried yet. */
 export function otherDelimiters(tried: readonly Candidate[]): string[] {
   return [...DELIMITERS, WHITESPACE].filter((mark) => tried.every(({ syntax }) => syntax.delimiter !== mark));
 }
 
-/** Prose has spaces too, so only a table that is mostly numbers, in rows of one width, is split on them. */
+/** Whether to split on white space. Prose has spaces too, so the rows must be of one width and mostly numbers. */
 function isAlignedTable({ rows, hasTitle }: Candidate): boolean {
   const [first, ...body] = rows;
   if (body.length === 0 || first.cells.length < 2 || (hasTitle && first.cells.length < 3)) return false;
@@ -57,7 +57,7 @@ function isAlignedTable({ rows, hasTitle }: Candidate): boolean {
   return numbers.length > cells.length / 2 && !cells.some((cell) => /^[^"]*[,;|]$/.test(cell));
 }
 
-/** The best guess comes first. `usual` is the delimiter that the format implies. */
+/** The best guess comes first. `defaultDelimiter` is the format's own: a comma for CSV, a tab for TSV. */
 export function rankDelimiters(
   head: FileHead,
   defaultDelimiter: string,

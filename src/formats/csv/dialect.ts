@@ -1,4 +1,5 @@
-// Settles the delimiter, the header and the column names of a CSV file: by a flag, the file, the model, or a guess.
+// Detects a CSV file's delimiter, header and column names. A flag comes first, then what the file proves, then the
+// model, then a guess.
 import { LineError, quote } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { asBuffer } from '../../table/text.ts';
@@ -24,7 +25,7 @@ export interface CsvDialect extends Dialect {
   readonly escape: NonNullable<TextDialect['escape']>;
   readonly comment?: string;
   readonly hasHeader: boolean;
-  /** Spaces around cells are layout, not text. */
+  /** Spaces around cells are padding, and are trimmed. */
   readonly isPadded: boolean;
   /** A row may end with a delimiter. */
   readonly hasTrailing: boolean;
@@ -32,7 +33,7 @@ export interface CsvDialect extends Dialect {
   readonly keepsBlankEnd: boolean;
 }
 
-/** One way to read the file, and what the user is told if it is taken. */
+/** A possible dialect, and the notices to show if it is chosen. */
 interface DialectCandidate {
   readonly dialect: CsvDialect;
   readonly notices: string[];
@@ -58,7 +59,7 @@ function countFound(wanted: Iterable<string>, names: readonly string[]): number 
   return [...wanted].filter((name) => present.has(name.toLowerCase())).length;
 }
 
-/** A model's column names show whether its training data had a header. */
+/** Whether the file has a header, judging by the model's column names. Undefined if they do not tell. */
 function headerByModel(names: readonly string[], options: ReadOptions): boolean | undefined {
   const wanted = [...options.trainingTypes.keys()];
   const [positional, named] = [wanted.filter(isPositionalName), wanted.filter((name) => !isPositionalName(name))];
@@ -92,7 +93,7 @@ function hasUnnamedRowNames({ rows, syntax }: Candidate, text: string, options: 
   const [first, ...body] = rows;
   if (options.header === false || options.rowNames === false) return false;
   if (options.rowNames) return body[0]?.cells.length === first.cells.length + 1;
-  // Under one name, `1,5` is more likely a decimal comma. R puts quotes around its names.
+  // Under a header of one name, `1,5` is more likely a decimal comma than a row name. R quotes its header.
   const mayBeDecimalComma = first.cells.length === 1 && syntax.delimiter === ',' && !text.startsWith('"');
   return !mayBeDecimalComma && !filledCells(first).some(isNumberOrDate) && lacksNameOfFirstColumn(first, body);
 }
@@ -153,14 +154,14 @@ function propose(head: FileHead, candidate: Candidate, from: number, options: Re
   return { dialect, notices };
 }
 
-/** The model's delimiter comes first, unless it leaves one column where the file plainly has several. */
+/** Ranks the training data's delimiter first, unless it gives one column where another delimiter gives several. */
 function withTrainingDelimiterFirst(ranked: Candidate[], training: Candidate, options: ReadOptions): Candidate[] {
   const hasDecimalCommas = [...(options.trainingNotations?.values() ?? [])].some(({ decimal }) => decimal === 'comma');
   const isDisproved = consistency(training) === 0 && consistency(ranked[0]) > 0 && !hasDecimalCommas;
   return isDisproved ? [...ranked, training] : [training, ...ranked];
 }
 
-/** The first reading, unless a later one has more of a model's columns, and so is the one that the file proves. */
+/** Takes the first candidate, unless a later one yields more of the model's columns. */
 function proposeForModel(
   candidates: readonly (() => Candidate)[],
   proposalOf: (candidate: Candidate) => DialectCandidate,
@@ -188,7 +189,7 @@ function requireClosedQuotes({ bytes }: FileHead, from: number, { names, comment
   throw new LineError(0, 'a quote in the header is never closed', 'fix the line, or give --escape none');
 }
 
-/** `usual` is the delimiter that the format implies. */
+/** `defaultDelimiter` is the format's own: a comma for CSV, a tab for TSV. */
 export function detectDialect(
   head: FileHead,
   options: ReadOptions,

@@ -2,7 +2,7 @@
 import { isMissingInAnyCase } from '../../table/number-notation.ts';
 import { filledCells, isNumber, isNumberOrDate, type SampleRow } from './sample.ts';
 
-/** `unclear` is taken for a header, with a notice. */
+/** An `unclear` row is treated as a header, with a notice. */
 export type FirstRow = 'header' | 'data' | 'unclear';
 
 type CellKind = 'missing' | 'number' | 'date' | 'word';
@@ -25,13 +25,13 @@ function isMonotonic(numbers: readonly number[]): boolean {
   return steps.every((step) => step > 0) || steps.every((step) => step < 0);
 }
 
-/** As pandas numbers the columns that have no names. */
+/** Whether the cells count up from 0 or 1, as pandas names columns by default. */
 function isCounting(cells: readonly string[]): boolean {
   const start = Number(cells[0]);
   return cells.length > 1 && (start === 0 || start === 1) && cells.every((cell, at) => cell === String(start + at));
 }
 
-/** For a row of nothing but numbers and dates, which may also be a header of years or of positions. */
+/** Classifies a row of only numbers and dates, which may still be a header of years or positions. */
 function classifyNumericRow(cells: readonly string[]): FirstRow {
   return cells.some((cell) => FRACTION.test(cell)) || hasDuplicates(cells) ? 'data' : 'unclear';
 }
@@ -39,7 +39,7 @@ function classifyNumericRow(cells: readonly string[]): FirstRow {
 export function classifyFirstRow(first: SampleRow, body: readonly SampleRow[]): FirstRow {
   const filled = filledCells(first);
   if (filled.length > 0 && filled.every(isNumberOrDate)) return classifyNumericRow(filled);
-  // Files that were joined end to end have their header more than once.
+  // Concatenated files repeat their header, so copies of the first row are ignored.
   const others = body.filter(({ cells }) => cells.some((cell, at) => cell !== first.cells[at]));
   const columns = first.cells.map((cell, at) => {
     const below = others.map((row) => row.cells[at]?.trim() ?? '').filter((other) => kindOf(other) !== 'missing');
@@ -57,7 +57,7 @@ export function classifyFirstRow(first: SampleRow, body: readonly SampleRow[]): 
   if (values.length === 0) return hasDuplicates(filled) && recurring.length >= words.length / 2 ? 'data' : 'header';
   if (recurring.length > 0 || hasDuplicates(values) || values.some((cell) => !isNumber(cell))) return 'data';
   if (values.every((cell) => YEAR.test(cell))) return columns[0].kind === 'word' ? 'header' : 'unclear';
-  // Quantiles, wavelengths and the like follow the names of the other columns, in order.
+  // A header may end in sorted numbers, such as quantiles or wavelengths.
   const mayBeLabels = columns[0].kind !== 'number' && isMonotonic(values.map(Number));
   return isCounting(values) || mayBeLabels ? 'unclear' : 'data';
 }
@@ -70,7 +70,7 @@ function firstCells(body: readonly SampleRow[]): string[] {
 export function lacksNameOfFirstColumn(header: SampleRow, body: readonly SampleRow[]): boolean {
   const isOneLonger = body.length > 0 && body.every(({ cells }) => cells.length === header.cells.length + 1);
   const hasLastColumn = body.some(({ cells }) => cells.at(-1)?.trim() !== '');
-  // A delimiter inside text that lacks its quotes, as in `Smith, John`, has a space after it.
+  // A space after the delimiter suggests unquoted text, as in `Smith, John`, rather than an extra column.
   const hasSpaces = ({ cells }: SampleRow): boolean => cells.some((cell) => cell.startsWith(' '));
   if (body.some(hasSpaces) && !hasSpaces(header)) return false;
   return isOneLonger && hasLastColumn && !hasDuplicates(firstCells(body)) && !firstCells(body).includes('');
@@ -92,7 +92,9 @@ export function isPositionalName(name: string): boolean {
   return /^_c\d+$/.test(name);
 }
 
-/** `text` is the row as the file has it, which tells the names that have quotes and so keep their spaces. */
+/**
+ * The column names in a header row. `text` is the raw row, which shows the names that are quoted and keep their spaces.
+ */
 export function namesIn(cells: readonly string[], text: string): string[] {
   return cells.map((cell, position) => {
     const name = cell === cell.trim() && !cell.startsWith('"') ? cell : unquoted(cell, text);
@@ -104,7 +106,7 @@ function unquoted(cell: string, text: string): string {
   return text.includes(`"${cell}"`) ? cell : cell.trim().replace(/^"(.*)"$/s, '$1');
 }
 
-/** A name that stands again gets a number behind it: `a`, `a_2`. */
+/** Gives a repeated name a numeric suffix: `a`, `a_2`. */
 export function deduplicateNames(names: readonly string[]): string[] {
   const taken = new Set(names);
   const lastNumbers = new Map<string, number>();

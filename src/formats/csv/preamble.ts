@@ -1,4 +1,4 @@
-// Finds what stands above the table in a CSV file: comments, and a title.
+// Finds what precedes the table in a CSV file: comments, and a title.
 import type { FileHead } from '../cells/text-file.ts';
 import { LineFinder } from '../io/chunks.ts';
 import { filledCells, holdsNumbers, type SampleRow, type Syntax, sampleRows } from './sample.ts';
@@ -10,7 +10,7 @@ interface Line {
   readonly end: number;
 }
 
-/** The lines that start with the mark, with no others between them but empty ones. */
+/** The comment lines at the start, which may have empty lines between them. */
 export function leadingCommentLines(bytes: Uint8Array, from: number, mark = '#'): Line[] {
   const finder = new LineFinder(bytes);
   const lines: Line[] = [];
@@ -28,7 +28,9 @@ function looksLikeHeader(row: SampleRow, leastNames: number): boolean {
   return isFull && new Set(names).size === names.length && !holdsNumbers(row);
 }
 
-/** Where the table starts. A header or a cell may begin with `#` too, so a line that fits the table is kept. */
+/**
+ * The offset of the table. A header or a cell may begin with `#` too, so a line as wide as the table is not a comment.
+ */
 export function afterLeadingComments(head: FileHead, from: number, syntax: Syntax): number {
   const lines = leadingCommentLines(head.bytes, from);
   const afterAll = lines.at(-1)?.end ?? from;
@@ -42,7 +44,7 @@ export function afterLeadingComments(head: FileHead, from: number, syntax: Synta
   return lines.findLast((line) => !fitsTable(line))?.end ?? from;
 }
 
-/** The rows above the header. Without clear signs there are none, since taking data for a title would lose it. */
+/** The number of title rows above the header. It is 0 when in doubt, since taking data for a title would lose it. */
 export function titleCount(rows: SampleRow[]): number {
   for (let count = 1; count <= MAX_TITLE_ROWS && count < rows.length - 1; count++) {
     const [header, ...body] = rows.slice(count);

@@ -1,3 +1,4 @@
+// The CSV and TSV reader: plugs dialect detection and the scanner into the shared text reader.
 import { asBuffer } from '../../table/text.ts';
 import { QUOTE } from '../cells/cells.ts';
 import type { DialectRevision, FileHead } from '../cells/text-file.ts';
@@ -11,13 +12,13 @@ import { totalRowNotice } from './total-row.ts';
 
 const MIN_TABLE_LINES = 3;
 
-/** Whether comments take up the head, so that it shows too little of the table. */
+/** Whether the head is nearly all comments, so that more must be read to see the table. */
 function isAllComments({ bytes }: FileHead, { comment, trainingDialect }: ReadOptions): boolean {
   const lines = leadingCommentLines(bytes, 0, comment ?? trainingDialect?.comment);
   return lines.length > 0 && countLineBreaks(bytes.subarray(lines.at(-1)?.end)) < MIN_TABLE_LINES;
 }
 
-/** Quotes that cannot be read one way may be escaped the other way. A file's escapes change only once. */
+/** After a quoting error, switches between doubled quotes and backslash escapes. This happens at most once per file. */
 function reviseEscapes(
   dialect: CsvDialect,
   options: ReadOptions,
@@ -33,7 +34,7 @@ function reviseEscapes(
   return { dialect: { ...dialect, escape: 'backslash' }, notice };
 }
 
-/** `defaultDelimiter` is the one that the format's name implies. */
+/** `defaultDelimiter` is a comma for CSV, and a tab for TSV. */
 export function csvReader(defaultDelimiter: string): Reader {
   return textReader<CsvDialect>({
     isJson: false,

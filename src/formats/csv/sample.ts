@@ -1,4 +1,4 @@
-// The first rows of a CSV file, as one delimiter splits them.
+// Parses the first rows of a CSV file with a given delimiter, for dialect detection.
 import { parse } from 'csv-parse/sync';
 import { asBuffer } from '../../table/text.ts';
 import type { FileHead } from '../cells/text-file.ts';
@@ -7,7 +7,7 @@ import { LineFinder } from '../io/chunks.ts';
 
 export interface SampleRow {
   readonly cells: string[];
-  /** Its bytes, with the line break. */
+  /** The row's byte range, including its line break. */
   readonly start: number;
   readonly end: number;
   readonly followsBlank: boolean;
@@ -65,7 +65,7 @@ export function sampleRows({ bytes, isWhole }: FileHead, from: number, syntax: S
   try {
     parse(asBuffer(bytes.subarray(from)), {
       delimiter: splitsOnBlanks ? [' ', '\t'] : delimiter,
-      // The library finds an empty cell between each two blanks of a run.
+      // csv-parse reports an empty cell between two adjacent spaces, which must be dropped.
       cast: splitsOnBlanks && ((cell, { quoting }) => (cell === '' && !quoting ? undefined : cell)),
       comment,
       comment_no_infix: true,
@@ -77,7 +77,7 @@ export function sampleRows({ bytes, isWhole }: FileHead, from: number, syntax: S
       on_record: collect,
     });
   } catch {
-    // The rows up to a fault are enough here. The scanner reports it, with its line.
+    // The rows before a syntax error are enough for detection. The scanner reports the error later, with its line.
     return rows;
   }
   const isCutShort = !isWhole && rows.length > 1 && bytes[bytes.length - 1] > 13;

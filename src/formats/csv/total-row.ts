@@ -1,4 +1,4 @@
-// Finds a last row that sums the others, as spreadsheets and reports have. It would distort every statistic.
+// Warns of a last row that totals the others, as in spreadsheets and reports. It would distort every statistic.
 import { LineError, quote } from '../../errors.ts';
 import { formattedValue, splitFormattedNumber } from '../../table/number-notation.ts';
 import { decodeUtf8 } from '../../table/text.ts';
@@ -12,10 +12,10 @@ const TOTAL_LABEL = new RegExp(`^${TOTAL}:?$`, 'i');
 const MAY_BE_TOTAL_ROW = new RegExp(`^[\\s",;|]*${TOTAL}`, 'i');
 const LONGEST_START = 200;
 const FILLERS = new Set(Buffer.from(' \t\r\n,;|'));
-/** The rows are often rounded, and their total is not. */
+/** Relative. The rows are often rounded, while their total is computed from the unrounded values. */
 const TOLERANCE = 0.005;
 
-/** The start of the last line that has more than delimiters. */
+/** The first characters of the last line that has more than delimiters. */
 function lastFilledLine(chunk: Uint8Array): string {
   const end = chunk.findLastIndex((byte) => !FILLERS.has(byte)) + 1;
   const start = afterLastLine(chunk.subarray(0, end));
@@ -38,14 +38,14 @@ function lastIsSum(texts: readonly string[]): boolean {
   });
 }
 
-/** Given the last chunk of a file. The sums can be checked only if that is the whole file. */
+/** `chunk` is the last of its file. The sums can be verified only if it is the whole file. */
 export function totalRowNotice(chunk: Uint8Array, dialect: CsvDialect, isWholeFile: boolean): string | undefined {
   if (!MAY_BE_TOTAL_ROW.test(lastFilledLine(chunk))) return undefined;
   let columns: string[][];
   try {
     columns = [...scanCsv(chunk, dialect).columns.values()].map(textsOf);
   } catch (error) {
-    // The decoder meets the same fault, and reports it with its line.
+    // The decoder will hit the same error, and report it with its line.
     if (error instanceof LineError) return undefined;
     throw error;
   }

@@ -1,3 +1,4 @@
+// The CSV and TSV writer, which quotes cells as in RFC 4180.
 import { type Batch, columnOf } from '../../table/batch.ts';
 import { NumberForm, NumberParser } from '../../table/parse-number.ts';
 import { type Field, isNumeric, type Schema } from '../../table/schema.ts';
@@ -13,7 +14,7 @@ const FORMULA_STARTS = new Set(Buffer.from('=+-@\t\r'));
 const COMMON_DELIMITERS = new Set(Buffer.from(',;|\t'));
 const numbers = new NumberParser();
 
-/** Puts quotes around what was written from `start` on, if it needs them. An empty cell does: it is not a null. */
+/** Quotes the cell written from `start` on, if needed. An empty string is quoted, to tell it from a null. */
 function quoteCell(sink: ByteSink, start: number, delimiter: number, always = false): void {
   let quotes = 0;
   let needsQuotes = always || start === sink.length;
@@ -79,7 +80,8 @@ function encodeHeader(schema: Schema, delimiter: number, options: WriteOptions):
     const start = sink.length;
     sink.string(name);
     if (options.spreadsheetSafe) escapeFormula(sink, start, false);
-    // Unquoted, spaces around a name are read as layout, and another delimiter may be taken for this file's.
+    // An unquoted name would lose its outer spaces when read back, and a `;` or `|` in it could be detected as the
+    // delimiter.
     quoteCell(sink, start, delimiter, /^\s|\s$|[;|\t]/.test(name));
   }
   if (schema.length > 0) sink.byte(LINE_FEED);

@@ -1,10 +1,11 @@
+// A growable output buffer, with fast formatting of numbers.
 import { copyBytes } from '../../math/growable.ts';
 
 const [MINUS, POINT, ZERO] = [45, 46, 48];
 const LONGEST_NUMBER = 32;
 const CACHE_BITS = 14;
 
-/** Printing a double is slow and real columns repeat theirs, so recent ones are kept with their text. */
+/** Formatting a double is slow and real columns repeat their values, so recent results are cached by hash. */
 const cachedValues = new Float64Array(2 ** CACHE_BITS);
 const cachedLengths = new Uint8Array(2 ** CACHE_BITS);
 const cachedTexts = new Uint8Array(2 ** CACHE_BITS * LONGEST_NUMBER);
@@ -12,13 +13,13 @@ const cachedWords = new DataView(cachedTexts.buffer);
 const scratch = new Float64Array(1);
 const scratchHalves = new Int32Array(scratch.buffer);
 
-/** The shortest digits that read back, with a point or an exponent: `1.0`, not `1`. */
+/** The shortest text that parses back to the value, always with a point or an exponent: `1.0`, not `1`. */
 export function doubleText(value: number): string {
   if (Object.is(value, -0)) return '-0.0';
   return Number.isInteger(value) && Math.abs(value) < 1e21 ? `${value}.0` : String(value);
 }
 
-/** The place in the cache that holds the value's text, once this has put it there. */
+/** Puts the value's text in the cache if it is not there, and returns its slot. */
 function cacheSlot(value: number): number {
   scratch[0] = value;
   const slot = Math.imul(scratchHalves[0] ^ Math.imul(scratchHalves[1], 31), 0x9e3779b1) >>> (32 - CACHE_BITS);
@@ -71,7 +72,7 @@ export class ByteSink {
     this.length += this.bytes.write(text, this.length);
   }
 
-  /** A whole number, with no point. */
+  /** Writes an integer with no decimal point. */
   integer(value: number): void {
     let rest = Math.abs(value) | 0;
     if (rest !== Math.abs(value)) {
@@ -92,7 +93,7 @@ export class ByteSink {
     }
   }
 
-  /** As `doubleText` spells it. */
+  /** Writes the same text as `doubleText`. */
   double(value: number): void {
     if (Object.is(value | 0, value)) {
       this.integer(value);
@@ -104,7 +105,7 @@ export class ByteSink {
     const slot = cacheSlot(value);
     const start = slot * LONGEST_NUMBER;
     this.reserve(LONGEST_NUMBER);
-    // Eight bytes at a time. Digits never spell a NaN, so they pass through a double unchanged.
+    // Copies eight bytes at a time as doubles. ASCII bytes never form a NaN, so the bits are preserved.
     const { words, length } = this;
     for (let at = 0; at < LONGEST_NUMBER; at += 8)
       words.setFloat64(length + at, cachedWords.getFloat64(start + at, true), true);

@@ -1,4 +1,4 @@
-// Cuts text into chunks of whole records, at places that do not depend on how the bytes happened to arrive.
+// Splits text into chunks of whole records. The boundaries do not depend on the sizes in which the bytes were read.
 import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { asBuffer } from '../../table/text.ts';
@@ -7,23 +7,23 @@ export const CHUNK_BYTES = 2 * 2 ** 20;
 export const LINE_FEED = 10;
 export const CARRIAGE_RETURN = 13;
 
-/** Given bytes that start with a record: the position after the last one that is surely whole, or 0. */
+/** Given bytes that start with a record, returns the offset after the last complete record, or 0 if there is none. */
 export type LastBoundary = (bytes: Uint8Array) => number;
 
-/** For one record to a line. A final carriage return may be half of a line break, so it ends nothing. */
+/** For formats with one record per line. A final carriage return may be half of a CRLF, so it is not a boundary. */
 export const afterLastLine: LastBoundary = (bytes) => {
   const buffer = asBuffer(bytes);
   const lineFeed = buffer.lastIndexOf(LINE_FEED);
   return 1 + (lineFeed >= 0 ? lineFeed : buffer.subarray(0, -1).lastIndexOf(CARRIAGE_RETURN));
 };
 
-/** Its line is the first that follows the chunks so far. */
+/** Line 0 is relative: it is the first line after the chunks that were already yielded. */
 function tooLong(): LineError {
   const message = `the row is longer than the limit of ${LIMITS.rowBytes / 2 ** 20} MB`;
   return new LineError(0, message, 'look for a quote that is never closed, or for missing line breaks');
 }
 
-/** Each chunk has a buffer of its own. With `eager`, an empty block (a quiet pipe) ends the chunk early. */
+/** Each chunk has a buffer of its own. With `eager`, an empty block (an idle pipe) ends the chunk early. */
 export async function* splitIntoChunks(
   blocks: AsyncIterable<Uint8Array>,
   lastBoundary: LastBoundary,
@@ -61,7 +61,7 @@ export async function* splitIntoChunks(
   if (used > 0) yield buffer.subarray(0, used);
 }
 
-/** Line breaks of every kind: LF, CRLF and CR. */
+/** Counts LF, CRLF and CR. */
 export function countLineBreaks(bytes: Uint8Array, end = bytes.length): number {
   let count = 0;
   for (let at = 0; at < end; at++) {
@@ -70,9 +70,9 @@ export function countLineBreaks(bytes: Uint8Array, end = bytes.length): number {
   return count;
 }
 
-/** Finds the ends of lines, front to back. Each kind of line break is searched for only once it has been passed. */
+/** Finds line ends from front to back. It remembers the next LF and the next CR, so no byte is searched twice. */
 export class LineFinder {
-  /** The start of the line after the last one that was asked about. */
+  /** The start of the line that follows the one last given to `endOfLine`. */
   nextStart = 0;
   private readonly buffer: Buffer;
   private lineFeed = -1;
@@ -82,7 +82,7 @@ export class LineFinder {
     this.buffer = asBuffer(bytes);
   }
 
-  /** Without the line break. */
+  /** The end of the line at `start`, excluding its line break. */
   endOfLine(start: number): number {
     if (this.lineFeed < start) this.lineFeed = this.next(LINE_FEED, start);
     if (this.carriageReturn < start) this.carriageReturn = this.next(CARRIAGE_RETURN, start);

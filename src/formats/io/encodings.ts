@@ -1,4 +1,4 @@
-// Text in any encoding, as UTF-8 with no byte-order mark.
+// Detects a text file's encoding, and converts it to UTF-8 with no byte-order mark.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { DataError, InferenceError, quote, UsageError } from '../../errors.ts';
 import { asBuffer } from '../../table/text.ts';
@@ -45,7 +45,7 @@ function detectUtf16WithoutBom(start: string): string | undefined {
   return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
 }
 
-/** Bytes that are not UTF-8 are a code page, unless so much of them is UTF-8 that they are rather damaged. */
+/** Whether the bytes are a single-byte encoding, rather than UTF-8 with a few damaged sequences. */
 export function looksLikeCodePage(bytes: Uint8Array): boolean {
   if (isUtf8(bytes)) return false;
   const text = latin1(bytes);
@@ -69,7 +69,7 @@ export function detectEncoding(head: Uint8Array, isWhole: boolean, given: string
   return looksLikeCodePage(wholeCharacters(head, isWhole)) ? WINDOWS_1252 : UTF_8;
 }
 
-/** The head of a file may end inside a character. */
+/** Trims a multi-byte character that the end of the sample may have cut. */
 function wholeCharacters(head: Uint8Array, isWhole: boolean): Uint8Array {
   return isWhole ? head : head.subarray(0, head.findLastIndex((byte) => byte < 0x80) + 1);
 }
@@ -96,7 +96,7 @@ export function chooseEncoding(head: Uint8Array, isWhole: boolean, options: Read
   return { encoding: isUtf8(wholeCharacters(head, isWhole)) ? UTF_8 : trainingEncoding };
 }
 
-/** The encoding for a model to keep: one that the user had to give. */
+/** A model saves the encoding only if the user gave it, and it is not UTF-8. */
 export function encodingToSave({ encoding }: ReadOptions): string | undefined {
   return encoding === undefined || UTF_8_NAMES.test(encoding) ? undefined : encoding;
 }
@@ -127,7 +127,7 @@ export async function* asUtf8(blocks: AsyncIterable<Uint8Array>, encoding: strin
   const decoder = iconv.getDecoder(encoding);
   const isUnicode = /^(utf|ucs)/i.test(encoding);
   const encode = (text: string): Uint8Array => {
-    // A byte with no meaning in the code page goes on as one that is not UTF-8, and is refused with its line.
+    // A byte that the code page does not define becomes invalid UTF-8, so that it is later reported with its line.
     if (isUnicode || !text.includes('\ufffd')) return Buffer.from(text);
     const parts = text.split('\ufffd').flatMap((part) => [Buffer.of(0xff), Buffer.from(part)]);
     return Buffer.concat(parts.slice(1));
@@ -137,7 +137,7 @@ export async function* asUtf8(blocks: AsyncIterable<Uint8Array>, encoding: strin
   if (rest) yield encode(rest);
 }
 
-/** ASCII is the same in both encodings, so the first other bytes settle which one the text is in. */
+/** Decodes as UTF-8 if the first non-ASCII bytes are valid UTF-8, and otherwise as `fallback`. */
 export async function* decodeWithFallback(
   blocks: AsyncIterable<Uint8Array>,
   fallback: string,

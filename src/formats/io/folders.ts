@@ -13,7 +13,7 @@ export const DELTA_LOG = '_delta_log';
 
 type Partitions = InputFile['partitions'];
 
-/** Shared by the files of one Delta Lake table. Only its log says which of them hold its present rows. */
+/** Shared by the files of one Delta Lake table. Only the table's log says which files are current. */
 export interface DeltaFolder {
   readonly root: string;
   /** The root, or the partition below it that the user named. */

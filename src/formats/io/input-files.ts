@@ -17,11 +17,11 @@ import { ioError, tryIo } from './system-errors.ts';
 type Blocks = AsyncIterable<Uint8Array>;
 
 export interface OpenedFile extends InputFile {
-  /** Says that the content will be read once more at most, so that a pipe need not be kept. */
+  /** Promises that the content will be read at most once more, so that a pipe need not be buffered. */
   markLastRead(): void;
   /** Frees its descriptors, buffers and temporary copies, even in the middle of a read. It cannot be read afterwards. */
   close(): void;
-  /** What the user should know of how the file was found, such as what was skipped beside it. */
+  /** Notices for the user about how the file was found, such as which files beside it were skipped. */
   readonly notices?: readonly string[];
   readonly delta?: DeltaFolder;
 }
@@ -149,7 +149,7 @@ function folderFiles(folder: string): OpenedFile[] {
   return [{ ...first, notices: [notice, ...(first.notices ?? [])] }, ...others];
 }
 
-/** With `streams`, the rows of a pipe go out as they come, and it is not kept for a second reading. */
+/** With `streams`, a pipe's rows are passed on as they arrive, and it cannot be read a second time. */
 export function openInputFiles(paths: readonly string[], streams: boolean): OpenedFile[] {
   return paths.flatMap((path) => {
     if (path === STANDARD_STREAM) return [pipedFile('standard input', streams)];

@@ -1,4 +1,4 @@
-// Where output goes. A file appears whole or not at all; a stream takes bytes as they come.
+// Output files and streams. A file is written under a temporary name and renamed, so it is never seen half written.
 import {
   accessSync,
   closeSync,
@@ -20,15 +20,15 @@ import { STANDARD_STREAM } from './paths.ts';
 import { cancelRemoval, removeAtExit, removeNow, uniqueSuffix, writeAll } from './scratch.ts';
 import { errorCode, ioError, tryIo } from './system-errors.ts';
 
-/** The reader of a pipe has left, which ends the run without fault. */
+/** The reader of a pipe has closed it, as `head` does. The run ends with success. */
 export class BrokenPipeError extends Error {}
 
 export interface OutputFile {
-  /** What a stream was given cannot be taken back. */
+  /** Bytes written to a stream cannot be discarded. */
   readonly isStream: boolean;
   readonly hasWritten: boolean;
   write(bytes: Uint8Array): Promise<void>;
-  /** Throws away what a file was given. */
+  /** Discards what was written to a file, so that writing can start again. */
   discard(): void;
   commit(): Promise<void>;
   /** Frees the descriptor, and removes a file's uncommitted content. After `commit` it does nothing. */
@@ -37,7 +37,7 @@ export interface OutputFile {
 
 const STANDARD_OUTPUT = 1;
 const LONGEST_STEM = 100;
-/** These stand for a descriptor that is already open, even if it leads to a regular file. */
+/** These paths name an open descriptor, so they are written directly even if it is a regular file. */
 const DESCRIPTOR_PATH = /^\/(?:dev\/(?:fd\/\d+|stderr)|proc\/self\/fd\/\d+)$/;
 
 class OutputStream implements OutputFile {
@@ -68,7 +68,7 @@ class OutputStream implements OutputFile {
     }
   }
 
-  /** Off the main thread, so that a signal is heard while a slow reader is waited for. */
+  /** Asynchronous, so that signals are still handled while a slow reader blocks the write. */
   private writeSome(descriptor: number, bytes: Uint8Array): Promise<number> {
     return new Promise((done, fail) => {
       write(descriptor, bytes, (error, count) => {
@@ -82,7 +82,7 @@ class OutputStream implements OutputFile {
   discard(): void {}
 
   async commit(): Promise<void> {
-    // The reader of a named pipe waits until it has been opened, even for no bytes.
+    // The reader of a named pipe blocks until a writer opens it, so it is opened even for an empty output.
     await this.write(new Uint8Array(0));
     this.close();
   }
@@ -96,7 +96,7 @@ class OutputStream implements OutputFile {
   }
 }
 
-/** The file that a path leads to, which need not exist yet. */
+/** Resolves symbolic links. The target need not exist yet. */
 function followLinks(path: string): string {
   const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
   return isLink ? followLinks(resolve(realpathSync(dirname(path)), readlinkSync(path))) : path;
@@ -116,7 +116,7 @@ class AtomicFile implements OutputFile {
     this.target = followLinks(name);
     const stem = basename(this.target).slice(0, LONGEST_STEM);
     this.temporaryPath = join(dirname(this.target), `.${stem}.${uniqueSuffix()}.tmp`);
-    // A trial now finds an unwritable place before the long work.
+    // Creating the file now finds an unwritable path before the long work begins.
     if (oldMode !== undefined) accessSync(this.target, constants.W_OK);
     this.open();
     this.discard();

@@ -1,8 +1,9 @@
+// Makes a pipe readable more than once, which type inference and multi-pass fits need.
 import { SpillStore } from './spill-store.ts';
 
-/** A pipe that says nothing for this long has its rows sent on without waiting for a full chunk. */
+/** After a pipe has been idle this long, its rows are passed on without waiting for a full chunk. */
 const IDLE_MS = 100;
-/** Enough for the head that types are inferred from. */
+/** Enough for the sample that types are inferred from. The rest spills to a temporary file. */
 const MEMORY_BUFFER_BYTES = 16 * 2 ** 20;
 
 function goesIdle(arrival: Promise<unknown>): Promise<boolean> {
@@ -16,7 +17,7 @@ function goesIdle(arrival: Promise<unknown>): Promise<boolean> {
   });
 }
 
-/** Lets a stream be read again from its start. One that `streams` gives an empty block when it goes quiet. */
+/** Buffers a stream so that it can be read again. With `streams`, it yields an empty block whenever it goes idle. */
 export class ReplayablePipe {
   private readonly buffered = new SpillStore({ free: MEMORY_BUFFER_BYTES });
   private source: Promise<AsyncIterator<Uint8Array>> | undefined;
@@ -30,7 +31,7 @@ export class ReplayablePipe {
     private readonly streams: boolean,
   ) {}
 
-  /** After this, what arrives is read once only. */
+  /** Blocks that arrive after this can be read only once. */
   stopBuffering(): void {
     this.isBuffering = false;
   }
@@ -60,7 +61,7 @@ export class ReplayablePipe {
     }
   }
 
-  /** Gives the next block only if it is not kept. */
+  /** Reads the next block. It is returned only if it was not added to the buffer. */
   private async receive(): Promise<Uint8Array | undefined> {
     this.source ??= this.open().then((stream) => stream[Symbol.asyncIterator]());
     const { done, value } = await (await this.source).next();

@@ -58,7 +58,7 @@ export function scratchFolder(): string {
   return processFolder.path();
 }
 
-/** An open file with no name, so that not even SIGKILL leaves it behind. */
+/** Opens a temporary file and unlinks it, so that not even SIGKILL leaves it behind. */
 export function openUnlinkedFile(): number {
   return tryIo('make a temporary file', tmpdir(), () => {
     const path = join(tmpdir(), `featmill-${uniqueSuffix()}`);
@@ -68,7 +68,7 @@ export function openUnlinkedFile(): number {
   });
 }
 
-/** One call to the system may write only a part. */
+/** Loops, since one system call may write only a part. */
 export function writeAll(descriptor: number, bytes: Uint8Array): void {
   let written = 0;
   while (written < bytes.length) written += writeSync(descriptor, bytes, written);

@@ -6,7 +6,7 @@ import { formatOfPath } from '../registry.ts';
 const DOCUMENT_NAME = /^(readme|licen[cs]e|copying|notice|citation|changelog|authors|(md5|sha\d+)sums)([._-]|$)/i;
 const METADATA_NAME = /(^|[._-])(manifest|metadata|schema|state|datapackage|croissant|checksums?)(\.(json|txt|xml))?$/i;
 const SIDECAR_EXTENSION = /\.(md|rst|html?|pdf|png|jpe?g|ya?ml|toml|cff|bib|py|ipynb|sh|crc|md5|sha\d+|names)$/i;
-/** These are JSON, but not rows even among JSON Lines. */
+/** Metadata that is skipped even when the data files are JSON too. */
 const NEVER_DATA = /^(dataset_(infos?|dict)\.json|dataset-metadata\.json|thumbs\.db|desktop\.ini)$/i;
 const MAX_LISTED = 5;
 
@@ -17,7 +17,7 @@ function looksLikeSidecar(path: string): boolean {
   return [DOCUMENT_NAME, METADATA_NAME, SIDECAR_EXTENSION, NEVER_DATA].some((pattern) => pattern.test(name));
 }
 
-/** A file in the format of the data counts as data, and so does every file of a corpus of plain text. */
+/** The paths to skip. A file in the data's own format is never skipped, nor is any file in a plain-text corpus. */
 export function findSidecarFiles(paths: readonly string[]): Set<string> {
   const candidates = new Set(paths.filter(looksLikeSidecar));
   const dataFormats = new Set(paths.filter((path) => !candidates.has(path)).map(formatOfPath));

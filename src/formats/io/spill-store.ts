@@ -1,9 +1,10 @@
+// Storage that spills from memory to disk.
 import { closeSync, readSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { openUnlinkedFile, writeAll } from './scratch.ts';
 import { tryIo } from './system-errors.ts';
 
-/** The bytes that the stores of one run may still keep in memory. */
+/** The bytes that the stores sharing this budget may still keep in memory. */
 export interface MemoryBudget {
   free: number;
 }
@@ -47,13 +48,13 @@ export class SpillStore {
     return block instanceof Uint8Array ? block : this.readBack(block);
   }
 
-  /** The block in a buffer that the caller may give away. */
+  /** A copy of the block, which the caller may transfer to another thread. */
   copy(index: number): Uint8Array {
     const block = this.blocks[index];
     return block instanceof Uint8Array ? new Uint8Array(block) : this.readBack(block);
   }
 
-  /** As `copy`, for a block that is not asked for again. */
+  /** Like `copy`, but removes the block from memory instead of copying it. It must not be requested again. */
   take(index: number): Uint8Array {
     const block = this.blocks[index];
     if (!(block instanceof Uint8Array)) return this.readBack(block);

@@ -1,3 +1,4 @@
+// Turns the operating system's I/O errors into messages with a remedy.
 import { DataError, FeatmillError } from '../../errors.ts';
 
 const CAUSES: Record<string, [cause: string, hint: string]> = {
@@ -20,7 +21,7 @@ export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
-/** A failure of the system as a message: `name: cannot <action>: <cause>`. */
+/** Turns a system error into a `DataError`: `name: cannot <action>: <cause>`. */
 export function ioError(error: unknown, action: string, name: string): Error {
   if (error instanceof FeatmillError) return error;
   const [cause, hint] = CAUSES[errorCode(error) ?? ''] ?? [(error as Error).message, 'check the file and the disk'];

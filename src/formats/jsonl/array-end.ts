@@ -1,10 +1,10 @@
-// A chunk cannot tell whether it is its file's last, so an array that was cut short is found as the chunks go by.
+// Detects a truncated JSON array. This is done on the stream of chunks, as one chunk cannot tell that it is the last.
 import { CLOSE_LIST } from '../cells/json-scan.ts';
 import type { Chunk, DataSource } from '../format.ts';
 
 const SPACE = 32;
 
-/** The text reader raises a chunk with no bytes as an error at the line where it stands. */
+/** The text reader reports a chunk with no bytes as an error at the line that it has reached. */
 function unclosedArray(file: number): Chunk {
   const detail = { message: 'the JSON array is never closed', hint: 'check whether the file was cut short' };
   return { file, inputBytes: 0, detail };

@@ -1,3 +1,4 @@
+// The JSON reader, for JSON Lines, arrays of objects and pretty-printed objects.
 import { LineError } from '../../errors.ts';
 import type { ChunkCells } from '../cells/cells.ts';
 import { skipValue, skipWhitespace } from '../cells/json-scan.ts';

@@ -1,5 +1,5 @@
-// JSON whose objects do not each have a line: an array of them, or pretty-printed ones in a row.
-// A chunk of it is rewritten as JSON Lines, so that one splitter serves both and nested values lose their line breaks.
+// Reads JSON that is not one object per line: an array of objects, or consecutive pretty-printed ones. Each chunk is
+// rewritten as JSON Lines, so that one splitter serves all layouts and nested values lose their line breaks.
 import { LineError, quote } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { decodeUtf8 } from '../../table/text.ts';
@@ -27,7 +27,7 @@ export function framingOf(head: Uint8Array): Framing {
   const start = skipWhitespace(head, 0, head.length);
   if (head[start] === OPEN_LIST) return 'array';
   if (head[start] !== OPEN_OBJECT) return 'lines';
-  // No line of JSON Lines is a lone brace.
+  // A brace alone on a line cannot be JSON Lines.
   if (/^[ \t]*\{[ \t]*[\r\n]/m.test(decodeUtf8(head, start, Math.min(head.length, start + 2 ** 16)))) return 'objects';
   const end = skipValue(head, start, head.length);
   if (end < 0) return 'lines';
@@ -54,7 +54,7 @@ export function afterLastObject(bytes: Uint8Array): number {
     const byte = bytes[at];
     if (byte === QUOTE) {
       at = endOfString(bytes, at);
-      // The string is never closed. Ending the chunk here has that reported without reading on.
+      // The string is never closed. Ending the chunk here gets that reported without buffering the rest of the file.
       if (bytes[at] === LINE_FEED) return at + 1;
     } else if (byte === OPEN_OBJECT) {
       depth++;
@@ -70,7 +70,7 @@ export interface Rewritten {
   readonly bytes: Uint8Array;
   /** For each object, the line of the chunk where it starts. */
   readonly lines: Int32Array;
-  /** The line breaks of the chunk. Its last line goes on in the next one. */
+  /** The number of line breaks in the chunk. Its last line continues in the next chunk. */
   readonly lineCount: number;
 }
 
@@ -79,7 +79,7 @@ function errorAt(bytes: Uint8Array, at: number, problem: string, hint: string): 
   return new LineError(countLineBreaks(bytes, at), `${quote(shown)} ${problem}`, hint);
 }
 
-/** The error for the object that starts there, unless it is valid JSON. */
+/** The syntax error in the object at `objectStart`, or undefined if it is valid. */
 export function syntaxError(bytes: Uint8Array, objectStart: number): LineError | undefined {
   const fault = findSyntaxError(bytes, objectStart, bytes.length);
   if (fault < 0) return undefined;
@@ -141,7 +141,7 @@ export class JsonLinesRewriter {
 
   private unexpected(at: number, expecting: Expecting): LineError {
     const { bytes, starts } = this;
-    // A missing brace ends an object too early, and is the better thing to report.
+    // A missing brace in the previous object would have ended it too early, so an error there is reported first.
     const earlier = starts.length > 0 ? syntaxError(bytes, starts[starts.length - 1]) : undefined;
     if (earlier) return earlier;
     if (expecting === 'array') return errorAt(bytes, at, 'comes after the end of the array', 'remove it');

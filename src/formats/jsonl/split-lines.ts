@@ -21,7 +21,7 @@ import { RowTemplate, type TemplateValue } from './row-template.ts';
 
 interface Key {
   readonly name: string;
-  /** As the file spells it, with its quotes. */
+  /** The key's bytes in the file, including quotes and escapes. */
   readonly rawName: Uint8Array;
   readonly cells: CellList;
   lastRow: number;
@@ -116,7 +116,7 @@ export function splitLines(bytes: Uint8Array): ChunkCells {
     at = finder.nextStart;
     lines[splitter.rows] = lineCount;
     if (start < end && !splitter.addRow(start, end, lineCount)) throw notAnObject(bytes, start, end, lineCount);
-    // A lone carriage return could be half of another row's line break.
+    // The template row must end in LF: a lone CR would also match half of another row's CRLF.
     const canBeTemplate = start < end && splitter.rows === 1 && bytes[at - 1] === LINE_FEED;
     if (canBeTemplate) likeRows = new RowTemplate(bytes, [resumeAt, at], splitter.firstMembers);
     lineCount++;

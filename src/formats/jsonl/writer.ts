@@ -1,3 +1,4 @@
+// The JSON Lines writer.
 import { type Batch, columnOf } from '../../table/batch.ts';
 import type { Schema } from '../../table/schema.ts';
 import { printerOf } from '../cells/print.ts';

@@ -23,7 +23,7 @@ function decodeNested({ batch }: DecodedChunk, field: Field, keepsRaw: boolean):
   }
 }
 
-/** `isJson` says that the input is JSON, whose cells can go out again as they are spelt. */
+/** With `isJson` the input is JSON, so pass-through cells can keep their original text. */
 export async function nestedDecoder(
   reader: Reader,
   { decoderOptions, fields, verbatim }: { decoderOptions: unknown; fields: Schema; verbatim: ReadonlySet<string> },

@@ -1,4 +1,4 @@
-// Infers the types of nested columns as those of top-level JSON keys are: from the head, or from all of the input.
+// Infers the types of nested columns in the same way as those of top-level JSON keys.
 import { LineError } from '../../errors.ts';
 import { arena } from '../../runtime/arena.ts';
 import { yieldToEventLoop } from '../../runtime/event-loop.ts';
@@ -20,7 +20,7 @@ export interface NestedRequest {
   readonly reader: Reader;
   readonly source: DataSource;
   readonly options: ReadOptions;
-  /** `quick` is for a pipe that cannot be read again, and takes only what it has given so far. */
+  /** How much to sample. `quick` is for a pipe that cannot be read again, and takes only what has arrived so far. */
   readonly extent: 'quick' | 'head' | 'all';
   locationOf(file: number, line: number): string;
 }
@@ -29,7 +29,7 @@ export interface NestedInference {
   readonly fields: Schema;
   /** The names that no row has. */
   readonly absent: readonly string[];
-  /** Some of the paths that there are, for a hint. */
+  /** Some paths that do exist, to suggest in an error. */
   readonly paths: readonly string[];
   readonly notices: readonly string[];
 }
@@ -45,7 +45,7 @@ function membersOf({ names, source, options }: NestedRequest): Member[] {
   return names.flatMap((name) => {
     const place = parentOf(name, source.schema);
     if (!place) return [];
-    // A column with no value so far is read as JSON, whatever type it was given in the meantime.
+    // A parent with only nulls so far is decoded as JSON, whatever its provisional type.
     const parent: Field = place.parent.type === 'json' ? place.parent : { name: place.parent.name, type: 'json' };
     const nesting = { parent, path: place.path, nulls: options.nulls };
     return [{ name, nesting, stats: new TypeStats(), isFound: false }];

@@ -33,7 +33,7 @@ function startsWith(path: Uint8Array, key: Uint8Array): boolean {
   return true;
 }
 
-/** A key that has the very name, dots and all, wins over a path through an inner object. */
+/** A key that contains the dots literally wins over a path through an inner object. */
 function findMember(bytes: Uint8Array, start: number, end: number, path: Uint8Array): [number, number] | undefined {
   let exact: [number, number] | undefined;
   let inner: [number, number] | undefined;

@@ -1,4 +1,4 @@
-// Structs and maps as the JSON text that a table carries them in, and back without the loss of a digit.
+// Converts Parquet structs and maps to the JSON text of a `json` column, and back, without losing a digit.
 import { RowError } from '../../errors.ts';
 import { isNull, type TextColumn } from '../../table/columns.ts';
 import { shortestForFloat } from '../../table/labels.ts';
@@ -39,7 +39,7 @@ function vectorJson(value: number[] | SparseValue): string {
   return `{"size":${value.size},"indices":[${value.indices}],"values":${vectorJson([...value.values])}}`;
 }
 
-/** Whether a map's key is a JSON string as it is, or has to be put into one. */
+/** Whether a map key of this type is already a JSON string, or must be wrapped in one. */
 function isQuoted(key: ColumnType): boolean {
   return key.kind === 'leaf' && ['string', 'json', 'binary', 'date', 'timestamp'].includes(key.type);
 }

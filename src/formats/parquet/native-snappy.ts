@@ -1,3 +1,4 @@
+// Loads the native Snappy module on first use.
 import { createRequire } from 'node:module';
 
 interface NativeSnappy {

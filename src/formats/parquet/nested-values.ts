@@ -36,7 +36,7 @@ export function nestedValueAt(data: NestedData, columnType: ColumnType, row: num
   return values;
 }
 
-/** The values must be of the shape. */
+/** The reverse of `nestedValueAt`. The values must match the column type. */
 export function nestedFromValues(values: readonly NestedValue[], columnType: ColumnType): NestedData {
   if (columnType.kind === 'leaf' || columnType.kind === 'vector')
     return columnFromValues(values as Value[], toDataType(columnType));

@@ -1,3 +1,4 @@
+// The Parquet reader: builds one schema from the footers, and splits the row groups into chunks.
 import { FeatmillError, quote } from '../../errors.ts';
 import { columnOf } from '../../table/batch.ts';
 import { isNull, type ListColumn, type VectorColumn } from '../../table/columns.ts';
@@ -13,10 +14,10 @@ import { leafNodes, type SchemaNode } from './read/schema-tree.ts';
 import { boundedSpans, equalSpans, type RowRange } from './read/spans.ts';
 import { tableSchema } from './read/table-schema.ts';
 
-/** A vector's size is looked for in the first rows of the first spans. */
+/** How far to look for a non-null row, to learn a vector column's size. */
 const SIZE_SEARCH = { rows: 256, spans: 16 };
 
-/** About the bytes that the rows would take as text, which says more of the work than their compressed size. */
+/** Roughly the size of the rows as text, which predicts the work better than their compressed size does. */
 function estimatedBytes({ chunks, uncompressedBytes }: RowGroupInfo): number {
   return chunks.reduce((sum, chunk) => sum + chunk.entries, uncompressedBytes);
 }
@@ -43,7 +44,7 @@ function decoderOptionsOf(
   forced: ReadonlySet<string>,
   nulls: readonly string[],
 ): ParquetDecoderOptions {
-  // Thousands of parts mostly have one schema, which is then sent to each thread once.
+  // Part files mostly share one schema. Sharing the object lets `structuredClone` send it to each thread once.
   const distinct = new Map<string, Map<string, SchemaNode>>();
   const layouts = new Map<number, FileLayout>();
   for (const { path, position, partitions, footer } of files) {
@@ -60,7 +61,7 @@ function decoderOptionsOf(
   return { files: layouts, forced, nulls };
 }
 
-/** The size of the first row that is not null. */
+/** The size of the first non-null vector or list. */
 async function firstSize(
   field: Field,
   files: readonly PartFile[],
@@ -103,7 +104,7 @@ async function withVectorSize(
   const size =
     field.size ??
     (await firstSize(field, files, decoderOptions).catch((error) => {
-      // The fault is reported with its place if the column is ever read, and does no harm if it is not.
+      // The error is reported with its row if the column is ever decoded, and is harmless otherwise.
       if (error instanceof FeatmillError) return undefined;
       throw error;
     }));

@@ -1,4 +1,4 @@
-// Small nested tables as ordinary objects, such as the data of Spark's saved models.
+// Reads and writes small Parquet files as ordinary objects, such as the data of Spark's saved models.
 import { type NestedValue, nestedFromValues, nestedValueAt, type StructValue } from './nested-values.ts';
 import { loadCodecs } from './read/codecs.ts';
 import { RowGroupReader } from './read/decoder.ts';
@@ -26,7 +26,7 @@ const MATRIX_STRUCT: StructType = {
   ],
 };
 
-/** What Spark loads as a matrix. Its value is an object of the members above. */
+/** Spark's MatrixUDT. A value is an object with the members of `MATRIX_STRUCT`. */
 export const MATRIX_TYPE: ColumnType = { ...MATRIX_STRUCT, sparkType: linalgType('MatrixUDT', MATRIX_STRUCT) };
 
 /** Every row of one file. A vector is an array or a `SparseValue`, a long a bigint, a map an array of entries. */
@@ -53,7 +53,7 @@ export async function readRecords(path: string): Promise<StructValue[]> {
   return records;
 }
 
-/** A whole file, with the footer that makes Spark see these types. `shapeOfType` gives the usual shapes. */
+/** Encodes a whole file, with the footer entry from which Spark reads its types. */
 export function encodeRecords(columns: readonly StructField[], records: readonly StructValue[]): Uint8Array {
   const leaves = columns.flatMap(({ name, columnType }) => {
     const values: NestedValue[] = records.map((record) => record[name] ?? null);

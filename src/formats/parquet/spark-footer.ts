@@ -87,7 +87,7 @@ function sparkType(columnType: ColumnType): unknown {
   }
 }
 
-/** One of Spark ML's own types, stored as `struct`. */
+/** The schema entry of one of Spark ML's user-defined types, whose storage type is `struct`. */
 export function linalgType(name: 'VectorUDT' | 'MatrixUDT', struct: ColumnType): object {
   const [javaClass, pyClass] = [`org.apache.spark.ml.linalg.${name}`, `pyspark.ml.linalg.${name}`];
   return { type: 'udt', class: javaClass, pyClass, sqlType: sparkType(struct) };
@@ -124,7 +124,7 @@ function readAttributes(attributes: MlAttributes): Omit<FieldInfo, 'type'> {
   return { size, slots };
 }
 
-/** What the footer says of each column. One that cannot be understood says nothing, as in Spark. */
+/** The ML attributes of each column. A malformed entry is ignored, as in Spark. */
 export function readSparkSchema(text: string | undefined): Map<string, Omit<FieldInfo, 'type'>> {
   try {
     const fields: { name: string; metadata?: { ml_attr?: MlAttributes } }[] = JSON.parse(text ?? '').fields;

@@ -1,5 +1,5 @@
-// For `--keep-types`: a column whose Parquet type the table has no equal of carries its stored bytes in `raw`.
-// A flat column has each value's bytes there. A nested one has JSON, with those bytes in base64.
+// For `--keep-types`: a column whose Parquet type featmill lacks carries its original values in `raw`. In a flat column
+// these are each value's plain encoding; in a nested one, JSON with those bytes in base64.
 import type { SchemaElement } from 'hyparquet';
 import { copyBytes } from '../../math/growable.ts';
 import { type Column, longColumn, type TextColumn, textColumn } from '../../table/columns.ts';
@@ -16,13 +16,15 @@ const SPARK_INTEGERS: Record<string, string> = {
   UINT_64: 'decimal(20,0)',
 };
 
-/** The name of the logical type, in the older spelling where that says more. */
+/**
+ * The name of the logical type. Integers get their converted type's name, such as `UINT_8`, which includes the width.
+ */
 export function annotationOf({ logical_type: logical, converted_type: converted }: StoredType): string {
   if (logical?.type === 'INTEGER') return `${logical.isSigned ? '' : 'U'}INT_${logical.bitWidth}`;
   return logical?.type ?? converted ?? '';
 }
 
-/** Nothing if the column is written with this type in any case. */
+/** The element's type, or undefined if featmill writes that type even without `--keep-types`. */
 export function storedTypeOf(element: SchemaElement): StoredType | undefined {
   const { type, type_length, converted_type, logical_type, scale, precision } = element;
   const annotation = annotationOf(element);
@@ -77,7 +79,7 @@ export function toRaw(data: NestedData, columnType: ColumnType): TextColumn {
 export function fromRaw(raw: TextColumn, columnType: ColumnType): NestedData {
   if (columnType.kind !== 'leaf') return nestedFromJson(raw, columnType);
   if (columnType.stored) return raw;
-  // A duration or a zoned timestamp: 64 bits of the usual type, which only the Arrow schema sets apart.
+  // A duration or a zoned timestamp. Its Parquet type is the usual one, and only its Arrow type differs.
   const values = new BigInt64Array(raw.length);
   const bytes = new Uint8Array(values.buffer);
   for (let row = 0; row < raw.length; row++) copyBytes(raw.bytes, raw.starts[row], raw.ends[row], bytes, 8 * row);

@@ -1,4 +1,4 @@
-// Parquet nests more freely than a table does. A shape is a column's type there, and `NestedData` its data.
+// Parquet's nested types and data. Unlike a batch's columns, they include structs and maps.
 import type { SchemaElement } from 'hyparquet';
 import type { Column } from '../../table/columns.ts';
 import { arrayOf, type DataType, itemType, type ScalarType } from '../../table/schema.ts';
@@ -13,16 +13,16 @@ export type StoredType = Pick<
 >;
 
 interface TypeBase {
-  /** Never null, which Spark asks of some parts of its own types. */
+  /** The value is never null. Spark requires this of some members of its own types. */
   readonly required?: boolean;
-  /** The type's entry in Spark's footer, where that is not the plain one: a matrix, say. */
+  /** Overrides the type's entry in Spark's footer schema, for a user-defined type such as a matrix. */
   readonly sparkType?: unknown;
 }
 
 export interface PrimitiveType extends TypeBase {
   readonly kind: 'leaf';
   readonly type: LeafType;
-  /** An `int` that is marked as having 8 bits. */
+  /** An `int` that is annotated as INT_8. */
   readonly byte?: boolean;
   /** A `binary` whose values are the plain encoding of this type. */
   readonly stored?: StoredType;
@@ -38,7 +38,7 @@ export interface ListType extends TypeBase {
   readonly item: ColumnType;
 }
 
-/** Its data is a list of entries. */
+/** Its data is a list of key and value structs. */
 export interface MapType extends TypeBase {
   readonly kind: 'map';
   readonly key: ColumnType;
@@ -52,7 +52,7 @@ export interface StructField {
   readonly columnType: ColumnType;
 }
 
-/** Each member has a row for each of the struct's, null where the struct is. */
+/** Each member has as many rows as the struct, and is null where the struct is. */
 export interface NestedStruct {
   readonly kind: 'struct';
   readonly length: number;
@@ -70,13 +70,13 @@ export interface NestedList {
 
 export type NestedData = Column | NestedStruct | NestedList;
 
-/** In a column's `source.format`: what it was in the file, so that it can be that again. */
+/** Stored in a field's `source.format`: the column's type in the input, so that it can be written back as such. */
 export interface ParquetFieldMetadata {
-  /** Of a `json` column. */
+  /** The struct or map type behind a `json` column. */
   readonly nestedType?: ColumnType;
   /** The type that `--keep-types` writes, where it differs from the usual one. */
   readonly original?: { readonly columnType: ColumnType; readonly arrowField?: ArrowField };
-  /** What the usual type loses, as phrases for a warning. */
+  /** What is lost by writing the usual type instead, as phrases for a warning. */
   readonly losses?: readonly string[];
 }
 
@@ -90,7 +90,7 @@ export const VECTOR_STRUCT: StructType = {
   ],
 };
 
-/** The values of the vector struct's `type`. */
+/** The values of the `type` member in Spark's vector struct. */
 export const [SPARSE_ROW, DENSE_ROW] = [0, 1];
 
 export function entryType({ key, value }: MapType): StructType {
@@ -107,7 +107,7 @@ export function toColumnType(type: DataType): ColumnType {
   return type === 'vector' ? { kind: 'vector' } : { kind: 'leaf', type: type as LeafType };
 }
 
-/** Whether there is a struct or a map in it, which a table can only hold as JSON. */
+/** Whether the type contains a struct or a map, which a batch can hold only as JSON text. */
 export function needsJson(columnType: ColumnType): boolean {
   return columnType.kind === 'list'
     ? needsJson(columnType.item)

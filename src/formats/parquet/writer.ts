@@ -1,3 +1,4 @@
+// The Parquet writer: each batch becomes one or more row groups, and the footer describes them all.
 import { UsageError } from '../../errors.ts';
 import { type Batch, columnOf, takeRows } from '../../table/batch.ts';
 import type { Column, VectorColumn } from '../../table/columns.ts';
@@ -21,9 +22,9 @@ type OutputColumn = SparkColumn & NonNullable<ParquetFieldMetadata['original']>;
 
 interface BatchMetadata {
   readonly groups: readonly GroupSummary[];
-  /** The vector columns with a row of another size than the schema's. */
+  /** The vector columns in which some row's size differs from the schema's. */
   readonly ragged: readonly string[];
-  /** The columns that came without their stored values, and so have their usual type despite `keepTypes`. */
+  /** The columns that arrived without their original values, and so get their usual type despite `keepTypes`. */
   readonly withoutOriginal: readonly string[];
 }
 

@@ -7,7 +7,7 @@ export class ByteReader {
     this.source = blocks[Symbol.asyncIterator]();
   }
 
-  /** All that is buffered, which is at least `count` bytes unless the stream ends sooner. */
+  /** Returns the buffered bytes without consuming them: at least `count`, unless the stream ends sooner. */
   async peek(count: number): Promise<Uint8Array> {
     const parts = this.buffered.length > 0 ? [this.buffered] : [];
     for (let total = this.buffered.length; total < count; ) {

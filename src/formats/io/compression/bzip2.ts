@@ -1,13 +1,13 @@
-// The library's own stream expands all of its input at once, so its block decoder is called directly.
+// Decompresses bzip2. unbzip2-stream's own stream expands all of its input at once, so its block decoder is used.
 import bzip2 from 'unbzip2-stream/lib/bzip2.js';
 import { withCapacity } from '../../../math/growable.ts';
 import { type ByteReader, TruncatedError } from './byte-reader.ts';
 
 const BYTES_PER_LEVEL = 100_000;
-/** More than a block of the highest level takes when its data does not compress. */
+/** An upper bound on a compressed block, even of incompressible data at level 9. */
 const MAX_COMPRESSED_BLOCK = 2 ** 20;
 
-/** Bits from the highest down, out of the bytes that the input has buffered. */
+/** Reads bits, most significant first, from the input's buffered bytes. */
 class BitReader {
   private bytes: Uint8Array = new Uint8Array(0);
   private position = 0;

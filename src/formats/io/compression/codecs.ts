@@ -6,7 +6,7 @@ import { ByteReader, TruncatedError } from './byte-reader.ts';
 export type StreamCodec = 'gzip' | 'zstd' | 'bzip2' | 'xz';
 export type Compression = StreamCodec | 'zip';
 
-/** `?` stands for any byte. */
+/** `?` matches any byte. */
 const MAGIC_NUMBERS: readonly [magic: string, compression: Compression][] = [
   ['\x1f\x8b', 'gzip'],
   ['\x28\xb5\x2f\xfd', 'zstd'],
@@ -28,7 +28,7 @@ const DECODERS = {
   xz: () => import('./xz.ts'),
 };
 
-/** The magic numbers that agree with `head` as far as both go. */
+/** The magic numbers that `head` matches, or could match once it is longer. */
 function candidatesFor(head: ArrayLike<number>): typeof MAGIC_NUMBERS {
   const agrees = (mark: string, at: number): boolean =>
     at >= head.length || mark === '?' || mark.charCodeAt(0) === head[at];
@@ -57,7 +57,7 @@ function explain(error: unknown, codec: StreamCodec, name: string): unknown {
   return new DataError(`${name}: cannot read: the ${codec} data is ${fault}`, hint);
 }
 
-/** `name` stands for the file in a message. */
+/** `name` is the file's name for error messages. */
 export async function* decompressed(
   blocks: AsyncIterable<Uint8Array>,
   codec: StreamCodec,
@@ -68,7 +68,7 @@ export async function* decompressed(
   const input = new ByteReader(blocks);
   try {
     for await (const block of decompress(input)) {
-      // An empty block would say that a pipe has gone quiet.
+      // An empty block is reserved to mean that a pipe has gone idle.
       if (block.length > 0) yield block;
     }
   } catch (error) {

@@ -1,3 +1,4 @@
+// Decompresses xz, including files of several concatenated streams.
 import xz from 'xz-decompress';
 import { asBuffer } from '../../../table/text.ts';
 import type { ByteReader } from './byte-reader.ts';

@@ -1,5 +1,5 @@
-// The list of members at the end of a zip archive. A member's name gives the format, so it is needed when the file is
-// opened, where the zip libraries either work asynchronously or load the whole archive.
+// Reads a zip archive's central directory. A member's name gives the format, so it is needed synchronously when the
+// file is opened; the zip libraries are either asynchronous or load the whole archive.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 
 export interface ZipMember {
@@ -17,7 +17,7 @@ const SIGNATURES = { local: 0x04034b50, central: 0x02014b50, zip64Locator: 0x070
 const BYTES = { local: 30, central: 46, end: 22, zip64Locator: 20, zip64End: 56 };
 const MAX_COMMENT_BYTES = 0xffff;
 const MAX_DIRECTORY_BYTES = 2 ** 24;
-/** In place of a size or an offset that stands in the Zip64 extra field. */
+/** This value of a size or an offset means that the real one is in the Zip64 extra field. */
 const IN_ZIP64_FIELD = 0xffffffff;
 const ZIP64_FIELD_ID = 1;
 

@@ -1,4 +1,4 @@
-// The one table in a zip archive.
+// Finds and decompresses the single data file in a zip archive.
 import { DataError, printable } from '../../../errors.ts';
 import { findSidecarFiles, listNames } from '../sidecar-files.ts';
 import { decompressed, type StreamCodec } from './codecs.ts';
@@ -42,7 +42,7 @@ function chooseTable(path: string): ZippedTable {
   return { ...table, dataOffset: dataOffsetOf(path, table), skipped: [...skipped] };
 }
 
-/** `name` stands for the archive in a message. */
+/** `name` is the archive's name for error messages. */
 export function findZippedTable(path: string, name: string): ZippedTable {
   try {
     return chooseTable(path);

@@ -1,5 +1,5 @@
-// fzstd decodes the blocks. Frames (RFC 8878) are walked here, because fzstd verifies no checksum and expands all that
-// it is given at once.
+// Decompresses zstd. fzstd decodes the blocks, but frames (RFC 8878) are parsed here, because fzstd verifies no
+// checksum and expands all of its input at once.
 import { Decompress } from 'fzstd';
 import xxhash from 'xxhash-wasm';
 import { DataError } from '../../../errors.ts';
@@ -8,7 +8,7 @@ import type { ByteReader } from './byte-reader.ts';
 const FRAME_MAGIC = 0xfd2fb528;
 /** The low four bits may be anything. */
 const SKIPPABLE_MAGIC = 0x184d2a50;
-/** fzstd misreads longer distances. Levels up to 20 stay within this. */
+/** fzstd misreads match offsets beyond this. Compression levels up to 20 stay within it. */
 const MAX_WINDOW_BYTES = 2 ** 25;
 const MAX_BLOCK_BYTES = 2 ** 17;
 const RLE_BLOCK = 1;

@@ -1,5 +1,6 @@
-// The Arrow schema in a footer, which alone records durations and time zones. It is an IPC message in FlatBuffers; the
-// field numbers are those of Arrow's Message.fbs and Schema.fbs. apache-arrow takes longer to load than most runs do.
+// Reads the Arrow schema in a Parquet footer, the only record of durations and time zones. It is a FlatBuffers IPC
+// message, with the field numbers of Arrow's Message.fbs and Schema.fbs. apache-arrow is not used, as it takes longer
+// to load than most runs take.
 import { LIMITS } from '../../../limits.ts';
 import { TIME_UNITS, type TimeUnit } from '../../../table/schema.ts';
 
@@ -27,21 +28,21 @@ const DEFAULT_DURATION_UNIT = TIME_UNITS.indexOf('ms');
 
 export interface ArrowField {
   readonly name: string;
-  /** Of a duration, or a list of them. */
+  /** Set for a duration, or a list of durations. */
   readonly timeUnit?: TimeUnit;
   /** Whether there is a duration in it, at any depth. */
   readonly hasDuration: boolean;
   /** Whether there is a time zone other than UTC in it, at any depth. */
   readonly hasTimeZone: boolean;
   readonly typeId: number;
-  /** The message, and where the field's type and children are in it, so that a writer can repeat them. */
+  /** The IPC message and the offsets of the field's type and children in it, so that the writer can copy them. */
   readonly message: Uint8Array;
   readonly typeAt?: number;
   readonly childrenAt?: number;
 }
 
 class SchemaReader {
-  /** Offsets may share a target, so a small message could otherwise describe endless fields. */
+  /** A budget of fields. Offsets may share a target, so a small message could otherwise describe exponentially many. */
   private fieldsLeft: number;
 
   constructor(private readonly bytes: Buffer) {
@@ -108,7 +109,7 @@ class SchemaReader {
   }
 }
 
-/** The fields by name. The entry is optional, so one that cannot be understood says nothing. */
+/** The fields by name. The schema is optional metadata, so a malformed one is ignored. */
 export function readArrowSchema(base64: string | undefined): Map<string, ArrowField> {
   if (base64 === undefined) return new Map();
   try {

@@ -1,4 +1,5 @@
-// The Arrow schema of an output that keeps durations or time zones. Readers ignore one that lacks any column.
+// Writes the Arrow schema for an output that keeps durations or time zones. It must list every column, or readers
+// ignore it.
 import { type ColumnType, entryType, type LeafType, type StructField, VECTOR_STRUCT } from '../types.ts';
 import { ARROW_TYPES, type ArrowField, CONTINUATION } from './read-schema.ts';
 
@@ -7,7 +8,7 @@ interface Table {
   readonly slots: readonly (number | Target | undefined)[];
 }
 
-/** An object inside the schema of an input file. */
+/** A reference to an object in an input file's Arrow schema, which is copied unchanged. */
 interface Borrowed {
   readonly message: Uint8Array;
   readonly at: number;
@@ -123,7 +124,7 @@ function borrowedFieldTable(name: string, { message, typeId, typeAt, childrenAt 
   return { slots: [name, 1, typeId, type, undefined, children] };
 }
 
-/** The footer's entry. A column with an `arrowField` has the type that it had in the input. */
+/** The footer entry, in base64. A column with an `arrowField` keeps the Arrow type that it had in the input. */
 export function arrowSchemaText(columns: readonly (StructField & { readonly arrowField?: ArrowField })[]): string {
   const fields = columns.map((column) =>
     column.arrowField ? borrowedFieldTable(column.name, column.arrowField) : fieldTable(column),

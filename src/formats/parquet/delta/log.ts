@@ -6,7 +6,7 @@ import { LIMITS } from '../../../limits.ts';
 import { tryIo } from '../../io/system-errors.ts';
 import { readRecords } from '../records.ts';
 
-/** An object in a commit, and a list of entries in a checkpoint. */
+/** A map is an object in a JSON commit, and a list of entries in a Parquet checkpoint. */
 export type StringMap = Record<string, string | null> | { key: string; value: string | null }[];
 
 export interface AddAction {
@@ -87,7 +87,7 @@ function applyActions(snapshot: Snapshot, actions: readonly Action[]): void {
 async function applyCheckpoint(snapshot: Snapshot, log: string, name: string): Promise<void> {
   const actions = await readActions(join(log, name));
   const sidecars = actions.flatMap(({ sidecar }) => (sidecar ? [basename(decodeURIComponent(sidecar.path))] : []));
-  // Its removals are tombstones, which may name the older state of a file that another part adds.
+  // A checkpoint's `remove` actions are tombstones, and may name an older state of a file that another part adds.
   const withoutTombstones = (all: Action[]): Action[] => all.filter(({ remove }) => !remove);
   applyActions(snapshot, withoutTombstones(actions));
   for (const sidecar of sidecars) {

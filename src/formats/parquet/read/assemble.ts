@@ -1,4 +1,5 @@
-// Puts leaves and their levels together as nested columns, with no object for a row.
+// Record assembly, as in Dremel: rebuilds nested columns from leaf values and their repetition and definition levels,
+// without creating an object for each row.
 import { RowError } from '../../../errors.ts';
 import {
   asNumbers,
@@ -21,7 +22,7 @@ import { type LeafNode, type ListNode, leafNodes, type SchemaNode } from './sche
 
 const UNEVEN = 'its parts differ in length';
 
-/** `levels` are those of any leaf below the node. */
+/** The node's null mask, from the levels of any leaf below it. */
 function nullsOf(
   { repetitionLevel, slotLevel, definitionLevel }: SchemaNode,
   levels: LeafData,
@@ -104,7 +105,7 @@ function vectorsOf(members: readonly NestedData[], nulls: Uint8Array | null): Ve
   return { kind: 'vector', length, nulls, ...summary, offsets, indices: hasSparseRow ? indices : null, values };
 }
 
-/** `leaves` holds the data of the node's leaves by their position, and `length` is its count of items. */
+/** Builds the node's `length` items. `leaves` holds the data of its leaves by column position. */
 export function assemble(node: SchemaNode, leaves: ReadonlyMap<number, LeafData>, length: number): NestedData {
   const levels = leaves.get(leafNodes(node)[0].position) as LeafData;
   if (node.kind === 'leaf') return assembleLeaf(node, levels, length);

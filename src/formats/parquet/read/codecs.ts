@@ -1,3 +1,4 @@
+// Decompresses Parquet pages, and verifies their checksums.
 import * as zlib from 'node:zlib';
 import type { CompressionCodec } from 'hyparquet';
 import { snappyUncompress } from 'hyparquet/src/snappy.js';

@@ -1,3 +1,4 @@
+// Reads ranges of rows from a column chunk.
 import type { CompressionCodec } from 'hyparquet';
 import { concatArrays } from '../../../table/concat.ts';
 import { check } from './errors.ts';
@@ -7,22 +8,22 @@ import { concatValues, type PhysicalValues } from './physical-values.ts';
 import type { RandomAccessFile } from './random-access-file.ts';
 import type { LeafNode } from './schema-tree.ts';
 
-/** Where one leaf of one row group is. */
+/** The location of a column chunk: one leaf column in one row group. */
 export interface ColumnChunkInfo {
   readonly offset: number;
-  /** Values, nulls and empty lists. */
+  /** Parquet's `num_values`, which counts nulls and empty lists too. */
   readonly entries: number;
   readonly codec: CompressionCodec;
 }
 
-/** A level of each kind for every entry, and a value for those that have one. */
+/** A repetition and a definition level for every entry, and a value for each entry that is defined. */
 export interface LeafData {
   readonly repetition: Uint8Array;
   readonly definition: Uint8Array;
   readonly values: PhysicalValues;
 }
 
-/** Moves forward through a leaf's pages and holds one at a time, so a row group of any size takes little memory. */
+/** Reads a column chunk forward, one page at a time, so a row group of any size takes little memory. */
 export class ColumnChunkReader {
   row = 0;
   private offset: number;
@@ -40,7 +41,7 @@ export class ColumnChunkReader {
     this.entriesAhead = place.entries;
   }
 
-  /** `start` is not before `row`. */
+  /** The rows from `start` on, as one piece for each page. `start` must not be before `row`. */
   readPieces(file: RandomAccessFile, start: number, rows: number): LeafData[] {
     if (start > this.row) this.advance(file, start - this.row, null);
     const pieces: LeafData[] = [];
@@ -48,7 +49,7 @@ export class ColumnChunkReader {
     return pieces;
   }
 
-  /** As `readPieces`, with the pieces of the pages joined. */
+  /** Like `readPieces`, with the pieces concatenated. */
   read(file: RandomAccessFile, start: number, rows: number): LeafData {
     const pieces = this.readPieces(file, start, rows);
     const levels = (kind: 'repetition' | 'definition') => {
@@ -59,11 +60,11 @@ export class ColumnChunkReader {
     return { repetition: levels('repetition'), definition: levels('definition'), values };
   }
 
-  /** With no `pieces` to add them to, the rows are skipped. */
+  /** Moves past `rows` rows, and appends their data to `pieces` unless that is null. */
   private advance(file: RandomAccessFile, rows: number, pieces: LeafData[] | null): void {
     const isFlat = this.leaf.repetitionLevel === 0;
     let rowsLeft = rows;
-    // The last row of a list may go on in the next page.
+    // In a repeated column, the last row may continue in the next page.
     while (this.page || (this.entriesAhead > 0 && (rowsLeft > 0 || !isFlat))) {
       if (!this.page) {
         const place = this.nextDataPage(file);

@@ -1,4 +1,4 @@
-// What the footers say of a column beyond its type: its unit, its stored type, and whether it is pandas' index.
+// Column metadata from the footers: a duration's unit, the original Parquet type, and whether it is pandas' index.
 import { quote } from '../../../errors.ts';
 import { type Field, itemType, type TimeUnit } from '../../../table/schema.ts';
 import type { ArrowField } from '../arrow/read-schema.ts';
@@ -8,7 +8,7 @@ import { finestUnit, typeAfter } from './durations.ts';
 import type { PartFile } from './part-files.ts';
 import { columnTypeOf, type LeafNode, leafNodes, type SchemaNode, withStoredLeaves } from './schema-tree.ts';
 
-/** A column as one file has it. */
+/** A column's description in one file. */
 export interface StoredColumn {
   readonly node: SchemaNode;
   readonly arrowField?: ArrowField;
@@ -39,7 +39,7 @@ function unitsOf(columns: readonly StoredColumn[]): TimeUnit[] {
   return [...new Set(columns.flatMap(({ node, arrowField }) => timeUnitOf(node, arrowField) ?? []))];
 }
 
-/** The unit is the model's, or else the finest that a file has. */
+/** Gives a duration column its unit: the training data's, or else the finest among the files. */
 export function withTimeUnit(field: Field, columns: readonly StoredColumn[], trainingUnit?: TimeUnit): Field {
   const finest = finestUnit(unitsOf(columns));
   if (finest === undefined) return field;
@@ -70,7 +70,7 @@ function lossesOf({ node, arrowField, isRounded }: StoredColumn): string[] {
   return losses;
 }
 
-/** The stored type can be kept only if every file has the same. */
+/** The type for `--keep-types`, if it differs from the usual one and is the same in every file. */
 function originalTypeOf(columns: readonly StoredColumn[]): ParquetFieldMetadata['original'] {
   const needsKeeping = ({ node, arrowField }: StoredColumn): boolean =>
     arrowField?.hasDuration ||

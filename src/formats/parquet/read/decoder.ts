@@ -1,3 +1,4 @@
+// Decodes a span of a row group into a batch with the requested fields and types.
 import { LineError, quote, RowError } from '../../../errors.ts';
 import { makeBatch } from '../../../table/batch.ts';
 import { cast } from '../../../table/cast.ts';
@@ -30,7 +31,7 @@ export interface FileLayout {
   readonly path: string;
   readonly partitions: ReadonlyMap<string, string | null>;
   readonly columns: ReadonlyMap<string, SchemaNode>;
-  /** Of the columns that are durations. */
+  /** The unit of each duration column. */
   readonly timeUnits: ReadonlyMap<string, TimeUnit>;
 }
 
@@ -50,7 +51,7 @@ export interface RowSpan {
   readonly rows: number;
 }
 
-/** Reads spans of one row group. A span that follows the last one goes on from there. */
+/** Reads row spans from one row group. Consecutive spans reuse the open column chunks. */
 export class RowGroupReader {
   private readonly cursors = new Map<number, ColumnChunkReader>();
 
@@ -63,7 +64,7 @@ export class RowGroupReader {
     for (const leaf of leafNodes(node)) {
       let cursor = this.cursors.get(leaf.position);
       if (!cursor || cursor.row > start) cursor = new ColumnChunkReader(leaf, chunks[leaf.position]);
-      // A cursor that fails is left in the middle of a row, so it is kept only once it has read.
+      // A reader that throws is left in the middle of a row, so it is cached only after a successful read.
       this.cursors.delete(leaf.position);
       leaves.set(leaf.position, cursor.read(file, start, rows));
       this.cursors.set(leaf.position, cursor);
@@ -72,7 +73,7 @@ export class RowGroupReader {
   }
 }
 
-/** Decimals and the like go straight to the wanted type, so that no digit is lost on the way. */
+/** Decodes decimals directly as the wanted type, since going through a double could lose digits. */
 function withTargetType(node: SchemaNode, wanted: DataType): SchemaNode {
   if (needsJson(columnTypeOf(node)) || node.kind === 'vector') return node;
   let target = wanted;
@@ -113,7 +114,7 @@ function asField(data: NestedData, node: SchemaNode, field: Field, conversion: C
   );
 }
 
-/** The values as they are stored. Those that `--null` has made null in `column` are null here too. */
+/** The original values, for `--keep-types`. Rows that `--null` made null in `column` are null here too. */
 function rawOf(stored: SchemaNode, leaves: ReadonlyMap<number, LeafData>, column: Column): TextColumn {
   const node = withStoredLeaves(stored);
   const raw = toRaw(assemble(node, leaves, column.length), columnTypeOf(node));

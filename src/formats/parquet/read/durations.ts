@@ -1,4 +1,4 @@
-// Parquet stores a duration as a bare count, so files and models of different units must be brought to one.
+// Converts durations between units. Parquet stores a bare count, and files and models may use different units.
 import { RowError } from '../../../errors.ts';
 import { type Column, isNull, type LongColumn, listColumn, longColumn, numberColumn } from '../../../table/columns.ts';
 import { withListRowErrors } from '../../../table/lists.ts';
@@ -18,7 +18,7 @@ export function finestUnit(units: readonly TimeUnit[]): TimeUnit | undefined {
   return TIME_UNITS.findLast((unit) => units.includes(unit));
 }
 
-/** A coarser unit needs fractions. `type` is `long`, or a list of them. */
+/** The type after a change of unit: a coarser unit needs doubles. `type` is `long`, or a list of longs. */
 export function typeAfter(type: DataType, change: UnitChange): DataType {
   const item = itemType(type);
   if (item) return arrayOf(typeAfter(item, change));

@@ -1,6 +1,7 @@
+// The errors for a damaged or unreadable Parquet file.
 import { DataError, FeatmillError, printable } from '../../../errors.ts';
 
-/** Whatever goes wrong inside a decoder comes of bytes that are not as the format says. */
+/** Explains an error from a decoder. Anything but an I/O error means that the file is damaged. */
 export function asReadError(error: unknown, what: string): FeatmillError {
   if (error instanceof FeatmillError) return error;
   const { message, syscall } = error as NodeJS.ErrnoException;

@@ -1,4 +1,4 @@
-// What a file's footer says: its columns, and where the rows are.
+// Parses a file's footer into its columns and the locations of its row groups.
 import type { ColumnChunk, ColumnMetaData, RowGroup } from 'hyparquet';
 import { parquetMetadata } from 'hyparquet/src/metadata.js';
 import { DataError, quote } from '../../../errors.ts';
@@ -16,13 +16,13 @@ import { columnNodes, columnTypeOf, type LeafNode, leafNodes, type NamedNode, wi
 export interface RowGroupInfo {
   readonly rows: number;
   readonly uncompressedBytes: number;
-  /** By the position of their leaf. */
+  /** Indexed by leaf position. */
   readonly chunks: readonly ColumnChunkInfo[];
 }
 
 export interface Footer {
   readonly columns: readonly NamedNode[];
-  /** Those that have rows. */
+  /** Empty row groups are left out. */
   readonly groups: readonly RowGroupInfo[];
   readonly sparkSchema?: string;
   readonly arrowFields: ReadonlyMap<string, ArrowField>;
@@ -76,7 +76,7 @@ function rowGroupInfo(group: RowGroup, leaves: readonly LeafNode[]): RowGroupInf
   return { rows, uncompressedBytes, chunks };
 }
 
-/** The largest magnitude that the statistics give, or NaN if they leave it open. */
+/** The largest absolute value according to the column statistics, or NaN if some are missing. */
 function largestValue(groups: readonly RowGroup[], leaf: LeafNode): number {
   let largest = 0;
   for (const group of groups) {
@@ -107,7 +107,8 @@ function parseFooter(bytes: Uint8Array): Footer {
 
   const rounded = new Set<string>();
   const columns = plainColumns.map(({ name, node }) => {
-    // Numbers that may be too long for their type keep their digits as text, unless a stage is likely to want them.
+    // A decimal that may overflow a long is read as text. One too precise for a double is rounded, with a notice,
+    // unless it is inside a struct or a map, where no stage reads it and it stays text.
     const safeType = (leaf: LeafNode): LeafType => {
       if (leaf.logicalType.kind !== 'exact' || leaf.logicalType.precision <= DOUBLE_DIGITS) return leaf.type;
       const largest = largestValue(rowGroups, leaf);
@@ -125,7 +126,7 @@ function parseFooter(bytes: Uint8Array): Footer {
   return { columns, groups, sparkSchema: entry(SPARK_SCHEMA_KEY), arrowFields, rounded };
 }
 
-/** `name` stands for the file in a message. */
+/** `name` is the file's name for error messages. */
 export function readFooter(path: string, name: string): Footer {
   try {
     return parseFooter(RandomAccessFile.use(path, footerBytes));

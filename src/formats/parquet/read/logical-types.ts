@@ -1,4 +1,4 @@
-// What stored values stand for: Parquet's logical types as a table's.
+// Maps Parquet's logical types to featmill's types, and converts physical values accordingly.
 import type { ParquetType, SchemaElement, TimeUnit } from 'hyparquet';
 import { parseFloat16 } from 'hyparquet/src/convert.js';
 import { RowError } from '../../../errors.ts';
@@ -18,7 +18,9 @@ import type { LeafType } from '../types.ts';
 import { check } from './errors.ts';
 import { viewOf } from './random-access-file.ts';
 
-/** A whole number with its point `scale` digits from the right, which may be too long for a long or a double. */
+/**
+ * An unscaled integer with its decimal point `scale` digits from the right. It also covers unsigned 64-bit integers.
+ */
 export interface DecimalType {
   readonly kind: 'exact';
   readonly scale: number;
@@ -36,7 +38,7 @@ interface ResolvedType {
   readonly type: LeafType;
 }
 
-/** A decimal of up to this many digits prints the same after its way through a double. */
+/** A decimal of up to this many digits survives a round trip through a double. */
 export const DOUBLE_DIGITS = 15;
 const MAX_DECIMAL_DIGITS = 1000;
 const JULIAN_DAY_OF_1970 = 2_440_588;
@@ -58,7 +60,7 @@ function decimalTypeOf(element: SchemaElement): ResolvedType {
   return { logicalType: { kind: 'exact', scale, precision }, type: scale === 0 ? 'long' : 'double' };
 }
 
-/** A mark that does not suit the stored type is passed over, like one that is not known. */
+/** An annotation that is unknown, or invalid for the physical type, is ignored. */
 export function logicalTypeOf(element: SchemaElement): ResolvedType {
   const { logical_type: logical, converted_type: converted } = element;
   const annotation: string = logical?.type ?? converted ?? '';
@@ -115,7 +117,7 @@ function hexAt({ bytes, starts, ends }: TextColumn, row: number): string {
   return asBuffer(bytes).toString('hex', starts[row], ends[row]);
 }
 
-/** Bytes are in two's complement, the highest first. */
+/** Returns a function that gives a row's unscaled value. Byte arrays are big-endian two's complement. */
 function unscaledReader(column: Column, unsigned = false): (row: number) => bigint {
   if (column.kind === 'number') return (row) => BigInt(column.values[row]);
   if (column.kind === 'long') return (row) => (unsigned ? BigInt.asUintN(64, column.values[row]) : column.values[row]);
@@ -195,7 +197,7 @@ function timeOfDay(ticks: number, unit: TimeUnit): string {
   return fraction === 0 ? clock : `${clock}.${String(fraction).padStart(digits, '0')}`;
 }
 
-/** The text goes into JSON Lines as it is, so it must be JSON, and on one line. */
+/** Validates a JSON cell and puts it on one line, since it is copied into JSON Lines output unchanged. */
 function jsonAt(column: TextColumn, row: number): string {
   const text = stringAt(column, row);
   try {
@@ -206,7 +208,7 @@ function jsonAt(column: TextColumn, row: number): string {
   return text.replace(/[\r\n]/g, ' ');
 }
 
-/** Turns stored values into those of `type`. The message of a RowError goes after the column's name. */
+/** Converts physical values to `type`. The caller puts the column's name before a RowError's message. */
 export function convertLogical(column: Column, logicalType: LogicalType, type: LeafType): Column {
   switch (logicalType.kind) {
     case 'stored':

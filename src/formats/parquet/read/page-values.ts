@@ -1,4 +1,4 @@
-// The values of one page, as they are stored: numbers, longs or ranges of bytes, with no nulls among them.
+// Decodes the physical values of one page, in each of Parquet's encodings. Pages store no value for a null.
 import type { Encoding } from 'hyparquet';
 import { alpDecode } from 'hyparquet/src/alp.js';
 import { deltaBinaryUnpack, deltaByteArray } from 'hyparquet/src/delta.js';
@@ -17,7 +17,7 @@ function byteWidth({ physical, fixedLength }: LeafNode): number {
   return physical === 'INT64' || physical === 'DOUBLE' ? 8 : fixedLength;
 }
 
-/** Ranges that follow one another from `start`. */
+/** Consecutive byte ranges of the given lengths, beginning at `start`. */
 function adjacentRanges(bytes: Uint8Array, start: number, lengths: Int32Array): TextColumn {
   const offsets = new Int32Array(lengths.length + 1).fill(start);
   for (let i = 0; i < lengths.length; i++) {
@@ -69,7 +69,7 @@ export function readPlain(bytes: Uint8Array, count: number, leaf: LeafNode): Col
   }
 }
 
-/** Each value's first byte comes first, then each second byte, and so on. */
+/** Undoes BYTE_STREAM_SPLIT, which stores every value's first byte, then every second byte, and so on. */
 function joinByteStreams(bytes: Uint8Array, count: number, width: number): Uint8Array {
   check(count * width === bytes.length, TOO_SHORT);
   const joined = new Uint8Array(bytes.length);

@@ -1,3 +1,4 @@
+// Reads page headers, dictionary pages, and data pages of both versions.
 import type { CompressionCodec, Encoding, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import type { Column } from '../../../table/columns.ts';
@@ -12,7 +13,7 @@ import { type RandomAccessFile, viewOf } from './random-access-file.ts';
 import { readDictionaryCodes, readLevels } from './rle-hybrid.ts';
 import type { LeafNode } from './schema-tree.ts';
 
-/** A header has no stated length, and holds whole values where it has statistics. */
+/** Read sizes to try. A page header does not state its length, and its statistics can hold long values. */
 const HEADER_GUESSES = [2 ** 10, 2 ** 16, 2 ** 26];
 
 export interface PageLocation {
@@ -28,7 +29,7 @@ export function readHeader(file: RandomAccessFile, offset: number): PageLocation
       const header = parquetHeader(reader);
       if (header.compressed_page_size >= 0) return { header, start: offset + reader.offset };
     } catch {
-      // The next guess is longer.
+      // The header may be longer than this read, so the next size is tried.
     }
   }
   throw new RangeError('a page has no valid header');
@@ -51,7 +52,10 @@ function dictionaryEntries(
   return readPlain(decompress(storedBytes(file, place), place.header.uncompressed_page_size, codec), count, leaf);
 }
 
-/** For a leaf of byte arrays. The result may be too high if it is within `harmlessBytes`, which saves reading a page. */
+/**
+ * The length of the longest entry in a byte-array column's dictionary. A page within `harmlessBytes` is not read, and
+ * its size is returned as an upper bound.
+ */
 export function longestDictionaryEntry(
   file: RandomAccessFile,
   chunk: ColumnChunkInfo,
@@ -105,7 +109,7 @@ interface Sections {
   readonly encoding: Encoding;
 }
 
-/** In the first kind of page, all is compressed together, and levels follow their length. */
+/** A version 1 data page is compressed as a whole, and each kind of level is prefixed with its length. */
 function pageV1Sections(bytes: Uint8Array, header: PageHeader, leaf: LeafNode, codec: CompressionCodec): Sections {
   const details = header.data_page_header;
   check(details, 'a page has no valid header');
@@ -140,7 +144,7 @@ export function entryCount({ header }: PageLocation): number {
   return (header.type === 'DATA_PAGE' ? header.data_page_header : header.data_page_header_v2)?.num_values ?? -1;
 }
 
-/** Its values are decoded only when some are asked for, as a page may be read just to count its rows. */
+/** Values are decoded lazily, since a page may be read only to count its rows. */
 export class DataPage {
   readonly count: number;
   readonly repetition: Uint8Array;
@@ -172,7 +176,7 @@ export class DataPage {
     return countValues(this.definition.subarray(start, end), this.leaf.definitionLevel);
   }
 
-  /** The values from `start` up to `end`, counted without the nulls. */
+  /** The values from `start` up to `end`, where positions count only non-null values. */
   values(start: number, end: number, dictionary: PageDictionary | undefined): PhysicalValues {
     this.decoded ??= this.decode(dictionary);
     if (!(this.decoded instanceof Int32Array)) return sliceValues(this.decoded, start, end);

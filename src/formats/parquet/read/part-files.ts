@@ -1,4 +1,4 @@
-// The input files that hold rows, with their footers. Of a Delta Lake table, only those that its log lists.
+// Opens the input's Parquet files and reads their footers. Of a Delta Lake table, only the files in its log are opened.
 import { resolve } from 'node:path';
 import { counted, DataError, printable } from '../../../errors.ts';
 import type { Field } from '../../../table/schema.ts';
@@ -15,7 +15,7 @@ export interface PartFile {
   /** The columns that have one value for the whole file. */
   readonly partitions: InputFile['partitions'];
   readonly footer: Footer;
-  /** The columns of the table that it is part of. */
+  /** The columns of the Delta Lake table that the file belongs to. */
   readonly tableFields?: readonly Field[];
 }
 

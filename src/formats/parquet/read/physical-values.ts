@@ -1,16 +1,18 @@
-// Cuts and joins the values of pages, and makes room among them for nulls.
+// Slices and concatenates the physical values of pages, and inserts the nulls that pages do not store.
 import { type Column, longColumn, numberColumn, textColumn } from '../../../table/columns.ts';
 import { concatArrays, concatColumns } from '../../../table/concat.ts';
 import { take } from '../../../table/take.ts';
 import { asText } from '../../../table/text.ts';
 
-/** Values that are still codes into a dictionary page. They are looked up last, as codes are cheaper to move. */
+/**
+ * Indices into a dictionary page. They are looked up as late as possible, as indices are cheaper to move than values.
+ */
 export interface DictionaryEncoded {
   readonly kind: 'indexed';
   readonly length: number;
   readonly codes: Int32Array;
   readonly entries: Column;
-  /** Only then can the codes be a table's. */
+  /** The entries are distinct strings, so they can serve directly as the dictionary of a coded column. */
   readonly isDistinctText: boolean;
 }
 
@@ -30,7 +32,7 @@ export function sliceValues(column: Column, start: number, end: number): Column 
   return textColumn(bytes, starts.subarray(start, end), ends.subarray(start, end));
 }
 
-/** There is at least one piece. Those that are indexed share their dictionary. */
+/** There must be at least one piece, and dictionary-encoded pieces must share their dictionary. */
 export function concatValues(stored: readonly PhysicalValues[]): PhysicalValues {
   if (stored.length === 1) return stored[0];
   if (stored.every((piece) => piece.kind === 'indexed')) {
@@ -41,7 +43,7 @@ export function concatValues(stored: readonly PhysicalValues[]): PhysicalValues 
   return concatColumns(stored.map(lookUp));
 }
 
-/** For each row that is not null, its code or else its position among the values. */
+/** For each non-null row, its dictionary index, or without `codes` its position among the values. */
 function sourcesOf(nulls: Uint8Array, codes: Int32Array | null): Int32Array {
   const sources = new Int32Array(nulls.length);
   for (let row = 0, next = 0; row < nulls.length; row++) {
@@ -52,7 +54,7 @@ function sourcesOf(nulls: Uint8Array, codes: Int32Array | null): Int32Array {
   return sources;
 }
 
-/** `values` has one for each row that is not null. */
+/** Spreads the values over the non-null rows of a column. */
 export function withNulls(values: PhysicalValues, nulls: Uint8Array | null): Column {
   if (!nulls) return lookUp(values);
   const spread =

@@ -1,10 +1,10 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { check } from './errors.ts';
 
-/** Small pages, and a header and its page, come from one read. */
+/** Each read fetches at least this much, so that small pages and their headers share one system call. */
 const READ_AHEAD = 2 ** 15;
 
-/** Reads any range of a file. The bytes that it gives are never written over. */
+/** Reads byte ranges of a file. The returned bytes stay valid after later reads. */
 export class RandomAccessFile {
   readonly size: number;
   private readonly descriptor: number;

@@ -1,4 +1,4 @@
-// A file's schema as a tree that knows the levels at which each of its parts is there.
+// Turns a file's flat list of schema elements into a tree, with the repetition and definition levels of each node.
 import type { ParquetType, SchemaElement } from 'hyparquet';
 import { DataError } from '../../../errors.ts';
 import { LIMITS } from '../../../limits.ts';
@@ -9,23 +9,23 @@ import { check } from './errors.ts';
 import { type LogicalType, logicalTypeOf } from './logical-types.ts';
 
 export interface Levels {
-  /** How many lists it is inside. */
+  /** The number of lists that enclose the node. */
   readonly repetitionLevel: number;
-  /** The definition level from which there is an item, if only a null one. */
+  /** The lowest definition level at which the node has an item, which may be null. */
   readonly slotLevel: number;
-  /** The definition level from which the item is not null. */
+  /** The lowest definition level at which the item is not null. */
   readonly definitionLevel: number;
 }
 
 export interface LeafNode extends Levels {
   readonly kind: 'leaf';
-  /** Its place among the chunks of a row group. */
+  /** The index of its column chunk in each row group. */
   readonly position: number;
   readonly physical: ParquetType;
   readonly fixedLength: number;
   readonly logicalType: LogicalType;
   readonly type: LeafType;
-  /** Only if it is not the type that `type` is written as. */
+  /** The file's own type, if it differs from the one that featmill would write for `type`. */
   readonly stored?: StoredType;
 }
 
@@ -53,12 +53,12 @@ interface Tree {
   readonly position: number;
 }
 
-/** hyparquet's own tree has no limit on its depth. */
+/** Builds the tree with a depth limit, which hyparquet's own function lacks. */
 function treeOf(elements: readonly SchemaElement[]): Tree {
   let next = 0;
   let leafCount = 0;
   const readSubtree = (depth: number): Tree => {
-    // A list takes two elements.
+    // Each level of list takes two schema elements.
     if (depth > 2 * LIMITS.nesting + 1) {
       throw new DataError(
         `a column is nested deeper than the limit of ${LIMITS.nesting}`,
@@ -82,7 +82,10 @@ function inside({ repetitionLevel, definitionLevel }: Levels): Levels {
   return { repetitionLevel: repetitionLevel + 1, slotLevel: definitionLevel + 1, definitionLevel: definitionLevel + 1 };
 }
 
-/** Older writers leave out the middle of a list's three levels; these are the format's rules for telling so. */
+/**
+ * Whether the repeated field is itself the element, as in legacy two-level lists. These are the backward-compatibility
+ * rules of Parquet's LIST specification.
+ */
 function isItemItself(repeated: Tree, listName: string): boolean {
   const { children, element } = repeated;
   if (children.length !== 1 || isRepeated(children[0])) return true;
@@ -96,7 +99,7 @@ function isVector(members: readonly NamedNode[]): boolean {
   return numberTypes.every((type) => type !== undefined && isNumeric(type));
 }
 
-/** `levels` already count the tree's own repetition. */
+/** `levels` must already include the element's own repetition. */
 function contentOf({ element, children, position }: Tree, levels: Levels): SchemaNode {
   if (children.length === 0) {
     check(element.type, `${element.name} has no type`);
@@ -161,7 +164,7 @@ export function leafNodes(node: SchemaNode): LeafNode[] {
   return 'item' in node ? leafNodes(node.item) : node.members.flatMap((member) => leafNodes(member.node));
 }
 
-/** The same tree, where each leaf of a type that the table lacks gives its stored bytes. */
+/** The same tree, in which each leaf of a type that featmill lacks is decoded as its plain-encoded bytes. */
 export function withStoredLeaves(node: SchemaNode): SchemaNode {
   if (node.kind === 'leaf') {
     return node.stored ? { ...node, type: 'binary', logicalType: { kind: 'bytes' } } : node;

@@ -1,4 +1,4 @@
-// Cuts a row group into the spans of rows that become batches. The cuts depend on the file alone.
+// Splits a row group into spans of rows, each of which becomes a batch. The bounds depend only on the file.
 import { loadCodecs } from './codecs.ts';
 import { ColumnChunkReader, type LeafData } from './column-chunk.ts';
 import type { RowGroupInfo } from './footer.ts';
@@ -14,12 +14,12 @@ export interface RowRange {
 
 /** A row group is cut into equal spans that stay within each of these. */
 const SPAN_LIMITS = { rows: 2 ** 16, entries: 2 ** 21, bytes: 2 ** 23 };
-/** A span is cut again if its dictionary codes stand for more text than this. */
+/** A span is split further if its dictionary-encoded text would expand to more than this. */
 const MAX_DECODED_BYTES = 2 ** 25;
 /** The pieces are about as large as the chunks of a text file. */
 const PIECE_BYTES = 2 ** 21;
 
-/** Goes by the footer, which counts a dictionary's entries once however many rows repeat them. */
+/** Splits by the footer's sizes, which count a dictionary entry once however many rows use it. */
 export function equalSpans({ rows, chunks, uncompressedBytes }: RowGroupInfo): RowRange[] {
   const entries = chunks.reduce((sum, chunk) => sum + chunk.entries, 0);
   const needed = Math.max(
@@ -33,7 +33,7 @@ export function equalSpans({ rows, chunks, uncompressedBytes }: RowGroupInfo): R
   return spans;
 }
 
-/** Adds to each row the bytes that its dictionary codes stand for. */
+/** Adds to each row the length of its dictionary-encoded text. */
 function addDecodedBytes(rowBytes: Float64Array, leaf: LeafNode, pieces: readonly LeafData[]): void {
   let row = -1;
   for (const { repetition, definition, values } of pieces) {
@@ -84,7 +84,7 @@ function measuredSpans(file: RandomAccessFile, group: RowGroupInfo, leaves: read
   });
 }
 
-/** As `equalSpans`, but a span that would expand to much text is cut into smaller ones. */
+/** Like `equalSpans`, but splits further any span whose dictionary-encoded text expands too much. */
 export async function boundedSpans({ path, footer }: PartFile, group: RowGroupInfo): Promise<RowRange[]> {
   const leaves = footer.columns
     .flatMap(({ node }) => leafNodes(node))
@@ -94,7 +94,7 @@ export async function boundedSpans({ path, footer }: PartFile, group: RowGroupIn
   try {
     return RandomAccessFile.use(path, (file) => measuredSpans(file, group, leaves));
   } catch {
-    // Damage is reported with its column and row if the column is ever read, and does no harm if it is not.
+    // A damaged column is reported with its row if it is ever decoded, and is harmless otherwise.
     return equalSpans(group);
   }
 }

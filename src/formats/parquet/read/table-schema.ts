@@ -32,7 +32,7 @@ function mergeFields(known: Field, next: Field): Field | undefined {
   if (next.source?.numeric && isNumeric(known.type)) return next;
   const type = widerType(known.type, next.type);
   if (!type) return undefined;
-  // Structs that differ are all JSON, but cannot be written back as one kind of struct.
+  // Structs that differ between files are all read as JSON, but lose the type that would write them back as a struct.
   return JSON.stringify(known) === JSON.stringify(next) ? known : { name: known.name, type };
 }
 
@@ -53,7 +53,7 @@ function requireSameNames(file: PartFile, first: PartFile): void {
   }
 }
 
-/** For each column, how each file has it. A column in a file wins over a folder of the same name. */
+/** Each column's field in every file. A stored column wins over a partition folder of the same name. */
 function fieldsByName(files: readonly PartFile[]): Map<string, Field[]> {
   const fields = new Map<string, Field[]>();
   const folderFields = new Map<string, Field>();
@@ -94,7 +94,7 @@ function commonField(versions: readonly Field[], files: readonly PartFile[]): Fi
   });
 }
 
-/** Spark's attributes hold for the whole input only if every file that has some has the same. */
+/** Adds Spark's ML attributes to the fields, where all files that have attributes agree. */
 function withAttributes(schema: Schema, files: readonly PartFile[]): Schema {
   const texts = new Set(files.map((file) => file.footer.sparkSchema).filter((text) => text !== undefined));
   const [first, ...others] = [...texts].map(readSparkSchema);

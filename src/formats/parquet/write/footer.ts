@@ -1,4 +1,4 @@
-// The end of a Parquet file: its schema, and where each row group's pages are.
+// Writes a Parquet footer: the schema, and the location of each row group's column chunks.
 import { encodeUtf8 } from '../../../table/text.ts';
 import { ARROW_SCHEMA_KEY } from '../arrow/read-schema.ts';
 import { SPARK_SCHEMA_KEY, type SparkColumn, sparkSchemaText } from '../spark-footer.ts';
@@ -12,7 +12,7 @@ const REPETITION = { required: 0, optional: 1, repeated: 2 };
 const SNAPPY = 1;
 const EMPTY = struct({});
 
-/** Parquet marks a type twice: in an older way (converted), and a newer (logical). */
+/** Parquet annotates a type twice: with the legacy converted type, and with the logical type. */
 interface Annotations {
   readonly converted?: number;
   readonly logical?: Struct;
@@ -101,7 +101,7 @@ function describeGroup({ rows, chunks }: GroupSummary, schema: FileSchema, start
   return struct({ 1: columns, ...sizes });
 }
 
-/** The groups stand one after another, behind the magic number. */
+/** The row groups must have been written consecutively, right after the magic number. */
 export function footerBytes(
   columns: readonly SparkColumn[],
   groups: readonly GroupSummary[],

@@ -1,9 +1,9 @@
-// The headers of pages, in Thrift's compact form. A wide table has thousands in each batch, and the general
-// serializer of thrift.ts, which the tests hold these to, would cost more than their values.
+// Writes page headers in Thrift's compact protocol. A wide table has thousands in each batch, where the general
+// serializer in thrift.ts would cost more than the values do. The tests compare the two.
 import { varint } from '../rle-hybrid.ts';
 import { ENCODING } from './thrift.ts';
 
-/** A field starts with a byte of its type, and above that the step from the last field's number. */
+/** A field header: the low four bits are the type (5 is i32), and the high four the increase in the field id. */
 const NEXT_INT = (1 << 4) | 5;
 const STRUCT = 12;
 const STOP = 0;
@@ -15,12 +15,12 @@ const PAGE_KINDS = {
 
 export interface Page {
   readonly kind: keyof typeof PAGE_KINDS;
-  /** Of a data page: values, nulls and empty lists. */
+  /** Parquet's `num_values`. In a data page it counts nulls and empty lists too. */
   readonly entries: number;
   readonly encoding: number;
 }
 
-/** Numbered from 1. None is negative. */
+/** Appends i32 fields with ids from 1. The values must not be negative, so their zigzag form is their double. */
 function addInts(bytes: number[], values: readonly number[]): void {
   for (const value of values) bytes.push(NEXT_INT, ...varint(2 * value));
 }

@@ -1,4 +1,4 @@
-// Leaves as compressed pages.
+// Writes a row group: each leaf column as a chunk of Snappy-compressed pages.
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
 import { nativeSnappyFor } from '../native-snappy.ts';
 import { varint } from '../rle-hybrid.ts';
@@ -8,7 +8,7 @@ import type { Leaf } from './shred.ts';
 import { ENCODING } from './thrift.ts';
 import { pageValues } from './values.ts';
 
-/** What the footer says of one leaf in one row group. Sizes include the page headers. */
+/** What the footer needs to know of one column chunk. Sizes include the page headers. */
 export interface ChunkSummary {
   entries: number;
   dictionaryBytes: number;
@@ -25,14 +25,14 @@ const VALUES_PER_PAGE = 2 ** 18;
 const SAMPLE_BYTES = 2 ** 14;
 /** A page is compressed only if a sample of it shrinks to this share. */
 const WORTHWHILE_RATIO = 0.85;
-/** Snappy's tag for bytes that stand as they are, after their count less one in four bytes. */
+/** Snappy's tag for an uncompressed literal, whose length minus one follows in four bytes. */
 const LONG_LITERAL = 63 << 2;
 
 export function byteCount(parts: readonly Uint8Array[]): number {
   return parts.reduce((sum, part) => sum + part.length, 0);
 }
 
-/** In a buffer of its own. */
+/** Concatenates into a buffer that nothing else shares, so that it can be transferred. */
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   const joined = Buffer.allocUnsafeSlow(byteCount(parts));
   let at = 0;
@@ -47,7 +47,7 @@ function compress(bytes: Uint8Array): Uint8Array {
   return nativeSnappyFor(bytes.length)?.compressSync(bytes) ?? snappyCompress(bytes);
 }
 
-/** The last part is the values. A sample from their middle says whether compressing is worth its time. */
+/** Encodes a page as Snappy. If a sample of the values, which are the last part, barely shrinks, all is one literal. */
 function asSnappy(parts: readonly Uint8Array[]): Uint8Array[] {
   const size = byteCount(parts);
   const values = parts[parts.length - 1];
@@ -61,7 +61,7 @@ function asSnappy(parts: readonly Uint8Array[]): Uint8Array[] {
   return [compress(joinBytes(parts))];
 }
 
-/** The row after the last of a page that starts at `start`. */
+/** The end row, exclusive, of the page that begins at row `start`. */
 function pageEnd(layers: readonly NestingLevel[], start: number, rows: number): number {
   const limit = leafPosition(layers, start) + VALUES_PER_PAGE;
   let [low, high] = [start + 1, rows];

@@ -1,4 +1,4 @@
-// Takes nested data apart into the leaves that Parquet stores.
+// Record shredding, as in Dremel: takes nested data apart into the leaf columns that Parquet stores.
 import type { Column, VectorColumn } from '../../../table/columns.ts';
 import {
   type ColumnType,
@@ -23,7 +23,7 @@ export interface Leaf {
 
 type Data = NestedData | IntColumn | IntList;
 
-/** The layers above, and what is known so far of the one at hand. */
+/** The enclosing list layers, and the current layer's nulls (`stops`) and definition level so far. */
 interface ShredState {
   readonly above: readonly NestingLevel[];
   readonly nullLevels: Uint8Array | null;
@@ -65,7 +65,7 @@ function shred(data: Data, columnType: ColumnType, from: ShredState, form: Vecto
   );
 }
 
-/** In the order of the file's schema. */
+/** The leaf columns, in the order of the file's schema. */
 export function leavesOf(data: NestedData, columnType: ColumnType, form: VectorForm = 'mixed'): Leaf[] {
   return shred(data, columnType, { above: [], nullLevels: null, level: 0 }, form);
 }

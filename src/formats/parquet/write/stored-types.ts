@@ -1,4 +1,4 @@
-// The type of an input's leaf, by the numbers of parquet.thrift.
+// Writes the schema element of a type kept from the input, with the field ids of parquet.thrift.
 import type { LogicalType } from 'hyparquet';
 import { ConvertedTypes, EdgeInterpolationAlgorithms, ParquetTypes } from 'hyparquet/src/constants.js';
 import type { StoredType } from '../types.ts';

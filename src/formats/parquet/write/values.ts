@@ -1,4 +1,4 @@
-// A leaf's values as they stand in pages: plain, or as codes into a dictionary page.
+// Encodes a leaf column's values for its pages, with plain or dictionary encoding.
 
 import { copyBytes } from '../../../math/growable.ts';
 import {
@@ -14,7 +14,7 @@ import { asText, textByteCount } from '../../../table/text.ts';
 import { bitPackedRunHeader, bitWidth, packBits, rleRun } from '../rle-hybrid.ts';
 import type { LeafType, StoredType } from '../types.ts';
 
-/** The parts of a vector are whole numbers already, and need not become doubles on their way. */
+/** A vector's types, sizes and indices, which are already integers and need not pass through doubles. */
 export interface IntColumn {
   readonly kind: 'ints';
   readonly length: number;
@@ -24,11 +24,11 @@ export interface IntColumn {
 
 export interface PageValues {
   readonly dictionary?: { readonly bytes: Uint8Array; readonly count: number };
-  /** The values from `start` up to `end`, counted without the nulls. */
+  /** The encoded values from `start` up to `end`, where positions count only non-null values. */
   slice(start: number, end: number): Uint8Array[];
 }
 
-/** Text is given a dictionary if this many values at its start show repeats. */
+/** Text is dictionary-encoded if a sample of this many leading values has enough duplicates. */
 const TEXT_SAMPLE_ROWS = 2000;
 
 function bytesOf(words: Int32Array): Uint8Array {
@@ -104,7 +104,7 @@ function intsOf(column: Column): Int32Array {
   return ints;
 }
 
-/** Each row holds the plain encoding of a value of fixed width. */
+/** Encodes a `--keep-types` column, each of whose rows already holds a plain-encoded value of fixed width. */
 function storedValues(column: TextColumn, { type }: StoredType): PageValues {
   const { bytes, starts, ends, length } = column;
   const packed = new Uint8Array(textByteCount(column));

@@ -1,11 +1,11 @@
-// A vector column as the members of Spark's struct.
+// Splits a vector column into the members of Spark's VectorUDT struct.
 import { type ListColumn, nullsIfAny, type VectorColumn } from '../../../table/columns.ts';
 import { storedValues, withoutZeros, withZeros } from '../../../table/vector-forms.ts';
 import { indicesOf } from '../../../table/vectors.ts';
 import { DENSE_ROW, SPARSE_ROW } from '../types.ts';
 import type { IntColumn } from './values.ts';
 
-/** `mixed` writes a row dense if it holds all its slots. `sparse` keeps the stored zeros, `compact` drops them. */
+/** `mixed` writes a row as dense if it stores every slot. `sparse` keeps explicit zeros, and `compact` drops them. */
 export type VectorForm = 'mixed' | 'sparse' | 'compact' | 'dense';
 
 export interface IntList {
@@ -19,7 +19,7 @@ function intColumn(values: Int32Array, nulls: Uint8Array | null): IntColumn {
   return { kind: 'ints', length: values.length, nulls, values };
 }
 
-/** The slots of the rows that `skipped` does not mark. */
+/** The `indices` member. It is null in the rows that `skipped` marks. */
 function sparseIndices(vectors: VectorColumn, skipped: Uint8Array | null): IntList {
   const { length, offsets } = vectors;
   if (!skipped) {
@@ -44,7 +44,7 @@ function inForm(column: VectorColumn, form: VectorForm): VectorColumn {
   return form === 'compact' ? withoutZeros(column) : column;
 }
 
-/** `type`, `size`, `indices` and `values`. */
+/** The struct's members: `type`, `size`, `indices` and `values`. */
 export function vectorMembers(column: VectorColumn, form: VectorForm): [IntColumn, IntColumn, IntList, ListColumn] {
   const vectors = inForm(column, form);
   const { length, offsets, nulls } = vectors;
