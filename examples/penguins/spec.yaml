@@ -1,4 +1,4 @@
-# Palmer penguins: fill the gaps, scale the measurements, one-hot the island.
+# Palmer penguins: fill missing values, scale the measurements, one-hot the island.
 input: { path: ../../fixtures/penguins.csv, null: NA }
 stages:
   - type: Imputer

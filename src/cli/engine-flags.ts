@@ -9,7 +9,10 @@ import { FlagSet } from './flags.ts';
 const setting = checked(text, (pair) => (/^[^=\s]+=/.test(pair) ? undefined : 'must be KEY=VALUE'));
 
 const ENGINE_SETTINGS = {
-  engine: optional(oneOf('local', 'spark'), 'Where the work is done. With spark, the output is a folder of parts.'),
+  engine: optional(
+    oneOf('local', 'spark'),
+    'Where the work is done. With spark, the output is a folder of part files.',
+  ),
   master: optional(text, "The cluster, such as spark://host:7077 or yarn. Default: spark-submit's own."),
   conf: optional({ ...oneOrMore(setting), flag: 'repeated' }, 'A KEY=VALUE for spark-submit. It can be given again.'),
   staging: optional(text, 'A folder that the executors share, for passing models. Default: that of -o.'),
@@ -23,6 +26,6 @@ export function engineFlags(command: Command): () => Promise<ClusterSettings | u
     if (engine === 'spark') return { ...settings, conf: settings.conf ?? [] };
     const [stray] = Object.keys(settings);
     if (stray === undefined) return undefined;
-    throw new UsageError(`--${stray} goes with --engine spark`, 'give that too, or leave it out');
+    throw new UsageError(`--${stray} needs --engine spark`, 'give that too, or leave it out');
   };
 }

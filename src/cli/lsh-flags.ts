@@ -32,7 +32,7 @@ const SEARCH_SETTINGS = {
     double({ above: 0, max: 1 }),
     "Choose the tables and hashes that find this share of the pairs at the threshold, in place of the stage's own.",
   ),
-  exact: optional(boolean, 'Miss no pair.'),
+  exact: optional(boolean, 'Search exactly, so that no pair is missed.'),
   text: optional(text, `Compare this text column, with no spec or model. It implies --recall ${TEXT_RECALL}.`),
   shingle: optional(int({ min: 1 }), 'With --text: the length of a shingle. Default: 3 words, or 5 characters.'),
   shingleUnit: optional(oneOf('word', 'character'), 'With --text: what a shingle is made of. Default: word.'),
@@ -60,7 +60,7 @@ async function loadSearchSpec(operands: readonly string[], settings: SearchSetti
   const { text: column, shingleUnit: unit = 'word' } = settings;
   if (column !== undefined) return [specOf(textPipeline(column, unit)), [...operands]];
   if (settings.shingle !== undefined || settings.shingleUnit !== undefined) {
-    throw new UsageError('--shingle and --shingle-unit go with --text', 'in a spec, NGram makes the shingles');
+    throw new UsageError('--shingle and --shingle-unit need --text', 'in a spec, NGram makes the shingles');
   }
   if (operands.length === 0 || isNamedAsData(operands[0])) {
     throw new UsageError('there is no spec or model', 'name one before the data, or give --text COLUMN');

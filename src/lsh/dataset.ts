@@ -131,7 +131,8 @@ export class SearchDataset {
   /** Hashes the vector of `--key` as an input of one row. */
   sketchKey(key: VectorColumn): Segments {
     const { size = key.size, form } = this.plan;
-    if (form === 'shingles') throw new UsageError('--key is a vector, so it cannot go with --text', 'give --queries');
+    if (form === 'shingles')
+      throw new UsageError('--key is a vector, so it cannot be used with --text', 'give --queries');
     if (key.size !== size) {
       throw new UsageError(`the key has size ${key.size}, but the rows have size ${size}`, 'give a key of their size');
     }

@@ -24,7 +24,7 @@ export function pairColumns(sides: readonly Prefixed[], distCol: string): PairCo
   const columns = [...ofFiles, { field: { name: distCol, type: 'double' } as const }];
   const repeated = firstRepeated(columns.map(({ field }) => field.name));
   if (repeated === undefined) return columns;
-  const hint = repeated === distCol ? 'name the distance otherwise with --dist-col' : 'rename it in the data';
+  const hint = repeated === distCol ? 'rename the distance column with --dist-col' : 'rename it in the data';
   throw new UsageError(`the output would have two columns ${quote(repeated)}`, hint);
 }
 

@@ -52,11 +52,14 @@ function stagesFor(role: Role, inputCols: string[]): string[] {
   switch (role) {
     case 'number':
       return [
-        ...stage('Numbers: fill the gaps, then centre and scale.', 'Imputer', { inputCols, strategy: 'median' }),
+        ...stage('Numbers: fill missing values, then centre and scale.', 'Imputer', { inputCols, strategy: 'median' }),
         ...stage('', 'StandardScaler', { inputCols, withMean: true }),
       ];
     case 'flag':
-      return stage('True or false: fill the gaps with the commoner.', 'Imputer', { inputCols, strategy: 'mode' });
+      return stage('True or false: fill missing values with the more frequent.', 'Imputer', {
+        inputCols,
+        strategy: 'mode',
+      });
     case 'category':
       return stage('Categories: a slot for each. A missing or new one is all zeros.', 'OneHotEncoder', {
         inputCols,
@@ -64,7 +67,7 @@ function stagesFor(role: Role, inputCols: string[]): string[] {
       });
     case 'many categories':
       return [
-        ...stage('Many categories: a slot for each of the commonest.', 'StringIndexer', {
+        ...stage('Many categories: a slot for each of the most frequent.', 'StringIndexer', {
           inputCols,
           maxCategories: MAX_CATEGORIES,
           handleInvalid: 'keep',
@@ -73,7 +76,7 @@ function stagesFor(role: Role, inputCols: string[]): string[] {
       ];
     case 'text':
       return inputCols.flatMap((inputCol) => [
-        ...stage('Free text: TF-IDF of the commonest words.', 'Imputer', {
+        ...stage('Free text: TF-IDF of the most frequent words.', 'Imputer', {
           inputCol,
           strategy: 'constant',
           fillValue: '',
@@ -117,13 +120,13 @@ export function starterSpec({ rows, columns }: Profile, input: Record<string, Js
   while (columns.some(({ field }) => field.name.toLowerCase() === outputCol)) outputCol = `all_${outputCol}`;
   const inputLines = Object.entries(input).map(([key, value]) => `  ${yamlValue(key)}: ${yamlValue(value, '    ')}`);
   const lines = [
-    `# A start, made from ${counted(rows, 'row')}. featmill stages NAME lists a stage's parameters.`,
+    `# A starter spec, made from ${counted(rows, 'row')}. featmill stages NAME lists a stage's parameters.`,
     '# With no outputCol, a stage replaces the columns that it reads.',
     ...leftOut,
     ...(inputLines.length > 0 ? ['input:', ...inputLines] : []),
     'stages:',
     ...[...byRole].flatMap(([role, names]) => stagesFor(role, names)),
-    ...stage('One vector of it all. --expand writes it as named columns.', 'VectorAssembler', {
+    ...stage('All features in one vector. --expand writes it as named columns.', 'VectorAssembler', {
       inputCols: used,
       outputCol,
     }),

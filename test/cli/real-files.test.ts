@@ -140,7 +140,7 @@ describe('refused with the line', () => {
 
   test('a line that is not JSON, and a bad vector', () => {
     expect(read('{"a":1}\n\n{"a":2,}\n', '', 'in.jsonl').stderr).toMatch(/in\.jsonl:3: .*not a JSON object/);
-    expect(read('v\n"(3,[2,1],[1.0,2.0])"\n').stderr).toMatch(/in\.csv:2: .*indices must rise/);
+    expect(read('v\n"(3,[2,1],[1.0,2.0])"\n').stderr).toMatch(/in\.csv:2: .*indices must be ascending/);
   });
 });
 
@@ -216,12 +216,13 @@ describe('cells keep their meaning', () => {
 });
 
 describe('where a value sits changes nothing', () => {
-  const WHOLES = `x,y\n${'1,\n'.repeat(3_000_000)}`;
-  const LAST_LINE = 3_000_002;
+  /** 7 MB: several chunks, and enough for the workers to start. */
+  const INTEGERS = `x,y\n${'1000000000,\n'.repeat(600_000)}`;
+  const LAST_LINE = 600_002;
 
   test('a late fraction widens the column, to a file, to a stream and from a pipe', () => {
-    const folder = folderWith({ ...NONE, 'in.csv': `${WHOLES}1.5,7\n` });
-    const expected = '{"x":1.0,"y":null}\n{"x":1.5,"y":7}\n';
+    const folder = folderWith({ ...NONE, 'in.csv': `${INTEGERS}1.5,7\n` });
+    const expected = '{"x":1000000000.0,"y":null}\n{"x":1.5,"y":7}\n';
     expect(folder.shell('featmill transform none.yaml in.csv -o a.jsonl && tail -2 a.jsonl').stdout).toBe(expected);
     expect(folder.shell('featmill transform none.yaml in.csv --to jsonl | tail -2').stdout).toBe(expected);
     expect(folder.shell('cat in.csv | featmill transform none.yaml -o b.jsonl && tail -2 b.jsonl').stdout).toBe(
@@ -230,7 +231,7 @@ describe('where a value sits changes nothing', () => {
   });
 
   test('once rows have left a pipe, the run stops with the line and the flag', () => {
-    const folder = folderWith({ ...NONE, 'in.csv': `${WHOLES}1.5,\n` });
+    const folder = folderWith({ ...NONE, 'in.csv': `${INTEGERS}1.5,\n` });
     const { status, stderr } = folder.shell('cat in.csv | featmill transform none.yaml --to jsonl >/dev/null');
     expect(stderr).toMatch(new RegExp(`standard input:${LAST_LINE}: .*"1.5".*\n.*--types x=double`));
     expect(status).toBe(1);
@@ -239,12 +240,12 @@ describe('where a value sits changes nothing', () => {
   test('in a pipe, a column is not typed by its empty start', () => {
     const through = (data) => folderWith(NONE).run('transform none.yaml --to jsonl', { input: data });
     expect(through(`x,y\n${'1,\n'.repeat(200_000)}1.5,7\n`).stdout.endsWith('{"x":1.5,"y":7}\n')).toBe(true);
-    expect(through(`${WHOLES}1,word\n`).stdout.endsWith('{"x":1,"y":"word"}\n')).toBe(true);
-    expect(through(`${WHOLES}1,7\n`).stderr).toMatch(new RegExp(`:${LAST_LINE}: .*"7".*\n.*--types y=double`));
+    expect(through(`${INTEGERS}1,word\n`).stdout.endsWith('{"x":1,"y":"word"}\n')).toBe(true);
+    expect(through(`${INTEGERS}1,7\n`).stderr).toMatch(new RegExp(`:${LAST_LINE}: .*"7".*\n.*--types y=double`));
   });
 
   test('a late word in a column of numbers is quoted with its line', () => {
-    const { status, stderr } = folderWith({ 'in.csv': `${WHOLES}many,\n` }).run(
+    const { status, stderr } = folderWith({ 'in.csv': `${INTEGERS}many,\n` }).run(
       'fit standard-scaler in.csv --input-col x',
     );
     expect(stderr).toContain(`in.csv:${LAST_LINE}: stage 1 (StandardScaler): column "x" has "many"`);

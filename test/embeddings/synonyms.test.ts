@@ -58,7 +58,7 @@ test.for([
   ['synonyms one.json east --minus sea', /"sea" is not in the vocabulary/],
   ['synonyms one.json nowhere', /"nowhere" is all zeros/],
   ['synonyms one.json', /no word/],
-  ['synonyms one.json east --vector [1,0]', /does not go with/],
+  ['synonyms one.json east --vector [1,0]', /cannot be used with/],
   ['synonyms one.json --vector [1,0,0]', /size 3/],
   ['synonyms one.json --vector [1,NaN]', /not finite/],
   ['synonyms two.json east', /several sets.*\n.*"vector0", "vector1"/],
@@ -75,7 +75,7 @@ test.for([
 
 test('vectors writes the text format, with every float exact', () => {
   const { run, bytes } = folderWith({ 'model.json': modelOf(COMPASS) });
-  expect(run('vectors model.json -o out.txt.gz').stderr).toMatch(/wrote _ for the blanks in 1 word/);
+  expect(run('vectors model.json -o out.txt.gz').stderr).toMatch(/wrote _ for the spaces in 1 word/);
   const [header, ...lines] = gunzipSync(bytes('out.txt.gz')).toString().trimEnd().split('\n');
   expect(header).toBe('5 2');
   const read = lines.map((line) => line.split(' ')).map(([word, ...values]) => [word, Float32Array.from(values)]);

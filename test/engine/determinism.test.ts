@@ -17,11 +17,11 @@ const SPEC = {
   output: { select: ['id', 'features'] },
 };
 
-/** Large enough for several chunks, and so for workers. */
+/** Nine megabytes, for several chunks and so for workers. No stage reads `padding`, which makes the bytes cheap. */
 function table() {
   const random = seededRandom(8);
   const below = (count) => Math.floor(random() * count);
-  const rows = Array.from({ length: 100_000 }, (_, id) => {
+  const rows = Array.from({ length: 30_000 }, (_, id) => {
     const words = Array.from({ length: 3 }, () => `the-word-number-${below(500)}`).join(' ');
     return [
       id,
@@ -29,9 +29,10 @@ function table() {
       below(99),
       ['', 'a', 'b', 'c'][below(4)],
       `"${words},\nThe end"`,
+      'x'.repeat(210),
     ].join();
   });
-  return `id,x,n,kind,text\n${rows.join('\n')}\n`;
+  return `id,x,n,kind,text,padding\n${rows.join('\n')}\n`;
 }
 
 const digest = (bytes) => createHash('sha256').update(bytes).digest('hex');

@@ -179,7 +179,7 @@ describe('--keep-types', () => {
   it('is suggested on standard error', () => {
     const folder = folderWith({ 'copy.yaml': { stages: [] } });
     const { stderr } = folder.run(['transform', 'copy.yaml', input, '-o', 'out.parquet']);
-    expect(stderr).toContain('column "nanos" changes in the output: its nanoseconds are cut to microseconds');
+    expect(stderr).toContain('column "nanos" changes in the output: its nanoseconds are truncated to microseconds');
   });
 
   it('survives a damaged Arrow schema', () => {

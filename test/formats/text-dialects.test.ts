@@ -22,7 +22,7 @@ describe('the first line', () => {
     const { rows, notices } = await readRows(content);
     expect(rows).toHaveLength(content.trim().split('\n').length);
     expect(Object.keys(rows[0])[0]).toBe('_c0');
-    expect(notices).toContain('--header says otherwise');
+    expect(notices).toContain('--header overrides this');
     expect((await readRows(content, { flags: '--header' })).rows).toHaveLength(rows.length - 1);
   });
 

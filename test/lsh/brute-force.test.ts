@@ -1,7 +1,7 @@
 // The three commands against a comparison of every two rows, in one segment and in many.
 import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../helpers.ts';
-import { allPairs, fileOf, groupsOf, KINDS, specOf, workshop } from './support.ts';
+import { allPairs, fileOf, groupsOf, KINDS, lshFolder, specOf } from './support.ts';
 
 const [ROWS, QUERIES, K] = [900, 500, 4];
 const valuesOf = (rows) => rows.map(Object.values);
@@ -14,11 +14,15 @@ describe.for(Object.keys(KINDS))('%s', (name) => {
   const within = allPairs(distance, a).filter((pair) => pair[2] < threshold);
   const fromQueries = allPairs(distance, b, a);
   const across = fromQueries.filter((pair) => pair[2] < threshold);
+  const hashesByFile = {};
 
   /** Whether a row of one file and a row of another are candidates, by the hashes that `transform` writes. */
   async function candidateTest({ run }, mode, first, second) {
     if (mode === '--exact') return () => true;
-    const hashesOf = async (file) => (await run(`transform spec.yaml ${file}`)).map(({ hashes }) => hashes.flat());
+    async function hashesOf(file) {
+      hashesByFile[file] ??= (await run(`transform spec.yaml ${file}`)).map(({ hashes }) => hashes.flat());
+      return hashesByFile[file];
+    }
     const [left, right] = [await hashesOf(first), await hashesOf(second)];
     return ([i, j]) => left[i].some((hash, table) => hash === right[j][table]);
   }
@@ -32,42 +36,42 @@ describe.for(Object.keys(KINDS))('%s', (name) => {
     const flags = `${mode} --memory ${memory} --select id`;
 
     test('a self-join and dedup use just the near candidates', async () => {
-      const shop = workshop(files);
-      const expected = within.filter(await candidateTest(shop, mode, 'a.jsonl', 'a.jsonl'));
+      const folder = lshFolder(files);
+      const expected = within.filter(await candidateTest(folder, mode, 'a.jsonl', 'a.jsonl'));
       expect(expected.length).toBeGreaterThan(500);
-      expect(valuesOf(await shop.run(`lsh join spec.yaml a.jsonl --threshold ${threshold} ${flags}`))).toEqual(
+      expect(valuesOf(await folder.run(`lsh join spec.yaml a.jsonl --threshold ${threshold} ${flags}`))).toEqual(
         expected,
       );
       const groups = groupsOf(ROWS, expected);
       const dedup = `lsh dedup spec.yaml a.jsonl --threshold ${threshold} ${flags}`;
-      expect(valuesOf(await shop.run(`${dedup},group --group-col group`))).toEqual([...groups.entries()]);
-      expect(valuesOf(await shop.run(dedup)).flat()).toEqual([...new Set(groups)]);
+      expect(valuesOf(await folder.run(`${dedup},group --group-col group`))).toEqual([...groups.entries()]);
+      expect(valuesOf(await folder.run(dedup)).flat()).toEqual([...new Set(groups)]);
     });
 
     test('a join of two files gives just the near candidates', async () => {
-      const shop = workshop(files);
-      const expected = across.filter(await candidateTest(shop, mode, 'b.jsonl', 'a.jsonl'));
+      const folder = lshFolder(files);
+      const expected = across.filter(await candidateTest(folder, mode, 'b.jsonl', 'a.jsonl'));
       expect(expected.length).toBeGreaterThan(500);
-      const found = await shop.run(`lsh join spec.yaml b.jsonl a.jsonl --threshold ${threshold} ${flags}`);
+      const found = await folder.run(`lsh join spec.yaml b.jsonl a.jsonl --threshold ${threshold} ${flags}`);
       expect(valuesOf(found)).toEqual(expected);
     });
 
     test('neighbours are the nearest candidates, the earlier row first in a tie', async () => {
-      const shop = workshop(files);
-      const isCandidate = await candidateTest(shop, mode, 'b.jsonl', 'a.jsonl');
+      const folder = lshFolder(files);
+      const isCandidate = await candidateTest(folder, mode, 'b.jsonl', 'a.jsonl');
       const expected = b.flatMap((_, query) => {
         const candidates = fromQueries.slice(query * ROWS, (query + 1) * ROWS).filter(isCandidate);
         return candidates.sort((one, other) => one[2] - other[2]).slice(0, K);
       });
-      const found = await shop.run(`lsh neighbors spec.yaml a.jsonl --queries b.jsonl -k ${K} ${flags}`);
+      const found = await folder.run(`lsh neighbors spec.yaml a.jsonl --queries b.jsonl -k ${K} ${flags}`);
       expect(valuesOf(found)).toEqual(expected);
     });
   });
 
   test('a key finds what the same row finds as a query, within the threshold', async () => {
-    const { run } = workshop(files);
+    const { run } = lshFolder(files);
     const [query] = across[0];
-    const expected = across.filter(([asker]) => asker === query).sort((one, other) => one[2] - other[2]);
+    const expected = across.filter(([probeRow]) => probeRow === query).sort((one, other) => one[2] - other[2]);
     const key = JSON.stringify(vectorOf(b[query]));
     const found = await run(`lsh neighbors spec.yaml a.jsonl --key ${key} -k 900 --threshold ${threshold} --exact`);
     expect(found.map(({ id, distCol }) => [query, id, distCol])).toEqual(expected);
@@ -77,7 +81,7 @@ describe.for(Object.keys(KINDS))('%s', (name) => {
 test.for([0.05, 0.25, 0.5, 0.9, 1, 1.5])('the exact join of sets misses nothing at the threshold %s', async (limit) => {
   const { rows, vectorOf, distance, stage } = KINDS.sets;
   const sets = rows(3, 150);
-  const { run } = workshop({ 'spec.yaml': specOf(stage), 'a.jsonl': fileOf(sets.map(vectorOf)) });
+  const { run } = lshFolder({ 'spec.yaml': specOf(stage), 'a.jsonl': fileOf(sets.map(vectorOf)) });
   const found = await run(`lsh join spec.yaml a.jsonl --threshold ${limit} --exact --select id`);
   expect(valuesOf(found)).toEqual(allPairs(distance, sets).filter((pair) => pair[2] < limit));
 });
@@ -90,7 +94,7 @@ test.for([1, 2, 3])('--text gives the distances of the shingles of %s words them
     ...new Set(words.slice(length - 1).map((_, at) => words.slice(at, at + length).join())),
   ];
   const expected = allPairs(KINDS.sets.distance, texts.map(shinglesOf)).filter((pair) => pair[2] < 0.7);
-  const { run } = workshop({ 'a.jsonl': fileOf(texts.map((words) => words.join(' '))) });
+  const { run } = lshFolder({ 'a.jsonl': fileOf(texts.map((words) => words.join(' '))) });
   const found = await run(`lsh join a.jsonl --text x --shingle ${length} --threshold 0.7 --exact --select id`);
   expect(expected.length).toBeGreaterThan(100);
   expect(valuesOf(found)).toEqual(expected);

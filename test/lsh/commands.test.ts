@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Console } from '../../src/cli/display/console.ts';
 import { YieldTimer } from '../../src/runtime/event-loop.ts';
 import { folderWith, jsonLines, seededRandom } from '../helpers.ts';
-import { fileOf, specOf, workshop } from './support.ts';
+import { fileOf, lshFolder, specOf } from './support.ts';
 
 const MILL = 'the old mill grinds the grain of the whole wide valley';
 const POSTS = `id,price,body\n007,1.10,${MILL}\n008,2.50,cat\n009,,dog\n010,3.00,${MILL.toUpperCase()}  too\n011,4.0,\n012,5.5,cat\n`;
@@ -38,19 +38,19 @@ describe('output', () => {
     ['datasetB.body,datasetA.id,distCol', 'datasetA.id,datasetB.body,distCol'],
     ['!body,!datasetA.*', 'datasetB.id,datasetB.price,distCol'],
   ])('--select %s', async ([select, header]) => {
-    const { write, read } = workshop({ 'p.csv': POSTS });
+    const { write, read } = lshFolder({ 'p.csv': POSTS });
     await write(`lsh join p.csv ${TEXT} --select ${select} -o out.csv`);
     expect(read('out.csv').split('\n')[0]).toBe(header);
   });
 
   test('queries need not have the columns of the data, even one that --types names', async () => {
-    const { run } = workshop({ 'p.csv': POSTS, 'q.csv': `ticket,body\nT1,hm\nT2,${MILL}\n` });
+    const { run } = lshFolder({ 'p.csv': POSTS, 'q.csv': `ticket,body\nT1,hm\nT2,${MILL}\n` });
     const rows = await run('lsh neighbors p.csv --text body --queries q.csv -k 1 --types id=int --select ticket,id');
     expect(rows).toEqual([{ 'query.ticket': 'T2', id: 7, distCol: 0 }]);
   });
 
   test('shingles of characters find misspelt names', async () => {
-    const { run } = workshop({ 'p.csv': 'name\nWindmill Flour Ltd\nRiver Oats\nWind mill Flour Ltd.\n' });
+    const { run } = lshFolder({ 'p.csv': 'name\nWindmill Flour Ltd\nRiver Oats\nWind mill Flour Ltd.\n' });
     const rows = await run('lsh dedup p.csv --text name --shingle-unit character --threshold 0.2 --group-col g');
     expect(rows.map(({ g }) => g)).toEqual([0, 1, 0]);
   });
@@ -58,7 +58,7 @@ describe('output', () => {
   test('rows that a stage skips keep their numbers, and dedup keeps them', async () => {
     const filter = { type: 'SQLTransformer', statement: 'SELECT x FROM __THIS__ WHERE id <> 1' };
     const spec = { stages: [filter, ...POINTS.stages] };
-    const { run, report } = workshop({ 'spec.yaml': spec, 'a.jsonl': fileOf([[5.5], [1.5], [1.5], null, [1.5]]) });
+    const { run, report } = lshFolder({ 'spec.yaml': spec, 'a.jsonl': fileOf([[5.5], [1.5], [1.5], null, [1.5]]) });
     const rows = await run('lsh dedup spec.yaml a.jsonl --threshold 1 --group-col g');
     expect(rows.map(({ g }) => g)).toEqual([0, 1, 2, 3, 2]);
     expect(report()).toMatchObject({ rowsIn: 5, skipped: 1, empty: 1 });
@@ -85,7 +85,7 @@ describe('output', () => {
       kind: id === 1 ? null : 'same',
       v: id % 2 ? [1.5, id] : { size: 2, indices: [1], values: [0.5] },
     });
-    const { write, run } = workshop({ 'spec.yaml': POINTS, 'none.yaml': { stages: [] } });
+    const { write, run } = lshFolder({ 'spec.yaml': POINTS, 'none.yaml': { stages: [] } });
     const parts = folderWith();
     for (const [part, ids] of [
       [0, 1],
@@ -106,7 +106,7 @@ describe('output', () => {
   });
 
   test('an input with no rows gives the header', async () => {
-    const { write, read } = workshop({ 'p.csv': 'id,body\n' });
+    const { write, read } = lshFolder({ 'p.csv': 'id,body\n' });
     await write(`lsh join p.csv ${TEXT} --select id -o out.csv`);
     expect(read('out.csv')).toBe('datasetA.id,datasetB.id,distCol\n');
   });
@@ -115,7 +115,7 @@ describe('output', () => {
 describe('hashes that the rows came with', () => {
   test.for(['csv', 'jsonl', 'parquet'])('the %s that transform wrote can meet a plain file', async (format) => {
     const spec = { stages: [...SHINGLES, { ...MIN_HASH, handleInvalid: 'keep' }] };
-    const { write, run } = workshop({ 'spec.yaml': spec, 'p.csv': POSTS });
+    const { write, run } = lshFolder({ 'spec.yaml': spec, 'p.csv': POSTS });
     await write('fit spec.yaml p.csv -o model.json');
     await write(`transform model.json p.csv -o made.${format}`);
     const expected = await run('lsh join model.json p.csv p.csv --threshold 0.2 --select id');
@@ -127,7 +127,7 @@ describe('hashes that the rows came with', () => {
   test('they are used as they are, and only a row without them is hashed', async () => {
     const stage = { type: 'BucketedRandomProjectionLSH', bucketLength: 1 };
     const cells = ['[[7.0]]', '[[8.0]]', '[[7.0]]', '', '[[0.0]]'].map((hashes, id) => `${id},[0.0],${hashes}\n`);
-    const { run } = workshop({ 'spec.yaml': specOf(stage), 'a.csv': `id,x,hashes\n${cells.join('')}` });
+    const { run } = lshFolder({ 'spec.yaml': specOf(stage), 'a.csv': `id,x,hashes\n${cells.join('')}` });
     expect(pairsOf(await run('lsh join spec.yaml a.csv --threshold 1'))).toEqual([
       [0, 2],
       [3, 4],
@@ -141,7 +141,7 @@ describe('the stage', () => {
 
   test('an empty set is refused by its line, skipped, or kept with null hashes', async () => {
     const modes = { 'error.yaml': withMode('error'), 'skip.yaml': withMode('skip'), 'keep.yaml': withMode('keep') };
-    const { run } = workshop({ ...modes, 'p.csv': POSTS });
+    const { run } = lshFolder({ ...modes, 'p.csv': POSTS });
     await expect(run('transform error.yaml p.csv')).rejects.toThrow(/p\.csv:3: stage 4 \(MinHashLSH\).*empty set/);
     expect((await run('transform skip.yaml p.csv')).map(({ id }) => id)).toEqual(['007', '010']);
     expect((await run('transform keep.yaml p.csv')).map(({ hashes }) => hashes?.length ?? 0)).toEqual([
@@ -157,9 +157,9 @@ describe('the stage', () => {
   });
 
   test('a model whose state does not suit its tables is refused', async () => {
-    const { write, read, path } = workshop({ 'spec.yaml': withMode('keep'), 'p.csv': POSTS });
+    const { write, read, path } = lshFolder({ 'spec.yaml': withMode('keep'), 'p.csv': POSTS });
     await write('fit spec.yaml p.csv -o model.json');
-    const broken = workshop({ 'model.json': read('model.json').replace(/("numHashTables": ?)8/, '$19') });
+    const broken = lshFolder({ 'model.json': read('model.json').replace(/("numHashTables": ?)8/, '$19') });
     await expect(broken.run(`transform model.json ${path('p.csv')}`)).rejects.toThrow(
       '8 randCoefficients for 9 hashes',
     );
@@ -192,7 +192,7 @@ test.for([
   ['lsh dedup sets.yaml a.jsonl --threshold 1 --group-col id', 2, /already is a column "id"/],
 ])('%s is refused', async ([line, exitCode, message]) => {
   const sorting = { type: 'SQLTransformer', statement: 'SELECT * FROM __THIS__ ORDER BY id DESC' };
-  const { run, list } = workshop({
+  const { run, list } = lshFolder({
     'points.yaml': POINTS,
     'sets.yaml': { stages: [MIN_HASH] },
     'scaler.yaml': specOf({ type: 'Normalizer' }),
@@ -217,20 +217,20 @@ describe('size and skew', () => {
     `id,body\n${Array.from({ length: count }, (_, id) => `${id},${bodyOf(id)}\n`).join('')}`;
 
   test('200,000 copies of one text are never compared', async () => {
-    const { run, report } = workshop({ 'p.csv': crowd(200_000, () => 'buy cheap flour now') });
+    const { run, report } = lshFolder({ 'p.csv': crowd(200_000, () => 'buy cheap flour now') });
     expect(await run(`lsh dedup p.csv ${TEXT}`)).toEqual([{ id: 0, body: 'buy cheap flour now' }]);
     expect(report()).toMatchObject({ candidates: 0, pairs: 199_999 });
   });
 
   test('200,000 different texts of one shingle are all kept, though some share a slot', async () => {
-    const { write, report } = workshop({ 'p.csv': crowd(200_000, (id) => `sack number ${id}`) });
+    const { write, report } = lshFolder({ 'p.csv': crowd(200_000, (id) => `sack number ${id}`) });
     await write(`lsh dedup p.csv ${TEXT} -o out.csv --report report.json`);
     expect(report().candidates).toBeGreaterThan(0);
     expect(report()).toMatchObject({ pairs: 0, rowsOut: 200_000 });
   });
 
   test('a crowd of near-copies takes about one comparison a row', async () => {
-    const { run, report } = workshop({ 'p.csv': crowd(20_000, (id) => `${MILL} ${id}`) });
+    const { run, report } = lshFolder({ 'p.csv': crowd(20_000, (id) => `${MILL} ${id}`) });
     expect(await run(`lsh dedup p.csv ${TEXT}`)).toHaveLength(1);
     expect(report().candidates).toBeLessThan(25_000);
   });
@@ -242,7 +242,7 @@ describe('size and skew', () => {
   });
 
   test.for(['join', 'dedup'])('%s tells how far its search has come, over all segments', async (command) => {
-    const { run } = workshop({
+    const { run } = lshFolder({
       'spec.yaml': POINTS,
       'a.jsonl': fileOf(Array.from({ length: 2000 }, (_, id) => [id + 0.5, 1])),
     });

@@ -1,7 +1,7 @@
 // Pairs at a known distance are found as often as the summary says.
 import { expect, test } from 'vitest';
 import { seededRandom } from '../helpers.ts';
-import { fileOf, specOf, workshop } from './support.ts';
+import { fileOf, lshFolder, specOf } from './support.ts';
 
 const PAIRS = 4000;
 
@@ -28,7 +28,7 @@ function pointPairs(size) {
 }
 
 async function measure(vectors, stage, flags) {
-  const { run, report } = workshop({ 'spec.yaml': specOf(stage), 'a.jsonl': fileOf(vectors) });
+  const { run, report } = lshFolder({ 'spec.yaml': specOf(stage), 'a.jsonl': fileOf(vectors) });
   const rows = await run(`lsh join spec.yaml a.jsonl --select id ${flags}`);
   const planted = rows.filter((row) => row['datasetA.id'] % 2 === 0 && row['datasetB.id'] === row['datasetA.id'] + 1);
   return { measured: planted.length / PAIRS, expected: report().expectedRecall };

@@ -25,7 +25,8 @@ const createPoint = (random) => Array.from({ length: 20 }, () => (random() < 0.5
 const alterPoint = (point, random) => point.map((value) => value && value + 0.8 * (random() - 0.5));
 
 function jaccard(a, b) {
-  const shared = a.filter((item) => b.includes(item)).length;
+  let shared = 0;
+  for (const item of a) if (b.includes(item)) shared++;
   return 1 - shared / (a.length + b.length - shared);
 }
 
@@ -60,7 +61,7 @@ export const specOf = (stage) => ({ stages: [{ inputCol: 'x', outputCol: 'hashes
 export const fileOf = (vectors) => vectors.map((x, id) => `${JSON.stringify({ id, x })}\n`).join('');
 
 /** A folder whose `run` takes words, of which those with an extension are its files, and gives the rows written. */
-export function workshop(files) {
+export function lshFolder(files) {
   const folder = folderWith(files);
   const placed = (word) => (/^[a-z]+\.[a-z]+$/.test(word) ? folder.path(word) : word);
   const write = (line) => featmillHere(...line.split(' ').map(placed));

@@ -53,7 +53,7 @@ test.each([
   [[SCALER], ['--conf', 'novalue'], /KEY=VALUE/],
   [[SCALER], ['-o', '-'], /folder of parts/],
   [[SCALER], ['-'], /standard input/],
-  [[SCALER], ['--engine', 'local', '--master', 'local'], /--master goes with --engine spark/],
+  [[SCALER], ['--engine', 'local', '--master', 'local'], /--master needs --engine spark/],
 ])('%j with %j is refused before anything is submitted', async (stages, flags, message) => {
   const { path, list, env } = withSubmit('', stages);
   vi.stubEnv('PATH', env.PATH);

@@ -9,7 +9,7 @@ import { pipelineArgument } from '../pipeline-argument.ts';
 export function define(command: Command, words: readonly string[]): void {
   command
     .argument('<spec-or-stage>', 'A spec, or a stage such as standard-scaler, whose parameters are then flags.')
-    .argument('[input...]', 'Files, or a folder of parts. Default: standard input.')
+    .argument('[input...]', 'Files, or a folder of part files. Default: standard input.')
     .option('-o, --output <model>', "The model to write. Default: the spec's model, or standard output.");
   const load = pipelineArgument(command, words);
   const [input, running] = [inputFlags(command), runFlags(command)];

@@ -46,10 +46,13 @@ async function isModel(file: InputFile): Promise<boolean> {
 
 export function define(command: Command): void {
   command
-    .argument('[model-or-data...]', 'A model; or files, or a folder of parts. Default: standard input.')
+    .argument('[model-or-data...]', 'A model; or files, or a folder of part files. Default: standard input.')
     .option('--json', 'Print JSON.');
   const own = new FlagSet(command, 'Options:', {
-    rows: optional(int({ min: 1 }), `The most rows shown of each table that a stage learned. Default: ${SHOWN_ROWS}.`),
+    rows: optional(
+      int({ min: 1 }),
+      `The maximum number of rows shown from each table that a stage learned. Default: ${SHOWN_ROWS}.`,
+    ),
   });
   const [inputSettings, running] = [inputFlags(command), runFlags(command)];
   withExamples(command, 'inspect penguins.csv', 'inspect model.json --rows 40', 'inspect model.json --json');

@@ -12,14 +12,14 @@ import { withExamples } from '../help.ts';
 import { DISTANCE, openInputs, searchFlags } from '../lsh-flags.ts';
 
 const SETTINGS = {
-  threshold: required(DISTANCE, 'Rows whose distance is below this are of one group.'),
+  threshold: required(DISTANCE, 'Rows whose distance is below this are in the same group.'),
   groupCol: optional(text, 'Keep every row, and add this column: the number, from 0, of the first row of its group.'),
 };
 
 export function define(command: Command): void {
   command
     .argument('[model-or-spec]', 'Its last stage is an LSH stage. Left out with --text.')
-    .argument('[data...]', 'Files, or a folder of parts. Default: standard input.');
+    .argument('[data...]', 'Files, or a folder of part files. Default: standard input.');
   const own = new FlagSet(command, 'Search:', SETTINGS);
   const setUp = searchFlags(command, { dropsRows: true });
   withExamples(

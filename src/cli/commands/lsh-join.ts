@@ -39,7 +39,7 @@ async function joinOnCluster(
 export function define(command: Command): void {
   command
     .argument('[model-or-spec]', 'Its last stage is an LSH stage. A spec is fitted on A. Left out with --text.')
-    .argument('[a]', 'A file, or a folder of parts. Default: standard input.')
+    .argument('[a]', 'A file, or a folder of part files. Default: standard input.')
     .argument('[b]', 'The same. Without it, A is joined with itself, and each pair comes once.');
   const own = new FlagSet(command, 'Search:', SETTINGS);
   const setUp = searchFlags(command);

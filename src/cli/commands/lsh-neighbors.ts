@@ -21,7 +21,7 @@ const DEFAULT_TUNING_DISTANCE = 0.5;
 const SETTINGS = {
   key: optional(text, 'The vector to look for, as the LSH stage reads it: [1.0,2.5] or (5,[0,3],[1.0,2.5]).'),
   queries: optional(text, 'A file of rows to look for. Each result starts with their columns, as query.NAME.'),
-  k: required(int({ min: 1 }), 'The most rows to write for the key or for each query.'),
+  k: required(int({ min: 1 }), 'The maximum number of rows to write for the key or for each query.'),
   threshold: optional(DISTANCE, 'Write only rows whose distance is below this.'),
   distCol: DIST_COL,
 };
@@ -29,7 +29,7 @@ const SETTINGS = {
 export function define(command: Command): void {
   command
     .argument('[model-or-spec]', 'Its last stage is an LSH stage. A spec is fitted on the data. Left out with --text.')
-    .argument('[data...]', 'Files, or a folder of parts. Default: standard input.');
+    .argument('[data...]', 'Files, or a folder of part files. Default: standard input.');
   const own = new FlagSet(command, 'Search:', SETTINGS);
   const setUp = searchFlags(command);
   withExamples(

@@ -23,7 +23,7 @@ async function optionalColumnsOf(spec: Spec, model: Model): Promise<string[]> {
 export function define(command: Command): void {
   command
     .argument('<spec>', 'The spec that the model was fitted from.')
-    .argument('[input...]', "Files, or a folder of parts. Default: the spec's input, or standard input.")
+    .argument('[input...]', "Files, or a folder of part files. Default: the spec's input, or standard input.")
     .option('--model <file>', "The model to apply. Default: the spec's model.");
   const [input, output, running] = [inputFlags(command), outputFlags(command), runFlags(command)];
   const readEngine = engineFlags(command);

@@ -36,7 +36,7 @@ async function columnsOut(spec: Spec, { environment }: Session): Promise<Schema 
 export function define(command: Command): void {
   command
     .argument('<spec>', 'A spec, or a model.')
-    .argument('[input...]', "Files, or a folder of parts. Default: the spec's input, or standard input.")
+    .argument('[input...]', "Files, or a folder of part files. Default: the spec's input, or standard input.")
     .option('--json', 'Print the columns as JSON.');
   const [input, output, running] = [inputFlags(command), outputFlags(command), runFlags(command)];
   withExamples(command, 'pipeline check spec.yaml train.csv', 'pipeline check model.json new.csv --json');

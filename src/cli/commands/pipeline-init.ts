@@ -23,7 +23,7 @@ function inputSection(paths: string[], settings: InputSettings, specPath = 'spec
 
 export function define(command: Command): void {
   command
-    .argument('[data...]', 'Files, or a folder of parts. Default: standard input.')
+    .argument('[data...]', 'Files, or a folder of part files. Default: standard input.')
     .option('--label <column>', 'The column to predict. It is kept as it is, and out of the features.')
     .option('-o, --output <spec>', 'The file to write. Default: standard output.');
   const [inputSettings, running] = [inputFlags(command), runFlags(command)];

@@ -9,7 +9,7 @@ import { perform } from '../perform.ts';
 export function define(command: Command): void {
   command
     .argument('<spec>', 'A YAML file with a list of stages.')
-    .argument('[input...]', "Files, or a folder of parts. Default: the spec's input, or standard input.")
+    .argument('[input...]', "Files, or a folder of part files. Default: the spec's input, or standard input.")
     .option('--model <file>', 'Save the model too.');
   const [input, output, running] = [inputFlags(command), outputFlags(command), runFlags(command)];
   const readEngine = engineFlags(command);

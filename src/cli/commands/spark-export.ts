@@ -10,7 +10,7 @@ export function define(command: Command): void {
   command
     .argument('<model>', 'A model that featmill fitted or imported.')
     .requiredOption('-o, --output <folder>', 'The folder to write, which PipelineModel.load opens.')
-    .option('--quiet', 'Say nothing on standard error but errors.');
+    .option('--quiet', 'Print only errors on standard error.');
   withExamples(command, 'spark export model.json -o saved-model');
   command.action(async (path: string, { output, quiet }: { output: string; quiet?: boolean }) => {
     const stageCount = await exportModel(await loadModel(path), output);

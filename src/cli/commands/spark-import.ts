@@ -19,7 +19,7 @@ export function define(command: Command): void {
     .argument('<folder>', 'A PipelineModel, a Pipeline or one stage, as Spark 3 or 4 saved it.')
     .option('-o, --output <file>', 'The model to write; a spec, if nothing was fitted yet. Default: standard output.')
     .option('--features-only', 'Import the stages before the first that is not a feature stage, such as a classifier.')
-    .option('--quiet', 'Say nothing on standard error but errors.');
+    .option('--quiet', 'Print only errors on standard error.');
   const input = new FlagSet(command, 'Input:', { types: INPUT_SETTINGS.types });
   withExamples(
     command,

@@ -21,7 +21,7 @@ import { wordModelOf } from '../word-model.ts';
 const DEFAULT_COUNT = 10;
 
 const SETTINGS = {
-  k: withDefault(int({ min: 1 }), DEFAULT_COUNT, 'The most synonyms of each word.'),
+  k: withDefault(int({ min: 1 }), DEFAULT_COUNT, 'The maximum number of synonyms for each word.'),
   vector: optional(text, 'Look for the words nearest to this vector, such as [0.1,-0.4].'),
 };
 
@@ -75,7 +75,7 @@ export function define(command: Command): void {
     .argument('[word...]', 'The words to look up, each on its own unless --minus is given.')
     .option(
       '--minus <word>',
-      'Add up the words and take this one away. It may be repeated.',
+      'Sum the words and subtract this one. It may be repeated.',
       (word, before: string[] = []) => [...before, word],
     );
   const own = new FlagSet(command, 'Options:', SETTINGS);
@@ -93,7 +93,7 @@ export function define(command: Command): void {
       throw new UsageError('there is no word', 'name one, or give --vector');
     }
     if (vector !== undefined && words.length + minus.length > 0) {
-      throw new UsageError('--vector does not go with words or --minus', 'give one or the other');
+      throw new UsageError('--vector cannot be used with words or --minus', 'give one or the other');
     }
     const destination = new Destination(options.output, await output.read<OutputSettings>());
     const session = await startSession(running);

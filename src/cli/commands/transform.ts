@@ -9,7 +9,7 @@ import { pipelineArgument } from '../pipeline-argument.ts';
 export function define(command: Command, words: readonly string[]): void {
   command
     .argument('<model-spec-or-stage>', 'A model; or a spec or a stage that needs no fit.')
-    .argument('[input...]', 'Files, or a folder of parts. Default: standard input.');
+    .argument('[input...]', 'Files, or a folder of part files. Default: standard input.');
   const load = pipelineArgument(command, words);
   const [input, output, running] = [inputFlags(command), outputFlags(command), runFlags(command)];
   const readEngine = engineFlags(command);

@@ -23,7 +23,10 @@ function tokensOf(vocabulary: readonly string[]): string[] {
     const other = wordByToken.get(token);
     if (other !== undefined) {
       const message = `the words ${quote(other)} and ${quote(word)} would both be written as ${quote(token)}`;
-      throw new DataError(message, 'the format has no blanks in words; split the text so that they differ otherwise');
+      throw new DataError(
+        message,
+        'the format allows no spaces in words; tokenize the text so that the two differ in another way',
+      );
     }
     wordByToken.set(token, word);
   }
@@ -61,7 +64,7 @@ export function define(command: Command): void {
     }
     await file.commit();
     const changed = tokens.filter((token, at) => token !== model.vocabulary[at]).length;
-    const summary = changed > 0 ? [`wrote _ for the blanks in ${counted(changed, 'word')}`] : [];
+    const summary = changed > 0 ? [`wrote _ for the spaces in ${counted(changed, 'word')}`] : [];
     await session.conclude(summary, { rowsOut: tokens.length });
   });
 }

@@ -30,7 +30,7 @@ function hintFor(text: string, { name, type, isInferred }: ColumnParseOptions): 
   const digits = splitFormattedNumber(text)?.digits ?? text;
   const isLocalNumber = plainNumber(digits, 'grouped') || (digits.includes(',') && plainNumber(digits, 'comma'));
   if (type === 'vector' && text.includes(' ... ')) return 'NumPy shortened it; write each array as a list (tolist())';
-  if (isLocalNumber && type !== 'vector') return 'say which mark is the decimal one with --decimal point or comma';
+  if (isLocalNumber && type !== 'vector') return 'give the decimal separator with --decimal point or comma';
   const wider = /^[+-]?[\d.]+(e[+-]?\d+)?$/i.test(text) && !/^0\d|^\d{16}/.test(text) ? 'double' : 'string';
   if (isInferred && wider === 'double') return `give --types ${name}=double`;
   return `fix the value, give --null with it if it means "missing", or give --types ${name}=${wider}`;

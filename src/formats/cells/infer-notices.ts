@@ -24,18 +24,18 @@ function textNotice(field: Field, stats: TypeStats, context: NotationContext): s
   const { nonNumericCell, numeric, inferred } = field.source ?? {};
   if (nonNumericCell?.kind === 'ambiguous') {
     const cell = example(field, stats, AMBIGUOUS_SEPARATOR);
-    return `${cell}, which could be two numbers, so it stays text; --decimal settles it`;
+    return `${cell}, which could be two numbers, so it stays text; --decimal decides it`;
   }
   if (nonNumericCell && stats.numberMajority > 0) {
     return `${nonNumericCell.place}: column ${quote(field.name)} has ${quote(nonNumericCell.text)} among its numbers, so it is read as text`;
   }
   if (numeric && patterns & NUMERIC_TEXT_PATTERNS && patterns & NUMBER_PATTERNS) {
     const cell = example(field, stats, NUMERIC_TEXT_PATTERNS);
-    return `${cell}, so it is text, which a stage that needs numbers reads as numbers; --types settles it`;
+    return `${cell}, so it is text, which a stage that needs numbers reads as numbers; --types decides it`;
   }
   if (inferred && (patterns & ~DATE_PATTERNS) === 0 && inferDateOrder(patterns, context) === AMBIGUOUS) {
     const cell = example(field, stats, Pattern.EitherFirst);
-    return `${cell}, which could be two dates, so it stays text; --date-order settles it`;
+    return `${cell}, which could be two dates, so it stays text; --date-order decides it`;
   }
   return undefined;
 }
@@ -62,7 +62,7 @@ function dateNotice(field: Field, { options }: NotationContext): string | undefi
   const order = dateOrder && !options.dateOrder && `the ${FIRST_IN_ORDER[dateOrder]} first`;
   const years = hasShortYears && 'years of two digits as 1969 to 2068';
   if (!order && !years) return undefined;
-  const remedy = years && !options.dateOrder ? '; --date-order or --types says otherwise' : '';
+  const remedy = years && !options.dateOrder ? '; --date-order or --types overrides this' : '';
   return `reading the dates in column ${quote(field.name)} with ${[order, years].filter(Boolean).join(', and ')}${remedy}`;
 }
 

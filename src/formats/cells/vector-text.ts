@@ -55,7 +55,7 @@ export class VectorParser {
     let previous = -1;
     for (const index of indices) {
       if (!Number.isInteger(index) || index <= previous || index >= size)
-        return 'its indices must rise, below its size';
+        return 'its indices must be ascending and less than its size';
       previous = index;
     }
     return undefined;

@@ -81,10 +81,10 @@ function decideHeader({ rows }: Candidate, names: readonly string[], options: Re
   if (byModel === false && !(provesHeader && !filledCells(first).some(isNumberOrDate))) return false;
   if (firstRow === 'data') {
     const reason = isAllNumbers ? 'is numbers' : 'is like the rows below it';
-    notices.push(`the first line ${reason}, so there is no header; --header says otherwise`);
+    notices.push(`the first line ${reason}, so there is no header; --header overrides this`);
   } else if (firstRow === 'unclear') {
     const reason = isAllNumbers ? 'has only numbers' : 'has numbers';
-    notices.push(`the first line ${reason}, but is taken for the header; --no-header says otherwise`);
+    notices.push(`the first line ${reason}, but is read as the header; --no-header overrides this`);
   }
   return firstRow !== 'data';
 }
@@ -103,7 +103,7 @@ function uniqueNames(names: readonly string[], notices: string[]): string[] {
   const renamed = [...unique.keys()].filter((position) => unique[position] !== names[position]);
   if (renamed.length === 0) return unique;
   const [first] = renamed;
-  const more = renamed.length > 1 ? `, and ${renamed.length - 1} more likewise` : '';
+  const more = renamed.length > 1 ? `, and ${renamed.length - 1} more are renamed too` : '';
   notices.push(
     `the header has ${quote(names[first])} twice, so the second is ${quote(unique[first])}${more}; ` +
       'give --no-header if the line is data',
@@ -127,9 +127,9 @@ function propose(head: FileHead, candidate: Candidate, from: number, options: Re
   const lacksFirstName = hasUnnamedRowNames(candidate, text, options);
   const headings = namesIn(lacksFirstName ? ['', ...first.cells] : first.cells, text);
   const hasHeader = lacksFirstName || decideHeader(candidate, headings, options, notices);
-  if (candidate.hasTitle) notices.unshift(`taking line ${line + 1} for the header, and what is above it for a title`);
+  if (candidate.hasTitle) notices.unshift(`reading line ${line + 1} as the header, and skipping the title above it`);
   else if (start > from)
-    notices.unshift(`the table starts on line ${line + 1}, after comments; --comment sets their mark`);
+    notices.unshift(`the table starts on line ${line + 1}, after comments; --comment sets the comment character`);
 
   const endsEmpty = (row: SampleRow): boolean => row.cells.length > 1 && row.cells.at(-1)?.trim() === '';
   const headerTrails = hasHeader && rows.every(endsEmpty);
@@ -138,7 +138,7 @@ function propose(head: FileHead, candidate: Candidate, from: number, options: Re
   const rowsTrail = body.length > 0 && body.every((row) => endsEmpty(row) && row.cells.length === names.length + 1);
   const hasRowNames = options.rowNames ?? (lacksFirstName || (hasHeader && hasRowNumbers(first, body)));
   if (hasRowNames && options.rowNames === undefined) {
-    notices.push(`taking the first column, ${quote(names[0])}, for row names; --no-row-names says otherwise`);
+    notices.push(`reading the first column, ${quote(names[0])}, as row names; --no-row-names overrides this`);
   }
   const skipBytes = hasHeader ? first.end : start;
   const dialect = {
@@ -216,7 +216,7 @@ export function detectDialect(
   );
   requireClosedQuotes(head, from, dialect);
   if (!given && dialect.delimiter !== defaultDelimiter && dialect.delimiter !== training.delimiter) {
-    notify(`the delimiter is ${describeDelimiter(dialect.delimiter)}; --delimiter says otherwise`);
+    notify(`the delimiter is ${describeDelimiter(dialect.delimiter)}; --delimiter overrides this`);
   }
   if (comment !== options.comment)
     notify(`skipping lines that start with ${quote(comment ?? '')}, as in the training data`);

@@ -43,7 +43,7 @@ export function csvReader(defaultDelimiter: string): Reader {
     boundary: (dialect) => (bytes) => completeRecordsLength(bytes, dialect),
     split: scanCsv,
     noticeOf: (bytes, dialect) =>
-      dropsRows(bytes, dialect) ? 'the empty rows at its end are left out; --keep-blank-rows keeps them' : undefined,
+      dropsRows(bytes, dialect) ? 'the empty rows at its end are skipped; --keep-blank-rows keeps them' : undefined,
     noticeOfEnd: totalRowNotice,
     revise: reviseEscapes,
     savedDialect: ({ delimiter, escape: escapes, comment }) => ({

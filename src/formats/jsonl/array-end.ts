@@ -6,7 +6,7 @@ const SPACE = 32;
 
 /** The text reader reports a chunk with no bytes as an error at the line that it has reached. */
 function unclosedArray(file: number): Chunk {
-  const detail = { message: 'the JSON array is never closed', hint: 'check whether the file was cut short' };
+  const detail = { message: 'the JSON array is never closed', hint: 'check whether the file was truncated' };
   return { file, inputBytes: 0, detail };
 }
 

@@ -84,7 +84,7 @@ export function syntaxError(bytes: Uint8Array, objectStart: number): LineError |
   const fault = findSyntaxError(bytes, objectStart, bytes.length);
   if (fault < 0) return undefined;
   if (skipWhitespace(bytes, fault, bytes.length) === bytes.length) {
-    return errorAt(bytes, objectStart, 'starts an object that is never closed', 'check whether the file was cut short');
+    return errorAt(bytes, objectStart, 'starts an object that is never closed', 'check whether the file was truncated');
   }
   const hint = `look for a missing or extra comma, quote or bracket; nesting may be ${LIMITS.nesting} deep`;
   return errorAt(bytes, fault, 'is not valid JSON here', hint);

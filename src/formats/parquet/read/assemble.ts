@@ -20,7 +20,7 @@ import { convertLogical } from './logical-types.ts';
 import { withNulls } from './physical-values.ts';
 import { type LeafNode, type ListNode, leafNodes, type SchemaNode } from './schema-tree.ts';
 
-const UNEVEN = 'its parts differ in length';
+const UNEVEN = 'its leaf columns differ in length';
 
 /** The node's null mask, from the levels of any leaf below it. */
 function nullsOf(
@@ -60,7 +60,7 @@ function assembleLeaf(leaf: LeafNode, data: LeafData, length: number): Column {
 }
 
 function badVector(row: number, fault: string): RowError {
-  return new RowError(row, `has a vector ${fault}`, 'mend the program that wrote the file');
+  return new RowError(row, `has a vector ${fault}`, 'fix the program that wrote the file');
 }
 
 function vectorsOf(members: readonly NestedData[], nulls: Uint8Array | null): VectorColumn {
@@ -95,7 +95,7 @@ function vectorsOf(members: readonly NestedData[], nulls: Uint8Array | null): Ve
     for (let i = 0, previous = -1; i < count; i++) {
       const index = givenIndices[from + i] | 0;
       const isValid = index > previous && index < size && index === givenIndices[from + i];
-      if (!isValid) throw badVector(row, `whose indices do not rise, or pass its size of ${size}`);
+      if (!isValid) throw badVector(row, `whose indices are not ascending, or exceed its size of ${size}`);
       indices[start + i] = index;
       previous = index;
     }

@@ -52,7 +52,7 @@ export function withTimeUnit(field: Field, columns: readonly StoredColumn[], tra
 function lossOfLeaf({ stored, logicalType, type }: LeafNode): string | undefined {
   const logical = stored?.logical_type;
   if (logicalType.kind === 'timestamp' && logicalType.unit === 'NANOS')
-    return 'its nanoseconds are cut to microseconds';
+    return 'its nanoseconds are truncated to microseconds';
   if (logical?.type === 'TIMESTAMP' && !logical.isAdjustedToUTC) return 'its times with no zone become times in UTC';
   if (logicalType.kind === 'time') return 'its times of day become text';
   if (logicalType.kind === 'uuid') return 'its UUIDs become text';

@@ -38,8 +38,7 @@ function footerBytes(file: RandomAccessFile): Uint8Array {
   const ending = magicAt(file.size - 4);
   if (ending === 'PARE') throw new DataError('the Parquet file is encrypted', 'write a copy that is not');
   if (ending !== 'PAR1') {
-    if (magicAt(0) === 'PAR1')
-      throw new DataError('the Parquet file is cut short', 'copy or write it again, to its end');
+    if (magicAt(0) === 'PAR1') throw new DataError('the Parquet file is truncated', 'copy or write it again');
     throw new DataError(
       file.size === 0 ? 'the file is empty' : 'this is not a Parquet file',
       'give its format with --from',

@@ -55,7 +55,7 @@ async function openDeltaParts(inputs: readonly Input[], delta: DeltaFolder, noti
   for (const path of unread) {
     throw new DataError(`${printable(path)}: the table's file is hidden or not named .parquet`, 'rewrite the table');
   }
-  const rest = skipped > 0 ? `, which leaves out ${counted(skipped, 'file')} of the folder` : '';
+  const rest = skipped > 0 ? `, which skips ${counted(skipped, 'file')} of the folder` : '';
   notify(`${delta.folder}: read as a Delta Lake table at version ${version}${rest}`);
   if (parts.length > 0) return parts;
   const position = inputs.findIndex((input) => input.delta === delta);
