@@ -54,7 +54,7 @@ export async function executeOnSpark(
   let rows: number | undefined;
   try {
     const source = await SparkInput.locate(
-      { paths, settings: request.input, remembered: pipeline.input },
+      { paths, settings: request.input, training: pipeline.input },
       cluster,
       environment,
     );

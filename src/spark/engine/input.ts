@@ -124,7 +124,7 @@ function isGuess({ type, source }: Field): boolean {
 export interface SparkInputRequest {
   readonly paths: readonly string[];
   readonly settings: InputSettings;
-  readonly remembered?: TrainingSchema;
+  readonly training?: TrainingSchema;
 }
 
 export class SparkInput {

@@ -118,7 +118,7 @@ async function openSide(
     new Rewriter(run.input.schema).check(run.steps.slice(0, -1));
     if (order.sides.length === 1) outputOf(order, run.input.schema, run.input.schema);
   };
-  const request = { paths: order.sides[at], settings: order.search.settings, remembered: pipeline.input };
+  const request = { paths: order.sides[at], settings: order.search.settings, training: pipeline.input };
   const source = await SparkInput.locate(request, cluster, given);
   const pipelineFor = (schema: Schema): Pipeline => searchPipelineFor(schema, pipeline).pipeline;
   const onSpark = await SparkRun.open({ table, source, pipelineFor, check, numbersRows: true }, cluster);
