@@ -186,7 +186,7 @@ export async function execute(request: RunRequest, environment: Environment): Pr
     paths: request.inputPaths,
     files: request.files,
     settings: request.input,
-    remembered: pipeline.input,
+    training: pipeline.input,
     streams,
     optional: request.optionalColumns,
     listsNested: true,
