@@ -35,7 +35,11 @@ export async function bundleLibrary() {
   // One CommonJS copy serves `import` and `require`, so that both see the same FeatmillError.
   const require = createRequire(import.meta.url);
   const names = Object.keys(require('../dist/library.js'));
-  const exported = `export const { ${names.join(', ')} } = library;\n`;
-  writeFileSync('dist/library.mjs', `import library from './library.js';\n\n${exported}`);
+  // An `import` of it would first scan all its text for exports, which takes longer than loading it.
+  const lines = [
+    "import { createRequire } from 'node:module';",
+    `export const { ${names.join(', ')} } = createRequire(import.meta.url)('./library.js');`,
+  ];
+  writeFileSync('dist/library.mjs', `${lines.join('\n\n')}\n`);
   writeDeclarations(require);
 }

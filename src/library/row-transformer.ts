@@ -10,6 +10,7 @@ import type { Model, TrainingColumn } from '../pipeline/pipeline.ts';
 import { type MutableBatch, withLine } from '../pipeline/plan-runner.ts';
 import type { OutputSettings } from '../pipeline/spec/settings.ts';
 import { bindSteps, schemaAfter } from '../pipeline/steps.ts';
+import { arena } from '../runtime/arena.ts';
 import { requireStage } from '../stages/registry.ts';
 import type { Batch } from '../table/batch.ts';
 import type { Column } from '../table/columns.ts';
@@ -106,7 +107,7 @@ export class RowTransformer {
       const entry = this.bindingFor(input);
       const { bound } = entry;
       if (!bound?.isSyncFor(rows.length)) return this.track(this.transformAsync(input.batch, entry, collect));
-      emit(bound.transformSync(input.batch), bound, collect);
+      arena.withBatchScope(() => emit(bound.transformSync(input.batch), bound, collect));
       return undefined;
     } catch (error) {
       throw withRowOfLine(error);

@@ -8,13 +8,14 @@ import type { NullValues } from '../formats/cells/null-values.ts';
 import { TypeStats } from '../formats/cells/type-stats.ts';
 import type { ReadOptions } from '../formats/format.ts';
 import { ByteSink } from '../formats/io/byte-sink.ts';
-import { type Column, numberColumn } from '../table/columns.ts';
+import { type Column, numberColumn, type TextColumn, textColumn } from '../table/columns.ts';
 import type { DataType, Field } from '../table/schema.ts';
-import { textFromStrings } from '../table/text.ts';
 import { denseVectors } from '../table/vectors.ts';
 import { isRow, valueJson } from './json-value.ts';
 
 export type InputRow = Record<string, unknown>;
+
+const LONE_SURROGATE = /\p{Surrogate}/u;
 
 /** The row's own key of that name or, failing that, the only one that differs in letter case alone. */
 export function keyFor(row: InputRow, name: string): string | undefined {
@@ -67,18 +68,43 @@ function copyNumbers(rows: readonly InputRow[], { name, type }: Field, nullValue
   return numberColumn(values, nulls);
 }
 
+/** As `textFromStrings`, with none of the views that cost most of its time on a single row. */
+function concatenated(strings: readonly string[]): TextColumn {
+  const starts = new Int32Array(strings.length);
+  const ends = new Int32Array(strings.length);
+  let byteCount = 0;
+  for (let at = 0; at < strings.length; at++) {
+    starts[at] = byteCount;
+    byteCount += Buffer.byteLength(strings[at]);
+    ends[at] = byteCount;
+  }
+  return textColumn(Buffer.from(strings.length === 1 ? strings[0] : strings.join('')), starts, ends);
+}
+
+/** The column is dictionary-encoded, as the stages that read labels need it. */
 function copyStrings(rows: readonly InputRow[], { name }: Field, nullValues: NullValues): Column | undefined {
-  const strings: (string | null)[] = [];
-  for (const row of rows) {
-    const value = valueIn(row, name);
-    if (value !== null && typeof value !== 'string') return undefined;
-    strings.push(value);
-  }
-  const column = textFromStrings(strings);
+  const codes = new Int32Array(rows.length);
+  const distinct: string[] = [];
+  const codeOf = rows.length > 1 ? new Map<string, number>() : undefined;
+  let nulls: Uint8Array | null = null;
   for (let row = 0; row < rows.length; row++) {
-    if (nullValues.matches(column.bytes, column.starts[row], column.ends[row])) return undefined;
+    const value = valueIn(rows[row], name);
+    if (value === null) {
+      nulls ??= new Uint8Array(rows.length);
+      nulls[row] = 1;
+      codes[row] = -1;
+      continue;
+    }
+    // Two lone surrogates would become one label in UTF-8, or one character where two strings meet.
+    if (typeof value !== 'string' || LONE_SURROGATE.test(value)) return undefined;
+    codes[row] = codeOf?.get(value) ?? distinct.push(value) - 1;
+    codeOf?.set(value, codes[row]);
   }
-  return column;
+  const dictionary = concatenated(distinct);
+  for (let code = 0; code < dictionary.length; code++) {
+    if (nullValues.matches(dictionary.bytes, dictionary.starts[code], dictionary.ends[code])) return undefined;
+  }
+  return { kind: 'coded', length: rows.length, nulls, codes, dictionary };
 }
 
 function isDenseVector(value: unknown, size: number): value is ArrayLike<number> {

@@ -26,8 +26,8 @@ export function sparseVectors(
     size,
     sizes: null,
     offsets,
-    indices: indices.subarray(0, stored),
-    values: values.subarray(0, stored),
+    indices: indices.length === stored ? indices : indices.subarray(0, stored),
+    values: values.length === stored ? values : values.subarray(0, stored),
   };
 }
 

@@ -87,11 +87,13 @@ export function planOutputColumns(schema: Schema, format: OutputFormat, settings
   return {
     fields,
     arrange(batch) {
-      const columns = chosen.flatMap((field) => {
+      const columns = new Map<string, Column>();
+      for (const field of chosen) {
         const column = columnOf(batch, field.name);
-        return expanded.has(field.name) ? slotColumns(column, field) : [column];
-      });
-      return { ...batch, columns: new Map(columns.map((column, position) => [names[position], column])) };
+        const written = expanded.has(field.name) ? slotColumns(column, field) : [column];
+        for (const part of written) columns.set(names[columns.size], part);
+      }
+      return { length: batch.length, columns, origins: batch.origins, lines: batch.lines };
     },
   };
 }

@@ -82,7 +82,7 @@ let sharedOnes = new Float64Array(0);
 /** Columns are never changed, so all one-hot vectors can share their values. */
 function ones(count: number): Float64Array {
   if (sharedOnes.length < count) sharedOnes = new Float64Array(count).fill(1);
-  return sharedOnes.subarray(0, count);
+  return sharedOnes.length === count ? sharedOnes : sharedOnes.subarray(0, count);
 }
 
 export const oneHotEncoder = defineColumnStage({

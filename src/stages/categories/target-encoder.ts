@@ -16,14 +16,14 @@ interface Targets {
 }
 
 export interface Encoding extends Targets {
-  /** In rising order, so a null comes first. */
+  /** In ascending order, so a null comes first. */
   readonly categories: Float64Array;
-  /** For each fold, what the other folds say. It serves the training rows alone, and so is not saved. */
+  /** For each fold, the statistics of the other folds. Only the training rows use them, so they are not saved. */
   readonly outsideFold?: Targets[];
 }
 
 const MOST_FOLDS = 100;
-/** Every row is outside it. */
+/** A fold that holds no row, so that its out-of-fold statistics are those of all the rows. */
 const NO_FOLD = -1;
 
 const savedEncoding: Codec<Encoding> = checked(

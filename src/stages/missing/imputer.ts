@@ -22,7 +22,7 @@ import { type FitPlan, fitByAggregate, fixedState } from '../kit/stage.ts';
 import { distribution, sumOfPresent } from '../statistics/distribution.ts';
 import { countCodes, labelCountAccumulator, mostFrequentFirst } from '../statistics/label-counts.ts';
 
-/** One of the two. `text` also holds a whole number that a double would round. */
+/** A column's fill value, in one of the two keys. `text` also holds a whole number that a double would round. */
 interface Fill {
   readonly surrogate?: number;
   readonly text?: string;

@@ -19,7 +19,7 @@ const euclideanLength: Norm = (values, start, end) => {
   return Math.sqrt(sum);
 };
 
-/** As in Spark, it passes over a NaN. */
+/** The largest absolute value. As in Spark, a NaN is ignored. */
 const largestMagnitude: Norm = (values, start, end) => {
   let largest = 0;
   for (let at = start; at < end; at++) {

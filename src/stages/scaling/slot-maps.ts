@@ -1,4 +1,4 @@
-// The ways in which a stage maps each slot by itself.
+// Element-wise arithmetic on vector columns, for the scalers. Sparse vectors stay sparse where they can.
 
 import { checked, doubles } from '../../codecs.ts';
 import { centreAndScale, scaleSparse } from '../../runtime/kernels/columns.ts';
@@ -31,7 +31,7 @@ export function centreAndScaleSlots(vectors: VectorColumn, centres: Float64Array
   return denseVectors(length, size, centreAndScale(values, length, size, centres, factors));
 }
 
-/** The shape of a spread for each slot. */
+/** The codec of a spread, such as a standard deviation, for each slot. */
 export const spreads = checked(doubles, (values) =>
   values.some((value) => value < 0) ? 'must not be negative' : undefined,
 );
@@ -52,7 +52,7 @@ function slotsThatMoveZero(size: number, map: ValueMap): Int32Array {
   return slots.filter((slot) => images[slot] !== 0);
 }
 
-/** The same vectors in fresh arrays, with a zero stored wherever one of the rising `slots` was absent. */
+/** The same vectors in fresh arrays, with a zero stored wherever one of the ascending `slots` was absent. */
 function storeSlots(vectors: VectorColumn, indices: Int32Array, slots: Int32Array): VectorColumn {
   const { length, size, offsets, values } = vectors;
   const builder = new VectorBuilder(length, Math.min(values.length + length * slots.length, length * size));

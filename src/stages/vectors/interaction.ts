@@ -11,10 +11,10 @@ import { prefixedSlot } from './vector-assembler.ts';
 
 const NARROWER = 'cross fewer or smaller columns, or keep fewer slots with a selector first';
 
-/** An input with a slot for each category of its categorical slots. */
+/** An input in which each categorical slot is one-hot encoded, as Spark's Interaction does. */
 interface Factor {
   readonly input: Field;
-  /** Nothing for a vector whose size only its rows tell. */
+  /** Undefined for a vector whose size is known only from its rows. */
   readonly size: number | undefined;
   /** Where each slot of the input starts, and where the last one ends; null if no slot widens. */
   readonly starts: Int32Array | null;

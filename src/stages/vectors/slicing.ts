@@ -10,7 +10,7 @@ import { denseVectors, sizeAt, sparseVectors } from '../../table/vectors.ts';
 
 export const distinctSlots = distinctList(int({ min: 0 }));
 
-/** A slot with no name is called after its place in the input, which would otherwise be lost. */
+/** A slot with no name is named after its position in the input, which would otherwise be lost. */
 export function slicedField(input: Field, slots: readonly number[]): FieldInfo {
   const at = (index: number): Slot => {
     const isInInput = slots[index] < (input.size ?? Number.POSITIVE_INFINITY);
@@ -29,7 +29,7 @@ function sliceDense({ length, offsets, values }: VectorColumn, slots: Int32Array
   return denseVectors(length, slots.length, sliced);
 }
 
-/** `positionPlusOne` leads from a slot to its place in the result, with 0 for a slot that is left out. */
+/** `positionPlusOne` maps a slot to its position in the result, with 0 for a slot that is left out. */
 function sliceSparse(
   vectors: VectorColumn,
   indices: Int32Array,

@@ -3,7 +3,7 @@ import type { VectorColumn } from '../../table/columns.ts';
 import type { FieldInfo } from '../../table/schema.ts';
 import { indicesOf, VectorBuilder } from '../../table/vectors.ts';
 
-/** What Spark reckons a sparse value to cost, in dense ones: 12 bytes against 8. */
+/** Spark's cost of a sparse value relative to a dense one: 12 bytes against 8. */
 const SPARSE_COST = 1.5;
 
 /** The rows with the zeros that Spark would store: all of them, or none if a row is mostly zeros. */

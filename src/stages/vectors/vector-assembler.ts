@@ -16,7 +16,7 @@ function widthOf(input: Field): number | undefined {
   return input.type === 'vector' ? input.size : 1;
 }
 
-/** A number is called after its column, and a vector's slot after its column and itself. */
+/** A number's slot has its column's name. A vector's slot is named `column_slot`. */
 export function prefixedSlot(input: Field, index: number): Slot {
   if (input.type !== 'vector') return namedSlot(input.name, input.categories);
   const { name, sparkName, categories } = slotAt(input, index);
@@ -100,7 +100,7 @@ function checkedWidth(part: Part, input: Field, mode: InvalidMode): number {
 function assemble(parts: Part[], inputs: readonly Field[], mode: InvalidMode, rows: BatchRows): VectorColumn {
   const widths = parts.map((part, position) => checkedWidth(part, inputs[position], mode));
   // A row that is skipped needs no NaNs, which for a wide vector would be many.
-  const filled = mode === 'keep' ? parts : parts.map((part) => ({ ...part, nulls: null }));
+  const filled = mode === 'keep' ? parts : parts.map((part) => (part.nulls ? { ...part, nulls: null } : part));
   const isDense = !inputs.some((input) => input.sparse);
   // Category 0 is stored like any other, for the stages that look only at stored values.
   const storesZeros = inputs.map(({ categories }) => isDense || (categories !== undefined && !categories.binary));

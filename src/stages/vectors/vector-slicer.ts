@@ -11,7 +11,7 @@ interface Choice {
   readonly names: string[];
 }
 
-/** Spark's name wins over the telling one and, as in Spark, the last slot of a name over the others. */
+/** Slots by name. Spark's name for a slot wins over featmill's and, as in Spark, the last slot of a name wins. */
 function slotsByName(input: Field): Map<string, number> {
   const slots = new Map<string, number>();
   if (!input.slots) return slots;
