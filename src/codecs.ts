@@ -1,6 +1,8 @@
 // A codec validates a value from a spec, a flag or a model file, describes itself, and writes the value back as JSON.
+
 import { quote, suggest, UsageError } from './errors.ts';
 import { LIMITS } from './limits.ts';
+import type { Owned } from './typed-arrays.ts';
 
 /** Negative zero survives in a model file. NaN and the infinities are strings. */
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
@@ -335,7 +337,7 @@ const SHORTEST_SPARSE = 64;
 const SLOTS_PER_SPARSE_VALUE = 3;
 
 /** A number per slot: a list or, when most are zero, `{size, indices, values}`. */
-export const doubles: Codec<Float64Array> = {
+export const doubles: Codec<Owned<Float64Array>> = {
   label: 'a list of numbers',
   jsonSchema: { anyOf: [denseDoubles.jsonSchema, sparseDoubles.jsonSchema] },
   flag: 'list',

@@ -9,9 +9,14 @@ export interface BlockStore {
   close(): void;
 }
 
-/** For a fit, or for a stage that needs the whole table. */
-export interface Resources {
+/** How many threads long work may use, and the signal that cancels it. */
+export interface Parallelism {
   readonly threads: number;
+  readonly signal?: AbortSignal;
+}
+
+/** What a run provides to a fit, or to a stage that needs the whole table. */
+export interface Resources extends Parallelism {
   readonly memoryBytes: number;
   createStore(): BlockStore;
   /** A folder that is removed when the run ends, however it ends. */

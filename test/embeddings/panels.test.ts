@@ -1,4 +1,5 @@
 // The `panels` kernel and the eigensolver, against ml-matrix.
+
 import { EigenvalueDecomposition, Matrix, QrDecomposition } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { BlockSpace } from '../../src/math/linear/block-space.ts';
@@ -6,6 +7,8 @@ import { blockWidthFor, leadingEigenpairs } from '../../src/math/linear/leading-
 import { entryOf } from '../../src/math/linear/packed-triangle.ts';
 import { panelIndex } from '../../src/math/linear/panels.ts';
 import { projectionOnto } from '../../src/math/linear/projection.ts';
+import { allEigenpairs, squareMatrix } from '../../src/math/linear/symmetric-eigen.ts';
+import { axpbyCall, PanelsKernel } from '../../src/runtime/kernels/panels.ts';
 import { SharedMemoryKernel } from '../../src/runtime/shared-memory-kernel.ts';
 import { SharedMemoryPool } from '../../src/runtime/shared-memory-pool.ts';
 import { batchScatter, mergeScatter } from '../../src/stages/pca/scatter.ts';
@@ -82,7 +85,7 @@ test.for(Object.keys(SPECTRA))('iteration finds the leading pairs of a spectrum 
     .mmul(Matrix.diag(Array.from({ length: size }, (_, at) => SPECTRA[kind](at))))
     .mmul(turn.transpose());
   matrix.div(matrix.trace());
-  const space = new BlockSpace(size, blockWidthFor(count), 1, () => undefined);
+  const space = new BlockSpace(new PanelsKernel(), size, blockWidthFor(count), { threads: 1 });
   const addProduct = async (target, source) => {
     const product = matrix.mmul(
       matrixOf(size, space.width, (row, column) => source[panelIndex(row, column, space.height)]),
@@ -105,23 +108,45 @@ test.for(Object.keys(SPECTRA))('iteration finds the leading pairs of a spectrum 
   expect(relativeError(found.mmul(matrix), found.clone().mulColumnVector(values))).toBeLessThan(1e-10);
 });
 
-test('a helper that dies gives an error, not a hang', async () => {
+test('the projection serves batches that grow and shrink', () => {
+  const directions = matrixOf(3, 9, random);
+  const project = projectionOnto(directions.to2DArray());
+  for (const length of [1, 200, 2, 900]) {
+    const rows = matrixOf(length, 9, random);
+    const projected = Matrix.from1DArray(length, 3, project(sparseRows(rows)));
+    expect(relativeError(projected, rows.mmul(directions.transpose()))).toBeLessThan(1e-15);
+  }
+});
+
+async function runForever(pool, call) {
+  try {
+    for (;;) await pool.run([call]);
+  } finally {
+    pool.close();
+  }
+}
+
+test('a worker that dies gives an error, not a hang', async () => {
   const kernel = SharedMemoryKernel.load('panels');
-  // The helper cannot start with a module that lacks the function, while this thread has the real one.
-  const pool = new SharedMemoryPool({ ...kernel, module: SharedMemoryKernel.load('skip-gram').module }, 2, [
-    'axpby',
-    0,
-    0,
-    0,
-    0,
-    0,
-  ]);
-  const runForever = async () => {
-    for (;;) await pool.run([['axpby', 0, 0, 0, 0, 1]]);
-  };
-  await expect(runForever()).rejects.toMatchObject({
+  // The worker gets a module that lacks the set-up function, while this thread has the real one.
+  kernel.module = SharedMemoryKernel.load('skip-gram').module;
+  const call = ['axpby', 0, 0, 0, 0, 1];
+  await expect(runForever(new SharedMemoryPool(kernel, { threads: 2 }, call), call)).rejects.toMatchObject({
     exitCode: 1,
     message: expect.stringMatching(/worker thread died/),
   });
-  pool.close();
+});
+
+test('an abort stops a pool', async () => {
+  const kernel = new PanelsKernel();
+  const panel = kernel.allocDoubles(12);
+  const pool = kernel.startPool({ threads: 2, signal: AbortSignal.timeout(1) });
+  await expect(runForever(pool, axpbyCall(panel, 1, panel, 1, 1))).rejects.toMatchObject({ name: 'TimeoutError' });
+});
+
+test('an abort stops the eigensolver on its worker thread', async () => {
+  const controller = new AbortController();
+  const solving = allEigenpairs(squareMatrix(300, Math.min), controller.signal);
+  controller.abort(new Error('cancelled'));
+  await expect(solving).rejects.toThrow('cancelled');
 });

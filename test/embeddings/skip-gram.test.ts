@@ -86,7 +86,7 @@ test.for([
   const { vectorSize, windowSize, shards } = shape;
   const counts = Array.from({ length: 40 }, (_, word) => Math.ceil(500 / (word + 1)));
   const parents = huffmanParents(counts);
-  const network = new SkipGramNetwork({ ...shape, counts, minibatchLength: 400 }, 1);
+  const network = new SkipGramNetwork({ ...shape, counts, minibatchLength: 400 }, { threads: 1 });
   network.initializeVectors(new SeededRandom(3n));
   const start = network.vectors();
   const table = Array.from(parents, (_, row) =>

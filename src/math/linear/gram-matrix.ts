@@ -1,23 +1,24 @@
+// Accumulates the Gram matrix XᵀX of sparse rows X, as a packed triangle.
+import {
+  asInt16,
+  type CsrMatrix,
+  crossProductCall,
+  type PanelsCall,
+  PanelsKernel,
+} from '../../runtime/kernels/panels.ts';
 import { areIntegersUpTo, packPanels } from '../../runtime/kernels/triangle.ts';
-import { MemoryLayout, SharedMemoryKernel } from '../../runtime/shared-memory-kernel.ts';
-import type { KernelCall } from '../../runtime/shared-memory-pool.ts';
 import { columnStart, panelStart } from './packed-triangle.ts';
-import { type CsrMatrix, PANEL_COLUMNS, panelsFor, reserveAll } from './panels.ts';
+import { PANEL_COLUMNS, panelsFor } from './panels.ts';
 
-/** The kernel's STRETCH_BYTES: what one panel of rows takes. */
-const BLOCK_BYTES = 12_288;
-/** 512 products of such numbers fit 32 bits. */
+/** Rows are multiplied in blocks whose panels have this many doubles, which fits the processor's L1 cache. */
+const PANEL_LENGTH = 128 * PANEL_COLUMNS;
+/** A block has 512 rows of 16-bit integers, and up to this magnitude the sum of their products fits 32 bits. */
 const MAX_SMALL_INTEGER = 2047;
 /** A product in plain JavaScript costs about as much as this many in the kernel. */
 const SPARSE_PRODUCT_COST = 16;
 
-/** How rows are laid out for one of the kernel's functions. */
-interface PanelFormat {
-  readonly call: string;
-  readonly cells: Float64Array | Int16Array;
-  /** The rows whose values lie side by side. */
-  readonly interleave: 1 | 2;
-}
+/** A block of rows in panel layout. Small integers are packed as 16 bits, which multiply four times as fast. */
+type Cells = Float64Array | Int16Array;
 
 function countPairs({ offsets }: CsrMatrix): number {
   let pairs = 0;
@@ -25,47 +26,35 @@ function countPairs({ offsets }: CsrMatrix): number {
   return pairs;
 }
 
-/**
- * For each two slots, the sum over rows of the product of their values. Every row gets one more slot, which holds 1,
- * so that slot's products are the plain sums.
- */
+/** Each row gets one more column, which holds 1, so the matrix also has the column sums and the row count. */
 export class GramMatrix {
-  readonly kernel = SharedMemoryKernel.load('panels');
+  readonly kernel = new PanelsKernel();
   readonly triangle: Float64Array;
   private readonly panels: number;
-  private readonly doubles: PanelFormat;
-  private readonly integers: PanelFormat;
+  private readonly doubles: Float64Array;
+  private readonly integers: Int16Array;
 
   constructor(readonly size: number) {
     this.panels = panelsFor(size + 1);
-    const layout = new MemoryLayout();
-    const triangleAt = layout.alloc(8 * panelStart(this.panels));
-    const cellBytes = this.panels * BLOCK_BYTES;
-    const cellsAt = layout.alloc(cellBytes);
-    const memory = reserveAll(this.kernel, layout);
-    this.triangle = new Float64Array(memory, triangleAt, panelStart(this.panels));
-    this.doubles = { call: 'addCrossProduct', cells: new Float64Array(memory, cellsAt, cellBytes / 8), interleave: 1 };
-    this.integers = {
-      call: 'addIntegerCrossProduct',
-      cells: new Int16Array(memory, cellsAt, cellBytes / 2),
-      interleave: 2,
-    };
+    this.triangle = this.kernel.allocDoubles(panelStart(this.panels));
+    this.doubles = this.kernel.allocDoubles(this.panels * PANEL_LENGTH);
+    this.integers = asInt16(this.doubles);
   }
 
-  /** Adds the rows. The caller must make each list of calls to the kernel before it takes the next. */
-  *add(rows: CsrMatrix): Generator<KernelCall[]> {
+  /** Adds the rows. It yields lists of kernel calls, and the caller must run each before it takes the next. */
+  *add(rows: CsrMatrix): Generator<PanelsCall[]> {
     const length = rows.offsets.length - 1;
     if (countPairs(rows) * SPARSE_PRODUCT_COST < length * this.size ** 2) {
       this.addSparse(rows);
       return;
     }
     const areSmallIntegers = areIntegersUpTo(rows.values, MAX_SMALL_INTEGER);
-    const format = areSmallIntegers ? this.integers : this.doubles;
-    const maxRows = format.cells.length / (this.panels * PANEL_COLUMNS);
+    const cells = areSmallIntegers ? this.integers : this.doubles;
+    const maxRows = cells.length / (this.panels * PANEL_COLUMNS);
     for (let start = 0; start < length; start += maxRows) {
       const end = Math.min(length, start + maxRows);
-      this.pack(rows, start, end, format);
-      yield this.callsFor(format, end - start);
+      this.pack(rows, start, end, cells);
+      yield this.callsFor(cells, end - start);
     }
   }
 
@@ -85,12 +74,8 @@ export class GramMatrix {
     triangle[sumsStart + this.size * PANEL_COLUMNS] += offsets.length - 1;
   }
 
-  private pack(
-    { offsets, indices, values }: CsrMatrix,
-    start: number,
-    end: number,
-    { cells, interleave }: PanelFormat,
-  ): void {
+  private pack({ offsets, indices, values }: CsrMatrix, start: number, end: number, cells: Cells): void {
+    const interleave = cells instanceof Int16Array ? 2 : 1;
     const panelCells = cells.length / this.panels;
     const positions = new Int32Array(this.size + 1);
     for (let slot = 0; slot < positions.length; slot++) {
@@ -103,12 +88,12 @@ export class GramMatrix {
   }
 
   /** The longest calls come first, so that threads end together. */
-  private callsFor({ call, cells }: PanelFormat, rows: number): KernelCall[] {
-    const calls: KernelCall[] = [];
+  private callsFor(cells: Cells, rows: number): PanelsCall[] {
+    const panelLength = cells.length / this.panels;
+    const calls: PanelsCall[] = [];
     for (let panel = this.panels - 1; panel >= 0; panel--) {
-      const target = this.triangle.byteOffset + 8 * panelStart(panel);
-      const right = cells.byteOffset + panel * BLOCK_BYTES;
-      calls.push([call, target, cells.byteOffset, BLOCK_BYTES, panel + 1, right, rows]);
+      const target = this.triangle.subarray(panelStart(panel));
+      calls.push(crossProductCall(target, cells, panelLength, panel + 1, cells.subarray(panel * panelLength), rows));
     }
     return calls;
   }

@@ -141,7 +141,7 @@ export async function leadingEigenpairs(
   for (let products = 1; ; ) {
     await orthonormalize(space, basis);
     await addProduct(image.fill(0), basis);
-    const { values, vectors } = await allEigenpairs(await space.crossProduct(basis, image));
+    const { values, vectors } = await allEigenpairs(await space.crossProduct(basis, image), space.signal);
     await space.multiplyInPlace(basis, vectors);
     await space.multiplyInPlace(image, vectors);
     const residualRatio = maxResidualRatio(space, basis, image, values, goal);

@@ -1,13 +1,13 @@
-// Every eigenvector of a symmetric matrix, by ml-matrix.
+// The full eigendecomposition of a symmetric matrix, by ml-matrix.
 import { Worker } from 'node:worker_threads';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { workerDied } from '../../errors.ts';
 import { packageFile } from '../../package-files.ts';
 
-/** A larger matrix would keep this thread from hearing a signal. */
+/** A larger matrix would block the event loop, and with it Ctrl-C, for too long. */
 const MAX_SIZE_ON_THIS_THREAD = 200;
 
-/** The largest value comes first. */
+/** In descending order of eigenvalue. */
 export interface Eigenpairs {
   readonly values: number[];
   readonly vectors: Float64Array[];
@@ -24,15 +24,25 @@ export function solveOnThisThread(rows: readonly Float64Array[]): Eigenpairs {
   };
 }
 
-/** The entries must be finite. */
-export async function allEigenpairs(rows: readonly Float64Array[]): Promise<Eigenpairs> {
+/** The entries must be finite. A large matrix is solved on a worker thread, which ends before this settles. */
+export async function allEigenpairs(rows: readonly Float64Array[], signal?: AbortSignal): Promise<Eigenpairs> {
   if (rows.length <= MAX_SIZE_ON_THIS_THREAD) return solveOnThisThread(rows);
-  return new Promise((resolve, reject) => {
-    const worker = new Worker(packageFile('dist/eigen-worker.js'), { workerData: rows });
-    worker.on('message', resolve);
-    worker.on('error', (error) => reject(workerDied(error.message)));
-    worker.on('exit', (code) => reject(workerDied(`it exited with status ${code}`)));
-  });
+  signal?.throwIfAborted();
+  // A host program's own flags, such as --input-type or a loader, are not meant for this script.
+  const worker = new Worker(packageFile('dist/eigen-worker.js'), { workerData: rows, execArgv: [] });
+  let onAbort = (): void => {};
+  try {
+    return await new Promise<Eigenpairs>((resolve, reject) => {
+      onAbort = () => reject(signal?.reason);
+      signal?.addEventListener('abort', onAbort);
+      worker.on('message', resolve);
+      worker.on('error', (error) => reject(workerDied(error.message)));
+      worker.on('exit', (code) => reject(workerDied(`it exited with status ${code}`)));
+    });
+  } finally {
+    signal?.removeEventListener('abort', onAbort);
+    await worker.terminate();
+  }
 }
 
 export function squareMatrix(size: number, entry: (row: number, column: number) => number): Float64Array[] {

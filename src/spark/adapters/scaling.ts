@@ -1,6 +1,8 @@
 // The Spark adapters of the scalers. Each also gives its arithmetic in SQL, for when it scales number columns.
+
 import { DataError, quote, UsageError } from '../../errors.ts';
 import { reciprocals } from '../../stages/scaling/slot-maps.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import { asVectorStageOrSql, scaledSql } from '../rewrite/one-vector.ts';
 import { asDouble, asString, sqlDouble, sqlName } from '../rewrite/sql-text.ts';
 import type { SparkStageBuilder } from '../rewrite/stage-builder.ts';
@@ -9,7 +11,7 @@ import type { Adapters, FitRequest } from './adapter.ts';
 import { fitVectorStage } from './fit.ts';
 
 /** Spark's StandardScaler cannot skip a null, so a query takes the moments of number columns. */
-async function momentsOfColumns(request: FitRequest): Promise<{ mean: Float64Array; std: Float64Array }> {
+async function momentsOfColumns(request: FitRequest): Promise<{ mean: Owned<Float64Array>; std: Owned<Float64Array> }> {
   const { sources } = request.step.binding.inputs[0];
   const arrayOf = (aggregate: string): string => {
     const items = sources.map((name) => asString(`${aggregate}(${asDouble(sqlName(name))})`));

@@ -1,13 +1,15 @@
 // How Spark's TargetEncoderModel saves its statistics: a row for each input column.
+
 import { count, doubles } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { StructValue } from '../../formats/parquet/nested-values.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import { cell, leaf, listOf, type SavedLayout } from '../saved/layout.ts';
 
 export interface Encoding {
-  readonly categories: Float64Array;
-  readonly counts: Float64Array;
-  readonly means: Float64Array;
+  readonly categories: Owned<Float64Array>;
+  readonly counts: Owned<Float64Array>;
+  readonly means: Owned<Float64Array>;
   readonly overallMean: number;
 }
 

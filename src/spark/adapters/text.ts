@@ -1,9 +1,11 @@
 // The Spark adapters of the text stages.
+
 import { count, doubles, list, text } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { inputNamesOf } from '../../pipeline/steps.ts';
 import { inverseFrequencies } from '../../stages/text/idf.ts';
 import { builtInStopWords } from '../../stages/text/stop-words-remover.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import { addColumnStage, asStagePerColumn, columnMappingsOf } from '../rewrite/each-column.ts';
 import { requirePlainColumns } from '../rewrite/named-columns.ts';
 import { asVectorStageOrSql, scaledSql } from '../rewrite/one-vector.ts';
@@ -13,7 +15,7 @@ import { fitStagePerColumn, fitVectorStage } from './fit.ts';
 
 const WEIGHT_TOLERANCE = 1e-12;
 
-const idfLayout: SavedLayout<{ numDocs: number; docFreq: Float64Array }> = {
+const idfLayout: SavedLayout<{ numDocs: number; docFreq: Owned<Float64Array> }> = {
   read([row], { minDocFreq }) {
     const state = { numDocs: cell(row, 'numDocs', count), docFreq: cell(row, 'docFreq', doubles) };
     const [saved, derived] = [cell(row, 'idf', doubles), inverseFrequencies(state, minDocFreq as number)];

@@ -6,6 +6,7 @@ import type { NestedValue, StructValue } from '../../formats/parquet/nested-valu
 import { MATRIX_TYPE } from '../../formats/parquet/records.ts';
 import type { ColumnType, LeafType } from '../../formats/parquet/types.ts';
 import type { Params } from '../../stages/kit/params.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import type { SavedData, SavedStage, StageToSave } from './folder.ts';
 
 /** Converts between a stage's state and the rows in the `data` folder of Spark's model. */
@@ -47,11 +48,11 @@ export function cell<T>(row: StructValue, name: string, codec: Codec<T>): T {
 }
 
 /** One row with a dense vector for each key of the state. Give Spark's order, since it reads them by position. */
-export function vectorColumns<Key extends string>(...keys: Key[]): SavedLayout<Record<Key, Float64Array>> {
+export function vectorColumns<Key extends string>(...keys: Key[]): SavedLayout<Record<Key, Owned<Float64Array>>> {
   return {
     read([row]) {
       const entries = keys.map((key) => [key, cell(row, key, doubles)]);
-      return Object.fromEntries(entries) as Record<Key, Float64Array>;
+      return Object.fromEntries(entries) as Record<Key, Owned<Float64Array>>;
     },
     write: (state) => oneRow(keys.map((key) => [key, VECTOR, [...state[key]]])),
   };
@@ -73,7 +74,7 @@ const matrix = object({
 });
 
 /** The rows or the columns of a matrix. */
-export function matrixLines(row: StructValue, name: string, along: 'rows' | 'columns'): Float64Array[] {
+export function matrixLines(row: StructValue, name: string, along: 'rows' | 'columns'): Owned<Float64Array>[] {
   const { numRows, numCols, values, isTransposed } = cell(row, name, matrix);
   if (values.length !== numRows * numCols) throw new UsageError(`data.${name} must have a value for each cell`);
   const [lines, size] = along === 'rows' ? [numRows, numCols] : [numCols, numRows];

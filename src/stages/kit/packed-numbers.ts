@@ -3,6 +3,7 @@
 import { type Codec, doubles, isMapping, mismatch, type Path } from '../../codecs.ts';
 import { LIMITS } from '../../limits.ts';
 import type { Resources } from '../../runtime/resources.ts';
+import type { Owned } from '../../typed-arrays.ts';
 
 function toBase64({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
   return Buffer.from(buffer, byteOffset, byteLength).toString('base64');
@@ -32,7 +33,7 @@ export function allFinite(values: Float32Array | Float64Array): boolean {
 }
 
 /** The little-endian bytes of the values, in base64. */
-export const packedFloats: Codec<Float32Array> = {
+export const packedFloats: Codec<Owned<Float32Array>> = {
   label: 'the base64 of 32-bit floats',
   jsonSchema: { type: 'string' },
   flag: 'word',
@@ -49,7 +50,7 @@ function isWorthPacking(values: Float32Array | Float64Array): boolean {
 }
 
 /** A number per slot: as `doubles` or, when there are thousands, as `{float32}` or `{float64}` in base64. */
-export const manyNumbers: Codec<Float32Array | Float64Array> = {
+export const manyNumbers: Codec<Owned<Float32Array | Float64Array>> = {
   ...doubles,
   jsonSchema: { type: ['array', 'object'] },
   read(value, path) {

@@ -6,6 +6,7 @@ import { JavaRandom } from '../../math/java-random.ts';
 import { murmur3Long } from '../../math/murmur3.ts';
 import { pow } from '../../math/pow.ts';
 import { int32Halves, type VectorColumn } from '../../table/columns.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import { type Hasher, hashCount, type LshFamily, type TableParams } from './family.ts';
 
 export interface ProjectionParams extends TableParams {
@@ -14,9 +15,9 @@ export interface ProjectionParams extends TableParams {
 
 export interface Directions {
   /** One for each hash, as Spark saves them. */
-  readonly randUnitVectors: Float64Array[];
+  readonly randUnitVectors: Owned<Float64Array>[];
   /** With several hashes a table: the share of a bucket by which each hash's grid is moved. Spark moves none. */
-  readonly shifts?: Float64Array;
+  readonly shifts?: Owned<Float64Array>;
 }
 
 /** With one slot all directions are alike, so their grids would keep in step unless their lengths differed a little. */
@@ -25,7 +26,7 @@ const INTEGRATION_STEPS = 2000;
 /** The angle has a standard deviation of about 1 / √size, and next to no weight past so many of those. */
 const INTEGRATED_DEVIATIONS = 8;
 
-function drawDirection(random: JavaRandom, size: number): Float64Array {
+function drawDirection(random: JavaRandom, size: number): Owned<Float64Array> {
   const direction = new Float64Array(size);
   let squares = 0;
   for (let slot = 0; slot < size; slot++) {

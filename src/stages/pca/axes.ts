@@ -11,11 +11,11 @@ import {
   leadingEigenpairs,
 } from '../../math/linear/leading-eigen.ts';
 import { entryOf } from '../../math/linear/packed-triangle.ts';
-import { CsrBuffer, type CsrMatrix, PANEL_COLUMNS, panelIndex, panelsFor } from '../../math/linear/panels.ts';
+import { PANEL_COLUMNS, panelIndex, panelsFor } from '../../math/linear/panels.ts';
 import { allEigenpairs, squareMatrix } from '../../math/linear/symmetric-eigen.ts';
 import { yieldToEventLoop } from '../../runtime/event-loop.ts';
-import type { MemoryLayout } from '../../runtime/shared-memory-kernel.ts';
-import { SharedMemoryPool } from '../../runtime/shared-memory-pool.ts';
+import { type CsrMatrix, copyCsr, PanelsKernel } from '../../runtime/kernels/panels.ts';
+import type { Parallelism } from '../../runtime/resources.ts';
 import { rowRange } from '../../table/take.ts';
 import { type Scatter, scatterFrom } from './scatter.ts';
 import type { CompactedRows } from './stored-rows.ts';
@@ -33,8 +33,8 @@ export function isWorthIterating(size: number, k: number): boolean {
   return size > MAX_DIRECT_SOLVE_SIZE && 3 * blockWidthFor(k) < size;
 }
 
-function threadsFor(work: number, threads: number): number {
-  return work < MIN_PARALLEL_WORK ? 1 : threads;
+function parallelismFor(work: number, available: Parallelism): Parallelism {
+  return work < MIN_PARALLEL_WORK ? { threads: 1, signal: available.signal } : available;
 }
 
 function hasVariance(trace: number): boolean {
@@ -42,59 +42,48 @@ function hasVariance(trace: number): boolean {
   throw new DataError('the values are so large that their variance overflows', 'scale them with MaxAbsScaler first');
 }
 
-async function iterate(space: BlockSpace, addProduct: AddProduct, goal: ConvergenceGoal): Promise<LeadingEigenpairs> {
+async function iterateOnMatrix(
+  size: number,
+  entry: (i: number, j: number) => number,
+  k: number,
+  parallelism: Parallelism,
+): Promise<LeadingEigenpairs> {
+  const height = panelsFor(size) * PANEL_COLUMNS;
+  const width = blockWidthFor(k);
+  const kernel = new PanelsKernel();
+  const matrix = kernel.allocDoubles(height * height);
+  const space = new BlockSpace(kernel, size, width, parallelismFor(size * size * width, parallelism));
   try {
-    return await leadingEigenpairs(space, addProduct, goal);
+    for (let column = 0; column < size; column++) {
+      for (let row = 0; row < size; row++) matrix[panelIndex(row, column, height)] = entry(row, column);
+      await space.pool.yieldIfDue();
+    }
+    const addProduct: AddProduct = (target, source) => space.addMatrixProduct(target, matrix, source);
+    return await leadingEigenpairs(space, addProduct, { ...MATRIX_GOAL, count: k });
   } finally {
     space.pool.close();
   }
 }
 
-async function iterateOnMatrix(
-  size: number,
-  entry: (i: number, j: number) => number,
-  k: number,
-  threads: number,
-): Promise<LeadingEigenpairs> {
-  const panels = panelsFor(size);
-  const height = panels * PANEL_COLUMNS;
-  const width = blockWidthFor(k);
-  const allotMatrix = (allotter: MemoryLayout): number => allotter.alloc(8 * height * height);
-  const space = new BlockSpace(size, width, threadsFor(size * size * width, threads), allotMatrix);
-  const matrix = new Float64Array(space.memory, space.extra, height * height);
-  for (let column = 0; column < size; column++) {
-    for (let row = 0; row < size; row++) matrix[panelIndex(row, column, height)] = entry(row, column);
-    await space.pool.yieldIfDue();
-  }
-  const addProduct: AddProduct = (target, source) =>
-    space.eachPanel(target, source, (to, from) => [
-      'addCrossProduct',
-      to,
-      matrix.byteOffset,
-      space.stride,
-      panels,
-      from,
-      height,
-    ]);
-  return iterate(space, addProduct, { ...MATRIX_GOAL, count: k });
-}
-
-export async function axesOfScatter({ triangle, origin }: Scatter, k: number, threads: number): Promise<Axes> {
+export async function axesOfScatter({ triangle, origin }: Scatter, k: number, parallelism: Parallelism): Promise<Axes> {
   const size = origin.length;
   const trace = origin.reduce((sum, _, slot) => sum + entryOf(triangle, slot, slot), 0);
   if (!hasVariance(trace)) return undefined;
   const entry = (i: number, j: number): number => entryOf(triangle, i, j) / trace;
   if (isWorthIterating(size, k)) {
-    const leading = await iterateOnMatrix(size, entry, k, threads);
+    const leading = await iterateOnMatrix(size, entry, k, parallelism);
     if (leading.residualRatio <= 1) return leading;
   }
-  const { values, vectors } = await allEigenpairs(squareMatrix(size, entry));
+  const { values, vectors } = await allEigenpairs(squareMatrix(size, entry), parallelism.signal);
   return { values: values.slice(0, k), residualRatio: 0, vector: (index) => vectors[index] };
 }
 
-export async function scatterOfRows({ origin, rows, batches }: CompactedRows, threads: number): Promise<Scatter> {
+export async function scatterOfRows(
+  { origin, rows, batches }: CompactedRows,
+  parallelism: Parallelism,
+): Promise<Scatter> {
   const gram = new GramMatrix(origin.length);
-  const pool = new SharedMemoryPool(gram.kernel, threadsFor(rows * origin.length ** 2, threads));
+  const pool = gram.kernel.startPool(parallelismFor(rows * origin.length ** 2, parallelism));
   try {
     for (const batch of batches()) {
       for (const calls of gram.add(batch)) await pool.run(calls);
@@ -121,28 +110,29 @@ async function sumsAndTrace({ slots, rows, batches }: CompactedRows): Promise<{ 
 }
 
 /** For rows R with sums s, the scatter matrix is Rᵀ R - s sᵀ / n. Each product with it is one pass over the store. */
-export async function axesOfRows(compacted: CompactedRows, goal: ConvergenceGoal, threads: number): Promise<Axes> {
+export async function axesOfRows(
+  compacted: CompactedRows,
+  goal: ConvergenceGoal,
+  parallelism: Parallelism,
+): Promise<Axes> {
   const { sums, trace } = await sumsAndTrace(compacted);
   if (!hasVariance(trace)) return undefined;
   const size = sums.length;
-  const allotRoom = (allotter: MemoryLayout): CsrBuffer =>
-    new CsrBuffer(allotter, compacted.maxRows, Math.max(compacted.maxValues, size));
-  const space = new BlockSpace(size, blockWidthFor(goal.count), threads, allotRoom);
-  const addThrough = (rows: CsrMatrix, scale: number, target: Block, source: Block): Promise<void> => {
-    const placed = space.extra.put(space.memory, rows);
-    return space.eachPanel(target, source, (to, from, scratch) => [
-      'addGramProduct',
-      to,
-      from,
-      scale,
-      scratch,
-      ...placed,
-    ]);
+  const kernel = new PanelsKernel();
+  const buffer = kernel.allocCsr(compacted.maxRows, Math.max(compacted.maxValues, size));
+  const space = new BlockSpace(kernel, size, blockWidthFor(goal.count), parallelism);
+  const addGram = (rows: CsrMatrix, scale: number, target: Block, source: Block): Promise<void> => {
+    copyCsr(rows, buffer);
+    return space.addGramProduct(target, scale, buffer, rows.offsets.length - 1, source);
   };
   const sumsAsRow = { offsets: Int32Array.of(0, size), indices: rowRange(0, size), values: sums };
   const addProduct: AddProduct = async (target, source) => {
-    for (const batch of compacted.batches()) await addThrough(batch, 1 / trace, target, source);
-    await addThrough(sumsAsRow, -1 / (compacted.rows * trace), target, source);
+    for (const batch of compacted.batches()) await addGram(batch, 1 / trace, target, source);
+    await addGram(sumsAsRow, -1 / (compacted.rows * trace), target, source);
   };
-  return iterate(space, addProduct, goal);
+  try {
+    return await leadingEigenpairs(space, addProduct, goal);
+  } finally {
+    space.pool.close();
+  }
 }

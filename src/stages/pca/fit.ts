@@ -75,10 +75,9 @@ export function rowSummary(name: string): Aggregator<VectorColumn, PartialSummar
 
 /** Also gives the input's slot for each slot of an axis. */
 async function findAxes(summary: Summary, k: number, resources: Resources): Promise<[Axes, Int32Array]> {
-  const { threads } = resources;
   const { axesOfRows, axesOfScatter, isWorthIterating, scatterOfRows } = await import('./axes.ts');
   if (!(summary instanceof StoredRows))
-    return [await axesOfScatter(summary, k, threads), rowRange(0, summary.origin.length)];
+    return [await axesOfScatter(summary, k, resources), rowRange(0, summary.origin.length)];
   try {
     const rows = summary.compacted(k);
     const { slots } = rows;
@@ -86,10 +85,10 @@ async function findAxes(summary: Summary, k: number, resources: Resources): Prom
     if (slots.length > MAX_MATRIX_SIZE)
       warnIfTooLargeToSave((isExact ? 8 : 4) * summary.size * k, 'lower k', resources);
     if (slots.length <= MAX_MATRIX_SIZE || !isWorthIterating(slots.length, k)) {
-      return [await axesOfScatter(await scatterOfRows(rows, threads), k, threads), slots];
+      return [await axesOfScatter(await scatterOfRows(rows, resources), k, resources), slots];
     }
     const goal = isExact ? EXACT_GOAL : WIDE_GOAL;
-    const axes = await axesOfRows(rows, { ...goal, count: k }, threads);
+    const axes = await axesOfRows(rows, { ...goal, count: k }, resources);
     if (axes && axes.residualRatio > 1) {
       const residual = (axes.residualRatio * goal.tolerance).toPrecision(2);
       resources.warn(

@@ -2,9 +2,9 @@
 
 import { GramMatrix } from '../../math/linear/gram-matrix.ts';
 import { entryOf } from '../../math/linear/packed-triangle.ts';
-import { type CsrMatrix, PANEL_COLUMNS, panelsFor } from '../../math/linear/panels.ts';
+import { PANEL_COLUMNS, panelsFor } from '../../math/linear/panels.ts';
+import type { CsrMatrix } from '../../runtime/kernels/panels.ts';
 import { addOuterProduct } from '../../runtime/kernels/triangle.ts';
-import { runCall } from '../../runtime/shared-memory-pool.ts';
 import { SlotOccupancy, shifted } from './shifted-rows.ts';
 
 export interface Scatter {
@@ -35,7 +35,7 @@ export function batchScatter(rows: CsrMatrix, size: number): Scatter {
   const origin = occupancy.origin();
   gram.triangle.fill(0);
   for (const calls of gram.add(shifted(rows, origin))) {
-    for (const call of calls) runCall(gram.kernel.exports, call);
+    for (const call of calls) gram.kernel.run(call);
   }
   return scatterFrom(gram.triangle.slice(), origin);
 }

@@ -1,8 +1,8 @@
 // Sums of products lose their digits when a slot's mean is large against its spread, so such a slot is measured from
 // its value in the first row. Only a slot that every row stores needs that: one zero gives it a spread of its own size.
 
-import type { CsrMatrix } from '../../math/linear/panels.ts';
 import { bincount } from '../../runtime/kernels/columns.ts';
+import type { CsrMatrix } from '../../runtime/kernels/panels.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { indicesOf } from '../../table/vectors.ts';
 

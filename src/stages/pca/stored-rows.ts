@@ -1,4 +1,4 @@
-import type { CsrMatrix } from '../../math/linear/panels.ts';
+import type { CsrMatrix } from '../../runtime/kernels/panels.ts';
 import type { BlockStore } from '../../runtime/resources.ts';
 import { columnOf, makeBatch } from '../../table/batch.ts';
 import type { VectorColumn } from '../../table/columns.ts';

@@ -1,6 +1,7 @@
 import { checked, double, doubles, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { rescaledVector } from '../../table/slots.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
 import { fitByAggregate } from '../kit/stage.ts';
@@ -10,8 +11,8 @@ import { warnOfMinMax } from './fit-warnings.ts';
 import { keepsSparse, mapSlots, type ValueMap } from './slot-maps.ts';
 
 interface Original {
-  readonly originalMin: Float64Array;
-  readonly originalMax: Float64Array;
+  readonly originalMin: Owned<Float64Array>;
+  readonly originalMax: Owned<Float64Array>;
 }
 
 function rescaling({ min, max }: { min: number; max: number }, { originalMin, originalMax }: Original): ValueMap {

@@ -1,4 +1,5 @@
 // Pearson's test of whether a slot's values and the label are independent.
+
 import { DataError, quote, RowError } from '../../errors.ts';
 import { withCapacity } from '../../math/growable.ts';
 import { type CountedValues, ValueCounter } from '../../math/value-counts.ts';
@@ -6,6 +7,7 @@ import type { VectorColumn } from '../../table/columns.ts';
 import type { Field } from '../../table/schema.ts';
 import { slotTitle } from '../../table/slots.ts';
 import { indicesOf } from '../../table/vectors.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import { type Aggregator, fitByAggregate } from '../kit/stage.ts';
 import { byLabel, type ClassTotals, MAX_CATEGORIES } from './by-label.ts';
 import type { SlotTest } from './selector.ts';
@@ -64,7 +66,7 @@ function cellScore(observed: number, expected: number): number {
 
 /** Visits only the cells that are not empty. An empty one adds just its expected count, so those are added at once. */
 function pearsonScores({ size, rows, classes }: ClassTotals<CountedValues>): {
-  scores: Float64Array;
+  scores: Owned<Float64Array>;
   distinct: Int32Array;
 } {
   const counter = new ValueCounter();

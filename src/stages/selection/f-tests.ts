@@ -1,14 +1,20 @@
 // The tests of continuous slots: ANOVA against classes, and the F test of a regression on one slot.
+
 import { DataError, quote } from '../../errors.ts';
 import type { NumberColumn, VectorColumn } from '../../table/columns.ts';
 import { denseVectors } from '../../table/vectors.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import { type Aggregator, fitByAggregate } from '../kit/stage.ts';
 import { meanOfFirstSlot, type SlotMoments, slotMoments } from '../statistics/moments.ts';
 import { layOutSlots, type SlotLayout, slotAtPosition } from '../statistics/slot-layout.ts';
 import { byLabel, type ClassTotals, requireLabels } from './by-label.ts';
 import type { SlotTest, TestResults } from './selector.ts';
 
-async function withPValues(scores: Float64Array, numeratorDf: number, denominatorDf: number): Promise<TestResults> {
+async function withPValues(
+  scores: Owned<Float64Array>,
+  numeratorDf: number,
+  denominatorDf: number,
+): Promise<TestResults> {
   const { fTail, distributionsLoaded } = await import('../../math/distributions.ts');
   await distributionsLoaded;
   return { scores, pValues: scores.map((score) => fTail(score, numeratorDf, denominatorDf)) };

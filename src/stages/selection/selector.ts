@@ -1,9 +1,11 @@
 // What the selectors share: a state of chosen slots, and the five ways to choose by p-value.
+
 import { checked, doubles, maybe, object, type ValueOf } from '../../codecs.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import type { VectorContext } from '../kit/define-vector.ts';
 import { beyondSpark, optional } from '../kit/params.ts';
 import { type FitPlan, fixedState, type SummaryTable } from '../kit/stage.ts';
@@ -47,8 +49,8 @@ export const SELECTOR = {
 } as const;
 
 export interface TestResults {
-  readonly scores: Float64Array;
-  readonly pValues: Float64Array;
+  readonly scores: Owned<Float64Array>;
+  readonly pValues: Owned<Float64Array>;
 }
 
 type SelectSlots = (results: TestResults, resources: Resources) => Selection;

@@ -1,10 +1,11 @@
 import type { VectorColumn } from '../../table/columns.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import type { Aggregator } from '../kit/stage.ts';
 import { layOutSlots, type SlotLayout, slotAtPosition } from './slot-layout.ts';
 
 export interface SlotMinMax {
-  readonly min: Float64Array;
-  readonly max: Float64Array;
+  readonly min: Owned<Float64Array>;
+  readonly max: Owned<Float64Array>;
 }
 
 interface PartialMinMax extends SlotMinMax {

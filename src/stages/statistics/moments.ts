@@ -1,13 +1,14 @@
 import { moments } from '../../runtime/kernels/columns.ts';
 import type { VectorColumn } from '../../table/columns.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import type { Aggregator } from '../kit/stage.ts';
 import { layOutSlots, type SlotLayout, slotAtPosition } from './slot-layout.ts';
 
 /** For each slot: how many values, their mean, and the sum of their squared distances from it. */
 interface Moments {
-  readonly counts: Float64Array;
-  readonly means: Float64Array;
-  readonly squares: Float64Array;
+  readonly counts: Owned<Float64Array>;
+  readonly means: Owned<Float64Array>;
+  readonly squares: Owned<Float64Array>;
 }
 
 /** The moments of the stored values alone. Absent zeros are added at the end. */
@@ -21,11 +22,11 @@ interface PartialMoments {
 }
 
 export interface SlotMoments {
-  readonly mean: Float64Array;
+  readonly mean: Owned<Float64Array>;
   /** The sample variance: 0 for fewer than two values. */
-  readonly variance: Float64Array;
+  readonly variance: Owned<Float64Array>;
   /** The values that were not missing. */
-  readonly counts: Float64Array;
+  readonly counts: Owned<Float64Array>;
 }
 
 function emptyMoments(width: number): Moments {

@@ -3,6 +3,7 @@ import { countPositive } from '../../runtime/kernels/columns.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { gather } from '../../table/take.ts';
+import type { Owned } from '../../typed-arrays.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
 import { type Aggregator, fitByAggregate } from '../kit/stage.ts';
@@ -13,7 +14,7 @@ import { layOutSlots } from '../statistics/slot-layout.ts';
 interface Frequencies {
   readonly numDocs: number;
   /** For each slot, the rows in which it is above zero. */
-  readonly docFreq: Float64Array;
+  readonly docFreq: Owned<Float64Array>;
 }
 
 /** Of one batch: the slots that are above zero in some row, and in how many. */

@@ -4,13 +4,14 @@
 import { counted, DataError } from '../../errors.ts';
 import { SeededRandom } from '../../math/seeded-random.ts';
 import { yieldToEventLoop } from '../../runtime/event-loop.ts';
+import type { Minibatch } from '../../runtime/kernels/skip-gram.ts';
 import type { BlockStore, Resources } from '../../runtime/resources.ts';
 import { gather, rowRange, take } from '../../table/take.ts';
 import { stringsOf } from '../../table/text.ts';
 import { allFinite, warnIfTooLargeToSave } from '../kit/packed-numbers.ts';
 import { type Corpus, codesOf } from './corpus.ts';
 import { MinibatchWriter } from './minibatches.ts';
-import { type Minibatch, type NetworkPlan, SkipGramNetwork } from './network.ts';
+import { type NetworkPlan, SkipGramNetwork } from './network.ts';
 import type { Word2VecParams, WordVectors } from './word2vec.ts';
 
 const DEFAULT_SHARDS = 8;
@@ -89,22 +90,20 @@ export async function train(corpus: Corpus, params: Word2VecParams, resources: R
   const terms = chooseTerms(corpus, params.minCount);
   const counts = Array.from(terms, (term) => corpus.counts[term]);
   const plan = planNetwork(counts, params);
-  const network = new SkipGramNetwork(plan, resources.threads);
-  warnIfTooLargeToSave(4 * counts.length * params.vectorSize, 'raise minCount, or lower vectorSize', resources);
   const minibatches = resources.createStore();
+  const network = new SkipGramNetwork(plan, resources);
   try {
-    await writeMinibatches(
-      corpus,
-      terms,
-      new MinibatchWriter(minibatches, plan.minibatchLength, params.maxSentenceLength),
-    );
-    if (minibatches.count === 0)
+    warnIfTooLargeToSave(4 * counts.length * params.vectorSize, 'raise minCount, or lower vectorSize', resources);
+    const writer = new MinibatchWriter(minibatches, plan.minibatchLength, params.maxSentenceLength);
+    await writeMinibatches(corpus, terms, writer);
+    if (minibatches.count === 0) {
       resources.warn('no sentence has two words of the vocabulary, so the vectors are random');
+    }
     const random = new SeededRandom(params.seed);
     network.initializeVectors(random);
     for (const round of roundsOf(minibatches, plan.shards, params, random)) await network.train(round);
   } finally {
-    network.pool.close();
+    network.close();
     minibatches.close();
   }
   const vectors = network.vectors();
