@@ -4,20 +4,27 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, inject, test } from 'vitest';
+import { STAGES } from '../../src/stages/registry.ts';
 import { featmillHere, jsonLines, ROOT } from '../helpers.ts';
-import { asJsonLines, PIPELINES, sampleRows } from '../spark/pipelines.ts';
+import { asJsonLines, exampleOf, PIPELINES, sampleRows } from '../spark/pipelines.ts';
 import { expectSameRows } from '../spark/support.ts';
 
 const root = mkdtempSync(join(tmpdir(), 'featmill-test-'));
-const NAMES = Object.keys(PIPELINES);
+const used = new Set(Object.values(PIPELINES).flatMap((stages) => stages.map(({ type }) => type)));
+/** A stage that no pipeline uses is tried on its own example. */
+const EXAMPLES = new Map(STAGES.filter(({ name }) => !used.has(name)).map((stage) => [stage.name, exampleOf(stage)]));
+const NAMES = [...Object.keys(PIPELINES), ...EXAMPLES.keys()];
 const folderOf = (name) => join(root, String(NAMES.indexOf(name)));
 
 async function fitAndExport(name) {
   const path = (file) => join(folderOf(name), file);
   mkdirSync(folderOf(name));
-  writeFileSync(path('spec.yaml'), JSON.stringify({ stages: PIPELINES[name] }));
-  await featmillHere('fit', path('spec.yaml'), join(root, 'train.jsonl'), '-o', path('model.json'));
-  await featmillHere('transform', join(root, 'copy.yaml'), join(root, 'new.jsonl'), '-o', path('input.parquet'));
+  const { spec, data } = EXAMPLES.get(name) ?? { spec: { stages: PIPELINES[name] } };
+  writeFileSync(path('spec.yaml'), JSON.stringify(spec));
+  if (data) writeFileSync(path('example.csv'), data);
+  const [train, fresh] = ['train.jsonl', 'new.jsonl'].map((file) => (data ? path('example.csv') : join(root, file)));
+  await featmillHere('fit', path('spec.yaml'), train, '-o', path('model.json'));
+  await featmillHere('transform', join(root, 'copy.yaml'), fresh, '-o', path('input.parquet'));
   await featmillHere('transform', path('model.json'), path('input.parquet'), '-o', path('local.jsonl'));
   await featmillHere('spark', 'export', path('model.json'), '-o', path('saved'));
 }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { STAGES } from '../../src/stages/registry.ts';
 import { featmillHere, folderWith, jsonLines } from '../helpers.ts';
-import { asJsonLines, PIPELINES, sampleRows } from './pipelines.ts';
+import { asJsonLines, exampleOf, PIPELINES, sampleRows } from './pipelines.ts';
 import { expectSameRows } from './support.ts';
 
 async function fitted(stages, ...flags) {
@@ -14,25 +14,27 @@ async function fitted(stages, ...flags) {
   };
 }
 
-test('the pipelines use every stage', () => {
-  const used = new Set(Object.values(PIPELINES).flatMap((stages) => stages.map(({ type }) => type)));
-  expect([...used].sort()).toEqual(STAGES.map(({ name }) => name).sort());
+async function expectRoundTrip({ path, read }, input) {
+  for (const trip of [1, 2]) {
+    await featmillHere('spark', 'export', path(`${trip - 1}.json`), '-o', path('saved'));
+    await featmillHere('spark', 'import', path('saved'), '-o', path(`${trip}.json`));
+  }
+  expect(read('2.json')).toBe(read('1.json'));
+  for (const trip of [0, 1])
+    await featmillHere('transform', path(`${trip}.json`), path(input), '-o', path(`${trip}.jsonl`));
+  expectSameRows(jsonLines(read('1.jsonl')), jsonLines(read('0.jsonl')));
+}
+
+test.for(STAGES)('$name: the export of its example, imported, gives the same rows', async (stage) => {
+  const { spec, data } = exampleOf(stage);
+  const folder = folderWith({ 'spec.yaml': spec, 'in.csv': data });
+  await featmillHere('fit', folder.path('spec.yaml'), folder.path('in.csv'), '-o', folder.path('0.json'));
+  await expectRoundTrip(folder, 'in.csv');
 });
 
 test.each(Object.keys(PIPELINES))(
   '%s: the export, imported, gives the same rows and then never changes',
-  async (name) => {
-    const { path, read, exportTo } = await fitted(PIPELINES[name]);
-    for (const trip of [1, 2]) {
-      await exportTo('saved', `${trip - 1}.json`);
-      await featmillHere('spark', 'import', path('saved'), '-o', path(`${trip}.json`));
-    }
-    expect(read('2.json')).toBe(read('1.json'));
-    for (const trip of [0, 1]) {
-      await featmillHere('transform', path(`${trip}.json`), path('rows.jsonl'), '-o', path(`${trip}.jsonl`));
-    }
-    expectSameRows(jsonLines(read('1.jsonl')), jsonLines(read('0.jsonl')));
-  },
+  async (name) => expectRoundTrip(await fitted(PIPELINES[name]), 'rows.jsonl'),
 );
 
 const sql = (statement) => ({ type: 'SQLTransformer', statement });

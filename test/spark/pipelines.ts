@@ -1,4 +1,5 @@
-// Specs that between them use every stage, and everything that has to be rewritten for Spark; and rows for them.
+// Specs that between them use everything that has to be rewritten for Spark, and rows for them.
+import { parse } from 'csv-parse/sync';
 import { seededRandom } from '../helpers.ts';
 
 const WORDS = 'the a of and Mill mill stone wheel Café grain flour wind, naïve 東京 sack water'.split(' ');
@@ -29,6 +30,14 @@ export function sampleRows(count, seed) {
 }
 
 export const asJsonLines = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join('');
+
+/** The stage's own example. Its lists of numbers are declared as vectors, which is all that Spark's stages take. */
+export function exampleOf({ name, example: { params, data } }) {
+  const [first] = parse(data, { columns: true });
+  const vectors = Object.keys(first).filter((column) => /^\[-?\d/.test(first[column]));
+  const types = Object.fromEntries(vectors.map((column) => [column, 'vector']));
+  return { spec: { input: { types }, stages: [{ type: name, ...params }] }, data };
+}
 
 const stage = (type, inputCol, outputCol, params = {}) => ({ type, inputCol, outputCol, ...params });
 const several = (type, inputCols, outputCols, params = {}) => ({ type, inputCols, outputCols, ...params });

@@ -29,6 +29,6 @@ test.each([
 test.each([
   { type: 'FeatureHasher', inputCols: ['x'], categoricalCols: ['x'], outputCol: 'h' },
   { type: 'RFormula', formula: 'x ~ x', forceIndexLabel: true },
-])('$type, which no working column can serve, is refused', async (stage) => {
+])('$type, which no temporary column can serve, is refused', async (stage) => {
   await expect(stagesForDoubles(stage, 'int')).rejects.toThrow(/"x" is a double.*its int labels/);
 });
