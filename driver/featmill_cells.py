@@ -6,18 +6,18 @@ from pyspark.ml.linalg import VectorUDT
 from pyspark.sql import Column
 from pyspark.sql import functions as F
 
-MISSING_WORDS = ["", "NA", "N/A", "NULL", "null", "#N/A"]
-WHOLE = r"^[+-]?\d+(\.0*)?$"
+NULL_TOKENS = ["", "NA", "N/A", "NULL", "null", "#N/A"]
+INTEGER = r"^[+-]?\d+(\.0*)?$"
 NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:nan|inf|infinity))$"
 # The commonest cell by far, which one match settles.
-SMALL_WHOLE = r"^(0|-?[1-9]\d{0,8})\z"
+SMALL_INTEGER = r"^(0|-?[1-9]\d{0,8})\z"
 GROUPED = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$"
 DECIMAL_COMMA = r"^[+-]?(\d+|[1-9]\d{0,2}([. \u00a0\u202f]\d{3})+)(,\d+)?([eE][+-]?\d+)?$"
 DATE = r"^\d{4}-\d\d?-\d\d?"
 LOCAL_DATE = r"^(\d\d?)([./-])(\d\d?)\2(\d{4})"
 NULL_NUMBER = r"[+-]?(0|[1-9]\d{0,14}|\d*\.\d+)([eE][+-]?\d+)?"
-LARGEST_EXACT_WHOLE = 2**53
-LONGEST_QUOTED_CELL = 60
+MAX_EXACT_INTEGER = 2**53
+MAX_QUOTED_LENGTH = 60
 
 
 def trimmed(cell: Column) -> Column:
@@ -25,11 +25,11 @@ def trimmed(cell: Column) -> Column:
 
 
 def is_missing(cell: Column, nulls: list[str]) -> Column:
-    return cell.isNull() | trimmed(cell).isin(MISSING_WORDS + nulls)
+    return cell.isNull() | trimmed(cell).isin(NULL_TOKENS + nulls)
 
 
-def is_small_whole(cell: Column, nulls: list[str]) -> Column:
-    matches = cell.rlike(SMALL_WHOLE)
+def is_small_integer(cell: Column, nulls: list[str]) -> Column:
+    matches = cell.rlike(SMALL_INTEGER)
     return matches & ~cell.isin(nulls) if nulls else matches
 
 
@@ -43,7 +43,7 @@ def plain_number(text: Column, notation: str | None) -> Column:
 
 
 def null_numbers(nulls: list[str]) -> list[float]:
-    """A token that is a number matches that number however it is spelt."""
+    """A token that is a number matches that number however it is written."""
     return [float(token) for token in nulls if re.fullmatch(NULL_NUMBER, token)]
 
 
@@ -75,7 +75,7 @@ def parsed(cell: Column, kind: str, column: dict) -> Column:
         return F.from_json(text, kind)
     number = plain_number(text, column.get("numbers"))
     if kind in ("int", "long"):
-        return F.when(number.rlike(WHOLE), F.substring_index(number, ".", 1).try_cast(kind))
+        return F.when(number.rlike(INTEGER), F.substring_index(number, ".", 1).try_cast(kind))
     return F.when(number.rlike(NUMBER), number.try_cast(kind))
 
 
@@ -84,17 +84,17 @@ def kind_of(cell: Column, column: dict, nulls: list[str]) -> Column:
     text = trimmed(cell)
     number = plain_number(text, column.get("numbers"))
     whole = number.try_cast("long")
-    kind_of_whole = (
+    integer_kind = (
         F.when(number.rlike(r"^[+-]?0\d") | whole.isNull(), "string")
         .when(number.try_cast("int").isNotNull(), "int")
-        .when(whole.between(-LARGEST_EXACT_WHOLE, LARGEST_EXACT_WHOLE), "long")
+        .when(whole.between(-MAX_EXACT_INTEGER, MAX_EXACT_INTEGER), "long")
         .otherwise("wide long")
     )
     return (
         F.when(is_null_number(cell, column, nulls), F.lit(None))
-        .when(is_small_whole(cell, nulls), "int")
+        .when(is_small_integer(cell, nulls), "int")
         .when(is_missing(cell, nulls), F.lit(None))
-        .when(number.rlike(r"^[+-]?\d+$"), kind_of_whole)
+        .when(number.rlike(r"^[+-]?\d+$"), integer_kind)
         .when(number.rlike(NUMBER), "double")
         .when(F.lower(text).isin("true", "false"), "boolean")
         .when(parsed(cell, "date", column).isNotNull(), "date")
@@ -123,10 +123,10 @@ def as_vector(cell: Column) -> Column:
     return F.udf(parse, VectorUDT(), useArrow=False)(cell)
 
 
-def refusal(cell: Column, column: dict) -> Column:
+def type_error(cell: Column, column: dict) -> Column:
     before = F.lit(f'column "{column["name"]}" has "')
     after = F.lit(f'", but its type is {column["type"]}')
-    return F.raise_error(F.concat(before, F.substring(cell.cast("string"), 1, LONGEST_QUOTED_CELL), after))
+    return F.raise_error(F.concat(before, F.substring(cell.cast("string"), 1, MAX_QUOTED_LENGTH), after))
 
 
 def typed(cell: Column, column: dict, nulls: list[str]) -> Column:
@@ -138,7 +138,7 @@ def typed(cell: Column, column: dict, nulls: list[str]) -> Column:
     is_present = ~is_missing(cell, nulls)
     if kind == "vector":
         return as_vector(F.when(is_present, trimmed(cell)))
-    value = F.when(is_present, F.coalesce(parsed(cell, kind, column), refusal(cell, column)))
+    value = F.when(is_present, F.coalesce(parsed(cell, kind, column), type_error(cell, column)))
     if kind not in ("int", "long", "double"):
         return value
-    return F.when(is_small_whole(cell, nulls), cell.cast(kind)).otherwise(value)
+    return F.when(is_small_integer(cell, nulls), cell.cast(kind)).otherwise(value)

@@ -15,25 +15,25 @@ class Files:
         self.hadoop = spark._jvm.org.apache.hadoop
         self.settings = spark._jsc.hadoopConfiguration()
         self.staging = staging
-        self.places = 0
-        self.doomed = {staging}
+        self.path_count = 0
+        self.pending_cleanup = {staging}
 
     def _locate(self, location: str) -> tuple[JavaObject, JavaObject]:
         path = self.hadoop.fs.Path(location)
         return path.getFileSystem(self.settings), path
 
-    def new_place(self) -> str:
-        self.places += 1
-        return f"{self.staging}/{self.places}"
+    def new_staging_path(self) -> str:
+        self.path_count += 1
+        return f"{self.staging}/{self.path_count}"
 
     def upload(self, folder: str) -> str:
-        place = self.new_place()
-        system, path = self._locate(place)
+        staged = self.new_staging_path()
+        system, path = self._locate(staged)
         system.copyFromLocalFile(self.hadoop.fs.Path(f"file:{folder}"), path)
-        return place
+        return staged
 
-    def download(self, place: str, folder: str) -> None:
-        system, path = self._locate(place)
+    def download(self, staged: str, folder: str) -> None:
+        system, path = self._locate(staged)
         system.copyToLocalFile(path, self.hadoop.fs.Path(f"file:{folder}"))
 
     def _first_part(self, system: JavaObject, statuses: list[JavaObject]) -> str | None:
@@ -63,15 +63,15 @@ class Files:
             copy.write(stream.readNBytes(size))
 
     @contextlib.contextmanager
-    def undone_on_failure(self, location: str) -> Iterator[None]:
+    def removed_on_failure(self, location: str) -> Iterator[None]:
         system, path = self._locate(location)
         if system.exists(path):
             raise FileExistsError(f"{location} is there already; remove it, or give -o another name")
-        self.doomed.add(location)
+        self.pending_cleanup.add(location)
         yield
-        self.doomed.remove(location)
+        self.pending_cleanup.remove(location)
 
     def clean_up(self) -> None:
-        for location in self.doomed:
+        for location in self.pending_cleanup:
             system, path = self._locate(location)
             system.delete(path, True)

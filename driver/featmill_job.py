@@ -60,11 +60,11 @@ class Job:
         self.files.copy_head(path, into, size)
 
     def copy_first_row(self, paths: list[str], into: str) -> None:
-        place = self.files.new_place()
-        reading.read_parquet(self.spark, paths).limit(1).coalesce(1).write.parquet(place)
-        self.files.download(place, into)
+        staged = self.files.new_staging_path()
+        reading.read_parquet(self.spark, paths).limit(1).coalesce(1).write.parquet(staged)
+        self.files.download(staged, into)
 
-    def survey(self, source: dict) -> dict[str, list[str]]:
+    def infer_types(self, source: dict) -> dict[str, list[str]]:
         return reading.kinds_of_cells(self.spark, source)
 
     def read(self, table: str, source: dict, numbers_rows: bool) -> None:
@@ -83,9 +83,9 @@ class Job:
     def fit(self, table: str, pipeline: str, into: str) -> None:
         """Saves the last stage, as those before it only prepare its input."""
         fitted = Pipeline.load(self.files.upload(pipeline)).fit(self.tables[table])
-        place = self.files.new_place()
-        fitted.stages[-1].save(place)
-        self.files.download(place, into)
+        staged = self.files.new_staging_path()
+        fitted.stages[-1].save(staged)
+        self.files.download(staged, into)
 
     def query(self, table: str, model: str) -> list[list]:
         """The rows of a summary."""
@@ -99,5 +99,5 @@ class Job:
         self.tables[table] = joining.with_rows(pairs, rows[0], rows[-1], search["columns"])
 
     def write(self, table: str, target: dict) -> int:
-        with self.files.undone_on_failure(target["path"]):
+        with self.files.removed_on_failure(target["path"]):
             return writing.write(self.tables[table], target)

@@ -1,6 +1,6 @@
 """A banded similarity join. Only row numbers and bucket keys are shuffled to find the candidates."""
 
-from featmill_reading import named
+from featmill_reading import column_named
 from featmill_writing import stored_slots
 from pyspark.ml import PipelineModel
 from pyspark.ml.functions import array_to_vector, vector_to_array
@@ -20,7 +20,7 @@ def sketch(frame: DataFrame, vector: str, hashing: PipelineModel, search: dict) 
     """Each row's number, its set or point, and its key in each table. A row that is near nothing is left out."""
     if ROW not in frame.columns:
         raise ValueError("a statement before the LSH stage loses the rows' numbers; start it with SELECT *")
-    rows = frame.where(named(vector).isNotNull()).select(ROW, named(vector).alias("vector"))
+    rows = frame.where(column_named(vector).isNotNull()).select(ROW, column_named(vector).alias("vector"))
     if isinstance(rows.schema["vector"].dataType, ArrayType):
         rows = rows.withColumn("vector", array_to_vector("vector"))
     # Without this, Spark would run the stages again for each use of the vector in a filter.
@@ -66,7 +66,7 @@ def with_rows(pairs: DataFrame, rows_a: DataFrame, rows_b: DataFrame, columns: l
     """The columns of the inputs, and last the distance, ordered by A's row and then B's."""
     *of_inputs, of_distance = columns
     for side, (name, rows) in enumerate([("a", rows_a), ("b", rows_b)]):
-        own = [named(column["source"]).alias(column["name"]) for column in of_inputs if column["side"] == side]
+        own = [column_named(column["source"]).alias(column["name"]) for column in of_inputs if column["side"] == side]
         pairs = pairs.join(rows.select(F.col(ROW).alias(name), *own), name)
-    chosen = [named(column["name"]) for column in of_inputs]
+    chosen = [column_named(column["name"]) for column in of_inputs]
     return pairs.orderBy("a", "b").select(*chosen, F.col("distance").alias(of_distance["name"]))

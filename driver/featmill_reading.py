@@ -14,7 +14,7 @@ NO_SUCH_CELL = "\0featmill\0"
 SPARK_MAX_COLUMNS = 20480
 
 
-def named(name: str) -> Column:
+def column_named(name: str) -> Column:
     return F.col("`" + name.replace("`", "``") + "`")
 
 
@@ -22,29 +22,29 @@ def all_text(names: list[str]) -> StructType:
     return StructType([StructField(name, StringType()) for name in names])
 
 
-def in_order(frames: list[DataFrame]) -> DataFrame:
+def union_in_order(frames: list[DataFrame]) -> DataFrame:
     """One read of all the paths would put the largest file first."""
     for frame in frames:
         if not frame.inputFiles():
-            raise ValueError("Spark finds no data in an input; it passes over names that start with _ or a dot")
+            raise ValueError("Spark finds no data in an input; it ignores names that start with _ or a dot")
     return functools.reduce(DataFrame.unionByName, frames)
 
 
 def read_parquet(spark: SparkSession, paths: list[str]) -> DataFrame:
-    return in_order([spark.read.parquet(path) for path in paths])
+    return union_in_order([spark.read.parquet(path) for path in paths])
 
 
 @functools.cache
-def has_broken_lines(spark: SparkSession, path: str, escape: str) -> bool:
+def has_multiline_values(spark: SparkSession, path: str, escape: str) -> bool:
     """Only a file in which no cell spans lines can be split among tasks. Spark would not notice by itself."""
     line = F.col("value")
     unescaped = F.regexp_replace(line, r"\\.", "") if escape == "backslash" else line
     quotes = F.length(unescaped) - F.length(F.replace(unescaped, F.lit('"')))
     summary = spark.read.text(path).agg(F.bool_or(quotes % 2 == 1), F.bool_or(~F.is_valid_utf8(line)))
-    is_broken, is_garbled = summary.first()
-    if is_garbled:
+    has_open_quote, has_invalid_utf8 = summary.first()
+    if has_invalid_utf8:
         raise ValueError(f"{path} is not all UTF-8; convert it, as with iconv")
-    return bool(is_broken) and escape != "none"
+    return bool(has_open_quote) and escape != "none"
 
 
 @functools.cache
@@ -77,12 +77,14 @@ def read_csv(spark: SparkSession, source: dict) -> DataFrame:
         require_one_header(spark, tuple(paths))
     # featmill has its own names for a blank or a repeated heading.
     reader = reader.schema(all_text(dialect["names"]))
-    return in_order([reader.csv(path, multiLine=has_broken_lines(spark, path, dialect["escape"])) for path in paths])
+    return union_in_order(
+        [reader.csv(path, multiLine=has_multiline_values(spark, path, dialect["escape"])) for path in paths]
+    )
 
 
 def read_json_lines(spark: SparkSession, source: dict) -> DataFrame:
     schema = all_text([column["name"] for column in source["columns"]])
-    return in_order([spark.read.json(path, schema, mode="FAILFAST") for path in source["paths"]])
+    return union_in_order([spark.read.json(path, schema, mode="FAILFAST") for path in source["paths"]])
 
 
 def read_stored(spark: SparkSession, source: dict) -> DataFrame:
@@ -92,9 +94,9 @@ def read_stored(spark: SparkSession, source: dict) -> DataFrame:
         return read_parquet(spark, paths)
     if source["format"] == "libsvm":
         reader = spark.read.format("libsvm").option("numFeatures", source["numFeatures"])
-        return in_order([reader.load(path) for path in paths])
+        return union_in_order([reader.load(path) for path in paths])
     if source["format"] == "text":
-        return in_order([spark.read.text(path) for path in paths])
+        return union_in_order([spark.read.text(path) for path in paths])
     return read_json_lines(spark, source) if source["format"] == "jsonl" else read_csv(spark, source)
 
 
@@ -107,15 +109,15 @@ def converted(value: Column, stored: DataType, column: dict, nulls: list[str]) -
     if kind not in SCALAR_TYPES or stored.simpleString() == kind.replace("long", "bigint"):
         return value
     if kind in ("int", "long") and isinstance(stored, FractionalType):
-        return F.when(value % 1 != 0, cells.refusal(value, column)).otherwise(value.cast(kind))
+        return F.when(value % 1 != 0, cells.type_error(value, column)).otherwise(value.cast(kind))
     return value.cast(kind)
 
 
 def require_known_keys(spark: SparkSession, source: dict) -> None:
     known = F.lit([column["name"] for column in source["columns"]])
     keys = spark.read.text(source["paths"]).select(F.explode(F.array_except(F.json_object_keys("value"), known)))
-    if stranger := keys.first():
-        key = stranger[0]
+    if unknown := keys.first():
+        key = unknown[0]
         raise ValueError(f'the key "{key}" is in none of the first rows; declare it, as in --types {key}=string')
 
 
@@ -126,7 +128,7 @@ def kinds_of_cells(spark: SparkSession, source: dict) -> dict[str, list[str]]:
     guessed = [column for column in source["columns"] if column["isGuess"]]
     if not guessed:
         return {}
-    kinds = [F.collect_set(cells.kind_of(named(column["name"]), column, source["nulls"])) for column in guessed]
+    kinds = [F.collect_set(cells.kind_of(column_named(column["name"]), column, source["nulls"])) for column in guessed]
     found = read_stored(spark, source).agg(*kinds).first()
     return {column["name"]: list(seen) for column, seen in zip(guessed, found)}
 
@@ -137,5 +139,5 @@ def read(spark: SparkSession, source: dict) -> DataFrame:
     columns = []
     for column in source["columns"]:
         name = column["name"]
-        columns.append(converted(named(name), stored_types[name], column, source["nulls"]).alias(name))
+        columns.append(converted(column_named(name), stored_types[name], column, source["nulls"]).alias(name))
     return frame.select(columns)

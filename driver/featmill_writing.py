@@ -1,6 +1,6 @@
 """Writes a table as a folder of parts, with each value in a form that featmill reads."""
 
-from featmill_reading import named
+from featmill_reading import column_named
 from pyspark.ml.functions import vector_to_array
 from pyspark.sql import Column, DataFrame, Observation
 from pyspark.sql import functions as F
@@ -23,8 +23,8 @@ def as_numbers(vector: Column) -> Column:
     return F.when(vector.isNotNull(), vector_to_array(vector))
 
 
-def shaped(column: dict, format_name: str) -> Column:
-    value = named(column["source"])
+def output_column(column: dict, format_name: str) -> Column:
+    value = column_named(column["source"])
     if column.get("slot") is not None:
         return as_numbers(value)[column["slot"]]
     if column["type"] == "array<vector>" and format_name != "parquet":
@@ -42,7 +42,7 @@ def shaped(column: dict, format_name: str) -> Column:
 def as_cells(frame: DataFrame) -> DataFrame:
     cells = []
     for field in frame.schema:
-        cell = named(field.name)
+        cell = column_named(field.name)
         if isinstance(field.dataType, (ArrayType, MapType, StructType)):
             cell = F.to_json(cell, {"timestampFormat": TIMESTAMP_FORMAT})
         elif isinstance(field.dataType, BinaryType):
@@ -52,9 +52,9 @@ def as_cells(frame: DataFrame) -> DataFrame:
 
 
 def as_labelled_points(frame: DataFrame, size: int | None) -> DataFrame:
-    label, features = (named(name) for name in frame.columns)
-    sure_label = F.coalesce(label.cast("double"), F.raise_error("a label is null, which LibSVM cannot hold"))
-    return frame.select(sure_label.alias("label"), features.alias("features", metadata={"numFeatures": size}))
+    label, features = (column_named(name) for name in frame.columns)
+    checked_label = F.coalesce(label.cast("double"), F.raise_error("a label is null, which LibSVM cannot hold"))
+    return frame.select(checked_label.alias("label"), features.alias("features", metadata={"numFeatures": size}))
 
 
 def write(frame: DataFrame, target: dict) -> int:
@@ -62,9 +62,9 @@ def write(frame: DataFrame, target: dict) -> int:
     format_name, path, columns = target["format"], target["path"], target["columns"]
     decimals = [field.name for field in frame.schema if isinstance(field.dataType, DecimalType)]
     # A statement can make a decimal, which featmill gives out as a double.
-    frame = frame.withColumns({name: named(name).cast("double") for name in decimals})
+    frame = frame.withColumns({name: column_named(name).cast("double") for name in decimals})
     observation = Observation()
-    table = frame.select([shaped(column, format_name).alias(column["name"]) for column in columns])
+    table = frame.select([output_column(column, format_name).alias(column["name"]) for column in columns])
     table = table.observe(observation, F.count(F.lit(1)).alias("rows"))
     options = {"compression": "gzip"} if target["isGzipped"] else {}
     if format_name == "parquet":

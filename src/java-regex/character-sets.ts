@@ -7,7 +7,7 @@ export interface CharacterSet {
   readonly members?: string;
 }
 
-/** Which letters a letter also stands for. */
+/** Case sensitivity: exact, ignored for ASCII only, or ignored for all of Unicode. */
 export type CaseRule = 'exact' | 'ascii' | 'unicode';
 
 export function setOf(members: string): CharacterSet {
@@ -35,7 +35,7 @@ function escaped(code: number): string {
   return `\\u{${code.toString(16)}}`;
 }
 
-/** Java maps one character to one, so a mapping to several counts as none. */
+/** Java maps case one character to one, so a letter such as ß, which maps to several, stays as it is. */
 function mapCase(code: number, to: 'toUpperCase' | 'toLowerCase'): number {
   const DOTTED_CAPITAL_I = 0x130;
   if (code === DOTTED_CAPITAL_I && to === 'toLowerCase') return 'i'.charCodeAt(0);
@@ -194,7 +194,7 @@ function membersOfProperty(name: string, isUnicode: boolean): string | undefined
   return POSIX.get(name.toLowerCase())?.[isUnicode ? 1 : 0] ?? category(name);
 }
 
-/** The set of `\p{name}`, or nothing if it is not known. */
+/** The set of `\p{name}`, or undefined if it is not known. */
 export function propertySet(name: string, isUnicode: boolean, rule: CaseRule): CharacterSet | undefined {
   const members = membersOfProperty(name, isUnicode);
   if (members === undefined) return undefined;
@@ -214,7 +214,7 @@ const SHORTHANDS = new Map([
   ['v', [VERTICAL_SPACE]],
 ]);
 
-/** The set of `\d`, `\S` and the like, or nothing for another letter. */
+/** The set of `\d`, `\S` and the like, or undefined for another letter. */
 export function shorthandSet(letter: string, isUnicode: boolean): CharacterSet | undefined {
   const forms = SHORTHANDS.get(letter.toLowerCase());
   if (!forms) return undefined;

@@ -53,7 +53,7 @@ export class PatternReader {
     return this.has('u') ? 'unicode' : 'ascii';
   }
 
-  /** Whether the token, which starts with `^`, comes next. Blanks and comments are passed over under the flag `x`. */
+  /** Whether the token, which starts with `^`, comes next. Whitespace and comments are skipped under the flag `x`. */
   lookingAt(token: RegExp): boolean {
     if (this.has('x')) this.rest = this.rest.replace(/^(?:[ \t-\r]|#.*)+/, '');
     return token.test(this.rest);

@@ -35,7 +35,7 @@ function oneOf(set: CharacterSet): Fragment {
   return { source: set.source, canBeEmpty: false, run: { set, repeats: false } };
 }
 
-/** Unlike `\w`, the `\b` of Java 17 takes the letters of every script for a word's, and the accents upon them. */
+/** Unlike `\w`, the `\b` of Java 17 counts the letters of every script, and their accents, as word characters. */
 function wordBoundary(isUnicode: boolean): string {
   const word = isUnicode ? shorthandSet('w', true)?.source : '[\\p{L}\\p{Nd}_]';
   const base = '[\\p{L}\\p{Nd}]\\p{Mn}';
@@ -45,7 +45,7 @@ function wordBoundary(isUnicode: boolean): string {
 }
 
 class Translator {
-  /** Groups go by name, since one that the translation wraps around others is made after them. */
+  /** Java's number of each named group. The output names every group, since the groups it adds shift the numbers. */
   readonly groupNames = new Map<string, number>();
   groupCount = 0;
   private atomicCount = 0;
@@ -185,7 +185,7 @@ class Translator {
     const repeatsBefore = this.unboundedRepeats;
     const { source, run } = this.groupBody();
     this.lookbehinds -= behind;
-    // Java's sum of the lengths overflows, and it then misses matches.
+    // In Java the maximum length of such a lookbehind overflows, so that it misses matches.
     if (behind && this.unboundedRepeats > repeatsBefore && !run) {
       throw this.reader.unsupported('a lookbehind of unbounded length');
     }

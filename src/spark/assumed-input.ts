@@ -1,4 +1,4 @@
-// Spark saves no input schema, but a model is checked against one. This finds columns that suit the stages.
+// Spark saves no input schema, but a model is checked against one. This searches for columns that the stages accept.
 import { FeatmillError, UsageError } from '../errors.ts';
 import { schemaOfTraining } from '../pipeline/model/training-schema.ts';
 import { type StageRecord, type TrainingColumn, titleOf } from '../pipeline/pipeline.ts';
@@ -31,7 +31,7 @@ type Columns = readonly TrainingColumn[];
 interface Failure {
   readonly columns: Columns;
   readonly record: StageRecord;
-  /** The table that the stage met. */
+  /** The schema that the stage was bound to. */
   readonly schema: Schema;
   readonly error: FeatmillError;
 }
@@ -51,7 +51,7 @@ async function failureOf(records: readonly StageRecord[], columns: Columns): Pro
   return undefined;
 }
 
-/** How Spark spells a value of any other type as a label. */
+/** Matches the labels that Spark makes by casting a number, a boolean or a time to a string. */
 const CAST_TO_TEXT =
   /^(-?(0|[1-9]\d*)(\.0|\.\d*[1-9])?(E-?\d+)?|-?Infinity|NaN|true|false|\d{4}-\d\d-\d\d( [\d:.]+)?)$/;
 
@@ -64,7 +64,7 @@ function likelyColumn({ type: stage, params, state }: StageRecord, name: string)
   return { name, type: hasWords ? 'string' : likelyInputType, assumed: true };
 }
 
-/** The column that was missed and, to spare a retry for each, the other inputs that the stage lacks. */
+/** Adds the missing column and, to save a retry for each, the other inputs that the stage lacks. */
 function withMissingColumns({ columns, record, schema }: Failure, missed: string): Columns {
   const { inputCols = [], formula } = record.params as { inputCols?: string[]; formula?: string };
   const response = formula === undefined ? undefined : resolveFormula(formula).response;
@@ -73,7 +73,7 @@ function withMissingColumns({ columns, record, schema }: Failure, missed: string
   return [...columns, ...lacking.map((name) => likelyColumn(record, name))];
 }
 
-/** Each differs in one assumed type. The latest column is the likeliest to be at fault. */
+/** Yields the columns with one assumed type changed, starting with the newest, which is the likeliest to be wrong. */
 function* withAnotherType(columns: Columns): Generator<Columns> {
   for (const column of columns.toReversed().filter(({ assumed }) => assumed)) {
     for (const type of TYPES_TO_TRY.filter((other) => other !== column.type)) {

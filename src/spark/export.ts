@@ -1,4 +1,4 @@
-// A model as a folder that Spark's PipelineModel.load opens.
+// Writes a model as a folder that Spark's PipelineModel.load opens.
 
 import { schemaOfTraining } from '../pipeline/model/training-schema.ts';
 import { type Model, titleOf } from '../pipeline/pipeline.ts';
@@ -10,7 +10,7 @@ import { stageToSave } from './saved/stages.ts';
 
 const SAVED_PARTS = ['metadata', 'stages', 'data', 'pipelineModel'];
 
-/** Returns the number of Spark's stages that it took. */
+/** Returns the number of Spark stages that were written. */
 export async function exportModel({ input, stages }: Model, path: string): Promise<number> {
   const schema = schemaOfTraining(input);
   const steps = await bindSteps(stages, schema, (error, record) => error.at(titleOf(record)));

@@ -1,4 +1,4 @@
-// A folder that appears whole or not at all.
+// Writes a folder atomically: under a temporary name, which a commit renames.
 import { accessSync, constants, existsSync, readdirSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { UsageError } from '../errors.ts';
@@ -12,14 +12,14 @@ export class OutputFolder {
   readonly tempPath: string;
   private readonly target: string;
 
-  /** An older folder is replaced only if it holds nothing but what `isOwn` knows from an earlier run. */
+  /** An older folder is replaced only if `isOwn` recognises all its entries as an earlier run's output. */
   constructor(
     private readonly name: string,
     private readonly isOwn: (entry: string) => boolean,
   ) {
     this.target = existsSync(name) ? realpathSync(name) : resolve(name);
     const stem = basename(this.target).slice(0, MAX_STEM_LENGTH);
-    // Spark passes over a folder whose name starts with a dot.
+    // Spark ignores a folder whose name starts with a dot.
     this.tempPath = join(dirname(this.target), `${stem.replace(/^[._]+/, '')}.${uniqueSuffix()}.tmp`);
     tryIo('write', name, () => accessSync(dirname(this.target), constants.W_OK));
     this.requireReplaceable();

@@ -1,4 +1,4 @@
-// The errors of a statement, each with its position.
+// Errors in a statement, each with its line and position.
 import { FeatmillError, UsageError } from '../errors.ts';
 
 /** The statement, or the body of one of the user's functions. `path` leads to its key in the spec. */
@@ -24,7 +24,7 @@ export function errorAt(position: SourcePosition, message: string, hint?: string
   return new UsageError(message, hint, [...position.source.path]).at(describePosition(position));
 }
 
-/** A fault found by code that knows no position. `located` gives it one. */
+/** An error in the statement that has no position yet. `withPosition` catches it and adds one. */
 export class AnalysisError extends FeatmillError {
   constructor(message: string, hint?: string) {
     super(2, message, hint);

@@ -9,7 +9,7 @@ export class ResultTooLargeError extends Error {
   }
 }
 
-/** Slices are of input rows, so the rows that an earlier stage made of a single one cannot be parted. */
+/** Slices are of input rows, so a batch that an earlier stage generated from a single row cannot be sliced. */
 export function canBeSliced(batch: Batch): boolean {
   return batch.length > 1 && originOf(batch, 0) !== originOf(batch, batch.length - 1);
 }

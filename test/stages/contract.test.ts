@@ -62,13 +62,13 @@ async function runOn(pipeline, types, ...groups) {
 }
 
 /** The same column with its arrays in the arena, where a kernel works on them rather than on copies. */
-function lent(part) {
+function inArena(part) {
   if (ArrayBuffer.isView(part)) {
     arena.beginFrame();
     return arena.borrow(part.constructor, arena.copyIn(part), part.length);
   }
   if (typeof part !== 'object' || part === null) return part;
-  return Object.fromEntries(Object.entries(part).map(([key, member]) => [key, lent(member)]));
+  return Object.fromEntries(Object.entries(part).map(([key, member]) => [key, inArena(member)]));
 }
 
 /** Whether the pipeline's one stage learns from the rows, and so may find that they are too few or unfit. */
@@ -210,9 +210,9 @@ describe.for(STAGES.map((stage) => [stage.name, stage]))('%s', ([name, stage]) =
       [...types].map(([name, type]) => ({ name, type })),
     );
     const plan = await stage.fit?.({ ...context, label: label?.field });
-    const inputs = binding.inputs.map((inlet) => inlet.read(before));
+    const inputs = binding.inputs.map((input) => input.read(before));
     await arena.withAsyncBatchScope(() => {
-      const given = inputs.map(lent);
+      const given = inputs.map(inArena);
       plan?.aggregator?.partial(given, new BatchRows(before.length), label?.read(before));
       transform(given, new BatchRows(before.length));
       expect(given).toEqual(inputs);

@@ -23,8 +23,8 @@ export function tableOf(types, rows, batchRows = rows.length) {
 
 function connect({ stage, params, state }, schema) {
   const binding = stage.binder.bind(params, schema, state);
-  const context = { params, inputs: binding.inputs.map((inlet) => inlet.field), outputs: binding.outputs };
-  return { ...binding, context, read: (batch) => binding.inputs.map((inlet) => inlet.read(batch)) };
+  const context = { params, inputs: binding.inputs.map((input) => input.field), outputs: binding.outputs };
+  return { ...binding, context, read: (batch) => binding.inputs.map((input) => input.read(batch)) };
 }
 
 export async function fit({ type, ...given }, { schema, batches }) {
@@ -39,14 +39,14 @@ export async function fit({ type, ...given }, { schema, batches }) {
   const warnings = [];
   if (!plan?.aggregator) return { stage, params, state: plan?.state, warnings };
   const resources = { warn: (message) => warnings.push(message) };
-  const merger = plan.aggregator.accumulator(resources);
+  const accumulator = plan.aggregator.accumulator(resources);
   let firstRow = 0;
   for (const batch of batches.filter(({ length }) => length > 0)) {
     const part = plan.aggregator.partial(read(batch), new BatchRows(batch.length), label?.read(batch));
-    merger.add(structuredClone(part), firstRow);
+    accumulator.add(structuredClone(part), firstRow);
     firstRow += batch.length;
   }
-  const state = await plan.finish(merger.total(), resources);
+  const state = await plan.finish(accumulator.total(), resources);
   return { stage, params, state: stage.state.read(stage.state.write(state), []), warnings };
 }
 

@@ -1,4 +1,4 @@
-// Spark as the commands see it. Nothing is submitted until something is asked.
+// The connection to a Spark cluster. The driver is submitted only at the first call.
 import { dirname, join, resolve } from 'node:path';
 import { isUrl } from '../../formats/io/paths.ts';
 import { scratchFolder, uniqueSuffix } from '../../formats/io/scratch.ts';
@@ -11,7 +11,7 @@ export interface ClusterSettings extends SubmitOptions {
   readonly staging?: string;
 }
 
-/** A plain path is one of this machine, whatever file system the cluster takes by default. */
+/** A path as a URL for Spark. A plain path is local, whatever the cluster's default file system is. */
 export function locationOf(path: string): string {
   return isUrl(path) ? path.replace(/\/+$/, '') : `file:${resolve(path)}`;
 }
@@ -21,7 +21,7 @@ export class Cluster {
   private started: Promise<void> | undefined;
   private folders = 0;
 
-  /** `result` is what the run writes. The executors can reach its folder, so that one serves for staging. */
+  /** `result` is the run's output path. The executors can reach its folder, so that is the default for staging. */
   constructor(
     private readonly settings: ClusterSettings,
     private readonly result: string | undefined,
@@ -40,12 +40,12 @@ export class Cluster {
     return this.driver.call(action, parameters);
   }
 
-  /** A path on this machine that nothing has yet. */
+  /** An unused temporary path on this machine. */
   newFolder(): string {
     return join(scratchFolder(), `spark-${this.folders++}`);
   }
 
-  /** The stages as a folder for the driver. */
+  /** Saves the stages in Spark's format for the driver to load, and returns the folder. */
   save(kind: 'Pipeline' | 'PipelineModel', stages: readonly SparkStage[]): string {
     const folder = this.newFolder();
     writeSavedStage(folder, pipelineOf(kind, stages.map(stageToSave)));

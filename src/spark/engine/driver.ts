@@ -1,4 +1,4 @@
-// The driver in `driver/`, run by spark-submit, and the socket on which it is asked for one thing at a time.
+// Starts the Python program in `driver/` with spark-submit, and calls its methods one at a time over a socket.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync, readFileSync, rmSync } from 'node:fs';
@@ -33,7 +33,7 @@ function submitArguments({ master, conf }: SubmitOptions, socketPath: string): s
   ];
 }
 
-/** For a job that ended with no word from the driver. */
+/** The likeliest cause in the log, for a job that ended without a reply from the driver. */
 function causeInLog(log: string): string | undefined {
   const lines = log.split('\n').filter((line) => /^\S/.test(line));
   const failure = lines.findLast((line) => /Error\b|ERROR|Exception\b/.test(line));
@@ -48,7 +48,7 @@ export class Driver {
   private socket: Socket | undefined;
   private replies: AsyncIterator<string> | undefined;
 
-  /** A driver that is connected hears the socket close, and then cleans up after itself. */
+  /** Stops a driver that has not yet connected. A connected one stops and cleans up when its socket closes. */
   private readonly abandon = (): void => {
     if (!this.keepsLog) rmSync(this.logPath, { force: true });
     const { child } = this;
@@ -61,7 +61,7 @@ export class Driver {
     const log = tryIo('write', this.logPath, () => openSync(this.logPath, 'wx', 0o600));
     for (const event of STOPPING_SIGNALS) process.prependListener(event, this.abandonOnce);
     process.once('exit', this.abandon);
-    // In a group of its own, Ctrl-C does not cut it short while it removes its files.
+    // In its own process group, Ctrl-C does not kill it while it removes its files.
     const child = spawn('spark-submit', submitArguments(submission, socketPath), {
       stdio: ['ignore', log, log],
       env: { ...process.env, PYTHONDONTWRITEBYTECODE: '1' },

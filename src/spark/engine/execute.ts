@@ -1,4 +1,4 @@
-// The jobs of `fit`, `transform` and `pipeline run`, on Spark.
+// Runs `fit`, `transform` and `pipeline run` with `--engine spark`.
 
 import type { Environment } from '../../engine/environment.ts';
 import { requireFitted } from '../../engine/execute.ts';

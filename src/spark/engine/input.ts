@@ -1,4 +1,4 @@
-// An input for Spark. Its head is read here, as on one machine, and the executors say whether the rest agrees.
+// An input for Spark. Its format and types are inferred here from its first rows, and the executors check the rest.
 import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Environment } from '../../engine/environment.ts';
@@ -45,7 +45,7 @@ function wholeRows(head: Buffer, hasQuotes: boolean): Buffer {
   return head.subarray(0, end || head.lastIndexOf(NEWLINE) + 1);
 }
 
-/** A folder here with the start of what the cluster has, in the same format and the same partition. */
+/** Copies the start of a remote input into a local folder, in the same format and the same partition. */
 async function fetchHead(paths: readonly string[], settings: InputSettings, cluster: Cluster): Promise<string> {
   const location = locationOf(paths[0]);
   const part = await cluster.call<string>('first_part', { path: location });
@@ -76,7 +76,7 @@ function csvDialect({ source }: RunInput, isSample: boolean): object {
   const filled = dialects.filter(({ names }) => names.length > 0);
   const { names, delimiter, escape: escaping, isPadded, hasHeader, comment } = filled[0] ?? dialects[0];
   if (delimiter === WHITESPACE || comment !== undefined) {
-    throw new UsageError('Spark cannot read CSV with comments, or with runs of spaces between its cells', AS_PARQUET);
+    throw new UsageError('Spark cannot read CSV with comments, or with runs of spaces as its delimiter', AS_PARQUET);
   }
   for (const other of filled) {
     if (other.skipLines > Number(hasHeader) || other.hasTrailing) {
@@ -101,7 +101,7 @@ function libsvmWidth({ source }: RunInput, isSample: boolean, isGiven: boolean):
   return width;
 }
 
-/** The kinds of cell are those of `kind_of` in the driver. A wide long is one that a double would round. */
+/** The kinds of value are those of `kind_of` in the driver. A wide long is one that a double would round. */
 const WIDENINGS: [type: DataType, kinds: string[]][] = [
   ['int', ['int']],
   ['long', ['int', 'long', 'wide long']],
@@ -111,7 +111,7 @@ const WIDENINGS: [type: DataType, kinds: string[]][] = [
   ['timestamp', ['date', 'timestamp']],
 ];
 
-/** The narrowest type that holds what the head had and these kinds of cell. */
+/** The narrowest type that holds the values of the first rows, and values of these kinds. */
 export function typeHolding({ type, source }: Field, kinds: readonly string[]): DataType {
   const all = source?.empty && kinds.length > 0 ? kinds : [type, ...kinds];
   return WIDENINGS.find(([, held]) => all.every((kind) => held.includes(kind)))?.[0] ?? 'string';
@@ -129,7 +129,7 @@ export interface SparkInputRequest {
 
 export class SparkInput {
   private readonly types: Map<string, DataType>;
-  /** The types rest on the head alone. */
+  /** The types were inferred from the first rows only. */
   private isProvisional = false;
 
   private constructor(
@@ -143,7 +143,7 @@ export class SparkInput {
   static async locate(request: SparkInputRequest, cluster: Cluster, given: Environment): Promise<SparkInput> {
     const { paths, settings } = request;
     const headPaths = paths.some(isUrl) ? [await fetchHead(paths, settings, cluster)] : paths;
-    // No worker is needed for a head.
+    // Only the first rows are read here, which needs no worker threads.
     return new SparkInput(request, headPaths, new Environment(1, given.memoryBytes, given.listener));
   }
 
@@ -177,7 +177,7 @@ export class SparkInput {
     return input;
   }
 
-  /** How the driver is to read it. Throws for what it cannot. */
+  /** The options with which the driver reads the input. Throws for an input that Spark cannot read. */
   describe(input: RunInput): object {
     const { format, options, schema } = input;
     const isText = format !== 'parquet' && format !== 'libsvm';
@@ -211,7 +211,7 @@ export class SparkInput {
   async inferFromAllRows(cluster: Cluster): Promise<void> {
     const input = await this.open();
     if (!this.isProvisional) return;
-    const kinds = await cluster.call<Record<string, string[]>>('survey', { source: this.describe(input) });
+    const kinds = await cluster.call<Record<string, string[]>>('infer_types', { source: this.describe(input) });
     for (const field of input.schema.filter(isGuess)) {
       const seen = kinds[field.name];
       const type = typeHolding(field, seen);

@@ -59,12 +59,12 @@ function withShingleStages(request: SearchRequest): SearchRequest {
   return { ...request, pipeline: { stages: records }, shingleLength: undefined };
 }
 
-/** From column `vector` to `hashes`, with one of Spark's tables for each of our hashes. */
+/** The stages that hash column `vector` into `hashes`, with one of Spark's hash tables for each hash function. */
 function hashingStages(type: string, tables: TableParams, state: unknown): SparkStage[] {
   const params = { ...tables, inputCol: 'vector', outputCol: 'hashes', numHashTables: hashCount(tables) };
   const { randUnitVectors, shifts } = state as Partial<Directions>;
   if (!randUnitVectors || !shifts) return [{ type, params, state }];
-  // Spark shifts no grid, but a slot that is always 1 adds its weight to every projection.
+  // Spark's projections have no random offset, so it is added as the weight of an extra slot that is always 1.
   const { bucketLength } = tables as ProjectionParams;
   const extended = randUnitVectors.map((direction, hash) =>
     Float64Array.from([...direction, shifts[hash] * bucketLength]),

@@ -1,4 +1,4 @@
-// The folder of parts that the executors write.
+// The output of a run on Spark: a folder of part files, which the executors write.
 import { extname } from 'node:path';
 import { chooseColumns, expandedColumns, planOutputColumns } from '../../engine/output/columns.ts';
 import { UsageError } from '../../errors.ts';
@@ -45,7 +45,7 @@ function unsupportedFlag(
 export class PartFiles {
   readonly path: string;
   private readonly format: OutputFormat;
-  /** A folder at a URL is the driver's to undo. */
+  /** Undefined for a URL, where the driver removes the output of a failed run. */
   private readonly folder: OutputFolder | undefined;
 
   constructor(
@@ -62,7 +62,7 @@ export class PartFiles {
     this.folder = isUrl(path) ? undefined : new OutputFolder(path, (entry) => OWN_ENTRY.test(entry));
   }
 
-  /** Throws for a column that will not be there. */
+  /** Throws if the selected columns do not exist, or do not suit the format. */
   check(schema: Schema, settings = this.settings): void {
     const chosen = chooseColumns(schema, this.format, settings);
     if (this.format === 'libsvm' && (chosen.length > 2 || chosen[1].type !== 'vector')) {

@@ -1,4 +1,4 @@
-// Names and values in a statement for Spark, which first replaces `__THIS__` and `${…}` wherever they stand.
+// Quotes names and values for Spark SQL, which first replaces `__THIS__` and `${…}` wherever they stand.
 import { quote, UsageError } from '../../errors.ts';
 import { doubleLiteral } from '../saved/folder.ts';
 

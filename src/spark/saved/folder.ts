@@ -1,4 +1,4 @@
-// A stage as Spark saves it: a folder with a line of JSON, perhaps some Parquet, and perhaps stages of its own.
+// Reads and writes a stage as Spark saves it: a folder with JSON metadata, and perhaps Parquet data and inner stages.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { anything, isMapping, list, mapping, text } from '../../codecs.ts';
@@ -28,7 +28,7 @@ export interface SavedData {
 
 export interface StageToSave {
   readonly className: string;
-  /** A number is a double, and a bigint a whole number. */
+  /** A number is a double, and a bigint an integer. */
   readonly params: Readonly<Record<string, unknown>>;
   readonly data?: SavedData;
   /** Only a pipeline has these. */
@@ -47,7 +47,7 @@ function partsOf(folder: string): string[] {
   return names.sort().map((name) => join(folder, name));
 }
 
-/** Whatever is wrong inside a saved model is a fault of the model, not of data. */
+/** Reports any error inside a saved model as a usage error that names the folder. */
 export async function withFolderContext<T>(folder: string, work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();

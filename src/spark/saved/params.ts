@@ -1,4 +1,4 @@
-// Parameters to and from the metadata of a saved stage. Their names are Spark's already; their spelling differs.
+// Converts parameters to and from a saved stage's metadata. The names are the same, but values are encoded otherwise.
 import { isMapping, type Json } from '../../codecs.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';

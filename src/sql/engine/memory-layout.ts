@@ -10,7 +10,7 @@ export const INLINE_OFFSET = 4;
 export const POINTER_OFFSET = 8;
 /** A list takes a 64-bit offset and a 64-bit length. */
 export const LIST_BYTES = 16;
-/** The same in words of 32 bits, of which the low ones are enough. */
+/** The size of a list entry in 32-bit words. Only the low word of its offset and of its length is used. */
 export const LIST_WORDS = 4;
 export const LENGTH_WORD = 2;
 
@@ -26,7 +26,7 @@ export function numberArrayOf(type: DataType): (typeof NUMBER_ARRAYS)[keyof type
   return NUMBER_ARRAYS[type as keyof typeof NUMBER_ARRAYS];
 }
 
-/** The mask has a bit for each row, in words of 64. */
+/** A validity mask has a bit for each row, in 64-bit words. */
 export function validityBytes(rows: number): number {
   return Math.ceil(rows / 64) * 8;
 }

@@ -1,4 +1,4 @@
-// DuckDB's vectors into columns.
+// Converts DuckDB's vectors into columns.
 import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
 import {
   type Column,
@@ -25,7 +25,7 @@ import {
 } from './memory-layout.ts';
 import { vectorsFromBytes } from './vector-bytes.ts';
 
-/** The rows to read of a vector that holds `size`. The items of lists may lie in any order, with unset ones between. */
+/** The rows to read from a vector of `size` rows. The items of lists may lie in any order, with unused ones between. */
 interface Selection {
   readonly vector: Vector;
   readonly size: number;

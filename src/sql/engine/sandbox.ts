@@ -1,4 +1,4 @@
-// DuckDB, shut off from everything but its memory and a folder to spill to.
+// Opens an in-memory DuckDB with no access to files, the network or extensions, except a folder to spill to.
 import duckdb, { type Connection } from '@duckdb/node-bindings';
 
 export interface SpillOptions {
@@ -15,7 +15,7 @@ export interface Sandbox {
 const MIN_MEMORY = 128 * 2 ** 20;
 
 const SETTINGS = {
-  // With more, the order in which doubles are added would change from run to run.
+  // With more threads, the order in which doubles are added would change from run to run.
   threads: '1',
   autoinstall_known_extensions: 'false',
   autoload_known_extensions: 'false',
@@ -26,9 +26,9 @@ const SETTINGS = {
 
 /** Set in this order, once there is a connection. */
 const LATE_SETTINGS = {
-  // These would move rows, run a condition before the one that guards it, or regroup a sum.
+  // These optimizers would reorder rows, run a condition before the one that guards it, or regroup a sum.
   disabled_optimizers: 'in_clause,reorder_filter,sum_rewriter',
-  // The translator allows 800 levels, and may make several of each.
+  // A statement may nest 800 levels, and each may translate to several.
   max_expression_depth: '2500',
   lock_configuration: 'true',
 };

@@ -10,14 +10,14 @@ import type { BatchQuery } from '../plan.ts';
 export type Evaluate = (batch: Batch, maxRows?: number) => Promise<Column[]>;
 
 const MAX_RESULT_BYTES = 2 ** 24;
-/** For the number of the input row that a result came from, which is held in several forms. */
+/** The overhead of each result row: the index of its input row, which is held in several forms. */
 const BYTES_PER_ROW = 24;
 const MAX_RESULT_ROWS = Math.floor(MAX_RESULT_BYTES / BYTES_PER_ROW);
 /** Slices aim at half the limit, so that few of them must be cut again. */
 const MARGIN = 2;
 export const SAMPLE_ROWS = 16;
 
-/** With the copied columns, which are repeated for each row that is made. */
+/** The size of the result, including the pass-through columns, which are repeated for each generated row. */
 function resultBytes(query: BatchQuery, batch: Batch, computed: readonly Column[]): number {
   let bytes = 0;
   for (const column of computed.slice(0, query.outputs.length)) bytes += byteSize(column, 0, column.length);

@@ -1,4 +1,4 @@
-// A statement that needs all rows: they are stored in DuckDB, which spills what its memory cannot hold.
+// Runs a statement that needs all rows at once. They are stored in DuckDB, which spills to disk past its memory limit.
 
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
@@ -15,7 +15,7 @@ import { chunksOf, QueryDatabase } from './query-database.ts';
 import { chunkByteSize, readColumns } from './read-column.ts';
 
 const CELLS_PER_BATCH = 2 ** 19;
-/** For long texts and lists, of which the count of cells says nothing. */
+/** A second limit on a result batch, since a count of values says little about long strings and lists. */
 const BYTES_PER_BATCH = 2 ** 24;
 /** A guess at how many values a list or a vector holds. */
 const CELLS_PER_LIST = 32;

@@ -1,4 +1,4 @@
-// Columns into DuckDB's vectors.
+// Copies columns into DuckDB's vectors.
 import duckdb, { type Vector } from '@duckdb/node-bindings';
 import type { Column, ListColumn, TextColumn } from '../../table/columns.ts';
 import { type DataType, itemType } from '../../table/schema.ts';
@@ -31,7 +31,7 @@ function writeNulls(vector: Vector, nulls: Uint8Array): void {
   duckdb.copy_data_to_vector_validity(vector, 0, validity.buffer, 0, validity.length);
 }
 
-/** Short ASCII is laid out here, which saves a native call for each row. */
+/** Short ASCII strings are written in DuckDB's inline layout, which saves a native call for each row. */
 function writeText(vector: Vector, text: TextColumn, start: number, end: number, isBinary: boolean): void {
   const { bytes, starts, ends } = text;
   const cells = new Uint8Array((end - start) * STRING_BYTES);

@@ -1,3 +1,4 @@
+// Spark's aggregate functions, each translated into one or more of DuckDB's.
 import { pow } from '../../math/pow.ts';
 import { AnalysisError } from '../errors.ts';
 import { cast, sortable } from '../translate/casts.ts';
@@ -57,7 +58,7 @@ const average: TranslateAggregate = ([value], callAggregate) => {
   );
 };
 
-/** DuckDB refuses a spread that is not finite, where Spark gives NaN. `least` rows are needed for any answer. */
+/** DuckDB fails on a variance that is not finite, where Spark gives NaN. Fewer than `least` rows give null. */
 function varianceOrCovariance(
   args: readonly TypedExpr[],
   callAggregate: CallAggregate,
@@ -109,7 +110,7 @@ function standardizedMoment(values: readonly number[], power: number): number | 
   return moment(2) === 0 ? null : moment(power) / pow(moment(2), power / 2);
 }
 
-/** A standard moment, less its value for a normal distribution. */
+/** Skewness or excess kurtosis: a standardized moment, minus its value for a normal distribution. */
 function momentFunction(name: string, power: number, ofNormal: number): SqlFunction {
   const translate: TranslateAggregate = (args, callAggregate) => {
     const values = callAggregate('array<double>', 'list', args, { where: allNotNull(args) });
@@ -122,7 +123,7 @@ function momentFunction(name: string, power: number, ofNormal: number): SqlFunct
   return aggregate(name, 'double', translate, { refusesWindow: true });
 }
 
-/** `quantile` gives the value at one share of the rows. */
+/** Takes one percentage or an array of them. `quantile` translates a single one. */
 function percentiles(shares: TypedExpr, quantile: (share: TypedExpr) => TypedExpr): TypedExpr {
   const given = (isArray(shares.type) ? (shares.items ?? []) : [shares]).map((share) => cast(share, 'double'));
   const isShare = ({ constant }: TypedExpr): boolean => typeof constant === 'number' && constant >= 0 && constant <= 1;
@@ -171,7 +172,7 @@ function collect(isSet: boolean): TranslateAggregate {
   };
 }
 
-/** Of rows that tie, the last wins. */
+/** `min_by` and `max_by`. Of rows that tie, the last wins. */
 const minOrMaxBy: TranslateAggregate = ([value, key], callAggregate, { name, rowOrder }) => {
   const direction = name.startsWith('max') ? 'ASC' : 'DESC';
   const sortKey = fromTemplate('binary', `create_sort_key($1, '${direction} NULLS LAST', ${rowOrder})`, sortable(key));
@@ -204,7 +205,7 @@ const listAgg: TranslateAggregate = ([text, separator], callAggregate) => {
   return callAggregate('string', 'string_agg', [text, literal(separator.constant ?? '', 'string')], { inOrder: true });
 };
 
-/** DuckDB has it under the first of the names. */
+/** An aggregate that DuckDB has with the same meaning, under the first of `names`. */
 function builtInAggregate(names: string, signature: string): SqlFunction {
   return aggregate(names, signature, (args, callAggregate) => callAggregate(args[0].type, names.split(' ')[0], args));
 }

@@ -1,3 +1,4 @@
+// Spark's functions of arrays and vectors.
 import type { Value } from '../../table/values.ts';
 import { AnalysisError } from '../errors.ts';
 import { addMonths } from '../translate/arithmetic.ts';
@@ -25,7 +26,7 @@ function arrayOf(args: readonly TypedExpr[]): TypedExpr {
   return { type, items: args, sql: `(CAST([${sqlList(toCommonType(args))}] AS ${duckDbType(type)}))` };
 }
 
-/** An array and an item, brought to one type of item. */
+/** Casts an array's items and a single item to their common type. */
 function withItem([array, item]: readonly TypedExpr[]): [TypedExpr, TypedExpr] {
   const type = commonType([{ sql: '', type: itemOf(array.type) }, item]);
   // With no constant, a decimal reaches JavaScript as DuckDB spells the array's items: `.5`, not `0.5`.

@@ -24,7 +24,7 @@ function onLatin1(compute: UdfBody): UdfBody {
   };
 }
 
-/** `ofBytes` is written for strings, and gives a result of `type`. */
+/** Chooses the string or the binary form. `ofBytes` gets the bytes as Latin-1 strings, and returns a `type`. */
 export function stringsOrBytes(ofStrings: Translate, type: 'binary' | 'boolean', ofBytes: UdfBody): Translate {
   return (args, context) => {
     if (areBytes(args)) return udfCall(context.name, type, args, onLatin1(ofBytes));

@@ -1,3 +1,4 @@
+// Spark's functions of dates and timestamps, in the time zone UTC.
 import { DataError, quote, suggest } from '../../errors.ts';
 import { daysFromCivil } from '../../table/time.ts';
 import { AnalysisError } from '../errors.ts';
@@ -78,7 +79,7 @@ function formatTime(time: TypedExpr, pattern: TypedExpr): TypedExpr {
   return udfCall('write time', 'string', [time, pattern], write);
 }
 
-/** Only text needs the pattern. */
+/** Parses a string with the pattern. Without a pattern, or for a date or timestamp, it is a cast. */
 function parseTime(value: TypedExpr, pattern: TypedExpr | undefined, type: SqlType, isTry: boolean): TypedExpr {
   if (!pattern || isTime(value.type)) return cast(value, type, isTry);
   const patternText = constantOf<string>(pattern, 'the pattern');

@@ -1,4 +1,4 @@
-// How a function of Spark's is entered in the table.
+// The types and helpers with which a Spark SQL function is defined.
 
 import { fromTemplate, type TypedExpr } from '../translate/typed-expr.ts';
 import { duckDbType, type SqlType } from '../translate/types.ts';
@@ -8,7 +8,7 @@ export interface Lambda {
   readonly arity: number;
   /** Names for DuckDB's variables that no lambda around this one has. */
   readonly names: readonly [string, string];
-  /** The body, with these terms for its variables. */
+  /** Translates the body, with these expressions for its variables. */
   apply(...values: TypedExpr[]): TypedExpr;
 }
 
@@ -53,7 +53,7 @@ export interface FunctionTraits {
   readonly skipsNulls?: boolean;
   /** A window function that no frame applies to. */
   readonly fixedFrame?: boolean;
-  /** An aggregate of pairs that is put together from aggregates of single values. */
+  /** It is built from aggregates of single columns, so DISTINCT could not apply to its pairs. */
   readonly refusesDistinct?: boolean;
   /** An aggregate that takes no OVER. */
   readonly refusesWindow?: boolean;
@@ -101,17 +101,17 @@ export function typed(type: SqlType, template: string, ...args: TypedExpr[]): Ty
   return fromTemplate(type, `CAST(${template} AS ${duckDbType(type)})`, ...args);
 }
 
-/** DuckDB works it out. In the template, `$1` is the first argument. */
+/** A function that DuckDB evaluates. In the template, `$1` is the first argument. */
 export function inDuckDb(type: ResultType, template: string): Translate {
   return (args) => typed(type === 'same' ? args[0].type : type, template, ...args);
 }
 
-/** JavaScript works it out, for each row where no argument is null. */
+/** A function that JavaScript evaluates, for each row where no argument is null. */
 export function asUdf(type: ResultType, compute: UdfBody): Translate {
   return (args, { name }) => udfCall(name, type === 'same' ? args[0].type : type, args, compute);
 }
 
-/** For a function that Spark names otherwise in a column's title. */
+/** For a function that Spark calls by another name in the name of a column without an alias. */
 export function displayedAs(name: string): FunctionTraits {
   return { displayName: (displayNames) => `${name}(${displayNames.join(', ')})` };
 }

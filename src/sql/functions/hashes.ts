@@ -1,3 +1,4 @@
+// Spark's hash functions, and its encodings of numbers and bytes.
 import { createHash } from 'node:crypto';
 import crc from 'crc-32';
 import { asBuffer } from '../../table/text.ts';
@@ -28,7 +29,7 @@ function hex([value]: readonly TypedExpr[]): TypedExpr {
   return udfCall('hex', 'string', [cast(value, isNumber(value.type) ? 'long' : 'binary')], digits);
 }
 
-/** In lines of 76, as for mail. */
+/** Spark writes MIME Base64, in lines of 76 characters. */
 function base64(bytes: Uint8Array): string {
   return asBuffer(bytes)
     .toString('base64')

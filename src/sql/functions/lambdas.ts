@@ -19,7 +19,7 @@ function mapped(array: TypedExpr, lambda: TypedExpr): TypedExpr {
   return fromTemplate(arrayType(lambda.type), 'list_transform($1, $2)', array, lambda);
 }
 
-/** One `decisive` answer settles it. Failing that, a null among the answers makes it null. */
+/** `exists` and `forall`: `decisive` if the lambda gives that for any item, or else null if it gives a null. */
 function quantifier(decisive: 'TRUE' | 'FALSE'): Translate {
   const template = `CASE WHEN list_contains($1, ${decisive}) THEN ${decisive}
     WHEN list_count($1) = len($1) THEN NOT ${decisive} END`;
@@ -27,7 +27,7 @@ function quantifier(decisive: 'TRUE' | 'FALSE'): Translate {
     fromTemplate('boolean', template, mapped(array, overItems(array, lambdas[0], asCondition)));
 }
 
-/** DuckDB folds only to the type of the items, so each item rides in a struct with a place for the total. */
+/** DuckDB's `list_reduce` needs an accumulator of the items' type, so both are wrapped in one struct type. */
 const fold: Translate = ([array, start], { lambdas: [merge, finish] }) => {
   const [sofar, next] = merge.names;
   const itemType = itemOf(array.type);

@@ -1,3 +1,4 @@
+// Spark's mathematical functions: rounding, arithmetic, logarithms, trigonometry and random numbers.
 import { arithmetic, type Operation } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
 import { caseWhen, comparison, shift, unarySign } from '../translate/operators.ts';
@@ -40,7 +41,7 @@ function ofDouble(names: string, template: string): SqlFunction {
   return scalar(names, 'double', inDuckDb('double', template), UPPER_CASE_NAME);
 }
 
-/** DuckDB refuses what Java answers with NaN. */
+/** Gives NaN outside the function's domain, as Java does. DuckDB would raise an error. */
 function within(domain: string, template: string): string {
   return `CASE WHEN NOT (${domain}) THEN ${NAN} ELSE ${template} END`;
 }

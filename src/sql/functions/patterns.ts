@@ -18,7 +18,7 @@ function withRegex(type: SqlType, compute: UdfBody): Translate {
   };
 }
 
-/** The same pattern with a backslash for its escape. */
+/** Rewrites a LIKE pattern from the escape character `mark` to a backslash. */
 function likePattern(pattern: string, mark: string): string {
   const characters = [...pattern];
   let result = '';

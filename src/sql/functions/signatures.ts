@@ -12,7 +12,7 @@ interface Parameter {
   readonly fallback?: TypedExpr;
 }
 
-/** The type that an argument is brought to, if it suits. */
+/** The type that an argument is cast to, or undefined if the parameter does not take it. */
 type Kind = (given: SqlType) => SqlType | undefined;
 type Test = (type: SqlType) => boolean;
 

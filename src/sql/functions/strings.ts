@@ -1,3 +1,4 @@
+// Spark's string functions, other than those of patterns.
 import type { Value } from '../../table/values.ts';
 import { AnalysisError } from '../errors.ts';
 import { cast, castsImplicitly, toCommonType } from '../translate/casts.ts';
@@ -14,7 +15,7 @@ function asString(expr: TypedExpr, type: SqlType = 'string'): TypedExpr {
   throw new AnalysisError(`${typeName(expr.type)} is no text`, 'add a cast');
 }
 
-/** DuckDB has Spark's answer for ASCII, and is far quicker. */
+/** Uses DuckDB's template for ASCII, where it agrees with Spark and is far faster, and a UDF for other text. */
 function asciiOr(template: string, compute: (text: string) => string): Translate {
   return ([text], { name }) => {
     if (typeof text.constant === 'string') return literal(compute(text.constant), 'string');
@@ -56,7 +57,7 @@ function concatWithSeparator([separator, ...args]: readonly TypedExpr[]): TypedE
   );
 }
 
-/** What `strings.substring` gives, worked out by DuckDB. */
+/** Spark's `substring` in DuckDB's SQL. It must agree with the UDF `strings.substring`. */
 function substring([text, position, length]: readonly TypedExpr[]): TypedExpr {
   const start = '(CASE WHEN $2 > 0 THEN $2 - 1 WHEN $2 < 0 THEN length($1) + $2 WHEN $2 = 0 THEN 0 END)';
   const count = `greatest(least(${start}, 0) + $3, 0)`;

@@ -1,3 +1,4 @@
+// Spark's window functions: ranks, tiles, and values from other rows of the partition.
 import { AnalysisError } from '../errors.ts';
 import { cast } from '../translate/casts.ts';
 import { constantOf, literal, type TypedExpr } from '../translate/typed-expr.ts';

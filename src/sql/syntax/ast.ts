@@ -1,4 +1,4 @@
-// A parsed statement. Each part keeps the token where it starts, for the position in an error.
+// The abstract syntax tree of a statement. Each node keeps the token where it starts, for the position in an error.
 import type { SqlType } from '../translate/types.ts';
 import type { Token } from './lexer.ts';
 

@@ -1,3 +1,4 @@
+// The parser's position in the tokens, with lookahead, a nesting limit and syntax errors.
 import { quote, type UsageError } from '../../errors.ts';
 import { errorAt, SPLIT_HINT } from '../errors.ts';
 import type { Token } from './lexer.ts';
@@ -15,7 +16,7 @@ export function isClauseWord(word: string): boolean {
   return CLAUSE_WORDS.has(word.toUpperCase());
 }
 
-/** Spark's, and refused by name. */
+/** Keywords of Spark that featmill does not support. An error names them. */
 const UNSUPPORTED_WORDS = new Set(
   'CLUSTER COLLATE DISTRIBUTE LATERAL PIVOT RECURSIVE SORT TABLESAMPLE UNPIVOT WITHIN'.split(' '),
 );

@@ -1,4 +1,4 @@
-// Text into tokens, by Spark's rules for quotes, escapes and comments.
+// Splits a statement into tokens, by Spark's rules for quotes, escapes and comments.
 import { quote } from '../../errors.ts';
 import { errorAt, type SourcePosition, SPLIT_HINT, type SqlSource } from '../errors.ts';
 

@@ -1,4 +1,4 @@
-// Calls of functions, with their lambdas, filters and windows.
+// Parses function calls, with their lambdas, filters and windows.
 
 import type { Call, Expression, Frame, FrameBound, SortKey, Window } from './ast.ts';
 import { isName, keywordOf, type TokenCursor } from './cursor.ts';
@@ -79,7 +79,7 @@ const SEPARATORS = new Map([
 
 /** Functions that start with a bare unit such as DAY. */
 const TAKES_UNIT = new Set(['extract', 'timestampadd', 'timestampdiff']);
-/** With three arguments, each of these is one of those. */
+/** With three arguments, each of these functions is an alias of one that takes a unit. */
 const MAY_TAKE_UNIT = new Map([
   ['dateadd', 'timestampadd'],
   ['date_add', 'timestampadd'],

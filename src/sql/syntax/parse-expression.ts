@@ -1,4 +1,4 @@
-// Operators, from the one that binds most loosely to the one that binds most tightly.
+// Parses operators by recursive descent, from the lowest precedence to the highest.
 
 import type { Expression } from './ast.ts';
 import type { TokenCursor } from './cursor.ts';

@@ -1,4 +1,4 @@
-// The operands of operators: literals, names, CASE, casts and subqueries.
+// Parses primary expressions: literals, names, CASE, casts and subqueries.
 
 import { errorAt } from '../errors.ts';
 import type { Expression } from './ast.ts';
@@ -97,7 +97,7 @@ function parseParenthesized(cursor: TokenCursor): Expression {
   return inside;
 }
 
-/** What starts with a keyword. Most keywords are also fit to name a column, so what follows decides. */
+/** An expression that starts with a keyword. Most keywords can also name a column, so the next token decides. */
 function parseKeywordForm(cursor: TokenCursor): Expression | undefined {
   const at = cursor.peek();
   const word = keywordOf(at);

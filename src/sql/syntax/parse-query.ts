@@ -1,4 +1,4 @@
-// The clauses of a query. What this grammar lacks, a statement cannot do.
+// Parses the clauses of a query. The grammar is closed: no statement can name a file, a setting or a table function.
 import { errorAt } from '../errors.ts';
 import type {
   Expression,

@@ -1,3 +1,4 @@
+// Parses the type of a cast, such as `decimal(10,2)` or `array<int>`.
 import { quote, suggest } from '../../errors.ts';
 import { errorAt } from '../errors.ts';
 import { arrayType, decimalType, MAX_PRECISION, type SqlType } from '../translate/types.ts';

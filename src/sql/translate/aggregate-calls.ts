@@ -1,4 +1,4 @@
-// The rows that an aggregate or a window function works on: a group, or a window.
+// Translates a call of an aggregate or a window function, with its DISTINCT, FILTER and OVER.
 
 import { AnalysisError } from '../errors.ts';
 import type { CallAggregate, SqlFunction } from '../functions/define.ts';

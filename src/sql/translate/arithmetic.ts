@@ -33,7 +33,7 @@ function mismatch(operation: string, left: TypedExpr, right: TypedExpr): Analysi
   return new AnalysisError(`${operation} does not work on ${types}`, isVector ? 'see vector_to_array' : 'add a cast');
 }
 
-/** Beside a decimal, a whole numeral counts only the digits that it has. */
+/** In arithmetic with a decimal, an integer literal has only the precision of its own digits. */
 function asDecimal(expr: TypedExpr): TypedExpr {
   if (isDecimal(expr.type)) return expr;
   if (expr.isNumberLiteral) return decimalLiteral(String(expr.constant));
@@ -128,7 +128,7 @@ function timeArithmetic(operation: Operation, left: TypedExpr, right: TypedExpr)
   return holdsTime(right) && operation === '+' ? shiftTime(right, operation, left) : undefined;
 }
 
-/** Its months or its microseconds. */
+/** An interval as a number of months or of microseconds. */
 function asCount(interval: TypedExpr): TypedExpr {
   return { sql: interval.sql, type: isYearMonth(interval.type) ? 'int' : 'long' };
 }
@@ -142,7 +142,7 @@ function operandType(operation: Operation, left: TypedExpr, right: TypedExpr): S
   return type;
 }
 
-/** `lenient` gives null for an overflow or a division by zero. */
+/** `isTry` gives null for an overflow or a division by zero. */
 export function arithmetic(operation: Operation, left: TypedExpr, right: TypedExpr, isTry = false): TypedExpr {
   if ([left, right].some(({ type }) => isTime(type) || isInterval(type))) {
     const result = isTry ? undefined : timeArithmetic(operation, left, right);

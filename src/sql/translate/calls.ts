@@ -1,4 +1,4 @@
-// A call is looked up in the table of functions. What is not there is refused.
+// Translates a function call: looks it up in the registry, checks its arguments and clauses, and names its column.
 import { nearestName, quote } from '../../errors.ts';
 import { AnalysisError, errorAt } from '../errors.ts';
 import type { CallContext, Lambda, SqlFunction } from '../functions/define.ts';
@@ -19,7 +19,7 @@ export function requireFunction({ at, name }: Call): SqlFunction {
   throw errorAt(at, `the function ${quote(at.text)} is not supported`, hint);
 }
 
-/** `onDisplayName` is told the lambda's title, which is known only once the types of its variables are. */
+/** `onDisplayName` receives the lambda's display name, which is known only once the types of its variables are. */
 function lambdaOf(
   { parameters, body, at }: ExpressionOf<'lambda'>,
   scope: Scope,

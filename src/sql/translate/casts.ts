@@ -49,7 +49,7 @@ function castFromString(expr: TypedExpr, type: SqlType, isTry: boolean): TypedEx
   return udfCall(`from text ${isTry}`, type, [expr], isTry && isDecimal(type) ? nullOnError(parse) : parse);
 }
 
-/** Keeps a literal one, for the functions that need theirs before any data. */
+/** Casts a literal now, so that it stays a constant for the functions that require one. */
 function castNumberLiteral({ constant, type: from }: TypedExpr, type: SqlType): TypedExpr | undefined {
   if (constant === undefined || constant === null) return undefined;
   if (isFloating(type)) return literal(type === 'float' ? Math.fround(Number(constant)) : Number(constant), type);
@@ -111,7 +111,7 @@ function convert(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | un
 
 export function cast(expr: TypedExpr, type: SqlType, isTry = false): TypedExpr {
   if (expr.type === type) return expr;
-  // A term of no type is always null, but it may be a call of raise_error.
+  // An expression of the null type is always null, but it may be a call of raise_error.
   if (expr.type === 'null') return expr.constant === null ? literal(null, type) : duckDbCast(expr, type, false);
   const result = convert(expr, type, isTry);
   if (result) return expr.constant === null ? literal(null, type) : result;
@@ -119,7 +119,7 @@ export function cast(expr: TypedExpr, type: SqlType, isTry = false): TypedExpr {
   throw new AnalysisError(`${typeName(expr.type)} cannot be cast to ${typeName(type)}`, hint);
 }
 
-/** Whether Spark casts an argument for a function unasked. */
+/** Whether Spark casts a function's argument to this type implicitly. */
 export function castsImplicitly(from: SqlType, type: SqlType): boolean {
   if (from === type || from === 'null') return true;
   if (from === 'string' || type === 'string') return isAtomic(from) && isAtomic(type);
@@ -142,13 +142,13 @@ export function commonType(exprs: readonly TypedExpr[]): SqlType {
   return type;
 }
 
-/** The terms, all brought to one type. */
+/** Casts all the expressions to their common type. */
 export function toCommonType(exprs: readonly TypedExpr[]): TypedExpr[] {
   const type = commonType(exprs);
   return exprs.map((expr) => cast(expr, type));
 }
 
-/** For a value that is compared, sorted or grouped by. */
+/** Throws unless the value can be compared, sorted or grouped by. */
 export function comparable<T extends TypedExpr>(expr: T): T {
   if (leafOf(expr.type) !== 'json') return expr;
   throw new AnalysisError('a struct or a map can only be passed along');
@@ -167,7 +167,7 @@ export function sortable(expr: TypedExpr): TypedExpr {
   );
 }
 
-/** For a function that sorts the values themselves, where there is no place for `sortable`. */
+/** Throws for a type that DuckDB orders otherwise than Spark, where no separate sort key can be given. */
 export function requireScalar(type: SqlType): void {
   if (isArray(type) || type === 'vector' || type === 'json') {
     throw new AnalysisError(`this cannot sort values of ${typeName(type)}`);

@@ -1,4 +1,4 @@
-// From an expression of the tree to a term.
+// Translates an expression of the syntax tree into typed SQL for DuckDB.
 
 import { AnalysisError, errorAt, SPLIT_HINT, withPosition } from '../errors.ts';
 import { findFunction } from '../functions/registry.ts';
@@ -14,7 +14,7 @@ import { isArray, typeName } from './types.ts';
 
 const MAX_EXPRESSION_DEPTH = 800;
 const MAX_SQL_LENGTH = 2 ** 22;
-/** An alias stands for all of its SQL, so using one costs by its length. */
+/** A use of an alias repeats its SQL, so it is charged to the statement's size budget by length. */
 const CHARACTERS_PER_STEP = 16;
 
 function namedLiteral(expr: TypedExpr): NamedExpr {
@@ -55,7 +55,7 @@ function translateSubquery({ kind, query }: ExpressionOf<'scalar' | 'exists'>, s
   return { type: column.type, sql: `(${selectFrom(rows, [column.sql])})`, displayName: 'scalarsubquery()' };
 }
 
-/** Where the standard has null, Spark has false, for IN and for NOT IN alike. */
+/** Where standard SQL gives null for IN or NOT IN with a subquery, Spark gives false. */
 function translateInSubquery(test: ExpressionOf<'inQuery'>, scope: Scope, negated: boolean): NamedExpr {
   const rows = subquery(test.query, scope);
   const operand = translate(test.operand, scope);

@@ -1,4 +1,4 @@
-// The tables of FROM. The only one that holds data is __THIS__.
+// Translates the FROM clause: __THIS__, CTEs, subqueries, joins and lateral views.
 import { quote } from '../../errors.ts';
 import { errorAt, withPosition } from '../errors.ts';
 import type { TableAlias, TableRef } from '../syntax/ast.ts';

@@ -1,4 +1,4 @@
-// explode and its kin, which make a row of each item of an array.
+// Generator functions, such as explode, which make a row from each item of an array.
 
 import { errorAt, withPosition } from '../errors.ts';
 import { findFunction } from '../functions/registry.ts';
@@ -10,7 +10,7 @@ import { itemOf } from './types.ts';
 
 export interface Generator {
   readonly columns: readonly NamedColumn[];
-  /** `rewrite` fits the array's SQL to the rows, if they are groups. */
+  /** After a GROUP BY, `rewrite` makes the array's SQL refer to the grouping keys. */
   expand(input: RowSource, rewrite?: (sql: string) => string): RowSource;
 }
 

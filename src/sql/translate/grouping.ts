@@ -27,14 +27,14 @@ export interface Grouping {
 
 export interface Groups {
   readonly rows: RowSource;
-  /** The same expression over the groups. */
+  /** Rewrites an expression to read the grouping keys. Throws if it reads any other input column. */
   rewrite(sql: string, at: Token): string;
 }
 
 /** A CUBE of these has 32,768 sets. */
 const MAX_GROUPING_SET_KEYS = 15;
 
-/** A column for each different key. */
+/** Gives each distinct grouping key a column. */
 class Keys {
   readonly defined = new Map<string, string>();
   private readonly idsBySql = new Map<string, string>();
@@ -80,7 +80,7 @@ function groupClause(grouping: Grouping, keys: Keys): string {
   return `GROUP BY ${grouping.mode} (${items.join(', ')}) HAVING count(*) > 0`;
 }
 
-/** GROUPING stands among the aggregates, but it speaks of keys: with no arguments, of all of them. */
+/** GROUPING is collected with the aggregates, but its arguments must be grouping keys. None means all of them. */
 function withGroupingKeys(sql: string, grouping: Grouping, keys: Keys): string {
   if (!sql.startsWith('GROUPING(')) return sql;
   const call = sql === 'GROUPING()' ? `GROUPING(${keys.list})` : keys.substitutedIn(sql);
@@ -119,7 +119,7 @@ export function groupRows(input: Relation, grouping: Grouping, translation: Tran
   return { rows: { ids, order: [...orderings.keys()], sql }, rewrite };
 }
 
-/** Each different row of these terms once. */
+/** SELECT DISTINCT, as a grouping by these expressions. */
 export function distinct(input: Relation, keys: readonly TypedExpr[], translation: TranslationState): Groups {
   const ungroupedError = ['is not among the columns of SELECT DISTINCT', 'sort by a selected column'] as const;
   return groupRows(input, { keys, mode: 'plain', aggregates: new Map(), ungroupedError }, translation);

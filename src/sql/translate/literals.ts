@@ -1,3 +1,4 @@
+// Translates literals (numbers, strings, times and intervals), with the types that Spark gives them.
 import { DataError } from '../../errors.ts';
 import { AnalysisError } from '../errors.ts';
 import type { ExpressionOf } from '../syntax/ast.ts';
@@ -56,7 +57,7 @@ export function plainLiteral(value: string | boolean | null): TypedExpr {
   return literal(value, typeof value === 'string' ? 'string' : 'boolean');
 }
 
-/** Runs what would fail for every row, so that it fails before any is read. */
+/** Runs a check on constants now, and reports a bad value as an error in the statement rather than in the data. */
 export function atAnalysisTime<T>(work: () => T): T {
   try {
     return work();

@@ -17,8 +17,8 @@ export function comparison(symbol: string, left: TypedExpr, right: TypedExpr): T
 }
 
 /**
- * DuckDB works out every operand, and Spark stops at the first that `decides`. So in `b <> 0 AND a / b > 1` the
- * second is put behind a CASE. The harmless operands and a join's `keys` also stay outside it, where DuckDB sees them.
+ * DuckDB evaluates every operand, and Spark stops at the first that `decides`. So in `b <> 0 AND a / b > 1` the
+ * second is put behind a CASE. Operands that cannot fail, and a join's `keys`, also stay outside, for the optimizer.
  */
 export function shortCircuit(
   word: 'AND' | 'OR',
@@ -36,7 +36,7 @@ export function shortCircuit(
   return { type: 'boolean', sql: `(${plain.join(` ${word} `)})` };
 }
 
-/** Each condition and its result, and then perhaps the result for all else. */
+/** The arguments are each WHEN condition and its result, then perhaps the ELSE result. */
 export function caseWhen(args: readonly TypedExpr[]): TypedExpr {
   const isCondition = (position: number): boolean => position % 2 === 0 && position < args.length - 1;
   const type = commonType(args.filter((_, position) => !isCondition(position)));
@@ -141,7 +141,7 @@ function infix(
   });
 }
 
-/** An operator of one operand, whose title is `pattern` with the operand's in place of `$1`. */
+/** A unary operator, whose display name is `pattern` with the operand's in place of `$1`. */
 function unary(name: string, pattern: string, translate: (operand: TypedExpr) => TypedExpr): [string, Operator] {
   return other(
     name,

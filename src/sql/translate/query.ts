@@ -1,4 +1,4 @@
-// A whole query: WITH, set operations, VALUES, ORDER BY and LIMIT.
+// Translates a whole query: WITH, set operations, VALUES, ORDER BY and LIMIT.
 
 import { errorAt, withPosition } from '../errors.ts';
 import type { Query, QueryBody, SetOperation, Values } from '../syntax/ast.ts';

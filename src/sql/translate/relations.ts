@@ -1,4 +1,4 @@
-// Tables in DuckDB's SQL. Each column has a name like "c12" that no other has, so the user's names never reach DuckDB.
+// Relational operators in DuckDB's SQL. Columns have unique ids like "c12", so no user's name reaches DuckDB.
 import type { Schema } from '../../table/schema.ts';
 import { errorAt, SPLIT_HINT } from '../errors.ts';
 import type { Call, Query } from '../syntax/ast.ts';
@@ -12,7 +12,7 @@ export const inputName = (position: number): string => `"i${position}"`;
 
 export interface NamedColumn extends TypedExpr {
   readonly name: string;
-  /** What put it in the table. */
+  /** Where the statement defines the column, for the position in an error. */
   readonly at: Token;
   readonly table?: string;
   /** A key of a join with USING, which is found only under its table's name. */
@@ -24,7 +24,7 @@ export interface RowSource {
   readonly ids: readonly string[];
   /** The columns that give the rows their order. In a statement that streams, the first is the input's row. */
   readonly order: readonly string[];
-  /** A query that makes only the needed columns, so that no other is read or worked out. */
+  /** A query that makes only the needed columns, so that no other is read or computed. */
   sql(needed: ReadonlySet<string>): string;
 }
 
@@ -32,7 +32,7 @@ export interface Relation extends RowSource {
   readonly columns: readonly NamedColumn[];
 }
 
-/** What a query can see around it. */
+/** What a query can refer to outside itself. */
 export interface QueryContext {
   readonly translation: TranslationState;
   /** The tables of WITH, by name in lower case. Each use translates one anew. */
@@ -45,7 +45,7 @@ const MAX_TABLES = 250;
 /** Far from the seeds that people choose. */
 const FIRST_DEFAULT_SEED = 2n ** 48n;
 
-/** What is found out while one statement is translated. */
+/** The state of one statement's translation: its column ids, its size budget, and how it must be run. */
 export class TranslationState {
   needsWholeTable = false;
   /** No row is dropped or repeated. */
@@ -71,7 +71,7 @@ export class TranslationState {
     return FIRST_DEFAULT_SEED + BigInt(this.randomCalls.indexOf(call));
   }
 
-  /** A short statement can stand for a huge one, where each part uses the one before it twice. */
+  /** Limits the translated size, which grows exponentially if each CTE or alias uses the one before it twice. */
   chargeBudget(at: Token, steps: number, tables = 0): void {
     this.steps += steps;
     this.tables += tables;
@@ -108,7 +108,7 @@ export function withFilter(input: RowSource, condition: string): RowSource {
   return withColumns(input, new Map(), `WHERE ${condition}`);
 }
 
-/** Gives each term a column of its own, which keeps what is known of a plain column. */
+/** Gives each expression a column id. One that is already a column keeps its id and its metadata. */
 export function project(input: RowSource, exprs: readonly NamedColumn[], translation: TranslationState): Relation {
   const defined = new Map<string, string>();
   const columns = exprs.map(({ sql, type, field, name, at, table, hidden }): NamedColumn => {
@@ -151,7 +151,7 @@ export function sortKeyArguments(keys: readonly Ordering[]): string {
   return keys.map(({ sql, direction }) => `${sql}, '${direction}'`).join(', ');
 }
 
-/** Only notes the order, so that rows are sorted once, at the end. Ties keep theirs. `limits` holds LIMIT and OFFSET. */
+/** Records a stable sort order, so that rows are sorted only once, at the end. `limits` holds LIMIT and OFFSET. */
 export function withOrder(
   input: RowSource,
   keys: readonly Ordering[],

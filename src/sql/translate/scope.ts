@@ -1,4 +1,4 @@
-// What a name means at some place in a statement.
+// Name resolution: which column, alias or lambda variable a name refers to.
 import { quote, suggest } from '../../errors.ts';
 import { MissingColumnError } from '../../table/schema.ts';
 import { describePosition, errorAt } from '../errors.ts';
@@ -34,16 +34,16 @@ export class ExpressionCollector {
 
 export interface Scope extends QueryContext {
   readonly columns: readonly NamedColumn[];
-  /** Names that win over the columns: in ORDER BY, those of the select list. */
+  /** Names that shadow the columns: in ORDER BY, those of the select list. */
   readonly preferred?: readonly NamedColumn[];
-  /** Names that the columns win over: the aliases so far. */
+  /** The select list's aliases so far. A column of the same name shadows one. */
   readonly aliases?: readonly NamedColumn[];
   /** The variables of lambdas, by name in lower case. */
   readonly variables?: ReadonlyMap<string, TypedExpr>;
   readonly lambdaDepth?: number;
   /** The column that numbers the rows. */
   readonly rowNumber?: string;
-  /** Absent where there may be none. */
+  /** Undefined in a clause that allows no aggregates, and likewise for windows. */
   readonly aggregates?: ExpressionCollector;
   readonly windows?: ExpressionCollector;
   readonly namedWindows?: ReadonlyMap<string, Window>;

@@ -1,4 +1,4 @@
-// One SELECT, as layers in the order of their work: WHERE, groups, HAVING, windows, explode, DISTINCT, ORDER BY.
+// Translates one SELECT, in the order of evaluation: WHERE, GROUP BY, HAVING, windows, explode, DISTINCT, ORDER BY.
 
 import { errorAt, withPosition } from '../errors.ts';
 import type { Expression, ExpressionOf, GroupBy, Select, SelectItem, SortKey } from '../syntax/ast.ts';

@@ -1,3 +1,4 @@
+// An expression in DuckDB's SQL with its Spark type, and the ways to build one from literals and templates.
 import type { Field } from '../../table/schema.ts';
 import type { Value } from '../../table/values.ts';
 import { AnalysisError } from '../errors.ts';
@@ -8,11 +9,11 @@ export interface TypedExpr {
   readonly type: SqlType;
   /** The value, where it is known before any data is read. A decimal is its digits. */
   readonly constant?: Value;
-  /** It is a number as the statement spells it, and not one that was worked out or cast. */
+  /** It is a number as written in the statement, not a folded constant or a cast. */
   readonly isNumberLiteral?: boolean;
   /** For a call of `array`, its arguments. */
   readonly items?: readonly TypedExpr[];
-  /** For an array, a way to its length that does not build it. */
+  /** For an array, an expression that gives its length without building it. */
   readonly size?: TypedExpr;
   /** The input column whose values these are. */
   readonly field?: Field;
@@ -48,7 +49,7 @@ export function constantOf<T extends Value>(expr: TypedExpr, what: string): T {
 
 export const NAN = "CAST('nan' AS DOUBLE)";
 
-/** Parts an error's message from its hint, on their way through DuckDB. */
+/** Separates an error's message from its hint, since DuckDB passes on only one string. */
 export const HINT_SEPARATOR = '\u001f';
 
 /** SQL that stops the run. */
@@ -56,17 +57,17 @@ export function raiseSql(message: string, hint: string): string {
   return `error(${stringSql(message + HINT_SEPARATOR + hint)})`;
 }
 
-/** Like `failure`, for a message that is put together from pieces of SQL. */
+/** Like `raiseSql`, for a message that is put together from pieces of SQL. */
 export function raiseConcatSql(pieces: readonly string[], hint: string): string {
   return `error(concat(${pieces.join(', ')}, ${stringSql(HINT_SEPARATOR + hint)}))`;
 }
 
-/** The quoted names that start with this letter and end in a number: columns, inputs or host functions. */
+/** The quoted names that start with this letter and end in a number: columns, inputs or UDFs. */
 export function namesIn(sql: string, letter: 'c' | 'i' | 'f'): string[] {
   return sql.match(new RegExp(`"${letter}\\d+"`, 'g')) ?? [];
 }
 
-/** Errors and host functions; and the casts, arithmetic, negation and `abs` that can overflow. */
+/** SQL that can raise an error: `error`, UDFs, and the casts, arithmetic, negation and `abs` that can overflow. */
 const FAILING_PARTS = [
   /error\(/,
   /"f\d+"\(/,
@@ -83,8 +84,8 @@ export function mayFail(sql: string): boolean {
 const MAX_REPEATED_LENGTH = 400;
 
 /**
- * Fills `$1`, `$2` and so on. Where the template repeats a costly argument, the arguments are worked out once
- * and held, or else nested calls would grow exponentially.
+ * Fills `$1`, `$2` and so on. Where the template repeats a costly argument, that argument is evaluated once
+ * and bound to a lambda's variable, or else nested calls would grow exponentially.
  */
 export function fromTemplate(type: SqlType, template: string, ...args: TypedExpr[]): TypedExpr {
   const fill = (sqlOf: (index: number) => string): string => {
@@ -99,13 +100,13 @@ export function fromTemplate(type: SqlType, template: string, ...args: TypedExpr
   // DuckDB takes no subquery inside a lambda.
   const isBound = args.map(({ sql }, index) => isCostly[index] || sql.includes('(SELECT '));
   const members = args.flatMap(({ sql }, index) => (isBound[index] ? `a${index} := ${sql}` : []));
-  // The template may hold values of its own, under a name that this one must not have.
+  // The template may bind variables in the same way, so this one needs another name.
   const held = `held${template.split('lambda held').length}`;
   const body = fill((index) => (isBound[index] ? `${held}.a${index}` : args[index].sql));
   return { type, sql: `(list_transform([struct_pack(${members.join(', ')})], lambda ${held}: ${body})[1])` };
 }
 
-/** Stands for the argument at this position, to build a template out of terms. */
+/** Stands for the argument at this position, to build a template out of expressions. */
 export function placeholder(expr: TypedExpr, position: number): TypedExpr {
   return { sql: `$${position}`, type: expr.type };
 }

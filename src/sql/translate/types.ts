@@ -13,7 +13,7 @@ export interface DecimalSize {
 }
 
 export const MAX_PRECISION = 38;
-/** The places that a quotient has at the least, and that arithmetic never gives up. */
+/** The least scale of a decimal quotient, and of a result whose precision had to be cut. */
 export const MIN_ADJUSTED_SCALE = 6;
 const INTEGRAL_TYPES: readonly SqlType[] = ['byte', 'short', 'int', 'long'];
 const INTEGRAL_PRECISIONS = [3, 5, 10, 20];
@@ -48,7 +48,7 @@ export function leafOf(type: SqlType): SqlType {
   return isArray(type) ? leafOf(itemOf(type)) : type;
 }
 
-/** Of a decimal or a whole type. */
+/** The precision and scale of a decimal or an integral type. */
 export function decimalSizeOf(type: SqlType): DecimalSize {
   if (isIntegral(type)) return { precision: INTEGRAL_PRECISIONS[INTEGRAL_TYPES.indexOf(type)], scale: 0 };
   const [precision, scale] = type.slice('decimal('.length, -1).split(',').map(Number);
@@ -59,7 +59,7 @@ export function boundedDecimal(precision: number, scale: number): SqlType {
   return decimalType(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION));
 }
 
-/** A result that needs too many digits gives up those after the point, down to `minScale`. */
+/** A result that needs too many digits loses those after the point, down to `minScale`. */
 export function adjustedDecimal(precision: number, scale: number, minScale = MIN_ADJUSTED_SCALE): SqlType {
   if (precision <= MAX_PRECISION) return decimalType(precision, scale);
   return decimalType(MAX_PRECISION, Math.max(MAX_PRECISION - (precision - scale), Math.min(scale, minScale)));
@@ -92,7 +92,7 @@ function widerThanString(other: SqlType): SqlType | undefined {
   return isAtomic(other) ? other : undefined;
 }
 
-/** The type that both can be brought to, if there is one. */
+/** The type that both can be cast to, if there is one. */
 export function widerType(left: SqlType, right: SqlType): SqlType | undefined {
   if (left === right || right === 'null') return left;
   if (left === 'null') return right;
@@ -113,7 +113,7 @@ const SPARK_NAMES: Readonly<Record<string, string>> = {
   null: 'void',
 };
 
-/** As SQL spells it. */
+/** The type's name in Spark SQL. */
 export function typeName(type: SqlType): string {
   return type.replace(/byte|short|long|null/, (name) => SPARK_NAMES[name]);
 }
@@ -137,7 +137,7 @@ export function duckDbType(type: SqlType): string {
   return DUCKDB_NAMES[type] ?? type.toUpperCase();
 }
 
-/** The column type that carries its values with no loss. A decimal travels as its digits. */
+/** The column type in which values pass to and from a UDF without loss. A decimal passes as a string. */
 export function transportType(type: SqlType): DataType {
   if (isArray(type)) return `array<${transportType(itemOf(type))}>`;
   if (isInterval(type)) return isYearMonth(type) ? 'int' : 'long';

@@ -1,4 +1,4 @@
-// Which rows a window holds: its partition, its order and its frame.
+// Translates a window specification: its partition, its order and its frame.
 import { quote } from '../../errors.ts';
 import { AnalysisError, errorAt, withPosition } from '../errors.ts';
 import type { SqlFunction } from '../functions/define.ts';
@@ -44,7 +44,7 @@ function rangeOffset(offset: TypedExpr, keys: readonly TypedExpr[]): string {
   throw new AnalysisError(`RANGE over ${typeName(type)} cannot have an offset of ${typeName(offset.type)}`);
 }
 
-/** The bound's SQL, and its title. */
+/** The bound's SQL, and its display name. */
 function boundOf(bound: FrameBound, { unit }: Frame, keys: readonly TypedExpr[], scope: Scope): [string, string] {
   if (typeof bound === 'string') return [bound, bound];
   return withPosition(bound.offset.at, () => {

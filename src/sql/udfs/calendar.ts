@@ -33,7 +33,7 @@ export function dateTimeFieldsOf(micros: bigint): DateTimeFields {
   };
 }
 
-/** Nothing if there is no such day or time of day. */
+/** Undefined if there is no such day or time of day. */
 export function microsOf(
   days: number,
   hour: number,
@@ -70,7 +70,7 @@ const secondOfMonth = (at: DateTimeFields): number => ((at.day * 24 + at.hour) *
 const monthsApart = (end: DateTimeFields, start: DateTimeFields): number =>
   (end.year - start.year) * 12 + end.month - start.month;
 
-/** Whole between equal days of the month, or last days. Otherwise a month counts as 31 days. */
+/** A whole number if both are the same day of the month, or both the last. Otherwise a month counts as 31 days. */
 export function monthsBetween(endMicros: bigint, startMicros: bigint, rounds: boolean): number {
   const [end, start] = [dateTimeFieldsOf(endMicros), dateTimeFieldsOf(startMicros)];
   if (end.day === start.day || (isLastOfMonth(end) && isLastOfMonth(start))) return monthsApart(end, start);
@@ -135,7 +135,7 @@ export function requireZone(name: string): Zone {
   throw new DataError(`there is no time zone ${quote(name)}`, 'write it as Europe/Paris or +01:00');
 }
 
-/** When the zone's clocks show this time. Around a change of offset, the one before the change wins. */
+/** The instant at which the zone's clocks show this local time. Around a change of offset, the earlier offset wins. */
 export function instantIn(zone: Zone, local: bigint): bigint {
   const [before, after] = [zone(local - MICROS_PER_DAY), zone(local + MICROS_PER_DAY)];
   const isAfterChange = zone(local - before) !== before && zone(local - after) === after;

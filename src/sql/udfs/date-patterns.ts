@@ -14,7 +14,7 @@ import {
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');
 export const WEEKDAYS = 'Monday Tuesday Wednesday Thursday Friday Saturday Sunday'.split(' ');
 
-/** What the text has given so far. */
+/** The fields that have been parsed from the text so far. */
 type ParsedFields = Partial<Record<keyof DateTimeFields | 'dayOfYear' | 'hourOfHalf' | 'half', number>> & {
   zone?: string;
 };
@@ -198,7 +198,7 @@ function regexOf(piece: PatternToken, pattern: string): string {
   return `(${piece.reader.regex})`;
 }
 
-/** The reader gives nothing for text that does not fit. */
+/** The parser returns undefined for text that does not fit. */
 export function timestampParser(pattern: string): (text: string) => bigint | undefined {
   const pieces = tokenizePattern(pattern);
   const regex = new RegExp(`^${pieces.map((piece) => regexOf(piece, pattern)).join('')}$`, 'i');

@@ -2,7 +2,7 @@
 import { DataError } from '../../errors.ts';
 import type { DecimalSize } from '../translate/types.ts';
 
-/** The number `units / 10 ** scale`. */
+/** The number `unscaled / 10 ** scale`. */
 export interface Decimal {
   readonly unscaled: bigint;
   readonly scale: number;
@@ -20,7 +20,7 @@ export function parseDecimal(text: string): Decimal | undefined {
   return { unscaled: BigInt(sign + whole + fraction), scale: fraction.length - Number(exponent) };
 }
 
-/** Of a finite number, or of the digits that a decimal travels as. A double counts as its shortest digits. */
+/** Converts a finite number, or a decimal's string. A double is taken as its shortest round-trip digits. */
 export function decimalOf(value: number | bigint | string): Decimal {
   return parseDecimal(String(value)) as Decimal;
 }
@@ -62,7 +62,7 @@ export function digitCount({ unscaled }: Decimal): number {
   return String(magnitude(unscaled)).length;
 }
 
-/** The digits of the value in a decimal type. */
+/** Rounds to the type's scale and returns the digits. Throws if they exceed its precision. */
 export function toPrecision(value: Decimal, { precision, scale }: DecimalSize): string {
   const result = rescaled(value, scale);
   if (magnitude(result.unscaled) < powerOfTen(precision)) return plainText(result);
@@ -98,7 +98,7 @@ export const DECIMAL_OPERATIONS = {
 };
 
 const MAX_FAST_PLACES = 15;
-/** Below this, the error of a product is far less than the way from NEAR_A_TIE to a half. */
+/** Below this, the rounding error of scaling a double is far less than 0.5 - NEAR_A_TIE. */
 const MAX_FAST_VALUE = 1e12;
 const NEAR_A_TIE = 0.49;
 

@@ -2,7 +2,7 @@
 import { withCapacity } from '../../math/growable.ts';
 import { murmur3Bytes } from '../../math/murmur3.ts';
 
-/** What Scala's MurmurHash3 starts an array with. */
+/** The seed of Scala's MurmurHash3 for arrays. */
 const ARRAY_SEED = 0x3c074a61;
 
 /** A 64-bit xorshift with the shifts 21, 35 and 4, on two halves. Its seed is hashed first. */
@@ -37,7 +37,7 @@ export function polarGaussian(seed: bigint): () => number {
   };
 }
 
-/** The draws by their number. They are kept, since DuckDB may ask in any order and more than once. */
+/** The random number of each row. They are kept, since DuckDB may ask in any order and more than once. */
 export function drawsByRow(draw: () => number): (position: bigint) => number {
   let draws = new Float64Array(0);
   let count = 0;

@@ -72,7 +72,7 @@ export function replaceMatches(text: string, pattern: string, replacement: strin
   return result + rest.slice(end);
 }
 
-/** A positive `limit` is the most parts. */
+/** A positive `limit` is the maximum number of parts. */
 export function splitAtMatches(text: string, pattern: string, limit: number): string[] {
   const parts: string[] = [];
   let end = 0;

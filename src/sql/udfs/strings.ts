@@ -1,4 +1,4 @@
-// Spark counts characters as code points, and from 1.
+// Spark's string functions that DuckDB lacks or answers otherwise. Positions count code points, from 1.
 import { DataError, quote } from '../../errors.ts';
 
 const MAX_RESULT_LENGTH = 2 ** 27;
@@ -22,7 +22,7 @@ export function pad(text: string, length: number, filler: string, side: 'left' |
   return side === 'left' ? padding + text : text + padding;
 }
 
-/** 0 if it is not there. */
+/** The position of `part` in `text`, or 0 if it is not there. */
 export function locate(part: string, text: string, from: number): number {
   if (from < 1) return 0;
   if (part === '') return 1;
@@ -95,7 +95,7 @@ export function levenshtein(a: string, b: string): number {
   return row[second.length];
 }
 
-/** The Soundex digit of each letter from A to Z. H and W have 7: they do not part two equal sounds. */
+/** The Soundex digit of each letter from A to Z. H and W have 7: they do not separate two equal sounds. */
 const SOUNDEX_CODES = '01230127022455012623017202';
 
 export function soundex(text: string): string {

@@ -1,4 +1,4 @@
-// Values from text and to text, as Spark's casts read and write them.
+// Parses and formats values as Spark's casts from and to string do.
 import { DataError, quote } from '../../errors.ts';
 import { labelText } from '../../table/labels.ts';
 import { decodeUtf8 } from '../../table/text.ts';
@@ -48,7 +48,7 @@ function readBoolean(text: string): boolean | undefined {
   return /^(f|false|n|no|0)$/i.test(text) ? false : undefined;
 }
 
-/** A year, a month or a day. After a day, a space or a T may start anything. */
+/** Takes `yyyy`, `yyyy-M` or `yyyy-M-d`. After a day, Spark ignores anything that starts with a space or a T. */
 function readDate(text: string): number | undefined {
   const parts = /^([+-]?\d{4,7})(?:-(\d\d?)(?:-(\d\d?)(?:[ T].*)?)?)?$/s.exec(text);
   if (!parts) return undefined;

@@ -1,4 +1,4 @@
-// Spark hashes a number as its little-endian bytes.
+// XXH64 for Spark's `xxhash64`, which hashes a number as its little-endian bytes.
 import xxhash from 'xxhash-wasm';
 import { SPARK_SEED } from '../../math/murmur3.ts';
 import type { Hasher } from './value-hashes.ts';
@@ -6,7 +6,7 @@ import type { Hasher } from './value-hashes.ts';
 let h64Raw: (bytes: Uint8Array, seed: bigint) => bigint;
 const scratch = Buffer.alloc(8);
 
-/** The hasher serves once this has settled. */
+/** Await this before using XXHASH64. */
 export const xxhashLoaded: Promise<void> = xxhash().then((library) => {
   h64Raw = library.h64Raw;
 });

@@ -1,4 +1,4 @@
-// What Bucketizer and QuantileDiscretizer do once the splits are known.
+// The transform that Bucketizer and QuantileDiscretizer share: a binary search of the splits.
 
 import { checked, double, list } from '../../codecs.ts';
 import { quote, RowError } from '../../errors.ts';
@@ -26,7 +26,7 @@ export function bucketField(splits: readonly number[]): FieldInfo {
   return { type: 'double', categories: { count: splits.length - 1, labels: bucketLabels(splits), ordinal: true } };
 }
 
-/** The last split that is not above the value, or -1. */
+/** The index of the last split that is not above the value, or -1. */
 function lastSplitReached(splits: Float64Array, value: number): number {
   let low = 0;
   let high = splits.length;

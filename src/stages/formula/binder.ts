@@ -1,4 +1,4 @@
-// A formula's inputs are the columns of its terms and then, if it makes a label, the response.
+// Binds RFormula to a schema. Its inputs are the columns of its terms and then, if it makes a label, the response.
 
 import { text } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
@@ -14,7 +14,7 @@ export interface FormulaLabels {
   readonly responseLabels?: string[];
 }
 
-/** Nothing if new data has no response, or if the table already has its label. */
+/** Undefined if new data has no response, or if the table already has its label. */
 function responseInput(
   name: string | undefined,
   params: Params,

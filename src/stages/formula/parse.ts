@@ -1,8 +1,8 @@
-// Reads a formula into a list of steps, each of which adds or removes terms.
+// Parses an R formula into a list of operations, each of which adds or removes terms.
 import { quote, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 
-/** In a product, the dot: each column but the response. */
+/** The `.` of a formula, which stands for each column but the response. */
 export const EVERY_COLUMN = null;
 export type Factor = string | typeof EVERY_COLUMN;
 
@@ -21,12 +21,12 @@ const QUOTED_NAME = /^`((?:[^`]|``)+)`/;
 const MAX_OPERATIONS = 1_000_000;
 const MAX_OPERATIONS_WITH_REPEATS = 4096;
 
-/** The name as a formula must spell it. */
+/** The name as a formula must write it, in backticks if need be. */
 export function quoteName(name: string): string {
   return PLAIN_NAME.exec(name)?.[0] === name ? name : `\`${name.replaceAll('`', '``')}\``;
 }
 
-/** The same for all orders of the factors. */
+/** A key that identifies a term, whatever the order of its factors. */
 export function termKey(factors: readonly Factor[]): string {
   return factors.toSorted().join('\0');
 }
@@ -35,7 +35,7 @@ export function tooManyTerms(): UsageError {
   return new UsageError('the formula has too many terms', 'cross fewer columns, or lower the power', ['formula']);
 }
 
-/** Powers repeat steps without bound. A step's first place gives its term's order, and its last one decides. */
+/** Powers repeat operations. Of equal ones only two matter: the first sets the order, and the last the effect. */
 function withFewRepeats(steps: TermOperation[]): TermOperation[] {
   if (steps.length <= MAX_OPERATIONS_WITH_REPEATS) return steps;
   const keys = steps.map((step) => `${step.removes} ${'factors' in step ? termKey(step.factors) : step.intercept}`);

@@ -17,7 +17,7 @@ import { columnsOf, type Formula } from './resolve.ts';
 export class FormulaPlan {
   private readonly fields: Field[];
   private readonly steps: { inputs: number[]; open(): Promise<Transform> }[] = [];
-  /** Products, whose slots' names already tell their columns. */
+  /** The interactions. Their slot names already include their columns' names, so they get no prefix. */
   private readonly products = new Set<Field>();
   private readonly terms: number[];
   private readonly features: number | undefined;
@@ -99,7 +99,7 @@ export class FormulaPlan {
       const features =
         this.features === undefined ? denseVectors(rows.length, 0, new Float64Array(0)) : columns[this.features];
       const label = this.label === undefined ? undefined : columns[this.label];
-      // A response's own spelling, such as `true`, is not the label's.
+      // Drops the response's own formatting, so that `true` is written as the label 1.0.
       return label?.kind === 'number' ? [features, numberColumn(label.values, label.nulls)] : [features];
     };
   }

@@ -22,7 +22,7 @@ function markInvalid(column: Column, dropped: Uint8Array): void {
   }
 }
 
-/** Spark fits an indexer at a time, each on the rows that those before it kept. One pass can tell which they are. */
+/** Spark fits its StringIndexers in turn, each on the rows that the earlier ones kept. This does so in one pass. */
 function sequentialLabelCounts(
   indexedColumns: IndexedColumn[],
   skips: boolean,

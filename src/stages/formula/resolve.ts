@@ -1,4 +1,4 @@
-// Settles which terms a formula has for a table.
+// Resolves a formula against a schema: expands the dots, and applies the additions and removals of terms.
 import { LIMITS } from '../../limits.ts';
 import { findField, isNumeric, namesOf, type Schema } from '../../table/schema.ts';
 import { EVERY_COLUMN, type Factor, parseFormula, quoteName, termKey, tooManyTerms } from './parse.ts';

@@ -1,4 +1,4 @@
-// Statistics of vectors for each class of a label.
+// Aggregates vectors separately for each class of a label.
 import { DataError, quote, RowError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { isNull, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
@@ -53,7 +53,7 @@ export interface ClassTotals<Total> {
   readonly classes: LabelClass<Total>[];
 }
 
-/** The statistic of each class of rows. A RowError of the statistic is told the row's place in the whole batch. */
+/** Runs the aggregator on each class of rows. A RowError from it is given the row's index in the whole batch. */
 export function byLabel<Part, Total>(
   aggregator: Aggregator<VectorColumn, Part, Total>,
   labelName: string,

@@ -43,7 +43,7 @@ function nonZeroCounts(input: Field): Aggregator<VectorColumn, CountedValues, Co
         add(part) {
           counter.addAll(part, (slot) => {
             if (slot >= distinct.length) distinct = withCapacity(distinct, slot + 1);
-            // Stopping here keeps the memory bounded for a slot of measurements.
+            // Stopping here keeps the memory bounded for a continuous slot.
             if (++distinct[slot] > MAX_CATEGORIES) throw tooManyValues(input, slot);
           });
         },
@@ -64,7 +64,7 @@ function cellScore(observed: number, expected: number): number {
   return (observed - expected) ** 2 / expected;
 }
 
-/** Visits only the cells that are not empty. An empty one adds just its expected count, so those are added at once. */
+/** Visits only the non-empty cells of a contingency table. Each empty one adds just its expected count. */
 function pearsonScores({ size, rows, classes }: ClassTotals<CountedValues>): {
   scores: Owned<Float64Array>;
   distinct: Int32Array;

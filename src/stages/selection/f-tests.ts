@@ -22,7 +22,7 @@ async function withPValues(
 
 /** The variance between the classes over that within them. */
 function fStatistic({ rows, classes }: ClassTotals<SlotMoments>, slot: number): number {
-  // Distances from one class's mean keep a constant slot's spread at exactly zero.
+  // Distances from one class's mean keep a constant slot's variance at exactly zero.
   const origin = classes[0].aggregate.mean[slot];
   let mean = 0;
   for (const group of classes) mean += ((group.aggregate.mean[slot] - origin) * group.rows) / rows;

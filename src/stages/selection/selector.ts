@@ -45,7 +45,7 @@ export const SELECTOR = {
     return state ? slicedField(input, state.selectedFeatures) : { type: 'vector', sparse: input.sparse };
   },
   transform: ({ input }: VectorContext<unknown>, state: Selection) => sliceSlots(state.selectedFeatures, input.name),
-  findings: ({ input }: VectorContext<unknown>, state: Selection) => [selectionSummary(input, state)],
+  summaryTables: ({ input }: VectorContext<unknown>, state: Selection) => [selectionSummary(input, state)],
 } as const;
 
 export interface TestResults {
