@@ -1,6 +1,6 @@
-// Joins columns into sparse vectors, row by row.
+// Concatenates number and vector columns into a CSR matrix, row by row.
 
-// A part is described by these words.
+// Each input column is described by seven 32-bit words, at these byte offsets.
 const VALUES = 0;
 /** 0 for a column of numbers. */
 const OFFSETS = 4;

@@ -41,7 +41,7 @@ export function countCodes(codes: usize, count: usize, size: usize, out: usize):
   }
 }
 
-/** Writes `table[code]` for each code, from -1 on. Returns whether one of the results is `sentinel`. */
+/** Writes `table[code + 1]` for each code, from -1 on. Returns whether one of the results is `sentinel`. */
 export function lookUp(codes: usize, count: usize, table: usize, sentinel: f64, out: usize): bool {
   let found = 0;
   for (let row: usize = 0; row < count; row++) {

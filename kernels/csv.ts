@@ -12,7 +12,7 @@ const TEXT_AFTER_QUOTE = 3;
 
 let delimiter: u8 = 44;
 let quote: u8 = 34;
-/** The quote itself where quotes are doubled. */
+/** It equals `quote` where a quote is escaped by doubling it. */
 let escapeByte: u8 = 34;
 let isPadded = false;
 let allowsTrailing = false;
@@ -52,7 +52,7 @@ export function configure(
   allowsTrailing = trailing;
 }
 
-/** A bit for each of 16 bytes that is a line break or one of the two marks. */
+/** A bit for each of 16 bytes that is a line break, `first` or `second`. */
 function specials16(at: usize, first: u8, second: u8): i32 {
   const bytes = v128.load(at);
   const breaks = v128.or(i8x16.eq(bytes, i8x16.splat(LINE_FEED)), i8x16.eq(bytes, i8x16.splat(CARRIAGE_RETURN)));
@@ -75,7 +75,7 @@ function separators64(at: usize): u64 {
   return low | (high << 32);
 }
 
-/** The next line break or mark. One stands at the end of the input. */
+/** The next line break, `first` or `second`. A line feed after the input ends the search. */
 function nextSpecial(from: usize, first: u8, second: u8): usize {
   let at = from;
   let found = specials16(at, first, second);
@@ -141,7 +141,7 @@ function skipQuoted(from: usize, end: usize): usize {
   return end;
 }
 
-/** Closes up the escapes, and returns the new end. */
+/** Removes the escape characters in place, and returns the new end. */
 function removeEscapes(start: usize, end: usize): usize {
   let to = start;
   let from = start;
@@ -163,7 +163,7 @@ function startsCell(at: usize, input: usize): bool {
   return before === input || load<u8>(before - 1) === delimiter || isBreak(load<u8>(before - 1));
 }
 
-/** The length of the records that are surely whole. A final carriage return may be half of a line break. */
+/** The length of the complete records. A final carriage return does not end one, as a line feed may follow. */
 export function completeRecordsLength(input: usize, length: usize): usize {
   const end = input + length;
   store<u8>(end, LINE_FEED);
@@ -183,7 +183,7 @@ export function completeRecordsLength(input: usize, length: usize): usize {
   return whole - input;
 }
 
-/** The line feeds and carriage returns, and perhaps a few past the end: no fewer than there are line breaks. */
+/** An upper bound on the line breaks: the count of line feeds and carriage returns, perhaps with a few past the end. */
 export function maxLineBreaks(input: usize, length: usize): i32 {
   let count = 0;
   for (let at = input; at < input + length; at += 16) {

@@ -1,4 +1,4 @@
-// Numbers the distinct byte strings in order of arrival.
+// Dictionary encoding: gives each distinct byte string a code, in order of first appearance.
 
 // An entry of the dictionary: its first 8 bytes with zeros after the end, its length, and its hash.
 const LENGTH = 8;
@@ -36,9 +36,9 @@ function buildTable(table: usize, mask: usize, entries: usize, size: usize): voi
 }
 
 /**
- * Writes each row's code, or -1 for a null and, unless it `insertsNew`, for a new string. The dictionary has
- * `known` strings so far, one after another in `out` with their bounds in `offsets`; returns how many it then has.
- * `entries` needs 16 bytes for each string, and `table` 32 and 4 KB.
+ * Writes each row's code, or -1 for a null and, unless `insertsNew`, for a new string. The dictionary has `known`
+ * strings so far, one after another in `out` with their bounds in `offsets`. Returns its new size. `entries` needs 16
+ * bytes for each string, and `table` 32 bytes for each plus 4 KB.
  */
 export function encodeStrings(
   bytes: usize,

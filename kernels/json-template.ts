@@ -1,4 +1,4 @@
-// Splits the rows of JSON Lines that are spelt like a known one: the same keys in the same order, with simple values.
+// Splits the rows of JSON Lines that match a template: the same keys in the same order, with simple values.
 
 const QUOTE: u8 = 34;
 const BACKSLASH: u8 = 92;

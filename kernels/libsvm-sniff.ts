@@ -1,4 +1,4 @@
-// What must be known of LibSVM text before it is decoded. It looks only at the bytes before each colon.
+// Finds the range of indices in LibSVM text, and whether it has query IDs or several labels, without parsing values.
 // biome-ignore-all lint/correctness/noPrecisionLoss: AssemblyScript keeps all 64 bits of a whole number
 
 const LINE_FEED: u8 = 10;
@@ -71,7 +71,7 @@ function recordIndices(block: usize, colons: u64): void {
   highestIndex = max(highestIndex, <i64>highest);
 }
 
-/** Adds whole lines to the findings. Eight line feeds must stand before them, and 64 after. */
+/** Updates the exported globals from whole lines. Eight line feeds must come before them, and 64 after. */
 export function sniff(start: usize, end: usize): void {
   let at = start;
   while (at < end) {

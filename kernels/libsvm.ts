@@ -1,4 +1,4 @@
-// The bulk of LibSVM text: `index:value` pairs in their usual spelling. Anything else is left to the caller.
+// Parses the `index:value` pairs of LibSVM text that have the usual spelling. Anything else is left to the caller.
 
 const TAB = 9;
 const LINE_FEED = 10;
@@ -24,7 +24,7 @@ const POWERS_OF_TEN = memory.data<f64>([
 const SPLITTER: f64 = 134217729;
 /** Well above the relative error of `divideLong`'s correction. */
 const ERROR_BOUND: f64 = 1e-14;
-/** Stands for a number that this kernel cannot be sure of. Real results are not negative. */
+/** Stands for a number that this kernel cannot round correctly. Real results are not negative. */
 const UNDECIDED: f64 = -1;
 
 let stoppedAt: usize = 0;
@@ -89,8 +89,9 @@ function readExponent(start: usize): i32 {
 }
 
 /**
- * Reads pairs from `start` while they are plain, rising and below `width`, and stores them from `stored` on.
- * Returns the new count. `position()` is then at the first other byte that is no blank. The text ends in a line feed.
+ * Reads pairs from `start` while they have the usual spelling and their indices ascend and stay below `width`. Stores
+ * them from `stored` on, and returns the new count. `position()` is then the first unread byte that is not a blank. The
+ * text must end in a line feed.
  */
 export function readPairs(
   start: usize,

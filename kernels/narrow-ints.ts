@@ -1,4 +1,4 @@
-// Numbers in as few bytes as they need, and back. A width is 1 (unsigned), 2 or 4 bytes.
+// Narrows numbers to as few bytes as they need, and widens them again. A width is 1 (unsigned), 2 or 4 bytes.
 
 function widthFor(magnitudeBits: i32, signBits: i32): i32 {
   if (signBits >= 0 && magnitudeBits < 256) return 1;
@@ -30,7 +30,9 @@ export function widthOfInts(values: usize, count: usize): i32 {
   return widthFor(anyLane(magnitudes), anyLane(signs));
 }
 
-/** Writes the doubles times `scale` as 32-bit values. Returns false if one, be it -0, would not come back the same. */
+/**
+ * Writes the doubles times `scale` as 32-bit integers. Returns false if one, such as -0, cannot be restored exactly.
+ */
 export function doublesToInts(values: usize, count: usize, scale: f64, out: usize): bool {
   const scales = f64x2.splat(scale);
   for (let at: usize = 0; at < count; at += 2) {

@@ -5,7 +5,7 @@ const COLUMNS: usize = 12;
 const ROW_BYTES: usize = 96;
 /** Two rows of 16-bit whole numbers, with each column's two values side by side. */
 const ROW_PAIR_BYTES: usize = 48;
-/** So much of two panels fits the processor's first cache. */
+/** This many bytes of each of two panels fit the processor's L1 cache. */
 const BLOCK_BYTES: usize = 12288;
 
 function addProduct(sum: v128, left: v128, right: v128): v128 {
@@ -237,7 +237,7 @@ export function multiplyInPlace(
   }
 }
 
-/** Replaces the panel `target` by a weighted sum of it and `source`. */
+/** target = targetWeight · target + sourceWeight · source, for one panel. */
 export function axpby(target: usize, targetWeight: f64, source: usize, sourceWeight: f64, rows: usize): void {
   for (let at: usize = 0; at < rows * ROW_BYTES; at += 16) {
     const kept = f64x2.mul(v128.load(target + at), f64x2.splat(targetWeight));

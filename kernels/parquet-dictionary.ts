@@ -1,4 +1,4 @@
-// Dictionary codes for Parquet pages: numbering a column's distinct values, and packing the numbers into bits.
+// Parquet's dictionary encoding: gives a column's distinct values codes, and bit-packs the codes.
 
 const FIRST_TABLE_BITS = 12;
 /** If nearly all of the first so many values are new, the rest are not tried. */
@@ -60,7 +60,7 @@ function encodeByHashing<Word>(
   return <i32>size;
 }
 
-/** For words below `range`, which are their own bucket in the table. */
+/** For values below `range`, which index the table directly. */
 function encodeByDirectLookup(
   values: usize,
   count: usize,

@@ -1,6 +1,6 @@
-// The levels of the commonest nesting: a list in each row, with no null in it.
+// Parquet's repetition and definition levels for the commonest nesting: a list in each row, with no null items.
 
-/** All levels start as the maxLevel, so a level is set by flipping the bits in which it differs. */
+/** All levels start as the maximum, so a level is set by flipping the bits in which it differs from that. */
 function flip(levels: usize, position: usize, width: usize, bits: u32): void {
   const bit = position * width;
   store<u16>(levels + (bit >> 3), u32(load<u16>(levels + (bit >> 3))) ^ (bits << u32(bit & 7)));
@@ -8,7 +8,7 @@ function flip(levels: usize, position: usize, width: usize, bits: u32): void {
 
 /**
  * Sets the repetition level of each row's first entry to 0, and the definition level of each row with no item: its
- * nullLevel less one if it has one, else `emptyLevel`. Returns the number of entries.
+ * entry in `nullLevels` minus one if the row is null, else `emptyLevel`. Returns the number of entries.
  */
 export function addLists(
   offsets: usize,

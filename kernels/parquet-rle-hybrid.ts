@@ -1,4 +1,4 @@
-// Reads Parquet's mix of repeated and bit-packed runs, which holds levels and dictionary codes.
+// Decodes Parquet's RLE/bit-packed hybrid encoding, which holds levels and dictionary codes.
 
 const TRUNCATED: i64 = -1;
 

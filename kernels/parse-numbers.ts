@@ -1,4 +1,4 @@
-// Reads the numbers among the cells of a text format.
+// Parses the cells of a text format that are plain decimal numbers.
 
 const MAX_EXACT_DIGITS: usize = 15;
 const MAX_INT_DIGITS: usize = 9;

@@ -2,7 +2,7 @@
 import { copyNumeral, putAscii, putDigits, putInteger, putShortest } from './parts/numerals';
 import { POWER_TABLE_BYTES } from './parts/shortest';
 
-/** Hands the text from the start of the buffer up to `end` to JavaScript. */
+/** Passes the text from the start of the buffer up to `end` to JavaScript. */
 declare function flush(end: usize): void;
 
 enum Form {
@@ -40,7 +40,7 @@ const COMMA: u8 = 44;
 const MINUS: u8 = 45;
 const OPEN_OBJECT: u8 = 123;
 
-/** Fewer bytes than this are written between two looks at the limit. */
+/** Fewer bytes than this are written between two checks for a full buffer. */
 const RESERVE_BYTES = 256;
 const CACHE_BITS = 13;
 const CACHE_ENTRIES = 1 << CACHE_BITS;
@@ -197,8 +197,8 @@ function putCell(at: usize, column: usize, row: usize): usize {
 }
 
 /**
- * A `mark` of 0 asks for JSON, and any other is CSV's delimiter. `escapeTable` has 8 bytes for each byte: its spelling
- * within quotes, and last the length of that. `scratch` has `scratchBytes`.
+ * `mark` is CSV's delimiter, or 0 for JSON. `escapeTable` has 8 bytes for each byte value: how it is written inside
+ * quotes, and in the last the length of that. `scratch` has `scratchBytes`.
  */
 export function configure(mark: u8, escapeTable: usize, scratch: usize): void {
   isJson = mark === 0;

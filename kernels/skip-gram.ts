@@ -1,7 +1,9 @@
 // Skip-gram with hierarchical softmax, in shards that each change their own copies of the rows that they meet.
 // The table has a row for each word, and after those a row for each inner node of the Huffman tree.
 
-/** A shard starts with the path of the word at hand: its rows, its signs, and the steps of two words along it. */
+/**
+ * A shard's memory starts with the current word's path: its nodes, their signs, and two context words' gradient steps.
+ */
 const PATH_ROWS: usize = 0;
 const PATH_SIGNS: usize = 512;
 const FIRST_STEPS: usize = 1024;
@@ -11,9 +13,9 @@ const ZERO_ROW: usize = 2048;
 /** Marks a row that is yet to be copied. */
 const NEEDS_COPY = 1;
 const SENTENCE_END = -1;
-/** As in Spark, a node that is this sure of its answer is left alone. */
+/** As in Spark, a node whose score is beyond this is not updated. */
 const MAX_EXP: f32 = 6;
-/** A change that all shards agree on is made this many times. From 2 on, a row would swing and never rest. */
+/** An update that all shards agree on is applied this many times over. At 2 or more, a row would oscillate. */
 const MAX_OVERSHOOT: f32 = 1.75;
 
 let table: usize = 0;
@@ -93,7 +95,9 @@ function copyMarkedRows(shard: usize): void {
   }
 }
 
-/** Lists the nodes above the word, and then the row of zeros to fill a last group. Returns 4 times their count. */
+/**
+ * Lists the nodes above the word, padded with the row of zeros. Returns the list's length in bytes, without padding.
+ */
 function tracePath(shard: usize, word: usize): usize {
   let end: usize = 0;
   for (let link = linkOf(word); link !== 0; end += 4) {
@@ -249,9 +253,9 @@ function sumOfLanes(lanes: v128): f32 {
 }
 
 /**
- * Adds the shards' changes to a row. Changes in unrelated directions, as to a rare row, count in full. Where each shard
- * has made the same correction, their sum would overshoot, so it shrinks toward the size of one.
- * `copies` lists the addresses of the copies up to `end`. The first copy is used up.
+ * Adds the shards' updates to a row. Updates in unrelated directions, as to a rare word, count in full. Where all
+ * shards made the same update their sum would overshoot, so it is scaled down. `copies` lists the addresses of the
+ * shards' copies up to `end`. The first copy is overwritten.
  */
 function mergeCopies(target: usize, copies: usize, end: usize): void {
   const bytes = rowBytes;

@@ -119,7 +119,7 @@ export function buildWordTable(bytes: usize, starts: usize, ends: usize, count: 
   }
 }
 
-/** Says of each token whether it is listed. It is unsure of a long match, and of letter case beyond ASCII. */
+/** Writes whether each token is in the table. A long match is UNDECIDED, and with `foldsCase` so is non-ASCII text. */
 export function classifyTokens(
   bytes: usize,
   starts: usize,
@@ -142,7 +142,7 @@ export function classifyTokens(
   }
 }
 
-/** Writes the ranges of the tokens that are kept, mends the offsets, and returns their count. */
+/** Writes the ranges of the tokens that are NOT_LISTED, updates the offsets in place, and returns their count. */
 export function filterTokens(
   classes: usize,
   offsets: usize,
@@ -229,9 +229,9 @@ function pairWithRows(offsets: usize, rows: usize, slots: usize, pairs: usize, r
 }
 
 /**
- * Turns each row's slots into its distinct slots, rising, and their counts, and mends the offsets. The whole batch is
- * sorted by slot and then dealt out to the rows, which is quicker than sorting each. Returns the count of values.
- * `scratch` has 16 bytes for each token, 4 for each row, and 8 KB.
+ * Turns each row's slots into its distinct slots, ascending, and their counts, and updates the offsets in place. One
+ * radix sort of the whole batch is faster than sorting each row. Returns the count of stored values. `scratch` has 16
+ * bytes for each token, 4 for each row, and 8 KB.
  */
 export function countSlots(offsets: usize, rows: usize, slots: usize, size: u32, counts: usize, scratch: usize): usize {
   const tokens = load<usize>(offsets + 4 * rows);

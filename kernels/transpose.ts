@@ -1,6 +1,6 @@
-// Between number columns and the rows of vectors.
+// Transposes matrices of doubles between column-major and row-major order.
 
-/** So many doubles fill a line of the cache. Taking them together uses each line while it is at hand. */
+/** This many doubles fill a cache line, so working in bands of this width uses each line fully. */
 const BAND: usize = 8;
 
 /** `columns` holds the address of each column's values. */

@@ -34,8 +34,8 @@ function pack<Cell>(
 }
 
 /**
- * Spreads sparse rows of `size` slots over `cellBytes` of panels, with one more slot that holds 1. `positions` holds each
- * slot's cell in the first row. Rows that go `interleave` in twos are 16-bit whole numbers, and else they are doubles.
+ * Packs sparse rows of `size` columns into `cellBytes` of panels, with one more column of ones. `positions` holds each
+ * column's cell in the first row. With an `interleave` of 2 the cells are 16-bit integers, and otherwise doubles.
  */
 export function packPanels(
   offsets: usize,
@@ -53,7 +53,7 @@ export function packPanels(
   else pack<f64>(offsets, indices, values, rows, positions, size, interleave, cells);
 }
 
-/** Adds to a triangle another one, unless that is 0, and then `weight` times v vᵀ. */
+/** Adds `other`, unless its address is 0, and then `weight` times v vᵀ, to a packed triangle. */
 export function addToTriangle(triangle: usize, other: usize, weight: f64, vector: usize, length: usize): void {
   let at: usize = 0;
   for (let first: usize = 0; first < length; first += COLUMNS) {

@@ -1,4 +1,4 @@
-// Numbers as text. Each function writes at `at` and returns the end, and may spoil the bytes up to 64 after `at`.
+// Prints numbers. Each function writes at `at` and returns the end, and may overwrite up to 64 bytes after `at`.
 import { decimalExponent, shortestDigits } from './shortest';
 
 const MINUS: u8 = 45;
@@ -54,7 +54,7 @@ export function putInteger(at: usize, value: i64): usize {
   return putDigits(at + usize(value < 0), u64(value < 0 ? -value : value));
 }
 
-/** Makes way for a point among the digits that end at `end`. */
+/** Inserts a decimal point at `at`, among the digits that end at `end`. */
 function insertPoint(at: usize, end: usize): usize {
   copyNumeral(at + 1, at);
   store<u8>(at, POINT);

@@ -1,7 +1,8 @@
-// Upper tails, worked out directly: one minus the lower tail would be zero for anything below 1e-16.
+// Survival functions (p-values) of the χ² and F distributions. They are computed directly, since one minus the CDF
+// would be zero for anything below 1e-16.
 import cephes from 'cephes';
 
-/** The functions serve once this has settled. */
+/** Await this before calling the functions below. */
 export const distributionsLoaded: Promise<unknown> = cephes.compiled;
 
 /** Cephes throws where the answer is below the smallest double. */
@@ -14,13 +15,13 @@ function zeroOnUnderflow(compute: () => number): number {
   }
 }
 
-/** The chance that a chi-squared variable is above `score`. */
+/** The probability that a chi-squared variable exceeds `score`. */
 export function chiSquaredTail(score: number, freedom: number): number {
   if (score <= 0) return 1;
   return zeroOnUnderflow(() => cephes.igamc(freedom / 2, score / 2));
 }
 
-/** The chance that an F variable is above `score`. */
+/** The probability that an F variable exceeds `score`. */
 export function fTail(score: number, upperFreedom: number, lowerFreedom: number): number {
   if (Number.isNaN(score)) return score;
   if (score <= 0) return 1;

@@ -1,4 +1,4 @@
-// The discrete Fourier transform of any length. Complex numbers lie as pairs: the real part, then the imaginary.
+// The discrete Fourier transform of any length. Complex numbers are interleaved: the real part, then the imaginary.
 import FFT from 'fft.js';
 
 /** Transforms `data` in place. */
@@ -29,7 +29,7 @@ function bluesteinFourier(length: number): FourierTransform {
   const chirp = new Float64Array(2 * length);
   const work = new Float64Array(2 * padded);
   for (let k = 0; k < length; k++) {
-    // Taking whole turns off first keeps the angle accurate.
+    // Reducing modulo 2π first keeps the angle accurate.
     const angle = (Math.PI * ((k * k) % (2 * length))) / length;
     chirp[2 * k] = Math.cos(angle);
     chirp[2 * k + 1] = -Math.sin(angle);

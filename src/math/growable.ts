@@ -1,3 +1,5 @@
+// Growing and copying typed arrays.
+
 export type NumberArray = Uint8Array | Int32Array | Float32Array | Float64Array;
 
 /** The array itself if it can hold `needed` items, or else a longer copy. */
@@ -7,6 +9,11 @@ export function withCapacity<T extends NumberArray>(array: T, needed: number): T
   const longer = new Kind(Math.max(needed, array.length * 2));
   longer.set(array);
   return longer;
+}
+
+/** The first `length` items. It avoids `subarray` if it can, which is slow for a small array. */
+export function prefixOf<T extends NumberArray>(array: T, length: number): T {
+  return length === array.length ? array : (array.subarray(0, length) as T);
 }
 
 /** Above this many bytes the built-in copy beats a loop, despite the view that it needs. */

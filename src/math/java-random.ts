@@ -1,4 +1,5 @@
-// The sequence of `java.util.Random`: a linear congruence on 48 bits, worked on two halves that doubles hold exactly.
+// The sequence of `java.util.Random`. Its 48-bit state is held as two 24-bit halves, whose products are exact in
+// doubles.
 
 const HALF = 2 ** 24;
 const MULTIPLIER = 0x5deece66d;
@@ -31,7 +32,7 @@ export class JavaRandom {
     return (this.nextBits(26) * 2 ** 27 + this.nextBits(27)) / 2 ** 53;
   }
 
-  /** By the polar method, which gives two at a time. */
+  /** By Marsaglia's polar method, which gives two values at a time. */
   nextGaussian(): number {
     const spare = this.spareGaussian;
     this.spareGaussian = undefined;

@@ -1,4 +1,4 @@
-// MurmurHash3 (x86, 32 bits) of byte ranges and of numbers, with no array made for a key.
+// MurmurHash3 (x86, 32 bits) of byte ranges and of numbers, without allocating.
 
 /** The seed of all of Spark's feature hashing. */
 export const SPARK_SEED = 42;
@@ -50,7 +50,7 @@ export function murmur3Long(low: number, high: number, seed: number): number {
   return fmix(mixH1(mixH1(seed, low), high), 8);
 }
 
-/** The slot of a hash among `size`, never negative. */
+/** The hash modulo `size`, never negative. */
 export function slotOfHash(hash: number, size: number): number {
   if ((size & (size - 1)) === 0) return hash & (size - 1);
   const remainder = (hash % size) | 0;

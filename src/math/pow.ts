@@ -17,13 +17,13 @@ const TWO_THIRDS_LOG2_E = { whole: 0.9617966939259756, head: 0.9617967009544373,
 const LOG2_E = { head: 1.4426950216293335, tail: 1.9259629911266175e-8 };
 const LN_2 = { head: 0.6931471824645996, tail: -1.904654299957768e-9 };
 
-/** Of the series of (3/2) ln((1 + s) / (1 - s)) past its second term, in s². */
+/** The series of (3/2) ln((1 + s) / (1 - s)) after its second term, as a polynomial in z = s². */
 function logSeries(z: number): number {
   const last = 0.272728123808534 + z * (0.23066074577556175 + z * 0.20697501780033842);
   return 0.5999999999999946 + z * (0.4285714285785502 + z * (0.33333332981837743 + z * last));
 }
 
-/** Of the series of r (e^r + 1) / (e^r - 1) past its first term, in r². */
+/** The series of r (e^r + 1) / (e^r - 1) after its first term, as a polynomial in z = r². */
 function expSeries(z: number): number {
   const last = 6.613756321437934e-5 + z * (-1.6533902205465252e-6 + z * 4.1381367970572385e-8);
   return 0.16666666666666602 + z * (-2.7777777777015593e-3 + z * last);

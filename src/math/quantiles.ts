@@ -1,7 +1,7 @@
-// A mergeable, deterministic summary of how values are distributed, of bounded size.
+// A quantile sketch: a mergeable, deterministic summary of a distribution, of bounded size.
 import { ValueCounter } from './value-counts.ts';
 
-/** Distinct values in rising order. Each weight counts the value and those that were rounded up to it. */
+/** Distinct values in ascending order. A weight counts the value and any smaller ones that were merged into it. */
 export interface WeightedValues {
   readonly values: Float64Array;
   readonly weights: Float64Array;
@@ -9,11 +9,11 @@ export interface WeightedValues {
 
 export const NO_WEIGHTED_VALUES: WeightedValues = { values: new Float64Array(0), weights: new Float64Array(0) };
 
-/** Counting beats sorting while values repeat this often. */
+/** Hashing is faster than sorting while each value occurs this many times on average. */
 const MIN_REPEATS = 4;
 const MIN_VALUES_TO_HASH = 64;
 
-/** Gives up, with nothing, once too many values are distinct. */
+/** Undefined once too many values are distinct. */
 function countByHashing(values: Float64Array): WeightedValues | undefined {
   const counter = new ValueCounter();
   const maxDistinct = values.length / MIN_REPEATS;
@@ -25,7 +25,7 @@ function countByHashing(values: Float64Array): WeightedValues | undefined {
   return { values: distinct, weights: distinct.map((value) => counts[counter.find(0, value)]) };
 }
 
-/** The exact tally. `values` must hold no NaN, and are used up. */
+/** The distinct values and their exact counts. `values` must hold no NaN, and may be overwritten. */
 export function countDistinct(values: Float64Array): WeightedValues {
   return (values.length >= MIN_VALUES_TO_HASH && countByHashing(values)) || countBySorting(values);
 }
@@ -82,15 +82,15 @@ function compress(summary: WeightedValues, capacity: number): WeightedValues {
   return { values: values.subarray(0, kept), weights: weights.subarray(0, kept) };
 }
 
-/** A value is thinned once on each level, and 2^32 parts are never reached. */
+/** A value is compressed once on each level, and 32 levels hold 2^32 batches. */
 const MAX_LEVELS = 32;
 
-/** Merges tallies as a binary counter adds, so that a value is thinned only log2(parts) times. */
+/** Merges summaries of equal level, like carries in a binary counter, so a value is compressed log2(batches) times. */
 export class QuantileSketch {
   private readonly levels: (WeightedValues | undefined)[] = [];
   private readonly capacity: number;
 
-  /** With a `relativeError` of 0 nothing is thinned, and memory follows the count of distinct values. */
+  /** With a `relativeError` of 0 nothing is compressed, and memory grows with the number of distinct values. */
   constructor(relativeError: number) {
     this.capacity = MAX_LEVELS / relativeError;
   }
@@ -113,7 +113,10 @@ export class QuantileSketch {
   }
 }
 
-/** For each of the rising `fractions`, the value of rank ceil(fraction * count), as in Spark. The tally must not be empty. */
+/**
+ * For each of the ascending `fractions`, the value of rank ceil(fraction * count), as in Spark. The summary must not be
+ * empty.
+ */
 export function quantilesOf(summary: WeightedValues, fractions: readonly number[]): number[] {
   const total = totalWeight(summary);
   let at = 0;

@@ -1,4 +1,6 @@
-/** Quick random numbers that depend on the seed alone, for where they need not be Spark's: a scrambled counter. */
+// A counter-based random number generator, for draws that need not match Spark's.
+
+/** Its sequence depends on the seed alone. */
 export class SeededRandom {
   private counter: number;
 
@@ -6,13 +8,13 @@ export class SeededRandom {
     this.counter = mix32(Number(BigInt.asIntN(32, seed)) ^ mix32(Number(BigInt.asIntN(32, seed >> 32n))));
   }
 
-  /** 32 bits, without a sign. */
+  /** A uniform unsigned 32-bit integer. */
   nextUint32(): number {
     this.counter = (this.counter + GOLDEN_STEP) | 0;
     return mix32(this.counter) >>> 0;
   }
 
-  /** From 0 up to 1. */
+  /** Uniform in [0, 1). */
   nextDouble(): number {
     return this.nextUint32() / 2 ** 32;
   }

@@ -1,3 +1,5 @@
+// Sorting a range of a typed array in place.
+
 /** Up to this many items, shifting them in place beats the built-in sort and the view that it needs. */
 const MAX_INSERTION_SORT_LENGTH = 48;
 

@@ -1,6 +1,7 @@
+// A hash table that counts pairs of a slot and a value.
 import { withCapacity } from './growable.ts';
 
-/** Distinct pairs of a slot and a value, in order of arrival, and how often each came. */
+/** Distinct pairs of a slot and a value, in order of first appearance, and the count of each. */
 export interface CountedValues {
   readonly slots: Int32Array;
   readonly values: Float64Array;
@@ -25,7 +26,7 @@ export class ValueCounter {
   private slots = new Int32Array(16);
   private values = new Float64Array(16);
   private counts = new Float64Array(16);
-  /** Open addressing: an entry's number plus one, or 0 for a free place. */
+  /** Open addressing: an entry's number plus one, or 0 for an empty bucket. */
   private buckets = new Int32Array(64);
 
   /** The number of the pair's entry, which is `size - 1` if it is new. -0 counts as 0. */
@@ -54,7 +55,9 @@ export class ValueCounter {
     }
   }
 
-  /** Reads what the look-ups will need. In short loops the processor waits for many reads at once, not one by one. */
+  /**
+   * Loads into the cache what the next look-ups need. In these short loops the processor overlaps many cache misses.
+   */
   private prefetch(pairSlots: Int32Array, pairValues: Float64Array, first: number, last: number): void {
     const { buckets, slots, values, counts } = this;
     const count = last - first;

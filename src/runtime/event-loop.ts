@@ -1,11 +1,11 @@
-// Signals are heard, and native buffers are freed, only in the event loop. So long work returns to it now and then.
+// Cooperative yielding. Signals are handled and native buffers freed only by the event loop, so long work yields to it.
 const MAX_BUSY_MS = 50;
 
 export function yieldToEventLoop(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
 
-/** For work whose steps are too short to return after each. */
+/** Tells a loop of short steps when it has blocked the event loop long enough to yield. */
 export class YieldTimer {
   private lastYield = performance.now();
 

@@ -1,3 +1,5 @@
+// A concurrent map over an async iterable that keeps the input's order.
+
 type Settled<T> = { readonly value: T } | { readonly error: unknown };
 
 /** Never rejects, so it can wait in a queue without being reported as unhandled. */

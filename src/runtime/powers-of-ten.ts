@@ -1,3 +1,5 @@
+// The table entries that the Schubfach algorithm needs to print a double, computed on demand.
+
 const KEPT_BITS = 128;
 
 /** The leading 128 bits of 10 to the given power, rounded up, as their low and their high half. */

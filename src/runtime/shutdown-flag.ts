@@ -2,7 +2,7 @@
 
 const IS_STOPPING = 0;
 const IS_WORKING = 1;
-/** For a task that never ends. */
+/** The time after which a task that has not ended is no longer waited for. */
 const MAX_WAIT_MS = 30_000;
 
 /** Shared by a worker and the main thread. */
@@ -12,7 +12,7 @@ export function createShutdownFlag(): ShutdownFlag {
   return new Int32Array(new SharedArrayBuffer(8));
 }
 
-/** On the worker: does the work, unless the gate was closed. */
+/** On the worker: does the work, unless a shutdown was requested. */
 export async function unlessShuttingDown(flag: ShutdownFlag, work: () => Promise<void>): Promise<void> {
   Atomics.store(flag, IS_WORKING, 1);
   try {
@@ -27,7 +27,7 @@ export function requestShutdown(flag: ShutdownFlag): void {
   Atomics.store(flag, IS_STOPPING, 1);
 }
 
-/** Blocks, as it must also serve while the process exits. */
+/** Waits for the worker's current task. It blocks, so that it can be called while the process exits. */
 export function awaitLastTask(flag: ShutdownFlag): void {
   Atomics.wait(flag, IS_WORKING, 1, MAX_WAIT_MS);
 }

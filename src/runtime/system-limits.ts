@@ -13,7 +13,7 @@ const ADDRESS_BYTES_PER_THREAD = 1024 * MEGABYTE;
 /** Each WebAssembly memory reserves this share of the address space, as bin/relaunch.js sets, and at most 4 GB. */
 const WASM_MEMORY_SHARE = 1 / 16;
 const MAX_WASM_BYTES = 4096 * MEGABYTE;
-/** Those of the libraries, and those that were outgrown and await collection, count too. */
+/** How many WebAssembly memories to expect, counting the libraries' and outgrown ones that await garbage collection. */
 const WASM_MEMORIES = { main: 4, perThread: 3 };
 
 /** Infinity where there is no limit. */

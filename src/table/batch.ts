@@ -1,3 +1,4 @@
+// A batch: consecutive rows of a table as columns, like Arrow's record batch.
 import type { Column } from './columns.ts';
 import { gather, take } from './take.ts';
 
@@ -7,7 +8,7 @@ export interface Batch {
   readonly columns: ReadonlyMap<string, Column>;
   /** Each row's position among the rows of its chunk of input; null while no row was dropped or moved. */
   readonly origins: Int32Array | null;
-  /** By origin, the line within the chunk where a row starts; null if each row is one line. */
+  /** The line within the chunk where each input row starts, indexed by origin; null if each row is one line. */
   readonly lines: Int32Array | null;
 }
 

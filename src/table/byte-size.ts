@@ -1,4 +1,4 @@
-// About how many bytes rows take once each holds its own copy of its text and lists.
+// Estimates the memory that rows take once each has its own copy of its text and lists.
 import type { Batch } from './batch.ts';
 import type { Column } from './columns.ts';
 

@@ -1,4 +1,5 @@
-// A column as another type, for `--types` and for files that differ. A RowError's message follows the column's name.
+// Casts a column to another type, for `--types` and for files whose types differ. The caller puts the column's name
+// before a RowError's message.
 import { quote, RowError } from '../errors.ts';
 import { asNumbers, type Column, isNull, type ListColumn, listColumn, numberColumn } from './columns.ts';
 import { labelText } from './labels.ts';
@@ -20,7 +21,7 @@ const BOOLEAN_WORDS = new Map([
   ['0', false],
 ]);
 
-/** One row's value in the new type; nothing if it does not fit. */
+/** One row's value in the new type; undefined if it does not fit. */
 type Converter = (row: number) => Value | undefined;
 
 export function canCast(from: DataType, to: DataType): boolean {
@@ -84,7 +85,7 @@ function converterOf(column: Column, from: DataType, to: DataType, mayRound: boo
     BigInt(values[row]) % MICROS_PER_DAY === 0n ? Number(BigInt(values[row]) / MICROS_PER_DAY) : undefined;
 }
 
-/** The usual casts, which need no look at single values. */
+/** The common casts, which need not convert value by value. */
 function fastCast(column: Column, to: DataType): Column | undefined {
   if (column.kind === 'text' || column.kind === 'coded') {
     if (to === 'string') return column;

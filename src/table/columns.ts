@@ -1,3 +1,5 @@
+// The column types: typed arrays with a null mask, much as in Arrow.
+
 /**
  * Columns are plain data in typed arrays, and are never changed once made, so they can share their arrays.
  * `nulls` holds 1 for a null row, and is itself null when there is none.
@@ -29,7 +31,7 @@ export interface TextColumn extends ColumnBase {
   readonly ends: Int32Array;
 }
 
-/** A `string` column as positions in a dictionary of distinct values, not all of them used. A null row holds -1. */
+/** A dictionary-encoded `string` column. Some entries may be unused. A null row has the code -1. */
 export interface DictionaryColumn extends ColumnBase {
   readonly kind: 'coded';
   readonly codes: Int32Array;
@@ -43,7 +45,10 @@ export interface ListColumn<Items extends Column = Column> extends ColumnBase {
   readonly items: Items;
 }
 
-/** Row r stores the values from `offsets[r]` up to `offsets[r + 1]`. The first offset is 0; a null row is empty. */
+/**
+ * Vectors as a CSR matrix. Row r stores the values from `offsets[r]` up to `offsets[r + 1]`. The first offset is 0; a
+ * null row is empty.
+ */
 export interface VectorColumn extends ColumnBase {
   readonly kind: 'vector';
   /** The size of the first row that is not null. */
@@ -51,7 +56,7 @@ export interface VectorColumn extends ColumnBase {
   /** Each row's size, only if they differ. */
   readonly sizes: Int32Array | null;
   readonly offsets: Int32Array;
-  /** The slot of each value, rising within a row; null if every row is dense. A stored value may be zero. */
+  /** The slot of each value, ascending within a row; null if every row is dense. A stored value may be zero. */
   readonly indices: Int32Array | null;
   readonly values: Float64Array;
   /** For a dense vector made of number columns: 1 for each value that was null, which a fit must leave out. */
@@ -89,8 +94,11 @@ export function isNull(column: Column, row: number): boolean {
   return column.nulls !== null && column.nulls[row] === 1;
 }
 
-/** A Buffer's search is fifty times as quick as a typed array's. */
+/** A Buffer searches fifty times as fast as a typed array, but for a mask up to this length making one costs more. */
+const MAX_SHORT_MASK = 64;
+
 function firstMark(mask: Uint8Array): number {
+  if (mask.length <= MAX_SHORT_MASK) return mask.indexOf(1);
   return Buffer.from(mask.buffer, mask.byteOffset, mask.length).indexOf(1);
 }
 

@@ -1,4 +1,4 @@
-// Columns of one type, one after another.
+// Concatenates columns of one type.
 import {
   type Column,
   type ListColumn,
@@ -94,7 +94,7 @@ function concatValues(chunks: readonly Column[]): Column {
   }
 }
 
-/** There is at least one piece, and a list has no items past its last row. Coded text comes out plain. */
+/** There must be at least one chunk, and no list items past the last row. Dictionary columns come out as plain text. */
 export function concatColumns(chunks: readonly Column[]): Column {
   const joined = concatValues(chunks);
   const raws = chunks.flatMap(({ raw }) => raw ?? []);

@@ -1,3 +1,4 @@
+// A hash table from byte strings to codes, and conversion to dictionary-encoded columns.
 import { copyBytes, withCapacity } from '../math/growable.ts';
 import { dictionaryEncode } from './bulk-dictionary.ts';
 import { type Column, type DictionaryColumn, type ListColumn, type TextColumn, textColumn } from './columns.ts';
@@ -12,12 +13,14 @@ function hashBytes(bytes: Uint8Array, start: number, end: number): number {
   return hash ^ (hash >>> 15);
 }
 
-/** Numbers distinct byte strings from 0, in order of arrival, without making a JavaScript string of any. */
+/**
+ * Gives distinct byte strings codes from 0, in order of first appearance, without decoding them to JavaScript strings.
+ */
 export class Dictionary {
   size = 0;
   private bytes = new Uint8Array(1024);
   private offsets = new Int32Array(256);
-  /** Open addressing, in pairs: an entry's code plus one (0 for a free place), then its hash. */
+  /** Open addressing, two numbers a bucket: an entry's code plus one (0 if the bucket is empty), then its hash. */
   private buckets = new Int32Array(2 * 1024);
 
   /** Where a string repeats, its first position is its code. */
@@ -95,14 +98,14 @@ export class Dictionary {
   }
 }
 
-/** A text or coded column as codes, which are those that a Dictionary would give. */
+/** A text column, dictionary-encoded in order of first appearance. A dictionary column is returned as it is. */
 export function asDictionaryColumn(column: Column): DictionaryColumn {
   if (column.kind === 'coded') return column;
   const { length, nulls, raw } = column;
   return { kind: 'coded', length, nulls, ...dictionaryEncode(asText(column)), raw };
 }
 
-/** A list of strings, with its items as codes. */
+/** A list of strings, with its items dictionary-encoded. */
 export function withDictionaryItems(list: ListColumn): ListColumn<DictionaryColumn> {
   return { ...list, items: asDictionaryColumn(list.items) };
 }

@@ -1,4 +1,4 @@
-// Values as the strings that Spark casts them to, which is what makes a label.
+// Labels: values as the strings that Spark casts them to before StringIndexer sees them.
 import { asNumbers, type Column, type DictionaryColumn, isNull, type TextColumn } from './columns.ts';
 import { asDictionaryColumn } from './dictionary.ts';
 import { NumberForm, NumberParser, parseLong } from './parse-number.ts';
@@ -37,13 +37,16 @@ export function labelText(value: number | bigint, type: DataType): string {
   return type !== 'double' && Number.isSafeInteger(value) ? String(value) : javaDoubleText(value);
 }
 
-/** A date is the timestamp of its midnight. */
+/** A timestamp at midnight is labelled as a date if `type` is date. */
 function timeLabel(micros: bigint, type: DataType): string {
   const isDate = type === 'date' && micros % MICROS_PER_DAY === 0n;
   return isDate ? formatDate(Number(micros / MICROS_PER_DAY)) : sparkTimestampText(micros);
 }
 
-/** The value may be of another type than `type`. One that `type` cannot hold gets a label that none of its values has. */
+/**
+ * The label of a value as a column of `type` would have it. A value that `type` cannot hold matches no label of that
+ * type.
+ */
 function labelAs(value: number | bigint, type: DataType): string {
   if (type === 'date' && typeof value === 'bigint') return timeLabel(value, type);
   if (type === 'timestamp' && typeof value === 'number') return timeLabel(BigInt(value) * MICROS_PER_DAY, type);
@@ -52,7 +55,7 @@ function labelAs(value: number | bigint, type: DataType): string {
   return labelText(number, number === 0 || number === 1 ? type : 'double');
 }
 
-/** Text that spells no value of `type` is its own label. */
+/** Text that does not parse as `type` is its own label. */
 function textLabelAs(text: TextColumn, row: number, type: DataType, parser: NumberParser): string {
   const [start, end] = [text.starts[row], text.ends[row]];
   const spelling = stringAt(text, row);
@@ -77,7 +80,7 @@ function canonicalLabels(column: DictionaryColumn, type: DataType): DictionaryCo
   return { ...column, codes, dictionary: merged.dictionary };
 }
 
-/** Any column of single values as labels, spelt as for `type`. */
+/** A column of scalars as labels, formatted as for `type`. */
 export function asLabels(column: Column, type: DataType): DictionaryColumn {
   if (column.kind !== 'number' && column.kind !== 'long') {
     return type === 'string' ? asDictionaryColumn(column) : canonicalLabels(asDictionaryColumn(column), type);

@@ -1,6 +1,7 @@
+// Errors inside list columns.
 import { RowError } from '../errors.ts';
 
-/** Gives a RowError about a list's item the row that holds it. */
+/** Runs work on a list column's items, and maps the item position in any RowError to the row that holds the item. */
 export function withListRowErrors<Result>(offsets: Int32Array, work: () => Result): Result {
   try {
     return work();

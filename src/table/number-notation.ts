@@ -21,7 +21,7 @@ export function notationWithMark(decimal: DecimalMark): NumberNotation {
   return decimal === 'comma' ? 'comma' : 'grouped';
 }
 
-/** The number in plain notation, or nothing if it is not one in this notation. */
+/** The number in plain notation, or undefined if the text is not a number in this notation. */
 export function plainNumber(text: string, notation: NumberNotation | undefined): string | undefined {
   if (notation === 'grouped') return COMMA_GROUPS.test(text) ? text.replaceAll(',', '') : undefined;
   if (notation !== 'comma' || !DECIMAL_COMMA.test(text)) return undefined;
@@ -67,7 +67,7 @@ export function splitFormattedNumber(text: string): FormattedNumber | undefined 
   };
 }
 
-/** Nothing if the digits are no number in this notation. With no notation, only a decimal point is understood. */
+/** Undefined if the digits are not a number in this notation. With no notation, only a decimal point is understood. */
 export function formattedValue(number: FormattedNumber, notation: NumberNotation | undefined): number | undefined {
   const { digits, isNegative, isPercent } = number;
   const isPlain = notation !== 'comma' && DECIMAL_POINT.test(digits);

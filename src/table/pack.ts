@@ -1,4 +1,4 @@
-// A batch as one block of bytes, to keep for a later pass. The form is private to a run.
+// Serializes a batch to one block of bytes, for the batch cache. The format is private to a run.
 
 import type { NarrowInts } from '../runtime/kernels/narrow-ints.ts';
 import { narrowDoubles, narrowInts, widenToDoubles, widenToInts } from '../runtime/kernels/narrow-ints.ts';
@@ -10,7 +10,7 @@ const ARRAYS = { Uint8Array, Int16Array, Int32Array, Float64Array, BigInt64Array
 type ArrayName = keyof typeof ARRAYS;
 type TypedArray = InstanceType<(typeof ARRAYS)[ArrayName]>;
 
-/** Stands for an array in the JSON that leads the block. */
+/** Replaces an array in the block's JSON header. */
 type Stored = [storedAs: ArrayName, restoreAs: ArrayName, offset: number, length: number, scale: number];
 type Members = Record<string, unknown>;
 
@@ -48,7 +48,7 @@ function narrowed(array: TypedArray): { content: TypedArray; scale: number } {
   return { content: array, scale: 1 };
 }
 
-/** Text that is a small part of its bytes, such as one column of a CSV chunk, is cut loose from them. */
+/** Text that uses a small part of its bytes, such as one column of a CSV chunk, is compacted first. */
 function trimmed(column: TextColumn): TextColumn {
   const isMostOfItsBytes = textByteCount(column) * 2 > column.bytes.length;
   return isMostOfItsBytes ? column : { ...compactText(column), raw: column.raw };
@@ -68,7 +68,7 @@ function describe(value: unknown, store: (array: TypedArray) => Stored): unknown
   return described;
 }
 
-/** Undoes `describe`, using up the description. */
+/** Undoes `describe`, and overwrites the description as it goes. */
 function restore(value: unknown, load: (stored: Stored) => TypedArray): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return load(value as Stored);

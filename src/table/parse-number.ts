@@ -1,11 +1,11 @@
-// Numbers, straight from bytes. Results equal `Number(text)`, which the tests hold them to.
+// Parses numbers from UTF-8 bytes, without making strings. The results equal `Number(text)`.
 import { asBuffer } from './text.ts';
 
 /** How a number was spelt. */
 export const NumberForm = {
   None: 0,
   Integer: 1,
-  /** Whole, but with more digits than a double is sure to hold. */
+  /** An integer with more digits than a double is sure to hold. */
   LongInteger: 2,
   Decimal: 3,
   NotFinite: 4,
@@ -105,7 +105,7 @@ function isExponent(bytes: Uint8Array, start: number, end: number): boolean {
   return first < end;
 }
 
-/** Digits that `NumberParser` found to be `LongInteger`, or nothing if they are beyond 64 bits. */
+/** Parses digits that `NumberParser` found to be a `LongInteger`. Undefined if they do not fit 64 bits. */
 export function parseLong(bytes: Uint8Array, start: number, end: number): bigint | undefined {
   if (end - start > 64) return undefined;
   const value = BigInt(asciiAt(bytes, start, end));

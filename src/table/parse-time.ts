@@ -1,4 +1,4 @@
-// ISO 8601 dates and times, straight from bytes.
+// Parses ISO 8601 dates and timestamps from UTF-8 bytes.
 import { daysFromCivil } from './time.ts';
 
 const DATE_LENGTH = 10;
@@ -24,7 +24,7 @@ export function parseDate(bytes: Uint8Array, start: number, end: number): number
   return daysFromCivil(digitsAt(bytes, start, 4), digitsAt(bytes, start + 5, 2), digitsAt(bytes, start + 8, 2));
 }
 
-/** Nothing, `Z`, `+01`, `+0100` or `+01:00` as seconds east of UTC, or NaN. */
+/** An offset (empty, `Z`, `+01`, `+0100` or `+01:00`) as seconds east of UTC, or NaN. */
 function parseZone(bytes: Uint8Array, start: number, end: number): number {
   const length = end - start;
   if (length === 0 || (length === 1 && bytes[start] === LETTER_Z)) return 0;

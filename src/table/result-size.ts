@@ -1,7 +1,7 @@
-// How a stage whose result may be far larger than its batch asks for a shorter batch.
+// How a stage whose result may be far larger than its input asks for a smaller batch.
 import { type Batch, originOf } from './batch.ts';
 
-/** The engine starts the batch again in slices. The sizes depend on the data alone, so the threads change nothing. */
+/** The engine then retries the batch in slices. Their sizes depend on the data alone, not on the number of threads. */
 export class ResultTooLargeError extends Error {
   /** `excess` is about how many times too large the result is. */
   constructor(readonly excess: number) {

@@ -1,3 +1,4 @@
+// Schemas: the name, type and metadata of each column.
 import { quote, suggest, UsageError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 
@@ -17,14 +18,17 @@ export interface Categories {
 }
 
 export interface Slot {
-  /** The most telling name that is known. */
+  /** The most descriptive name that is known. */
   readonly name?: string;
   /** Spark's name for the slot, where it has one. It differs from `name` only where Spark just numbers the slot. */
   readonly sparkName?: string;
   readonly categories?: Categories;
 }
 
-/** An array serves. Stages compute slots on demand, as a hashed vector has millions. */
+/**
+ * The metadata of a vector's slots. It can be an array, but stages compute it on demand, as a hashed vector has
+ * millions.
+ */
 export interface Slots {
   at(index: number): Slot | undefined;
 }
@@ -38,7 +42,7 @@ export interface FieldInfo {
   readonly slots?: Slots;
   /** The slots are named after values (labels, words), which say little without the column's own name. */
   readonly valueSlots?: boolean;
-  /** The vector holds few of its slots. Wide vectors without this mark are worked on in smaller batches. */
+  /** Most slots of the vector are zero. Wide vectors without this flag are processed in smaller batches. */
   readonly sparse?: boolean;
   /** Spark would store each row dense or sparse, whichever is smaller, as it does after VectorAssembler. */
   readonly compressed?: boolean;
@@ -63,25 +67,25 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 export interface SourceMetadata {
   /** The type was inferred from text, so the column can be read as another if a stage needs that. */
   readonly inferred?: boolean;
-  /** No value has been seen, so nothing speaks for this type over another. */
+  /** Only nulls have been seen, so the type is a default. */
   readonly empty?: boolean;
   /** Text such as `007`, `$5` or `45%`, which a stage may read as numbers. */
   readonly numeric?: boolean;
-  /** Such text has more than digits: signs, separators, or words for a missing value. */
+  /** The numeric text has more than digits: signs, separators, or words for a missing value. */
   readonly isFormatted?: boolean;
-  /** The currency sign that such text has. */
+  /** The currency sign in the numeric text. */
   readonly currency?: string;
   /** Text such as `[0.1 0.2]`, which can be read as vectors of this size if a stage needs that. */
   readonly vectorSize?: number;
-  /** What settles the meaning of `1,234`, if anything does. */
+  /** The decimal mark, if it is known. It decides what `1,234` means. */
   readonly decimal?: DecimalMark;
-  /** What settles the meaning of `03/04/2024`, if anything does. */
+  /** The order of day, month and year, if it is known. It decides what `03/04/2024` means. */
   readonly dateOrder?: DateOrder;
-  /** Numbers are spelt as labels the way that this type spells them, because the fit saw this type. */
+  /** The column's type at the fit. Labels are formatted as for that type, so that `1` and `1.0` still match. */
   readonly labelType?: DataType;
-  /** The cell that kept the column from being numbers. */
+  /** The cell because of which the column was not inferred to be numeric. */
   readonly nonNumericCell?: NonNumericCell;
-  /** No stage reads the column and it goes out in the format that it came in, so its cells need not be understood. */
+  /** No stage reads the column and the output has the input's format, so its cells are copied without parsing. */
   readonly isPassThrough?: boolean;
   /** The column is a duration, and its values count this unit. */
   readonly timeUnit?: TimeUnit;
@@ -112,7 +116,7 @@ export function arrayOf(type: DataType): DataType {
   return `array<${type}>`;
 }
 
-/** The type of a list's items, or nothing if the type is not a list. */
+/** The type of a list's items, or undefined if the type is not a list. */
 export function itemType(type: DataType): DataType | undefined {
   return type.startsWith('array<') ? (type.slice('array<'.length, -1) as DataType) : undefined;
 }
@@ -144,7 +148,7 @@ function positionsOf(schema: Schema): Map<string, number> {
   return positions;
 }
 
-/** The column of that very name or, failing that, the only one that differs in letter case alone. */
+/** The column with exactly that name or, failing that, the only one that differs in letter case alone. */
 export function findField(schema: Schema, name: string): Field | undefined {
   const position = positionsOf(schema).get(name);
   if (position !== undefined) return schema[position];

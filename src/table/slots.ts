@@ -1,3 +1,4 @@
+// The names and categories of a vector's slots: Spark's ML attributes.
 import type { Categories, Field, FieldInfo, Slot, Slots } from './schema.ts';
 
 export const BINARY: Categories = { count: 2, binary: true };
@@ -16,7 +17,7 @@ export function slotTitle(field: Field, index: number): string {
   return slotAt(field, index).name ?? `${field.name}_${index}`;
 }
 
-/** Every slot's name, or nothing if one is unknown. */
+/** Every slot's name, or undefined if one is unknown. */
 export function slotNames(field: FieldInfo): string[] | undefined {
   if (!field.slots || field.size === undefined) return undefined;
   const names: string[] = [];
@@ -28,7 +29,10 @@ export function slotNames(field: FieldInfo): string[] | undefined {
   return names;
 }
 
-/** A vector whose slots were each rescaled. The names still tell what they are; Spark forgets them, and categories. */
+/**
+ * The field of a vector whose slots were each rescaled. It keeps the slots' names, which Spark drops, but not their
+ * categories.
+ */
 export function rescaledVector(input: FieldInfo, size = input.size): FieldInfo {
   const slots: Slots | undefined = input.slots && { at: (index) => ({ name: slotAt(input, index).name }) };
   return {

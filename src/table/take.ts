@@ -1,3 +1,4 @@
+// Selects rows of a column by position, like Arrow's `take`.
 import type { NumberArray } from '../math/growable.ts';
 import { type Column, int32Halves, listColumn, longColumn, nullsIfAny, numberColumn, textColumn } from './columns.ts';
 import { summarizeSizes } from './vectors.ts';

@@ -1,3 +1,4 @@
+// Reading and building text columns.
 import { copyBytes, withCapacity } from '../math/growable.ts';
 import { byteCount, isInKernelMemory } from '../runtime/kernels/text.ts';
 import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
@@ -29,7 +30,7 @@ export function stringsOf(column: TextColumn): string[] {
   return strings;
 }
 
-/** A text or coded column as byte ranges. */
+/** A text or dictionary column as byte ranges. */
 export function asText(column: Column): TextColumn {
   if (column.kind === 'text') return column;
   if (column.kind !== 'coded') throw new TypeError(`a ${column.kind} column holds no text`);
@@ -109,7 +110,7 @@ export function textFromStrings(strings: readonly (string | null)[]): TextColumn
   return builder.finish();
 }
 
-/** The same values, adjacent and in bytes of their own, so that the column holds on to nothing else. */
+/** A copy with only the column's own bytes, so that it does not keep a whole chunk in memory. */
 export function compactText(column: TextColumn): TextColumn {
   const builder = new TextBuilder(column.length, textByteCount(column));
   for (let row = 0; row < column.length; row++) builder.addRow(column, row);
@@ -119,14 +120,14 @@ export function compactText(column: TextColumn): TextColumn {
 /** Below this many bytes a row, copying them all costs less than picking out the column's own. */
 const CHEAP_BYTES_PER_ROW = 256;
 
-/** The same values without the bytes of many other columns, for a caller that will copy all the bytes. */
+/** Compacts a column that uses a small part of its bytes, for a caller that is going to copy them all. */
 export function compactIfWasteful(column: TextColumn): TextColumn {
   const { bytes, length } = column;
   const isWasteful = bytes.length > CHEAP_BYTES_PER_ROW * length && bytes.length > 4 * textByteCount(column);
   return isWasteful ? compactText(column) : column;
 }
 
-/** The same values, in bytes that are in the workspace already or cheap to copy there. */
+/** The same values, in bytes that a kernel can read in place or that are cheap to copy. */
 export function forKernel(column: TextColumn): TextColumn {
   return isInKernelMemory(column.bytes) ? column : compactIfWasteful(column);
 }

@@ -1,3 +1,5 @@
+// Calendar arithmetic, and the formatting of dates and timestamps in UTC.
+
 const MS_PER_DAY = 86_400_000;
 const MICROS_PER_DAY = 86_400_000_000n;
 const DAYS_PER_ERA = 146_097;

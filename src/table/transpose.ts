@@ -1,4 +1,4 @@
-// Between number columns and the slots of vectors.
+// Converts between number columns and the slots of a vector column.
 import { columnsToRows, denseRowsToColumns, sparseRowsToColumns } from '../runtime/kernels/transpose.ts';
 import type { VectorColumn } from './columns.ts';
 import { denseVectors, indicesOf } from './vectors.ts';

@@ -1,4 +1,4 @@
-// Columns to and from ordinary JavaScript values: for small tables and rare types, never for bulk data.
+// Converts columns to and from plain JavaScript values. It is too slow for bulk data.
 import { type Column, isNull, listColumn, longColumn, nullsIfAny, numberColumn } from './columns.ts';
 import { type DataType, itemType } from './schema.ts';
 import { stringAt, TextBuilder } from './text.ts';

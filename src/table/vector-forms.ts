@@ -1,4 +1,4 @@
-// The same vectors with all their zeros, with none, or as plain lists.
+// Converts vector columns between dense, sparse and list form.
 import { type ListColumn, listColumn, numberColumn, type VectorColumn } from './columns.ts';
 import { indicesOf, requireDenseFits, sizeAt } from './vectors.ts';
 

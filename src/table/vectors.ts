@@ -1,6 +1,7 @@
+// Building, checking and densifying vector columns.
 import { DataError, quote, RowError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import { withCapacity } from '../math/growable.ts';
+import { prefixOf, withCapacity } from '../math/growable.ts';
 import { asNumbers, type Column, firstNull, isNull, nullsIfAny, type VectorColumn } from './columns.ts';
 
 /** `values` holds the rows one after another. */
@@ -26,8 +27,8 @@ export function sparseVectors(
     size,
     sizes: null,
     offsets,
-    indices: indices.length === stored ? indices : indices.subarray(0, stored),
-    values: values.length === stored ? values : values.subarray(0, stored),
+    indices: indices.length === stored ? indices : prefixOf(indices, stored),
+    values: values.length === stored ? values : prefixOf(values, stored),
   };
 }
 
@@ -140,7 +141,7 @@ export function summarizeSizes(sizes: Int32Array, nulls: Uint8Array | null): Pic
   return { size: Math.max(size, 0), sizes: null };
 }
 
-/** Builds a vector column row by row: `add` a row's values by rising slot, then `endRow`. */
+/** Builds a vector column row by row: `add` a row's values in ascending slot order, then `endRow`. */
 export class VectorBuilder {
   private indices: Int32Array;
   private values: Float64Array;
@@ -187,8 +188,8 @@ export class VectorBuilder {
       nulls,
       ...summarizeSizes(this.sizes, nulls),
       offsets: this.offsets,
-      indices: this.allDense ? null : this.indices.subarray(0, this.stored),
-      values: this.values.subarray(0, this.stored),
+      indices: this.allDense ? null : prefixOf(this.indices, this.stored),
+      values: prefixOf(this.values, this.stored),
     };
   }
 }

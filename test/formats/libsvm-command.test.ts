@@ -68,7 +68,7 @@ describe('LibSVM input', () => {
   it.each([
     ['a repeated index', '1 1:1\n# note\n0 2:1 1:3 2:5\n', /in\.libsvm:3: .*index 2 is in the row twice/],
     ['a value that is no number', '1 1:1\n0 2:x\n', /in\.libsvm:2: .*"2:x"/],
-    ['a word for a label', 'yes 1:1\n', /in\.libsvm:1: .*"yes" is no label/],
+    ['a word for a label', 'yes 1:1\n', /in\.libsvm:1: .*"yes" is not a label/],
     ['an index that no vector can have', '1 99999999999:1\n', /in\.libsvm:1: .*past the limit/],
     ['a fault in a late chunk', `${'1 1:1\n'.repeat(700_000)}1 1\n`, /in\.libsvm:700001: /],
     ['a workbook', 'PK\x03\x04\0\0', /in\.libsvm: .*workbook/],

@@ -1,4 +1,4 @@
-// Cells as a column of a given type. A cell that does not fit is a RowError.
+// Decodes a text format's cells into a column of a given type. A cell that does not fit is a RowError.
 
 import { RowError } from '../../errors.ts';
 import { markPossibleNulls } from '../../runtime/kernels/text.ts';
@@ -14,7 +14,7 @@ import { NullValues } from './null-values.ts';
 import { classify, Pattern, TEXT_PATTERNS } from './type-stats.ts';
 import { VectorParser } from './vector-text.ts';
 
-/** The cells as they stand. */
+/** The cells as text, with no unescaping. Empty cells and `nullValues` are null. */
 function plainText(cells: Cells, nullValues = NullValues.NONE): TextColumn {
   const { bytes, starts } = cells;
   const hasManySpellings = nullValues.numbers.length > 0;
@@ -90,7 +90,7 @@ function decodeBinary(cells: Cells, reading: ColumnParseOptions): TextColumn {
   return { ...builder.finish(), nulls: text.nulls };
 }
 
-/** `evenSize` is given where the type rests on all the lists being of one size. */
+/** `evenSize` is the size that every row must have, if the type was inferred from all lists being of one size. */
 function decodeVectors(cells: Cells, reading: ColumnParseOptions, evenSize?: number): Column {
   const { length } = cells.starts;
   const parser = new VectorParser(!reading.isInferred);
@@ -128,7 +128,7 @@ function decodeLists(cells: Cells, reading: ColumnParseOptions, decodeItems: (it
   }
 }
 
-/** A column that has shown no value is taken for text. A word bears that out, and any other value speaks against it. */
+/** A column that was all null when sniffed got a default type. Text confirms `string`; any other value is an error. */
 function requireNoValues(cells: Cells, reading: ColumnParseOptions): void {
   let firstValue = -1;
   for (let row = 0; row < cells.starts.length; row++) {
@@ -162,7 +162,7 @@ function decodeAs(cells: Cells, reading: ColumnParseOptions, field: Field): Colu
   return (SCALAR_DECODERS[type] ?? decodeStrings)(cells, reading);
 }
 
-/** The cells as they go out again. Only a decimal comma changes, since other tools would not read it. */
+/** The cells to copy to the output. Only a decimal comma is changed, since other tools would not read it. */
 function rawCells(cells: Cells, { numbers }: Notation): TextColumn {
   if (cells.isJson) return jsonText(cells);
   const column = plainText(cells);

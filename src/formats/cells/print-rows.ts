@@ -1,4 +1,4 @@
-// The rows of CSV and JSON Lines. A kernel prints the common types, and joins them with what plain printers made.
+// Prints the rows of CSV and JSON Lines. A kernel prints the common types, and splices in cells printed by print.ts.
 
 import { LIMITS } from '../../limits.ts';
 import { type PrintColumn, type PrintForm, printColumns } from '../../runtime/kernels/print-rows.ts';
@@ -39,7 +39,7 @@ const ESCAPED_IN_JSON = [...Array(32).keys(), QUOTE, BACKSLASH];
 const JSON_ESCAPES = escapeTable(ESCAPED_IN_JSON.map((byte) => [byte, jsonEscape(byte)]));
 const CSV_ESCAPES = escapeTable([[QUOTE, '""']]);
 
-/** Batches are alike, so one tells the size of the next. A generous guess would set off the collector. */
+/** The last batch's size predicts the next one's. Allocating far too much would trigger garbage collection. */
 let lastByteCount = 0;
 
 function vectorForm({ size, sizes }: VectorColumn, { vectors, sparse }: PrintOptions): PrintForm | undefined {

@@ -1,4 +1,4 @@
-// Splits CSV into cells with the kernel in kernels/csv.ts. The tests hold it to csv-parse.
+// Splits CSV text into cells with a kernel, and explains its errors. The tests compare it with csv-parse.
 
 import { counted, InferenceError } from '../../errors.ts';
 import { type CsvError, type CsvSyntax, lengthOfCompleteRecords, scanCells } from '../../runtime/kernels/csv.ts';
@@ -39,14 +39,19 @@ function withoutBlankEnd(bytes: Uint8Array, length: number, dialect: CsvDialect)
   return 0;
 }
 
-/** Empty lines among several columns are no rows at all, so they need no word. */
+/**
+ * Whether rows at the end are dropped that the user should be told of. With several columns, an empty line is not a
+ * row.
+ */
 export function dropsRows(bytes: Uint8Array, dialect: CsvDialect): boolean {
   if (dialect.delimiter === WHITESPACE) return false;
   const dropped = bytes.subarray(withoutBlankEnd(bytes, bytes.length, dialect));
   return dialect.names.length === 1 ? dropped.length > 0 : dropped.includes(delimiterByte(dialect));
 }
 
-/** Empty rows wait for the next chunk, since only at the end of the file are they left out. */
+/**
+ * Where a chunk may end. Trailing empty rows go to the next chunk, since they are dropped only at the end of the file.
+ */
 export function completeRecordsLength(bytes: Uint8Array, dialect: CsvDialect): number {
   const hasQuotes = asBuffer(bytes).includes(QUOTE);
   const length = hasQuotes ? lengthOfCompleteRecords(bytes, syntaxOf(dialect)) : afterLastLine(bytes);

@@ -1,3 +1,4 @@
+// Decodes a chunk of LibSVM text into a batch.
 import { LineError, quote, RowError } from '../../errors.ts';
 import { makeBatch } from '../../table/batch.ts';
 import { cast } from '../../table/cast.ts';

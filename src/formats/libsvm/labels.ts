@@ -1,4 +1,4 @@
-// What stands before a row's pairs: its label or labels, and its query.
+// Parses what comes before a LibSVM row's pairs: its label or labels, and its query ID.
 import { type Column, listColumn, longColumn, nullsIfAny, numberColumn } from '../../table/columns.ts';
 import { bytesEqual, NumberForm, NumberParser, parseLong } from '../../table/parse-number.ts';
 import { encodeUtf8 } from '../../table/text.ts';
@@ -16,7 +16,7 @@ export class LabelParser {
 
   constructor(private readonly layout: LibsvmLayout) {}
 
-  /** `words` is at a row's first word, and is left before its first pair. */
+  /** `cursor` is at a row's first token, and is left before its first pair. */
   read(cursor: TokenCursor): void {
     const end = cursor.end();
     if (cursor.find(COLON, cursor.at, end) === end) this.readLabels(cursor, end);
@@ -24,7 +24,7 @@ export class LabelParser {
     const hasQuery =
       cursor.nextToken() && bytesEqual(QUERY_MARK, cursor.bytes, cursor.at, cursor.at + QUERY_MARK.length);
     if (hasQuery && !this.layout.hasQuery) {
-      throw cursor.error('is the first qid, and comes after rows have gone out', 'give --types qid=long');
+      throw cursor.error('is the first qid, and comes after rows were already written', 'give --types qid=long');
     }
     if (this.layout.hasQuery) this.queries.push(hasQuery ? this.readQuery(cursor) : null);
   }
@@ -51,7 +51,7 @@ export class LabelParser {
     for (let start = cursor.at; start <= end; ) {
       const comma = cursor.find(COMMA, start, end);
       if (this.parser.parse(cursor.bytes, start, comma) === NumberForm.None) {
-        throw cursor.error('is no label: it is not a number', LINE_FORMAT_HINT);
+        throw cursor.error('is not a label: it is not a number', LINE_FORMAT_HINT);
       }
       this.labels.push(this.parser.value);
       start = comma + 1;
@@ -67,7 +67,7 @@ export class LabelParser {
     const form = this.parser.parse(cursor.bytes, start, end);
     const longQuery = form === NumberForm.LongInteger ? parseLong(cursor.bytes, start, end) : undefined;
     const query = form === NumberForm.Integer ? BigInt(this.parser.value) : longQuery;
-    if (query === undefined) throw cursor.error('is no query: it is not a whole number', 'write it like qid:7');
+    if (query === undefined) throw cursor.error('is not a query ID: it is not a whole number', 'write it like qid:7');
     cursor.at = end;
     return query;
   }

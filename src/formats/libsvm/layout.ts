@@ -1,19 +1,20 @@
+// The columns of a LibSVM file, and what its decoder must know in advance.
 import type { DataType } from '../../table/schema.ts';
 import type { InputFile } from '../format.ts';
 
 export const [LABEL, QUERY, FEATURES] = ['label', 'qid', 'features'];
 
-/** What was settled about the input before its first row is decoded. */
+/** What sniffing and the options determined before the first row is decoded. */
 export interface LibsvmLayout {
   readonly base: number;
   readonly width: number;
   readonly hasQuery: boolean;
   readonly hasSeveralLabels: boolean;
-  /** For each file. */
+  /** The partition values (`key=value` folders) of each file. */
   readonly partitions: readonly InputFile['partitions'][];
 }
 
-/** A chunk's `detail`, when the file could not be cut there. */
+/** A chunk's `detail` when the file could not be split into chunks there, as for a line that is too long. */
 export interface ChunkFailure {
   readonly message: string;
   readonly hint?: string;

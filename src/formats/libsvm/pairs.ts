@@ -1,4 +1,4 @@
-// The `index:value` pairs of a chunk. The kernel reads the usual ones, and this file the rest.
+// Parses the `index:value` pairs of a chunk. A kernel reads those with the usual spelling, and this file the rest.
 
 import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
@@ -57,7 +57,7 @@ export class PairParser {
     return sparseVectors(width, Int32Array.from(offsets), indices, values);
   }
 
-  /** Returns its slot. */
+  /** Parses a pair that the kernel stopped at, and returns its slot. */
   private readUnusualPair(): number {
     const { cursor, parser, pairs } = this;
     const end = cursor.end();
@@ -86,7 +86,7 @@ export class PairParser {
       throw cursor.error('has the index 0, but indices start at 1', 'if they start at 0, fit with --index-base 0');
     }
     if (slot >= LIMITS.vectorSize) {
-      throw cursor.error(`has an index past the limit of ${LIMITS.vectorSize} features`, 'number the features anew');
+      throw cursor.error(`has an index past the limit of ${LIMITS.vectorSize} features`, 'renumber the features');
     }
     if (slot >= width) {
       throw cursor.error(

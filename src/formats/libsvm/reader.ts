@@ -1,3 +1,4 @@
+// Opens LibSVM files: sniffs their width and index base, and splits them into chunks of whole lines.
 import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { type Field, isVectorLike, itemType, type Schema } from '../../table/schema.ts';

@@ -1,3 +1,4 @@
+// Sniffs LibSVM text for what decides its schema.
 import { IndexScanner, type IndexSummary } from '../../runtime/kernels/libsvm-sniff.ts';
 
 export interface LibsvmStats extends IndexSummary {
@@ -13,7 +14,7 @@ function meanPairs(text: Uint8Array): number | undefined {
   return rows ? (rows.join('').split(':').length - 1) / rows.length : undefined;
 }
 
-/** Finds what decides the schema, at a small part of the cost of decoding. Faults are left for the decoder. */
+/** It costs a small part of what decoding does. Errors in the text are left for the decoder to report. */
 export class LibsvmSniffer {
   private readonly scanner = new IndexScanner();
   private pairsPerRow?: number;

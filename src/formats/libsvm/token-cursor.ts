@@ -1,4 +1,4 @@
-// The words of a line: where they end, and what a bad one is told.
+// A cursor over the blank-separated tokens of LibSVM lines.
 import { LineError, quote } from '../../errors.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { CARRIAGE_RETURN, LINE_FEED } from '../io/chunks.ts';
@@ -10,12 +10,12 @@ export function isLineBreak(byte: number): boolean {
   return byte === LINE_FEED || byte === CARRIAGE_RETURN;
 }
 
-/** Whether the line has no more words from this byte on. */
+/** Whether the line has no more tokens from this byte on. */
 export function endsRow(byte: number): boolean {
   return byte === HASH || isLineBreak(byte);
 }
 
-/** A place in text that ends in a line feed. */
+/** The text must end in a line feed. */
 export class TokenCursor {
   line = 0;
 
@@ -24,14 +24,14 @@ export class TokenCursor {
     public at: number,
   ) {}
 
-  /** Moves to the next word, and says whether the line has one. */
+  /** Moves to the next token, and returns whether the line has one. */
   nextToken(): boolean {
     const { bytes } = this;
     while (bytes[this.at] === SPACE || bytes[this.at] === TAB) this.at++;
     return !endsRow(bytes[this.at]);
   }
 
-  /** The end of the word at hand. */
+  /** The end of the current token. */
   end(): number {
     const { bytes } = this;
     let end = this.at;
@@ -53,7 +53,7 @@ export class TokenCursor {
     this.line++;
   }
 
-  /** `fault` follows the word at hand. */
+  /** An error that quotes the current token, followed by `problem`. */
   error(problem: string, hint: string): LineError {
     const word = decodeUtf8(this.bytes, this.at, Math.min(this.end(), this.at + MAX_SHOWN_BYTES));
     return new LineError(this.line, `${quote(word)} ${problem}`, hint);

@@ -1,3 +1,4 @@
+// Writes a label, an optional query ID and a vector as LibSVM text.
 import { quote, RowError, UsageError } from '../../errors.ts';
 import { type Batch, columnOf } from '../../table/batch.ts';
 import { type Column, firstNull, isNull, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
@@ -44,7 +45,7 @@ function libsvmFields(schema: Schema): LibsvmFields {
 
 function requireNoNull(column: Column, { name }: Field): void {
   if (firstNull(column) < 0) return;
-  const hint = 'fill the gaps with Imputer, drop those rows with SQLTransformer, or write another format';
+  const hint = 'fill the missing values with Imputer, drop those rows with SQLTransformer, or write another format';
   throw new RowError(firstNull(column), `column ${quote(name)} has a null, which LibSVM cannot hold`, hint);
 }
 

@@ -1,4 +1,4 @@
-// Parquet's mix of repeated and bit-packed runs, which holds levels and dictionary codes.
+// Pieces of Parquet's RLE/bit-packed hybrid encoding, which holds levels and dictionary codes.
 
 export function bitWidth(largest: number): number {
   return 32 - Math.clz32(largest);

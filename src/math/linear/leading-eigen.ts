@@ -11,7 +11,7 @@ export type AddProduct = (target: Block, source: Block) => Promise<void>;
 
 export interface ConvergenceGoal {
   readonly count: number;
-  /** The length of A v - λ v may be `tolerance` times λ, plus `noise` times the largest λ. */
+  /** A pair has converged once ‖A v - λ v‖ is at most `tolerance` times λ, plus `noise` times the largest λ. */
   readonly tolerance: number;
   readonly noise: number;
   readonly maxProducts: number;
@@ -25,9 +25,12 @@ export interface LeadingEigenpairs {
 }
 
 const MAX_DEGREE = 12;
-/** A polynomial that favoured the first vector by more would drown the last ones in rounding. */
+/** If the filter amplified the first vector by more, rounding would swamp the last ones. */
 const MAX_GROWTH = 1e14;
-/** The damped range reaches at least this share of the largest value, so that a null space keeps its columns. */
+/**
+ * The damped interval reaches at least this fraction of the largest eigenvalue, so columns in a null space do not
+ * vanish.
+ */
 const MIN_DAMPED_RATIO = 1e-12;
 /** Keeps a cluster of equal eigenvalues clear of those that are damped. */
 const MAX_DAMPED_RATIO = 0.98;
@@ -35,7 +38,7 @@ const MAX_DAMPED_RATIO = 0.98;
 const CHOLESKY_SHIFT = 1e-11;
 const MAX_CHOLESKY_ROUNDS = 8;
 
-/** The spare columns speed up the last of the wanted ones. */
+/** The block has extra columns (oversampling), which make the last wanted eigenvectors converge sooner. */
 export function blockWidthFor(count: number): number {
   return PANEL_COLUMNS * panelsFor(count + Math.max(10, count / 4));
 }
@@ -98,7 +101,7 @@ function growthAt(value: number, damped: number): number {
   return x + Math.sqrt(x * x - 1);
 }
 
-/** The highest degree that is safe and still of use. */
+/** The lowest degree that should reach the goal, within the limits on degree and growth. */
 function degreeFor(values: number[], damped: number, excess: number, count: number): number {
   let degree = 1;
   let [firstGrowth, lastGrowth] = [growthAt(values[0], damped), growthAt(values[count - 1], damped)];
@@ -111,7 +114,7 @@ function degreeFor(values: number[], damped: number, excess: number, count: numb
   return degree;
 }
 
-/** Applies the polynomial to a basis, given its image. Returns the block with the result, and then the other. */
+/** Applies the Chebyshev polynomial to a basis, given the matrix times it. Returns the result and the spare block. */
 async function chebyshevFilter(
   space: BlockSpace,
   addProduct: AddProduct,

@@ -1,4 +1,4 @@
-// A symmetric matrix as panels, each of which ends with the square that it has on the diagonal.
+// A symmetric matrix stored as its upper triangle in panel layout: each panel ends with its square on the diagonal.
 import { PANEL_COLUMNS } from './panels.ts';
 
 /** How many values come before a panel. */

@@ -1,3 +1,4 @@
+// BucketedRandomProjectionLSH: locality-sensitive hashing for the Euclidean distance.
 import { checked, double, doubles, list, maybe, object } from '../../codecs.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
@@ -6,7 +7,7 @@ import { type Aggregator, fitByAggregate, fixedState } from '../kit/stage.ts';
 import { bucketLists, checkHashCount, recallCurve, recallOf, requireOneForEachHash, tableParams } from './family.ts';
 import { projectionFamily } from './projections.ts';
 
-/** The curve ends where a pair is found this rarely. */
+/** The recall curve that `inspect` shows ends at this recall. */
 const MIN_CURVE_RECALL = 0.2;
 
 const vectorSize: Aggregator<VectorColumn, number, number> = {
@@ -33,7 +34,7 @@ const directions = checked(
   },
 );
 
-/** Eleven round distances, from 0 to where the recall has grown faint. */
+/** Eleven round distances, from 0 to where the recall falls to MIN_CURVE_RECALL. */
 function curveDistances(bucketLength: number, recallAt: (distance: number) => number): number[] {
   let farthest = bucketLength / 16;
   while (recallAt(farthest) > MIN_CURVE_RECALL && Number.isFinite(farthest * 2)) farthest *= 1.25;

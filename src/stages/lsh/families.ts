@@ -1,3 +1,4 @@
+// The hash family of each LSH stage.
 import type { LshFamily } from './family.ts';
 import { minHashFamily } from './min-hash-lsh.ts';
 import { projectionFamily } from './projections.ts';

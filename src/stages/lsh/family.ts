@@ -34,10 +34,10 @@ export type Hasher = (vectors: VectorColumn) => Int32Array | Float64Array;
 export interface LshFamily<P extends TableParams = TableParams, State = unknown> {
   readonly metric: 'jaccard' | 'euclidean';
   draw(params: P, size: number): State;
-  /** The size that the state holds every vector to, if it does. */
+  /** The vector size that the state requires, if it requires one. */
   inputSize?(state: State): number;
   hasher(params: P, state: State): Hasher;
-  /** The chance that two rows this far apart agree in one hash. */
+  /** The probability that two rows at this distance collide in one hash. */
   collisionProbability(params: P, size: number, distance: number): number;
 }
 
@@ -56,7 +56,7 @@ export function requireOneForEachHash(params: TableParams, count: number, name: 
   throw new UsageError(`state has ${count} ${name} for ${hashCount(params)} hashes`);
 }
 
-/** The chance that two rows share a bucket in some table. */
+/** The probability that two rows share a bucket in at least one table. */
 export function recallOf({ numHashTables, hashesPerTable }: TableParams, agreement: number): number {
   return 1 - pow(1 - pow(agreement, hashesPerTable), numHashTables);
 }

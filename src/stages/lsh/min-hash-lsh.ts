@@ -1,3 +1,4 @@
+// MinHashLSH: locality-sensitive hashing for the Jaccard distance.
 import { checked, int, list, object } from '../../codecs.ts';
 import { DataError, quote, RowError } from '../../errors.ts';
 import { JavaRandom } from '../../math/java-random.ts';

@@ -1,19 +1,19 @@
-// The buckets of sets, from the kernel.
+// MinHash buckets for the rows of a vector column.
 import { bandedMinHashes, singleMinHashes } from '../../runtime/kernels/min-hash.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { withoutZeros } from '../../table/vector-forms.ts';
 import { indicesOf } from '../../table/vectors.ts';
 import type { Hasher, TableParams } from './family.ts';
 
-/** The rows as sets: a slot is a member unless it is zero. Every stored slot of the result is one. */
+/** The rows as sets of their non-zero slots: the same vectors with no stored zeros. */
 export function asSets(vectors: VectorColumn): VectorColumn {
   const stored = vectors.values.subarray(0, vectors.offsets[vectors.length]);
   return stored.includes(0) ? withoutZeros(vectors) : vectors;
 }
 
 /**
- * Takes what `asSets` gives. With one hash a table the family is Spark's. With more, a hash is the least product of
- * a scrambled member and an odd factor, which SIMD does four at a time, and a table's hashes are folded into one number.
+ * The hasher takes the result of `asSets`. With one hash a table it is Spark's. With more, a hash is the minimum
+ * product of a scrambled member and an odd factor, which suits SIMD, and a table's hashes are combined into one number.
  */
 export function minHasher({ numHashTables, hashesPerTable }: TableParams, pairs: readonly number[][]): Hasher {
   const constants = Uint32Array.from(hashesPerTable === 1 ? pairs.flat() : pairs.map(([factor]) => 2 * factor + 1));

@@ -1,4 +1,4 @@
-// Random directions, and the buckets that vectors fall in along them.
+// The hash family for Euclidean distance: projections onto random unit vectors, cut into buckets.
 
 import { DataError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
@@ -20,7 +20,9 @@ export interface Directions {
   readonly shifts?: Owned<Float64Array>;
 }
 
-/** With one slot all directions are alike, so their grids would keep in step unless their lengths differed a little. */
+/**
+ * In one dimension all directions are the same, so their lengths are varied a little to make the hashes independent.
+ */
 const LENGTH_JITTER = 0.04;
 const INTEGRATION_STEPS = 2000;
 /** The angle has a standard deviation of about 1 / √size, and next to no weight past so many of those. */
@@ -64,7 +66,7 @@ function dotProduct({ offsets, indices, values }: VectorColumn, row: number, dir
   return sum;
 }
 
-/** Folds the cells of one table, given as the halves of their doubles, into a number of 31 bits. */
+/** Combines one table's hashes, given as the 32-bit halves of their doubles, into a number of 31 bits. */
 function fold(halves: Int32Array): number {
   let folded = 0;
   for (let at = 0; at < halves.length; at += 2) folded = murmur3Long(halves[at], halves[at + 1], folded);
@@ -92,8 +94,8 @@ function hasher(params: ProjectionParams, { randUnitVectors, shifts }: Direction
 }
 
 /**
- * Two rows whose gap along a direction is g share a cell with the chance 1 - g / bucketLength. The gap is their
- * distance times sin θ, where θ has the density cos θ to the power of size - 2.
+ * Two rows that project g apart collide with probability 1 - g / bucketLength. Here g is their distance times sin θ,
+ * where θ has a density proportional to cos θ to the power of size - 2.
  */
 function collisionProbability({ bucketLength }: ProjectionParams, size: number, distance: number): number {
   const probabilityAt = (sine: number): number => Math.max(0, 1 - (distance * sine) / bucketLength);

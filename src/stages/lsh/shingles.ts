@@ -1,5 +1,5 @@
-// Tokens as a set of shingles, each known by 53 bits. With the 31 bits of a vector's slot, some hundreds among a
-// million short texts would pass for copies of another.
+// Turns tokens into sets of shingles (token n-grams), each hashed to 53 bits. With only the 31 bits of a vector's slot,
+// collisions would make some hundreds among a million short texts look like duplicates.
 import { murmur3Bytes } from '../../math/murmur3.ts';
 import type { ListColumn, VectorColumn } from '../../table/columns.ts';
 import { asText } from '../../table/text.ts';
@@ -24,7 +24,7 @@ function hashRuns(tokens: ListColumn, length: number, seed: number): Int32Array 
   return hashes;
 }
 
-/** A row's values are the numbers of its shingles, rising. Their slots are their high bits, so a slot may repeat. */
+/** A row's values are its shingles' hashes, ascending. Their slots are their high bits, so a slot may repeat. */
 export function shinglesOf(tokens: ListColumn, length: number): VectorColumn {
   const highs = hashRuns(tokens, length, 1);
   const lows = hashRuns(tokens, length, 2);

@@ -15,7 +15,7 @@ import { asSets } from './min-hashes.ts';
 import { shinglesOf } from './shingles.ts';
 import { type Shingling, textTokenizer } from './text-tokens.ts';
 
-/** Sets have only `indices` and dense points only `values`; the other array is empty. The rest have both. */
+/** Sets have only `indices` and dense vectors only `values`; the other array is empty. The other forms have both. */
 export type VectorForm = 'sets' | 'shingles' | 'dense' | 'sparse';
 
 export function isJaccard(form: VectorForm): boolean {
@@ -30,7 +30,7 @@ export interface SketchPlan {
   readonly shingling?: Shingling;
   /** The size that every vector must have, once that is known. */
   readonly size?: number;
-  /** Without it, all rows are in the one bucket of one table. */
+  /** Absent for a brute-force search, in which all rows share one bucket. */
   readonly hashing?: { readonly params: TableParams; readonly state: unknown };
   /** The column that already has the rows' hashes. */
   readonly hashColumn?: string;
@@ -53,7 +53,7 @@ interface Hashed extends Vectors {
 export interface Sketches extends Hashed {
   /** Each row's position in its chunk of input. */
   readonly origins: Int32Array;
-  /** Rows with the same vector and keys have the same one. */
+  /** A hash of each row's vector and keys, for finding exact duplicates. */
   readonly fingerprints: Int32Array;
   readonly size: number;
   /** The rows that were left out, as no distance is defined for them. */
@@ -62,7 +62,7 @@ export interface Sketches extends Hashed {
 
 const FINGERPRINT_FACTOR = 0x9e3779b1;
 
-/** A null, an empty set, or a point with a slot that is not finite. */
+/** Marks the rows that have no distance: a null, an empty set, or a vector with a value that is not finite. */
 function markUnhashable(vectors: VectorColumn, form: VectorForm): Uint8Array {
   const { length, offsets, values } = vectors;
   const marks = new Uint8Array(length);
@@ -78,7 +78,7 @@ function markUnhashable(vectors: VectorColumn, form: VectorForm): Uint8Array {
   return marks;
 }
 
-/** A bucket within 32 bits is its own key. */
+/** Buckets as 32-bit keys. One that does not fit is hashed. */
 function keysOf(buckets: Int32Array | Float64Array): Int32Array {
   if (buckets instanceof Int32Array) return buckets;
   const halves = int32Halves(buckets);
@@ -89,7 +89,7 @@ function keysOf(buckets: Int32Array | Float64Array): Int32Array {
   return keys;
 }
 
-/** The hashes that `rows` came with. A row whose hashes are null takes those that `hashAll` makes. */
+/** The keys from an existing hash column. A row whose hashes are null gets those from `hashAll`. */
 function givenKeys(
   hashes: ListColumn,
   name: string,

@@ -20,12 +20,12 @@ import { rowRange } from '../../table/take.ts';
 import { type Scatter, scatterFrom } from './scatter.ts';
 import type { CompactedRows } from './stored-rows.ts';
 
-/** The values are shares of the whole variance. There are no axes if that is zero. */
+/** The eigenvalues are fractions of the total variance. Undefined if that is zero. */
 export type Axes = LeadingEigenpairs | undefined;
 
-/** Up to this size, all eigenvectors are found sooner than a few by iteration. */
+/** Up to this size, a full eigendecomposition is faster than subspace iteration. */
 const MAX_DIRECT_SOLVE_SIZE = 128;
-/** Less work than this, in multiplications, is done sooner than a thread has started. */
+/** Fewer multiplications than this take less time than starting a thread. */
 const MIN_PARALLEL_WORK = 2 ** 25;
 const MATRIX_GOAL = { tolerance: 1e-10, noise: 2 ** -48, maxProducts: 400 };
 

@@ -1,4 +1,4 @@
-// Chooses the way to the components by the width of the vectors.
+// PCA's fit. The method depends on the width of the vectors.
 
 import { DataError, quote, RowError } from '../../errors.ts';
 import { yieldToEventLoop } from '../../runtime/event-loop.ts';
@@ -73,7 +73,7 @@ export function rowSummary(name: string): Aggregator<VectorColumn, PartialSummar
   return { partial: (vectors) => summarizeBatch(vectors, name), accumulator: summaryAccumulator };
 }
 
-/** Also gives the input's slot for each slot of an axis. */
+/** The principal axes, and the input slot that each of their coordinates stands for. */
 async function findAxes(summary: Summary, k: number, resources: Resources): Promise<[Axes, Int32Array]> {
   const { axesOfRows, axesOfScatter, isWorthIterating, scatterOfRows } = await import('./axes.ts');
   if (!(summary instanceof StoredRows))
@@ -92,7 +92,7 @@ async function findAxes(summary: Summary, k: number, resources: Resources): Prom
     if (axes && axes.residualRatio > 1) {
       const residual = (axes.residualRatio * goal.tolerance).toPrecision(2);
       resources.warn(
-        `the components of PCA did not settle, as their variances are so close; the residual is ${residual}`,
+        `the components of PCA did not converge, as their variances are so close; the residual is ${residual}`,
       );
     }
     return [axes, slots];
@@ -101,7 +101,7 @@ async function findAxes(summary: Summary, k: number, resources: Resources): Prom
   }
 }
 
-/** The sign that makes the largest loading positive, or the first of several. */
+/** The sign that makes the largest loading positive; in a tie, the first such loading. */
 function signOf(axis: Float64Array): number {
   const largest = axis.reduce((most, loading) => Math.max(most, Math.abs(loading)), 0);
   return Math.sign(axis.find((loading) => Math.abs(loading) >= largest * (1 - TIE_TOLERANCE)) ?? 1);

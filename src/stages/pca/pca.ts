@@ -1,3 +1,4 @@
+// PCA: its parameters, state and transform. The fit is loaded on first use.
 import { checked, doubles, int, list, object, type ValueOf } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { Field } from '../../table/schema.ts';

@@ -1,4 +1,4 @@
-// The scatter matrix is the covariance times one less than the number of rows.
+// The scatter matrix of a batch, and the merging of two. It is the covariance times one less than the number of rows.
 
 import { GramMatrix } from '../../math/linear/gram-matrix.ts';
 import { entryOf } from '../../math/linear/packed-triangle.ts';
@@ -15,7 +15,7 @@ export interface Scatter {
   readonly triangle: Float64Array;
 }
 
-/** `triangle` holds the cross products of rows less `origin`, and is used up. */
+/** `triangle` is the Gram matrix of the rows minus `origin`, and is overwritten. */
 export function scatterFrom(triangle: Float64Array, origin: Float64Array): Scatter {
   const size = origin.length;
   const rows = entryOf(triangle, size, size);
@@ -25,7 +25,7 @@ export function scatterFrom(triangle: Float64Array, origin: Float64Array): Scatt
   return { rows, origin, offset, triangle };
 }
 
-/** Kept from batch to batch. */
+/** Reused from batch to batch, since each has a WebAssembly memory of its own. */
 let gram: GramMatrix | undefined;
 
 export function batchScatter(rows: CsrMatrix, size: number): Scatter {
@@ -40,7 +40,7 @@ export function batchScatter(rows: CsrMatrix, size: number): Scatter {
   return scatterFrom(gram.triangle.slice(), origin);
 }
 
-/** By the formula of Chan, Golub and LeVeque. Uses up `total`. */
+/** By the pairwise update of Chan, Golub and LeVeque. It overwrites `total`. */
 export function mergeScatter(total: Scatter, part: Scatter): Scatter {
   const { origin, offset, triangle } = total;
   const rows = total.rows + part.rows;

@@ -1,5 +1,6 @@
-// Sums of products lose their digits when a slot's mean is large against its spread, so such a slot is measured from
-// its value in the first row. Only a slot that every row stores needs that: one zero gives it a spread of its own size.
+// Shifts rows to avoid catastrophic cancellation: sums of products lose digits when a slot's mean is large against its
+// spread. The first row's value is subtracted from each slot that every row stores. Other slots need no shift, since
+// one zero makes the spread comparable to the mean.
 
 import { bincount } from '../../runtime/kernels/columns.ts';
 import type { CsrMatrix } from '../../runtime/kernels/panels.ts';
@@ -35,7 +36,7 @@ export class SlotOccupancy {
     this.rows += offsets.length - 1;
   }
 
-  /** What to measure each slot from. */
+  /** The value to subtract from each slot. */
   origin(): Float64Array {
     return this.firstRow.map((value, slot) => (this.counts[slot] === this.rows ? value : 0));
   }

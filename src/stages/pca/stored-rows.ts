@@ -1,3 +1,4 @@
+// Keeps PCA's input rows for later passes, when they are too wide for a scatter matrix for each batch.
 import type { CsrMatrix } from '../../runtime/kernels/panels.ts';
 import type { BlockStore } from '../../runtime/resources.ts';
 import { columnOf, makeBatch } from '../../table/batch.ts';
@@ -17,19 +18,19 @@ function unpackRows(block: Uint8Array): CsrMatrix {
   return asCsr(columnOf(unpackBatch(block), COLUMN) as VectorColumn);
 }
 
-/** The rows in the slots that matter, each measured from its origin. */
+/** The stored rows without their unused slots, and with `origin` subtracted. */
 export interface CompactedRows {
-  /** The input's slot for each of these. */
+  /** The input slot that each remaining column stands for. */
   readonly slots: Int32Array;
   readonly origin: Float64Array;
   readonly rows: number;
-  /** Of any one batch. */
+  /** The most rows, and stored values, that one batch has. */
   readonly maxRows: number;
   readonly maxValues: number;
   batches(): Iterable<CsrMatrix>;
 }
 
-/** Rows that are too wide for a scatter matrix to be made of every batch. */
+/** Packed batches in a block store, and which slots they use. */
 export class StoredRows {
   readonly occupancy: SlotOccupancy;
   private maxRows = 0;
@@ -51,7 +52,7 @@ export class StoredRows {
     this.store.add(block);
   }
 
-  /** Leaves out the slots that no row stores, as long as `minSlots` remain. */
+  /** Leaves out the slots that no row stores, but keeps at least `minSlots`. */
   compacted(minSlots: number): CompactedRows {
     const { size, store, occupancy, maxRows, maxValues } = this;
     let lacking = minSlots - occupancy.counts.reduce((used, count) => used + Math.sign(count), 0);

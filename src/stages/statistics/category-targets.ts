@@ -1,3 +1,4 @@
+// Aggregates the count and the sum of labels for each fold and category, for TargetEncoder.
 import { quote, RowError } from '../../errors.ts';
 import { withCapacity } from '../../math/growable.ts';
 import { ValueCounter } from '../../math/value-counts.ts';

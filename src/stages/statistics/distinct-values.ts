@@ -1,9 +1,10 @@
+// Aggregates the distinct values of each slot, up to a limit, for VectorIndexer.
 import { ValueCounter } from '../../math/value-counts.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
 import { layOutSlots, type SlotLayout, slotAtPosition } from './slot-layout.ts';
 
-/** Distinct values of each place, other than zero and NaN. It stops collecting once a place has more than `most`. */
+/** The distinct values at each position, other than zero and NaN. It stops collecting past `maxDistinct`. */
 class DistinctValues {
   readonly counter = new ValueCounter();
   private readonly found: Int32Array;
@@ -48,8 +49,8 @@ function partialDistinctValues(vectors: VectorColumn, maxDistinct: number): Part
 }
 
 /**
- * Each slot's distinct values: zero first, then the others rising, then NaN. A slot with more than `most` has none.
- * An absent value is a zero.
+ * Each slot's distinct values: zero first, then the others ascending, then NaN. A slot with more than `maxDistinct`
+ * gets an empty list. An absent value is a zero.
  */
 export function distinctSlotValues(maxDistinct: number): Aggregator<VectorColumn, PartialDistinctValues, number[][]> {
   return {

@@ -1,4 +1,4 @@
-// Statistics of one number column.
+// Aggregates the distribution, or the sum, of one number column.
 
 import { countDistinct, QuantileSketch, type WeightedValues } from '../../math/quantiles.ts';
 import { sumPresent } from '../../runtime/kernels/columns.ts';
@@ -18,7 +18,7 @@ function presentValues(column: Column, ignored: number): Float64Array {
   return present.subarray(0, count);
 }
 
-/** The tally of the values that are not null, NaN or `ignored`. It is exact if `relativeError` is 0. */
+/** A quantile sketch of the values that are not null, NaN or `ignored`. It is exact if `relativeError` is 0. */
 export function distribution(
   relativeError: number,
   ignored = Number.NaN,

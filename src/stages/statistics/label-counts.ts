@@ -1,3 +1,4 @@
+// Aggregates how often each label occurs, and orders labels as Spark does.
 import { withCapacity } from '../../math/growable.ts';
 import { bincount } from '../../runtime/kernels/columns.ts';
 import type { DictionaryColumn, TextColumn } from '../../table/columns.ts';

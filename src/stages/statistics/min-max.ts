@@ -1,3 +1,4 @@
+// Aggregates the minimum and maximum of each slot of a vector column.
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Owned } from '../../typed-arrays.ts';
 import type { Aggregator } from '../kit/stage.ts';

@@ -1,3 +1,4 @@
+// Aggregates the mean and variance of each slot of a vector column.
 import { moments } from '../../runtime/kernels/columns.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import type { Owned } from '../../typed-arrays.ts';
@@ -13,7 +14,7 @@ interface Moments {
 
 /** The moments of the stored values alone. Absent zeros are added at the end. */
 interface PartialMoments {
-  /** For each place of the layout: the count, the mean and the squares. */
+  /** For each position of the layout: the count, the mean and the sum of squared deviations. */
   readonly triples: Float64Array;
   readonly layout: SlotLayout;
   readonly rows: number;

@@ -1,3 +1,4 @@
+// Aggregates a quantile sketch for each slot of a vector column.
 import {
   countDistinct,
   mergeWeighted,
@@ -12,21 +13,21 @@ import type { Accumulator, Aggregator } from '../kit/stage.ts';
 import { groupBySlot } from './slot-groups.ts';
 import { type SlotLayout, slotAtPosition } from './slot-layout.ts';
 
-/** Most slots of a text vector have a handful of values. Below this many, arrays of their own would cost the most. */
+/** A slot with fewer values than this, as most of a text vector's have, is not worth a sketch of its own. */
 const MIN_VALUES_TO_COUNT = 64;
 
-/** The values of all places, one after another: a tally for a place that stores many, and else as they came. */
+/** The values of each position in turn: distinct and weighted if it has many, and otherwise as they occurred. */
 interface PartialDistributions extends WeightedValues {
   readonly layout: SlotLayout;
   readonly rows: number;
   readonly offsets: Int32Array;
-  /** How many values each place stores, NaN among them. */
+  /** How many values each position stores, NaN included. */
   readonly stored: Int32Array;
 }
 
 export interface SlotDistributions {
   readonly size: number;
-  /** For each of the `fractions`, its quantile of the slot; nothing if the slot has only missing values. */
+  /** The slot's quantile for each of the `fractions`; undefined if the slot has only missing values. */
   quantiles(slot: number, fractions: readonly number[]): number[] | undefined;
 }
 
@@ -58,7 +59,7 @@ function partialDistributions(vectors: VectorColumn): PartialDistributions {
 
 class DistributionsAccumulator implements Accumulator<PartialDistributions, SlotDistributions> {
   private readonly sketches = new Map<number, QuantileSketch>();
-  /** The values that came a few at a time, until a slot has too many distinct ones here. */
+  /** One shared table for the slots with few values. A slot moves on to a sketch once it has too many distinct ones. */
   private readonly rareValues = new ValueCounter();
   private rareCounts = new Int32Array(0);
   private stored = new Float64Array(0);
@@ -97,7 +98,7 @@ class DistributionsAccumulator implements Accumulator<PartialDistributions, Slot
     return sketch;
   }
 
-  /** Gives the tally of a slot's scattered values. */
+  /** Returns a function from a slot to its values in `rareValues`, sorted. */
   private rareValuesBySlot(): (slot: number) => WeightedValues {
     const { slots, values, counts } = this.rareValues.entries();
     const lastEntry = new Int32Array(this.stored.length).fill(-1);

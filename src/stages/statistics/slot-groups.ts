@@ -1,8 +1,8 @@
-// A batch turned on its side, for statistics that need each slot's values together.
+// Groups a batch's stored values by slot (CSR to CSC), for statistics that need each slot's values together.
 import type { VectorColumn } from '../../table/columns.ts';
 import { layOutSlots, type SlotLayout } from './slot-layout.ts';
 
-/** Place p of the layout has the values from `offsets[p]` up to `offsets[p + 1]`, in row order. */
+/** Position p of the layout has the values from `offsets[p]` up to `offsets[p + 1]`, in row order. */
 export interface SlotGroups {
   readonly layout: SlotLayout;
   readonly offsets: Int32Array;

@@ -1,20 +1,21 @@
-// A part of a per-slot statistic should cost what the batch stores, not the vector's width.
+// Maps the slots that a sparse batch uses to consecutive positions, so that a partial aggregate costs what the batch
+// stores and not the vector's width.
 import type { VectorColumn } from '../../table/columns.ts';
 import { indicesOf, requireDenseFits } from '../../table/vectors.ts';
 
-/** Which slots the arrays of a part stand for. */
+/** Which slots the arrays of a partial aggregate stand for. */
 export interface SlotLayout {
   readonly size: number;
-  /** The length of the part's arrays. */
+  /** The length of those arrays. */
   readonly width: number;
-  /** The slot of each place in those arrays; null if place and slot are the same. */
+  /** The slot at each position of those arrays; null if position and slot are the same. */
   readonly slots: Int32Array | null;
 }
 
 /** Scratch space, all zero between calls. Its untouched pages take no memory. */
 let positionPlusOneOfSlot = new Int32Array(0);
 
-/** The layout for a batch, and the place of each value that it stores. */
+/** The layout for a batch, and the position of each value that it stores. */
 export function layOutSlots(vectors: VectorColumn): { layout: SlotLayout; positions: Int32Array } {
   const { size } = vectors;
   requireDenseFits(size);

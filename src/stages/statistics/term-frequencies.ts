@@ -1,3 +1,4 @@
+// Aggregates term and document frequencies, for CountVectorizer.
 import { withCapacity } from '../../math/growable.ts';
 import { BulkDictionary } from '../../table/bulk-dictionary.ts';
 import type { DictionaryColumn, ListColumn, TextColumn } from '../../table/columns.ts';

@@ -1,3 +1,4 @@
+// CountVectorizer: learns a vocabulary, and counts its terms in each row.
 import { boolean, checked, count, distinctTexts, double, int, list, maybe, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { BulkDictionary } from '../../table/bulk-dictionary.ts';
@@ -39,7 +40,7 @@ function byDescendingCount(terms: string[], counts: Float64Array): LabelCount[] 
   return groups.flatMap(([count, tied]) => tied.sort().map((label) => ({ label, count })));
 }
 
-/** Orders terms as their code units do, as far as the first byte can: from U+E000 on, the two orders differ. */
+/** A term's first byte, capped where UTF-8 order departs from UTF-16 order (U+E000), as a coarse sort key. */
 function initialOf({ bytes, starts, ends }: TextColumn, term: number): number {
   return starts[term] === ends[term] ? 0 : Math.min(bytes[starts[term]], 0xee);
 }
@@ -67,7 +68,7 @@ function chooseTerms(frequencies: TermFrequencies, params: ParamsOf<typeof PARAM
   return ranked.slice(0, params.vocabSize);
 }
 
-/** Uses up `counts`. */
+/** Drops each count below minTF. It overwrites `counts`. */
 function dropRare(counts: VectorColumn, tokenOffsets: Int32Array, minTF: number): VectorColumn {
   const { values } = counts;
   const indices = indicesOf(counts);

@@ -1,3 +1,4 @@
+// FeatureHasher: the hashing trick over columns of numbers and labels.
 import { int, list, maybe, object, text, type ValueOf } from '../../codecs.ts';
 import { copyBytes, withCapacity } from '../../math/growable.ts';
 import { murmur3Bytes, SPARK_SEED, slotOfHash } from '../../math/murmur3.ts';
@@ -28,8 +29,8 @@ function numberColumns(params: Params, inputs: readonly Field[]): string[] {
   return inputNames(params).filter((_, at) => isNumeric(inputs[at].type) && !categorical.has(inputs[at].name));
 }
 
-// The model holds the choice, so that a stray word in new data cannot turn a column of numbers into labels.
-// One that came from Spark holds none, and goes by the types of its input as Spark does.
+// The model records which columns are numeric, so that a stray word in new data cannot turn numbers into labels. A
+// model imported from Spark has no such record, and goes by the input's types as Spark does.
 const hasherState = maybe(object({ numberCols: list(text) }));
 
 const binder: ColumnBinder = {
@@ -65,7 +66,7 @@ function slotsOf(column: Input, name: string, size: number): Int32Array {
   return slots;
 }
 
-/** Numbers the slots in use in rising order, so that sums need a place for those alone. */
+/** Ranks the slots in use in ascending order, so that the sums need an array of only that many. */
 function rankSlots(slotsByColumn: Int32Array[]): { slotOfRank: Int32Array; ranks: Int32Array[] } {
   const used = new Set<number>();
   for (const slots of slotsByColumn) {

@@ -1,3 +1,4 @@
+// HashingTF: term frequencies by the hashing trick.
 import { boolean, int } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { murmur3Int, murmur3Long, SPARK_SEED } from '../../math/murmur3.ts';
@@ -26,7 +27,7 @@ function hashNumbers(terms: NumberColumn | LongColumn, type: DataType): Int32Arr
   return hashes;
 }
 
-/** Each term's hash, of the bytes that Java holds a value of this type in. */
+/** Each term's hash. As in Spark, a number is hashed by its Java bit pattern, and a null gives the seed. */
 function hashTerms(terms: Column, type: DataType): Int32Array {
   const areNumbers = terms.kind === 'number' || terms.kind === 'long';
   const hashes = areNumbers ? hashNumbers(terms, type) : hashTokens(forKernel(asText(terms)));

@@ -1,3 +1,4 @@
+// IDF: weights term counts by inverse document frequency.
 import { checked, count, doubles, int, object } from '../../codecs.ts';
 import { countPositive } from '../../runtime/kernels/columns.ts';
 import type { VectorColumn } from '../../table/columns.ts';
@@ -17,7 +18,7 @@ interface Frequencies {
   readonly docFreq: Owned<Float64Array>;
 }
 
-/** Of one batch: the slots that are above zero in some row, and in how many. */
+/** The document frequencies of one batch: the slots that are above zero in some row, and in how many rows. */
 interface PartialFrequencies {
   readonly size: number;
   readonly rows: number;

@@ -1,10 +1,11 @@
+// Lower-cases a text column: ASCII in a kernel, and other rows in JavaScript.
 import { lowerAscii } from '../../runtime/kernels/tokens.ts';
 import { type TextColumn, textColumn } from '../../table/columns.ts';
 import { compactIfWasteful, stringAt } from '../../table/text.ts';
 
 type Lower = (text: string) => string;
 
-/** Beyond ASCII the result can differ in length, and can depend on the next letter. Those rows are put at the end. */
+/** Lower-casing other than ASCII can change a row's length, so those rows are rewritten after the existing bytes. */
 function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Array, lower: Lower): TextColumn {
   const texts = Array.from(rows, (row) => lower(stringAt(source, row)));
   const [starts, ends] = [lowered.starts.slice(), lowered.ends.slice()];
@@ -20,7 +21,7 @@ function withRowsLowered(lowered: TextColumn, source: TextColumn, rows: Int32Arr
   return textColumn(bytes, starts, ends, source.nulls);
 }
 
-/** Every row in lower case, by Unicode's rules for no language in particular. `lower` gets the rows beyond ASCII. */
+/** Every row in lower case, by Unicode's locale-independent rules. `lower` is applied to rows that are not ASCII. */
 export function lowerCase(column: TextColumn, lower: Lower = (text) => text.toLowerCase()): TextColumn {
   const text = compactIfWasteful(column);
   const { bytes, nonAsciiRows } = lowerAscii(text);

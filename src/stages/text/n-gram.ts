@@ -1,3 +1,4 @@
+// NGram: joins consecutive tokens.
 import { int } from '../../codecs.ts';
 import { copyBytes } from '../../math/growable.ts';
 import { countNulls, isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
@@ -9,7 +10,7 @@ const SPACE = 32;
 /** How Spark spells a null token. */
 const NULL_WORD = encodeUtf8('null');
 
-/** All tokens in a line, each followed by a space, so that every n-gram is a range of it. */
+/** Joins all tokens with spaces, so that every n-gram is a byte range of the result. */
 function joinTokens(items: TextColumn): { bytes: Uint8Array; positions: Int32Array } {
   const bytes = new Uint8Array(textByteCount(items) + items.length + countNulls(items) * NULL_WORD.length);
   const positions = new Int32Array(items.length + 1);

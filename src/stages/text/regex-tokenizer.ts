@@ -1,3 +1,4 @@
+// RegexTokenizer: splits text with a Java regular expression.
 import { boolean, int, text } from '../../codecs.ts';
 import { type CharacterRun, translateJavaRegex } from '../../java-regex/translate.ts';
 import { withCapacity } from '../../math/growable.ts';
@@ -88,7 +89,7 @@ class TokenCollector {
   }
 }
 
-/** Hands over the matches in the bytes from `start` up to `end`. */
+/** Adds each match in the bytes from `start` up to `end` to `tokens`. */
 type Matcher = (bytes: Buffer, start: number, end: number, tokens: TokenCollector) => void;
 
 function regexMatcher(regex: RegExp): Matcher {
@@ -123,7 +124,7 @@ function isAsciiRange(bytes: Uint8Array, start: number, end: number): boolean {
   return allBits < FIRST_NON_ASCII;
 }
 
-/** Most patterns are a run of one class, which a table finds in ASCII text with no string made. */
+/** Most patterns are a run of one character class, which a lookup table matches in ASCII without making strings. */
 function runMatcher({ set, repeats }: CharacterRun, otherwise: Matcher): Matcher {
   const member = new RegExp(set.source, 'u');
   const isMember = Uint8Array.from({ length: FIRST_NON_ASCII }, (_, code) =>

@@ -1,3 +1,4 @@
+// StopWordsRemover: filters lists of tokens against a word list.
 import { boolean, checked, list, object, oneOf, text } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { readPackageJson } from '../../package-files.ts';

@@ -1,3 +1,4 @@
+// Tokenizer: lower-cases text and splits it on white space.
 import { splitOnWhitespace } from '../../runtime/kernels/tokens.ts';
 import { type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
 import { textByteCount } from '../../table/text.ts';

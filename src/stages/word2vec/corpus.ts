@@ -1,4 +1,4 @@
-// The text of a fit as numbers, kept in a store so that memory follows the vocabulary alone.
+// The training text as term codes. It is kept in a block store, so that memory grows only with the vocabulary.
 
 import { withCapacity } from '../../math/growable.ts';
 import { bincount } from '../../runtime/kernels/columns.ts';
@@ -7,7 +7,7 @@ import { BulkDictionary, dictionaryEncode } from '../../table/bulk-dictionary.ts
 import type { ListColumn, TextColumn } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
 
-/** Ends a row, and later a sentence. */
+/** Marks the end of a row in the corpus, and of a sentence in a minibatch. */
 export const END = -1;
 
 interface EncodedRows {
@@ -20,7 +20,7 @@ interface EncodedRows {
 export interface Corpus {
   readonly terms: TextColumn;
   readonly counts: Float64Array;
-  /** Blocks of whole rows, as in `EncodedRows.codes`. */
+  /** A block for each batch, laid out as `EncodedRows.codes`. */
   readonly rows: BlockStore;
   /** For each of those blocks, the position in `terms` that each of its codes stands for. */
   readonly termsOfCodes: BlockStore;

@@ -1,6 +1,8 @@
+// The Huffman tree that hierarchical softmax predicts paths in.
+
 /**
- * The Huffman tree of words whose counts fall. The words are nodes 0 on, the inner nodes follow, and the root is last.
- * Gives, for each node, twice its parent plus the branch that leads to it; 0 for the root.
+ * `counts` are in descending order. The words are the first nodes, the inner nodes follow, and the root is last.
+ * Returns, for each node, twice its parent plus the branch that leads to it; 0 for the root.
  */
 export function huffmanParents(counts: readonly number[]): Uint32Array {
   const words = counts.length;
@@ -21,7 +23,7 @@ export function huffmanParents(counts: readonly number[]): Uint32Array {
   return parents;
 }
 
-/** The most nodes, words included, that the paths of so many words can meet. */
+/** An upper bound on the nodes, leaves included, on the paths from the root to this many words. */
 export function maxNodesVisited(parents: Uint32Array, words: number): number {
   const depths = new Uint8Array(parents.length);
   const nodesAtDepth = new Float64Array(256);

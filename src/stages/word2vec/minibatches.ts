@@ -1,4 +1,5 @@
-// A passage is what one shard learns from between two merges: some sentences of word numbers, each followed by END.
+// Splits the corpus into minibatches: sentences of word numbers, each followed by END. A shard trains on one between
+// merges.
 import type { BlockStore } from '../../runtime/resources.ts';
 import { bytesOf, END } from './corpus.ts';
 
@@ -7,7 +8,7 @@ export class MinibatchWriter {
   private used = 0;
   private sentenceStart = 0;
 
-  /** A passage holds up to `capacity` numbers. Only a sentence that is longer is cut for that. */
+  /** A minibatch holds up to `capacity` numbers. It ends between sentences, unless one sentence is longer than that. */
   constructor(
     private readonly store: BlockStore,
     capacity: number,

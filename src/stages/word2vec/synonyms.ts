@@ -1,4 +1,4 @@
-// Nearest words by cosine.
+// Finds the nearest words by cosine similarity, as Spark's `findSynonyms`.
 import { nearestName, quote, UsageError } from '../../errors.ts';
 import type { WordVectors } from './word2vec.ts';
 

@@ -1,5 +1,6 @@
-// Training goes in rounds: each shard learns from one passage, and their changes are merged. The passages and the
-// number of shards follow from the input and the parameters, so the threads only decide who does the work.
+// Word2Vec's training loop. In each round every shard trains on one minibatch, and their updates are merged. The
+// minibatches and the number of shards depend on the input and the parameters alone, so the number of threads cannot
+// change the vectors.
 
 import { counted, DataError } from '../../errors.ts';
 import { SeededRandom } from '../../math/seeded-random.ts';
@@ -16,15 +17,15 @@ import type { Word2VecParams, WordVectors } from './word2vec.ts';
 
 const DEFAULT_SHARDS = 8;
 const MAX_SHARDS = 64;
-/** Common words learn no faster from many shards than from one, so each shard must see enough of them. */
+/** More shards do not train frequent words any faster, so each shard must see at least this many words. */
 const MIN_WORDS_PER_SHARD = 500_000;
 /** The vectors change fastest at the start, when shards would drift apart. So one begins, and the rest join in steps. */
 const MINIBATCHES_PER_DOUBLING = 8;
 const MAX_MINIBATCH_LENGTH = 8192;
 const MIN_MINIBATCH_LENGTH = 1024;
-/** Words times window times slots. It keeps a passage to a fraction of a second, so that a signal is heard. */
+/** A bound on words × window × slots. It keeps a minibatch to a fraction of a second, so that Ctrl-C is prompt. */
 const MAX_MINIBATCH_WORK = 2 ** 26;
-/** The rate falls evenly to this share of stepSize, as in Spark. */
+/** The learning rate decays linearly to this fraction of stepSize, as in Spark. */
 const MIN_RATE_FRACTION = 1e-4;
 
 /** The terms that are common enough, the commonest first, and ties in order of appearance. */
@@ -52,7 +53,7 @@ function planNetwork(
   };
 }
 
-/** Uses up the corpus. */
+/** Closes the corpus's stores when it has read them. */
 async function writeMinibatches(corpus: Corpus, terms: Int32Array, writer: MinibatchWriter): Promise<void> {
   const wordOfTerm = new Int32Array(corpus.counts.length).fill(-1);
   for (let word = 0; word < terms.length; word++) wordOfTerm[terms[word]] = word;

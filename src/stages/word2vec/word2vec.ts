@@ -1,3 +1,4 @@
+// Word2Vec: its parameters, state and transform. The training is loaded on first use.
 import { checked, count, distinctTexts, double, int, list, long, maybe, object, type ValueOf } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';

@@ -1,4 +1,4 @@
-// Repetition and definition levels, at a cost for each row and each null rather than for each value.
+// Writes Parquet's repetition and definition levels, at a cost for each row and each null rather than for each value.
 import { writeListLevels } from '../../../runtime/kernels/parquet-levels.ts';
 import { bitPackedRunHeader, bitWidth, packBits, rleRun } from '../rle-hybrid.ts';
 
@@ -6,13 +6,13 @@ import { bitPackedRunHeader, bitWidth, packBits, rleRun } from '../rle-hybrid.ts
 export interface NestingLevel {
   /** For an item that is null, or in a null struct: its definition level plus one. */
   readonly nullLevels: Uint8Array | null;
-  /** The definition level of an item that is there. For a list, that of an empty one. */
+  /** The definition level of an item that is not null. For a list, that of an empty one. */
   readonly level: number;
-  /** Into the next layer; the last has none. */
+  /** Offsets into the next nesting level; null for the leaf. */
   readonly offsets: Int32Array | null;
 }
 
-/** Bit-packed levels that all start as the highest, so that only the others need to be written. */
+/** Bit-packed levels that all start as `maxLevel`, so that only the others need to be written. */
 class PackedLevels {
   readonly width: number;
   readonly bytes: Buffer;
@@ -36,7 +36,7 @@ class PackedLevels {
     this.changed = true;
   }
 
-  /** As they stand in a page, after their length. */
+  /** The levels as a data page holds them, with their length in bytes first. */
   finish(count: number): Uint8Array[] {
     if (this.maxLevel === 0) return [];
     const parts = this.changed
@@ -47,7 +47,7 @@ class PackedLevels {
   }
 }
 
-/** The position in the last layer at which a row starts. */
+/** The position among the leaf values at which a row starts. */
 export function leafPosition(nesting: readonly NestingLevel[], row: number): number {
   let position = row;
   for (const { offsets } of nesting) position = offsets ? offsets[position] : position;
