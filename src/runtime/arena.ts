@@ -108,6 +108,8 @@ export class Arena {
   /** The address at which a kernel can read the array, which is copied only if it is not in the arena. Null gives 0. */
   addressOf(array: TypedArray | null | undefined): number {
     if (!array) return 0;
+    if (array instanceof Float64Array && array.length <= MAX_ON_HEAP_BYTES / 8) return this.copyInFewDoubles(array);
+    if (array instanceof Int32Array && array.length <= MAX_ON_HEAP_BYTES / 4) return this.copyInFewInts(array);
     if (array.byteLength <= MAX_ON_HEAP_BYTES) return this.copyIn(array);
     if (array.buffer === this.buffer) return array.byteOffset;
     return this.pinned.get(array) ?? this.copyIn(array);
@@ -152,6 +154,19 @@ export class Arena {
     this.retain(address + length * Kind.BYTES_PER_ELEMENT);
     this.hasBorrowedViews = true;
     return view;
+  }
+
+  /** For a few values a loop is several times as fast as `set`, provided that it sees only one type of array. */
+  private copyInFewDoubles(values: Float64Array): number {
+    const address = this.alloc(8 * values.length);
+    for (let at = 0; at < values.length; at++) this.doubles[address / 8 + at] = values[at];
+    return address;
+  }
+
+  private copyInFewInts(values: Int32Array): number {
+    const address = this.alloc(4 * values.length);
+    for (let at = 0; at < values.length; at++) this.ints[address / 4 + at] = values[at];
+    return address;
   }
 
   private retain(end: number): void {
