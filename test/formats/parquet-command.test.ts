@@ -92,7 +92,7 @@ describe('Parquet input', () => {
   });
 
   it.each([
-    ['is cut short', readFileSync(RARE).subarray(0, 500)],
+    ['is truncated', readFileSync(RARE).subarray(0, 500)],
     ['is not a Parquet file', 'name,age\nAda,36\n'],
     ['is empty', ''],
   ])('is refused if it %s', (message, content) => {

@@ -184,7 +184,7 @@ test.for([
   ['lsh join sets.yaml hashed.jsonl --threshold 1', 1, /hashed\.jsonl:1: .*one hash for each of the stage's 8 tables/],
   ['lsh join scaler.yaml a.jsonl --threshold 1', 2, /must be an LSH stage, but it is stage 1 \(Normalizer\)/],
   ['lsh join sorted.yaml a.jsonl --threshold 1', 2, /stage 1 \(SQLTransformer\) makes a new table/],
-  ['lsh neighbors a.jsonl --text id --key [1] -k 1', 2, /cannot go with --text/],
+  ['lsh neighbors a.jsonl --text id --key [1] -k 1', 2, /cannot be used with --text/],
   ['lsh join doubled.yaml a.jsonl --threshold 1', 2, /several rows of one row/],
   ['lsh dedup a.jsonl --threshold 1', 2, /no spec or model/],
   ['lsh dedup a.ndjson --threshold 1', 2, /no spec or model/],
