@@ -10,7 +10,7 @@ const DECIMAL_POINT = /^(?:\d+\.?\d*|\.\d+)$/;
 const CURRENCY = String.raw`[A-Z]{0,2}\p{Sc}`;
 const FORMATTED = new RegExp(
   `^(?<sign>[+-]?) ?(?<prefix>${CURRENCY})? ?(?<innerSign>[+-]?)` +
-    String.raw`(?<digits>\.?\d(?:[\d.,' ]*[\d.])?) ?(?<suffix>${CURRENCY}|%)?$`,
+    String.raw`(?<digits>\.?\d(?:[\d.,' ]*[\d.])?) ?(?<suffix>${CURRENCY}|%)?(?<trailingMinus>-?)$`,
   'u',
 );
 const SWISS_GROUPS = /^[1-9]\d{0,2}(?:'\d{3})+(?:\.\d+)?$/;
@@ -53,12 +53,14 @@ export function splitFormattedNumber(text: string): FormattedNumber | undefined 
   const parts = FORMATTED.exec(isInParentheses ? ascii.slice(1, -1) : ascii)?.groups;
   if (!parts) return undefined;
   const { prefix, suffix, digits } = parts;
-  const sign = parts.sign + parts.innerSign;
+  const sign = parts.sign + parts.innerSign + parts.trailingMinus;
   const isPercent = suffix === '%';
   const currency = prefix ?? (isPercent ? undefined : suffix);
   if (sign.length > 1 || (prefix && suffix)) return undefined;
-  // Accountants put a negative amount in parentheses. With no currency they may as well mark a footnote.
-  if (isInParentheses && (sign !== '' || currency === undefined)) return undefined;
+  // Accountants put a negative amount in parentheses, or its minus last. `(5)` and `5-` may be a footnote or a range.
+  const isAmount = currency !== undefined || /\d[.,]\d/.test(digits);
+  if ((isInParentheses || parts.trailingMinus) && !isAmount) return undefined;
+  if (isInParentheses && sign !== '') return undefined;
   return {
     digits: SWISS_GROUPS.test(digits) ? digits.replaceAll("'", '') : digits,
     isNegative: isInParentheses || sign === '-',

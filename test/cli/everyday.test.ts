@@ -87,7 +87,12 @@ describe('flags', () => {
 
   test('the help lists the opposite of a switch only where it is of use', () => {
     const help = folderWith().output('transform standard-scaler --help');
-    expect(help.match(/--no-[\w-]+/g)).toEqual(['--no-with-std', '--no-header', '--no-output-header']);
+    expect(help.match(/--no-[\w-]+/g)).toEqual([
+      '--no-with-std',
+      '--no-header',
+      '--no-row-names',
+      '--no-output-header',
+    ]);
   });
 });
 

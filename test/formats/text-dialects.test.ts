@@ -62,6 +62,7 @@ describe('row names', () => {
   });
 
   test('are not guessed from decimal commas or repeated values, or against the flag', async () => {
+    await expect(readRows('a,b\nx,y,z\n')).rejects.toThrow('3 cells');
     await expect(readRows('x\n1,5\n2,5\n')).rejects.toThrow('2 cells');
     await expect(readRows('id,name\n1,Lee, Ann\n2,Wu, Bo\n')).rejects.toThrow('3 cells');
     await expect(readRows('a,b\n1,2,3\n1,5,6\n')).rejects.toThrow('3 cells');
@@ -212,6 +213,10 @@ describe('where a stage needs numbers', () => {
     [
       ['$1,234.50', '-$5', '($2.25)', '$1,000'],
       [1234.5, -5, -2.25, 1000],
+    ],
+    [
+      ['(7.25)', '1,234.5-', '3.5'],
+      [-7.25, -1234.5, 3.5],
     ],
     [
       ['45%', '12.3 %', '-0.7%'],

@@ -95,7 +95,14 @@ function hasUnnamedRowNames({ rows, syntax }: Candidate, text: string, options: 
   if (options.rowNames) return body[0]?.cells.length === first.cells.length + 1;
   // Under a header of one name, `1,5` is more likely a decimal comma than a row name. R quotes its header.
   const mayBeDecimalComma = first.cells.length === 1 && syntax.delimiter === ',' && !text.startsWith('"');
-  return !mayBeDecimalComma && !filledCells(first).some(isNumberOrDate) && lacksNameOfFirstColumn(first, body);
+  // One row that is too long is more likely a stray delimiter.
+  const hasEnoughRows = body.length > 1 || text.startsWith('"');
+  return (
+    hasEnoughRows &&
+    !mayBeDecimalComma &&
+    !filledCells(first).some(isNumberOrDate) &&
+    lacksNameOfFirstColumn(first, body)
+  );
 }
 
 function uniqueNames(names: readonly string[], notices: string[]): string[] {
