@@ -11,6 +11,7 @@ const LAYERS = [
   'library',
   'spark',
   'lsh',
+  'split',
   'profile',
   'engine',
   'pipeline',

@@ -14,9 +14,11 @@ export interface Projection {
   readonly reshapesVectors?: boolean;
   /** False if Parquet is written with the usual types, so that the stored values need not be carried. */
   readonly keepsTypes?: boolean;
+  /** The columns are written in other formats too, so even those that keep their spelling need their typed values. */
+  readonly needsValues?: boolean;
 }
 
-const familyOf = (format: string | undefined): string | undefined => (format === 'tsv' ? 'csv' : format);
+export const familyOf = (format: string | undefined): string | undefined => (format === 'tsv' ? 'csv' : format);
 
 /** The input columns that come out untouched, in the format that they came in. */
 function verbatimColumns(input: RunInput, steps: readonly Step[], projection: Projection): Set<string> {
@@ -44,7 +46,7 @@ export function planDecoding(
     .filter(({ name }) => needs.has(name))
     .map((field) => {
       const isUntouched = verbatim.has(field.name) && !read.has(field.name) && field.source?.inferred === true;
-      return input.fieldToDecode(field, isUntouched && !input.source.rewritesCells);
+      return input.fieldToDecode(field, isUntouched && !projection.needsValues && !input.source.rewritesCells);
     });
   return { format: input.format, decoderOptions: input.source.decoderOptions, fields, verbatim };
 }

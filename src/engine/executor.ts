@@ -134,7 +134,7 @@ export class Executor {
     if (Array.isArray(output)) return { ...result, slices: output };
     result.rowsOut = output.length;
     try {
-      return output.length === 0 ? result : { ...result, output: await consume(output) };
+      return output.length === 0 ? result : { ...result, output: await consume(output, task.sinkInput) };
     } catch (error) {
       throw withLine(error, output);
     }

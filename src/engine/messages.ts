@@ -37,6 +37,8 @@ export interface Task {
   readonly chunk?: Chunk;
   readonly block?: Uint8Array;
   readonly firstRow?: number;
+  /** What the main thread has worked out for the sink about this chunk's rows. */
+  readonly sinkInput?: unknown;
   /** The block is a slice of decoded input, which has yet to go through the job's `cachePlan`. */
   readonly isBeforeCachePlan?: boolean;
 }
@@ -96,10 +98,12 @@ export function buffersOf(...arrays: (Uint8Array | undefined)[]): ArrayBuffer[] 
   return arrays.flatMap((array) => (array ? [array.buffer as ArrayBuffer] : []));
 }
 
-/** A sink's output moves too if it is bytes, or has `bytes` as an encoded batch does. */
+/** A sink's output moves too if it is bytes, an encoded batch, or a list of those. */
 export function transferablesOf(reply: TaskReply): ArrayBuffer[] {
   if (!('result' in reply)) return [];
   const { cached, output, slices = [] } = reply.result;
-  const bytes = output instanceof Uint8Array ? output : (output as Partial<EncodedBatch> | undefined)?.bytes;
-  return buffersOf(cached, bytes, ...slices);
+  const outputBytes = [output].flat().map((item) => {
+    return item instanceof Uint8Array ? item : (item as Partial<EncodedBatch> | undefined)?.bytes;
+  });
+  return buffersOf(cached, ...outputBytes, ...slices);
 }

@@ -52,6 +52,8 @@ export interface Pass {
   readonly job: Job;
   readonly input: RunInput;
   readonly pool: WorkerPool;
+  /** Called for each chunk of the input, in order. */
+  nextSinkInput?(): unknown;
   /** The first stage that reads a column of the input. */
   readerOf(column: string): StageRecord | undefined;
 }
@@ -110,7 +112,10 @@ export async function* passOverInput(eager: boolean, pass: Pass): AsyncGenerator
   const replies = mapInOrder(
     input.chunks(eager),
     () => pool.capacity,
-    async (chunk) => ({ file: chunk.file, inputBytes: chunk.inputBytes, reply: await pool.run(job, { chunk }) }),
+    async (chunk) => {
+      const reply = await pool.run(job, { chunk, sinkInput: pass.nextSinkInput?.() });
+      return { file: chunk.file, inputBytes: chunk.inputBytes, reply };
+    },
   );
   for await (const { file, inputBytes, reply } of replies) {
     yield* resultsOf(reply, { file, line: lines[file], firstRow, inputBytes }, pass);

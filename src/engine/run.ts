@@ -50,9 +50,14 @@ interface PassRequest<Output = unknown> {
   readonly eager?: boolean;
   /** How many values the sink makes of each row. */
   readonly sinkWidth?: number;
+  /** Gives the sink data for each chunk in turn. It serves only a pass over the input that cuts no slices. */
+  nextSinkInput?(): unknown;
 }
 
-export type SinkOptions<Output> = Pick<PassRequest<Output>, 'sink' | 'isLast' | 'eager' | 'sinkWidth'>;
+export type SinkOptions<Output> = Pick<
+  PassRequest<Output>,
+  'sink' | 'isLast' | 'eager' | 'sinkWidth' | 'nextSinkInput'
+>;
 
 function addCounts(totals: Map<number, StepCounts>, batch: ReadonlyMap<number, StepCounts>): void {
   for (const [index, { skipped, unseen, labels = [] }] of batch) {
@@ -279,7 +284,7 @@ export class Run {
     const job = this.jobFor(request, projection, newCache?.start);
     const readerOf = (column: string): StageRecord | undefined =>
       steps.find((step) => inputNamesOf(step).includes(column))?.record;
-    const pass: Pass = { job, input, pool: environment.pool, readerOf };
+    const pass: Pass = { job, input, pool: environment.pool, readerOf, nextSinkInput: request.nextSinkInput };
     const progress = {
       pass: ++this.passes,
       activity: request.activity,

@@ -6,8 +6,8 @@ import { packBatch } from '../table/pack.ts';
 import type { Schema } from '../table/schema.ts';
 import { encoderFor, type OutputTarget } from './output/encoding.ts';
 
-/** Gets at least one row. Its result must survive `structuredClone`. */
-export type BatchConsumer<Output = unknown> = (batch: Batch) => Awaitable<Output>;
+/** Gets at least one row, and its chunk's `sinkInput` if the pass gives one. Its result must survive `structuredClone`. */
+export type BatchConsumer<Output = unknown> = (batch: Batch, sinkInput?: unknown) => Awaitable<Output>;
 
 /** Plain data, so that it can be sent to a worker, which finds the sink's code by its name. */
 export interface Sink<Output = unknown> {

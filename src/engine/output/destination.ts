@@ -14,6 +14,11 @@ import type { Schema } from '../../table/schema.ts';
 import { planOutputColumns } from './columns.ts';
 import { encoderFor, type OutputTarget } from './encoding.ts';
 
+export interface BatchWriter {
+  add(encoded: EncodedBatch): Promise<void>;
+  finish(): Promise<void>;
+}
+
 export class Destination {
   readonly file: OutputFile;
   /** Unknown if nothing says it, and then it follows the input. */
@@ -44,21 +49,30 @@ export class Destination {
     return { format, settings: this.settings, isGzipped: isGzipPath(this.path ?? '') };
   }
 
-  /** Writes all but does not commit. Nothing goes out before the first batch is ready. */
-  async write(schema: Schema, target: OutputTarget, pieces: AsyncIterable<EncodedBatch>): Promise<void> {
-    const { format, settings, isGzipped } = target;
+  /** Writes nothing before the first batch or the end, and does not commit. */
+  async openWriter(schema: Schema, { format, settings, isGzipped }: OutputTarget): Promise<BatchWriter> {
     const frame = (await WRITERS[format]()).frame(planOutputColumns(schema, format, settings).fields, settings);
     const writeFrame = async (bytes: Uint8Array): Promise<void> =>
       this.file.write(isGzipped ? await gzipMember(bytes) : bytes);
     let hasHead = false;
-    for await (const encoded of pieces) {
-      if (!hasHead) await writeFrame(frame.head());
-      hasHead = true;
-      frame.add?.(encoded);
-      await this.file.write(encoded.bytes);
-    }
-    if (!hasHead) await writeFrame(frame.head());
-    if (frame.tail) await writeFrame(frame.tail());
+    return {
+      add: async (encoded) => {
+        if (!hasHead) await writeFrame(frame.head());
+        hasHead = true;
+        frame.add?.(encoded);
+        await this.file.write(encoded.bytes);
+      },
+      async finish() {
+        if (!hasHead) await writeFrame(frame.head());
+        if (frame.tail) await writeFrame(frame.tail());
+      },
+    };
+  }
+
+  async write(schema: Schema, target: OutputTarget, batches: AsyncIterable<EncodedBatch>): Promise<void> {
+    const writer = await this.openWriter(schema, target);
+    for await (const encoded of batches) await writer.add(encoded);
+    await writer.finish();
   }
 
   /** Writes and commits a table that is made on this thread. Returns the number of rows. */
