@@ -2,6 +2,9 @@
 import { serveTasks } from './engine/worker.ts';
 
 serveTasks({
+  'split-values': () => import('./split/sinks.ts'),
+  'split-parts': () => import('./split/sinks.ts'),
+  'count-bins': () => import('./profile/compare/count-bins.ts'),
   profile: () => import('./profile/sink.ts'),
   sketch: () => import('./lsh/sink.ts'),
 });

@@ -40,7 +40,7 @@ const RUN_SETTINGS = {
   report: optional(text, 'Write the counts of rows to this file, as JSON.'),
 };
 
-const OUTPUT_RENAMES = {
+export const OUTPUT_RENAMES = {
   format: 'to',
   delimiter: 'output-delimiter',
   header: 'output-header',

@@ -6,6 +6,7 @@ import { BrokenPipeError } from '../formats/io/output-file.ts';
 import { removeScratch } from '../formats/io/scratch.ts';
 import { errorCode } from '../formats/io/system-errors.ts';
 import { printError } from './display/console.ts';
+import { ExitStatus } from './exit-status.ts';
 import { runCommand } from './program.ts';
 import { systemFailure } from './system-failures.ts';
 
@@ -24,6 +25,7 @@ function commanderStatus({ code, exitCode, message }: CommanderError): number {
 
 function statusOf(error: unknown): number {
   if (error instanceof BrokenPipeError || errorCode(error) === 'EPIPE') return 0;
+  if (error instanceof ExitStatus) return error.status;
   if (error instanceof CommanderError) return commanderStatus(error);
   if (error instanceof FeatmillError) {
     printError(error.message, error.hint);

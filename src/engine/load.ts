@@ -19,6 +19,20 @@ export function isNamedAsData(path: string): boolean {
   return formatOfPath(path) !== undefined && !/\.json(\.gz)?$/i.test(path);
 }
 
+const SNIFFED_BYTES = 2 ** 16;
+
+/** The start of a file as text, to tell what it holds. */
+export async function headOf(file: InputFile): Promise<string> {
+  const blocks: Uint8Array[] = [];
+  let length = 0;
+  for await (const block of file.blocks()) {
+    blocks.push(block);
+    length += block.length;
+    if (length >= SNIFFED_BYTES) break;
+  }
+  return decodeUtf8(Buffer.concat(blocks, Math.min(length, SNIFFED_BYTES))).trimStart();
+}
+
 export async function textOf(file: InputFile): Promise<string> {
   const { bytes, isWhole } = await readHead(file.blocks(), LIMITS.modelBytes);
   if (!isWhole) {

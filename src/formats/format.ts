@@ -6,7 +6,7 @@ import type { DataType, DateOrder, DecimalMark, Schema, SourceMetadata } from '.
 export type Awaitable<T> = T | Promise<T>;
 
 export const INPUT_FORMATS = ['csv', 'tsv', 'parquet', 'libsvm', 'jsonl', 'text'] as const;
-export const OUTPUT_FORMATS = ['csv', 'tsv', 'parquet', 'libsvm', 'jsonl'] as const;
+export const OUTPUT_FORMATS = ['csv', 'tsv', 'parquet', 'libsvm', 'jsonl', 'text'] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 

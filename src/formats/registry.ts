@@ -27,6 +27,7 @@ export const WRITERS: Record<OutputFormat, () => Promise<Writer>> = {
   csv: async () => (await import('./csv/writer.ts')).csvWriter(','),
   tsv: async () => (await import('./csv/writer.ts')).csvWriter('\t'),
   jsonl: async () => (await import('./jsonl/writer.ts')).writer,
+  text: async () => (await import('./text/writer.ts')).writer,
   parquet: async () => (await import('./parquet/writer.ts')).writer,
   libsvm: async () => (await import('./libsvm/writer.ts')).writer,
 };

@@ -59,7 +59,7 @@ export interface InputOptions {
 /** The keys of a spec's `output`, which are the command's flags in camel case. */
 export interface OutputOptions extends ModelOptions {
   path?: string;
-  format?: 'csv' | 'tsv' | 'parquet' | 'libsvm' | 'jsonl';
+  format?: 'csv' | 'tsv' | 'parquet' | 'libsvm' | 'jsonl' | 'text';
   [setting: string]: unknown;
 }
 

@@ -21,6 +21,12 @@ export function chiSquaredTail(score: number, freedom: number): number {
   return zeroOnUnderflow(() => cephes.igamc(freedom / 2, score / 2));
 }
 
+/** The probability of at least `successes` in `trials`, each of which succeeds with `chance`. */
+export function binomialTail(successes: number, trials: number, chance: number): number {
+  if (successes <= 0) return 1;
+  return zeroOnUnderflow(() => cephes.incbet(successes, trials - successes + 1, chance));
+}
+
 /** The probability that an F variable exceeds `score`. */
 export function fTail(score: number, upperFreedom: number, lowerFreedom: number): number {
   if (Number.isNaN(score)) return score;

@@ -24,10 +24,12 @@ export interface PartialProfile {
   readonly hashes: Float64Array;
   readonly commonest: readonly CommonValue[];
   readonly words: number;
+  /** The distribution of the lengths of texts, in bytes. */
+  readonly lengths: WeightedValues;
 }
 
 const MAX_COMMON_VALUES = 2000;
-const LONGEST_KEPT_VALUE = 200;
+export const LONGEST_KEPT_VALUE = 200;
 const [HIGH_SEED, LOW_SEED] = [1, 2];
 /** Bytes up to and including this one separate words. */
 const SPACE = 32;
@@ -78,9 +80,12 @@ function profileText(column: Column): Partial<PartialProfile> {
   };
   const codes = [...counts.keys()].filter((code) => counts[code] > 0);
   const hashes = new Float64Array(codes.length);
+  const rowsByLength = new Map<number, number>();
   let words = 0;
   for (const [position, code] of codes.entries()) {
     hashes[position] = hashOf(code);
+    const length = ends[code] - starts[code];
+    rowsByLength.set(length, (rowsByLength.get(length) ?? 0) + counts[code]);
     words += counts[code] * wordCount(bytes, starts[code], ends[code]);
   }
   const commonest = codes
@@ -90,7 +95,9 @@ function profileText(column: Column): Partial<PartialProfile> {
       const label = decodeUtf8(bytes, starts[code], Math.min(ends[code], starts[code] + LONGEST_KEPT_VALUE));
       return { label, count: counts[code], hash: hashOf(code) };
     });
-  return { hashes, commonest, words };
+  const values = Float64Array.from(rowsByLength.keys()).sort();
+  const lengths = { values, weights: values.map((length) => rowsByLength.get(length) as number) };
+  return { hashes, commonest, words, lengths };
 }
 
 function profileValues(column: Column): Partial<PartialProfile> {
@@ -107,9 +114,10 @@ export function profileBatch({ columns }: Batch): Map<string, PartialProfile> {
       hashes = new Float64Array(0),
       commonest = [],
       words = 0,
+      lengths = NO_WEIGHTED_VALUES,
     } = profileValues(column);
     const smallest = hashes.sort().slice(0, kmvSize(columns.size));
-    parts.set(name, { nulls: countNulls(column), tally, range, hashes: smallest, commonest, words });
+    parts.set(name, { nulls: countNulls(column), tally, range, hashes: smallest, commonest, words, lengths });
   }
   return parts;
 }

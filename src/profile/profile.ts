@@ -21,6 +21,10 @@ export interface ColumnProfile {
   readonly histogram?: number[];
   readonly commonest: readonly LabelCount[];
   readonly wordsPerValue: number;
+  /** A quantile sketch of the numbers other than NaN, or of the lengths of texts in bytes. */
+  readonly distribution: WeightedValues;
+  /** The thousand or so commonest texts. */
+  readonly labels: readonly LabelCount[];
 }
 
 export interface Profile {
@@ -32,6 +36,8 @@ export const BINS = 12;
 const RANK_ERROR = 0.002;
 const MAX_COUNTED_VALUES = 10_000;
 const MAX_LISTED_VALUES = 10;
+/** `labels` has one more than this, to show whether there are more. */
+export const MAX_LABELS = 1000;
 
 /** The `most` smallest hashes in the union of two ascending lists. */
 function smallestOfBoth(a: Float64Array, b: Float64Array, most: number): Float64Array {
@@ -75,11 +81,12 @@ class ProfileAccumulator {
     private readonly mostHashes: number,
   ) {}
 
-  add({ nulls, words, tally, range, hashes, commonest }: PartialProfile): void {
+  add({ nulls, words, tally, range, hashes, commonest, lengths }: PartialProfile): void {
     this.nulls += nulls;
     this.words += words;
     this.hashes = smallestOfBoth(this.hashes, hashes, this.mostHashes);
     this.countValues(commonest);
+    if (lengths.values.length > 0) this.sketch.add(lengths);
     const { values, weights } = tally;
     if (values.length === 0) return;
     for (let at = 0; at < values.length; at++) {
@@ -112,6 +119,8 @@ class ProfileAccumulator {
     const { field, nulls, hashes, range } = this;
     const isDistinctExact = hashes.length < this.mostHashes;
     const estimate = Math.min(rows - nulls, Math.round((hashes.length - 1) / hashes[hashes.length - 1]));
+    const distribution = this.sketch.total();
+    const labels = this.commonest(MAX_LABELS + 1);
     return {
       field,
       nulls,
@@ -119,8 +128,10 @@ class ProfileAccumulator {
       isDistinctExact,
       range,
       mean: range && this.sum / this.numbers,
-      histogram: histogramOf(this.sketch.total()),
-      commonest: this.commonest(MAX_LISTED_VALUES),
+      histogram: range && histogramOf(distribution),
+      commonest: labels.slice(0, MAX_LISTED_VALUES),
+      distribution,
+      labels,
       wordsPerValue: this.words / Math.max(1, rows - nulls),
     };
   }

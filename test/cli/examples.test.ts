@@ -60,20 +60,23 @@ test('a pipeline with threads, SIMD and SQL', () => {
   expect(shell('featmill pipeline run spec.yaml in.csv --threads 2').stdout).toBe('y\n0.5\n1.0\n');
 });
 
-test('the Makefile rebuilds only what changed', () => {
+test('the Makefile splits, fits, applies and compares, and rebuilds only what changed', () => {
   const { shell, read } = withExamples();
-  const commandsOf = (line) => shell(line).stdout.match(/^featmill \w+/gm) ?? [];
-  expect(commandsOf('make -C makefile')).toEqual(['featmill fit', 'featmill pipeline', 'featmill pipeline']);
-  expect(read('makefile/build/test.libsvm').trim().split('\n')).toHaveLength(8);
+  const commandsOf = (line) => shell(line).stdout.match(/(?<=^featmill )\w+/gm) ?? [];
+  expect(commandsOf('make -C makefile').join(' ')).toBe('split fit pipeline pipeline inspect compare pipeline');
+  const rowsOf = (name) => read(`makefile/build/${name}.libsvm`).trim().split('\n').length;
+  expect(['train', 'test', 'today'].map(rowsOf)).toEqual([30, 7, 8]);
   expect(commandsOf('make -C makefile')).toEqual([]);
-  expect(commandsOf('make -C makefile -W test.csv')).toEqual(['featmill pipeline']);
+  const { status, stdout } = shell("sed -i 's/,3650,/,heavy,/' makefile/today.csv; make -C makefile");
+  expect([status, stdout.match(/^featmill \w+/gm)]).toEqual([2, ['featmill compare']]);
+  expect(stdout).toContain('body_mass_g (type)');
 });
 
 test('the CI step fails once the data has changed', () => {
   const { shell } = withExamples();
-  const check = 'ci/check-model.sh model.json makefile/spec.yaml makefile/train.csv';
-  expect(shell(`featmill fit makefile/spec.yaml makefile/train.csv -o model.json && ${check}`).status).toBe(0);
-  const { status, stderr } = shell(`tail -1 makefile/test.csv >> makefile/train.csv; ${check}`);
+  const check = 'ci/check-model.sh model.json makefile/spec.yaml makefile/data.csv';
+  expect(shell(`featmill fit makefile/spec.yaml makefile/data.csv -o model.json && ${check}`).status).toBe(0);
+  const { status, stderr } = shell(`tail -1 makefile/today.csv >> makefile/data.csv; ${check}`);
   expect([status, stderr]).toEqual([1, expect.stringContaining('model.json is out of date')]);
 });
 

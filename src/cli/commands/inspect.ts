@@ -2,16 +2,19 @@
 import type { Command } from 'commander';
 import { int } from '../../codecs.ts';
 import { RunInput } from '../../engine/input.ts';
-import { isNamedAsData, textOf } from '../../engine/load.ts';
+import { headOf, isNamedAsData, textOf } from '../../engine/load.ts';
+import { UsageError } from '../../errors.ts';
 import type { InputFile } from '../../formats/format.ts';
 import { openInputFiles } from '../../formats/io/input-files.ts';
+import { openOutputFile, writeText } from '../../formats/io/output-file.ts';
 import { STANDARD_STREAM } from '../../formats/io/paths.ts';
 import { jsonText } from '../../pipeline/model/json-text.ts';
 import { parseModel } from '../../pipeline/model/model-file.ts';
 import type { InputSettings } from '../../pipeline/spec/settings.ts';
+import { baselineOf } from '../../profile/compare/baseline.ts';
+import { inputOf, profileText } from '../../profile/compare/profile-file.ts';
 import { profileOf } from '../../profile/profile.ts';
 import { optional } from '../../stages/kit/params.ts';
-import { decodeUtf8 } from '../../table/text.ts';
 import { inputFlags, requireSomeInput, runFlags, startSession } from '../common-flags.ts';
 import { dataJson, dataLines } from '../display/data.ts';
 import { modelJson, modelLines, viewOf } from '../display/model.ts';
@@ -20,18 +23,6 @@ import { FlagSet } from '../flags.ts';
 import { withExamples } from '../help.ts';
 
 const SHOWN_ROWS = 12;
-const SNIFFED_BYTES = 2 ** 16;
-
-async function headOf(file: InputFile): Promise<string> {
-  const blocks: Uint8Array[] = [];
-  let length = 0;
-  for await (const block of file.blocks()) {
-    blocks.push(block);
-    length += block.length;
-    if (length >= SNIFFED_BYTES) break;
-  }
-  return decodeUtf8(Buffer.concat(blocks, Math.min(length, SNIFFED_BYTES))).trimStart();
-}
 
 /**
  * Tells a model from JSON data, as both may be named `.json`. A model is one object with its own keys, in any order.
@@ -47,7 +38,8 @@ async function isModel(file: InputFile): Promise<boolean> {
 export function define(command: Command): void {
   command
     .argument('[model-or-data...]', 'A model; or files, or a folder of part files. Default: standard input.')
-    .option('--json', 'Print JSON.');
+    .option('--json', 'Print JSON.')
+    .option('--save <file>', "Save the data's profile, for featmill compare.");
   const own = new FlagSet(command, 'Options:', {
     rows: optional(
       int({ min: 1 }),
@@ -56,20 +48,22 @@ export function define(command: Command): void {
   });
   const [inputSettings, running] = [inputFlags(command), runFlags(command)];
   withExamples(command, 'inspect penguins.csv', 'inspect model.json --rows 40', 'inspect model.json --json');
-  command.action(async (paths: string[], { json }: { json?: boolean }) => {
+  command.action(async (paths: string[], { json, save }: { json?: boolean; save?: string }) => {
     requireSomeInput(paths);
     const { rows = SHOWN_ROWS } = await own.read<{ rows?: number }>();
     const settings = await inputSettings.read<InputSettings>();
     const files = openInputFiles(paths.length > 0 ? paths : [STANDARD_STREAM], false);
     if (files.length === 1 && !settings.format && (await isModel(files[0]))) {
+      if (save !== undefined) throw new UsageError('--save profiles data, not a model', 'name the training data');
       const view = await viewOf(await parseModel(await textOf(files[0]), files[0].name));
       return json ? print(jsonText(modelJson(view))) : printLines(modelLines(view, rows));
     }
     const { environment, conclude } = await startSession(running);
-    const profile = await profileOf(
-      await RunInput.open({ paths, files, settings, listsNested: true }, environment),
-      environment,
-    );
+    const profileFile = save === undefined ? undefined : openOutputFile(save);
+    const input = await RunInput.open({ paths, files, settings, listsNested: true }, environment);
+    const profile = await profileOf(input, environment);
+    if (profileFile) await writeText(profileFile, profileText(baselineOf(profile, inputOf(input))));
+    if (profileFile?.isStream) return conclude([], dataJson(profile));
     await conclude([], dataJson(profile));
     return json ? print(jsonText(dataJson(profile))) : printLines(dataLines(profile));
   });

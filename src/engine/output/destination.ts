@@ -32,7 +32,7 @@ export class Destination {
     requireWritableCompression(path ?? '');
     this.file = openOutputFile(path);
     const implied = formatOfPath(path ?? '');
-    this.format = settings.format ?? (implied === 'text' ? undefined : implied);
+    this.format = settings.format ?? (implied === 'text' && this.file.isStream ? undefined : implied);
     if (!this.format && !this.file.isStream && extname((path ?? '').replace(/\.gz$/i, '')) !== '') {
       throw new UsageError(
         `${path}: the extension is not that of a format`,

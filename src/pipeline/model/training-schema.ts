@@ -23,7 +23,7 @@ const categories = checked(
 ) as Codec<Categories>;
 
 /** The keys that came with format version 2. */
-const NOTATION_KEYS = {
+export const NOTATION_KEYS = {
   decimal: maybe(oneOf(...DECIMAL_MARKS)),
   dateOrder: maybe(oneOf(...DATE_ORDERS)),
   timeUnit: maybe(oneOf(...TIME_UNITS)),
@@ -51,14 +51,16 @@ const column = checked(
     slots && slots.length !== slotCount ? 'must have as many slots as its size' : undefined,
 );
 
-export const trainingSchemaCodec: Codec<TrainingSchema> = object({
-  columns: list(column),
+/** How the data was read, apart from its columns. */
+export const INPUT_KEYS = {
   nulls: maybe(list(text)),
   header: maybe(boolean),
   ...DIALECT_KEYS,
   indexBase: maybe(int({ min: 0, max: 1 })),
   numFeatures: maybe(size),
-});
+};
+
+export const trainingSchemaCodec: Codec<TrainingSchema> = object({ columns: list(column), ...INPUT_KEYS });
 
 function hasAnyOf(value: object, keys: object): boolean {
   return Object.entries(value).some(([key, item]) => key in keys && item !== undefined);

@@ -29,6 +29,7 @@ const VECTOR_FORMS: Record<OutputFormat, readonly string[]> = {
   tsv: ['list', 'dense'],
   parquet: ['list'],
   libsvm: [],
+  text: [],
 };
 
 /** The setting that Spark's writers cannot follow, if there is one. */
