@@ -1,16 +1,16 @@
 // Transposes matrices of doubles between column-major and row-major order.
 
-/** This many doubles fill a cache line, so working in bands of this width uses each line fully. */
-const BAND: usize = 8;
+/** Rows are moved in bands of this many, whose cache lines stay in the cache until they are used up. */
+const BAND: usize = 16;
 
 /** `columns` holds the address of each column's values. */
 export function columnsToRows(columns: usize, size: usize, rows: usize, out: usize): void {
-  for (let firstSlot: usize = 0; firstSlot < size; firstSlot += BAND) {
-    const endSlot = min(firstSlot + BAND, size);
-    for (let row: usize = 0; row < rows; row++) {
-      for (let slot = firstSlot; slot < endSlot; slot++) {
-        store<f64>(out + 8 * (row * size + slot), load<f64>(load<usize>(columns + 4 * slot) + 8 * row));
-      }
+  for (let firstRow: usize = 0; firstRow < rows; firstRow += BAND) {
+    const bandBytes = min(BAND, rows - firstRow) << 3;
+    for (let slot: usize = 0; slot < size; slot++) {
+      const column = load<usize>(columns + 4 * slot) + 8 * firstRow;
+      let cell = out + 8 * (firstRow * size + slot);
+      for (let at = column; at < column + bandBytes; at += 8, cell += 8 * size) store<u64>(cell, load<u64>(at));
     }
   }
 }
@@ -18,11 +18,11 @@ export function columnsToRows(columns: usize, size: usize, rows: usize, out: usi
 /** Every row stores all its slots. The columns follow each other in `out`. */
 export function fullRowsToColumns(values: usize, size: usize, rows: usize, out: usize): void {
   for (let firstRow: usize = 0; firstRow < rows; firstRow += BAND) {
-    const endRow = min(firstRow + BAND, rows);
+    const bandBytes = min(BAND, rows - firstRow) << 3;
     for (let slot: usize = 0; slot < size; slot++) {
-      for (let row = firstRow; row < endRow; row++) {
-        store<f64>(out + 8 * (slot * rows + row), load<f64>(values + 8 * (row * size + slot)));
-      }
+      const column = out + 8 * (slot * rows + firstRow);
+      let cell = values + 8 * (firstRow * size + slot);
+      for (let at = column; at < column + bandBytes; at += 8, cell += 8 * size) store<u64>(at, load<u64>(cell));
     }
   }
 }

@@ -8,4 +8,4 @@ export const KERNELS = readdirSync('kernels')
   .sort();
 
 /** These have a memory of their own, which several threads share. The others run in a thread's arena. */
-export const SHARED_MEMORY_KERNELS = ['panels', 'skip-gram'];
+export const SHARED_MEMORY_KERNELS = ['near-pairs', 'panels', 'skip-gram'];

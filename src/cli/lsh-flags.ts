@@ -6,7 +6,7 @@ import { UsageError } from '../errors.ts';
 import { type OpenedFile, openInputFiles } from '../formats/io/input-files.ts';
 import { STANDARD_STREAM } from '../formats/io/paths.ts';
 import type { SearchRequest } from '../lsh/dataset.ts';
-import { familyOf, textPipeline } from '../lsh/pipelines.ts';
+import { familyOf, textPipeline, vectorPipeline } from '../lsh/pipelines.ts';
 import type { OutputSettings } from '../pipeline/spec/settings.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
 import { optional, type ParamsOf } from '../stages/kit/params.ts';
@@ -36,6 +36,11 @@ const SEARCH_SETTINGS = {
   text: optional(text, `Compare this text column, with no spec or model. It implies --recall ${TEXT_RECALL}.`),
   shingle: optional(int({ min: 1 }), 'With --text: the length of a shingle. Default: 3 words, or 5 characters.'),
   shingleUnit: optional(oneOf('word', 'character'), 'With --text: what a shingle is made of. Default: word.'),
+  vector: optional(text, 'Compare this vector column, with no spec or model. The search is exact without --recall.'),
+  metric: optional(
+    oneOf('euclidean', 'cosine'),
+    'With --vector: the distance, which for cosine is 1 minus the cosine. Default: euclidean.',
+  ),
 };
 
 type SearchSettings = Partial<ParamsOf<typeof SEARCH_SETTINGS>>;
@@ -57,34 +62,56 @@ export interface SearchDistances {
 }
 
 async function loadSearchSpec(operands: readonly string[], settings: SearchSettings): Promise<[Spec, string[]]> {
-  const { text: column, shingleUnit: unit = 'word' } = settings;
+  const { text: column, vector, shingleUnit: unit = 'word' } = settings;
+  if (column !== undefined && vector !== undefined) {
+    throw new UsageError('--text and --vector are both given', 'keep one of them');
+  }
+  if (settings.metric !== undefined && vector === undefined) {
+    throw new UsageError('--metric needs --vector', 'give --vector COLUMN in place of a spec or --text');
+  }
   if (column !== undefined) return [specOf(textPipeline(column, unit)), [...operands]];
   if (settings.shingle !== undefined || settings.shingleUnit !== undefined) {
     throw new UsageError('--shingle and --shingle-unit need --text', 'in a spec, NGram makes the shingles');
   }
+  if (vector !== undefined) return [specOf(vectorPipeline(vector)), [...operands]];
   if (operands.length === 0 || isNamedAsData(operands[0])) {
-    throw new UsageError('there is no spec or model', 'name one before the data, or give --text COLUMN');
+    throw new UsageError(
+      'there is no spec or model',
+      'name one before the data, or give --text COLUMN or --vector COLUMN',
+    );
   }
   return [await loadSpecOrModel(operands[0]), operands.slice(1)];
 }
 
 function recallTargetOf(
-  { recall, exact, text: column }: SearchSettings,
+  { recall, exact, text: column, vector }: SearchSettings,
   { threshold, defaultDistance }: SearchDistances,
 ): SearchRequest['recallTarget'] {
   if (exact && recall !== undefined) throw new UsageError('--exact and --recall are both given', 'keep one of them');
-  if (exact) return { recall: 1, distance: threshold ?? Number.POSITIVE_INFINITY };
+  const isExact = exact || (vector !== undefined && recall === undefined);
+  if (isExact) return { recall: 1, distance: threshold ?? Number.POSITIVE_INFINITY };
   if (recall === undefined && column === undefined) return undefined;
   const distance = threshold ?? (column === undefined ? undefined : defaultDistance);
   if (distance !== undefined) return { recall: recall ?? TEXT_RECALL, distance };
   throw new UsageError('--recall needs --threshold', 'give the distance up to which rows should be found');
 }
 
-/** A threshold above 1 accepts every candidate. Spark allows that, so it is only a warning unless `refuses` is set. */
-function checkJaccard(threshold: number | undefined, refuses: boolean, { environment }: Session): void {
-  if (threshold === undefined || threshold <= 1) return;
-  const message = `--threshold is ${threshold}, but a Jaccard distance is at most 1`;
-  if (refuses) throw new UsageError(message, 'it is a distance: rows that are 80% alike are 0.2 apart');
+const BOUNDED_DISTANCES = {
+  jaccard: { name: 'Jaccard', max: 1, example: 'rows that are 80% alike are 0.2 apart' },
+  cosine: { name: 'cosine', max: 2, example: 'rows whose cosine is 0.95 are 0.05 apart' },
+};
+
+/** Too high a threshold accepts every candidate. Spark allows that, so it is only a warning unless `refuses` is set. */
+function checkThreshold(
+  metric: keyof typeof BOUNDED_DISTANCES,
+  threshold: number | undefined,
+  refuses: boolean,
+  { environment }: Session,
+): void {
+  const { name, max, example } = BOUNDED_DISTANCES[metric];
+  if (threshold === undefined || threshold <= max) return;
+  const message = `--threshold is ${threshold}, but a ${name} distance is at most ${max}`;
+  if (refuses) throw new UsageError(message, `it is a distance: ${example}`);
   environment.warn(`${message}, so every candidate is near`);
 }
 
@@ -107,13 +134,14 @@ export function searchFlags(
       settings: spec.input,
       shingleLength,
       text,
+      isCosine: settings.metric === 'cosine',
       recallTarget: recallTargetOf(settings, distances),
     };
-    const { metric } = familyOf(request.pipeline);
+    const metric = settings.metric ?? familyOf(request.pipeline).metric;
     requireSomeInput(spec.inputPaths);
     const session = await startSession(running);
     const isTuned = settings.text !== undefined || settings.recall !== undefined;
-    if (metric === 'jaccard') checkJaccard(distances.threshold, dropsRows || isTuned, session);
+    if (metric !== 'euclidean') checkThreshold(metric, distances.threshold, dropsRows || isTuned, session);
     // A spec's `output` describes what its stages make, and so is not used here.
     const written = { outputPath: command.opts().output, output: await output.read<OutputSettings>() };
     return { request, inputPaths: spec.inputPaths, ...written, session, areArguments: inputPaths.length > 0 };

@@ -9,6 +9,7 @@ import { type Pipeline, type StageRecord, titleOf } from '../pipeline/pipeline.t
 import type { InputSettings } from '../pipeline/spec/settings.ts';
 import { adaptInput } from '../stages/kit/input-adapters.ts';
 import type { LshFamily, TableParams } from '../stages/lsh/family.ts';
+import { hyperplaneFamily } from '../stages/lsh/hyperplanes.ts';
 import { SHINGLE_SLOTS } from '../stages/lsh/shingles.ts';
 import { type SketchPlan, sketcher, type VectorForm } from '../stages/lsh/sketch.ts';
 import type { Shingling } from '../stages/lsh/text-tokens.ts';
@@ -25,6 +26,8 @@ export interface SearchRequest {
   /** Set, with `text`, when the pipeline comes from `textPipeline`. */
   readonly shingleLength?: number;
   readonly text?: Omit<Shingling, 'length'>;
+  /** With `vectorPipeline`: the distance is 1 minus the cosine. */
+  readonly isCosine?: boolean;
   /**
    * Tunes the tables for this recall at this distance, instead of using the stage's. A recall of 1 is an exact search.
    */
@@ -56,7 +59,8 @@ export function planOf(run: Run, family: LshFamily, request: SearchRequest): Ske
   const [field] = context.inputs;
   const size = family.inputSize?.(record.state) ?? field.size;
   const form = formOf(family, field.sparse || (size ?? 0) > WIDEST_DENSE);
-  return { type: record.type, form, size, hashing: hashingOf(record, family, size ?? 0, request) };
+  const hashing = hashingOf(record, family, size ?? 0, request);
+  return { type: record.type, form, isCosine: request.isCosine, size, hashing };
 }
 
 function textPlanOf(family: LshFamily, request: SearchRequest): SketchPlan | undefined {
@@ -82,7 +86,7 @@ export class SearchDataset {
     request: SearchRequest,
     environment: Environment,
   ): Promise<SearchDataset> {
-    const family = familyOf(request.pipeline);
+    const family = request.isCosine ? hyperplaneFamily : familyOf(request.pipeline);
     const input = await openInput(files, request.settings, request.pipeline, environment);
     const textPlan = textPlanOf(family, request);
     return input.retryingInference(async () => {
@@ -139,7 +143,8 @@ export class SearchDataset {
     const adapter = adaptInput({ name: 'key', type: 'vector' }, ['vector'], '--key');
     const sketches = sketcher(this.plan, adapter)(makeBatch(1, [['key', key]]));
     if (sketches.count === 0) {
-      const fault = form === 'sets' ? 'is all zeros, an empty set' : 'has a slot that is not finite';
+      const ofZeros = form === 'sets' ? 'is all zeros, an empty set' : 'is all zeros, which has no direction';
+      const fault = form === 'sets' || key.values.every(Number.isFinite) ? ofZeros : 'has a slot that is not finite';
       throw new UsageError(`the key ${fault}, so no row is near it`, 'give another key');
     }
     const segments = new Segments(this.environment);

@@ -1,5 +1,5 @@
-// Exact Jaccard and Euclidean distances. Sums run in index order, as in Spark, so that the bits agree.
-import type { VectorForm, Vectors } from '../stages/lsh/sketch.ts';
+// Exact Jaccard, Euclidean and cosine distances. Sums run in index order, as in Spark, so that the bits agree.
+import type { SketchPlan, VectorForm, Vectors } from '../stages/lsh/sketch.ts';
 
 /** The distance between vector `i` of `a` and vector `j` of `b`. It may stop early and give Infinity above `limit`. */
 export type Distance = (a: Vectors, i: number, b: Vectors, j: number, limit: number) => number;
@@ -74,9 +74,57 @@ const sparseEuclidean: Distance = (a, i, b, j, limit) => {
   return Math.sqrt(squares);
 };
 
-export const DISTANCES: Readonly<Record<VectorForm, Distance>> = {
+/** Equal vectors are exactly 0 apart, and rounding cannot take a distance out of its range. */
+function cosineDistance(product: number, leftSquares: number, rightSquares: number): number {
+  return Math.min(2, Math.max(0, 1 - product / Math.sqrt(leftSquares * rightSquares)));
+}
+
+const denseCosine: Distance = (a, i, b, j) => {
+  const { values: left } = a;
+  const { values: right } = b;
+  const end = a.offsets[i + 1];
+  const shift = b.offsets[j] - a.offsets[i];
+  let product = 0;
+  let leftSquares = 0;
+  let rightSquares = 0;
+  for (let at = a.offsets[i]; at < end; at++) {
+    const one = left[at];
+    const other = right[at + shift];
+    product += one * other;
+    leftSquares += one * one;
+    rightSquares += other * other;
+  }
+  return cosineDistance(product, leftSquares, rightSquares);
+};
+
+const sparseCosine: Distance = (a, i, b, j) => {
+  let left = a.offsets[i];
+  let right = b.offsets[j];
+  const leftEnd = a.offsets[i + 1];
+  const rightEnd = b.offsets[j + 1];
+  let product = 0;
+  let leftSquares = 0;
+  let rightSquares = 0;
+  while (left < leftEnd || right < rightEnd) {
+    const takesLeft = right === rightEnd || (left < leftEnd && a.indices[left] <= b.indices[right]);
+    const takesRight = left === leftEnd || (right < rightEnd && b.indices[right] <= a.indices[left]);
+    const one = takesLeft ? a.values[left++] : 0;
+    const other = takesRight ? b.values[right++] : 0;
+    product += one * other;
+    leftSquares += one * one;
+    rightSquares += other * other;
+  }
+  return cosineDistance(product, leftSquares, rightSquares);
+};
+
+const DISTANCES: Readonly<Record<VectorForm, Distance>> = {
   sets: jaccard,
   shingles: jaccard,
   dense: denseEuclidean,
   sparse: sparseEuclidean,
 };
+
+export function distanceOf({ form, isCosine }: SketchPlan): Distance {
+  if (!isCosine) return DISTANCES[form];
+  return form === 'dense' ? denseCosine : sparseCosine;
+}

@@ -1,36 +1,17 @@
 // Groups rows into the connected components of the graph of near pairs, for `lsh dedup`.
 import { rowRange } from '../table/take.ts';
 import { type BucketIndex, END } from './bucket-index.ts';
-import { type Search, selfJoinPairCount } from './search.ts';
+import { partitioned, segmentPairCount } from './partitions.ts';
+import type { CandidateIndex, Search } from './search.ts';
 import type { Segment, Segments } from './segments.ts';
+import { UnionFind } from './union-find.ts';
 
-/** Union-find with path halving. The root of each set is its lowest row. */
-export class UnionFind {
-  /** The number of unions that merged two different sets. */
-  unionCount = 0;
-  private readonly parents: Int32Array;
+/** How many pairs are sampled to learn whether nearly all items are in one set, and how many may then be in two. */
+const SAMPLED_PAIRS = 64;
+const MAX_PAIRS_APART = 2;
 
-  constructor(rows: number) {
-    this.parents = rowRange(0, rows);
-  }
-
-  find(row: number): number {
-    const { parents } = this;
-    let at = row;
-    while (parents[at] !== at) {
-      parents[at] = parents[parents[at]];
-      at = parents[at];
-    }
-    return at;
-  }
-
-  union(one: number, other: number): void {
-    const oneRoot = this.find(one);
-    const otherRoot = this.find(other);
-    if (oneRoot === otherRoot) return;
-    this.parents[Math.max(oneRoot, otherRoot)] = Math.min(oneRoot, otherRoot);
-    this.unionCount++;
-  }
+function firstRowOf({ rows, firstCopy }: Segment, item: number): number {
+  return rows[firstCopy[item]];
 }
 
 /**
@@ -41,21 +22,67 @@ class Clusterer {
   private readonly skipPointers: Int32Array;
   /** For each build item: the last probe item that was compared with it, plus 1. */
   private readonly lastComparedWith: Int32Array;
+  private readonly bucketIndex: BucketIndex;
 
   constructor(
     private readonly search: Search,
     private readonly groups: UnionFind,
     private readonly probe: Segment,
     private readonly build: Segment,
-    private readonly bucketIndex: BucketIndex,
+    private readonly index: CandidateIndex,
   ) {
-    this.skipPointers = bucketIndex.next.slice();
+    this.bucketIndex = index.buckets;
+    this.skipPointers = index.buckets.next.slice();
     this.lastComparedWith = new Int32Array(build.count);
   }
 
+  /** Has the filter find the candidates of the items from `start` on. Returns the item up to which it did. */
+  async prepareFrom(start: number): Promise<number> {
+    const { probe, build } = this;
+    const { filter } = this.index;
+    if (!filter) return probe.count;
+    const end = Math.min(probe.count, start + filter.blockSize);
+    // The filter would compare all pairs of one large cluster, which the buckets' skip pointers pass over.
+    const items = this.isOneCluster(Math.max(0, start - filter.blockSize), start) ? [] : [...rowRange(start, end)];
+    await filter.prepare(items, 0, probe === build ? end : build.count);
+    return end;
+  }
+
+  /** Whether the probe items from `start` up to `end` ended in the same set as nearly all that they were to meet. */
+  private isOneCluster(start: number, end: number): boolean {
+    if (start === end) return false;
+    const { groups, probe, build } = this;
+    const met = probe === build ? end : build.count;
+    let apart = 0;
+    for (let sample = 0; sample < SAMPLED_PAIRS; sample++) {
+      const item = start + Math.floor((sample * (end - start)) / SAMPLED_PAIRS);
+      const other = Math.floor(((SAMPLED_PAIRS - 1 - sample) * met) / SAMPLED_PAIRS);
+      if (groups.find(firstRowOf(probe, item)) !== groups.find(firstRowOf(build, other))) apart++;
+    }
+    return apart <= MAX_PAIRS_APART;
+  }
+
   unionNeighbors(item: number): void {
+    const candidates = this.index.filter?.candidatesOf(item);
+    if (candidates) this.unionCandidates(item, candidates);
+    else this.unionBuckets(item);
+  }
+
+  private unionCandidates(item: number, candidates: Int32Array): void {
+    const { search, groups, probe, build } = this;
+    const row = firstRowOf(probe, item);
+    for (const other of candidates) {
+      if (probe === build && other >= item) break;
+      const otherRow = firstRowOf(build, other);
+      if (groups.find(row) === groups.find(otherRow)) continue;
+      search.candidates++;
+      if (search.distance(probe, item, build, other, search.threshold) < search.threshold) groups.union(row, otherRow);
+    }
+  }
+
+  private unionBuckets(item: number): void {
     const { search, groups, probe, build, bucketIndex, lastComparedWith } = this;
-    const row = probe.rows[probe.firstCopy[item]];
+    const row = firstRowOf(probe, item);
     for (let key = bucketIndex.offsets[item]; key < bucketIndex.offsets[item + 1]; key++) {
       let entry = this.skipOwnGroup(row, bucketIndex.heads[key]);
       for (; entry !== END; entry = this.skipOwnGroup(row, bucketIndex.next[entry])) {
@@ -72,7 +99,7 @@ class Clusterer {
   }
 
   private rowOf(entry: number): number {
-    return this.build.rows[this.build.firstCopy[this.bucketIndex.ownerOf(entry)]];
+    return firstRowOf(this.build, this.bucketIndex.ownerOf(entry));
   }
 
   /** The first entry from `start` on that is not in the row's set. It also shortens the skip pointers on the way. */
@@ -90,10 +117,8 @@ class Clusterer {
   }
 }
 
-/** `rowCount` includes the rows that are in no segment, each of which stays a set of its own. */
-export async function groupRows(search: Search, segments: Segments, rowCount: number): Promise<UnionFind> {
-  const groups = new UnionFind(rowCount);
-  search.expectSegmentPairs(selfJoinPairCount(segments.count));
+async function unionNearRows(search: Search, segments: Segments, groups: UnionFind): Promise<void> {
+  search.expectSegmentPairs(segmentPairCount([segments]));
   for (let index = 0; index < segments.count; index++) {
     const probe = segments.get(index);
     const { rows, items, firstCopy } = probe;
@@ -102,11 +127,18 @@ export async function groupRows(search: Search, segments: Segments, rowCount: nu
     for (let other = 0; other <= index; other++) {
       const build = other === index ? probe : segments.get(other);
       const clusterer = new Clusterer(search, groups, probe, build, await search.indexSegmentPair(probe, build));
-      for (let item = 0; item < probe.count; item++) {
+      for (let item = 0, prepared = 0; item < probe.count; item++) {
+        if (item === prepared) prepared = await clusterer.prepareFrom(item);
         clusterer.unionNeighbors(item);
         if (search.yieldTimer.isDue()) await search.reportAndYield(item / probe.count);
       }
     }
   }
+}
+
+/** `rowCount` includes the rows that are in no segment, each of which stays a set of its own. */
+export async function groupRows(search: Search, segments: Segments, rowCount: number): Promise<UnionFind> {
+  const groups = new UnionFind(rowCount);
+  for (const [partition] of await partitioned(search, [segments])) await unionNearRows(search, partition, groups);
   return groups;
 }

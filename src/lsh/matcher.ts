@@ -1,7 +1,7 @@
 // For each row of the probe segment, finds the near rows of the build segment by checking its candidates' distances.
 import { withCapacity } from '../math/growable.ts';
-import { type BucketIndex, END } from './bucket-index.ts';
-import type { Search } from './search.ts';
+import { END } from './bucket-index.ts';
+import type { CandidateIndex, Search } from './search.ts';
 import type { Segment } from './segments.ts';
 
 /** Row numbers in the build input, and the distance to each. */
@@ -33,17 +33,40 @@ export class Matcher {
   private positions = new Int32Array(64);
   private readonly cache = new Map<number, Matches>();
   private cachedMatches = 0;
+  /** For the current probe row: the items in `found`, the farthest that may still count, and when to sort them. */
+  private foundCount = 0;
+  private limit = 0;
+  private nextPruning = 0;
+  /** In a self-join, the items before this one have no row after the current one. */
+  private firstLaterItem = 0;
 
   constructor(
     private readonly search: Search,
     private readonly probe: Segment,
     private readonly build: Segment,
-    private readonly bucketIndex: BucketIndex,
+    private readonly index: CandidateIndex,
     private readonly options: MatchOptions,
   ) {
     this.lastComparedWith = new Int32Array(build.count);
     this.distances = new Float64Array(build.count);
     this.found = new Int32Array(build.count);
+  }
+
+  /** Has the filter find the candidates of the wanted rows from `start` on. Returns the position up to which it did. */
+  async prepareFrom(start: number, isWanted = (_position: number): boolean => true): Promise<number> {
+    const { probe, build } = this;
+    const { filter } = this.index;
+    if (!filter) return probe.rows.length;
+    const items = new Set<number>();
+    let end = start;
+    for (; end < probe.rows.length && items.size < filter.blockSize; end++) {
+      if (isWanted(end) && !this.cache.has(probe.items[end])) items.add(probe.items[end]);
+    }
+    if (probe === build && this.options.isSelfJoin) {
+      while (build.lastCopy[this.firstLaterItem] < start) this.firstLaterItem++;
+    }
+    await filter.prepare([...items], this.firstLaterItem, build.count);
+    return end;
   }
 
   /** The matches of the probe row at `position`. Positions must be requested in ascending order. */
@@ -64,39 +87,55 @@ export class Matcher {
     return matches;
   }
 
-  /** Fills `found` with the near items that have a row number above `after`, and returns their count. */
-  private findItems(position: number, after: number): number {
-    const { search, probe, build, bucketIndex, lastComparedWith, distances, found } = this;
-    const { offsets, heads, next } = bucketIndex;
-    const { nearest = Number.POSITIVE_INFINITY } = this.options;
+  /** Whether the probe row at `position` has any match. It stops at the first. */
+  hasMatch(position: number): boolean {
+    return this.findItems(position, -1, 1) > 0;
+  }
+
+  /** Fills `found` with the near items that have a row number above `after`, and returns their count, up to `enough`. */
+  private findItems(position: number, after: number, enough = Number.POSITIVE_INFINITY): number {
+    const { probe, build, index } = this;
     const item = probe.items[position];
-    let limit = search.threshold;
-    let nextPruning = 2 * nearest;
-    let count = 0;
+    this.limit = this.search.threshold;
+    this.nextPruning = 2 * (this.options.nearest ?? Number.POSITIVE_INFINITY);
+    this.foundCount = 0;
     if (probe === build && probe.nextCopy[position] !== END) {
       // The row's own later duplicates are at distance 0, and need no comparison.
-      lastComparedWith[item] = position + 1;
-      distances[item] = 0;
-      found[count++] = item;
+      this.lastComparedWith[item] = position + 1;
+      this.distances[item] = 0;
+      this.found[this.foundCount++] = item;
     }
+    const candidates = index.filter?.candidatesOf(item);
+    if (candidates) {
+      for (let at = 0; at < candidates.length && this.foundCount < enough; at++) {
+        this.compare(position, candidates[at], after);
+      }
+      return this.foundCount;
+    }
+    const { offsets, heads, next, ownerOf } = index.buckets;
     for (let key = offsets[item]; key < offsets[item + 1]; key++) {
-      for (let entry = heads[key]; entry !== END; entry = next[entry]) {
-        const other = bucketIndex.ownerOf(entry);
-        if (lastComparedWith[other] === position + 1) continue;
-        lastComparedWith[other] = position + 1;
-        if (build.rows[build.lastCopy[other]] <= after) continue;
-        search.candidates++;
-        const distance = search.distance(probe, item, build, other, limit);
-        if (distance >= search.threshold || distance > limit) continue;
-        distances[other] = distance;
-        found[count++] = other;
-        if (count < nextPruning) continue;
-        count = this.keepNearest(count, nearest);
-        limit = distances[found[count - 1]];
-        nextPruning = 2 * nearest + MIN_BETWEEN_PRUNINGS;
+      for (let entry = heads[key]; entry !== END && this.foundCount < enough; entry = next[entry]) {
+        this.compare(position, ownerOf(entry), after);
       }
     }
-    return count;
+    return this.foundCount;
+  }
+
+  private compare(position: number, other: number, after: number): void {
+    const { search, probe, build, lastComparedWith, distances, found } = this;
+    if (lastComparedWith[other] === position + 1) return;
+    lastComparedWith[other] = position + 1;
+    if (build.rows[build.lastCopy[other]] <= after) return;
+    search.candidates++;
+    const distance = search.distance(probe, probe.items[position], build, other, this.limit);
+    if (distance >= search.threshold || distance > this.limit) return;
+    distances[other] = distance;
+    found[this.foundCount++] = other;
+    if (this.foundCount < this.nextPruning) return;
+    const nearest = this.options.nearest as number;
+    this.foundCount = this.keepNearest(this.foundCount, nearest);
+    this.limit = distances[found[this.foundCount - 1]];
+    this.nextPruning = 2 * nearest + MIN_BETWEEN_PRUNINGS;
   }
 
   /** Keeps the `nearest` closest items. They are numbered by first row, so ties are broken as they are among rows. */

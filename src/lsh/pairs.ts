@@ -5,7 +5,8 @@ import { packArrays, unpackArrays } from '../table/pack.ts';
 import { rowRange } from '../table/take.ts';
 import { Matcher, type Matches, type MatchOptions } from './matcher.ts';
 import { storeFor } from './memory.ts';
-import { type Search, selfJoinPairCount } from './search.ts';
+import { Partitions, type Sides, segmentPairCount } from './partitions.ts';
+import type { Search } from './search.ts';
 import type { Segment, Segments } from './segments.ts';
 
 /** `rows[i]` is a match of `probeRows[i]`. All the pairs of one probe row are in one block. */
@@ -50,9 +51,12 @@ async function* pairsBetween(
   build: Segment,
   options: MatchOptions,
 ): AsyncGenerator<Pairs> {
-  const matcher = new Matcher(search, probe, build, await search.indexSegmentPair(probe, build), options);
+  const index = await search.indexSegmentPair(probe, build, options.nearest);
+  const matcher = new Matcher(search, probe, build, index, options);
+  let prepared = 0;
   const pairs = new PairsBuilder();
   for (let position = 0; position < probe.rows.length; position++) {
+    if (position === prepared) prepared = await matcher.prepareFrom(position);
     const { rows, distances } = matcher.matchesOf(position);
     for (let at = 0; at < rows.length; at++) pairs.add(probe.rows[position], rows[at], distances[at]);
     if (pairs.length >= PAIRS_PER_BLOCK) yield pairs.take();
@@ -61,7 +65,7 @@ async function* pairsBetween(
   if (pairs.length > 0) yield pairs.take();
 }
 
-/** Reads back the pairs from one build segment, which are the store's blocks from `block` up to `end`. */
+/** Reads back the pairs from one build segment or partition, which are the store's blocks from `block` up to `end`. */
 class PairCursor {
   private pairs: Pairs | undefined;
   private at = 0;
@@ -72,10 +76,15 @@ class PairCursor {
     private readonly end: number,
   ) {}
 
+  /** The probe row of the next pair, or Infinity at the end. */
+  nextProbeRow(): number {
+    if (!this.pairs && this.block < this.end) this.pairs = unpackArrays<Pairs>(this.store.get(this.block++));
+    return this.pairs ? this.pairs.probeRows[this.at] : Number.POSITIVE_INFINITY;
+  }
+
   /** Moves this probe row's pairs to `into`. Probe rows must be given in ascending order. */
   moveInto(probeRow: number, into: PairsBuilder): void {
-    if (!this.pairs && this.block < this.end) this.pairs = unpackArrays<Pairs>(this.store.get(this.block++));
-    if (!this.pairs) return;
+    if (this.nextProbeRow() !== probeRow || !this.pairs) return;
     const { probeRows, rows, distances } = this.pairs;
     for (; this.at < probeRows.length && probeRows[this.at] === probeRow; this.at++) {
       into.add(probeRow, rows[this.at], distances[this.at]);
@@ -91,54 +100,68 @@ function addNearest({ probeRows, rows, distances }: Pairs, nearest: number, into
   for (const at of order.subarray(0, nearest)) into.add(probeRows[at], rows[at], distances[at]);
 }
 
-/** Merges the pairs from several build segments by probe row. The cursors must be in segment order. */
-async function* merged(
-  search: Search,
-  probeRows: Int32Array,
-  cursors: PairCursor[],
-  { nearest }: MatchOptions,
-): AsyncGenerator<Pairs> {
-  const pairs = new PairsBuilder();
-  const candidates = new PairsBuilder();
-  for (const probeRow of probeRows) {
-    for (const cursor of cursors) cursor.moveInto(probeRow, nearest === undefined ? pairs : candidates);
-    if (nearest !== undefined) addNearest(candidates.take(), nearest, pairs);
-    if (pairs.length >= PAIRS_PER_BLOCK) yield pairs.take();
-    if (search.yieldTimer.isDue()) await search.yieldTimer.yieldNow();
-  }
-  if (pairs.length > 0) yield pairs.take();
+function lowestProbeRow(cursors: readonly PairCursor[]): number {
+  let lowest = Number.POSITIVE_INFINITY;
+  for (const cursor of cursors) lowest = Math.min(lowest, cursor.nextProbeRow());
+  return lowest;
 }
 
-/**
- * Joins every probe segment with every build segment. With several build segments, pairs are stored and then merged.
- */
+/** Stores each stream of pairs, and merges them by probe row. Within a row, an earlier stream's pairs come first. */
+async function* merged(
+  search: Search,
+  streams: Iterable<AsyncIterable<Pairs>>,
+  { nearest }: MatchOptions,
+): AsyncGenerator<Pairs> {
+  const store = storeFor('waitingPairs', search.resources);
+  try {
+    const cursors: PairCursor[] = [];
+    for (const stream of streams) {
+      const start = store.count;
+      for await (const pairs of stream) store.add(packArrays(pairs));
+      cursors.push(new PairCursor(store, start, store.count));
+    }
+    const pairs = new PairsBuilder();
+    const candidates = new PairsBuilder();
+    for (let row = lowestProbeRow(cursors); Number.isFinite(row); row = lowestProbeRow(cursors)) {
+      for (const cursor of cursors) cursor.moveInto(row, nearest === undefined ? pairs : candidates);
+      if (nearest !== undefined) addNearest(candidates.take(), nearest, pairs);
+      if (pairs.length >= PAIRS_PER_BLOCK) yield pairs.take();
+      if (search.yieldTimer.isDue()) await search.yieldTimer.yieldNow();
+    }
+    if (pairs.length > 0) yield pairs.take();
+  } finally {
+    store.close();
+  }
+}
+
+/** Joins every probe segment with every build segment. */
+async function* joinSegments(search: Search, sides: Sides, options: MatchOptions): AsyncGenerator<Pairs> {
+  const [probes, data = probes] = sides;
+  search.expectSegmentPairs(segmentPairCount(sides));
+  for (let index = 0; index < probes.count; index++) {
+    const probe = probes.get(index);
+    const first = options.isSelfJoin ? index : 0;
+    function* streams(): Generator<AsyncGenerator<Pairs>> {
+      for (let other = first; other < data.count; other++) {
+        yield pairsBetween(search, probe, options.isSelfJoin && other === index ? probe : data.get(other), options);
+      }
+    }
+    if (data.count - first > 1) yield* merged(search, streams(), options);
+    else for (const stream of streams()) yield* stream;
+  }
+}
+
 export async function* nearPairs(
   search: Search,
-  probeRows: Segments,
+  probes: Segments,
   data: Segments,
   options: MatchOptions,
 ): AsyncGenerator<Pairs> {
-  search.expectSegmentPairs(options.isSelfJoin ? selfJoinPairCount(data.count) : probeRows.count * data.count);
-  for (let index = 0; index < probeRows.count; index++) {
-    const probe = probeRows.get(index);
-    const first = options.isSelfJoin ? index : 0;
-    const pairsWith = (other: number): AsyncGenerator<Pairs> =>
-      pairsBetween(search, probe, options.isSelfJoin && other === index ? probe : data.get(other), options);
-    if (data.count - first === 1) {
-      yield* pairsWith(first);
-      continue;
-    }
-    const store = storeFor('waitingPairs', search.resources);
-    try {
-      const cursors: PairCursor[] = [];
-      for (let other = first; other < data.count; other++) {
-        const start = store.count;
-        for await (const pairs of pairsWith(other)) store.add(packArrays(pairs));
-        cursors.push(new PairCursor(store, start, store.count));
-      }
-      yield* merged(search, probe.rows, cursors, options);
-    } finally {
-      store.close();
-    }
+  const sides: Sides = options.isSelfJoin ? [data] : [probes, data];
+  const partitions = await Partitions.of(search, sides);
+  function* streams(): Generator<AsyncGenerator<Pairs>> {
+    for (const partition of partitions ?? [sides]) yield joinSegments(search, partition, options);
   }
+  if (partitions && partitions.count > 1) yield* merged(search, streams(), options);
+  else for (const stream of streams()) yield* stream;
 }

@@ -24,6 +24,11 @@ export function textPipeline(column: string, unit: Shingling['unit']): Pipeline 
   return { stages: stages.map(([type, params], at) => readStage(requireStage(type), params, at + 1)) };
 }
 
+/** The pipeline that `--vector` stands for. The search is exact or tuned, so the stage's own tables are never used. */
+export function vectorPipeline(column: string): Pipeline {
+  return { stages: [readStage(requireStage('BucketedRandomProjectionLSH'), { inputCol: column, bucketLength: 1 }, 1)] };
+}
+
 export function familyOf({ stages }: Pipeline): LshFamily {
   const last = stages.at(-1);
   const family = last && LSH_FAMILIES.get(last.type);
@@ -31,7 +36,7 @@ export function familyOf({ stages }: Pipeline): LshFamily {
   const found = last ? `it is ${titleOf(last)}` : 'there is no stage';
   throw new UsageError(
     `the last stage must be an LSH stage, but ${found}`,
-    'end with MinHashLSH or BucketedRandomProjectionLSH, or give --text COLUMN in place of a spec',
+    'end with MinHashLSH or BucketedRandomProjectionLSH, or give --text COLUMN or --vector COLUMN in place of a spec',
   );
 }
 

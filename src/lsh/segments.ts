@@ -1,17 +1,28 @@
 // Holds an input's vectors and keys in segments that each fit in memory. Within a segment, rows with the same vector
 // are stored once, as one item.
-import { withCapacity } from '../math/growable.ts';
+import { type NumberArray, withCapacity } from '../math/growable.ts';
 import type { BlockStore, Resources } from '../runtime/resources.ts';
+import { packVectors, unpackVectors } from '../stages/lsh/pack-vectors.ts';
 import type { Sketches, Vectors } from '../stages/lsh/sketch.ts';
-import { packArrays, unpackArrays } from '../table/pack.ts';
 import { END } from './bucket-index.ts';
 import { MEMORY_SHARES, storeFor } from './memory.ts';
+
+/** Vectors with their keys, one vector's after another, and their fingerprints. */
+export type KeyedVectors = Omit<Sketches, 'origins' | 'size' | 'blanks'>;
+
+/** What is known of a segment's items without loading it. */
+export interface ItemSummary {
+  /** The memory that each takes with its rows. */
+  readonly bytes: Float32Array;
+  readonly hasCopies: Uint8Array;
+}
 
 /** Vectors and keys are indexed by item. A row's position is its index within the segment. */
 export interface Segment extends Vectors {
   readonly tables: number;
   /** The items' keys, stored table by table. */
   readonly keys: Int32Array;
+  readonly fingerprints: Int32Array;
   /** Indexed by position: the row's number in the input, its item, and the next position with that item or END. */
   readonly rows: Int32Array;
   readonly items: Int32Array;
@@ -36,6 +47,9 @@ const LARGEST_SEGMENT = 2 ** 32;
 /** Half of the most that a Map can hold. */
 const MAX_ITEMS = 2 ** 23;
 
+const GROWTH_FACTOR = 15;
+const MAX_SPARE_BYTES = 2 ** 28;
+
 function areEqual(
   one: ArrayLike<number>,
   start: number,
@@ -49,6 +63,13 @@ function areEqual(
   return true;
 }
 
+/** Room for `added` more items after `used`. It grows in large steps, as pages that are never written cost nothing. */
+function withRoom<T extends NumberArray>(array: T, used: number, added: number): T {
+  if (used + added <= array.length) return array;
+  const spare = Math.min(MAX_SPARE_BYTES / array.BYTES_PER_ELEMENT, GROWTH_FACTOR * used);
+  return withCapacity(array, used + added + spare);
+}
+
 function byTable(byItem: Int32Array, count: number, tables: number): Int32Array {
   const keys = new Int32Array(count * tables);
   for (let item = 0; item < count; item++) {
@@ -57,21 +78,26 @@ function byTable(byItem: Int32Array, count: number, tables: number): Int32Array 
   return keys;
 }
 
+function keysInTable({ keys, count }: Segment, table: number): Int32Array {
+  return keys.subarray(table * count, (table + 1) * count);
+}
+
 class SegmentBuilder {
   positions = 0;
   bytes = 0;
   private count = 0;
   private tables = 0;
+  private fingerprints = new Int32Array(0);
   private keys = new Int32Array(0);
   private offsets = new Int32Array(1);
   private indices = new Int32Array(0);
-  private values = new Float64Array(0);
+  private values: Vectors['values'] = new Float32Array(0);
   private rows = new Int32Array(0);
   private items = new Int32Array(0);
   /** Items by fingerprint. Collisions are resolved by linear probing. */
   private readonly itemsByFingerprint = new Map<number, number>();
 
-  add(sketches: Sketches, at: number, row: number): void {
+  add(sketches: KeyedVectors, at: number, row: number): void {
     // Thirty bits keep the keys small integers, which a Map holds without boxing them.
     let fingerprint = sketches.fingerprints[at] >>> 2;
     let item = this.itemsByFingerprint.get(fingerprint);
@@ -109,6 +135,7 @@ class SegmentBuilder {
       count,
       tables,
       keys: byTable(this.keys, count, tables),
+      fingerprints: this.fingerprints.subarray(0, count),
       offsets: this.offsets.subarray(0, count + 1),
       indices: this.indices.subarray(0, this.offsets[count]),
       values: this.values.subarray(0, this.offsets[count]),
@@ -128,7 +155,7 @@ class SegmentBuilder {
     this.itemsByFingerprint.clear();
   }
 
-  private isCopyOf(item: number, { tables, keys, offsets, indices, values }: Sketches, at: number): boolean {
+  private isCopyOf(item: number, { tables, keys, offsets, indices, values }: KeyedVectors, at: number): boolean {
     const start = this.offsets[item];
     const length = this.offsets[item + 1] - start;
     return (
@@ -139,53 +166,85 @@ class SegmentBuilder {
     );
   }
 
-  private addItem({ tables, keys, offsets, indices, values }: Sketches, at: number): number {
+  private addItem({ tables, keys, fingerprints, offsets, indices, values }: KeyedVectors, at: number): number {
     const item = this.count++;
     const start = this.offsets[item];
     const length = offsets[at + 1] - offsets[at];
     this.tables = tables;
+    this.fingerprints = withCapacity(this.fingerprints, this.count);
+    this.fingerprints[item] = fingerprints[at];
     this.offsets = withCapacity(this.offsets, item + 2);
     this.offsets[item + 1] = start + length;
     this.keys = withCapacity(this.keys, this.count * tables);
-    this.keys.set(keys.subarray(at * tables, (at + 1) * tables), item * tables);
+    for (let table = 0; table < tables; table++) this.keys[item * tables + table] = keys[at * tables + table];
     this.bytes += BYTES_PER_ITEM + tables * BYTES_PER_KEY;
     if (indices.length > 0) {
-      this.indices = withCapacity(this.indices, start + length);
+      this.indices = withRoom(this.indices, start, length);
       this.indices.set(indices.subarray(offsets[at], offsets[at + 1]), start);
       this.bytes += length * indices.BYTES_PER_ELEMENT;
     }
     if (values.length > 0) {
-      this.values = withCapacity(this.values, start + length);
+      if (values.BYTES_PER_ELEMENT > this.values.BYTES_PER_ELEMENT) {
+        this.values = new Float64Array(this.values.subarray(0, start));
+        this.bytes += start * Float32Array.BYTES_PER_ELEMENT;
+      }
+      this.values = withRoom(this.values, start, length);
       this.values.set(values.subarray(offsets[at], offsets[at + 1]), start);
-      this.bytes += length * values.BYTES_PER_ELEMENT;
+      this.bytes += length * this.values.BYTES_PER_ELEMENT;
     }
     return item;
   }
+}
+
+function summarizeItems({ count, tables, offsets, indices, values, items, firstCopy, lastCopy }: Segment): ItemSummary {
+  const indexBytes = indices.length > 0 ? indices.BYTES_PER_ELEMENT : 0;
+  const slotBytes = indexBytes + (values.length > 0 ? values.BYTES_PER_ELEMENT : 0);
+  const bytes = new Float32Array(count);
+  const hasCopies = new Uint8Array(count);
+  for (let item = 0; item < count; item++) {
+    bytes[item] = BYTES_PER_ITEM + tables * BYTES_PER_KEY + (offsets[item + 1] - offsets[item]) * slotBytes;
+    hasCopies[item] = firstCopy[item] === lastCopy[item] ? 0 : 1;
+  }
+  for (let position = 0; position < items.length; position++) bytes[items[position]] += BYTES_PER_ROW;
+  return { bytes, hasCopies };
 }
 
 /** A single segment stays in memory. If there are several, all spill to a temporary file and are loaded on demand. */
 export class Segments {
   private builder = new SegmentBuilder();
   private readonly store: BlockStore;
+  /** The spilled segments' keys again, with a block for each segment and table. */
+  private readonly keyStore: BlockStore;
+  private readonly summaries: ItemSummary[] = [];
   private storedBytes = 0;
   private onlySegment: Segment | undefined;
 
-  constructor(private readonly resources: Resources) {
+  constructor(
+    private readonly resources: Resources,
+    private readonly minSegmentBytes = SMALLEST_SEGMENT,
+  ) {
     this.store = storeFor('waitingSegments', resources);
+    this.keyStore = storeFor('waitingSegments', resources);
   }
 
   get count(): number {
     return this.onlySegment ? 1 : this.store.count;
   }
 
+  get maxSegmentBytes(): number {
+    const forced = Math.max(this.minSegmentBytes, Math.min(LARGEST_FORCED_SEGMENT, this.storedBytes / 4));
+    return Math.min(LARGEST_SEGMENT, Math.max(forced, this.resources.memoryBytes * MEMORY_SHARES.segment));
+  }
+
   /** `firstRow` is the number of input rows before the sketches' chunk. */
   add(sketches: Sketches, firstRow: number): void {
-    const forced = Math.min(LARGEST_FORCED_SEGMENT, Math.max(SMALLEST_SEGMENT, this.storedBytes / 4));
-    const mostBytes = Math.min(LARGEST_SEGMENT, Math.max(forced, this.resources.memoryBytes * MEMORY_SHARES.segment));
-    for (let at = 0; at < sketches.count; at++) {
-      if (this.builder.bytes >= mostBytes || this.builder.isFull) this.spill();
-      this.builder.add(sketches, at, firstRow + sketches.origins[at]);
-    }
+    for (let at = 0; at < sketches.count; at++) this.addRow(sketches, at, firstRow + sketches.origins[at]);
+  }
+
+  /** Adds a row that has vector `at`. Rows must come in ascending order. */
+  addRow(vectors: KeyedVectors, at: number, row: number): void {
+    if (this.builder.bytes >= this.maxSegmentBytes || this.builder.isFull) this.spill();
+    this.builder.add(vectors, at, row);
   }
 
   finish(): void {
@@ -196,11 +255,34 @@ export class Segments {
   }
 
   get(index: number): Segment {
-    return this.onlySegment ?? unpackArrays<Segment>(this.store.get(index));
+    return this.onlySegment ?? unpackVectors<Segment>(this.store.get(index));
+  }
+
+  itemsOf(index: number): ItemSummary {
+    if (this.onlySegment) this.summaries[0] ??= summarizeItems(this.onlySegment);
+    return this.summaries[index];
+  }
+
+  /** A segment's keys in one table, without loading the segment. */
+  keysOf(index: number, table: number): Int32Array {
+    if (this.onlySegment) return keysInTable(this.onlySegment, table);
+    const { buffer, byteOffset, length } = this.keyStore.get((index * this.keyStore.count) / this.count + table);
+    return new Int32Array(buffer, byteOffset, length / Int32Array.BYTES_PER_ELEMENT);
+  }
+
+  close(): void {
+    this.store.close();
+    this.keyStore.close();
   }
 
   private spill(): void {
-    this.store.add(packArrays(this.builder.finish()));
+    const segment = this.builder.finish();
+    this.store.add(packVectors(segment));
+    this.summaries.push(summarizeItems(segment));
+    for (let table = 0; table < segment.tables; table++) {
+      const { buffer, byteOffset, byteLength } = keysInTable(segment, table);
+      this.keyStore.add(new Uint8Array(buffer, byteOffset, byteLength));
+    }
     this.storedBytes += this.builder.bytes;
     this.builder.clear();
   }

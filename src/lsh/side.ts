@@ -9,8 +9,8 @@ import type { OpenedFile } from '../formats/io/input-files.ts';
 import { type Pipeline, titleOf } from '../pipeline/pipeline.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
 import { type ColumnsStep, needsWholeTable } from '../pipeline/steps.ts';
+import { unpackVectors } from '../stages/lsh/pack-vectors.ts';
 import { type Sketches, type SketchPlan, shingleAdapter } from '../stages/lsh/sketch.ts';
-import { unpackArrays } from '../table/pack.ts';
 import { findField } from '../table/schema.ts';
 import { Segments } from './segments.ts';
 import { sketchSink } from './sink.ts';
@@ -106,7 +106,7 @@ export async function sketchRows(run: Run, plan: SketchPlan, environment: Enviro
   let lastRow = -1;
   for await (const { result, origin } of run.transform({ wanted }, delivery)) {
     if (!result.output) continue;
-    const sketches = unpackArrays<Sketches>(result.output);
+    const sketches = unpackVectors<Sketches>(result.output);
     if (sketches.count > 0) size ??= sketches.size;
     if (sketches.count > 0 && sketches.size !== size) {
       const message = `column ${quote(adapter.field.name)} has vectors of size ${size} and of size ${sketches.size}`;

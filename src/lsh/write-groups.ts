@@ -8,10 +8,11 @@ import { type Batch, takeRows } from '../table/batch.ts';
 import { numberColumn } from '../table/columns.ts';
 import { hasField, type Schema } from '../table/schema.ts';
 import { rowRange } from '../table/take.ts';
-import { groupRows, type UnionFind } from './groups.ts';
+import { groupRows } from './groups.ts';
 import { RowStore } from './row-store.ts';
 import type { Search } from './search.ts';
 import type { JoinSide } from './side.ts';
+import type { UnionFind } from './union-find.ts';
 
 function schemaOf({ input: { schema } }: JoinSide, groupCol: string | undefined): Schema {
   if (groupCol === undefined) return schema;
@@ -39,7 +40,7 @@ export async function writeGroups(
   const target = destination.targetFor(side.input.format);
   const projection = projectionOf(schemaOf(side, groupCol), target, { stages: [] });
   const rows = await RowStore.load(side, projection, false, environment);
-  // The search runs on the main thread, so the workers' memory can be freed.
+  // The search does not use these workers, so their memory can be freed.
   environment.pool.close();
   const groups = await groupRows(search, side.segments, side.rowCount);
   function* batches(): Generator<Batch> {

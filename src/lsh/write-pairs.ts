@@ -90,7 +90,7 @@ export async function writePairs(
 ): Promise<number> {
   const target = destination.targetFor(table.sides[1].input.format);
   const stores = await loadRows(table, target, environment);
-  // The search runs on the main thread, so the workers' memory can be freed.
+  // The search does not use these workers, so their memory can be freed.
   environment.pool.close();
   // Reading the rows may have changed the types that were inferred.
   const columns = columnsOf(table, target);

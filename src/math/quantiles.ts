@@ -1,40 +1,45 @@
 // A quantile sketch: a mergeable, deterministic summary of a distribution, of bounded size.
-import { ValueCounter } from './value-counts.ts';
+import { compressCounts, mergeCounts, sortAndCount } from '../runtime/kernels/quantiles.ts';
 
 /** Distinct values in ascending order. A weight counts the value and any smaller ones that were merged into it. */
 export interface WeightedValues {
   readonly values: Float64Array;
   readonly weights: Float64Array;
+  /** Some values were merged, since there were more distinct ones than a sketch keeps exactly. */
+  readonly isCompressed?: boolean;
 }
 
 export const NO_WEIGHTED_VALUES: WeightedValues = { values: new Float64Array(0), weights: new Float64Array(0) };
 
-/** Hashing is faster than sorting while each value occurs this many times on average. */
-const MIN_REPEATS = 4;
-const MIN_VALUES_TO_HASH = 64;
+/** Fewer values than this are sorted sooner than the kernel is called. */
+const MIN_VALUES_FOR_KERNEL = 64;
+/** The arena never shrinks, so the long lists of an exact sketch stay out of it. */
+const MAX_MERGED_IN_KERNEL = 2 ** 18;
+/** A sketch is exact up to this many distinct values, divided by its relative error. */
+const LEVEL_CAPACITY = 32;
+/**
+ * Past that, a batch is first compressed to this many, divided by the relative error. That uses a quarter of the error.
+ * Each level of merging uses 1 / 32 of it, and the other three quarters last for more than 2^24 batches.
+ */
+const BATCH_CAPACITY = 4;
 
-/** Undefined once too many values are distinct. */
-function countByHashing(values: Float64Array): WeightedValues | undefined {
-  const counter = new ValueCounter();
-  const maxDistinct = values.length / MIN_REPEATS;
-  for (let at = 0; at < values.length; at++) {
-    if (counter.add(0, values[at], 1) > maxDistinct) return undefined;
-  }
-  const { values: distinct, counts } = counter.entries();
-  distinct.sort();
-  return { values: distinct, weights: distinct.map((value) => counts[counter.find(0, value)]) };
+/** The distinct values that are not NaN, and their exact counts. `values` may be overwritten. */
+export function countDistinct(values: Float64Array): WeightedValues {
+  return summarizeBatch(values, 0);
 }
 
-/** The distinct values and their exact counts. `values` must hold no NaN, and may be overwritten. */
-export function countDistinct(values: Float64Array): WeightedValues {
-  return (values.length >= MIN_VALUES_TO_HASH && countByHashing(values)) || countBySorting(values);
+/** As `countDistinct`, but compressed if a sketch of this `relativeError` could not keep them all. */
+export function summarizeBatch(values: Float64Array, relativeError: number): WeightedValues {
+  if (values.length < MIN_VALUES_FOR_KERNEL) return countBySorting(values);
+  return sortAndCount(values, LEVEL_CAPACITY / relativeError, BATCH_CAPACITY / relativeError);
 }
 
 function countBySorting(values: Float64Array): WeightedValues {
   values.sort();
   const weights = new Float64Array(values.length);
   let distinct = 0;
-  for (let at = 0; at < values.length; at++) {
+  // NaN is sorted last.
+  for (let at = 0; at < values.length && !Number.isNaN(values[at]); at++) {
     // Adding zero turns -0 into 0.
     if (distinct === 0 || values[at] !== values[distinct - 1]) values[distinct++] = values[at] + 0;
     weights[distinct - 1]++;
@@ -63,45 +68,33 @@ export function totalWeight({ weights }: WeightedValues): number {
   return total;
 }
 
-/** Keeps about `capacity` values, the extremes among them. No rank moves by more than total / capacity. */
 function compress(summary: WeightedValues, capacity: number): WeightedValues {
-  const count = summary.values.length;
-  if (count <= capacity) return summary;
-  const maxMergedWeight = totalWeight(summary) / capacity;
-  const values = new Float64Array(Math.ceil(capacity) + 2);
-  const weights = new Float64Array(values.length);
-  let kept = 0;
-  let pending = 0;
-  for (let at = 0; at < count; at++) {
-    pending += summary.weights[at];
-    if (pending <= maxMergedWeight && at > 0 && at < count - 1) continue;
-    values[kept] = summary.values[at];
-    weights[kept++] = pending;
-    pending = 0;
-  }
-  return { values: values.subarray(0, kept), weights: weights.subarray(0, kept) };
+  return summary.values.length <= capacity ? summary : compressCounts(summary.values, summary.weights, capacity);
 }
 
-/** A value is compressed once on each level, and 32 levels hold 2^32 batches. */
-const MAX_LEVELS = 32;
+function mergeAndCompress(a: WeightedValues, b: WeightedValues, capacity: number): WeightedValues {
+  const count = a.values.length + b.values.length;
+  if (count >= MIN_VALUES_FOR_KERNEL && count <= MAX_MERGED_IN_KERNEL) return mergeCounts(a, b, capacity);
+  return compress(mergeWeighted(a, b), capacity);
+}
 
 /** Merges summaries of equal level, like carries in a binary counter, so a value is compressed log2(batches) times. */
 export class QuantileSketch {
   private readonly levels: (WeightedValues | undefined)[] = [];
-  private readonly capacity: number;
+  private isExact = true;
 
   /** With a `relativeError` of 0 nothing is compressed, and memory grows with the number of distinct values. */
-  constructor(relativeError: number) {
-    this.capacity = MAX_LEVELS / relativeError;
-  }
+  constructor(private readonly relativeError: number) {}
 
   add(summary: WeightedValues): void {
-    let carried = summary;
+    const { relativeError } = this;
+    let carried = this.isExact || summary.isCompressed ? summary : compress(summary, BATCH_CAPACITY / relativeError);
     for (let level = 0; ; level++) {
+      if (carried.isCompressed) this.isExact = false;
       const waiting = this.levels[level];
       this.levels[level] = waiting ? undefined : carried;
       if (!waiting) return;
-      carried = compress(mergeWeighted(waiting, carried), this.capacity);
+      carried = mergeAndCompress(waiting, carried, LEVEL_CAPACITY / relativeError);
     }
   }
 

@@ -134,6 +134,16 @@ export class LibsvmSniffKernel {
   }
 }
 
+export class Lz4Kernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('lz4', imports);
+  }
+  decompressBlock(start: number, end: number, out: number, size: number): boolean {
+    return this.instance.functions.decompressBlock(start, end, out, size) !== 0;
+  }
+}
+
 export class MinHashKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
@@ -171,6 +181,11 @@ export class NarrowIntsKernel {
     this.instance.functions.widenToDoubles(values, count, width, scale, out);
   }
 }
+
+export type NearPairsCall =
+  | readonly [name: 'roundVectors', vectors: number, count: number, pairs: number, zeros: number, centre: number, radius: number, target: number, width: number, first: number, norms: number, kinds: number]
+  | readonly [name: 'multiply', probes: number, panel: number, pairs: number, dots: number]
+  | readonly [name: 'markNearPairs', probes: number, probeNorms: number, probeKinds: number, count: number, panels: number, norms: number, kinds: number, buildCount: number, firstPanel: number, endPanel: number, pairs: number, threshold: number, error: number, nearest: number, marks: number, markBytes: number, scratch: number];
 
 export type PanelsCall =
   | readonly [name: 'addCrossProduct', target: number, left: number, stride: number, panels: number, right: number, rows: number]
@@ -217,6 +232,12 @@ export class ParquetRleHybridKernel {
   readCodes(start: number, end: number, width: number, out: number, count: number): number {
     return this.instance.functions.readCodes(start, end, width, out, count);
   }
+  countLevel(levels: number, count: number, level: number): number {
+    return this.instance.functions.countLevel(levels, count, level);
+  }
+  listOffsets(repetition: number, definition: number, count: number, repetitionLevel: number, slotLevel: number, itemLevel: number, offsets: number, maxLists: number): number {
+    return this.instance.functions.listOffsets(repetition, definition, count, repetitionLevel, slotLevel, itemLevel, offsets, maxLists);
+  }
 }
 
 export class ParseNumbersKernel {
@@ -242,6 +263,35 @@ export class PrintRowsKernel {
   }
   get scratchBytes(): number {
     return this.instance.global('scratchBytes') as number;
+  }
+}
+
+export class QuantilesKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('quantiles', imports);
+  }
+  countDistinct(values: number, length: number, out: number, weights: number, counts: number): number {
+    return this.instance.functions.countDistinct(values, length, out, weights, counts);
+  }
+  compress(values: number, weights: number, count: number, capacity: number): number {
+    return this.instance.functions.compress(values, weights, count, capacity);
+  }
+  merge(left: number, leftWeights: number, leftCount: number, right: number, rightWeights: number, rightCount: number, out: number, weights: number): number {
+    return this.instance.functions.merge(left, leftWeights, leftCount, right, rightWeights, rightCount, out, weights);
+  }
+}
+
+export class RowSummariesKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('row-summaries', imports);
+  }
+  summarizeRows(offsets: number, values: number, rows: number, magnitudes: number, hashes: number): void {
+    this.instance.functions.summarizeRows(offsets, values, rows, magnitudes, hashes);
+  }
+  narrowToFloats(values: number, count: number, floats: number): boolean {
+    return this.instance.functions.narrowToFloats(values, count, floats) !== 0;
   }
 }
 

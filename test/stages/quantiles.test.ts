@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { countDistinct, QuantileSketch } from '../../src/math/quantiles.ts';
+import { seededRandom } from '../helpers.ts';
 import { fit, tableOf } from './in-memory.ts';
 
 const ROWS = 200_000;
@@ -76,4 +77,34 @@ test.each([5, 70, 400])('sparse slots of every density are exact in batches of %
   const sorted = slots.map((slot) => Float64Array.from(rows, (_, row) => valueAt(row, slot)).sort());
   expect([...state.median]).toEqual(sorted.map((values) => values[599]));
   expect([...state.range]).toEqual(sorted.map((values) => values[1049] - values[149]));
+});
+
+test.each([
+  ['both signs', (random) => (random() - 0.5) * 10 ** (40 * random() - 20)],
+  ['tight clusters', (random) => Math.floor(3 * random()) * 1e9 + 1 + Math.floor(300 * random()) * 2 ** -22],
+  ['special values', (random) => [0, -0, Number.NaN, Infinity, -Infinity, 5e-324, random()][Math.floor(7 * random())]],
+])('values of %s are counted as a plain sort counts them', (_name, draw) => {
+  const random = seededRandom(3);
+  for (const length of [10, 64, 700, 20_000]) {
+    const values = Float64Array.from({ length }, () => draw(random));
+    const counts = new Map();
+    for (const value of values.filter((each) => !Number.isNaN(each)).sort())
+      counts.set(value, (counts.get(value) ?? 0) + 1);
+    const found = countDistinct(values);
+    expect([[...found.values], [...found.weights]]).toEqual([[...counts.keys()], [...counts.values()]]);
+  }
+});
+
+test.each([
+  [32_000, 0],
+  [ROWS, 0.001],
+])('large batches of %d distinct values are within %d of the true rank', async (distinct, allowed) => {
+  const values = Array.from({ length: ROWS }, (_, row) => scrambled(row) % distinct);
+  const rows = values.map((value) => [value]);
+  const table = tableOf({ x: 'double' }, rows, 45_000);
+  const sorted = Float64Array.from(values).sort();
+  const scaler = await fit({ type: 'RobustScaler', inputCol: 'x' }, table);
+  const imputer = await fit({ type: 'Imputer', strategy: 'median', inputCol: 'x' }, table);
+  expect(rankError(sorted, scaler.state.median[0], 0.5)).toBeLessThanOrEqual(allowed);
+  expect(rankError(sorted, imputer.state[0].surrogate, 0.5)).toBeLessThanOrEqual(allowed);
 });

@@ -25,6 +25,9 @@ async function joinOnCluster(
   distCol: string,
   cluster: ClusterSettings,
 ): Promise<void> {
+  if (setup.request.isCosine) {
+    throw new UsageError('Spark has no search by cosine distance', 'leave out --engine spark');
+  }
   const { joinOnSpark } = await import('../../spark/engine/join.ts');
   const { PartFiles } = await import('../../spark/engine/part-files.ts');
   const { request, inputPaths, areArguments, outputPath, output, session } = setup;
@@ -38,7 +41,10 @@ async function joinOnCluster(
 
 export function define(command: Command): void {
   command
-    .argument('[model-or-spec]', 'Its last stage is an LSH stage. A spec is fitted on A. Left out with --text.')
+    .argument(
+      '[model-or-spec]',
+      'Its last stage is an LSH stage. A spec is fitted on A. Left out with --text or --vector.',
+    )
     .argument('[a]', 'A file, or a folder of part files. Default: standard input.')
     .argument('[b]', 'The same. Without it, A is joined with itself, and each pair comes once.');
   const own = new FlagSet(command, 'Search:', SETTINGS);
@@ -56,7 +62,7 @@ export function define(command: Command): void {
     const setup = await setUp(command.args, { threshold });
     const { request, inputPaths, areArguments, outputPath, output, session } = setup;
     if (areArguments && inputPaths.length > 2) {
-      throw new UsageError('a join takes one input or two', 'with --text, name no spec or model');
+      throw new UsageError('a join takes one input or two', 'with --text or --vector, name no spec or model');
     }
     const cluster = await readEngine();
     if (cluster) return joinOnCluster(setup, threshold, distCol, cluster);
@@ -66,7 +72,8 @@ export function define(command: Command): void {
     const data = await SearchDataset.open(filesA, request, environment);
     const other = filesB && (await data.sketchOther(filesB));
     const [a, b] = [data.side, other ?? data.side];
-    const search = new Search(data.plan, threshold, environment, searchProgressListener(session, destination));
+    const onProgress = searchProgressListener(session, destination);
+    const search = environment.own(new Search(data.plan, threshold, environment, onProgress));
     const table: PairTable = { sides: [a, b], prefixes: ['datasetA.', 'datasetB.'], distCol };
     const found = nearPairs(search, a.segments, b.segments, { isSelfJoin: !other });
     const pairs = await writePairs(table, found, destination, environment);

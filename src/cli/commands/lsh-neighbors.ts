@@ -28,7 +28,10 @@ const SETTINGS = {
 
 export function define(command: Command): void {
   command
-    .argument('[model-or-spec]', 'Its last stage is an LSH stage. A spec is fitted on the data. Left out with --text.')
+    .argument(
+      '[model-or-spec]',
+      'Its last stage is an LSH stage. A spec is fitted on the data. Left out with --text or --vector.',
+    )
     .argument('[data...]', 'Files, or a folder of part files. Default: standard input.');
   const own = new FlagSet(command, 'Search:', SETTINGS);
   const setUp = searchFlags(command);
@@ -36,6 +39,7 @@ export function define(command: Command): void {
     command,
     "lsh neighbors model.json points.csv --key '[1.0,0.0,0.5]' -k 5",
     'lsh neighbors posts.csv --text body --queries new.csv -k 3 --select id',
+    'lsh neighbors docs.parquet --vector embedding --metric cosine --queries questions.parquet -k 10',
     'lsh neighbors spec.yaml points.csv --queries probes.csv -k 10 --exact',
   );
   command.action(async () => {
@@ -52,11 +56,9 @@ export function define(command: Command): void {
     const data = await SearchDataset.open(files, request, environment);
     const other = queryFiles && (await data.sketchOther(queryFiles));
     const probes = vector ? data.sketchKey(vector) : (other as JoinSide).segments;
-    const search = new Search(
-      data.plan,
-      threshold ?? Number.POSITIVE_INFINITY,
-      environment,
-      searchProgressListener(session, destination),
+    const onProgress = searchProgressListener(session, destination);
+    const search = environment.own(
+      new Search(data.plan, threshold ?? Number.POSITIVE_INFINITY, environment, onProgress),
     );
     const table: PairTable = { sides: [other, data.side], prefixes: ['query.', ''], distCol };
     const found = nearPairs(search, probes, data.side.segments, { nearest: k });

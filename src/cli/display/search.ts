@@ -10,6 +10,8 @@ import type { Session } from '../common-flags.ts';
 
 export interface SearchOutcome {
   readonly data: SearchDataset;
+  /** The first input, if it is not the one that the spec was fitted on. */
+  readonly first?: JoinSide;
   /** The second input, if there is one. */
   readonly other?: JoinSide;
   readonly search: Search;
@@ -18,6 +20,13 @@ export interface SearchOutcome {
   readonly distance?: number;
   readonly rowsOut?: number;
 }
+
+/** What a row with no distance holds. */
+const BLANK_KINDS = {
+  jaccard: 'an empty set',
+  euclidean: 'a vector that is null or not finite',
+  cosine: 'a vector that is zero, null or not finite',
+};
 
 export function searchProgressListener({ console }: Session, { file }: Destination): SearchProgressListener {
   return (share, candidates) => console.searchProgress(share, candidates, file.isStream);
@@ -45,10 +54,10 @@ function recallOf({ data: { family, plan }, distance }: SearchOutcome): number |
 }
 
 export function reportSearch(session: Session, outcome: SearchOutcome): Promise<void> {
-  const { data, other, search, pairs, distance, rowsOut } = outcome;
-  const sides = other ? [data.side, other] : [data.side];
-  const blanks = data.side.emptyRows + (other?.emptyRows ?? 0);
-  const skipped = data.side.dropped + (other?.dropped ?? 0);
+  const { data, first = data.side, other, search, pairs, distance, rowsOut } = outcome;
+  const sides = other ? [first, other] : [first];
+  const blanks = first.emptyRows + (other?.emptyRows ?? 0);
+  const skipped = first.dropped + (other?.dropped ?? 0);
   const recall = recallOf(outcome);
   const counts = [
     sides.map(({ rowCount }) => counted(rowCount, 'row')).join(' and '),
@@ -56,7 +65,7 @@ export function reportSearch(session: Session, outcome: SearchOutcome): Promise<
     counted(pairs, 'pair'),
     ...(rowsOut === undefined ? [] : [`${counted(rowsOut, 'row')} out`]),
   ];
-  const blankKind = data.family.metric === 'jaccard' ? 'an empty set' : 'a vector that is null or not finite';
+  const blankKind = BLANK_KINDS[data.family.metric];
   const lines = [
     counts.join(', '),
     methodLine(outcome, distance, recall),
@@ -65,7 +74,7 @@ export function reportSearch(session: Session, outcome: SearchOutcome): Promise<
   ];
   const { numHashTables, hashesPerTable } = data.plan.hashing?.params ?? {};
   return session.conclude(lines, {
-    rowsIn: data.side.rowCount,
+    rowsIn: first.rowCount,
     secondRowsIn: other?.rowCount,
     rowsOut: rowsOut ?? pairs,
     empty: blanks,

@@ -32,7 +32,7 @@ export type Hasher = (vectors: VectorColumn) => Int32Array | Float64Array;
 
 /** What a search needs of an LSH stage. `size` is that of the vectors. */
 export interface LshFamily<P extends TableParams = TableParams, State = unknown> {
-  readonly metric: 'jaccard' | 'euclidean';
+  readonly metric: 'jaccard' | 'euclidean' | 'cosine';
   draw(params: P, size: number): State;
   /** The vector size that the state requires, if it requires one. */
   inputSize?(state: State): number;

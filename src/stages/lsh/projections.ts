@@ -3,9 +3,12 @@
 import { DataError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { JavaRandom } from '../../math/java-random.ts';
+import { projectionOnto } from '../../math/linear/projection.ts';
 import { murmur3Long } from '../../math/murmur3.ts';
 import { pow } from '../../math/pow.ts';
 import { int32Halves, type VectorColumn } from '../../table/columns.ts';
+import { rowRange, take } from '../../table/take.ts';
+import { indicesOf } from '../../table/vectors.ts';
 import type { Owned } from '../../typed-arrays.ts';
 import { type Hasher, hashCount, type LshFamily, type TableParams } from './family.ts';
 
@@ -28,6 +31,13 @@ const INTEGRATION_STEPS = 2000;
 /** The angle has a standard deviation of about 1 / √size, and next to no weight past so many of those. */
 const INTEGRATED_DEVIATIONS = 8;
 
+/** The kernel works on 12 directions at once, keeps its own copy of them, and takes a while to load. */
+const MIN_KERNEL_DIRECTIONS = 4;
+const MAX_KERNEL_NUMBERS = 2 ** 22;
+const MIN_KERNEL_PRODUCTS = 2 ** 18;
+/** The projections of this many rows and hashes are held at once. */
+const MAX_PROJECTIONS = 2 ** 20;
+
 function drawDirection(random: JavaRandom, size: number): Owned<Float64Array> {
   const direction = new Float64Array(size);
   let squares = 0;
@@ -39,14 +49,18 @@ function drawDirection(random: JavaRandom, size: number): Owned<Float64Array> {
   return direction.map((value) => value * scale);
 }
 
-function draw(params: ProjectionParams, size: number): Directions {
-  const length = hashCount(params);
+export function drawDirections(random: JavaRandom, length: number, size: number): Owned<Float64Array>[] {
   if (length * size > LIMITS.denseSlots) {
     const message = `${length} directions of ${size} slots are more than the limit of ${LIMITS.denseSlots} numbers`;
     throw new DataError(message, 'use fewer features or fewer hashes');
   }
+  return Array.from({ length }, () => drawDirection(random, size));
+}
+
+function draw(params: ProjectionParams, size: number): Directions {
+  const length = hashCount(params);
   const random = new JavaRandom(params.seed);
-  const randUnitVectors = Array.from({ length }, () => drawDirection(random, size));
+  const randUnitVectors = drawDirections(random, length, size);
   if (params.hashesPerTable === 1) return { randUnitVectors };
   if (size === 1) {
     for (const direction of randUnitVectors) direction[0] *= 1 + LENGTH_JITTER * (random.nextDouble() - 0.5);
@@ -66,6 +80,26 @@ function dotProduct({ offsets, indices, values }: VectorColumn, row: number, dir
   return sum;
 }
 
+/** Gives each row's dot product with each direction, row by row. The kernel adds in the same order as `dotProduct`. */
+export function dotProductsWith(directions: readonly Float64Array[]): (vectors: VectorColumn) => Float64Array {
+  const numbers = directions.length * directions[0].length;
+  const suitsKernel = directions.length >= MIN_KERNEL_DIRECTIONS && numbers <= MAX_KERNEL_NUMBERS;
+  let project: ReturnType<typeof projectionOnto> | undefined;
+  return (vectors) => {
+    const { length, offsets, values } = vectors;
+    const stored = offsets[length];
+    if (suitsKernel && stored * directions.length >= MIN_KERNEL_PRODUCTS) {
+      project ??= projectionOnto(directions);
+      return project({ offsets, indices: indicesOf(vectors).subarray(0, stored), values: values.subarray(0, stored) });
+    }
+    const products = new Float64Array(length * directions.length);
+    for (let row = 0, at = 0; row < length; row++) {
+      for (const direction of directions) products[at++] = dotProduct(vectors, row, direction);
+    }
+    return products;
+  };
+}
+
 /** Combines one table's hashes, given as the 32-bit halves of their doubles, into a number of 31 bits. */
 function fold(halves: Int32Array): number {
   let folded = 0;
@@ -73,24 +107,40 @@ function fold(halves: Int32Array): number {
   return folded >>> 1;
 }
 
+/** Gives the hasher a few rows at a time, so that many hashes of many rows take little memory. */
+export function inRowBlocks(params: TableParams, hash: Hasher): Hasher {
+  const step = Math.ceil(MAX_PROJECTIONS / hashCount(params));
+  return (vectors) => {
+    if (vectors.length <= step) return hash(vectors);
+    const buckets = new Float64Array(vectors.length * params.numHashTables);
+    for (let start = 0; start < vectors.length; start += step) {
+      const block = take(vectors, rowRange(start, Math.min(vectors.length, start + step)));
+      buckets.set(hash(block), start * params.numHashTables);
+    }
+    return buckets;
+  };
+}
+
 function hasher(params: ProjectionParams, { randUnitVectors, shifts }: Directions): Hasher {
   const { numHashTables, hashesPerTable } = params;
   const perLength = 1 / params.bucketLength;
   const cells = new Float64Array(hashesPerTable);
   const halves = int32Halves(cells);
-  return (vectors) => {
+  const project = dotProductsWith(randUnitVectors);
+  return inRowBlocks(params, (vectors) => {
+    const products = project(vectors);
     const buckets = new Float64Array(vectors.length * numHashTables);
-    for (let row = 0; row < vectors.length; row++) {
+    for (let row = 0, at = 0; row < vectors.length; row++) {
       for (let table = 0, hash = 0; table < numHashTables; table++) {
         for (let cell = 0; cell < hashesPerTable; cell++, hash++) {
           const shift = shifts ? shifts[hash] : 0;
-          cells[cell] = Math.floor(dotProduct(vectors, row, randUnitVectors[hash]) * perLength + shift);
+          cells[cell] = Math.floor(products[at++] * perLength + shift);
         }
         buckets[row * numHashTables + table] = hashesPerTable === 1 ? cells[0] : fold(halves);
       }
     }
     return buckets;
-  };
+  });
 }
 
 /**

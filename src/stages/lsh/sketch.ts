@@ -1,6 +1,7 @@
 // What a search keeps of each row: its vector, its buckets and a fingerprint. This runs on any thread.
 import { quote, RowError } from '../../errors.ts';
 import { murmur3Long } from '../../math/murmur3.ts';
+import { narrowToFloats, summarizeRows } from '../../runtime/kernels/row-summaries.ts';
 import { type Batch, columnOf, unmarkedRows } from '../../table/batch.ts';
 import { int32Halves, isNull, type ListColumn, type VectorColumn } from '../../table/columns.ts';
 import { withListRowErrors } from '../../table/lists.ts';
@@ -11,11 +12,12 @@ import { asVectors, indicesOf, requireSize } from '../../table/vectors.ts';
 import type { InputAdapter } from '../kit/input-adapters.ts';
 import { LSH_FAMILIES } from './families.ts';
 import type { LshFamily, TableParams } from './family.ts';
+import { hyperplaneFamily } from './hyperplanes.ts';
 import { asSets } from './min-hashes.ts';
 import { shinglesOf } from './shingles.ts';
 import { type Shingling, textTokenizer } from './text-tokens.ts';
 
-/** Sets have only `indices` and dense vectors only `values`; the other array is empty. The other forms have both. */
+/** Sets have only `indices` and dense vectors only `values`; the other array is empty. The others may have both. */
 export type VectorForm = 'sets' | 'shingles' | 'dense' | 'sparse';
 
 export function isJaccard(form: VectorForm): boolean {
@@ -26,6 +28,8 @@ export interface SketchPlan {
   /** The name of the LSH stage. */
   readonly type: string;
   readonly form: VectorForm;
+  /** The distance is 1 minus the cosine, and the hashes are hyperplanes, in place of the stage's own. */
+  readonly isCosine?: boolean;
   /** For shingles, which are made of a column's text in place of the stage's vectors. */
   readonly shingling?: Shingling;
   /** The size that every vector must have, once that is known. */
@@ -41,7 +45,8 @@ export interface Vectors {
   readonly count: number;
   readonly offsets: Int32Array;
   readonly indices: Int32Array;
-  readonly values: Float64Array;
+  /** Dense vectors are held as 32-bit floats if that changes no value. */
+  readonly values: Float64Array | Float32Array;
 }
 
 interface Hashed extends Vectors {
@@ -62,20 +67,37 @@ export interface Sketches extends Hashed {
 
 const FINGERPRINT_FACTOR = 0x9e3779b1;
 
-/** Marks the rows that have no distance: a null, an empty set, or a vector with a value that is not finite. */
-function markUnhashable(vectors: VectorColumn, form: VectorForm): Uint8Array {
-  const { length, offsets, values } = vectors;
+/** Within these magnitudes, the sums and products that make a cosine neither overflow nor underflow. */
+const COSINE_MAGNITUDES = { min: 1e-50, max: 1e50 };
+
+/**
+ * Marks the rows that have no distance: a null, an empty set, a vector with a value that is not finite, and under
+ * cosine a zero vector. Sets have no `magnitudes`.
+ */
+function markUnhashable(vectors: VectorColumn, magnitudes: Float64Array | undefined, isCosine: boolean): Uint8Array {
+  const { length, offsets } = vectors;
   const marks = new Uint8Array(length);
   for (let row = 0; row < length; row++) {
-    let isBlank = isNull(vectors, row);
-    if (isJaccard(form)) {
-      isBlank ||= offsets[row] === offsets[row + 1];
-    } else {
-      for (let at = offsets[row]; at < offsets[row + 1]; at++) isBlank ||= !Number.isFinite(values[at]);
-    }
-    marks[row] = isBlank ? 1 : 0;
+    const hasNoDistance = magnitudes
+      ? !Number.isFinite(magnitudes[row]) || (isCosine && magnitudes[row] === 0)
+      : offsets[row] === offsets[row + 1];
+    marks[row] = hasNoDistance || isNull(vectors, row) ? 1 : 0;
   }
   return marks;
+}
+
+/** Divides each very long or very short vector by its largest magnitude, which keeps its direction. */
+function withModerateLengths(vectors: VectorColumn, magnitudes: Float64Array): VectorColumn {
+  const isExtreme = (magnitude: number): boolean =>
+    magnitude > COSINE_MAGNITUDES.max || (magnitude > 0 && magnitude < COSINE_MAGNITUDES.min);
+  if (!magnitudes.some(isExtreme)) return vectors;
+  const { length, offsets } = vectors;
+  const values = vectors.values.slice();
+  for (let row = 0; row < length; row++) {
+    if (!isExtreme(magnitudes[row])) continue;
+    for (let at = offsets[row]; at < offsets[row + 1]; at++) values[at] /= magnitudes[row];
+  }
+  return { ...vectors, values };
 }
 
 /** Buckets as 32-bit keys. One that does not fit is hashed. */
@@ -122,13 +144,13 @@ function mixWords(fingerprint: number, words: Int32Array, start: number, end: nu
   return mixed;
 }
 
-function fingerprintsOf({ count, tables, keys, offsets, indices, values }: Hashed): Int32Array {
+/** Shingles need no `valueHashes`, as their indices are hashes of their values. */
+function fingerprintsOf({ count, tables, keys, offsets, indices }: Hashed, valueHashes?: Int32Array): Int32Array {
   const fingerprints = new Int32Array(count);
-  const halves = int32Halves(values);
   for (let row = 0; row < count; row++) {
     let fingerprint = mixWords(1, keys, row * tables, (row + 1) * tables);
     if (indices.length > 0) fingerprint = mixWords(fingerprint, indices, offsets[row], offsets[row + 1]);
-    if (values.length > 0) fingerprint = mixWords(fingerprint, halves, 2 * offsets[row], 2 * offsets[row + 1]);
+    if (valueHashes) fingerprint = mixWords(fingerprint, valueHashes, row, row + 1);
     fingerprints[row] = fingerprint;
   }
   return fingerprints;
@@ -149,29 +171,36 @@ export function shingleAdapter({ column, unit, length }: Shingling, schema: Sche
 }
 
 export function sketcher(plan: SketchPlan, adapter: VectorSource): (batch: Batch) => Sketches {
-  const { form, hashing, hashColumn } = plan;
-  const hash = hashing && (LSH_FAMILIES.get(plan.type) as LshFamily).hasher(hashing.params, hashing.state);
+  const { form, hashing, hashColumn, isCosine = false } = plan;
+  const family = (isCosine ? hyperplaneFamily : LSH_FAMILIES.get(plan.type)) as LshFamily;
+  const hash = hashing && family.hasher(hashing.params, hashing.state);
   const tables = hashing?.params.numHashTables ?? 1;
   return (batch) => {
     const read = adapter.read(batch) as VectorColumn;
     const size = plan.size ?? read.size;
     requireSize(read, size, adapter.field.name);
-    const all = inForm(read, form);
-    const rows = unmarkedRows(markUnhashable(all, form));
+    const formed = inForm(read, form);
+    const summaries = isJaccard(form) ? undefined : summarizeRows(formed.offsets, formed.values, formed.length);
+    const all = summaries && isCosine ? withModerateLengths(formed, summaries.magnitudes) : formed;
+    const rows = unmarkedRows(markUnhashable(all, summaries?.magnitudes, isCosine));
     const count = rows.length;
     const vectors = count === all.length ? all : take(all, rows);
     const stored = vectors.offsets[count];
     const hashAll = (): Int32Array => (hash ? keysOf(hash(vectors)) : new Int32Array(count));
     const hashes = hashColumn === undefined ? undefined : (columnOf(batch, hashColumn) as ListColumn);
+    const values = form === 'sets' ? new Float64Array(0) : vectors.values.subarray(0, stored);
     const hashed: Hashed = {
       count,
       tables,
       keys: hashes ? givenKeys(hashes, hashColumn as string, rows, tables, hashAll) : hashAll(),
       offsets: vectors.offsets,
       indices: form === 'dense' ? new Int32Array(0) : indicesOf(vectors).subarray(0, stored),
-      values: form === 'sets' ? new Float64Array(0) : vectors.values.subarray(0, stored),
+      values: (form === 'dense' && narrowToFloats(values)) || values,
     };
     const origins = batch.origins ? gather(batch.origins, rows) : rows;
-    return { ...hashed, origins, fingerprints: fingerprintsOf(hashed), size, blanks: batch.length - count };
+    const fingerprints = fingerprintsOf(hashed, summaries && gather(summaries.hashes, rows));
+    // Only the prefix filter of an exact search reads the slots of shingles.
+    const indices = form === 'shingles' && hashing ? new Int32Array(0) : hashed.indices;
+    return { ...hashed, indices, origins, fingerprints, size, blanks: batch.length - count };
   };
 }

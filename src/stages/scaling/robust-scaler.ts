@@ -1,13 +1,23 @@
 import { boolean, checked, double, doubles, object } from '../../codecs.ts';
 import { DataError, UsageError } from '../../errors.ts';
 import { rescaledVector } from '../../table/slots.ts';
+import { withValues } from '../../table/vectors.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
 import { fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { slotDistributions } from '../statistics/slot-distributions.ts';
+import { isFullMatrix } from '../statistics/slot-layout.ts';
 import { ALL_MISSING, LEAVE_OUT, REPLACE_INFINITY, warnOfSlots } from './fit-warnings.ts';
-import { keepsSparse, mapSlots, reciprocals, scaleSlots, spreads, type ValueMap } from './slot-maps.ts';
+import {
+  centreAndScaleSlots,
+  keepsSparse,
+  mapSlots,
+  reciprocals,
+  scaleSlots,
+  spreads,
+  type ValueMap,
+} from './slot-maps.ts';
 
 const innerFraction = checked(double({ above: 0, max: 1 }), (value) => (value < 1 ? undefined : 'must be below 1'));
 
@@ -78,9 +88,13 @@ export const robustScaler = defineVectorStage({
     }),
 
   transform({ params }, state) {
-    if (params.withCentering) return mapSlots(state.range.length, centring(state, params.withScaling));
     const factors = factorsOf(state.range, params.withScaling);
-    return (vectors) => scaleSlots(vectors, factors);
+    if (!params.withCentering) return (vectors) => scaleSlots(vectors, factors);
+    const centreSparse = mapSlots(state.range.length, centring(state, params.withScaling));
+    return (vectors) => {
+      if (!isFullMatrix(vectors)) return centreSparse(vectors);
+      return withValues(vectors, centreAndScaleSlots(vectors, state.median, factors).values);
+    };
   },
 
   summaryTables: ({ input }, { median, range }) => [slotFindings(input, { median, range })],

@@ -1,6 +1,6 @@
 // Aggregates the distribution, or the sum, of one number column.
 
-import { countDistinct, QuantileSketch, type WeightedValues } from '../../math/quantiles.ts';
+import { QuantileSketch, summarizeBatch, type WeightedValues } from '../../math/quantiles.ts';
 import { sumPresent } from '../../runtime/kernels/columns.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
@@ -24,7 +24,7 @@ export function distribution(
   ignored = Number.NaN,
 ): Aggregator<Column, WeightedValues, WeightedValues> {
   return {
-    partial: (column) => countDistinct(presentValues(column, ignored)),
+    partial: (column) => summarizeBatch(presentValues(column, ignored), relativeError),
     accumulator: () => new QuantileSketch(relativeError),
   };
 }

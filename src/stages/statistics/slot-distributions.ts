@@ -1,10 +1,13 @@
 // Aggregates a quantile sketch for each slot of a vector column.
+
+import { withCapacity } from '../../math/growable.ts';
 import {
   countDistinct,
   mergeWeighted,
   NO_WEIGHTED_VALUES,
   QuantileSketch,
   quantilesOf,
+  summarizeBatch,
   type WeightedValues,
 } from '../../math/quantiles.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
@@ -23,6 +26,8 @@ interface PartialDistributions extends WeightedValues {
   readonly offsets: Int32Array;
   /** How many values each position stores, NaN included. */
   readonly stored: Int32Array;
+  /** Marks the positions whose values are compressed. */
+  readonly compressed: Uint8Array;
 }
 
 export interface SlotDistributions {
@@ -31,30 +36,37 @@ export interface SlotDistributions {
   quantiles(slot: number, fractions: readonly number[]): number[] | undefined;
 }
 
-function partialDistributions(vectors: VectorColumn): PartialDistributions {
+function partialDistributions(vectors: VectorColumn, relativeError: number): PartialDistributions {
   const groups = groupBySlot(vectors);
   const { layout, values } = groups;
-  const weights = new Float64Array(values.length).fill(1);
+  let weights = new Float64Array(0);
   const offsets = new Int32Array(layout.width + 1);
   const stored = new Int32Array(layout.width);
+  const compressed = new Uint8Array(layout.width);
   let used = 0;
   for (let position = 0; position < layout.width; position++) {
-    const start = used;
+    const start = groups.offsets[position];
     const end = groups.offsets[position + 1];
-    stored[position] = end - groups.offsets[position];
-    for (let at = groups.offsets[position]; at < end; at++) {
-      if (!Number.isNaN(values[at])) values[used++] = values[at];
-    }
-    if (stored[position] >= MIN_VALUES_TO_COUNT) {
-      const summary = countDistinct(values.subarray(start, used));
-      values.set(summary.values, start);
-      weights.set(summary.weights, start);
-      used = start + summary.values.length;
+    stored[position] = end - start;
+    if (end - start >= MIN_VALUES_TO_COUNT) {
+      const summary = summarizeBatch(values.subarray(start, end), relativeError);
+      weights = withCapacity(weights, used + summary.values.length);
+      values.set(summary.values, used);
+      weights.set(summary.weights, used);
+      compressed[position] = summary.isCompressed ? 1 : 0;
+      used += summary.values.length;
+    } else {
+      weights = withCapacity(weights, used + end - start);
+      for (let at = start; at < end; at++) {
+        if (Number.isNaN(values[at])) continue;
+        values[used] = values[at];
+        weights[used++] = 1;
+      }
     }
     offsets[position + 1] = used;
   }
-  const rows = vectors.length;
-  return { layout, rows, offsets, stored, values: values.slice(0, used), weights: weights.slice(0, used) };
+  const counted = { values: values.slice(0, used), weights: weights.slice(0, used) };
+  return { layout, rows: vectors.length, offsets, stored, compressed, ...counted };
 }
 
 class DistributionsAccumulator implements Accumulator<PartialDistributions, SlotDistributions> {
@@ -67,7 +79,7 @@ class DistributionsAccumulator implements Accumulator<PartialDistributions, Slot
 
   constructor(private readonly relativeError: number) {}
 
-  add({ layout, rows, offsets, stored, values, weights }: PartialDistributions): void {
+  add({ layout, rows, offsets, stored, compressed, values, weights }: PartialDistributions): void {
     if (this.rows === 0) {
       this.stored = new Float64Array(layout.size);
       this.rareCounts = new Int32Array(layout.size);
@@ -81,7 +93,8 @@ class DistributionsAccumulator implements Accumulator<PartialDistributions, Slot
       this.stored[slot] += stored[position];
       if (start === end) continue;
       if (stored[position] >= MIN_VALUES_TO_COUNT) {
-        this.sketchOf(slot).add({ values: values.slice(start, end), weights: weights.slice(start, end) });
+        const isCompressed = compressed[position] === 1;
+        this.sketchOf(slot).add({ values: values.slice(start, end), weights: weights.slice(start, end), isCompressed });
       } else if (rareCounts[slot] >= MIN_VALUES_TO_COUNT) {
         this.sketchOf(slot).add(countDistinct(values.slice(start, end)));
       } else {
@@ -140,5 +153,8 @@ class DistributionsAccumulator implements Accumulator<PartialDistributions, Slot
 export function slotDistributions(
   relativeError: number,
 ): Aggregator<VectorColumn, PartialDistributions, SlotDistributions> {
-  return { partial: partialDistributions, accumulator: () => new DistributionsAccumulator(relativeError) };
+  return {
+    partial: (vectors) => partialDistributions(vectors, relativeError),
+    accumulator: () => new DistributionsAccumulator(relativeError),
+  };
 }

@@ -15,6 +15,11 @@ export interface SlotLayout {
 /** Scratch space, all zero between calls. Its untouched pages take no memory. */
 let positionPlusOneOfSlot = new Int32Array(0);
 
+/** Whether there are rows, and every one is dense and has all the slots. */
+export function isFullMatrix({ indices, sizes, offsets, length, size }: VectorColumn): boolean {
+  return !indices && !sizes && length > 0 && offsets[length] === length * size;
+}
+
 /** The layout for a batch, and the position of each value that it stores. */
 export function layOutSlots(vectors: VectorColumn): { layout: SlotLayout; positions: Int32Array } {
   const { size } = vectors;

@@ -1,6 +1,7 @@
 // Record assembly, as in Dremel: rebuilds nested columns from leaf values and their repetition and definition levels,
 // without creating an object for each row.
 import { RowError } from '../../../errors.ts';
+import { listOffsets } from '../../../runtime/kernels/parquet-rle-hybrid.ts';
 import {
   asNumbers,
   type Column,
@@ -40,16 +41,13 @@ function nullsOf(
 
 function offsetsOf({ repetitionLevel, slotLevel, item }: ListNode, levels: LeafData, length: number): Int32Array {
   const { repetition, definition } = levels;
-  const itemLevel = item.slotLevel;
-  const offsets = new Int32Array(length + 1);
-  let lists = 0;
-  let items = 0;
-  for (let i = 0; i < definition.length; i++) {
-    if (repetition[i] <= repetitionLevel && definition[i] >= slotLevel) offsets[lists++] = items;
-    if (repetition[i] <= repetitionLevel + 1 && definition[i] >= itemLevel) items++;
-  }
-  check(lists === length && offsets[0] === 0, UNEVEN);
-  offsets[length] = items;
+  const offsets = listOffsets(
+    repetition,
+    definition,
+    { repetitionLevel, slotLevel, itemLevel: item.slotLevel },
+    length,
+  );
+  check(offsets?.[0] === 0, UNEVEN);
   return offsets;
 }
 

@@ -4,11 +4,17 @@ import type { CompressionCodec } from 'hyparquet';
 import { snappyUncompress } from 'hyparquet/src/snappy.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import { DataError } from '../../../errors.ts';
+import { decompressLz4Block } from '../../../runtime/kernels/lz4.ts';
 import { nativeSnappyFor } from '../native-snappy.ts';
 import { check } from './errors.ts';
+import { loadNativeZstd } from './native-zstd.ts';
 import { viewOf } from './random-access-file.ts';
 
 type Decompressor = (input: Uint8Array, size: number) => Uint8Array;
+
+const MAX_PIECE_BYTES = 2 ** 24;
+/** A byte of LZ4 stands for at most this many. */
+const MAX_LZ4_RATIO = 255;
 
 function unsnappy(input: Uint8Array, size: number): Uint8Array {
   check(readVarInt({ view: viewOf(input), offset: 0 }) === size, 'a page is not of the size that its header gives');
@@ -19,20 +25,41 @@ function unsnappy(input: Uint8Array, size: number): Uint8Array {
   return output;
 }
 
+function unlz4(input: Uint8Array, size: number): Uint8Array {
+  check(size > 0 && size <= MAX_LZ4_RATIO * input.length, 'a page has an impossible size');
+  const output = decompressLz4Block(input, size);
+  check(output, 'a page is not valid LZ4 of the size that its header gives');
+  return output;
+}
+
+/** zlib's options for an output that is written in one piece, where the default is to join pieces of 16 kB. */
+function outputOf(size: number): zlib.ZlibOptions {
+  const chunkSize = Math.min(MAX_PIECE_BYTES, size + zlib.constants.Z_MIN_CHUNK);
+  return { maxOutputLength: size, chunkSize };
+}
+
 const codecs: Partial<Record<CompressionCodec, Decompressor>> = {
   UNCOMPRESSED: (input) => input,
   SNAPPY: unsnappy,
-  GZIP: (input, size) => zlib.unzipSync(input, { maxOutputLength: size }),
-  BROTLI: (input, size) => zlib.brotliDecompressSync(input, { maxOutputLength: size }),
+  LZ4_RAW: unlz4,
+  GZIP: (input, size) => zlib.unzipSync(input, outputOf(size)),
+  BROTLI: (input, size) => zlib.brotliDecompressSync(input, outputOf(size)),
 };
+
+/** Without a binary for the platform, Node's own zstd serves from 22.15 on, and JavaScript before that. */
+async function loadZstd(): Promise<Decompressor> {
+  const native = loadNativeZstd();
+  if (native) return (input) => native.decodeSync(input);
+  const { zstdDecompressSync } = zlib as { zstdDecompressSync?: typeof zlib.unzipSync };
+  if (zstdDecompressSync) return (input, size) => zstdDecompressSync(input, outputOf(size));
+  const { decompressZstd } = await import('hyparquet-compressors');
+  return (input) => decompressZstd(input);
+}
 
 /** The codecs that Node lacks are loaded only for a file that uses one. */
 export async function loadCodecs(needed: readonly CompressionCodec[]): Promise<void> {
-  if (needed.every((name) => codecs[name])) return;
-  const { decompressLz4, decompressLz4Raw, decompressZstd } = await import('hyparquet-compressors');
-  codecs.ZSTD = (input) => decompressZstd(input);
-  codecs.LZ4 = decompressLz4;
-  codecs.LZ4_RAW = decompressLz4Raw;
+  if (!codecs.ZSTD && needed.includes('ZSTD')) codecs.ZSTD = await loadZstd();
+  if (!codecs.LZ4 && needed.includes('LZ4')) codecs.LZ4 = (await import('hyparquet-compressors')).decompressLz4;
 }
 
 export function decompress(input: Uint8Array, size: number, name: CompressionCodec): Uint8Array {

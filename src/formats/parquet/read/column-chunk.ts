@@ -8,6 +8,9 @@ import { concatValues, type PhysicalValues } from './physical-values.ts';
 import type { RandomAccessFile } from './random-access-file.ts';
 import type { LeafNode } from './schema-tree.ts';
 
+/** Rows are counted in blocks of this many levels, and only the last block is walked entry by entry. */
+const LEVELS_PER_BLOCK = 2 ** 13;
+
 /** The location of a column chunk: one leaf column in one row group. */
 export interface ColumnChunkInfo {
   readonly offset: number;
@@ -82,6 +85,13 @@ export class ColumnChunkReader {
         end = Math.min(count, end + rowsLeft);
         rowsLeft -= end - this.entry;
       } else {
+        while (end < count) {
+          const blockEnd = Math.min(count, end + LEVELS_PER_BLOCK);
+          const blockRows = this.page.countRows(end, blockEnd);
+          if (blockRows > rowsLeft) break;
+          rowsLeft -= blockRows;
+          end = blockEnd;
+        }
         for (; end < count && (rowsLeft > 0 || repetition[end] > 0); end++) rowsLeft -= repetition[end] === 0 ? 1 : 0;
       }
       this.consume(this.page, end, pieces);

@@ -1,9 +1,10 @@
 // Reads page headers, dictionary pages, and data pages of both versions.
 import type { CompressionCodec, Encoding, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
+import { countLevel } from '../../../runtime/kernels/parquet-rle-hybrid.ts';
 import type { Column } from '../../../table/columns.ts';
 import { asDictionaryColumn } from '../../../table/dictionary.ts';
-import { asBuffer, asText } from '../../../table/text.ts';
+import { asText } from '../../../table/text.ts';
 import { decompress, verifyChecksum } from './codecs.ts';
 import type { ColumnChunkInfo } from './column-chunk.ts';
 import { check } from './errors.ts';
@@ -95,11 +96,7 @@ export class PageDictionary {
 }
 
 function countValues(definition: Uint8Array, valueLevel: number): number {
-  let count = definition.length;
-  // Most flat columns have no null, which the built-in search finds out far quicker than a loop.
-  if (valueLevel === 0 || (valueLevel === 1 && !asBuffer(definition).includes(0))) return count;
-  for (let i = 0; i < definition.length; i++) count -= definition[i] === valueLevel ? 0 : 1;
-  return count;
+  return valueLevel === 0 ? definition.length : countLevel(definition, valueLevel);
 }
 
 interface Sections {
@@ -167,6 +164,11 @@ export class DataPage {
     this.repetition = readLevels(this.sections.repetition, this.count, leaf.repetitionLevel);
     this.definition = readLevels(this.sections.definition, this.count, leaf.definitionLevel);
     this.valueCount = countValues(this.definition, leaf.definitionLevel);
+  }
+
+  /** How many rows start at these entries. */
+  countRows(start: number, end: number): number {
+    return countLevel(this.repetition.subarray(start, end), 0);
   }
 
   /** How many of these entries have a value. */

@@ -1,0 +1,157 @@
+// Sorts and counts doubles by a radix sort, and thins the result, for the quantile sketch.
+
+const SIGN: u64 = (<u64>1) << 63;
+const MAX_INSERTION_SORT_LENGTH: usize = 40;
+const MAX_DIGIT_BITS: u32 = 12;
+
+function insertionSort(start: usize, end: usize): void {
+  for (let next = start + 8; next < end; next += 8) {
+    const key = load<u64>(next);
+    let at = next;
+    for (; at > start && load<u64>(at - 8) > key; at -= 8) store<u64>(at, load<u64>(at - 8));
+    store<u64>(at, key);
+  }
+}
+
+/** Turns the counts of `digits` digits into the address at which each digit's keys start. */
+function countsToAddresses(counts: usize, digits: usize, start: usize): void {
+  let address = start;
+  for (let at = counts; at < counts + 4 * digits; at += 4) {
+    const count = load<usize>(at);
+    store<usize>(at, address);
+    address += 8 * count;
+  }
+}
+
+function scatter(start: usize, end: usize, lowest: u64, shift: u64, mask: usize, addresses: usize): void {
+  for (let at = start; at < end; at += 8) {
+    const key = load<u64>(at);
+    const cursor = addresses + 4 * (<usize>((key - lowest) >> shift) & mask);
+    const to = load<usize>(cursor);
+    store<u64>(to, key);
+    store<usize>(cursor, to + 8);
+  }
+}
+
+/** Sorts by the two leading digits of the keys' range, and then sorts each run of keys that agree in those. */
+function sortKeys(start: usize, end: usize, scratch: usize, counts: usize): void {
+  let lowest = u64.MAX_VALUE;
+  let highest: u64 = 0;
+  for (let at = start; at < end; at += 8) {
+    lowest = min(lowest, load<u64>(at));
+    highest = max(highest, load<u64>(at));
+  }
+  if (lowest === highest) return;
+  const bits = min(MAX_DIGIT_BITS, 32 - clz(<u32>(end - start) >> 3));
+  const digits = (<usize>1) << bits;
+  const shift = <u64>max(0, 64 - <i32>clz(highest - lowest) - 2 * <i32>bits);
+  const highCounts = counts + 4 * digits;
+  memory.fill(counts, 0, 8 * digits);
+  for (let at = start; at < end; at += 8) {
+    const prefix = <usize>((load<u64>(at) - lowest) >> shift);
+    const low = counts + 4 * (prefix & (digits - 1));
+    const high = highCounts + 4 * (prefix >> bits);
+    store<u32>(low, load<u32>(low) + 1);
+    store<u32>(high, load<u32>(high) + 1);
+  }
+  countsToAddresses(counts, digits, scratch);
+  countsToAddresses(highCounts, digits, start);
+  scatter(start, end, lowest, shift, digits - 1, counts);
+  scatter(scratch, scratch + end - start, lowest, shift + bits, digits - 1, highCounts);
+  if (shift === 0) return;
+
+  // A run that is too long for insertion sort spans one of these steps.
+  const step = MAX_INSERTION_SORT_LENGTH * 4;
+  for (let at = start; at + step < end; at += step) {
+    const prefix = (load<u64>(at) - lowest) >> shift;
+    if ((load<u64>(at + step) - lowest) >> shift !== prefix) continue;
+    let runStart = at;
+    let runEnd = at + step;
+    while (runStart > start && (load<u64>(runStart - 8) - lowest) >> shift === prefix) runStart -= 8;
+    while (runEnd < end && (load<u64>(runEnd) - lowest) >> shift === prefix) runEnd += 8;
+    sortKeys(runStart, runEnd, scratch, counts);
+    at = runEnd - step;
+  }
+  insertionSort(start, end);
+}
+
+/**
+ * Writes the distinct values that are not NaN to `out` in ascending order, and their counts to `weights`, and returns
+ * how many there are. -0 counts as 0. `counts` is scratch space of 32,768 bytes.
+ */
+export function countDistinct(values: usize, length: usize, out: usize, weights: usize, counts: usize): usize {
+  let end = out;
+  for (let at = values; at < values + 8 * length; at += 8) {
+    const value = load<f64>(at);
+    const bits = value === 0 ? 0 : load<u64>(at);
+    // With the sign flipped, and all other bits too for a negative number, doubles sort as unsigned integers.
+    store<u64>(end, bits ^ (<u64>(<i64>bits >> 63) | SIGN));
+    end += abs(value) >= 0 ? 8 : 0;
+  }
+  if (end === out) return 0;
+  sortKeys(out, end, weights, counts);
+  let distinct: usize = 0;
+  for (let at = out; at < end; distinct++) {
+    const key = load<u64>(at);
+    const runStart = at;
+    do at += 8;
+    while (at < end && load<u64>(at) === key);
+    store<u64>(out + 8 * distinct, key ^ (<u64>(<i64>~key >> 63) | SIGN));
+    store<f64>(weights + 8 * distinct, <f64>(<i32>((at - runStart) >> 3)));
+  }
+  return distinct;
+}
+
+/**
+ * Merges values into the next larger one, in place, until about `capacity` are left, the extremes among them. No rank
+ * moves by more than the total weight over `capacity`. Returns how many are left.
+ */
+export function compress(values: usize, weights: usize, count: usize, capacity: f64): usize {
+  let total: f64 = 0;
+  for (let at: usize = 0; at < count; at++) total += load<f64>(weights + 8 * at);
+  const maxMergedWeight = total / capacity;
+  let kept: usize = 0;
+  let pending: f64 = 0;
+  for (let at: usize = 0; at < count; at++) {
+    pending += load<f64>(weights + 8 * at);
+    if (pending <= maxMergedWeight && at > 0 && at < count - 1) continue;
+    store<f64>(values + 8 * kept, load<f64>(values + 8 * at));
+    store<f64>(weights + 8 * kept++, pending);
+    pending = 0;
+  }
+  return kept;
+}
+
+/** Merges two ascending lists of distinct values, adds the weights of equal ones, and returns the merged length. */
+export function merge(
+  left: usize,
+  leftWeights: usize,
+  leftCount: usize,
+  right: usize,
+  rightWeights: usize,
+  rightCount: usize,
+  out: usize,
+  weights: usize,
+): usize {
+  let inLeft: usize = 0;
+  let inRight: usize = 0;
+  let to: usize = 0;
+  // Which side is next cannot be predicted, so the choice is made with arithmetic and not with a branch.
+  for (; inLeft < 8 * leftCount && inRight < 8 * rightCount; to += 8) {
+    const takesLeft = <usize>(load<f64>(left + inLeft) <= load<f64>(right + inRight));
+    const takesRight = <usize>(load<f64>(right + inRight) <= load<f64>(left + inLeft));
+    const leftMask = -(<u64>takesLeft);
+    const leftWeight = reinterpret<f64>(load<u64>(leftWeights + inLeft) & leftMask);
+    const rightWeight = reinterpret<f64>(load<u64>(rightWeights + inRight) & -(<u64>takesRight));
+    store<u64>(out + to, (load<u64>(left + inLeft) & leftMask) | (load<u64>(right + inRight) & ~leftMask));
+    store<f64>(weights + to, leftWeight + rightWeight);
+    inLeft += takesLeft << 3;
+    inRight += (takesRight | (takesLeft ^ 1)) << 3;
+  }
+  memory.copy(out + to, left + inLeft, 8 * leftCount - inLeft);
+  memory.copy(weights + to, leftWeights + inLeft, 8 * leftCount - inLeft);
+  to += 8 * leftCount - inLeft;
+  memory.copy(out + to, right + inRight, 8 * rightCount - inRight);
+  memory.copy(weights + to, rightWeights + inRight, 8 * rightCount - inRight);
+  return (to + 8 * rightCount - inRight) >> 3;
+}
