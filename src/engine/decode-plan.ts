@@ -14,8 +14,8 @@ export interface Projection {
   readonly reshapesVectors?: boolean;
   /** False if Parquet is written with the usual types, so that the stored values need not be carried. */
   readonly keepsTypes?: boolean;
-  /** The columns are written in other formats too, so even those that keep their spelling need their typed values. */
-  readonly needsValues?: boolean;
+  /** The columns whose typed values the sink needs, even where they keep their spelling. */
+  readonly typed?: readonly string[];
 }
 
 export const familyOf = (format: string | undefined): string | undefined => (format === 'tsv' ? 'csv' : format);
@@ -41,12 +41,12 @@ export function planDecoding(
   projection: Projection,
 ): DecodePlan {
   const verbatim = verbatimColumns(input, steps, projection);
-  const read = new Set(steps.flatMap(inputNamesOf));
+  const read = new Set([...steps.flatMap(inputNamesOf), ...(projection.typed ?? [])]);
   const fields = input.schema
     .filter(({ name }) => needs.has(name))
     .map((field) => {
       const isUntouched = verbatim.has(field.name) && !read.has(field.name) && field.source?.inferred === true;
-      return input.fieldToDecode(field, isUntouched && !projection.needsValues && !input.source.rewritesCells);
+      return input.fieldToDecode(field, isUntouched && !input.source.rewritesCells);
     });
   return { format: input.format, decoderOptions: input.source.decoderOptions, fields, verbatim };
 }

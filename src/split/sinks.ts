@@ -10,6 +10,7 @@ import { asDictionaryColumn } from '../table/dictionary.ts';
 import { shortestForFloat } from '../table/labels.ts';
 import type { Field, Schema } from '../table/schema.ts';
 import { stringsOf } from '../table/text.ts';
+import { copyLines, linesOf, verbatimDelimiter } from './csv-lines.ts';
 import { hashKeys } from './key-hash.ts';
 
 export const FOLD_FIELD: Field = { name: 'fold', type: 'int' };
@@ -109,12 +110,21 @@ export const partsSink = defineSink<PartsOptions, EncodedPart[]>('split-parts', 
   const { outputs, shares, isFolds, key } = options;
   const encoders = await Promise.all(outputs.map(({ target }) => encoderFor(outputSchema(input, isFolds), target)));
   const bounds = cumulativeShares(shares);
+  const delimiters = outputs.map(({ target, keepsSpelling }) =>
+    keepsSpelling && !isFolds ? verbatimDelimiter(target) : undefined,
+  );
+  const delimiter = delimiters.find((found) => found !== undefined);
   return async (batch, givenParts) => {
     const parts = key ? partsByBounds(hashKeys(batch, key.fields, key.seed), bounds) : (givenParts as Uint16Array);
     if (parts?.length !== batch.length) throw new RowError(0, 'the input changed while it was read', 'run it again');
     const rows = rowsByPart(parts, shares.length);
     const encoded: EncodedPart[] = [];
+    const lines = delimiter === undefined ? undefined : linesOf(batch, input, delimiter);
     for (const [position, { keepsSpelling }] of outputs.entries()) {
+      if (lines && delimiters[position] === delimiter) {
+        encoded.push({ bytes: copyLines(lines, rows[position]) });
+        continue;
+      }
       const whole = keepsSpelling ? batch : withoutSpelling(batch);
       const part = isFolds ? withFolds(whole, parts) : takeRows(whole, rows[position]);
       try {

@@ -69,13 +69,13 @@ function outputFor(destination: Destination, { input, schema }: Run, isFolds: bo
   };
 }
 
-function projectionFor({ input, schema }: Run, outputs: readonly PartOutput[], hasKey: boolean): Projection {
+function projectionFor({ input, schema }: Run, outputs: readonly PartOutput[], keys: readonly Field[]): Projection {
   const keepsSpelling = outputs.some((output) => output.keepsSpelling);
   return {
     wanted: new Set(namesOf(schema)),
     format: keepsSpelling ? (input.format as OutputFormat) : undefined,
     keepsTypes: true,
-    needsValues: hasKey || outputs.some((output) => !output.keepsSpelling),
+    typed: namesOf(outputs.every((output) => output.keepsSpelling) ? keys : schema),
   };
 }
 
@@ -91,7 +91,7 @@ async function attempt(input: RunInput, request: SplitRequest, environment: Envi
   }
   const key = request.key && { fields: request.key.map((name) => requireField(run.schema, name)), seed };
   const outputs = destinations.map((destination) => outputFor(destination, run, isFolds));
-  const projection = projectionFor(run, outputs, key !== undefined);
+  const projection = projectionFor(run, outputs, key?.fields ?? []);
   const schema = outputSchema(run.schema, isFolds);
   const writers = await Promise.all(destinations.map((one, at) => one.openWriter(schema, outputs[at].target)));
   for (const { target } of input.format === 'parquet' ? outputs : []) {

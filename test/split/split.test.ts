@@ -131,6 +131,21 @@ test('cells leave as they came', () => {
   expect([read('a.csv'), read('b.csv')]).toEqual(lines.map((line) => `zip,price,n,gap,text,at\n${line}\n`));
 });
 
+test.each([
+  'a,b\n1,x\n2,\n,y\n 4 , z \n',
+  'a,b\r\n1,x\r\n2,\r\n\r\n3,y\r\n4,z',
+  'a,b\n1,x\n\n2,5"\n3,y\n4,z\n',
+  'a,b\n"1","x"\n2,"y\nz"\n3,y\n4,z\n',
+  'a;b\n1;x,y\n2;y\n3;y\n4;z\n',
+])('copying whole lines gives what printing the cells would: %j', async (text) => {
+  const { path, read } = folderWith({ 'in.csv': text });
+  const splitWith = async (...flags) => {
+    await featmillHere('split', path('in.csv'), '-o', path('a.csv'), '-o', path('b.csv'), '--shares', '3,1', ...flags);
+    return [read('a.csv'), read('b.csv')];
+  };
+  expect(await splitWith()).toEqual(await splitWith('--select', 'a,b'));
+});
+
 test.each(['', '--stratify label', '--key user', '--time day'])('threads and a pipe change no byte: %s', (flags) => {
   const rows = randomRows(7, 3000).map((row) => ({ ...row, pad: 'p'.repeat(2000) }));
   const { shell, bytes } = folderWith({ 'in.csv': csvOf(rows) });
