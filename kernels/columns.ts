@@ -8,13 +8,22 @@ function isNumber(value: f64): bool {
   return value <= f64.POSITIVE_INFINITY;
 }
 
+/** Two bytes of a mask, each as a lane of all ones or all zeros. */
+function twoMarks(at: usize): v128 {
+  const marks = i8x16.eq(v128.load16_splat(at), i8x16.splat(1));
+  return i8x16.shuffle(marks, marks, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1);
+}
+
 /** Writes the values with `fill` in position of each null and each `missing`, which may be NaN. */
 export function fillMissing(values: usize, nulls: usize, count: usize, missing: f64, fill: f64, out: usize): void {
-  const fillsNaN = !isNumber(missing);
-  for (let row: usize = 0; row < count; row++) {
-    const value = load<f64>(values + 8 * row);
-    const isMissing = value === missing || (fillsNaN && !isNumber(value)) || isMarked(nulls, row);
-    store<f64>(out + 8 * row, isMissing ? fill : value);
+  const fillsNaN = i64x2.splat(isNumber(missing) ? 0 : -1);
+  const missings = f64x2.splat(missing);
+  const fills = f64x2.splat(fill);
+  for (let row: usize = 0; row < count; row += 2) {
+    const two = v128.load(values + 8 * row);
+    let isMissing = v128.or(f64x2.eq(two, missings), v128.and(f64x2.ne(two, two), fillsNaN));
+    if (nulls !== 0) isMissing = v128.or(isMissing, inline.always(twoMarks(nulls + row)));
+    v128.store(out + 8 * row, v128.bitselect(fills, two, isMissing));
   }
 }
 
@@ -24,9 +33,10 @@ export function sumPresent(values: usize, nulls: usize, count: usize, ignored: f
   let present = 0;
   for (let row: usize = 0; row < count; row++) {
     const value = load<f64>(values + 8 * row);
-    if (value === ignored || !isNumber(value) || isMarked(nulls, row)) continue;
-    sum += value;
-    present++;
+    // Which values are missing is hard to predict, so they are added as zeros.
+    const isPresent = i32(value !== ignored) & i32(isNumber(value)) & i32(!isMarked(nulls, row));
+    sum += reinterpret<f64>(reinterpret<i64>(value) & -i64(isPresent));
+    present += isPresent;
   }
   store<f64>(out, sum);
   store<f64>(out, f64(present), 8);
@@ -99,6 +109,29 @@ export function moments(values: usize, positions: usize, missing: usize, count: 
   }
 }
 
+/** As `moments`, for dense rows with nothing missing. It adds in the same order, so the results are the same. */
+export function denseMoments(values: usize, rows: usize, width: usize, out: usize): void {
+  const rowBytes: usize = 8 * width;
+  const rowCount = f64x2.splat(f64(rows));
+  for (let slot: usize = 0; slot < width; slot += 2) {
+    const start = values + 8 * slot;
+    const end = start + rows * rowBytes;
+    const first = v128.load(start);
+    let sums = f64x2.splat(0);
+    for (let at = start; at < end; at += rowBytes) sums = f64x2.add(sums, f64x2.sub(v128.load(at), first));
+    const means = f64x2.add(first, f64x2.div(sums, rowCount));
+    let squares = f64x2.splat(0);
+    for (let at = start; at < end; at += rowBytes) {
+      const distances = f64x2.sub(v128.load(at), means);
+      squares = f64x2.add(squares, f64x2.mul(distances, distances));
+    }
+    const position = out + 24 * slot;
+    v128.store(position, v128.shuffle<f64>(rowCount, means, 0, 2));
+    v128.store(position, v128.shuffle<f64>(squares, rowCount, 0, 2), 16);
+    v128.store(position, v128.shuffle<f64>(means, squares, 1, 3), 32);
+  }
+}
+
 /** Writes each value times the factor of its slot. */
 export function scale(values: usize, indices: usize, count: usize, factors: usize, out: usize): void {
   for (let at: usize = 0; at < count; at++) {
@@ -116,9 +149,10 @@ export function centreAndScale(
   out: usize,
 ): void {
   for (let rowAt: usize = 0; rowAt < 8 * rows * size; rowAt += 8 * size) {
-    for (let slotAt: usize = 0; slotAt < 8 * size; slotAt += 8) {
-      const centred = load<f64>(values + rowAt + slotAt) - load<f64>(centres + slotAt);
-      store<f64>(out + rowAt + slotAt, centred * load<f64>(factors + slotAt));
+    // A second lane past the row's end is overwritten by the next row.
+    for (let slotAt: usize = 0; slotAt < 8 * size; slotAt += 16) {
+      const centred = f64x2.sub(v128.load(values + rowAt + slotAt), v128.load(centres + slotAt));
+      v128.store(out + rowAt + slotAt, f64x2.mul(centred, v128.load(factors + slotAt)));
     }
   }
 }

@@ -94,3 +94,10 @@ export function encodeStrings(
   }
   return size;
 }
+
+/** Writes a 32-bit hash of each row. */
+export function hashStrings(bytes: usize, starts: usize, ends: usize, rows: usize, hashes: usize): void {
+  for (let at: usize = 0; at < 4 * rows; at += 4) {
+    store<u32>(hashes + at, hashOf(bytes + load<usize>(starts + at), bytes + load<usize>(ends + at)));
+  }
+}

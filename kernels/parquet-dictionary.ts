@@ -32,7 +32,8 @@ function encodeByHashing<Word>(
   codes: usize,
 ): i32 {
   let size: usize = 0;
-  let bits = FIRST_TABLE_BITS;
+  // A short column would spend its time clearing a table that it cannot fill.
+  let bits = limit < 1 << (FIRST_TABLE_BITS - 5) ? FIRST_TABLE_BITS - 2 : FIRST_TABLE_BITS;
   let mask = ((<usize>1) << bits) - 1;
   buildTable<Word>(table, bits, distinct, size);
   for (let i: usize = 0; i < count; i++) {

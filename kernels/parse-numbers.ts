@@ -3,6 +3,10 @@
 const MAX_EXACT_DIGITS: usize = 15;
 const MAX_INT_DIGITS: usize = 9;
 
+// The kinds of pending cell.
+const EMPTY = 1;
+const OTHER = 2;
+
 const EACH_BYTE = u64.MAX_VALUE / 255;
 const QUOTE = 34;
 const MINUS = 45;
@@ -31,7 +35,7 @@ function shortDecimal(bytes: u64, length: usize): f64 {
 
 /**
  * Reads the cells that are plainly numbers: digits with perhaps a minus and, if `allowsDecimals`, a point. Marks every
- * other row as pending, a leading zero included, and returns whether there is one.
+ * other row as pending, a leading zero included, and returns the kinds of those as bits.
  */
 export function parsePlainNumbers(
   input: usize,
@@ -42,26 +46,37 @@ export function parsePlainNumbers(
   quotesMakeText: bool,
   values: usize,
   pending: usize,
-): bool {
+): i32 {
   const maxDigits = allowsDecimals ? MAX_EXACT_DIGITS : MAX_INT_DIGITS;
-  let hasPending = 0;
+  let found = 0;
+  let wasDecimal = false;
   for (let row: usize = 0; row < rows; row++) {
     const start = input + load<usize>(starts + 4 * row);
     const end = input + load<usize>(ends + 4 * row);
+    if (start === end) {
+      store<f64>(values + 8 * row, 0);
+      store<u8>(pending + row, 1);
+      found |= EMPTY;
+      continue;
+    }
     const isNegative = load<u8>(start) === MINUS;
     const isString = quotesMakeText && start > input && load<u8>(start - 1) === QUOTE;
     const first = start + usize(isNegative);
     const bytes = load<u64>(first);
-    const whole = inline.always(shortInteger(bytes, end - first));
-    const startsWell = i32(u8(bytes) !== ZERO) | i32(end - start === 1);
-    if (whole >= 0 && startsWell && !isString) {
-      store<f64>(values + 8 * row, f64(select<i32>(-whole, whole, isNegative)));
-      store<u8>(pending + row, 0);
-      continue;
+    // A column's numbers are mostly of one form, so the form of the last is tried first.
+    let short: f64 = wasDecimal ? inline.always(shortDecimal(bytes, end - first)) : -1;
+    if (short < 0) {
+      const startsWell = i32(u8(bytes) !== ZERO) | i32(end - start === 1);
+      const whole = select<i32>(inline.always(shortInteger(bytes, end - first)), -1, startsWell);
+      short = f64(whole);
+      if (whole >= 0) wasDecimal = false;
+      else if (allowsDecimals && !wasDecimal) {
+        short = inline.always(shortDecimal(bytes, end - first));
+        wasDecimal = short >= 0;
+      }
     }
-    const decimal = allowsDecimals && !isString ? inline.always(shortDecimal(bytes, end - first)) : -1;
-    if (decimal >= 0) {
-      store<f64>(values + 8 * row, select<f64>(-decimal, decimal, isNegative));
+    if (short >= 0 && !isString) {
+      store<u64>(values + 8 * row, reinterpret<u64>(short) | (u64(isNegative) << 63));
       store<u8>(pending + row, 0);
       continue;
     }
@@ -84,7 +99,7 @@ export function parsePlainNumbers(
     const signed = isNegative ? -value : value;
     store<f64>(values + 8 * row, isPending ? 0 : signed);
     store<u8>(pending + row, isPending);
-    hasPending |= isPending;
+    found |= OTHER * isPending;
   }
-  return hasPending === 1;
+  return found;
 }

@@ -2,10 +2,11 @@
 
 import { quote, suggest, UsageError } from './errors.ts';
 import { LIMITS } from './limits.ts';
-import type { Owned } from './typed-arrays.ts';
+import type { Owned, StringList } from './typed-arrays.ts';
 
 /** Negative zero survives in a model file. NaN and the infinities are strings. */
-export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
+export type Json =
+  null | boolean | number | string | PackedList | readonly Json[] | { readonly [key: string]: Json | undefined };
 export type Path = (string | number)[];
 
 export interface Codec<T> {
@@ -28,6 +29,15 @@ export class PlainScalar {
   ) {}
 }
 
+/** A long list of strings, or of whole numbers from 0, that has no JavaScript value for each item. */
+export class PackedList {
+  constructor(
+    readonly length: number,
+    readonly items: StringList | Float64Array,
+    readonly toJSON: () => string[] | number[],
+  ) {}
+}
+
 const NOT_FINITE = new Map([
   ['NaN', Number.NaN],
   ['Infinity', Number.POSITIVE_INFINITY],
@@ -39,7 +49,8 @@ function unwrap(value: unknown): unknown {
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof PlainScalar);
+  if (value instanceof PlainScalar || value instanceof PackedList) return false;
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 export function pathText(path: Path): string {
@@ -50,7 +61,7 @@ export function pathText(path: Path): string {
 function shown(value: unknown): string {
   if (value instanceof PlainScalar) return value.text === '' ? 'empty' : value.text;
   if (typeof value === 'string') return quote(value);
-  if (Array.isArray(value)) return `a list of ${value.length}`;
+  if (Array.isArray(value) || value instanceof PackedList) return `a list of ${value.length}`;
   return isMapping(value) ? 'a mapping' : String(value);
 }
 
@@ -207,7 +218,8 @@ export function list<T>(item: Codec<T>, minLength = 0): Codec<T[]> {
     label,
     jsonSchema: { type: 'array', items: item.jsonSchema, minItems: minLength },
     flag: item.flag === 'list' || item.flag === 'json' ? 'json' : 'list',
-    read(value, path) {
+    read(given, path) {
+      const value: unknown = given instanceof PackedList ? given.toJSON() : given;
       if (!Array.isArray(value) || value.length < minLength) {
         throw mismatch(label, value, path, 'write a list as [a, b]');
       }

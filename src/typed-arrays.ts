@@ -17,3 +17,9 @@ export type Owned<T extends TypedArray> = ReturnType<T['slice']>;
 export function toOwned<T extends TypedArray>(array: T): Owned<T> {
   return (Buffer.isBuffer(array) ? Buffer.copyBytesFrom(array) : array.slice()) as Owned<T>;
 }
+
+/** Strings one after another. String i is the bytes from `offsets[i]` up to `offsets[i + 1]`. */
+export interface StringList {
+  readonly bytes: Uint8Array;
+  readonly offsets: Int32Array;
+}

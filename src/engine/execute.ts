@@ -3,11 +3,11 @@ import { UsageError } from '../errors.ts';
 import type { EncodedBatch } from '../formats/format.ts';
 import type { OpenedFile } from '../formats/io/input-files.ts';
 import { BrokenPipeError, type OutputFile } from '../formats/io/output-file.ts';
-import { releaseBuffer } from '../formats/io/release.ts';
 import { withoutAbsentLabels } from '../pipeline/model/absent-labels.ts';
-import { modelText } from '../pipeline/model/model-file.ts';
+import { writeModel } from '../pipeline/model/model-file.ts';
 import { type Pipeline, titleOf } from '../pipeline/pipeline.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
+import { releaseBuffer } from '../runtime/release.ts';
 import type { LabelReport } from '../stages/kit/label-report.ts';
 import { namesOf, type Schema } from '../table/schema.ts';
 import { couldChangeTypes, type Projection } from './decode-plan.ts';
@@ -163,7 +163,7 @@ async function attempt(request: RunRequest, input: RunInput, environment: Enviro
     for (const warning of typeWarnings(run.schema, target, run.decodePlanFor(projection).verbatim))
       environment.warn(warning);
   }
-  const saveModel = async (): Promise<void> => modelFile?.write(Buffer.from(modelText(modelOf(run))));
+  const saveModel = async (): Promise<void> => modelFile && writeModel(modelOf(run), modelFile);
   try {
     await run.fit(projection);
     const rowsOut = destination && target && projection && (await transformInto(destination, target, run, projection));

@@ -1,12 +1,14 @@
 // Does the work of a pass on one batch at a time: decode, run the steps, and hand the result to the sink.
 // It is the same on the main thread and in a worker.
+
 import type { Decoder } from '../formats/format.ts';
 import type { PassPlan } from '../pipeline/pass-plan.ts';
 import { type MutableBatch, PlanRunner, withLine } from '../pipeline/plan-runner.ts';
 import { bindSteps, locateInStage } from '../pipeline/steps.ts';
 import { arena } from '../runtime/arena.ts';
 import { type Batch, columnOf, takeRows } from '../table/batch.ts';
-import { asDictionaryColumn, withDictionaryItems } from '../table/dictionary.ts';
+import type { Column } from '../table/columns.ts';
+import { asLeanDictionary, withDictionaryItems } from '../table/dictionary.ts';
 import { packBatch, unpackBatch } from '../table/pack.ts';
 import { ResultTooLargeError } from '../table/result-size.ts';
 import { rowRange } from '../table/take.ts';
@@ -45,7 +47,10 @@ async function runOrSlice(
 ): Promise<MutableBatch | Uint8Array[]> {
   const { counts, partials } = result;
   const earlierCounts = [...counts];
-  const columns = new Map([...batch.columns].filter(([name]) => plan.inputColumns.has(name)));
+  const columns = new Map<string, Column>();
+  batch.columns.forEach((column, name) => {
+    if (plan.inputColumns.has(name)) columns.set(name, column);
+  });
   try {
     return await runner.run({ ...batch, columns }, { counts, partials, firstRow });
   } catch (error) {
@@ -61,7 +66,7 @@ async function runOrSlice(
 function dictionaryEncode(batch: MutableBatch, names: readonly string[]): void {
   for (const name of names) {
     const column = columnOf(batch, name);
-    batch.columns.set(name, column.kind === 'list' ? withDictionaryItems(column) : asDictionaryColumn(column));
+    batch.columns.set(name, column.kind === 'list' ? withDictionaryItems(column) : asLeanDictionary(column));
   }
 }
 

@@ -1,7 +1,7 @@
 // A worker thread's side of the pool. It replies to tasks in the order in which they come.
 import { parentPort, workerData } from 'node:worker_threads';
-import { releaseBuffer } from '../formats/io/release.ts';
 import { yieldToEventLoop } from '../runtime/event-loop.ts';
+import { releaseBuffer } from '../runtime/release.ts';
 import { unlessShuttingDown } from '../runtime/shutdown-flag.ts';
 import { Executor } from './executor.ts';
 import { type Job, type Task, transferablesOf } from './messages.ts';

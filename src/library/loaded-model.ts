@@ -1,7 +1,7 @@
 // The Model that the library hands out.
 import { DataError, UsageError } from '../errors.ts';
-import { openOutputFile, writeText } from '../formats/io/output-file.ts';
-import { modelText } from '../pipeline/model/model-file.ts';
+import { openOutputFile } from '../formats/io/output-file.ts';
+import { writeModel } from '../pipeline/model/model-file.ts';
 import type { Model as SavedModel } from '../pipeline/pipeline.ts';
 import type { OutputSettings } from '../pipeline/spec/settings.ts';
 import { type Batch, columnOf } from '../table/batch.ts';
@@ -59,7 +59,8 @@ export async function openModel(saved: SavedModel, settings: OutputSettings): Pr
     async save(path) {
       const file = openOutputFile(requireFilePath(path, 'the model'));
       try {
-        await writeText(file, modelText(saved));
+        await writeModel(saved, file);
+        await file.commit();
       } finally {
         file.close();
       }

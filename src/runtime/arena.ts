@@ -98,10 +98,26 @@ export class Arena {
   /** The address of a copy of the array, which the kernel may overwrite. */
   copyIn(array: TypedArray): number {
     const address = this.alloc(array.byteLength);
+    this.write(array, address);
+    return address;
+  }
+
+  /** Copies the array to an address that is allocated, and aligned for its type. */
+  write(array: TypedArray, address: number): void {
     if (array instanceof Float64Array) this.doubles.set(array, address / 8);
     else if (array instanceof Int32Array) this.ints.set(array, address / 4);
     else if (array instanceof Uint8Array) this.bytes.set(array, address);
     else this.bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), address);
+  }
+
+  /** The address of a copy of the parts, one after another, which take `byteCount` bytes in all. */
+  copyInJoined(parts: readonly Uint8Array[], byteCount: number): number {
+    const address = this.alloc(byteCount);
+    let at = address;
+    for (const part of parts) {
+      this.bytes.set(part, at);
+      at += part.length;
+    }
     return address;
   }
 
@@ -131,6 +147,10 @@ export class Arena {
 
   readInt32(address: number): number {
     return this.ints[address / 4];
+  }
+
+  readDouble(address: number): number {
+    return this.doubles[address / 8];
   }
 
   /** Also for storing an address in a table that a kernel reads. */

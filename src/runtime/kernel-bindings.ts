@@ -37,6 +37,9 @@ export class ColumnsKernel {
   moments(values: number, positions: number, missing: number, count: number, width: number, out: number): void {
     this.instance.functions.moments(values, positions, missing, count, width, out);
   }
+  denseMoments(values: number, rows: number, width: number, out: number): void {
+    this.instance.functions.denseMoments(values, rows, width, out);
+  }
   scale(values: number, indices: number, count: number, factors: number, out: number): void {
     this.instance.functions.scale(values, indices, count, factors, out);
   }
@@ -83,6 +86,34 @@ export class DictionaryKernel {
   }
   encodeStrings(bytes: number, starts: number, ends: number, nulls: number, rows: number, insertsNew: boolean, known: number, out: number, offsets: number, entries: number, table: number, codes: number): number {
     return this.instance.functions.encodeStrings(bytes, starts, ends, nulls, rows, insertsNew, known, out, offsets, entries, table, codes);
+  }
+  hashStrings(bytes: number, starts: number, ends: number, rows: number, hashes: number): void {
+    this.instance.functions.hashStrings(bytes, starts, ends, rows, hashes);
+  }
+}
+
+export class JsonListsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('json-lists', imports);
+  }
+  scanStrings(window: number, length: number, out: number, ends: number, firstOffset: number): number {
+    return this.instance.functions.scanStrings(window, length, out, ends, firstOffset);
+  }
+  scanCounts(window: number, length: number, out: number): number {
+    return this.instance.functions.scanCounts(window, length, out);
+  }
+  printStrings(bytes: number, offsets: number, count: number, separator: number, separatorLength: number, out: number): number {
+    return this.instance.functions.printStrings(bytes, offsets, count, separator, separatorLength, out);
+  }
+  printCounts(counts: number, count: number, perLine: number, separator: number, separatorLength: number, out: number): number {
+    return this.instance.functions.printCounts(counts, count, perLine, separator, separatorLength, out);
+  }
+  get itemCount(): number {
+    return this.instance.global('itemCount') as number;
+  }
+  get bytesRead(): number {
+    return this.instance.global('bytesRead') as number;
   }
 }
 
@@ -245,8 +276,8 @@ export class ParseNumbersKernel {
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
     this.instance = arena.load('parse-numbers', imports);
   }
-  parsePlainNumbers(input: number, starts: number, ends: number, rows: number, allowsDecimals: boolean, quotesMakeText: boolean, values: number, pending: number): boolean {
-    return this.instance.functions.parsePlainNumbers(input, starts, ends, rows, allowsDecimals, quotesMakeText, values, pending) !== 0;
+  parsePlainNumbers(input: number, starts: number, ends: number, rows: number, allowsDecimals: boolean, quotesMakeText: boolean, values: number, pending: number): number {
+    return this.instance.functions.parsePlainNumbers(input, starts, ends, rows, allowsDecimals, quotesMakeText, values, pending);
   }
 }
 
@@ -299,6 +330,16 @@ export type SkipGramCall =
   | readonly [name: 'configure', tableAt: number, rows: number, bytesPerRow: number, parentsAt: number, shardsAt: number, bytesPerShard: number, copyTableInShard: number, copiesInShard: number, window: number]
   | readonly [name: 'trainShard', index: number, start: number, end: number, rate: number, seed: number]
   | readonly [name: 'mergeRows', from: number, to: number, count: number, scratch: number];
+
+export class SnappyKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('snappy', imports);
+  }
+  compress(input: number, length: number, table: number, out: number): number {
+    return this.instance.functions.compress(input, length, table, out);
+  }
+}
 
 export class TextKernel {
   private readonly instance: KernelInstance;

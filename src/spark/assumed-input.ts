@@ -1,10 +1,12 @@
 // Spark saves no input schema, but a model is checked against one. This searches for columns that the stages accept.
+
 import { FeatmillError, UsageError } from '../errors.ts';
 import { schemaOfTraining } from '../pipeline/model/training-schema.ts';
 import { type StageRecord, type TrainingColumn, titleOf } from '../pipeline/pipeline.ts';
 import { bindStep, type Step, schemaAfter } from '../pipeline/steps.ts';
 import { resolveFormula } from '../stages/formula/resolve.ts';
 import { requireStage } from '../stages/registry.ts';
+import { labelStrings } from '../table/label-table.ts';
 import { type DataType, findField, MissingColumnError, type Schema } from '../table/schema.ts';
 import { adapterOf } from './adapters/table.ts';
 
@@ -57,7 +59,8 @@ const CAST_TO_TEXT =
 
 function likelyColumn({ type: stage, params, state }: StageRecord, name: string): TrainingColumn {
   const { labelsOf, likelyInputType = 'double' } = adapterOf(stage);
-  const labels = labelsOf?.(state, params, name);
+  const table = labelsOf?.(state, params, name);
+  const labels = table && labelStrings(table);
   // Such a label proves that the fit saw text, so `1.50` in new data must not be read as a number.
   if (labels?.some((label) => !CAST_TO_TEXT.test(label))) return { name, type: 'string' };
   const hasWords = labels?.some((label) => Number.isNaN(Number(label)));

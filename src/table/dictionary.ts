@@ -1,9 +1,12 @@
 // A hash table from byte strings to codes, and conversion to dictionary-encoded columns.
+
 import { copyBytes, withCapacity } from '../math/growable.ts';
 import { dictionaryEncode } from './bulk-dictionary.ts';
 import { type Column, type DictionaryColumn, type ListColumn, type TextColumn, textColumn } from './columns.ts';
-import { asText, textFromStrings } from './text.ts';
+import { take } from './take.ts';
+import { asText, compactText, textFromStrings } from './text.ts';
 
+const MAX_SMALL_DICTIONARY = 256;
 const FNV_OFFSET = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
 
@@ -105,16 +108,33 @@ export function asDictionaryColumn(column: Column): DictionaryColumn {
   return { kind: 'coded', length, nulls, ...dictionaryEncode(asText(column)), raw };
 }
 
-/** A list of strings, with its items dictionary-encoded. */
-export function withDictionaryItems(list: ListColumn): ListColumn<DictionaryColumn> {
-  return { ...list, items: asDictionaryColumn(list.items) };
+/** Parquet gives each batch the dictionary of its whole row group. This drops the entries that no row uses, if many. */
+function withUsedEntries(column: DictionaryColumn): DictionaryColumn {
+  const { codes, dictionary } = column;
+  if (dictionary.length <= Math.max(MAX_SMALL_DICTIONARY, codes.length / 2)) return column;
+  // The first is for a null, which keeps its code.
+  const newCodes = new Int32Array(dictionary.length + 1);
+  for (let row = 0; row < codes.length; row++) newCodes[codes[row] + 1] = 1;
+  const used = new Int32Array(Math.min(dictionary.length, codes.length));
+  let count = 0;
+  for (let code = 0; code < dictionary.length; code++) {
+    if (newCodes[code + 1] === 0) continue;
+    newCodes[code + 1] = count;
+    used[count++] = code;
+  }
+  if (count === dictionary.length) return column;
+  newCodes[0] = -1;
+  const renumbered = new Int32Array(codes.length);
+  for (let row = 0; row < codes.length; row++) renumbered[row] = newCodes[codes[row] + 1];
+  return { ...column, codes: renumbered, dictionary: compactText(take(dictionary, used.subarray(0, count))) };
 }
 
-/** For each row of `text`, its code in the dictionary, or -1. */
-export function lookUpAll(dictionary: Dictionary, text: TextColumn): Int32Array {
-  const codes = new Int32Array(text.length);
-  for (let row = 0; row < codes.length; row++) {
-    codes[row] = dictionary.find(text.bytes, text.starts[row], text.ends[row]);
-  }
-  return codes;
+/** A list of strings, with its items dictionary-encoded. */
+export function withDictionaryItems(list: ListColumn): ListColumn<DictionaryColumn> {
+  return { ...list, items: asLeanDictionary(list.items) };
+}
+
+/** As `asDictionaryColumn`, for a caller that works on each entry of the dictionary. */
+export function asLeanDictionary(column: Column): DictionaryColumn {
+  return column.kind === 'coded' ? withUsedEntries(column) : asDictionaryColumn(column);
 }

@@ -1,6 +1,6 @@
 // Labels: values as the strings that Spark casts them to before StringIndexer sees them.
 import { asNumbers, type Column, type DictionaryColumn, isNull, type TextColumn } from './columns.ts';
-import { asDictionaryColumn } from './dictionary.ts';
+import { asDictionaryColumn, asLeanDictionary } from './dictionary.ts';
 import { NumberForm, NumberParser, parseLong } from './parse-number.ts';
 import { parseTimestamp } from './parse-time.ts';
 import type { DataType } from './schema.ts';
@@ -83,7 +83,7 @@ function canonicalLabels(column: DictionaryColumn, type: DataType): DictionaryCo
 /** A column of scalars as labels, formatted as for `type`. */
 export function asLabels(column: Column, type: DataType): DictionaryColumn {
   if (column.kind !== 'number' && column.kind !== 'long') {
-    return type === 'string' ? asDictionaryColumn(column) : canonicalLabels(asDictionaryColumn(column), type);
+    return type === 'string' ? asLeanDictionary(column) : canonicalLabels(asLeanDictionary(column), type);
   }
   const { values } = type === 'double' || type === 'float' ? asNumbers(column) : column;
   const codeOfValue = new Map<number | bigint | string, number>();

@@ -1,9 +1,18 @@
 // Serializes a batch to one block of bytes, for the batch cache. The format is private to a run.
 
 import type { NarrowInts } from '../runtime/kernels/narrow-ints.ts';
-import { narrowDoubles, narrowInts, widenToDoubles, widenToInts } from '../runtime/kernels/narrow-ints.ts';
+import {
+  narrowDoubles,
+  narrowInts,
+  packDoubles,
+  unpackDoubles,
+  widenToDoubles,
+  widenToInts,
+} from '../runtime/kernels/narrow-ints.ts';
+import { releaseBuffer } from '../runtime/release.ts';
+import { toOwned } from '../typed-arrays.ts';
 import type { Batch } from './batch.ts';
-import type { Column, TextColumn } from './columns.ts';
+import { type Column, type NumberColumn, numberColumn, type TextColumn } from './columns.ts';
 import { asBuffer, compactText, decodeUtf8, textByteCount } from './text.ts';
 
 const ARRAYS = { Uint8Array, Int16Array, Int32Array, Float64Array, BigInt64Array };
@@ -19,6 +28,8 @@ const ENTRIES = 'entries of a Map';
 const HEADER_BYTES = 8;
 const MAX_SCALE = 1e6;
 const SAMPLED_VALUES = 32;
+/** A batch with this many plain number columns packs them together, with no JSON for each. */
+const MIN_GROUPED_COLUMNS = 64;
 const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 function nameOf(array: ArrayBufferView): ArrayName {
@@ -119,5 +130,48 @@ export function unpackArrays<Packed>(block: Uint8Array): Packed {
   }) as Packed;
 }
 
-export const packBatch: (batch: Batch) => Uint8Array = packArrays;
-export const unpackBatch = unpackArrays<Batch>;
+/** A batch whose plain number columns are packed together. `names` is JSON, and has the names of all columns in order. */
+interface GroupedBatch extends Batch {
+  readonly group: { readonly names: string; readonly count: number; readonly bytes: Uint8Array };
+}
+
+function isPlainNumbers(column: Column, rows: number): column is NumberColumn {
+  return (
+    column.kind === 'number' && !column.raw && column.values.length === rows && (column.nulls?.length ?? rows) === rows
+  );
+}
+
+export function packBatch(batch: Batch): Uint8Array {
+  const numbers: NumberColumn[] = [];
+  const others = new Map<string, Column>();
+  for (const [name, column] of batch.columns) {
+    if (isPlainNumbers(column, batch.length)) numbers.push(column);
+    else others.set(name, column);
+  }
+  if (numbers.length < MIN_GROUPED_COLUMNS) return packArrays(batch);
+  const scales = numbers.map(({ values }) => likelyScale(values) ?? 0);
+  const bytes = toOwned(packDoubles(numbers, scales, batch.length));
+  const group = { names: JSON.stringify([...batch.columns.keys()]), count: numbers.length, bytes };
+  const block = packArrays({ ...batch, columns: others, group } satisfies GroupedBatch);
+  releaseBuffer(bytes);
+  return block;
+}
+
+/** The batches of a pass have the same names, and a string that has been a key before is quicker to look up. */
+let lastNames = { json: '[]', list: [] as string[] };
+
+export function unpackBatch(block: Uint8Array): Batch {
+  const unpacked = unpackArrays<Batch | GroupedBatch>(block);
+  if (!('group' in unpacked)) return unpacked;
+  const { group, ...batch } = unpacked;
+  if (group.names !== lastNames.json) lastNames = { json: group.names, list: JSON.parse(group.names) };
+  const numbers = unpackDoubles(group.bytes, group.count, batch.length);
+  const columns = new Map<string, Column>();
+  let next = 0;
+  for (const name of lastNames.list) {
+    const other = batch.columns.get(name);
+    columns.set(name, other ?? numberColumn(numbers[next].values, numbers[next].nulls));
+    if (!other) next++;
+  }
+  return { ...batch, columns };
+}

@@ -1,6 +1,8 @@
 // Schemas: the name, type and metadata of each column.
+
 import { quote, suggest, UsageError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import type { TableLabels } from './label-table.ts';
 
 export const SCALAR_TYPES = ['string', 'boolean', 'int', 'long', 'float', 'double', 'date', 'timestamp'] as const;
 export type ScalarType = (typeof SCALAR_TYPES)[number];
@@ -11,7 +13,7 @@ export type DataType = ScalarType | 'vector' | 'json' | 'binary' | `array<${stri
 /** What is known of a number that stands for a category: Spark's nominal and binary attributes. */
 export interface Categories {
   readonly count: number;
-  readonly labels?: readonly string[];
+  readonly labels?: readonly string[] | TableLabels;
   /** Spark tells a 0/1 flag from a two-valued category: Interaction expands only the latter. */
   readonly binary?: boolean;
   readonly ordinal?: boolean;

@@ -112,9 +112,15 @@ export function textFromStrings(strings: readonly (string | null)[]): TextColumn
 
 /** A copy with only the column's own bytes, so that it does not keep a whole chunk in memory. */
 export function compactText(column: TextColumn): TextColumn {
-  const builder = new TextBuilder(column.length, textByteCount(column));
-  for (let row = 0; row < column.length; row++) builder.addRow(column, row);
-  return builder.finish();
+  const { starts, ends, length } = column;
+  const bytes = new Uint8Array(textByteCount(column));
+  const offsets = new Int32Array(length + 1);
+  for (let row = 0; row < length; row++) {
+    const end = isNull(column, row) ? starts[row] : ends[row];
+    offsets[row + 1] = copyBytes(column.bytes, starts[row], end, bytes, offsets[row]);
+  }
+  const nulls = column.nulls && nullsIfAny(column.nulls.slice(0, length));
+  return textColumn(bytes, offsets.subarray(0, length), offsets.subarray(1), nulls);
 }
 
 /** Below this many bytes a row, copying them all costs less than picking out the column's own. */

@@ -1,14 +1,52 @@
 // The shortcuts in writing pages, against the general ways.
 
 import fc from 'fast-check';
+import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
 import { expect, test } from 'vitest';
 import { packBits } from '../../src/formats/parquet/rle-hybrid.ts';
+import { CompactWriter } from '../../src/formats/parquet/write/compact-writer.ts';
 import { PageLevels } from '../../src/formats/parquet/write/levels.ts';
-import { pageHeader } from '../../src/formats/parquet/write/page-header.ts';
+import { writePageHeader } from '../../src/formats/parquet/write/page-header.ts';
 import { ENCODING, serialize, struct } from '../../src/formats/parquet/write/thrift.ts';
 import { bitPackCodes } from '../../src/runtime/kernels/parquet-dictionary.ts';
+import { compressShortPage } from '../../src/runtime/kernels/snappy.ts';
 
 const check = (property) => fc.assert(property, { seed: 6, numRuns: 300 });
+
+function pageHeader(page, plain, stored) {
+  const out = new CompactWriter(1);
+  writePageHeader(out, page, plain, stored);
+  return out.written();
+}
+
+test('a short page is compressed to the bytes that hyparquet-writer makes of it', () => {
+  const piece = fc.tuple(fc.uint8Array({ max: 3, maxLength: 12 }), fc.nat(40));
+  const repeats = piece.map(([bytes, times]) => Buffer.concat(new Array(times).fill(bytes)));
+  const parts = fc.array(fc.oneof(repeats, fc.uint8Array({ maxLength: 400, size: 'max' })), { maxLength: 20 });
+  check(
+    fc.property(parts, (given) => {
+      const page = new Uint8Array(Buffer.concat(given));
+      expect(Buffer.compare(compressShortPage(given, page.length), snappyCompress(page))).toBe(0);
+    }),
+  );
+});
+
+test('a 64-bit number is what hyparquet-writer makes of it', () => {
+  check(
+    fc.property(
+      fc.oneof(
+        fc.nat(),
+        fc.maxSafeNat().map((value) => Math.floor(value / 2)),
+      ),
+      (value) => {
+        const out = new CompactWriter(1);
+        out.i64(2, value);
+        out.endStruct();
+        expect(out.written()).toEqual(serialize(struct({ 2: BigInt(value) })));
+      },
+    ),
+  );
+});
 
 test("a page's header is what hyparquet-writer makes of it", () => {
   const size = fc.oneof(fc.nat(200), fc.nat(2 ** 30));

@@ -12,6 +12,7 @@ import { requireStage } from '../../src/stages/registry.ts';
 import { slotMoments } from '../../src/stages/statistics/moments.ts';
 import { makeBatch } from '../../src/table/batch.ts';
 import { asDictionaryColumn } from '../../src/table/dictionary.ts';
+import { labelStrings } from '../../src/table/label-table.ts';
 import { stringsOf, textFromStrings } from '../../src/table/text.ts';
 import { columnFromValues, valuesOf } from '../../src/table/values.ts';
 import { agrees, denseOf } from '../support/cases.ts';
@@ -142,7 +143,8 @@ test('CountVectorizer keeps the commonest terms, over any number of batches', ()
       const counts = new Map();
       for (const token of rows.flat()) counts.set(token, (counts.get(token) ?? 0) + 1);
       const ranked = [...counts.keys()].sort().sort((a, b) => counts.get(b) - counts.get(a));
-      expect((await finish(merger.total()))[0].vocabulary.join('|')).toBe(ranked.slice(0, vocabSize).join('|'));
+      const [{ vocabulary }] = await finish(merger.total());
+      expect(labelStrings(vocabulary).join('|')).toBe(ranked.slice(0, vocabSize).join('|'));
     }),
   );
 });

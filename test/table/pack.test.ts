@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { arena } from '../../src/runtime/arena.ts';
-import { packArrays, unpackArrays } from '../../src/table/pack.ts';
+import { makeBatch } from '../../src/table/batch.ts';
+import { longColumn, numberColumn } from '../../src/table/columns.ts';
+import { packArrays, packBatch, unpackArrays, unpackBatch } from '../../src/table/pack.ts';
 
 const edges = fc.constantFrom(0, 255, 256, -1, 32_767, 32_768, -32_768, -32_769, 2 ** 31 - 1, -(2 ** 31));
 const wholes = fc.oneof(...[1, 255, 32_767].map((max) => fc.array(fc.nat(max), { maxLength: 70, size: 'max' })));
@@ -39,4 +41,21 @@ test.for([
 ])('%s take no more bytes than they need', ([, valueAt, bytesEach]) => {
   const values = Float64Array.from({ length: 10_000 }, (_, at) => valueAt(at));
   expect(Math.round(packArrays({ values }).length / values.length)).toBe(bytesEach);
+});
+
+test('a batch of many number columns comes back the same, in the same order', async () => {
+  const rows = 13;
+  const forms = [(row) => row, (row) => -300 * row, (row) => row / 1000 + 70, (row) => row / 3, () => -0];
+  const columns = Array.from({ length: 100 }, (_, at) => {
+    const values = Float64Array.from({ length: rows }, (_, row) => forms[at % forms.length](row + at));
+    const nulls = at % 3 === 0 ? Uint8Array.from(values, (_, row) => Number(row === at % rows)) : null;
+    return [`x${at}`, numberColumn(values, nulls)];
+  });
+  columns.splice(40, 0, ['long', longColumn(new BigInt64Array(rows).fill(7n))]);
+  const batch = makeBatch(rows, columns);
+  const expectSame = () => {
+    expect([...unpackBatch(packBatch(batch)).columns]).toEqual(columns);
+  };
+  expectSame();
+  await arena.withAsyncBatchScope(expectSame);
 });

@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { int } from '../../codecs.ts';
 import { RunInput } from '../../engine/input.ts';
-import { headOf, isNamedAsData, textOf } from '../../engine/load.ts';
+import { headOf, isNamedAsData, utf8Of } from '../../engine/load.ts';
 import { UsageError } from '../../errors.ts';
 import type { InputFile } from '../../formats/format.ts';
 import { openInputFiles } from '../../formats/io/input-files.ts';
@@ -55,7 +55,7 @@ export function define(command: Command): void {
     const files = openInputFiles(paths.length > 0 ? paths : [STANDARD_STREAM], false);
     if (files.length === 1 && !settings.format && (await isModel(files[0]))) {
       if (save !== undefined) throw new UsageError('--save profiles data, not a model', 'name the training data');
-      const view = await viewOf(await parseModel(await textOf(files[0]), files[0].name));
+      const view = await viewOf(await parseModel(await utf8Of(files[0]), files[0].name));
       return json ? print(jsonText(modelJson(view))) : printLines(modelLines(view, rows));
     }
     const { environment, conclude } = await startSession(running);

@@ -10,7 +10,7 @@ const MAX_SHOWN_SLOTS = 12;
 
 export function columnJson(field: Field): { [key: string]: Json | undefined } {
   const { name, type, size, categories } = field;
-  if (type !== 'vector') return { name, type, labels: categories?.labels };
+  if (type !== 'vector') return { name, type, labels: categories?.labels?.slice() };
   return { name, type, size, slots: (size ?? 0) <= MAX_LISTED_SLOTS ? slotNames(field) : undefined };
 }
 

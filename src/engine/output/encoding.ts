@@ -1,9 +1,9 @@
 // From a batch to the bytes that stand for it in the output. This runs on any thread.
 import type { Encoder, OutputFormat } from '../../formats/format.ts';
 import { gzipMember } from '../../formats/io/gzip.ts';
-import { releaseBuffer } from '../../formats/io/release.ts';
 import { WRITERS } from '../../formats/registry.ts';
 import type { OutputSettings } from '../../pipeline/spec/settings.ts';
+import { releaseBuffer } from '../../runtime/release.ts';
 import type { Schema } from '../../table/schema.ts';
 import { planOutputColumns } from './columns.ts';
 

@@ -67,14 +67,16 @@ export function parsePresentCells(
   const { bytes, starts, ends } = cells;
   const nulls = pending ?? new Uint8Array(starts.length).fill(1);
   const marks = asBuffer(nulls);
+  let hasNulls = false;
   for (let row = marks.indexOf(1); row >= 0; row = nulls[row + 1] === 1 ? row + 1 : marks.indexOf(1, row + 1)) {
     const start = trimStart(bytes, starts[row], ends[row]);
     const end = trimEnd(bytes, start, ends[row]);
-    if (start === end || options.nulls.matches(bytes, start, end)) continue;
-    if (read(row, start, end)) nulls[row] = 0;
-    else if (!meansMissing(bytes, start, end, options)) throw typeMismatchError(cells, row, options);
+    if (start === end || options.nulls.matches(bytes, start, end)) hasNulls = true;
+    else if (read(row, start, end)) nulls[row] = 0;
+    else if (meansMissing(bytes, start, end, options)) hasNulls = true;
+    else throw typeMismatchError(cells, row, options);
   }
-  return nullsIfAny(nulls);
+  return hasNulls ? nulls : null;
 }
 
 /** Marks as null, and sets to zero, the rows that equal a number given with `--null`. */
@@ -127,7 +129,7 @@ function parserFor({ isJson }: Cells, { numbers }: ColumnParseOptions): NumberPa
 function decodeNumbers(cells: Cells, options: ColumnParseOptions): Column {
   const { type, isInferred } = options;
   const parser = parserFor(cells, options);
-  const { values, pending } = plainNumbers(cells, type !== 'int' && options.numbers !== 'comma');
+  const { values, pending, isSettled } = plainNumbers(cells, type !== 'int' && options.numbers !== 'comma');
   const read = (row: number, start: number, end: number): boolean => {
     const form = readNumber(parser, cells, start, end, options);
     const { value } = parser;
@@ -136,7 +138,8 @@ function decodeNumbers(cells: Cells, options: ColumnParseOptions): Column {
     if (type === 'int') return (value | 0) === value && (form === NumberForm.Integer || !isInferred);
     return !isInferred || form !== NumberForm.LongInteger || Number.isSafeInteger(value);
   };
-  const nulls = withNullNumbers(values, pending && parsePresentCells(cells, options, read, pending), options.nulls);
+  const missing = pending && !isSettled ? parsePresentCells(cells, options, read, pending) : pending;
+  const nulls = withNullNumbers(values, missing, options.nulls);
   return numberColumn(type === 'float' ? values.map(Math.fround) : values, nulls);
 }
 

@@ -1,13 +1,13 @@
 // Opens LibSVM files: sniffs their width and index base, and splits them into chunks of whole lines.
 import { LineError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
+import { releaseBuffer } from '../../runtime/release.ts';
 import { type Field, isVectorLike, itemType, type Schema } from '../../table/schema.ts';
 import { isSparseEnough } from '../../table/vectors.ts';
 import { readHead, withLocation } from '../cells/text-file.ts';
 import type { Chunk, InputFile, Reader, ReadOptions } from '../format.ts';
 import { afterLastLine, splitIntoChunks } from '../io/chunks.ts';
 import { asUtf8, detectEncoding, UTF_8, WINDOWS_1252 } from '../io/encodings.ts';
-import { releaseBuffer } from '../io/release.ts';
 import { partitionField } from '../partitions.ts';
 import { declaredTypes, requireCastable, withTrainingType } from '../stored-types.ts';
 import { makeDecoder } from './decoder.ts';

@@ -1,4 +1,5 @@
 // Reads and writes small Parquet files as ordinary objects, such as the data of Spark's saved models.
+
 import { type NestedValue, nestedFromValues, nestedValueAt, type StructValue } from './nested-values.ts';
 import { loadCodecs } from './read/codecs.ts';
 import { RowGroupReader } from './read/decoder.ts';
@@ -8,6 +9,7 @@ import { RandomAccessFile } from './read/random-access-file.ts';
 import { columnTypeOf } from './read/schema-tree.ts';
 import { linalgType } from './spark-footer.ts';
 import type { ColumnType, PrimitiveType, StructField, StructType } from './types.ts';
+import { CompactWriter } from './write/compact-writer.ts';
 import { footerBytes, magic } from './write/footer.ts';
 import { joinBytes, writeRowGroup } from './write/row-group.ts';
 import { leavesOf } from './write/shred.ts';
@@ -59,7 +61,8 @@ export function encodeRecords(columns: readonly StructField[], records: readonly
     const values: NestedValue[] = records.map((record) => record[name] ?? null);
     return leavesOf(nestedFromValues(values, columnType), columnType);
   });
-  const parts = [magic()];
-  const groups = records.length > 0 ? [writeRowGroup(leaves, records.length, parts)] : [];
-  return joinBytes([...parts, footerBytes(columns, groups)]);
+  const out = new CompactWriter();
+  out.append(magic());
+  const groups = records.length > 0 ? [writeRowGroup(leaves, records.length, out)] : [];
+  return joinBytes([out.written(), footerBytes(columns, groups)]);
 }

@@ -8,7 +8,8 @@ export function varint(value: number): number[] {
   const bytes: number[] = [];
   let rest = value;
   for (; rest >= 128; rest = Math.floor(rest / 128)) bytes.push((rest % 128) | 128);
-  return [...bytes, rest];
+  bytes.push(rest);
+  return bytes;
 }
 
 export function rleRun(value: number, count: number, width: number): Uint8Array {
@@ -18,7 +19,7 @@ export function rleRun(value: number, count: number, width: number): Uint8Array 
 
 /** What stands before `count` packed values. They come in groups of 8, each of as many bytes as a value has bits. */
 export function bitPackedRunHeader(count: number): Uint8Array {
-  return Uint8Array.from(varint(Math.ceil(count / 8) * 2 + 1));
+  return new Uint8Array(varint(Math.ceil(count / 8) * 2 + 1));
 }
 
 /** The values in `width` bits each, padded to a whole group. For flags and levels: a kernel packs codes. */

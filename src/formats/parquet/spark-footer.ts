@@ -1,6 +1,10 @@
 // The footer entry that tells Spark which structs are vectors, and what their slots are.
+
+import { printJsonStrings } from '../../runtime/kernels/json-lists.ts';
+import { TableLabels } from '../../table/label-table.ts';
 import type { Categories, Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
+import { toOwned } from '../../typed-arrays.ts';
 import { sparkTypeOf } from './stored-columns.ts';
 import { type ColumnType, type StructField, VECTOR_STRUCT } from './types.ts';
 
@@ -8,13 +12,16 @@ export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
 
 /** A list of more slots than this would be megabytes, which Spark parses in every task. */
 const MAX_LISTED_SLOTS = 100_000;
+const SHORTEST_PRINTED_TABLE = 500;
+/** Its JSON cannot occur within a string, where quotes are escaped, and no key of the schema comes from the data. */
+const LABELS_PLACEHOLDER = { labelsFromTable: true };
 const ATTRIBUTE_KINDS = ['numeric', 'nominal', 'binary'] as const;
 type AttributeKind = (typeof ATTRIBUTE_KINDS)[number];
 
 interface Attribute {
   readonly idx?: number;
   readonly name?: string;
-  readonly vals?: readonly string[];
+  readonly vals?: readonly string[] | TableLabels;
   readonly num_vals?: number;
   readonly ord?: boolean;
 }
@@ -93,8 +100,23 @@ export function linalgType(name: 'VectorUDT' | 'MatrixUDT', struct: ColumnType):
   return { type: 'udt', class: javaClass, pyClass, sqlType: sparkType(struct) };
 }
 
-export function sparkSchemaText(columns: readonly SparkColumn[]): string {
-  return JSON.stringify({ type: 'struct', fields: columns.map(sparkField) });
+function labelParts({ table, extra }: TableLabels): Uint8Array[] {
+  const parts: Uint8Array[] = Array.from(printJsonStrings(table, Buffer.from(',')), toOwned);
+  if (extra !== undefined) parts.push(Buffer.from(`,${JSON.stringify(extra)}`));
+  return parts;
+}
+
+/** The schema's JSON in parts, since a column's labels may be millions, which go straight from their table to bytes. */
+export function sparkSchemaParts(columns: readonly SparkColumn[]): Uint8Array[] {
+  const tables: TableLabels[] = [];
+  const text = JSON.stringify({ type: 'struct', fields: columns.map(sparkField) }, (_key, value: unknown) => {
+    if (!(value instanceof TableLabels)) return value;
+    if (value.length < SHORTEST_PRINTED_TABLE) return value.slice();
+    tables.push(value);
+    return [LABELS_PLACEHOLDER];
+  });
+  const pieces = text.split(JSON.stringify(LABELS_PLACEHOLDER));
+  return pieces.flatMap((piece, at) => [Buffer.from(piece), ...(at < tables.length ? labelParts(tables[at]) : [])]);
 }
 
 function isCount(value: unknown): value is number {
@@ -103,7 +125,7 @@ function isCount(value: unknown): value is number {
 
 function readCategories(kind: AttributeKind | undefined, attribute: Attribute): Categories | undefined {
   if (kind !== 'nominal' && kind !== 'binary') return undefined;
-  const labels = attribute.vals?.map(String);
+  const labels = attribute.vals?.slice().map(String);
   if (kind === 'binary') return { count: 2, binary: true, labels };
   const count = labels?.length ?? attribute.num_vals;
   return isCount(count) ? { count, labels, ordinal: attribute.ord === true || undefined } : undefined;

@@ -1,4 +1,5 @@
 // The Parquet writer: each batch becomes one or more row groups, and the footer describes them all.
+
 import { UsageError } from '../../errors.ts';
 import { type Batch, columnOf, takeRows } from '../../table/batch.ts';
 import type { Column, VectorColumn } from '../../table/columns.ts';
@@ -13,6 +14,7 @@ import { nestedFromJson } from './json-text.ts';
 import { attributesOf, type SparkColumn } from './spark-footer.ts';
 import { fromRaw } from './stored-columns.ts';
 import { type ColumnType, needsJson, type ParquetFieldMetadata, toColumnType } from './types.ts';
+import { CompactWriter } from './write/compact-writer.ts';
 import { footerBytes, magic } from './write/footer.ts';
 import { type GroupSummary, joinBytes, writeRowGroup } from './write/row-group.ts';
 import { type Leaf, leavesOf } from './write/shred.ts';
@@ -77,20 +79,21 @@ function isRagged(field: Field, batch: Batch): boolean {
   return Boolean(sizes) || (size !== field.size && (!nulls || nulls.includes(0)));
 }
 
-function encode(batch: Batch, schema: Schema, options: WriteOptions): EncodedBatch {
-  const parts: Uint8Array[] = [];
+function encode(batch: Batch, schema: Schema, options: WriteOptions, out: CompactWriter): EncodedBatch {
+  out.length = 0;
   const groups: GroupSummary[] = [];
   const step = rowsPerGroup(batch, options);
   for (let start = 0; start < batch.length; start += step) {
     const rows = step === batch.length ? batch : takeRows(batch, rowRange(start, Math.min(batch.length, start + step)));
-    const leaves = schema.flatMap((field) => leavesOfField(field, columnOf(rows, field.name), options));
-    groups.push(writeRowGroup(leaves, rows.length, parts));
+    const leaves: Leaf[] = [];
+    for (const field of schema) leaves.push(...leavesOfField(field, columnOf(rows, field.name), options));
+    groups.push(writeRowGroup(leaves, rows.length, out));
   }
   const ragged = schema.filter((field) => isRagged(field, batch)).map((field) => field.name);
   const withoutOriginal = namesOf(
     schema.filter((field) => originalType(field, options) && !columnOf(batch, field.name).raw),
   );
-  return { bytes: joinBytes(parts), detail: { groups, ragged, withoutOriginal } satisfies BatchMetadata };
+  return { bytes: joinBytes([out.written()]), detail: { groups, ragged, withoutOriginal } satisfies BatchMetadata };
 }
 
 /** Durations and time zones exist only in the Arrow schema, so one is written if a column keeps either. */
@@ -123,5 +126,8 @@ export const writer: Writer = {
     };
   },
 
-  encoder: (schema, options) => (batch) => encode(batch, schema, options),
+  encoder(schema, options) {
+    const out = new CompactWriter();
+    return (batch) => encode(batch, schema, options, out);
+  },
 };

@@ -1,9 +1,17 @@
 // JSON laid out for a diff: a change to one value touches one short line.
-import type { Json } from '../../codecs.ts';
+
+import { type Json, PackedList } from '../../codecs.ts';
+import { printJsonCounts, printJsonStrings } from '../../runtime/kernels/json-lists.ts';
+import { decodeUtf8 } from '../../table/text.ts';
 
 const LONGEST_INLINE = 100;
 const NUMBERS_PER_LINE = 5;
 const MOST_PARTS_ADDED = 100;
+/** Stands for the items of a packed list. JSON text has this character only as an escape. */
+const PLACEHOLDER = '\0';
+
+/** For each placeholder so far, the bytes that it stands for. */
+type Insertions = Iterable<Uint8Array>[];
 
 function isNested(value: Json | undefined): boolean {
   return typeof value === 'object' && value !== null;
@@ -34,19 +42,40 @@ function enclose(items: string[], [opening, closing]: string, indent: string, is
   return `${opening}\n${indent}  ${joined(inLinesOf(perLine, items), `,\n${indent}  `)}\n${indent}${closing}`;
 }
 
-function valueText(value: Json, indent: string): string {
+function packedItems({ items }: PackedList, indent: string): Iterable<Uint8Array> {
+  const separator = Buffer.from(`,\n${indent}`);
+  if (items instanceof Float64Array) return printJsonCounts(items, NUMBERS_PER_LINE, separator);
+  return printJsonStrings(items, separator);
+}
+
+function valueText(value: Json, indent: string, insertions: Insertions): string {
   if (!isNested(value)) return scalarText(value);
   const inner = `${indent}  `;
+  if (value instanceof PackedList) {
+    if (value.length < LONGEST_INLINE) return valueText(value.toJSON(), indent, insertions);
+    insertions.push(packedItems(value, inner));
+    return enclose([PLACEHOLDER], '[]', indent, false);
+  }
   if (Array.isArray(value)) {
-    const items = value.map((item) => valueText(item, inner));
+    const items = value.map((item) => valueText(item, inner, insertions));
     const perLine = value.some((item) => typeof item === 'number') ? NUMBERS_PER_LINE : 1;
     return enclose(items, '[]', indent, !value.some(isNested), perLine);
   }
   const entries = Object.entries(value as Record<string, Json>).filter(([, item]) => item !== undefined);
-  const members = entries.map(([key, item]) => `${JSON.stringify(key)}: ${valueText(item, inner)}`);
+  const members = entries.map(([key, item]) => `${JSON.stringify(key)}: ${valueText(item, inner, insertions)}`);
   return enclose(members, '{}', indent, !entries.some(([, item]) => isNested(item)));
 }
 
+/** The text in parts, each of which is valid only until the next is asked for, or a kernel is called. */
+export function* jsonParts(value: Json): Generator<Uint8Array> {
+  const insertions: Insertions = [];
+  const texts = `${valueText(value, '', insertions)}\n`.split(PLACEHOLDER);
+  for (const [at, text] of texts.entries()) {
+    yield Buffer.from(text);
+    yield* insertions[at] ?? [];
+  }
+}
+
 export function jsonText(value: Json): string {
-  return `${valueText(value, '')}\n`;
+  return Array.from(jsonParts(value), (part) => decodeUtf8(part)).join('');
 }

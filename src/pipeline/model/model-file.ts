@@ -5,9 +5,11 @@ import { FeatmillError, UsageError } from '../../errors.ts';
 import { paramsCodec } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import { requireStage } from '../../stages/registry.ts';
+import { toOwned } from '../../typed-arrays.ts';
 import type { Model, StageRecord } from '../pipeline.ts';
 import { bindSteps } from '../steps.ts';
-import { jsonText } from './json-text.ts';
+import { jsonParts, jsonText } from './json-text.ts';
+import { parseModelJson } from './parse-json.ts';
 import { schemaOfTraining, trainingSchemaCodec, versionHolding } from './training-schema.ts';
 
 /** The newest that this release reads. */
@@ -31,13 +33,22 @@ export function formatVersionOf({ input }: Model): number {
   return versionHolding(input);
 }
 
-export function modelText(model: Model): string {
+function savedJson(model: Model): Json {
   const { input, stages } = model;
-  return jsonText({
+  return {
     formatVersion: formatVersionOf(model),
     input: trainingSchemaCodec.write(input),
     stages: stages.map(stageJson),
-  });
+  };
+}
+
+export function modelText(model: Model): string {
+  return jsonText(savedJson(model));
+}
+
+/** Writes the model a part at a time, as one with millions of labels is too large to hold twice. */
+export async function writeModel(model: Model, file: { write(bytes: Uint8Array): Promise<void> }): Promise<void> {
+  for (const part of jsonParts(savedJson(model))) await file.write(toOwned(part));
 }
 
 function readSavedStage(saved: { type: string; params?: unknown; state?: unknown }, index: number): StageRecord {
@@ -57,9 +68,9 @@ function readSavedStage(saved: { type: string; params?: unknown; state?: unknown
   return { type: stage.name, params, state: codec?.read(saved.state, [...path, 'state']), number: index + 1 };
 }
 
-function parseJson(source: string): unknown {
+function parseJson(source: string | Uint8Array): unknown {
   try {
-    return JSON.parse(source);
+    return parseModelJson(typeof source === 'string' ? Buffer.from(source) : source);
   } catch (error) {
     throw new UsageError(`this is not a whole model, as its JSON is broken: ${(error as Error).message}`);
   }
@@ -91,7 +102,7 @@ async function checkedModel(name: string, parse: () => unknown): Promise<Model> 
 }
 
 /** `name` stands in front of an error's message. */
-export function parseModel(source: string, name: string): Promise<Model> {
+export function parseModel(source: string | Uint8Array, name: string): Promise<Model> {
   return checkedModel(name, () => parseJson(source));
 }
 

@@ -22,8 +22,7 @@ export function sumPresent(values: Float64Array, nulls: Mask, ignored: number): 
   arena.beginFrame();
   const out = arena.alloc(16);
   kernel.sumPresent(arena.addressOf(values), arena.addressOf(nulls), values.length, ignored, out);
-  const [sum, count] = arena.view(Float64Array, out, 2);
-  return { sum, count };
+  return { sum: arena.readDouble(out), count: arena.readDouble(out + 8) };
 }
 
 /** How often each code below `size` occurs, as NumPy's `bincount`. The code -1 is not counted. */
@@ -73,6 +72,14 @@ export function moments(
   const out = arena.alloc(3 * 8 * width);
   const valuesAt = arena.addressOf(values);
   kernel.moments(valuesAt, arena.addressOf(positions), arena.addressOf(missing), positions.length, width, out);
+  return arena.copyOut(Float64Array, out, 3 * width);
+}
+
+/** As `moments`, for at least one dense row with nothing missing. */
+export function denseMoments(values: Float64Array, rows: number, width: number): Owned<Float64Array> {
+  arena.beginFrame();
+  const out = arena.alloc(3 * 8 * width);
+  kernel.denseMoments(arena.addressOf(values), rows, width, out);
   return arena.copyOut(Float64Array, out, 3 * width);
 }
 

@@ -1,8 +1,8 @@
 // Dictionary encoding of strings: each distinct string gets a code, in order of first appearance.
-import type { Borrowed, Owned } from '../../typed-arrays.ts';
+import type { Borrowed, Owned, StringList } from '../../typed-arrays.ts';
 import { Arena, arena } from '../arena.ts';
 import { DictionaryKernel } from '../kernel-bindings.ts';
-import { type ByteRanges, byteCount } from './text.ts';
+import { type ByteRanges, byteCount, rangesOfWindows } from './text.ts';
 
 const ENTRY_BYTES = 16;
 const TABLE_BYTES_PER_STRING = 32;
@@ -78,6 +78,27 @@ export function encodeStrings(text: NullableStrings): { codes: Borrowed<Int32Arr
   const storage = allocStorage(arena, rows, maxBytes);
   const size = encode(arena, batchKernel, text, true, 0, storage, codesAt);
   return { codes: arena.borrow(Int32Array, codesAt, rows), entries: copyEntries(arena, storage, size) };
+}
+
+/** A 32-bit hash of each string. */
+export function hashStrings({ bytes, starts, ends }: ByteRanges): Borrowed<Int32Array> {
+  arena.beginFrame();
+  const out = arena.alloc(4 * starts.length);
+  batchKernel.hashStrings(arena.addressOf(bytes), arena.addressOf(starts), arena.addressOf(ends), starts.length, out);
+  return arena.borrow(Int32Array, out, starts.length);
+}
+
+/** The same hashes, a window at a time, each with its first position. They are valid until the next kernel call. */
+export function* hashStringList({ bytes, offsets }: StringList): Generator<[first: number, hashes: Int32Array]> {
+  for (const [first, end] of rangesOfWindows(offsets)) {
+    arena.beginFrame();
+    const out = arena.alloc(4 * (end - first));
+    const bytesAt = arena.copyIn(bytes.subarray(offsets[first], offsets[end]));
+    const offsetsAt = arena.copyIn(offsets.subarray(first, end + 1));
+    // Addresses wrap around, so the base may lie below zero.
+    batchKernel.hashStrings(bytesAt - offsets[first], offsetsAt, offsetsAt + 4, end - first, out);
+    yield [first, arena.view(Int32Array, out, end - first)];
+  }
 }
 
 /** A dictionary that lasts over many columns. Each has a WebAssembly memory of its own, so thousands are too many. */

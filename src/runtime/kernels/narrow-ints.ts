@@ -44,3 +44,60 @@ export function widenToDoubles(ints: NarrowInts, scale: number): Borrowed<Float6
   kernel.widenToDoubles(arena.addressOf(ints), ints.length, ints.BYTES_PER_ELEMENT, scale, out);
   return arena.borrow(Float64Array, out, ints.length);
 }
+
+/** Doubles with a mask of nulls, as a number column has them. */
+export interface MaskedDoubles {
+  readonly values: Float64Array;
+  readonly nulls: Uint8Array | null;
+}
+
+/** A packed column has a header of two 32-bit numbers, then its values, then its mask if it has one. */
+const HEADER_BYTES = 8;
+const DOUBLE_WIDTH = 8;
+const HAS_NULLS = 16;
+const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
+
+/**
+ * Packs columns of `rows` values each, as narrowly as `scales` allows; a scale of 0 keeps the doubles. The result is
+ * valid only until the next kernel call.
+ */
+export function packDoubles(columns: readonly MaskedDoubles[], scales: readonly number[], rows: number): Uint8Array {
+  arena.beginFrame();
+  const start = arena.alloc(columns.length * (HEADER_BYTES + 8 * rows + aligned(rows)));
+  let at = start;
+  for (let column = 0; column < columns.length; column++) {
+    const { values, nulls } = columns[column];
+    const scale = scales[column];
+    const out = at + HEADER_BYTES;
+    const isNarrow = scale > 0 && kernel.doublesToInts(arena.addressOf(values), rows, scale, out);
+    const width = isNarrow ? kernel.widthOfInts(out, rows) : DOUBLE_WIDTH;
+    if (!isNarrow) arena.write(values, out);
+    else if (width < 4) kernel.narrowInts(out, rows, width, out);
+    arena.writeInt32(at, width | (nulls ? HAS_NULLS : 0));
+    arena.writeInt32(at + 4, scale);
+    at = out + aligned(width * rows);
+    if (nulls) arena.write(nulls, at);
+    if (nulls) at += aligned(rows);
+  }
+  return arena.view(Uint8Array, start, at - start);
+}
+
+/** Undoes `packDoubles`. */
+export function unpackDoubles(packed: Uint8Array, count: number, rows: number): MaskedDoubles[] {
+  arena.beginFrame();
+  let out = arena.alloc(count * 8 * rows);
+  let at = arena.copyIn(packed);
+  const columns: MaskedDoubles[] = [];
+  for (let column = 0; column < count; column++) {
+    const hasNulls = (arena.readInt32(at) & HAS_NULLS) !== 0;
+    const width = arena.readInt32(at) & ~HAS_NULLS;
+    const stored = at + HEADER_BYTES;
+    if (width < DOUBLE_WIDTH) kernel.widenToDoubles(stored, rows, width, arena.readInt32(at + 4), out);
+    const values = arena.borrow(Float64Array, width < DOUBLE_WIDTH ? out : stored, rows);
+    out += 8 * rows;
+    at = stored + aligned(width * rows);
+    columns.push({ values, nulls: hasNulls ? arena.borrow(Uint8Array, at, rows) : null });
+    if (hasNulls) at += aligned(rows);
+  }
+  return columns;
+}

@@ -6,10 +6,15 @@ import type { ByteRanges } from './text.ts';
 
 const kernel = new ParseNumbersKernel(arena);
 
+/** What the kernel returns if there are pending cells, and all are empty. */
+const ONLY_EMPTY = 1;
+
 export interface PlainNumbers {
   readonly values: Borrowed<Float64Array>;
   /** 1 for each cell that was not parsed; null if all were. */
   readonly pending: Borrowed<Uint8Array> | null;
+  /** Every pending cell is empty, so `pending` is the mask of nulls. */
+  readonly isSettled: boolean;
 }
 
 /** A plain number is digits with an optional minus and, if `allowsDecimals`, a point. In JSON a quoted cell is none. */
@@ -20,7 +25,7 @@ export function plainNumbers(cells: ByteRanges & { readonly isJson: boolean }, a
   const bytesAt = arena.pin(cells.bytes);
   const valuesAt = arena.alloc(8 * rows);
   const pendingAt = arena.alloc(rows);
-  const hasPending = kernel.parsePlainNumbers(
+  const pendingKinds = kernel.parsePlainNumbers(
     bytesAt,
     arena.addressOf(cells.starts),
     arena.addressOf(cells.ends),
@@ -32,6 +37,7 @@ export function plainNumbers(cells: ByteRanges & { readonly isJson: boolean }, a
   );
   return {
     values: arena.borrow(Float64Array, valuesAt, rows),
-    pending: hasPending ? arena.borrow(Uint8Array, pendingAt, rows) : null,
+    pending: pendingKinds === 0 ? null : arena.borrow(Uint8Array, pendingAt, rows),
+    isSettled: pendingKinds <= ONLY_EMPTY,
   };
 }

@@ -51,3 +51,16 @@ export function markPossibleNulls(
   const hasMarks = kernel.markPossibleNulls(bytesAt, startsAt, arena.addressOf(ends), rows, initials, lengths, marksAt);
   return hasMarks ? arena.copyOut(Uint8Array, marksAt, rows) : null;
 }
+
+const WINDOW_STRINGS = 2 ** 13;
+const WINDOW_BYTES = 2 ** 18;
+
+/** Cuts a list into ranges of strings that are small enough to copy to a kernel. */
+export function* rangesOfWindows(offsets: Int32Array): Generator<[first: number, end: number]> {
+  for (let first = 0; first < offsets.length - 1; ) {
+    let count = Math.min(WINDOW_STRINGS, offsets.length - 1 - first);
+    while (count > 1 && offsets[first + count] - offsets[first] > WINDOW_BYTES) count >>= 1;
+    yield [first, first + count];
+    first += count;
+  }
+}

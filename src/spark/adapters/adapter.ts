@@ -1,10 +1,12 @@
 // What the Spark layer must know of a stage: how to export it, fit it on a cluster, and import it.
+
 import type { StageRecord } from '../../pipeline/pipeline.ts';
 import type { ColumnsStep, Step, TableStep } from '../../pipeline/steps.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { TypedStage } from '../../stages/kit/stage.ts';
 import type { RegisteredStage } from '../../stages/registry.ts';
+import type { LabelTable } from '../../table/label-table.ts';
 import type { DataType } from '../../table/schema.ts';
 import type { SparkStageBuilder } from '../rewrite/stage-builder.ts';
 import type { FolderLayout, SavedLayout } from '../saved/layout.ts';
@@ -52,7 +54,7 @@ interface StatefulAdapter<State, P> {
   /** For an import, where Spark keeps in parameters what featmill keeps as state. */
   stateFromParams?(params: P): { params: Params; state: State };
   /** The labels that were learned from an input column, from which an import can tell that the column is text. */
-  labelsOf?(state: State, params: P, column: string): string[] | undefined;
+  labelsOf?(state: State, params: P, column: string): LabelTable | undefined;
 }
 
 type ColumnsAdapter<State, P> = CommonAdapter<FittedStep<State, P>, P> &

@@ -1,7 +1,9 @@
 // The Spark adapters of the stages for categories.
+
 import { count, double, int, list, object, text } from '../../codecs.ts';
 import { UNKNOWN_LABEL } from '../../stages/categories/string-indexer.ts';
 import type { Params } from '../../stages/kit/params.ts';
+import { type LabelTable, labelStrings, labelTableOf } from '../../table/label-table.ts';
 import { asMultiColumnStage, columnMappingsOf, labelSql, withColumns, withOneColumn } from '../rewrite/each-column.ts';
 import { asVectorStage } from '../rewrite/one-vector.ts';
 import { sqlString } from '../rewrite/sql-text.ts';
@@ -10,9 +12,10 @@ import type { AdapterOf, Adapters } from './adapter.ts';
 import { fitFromCounts, fitMultiColumnStage, fitVectorStage } from './fit.ts';
 import { targetEncoderLayout } from './target-encoder-layout.ts';
 
-export const stringIndexerLayout: SavedLayout<{ labels: string[] }[]> = {
-  read: ([row]) => cell(row, 'labelsArray', list(list(text))).map((labels) => ({ labels })),
-  write: (states) => oneRow([['labelsArray', listOf(listOf(leaf('string'))), states.map(({ labels }) => labels)]]),
+export const stringIndexerLayout: SavedLayout<{ labels: LabelTable }[]> = {
+  read: ([row]) => cell(row, 'labelsArray', list(list(text))).map((labels) => ({ labels: labelTableOf(labels) })),
+  write: (states) =>
+    oneRow([['labelsArray', listOf(listOf(leaf('string'))), states.map(({ labels }) => labelStrings(labels))]]),
 };
 
 export const oneHotEncoderLayout: SavedLayout<{ categories: number }[]> = {
@@ -60,14 +63,16 @@ const rewriteStringIndexer: AdapterOf<'StringIndexer'>['rewrite'] = (step, build
     return;
   }
   for (const { input, output, position } of columnMappingsOf(step)) {
-    const { labels, rare = [] } = state[position];
+    const learned = state[position];
+    const labels = labelStrings(learned.labels);
+    const rare = learned.rare ? labelStrings(learned.rare) : [];
     let pooled = UNKNOWN_LABEL;
     while (labels.includes(pooled)) pooled += '_';
     const label = labelSql(input);
     const isRare = `${label} IN (${rare.map(sqlString).join(', ')})`;
     const inputCol = builder.prepare(rare.length > 0 ? `if(${isRare}, ${sqlString(pooled)}, ${label})` : label);
     const named = withColumns(params, [inputCol], [builder.output(output)], params.inputCol !== undefined);
-    builder.add(type, named, [{ labels: [...labels, pooled] }]);
+    builder.add(type, named, [{ labels: labelTableOf([...labels, pooled]) }]);
   }
 };
 
@@ -76,7 +81,7 @@ const rewriteIndexToString: AdapterOf<'IndexToString'>['rewrite'] = (step, build
   const { type, params } = step.record;
   for (const mapping of columnMappingsOf(step)) {
     const { source, categories } = mapping.input.field;
-    const labels = params.labels.length > 0 || !source ? params.labels : (categories?.labels ?? []);
+    const labels = params.labels.length > 0 || !source ? params.labels : (categories?.labels?.slice() ?? []);
     builder.add(type, withOneColumn({ ...params, labels }, mapping, builder));
   }
 };
@@ -86,12 +91,12 @@ export const CATEGORY_ADAPTERS = {
     layout: stringIndexerLayout,
     async fit(request) {
       if (!poolsRareLabels(request.step.record.params)) return fitMultiColumnStage(request);
-      const states: { labels: string[] }[] = [];
+      const states: { labels: LabelTable }[] = [];
       for (const mapping of columnMappingsOf(request.step)) states.push(await fitFromCounts(request, mapping));
       return states;
     },
     rewrite: rewriteStringIndexer,
-    stateAsParams: (states) => ({ labelsArray: states.map(({ labels }) => labels) }),
+    stateAsParams: (states) => ({ labelsArray: states.map(({ labels }) => labelStrings(labels)) }),
     labelsOf: (states, { inputCols }, column) =>
       states[(inputCols as string[] | undefined)?.indexOf(column) ?? 0]?.labels,
   },

@@ -1,7 +1,10 @@
 // The usual ways to fit a stage on the cluster, for an adapter's `fit`.
+
 import type { StageRecord } from '../../pipeline/pipeline.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import type { AggregateFit } from '../../stages/kit/stage.ts';
+import type { CountedText } from '../../stages/statistics/label-counts.ts';
+import { textFromStrings } from '../../table/text.ts';
 import { type ColumnMapping, columnMappingsOf, inputOf, labelSql, withColumns } from '../rewrite/each-column.ts';
 import { vectorColumnOf, withVectorColumns } from '../rewrite/one-vector.ts';
 import type { SparkStageBuilder } from '../rewrite/stage-builder.ts';
@@ -68,7 +71,10 @@ export async function fitFromCounts<State>(
   const label = labelSql(input);
   const statement = `SELECT ${label}, count(*) FROM __THIS__ WHERE ${label} IS NOT NULL GROUP BY 1`;
   const rows = await request.query<[string, number]>(statement);
-  const counts = rows.map((row) => ({ label: row[0], count: row[1] }));
+  const counts: CountedText = {
+    text: textFromStrings(rows.map(([text]) => text)),
+    counts: Float64Array.from(rows, ([, count]) => count),
+  };
   const context = { ...step.context, inputs: [step.context.inputs[position]], outputs: [output] };
   const plan = (await step.stage.fit?.(context)) as AggregateFit<unknown, State[]>;
   const [state] = await plan.finish([counts], resources);

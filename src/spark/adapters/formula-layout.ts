@@ -1,9 +1,11 @@
 // How Spark saves an RFormulaModel: its resolved terms, and an inner pipeline. featmill's state is only the labels.
+
 import { join } from 'node:path';
 import { boolean, list, text } from '../../codecs.ts';
 import type { FormulaLabels } from '../../stages/formula/binder.ts';
 import { columnsOf, formulaText, resolveFormula } from '../../stages/formula/resolve.ts';
 import type { Params } from '../../stages/kit/params.ts';
+import type { LabelTable } from '../../table/label-table.ts';
 import {
   FEATURE_PACKAGE,
   flattenedStages,
@@ -26,7 +28,7 @@ async function readFolder(saved: SavedStage, params: Params): Promise<{ params: 
     hasIntercept: cell(row, 'hasIntercept', boolean),
   };
   const indexed: FormulaLabels['indexed'] = [];
-  let responseLabels: string[] | undefined;
+  let responseLabels: LabelTable | undefined;
   for (const inner of await flattenedStages(await readSavedStage(join(saved.folder, 'pipelineModel')))) {
     if (shortName(inner.className) !== 'StringIndexerModel') continue;
     const [{ labels }] = stringIndexerLayout.read(await readSavedData(inner), {});
@@ -56,13 +58,13 @@ class InnerPipeline {
     return name;
   }
 
-  index(inputCol: string, outputCol: string, labels: string[]): string {
+  index(inputCol: string, outputCol: string, labels: LabelTable): string {
     const params = { inputCol, outputCol, handleInvalid: this.handleInvalid };
     this.stages.push(innerStage('StringIndexerModel', params, stringIndexerLayout.write([{ labels }], {})));
     return outputCol;
   }
 
-  encode(inputCol: string, labels: string[], dropLast: boolean): string {
+  encode(inputCol: string, labels: LabelTable, dropLast: boolean): string {
     const outputCol = this.tempColumn(this.slotPrefixes.get(inputCol) as string);
     const categories = labels.length + (this.handleInvalid === 'keep' ? 1 : 0);
     const data = oneHotEncoderLayout.write([{ categories }], {});

@@ -5,6 +5,7 @@ import { UsageError } from '../../errors.ts';
 import { inputNamesOf } from '../../pipeline/steps.ts';
 import { inverseFrequencies } from '../../stages/text/idf.ts';
 import { builtInStopWords } from '../../stages/text/stop-words-remover.ts';
+import { labelStrings, labelTableOf } from '../../table/label-table.ts';
 import type { Owned } from '../../typed-arrays.ts';
 import { addColumnStage, asStagePerColumn, columnMappingsOf } from '../rewrite/each-column.ts';
 import { requirePlainColumns } from '../rewrite/named-columns.ts';
@@ -59,12 +60,12 @@ export const TEXT_ADAPTERS = {
   },
   CountVectorizer: {
     layout: {
-      read: ([row]) => [{ vocabulary: cell(row, 'vocabulary', list(text)) }],
-      write: ([{ vocabulary }]) => oneRow([['vocabulary', listOf(leaf('string')), vocabulary]]),
+      read: ([row]) => [{ vocabulary: labelTableOf(cell(row, 'vocabulary', list(text))) }],
+      write: ([{ vocabulary }]) => oneRow([['vocabulary', listOf(leaf('string')), labelStrings(vocabulary)]]),
     },
     fit: fitStagePerColumn,
     rewrite: asStagePerColumn,
-    stateAsParams: ([{ vocabulary }]) => ({ vocabulary }),
+    stateAsParams: ([{ vocabulary }]) => ({ vocabulary: labelStrings(vocabulary) }),
     likelyInputType: 'array<string>',
   },
   IDF: {

@@ -1,17 +1,25 @@
 import { list, text } from '../../codecs.ts';
 import { quote, RowError, UsageError } from '../../errors.ts';
-import { isNull } from '../../table/columns.ts';
+import { isNull, type TextColumn } from '../../table/columns.ts';
+import { concatColumns } from '../../table/concat.ts';
+import { listAsText, TableLabels } from '../../table/label-table.ts';
 import type { Field } from '../../table/schema.ts';
 import { take } from '../../table/take.ts';
-import { textFromStrings } from '../../table/text.ts';
+import { asText, textFromStrings } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
 
-function labelsFor(input: Field, given: readonly string[]): readonly string[] {
+function labelsFor(input: Field, given: readonly string[]): readonly string[] | TableLabels {
   const labels = given.length > 0 ? given : input.categories?.labels;
   if (labels) return labels;
   const hint = 'give labels, or name the output of a StringIndexer';
   throw new UsageError(`no labels are known for column ${quote(input.name)}`, hint, ['inputCol']);
+}
+
+function labelsAsText(labels: readonly string[] | TableLabels): TextColumn {
+  if (!(labels instanceof TableLabels)) return textFromStrings(labels);
+  const text = listAsText(labels.table);
+  return labels.extra === undefined ? text : asText(concatColumns([text, textFromStrings([labels.extra])]));
 }
 
 export const indexToString = defineColumnStage({
@@ -36,7 +44,7 @@ export const indexToString = defineColumnStage({
   },
 
   transform({ params, input }) {
-    const labels = textFromStrings(labelsFor(input, params.labels));
+    const labels = labelsAsText(labelsFor(input, params.labels));
     return (column) => {
       const indices = new Int32Array(column.length);
       for (let row = 0; row < indices.length; row++) {

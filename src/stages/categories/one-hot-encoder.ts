@@ -3,6 +3,7 @@ import { DataError, quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { oneHot } from '../../runtime/kernels/columns.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
+import { categoryLabel } from '../../table/label-table.ts';
 import type { Field, Slots } from '../../table/schema.ts';
 import { BINARY, namedSlot } from '../../table/slots.ts';
 import { sparseVectors } from '../../table/vectors.ts';
@@ -52,7 +53,7 @@ function vectorSize(categories: number, params: { dropLast: boolean; handleInval
 }
 
 function slotsOf(input: Field, categories: number): Slots {
-  const nameOf = (index: number): string => input.categories?.labels?.[index] ?? String(index);
+  const nameOf = (index: number): string => categoryLabel(input.categories?.labels, index) ?? String(index);
   return { at: (index) => namedSlot(index < categories ? nameOf(index) : INVALID_SLOT, BINARY) };
 }
 

@@ -1,29 +1,39 @@
-import { checked, count, distinctTexts, int, list, maybe, object, oneOf, text } from '../../codecs.ts';
+import { checked, distinctTexts, int, list, maybe, object, oneOf } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
 import { lookUp } from '../../runtime/kernels/columns.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import { numberColumn } from '../../table/columns.ts';
-import { Dictionary, lookUpAll } from '../../table/dictionary.ts';
+import {
+  findLabels,
+  type LabelTable,
+  labelStrings,
+  labelTableOf,
+  TableLabels,
+  takeLabels,
+} from '../../table/label-table.ts';
 import type { Field } from '../../table/schema.ts';
+import { stringAt } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
+import { anyLabels, countList, distinctLabels } from '../kit/label-codecs.ts';
 import { firstNearDuplicate, nearMatchText } from '../kit/label-report.ts';
 import { beyondSpark, handleInvalid, optional, withDefault } from '../kit/params.ts';
 import { fitByAggregate, fixedState } from '../kit/stage.ts';
-import { compareLabels, type LabelCount, labelCounts, mostFrequentFirst } from '../statistics/label-counts.ts';
+import {
+  type CountedText,
+  codesWhere,
+  labelCounts,
+  orderLabels,
+  releaseCounted,
+  takeCounts,
+} from '../statistics/label-counts.ts';
 import { UnindexedLabels } from './unindexed-labels.ts';
 
 /** Spark's name for the category that `keep` adds. */
 export const UNKNOWN_LABEL = '__unknown';
+/** What `findLabels` gives for an unknown label. */
 const NO_INDEX = -1;
 /** A column with more labels holds IDs, which are not worth the time to compare. */
 const MOST_LABELS_COMPARED = 2000;
-
-export const LABEL_ORDERS = {
-  frequencyDesc: mostFrequentFirst,
-  frequencyAsc: (a: LabelCount, b: LabelCount) => a.count - b.count || compareLabels(a, b),
-  alphabetDesc: (a: LabelCount, b: LabelCount) => compareLabels(b, a),
-  alphabetAsc: compareLabels,
-};
 
 export const labelOrder = oneOf('frequencyDesc', 'frequencyAsc', 'alphabetDesc', 'alphabetAsc');
 
@@ -40,22 +50,31 @@ function mayHavePooled({ minCount = 1, maxCategories }: Pooling, labelCount: num
   return minCount > 1 || labelCount === maxCategories;
 }
 
-function splitOffRare(counted: LabelCount[], pooling: Pooling): { common: LabelCount[]; rare: LabelCount[] } {
-  if (!poolsRareLabels(pooling)) return { common: counted, rare: [] };
-  const { minCount = 0, maxCategories = counted.length } = pooling;
-  counted.sort(mostFrequentFirst);
-  const commonCount = Math.min(counted.filter((entry) => entry.count >= minCount).length, maxCategories);
-  return { common: counted.slice(0, commonCount), rare: counted.slice(commonCount) };
+/** Both lists are of codes. The rare ones come the commonest first. */
+function splitOffRare(
+  counted: CountedText,
+  codes: Int32Array,
+  pooling: Pooling,
+): { common: Int32Array; rare: Int32Array } {
+  if (!poolsRareLabels(pooling)) return { common: codes, rare: new Int32Array(0) };
+  const { minCount = 0, maxCategories = codes.length } = pooling;
+  const ranked = orderLabels(counted, codes, 'frequencyDesc');
+  const firstRare = ranked.findIndex((code, rank) => rank >= maxCategories || counted.counts[code] < minCount);
+  const commonCount = firstRare < 0 ? ranked.length : firstRare;
+  return { common: ranked.subarray(0, commonCount), rare: ranked.subarray(commonCount) };
 }
 
 /** Spark's indexer learns no label from a number that is NaN. The text `NaN` is a label like any other. */
-export function withoutNaN(counted: LabelCount[], { type }: Field): LabelCount[] {
-  return type === 'double' || type === 'float' ? counted.filter(({ label }) => label !== 'NaN') : counted;
+export function codesWithoutNaN({ text }: CountedText, { type }: Field): Int32Array {
+  const hasNaN = type === 'double' || type === 'float';
+  const isNaNLabel = (code: number): boolean =>
+    text.ends[code] - text.starts[code] === 'NaN'.length && stringAt(text, code) === 'NaN';
+  return codesWhere(text.length, (code) => !hasNaN || !isNaNLabel(code));
 }
 
-function warnOfNearDuplicates(counted: readonly LabelCount[], { name }: Field, resources: Resources): void {
-  if (counted.length > MOST_LABELS_COMPARED) return;
-  const match = firstNearDuplicate(counted.map(({ label }) => label));
+function warnOfNearDuplicates(labels: LabelTable, { name }: Field, resources: Resources): void {
+  if (labels.length > MOST_LABELS_COMPARED) return;
+  const match = firstNearDuplicate(labelStrings(labels));
   if (match) resources.warn(`column ${quote(name)}: ${nearMatchText(match)}, but each gets its own index`);
 }
 
@@ -83,7 +102,7 @@ export const stringIndexer = defineColumnStage({
   },
   // `rare` holds the pooled labels, unless `keep` makes it needless to tell them from unseen ones.
   state: checked(
-    object({ labels: distinctTexts, counts: maybe(list(count)), rare: maybe(list(text)) }),
+    object({ labels: distinctLabels, counts: maybe(countList), rare: maybe(anyLabels) }),
     ({ labels, counts }) =>
       counts && counts.length !== labels.length ? 'must have a count for each label' : undefined,
   ),
@@ -112,50 +131,52 @@ export const stringIndexer = defineColumnStage({
     }
     if (!state) return { type: 'double', awaitsFit: true };
     const hasExtra = params.handleInvalid === 'keep' || poolsRareLabels(params);
-    const labels = hasExtra ? [...state.labels, UNKNOWN_LABEL] : state.labels;
+    const labels = new TableLabels(state.labels, hasExtra ? UNKNOWN_LABEL : undefined);
     return { type: 'double', categories: { count: labels.length, labels } };
   },
 
   fit({ params, position, input }) {
-    const labels = params.labels ?? params.labelsArray?.[position];
-    if (labels) return fixedState({ labels });
+    const given = params.labels ?? params.labelsArray?.[position];
+    if (given) return fixedState({ labels: labelTableOf(given) });
     return fitByAggregate(labelCounts, (counted, resources) => {
-      const { common, rare } = splitOffRare(withoutNaN(counted, input), params);
+      const { common, rare } = splitOffRare(counted, codesWithoutNaN(counted, input), params);
       if (common.length + rare.length === 0 && params.handleInvalid !== 'error') {
         resources.warn(`column ${quote(input.name)} has no labels to learn, so every later label is unseen`);
       }
-      common.sort(LABEL_ORDERS[params.stringOrderType]);
-      warnOfNearDuplicates(common, input, resources);
+      const ordered = orderLabels(counted, common, params.stringOrderType);
+      const labels = takeLabels(counted.text, ordered);
+      warnOfNearDuplicates(labels, input, resources);
       const needsRare = rare.length > 0 && params.handleInvalid !== 'keep';
-      return {
-        labels: common.map((entry) => entry.label),
-        counts: common.map((entry) => entry.count),
-        rare: needsRare ? rare.map((entry) => entry.label) : undefined,
+      const state = {
+        labels,
+        counts: takeCounts(counted.counts, ordered),
+        rare: needsRare ? takeLabels(counted.text, rare) : undefined,
       };
+      releaseCounted(counted);
+      return state;
     });
   },
 
-  transform({ params, input }, { labels, rare = [] }) {
-    const known = Dictionary.of(labels.concat(rare));
+  transform({ params, input }, { labels, rare }) {
     const extraIndex = labels.length;
     const hasUnlistedRare = params.handleInvalid === 'keep' && mayHavePooled(params, labels.length);
     const reporter = new UnindexedLabels(input, labels, hasUnlistedRare);
     return (column, rows) => {
       const { codes } = column;
-      const indexOfCode = lookUpAll(known, column.dictionary);
+      const indexOfCode = findLabels(labels, column.dictionary);
       // The first entry is for a null.
-      const table = new Float64Array(indexOfCode.length + 1).fill(NO_INDEX);
-      for (let code = 0; code < indexOfCode.length; code++) {
-        if (indexOfCode[code] < extraIndex) table[code + 1] = indexOfCode[code];
-      }
+      const table = new Float64Array(indexOfCode.length + 1);
+      table[0] = NO_INDEX;
+      for (let code = 0; code < indexOfCode.length; code++) table[code + 1] = indexOfCode[code];
       const { values: indices, hasSentinel: lacksIndex } = lookUp(codes, table, NO_INDEX);
       if (!lacksIndex) return numberColumn(indices);
+      const rareCodes = rare && findLabels(rare, column.dictionary);
       const count = reporter.counter(column, rows);
       for (let row = 0; row < codes.length; row++) {
         if (indices[row] !== NO_INDEX) continue;
         indices[row] = extraIndex;
         const code = codes[row];
-        const isRare = code >= 0 && indexOfCode[code] >= extraIndex;
+        const isRare = code >= 0 && rareCodes !== undefined && rareCodes[code] >= 0;
         if (!isRare && params.handleInvalid === 'error') throw reporter.error(column, row);
         if (!isRare && params.handleInvalid === 'skip') rows.skip(row);
         if (code >= 0) count(code, isRare);
@@ -168,7 +189,7 @@ export const stringIndexer = defineColumnStage({
     {
       title: input.name,
       columns: ['index', 'label', 'rows'],
-      rows: labels.map((label, index) => [index, label, counts?.[index] ?? null]),
+      rows: labelStrings(labels).map((label, index) => [index, label, counts?.[index] ?? null]),
       bars: 'rows',
     },
   ],

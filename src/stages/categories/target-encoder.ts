@@ -2,6 +2,7 @@ import { type Codec, checked, double, doubles, int, object, oneOf } from '../../
 import { DataError, quote, RowError } from '../../errors.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
 import { isNull, type NumberColumn, numberColumn } from '../../table/columns.ts';
+import { categoryLabel } from '../../table/label-table.ts';
 import type { Field } from '../../table/schema.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
@@ -79,12 +80,12 @@ function smoothedMeans({ counts, means, overallMean }: Targets, smoothing: numbe
 }
 
 function categoryName(input: Field, category: number): string | number | null {
-  return category === NULL_CATEGORY ? null : (input.categories?.labels?.[category] ?? category);
+  return category === NULL_CATEGORY ? null : (categoryLabel(input.categories?.labels, category) ?? category);
 }
 
 function categoryAt(column: NumberColumn, row: number, input: Field): string | number | null {
   const value = column.values[row];
-  return isNull(column, row) ? null : (input.categories?.labels?.[value] ?? value);
+  return isNull(column, row) ? null : (categoryLabel(input.categories?.labels, value) ?? value);
 }
 
 function unseenCategory(column: NumberColumn, row: number, input: Field): RowError {

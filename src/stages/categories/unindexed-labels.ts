@@ -1,6 +1,8 @@
 // The error and the counts for labels that StringIndexer has no index for.
+
 import { quote, RowError } from '../../errors.ts';
 import type { DictionaryColumn } from '../../table/columns.ts';
+import type { LabelTable } from '../../table/label-table.ts';
 import type { Field } from '../../table/schema.ts';
 import { stringAt } from '../../table/text.ts';
 import type { BatchRows } from '../kit/batch-rows.ts';
@@ -10,9 +12,10 @@ import {
   type LabelKind,
   type LabelReport,
   MOST_EXAMPLES,
-  nearMatcher,
+  type NearMatch,
   nearMatchText,
   reportFor,
+  tableMatcher,
 } from '../kit/label-report.ts';
 
 /** These keep the report cheap for a column of IDs, where nearly every label is new. */
@@ -23,15 +26,15 @@ const KEEP_OR_SKIP =
   'set handleInvalid to "keep" or "skip" to go on (OneHotEncoder and TargetEncoder have only "keep")';
 
 export class UnindexedLabels {
-  private readonly nearMatchOf: ReturnType<typeof nearMatcher>;
+  private readonly nearMatchOf: (label: string) => NearMatch | undefined;
 
   /** With `hasUnlistedRare`, the fit may have pooled labels that its state does not list. */
   constructor(
     private readonly input: Field,
-    private readonly known: readonly string[],
+    private readonly known: LabelTable,
     private readonly hasUnlistedRare: boolean,
   ) {
-    this.nearMatchOf = nearMatcher(known);
+    this.nearMatchOf = tableMatcher(known);
   }
 
   error({ codes, dictionary }: DictionaryColumn, row: number): RowError {

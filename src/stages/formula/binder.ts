@@ -2,6 +2,7 @@
 
 import { text } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
+import type { LabelTable } from '../../table/label-table.ts';
 import { findField, hasField, isNumeric, requireField, type Schema } from '../../table/schema.ts';
 import { type ColumnBinder, requireFreeNames } from '../kit/column-binder.ts';
 import { adaptInput, type InputAdapter } from '../kit/input-adapters.ts';
@@ -10,8 +11,8 @@ import { columnsOf, formulaText, resolveFormula } from './resolve.ts';
 
 /** The labels of each text column, and of the response if it is indexed. */
 export interface FormulaLabels {
-  readonly indexed: { column: string; labels: string[] }[];
-  readonly responseLabels?: string[];
+  readonly indexed: { column: string; labels: LabelTable }[];
+  readonly responseLabels?: LabelTable;
 }
 
 /** Undefined if new data has no response, or if the table already has its label. */

@@ -1,5 +1,7 @@
 // A formula as a small pipeline of other stages: index the text, encode or cross each term, assemble.
+
 import { type Column, numberColumn } from '../../table/columns.ts';
+import type { LabelTable } from '../../table/label-table.ts';
 import type { Field, FieldInfo } from '../../table/schema.ts';
 import { slotAt } from '../../table/slots.ts';
 import { denseVectors } from '../../table/vectors.ts';
@@ -64,7 +66,7 @@ export class FormulaPlan {
     return this.fields.push({ ...stage.schema(context, state)[0], name }) - 1;
   }
 
-  private index(input: number, labels: string[] | undefined): number {
+  private index(input: number, labels: LabelTable | undefined): number {
     return this.add(stringIndexer, { handleInvalid: this.handleInvalid }, [input], labels && [{ labels }]);
   }
 

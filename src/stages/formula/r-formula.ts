@@ -1,10 +1,18 @@
-import { boolean, distinctTexts, list, maybe, object, text } from '../../codecs.ts';
+import { boolean, list, maybe, object, text } from '../../codecs.ts';
 import { type Column, type DictionaryColumn, isNull } from '../../table/columns.ts';
-import { LABEL_ORDERS, labelOrder, withoutNaN } from '../categories/string-indexer.ts';
+import { type LabelTable, labelStrings, takeLabels } from '../../table/label-table.ts';
+import { codesWithoutNaN, labelOrder } from '../categories/string-indexer.ts';
 import { defineStage } from '../kit/define.ts';
+import { distinctLabels } from '../kit/label-codecs.ts';
 import { handleInvalid, required, withDefault } from '../kit/params.ts';
 import { type Aggregator, fitByAggregate, fixedState } from '../kit/stage.ts';
-import { type CountedText, countCodes, type LabelCount, labelCountAccumulator } from '../statistics/label-counts.ts';
+import {
+  type CountedText,
+  countCodes,
+  type LabelOrder,
+  labelCountAccumulator,
+  orderLabels,
+} from '../statistics/label-counts.ts';
 import { type FormulaLabels, formulaBinder } from './binder.ts';
 import { parseFormula } from './parse.ts';
 import { FormulaPlan } from './plan.ts';
@@ -26,7 +34,7 @@ function markInvalid(column: Column, dropped: Uint8Array): void {
 function sequentialLabelCounts(
   indexedColumns: IndexedColumn[],
   skips: boolean,
-): Aggregator<Column[], CountedText[], LabelCount[][]> {
+): Aggregator<Column[], CountedText[], CountedText[]> {
   return {
     partial(columns, rows) {
       const dropped = new Uint8Array(rows.length);
@@ -72,8 +80,8 @@ export const rFormula = defineStage({
     handleInvalid: handleInvalid('For a null, a NaN or an unseen label: stop, drop the row, or keep it.'),
   },
   state: object({
-    indexed: list(object({ column: text, labels: distinctTexts })),
-    responseLabels: maybe(distinctTexts),
+    indexed: list(object({ column: text, labels: distinctLabels })),
+    responseLabels: maybe(distinctLabels),
   }),
 
   check({ formula }) {
@@ -100,10 +108,9 @@ export const rFormula = defineStage({
     return fitByAggregate(
       sequentialLabelCounts(indexedColumns, params.handleInvalid === 'skip'),
       (counted): FormulaLabels => {
-        const labelsAt = (at: number, order: keyof typeof LABEL_ORDERS): string[] => {
-          return withoutNaN(counted[at], inputs[indexedColumns[at].position])
-            .sort(LABEL_ORDERS[order])
-            .map((entry) => entry.label);
+        const labelsAt = (at: number, order: LabelOrder): LabelTable => {
+          const codes = codesWithoutNaN(counted[at], inputs[indexedColumns[at].position]);
+          return takeLabels(counted[at].text, orderLabels(counted[at], codes, order));
         };
         return {
           indexed: texts.map((position, at) => ({
@@ -123,7 +130,7 @@ export const rFormula = defineStage({
     const formula = resolveFormula(params.formula);
     const response = responseLabels ? [{ column: formula.response, labels: responseLabels }] : [];
     const rows = [...indexed, ...response].flatMap(({ column, labels }) =>
-      labels.map((label, index) => [column ?? null, index, label]),
+      labelStrings(labels).map((label, index) => [column ?? null, index, label]),
     );
     return [{ title: formulaText(formula), columns: ['column', 'index', 'label'], rows }];
   },

@@ -1,5 +1,8 @@
 // Counts the labels that had no category of their own, with a few examples, for the report of a run.
+
 import { quote } from '../../errors.ts';
+import { findLabels, type LabelTable, labelStrings } from '../../table/label-table.ts';
+import { textFromStrings } from '../../table/text.ts';
 
 /** A saved model that keeps unseen labels does not list the pooled ones, so it cannot tell the two apart. */
 export type LabelKind = 'unseen' | 'pooled' | 'pooled-or-unseen';
@@ -59,20 +62,47 @@ const FOLDS: [Difference, (text: string) => string][] = [
   ['letter case', (text) => text.toUpperCase().toLowerCase()],
 ];
 
+const VISIBLE_ASCII = /^[!-~]*$/;
+
 function folded(text: string, except?: Difference): string {
+  if (except === undefined && VISIBLE_ASCII.test(text)) return text.toLowerCase();
   return FOLDS.reduce((result, [difference, fold]) => (difference === except ? result : fold(result)), text);
 }
 
-/** Finds the known label that differs from a given one only by case, spaces or Unicode form. */
-export function nearMatcher(labels: readonly string[]): (label: string) => NearMatch | undefined {
-  let byFoldedText: Map<string, string> | undefined;
+type NearMatcher = (label: string) => NearMatch | undefined;
+
+function matcherOf(knownByFoldedText: (text: string) => string | undefined): NearMatcher {
   return (label) => {
-    byFoldedText ??= new Map(labels.toReversed().map((known) => [folded(known), known]));
-    const known = byFoldedText.get(folded(label));
+    const known = knownByFoldedText(folded(label));
     if (known === undefined) return undefined;
     const differences = FOLDS.map(([difference]) => difference);
     const differsBy = differences.filter((difference) => folded(label, difference) !== folded(known, difference));
     return { label, known, differsBy };
+  };
+}
+
+function nearMatcher(labels: readonly string[]): NearMatcher {
+  const byFoldedText = new Map(labels.toReversed().map((known) => [folded(known), known]));
+  return matcherOf((text) => byFoldedText.get(text));
+}
+
+/** Labels such as codes and hashes have only visible ASCII and no capitals, so each is its own folded text. */
+function isFolded({ bytes }: LabelTable): boolean {
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at];
+    if (byte <= 0x20 || byte > 0x7e || (byte - 0x41) >>> 0 < 26) return false;
+  }
+  return true;
+}
+
+/** Finds the known label that differs from a given one only by case, spaces or Unicode form. */
+export function tableMatcher(table: LabelTable): NearMatcher {
+  const lookUp = (text: string): string | undefined =>
+    findLabels(table, textFromStrings([text]))[0] < 0 ? undefined : text;
+  let matcher: NearMatcher | undefined;
+  return (label) => {
+    matcher ??= isFolded(table) ? matcherOf(lookUp) : nearMatcher(labelStrings(table));
+    return matcher(label);
   };
 }
 

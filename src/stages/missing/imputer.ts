@@ -15,12 +15,12 @@ import {
 import { asDictionaryColumn } from '../../table/dictionary.ts';
 import { NumberForm, NumberParser, parseLong } from '../../table/parse-number.ts';
 import type { DataType, Field } from '../../table/schema.ts';
-import { asText, encodeUtf8, TextBuilder } from '../../table/text.ts';
+import { asText, encodeUtf8, stringAt, TextBuilder } from '../../table/text.ts';
 import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { type FitPlan, fitByAggregate, fixedState } from '../kit/stage.ts';
 import { distribution, sumOfPresent } from '../statistics/distribution.ts';
-import { countCodes, labelCountAccumulator, mostFrequentFirst } from '../statistics/label-counts.ts';
+import { commonestLabel, countCodes, labelCountAccumulator } from '../statistics/label-counts.ts';
 
 /** A column's fill value, in one of the two keys. `text` also holds a whole number that a double would round. */
 interface Fill {
@@ -73,8 +73,8 @@ function planFill({ params, input }: ColumnContext<ImputerParams>): FitPlan<Colu
     return fitByAggregate(
       { partial: (column: Column) => countCodes(asDictionaryColumn(column)), accumulator: labelCountAccumulator },
       (counted) => {
-        if (counted.length === 0) throw nothingToLearn(input);
-        return { text: counted.reduce((best, entry) => (mostFrequentFirst(entry, best) < 0 ? entry : best)).label };
+        if (counted.text.length === 0) throw nothingToLearn(input);
+        return { text: stringAt(counted.text, commonestLabel(counted)) };
       },
     );
   }
@@ -125,6 +125,7 @@ function fillLongs(column: LongColumn, missingValue: number, { surrogate = 0, te
 
 function fillText(column: Column, fill: string): Column {
   const cells = asText(column);
+  if (!cells.nulls) return cells;
   const builder = new TextBuilder(cells.length);
   for (let row = 0; row < cells.length; row++) {
     if (isNull(cells, row)) builder.add(fill);

@@ -16,19 +16,81 @@ export interface CategoryTargets {
   readonly sums: Float64Array;
 }
 
+/** A pair whose key is below this is found by the key alone, as all are whose categories come from an indexer. */
+const DIRECT_KEYS = 2 ** 23;
+
+/** Keeps the pairs in order of first appearance, which is the order in which their sums are later added. */
 class TargetSums {
-  private readonly counter = new ValueCounter();
-  private sums = new Float64Array(16);
+  private size = 0;
+  /** By key: the pair's entry plus one, or 0. */
+  private directEntries: Int32Array = new Int32Array(0);
+  /** The other pairs, and the entry of each. */
+  private hashed = new ValueCounter();
+  private hashedEntries: number[] = [];
+  private folds: Int32Array = new Int32Array(0);
+  private categories: Float64Array = new Float64Array(0);
+  private counts: Float64Array = new Float64Array(0);
+  private sums: Float64Array = new Float64Array(0);
+
+  constructor(private readonly foldCount: number) {}
 
   add(fold: number, category: number, count: number, sum: number): void {
-    const entry = this.counter.add(fold, category, count);
-    if (entry === this.sums.length) this.sums = withCapacity(this.sums, entry + 1);
+    const key = this.keyOf(fold, category);
+    const known = key < this.directEntries.length ? this.directEntries[key] - 1 : -1;
+    const entry = known >= 0 ? known : this.findOrInsert(key, fold, category);
+    this.counts[entry] += count;
     this.sums[entry] += sum;
   }
 
   total(): CategoryTargets {
-    const { slots, values, counts } = this.counter.entries();
-    return { folds: slots, categories: values, counts, sums: this.sums.slice(0, counts.length) };
+    const { size, folds, categories, counts, sums } = this;
+    return {
+      folds: folds.slice(0, size),
+      categories: categories.slice(0, size),
+      counts: counts.slice(0, size),
+      sums: sums.slice(0, size),
+    };
+  }
+
+  clear(): void {
+    for (let entry = 0; entry < this.size; entry++) {
+      const key = this.keyOf(this.folds[entry], this.categories[entry]);
+      if (key < DIRECT_KEYS) this.directEntries[key] = 0;
+    }
+    this.hashed = new ValueCounter();
+    this.hashedEntries = [];
+    this.size = 0;
+  }
+
+  private keyOf(fold: number, category: number): number {
+    return (category - NULL_CATEGORY) * this.foldCount + fold;
+  }
+
+  private findOrInsert(key: number, fold: number, category: number): number {
+    if (key >= DIRECT_KEYS) {
+      const position = this.hashed.add(fold, category, 1);
+      this.hashedEntries[position] ??= this.insert(fold, category);
+      return this.hashedEntries[position];
+    }
+    this.directEntries = withCapacity(this.directEntries, key + 1);
+    this.directEntries[key] = this.size + 1;
+    return this.insert(fold, category);
+  }
+
+  private insert(fold: number, category: number): number {
+    const entry = this.size++;
+    if (entry === this.folds.length) {
+      this.folds = withCapacity(this.folds, this.size);
+      this.categories = withCapacity(this.categories, this.size);
+      this.counts = withCapacity(this.counts, this.size);
+      this.sums = withCapacity(this.sums, this.size);
+    }
+    this.folds[entry] = fold;
+    // Adding 0 turns -0 into 0.
+    this.categories[entry] = category + 0;
+    this.counts[entry] = 0;
+    this.sums[entry] = 0;
+    return entry;
   }
 }
 
@@ -43,10 +105,11 @@ interface Options {
 /** Rows whose label is null or NaN are left out. */
 export function categoryTargets(options: Options): Aggregator<NumberColumn, CategoryTargets, CategoryTargets> {
   const { name, labelName, isBinary, folds } = options;
+  const batchSums = new TargetSums(folds);
   return {
     partial(column, rows, label) {
       const labels = label as NumberColumn;
-      const sums = new TargetSums();
+      batchSums.clear();
       for (let row = 0; row < column.length; row++) {
         const target = labels.values[row];
         if (isNull(labels, row) || Number.isNaN(target)) continue;
@@ -59,12 +122,12 @@ export function categoryTargets(options: Options): Aggregator<NumberColumn, Cate
           const message = `column ${quote(name)} has ${value}, which is not the index of a category`;
           throw new RowError(row, message, 'put the column through StringIndexer first');
         }
-        sums.add(rows.originOf(row) % folds, isNull(column, row) ? NULL_CATEGORY : value, 1, target);
+        batchSums.add(rows.originOf(row) % folds, isNull(column, row) ? NULL_CATEGORY : value, 1, target);
       }
-      return sums.total();
+      return batchSums.total();
     },
     accumulator() {
-      const sums = new TargetSums();
+      const sums = new TargetSums(folds);
       return {
         add(part, firstRow) {
           for (let at = 0; at < part.counts.length; at++) {

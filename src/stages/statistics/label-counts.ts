@@ -1,12 +1,16 @@
 // Aggregates how often each label occurs, and orders labels as Spark does.
-import { withCapacity } from '../../math/growable.ts';
+
 import { bincount } from '../../runtime/kernels/columns.ts';
+import { regrown, releaseBuffer } from '../../runtime/release.ts';
 import type { DictionaryColumn, TextColumn } from '../../table/columns.ts';
-import { Dictionary } from '../../table/dictionary.ts';
-import { compactText, stringsOf } from '../../table/text.ts';
+import { LabelSet } from '../../table/label-set.ts';
+import { sharedBuffer } from '../../table/label-table.ts';
+import { type Collation, compareRows, sortByText } from '../../table/sort-text.ts';
+import { gather, take } from '../../table/take.ts';
+import { compactText, textByteCount } from '../../table/text.ts';
 import type { Accumulator, Aggregator } from '../kit/stage.ts';
 
-/** Distinct strings, and a count for each. A count may be zero. */
+/** Distinct strings, and a count above zero for each. */
 export interface CountedText {
   readonly text: TextColumn;
   readonly counts: Float64Array;
@@ -17,38 +21,117 @@ export interface LabelCount {
   readonly count: number;
 }
 
+export type LabelOrder = 'frequencyDesc' | 'frequencyAsc' | 'alphabetDesc' | 'alphabetAsc';
+
+/** The codes from 0 up to `count` that pass the test. */
+export function codesWhere(count: number, test: (code: number) => boolean): Int32Array {
+  const codes = new Int32Array(count);
+  let length = 0;
+  for (let code = 0; code < count; code++) {
+    if (test(code)) codes[length++] = code;
+  }
+  return codes.subarray(0, length);
+}
+
 export function countCodes({ codes, dictionary }: DictionaryColumn): CountedText {
-  return { text: compactText(dictionary), counts: bincount(codes, dictionary.length) };
+  const counts = bincount(codes, dictionary.length);
+  if (counts.includes(0)) {
+    const used = codesWhere(counts.length, (code) => counts[code] > 0);
+    return { text: compactText(take(dictionary, used)), counts: gather(counts, used) };
+  }
+  // A message to another thread copies the whole buffer of each array.
+  const isCompact = dictionary.bytes.buffer.byteLength <= 2 * textByteCount(dictionary);
+  return { text: isCompact ? dictionary : compactText(dictionary), counts };
 }
 
 /** Adds up counts by string. The total has them in order of first appearance. */
-export function labelCountAccumulator(): Accumulator<CountedText, LabelCount[]> {
-  const dictionary = new Dictionary();
-  let totals = new Float64Array(64);
+export function labelCountAccumulator(): Accumulator<CountedText, CountedText> {
+  const labels = new LabelSet();
+  let totals = new Float64Array(0);
   return {
     add({ text, counts }) {
-      totals = withCapacity(totals, dictionary.size + text.length);
-      for (let at = 0; at < text.length; at++) {
-        if (counts[at] > 0) totals[dictionary.add(text.bytes, text.starts[at], text.ends[at])] += counts[at];
-      }
+      const codes = labels.add(text);
+      totals = regrown(totals, labels.size);
+      addAt(totals, codes, counts);
     },
-    total: () => stringsOf(dictionary.entries()).map((label, code) => ({ label, count: totals[code] })),
+    total: () => ({ text: labels.finish(), counts: totals.subarray(0, labels.size) }),
   };
 }
 
+/** Frees an accumulator's total, which must not be used again, so that the next column's fit has its memory. */
+export function releaseCounted({ text, counts }: CountedText): void {
+  for (const array of [text.bytes, text.starts, counts]) releaseBuffer(array);
+}
+
+export function addAt(totals: Float64Array, codes: Int32Array, counts: Float64Array | Int32Array): void {
+  for (let at = 0; at < codes.length; at++) totals[codes[at]] += counts[at];
+}
+
 /** How often each label occurs. Nulls are left out. */
-export const labelCounts: Aggregator<DictionaryColumn, CountedText, LabelCount[]> = {
+export const labelCounts: Aggregator<DictionaryColumn, CountedText, CountedText> = {
   partial: countCodes,
   accumulator: labelCountAccumulator,
 };
 
-/** By code points, as Spark SQL orders strings. JavaScript's own order puts emoji before U+E000 to U+FFFF. */
-export function compareLabels({ label: a }: LabelCount, { label: b }: LabelCount): number {
-  let at = 0;
-  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
-  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
+/** Groups the codes by count, keeping their order within a group. Returns the end of each group too. */
+function groupByCount(codes: Int32Array, counts: Float64Array, direction: 1 | -1): [Int32Array, number[]] {
+  const groups = new Map<number, { size: number; next: number }>();
+  for (let at = 0; at < codes.length; at++) {
+    const group = groups.get(counts[codes[at]]);
+    if (group) group.size++;
+    else groups.set(counts[codes[at]], { size: 1, next: 0 });
+  }
+  const ends: number[] = [];
+  for (const [, group] of [...groups].sort(([a], [b]) => direction * (a - b))) {
+    group.next = ends.at(-1) ?? 0;
+    ends.push(group.next + group.size);
+  }
+  const grouped = new Int32Array(codes.length);
+  for (let at = 0; at < codes.length; at++) {
+    const group = groups.get(counts[codes[at]]) as { next: number };
+    grouped[group.next++] = codes[at];
+  }
+  return [grouped, ends];
 }
 
+/** The first `limit` of the codes in the given order. Equally common labels go by the alphabet. */
+export function orderLabels(
+  { text, counts }: CountedText,
+  codes: Int32Array,
+  order: LabelOrder,
+  { limit = codes.length, collation = 'code points' }: { limit?: number; collation?: Collation } = {},
+): Int32Array {
+  if (order === 'alphabetAsc' || order === 'alphabetDesc') {
+    const sorted = sortByText(text, codes.slice(), collation);
+    return (order === 'alphabetAsc' ? sorted : sorted.reverse()).subarray(0, limit);
+  }
+  const [grouped, ends] = groupByCount(codes, counts, order === 'frequencyAsc' ? 1 : -1);
+  let start = 0;
+  for (const end of ends) {
+    if (start < limit && end - start > 1) sortByText(text, grouped.subarray(start, end), collation);
+    start = end;
+  }
+  return grouped.subarray(0, limit);
+}
+
+/** The code of the commonest label, and of equally common ones the first in the alphabet. */
+export function commonestLabel({ text, counts }: CountedText): number {
+  let best = 0;
+  for (let code = 1; code < counts.length; code++) {
+    if (counts[code] > counts[best] || (counts[code] === counts[best] && compareRows(text, code, best) < 0))
+      best = code;
+  }
+  return best;
+}
+
+/** The counts of these codes, in memory that workers share. */
+export function takeCounts(counts: Float64Array, codes: Int32Array): Float64Array {
+  const taken = new Float64Array(sharedBuffer(8 * codes.length));
+  for (let at = 0; at < codes.length; at++) taken[at] = counts[codes[at]];
+  return taken;
+}
+
+/** The order `frequencyDesc`, for a few labels that are already strings. */
 export function mostFrequentFirst(a: LabelCount, b: LabelCount): number {
-  return b.count - a.count || compareLabels(a, b);
+  return b.count - a.count || Buffer.compare(Buffer.from(a.label), Buffer.from(b.label));
 }

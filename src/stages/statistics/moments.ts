@@ -1,6 +1,8 @@
 // Aggregates the mean and variance of each slot of a vector column.
-import { moments } from '../../runtime/kernels/columns.ts';
+
+import { denseMoments, moments } from '../../runtime/kernels/columns.ts';
 import type { VectorColumn } from '../../table/columns.ts';
+import { requireDenseFits } from '../../table/vectors.ts';
 import type { Owned } from '../../typed-arrays.ts';
 import type { Aggregator } from '../kit/stage.ts';
 import { layOutSlots, type SlotLayout, slotAtPosition } from './slot-layout.ts';
@@ -36,6 +38,13 @@ function emptyMoments(width: number): Moments {
 
 function partialMoments(vectors: VectorColumn): PartialMoments {
   const { values, missing } = vectors;
+  const { indices, length, size } = vectors;
+  // The kernel walks down a pair of slots at a time, which suits a short batch of wide rows.
+  if (!indices && !missing && size >= length && values.length === length * size) {
+    requireDenseFits(size);
+    const triples = denseMoments(values, length, size);
+    return { layout: { size, width: size, slots: null }, rows: length, hasMissing: false, triples };
+  }
   const { layout, positions } = layOutSlots(vectors);
   const triples = moments(values, positions, missing, layout.width);
   return { layout, rows: vectors.length, hasMissing: missing !== undefined, triples };

@@ -1,8 +1,10 @@
 // Aggregates term and document frequencies, for CountVectorizer.
-import { withCapacity } from '../../math/growable.ts';
-import { BulkDictionary } from '../../table/bulk-dictionary.ts';
+
+import { regrown } from '../../runtime/release.ts';
 import type { DictionaryColumn, ListColumn, TextColumn } from '../../table/columns.ts';
+import { LabelSet } from '../../table/label-set.ts';
 import type { Aggregator } from '../kit/stage.ts';
+import { addAt } from './label-counts.ts';
 
 export interface TermFrequencies {
   readonly rows: number;
@@ -33,26 +35,22 @@ function countTerms({ items, offsets, length }: ListColumn<DictionaryColumn>): T
 export const termFrequencies: Aggregator<ListColumn<DictionaryColumn>, TermFrequencies, TermFrequencies> = {
   partial: countTerms,
   accumulator() {
-    const dictionary = new BulkDictionary();
+    const dictionary = new LabelSet();
     let occurrences = new Float64Array(0);
     let rowsWithTerm = new Float64Array(0);
     let rows = 0;
     return {
       add(part) {
-        const { length } = part.terms;
-        rows += part.rows;
-        occurrences = withCapacity(occurrences, dictionary.size + length);
-        rowsWithTerm = withCapacity(rowsWithTerm, dictionary.size + length);
         const codes = dictionary.add(part.terms);
-        for (let at = 0; at < length; at++) {
-          const code = codes[at];
-          occurrences[code] += part.occurrences[at];
-          rowsWithTerm[code] += part.rowsWithTerm[at];
-        }
+        rows += part.rows;
+        occurrences = regrown(occurrences, dictionary.size);
+        rowsWithTerm = regrown(rowsWithTerm, dictionary.size);
+        addAt(occurrences, codes, part.occurrences);
+        addAt(rowsWithTerm, codes, part.rowsWithTerm);
       },
       total: () => ({
         rows,
-        terms: dictionary.entries(),
+        terms: dictionary.finish(),
         occurrences: occurrences.subarray(0, dictionary.size),
         rowsWithTerm: rowsWithTerm.subarray(0, dictionary.size),
       }),

@@ -1,15 +1,16 @@
 // CountVectorizer: learns a vocabulary, and counts its terms in each row.
-import { boolean, checked, count, distinctTexts, double, int, list, maybe, object } from '../../codecs.ts';
+
+import { boolean, checked, distinctTexts, double, int, maybe, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
-import { BulkDictionary } from '../../table/bulk-dictionary.ts';
-import type { TextColumn, VectorColumn } from '../../table/columns.ts';
-import { gather, rowRange, take } from '../../table/take.ts';
-import { stringsOf, textFromStrings } from '../../table/text.ts';
+import { releaseBuffer } from '../../runtime/release.ts';
+import type { VectorColumn } from '../../table/columns.ts';
+import { findLabels, labelAt, labelStrings, labelTableOf, takeLabels } from '../../table/label-table.ts';
 import { indicesOf, sparseVectors } from '../../table/vectors.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
+import { countList, distinctLabels } from '../kit/label-codecs.ts';
 import { beyondSpark, optional, type ParamsOf, withDefault } from '../kit/params.ts';
 import { fitByAggregate, fixedState } from '../kit/stage.ts';
-import type { LabelCount } from '../statistics/label-counts.ts';
+import { codesWhere, orderLabels, releaseCounted, takeCounts } from '../statistics/label-counts.ts';
 import { type TermFrequencies, termFrequencies } from '../statistics/term-frequencies.ts';
 import { countSlots } from './term-counts.ts';
 
@@ -28,44 +29,20 @@ function asCount(countOrShare: number, whole: number): number {
   return countOrShare >= 1 ? countOrShare : countOrShare * whole;
 }
 
-/** Unlike StringIndexer, Spark breaks these ties by UTF-16 code units, which is the order of a plain `sort`. */
-function byDescendingCount(terms: string[], counts: Float64Array): LabelCount[] {
-  const termsByCount = new Map<number, string[]>();
-  for (const [at, term] of terms.entries()) {
-    const tied = termsByCount.get(counts[at]);
-    if (tied) tied.push(term);
-    else termsByCount.set(counts[at], [term]);
-  }
-  const groups = [...termsByCount].sort(([a], [b]) => b - a);
-  return groups.flatMap(([count, tied]) => tied.sort().map((label) => ({ label, count })));
-}
-
-/** A term's first byte, capped where UTF-8 order departs from UTF-16 order (U+E000), as a coarse sort key. */
-function initialOf({ bytes, starts, ends }: TextColumn, term: number): number {
-  return starts[term] === ends[term] ? 0 : Math.min(bytes[starts[term]], 0xee);
-}
-
-function chooseTerms(frequencies: TermFrequencies, params: ParamsOf<typeof PARAMS>): LabelCount[] {
+/** The codes of the vocabulary's terms, in order. */
+function chooseTerms(frequencies: TermFrequencies, params: ParamsOf<typeof PARAMS>): Int32Array {
   const { rows, terms, occurrences, rowsWithTerm } = frequencies;
   const [minRows, maxRows] = [asCount(params.minDF, rows), asCount(params.maxDF, rows)];
   if (maxRows < minRows) {
     throw new UsageError(`maxDF allows ${maxRows} rows, but minDF asks for ${minRows}`, 'raise maxDF', ['maxDF']);
   }
-  const allowed = rowRange(0, terms.length).filter(
+  const allowed = codesWhere(
+    terms.length,
     (term) => rowsWithTerm[term] >= Math.max(minRows, 1) && rowsWithTerm[term] <= maxRows,
   );
-  // Only the terms that can make the cut are decoded.
-  const cutoffCount = gather(occurrences, allowed).sort().at(-params.vocabSize) ?? 0;
-  const aboveCutoff = allowed.filter((term) => occurrences[term] > cutoffCount);
-  const tied = allowed.filter((term) => occurrences[term] === cutoffCount);
-  const lastInitial =
-    tied.map((term) => initialOf(terms, term)).sort()[params.vocabSize - aboveCutoff.length - 1] ?? 255;
-  const candidates = allowed.filter(
-    (term) =>
-      occurrences[term] > cutoffCount || (occurrences[term] === cutoffCount && initialOf(terms, term) <= lastInitial),
-  );
-  const ranked = byDescendingCount(stringsOf(take(terms, candidates)), gather(occurrences, candidates));
-  return ranked.slice(0, params.vocabSize);
+  // Unlike StringIndexer, Spark breaks these ties as Java compares strings.
+  const options = { limit: params.vocabSize, collation: 'UTF-16' } as const;
+  return orderLabels({ text: terms, counts: occurrences }, allowed, 'frequencyDesc', options);
 }
 
 /** Drops each count below minTF. It overwrites `counts`. */
@@ -95,7 +72,7 @@ export const countVectorizer = defineColumnStage({
   },
   accepts: ['terms'],
   params: PARAMS,
-  state: checked(object({ vocabulary: distinctTexts, counts: maybe(list(count)) }), ({ vocabulary, counts }) => {
+  state: checked(object({ vocabulary: distinctLabels, counts: maybe(countList) }), ({ vocabulary, counts }) => {
     return counts && counts.length !== vocabulary.length ? 'must have a count for each term' : undefined;
   }),
 
@@ -105,27 +82,29 @@ export const countVectorizer = defineColumnStage({
     return {
       type: 'vector',
       size: vocabulary.length,
-      slots: { at: (slot) => ({ name: vocabulary[slot] }) },
+      slots: { at: (slot) => ({ name: labelAt(vocabulary, slot) }) },
       valueSlots: true,
       sparse: true,
     };
   },
 
   fit({ params }) {
-    if (params.vocabulary) return fixedState({ vocabulary: params.vocabulary });
+    if (params.vocabulary) return fixedState({ vocabulary: labelTableOf(params.vocabulary) });
     return fitByAggregate(termFrequencies, (frequencies, resources) => {
       const chosen = chooseTerms(frequencies, params);
       if (chosen.length === 0) resources.warn('the vocabulary is empty: no term passes minDF and maxDF');
-      return { vocabulary: chosen.map((term) => term.label), counts: chosen.map((term) => term.count) };
+      const { terms, occurrences } = frequencies;
+      const state = { vocabulary: takeLabels(terms, chosen), counts: takeCounts(occurrences, chosen) };
+      releaseCounted({ text: terms, counts: occurrences });
+      releaseBuffer(frequencies.rowsWithTerm);
+      return state;
     });
   },
 
   transform({ params: { minTF, binary } }, { vocabulary }) {
-    const known = new BulkDictionary();
-    known.add(textFromStrings(vocabulary));
     return ({ items, offsets }) => {
       const { codes, dictionary } = items;
-      const slotOfCode = known.find(dictionary);
+      const slotOfCode = findLabels(vocabulary, dictionary);
       const present = new Int32Array(codes.length);
       for (let at = 0; at < codes.length; at++) present[at] = codes[at] < 0 ? -1 : slotOfCode[codes[at]];
       const all = countSlots(offsets, present, vocabulary.length, false);
@@ -139,7 +118,7 @@ export const countVectorizer = defineColumnStage({
     {
       title: input.name,
       columns: ['slot', 'term', 'count'],
-      rows: vocabulary.map((term, slot) => [slot, term, counts?.[slot] ?? null]),
+      rows: labelStrings(vocabulary).map((term, slot) => [slot, term, counts?.[slot] ?? null]),
       bars: 'count',
     },
   ],

@@ -1,6 +1,7 @@
 import { DataError, quote, RowError, UsageError } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { isNull, type NumberColumn, type VectorColumn } from '../../table/columns.ts';
+import { categoryLabel } from '../../table/label-table.ts';
 import type { Categories, Field, FieldInfo, Slot } from '../../table/schema.ts';
 import { denseVectors, indicesOf, requireSize, sparseVectors } from '../../table/vectors.ts';
 import type { BatchRows } from '../kit/batch-rows.ts';
@@ -45,7 +46,7 @@ function factorSlot({ input, starts }: Factor, index: number): Slot {
   const { name, sparkName, categories } = prefixedSlot(input, slot);
   if (!categories || categories.binary) return { name, sparkName };
   const category = starts ? index - starts[slot] : 0;
-  const label = categories.labels?.[category] ?? category;
+  const label = categoryLabel(categories.labels, category) ?? category;
   return { name: `${name}_${label}`, sparkName: `${sparkName}_${label}` };
 }
 

@@ -1,15 +1,20 @@
 // Writes a Parquet footer: the schema, and the location of each row group's column chunks.
 import { encodeUtf8 } from '../../../table/text.ts';
 import { ARROW_SCHEMA_KEY } from '../arrow/read-schema.ts';
-import { SPARK_SCHEMA_KEY, type SparkColumn, sparkSchemaText } from '../spark-footer.ts';
+import { SPARK_SCHEMA_KEY, type SparkColumn, sparkSchemaParts } from '../spark-footer.ts';
 import { entryType, type LeafType, type StructField, VECTOR_STRUCT } from '../types.ts';
-import { type GroupSummary, joinBytes } from './row-group.ts';
+import { CompactWriter } from './compact-writer.ts';
+import { byteCount, CHUNK_SUMMARY, type GroupSummary } from './row-group.ts';
 import { physicalTypeId, storedElement } from './stored-types.ts';
-import { ENCODING, type Struct, serialize, struct } from './thrift.ts';
+import { ENCODING, type Struct, serialize, struct, WIRE } from './thrift.ts';
 
 const PHYSICAL = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, bytes: 6 };
 const REPETITION = { required: 0, optional: 1, repeated: 2 };
 const SNAPPY = 1;
+/** More than the footer takes after its row groups, apart from the values of its entries. */
+const SPARE_BYTES = 256;
+/** hyparquet-writer gives an empty list no item type. */
+const EMPTY_LIST_TYPE = 0;
 const EMPTY = struct({});
 
 /** Parquet annotates a type twice: with the legacy converted type, and with the logical type. */
@@ -77,28 +82,56 @@ class FileSchema {
   }
 }
 
-function describeGroup({ rows, chunks }: GroupSummary, schema: FileSchema, start: number): Struct {
-  let offset = start;
-  let uncompressedBytes = 0;
-  const columns = chunks.map((chunk, leaf) => {
-    const hasDictionary = chunk.dictionaryBytes > 0;
-    const details = struct({
-      1: schema.leaves[leaf].physical,
-      2: hasDictionary ? Object.values(ENCODING) : [ENCODING.plain, ENCODING.rle],
-      3: schema.leaves[leaf].path,
-      4: SNAPPY,
-      5: BigInt(chunk.entries),
-      6: BigInt(chunk.uncompressedBytes),
-      7: BigInt(chunk.bytes),
-      9: BigInt(offset + chunk.dictionaryBytes),
-      11: hasDictionary ? BigInt(offset) : undefined,
-    });
-    offset += chunk.bytes;
-    uncompressedBytes += chunk.uncompressedBytes;
-    return struct({ 2: 0n, 3: details });
-  });
-  const sizes = { 2: BigInt(uncompressedBytes), 3: BigInt(rows), 5: BigInt(start), 6: BigInt(offset - start) };
-  return struct({ 1: columns, ...sizes });
+/** Fields 1 to 4 of a chunk's ColumnMetaData, which are the same in every row group. */
+function constantFields({ physical, path }: FileSchema['leaves'][number], encodings: number[]): Uint8Array {
+  return serialize(struct({ 1: physical, 2: encodings, 3: path, 4: SNAPPY })).subarray(0, -1);
+}
+
+class RowGroupList {
+  private offset = magic().length;
+  private readonly plainFields: Uint8Array[];
+  private readonly dictionaryFields: Uint8Array[] = [];
+
+  constructor(
+    private readonly leaves: FileSchema['leaves'],
+    private readonly out: CompactWriter,
+  ) {
+    this.plainFields = leaves.map((leaf) => constantFields(leaf, [ENCODING.plain, ENCODING.rle]));
+  }
+
+  add({ rows, chunks }: GroupSummary): void {
+    const { out, leaves } = this;
+    const start = this.offset;
+    let uncompressedBytes = 0;
+    out.list(1, WIRE.struct, leaves.length);
+    for (let leaf = 0; leaf < leaves.length; leaf++) {
+      this.addChunk(leaf, chunks);
+      uncompressedBytes += chunks[leaf * CHUNK_SUMMARY.width + CHUNK_SUMMARY.uncompressedBytes];
+    }
+    out.i64(1, uncompressedBytes);
+    out.i64(1, rows);
+    out.i64(2, start);
+    out.i64(1, this.offset - start);
+    out.endStruct();
+  }
+
+  private addChunk(leaf: number, chunks: Float64Array): void {
+    const { out, offset } = this;
+    const at = leaf * CHUNK_SUMMARY.width;
+    const dictionaryBytes = chunks[at + CHUNK_SUMMARY.dictionaryBytes];
+    if (dictionaryBytes > 0) this.dictionaryFields[leaf] ??= constantFields(this.leaves[leaf], Object.values(ENCODING));
+    out.i64(2, 0);
+    out.field(1, WIRE.struct);
+    out.append(dictionaryBytes > 0 ? this.dictionaryFields[leaf] : this.plainFields[leaf]);
+    out.i64(1, chunks[at + CHUNK_SUMMARY.entries]);
+    out.i64(1, chunks[at + CHUNK_SUMMARY.uncompressedBytes]);
+    out.i64(1, chunks[at + CHUNK_SUMMARY.bytes]);
+    out.i64(2, offset + dictionaryBytes);
+    if (dictionaryBytes > 0) out.i64(2, offset);
+    out.endStruct();
+    out.endStruct();
+    this.offset += chunks[at + CHUNK_SUMMARY.bytes];
+  }
 }
 
 /** The row groups must have been written consecutively, right after the magic number. */
@@ -108,17 +141,28 @@ export function footerBytes(
   arrowSchema?: string,
 ): Uint8Array {
   const schema = new FileSchema(columns);
-  let offset = magic().length;
-  let rows = 0;
-  const described = groups.map((group) => {
-    const start = offset;
-    for (const chunk of group.chunks) offset += chunk.bytes;
-    rows += group.rows;
-    return describeGroup(group, schema, start);
-  });
-  const entries = [struct({ 1: SPARK_SCHEMA_KEY, 2: sparkSchemaText(columns) })];
-  if (arrowSchema !== undefined) entries.push(struct({ 1: ARROW_SCHEMA_KEY, 2: arrowSchema }));
-  const file = struct({ 1: 1, 2: schema.elements, 3: BigInt(rows), 4: described, 5: entries, 6: 'featmill' });
-  const footer = serialize(file);
-  return joinBytes([footer, new Uint8Array(Int32Array.of(footer.length).buffer), magic()]);
+  const out = new CompactWriter();
+  out.i32(1, 1);
+  out.list(1, WIRE.struct, schema.elements.length);
+  for (const element of schema.elements) out.append(serialize(element));
+  const rows = groups.reduce((sum, group) => sum + group.rows, 0);
+  out.i64(1, rows);
+  out.list(1, groups.length > 0 ? WIRE.struct : EMPTY_LIST_TYPE, groups.length);
+  const list = new RowGroupList(schema.leaves, out);
+  for (const group of groups) list.add(group);
+
+  const entries = new Map([[SPARK_SCHEMA_KEY, sparkSchemaParts(columns)]]);
+  if (arrowSchema !== undefined) entries.set(ARROW_SCHEMA_KEY, [encodeUtf8(arrowSchema)]);
+  out.reserve(byteCount([...entries.values()].flat()) + SPARE_BYTES);
+  out.list(1, WIRE.struct, entries.size);
+  for (const [key, value] of entries) {
+    out.binary(1, [encodeUtf8(key)]);
+    out.binary(1, value);
+    out.endStruct();
+  }
+  out.binary(1, [encodeUtf8('featmill')]);
+  out.endStruct();
+  out.append(new Uint8Array(Int32Array.of(out.length).buffer));
+  out.append(magic());
+  return out.written();
 }

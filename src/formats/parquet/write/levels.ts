@@ -124,3 +124,27 @@ export class PageLevels {
     this.count += end - start;
   }
 }
+
+export interface EncodedLevels {
+  /** The entries: values, nulls and empty lists. */
+  readonly count: number;
+  readonly valueCount: number;
+  readonly parts: readonly Uint8Array[];
+}
+
+function encodeLevels(nesting: readonly NestingLevel[], start: number, end: number): EncodedLevels {
+  const levels = new PageLevels(nesting, start, end);
+  return { count: levels.count, valueCount: levels.valueCount, parts: levels.parts() };
+}
+
+let lastFull: { readonly level: number; readonly levels: EncodedLevels } | undefined;
+
+/** Flat columns with no null all have the same levels, which a wide table therefore encodes once for a batch. */
+export function pageLevels(nesting: readonly NestingLevel[], start: number, end: number): EncodedLevels {
+  const { nullLevels, level } = nesting[0];
+  if (nesting.length > 1 || nullLevels !== null) return encodeLevels(nesting, start, end);
+  if (lastFull?.level !== level || lastFull.levels.count !== end - start) {
+    lastFull = { level, levels: encodeLevels(nesting, start, end) };
+  }
+  return lastFull.levels;
+}

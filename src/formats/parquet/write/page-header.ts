@@ -1,16 +1,11 @@
-// Writes page headers in Thrift's compact protocol. A wide table has thousands in each batch, where the general
-// serializer in thrift.ts would cost more than the values do. The tests compare the two.
-import { varint } from '../rle-hybrid.ts';
-import { ENCODING } from './thrift.ts';
+// Writes page headers.
+import type { CompactWriter } from './compact-writer.ts';
+import { ENCODING, WIRE } from './thrift.ts';
 
-/** A field header: the low four bits are the type (5 is i32), and the high four the increase in the field id. */
-const NEXT_INT = (1 << 4) | 5;
-const STRUCT = 12;
-const STOP = 0;
-
+/** The header's fields 1 to 3 are followed by field 5 for a data page, and by field 7 for a dictionary page. */
 const PAGE_KINDS = {
-  data: { type: 0, detailsField: 5 },
-  dictionary: { type: 2, detailsField: 7 },
+  data: { type: 0, stepToDetails: 2 },
+  dictionary: { type: 2, stepToDetails: 4 },
 };
 
 export interface Page {
@@ -20,18 +15,18 @@ export interface Page {
   readonly encoding: number;
 }
 
-/** Appends i32 fields with ids from 1. The values must not be negative, so their zigzag form is their double. */
-function addInts(bytes: number[], values: readonly number[]): void {
-  for (const value of values) bytes.push(NEXT_INT, ...varint(2 * value));
-}
-
-export function pageHeader({ kind, entries, encoding }: Page, plainBytes: number, storedBytes: number): Uint8Array {
-  const { type, detailsField } = PAGE_KINDS[kind];
-  const bytes: number[] = [];
-  const sizes = [type, plainBytes, storedBytes];
-  addInts(bytes, sizes);
-  bytes.push(((detailsField - sizes.length) << 4) | STRUCT);
-  addInts(bytes, kind === 'data' ? [entries, encoding, ENCODING.rle, ENCODING.rle] : [entries, encoding]);
-  bytes.push(STOP, STOP);
-  return Uint8Array.from(bytes);
+export function writePageHeader(out: CompactWriter, page: Page, plainBytes: number, storedBytes: number): void {
+  const { type, stepToDetails } = page.kind === 'data' ? PAGE_KINDS.data : PAGE_KINDS.dictionary;
+  out.i32(1, type);
+  out.i32(1, plainBytes);
+  out.i32(1, storedBytes);
+  out.field(stepToDetails, WIRE.struct);
+  out.i32(1, page.entries);
+  out.i32(1, page.encoding);
+  if (page.kind === 'data') {
+    out.i32(1, ENCODING.rle);
+    out.i32(1, ENCODING.rle);
+  }
+  out.endStruct();
+  out.endStruct();
 }

@@ -1,24 +1,21 @@
 // Writes a row group: each leaf column as a chunk of Snappy-compressed pages.
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
+import { compressShortPage, MAX_SHORT_PAGE } from '../../../runtime/kernels/snappy.ts';
 import { nativeSnappyFor } from '../native-snappy.ts';
 import { varint } from '../rle-hybrid.ts';
-import { leafPosition, type NestingLevel, PageLevels } from './levels.ts';
-import { type Page, pageHeader } from './page-header.ts';
+import { CompactWriter } from './compact-writer.ts';
+import { leafPosition, type NestingLevel, pageLevels } from './levels.ts';
+import { type Page, writePageHeader } from './page-header.ts';
 import type { Leaf } from './shred.ts';
 import { ENCODING } from './thrift.ts';
 import { pageValues } from './values.ts';
 
-/** What the footer needs to know of one column chunk. Sizes include the page headers. */
-export interface ChunkSummary {
-  entries: number;
-  dictionaryBytes: number;
-  bytes: number;
-  uncompressedBytes: number;
-}
+/** Where a group's `chunks` has what the footer needs to know of each column chunk. Sizes include the page headers. */
+export const CHUNK_SUMMARY = { entries: 0, dictionaryBytes: 1, bytes: 2, uncompressedBytes: 3, width: 4 };
 
 export interface GroupSummary {
   readonly rows: number;
-  readonly chunks: readonly ChunkSummary[];
+  readonly chunks: Float64Array;
 }
 
 const VALUES_PER_PAGE = 2 ** 18;
@@ -28,8 +25,13 @@ const WORTHWHILE_RATIO = 0.85;
 /** Snappy's tag for an uncompressed literal, whose length minus one follows in four bytes. */
 const LONG_LITERAL = 63 << 2;
 
+/** Reused for each page that is joined for the compressor. */
+const page = new CompactWriter();
+
 export function byteCount(parts: readonly Uint8Array[]): number {
-  return parts.reduce((sum, part) => sum + part.length, 0);
+  let count = 0;
+  for (const part of parts) count += part.length;
+  return count;
 }
 
 /** Concatenates into a buffer that nothing else shares, so that it can be transferred. */
@@ -43,27 +45,32 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   return new Uint8Array(joined.buffer, 0, at);
 }
 
-function compress(bytes: Uint8Array): Uint8Array {
-  return nativeSnappyFor(bytes.length)?.compressSync(bytes) ?? snappyCompress(bytes);
+/** The result is valid only until the next kernel call. */
+function compress(parts: readonly Uint8Array[], size: number): Uint8Array {
+  const native = nativeSnappyFor(size);
+  if (!native && size <= MAX_SHORT_PAGE) return compressShortPage(parts, size);
+  page.length = 0;
+  for (const part of parts) page.append(part);
+  return native ? native.compressSync(page.written()) : snappyCompress(page.written());
 }
 
 /** Encodes a page as Snappy. If a sample of the values, which are the last part, barely shrinks, all is one literal. */
-function asSnappy(parts: readonly Uint8Array[]): Uint8Array[] {
-  const size = byteCount(parts);
+function asSnappy(parts: readonly Uint8Array[], size: number): Uint8Array[] {
   const values = parts[parts.length - 1];
   if (values.length > 4 * SAMPLE_BYTES && values.length > WORTHWHILE_RATIO * size) {
     const middle = values.length >> 1;
-    const sample = compress(values.subarray(middle, middle + SAMPLE_BYTES));
+    const sample = compress([values.subarray(middle, middle + SAMPLE_BYTES)], SAMPLE_BYTES);
     if (sample.length > WORTHWHILE_RATIO * SAMPLE_BYTES) {
       return [Uint8Array.of(...varint(size), LONG_LITERAL), new Uint8Array(Int32Array.of(size - 1).buffer), ...parts];
     }
   }
-  return [compress(joinBytes(parts))];
+  return [compress(parts, size)];
 }
 
 /** The end row, exclusive, of the page that begins at row `start`. */
 function pageEnd(layers: readonly NestingLevel[], start: number, rows: number): number {
   const limit = leafPosition(layers, start) + VALUES_PER_PAGE;
+  if (leafPosition(layers, rows) < limit) return rows;
   let [low, high] = [start + 1, rows];
   while (low < high) {
     const middle = (low + high) >>> 1;
@@ -73,37 +80,43 @@ function pageEnd(layers: readonly NestingLevel[], start: number, rows: number): 
   return low;
 }
 
-function writeChunk({ layers, column, type, stored }: Leaf, rows: number, out: Uint8Array[]): ChunkSummary {
-  const summary = { entries: 0, dictionaryBytes: 0, bytes: 0, uncompressedBytes: 0 };
-  const addPage = (page: Page, parts: Uint8Array[]): void => {
-    const body = asSnappy(parts);
-    const header = pageHeader(page, byteCount(parts), byteCount(body));
-    out.push(header, ...body);
-    summary.bytes += header.length + byteCount(body);
-    summary.uncompressedBytes += header.length + byteCount(parts);
-  };
+/** Returns the page's size with its header, as it would be without compression. */
+function writePage(out: CompactWriter, description: Page, parts: readonly Uint8Array[]): number {
+  const size = byteCount(parts);
+  const body = asSnappy(parts, size);
+  const start = out.length;
+  writePageHeader(out, description, size, byteCount(body));
+  const headerBytes = out.length - start;
+  for (const part of body) out.append(part);
+  return headerBytes + size;
+}
 
-  const { dictionary, slice } = pageValues(column, type, stored);
+function writeChunk(leaf: Leaf, rows: number, out: CompactWriter, chunks: Float64Array, at: number): void {
+  const { layers } = leaf;
+  const chunkStart = out.length;
+  const { dictionary, slice } = pageValues(leaf.column, leaf.type, leaf.stored);
   if (dictionary) {
-    addPage({ kind: 'dictionary', entries: dictionary.count, encoding: ENCODING.plain }, [dictionary.bytes]);
-    summary.dictionaryBytes = summary.bytes;
+    const description: Page = { kind: 'dictionary', entries: dictionary.count, encoding: ENCODING.plain };
+    chunks[at + CHUNK_SUMMARY.uncompressedBytes] = writePage(out, description, [dictionary.bytes]);
+    chunks[at + CHUNK_SUMMARY.dictionaryBytes] = out.length - chunkStart;
   }
   const encoding = dictionary ? ENCODING.dictionary : ENCODING.plain;
   for (let start = 0, written = 0; start < rows; ) {
     const end = pageEnd(layers, start, rows);
-    const levels = new PageLevels(layers, start, end);
-    addPage({ kind: 'data', entries: levels.count, encoding }, [
-      ...levels.parts(),
-      ...slice(written, written + levels.valueCount),
-    ]);
-    summary.entries += levels.count;
-    written += levels.valueCount;
+    const { count, valueCount, parts } = pageLevels(layers, start, end);
+    const content = [...parts, ...slice(written, written + valueCount)];
+    chunks[at + CHUNK_SUMMARY.uncompressedBytes] += writePage(out, { kind: 'data', entries: count, encoding }, content);
+    chunks[at + CHUNK_SUMMARY.entries] += count;
+    written += valueCount;
     start = end;
   }
-  return summary;
+  chunks[at + CHUNK_SUMMARY.bytes] = out.length - chunkStart;
 }
 
 /** Adds the group's bytes to `out`. */
-export function writeRowGroup(leaves: readonly Leaf[], rows: number, out: Uint8Array[]): GroupSummary {
-  return { rows, chunks: leaves.map((leaf) => writeChunk(leaf, rows, out)) };
+export function writeRowGroup(leaves: readonly Leaf[], rows: number, out: CompactWriter): GroupSummary {
+  const chunks = new Float64Array(leaves.length * CHUNK_SUMMARY.width);
+  for (let leaf = 0; leaf < leaves.length; leaf++)
+    writeChunk(leaves[leaf], rows, out, chunks, leaf * CHUNK_SUMMARY.width);
+  return { rows, chunks };
 }

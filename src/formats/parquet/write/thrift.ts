@@ -12,7 +12,7 @@ export class Byte {
 
 type FieldValue = undefined | boolean | Byte | number | bigint | Uint8Array | string | Struct | readonly FieldValue[];
 
-const WIRE = { true: 1, false: 2, i8: 3, i32: 5, i64: 6, binary: 8, list: 9, struct: 12 };
+export const WIRE = { true: 1, false: 2, i8: 3, i32: 5, i64: 6, binary: 8, list: 9, struct: 12 };
 
 export const ENCODING = { plain: 0, rle: 3, dictionary: 8 };
 

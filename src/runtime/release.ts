@@ -6,17 +6,30 @@
  */
 const MIN_RELEASED_BYTES = 2 ** 16;
 
+/** An array gets no spare room past this length, which 32-bit offsets cannot reach. */
+const MAX_SPARE_LENGTH = 2 ** 31 - 1;
+
 let closedPort: MessagePort | undefined;
 
 /**
  * Frees the whole buffer at once by transferring it to a closed port; its views must not be used again. Otherwise V8
  * lets 64 MB of such buffers pile up on each thread, and then runs a full garbage collection.
  */
-export function releaseBuffer(bytes: Uint8Array | undefined): void {
+export function releaseBuffer(bytes: ArrayBufferView | undefined): void {
   if (!bytes || bytes.buffer.byteLength < MIN_RELEASED_BYTES) return;
   if (!closedPort) {
     closedPort = new MessageChannel().port1;
     closedPort.close();
   }
   closedPort.postMessage(null, [bytes.buffer as ArrayBuffer]);
+}
+
+/** The array itself if it can hold `needed` items. Otherwise a longer copy, and the array must not be used again. */
+export function regrown<T extends Uint8Array | Int32Array | Float64Array>(array: T, needed: number): T {
+  if (needed <= array.length) return array;
+  const Kind = array.constructor as new (length: number) => T;
+  const longer = new Kind(Math.max(needed, Math.min(2 * needed, MAX_SPARE_LENGTH)));
+  longer.set(array);
+  releaseBuffer(array);
+  return longer;
 }

@@ -1,0 +1,224 @@
+// Labels as one table of bytes with a hash index, so that millions of them need no JavaScript strings.
+import { hashStringList, hashStrings } from '../runtime/kernels/dictionary.ts';
+import type { StringList } from '../typed-arrays.ts';
+import { type TextColumn, textColumn } from './columns.ts';
+import { decodeUtf8, forKernel, stringsOf, textFromStrings } from './text.ts';
+
+/**
+ * Plain data that is never changed once made. Its large arrays are in shared memory, so sending it to a worker copies
+ * nothing. A label's code is its position.
+ */
+export interface LabelTable extends StringList {
+  readonly length: number;
+  /**
+   * Open addressing, at most half full. A bucket is 0 if it is free. Otherwise the bits that number the buckets hold a
+   * code plus one, and the higher bits are those of the label's hash.
+   */
+  readonly buckets: Int32Array;
+}
+
+/** A shorter array is cheaper to copy than to share. */
+const MIN_SHARED_BYTES = 2 ** 12;
+/** V8 keeps an array of up to this many bytes on its heap, where making a view of it is slow. */
+const MAX_ON_HEAP_BYTES = 64;
+
+export function sharedBuffer(byteCount: number): ArrayBufferLike {
+  return byteCount < MIN_SHARED_BYTES ? new ArrayBuffer(byteCount) : new SharedArrayBuffer(byteCount);
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export function sameBytes(a: DataView, aStart: number, b: DataView, bStart: number, length: number): boolean {
+  let at = 0;
+  for (; at + 4 <= length; at += 4) {
+    if (a.getInt32(aStart + at, true) !== b.getInt32(bStart + at, true)) return false;
+  }
+  for (; at < length; at++) {
+    if (a.getUint8(aStart + at) !== b.getUint8(bStart + at)) return false;
+  }
+  return true;
+}
+
+/** For a few bytes this beats `set`, which needs a new array for each range. */
+export function copyRange(from: DataView, start: number, length: number, to: DataView, toStart: number): void {
+  let at = 0;
+  for (; at + 4 <= length; at += 4) to.setInt32(toStart + at, from.getInt32(start + at, true), true);
+  for (; at < length; at++) to.setUint8(toStart + at, from.getUint8(start + at));
+}
+
+export function bucketCountFor(labels: number): number {
+  return 2 ** Math.ceil(Math.log2(2 * labels + 2));
+}
+
+/** Returns the code of the first label that equals an earlier one, or -1. Such labels get no bucket. */
+function indexWindow(list: StringList, buckets: Int32Array, first: number, hashes: Int32Array): number {
+  const { offsets } = list;
+  const view = viewOf(list.bytes);
+  const mask = buckets.length - 1;
+  let firstRepeat = -1;
+  for (let at = 0; at < hashes.length; at++) {
+    const hash = hashes[at];
+    const code = first + at;
+    let bucket = hash & mask;
+    for (; buckets[bucket] !== 0; bucket = (bucket + 1) & mask) {
+      if (((buckets[bucket] ^ hash) & ~mask) !== 0) continue;
+      const other = (buckets[bucket] & mask) - 1;
+      const length = offsets[code + 1] - offsets[code];
+      const hasSameLength = offsets[other + 1] - offsets[other] === length;
+      if (hasSameLength && sameBytes(view, offsets[code], view, offsets[other], length)) break;
+    }
+    if (buckets[bucket] === 0) buckets[bucket] = (hash & ~mask) | (code + 1);
+    else if (firstRepeat < 0) firstRepeat = code;
+  }
+  return firstRepeat;
+}
+
+/** Puts the labels into empty buckets. Returns the code of the first that equals an earlier one, or -1. */
+export function fillBuckets(list: StringList, buckets: Int32Array): number {
+  let firstRepeat = -1;
+  for (const [first, hashes] of hashStringList(list)) {
+    const repeat = indexWindow(list, buckets, first, hashes);
+    if (firstRepeat < 0) firstRepeat = repeat;
+  }
+  return firstRepeat;
+}
+
+/** The table keeps the list's arrays. `firstRepeat` is as `fillBuckets` gives it. */
+export function indexLabels({ bytes, offsets }: StringList): { table: LabelTable; firstRepeat: number } {
+  const length = offsets.length - 1;
+  const table = { length, bytes, offsets, buckets: new Int32Array(sharedBuffer(4 * bucketCountFor(length))) };
+  return { table, firstRepeat: fillBuckets(table, table.buckets) };
+}
+
+export function sharedCopy(list: StringList): StringList {
+  const bytes = new Uint8Array(sharedBuffer(list.bytes.length));
+  const offsets = new Int32Array(sharedBuffer(list.offsets.byteLength));
+  bytes.set(list.bytes);
+  offsets.set(list.offsets);
+  return { bytes, offsets };
+}
+
+/** A table of these rows of the text, in this order. */
+export function takeLabels(text: TextColumn, rows: Int32Array): LabelTable {
+  const { starts, ends } = text;
+  const offsets = new Int32Array(sharedBuffer(4 * (rows.length + 1)));
+  for (let at = 0; at < rows.length; at++) offsets[at + 1] = offsets[at] + ends[rows[at]] - starts[rows[at]];
+  const bytes = new Uint8Array(sharedBuffer(offsets[rows.length]));
+  const from = viewOf(text.bytes);
+  const to = viewOf(bytes);
+  for (let at = 0; at < rows.length; at++) {
+    copyRange(from, starts[rows[at]], offsets[at + 1] - offsets[at], to, offsets[at]);
+  }
+  return indexLabels({ bytes, offsets }).table;
+}
+
+export function stringListOf(strings: readonly string[]): StringList {
+  const { bytes, ends } = textFromStrings(strings);
+  const offsets = new Int32Array(strings.length + 1);
+  offsets.set(ends, 1);
+  return sharedCopy({ bytes, offsets });
+}
+
+export function labelTableOf(strings: readonly string[]): LabelTable {
+  return indexLabels(stringListOf(strings)).table;
+}
+
+export function listAsText({ bytes, offsets }: StringList): TextColumn {
+  return textColumn(bytes, offsets.subarray(0, -1), offsets.subarray(1));
+}
+
+export function labelAt({ bytes, offsets }: StringList, code: number): string {
+  return decodeUtf8(bytes, offsets[code], offsets[code + 1]);
+}
+
+export function labelStrings(list: StringList): string[] {
+  return stringsOf(listAsText(list));
+}
+
+/** The first code in each hash's chain whose bucket has the hash's higher bits, or -1. It is nearly always right. */
+export function likelyCodes(buckets: Int32Array, hashes: Int32Array): Int32Array {
+  const mask = buckets.length - 1;
+  const codes = new Int32Array(hashes.length);
+  // With no branch on what it loads, this loop lets the processor wait for many buckets at once.
+  for (let row = 0; row < codes.length; row++) codes[row] = buckets[hashes[row] & mask];
+  for (let row = 0; row < codes.length; row++) {
+    const hash = hashes[row];
+    let entry = codes[row];
+    for (let bucket = hash + 1; entry !== 0 && ((entry ^ hash) & ~mask) !== 0; bucket++) entry = buckets[bucket & mask];
+    codes[row] = (entry & mask) - 1;
+  }
+  return codes;
+}
+
+function holdsAt({ bytes, offsets }: StringList, code: number, text: TextColumn, row: number): boolean {
+  const start = text.starts[row];
+  const length = text.ends[row] - start;
+  if (offsets[code + 1] - offsets[code] !== length) return false;
+  for (let at = 0; at < length; at++) {
+    if (bytes[offsets[code] + at] !== text.bytes[start + at]) return false;
+  }
+  return true;
+}
+
+/** The bucket that has the row's label, or else the free one where it belongs. */
+export function findBucket(table: Omit<LabelTable, 'length'>, hash: number, text: TextColumn, row: number): number {
+  const { buckets } = table;
+  const mask = buckets.length - 1;
+  let bucket = hash & mask;
+  for (; buckets[bucket] !== 0; bucket = (bucket + 1) & mask) {
+    const entry = buckets[bucket];
+    if (((entry ^ hash) & ~mask) === 0 && holdsAt(table, (entry & mask) - 1, text, row)) break;
+  }
+  return bucket;
+}
+
+/** As `findLabels`, with the hashes given. */
+export function findHashed(table: Omit<LabelTable, 'length'>, text: TextColumn, hashes: Int32Array): Int32Array {
+  const { buckets, offsets } = table;
+  const { starts, ends } = text;
+  const codes = likelyCodes(buckets, hashes);
+  const own = text.bytes.length > MAX_ON_HEAP_BYTES ? viewOf(table.bytes) : undefined;
+  const given = own && viewOf(text.bytes);
+  for (let row = 0; row < codes.length; row++) {
+    const code = codes[row];
+    if (code < 0) continue;
+    const length = ends[row] - starts[row];
+    const canCompare = own !== undefined && given !== undefined && offsets[code + 1] - offsets[code] === length;
+    if (canCompare && sameBytes(own, offsets[code], given, starts[row], length)) continue;
+    codes[row] = (buckets[findBucket(table, hashes[row], text, row)] & (buckets.length - 1)) - 1;
+  }
+  return codes;
+}
+
+/** For each row of the text, the code of its label, or -1. */
+export function findLabels(table: LabelTable, text: TextColumn): Int32Array {
+  return findHashed(table, text, hashStrings(forKernel(text)));
+}
+
+/** The labels of a category column: those of a table, and perhaps one more. Each is decoded when it is asked for. */
+export class TableLabels {
+  readonly length: number;
+
+  constructor(
+    readonly table: LabelTable,
+    readonly extra?: string,
+  ) {
+    this.length = table.length + (extra === undefined ? 0 : 1);
+  }
+
+  at(index: number): string | undefined {
+    if (index === this.table.length) return this.extra;
+    return Number.isInteger(index) && index >= 0 && index < this.table.length ? labelAt(this.table, index) : undefined;
+  }
+
+  slice(start = 0, end = this.length): string[] {
+    return Array.from({ length: Math.min(end, this.length) - start }, (_, at) => this.at(start + at) as string);
+  }
+}
+
+/** The label of a category, if the index is one. */
+export function categoryLabel(labels: readonly string[] | TableLabels | undefined, index: number): string | undefined {
+  return labels instanceof TableLabels ? labels.at(index) : labels?.[index];
+}
