@@ -11,6 +11,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // The checks against a real Spark have a command of their own.
     exclude: ['test/on-spark/**'],
+    tags: [{ name: 'slow', description: 'Large inputs, long fuzz runs and signals. `npm run test:slow` runs them.' }],
     globalSetup: 'test/compile-source.js',
     server: { deps: { external: [/\/\.test-build\//] } },
     maxWorkers: availableParallelism(),

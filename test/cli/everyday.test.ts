@@ -218,7 +218,7 @@ describe('what the user is told', () => {
     expect(widest(folder.output('stages'))).toBeLessThanOrEqual(80);
   });
 
-  test('completion in bash', () => {
+  test('completion in bash', { tags: 'slow' }, () => {
     const complete = (...words) => {
       const line = `eval "$(featmill completion bash)"; COMP_WORDS=(featmill ${words.join(' ')}); COMP_CWORD=${words.length}`;
       return folderWith().shell(`${line}; _featmill; echo "\${COMPREPLY[*]}"`).stdout.trim();

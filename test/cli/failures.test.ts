@@ -74,7 +74,7 @@ describe('bad data and failed I/O exit 1', () => {
     expectUntouched(folder, before);
   });
 
-  test('the line is right in a later pass, after rows were dropped', () => {
+  test('the line is right in a later pass, after rows were dropped', { tags: 'slow' }, () => {
     const stages = [
       { type: 'StringIndexer', inputCol: 'c', handleInvalid: 'skip' },
       { type: 'VectorAssembler', inputCols: ['c', 'x'] },
@@ -110,7 +110,7 @@ describe('bad data and failed I/O exit 1', () => {
     expectOneMessage(folder.run('fit spec.yaml in.csv -o locked/m.json'), 1, /permission is denied/);
   });
 
-  test('a full disk', () => {
+  test('a full disk', { tags: 'slow' }, () => {
     const folder = folderWith({ ...SMALL, ...OLD, 'in.csv': MANY_ROWS });
     const before = folder.list();
     if (existsSync('/dev/full'))
@@ -152,13 +152,13 @@ describe('signals', () => {
     return { folder, before, stderr: (await messages).join('') };
   }
 
-  test.for(['SIGINT', 'SIGTERM'])('%s leaves nothing behind', async (signal) => {
+  test.for(['SIGINT', 'SIGTERM'])('%s leaves nothing behind', { tags: 'slow' }, async (signal) => {
     const { folder, before, stderr } = await interrupt(signal);
     expect(stderr).toBe(`featmill: stopped by ${signal}; no file was changed\n`);
     expectUntouched(folder, before);
   });
 
-  test('after SIGKILL the old files are whole', async () => {
+  test('after SIGKILL the old files are whole', { tags: 'slow' }, async () => {
     const { folder } = await interrupt('SIGKILL');
     expect([folder.read('out.csv'), folder.read('model.json')]).toEqual(Object.values(OLD));
   });
@@ -174,7 +174,7 @@ describe('as a shell user expects', () => {
     });
   });
 
-  test('a reader that leaves does not cost the model', () => {
+  test('a reader that leaves does not cost the model', { tags: 'slow' }, () => {
     const folder = folderWith({ ...SMALL, 'in.csv': MANY_ROWS });
     expect(folder.shell('featmill pipeline run spec.yaml in.csv --model m.json | head -1').status).toBe(0);
     expect(folder.read('m.json')).toBe(folder.output('fit spec.yaml in.csv'));

@@ -5,7 +5,7 @@ import { folderWith } from '../helpers.ts';
 const NONE = { 'none.yaml': 'stages: []' };
 const numbered = (count, spell) => Array.from({ length: count }, (_, at) => spell(at));
 
-test('10,000 columns, with a stage on each', () => {
+test('10,000 columns, with a stage on each', { tags: 'slow' }, () => {
   const lines = [numbered(10_000, (at) => `c${at}`), ...[1, 3, 5].map((value) => numbered(10_000, () => value))];
   const folder = folderWith({
     'in.csv': lines.join('\n'),
@@ -19,13 +19,13 @@ test('10,000 columns, with a stage on each', () => {
   expect(folder.output('pipeline run spec.yaml in.csv').split('\n')[3]).toBe(numbered(10_000, () => '2.5').join());
 });
 
-test('a cell of 50 MB', () => {
+test('a cell of 50 MB', { tags: 'slow' }, () => {
   const folder = folderWith({ ...NONE, 'in.csv': `a,b\n"${'word, ""x""\n'.repeat(4_400_000)}",1\nz,2\n` });
   folder.output('transform none.yaml in.csv -o out.csv');
   expect(folder.bytes('out.csv').equals(folder.bytes('in.csv'))).toBe(true);
 });
 
-test('a million distinct labels', () => {
+test('a million distinct labels', { tags: 'slow' }, () => {
   const folder = folderWith({
     'in.csv': `x\n${numbered(1_000_000, (at) => `k${at}`).join('\n')}`,
     'new.csv': 'x\nk999999\n',
@@ -34,7 +34,7 @@ test('a million distinct labels', () => {
   expect(folder.output('transform m.json new.csv')).toBe('x\n999999.0\n');
 });
 
-test('a row past the limit', () => {
+test('a row past the limit', { tags: 'slow' }, () => {
   const line = `(echo a,b; echo 1,2; echo -n '3,"'; head -c ${LIMITS.rowBytes + 2 ** 22} /dev/zero | tr '\\0' x) > in.csv`;
   const { status, stderr } = folderWith(NONE).shell(`${line}; featmill transform none.yaml in.csv -o out.csv`);
   expect(stderr).toMatch(/in\.csv:3: the row is longer than the limit/);
@@ -69,7 +69,7 @@ test.for([
   ],
   ['nesting in a spec', { 's.yaml': `stages: ${'['.repeat(100_000)}${']'.repeat(100_000)}` }, 's.yaml', 2, /s\.yaml:1/],
   ['YAML aliases', { 's.yaml': `a0: &a0 [x]\n${ALIASES}\nstages: []` }, 's.yaml', 2, /aliases expand past the limit/],
-])('%s past the limit', ([, files, words, expectedStatus, message]) => {
+])('%s past the limit', { tags: 'slow' }, ([, files, words, expectedStatus, message]) => {
   const { status, stderr } = folderWith({ ...NONE, ...files }).run(`transform ${words}`);
   expect(stderr).toMatch(message);
   expect(status).toBe(expectedStatus);

@@ -60,7 +60,7 @@ describe('the code cache', () => {
 describe.runIf(process.platform === 'linux')('under ulimit -v', () => {
   const hasFlag = process.allowedNodeEnvironmentFlags.has('--disable-wasm-trap-handler');
 
-  test.runIf(hasFlag)('a run works, with its pipes and its exit status', () => {
+  test.runIf(hasFlag)('a run works, with its pipes and its exit status', { tags: 'slow' }, () => {
     const folder = folderWith(FILES);
     const run = (words) => folder.shell(`ulimit -v 2000000; featmill pipeline run ${words}`);
     expect(run('scale.json <(cat in.csv)')).toMatchObject({ status: 0, stdout: SCALED });

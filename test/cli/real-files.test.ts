@@ -220,7 +220,7 @@ describe('where a value sits changes nothing', () => {
   const INTEGERS = `x,y\n${'1000000000,\n'.repeat(600_000)}`;
   const LAST_LINE = 600_002;
 
-  test('a late fraction widens the column, to a file, to a stream and from a pipe', () => {
+  test('a late fraction widens the column, to a file, to a stream and from a pipe', { tags: 'slow' }, () => {
     const folder = folderWith({ ...NONE, 'in.csv': `${INTEGERS}1.5,7\n` });
     const expected = '{"x":1000000000.0,"y":null}\n{"x":1.5,"y":7}\n';
     expect(folder.shell('featmill transform none.yaml in.csv -o a.jsonl && tail -2 a.jsonl').stdout).toBe(expected);
@@ -230,14 +230,14 @@ describe('where a value sits changes nothing', () => {
     );
   });
 
-  test('once rows have left a pipe, the run stops with the line and the flag', () => {
+  test('once rows have left a pipe, the run stops with the line and the flag', { tags: 'slow' }, () => {
     const folder = folderWith({ ...NONE, 'in.csv': `${INTEGERS}1.5,\n` });
     const { status, stderr } = folder.shell('cat in.csv | featmill transform none.yaml --to jsonl >/dev/null');
     expect(stderr).toMatch(new RegExp(`standard input:${LAST_LINE}: .*"1.5".*\n.*--types x=double`));
     expect(status).toBe(1);
   });
 
-  test('in a pipe, a column is not typed by its empty start', () => {
+  test('in a pipe, a column is not typed by its empty start', { tags: 'slow' }, () => {
     const through = (data) => folderWith(NONE).run('transform none.yaml --to jsonl', { input: data });
     expect(through(`x,y\n${'1,\n'.repeat(200_000)}1.5,7\n`).stdout.endsWith('{"x":1.5,"y":7}\n')).toBe(true);
     expect(through(`${INTEGERS}1,word\n`).stdout.endsWith('{"x":1,"y":"word"}\n')).toBe(true);

@@ -116,7 +116,7 @@ test.for([
   { size: 40, length: 14_000, share: 1 },
   { size: 1030, length: 150, share: 1 },
   { size: 9000, length: 150, share: 0.05 },
-])('threads and spilling change no byte: %j', ({ size, length, share }) => {
+])('threads and spilling change no byte: %j', { tags: 'slow' }, ({ size, length, share }) => {
   const { output, read } = folderWith({
     'rows.jsonl': rowsText(plantedRows(length, size, share)),
     'spec.yaml': { stages: [{ type: 'PCA', inputCol: 'x', outputCol: 'main', k: 3 }], output: { select: 'main' } },

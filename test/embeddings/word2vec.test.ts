@@ -50,7 +50,7 @@ test('a small text, in one shard, gives each word the others of its topic', () =
   expectTopicsFound(folder, 'model.json');
 });
 
-test('eight shards find the topics too, in the same bytes on any threads and from disk', () => {
+test('eight shards find the topics too, in the same bytes on any threads and from disk', { tags: 'slow' }, () => {
   const folder = folderWith({ 'spec.yaml': specWith({ maxIter: 41, windowSize: 2 }), 'text.txt': topicalText(10_000) });
   folder.output(`${FIT} --threads 1 -o model.json`);
   expectTopicsFound(folder, 'model.json');
@@ -58,7 +58,7 @@ test('eight shards find the topics too, in the same bytes on any threads and fro
   expect(folder.output(`${FIT} --threads 5 --memory 0`)).toBe(folder.read('model.json'));
 });
 
-test('SIGINT ends a long training, and leaves no model', async () => {
+test('SIGINT ends a long training, and leaves no model', { tags: 'slow' }, async () => {
   const folder = folderWith({ 'spec.yaml': specWith({ maxIter: 2_000_000_000 }), 'text.txt': topicalText(2000) });
   const child = folder.start(`${FIT} --threads 2 -o model.json`);
   await setTimeout(1500);

@@ -39,6 +39,7 @@ const digest = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
 test.for(['parquet', 'csv.gz'])(
   'the threads, the memory and the way in change no byte of %s or of the model',
+  { tags: 'slow' },
   (format) => {
     const folder = folderWith({ 'spec.yaml': SPEC, 'in.csv': table() });
     const results = ['in.csv --threads 1', 'in.csv --threads 2 --memory 1M', '- --threads 5'].map((flags) => {
@@ -55,7 +56,7 @@ test.for(['parquet', 'csv.gz'])(
   },
 );
 
-test('a batch of wide vectors is cut into slices that keep their order and their lines', () => {
+test('a batch of wide vectors is cut into slices that keep their order and their lines', { tags: 'slow' }, () => {
   const rows = Array.from({ length: 300 }, (_, id) => `${id},w${id}`);
   const stages = [
     { type: 'VectorAssembler', inputCols: 'id' },

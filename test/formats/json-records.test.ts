@@ -79,7 +79,9 @@ test('wherever a chunk ends, the objects are those that JSON.parse finds', () =>
   fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
-test('damage is either refused with a message, or leaves as many rows as JSON.parse finds', async () => {
+test('damage is either refused with a message, or leaves as many rows as JSON.parse finds', {
+  tags: 'slow',
+}, async () => {
   const text = pretty(ROWS);
   const damage = fc.tuple(fc.nat(text.length - 2), fc.nat(3), fc.constantFrom('', ...'{}[],:"\\ \n1'));
   const property = fc.asyncProperty(damage, async ([position, removed, inserted]) => {

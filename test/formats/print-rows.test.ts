@@ -40,7 +40,7 @@ function withNeighbours(value) {
   return [...doubles];
 }
 
-test('the kernel spells a double as JavaScript does', async () => {
+test('the kernel spells a double as JavaScript does', { tags: 'slow' }, async () => {
   const random = seededRandom(8);
   const anyBits = new Float64Array(Uint32Array.from({ length: 400_000 }, () => random() * 2 ** 32).buffer);
   const powersOfTwo = Array.from({ length: 2098 }, (_, at) => 2 ** (at - 1074));
@@ -106,7 +106,7 @@ async function expectPlainCsv(types, columns, vectors, delimiter) {
   expect(await written(csvWriter(delimiter), types, columns, { vectors })).toBe(expected);
 }
 
-test('rows of JSON Lines are those of the plain printers', async () => {
+test('rows of JSON Lines are those of the plain printers', { tags: 'slow' }, async () => {
   const property = fc.asyncProperty(tables, vectorForms, (table, vectors) => expectPlainJson(TYPES, table, vectors));
   await fc.assert(property, { seed: 9, numRuns: 300 });
 });

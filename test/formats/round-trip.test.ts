@@ -40,6 +40,7 @@ const withDenseVector = (object) => ({
 
 test.for(['csv', 'tsv', 'jsonl', 'csv.gz', 'parquet'])(
   'every type comes back from %s as it went in',
+  { tags: 'slow' },
   async (format) => {
     const { path, write, read } = folderWith({ 'spec.yaml': 'stages: []' });
     const convert = (from, to) =>
@@ -70,7 +71,7 @@ const SAMPLES = {
   yaml: 'input: {types: {id: double}}\nstages:\n  - &a {type: Binarizer, inputCol: id, threshold: 1.5}\n  - <<: *a\n    outputCol: b\n',
 };
 
-test.for(Object.keys(SAMPLES))('damaged %s gives a result or a clean error', async (format) => {
+test.for(Object.keys(SAMPLES))('damaged %s gives a result or a clean error', { tags: 'slow' }, async (format) => {
   const { path, write } = folderWith({ 'good.yaml': 'stages: []', 'good.csv': SAMPLES.csv });
   const random = seededRandom(4);
   const below = (count) => Math.floor(random() * count);
@@ -93,7 +94,9 @@ test.for(Object.keys(SAMPLES))('damaged %s gives a result or a clean error', asy
   expect(outcomes.size).toBe(2);
 });
 
-test('rows of JSON Lines that are spelt alike, or nearly, are read as JSON.parse reads them', async () => {
+test('rows of JSON Lines that are spelt alike, or nearly, are read as JSON.parse reads them', {
+  tags: 'slow',
+}, async () => {
   const { path, write, read } = folderWith({ 'spec.yaml': 'stages: []' });
   const spelt = fc.constantFrom(
     '1',

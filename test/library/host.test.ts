@@ -23,7 +23,7 @@ function host(folder, body) {
   return spawnSync(process.execPath, ['--expose-gc', '--input-type=module', '--eval', script], options);
 }
 
-test('a host keeps its streams, handlers and descriptors, and ends with models still open', () => {
+test('a host keeps its streams, handlers and descriptors, and ends with models still open', { tags: 'slow' }, () => {
   const folder = folderWith({ 'in.csv': `x,note\n${`2,${'n'.repeat(100)}\n`.repeat(60_000)}` });
   const { status, stdout, stderr } = host(
     folder,
@@ -43,7 +43,7 @@ test('a host keeps its streams, handlers and descriptors, and ends with models s
   expect(folder.list()).toEqual(['in.csv', 'model.json', 'out.csv']);
 });
 
-test('the heap is flat over many loads, rows and new keys', () => {
+test('the heap is flat over many loads, rows and new keys', { tags: 'slow' }, () => {
   const { stdout, stderr } = host(
     folderWith({ 'model.json': MODEL }),
     `async function round(first) {
@@ -89,7 +89,7 @@ test('serve answers each line at once, goes on after a bad one, and ends with it
   expect(child.exitCode ?? (await once(child, 'exit'))[0]).toBe(0);
 });
 
-test('any line gets one reply, which is rows or a foreseen error', async () => {
+test('any line gets one reply, which is rows or a foreseen error', { tags: 'slow' }, async () => {
   const transformer = await RowTransformer.open(await readModel(MODEL), {});
   const piece = fc.constantFrom(
     '{',

@@ -216,13 +216,13 @@ describe('size and skew', () => {
   const crowd = (count, bodyOf) =>
     `id,body\n${Array.from({ length: count }, (_, id) => `${id},${bodyOf(id)}\n`).join('')}`;
 
-  test('200,000 copies of one text are never compared', async () => {
+  test('200,000 copies of one text are never compared', { tags: 'slow' }, async () => {
     const { run, report } = lshFolder({ 'p.csv': crowd(200_000, () => 'buy cheap flour now') });
     expect(await run(`lsh dedup p.csv ${TEXT}`)).toEqual([{ id: 0, body: 'buy cheap flour now' }]);
     expect(report()).toMatchObject({ candidates: 0, pairs: 199_999 });
   });
 
-  test('200,000 different texts of one shingle are all kept, though some share a slot', async () => {
+  test('200,000 different texts of one shingle are all kept, though some share a slot', { tags: 'slow' }, async () => {
     const { write, report } = lshFolder({ 'p.csv': crowd(200_000, (id) => `sack number ${id}`) });
     await write(`lsh dedup p.csv ${TEXT} -o out.csv --report report.json`);
     expect(report().candidates).toBeGreaterThan(0);
@@ -235,7 +235,7 @@ describe('size and skew', () => {
     expect(report().candidates).toBeLessThan(25_000);
   });
 
-  test('billions of pairs start to come at once', () => {
+  test('billions of pairs start to come at once', { tags: 'slow' }, () => {
     const { shell } = folderWith({ 'p.csv': crowd(100_000, () => 'buy cheap flour now') });
     const { status, stdout } = shell(`featmill lsh join p.csv ${TEXT} --select id | head -3`);
     expect([status, stdout]).toEqual([0, 'datasetA.id,datasetB.id,distCol\n0,1,0.0\n0,2,0.0\n']);
@@ -260,7 +260,7 @@ describe('size and skew', () => {
     expect(shares.at(-1)).toBeLessThanOrEqual(1);
   });
 
-  test('a huge bucket is warned of, and the join can then be interrupted', async () => {
+  test('a huge bucket is warned of, and the join can then be interrupted', { tags: 'slow' }, async () => {
     const spec = specOf({ type: 'BucketedRandomProjectionLSH', bucketLength: 1e9 });
     const { start, list } = folderWith({
       'spec.yaml': spec,
@@ -278,7 +278,7 @@ describe('size and skew', () => {
     `join p.csv ${TEXT} --to parquet`,
     `dedup p.csv ${TEXT} --group-col g`,
     'neighbors p.csv --text body --threshold 0.2 --queries p.csv -k 2 --select id',
-  ])('lsh %s gives the same bytes at any thread count and memory', (line) => {
+  ])('lsh %s gives the same bytes at any thread count and memory', { tags: 'slow' }, (line) => {
     const bodyOf = (id) => {
       const random = seededRandom(1 + ((id * 7919) % 4001));
       return `${Array.from({ length: 25 }, () =>

@@ -63,7 +63,7 @@ test.for([
   expectAsPredicted(await measure(pointPairs(size), stage, '--threshold 1.000001'));
 });
 
-test.for([0.8, 0.99])('--recall %s is reached, whatever the spec says', async (recall) => {
+test.for([0.8, 0.99])('--recall %s is reached, whatever the spec says', { tags: 'slow' }, async (recall) => {
   const sets = await measure(setPairs(14), { type: 'MinHashLSH' }, `--threshold 0.300001 --recall ${recall}`);
   const stage = { type: 'BucketedRandomProjectionLSH', bucketLength: 1e-6 };
   const points = await measure(pointPairs(30), stage, `--threshold 1.000001 --recall ${recall}`);

@@ -71,7 +71,7 @@ test('flags set the thresholds', () => {
   expect(problemsOf(training, now, '--max-psi', '50', '--max-nulls', '0.5')).toEqual([]);
 });
 
-test('samples of one table pass at any size', () => {
+test('samples of one table pass at any size', { tags: 'slow' }, () => {
   const sizes = [10, 100, 1000];
   const pairs = sizes.flatMap((before) => sizes.map((now) => [before, now]));
   const problems = [];

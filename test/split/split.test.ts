@@ -146,19 +146,23 @@ test.each([
   expect(await splitWith()).toEqual(await splitWith('--select', 'a,b'));
 });
 
-test.each(['', '--stratify label', '--key user', '--time day'])('threads and a pipe change no byte: %s', (flags) => {
-  const rows = randomRows(7, 3000).map((row) => ({ ...row, pad: 'p'.repeat(2000) }));
-  const { shell, bytes } = folderWith({ 'in.csv': csvOf(rows) });
-  const { status } = shell(
-    `featmill split in.csv -o a1.csv -o b1.parquet --shares 80,20 --threads 1 ${flags} &&` +
-      `cat in.csv | featmill split -o a3.csv -o b3.parquet --shares 80,20 --threads 3 ${flags}`,
-  );
-  expect(status).toBe(0);
-  expect([bytes('a1.csv').equals(bytes('a3.csv')), bytes('b1.parquet').equals(bytes('b3.parquet'))]).toEqual([
-    true,
-    true,
-  ]);
-});
+test.each(['', '--stratify label', '--key user', '--time day'])(
+  'threads and a pipe change no byte: %s',
+  { tags: 'slow' },
+  (flags) => {
+    const rows = randomRows(7, 3000).map((row) => ({ ...row, pad: 'p'.repeat(2000) }));
+    const { shell, bytes } = folderWith({ 'in.csv': csvOf(rows) });
+    const { status } = shell(
+      `featmill split in.csv -o a1.csv -o b1.parquet --shares 80,20 --threads 1 ${flags} &&` +
+        `cat in.csv | featmill split -o a3.csv -o b3.parquet --shares 80,20 --threads 3 ${flags}`,
+    );
+    expect(status).toBe(0);
+    expect([bytes('a1.csv').equals(bytes('a3.csv')), bytes('b1.parquet').equals(bytes('b3.parquet'))]).toEqual([
+      true,
+      true,
+    ]);
+  },
+);
 
 test('it reports the rows and the labels of each part, and a label too rare to split', () => {
   const { run } = folderWith({ 'in.csv': `y\n${'a\n'.repeat(6)}${'b\n'.repeat(2)}rare\n` });

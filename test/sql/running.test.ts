@@ -152,7 +152,7 @@ describe('the command', () => {
     expect(three).toBe(one);
   });
 
-  test('ends in good order while other threads are still in DuckDB', () => {
+  test('ends in good order while other threads are still in DuckDB', { tags: 'slow' }, () => {
     const folder = folderWith({
       'in.csv': data,
       'failing.yaml': sqlSpec('SELECT initcap(key) AS key, 1 / (id - 9) AS x FROM __THIS__'),

@@ -66,7 +66,7 @@ describe('a statement that would take for ever is refused', () => {
   });
 });
 
-test('a statement with random slips is planned or refused, and never crashes', () => {
+test('a statement with random slips is planned or refused, and never crashes', { tags: 'slow' }, () => {
   const cases = ['SQLTransformer.json', 'SQLTransformer-queries.json'].flatMap((name) => {
     return JSON.parse(readFileSync(join(ROOT, 'test/cases', name), 'utf8')).filter(({ stages }) => stages.length === 1);
   });
