@@ -16,6 +16,7 @@ export interface Projection {
   readonly keepsTypes?: boolean;
   /** The columns whose typed values the sink needs, even where they keep their spelling. */
   readonly typed?: readonly string[];
+  readonly keepsDecimalComma?: boolean;
 }
 
 export const familyOf = (format: string | undefined): string | undefined => (format === 'tsv' ? 'csv' : format);
@@ -46,7 +47,9 @@ export function planDecoding(
     .filter(({ name }) => needs.has(name))
     .map((field) => {
       const isUntouched = verbatim.has(field.name) && !read.has(field.name) && field.source?.inferred === true;
-      return input.fieldToDecode(field, isUntouched && !input.source.rewritesCells);
+      const decoded = input.fieldToDecode(field, isUntouched && !input.source.rewritesCells);
+      if (!projection.keepsDecimalComma || !decoded.source) return decoded;
+      return { ...decoded, source: { ...decoded.source, keepsDecimalComma: true } };
     });
   return { format: input.format, decoderOptions: input.source.decoderOptions, fields, verbatim };
 }

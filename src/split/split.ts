@@ -57,14 +57,25 @@ async function assign(run: Run, request: SplitRequest, environment: Environment)
   return assignByStratum(run, requireField(run.schema, stratify), shares, seed, environment);
 }
 
+/** The input's delimiter, if it is not the usual one and can be written too. */
+function ownDelimiter({ options, source }: RunInput): string | undefined {
+  const delimiter = options.delimiter ?? source.detected?.delimiter;
+  return delimiter?.length === 1 && delimiter !== ',' ? delimiter : undefined;
+}
+
+/** A part in the input's format is laid out like the input, so that the same settings read both. */
 function outputFor(destination: Destination, { input, schema }: Run, isFolds: boolean): PartOutput {
   const { settings, ...target } = destination.targetFor(input.format);
   if (isFolds && target.format === 'libsvm') {
     throw new UsageError('LibSVM has no place for the column fold', 'write the folds in another format');
   }
   const indexBase = settings.indexBase ?? input.source.detected?.indexBase;
+  const isAlike = target.format === input.format;
+  const delimiter = settings.delimiter ?? (isAlike ? ownDelimiter(input) : undefined);
+  const header = settings.header ?? (isAlike && input.options.header === false ? false : undefined);
+  const layout = { indexBase, delimiter, header, keepTypes: true };
   return {
-    target: withoutUnnamedNested({ ...target, settings: { ...settings, indexBase, keepTypes: true } }, schema),
+    target: withoutUnnamedNested({ ...target, settings: { ...settings, ...layout } }, schema),
     keepsSpelling: familyOf(target.format) === familyOf(input.format),
   };
 }
@@ -75,6 +86,10 @@ function projectionFor({ input, schema }: Run, outputs: readonly PartOutput[], k
     wanted: new Set(namesOf(schema)),
     format: keepsSpelling ? (input.format as OutputFormat) : undefined,
     keepsTypes: true,
+    keepsDecimalComma: outputs.every(
+      ({ keepsSpelling, target }) =>
+        !keepsSpelling || (target.format === input.format && target.settings.delimiter === ownDelimiter(input)),
+    ),
     typed: namesOf(outputs.every((output) => output.keepsSpelling) ? keys : schema),
   };
 }

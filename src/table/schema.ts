@@ -89,6 +89,8 @@ export interface SourceMetadata {
   readonly nonNumericCell?: NonNumericCell;
   /** No stage reads the column and the output has the input's format, so its cells are copied without parsing. */
   readonly isPassThrough?: boolean;
+  /** The output has the input's delimiter, so a copied cell keeps its decimal comma. */
+  readonly keepsDecimalComma?: boolean;
   /** The column is a duration, and its values count this unit. */
   readonly timeUnit?: TimeUnit;
   /** The column holds row labels, as pandas and R write them. Only its own name selects it. */

@@ -132,6 +132,17 @@ test('cells leave as they came', () => {
 });
 
 test.each([
+  ['a;b\n1,5;x\n2,50;y\n', '--time a', 'a;b\n1,5;x\n'],
+  ['a;b\n1,5;x\n2,50;y\n', '--time a --output-delimiter ,', 'a,b\n1.5,x\n'],
+  ['1,2\n3,4\n', '--time _c0 --no-header', '1,2\n'],
+])('a part of %j is laid out like the input, with %s', async (text, flags, first) => {
+  const { path, read } = folderWith({ 'in.csv': text });
+  const outputs = ['-o', path('a.csv'), '-o', path('b.csv')];
+  await featmillHere('split', path('in.csv'), ...outputs, '--shares', '1,1', ...flags.split(' '));
+  expect(read('a.csv')).toBe(first);
+});
+
+test.each([
   'a,b\n1,x\n2,\n,y\n 4 , z \n',
   'a,b\r\n1,x\r\n2,\r\n\r\n3,y\r\n4,z',
   'a,b\n1,x\n\n2,5"\n3,y\n4,z\n',

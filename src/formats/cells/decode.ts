@@ -163,10 +163,10 @@ function decodeAs(cells: Cells, reading: ColumnParseOptions, field: Field): Colu
 }
 
 /** The cells to copy to the output. Only a decimal comma is changed, since other tools would not read it. */
-function rawCells(cells: Cells, { numbers }: Notation): TextColumn {
+function rawCells(cells: Cells, { numbers }: Notation, { source }: Field): TextColumn {
   if (cells.isJson) return jsonText(cells);
   const column = plainText(cells);
-  if (numbers !== 'comma') return column;
+  if (numbers !== 'comma' || source?.keepsDecimalComma) return column;
   return rewriteCells(column, (row) => {
     const start = trimStart(column.bytes, column.starts[row], column.ends[row]);
     return plainNumber(decodeUtf8(column.bytes, start, trimEnd(column.bytes, start, column.ends[row])), numbers);
@@ -175,7 +175,7 @@ function rawCells(cells: Cells, { numbers }: Notation): TextColumn {
 
 export function decodeColumn(cells: Cells, field: Field, nulls: NullValues, keepsRaw: boolean): Column {
   const notation = notationOf(field);
-  const raw = keepsRaw ? rawCells(cells, notation) : undefined;
+  const raw = keepsRaw ? rawCells(cells, notation, field) : undefined;
   if (raw && field.source?.isPassThrough) return { ...raw, raw };
   const reading: ColumnParseOptions = {
     numbers: notation.numbers,
