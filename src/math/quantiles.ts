@@ -1,7 +1,7 @@
 // A quantile sketch: a mergeable, deterministic summary of a distribution, of bounded size.
 import { compressCounts, mergeCounts, sortAndCount } from '../runtime/kernels/quantiles.ts';
 
-/** Distinct values in ascending order. A weight counts the value and any smaller ones that were merged into it. */
+/** Distinct values in ascending order. A weight is a whole number: it counts the value and any smaller ones that were merged into it. */
 export interface WeightedValues {
   readonly values: Float64Array;
   readonly weights: Float64Array;
@@ -15,6 +15,8 @@ export const NO_WEIGHTED_VALUES: WeightedValues = { values: new Float64Array(0),
 const MIN_VALUES_FOR_KERNEL = 64;
 /** The arena never shrinks, so the long lists of an exact sketch stay out of it. */
 const MAX_MERGED_IN_KERNEL = 2 ** 18;
+const MAX_BUFFERED_WEIGHT = 40_000;
+const MAX_BUFFERED_SUMMARIES = 256;
 /** A sketch is exact up to this many distinct values, divided by its relative error. */
 const LEVEL_CAPACITY = 32;
 /**
@@ -82,11 +84,49 @@ function mergeAndCompress(a: WeightedValues, b: WeightedValues, capacity: number
 export class QuantileSketch {
   private readonly levels: (WeightedValues | undefined)[] = [];
   private isExact = true;
+  /** Small summaries of mostly distinct values. Sorting many of them at once is faster than merging them in pairs. */
+  private readonly buffered: WeightedValues[] = [];
+  private bufferedWeight = 0;
 
   /** With a `relativeError` of 0 nothing is compressed, and memory grows with the number of distinct values. */
   constructor(private readonly relativeError: number) {}
 
   add(summary: WeightedValues): void {
+    const weight = totalWeight(summary);
+    if (summary.isCompressed || weight > MAX_BUFFERED_WEIGHT / 4 || weight > 2 * summary.values.length) {
+      this.carry(summary);
+      return;
+    }
+    this.buffered.push(summary);
+    this.bufferedWeight += weight;
+    const isFull = this.bufferedWeight >= MAX_BUFFERED_WEIGHT || this.buffered.length >= MAX_BUFFERED_SUMMARIES;
+    if (!isFull) return;
+    this.carry(summarizeBatch(this.bufferedValues(), this.relativeError));
+    this.buffered.length = 0;
+    this.bufferedWeight = 0;
+  }
+
+  total(): WeightedValues {
+    let merged = countDistinct(this.bufferedValues());
+    for (const summary of this.levels) {
+      if (summary) merged = mergeAndCompress(merged, summary, Number.POSITIVE_INFINITY);
+    }
+    return merged;
+  }
+
+  /** Each buffered value, as many times as it occurred. */
+  private bufferedValues(): Float64Array {
+    const all = new Float64Array(this.bufferedWeight);
+    let count = 0;
+    for (const { values, weights } of this.buffered) {
+      for (let at = 0; at < values.length; at++) {
+        for (let copy = 0; copy < weights[at]; copy++) all[count++] = values[at];
+      }
+    }
+    return all;
+  }
+
+  private carry(summary: WeightedValues): void {
     const { relativeError } = this;
     let carried = this.isExact || summary.isCompressed ? summary : compress(summary, BATCH_CAPACITY / relativeError);
     for (let level = 0; ; level++) {
@@ -96,13 +136,6 @@ export class QuantileSketch {
       if (!waiting) return;
       carried = mergeAndCompress(waiting, carried, LEVEL_CAPACITY / relativeError);
     }
-  }
-
-  total(): WeightedValues {
-    return this.levels.reduce<WeightedValues>(
-      (merged, summary) => (summary ? mergeWeighted(merged, summary) : merged),
-      NO_WEIGHTED_VALUES,
-    );
   }
 }
 

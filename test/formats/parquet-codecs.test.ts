@@ -4,6 +4,7 @@ import { Encoder } from '@toondepauw/node-zstd';
 import { decompressLz4Raw, decompressZstd } from 'hyparquet-compressors';
 import { expect, test } from 'vitest';
 import { decompress, loadCodecs } from '../../src/formats/parquet/read/codecs.ts';
+import { createPageBuffer, SharedPages } from '../../src/formats/parquet/read/shared-pages.ts';
 import { decompressLz4Block } from '../../src/runtime/kernels/lz4.ts';
 import { seededRandom } from '../helpers.ts';
 
@@ -51,4 +52,22 @@ test('a zstd page may have several frames, and must be whole', async () => {
   expect(Buffer.compare(decompress(page, 16_000, 'ZSTD'), decompressZstd(page))).toBe(0);
   expect(() => decompress(page.subarray(0, -1), 16_000, 'ZSTD')).toThrow();
   expect(() => decompress(page, 15_999, 'ZSTD')).toThrow('not of the size');
+});
+
+test('the shared cache gives a recent page back, and never one that was overwritten', () => {
+  const random = seededRandom(2);
+  const buffer = createPageBuffer(300_000);
+  const threads = [new SharedPages(buffer), new SharedPages(buffer)];
+  let misses = 0;
+  for (let round = 0; round < 1500; round++) {
+    const [file, offset] = [Math.floor(2 * random()), Math.floor(5 * random())];
+    const page = Buffer.alloc(33_000 + 9001 * offset + file, 10 * file + offset);
+    const found = threads[round % 2].get(file, offset, page.length, () => {
+      misses++;
+      return page;
+    });
+    expect(Buffer.compare(found, page)).toBe(0);
+  }
+  expect(misses).toBeGreaterThan(400);
+  expect(misses).toBeLessThan(1100);
 });

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { countDistinct, QuantileSketch } from '../../src/math/quantiles.ts';
+import { findBuckets } from '../../src/runtime/kernels/buckets.ts';
 import { seededRandom } from '../helpers.ts';
 import { fit, tableOf } from './in-memory.ts';
 
@@ -107,4 +108,14 @@ test.each([
   const imputer = await fit({ type: 'Imputer', strategy: 'median', inputCol: 'x' }, table);
   expect(rankError(sorted, scaler.state.median[0], 0.5)).toBeLessThanOrEqual(allowed);
   expect(rankError(sorted, imputer.state[0].surrogate, 0.5)).toBeLessThanOrEqual(allowed);
+});
+
+test.each([3, 4, 11, 64])('each value is put between its two of %d splits', (length) => {
+  const splits = Float64Array.from({ length }, (_, at) => 2 * at - 4);
+  const values = Float64Array.from({ length: 2 * (length - 1) }, (_, at) => at - 4);
+  const nulls = Uint8Array.from(values, (_, row) => (row === 3 ? 1 : 0));
+  expect([...findBuckets(values, nulls, splits)]).toEqual(Array.from(values, (_, row) => (row === 3 ? 0 : row >> 1)));
+  for (const special of [Number.NaN, -0, -5, splits.at(-1)]) {
+    expect(findBuckets(values.with(1, special), null, splits)).toBeUndefined();
+  }
 });

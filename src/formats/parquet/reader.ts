@@ -6,11 +6,13 @@ import { type Field, isVectorLike, type TimeUnit } from '../../table/schema.ts';
 import { isSparseEnough, sizeAt } from '../../table/vectors.ts';
 import type { Awaitable, Chunk, Reader } from '../format.ts';
 import { withNullPartitions } from '../partitions.ts';
+import { isSlowCodec } from './read/codecs.ts';
 import { timeUnitOf } from './read/column-metadata.ts';
 import { type FileLayout, makeDecoder, type ParquetDecoderOptions, type RowSpan } from './read/decoder.ts';
 import type { RowGroupInfo } from './read/footer.ts';
 import { openPartFiles, type PartFile } from './read/part-files.ts';
 import { leafNodes, type SchemaNode } from './read/schema-tree.ts';
+import { createPageBuffer } from './read/shared-pages.ts';
 import { boundedSpans, equalSpans, type RowRange } from './read/spans.ts';
 import { tableSchema } from './read/table-schema.ts';
 
@@ -39,6 +41,10 @@ async function* chunksOf(
   }
 }
 
+function hasSlowSharedPages(group: RowGroupInfo): boolean {
+  return group.chunks.some(({ codec }) => isSlowCodec(codec)) && equalSpans(group).length > 1;
+}
+
 function decoderOptionsOf(
   files: readonly PartFile[],
   forced: ReadonlySet<string>,
@@ -58,7 +64,8 @@ function decoderOptionsOf(
     }
     layouts.set(position, { path, partitions: new Map(partitions), columns, timeUnits });
   }
-  return { files: layouts, forced, nulls };
+  const sharesPages = files.some(({ footer }) => footer.groups.some(hasSlowSharedPages));
+  return { files: layouts, forced, nulls, pageBuffer: sharesPages ? createPageBuffer() : undefined };
 }
 
 /** The size of the first non-null vector or list. */

@@ -2,11 +2,14 @@
 
 import { checked, double, list } from '../../codecs.ts';
 import { quote, RowError } from '../../errors.ts';
+import { findBuckets } from '../../runtime/kernels/buckets.ts';
 import { type NumberColumn, numberColumn } from '../../table/columns.ts';
 import { javaDoubleText } from '../../table/labels.ts';
 import type { FieldInfo } from '../../table/schema.ts';
 import type { BatchRows } from '../kit/batch-rows.ts';
 import { handleInvalid, type InvalidMode } from '../kit/params.ts';
+
+const MIN_ROWS_FOR_KERNEL = 64;
 
 export const increasingSplits = checked(list(double(), 3), (splits) => {
   const rises = splits.every((split, at) => at === 0 || split > splits[at - 1]);
@@ -54,6 +57,9 @@ export function bucketize(
     return new RowError(row, message, 'start the splits with -Infinity and end them with Infinity');
   };
   return ({ values, nulls }, rows) => {
+    const suitsKernel = values.length >= Math.max(MIN_ROWS_FOR_KERNEL, bounds.length) && !(nulls && mode === 'skip');
+    const found = suitsKernel && findBuckets(values, nulls, bounds);
+    if (found) return numberColumn(found, nulls);
     const buckets = new Float64Array(values.length);
     for (let row = 0; row < values.length; row++) {
       const value = values[row];

@@ -5,14 +5,15 @@ import { sumPresent } from '../../runtime/kernels/columns.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
 
-/** A fresh array of the values that are not null, NaN or `ignored`. */
+/** A fresh array of the values that are not null or `ignored`. */
 function presentValues(column: Column, ignored: number): Float64Array {
   const { values, nulls } = asNumbers(column);
+  if (nulls === null && Number.isNaN(ignored)) return values.slice();
   const present = new Float64Array(values.length);
   let count = 0;
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    if ((nulls !== null && nulls[row] === 1) || Number.isNaN(value) || value === ignored) continue;
+    if ((nulls !== null && nulls[row] === 1) || value === ignored) continue;
     present[count++] = value;
   }
   return present.subarray(0, count);

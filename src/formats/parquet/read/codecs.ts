@@ -62,6 +62,11 @@ export async function loadCodecs(needed: readonly CompressionCodec[]): Promise<v
   if (!codecs.LZ4 && needed.includes('LZ4')) codecs.LZ4 = (await import('hyparquet-compressors')).decompressLz4;
 }
 
+/** Whether decompressing a page takes much longer than copying it. */
+export function isSlowCodec(name: CompressionCodec): boolean {
+  return name === 'ZSTD' || name === 'GZIP' || name === 'BROTLI';
+}
+
 export function decompress(input: Uint8Array, size: number, name: CompressionCodec): Uint8Array {
   if (size === 0) return new Uint8Array(0);
   const codec = codecs[name];

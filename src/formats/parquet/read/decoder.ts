@@ -1,4 +1,5 @@
 // Decodes a span of a row group into a batch with the requested fields and types.
+import { isMainThread, threadId } from 'node:worker_threads';
 import { LineError, quote, RowError } from '../../../errors.ts';
 import { makeBatch } from '../../../table/batch.ts';
 import { cast } from '../../../table/cast.ts';
@@ -16,7 +17,7 @@ import { loadCodecs } from './codecs.ts';
 import { type ColumnChunkInfo, ColumnChunkReader, type LeafData } from './column-chunk.ts';
 import { convertDurations, typeAfter } from './durations.ts';
 import { asReadError } from './errors.ts';
-import { RandomAccessFile } from './random-access-file.ts';
+import { type PageCache, RandomAccessFile } from './random-access-file.ts';
 import {
   columnTypeOf,
   type LeafNode,
@@ -25,6 +26,7 @@ import {
   withLeafTypes,
   withStoredLeaves,
 } from './schema-tree.ts';
+import { SharedPages } from './shared-pages.ts';
 import { isUntyped } from './table-schema.ts';
 
 export interface FileLayout {
@@ -41,6 +43,8 @@ export interface ParquetDecoderOptions {
   readonly nulls: readonly string[];
   /** The columns whose type the user gave. */
   readonly forced: ReadonlySet<string>;
+  /** The memory of `SharedPages`, if some page may be needed by several threads. */
+  readonly pageBuffer?: SharedArrayBuffer;
 }
 
 /** A chunk's `detail`: some rows of one row group. */
@@ -135,6 +139,7 @@ export function makeDecoder(
 ): Decoder {
   const nulls = new NullTokens(options.nulls);
   const fileOf = (chunk: Chunk): FileLayout => options.files.get(chunk.file) as FileLayout;
+  const sharedPages = options.pageBuffer && !isMainThread ? new SharedPages(options.pageBuffer) : undefined;
   let current = { file: -1, group: -1, reader: new RowGroupReader() };
 
   function decodeField(file: RandomAccessFile, chunk: Chunk, field: Field): Column {
@@ -159,6 +164,18 @@ export function makeDecoder(
     }
   }
 
+  function decodeFields(file: RandomAccessFile, chunk: Chunk): [string, Column][] {
+    const decode = (field: Field): [string, Column] => [field.name, decodeField(file, chunk, field)];
+    if (!sharedPages || threadId % 2 === 0) return fields.map(decode);
+    try {
+      // Every other thread starts from the last column, so that two in one row group each decompress half of it.
+      return fields.toReversed().map(decode).reverse();
+    } catch {
+      // The error to report is that of the first faulty column, on any thread.
+      return fields.map(decode);
+    }
+  }
+
   return async (chunk) => {
     const { group, chunks, rows } = chunk.detail as RowSpan;
     await loadCodecs(chunks.map((place) => place.codec));
@@ -166,9 +183,8 @@ export function makeDecoder(
       current = { file: chunk.file, group, reader: new RowGroupReader() };
     }
     try {
-      const columns = RandomAccessFile.use(fileOf(chunk).path, (file) =>
-        fields.map((field): [string, Column] => [field.name, decodeField(file, chunk, field)]),
-      );
+      const cache: PageCache | undefined = sharedPages?.get.bind(sharedPages, chunk.file);
+      const columns = RandomAccessFile.use(fileOf(chunk).path, (file) => decodeFields(file, chunk), cache);
       return { batch: makeBatch(rows, columns), lineCount: rows };
     } catch (error) {
       throw asReadError(error, 'the file');

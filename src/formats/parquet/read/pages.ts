@@ -5,7 +5,7 @@ import { countLevel } from '../../../runtime/kernels/parquet-rle-hybrid.ts';
 import type { Column } from '../../../table/columns.ts';
 import { asDictionaryColumn } from '../../../table/dictionary.ts';
 import { asText } from '../../../table/text.ts';
-import { decompress, verifyChecksum } from './codecs.ts';
+import { decompress, isSlowCodec, verifyChecksum } from './codecs.ts';
 import type { ColumnChunkInfo } from './column-chunk.ts';
 import { check } from './errors.ts';
 import { readPlain, readValues } from './page-values.ts';
@@ -42,6 +42,17 @@ function storedBytes(file: RandomAccessFile, { header, start }: PageLocation): U
   return bytes;
 }
 
+type Decompress = (input: Uint8Array, size: number) => Uint8Array;
+
+function decompressorOf(
+  { cachedPage }: RandomAccessFile,
+  { start }: PageLocation,
+  codec: CompressionCodec,
+): Decompress {
+  if (!cachedPage || !isSlowCodec(codec)) return (input, size) => decompress(input, size, codec);
+  return (input, size) => cachedPage(start, size, () => decompress(input, size, codec));
+}
+
 function dictionaryEntries(
   file: RandomAccessFile,
   place: PageLocation,
@@ -50,7 +61,8 @@ function dictionaryEntries(
 ): Column {
   const count = place.header.dictionary_page_header?.num_values ?? -1;
   check(count >= 0, 'a dictionary has no size');
-  return readPlain(decompress(storedBytes(file, place), place.header.uncompressed_page_size, codec), count, leaf);
+  const expand = decompressorOf(file, place, codec);
+  return readPlain(expand(storedBytes(file, place), place.header.uncompressed_page_size), count, leaf);
 }
 
 /**
@@ -107,10 +119,10 @@ interface Sections {
 }
 
 /** A version 1 data page is compressed as a whole, and each kind of level is prefixed with its length. */
-function pageV1Sections(bytes: Uint8Array, header: PageHeader, leaf: LeafNode, codec: CompressionCodec): Sections {
+function pageV1Sections(bytes: Uint8Array, header: PageHeader, leaf: LeafNode, expand: Decompress): Sections {
   const details = header.data_page_header;
   check(details, 'a page has no valid header');
-  let rest = decompress(bytes, header.uncompressed_page_size, codec);
+  let rest = expand(bytes, header.uncompressed_page_size);
   const cutLevels = (highest: number, encoding: Encoding): Uint8Array => {
     if (highest === 0) return new Uint8Array(0);
     check(encoding === 'RLE', `its levels are in the encoding ${encoding}`);
@@ -123,16 +135,17 @@ function pageV1Sections(bytes: Uint8Array, header: PageHeader, leaf: LeafNode, c
   return { repetition, definition, values: rest, encoding: details.encoding };
 }
 
-function pageV2Sections(bytes: Uint8Array, header: PageHeader, codec: CompressionCodec): Sections {
+function pageV2Sections(bytes: Uint8Array, header: PageHeader, expand: Decompress): Sections {
   const details = header.data_page_header_v2;
   check(details, 'a page has no valid header');
   const definitionStart = details.repetition_levels_byte_length;
   const valuesStart = definitionStart + details.definition_levels_byte_length;
   const valueBytes = header.uncompressed_page_size - valuesStart;
+  const stored = bytes.subarray(valuesStart);
   return {
     repetition: bytes.subarray(0, definitionStart),
     definition: bytes.subarray(definitionStart, valuesStart),
-    values: decompress(bytes.subarray(valuesStart), valueBytes, details.is_compressed ? codec : 'UNCOMPRESSED'),
+    values: details.is_compressed ? expand(stored, valueBytes) : decompress(stored, valueBytes, 'UNCOMPRESSED'),
     encoding: details.encoding,
   };
 }
@@ -159,7 +172,8 @@ export class DataPage {
     const { header } = place;
     const bytes = storedBytes(file, place);
     const isV1 = header.type === 'DATA_PAGE';
-    this.sections = isV1 ? pageV1Sections(bytes, header, leaf, codec) : pageV2Sections(bytes, header, codec);
+    const expand = decompressorOf(file, place, codec);
+    this.sections = isV1 ? pageV1Sections(bytes, header, leaf, expand) : pageV2Sections(bytes, header, expand);
     this.count = entryCount(place);
     this.repetition = readLevels(this.sections.repetition, this.count, leaf.repetitionLevel);
     this.definition = readLevels(this.sections.definition, this.count, leaf.definitionLevel);

@@ -4,6 +4,9 @@ import { check } from './errors.ts';
 /** Each read fetches at least this much, so that small pages and their headers share one system call. */
 const READ_AHEAD = 2 ** 15;
 
+/** Gives the page of `size` bytes at an offset of the file, and calls `decompress` if it does not have it. */
+export type PageCache = (offset: number, size: number, decompress: () => Uint8Array) => Uint8Array;
+
 /** Reads byte ranges of a file. The returned bytes stay valid after later reads. */
 export class RandomAccessFile {
   readonly size: number;
@@ -11,13 +14,16 @@ export class RandomAccessFile {
   private window: Uint8Array = new Uint8Array(0);
   private windowStart = 0;
 
-  private constructor(path: string) {
+  private constructor(
+    path: string,
+    readonly cachedPage?: PageCache,
+  ) {
     this.descriptor = openSync(path, 'r');
     this.size = fstatSync(this.descriptor).size;
   }
 
-  static use<Result>(path: string, work: (file: RandomAccessFile) => Result): Result {
-    const file = new RandomAccessFile(path);
+  static use<Result>(path: string, work: (file: RandomAccessFile) => Result, cache?: PageCache): Result {
+    const file = new RandomAccessFile(path, cache);
     try {
       return work(file);
     } finally {
