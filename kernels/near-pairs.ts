@@ -13,6 +13,14 @@ const OVERFLOWED: u8 = 2;
 /** Adding this to a double leaves the nearest integer in its low bits. */
 const ROUNDER: f64 = 6755399441055744;
 
+/** The heads are compared at every so many panels, even while that seldom rules a panel out. */
+const PANELS_PER_TRIAL: usize = 64;
+
+/** The head of a vector is its first sixth. The distance between two heads is a lower bound of the whole distance. */
+function headPairsOf(pairs: usize): usize {
+  return pairs / 6;
+}
+
 /** The sum of the squares of `factor` × vector − centre. */
 function squaredLength(vector: usize, factor: f64, centre: usize, pairs: usize): f64 {
   const factors = f64x2.splat(factor);
@@ -40,8 +48,10 @@ export function roundVectors(
   width: usize,
   first: usize,
   norms: usize,
+  headNorms: usize,
   kinds: usize,
 ): void {
+  const headBytes = headPairsOf(pairs) << 4;
   for (let index = first; index < first + count; index++) {
     const vector = vectors + 16 * pairs * (index - first);
     const factor = zeros === 0 ? 1.0 : 1.0 / sqrt(squaredLength(vector, 1, zeros, pairs));
@@ -51,6 +61,7 @@ export function roundVectors(
     let cell = target + 4 * ((index / width) * width * pairs + (index % width));
     let squares = i32x4.splat(0);
     for (let at: usize = 0; at < 16 * pairs; at += 16, cell += 4 * width) {
+      if (at === headBytes) v128.store32_lane(headNorms + 4 * index, squares, 0);
       const gaps = f64x2.sub(f64x2.mul(v128.load(vector + at), factors), v128.load(centre + at));
       const rounded = f64x2.add(f64x2.mul(gaps, scales), f64x2.splat(ROUNDER));
       const pair = v128.shuffle<i16>(rounded, rounded, 0, 4, 0, 4, 0, 4, 0, 4);
@@ -104,10 +115,16 @@ export function multiply(probes: usize, panel: usize, pairs: usize, dots: usize)
   v128.store(dots, lowerC, 80);
 }
 
-/** A bit for each of four build vectors whose squared distance, less the probe's squared norm, is within the limit. */
-function withinLimit(dots: usize, norms: usize, limits: v128): i32 {
+function fourWithinLimit(dots: usize, norms: usize, limits: v128): i32 {
   const partial = i32x4.sub(v128.load(norms), i32x4.shl(v128.load(dots), 1));
   return i32x4.bitmask(i32x4.le_s(partial, limits));
+}
+
+/** A bit for each vector of a panel whose squared distance, less the probe's squared norm, is within the limit. */
+function withinLimit(dots: usize, norms: usize, limit: i32): i32 {
+  const limits = i32x4.splat(limit);
+  const low = fourWithinLimit(dots, norms, limits) | (fourWithinLimit(dots + 16, norms + 16, limits) << 4);
+  return low | (fourWithinLimit(dots + 32, norms + 32, limits) << 8);
 }
 
 /** Puts `value` in place of the largest of a max-heap. */
@@ -129,15 +146,17 @@ function squaredLimit(distance: f64): i32 {
 /**
  * For each probe vector, sets a bit in its row of `marks` for each build vector that may be closer than `threshold`
  * and, unless `nearest` is 0, among its `nearest` nearest. Only the panels from `firstPanel` up to `endPanel` are
- * searched. `error` bounds how far rounding moves a distance. `scratch` has 24 + `count` × (1 + `nearest`) integers.
+ * searched. `error` bounds how far rounding moves a distance. `scratch` has 25 + `count` × (1 + `nearest`) integers.
  */
 export function markNearPairs(
   probes: usize,
   probeNorms: usize,
+  probeHeadNorms: usize,
   probeKinds: usize,
   count: usize,
   panels: usize,
   norms: usize,
+  headNorms: usize,
   kinds: usize,
   buildCount: usize,
   firstPanel: usize,
@@ -151,10 +170,12 @@ export function markNearPairs(
   scratch: usize,
 ): void {
   const limits = scratch + 2 * PANEL_STEP;
-  const heaps = limits + 4 * count;
+  const heaps = limits + 4 * (count + 1);
+  const headPairs = headPairsOf(pairs);
+  let headsPayOff = false;
   memory.fill(marks, 0, count * markBytes);
   for (let probe: usize = 0; probe < count; probe++) {
-    store<i32>(limits + 4 * probe, squaredLimit(threshold + error) - load<i32>(probeNorms + 4 * probe));
+    store<i32>(limits + 4 * probe, squaredLimit(threshold + error));
   }
   for (let at: usize = 0; at < count * nearest; at++) store<i32>(heaps + 4 * at, i32.MAX_VALUE);
 
@@ -162,14 +183,26 @@ export function markNearPairs(
     const first = panel * PANEL_VECTORS;
     const panelNorms = norms + 4 * first;
     const present = (1 << (<i32>min(PANEL_VECTORS, buildCount - first))) - 1;
+    const cells = panels + panel * pairs * PANEL_STEP;
+    const comparesHeads = headPairs > 0 && (headsPayOff || panel % PANELS_PER_TRIAL === 0);
+    let ruledOut: usize = 0;
     for (let probe: usize = 0; probe < count; probe++) {
-      if (probe % 2 === 0) multiply(probes + 4 * pairs * probe, panels + panel * pairs * PANEL_STEP, pairs, scratch);
+      const limit = load<i32>(limits + 4 * probe);
+      if (probe % 2 === 0 && comparesHeads) {
+        multiply(probes + 4 * pairs * probe, cells, headPairs, scratch);
+        const upperLimit = limit - load<i32>(probeHeadNorms + 4 * probe);
+        const lowerLimit = load<i32>(limits + 4 * probe, 4) - load<i32>(probeHeadNorms + 4 * probe, 4);
+        const upper = withinLimit(scratch, headNorms + 4 * first, upperLimit);
+        if ((upper | withinLimit(scratch + PANEL_STEP, headNorms + 4 * first, lowerLimit)) === 0) {
+          ruledOut += 2;
+          probe++;
+          continue;
+        }
+      }
+      if (probe % 2 === 0) multiply(probes + 4 * pairs * probe, cells, pairs, scratch);
       const dots = scratch + (probe % 2) * PANEL_STEP;
-      const limit = v128.load32_splat(limits + 4 * probe);
-      let near = withinLimit(dots, panelNorms, limit);
-      near |= withinLimit(dots + 16, panelNorms + 16, limit) << 4;
-      near |= withinLimit(dots + 32, panelNorms + 32, limit) << 8;
-      near &= present;
+      const probeNorm = load<i32>(probeNorms + 4 * probe);
+      let near = withinLimit(dots, panelNorms, limit - probeNorm) & present;
       if (near === 0) continue;
       const mark = marks + probe * markBytes + (first >> 3);
       store<u16>(mark, load<u16>(mark) | (near << (<i32>first & 7)));
@@ -177,7 +210,6 @@ export function markNearPairs(
       if (nearest === 0 || load<u8>(probeKinds + probe) !== INSIDE) continue;
 
       const heap = heaps + 4 * probe * nearest;
-      const probeNorm = load<i32>(probeNorms + 4 * probe);
       for (; near !== 0; near &= near - 1) {
         const lane = <usize>ctz(near);
         const squared = probeNorm + load<i32>(panelNorms + 4 * lane) - 2 * load<i32>(dots + 4 * lane);
@@ -185,7 +217,8 @@ export function markNearPairs(
         replaceLargest(heap, nearest, squared);
       }
       const farthest = sqrt(<f64>load<i32>(heap)) + error;
-      store<i32>(limits + 4 * probe, squaredLimit(min(threshold, farthest) + error) - probeNorm);
+      store<i32>(limits + 4 * probe, squaredLimit(min(threshold, farthest) + error));
     }
+    headsPayOff = ruledOut * 4 > count;
   }
 }

@@ -78,6 +78,10 @@ function byTable(byItem: Int32Array, count: number, tables: number): Int32Array 
   return keys;
 }
 
+function bytesOf({ buffer, byteOffset, byteLength }: NumberArray): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
 function keysInTable({ keys, count }: Segment, table: number): Int32Array {
   return keys.subarray(table * count, (table + 1) * count);
 }
@@ -213,6 +217,8 @@ function summarizeItems({ count, tables, offsets, indices, values, items, firstC
 export class Segments {
   private builder = new SegmentBuilder();
   private readonly store: BlockStore;
+  /** The spilled segments' values, which are most of their bytes, and so are written with no copy. */
+  private readonly valueStore: BlockStore;
   /** The spilled segments' keys again, with a block for each segment and table. */
   private readonly keyStore: BlockStore;
   private readonly summaries: ItemSummary[] = [];
@@ -224,6 +230,7 @@ export class Segments {
     private readonly minSegmentBytes = SMALLEST_SEGMENT,
   ) {
     this.store = storeFor('waitingSegments', resources);
+    this.valueStore = storeFor('waitingSegments', resources);
     this.keyStore = storeFor('waitingSegments', resources);
   }
 
@@ -255,7 +262,11 @@ export class Segments {
   }
 
   get(index: number): Segment {
-    return this.onlySegment ?? unpackVectors<Segment>(this.store.get(index));
+    if (this.onlySegment) return this.onlySegment;
+    const segment = unpackVectors<Segment>(this.store.get(index));
+    const { buffer, byteOffset, length } = this.valueStore.get(index);
+    const Values = segment.values instanceof Float32Array ? Float32Array : Float64Array;
+    return { ...segment, values: new Values(buffer as ArrayBuffer, byteOffset, length / Values.BYTES_PER_ELEMENT) };
   }
 
   itemsOf(index: number): ItemSummary {
@@ -272,17 +283,17 @@ export class Segments {
 
   close(): void {
     this.store.close();
+    this.valueStore.close();
     this.keyStore.close();
   }
 
   private spill(): void {
     const segment = this.builder.finish();
-    this.store.add(packVectors(segment));
+    // The empty array keeps the type of the values.
+    this.store.add(packVectors({ ...segment, values: segment.values.slice(0, 0) }));
+    this.valueStore.add(bytesOf(segment.values));
     this.summaries.push(summarizeItems(segment));
-    for (let table = 0; table < segment.tables; table++) {
-      const { buffer, byteOffset, byteLength } = keysInTable(segment, table);
-      this.keyStore.add(new Uint8Array(buffer, byteOffset, byteLength));
-    }
+    for (let table = 0; table < segment.tables; table++) this.keyStore.add(bytesOf(keysInTable(segment, table)));
     this.storedBytes += this.builder.bytes;
     this.builder.clear();
   }

@@ -14,6 +14,16 @@ export class AssembleKernel {
   }
 }
 
+export class BucketsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('buckets', imports);
+  }
+  findBuckets(values: number, nulls: number, count: number, splits: number, length: number, out: number): boolean {
+    return this.instance.functions.findBuckets(values, nulls, count, splits, length, out) !== 0;
+  }
+}
+
 export class ColumnsKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
@@ -214,9 +224,9 @@ export class NarrowIntsKernel {
 }
 
 export type NearPairsCall =
-  | readonly [name: 'roundVectors', vectors: number, count: number, pairs: number, zeros: number, centre: number, radius: number, target: number, width: number, first: number, norms: number, kinds: number]
+  | readonly [name: 'roundVectors', vectors: number, count: number, pairs: number, zeros: number, centre: number, radius: number, target: number, width: number, first: number, norms: number, headNorms: number, kinds: number]
   | readonly [name: 'multiply', probes: number, panel: number, pairs: number, dots: number]
-  | readonly [name: 'markNearPairs', probes: number, probeNorms: number, probeKinds: number, count: number, panels: number, norms: number, kinds: number, buildCount: number, firstPanel: number, endPanel: number, pairs: number, threshold: number, error: number, nearest: number, marks: number, markBytes: number, scratch: number];
+  | readonly [name: 'markNearPairs', probes: number, probeNorms: number, probeHeadNorms: number, probeKinds: number, count: number, panels: number, norms: number, headNorms: number, kinds: number, buildCount: number, firstPanel: number, endPanel: number, pairs: number, threshold: number, error: number, nearest: number, marks: number, markBytes: number, scratch: number];
 
 export type PanelsCall =
   | readonly [name: 'addCrossProduct', target: number, left: number, stride: number, panels: number, right: number, rows: number]

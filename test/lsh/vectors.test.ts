@@ -15,6 +15,12 @@ function points(seed, count, size, draw) {
 
 const SHAPES = {
   floats: points(1, 260, 33, (random) => Math.fround(random() - 0.5)),
+  'tight clusters of many slots': points(
+    7,
+    260,
+    96,
+    (random, row) => (((row % 37) * (random() < 0.02 ? 2 : 1)) % 11) + 0.1 * random(),
+  ),
   'far from the origin': points(2, 260, 3, (random) => 1e6 + random()),
   'a few huge rows': points(3, 260, 8, (random, row) => (random() - 0.5) * (row % 125 === 7 ? 1e9 : 1)),
   'closer than the rounding': points(4, 260, 5, (random, row) => (row % 5) + 1 + 3e-4 * random()),

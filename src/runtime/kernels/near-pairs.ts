@@ -38,10 +38,11 @@ export interface NearPairsShape {
   readonly normalizes: boolean;
 }
 
-/** The addresses of rounded vectors, of their squared norms and of their kinds. */
+/** The addresses of rounded vectors, of their squared norms, of those of their first slots, and of their kinds. */
 interface Rounded {
   readonly cells: number;
   readonly norms: number;
+  readonly headNorms: number;
   readonly kinds: number;
   /** The vectors in a panel. */
   readonly width: number;
@@ -76,6 +77,7 @@ export class NearPairsKernel {
     const allocRounded = (count: number, width: number): Rounded => ({
       cells: layout.alloc(4 * pairs * (count + width)),
       norms: layout.alloc(4 * (count + width)),
+      headNorms: layout.alloc(4 * (count + width)),
       kinds: layout.alloc(count + width),
       width,
     });
@@ -87,7 +89,7 @@ export class NearPairsKernel {
     this.build = allocRounded(maxBuildCount, PANEL_VECTORS);
     this.probes = allocRounded(this.maxProbes, 2);
     this.marksAt = layout.alloc(this.maxProbes * this.markBytes);
-    const scratchBytes = 4 * (2 * PANEL_VECTORS + this.probesPerCall * (1 + nearest));
+    const scratchBytes = 4 * (2 * PANEL_VECTORS + 1 + this.probesPerCall * (1 + nearest));
     this.scratch = Array.from({ length: this.maxProbes / this.probesPerCall }, () => layout.alloc(scratchBytes));
     this.zerosAt = normalizes ? layout.alloc(16 * pairs) : 0;
     const centreAt = layout.alloc(16 * pairs);
@@ -126,10 +128,12 @@ export class NearPairsKernel {
         'markNearPairs',
         probes.cells + 4 * pairs * first,
         probes.norms + 4 * first,
+        probes.headNorms + 4 * first,
         probes.kinds + first,
         Math.min(probesPerCall, items.length - first),
         build.cells,
         build.norms,
+        build.headNorms,
         build.kinds,
         this.buildCount,
         Math.floor(start / PANEL_VECTORS),
@@ -159,7 +163,7 @@ export class NearPairsKernel {
   private round(values: Floats, count: number, itemAt: (index: number) => number, target: Rounded): boolean {
     const { staging, pairs, centre, radius, zerosAt } = this;
     const { size } = this.shape;
-    const { cells, width, norms, kinds } = target;
+    const { cells, width, norms, headNorms, kinds } = target;
     const step = staging.length / (2 * pairs);
     for (let first = 0; first < count; first += step) {
       const staged = Math.min(step, count - first);
@@ -168,7 +172,7 @@ export class NearPairsKernel {
         staging.set(values.subarray(start, start + size), 2 * pairs * index);
       }
       const source = [staging.byteOffset, staged, pairs, zerosAt, centre.byteOffset, radius] as const;
-      this.kernel.run(['roundVectors', ...source, cells, width, first, norms, kinds]);
+      this.kernel.run(['roundVectors', ...source, cells, width, first, norms, headNorms, kinds]);
     }
     return !new Uint8Array(this.buffer, kinds, count).includes(OVERFLOWED);
   }

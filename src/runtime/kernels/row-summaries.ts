@@ -12,11 +12,13 @@ export interface RowSummaries {
   readonly hashes: Owned<Int32Array>;
 }
 
+/** The values stay in the arena for `narrowToFloats`, so they must not change during the batch. */
 export function summarizeRows(offsets: Int32Array, values: Float64Array, rows: number): RowSummaries {
   arena.beginFrame();
+  const valuesAt = arena.pin(values);
   const magnitudesAt = arena.alloc(8 * rows);
   const hashesAt = arena.alloc(4 * rows);
-  kernel.summarizeRows(arena.addressOf(offsets), arena.addressOf(values), rows, magnitudesAt, hashesAt);
+  kernel.summarizeRows(arena.addressOf(offsets), valuesAt, rows, magnitudesAt, hashesAt);
   return {
     magnitudes: arena.copyOut(Float64Array, magnitudesAt, rows),
     hashes: arena.copyOut(Int32Array, hashesAt, rows),

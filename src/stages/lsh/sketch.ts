@@ -1,5 +1,6 @@
 // What a search keeps of each row: its vector, its buckets and a fingerprint. This runs on any thread.
 import { quote, RowError } from '../../errors.ts';
+import { prefixOf } from '../../math/growable.ts';
 import { murmur3Long } from '../../math/murmur3.ts';
 import { narrowToFloats, summarizeRows } from '../../runtime/kernels/row-summaries.ts';
 import { type Batch, columnOf, unmarkedRows } from '../../table/batch.ts';
@@ -188,7 +189,7 @@ export function sketcher(plan: SketchPlan, adapter: VectorSource): (batch: Batch
     const stored = vectors.offsets[count];
     const hashAll = (): Int32Array => (hash ? keysOf(hash(vectors)) : new Int32Array(count));
     const hashes = hashColumn === undefined ? undefined : (columnOf(batch, hashColumn) as ListColumn);
-    const values = form === 'sets' ? new Float64Array(0) : vectors.values.subarray(0, stored);
+    const values = form === 'sets' ? new Float64Array(0) : prefixOf(vectors.values, stored);
     const hashed: Hashed = {
       count,
       tables,

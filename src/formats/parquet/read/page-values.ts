@@ -6,6 +6,7 @@ import { DataError } from '../../../errors.ts';
 import { type Column, longColumn, numberColumn, type TextColumn, textColumn } from '../../../table/columns.ts';
 import { columnFromValues } from '../../../table/values.ts';
 import { check } from './errors.ts';
+import type { Floats } from './physical-values.ts';
 import { viewOf } from './random-access-file.ts';
 import { readLevels } from './rle-hybrid.ts';
 import type { LeafNode } from './schema-tree.ts';
@@ -67,6 +68,12 @@ export function readPlain(bytes: Uint8Array, count: number, leaf: LeafNode): Col
     default:
       return adjacentRanges(bytes, 0, new Int32Array(count).fill(width));
   }
+}
+
+export function readPlainFloats(bytes: Uint8Array, count: number): Floats {
+  check(4 * count <= bytes.length, TOO_SHORT);
+  const aligned = bytes.byteOffset % 4 === 0 ? bytes : bytes.slice(0, 4 * count);
+  return { kind: 'floats', length: count, values: new Float32Array(aligned.buffer, aligned.byteOffset, count) };
 }
 
 /** Undoes BYTE_STREAM_SPLIT, which stores every value's first byte, then every second byte, and so on. */

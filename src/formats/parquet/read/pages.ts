@@ -8,8 +8,8 @@ import { asText } from '../../../table/text.ts';
 import { decompress, isSlowCodec, verifyChecksum } from './codecs.ts';
 import type { ColumnChunkInfo } from './column-chunk.ts';
 import { check } from './errors.ts';
-import { readPlain, readValues } from './page-values.ts';
-import { type DictionaryEncoded, type PhysicalValues, sliceValues } from './physical-values.ts';
+import { readPlain, readPlainFloats, readValues } from './page-values.ts';
+import { type DictionaryEncoded, type Floats, type PhysicalValues, sliceValues } from './physical-values.ts';
 import { type RandomAccessFile, viewOf } from './random-access-file.ts';
 import { readDictionaryCodes, readLevels } from './rle-hybrid.ts';
 import type { LeafNode } from './schema-tree.ts';
@@ -161,7 +161,7 @@ export class DataPage {
   readonly definition: Uint8Array;
   private readonly valueCount: number;
   private readonly sections: Sections;
-  private decoded?: Column | Int32Array;
+  private decoded?: Column | Floats | Int32Array;
 
   constructor(
     file: RandomAccessFile,
@@ -199,9 +199,10 @@ export class DataPage {
     return (dictionary as PageDictionary).valuesOf(this.decoded.subarray(start, end));
   }
 
-  private decode(dictionary: PageDictionary | undefined): Column | Int32Array {
+  private decode(dictionary: PageDictionary | undefined): Column | Floats | Int32Array {
     const { values, encoding } = this.sections;
     const count = this.valueCount;
+    if (encoding === 'PLAIN' && this.leaf.physical === 'FLOAT') return readPlainFloats(values, count);
     if (!encoding?.endsWith('_DICTIONARY')) return readValues(values, count, encoding, this.leaf);
     check(dictionary, 'a dictionary is missing');
     return readDictionaryCodes(values, count, dictionary.size);

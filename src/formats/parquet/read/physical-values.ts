@@ -16,16 +16,25 @@ export interface DictionaryEncoded {
   readonly isDistinctText: boolean;
 }
 
-export type PhysicalValues = Column | DictionaryEncoded;
+/** 32-bit floats. They are widened to doubles as their pages are joined, which saves a copy. */
+export interface Floats {
+  readonly kind: 'floats';
+  readonly length: number;
+  readonly values: Float32Array;
+}
+
+export type PhysicalValues = Column | DictionaryEncoded | Floats;
 
 function lookUp(values: PhysicalValues): Column {
+  if (values.kind === 'floats') return numberColumn(new Float64Array(values.values));
   if (values.kind !== 'indexed') return values;
   const { length, codes, entries } = values;
   if (!values.isDistinctText || entries.kind !== 'text') return take(entries, codes);
   return { kind: 'coded', length, nulls: null, codes, dictionary: entries };
 }
 
-export function sliceValues(column: Column, start: number, end: number): Column {
+export function sliceValues(column: Column | Floats, start: number, end: number): Column | Floats {
+  if (column.kind === 'floats') return { ...column, length: end - start, values: column.values.subarray(start, end) };
   if (column.kind === 'number') return numberColumn(column.values.subarray(start, end));
   if (column.kind === 'long') return longColumn(column.values.subarray(start, end));
   const { bytes, starts, ends } = asText(column);
@@ -39,6 +48,10 @@ export function concatValues(stored: readonly PhysicalValues[]): PhysicalValues 
     const parts = stored.map((piece) => piece.codes);
     const codes = concatArrays<Int32Array>(parts, Int32Array);
     return { ...stored[0], length: codes.length, codes };
+  }
+  if (stored.every((piece) => piece.kind === 'floats')) {
+    const parts = stored.map((piece) => piece.values);
+    return numberColumn(concatArrays<Float32Array | Float64Array>(parts, Float64Array) as Float64Array);
   }
   return concatColumns(stored.map(lookUp));
 }
@@ -60,7 +73,7 @@ export function withNulls(values: PhysicalValues, nulls: Uint8Array | null): Col
   const spread =
     values.kind === 'indexed'
       ? lookUp({ ...values, length: nulls.length, codes: sourcesOf(nulls, values.codes) })
-      : take(values, sourcesOf(nulls, null));
+      : take(lookUp(values), sourcesOf(nulls, null));
   if (spread.kind === 'long') return { ...spread, nulls };
   for (let row = nulls.indexOf(1); row >= 0; row = nulls.indexOf(1, row + 1)) {
     if (spread.kind === 'coded') spread.codes[row] = -1;
