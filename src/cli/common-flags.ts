@@ -1,4 +1,5 @@
 // The flags that several commands share, and how they combine with a spec.
+
 import { isatty } from 'node:tty';
 import { type Command, Option } from 'commander';
 import { boolean, type Codec, int, type Json, mismatch, text } from '../codecs.ts';
@@ -10,6 +11,7 @@ import { jsonText } from '../pipeline/model/json-text.ts';
 import { withOverrides } from '../pipeline/spec/overrides.ts';
 import { INPUT_SETTINGS, type InputSettings, OUTPUT_SETTINGS, type OutputSettings } from '../pipeline/spec/settings.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
+import { fixQueryTime } from '../runtime/clock.ts';
 import { DEFAULT_MEMORY_BYTES } from '../runtime/system-limits.ts';
 import { optional, type ParamsOf } from '../stages/kit/params.ts';
 import { Console } from './display/console.ts';
@@ -74,6 +76,7 @@ export async function startSession(flags: FlagSet): Promise<Session> {
   const console = new Console(settings.quiet ?? false);
   const reportFile = settings.report === undefined ? undefined : openOutputFile(settings.report);
   const { threads, memory } = withDefaultResources(settings);
+  fixQueryTime();
   return {
     environment: new Environment(threads, memory, console),
     console,

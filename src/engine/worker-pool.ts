@@ -1,7 +1,9 @@
 // The main thread's side of the worker pool: starts workers, hands them tasks, and stops them.
+
 import { Worker } from 'node:worker_threads';
 import { workerDied } from '../errors.ts';
 import { packageFile } from '../package-files.ts';
+import { withSharedQueryTime } from '../runtime/clock.ts';
 import { yieldToEventLoop } from '../runtime/event-loop.ts';
 import { awaitLastTask, createShutdownFlag, requestShutdown } from '../runtime/shutdown-flag.ts';
 import { Executor } from './executor.ts';
@@ -77,7 +79,7 @@ export class WorkerPool {
     if (this.threads === 1 || inputBytes < BYTES_WORTH_WORKERS) return;
     const wanted = Math.min(this.threads, Math.ceil(inputBytes / BYTES_PER_WORKER));
     if (this.workers.length === 0) process.once('exit', this.stopWorkers);
-    while (this.workers.length < wanted) this.workers.push(new PoolWorker());
+    while (this.workers.length < wanted) this.workers.push(withSharedQueryTime(() => new PoolWorker()));
   }
 
   async run(job: Job, task: Task): Promise<TaskReply> {

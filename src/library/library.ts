@@ -1,4 +1,5 @@
 // `loadModel`, `fit` and `run`: checks their arguments, and gives each call an environment that ends with it.
+
 import { anything, count, int, maybe, object, text } from '../codecs.ts';
 import { MAX_THREADS, withDefaultResources } from '../engine/default-resources.ts';
 import { Environment } from '../engine/environment.ts';
@@ -10,6 +11,7 @@ import { parseModel, readModel } from '../pipeline/model/model-file.ts';
 import { withOverrides } from '../pipeline/spec/overrides.ts';
 import { type InputSettings, OUTPUT_SETTINGS, type OutputSettings } from '../pipeline/spec/settings.ts';
 import { readSpec, type Spec } from '../pipeline/spec/spec.ts';
+import { withFixedQueryTime } from '../runtime/clock.ts';
 import { paramsCodec } from '../stages/kit/params.ts';
 import { openModel, requireFilePath } from './loaded-model.ts';
 import { rowsAsFile, withRowPositions } from './rows-file.ts';
@@ -42,7 +44,7 @@ async function withEnvironment<T>(options: api.JobOptions, work: (environment: E
   const listener = { notify: (message: string) => onNotice?.(message), progress() {} };
   const environment = new Environment(threads, memory, listener, { signal });
   try {
-    return await work(environment);
+    return await withFixedQueryTime(() => work(environment));
   } catch (error) {
     // The abort may surface as the failure of whatever it interrupted.
     signal?.throwIfAborted();

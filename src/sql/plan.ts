@@ -37,6 +37,8 @@ export interface BatchQuery extends CompiledQuery {
   readonly keepsRows: boolean;
   /** The result may be many times as large as the input. */
   readonly mayGrow: boolean;
+  /** The query for only these of its outputs. */
+  narrowedTo(names: readonly string[]): BatchQuery;
 }
 
 /** The functions that generate rows, or a value of any requested length. */
@@ -111,6 +113,7 @@ function perBatchExecution(statement: AnalyzedStatement, keepsRows: boolean, may
       passThrough,
       keepsRows,
       mayGrow,
+      narrowedTo: (names) => queryFor(new Set(names)),
     };
   };
   return {

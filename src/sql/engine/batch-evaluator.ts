@@ -6,6 +6,7 @@ import { canBeSliced, ResultTooLargeError } from '../../table/result-size.ts';
 import type { DataType } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
 import type { BatchQuery } from '../plan.ts';
+import { withTime } from '../translate/clock.ts';
 import { BadValueError, chunksOf, QueryDatabase } from './query-database.ts';
 import { readColumns } from './read-column.ts';
 import { singleRowRunner } from './single-row.ts';
@@ -40,7 +41,7 @@ export async function openEvaluator(query: BatchQuery): Promise<BatchEvaluator> 
     try {
       database.append(batch, 0);
       const sql = maxRows === undefined ? query.sql : `FROM (${query.sql}) LIMIT ${maxRows}`;
-      return readColumns(chunksOf(await database.run(sql)), types);
+      return readColumns(chunksOf(await database.run(withTime(sql))), types);
     } finally {
       await database.run('ROLLBACK');
     }

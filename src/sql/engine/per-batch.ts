@@ -21,7 +21,9 @@ export async function openPerBatch(query: BatchQuery): Promise<BatchTransformer>
     return { transform: async (batch) => assembleResult(query, batch, []), close: async () => {} };
   }
   const { openEvaluator } = await import('./batch-evaluator.ts');
-  const evaluator = await openEvaluator(query);
+  const { CachingEvaluator } = await import('./caching-evaluator.ts');
+  const plain = await openEvaluator(query);
+  const evaluator = query.keepsRows && !query.mayGrow ? new CachingEvaluator(query, plain) : plain;
   /** Settles once every call so far has. It never rejects, and holds no batch. */
   let queue: Promise<void> = Promise.resolve();
   let closed: Promise<void> | undefined;

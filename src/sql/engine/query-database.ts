@@ -10,6 +10,7 @@ import duckdb, {
 import { DataError, printable, UsageError } from '../../errors.ts';
 import { type Batch, columnOf } from '../../table/batch.ts';
 import { int32Halves, longColumn } from '../../table/columns.ts';
+import { rowRange } from '../../table/take.ts';
 import { columnFromValues, type Value, valueAt } from '../../table/values.ts';
 import { SPLIT_HINT } from '../errors.ts';
 import type { CompiledQuery } from '../plan.ts';
@@ -18,8 +19,9 @@ import { HINT_SEPARATOR } from '../translate/typed-expr.ts';
 import { duckDbType } from '../translate/types.ts';
 import type { Udf } from '../translate/udf-calls.ts';
 import { logicalType } from './memory-layout.ts';
-import { readColumns } from './read-column.ts';
+import { readRows } from './read-column.ts';
 import { openSandbox, type Sandbox, type SpillOptions } from './sandbox.ts';
+import { canCache, UdfCache } from './udf-cache.ts';
 import { columnWriter } from './write-column.ts';
 
 /** The statement failed on a value in the data, rather than for lack of memory or because the statement is wrong. */
@@ -42,16 +44,32 @@ function translateError(error: Error): Error {
   return new UsageError(`DuckDB cannot run this statement: ${message}`, SPLIT_HINT, ['statement']);
 }
 
-function callUdf(udf: Udf, input: DataChunk, output: Vector): void {
-  const columns = readColumns([input], udf.parameters);
-  const length = duckdb.data_chunk_get_size(input);
+function computeRows(udf: Udf, input: DataChunk, rows: Int32Array): Value[] {
+  const columns = readRows(input, udf.parameters, rows);
   const values: Value[] = [];
   const results: Value[] = [];
-  for (let row = 0; row < length; row++) {
+  for (let row = 0; row < rows.length; row++) {
     for (let at = 0; at < columns.length; at++) values[at] = valueAt(columns[at], udf.parameters[at], row);
     results.push(udf.compute(values));
   }
-  columnWriter(columnFromValues(results, udf.result), udf.result)(output, 0, length);
+  return results;
+}
+
+/** A service that scores single rows would hold a cache and gain nothing. */
+const MIN_ROWS_TO_CACHE = 64;
+
+function udfCaller(udf: Udf): (input: DataChunk, output: Vector) => void {
+  const isCacheable = canCache(udf.parameters, udf.result);
+  let cache: UdfCache | undefined;
+  return (input, output) => {
+    const length = duckdb.data_chunk_get_size(input);
+    if (isCacheable && length >= MIN_ROWS_TO_CACHE) {
+      cache ??= new UdfCache(udf.parameters, udf.result, (chunk, rows) => computeRows(udf, chunk, rows));
+    }
+    if (cache?.call(input, output)) return;
+    const results = computeRows(udf, input, rowRange(0, length));
+    columnWriter(columnFromValues(results, udf.result), udf.result)(output, 0, length);
+  };
 }
 
 function rowNumbers(first: number, length: number): BigInt64Array {
@@ -71,9 +89,10 @@ interface UdfFailure {
 
 /** DuckDB roots the callback until the instance is freed. If it could reach the connection, that would be never. */
 function udfCallback(udf: Udf, failure: UdfFailure): Parameters<typeof duckdb.scalar_function_set_function>[1] {
+  const callUdf = udfCaller(udf);
   return (info, input, output) => {
     try {
-      callUdf(udf, input, output);
+      callUdf(input, output);
     } catch (error) {
       failure.error = error instanceof DataError ? new BadValueError(error.message, error.hint) : error;
       duckdb.scalar_function_set_error(info, 'a UDF failed');

@@ -1,5 +1,6 @@
 // Converts DuckDB's vectors into columns.
 import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
+import { DataError } from '../../errors.ts';
 import {
   type Column,
   int32Halves,
@@ -8,10 +9,11 @@ import {
   nullsIfAny,
   numberColumn,
   type TextColumn,
+  textColumn,
 } from '../../table/columns.ts';
 import { type DataType, isScalar, itemType } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
-import { TextBuilder } from '../../table/text.ts';
+import { decodeUtf8 } from '../../table/text.ts';
 import {
   INLINE_OFFSET,
   LENGTH_WORD,
@@ -24,6 +26,9 @@ import {
   validityBytes,
 } from './memory-layout.ts';
 import { vectorsFromBytes } from './vector-bytes.ts';
+
+/** A text column's offsets are 32 bits. */
+const MAX_TEXT_BYTES = 2 ** 31 - 1;
 
 /** The rows to read from a vector of `size` rows. The items of lists may lie in any order, with unused ones between. */
 interface Selection {
@@ -83,19 +88,39 @@ function readNumbers(parts: readonly Selection[], nulls: Uint8Array, type: DataT
 }
 
 function readText(parts: readonly Selection[], nulls: Uint8Array): TextColumn {
-  const builder = new TextBuilder(nulls.length);
-  for (const part of parts) {
-    const memory = memoryOf(part, STRING_BYTES);
-    const [cells, words] = [new Uint8Array(memory), new Uint32Array(memory)];
-    for (const row of part.rows) {
-      const cell = row * STRING_BYTES;
-      const length = nulls[builder.length] === 1 ? 0 : words[cell / 4];
-      if (length <= MAX_INLINE_BYTES) builder.appendBytes(cells, cell + INLINE_OFFSET, cell + INLINE_OFFSET + length);
-      else builder.appendBytes(duckdb.get_data_from_pointer(memory, cell + POINTER_OFFSET, length), 0, length);
-      builder.endRow();
+  const memories = parts.map((part) => memoryOf(part, STRING_BYTES));
+  const bounds = new Int32Array(nulls.length + 1);
+  let next = 0;
+  let total = 0;
+  for (const [index, { rows }] of parts.entries()) {
+    const words = new Uint32Array(memories[index]);
+    for (let at = 0; at < rows.length; at++, next++) {
+      if (nulls[next] === 0) total += words[(rows[at] * STRING_BYTES) / 4];
+      bounds[next + 1] = total;
     }
   }
-  return { ...builder.finish(), nulls: nullsIfAny(nulls) };
+  if (total > MAX_TEXT_BYTES) throw new DataError('a column of the result has over 2 GB of text in one batch');
+  // Short strings are copied as three whole words, which may reach past the last one's end.
+  const bytes = new Uint8Array(total + MAX_INLINE_BYTES);
+  const view = new DataView(bytes.buffer);
+  next = 0;
+  for (const [index, { rows }] of parts.entries()) {
+    const words = new Int32Array(memories[index]);
+    for (let at = 0; at < rows.length; at++, next++) {
+      const start = bounds[next];
+      const length = bounds[next + 1] - start;
+      const cell = rows[at] * STRING_BYTES;
+      if (length > MAX_INLINE_BYTES) {
+        bytes.set(duckdb.get_data_from_pointer(memories[index], cell + POINTER_OFFSET, length), start);
+        continue;
+      }
+      const first = (cell + INLINE_OFFSET) >> 2;
+      view.setInt32(start, words[first], true);
+      view.setInt32(start + 4, words[first + 1], true);
+      view.setInt32(start + 8, words[first + 2], true);
+    }
+  }
+  return textColumn(bytes.subarray(0, total), bounds.subarray(0, -1), bounds.subarray(1), nullsIfAny(nulls));
 }
 
 function readLists(parts: readonly Selection[], nulls: Uint8Array, type: DataType): Column {
@@ -140,6 +165,34 @@ export function readColumns(chunks: readonly DataChunk[], types: readonly DataTy
     });
     return readSelections(parts, type);
   });
+}
+
+/** Some rows of a chunk's first columns. */
+export function readRows(chunk: DataChunk, types: readonly DataType[], rows: Int32Array): Column[] {
+  const size = duckdb.data_chunk_get_size(chunk);
+  return types.map((type, position) => {
+    return readSelections([{ vector: duckdb.data_chunk_get_vector(chunk, position), size, rows }], type);
+  });
+}
+
+export interface FixedWidthValues {
+  /** The values as DuckDB lays them out, except that a boolean takes a whole word. */
+  readonly words: Int32Array;
+  readonly nulls: Uint8Array;
+  /** A string that is too long to lie within its words. */
+  longStringAt(row: number): string;
+}
+
+/** `type` is a scalar one. */
+export function fixedWidthValues(vector: Vector, size: number, type: DataType): FixedWidthValues {
+  const part = { vector, size, rows: rowRange(0, size) };
+  const memory = memoryOf(part, type === 'string' ? STRING_BYTES : (numberArrayOf(type)?.BYTES_PER_ELEMENT ?? 8));
+  const words = type === 'boolean' ? new Int32Array(new Uint8Array(memory)) : new Int32Array(memory);
+  const longStringAt = (row: number): string => {
+    const cell = row * STRING_BYTES;
+    return decodeUtf8(duckdb.get_data_from_pointer(memory, cell + POINTER_OFFSET, words[cell / 4]));
+  };
+  return { words, nulls: readNulls([part], size), longStringAt };
 }
 
 /** About the bytes of a chunk's texts, vectors and list items. */

@@ -6,6 +6,7 @@ import { asNumbers, type Column, isNull, type LongColumn } from '../../table/col
 import type { DataType } from '../../table/schema.ts';
 import { asText, stringAt } from '../../table/text.ts';
 import type { CompiledQuery } from '../plan.ts';
+import { microsNow, readsClock, withTime } from '../translate/clock.ts';
 import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
 import { duckDbType } from '../translate/types.ts';
 import type { QueryDatabase } from './query-database.ts';
@@ -39,7 +40,7 @@ function withParameters({ sql, inputs }: CompiledQuery): string {
     return `CASE WHEN ${isValid} THEN ${value} END AS ${name}`;
   });
   const row = `SELECT ${[`CAST(0 AS BIGINT) AS ${INPUT_ROW}`, ...columns].join(', ')}`;
-  return `WITH ${INPUT_TABLE} AS NOT MATERIALIZED (${row}) FROM (${sql})`;
+  return `WITH ${INPUT_TABLE} AS NOT MATERIALIZED (${row}) FROM (${withTime(sql, `$${2 * inputs.size + 1}`)})`;
 }
 
 /** Undefined if the query reads a list, a vector or another type that has no binder. */
@@ -57,6 +58,7 @@ export function singleRowRunner(
       duckdb.bind_boolean(statement, 2 * at + 1, !isNull(column, 0));
       BINDERS[type]?.(statement, 2 * at + 2, column);
     }
+    if (readsClock(query.sql)) duckdb.bind_int64(statement, 2 * inputs.length + 1, microsNow());
     return database.execute(statement);
   };
 }

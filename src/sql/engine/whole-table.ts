@@ -10,6 +10,7 @@ import { type Batch, makeBatch } from '../../table/batch.ts';
 import { asNumbers } from '../../table/columns.ts';
 import { isScalar } from '../../table/schema.ts';
 import type { CompiledQuery } from '../plan.ts';
+import { withTime } from '../translate/clock.ts';
 import { INPUT_TABLE } from '../translate/relations.ts';
 import { chunksOf, QueryDatabase } from './query-database.ts';
 import { chunkByteSize, readColumns } from './read-column.ts';
@@ -63,7 +64,9 @@ export async function* runWholeTable(
       inputRows += batch.length;
       await yieldToEventLoop();
     }
-    const [count] = readColumns(chunksOf(await database.run(`CREATE TABLE result AS ${query.sql}`)), ['long']);
+    const [count] = readColumns(chunksOf(await database.run(`CREATE TABLE result AS ${withTime(query.sql)}`)), [
+      'long',
+    ]);
     await database.run(`DROP TABLE ${INPUT_TABLE}`);
     isStreaming = true;
     yield* streamResult(database, query, asNumbers(count).values[0]);

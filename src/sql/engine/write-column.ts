@@ -19,11 +19,11 @@ const LAST_ASCII = 127;
 /** Writes the rows from `start` up to `end`. */
 export type ColumnWriter = (vector: Vector, start: number, end: number) => void;
 
-function copyTo(vector: Vector, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
+export function copyTo(vector: Vector, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
   if (byteLength > 0) duckdb.copy_data_to_vector(vector, 0, buffer as ArrayBuffer, byteOffset, byteLength);
 }
 
-function writeNulls(vector: Vector, nulls: Uint8Array): void {
+export function writeNulls(vector: Vector, nulls: Uint8Array): void {
   if (!nulls.includes(1)) return;
   const validity = new Uint8Array(validityBytes(nulls.length)).fill(255);
   for (let row = 0; row < nulls.length; row++) validity[row >> 3] ^= nulls[row] << (row & 7);

@@ -4,6 +4,7 @@ import { daysFromCivil } from '../../table/time.ts';
 import { AnalysisError } from '../errors.ts';
 import { addMicros, addMonths } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
+import { NOW } from '../translate/clock.ts';
 import { atAnalysisTime, TIME_UNITS } from '../translate/literals.ts';
 import { constantOf, fromTemplate, literal, type TypedExpr } from '../translate/typed-expr.ts';
 import { decimalType, isIntegral, isTime, isYearMonth, type SqlType, typeName } from '../translate/types.ts';
@@ -11,7 +12,6 @@ import { udfCall } from '../translate/udf-calls.ts';
 import {
   fitsInDate,
   instantIn,
-  MICROS_PER_DAY,
   microsOf,
   monthsBetween,
   requireZone,
@@ -23,9 +23,6 @@ import { decimalOf } from '../udfs/decimals.ts';
 import { asUdf, displayedAs, inDuckDb, type SqlFunction, scalar, type Translate, typed } from './define.ts';
 
 const DEFAULT_PATTERN = "'yyyy-MM-dd HH:mm:ss'";
-
-/** The start of the process, which all of its threads agree on. */
-const NOW = BigInt(Math.floor(performance.timeOrigin)) * 1000n;
 
 function unitOf<T>(expr: TypedExpr, units: ReadonlyMap<string, T>): T {
   const name = constantOf<string>(expr, 'the unit').toLowerCase();
@@ -209,8 +206,8 @@ export const DATES: readonly SqlFunction[] = [
     'timestamp, string',
     inZone((micros, zone) => instantIn(requireZone(zone), micros)),
   ),
-  scalar('current_date curdate', '', () => literal(Number(NOW / MICROS_PER_DAY), 'date'), {
+  scalar('current_date curdate', '', () => cast(NOW, 'date'), {
     displayName: () => 'current_date()',
   }),
-  scalar('current_timestamp now', '', () => literal(NOW, 'timestamp')),
+  scalar('current_timestamp now', '', () => NOW),
 ];
