@@ -12,9 +12,19 @@ import sys
 import threading
 import traceback
 
-from featmill_job import Job
+import pyspark
 
+OLDEST_MAJOR_VERSION = 4
 SECONDS_TO_STOP = 20
+
+# Before the job is imported, which on Spark 3 fails for reasons that do not name the version.
+if int(pyspark.__version__.split(".")[0]) < OLDEST_MAJOR_VERSION:
+    sys.exit(
+        f"VersionError: this is Spark {pyspark.__version__}, and --engine spark needs 4.0 or later; "
+        "fit here, and give Spark the model with featmill spark export --spark-version 3.5"
+    )
+
+from featmill_job import Job  # noqa: E402
 
 
 def cause_of(error: BaseException) -> str:

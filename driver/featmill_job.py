@@ -21,7 +21,6 @@ SETTINGS = {
     "spark.sql.parquet.outputTimestampType": "TIMESTAMP_MICROS",
     "spark.sql.jsonGenerator.ignoreNullFields": "false",
 }
-OLDEST_MAJOR_VERSION = 4
 
 
 class Job:
@@ -36,8 +35,6 @@ class Job:
     def start(self, staging: str) -> None:
         self.spark = SparkSession.builder.getOrCreate()
         self.files = Files(self.spark, staging)
-        if int(self.spark.version.split(".")[0]) < OLDEST_MAJOR_VERSION:
-            raise ValueError(f"this is Spark {self.spark.version}, and featmill needs 4.0 or later")
         for key, value in SETTINGS.items():
             self.spark.conf.set(key, value)
 

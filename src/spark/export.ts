@@ -1,22 +1,47 @@
 // Writes a model as a folder that Spark's PipelineModel.load opens.
 
+import { printable } from '../errors.ts';
 import { schemaOfTraining } from '../pipeline/model/training-schema.ts';
 import { type Model, titleOf } from '../pipeline/pipeline.ts';
 import { bindSteps } from '../pipeline/steps.ts';
+import { namesOf, type Schema } from '../table/schema.ts';
 import { OutputFolder } from './output-folder.ts';
 import { Rewriter } from './rewrite/rewriter.ts';
+import { needOfSpark4, type SparkVersion } from './rewrite/spark-versions.ts';
+import type { SparkStage } from './rewrite/stage-builder.ts';
 import { pipelineOf, writeSavedStage } from './saved/folder.ts';
 import { stageToSave } from './saved/stages.ts';
 
 const SAVED_PARTS = ['metadata', 'stages', 'data', 'pipelineModel'];
 
-/** Returns the number of Spark stages that were written. */
-export async function exportModel({ input, stages }: Model, path: string): Promise<number> {
+export interface Exported {
+  readonly stageCount: number;
+  /** What whoever loads the export must know. */
+  readonly notices: readonly string[];
+}
+
+const MAX_NAMES_SHOWN = 8;
+
+function noticesFor(stages: readonly SparkStage[], schema: Schema, version: SparkVersion): string[] {
+  if (version === '4') {
+    const need = stages.map(needOfSpark4).find(Boolean);
+    return need ? [`it needs Spark 4 for ${need}; for an older cluster, try --spark-version 3.5`] : [];
+  }
+  if (!stages.some(({ type }) => type === 'SQLTransformer')) return [];
+  const names = namesOf(schema).slice(0, MAX_NAMES_SHOWN).map(printable);
+  if (schema.length > MAX_NAMES_SHOWN) names.push('…');
+  return [
+    `its SQL may name every column, so give Spark just those of the model's input: ${names.join(', ')}`,
+    'set spark.sql.ansi.enabled=true there, or SQL that is an error here may give a null or a wrapped number',
+  ];
+}
+
+export async function exportModel({ input, stages }: Model, path: string, version: SparkVersion): Promise<Exported> {
   const schema = schemaOfTraining(input);
   const steps = await bindSteps(stages, schema, (error, record) => error.at(titleOf(record)));
-  const plain = new Rewriter(schema).stagesFor(steps);
+  const plain = new Rewriter(schema, version).stagesFor(steps);
   const folder = new OutputFolder(path, (entry) => SAVED_PARTS.includes(entry));
-  writeSavedStage(folder.tempPath, pipelineOf('PipelineModel', plain.map(stageToSave)));
+  writeSavedStage(folder.tempPath, pipelineOf('PipelineModel', plain.map(stageToSave)), version);
   folder.commit();
-  return plain.length;
+  return { stageCount: plain.length, notices: noticesFor(plain, schema, version) };
 }

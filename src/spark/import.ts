@@ -24,6 +24,8 @@ export interface Imported {
   readonly stageCount: number;
   /** The classes of the stages that `featuresOnly` left out. */
   readonly leftOut: string[];
+  /** Spark 3 saved a statement, which was most likely written for ANSI mode off. */
+  readonly hasSpark3Sql: boolean;
 }
 
 function featureStages(stages: SavedStage[], featuresOnly: boolean): SavedStage[] {
@@ -82,7 +84,10 @@ export async function importSaved(folder: string, options: ImportOptions = {}): 
     const kind = shortName(root.className) === 'Pipeline' || stages.some(isEstimator) ? 'spec' : 'model';
     const text = kind === 'spec' ? specOfRecords(records, options) : await modelOfRecords(records, folder, options);
     const leftOut = all.slice(stages.length).map(({ className }) => shortName(className));
-    return { kind, text, stageCount: records.length, leftOut };
+    const hasSpark3Sql = stages.some(
+      (saved) => saved.majorVersion < 4 && shortName(saved.className) === 'SQLTransformer',
+    );
+    return { kind, text, stageCount: records.length, leftOut, hasSpark3Sql };
   } catch (error) {
     throw error instanceof UsageError && /^stage \d/.test(error.message) ? error.at(folder) : error;
   }

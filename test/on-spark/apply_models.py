@@ -26,6 +26,7 @@ def plain(value):
 def main(folders):
     spark = SparkSession.builder.master("local[2]").config("spark.sql.session.timeZone", "UTC").getOrCreate()
     for folder in map(Path, folders):
+        (folder / "spark.version").write_text(spark.version)
         try:
             table = PipelineModel.load(str(folder / "saved")).transform(
                 spark.read.parquet(str(folder / "input.parquet"))

@@ -9,6 +9,8 @@ import { fileURLToPath } from 'node:url';
 
 const VENV = fileURLToPath(new URL('../../.venv-spark', import.meta.url));
 const REQUIREMENTS = fileURLToPath(new URL('requirements.txt', import.meta.url));
+const OLD_SPARK = 'pyspark==3.5.6';
+const OLD_SPARK_FOLDER = join(VENV, 'spark-3.5');
 const LOOPBACK = '127.0.0.1';
 const LONGEST_START_MS = 300_000;
 /** These JVMs are short-lived, and share two cores. */
@@ -21,6 +23,16 @@ function install() {
   execFileSync('python3', ['-m', 'venv', '--clear', VENV], { stdio: 'inherit' });
   execFileSync(join(VENV, 'bin/pip'), ['install', '--quiet', '-r', REQUIREMENTS], { stdio: 'inherit' });
   writeFileSync(stamp, wanted);
+}
+
+/** Beside the other, whose Python and numpy it uses. */
+function installOldSpark() {
+  const stamp = join(OLD_SPARK_FOLDER, 'installed.txt');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === OLD_SPARK) return;
+  rmSync(OLD_SPARK_FOLDER, { recursive: true, force: true });
+  const args = ['install', '--quiet', '--no-deps', '--no-compile', '--target', OLD_SPARK_FOLDER, OLD_SPARK];
+  execFileSync(join(VENV, 'bin/pip'), args, { stdio: 'inherit' });
+  writeFileSync(stamp, OLD_SPARK);
 }
 
 /** Nothing of another Spark on this machine may reach the tests. */
@@ -52,6 +64,7 @@ function environmentIn(folder) {
 
 export default async function setUp({ provide }) {
   install();
+  installOldSpark();
   const folder = mkdtempSync(join(tmpdir(), 'featmill-cluster-'));
   const env = environmentIn(folder);
   const daemons = [];
@@ -92,7 +105,7 @@ export default async function setUp({ provide }) {
     for (const work of workFolders)
       start('worker.Worker', '--cores', '1', '--memory', '1g', '--work-dir', work, master);
     await awaitInLog(/Successfully registered[\s\S]*Successfully registered/);
-    provide('cluster', { env, master, workFolders });
+    provide('cluster', { env, master, workFolders, oldSparkHome: join(OLD_SPARK_FOLDER, 'pyspark') });
   } catch (error) {
     await stop();
     throw error;

@@ -14,6 +14,10 @@ interface Options {
   readonly quiet?: boolean;
 }
 
+const ANSI_NOTICE =
+  'Spark 3 saved its SQL, which runs here in ANSI mode: a division by zero, an overflow, a cast that does not fit ' +
+  'and an index beyond an array are now errors; try_divide, try_add, try_cast and get give null';
+
 export function define(command: Command): void {
   command
     .argument('<folder>', 'A PipelineModel, a Pipeline or one stage, as Spark 3 or 4 saved it.')
@@ -30,10 +34,11 @@ export function define(command: Command): void {
   command.action(async (folder: string, { output, featuresOnly, quiet }: Options) => {
     const { types } = await input.read<InputSettings>();
     const file = openOutputFile(output);
-    const { kind, text, stageCount, leftOut } = await importSaved(folder, { featuresOnly, types });
+    const { kind, text, stageCount, leftOut, hasSpark3Sql } = await importSaved(folder, { featuresOnly, types });
     await writeText(file, text);
     const console = new Console(quiet ?? false);
     console.notify(`imported ${counted(stageCount, 'stage')} as a ${kind}${kind === 'spec' ? ', to be fitted' : ''}`);
     if (leftOut.length > 0) console.notify(`left out ${leftOut.join(', ')}`);
+    if (hasSpark3Sql) console.notify(ANSI_NOTICE);
   });
 }

@@ -10,6 +10,27 @@ import { type ColumnType, type StructField, VECTOR_STRUCT } from './types.ts';
 
 export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
 
+/** Without this entry Spark 3 cannot tell the file's calendar, and refuses dates before 1582 and times before 1900. */
+export const SPARK_VERSION_KEY = 'org.apache.spark.version';
+/** From 3.1 on, a version stands for the proleptic Gregorian calendar in every type of column. */
+export const GREGORIAN_SPARK_VERSION = '3.5.0';
+
+/** A leaf that is written as it was stored may be a time too. */
+export function holdsTimes(columnType: ColumnType): boolean {
+  switch (columnType.kind) {
+    case 'leaf':
+      return columnType.type === 'date' || columnType.type === 'timestamp' || columnType.stored !== undefined;
+    case 'list':
+      return holdsTimes(columnType.item);
+    case 'map':
+      return holdsTimes(columnType.key) || holdsTimes(columnType.value);
+    case 'struct':
+      return columnType.members.some((member) => holdsTimes(member.columnType));
+    case 'vector':
+      return false;
+  }
+}
+
 /** A list of more slots than this would be megabytes, which Spark parses in every task. */
 const MAX_LISTED_SLOTS = 100_000;
 const SHORTEST_PRINTED_TABLE = 500;

@@ -115,7 +115,7 @@ export class Driver {
     // When the cluster drops the job, the driver sees only that Spark has stopped.
     const killed = /Application has been killed\. Reason: (.*)/.exec(readFileSync(this.logPath, 'utf8'));
     const reason = killed?.[1] ?? cause;
-    const plain = reason.replace(/^\[USER_RAISED_EXCEPTION\] | SQLSTATE: .*/g, '');
+    const plain = reason.replace(/^\[USER_RAISED_EXCEPTION\] |^VersionError: | SQLSTATE: .*/g, '');
     const hint = plain.includes(STAGING_PREFIX) ? 'give --staging a folder that the executors share; ' : '';
     return new DataError(`Spark failed: ${plain.slice(0, MAX_CAUSE_LENGTH)}`, `${hint}the full log is ${this.logPath}`);
   }

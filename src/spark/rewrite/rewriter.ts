@@ -1,9 +1,10 @@
 // Rewrites fitted steps as stages that Spark has, which give the same columns. Each stage's adapter says how.
-import { FeatmillError } from '../../errors.ts';
+import { FeatmillError, UsageError } from '../../errors.ts';
 import { type StageRecord, titleOf } from '../../pipeline/pipeline.ts';
 import { type ColumnsStep, needsFit, type Step } from '../../pipeline/steps.ts';
 import { namesOf, type Schema } from '../../table/schema.ts';
 import { adapterOf } from '../adapters/table.ts';
+import { needOfSpark4, type SparkVersion } from './spark-versions.ts';
 import { type SparkStage, SparkStageBuilder } from './stage-builder.ts';
 
 /** Throws for parameters that Spark cannot follow. It needs neither columns nor a fit. */
@@ -30,18 +31,21 @@ export class Rewriter {
   private slotNamesMayDiffer: boolean;
   private readonly markedCategorical = new Set<string>();
 
-  constructor(private readonly input: Schema) {
+  constructor(
+    private readonly input: Schema,
+    private readonly sparkVersion: SparkVersion = '4',
+  ) {
     this.schema = input;
     this.slotNamesMayDiffer = input.some(({ slots }) => slots);
   }
 
   /** For the step that comes next. */
   builderFor({ record, outputSchema }: Step): SparkStageBuilder {
-    const { schema, slotNamesMayDiffer, markedCategorical } = this;
+    const { schema, slotNamesMayDiffer, markedCategorical, sparkVersion } = this;
     const names = [...namesOf(schema), ...namesOf(outputSchema)].map((name) => name.toLowerCase());
     let tempPrefix = `featmill_${record.number}_`;
     while (names.some((name) => name.startsWith(tempPrefix))) tempPrefix += '_';
-    return new SparkStageBuilder({ schema, slotNamesMayDiffer, markedCategorical }, tempPrefix);
+    return new SparkStageBuilder({ schema, slotNamesMayDiffer, markedCategorical, sparkVersion }, tempPrefix);
   }
 
   /** `all` are the steps of the whole pipeline, if these are only the next of them. */
@@ -89,6 +93,9 @@ export class Rewriter {
       if (adapter.marksOutputsCategorical) this.markedCategorical.add(name);
       else this.markedCategorical.delete(name);
     }
-    return builder.build();
+    const stages = builder.build();
+    const lacking = this.sparkVersion === '3.5' && stages.map(needOfSpark4).find(Boolean);
+    if (lacking) throw new UsageError(`Spark 3.5 does not have ${lacking}`, 'do without it, or export for Spark 4');
+    return stages;
   }
 }

@@ -12,6 +12,7 @@ import {
   requireField,
   type Schema,
 } from '../../table/schema.ts';
+import type { SparkVersion } from './spark-versions.ts';
 import { asDouble, sqlName } from './sql-text.ts';
 
 /** A stage that Spark has, and that needs no more rewriting. */
@@ -36,6 +37,7 @@ export interface SparkTable {
   readonly slotNamesMayDiffer: boolean;
   /** The columns that Spark takes for categories, and featmill for plain numbers. */
   readonly markedCategorical: ReadonlySet<string>;
+  readonly sparkVersion: SparkVersion;
 }
 
 export class SparkStageBuilder {
@@ -126,6 +128,16 @@ export class SparkStageBuilder {
     return `SELECT *${items.join('')} FROM __THIS__`;
   }
 
+  /** Names every column, which is the only way for Spark 3.5 to replace or drop one. */
+  private projection(added: readonly [string, string][]): string {
+    const names = [...this.schema.map(({ name }) => name), ...added.map(([name]) => name)];
+    const items = names.map((name) => {
+      const sql = this.results.get(name);
+      return sql === undefined ? sqlName(name) : `${sql} AS ${sqlName(name)}`;
+    });
+    return `SELECT ${items.join(', ')} FROM __THIS__`;
+  }
+
   /** The stages, with the temporary columns left in the table. */
   buildWithTempColumns(): SparkStage[] {
     return [...(this.prepared.size > 0 ? [sqlStage(SparkStageBuilder.extension(this.prepared))] : []), ...this.stages];
@@ -136,6 +148,9 @@ export class SparkStageBuilder {
     if (this.results.size === 0 && this.tempColumns.length === 0) return this.buildWithTempColumns();
     const added = [...this.results].filter(([name]) => !hasField(this.schema, name));
     const replaced = [...this.results].filter(([name]) => hasField(this.schema, name));
+    if (this.table.sparkVersion === '3.5' && (replaced.length > 0 || this.tempColumns.length > 0)) {
+      return [...this.buildWithTempColumns(), sqlStage(this.projection(added))];
+    }
     const assignments = replaced.map(([name, sql]) => `${sqlName(name)} = ${sql}`);
     const clauses = [
       SparkStageBuilder.extension(added),

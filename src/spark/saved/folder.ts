@@ -7,15 +7,18 @@ import { tryIo } from '../../formats/io/system-errors.ts';
 import type { StructValue } from '../../formats/parquet/nested-values.ts';
 import { encodeRecords, readRecords } from '../../formats/parquet/records.ts';
 import type { StructField } from '../../formats/parquet/types.ts';
+import type { SparkVersion } from '../rewrite/spark-versions.ts';
 
 export const FEATURE_PACKAGE = 'org.apache.spark.ml.feature.';
 /** The version chooses the layout of the data that Spark expects. */
-const WRITTEN_VERSION = '4.3.0';
+const WRITTEN_VERSIONS = { 3.5: '3.5.0', 4: '4.3.0' };
 const OLDEST_MAJOR_VERSION = 3;
 
 export interface SavedStage {
   readonly folder: string;
   readonly className: string;
+  /** That of the Spark which saved it. */
+  readonly majorVersion: number;
   /** The parameters that were set, and the defaults of the others. */
   readonly params: ReadonlyMap<string, unknown>;
   readonly defaults: ReadonlyMap<string, unknown>;
@@ -87,6 +90,7 @@ export function readSavedStage(folder: string): Promise<SavedStage> {
     }
     return {
       folder,
+      majorVersion: Number.parseInt(version, 10),
       className: text.read(metadata.class, ['class']),
       params: mapping(anything).read(metadata.paramMap, ['paramMap']),
       defaults: mapping(anything).read(metadata.defaultParamMap ?? {}, ['defaultParamMap']),
@@ -150,24 +154,29 @@ function writePart(folder: string, name: string, content: string | Uint8Array): 
 }
 
 /** The uids are made of positions and the time is left out, so that one model always gives the same bytes. */
-export function writeSavedStage(folder: string, stage: StageToSave, uid = shortName(stage.className)): void {
+export function writeSavedStage(
+  folder: string,
+  stage: StageToSave,
+  version: SparkVersion = '4',
+  uid = shortName(stage.className),
+): void {
   const { className, data, stages, pipelineModel } = stage;
   const stageUids = stages?.map((inner, index) => `${shortName(inner.className)}_${index}`) ?? [];
   const paramMap = stages ? { stageUids } : stage.params;
   const metadata = {
     class: className,
     timestamp: 0n,
-    sparkVersion: WRITTEN_VERSION,
+    sparkVersion: WRITTEN_VERSIONS[version],
     uid,
     paramMap,
     defaultParamMap: {},
   };
   writePart(join(folder, 'metadata'), 'part-00000', `${metadataJson(metadata)}\n`);
   if (data) writePart(join(folder, 'data'), 'part-00000.parquet', encodeRecords(data.columns, data.rows));
-  if (pipelineModel) writeSavedStage(join(folder, 'pipelineModel'), pipelineModel);
+  if (pipelineModel) writeSavedStage(join(folder, 'pipelineModel'), pipelineModel, version);
   for (const [index, inner] of (stages ?? []).entries()) {
     const name = stageFolderName(index, stageUids.length, stageUids[index]);
-    writeSavedStage(join(folder, 'stages', name), inner, stageUids[index]);
+    writeSavedStage(join(folder, 'stages', name), inner, version, stageUids[index]);
   }
 }
 
