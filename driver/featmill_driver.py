@@ -24,7 +24,7 @@ if int(pyspark.__version__.split(".")[0]) < OLDEST_MAJOR_VERSION:
         "fit here, and give Spark the model with featmill spark export --spark-version 3.5"
     )
 
-from featmill_job import Job  # noqa: E402
+from featmill_job import Job
 
 
 def cause_of(error: BaseException) -> str:

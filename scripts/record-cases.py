@@ -73,6 +73,8 @@ def from_spark(value):
         return {"size": value.size, "indices": value.indices.tolist(), "values": values}
     if isinstance(value, DenseVector):
         return from_spark(value.values.tolist())
+    if isinstance(value, dict):
+        return {str(key): from_spark(item) for key, item in value.items()}
     if isinstance(value, Row):
         return {name: from_spark(item) for name, item in value.asDict().items()}
     if isinstance(value, list):

@@ -22,6 +22,8 @@ export interface TrainingColumn extends TrainingNotation {
   readonly assumed?: boolean;
   /** Text such as `007` that a stage read as numbers. */
   readonly numeric?: boolean;
+  /** The structs and maps in a `json` column, as SQL reads them. */
+  readonly sqlType?: string;
   readonly categories?: Categories;
   readonly size?: number;
   readonly sparse?: boolean;

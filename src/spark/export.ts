@@ -1,6 +1,6 @@
 // Writes a model as a folder that Spark's PipelineModel.load opens.
 
-import { printable } from '../errors.ts';
+import { printable, quote, UsageError } from '../errors.ts';
 import { schemaOfTraining } from '../pipeline/model/training-schema.ts';
 import { type Model, titleOf } from '../pipeline/pipeline.ts';
 import { bindSteps } from '../pipeline/steps.ts';
@@ -31,13 +31,26 @@ function noticesFor(stages: readonly SparkStage[], schema: Schema, version: Spar
   const names = namesOf(schema).slice(0, MAX_NAMES_SHOWN).map(printable);
   if (schema.length > MAX_NAMES_SHOWN) names.push('…');
   return [
-    `its SQL may name every column, so give Spark just those of the model's input: ${names.join(', ')}`,
+    `of the input, Spark may keep only ${names.join(', ')}; to keep others, such as a label, list all with --columns`,
     'set spark.sql.ansi.enabled=true there, or SQL that is an error here may give a null or a wrapped number',
   ];
 }
 
-export async function exportModel({ input, stages }: Model, path: string, version: SparkVersion): Promise<Exported> {
-  const schema = schemaOfTraining(input);
+export interface ExportOptions {
+  readonly sparkVersion: SparkVersion;
+  /** The columns of the table in Spark, in order. A model knows only those that its stages need. */
+  readonly columns?: readonly string[];
+}
+
+function schemaWith(columns: readonly string[], known: Schema): Schema {
+  const lacking = known.find(({ name }) => !columns.includes(name));
+  if (lacking) throw new UsageError(`--columns lacks ${quote(lacking.name)}, which the model reads`);
+  return [...new Set(columns)].map((name) => known.find((field) => field.name === name) ?? { name, type: 'string' });
+}
+
+export async function exportModel({ input, stages }: Model, path: string, options: ExportOptions): Promise<Exported> {
+  const { sparkVersion: version, columns } = options;
+  const schema = columns ? schemaWith(columns, schemaOfTraining(input)) : schemaOfTraining(input);
   const steps = await bindSteps(stages, schema, (error, record) => error.at(titleOf(record)));
   const plain = new Rewriter(schema, version).stagesFor(steps);
   const folder = new OutputFolder(path, (entry) => SAVED_PARTS.includes(entry));

@@ -2,9 +2,10 @@
 import { quote } from '../errors.ts';
 import type { Field, Schema } from '../table/schema.ts';
 import type { TablePlan } from '../table/table-plan.ts';
-import { errorAt } from './errors.ts';
+import { errorAt, withPosition } from './errors.ts';
 import { parseStatement } from './syntax/parse-query.ts';
 import { cast } from './translate/casts.ts';
+import { asJsonColumn } from './translate/nested.ts';
 import { translateQuery } from './translate/query.ts';
 import {
   inputName,
@@ -15,7 +16,16 @@ import {
   TranslationState,
 } from './translate/relations.ts';
 import { namesIn } from './translate/typed-expr.ts';
-import { duckDbType, isInterval, leafOf, outputType } from './translate/types.ts';
+import {
+  duckDbType,
+  holdsType,
+  isDecimal,
+  isInterval,
+  isNested,
+  outputType,
+  type SqlType,
+  withLeaves,
+} from './translate/types.ts';
 import { type Udf, UdfRegistry } from './translate/udf-calls.ts';
 import { inlinedTokens, type UserFunctions } from './user-functions.ts';
 
@@ -42,10 +52,16 @@ export interface BatchQuery extends CompiledQuery {
 }
 
 /** The functions that generate rows, or a value of any requested length. */
-const GROWING_FUNCTION = /^((pos)?explode(_outer)?|sequence|array_repeat|repeat|space|[lr]pad)$/i;
+const GROWING_FUNCTION = /^(((pos)?explode|inline)(_outer)?|stack|sequence|array_repeat|repeat|space|[lr]pad)$/i;
+
+/** What a later statement, or a writer, must know of a type that a column holds only as text or as doubles. */
+function sourceOf(type: SqlType): Pick<Field, 'source'> {
+  if (isNested(type)) return { source: { sqlType: withLeaves(type, outputType) } };
+  return isDecimal(type) ? { source: { sqlType: type } } : {};
+}
 
 function fieldOf({ name, type, field }: NamedColumn): Field {
-  if (!field) return { name, type: outputType(type) };
+  if (!field) return { name, type: outputType(type), ...sourceOf(type) };
   return field.name === name ? field : { ...field, name };
 }
 
@@ -56,10 +72,11 @@ function checkOutputs(columns: readonly NamedColumn[]): void {
       const hint = 'rename one with AS, or leave the old one out with * EXCEPT (name)';
       throw errorAt(at, `the result has two columns named ${quote(name)}`, hint);
     }
-    if (isInterval(leafOf(type))) {
+    if (holdsType(type, isInterval)) {
       const hint = 'use datediff or timestampdiff, or cast it to bigint';
       throw errorAt(at, `${quote(name)} is an interval, which a column cannot hold`, hint);
     }
+    if (isNested(type)) withPosition(at, () => asJsonColumn({ sql: '', type }));
     seen.add(name);
   }
 }
@@ -79,7 +96,9 @@ function compileQuery(
 ): CompiledQuery {
   const sql = udfs.collect(() => {
     const values = columns.map((column) => {
-      const output = cast(column, outputType(column.type));
+      const output = isNested(column.type)
+        ? withPosition(column.at, () => asJsonColumn(column))
+        : cast(column, outputType(column.type));
       // Results are read as raw memory, and DuckDB drops the type of a call that it sees to be null.
       return `CAST(${output.sql} AS ${duckDbType(output.type)})`;
     });
@@ -154,7 +173,7 @@ export function planStatement(statement: string, functions: UserFunctions | unde
   const translation = new TranslationState(schema, translateQuery);
   const udfs = new UdfRegistry();
   const result = udfs.collect(() => translateQuery(query, { translation, tables: new Map() }));
-  checkOutputs(result.columns);
+  udfs.collect(() => checkOutputs(result.columns));
   const execution = translation.needsWholeTable
     ? wholeTableExecution({ result, schema, udfs })
     : perBatchExecution({ result, schema, udfs }, translation.keepsRows, mayGrow);

@@ -31,7 +31,8 @@ function operandsOf(expression: Expression): readonly Expression[] {
 
 function defineFunction(name: string, text: string): UserFunction {
   const path = ['functions', name];
-  const isTaken = findFunction(name.toLowerCase()) || isClauseWord(name) || /^(try_)?cast$/i.test(name);
+  const builtIn = findFunction(name.toLowerCase());
+  const isTaken = (builtIn && !builtIn.canBeRedefined) || isClauseWord(name) || /^(try_)?cast$/i.test(name);
   if (isTaken || !/^[a-z_]\w*$/i.test(name)) {
     const hint = 'use letters, digits and _, and a name that SQL does not have already';
     throw new UsageError(`${quote(name)} cannot be the name of a function`, hint, path);
@@ -52,7 +53,7 @@ function defineFunction(name: string, text: string): UserFunction {
       for (const token of expression.parameters) variables.add(token);
       pending.push([expression.body, [...bound, ...expression.parameters.map((token) => token.text.toLowerCase())]]);
     } else if (expression.kind === 'name') {
-      const used = expression.parts.join('.').toLowerCase();
+      const used = expression.parts[0].toLowerCase();
       if (bound.includes(used)) variables.add(expression.at);
       else if (parameters.includes(used)) parameterUses.set(expression.at, parameters.indexOf(used));
       else throw errorAt(expression.at, `there is no parameter ${quote(used)}`, suggest(used, parameters));

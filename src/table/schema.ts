@@ -95,6 +95,8 @@ export interface SourceMetadata {
   readonly timeUnit?: TimeUnit;
   /** The column holds row labels, as pandas and R write them. Only its own name selects it. */
   readonly isRowIndex?: boolean;
+  /** The type in SQL of a `json` column's structs and maps, or of a decimal that a statement left as a `double`. */
+  readonly sqlType?: string;
   /** Details that only the column's own format understands. */
   readonly format?: unknown;
 }

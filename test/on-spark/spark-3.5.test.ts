@@ -32,6 +32,7 @@ test("the starter's model for the penguins gives the same features in Spark 3.5 
   await featmillHere('transform', path('model.json'), PENGUINS, '-o', path('local.jsonl'));
   const local = jsonLines(readFileSync(path('local.jsonl'), 'utf8'));
 
+  const [columns] = readFileSync(PENGUINS, 'utf8').split(/\r?\n/);
   const sessions = { 3.5: onOldSpark(), 4: { ...onOldSpark(), env: inject('cluster').env } };
   const applyIn = async ([version, options]) => {
     const inFolder = (file) => join(root, version, file);
@@ -55,7 +56,7 @@ test("the starter's model for the penguins gives the same features in Spark 3.5 
       'spark',
       'export',
       path('model.json'),
-      '--spark-version',
+      '--columns', columns, '--spark-version',
       version,
       '-o',
       path(`${version}/saved`),

@@ -17,7 +17,9 @@ test('an export says that it needs Spark 4, and one for 3.5 gives the same rows 
     { type: 'StringIndexer', inputCol: 's' },
   ]);
   expect(run('spark export model.json -o new').stderr).toContain('needs Spark 4 for the operator |>');
-  expect(run('spark export model.json -o old --spark-version 3.5').stderr).toContain('a, s, y');
+  expect(run('spark export model.json -o old --spark-version 3.5').stderr).toContain('may keep only a, s;');
+  expect(run('spark export model.json -o old --spark-version 3.5 --columns a,y').stderr).toContain('lacks "s"');
+  run('spark export model.json -o old --spark-version 3.5 --columns a,s,y');
   expect(run('spark import old -o back.json').stderr).toContain('ANSI mode');
   expect(read('back.json')).not.toContain('|>');
   expect(run('transform back.json in.csv').stdout).toBe('a,s,y\n1.5,0.0,0\n2.0,1.0,1\n2.5,0.0,1\n');

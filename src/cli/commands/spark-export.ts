@@ -10,6 +10,7 @@ import { withExamples } from '../help.ts';
 interface Options {
   readonly output: string;
   readonly sparkVersion: SparkVersion;
+  readonly columns?: string[];
   readonly quiet?: boolean;
 }
 
@@ -22,14 +23,15 @@ export function define(command: Command): void {
         .choices(SPARK_VERSIONS)
         .default('4'),
     )
+    .option('--columns <names>', "For 3.5: all the columns of Spark's table, in order, with commas between them.", (names) => names.split(','))
     .option('--quiet', 'Print only errors on standard error.');
   withExamples(
     command,
     'spark export model.json -o saved-model',
     'spark export model.json -o saved --spark-version 3.5',
   );
-  command.action(async (path: string, { output, sparkVersion, quiet }: Options) => {
-    const { stageCount, notices } = await exportModel(await loadModel(path), output, sparkVersion);
+  command.action(async (path: string, { output, sparkVersion, columns, quiet }: Options) => {
+    const { stageCount, notices } = await exportModel(await loadModel(path), output, { sparkVersion, columns });
     const console = new Console(quiet ?? false);
     console.notify(`wrote a PipelineModel of ${counted(stageCount, 'stage')}`);
     for (const notice of notices) console.notify(notice);

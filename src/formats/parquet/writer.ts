@@ -9,6 +9,7 @@ import { asText } from '../../table/text.ts';
 import { vectorsAsLists } from '../../table/vector-forms.ts';
 import { asVectors } from '../../table/vectors.ts';
 import type { EncodedBatch, WriteOptions, Writer } from '../format.ts';
+import { columnTypeOfSql } from '../nested/sql-types.ts';
 import { arrowSchemaText } from './arrow/write-schema.ts';
 import { nestedFromJson } from './json-text.ts';
 import { attributesOf, type SparkColumn } from './spark-footer.ts';
@@ -36,7 +37,8 @@ const MAX_EXPANDED_VALUES = 2 ** 22;
 function outputTypeOf(field: Field, options: WriteOptions): ColumnType {
   if (field.type === 'vector' && options.vectors === 'list') return toColumnType('array<double>');
   const notes = field.type === 'json' ? (field.source?.format as ParquetFieldMetadata | undefined) : undefined;
-  return notes?.nestedType ?? toColumnType(field.type);
+  const sqlType = field.type === 'json' ? field.source?.sqlType : undefined;
+  return notes?.nestedType ?? (sqlType ? columnTypeOfSql(sqlType) : toColumnType(field.type));
 }
 
 function originalType(field: Field, options: WriteOptions): ParquetFieldMetadata['original'] {

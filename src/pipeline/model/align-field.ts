@@ -17,10 +17,11 @@ function labelTypeOf({ type, source }: Field, fitted: DataType): DataType | unde
 /** The column as it is read now, with what the fit knew of it. Sizes and slots are the fit's, whatever the rows hold. */
 export function alignWithTraining(
   field: Field,
-  { type, numeric, categories, size, sparse, slots }: TrainingColumn,
+  { type, numeric, categories, size, sparse, slots, sqlType }: TrainingColumn,
 ): Field {
   const source = {
     ...field.source,
+    sqlType: field.source?.sqlType ?? (field.type === 'json' ? sqlType : undefined),
     labelType: labelTypeOf(field, type),
     numeric: field.source?.numeric || (numeric && field.type === 'string'),
   };

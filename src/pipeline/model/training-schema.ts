@@ -3,6 +3,7 @@
 import { boolean, type Codec, checked, int, list, maybe, object, oneOf, text } from '../../codecs.ts';
 import { ESCAPES } from '../../formats/format.ts';
 import { LIMITS } from '../../limits.ts';
+import { isWellFormedType } from '../../table/member-names.ts';
 import {
   type Categories,
   DATE_ORDERS,
@@ -27,6 +28,7 @@ export const NOTATION_KEYS = {
   decimal: maybe(oneOf(...DECIMAL_MARKS)),
   dateOrder: maybe(oneOf(...DATE_ORDERS)),
   timeUnit: maybe(oneOf(...TIME_UNITS)),
+  sqlType: maybe(checked(text, (type) => (isWellFormedType(type) ? undefined : 'must be a type of structs or maps'))),
 };
 const DIALECT_KEYS = {
   delimiter: maybe(inputDelimiter),
@@ -87,6 +89,7 @@ export function trainingColumnOf(field: Field, use: ColumnUse): TrainingColumn {
     numeric: (source?.numeric && !(isOnlyText && source.isFormatted)) || undefined,
     ...(isUsed &&
       !isOnlyText && { decimal: source?.decimal, dateOrder: source?.dateOrder, timeUnit: source?.timeUnit }),
+    sqlType: isUsed ? source?.sqlType : undefined,
     categories: field.categories,
     size: field.size,
     sparse: field.sparse || undefined,
@@ -97,7 +100,7 @@ export function trainingColumnOf(field: Field, use: ColumnUse): TrainingColumn {
 /** The input as the fit saw it, for checking and describing a model without data. */
 export function schemaOfTraining({ columns }: TrainingSchema): Schema {
   // Only real data can tell whether an assumed column has categories.
-  return columns.map(({ assumed, numeric, decimal, dateOrder, timeUnit, ...field }) => {
-    return { ...field, awaitsFit: assumed, source: { numeric, decimal, dateOrder, timeUnit } };
+  return columns.map(({ assumed, numeric, decimal, dateOrder, timeUnit, sqlType, ...field }) => {
+    return { ...field, awaitsFit: assumed, source: { numeric, decimal, dateOrder, timeUnit, sqlType } };
   });
 }

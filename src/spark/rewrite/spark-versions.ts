@@ -10,7 +10,10 @@ const NEWER_STAGES = new Set(['TargetEncoder']);
 
 /** The functions of docs/sql.md that came with Spark 4. */
 const NEWER_FUNCTIONS = new Set(
-  'dayname listagg monthname nullifzero string_agg try_mod try_to_date zeroifnull'.split(' '),
+  `dayname is_valid_utf8 jaro_winkler_similarity listagg make_valid_utf8 monthname nullifzero quote string_agg
+  try_make_timestamp try_make_timestamp_ltz try_mod try_parse_url try_to_date try_url_decode try_validate_utf8
+  validate_utf8 vector_cosine_similarity vector_inner_product vector_l2_distance vector_norm vector_normalize
+  zeroifnull`.split(/\s+/),
 );
 
 /** Spark 3.5 reads `'it''s'` as two strings, and so loses the quote without an error. */

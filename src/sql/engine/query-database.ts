@@ -10,8 +10,9 @@ import duckdb, {
 import { DataError, printable, UsageError } from '../../errors.ts';
 import { type Batch, columnOf } from '../../table/batch.ts';
 import { int32Halves, longColumn } from '../../table/columns.ts';
+import type { DataType } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
-import { columnFromValues, type Value, valueAt } from '../../table/values.ts';
+import type { Value } from '../../table/values.ts';
 import { SPLIT_HINT } from '../errors.ts';
 import type { CompiledQuery } from '../plan.ts';
 import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
@@ -19,7 +20,7 @@ import { HINT_SEPARATOR } from '../translate/typed-expr.ts';
 import { duckDbType } from '../translate/types.ts';
 import type { Udf } from '../translate/udf-calls.ts';
 import { logicalType } from './memory-layout.ts';
-import { readRows } from './read-column.ts';
+import { nestedLogicalType, readValues, writeValues } from './nested-values.ts';
 import { openSandbox, type Sandbox, type SpillOptions } from './sandbox.ts';
 import { canCache, UdfCache } from './udf-cache.ts';
 import { columnWriter } from './write-column.ts';
@@ -45,11 +46,14 @@ function translateError(error: Error): Error {
 }
 
 function computeRows(udf: Udf, input: DataChunk, rows: Int32Array): Value[] {
-  const columns = readRows(input, udf.parameters, rows);
+  const size = duckdb.data_chunk_get_size(input);
+  const columns = udf.parameters.map((type, position) => {
+    return readValues({ vector: duckdb.data_chunk_get_vector(input, position), size, rows }, type);
+  });
   const values: Value[] = [];
   const results: Value[] = [];
   for (let row = 0; row < rows.length; row++) {
-    for (let at = 0; at < columns.length; at++) values[at] = valueAt(columns[at], udf.parameters[at], row);
+    for (let at = 0; at < columns.length; at++) values[at] = columns[at][row];
     results.push(udf.compute(values));
   }
   return results;
@@ -64,11 +68,11 @@ function udfCaller(udf: Udf): (input: DataChunk, output: Vector) => void {
   return (input, output) => {
     const length = duckdb.data_chunk_get_size(input);
     if (isCacheable && length >= MIN_ROWS_TO_CACHE) {
-      cache ??= new UdfCache(udf.parameters, udf.result, (chunk, rows) => computeRows(udf, chunk, rows));
+      cache ??= new UdfCache(udf.parameters as DataType[], udf.result, (chunk, rows) => computeRows(udf, chunk, rows));
     }
     if (cache?.call(input, output)) return;
     const results = computeRows(udf, input, rowRange(0, length));
-    columnWriter(columnFromValues(results, udf.result), udf.result)(output, 0, length);
+    writeValues(output, results, udf.result);
   };
 }
 
@@ -103,8 +107,8 @@ function udfCallback(udf: Udf, failure: UdfFailure): Parameters<typeof duckdb.sc
 function registerUdf(connection: Connection, name: string, udf: Udf, failure: UdfFailure): void {
   const scalar = duckdb.create_scalar_function();
   duckdb.scalar_function_set_name(scalar, name);
-  for (const type of udf.parameters) duckdb.scalar_function_add_parameter(scalar, logicalType(type));
-  duckdb.scalar_function_set_return_type(scalar, logicalType(udf.result));
+  for (const type of udf.parameters) duckdb.scalar_function_add_parameter(scalar, nestedLogicalType(type));
+  duckdb.scalar_function_set_return_type(scalar, nestedLogicalType(udf.result));
   duckdb.scalar_function_set_special_handling(scalar);
   // So that DuckDB never calls it for a row that a condition has ruled out.
   duckdb.scalar_function_set_volatile(scalar);

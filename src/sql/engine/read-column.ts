@@ -31,19 +31,19 @@ import { vectorsFromBytes } from './vector-bytes.ts';
 const MAX_TEXT_BYTES = 2 ** 31 - 1;
 
 /** The rows to read from a vector of `size` rows. The items of lists may lie in any order, with unused ones between. */
-interface Selection {
+export interface Selection {
   readonly vector: Vector;
   readonly size: number;
   readonly rows: Int32Array;
 }
 
-function memoryOf({ vector, size }: Selection, bytesPerRow: number): ArrayBuffer {
+export function memoryOf({ vector, size }: Selection, bytesPerRow: number): ArrayBuffer {
   const bytes = duckdb.vector_get_data(vector, size * bytesPerRow);
   const isWholeBuffer = bytes.byteLength === bytes.buffer.byteLength;
   return isWholeBuffer ? (bytes.buffer as ArrayBuffer) : new Uint8Array(bytes).buffer;
 }
 
-function readNulls(parts: readonly Selection[], length: number): Uint8Array {
+export function readNulls(parts: readonly Selection[], length: number): Uint8Array {
   const nulls = new Uint8Array(length);
   let first = 0;
   for (const { vector, size, rows } of parts) {
@@ -144,7 +144,7 @@ function readLists(parts: readonly Selection[], nulls: Uint8Array, type: DataTyp
   return listColumn(offsets, readSelections(itemParts, type), nullsIfAny(nulls));
 }
 
-function readSelections(allParts: readonly Selection[], type: DataType): Column {
+export function readSelections(allParts: readonly Selection[], type: DataType): Column {
   const parts = allParts.filter(({ rows }) => rows.length > 0);
   const length = parts.reduce((sum, { rows }) => sum + rows.length, 0);
   const nulls = readNulls(parts, length);
@@ -164,14 +164,6 @@ export function readColumns(chunks: readonly DataChunk[], types: readonly DataTy
       return { vector: duckdb.data_chunk_get_vector(chunks[at], position), size: rows.length, rows };
     });
     return readSelections(parts, type);
-  });
-}
-
-/** Some rows of a chunk's first columns. */
-export function readRows(chunk: DataChunk, types: readonly DataType[], rows: Int32Array): Column[] {
-  const size = duckdb.data_chunk_get_size(chunk);
-  return types.map((type, position) => {
-    return readSelections([{ vector: duckdb.data_chunk_get_vector(chunk, position), size, rows }], type);
   });
 }
 

@@ -22,6 +22,33 @@ export function canCacheBy(inputs: readonly Field[]): boolean {
   return inputs.length <= MAX_INPUTS && inputs.every(({ type }) => isScalar(type));
 }
 
+function copyStrided(
+  from: Int32Array,
+  first: number,
+  step: number,
+  to: Int32Array,
+  start: number,
+  stride: number,
+): void {
+  for (let source = first, target = start; target < to.length; source += step, target += stride)
+    to[target] = from[source];
+}
+
+/** A null row may hold any value, so its words are cleared. */
+function markNulls(
+  nulls: Uint8Array,
+  keys: Int32Array,
+  keyWords: number,
+  first: number,
+  width: number,
+  bit: number,
+): void {
+  for (let row = nulls.indexOf(1); row >= 0; row = nulls.indexOf(1, row + 1)) {
+    for (let word = 0; word < width; word++) keys[row * keyWords + first + word] = 0;
+    keys[(row + 1) * keyWords - 1] |= bit;
+  }
+}
+
 export class ResultCache {
   private readonly table: KeyTable;
   private strings = new Dictionary();
@@ -64,14 +91,10 @@ export class ResultCache {
     for (const [position, { name }] of this.inputs.entries()) {
       const column = columnOf(batch, name);
       const isNumber = column.kind === 'number' || column.kind === 'long';
-      const words = isNumber ? int32Halves(column.values) : this.codesOf(column);
       const width = isNumber ? 2 : 1;
-      const { nulls } = column;
-      for (let row = 0; row < batch.length; row++) {
-        if (nulls !== null && nulls[row] === 1) keys[(row + 1) * keyWords - 1] |= 1 << position;
-        else
-          for (let word = 0; word < width; word++) keys[row * keyWords + firstWord + word] = words[row * width + word];
-      }
+      const words = isNumber ? int32Halves(column.values) : this.codesOf(column);
+      for (let word = 0; word < width; word++) copyStrided(words, word, width, keys, firstWord + word, keyWords);
+      if (column.nulls) markNulls(column.nulls, keys, keyWords, firstWord, width, 1 << position);
       firstWord += width;
     }
     this.rowsSeen += batch.length;

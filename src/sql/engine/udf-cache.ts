@@ -1,11 +1,13 @@
 // Remembers a UDF's results by its arguments, so that JavaScript runs once for each distinct value and not for each row.
 import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
 import { type DataType, isScalar } from '../../table/schema.ts';
-import { columnFromValues, type Value } from '../../table/values.ts';
+import type { Value } from '../../table/values.ts';
+import type { SqlType } from '../translate/types.ts';
 import { KeyTable } from './key-table.ts';
 import { MAX_INLINE_BYTES, numberArrayOf, STRING_BYTES } from './memory-layout.ts';
+import { writeValues } from './nested-values.ts';
 import { fixedWidthValues } from './read-column.ts';
-import { columnWriter, copyTo, writeNulls } from './write-column.ts';
+import { copyTo, writeNulls } from './write-column.ts';
 
 /** Gives the results for these rows of the chunk. */
 export type ComputeRows = (input: DataChunk, rows: Int32Array) => Value[];
@@ -33,8 +35,10 @@ function sizeOf(value: Value): number {
   return Array.isArray(value) ? value.reduce((total: number, item) => total + sizeOf(item), value.length) : 0;
 }
 
-export function canCache(parameters: readonly DataType[], result: DataType): boolean {
-  return parameters.length <= MAX_PARAMETERS && parameters.every(isScalar) && result !== 'vector';
+export function canCache(parameters: readonly SqlType[], result: SqlType): boolean {
+  return (
+    parameters.length <= MAX_PARAMETERS && parameters.every((type) => isScalar(type as DataType)) && result !== 'vector'
+  );
 }
 
 /** A key is the arguments as DuckDB lays them out, and then a word for their nulls. */
@@ -51,7 +55,7 @@ export class UdfCache {
 
   constructor(
     private readonly parameters: readonly DataType[],
-    private readonly result: DataType,
+    private readonly result: SqlType,
     private readonly computeRows: ComputeRows,
   ) {
     const keyWords = parameters.reduce((words, type) => words + wordsOf(type), 1);
@@ -141,7 +145,7 @@ export class UdfCache {
   private writeValues(entries: Int32Array, output: Vector): void {
     const values = new Array<Value>(entries.length);
     for (let row = 0; row < entries.length; row++) values[row] = this.results[entries[row]];
-    columnWriter(columnFromValues(values, this.result), this.result)(output, 0, entries.length);
+    writeValues(output, values, this.result);
   }
 
   private writeStrings(entries: Int32Array, output: Vector): void {

@@ -20,6 +20,7 @@ import {
   type CallAggregate,
   displayedAs,
   type FunctionTraits,
+  redefinable,
   type SqlFunction,
   type TranslateAggregate,
   typed,
@@ -200,6 +201,31 @@ const regression: TranslateAggregate = (args, callAggregate, { name }) => {
   return name === 'regr_slope' ? slope : fromTemplate('double', '$1 - $2 * $3', meanY, slope, meanX);
 };
 
+/** Each of two values where the other is not null. */
+function wherePaired(args: readonly TypedExpr[]): TypedExpr[] {
+  return args.map((arg, at) => fromTemplate(arg.type, 'CASE WHEN $2 IS NOT NULL THEN $1 END', arg, args[1 - at]));
+}
+
+const regressionMean: TranslateAggregate = (args, callAggregate, context) => {
+  return average([wherePaired(args)[context.name === 'regr_avgy' ? 0 : 1]], callAggregate, context);
+};
+
+const regressionSums: TranslateAggregate = (args, callAggregate, { name }) => {
+  const [ofY, ofX] = wherePaired(args).map((arg) => varianceOrCovariance([arg], callAggregate, 'var_pop', 1));
+  const ofBoth = varianceOrCovariance(args, callAggregate, 'covar_pop', 1);
+  if (name === 'regr_r2') {
+    return fromTemplate(
+      'double',
+      'CASE WHEN $1 = 0 THEN NULL WHEN $2 = 0 THEN 1 ELSE $3 * $3 / ($1 * $2) END',
+      ofX,
+      ofY,
+      ofBoth,
+    );
+  }
+  const pairs = callAggregate('long', 'count', [args[0]], { where: allNotNull(args) });
+  return fromTemplate('double', '$1 * $2', { regr_sxx: ofX, regr_syy: ofY }[name] ?? ofBoth, pairs);
+};
+
 const listAgg: TranslateAggregate = ([text, separator], callAggregate) => {
   if (separator.constant === undefined) throw new AnalysisError('the separator must be a literal');
   return callAggregate('string', 'string_agg', [text, literal(separator.constant ?? '', 'string')], { inOrder: true });
@@ -240,6 +266,10 @@ export const AGGREGATES: readonly SqlFunction[] = [
   varianceFunction('covar_pop', 'double, double', 1),
   aggregate('corr', 'double, double', correlation, { refusesDistinct: true }),
   aggregate('regr_slope regr_intercept', 'double, double', regression, { refusesDistinct: true }),
+  ...redefinable([
+    aggregate('regr_avgx regr_avgy', 'number, number', regressionMean, { refusesDistinct: true }),
+    aggregate('regr_sxx regr_syy regr_sxy regr_r2', 'double, double', regressionSums, { refusesDistinct: true }),
+  ]),
   aggregate('regr_count', 'double, double', count),
   momentFunction('skewness', 3, 0),
   momentFunction('kurtosis', 4, 3),
@@ -247,7 +277,7 @@ export const AGGREGATES: readonly SqlFunction[] = [
   aggregate('percentile', 'double, any', percentile, {
     displayName: (displayNames) => `percentile(${displayNames.join(', ')}, 1)`,
   }),
-  aggregate('percentile_approx approx_percentile', 'number, any, int = 10000', discretePercentile),
+  aggregate('percentile_approx approx_percentile', 'ordered, any, int = 10000', discretePercentile),
   aggregate('percentile_cont', 'double, double', percentile, WITHIN_GROUP),
   aggregate('percentile_disc', 'double, double', discretePercentile, WITHIN_GROUP),
   builtInAggregate('mode', 'value'),

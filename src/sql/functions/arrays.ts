@@ -2,8 +2,8 @@
 import type { Value } from '../../table/values.ts';
 import { AnalysisError } from '../errors.ts';
 import { addMonths } from '../translate/arithmetic.ts';
-import { cast, commonType, comparable, requireScalar, toCommonType } from '../translate/casts.ts';
-import { outOfBounds } from '../translate/operators.ts';
+import { cast, castsImplicitly, commonType, comparable, sortable, toCommonType } from '../translate/casts.ts';
+import { outOfBounds, valueForKey } from '../translate/operators.ts';
 import { constantOf, fromTemplate, literal, raiseSql, sqlList, type TypedExpr } from '../translate/typed-expr.ts';
 import {
   arrayType,
@@ -11,6 +11,8 @@ import {
   isArray,
   isIntegral,
   isInterval,
+  isMap,
+  isNested,
   isYearMonth,
   itemOf,
   type SqlType,
@@ -19,9 +21,9 @@ import {
 } from '../translate/types.ts';
 import { type UdfBody, udfCall, udfCallWithNulls } from '../translate/udf-calls.ts';
 import * as arrays from '../udfs/arrays.ts';
-import { asUdf, inDuckDb, type SqlFunction, scalar, type Translate, typed } from './define.ts';
+import { asUdf, generator, inDuckDb, type SqlFunction, scalar, type Translate, typed } from './define.ts';
 
-function arrayOf(args: readonly TypedExpr[]): TypedExpr {
+export function arrayOf(args: readonly TypedExpr[]): TypedExpr {
   const type = arrayType(commonType(args));
   return { type, items: args, sql: `(CAST([${sqlList(toCommonType(args))}] AS ${duckDbType(type)}))` };
 }
@@ -45,20 +47,38 @@ function toItem(template: string): Translate {
   return (args) => fromTemplate(itemOf(args[0].type), template, ...args);
 }
 
-const NO_INDEX_ZERO = `WHEN $1 IS NULL THEN NULL WHEN $2 = 0 THEN ${raiseSql('element_at has no index 0', 'the first is 1')}`;
-const BEYOND_THE_END = `WHEN abs(CAST($2 AS BIGINT)) > len($1) THEN ${outOfBounds('try_element_at gives null instead')}`;
-
-/** For a function that compares the items with each other. */
-function withSortableItems(translate: Translate): Translate {
-  return (args, context) => {
-    requireScalar(itemOf(args[0].type));
-    return translate(args, context);
+function elementAt(template: string): Translate {
+  return ([holder, key], context) => {
+    if (isMap(holder.type)) return valueForKey(holder, key);
+    if (!castsImplicitly(key.type, 'int')) throw new AnalysisError(`an index cannot be of type ${typeName(key.type)}`);
+    return toItem(template)([holder, cast(key, 'int')], context);
   };
 }
 
+/** Structs and arrays are sorted by a key that has their nulls first, and then taken out of it again. */
+function sortedItems(array: TypedExpr, order: string): TypedExpr {
+  const item = { sql: 'item', type: itemOf(array.type) };
+  const key = sortable(item);
+  if (key === item) return fromTemplate(array.type, `list_sort($1, ${order})`, array);
+  const keyed = 'list_transform($1, lambda item: CASE WHEN item IS NOT NULL THEN struct_pack(k := $2, v := item) END)';
+  return fromTemplate(array.type, `list_transform(list_sort(${keyed}, ${order}), lambda item: item.v)`, array, key);
+}
+
+function extremeItem(name: 'min' | 'max'): Translate {
+  return ([array]) => {
+    const type = itemOf(array.type);
+    if (!isNested(type) && !isArray(type))
+      return fromTemplate(sortable({ sql: '', type }).type, `list_${name}($1)`, array);
+    return fromTemplate(type, '$1[1]', sortedItems(array, `'${name === 'min' ? 'ASC' : 'DESC'}', 'NULLS LAST'`));
+  };
+}
+
+const NO_INDEX_ZERO = `WHEN $1 IS NULL THEN NULL WHEN $2 = 0 THEN ${raiseSql('element_at has no index 0', 'the first is 1')}`;
+const BEYOND_THE_END = `WHEN abs(CAST($2 AS BIGINT)) > len($1) THEN ${outOfBounds('try_element_at gives null instead')}`;
+
 const sortArray: Translate = ([array, ascending]) => {
   const order = constantOf(ascending, 'the direction') ? "'ASC', 'NULLS FIRST'" : "'DESC', 'NULLS LAST'";
-  return fromTemplate(array.type, `list_sort($1, ${order})`, array);
+  return sortedItems(array, order);
 };
 
 /** `step` is 1 or -1 unless it is given. */
@@ -124,11 +144,11 @@ export const ARRAYS: readonly SqlFunction[] = [
     udfCallWithNulls('repeat', arrayType(args[0].type), args, arrays.repeat),
   ),
   scalar('sequence', 'any, any, any?', sequence),
-  scalar('size cardinality array_size', 'array', ([array]) =>
+  scalar('size cardinality array_size', 'collection', ([array]) =>
     typed('int', array.size ? '$1' : 'len($1)', array.size ?? array),
   ),
-  scalar('element_at', 'array, int', toItem(`CASE ${NO_INDEX_ZERO} ${BEYOND_THE_END} ELSE $1[$2] END`)),
-  scalar('try_element_at', 'array, int', toItem(`CASE ${NO_INDEX_ZERO} ELSE $1[$2] END`)),
+  scalar('element_at', 'collection, any', elementAt(`CASE ${NO_INDEX_ZERO} ${BEYOND_THE_END} ELSE $1[$2] END`)),
+  scalar('try_element_at', 'collection, any', elementAt(`CASE ${NO_INDEX_ZERO} ELSE $1[$2] END`)),
   scalar('get', 'array, int', toItem('CASE WHEN $2 >= 0 THEN $1[CAST($2 AS BIGINT) + 1] END')),
   scalar('slice', 'array, int, int', asUdf('same', arrays.slice)),
   scalar('array_contains', 'array, value', onItem('boolean', CONTAINS)),
@@ -155,13 +175,13 @@ export const ARRAYS: readonly SqlFunction[] = [
     onTwoArrays('same', (a: Value[], b: Value[]) => arrays.filterByMembership(a, b, false)),
   ),
   scalar('arrays_overlap', 'array, array', onTwoArrays('boolean', arrays.overlap)),
-  scalar('array_min', 'array', withSortableItems(toItem('list_min($1)'))),
-  scalar('array_max', 'array', withSortableItems(toItem('list_max($1)'))),
-  scalar('sort_array', 'array, boolean = true', withSortableItems(sortArray)),
-  scalar('array_sort', 'array', withSortableItems(inDuckDb('same', "list_sort($1, 'ASC', 'NULLS LAST')"))),
+  scalar('array_min', 'array', extremeItem('min')),
+  scalar('array_max', 'array', extremeItem('max')),
+  scalar('sort_array', 'array, boolean = true', sortArray),
+  scalar('array_sort', 'array', ([array]) => sortedItems(array, "'ASC', 'NULLS LAST'")),
   scalar('array_join', 'array<string>, string, string?', asUdf('string', arrays.join)),
   scalar('flatten', 'array', flatten),
   scalar('vector_to_array', 'any, string?', vectorToArray),
   scalar('array_to_vector', 'array<double>', asUdf('vector', arrays.vectorOf)),
-  { ...scalar('explode explode_outer posexplode posexplode_outer', 'array', ([array]) => array), kind: 'generator' },
+  generator('explode explode_outer posexplode posexplode_outer', 'collection', ([items]) => items),
 ];

@@ -8,7 +8,7 @@ import { NOW } from '../translate/clock.ts';
 import { atAnalysisTime, TIME_UNITS } from '../translate/literals.ts';
 import { constantOf, fromTemplate, literal, type TypedExpr } from '../translate/typed-expr.ts';
 import { decimalType, isIntegral, isTime, isYearMonth, type SqlType, typeName } from '../translate/types.ts';
-import { udfCall } from '../translate/udf-calls.ts';
+import { nullOnError, udfCall } from '../translate/udf-calls.ts';
 import {
   fitsInDate,
   instantIn,
@@ -20,7 +20,16 @@ import {
 } from '../udfs/calendar.ts';
 import { timestampFormatter, timestampParser, WEEKDAYS } from '../udfs/date-patterns.ts';
 import { decimalOf } from '../udfs/decimals.ts';
-import { asUdf, displayedAs, inDuckDb, type SqlFunction, scalar, type Translate, typed } from './define.ts';
+import {
+  asUdf,
+  displayedAs,
+  inDuckDb,
+  redefinable,
+  type SqlFunction,
+  scalar,
+  type Translate,
+  typed,
+} from './define.ts';
 
 const DEFAULT_PATTERN = "'yyyy-MM-dd HH:mm:ss'";
 
@@ -71,7 +80,7 @@ function truncateTime(time: TypedExpr, unit: TypedExpr, units: Readonly<Record<s
   return typed(time.type, `date_trunc('${unitOf(unit, bySpelling(units))}', $1)`, time);
 }
 
-function formatTime(time: TypedExpr, pattern: TypedExpr): TypedExpr {
+export function formatTime(time: TypedExpr, pattern: TypedExpr): TypedExpr {
   const write = atAnalysisTime(() => timestampFormatter(constantOf<string>(pattern, 'the pattern')));
   return udfCall('write time', 'string', [time, pattern], write);
 }
@@ -141,6 +150,24 @@ function makeTimestamp(year: number, month: number, day: number, hour: number, m
   throw new DataError(`there is no time with hour ${hour}, minute ${minute} and second ${second}`);
 }
 
+const TIME_PARTS = 'int, int, int, int, int, number, string?';
+
+const timestampOfParts: Translate = (args, { name }) => {
+  const compute = (
+    year: number,
+    month: number,
+    day: number,
+    hour: number,
+    minute: number,
+    second: string,
+    zone = 'Z',
+  ) => {
+    return instantIn(requireZone(zone), makeTimestamp(year, month, day, hour, minute, second));
+  };
+  const parts = args.with(5, cast(args[5], decimalType(16, 6)));
+  return udfCall(name, 'timestamp', parts, name.startsWith('try_') ? nullOnError(compute) : compute);
+};
+
 function inZone(convert: (micros: bigint, zone: string) => bigint): Translate {
   return (args, context) => {
     const { constant } = args[1];
@@ -185,9 +212,12 @@ export const DATES: readonly SqlFunction[] = [
     formatTime(cast(seconds, 'timestamp'), format),
   ),
   scalar('make_date', 'int, int, int', asUdf('date', makeDate)),
-  scalar('make_timestamp', 'int, int, int, int, int, number', (args) => {
-    return udfCall('make_timestamp', 'timestamp', args.with(5, cast(args[5], decimalType(16, 6))), makeTimestamp);
-  }),
+  scalar('make_timestamp', TIME_PARTS, timestampOfParts),
+  ...redefinable([
+    scalar('make_timestamp_ltz try_make_timestamp try_make_timestamp_ltz', TIME_PARTS, timestampOfParts),
+    parseFunction('to_timestamp_ltz', 'timestamp'),
+    scalar('current_timezone', '', () => literal('UTC', 'string')),
+  ]),
   scalar('unix_date', 'date', inDuckDb('int', "$1 - DATE '1970-01-01'")),
   scalar('date_from_unix_date', 'int', inDuckDb('date', "DATE '1970-01-01' + $1")),
   scalar('unix_seconds', 'timestamp', ([time]) => cast(time, 'long')),

@@ -32,6 +32,8 @@ export type CallAggregate = (
 export interface CallContext {
   readonly name: string;
   readonly lambdas: readonly Lambda[];
+  /** For each argument that is a column or a field, its name. */
+  readonly argumentNames: readonly (string | undefined)[];
   readonly ignoreNulls?: boolean;
   readonly rows?: CallAggregate;
   readonly isWindow?: boolean;
@@ -55,6 +57,10 @@ export interface FunctionTraits {
   readonly fixedFrame?: boolean;
   /** It is built from aggregates of single columns, so DISTINCT could not apply to its pairs. */
   readonly refusesDistinct?: boolean;
+  /** A generator whose items are structs, with a column for each field. */
+  readonly spreadsStructs?: boolean;
+  /** A user's own function may have this name, as models from before it was added may have one. */
+  readonly canBeRedefined?: boolean;
   /** An aggregate that takes no OVER. */
   readonly refusesWindow?: boolean;
 }
@@ -75,6 +81,21 @@ export function scalar(
   traits: FunctionTraits = {},
 ): SqlFunction {
   return { kind: 'scalar', names: names.split(' '), signature, translate, ...traits };
+}
+
+/** `translate` gives the array or the map whose items become rows. */
+export function generator(
+  names: string,
+  signature: string,
+  translate: Translate,
+  traits: FunctionTraits = {},
+): SqlFunction {
+  return { ...scalar(names, signature, translate, traits), kind: 'generator' };
+}
+
+/** Marks functions that the first release lacked. */
+export function redefinable(functions: readonly SqlFunction[]): SqlFunction[] {
+  return functions.map((definition) => ({ ...definition, canBeRedefined: true }));
 }
 
 export type TranslateAggregate = (args: readonly TypedExpr[], rows: CallAggregate, context: CallContext) => TypedExpr;

@@ -30,7 +30,7 @@ function hex([value]: readonly TypedExpr[]): TypedExpr {
 }
 
 /** Spark writes MIME Base64, in lines of 76 characters. */
-function base64(bytes: Uint8Array): string {
+export function base64(bytes: Uint8Array): string {
   return asBuffer(bytes)
     .toString('base64')
     .replace(/.{76}(?!$)/g, '$&\r\n');

@@ -2,8 +2,8 @@
 import { AnalysisError } from '../errors.ts';
 import { cast } from '../translate/casts.ts';
 import { asCondition } from '../translate/operators.ts';
-import { fromTemplate, literal, type TypedExpr } from '../translate/typed-expr.ts';
-import { arrayType, itemOf, typeName, widerType } from '../translate/types.ts';
+import { fromTemplate, literal, mayFail, type TypedExpr } from '../translate/typed-expr.ts';
+import { arrayType, itemOf, type SqlType, typeName, widerType } from '../translate/types.ts';
 import { type Lambda, type SqlFunction, scalar, type Translate } from './define.ts';
 
 /** The lambda of an item and perhaps its index, in DuckDB's spelling. DuckDB counts from 1. */
@@ -23,11 +23,33 @@ function mapped(array: TypedExpr, lambda: TypedExpr): TypedExpr {
 function quantifier(decisive: 'TRUE' | 'FALSE'): Translate {
   const template = `CASE WHEN list_contains($1, ${decisive}) THEN ${decisive}
     WHEN list_count($1) = len($1) THEN NOT ${decisive} END`;
-  return ([array], { lambdas }) =>
-    fromTemplate('boolean', template, mapped(array, overItems(array, lambdas[0], asCondition)));
+  return ([array], { lambdas: [lambda] }) => {
+    const tests = overItems(array, lambda, asCondition);
+    if (!mayFail(tests.sql) || lambda.arity > 1) return fromTemplate('boolean', template, mapped(array, tests));
+    // Spark stops at the decisive item, so a later one must not raise an error.
+    const [sofar, next] = lambda.names;
+    const test = asCondition(lambda.apply({ sql: `${next}.item`, type: itemOf(array.type) }));
+    const both = `${sofar}.total ${decisive === 'TRUE' ? 'OR' : 'AND'} ${test.sql}`;
+    const step = `CASE WHEN ${sofar}.total = ${decisive} THEN ${decisive} ELSE ${both} END`;
+    const folded = foldTemplate(array, 'boolean', lambda, step);
+    return fromTemplate(
+      'boolean',
+      `CASE WHEN $1 IS NOT NULL THEN ${folded} END`,
+      array,
+      literal(decisive === 'FALSE', 'boolean'),
+    );
+  };
 }
 
-/** DuckDB's `list_reduce` needs an accumulator of the items' type, so both are wrapped in one struct type. */
+/** Folds the array `$1` from the start `$2`. `list_reduce` needs both of one type, so they are wrapped in a struct. */
+function foldTemplate(array: TypedExpr, type: SqlType, { names: [sofar, next] }: Lambda, stepSql: string): string {
+  const packed = (total: string, item: string): string => `struct_pack(total := ${total}, item := ${item})`;
+  const [noTotal, noItem] = [type, itemOf(array.type)].map((part) => literal(null, part).sql);
+  const items = `list_transform($1, lambda ${next}: ${packed(noTotal, next)})`;
+  const step = `lambda ${sofar}, ${next}: ${packed(stepSql, noItem)}`;
+  return `list_reduce(list_prepend(${packed('$2', noItem)}, ${items}), ${step}).total`;
+}
+
 const fold: Translate = ([array, start], { lambdas: [merge, finish] }) => {
   const [sofar, next] = merge.names;
   const itemType = itemOf(array.type);
@@ -39,11 +61,7 @@ const fold: Translate = ([array, start], { lambdas: [merge, finish] }) => {
       `cast the start to ${wanted}`,
     );
   }
-  const packed = (total: string, item: string): string => `struct_pack(total := ${total}, item := ${item})`;
-  const [noTotal, noItem] = [start.type, itemType].map((type) => literal(null, type).sql);
-  const items = `list_transform($1, lambda ${next}: ${packed(noTotal, next)})`;
-  const step = `lambda ${sofar}, ${next}: ${packed(cast(merged, start.type).sql, noItem)}`;
-  const folded = `list_reduce(list_prepend(${packed('$2', noItem)}, ${items}), ${step}).total`;
+  const folded = foldTemplate(array, start.type, merge, cast(merged, start.type).sql);
   const finished = finish?.apply({ sql: sofar, type: start.type });
   const result = finished ? `list_transform([${folded}], lambda ${sofar}: ${finished.sql})[1]` : folded;
   return fromTemplate(finished?.type ?? start.type, `CASE WHEN $1 IS NOT NULL THEN ${result} END`, array, start);

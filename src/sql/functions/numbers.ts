@@ -1,9 +1,11 @@
 // Spark's mathematical functions: rounding, arithmetic, logarithms, trigonometry and random numbers.
+import { DataError } from '../../errors.ts';
 import { arithmetic, type Operation } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
 import { caseWhen, comparison, shift, unarySign } from '../translate/operators.ts';
 import { constantOf, fromTemplate, literal, NAN, placeholder, type TypedExpr } from '../translate/typed-expr.ts';
 import {
+  bitsOf,
   boundedDecimal,
   decimalSizeOf,
   decimalType,
@@ -28,6 +30,7 @@ import {
   asUdf,
   type FunctionTraits,
   inDuckDb,
+  redefinable,
   type SqlFunction,
   scalar,
   type Translate,
@@ -80,7 +83,7 @@ function round(rounding: HalfRounding): Translate {
 }
 
 /** The decimal that Spark casts a number to, where a function takes only decimals. */
-function decimalFor(type: SqlType): SqlType {
+export function decimalFor(type: SqlType): SqlType {
   if (type === 'float') return decimalType(14, 7);
   if (type === 'double') return decimalType(30, 15);
   return isDecimal(type) ? type : decimalType(decimalSizeOf(type).precision, 0);
@@ -152,6 +155,14 @@ function randomFunction(generator: (seed: bigint) => () => number): Translate {
   };
 }
 
+const bitAt: Translate = (args) => {
+  const bits = bitsOf(args[0].type);
+  return udfCall('bit_get', 'byte', args, (whole: number | bigint, position: number) => {
+    if (position < 0 || position >= bits) throw new DataError(`a number of ${bits} bits has no bit ${position}`);
+    return Number((BigInt(whole) >> BigInt(position)) & 1n);
+  });
+};
+
 const SIGN = 'CASE WHEN isnan($1) OR $1 = 0 THEN $1 ELSE sign($1) END';
 const LOGARITHM = 'CASE WHEN $1 > 0 AND $2 > 0 THEN ln($2) / ln($1) END';
 /** Java has NaN where C has 1: for a base of 1 or -1 and an exponent that is not finite. */
@@ -218,6 +229,7 @@ export const NUMBERS: readonly SqlFunction[] = [
     udfCall('format_number', 'string', args, (x: number, count: number) => formatNumber(x, Number(count))),
   ),
   scalar('bit_count', 'whole', inDuckDb('int', 'bit_count(CAST($1 AS BIGINT))')),
+  ...redefinable([scalar('bit_get getbit', 'whole, int', bitAt)]),
   scalar('shiftleft', 'whole, int', ([x, by]) => shift('<<', x, by)),
   scalar('shiftright', 'whole, int', ([x, by]) => shift('>>', x, by)),
   scalar('shiftrightunsigned', 'whole, int', ([x, by]) => shift('>>>', x, by)),

@@ -3,12 +3,16 @@ import { AGGREGATES } from './aggregates.ts';
 import { ARRAYS } from './arrays.ts';
 import { CONDITIONS, CONVERSIONS } from './conditions.ts';
 import { DATES } from './dates.ts';
-import type { SqlFunction } from './define.ts';
+import { redefinable, type SqlFunction } from './define.ts';
+import { ENCODINGS } from './encodings.ts';
 import { HASHES } from './hashes.ts';
+import { JSON_AND_URLS } from './json.ts';
 import { LAMBDAS } from './lambdas.ts';
+import { MAPS } from './maps.ts';
 import { NUMBERS } from './numbers.ts';
 import { PATTERNS } from './patterns.ts';
 import { STRINGS } from './strings.ts';
+import { VECTOR_MATH } from './vector-math.ts';
 import { WINDOWS } from './windows.ts';
 
 export const FUNCTION_FAMILIES: Readonly<Record<string, readonly SqlFunction[]>> = {
@@ -20,6 +24,10 @@ export const FUNCTION_FAMILIES: Readonly<Record<string, readonly SqlFunction[]>>
   'Hashes and encodings': HASHES,
   'Dates and times': DATES,
   'Arrays and vectors': ARRAYS,
+  'Arrays of floats': redefinable(VECTOR_MATH),
+  'Structs and maps': redefinable(MAPS),
+  'JSON and URLs': redefinable(JSON_AND_URLS),
+  'Bytes and number formats': redefinable(ENCODINGS),
   Lambdas: LAMBDAS,
   Aggregates: AGGREGATES,
   Windows: WINDOWS,

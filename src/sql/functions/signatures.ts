@@ -3,7 +3,7 @@ import { AnalysisError } from '../errors.ts';
 import { cast, castsImplicitly } from '../translate/casts.ts';
 import { numberLiteral, plainLiteral } from '../translate/literals.ts';
 import type { TypedExpr } from '../translate/typed-expr.ts';
-import { isArray, isIntegral, isNumber, leafOf, type SqlType, typeName } from '../translate/types.ts';
+import { holdsType, isArray, isIntegral, isMap, isNumber, isTime, type SqlType, typeName } from '../translate/types.ts';
 
 interface Parameter {
   readonly kind: string;
@@ -30,7 +30,10 @@ function keeping(suits: Test, otherwise: SqlType): Kind {
 
 const KINDS: Readonly<Record<string, Kind>> = {
   any: (type) => type,
-  value: (type) => (leafOf(type) === 'json' ? undefined : type),
+  value: (type) => (holdsType(type, (part) => part === 'json' || isMap(part)) ? undefined : type),
+  ordered: keeping((type) => isNumber(type) || isTime(type), 'double'),
+  map: (type) => onlyIf(isMap, type),
+  collection: (type) => (type === 'null' ? 'array<null>' : (onlyIf(isArray, type) ?? onlyIf(isMap, type))),
   number: keeping(isNumber, 'double'),
   text: keeping((type) => type === 'binary', 'string'),
   whole: (type) => (type === 'null' ? 'int' : onlyIf(isIntegral, type)),

@@ -8,7 +8,7 @@ import { udfCall, udfCallWithNulls } from '../translate/udf-calls.ts';
 import { formatter } from '../udfs/java-format.ts';
 import * as strings from '../udfs/strings.ts';
 import { areBytes, asStrings, stringsOrBytes } from './bytes.ts';
-import { asUdf, inDuckDb, type SqlFunction, scalar, type Translate, typed } from './define.ts';
+import { asUdf, inDuckDb, redefinable, type SqlFunction, scalar, type Translate, typed } from './define.ts';
 
 function asString(expr: TypedExpr, type: SqlType = 'string'): TypedExpr {
   if (castsImplicitly(expr.type, type)) return cast(expr, type);
@@ -193,5 +193,14 @@ export const STRINGS: readonly SqlFunction[] = [
     asUdf('string', (code: bigint) => (code < 0n ? '' : String.fromCharCode(Number(code % 256n)))),
   ),
   scalar('levenshtein', 'string, string, int?', asUdf('int', boundedDistance)),
+  ...redefinable([
+    scalar('jaro_winkler_similarity', 'string, string', asUdf('double', strings.jaroWinkler)),
+    scalar('luhn_check', 'string', asUdf('boolean', strings.passesLuhn)),
+    scalar(
+      'quote',
+      'string',
+      asUdf('string', (text: string) => `'${text.replaceAll("'", "\\'")}'`),
+    ),
+  ]),
   scalar('soundex', 'string', asUdf('string', strings.soundex)),
 ];

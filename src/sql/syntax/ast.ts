@@ -44,6 +44,7 @@ export type Expression = { readonly at: Token } & (
   | { readonly kind: 'number'; readonly text: string }
   | { readonly kind: 'constant'; readonly value: string | boolean | null }
   | { readonly kind: 'typed'; readonly type: 'date' | 'timestamp'; readonly text: string }
+  | { readonly kind: 'bytes'; readonly hex: string }
   | { readonly kind: 'interval'; readonly parts: readonly { readonly amount: string; readonly unit: string }[] }
   | { readonly kind: 'name'; readonly parts: readonly string[] }
   | {

@@ -17,9 +17,7 @@ export function isClauseWord(word: string): boolean {
 }
 
 /** Keywords of Spark that featmill does not support. An error names them. */
-const UNSUPPORTED_WORDS = new Set(
-  'CLUSTER COLLATE DISTRIBUTE LATERAL PIVOT RECURSIVE SORT TABLESAMPLE UNPIVOT WITHIN'.split(' '),
-);
+const UNSUPPORTED_WORDS = new Set('CLUSTER COLLATE DISTRIBUTE LATERAL RECURSIVE SORT TABLESAMPLE WITHIN'.split(' '));
 
 export function isName(token: Token): boolean {
   return token.kind === 'word' || token.kind === 'backticked';

@@ -13,6 +13,8 @@ function lookingAtLambda(cursor: TokenCursor): boolean {
 }
 
 export function parseArgument(cursor: TokenCursor): Expression {
+  if (keywordOf(cursor.peek(1)) === '=' && keywordOf(cursor.peek(2)) === '>')
+    throw cursor.unsupported('a named argument');
   if (!lookingAtLambda(cursor)) return parseExpression(cursor);
   const at = cursor.peek();
   const parseNames = () => (cursor.lookingAt(')') ? [] : cursor.commaSeparated(() => cursor.name()));
@@ -94,9 +96,26 @@ function withUnitAsText(head: CallHead): CallHead {
   return { name, args: [{ kind: 'constant', at: unit.at, value: unit.parts.join('.') }, ...rest] };
 }
 
+/** `struct(a + 1 AS b)` is `named_struct('b', a + 1)`. */
+function parseStruct(cursor: TokenCursor): CallHead {
+  const fields = cursor.commaSeparated(() => {
+    const value = parseExpression(cursor);
+    return { value, alias: cursor.accept('AS') || cursor.lookingAtAlias() ? cursor.name().text : undefined };
+  });
+  if (fields.every(({ alias }) => alias === undefined))
+    return { name: 'struct', args: fields.map(({ value }) => value) };
+  const args = fields.flatMap(({ value, alias }, position): Expression[] => {
+    if (value.kind === 'star') throw cursor.unsupported('* beside AS in a struct');
+    const name = alias ?? (value.kind === 'name' ? value.parts[value.parts.length - 1] : `col${position + 1}`);
+    return [{ kind: 'constant', at: value.at, value: name }, value];
+  });
+  return { name: 'named_struct', args };
+}
+
 function parseCallHead(cursor: TokenCursor, name: string): CallHead {
   if (cursor.lookingAt(')')) return { name, args: [] };
   if (name === 'trim') return parseTrim(cursor);
+  if (name === 'struct') return parseStruct(cursor);
   const distinct = cursor.accept('DISTINCT');
   const separators = SEPARATORS.get(name) ?? [];
   const args = [name === 'position' ? parseValue(cursor) : parseArgument(cursor)];

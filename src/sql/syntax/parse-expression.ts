@@ -134,6 +134,9 @@ function parsePostfix(cursor: TokenCursor): Expression {
     const at = cursor.peek();
     if (cursor.accept('::')) {
       operand = { kind: 'cast', at, operand, type: parseType(cursor), isTry: false };
+    } else if (cursor.accept('.')) {
+      if (cursor.lookingAt('*')) throw cursor.unsupported('.* after anything but a name');
+      operand = operator(at, '.', operand, { kind: 'constant', at, value: cursor.name().text });
     } else if (cursor.accept('[')) {
       operand = operator(at, '[]', operand, parseExpression(cursor));
       cursor.expect(']');

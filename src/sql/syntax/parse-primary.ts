@@ -4,7 +4,7 @@ import { errorAt } from '../errors.ts';
 import type { Expression } from './ast.ts';
 import { isName, keywordOf, type TokenCursor } from './cursor.ts';
 import { parseCall } from './parse-call.ts';
-import { operator, parseExpression } from './parse-expression.ts';
+import { operator, parseExpression, parseExpressions } from './parse-expression.ts';
 import { lookingAtSubquery, parseQuery } from './parse-query.ts';
 import { parseType } from './parse-type.ts';
 
@@ -91,10 +91,16 @@ function parseParenthesized(cursor: TokenCursor): Expression {
   const at = cursor.peek();
   if (lookingAtSubquery(cursor)) return { kind: 'scalar', at, query: cursor.parenthesized(() => parseQuery(cursor)) };
   cursor.expect('(');
-  const inside = parseExpression(cursor);
-  if (cursor.lookingAt(',')) throw cursor.unsupported('a struct such as (a, b)');
+  const args = parseExpressions(cursor);
   cursor.expect(')');
-  return inside;
+  return args.length === 1 ? args[0] : { kind: 'call', at, name: 'struct', args };
+}
+
+function parseBytes(cursor: TokenCursor): Expression {
+  const at = cursor.next();
+  const digits = parseString(cursor).toUpperCase();
+  if (!/^[\dA-F]*$/.test(digits)) throw errorAt(at, 'a binary literal has only hexadecimal digits');
+  return { kind: 'bytes', at, hex: digits.length % 2 === 1 ? `0${digits}` : digits };
 }
 
 /** An expression that starts with a keyword. Most keywords can also name a column, so the next token decides. */
@@ -111,7 +117,8 @@ function parseKeywordForm(cursor: TokenCursor): Expression | undefined {
   if (precedesString && cursor.acceptOneOf('DATE', 'TIMESTAMP')) {
     return { kind: 'typed', at, type: word === 'DATE' ? 'date' : 'timestamp', text: parseString(cursor) };
   }
-  if (precedesString && ['X', 'TIME', 'TIMESTAMP_NTZ'].includes(word)) throw cursor.unsupported(`a ${word} literal`);
+  if (precedesString && word === 'X') return parseBytes(cursor);
+  if (precedesString && ['TIME', 'TIMESTAMP_NTZ'].includes(word)) throw cursor.unsupported(`a ${word} literal`);
   if (lookingAtSubquery(cursor, 1) && cursor.accept('EXISTS')) {
     return { kind: 'exists', at, query: cursor.parenthesized(() => parseQuery(cursor)) };
   }

@@ -17,6 +17,7 @@ import { keywordOf, TokenCursor } from './cursor.ts';
 import type { Token } from './lexer.ts';
 import { parseCall, parseSortKeys, parseWindow } from './parse-call.ts';
 import { parseExpression, parseExpressions } from './parse-expression.ts';
+import { parseReshaping } from './parse-pivot.ts';
 import { parseCount } from './parse-type.ts';
 
 const ONE_QUERY = 'a statement is one SELECT query that reads __THIS__';
@@ -66,6 +67,11 @@ function parseJoins(cursor: TokenCursor): TableRef {
   let left = parseSingleTable(cursor);
   for (;;) {
     const at = cursor.peek();
+    const query = parseReshaping(cursor, left);
+    if (query) {
+      left = { kind: 'derived', at, query, alias: parseTableAlias(cursor) };
+      continue;
+    }
     const isNatural = cursor.accept('NATURAL');
     const how = parseJoinKind(cursor);
     if (!how && isNatural) throw cursor.unexpected('JOIN');

@@ -1,8 +1,9 @@
 // Parses the type of a cast, such as `decimal(10,2)` or `array<int>`.
-import { quote, suggest } from '../../errors.ts';
-import { errorAt } from '../errors.ts';
-import { arrayType, decimalType, MAX_PRECISION, type SqlType } from '../translate/types.ts';
-import type { TokenCursor } from './cursor.ts';
+import { quote, suggest, UsageError } from '../../errors.ts';
+import { AnalysisError, errorAt } from '../errors.ts';
+import { arrayType, decimalType, MAX_PRECISION, mapType, type SqlType, structType } from '../translate/types.ts';
+import { TokenCursor } from './cursor.ts';
+import { tokenize } from './lexer.ts';
 
 const PLAIN_TYPES = new Map<string, SqlType>([
   ['boolean', 'boolean'],
@@ -42,6 +43,30 @@ function parseDecimal(cursor: TokenCursor): SqlType {
   return decimalType(precision, scale);
 }
 
+function parseMembers(cursor: TokenCursor): SqlType {
+  const members = cursor.commaSeparated(() => {
+    const name = cursor.name().text;
+    cursor.accept(':');
+    return { name, type: parseType(cursor) };
+  });
+  return structType(members);
+}
+
+/** A type, or the fields of a struct as in `a INT, b STRING`. */
+export function parseSchema(text: string): SqlType {
+  try {
+    const cursor = new TokenCursor(tokenize({ text, path: ['schema'] }));
+    const isType = cursor.peek(1).kind === 'end' || cursor.peek(1).text === '<';
+    const type = isType ? parseType(cursor) : parseMembers(cursor);
+    if (cursor.peek().kind !== 'end') throw cursor.unexpected('the end');
+    return type;
+  } catch (error) {
+    throw error instanceof UsageError
+      ? new AnalysisError(error.message, error.hint ?? "write it like 'a INT, b STRING'")
+      : error;
+  }
+}
+
 export function parseType(cursor: TokenCursor): SqlType {
   if (cursor.acceptOneOf('DECIMAL', 'DEC', 'NUMERIC')) return parseDecimal(cursor);
   if (cursor.acceptOneOf('VARCHAR', 'CHAR')) {
@@ -53,6 +78,18 @@ export function parseType(cursor: TokenCursor): SqlType {
     const item = cursor.nested(() => parseType(cursor));
     cursor.expect('>');
     return arrayType(item);
+  }
+  if (cursor.accept('MAP', '<')) {
+    const key = cursor.nested(() => parseType(cursor));
+    cursor.expect(',');
+    const value = cursor.nested(() => parseType(cursor));
+    cursor.expect('>');
+    return mapType(key, value);
+  }
+  if (cursor.accept('STRUCT', '<')) {
+    const struct = cursor.nested(() => parseMembers(cursor));
+    cursor.expect('>');
+    return struct;
   }
   const name = cursor.name();
   const type = PLAIN_TYPES.get(name.text.toLowerCase());

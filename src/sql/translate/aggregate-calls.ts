@@ -7,7 +7,7 @@ import { translate } from './expressions.ts';
 import { asCondition } from './operators.ts';
 import { NO_ORDER, type Ordering, sortKeyArguments } from './relations.ts';
 import type { ExpressionCollector, Scope } from './scope.ts';
-import { namesIn, sqlList, type TypedExpr } from './typed-expr.ts';
+import { mayFail, namesIn, sqlList, type TypedExpr } from './typed-expr.ts';
 import { type TranslatedWindow, translateWindow } from './window-frames.ts';
 
 export interface AggregateInput {
@@ -19,12 +19,22 @@ export interface AggregateInput {
 
 const inputOrder = ({ rowOrder }: ExpressionCollector): Ordering => ({ sql: rowOrder, direction: 'ASC NULLS LAST' });
 
-function filterOf({ filter }: Call, scope: Scope): { sql(also?: string): string; displayName: string } {
+interface Filter {
+  sql(also?: string): string;
+  /** Keeps an argument from being evaluated, and so from failing, for a row that the filter leaves out. */
+  guarded<T extends { readonly sql: string }>(arg: T): T;
+  readonly displayName: string;
+}
+
+function filterOf({ filter }: Call, scope: Scope): Filter {
   const condition = filter && translate(filter, scope);
   const conditions = condition ? [asCondition(condition).sql] : [];
+  const guard = (sql: string): string =>
+    condition && mayFail(sql) ? `(CASE WHEN ${conditions[0]} THEN ${sql} END)` : sql;
   return {
+    guarded: (arg) => ({ ...arg, sql: guard(arg.sql) }),
     sql(also) {
-      const all = also ? [...conditions, also] : conditions;
+      const all = also ? [...conditions, guard(also)] : conditions;
       return all.length > 0 ? ` FILTER (WHERE ${all.join(' AND ')})` : '';
     },
     displayName: condition ? ` FILTER (WHERE ${condition.displayName})` : '',
@@ -46,7 +56,7 @@ export function overGroup(call: Call, scope: Scope): AggregateInput {
     const order = sorts ? ` ORDER BY ${aggregates.rowOrder}` : '';
     const quantifier = call.distinct || distinct ? 'DISTINCT ' : '';
     const kept = ignoreNulls ? `${args[0].sql} IS NOT NULL` : where;
-    const sql = `${name}(${quantifier}${sqlList(args)}${order})${filter.sql(kept)}`;
+    const sql = `${name}(${quantifier}${sqlList(args.map(filter.guarded))}${order})${filter.sql(kept)}`;
     if (aggregates.isUsedIn(sql) || windows?.isUsedIn(sql)) {
       throw new AnalysisError(`${call.name} cannot hold an aggregate or a window`, 'work that out in a subquery');
     }
@@ -98,7 +108,7 @@ export function overWindow(
       frame.unit === 'ROWS' && (inOrder || (definition.kind === 'aggregate' && !frame.isWholePartition));
     const inside = [
       call.distinct || distinct ? 'DISTINCT' : '',
-      sqlList(args),
+      sqlList(args.map(filter.guarded)),
       inOrder && !breaksTies ? specification([], tieBrokenKeys, '') : '',
       ignoreNulls ? 'IGNORE NULLS' : '',
     ];

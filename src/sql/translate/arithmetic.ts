@@ -154,7 +154,7 @@ export function arithmetic(operation: Operation, left: TypedExpr, right: TypedEx
     const [a, b] = [left, right].map((expr) => (expr.type === 'null' ? cast(expr, type) : asDecimal(expr)));
     return decimalArithmetic(operation, a, b, isTry);
   }
-  const [a, b] = [cast(left, type), cast(right, type)];
+  const [a, b] = [cast(left, type, isTry), cast(right, type, isTry)];
   if (operation === '/') return division('double', '$1 / $2', a, b, isTry);
   if (operation === 'DIV') {
     if (!isIntegral(type)) throw mismatch(operation, left, right);

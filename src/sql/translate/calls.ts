@@ -4,12 +4,15 @@ import { AnalysisError, errorAt } from '../errors.ts';
 import type { CallContext, Lambda, SqlFunction } from '../functions/define.ts';
 import { FUNCTION_NAMES, findFunction } from '../functions/registry.ts';
 import { checkedArguments } from '../functions/signatures.ts';
-import type { Call, ExpressionOf } from '../syntax/ast.ts';
+import type { Call, Expression, ExpressionOf } from '../syntax/ast.ts';
 import { type AggregateInput, overGroup, overWindow } from './aggregate-calls.ts';
 import { translate } from './expressions.ts';
 import { literalDisplayName } from './literals.ts';
+import { parsedColumn } from './nested.ts';
 import { expandStar, type Scope } from './scope.ts';
 import { literal, type NamedExpr, type TypedExpr } from './typed-expr.ts';
+
+const VARIABLE_NAME = 'namedlambdavariable()';
 
 export function requireFunction({ at, name }: Call): SqlFunction {
   const found = findFunction(name);
@@ -46,12 +49,21 @@ interface Arguments {
   readonly exprs: readonly TypedExpr[];
   readonly lambdas: readonly Lambda[];
   readonly displayNames: readonly string[];
+  readonly argumentNames: readonly (string | undefined)[];
 }
 
-export function translateArguments(call: Call, definition: SqlFunction, scope: Scope): Arguments {
+/** The name that an argument gives to a field of a struct, if it has one. */
+function fieldNameOf(arg: Expression, displayName: string): string | undefined {
+  if (arg.kind === 'name') return displayName === VARIABLE_NAME ? arg.parts.at(-1) : displayName;
+  const name = arg.kind === 'operator' && arg.name === '.' ? arg.args[1] : undefined;
+  return name?.kind === 'constant' ? String(name.value) : undefined;
+}
+
+function translateArguments(call: Call, definition: SqlFunction, scope: Scope): Arguments {
   const given: NamedExpr[] = [];
   const lambdas: Lambda[] = [];
   const displayNames: string[] = [];
+  const argumentNames: (string | undefined)[] = [];
   for (const arg of call.args) {
     if (arg.kind === 'lambda') {
       const position = displayNames.push('') - 1;
@@ -63,12 +75,15 @@ export function translateArguments(call: Call, definition: SqlFunction, scope: S
     const first = given.length;
     if (countsRows) given.push({ ...literal(1, 'int'), displayName: '1' });
     else if (arg.kind !== 'star') given.push(translate(arg, scope));
-    else for (const column of expandStar(arg, scope)) given.push({ ...column, displayName: column.name });
-    for (const { displayName } of given.slice(first)) displayNames.push(displayName);
+    else for (const column of expandStar(arg, scope)) given.push({ ...parsedColumn(column), displayName: column.name });
+    for (const { displayName } of given.slice(first)) {
+      displayNames.push(displayName);
+      argumentNames.push(arg.kind === 'star' ? displayName : fieldNameOf(arg, displayName));
+    }
   }
   const exprs = checkedArguments(call.name, definition.signature, given, lambdas.length);
   displayNames.push(...exprs.slice(given.length).map(literalDisplayName));
-  return { exprs, lambdas, displayNames };
+  return { exprs, lambdas, displayNames, argumentNames };
 }
 
 function checkClauses({ name, over, distinct, filter, ignoreNulls }: Call, definition: SqlFunction): void {
@@ -96,7 +111,7 @@ export function translateCall(call: Call, scope: Scope): NamedExpr {
   checkClauses(call, definition);
   const isPlainAggregate = definition.kind === 'aggregate' && !call.over;
   const inner: Scope = isPlainAggregate ? { ...scope, preferred: undefined } : scope;
-  const { exprs, lambdas, displayNames } = translateArguments(call, definition, inner);
+  const { exprs, lambdas, displayNames, argumentNames } = translateArguments(call, definition, inner);
   let over: AggregateInput | undefined;
   if (call.over) over = overWindow(call, definition, exprs, scope);
   else if (isPlainAggregate) over = overGroup(call, inner);
@@ -104,6 +119,7 @@ export function translateCall(call: Call, scope: Scope): NamedExpr {
     ...over,
     name: call.name,
     lambdas,
+    argumentNames,
     ignoreNulls: call.ignoreNulls,
     isWindow: call.over !== undefined,
     rowNumber: () => rowNumberIn(scope, call),
@@ -114,4 +130,16 @@ export function translateCall(call: Call, scope: Scope): NamedExpr {
     call.distinct && displayNames.length > 0 ? displayNames.with(0, `DISTINCT ${displayNames[0]}`) : displayNames;
   const displayName = definition.displayName?.(shown, call.name) ?? `${call.name}(${shown.join(', ')})`;
   return { ...expr, displayName: displayName + (over?.displayName ?? '') };
+}
+
+/** The array whose items a generator makes rows of. */
+export function generatedArray(call: Call, definition: SqlFunction, scope: Scope): TypedExpr {
+  const { exprs, lambdas, argumentNames } = translateArguments(call, definition, scope);
+  return definition.translate(exprs, {
+    name: call.name,
+    lambdas,
+    argumentNames,
+    rowNumber: () => rowNumberIn(scope, call),
+    defaultSeed: () => scope.translation.seedOf(call),
+  });
 }

@@ -3,22 +3,29 @@
 import { AnalysisError } from '../errors.ts';
 import { decimalOf, toPrecision } from '../udfs/decimals.ts';
 import { textOf, textParser } from '../udfs/text-casts.ts';
+import { membersIn, structOf } from './nested.ts';
 import { fromTemplate, literal, type TypedExpr } from './typed-expr.ts';
 import {
   bitsOf,
   decimalSizeOf,
   duckDbType,
+  elementOf,
+  holdsType,
   isArray,
   isAtomic,
   isDecimal,
   isFloating,
   isIntegral,
   isInterval,
+  isMap,
+  isNested,
   isNumber,
+  isStruct,
   isTime,
   isYearMonth,
   itemOf,
   leafOf,
+  membersOf,
   type SqlType,
   typeName,
   unitSizeOf,
@@ -37,7 +44,8 @@ function duckDbCast(expr: TypedExpr, type: SqlType, isTry: boolean, template = '
 
 function castToString(expr: TypedExpr): TypedExpr | undefined {
   const { type } = expr;
-  if (!isAtomic(leafOf(type)) && leafOf(type) !== 'null') return undefined;
+  if (type === 'json') return { sql: expr.sql, type: 'string' };
+  if (holdsType(type, (part) => part === 'vector' || part === 'json' || isInterval(part))) return undefined;
   if (expr.constant === undefined && (isIntegral(type) || type === 'boolean')) return duckDbCast(expr, 'string', false);
   return udfCall('to text', 'string', [expr], (value) => textOf(value, type));
 }
@@ -96,6 +104,15 @@ function castInterval(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr
   return duckDbCast(expr, type, isTry, `$1 // ${unitSizeOf(expr.type)}`);
 }
 
+/** Members are matched by position. */
+function castStruct(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | undefined {
+  const [members, wanted] = [membersIn('$1', expr.type), membersOf(type)];
+  if (members.length !== wanted.length) return undefined;
+  const names = wanted.map(({ name }) => name);
+  const converted = members.map((member, at) => cast(member, wanted[at].type, isTry));
+  return fromTemplate(type, `CASE WHEN $1 IS NOT NULL THEN ${structOf(names, converted).sql} END`, expr);
+}
+
 function convert(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | undefined {
   const from = expr.type;
   if (type === 'string') return castToString(expr);
@@ -104,8 +121,10 @@ function convert(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | un
   if (from === 'boolean' && isNumber(type)) return duckDbCast(expr, type, isTry, 'CAST($1 AS INTEGER)');
   if (isNumber(from) && type === 'boolean') return fromTemplate(type, '$1 <> 0', expr);
   if (isInterval(from)) return castInterval(expr, type, isTry);
-  if (!isArray(from) || !isArray(type)) return castTime(expr, type, isTry);
-  const item = cast({ sql: 'item', type: itemOf(from) }, itemOf(type), isTry);
+  if (isStruct(from) && isStruct(type)) return castStruct(expr, type, isTry);
+  const areLists = (isArray(from) && isArray(type)) || (isMap(from) && isMap(type));
+  if (!areLists) return castTime(expr, type, isTry);
+  const item = cast({ sql: 'item', type: elementOf(from) }, elementOf(type), isTry);
   return fromTemplate(type, 'list_transform($1, lambda item: $2)', expr, item);
 }
 
@@ -122,6 +141,7 @@ export function cast(expr: TypedExpr, type: SqlType, isTry = false): TypedExpr {
 /** Whether Spark casts a function's argument to this type implicitly. */
 export function castsImplicitly(from: SqlType, type: SqlType): boolean {
   if (from === type || from === 'null') return true;
+  if (from === 'json' && type === 'string') return true;
   if (from === 'string' || type === 'string') return isAtomic(from) && isAtomic(type);
   if (isArray(from) && isArray(type)) return castsImplicitly(itemOf(from), itemOf(type));
   return (isNumber(from) && isNumber(type)) || (isTime(from) && isTime(type));
@@ -150,13 +170,23 @@ export function toCommonType(exprs: readonly TypedExpr[]): TypedExpr[] {
 
 /** Throws unless the value can be compared, sorted or grouped by. */
 export function comparable<T extends TypedExpr>(expr: T): T {
+  if (holdsType(expr.type, isMap)) throw new AnalysisError('maps cannot be compared', 'compare map_entries(x)');
   if (leafOf(expr.type) !== 'json') return expr;
-  throw new AnalysisError('a struct or a map can only be passed along');
+  throw new AnalysisError(
+    'a struct or a map of unknown type can only be passed along',
+    'string(x) gives its JSON text',
+  );
 }
 
-/** A value that DuckDB sorts as Spark sorts this one: within an array, a null comes first. */
+/** A value that DuckDB sorts as Spark sorts this one: within an array or a struct, a null comes first. */
 export function sortable(expr: TypedExpr): TypedExpr {
   if (expr.type === 'vector') throw new AnalysisError('vectors have no order', 'see vector_to_array');
+  if (isStruct(expr.type)) {
+    const keys = membersIn('$1', expr.type).map((member, at) => {
+      return `known${at} := ${member.sql} IS NOT NULL, value${at} := ${sortable(member).sql}`;
+    });
+    return fromTemplate(expr.type, `CASE WHEN $1 IS NOT NULL THEN struct_pack(${keys.join(', ')}) END`, expr);
+  }
   if (!isArray(expr.type)) return comparable(expr);
   const item = sortable({ sql: 'item', type: itemOf(expr.type) });
   return fromTemplate(
@@ -169,7 +199,7 @@ export function sortable(expr: TypedExpr): TypedExpr {
 
 /** Throws for a type that DuckDB orders otherwise than Spark, where no separate sort key can be given. */
 export function requireScalar(type: SqlType): void {
-  if (isArray(type) || type === 'vector' || type === 'json') {
+  if (isArray(type) || isNested(type) || type === 'vector' || type === 'json') {
     throw new AnalysisError(`this cannot sort values of ${typeName(type)}`);
   }
 }

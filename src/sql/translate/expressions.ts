@@ -6,11 +6,12 @@ import type { Expression, ExpressionOf, Query } from '../syntax/ast.ts';
 import { translateCall } from './calls.ts';
 import { cast, comparable, toCommonType } from './casts.ts';
 import { intervalLiteral, literalDisplayName, numberLiteral, plainLiteral, timeLiteral } from './literals.ts';
-import { asCondition, OPERATORS, type Operator, shortCircuit } from './operators.ts';
+import { parsedColumn } from './nested.ts';
+import { asCondition, fieldOf, OPERATORS, type Operator, shortCircuit } from './operators.ts';
 import { type Relation, selectFrom } from './relations.ts';
 import { resolveName, type Scope, unknownName } from './scope.ts';
 import type { NamedExpr, TypedExpr } from './typed-expr.ts';
-import { isArray, typeName } from './types.ts';
+import { isArray, isNested, typeName } from './types.ts';
 
 const MAX_EXPRESSION_DEPTH = 800;
 const MAX_SQL_LENGTH = 2 ** 22;
@@ -21,15 +22,30 @@ function namedLiteral(expr: TypedExpr): NamedExpr {
   return { ...expr, displayName: literalDisplayName(expr) };
 }
 
+/** For `a.b.c`, the name `a.b`, if that or its own start is a column or a variable. */
+function holderOf(name: ExpressionOf<'name'>, scope: Scope): ExpressionOf<'name'> | undefined {
+  for (let length = name.parts.length - 1; length > 0; length--) {
+    const start = { ...name, parts: name.parts.slice(0, length) };
+    const isKnown = scope.variables?.has(start.parts.join('.').toLowerCase()) || resolveName(start, scope);
+    if (isKnown) return { ...name, parts: name.parts.slice(0, -1) };
+  }
+  return undefined;
+}
+
 function translateName(name: ExpressionOf<'name'>, scope: Scope): NamedExpr {
   const spelling = name.parts.join('.');
   const variable = scope.variables?.get(spelling.toLowerCase());
   if (variable) return { ...variable, displayName: 'namedlambdavariable()' };
   const column = resolveName(name, scope);
   if (column) {
-    const { sql, type, constant, field } = column;
+    const { sql, type, constant, field } = parsedColumn(column);
     scope.translation.chargeBudget(name.at, sql.length / CHARACTERS_PER_STEP);
     return { sql, type, constant, field, displayName: spelling.slice(-column.name.length) };
+  }
+  const holder = holderOf(name, scope);
+  if (holder) {
+    const last = name.parts[name.parts.length - 1];
+    return { ...fieldOf(translateName(holder, scope), last), displayName: last };
   }
   const needsNoParentheses = /^current_/i.test(spelling) && findFunction(spelling.toLowerCase());
   if (!needsNoParentheses) throw unknownName(name, scope);
@@ -73,6 +89,8 @@ function translateKind(expression: Expression, scope: Scope): NamedExpr {
       return namedLiteral(plainLiteral(expression.value));
     case 'typed':
       return namedLiteral(timeLiteral(expression));
+    case 'bytes':
+      return { type: 'binary', sql: `(unhex('${expression.hex}'))`, displayName: `X'${expression.hex}'` };
     case 'interval':
       return namedLiteral(intervalLiteral(expression));
     case 'name':
@@ -91,7 +109,9 @@ function translateKind(expression: Expression, scope: Scope): NamedExpr {
       const { type, isTry } = expression;
       const operand = translate(expression.operand, scope);
       const displayName = `${isTry ? 'TRY_CAST' : 'CAST'}(${operand.displayName} AS ${typeName(type).toUpperCase()})`;
-      return { ...cast(operand, type, isTry), displayName: isArray(type) ? operand.displayName : displayName };
+      // A cast leaves the column's metadata behind, even one to its own type.
+      const result = { ...cast(operand, type, isTry), field: undefined };
+      return { ...result, displayName: isArray(type) || isNested(type) ? operand.displayName : displayName };
     }
     case 'star':
       throw new AnalysisError('* cannot stand here');

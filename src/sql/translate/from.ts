@@ -3,7 +3,7 @@ import { quote } from '../../errors.ts';
 import { errorAt, withPosition } from '../errors.ts';
 import type { TableAlias, TableRef } from '../syntax/ast.ts';
 import type { Token } from '../syntax/lexer.ts';
-import { toCommonType } from './casts.ts';
+import { cast, toCommonType } from './casts.ts';
 import { translateCondition } from './expressions.ts';
 import { generatorOf } from './generators.ts';
 import { comparison } from './operators.ts';
@@ -22,6 +22,7 @@ import {
 } from './relations.ts';
 import { findColumn, missingColumn, missingTable, sameName } from './scope.ts';
 import { fromTemplate, namesIn } from './typed-expr.ts';
+import { isDecimal, type SqlType } from './types.ts';
 
 const THIS = '__THIS__';
 
@@ -33,8 +34,13 @@ function inputTable(at: Token, translation: TranslationState): Relation {
   const defined = new Map([[row, INPUT_ROW]]);
   const columns = translation.schema.map((field, position): NamedColumn => {
     const id = translation.newId();
-    defined.set(id, inputName(position));
-    return { sql: id, type: field.type, field, name: field.name, at };
+    const stored = { sql: inputName(position), type: field.type };
+    // An earlier statement left its decimal as the nearest double.
+    const sqlType = field.source?.sqlType as SqlType | undefined;
+    const exactType = sqlType && isDecimal(sqlType) && sqlType;
+    const { sql, type } = exactType ? cast(stored, exactType) : stored;
+    defined.set(id, sql);
+    return { sql: id, type, field, name: field.name, at };
   });
   const ids = [...defined.keys()];
   return {
@@ -132,7 +138,7 @@ export function translateFrom(table: TableRef | undefined, context: QueryContext
       const scope = { ...context, columns: input.columns };
       const generator = generatorOf(table.generator, table.alias.columns, scope, table.outer);
       const defined = generator.columns.map((column) => ({ ...column, table: table.alias.name }));
-      return { ...generator.expand(input), columns: [...input.columns, ...defined] };
+      return project(generator.expand(input), [...input.columns, ...defined], translation);
     }
   }
 }

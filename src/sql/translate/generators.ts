@@ -3,13 +3,15 @@
 import { errorAt, withPosition } from '../errors.ts';
 import { findFunction } from '../functions/registry.ts';
 import type { Call, Expression } from '../syntax/ast.ts';
-import { requireFunction, translateArguments } from './calls.ts';
+import { generatedArray, requireFunction } from './calls.ts';
+import { memberAt } from './nested.ts';
 import { type NamedColumn, type RowSource, selectFrom, withColumns } from './relations.ts';
 import type { Scope } from './scope.ts';
-import { itemOf } from './types.ts';
+import { elementOf, isMap, membersOf } from './types.ts';
 
 export interface Generator {
   readonly columns: readonly NamedColumn[];
+  readonly arraySql: string;
   /** After a GROUP BY, `rewrite` makes the array's SQL refer to the grouping keys. */
   expand(input: RowSource, rewrite?: (sql: string) => string): RowSource;
 }
@@ -25,9 +27,13 @@ export function generatorOf(call: Call, aliases: readonly string[], scope: Scope
   if (definition.kind !== 'generator' || call.over || call.filter || call.distinct) {
     throw errorAt(at, `${name} makes no rows here`, 'use a plain explode or posexplode');
   }
-  const [array] = withPosition(at, () => translateArguments(call, definition, scope)).exprs;
+  const array = withPosition(at, () => generatedArray(call, definition, scope));
   const [list, position, item] = [translation.newId(), translation.newId(), translation.newId()];
-  const defined: NamedColumn[] = [{ name: 'col', at, sql: item, type: itemOf(array.type) }];
+  const element = { sql: item, type: elementOf(array.type) };
+  const defined: NamedColumn[] =
+    definition.spreadsStructs || isMap(array.type)
+      ? membersOf(element.type).map((member, index) => ({ ...memberAt(element, index), name: member.name, at }))
+      : [{ ...element, name: 'col', at }];
   if (name.startsWith('pos')) defined.unshift({ name: 'pos', at, sql: position, type: 'int' });
   if (aliases.length > 0 && aliases.length !== defined.length) {
     throw errorAt(at, `${name} makes ${defined.length} columns, but there are ${aliases.length} names`);
@@ -39,6 +45,7 @@ export function generatorOf(call: Call, aliases: readonly string[], scope: Scope
   const unnests = [`unnest(${list}) AS ${item}`, ...padding];
   return {
     columns: defined.map((column, index) => ({ ...column, name: aliases[index] ?? column.name })),
+    arraySql: array.sql,
     expand(input, rewrite = (sql) => sql) {
       const listed = withColumns(input, new Map([[list, rewrite(array.sql)]]));
       const sql = (needed: ReadonlySet<string>): string => {

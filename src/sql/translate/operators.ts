@@ -2,8 +2,27 @@
 import { AnalysisError } from '../errors.ts';
 import { arithmetic, type Operation } from './arithmetic.ts';
 import { cast, commonType, comparable, sortable, toCommonType } from './casts.ts';
-import { fromTemplate, mayFail, raiseConcatSql, sqlList, type TypedExpr } from './typed-expr.ts';
-import { bitsOf, isArray, isIntegral, isInterval, isNumber, isTime, itemOf, typeName } from './types.ts';
+import { memberNamed } from './nested.ts';
+import { fromTemplate, literal, mayFail, namesIn, raiseConcatSql, sqlList, type TypedExpr } from './typed-expr.ts';
+import {
+  bitsOf,
+  isArray,
+  isAtomic,
+  isIntegral,
+  isInterval,
+  isMap,
+  isNested,
+  isNumber,
+  isStruct,
+  isTime,
+  itemOf,
+  keyAndValueOf,
+  mapType,
+  memberId,
+  membersOf,
+  structType,
+  typeName,
+} from './types.ts';
 import { udfCall } from './udf-calls.ts';
 
 export function asCondition(expr: TypedExpr): TypedExpr {
@@ -11,8 +30,41 @@ export function asCondition(expr: TypedExpr): TypedExpr {
   throw new AnalysisError(`a condition must be true or false, not ${typeName(expr.type)}`, 'compare it, as in x <> 0');
 }
 
+/** Structs are compared by position, whatever their fields are called. */
+function withSameNames(exprs: readonly TypedExpr[]): readonly TypedExpr[] {
+  if (!isStruct(exprs[0].type)) return exprs;
+  const names = membersOf(exprs[0].type).map(({ name }) => name);
+  return exprs.map((expr) => {
+    if (!isStruct(expr.type)) return expr;
+    const members = membersOf(expr.type).map(({ name, type }, at) => ({ name: names[at] ?? name, type }));
+    return { sql: expr.sql, type: structType(members) };
+  });
+}
+
+/** Spark does not evaluate the right operand after a null on the left, so an error there must not be raised. */
+function unlessNull(left: TypedExpr, right: TypedExpr, apply: (a: TypedExpr, b: TypedExpr) => TypedExpr): TypedExpr {
+  if (left.constant !== undefined || right.constant !== undefined) return apply(left, right);
+  const { type, sql } = apply({ sql: '$1', type: left.type }, { sql: '$2', type: right.type });
+  return fromTemplate(type, `CASE WHEN $1 IS NOT NULL THEN ${sql} END`, left, right);
+}
+
+const raisesErrors = ({ sql }: TypedExpr): boolean => sql.includes('error(');
+
+function arithmeticOperator(symbol: string, [left, right]: readonly TypedExpr[]): TypedExpr {
+  const apply = (a: TypedExpr, b: TypedExpr): TypedExpr => arithmetic(symbol as Operation, a, b);
+  const mayRaise = raisesErrors(right) || namesIn(right.sql, 'f').length > 0;
+  return '+-*'.includes(symbol) && mayRaise ? unlessNull(left, right, apply) : apply(left, right);
+}
+
+function comparisonOperator(symbol: string, [left, right]: readonly TypedExpr[]): TypedExpr {
+  const apply = (a: TypedExpr, b: TypedExpr): TypedExpr => comparison(symbol, a, b);
+  return symbol !== '<=>' && raisesErrors(right) ? unlessNull(left, right, apply) : apply(left, right);
+}
+
 export function comparison(symbol: string, left: TypedExpr, right: TypedExpr): TypedExpr {
-  const operands = toCommonType([left, right]).map(symbol === '=' || symbol === '<=>' ? comparable : sortable);
+  const operands = toCommonType(withSameNames([left, right])).map(
+    symbol === '=' || symbol === '<=>' ? comparable : sortable,
+  );
   return fromTemplate('boolean', `$1 ${symbol === '<=>' ? 'IS NOT DISTINCT FROM' : symbol} $2`, ...operands);
 }
 
@@ -83,7 +135,28 @@ export function outOfBounds(hint: string): string {
   return raiseConcatSql(["'there is no index '", '$2', "' in an array of length '", 'len($1)'], hint);
 }
 
+/** Both with the type that the key and the map's keys have in common. */
+export function keyAndMap(key: TypedExpr, map: TypedExpr): [TypedExpr, TypedExpr] {
+  const [keyType, valueType] = keyAndValueOf(map.type);
+  const type = keyType === 'string' && isAtomic(key.type) ? keyType : commonType([{ sql: '', type: keyType }, key]);
+  return [cast(key, type), cast(map, mapType(type, valueType))];
+}
+
+/** Null for a key that the map lacks. */
+export function valueForKey(given: TypedExpr, wanted: TypedExpr): TypedExpr {
+  const [key, map] = keyAndMap(wanted, given);
+  const position = `list_position(list_transform($1, lambda entry: entry.${memberId(0)}), $2)`;
+  return fromTemplate(keyAndValueOf(map.type)[1], `struct_extract($1[${position}], '${memberId(1)}')`, map, key);
+}
+
+/** `x.name` */
+export function fieldOf(holder: TypedExpr, name: string): TypedExpr {
+  return isMap(holder.type) ? valueForKey(holder, literal(name, 'string')) : memberNamed(holder, name);
+}
+
 function subscript(array: TypedExpr, index: TypedExpr): TypedExpr {
+  if (isMap(array.type)) return valueForKey(array, index);
+  if (typeof index.constant === 'string' && isNested(array.type)) return memberNamed(array, index.constant);
   if (!isArray(array.type)) {
     const hint = array.type === 'vector' ? 'write vector_to_array(x)[0]' : undefined;
     throw new AnalysisError(`[] takes an array, not ${typeName(array.type)}`, hint);
@@ -95,8 +168,16 @@ function subscript(array: TypedExpr, index: TypedExpr): TypedExpr {
 }
 
 function inList(exprs: readonly TypedExpr[]): TypedExpr {
-  const [value, ...choices] = toCommonType(exprs).map(comparable);
+  const [value, ...choices] = toCommonType(withSameNames(exprs)).map(comparable);
   return { type: 'boolean', sql: `(${value.sql} IN (${sqlList(choices)}))` };
+}
+
+/** Null for a group with no row of the pivot value, even where the aggregate is a count. */
+function pivotCell([rowCount, aggregate]: readonly TypedExpr[]): TypedExpr {
+  if (!isNumber(aggregate.type) && aggregate.type !== 'boolean') {
+    throw new AnalysisError(`PIVOT of ${typeName(aggregate.type)} is not supported`, 'use GROUP BY with FILTER');
+  }
+  return fromTemplate(aggregate.type, 'CASE WHEN $1 > 0 THEN $2 END', rowCount, aggregate);
 }
 
 function caseDisplayName(displayNames: readonly string[]): string {
@@ -159,8 +240,8 @@ function other(
 }
 
 export const OPERATORS: ReadonlyMap<string, Operator> = new Map([
-  ...infix('+ - * / % DIV', (symbol, [a, b]) => arithmetic(symbol as Operation, a, b)),
-  ...infix('= <=> < <= > >=', (symbol, [a, b]) => comparison(symbol, a, b)),
+  ...infix('+ - * / % DIV', arithmeticOperator),
+  ...infix('= <=> < <= > >=', comparisonOperator),
   ...infix('AND OR', (word, args) => shortCircuit(word as 'AND' | 'OR', args)),
   ...infix('& |', (symbol, args) => bitwise(symbol, `$1 ${symbol} $2`, args)),
   ...infix('^', (symbol, args) => bitwise(symbol, 'xor($1, $2)', args)),
@@ -177,6 +258,12 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map([
     ([value, low, high]) => shortCircuit('AND', [comparison('>=', value, low), comparison('<=', value, high)]),
     (displayNames) => `between(${displayNames.join(', ')})`,
   ),
+  other(
+    '.',
+    ([holder, name]) => fieldOf(holder, name.constant as string),
+    (displayNames) => displayNames.join('.'),
+  ),
+  other('PIVOT', pivotCell, ([, aggregate]) => aggregate),
   other('CASE', caseWhen, caseDisplayName),
   other(
     '[]',

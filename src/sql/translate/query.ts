@@ -1,5 +1,6 @@
 // Translates a whole query: WITH, set operations, VALUES, ORDER BY and LIMIT.
 
+import type { Field } from '../../table/schema.ts';
 import { errorAt, withPosition } from '../errors.ts';
 import type { Query, QueryBody, SetOperation, Values } from '../syntax/ast.ts';
 import type { Token } from '../syntax/lexer.ts';
@@ -16,6 +17,7 @@ import {
   withRowNumbers,
 } from './relations.ts';
 import { translateSelect, translateSortKeys } from './select.ts';
+import type { SqlType } from './types.ts';
 
 function requireSameWidth(at: Token, widths: readonly number[]): void {
   const other = widths.find((width) => width !== widths[0]);
@@ -48,6 +50,12 @@ function distinctRows(relation: Relation, context: QueryContext): Relation {
   return { ...rows, columns: relation.columns.map((column) => ({ ...column, sql: rewrite(column.sql, column.at) })) };
 }
 
+/** A set operation keeps the categories of its left side. */
+function categoriesOf({ name, type, field }: NamedColumn, resultType: SqlType): Field | undefined {
+  if (type !== resultType || !field || (!field.categories && !field.awaitsFit)) return undefined;
+  return { name, type: field.type, categories: field.categories, awaitsFit: field.awaitsFit };
+}
+
 function translateSet(set: SetOperation, context: QueryContext): Relation {
   const { translation } = context;
   translation.needsWholeTable = true;
@@ -57,7 +65,7 @@ function translateSet(set: SetOperation, context: QueryContext): Relation {
   const columns = left.columns.map((column, position): NamedColumn => {
     const other = right.columns[position];
     const type = withPosition(set.at, () => commonType([column, other]));
-    const field = column.field === other.field ? column.field : undefined;
+    const field = column.field === other.field ? column.field : categoriesOf(column, type);
     return { sql: translation.newId(), type, field, name: column.name, at: column.at };
   });
   const ids = columns.map(({ sql }) => sql);

@@ -1,11 +1,13 @@
 // Name resolution: which column, alias or lambda variable a name refers to.
 import { quote, suggest } from '../../errors.ts';
 import { MissingColumnError } from '../../table/schema.ts';
-import { describePosition, errorAt } from '../errors.ts';
+import { describePosition, errorAt, withPosition } from '../errors.ts';
 import type { ExpressionOf, Window } from '../syntax/ast.ts';
 import type { Token } from '../syntax/lexer.ts';
+import { memberAt, memberNamed, parsedColumn } from './nested.ts';
 import type { NamedColumn, QueryContext, TranslationState } from './relations.ts';
 import { namesIn, type TypedExpr } from './typed-expr.ts';
+import { isStruct, membersOf } from './types.ts';
 
 /** Gathers the aggregates, or the windows, of one SELECT. Each becomes a column before the select list is made. */
 export class ExpressionCollector {
@@ -97,15 +99,19 @@ export function unknownName({ at, parts }: ExpressionOf<'name'>, scope: Scope): 
   if (parts.length === 1) return missingColumn(at, parts[0], visible);
   const ofTable = visible.filter((column) => sameName(parts[0], column.table));
   if (ofTable.length > 0) return missingColumn(at, parts.slice(1).join('.'), ofTable);
-  if (findColumn(scope.columns, at, parts[0])?.type === 'json') {
-    return errorAt(at, 'the fields of a struct are not supported', 'a struct can only be passed along');
-  }
   return missingColumn(at, parts.join('.'), visible);
 }
 
 export function expandStar({ at, table, except }: ExpressionOf<'star'>, scope: Scope): NamedColumn[] {
   const columns = scope.columns.filter((column) => (table ? sameName(table, column.table) : !column.hidden));
   if (table && columns.length === 0) {
+    const [first, ...rest] = table.split('.');
+    const whole = resolveName({ kind: 'name', at, parts: [first, ...rest] }, scope);
+    const start = whole ?? resolveName({ kind: 'name', at, parts: [first] }, scope);
+    const struct = start && withPosition(at, () => (whole ? [] : rest).reduce(memberNamed, parsedColumn(start)));
+    if (struct && isStruct(struct.type) && except.length === 0) {
+      return membersOf(struct.type).map(({ name }, position) => ({ ...memberAt(struct, position), name, at }));
+    }
     const tables = scope.columns.map((column) => column.table);
     throw missingTable(at, table, tables);
   }

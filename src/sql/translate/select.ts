@@ -1,7 +1,7 @@
-// Translates one SELECT, in the order of evaluation: WHERE, GROUP BY, HAVING, windows, explode, DISTINCT, ORDER BY.
+// Translates one SELECT, in the order of evaluation: WHERE, GROUP BY, HAVING, explode, windows, DISTINCT, ORDER BY.
 
 import { errorAt, withPosition } from '../errors.ts';
-import type { Expression, ExpressionOf, GroupBy, Select, SelectItem, SortKey } from '../syntax/ast.ts';
+import type { Expression, ExpressionOf, GroupBy, Select, SortKey } from '../syntax/ast.ts';
 import type { Token } from '../syntax/lexer.ts';
 import { comparable, sortable } from './casts.ts';
 import { translate, translateCondition } from './expressions.ts';
@@ -15,6 +15,7 @@ import {
   project,
   type QueryContext,
   type Relation,
+  type RowSource,
   withColumns,
   withFilter,
   withOrder,
@@ -29,7 +30,7 @@ import {
   type Scope,
   sameName,
 } from './scope.ts';
-import { namesIn, type TypedExpr } from './typed-expr.ts';
+import type { NamedExpr, TypedExpr } from './typed-expr.ts';
 import { directionOf } from './window-frames.ts';
 
 type SelectScope = Scope & { readonly aggregates: ExpressionCollector; readonly windows: ExpressionCollector };
@@ -57,15 +58,23 @@ function assignedColumns(star: ExpressionOf<'star'>, scope: Scope): NamedColumn[
   return columns;
 }
 
-function translateItems(items: readonly SelectItem[], outerScope: Scope): SelectList {
+/** A column of structs or maps that is only selected stays the JSON text that it is. */
+function translateItem(expression: Expression, { groupBy, distinct }: Select, scope: Scope): NamedExpr {
+  const expr = translate(expression, scope);
+  const column = expression.kind === 'name' && !groupBy && !distinct ? resolveName(expression, scope) : undefined;
+  return column?.type === 'json' ? { ...expr, sql: column.sql, type: column.type, field: column.field } : expr;
+}
+
+/** `rowNumber` counts the rows that go into the generators. */
+function translateItems(select: Select, outerScope: Scope, rowNumber: string): SelectList {
   const columns: NamedColumn[] = [];
   const generators: Generator[] = [];
   const aliases: NamedColumn[] = [];
   const scope: Scope = { ...outerScope, aliases };
-  for (const { expression, aliases: names } of items) {
+  for (const { expression, aliases: names } of select.items) {
     const { at } = expression;
     if (isGenerator(expression)) {
-      generators.push(generatorOf(expression, names, scope));
+      generators.push(generatorOf(expression, names, { ...scope, rowNumber }));
       columns.push(...generators[generators.length - 1].columns);
     } else if (names.length > (expression.kind === 'star' ? 0 : 1)) {
       throw errorAt(at, 'this has too many names');
@@ -74,7 +83,7 @@ function translateItems(items: readonly SelectItem[], outerScope: Scope): Select
         columns.push({ sql, type, field, name, at });
       }
     } else {
-      const { displayName, ...expr } = translate(expression, scope);
+      const { displayName, ...expr } = translateItem(expression, select, scope);
       const column = { ...expr, at, name: names[0] ?? defaultName(expression, displayName, scope) };
       columns.push(column);
       if (names.length > 0) aliases.push(column);
@@ -108,7 +117,7 @@ export function translateSortKeys(
 
 function groupKeys(groupBy: GroupBy | undefined, selected: readonly NamedColumn[], scope: SelectScope): TypedExpr[] {
   const isOverRows = ({ sql }: TypedExpr): boolean => scope.aggregates.isUsedIn(sql) || scope.windows.isUsedIn(sql);
-  if (groupBy?.mode === 'all') return selected.filter((expr) => !isOverRows(expr) && namesIn(expr.sql, 'c').length > 0);
+  if (groupBy?.mode === 'all') return selected.filter((expr) => !isOverRows(expr));
   return (groupBy?.keys ?? []).map((key) => {
     const expr = translateKey(key, selected, { ...scope, aliases: selected });
     if (isOverRows(expr)) throw errorAt(key.at, 'GROUP BY cannot hold an aggregate or a window');
@@ -176,27 +185,35 @@ export function translateSelect(
   const kept = filteredInput(select, context);
   const rowNumber = translation.newId();
   const input = { ...kept, ...withRowNumbers(kept, rowNumber) };
+  // Beside a generator, `rand` and the row id belong to the generated rows.
+  const countsGenerated = !select.groupBy && select.items.some(({ expression }) => isGenerator(expression));
+  const resultNumber = countsGenerated ? translation.newId() : rowNumber;
   const scope: SelectScope = {
     ...context,
     columns: input.columns,
     aggregates: new ExpressionCollector(translation, orderKey(input.order)),
     windows: new ExpressionCollector(translation, translation.newId()),
     namedWindows: select.windows,
-    rowNumber,
+    rowNumber: resultNumber,
   };
-  const { columns: selected, generators } = translateItems(select.items, scope);
+  const { columns: selected, generators } = translateItems(select, scope, rowNumber);
   if (selected.length === 0) throw errorAt(select.at, 'this selects no column');
   const qualify = select.qualify && translateCondition(select.qualify, { ...scope, aliases: selected });
   const orderings = translateSortKeys(orderBy, selected, { ...scope, preferred: selected });
 
   const groups = groupsOf(select, input, selected, scope);
   let rewrite = groups.rewrite;
-  let rows = withWindows(groups, scope);
+  const expand = (source: RowSource, generator: Generator): RowSource =>
+    generator.expand(source, (sql) => groups.rewrite(sql, select.at));
+  const ofWindows = generators.filter(({ arraySql }) => scope.windows.isUsedIn(arraySql));
+  let rows = generators.filter((generator) => !ofWindows.includes(generator)).reduce(expand, groups.rows);
+  if (countsGenerated) rows = withRowNumbers(rows, resultNumber);
+  rows = withWindows({ rows, rewrite }, scope);
   if (qualify) {
     translation.keepsRows = false;
     rows = withFilter(rows, rewrite(qualify, select.at));
   }
-  for (const generator of generators) rows = generator.expand(rows, (sql) => groups.rewrite(sql, select.at));
+  rows = ofWindows.reduce(expand, rows);
   if (select.distinct) {
     const keys = selected.map((column) => ({ ...column, sql: groups.rewrite(column.sql, column.at) }));
     const different = distinct({ ...rows, columns: input.columns }, keys, translation);

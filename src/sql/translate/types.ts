@@ -1,11 +1,24 @@
 // Spark's types, and the rules of its ANSI mode for mixing them.
+import { escapedName, innerTypeTexts, unescapedName } from '../../table/member-names.ts';
 import type { DataType } from '../../table/schema.ts';
 
 export type IntervalUnit = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second';
 
 /** An interval is named after its finest unit, and held as months or as microseconds. */
 export type SqlType =
-  DataType | 'null' | 'byte' | 'short' | `decimal(${number},${number})` | `interval ${IntervalUnit}`;
+  | DataType
+  | 'null'
+  | 'byte'
+  | 'short'
+  | `decimal(${number},${number})`
+  | `interval ${IntervalUnit}`
+  | `struct<${string}>`
+  | `map<${string}>`;
+
+export interface Member {
+  readonly name: string;
+  readonly type: SqlType;
+}
 
 export interface DecimalSize {
   readonly precision: number;
@@ -41,6 +54,67 @@ export function bitsOf(type: SqlType): number {
 
 export function itemOf(type: SqlType): SqlType {
   return type.slice('array<'.length, -1) as SqlType;
+}
+
+export const isStruct = (type: SqlType): boolean => type.startsWith('struct<');
+export const isMap = (type: SqlType): boolean => type.startsWith('map<');
+/** A struct or a map, or arrays of them. */
+export const isNested = (type: SqlType): boolean => isStruct(leafOf(type)) || isMap(leafOf(type));
+export const mapType = (key: SqlType, value: SqlType): SqlType => `map<${key},${value}>`;
+/** DuckDB knows a member by its position, so no name from the statement or the data reaches it. */
+export const memberId = (position: number): string => `m${position}`;
+
+export function structType(members: readonly Member[]): SqlType {
+  return `struct<${members.map(({ name, type }) => `${escapedName(name)}:${type}`).join(',')}>`;
+}
+
+export function membersOf(struct: SqlType): Member[] {
+  return innerTypeTexts(struct).map((part) => {
+    const colon = part.indexOf(':');
+    return { name: unescapedName(part.slice(0, colon)), type: part.slice(colon + 1) as SqlType };
+  });
+}
+
+export function keyAndValueOf(map: SqlType): SqlType[] {
+  return innerTypeTexts(map) as SqlType[];
+}
+
+/** The item of an array, or the entry of a map. */
+export function elementOf(type: SqlType): SqlType {
+  if (isArray(type)) return itemOf(type);
+  const [key, value] = keyAndValueOf(type);
+  return `struct<key:${key},value:${value}>`;
+}
+
+/** The types directly inside an array, a map or a struct. */
+export function innerTypes(type: SqlType): SqlType[] {
+  if (isStruct(type)) return membersOf(type).map((member) => member.type);
+  return isMap(type) || isArray(type) ? (innerTypeTexts(type) as SqlType[]) : [];
+}
+
+function withInnerTypes(type: SqlType, inner: readonly SqlType[]): SqlType {
+  if (isStruct(type)) return structType(membersOf(type).map(({ name }, at) => ({ name, type: inner[at] })));
+  return isMap(type) ? mapType(inner[0], inner[1]) : arrayType(inner[0]);
+}
+
+/** The type with each of its innermost types converted. */
+export function withLeaves(type: SqlType, convert: (leaf: SqlType) => SqlType): SqlType {
+  const inner = innerTypes(type).map((part) => withLeaves(part, convert));
+  return inner.length > 0 ? withInnerTypes(type, inner) : convert(type);
+}
+
+/** Whether the type, or any type inside it, passes the test. */
+export function holdsType(type: SqlType, test: (part: SqlType) => boolean): boolean {
+  return test(type) || innerTypes(type).some((part) => holdsType(part, test));
+}
+
+function widerNested(left: SqlType, right: SqlType): SqlType | undefined {
+  const namesOf = (type: SqlType) => JSON.stringify(membersOf(type).map(({ name }) => name.toLowerCase()));
+  const isAlike = isStruct(left) && isStruct(right) ? namesOf(left) === namesOf(right) : isMap(left) && isMap(right);
+  if (!isAlike) return undefined;
+  const others = innerTypes(right);
+  const inner = innerTypes(left).map((part, at) => widerType(part, others[at]));
+  return inner.includes(undefined) ? undefined : withInnerTypes(left, inner as SqlType[]);
 }
 
 /** The type inside all arrays. */
@@ -102,7 +176,8 @@ export function widerType(left: SqlType, right: SqlType): SqlType | undefined {
   if (isInterval(left) && isInterval(right) && isYearMonth(left) === isYearMonth(right)) {
     return unitSizeOf(left) < unitSizeOf(right) ? left : right;
   }
-  const item = isArray(left) && isArray(right) ? widerType(itemOf(left), itemOf(right)) : undefined;
+  if (!isArray(left)) return widerNested(left, right);
+  const item = isArray(right) ? widerType(itemOf(left), itemOf(right)) : undefined;
   return item && arrayType(item);
 }
 
@@ -115,7 +190,7 @@ const SPARK_NAMES: Readonly<Record<string, string>> = {
 
 /** The type's name in Spark SQL. */
 export function typeName(type: SqlType): string {
-  return type.replace(/byte|short|long|null/, (name) => SPARK_NAMES[name]);
+  return unescapedName(withLeaves(type, (leaf) => (SPARK_NAMES[leaf] ?? leaf) as SqlType));
 }
 
 const DUCKDB_NAMES: Readonly<Record<string, string>> = {
@@ -132,7 +207,11 @@ const DUCKDB_NAMES: Readonly<Record<string, string>> = {
 
 /** The type that DuckDB holds it in. */
 export function duckDbType(type: SqlType): string {
-  if (isArray(type)) return `${duckDbType(itemOf(type))}[]`;
+  if (isArray(type) || isMap(type)) return `${duckDbType(elementOf(type))}[]`;
+  if (isStruct(type)) {
+    const members = innerTypes(type).map((member, position) => `${memberId(position)} ${duckDbType(member)}`);
+    return `STRUCT(${members.join(', ')})`;
+  }
   if (isInterval(type)) return isYearMonth(type) ? 'INTEGER' : 'BIGINT';
   return DUCKDB_NAMES[type] ?? type.toUpperCase();
 }
@@ -147,6 +226,7 @@ export function transportType(type: SqlType): DataType {
 
 /** The type of the column that a result becomes. */
 export function outputType(type: SqlType): DataType {
+  if (isNested(type)) return 'json';
   if (isArray(type)) return `array<${outputType(itemOf(type))}>`;
   if (type === 'null') return 'string';
   return isDecimal(type) ? 'double' : transportType(type);

@@ -1,13 +1,12 @@
 // Calls of user-defined functions (UDFs) in JavaScript, for what no function of DuckDB does in the way Spark does.
 import { DataError } from '../../errors.ts';
-import type { DataType } from '../../table/schema.ts';
 import type { Value } from '../../table/values.ts';
 import { literal, namesIn, type TypedExpr } from './typed-expr.ts';
-import { duckDbType, isArray, type SqlType, transportType } from './types.ts';
+import { duckDbType, isArray, isNested, type SqlType, transportType, withLeaves } from './types.ts';
 
 export interface Udf {
-  readonly parameters: readonly DataType[];
-  readonly result: DataType;
+  readonly parameters: readonly SqlType[];
+  readonly result: SqlType;
   compute(values: readonly Value[]): Value;
 }
 
@@ -52,8 +51,10 @@ function castForTransport(sql: string, from: SqlType, to: SqlType): string {
   return duckDbType(from) === duckDbType(to) ? sql : `CAST(${sql} AS ${duckDbType(to)})`;
 }
 
+const transported = (type: SqlType): SqlType => withLeaves(type, transportType);
+
 function foldConstant(type: SqlType, compute: () => Value): TypedExpr | undefined {
-  if (isArray(type) || type === 'vector' || type === 'binary') return undefined;
+  if (isArray(type) || isNested(type) || type === 'vector' || type === 'binary') return undefined;
   try {
     return literal(compute(), type);
   } catch (error) {
@@ -85,17 +86,17 @@ export function udfCallWithNulls(
   const key = JSON.stringify([label, type, signature]);
   if (!activeRegistry) throw new TypeError('a UDF call was translated outside UdfRegistry.collect');
   const name = activeRegistry.register(key, {
-    parameters: varying.map((index) => transportType(args[index].type)),
-    result: transportType(type),
+    parameters: varying.map((index) => transported(args[index].type)),
+    result: transported(type),
     compute(values) {
       for (let at = 0; at < varying.length; at++) constants[varying[at]] = values[at];
       return apply(...constants);
     },
   });
   const sent = varying.map((index) =>
-    castForTransport(args[index].sql, args[index].type, transportType(args[index].type)),
+    castForTransport(args[index].sql, args[index].type, transported(args[index].type)),
   );
-  return { type, sql: castForTransport(`${name}(${sent.join(', ')})`, transportType(type), type) };
+  return { type, sql: castForTransport(`${name}(${sent.join(', ')})`, transported(type), type) };
 }
 
 /** An expression that JavaScript evaluates row by row. It is null where any argument is null. */

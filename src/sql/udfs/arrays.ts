@@ -9,7 +9,7 @@ type Items = readonly Value[];
 const BYTES_PER_ITEM = 8;
 
 /** A key under which equal values, arrays included, are equal in a Set. */
-function keyOf(value: Value): unknown {
+export function keyOf(value: Value): unknown {
   if (typeof value !== 'object' || value === null) return value;
   return JSON.stringify(value, (_, part) => (typeof part === 'number' || typeof part === 'bigint' ? `${part}` : part));
 }

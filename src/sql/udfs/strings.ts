@@ -152,3 +152,45 @@ export function conv(text: string, from: number, to: number): string | null {
   const digits = (hasSignBit ? -signed : signed).toString(-to).toUpperCase();
   return isNegative || hasSignBit ? `-${digits}` : digits;
 }
+
+/** The characters of each string that the other has nearby, in their order. */
+function commonCharacters(first: readonly string[], second: readonly string[]): string[][] {
+  const reach = Math.max(Math.floor(Math.max(first.length, second.length) / 2) - 1, 0);
+  const isTaken = new Uint8Array(second.length);
+  const matched = first.filter((character, position) => {
+    for (let at = Math.max(position - reach, 0); at <= position + reach && at < second.length; at++) {
+      if (isTaken[at] === 1 || second[at] !== character) continue;
+      isTaken[at] = 1;
+      return true;
+    }
+    return false;
+  });
+  return [matched, second.filter((_, at) => isTaken[at] === 1)];
+}
+
+const MAX_PREFIX = 4;
+const PREFIX_WEIGHT = 0.1;
+
+/** Spark counts a character such as 😀 as two here. */
+export function jaroWinkler(a: string, b: string): number {
+  if (a === b) return 1;
+  const [first, second] = [a.split(''), b.split('')].sort((x, y) => x.length - y.length);
+  const [ofFirst, ofSecond] = commonCharacters(first, second);
+  const matches = ofFirst.length;
+  if (matches === 0) return 0;
+  const transpositions = ofFirst.filter((character, at) => character !== ofSecond[at]).length / 2;
+  const jaro = (matches / first.length + matches / second.length + (matches - transpositions) / matches) / 3;
+  let prefix = 0;
+  while (prefix < Math.min(MAX_PREFIX, first.length) && first[prefix] === second[prefix]) prefix++;
+  return jaro + PREFIX_WEIGHT * prefix * (1 - jaro);
+}
+
+export function passesLuhn(text: string): boolean {
+  if (!/^\d+$/.test(text)) return false;
+  let sum = 0;
+  for (const [fromEnd, digit] of [...text].reverse().entries()) {
+    const weighted = Number(digit) * (1 + (fromEnd % 2));
+    sum += weighted > 9 ? weighted - 9 : weighted;
+  }
+  return sum % 10 === 0;
+}

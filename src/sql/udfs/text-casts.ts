@@ -7,9 +7,12 @@ import type { Value } from '../../table/values.ts';
 import {
   bitsOf,
   decimalSizeOf,
+  innerTypes,
   isArray,
   isDecimal,
   isIntegral,
+  isMap,
+  isStruct,
   itemOf,
   type SqlType,
   transportType,
@@ -104,6 +107,15 @@ export function textParser(type: SqlType, isTry: boolean): (text: string) => Val
 export function textOf(value: Value, type: SqlType): string {
   if (value === null) return 'null';
   if (isArray(type)) return `[${(value as Value[]).map((item) => textOf(item, itemOf(type))).join(', ')}]`;
+  if (isStruct(type)) {
+    const members = innerTypes(type).map((member, at) => textOf((value as Value[])[at], member));
+    return `{${members.join(', ')}}`;
+  }
+  if (isMap(type)) {
+    const types = innerTypes(type);
+    const entries = (value as Value[][]).map((entry) => entry.map((part, at) => textOf(part, types[at])).join(' -> '));
+    return `{${entries.join(', ')}}`;
+  }
   if (isDecimal(type)) return plainText(decimalOf(value as string));
   if (value instanceof Uint8Array) return decodeUtf8(value);
   return typeof value === 'number' || typeof value === 'bigint' ? labelText(value, transportType(type)) : String(value);

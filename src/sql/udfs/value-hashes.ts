@@ -2,7 +2,17 @@
 import { murmur3Int, murmur3Long, murmur3SqlBytes, SPARK_SEED } from '../../math/murmur3.ts';
 import type { Value } from '../../table/values.ts';
 import { AnalysisError } from '../errors.ts';
-import { decimalSizeOf, isArray, isAtomic, isDecimal, itemOf, type SqlType, typeName } from '../translate/types.ts';
+import {
+  decimalSizeOf,
+  innerTypes,
+  isArray,
+  isAtomic,
+  isDecimal,
+  isStruct,
+  itemOf,
+  type SqlType,
+  typeName,
+} from '../translate/types.ts';
 import { decimalOf } from './decimals.ts';
 
 export interface Hasher<Hash> {
@@ -39,6 +49,10 @@ function stepOfValue<Hash>(hasher: Hasher<Hash>, type: SqlType): Step<Hash> {
   if (isArray(type)) {
     const step = stepOf(hasher, itemOf(type));
     return (items: Value[], seed) => items.reduce<Hash>((hash, item) => step(item, hash), seed);
+  }
+  if (isStruct(type)) {
+    const steps = innerTypes(type).map((member) => stepOf(hasher, member));
+    return (members: Value[], seed) => steps.reduce((hash, step, at) => step(members[at], hash), seed);
   }
   if ((!isAtomic(type) && type !== 'null') || (isDecimal(type) && decimalSizeOf(type).precision > MAX_LONG_DIGITS)) {
     throw new AnalysisError(`a hash of ${typeName(type)} is not supported`);

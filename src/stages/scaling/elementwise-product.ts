@@ -2,6 +2,7 @@ import { doubles } from '../../codecs.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { required } from '../kit/params.ts';
+import { storedForScaling } from '../vectors/spark-storage.ts';
 import { scaleSlots } from './slot-maps.ts';
 
 export const elementwiseProduct = defineVectorStage({
@@ -17,7 +18,7 @@ export const elementwiseProduct = defineVectorStage({
   },
   inputSize: (_state, params) => params.scalingVec.length,
   schema: ({ params, input }) => rescaledVector(input, params.scalingVec.length),
-  transform({ params }) {
-    return (vectors) => scaleSlots(vectors, params.scalingVec);
+  transform({ params, input }) {
+    return (vectors) => scaleSlots(storedForScaling(vectors, input, params.scalingVec), params.scalingVec);
   },
 });

@@ -6,6 +6,7 @@ import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { fitByAggregate, fixedState } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { type SlotMoments, slotMoments } from '../statistics/moments.ts';
+import { storedForScaling } from '../vectors/spark-storage.ts';
 import { ALL_MISSING, LEAVE_OUT, warnOfSlots } from './fit-warnings.ts';
 import { centreAndScaleSlots, reciprocals, scaleSlots, spreads } from './slot-maps.ts';
 
@@ -67,9 +68,12 @@ export const standardScaler = defineVectorStage({
     });
   },
 
-  transform({ params }, { mean, std }) {
+  transform({ params, input }, { mean, std }) {
     const factors = params.withStd ? reciprocals(std) : new Float64Array(std.length).fill(1);
-    return (vectors) => (params.withMean ? centreAndScaleSlots(vectors, mean, factors) : scaleSlots(vectors, factors));
+    return (vectors) =>
+      params.withMean
+        ? centreAndScaleSlots(vectors, mean, factors)
+        : scaleSlots(storedForScaling(vectors, input, factors), factors);
   },
 
   summaryTables: ({ input }, { mean, std }) => [slotFindings(input, { mean, std })],

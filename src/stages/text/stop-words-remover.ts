@@ -35,7 +35,8 @@ interface StopWordSet {
 }
 
 function stopWordSet(words: string[], caseSensitive: boolean, locale: string): StopWordSet {
-  const language = locale.split(/[_-]/)[0].toLowerCase();
+  // Spark takes the whole name for the language, so `tr` has Turkish rules and `tr_TR` has none.
+  const language = locale.toLowerCase();
   const isSpecial = !caseSensitive && SPECIAL_CASING.includes(language);
   const lower = (word: string): string => (isSpecial ? word.toLocaleLowerCase(language) : word.toLowerCase());
   const listed = new Set(caseSensitive ? words : words.map(lower));

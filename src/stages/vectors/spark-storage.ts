@@ -36,3 +36,8 @@ export function asSparkStores(vectors: VectorColumn, field: FieldInfo): VectorCo
   }
   return builder.finish();
 }
+
+/** A factor that is not finite makes a zero into NaN, but only a zero that Spark stores. */
+export function storedForScaling(vectors: VectorColumn, field: FieldInfo, factors: Float64Array): VectorColumn {
+  return !field.compressed || factors.every(Number.isFinite) ? vectors : asSparkStores(vectors, field);
+}

@@ -1,7 +1,9 @@
 // One schema for all the files of an input, whose columns are matched by name.
+
 import { DataError, quote } from '../../../errors.ts';
 import { type DataType, type Field, isNumeric, type Schema } from '../../../table/schema.ts';
 import type { ReadOptions } from '../../format.ts';
+import { sqlTypeOf } from '../../nested/sql-types.ts';
 import { partitionField } from '../../partitions.ts';
 import { byOwnName, declaredTypes, requireCastable, widerType, withTrainingType } from '../../stored-types.ts';
 import { readSparkSchema } from '../spark-footer.ts';
@@ -19,7 +21,11 @@ function fieldOfNode(name: string, node: SchemaNode): Field {
   const columnType = columnTypeOf(node);
   const type = toDataType(columnType);
   if (needsJson(columnType))
-    return { name, type, source: { format: { nestedType: columnType } satisfies ParquetFieldMetadata } };
+    return {
+      name,
+      type,
+      source: { sqlType: sqlTypeOf(columnType), format: { nestedType: columnType } satisfies ParquetFieldMetadata },
+    };
   if (isUntyped(node)) return { name, type, source: { inferred: true, empty: true } };
   const isDigits = type === 'string' && node.kind === 'leaf' && node.logicalType.kind === 'exact';
   return isDigits ? { name, type, source: { inferred: true, numeric: true } } : { name, type };

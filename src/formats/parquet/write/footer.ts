@@ -1,7 +1,14 @@
 // Writes a Parquet footer: the schema, and the location of each row group's column chunks.
 import { encodeUtf8 } from '../../../table/text.ts';
 import { ARROW_SCHEMA_KEY } from '../arrow/read-schema.ts';
-import { SPARK_SCHEMA_KEY, type SparkColumn, sparkSchemaParts } from '../spark-footer.ts';
+import {
+  GREGORIAN_SPARK_VERSION,
+  holdsTimes,
+  SPARK_SCHEMA_KEY,
+  SPARK_VERSION_KEY,
+  type SparkColumn,
+  sparkSchemaParts,
+} from '../spark-footer.ts';
 import { entryType, type LeafType, type StructField, VECTOR_STRUCT } from '../types.ts';
 import { CompactWriter } from './compact-writer.ts';
 import { byteCount, CHUNK_SUMMARY, type GroupSummary } from './row-group.ts';
@@ -152,6 +159,9 @@ export function footerBytes(
   for (const group of groups) list.add(group);
 
   const entries = new Map([[SPARK_SCHEMA_KEY, sparkSchemaParts(columns)]]);
+  if (columns.some(({ columnType }) => holdsTimes(columnType))) {
+    entries.set(SPARK_VERSION_KEY, [encodeUtf8(GREGORIAN_SPARK_VERSION)]);
+  }
   if (arrowSchema !== undefined) entries.set(ARROW_SCHEMA_KEY, [encodeUtf8(arrowSchema)]);
   out.reserve(byteCount([...entries.values()].flat()) + SPARE_BYTES);
   out.list(1, WIRE.struct, entries.size);

@@ -1,0 +1,122 @@
+// Spark's functions of JSON text and of URLs.
+import { quote } from '../../errors.ts';
+import { AnalysisError } from '../errors.ts';
+import { parseSchema } from '../syntax/parse-type.ts';
+import { atAnalysisTime } from '../translate/literals.ts';
+import { constantOf, fromTemplate, literal, placeholder, type TypedExpr } from '../translate/typed-expr.ts';
+import { arrayType, isArray, isMap, isStruct, type SqlType, structType, typeName } from '../translate/types.ts';
+import { nullOnError, udfCall, udfCallWithNulls } from '../translate/udf-calls.ts';
+import {
+  jsonArrayLength,
+  jsonObjectKeys,
+  jsonTuple,
+  type PathStep,
+  parsePath,
+  textAtPath,
+} from '../udfs/json-paths.ts';
+import { lenientJsonReader, type TimeFormats } from '../udfs/json-reading.ts';
+import { jsonWriter } from '../udfs/json-writing.ts';
+import { firstMatch } from '../udfs/regexes.ts';
+import { urlDecode, urlEncode, urlPart } from '../udfs/urls.ts';
+import { asUdf, generator, type SqlFunction, scalar, type Translate } from './define.ts';
+
+/** Text this short cannot pass Spark's limits on nesting and on the length of a number. */
+const MAX_PLAIN_BYTES = 1000;
+/** What DuckDB may read and Spark does not: a comma before a closing bracket, NaN and Infinity. */
+const LENIENT_JSON = String.raw`,\s*[\]}]|[:,\[]\s*-?(?i:nan|inf)`;
+
+function duckDbPath(steps: readonly PathStep[]): string | undefined {
+  const parts = steps.map((step) => {
+    if (typeof step === 'number') return step < MAX_PLAIN_BYTES ? `[${step}]` : undefined;
+    return typeof step === 'string' && /^\w+$/.test(step) ? `.${step}` : undefined;
+  });
+  return parts.length === 0 || parts.includes(undefined) ? undefined : `$${parts.join('')}`;
+}
+
+/** DuckDB answers where it finds a string without escapes, a whole number or a boolean in strict JSON. */
+const getJsonObject: Translate = ([text, path]) => {
+  if (typeof path.constant !== 'string') {
+    return udfCall('json path', 'string', [text, path], (json: string, given: string) =>
+      textAtPath(json, parsePath(given)),
+    );
+  }
+  const steps = parsePath(path.constant);
+  const general = (json: TypedExpr) =>
+    udfCall('json path', 'string', [json, path], (value: string) => textAtPath(value, steps));
+  const plainPath = steps && duckDbPath(steps);
+  if (!plainPath || text.constant !== undefined) return general(text);
+  const template = `coalesce(CASE WHEN strlen($1) <= ${MAX_PLAIN_BYTES} AND NOT regexp_matches($1, $3) THEN
+    list_transform([CAST(TRY(json_extract($1, $2)) AS VARCHAR)], lambda found: CASE
+      WHEN starts_with(found, chr(34)) THEN CASE WHEN NOT contains(found, '\\') THEN found[2:-2] END
+      WHEN regexp_full_match(found, '-?[1-9][0-9]*|true|false') THEN found END)[1] END,
+    ${general(placeholder(text, 1)).sql})`;
+  return fromTemplate('string', template, text, literal(plainPath, 'string'), literal(LENIENT_JSON, 'string'));
+};
+
+function timeFormatsOf(options: TypedExpr | undefined): TimeFormats {
+  if (options && !options.items) throw new AnalysisError('the options must be a call of map');
+  const texts = (options?.items ?? []).map((item) => String(constantOf(item, 'an option')));
+  const formats: { dateFormat?: string; timestampFormat?: string } = {};
+  for (let at = 0; at < texts.length; at += 2) {
+    const name = texts[at].toLowerCase();
+    if (name === 'dateformat') formats.dateFormat = texts[at + 1];
+    else if (name === 'timestampformat') formats.timestampFormat = texts[at + 1];
+    else
+      throw new AnalysisError(`the option ${quote(texts[at])} is not supported`, 'dateFormat and timestampFormat are');
+  }
+  return formats;
+}
+
+function requireContainer(type: SqlType, name: string): void {
+  if (isStruct(type) || isMap(type) || isArray(type)) return;
+  throw new AnalysisError(`${name} works with a struct, a map or an array, not ${typeName(type)}`);
+}
+
+const fromJson: Translate = ([text, schema, options], { name }) => {
+  const type = parseSchema(constantOf<string>(schema, 'the schema'));
+  requireContainer(type, name);
+  const formats = timeFormatsOf(options);
+  const read = atAnalysisTime(() => lenientJsonReader(type, formats));
+  return udfCall(`${name} ${JSON.stringify(formats)}`, type, [text], read);
+};
+
+const toJson: Translate = ([value, options], { name }) => {
+  if (value.type === 'json')
+    throw new AnalysisError('the type of this column is not known', 'string(x) gives its JSON text');
+  requireContainer(value.type, name);
+  const formats = timeFormatsOf(options);
+  const write = atAnalysisTime(() => jsonWriter(value.type, { ...formats, style: 'spark' }));
+  return udfCall(`${name} ${JSON.stringify(formats)}`, 'string', [value], write);
+};
+
+const tuple: Translate = (args) => {
+  const row = structType(args.slice(1).map((_, position) => ({ name: `c${position}`, type: 'string' })));
+  return udfCallWithNulls('json_tuple', arrayType(row), args, (text: string, ...keys: string[]) => [
+    jsonTuple(text, ...keys),
+  ]);
+};
+
+const parseUrl: Translate = (args, { name }) => {
+  return udfCall(name, 'string', args, (url: string, part: string, key?: string) => {
+    if (key !== undefined && part !== 'QUERY') return null;
+    const found = urlPart(url, part, name.startsWith('try_'));
+    if (key === undefined || found === null) return found;
+    // Spark reads the key as a pattern.
+    return firstMatch(found, `(&|^)${key}=([^&]*)`)?.[2] ?? null;
+  });
+};
+
+const OF_FIRST = { displayName: ([first]: readonly string[], name: string) => `${name}(${first})` };
+
+export const JSON_AND_URLS: readonly SqlFunction[] = [
+  scalar('get_json_object', 'string, string', getJsonObject),
+  generator('json_tuple', 'string, string, string...', tuple, { spreadsStructs: true }),
+  scalar('json_array_length', 'string', asUdf('int', jsonArrayLength)),
+  scalar('json_object_keys', 'string', asUdf('array<string>', jsonObjectKeys)),
+  scalar('from_json', 'string, string, map?', fromJson, OF_FIRST),
+  scalar('to_json', 'any, map?', toJson, OF_FIRST),
+  scalar('parse_url try_parse_url', 'string, string, string?', parseUrl),
+  scalar('url_encode', 'string', asUdf('string', urlEncode)),
+  scalar('url_decode', 'string', asUdf('string', urlDecode)),
+  scalar('try_url_decode', 'string', asUdf('string', nullOnError(urlDecode))),
+];
