@@ -35,7 +35,9 @@ function turnLikeSpark(expected, actual, column) {
 function expectRows(recorded, objects) {
   const { columns, rows } = recorded.expect;
   expect(objects).toHaveLength(rows.length);
-  if (rows.length > 0) expect(Object.keys(objects[0])).toEqual(expectedHeader(recorded));
+  // JavaScript lists keys such as "1" first, so the expected names go through an object too.
+  const header = Object.fromEntries(expectedHeader(recorded).map((name) => [name, true]));
+  if (rows.length > 0) expect(Object.keys(objects[0])).toEqual(Object.keys(header));
   const actual = objects.map((object) => columns.map((name) => object[name]));
   if (recorded.signFree) turnLikeSpark(rows, actual, columns.indexOf(recorded.signFree));
   for (const row of rows) {
