@@ -14,12 +14,27 @@ function randomJson(depth) {
   const some = (make) => Array.from({ length: pick([0, 1, 2, 3]) }, make).join(pick([',', ', ']));
   if (depth > 0 && random() < 0.6) return `{${some(() => `"${pick('aab')}":${randomJson(depth - 1)}`)}}`;
   if (depth > 0 && random() < 0.5) return `[${some(() => randomJson(depth - 1))}]`;
-  return pick(['1', '-0', '1.0', '1e2', '123456789012345678901234', 'null', 'true', '"é😀"', '""', '"\\n"', 'NaN', '-inf']);
+  return pick([
+    '1',
+    '-0',
+    '1.0',
+    '1e2',
+    '123456789012345678901234',
+    'null',
+    'true',
+    '"é😀"',
+    '""',
+    '"\\n"',
+    'NaN',
+    '-inf',
+  ]);
 }
 
 function damaged(text) {
   const at = Math.floor(random() * text.length);
-  return random() < 0.6 ? text : Buffer.from(text.slice(0, at) + pick([...',\'"\\]} 0\t\f', '']) + text.slice(at + pick([0, 1]))).toString();
+  return random() < 0.6
+    ? text
+    : Buffer.from(text.slice(0, at) + pick([...',\'"\\]} 0\t\f', '']) + text.slice(at + pick([0, 1]))).toString();
 }
 
 const texts = Array.from({ length: 4000 }, () => damaged(randomJson(3)));
@@ -27,7 +42,11 @@ const texts = Array.from({ length: 4000 }, () => damaged(randomJson(3)));
 test("get_json_object by way of DuckDB gives the UDF's answers", async () => {
   const paths = ['$.a', '$.a.b', '$.b[1]', '$[0]'];
   const statement = `SELECT ${paths.map((path) => `get_json_object(s, '${path}')`)} FROM __THIS__`;
-  const actual = await query(statement, TEXT, texts.map((text) => [text]));
+  const actual = await query(
+    statement,
+    TEXT,
+    texts.map((text) => [text]),
+  );
   const expected = texts.map((text) => paths.map((path) => textAtPath(text, parsePath(path))));
   expect(texts.filter((_, row) => JSON.stringify(actual[row]) !== JSON.stringify(expected[row]))).toEqual([]);
   expect(expected.flat().filter(Boolean).length).toBeGreaterThan(500);
@@ -36,7 +55,8 @@ test("get_json_object by way of DuckDB gives the UDF's answers", async () => {
 test('the JSON parser reads all that JSON.parse does, up to its limit on nesting', () => {
   const valueOfNode = (node) => {
     if (node.kind === 'array') return node.items.map(valueOfNode);
-    if (node.kind === 'object') return Object.fromEntries(node.items.map((item, at) => [node.keys[at], valueOfNode(item)]));
+    if (node.kind === 'object')
+      return Object.fromEntries(node.items.map((item, at) => [node.keys[at], valueOfNode(item)]));
     return node.kind === 'string' ? node.text : JSON.parse(node.text);
   };
   const isJson = (text) => {
@@ -78,9 +98,13 @@ test('structs and maps go out to Parquet, and come back with their types', async
 });
 
 test('many structs with nulls pass through a UDF', async () => {
-  const items = Array.from({ length: 9000 }, (_, at) => (at % 3 === 0 ? null : { a: at % 2 ? 'a long text, number one' : undefined }));
+  const items = Array.from({ length: 9000 }, (_, at) =>
+    at % 3 === 0 ? null : { a: at % 2 ? 'a long text, number one' : undefined },
+  );
   const text = JSON.stringify(items);
-  expect(await query("SELECT to_json(from_json(s, 'array<struct<a:string>>')) FROM __THIS__", TEXT, [[text]])).toEqual([[text]]);
+  expect(await query("SELECT to_json(from_json(s, 'array<struct<a:string>>')) FROM __THIS__", TEXT, [[text]])).toEqual([
+    [text],
+  ]);
 });
 
 test('a JSON column of unknown type is read as text', async () => {
@@ -89,7 +113,9 @@ test('a JSON column of unknown type is read as text', async () => {
 });
 
 test("a user's function keeps a name that Spark's functions got later", async () => {
-  expect(await query('SELECT quote(s) AS q FROM __THIS__', TEXT, [['a']], { quote: '(x) -> upper(x)' })).toEqual([['A']]);
+  expect(await query('SELECT quote(s) AS q FROM __THIS__', TEXT, [['a']], { quote: '(x) -> upper(x)' })).toEqual([
+    ['A'],
+  ]);
 });
 
 test.each([

@@ -23,7 +23,11 @@ export function define(command: Command): void {
         .choices(SPARK_VERSIONS)
         .default('4'),
     )
-    .option('--columns <names>', "For 3.5: all the columns of Spark's table, in order, with commas between them.", (names) => names.split(','))
+    .option(
+      '--columns <names>',
+      "For 3.5: all the columns of Spark's table, in order, with commas between them.",
+      (names) => names.split(','),
+    )
     .option('--quiet', 'Print only errors on standard error.');
   withExamples(
     command,

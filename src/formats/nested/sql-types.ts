@@ -12,7 +12,9 @@ export function sqlTypeOf(columnType: ColumnType): string | undefined {
     case 'list':
       return wrapped('array', [sqlTypeOf(columnType.item)]);
     case 'map':
-      return columnType.key.kind === 'leaf' ? wrapped('map', [columnType.key, columnType.value].map(sqlTypeOf)) : undefined;
+      return columnType.key.kind === 'leaf'
+        ? wrapped('map', [columnType.key, columnType.value].map(sqlTypeOf))
+        : undefined;
     case 'struct': {
       const members = columnType.members.map((member) => {
         const type = sqlTypeOf(member.columnType);

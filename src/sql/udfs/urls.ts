@@ -26,6 +26,18 @@ function serverOf(authority: string): UrlParts | undefined {
   return /[[\]]/.test(authority) ? undefined : {};
 }
 
+/** URLs seldom repeat, but their servers do. */
+const MAX_KNOWN_SERVERS = 1000;
+const knownServers = new Map<string, UrlParts | undefined>();
+
+function knownServerOf(authority: string): UrlParts | undefined {
+  if (!knownServers.has(authority)) {
+    if (knownServers.size === MAX_KNOWN_SERVERS) knownServers.clear();
+    knownServers.set(authority, serverOf(authority));
+  }
+  return knownServers.get(authority);
+}
+
 /** Undefined for text that is no URL. */
 function partsOf(url: string): UrlParts | undefined {
   const [, PROTOCOL, authority, PATH, QUERY, REF] = SPLIT.exec(url) as (string | undefined)[];
@@ -34,9 +46,20 @@ function partsOf(url: string): UrlParts | undefined {
   const isOpaque = PROTOCOL !== undefined && authority === undefined && !PATH?.startsWith('/');
   if (isOpaque) return PATH || QUERY !== undefined ? { PROTOCOL, REF } : undefined;
   if (/[[\]]/.test(PATH ?? '') || (authority === '' && url.endsWith('//') && !PATH && !QUERY && !REF)) return undefined;
-  const server = authority ? serverOf(authority) : {};
+  const server = authority ? knownServerOf(authority) : {};
   const FILE = QUERY === undefined ? PATH : `${PATH}?${QUERY}`;
-  return server && { ...server, PROTOCOL, AUTHORITY: authority || undefined, PATH, QUERY, REF, FILE };
+  return (
+    server && {
+      USERINFO: server.USERINFO,
+      HOST: server.HOST,
+      PROTOCOL,
+      AUTHORITY: authority || undefined,
+      PATH,
+      QUERY,
+      REF,
+      FILE,
+    }
+  );
 }
 
 /** Null for a part that the URL lacks, or that has another name than Spark's. */
