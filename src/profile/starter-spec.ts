@@ -15,6 +15,8 @@ const MIN_ROWS_FOR_ID = 20;
 /** Below 1, since the count of distinct values may be an estimate. */
 const UNIQUE_SHARE = 0.95;
 const MIN_WORDS_OF_TEXT = 3;
+/** Vowel signs are marks, and the zero-width joiners stand inside words too, as in Hindi and Persian. */
+const BETWEEN_WORDS = '[^\\p{L}\\p{M}\\p{N}\\u200c\\u200d]+';
 const ID_NAME = /(^|[\W_])(id|uuid|guid|key)$|^_c0$|^Unnamed: 0$/i;
 
 function isId({ field, distinct, range }: ColumnProfile, present: number): boolean {
@@ -81,7 +83,7 @@ function stagesFor(role: Role, inputCols: string[]): string[] {
           strategy: 'constant',
           fillValue: '',
         }),
-        ...stage('', 'RegexTokenizer', { inputCol, pattern: '[^\\p{L}\\p{N}]+' }),
+        ...stage('', 'RegexTokenizer', { inputCol, pattern: BETWEEN_WORDS }),
         ...stage('', 'CountVectorizer', { inputCol, vocabSize: VOCABULARY_SIZE }),
         ...stage('', 'IDF', { inputCol }),
       ]);
@@ -98,8 +100,14 @@ function labelNote({ name, type }: ColumnProfile['field']): string[] {
   ];
 }
 
+export interface Starter {
+  readonly yaml: string;
+  /** Each column that is no feature, with the reason. */
+  readonly leftOut: readonly string[];
+}
+
 /** `input` is the spec's section of that name. */
-export function starterSpec({ rows, columns }: Profile, input: Record<string, Json>, label?: ColumnProfile): string {
+export function starterSpec({ rows, columns }: Profile, input: Record<string, Json>, label?: ColumnProfile): Starter {
   const byRole = new Map<Role, string[]>();
   const used: string[] = [];
   const leftOut: string[] = [];
@@ -110,7 +118,7 @@ export function starterSpec({ rows, columns }: Profile, input: Record<string, Js
       byRole.set(role, [...(byRole.get(role) ?? []), name]);
       used.push(name);
     } else {
-      leftOut.push(`# Left out: ${printable(name)} (${role.reason})`);
+      leftOut.push(`${printable(name)} (${role.reason})`);
     }
   }
   if (used.length === 0) {
@@ -122,7 +130,7 @@ export function starterSpec({ rows, columns }: Profile, input: Record<string, Js
   const lines = [
     `# A starter spec, made from ${counted(rows, 'row')}. featmill stages NAME lists a stage's parameters.`,
     '# With no outputCol, a stage replaces the columns that it reads.',
-    ...leftOut,
+    ...leftOut.map((column) => `# Left out: ${column}`),
     ...(inputLines.length > 0 ? ['input:', ...inputLines] : []),
     'stages:',
     ...[...byRole].flatMap(([role, names]) => stagesFor(role, names)),
@@ -134,5 +142,5 @@ export function starterSpec({ rows, columns }: Profile, input: Record<string, Js
     'output:',
     `  select: ${yamlValue(label ? [label.field.name, outputCol] : [outputCol])}`,
   ];
-  return `${lines.join('\n')}\n`;
+  return { yaml: `${lines.join('\n')}\n`, leftOut };
 }

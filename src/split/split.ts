@@ -8,7 +8,7 @@ import { typeWarnings } from '../engine/output/type-warnings.ts';
 import { Run } from '../engine/run.ts';
 import { DataError, quote, UsageError } from '../errors.ts';
 import type { EncodedBatch, OutputFormat } from '../formats/format.ts';
-import { openInputFiles } from '../formats/io/input-files.ts';
+import { openRereadableFiles } from '../formats/io/input-files.ts';
 import type { InputSettings } from '../pipeline/spec/settings.ts';
 import { releaseBuffer } from '../runtime/release.ts';
 import { type Field, findField, isNumeric, isScalar, namesOf, requireField } from '../table/schema.ts';
@@ -132,8 +132,7 @@ async function attempt(input: RunInput, request: SplitRequest, environment: Envi
 /** Every output is complete before any is put in place. */
 export async function split(request: SplitRequest, environment: Environment): Promise<SplitReport> {
   const { inputPaths: paths, destinations } = request;
-  // A pipe is kept to the end, since it is read twice.
-  const files = openInputFiles(paths, false).map((file) => ({ ...file, markLastRead() {} }));
+  const files = openRereadableFiles(paths);
   try {
     const input = await RunInput.open({ paths, files, settings: request.input }, environment);
     // Rows that have gone to a stream cannot be taken back if the types prove wrong.

@@ -178,6 +178,18 @@ describe('inspect and pipeline init', () => {
     const [first] = jsonLines(folder.output('pipeline run spec.yaml --expand all_features --to jsonl'));
     expect(Object.keys(first)).toEqual(expect.arrayContaining(['y', 'note: *_mill', '#ok', 'features_k0', '!n']));
   });
+
+  test('pipeline init reads ? among numbers as missing, keeps words whole, and names what it leaves out', () => {
+    const texts = ['हिन्दी भाषा सीखें', 'আমি বাংলায় গাই', 'தமிழ் மொழி இனிது'];
+    const rows = Array.from({ length: 30 }, (_, at) => [at, at === 20 ? '?' : at % 4, `${texts[at % 3]} ${at}`]);
+    const table = `id,age,note\n${rows.join('\n')}\n`;
+    const folder = folderWith({ 'in.csv': table });
+    const { stdout, stderr } = folder.run('pipeline init', { input: table });
+    expect(stderr).toMatch(/reads "\?" as a missing value[\s\S]*left out: id \(an id\)/);
+    folder.write('spec.yaml', stdout);
+    const [first] = jsonLines(folder.output('pipeline run spec.yaml in.csv --expand features --to jsonl'));
+    expect(Object.keys(first)).toEqual(expect.arrayContaining(['age', 'note_हिन्दी', 'note_বাংলায়', 'note_தமிழ்']));
+  });
 });
 
 describe('what the user is told', () => {

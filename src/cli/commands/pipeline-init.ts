@@ -3,9 +3,13 @@ import { dirname, isAbsolute, relative } from 'node:path';
 import type { Command } from 'commander';
 import type { Json } from '../../codecs.ts';
 import { RunInput } from '../../engine/input.ts';
+import { quote } from '../../errors.ts';
+import { openRereadableFiles } from '../../formats/io/input-files.ts';
 import { openOutputFile, writeText } from '../../formats/io/output-file.ts';
+import { STANDARD_STREAM } from '../../formats/io/paths.ts';
 import { INPUT_SETTINGS, type InputSettings } from '../../pipeline/spec/settings.ts';
-import { profileOf } from '../../profile/profile.ts';
+import { countNumeric, placeholdersIn } from '../../profile/placeholders.ts';
+import { type Profile, profileOf } from '../../profile/profile.ts';
 import { starterSpec } from '../../profile/starter-spec.ts';
 import { paramsCodec } from '../../stages/kit/params.ts';
 import { requireField } from '../../table/schema.ts';
@@ -31,14 +35,36 @@ export function define(command: Command): void {
   command.action(async (paths: string[], options: { label?: string; output?: string }) => {
     requireSomeInput(paths);
     const file = openOutputFile(options.output);
-    const settings = await inputSettings.read<InputSettings>();
+    let settings = await inputSettings.read<InputSettings>();
     const { environment, conclude } = await startSession(running);
-    const input = await RunInput.open({ paths, settings, listsNested: true }, environment);
-    if (options.label !== undefined) await input.addNested(options.label);
-    const labelName = options.label === undefined ? undefined : requireField(input.schema, options.label).name;
-    const profile = await profileOf(input, environment);
-    const label = profile.columns.find(({ field }) => field.name === labelName);
-    await conclude([], { rowsIn: profile.rows });
-    await writeText(file, starterSpec(profile, inputSection(paths, settings, options.output), label));
+    const files = openRereadableFiles(paths.length > 0 ? paths : [STANDARD_STREAM]);
+    const profileWith = async (reading: InputSettings): Promise<Profile> => {
+      const input = await RunInput.open({ paths, files, settings: reading, listsNested: true }, environment);
+      if (options.label !== undefined) {
+        await input.addNested(options.label);
+        requireField(input.schema, options.label);
+      }
+      return profileOf(input, environment);
+    };
+
+    let profile = await profileWith(settings);
+    const placeholders = placeholdersIn(profile);
+    if (placeholders.length > 0) {
+      const withNulls = { ...settings, null: [...(settings.null ?? []), ...placeholders] };
+      const retried = await profileWith(withNulls);
+      if (countNumeric(retried) > countNumeric(profile)) {
+        [settings, profile] = [withNulls, retried];
+        environment.warn(`the spec reads ${placeholders.map(quote).join(', ')} as a missing value`);
+      }
+    }
+    const fields = profile.columns.map(({ field }) => field);
+    const labelField = options.label === undefined ? undefined : requireField(fields, options.label);
+    const label = profile.columns.find(({ field }) => field === labelField);
+    const { yaml, leftOut } = starterSpec(profile, inputSection(paths, settings, options.output), label);
+    await conclude(
+      leftOut.map((column) => `left out: ${column}`),
+      { rowsIn: profile.rows },
+    );
+    await writeText(file, yaml);
   });
 }

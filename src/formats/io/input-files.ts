@@ -149,6 +149,11 @@ function folderFiles(folder: string): OpenedFile[] {
   return [{ ...first, notices: [notice, ...(first.notices ?? [])] }, ...others];
 }
 
+/** For a command that opens its input more than once: a pipe is kept to the end. */
+export function openRereadableFiles(paths: readonly string[]): OpenedFile[] {
+  return openInputFiles(paths, false).map((file) => ({ ...file, markLastRead() {} }));
+}
+
 /** With `streams`, a pipe's rows are passed on as they arrive, and it cannot be read a second time. */
 export function openInputFiles(paths: readonly string[], streams: boolean): OpenedFile[] {
   return paths.flatMap((path) => {

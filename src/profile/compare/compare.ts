@@ -3,7 +3,7 @@ import type { Environment } from '../../engine/environment.ts';
 import { RunInput } from '../../engine/input.ts';
 import { Run } from '../../engine/run.ts';
 import { DataError, InferenceError, quote } from '../../errors.ts';
-import { openInputFiles } from '../../formats/io/input-files.ts';
+import { openRereadableFiles } from '../../formats/io/input-files.ts';
 import { distributionsLoaded } from '../../math/distributions.ts';
 import type { TrainingColumn } from '../../pipeline/pipeline.ts';
 import type { InputSettings } from '../../pipeline/spec/settings.ts';
@@ -89,8 +89,7 @@ class Comparer {
     const hasValues = ({ missing }: BaselineColumn): boolean => missing < request.baseline.rows;
     const isTypedScalar = ({ type }: BaselineColumn): boolean => isScalar(type) && type !== 'string';
     this.typed = new Set(request.columns.filter((column) => hasValues(column) && isTypedScalar(column)));
-    // A pipe is kept to the end, since a column of another type means reading it again.
-    this.files = openInputFiles(request.paths, false).map((file) => ({ ...file, markLastRead() {} }));
+    this.files = openRereadableFiles(request.paths);
   }
 
   async compare(): Promise<Comparison> {
