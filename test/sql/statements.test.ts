@@ -21,7 +21,7 @@ describe('a bad statement is refused at its position', () => {
     ['SELECT day - day AS gap FROM __THIS__', '"gap" is an interval'],
     ['SELECT sum(max(price)) FROM __THIS__', 'position 8: sum cannot hold an aggregate'],
     ['SELECT id FROM __THIS__ ORDER BY 2', 'position 34: the select list has the positions 1 to 1'],
-    ['SELECT * FROM __THIS__ PIVOT (sum(id) FOR item IN (1))', 'position 24: PIVOT is not supported'],
+    ['SELECT * FROM __THIS__ TABLESAMPLE (10 PERCENT)', 'position 24: TABLESAMPLE is not supported'],
     ['SELECT * FROM __THIS__ TABLESAMPLE (5 PERCENT)', 'position 24: TABLESAMPLE is not supported'],
   ])('%j', (statement, message) => {
     const error = errorOf(() => plan(statement));
