@@ -11,7 +11,7 @@ import { jsonText } from '../pipeline/model/json-text.ts';
 import { withOverrides } from '../pipeline/spec/overrides.ts';
 import { INPUT_SETTINGS, type InputSettings, OUTPUT_SETTINGS, type OutputSettings } from '../pipeline/spec/settings.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
-import { fixQueryTime } from '../runtime/clock.ts';
+import { fixQueryTime, releaseQueryTime } from '../runtime/clock.ts';
 import { DEFAULT_MEMORY_BYTES } from '../runtime/system-limits.ts';
 import { optional, type ParamsOf } from '../stages/kit/params.ts';
 import { Console } from './display/console.ts';
@@ -81,6 +81,7 @@ export async function startSession(flags: FlagSet): Promise<Session> {
     environment: new Environment(threads, memory, console),
     console,
     async conclude(summary, report) {
+      releaseQueryTime();
       console.clearProgress();
       for (const line of summary) console.notify(line);
       if (reportFile) await writeText(reportFile, jsonText(report));

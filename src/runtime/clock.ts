@@ -19,6 +19,10 @@ export function fixQueryTime(): void {
   startOfOnlyRun = Date.now();
 }
 
+export function releaseQueryTime(): void {
+  startOfOnlyRun = undefined;
+}
+
 export function withFixedQueryTime<T>(run: () => T): T {
   return startOfThisRun.run(Date.now(), run);
 }

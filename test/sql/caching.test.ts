@@ -1,6 +1,6 @@
 // Results that come from a cache against those of short batches, which no cache sees.
 import { afterEach, expect, test, vi } from 'vitest';
-import { withFixedQueryTime } from '../../src/runtime/clock.ts';
+import { releaseQueryTime, withFixedQueryTime } from '../../src/runtime/clock.ts';
 import { valuesOf } from '../../src/table/values.ts';
 import { folderWith, seededRandom } from '../helpers.ts';
 import { batchOf, plan, query, sqlSpec } from './support.ts';
@@ -60,6 +60,8 @@ test('the first bad row is named, though few rows are computed', async () => {
 afterEach(() => vi.useRealTimers());
 
 test.each([1, 2000])('now() follows the clock from call to call of %i rows, but not within a run', async (length) => {
+  // A command that failed in an earlier test of this process has left the time fixed.
+  releaseQueryTime();
   vi.useFakeTimers({ toFake: ['Date'] });
   const { run } = plan('SELECT unix_millis(now()) AS t, unix_date(current_date) AS d FROM __THIS__', { schema });
   const { transform, close } = await run.eachBatch(new Set(['t', 'd']));
