@@ -43,15 +43,7 @@ test("the starter's model for the penguins gives the same features in Spark 3.5 
   };
   for (const version of Object.keys(sessions)) {
     mkdirSync(path(version));
-    await featmillHere(
-      'transform',
-      path('copy.yaml'),
-      PENGUINS,
-      '--null',
-      'NA',
-      '-o',
-      path(`${version}/input.parquet`),
-    );
+    await featmillHere('transform', path('copy.yaml'), PENGUINS, '-o', path(`${version}/input.parquet`));
     await featmillHere(
       'spark',
       'export',
