@@ -1,4 +1,4 @@
-"""Fill six text columns with their mode, and encode each by the mean label: 500,000 rows, 280,000 categories."""
+"""Fill six text columns with their mode, and encode each by the mean label: 500,000 rows of CSV."""
 
 SPEC = """
 stages:

@@ -111,18 +111,17 @@ export function asDictionaryColumn(column: Column): DictionaryColumn {
 /** Parquet gives each batch the dictionary of its whole row group. This drops the entries that no row uses, if many. */
 function withUsedEntries(column: DictionaryColumn): DictionaryColumn {
   const { codes, dictionary } = column;
-  if (dictionary.length <= Math.max(MAX_SMALL_DICTIONARY, codes.length / 2)) return column;
+  if (dictionary.length <= Math.max(MAX_SMALL_DICTIONARY, codes.length)) return column;
   // The first is for a null, which keeps its code.
   const newCodes = new Int32Array(dictionary.length + 1);
   for (let row = 0; row < codes.length; row++) newCodes[codes[row] + 1] = 1;
-  const used = new Int32Array(Math.min(dictionary.length, codes.length));
+  const used = new Int32Array(codes.length);
   let count = 0;
   for (let code = 0; code < dictionary.length; code++) {
     if (newCodes[code + 1] === 0) continue;
     newCodes[code + 1] = count;
     used[count++] = code;
   }
-  if (count === dictionary.length) return column;
   newCodes[0] = -1;
   const renumbered = new Int32Array(codes.length);
   for (let row = 0; row < codes.length; row++) renumbered[row] = newCodes[codes[row] + 1];
@@ -134,7 +133,17 @@ export function withDictionaryItems(list: ListColumn): ListColumn<DictionaryColu
   return { ...list, items: asLeanDictionary(list.items) };
 }
 
+const encodings = new WeakMap<Column, DictionaryColumn>();
+
+/** The column as text, whose rows `asLeanDictionary` will not have to hash again. */
+export function asTextKeepingCodes(column: DictionaryColumn): TextColumn {
+  const text = asText(column);
+  encodings.set(text, column);
+  return text;
+}
+
 /** As `asDictionaryColumn`, for a caller that works on each entry of the dictionary. */
 export function asLeanDictionary(column: Column): DictionaryColumn {
-  return column.kind === 'coded' ? withUsedEntries(column) : asDictionaryColumn(column);
+  const coded = column.kind === 'coded' ? column : encodings.get(column);
+  return coded ? withUsedEntries(coded) : asDictionaryColumn(column);
 }

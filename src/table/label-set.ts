@@ -2,8 +2,9 @@
 import { DataError } from '../errors.ts';
 import { hashStrings } from '../runtime/kernels/dictionary.ts';
 import { regrown, releaseBuffer } from '../runtime/release.ts';
+import { copyRange, viewOf } from './byte-ranges.ts';
 import type { TextColumn } from './columns.ts';
-import { bucketCountFor, copyRange, fillBuckets, findBucket, findHashed, listAsText, viewOf } from './label-table.ts';
+import { bucketCountFor, fillBuckets, findBucket, findHashed, listAsText } from './label-table.ts';
 import { forKernel } from './text.ts';
 
 const MAX_BYTES = 2 ** 31 - 1;

@@ -1,6 +1,8 @@
 // Labels as one table of bytes with a hash index, so that millions of them need no JavaScript strings.
+
 import { hashStringList, hashStrings } from '../runtime/kernels/dictionary.ts';
 import type { StringList } from '../typed-arrays.ts';
+import { copyRange, sameBytes, viewOf } from './byte-ranges.ts';
 import { type TextColumn, textColumn } from './columns.ts';
 import { decodeUtf8, forKernel, stringsOf, textFromStrings } from './text.ts';
 
@@ -22,30 +24,12 @@ const MIN_SHARED_BYTES = 2 ** 12;
 /** V8 keeps an array of up to this many bytes on its heap, where making a view of it is slow. */
 const MAX_ON_HEAP_BYTES = 64;
 
+const GROUP_ROWS = 128;
+/** Labels of fewer bytes than this stay in the processor's cache anyway. */
+const CACHED_BYTES = 2 ** 13;
+
 export function sharedBuffer(byteCount: number): ArrayBufferLike {
   return byteCount < MIN_SHARED_BYTES ? new ArrayBuffer(byteCount) : new SharedArrayBuffer(byteCount);
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-export function sameBytes(a: DataView, aStart: number, b: DataView, bStart: number, length: number): boolean {
-  let at = 0;
-  for (; at + 4 <= length; at += 4) {
-    if (a.getInt32(aStart + at, true) !== b.getInt32(bStart + at, true)) return false;
-  }
-  for (; at < length; at++) {
-    if (a.getUint8(aStart + at) !== b.getUint8(bStart + at)) return false;
-  }
-  return true;
-}
-
-/** For a few bytes this beats `set`, which needs a new array for each range. */
-export function copyRange(from: DataView, start: number, length: number, to: DataView, toStart: number): void {
-  let at = 0;
-  for (; at + 4 <= length; at += 4) to.setInt32(toStart + at, from.getInt32(start + at, true), true);
-  for (; at < length; at++) to.setUint8(toStart + at, from.getUint8(start + at));
 }
 
 export function bucketCountFor(labels: number): number {
@@ -137,19 +121,34 @@ export function labelStrings(list: StringList): string[] {
   return stringsOf(listAsText(list));
 }
 
-/** The first code in each hash's chain whose bucket has the hash's higher bits, or -1. It is nearly always right. */
-export function likelyCodes(buckets: Int32Array, hashes: Int32Array): Int32Array {
+/** Takes the values that are loaded only to have them in the cache, so that the loads are not optimised away. */
+const fetched = new Int32Array(GROUP_ROWS);
+
+/**
+ * Writes, for a group of rows, the first code in the hash's chain whose bucket has its higher bits, or -1. That is
+ * nearly always the label's code. In such short loops the processor waits for many cache misses at once.
+ */
+function guessCodes(
+  table: Omit<LabelTable, 'length'>,
+  hashes: Int32Array,
+  first: number,
+  end: number,
+  codes: Int32Array,
+): void {
+  const { buckets, offsets, bytes } = table;
   const mask = buckets.length - 1;
-  const codes = new Int32Array(hashes.length);
-  // With no branch on what it loads, this loop lets the processor wait for many buckets at once.
-  for (let row = 0; row < codes.length; row++) codes[row] = buckets[hashes[row] & mask];
-  for (let row = 0; row < codes.length; row++) {
+  for (let row = first; row < end; row++) codes[row] = buckets[hashes[row] & mask];
+  for (let row = first; row < end; row++) {
     const hash = hashes[row];
     let entry = codes[row];
-    for (let bucket = hash + 1; entry !== 0 && ((entry ^ hash) & ~mask) !== 0; bucket++) entry = buckets[bucket & mask];
+    for (let bucket = hash & mask; entry !== 0 && ((entry ^ hash) & ~mask) !== 0; entry = buckets[bucket]) {
+      bucket = (bucket + 1) & mask;
+    }
     codes[row] = (entry & mask) - 1;
   }
-  return codes;
+  if (bytes.length < CACHED_BYTES) return;
+  for (let row = first; row < end; row++) fetched[row - first] = offsets[codes[row] + 1];
+  for (let at = 0; at < end - first; at++) fetched[at] = bytes[fetched[at] - Number(fetched[at] > 0)];
 }
 
 function holdsAt({ bytes, offsets }: StringList, code: number, text: TextColumn, row: number): boolean {
@@ -178,10 +177,11 @@ export function findBucket(table: Omit<LabelTable, 'length'>, hash: number, text
 export function findHashed(table: Omit<LabelTable, 'length'>, text: TextColumn, hashes: Int32Array): Int32Array {
   const { buckets, offsets } = table;
   const { starts, ends } = text;
-  const codes = likelyCodes(buckets, hashes);
+  const codes = new Int32Array(hashes.length);
   const own = text.bytes.length > MAX_ON_HEAP_BYTES ? viewOf(table.bytes) : undefined;
   const given = own && viewOf(text.bytes);
   for (let row = 0; row < codes.length; row++) {
+    if (row % GROUP_ROWS === 0) guessCodes(table, hashes, row, Math.min(row + GROUP_ROWS, codes.length), codes);
     const code = codes[row];
     if (code < 0) continue;
     const length = ends[row] - starts[row];

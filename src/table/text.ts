@@ -1,6 +1,8 @@
 // Reading and building text columns.
+
 import { copyBytes, withCapacity } from '../math/growable.ts';
 import { byteCount, isInKernelMemory } from '../runtime/kernels/text.ts';
+import { copyRange, viewOf } from './byte-ranges.ts';
 import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
 
 export function asBuffer(bytes: Uint8Array): Buffer {
@@ -115,9 +117,12 @@ export function compactText(column: TextColumn): TextColumn {
   const { starts, ends, length } = column;
   const bytes = new Uint8Array(textByteCount(column));
   const offsets = new Int32Array(length + 1);
+  const from = viewOf(column.bytes);
+  const to = viewOf(bytes);
   for (let row = 0; row < length; row++) {
-    const end = isNull(column, row) ? starts[row] : ends[row];
-    offsets[row + 1] = copyBytes(column.bytes, starts[row], end, bytes, offsets[row]);
+    const byteLength = isNull(column, row) ? 0 : ends[row] - starts[row];
+    copyRange(from, starts[row], byteLength, to, offsets[row]);
+    offsets[row + 1] = offsets[row] + byteLength;
   }
   const nulls = column.nulls && nullsIfAny(column.nulls.slice(0, length));
   return textColumn(bytes, offsets.subarray(0, length), offsets.subarray(1), nulls);

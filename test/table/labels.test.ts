@@ -8,11 +8,12 @@ import { toColumnType } from '../../src/formats/parquet/types.ts';
 import { jsonText } from '../../src/pipeline/model/json-text.ts';
 import { parseModelJson } from '../../src/pipeline/model/parse-json.ts';
 import { countList, distinctLabels } from '../../src/stages/kit/label-codecs.ts';
+import { imputer } from '../../src/stages/missing/imputer.ts';
 import { orderLabels } from '../../src/stages/statistics/label-counts.ts';
 import { asLeanDictionary } from '../../src/table/dictionary.ts';
 import { LabelSet } from '../../src/table/label-set.ts';
 import { findLabels, labelStrings, labelTableOf, TableLabels } from '../../src/table/label-table.ts';
-import { stringsOf, textFromStrings } from '../../src/table/text.ts';
+import { asText, stringsOf, textFromStrings } from '../../src/table/text.ts';
 
 const check = (property, numRuns = 60) => fc.assert(property, { seed: 17, numRuns });
 const unit = fc.constantFrom(
@@ -145,4 +146,14 @@ test('a large dictionary loses the entries that no row uses', () => {
     [1, -1, 0, 1],
     ['label 0', 'label 999'],
   ]);
+});
+
+test.each(['a', 'new'])('Imputer fills a dictionary column with %s, and its codes stay usable', async (fill) => {
+  const context = { params: {}, inputs: [{ name: 'x', type: 'string' }], outputs: ['x'] };
+  const transform = await imputer.transform(context, [{ text: fill }]);
+  const [filled] = transform([asLeanDictionary(textFromStrings(['b', null, 'a', null]))]);
+  const coded = asLeanDictionary(filled);
+  expect([filled.kind, filled.nulls, stringsOf(filled)]).toEqual(['text', null, ['b', fill, 'a', fill]]);
+  expect(stringsOf(asText(coded))).toEqual(['b', fill, 'a', fill]);
+  expect(stringsOf(coded.dictionary)).toEqual([...new Set(['b', 'a', fill])]);
 });

@@ -6,16 +6,19 @@ import type { Resources } from '../../runtime/resources.ts';
 import {
   asNumbers,
   type Column,
+  type DictionaryColumn,
   isNull,
   type LongColumn,
   longColumn,
   type NumberColumn,
   numberColumn,
 } from '../../table/columns.ts';
-import { asDictionaryColumn } from '../../table/dictionary.ts';
+import { concatColumns } from '../../table/concat.ts';
+import { asLeanDictionary, asTextKeepingCodes } from '../../table/dictionary.ts';
+import { findLabels, labelTableOf } from '../../table/label-table.ts';
 import { NumberForm, NumberParser, parseLong } from '../../table/parse-number.ts';
 import type { DataType, Field } from '../../table/schema.ts';
-import { asText, encodeUtf8, stringAt, TextBuilder } from '../../table/text.ts';
+import { asText, encodeUtf8, stringAt, TextBuilder, textFromStrings } from '../../table/text.ts';
 import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { type FitPlan, fitByAggregate, fixedState } from '../kit/stage.ts';
@@ -71,7 +74,7 @@ function planFill({ params, input }: ColumnContext<ImputerParams>): FitPlan<Colu
   if (params.fillValue !== undefined) return fixedState(constantFill(params.fillValue, input));
   if (input.type === 'string') {
     return fitByAggregate(
-      { partial: (column: Column) => countCodes(asDictionaryColumn(column)), accumulator: labelCountAccumulator },
+      { partial: (column: Column) => countCodes(asLeanDictionary(column)), accumulator: labelCountAccumulator },
       (counted) => {
         if (counted.text.length === 0) throw nothingToLearn(input);
         return { text: stringAt(counted.text, commonestLabel(counted)) };
@@ -123,7 +126,19 @@ function fillLongs(column: LongColumn, missingValue: number, { surrogate = 0, te
   return longColumn(filled);
 }
 
+function fillCodes(column: DictionaryColumn, fill: string): DictionaryColumn {
+  const { codes, dictionary, length } = asLeanDictionary(column);
+  const known = findLabels(labelTableOf([fill]), dictionary).indexOf(0);
+  const fillCode = known >= 0 ? known : dictionary.length;
+  const filled = new Int32Array(length);
+  for (let row = 0; row < length; row++) filled[row] = codes[row] < 0 ? fillCode : codes[row];
+  const entries = known >= 0 ? dictionary : asText(concatColumns([dictionary, textFromStrings([fill])]));
+  return { kind: 'coded', length, nulls: null, codes: filled, dictionary: entries };
+}
+
 function fillText(column: Column, fill: string): Column {
+  // The result is plain text in any case, since Parquet output picks its encoding by the column's kind.
+  if (column.kind === 'coded') return asTextKeepingCodes(column.nulls ? fillCodes(column, fill) : column);
   const cells = asText(column);
   if (!cells.nulls) return cells;
   const builder = new TextBuilder(cells.length);
