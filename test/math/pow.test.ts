@@ -38,10 +38,10 @@ test('a power on which the releases of Node disagree has one value', () => {
   expect(pow(10, 26)).toBe(9.999999999999999e25);
 });
 
-/** The exact ones, and those that scripts/compare-node-releases.js finds to be the same on each release. */
+/** The exact ones, and those that were measured to be the same on each release. */
 const STABLE_FUNCTIONS = new Set([
   ...['abs', 'ceil', 'clz32', 'floor', 'fround', 'imul', 'max', 'min', 'round', 'sign', 'sqrt', 'trunc'],
-  ...['atanh', 'cos', 'expm1', 'hypot', 'log', 'log1p', 'log2', 'sin'],
+  ...['acos', 'atanh', 'cos', 'expm1', 'hypot', 'log', 'log1p', 'log2', 'sin'],
 ]);
 
 /** A power of 2, a square and a bigint are exact or rounded once. So are the powers of 10 that scale a file's digits. */

@@ -74,7 +74,6 @@ export function define(command: Command): void {
   const [input, running] = [inputFlags(command), runFlags(command)];
   withExamples(
     command,
-    'inspect train.csv --save train.profile.json',
     'compare train.profile.json today.csv --model model.json --html report.html',
     'compare train.csv today.csv --ignore month,day --json',
   );
