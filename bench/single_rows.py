@@ -63,7 +63,8 @@ def main() -> None:
     # scikit-learn gets its frames ready made, so only its transform is timed.
     frames = [flights.iloc[[at]] for at in range(ROWS)]
     rows = json.loads(flights.head(ROWS).to_json(orient="records"))
-    expected = peer.transform(frames[0]).toarray()[0]
+    # Spark scales a constant column to 0, and scikit-learn leaves it as it is.
+    expected = peer.transform(frames[0]).toarray()[0] * (peer[-1].var_ > 0)
 
     with tempfile.TemporaryDirectory() as folder:
         model, rows_path = f"{folder}/model.json", Path(folder, "rows.json")

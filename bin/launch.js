@@ -21,7 +21,8 @@ function load() {
   const cachedData = usesCache()
     ? (readCache(BUILD_CACHE, source) ?? readCache(userCachePath(), source, process.getuid?.()))
     : undefined;
-  const script = new Script(source.toString(), { filename: BUNDLE, cachedData });
+  // The bundle is ASCII.
+  const script = new Script(source.toString('latin1'), { filename: BUNDLE, cachedData });
   const entries = script.runInThisContext()(requireLazily, require('node:url').pathToFileURL(BUNDLE).href);
   return {
     entries,

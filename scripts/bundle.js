@@ -30,6 +30,19 @@ function writeLicences(inputs) {
   writeFileSync('dist/LICENCES.txt', `bundle.js and library.js hold these libraries.\n\n${notices.join('\n\n')}`);
 }
 
+/** esbuild leaves patterns as they are, and one character beyond ASCII doubles the size of V8's copy of the source. */
+function escapeNonAscii(path) {
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+}
+
+/** The common types that the penguins lack. */
+function writeSample(folder) {
+  const path = join(folder, 'sample.csv');
+  writeFileSync(path, 'price,day,time,paid,note\n1.5,2024-02-29,2024-02-29T10:00:00Z,true,"a, b"\n');
+  return path;
+}
+
 /** V8 compiles a function at its first call, so an everyday job is done before the code is saved. */
 async function writeCodeCache() {
   const { BUILD_CACHE, load } = createRequire(import.meta.url)('../bin/launch.js');
@@ -41,6 +54,7 @@ async function writeCodeCache() {
     for (const format of ['csv', 'jsonl']) {
       await run('transform', join(folder, 'model.json'), 'fixtures/penguins.csv', '-o', join(folder, `out.${format}`));
     }
+    await run('transform', 'binarizer', writeSample(folder), '--input-col', 'price', '-o', join(folder, 'out.jsonl'));
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -66,6 +80,7 @@ export async function bundle(threads) {
     lineLimit: 200,
     metafile: true,
   });
+  escapeNonAscii('dist/bundle.js');
   writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
   for (const name of Object.keys(threads)) {
     writeFileSync(`dist/${name}.js`, `require('../bin/launch.js').load().entries['${name}']();\n`);
