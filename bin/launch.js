@@ -6,7 +6,7 @@ const { BUILD_CACHE, readCache, userCachePath, writeCache } = require('./code-ca
 
 const BUNDLE = join(__dirname, '../dist/bundle.js');
 /** Each takes milliseconds to load, and most runs never call it. */
-const LOADED_AT_FIRST_USE = ['node:child_process', 'node:tty', 'node:worker_threads'];
+const LOADED_AT_FIRST_USE = ['node:async_hooks', 'node:child_process', 'node:tty', 'node:worker_threads'];
 /** V8 compiles a function at its first call, so only a command that works on data leaves code worth saving. */
 const COMMANDS_WORTH_SAVING = ['fit', 'transform', 'pipeline', 'lsh'];
 

@@ -5,13 +5,15 @@ import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 const WORKER_KEY = 'featmill.startOfRun';
 
 /** A host program may have several runs at once, each with its own start. */
-const startOfThisRun = new AsyncLocalStorage<number>();
-/** Set on a thread that belongs to one run: the command's main thread, and any worker. */
-let startOfOnlyRun = getEnvironmentData(WORKER_KEY) as number | undefined;
+let startOfThisRun: AsyncLocalStorage<number> | undefined;
+/** Set on the command's main thread. */
+let startOfOnlyRun: number | undefined;
 
 /** Milliseconds from 1970: the start of the run, or the present time outside of any run. */
 export function queryTime(): number {
-  return startOfThisRun.getStore() ?? startOfOnlyRun ?? Date.now();
+  // Node's modules are first touched here, since loading them would slow the start of every command.
+  const startOfWorkersRun = getEnvironmentData(WORKER_KEY) as number | undefined;
+  return startOfThisRun?.getStore() ?? startOfOnlyRun ?? startOfWorkersRun ?? Date.now();
 }
 
 /** For a process that makes one run and ends. */
@@ -24,6 +26,7 @@ export function releaseQueryTime(): void {
 }
 
 export function withFixedQueryTime<T>(run: () => T): T {
+  startOfThisRun ??= new AsyncLocalStorage();
   return startOfThisRun.run(Date.now(), run);
 }
 
