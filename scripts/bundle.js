@@ -1,11 +1,19 @@
-// Joins the source, and the libraries that a quick start needs, into one script. bin/launch.js loads it.
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
+// Builds the command: the source, and the libraries that a quick start needs, as the scripts that bin/chunks.js loads.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { splitChunks } from './split-chunks.js';
+import { writeCodeCaches } from './write-code-caches.js';
 
-/** What the command's bundle and the library's have in common. Each defines `bundleUrl` in its banner. */
+/** What these import is joined in dist/bundle.js, as one script loads sooner than dozens. */
+const EVERYDAY_ENTRY_POINTS = [
+  'src/cli/main.ts',
+  'src/cli/commands/transform.ts',
+  'src/formats/csv/reader.ts',
+  'src/formats/jsonl/writer.ts',
+];
+
+/** What the command's bundle and the library's have in common. Each provides `bundleUrl`. */
 export function bundleOptions() {
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   return {
@@ -27,38 +35,38 @@ function writeLicences(inputs) {
     const file = readdirSync(folder).find((candidate) => /^licen[cs]e/i.test(candidate));
     return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`;
   });
-  writeFileSync('dist/LICENCES.txt', `bundle.js and library.js hold these libraries.\n\n${notices.join('\n\n')}`);
+  writeFileSync(
+    'dist/LICENCES.txt',
+    `bundle.js, chunks/ and library.js hold these libraries.\n\n${notices.join('\n\n')}`,
+  );
 }
 
 /** esbuild leaves patterns as they are, and one character beyond ASCII doubles the size of V8's copy of the source. */
-function escapeNonAscii(path) {
-  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+function escapeNonAscii(text) {
+  return text.replace(/[\u0080-\uffff]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-/** The common types that the penguins lack. */
-function writeSample(folder) {
-  const path = join(folder, 'sample.csv');
-  writeFileSync(path, 'price,day,time,paid,note\n1.5,2024-02-29,2024-02-29T10:00:00Z,true,"a, b"\n');
-  return path;
+function writeScript(name, chunks, buildId) {
+  const entries = chunks.map((chunk) => `'${chunk.name}': ${chunk.text},\n`);
+  writeFileSync(`dist/${name}.js`, escapeNonAscii(`({ build: '${buildId}', chunks: {\n${entries.join('')}} })\n`));
 }
 
-/** V8 compiles a function at its first call, so an everyday job is done before the code is saved. */
-async function writeCodeCache() {
-  const { BUILD_CACHE, load } = createRequire(import.meta.url)('../bin/launch.js');
-  const { entries, saveCode } = load();
-  const folder = mkdtempSync(join(tmpdir(), 'featmill-build-'));
-  const run = (...words) => entries.program().runCommand([...words, '--quiet']);
-  try {
-    await run('fit', 'examples/penguins/spec.yaml', '-o', join(folder, 'model.json'));
-    for (const format of ['csv', 'jsonl']) {
-      await run('transform', join(folder, 'model.json'), 'fixtures/penguins.csv', '-o', join(folder, `out.${format}`));
-    }
-    await run('transform', 'binarizer', writeSample(folder), '--input-col', 'price', '-o', join(folder, 'out.jsonl'));
-  } finally {
-    rmSync(folder, { recursive: true });
+/** Gives the names of the scripts. */
+function writeScripts(chunks) {
+  const nameOf = (path) => chunks.find((chunk) => chunk.entryPoint === path).name;
+  const everyday = new Set(EVERYDAY_ENTRY_POINTS.map(nameOf));
+  // A set's iterator also visits what is added on the way.
+  for (const name of everyday) {
+    for (const imported of chunks.find((chunk) => chunk.name === name).imports) everyday.add(imported);
   }
-  saveCode(BUILD_CACHE);
+  const scripts = new Map([['bundle', chunks.filter(({ name }) => everyday.has(name))]]);
+  for (const chunk of chunks) {
+    if (!everyday.has(chunk.name)) scripts.set(`chunks/${chunk.name}`, [chunk]);
+  }
+  const buildId = createHash('sha256').update(JSON.stringify(chunks)).digest('hex').slice(0, 16);
+  mkdirSync('dist/chunks', { recursive: true });
+  for (const [name, members] of scripts) writeScript(name, members, buildId);
+  return [...scripts.keys()];
 }
 
 /** `threads` maps the name of each kind of worker to its source. It is started from `dist/NAME.js`. */
@@ -66,25 +74,14 @@ export async function bundle(threads) {
   for (const name of existsSync('dist') ? readdirSync('dist') : []) {
     if (name !== 'kernels') rmSync(`dist/${name}`, { recursive: true });
   }
-  const sources = Object.entries({ main: 'src/cli/main.ts', program: 'src/cli/program.ts', ...threads });
-  const { metafile } = await build({
-    ...bundleOptions(),
-    stdin: {
-      contents: sources.map(([name, path]) => `entries['${name}'] = () => require('./${path}');`).join('\n'),
-      resolveDir: '.',
-    },
-    banner: { js: "(function (require, bundleUrl) {\n'use strict';\nconst entries = {};" },
-    footer: { js: 'return entries;\n})' },
-    outfile: 'dist/bundle.js',
-    minifyWhitespace: true,
-    lineLimit: 200,
-    metafile: true,
-  });
-  escapeNonAscii('dist/bundle.js');
+  const entryPoints = ['src/cli/main.ts', 'src/cli/program.ts', ...Object.values(threads)];
+  const { inputs, chunks } = await splitChunks(entryPoints, bundleOptions());
+  const scripts = writeScripts(chunks);
   writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
-  for (const name of Object.keys(threads)) {
-    writeFileSync(`dist/${name}.js`, `require('../bin/launch.js').load().entries['${name}']();\n`);
+  for (const [name, path] of Object.entries(threads)) {
+    const chunk = chunks.find(({ entryPoint }) => entryPoint === path);
+    writeFileSync(`dist/${name}.js`, `require('../bin/chunks.js').loadChunk('${chunk.name}');\n`);
   }
-  writeLicences(Object.keys(metafile.inputs));
-  await writeCodeCache();
+  writeLicences(inputs);
+  await writeCodeCaches(scripts);
 }

@@ -5,7 +5,9 @@ import { addressSpaceLimit } from '../runtime/system-limits.ts';
 const OUT_OF_MEMORY =
   /allocation failed|Invalid (typed )?array length|Invalid string length|Maximum memory|(could not|cannot|unable to) (allocate|grow)|out of memory|bad_alloc|failed to map segment/i;
 const NO_THREAD = /EAGAIN|Resource temporarily unavailable/;
-const MISSING_FILE = /^Cannot find (?:module|package) '([^']+)'|^ENOENT.* '(.*[/\\]dist[/\\]kernels[/\\].*)'/;
+const MISSING_FILE =
+  /^Cannot find (?:module|package) '([^']+)'|^ENOENT.* '(.*[/\\]dist[/\\](?:kernels|chunks)[/\\].*)'/;
+const MIXED_BUILDS = /is from another build of featmill$/;
 const BAD_BINARY = /\.node\b|cannot open shared object|native binding|Library not loaded/i;
 
 function memoryFailure(message: string, addressBytes: number): DataError {
@@ -33,6 +35,8 @@ export function systemFailure(fullMessage: string): DataError | undefined {
     return new DataError(`SQL needs DuckDB's native binary, which cannot be loaded: ${message}`, reinstall);
   }
   if (missing) return new DataError(`the installation lacks ${missing[1] ?? missing[2]}`, reinstall);
+  if (MIXED_BUILDS.test(message))
+    return new DataError(message, `if it was just updated, run it again; or ${reinstall}`);
   if (BAD_BINARY.test(message)) return new DataError(`a native binary cannot be loaded: ${message}`, reinstall);
   return undefined;
 }

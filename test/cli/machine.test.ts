@@ -22,7 +22,11 @@ function installation() {
   return {
     ...folder,
     runSpec: (spec) => node('bin/featmill.js', 'pipeline', 'run', spec, 'in.csv'),
-    hasCache: () => node('-p', "require('./bin/launch.js').load().hasCache").stdout.trim() === 'true',
+    node,
+    hasCache(name = 'bundle') {
+      const script = `const { loadScript, scripts } = require('./bin/chunks.js'); loadScript('${name}');`;
+      return JSON.parse(node('-p', `${script} scripts.get('${name}').hasCache`).stdout);
+    },
     edit(name, from, to) {
       const text = readFileSync(folder.path(name), 'latin1');
       expect(text).toContain(from);
@@ -49,11 +53,50 @@ describe('the code cache', () => {
     expect(copy.hasCache()).toBe(false);
   });
 
+  test('that of a changed chunk is not used, and a run saves it again', () => {
+    const copy = installation();
+    const chunk = 'chunks/cli-commands-pipeline-run';
+    expect(copy.hasCache(chunk)).toBe(true);
+    copy.edit(`dist/${chunk}.js`, 'pipeline run spec', 'pipeline ran spec');
+    expect(copy.hasCache(chunk)).toBe(false);
+    expect(copy.node('bin/featmill.js', 'pipeline', 'run', '--help').stdout).toContain('pipeline ran spec');
+    expect(copy.runSpec('scale.json').stdout).toBe(SCALED);
+    expect(copy.hasCache(chunk)).toBe(true);
+  });
+
   test('a cache folder that cannot be made does no harm', () => {
     const copy = installation();
     rmSync(copy.path('dist/bundle.cache'));
     copy.write('cache', 'a file');
     expect(copy.runSpec('scale.json')).toMatchObject({ status: 0, stdout: SCALED });
+  });
+});
+
+describe('the chunks of the built code', () => {
+  test('applying a model to a CSV file reads none but the bundle', () => {
+    const copy = installation();
+    copy.output('fit scale.json in.csv -o model.json');
+    rmSync(copy.path('dist/chunks'), { recursive: true });
+    const run = copy.node('bin/featmill.js', 'transform', 'model.json', 'in.csv', '--to', 'jsonl');
+    expect(run).toMatchObject({ status: 0, stdout: '{"x":1,"y":0.25}\n{"x":4,"y":1.0}\n' });
+    expect(copy.runSpec('scale.json').stderr).toMatch(/the installation lacks .*chunks.*\n.*install featmill again/);
+  });
+
+  test('each one that is not the start of a thread can be loaded', () => {
+    const files = readdirSync(join(ROOT, 'dist/chunks')).filter((file) => /(?<!worker)\.js$/.test(file));
+    const names = files.map((file) => file.replace(/\.js$/, ''));
+    expect(names).toContain('sql-plan');
+    const script = `for (const name of ${JSON.stringify(names)}) require('./bin/chunks.js').loadChunk(name)`;
+    const { status, stderr } = spawnSync(process.execPath, ['-e', script], { cwd: ROOT, encoding: 'utf8' });
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  });
+
+  test('one from another build is refused', () => {
+    const copy = installation();
+    copy.edit('dist/chunks/cli-commands-pipeline-run.js', "build: '", "build: 'other");
+    const { status, stderr } = copy.runSpec('scale.json');
+    expect(stderr).toMatch(/pipeline-run\.js is from another build of featmill\n.*run it again/);
+    expect(status).toBe(1);
   });
 });
 
