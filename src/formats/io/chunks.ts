@@ -4,6 +4,8 @@ import { LIMITS } from '../../limits.ts';
 import { asBuffer } from '../../table/text.ts';
 
 export const CHUNK_BYTES = 2 * 2 ** 20;
+/** V8 runs a full garbage collection for each 64 MB of buffers, so a small input gets a small one. */
+const FIRST_BUFFER_BYTES = 2 ** 16;
 export const LINE_FEED = 10;
 export const CARRIAGE_RETURN = 13;
 
@@ -30,7 +32,7 @@ export async function* splitIntoChunks(
   eager: boolean,
   chunkBytes = CHUNK_BYTES,
 ): AsyncGenerator<Uint8Array> {
-  let buffer: Uint8Array = Buffer.allocUnsafeSlow(chunkBytes);
+  let buffer: Uint8Array = Buffer.allocUnsafeSlow(Math.min(FIRST_BUFFER_BYTES, chunkBytes));
   let used = 0;
 
   function cut(): Uint8Array {
@@ -45,6 +47,11 @@ export async function* splitIntoChunks(
   }
 
   for await (const block of blocks) {
+    if (buffer.length < chunkBytes && used + block.length >= buffer.length) {
+      const first = buffer.subarray(0, used);
+      buffer = Buffer.allocUnsafeSlow(chunkBytes);
+      buffer.set(first);
+    }
     let taken = 0;
     let isDue = eager && block.length === 0 && used > 0;
     while (taken < block.length || isDue) {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { ScratchFolder, uniqueSuffix, writeAll } from './scratch.ts';
 import { tryIo } from './system-errors.ts';
 
-/** The first read is small, as many files are opened only to look at their head. */
+/** The first read is small, as many files are small, or are opened only to look at their head. */
 const FIRST_BLOCK_BYTES = 2 ** 16;
 const BLOCK_BYTES = 2 ** 20;
 
@@ -18,13 +18,14 @@ export class InputResources {
   async *readFile(path: string, reusesBuffer = false): AsyncGenerator<Uint8Array> {
     const descriptor = this.open(path, 'r');
     try {
-      const reused = reusesBuffer ? Buffer.allocUnsafeSlow(BLOCK_BYTES) : undefined;
-      for (let size = FIRST_BLOCK_BYTES; ; size = BLOCK_BYTES) {
+      let block = Buffer.allocUnsafeSlow(FIRST_BLOCK_BYTES);
+      for (;;) {
         this.requireOpen();
-        const block = reused ?? Buffer.allocUnsafeSlow(size);
         const count = readSync(descriptor, block);
         if (count === 0) return;
+        const nextSize = count < FIRST_BLOCK_BYTES ? FIRST_BLOCK_BYTES : BLOCK_BYTES;
         yield block.subarray(0, count);
+        if (!reusesBuffer || block.length < nextSize) block = Buffer.allocUnsafeSlow(nextSize);
       }
     } finally {
       this.release(descriptor);
