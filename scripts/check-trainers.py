@@ -44,7 +44,9 @@ def main(folder: Path) -> None:
     labels, values = svm_read_problem(written("plain.libsvm"), return_scipy=True)
     check("LIBLINEAR", values.toarray(), labels)
 
-    matrix = xgboost.DMatrix(written("dense.libsvm", "--output-index-base", "0", "--vectors", "dense") + "?format=libsvm")
+    matrix = xgboost.DMatrix(
+        written("dense.libsvm", "--output-index-base", "0", "--vectors", "dense") + "?format=libsvm"
+    )
     assert matrix.num_nonmissing() == EXPECTED.size
     check("XGBoost, LibSVM", matrix.get_data().toarray(), matrix.get_label())
 

@@ -91,10 +91,12 @@ def from_spark(value):
 
 
 def frame(spark, columns, rows):
-    schema = types.StructType([
-        types.StructField(name, VectorUDT() if kind == "vector" else types.DataType.fromDDL(kind))
-        for name, kind in columns.items()
-    ])
+    schema = types.StructType(
+        [
+            types.StructField(name, VectorUDT() if kind == "vector" else types.DataType.fromDDL(kind))
+            for name, kind in columns.items()
+        ]
+    )
     data = [[to_spark(v, kind) for v, kind in zip(row, columns.values(), strict=True)] for row in rows]
     return spark.createDataFrame(data, schema)
 
@@ -150,7 +152,9 @@ def answer(spark, case):
     test = frame(spark, case["types"], case["test"]) if "test" in case else train
     model = Pipeline(stages=[build_stage(stage) for stage in case["stages"]]).fit(train)
     if "join" in case:
-        pairs = model.stages[-1].approxSimilarityJoin(model.transform(train), model.transform(test), case["join"]["threshold"])
+        pairs = model.stages[-1].approxSimilarityJoin(
+            model.transform(train), model.transform(test), case["join"]["threshold"]
+        )
         rows = pairs.select("datasetA.id", "datasetB.id", "distCol").collect()
         return {"columns": ["datasetA.id", "datasetB.id", "distCol"], "rows": sorted(map(list, rows))}
     if "neighbors" in case:
@@ -169,6 +173,7 @@ def refusal(error):
 
 def dump(cases):
     """JSON with one line per key of a case, so that a diff shows what changed."""
+
     def line(key, value):
         return f"  {json.dumps(key)}: {json.dumps(value, ensure_ascii=False, separators=(',', ':'))}"
 

@@ -16,7 +16,19 @@ OR_TABLES = 3  # Spark has no bands. This is the fewest tables that reach the re
 FLIGHTS = """year int, month int, day int, dep_time double, sched_dep_time int, dep_delay double, arr_time int,
     sched_arr_time int, arr_delay int, carrier string, flight int, tailnum string, origin string, dest string,
     air_time double, distance int, hour int, minute int, time_hour string"""
-FLIGHTS_USED = ["arr_delay", "dep_delay", "air_time", "dep_time", "carrier", "origin", "dest", "month", "day", "hour", "distance"]
+FLIGHTS_USED = [
+    "arr_delay",
+    "dep_delay",
+    "air_time",
+    "dep_time",
+    "carrier",
+    "origin",
+    "dest",
+    "month",
+    "day",
+    "hour",
+    "distance",
+]
 
 
 def start() -> SparkSession:
