@@ -1,12 +1,13 @@
 import { type Codec, checked, double, doubles, int, object, oneOf } from '../../codecs.ts';
 import { DataError, quote, RowError } from '../../errors.ts';
-import { ValueCounter } from '../../math/value-counts.ts';
 import { isNull, type NumberColumn, numberColumn } from '../../table/columns.ts';
 import { categoryLabel } from '../../table/label-table.ts';
 import type { Field } from '../../table/schema.ts';
+import type { BatchRows } from '../kit/batch-rows.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { fitByAggregate } from '../kit/stage.ts';
+import { CategoryIndex, distinctCategories } from '../statistics/category-index.ts';
 import { type CategoryTargets, categoryTargets, NULL_CATEGORY } from '../statistics/category-targets.ts';
 
 /** The label's count and mean in each category, and its mean over all of them. */
@@ -41,18 +42,18 @@ const savedEncoding: Codec<Encoding> = checked(
   },
 );
 
-/** Gives a category's position, or -1. */
-function positionsOf(categories: Float64Array): (category: number) => number {
-  const counter = new ValueCounter();
-  for (const category of categories) counter.add(0, category, 1);
-  return (category) => counter.find(0, category);
+function meansOf(sums: Float64Array, counts: Float64Array): Float64Array {
+  const means = new Float64Array(sums.length);
+  for (let position = 0; position < means.length; position++) means[position] = sums[position] / counts[position];
+  return means;
 }
 
 /** Adds up the other folds, where taking one from the total would let its labels leak in through rounding. */
-function targetsOutside(fold: number, measured: CategoryTargets, positions: Float64Array, size: number): Targets {
+function targetsOutside(fold: number, measured: CategoryTargets, positions: Int32Array, size: number): Targets {
   const counts = new Float64Array(size);
   const sums = new Float64Array(size);
-  let [count, sum] = [0, 0];
+  let count = 0;
+  let sum = 0;
   for (let at = 0; at < positions.length; at++) {
     if (measured.folds[at] === fold) continue;
     counts[positions[at]] += measured.counts[at];
@@ -61,22 +62,42 @@ function targetsOutside(fold: number, measured: CategoryTargets, positions: Floa
     sum += measured.sums[at];
   }
   if (count === 0) throw new DataError(`no row outside fold ${fold} has a label`, 'leave folds out');
-  return { counts, means: sums.map((total, position) => total / counts[position]), overallMean: sum / count };
+  return { counts, means: meansOf(sums, counts), overallMean: sum / count };
 }
 
 function learnEncoding(measured: CategoryTargets, folds: number | undefined): Encoding {
-  const categories = Float64Array.from(new Set(measured.categories)).sort();
-  const positions = measured.categories.map(positionsOf(categories));
+  const categories = distinctCategories(measured.categories);
+  const positions = new CategoryIndex(categories).positionsOfCategories(measured.categories);
   const outside = (fold: number): Targets => targetsOutside(fold, measured, positions, categories.length);
   const outsideFold = folds === undefined ? undefined : Array.from({ length: folds }, (_, fold) => outside(fold));
   return { categories, ...outside(NO_FOLD), outsideFold };
 }
 
 function smoothedMeans({ counts, means, overallMean }: Targets, smoothing: number): Float64Array {
-  return counts.map((count, position) => {
+  const smoothed = new Float64Array(counts.length);
+  for (let position = 0; position < counts.length; position++) {
+    const count = counts[position];
     const weight = count / (count + smoothing);
-    return count === 0 ? overallMean : weight * means[position] + (1 - weight) * overallMean;
-  });
+    smoothed[position] = count === 0 ? overallMean : weight * means[position] + (1 - weight) * overallMean;
+  }
+  return smoothed;
+}
+
+/** The encoding of each category by its position, and that of any other. */
+interface EncodingTable {
+  readonly means: Float64Array;
+  readonly unseen: number;
+}
+
+/** With several tables, row i of the input takes table i mod their number. */
+function encodeRows(positions: Int32Array, tables: readonly EncodingTable[], rows: BatchRows): Float64Array {
+  const firstRow = rows.firstRow ?? 0;
+  const encoded = new Float64Array(positions.length);
+  for (let row = 0; row < encoded.length; row++) {
+    const table = tables.length === 1 ? tables[0] : tables[(firstRow + rows.originOf(row)) % tables.length];
+    encoded[row] = positions[row] < 0 ? table.unseen : table.means[positions[row]];
+  }
+  return encoded;
 }
 
 function categoryName(input: Field, category: number): string | number | null {
@@ -144,25 +165,17 @@ export const targetEncoder = defineColumnStage({
   },
 
   transform({ params: { smoothing, handleInvalid }, input }, encoding) {
-    const positionOf = positionsOf(encoding.categories);
+    const index = new CategoryIndex(encoding.categories);
     const tableOf = (targets: Targets) => ({ means: smoothedMeans(targets, smoothing), unseen: targets.overallMean });
     const wholeTables = [tableOf(encoding)];
     const foldTables = encoding.outsideFold?.map(tableOf) ?? wholeTables;
     return (column, rows) => {
-      const tables = rows.isTrainingData ? foldTables : wholeTables;
-      const firstRow = rows.firstRow ?? 0;
-      const encoded = new Float64Array(column.length);
-      for (let row = 0; row < encoded.length; row++) {
-        const value = column.values[row];
-        let position = value >= 0 ? positionOf(value) : -1;
-        if (isNull(column, row)) position = positionOf(NULL_CATEGORY);
-        const table = tables.length === 1 ? tables[0] : tables[(firstRow + rows.originOf(row)) % tables.length];
-        encoded[row] = position < 0 ? table.unseen : table.means[position];
-        if (position >= 0) continue;
+      const positions = index.positionsOfRows(column);
+      for (let row = positions.indexOf(-1); row >= 0; row = positions.indexOf(-1, row + 1)) {
         if (handleInvalid === 'error') throw unseenCategory(column, row, input);
         rows.countUnseen(input.name, () => String(categoryAt(column, row, input)));
       }
-      return numberColumn(encoded);
+      return numberColumn(encodeRows(positions, rows.isTrainingData ? foldTables : wholeTables, rows));
     };
   },
 

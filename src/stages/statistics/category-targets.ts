@@ -3,6 +3,7 @@ import { quote, RowError } from '../../errors.ts';
 import { withCapacity } from '../../math/growable.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
+import type { BatchRows } from '../kit/batch-rows.ts';
 import type { Aggregator } from '../kit/stage.ts';
 
 /** What stands for a null among the categories, as in Spark's saved models. */
@@ -34,6 +35,7 @@ class TargetSums {
 
   constructor(private readonly foldCount: number) {}
 
+  /** The category is a 32-bit integer. */
   add(fold: number, category: number, count: number, sum: number): void {
     const key = this.keyOf(fold, category);
     const known = key < this.directEntries.length ? this.directEntries[key] - 1 : -1;
@@ -86,8 +88,7 @@ class TargetSums {
       this.sums = withCapacity(this.sums, this.size);
     }
     this.folds[entry] = fold;
-    // Adding 0 turns -0 into 0.
-    this.categories[entry] = category + 0;
+    this.categories[entry] = category;
     this.counts[entry] = 0;
     this.sums[entry] = 0;
     return entry;
@@ -102,28 +103,38 @@ interface Options {
   readonly folds: number;
 }
 
+function addRows(
+  sums: TargetSums,
+  column: NumberColumn,
+  labels: NumberColumn,
+  rows: BatchRows,
+  options: Options,
+): void {
+  const { name, labelName, isBinary, folds } = options;
+  for (let row = 0; row < column.length; row++) {
+    const target = labels.values[row];
+    if (isNull(labels, row) || Number.isNaN(target)) continue;
+    if (isBinary && target !== 0 && target !== 1) {
+      const message = `column ${quote(labelName)} has ${target}, but a binary label is 0 or 1`;
+      throw new RowError(row, message, 'set targetType to "continuous"');
+    }
+    const value = column.values[row];
+    if (!isNull(column, row) && !(value >= 0 && value === (value | 0))) {
+      const message = `column ${quote(name)} has ${value}, which is not the index of a category`;
+      throw new RowError(row, message, 'put the column through StringIndexer first');
+    }
+    sums.add(rows.originOf(row) % folds, isNull(column, row) ? NULL_CATEGORY : value | 0, 1, target);
+  }
+}
+
 /** Rows whose label is null or NaN are left out. */
 export function categoryTargets(options: Options): Aggregator<NumberColumn, CategoryTargets, CategoryTargets> {
-  const { name, labelName, isBinary, folds } = options;
+  const { folds } = options;
   const batchSums = new TargetSums(folds);
   return {
     partial(column, rows, label) {
-      const labels = label as NumberColumn;
       batchSums.clear();
-      for (let row = 0; row < column.length; row++) {
-        const target = labels.values[row];
-        if (isNull(labels, row) || Number.isNaN(target)) continue;
-        if (isBinary && target !== 0 && target !== 1) {
-          const message = `column ${quote(labelName)} has ${target}, but a binary label is 0 or 1`;
-          throw new RowError(row, message, 'set targetType to "continuous"');
-        }
-        const value = column.values[row];
-        if (!isNull(column, row) && !(value >= 0 && value === (value | 0))) {
-          const message = `column ${quote(name)} has ${value}, which is not the index of a category`;
-          throw new RowError(row, message, 'put the column through StringIndexer first');
-        }
-        batchSums.add(rows.originOf(row) % folds, isNull(column, row) ? NULL_CATEGORY : value, 1, target);
-      }
+      addRows(batchSums, column, label as NumberColumn, rows, options);
       return batchSums.total();
     },
     accumulator() {
@@ -131,7 +142,7 @@ export function categoryTargets(options: Options): Aggregator<NumberColumn, Cate
       return {
         add(part, firstRow) {
           for (let at = 0; at < part.counts.length; at++) {
-            sums.add((part.folds[at] + firstRow) % folds, part.categories[at], part.counts[at], part.sums[at]);
+            sums.add((part.folds[at] + firstRow) % folds, part.categories[at] | 0, part.counts[at], part.sums[at]);
           }
         },
         total: () => sums.total(),
