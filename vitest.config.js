@@ -17,6 +17,8 @@ export default defineConfig({
     maxWorkers: availableParallelism(),
     // A worker loads the source once for all of its files, so a test must undo any global change that it makes.
     isolate: false,
+    // The tests run much code briefly, so collecting garbage and optimising would take a third of their time.
+    execArgv: ['--min-semi-space-size=32', '--max-semi-space-size=32', '--no-flush-bytecode', '--no-turbo-inlining'],
     restoreMocks: true,
     unstubEnvs: true,
     testTimeout: 120_000,

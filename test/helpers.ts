@@ -5,11 +5,17 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { runCommand } from '../src/cli/program.ts';
+import { runHere } from './support/run-here.ts';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const BIN = join(ROOT, 'bin/featmill.js');
 
 const wordsOf = (args) => (typeof args === 'string' ? args.split(' ') : args);
+
+function outputOf(args, { status, stdout, stderr }) {
+  if (status !== 0) throw new Error(`featmill ${args} ended with ${status}: ${stderr}`);
+  return stdout;
+}
 
 export function jsonLines(text) {
   return text
@@ -39,11 +45,10 @@ export function folderWith(files = {}) {
       return spawnSync(process.execPath, [BIN, ...wordsOf(args)], settings);
     },
     /** The same for a run that must succeed; gives its standard output. */
-    output(args, options) {
-      const { status, stdout, stderr } = folder.run(args, options);
-      if (status !== 0) throw new Error(`featmill ${args} ended with ${status}: ${stderr}`);
-      return stdout;
-    },
+    output: (args, options) => outputOf(args, folder.run(args, options)),
+    /** As `run` and `output`, but in this process, for a small input in files. */
+    runHere: (args) => runHere(dir, wordsOf(args)),
+    outputHere: async (args) => outputOf(args, await folder.runHere(args)),
     start: (args, options = {}) => spawn(process.execPath, [BIN, ...wordsOf(args)], { cwd: dir, ...options }),
     /** Runs a line of bash here, in which `featmill` is the binary. */
     shell(line, options = {}) {

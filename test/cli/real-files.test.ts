@@ -12,10 +12,10 @@ const ROWS = [
 const CHUNK_BYTES = 2 ** 21;
 
 function read(content, flags = '', name = 'in.csv') {
-  return folderWith({ ...NONE, [name]: content }).run(`transform none.yaml ${name} --to jsonl ${flags}`.trim());
+  return folderWith({ ...NONE, [name]: content }).runHere(`transform none.yaml ${name} --to jsonl ${flags}`.trim());
 }
 
-const rowsOf = (...args) => jsonLines(read(...args).stdout);
+const rowsOf = async (...args) => jsonLines((await read(...args)).stdout);
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 
 describe('read without flags', () => {
@@ -45,28 +45,28 @@ describe('read without flags', () => {
     ['a trailing delimiter on the rows alone', CLEAN.replace(/(true|false)/g, '$1,')],
     ['TRUE and False', CLEAN.replace('true', 'TRUE').replace('false', 'False')],
     ['gzip under any name', gzipSync(CLEAN)],
-  ])('%s', ([, content, notice]) => {
-    const { stdout, stderr } = read(content);
+  ])('%s', async ([, content, notice]) => {
+    const { stdout, stderr } = await read(content);
     expect(jsonLines(stdout)).toEqual(ROWS);
     expect(stderr).toContain(notice ?? '2 rows out');
     if (!notice) expect(stderr.trim().split('\n')).toHaveLength(1);
   });
 
-  test('a guess that could go the other way is told', () => {
-    expect(read('a;b\n1.234;x\n').stderr).toMatch(/in\.csv:2: .*"1.234".*--decimal comma/);
-    expect(read('1,2\n3,4\n').stderr).toContain('--no-header');
-    expect(read('1.5,2\n')).toMatchObject({
+  test('a guess that could go the other way is told', async () => {
+    expect((await read('a;b\n1.234;x\n')).stderr).toMatch(/in\.csv:2: .*"1.234".*--decimal comma/);
+    expect((await read('1,2\n3,4\n')).stderr).toContain('--no-header');
+    expect(await read('1.5,2\n')).toMatchObject({
       stdout: '{"_c0":1.5,"_c1":2}\n',
       stderr: expect.stringContaining('--header'),
     });
   });
 
-  test('an upper-case extension', () => {
-    expect(rowsOf('{"a":1}\n', '', 'IN.JSONL')).toEqual([{ a: 1 }]);
+  test('an upper-case extension', async () => {
+    expect(await rowsOf('{"a":1}\n', '', 'IN.JSONL')).toEqual([{ a: 1 }]);
   });
 
-  test('the spellings of numbers', () => {
-    expect(rowsOf('x\n1e-3\n+5\n.5\ninf\n-Infinity\nNaN\n').map(({ x }) => x)).toEqual([
+  test('the spellings of numbers', async () => {
+    expect((await rowsOf('x\n1e-3\n+5\n.5\ninf\n-Infinity\nNaN\n')).map(({ x }) => x)).toEqual([
       0.001,
       5,
       0.5,
@@ -76,25 +76,25 @@ describe('read without flags', () => {
     ]);
   });
 
-  test('dates whose order the file settles', () => {
-    expect(rowsOf('d\n03/04/2024\n25/12/2024\n')).toEqual([{ d: '2024-04-03' }, { d: '2024-12-25' }]);
-    expect(rowsOf('d\n03/04/2024\n', '--date-order mdy')).toEqual([{ d: '2024-03-04' }]);
+  test('dates whose order the file settles', async () => {
+    expect(await rowsOf('d\n03/04/2024\n25/12/2024\n')).toEqual([{ d: '2024-04-03' }, { d: '2024-12-25' }]);
+    expect(await rowsOf('d\n03/04/2024\n', '--date-order mdy')).toEqual([{ d: '2024-03-04' }]);
   });
 
-  test("Spark's export: parts, markers and backslashes", () => {
+  test("Spark's export: parts, markers and backslashes", async () => {
     const parts = {
       'out/part-0.csv': 'a,b\n"say \\"hi\\", ok",1\n',
       'out/part-1.csv': '',
       'out/part-2.csv': 'a,b\nc,2\n',
     };
     const folder = folderWith({ ...NONE, ...parts, 'out/_SUCCESS': '', 'out/.part-0.csv.crc': '\0' });
-    expect(folder.output('transform none.yaml out')).toBe('a,b\n"say ""hi"", ok",1\nc,2\n');
+    expect(await folder.outputHere('transform none.yaml out')).toBe('a,b\n"say ""hi"", ok",1\nc,2\n');
   });
 
-  test('an empty line in a file of one column is a null, and in text an empty string', () => {
-    expect(rowsOf('x\n1\n\n3\n\n')).toEqual([{ x: 1 }, { x: null }, { x: 3 }]);
-    expect(rowsOf('x\n1\n\n', '--keep-blank-rows')).toEqual([{ x: 1 }, { x: null }]);
-    expect(rowsOf('a,"b\n\n1\n', '', 'in.txt')).toEqual([{ value: 'a,"b' }, { value: '' }, { value: '1' }]);
+  test('an empty line in a file of one column is a null, and in text an empty string', async () => {
+    expect(await rowsOf('x\n1\n\n3\n\n')).toEqual([{ x: 1 }, { x: null }, { x: 3 }]);
+    expect(await rowsOf('x\n1\n\n', '--keep-blank-rows')).toEqual([{ x: 1 }, { x: null }]);
+    expect(await rowsOf('a,"b\n\n1\n', '', 'in.txt')).toEqual([{ value: 'a,"b' }, { value: '' }, { value: '1' }]);
   });
 });
 
@@ -111,102 +111,102 @@ describe('refused with the line', () => {
       Buffer.concat([Buffer.from(CLEAN), Buffer.from('Zoë,1,true\n', 'latin1')]),
       /in\.csv:4: .*\n.*--encoding/,
     ],
-  ])('%s', ([, content, message]) => {
-    const { status, stderr, stdout } = read(content);
+  ])('%s', async ([, content, message]) => {
+    const { status, stderr, stdout } = await read(content);
     expect(stderr).toMatch(message);
     expect([status, stdout]).toEqual([1, '']);
   });
 
-  test('1,234 is not guessed at', () => {
+  test('1,234 is not guessed at', async () => {
     const folder = folderWith({ 'in.csv': 'n,x\n1,7\n2,"1,234"\n' });
     const command = 'transform binarizer in.csv --input-col x --threshold 100 --select x';
-    const { status, stderr } = folder.run(command);
+    const { status, stderr } = await folder.runHere(command);
     expect(stderr).toMatch(/in\.csv:3: stage 1 .*"1,234".*\n.*--decimal/);
     expect(status).toBe(1);
-    expect(folder.output(`${command} --decimal point`)).toBe('x\n0.0\n1.0\n');
-    expect(folder.output(`${command} --decimal comma`)).toBe('x\n0.0\n0.0\n');
+    expect(await folder.outputHere(`${command} --decimal point`)).toBe('x\n0.0\n1.0\n');
+    expect(await folder.outputHere(`${command} --decimal comma`)).toBe('x\n0.0\n0.0\n');
   });
 
-  test('03/04/2024 is not guessed at', () => {
-    expect(read('d\n03/04/2024\n')).toMatchObject({
+  test('03/04/2024 is not guessed at', async () => {
+    expect(await read('d\n03/04/2024\n')).toMatchObject({
       stdout: '{"d":"03/04/2024"}\n',
       stderr: expect.stringMatching(/:2: .*--date-order/),
     });
-    expect(read('d\n03/04/2024\n', '--types d=date')).toMatchObject({
+    expect(await read('d\n03/04/2024\n', '--types d=date')).toMatchObject({
       status: 1,
       stderr: expect.stringMatching(/:2: .*\n.*--date-order/),
     });
   });
 
-  test('a line that is not JSON, and a bad vector', () => {
-    expect(read('{"a":1}\n\n{"a":2,}\n', '', 'in.jsonl').stderr).toMatch(/in\.jsonl:3: .*not a JSON object/);
-    expect(read('v\n"(3,[2,1],[1.0,2.0])"\n').stderr).toMatch(/in\.csv:2: .*indices must be ascending/);
+  test('a line that is not JSON, and a bad vector', async () => {
+    expect((await read('{"a":1}\n\n{"a":2,}\n', '', 'in.jsonl')).stderr).toMatch(/in\.jsonl:3: .*not a JSON object/);
+    expect((await read('v\n"(3,[2,1],[1.0,2.0])"\n')).stderr).toMatch(/in\.csv:2: .*indices must be ascending/);
   });
 });
 
 describe('cells keep their meaning', () => {
   const CODES = 'code,price,id,big\n007,1.10,208310224003697457,99999999999999999999\n7,2,1,1\n';
 
-  test('what no stage rewrites leaves CSV as it came', () => {
+  test('what no stage rewrites leaves CSV as it came', async () => {
     const folder = folderWith({ 'in.csv': CODES, 'de.csv': 'a;b\n1,10;007\n', ...NONE });
-    const lines = folder.output('transform binarizer in.csv --input-col price --output-col b').split('\n');
+    const lines = (await folder.outputHere('transform binarizer in.csv --input-col price --output-col b')).split('\n');
     expect(lines[1]).toBe('007,1.10,208310224003697457,99999999999999999999,1.0');
-    expect(folder.output('transform none.yaml de.csv')).toBe('a,b\n1.10,007\n');
+    expect(await folder.outputHere('transform none.yaml de.csv')).toBe('a,b\n1.10,007\n');
   });
 
-  test('in another format an id is not rounded and a code stays text', () => {
-    expect(read(CODES).stdout).toContain(
+  test('in another format an id is not rounded and a code stays text', async () => {
+    expect((await read(CODES)).stdout).toContain(
       '{"code":"007","price":1.1,"id":208310224003697457,"big":"99999999999999999999"}',
     );
-    expect(rowsOf('x\n208310224003697457\n1.5\n')).toEqual([{ x: '208310224003697457' }, { x: '1.5' }]);
+    expect(await rowsOf('x\n208310224003697457\n1.5\n')).toEqual([{ x: '208310224003697457' }, { x: '1.5' }]);
   });
 
-  test('a code is a number to a stage that needs numbers, and a label to one that needs labels', () => {
+  test('a code is a number to a stage that needs numbers, and a label to one that needs labels', async () => {
     const folder = folderWith({ 'in.csv': 'x\n0000008\n007\n7\n' });
-    expect(folder.output('transform vector-assembler in.csv --input-cols x --select features')).toBe(
+    expect(await folder.outputHere('transform vector-assembler in.csv --input-cols x --select features')).toBe(
       'features\n[8.0]\n[7.0]\n[7.0]\n',
     );
-    const model = JSON.parse(folder.output('fit string-indexer in.csv --input-col x'));
+    const model = JSON.parse(await folder.outputHere('fit string-indexer in.csv --input-col x'));
     expect(model.stages[0].state[0].labels).toEqual(['0000008', '007', '7']);
   });
 
-  test('NA is missing among numbers and a label among words', () => {
-    const rows = rowsOf('n,country\n1,ZA\nNA,NA\nN/A,DE\nNULL,DE\nnull,DE\n#N/A,DE\n');
+  test('NA is missing among numbers and a label among words', async () => {
+    const rows = await rowsOf('n,country\n1,ZA\nNA,NA\nN/A,DE\nNULL,DE\nnull,DE\n#N/A,DE\n');
     expect(rows.map(({ n }) => n)).toEqual([1, null, null, null, null, null]);
     expect(rows[1].country).toBe('NA');
-    expect(rowsOf('n,c\n-999,?\n', '--null -999 --null ?')).toEqual([{ n: null, c: null }]);
+    expect(await rowsOf('n,c\n-999,?\n', '--null -999 --null ?')).toEqual([{ n: null, c: null }]);
   });
 
-  test('a column is found in another letter case only if one fits', () => {
+  test('a column is found in another letter case only if one fits', async () => {
     const folder = folderWith({ 'one.csv': 'Age\n5\n', 'two.csv': 'Age,AGE\n5,6\n' });
-    expect(folder.output('transform binarizer one.csv --input-col age')).toBe('Age\n1.0\n');
-    expect(folder.run('transform binarizer two.csv --input-col age').status).toBe(2);
+    expect(await folder.outputHere('transform binarizer one.csv --input-col age')).toBe('Age\n1.0\n');
+    expect((await folder.runHere('transform binarizer two.csv --input-col age')).status).toBe(2);
   });
 
-  test('inputs are matched by name, and a mismatch names the file', () => {
+  test('inputs are matched by name, and a mismatch names the file', async () => {
     const folder = folderWith({ ...NONE, 'a.csv': 'x,y\n1,2\n', 'b.csv': 'y;x\n4;3\n', 'c.csv': 'x,z\n1,2\n' });
-    expect(folder.output('transform none.yaml a.csv b.csv')).toBe('x,y\n1,2\n3,4\n');
-    expect(folder.run('transform none.yaml a.csv c.csv')).toMatchObject({
+    expect(await folder.outputHere('transform none.yaml a.csv b.csv')).toBe('x,y\n1,2\n3,4\n');
+    expect(await folder.runHere('transform none.yaml a.csv c.csv')).toMatchObject({
       status: 1,
       stderr: expect.stringMatching(/c\.csv: .*"y"/),
     });
   });
 
-  test('--spreadsheet-safe keeps formulas text, and numbers numbers', () => {
+  test('--spreadsheet-safe keeps formulas text, and numbers numbers', async () => {
     const folder = folderWith({ ...NONE, 'in.csv': '=h,n\n=1+1,-5\n@a,+2\n-x,1\n+y,1\n' });
-    expect(folder.output('transform none.yaml in.csv --spreadsheet-safe')).toBe(
+    expect(await folder.outputHere('transform none.yaml in.csv --spreadsheet-safe')).toBe(
       "'=h,n\n'=1+1,-5\n'@a,+2\n'-x,1\n'+y,1\n",
     );
-    expect(folder.output('transform none.yaml in.csv')).toBe(folder.read('in.csv'));
+    expect(await folder.outputHere('transform none.yaml in.csv')).toBe(folder.read('in.csv'));
   });
 
-  test('control characters reach no message and no table', () => {
+  test('control characters reach no message and no table', async () => {
     const folder = folderWith({ 'in.csv': 'a\x1b[2J,b\n\x1b[31m\x9b,1\n' });
-    folder.output(['fit', 'string-indexer', 'in.csv', '--input-cols', 'a*', '-o', 'm.json']);
+    await folder.outputHere(['fit', 'string-indexer', 'in.csv', '--input-cols', 'a*', '-o', 'm.json']);
     const shown = [
-      folder.output('inspect in.csv'),
-      folder.output('inspect m.json'),
-      folder.run('transform binarizer in.csv --input-cols a*').stderr,
+      await folder.outputHere('inspect in.csv'),
+      await folder.outputHere('inspect m.json'),
+      (await folder.runHere('transform binarizer in.csv --input-cols a*')).stderr,
     ];
     for (const text of shown) {
       expect(text).toContain('\\u001b');
@@ -272,9 +272,9 @@ describe('where a value sits changes nothing', () => {
     ['a quoted line break', '"x\ny"', 'x\ny', 3],
     ['a UTF-8 character', '😀', '😀', 2],
     ['CRLF', 'x', 'x', 4],
-  ])('a chunk may end inside %s', ([, cell, value, bytesBeforeCut]) => {
+  ])('a chunk may end inside %s', async ([, cell, value, bytesBeforeCut]) => {
     const filler = `${'a'.repeat(CHUNK_BYTES - bytesBeforeCut - 4)},1\r\n`;
-    expect(rowsOf(`t,n\r\n${filler}${cell},2\r\nz,3\r\n`).slice(1)).toEqual([
+    expect((await rowsOf(`t,n\r\n${filler}${cell},2\r\nz,3\r\n`)).slice(1)).toEqual([
       { t: value, n: 2 },
       { t: 'z', n: 3 },
     ]);

@@ -54,7 +54,10 @@ describe.each(['zst', 'bz2', 'xz', 'zip'])('a .%s file', (extension) => {
     expect(folderWith(SPEC).output('transform copy.yaml -', { input: readFileSync(path) })).toBe(LONG);
   });
 
-  it('gives its content or an error when it is damaged or cut short', async () => {
+  // Each xz stream gets a WebAssembly instance of its own, which makes its trials ten times as long.
+  const tags = extension === 'xz' ? ['slow'] : [];
+
+  it('gives its content or an error when it is damaged or cut short', { tags }, async () => {
     const original = readFileSync(fixture(extension === 'zip' ? 'zip64.zip' : `rows.jsonl.${extension}`));
     const folder = folderWith();
     const random = seededRandom(7);

@@ -10,7 +10,7 @@ const SPECS = { 'copy.yaml': { stages: [] } };
 const fixture = (name) => join(ROOT, 'fixtures/parquet', name);
 
 function asJsonLines(folder, ...words) {
-  return folder.output(['transform', 'copy.yaml', ...words, '--to', 'jsonl']);
+  return folder.outputHere(['transform', 'copy.yaml', ...words, '--to', 'jsonl']);
 }
 
 /** Keeps every digit of `i64`, and evens out how floats and vectors are spelt. */
@@ -30,11 +30,11 @@ describe.each(['spark', 'spark-partitioned', 'pyarrow.parquet', 'pandas.parquet'
   (name) => {
     const expected = comparable(readFileSync(fixture(`${name.replace('.parquet', '')}.jsonl`), 'utf8'));
 
-    it('is read with the right values, also after a way through our own Parquet', () => {
+    it('is read with the right values, also after a way through our own Parquet', async () => {
       const folder = folderWith(SPECS);
-      expect(comparable(asJsonLines(folder, fixture(name)))).toEqual(expected);
-      folder.output(['transform', 'copy.yaml', fixture(name), '-o', 'out.parquet']);
-      expect(comparable(asJsonLines(folder, 'out.parquet'))).toEqual(expected);
+      expect(comparable(await asJsonLines(folder, fixture(name)))).toEqual(expected);
+      await folder.outputHere(['transform', 'copy.yaml', fixture(name), '-o', 'out.parquet']);
+      expect(comparable(await asJsonLines(folder, 'out.parquet'))).toEqual(expected);
     });
   },
 );
@@ -42,13 +42,9 @@ describe.each(['spark', 'spark-partitioned', 'pyarrow.parquet', 'pandas.parquet'
 describe('Parquet input', () => {
   const RARE = fixture('rare-types.parquet');
 
-  it('keeps every digit of unsigned numbers, and of decimals on request', () => {
+  it('keeps every digit of unsigned numbers, and of decimals on request', async () => {
     const flags = ['--select', 'u8,u32,u64,huge,price,clock', '--types', 'price=string'];
-    expect(
-      folderWith(SPECS)
-        .output(['transform', 'copy.yaml', RARE, ...flags])
-        .split('\n'),
-    ).toEqual([
+    expect((await folderWith(SPECS).outputHere(['transform', 'copy.yaml', RARE, ...flags])).split('\n')).toEqual([
       'u8,u32,u64,huge,price,clock',
       '255,4294967295,9223372036854775807,18446744073709551615,12345678901234567890.12,13:05:00',
       '0,0,0,0,-0.05,00:00:00.000250',
@@ -57,17 +53,17 @@ describe('Parquet input', () => {
     ]);
   });
 
-  it('says when decimals are rounded', () => {
-    expect(folderWith(SPECS).run(['transform', 'copy.yaml', RARE]).stderr).toMatch(/"price" are rounded/);
+  it('says when decimals are rounded', async () => {
+    expect((await folderWith(SPECS).runHere(['transform', 'copy.yaml', RARE])).stderr).toMatch(/"price" are rounded/);
   });
 
   it('carries a struct and a map past a stage', async () => {
     const folder = folderWith(SPECS);
     const stage = ['VectorAssembler', '--input-cols', 'x', '--output-col', 'features'];
-    folder.output(['transform', ...stage, RARE, '-o', 'out.parquet']);
+    await folder.outputHere(['transform', ...stage, RARE, '-o', 'out.parquet']);
     const nested = (bytes) => parquetReadObjects({ file: new Uint8Array(bytes).buffer, columns: ['point', 'counts'] });
     expect(await nested(folder.bytes('out.parquet'))).toEqual(await nested(readFileSync(RARE)));
-    expect(asJsonLines(folder, 'out.parquet', '--select', 'point,counts').split('\n')[0]).toBe(
+    expect((await asJsonLines(folder, 'out.parquet', '--select', 'point,counts')).split('\n')[0]).toBe(
       '{"point":{"id":9007199254740993,"tags":["a",null]},"counts":{"2":0.5,"1":null}}',
     );
   });
@@ -80,13 +76,13 @@ describe('Parquet input', () => {
     expect(rows).toEqual(Array.from({ length: 100 }, expected));
   });
 
-  it('never touches a column that is not needed, and names a damaged one that is', () => {
+  it('never touches a column that is not needed, and names a damaged one that is', async () => {
     const bytes = new Uint8Array(readFileSync(fixture('codecs.parquet')));
     const [first] = parquetMetadata(bytes.buffer).row_groups[0].columns;
     bytes[Number(first.meta_data.dictionary_page_offset) + 100] ^= 1;
     const folder = folderWith({ ...SPECS, 'in.parquet': bytes });
-    expect(jsonLines(asJsonLines(folder, 'in.parquet', '--select', 'zstd'))).toHaveLength(100);
-    const { status, stderr } = folder.run('transform copy.yaml in.parquet');
+    expect(jsonLines(await asJsonLines(folder, 'in.parquet', '--select', 'zstd'))).toHaveLength(100);
+    const { status, stderr } = await folder.runHere('transform copy.yaml in.parquet');
     expect(stderr).toMatch(/in\.parquet.*column "none" is damaged/);
     expect(status).toBe(1);
   });
@@ -95,14 +91,22 @@ describe('Parquet input', () => {
     ['is truncated', readFileSync(RARE).subarray(0, 500)],
     ['is not a Parquet file', 'name,age\nAda,36\n'],
     ['is empty', ''],
-  ])('is refused if it %s', (message, content) => {
-    const { status, stderr } = folderWith({ ...SPECS, 'in.parquet': content }).run('transform copy.yaml in.parquet');
+  ])('is refused if it %s', async (message, content) => {
+    const { status, stderr } = await folderWith({ ...SPECS, 'in.parquet': content }).runHere(
+      'transform copy.yaml in.parquet',
+    );
     expect(stderr).toMatch(new RegExp(`in\\.parquet: .*${message}`));
     expect(status).toBe(1);
   });
 
-  it('refuses --types for a column that is not there', () => {
-    const { status, stderr } = folderWith(SPECS).run(['transform', 'copy.yaml', RARE, '--types', 'prise=string']);
+  it('refuses --types for a column that is not there', async () => {
+    const { status, stderr } = await folderWith(SPECS).runHere([
+      'transform',
+      'copy.yaml',
+      RARE,
+      '--types',
+      'prise=string',
+    ]);
     expect(stderr).toMatch(/did you mean "price"/);
     expect(status).toBe(2);
   });
@@ -120,15 +124,19 @@ describe('Parquet input', () => {
       'b.parquet': await file({ y: 'string', x: 'double' }, { x: [2.5], y: ['b'] }),
       'c.parquet': await file({ x: 'int' }, { x: [3] }),
     });
-    expect(folder.output('transform copy.yaml a.parquet b.parquet')).toBe('x,y\n1.0,a\n2.5,b\n');
-    expect(folder.run('transform copy.yaml a.parquet c.parquet').stderr).toMatch(/c\.parquet: there is no column "y"/);
+    expect(await folder.outputHere('transform copy.yaml a.parquet b.parquet')).toBe('x,y\n1.0,a\n2.5,b\n');
+    expect((await folder.runHere('transform copy.yaml a.parquet c.parquet')).stderr).toMatch(
+      /c\.parquet: there is no column "y"/,
+    );
   });
 });
 
 describe('Parquet output', () => {
-  it('tells Spark that a column is a vector, and what its slots are', () => {
+  it('tells Spark that a column is a vector, and what its slots are', async () => {
     const folder = folderWith({ 'in.csv': 'age,kg\n30,61.5\n' });
-    folder.output('transform VectorAssembler in.csv --input-cols age,kg --output-col features -o out.parquet');
+    await folder.outputHere(
+      'transform VectorAssembler in.csv --input-cols age,kg --output-col features -o out.parquet',
+    );
     const [{ value }] = parquetMetadata(new Uint8Array(folder.bytes('out.parquet')).buffer).key_value_metadata;
     const features = JSON.parse(value).fields[2];
     expect(features.type.class).toBe('org.apache.spark.ml.linalg.VectorUDT');

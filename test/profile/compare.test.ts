@@ -25,9 +25,9 @@ function trips(seed, count, first = 0) {
 const csvOf = (rows) => `${[Object.keys(rows[0]), ...rows.map(Object.values)].join('\n')}\n`;
 
 /** Gives each problem as `column kind`. */
-function problemsOf(before, now, ...flags) {
-  const { run } = folderWith({ 'before.csv': csvOf(before), 'now.csv': csvOf(now) });
-  const { status, stdout } = run(['compare', 'before.csv', 'now.csv', '--json', ...flags]);
+async function problemsOf(before, now, ...flags) {
+  const folder = folderWith({ 'before.csv': csvOf(before), 'now.csv': csvOf(now) });
+  const { status, stdout } = await folder.runHere(['compare', 'before.csv', 'now.csv', '--json', ...flags]);
   const { problems } = JSON.parse(stdout);
   expect(status).toBe(problems.length > 0 ? 3 : 0);
   return problems.map(({ column, kind }) => `${column} ${kind}`);
@@ -55,28 +55,28 @@ test.each([
   ['times from long ago', ({ started }) => ({ started: started.replace(/^\d{4}/, '1970') }), ['started drift']],
   ['fractions in whole numbers', (_, at) => (at === 9 ? { riders: 1.5 } : {}), []],
   ['a new column', () => ({ extra: 1 }), []],
-])('%s', (_, change, problems) => {
-  expect(problemsOf(training, changed(change))).toEqual(problems);
+])('%s', async (_, change, problems) => {
+  expect(await problemsOf(training, changed(change))).toEqual(problems);
 });
 
-test('a dropped column is named, unless it is left out', () => {
+test('a dropped column is named, unless it is left out', async () => {
   const now = today.map(({ miles: _, ...row }) => row);
-  expect(problemsOf(training, now)).toEqual(['miles missing-column']);
-  expect(problemsOf(training, now, '--ignore', 'mil*')).toEqual([]);
+  expect(await problemsOf(training, now)).toEqual(['miles missing-column']);
+  expect(await problemsOf(training, now, '--ignore', 'mil*')).toEqual([]);
 });
 
-test('flags set the thresholds', () => {
+test('flags set the thresholds', async () => {
   const now = changed(({ miles }, at) => ({ miles: miles * 1.609, riders: at % 3 ? 1 + (at % 4) : '' }));
-  expect(problemsOf(training, now)).toEqual(['riders nulls', 'miles drift']);
-  expect(problemsOf(training, now, '--max-psi', '50', '--max-nulls', '0.5')).toEqual([]);
+  expect(await problemsOf(training, now)).toEqual(['riders nulls', 'miles drift']);
+  expect(await problemsOf(training, now, '--max-psi', '50', '--max-nulls', '0.5')).toEqual([]);
 });
 
-test('samples of one table pass at any size', { tags: 'slow' }, () => {
+test('samples of one table pass at any size', { tags: 'slow' }, async () => {
   const sizes = [10, 100, 1000];
   const pairs = sizes.flatMap((before) => sizes.map((now) => [before, now]));
   const problems = [];
   for (const [seed, [before, now]] of pairs.entries()) {
-    problems.push(...problemsOf(trips(seed + 10, before), trips(seed + 100, now, before)));
+    problems.push(...(await problemsOf(trips(seed + 10, before), trips(seed + 100, now, before))));
   }
   expect(problems).toEqual([]);
 });

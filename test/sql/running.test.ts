@@ -139,7 +139,7 @@ describe('the command', () => {
   const lines = Array.from({ length: 400_000 }, (_, id) => `${id},k${id % 97},${random() * 10 ** (id % 12)}\n`);
   const data = `id,key,v\n${lines.join('')}`;
 
-  test('gives the same bytes at any thread count, and with its tables on disk', { timeout: 120_000 }, () => {
+  test('gives the same bytes at any thread count, and with its tables on disk', { tags: 'slow' }, () => {
     const statements = [
       "SELECT id, regexp_replace(key, 'k', '#') AS key, v FROM __THIS__ WHERE id % 3 > 0",
       'SELECT key, sum(v) AS total, first(id) AS id FROM __THIS__ GROUP BY key',

@@ -20,7 +20,7 @@ function* table() {
   }
 }
 
-test('a table larger than the memory is sorted by way of the temporary folder', { timeout: 120_000 }, async () => {
+test('a table larger than the memory is sorted by way of the temporary folder', { tags: 'slow' }, async () => {
   const { dir } = folderWith();
   const spilledFiles = () => readdirSync(dir, { recursive: true }).filter((name) => name.endsWith('.tmp'));
   const schema = NAMES.map((name) => ({ name, type: 'double' }));
