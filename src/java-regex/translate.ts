@@ -7,6 +7,8 @@ export interface JavaRegex {
   readonly regex: RegExp;
   /** By Java's number of a group, its index in a match: the translation adds groups of its own. */
   readonly groups: readonly number[];
+  /** Java's number of each named group. */
+  readonly groupNames: ReadonlyMap<string, number>;
   /** Set if the pattern is just one character of a set or, with `repeats`, a longest run of them. */
   readonly run?: CharacterRun;
 }
@@ -224,7 +226,8 @@ class Translator {
 /** Throws a UsageError for a pattern that Java refuses, or that has no translation. */
 export function translateJavaRegex(pattern: string): JavaRegex {
   const reader = new PatternReader(pattern);
-  const { source, run } = new Translator(reader).alternatives();
+  const translator = new Translator(reader);
+  const { source, run } = translator.alternatives();
   if (!reader.lookingAt(/^$/)) throw reader.invalid('has a ) that closes nothing');
   const groups = [0];
   // Literal characters are all written as escapes, so nothing else in the source looks like a group.
@@ -232,5 +235,5 @@ export function translateJavaRegex(pattern: string): JavaRegex {
   for (const [at, [, number]] of openings.entries()) {
     if (number) groups[Number(number)] = at + 1;
   }
-  return { regex: new RegExp(source, 'gu'), groups, run };
+  return { regex: new RegExp(source, 'gu'), groups, groupNames: translator.groupNames, run };
 }

@@ -84,7 +84,10 @@ export async function bindStep(record: StageRecord, schema: Schema): Promise<Ste
   const own = stage.schema(context, state);
   const infos = binding.outputAdapter ? binding.outputAdapter.fields(own) : own;
   // A stage may hand back an input's description, but what the file said of a column holds for the input alone.
-  const outputFields = infos.map((info, position) => ({ ...info, name: binding.outputs[position], source: undefined }));
+  const outputFields = infos.map(({ decimalType, ...info }, position) => {
+ const source = decimalType === undefined ? undefined : { sqlType: decimalType };
+ return { ...info, name: binding.outputs[position], source };
+});
   return {
     kind: 'columns',
     record,

@@ -6,6 +6,7 @@ import type { Expression } from './syntax/ast.ts';
 import { isClauseWord, isName, keywordOf, TokenCursor } from './syntax/cursor.ts';
 import { type Token, tokenize } from './syntax/lexer.ts';
 import { parseArgument } from './syntax/parse-call.ts';
+import { withoutVariables } from './syntax/variables.ts';
 
 export type UserFunctions = ReadonlyMap<string, string>;
 
@@ -37,7 +38,7 @@ function defineFunction(name: string, text: string): UserFunction {
     const hint = 'use letters, digits and _, and a name that SQL does not have already';
     throw new UsageError(`${quote(name)} cannot be the name of a function`, hint, path);
   }
-  const tokens = tokenize({ text, path });
+  const tokens = tokenize(withoutVariables({ text, path }));
   const cursor = new TokenCursor(tokens);
   const lambda = parseArgument(cursor);
   if (lambda.kind !== 'lambda') throw errorAt(tokens[0], 'this is no function', 'write it as (a, b) -> a / b');
@@ -148,7 +149,7 @@ class Inliner {
 }
 
 export function inlinedTokens(statement: string, functions: UserFunctions = new Map()): Token[] {
-  return new Inliner(functions).inline(tokenize({ text: statement, path: ['statement'] }), []);
+  return new Inliner(functions).inline(tokenize(withoutVariables({ text: statement, path: ['statement'] })), []);
 }
 
 /** The statement as plain Spark SQL, with each call of a user's function replaced by the function's body. */

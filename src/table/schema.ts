@@ -50,6 +50,8 @@ export interface FieldInfo {
   readonly compressed?: boolean;
   /** The column, or some of its slots, will have categories once an earlier stage is fitted. */
   readonly awaitsFit?: boolean;
+  /** A stage's result is still of its input's decimal type. Binding makes this the field's `sqlType`. */
+  readonly decimalType?: string;
 }
 
 export interface Field extends FieldInfo {

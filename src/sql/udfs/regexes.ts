@@ -43,10 +43,19 @@ export function groupOf(match: RegExpExecArray, pattern: string, group: number):
   throw new DataError(`the pattern ${quote(pattern)} has no group ${group}`, 'group 0 is the whole match');
 }
 
-/** `$1` is a group. It takes as many digits as still name one. */
+function namedGroupOf(match: RegExpExecArray, pattern: string, name: string): string {
+  const group = regexOf(pattern).groupNames.get(name);
+  if (group === undefined) throw new DataError(`the pattern ${quote(pattern)} has no group named ${quote(name)}`);
+  return groupOf(match, pattern, group);
+}
+
+const REPLACEMENT_PART = /\\(.)|\$(\d+)|\$\{([a-zA-Z][a-zA-Z\d]*)\}|[\\$]/gs;
+
+/** `$1` and `${name}` are groups. A number takes as many digits as still name one. */
 function expandReplacement(replacement: string, match: RegExpExecArray, pattern: string): string {
-  return replacement.replace(/\\(.)|\$(\d+)|[\\$]/gs, (_, escaped?: string, digits?: string) => {
+  return replacement.replace(REPLACEMENT_PART, (_, escaped?: string, digits?: string, name?: string) => {
     if (escaped !== undefined) return escaped;
+    if (name !== undefined) return namedGroupOf(match, pattern, name);
     if (digits === undefined) {
       throw new DataError(
         `the replacement ${quote(replacement)} has a stray $ or \\`,

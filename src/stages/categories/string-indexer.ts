@@ -13,6 +13,7 @@ import {
 } from '../../table/label-table.ts';
 import type { Field } from '../../table/schema.ts';
 import { stringAt } from '../../table/text.ts';
+import { withDecimalSpellings } from '../kit/decimal-inputs.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { anyLabels, countList, distinctLabels } from '../kit/label-codecs.ts';
 import { firstNearDuplicate, nearMatchText } from '../kit/label-report.ts';
@@ -157,7 +158,9 @@ export const stringIndexer = defineColumnStage({
     });
   },
 
-  transform({ params, input }, { labels, rare }) {
+  transform({ params, input }, state) {
+    const labels = withDecimalSpellings(state.labels, input);
+    const rare = state.rare && withDecimalSpellings(state.rare, input);
     const extraIndex = labels.length;
     const hasUnlistedRare = params.handleInvalid === 'keep' && mayHavePooled(params, labels.length);
     const reporter = new UnindexedLabels(input, labels, hasUnlistedRare);

@@ -17,6 +17,7 @@ import { type DataType, type Field, isNumeric, isScalar, isVectorLike, itemType 
 import { asText } from '../../table/text.ts';
 import { explainNonNumeric, textToNumbers } from '../../table/text-to-numbers.ts';
 import { asVectors } from '../../table/vectors.ts';
+import { asDecimalLabels, decimalScaleOf } from './decimal-inputs.ts';
 
 /** The kinds of input that a stage can accept, each with the column that it then gets. */
 export interface ColumnOfKind {
@@ -81,7 +82,11 @@ const COERCIONS: Record<InputKind, Coercion> = {
     label: 'labels',
     typical: 'string',
     fits: ({ type }) => isScalar(type),
-    convert: (column, field) => asLabels(column, field.source?.labelType ?? field.type),
+    convert(column, field) {
+      const scale = decimalScaleOf(field);
+      if (scale !== undefined) return asDecimalLabels(column, scale);
+      return asLabels(column, field.source?.labelType ?? field.type);
+    },
   },
   tokens: {
     label: 'lists of words',

@@ -19,6 +19,7 @@ import { findLabels, labelTableOf } from '../../table/label-table.ts';
 import { NumberForm, NumberParser, parseLong } from '../../table/parse-number.ts';
 import type { DataType, Field } from '../../table/schema.ts';
 import { asText, encodeUtf8, stringAt, TextBuilder, textFromStrings } from '../../table/text.ts';
+import { decimalScaleOf, roundedForField } from '../kit/decimal-inputs.ts';
 import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { type FitPlan, fitByAggregate, fixedState } from '../kit/stage.ts';
@@ -194,16 +195,18 @@ export const imputer = defineColumnStage({
         `give --types ${name}=string`,
       );
     }
-    return { type };
+    const keepsDecimal = params.strategy !== 'constant' && decimalScaleOf(input) !== undefined;
+    return keepsDecimal ? { type, decimalType: input.source?.sqlType } : { type };
   },
 
   fit: planFill,
 
-  transform({ params: { missingValue }, input }, fill) {
+  transform({ params: { missingValue, strategy }, input }, fill) {
+    const exact = castTo(input.type, fill.surrogate ?? Number(fill.text));
+    const number = strategy === 'constant' ? exact : roundedForField(exact, input);
     return (column) => {
       if (column.kind === 'long') return fillLongs(column, missingValue, fill);
-      if (column.kind === 'number')
-        return fillNumbers(column, missingValue, castTo(input.type, fill.surrogate ?? Number(fill.text)));
+      if (column.kind === 'number') return fillNumbers(column, missingValue, number);
       return fillText(column, fill.text ?? String(fill.surrogate));
     };
   },

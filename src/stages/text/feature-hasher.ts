@@ -1,5 +1,5 @@
 // FeatureHasher: the hashing trick over columns of numbers and labels.
-import { int, list, maybe, object, text, type ValueOf } from '../../codecs.ts';
+import { boolean, int, list, maybe, object, text, type ValueOf } from '../../codecs.ts';
 import { copyBytes, withCapacity } from '../../math/growable.ts';
 import { murmur3Bytes, SPARK_SEED, slotOfHash } from '../../math/murmur3.ts';
 import { sortRange } from '../../math/sort.ts';
@@ -8,6 +8,7 @@ import { type Field, findField, isNumeric } from '../../table/schema.ts';
 import { encodeUtf8 } from '../../table/text.ts';
 import { sparseVectors } from '../../table/vectors.ts';
 import { type ColumnBinder, combinedColumns, fieldsOf } from '../kit/column-binder.ts';
+import { decimalScaleOf } from '../kit/decimal-inputs.ts';
 import { defineStage } from '../kit/define.ts';
 import { adaptInput } from '../kit/input-adapters.ts';
 import { type Params, withDefault } from '../kit/params.ts';
@@ -31,7 +32,14 @@ function numberColumns(params: Params, inputs: readonly Field[]): string[] {
 
 // The model records which columns are numeric, so that a stray word in new data cannot turn numbers into labels. A
 // model imported from Spark has no such record, and goes by the input's types as Spark does.
-const hasherState = maybe(object({ numberCols: list(text) }));
+// `hashesDecimals` is absent from the first release's models, which hash the decimal `1.50` as the double `1.5`.
+const hasherState = maybe(object({ numberCols: list(text), hashesDecimals: maybe(boolean) }));
+
+function fittedState(params: Params, inputs: readonly Field[]): ValueOf<typeof hasherState> {
+  const numberCols = numberColumns(params, inputs);
+  const labelInputs = inputs.filter((_, at) => !numberCols.includes(inputNames(params)[at]));
+  return { numberCols, hashesDecimals: labelInputs.some((field) => decimalScaleOf(field) !== undefined) || undefined };
+}
 
 const binder: ColumnBinder = {
   params: asLabels.params,
@@ -45,7 +53,10 @@ const binder: ColumnBinder = {
     const fitted = state as ValueOf<typeof hasherState>;
     const numbers = new Set(fitted?.numberCols ?? numberColumns(params, fieldsOf(inputs)));
     const typed = inputs.map((adapter, at) => {
-      return numbers.has(inputNames(params)[at]) ? adaptInput(adapter.field, ['number'], 'inputCols') : adapter;
+      const { field } = adapter;
+      if (numbers.has(inputNames(params)[at])) return adaptInput(field, ['number'], 'inputCols');
+      const hashesAsDouble = fitted && !fitted.hashesDecimals && decimalScaleOf(field) !== undefined;
+      return hashesAsDouble ? adaptInput({ ...field, source: undefined }, ['label'], 'inputCols') : adapter;
     });
     return { inputs: typed, outputs };
   },
@@ -127,7 +138,7 @@ export const featureHasher = defineStage({
   },
   state: hasherState,
   schema: ({ params }) => [{ type: 'vector', size: params.numFeatures, sparse: true }],
-  fit: ({ params, inputs }) => fixedState({ numberCols: numberColumns(params, inputs) }),
+  fit: ({ params, inputs }) => fixedState(fittedState(params, inputs)),
 
   transform({ params }) {
     return (columns) => [hashColumns(columns as Input[], inputNames(params), params.numFeatures)];
