@@ -85,9 +85,9 @@ export async function bindStep(record: StageRecord, schema: Schema): Promise<Ste
   const infos = binding.outputAdapter ? binding.outputAdapter.fields(own) : own;
   // A stage may hand back an input's description, but what the file said of a column holds for the input alone.
   const outputFields = infos.map(({ decimalType, ...info }, position) => {
- const source = decimalType === undefined ? undefined : { sqlType: decimalType };
- return { ...info, name: binding.outputs[position], source };
-});
+    const source = decimalType === undefined ? undefined : { sqlType: decimalType };
+    return { ...info, name: binding.outputs[position], source };
+  });
   return {
     kind: 'columns',
     record,

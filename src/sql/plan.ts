@@ -26,7 +26,7 @@ import {
   type SqlType,
   withLeaves,
 } from './translate/types.ts';
-import { type Udf, UdfRegistry } from './translate/udf-calls.ts';
+import { type ColumnCall, type Udf, UdfRegistry } from './translate/udf-calls.ts';
 import { inlinedTokens, type UserFunctions } from './user-functions.ts';
 
 /** A query for DuckDB, with what goes in and what comes out. */
@@ -43,6 +43,8 @@ export interface CompiledQuery {
 export interface BatchQuery extends CompiledQuery {
   /** For each column that DuckDB never sees, the input column that it repeats. */
   readonly passThrough: ReadonlyMap<string, string>;
+  /** The columns that are computed straight from an input column, which DuckDB never sees either. */
+  readonly columnCalls: ReadonlyMap<string, ColumnCall>;
   /** Each input row gives exactly one result. */
   readonly keepsRows: boolean;
   /** The result may be many times as large as the input. */
@@ -125,11 +127,17 @@ function perBatchExecution(statement: AnalyzedStatement, keepsRows: boolean, may
   const { result } = statement;
   const queryFor = (wanted: ReadonlySet<string>): BatchQuery => {
     const columns = result.columns.filter(({ name }) => wanted.has(name));
-    const computed = columns.filter(({ field }) => !field);
+    const columnCalls = new Map<string, ColumnCall>();
+    for (const { name, definition = '' } of keepsRows ? columns : []) {
+      const call = statement.udfs.columnCalls.get(definition);
+      if (call) columnCalls.set(name, call);
+    }
+    const computed = columns.filter(({ name, field }) => !field && !columnCalls.has(name));
     const passThrough = new Map(columns.flatMap(({ name, field }) => (field ? [[name, field.name]] : [])));
     return {
       ...compileQuery(statement, computed, keepsRows ? [] : [result.order[0]]),
       passThrough,
+      columnCalls,
       keepsRows,
       mayGrow,
       narrowedTo: (names) => queryFor(new Set(names)),
@@ -138,7 +146,8 @@ function perBatchExecution(statement: AnalyzedStatement, keepsRows: boolean, may
   return {
     reads(wanted) {
       const query = queryFor(wanted);
-      return [...new Set([...query.passThrough.values(), ...namesOfInputs(query)])];
+      const scanned = [...query.columnCalls.values()].map(({ input }) => input.name);
+      return [...new Set([...query.passThrough.values(), ...scanned, ...namesOfInputs(query)])];
     },
     run: {
       async eachBatch(wanted) {

@@ -18,7 +18,7 @@ async function resultOf(type, stage, editModel = (model) => model) {
 const withDecimals = (model) => model.replace('AS DOUBLE', 'AS DECIMAL(12,2)');
 
 test.each([
-  { type: 'StringIndexer', inputCol: 'd', outputCol: 'o' },
+  { type: 'StringIndexer', inputCol: 'd', outputCol: 'o', stringOrderType: 'alphabetAsc' },
   { type: 'FeatureHasher', inputCols: ['d'], categoricalCols: ['d'], outputCol: 'o' },
 ])('$type keeps the labels that it was fitted with', async (stage) => {
   const ofDoubles = await resultOf('DOUBLE', stage);

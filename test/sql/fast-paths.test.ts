@@ -1,7 +1,14 @@
 // Each shortcut against the plain way to the same answer.
 import { expect, test } from 'vitest';
 import { decimalOf, plainText, rescaled, roundDouble } from '../../src/sql/udfs/decimals.ts';
+import { parsePath, textAtPath } from '../../src/sql/udfs/json-paths.ts';
+import { jsonPathScan } from '../../src/sql/udfs/json-scan.ts';
 import { substring } from '../../src/sql/udfs/strings.ts';
+import { columnFunction } from '../../src/sql/udfs/text-scans.ts';
+import { urlPartScan } from '../../src/sql/udfs/url-scan.ts';
+import { urlPart } from '../../src/sql/udfs/urls.ts';
+import { textFromStrings } from '../../src/table/text.ts';
+import { valuesOf } from '../../src/table/values.ts';
 import { seededRandom } from '../helpers.ts';
 import { query } from './support.ts';
 
@@ -55,4 +62,89 @@ test('the size of a collection is counted without building it', async () => {
   const built = `SELECT size(a), size(b) FROM (SELECT ${collections} FROM __THIS__ GROUP BY k)`;
   const counted = 'SELECT size(collect_set(v)), size(collect_list(v)) FROM __THIS__ GROUP BY k';
   expect(await query(counted, schema, rows)).toEqual(await query(built, schema, rows));
+});
+
+const pick = (items) => items[below(items.length)];
+
+/** Deletes, replaces or inserts at one place, in a third of the calls. */
+function damaged(text, pieces) {
+  if (below(3) > 0) return text;
+  const at = below(text.length + 1);
+  return text.slice(0, at) + pick(['', ...pieces]) + text.slice(at + below(2));
+}
+
+/** Compares the scan with the general function, and gives the share of the texts that the scan answered. */
+function scannedShare(texts, scan, general) {
+  let generalCalls = 0;
+  const counting = (text) => {
+    generalCalls++;
+    return general(text);
+  };
+  const results = columnFunction(scan, counting)(textFromStrings(texts));
+  expect(valuesOf(results, 'string')).toEqual(texts.map(general));
+  return 1 - generalCalls / texts.length;
+}
+
+const JSON_LEAVES = String.raw`1 -0 0 -12 1.50 1e3 -0.0E+1 true false null "" "x" "é" "a\nb" "\u00e9" "\\"`.split(' ');
+
+function randomJson(depth) {
+  if (depth === 0 || below(5) === 0) return pick(JSON_LEAVES);
+  const items = Array.from({ length: below(4) }, () => pick(['', '', ' ', '\n']) + randomJson(depth - 1));
+  if (below(3) === 0) return `[${items}]`;
+  return `{${items.map((item) => `"${pick(['a', 'a', 'a', 'b', 'b', 'ab', 'é', '\\u0061'])}":${item}`)}}`;
+}
+
+test.each(['$.a', '$.a.b', '$[1]', '$.a[0]', '$[0].é'])('scanning JSON for %s is parsing it', (path) => {
+  const texts = Array.from({ length: 3000 }, () => damaged(randomJson(3), [...'{}[]",:\\\'0-.e x\t\x01']));
+  const steps = parsePath(path);
+  const deep = ['[', '{"a":'].map((opening) => opening.repeat(20_000));
+  expect(scannedShare([...texts, ...deep], jsonPathScan(steps), (text) => textAtPath(text, steps))).toBeGreaterThan(
+    0.5,
+  );
+});
+
+function randomUrl() {
+  const choices = [
+    ['http://', 'https://', 'svn+ssh://'],
+    ['a.example', 'x-1.b2.example', 'host', 'host', '10.0.0.1', 'me@a.example'],
+    ['', '', ':80', ':', ':123456789'],
+    ['', '/', '/a/b.c', '/%20x;y'],
+    ['', '?', '?k=1', '?ak=2&k=&k=3', '?k&x=[1]?&k=%41'],
+    ['', '', '#', '#top?k=4'],
+  ];
+  return damaged(choices.map(pick).join(''), [...':/?#%.-_&=@[] é9"|']);
+}
+
+test.each(['HOST', 'PATH', 'QUERY', 'REF', 'PROTOCOL', 'FILE', 'AUTHORITY', 'USERINFO'])(
+  'scanning a URL for %s is parsing it',
+  (part) => {
+    const general = (url) => urlPart(url, part, true);
+    expect(scannedShare(Array.from({ length: 3000 }, randomUrl), urlPartScan(part), general)).toBeGreaterThan(0.4);
+  },
+);
+
+test('a scan gives the same on an input column, inside an expression, and with a key that is no constant', async () => {
+  const rows = Array.from({ length: 5000 }, () => [below(20) === 0 ? null : randomUrl(), 'k']);
+  const calls = ["u, 'QUERY', 'k'", "concat(u, ''), 'QUERY', 'k'", "u, 'QUERY', k"];
+  const list = calls.map((call, at) => `try_parse_url(${call}) AS r${at}`);
+  const results = await query(`SELECT ${list} FROM __THIS__`, schemaOf({ u: 'string', k: 'string' }), rows);
+  expect(results).toEqual(results.map((row) => [row[2], row[2], row[2]]));
+  expect(new Set(results.flat())).toContain('%41');
+});
+
+test.each(['u', "concat(u, '')"])('a bad URL in %s is reported with its row', async (url) => {
+  const rows = [['http://a.example'], [null], ['http://a b']];
+  const results = query(`SELECT parse_url(${url}, 'HOST') FROM __THIS__`, schemaOf({ u: 'string' }), rows);
+  await expect(results).rejects.toMatchObject({ row: 2, message: '"http://a b" is no valid URL' });
+});
+
+test('strings of any length pass through DuckDB whole', async () => {
+  const rows = Array.from({ length: 5000 }, () => [below(9) === 0 ? null : textOf([...'abé😀\0']).repeat(below(6))]);
+  const statement = "SELECT concat(s, ''), array(s, s), s = concat(s, ''), s < 'abababab' FROM __THIS__";
+  const isBefore = (text) => Buffer.compare(Buffer.from(text), Buffer.from('abababab')) < 0;
+  expect(await query(statement, schemaOf({ s: 'string' }), rows)).toEqual(
+    rows.map(([text]) =>
+      text === null ? [null, [null, null], null, null] : [text, [text, text], true, isBefore(text)],
+    ),
+  );
 });

@@ -2,6 +2,7 @@
 import { type Batch, columnOf, selectColumns, takeRows } from '../../table/batch.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import type { BatchTransformer } from '../../table/table-plan.ts';
+import { asText } from '../../table/text.ts';
 import type { BatchQuery } from '../plan.ts';
 
 function assembleResult(query: BatchQuery, batch: Batch, computed: readonly Column[]): Batch {
@@ -13,6 +14,9 @@ function assembleResult(query: BatchQuery, batch: Batch, computed: readonly Colu
   const columns = new Map<string, Column>();
   for (const [name, source] of query.passThrough) columns.set(name, columnOf(passed, source));
   for (const [at, { name }] of query.outputs.entries()) columns.set(name, computed[at]);
+  for (const [name, { input, compute }] of query.columnCalls) {
+    columns.set(name, compute(asText(columnOf(batch, input.name))));
+  }
   return { ...passed, columns };
 }
 

@@ -12,6 +12,7 @@ import { type Batch, columnOf } from '../../table/batch.ts';
 import { int32Halves, longColumn } from '../../table/columns.ts';
 import type { DataType } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
+import { asText } from '../../table/text.ts';
 import type { Value } from '../../table/values.ts';
 import { SPLIT_HINT } from '../errors.ts';
 import type { CompiledQuery } from '../plan.ts';
@@ -19,8 +20,10 @@ import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
 import { HINT_SEPARATOR } from '../translate/typed-expr.ts';
 import { duckDbType } from '../translate/types.ts';
 import type { Udf } from '../translate/udf-calls.ts';
+import type { ColumnFunction } from '../udfs/text-scans.ts';
 import { logicalType } from './memory-layout.ts';
 import { nestedLogicalType, readValues, writeValues } from './nested-values.ts';
+import { readColumns } from './read-column.ts';
 import { openSandbox, type Sandbox, type SpillOptions } from './sandbox.ts';
 import { canCache, UdfCache } from './udf-cache.ts';
 import { columnWriter } from './write-column.ts';
@@ -62,7 +65,17 @@ function computeRows(udf: Udf, input: DataChunk, rows: Int32Array): Value[] {
 /** A service that scores single rows would hold a cache and gain nothing. */
 const MIN_ROWS_TO_CACHE = 64;
 
-function udfCaller(udf: Udf): (input: DataChunk, output: Vector) => void {
+type UdfCaller = (input: DataChunk, output: Vector) => void;
+
+function columnCaller(compute: ColumnFunction): UdfCaller {
+  return (input, output) => {
+    const results = compute(asText(readColumns([input], ['string'])[0]));
+    columnWriter(results, 'string')(output, 0, results.length);
+  };
+}
+
+function udfCaller(udf: Udf): UdfCaller {
+  if (udf.computeColumn) return columnCaller(udf.computeColumn);
   const isCacheable = canCache(udf.parameters, udf.result);
   let cache: UdfCache | undefined;
   return (input, output) => {

@@ -14,6 +14,7 @@ import {
 import { type DataType, isScalar, itemType } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
 import { decodeUtf8 } from '../../table/text.ts';
+import { LongStringReader } from './long-strings.ts';
 import {
   INLINE_OFFSET,
   LENGTH_WORD,
@@ -106,12 +107,12 @@ function readText(parts: readonly Selection[], nulls: Uint8Array): TextColumn {
   next = 0;
   for (const [index, { rows }] of parts.entries()) {
     const words = new Int32Array(memories[index]);
+    const longStrings = new LongStringReader(memories[index], rows, bounds.subarray(next), view);
     for (let at = 0; at < rows.length; at++, next++) {
       const start = bounds[next];
-      const length = bounds[next + 1] - start;
       const cell = rows[at] * STRING_BYTES;
-      if (length > MAX_INLINE_BYTES) {
-        bytes.set(duckdb.get_data_from_pointer(memories[index], cell + POINTER_OFFSET, length), start);
+      if (bounds[next + 1] - start > MAX_INLINE_BYTES) {
+        longStrings.copy(at);
         continue;
       }
       const first = (cell + INLINE_OFFSET) >> 2;

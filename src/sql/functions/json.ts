@@ -3,54 +3,27 @@ import { quote } from '../../errors.ts';
 import { AnalysisError } from '../errors.ts';
 import { parseSchema } from '../syntax/parse-type.ts';
 import { atAnalysisTime } from '../translate/literals.ts';
-import { constantOf, fromTemplate, literal, placeholder, type TypedExpr } from '../translate/typed-expr.ts';
+import { constantOf, type TypedExpr } from '../translate/typed-expr.ts';
 import { arrayType, isArray, isMap, isStruct, type SqlType, structType, typeName } from '../translate/types.ts';
-import { nullOnError, udfCall, udfCallWithNulls } from '../translate/udf-calls.ts';
-import {
-  jsonArrayLength,
-  jsonObjectKeys,
-  jsonTuple,
-  type PathStep,
-  parsePath,
-  textAtPath,
-} from '../udfs/json-paths.ts';
+import { nullOnError, scanningUdfCall, udfCall, udfCallWithNulls } from '../translate/udf-calls.ts';
+import { jsonArrayLength, jsonObjectKeys, jsonTuple, parsePath, textAtPath } from '../udfs/json-paths.ts';
 import { lenientJsonReader, type TimeFormats } from '../udfs/json-reading.ts';
+import { jsonPathScan } from '../udfs/json-scan.ts';
 import { jsonWriter } from '../udfs/json-writing.ts';
 import { firstMatch } from '../udfs/regexes.ts';
+import { urlPartScan } from '../udfs/url-scan.ts';
 import { urlDecode, urlEncode, urlPart } from '../udfs/urls.ts';
 import { asUdf, generator, type SqlFunction, scalar, type Translate } from './define.ts';
 
-/** Text this short cannot pass Spark's limits on nesting and on the length of a number. */
-const MAX_PLAIN_BYTES = 1000;
-/** What DuckDB may read and Spark does not: a comma before a closing bracket, NaN and Infinity. */
-const LENIENT_JSON = String.raw`,\s*[\]}]|[:,\[]\s*-?(?i:nan|inf)`;
-
-function duckDbPath(steps: readonly PathStep[]): string | undefined {
-  const parts = steps.map((step) => {
-    if (typeof step === 'number') return step < MAX_PLAIN_BYTES ? `[${step}]` : undefined;
-    return typeof step === 'string' && /^\w+$/.test(step) ? `.${step}` : undefined;
-  });
-  return parts.length === 0 || parts.includes(undefined) ? undefined : `$${parts.join('')}`;
-}
-
-/** DuckDB answers where it finds a string without escapes, a whole number or a boolean in strict JSON. */
-const getJsonObject: Translate = ([text, path]) => {
-  if (typeof path.constant !== 'string') {
-    return udfCall('json path', 'string', [text, path], (json: string, given: string) =>
-      textAtPath(json, parsePath(given)),
-    );
+const getJsonObject: Translate = (args, { name }) => {
+  const { constant } = args[1];
+  if (typeof constant !== 'string') {
+    return udfCall(name, 'string', args, (text: string, path: string) => textAtPath(text, parsePath(path)));
   }
-  const steps = parsePath(path.constant);
-  const general = (json: TypedExpr) =>
-    udfCall('json path', 'string', [json, path], (value: string) => textAtPath(value, steps));
-  const plainPath = steps && duckDbPath(steps);
-  if (!plainPath || text.constant !== undefined) return general(text);
-  const template = `coalesce(CASE WHEN strlen($1) <= ${MAX_PLAIN_BYTES} AND NOT regexp_matches($1, $3) THEN
-    list_transform([CAST(TRY(json_extract($1, $2)) AS VARCHAR)], lambda found: CASE
-      WHEN starts_with(found, chr(34)) THEN CASE WHEN NOT contains(found, '\\') THEN found[2:-2] END
-      WHEN regexp_full_match(found, '-?[1-9][0-9]*|true|false') THEN found END)[1] END,
-    ${general(placeholder(text, 1)).sql})`;
-  return fromTemplate('string', template, text, literal(plainPath, 'string'), literal(LENIENT_JSON, 'string'));
+  const steps = parsePath(constant);
+  const general = (text: string): string | null => textAtPath(text, steps);
+  const scan = steps && jsonPathScan(steps);
+  return scan ? scanningUdfCall(name, args, general, scan) : udfCall(name, 'string', args, general);
 };
 
 function timeFormatsOf(options: TypedExpr | undefined): TimeFormats {
@@ -97,13 +70,18 @@ const tuple: Translate = (args) => {
 };
 
 const parseUrl: Translate = (args, { name }) => {
-  return udfCall(name, 'string', args, (url: string, part: string, key?: string) => {
+  const general = (url: string, part: string, key?: string): string | null => {
     if (key !== undefined && part !== 'QUERY') return null;
     const found = urlPart(url, part, name.startsWith('try_'));
     if (key === undefined || found === null) return found;
     // Spark reads the key as a pattern.
     return firstMatch(found, `(&|^)${key}=([^&]*)`)?.[2] ?? null;
-  });
+  };
+  const constants = args.slice(1).map(({ constant }) => constant);
+  const [part, key] = constants as string[];
+  const scan = constants.every((constant) => typeof constant === 'string') && urlPartScan(part, key);
+  if (!scan) return udfCall(name, 'string', args, general);
+  return scanningUdfCall(name, args, (url) => general(url, part, key), scan);
 };
 
 const OF_FIRST = { displayName: ([first]: readonly string[], name: string) => `${name}(${first})` };

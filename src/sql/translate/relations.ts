@@ -17,6 +17,8 @@ export interface NamedColumn extends TypedExpr {
   readonly table?: string;
   /** A key of a join with USING, which is found only under its table's name. */
   readonly hidden?: boolean;
+  /** The SQL that the column's id stands for, if this relation computes it. */
+  readonly definition?: string;
 }
 
 export interface RowSource {
@@ -116,7 +118,7 @@ export function project(input: RowSource, exprs: readonly NamedColumn[], transla
     if (/^"c\d+"$/.test(column.sql)) return column;
     const id = translation.newId();
     defined.set(id, column.sql);
-    return { ...column, sql: id };
+    return { ...column, sql: id, definition: column.sql };
   });
   return { ...withColumns(input, defined), columns };
 }

@@ -1,6 +1,8 @@
 // Calls of user-defined functions (UDFs) in JavaScript, for what no function of DuckDB does in the way Spark does.
 import { DataError } from '../../errors.ts';
+import type { Field } from '../../table/schema.ts';
 import type { Value } from '../../table/values.ts';
+import { type ColumnFunction, columnFunction, type TextScan } from '../udfs/text-scans.ts';
 import { literal, namesIn, type TypedExpr } from './typed-expr.ts';
 import { duckDbType, isArray, isNested, type SqlType, transportType, withLeaves } from './types.ts';
 
@@ -8,10 +10,18 @@ export interface Udf {
   readonly parameters: readonly SqlType[];
   readonly result: SqlType;
   compute(values: readonly Value[]): Value;
+  /** For a function from one string to another, the same on a whole column. */
+  readonly computeColumn?: ColumnFunction;
 }
 
 /** Takes one row's argument values. It throws a DataError for a bad one. */
 export type UdfBody = (...values: never[]) => Value;
+
+/** A call on an input column that can be computed without DuckDB. */
+export interface ColumnCall {
+  readonly input: Field;
+  readonly compute: ColumnFunction;
+}
 
 /** Set only during `UdfRegistry.collect`, which is synchronous, so two statements never see each other's. */
 let activeRegistry: UdfRegistry | undefined;
@@ -20,6 +30,8 @@ let activeRegistry: UdfRegistry | undefined;
 export class UdfRegistry {
   private readonly namesByKey = new Map<string, string>();
   private readonly udfsByName = new Map<string, Udf>();
+  /** By the SQL of the call. */
+  readonly columnCalls = new Map<string, ColumnCall>();
 
   /** Receives the UDFs that `translate` calls for, which spares every cast and operator a parameter for it. */
   collect<T>(translate: () => T): T {
@@ -73,6 +85,7 @@ export function udfCallWithNulls(
   type: SqlType,
   args: readonly TypedExpr[],
   compute: UdfBody,
+  computeColumn?: ColumnFunction,
 ): TypedExpr {
   const apply = compute as (...values: Value[]) => Value;
   const constants = args.map((arg) => arg.constant as Value);
@@ -88,6 +101,7 @@ export function udfCallWithNulls(
   const name = activeRegistry.register(key, {
     parameters: varying.map((index) => transported(args[index].type)),
     result: transported(type),
+    computeColumn,
     compute(values) {
       for (let at = 0; at < varying.length; at++) constants[varying[at]] = values[at];
       return apply(...constants);
@@ -104,6 +118,20 @@ export function udfCall(label: string, type: SqlType, args: readonly TypedExpr[]
   return udfCallWithNulls(label, type, args, (...values) =>
     values.includes(null as never) ? null : compute(...values),
   );
+}
+
+/** A call from a string to a string, whose other arguments are constants. `scan` answers for the usual rows. */
+export function scanningUdfCall(
+  label: string,
+  args: readonly TypedExpr[],
+  general: (text: string) => string | null,
+  scan: TextScan,
+): TypedExpr {
+  const compute = columnFunction(scan, general);
+  const computeOne = (text: string | null): Value => (text === null ? null : general(text));
+  const call = udfCallWithNulls(label, 'string', args, computeOne, compute);
+  if (args[0].field) activeRegistry?.columnCalls.set(call.sql, { input: args[0].field, compute });
+  return call;
 }
 
 /** Gives null where `compute` finds a value bad. */
