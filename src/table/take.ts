@@ -3,7 +3,22 @@ import type { NumberArray } from '../math/growable.ts';
 import { type Column, int32Halves, listColumn, longColumn, nullsIfAny, numberColumn, textColumn } from './columns.ts';
 import { summarizeSizes } from './vectors.ts';
 
+function gatherDoubles(values: Float64Array, rows: Int32Array): Float64Array {
+  const picked = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) picked[i] = values[rows[i]];
+  return picked;
+}
+
+function gatherInts(values: Int32Array, rows: Int32Array): Int32Array {
+  const picked = new Int32Array(rows.length);
+  for (let i = 0; i < rows.length; i++) picked[i] = values[rows[i]];
+  return picked;
+}
+
 export function gather<T extends NumberArray>(values: T, rows: Int32Array): T {
+  // A loop that sees one kind of array is several times as fast.
+  if (values instanceof Float64Array) return gatherDoubles(values, rows) as T;
+  if (values instanceof Int32Array) return gatherInts(values, rows) as T;
   const Kind = values.constructor as new (length: number) => T;
   const picked = new Kind(rows.length);
   for (let i = 0; i < rows.length; i++) picked[i] = values[rows[i]];

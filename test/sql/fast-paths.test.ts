@@ -1,5 +1,6 @@
 // Each shortcut against the plain way to the same answer.
 import { expect, test } from 'vitest';
+import { strftimeFormat, timestampFormatter } from '../../src/sql/udfs/date-patterns.ts';
 import { decimalOf, plainText, rescaled, roundDouble } from '../../src/sql/udfs/decimals.ts';
 import { parsePath, textAtPath } from '../../src/sql/udfs/json-paths.ts';
 import { jsonPathScan } from '../../src/sql/udfs/json-scan.ts';
@@ -146,5 +147,25 @@ test('strings of any length pass through DuckDB whole', async () => {
     rows.map(([text]) =>
       text === null ? [null, [null, null], null, null] : [text, [text, text], true, isBefore(text)],
     ),
+  );
+});
+
+test.each([0, 2, 15])('DuckDB rounds to %i places as the digits do', async (places) => {
+  const randomValue = () => Number(`${below(2000) - 1000}.${pick(['5', '49', '51', '4899', below(1000)])}e-${places}`);
+  const values = [-0, -1e-20, 1e300, Number.NaN, -Infinity, ...Array.from({ length: 2000 }, randomValue)];
+  const rows = [null, ...values].map((value) => [value]);
+  const statement = `SELECT round(x, ${places}), bround(x, ${places}) FROM __THIS__`;
+  expect(await query(statement, schemaOf({ x: 'double' }), rows)).toEqual(
+    rows.map(([x]) => ['halfUp', 'halfEven'].map((rounding) => (x === null ? null : roundDouble(x, places, rounding)))),
+  );
+});
+
+test('DuckDB writes the common date patterns as the formatter does', async () => {
+  const pattern = "yyyy-MM-dd'T'HH:mm:ss, E EEE/EEEE MMM_MMMM.";
+  const rows = Array.from({ length: 2000 }, () => [BigInt(Math.floor((random() - 0.25) * 4e17))]);
+  const write = timestampFormatter(pattern);
+  expect(strftimeFormat(pattern)).toBeDefined();
+  expect(await query(`SELECT date_format(t, "${pattern}") FROM __THIS__`, schemaOf({ t: 'timestamp' }), rows)).toEqual(
+    rows.map(([time]) => [write(time)]),
   );
 });

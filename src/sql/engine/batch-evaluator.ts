@@ -7,7 +7,7 @@ import type { DataType } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
 import type { BatchQuery } from '../plan.ts';
 import { withTime } from '../translate/clock.ts';
-import { BadValueError, chunksOf, QueryDatabase } from './query-database.ts';
+import { BadValueError, chunksOf, type QueryDatabase } from './query-database.ts';
 import { readColumns } from './read-column.ts';
 import { singleRowRunner } from './single-row.ts';
 import { type Evaluate, SAMPLE_ROWS, withSizeLimit } from './size-limit.ts';
@@ -15,7 +15,6 @@ import { type Evaluate, SAMPLE_ROWS, withSizeLimit } from './size-limit.ts';
 export interface BatchEvaluator {
   /** Calls must not overlap, since a connection runs one query at a time. */
   evaluate(batch: Batch): Promise<Column[]>;
-  close(): void;
 }
 
 /** Bisects the batch until one row is left that fails. */
@@ -29,17 +28,17 @@ async function firstBadRow(batch: Batch, fails: (part: Batch) => Promise<boolean
   return start;
 }
 
-export async function openEvaluator(query: BatchQuery): Promise<BatchEvaluator> {
+/** `query` is the database's own, or one that was narrowed from it. */
+export function evaluatorOn(database: QueryDatabase, query: BatchQuery): BatchEvaluator {
   const types: DataType[] = query.outputs.map(({ type }) => type);
   if (!query.keepsRows) types.push('long');
-  const database = await QueryDatabase.open(query);
   const runSingleRow = singleRowRunner(query, database);
 
   const throughInputTable: Evaluate = async (batch, maxRows) => {
     // The rollback empties the input table again.
     await database.run('BEGIN');
     try {
-      database.append(batch, 0);
+      database.append(batch, 0, query);
       const sql = maxRows === undefined ? query.sql : `FROM (${query.sql}) LIMIT ${maxRows}`;
       return readColumns(chunksOf(await database.run(withTime(sql))), types);
     } finally {
@@ -69,5 +68,5 @@ export async function openEvaluator(query: BatchQuery): Promise<BatchEvaluator> 
     const alone = await attempt(takeRows(batch, rowRange(row, row + 1)));
     throw alone instanceof BadValueError ? new RowError(row, alone.message, alone.hint) : result;
   };
-  return { evaluate: withSizeLimit(query, evaluate), close: () => database.close() };
+  return { evaluate: withSizeLimit(query, evaluate) };
 }

@@ -24,10 +24,12 @@ export async function openPerBatch(query: BatchQuery): Promise<BatchTransformer>
   if (query.keepsRows && query.outputs.length === 0) {
     return { transform: async (batch) => assembleResult(query, batch, []), close: async () => {} };
   }
-  const { openEvaluator } = await import('./batch-evaluator.ts');
+  const { QueryDatabase } = await import('./query-database.ts');
+  const { evaluatorOn } = await import('./batch-evaluator.ts');
   const { CachingEvaluator } = await import('./caching-evaluator.ts');
-  const plain = await openEvaluator(query);
-  const evaluator = query.keepsRows && !query.mayGrow ? new CachingEvaluator(query, plain) : plain;
+  const database = await QueryDatabase.open(query);
+  const evaluator =
+    query.keepsRows && !query.mayGrow ? new CachingEvaluator(database, query) : evaluatorOn(database, query);
   /** Settles once every call so far has. It never rejects, and holds no batch. */
   let queue: Promise<void> = Promise.resolve();
   let closed: Promise<void> | undefined;
@@ -40,7 +42,7 @@ export async function openPerBatch(query: BatchQuery): Promise<BatchTransformer>
       return assembleResult(query, batch, await computed);
     },
     close() {
-      closed ??= queue.then(() => evaluator.close());
+      closed ??= queue.then(() => database.close());
       return closed;
     },
   };

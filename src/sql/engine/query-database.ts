@@ -26,7 +26,7 @@ import { nestedLogicalType, readValues, writeValues } from './nested-values.ts';
 import { readColumns } from './read-column.ts';
 import { openSandbox, type Sandbox, type SpillOptions } from './sandbox.ts';
 import { canCache, UdfCache } from './udf-cache.ts';
-import { columnWriter } from './write-column.ts';
+import { columnWriter, writeOnlyNulls } from './write-column.ts';
 
 /** The statement failed on a value in the data, rather than for lack of memory or because the statement is wrong. */
 export class BadValueError extends DataError {}
@@ -156,11 +156,13 @@ export class QueryDatabase {
     return database;
   }
 
-  /** Adds the batch to the input table, with its rows numbered from `firstRow`. */
-  append(batch: Batch, firstRow: number): void {
+  /** Adds the batch to the input table, with its rows numbered from `firstRow`. What `reader` does not read is null. */
+  append(batch: Batch, firstRow: number, reader: CompiledQuery = this.query): void {
     const writers = [
       columnWriter(longColumn(rowNumbers(firstRow, batch.length)), 'long'),
-      ...[...this.query.inputs.values()].map(({ name, type }) => columnWriter(columnOf(batch, name), type)),
+      ...[...this.query.inputs].map(([id, { name, type }]) => {
+        return reader.inputs.has(id) ? columnWriter(columnOf(batch, name), type) : writeOnlyNulls;
+      }),
     ];
     const { chunk } = this;
     const appender = duckdb.appender_create(this.sandbox.connection, null, INPUT_TABLE);

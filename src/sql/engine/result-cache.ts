@@ -3,11 +3,12 @@ import { type Batch, columnOf } from '../../table/batch.ts';
 import { byteSize } from '../../table/byte-size.ts';
 import { type Column, int32Halves } from '../../table/columns.ts';
 import { concatColumns } from '../../table/concat.ts';
-import { asDictionaryColumn, Dictionary } from '../../table/dictionary.ts';
+import { asLeanDictionary, Dictionary } from '../../table/dictionary.ts';
 import { type Field, isScalar } from '../../table/schema.ts';
 import { take } from '../../table/take.ts';
 import { compactText } from '../../table/text.ts';
-import { type KeyLookup, KeyTable } from './key-table.ts';
+import type { KeyLookup } from './key-table.ts';
+import { PairTable } from './pair-table.ts';
 
 export const MAX_CACHED_ROWS = 2 ** 17;
 const MAX_BYTES = 2 ** 22;
@@ -22,89 +23,92 @@ export function canCacheBy(inputs: readonly Field[]): boolean {
   return inputs.length <= MAX_INPUTS && inputs.every(({ type }) => isScalar(type));
 }
 
-function copyStrided(
-  from: Int32Array,
-  first: number,
-  step: number,
-  to: Int32Array,
-  start: number,
-  stride: number,
-): void {
-  for (let source = first, target = start; target < to.length; source += step, target += stride)
-    to[target] = from[source];
+/** The first row of each entry from `firstNew` on. */
+function rowsOfNewEntries(entries: Int32Array, firstNew: number, count: number): Int32Array {
+  const rows = new Int32Array(count);
+  for (let row = 0, found = 0; found < count; row++) {
+    if (entries[row] === firstNew + found) rows[found++] = row;
+  }
+  return rows;
 }
 
-/** A null row may hold any value, so its words are cleared. */
-function markNulls(
-  nulls: Uint8Array,
-  keys: Int32Array,
-  keyWords: number,
-  first: number,
-  width: number,
-  bit: number,
-): void {
-  for (let row = nulls.indexOf(1); row >= 0; row = nulls.indexOf(1, row + 1)) {
-    for (let word = 0; word < width; word++) keys[row * keyWords + first + word] = 0;
-    keys[(row + 1) * keyWords - 1] |= bit;
+/** Each row's code in `strings` plus one, and 0 for a null. */
+function stringIds(column: Column, strings: Dictionary): Int32Array {
+  const { codes, dictionary } = asLeanDictionary(column);
+  const { bytes, starts, ends } = dictionary;
+  const idOfCode = new Int32Array(dictionary.length + 1);
+  for (let code = 0; code < dictionary.length; code++) {
+    idOfCode[code + 1] = strings.add(bytes, starts[code], ends[code]) + 1;
   }
+  return idsOfCodes(codes, idOfCode);
+}
+
+function idsOfCodes(codes: Int32Array, idOfCode: Int32Array): Int32Array {
+  const ids = new Int32Array(codes.length);
+  for (let row = 0; row < codes.length; row++) ids[row] = idOfCode[codes[row] + 1];
+  return ids;
 }
 
 export class ResultCache {
-  private readonly table: KeyTable;
+  /** For each input that is a number, the ids of its values. */
+  private valueTables: PairTable[] = [];
+  /** For each input, the ids of its combinations with the inputs before it. */
+  private combinationTables: PairTable[] = [];
   private strings = new Dictionary();
   private columns: Column[] = [];
+  private size = 0;
+  private resultBytes = 0;
   private rowsSeen = 0;
 
   /** `outputs` are positions among the query's outputs. */
   constructor(
     private readonly inputs: readonly Field[],
     readonly outputs: number[],
-  ) {
-    // A string takes one word for its code and a number takes two. The last word has a bit for each null.
-    const keyWords = inputs.reduce((words, { type }) => words + (type === 'string' ? 1 : 2), 1);
-    this.table = new KeyTable(keyWords, MAX_CACHED_ROWS);
-  }
+  ) {}
 
   /** Makes room for a batch. Returns false if the inputs repeat too seldom for the cache to be kept. */
   prepareFor(length: number): boolean {
-    const bytes = this.columns.reduce((sum, column) => sum + byteSize(column, 0, column.length), 0);
     const isFull =
-      this.table.size + length > MAX_CACHED_ROWS || bytes + this.strings.entries().bytes.length > MAX_BYTES;
-    const repeats = this.rowsSeen >= MIN_ROWS_PER_ENTRY * this.table.size;
+      this.size + length > MAX_CACHED_ROWS || this.resultBytes + this.strings.entries().bytes.length > MAX_BYTES;
+    const repeats = this.rowsSeen >= MIN_ROWS_PER_ENTRY * this.size;
     if (!repeats && (isFull || this.rowsSeen >= ROWS_ON_TRIAL)) return false;
     if (isFull) this.clear();
     return true;
   }
 
   clear(): void {
-    this.table.clear();
+    this.valueTables = [];
+    this.combinationTables = [];
     this.strings = new Dictionary();
     this.columns = [];
+    this.size = 0;
+    this.resultBytes = 0;
     this.rowsSeen = 0;
   }
 
   /** The results of the new rows must be given to `store` next. */
   lookUp(batch: Batch): KeyLookup {
-    const { keyWords } = this.table;
-    const keys = new Int32Array(batch.length * keyWords);
-    let firstWord = 0;
-    for (const [position, { name }] of this.inputs.entries()) {
-      const column = columnOf(batch, name);
-      const isNumber = column.kind === 'number' || column.kind === 'long';
-      const width = isNumber ? 2 : 1;
-      const words = isNumber ? int32Halves(column.values) : this.codesOf(column);
-      for (let word = 0; word < width; word++) copyStrided(words, word, width, keys, firstWord + word, keyWords);
-      if (column.nulls) markNulls(column.nulls, keys, keyWords, firstWord, width, 1 << position);
-      firstWord += width;
+    const ids = this.inputs.map(({ name }, position) => this.valueIds(columnOf(batch, name), position));
+    let entries = ids[0] ?? new Int32Array(batch.length);
+    let table = this.valueTables[0];
+    // The ids of strings are not in the order of the rows, so even one such input goes through a table.
+    const others = ids.length > 1 || table ? ids.slice(1) : [entries];
+    for (const [at, next] of others.entries()) {
+      this.combinationTables[at] ??= new PairTable();
+      table = this.combinationTables[at];
+      entries = table.idsOf(entries, next, 1, null);
     }
+    const newRows = rowsOfNewEntries(entries, this.size, table.size - this.size);
+    this.size = table.size;
     this.rowsSeen += batch.length;
-    return this.table.add(keys);
+    return { entries, newRows };
   }
 
   /** Takes a column for each output. */
   store(results: readonly Column[]): void {
     this.columns = results.map((column, at) => {
       const added = column.kind === 'text' ? compactText(column) : column;
+      this.resultBytes += byteSize(added, 0, added.length);
       return this.columns[at] ? concatColumns([this.columns[at], added]) : added;
     });
   }
@@ -113,17 +117,10 @@ export class ResultCache {
     return this.columns.map((column) => take(column, entries));
   }
 
-  private codesOf(column: Column): Int32Array {
-    const { codes, dictionary } = asDictionaryColumn(column);
-    const { bytes, starts, ends } = dictionary;
-    const ownCodes = new Int32Array(dictionary.length).fill(-1);
-    const result = new Int32Array(codes.length);
-    for (let row = 0; row < codes.length; row++) {
-      const code = codes[row];
-      if (code < 0) continue;
-      if (ownCodes[code] < 0) ownCodes[code] = this.strings.add(bytes, starts[code], ends[code]);
-      result[row] = ownCodes[code];
-    }
-    return result;
+  private valueIds(column: Column, position: number): Int32Array {
+    if (column.kind !== 'number' && column.kind !== 'long') return stringIds(column, this.strings);
+    const words = int32Halves(column.values).subarray(0, 2 * column.length);
+    this.valueTables[position] ??= new PairTable();
+    return this.valueTables[position].idsOf(words, words.subarray(1), 2, column.nulls);
   }
 }

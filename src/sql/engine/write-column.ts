@@ -22,6 +22,12 @@ export function writeNulls(vector: Vector, nulls: Uint8Array): void {
   duckdb.copy_data_to_vector_validity(vector, 0, validity.buffer, 0, validity.length);
 }
 
+export const writeOnlyNulls: ColumnWriter = (vector, start, end) => {
+  const validity = new ArrayBuffer(validityBytes(end - start));
+  duckdb.vector_ensure_validity_writable(vector);
+  duckdb.copy_data_to_vector_validity(vector, 0, validity, 0, validity.byteLength);
+};
+
 function listWriter({ offsets, items }: ListColumn, type: DataType): ColumnWriter {
   const writeItems = columnWriter(items, type);
   return (vector, start, end) => {

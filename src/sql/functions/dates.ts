@@ -6,7 +6,7 @@ import { addMicros, addMonths } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
 import { NOW } from '../translate/clock.ts';
 import { atAnalysisTime, TIME_UNITS } from '../translate/literals.ts';
-import { constantOf, fromTemplate, literal, type TypedExpr } from '../translate/typed-expr.ts';
+import { constantOf, fromTemplate, literal, placeholder, type TypedExpr } from '../translate/typed-expr.ts';
 import { decimalType, isIntegral, isTime, isYearMonth, type SqlType, typeName } from '../translate/types.ts';
 import { nullOnError, udfCall } from '../translate/udf-calls.ts';
 import {
@@ -18,7 +18,7 @@ import {
   weekdayOf,
   wholeMonthsBetween,
 } from '../udfs/calendar.ts';
-import { timestampFormatter, timestampParser, WEEKDAYS } from '../udfs/date-patterns.ts';
+import { strftimeFormat, timestampFormatter, timestampParser, WEEKDAYS } from '../udfs/date-patterns.ts';
 import { decimalOf } from '../udfs/decimals.ts';
 import {
   asUdf,
@@ -81,8 +81,14 @@ function truncateTime(time: TypedExpr, unit: TypedExpr, units: Readonly<Record<s
 }
 
 export function formatTime(time: TypedExpr, pattern: TypedExpr): TypedExpr {
-  const write = atAnalysisTime(() => timestampFormatter(constantOf<string>(pattern, 'the pattern')));
-  return udfCall('write time', 'string', [time, pattern], write);
+  const patternText = constantOf<string>(pattern, 'the pattern');
+  const write = atAnalysisTime(() => timestampFormatter(patternText));
+  const general = (expr: TypedExpr): TypedExpr => udfCall('write time', 'string', [expr, pattern], write);
+  const format = strftimeFormat(patternText);
+  if (!format || time.constant !== undefined) return general(time);
+  const template = `CASE WHEN $1 BETWEEN TIMESTAMP '1000-01-01' AND TIMESTAMP '9999-12-31' THEN strftime($1, $2)
+    WHEN $1 IS NOT NULL THEN ${general(placeholder(time, 1)).sql} END`;
+  return fromTemplate('string', template, time, literal(format, 'string'));
 }
 
 /** Parses a string with the pattern. Without a pattern, or for a date or timestamp, it is a cast. */

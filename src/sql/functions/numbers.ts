@@ -18,6 +18,9 @@ import { udfCall } from '../translate/udf-calls.ts';
 import {
   decimalOf,
   type HalfRounding,
+  MAX_FAST_PLACES,
+  MAX_FAST_VALUE,
+  NEAR_A_TIE,
   plainText,
   type Rounding,
   rescaled,
@@ -70,14 +73,26 @@ function placesOf(expr: TypedExpr): number {
   return Math.max(-MAX_PLACES, Math.min(MAX_PLACES, constantOf<number>(expr, 'the number of places')));
 }
 
+/** DuckDB takes the same shortcut as `roundDouble`, so only a value near a tie needs JavaScript. */
+function roundedFloating(value: TypedExpr, places: number, rounding: HalfRounding): TypedExpr {
+  const byDigits = (expr: TypedExpr): TypedExpr => {
+    return udfCall(`round ${places} ${rounding}`, value.type, [expr], (x: number) => roundDouble(x, places, rounding));
+  };
+  const hasShortcut = value.type === 'double' && places >= 0 && places <= MAX_FAST_PLACES;
+  if (!hasShortcut || value.constant !== undefined) return byDigits(value);
+  const scaled = `($1 * 1e${places})`;
+  const isClear = `abs(${scaled}) < ${MAX_FAST_VALUE} AND abs(${scaled} - round(${scaled})) < ${NEAR_A_TIE}e0`;
+  const template = `CASE WHEN ${isClear} THEN round(${scaled}) / 1e${places} + 0e0
+    WHEN $1 IS NOT NULL THEN ${byDigits(placeholder(value, 1)).sql} END`;
+  return fromTemplate('double', template, value);
+}
+
 function round(rounding: HalfRounding): Translate {
-  return ([value, placesTerm], { name }) => {
+  return ([value, placesTerm]) => {
     const { type } = value;
     const places = placesOf(placesTerm);
     if (isDecimal(type)) return roundedDecimal(value, places, rounding);
-    if (isFloating(type)) {
-      return udfCall(`${name} ${places}`, type, [value], (x: number) => roundDouble(x, places, rounding));
-    }
+    if (isFloating(type)) return roundedFloating(value, places, rounding);
     return places >= 0 ? value : cast(roundedDigits(value, places, rounding, decimalType(MAX_PRECISION, 0)), type);
   };
 }

@@ -178,6 +178,31 @@ export function timestampFormatter(pattern: string): (micros: bigint) => string 
   };
 }
 
+const STRFTIME_CODES = new Map(
+  Object.entries({
+    yyyy: '%Y',
+    MM: '%m',
+    MMM: '%b',
+    MMMM: '%B',
+    dd: '%d',
+    E: '%a',
+    EEE: '%a',
+    EEEE: '%A',
+    HH: '%H',
+    mm: '%M',
+    ss: '%S',
+    "'T'": 'T',
+  }),
+);
+
+/** The format with which DuckDB writes the same for a year of four digits, if the pattern has only common parts. */
+export function strftimeFormat(pattern: string): string | undefined {
+  const parts = [...pattern.matchAll(/'T'(?!')|([a-zA-Z])\1*|./gs)].map(([run]) => {
+    return /^[-/:., _]$/.test(run) ? run : STRFTIME_CODES.get(run);
+  });
+  return parts.includes(undefined) ? undefined : parts.join('');
+}
+
 function daysOf({ year = 1970, month, day, dayOfYear }: ParsedFields): number {
   if (dayOfYear === undefined) return daysFromCivil(year, month ?? 1, day ?? 1);
   const days = daysFromCivil(year, 1, 1) + dayOfYear - 1;

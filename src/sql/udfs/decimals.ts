@@ -97,10 +97,10 @@ export const DECIMAL_OPERATIONS = {
   DIV: aligned((a, b) => ({ unscaled: a / nonZero(b), scale: 0 })),
 };
 
-const MAX_FAST_PLACES = 15;
+export const MAX_FAST_PLACES = 15;
 /** Below this, the rounding error of scaling a double is far less than 0.5 - NEAR_A_TIE. */
-const MAX_FAST_VALUE = 1e12;
-const NEAR_A_TIE = 0.49;
+export const MAX_FAST_VALUE = 1e12;
+export const NEAR_A_TIE = 0.49;
 
 /** Rounds the digits that the number is printed with, as Spark does: 1.005 goes up to 1.01. */
 export function roundDouble(value: number, places: number, rounding: HalfRounding): number {
