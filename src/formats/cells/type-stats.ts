@@ -64,6 +64,8 @@ export const NUMERIC_TEXT_PATTERNS = Pattern.Formatted | Pattern.MissingWord;
 /** Any of these makes a column text, unless a stage, the user or a model needs another type. */
 export const TEXT_PATTERNS = Pattern.Word | NUMERIC_TEXT_PATTERNS | Pattern.SpacedVector | Pattern.NeedsOrder;
 
+const [DOLLAR, LETTER_A, LETTER_Z, LAST_ASCII] = [36, 97, 122, 127];
+const LOWER_CASE_BIT = 32;
 const MAX_TYPED_CELL_BYTES = 40;
 /** One word makes a column text. This many more cells are classified, to tell a stray word from a column of words. */
 const CELLS_AFTER_WORD = 1000;
@@ -139,9 +141,22 @@ function classifyLocalDate(text: string, isJson: boolean): number {
   return mask | (date.dmy === undefined ? Pattern.MonthFirst : Pattern.EitherFirst);
 }
 
+/** No number or date starts with a letter, but for an amount with a currency sign among its first three characters. */
+export function startsAsWord(bytes: Uint8Array, start: number, end: number): boolean {
+  const initial = bytes[start] | LOWER_CASE_BIT;
+  if (initial < LETTER_A || initial > LETTER_Z) return false;
+  for (let at = start + 1; at < Math.min(start + 3, end); at++) {
+    if (bytes[at] === DOLLAR || bytes[at] > LAST_ASCII) return false;
+  }
+  return true;
+}
+
 /** The patterns of a cell that is not a plain number. In a JSON string, `1,234.5` counts as formatted text. */
 function classifyText(bytes: Uint8Array, start: number, end: number, isJson: boolean): number {
   if (end - start > MAX_TYPED_CELL_BYTES) return Pattern.Word;
+  if (startsAsWord(bytes, start, end)) {
+    return isMissingInAnyCase(decodeUtf8(bytes, start, end)) ? Pattern.MissingWord : Pattern.Word;
+  }
   const time = classifyTime(bytes, start, end);
   if (time !== Pattern.Word) return time;
   const text = decodeUtf8(bytes, start, end);

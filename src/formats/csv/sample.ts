@@ -17,6 +17,7 @@ export type Syntax = Pick<TextDialect, 'escape' | 'comment'> & { readonly delimi
 
 export const SAMPLE_BYTES = 2 ** 16;
 const SAMPLE_ROWS = 20;
+const PLAIN_DELIMITERS = [',', ';', '\t', '|'];
 const NUMBER = /^[+-]?[\d.,]*\d\.?(?:e[+-]?\d+)?$/i;
 const DATE = /^\d+[-/]\d+[-/]\d+/;
 
@@ -46,24 +47,20 @@ function afterComments(bytes: Uint8Array, from: number, comment: string | undefi
   return start;
 }
 
-export function sampleRows({ bytes, isWhole }: FileHead, from: number, syntax: Syntax): SampleRow[] {
+/** Takes a record's cells and the number of bytes up to its end. Returns whether more records are wanted. */
+type RecordHandler = (cells: string[], bytesRead: number) => boolean;
+
+/** Returns false if it stopped early: on request, or at a syntax error. */
+export function parseRecords(buffer: Buffer, syntax: Syntax, onRecord: RecordHandler): boolean {
   const { delimiter, comment } = syntax;
   const splitsOnBlanks = delimiter === WHITESPACE;
-  const rows: SampleRow[] = [];
-  let start = afterComments(bytes, from, comment);
-  let followsBlank = false;
-  const collect = (record: (string | undefined)[], { bytes: read }: { bytes: number }): null => {
+  function handOver(record: (string | undefined)[], { bytes }: { bytes: number }): null {
     const cells = record.filter((cell) => cell !== undefined);
-    const end = from + read;
-    const isBlank = cells.length <= 1 && bytes.subarray(start, end).every((byte) => byte <= 32);
-    if (!isBlank) rows.push({ cells, start, end, followsBlank });
-    followsBlank = isBlank;
-    start = afterComments(bytes, end, comment);
-    if (rows.length >= SAMPLE_ROWS || (read > SAMPLE_BYTES && rows.length > 2)) throw new RangeError('enough');
+    if (!onRecord(cells, bytes)) throw new RangeError('enough');
     return null;
-  };
+  }
   try {
-    parse(asBuffer(bytes.subarray(from)), {
+    parse(buffer, {
       delimiter: splitsOnBlanks ? [' ', '\t'] : delimiter,
       // csv-parse reports an empty cell between two adjacent spaces, which must be dropped.
       cast: splitsOnBlanks && ((cell, { quoting }) => (cell === '' && !quoting ? undefined : cell)),
@@ -74,12 +71,42 @@ export function sampleRows({ bytes, isWhole }: FileHead, from: number, syntax: S
       escape: syntax.escape === 'backslash' ? '\\' : '"',
       relax_column_count: true,
       relax_quotes: true,
-      on_record: collect,
+      on_record: handOver,
     });
+    return true;
   } catch {
     // The rows before a syntax error are enough for detection. The scanner reports the error later, with its line.
-    return rows;
+    return false;
   }
-  const isCutShort = !isWhole && rows.length > 1 && bytes[bytes.length - 1] > 13;
+}
+
+/** As `parseRecords`, which takes milliseconds to warm up and so is called only from the first line with a quote on. */
+export function splitRecords(buffer: Buffer, syntax: Syntax, onRecord: RecordHandler): boolean {
+  const { delimiter, comment } = syntax;
+  if (comment !== undefined || !PLAIN_DELIMITERS.includes(delimiter)) return parseRecords(buffer, syntax, onRecord);
+  const lines = new LineFinder(buffer);
+  for (let start = 0; start < buffer.length; start = lines.nextStart) {
+    const line = buffer.toString('utf8', start, lines.endOfLine(start));
+    if (line.includes('"')) {
+      return parseRecords(buffer.subarray(start), syntax, (cells, bytesRead) => onRecord(cells, start + bytesRead));
+    }
+    if (!onRecord(line.split(delimiter), Math.min(lines.nextStart, buffer.length))) return false;
+  }
+  return true;
+}
+
+export function sampleRows({ bytes, isWhole }: FileHead, from: number, syntax: Syntax): SampleRow[] {
+  const rows: SampleRow[] = [];
+  let start = afterComments(bytes, from, syntax.comment);
+  let followsBlank = false;
+  const hasReadAll = splitRecords(asBuffer(bytes.subarray(from)), syntax, (cells, bytesRead) => {
+    const end = from + bytesRead;
+    const isBlank = cells.length <= 1 && bytes.subarray(start, end).every((byte) => byte <= 32);
+    if (!isBlank) rows.push({ cells, start, end, followsBlank });
+    followsBlank = isBlank;
+    start = afterComments(bytes, end, syntax.comment);
+    return rows.length < SAMPLE_ROWS && (bytesRead <= SAMPLE_BYTES || rows.length <= 2);
+  });
+  const isCutShort = hasReadAll && !isWhole && rows.length > 1 && bytes[bytes.length - 1] > 13;
   return isCutShort ? rows.slice(0, -1) : rows;
 }

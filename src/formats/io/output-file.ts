@@ -17,7 +17,7 @@ import {
 import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { STANDARD_STREAM } from './paths.ts';
-import { cancelRemoval, removeAtExit, removeNow, uniqueSuffix, writeAll } from './scratch.ts';
+import { cancelRemoval, removeAtExit, removeFileNow, uniqueSuffix, writeAll } from './scratch.ts';
 import { errorCode, ioError, tryIo } from './system-errors.ts';
 
 /** The reader of a pipe has closed it, as `head` does. The run ends with success. */
@@ -139,7 +139,7 @@ class AtomicFile implements OutputFile {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
     this.hasWritten = false;
-    removeNow(this.temporaryPath);
+    removeFileNow(this.temporaryPath);
   }
 
   async commit(): Promise<void> {

@@ -1,5 +1,5 @@
 // Temporary files and folders. Their owners remove them; an exit handler covers a process that ends first.
-import { mkdtempSync, openSync, rmSync, unlinkSync, writeSync } from 'node:fs';
+import { existsSync, mkdtempSync, openSync, rmSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { tryIo } from './system-errors.ts';
@@ -24,6 +24,12 @@ export function cancelRemoval(path: string): void {
 
 export function removeNow(path: string): void {
   rmSync(path, { recursive: true, force: true });
+  cancelRemoval(path);
+}
+
+/** For a file that may be absent. It is quicker than `removeNow`, for which Node first loads its recursive removal. */
+export function removeFileNow(path: string): void {
+  if (existsSync(path)) unlinkSync(path);
   cancelRemoval(path);
 }
 
