@@ -127,6 +127,19 @@ export class JsonListsKernel {
   }
 }
 
+export class JsonPathKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('json-path', imports);
+  }
+  setPath(path: number, length: number): void {
+    this.instance.functions.setPath(path, length);
+  }
+  search(bytes: number, starts: number, ends: number, rows: number, outcomes: number): void {
+    this.instance.functions.search(bytes, starts, ends, rows, outcomes);
+  }
+}
+
 export class JsonTemplateKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
@@ -427,5 +440,18 @@ export class TriangleKernel {
   }
   addToTriangle(triangle: number, other: number, weight: number, vector: number, length: number): void {
     this.instance.functions.addToTriangle(triangle, other, weight, vector, length);
+  }
+}
+
+export class UrlPartsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('url-parts', imports);
+  }
+  setPart(byteClasses: number, wantedPart: number, key: number, keyLength: number): void {
+    this.instance.functions.setPart(byteClasses, wantedPart, key, keyLength);
+  }
+  search(bytes: number, starts: number, ends: number, rows: number, outcomes: number): void {
+    this.instance.functions.search(bytes, starts, ends, rows, outcomes);
   }
 }

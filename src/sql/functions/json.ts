@@ -8,10 +8,9 @@ import { arrayType, isArray, isMap, isStruct, type SqlType, structType, typeName
 import { nullOnError, scanningUdfCall, udfCall, udfCallWithNulls } from '../translate/udf-calls.ts';
 import { jsonArrayLength, jsonObjectKeys, jsonTuple, parsePath, textAtPath } from '../udfs/json-paths.ts';
 import { lenientJsonReader, type TimeFormats } from '../udfs/json-reading.ts';
-import { jsonPathScan } from '../udfs/json-scan.ts';
 import { jsonWriter } from '../udfs/json-writing.ts';
 import { firstMatch } from '../udfs/regexes.ts';
-import { urlPartScan } from '../udfs/url-scan.ts';
+import { jsonPathScan, urlPartScan } from '../udfs/text-scans.ts';
 import { urlDecode, urlEncode, urlPart } from '../udfs/urls.ts';
 import { asUdf, generator, type SqlFunction, scalar, type Translate } from './define.ts';
 
