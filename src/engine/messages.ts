@@ -76,6 +76,9 @@ export interface SerializedError {
 
 export type TaskReply = { readonly result: TaskResult } | { readonly error: SerializedError };
 
+/** A worker's first message, once it has loaded its code. */
+export const WORKER_READY = 'ready';
+
 export function serializeError(error: unknown): SerializedError {
   const { message, stack } = error instanceof Error ? error : new Error(String(error));
   if (!(error instanceof FeatmillError)) return { message, stack };

@@ -5,9 +5,10 @@ import { workerDied } from '../errors.ts';
 import { packageFile } from '../package-files.ts';
 import { withSharedQueryTime } from '../runtime/clock.ts';
 import { yieldToEventLoop } from '../runtime/event-loop.ts';
+import { raiseOptimizerBudget, restoreOptimizerBudget } from '../runtime/optimizer-budget.ts';
 import { awaitLastTask, createShutdownFlag, requestShutdown } from '../runtime/shutdown-flag.ts';
 import { Executor } from './executor.ts';
-import { buffersOf, type Job, type Task, type TaskReply } from './messages.ts';
+import { buffersOf, type Job, type Task, type TaskReply, WORKER_READY } from './messages.ts';
 
 /** Less input than this is done sooner than a worker has started. */
 const BYTES_WORTH_WORKERS = 5 * 2 ** 20;
@@ -19,6 +20,7 @@ const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12 };
 
 class PoolWorker {
   readonly waiting: { resolve(reply: TaskReply): void; reject(error: Error): void }[] = [];
+  isReady = false;
   readonly shutdownFlag = createShutdownFlag();
   private readonly worker = new Worker(packageFile('dist/worker.js'), {
     workerData: this.shutdownFlag,
@@ -29,8 +31,12 @@ class PoolWorker {
   private job: Job | undefined;
   private failure: Error | undefined;
 
-  constructor() {
-    this.worker.on('message', (reply: TaskReply) => this.waiting.shift()?.resolve(reply));
+  constructor(onReady: () => void) {
+    this.worker.on('message', (reply: TaskReply | typeof WORKER_READY) => {
+      if (reply !== WORKER_READY) return this.waiting.shift()?.resolve(reply);
+      this.isReady = true;
+      onReady();
+    });
     this.worker.on('error', (error) => this.fail(error.message));
     this.worker.on('exit', (code) => this.fail(`it exited with status ${code}`));
   }
@@ -79,8 +85,16 @@ export class WorkerPool {
     if (this.threads === 1 || inputBytes < BYTES_WORTH_WORKERS) return;
     const wanted = Math.min(this.threads, Math.ceil(inputBytes / BYTES_PER_WORKER));
     if (this.workers.length === 0) process.once('exit', this.stopWorkers);
-    while (this.workers.length < wanted) this.workers.push(withSharedQueryTime(() => new PoolWorker()));
+    while (this.workers.length < wanted) {
+      restoreOptimizerBudget();
+      this.workers.push(withSharedQueryTime(() => new PoolWorker(this.onWorkerReady)));
+    }
   }
+
+  private readonly onWorkerReady = (): void => {
+    const allAreReady = this.workers.length > 0 && this.workers.every(({ isReady }) => isReady);
+    if (allAreReady && this.ownsThread) raiseOptimizerBudget();
+  };
 
   async run(job: Job, task: Task): Promise<TaskReply> {
     // A pass that has failed may still have a chunk on its way.
@@ -105,6 +119,7 @@ export class WorkerPool {
   /** A later task starts them again. */
   readonly stopWorkers = (): void => {
     process.off('exit', this.stopWorkers);
+    restoreOptimizerBudget();
     for (const { shutdownFlag } of this.workers) requestShutdown(shutdownFlag);
     for (const worker of this.workers.splice(0)) worker.stop();
   };

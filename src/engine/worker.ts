@@ -4,7 +4,7 @@ import { yieldToEventLoop } from '../runtime/event-loop.ts';
 import { releaseBuffer } from '../runtime/release.ts';
 import { unlessShuttingDown } from '../runtime/shutdown-flag.ts';
 import { Executor } from './executor.ts';
-import { type Job, type Task, transferablesOf } from './messages.ts';
+import { type Job, type Task, transferablesOf, WORKER_READY } from './messages.ts';
 
 /** `sinkModules` has, by a sink's name, the function that loads the module that defines it. */
 export function serveTasks(sinkModules: Record<string, (() => Promise<unknown>) | undefined>): void {
@@ -22,6 +22,7 @@ export function serveTasks(sinkModules: Record<string, (() => Promise<unknown>) 
     releaseBuffer(task.block ?? task.chunk?.bytes);
   }
 
+  parentPort?.postMessage(WORKER_READY);
   parentPort?.on('message', (message) => {
     // Native buffers are freed only in the event loop, which a steady stream of tasks would never let run.
     queue = queue.then(() => unlessShuttingDown(workerData, () => reply(message))).then(yieldToEventLoop);
