@@ -75,31 +75,55 @@ function sortKeys(start: usize, end: usize, scratch: usize, counts: usize): void
   insertionSort(start, end);
 }
 
+/** With the sign flipped, and all other bits too for a negative number, doubles sort as unsigned integers. */
+function keyOf(bits: u64): u64 {
+  return bits ^ (<u64>(<i64>bits >> 63) | SIGN);
+}
+
+function bitsOf(key: u64): u64 {
+  return key ^ (<u64>(<i64>~key >> 63) | SIGN);
+}
+
 /**
- * Writes the distinct values that are not NaN to `out` in ascending order, and their counts to `weights`, and returns
- * how many there are. -0 counts as 0. `counts` is scratch space of 32,768 bytes.
+ * Writes a key for each value that is not NaN, in ascending order, and returns how many there are. -0 counts as 0.
+ * `scratch` is as long as the values, and `counts` has 32,768 bytes.
  */
-export function countDistinct(values: usize, length: usize, out: usize, weights: usize, counts: usize): usize {
-  let end = out;
+export function sortAsKeys(values: usize, length: usize, keys: usize, scratch: usize, counts: usize): usize {
+  let end = keys;
   for (let at = values; at < values + 8 * length; at += 8) {
     const value = load<f64>(at);
-    const bits = value === 0 ? 0 : load<u64>(at);
-    // With the sign flipped, and all other bits too for a negative number, doubles sort as unsigned integers.
-    store<u64>(end, bits ^ (<u64>(<i64>bits >> 63) | SIGN));
-    end += abs(value) >= 0 ? 8 : 0;
+    store<u64>(end, keyOf(reinterpret<u64>(value + 0)));
+    end += 8 * <usize>(abs(value) >= 0);
   }
-  if (end === out) return 0;
-  sortKeys(out, end, weights, counts);
-  let distinct: usize = 0;
-  for (let at = out; at < end; distinct++) {
-    const key = load<u64>(at);
-    const runStart = at;
-    do at += 8;
-    while (at < end && load<u64>(at) === key);
-    store<u64>(out + 8 * distinct, key ^ (<u64>(<i64>~key >> 63) | SIGN));
-    store<f64>(weights + 8 * distinct, <f64>(<i32>((at - runStart) >> 3)));
+  if (end > keys) sortKeys(keys, end, scratch, counts);
+  return (end - keys) >> 3;
+}
+
+/** Whether more than `limit` of the sorted keys are distinct. */
+export function hasMoreDistinct(keys: usize, count: usize, limit: f64): bool {
+  if (<f64>count <= limit) return false;
+  let distinct = 1;
+  for (let at: usize = 1; at < count; at++)
+    distinct += <i32>(load<u64>(keys + 8 * at) !== load<u64>(keys + 8 * at - 8));
+  return <f64>distinct > limit;
+}
+
+/**
+ * Replaces sorted keys by distinct values, writes their weights, and returns how many there are. After the first value
+ * it passes over `skipped` keys at a time, whose weight goes to the next value. So with 0 the weights are the counts.
+ */
+export function weighKeys(keys: usize, count: usize, skipped: usize, weights: usize): usize {
+  let kept: usize = 0;
+  for (let start: usize = 0; start < count; kept++) {
+    let end: usize = start === 0 ? 0 : min(start + skipped, count - 1);
+    const key = load<u64>(keys + 8 * end);
+    do end++;
+    while (end < count && load<u64>(keys + 8 * end) === key);
+    store<u64>(keys + 8 * kept, bitsOf(key));
+    store<f64>(weights + 8 * kept, <f64>(<i32>(end - start)));
+    start = end;
   }
-  return distinct;
+  return kept;
 }
 
 /**

@@ -25,17 +25,18 @@ const LEVEL_CAPACITY = 32;
  */
 const BATCH_CAPACITY = 4;
 
-/** The distinct values that are not NaN, and their exact counts. `values` may be overwritten. */
+/** The distinct values that are not NaN, and their exact counts. */
 export function countDistinct(values: Float64Array): WeightedValues {
   return summarizeBatch(values, 0);
 }
 
 /** As `countDistinct`, but compressed if a sketch of this `relativeError` could not keep them all. */
 export function summarizeBatch(values: Float64Array, relativeError: number): WeightedValues {
-  if (values.length < MIN_VALUES_FOR_KERNEL) return countBySorting(values);
+  if (values.length < MIN_VALUES_FOR_KERNEL) return countBySorting(values.slice());
   return sortAndCount(values, LEVEL_CAPACITY / relativeError, BATCH_CAPACITY / relativeError);
 }
 
+/** Overwrites `values`. */
 function countBySorting(values: Float64Array): WeightedValues {
   values.sort();
   const weights = new Float64Array(values.length);

@@ -59,6 +59,14 @@ function readInputs({ binding }: ColumnsStep, batch: Batch): Column[] {
 async function fitOperator(step: ColumnsStep, index: number): Promise<Operator> {
   const plan = await step.stage.fit?.(step.context);
   if (!plan || 'state' in plan) throw new TypeError(`${step.record.type} has nothing to aggregate`);
+  const { readSlots } = step.binding;
+  const { partialOfSlots } = plan.aggregator;
+  if (readSlots && partialOfSlots) {
+    return (batch, { partials }) => {
+      partials?.set(index, partialOfSlots(readSlots(batch)));
+      return batch;
+    };
+  }
   return (batch, { partials, firstRow }) => {
     const rows = new BatchRows(batch.length, batch.origins, firstRow);
     const inputs = readInputs(step, batch);
@@ -73,14 +81,27 @@ function countsOf({ labels }: BatchRows, skipped: number): StepCounts {
   return { skipped, unseen, labels };
 }
 
-async function transformOperator(step: ColumnsStep, { index, drops }: PlanStep, isTrained: boolean): Promise<Operator> {
-  const transform = await step.stage.transform(step.context, step.record.state);
-  const { outputs, outputAdapter } = step.binding;
-  return (batch, { counts, firstRow }) => {
-    const rows = new BatchRows(batch.length, batch.origins, firstRow, isTrained);
+/** Gives the columns that the step adds to a batch. */
+async function openTransform(step: ColumnsStep): Promise<(batch: Batch, rows: BatchRows) => Column[]> {
+  const { stage, context, record } = step;
+  const { readSlots, outputAdapter } = step.binding;
+  const transformSlots = readSlots && stage.transformSlots?.(context, record.state);
+  if (transformSlots) return (batch) => transformSlots(readSlots(batch));
+  const transform = await stage.transform(context, record.state);
+  return (batch, rows) => {
     const inputs = readInputs(step, batch);
     const results = transform(inputs, rows);
-    const columns = outputAdapter ? outputAdapter.columns(results, inputs) : results;
+    return outputAdapter ? outputAdapter.columns(results, inputs) : results;
+  };
+}
+
+async function transformOperator(step: ColumnsStep, planStep: PlanStep, isTrained: boolean): Promise<Operator> {
+  const transform = await openTransform(step);
+  const { outputs } = step.binding;
+  const { index, drops } = planStep;
+  return (batch, { counts, firstRow }) => {
+    const rows = new BatchRows(batch.length, batch.origins, firstRow, isTrained);
+    const columns = transform(batch, rows);
     for (let position = 0; position < columns.length; position++) {
       const column = columns[position];
       // A stage may build its result on an input, whose spelling in the file is then no longer true of it.

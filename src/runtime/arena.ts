@@ -131,6 +131,13 @@ export class Arena {
     return this.pinned.get(array) ?? this.copyIn(array);
   }
 
+  /** As `addressOf`, but a copy goes to `scratch`, which a loop over many arrays can use for each in turn. */
+  addressOrCopyTo(array: TypedArray, scratch: number): number {
+    if (array.byteLength > MAX_ON_HEAP_BYTES && array.buffer === this.buffer) return array.byteOffset;
+    this.write(array, scratch);
+    return scratch;
+  }
+
   /** As `addressOf`, but the copy is kept until the batch scope ends, so the array must not change before then. */
   pin(array: TypedArray): number {
     const address = this.addressOf(array);

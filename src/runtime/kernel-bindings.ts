@@ -241,6 +241,19 @@ export type NearPairsCall =
   | readonly [name: 'multiply', probes: number, panel: number, pairs: number, dots: number]
   | readonly [name: 'markNearPairs', probes: number, probeNorms: number, probeHeadNorms: number, probeKinds: number, count: number, panels: number, norms: number, headNorms: number, kinds: number, buildCount: number, firstPanel: number, endPanel: number, pairs: number, threshold: number, error: number, nearest: number, marks: number, markBytes: number, scratch: number];
 
+export class NumberColumnsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('number-columns', imports);
+  }
+  columnMoments(values: number, nulls: number, rows: number, out: number): void {
+    this.instance.functions.columnMoments(values, nulls, rows, out);
+  }
+  centreAndScaleColumn(values: number, rows: number, centre: number, factor: number, out: number): void {
+    this.instance.functions.centreAndScaleColumn(values, rows, centre, factor, out);
+  }
+}
+
 export type PanelsCall =
   | readonly [name: 'addCrossProduct', target: number, left: number, stride: number, panels: number, right: number, rows: number]
   | readonly [name: 'addIntegerCrossProduct', target: number, left: number, stride: number, panels: number, right: number, rows: number]
@@ -325,8 +338,14 @@ export class QuantilesKernel {
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
     this.instance = arena.load('quantiles', imports);
   }
-  countDistinct(values: number, length: number, out: number, weights: number, counts: number): number {
-    return this.instance.functions.countDistinct(values, length, out, weights, counts);
+  sortAsKeys(values: number, length: number, keys: number, scratch: number, counts: number): number {
+    return this.instance.functions.sortAsKeys(values, length, keys, scratch, counts);
+  }
+  hasMoreDistinct(keys: number, count: number, limit: number): boolean {
+    return this.instance.functions.hasMoreDistinct(keys, count, limit) !== 0;
+  }
+  weighKeys(keys: number, count: number, skipped: number, weights: number): number {
+    return this.instance.functions.weighKeys(keys, count, skipped, weights);
   }
   compress(values: number, weights: number, count: number, capacity: number): number {
     return this.instance.functions.compress(values, weights, count, capacity);

@@ -24,9 +24,10 @@ export function sortAndCount(values: Float64Array, maxExact: number, capacity: n
   const out = arena.alloc(values.byteLength);
   const weights = arena.alloc(values.byteLength);
   const digitCounts = arena.alloc(DIGIT_COUNT_BYTES);
-  const distinct = kernel.countDistinct(arena.addressOf(values), values.length, out, weights, digitCounts);
-  if (distinct <= maxExact) return copiedOut(out, weights, distinct, false);
-  return copiedOut(out, weights, kernel.compress(out, weights, distinct, capacity), true);
+  const count = kernel.sortAsKeys(arena.addressOf(values), values.length, out, weights, digitCounts);
+  const isCompressed = kernel.hasMoreDistinct(out, count, maxExact);
+  const skipped = isCompressed ? Math.floor(count / capacity) : 0;
+  return copiedOut(out, weights, kernel.weighKeys(out, count, skipped, weights), isCompressed);
 }
 
 /** Keeps about `capacity` values, the extremes among them. No rank moves by more than total / capacity. */

@@ -2,7 +2,8 @@
 
 import { oneOrMore, text } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
-import type { Column } from '../../table/columns.ts';
+import type { Batch } from '../../table/batch.ts';
+import type { Column, NumberColumn } from '../../table/columns.ts';
 import { type Field, type FieldInfo, hasField, namesOf, requireField, type Schema } from '../../table/schema.ts';
 import { adaptInput, type InputAdapter, type InputKind } from './input-adapters.ts';
 import { optional, type ParamSpecs, type Params, required, withDefault } from './params.ts';
@@ -12,6 +13,8 @@ export interface ColumnBinding {
   readonly inputs: readonly InputAdapter[];
   /** The names of the columns that the table gains. */
   readonly outputs: readonly string[];
+  /** If the one input is a vector of number columns that each give a column back: those columns, nulls and all. */
+  readSlots?(batch: Batch): NumberColumn[];
   /** For a stage whose own outputs are not the table's new columns one for one. */
   readonly outputAdapter?: {
     fields(results: FieldInfo[]): FieldInfo[];

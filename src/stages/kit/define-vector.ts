@@ -8,7 +8,7 @@ import type { BatchRows } from './batch-rows.ts';
 import { withLabel } from './column-binder.ts';
 import { type Definition, defineStage } from './define.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
-import type { Aggregator, Awaitable, FitPlan, StageContext, TypedStage } from './stage.ts';
+import type { Aggregator, Awaitable, FitPlan, SlotsTransform, StageContext, TypedStage } from './stage.ts';
 import { oneVector, type VectorBinderOptions } from './vector-binder.ts';
 
 export interface VectorContext<P> {
@@ -36,6 +36,8 @@ interface VectorDefinition<Name extends string, Specs extends ParamSpecs, State>
     context: Context<Specs>,
     state: NoInfer<State>,
   ): Awaitable<(input: VectorColumn, rows: BatchRows) => Column>;
+  /** An `independent` stage may add this, to give the same for number columns without transposing them. */
+  transformSlots?(context: Context<Specs>, state: NoInfer<State>): SlotsTransform;
 }
 
 function contextOf<P>({ params, inputs, outputs, label }: StageContext<P>): VectorContext<P> {
@@ -63,7 +65,9 @@ function onUniformRows(
   aggregator: Aggregator<VectorColumn, unknown, unknown>,
   { name, size }: Field,
 ): Aggregator<Column[], { size: number; part: unknown }, unknown> {
+  const { partialOfSlots } = aggregator;
   return {
+    partialOfSlots: partialOfSlots && ((columns) => ({ size: columns.length, part: partialOfSlots(columns) })),
     partial([column], rows, label) {
       const vectors = column as VectorColumn;
       refuseNullVectors(vectors, name);
@@ -117,6 +121,11 @@ export function defineVectorStage<Name extends string, Specs extends ParamSpecs,
         if (size !== undefined) requireSize(vectors, size, name);
         return [transform(size === undefined ? vectors : { ...vectors, size }, rows)];
       };
+    },
+    transformSlots(context, state) {
+      // The wrong number of columns is left to `transform` to refuse.
+      const hasRightSize = definition.inputSize?.(state, context.params) === context.inputs[0].size;
+      return hasRightSize ? definition.transformSlots?.(contextOf(context), state) : undefined;
     },
     summaryTables: summaryTables && ((context, state) => summaryTables(contextOf(context), state)),
   });

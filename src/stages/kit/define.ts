@@ -4,7 +4,16 @@ import type { Column } from '../../table/columns.ts';
 import type { FieldInfo } from '../../table/schema.ts';
 import type { ColumnBinder } from './column-binder.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
-import type { Awaitable, Example, FitPlan, StageContext, SummaryTable, Transform, TypedStage } from './stage.ts';
+import type {
+  Awaitable,
+  Example,
+  FitPlan,
+  SlotsTransform,
+  StageContext,
+  SummaryTable,
+  Transform,
+  TypedStage,
+} from './stage.ts';
 
 /** What every way of defining a stage has in common. `Context` is the first argument of its functions. */
 export interface Definition<Name extends string, Specs extends ParamSpecs, State, Context> {
@@ -26,6 +35,7 @@ interface GeneralDefinition<Name extends string, Specs extends ParamSpecs, State
   schema(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State> | undefined): FieldInfo[];
   fit?(context: StageContext<ParamsOf<Specs>>): Awaitable<FitPlan<Column[], NoInfer<State>>>;
   transform(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State>): Awaitable<Transform>;
+  transformSlots?(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State>): SlotsTransform | undefined;
 }
 
 /** A stage of any inputs and outputs. Most stages are shorter with `defineColumnStage` or `defineVectorStage`. */

@@ -17,6 +17,8 @@ export type Awaitable<T> = T | Promise<T>;
  */
 export interface Aggregator<Input, Part, Total> {
   partial(input: Input, rows: BatchRows, label?: NumberColumn): Part;
+  /** As `partial`, for a vector whose slots are these number columns. It saves transposing them. */
+  partialOfSlots?(columns: readonly NumberColumn[]): Part;
   accumulator(resources: Resources): Accumulator<Part, Total>;
 }
 
@@ -82,6 +84,9 @@ export interface StageContext<P = Params> {
 /** It must not change its inputs, or keep them: their arrays may be views of memory that the next batch reuses. */
 export type Transform = (inputs: Column[], rows: BatchRows) => Column[];
 
+/** Maps the number columns that serve as a vector's slots, each to one. A null stays null. */
+export type SlotsTransform = (columns: readonly NumberColumn[]) => NumberColumn[];
+
 /** A stage that makes columns from columns, row by row. Its state must be plain data. */
 export interface ColumnsStage extends Declaration {
   readonly kind: 'columns';
@@ -94,6 +99,8 @@ export interface ColumnsStage extends Declaration {
   fit?(context: StageContext): Awaitable<FitPlan<Column[], unknown>>;
   /** Called once on each thread: the place to build look-up tables and to load heavy modules. */
   transform(context: StageContext, state: unknown): Awaitable<Transform>;
+  /** Does what `transform` does, without transposing, where number columns go in and come out. */
+  transformSlots?(context: StageContext, state: unknown): SlotsTransform | undefined;
   summaryTables?(context: StageContext, state: unknown): SummaryTable[];
 }
 

@@ -2,6 +2,7 @@
 
 import { oneOrMore, text } from '../../codecs.ts';
 import { quote, RowError, UsageError } from '../../errors.ts';
+import type { Batch } from '../../table/batch.ts';
 import { firstNull, type NumberColumn, nullsIfAny, numberColumn, type VectorColumn } from '../../table/columns.ts';
 import { type Field, requireField, type Schema } from '../../table/schema.ts';
 import { namedSlot } from '../../table/slots.ts';
@@ -57,6 +58,10 @@ function refuseNulls(column: NumberColumn, name: string): void {
   if (row >= 0) throw new RowError(row, `column ${quote(name)} is null`, 'fill it with Imputer first');
 }
 
+function readNumbers(parts: readonly InputAdapter[], batch: Batch): NumberColumn[] {
+  return parts.map((part) => part.read(batch) as NumberColumn);
+}
+
 function numbersAsVector(parts: InputAdapter[], allowsNulls: boolean): InputAdapter {
   const sources = parts.map((part) => part.field.name);
   const slots = parts.map(({ field }) => namedSlot(field.name, field.categories));
@@ -67,7 +72,7 @@ function numbersAsVector(parts: InputAdapter[], allowsNulls: boolean): InputAdap
     kind: 'vector',
     field,
     read(batch) {
-      const columns = parts.map((part) => part.read(batch) as NumberColumn);
+      const columns = readNumbers(parts, batch);
       if (!allowsNulls) {
         for (const [slot, column] of columns.entries()) refuseNulls(column, sources[slot]);
       }
@@ -92,6 +97,7 @@ function bindNumbers(params: Params, schema: Schema, slotToSlot: VectorBinderOpt
   return {
     inputs: [adapter],
     outputs,
+    readSlots: slotToSlot === 'independent' ? (batch) => readNumbers(parts, batch) : undefined,
     outputAdapter: {
       fields: () => outputs.map(() => ({ type: 'double' })),
       columns: ([made], [input]) => unpackNumbers(made as VectorColumn, input as VectorColumn),

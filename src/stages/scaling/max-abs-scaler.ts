@@ -5,7 +5,12 @@ import { fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { slotMinMax } from '../statistics/min-max.ts';
 import { warnOfMinMax } from './fit-warnings.ts';
-import { scaleSlots, spreads } from './slot-maps.ts';
+import { scaleColumns, scaleSlots, spreads } from './slot-maps.ts';
+
+/** A slot that the fit saw only as zero is left as it is. */
+function factorsFor(maxAbs: Float64Array): Float64Array {
+  return maxAbs.map((largest) => (largest === 0 ? 1 : 1 / largest));
+}
 
 export const maxAbsScaler = defineVectorStage({
   name: 'MaxAbsScaler',
@@ -27,10 +32,11 @@ export const maxAbsScaler = defineVectorStage({
     }),
 
   transform(_context, { maxAbs }) {
-    // A slot that the fit saw only as zero is left as it is.
-    const factors = maxAbs.map((largest) => (largest === 0 ? 1 : 1 / largest));
+    const factors = factorsFor(maxAbs);
     return (vectors) => scaleSlots(vectors, factors);
   },
+
+  transformSlots: (_context, { maxAbs }) => scaleColumns(factorsFor(maxAbs)),
 
   summaryTables: ({ input }, { maxAbs }) => [slotFindings(input, { maxAbs })],
 });

@@ -11,19 +11,16 @@ import { isFullMatrix } from '../statistics/slot-layout.ts';
 import { ALL_MISSING, LEAVE_OUT, REPLACE_INFINITY, warnOfSlots } from './fit-warnings.ts';
 import {
   centreAndScaleSlots,
+  factorsOf,
   keepsSparse,
   mapSlots,
-  reciprocals,
+  scaleColumns,
   scaleSlots,
   spreads,
   type ValueMap,
 } from './slot-maps.ts';
 
 const innerFraction = checked(double({ above: 0, max: 1 }), (value) => (value < 1 ? undefined : 'must be below 1'));
-
-function factorsOf(range: Float64Array, withScaling: boolean): Float64Array {
-  return withScaling ? reciprocals(range) : new Float64Array(range.length).fill(1);
-}
 
 function centring({ median, range }: { median: Float64Array; range: Float64Array }, withScaling: boolean): ValueMap {
   const factors = factorsOf(range, withScaling);
@@ -96,6 +93,9 @@ export const robustScaler = defineVectorStage({
       return withValues(vectors, centreAndScaleSlots(vectors, state.median, factors).values);
     };
   },
+
+  transformSlots: ({ params }, { median, range }) =>
+    scaleColumns(factorsOf(range, params.withScaling), params.withCentering ? median : undefined),
 
   summaryTables: ({ input }, { median, range }) => [slotFindings(input, { median, range })],
 });

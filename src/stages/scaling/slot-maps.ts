@@ -2,9 +2,11 @@
 
 import { checked, doubles } from '../../codecs.ts';
 import { centreAndScale, scaleSparse } from '../../runtime/kernels/columns.ts';
-import type { VectorColumn } from '../../table/columns.ts';
+import { centreAndScaleColumns } from '../../runtime/kernels/number-columns.ts';
+import { numberColumn, type VectorColumn } from '../../table/columns.ts';
 import { rowRange } from '../../table/take.ts';
 import { denseValues, denseVectors, indicesOf, VectorBuilder, withValues } from '../../table/vectors.ts';
+import type { SlotsTransform } from '../kit/stage.ts';
 
 /** value * factor. Absent values stay absent. */
 export function scaleSlots(vectors: VectorColumn, factors: Float64Array): VectorColumn {
@@ -31,6 +33,18 @@ export function centreAndScaleSlots(vectors: VectorColumn, centres: Float64Array
   return denseVectors(length, size, centreAndScale(values, length, size, centres, factors));
 }
 
+/** (value - centre) * factor, for the number columns that serve as slots. */
+export function scaleColumns(
+  factors: Float64Array,
+  centres: Float64Array = new Float64Array(factors.length),
+): SlotsTransform {
+  return (columns) => {
+    const rows = columns[0].length;
+    const scaled = centreAndScaleColumns(columns, rows, centres, factors);
+    return columns.map(({ nulls }, slot) => numberColumn(scaled.subarray(slot * rows, (slot + 1) * rows), nulls));
+  };
+}
+
 /** The codec of a spread, such as a standard deviation, for each slot. */
 export const spreads = checked(doubles, (values) =>
   values.some((value) => value < 0) ? 'must not be negative' : undefined,
@@ -39,6 +53,11 @@ export const spreads = checked(doubles, (values) =>
 /** 1 / spread, and 0 for a slot with no spread. */
 export function reciprocals(values: Float64Array): Float64Array {
   return values.map((spread) => (spread === 0 ? 0 : 1 / spread));
+}
+
+/** What each slot is multiplied by: the reciprocal of its spread if the stage scales, and otherwise 1. */
+export function factorsOf(spread: Float64Array, scales: boolean): Float64Array {
+  return scales ? reciprocals(spread) : new Float64Array(spread.length).fill(1);
 }
 
 /** Maps each value of a sparse or dense vector in place. `slots` holds the slot of each. */

@@ -1,22 +1,14 @@
 // Aggregates the distribution, or the sum, of one number column.
 
 import { QuantileSketch, summarizeBatch, type WeightedValues } from '../../math/quantiles.ts';
-import { sumPresent } from '../../runtime/kernels/columns.ts';
+import { fillMissing, sumPresent } from '../../runtime/kernels/columns.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
 
-/** A fresh array of the values that are not null or `ignored`. */
-function presentValues(column: Column, ignored: number): Float64Array {
+/** The column's values, with NaN for each that is null or `ignored`. */
+export function withNaNForMissing(column: Column, ignored: number): Float64Array {
   const { values, nulls } = asNumbers(column);
-  if (nulls === null && Number.isNaN(ignored)) return values.slice();
-  const present = new Float64Array(values.length);
-  let count = 0;
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    if ((nulls !== null && nulls[row] === 1) || value === ignored) continue;
-    present[count++] = value;
-  }
-  return present.subarray(0, count);
+  return nulls === null && Number.isNaN(ignored) ? values : fillMissing(values, nulls, ignored, Number.NaN);
 }
 
 /** A quantile sketch of the values that are not null, NaN or `ignored`. It is exact if `relativeError` is 0. */
@@ -25,7 +17,7 @@ export function distribution(
   ignored = Number.NaN,
 ): Aggregator<Column, WeightedValues, WeightedValues> {
   return {
-    partial: (column) => summarizeBatch(presentValues(column, ignored), relativeError),
+    partial: (column) => summarizeBatch(withNaNForMissing(column, ignored), relativeError),
     accumulator: () => new QuantileSketch(relativeError),
   };
 }

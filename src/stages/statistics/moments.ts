@@ -1,7 +1,8 @@
 // Aggregates the mean and variance of each slot of a vector column.
 
 import { denseMoments, moments } from '../../runtime/kernels/columns.ts';
-import type { VectorColumn } from '../../table/columns.ts';
+import { momentsOfColumns } from '../../runtime/kernels/number-columns.ts';
+import type { NumberColumn, VectorColumn } from '../../table/columns.ts';
 import { requireDenseFits } from '../../table/vectors.ts';
 import type { Owned } from '../../typed-arrays.ts';
 import type { Aggregator } from '../kit/stage.ts';
@@ -50,6 +51,13 @@ function partialMoments(vectors: VectorColumn): PartialMoments {
   return { layout, rows: vectors.length, hasMissing: missing !== undefined, triples };
 }
 
+function partialMomentsOfSlots(columns: readonly NumberColumn[]): PartialMoments {
+  const size = columns.length;
+  const rows = columns[0].length;
+  const hasMissing = columns.some(({ nulls }) => nulls !== null);
+  return { layout: { size, width: size, slots: null }, rows, hasMissing, triples: momentsOfColumns(columns, rows) };
+}
+
 export function meanOfFirstSlot({ triples }: PartialMoments): number {
   return triples[1];
 }
@@ -68,6 +76,7 @@ function addGroup(into: Moments, slot: number, count: number, mean: number, squa
 /** Each slot's mean and variance. An absent value is a zero; a missing one is left out. */
 export const slotMoments: Aggregator<VectorColumn, PartialMoments, SlotMoments> = {
   partial: partialMoments,
+  partialOfSlots: partialMomentsOfSlots,
   accumulator() {
     let merged = emptyMoments(0);
     let rows = 0;

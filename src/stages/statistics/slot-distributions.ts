@@ -1,6 +1,5 @@
 // Aggregates a quantile sketch for each slot of a vector column.
 
-import { withCapacity } from '../../math/growable.ts';
 import {
   countDistinct,
   mergeWeighted,
@@ -11,8 +10,10 @@ import {
   type WeightedValues,
 } from '../../math/quantiles.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
-import type { VectorColumn } from '../../table/columns.ts';
+import { regrown, releaseBuffer } from '../../runtime/release.ts';
+import type { NumberColumn, VectorColumn } from '../../table/columns.ts';
 import type { Accumulator, Aggregator } from '../kit/stage.ts';
+import { withNaNForMissing } from './distribution.ts';
 import { groupBySlot } from './slot-groups.ts';
 import { type SlotLayout, slotAtPosition } from './slot-layout.ts';
 
@@ -36,37 +37,74 @@ export interface SlotDistributions {
   quantiles(slot: number, fractions: readonly number[]): number[] | undefined;
 }
 
-function partialDistributions(vectors: VectorColumn, relativeError: number): PartialDistributions {
-  const groups = groupBySlot(vectors);
-  const { layout, values } = groups;
-  let weights = new Float64Array(0);
-  const offsets = new Int32Array(layout.width + 1);
-  const stored = new Int32Array(layout.width);
-  const compressed = new Uint8Array(layout.width);
-  let used = 0;
-  for (let position = 0; position < layout.width; position++) {
-    const start = groups.offsets[position];
-    const end = groups.offsets[position + 1];
-    stored[position] = end - start;
+/** The values of a batch's positions, as they are summarized in turn. */
+class PartialBuilder {
+  private values = new Float64Array(0);
+  private weights = new Float64Array(0);
+  private readonly offsets: Int32Array;
+  private readonly stored: Int32Array;
+  private readonly compressed: Uint8Array;
+  private position = 0;
+
+  constructor(
+    private readonly layout: SlotLayout,
+    private readonly relativeError: number,
+  ) {
+    this.offsets = new Int32Array(layout.width + 1);
+    this.stored = new Int32Array(layout.width);
+    this.compressed = new Uint8Array(layout.width);
+  }
+
+  /** The next position has the values from `start` up to `end`. */
+  add(values: Float64Array, start: number, end: number): void {
+    const { position } = this;
+    let used = this.offsets[position];
     if (end - start >= MIN_VALUES_TO_COUNT) {
-      const summary = summarizeBatch(values.subarray(start, end), relativeError);
-      weights = withCapacity(weights, used + summary.values.length);
-      values.set(summary.values, used);
-      weights.set(summary.weights, used);
-      compressed[position] = summary.isCompressed ? 1 : 0;
+      const summary = summarizeBatch(values.subarray(start, end), this.relativeError);
+      this.reserve(used + summary.values.length);
+      this.values.set(summary.values, used);
+      this.weights.set(summary.weights, used);
+      this.compressed[position] = summary.isCompressed ? 1 : 0;
       used += summary.values.length;
     } else {
-      weights = withCapacity(weights, used + end - start);
+      this.reserve(used + end - start);
       for (let at = start; at < end; at++) {
         if (Number.isNaN(values[at])) continue;
-        values[used] = values[at];
-        weights[used++] = 1;
+        this.values[used] = values[at];
+        this.weights[used++] = 1;
       }
     }
-    offsets[position + 1] = used;
+    this.stored[position] = end - start;
+    this.offsets[++this.position] = used;
   }
-  const counted = { values: values.slice(0, used), weights: weights.slice(0, used) };
-  return { layout, rows: vectors.length, offsets, stored, compressed, ...counted };
+
+  finish(rows: number): PartialDistributions {
+    const { layout, offsets, stored, compressed } = this;
+    const used = offsets[layout.width];
+    const counted = { values: this.values.slice(0, used), weights: this.weights.slice(0, used) };
+    releaseBuffer(this.values);
+    releaseBuffer(this.weights);
+    return { layout, rows, offsets, stored, compressed, ...counted };
+  }
+
+  private reserve(count: number): void {
+    this.values = regrown(this.values, count);
+    this.weights = regrown(this.weights, count);
+  }
+}
+
+function partialDistributions(vectors: VectorColumn, relativeError: number): PartialDistributions {
+  const { layout, offsets, values } = groupBySlot(vectors);
+  const builder = new PartialBuilder(layout, relativeError);
+  for (let position = 0; position < layout.width; position++)
+    builder.add(values, offsets[position], offsets[position + 1]);
+  return builder.finish(vectors.length);
+}
+
+function partialDistributionsOfSlots(columns: readonly NumberColumn[], relativeError: number): PartialDistributions {
+  const builder = new PartialBuilder({ size: columns.length, width: columns.length, slots: null }, relativeError);
+  for (const column of columns) builder.add(withNaNForMissing(column, Number.NaN), 0, column.length);
+  return builder.finish(columns[0].length);
 }
 
 class DistributionsAccumulator implements Accumulator<PartialDistributions, SlotDistributions> {
@@ -155,6 +193,7 @@ export function slotDistributions(
 ): Aggregator<VectorColumn, PartialDistributions, SlotDistributions> {
   return {
     partial: (vectors) => partialDistributions(vectors, relativeError),
+    partialOfSlots: (columns) => partialDistributionsOfSlots(columns, relativeError),
     accumulator: () => new DistributionsAccumulator(relativeError),
   };
 }
