@@ -2,13 +2,11 @@
 // run, and each other chunk is a script of its own in dist/chunks/.
 const { readFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { pathToFileURL } = require('node:url');
 const { Script } = require('node:vm');
 const { DIST, findCode } = require('./code-cache.js');
 
-const BUNDLE_URL = pathToFileURL(join(DIST, 'bundle.js')).href;
 /** Each takes milliseconds to load, and most runs never call it. */
-const LOADED_AT_FIRST_USE = ['node:async_hooks', 'node:child_process', 'node:tty', 'node:worker_threads'];
+const LOADED_AT_FIRST_USE = ['node:async_hooks', 'node:child_process', 'node:os', 'node:tty', 'node:worker_threads'];
 
 /** The scripts that this thread has read, by their paths in dist/ without the extension. */
 const scripts = new Map();
@@ -42,7 +40,7 @@ function loadChunk(name) {
   if (!Object.hasOwn(chunkFunctions, name)) loadScript(`chunks/${name}`);
   let exported = {};
   const run = chunkFunctions[name];
-  run(requireLazily, BUNDLE_URL, loadChunk, (values) => {
+  run(requireLazily, DIST, loadChunk, (values) => {
     exported = values;
   });
   chunkExports.set(name, exported);

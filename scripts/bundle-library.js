@@ -28,7 +28,7 @@ export async function bundleLibrary() {
   await build({
     ...bundleOptions(),
     entryPoints: ['src/index.ts'],
-    banner: { js: "'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
+    banner: { js: "'use strict';\nconst distFolder = __dirname;" },
     outfile: 'dist/library.js',
     sourcemap: true,
   });

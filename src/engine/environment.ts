@@ -27,23 +27,35 @@ export interface Host {
   readonly signal?: AbortSignal;
 }
 
+/** A number, or a function that gives the same one whenever it is needed. */
+type Lazy = number | (() => number);
+
+const resolved = (lazy: Lazy): number => (typeof lazy === 'number' ? lazy : lazy());
+
 export class Environment implements Resources {
   readonly pool: WorkerPool;
   readonly signal: AbortSignal | undefined;
-  private readonly budget: MemoryBudget;
+  private budget: MemoryBudget | undefined;
   private readonly scratch = new ScratchFolder();
   private readonly notified = new Set<string>();
   private readonly toClose: { close(): void }[] = [];
 
   constructor(
-    readonly threads: number,
-    readonly memoryBytes: number,
+    private readonly givenThreads: Lazy,
+    private readonly givenMemory: Lazy,
     readonly listener: Listener,
     host?: Host,
   ) {
-    this.pool = new WorkerPool(threads, host === undefined);
+    this.pool = new WorkerPool(this, host === undefined);
     this.signal = host?.signal;
-    this.budget = { free: memoryBytes };
+  }
+
+  get threads(): number {
+    return resolved(this.givenThreads);
+  }
+
+  get memoryBytes(): number {
+    return resolved(this.givenMemory);
   }
 
   /** Closes the resource when the run ends, however it ends. Closing it twice must do no harm. */
@@ -53,6 +65,7 @@ export class Environment implements Resources {
   }
 
   createStore(): SpillStore {
+    this.budget ??= { free: this.memoryBytes };
     return this.own(new SpillStore(this.budget));
   }
 

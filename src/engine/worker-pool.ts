@@ -6,6 +6,7 @@ import { packageFile } from '../package-files.ts';
 import { withSharedQueryTime } from '../runtime/clock.ts';
 import { yieldToEventLoop } from '../runtime/event-loop.ts';
 import { raiseOptimizerBudget, restoreOptimizerBudget } from '../runtime/optimizer-budget.ts';
+import type { Parallelism } from '../runtime/resources.ts';
 import { awaitLastTask, createShutdownFlag, requestShutdown } from '../runtime/shutdown-flag.ts';
 import { Executor } from './executor.ts';
 import { buffersOf, type Job, type Task, type TaskReply, WORKER_READY } from './messages.ts';
@@ -71,7 +72,7 @@ export class WorkerPool {
 
   /** `ownsThread` is false where other work may use this thread between two awaits, as in a host program. */
   constructor(
-    private readonly threads: number,
+    private readonly parallelism: Parallelism,
     private readonly ownsThread: boolean,
   ) {}
 
@@ -82,8 +83,8 @@ export class WorkerPool {
 
   /** Starts as many workers as this much input is worth. */
   expect(inputBytes: number): void {
-    if (this.threads === 1 || inputBytes < BYTES_WORTH_WORKERS) return;
-    const wanted = Math.min(this.threads, Math.ceil(inputBytes / BYTES_PER_WORKER));
+    if (inputBytes < BYTES_WORTH_WORKERS || this.parallelism.threads === 1) return;
+    const wanted = Math.min(this.parallelism.threads, Math.ceil(inputBytes / BYTES_PER_WORKER));
     if (this.workers.length === 0) process.once('exit', this.stopWorkers);
     while (this.workers.length < wanted) {
       restoreOptimizerBudget();

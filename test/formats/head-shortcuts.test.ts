@@ -3,9 +3,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readLocalDate } from '../../src/formats/cells/local-dates.ts';
 import { startsAsWord } from '../../src/formats/cells/type-stats.ts';
+import { csvReader } from '../../src/formats/csv/reader.ts';
 import { parseRecords, splitRecords } from '../../src/formats/csv/sample.ts';
 import { plainNumber, splitFormattedNumber } from '../../src/table/number-notation.ts';
 import { parseTimestamp } from '../../src/table/parse-time.ts';
+import { readTable } from './in-process.ts';
 
 function recordsBy(split, bytes, syntax, limit) {
   const records = [];
@@ -42,4 +44,17 @@ test('a cell that starts as a word is no number, amount or date', () => {
   expect(['USD5', 'R5', 'US$5', 'R€5'].map(isWord)).toEqual([true, true, false, false]);
   expect(readingOf('US$5')).toBeDefined();
   expect(cells.filter((cell) => isWord(cell) && readingOf(cell) !== undefined)).toEqual([]);
+});
+
+test.for([
+  ['2147483647', [], 'int', 2147483647],
+  ['2147483648', [], 'long', 2147483648],
+  ['007', [], 'string', '007'],
+  ['0', [], 'int', 0],
+  ['1.5', [], 'double', 1.5],
+  ['999', ['999'], 'int', null],
+])('after short integers, %s with the null tokens %o makes a column %s', async ([cell, nulls, type, value]) => {
+  const { schema, table } = await readTable(csvReader(','), `x,y\n1,a\n22,b\n${cell},c\n`, { nulls });
+  expect(schema[0].type).toBe(type);
+  expect(String(table.x[2])).toBe(String(value));
 });

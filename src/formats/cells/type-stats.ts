@@ -64,7 +64,8 @@ export const NUMERIC_TEXT_PATTERNS = Pattern.Formatted | Pattern.MissingWord;
 /** Any of these makes a column text, unless a stage, the user or a model needs another type. */
 export const TEXT_PATTERNS = Pattern.Word | NUMERIC_TEXT_PATTERNS | Pattern.SpacedVector | Pattern.NeedsOrder;
 
-const [DOLLAR, LETTER_A, LETTER_Z, LAST_ASCII] = [36, 97, 122, 127];
+const [DOLLAR, ZERO, NINE, LETTER_A, LETTER_Z, LAST_ASCII] = [36, 48, 57, 97, 122, 127];
+const MAX_SHORT_DIGITS = 9;
 const LOWER_CASE_BIT = 32;
 const MAX_TYPED_CELL_BYTES = 40;
 /** One word makes a column text. This many more cells are classified, to tell a stray word from a column of words. */
@@ -199,6 +200,17 @@ export function classify(cells: Cells, row: number, nulls: NullValues): number {
   return classifyText(bytes, start, end, false);
 }
 
+/** Whether the cell is only a few digits, with no leading zero: the commonest kind, and always an int. */
+function isShortInteger({ bytes, starts, ends }: Cells, row: number): boolean {
+  const start = starts[row];
+  const end = ends[row];
+  if (start === end || end - start > MAX_SHORT_DIGITS || (bytes[start] === ZERO && end - start > 1)) return false;
+  for (let at = start; at < end; at++) {
+    if (bytes[at] < ZERO || bytes[at] > NINE) return false;
+  }
+  return true;
+}
+
 export interface ExampleCell {
   readonly location: string;
   readonly text: string;
@@ -228,7 +240,14 @@ export class TypeStats {
   add(cells: Cells, nulls: NullValues, locationOf: (row: number) => string): void {
     const items = new CellList();
     let firstList = -1;
+    // Digits may otherwise be a string in JSON, or a token of --null.
+    const areDigitsInts = !cells.isJson && nulls.numbers.length === 0;
     for (let row = 0; row < cells.starts.length; row++) {
+      const isMoreOfTheSame = areDigitsInts && this.patterns === Pattern.Int && isShortInteger(cells, row);
+      if (isMoreOfTheSame) {
+        this.numberMajority++;
+        continue;
+      }
       const isKnownText = this.patterns & Pattern.Word && this.cellsAfterWord++ > CELLS_AFTER_WORD;
       if (isKnownText && !cells.isJson) return;
       // In JSON a list or an object can still change the type, but a string cannot.

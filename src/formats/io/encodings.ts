@@ -36,6 +36,7 @@ function latin1(bytes: Uint8Array): string {
 
 /** Mostly Latin text in UTF-16 has a zero in every other byte. */
 function detectUtf16WithoutBom(start: string): string | undefined {
+  if (!start.includes('\0')) return undefined;
   const zeros = [0, 0];
   for (let at = 0; at < start.length; at++) {
     if (start[at] === '\0') zeros[at % 2]++;
@@ -54,6 +55,10 @@ export function looksLikeCodePage(bytes: Uint8Array): boolean {
   return invalidBytes > 10 * sequences;
 }
 
+function countControls(bytes: Uint8Array): number {
+  return bytes.filter((byte) => byte < 7 || (byte > 13 && byte < 27)).length;
+}
+
 /** The encoding of a file that starts with `head`. Refuses a file that is not text. */
 export function detectEncoding(head: Uint8Array, isWhole: boolean, given: string | undefined): string {
   const start = latin1(head.subarray(0, SNIFFED_BYTES));
@@ -62,8 +67,7 @@ export function detectEncoding(head: Uint8Array, isWhole: boolean, given: string
   if (given !== undefined) return UTF_8_NAMES.test(given) ? UTF_8 : given;
   const found = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ?? detectUtf16WithoutBom(start);
   if (found) return found;
-  const controls = head.subarray(0, SNIFFED_BYTES).filter((byte) => byte < 7 || (byte > 13 && byte < 27));
-  if (start.includes('\0') && controls.length > start.length * MAX_CONTROLS) {
+  if (start.includes('\0') && countControls(head.subarray(0, SNIFFED_BYTES)) > start.length * MAX_CONTROLS) {
     throw new DataError('the file is binary, not text', 'give its format with --from, or its encoding with --encoding');
   }
   return looksLikeCodePage(wholeCharacters(head, isWhole)) ? WINDOWS_1252 : UTF_8;

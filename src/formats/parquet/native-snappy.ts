@@ -1,5 +1,6 @@
 // Loads the native Snappy module on first use.
 import { createRequire } from 'node:module';
+import { packageFile } from '../../package-files.ts';
 
 interface NativeSnappy {
   compressSync(input: Uint8Array): Uint8Array;
@@ -16,7 +17,7 @@ export function nativeSnappyFor(pageBytes: number): NativeSnappy | null {
   if (pageBytes < SMALL_PAGE) return null;
   if (loaded !== undefined) return loaded;
   try {
-    loaded = createRequire(import.meta.url)('snappy') as NativeSnappy;
+    loaded = createRequire(packageFile('package.json'))('snappy') as NativeSnappy;
   } catch {
     loaded = null;
   }

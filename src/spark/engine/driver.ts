@@ -6,7 +6,6 @@ import { createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
 import { DataError } from '../../errors.ts';
 import { scratchFolder, uniqueSuffix } from '../../formats/io/scratch.ts';
 import { errorCode, ioError, tryIo } from '../../formats/io/system-errors.ts';
@@ -28,7 +27,7 @@ function submitArguments({ master, conf }: SubmitOptions, socketPath: string): s
     ...(master === undefined ? [] : ['--master', master]),
     ...['--deploy-mode', 'client', '--conf', 'spark.app.name=featmill'],
     ...conf.flatMap((setting) => ['--conf', setting]),
-    fileURLToPath(packageFile('driver/featmill_driver.py')),
+    packageFile('driver/featmill_driver.py'),
     socketPath,
   ];
 }

@@ -1,5 +1,6 @@
 // Loads the native zstd module on first use.
 import { createRequire } from 'node:module';
+import { packageFile } from '../../../package-files.ts';
 
 interface NativeZstd {
   decodeSync(input: Uint8Array): Uint8Array;
@@ -8,7 +9,9 @@ interface NativeZstd {
 /** Undefined if this platform has no binary. */
 export function loadNativeZstd(): NativeZstd | undefined {
   try {
-    const { Decoder } = createRequire(import.meta.url)('@toondepauw/node-zstd') as { Decoder: new () => NativeZstd };
+    const { Decoder } = createRequire(packageFile('package.json'))('@toondepauw/node-zstd') as {
+      Decoder: new () => NativeZstd;
+    };
     return new Decoder();
   } catch {
     return undefined;
