@@ -2,6 +2,7 @@
 // that includes much that runs once for a column or a batch: a fifth of the processor time of a run of a few seconds.
 // A loop over rows still reaches the higher budget within a millisecond.
 import { createRequire } from 'node:module';
+import { packageFile } from '../package-files.ts';
 
 /** In bytes of executed bytecode. */
 const DEFAULT_BUDGET = 67_584;
@@ -10,7 +11,7 @@ const RAISED_BUDGET = 600_000;
 let isRaised = false;
 
 function setBudget(budget: number): void {
-  const v8 = createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
+  const v8 = createRequire(packageFile('package.json'))('node:v8') as typeof import('node:v8');
   v8.setFlagsFromString(`--interrupt-budget=${budget}`);
 }
 
