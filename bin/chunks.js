@@ -5,6 +5,13 @@ const { join } = require('node:path');
 const { Script } = require('node:vm');
 const { DIST, findCode } = require('./code-cache.js');
 
+/** What `import.meta` is in every chunk. Making a URL takes a millisecond, so that waits until one is needed. */
+const IMPORT_META = {
+  dirname: DIST,
+  get url() {
+    return require('node:url').pathToFileURL(join(DIST, 'bundle.js')).href;
+  },
+};
 /** Each takes milliseconds to load, and most runs never call it. */
 const LOADED_AT_FIRST_USE = ['node:async_hooks', 'node:child_process', 'node:os', 'node:tty', 'node:worker_threads'];
 
@@ -40,7 +47,7 @@ function loadChunk(name) {
   if (!Object.hasOwn(chunkFunctions, name)) loadScript(`chunks/${name}`);
   let exported = {};
   const run = chunkFunctions[name];
-  run(requireLazily, DIST, loadChunk, (values) => {
+  run(requireLazily, IMPORT_META, loadChunk, (values) => {
     exported = values;
   });
   chunkExports.set(name, exported);

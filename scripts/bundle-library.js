@@ -8,6 +8,8 @@ import { bundleOptions } from './bundle.js';
 /** The public interface. These files' declarations need no others. */
 const PUBLIC_MODULES = ['index', 'featmill-error', 'library/types'];
 
+const IMPORT_META = "{ dirname: __dirname, url: require('node:url').pathToFileURL(__filename).href }";
+
 function writeDeclarations(require) {
   const { transpileDeclaration, formatDiagnostics } = require('typescript');
   for (const name of PUBLIC_MODULES) {
@@ -28,7 +30,7 @@ export async function bundleLibrary() {
   await build({
     ...bundleOptions(),
     entryPoints: ['src/index.ts'],
-    banner: { js: "'use strict';\nconst distFolder = __dirname;" },
+    banner: { js: `'use strict';\nconst importMeta = ${IMPORT_META};` },
     outfile: 'dist/library.js',
     sourcemap: true,
   });

@@ -13,11 +13,11 @@ const EVERYDAY_ENTRY_POINTS = [
   'src/formats/jsonl/writer.ts',
 ];
 
-/** What the command's bundle and the library's have in common. Each provides `distFolder`. */
+/** What the command's bundle and the library's have in common. Each provides `importMeta`. */
 export function bundleOptions() {
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   return {
-    define: { 'import.meta.dirname': 'distFolder' },
+    define: { 'import.meta': 'importMeta' },
     supported: { 'dynamic-import': false },
     bundle: true,
     format: 'cjs',
@@ -25,8 +25,6 @@ export function bundleOptions() {
     target: 'node20',
     external: Object.keys(dependencies),
     logLevel: 'warning',
-    // Any other use of import.meta would be undefined in the built code.
-    logOverride: { 'empty-import-meta': 'error' },
   };
 }
 

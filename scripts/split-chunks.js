@@ -49,7 +49,7 @@ function linkByValue(code, names) {
     .replace(EXPORT_LIST, (_, bindings) => `setExports({${bindings.replace(/(\S+) as ([^\s,]+)/g, '$2: $1')}});`);
 }
 
-async function asFunction(name, moduleCode, { supported, target, platform, logOverride }) {
+async function asFunction(name, moduleCode, { supported, target, platform }) {
   const { code } = await transform(moduleCode, {
     format: 'cjs',
     // The extension makes a default import mean what it does in Node.
@@ -57,7 +57,6 @@ async function asFunction(name, moduleCode, { supported, target, platform, logOv
     supported,
     target,
     platform,
-    logOverride,
     minifyWhitespace: true,
     lineLimit: 200,
   });
@@ -65,7 +64,7 @@ async function asFunction(name, moduleCode, { supported, target, platform, logOv
     throw new Error(`the chunk ${name} has an import or an export in a form that cannot be linked`);
   }
   // V8 compiles a function in parentheses at once, so it is in the code cache even if it was never called.
-  return `(function (require, distFolder, loadChunk, setExports) {\n'use strict';\n${code}})`;
+  return `(function (require, importMeta, loadChunk, setExports) {\n'use strict';\n${code}})`;
 }
 
 /** Gives the source files, and each chunk's name, entry point if any, static imports, and text. */
