@@ -16,6 +16,7 @@ import { DEFAULT_MEMORY_BYTES } from '../runtime/system-limits.ts';
 import { optional, type ParamsOf } from '../stages/kit/params.ts';
 import { Console } from './display/console.ts';
 import { FlagSet } from './flags.ts';
+import { raiseOptimizerBudget, restoreOptimizerBudget } from './optimizer-budget.ts';
 
 const SIZE_UNITS = ['', 'k', 'm', 'g', 't'];
 
@@ -78,7 +79,11 @@ export async function startSession(flags: FlagSet): Promise<Session> {
   const { threads, memory } = withDefaultResources(settings);
   fixQueryTime();
   return {
-    environment: new Environment(threads, memory, console),
+    environment: new Environment(threads, memory, {
+      notify: (message) => console.notify(message),
+      progress: (progress) => console.progress(progress),
+      workersReady: (areReady) => (areReady ? raiseOptimizerBudget() : restoreOptimizerBudget()),
+    }),
     console,
     async conclude(summary, report) {
       releaseQueryTime();

@@ -20,6 +20,8 @@ export interface Progress {
 export interface Listener {
   notify(message: string): void;
   progress(progress: Progress): void;
+  /** Gets true once all workers have loaded their code, and false before one is started or they are stopped. */
+  workersReady?(areReady: boolean): void;
 }
 
 /** For a run inside another program, with which it shares its thread. */
@@ -46,7 +48,7 @@ export class Environment implements Resources {
     readonly listener: Listener,
     host?: Host,
   ) {
-    this.pool = new WorkerPool(this, host === undefined);
+    this.pool = new WorkerPool(this, host === undefined, (areReady) => listener.workersReady?.(areReady));
     this.signal = host?.signal;
   }
 

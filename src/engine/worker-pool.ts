@@ -5,7 +5,6 @@ import { workerDied } from '../errors.ts';
 import { packageFile } from '../package-files.ts';
 import { withSharedQueryTime } from '../runtime/clock.ts';
 import { yieldToEventLoop } from '../runtime/event-loop.ts';
-import { raiseOptimizerBudget, restoreOptimizerBudget } from '../runtime/optimizer-budget.ts';
 import type { Parallelism } from '../runtime/resources.ts';
 import { awaitLastTask, createShutdownFlag, requestShutdown } from '../runtime/shutdown-flag.ts';
 import { Executor } from './executor.ts';
@@ -74,6 +73,7 @@ export class WorkerPool {
   constructor(
     private readonly parallelism: Parallelism,
     private readonly ownsThread: boolean,
+    private readonly onReadiness: (workersAreReady: boolean) => void,
   ) {}
 
   /** How many tasks to have under way at once. */
@@ -87,14 +87,13 @@ export class WorkerPool {
     const wanted = Math.min(this.parallelism.threads, Math.ceil(inputBytes / BYTES_PER_WORKER));
     if (this.workers.length === 0) process.once('exit', this.stopWorkers);
     while (this.workers.length < wanted) {
-      restoreOptimizerBudget();
+      this.onReadiness(false);
       this.workers.push(withSharedQueryTime(() => new PoolWorker(this.onWorkerReady)));
     }
   }
 
   private readonly onWorkerReady = (): void => {
-    const allAreReady = this.workers.length > 0 && this.workers.every(({ isReady }) => isReady);
-    if (allAreReady && this.ownsThread) raiseOptimizerBudget();
+    this.onReadiness(this.workers.length > 0 && this.workers.every(({ isReady }) => isReady));
   };
 
   async run(job: Job, task: Task): Promise<TaskReply> {
@@ -120,7 +119,7 @@ export class WorkerPool {
   /** A later task starts them again. */
   readonly stopWorkers = (): void => {
     process.off('exit', this.stopWorkers);
-    restoreOptimizerBudget();
+    this.onReadiness(false);
     for (const { shutdownFlag } of this.workers) requestShutdown(shutdownFlag);
     for (const worker of this.workers.splice(0)) worker.stop();
   };

@@ -15,7 +15,7 @@ function setBudget(budget: number): void {
   v8.setFlagsFromString(`--interrupt-budget=${budget}`);
 }
 
-/** It holds for the whole process, so a library must not call it. Only the V8 of Node 20 is known to have the flag. */
+/** It holds for the whole process. Only the V8 of Node 20 is known to have the flag. */
 export function raiseOptimizerBudget(): void {
   if (isRaised || !process.versions.v8.startsWith('11.3.')) return;
   isRaised = true;
