@@ -307,6 +307,22 @@ export class ParquetRleHybridKernel {
   }
 }
 
+export class ParquetValuesKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('parquet-values', imports);
+  }
+  widenFloats(floats: number, count: number, out: number): void {
+    this.instance.functions.widenFloats(floats, count, out);
+  }
+  markLevelsBelow(levels: number, count: number, least: number, marks: number): void {
+    this.instance.functions.markLevelsBelow(levels, count, least, marks);
+  }
+  spreadDoubles(values: number, nulls: number, rows: number, out: number): void {
+    this.instance.functions.spreadDoubles(values, nulls, rows, out);
+  }
+}
+
 export class ParseNumbersKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {

@@ -1,9 +1,7 @@
-// The LZ4 kernel and the native zstd decoder, against the JavaScript decoders of hyparquet-compressors.
+// The LZ4 kernel, against the JavaScript decoder of hyparquet-compressors, and the cache of decompressed pages.
 
-import { Encoder } from '@toondepauw/node-zstd';
-import { decompressLz4Raw, decompressZstd } from 'hyparquet-compressors';
+import { decompressLz4Raw } from 'hyparquet-compressors';
 import { expect, test } from 'vitest';
-import { decompress, loadCodecs } from '../../src/formats/parquet/read/codecs.ts';
 import { createPageBuffer, SharedPages } from '../../src/formats/parquet/read/shared-pages.ts';
 import { decompressLz4Block } from '../../src/runtime/kernels/lz4.ts';
 import { seededRandom } from '../helpers.ts';
@@ -43,15 +41,6 @@ test('LZ4 blocks are decoded, and damaged ones are refused or decoded alike', ()
     else refused++;
   }
   expect(refused).toBeGreaterThan(20);
-});
-
-test('a zstd page may have several frames, and must be whole', async () => {
-  await loadCodecs(['ZSTD']);
-  const frame = new Encoder(3).encodeSync(Buffer.from('a page of text, '.repeat(500)));
-  const page = new Uint8Array(Buffer.concat([frame, frame]));
-  expect(Buffer.compare(decompress(page, 16_000, 'ZSTD'), decompressZstd(page))).toBe(0);
-  expect(() => decompress(page.subarray(0, -1), 16_000, 'ZSTD')).toThrow();
-  expect(() => decompress(page, 15_999, 'ZSTD')).toThrow('not of the size');
 });
 
 test('the shared cache gives a recent page back, and never one that was overwritten', () => {

@@ -1,11 +1,11 @@
 // Record assembly, as in Dremel: rebuilds nested columns from leaf values and their repetition and definition levels,
 // without creating an object for each row.
 import { RowError } from '../../../errors.ts';
-import { listOffsets } from '../../../runtime/kernels/parquet-rle-hybrid.ts';
+import { countLevel, listOffsets } from '../../../runtime/kernels/parquet-rle-hybrid.ts';
+import { markLevelsBelow } from '../../../runtime/kernels/parquet-values.ts';
 import {
   asNumbers,
   type Column,
-  countNulls,
   firstNull,
   isNull,
   type ListColumn,
@@ -31,6 +31,8 @@ function nullsOf(
 ): Uint8Array | null {
   const { repetition, definition, values } = levels;
   if (slotLevel === definitionLevel || values.length === definition.length) return null;
+  const isFlat = repetitionLevel === 0 && slotLevel === 0 && definition.length === length;
+  if (isFlat) return nullsIfAny(markLevelsBelow(definition, definitionLevel));
   const nulls = new Uint8Array(length);
   for (let i = 0, item = 0; i < definition.length; i++) {
     if (repetition[i] <= repetitionLevel && definition[i] >= slotLevel)
@@ -53,7 +55,7 @@ function offsetsOf({ repetitionLevel, slotLevel, item }: ListNode, levels: LeafD
 
 function assembleLeaf(leaf: LeafNode, data: LeafData, length: number): Column {
   const nulls = nullsOf(leaf, data, length);
-  check(length - countNulls({ nulls }) === data.values.length, UNEVEN);
+  check(length - (nulls ? countLevel(nulls, 1) : 0) === data.values.length, UNEVEN);
   return convertLogical(withNulls(data.values, nulls), leaf.logicalType, leaf.type);
 }
 

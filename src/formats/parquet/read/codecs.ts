@@ -6,8 +6,7 @@ import { readVarInt } from 'hyparquet/src/thrift.js';
 import { DataError } from '../../../errors.ts';
 import { decompressLz4Block } from '../../../runtime/kernels/lz4.ts';
 import { nativeSnappyFor } from '../native-snappy.ts';
-import { check } from './errors.ts';
-import { loadNativeZstd } from './native-zstd.ts';
+import { check, WRONG_PAGE_SIZE } from './errors.ts';
 import { viewOf } from './random-access-file.ts';
 
 type Decompressor = (input: Uint8Array, size: number) => Uint8Array;
@@ -17,7 +16,7 @@ const MAX_PIECE_BYTES = 2 ** 24;
 const MAX_LZ4_RATIO = 255;
 
 function unsnappy(input: Uint8Array, size: number): Uint8Array {
-  check(readVarInt({ view: viewOf(input), offset: 0 }) === size, 'a page is not of the size that its header gives');
+  check(readVarInt({ view: viewOf(input), offset: 0 }) === size, WRONG_PAGE_SIZE);
   const native = nativeSnappyFor(size);
   if (native) return native.uncompressSync(input);
   const output = new Uint8Array(size);
@@ -46,14 +45,9 @@ const codecs: Partial<Record<CompressionCodec, Decompressor>> = {
   BROTLI: (input, size) => zlib.brotliDecompressSync(input, outputOf(size)),
 };
 
-/** Without a binary for the platform, Node's own zstd serves from 22.15 on, and JavaScript before that. */
 async function loadZstd(): Promise<Decompressor> {
-  const native = loadNativeZstd();
-  if (native) return (input) => native.decodeSync(input);
-  const { zstdDecompressSync } = zlib as { zstdDecompressSync?: typeof zlib.unzipSync };
-  if (zstdDecompressSync) return (input, size) => zstdDecompressSync(input, outputOf(size));
-  const { decompressZstd } = await import('hyparquet-compressors');
-  return (input) => decompressZstd(input);
+  const { loadNativeZstd, zstdDecompressor } = await import('./zstd.ts');
+  return zstdDecompressor(loadNativeZstd());
 }
 
 /** The codecs that Node lacks are loaded only for a file that uses one. */
@@ -74,7 +68,7 @@ export function decompress(input: Uint8Array, size: number, name: CompressionCod
     throw new DataError(`the compression ${name ?? 'of this file'} is not supported`, 'write it with snappy or zstd');
   }
   const output = codec(input, size);
-  check(output.length === size, 'a page is not of the size that its header gives');
+  check(output.length === size, WRONG_PAGE_SIZE);
   return new Uint8Array(output.buffer, output.byteOffset, size);
 }
 

@@ -54,12 +54,15 @@ export class ColumnChunkReader {
 
   /** Like `readPieces`, with the pieces concatenated. */
   read(file: RandomAccessFile, start: number, rows: number): LeafData {
+    const firstPage = this.page;
     const pieces = this.readPieces(file, start, rows);
     const levels = (kind: 'repetition' | 'definition') => {
       const parts = pieces.map((piece) => piece[kind]);
       return concatArrays<Uint8Array>(parts, Uint8Array);
     };
     const values = concatValues(pieces.map((piece) => piece.values));
+    if (firstPage !== this.page) firstPage?.release();
+    this.page?.retain();
     return { repetition: levels('repetition'), definition: levels('definition'), values };
   }
 

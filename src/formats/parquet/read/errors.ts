@@ -13,3 +13,5 @@ export function asReadError(error: unknown, what: string): FeatmillError {
 export function check(condition: unknown, fault: string): asserts condition {
   if (!condition) throw new RangeError(fault);
 }
+
+export const WRONG_PAGE_SIZE = 'a page is not of the size that its header gives';

@@ -70,10 +70,11 @@ export function readPlain(bytes: Uint8Array, count: number, leaf: LeafNode): Col
   }
 }
 
-export function readPlainFloats(bytes: Uint8Array, count: number): Floats {
-  check(4 * count <= bytes.length, TOO_SHORT);
-  const aligned = bytes.byteOffset % 4 === 0 ? bytes : bytes.slice(0, 4 * count);
-  return { kind: 'floats', length: count, values: new Float32Array(aligned.buffer, aligned.byteOffset, count) };
+/** The values from `start` up to `end` of a page of `count` floats or doubles. */
+export function readPlainFloats(bytes: Uint8Array, count: number, start: number, end: number, leaf: LeafNode): Floats {
+  const width = leaf.physical === 'FLOAT' ? 4 : 8;
+  check(width * count <= bytes.length, TOO_SHORT);
+  return { kind: 'floats', length: end - start, width, bytes: bytes.subarray(width * start, width * end) };
 }
 
 /** Undoes BYTE_STREAM_SPLIT, which stores every value's first byte, then every second byte, and so on. */

@@ -2,14 +2,16 @@
 import type { CompressionCodec, Encoding, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { countLevel } from '../../../runtime/kernels/parquet-rle-hybrid.ts';
+import { releaseBuffer } from '../../../runtime/release.ts';
 import type { Column } from '../../../table/columns.ts';
 import { asDictionaryColumn } from '../../../table/dictionary.ts';
 import { asText } from '../../../table/text.ts';
+import { toOwned } from '../../../typed-arrays.ts';
 import { decompress, isSlowCodec, verifyChecksum } from './codecs.ts';
 import type { ColumnChunkInfo } from './column-chunk.ts';
 import { check } from './errors.ts';
 import { readPlain, readPlainFloats, readValues } from './page-values.ts';
-import { type DictionaryEncoded, type Floats, type PhysicalValues, sliceValues } from './physical-values.ts';
+import { type DictionaryEncoded, type PhysicalValues, sliceValues } from './physical-values.ts';
 import { type RandomAccessFile, viewOf } from './random-access-file.ts';
 import { readDictionaryCodes, readLevels } from './rle-hybrid.ts';
 import type { LeafNode } from './schema-tree.ts';
@@ -42,15 +44,26 @@ function storedBytes(file: RandomAccessFile, { header, start }: PageLocation): U
   return bytes;
 }
 
-type Decompress = (input: Uint8Array, size: number) => Uint8Array;
-
-function decompressorOf(
-  { cachedPage }: RandomAccessFile,
+/** A page that takes long to decompress goes through the file's cache, if it has one. */
+function cached(
+  file: RandomAccessFile,
   { start }: PageLocation,
+  size: number,
   codec: CompressionCodec,
-): Decompress {
-  if (!cachedPage || !isSlowCodec(codec)) return (input, size) => decompress(input, size, codec);
-  return (input, size) => cachedPage(start, size, () => decompress(input, size, codec));
+  expand: () => Uint8Array,
+): Uint8Array {
+  return file.cachedPage && isSlowCodec(codec) ? file.cachedPage(start, size, expand) : expand();
+}
+
+/** The content of a page that is compressed as a whole, as all but the data pages of version 2 are. */
+function wholePage(file: RandomAccessFile, place: PageLocation, codec: CompressionCodec): Uint8Array {
+  const { compressed_page_size: storedSize, uncompressed_page_size: size, crc } = place.header;
+  if (codec === 'UNCOMPRESSED') return decompress(storedBytes(file, place), size, codec);
+  return cached(file, place, size, codec, () => {
+    const stored = file.readTransient(place.start, storedSize);
+    verifyChecksum(stored, crc);
+    return decompress(stored, size, codec);
+  });
 }
 
 function dictionaryEntries(
@@ -61,8 +74,7 @@ function dictionaryEntries(
 ): Column {
   const count = place.header.dictionary_page_header?.num_values ?? -1;
   check(count >= 0, 'a dictionary has no size');
-  const expand = decompressorOf(file, place, codec);
-  return readPlain(expand(storedBytes(file, place), place.header.uncompressed_page_size), count, leaf);
+  return readPlain(wholePage(file, place, codec), count, leaf);
 }
 
 /**
@@ -119,10 +131,15 @@ interface Sections {
 }
 
 /** A version 1 data page is compressed as a whole, and each kind of level is prefixed with its length. */
-function pageV1Sections(bytes: Uint8Array, header: PageHeader, leaf: LeafNode, expand: Decompress): Sections {
-  const details = header.data_page_header;
+function pageV1Sections(
+  file: RandomAccessFile,
+  place: PageLocation,
+  leaf: LeafNode,
+  codec: CompressionCodec,
+): Sections {
+  const details = place.header.data_page_header;
   check(details, 'a page has no valid header');
-  let rest = expand(bytes, header.uncompressed_page_size);
+  let rest = wholePage(file, place, codec);
   const cutLevels = (highest: number, encoding: Encoding): Uint8Array => {
     if (highest === 0) return new Uint8Array(0);
     check(encoding === 'RLE', `its levels are in the encoding ${encoding}`);
@@ -135,17 +152,20 @@ function pageV1Sections(bytes: Uint8Array, header: PageHeader, leaf: LeafNode, e
   return { repetition, definition, values: rest, encoding: details.encoding };
 }
 
-function pageV2Sections(bytes: Uint8Array, header: PageHeader, expand: Decompress): Sections {
+function pageV2Sections(file: RandomAccessFile, place: PageLocation, codec: CompressionCodec): Sections {
+  const { header } = place;
+  const bytes = storedBytes(file, place);
   const details = header.data_page_header_v2;
   check(details, 'a page has no valid header');
   const definitionStart = details.repetition_levels_byte_length;
   const valuesStart = definitionStart + details.definition_levels_byte_length;
   const valueBytes = header.uncompressed_page_size - valuesStart;
-  const stored = bytes.subarray(valuesStart);
+  const valuesCodec = details.is_compressed ? codec : 'UNCOMPRESSED';
+  const expand = (): Uint8Array => decompress(bytes.subarray(valuesStart), valueBytes, valuesCodec);
   return {
     repetition: bytes.subarray(0, definitionStart),
     definition: bytes.subarray(definitionStart, valuesStart),
-    values: details.is_compressed ? expand(stored, valueBytes) : decompress(stored, valueBytes, 'UNCOMPRESSED'),
+    values: cached(file, place, valueBytes, valuesCodec, expand),
     encoding: details.encoding,
   };
 }
@@ -160,8 +180,11 @@ export class DataPage {
   readonly repetition: Uint8Array;
   readonly definition: Uint8Array;
   private readonly valueCount: number;
-  private readonly sections: Sections;
-  private decoded?: Column | Floats | Int32Array;
+  private readonly encoding: Encoding;
+  private encoded: Uint8Array;
+  /** `encoded` is a copy that nothing else refers to. */
+  private ownsBytes = false;
+  private decoded?: Column | Int32Array;
 
   constructor(
     file: RandomAccessFile,
@@ -169,15 +192,29 @@ export class DataPage {
     private readonly leaf: LeafNode,
     codec: CompressionCodec,
   ) {
-    const { header } = place;
-    const bytes = storedBytes(file, place);
-    const isV1 = header.type === 'DATA_PAGE';
-    const expand = decompressorOf(file, place, codec);
-    this.sections = isV1 ? pageV1Sections(bytes, header, leaf, expand) : pageV2Sections(bytes, header, expand);
+    const isV1 = place.header.type === 'DATA_PAGE';
+    const sections = isV1 ? pageV1Sections(file, place, leaf, codec) : pageV2Sections(file, place, codec);
+    this.encoding = sections.encoding;
+    this.encoded = sections.values;
     this.count = entryCount(place);
-    this.repetition = readLevels(this.sections.repetition, this.count, leaf.repetitionLevel);
-    this.definition = readLevels(this.sections.definition, this.count, leaf.definitionLevel);
+    this.repetition = readLevels(sections.repetition, this.count, leaf.repetitionLevel);
+    this.definition = readLevels(sections.definition, this.count, leaf.definitionLevel);
     this.valueCount = countValues(this.definition, leaf.definitionLevel);
+  }
+
+  /**
+   * Prepares the page for serving a later batch too. A codec's own buffer cannot be freed early, and once it has outlived
+   * a batch only a full garbage collection frees it. So plain floats move to a copy, which `release` frees.
+   */
+  retain(): void {
+    if (this.ownsBytes || !this.holdsPlainFloats) return;
+    this.encoded = toOwned(this.encoded);
+    this.ownsBytes = true;
+  }
+
+  /** The page, and the `Floats` that it gave, must not be used again. */
+  release(): void {
+    if (this.ownsBytes) releaseBuffer(this.encoded);
   }
 
   /** How many rows start at these entries. */
@@ -194,15 +231,18 @@ export class DataPage {
 
   /** The values from `start` up to `end`, where positions count only non-null values. */
   values(start: number, end: number, dictionary: PageDictionary | undefined): PhysicalValues {
+    if (this.holdsPlainFloats) return readPlainFloats(this.encoded, this.valueCount, start, end, this.leaf);
     this.decoded ??= this.decode(dictionary);
     if (!(this.decoded instanceof Int32Array)) return sliceValues(this.decoded, start, end);
     return (dictionary as PageDictionary).valuesOf(this.decoded.subarray(start, end));
   }
 
-  private decode(dictionary: PageDictionary | undefined): Column | Floats | Int32Array {
-    const { values, encoding } = this.sections;
-    const count = this.valueCount;
-    if (encoding === 'PLAIN' && this.leaf.physical === 'FLOAT') return readPlainFloats(values, count);
+  private get holdsPlainFloats(): boolean {
+    return this.encoding === 'PLAIN' && (this.leaf.physical === 'FLOAT' || this.leaf.physical === 'DOUBLE');
+  }
+
+  private decode(dictionary: PageDictionary | undefined): Column | Int32Array {
+    const { encoded: values, encoding, valueCount: count } = this;
     if (!encoding?.endsWith('_DICTIONARY')) return readValues(values, count, encoding, this.leaf);
     check(dictionary, 'a dictionary is missing');
     return readDictionaryCodes(values, count, dictionary.size);
