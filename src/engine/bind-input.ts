@@ -4,7 +4,7 @@ import type { Pipeline } from '../pipeline/pipeline.ts';
 import { resolveSteps, termsOf } from '../pipeline/resolve.ts';
 import { bindSteps, type ErrorLocator, locateInStage, type Step } from '../pipeline/steps.ts';
 import { NonNumericCellError, RetypeNeededError } from '../stages/kit/input-adapters.ts';
-import { MissingColumnError } from '../table/schema.ts';
+import { MissingColumnError, NestedTypeNeededError } from '../table/schema.ts';
 import type { RunInput } from './input.ts';
 
 export function errorLocatorFor({ locate }: Pipeline): ErrorLocator {
@@ -46,6 +46,7 @@ export async function bindToInput(pipeline: Pipeline, input: RunInput): Promise<
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       if (error instanceof RetypeNeededError && input.retype(error.column, error.type)) continue;
+      if (error instanceof NestedTypeNeededError && (await input.inferStructs(error.field))) continue;
       if (error instanceof MissingColumnError) {
         const before = input.withNested.schema.length;
         await input.addNested(error.column);

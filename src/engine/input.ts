@@ -36,6 +36,8 @@ export class RunInput {
   private nested: NestedInference | undefined;
   /** The types of the nested columns rest on the head of the input, and the rest can still be read. */
   private isNestedProvisional = false;
+  /** The types in SQL that were inferred for `json` columns, by name. */
+  private readonly structTypes = new Map<string, string>();
 
   private constructor(
     readonly format: InputFormat,
@@ -105,6 +107,21 @@ export class RunInput {
     this.knownPaths = this.nested?.paths ?? [];
     await this.setNested(before);
     return false;
+  }
+
+  /** Gives a `json` column the type of its structs. `used` may have been renamed. Returns false if it has none. */
+  async inferStructs(used: Field): Promise<boolean> {
+    const isSame = (field: Field): boolean => (used.source ? field.source === used.source : field.name === used.name);
+    const name = this.columns.topLevel.find(isSame)?.name;
+    if (name === undefined || this.format === 'parquet' || this.structTypes.has(name)) return false;
+    await this.inferFromAll();
+    const field = findField(this.source.schema, name);
+    const { inferStructType } = await import('./infer-structs.ts');
+    const type = field?.type === 'json' ? await inferStructType(this, field) : undefined;
+    if (type === undefined) return false;
+    this.structTypes.set(name, type);
+    this.setColumns(this.columns.all);
+    return true;
   }
 
   /** The hint for a dotted name that `addNested` did not find. */
@@ -198,7 +215,11 @@ export class RunInput {
     this.adopt(source);
   }
 
-  private setColumns(all: Schema): void {
+  private setColumns(fields: Schema): void {
+    const all = fields.map((field) => {
+      const sqlType = this.structTypes.get(field.name);
+      return sqlType === undefined ? field : { ...field, source: { ...field.source, sqlType, isSqlTypeAssumed: true } };
+    });
     this.columns = { all, topLevel: all.filter((field) => !nestingOf(field)) };
   }
 

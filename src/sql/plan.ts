@@ -1,8 +1,9 @@
 // Compiles a Spark SQL statement into a TablePlan. DuckDB is loaded only when the plan runs.
-import { quote } from '../errors.ts';
-import type { Field, Schema } from '../table/schema.ts';
+import { quote, UsageError } from '../errors.ts';
+import { type Field, MissingColumnError, NestedTypeNeededError, type Schema } from '../table/schema.ts';
 import type { TablePlan } from '../table/table-plan.ts';
 import { errorAt, withPosition } from './errors.ts';
+import type { Query } from './syntax/ast.ts';
 import { parseStatement } from './syntax/parse-query.ts';
 import { cast } from './translate/casts.ts';
 import { asJsonColumn } from './translate/nested.ts';
@@ -54,7 +55,7 @@ export interface BatchQuery extends CompiledQuery {
 }
 
 /** The functions that generate rows, or a value of any requested length. */
-const GROWING_FUNCTION = /^(((pos)?explode|inline)(_outer)?|stack|sequence|array_repeat|repeat|space|[lr]pad)$/i;
+const GROWING_FUNCTION = /^(((pos)?explode|inline)(_outer)?|stack|window|sequence|array_repeat|repeat|space|[lr]pad)$/i;
 
 /** What a later statement, or a writer, must know of a type that a column holds only as text or as doubles. */
 function sourceOf(type: SqlType): Pick<Field, 'source'> {
@@ -175,13 +176,23 @@ function wholeTableExecution(statement: AnalyzedStatement): Execution {
   };
 }
 
+function translateStatement(query: Query, translation: TranslationState): Relation {
+  try {
+    return translateQuery(query, { translation, tables: new Map() });
+  } catch (error) {
+    const untyped = translation.untypedOperand?.field;
+    const mayNeedType = untyped && error instanceof UsageError && !(error instanceof MissingColumnError);
+    throw mayNeedType ? new NestedTypeNeededError(untyped, error) : error;
+  }
+}
+
 export function planStatement(statement: string, functions: UserFunctions | undefined, schema: Schema): TablePlan {
   const tokens = inlinedTokens(statement, functions);
   const mayGrow = tokens.some(({ text }, at) => GROWING_FUNCTION.test(text) && tokens[at + 1]?.text === '(');
   const query = parseStatement(tokens);
   const translation = new TranslationState(schema, translateQuery);
   const udfs = new UdfRegistry();
-  const result = udfs.collect(() => translateQuery(query, { translation, tables: new Map() }));
+  const result = udfs.collect(() => translateStatement(query, translation));
   udfs.collect(() => checkOutputs(result.columns));
   const execution = translation.needsWholeTable
     ? wholeTableExecution({ result, schema, udfs })

@@ -99,6 +99,8 @@ export interface SourceMetadata {
   readonly isRowIndex?: boolean;
   /** The type in SQL of a `json` column's structs and maps, or of a decimal that a statement left as a `double`. */
   readonly sqlType?: string;
+  /** `sqlType` was inferred or comes from the fit, so the text may hold more than it says, and is written as text. */
+  readonly isSqlTypeAssumed?: boolean;
   /** Details that only the column's own format understands. */
   readonly format?: unknown;
 }
@@ -172,6 +174,16 @@ export class MissingColumnError extends UsageError {
     path: string[],
   ) {
     super(`there is no column ${quote(column)}`, suggest(column, namesOf(schema)), path);
+  }
+}
+
+/** Asks the engine to infer the structs that a `json` column holds. If it cannot, the refusal stands. */
+export class NestedTypeNeededError extends UsageError {
+  constructor(
+    readonly field: Field,
+    refusal: UsageError,
+  ) {
+    super(refusal.message, refusal.hint, refusal.path);
   }
 }
 

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { csvField, splitCsv } from '../../src/sql/udfs/csv-text.ts';
 import { parseJson } from '../../src/sql/udfs/json-parser.ts';
 import { parsePath, textAtPath } from '../../src/sql/udfs/json-paths.ts';
 import { urlPart } from '../../src/sql/udfs/urls.ts';
@@ -39,7 +40,7 @@ function damaged(text) {
 
 const texts = Array.from({ length: 4000 }, () => damaged(randomJson(3)));
 
-test("get_json_object by way of DuckDB gives the UDF's answers", async () => {
+test("get_json_object on a column gives the parser's answers", async () => {
   const paths = ['$.a', '$.a.b', '$.b[1]', '$[0]'];
   const statement = `SELECT ${paths.map((path) => `get_json_object(s, '${path}')`)} FROM __THIS__`;
   const actual = await query(
@@ -76,6 +77,20 @@ test('any part of a URL is a piece of its text', () => {
   for (let round = 0; round < 3000; round++) {
     const url = Array.from({ length: 5 }, () => pick(pieces)).join('');
     expect(url).toContain(urlPart(url, pick(['HOST', 'FILE', 'REF', 'USERINFO']), true) ?? '');
+  }
+});
+
+test('any text is split as CSV or refused by name, and what is written is read back', () => {
+  const randomText = () => Array.from({ length: pick([1, 3, 9]) }, () => pick([...'a,"\\ \n#'])).join('');
+  for (let round = 0; round < 3000; round++) {
+    const values = [randomText(), randomText()];
+    const line = values.map((value, at) => csvField(value, ',', at === 0)).join();
+    expect(splitCsv(line, ',', 9)).toEqual(values.map((value) => value.trim()));
+    try {
+      expect(splitCsv(values[0], ',', 9).join('').length).toBeLessThanOrEqual(values[0].length);
+    } catch (error) {
+      expect(error.message).toContain('does not support the quoting');
+    }
   }
 });
 
@@ -121,6 +136,12 @@ test("a user's function keeps a name that Spark's functions got later", async ()
 test.each([
   ["from_json(item, 'a INT', map('mode', 'FAILFAST'))", 'the option "mode" is not supported'],
   ["encode(item, 'UTF-16')", 'the character set "UTF-16" is not supported'],
+  ["from_csv(item, 'a INT', map('quote', '|'))", 'the option "quote" is not supported'],
+  ["from_csv(item, 'a INT', map('sep', '||'))", 'the delimiter "||" is not supported'],
+  ["from_json(item, 'a INT, _corrupt_record STRING')", '_corrupt_record is not supported'],
+  ['to_csv(struct(tags))', 'a field of array<string> in CSV is not supported'],
+  ["schema_of_csv('10:11')", 'inferring the type of "10:11" is not supported'],
+  [`'\${env:HOME}'`, 'the variable'],
   ['struct(id).price', 'the struct has no field "price"'],
   ['map(1, 2) = map(1, 2)', 'maps cannot be compared'],
 ])('%s is refused by name', (expression, message) => {

@@ -21,8 +21,13 @@ describe('a bad statement is refused at its position', () => {
     ['SELECT day - day AS gap FROM __THIS__', '"gap" is an interval'],
     ['SELECT sum(max(price)) FROM __THIS__', 'position 8: sum cannot hold an aggregate'],
     ['SELECT id FROM __THIS__ ORDER BY 2', 'position 34: the select list has the positions 1 to 1'],
-    ['SELECT * FROM __THIS__ TABLESAMPLE (10 PERCENT)', 'position 24: TABLESAMPLE is not supported'],
-    ['SELECT * FROM __THIS__ TABLESAMPLE (5 PERCENT)', 'position 24: TABLESAMPLE is not supported'],
+    ['SELECT * FROM __THIS__ TABLESAMPLE (10M)', 'position 37: TABLESAMPLE by anything but'],
+    ['SELECT * FROM __THIS__ t TABLESAMPLE (5 PERCENT)', "position 26: TABLESAMPLE goes before the table's alias"],
+    [
+      "SELECT session_window.start FROM __THIS__ GROUP BY session_window(day, '1 hour')",
+      '"session_window" is not supported',
+    ],
+    ["SELECT id FROM __THIS__ WHERE window(day, '1 hour').start > day", 'window is not supported here'],
   ])('%j', (statement, message) => {
     const error = errorOf(() => plan(statement));
     expect(error).toBeInstanceOf(UsageError);

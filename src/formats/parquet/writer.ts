@@ -37,7 +37,7 @@ const MAX_EXPANDED_VALUES = 2 ** 22;
 function outputTypeOf(field: Field, options: WriteOptions): ColumnType {
   if (field.type === 'vector' && options.vectors === 'list') return toColumnType('array<double>');
   const notes = field.type === 'json' ? (field.source?.format as ParquetFieldMetadata | undefined) : undefined;
-  const sqlType = field.type === 'json' ? field.source?.sqlType : undefined;
+  const sqlType = field.type === 'json' && !field.source?.isSqlTypeAssumed ? field.source?.sqlType : undefined;
   return notes?.nestedType ?? (sqlType ? columnTypeOfSql(sqlType) : toColumnType(field.type));
 }
 

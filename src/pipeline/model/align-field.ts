@@ -22,6 +22,7 @@ export function alignWithTraining(
   const source = {
     ...field.source,
     sqlType: field.source?.sqlType ?? (field.type === 'json' ? sqlType : undefined),
+    isSqlTypeAssumed: (sqlType !== undefined && field.source?.sqlType === undefined) || undefined,
     labelType: labelTypeOf(field, type),
     numeric: field.source?.numeric || (numeric && field.type === 'string'),
   };

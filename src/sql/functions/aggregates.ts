@@ -1,6 +1,7 @@
 // Spark's aggregate functions, each translated into one or more of DuckDB's.
 import { pow } from '../../math/pow.ts';
 import { AnalysisError } from '../errors.ts';
+import { scaleInterval } from '../translate/arithmetic.ts';
 import { cast, sortable } from '../translate/casts.ts';
 import { constantOf, fromTemplate, literal, NAN, sqlList, type TypedExpr } from '../translate/typed-expr.ts';
 import {
@@ -11,6 +12,7 @@ import {
   isArray,
   isDecimal,
   isIntegral,
+  isInterval,
   type SqlType,
 } from '../translate/types.ts';
 import { udfCall } from '../translate/udf-calls.ts';
@@ -38,13 +40,18 @@ const count: TranslateAggregate = (args, callAggregate) => {
 function sum(value: TypedExpr, callAggregate: CallAggregate, isTry = false): TypedExpr {
   const narrowed = (type: SqlType, total: TypedExpr): TypedExpr =>
     fromTemplate(type, `${isTry ? 'TRY_CAST' : 'CAST'}($1 AS ${duckDbType(type)})`, total);
+  if (isInterval(value.type)) return narrowed(value.type, callAggregate(value.type, 'sum', [value]));
   if (isIntegral(value.type)) return narrowed('long', callAggregate('long', 'sum', [value]));
   if (!isDecimal(value.type)) return callAggregate('double', 'sum', [cast(value, 'double')]);
   const { precision, scale } = decimalSizeOf(value.type);
   return narrowed(boundedDecimal(precision + 10, scale), callAggregate(value.type, 'sum', [value]));
 }
 
-const average: TranslateAggregate = ([value], callAggregate) => {
+const average: TranslateAggregate = ([value], callAggregate, { name }) => {
+  if (isInterval(value.type)) {
+    const total = sum(value, callAggregate, name === 'try_avg');
+    return scaleInterval(total, '/', callAggregate('long', 'count', [value]), true) as TypedExpr;
+  }
   if (!isDecimal(value.type)) return callAggregate('double', 'avg', [cast(value, 'double')]);
   const { precision, scale } = decimalSizeOf(value.type);
   const type = boundedDecimal(precision + 4, scale + 4);
@@ -248,9 +255,9 @@ export const AGGREGATES: readonly SqlFunction[] = [
   aggregate('approx_count_distinct', 'value, double?', ([value], callAggregate) =>
     callAggregate('long', 'count', [value], { distinct: true }),
   ),
-  aggregate('sum', 'number', ([value], callAggregate) => sum(value, callAggregate)),
-  aggregate('try_sum', 'number', ([value], callAggregate) => sum(value, callAggregate, true)),
-  aggregate('avg mean try_avg', 'number', average),
+  aggregate('sum', 'amount', ([value], callAggregate) => sum(value, callAggregate)),
+  aggregate('try_sum', 'amount', ([value], callAggregate) => sum(value, callAggregate, true)),
+  aggregate('avg mean try_avg', 'amount', average),
   aggregate('min max', 'value', minOrMax),
   aggregate('min_by max_by', 'any, value', minOrMaxBy),
   firstOrLast('first first_value any_value'),

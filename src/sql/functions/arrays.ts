@@ -1,7 +1,7 @@
 // Spark's functions of arrays and vectors.
 import type { Value } from '../../table/values.ts';
 import { AnalysisError } from '../errors.ts';
-import { addMonths } from '../translate/arithmetic.ts';
+import { addMonths, asCount } from '../translate/arithmetic.ts';
 import { cast, castsImplicitly, commonType, comparable, sortable, toCommonType } from '../translate/casts.ts';
 import { outOfBounds, valueForKey } from '../translate/operators.ts';
 import { constantOf, fromTemplate, literal, raiseSql, sqlList, type TypedExpr } from '../translate/typed-expr.ts';
@@ -13,6 +13,7 @@ import {
   isInterval,
   isMap,
   isNested,
+  isTime,
   isYearMonth,
   itemOf,
   type SqlType,
@@ -105,8 +106,19 @@ function dateSequence(start: TypedExpr, stop: TypedExpr, step?: TypedExpr): Type
   return fromTemplate('array<date>', template, offsets, date, stop, step);
 }
 
+function timestampSequence(start: TypedExpr, stop: TypedExpr, step: TypedExpr | undefined): TypedExpr {
+  if (step && (!isInterval(step.type) || isYearMonth(step.type))) {
+    throw new AnalysisError(`a sequence of timestamps with a step of ${typeName(step.type)} is not supported`);
+  }
+  const [first, last] = [start, stop].map((time) => fromTemplate('long', 'epoch_us($1)', cast(time, 'timestamp')));
+  const oneDay = fromTemplate('long', `CASE WHEN $1 <= $2 THEN 1 ELSE -1 END * ${UNIT_SIZES.day}`, first, last);
+  const micros = integralSequence(first, last, step ? asCount(step) : oneDay);
+  return fromTemplate('array<timestamp>', 'list_transform($1, lambda item: make_timestamp(item))', micros);
+}
+
 function sequence([start, stop, step]: readonly TypedExpr[]): TypedExpr {
   if (start.type === 'date' && stop.type === 'date') return dateSequence(start, stop, step);
+  if (isTime(start.type) && isTime(stop.type)) return timestampSequence(start, stop, step);
   const type = step && isInterval(step.type) ? start.type : commonType(step ? [start, stop, step] : [start, stop]);
   if (!isIntegral(type) || (step && isInterval(step.type))) {
     throw new AnalysisError(`a sequence of ${typeName(type)} is not supported`);

@@ -7,7 +7,15 @@ import { cast } from '../translate/casts.ts';
 import { NOW } from '../translate/clock.ts';
 import { atAnalysisTime, TIME_UNITS } from '../translate/literals.ts';
 import { constantOf, fromTemplate, literal, placeholder, type TypedExpr } from '../translate/typed-expr.ts';
-import { decimalType, isIntegral, isTime, isYearMonth, type SqlType, typeName } from '../translate/types.ts';
+import {
+  decimalType,
+  isIntegral,
+  isInterval,
+  isTime,
+  isYearMonth,
+  type SqlType,
+  typeName,
+} from '../translate/types.ts';
 import { nullOnError, udfCall } from '../translate/udf-calls.ts';
 import {
   fitsInDate,
@@ -30,6 +38,7 @@ import {
   type Translate,
   typed,
 } from './define.ts';
+import { intervalField } from './intervals.ts';
 
 const DEFAULT_PATTERN = "'yyyy-MM-dd HH:mm:ss'";
 
@@ -46,24 +55,26 @@ function bySpelling<T>(entries: Readonly<Record<string, T>>): Map<string, T> {
   return new Map(Object.entries(entries).flatMap(([names, value]) => names.split(' ').map((name) => [name, value])));
 }
 
+/** Each field's own name, and its value in a timestamp. */
 const FIELDS = bySpelling({
-  'year y years yr yrs': 'year($1)',
-  yearofweek: 'isoyear($1)',
-  'quarter qtr': 'quarter($1)',
-  'month mon mons months': 'month($1)',
-  'week w weeks': 'week($1)',
-  'day d days': 'day($1)',
-  'dayofweek dow': 'dayofweek($1) + 1',
-  'dayofweek_iso dow_iso': 'isodow($1)',
-  doy: 'dayofyear($1)',
-  'hour h hours hr hrs': 'hour($1)',
-  'minute m min mins minutes': 'minute($1)',
-  'second s sec seconds secs': 'microsecond($1) * 0.000001',
+  'year y years yr yrs': ['year', 'year($1)'],
+  yearofweek: ['yearofweek', 'isoyear($1)'],
+  'quarter qtr': ['quarter', 'quarter($1)'],
+  'month mon mons months': ['month', 'month($1)'],
+  'week w weeks': ['week', 'week($1)'],
+  'day d days': ['day', 'day($1)'],
+  'dayofweek dow': ['dayofweek', 'dayofweek($1) + 1'],
+  'dayofweek_iso dow_iso': ['dayofweek_iso', 'isodow($1)'],
+  doy: ['doy', 'dayofyear($1)'],
+  'hour h hours hr hrs': ['hour', 'hour($1)'],
+  'minute m min mins minutes': ['minute', 'minute($1)'],
+  'second s sec seconds secs': ['second', 'microsecond($1) * 0.000001'],
 });
 
 const extract: Translate = ([field, time]) => {
-  const template = unitOf(field, FIELDS);
-  return typed(template.startsWith('microsecond') ? decimalType(8, 6) : 'int', template, time);
+  const [name, template] = unitOf(field, FIELDS);
+  if (isInterval(time.type)) return intervalField(time, name);
+  return typed(name === 'second' ? decimalType(8, 6) : 'int', template, time);
 };
 
 const DATE_UNITS = { 'year yyyy yy': 'year', quarter: 'quarter', 'month mm mon': 'month', week: 'week' };
@@ -189,10 +200,10 @@ export const DATES: readonly SqlFunction[] = [
   scalar('dayofweek', 'date', inDuckDb('int', 'dayofweek($1) + 1')),
   scalar('weekday', 'date', inDuckDb('int', 'isodow($1) - 1')),
   ...['hour', 'minute', 'second'].map((name) => scalar(name, 'timestamp', inDuckDb('int', `${name}($1)`))),
-  scalar('extract datepart', 'string, timestamp', extract, {
+  scalar('extract datepart', 'string, time', extract, {
     displayName: ([field, time], name) => `${name}(${field} FROM ${time})`,
   }),
-  scalar('date_part', 'string, timestamp', extract),
+  scalar('date_part', 'string, time', extract),
   scalar('dayname', 'timestamp', ([time]) => formatTime(time, literal('EEE', 'string'))),
   scalar('monthname', 'timestamp', ([time]) => formatTime(time, literal('MMM', 'string'))),
   scalar('date_add dateadd', 'date, any', shiftDays('+'), displayedAs('date_add')),

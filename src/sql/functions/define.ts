@@ -140,3 +140,6 @@ export function displayedAs(name: string): FunctionTraits {
 export const UPPER_CASE_NAME: FunctionTraits = {
   displayName: (displayNames, name) => `${name.toUpperCase()}(${displayNames.join(', ')})`,
 };
+
+/** The name of a column without an alias leaves out the schema and the options. */
+export const NAMED_BY_FIRST: FunctionTraits = { displayName: ([first], name) => `${name}(${first})` };

@@ -1,18 +1,18 @@
 // Spark's functions of JSON text and of URLs.
-import { quote } from '../../errors.ts';
 import { AnalysisError } from '../errors.ts';
-import { parseSchema } from '../syntax/parse-type.ts';
 import { atAnalysisTime } from '../translate/literals.ts';
-import { constantOf, type TypedExpr } from '../translate/typed-expr.ts';
+import { constantOf, literal } from '../translate/typed-expr.ts';
 import { arrayType, isArray, isMap, isStruct, type SqlType, structType, typeName } from '../translate/types.ts';
 import { nullOnError, scanningUdfCall, udfCall, udfCallWithNulls } from '../translate/udf-calls.ts';
 import { jsonArrayLength, jsonObjectKeys, jsonTuple, parsePath, textAtPath } from '../udfs/json-paths.ts';
-import { lenientJsonReader, type TimeFormats } from '../udfs/json-reading.ts';
+import { lenientJsonReader } from '../udfs/json-reading.ts';
+import { schemaOfJson } from '../udfs/json-schema.ts';
 import { jsonWriter } from '../udfs/json-writing.ts';
 import { firstMatch } from '../udfs/regexes.ts';
 import { jsonPathScan, urlPartScan } from '../udfs/text-scans.ts';
 import { urlDecode, urlEncode, urlPart } from '../udfs/urls.ts';
-import { asUdf, generator, type SqlFunction, scalar, type Translate } from './define.ts';
+import { asUdf, generator, NAMED_BY_FIRST, type SqlFunction, scalar, type Translate } from './define.ts';
+import { optionsOf, schemaOf } from './options.ts';
 
 const getJsonObject: Translate = (args, { name }) => {
   const { constant } = args[1];
@@ -25,19 +25,7 @@ const getJsonObject: Translate = (args, { name }) => {
   return scan ? scanningUdfCall(name, args, general, scan) : udfCall(name, 'string', args, general);
 };
 
-function timeFormatsOf(options: TypedExpr | undefined): TimeFormats {
-  if (options && !options.items) throw new AnalysisError('the options must be a call of map');
-  const texts = (options?.items ?? []).map((item) => String(constantOf(item, 'an option')));
-  const formats: { dateFormat?: string; timestampFormat?: string } = {};
-  for (let at = 0; at < texts.length; at += 2) {
-    const name = texts[at].toLowerCase();
-    if (name === 'dateformat') formats.dateFormat = texts[at + 1];
-    else if (name === 'timestampformat') formats.timestampFormat = texts[at + 1];
-    else
-      throw new AnalysisError(`the option ${quote(texts[at])} is not supported`, 'dateFormat and timestampFormat are');
-  }
-  return formats;
-}
+const TIME_FORMATS = ['dateFormat', 'timestampFormat'] as const;
 
 function requireContainer(type: SqlType, name: string): void {
   if (isStruct(type) || isMap(type) || isArray(type)) return;
@@ -45,9 +33,9 @@ function requireContainer(type: SqlType, name: string): void {
 }
 
 const fromJson: Translate = ([text, schema, options], { name }) => {
-  const type = parseSchema(constantOf<string>(schema, 'the schema'));
+  const type = schemaOf(schema);
   requireContainer(type, name);
-  const formats = timeFormatsOf(options);
+  const formats = optionsOf(options, TIME_FORMATS);
   const read = atAnalysisTime(() => lenientJsonReader(type, formats));
   return udfCall(`${name} ${JSON.stringify(formats)}`, type, [text], read);
 };
@@ -56,7 +44,7 @@ const toJson: Translate = ([value, options], { name }) => {
   if (value.type === 'json')
     throw new AnalysisError('the type of this column is not known', 'string(x) gives its JSON text');
   requireContainer(value.type, name);
-  const formats = timeFormatsOf(options);
+  const formats = optionsOf(options, TIME_FORMATS);
   const write = atAnalysisTime(() => jsonWriter(value.type, { ...formats, style: 'spark' }));
   return udfCall(`${name} ${JSON.stringify(formats)}`, 'string', [value], write);
 };
@@ -83,15 +71,21 @@ const parseUrl: Translate = (args, { name }) => {
   return scanningUdfCall(name, args, (url) => general(url, part, key), scan);
 };
 
-const OF_FIRST = { displayName: ([first]: readonly string[], name: string) => `${name}(${first})` };
+const inferSchema: Translate = ([example, options]) => {
+  optionsOf(options, []);
+  const text = constantOf<string>(example, 'the example');
+  const schema = atAnalysisTime(() => schemaOfJson(text));
+  return literal(schema, 'string');
+};
 
 export const JSON_AND_URLS: readonly SqlFunction[] = [
   scalar('get_json_object', 'string, string', getJsonObject),
   generator('json_tuple', 'string, string, string...', tuple, { spreadsStructs: true }),
   scalar('json_array_length', 'string', asUdf('int', jsonArrayLength)),
   scalar('json_object_keys', 'string', asUdf('array<string>', jsonObjectKeys)),
-  scalar('from_json', 'string, string, map?', fromJson, OF_FIRST),
-  scalar('to_json', 'any, map?', toJson, OF_FIRST),
+  scalar('from_json', 'string, string, map?', fromJson, NAMED_BY_FIRST),
+  scalar('to_json', 'any, map?', toJson, NAMED_BY_FIRST),
+  scalar('schema_of_json', 'string, map?', inferSchema, NAMED_BY_FIRST),
   scalar('parse_url try_parse_url', 'string, string, string?', parseUrl),
   scalar('url_encode', 'string', asUdf('string', urlEncode)),
   scalar('url_decode', 'string', asUdf('string', urlDecode)),

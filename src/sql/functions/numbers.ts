@@ -1,6 +1,6 @@
 // Spark's mathematical functions: rounding, arithmetic, logarithms, trigonometry and random numbers.
 import { DataError } from '../../errors.ts';
-import { arithmetic, type Operation } from '../translate/arithmetic.ts';
+import { arithmetic, asCount, type Operation } from '../translate/arithmetic.ts';
 import { cast } from '../translate/casts.ts';
 import { caseWhen, comparison, shift, unarySign } from '../translate/operators.ts';
 import { constantOf, fromTemplate, literal, NAN, placeholder, type TypedExpr } from '../translate/typed-expr.ts';
@@ -11,6 +11,7 @@ import {
   decimalType,
   isDecimal,
   isFloating,
+  isInterval,
   MAX_PRECISION,
   type SqlType,
 } from '../translate/types.ts';
@@ -179,16 +180,17 @@ const bitAt: Translate = (args) => {
 };
 
 const SIGN = 'CASE WHEN isnan($1) OR $1 = 0 THEN $1 ELSE sign($1) END';
+const sign: Translate = ([x]) => typed('double', SIGN, cast(isInterval(x.type) ? asCount(x) : x, 'double'));
 const LOGARITHM = 'CASE WHEN $1 > 0 AND $2 > 0 THEN ln($2) / ln($1) END';
 /** Java has NaN where C has 1: for a base of 1 or -1 and an exponent that is not finite. */
 const POWER = `CASE WHEN abs($1) = 1 AND NOT isfinite($2) THEN ${NAN} ELSE pow($1, $2) END`;
 
 export const NUMBERS: readonly SqlFunction[] = [
-  scalar('abs', 'number', inDuckDb('same', 'abs($1)')),
-  scalar('negative', 'number', ([x]) => unarySign('-', x)),
-  scalar('positive', 'number', ([x]) => x, { displayName: ([x]) => `(+ ${x})` }),
-  scalar('sign', 'double', inDuckDb('double', SIGN)),
-  ofDouble('signum', SIGN),
+  scalar('abs', 'amount', inDuckDb('same', 'abs($1)')),
+  scalar('negative', 'amount', ([x]) => unarySign('-', x)),
+  scalar('positive', 'amount', ([x]) => x, { displayName: ([x]) => `(+ ${x})` }),
+  scalar('sign', 'amount', sign),
+  scalar('signum', 'amount', sign, UPPER_CASE_NAME),
   scalar('round', 'number, int = 0', round('halfUp')),
   scalar('bround', 'number, int = 0', round('halfEven')),
   scalar(

@@ -2,10 +2,12 @@
 import { AGGREGATES } from './aggregates.ts';
 import { ARRAYS } from './arrays.ts';
 import { CONDITIONS, CONVERSIONS } from './conditions.ts';
+import { CSV } from './csv.ts';
 import { DATES } from './dates.ts';
 import { redefinable, type SqlFunction } from './define.ts';
 import { ENCODINGS } from './encodings.ts';
 import { HASHES } from './hashes.ts';
+import { INTERVALS } from './intervals.ts';
 import { JSON_AND_URLS } from './json.ts';
 import { LAMBDAS } from './lambdas.ts';
 import { MAPS } from './maps.ts';
@@ -23,10 +25,12 @@ export const FUNCTION_FAMILIES: Readonly<Record<string, readonly SqlFunction[]>>
   Patterns: PATTERNS,
   'Hashes and encodings': HASHES,
   'Dates and times': DATES,
+  Intervals: redefinable(INTERVALS),
   'Arrays and vectors': ARRAYS,
   'Arrays of floats': redefinable(VECTOR_MATH),
   'Structs and maps': redefinable(MAPS),
   'JSON and URLs': redefinable(JSON_AND_URLS),
+  CSV: redefinable(CSV),
   'Bytes and number formats': redefinable(ENCODINGS),
   Lambdas: LAMBDAS,
   Aggregates: AGGREGATES,

@@ -3,7 +3,17 @@ import { AnalysisError } from '../errors.ts';
 import { cast, castsImplicitly } from '../translate/casts.ts';
 import { numberLiteral, plainLiteral } from '../translate/literals.ts';
 import type { TypedExpr } from '../translate/typed-expr.ts';
-import { holdsType, isArray, isIntegral, isMap, isNumber, isTime, type SqlType, typeName } from '../translate/types.ts';
+import {
+  holdsType,
+  isArray,
+  isIntegral,
+  isInterval,
+  isMap,
+  isNumber,
+  isTime,
+  type SqlType,
+  typeName,
+} from '../translate/types.ts';
 
 interface Parameter {
   readonly kind: string;
@@ -35,6 +45,8 @@ const KINDS: Readonly<Record<string, Kind>> = {
   map: (type) => onlyIf(isMap, type),
   collection: (type) => (type === 'null' ? 'array<null>' : (onlyIf(isArray, type) ?? onlyIf(isMap, type))),
   number: keeping(isNumber, 'double'),
+  amount: keeping((type) => isNumber(type) || isInterval(type), 'double'),
+  time: keeping(isInterval, 'timestamp'),
   text: keeping((type) => type === 'binary', 'string'),
   whole: (type) => (type === 'null' ? 'int' : onlyIf(isIntegral, type)),
   array: (type) => (type === 'null' ? 'array<null>' : onlyIf(isArray, type)),

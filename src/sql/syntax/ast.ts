@@ -39,13 +39,18 @@ export interface Call {
   readonly over?: Window | Token;
 }
 
+export interface IntervalPart {
+  readonly amount: string;
+  readonly unit: string;
+}
+
 export type Expression = { readonly at: Token } & (
   | Call
   | { readonly kind: 'number'; readonly text: string }
   | { readonly kind: 'constant'; readonly value: string | boolean | null }
   | { readonly kind: 'typed'; readonly type: 'date' | 'timestamp'; readonly text: string }
   | { readonly kind: 'bytes'; readonly hex: string }
-  | { readonly kind: 'interval'; readonly parts: readonly { readonly amount: string; readonly unit: string }[] }
+  | { readonly kind: 'interval'; readonly parts: readonly IntervalPart[] }
   | { readonly kind: 'name'; readonly parts: readonly string[] }
   | {
       readonly kind: 'star';

@@ -17,7 +17,7 @@ export function isClauseWord(word: string): boolean {
 }
 
 /** Keywords of Spark that featmill does not support. An error names them. */
-const UNSUPPORTED_WORDS = new Set('CLUSTER COLLATE DISTRIBUTE LATERAL RECURSIVE SORT TABLESAMPLE WITHIN'.split(' '));
+const UNSUPPORTED_WORDS = new Set('CLUSTER COLLATE DISTRIBUTE LATERAL RECURSIVE SORT WITHIN'.split(' '));
 
 export function isName(token: Token): boolean {
   return token.kind === 'word' || token.kind === 'backticked';

@@ -5,44 +5,16 @@ import type { Expression } from './ast.ts';
 import { isName, keywordOf, type TokenCursor } from './cursor.ts';
 import { parseCall } from './parse-call.ts';
 import { operator, parseExpression, parseExpressions } from './parse-expression.ts';
+import { lookingAtAmount, parseInterval } from './parse-interval.ts';
 import { lookingAtSubquery, parseQuery } from './parse-query.ts';
 import { parseType } from './parse-type.ts';
 
-const INTERVAL_UNIT = /^(YEAR|MONTH|WEEK|DAY|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)S?$/i;
 const NEVER_A_COLUMN = new Set(['FROM', 'SELECT', 'WHERE', 'AS']);
 
 function parseString(cursor: TokenCursor): string {
   let text = '';
   while (cursor.peek().kind === 'string') text += cursor.next().text;
   return text;
-}
-
-function lookingAtAmount(cursor: TokenCursor, ahead: number): boolean {
-  const isSigned = ['-', '+'].includes(keywordOf(cursor.peek(ahead)));
-  const at = isSigned ? ahead + 1 : ahead;
-  return ['number', 'string'].includes(cursor.peek(at).kind) && INTERVAL_UNIT.test(keywordOf(cursor.peek(at + 1)));
-}
-
-/** `INTERVAL 1 DAY 2 HOURS`, `INTERVAL '1' DAY` or `INTERVAL '1 day'`. */
-function parseInterval(cursor: TokenCursor): Expression {
-  const at = cursor.next();
-  const words: string[] = [];
-  while (lookingAtAmount(cursor, 0)) {
-    const sign = cursor.acceptOneOf('-', '+') ?? '';
-    words.push(sign + cursor.next().text.trim(), cursor.next().text);
-  }
-  if (cursor.lookingAt('TO')) throw cursor.unsupported('an interval with TO');
-  if (words.length === 0) words.push(...cursor.next().text.trim().split(/\s+/));
-  const parts = [];
-  for (let index = 0; index < words.length; index += 2) {
-    const unit = INTERVAL_UNIT.exec(words[index + 1] ?? '')?.[1].toLowerCase();
-    const pattern = unit === 'second' ? /^[+-]?\d{1,12}(\.\d{1,6})?$/ : /^[+-]?\d{1,15}$/;
-    if (!unit || !pattern.test(words[index])) {
-      throw errorAt(at, 'this interval is not understood', 'write it as INTERVAL 3 DAYS');
-    }
-    parts.push({ amount: words[index], unit });
-  }
-  return { kind: 'interval', at, parts };
 }
 
 /** The arguments are each condition and its result, and then the result for ELSE if there is one. */
@@ -114,7 +86,7 @@ function parseKeywordForm(cursor: TokenCursor): Expression | undefined {
   if (word === 'CASE') return parseCase(cursor);
   if (cursor.lookingAt('CAST', '(') || cursor.lookingAt('TRY_CAST', '(')) return parseCast(cursor);
   if (word === 'INTERVAL' && (precedesString || lookingAtAmount(cursor, 1))) return parseInterval(cursor);
-  if (precedesString && cursor.acceptOneOf('DATE', 'TIMESTAMP')) {
+  if (precedesString && cursor.acceptOneOf('DATE', 'TIMESTAMP', 'TIMESTAMP_LTZ')) {
     return { kind: 'typed', at, type: word === 'DATE' ? 'date' : 'timestamp', text: parseString(cursor) };
   }
   if (precedesString && word === 'X') return parseBytes(cursor);

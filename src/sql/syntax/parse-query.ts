@@ -18,6 +18,7 @@ import type { Token } from './lexer.ts';
 import { parseCall, parseSortKeys, parseWindow } from './parse-call.ts';
 import { parseExpression, parseExpressions } from './parse-expression.ts';
 import { parseReshaping } from './parse-pivot.ts';
+import { parseSample } from './parse-sample.ts';
 import { parseCount } from './parse-type.ts';
 
 const ONE_QUERY = 'a statement is one SELECT query that reads __THIS__';
@@ -44,13 +45,18 @@ function parseSingleTable(cursor: TokenCursor): TableRef {
     return { kind: 'derived', at, query, alias: parseTableAlias(cursor) };
   }
   if (cursor.lookingAt('(')) {
-    const query = cursor.parenthesized(() => parseQuery(cursor));
+    const whole = cursor.parenthesized(() => parseQuery(cursor));
+    const query = parseSample(cursor, { kind: 'derived', at, query: whole }) ?? whole;
     return { kind: 'derived', at, query, alias: parseTableAlias(cursor) };
   }
   if (!cursor.lookingAtAlias()) throw cursor.unexpected('__THIS__', ONE_QUERY);
   cursor.next();
   if (cursor.lookingAt('(') || cursor.lookingAt('.')) throw errorAt(at, `${at.raw} is no table here`, ONE_QUERY);
-  return { kind: 'named', at, alias: parseTableAlias(cursor) };
+  const query = parseSample(cursor, { kind: 'named', at });
+  const alias = parseTableAlias(cursor);
+  if (cursor.lookingAt('TABLESAMPLE')) throw errorAt(cursor.peek(), "TABLESAMPLE goes before the table's alias");
+  if (!query) return { kind: 'named', at, alias };
+  return { kind: 'derived', at, query, alias: alias ?? { name: at.text, columns: [] } };
 }
 
 function parseJoinKind(cursor: TokenCursor): JoinKind | undefined {

@@ -4,6 +4,7 @@ import { AnalysisError, errorAt } from '../errors.ts';
 import { arrayType, decimalType, MAX_PRECISION, mapType, type SqlType, structType } from '../translate/types.ts';
 import { TokenCursor } from './cursor.ts';
 import { tokenize } from './lexer.ts';
+import { parseIntervalUnits } from './parse-interval.ts';
 
 const PLAIN_TYPES = new Map<string, SqlType>([
   ['boolean', 'boolean'],
@@ -74,6 +75,7 @@ export function parseType(cursor: TokenCursor): SqlType {
     cursor.parenthesized(() => parseCount(cursor));
     return 'string';
   }
+  if (cursor.accept('INTERVAL')) return parseIntervalUnits(cursor);
   if (cursor.accept('ARRAY', '<')) {
     const item = cursor.nested(() => parseType(cursor));
     cursor.expect('>');

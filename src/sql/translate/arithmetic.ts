@@ -99,37 +99,53 @@ function shiftTime(time: TypedExpr, sign: Operation, amount: TypedExpr): TypedEx
   return time.type === 'date' && amount.type === 'interval day' ? cast(shifted, 'date') : shifted;
 }
 
-function scaleInterval(interval: TypedExpr, operation: Operation, factor: TypedExpr): TypedExpr | undefined {
+export function scaleInterval(
+  interval: TypedExpr,
+  operation: Operation,
+  given: TypedExpr,
+  isTry: boolean,
+): TypedExpr | undefined {
+  const factor = given.type === 'string' || given.type === 'null' ? cast(given, 'double', isTry) : given;
   if (!isNumber(factor.type) || (operation !== '*' && operation !== '/')) return undefined;
-  const type = isYearMonth(interval.type) ? 'interval month' : 'interval second';
-  const scaled = arithmetic(operation, asCount(interval), factor);
-  return fromTemplate(type, `CAST(round($1) AS ${duckDbType(type)})`, scaled);
+  const type = isYearMonth(interval.type) ? 'interval year to month' : 'interval day to second';
+  const scaled = arithmetic(operation, asCount(interval), factor, isTry);
+  return fromTemplate(type, `${isTry ? 'TRY_CAST' : 'CAST'}(round($1) AS ${duckDbType(type)})`, scaled);
 }
 
-function timeArithmetic(operation: Operation, left: TypedExpr, right: TypedExpr): TypedExpr | undefined {
+function intervalArithmetic(operation: Operation, operands: TypedExpr[], isTry: boolean): TypedExpr | undefined {
+  if (operation === '*' || operation === '%') return undefined;
+  const type = commonType(operands);
+  const [left, right] = operands.map((operand) => asCount(cast(operand, type)));
+  const result = arithmetic(operation, left, right, isTry);
+  return operation === '+' || operation === '-' ? { sql: result.sql, type } : result;
+}
+
+function timeArithmetic(
+  operation: Operation,
+  left: TypedExpr,
+  right: TypedExpr,
+  isTry: boolean,
+): TypedExpr | undefined {
   const isSum = operation === '+' || operation === '-';
-  if (isInterval(left.type) && isInterval(right.type)) {
-    const type = commonType([left, right]);
-    if (operation === '/') return division('double', '$1 / $2', asCount(left), asCount(right), false);
-    return isSum ? fromTemplate(type, `$1 ${operation} $2`, left, right) : undefined;
-  }
+  const countsAsInterval = ({ type }: TypedExpr): boolean => isInterval(type) || (isSum && type === 'null');
+  if (countsAsInterval(left) && countsAsInterval(right)) return intervalArithmetic(operation, [left, right], isTry);
   if (!isSum) {
-    if (isInterval(left.type)) return scaleInterval(left, operation, right);
-    return isInterval(right.type) && operation === '*' ? scaleInterval(right, operation, left) : undefined;
+    if (isInterval(left.type)) return scaleInterval(left, operation, right, isTry);
+    return isInterval(right.type) && operation === '*' ? scaleInterval(right, operation, left, isTry) : undefined;
   }
   const holdsTime = (expr: TypedExpr): boolean => isTime(expr.type) || expr.type === 'string';
   if (operation === '-' && holdsTime(left) && holdsTime(right)) {
     const type = commonType([left, right]);
     const [end, start] = [cast(left, type), cast(right, type)];
     if (type === 'date') return fromTemplate('interval day', `($1 - $2) * ${UNIT_SIZES.day}`, end, start);
-    return fromTemplate('interval second', 'epoch_us($1) - epoch_us($2)', end, start);
+    return fromTemplate('interval day to second', 'epoch_us($1) - epoch_us($2)', end, start);
   }
   if (holdsTime(left)) return shiftTime(left, operation, right);
   return holdsTime(right) && operation === '+' ? shiftTime(right, operation, left) : undefined;
 }
 
 /** An interval as a number of months or of microseconds. */
-function asCount(interval: TypedExpr): TypedExpr {
+export function asCount(interval: TypedExpr): TypedExpr {
   return { sql: interval.sql, type: isYearMonth(interval.type) ? 'int' : 'long' };
 }
 
@@ -145,7 +161,7 @@ function operandType(operation: Operation, left: TypedExpr, right: TypedExpr): S
 /** `isTry` gives null for an overflow or a division by zero. */
 export function arithmetic(operation: Operation, left: TypedExpr, right: TypedExpr, isTry = false): TypedExpr {
   if ([left, right].some(({ type }) => isTime(type) || isInterval(type))) {
-    const result = isTry ? undefined : timeArithmetic(operation, left, right);
+    const result = timeArithmetic(operation, left, right, isTry);
     if (!result) throw mismatch(operation, left, right);
     return result;
   }

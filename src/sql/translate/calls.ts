@@ -8,7 +8,7 @@ import type { Call, Expression, ExpressionOf } from '../syntax/ast.ts';
 import { type AggregateInput, overGroup, overWindow } from './aggregate-calls.ts';
 import { translate } from './expressions.ts';
 import { literalDisplayName } from './literals.ts';
-import { parsedColumn } from './nested.ts';
+import { wholeParsedColumn } from './nested.ts';
 import { expandStar, type Scope } from './scope.ts';
 import { literal, type NamedExpr, type TypedExpr } from './typed-expr.ts';
 
@@ -59,6 +59,12 @@ function fieldNameOf(arg: Expression, displayName: string): string | undefined {
   return name?.kind === 'constant' ? String(name.value) : undefined;
 }
 
+function starArguments(star: ExpressionOf<'star'>, scope: Scope): NamedExpr[] {
+  return expandStar(star, scope).map((column) => {
+    return { ...wholeParsedColumn(column, scope.translation), displayName: column.name };
+  });
+}
+
 function translateArguments(call: Call, definition: SqlFunction, scope: Scope): Arguments {
   const given: NamedExpr[] = [];
   const lambdas: Lambda[] = [];
@@ -75,7 +81,7 @@ function translateArguments(call: Call, definition: SqlFunction, scope: Scope): 
     const first = given.length;
     if (countsRows) given.push({ ...literal(1, 'int'), displayName: '1' });
     else if (arg.kind !== 'star') given.push(translate(arg, scope));
-    else for (const column of expandStar(arg, scope)) given.push({ ...parsedColumn(column), displayName: column.name });
+    else given.push(...starArguments(arg, scope));
     for (const { displayName } of given.slice(first)) {
       displayNames.push(displayName);
       argumentNames.push(arg.kind === 'star' ? displayName : fieldNameOf(arg, displayName));

@@ -1,7 +1,9 @@
 // Casts as Spark's ANSI mode has them: a value that does not fit is an error, or null for try_cast.
 
+import { DataError } from '../../errors.ts';
+import type { Value } from '../../table/values.ts';
 import { AnalysisError } from '../errors.ts';
-import { decimalOf, toPrecision } from '../udfs/decimals.ts';
+import { decimalOf, rescaled, toPrecision } from '../udfs/decimals.ts';
 import { textOf, textParser } from '../udfs/text-casts.ts';
 import { membersIn, structOf } from './nested.ts';
 import { fromTemplate, literal, type TypedExpr } from './typed-expr.ts';
@@ -28,6 +30,7 @@ import {
   membersOf,
   type SqlType,
   typeName,
+  UNIT_SIZES,
   unitSizeOf,
   widerType,
 } from './types.ts';
@@ -45,7 +48,7 @@ function duckDbCast(expr: TypedExpr, type: SqlType, isTry: boolean, template = '
 function castToString(expr: TypedExpr): TypedExpr | undefined {
   const { type } = expr;
   if (type === 'json') return { sql: expr.sql, type: 'string' };
-  if (holdsType(type, (part) => part === 'vector' || part === 'json' || isInterval(part))) return undefined;
+  if (holdsType(type, (part) => part === 'vector' || part === 'json')) return undefined;
   if (expr.constant === undefined && (isIntegral(type) || type === 'boolean')) return duckDbCast(expr, 'string', false);
   return udfCall('to text', 'string', [expr], (value) => textOf(value, type));
 }
@@ -99,9 +102,30 @@ function castTime(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | u
 }
 
 function castInterval(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | undefined {
-  if (isInterval(type) && isYearMonth(type) === isYearMonth(expr.type)) return { ...expr, type };
-  if (!isIntegral(type)) return undefined;
-  return duckDbCast(expr, type, isTry, `$1 // ${unitSizeOf(expr.type)}`);
+  const size = unitSizeOf(expr.type);
+  if (isInterval(type) && isYearMonth(type) === isYearMonth(expr.type)) {
+    const kept = unitSizeOf(type);
+    return kept <= size ? { ...expr, type } : duckDbCast(expr, type, false, `$1 // ${kept} * ${kept}`);
+  }
+  if (isIntegral(type)) return duckDbCast(expr, type, isTry, `$1 // ${size}`);
+  if (!isDecimal(type)) return undefined;
+  const count = size === UNIT_SIZES.second ? 'CAST($1 AS DECIMAL(20,0)) * 0.000001' : `$1 // ${size}`;
+  return duckDbCast(expr, type, isTry, count);
+}
+
+/** The number counts the interval's finest unit. Only seconds keep a fraction. */
+function castToInterval(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | undefined {
+  if (!isIntegral(expr.type) && !isDecimal(expr.type)) return undefined;
+  const size = BigInt(unitSizeOf(type));
+  const bits = isYearMonth(type) ? 32 : 64;
+  const convert = (value: number | bigint | string): Value => {
+    const { unscaled, scale } = decimalOf(value);
+    const exact = rescaled({ unscaled: unscaled * size, scale }, 0).unscaled;
+    const amount = exact - (size === BigInt(UNIT_SIZES.second) ? 0n : exact % size);
+    if (BigInt.asIntN(bits, amount) !== amount) throw new DataError(`overflow: ${value} does not fit in ${type}`);
+    return bits === 32 ? Number(amount) : amount;
+  };
+  return udfCall(`to interval ${isTry}`, type, [expr], isTry ? nullOnError(convert) : convert);
 }
 
 /** Members are matched by position. */
@@ -121,6 +145,7 @@ function convert(expr: TypedExpr, type: SqlType, isTry: boolean): TypedExpr | un
   if (from === 'boolean' && isNumber(type)) return duckDbCast(expr, type, isTry, 'CAST($1 AS INTEGER)');
   if (isNumber(from) && type === 'boolean') return fromTemplate(type, '$1 <> 0', expr);
   if (isInterval(from)) return castInterval(expr, type, isTry);
+  if (isInterval(type)) return castToInterval(expr, type, isTry);
   if (isStruct(from) && isStruct(type)) return castStruct(expr, type, isTry);
   const areLists = (isArray(from) && isArray(type)) || (isMap(from) && isMap(type));
   if (!areLists) return castTime(expr, type, isTry);

@@ -2,16 +2,17 @@
 
 import { AnalysisError, errorAt, SPLIT_HINT, withPosition } from '../errors.ts';
 import { findFunction } from '../functions/registry.ts';
-import type { Expression, ExpressionOf, Query } from '../syntax/ast.ts';
+import type { Call, Expression, ExpressionOf, Query } from '../syntax/ast.ts';
 import { translateCall } from './calls.ts';
 import { cast, comparable, toCommonType } from './casts.ts';
 import { intervalLiteral, literalDisplayName, numberLiteral, plainLiteral, timeLiteral } from './literals.ts';
-import { parsedColumn } from './nested.ts';
+import { parsedColumn, wholeParsedColumn } from './nested.ts';
 import { asCondition, fieldOf, OPERATORS, type Operator, shortCircuit } from './operators.ts';
 import { type Relation, selectFrom } from './relations.ts';
 import { resolveName, type Scope, unknownName } from './scope.ts';
+import { windowsOf } from './time-windows.ts';
 import type { NamedExpr, TypedExpr } from './typed-expr.ts';
-import { isArray, isNested, typeName } from './types.ts';
+import { holdsType, isArray, isNested, isStruct, typeName } from './types.ts';
 
 const MAX_EXPRESSION_DEPTH = 800;
 const MAX_SQL_LENGTH = 2 ** 22;
@@ -32,24 +33,45 @@ function holderOf(name: ExpressionOf<'name'>, scope: Scope): ExpressionOf<'name'
   return undefined;
 }
 
-function translateName(name: ExpressionOf<'name'>, scope: Scope): NamedExpr {
+/** With `isForLeaf`, only a single value within the name's value is used. */
+function translateName(name: ExpressionOf<'name'>, scope: Scope, isForLeaf = false): NamedExpr {
   const spelling = name.parts.join('.');
   const variable = scope.variables?.get(spelling.toLowerCase());
   if (variable) return { ...variable, displayName: 'namedlambdavariable()' };
   const column = resolveName(name, scope);
   if (column) {
-    const { sql, type, constant, field } = parsedColumn(column);
+    const { sql, type, constant, field } = (isForLeaf ? parsedColumn : wholeParsedColumn)(column, scope.translation);
     scope.translation.chargeBudget(name.at, sql.length / CHARACTERS_PER_STEP);
     return { sql, type, constant, field, displayName: spelling.slice(-column.name.length) };
   }
   const holder = holderOf(name, scope);
   if (holder) {
     const last = name.parts[name.parts.length - 1];
-    return { ...fieldOf(translateName(holder, scope), last), displayName: last };
+    const member = fieldOf(translateName(holder, scope, true), last);
+    // Translating the holder again marks its column as used whole.
+    if (!isForLeaf && holdsType(member.type, isStruct)) translateName(holder, scope);
+    return { ...member, displayName: last };
   }
   const needsNoParentheses = /^current_/i.test(spelling) && findFunction(spelling.toLowerCase());
   if (!needsNoParentheses) throw unknownName(name, scope);
   return translateCall({ kind: 'call', at: name.at, name: spelling.toLowerCase(), args: [] }, scope);
+}
+
+/** The array of the windows that a row falls in. */
+export function timeWindowArray({ at, args, over, filter, distinct }: Call, scope: Scope): TypedExpr {
+  if (over || filter || distinct) throw errorAt(at, 'window takes no OVER, FILTER or DISTINCT');
+  return withPosition(at, () => windowsOf(args.map((arg) => translate(arg, scope))));
+}
+
+function translateTimeWindow(call: Call, scope: Scope): NamedExpr {
+  const { timeWindow } = scope;
+  if (!timeWindow) {
+    throw new AnalysisError('window is not supported here', 'select it in a subquery, and use its alias');
+  }
+  if (timeWindowArray(call, scope).sql !== timeWindow.arraySql) {
+    throw new AnalysisError('a SELECT cannot have two different calls of window');
+  }
+  return { ...timeWindow.column, displayName: 'window' };
 }
 
 function subquery(query: Query, scope: Scope): Relation {
@@ -96,7 +118,7 @@ function translateKind(expression: Expression, scope: Scope): NamedExpr {
     case 'name':
       return translateName(expression, scope);
     case 'call':
-      return translateCall(expression, scope);
+      return expression.name === 'window' ? translateTimeWindow(expression, scope) : translateCall(expression, scope);
     case 'operator': {
       const [first] = expression.args;
       if (expression.name === 'NOT' && first.kind === 'inQuery') return translateInSubquery(first, scope, true);
@@ -129,10 +151,12 @@ export function translate(expression: Expression, scope: Scope): NamedExpr {
   const { translation } = scope;
   if (translation.depth === MAX_EXPRESSION_DEPTH) throw errorAt(at, 'the expression is nested too deeply', SPLIT_HINT);
   translation.chargeBudget(at, 1);
+  if (translation.depth === 0) translation.untypedOperand = undefined;
   translation.depth++;
   try {
     const expr = withPosition(at, () => translateKind(expression, scope));
     if (expr.sql.length > MAX_SQL_LENGTH) throw errorAt(at, 'the expression is too large', SPLIT_HINT);
+    if (translation.depth < (translation.untypedOperand?.depth ?? 0)) translation.untypedOperand = undefined;
     return { ...expr, isNumberLiteral: expression.kind === 'number' };
   } finally {
     translation.depth--;

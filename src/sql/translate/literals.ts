@@ -9,13 +9,12 @@ import {
   bitsOf,
   decimalType,
   type IntervalUnit,
-  isInterval,
   isTime,
   isYearMonth,
   MAX_PRECISION,
   type SqlType,
   UNIT_SIZES,
-  unitSizeOf,
+  widerType,
 } from './types.ts';
 
 const INTEGRAL_SUFFIXES: Readonly<Record<string, SqlType[]>> = {
@@ -83,7 +82,7 @@ export const TIME_UNITS = new Map<string, [number, IntervalUnit]>([
   ['microsecond', [1, 'second']],
 ]);
 
-export function intervalLiteral({ parts }: ExpressionOf<'interval'>): TypedExpr {
+export function intervalLiteral({ parts }: Pick<ExpressionOf<'interval'>, 'parts'>): TypedExpr {
   let type: SqlType | undefined;
   let total = 0n;
   for (const { amount, unit } of parts) {
@@ -92,7 +91,7 @@ export function intervalLiteral({ parts }: ExpressionOf<'interval'>): TypedExpr 
     if (type && isYearMonth(type) !== isYearMonth(partType)) {
       throw new AnalysisError('an interval cannot mix months with days', 'add two intervals, one after the other');
     }
-    if (!type || unitSizeOf(partType) < unitSizeOf(type)) type = partType;
+    type = widerType(type ?? partType, partType);
     const { unscaled, scale } = decimalOf(amount);
     total += rescaled({ unscaled: unscaled * BigInt(size), scale }, 0).unscaled;
   }
@@ -104,10 +103,5 @@ export function intervalLiteral({ parts }: ExpressionOf<'interval'>): TypedExpr 
 /** How a literal reads in the name of a column. */
 export function literalDisplayName({ constant = null, type }: TypedExpr): string {
   if (constant === null) return 'NULL';
-  if (isInterval(type)) {
-    const amount = String(Number(constant) / unitSizeOf(type));
-    const width = isYearMonth(type) || type === 'interval day' ? 1 : 2;
-    return `INTERVAL '${amount.padStart(width, '0')}' ${type.slice('interval '.length).toUpperCase()}`;
-  }
   return isTime(type) ? `${type.toUpperCase()} '${textOf(constant, type)}'` : textOf(constant, type);
 }

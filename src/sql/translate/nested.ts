@@ -3,6 +3,7 @@ import { quote, suggest } from '../../errors.ts';
 import { AnalysisError } from '../errors.ts';
 import { strictJsonReader } from '../udfs/json-reading.ts';
 import { jsonWriter } from '../udfs/json-writing.ts';
+import type { TranslationState } from './relations.ts';
 import { fromTemplate, type TypedExpr } from './typed-expr.ts';
 import {
   arrayType,
@@ -51,10 +52,23 @@ export function memberNamed(holder: TypedExpr, name: string): TypedExpr {
 }
 
 /** A column of JSON text as the structs or maps that it holds, where their type is known. */
-export function parsedColumn(column: TypedExpr): TypedExpr {
-  const type = column.field?.source?.sqlType as SqlType | undefined;
-  if (column.type !== 'json' || !type) return column;
-  return udfCall('read column', type, [column], strictJsonReader(type));
+export function parsedColumn(column: TypedExpr, translation: TranslationState): TypedExpr {
+  const { field } = column;
+  if (column.type !== 'json' || !field) return column;
+  const type = field.source?.sqlType as SqlType | undefined;
+  if (!type) {
+    translation.untypedOperand = { field, depth: translation.depth };
+    return column;
+  }
+  const read = strictJsonReader(type, () => !translation.wholeStructs.has(type));
+  return udfCall('read column', type, [column], read);
+}
+
+/** As `parsedColumn`, for a use of all its fields. */
+export function wholeParsedColumn(column: TypedExpr, translation: TranslationState): TypedExpr {
+  const parsed = parsedColumn(column, translation);
+  translation.wholeStructs.add(parsed.type);
+  return parsed;
 }
 
 export function asJsonColumn(expr: TypedExpr): TypedExpr {

@@ -1,10 +1,11 @@
 // Relational operators in DuckDB's SQL. Columns have unique ids like "c12", so no user's name reaches DuckDB.
-import type { Schema } from '../../table/schema.ts';
+import type { Field, Schema } from '../../table/schema.ts';
 import { errorAt, SPLIT_HINT } from '../errors.ts';
 import type { Call, Query } from '../syntax/ast.ts';
 import type { Token } from '../syntax/lexer.ts';
 import type { Scope } from './scope.ts';
 import { namesIn, type TypedExpr } from './typed-expr.ts';
+import type { SqlType } from './types.ts';
 
 export const INPUT_TABLE = 'input';
 export const INPUT_ROW = 'input_row';
@@ -54,6 +55,10 @@ export class TranslationState {
   keepsRows = true;
   /** How deeply the expression being translated is nested. */
   depth = 0;
+  /** A column of JSON with no known type, while the expression that it is an operand of is being translated. */
+  untypedOperand: { readonly field: Field; readonly depth: number } | undefined;
+  /** The types of the columns of which more than single values are used, so that a key that is new would be lost. */
+  readonly wholeStructs = new Set<SqlType>();
   private ids = 0;
   private steps = 0;
   private tables = 0;

@@ -4,7 +4,7 @@ import { MissingColumnError } from '../../table/schema.ts';
 import { describePosition, errorAt, withPosition } from '../errors.ts';
 import type { ExpressionOf, Window } from '../syntax/ast.ts';
 import type { Token } from '../syntax/lexer.ts';
-import { memberAt, memberNamed, parsedColumn } from './nested.ts';
+import { memberAt, memberNamed, wholeParsedColumn } from './nested.ts';
 import type { NamedColumn, QueryContext, TranslationState } from './relations.ts';
 import { namesIn, type TypedExpr } from './typed-expr.ts';
 import { isStruct, membersOf } from './types.ts';
@@ -48,6 +48,8 @@ export interface Scope extends QueryContext {
   /** Undefined in a clause that allows no aggregates, and likewise for windows. */
   readonly aggregates?: ExpressionCollector;
   readonly windows?: ExpressionCollector;
+  /** The column for the one `window(…)` of this SELECT, and the SQL of the array that its rows come from. */
+  readonly timeWindow?: { readonly column: TypedExpr; readonly arraySql: string };
   readonly namedWindows?: ReadonlyMap<string, Window>;
 }
 
@@ -108,7 +110,9 @@ export function expandStar({ at, table, except }: ExpressionOf<'star'>, scope: S
     const [first, ...rest] = table.split('.');
     const whole = resolveName({ kind: 'name', at, parts: [first, ...rest] }, scope);
     const start = whole ?? resolveName({ kind: 'name', at, parts: [first] }, scope);
-    const struct = start && withPosition(at, () => (whole ? [] : rest).reduce(memberNamed, parsedColumn(start)));
+    const struct =
+      start &&
+      withPosition(at, () => (whole ? [] : rest).reduce(memberNamed, wholeParsedColumn(start, scope.translation)));
     if (struct && isStruct(struct.type) && except.length === 0) {
       return membersOf(struct.type).map(({ name }, position) => ({ ...memberAt(struct, position), name, at }));
     }

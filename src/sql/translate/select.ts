@@ -3,10 +3,11 @@
 import { errorAt, withPosition } from '../errors.ts';
 import type { Expression, ExpressionOf, GroupBy, Select, SortKey } from '../syntax/ast.ts';
 import type { Token } from '../syntax/lexer.ts';
+import { requireFunction } from './calls.ts';
 import { comparable, sortable } from './casts.ts';
-import { translate, translateCondition } from './expressions.ts';
+import { timeWindowArray, translate, translateCondition } from './expressions.ts';
 import { translateFrom } from './from.ts';
-import { type Generator, generatorOf, isGenerator } from './generators.ts';
+import { type Generator, generatorOf, isGenerator, unnested } from './generators.ts';
 import { distinct, type Groups, groupRows } from './grouping.ts';
 import {
   type NamedColumn,
@@ -30,6 +31,7 @@ import {
   type Scope,
   sameName,
 } from './scope.ts';
+import { findTimeWindow } from './time-windows.ts';
 import type { NamedExpr, TypedExpr } from './typed-expr.ts';
 import { directionOf } from './window-frames.ts';
 
@@ -175,6 +177,18 @@ function filteredInput({ from, where }: Select, context: QueryContext): Relation
   return { ...input, ...withFilter(withRowNumbers(input, rowNumber), condition) };
 }
 
+/** The rows repeated for their windows, if the SELECT has a `window(…)`. A grouped one goes by the name `window`. */
+function withTimeWindow(select: Select, input: Relation, context: QueryContext): Relation & Pick<Scope, 'timeWindow'> {
+  const grouped = findTimeWindow(select.groupBy?.keys ?? []);
+  const call = grouped ?? findTimeWindow(select.items.map(({ expression }) => expression));
+  if (!call) return input;
+  const array = timeWindowArray(call, { ...context, columns: input.columns });
+  const { element, expand } = unnested(array, false, context.translation);
+  const isNamed = grouped && !findColumn(input.columns, call.at, 'window');
+  const columns = isNamed ? [...input.columns, { ...element, name: 'window', at: call.at }] : input.columns;
+  return { ...expand(input), columns, timeWindow: { column: element, arraySql: array.sql } };
+}
+
 export function translateSelect(
   select: Select,
   orderBy: readonly SortKey[],
@@ -182,7 +196,11 @@ export function translateSelect(
   context: QueryContext,
 ): Relation {
   const { translation } = context;
-  const kept = filteredInput(select, context);
+  // The select list may use a name that such a function would define, as with session_window.
+  for (const key of select.groupBy?.keys ?? []) {
+    if (key.kind === 'call' && key.name !== 'window') requireFunction(key);
+  }
+  const { timeWindow, ...kept } = withTimeWindow(select, filteredInput(select, context), context);
   const rowNumber = translation.newId();
   const input = { ...kept, ...withRowNumbers(kept, rowNumber) };
   // Beside a generator, `rand` and the row id belong to the generated rows.
@@ -195,6 +213,7 @@ export function translateSelect(
     windows: new ExpressionCollector(translation, translation.newId()),
     namedWindows: select.windows,
     rowNumber: resultNumber,
+    timeWindow,
   };
   const { columns: selected, generators } = translateItems(select, scope, rowNumber);
   if (selected.length === 0) throw errorAt(select.at, 'this selects no column');

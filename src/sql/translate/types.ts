@@ -4,7 +4,7 @@ import type { DataType } from '../../table/schema.ts';
 
 export type IntervalUnit = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second';
 
-/** An interval is named after its finest unit, and held as months or as microseconds. */
+/** An interval is named after its coarsest and its finest unit, and held as months or as microseconds. */
 export type SqlType =
   | DataType
   | 'null'
@@ -12,6 +12,7 @@ export type SqlType =
   | 'short'
   | `decimal(${number},${number})`
   | `interval ${IntervalUnit}`
+  | `interval ${IntervalUnit} to ${IntervalUnit}`
   | `struct<${string}>`
   | `map<${string}>`;
 
@@ -42,7 +43,7 @@ export const isNumber = (type: SqlType): boolean => isIntegral(type) || isFloati
 export const isTime = (type: SqlType): boolean => type === 'date' || type === 'timestamp';
 export const isArray = (type: SqlType): boolean => type.startsWith('array<');
 export const isInterval = (type: SqlType): boolean => type.startsWith('interval ');
-export const isYearMonth = (type: SqlType): boolean => type === 'interval year' || type === 'interval month';
+export const isYearMonth = (type: SqlType): boolean => /^interval (year|month)/.test(type);
 
 export function isAtomic(type: SqlType): boolean {
   return isNumber(type) || isTime(type) || type === 'string' || type === 'boolean' || type === 'binary';
@@ -149,8 +150,23 @@ export const UNIT_SIZES: Readonly<Record<IntervalUnit, number>> = {
   second: 1_000_000,
 };
 
+const ALL_UNITS = Object.keys(UNIT_SIZES) as IntervalUnit[];
+
+/** From the interval's coarsest unit to its finest, with those between. */
+export function unitsOf(type: SqlType): IntervalUnit[] {
+  const [first, last = first] = type.slice('interval '.length).split(' to ') as IntervalUnit[];
+  return ALL_UNITS.slice(ALL_UNITS.indexOf(first), ALL_UNITS.indexOf(last) + 1);
+}
+
+/** The type that spans these units. */
+export function intervalType(units: readonly IntervalUnit[]): SqlType {
+  const [first, ...others] = ALL_UNITS.filter((unit) => units.includes(unit));
+  return others.length === 0 ? `interval ${first}` : `interval ${first} to ${others[others.length - 1]}`;
+}
+
+/** Of the interval's finest unit. */
 export function unitSizeOf(type: SqlType): number {
-  return UNIT_SIZES[type.slice('interval '.length) as IntervalUnit];
+  return UNIT_SIZES[unitsOf(type).at(-1) as IntervalUnit];
 }
 
 function widerNumber(left: SqlType, right: SqlType): SqlType {
@@ -174,7 +190,7 @@ export function widerType(left: SqlType, right: SqlType): SqlType | undefined {
   if (isTime(left) && isTime(right)) return 'timestamp';
   if (left === 'string' || right === 'string') return widerThanString(left === 'string' ? right : left);
   if (isInterval(left) && isInterval(right) && isYearMonth(left) === isYearMonth(right)) {
-    return unitSizeOf(left) < unitSizeOf(right) ? left : right;
+    return intervalType([...unitsOf(left), ...unitsOf(right)]);
   }
   if (!isArray(left)) return widerNested(left, right);
   const item = isArray(right) ? widerType(itemOf(left), itemOf(right)) : undefined;

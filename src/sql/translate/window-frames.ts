@@ -39,6 +39,7 @@ function rangeOffset(offset: TypedExpr, keys: readonly TypedExpr[]): string {
   if (isTime(type) && isInterval(offset.type)) {
     return `${isYearMonth(offset.type) ? 'to_months' : 'to_microseconds'}(${offset.sql})`;
   }
+  if (isInterval(type) && isInterval(offset.type) && isYearMonth(type) === isYearMonth(offset.type)) return offset.sql;
   if (type === 'date' && isIntegral(offset.type)) return `to_days(${cast(offset, 'int').sql})`;
   if (isNumber(type) && isNumber(offset.type)) return cast(offset, type).sql;
   throw new AnalysisError(`RANGE over ${typeName(type)} cannot have an offset of ${typeName(offset.type)}`);

@@ -30,12 +30,14 @@ export interface TimeFormats {
 interface ReadOptions extends TimeFormats {
   /** A member that does not fit, or that the struct lacks, is an error. Otherwise it is null, or is left out. */
   readonly isStrict: boolean;
+  /** Whether even a strict reader leaves out a member that the struct lacks. */
+  readonly ignoresNewKeys?: () => boolean;
 }
 
 /** Gives undefined for a value that does not fit the type. */
 type Read = (node: JsonNode) => Value | undefined;
 
-const DIALECT: JsonDialect = { allowsControls: false, allowsNonFinite: true };
+export const READER_DIALECT: JsonDialect = { allowsControls: false, allowsNonFinite: true };
 const NON_FINITE = /^(NaN|[+-]?Infinity|[+-]INF)$/;
 
 function timeParser(type: SqlType, pattern: string): (text: string) => Value | undefined {
@@ -86,6 +88,11 @@ function scalarReader(type: SqlType, options: ReadOptions): Read {
   };
 }
 
+/** Nothing is lost if such a value is left out, as inference does with an object that has no fields. */
+function isEmpty(node: JsonNode): boolean {
+  return 'items' in node ? node.items.every(isEmpty) : node.kind === 'null';
+}
+
 function structReader(type: SqlType, options: ReadOptions): Read {
   const members = membersOf(type);
   const readers = members.map((member) => readerOf(member.type, options));
@@ -97,7 +104,9 @@ function structReader(type: SqlType, options: ReadOptions): Read {
       const position = positions.get(node.keys[at]);
       const value = position === undefined ? undefined : readers[position](item);
       if (value !== undefined) values[position as number] = value;
-      else if (options.isStrict && item.kind !== 'null') return undefined;
+      else if (options.isStrict && !isEmpty(item) && !(position === undefined && options.ignoresNewKeys?.())) {
+        return undefined;
+      }
     }
     return values;
   };
@@ -128,7 +137,10 @@ function readerOf(type: SqlType, options: ReadOptions): Read {
   if (isStruct(type)) read = structReader(type, options);
   else if (isMap(type)) read = mapReader(type, options);
   else read = isArray(type) ? arrayReader(type, options) : scalarReader(type, options);
-  return (node) => (node.kind === 'null' ? null : read(node));
+  return (node) => {
+    const value = node.kind === 'null' ? null : read(node);
+    return value === undefined && options.isStrict && node.kind === 'string' && node.text === '' ? null : value;
+  };
 }
 
 /** Text that does not fit gives a struct of nulls, or a null array or map. */
@@ -138,16 +150,16 @@ export function lenientJsonReader(type: SqlType, formats: TimeFormats): (text: s
   const takesOneObject = isArray(type) && isStruct(itemOf(type));
   return (text) => {
     if (/^[ \t\r\n]*$/.test(text)) return null;
-    const root = parseJson(text, DIALECT);
+    const root = parseJson(text, READER_DIALECT);
     if (!root) return fallback;
     return read(takesOneObject && root.kind === 'object' ? { kind: 'array', items: [root] } : root) ?? fallback;
   };
 }
 
-export function strictJsonReader(type: SqlType): (text: string) => Value {
-  const read = readerOf(type, { isStrict: true });
+export function strictJsonReader(type: SqlType, ignoresNewKeys: () => boolean): (text: string) => Value {
+  const read = readerOf(type, { isStrict: true, ignoresNewKeys });
   return (text) => {
-    const root = parseJson(text, DIALECT);
+    const root = parseJson(text, READER_DIALECT);
     const value = root && read(root);
     if (value !== undefined) return value;
     const hint = 'fit the model again on data of this shape';

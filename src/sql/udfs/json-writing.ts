@@ -31,7 +31,7 @@ export interface WriteOptions extends TimeFormats {
 type Write = (value: Value) => string;
 
 /** Java prints a decimal below 0.000001 with an exponent. */
-function javaDecimalText(value: string, type: SqlType): string {
+export function javaDecimalText(value: string, type: SqlType): string {
   const { unscaled, scale } = decimalOf(value);
   const [, sign, first, rest] = /^(-?)(\d)(\d*)$/.exec(String(unscaled)) as RegExpExecArray;
   const exponent = rest.length - scale;

@@ -11,6 +11,7 @@ import {
   isArray,
   isDecimal,
   isIntegral,
+  isInterval,
   isMap,
   isStruct,
   itemOf,
@@ -20,9 +21,10 @@ import {
 } from '../translate/types.ts';
 import { findZone, fitsInDate, instantIn, microOf, microsOf } from './calendar.ts';
 import { decimalOf, parseDecimal, plainText, toPrecision } from './decimals.ts';
+import { intervalText } from './intervals.ts';
 
 /** Without the spaces and control characters at its ends. */
-function trimmed(text: string): string {
+export function trimmed(text: string): string {
   let [start, end] = [0, text.length];
   while (start < end && text.charCodeAt(start) <= 32) start++;
   while (end > start && text.charCodeAt(end - 1) <= 32) end--;
@@ -117,6 +119,7 @@ export function textOf(value: Value, type: SqlType): string {
     return `{${entries.join(', ')}}`;
   }
   if (isDecimal(type)) return plainText(decimalOf(value as string));
+  if (isInterval(type)) return intervalText(value as number | bigint, type);
   if (value instanceof Uint8Array) return decodeUtf8(value);
   return typeof value === 'number' || typeof value === 'bigint' ? labelText(value, transportType(type)) : String(value);
 }
