@@ -5,6 +5,11 @@ import { useCompiledSource } from './test/compile-source.js';
 // No test uses TLS, and with this set every start of Node first parses the certificates, which can triple its time.
 delete process.env.NODE_EXTRA_CA_CERTS;
 
+// The tests run much code briefly, so collecting garbage and optimizing would take a third of their time.
+const V8_FLAGS = ['--min-semi-space-size=32', '--max-semi-space-size=32', '--no-flush-bytecode', '--no-turbo-inlining'];
+// Later releases of V8 lack this flag.
+if (process.versions.v8.startsWith('11.3.')) V8_FLAGS.push('--interrupt-budget=1000000');
+
 export default defineConfig({
   plugins: [useCompiledSource],
   test: {
@@ -17,8 +22,7 @@ export default defineConfig({
     maxWorkers: availableParallelism(),
     // A worker loads the source once for all of its files, so a test must undo any global change that it makes.
     isolate: false,
-    // The tests run much code briefly, so collecting garbage and optimising would take a third of their time.
-    execArgv: ['--min-semi-space-size=32', '--max-semi-space-size=32', '--no-flush-bytecode', '--no-turbo-inlining'],
+    execArgv: V8_FLAGS,
     restoreMocks: true,
     unstubEnvs: true,
     testTimeout: 120_000,

@@ -46,8 +46,8 @@ describe('a bad command line, spec or model exits 2', () => {
     [`${SCALE}input: {delimeter: x}\n`, /spec\.yaml:4: .*\n.*"delimiter"/],
     [`${SCALE}   oops: [\n`, /spec\.yaml:4: this is not valid YAML/],
     [`${SCALE}    outputCol: !!js/function f\n`, /spec\.yaml:4: this is not valid YAML/],
-  ])('a spec is refused before its input is opened: %#', ([spec, message]) => {
-    expectOneMessage(folderWith({ 'spec.yaml': spec }).run('pipeline run spec.yaml absent.csv'), 2, message);
+  ])('a spec is refused before its input is opened: %#', async ([spec, message]) => {
+    expectOneMessage(await folderWith({ 'spec.yaml': spec }).runHere('pipeline run spec.yaml absent.csv'), 2, message);
   });
 
   test.for([
@@ -57,10 +57,10 @@ describe('a bad command line, spec or model exits 2', () => {
     [(text) => text.replace('"std": [2]', '"std": [2, 3]'), /stages\[0\]\.state/],
     [(text) => text.replace('"withMean": false', '"withMean": 1'), /stages\[0\]\.params\.withMean/],
     [(text) => text.replace('"type": "int"', '"type": "integer"'), /input\.columns\[0\]\.type/],
-  ])('a damaged model is refused with its key: %#', ([damage, message]) => {
+  ])('a damaged model is refused with its key: %#', async ([damage, message]) => {
     const folder = folderWith(SMALL);
-    folder.write('model.json', damage(folder.output('fit spec.yaml in.csv')));
-    expectOneMessage(folder.run('transform model.json absent.csv'), 2, message);
+    folder.write('model.json', damage(await folder.outputHere('fit spec.yaml in.csv')));
+    expectOneMessage(await folder.runHere('transform model.json absent.csv'), 2, message);
   });
 });
 

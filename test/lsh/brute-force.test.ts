@@ -1,5 +1,5 @@
 // The three commands against a comparison of every two rows, in one segment and in many.
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { seededRandom } from '../helpers.ts';
 import { allPairs, fileOf, groupsOf, KINDS, lshFolder, specOf } from './support.ts';
 
@@ -11,10 +11,19 @@ describe.for(Object.keys(KINDS))('%s', (name) => {
   const all = rows(7, ROWS + QUERIES);
   const [a, b] = [all.slice(0, ROWS), all.slice(ROWS)];
   const files = { 'spec.yaml': specOf(stage), 'a.jsonl': fileOf(a.map(vectorOf)), 'b.jsonl': fileOf(b.map(vectorOf)) };
-  const within = allPairs(distance, a).filter((pair) => pair[2] < threshold);
-  const fromQueries = allPairs(distance, b, a);
-  const across = fromQueries.filter((pair) => pair[2] < threshold);
   const hashesByFile = {};
+  let within = [];
+  let fromQueries = [];
+  let across = [];
+  // A run that skips these tests need not compare a million pairs, nor a later file keep them.
+  beforeAll(() => {
+    within = allPairs(distance, a).filter((pair) => pair[2] < threshold);
+    fromQueries = allPairs(distance, b, a);
+    across = fromQueries.filter((pair) => pair[2] < threshold);
+    return () => {
+      fromQueries = [];
+    };
+  });
 
   /** Whether a row of one file and a row of another are candidates, by the hashes that `transform` writes. */
   async function candidateTest({ run }, mode, first, second) {
