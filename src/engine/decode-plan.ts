@@ -1,6 +1,6 @@
 // Decides which columns of the input are decoded, and which are only passed through.
 import type { OutputFormat } from '../formats/format.ts';
-import { inputNamesOf, needsWholeTable, type Step, schemaAfter } from '../pipeline/steps.ts';
+import { inputNamesOf, needsFit, needsWholeTable, type Step, schemaAfter } from '../pipeline/steps.ts';
 import { isVectorLike, itemType, type Schema } from '../table/schema.ts';
 import type { RunInput } from './input.ts';
 import type { DecodePlan } from './messages.ts';
@@ -62,7 +62,22 @@ export function couldChangeTypes({ format, fields }: DecodePlan): boolean {
   );
 }
 
-/** The text columns among `names` that some step from `start` on reads as labels or terms. */
+/** The text columns whose values a fit counts, as Imputer's does, and that its result replaces before any other use. */
+function countedAndReplaced(steps: readonly Step[]): string[] {
+  const names: string[] = [];
+  for (const step of steps) {
+    // A table step could pass the column on under another name, and Parquet output depends on whether it has codes.
+    if (step.kind === 'table') break;
+    if (!needsFit(step)) continue;
+    const outputs = new Set(step.binding.outputs);
+    for (const { kind, sources } of step.binding.inputs) {
+      if (kind === 'text' && outputs.has(sources[0])) names.push(sources[0]);
+    }
+  }
+  return names;
+}
+
+/** The text columns among `names` that some step from `start` on reads as labels or terms, or counts. */
 export function labelColumns(
   steps: readonly Step[],
   start: number,
@@ -73,6 +88,7 @@ export function labelColumns(
   const labels = new Set(
     adapters.filter(({ kind }) => kind === 'label' || kind === 'terms').flatMap(({ sources }) => sources),
   );
+  for (const name of countedAndReplaced(steps.slice(start))) labels.add(name);
   return schema
     .filter(({ name, type }) => (itemType(type) ?? type) === 'string' && names.has(name) && labels.has(name))
     .map(({ name }) => name);

@@ -108,24 +108,43 @@ export function asDictionaryColumn(column: Column): DictionaryColumn {
   return { kind: 'coded', length, nulls, ...dictionaryEncode(asText(column)), raw };
 }
 
+/** Sets the entry `code + 1` of `marks` for each code. */
+function markCodes(codes: Int32Array, marks: Int32Array): void {
+  for (let row = 0; row < codes.length; row++) marks[codes[row] + 1] = 1;
+}
+
+/** Replaces each mark by its rank, lists the marked codes in `used`, and returns how many there are. */
+function rankMarked(marks: Int32Array, used: Int32Array): number {
+  let count = 0;
+  for (let code = 0; code < marks.length - 1; code++) {
+    if (marks[code + 1] === 0) continue;
+    marks[code + 1] = count;
+    used[count++] = code;
+  }
+  return count;
+}
+
+function renumber(codes: Int32Array, newCodes: Int32Array): Int32Array {
+  const renumbered = new Int32Array(codes.length);
+  for (let row = 0; row < codes.length; row++) renumbered[row] = newCodes[codes[row] + 1];
+  return renumbered;
+}
+
 /** Parquet gives each batch the dictionary of its whole row group. This drops the entries that no row uses, if many. */
 function withUsedEntries(column: DictionaryColumn): DictionaryColumn {
   const { codes, dictionary } = column;
   if (dictionary.length <= Math.max(MAX_SMALL_DICTIONARY, codes.length)) return column;
   // The first is for a null, which keeps its code.
   const newCodes = new Int32Array(dictionary.length + 1);
-  for (let row = 0; row < codes.length; row++) newCodes[codes[row] + 1] = 1;
   const used = new Int32Array(codes.length);
-  let count = 0;
-  for (let code = 0; code < dictionary.length; code++) {
-    if (newCodes[code + 1] === 0) continue;
-    newCodes[code + 1] = count;
-    used[count++] = code;
-  }
+  markCodes(codes, newCodes);
+  const count = rankMarked(newCodes, used);
   newCodes[0] = -1;
-  const renumbered = new Int32Array(codes.length);
-  for (let row = 0; row < codes.length; row++) renumbered[row] = newCodes[codes[row] + 1];
-  return { ...column, codes: renumbered, dictionary: compactText(take(dictionary, used.subarray(0, count))) };
+  return {
+    ...column,
+    codes: renumber(codes, newCodes),
+    dictionary: compactText(take(dictionary, used.subarray(0, count))),
+  };
 }
 
 /** A list of strings, with its items dictionary-encoded. */
@@ -135,15 +154,20 @@ export function withDictionaryItems(list: ListColumn): ListColumn<DictionaryColu
 
 const encodings = new WeakMap<Column, DictionaryColumn>();
 
-/** The column as text, whose rows `asLeanDictionary` will not have to hash again. */
-export function asTextKeepingCodes(column: DictionaryColumn): TextColumn {
+/** The column as text. If it has codes, `asLeanDictionary` will not have to hash the rows again. */
+export function asTextKeepingCodes(column: Column): TextColumn {
   const text = asText(column);
-  encodings.set(text, column);
+  if (column.kind === 'coded') encodings.set(text, column);
   return text;
+}
+
+/** The column as codes, if it has them or was made from some. */
+export function knownCodes(column: Column): DictionaryColumn | undefined {
+  return column.kind === 'coded' ? column : encodings.get(column);
 }
 
 /** As `asDictionaryColumn`, for a caller that works on each entry of the dictionary. */
 export function asLeanDictionary(column: Column): DictionaryColumn {
-  const coded = column.kind === 'coded' ? column : encodings.get(column);
+  const coded = knownCodes(column);
   return coded ? withUsedEntries(coded) : asDictionaryColumn(column);
 }

@@ -128,14 +128,7 @@ const fetched = new Int32Array(GROUP_ROWS);
  * Writes, for a group of rows, the first code in the hash's chain whose bucket has its higher bits, or -1. That is
  * nearly always the label's code. In such short loops the processor waits for many cache misses at once.
  */
-function guessCodes(
-  table: Omit<LabelTable, 'length'>,
-  hashes: Int32Array,
-  first: number,
-  end: number,
-  codes: Int32Array,
-): void {
-  const { buckets, offsets, bytes } = table;
+function guessCodes(buckets: Int32Array, hashes: Int32Array, first: number, end: number, codes: Int32Array): void {
   const mask = buckets.length - 1;
   for (let row = first; row < end; row++) codes[row] = buckets[hashes[row] & mask];
   for (let row = first; row < end; row++) {
@@ -146,9 +139,18 @@ function guessCodes(
     }
     codes[row] = (entry & mask) - 1;
   }
-  if (bytes.length < CACHED_BYTES) return;
+}
+
+/** Loads into the cache the first, the middle and the last byte of the labels with these codes. */
+function prefetchLabels({ bytes, offsets }: StringList, codes: Int32Array, first: number, end: number): void {
   for (let row = first; row < end; row++) fetched[row - first] = offsets[codes[row] + 1];
-  for (let at = 0; at < end - first; at++) fetched[at] = bytes[fetched[at] - Number(fetched[at] > 0)];
+  for (let row = first; row < end; row++) {
+    const code = codes[row];
+    if (code < 0 || offsets[code] === offsets[code + 1]) continue;
+    const start = offsets[code];
+    const last = offsets[code + 1] - 1;
+    fetched[row - first] = bytes[start] + bytes[(start + last) >>> 1] + bytes[last];
+  }
 }
 
 function holdsAt({ bytes, offsets }: StringList, code: number, text: TextColumn, row: number): boolean {
@@ -173,21 +175,60 @@ export function findBucket(table: Omit<LabelTable, 'length'>, hash: number, text
   return bucket;
 }
 
-/** As `findLabels`, with the hashes given. */
-export function findHashed(table: Omit<LabelTable, 'length'>, text: TextColumn, hashes: Int32Array): Int32Array {
-  const { buckets, offsets } = table;
+/** Puts -1 for the rows whose guess is another label, and returns how many those are. */
+function confirmGuesses(
+  offsets: Int32Array,
+  own: DataView,
+  text: TextColumn,
+  given: DataView,
+  first: number,
+  end: number,
+  codes: Int32Array,
+): number {
   const { starts, ends } = text;
-  const codes = new Int32Array(hashes.length);
-  const own = text.bytes.length > MAX_ON_HEAP_BYTES ? viewOf(table.bytes) : undefined;
-  const given = own && viewOf(text.bytes);
-  for (let row = 0; row < codes.length; row++) {
-    if (row % GROUP_ROWS === 0) guessCodes(table, hashes, row, Math.min(row + GROUP_ROWS, codes.length), codes);
+  let wrong = 0;
+  for (let row = first; row < end; row++) {
     const code = codes[row];
     if (code < 0) continue;
     const length = ends[row] - starts[row];
-    const canCompare = own !== undefined && given !== undefined && offsets[code + 1] - offsets[code] === length;
-    if (canCompare && sameBytes(own, offsets[code], given, starts[row], length)) continue;
-    codes[row] = (buckets[findBucket(table, hashes[row], text, row)] & (buckets.length - 1)) - 1;
+    const isRight =
+      offsets[code + 1] - offsets[code] === length && sameBytes(own, offsets[code], given, starts[row], length);
+    codes[row] = isRight ? code : -1;
+    wrong += isRight ? 0 : 1;
+  }
+  return wrong;
+}
+
+/** Follows the whole chain for each row that has no code yet. */
+function findOneByOne(
+  table: Omit<LabelTable, 'length'>,
+  text: TextColumn,
+  hashes: Int32Array,
+  first: number,
+  end: number,
+  codes: Int32Array,
+): void {
+  const { buckets } = table;
+  for (let row = first; row < end; row++) {
+    if (codes[row] < 0) codes[row] = (buckets[findBucket(table, hashes[row], text, row)] & (buckets.length - 1)) - 1;
+  }
+}
+
+/** As `findLabels`, with the hashes given. Its loops are small functions, which V8 optimizes once and soon. */
+export function findHashed(table: Omit<LabelTable, 'length'>, text: TextColumn, hashes: Int32Array): Int32Array {
+  const codes = new Int32Array(hashes.length);
+  if (text.bytes.length <= MAX_ON_HEAP_BYTES) {
+    findOneByOne(table, text, hashes, 0, codes.length, codes.fill(-1));
+    return codes;
+  }
+  const own = viewOf(table.bytes);
+  const given = viewOf(text.bytes);
+  for (let first = 0; first < codes.length; first += GROUP_ROWS) {
+    const end = Math.min(first + GROUP_ROWS, codes.length);
+    guessCodes(table.buckets, hashes, first, end, codes);
+    if (table.bytes.length >= CACHED_BYTES) prefetchLabels(table, codes, first, end);
+    const wrong = confirmGuesses(table.offsets, own, text, given, first, end, codes);
+    if (wrong > 0) findOneByOne(table, text, hashes, first, end, codes);
   }
   return codes;
 }

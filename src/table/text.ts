@@ -32,19 +32,24 @@ export function stringsOf(column: TextColumn): string[] {
   return strings;
 }
 
+/** The bound of each code's entry, and 0 for a null. */
+function boundsOfCodes(codes: Int32Array, bounds: Int32Array): Int32Array {
+  const picked = new Int32Array(codes.length);
+  for (let row = 0; row < codes.length; row++) picked[row] = codes[row] < 0 ? 0 : bounds[codes[row]];
+  return picked;
+}
+
 /** A text or dictionary column as byte ranges. */
 export function asText(column: Column): TextColumn {
   if (column.kind === 'text') return column;
   if (column.kind !== 'coded') throw new TypeError(`a ${column.kind} column holds no text`);
-  const { codes, dictionary } = column;
-  const starts = new Int32Array(column.length);
-  const ends = new Int32Array(column.length);
-  for (let row = 0; row < codes.length; row++) {
-    if (codes[row] < 0) continue;
-    starts[row] = dictionary.starts[codes[row]];
-    ends[row] = dictionary.ends[codes[row]];
-  }
-  return textColumn(dictionary.bytes, starts, ends, column.nulls);
+  const { codes, dictionary, nulls } = column;
+  return textColumn(
+    dictionary.bytes,
+    boundsOfCodes(codes, dictionary.starts),
+    boundsOfCodes(codes, dictionary.ends),
+    nulls,
+  );
 }
 
 export const textByteCount: (column: TextColumn) => number = byteCount;

@@ -80,6 +80,15 @@ export function encodeStrings(text: NullableStrings): { codes: Borrowed<Int32Arr
   return { codes: arena.borrow(Int32Array, codesAt, rows), entries: copyEntries(arena, storage, size) };
 }
 
+/** How many distinct strings there are, apart from nulls. */
+export function countDistinctStrings(text: NullableStrings): number {
+  const rows = text.starts.length;
+  const maxBytes = byteCount(text);
+  arena.beginFrame();
+  const codesAt = arena.alloc(4 * rows);
+  return encode(arena, batchKernel, text, true, 0, allocStorage(arena, rows, maxBytes), codesAt);
+}
+
 /** A 32-bit hash of each string. */
 export function hashStrings({ bytes, starts, ends }: ByteRanges): Borrowed<Int32Array> {
   arena.beginFrame();

@@ -11,7 +11,7 @@ import {
   type TextColumn,
   type VectorColumn,
 } from '../../table/columns.ts';
-import { withDictionaryItems } from '../../table/dictionary.ts';
+import { asTextKeepingCodes, withDictionaryItems } from '../../table/dictionary.ts';
 import { asLabels } from '../../table/labels.ts';
 import { type DataType, type Field, isNumeric, isScalar, isVectorLike, itemType } from '../../table/schema.ts';
 import { asText } from '../../table/text.ts';
@@ -77,7 +77,7 @@ const COERCIONS: Record<InputKind, Coercion> = {
     convert: (column, field) => (field.type === 'string' ? textToNumbers(asText(column), field) : asNumbers(column)),
   },
   long: { label: 'numbers', typical: 'double', fits: ({ type }) => type === 'long', convert: (column) => column },
-  text: { label: 'text', typical: 'string', fits: ({ type }) => type === 'string', convert: asText },
+  text: { label: 'text', typical: 'string', fits: ({ type }) => type === 'string', convert: asTextKeepingCodes },
   label: {
     label: 'labels',
     typical: 'string',

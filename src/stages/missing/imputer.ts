@@ -14,7 +14,7 @@ import {
   numberColumn,
 } from '../../table/columns.ts';
 import { concatColumns } from '../../table/concat.ts';
-import { asLeanDictionary, asTextKeepingCodes } from '../../table/dictionary.ts';
+import { asLeanDictionary, asTextKeepingCodes, knownCodes } from '../../table/dictionary.ts';
 import { findLabels, labelTableOf } from '../../table/label-table.ts';
 import { NumberForm, NumberParser, parseLong } from '../../table/parse-number.ts';
 import type { DataType, Field } from '../../table/schema.ts';
@@ -127,21 +127,26 @@ function fillLongs(column: LongColumn, missingValue: number, { surrogate = 0, te
   return longColumn(filled);
 }
 
+function withCodeForNulls(codes: Int32Array, fillCode: number): Int32Array {
+  const filled = new Int32Array(codes.length);
+  for (let row = 0; row < codes.length; row++) filled[row] = codes[row] < 0 ? fillCode : codes[row];
+  return filled;
+}
+
 function fillCodes(column: DictionaryColumn, fill: string): DictionaryColumn {
   const { codes, dictionary, length } = asLeanDictionary(column);
   const known = findLabels(labelTableOf([fill]), dictionary).indexOf(0);
   const fillCode = known >= 0 ? known : dictionary.length;
-  const filled = new Int32Array(length);
-  for (let row = 0; row < length; row++) filled[row] = codes[row] < 0 ? fillCode : codes[row];
   const entries = known >= 0 ? dictionary : asText(concatColumns([dictionary, textFromStrings([fill])]));
-  return { kind: 'coded', length, nulls: null, codes: filled, dictionary: entries };
+  return { kind: 'coded', length, nulls: null, codes: withCodeForNulls(codes, fillCode), dictionary: entries };
 }
 
 function fillText(column: Column, fill: string): Column {
-  // The result is plain text in any case, since Parquet output picks its encoding by the column's kind.
-  if (column.kind === 'coded') return asTextKeepingCodes(column.nulls ? fillCodes(column, fill) : column);
   const cells = asText(column);
   if (!cells.nulls) return cells;
+  const coded = knownCodes(column);
+  // The result is plain text in any case, since Parquet output picks its encoding by the column's kind.
+  if (coded) return asTextKeepingCodes(fillCodes(coded, fill));
   const builder = new TextBuilder(cells.length);
   for (let row = 0; row < cells.length; row++) {
     if (isNull(cells, row)) builder.add(fill);

@@ -1,10 +1,10 @@
 // Reads page headers, dictionary pages, and data pages of both versions.
 import type { CompressionCodec, Encoding, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
+import { countDistinctStrings } from '../../../runtime/kernels/dictionary.ts';
 import { countLevel } from '../../../runtime/kernels/parquet-rle-hybrid.ts';
 import { releaseBuffer } from '../../../runtime/release.ts';
 import type { Column } from '../../../table/columns.ts';
-import { asDictionaryColumn } from '../../../table/dictionary.ts';
 import { asText } from '../../../table/text.ts';
 import { toOwned } from '../../../typed-arrays.ts';
 import { decompress, isSlowCodec, verifyChecksum } from './codecs.ts';
@@ -105,9 +105,7 @@ export class PageDictionary {
   constructor(file: RandomAccessFile, place: PageLocation, leaf: LeafNode, codec: CompressionCodec) {
     this.entries = dictionaryEntries(file, place, leaf, codec);
     this.isDistinctText =
-      leaf.type === 'string' &&
-      this.entries.kind === 'text' &&
-      asDictionaryColumn(this.entries).dictionary.length === this.size;
+      leaf.type === 'string' && this.entries.kind === 'text' && countDistinctStrings(this.entries) === this.size;
   }
 
   get size(): number {
