@@ -134,7 +134,7 @@ test("a user's function keeps a name that Spark's functions got later", async ()
 });
 
 test.each([
-  ["from_json(item, 'a INT', map('mode', 'FAILFAST'))", 'the option "mode" is not supported'],
+  ["from_json(item, 'a INT', map('mode', 'FAILFAST'))", 'the mode "FAILFAST" is not supported'],
   ["encode(item, 'UTF-16')", 'the character set "UTF-16" is not supported'],
   ["from_csv(item, 'a INT', map('quote', '|'))", 'the option "quote" is not supported'],
   ["from_csv(item, 'a INT', map('sep', '||'))", 'the delimiter "||" is not supported'],
@@ -142,6 +142,9 @@ test.each([
   ['to_csv(struct(tags))', 'a field of array<string> in CSV is not supported'],
   ["schema_of_csv('10:11')", 'inferring the type of "10:11" is not supported'],
   [`'\${env:HOME}'`, 'the variable'],
+  ["from_json(item, 'a INT NOT NULL')", 'NOT NULL in a type is not supported'],
+  ['array_sort(tags, (a, b) -> 0)', 'array_sort with a lambda is not supported'],
+  ['* EXCEPT (tags.a)', 'leaving out a field of a struct is not supported'],
   ['struct(id).price', 'the struct has no field "price"'],
   ['map(1, 2) = map(1, 2)', 'maps cannot be compared'],
 ])('%s is refused by name', (expression, message) => {

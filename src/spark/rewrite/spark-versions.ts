@@ -12,8 +12,8 @@ const NEWER_STAGES = new Set(['TargetEncoder']);
 const NEWER_FUNCTIONS = new Set(
   `dayname is_valid_utf8 jaro_winkler_similarity listagg make_valid_utf8 monthname nullifzero quote string_agg
   try_make_timestamp try_make_timestamp_ltz try_mod try_parse_url try_to_date try_url_decode try_validate_utf8
-  validate_utf8 vector_cosine_similarity vector_inner_product vector_l2_distance vector_norm vector_normalize
-  zeroifnull`.split(/\s+/),
+  validate_utf8 vector_avg vector_cosine_similarity vector_inner_product vector_l2_distance vector_norm
+  vector_normalize vector_sum zeroifnull`.split(/\s+/),
 );
 
 /** Spark 3.5 reads `'it''s'` as two strings, and so loses the quote without an error. */

@@ -17,7 +17,7 @@ function delimiterOf(given: { sep?: string; delimiter?: string }): string {
 }
 
 function csvOptionsOf(options: TypedExpr | undefined): CsvOptions {
-  const given = optionsOf(options, ['sep', 'delimiter', 'nullValue', 'dateFormat', 'timestampFormat']);
+  const given = optionsOf(options, ['sep', 'delimiter', 'nullValue', 'mode', 'dateFormat', 'timestampFormat']);
   return { ...given, delimiter: delimiterOf(given), nullValue: given.nullValue ?? '' };
 }
 

@@ -35,7 +35,7 @@ function requireContainer(type: SqlType, name: string): void {
 const fromJson: Translate = ([text, schema, options], { name }) => {
   const type = schemaOf(schema);
   requireContainer(type, name);
-  const formats = optionsOf(options, TIME_FORMATS);
+  const formats = optionsOf(options, [...TIME_FORMATS, 'mode']);
   const read = atAnalysisTime(() => lenientJsonReader(type, formats));
   return udfCall(`${name} ${JSON.stringify(formats)}`, type, [text], read);
 };
@@ -44,8 +44,11 @@ const toJson: Translate = ([value, options], { name }) => {
   if (value.type === 'json')
     throw new AnalysisError('the type of this column is not known', 'string(x) gives its JSON text');
   requireContainer(value.type, name);
-  const formats = optionsOf(options, TIME_FORMATS);
-  const write = atAnalysisTime(() => jsonWriter(value.type, { ...formats, style: 'spark' }));
+  const formats = optionsOf(options, [...TIME_FORMATS, 'ignoreNullFields']);
+  const { ignoreNullFields = 'true' } = formats;
+  if (!/^(true|false)$/i.test(ignoreNullFields)) throw new AnalysisError('ignoreNullFields must be true or false');
+  const keepsNulls = ignoreNullFields.toLowerCase() === 'false';
+  const write = atAnalysisTime(() => jsonWriter(value.type, { ...formats, keepsNulls, style: 'spark' }));
   return udfCall(`${name} ${JSON.stringify(formats)}`, 'string', [value], write);
 };
 

@@ -30,7 +30,11 @@ export function optionsOf<const Name extends string>(
       const hint = names.length > 0 ? `these are: ${names.join(', ')}` : undefined;
       throw new AnalysisError(`the option ${quote(texts[at])} is not supported`, hint);
     }
-    values[name] = texts[at + 1];
+    const value = texts[at + 1];
+    if (name === 'mode' && value.toUpperCase() !== 'PERMISSIVE') {
+      throw new AnalysisError(`the mode ${quote(value)} is not supported`, 'PERMISSIVE is');
+    }
+    values[name] = value;
   }
   return values;
 }

@@ -91,6 +91,8 @@ export function checkedArguments(
   const parameters = all.filter(({ kind }) => kind !== 'lambda');
   const lambdaParameters = all.filter(({ kind }) => kind === 'lambda');
   const usage = `write ${name}(${signature})`;
+  if (lambdas > 0 && lambdaParameters.length === 0)
+    throw new AnalysisError(`${name} with a lambda is not supported`, usage);
   if (!takesCount(parameters, given.length) || !takesCount(lambdaParameters, lambdas)) {
     throw new AnalysisError(`${name} does not take these ${given.length + lambdas} arguments`, usage);
   }

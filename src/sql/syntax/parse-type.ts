@@ -48,13 +48,18 @@ function parseMembers(cursor: TokenCursor): SqlType {
   const members = cursor.commaSeparated(() => {
     const name = cursor.name().text;
     cursor.accept(':');
-    return { name, type: parseType(cursor) };
+    const type = parseType(cursor);
+    if (cursor.lookingAt('NOT', 'NULL')) throw cursor.unsupported('NOT NULL in a type');
+    return { name, type };
   });
   return structType(members);
 }
 
 /** A type, or the fields of a struct as in `a INT, b STRING`. */
 export function parseSchema(text: string): SqlType {
+  if (text.trimStart().startsWith('{')) {
+    throw new AnalysisError('a schema written as JSON is not supported', "write it like 'a INT, b STRING'");
+  }
   try {
     const cursor = new TokenCursor(tokenize({ text, path: ['schema'] }));
     const isType = cursor.peek(1).kind === 'end' || cursor.peek(1).text === '<';

@@ -72,5 +72,5 @@ export function wholeParsedColumn(column: TypedExpr, translation: TranslationSta
 }
 
 export function asJsonColumn(expr: TypedExpr): TypedExpr {
-  return udfCall('write column', 'json', [expr], jsonWriter(expr.type, { style: 'column' }));
+  return udfCall('write column', 'json', [expr], jsonWriter(expr.type, { style: 'column', keepsNulls: true }));
 }

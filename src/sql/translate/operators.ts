@@ -172,12 +172,13 @@ function inList(exprs: readonly TypedExpr[]): TypedExpr {
   return { type: 'boolean', sql: `(${value.sql} IN (${sqlList(choices)}))` };
 }
 
-/** Null for a group with no row of the pivot value, even where the aggregate is a count. */
-function pivotCell([rowCount, aggregate]: readonly TypedExpr[]): TypedExpr {
-  if (!isNumber(aggregate.type) && aggregate.type !== 'boolean') {
-    throw new AnalysisError(`PIVOT of ${typeName(aggregate.type)} is not supported`, 'use GROUP BY with FILTER');
-  }
-  return fromTemplate(aggregate.type, 'CASE WHEN $1 > 0 THEN $2 END', rowCount, aggregate);
+/**
+ * If all of a PIVOT's aggregates are numbers or booleans, Spark gives null for a group with no row of the pivot value,
+ * even for a count. Otherwise it aggregates with nulls in place of the other rows' values, which is `masked`.
+ */
+function pivotCell([rowCount, filtered, masked, ...all]: readonly TypedExpr[]): TypedExpr {
+  if (!all.every(({ type }) => isNumber(type) || type === 'boolean')) return masked;
+  return fromTemplate(filtered.type, 'CASE WHEN $1 > 0 THEN $2 END', rowCount, filtered);
 }
 
 function caseDisplayName(displayNames: readonly string[]): string {

@@ -7,7 +7,7 @@ import type { Token } from '../syntax/lexer.ts';
 import { memberAt, memberNamed, wholeParsedColumn } from './nested.ts';
 import type { NamedColumn, QueryContext, TranslationState } from './relations.ts';
 import { namesIn, type TypedExpr } from './typed-expr.ts';
-import { isStruct, membersOf } from './types.ts';
+import { isStruct, membersOf, typeName } from './types.ts';
 
 /** Gathers the aggregates, or the windows, of one SELECT. Each becomes a column before the select list is made. */
 export class ExpressionCollector {
@@ -104,25 +104,38 @@ export function unknownName({ at, parts }: ExpressionOf<'name'>, scope: Scope): 
   return missingColumn(at, parts.join('.'), visible);
 }
 
-export function expandStar({ at, table, except }: ExpressionOf<'star'>, scope: Scope): NamedColumn[] {
-  const columns = scope.columns.filter((column) => (table ? sameName(table, column.table) : !column.hidden));
-  if (table && columns.length === 0) {
-    const [first, ...rest] = table.split('.');
-    const whole = resolveName({ kind: 'name', at, parts: [first, ...rest] }, scope);
-    const start = whole ?? resolveName({ kind: 'name', at, parts: [first] }, scope);
-    const struct =
-      start &&
-      withPosition(at, () => (whole ? [] : rest).reduce(memberNamed, wholeParsedColumn(start, scope.translation)));
-    if (struct && isStruct(struct.type) && except.length === 0) {
-      return membersOf(struct.type).map(({ name }, position) => ({ ...memberAt(struct, position), name, at }));
-    }
-    const tables = scope.columns.map((column) => column.table);
-    throw missingTable(at, table, tables);
+/** The longest start of a dotted name that is a column, and the names of the fields after it. */
+function columnAndPath(at: Token, parts: readonly string[], scope: Scope): [NamedColumn, string[]] | undefined {
+  for (let length = parts.length; length > 0; length--) {
+    const column = resolveName({ kind: 'name', at, parts: parts.slice(0, length) }, scope);
+    if (column) return [column, parts.slice(length)];
   }
+  return undefined;
+}
+
+/** The fields of `s.*`, as columns. */
+function fieldsOfStruct(at: Token, name: string, scope: Scope): NamedColumn[] {
+  const [column, path] = columnAndPath(at, name.split('.'), scope) ?? [];
+  const tables = scope.columns.map(({ table }) => table);
+  if (!column || !path) throw missingTable(at, name, tables);
+  const struct = withPosition(at, () => path.reduce(memberNamed, wholeParsedColumn(column, scope.translation)));
+  if (!isStruct(struct.type))
+    throw errorAt(at, `${quote(name)} is ${typeName(struct.type)}, which has no fields for *`);
+  return membersOf(struct.type).map((member, position) => ({ ...memberAt(struct, position), name: member.name, at }));
+}
+
+export function expandStar({ at, table, except }: ExpressionOf<'star'>, scope: Scope): NamedColumn[] {
+  const ofTable = scope.columns.filter((column) => (table ? sameName(table, column.table) : !column.hidden));
+  const isOfStruct = table !== undefined && ofTable.length === 0;
+  const columns = isOfStruct ? fieldsOfStruct(at, table, scope) : ofTable;
   const leftOut = except.map((name) => {
     if (name.kind !== 'name') throw errorAt(name.at, 'EXCEPT takes the names of columns');
-    const column = resolveName(name, scope);
-    if (!column) throw unknownName(name, scope);
+    const within = isOfStruct ? { ...scope, columns } : scope;
+    const column = resolveName(name, within);
+    if (!column && columnAndPath(name.at, name.parts, within)) {
+      throw errorAt(name.at, 'leaving out a field of a struct is not supported', 'name the whole column');
+    }
+    if (!column) throw unknownName(name, within);
     return column;
   });
   scope.translation.chargeBudget(at, columns.length);

@@ -24,8 +24,10 @@ import type { TimeFormats } from './json-reading.ts';
 import { textOf } from './text-casts.ts';
 
 export interface WriteOptions extends TimeFormats {
-  /** `spark` leaves out the null members of a struct, and cuts a timestamp to milliseconds. */
+  /** `spark` cuts a timestamp to milliseconds, and spells decimals and keys as Java does. */
   readonly style: 'spark' | 'column';
+  /** Whether the null members of a struct are written. */
+  readonly keepsNulls?: boolean;
 }
 
 type Write = (value: Value) => string;
@@ -69,7 +71,7 @@ function structWriter(type: SqlType, options: WriteOptions): Write {
   return (struct) => {
     const texts: string[] = [];
     for (const [at, value] of (struct as Value[]).entries()) {
-      if (value !== null || options.style === 'column') texts.push(`${members[at].key}:${members[at].write(value)}`);
+      if (value !== null || options.keepsNulls) texts.push(`${members[at].key}:${members[at].write(value)}`);
     }
     return `{${texts.join(',')}}`;
   };

@@ -84,11 +84,11 @@ function paddedWhole(digits: string, whole: string): string {
 }
 
 /** A number that needs more digits than the format has, on either side of the point, is written as `#`s. */
-export function formatNumberAs(value: string, format: NumberFormat): string {
+function laidOut(value: string, format: NumberFormat): string {
   const { signBefore, signAfter, dollar, whole, hasPoint, precision, scale } = format;
   const [, minus, wholeDigits, fractionDigits = ''] = /^(-?)0*(\d*)(?:\.(\d*?)0*)?$/.exec(value) as RegExpExecArray;
   const overflows = wholeDigits.length > precision - scale || fractionDigits.length > scale;
-  const left = overflows ? '#'.repeat(precision - scale) : wholeDigits || (hasPoint ? '0' : '');
+  const left = overflows ? '#'.repeat(precision - scale) : wholeDigits;
   const right = overflows ? '#'.repeat(scale) : fractionDigits.padEnd(scale, '0');
   const number = dollar + paddedWhole(left, whole) + (hasPoint ? `.${right}` : '');
   const sign = minus || (signBefore === 'S' || signAfter === 'S' ? '+' : ' ');
@@ -97,4 +97,9 @@ export function formatNumberAs(value: string, format: NumberFormat): string {
   if (signAfter === 'PR') return minus ? `${prefixed('<')}>` : `${number}  `;
   if (signAfter) return number.replace(/ *$/, (spaces) => sign + spaces);
   return signBefore ? prefixed(sign) : number;
+}
+
+/** A fraction gets its leading zero only where a sign has not taken that place. */
+export function formatNumberAs(value: string, format: NumberFormat): string {
+  return laidOut(value, format).replace(' .', '0.');
 }
