@@ -38,7 +38,7 @@ function distance(a: Floats, b: Floats): number {
 }
 
 function normalized(items: Floats, degree: number): Floats | null {
-  const norm = Math.fround(normOf(items, degree));
+  const norm = normOf(items, degree);
   return norm === 0 && items.length > 0 ? null : items.map((item) => item / norm);
 }
 

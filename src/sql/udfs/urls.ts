@@ -7,11 +7,13 @@ type UrlParts = Partial<Record<string, string>>;
 
 const SPLIT = /^(?:([^:/?#]*):)?(?:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?(?:#(.*))?$/s;
 const NEVER_ALLOWED = /[\p{Cc}\p{Z}"<>\\^`{|}]|%(?![\da-fA-F]{2})/u;
+/** The `%` in a host such as `[fe80::1%eth0]` starts no escape. */
+const IPV6_ZONE = /^([^/?#]*\/\/[^/?#[]*\[[\da-f:.]+)%[\w.]+\]/i;
 const SERVER = /^(?:([^@[\]]*)@)?(\[[^\]]*\]|[a-zA-Z\d.-]+)(?::(\d*))?$/;
 const LABEL = /^[a-z\d](?:[a-z\d-]*[a-z\d])?$/i;
 
 function isHost(host: string): boolean {
-  if (host.startsWith('[')) return isIPv6(host.slice(1, -1));
+  if (host.startsWith('[')) return isIPv6(host.slice(1, -1).replace(/%[\w.]+$/, ''));
   if (/^\d+\.\d+\.\d+\.\d+$/.test(host)) return host.split('.').every((part) => Number(part) < 256);
   const labels = host.replace(/\.$/, '').split('.');
   return (
@@ -41,7 +43,7 @@ function knownServerOf(authority: string): UrlParts | undefined {
 /** Undefined for text that is no URL. */
 function partsOf(url: string): UrlParts | undefined {
   const [, PROTOCOL, authority, PATH, QUERY, REF] = SPLIT.exec(url) as (string | undefined)[];
-  if (NEVER_ALLOWED.test(url) || REF?.includes('#')) return undefined;
+  if (NEVER_ALLOWED.test(url.replace(IPV6_ZONE, '$1]')) || REF?.includes('#')) return undefined;
   if (PROTOCOL !== undefined && !/^[a-z][a-z\d+.-]*$/i.test(PROTOCOL)) return undefined;
   const isOpaque = PROTOCOL !== undefined && authority === undefined && !PATH?.startsWith('/');
   if (isOpaque) return PATH || QUERY !== undefined ? { PROTOCOL, REF } : undefined;
