@@ -258,7 +258,7 @@ describe('where a value sits changes nothing', () => {
     ['code', 'in.csv', 'a,b\n', '1,1\n', '007,2\n', { a: '007', b: 2 }],
     ['decimal comma', 'in.csv', 'a;b\n', '1;1\n', '1,5;2\n', { a: 1.5, b: 2 }],
     ['key', 'in.jsonl', '', '{"a":1}\n', '{"a":1,"b":2}\n', { a: 1, b: 2 }],
-  ])('a late %s is understood', ([, name, header, row, last, expected]) => {
+  ])('a late %s is understood', { tags: 'slow' }, ([, name, header, row, last, expected]) => {
     const folder = folderWith({
       ...NONE,
       [name]: Buffer.concat([Buffer.from(header + row.repeat(600_000)), Buffer.from(last)]),

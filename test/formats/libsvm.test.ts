@@ -82,7 +82,7 @@ describe('the LibSVM decoder', () => {
     expect(table.features[0]).toEqual({ size: width, indices: [width - 1], values: [2] });
   });
 
-  it('gives the plain reading, or a clean error, for mutated text', async () => {
+  it('gives the plain reading, or a clean error, for mutated text', { tags: 'slow' }, async () => {
     const original =
       '+1 qid:3 1:0.5 3:-2e-3 12:7 # note: 99:1\r\n-1\t2:1.25 1:4\n\n0\n2 qid:4 10:0.1234567890123456789\n';
     const edit = fc.tuple(fc.nat(original.length), fc.nat(2), fc.constantFrom('', ...'0019 \t\n\r:#,.-+eqx\0é'));
@@ -96,7 +96,7 @@ describe('the LibSVM decoder', () => {
     });
     await fc.assert(property, { ...SEEDED, numRuns: 1500 });
     expect(outcomes.size).toBe(2);
-  }, 60_000);
+  });
 });
 
 describe('a LibSVM round trip', () => {

@@ -66,7 +66,7 @@ test('most of the recorded statements are tried', () => {
   expect(CASES.length).toBeGreaterThan(80);
 });
 
-test.for(CASES)('%s', ([, planned, schema, rows]) => expectAloneAsTogether(planned, schema, rows));
+test.for(CASES)('%s', { tags: 'slow' }, ([, planned, schema, rows]) => expectAloneAsTogether(planned, schema, rows));
 
 test('extreme values pass unchanged', async () => {
   const schema = ['string', 'double', 'long', 'date'].map((type) => ({ name: type[0] + type[1], type }));
