@@ -159,7 +159,7 @@ function perBatchExecution(statement: AnalyzedStatement, keepsRows: boolean, may
   };
 }
 
-function wholeTableExecution(statement: AnalyzedStatement): Execution {
+function wholeTableExecution(statement: AnalyzedStatement, needsOneThread: boolean): Execution {
   const { result } = statement;
   const queryFor = (wanted: ReadonlySet<string>): CompiledQuery => {
     const columns = result.columns.filter(({ name }) => wanted.has(name));
@@ -170,7 +170,7 @@ function wholeTableExecution(statement: AnalyzedStatement): Execution {
     run: {
       async *wholeTable(batches, wanted, resources) {
         const { runWholeTable } = await import('./engine/whole-table.ts');
-        yield* runWholeTable(queryFor(wanted), batches, resources);
+        yield* runWholeTable(queryFor(wanted), batches, resources, needsOneThread ? 1 : resources.threads);
       },
     },
   };
@@ -195,7 +195,7 @@ export function planStatement(statement: string, functions: UserFunctions | unde
   const result = udfs.collect(() => translateStatement(query, translation));
   udfs.collect(() => checkOutputs(result.columns));
   const execution = translation.needsWholeTable
-    ? wholeTableExecution({ result, schema, udfs })
+    ? wholeTableExecution({ result, schema, udfs }, translation.needsOneThread)
     : perBatchExecution({ result, schema, udfs }, translation.keepsRows, mayGrow);
   return { fields: result.columns.map(fieldOf), ...execution };
 }

@@ -27,7 +27,11 @@ test('a table larger than the memory is sorted by way of the temporary folder', 
   const { run } = plan('SELECT * FROM __THIS__ ORDER BY x0 DESC', { schema });
 
   let [rowsSeen, wrongCells, hasSpilled] = [0, 0, false];
-  for await (const batch of run.wholeTable(table(), new Set(NAMES), { memoryBytes: 1, tempFolder: () => dir })) {
+  for await (const batch of run.wholeTable(table(), new Set(NAMES), {
+    threads: 2,
+    memoryBytes: 1,
+    tempFolder: () => dir,
+  })) {
     hasSpilled ||= spilledFiles().length > 0;
     for (const [column, name] of NAMES.entries()) {
       const { values } = batch.columns.get(name);

@@ -40,7 +40,7 @@ async function resultsOf({ run, fields }, batches) {
     return Promise.all(batches.map(transform)).finally(close);
   }
   const results = [];
-  const resources = { memoryBytes: 2 ** 30, tempFolder: () => folderWith().dir };
+  const resources = { threads: 1, memoryBytes: 2 ** 30, tempFolder: () => folderWith().dir };
   for await (const batch of run.wholeTable(batches, wanted, resources)) results.push(batch);
   return results;
 }

@@ -157,15 +157,27 @@ export function readSelections(allParts: readonly Selection[], type: DataType): 
   return type === 'vector' ? vectorsFromBytes(text) : text;
 }
 
-/** The chunks' first columns, which must be of these types. */
-export function readColumns(chunks: readonly DataChunk[], types: readonly DataType[]): Column[] {
-  const ranges = chunks.map((chunk) => rowRange(0, duckdb.data_chunk_get_size(chunk)));
+/** Some of the rows of a chunk. */
+export interface ChunkSlice {
+  readonly chunk: DataChunk;
+  readonly rows: Int32Array;
+}
+
+function selectionOf({ chunk, rows }: ChunkSlice, position: number): Selection {
+  return { vector: duckdb.data_chunk_get_vector(chunk, position), size: duckdb.data_chunk_get_size(chunk), rows };
+}
+
+/** The slices' first columns, which must be of these types. */
+export function readSlices(slices: readonly ChunkSlice[], types: readonly DataType[]): Column[] {
   return types.map((type, position) => {
-    const parts = ranges.map((rows, at): Selection => {
-      return { vector: duckdb.data_chunk_get_vector(chunks[at], position), size: rows.length, rows };
-    });
+    const parts = slices.map((slice) => selectionOf(slice, position));
     return readSelections(parts, type);
   });
+}
+
+export function readColumns(chunks: readonly DataChunk[], types: readonly DataType[]): Column[] {
+  const slices = chunks.map((chunk) => ({ chunk, rows: rowRange(0, duckdb.data_chunk_get_size(chunk)) }));
+  return readSlices(slices, types);
 }
 
 export interface FixedWidthValues {
@@ -188,22 +200,20 @@ export function fixedWidthValues(vector: Vector, size: number, type: DataType): 
   return { words, nulls: readNulls([part], size), longStringAt };
 }
 
-/** About the bytes of a chunk's texts, vectors and list items. */
-export function chunkByteSize(chunk: DataChunk, types: readonly DataType[]): number {
-  const size = duckdb.data_chunk_get_size(chunk);
-  const rows = rowRange(0, size);
+/** About the bytes of the rows' texts, vectors and list items. */
+export function sliceByteSize(slice: ChunkSlice, types: readonly DataType[]): number {
+  const { rows } = slice;
   let bytes = 0;
   for (const [position, type] of types.entries()) {
     if (isScalar(type) && type !== 'string') continue;
-    const part = { vector: duckdb.data_chunk_get_vector(chunk, position), size, rows };
-    if (itemType(type)) {
-      bytes += duckdb.list_vector_get_size(part.vector) * LIST_BYTES;
-      continue;
-    }
-    const nulls = readNulls([part], size);
-    const words = new Uint32Array(memoryOf(part, STRING_BYTES));
-    for (let row = 0; row < size; row++) {
-      if (nulls[row] === 0) bytes += words[(row * STRING_BYTES) / 4];
+    const part = selectionOf(slice, position);
+    const [cellBytes, lengthWord, itemBytes] = itemType(type)
+      ? [LIST_BYTES, LENGTH_WORD, LIST_BYTES]
+      : [STRING_BYTES, 0, 1];
+    const nulls = readNulls([part], rows.length);
+    const words = new Uint32Array(memoryOf(part, cellBytes));
+    for (let at = 0; at < rows.length; at++) {
+      if (nulls[at] === 0) bytes += itemBytes * words[(rows[at] * cellBytes) / 4 + lengthWord];
     }
   }
   return bytes;

@@ -15,7 +15,7 @@ export interface Sandbox {
 const MIN_MEMORY = 128 * 2 ** 20;
 
 const SETTINGS = {
-  // With more threads, the order in which doubles are added would change from run to run.
+  // With more threads, the order in which doubles are added would change from run to run. See thread-safety.ts.
   threads: '1',
   autoinstall_known_extensions: 'false',
   autoload_known_extensions: 'false',
@@ -45,6 +45,7 @@ export async function openSandbox(spill?: SpillOptions): Promise<Sandbox> {
   for (const [name, value] of Object.entries(SETTINGS)) duckdb.set_config(config, name, value);
   const database = await duckdb.open(':memory:', config);
   const connection = await duckdb.connect(database);
+  if (spill) await duckdb.query(connection, "SET allowed_configs = ['threads']");
   for (const [name, value] of Object.entries(LATE_SETTINGS)) await duckdb.query(connection, `SET ${name} = '${value}'`);
   return {
     connection,

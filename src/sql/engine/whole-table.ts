@@ -2,18 +2,19 @@
 
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import duckdb, { type DataChunk } from '@duckdb/node-bindings';
+import duckdb, { type Result } from '@duckdb/node-bindings';
 import { DataError } from '../../errors.ts';
 import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import { type Batch, makeBatch } from '../../table/batch.ts';
 import { asNumbers } from '../../table/columns.ts';
 import { isScalar } from '../../table/schema.ts';
+import { rowRange } from '../../table/take.ts';
 import type { CompiledQuery } from '../plan.ts';
 import { withTime } from '../translate/clock.ts';
 import { INPUT_TABLE } from '../translate/relations.ts';
 import { chunksOf, QueryDatabase } from './query-database.ts';
-import { chunkByteSize, readColumns } from './read-column.ts';
+import { type ChunkSlice, readColumns, readSlices, sliceByteSize } from './read-column.ts';
 
 const CELLS_PER_BATCH = 2 ** 19;
 /** A second limit on a result batch, since a count of values says little about long strings and lists. */
@@ -22,37 +23,80 @@ const BYTES_PER_BATCH = 2 ** 24;
 const CELLS_PER_LIST = 32;
 /** Keeps a batch of few columns, or of none, from growing long. */
 const CELLS_PER_EMPTY_ROW = 4;
+const MEMORY_PER_THREAD = 64 * 2 ** 20;
+/** DuckDB shares out a table in row groups of about this size. */
+const ROWS_PER_THREAD = 120_000;
+
+/** Reads by counts of rows, since DuckDB's chunks depend on the threads that filled the table, and batches must not. */
+class RowReader {
+  private unread: ChunkSlice | undefined;
+
+  constructor(private readonly stream: Result) {}
+
+  async read(count: number): Promise<ChunkSlice[]> {
+    const slices: ChunkSlice[] = [];
+    for (let missing = count; missing > 0; ) {
+      const { chunk, rows } = this.unread ?? (await this.fetch());
+      slices.push({ chunk, rows: rows.subarray(0, missing) });
+      this.unread = rows.length > missing ? { chunk, rows: rows.subarray(missing) } : undefined;
+      missing -= rows.length;
+    }
+    return slices;
+  }
+
+  private async fetch(): Promise<ChunkSlice> {
+    const chunk = await duckdb.fetch_chunk(this.stream);
+    const size = chunk ? duckdb.data_chunk_get_size(chunk) : 0;
+    if (chunk && size > 0) return { chunk, rows: rowRange(0, size) };
+    // A stream that fails just ends, which is why the rows were counted first.
+    throw new DataError("the statement's result could not be read back", 'check the space for temporary files');
+  }
+}
 
 async function* streamResult(database: QueryDatabase, { outputs }: CompiledQuery, rows: number): AsyncIterable<Batch> {
   const types = outputs.map(({ type }) => type);
   const cellsPerRow = types.reduce((cells, type) => cells + (isScalar(type) ? 1 : CELLS_PER_LIST), CELLS_PER_EMPTY_ROW);
   const stream = await duckdb.execute_prepared_streaming(await database.prepare('FROM result'));
+  const reader = new RowReader(stream);
   for (let remaining = rows; remaining > 0; ) {
-    const chunks: DataChunk[] = [];
+    const slices: ChunkSlice[] = [];
     let length = 0;
     let bytes = 0;
     while (length < remaining && length * cellsPerRow < CELLS_PER_BATCH && bytes < BYTES_PER_BATCH) {
-      const chunk = await duckdb.fetch_chunk(stream);
-      // A stream that fails just ends, which is why the rows were counted first.
-      if (!chunk || duckdb.data_chunk_get_size(chunk) === 0) {
-        throw new DataError("the statement's result could not be read back", 'check the space for temporary files');
+      const count = Math.min(duckdb.vector_size(), remaining - length);
+      for (const slice of await reader.read(count)) {
+        slices.push(slice);
+        bytes += sliceByteSize(slice, types);
       }
-      chunks.push(chunk);
-      bytes += chunkByteSize(chunk, types);
-      length += duckdb.data_chunk_get_size(chunk);
+      length += count;
     }
     remaining -= length;
-    const columns = readColumns(chunks, types);
+    const columns = readSlices(slices, types);
     yield makeBatch(length, new Map(outputs.map(({ name }, at) => [name, columns[at]])));
   }
   // Reading past the end makes the stream let go of the instance.
   await duckdb.fetch_chunk(stream);
 }
 
+/** Gives the count of the result's rows. */
+async function storeResult(database: QueryDatabase, query: CompiledQuery, threads: number): Promise<number> {
+  const store = async (): Promise<number> => {
+    const result = await database.run(`CREATE TABLE result AS ${withTime(query.sql)}`);
+    return asNumbers(readColumns(chunksOf(result), ['long'])[0]).values[0];
+  };
+  if (threads <= 1) return store();
+  await database.run(`SET threads = ${threads}`);
+  const [outcome] = await Promise.allSettled([store()]);
+  await database.run('SET threads = 1');
+  // One thread needs less memory, and always reports the same one of several bad values.
+  return outcome.status === 'fulfilled' ? outcome.value : store();
+}
+
 export async function* runWholeTable(
   query: CompiledQuery,
   batches: AsyncIterable<Batch>,
   resources: Resources,
+  maxThreads: number,
 ): AsyncIterable<Batch> {
   const folder = join(resources.tempFolder(), `sql-${randomUUID()}`);
   const database = await QueryDatabase.open(query, { folder, memoryBytes: resources.memoryBytes });
@@ -64,12 +108,11 @@ export async function* runWholeTable(
       inputRows += batch.length;
       await yieldToEventLoop();
     }
-    const [count] = readColumns(chunksOf(await database.run(`CREATE TABLE result AS ${withTime(query.sql)}`)), [
-      'long',
-    ]);
+    const threads = Math.min(maxThreads, resources.memoryBytes / MEMORY_PER_THREAD, inputRows / ROWS_PER_THREAD);
+    const count = await storeResult(database, query, Math.floor(threads));
     await database.run(`DROP TABLE ${INPUT_TABLE}`);
     isStreaming = true;
-    yield* streamResult(database, query, asNumbers(count).values[0]);
+    yield* streamResult(database, query, count);
     isStreaming = false;
   } finally {
     // An abandoned stream keeps the instance until it is garbage collected, so the rows are freed first.

@@ -52,6 +52,11 @@ const average: TranslateAggregate = ([value], callAggregate, { name }) => {
     const total = sum(value, callAggregate, name === 'try_avg');
     return scaleInterval(total, '/', callAggregate('long', 'count', [value]), true) as TypedExpr;
   }
+  if (isIntegral(value.type) && value.type !== 'long') {
+    // A sum of ints as doubles is exact too, but DuckDB must then add them on one thread.
+    const [total, size] = ['sum', 'count'].map((part) => callAggregate('long', part, [value]));
+    return fromTemplate('double', 'CAST($1 AS DOUBLE) / $2', total, size);
+  }
   if (!isDecimal(value.type)) return callAggregate('double', 'avg', [cast(value, 'double')]);
   const { precision, scale } = decimalSizeOf(value.type);
   const type = boundedDecimal(precision + 4, scale + 4);

@@ -7,6 +7,7 @@ import { translate } from './expressions.ts';
 import { asCondition } from './operators.ts';
 import { NO_ORDER, type Ordering, sortKeyArguments } from './relations.ts';
 import type { ExpressionCollector, Scope } from './scope.ts';
+import { dependsOnThreads } from './thread-safety.ts';
 import { mayFail, namesIn, sqlList, type TypedExpr } from './typed-expr.ts';
 import { type TranslatedWindow, translateWindow } from './window-frames.ts';
 
@@ -53,6 +54,7 @@ export function overGroup(call: Call, scope: Scope): AggregateInput {
   const filter = filterOf(call, scope);
   const rows: CallAggregate = (type, name, args, { inOrder, distinct, where, ignoreNulls } = {}) => {
     const sorts = inOrder && !call.distinct && aggregates.rowOrder !== NO_ORDER;
+    if (dependsOnThreads(name, args, Boolean(sorts))) scope.translation.needsOneThread = true;
     const order = sorts ? ` ORDER BY ${aggregates.rowOrder}` : '';
     const quantifier = call.distinct || distinct ? 'DISTINCT ' : '';
     const kept = ignoreNulls ? `${args[0].sql} IS NOT NULL` : where;
@@ -103,6 +105,7 @@ export function overWindow(
     if ((picksOneRow || ignoreNulls) && (call.filter || call.distinct)) {
       throw new AnalysisError(`${call.name} with OVER takes no FILTER or DISTINCT`);
     }
+    if (dependsOnThreads(name, args, Boolean(inOrder && !call.distinct))) scope.translation.needsOneThread = true;
     // Rows that tie are taken in the order of the input. RANGE must keep its ties, so there the function sorts.
     const breaksTies =
       frame.unit === 'ROWS' && (inOrder || (definition.kind === 'aggregate' && !frame.isWholePartition));

@@ -13,6 +13,7 @@ import {
   type TranslationState,
   withColumns,
 } from './relations.ts';
+import { holdsFloats } from './thread-safety.ts';
 import { namesIn, type TypedExpr } from './typed-expr.ts';
 import { duckDbType, isFloating } from './types.ts';
 
@@ -92,6 +93,7 @@ function withGroupingKeys(sql: string, grouping: Grouping, keys: Keys): string {
 /** Groups come in the order of their first rows, and totals after them. */
 export function groupRows(input: Relation, grouping: Grouping, translation: TranslationState): Groups {
   translation.needsWholeTable = true;
+  if (holdsFloats(grouping.keys)) translation.needsOneThread = true;
   const keys = new Keys(grouping.keys, translation);
   const orderings = new Map<string, string>();
   if (hasTotals(grouping)) orderings.set(translation.newId(), `GROUPING(${keys.list})`);

@@ -17,6 +17,7 @@ import {
   withRowNumbers,
 } from './relations.ts';
 import { translateSelect, translateSortKeys } from './select.ts';
+import { holdsFloats } from './thread-safety.ts';
 import type { SqlType } from './types.ts';
 
 function requireSameWidth(at: Token, widths: readonly number[]): void {
@@ -75,6 +76,7 @@ function translateSet(set: SetOperation, context: QueryContext): Relation {
     );
   };
   if (set.operator !== 'UNION') {
+    if (holdsFloats(columns)) translation.needsOneThread = true;
     const [a, b] = [left, right].map((side) => selectFrom(side, listOf(side, new Set(ids))));
     return { ids, order: ids, columns, sql: () => `(${a}) ${set.operator}${set.all ? ' ALL' : ''} (${b})` };
   }

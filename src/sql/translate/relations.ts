@@ -51,6 +51,8 @@ const FIRST_DEFAULT_SEED = 2n ** 48n;
 /** The state of one statement's translation: its column ids, its size budget, and how it must be run. */
 export class TranslationState {
   needsWholeTable = false;
+  /** The result could differ with the number of threads. */
+  needsOneThread = false;
   /** No row is dropped or repeated. */
   keepsRows = true;
   /** How deeply the expression being translated is nested. */
