@@ -104,20 +104,26 @@ export function passOverCache({ store, origins }: BatchCache, isLast: boolean, p
   return passOverBlocks(store.count, (index) => [isLast ? store.take(index) : store.copy(index), origins[index]], pass);
 }
 
-/** Lines and rows are counted here, as the replies come back in order. */
-export async function* passOverInput(eager: boolean, pass: Pass): AsyncGenerator<BatchResult> {
+/**
+ * Lines and rows are counted here, as the replies come back in order. `firstRows` has the number of rows before each
+ * chunk: the first pass fills it in, and a later one tells its tasks.
+ */
+export async function* passOverInput(eager: boolean, firstRows: number[], pass: Pass): AsyncGenerator<BatchResult> {
   const { input, pool, job } = pass;
   const lines = input.files.map(() => 0);
   let firstRow = 0;
+  let chunksSent = 0;
   const replies = mapInOrder(
     input.chunks(eager),
     () => pool.capacity,
     async (chunk) => {
-      const reply = await pool.run(job, { chunk, sinkInput: pass.nextSinkInput?.() });
-      return { file: chunk.file, inputBytes: chunk.inputBytes, reply };
+      const index = chunksSent++;
+      const reply = await pool.run(job, { chunk, firstRow: firstRows[index], sinkInput: pass.nextSinkInput?.() });
+      return { index, file: chunk.file, inputBytes: chunk.inputBytes, reply };
     },
   );
-  for await (const { file, inputBytes, reply } of replies) {
+  for await (const { index, file, inputBytes, reply } of replies) {
+    firstRows[index] = firstRow;
     yield* resultsOf(reply, { file, line: lines[file], firstRow, inputBytes }, pass);
     if (!('result' in reply)) continue;
     lines[file] += reply.result.lineCount;

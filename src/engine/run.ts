@@ -76,6 +76,8 @@ export class Run {
   /** By step, from the last pass that it ran in. */
   readonly counts = new Map<number, StepCounts>();
   private cache: BatchCache | undefined;
+  /** Set if the input is read again for each pass, in place of a cache: the number of rows before each chunk. */
+  private rereadFirstRows: number[] | undefined;
   private passes = 0;
   private readonly trained = new Set<number>();
 
@@ -274,13 +276,26 @@ export class Run {
     };
   }
 
+  /** Only where a cache would hold the columns just as they are decoded, so that the result is the same either way. */
+  private prefersRereading(projection: Projection | undefined): boolean {
+    const { steps, input } = this;
+    if (!input.source.isWorthRereading || firstUncachedStep(steps, 0) > 0) return false;
+    const names = this.neededAt(0, projection);
+    const encodesLabels = labelColumns(steps, 0, input.withNested.schema, names).length > 0;
+    return !encodesLabels && input.source.isWorthRereading(names, this.environment.memoryBytes);
+  }
+
   private async *pass<Output>(
     request: PassRequest<Output>,
     projection: Projection | undefined,
   ): AsyncGenerator<BatchResult<Output>> {
     const { input, environment, steps, cache } = this;
+    const needsCache = request.caches && !cache && !this.rereadFirstRows;
+    if (needsCache && this.prefersRereading(projection)) this.rereadFirstRows = [];
     const newCache =
-      request.caches && !cache ? new BatchCache(firstUncachedStep(steps, 0), environment.createStore()) : undefined;
+      needsCache && !this.rereadFirstRows
+        ? new BatchCache(firstUncachedStep(steps, 0), environment.createStore())
+        : undefined;
     const job = this.jobFor(request, projection, newCache?.start);
     const readerOf = (column: string): StageRecord | undefined =>
       steps.find((step) => inputNamesOf(step).includes(column))?.record;
@@ -296,7 +311,8 @@ export class Run {
     let rowsIn = 0;
     this.cache = cache ?? newCache;
     const { isLast = false, eager = false } = request;
-    for await (const { result, origin } of cache ? passOverCache(cache, isLast, pass) : passOverInput(eager, pass)) {
+    const results = cache ? passOverCache(cache, isLast, pass) : passOverInput(eager, this.rereadFirstRows ?? [], pass);
+    for await (const { result, origin } of results) {
       environment.signal?.throwIfAborted();
       if (result.cached) newCache?.add(result.cached, origin);
       addCounts(counts, result.counts);

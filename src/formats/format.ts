@@ -98,6 +98,8 @@ export interface DataSource {
   chunks(eager: boolean): AsyncIterable<Chunk>;
   /** Present if the schema was inferred from a sample. Gives the same source with a schema inferred from all rows. */
   inferFromAll?(): Promise<DataSource>;
+  /** Whether decoding these columns in each pass costs less than caching them, with this much memory for the cache. */
+  isWorthRereading?(names: ReadonlySet<string>, memoryBytes: number): boolean;
 }
 
 export interface DecodedChunk {

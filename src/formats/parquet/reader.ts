@@ -11,6 +11,7 @@ import { timeUnitOf } from './read/column-metadata.ts';
 import { type FileLayout, makeDecoder, type ParquetDecoderOptions, type RowSpan } from './read/decoder.ts';
 import type { RowGroupInfo } from './read/footer.ts';
 import { openPartFiles, type PartFile } from './read/part-files.ts';
+import { changeGuard, isWorthRereading } from './read/rereading.ts';
 import { leafNodes, type SchemaNode } from './read/schema-tree.ts';
 import { createPageBuffer } from './read/shared-pages.ts';
 import { boundedSpans, equalSpans, type RowRange } from './read/spans.ts';
@@ -134,12 +135,18 @@ export const reader: Reader = {
         `the decimals of column ${quote(field.name)} are rounded to doubles; as string in --types they keep every digit, as they do in Parquet output with --keep-types`,
       );
     }
+    const requireUnchanged = changeGuard();
     return {
       schema,
       decoderOptions,
       unit: 'row',
       totalBytes: files.flatMap((file) => file.footer.groups).reduce((sum, group) => sum + estimatedBytes(group), 0),
-      chunks: () => chunksOf(files, boundedSpans),
+      chunks: () =>
+        chunksOf(files, (file, group) => {
+          requireUnchanged(file);
+          return boundedSpans(file, group);
+        }),
+      isWorthRereading: (names, memoryBytes) => isWorthRereading(files, names, memoryBytes),
     };
   },
 

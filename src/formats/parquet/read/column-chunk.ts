@@ -16,6 +16,7 @@ export interface ColumnChunkInfo {
   readonly offset: number;
   /** Parquet's `num_values`, which counts nulls and empty lists too. */
   readonly entries: number;
+  readonly uncompressedBytes: number;
   readonly codec: CompressionCodec;
 }
 

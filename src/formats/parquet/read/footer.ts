@@ -59,7 +59,6 @@ function metadataOf(chunk: ColumnChunk): ColumnMetaData {
 function rowGroupInfo(group: RowGroup, leaves: readonly LeafNode[]): RowGroupInfo {
   const rows = Number(group.num_rows);
   check(rows > 0 && group.columns.length === leaves.length, 'a row group does not match the schema');
-  let uncompressedBytes = 0;
   const chunks = group.columns.map(metadataOf).map((details, position) => {
     const entries = Number(details.num_values);
     const { repetitionLevel, physical } = leaves[position];
@@ -67,12 +66,12 @@ function rowGroupInfo(group: RowGroup, leaves: readonly LeafNode[]): RowGroupInf
       details.type === physical && (repetitionLevel > 0 ? entries >= rows : entries === rows),
       'a column does not match its row group',
     );
-    uncompressedBytes += Math.abs(Number(details.total_uncompressed_size)) || 0;
+    const uncompressedBytes = Math.abs(Number(details.total_uncompressed_size)) || 0;
     // Some writers give 0 for a dictionary that is not there.
     const offset = Math.min(Number(details.dictionary_page_offset) || Infinity, Number(details.data_page_offset));
-    return { offset, entries, codec: details.codec };
+    return { offset, entries, uncompressedBytes, codec: details.codec };
   });
-  return { rows, uncompressedBytes, chunks };
+  return { rows, uncompressedBytes: chunks.reduce((sum, chunk) => sum + chunk.uncompressedBytes, 0), chunks };
 }
 
 /** The largest absolute value according to the column statistics, or NaN if some are missing. */
