@@ -38,7 +38,7 @@ test('a modest result stays one batch, and so does that of a single row', async 
 
 test('long texts come back from a whole-table statement in short batches', async () => {
   const planned = plan('SELECT repeat(text, 5000) AS long FROM __THIS__ ORDER BY id', { schema });
-  const resources = { memoryBytes: 2 ** 30, tempFolder: () => folderWith().dir };
+  const resources = { threads: 1, memoryBytes: 2 ** 30, tempFolder: () => folderWith().dir };
   const lengths = [];
   for await (const batch of planned.run.wholeTable([table(6000)], namesOf(planned), resources)) {
     lengths.push(batch.length);

@@ -141,7 +141,7 @@ test.each([
   ["from_json(item, 'a INT, _corrupt_record STRING')", '_corrupt_record is not supported'],
   ['to_csv(struct(tags))', 'a field of array<string> in CSV is not supported'],
   ["schema_of_csv('10:11')", 'inferring the type of "10:11" is not supported'],
-  [`'\${env:HOME}'`, 'the variable'],
+  [`'\${spark.app.name}'`, 'the variable'],
   ["from_json(item, 'a INT NOT NULL')", 'NOT NULL in a type is not supported'],
   ['array_sort(tags, (a, b) -> 0)', 'array_sort with a lambda is not supported'],
   ['* EXCEPT (tags.a)', 'leaving out a field of a struct is not supported'],

@@ -72,7 +72,12 @@ describe('a statement that would take for ever is refused', () => {
 });
 
 test('a statement with random slips is planned or refused, and never crashes', { tags: 'slow' }, () => {
-  const cases = ['SQLTransformer.json', 'SQLTransformer-queries.json'].flatMap((name) => {
+  const cases = [
+    'SQLTransformer.json',
+    'SQLTransformer-queries.json',
+    'SQLTransformer-times.json',
+    'SQLTransformer-nested.json',
+  ].flatMap((name) => {
     return JSON.parse(readFileSync(join(ROOT, 'test/cases', name), 'utf8')).filter(({ stages }) => stages.length === 1);
   });
   const wordsOf = ({ stages }) => stages[0].statement.match(/\w+|'[^']*'|\S/g);
