@@ -1,10 +1,10 @@
 // Runs a spec from files to files. The command's `fit`, `transform` and `pipeline` come here, as does the library's `run`.
-import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Environment } from '../engine/environment.ts';
 import { execute, type Report, type RunRequest } from '../engine/execute.ts';
 import { Destination } from '../engine/output/destination.ts';
 import { UsageError } from '../errors.ts';
+import { fingerprintOf } from '../formats/io/fingerprint.ts';
 import { isStandardOutput, openOutputFile } from '../formats/io/output-file.ts';
 import type { Spec } from '../pipeline/spec/spec.ts';
 import type { ClusterSettings } from '../spark/engine/cluster.ts';
@@ -25,13 +25,8 @@ function requireDistinctTargets({ outputPath, modelPath }: Spec): void {
   throw new UsageError('the output and the model would be written to the same place', 'give --model another file');
 }
 
-function contentOf(path: string | undefined): Buffer | undefined {
-  try {
-    return !isStandardOutput(path) && statSync(path).isFile() ? readFileSync(path) : undefined;
-  } catch {
-    // There is no older model to compare with. Writing reports any real fault.
-    return undefined;
-  }
+async function modelFingerprint({ modelPath }: Spec): Promise<Buffer | undefined> {
+  return isStandardOutput(modelPath) ? undefined : fingerprintOf(modelPath);
 }
 
 async function runOn(
@@ -64,11 +59,11 @@ export async function runSpec(
 ): Promise<Report> {
   if (action === 'run' || action === 'apply') requireDistinctTargets(spec);
   // A replaced model is the sign that `pipeline run` was given a test set by mistake.
-  const oldModel = action === 'run' ? contentOf(spec.modelPath) : undefined;
+  const oldModel = action === 'run' ? await modelFingerprint(spec) : undefined;
   try {
     return await runOn(cluster, action, spec, environment);
   } finally {
-    if (oldModel?.length && contentOf(spec.modelPath)?.equals(oldModel) === false) {
+    if (oldModel?.length && (await modelFingerprint(spec))?.equals(oldModel) === false) {
       const advice = 'to use a saved model on new data, run featmill pipeline apply';
       environment.warn(`replaced ${spec.modelPath} with a different model; ${advice}`);
     }

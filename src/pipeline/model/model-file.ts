@@ -2,6 +2,7 @@
 
 import { anything, int, isMapping, type Json, list, mismatch, object, pathText, text } from '../../codecs.ts';
 import { FeatmillError, UsageError } from '../../errors.ts';
+import { releaseBuffer } from '../../runtime/release.ts';
 import { paramsCodec } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import { requireStage } from '../../stages/registry.ts';
@@ -48,7 +49,11 @@ export function modelText(model: Model): string {
 
 /** Writes the model a part at a time, as one with millions of labels is too large to hold twice. */
 export async function writeModel(model: Model, file: { write(bytes: Uint8Array): Promise<void> }): Promise<void> {
-  for (const part of jsonParts(savedJson(model))) await file.write(toOwned(part));
+  for (const part of jsonParts(savedJson(model))) {
+    const copy = toOwned(part);
+    await file.write(copy);
+    releaseBuffer(copy);
+  }
 }
 
 function readSavedStage(saved: { type: string; params?: unknown; state?: unknown }, index: number): StageRecord {
