@@ -1,4 +1,5 @@
-// Snappy compression of a short page. It picks the matches that hyparquet-writer does, so the bytes are the same.
+// Snappy compression of a short page. It picks the matches that hyparquet-writer does or those that the native codec
+// does, so the bytes are the same as either's.
 
 const HASH_MULTIPLIER: u32 = 0x1e35a7bd;
 /** No match starts in the last so many bytes. */
@@ -43,19 +44,31 @@ function exchange(input: usize, position: usize, table: usize, shift: u32): usiz
   return earlier;
 }
 
-/** `length` is below 2^14. `table` needs two bytes for each of the input, and `out` 32 + 7/6 of it. Returns the length. */
-export function compress(input: usize, length: usize, table: usize, out: usize): usize {
-  store<u8>(out, length < 128 ? length : length | 128);
-  store<u8>(out, length >> 7, 1);
-  let to = out + (length < 128 ? 1 : 2);
+/** The native codec's table is the length rounded up to a power of two, and hyparquet-writer's is that rounded down. */
+function tableBits(length: usize, asNative: bool): u32 {
+  return asNative ? 32 - clz(u32(length) - 1) : 31 - clz(u32(length));
+}
+
+/**
+ * `length` is at most 2^14, and with `asNative` at least 256. `table` needs four bytes for each of the input, and `out`
+ * 32 + 7/6 of it. Returns the length.
+ */
+export function compress(input: usize, length: usize, asNative: bool, table: usize, out: usize): usize {
+  let to = out;
+  let rest = length;
+  for (; rest >= 128; rest >>= 7) store<u8>(to++, rest | 128);
+  store<u8>(to++, rest);
   let written: usize = 0;
-  const shift = clz(u32(length)) + 1;
+  const shift = 32 - tableBits(length, asNative);
   if (length > MARGIN) memory.fill(table, 0, 2 << (32 - shift));
   let tries = TRIES_PER_STEP;
   for (let at: usize = 1; at + MARGIN <= length; ) {
+    const step = tries / TRIES_PER_STEP;
+    if (asNative && at + step + MARGIN > length) break;
     let earlier = exchange(input, at, table, shift);
     if (load<u32>(input + at) !== load<u32>(input + earlier)) {
-      at += tries++ / TRIES_PER_STEP;
+      at += step;
+      tries += asNative ? step : 1;
       continue;
     }
     to = writeLiteral(input + written, at - written, to);

@@ -5,6 +5,7 @@ import { workerDied } from '../errors.ts';
 import { packageFile } from '../package-files.ts';
 import { withSharedQueryTime } from '../runtime/clock.ts';
 import { yieldToEventLoop } from '../runtime/event-loop.ts';
+import { detachFirstBuffer } from '../runtime/release.ts';
 import type { Parallelism } from '../runtime/resources.ts';
 import { awaitLastTask, createShutdownFlag, requestShutdown } from '../runtime/shutdown-flag.ts';
 import { Executor } from './executor.ts';
@@ -85,7 +86,10 @@ export class WorkerPool {
   expect(inputBytes: number): void {
     if (inputBytes < BYTES_WORTH_WORKERS || this.parallelism.threads === 1) return;
     const wanted = Math.min(this.parallelism.threads, Math.ceil(inputBytes / BYTES_PER_WORKER));
-    if (this.workers.length === 0) process.once('exit', this.stopWorkers);
+    if (this.workers.length === 0) {
+      process.once('exit', this.stopWorkers);
+      detachFirstBuffer();
+    }
     while (this.workers.length < wanted) {
       this.onReadiness(false);
       this.workers.push(withSharedQueryTime(() => new PoolWorker(this.onWorkerReady)));

@@ -1,7 +1,7 @@
 // A worker thread's side of the pool. It replies to tasks in the order in which they come.
 import { parentPort, workerData } from 'node:worker_threads';
 import { yieldToEventLoop } from '../runtime/event-loop.ts';
-import { releaseBuffer } from '../runtime/release.ts';
+import { detachFirstBuffer, releaseBuffer } from '../runtime/release.ts';
 import { unlessShuttingDown } from '../runtime/shutdown-flag.ts';
 import { Executor } from './executor.ts';
 import { type Job, type Task, transferablesOf, WORKER_READY } from './messages.ts';
@@ -22,6 +22,7 @@ export function serveTasks(sinkModules: Record<string, (() => Promise<unknown>) 
     releaseBuffer(task.block ?? task.chunk?.bytes);
   }
 
+  detachFirstBuffer();
   parentPort?.postMessage(WORKER_READY);
   parentPort?.on('message', (message) => {
     // Native buffers are freed only in the event loop, which a steady stream of tasks would never let run.

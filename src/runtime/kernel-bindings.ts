@@ -394,8 +394,8 @@ export class SnappyKernel {
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
     this.instance = arena.load('snappy', imports);
   }
-  compress(input: number, length: number, table: number, out: number): number {
-    return this.instance.functions.compress(input, length, table, out);
+  compress(input: number, length: number, asNative: boolean, table: number, out: number): number {
+    return this.instance.functions.compress(input, length, asNative, table, out);
   }
 }
 

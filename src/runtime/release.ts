@@ -24,6 +24,11 @@ export function releaseBuffer(bytes: ArrayBufferView | undefined): void {
   closedPort.postMessage(null, [bytes.buffer as ArrayBuffer]);
 }
 
+/** V8 discards all of a thread's optimized code on typed arrays when the first buffer is detached, so that is done early. */
+export function detachFirstBuffer(): void {
+  releaseBuffer(new Uint8Array(MIN_RELEASED_BYTES));
+}
+
 /** The array itself if it can hold `needed` items. Otherwise a longer copy, and the array must not be used again. */
 export function regrown<T extends Uint8Array | Int32Array | Float64Array>(array: T, needed: number): T {
   if (needed <= array.length) return array;

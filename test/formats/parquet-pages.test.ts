@@ -2,6 +2,7 @@
 
 import fc from 'fast-check';
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
+import { compressSync } from 'snappy';
 import { expect, test } from 'vitest';
 import { packBits } from '../../src/formats/parquet/rle-hybrid.ts';
 import { CompactWriter } from '../../src/formats/parquet/write/compact-writer.ts';
@@ -10,6 +11,7 @@ import { writePageHeader } from '../../src/formats/parquet/write/page-header.ts'
 import { ENCODING, serialize, struct } from '../../src/formats/parquet/write/thrift.ts';
 import { bitPackCodes } from '../../src/runtime/kernels/parquet-dictionary.ts';
 import { compressShortPage } from '../../src/runtime/kernels/snappy.ts';
+import { seededRandom } from '../helpers.ts';
 
 const check = (property) => fc.assert(property, { seed: 6, numRuns: 300 });
 
@@ -26,9 +28,25 @@ test('a short page is compressed to the bytes that hyparquet-writer makes of it'
   check(
     fc.property(parts, (given) => {
       const page = new Uint8Array(Buffer.concat(given));
-      expect(Buffer.compare(compressShortPage(given, page.length), snappyCompress(page))).toBe(0);
+      expect(Buffer.compare(compressShortPage(given, page.length, false), snappyCompress(page))).toBe(0);
     }),
   );
+});
+
+test('a page of 2 to 16 KB is compressed to the bytes that the native codec makes of it', () => {
+  const random = seededRandom(9);
+  const below = (limit) => Math.floor(random() * limit);
+  const edges = [2048, 2049, 4096, 8191, 16_383, 16_384];
+  for (let round = 0; round < 1500; round++) {
+    const page = new Uint8Array(edges[round % 20] ?? 2048 + below(14_337));
+    const [alphabet, longestNoise, longestCopy] = [2 ** (1 + below(8)), 4 ** below(8), 4 ** below(6)];
+    for (let at = 0; at < page.length; ) {
+      for (let left = 1 + below(longestNoise); left > 0 && at < page.length; left--) page[at++] = below(alphabet);
+      const distance = 1 + below(at);
+      for (let left = below(longestCopy); left > 0 && at < page.length; left--, at++) page[at] = page[at - distance];
+    }
+    expect(Buffer.compare(compressShortPage([page], page.length, true), compressSync(page))).toBe(0);
+  }
 });
 
 test('a 64-bit number is what hyparquet-writer makes of it', () => {

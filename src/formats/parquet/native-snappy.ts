@@ -8,7 +8,7 @@ interface NativeSnappy {
 }
 
 /** Below this a page takes less time in JavaScript than the native module takes to load. */
-const SMALL_PAGE = 2048;
+export const SMALL_PAGE = 2048;
 
 let loaded: NativeSnappy | null | undefined;
 

@@ -1,7 +1,7 @@
 // Writes a row group: each leaf column as a chunk of Snappy-compressed pages.
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
 import { compressShortPage, MAX_SHORT_PAGE } from '../../../runtime/kernels/snappy.ts';
-import { nativeSnappyFor } from '../native-snappy.ts';
+import { nativeSnappyFor, SMALL_PAGE } from '../native-snappy.ts';
 import { varint } from '../rle-hybrid.ts';
 import { CompactWriter } from './compact-writer.ts';
 import { leafPosition, type NestingLevel, pageLevels } from './levels.ts';
@@ -47,8 +47,9 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
 
 /** The result is valid only until the next kernel call. */
 function compress(parts: readonly Uint8Array[], size: number): Uint8Array {
+  // Either way of matching is valid. Each size keeps the one that it has always had, and so its bytes.
+  if (size <= MAX_SHORT_PAGE) return compressShortPage(parts, size, size >= SMALL_PAGE);
   const native = nativeSnappyFor(size);
-  if (!native && size <= MAX_SHORT_PAGE) return compressShortPage(parts, size);
   page.length = 0;
   for (const part of parts) page.append(part);
   return native ? native.compressSync(page.written()) : snappyCompress(page.written());
