@@ -2,6 +2,8 @@
 import { daysFromCivil } from './time.ts';
 
 const DATE_LENGTH = 10;
+/** Up to here a double holds the microseconds exactly. */
+const MAX_EXACT_SECONDS = 9e9;
 const [DASH, COLON, POINT, PLUS, SPACE, LETTER_T, LETTER_Z] = [...'-:.+ TZ'].map((text) => text.charCodeAt(0));
 
 function isDigit(byte: number): boolean {
@@ -62,5 +64,8 @@ export function parseTimestamp(bytes: Uint8Array, start: number, end: number): b
   }
   const zone = parseZone(bytes, at, end);
   if (!(hour < 24 && minute < 60 && second < 60) || Number.isNaN(zone)) return undefined;
-  return BigInt(days * 86_400 + hour * 3600 + minute * 60 + second - zone) * 1_000_000n + BigInt(micros);
+  const seconds = days * 86_400 + hour * 3600 + minute * 60 + second - zone;
+  // Each step with bigints allocates one.
+  if (Math.abs(seconds) < MAX_EXACT_SECONDS) return BigInt(seconds * 1e6 + micros);
+  return BigInt(seconds) * 1_000_000n + BigInt(micros);
 }

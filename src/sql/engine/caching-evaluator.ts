@@ -14,6 +14,7 @@ import { canCacheBy, MAX_CACHED_ROWS, ResultCache } from './result-cache.ts';
 const MIN_ROWS = 1024;
 /** Bounds the memory of a statement with many outputs. */
 const MAX_CACHES = 16;
+const MAX_PARTS = 64;
 /** Planning a query takes about as long as computing every output for this many rows. */
 const ROWS_WORTH_A_QUERY = 256;
 
@@ -73,7 +74,9 @@ export class CachingEvaluator implements BatchEvaluator {
     const lookups = caches.map((cache) => ({ cache, ...cache.lookUp(batch) }));
     const few = lookups.filter(({ newRows }) => newRows.length > 0 && newRows.length < ROWS_WORTH_A_QUERY);
     const many = lookups.filter(({ newRows }) => newRows.length >= ROWS_WORTH_A_QUERY);
-    if (few.length > 0) await this.fill(few, cached, batch);
+    // Each combination of caches has a query of its own, until there are too many to keep.
+    const ofFew = this.parts.size < MAX_PARTS ? few.flatMap(({ cache }) => cache.outputs) : cached;
+    if (few.length > 0) await this.fill(few, ofFew, batch);
     for (const lookup of many) await this.fill([lookup], lookup.cache.outputs, batch);
     for (const { cache, entries } of lookups) {
       for (const [index, column] of cache.resultsFor(entries).entries()) results[cache.outputs[index]] = column;
