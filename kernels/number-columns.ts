@@ -38,3 +38,27 @@ export function centreAndScaleColumn(values: usize, rows: usize, centre: f64, fa
     v128.store(out + at, f64x2.mul(f64x2.sub(v128.load(values + at), centres), factors));
   }
 }
+
+/** Writes `(value - least) * factor + offset`. It may write one value past the end. */
+export function rescaleColumn(values: usize, rows: usize, least: f64, factor: f64, offset: f64, out: usize): void {
+  const leasts = f64x2.splat(least);
+  const factors = f64x2.splat(factor);
+  const offsets = f64x2.splat(offset);
+  for (let at: usize = 0; at < 8 * rows; at += 16) {
+    v128.store(out + at, f64x2.add(f64x2.mul(f64x2.sub(v128.load(values + at), leasts), factors), offsets));
+  }
+}
+
+/** Writes the least and the greatest value that is not null or NaN, starting from the largest finite numbers. */
+export function columnMinMax(values: usize, nulls: usize, rows: usize, out: usize): void {
+  let least = f64.MAX_VALUE;
+  let greatest = -f64.MAX_VALUE;
+  for (let row: usize = 0; row < rows; row++) {
+    if (isMarked(nulls, row)) continue;
+    const value = load<f64>(values + 8 * row);
+    if (value < least) least = value;
+    if (value > greatest) greatest = value;
+  }
+  store<f64>(out, least);
+  store<f64>(out, greatest, 8);
+}

@@ -252,6 +252,12 @@ export class NumberColumnsKernel {
   centreAndScaleColumn(values: number, rows: number, centre: number, factor: number, out: number): void {
     this.instance.functions.centreAndScaleColumn(values, rows, centre, factor, out);
   }
+  rescaleColumn(values: number, rows: number, least: number, factor: number, offset: number, out: number): void {
+    this.instance.functions.rescaleColumn(values, rows, least, factor, offset, out);
+  }
+  columnMinMax(values: number, nulls: number, rows: number, out: number): void {
+    this.instance.functions.columnMinMax(values, nulls, rows, out);
+  }
 }
 
 export type PanelsCall =
@@ -318,8 +324,14 @@ export class ParquetValuesKernel {
   markLevelsBelow(levels: number, count: number, least: number, marks: number): void {
     this.instance.functions.markLevelsBelow(levels, count, least, marks);
   }
-  spreadDoubles(values: number, nulls: number, rows: number, out: number): void {
-    this.instance.functions.spreadDoubles(values, nulls, rows, out);
+  spreadWords(values: number, nulls: number, rows: number, out: number): void {
+    this.instance.functions.spreadWords(values, nulls, rows, out);
+  }
+  spreadCodes(codes: number, nulls: number, rows: number, out: number): void {
+    this.instance.functions.spreadCodes(codes, nulls, rows, out);
+  }
+  lookUpWords(entries: number, codes: number, count: number, out: number): void {
+    this.instance.functions.lookUpWords(entries, codes, count, out);
   }
 }
 

@@ -1,5 +1,6 @@
 // Labels: values as the strings that Spark casts them to before StringIndexer sees them.
-import { asNumbers, type Column, type DictionaryColumn, isNull, type TextColumn } from './columns.ts';
+import { dictionaryEncodeValues } from '../runtime/kernels/parquet-dictionary.ts';
+import { asNumbers, type Column, type DictionaryColumn, int32Halves, isNull, type TextColumn } from './columns.ts';
 import { asDictionaryColumn, asLeanDictionary } from './dictionary.ts';
 import { NumberForm, NumberParser, parseLong } from './parse-number.ts';
 import { parseTimestamp } from './parse-time.ts';
@@ -80,26 +81,60 @@ function canonicalLabels(column: DictionaryColumn, type: DataType): DictionaryCo
   return { ...column, codes, dictionary: merged.dictionary };
 }
 
+/** Gives each distinct value a code, in order of first appearance, and keeps its label. */
+class ValueLabels {
+  readonly labels: string[] = [];
+  private readonly codeOfValue = new Map<number | bigint | string, number>();
+
+  constructor(private readonly type: DataType) {}
+
+  codeOf(value: number | bigint): number {
+    // A Map takes -0 for 0, but they are different labels.
+    const key = Object.is(value, -0) ? '-0' : value;
+    let code = this.codeOfValue.get(key);
+    if (code === undefined) {
+      code = this.labels.push(labelAs(value, this.type)) - 1;
+      this.codeOfValue.set(key, code);
+    }
+    return code;
+  }
+}
+
+/** Fewer rows than this are looked up one by one sooner than a kernel has grouped them. */
+const MIN_ROWS_TO_GROUP = 256;
+
+function codesOfRows(column: Column, values: Float64Array | BigInt64Array, labels: ValueLabels): Int32Array {
+  const codes = new Int32Array(column.length).fill(-1);
+  // Rows with the same bits form a group, whose value is looked up once. There are no groups if most values differ.
+  const canGroup = column.length >= MIN_ROWS_TO_GROUP;
+  const groups = canGroup ? dictionaryEncodeValues(int32Halves(values.subarray(0, column.length)), 2) : undefined;
+  const codeOfGroup = new Int32Array(groups?.count ?? 0).fill(-1);
+  for (let row = 0; row < codes.length; row++) {
+    if (isNull(column, row)) continue;
+    if (!groups) {
+      codes[row] = labels.codeOf(values[row]);
+      continue;
+    }
+    const group = groups.codes[row];
+    if (codeOfGroup[group] < 0) codeOfGroup[group] = labels.codeOf(values[row]);
+    codes[row] = codeOfGroup[group];
+  }
+  return codes;
+}
+
 /** A column of scalars as labels, formatted as for `type`. */
 export function asLabels(column: Column, type: DataType): DictionaryColumn {
   if (column.kind !== 'number' && column.kind !== 'long') {
     return type === 'string' ? asLeanDictionary(column) : canonicalLabels(asLeanDictionary(column), type);
   }
   const { values } = type === 'double' || type === 'float' ? asNumbers(column) : column;
-  const codeOfValue = new Map<number | bigint | string, number>();
-  const labels: string[] = [];
-  const codes = new Int32Array(column.length).fill(-1);
-  for (let row = 0; row < codes.length; row++) {
-    if (isNull(column, row)) continue;
-    const value = values[row];
-    // A Map takes -0 for 0, but they are different labels.
-    const key = Object.is(value, -0) ? '-0' : value;
-    let code = codeOfValue.get(key);
-    if (code === undefined) {
-      code = labels.push(labelAs(value, type)) - 1;
-      codeOfValue.set(key, code);
-    }
-    codes[row] = code;
-  }
-  return { kind: 'coded', length: column.length, nulls: column.nulls, codes, dictionary: textFromStrings(labels) };
+  const labels = new ValueLabels(type);
+  const codes = codesOfRows(column, values, labels);
+  return {
+    kind: 'coded',
+    length: column.length,
+    nulls: column.nulls,
+    codes,
+    dictionary: textFromStrings(labels.labels),
+  };
 }

@@ -12,6 +12,7 @@ const STAGES = [
   { type: 'RobustScaler' },
   { type: 'RobustScaler', withCentering: true, relativeError: 0.5 },
   { type: 'MaxAbsScaler' },
+  { type: 'MinMaxScaler', min: -3, max: 0.7 },
 ];
 
 function randomTable(batchRows) {
@@ -42,7 +43,6 @@ test.each(STAGES)('%j gives the same either way', async (spec) => {
       const vectors = [inputs[0].read(batch)];
       const rows = new BatchRows(batch.length);
       expect(transformSlots(readSlots(batch))).toEqual(outputAdapter.columns(transform(vectors, rows), vectors));
-      if (spec.type === 'MaxAbsScaler') continue;
       expect(aggregator.partialOfSlots(readSlots(batch))).toEqual(aggregator.partial(vectors, rows));
     }
   }

@@ -36,3 +36,24 @@ export function momentsOfColumns(columns: readonly MaskedDoubles[], rows: number
   }
   return arena.copyOut(Float64Array, out, 3 * columns.length);
 }
+
+/** `(value - least) * factor + offset` for each value. */
+export function rescaleColumn(
+  values: Float64Array,
+  least: number,
+  factor: number,
+  offset: number,
+): Borrowed<Float64Array> {
+  arena.beginFrame();
+  const out = arena.alloc(values.byteLength);
+  kernel.rescaleColumn(arena.addressOf(values), values.length, least, factor, offset, out);
+  return arena.borrow(Float64Array, out, values.length);
+}
+
+/** The extremes of the values that are not null or NaN. With none, they are the largest finite numbers, swapped. */
+export function minMaxOfColumn({ values, nulls }: MaskedDoubles, rows: number): { min: number; max: number } {
+  arena.beginFrame();
+  const out = arena.alloc(16);
+  kernel.columnMinMax(arena.addressOf(values), arena.addressOf(nulls), rows, out);
+  return { min: arena.readDouble(out), max: arena.readDouble(out + 8) };
+}

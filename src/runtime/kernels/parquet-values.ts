@@ -35,10 +35,34 @@ export function markLevelsBelow(levels: Uint8Array, least: number): Borrowed<Uin
   return arena.borrow(Uint8Array, out, levels.length);
 }
 
+/** The values of a number column or of a long column. */
+type Words = Float64Array | BigInt64Array;
+
+function borrowLike<T extends Words>(model: T, address: number, length: number): Borrowed<T> {
+  if (model instanceof Float64Array) return arena.borrow(Float64Array, address, length) as T;
+  return arena.borrow(BigInt64Array, address, length) as T;
+}
+
 /** The values in turn at the rows that are not null, and zero at the others. There must be a value for each. */
-export function spreadDoubles(values: Float64Array, nulls: Uint8Array): Borrowed<Float64Array> {
+export function spreadWords<T extends Words>(values: T, nulls: Uint8Array): Borrowed<T> {
   arena.beginFrame();
   const out = arena.alloc(8 * nulls.length);
-  kernel.spreadDoubles(arena.addressOf(values), arena.addressOf(nulls), nulls.length, out);
-  return arena.borrow(Float64Array, out, nulls.length);
+  kernel.spreadWords(arena.addressOf(values), arena.addressOf(nulls), nulls.length, out);
+  return borrowLike(values, out, nulls.length);
+}
+
+/** As `spreadWords`, with -1 for a null. */
+export function spreadCodes(codes: Int32Array, nulls: Uint8Array): Borrowed<Int32Array> {
+  arena.beginFrame();
+  const out = arena.alloc(4 * nulls.length);
+  kernel.spreadCodes(arena.addressOf(codes), arena.addressOf(nulls), nulls.length, out);
+  return arena.borrow(Int32Array, out, nulls.length);
+}
+
+/** The entry of each code, all of which must be in range. */
+export function lookUpWords<T extends Words>(entries: T, codes: Int32Array): Borrowed<T> {
+  arena.beginFrame();
+  const out = arena.alloc(8 * codes.length);
+  kernel.lookUpWords(arena.addressOf(entries), arena.addressOf(codes), codes.length, out);
+  return borrowLike(entries, out, codes.length);
 }

@@ -7,6 +7,7 @@ import {
   asNumbers,
   type Column,
   type DictionaryColumn,
+  int32Halves,
   isNull,
   type LongColumn,
   longColumn,
@@ -117,12 +118,19 @@ function fillNumbers({ values, nulls }: NumberColumn, missingValue: number, fill
 }
 
 function fillLongs(column: LongColumn, missingValue: number, { surrogate = 0, text }: Fill): LongColumn {
-  const rounded = asNumbers(column).values;
+  const { nulls } = column;
+  const matchesNoValue = Number.isNaN(missingValue);
+  if (!nulls && matchesNoValue) return longColumn(column.values);
   const whole = BigInt(text ?? castTo('long', surrogate || 0));
   const fill = whole === 2n ** 63n ? whole - 1n : whole;
   const filled = column.values.slice();
+  const halves = int32Halves(filled);
+  const [low, high] = int32Halves(BigInt64Array.of(fill));
+  const rounded = matchesNoValue ? undefined : asNumbers(column).values;
   for (let row = 0; row < filled.length; row++) {
-    if (isNull(column, row) || rounded[row] === missingValue) filled[row] = fill;
+    if (!isNull(column, row) && rounded?.[row] !== missingValue) continue;
+    halves[2 * row] = low;
+    halves[2 * row + 1] = high;
   }
   return longColumn(filled);
 }

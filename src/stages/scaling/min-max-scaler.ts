@@ -1,10 +1,12 @@
 import { checked, double, doubles, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
+import { rescaleColumn } from '../../runtime/kernels/number-columns.ts';
+import { numberColumn } from '../../table/columns.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import type { Owned } from '../../typed-arrays.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
-import { fitByAggregate } from '../kit/stage.ts';
+import { fitByAggregate, type SlotsTransform } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { slotMinMax } from '../statistics/min-max.ts';
 import { warnOfMinMax } from './fit-warnings.ts';
@@ -15,12 +17,34 @@ interface Original {
   readonly originalMax: Owned<Float64Array>;
 }
 
-function rescaling({ min, max }: { min: number; max: number }, { originalMin, originalMax }: Original): ValueMap {
-  const middle = (min + max) / 2;
-  const factors = originalMax.map((highest, slot) => {
+interface Target {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** 0 for a constant slot. */
+function factorsFor({ min, max }: Target, { originalMin, originalMax }: Original): Float64Array {
+  return originalMax.map((highest, slot) => {
     const range = highest - originalMin[slot];
     return range === 0 ? 0 : (max - min) / range;
   });
+}
+
+function rescalingColumns(target: Target, original: Original): SlotsTransform {
+  const middle = (target.min + target.max) / 2;
+  const factors = factorsFor(target, original);
+  const rescaled = (values: Float64Array, slot: number): Float64Array => {
+    if (factors[slot] === 0) return values.map((value) => (Number.isNaN(value) ? value : middle));
+    return rescaleColumn(values, original.originalMin[slot], factors[slot], target.min);
+  };
+  return (columns) => columns.map(({ values, nulls }, slot) => numberColumn(rescaled(values, slot), nulls));
+}
+
+function rescaling(target: Target, original: Original): ValueMap {
+  const { min, max } = target;
+  const { originalMin } = original;
+  const middle = (min + max) / 2;
+  const factors = factorsFor(target, original);
   return (values, slots) => {
     for (let at = 0; at < values.length; at++) {
       const slot = slots[at];
@@ -67,5 +91,6 @@ export const minMaxScaler = defineVectorStage({
     }),
 
   transform: ({ params }, state) => mapSlots(state.originalMin.length, rescaling(params, state)),
+  transformSlots: ({ params }, state) => rescalingColumns(params, state),
   summaryTables: ({ input }, state) => [slotFindings(input, { min: state.originalMin, max: state.originalMax })],
 });

@@ -1,5 +1,6 @@
 // Aggregates the minimum and maximum of each slot of a vector column.
-import type { VectorColumn } from '../../table/columns.ts';
+import { minMaxOfColumn } from '../../runtime/kernels/number-columns.ts';
+import type { NumberColumn, VectorColumn } from '../../table/columns.ts';
 import type { Owned } from '../../typed-arrays.ts';
 import type { Aggregator } from '../kit/stage.ts';
 import { layOutSlots, type SlotLayout, slotAtPosition } from './slot-layout.ts';
@@ -36,9 +37,23 @@ function partialMinMax(vectors: VectorColumn): PartialMinMax {
   return { layout, rows: vectors.length, stored, min, max };
 }
 
+function partialMinMaxOfSlots(columns: readonly NumberColumn[]): PartialMinMax {
+  const size = columns.length;
+  const rows = columns[0].length;
+  const { min, max } = emptyMinMax(size);
+  for (let slot = 0; slot < size; slot++) {
+    const extremes = minMaxOfColumn(columns[slot], rows);
+    // Adding zero turns -0 into 0.
+    min[slot] = extremes.min + 0;
+    max[slot] = extremes.max + 0;
+  }
+  return { layout: { size, width: size, slots: null }, rows, stored: new Int32Array(size).fill(rows), min, max };
+}
+
 /** Each slot's least and greatest value. An absent value is a zero; NaN and missing ones are left out. */
 export const slotMinMax: Aggregator<VectorColumn, PartialMinMax, SlotMinMax> = {
   partial: partialMinMax,
+  partialOfSlots: partialMinMaxOfSlots,
   accumulator() {
     let { min, max } = emptyMinMax(0);
     let stored = new Float64Array(0);

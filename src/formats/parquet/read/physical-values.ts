@@ -1,5 +1,5 @@
 // Slices and concatenates the physical values of pages, and inserts the nulls that pages do not store.
-import { joinAsDoubles, spreadDoubles } from '../../../runtime/kernels/parquet-values.ts';
+import { joinAsDoubles, lookUpWords, spreadCodes, spreadWords } from '../../../runtime/kernels/parquet-values.ts';
 import { type Column, longColumn, numberColumn, textColumn } from '../../../table/columns.ts';
 import { concatArrays, concatColumns } from '../../../table/concat.ts';
 import { take } from '../../../table/take.ts';
@@ -27,10 +27,16 @@ export interface Floats {
 
 export type PhysicalValues = Column | DictionaryEncoded | Floats;
 
+const MAX_ENTRIES_PER_CODE = 8;
+
 function lookUp(values: PhysicalValues): Column {
   if (values.kind === 'floats') return numberColumn(joinAsDoubles([values.bytes], values.width));
   if (values.kind !== 'indexed') return values;
   const { length, codes, entries } = values;
+  // The kernel needs a copy of the entries, which for a few codes would be most of the work.
+  const suitsKernel = entries.length <= MAX_ENTRIES_PER_CODE * length;
+  if (suitsKernel && entries.kind === 'number') return numberColumn(lookUpWords(entries.values, codes));
+  if (suitsKernel && entries.kind === 'long') return longColumn(lookUpWords(entries.values, codes));
   if (!values.isDistinctText || entries.kind !== 'text') return take(entries, codes);
   return { kind: 'coded', length, nulls: null, codes, dictionary: entries };
 }
@@ -60,30 +66,23 @@ export function concatValues(stored: readonly PhysicalValues[]): PhysicalValues 
   return concatColumns(stored.map(lookUp));
 }
 
-/** For each non-null row, its dictionary index, or without `codes` its position among the values. */
-function sourcesOf(nulls: Uint8Array, codes: Int32Array | null): Int32Array {
-  const sources = new Int32Array(nulls.length);
+/** The bounds in turn at the rows that are not null. A null row gets 0, and so an empty range. */
+function spreadBounds(bounds: Int32Array, nulls: Uint8Array): Int32Array {
+  const spread = new Int32Array(nulls.length);
   for (let row = 0, next = 0; row < nulls.length; row++) {
-    if (nulls[row] === 1) continue;
-    sources[row] = codes ? codes[next] : next;
-    next++;
+    if (nulls[row] !== 1) spread[row] = bounds[next++];
   }
-  return sources;
+  return spread;
 }
 
-/** Spreads the values over the non-null rows of a column. */
+/** Spreads the values over the non-null rows of a column. There must be a value for each of those. */
 export function withNulls(values: PhysicalValues, nulls: Uint8Array | null): Column {
-  if (!nulls) return lookUp(values);
-  if (values.kind === 'number') return numberColumn(spreadDoubles(values.values, nulls), nulls);
-  const spread =
-    values.kind === 'indexed'
-      ? lookUp({ ...values, length: nulls.length, codes: sourcesOf(nulls, values.codes) })
-      : take(lookUp(values), sourcesOf(nulls, null));
-  if (spread.kind === 'long') return { ...spread, nulls };
-  for (let row = nulls.indexOf(1); row >= 0; row = nulls.indexOf(1, row + 1)) {
-    if (spread.kind === 'coded') spread.codes[row] = -1;
-    else if (spread.kind === 'text') spread.ends[row] = spread.starts[row];
-    else if (spread.kind === 'number') spread.values[row] = 0;
-  }
-  return { ...spread, nulls };
+  const present = lookUp(values);
+  if (!nulls) return present;
+  if (present.kind === 'number') return numberColumn(spreadWords(present.values, nulls), nulls);
+  if (present.kind === 'long') return longColumn(spreadWords(present.values, nulls), nulls);
+  if (present.kind === 'coded')
+    return { ...present, length: nulls.length, nulls, codes: spreadCodes(present.codes, nulls) };
+  const { bytes, starts, ends } = asText(present);
+  return textColumn(bytes, spreadBounds(starts, nulls), spreadBounds(ends, nulls), nulls);
 }

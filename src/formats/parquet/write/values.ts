@@ -7,7 +7,15 @@ import {
   dictionaryEncodeValues,
 } from '../../../runtime/kernels/parquet-dictionary.ts';
 import { unmarkedRows } from '../../../table/batch.ts';
-import { asNumbers, type Column, int32Halves, type TextColumn } from '../../../table/columns.ts';
+import { copyRange, viewOf } from '../../../table/byte-ranges.ts';
+import {
+  asNumbers,
+  type Column,
+  type DictionaryColumn,
+  int32Halves,
+  type TextColumn,
+  textColumn,
+} from '../../../table/columns.ts';
 import { asDictionaryColumn } from '../../../table/dictionary.ts';
 import { rowRange, take } from '../../../table/take.ts';
 import { asText, textByteCount } from '../../../table/text.ts';
@@ -50,16 +58,36 @@ function fixedValues(words: Int32Array, wordsPerValue: 1 | 2): PageValues {
   return { slice: (start, end) => [bytesOf(words.subarray(start * wordsPerValue, end * wordsPerValue))] };
 }
 
-function plainText({ bytes, starts, ends }: TextColumn, start: number, end: number): Uint8Array {
-  let size = 4 * (end - start);
-  for (let i = start; i < end; i++) size += ends[i] - starts[i];
-  const page = new Uint8Array(size);
-  const view = new DataView(page.buffer);
+function writePrefixed({ bytes, starts, ends }: TextColumn, start: number, end: number, to: DataView): void {
+  const from = viewOf(bytes);
   for (let i = start, at = 0; i < end; i++) {
-    view.setInt32(at, ends[i] - starts[i], true);
-    at = copyBytes(bytes, starts[i], ends[i], page, at + 4);
+    const length = ends[i] - starts[i];
+    to.setInt32(at, length, true);
+    copyRange(from, starts[i], length, to, at + 4);
+    at += 4 + length;
   }
+}
+
+function plainText(text: TextColumn, start: number, end: number): Uint8Array {
+  const rows = textColumn(text.bytes, text.starts.subarray(start, end), text.ends.subarray(start, end));
+  const page = new Uint8Array(4 * rows.length + textByteCount(rows));
+  writePrefixed(text, start, end, viewOf(page));
   return page;
+}
+
+/** Writes new codes in order of first use, lists the old code of each in `used`, and returns how many there are. */
+function renumber({ codes, dictionary }: DictionaryColumn, renumbered: Int32Array, used: Int32Array): number {
+  const newCodePlusOne = new Int32Array(dictionary.length);
+  let count = 0;
+  for (let i = 0; i < renumbered.length; i++) {
+    const code = codes[i];
+    if (newCodePlusOne[code] === 0) {
+      used[count++] = code;
+      newCodePlusOne[code] = count;
+    }
+    renumbered[i] = newCodePlusOne[code] - 1;
+  }
+  return count;
 }
 
 function hasRepeats(text: TextColumn): boolean {
@@ -73,17 +101,12 @@ function textValues(column: Column): PageValues {
   if (column.kind === 'coded' || hasRepeats(asText(column))) {
     const coded = asDictionaryColumn(column);
     // Renumbering leaves out the entries that no row uses, and makes the bytes depend on the values alone.
-    const newCodes = new Int32Array(coded.dictionary.length).fill(-1);
-    const used: number[] = [];
     const codes = new Int32Array(coded.length);
-    for (let i = 0; i < codes.length; i++) {
-      const code = coded.codes[i];
-      if (newCodes[code] < 0) newCodes[code] = used.push(code) - 1;
-      codes[i] = newCodes[code];
-    }
-    if (used.length < 0.8 * codes.length) {
-      const entries = take(coded.dictionary, Int32Array.from(used));
-      return dictionaryEncoded({ count: used.length, distinct: plainText(entries, 0, used.length), codes });
+    const used = new Int32Array(Math.min(coded.length, coded.dictionary.length));
+    const count = renumber(coded, codes, used);
+    if (count < 0.8 * codes.length) {
+      const entries = take(coded.dictionary, used.subarray(0, count));
+      return dictionaryEncoded({ count, distinct: plainText(entries, 0, count), codes });
     }
   }
   const text = asText(column);
