@@ -12,8 +12,9 @@ const ENTRY_POINTS = {
 };
 
 const SHARED_MEMORY_OPTIONS = ['--enable', 'threads', '--sharedMemory', '--maximumMemory', '65536'];
-/** The kernels of a thread share one memory, in whose first page each has this much for its constants. */
+/** The kernels of a thread share one memory, in whose first two pages each has this much for its constants. */
 const CONSTANT_BYTES = 2048;
+const MAX_KERNELS = (2 * 2 ** 16) / CONSTANT_BYTES - 1;
 
 async function compileKernel(name, target, position) {
   const { main } = await import('assemblyscript/asc');
@@ -26,6 +27,7 @@ async function compileKernel(name, target, position) {
 }
 
 async function buildKernels() {
+  if (KERNELS.length > MAX_KERNELS) throw new Error("the kernels' constants would reach into the arena's arrays");
   mkdirSync('dist/kernels', { recursive: true });
   for (const file of readdirSync('dist/kernels')) {
     if (!KERNELS.includes(file.replace(/\.wasm$/, ''))) rmSync(`dist/kernels/${file}`);
@@ -35,7 +37,7 @@ async function buildKernels() {
   for (const [position, name] of KERNELS.entries()) {
     const target = `dist/kernels/${name}.wasm`;
     const isCurrent = existsSync(target) && statSync(target).mtimeMs > lastEdit;
-    if (!isCurrent) await compileKernel(name, target, position);
+    if (!isCurrent) await compileKernel(name, target, SHARED_MEMORY_KERNELS.includes(name) ? 0 : position);
   }
 }
 
