@@ -118,6 +118,7 @@ export class SearchDataset {
           await textRun(request.pipeline, plan.shingling.column, input, environment),
           plan,
           environment,
+          this.side,
         );
       }
       const { pipeline, hashColumn } = searchPipelineFor(input.schema, request.pipeline);
@@ -128,7 +129,7 @@ export class SearchDataset {
         throw new UsageError(message, 'name the model that made that input, in place of the spec');
       }
       const ready = unfitted ? await fittedRun(pipeline, input, environment) : run;
-      return sketchRows(ready, withHashColumn(plan, hashColumn, request, environment), environment);
+      return sketchRows(ready, withHashColumn(plan, hashColumn, request, environment), environment, this.side);
     });
   }
 

@@ -153,7 +153,7 @@ export class Partitions {
   }
 
   private load(blocks: readonly number[], maxSegmentBytes: number): Segments {
-    const segments = new Segments(this.search.resources, maxSegmentBytes);
+    const segments = new Segments(this.search.resources, { minSegmentBytes: maxSegmentBytes });
     for (const block of blocks) {
       const slice = unpackVectors<SegmentSlice>(this.store.get(block));
       for (let position = 0; position < slice.rows.length; position++) {

@@ -1,6 +1,7 @@
 // Holds an input's vectors and keys in segments that each fit in memory. Within a segment, rows with the same vector
 // are stored once, as one item.
 import { type NumberArray, withCapacity } from '../math/growable.ts';
+import { releaseBuffer } from '../runtime/release.ts';
 import type { BlockStore, Resources } from '../runtime/resources.ts';
 import { packVectors, unpackVectors } from '../stages/lsh/pack-vectors.ts';
 import type { Sketches, Vectors } from '../stages/lsh/sketch.ts';
@@ -213,29 +214,41 @@ function summarizeItems({ count, tables, offsets, indices, values, items, firstC
   return { bytes, hasCopies };
 }
 
-/** A single segment stays in memory. If there are several, all spill to a temporary file and are loaded on demand. */
+/**
+ * A single segment stays in memory, and so do more while they fit in `maxResidentBytes`. Otherwise all spill to a
+ * temporary file and are loaded on demand.
+ */
 export class Segments {
   private builder = new SegmentBuilder();
+  private readonly minSegmentBytes: number;
+  private readonly maxResidentBytes: number;
   private readonly store: BlockStore;
   /** The spilled segments' values, which are most of their bytes, and so are written with no copy. */
   private readonly valueStore: BlockStore;
   /** The spilled segments' keys again, with a block for each segment and table. */
   private readonly keyStore: BlockStore;
   private readonly summaries: ItemSummary[] = [];
+  /** The size of all finished segments. */
   private storedBytes = 0;
-  private onlySegment: Segment | undefined;
+  private readonly resident: Segment[] = [];
 
   constructor(
     private readonly resources: Resources,
-    private readonly minSegmentBytes = SMALLEST_SEGMENT,
+    { minSegmentBytes = SMALLEST_SEGMENT, maxResidentBytes = 0 } = {},
   ) {
+    this.minSegmentBytes = minSegmentBytes;
+    this.maxResidentBytes = maxResidentBytes;
     this.store = storeFor('waitingSegments', resources);
     this.valueStore = storeFor('waitingSegments', resources);
     this.keyStore = storeFor('waitingSegments', resources);
   }
 
   get count(): number {
-    return this.onlySegment ? 1 : this.store.count;
+    return this.resident.length + this.store.count;
+  }
+
+  get bytes(): number {
+    return this.storedBytes + this.builder.bytes;
   }
 
   get maxSegmentBytes(): number {
@@ -250,19 +263,24 @@ export class Segments {
 
   /** Adds a row that has vector `at`. Rows must come in ascending order. */
   addRow(vectors: KeyedVectors, at: number, row: number): void {
-    if (this.builder.bytes >= this.maxSegmentBytes || this.builder.isFull) this.spill();
+    if (this.builder.bytes >= this.maxSegmentBytes || this.builder.isFull) this.endSegment(false);
     this.builder.add(vectors, at, row);
+    if (this.resident.length > 0 && this.bytes > this.maxResidentBytes) this.spillResident();
   }
 
   finish(): void {
     if (this.builder.positions === 0) return;
-    if (this.store.count > 0) this.spill();
-    else this.onlySegment = this.builder.finish();
+    this.endSegment(true);
     this.builder = new SegmentBuilder();
   }
 
+  /** Frees the memory of all segments but for a single one, which the other side of a join needs. */
+  makeRoom(): void {
+    if (this.resident.length > 1) this.spillResident();
+  }
+
   get(index: number): Segment {
-    if (this.onlySegment) return this.onlySegment;
+    if (this.resident.length > 0) return this.resident[index];
     const segment = unpackVectors<Segment>(this.store.get(index));
     const { buffer, byteOffset, length } = this.valueStore.get(index);
     const Values = segment.values instanceof Float32Array ? Float32Array : Float64Array;
@@ -270,13 +288,13 @@ export class Segments {
   }
 
   itemsOf(index: number): ItemSummary {
-    if (this.onlySegment) this.summaries[0] ??= summarizeItems(this.onlySegment);
+    this.summaries[index] ??= summarizeItems(this.resident[index]);
     return this.summaries[index];
   }
 
   /** A segment's keys in one table, without loading the segment. */
   keysOf(index: number, table: number): Int32Array {
-    if (this.onlySegment) return keysInTable(this.onlySegment, table);
+    if (this.resident.length > 0) return keysInTable(this.resident[index], table);
     const { buffer, byteOffset, length } = this.keyStore.get((index * this.keyStore.count) / this.count + table);
     return new Int32Array(buffer, byteOffset, length / Int32Array.BYTES_PER_ELEMENT);
   }
@@ -287,14 +305,31 @@ export class Segments {
     this.keyStore.close();
   }
 
-  private spill(): void {
+  private endSegment(isLast: boolean): void {
     const segment = this.builder.finish();
+    this.storedBytes += this.builder.bytes;
+    if (this.store.count === 0 && (isLast || this.storedBytes < this.maxResidentBytes)) {
+      this.resident.push(segment);
+      this.builder = new SegmentBuilder();
+    } else {
+      this.spillResident();
+      this.spill(segment);
+      this.builder.clear();
+    }
+  }
+
+  private spillResident(): void {
+    for (const segment of this.resident.splice(0)) {
+      this.spill(segment);
+      releaseBuffer(segment.values);
+    }
+  }
+
+  private spill(segment: Segment): void {
+    this.summaries[this.store.count] = summarizeItems(segment);
     // The empty array keeps the type of the values.
     this.store.add(packVectors({ ...segment, values: segment.values.slice(0, 0) }));
     this.valueStore.add(bytesOf(segment.values));
-    this.summaries.push(summarizeItems(segment));
     for (let table = 0; table < segment.tables; table++) this.keyStore.add(bytesOf(keysInTable(segment, table)));
-    this.storedBytes += this.builder.bytes;
-    this.builder.clear();
   }
 }

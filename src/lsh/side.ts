@@ -93,13 +93,21 @@ export async function textRun(
   return Run.open({ stages: [] }, input, environment);
 }
 
-export async function sketchRows(run: Run, plan: SketchPlan, environment: Environment): Promise<JoinSide> {
+/** `first` is the side that is already sketched, if this is the second. */
+export async function sketchRows(
+  run: Run,
+  plan: SketchPlan,
+  environment: Environment,
+  first?: JoinSide,
+): Promise<JoinSide> {
   const { input } = run;
   const { schema } = input.withNested;
   const adapter = plan.shingling ? shingleAdapter(plan.shingling, schema) : lastStep(run).binding.inputs[0];
   const wanted = new Set([...adapter.sources, ...(plan.hashColumn === undefined ? [] : [plan.hashColumn])]);
   const delivery = { sink: sketchSink(plan), sinkWidth: plan.hashing?.params.numHashTables };
-  const segments = new Segments(environment);
+  // A hashed search of several segments needs the memory for its partitions.
+  const maxResidentBytes = first || plan.hashing ? 0 : environment.memoryBytes;
+  const segments = new Segments(environment, { maxResidentBytes });
   let { size } = plan;
   let emptyRows = 0;
   let sketched = 0;
@@ -118,6 +126,7 @@ export async function sketchRows(run: Run, plan: SketchPlan, environment: Enviro
       lastRow = row;
     }
     segments.add(sketches, origin.firstRow);
+    if (first && first.segments.bytes + segments.bytes > environment.memoryBytes) first.segments.makeRoom();
     emptyRows += sketches.blanks;
     sketched += sketches.count;
   }
