@@ -1,5 +1,6 @@
 // A quantile sketch: a mergeable, deterministic summary of a distribution, of bounded size.
 import { compressCounts, mergeCounts, sortAndCount } from '../runtime/kernels/quantiles.ts';
+import { withCapacity } from './growable.ts';
 
 /** Distinct values in ascending order. A weight is a whole number: it counts the value and any smaller ones that were merged into it. */
 export interface WeightedValues {
@@ -51,6 +52,7 @@ function countBySorting(values: Float64Array): WeightedValues {
 }
 
 export function mergeWeighted(a: WeightedValues, b: WeightedValues): WeightedValues {
+  if (b.values.length === 0) return { values: a.values, weights: a.weights };
   const values = new Float64Array(a.values.length + b.values.length);
   const weights = new Float64Array(values.length);
   let inA = 0;
@@ -81,13 +83,22 @@ function mergeAndCompress(a: WeightedValues, b: WeightedValues, capacity: number
   return compress(mergeWeighted(a, b), capacity);
 }
 
+/** Writes each value as many times as it occurred, from `start` on. */
+function writeRepeated({ values, weights }: WeightedValues, out: Float64Array, start: number): void {
+  let next = start;
+  for (let at = 0; at < values.length; at++) {
+    for (let copy = 0; copy < weights[at]; copy++) out[next++] = values[at];
+  }
+}
+
 /** Merges summaries of equal level, like carries in a binary counter, so a value is compressed log2(batches) times. */
 export class QuantileSketch {
   private readonly levels: (WeightedValues | undefined)[] = [];
   private isExact = true;
-  /** Small summaries of mostly distinct values. Sorting many of them at once is faster than merging them in pairs. */
-  private readonly buffered: WeightedValues[] = [];
+  /** The values of small summaries that have few repeats. Sorting many of them at once is faster than merging them in pairs. */
+  private buffered = new Float64Array(0);
   private bufferedWeight = 0;
+  private bufferedSummaries = 0;
 
   /** With a `relativeError` of 0 nothing is compressed, and memory grows with the number of distinct values. */
   constructor(private readonly relativeError: number) {}
@@ -98,12 +109,15 @@ export class QuantileSketch {
       this.carry(summary);
       return;
     }
-    this.buffered.push(summary);
+    this.buffered = withCapacity(this.buffered, this.bufferedWeight + weight);
+    if (weight === summary.values.length) this.buffered.set(summary.values, this.bufferedWeight);
+    else writeRepeated(summary, this.buffered, this.bufferedWeight);
     this.bufferedWeight += weight;
-    const isFull = this.bufferedWeight >= MAX_BUFFERED_WEIGHT || this.buffered.length >= MAX_BUFFERED_SUMMARIES;
+    this.bufferedSummaries++;
+    const isFull = this.bufferedWeight >= MAX_BUFFERED_WEIGHT || this.bufferedSummaries >= MAX_BUFFERED_SUMMARIES;
     if (!isFull) return;
     this.carry(summarizeBatch(this.bufferedValues(), this.relativeError));
-    this.buffered.length = 0;
+    this.bufferedSummaries = 0;
     this.bufferedWeight = 0;
   }
 
@@ -115,16 +129,8 @@ export class QuantileSketch {
     return merged;
   }
 
-  /** Each buffered value, as many times as it occurred. */
   private bufferedValues(): Float64Array {
-    const all = new Float64Array(this.bufferedWeight);
-    let count = 0;
-    for (const { values, weights } of this.buffered) {
-      for (let at = 0; at < values.length; at++) {
-        for (let copy = 0; copy < weights[at]; copy++) all[count++] = values[at];
-      }
-    }
-    return all;
+    return this.buffered.subarray(0, this.bufferedWeight);
   }
 
   private carry(summary: WeightedValues): void {
