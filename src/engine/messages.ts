@@ -76,6 +76,9 @@ export interface SerializedError {
 
 export type TaskReply = { readonly result: TaskResult } | { readonly error: SerializedError };
 
+/** With the time that the worker spent on the task. */
+export type WorkerReply = TaskReply & { readonly milliseconds: number };
+
 /** A worker's first message, once it has loaded its code. */
 export const WORKER_READY = 'ready';
 

@@ -9,18 +9,17 @@ import { detachFirstBuffer } from '../runtime/release.ts';
 import type { Parallelism } from '../runtime/resources.ts';
 import { awaitLastTask, createShutdownFlag, requestShutdown } from '../runtime/shutdown-flag.ts';
 import { Executor } from './executor.ts';
-import { buffersOf, type Job, type Task, type TaskReply, WORKER_READY } from './messages.ts';
+import { buffersOf, type Job, type Task, type TaskReply, WORKER_READY, type WorkerReply } from './messages.ts';
+import { QueueDepth } from './queue-depth.ts';
 
 /** Less input than this is done sooner than a worker has started. */
 const BYTES_WORTH_WORKERS = 5 * 2 ** 20;
-/** One running, and enough queued that the thread does not idle while the main one is busy. */
-const TASKS_PER_WORKER = 3;
 const BYTES_PER_WORKER = 2 ** 21;
 /** The data is in typed arrays, so a larger young generation would only fill with the dead objects that described it. */
 const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12 };
 
 class PoolWorker {
-  readonly waiting: { resolve(reply: TaskReply): void; reject(error: Error): void }[] = [];
+  readonly waiting: { resolve(reply: WorkerReply): void; reject(error: Error): void }[] = [];
   isReady = false;
   readonly shutdownFlag = createShutdownFlag();
   private readonly worker = new Worker(packageFile('dist/worker.js'), {
@@ -33,7 +32,7 @@ class PoolWorker {
   private failure: Error | undefined;
 
   constructor(onReady: () => void) {
-    this.worker.on('message', (reply: TaskReply | typeof WORKER_READY) => {
+    this.worker.on('message', (reply: WorkerReply | typeof WORKER_READY) => {
       if (reply !== WORKER_READY) return this.waiting.shift()?.resolve(reply);
       this.isReady = true;
       onReady();
@@ -42,7 +41,7 @@ class PoolWorker {
     this.worker.on('exit', (code) => this.fail(`it exited with status ${code}`));
   }
 
-  run(job: Job, task: Task): Promise<TaskReply> {
+  run(job: Job, task: Task): Promise<WorkerReply> {
     return new Promise((resolve, reject) => {
       if (this.failure) return reject(this.failure);
       const message = { job: job === this.job ? undefined : job, task };
@@ -66,6 +65,8 @@ class PoolWorker {
 /** Runs tasks on worker threads or, while the input is small, on this one. */
 export class WorkerPool {
   private readonly workers: PoolWorker[] = [];
+  private readonly depth = new QueueDepth();
+  private lastJob: Job | undefined;
   private bytesSoFar = 0;
   private isClosed = false;
   private local: Executor | undefined;
@@ -79,7 +80,7 @@ export class WorkerPool {
 
   /** How many tasks to have under way at once. */
   get capacity(): number {
-    return Math.max(1, this.workers.length * TASKS_PER_WORKER);
+    return Math.max(1, this.workers.length * this.depth.tasksPerWorker);
   }
 
   /** Starts as many workers as this much input is worth. */
@@ -103,13 +104,18 @@ export class WorkerPool {
   async run(job: Job, task: Task): Promise<TaskReply> {
     // A pass that has failed may still have a chunk on its way.
     if (this.isClosed) throw new TypeError('the worker pool is closed');
-    this.bytesSoFar += task.chunk?.inputBytes ?? task.block?.length ?? 0;
+    const bytes = task.chunk?.inputBytes ?? task.block?.length ?? 0;
+    this.bytesSoFar += bytes;
     this.expect(this.bytesSoFar);
     if (this.workers.length > 0) {
       const leastBusy = this.workers.reduce((best, worker) =>
         worker.waiting.length < best.waiting.length ? worker : best,
       );
-      return leastBusy.run(job, task);
+      this.depth.taskSent(bytes, job !== this.lastJob);
+      this.lastJob = job;
+      const reply = await leastBusy.run(job, task);
+      this.depth.taskDone(reply.milliseconds);
+      return reply;
     }
     if (this.local?.job !== job) {
       await this.local?.close();

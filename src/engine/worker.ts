@@ -4,7 +4,7 @@ import { yieldToEventLoop } from '../runtime/event-loop.ts';
 import { detachFirstBuffer, releaseBuffer } from '../runtime/release.ts';
 import { unlessShuttingDown } from '../runtime/shutdown-flag.ts';
 import { Executor } from './executor.ts';
-import { type Job, type Task, transferablesOf, WORKER_READY } from './messages.ts';
+import { type Job, type Task, transferablesOf, WORKER_READY, type WorkerReply } from './messages.ts';
 
 /** `sinkModules` has, by a sink's name, the function that loads the module that defines it. */
 export function serveTasks(sinkModules: Record<string, (() => Promise<unknown>) | undefined>): void {
@@ -17,7 +17,9 @@ export function serveTasks(sinkModules: Record<string, (() => Promise<unknown>) 
       await sinkModules[job.sink.name]?.();
       executor = new Executor(job, true);
     }
-    const taskReply = await executor.execute(task);
+    const start = performance.now();
+    const outcome = await executor.execute(task);
+    const taskReply: WorkerReply = { ...outcome, milliseconds: performance.now() - start };
     parentPort?.postMessage(taskReply, transferablesOf(taskReply));
     releaseBuffer(task.block ?? task.chunk?.bytes);
   }

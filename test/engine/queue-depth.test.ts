@@ -1,0 +1,27 @@
+import { expect, test } from 'vitest';
+import { QueueDepth } from '../../src/engine/queue-depth.ts';
+
+function afterShortTasks(bytes) {
+  const depth = new QueueDepth();
+  for (let task = 0; task < 50; task++) {
+    depth.taskSent(bytes, task === 0);
+    depth.taskDone(0.3);
+  }
+  return depth;
+}
+
+test('the queue is deep only while tasks are small and short', () => {
+  expect(
+    [new QueueDepth(), afterShortTasks(2 ** 21), afterShortTasks(1000)].map((each) => each.tasksPerWorker),
+  ).toEqual([3, 3, 24]);
+  const changes = [
+    (depth) => depth.taskDone(50),
+    (depth) => depth.taskSent(2 ** 21, false),
+    (depth) => depth.taskSent(1000, true),
+  ];
+  for (const change of changes) {
+    const depth = afterShortTasks(1000);
+    change(depth);
+    expect(depth.tasksPerWorker).toBe(3);
+  }
+});
