@@ -1,6 +1,7 @@
 """What featmill can ask of Spark. The stages come and go as folders in Spark's own saved format."""
 
 import contextlib
+import itertools
 import threading
 
 import featmill_joining as joining
@@ -21,6 +22,9 @@ SETTINGS = {
     "spark.sql.parquet.outputTimestampType": "TIMESTAMP_MICROS",
     "spark.sql.jsonGenerator.ignoreNullFields": "false",
 }
+
+# monotonically_increasing_id has the partition above this many bits, and the row within it below.
+ROW_BITS = 33
 
 
 class Job:
@@ -70,6 +74,15 @@ class Job:
             # The numbers follow from how the files are split, which only a kept table is sure to repeat.
             frame = frame.withColumn(joining.ROW, F.monotonically_increasing_id()).persist()
         self.inputs[table] = self.tables[table] = frame
+
+    def number_rows(self, table: str, column: str) -> None:
+        """Adds the numbers 0, 1, 2, ... in the order of the rows. The table is kept, so that they cannot change."""
+        frame = self.tables[table].withColumn(column, F.monotonically_increasing_id()).persist()
+        partition = F.shiftright(column, ROW_BITS)
+        sizes = dict(frame.groupBy(partition).count().collect())
+        firsts = itertools.accumulate((sizes.get(at, 0) for at in range(max(sizes, default=0))), initial=0)
+        first = F.lit(list(firsts)).cast("array<long>")[partition.cast("int")]
+        self.tables[table] = frame.withColumn(column, first + F.col(column) % 2**ROW_BITS)
 
     def _load(self, model: str) -> PipelineModel:
         return PipelineModel.load(self.files.upload(model))

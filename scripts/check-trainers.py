@@ -3,6 +3,7 @@
 pip install xgboost lightgbm liblinear-official scikit-learn pandas pyarrow
 """
 
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -15,6 +16,7 @@ from liblinear.liblinearutil import svm_read_problem
 from sklearn.datasets import load_svmlight_file
 
 BIN = Path(__file__).resolve().parent.parent / "bin/featmill.js"
+RECIPES = BIN.parent.parent / "docs/recipes.md"
 SPEC = """stages:
   - {type: OneHotEncoder, inputCol: kind, dropLast: false}
   - {type: VectorAssembler, inputCols: [size, kind]}
@@ -66,6 +68,10 @@ def main(folder: Path) -> None:
         assert (dataset.num_data(), dataset.num_feature()) == EXPECTED.shape
         np.testing.assert_allclose(booster.predict(EXPECTED), LABELS, atol=1e-6)
         print(f"ok: LightGBM, {name}")
+
+    recipe = {}
+    exec(re.search(r"```python\n(.*?)```", RECIPES.read_text(), re.DOTALL)[1], recipe)  # noqa: S102 - the docs' own
+    check("SciPy", recipe["read_sparse"](written("sparse.parquet", "--vectors", "sparse")).toarray(), LABELS)
 
     table = pd.read_csv(written("wide.csv", "--expand", "features"))
     check("pandas, CSV", table.drop(columns="label"), table["label"])

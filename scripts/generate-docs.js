@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { featmill, ROOT, scratchFolder } from './run-featmill.js';
 
 const specPath = join(scratchFolder(), 'spec.yaml');
+const BEYOND_SPARK = ' **Beyond Spark:** it is exported as other stages and SQL.';
 
 function resultOf({ spec, data }) {
   writeFileSync(specPath, spec);
@@ -18,10 +19,10 @@ function parameterRow({ name, value, required, default: fallback, beyondSpark, d
   return `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
 }
 
-function stageSection({ name, summary, learns, params, example }) {
+function stageSection({ name, summary, learns, beyondSpark, params, example }) {
   return `### ${name}
 
-${summary}${learns ? ' It has a state, which the model keeps.' : ''}
+${summary}${learns ? ' It has a state, which the model keeps.' : ''}${beyondSpark ? BEYOND_SPARK : ''}
 
 | Parameter | Value | Default | Meaning |
 |---|---|---|---|
@@ -44,11 +45,12 @@ function reference() {
   const stages = JSON.parse(featmill(['stages', '--json']));
   const families = [...new Set(stages.map(({ family }) => family))];
   const membersOf = (family) => stages.filter((stage) => stage.family === family);
-  const linksOf = (family) => membersOf(family).map(({ name }) => `[${name}](#${name.toLowerCase()})`);
+  const linksOf = (family) =>
+    membersOf(family).map(({ name, beyondSpark }) => `[${name}](#${name.toLowerCase()})${beyondSpark ? ' †' : ''}`);
   const familySection = (family) => `## ${family}\n\n${membersOf(family).map(stageSection).join('\n')}`;
   return `# Stages
 
-Each stage's parameters, and an example with its result rounded to four decimals. A parameter marked † is not in Spark.
+Each stage's parameters, and an example with its result rounded to four decimals. What is marked † is not in Spark.
 As a flag, \`withMean\` is \`--with-mean\`. [Stage details](stage-details.md) has the fine points.
 \`npm run docs\` generates this page.
 

@@ -6,5 +6,6 @@ serveTasks({
   'split-parts': () => import('./split/sinks.ts'),
   'count-bins': () => import('./profile/compare/count-bins.ts'),
   profile: () => import('./profile/sink.ts'),
+  sample: () => import('./profile/starter/sample-sink.ts'),
   sketch: () => import('./lsh/sink.ts'),
 });

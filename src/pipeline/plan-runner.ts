@@ -4,7 +4,7 @@ import type { Resources } from '../runtime/resources.ts';
 import { BatchRows } from '../stages/kit/batch-rows.ts';
 import type { LabelReport } from '../stages/kit/label-report.ts';
 import { type Batch, columnOf, lineOf, makeBatch, takeRows, unmarkedRows } from '../table/batch.ts';
-import type { Column, NumberColumn } from '../table/columns.ts';
+import type { Column } from '../table/columns.ts';
 import { concatColumns } from '../table/concat.ts';
 import { canBeSliced, ResultTooLargeError } from '../table/result-size.ts';
 import type { PassPlan, PlanStep } from './pass-plan.ts';
@@ -70,7 +70,7 @@ async function fitOperator(step: ColumnsStep, index: number): Promise<Operator> 
   return (batch, { partials, firstRow }) => {
     const rows = new BatchRows(batch.length, batch.origins, firstRow);
     const inputs = readInputs(step, batch);
-    const label = step.label?.read(batch) as NumberColumn | undefined;
+    const label = step.label?.read(batch);
     partials?.set(index, plan.aggregator.partial(inputs, rows, label));
     return batch;
   };

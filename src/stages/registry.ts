@@ -3,6 +3,8 @@ import { quote, suggest, UsageError } from '../errors.ts';
 import { binarizer } from './bins/binarizer.ts';
 import { bucketizer } from './bins/bucketizer.ts';
 import { quantileDiscretizer } from './bins/quantile-discretizer.ts';
+import { splineTransformer } from './bins/spline-transformer.ts';
+import { frequencyEncoder } from './categories/frequency-encoder.ts';
 import { indexToString } from './categories/index-to-string.ts';
 import { oneHotEncoder } from './categories/one-hot-encoder.ts';
 import { stringIndexer } from './categories/string-indexer.ts';
@@ -13,6 +15,7 @@ import type { Stage } from './kit/stage.ts';
 import { bucketedRandomProjectionLSH } from './lsh/bucketed-random-projection-lsh.ts';
 import { minHashLSH } from './lsh/min-hash-lsh.ts';
 import { imputer } from './missing/imputer.ts';
+import { missingIndicator } from './missing/missing-indicator.ts';
 import { pca } from './pca/pca.ts';
 import { elementwiseProduct } from './scaling/elementwise-product.ts';
 import { maxAbsScaler } from './scaling/max-abs-scaler.ts';
@@ -20,6 +23,7 @@ import { minMaxScaler } from './scaling/min-max-scaler.ts';
 import { normalizer } from './scaling/normalizer.ts';
 import { robustScaler } from './scaling/robust-scaler.ts';
 import { standardScaler } from './scaling/standard-scaler.ts';
+import { winsorizer } from './scaling/winsorizer.ts';
 import { chiSqSelector } from './selection/chi-sq-selector.ts';
 import { univariateFeatureSelector } from './selection/univariate-feature-selector.ts';
 import { varianceThresholdSelector } from './selection/variance-threshold-selector.ts';
@@ -31,7 +35,9 @@ import { idf } from './text/idf.ts';
 import { nGram } from './text/n-gram.ts';
 import { regexTokenizer } from './text/regex-tokenizer.ts';
 import { stopWordsRemover } from './text/stop-words-remover.ts';
+import { stringEncoder } from './text/string-encoder.ts';
 import { tokenizer } from './text/tokenizer.ts';
+import { dateEncoder } from './time/date-encoder.ts';
 import { dct } from './vectors/dct.ts';
 import { interaction } from './vectors/interaction.ts';
 import { polynomialExpansion } from './vectors/polynomial-expansion.ts';
@@ -41,13 +47,24 @@ import { vectorSlicer } from './vectors/vector-slicer.ts';
 import { word2Vec } from './word2vec/word2vec.ts';
 
 const REGISTRY = {
-  Text: [tokenizer, stopWordsRemover, hashingTF, idf, regexTokenizer, nGram, countVectorizer, featureHasher],
-  Categories: [stringIndexer, oneHotEncoder, indexToString, targetEncoder, vectorIndexer],
-  'Missing values': [imputer],
-  Scaling: [standardScaler, robustScaler, minMaxScaler, maxAbsScaler, normalizer, elementwiseProduct],
+  Text: [
+    tokenizer,
+    stopWordsRemover,
+    hashingTF,
+    idf,
+    regexTokenizer,
+    nGram,
+    countVectorizer,
+    featureHasher,
+    stringEncoder,
+  ],
+  Categories: [stringIndexer, oneHotEncoder, indexToString, targetEncoder, vectorIndexer, frequencyEncoder],
+  'Missing values': [imputer, missingIndicator],
+  'Dates and times': [dateEncoder],
+  Scaling: [standardScaler, robustScaler, minMaxScaler, maxAbsScaler, normalizer, elementwiseProduct, winsorizer],
   Vectors: [vectorAssembler, polynomialExpansion, dct, vectorSlicer, vectorSizeHint, interaction],
   Embeddings: [word2Vec, pca],
-  Bins: [binarizer, bucketizer, quantileDiscretizer],
+  Bins: [binarizer, bucketizer, quantileDiscretizer, splineTransformer],
   Selection: [chiSqSelector, univariateFeatureSelector, varianceThresholdSelector],
   Similarity: [minHashLSH, bucketedRandomProjectionLSH],
   Formula: [rFormula],

@@ -6,7 +6,7 @@ const DAYS_PER_ERA = 146_097;
 /** From 0000-03-01, where the calendar's 400-year cycle starts, to 1970-01-01. */
 const DAYS_BEFORE_1970 = 719_468;
 
-function daysInMonth(year: number, month: number): number {
+export function daysInMonth(year: number, month: number): number {
   if (month !== 2) return month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31;
   return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28;
 }
@@ -21,6 +21,19 @@ export function daysFromCivil(year: number, month: number, day: number): number 
   const dayOfYear = Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 1;
   const dayOfEra = yearOfEra * 365 + Math.floor(yearOfEra / 4) - Math.floor(yearOfEra / 100) + dayOfYear;
   return era * DAYS_PER_ERA + dayOfEra - DAYS_BEFORE_1970;
+}
+
+/** The inverse of `daysFromCivil`. */
+export function civilFromDays(days: number): { year: number; month: number; day: number } {
+  const era = Math.floor((days + DAYS_BEFORE_1970) / DAYS_PER_ERA);
+  const dayOfEra = days + DAYS_BEFORE_1970 - era * DAYS_PER_ERA;
+  const leapDays = Math.floor(dayOfEra / 1460) - Math.floor(dayOfEra / 36_524) + Math.floor(dayOfEra / 146_096);
+  const yearOfEra = Math.floor((dayOfEra - leapDays) / 365);
+  const sinceMarch = dayOfEra - (yearOfEra * 365 + Math.floor(yearOfEra / 4) - Math.floor(yearOfEra / 100));
+  const monthsSinceMarch = Math.floor((5 * sinceMarch + 2) / 153);
+  const month = ((monthsSinceMarch + 2) % 12) + 1;
+  const day = sinceMarch - Math.floor((153 * monthsSinceMarch + 2) / 5) + 1;
+  return { year: era * 400 + yearOfEra + (month <= 2 ? 1 : 0), month, day };
 }
 
 function formatYear(year: number): string {

@@ -45,7 +45,17 @@ test('the first commands of a new user', () => {
   shell('featmill pipeline init train.csv --label churned > churn.yaml');
   shell('featmill pipeline run churn.yaml --expand features -o train.parquet');
   const { columns } = JSON.parse(shell('featmill inspect train.parquet --json').stdout);
-  expect(columns.map(({ name }) => name)).toEqual(['churned', 'age', 'income', 'plan_a', 'plan_b']);
+  expect(columns.map(({ name }) => name)).toEqual([
+    'churned',
+    'age',
+    'income',
+    'plan_a',
+    'plan_b',
+    'age_spline_0',
+    'age_spline_1',
+    'income_spline_0',
+    'income_spline_1',
+  ]);
 });
 
 test('a pipeline with threads, SIMD and SQL', () => {

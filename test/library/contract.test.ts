@@ -10,6 +10,7 @@ import { featmillHere, folderWith, jsonLines } from '../helpers.ts';
 /** A value as JSON Lines would give it back. JSON's digits read back as the very same double. */
 function asJson(value) {
   if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
+  if (value instanceof Date) return value.toISOString().replace('.000Z', 'Z');
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return Array.from(value, asJson);
   if (typeof value !== 'object' || value === null) return value;
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, asJson(item)]));

@@ -20,6 +20,8 @@ def plain(value):
         return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return json.dumps(value)
+    if isinstance(value, datetime.datetime):
+        return (value - value.astimezone().utcoffset()).isoformat() + "Z"
     return value.isoformat() if isinstance(value, datetime.date) else value
 
 

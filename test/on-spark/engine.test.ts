@@ -105,6 +105,31 @@ test("a fit of what is beyond Spark, from a URL and to JSON Lines, gives the loc
   expectSameRows(rowsOf(folder, 'out.jsonl'), locally(folder, ['pipeline', 'run', 'spec.yaml', 'in.jsonl']));
 });
 
+test("the stages beyond Spark are fitted on the cluster to the local engine's rows", async () => {
+  const spec = { stages: PIPELINES['stages beyond Spark'] };
+  const folder = workplace({ 'in.jsonl': asJsonLines(sampleRows(80, 1)), 'spec.yaml': spec });
+  folder.output(['transform', 'copy.yaml', 'in.jsonl', '-o', 'in.parquet']);
+  const words = ['pipeline', 'run', 'spec.yaml', 'in.parquet'];
+  await onSpark(folder, [...words, '-o', 'out.parquet'], ONE_PROCESS);
+  expectSameRows(rowsOf(folder, 'out.parquet'), locally(folder, words));
+});
+
+test('out-of-fold encodings are the local ones, over several partitions', async () => {
+  const encoder = { type: 'TargetEncoder', inputCols: ['city', 'note'], smoothing: 2, handleInvalid: 'keep', folds: 3 };
+  const stages = [
+    { ...encoder, outputCols: '{}_tier', labelCol: 'tier', targetType: 'multiclass' },
+    { ...encoder, inputCols: ['city'], labelCol: 'unit.price', targetType: 'continuous', folds: 7 },
+  ];
+  const folder = workplace({ 'in.jsonl': asJsonLines(sampleRows(500, 1)), 'spec.yaml': { stages } });
+  const words = ['pipeline', 'run', 'spec.yaml', 'in.jsonl', '--select', 'id,city,city_tier,note_tier'];
+  await onSpark(
+    folder,
+    [...words, '-o', 'out.parquet'],
+    [...ONE_PROCESS, '--conf', 'spark.sql.files.maxPartitionBytes=30k'],
+  );
+  expectSameRows(rowsOf(folder, 'out.parquet'), locally(folder, words));
+});
+
 test('CSV is read with the local types and missing values, also where they show only late', async () => {
   const early = '1,2,3,,"two\nlines",2024-02-29,true,"1,234.5",NA\n4,NA,5,,"",2024-03-01,,7,?\n'.repeat(20_000);
   const late = '6,2.5,007,8,,2024-03-02T10:00:00+02:00,FALSE,?, x \n';

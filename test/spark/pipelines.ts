@@ -24,6 +24,8 @@ export function sampleRows(count, seed) {
       weight,
       'unit.price': id % 5 === 2 ? null : number(90),
       fill: id % 3 === 0 ? { size: 4, indices: [1, 3], values: [number(2), number(3)] } : [1, 2, 3, 4].map(number),
+      sold: id % 9 === 4 ? null : new Date(Date.UTC(1965, 0) + id * 7_654_321_987 * seed * 3).toISOString(),
+      due: new Date(Date.UTC(2023, 11, 25 + id * seed)).toISOString().slice(0, 10),
       late: weight + number(6) > 7 ? 1 : 0,
     };
   });
@@ -120,6 +122,40 @@ export const PIPELINES = {
     stage('VectorSlicer', 'all', undefined, { names: ['unit.price', 'city_Lima'] }),
     stage('Tokenizer', 'note'),
     stage('StopWordsRemover', 'note', undefined, { language: 'french' }),
+  ],
+  'stages beyond Spark': [
+    several('MissingIndicator', ['tier', 'unit.price', 'sold', 'fill', 'items'], '{}_m', { missingValue: 2 }),
+    several('FrequencyEncoder', ['city', 'tier', 'items'], '{}_f'),
+    stage('FrequencyEncoder', 'note', 'note_count', { normalize: false }),
+    several('Winsorizer', NUMBERS, '{}_w', { lower: 0.1, upper: 0.8, relativeError: 0 }),
+    several('SplineTransformer', NUMBERS, '{}_cubic', { extrapolation: 'linear', handleInvalid: 'keep' }),
+    stage('SplineTransformer', 'weight', 'rising', {
+      knots: 'quantile',
+      degree: 1,
+      cumulative: true,
+      relativeError: 0,
+    }),
+    several('DateEncoder', ['sold', 'due'], '{}_d', {
+      parts: 'year quarter month day dayOfYear dayOfWeek epochDay hour minute second timeOfDay elapsed'.split(' '),
+      cycles: ['year', 'month', 'week', 'day'],
+      harmonics: 2,
+      handleInvalid: 'keep',
+    }),
+    stage('DateEncoder', 'sold', 'gap', { parts: ['elapsed'], sinceCol: 'due', expand: true, handleInvalid: 'skip' }),
+    several('StringEncoder', ['note', 'tier'], '{}_s', { k: 5, minN: 2, maxN: 5, vocabSize: 150 }),
+    stage('SplineTransformer', 'unit.price', undefined, { degree: 2, includeBias: false, handleInvalid: 'skip' }),
+    stage('TargetEncoder', 'items', 'by_tier', { labelCol: 'tier', targetType: 'multiclass', smoothing: 1 }),
+    { type: 'SQLTransformer', statement: "SELECT *, if(late = 1, 'yes', 'no') AS word FROM __THIS__" },
+    stage('TargetEncoder', 'city', undefined, { labelCol: 'word', handleInvalid: 'keep' }),
+  ],
+  'an empty label': [
+    stage('Imputer', 'tier', undefined, { strategy: 'constant', fillValue: '' }),
+    stage('OneHotEncoder', 'tier', 'hot', { handleInvalid: 'keep' }),
+    combined('VectorAssembler', ['hot', 'weight'], 'all', { handleInvalid: 'keep' }),
+  ],
+  'many columns replaced at once': [
+    stage('DateEncoder', 'due', 'd', { cycles: ['year', 'month'], harmonics: 30, expand: true }),
+    several('StandardScaler', ['d_year*', 'd_month*'], undefined, { withMean: true }),
   ],
   'number columns as slots': [
     several('StandardScaler', NUMBERS, '{}_standard'),

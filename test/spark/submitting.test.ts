@@ -43,7 +43,6 @@ test('an interrupt stops a job that has not started yet', async () => {
 });
 
 test.each([
-  [[{ type: 'TargetEncoder', inputCol: 'x', folds: 2 }], [], /stage 1 \(TargetEncoder\).*folds/],
   [[{ type: 'MinHashLSH', inputCols: ['x'], hashesPerTable: 2 }], [], /hashesPerTable/],
   [[{ type: 'SQLTransformer', statement: "SELECT java_method('a', 'b') FROM __THIS__" }], [], /java_method/],
   [[{ ...SCALER, inputCols: ['y'] }], [], /no column "y"/],

@@ -26,6 +26,7 @@ export function declarationJson(stage: Stage): Json {
     family,
     summary: stage.summary,
     learns,
+    beyondSpark: stage.beyondSpark ?? false,
     params,
     example: { data: stage.example.data, spec: exampleSpec(stage) },
   };
@@ -36,9 +37,13 @@ function exampleSpec({ name, example }: Stage): string {
   return ['stages:', `  - type: ${name}`, ...params].join('\n');
 }
 
-function stageListEntry({ name, summary }: Stage, nameWidth: number): string[] {
-  const lines = wrapped(summary, '', SCREEN_WIDTH - nameWidth);
-  return lines.map((line, at) => (at === 0 ? `  ${name}` : '').padEnd(nameWidth) + line);
+function markedSummary({ summary, beyondSpark }: Stage): string {
+  return beyondSpark ? `${summary} (Not in Spark.)` : summary;
+}
+
+function stageListEntry(stage: Stage, nameWidth: number): string[] {
+  const lines = wrapped(markedSummary(stage), '', SCREEN_WIDTH - nameWidth);
+  return lines.map((line, at) => (at === 0 ? `  ${stage.name}` : '').padEnd(nameWidth) + line);
 }
 
 export function stageListLines(): string[] {
@@ -62,7 +67,7 @@ export function stageLines(stage: Stage): string[] {
   });
   const indented = (text: string): string[] => text.split('\n').map((line) => `    ${line}`);
   return [
-    ...wrapped(`${stage.name}: ${stage.summary}`),
+    ...wrapped(`${stage.name}: ${markedSummary(stage)}`),
     '',
     'Parameters',
     ...params,

@@ -3,6 +3,7 @@
 import { anything, int, isMapping, type Json, list, mismatch, object, pathText, text } from '../../codecs.ts';
 import { FeatmillError, UsageError } from '../../errors.ts';
 import { releaseBuffer } from '../../runtime/release.ts';
+import type { LearnedTargets } from '../../stages/categories/target-encodings.ts';
 import { paramsCodec } from '../../stages/kit/params.ts';
 import type { Stage } from '../../stages/kit/stage.ts';
 import { requireStage } from '../../stages/registry.ts';
@@ -29,9 +30,15 @@ export function stageJson({ type, params, state }: StageRecord): { type: string;
   return { type, params: paramsCodec(stage.params).write(params), state: learned };
 }
 
+function needsVersion2({ type, state }: StageRecord): boolean {
+  const stage = requireStage(type);
+  if (stage.beyondSpark) return true;
+  return stage.name === 'TargetEncoder' && (state as LearnedTargets[]).some(({ classes }) => classes !== undefined);
+}
+
 /** The lowest that holds the model, so that older releases open as many models as they can. */
-export function formatVersionOf({ input }: Model): number {
-  return versionHolding(input);
+export function formatVersionOf({ input, stages }: Model): number {
+  return stages.some(needsVersion2) ? 2 : versionHolding(input);
 }
 
 function savedJson(model: Model): Json {

@@ -25,7 +25,7 @@ export interface FitRequest<P = Params> {
 type FittedStep<State, P> = ColumnsStep & { readonly record: { readonly params: P; readonly state: State } };
 
 interface CommonAdapter<S, P> {
-  /** Adds the Spark stages and SQL expressions that together give the step's output columns. */
+  /** Adds the Spark stages and SQL expressions that give the step's outputs. A stage beyond Spark must not add itself. */
   rewrite(step: S, builder: SparkStageBuilder): void;
   /** Throws a UsageError for parameters that cannot be rewritten. It runs before anything is submitted. */
   checkParams?(params: P): void;
@@ -37,8 +37,6 @@ interface CommonAdapter<S, P> {
   readonly marksOutputsCategorical?: true;
   /** Spark saves no input schema, so an import tries this type first for the stage's inputs. The default is double. */
   readonly likelyInputType?: DataType;
-  /** Spark has no class of this name, so `rewrite` must add only other stages and SQL. */
-  readonly notInSpark?: true;
 }
 
 interface StatefulAdapter<State, P> {
@@ -49,6 +47,8 @@ interface StatefulAdapter<State, P> {
   readonly layout: SavedLayout<State> | FolderLayout<State> | 'inlined';
   /** Fits on the cluster, with Spark's estimator or with queries. */
   readonly fit: ((request: FitRequest<P>) => Promise<State>) | 'needsNoData';
+  /** Whether a fit on the cluster, and the `rewrite` that follows it, need the builder's `rowNumbers`. */
+  needsRowNumbers?(params: P): boolean;
   /** For the import of a fitted stage inside an unfitted Pipeline: the parameters that stand for its state. */
   stateAsParams?(state: State): Params;
   /** For an import, where Spark keeps in parameters what featmill keeps as state. */

@@ -2,15 +2,23 @@
 
 import { count, double, int, list, object, text } from '../../codecs.ts';
 import { UNKNOWN_LABEL } from '../../stages/categories/string-indexer.ts';
+import type { InputAdapter } from '../../stages/kit/input-adapters.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import { type LabelTable, labelStrings, labelTableOf } from '../../table/label-table.ts';
-import { asMultiColumnStage, columnMappingsOf, labelSql, withColumns, withOneColumn } from '../rewrite/each-column.ts';
+import {
+  asMultiColumnStage,
+  columnMappingsOf,
+  inputOf,
+  labelSql,
+  withColumns,
+  withOneColumn,
+} from '../rewrite/each-column.ts';
 import { asVectorStage } from '../rewrite/one-vector.ts';
-import { sqlString } from '../rewrite/sql-text.ts';
+import { sqlName, sqlString } from '../rewrite/sql-text.ts';
+import type { SparkStageBuilder } from '../rewrite/stage-builder.ts';
 import { cell, leaf, listOf, oneRow, type SavedLayout } from '../saved/layout.ts';
 import type { AdapterOf, Adapters } from './adapter.ts';
-import { fitFromCounts, fitMultiColumnStage, fitVectorStage } from './fit.ts';
-import { targetEncoderLayout } from './target-encoder-layout.ts';
+import { fitEachColumn, fitFromCounts, fitMultiColumnStage, fitVectorStage } from './fit.ts';
 
 export const stringIndexerLayout: SavedLayout<{ labels: LabelTable }[]> = {
   read: ([row]) => cell(row, 'labelsArray', list(list(text))).map((labels) => ({ labels: labelTableOf(labels) })),
@@ -86,27 +94,36 @@ const rewriteIndexToString: AdapterOf<'IndexToString'>['rewrite'] = (step, build
   }
 };
 
+/** Spark cannot name a slot after an empty label. Arithmetic drops the labels from the metadata, so it numbers the slots. */
+function oneHotInputOf(input: InputAdapter, builder: SparkStageBuilder): string {
+  const hasEmptyLabel = input.field.categories?.labels?.slice().includes('');
+  return hasEmptyLabel ? builder.prepare(`${sqlName(input.sources[0])} * 1.0D`) : inputOf(input, builder);
+}
+
+const rewriteOneHotEncoder: AdapterOf<'OneHotEncoder'>['rewrite'] = (step, builder) => {
+  const { type, params, state } = step.record;
+  const inputs = step.binding.inputs.map((input) => oneHotInputOf(input, builder));
+  const outputs = step.binding.outputs.map((output) => builder.output(output));
+  builder.add(type, withColumns(params, inputs, outputs, params.inputCol !== undefined), state);
+};
+
 export const CATEGORY_ADAPTERS = {
   StringIndexer: {
     layout: stringIndexerLayout,
     async fit(request) {
       if (!poolsRareLabels(request.step.record.params)) return fitMultiColumnStage(request);
-      const states: { labels: LabelTable }[] = [];
-      for (const mapping of columnMappingsOf(request.step)) states.push(await fitFromCounts(request, mapping));
-      return states;
+      return fitEachColumn(request, (mapping) => fitFromCounts(request, mapping));
     },
     rewrite: rewriteStringIndexer,
     stateAsParams: (states) => ({ labelsArray: states.map(({ labels }) => labelStrings(labels)) }),
     labelsOf: (states, { inputCols }, column) =>
       states[(inputCols as string[] | undefined)?.indexOf(column) ?? 0]?.labels,
   },
-  OneHotEncoder: { layout: oneHotEncoderLayout, fit: fitMultiColumnStage, rewrite: asMultiColumnStage },
-  IndexToString: { rewrite: rewriteIndexToString },
-  TargetEncoder: {
-    layout: targetEncoderLayout,
+  OneHotEncoder: {
+    layout: oneHotEncoderLayout,
     fit: fitMultiColumnStage,
-    rewrite: asMultiColumnStage,
-    marksOutputsCategorical: true,
+    rewrite: rewriteOneHotEncoder,
   },
+  IndexToString: { rewrite: rewriteIndexToString },
   VectorIndexer: { layout: vectorIndexerLayout, fit: fitVectorStage, rewrite: asVectorStage },
 } satisfies Adapters;

@@ -7,6 +7,7 @@ import type { CountedText } from '../../stages/statistics/label-counts.ts';
 import { textFromStrings } from '../../table/text.ts';
 import { type ColumnMapping, columnMappingsOf, inputOf, labelSql, withColumns } from '../rewrite/each-column.ts';
 import { vectorColumnOf, withVectorColumns } from '../rewrite/one-vector.ts';
+import { asDouble, sqlDouble, sqlName } from '../rewrite/sql-text.ts';
 import type { SparkStageBuilder } from '../rewrite/stage-builder.ts';
 import type { FitRequest } from './adapter.ts';
 
@@ -53,30 +54,67 @@ export async function fitMultiColumnStage<State>(request: FitRequest): Promise<S
 }
 
 /** For an estimator that has only `inputCol`. */
-export async function fitStagePerColumn<State>(request: FitRequest): Promise<State[]> {
-  const states: State[] = [];
-  for (const mapping of columnMappingsOf(request.step)) {
+export function fitStagePerColumn<State>(request: FitRequest): Promise<State[]> {
+  return fitEachColumn(request, async (mapping) => {
     const { state } = await fitColumns(request, [mapping]);
-    states.push((state as State[])[0]);
-  }
-  return states;
+    return (state as State[])[0];
+  });
 }
 
-/** For a stage whose own aggregator counts labels: Spark counts one column's, and the stage finishes the fit. */
-export async function fitFromCounts<State>(
-  request: FitRequest,
-  { position, input, output }: ColumnMapping,
+/** Lets the stage finish one column's fit, from the total that its own aggregator would have given. */
+export async function finishFit<State>(
+  { step, resources }: FitRequest,
+  { position, output }: ColumnMapping,
+  total: unknown,
 ): Promise<State> {
-  const { step, resources } = request;
-  const label = labelSql(input);
-  const statement = `SELECT ${label}, count(*) FROM __THIS__ WHERE ${label} IS NOT NULL GROUP BY 1`;
-  const rows = await request.query<[string, number]>(statement);
-  const counts: CountedText = {
+  const context = { ...step.context, inputs: [step.context.inputs[position]], outputs: [output] };
+  const plan = (await step.stage.fit?.(context)) as AggregateFit<unknown, State[]>;
+  const [state] = await plan.finish([total], resources);
+  return state;
+}
+
+/** How often each label occurs. `clauses` may order and limit the rows, whose columns are `label` and `occurrences`. */
+export async function countLabels(request: FitRequest, { input }: ColumnMapping, clauses = ''): Promise<CountedText> {
+  const labels = `SELECT ${labelSql(input)} AS label FROM __THIS__`;
+  const statement = `SELECT label, count(*) AS occurrences FROM (${labels}) WHERE label IS NOT NULL GROUP BY label`;
+  const rows = await request.query<[string, number]>(`${statement} ${clauses}`.trimEnd());
+  return {
     text: textFromStrings(rows.map(([text]) => text)),
     counts: Float64Array.from(rows, ([, count]) => count),
   };
-  const context = { ...step.context, inputs: [step.context.inputs[position]], outputs: [output] };
-  const plan = (await step.stage.fit?.(context)) as AggregateFit<unknown, State[]>;
-  const [state] = await plan.finish([counts], resources);
-  return state;
+}
+
+/** For a stage whose own aggregator counts labels. */
+export async function fitFromCounts<State>(request: FitRequest, mapping: ColumnMapping): Promise<State> {
+  return finishFit(request, mapping, await countLabels(request, mapping));
+}
+
+/** The states of all the step's columns, fitted one after another. */
+export async function fitEachColumn<State>(
+  request: FitRequest,
+  fit: (mapping: ColumnMapping) => Promise<State>,
+): Promise<State[]> {
+  const states: State[] = [];
+  for (const mapping of columnMappingsOf(request.step)) states.push(await fit(mapping));
+  return states;
+}
+
+const HIGHEST_ACCURACY = 2 ** 31 - 1;
+
+/** For a stage whose own aggregator is `finiteQuantiles`. One query measures all its columns. */
+export async function fitFromQuantiles<State>(
+  request: FitRequest,
+  fractions: readonly number[],
+  relativeError: number,
+): Promise<State[]> {
+  const accuracy = Math.min(HIGHEST_ACCURACY, Math.ceil(1 / relativeError));
+  const measures = columnMappingsOf(request.step).map(({ input }) => {
+    const value = asDouble(sqlName(input.sources[0]));
+    // To Spark a NaN is greater than infinity.
+    const finite = `if(abs(${value}) < ${sqlDouble(Number.POSITIVE_INFINITY)}, ${value}, NULL)`;
+    const quantiles = `percentile_approx(${finite}, array(${fractions.map(sqlDouble).join(', ')}), ${accuracy})`;
+    return `CAST(${quantiles} AS ARRAY<STRING>)`;
+  });
+  const [row] = await request.query<(string[] | null)[]>(`SELECT ${measures.join(', ')} FROM __THIS__`);
+  return fitEachColumn(request, (mapping) => finishFit(request, mapping, row[mapping.position]?.map(Number) ?? []));
 }

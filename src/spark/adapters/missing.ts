@@ -1,7 +1,7 @@
-// The Spark adapter of Imputer. SQL fills the text and boolean columns, which Spark's Imputer refuses.
+// The Spark adapters of Imputer and MissingIndicator. SQL fills the text and boolean columns, which Spark's Imputer refuses.
 import { double } from '../../codecs.ts';
 import { addColumnStage, type ColumnMapping, columnMappingsOf } from '../rewrite/each-column.ts';
-import { sqlDouble, sqlName, sqlString } from '../rewrite/sql-text.ts';
+import { asDouble, sqlDouble, sqlName, sqlString } from '../rewrite/sql-text.ts';
 import { cell, inputsOf, leaf, oneRow } from '../saved/layout.ts';
 import type { Adapters } from './adapter.ts';
 import { fitColumns, fitFromCounts } from './fit.ts';
@@ -55,6 +55,17 @@ export const MISSING_VALUE_ADAPTERS = {
       for (const [at, sql] of fills.entries()) {
         if (sql === undefined) addColumnStage(builder, { type, params, state: [state[at]] }, [mappings[at]]);
         else builder.compute(mappings[at].output, sql);
+      }
+    },
+  },
+  MissingIndicator: {
+    rewrite(step, builder) {
+      const missingValue = sqlDouble(step.record.params.missingValue);
+      for (const { input, output } of columnMappingsOf(step)) {
+        const column = sqlName(input.sources[0]);
+        const number = asDouble(column);
+        const isMissingNumber = input.kind === 'number' ? ` OR isnan(${number}) OR ${number} = ${missingValue}` : '';
+        builder.compute(output, `if(${column} IS NULL${isMissingNumber}, 1D, 0D)`);
       }
     },
   },

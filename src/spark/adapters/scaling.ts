@@ -3,12 +3,13 @@
 import { DataError, quote, UsageError } from '../../errors.ts';
 import { reciprocals } from '../../stages/scaling/slot-maps.ts';
 import type { Owned } from '../../typed-arrays.ts';
+import { columnMappingsOf } from '../rewrite/each-column.ts';
 import { asVectorStageOrSql, scaledSql } from '../rewrite/one-vector.ts';
 import { asDouble, asString, sqlDouble, sqlName } from '../rewrite/sql-text.ts';
 import type { SparkStageBuilder } from '../rewrite/stage-builder.ts';
 import { vectorColumns } from '../saved/layout.ts';
 import type { Adapters, FitRequest } from './adapter.ts';
-import { fitVectorStage } from './fit.ts';
+import { fitFromQuantiles, fitVectorStage } from './fit.ts';
 
 /** Spark's StandardScaler cannot skip a null, so a query takes the moments of number columns. */
 async function momentsOfColumns(request: FitRequest): Promise<{ mean: Owned<Float64Array>; std: Owned<Float64Array> }> {
@@ -88,6 +89,21 @@ export const SCALING_ADAPTERS = {
     checkParams({ scalingVec, inputCols }) {
       if (inputCols || scalingVec.every(Number.isFinite)) return;
       throw new UsageError('Spark cannot load a scalingVec that has a NaN or an infinity', 'give finite weights');
+    },
+  },
+  Winsorizer: {
+    layout: 'inlined',
+    fit(request) {
+      const { lower, upper, relativeError } = request.step.record.params;
+      return fitFromQuantiles(request, [lower, upper], relativeError);
+    },
+    rewrite(step, builder) {
+      for (const { input, output, position } of columnMappingsOf(step)) {
+        const { min, max } = step.record.state[position];
+        const value = asDouble(sqlName(input.sources[0]));
+        const clipped = `least(greatest(${value}, ${sqlDouble(min)}), ${sqlDouble(max)})`;
+        builder.compute(output, `if(${value} IS NULL OR isnan(${value}), ${value}, ${clipped})`);
+      }
     },
   },
 } satisfies Adapters;

@@ -3,15 +3,8 @@
 import { count, doubles } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
 import type { StructValue } from '../../formats/parquet/nested-values.ts';
-import type { Owned } from '../../typed-arrays.ts';
+import type { Encoding, LearnedTargets } from '../../stages/categories/target-encodings.ts';
 import { cell, leaf, listOf, type SavedLayout } from '../saved/layout.ts';
-
-export interface Encoding {
-  readonly categories: Owned<Float64Array>;
-  readonly counts: Owned<Float64Array>;
-  readonly means: Owned<Float64Array>;
-  readonly overallMean: number;
-}
 
 /** Under this category Spark keeps the statistics of all rows. */
 const ALL_CATEGORIES = 2 ** 31 - 1;
@@ -38,16 +31,16 @@ function encodingRow(encoding: Encoding, index: number, isBinary: boolean): Stru
   return { index, categories: [...encoding.categories, ALL_CATEGORIES], counts, stats };
 }
 
-export const targetEncoderLayout: SavedLayout<Encoding[]> = {
+export const targetEncoderLayout: SavedLayout<LearnedTargets[]> = {
   read(rows, { targetType }) {
     const ordered = rows.toSorted((a, b) => cell(a, 'index', count) - cell(b, 'index', count));
-    return ordered.map((row) => readEncoding(row, targetType === 'binary'));
+    return ordered.map((row) => ({ encodings: [readEncoding(row, targetType === 'binary')] }));
   },
   write: (states, { targetType }) => ({
     columns: [
       { name: 'index', columnType: leaf('int') },
       ...['categories', 'counts', 'stats'].map((name) => ({ name, columnType: listOf(leaf('double')) })),
     ],
-    rows: states.map((encoding, index) => encodingRow(encoding, index, targetType === 'binary')),
+    rows: states.map(({ encodings }, index) => encodingRow(encodings[0], index, targetType === 'binary')),
   }),
 };

@@ -8,7 +8,7 @@ import { type Field, findField, itemType, type Schema } from '../../table/schema
 import type { FitRequest } from '../adapters/adapter.ts';
 import { adapterOf } from '../adapters/table.ts';
 import { Rewriter, requireRewritable, withStageContext } from '../rewrite/rewriter.ts';
-import { cannotRewrite, type SparkStage, type SparkStageBuilder, sqlStage } from '../rewrite/stage-builder.ts';
+import { type SparkStage, type SparkStageBuilder, sqlStage } from '../rewrite/stage-builder.ts';
 import { readSavedStage } from '../saved/folder.ts';
 import { recordOfSaved } from '../saved/stages.ts';
 import type { Cluster } from './cluster.ts';
@@ -27,14 +27,7 @@ export interface SparkRunRequest {
 
 /** Throws for a stage that Spark could not apply, whatever the input is. */
 export function requireRunnable(records: readonly StageRecord[]): void {
-  for (const record of records) {
-    withStageContext(record, () => {
-      requireRewritable(record);
-      // The training rows need out-of-fold encodings, and Spark's model can give only those of all rows.
-      const usesFolds = record.params.folds !== undefined && record.state === undefined;
-      if (usesFolds) throw cannotRewrite('folds', 'leave it out, or run without --engine spark');
-    });
-  }
+  for (const record of records) withStageContext(record, () => requireRewritable(record));
 }
 
 /** The input's lists of numbers that a stage reads as vectors. */
@@ -116,9 +109,12 @@ export class SparkRun {
   private async stateOf(step: ColumnsStep, index: number): Promise<unknown> {
     const plan = await step.stage.fit?.(step.context);
     if (plan && 'state' in plan) return plan.state;
-    const { fit } = adapterOf(step.record.type);
+    const { fit, needsRowNumbers } = adapterOf(step.record.type);
     if (typeof fit !== 'function') throw new TypeError(`${step.record.type} needs data, but its adapter has no fit`);
     await this.advanceTo(index);
+    if (needsRowNumbers?.(step.record.params)) {
+      await this.cluster.call('number_rows', { table: this.request.table, column: this.rewriter.addRowNumbers(step) });
+    }
     return fit(this.fitRequestFor(step));
   }
 

@@ -30,6 +30,7 @@ export class Rewriter {
   /** Spark does not know the input's slot names, and names slots after any temporary columns. */
   private slotNamesMayDiffer: boolean;
   private readonly markedCategorical = new Set<string>();
+  private rowNumbers: string | undefined;
 
   constructor(
     private readonly input: Schema,
@@ -39,13 +40,24 @@ export class Rewriter {
     this.slotNamesMayDiffer = input.some(({ slots }) => slots);
   }
 
-  /** For the step that comes next. */
-  builderFor({ record, outputSchema }: Step): SparkStageBuilder {
-    const { schema, slotNamesMayDiffer, markedCategorical, sparkVersion } = this;
-    const names = [...namesOf(schema), ...namesOf(outputSchema)].map((name) => name.toLowerCase());
+  private tempPrefixFor({ record, outputSchema }: Step): string {
+    const names = [...namesOf(this.schema), ...namesOf(outputSchema)].map((name) => name.toLowerCase());
     let tempPrefix = `featmill_${record.number}_`;
     while (names.some((name) => name.startsWith(tempPrefix))) tempPrefix += '_';
-    return new SparkStageBuilder({ schema, slotNamesMayDiffer, markedCategorical, sparkVersion }, tempPrefix);
+    return tempPrefix;
+  }
+
+  /** Names the column of row numbers that the caller adds for the step that comes next. That step drops it again. */
+  addRowNumbers(step: Step): string {
+    this.rowNumbers = `${this.tempPrefixFor(step)}row`;
+    return this.rowNumbers;
+  }
+
+  /** For the step that comes next. */
+  builderFor(step: Step): SparkStageBuilder {
+    const { schema, slotNamesMayDiffer, markedCategorical, sparkVersion, rowNumbers } = this;
+    const table = { schema, slotNamesMayDiffer, markedCategorical, sparkVersion, rowNumbers };
+    return new SparkStageBuilder(table, this.tempPrefixFor(step));
   }
 
   /** `all` are the steps of the whole pipeline, if these are only the next of them. */
@@ -85,6 +97,7 @@ export class Rewriter {
     requireRewritable(step.record);
     const builder = this.builderFor(step);
     this.schema = step.outputSchema;
+    this.rowNumbers = undefined;
     const adapter = adapterOf(step.record.type);
     if (step.kind === 'columns') adapter.checkColumns?.(step);
     adapter.rewrite(step, builder);

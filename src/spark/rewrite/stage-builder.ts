@@ -2,7 +2,7 @@
 // take every name and type, so SQL before and after the stages moves values through temporary columns.
 import { quote, UsageError } from '../../errors.ts';
 import type { StageRecord } from '../../pipeline/pipeline.ts';
-import type { Params } from '../../stages/kit/params.ts';
+import type { InvalidMode, Params } from '../../stages/kit/params.ts';
 import {
   type DataType,
   type Field,
@@ -14,6 +14,9 @@ import {
 } from '../../table/schema.ts';
 import type { SparkVersion } from './spark-versions.ts';
 import { asDouble, sqlName } from './sql-text.ts';
+
+/** Spark's analyzer takes a few of its 100 rounds for each assignment of a `|> SET`. */
+const MAX_ASSIGNMENTS = 20;
 
 /** A stage that Spark has, and that needs no more rewriting. */
 export type SparkStage = Omit<StageRecord, 'number'>;
@@ -38,12 +41,15 @@ export interface SparkTable {
   /** The columns that Spark takes for categories, and featmill for plain numbers. */
   readonly markedCategorical: ReadonlySet<string>;
   readonly sparkVersion: SparkVersion;
+  /** A temporary column that numbers the rows from 0. Only the rows that the step was fitted on have one. */
+  readonly rowNumbers?: string;
 }
 
 export class SparkStageBuilder {
   /** SQL expressions by column name: those computed before the stages, and the outputs computed after them. */
   private readonly prepared = new Map<string, string>();
   private readonly results = new Map<string, string>();
+  private readonly conditions: string[] = [];
   private readonly tempColumns: string[] = [];
   private readonly stages: SparkStage[] = [];
   private needsProjection = false;
@@ -55,6 +61,11 @@ export class SparkStageBuilder {
     private readonly tempPrefix: string,
   ) {
     this.schema = table.schema;
+    if (table.rowNumbers) this.tempColumns.push(table.rowNumbers);
+  }
+
+  get rowNumbers(): string | undefined {
+    return this.table.rowNumbers;
   }
 
   /** Whether Spark may know the slots of a vector by other names than featmill does. */
@@ -123,6 +134,24 @@ export class SparkStageBuilder {
     this.stages.push({ type, params, state });
   }
 
+  /** Like `prepare`, for an expression of what the stages so far have added. */
+  addSql(sql: string): string {
+    const name = this.tempColumn();
+    this.stages.push(sqlStage(SparkStageBuilder.extension([[name, sql]])));
+    return name;
+  }
+
+  /** Adds a VectorAssembler of SQL expressions, whose result is this output column. */
+  assemble(output: string, slots: readonly string[], handleInvalid: InvalidMode): void {
+    const inputCols = slots.map((sql) => this.prepare(sql));
+    this.add('VectorAssembler', { inputCols, outputCol: this.output(output), handleInvalid });
+  }
+
+  /** Drops the rows for which the SQL condition does not hold, before anything is computed. */
+  keepRowsWhere(condition: string): void {
+    this.conditions.push(condition);
+  }
+
   private static extension(columns: Iterable<[string, string]>): string {
     const items = [...columns].map(([name, sql]) => `, ${sql} AS ${sqlName(name)}`);
     return `SELECT *${items.join('')} FROM __THIS__`;
@@ -140,7 +169,9 @@ export class SparkStageBuilder {
 
   /** The stages, with the temporary columns left in the table. */
   buildWithTempColumns(): SparkStage[] {
-    return [...(this.prepared.size > 0 ? [sqlStage(SparkStageBuilder.extension(this.prepared))] : []), ...this.stages];
+    if (this.prepared.size + this.conditions.length === 0) return [...this.stages];
+    const filter = this.conditions.length > 0 ? ` WHERE ${this.conditions.join(' AND ')}` : '';
+    return [sqlStage(SparkStageBuilder.extension(this.prepared) + filter), ...this.stages];
   }
 
   /** The stages, and SQL that places the outputs. Only `|> SET` replaces a column in place without naming the rest. */
@@ -152,11 +183,12 @@ export class SparkStageBuilder {
       return [...this.buildWithTempColumns(), sqlStage(this.projection(added))];
     }
     const assignments = replaced.map(([name, sql]) => `${sqlName(name)} = ${sql}`);
-    const clauses = [
-      SparkStageBuilder.extension(added),
-      ...(assignments.length > 0 ? [`SET ${assignments.join(', ')}`] : []),
-      ...(this.tempColumns.length > 0 ? [`DROP ${this.tempColumns.map(sqlName).join(', ')}`] : []),
-    ];
-    return [...this.buildWithTempColumns(), sqlStage(clauses.join(' |> '))];
+    const statements = [[SparkStageBuilder.extension(added)]];
+    for (let first = 0; first < assignments.length; first += MAX_ASSIGNMENTS) {
+      if (first > 0) statements.push([SparkStageBuilder.extension([])]);
+      statements.at(-1)?.push(`SET ${assignments.slice(first, first + MAX_ASSIGNMENTS).join(', ')}`);
+    }
+    if (this.tempColumns.length > 0) statements.at(-1)?.push(`DROP ${this.tempColumns.map(sqlName).join(', ')}`);
+    return [...this.buildWithTempColumns(), ...statements.map((clauses) => sqlStage(clauses.join(' |> ')))];
   }
 }

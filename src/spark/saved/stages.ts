@@ -18,8 +18,8 @@ function layoutOf(type: string): SavedLayout | FolderLayout | undefined {
 
 /** Undefined if it is not a feature stage. */
 export function stageOfClass({ className }: SavedStage): Stage | undefined {
-  return STAGES.find(({ name }) => {
-    if (adapterOf(name).notInSpark) return false;
+  return STAGES.find(({ name, beyondSpark }) => {
+    if (beyondSpark) return false;
     const stageClass = FEATURE_PACKAGE + name;
     return className === stageClass || (layoutOf(name) !== undefined && className === `${stageClass}Model`);
   });
@@ -47,7 +47,7 @@ export function recordOfSaved(saved: SavedStage, number: number): Promise<StageR
 
 /** With a state the stage is saved as Spark's model, and without one as its estimator or transformer. */
 export function stageToSave({ type, params, state }: SparkStage): StageToSave {
-  if (adapterOf(type).notInSpark) throw new TypeError(`Spark has no ${type}: its adapter must rewrite it`);
+  if (requireStage(type).beyondSpark) throw new TypeError(`Spark has no ${type}: its adapter must rewrite it`);
   const saved = paramsToSave(params, requireStage(type));
   if (state === undefined) return { className: FEATURE_PACKAGE + type, params: saved };
   const layout = layoutOf(type);

@@ -1,87 +1,23 @@
-import { type Codec, checked, double, doubles, int, object, oneOf } from '../../codecs.ts';
-import { DataError, quote, RowError } from '../../errors.ts';
-import { isNull, type NumberColumn, numberColumn } from '../../table/columns.ts';
+import { double, int, oneOf } from '../../codecs.ts';
+import { DataError, quote, RowError, UsageError } from '../../errors.ts';
+import type { Resources } from '../../runtime/resources.ts';
+import { isNull, type NumberColumn, numberColumn, type VectorColumn } from '../../table/columns.ts';
 import { categoryLabel } from '../../table/label-table.ts';
-import type { Field } from '../../table/schema.ts';
+import { type Field, isNumeric } from '../../table/schema.ts';
+import { namedSlot } from '../../table/slots.ts';
+import { denseVectors } from '../../table/vectors.ts';
 import type { BatchRows } from '../kit/batch-rows.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { fitByAggregate } from '../kit/stage.ts';
-import { CategoryIndex, distinctCategories } from '../statistics/category-index.ts';
-import { type CategoryTargets, categoryTargets, NULL_CATEGORY } from '../statistics/category-targets.ts';
-
-/** The label's count and mean in each category, and its mean over all of them. */
-interface Targets {
-  readonly counts: Float64Array;
-  readonly means: Float64Array;
-  readonly overallMean: number;
-}
-
-export interface Encoding extends Targets {
-  /** In ascending order, so a null comes first. */
-  readonly categories: Float64Array;
-  /** For each fold, the statistics of the other folds. Only the training rows use them, so they are not saved. */
-  readonly outsideFold?: Targets[];
-}
+import { type ClassCounts, categoryClasses, targetsOfClasses } from '../statistics/category-classes.ts';
+import { CategoryIndex } from '../statistics/category-index.ts';
+import { categoryTargets, NULL_CATEGORY } from '../statistics/category-targets.ts';
+import { type Encoding, learnEncoding, savedTargets, smoothedMeans, type Targets } from './target-encodings.ts';
 
 const MOST_FOLDS = 100;
-/** A fold that holds no row, so that its out-of-fold statistics are those of all the rows. */
-const NO_FOLD = -1;
-
-const savedEncoding: Codec<Encoding> = checked(
-  object({ categories: doubles, counts: doubles, means: doubles, overallMean: double() }),
-  ({ categories, counts, means }) => {
-    if (counts.length !== categories.length || means.length !== categories.length) {
-      return 'must have a count and a mean for each category';
-    }
-    if (!counts.every((count) => Number.isInteger(count) && count > 0)) return 'must have counts above 0';
-    const rises = categories.every((category, at) => {
-      return Number.isInteger(category) && (at === 0 ? category >= NULL_CATEGORY : category > categories[at - 1]);
-    });
-    return rises ? undefined : 'must have rising whole categories from -1';
-  },
-);
-
-function meansOf(sums: Float64Array, counts: Float64Array): Float64Array {
-  const means = new Float64Array(sums.length);
-  for (let position = 0; position < means.length; position++) means[position] = sums[position] / counts[position];
-  return means;
-}
-
-/** Adds up the other folds, where taking one from the total would let its labels leak in through rounding. */
-function targetsOutside(fold: number, measured: CategoryTargets, positions: Int32Array, size: number): Targets {
-  const counts = new Float64Array(size);
-  const sums = new Float64Array(size);
-  let count = 0;
-  let sum = 0;
-  for (let at = 0; at < positions.length; at++) {
-    if (measured.folds[at] === fold) continue;
-    counts[positions[at]] += measured.counts[at];
-    sums[positions[at]] += measured.sums[at];
-    count += measured.counts[at];
-    sum += measured.sums[at];
-  }
-  if (count === 0) throw new DataError(`no row outside fold ${fold} has a label`, 'leave folds out');
-  return { counts, means: meansOf(sums, counts), overallMean: sum / count };
-}
-
-function learnEncoding(measured: CategoryTargets, folds: number | undefined): Encoding {
-  const categories = distinctCategories(measured.categories);
-  const positions = new CategoryIndex(categories).positionsOfCategories(measured.categories);
-  const outside = (fold: number): Targets => targetsOutside(fold, measured, positions, categories.length);
-  const outsideFold = folds === undefined ? undefined : Array.from({ length: folds }, (_, fold) => outside(fold));
-  return { categories, ...outside(NO_FOLD), outsideFold };
-}
-
-function smoothedMeans({ counts, means, overallMean }: Targets, smoothing: number): Float64Array {
-  const smoothed = new Float64Array(counts.length);
-  for (let position = 0; position < counts.length; position++) {
-    const count = counts[position];
-    const weight = count / (count + smoothing);
-    smoothed[position] = count === 0 ? overallMean : weight * means[position] + (1 - weight) * overallMean;
-  }
-  return smoothed;
-}
+const SHOWN_CLASSES = 5;
+const LABEL_KINDS = { binary: ['number', 'text'], continuous: ['number'], multiclass: ['label'] } as const;
 
 /** The encoding of each category by its position, and that of any other. */
 interface EncodingTable {
@@ -116,6 +52,48 @@ function unseenCategory(column: NumberColumn, row: number, input: Field): RowErr
   return new RowError(row, message, 'set handleInvalid to "keep" to go on');
 }
 
+function requireLabelledRows(count: number, labelName: string): void {
+  if (count === 0)
+    throw new DataError(`no row has a label in column ${quote(labelName)}`, 'name another with labelCol');
+}
+
+function warnOfUselessEncoding(encoding: Encoding, input: Field, labelName: string, resources: Resources): void {
+  const column = `column ${quote(input.name)}`;
+  if (!Number.isFinite(encoding.overallMean)) {
+    const problem = `holds infinite values, so the encodings of ${column} are not finite`;
+    resources.warn(`column ${quote(labelName)} ${problem}; drop those rows first`);
+  }
+  if (encoding.categories.every((category) => category === NULL_CATEGORY)) {
+    resources.warn(`${column} has only missing values, so every later value is unseen; leave it out`);
+  }
+}
+
+/** The classes that get an encoding. Of two, that is the later one, as it is 1 of 0 and 1. */
+function encodedClasses(counts: ClassCounts, isBinary: boolean, label: Field): string[] {
+  const byValue = (a: string, b: string): number => Number(a) - Number(b);
+  const byCodePoints = (a: string, b: string): number => Buffer.compare(Buffer.from(a), Buffer.from(b));
+  const classes = [...counts.keys()].sort(isNumeric(label.type) ? byValue : byCodePoints);
+  if (!isBinary) return classes;
+  if (classes.length === 2) return classes.slice(1);
+  const shown = classes.slice(0, SHOWN_CLASSES).map(quote).join(', ') + (classes.length > SHOWN_CLASSES ? ', …' : '');
+  const message = `column ${quote(label.name)} has the classes ${shown}, but a binary label has two`;
+  throw new DataError(message, 'set targetType to "multiclass"');
+}
+
+/** Whether the label is read as classes, and not as a number. */
+export function hasClasses(targetType: string, label: Field): boolean {
+  return targetType === 'multiclass' || label.type === 'string';
+}
+
+function interleaved(columns: Float64Array[]): VectorColumn {
+  const size = columns.length;
+  const values = new Float64Array(size * columns[0].length);
+  for (const [slot, column] of columns.entries()) {
+    for (let row = 0; row < column.length; row++) values[row * size + slot] = column[row];
+  }
+  return denseVectors(columns[0].length, size, values);
+}
+
 export const targetEncoder = defineColumnStage({
   name: 'TargetEncoder',
   summary: 'Replace each category by the mean label of its rows. Text is indexed first.',
@@ -124,10 +102,14 @@ export const targetEncoder = defineColumnStage({
     params: { inputCol: 'shop', outputCol: 'shop_rate' },
   },
   accepts: ['number'],
-  needsLabel: true,
+  labelAccepts: ({ targetType }) => LABEL_KINDS[targetType],
   indexesText: true,
   params: {
-    targetType: withDefault(oneOf('binary', 'continuous'), 'binary', 'Whether the label is 0 or 1, or any number.'),
+    targetType: withDefault(
+      oneOf('binary', 'continuous', 'multiclass'),
+      'binary',
+      'The label is 0 or 1 (or, beyond Spark, one of two texts), any number, or one of several classes (beyond Spark too).',
+    ),
     smoothing: withDefault(double({ min: 0 }), 0, "How many rows' weight the overall mean has in each category."),
     handleInvalid: withDefault(
       oneOf('error', 'keep'),
@@ -141,49 +123,63 @@ export const targetEncoder = defineColumnStage({
       ),
     ),
   },
-  state: savedEncoding,
-  schema: () => ({ type: 'double' }),
+  state: savedTargets,
 
-  fit({ params: { targetType, folds }, input, label }) {
-    const labelName = label?.name ?? 'label';
-    const options = { name: input.name, labelName, isBinary: targetType === 'binary', folds: folds ?? 1 };
+  schema({ params: { targetType } }, learned) {
+    if (targetType !== 'multiclass') {
+      if (learned && learned.encodings.length > 1)
+        throw new UsageError('state must have one encoding, as targetType says');
+      return { type: 'double' };
+    }
+    if (learned && !learned.classes) throw new UsageError('state must have classes, as targetType says');
+    const slots = learned?.classes?.map((name) => namedSlot(name));
+    return { type: 'vector', size: slots?.length, slots, valueSlots: true };
+  },
+
+  fit({ params: { targetType, folds }, input, label: given }) {
+    const label = given as Field;
+    const options = { name: input.name, labelName: label.name, isBinary: targetType === 'binary', folds: folds ?? 1 };
+    if (hasClasses(targetType, label)) {
+      return fitByAggregate(categoryClasses(options, label), (counts, resources) => {
+        requireLabelledRows(counts.size, label.name);
+        const classes = encodedClasses(counts, options.isBinary, label);
+        const encodings = targetsOfClasses(counts, classes).map((measured) => learnEncoding(measured, folds));
+        warnOfUselessEncoding(encodings[0], input, label.name, resources);
+        return { classes, encodings };
+      });
+    }
     return fitByAggregate(categoryTargets(options), (measured, resources) => {
-      if (measured.counts.length === 0) {
-        throw new DataError(`no row has a label in column ${quote(labelName)}`, 'name another with labelCol');
-      }
+      requireLabelledRows(measured.counts.length, label.name);
       const encoding = learnEncoding(measured, folds);
-      const column = `column ${quote(input.name)}`;
-      if (!Number.isFinite(encoding.overallMean)) {
-        const problem = `holds infinite values, so the encodings of ${column} are not finite`;
-        resources.warn(`column ${quote(labelName)} ${problem}; drop those rows first`);
-      }
-      if (encoding.categories.every((category) => category === NULL_CATEGORY)) {
-        resources.warn(`${column} has only missing values, so every later value is unseen; leave it out`);
-      }
-      return encoding;
+      warnOfUselessEncoding(encoding, input, label.name, resources);
+      return { encodings: [encoding] };
     });
   },
 
-  transform({ params: { smoothing, handleInvalid }, input }, encoding) {
-    const index = new CategoryIndex(encoding.categories);
+  transform({ params: { smoothing, handleInvalid, targetType }, input }, { encodings }) {
+    const index = new CategoryIndex(encodings[0].categories);
     const tableOf = (targets: Targets) => ({ means: smoothedMeans(targets, smoothing), unseen: targets.overallMean });
-    const wholeTables = [tableOf(encoding)];
-    const foldTables = encoding.outsideFold?.map(tableOf) ?? wholeTables;
+    const wholeTables = encodings.map((encoding) => [tableOf(encoding)]);
+    const foldTables = encodings.map((encoding, at) => encoding.outsideFold?.map(tableOf) ?? wholeTables[at]);
     return (column, rows) => {
       const positions = index.positionsOfRows(column);
       for (let row = positions.indexOf(-1); row >= 0; row = positions.indexOf(-1, row + 1)) {
         if (handleInvalid === 'error') throw unseenCategory(column, row, input);
         rows.countUnseen(input.name, () => String(categoryAt(column, row, input)));
       }
-      return numberColumn(encodeRows(positions, rows.isTrainingData ? foldTables : wholeTables, rows));
+      const encoded = (rows.isTrainingData ? foldTables : wholeTables).map((each) => encodeRows(positions, each, rows));
+      return targetType === 'multiclass' ? interleaved(encoded) : numberColumn(encoded[0]);
     };
   },
 
-  summaryTables({ params, input }, encoding) {
-    const encodings = smoothedMeans(encoding, params.smoothing);
-    const rows = Array.from(encoding.categories, (category, at) => {
-      return [categoryName(input, category), encoding.counts[at], encodings[at]];
+  summaryTables({ params, input }, { classes, encodings }) {
+    const [{ categories, counts }] = encodings;
+    const means = encodings.map((encoding) => smoothedMeans(encoding, params.smoothing));
+    const rows = Array.from(categories, (category, at) => {
+      return [categoryName(input, category), counts[at], ...means.map((ofClass) => ofClass[at])];
     });
-    return [{ title: input.name, columns: ['category', 'rows', 'encoding'], rows, bars: 'encoding' }];
+    const titles = classes?.map((name) => `share of ${name}`) ?? ['encoding'];
+    const bars = titles.length === 1 ? titles[0] : undefined;
+    return [{ title: input.name, columns: ['category', 'rows', ...titles], rows, bars }];
   },
 });

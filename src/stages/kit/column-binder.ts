@@ -154,13 +154,15 @@ export function combinedColumns(accepts: readonly InputKind[]): ColumnBinder {
   };
 }
 
-/** Adds Spark's `labelCol`. A stage that is given its state may not need it. */
-export function withLabel(binder: ColumnBinder, isNeeded: (params: Params) => boolean = () => true): ColumnBinder {
+/** Adds Spark's `labelCol`. `kindsFor` gives none where the stage needs no label, as when it is given its state. */
+export function withLabel(binder: ColumnBinder, kindsFor: (params: Params) => readonly InputKind[]): ColumnBinder {
   return {
     ...binder,
     params: { ...binder.params, labelCol: withDefault(text, 'label', 'The column of labels. Only the fit reads it.') },
-    label: (params, schema) =>
-      isNeeded(params) ? adapterFor(schema, params.labelCol as string, ['number'], 'labelCol') : undefined,
+    label(params, schema) {
+      const kinds = kindsFor(params);
+      return kinds.length > 0 ? adapterFor(schema, params.labelCol as string, kinds, 'labelCol') : undefined;
+    },
   };
 }
 

@@ -37,7 +37,8 @@ interface ColumnDefinition<Name extends string, Specs extends ParamSpecs, State,
     Pick<ColumnBinder, 'indexesText' | 'paramsOnceIndexed'> {
   /** The kinds of input that it accepts, in order of preference. */
   readonly accepts: KindsFor<F, ParamsOf<Specs>>;
-  readonly needsLabel?: boolean;
+  /** For a stage with a `labelCol`, the kinds of label that it accepts. */
+  labelAccepts?(params: ParamsOf<Specs>): readonly InputKind[];
   schema(context: Context<Specs>, state: NoInfer<State> | undefined): FieldInfo;
   fit?(context: Context<Specs>): FitPlan<ColumnOfKind[NoInfer<F>], NoInfer<State>>;
   transform(
@@ -85,11 +86,11 @@ export function defineColumnStage<
   const F extends InputKind,
   State = undefined,
 >(definition: ColumnDefinition<Name, Specs, State, F>): TypedStage<Name, StatePerColumn<State>, ParamsOf<Specs>> {
-  const { fit, summaryTables, indexesText, paramsOnceIndexed } = definition;
+  const { fit, summaryTables, indexesText, paramsOnceIndexed, labelAccepts } = definition;
   const binder = { ...eachColumn(definition.accepts as readonly InputKind[]), indexesText, paramsOnceIndexed };
   const stage = defineStage<Name, Specs, State[]>({
     ...definition,
-    binder: definition.needsLabel ? withLabel(binder) : binder,
+    binder: labelAccepts ? withLabel(binder, (params) => labelAccepts(params as ParamsOf<Specs>)) : binder,
     state: definition.state && list(definition.state),
     schema(context, states) {
       if (states && states.length !== context.inputs.length) {

@@ -99,11 +99,11 @@ function onUniformRows(
 export function defineVectorStage<Name extends string, Specs extends ParamSpecs, State = undefined>(
   definition: VectorDefinition<Name, Specs, State>,
 ): TypedStage<Name, State, ParamsOf<Specs>> {
-  const { fit, summaryTables } = definition;
+  const { fit, summaryTables, needsLabel } = definition;
   const binder = oneVector(definition);
   return defineStage<Name, Specs, State>({
     ...definition,
-    binder: definition.needsLabel ? withLabel(binder, definition.needsLabel) : binder,
+    binder: needsLabel ? withLabel(binder, (params) => (needsLabel(params) ? ['number'] : [])) : binder,
     schema: (context, state) => [definition.schema(contextOf(context), state)],
     fit:
       fit &&

@@ -18,6 +18,8 @@ import type {
 /** What every way of defining a stage has in common. `Context` is the first argument of its functions. */
 export interface Definition<Name extends string, Specs extends ParamSpecs, State, Context> {
   readonly name: Name;
+  /** Spark has no such stage. */
+  readonly beyondSpark?: true;
   readonly summary: string;
   readonly example: Example;
   readonly params: Specs;

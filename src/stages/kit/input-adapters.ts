@@ -37,6 +37,10 @@ export interface ColumnOfKind {
   vector: VectorColumn;
   /** Any single value, as it is stored. */
   scalar: Column;
+  /** Dates as days since 1970, or timestamps as microseconds. */
+  time: NumberColumn | LongColumn;
+  /** A column of any type, as it is stored. */
+  any: Column;
 }
 
 export type InputKind = keyof ColumnOfKind;
@@ -118,9 +122,20 @@ const COERCIONS: Record<InputKind, Coercion> = {
     fits: ({ type }) => isScalar(type),
     convert: (column) => column,
   },
+  time: {
+    label: 'dates or timestamps',
+    typical: 'timestamp',
+    fits: ({ type }) => type === 'date' || type === 'timestamp',
+    convert: (column) => column,
+  },
+  any: { label: 'values', typical: 'string', fits: () => true, convert: (column) => column },
 };
 
 function remedy(field: Field, kinds: readonly InputKind[]): string {
+  if (kinds.includes('time')) {
+    if (field.type !== 'string') return 'make timestamps of it in SQL first, as with timestamp_seconds';
+    return `give --types ${field.name}=timestamp, or read it with to_timestamp and a pattern in SQL`;
+  }
   if (field.type === 'string' && kinds.some((kind) => COERCIONS[kind].typical === 'array<string>'))
     return 'split it with Tokenizer first';
   if (field.type === 'string' && field.source?.inferred) return 'turn labels into numbers with StringIndexer first';

@@ -16,7 +16,7 @@ export type Awaitable<T> = T | Promise<T>;
  * change the total. The input's arrays are valid only during the call, though the partial may hold them: it is copied.
  */
 export interface Aggregator<Input, Part, Total> {
-  partial(input: Input, rows: BatchRows, label?: NumberColumn): Part;
+  partial(input: Input, rows: BatchRows, label?: Column): Part;
   /** As `partial`, for a vector whose slots are these number columns. It saves transposing them. */
   partialOfSlots?(columns: readonly NumberColumn[]): Part;
   accumulator(resources: Resources): Accumulator<Part, Total>;
@@ -64,8 +64,9 @@ export interface Example {
 }
 
 interface Declaration {
-  /** Spark's class name. */
+  /** Spark's class name, unless the stage is `beyondSpark`. */
   readonly name: string;
+  readonly beyondSpark?: true;
   readonly summary: string;
   readonly example: Example;
   readonly params: ParamSpecs;

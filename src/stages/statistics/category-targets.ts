@@ -95,7 +95,7 @@ class TargetSums {
   }
 }
 
-interface Options {
+export interface TargetOptions {
   readonly name: string;
   readonly labelName: string;
   readonly isBinary: boolean;
@@ -108,7 +108,7 @@ function addRows(
   column: NumberColumn,
   labels: NumberColumn,
   rows: BatchRows,
-  options: Options,
+  options: TargetOptions,
 ): void {
   const { name, labelName, isBinary, folds } = options;
   for (let row = 0; row < column.length; row++) {
@@ -128,7 +128,7 @@ function addRows(
 }
 
 /** Rows whose label is null or NaN are left out. */
-export function categoryTargets(options: Options): Aggregator<NumberColumn, CategoryTargets, CategoryTargets> {
+export function categoryTargets(options: TargetOptions): Aggregator<NumberColumn, CategoryTargets, CategoryTargets> {
   const { folds } = options;
   const batchSums = new TargetSums(folds);
   return {
