@@ -1,6 +1,8 @@
 // Runs `get_json_object` and `parse_url` on a whole column's bytes, and makes a string only of the rows that need it.
 import { DataError, RowError } from '../../errors.ts';
-import { findAtJsonPath, findUrlPart, Outcome, type Spans } from '../../runtime/kernels/text-search.ts';
+import { findAtJsonPath } from '../../runtime/kernels/json-path.ts';
+import { findUrlPart } from '../../runtime/kernels/url-parts.ts';
+import { Outcome, type Spans } from '../../runtime/span-search.ts';
 import { isNull, nullsIfAny, type TextColumn, textColumn } from '../../table/columns.ts';
 import { decodeUtf8, encodeUtf8, forKernel, stringAt, TextBuilder } from '../../table/text.ts';
 import { EVERY_ITEM, type PathStep, textAtPath } from './json-paths.ts';
