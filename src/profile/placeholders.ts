@@ -1,8 +1,8 @@
-// Finds the marks, such as `?` or `--`, that stand for a missing value among a column's numbers.
+// Finds the marks, such as `?`, `--` or `#DIV/0!`, that stand for a missing value among a column's numbers.
 import { isNumeric } from '../table/schema.ts';
 import type { Profile } from './profile.ts';
 
-const MARK = /^\s*[?.*_\-–—]{1,3}\s*$/;
+const MARK = /^\s*([?.*_\-–—]{1,3}|#(DIV\/0|VALUE|REF|NUM|NULL)!|#NAME\?)\s*$/;
 
 /** Each mark that kept a column from being read as numbers. */
 export function placeholdersIn({ columns }: Profile): string[] {

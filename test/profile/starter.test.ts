@@ -92,7 +92,7 @@ describe.for(['linear', 'trees'])('--for %s', (learner) => {
 });
 
 test('trees get numbers as they are', async () => {
-  const { rows } = await starterFor('x,y\n10.5,1\n,0\n-3,1\n', '--label', 'y', '--for', 'trees');
+  const { rows } = await starterFor('x,y\n10.5,1\n#DIV/0!,0\n-3,1\n', '--label', 'y', '--for', 'trees');
   expect(rows.map(({ x }) => x)).toEqual([10.5, 'NaN', -3]);
 });
 
@@ -115,7 +115,7 @@ test('ids are told from features', async () => {
     no_of_visits: () => Math.floor(random() * 40),
     surname: (at) => `${at.toString(26).replace(/\d/g, (digit) => 'qrstuvwxyz'[digit])}son`,
     customerID: () => Math.floor(random() * 150),
-    shop: busyShop,
+    shop: () => busyShop().toFixed(1),
   };
   const { stderr, inputsOf } = await starterFor(tableOf({ ...ids, ...features, y: random }), '--label', 'y');
   expect([...stderr.matchAll(/left out: (\w+) \(an id\)/g)].map(([, name]) => name)).toEqual(Object.keys(ids));

@@ -1,5 +1,6 @@
 // Tells identifiers from measurements, by a column's name and by how its values repeat.
 import { quantilesOf } from '../../math/quantiles.ts';
+import { isNumeric } from '../../table/schema.ts';
 import type { ColumnProfile } from '../profile.ts';
 
 /** With fewer rows, unique values are no evidence of an id. */
@@ -31,8 +32,9 @@ export function hasIdName({ field: { name } }: ColumnProfile): boolean {
   return isCalledId(name) || LAST_ID_WORDS.has(wordsOf(name).at(-1) ?? '');
 }
 
-export function isWhole({ field }: ColumnProfile): boolean {
-  return field.type === 'int' || field.type === 'long';
+/** By its values, as pandas writes whole numbers with gaps as `12.0`. */
+export function isWhole({ field, distribution }: ColumnProfile): boolean {
+  return (isNumeric(field.type) && distribution.values.every(Number.isSafeInteger)) || field.type === 'long';
 }
 
 /** The birthday problem: n numbers drawn from r have about n² / 2r equal pairs. The outer tenths are left aside. */
