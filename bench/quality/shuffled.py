@@ -13,13 +13,14 @@ from sklearn.model_selection import KFold, cross_val_score
 from threadpoolctl import threadpool_limits
 
 CHANCE = {"regression": 0.0, "classification": 0.5}
-# About three standard errors of an AUC on the smallest of the twelve tables.
-MOST_ABOVE_CHANCE = 0.04
+SHUFFLES = 3
+# About three standard errors of the mean AUC, on the table with the fewest rows of one class.
+MOST_ABOVE_CHANCE = 0.03
 
 
-def shuffled_score(script: Path, train: Path, label: str, task: str, learner: str) -> float:
+def shuffled_score(script: Path, train: Path, label: str, task: str, learner: str, seed: int) -> float:
     rows = pd.read_csv(train, dtype=str, keep_default_na=False)
-    rows[label] = rows[label].sample(frac=1, random_state=0).to_numpy()
+    rows[label] = rows[label].sample(frac=1, random_state=seed).to_numpy()
     with tempfile.TemporaryDirectory() as scratch:
         data, spec, output = (Path(scratch, name) for name in ("train.csv", "spec.yaml", "train.parquet"))
         rows.to_csv(data, index=False)
@@ -39,9 +40,8 @@ def main() -> int:
     worst = -1.0
     for name, table in json.loads((options.folder / "tables.json").read_text(encoding="utf-8")).items():
         for learner in LEARNERS:
-            score = shuffled_score(
-                options.bin, options.folder / name / "train.csv", table["label"], table["task"], learner
-            )
+            arguments = (options.bin, options.folder / name / "train.csv", table["label"], table["task"], learner)
+            score = statistics.mean(shuffled_score(*arguments, seed) for seed in range(SHUFFLES))
             worst = max(worst, score - CHANCE[table["task"]])
             print(f"{name:12}{learner:8}{score:7.3f}, where chance is {CHANCE[table['task']]}", flush=True)
     print(f"at most {worst:+.3f} above chance")

@@ -118,7 +118,7 @@ test('out-of-fold encodings are the local ones, over several partitions', async 
   const encoder = { type: 'TargetEncoder', inputCols: ['city', 'note'], smoothing: 2, handleInvalid: 'keep', folds: 3 };
   const stages = [
     { ...encoder, outputCols: '{}_tier', labelCol: 'tier', targetType: 'multiclass' },
-    { ...encoder, inputCols: ['city'], labelCol: 'unit.price', targetType: 'continuous', folds: 7 },
+    { ...encoder, inputCols: ['city'], labelCol: 'unit.price', targetType: 'continuous', folds: 7, ordered: true },
   ];
   const folder = workplace({ 'in.jsonl': asJsonLines(sampleRows(500, 1)), 'spec.yaml': { stages } });
   const words = ['pipeline', 'run', 'spec.yaml', 'in.jsonl', '--select', 'id,city,city_tier,note_tier'];

@@ -98,3 +98,17 @@ test('with several classes, each training row gets the shares of the other folds
   expect(encoded.map(({ shop }) => shop)).toEqual(expected);
   expect(JSON.parse(folder.read('model.json')).formatVersion).toBe(2);
 });
+
+test('with ordered, a training row is encoded from the folds before its own, and the model from all', async () => {
+  const encoder = { type: 'TargetEncoder', inputCol: 'shop', targetType: 'continuous', folds: 3, ordered: true };
+  const folder = folderWith({
+    'in.csv': 'shop,label\n0,1\n0,2\n0,4\n0,3\n1,8\n1,6\n',
+    'spec.yaml': { stages: [encoder] },
+  });
+  const shopsOf = async (command) =>
+    jsonLines(await folder.outputHere(`${command} --to jsonl`)).map(({ shop }) => shop);
+  // The first fold has only the mean of the others, and the second has not yet seen shop 1.
+  expect(await shopsOf('pipeline run spec.yaml in.csv --model model.json')).toEqual([5, 2, 2, 5, 2, 8]);
+  expect(await shopsOf('transform model.json in.csv')).toEqual([2.5, 2.5, 2.5, 2.5, 7, 7]);
+  expect(JSON.parse(folder.read('model.json')).formatVersion).toBe(2);
+});

@@ -30,10 +30,11 @@ export function stageJson({ type, params, state }: StageRecord): { type: string;
   return { type, params: paramsCodec(stage.params).write(params), state: learned };
 }
 
-function needsVersion2({ type, state }: StageRecord): boolean {
+function needsVersion2({ type, params, state }: StageRecord): boolean {
   const stage = requireStage(type);
   if (stage.beyondSpark) return true;
-  return stage.name === 'TargetEncoder' && (state as LearnedTargets[]).some(({ classes }) => classes !== undefined);
+  if (stage.name !== 'TargetEncoder') return false;
+  return params.ordered !== undefined || (state as LearnedTargets[]).some(({ classes }) => classes !== undefined);
 }
 
 /** The lowest that holds the model, so that older releases open as many models as they can. */

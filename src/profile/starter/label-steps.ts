@@ -12,7 +12,10 @@ const MAX_ENCODED_CLASSES = 30;
 const MAX_NUMBERED_CLASSES = 10;
 /** A tree needs many splits to sort more one-hot slots than this. */
 const MAX_ONE_HOT_ONLY_FOR_TREES = 10;
-const TARGET_PARAMS = { smoothing: 10, folds: 5, handleInvalid: 'keep' };
+const SMOOTHING = 4;
+/** The fit holds a mean for each fold of each value, so a large table gets fewer folds. */
+const FOLDS = { few: 10, many: 50 };
+const MAX_ROWS_FOR_MANY_FOLDS = 100_000;
 const VOCABULARY_SIZE = { linear: 2000, trees: 500 };
 /** Vowel signs are marks, and the zero-width joiners stand inside words too, as in Hindi and Persian. */
 const BETWEEN_WORDS = '[^\\p{L}\\p{M}\\p{N}\\u200c\\u200d]+';
@@ -39,10 +42,19 @@ function addTargetEncoding(draft: Draft): boolean {
     ...draft.where((feature) => hasRepeatedLabels(feature) || isWideForTrees(feature)),
     ...draft.where(hasRepeatedDays).map((name) => calendarPart(draft, name, 'epochDay')),
   ];
-  const reason = "Values that repeat: the label's mean for each, from other folds, so that no row sees its own label.";
+  const reason =
+    "Values that repeat: the label's mean for each, from earlier folds, so that no row sees its own label.";
   if (!draft.derive(reason, 'StringIndexer', inputCols, 'target', { handleInvalid: 'keep' })) return true;
   const indices = [draft.named('*', 'target')];
-  const params = { labelCol: label.field.name, targetType, ...TARGET_PARAMS };
+  const folds = draft.table.rows <= MAX_ROWS_FOR_MANY_FOLDS ? FOLDS.many : FOLDS.few;
+  const params = {
+    labelCol: label.field.name,
+    targetType,
+    smoothing: SMOOTHING,
+    folds,
+    ordered: true,
+    handleInvalid: 'keep',
+  };
   if (isWhole(label) && label.distinct > 2 && label.distinct <= MAX_NUMBERED_CLASSES) {
     const asClasses = "The label's few whole numbers may be classes. If they are a quantity, remove this step.";
     const outputCols = draft.named('{}', 'classes');

@@ -1,4 +1,4 @@
-import { double, int, oneOf } from '../../codecs.ts';
+import { boolean, double, int, oneOf } from '../../codecs.ts';
 import { DataError, quote, RowError, UsageError } from '../../errors.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import { isNull, type NumberColumn, numberColumn, type VectorColumn } from '../../table/columns.ts';
@@ -122,8 +122,18 @@ export const targetEncoder = defineColumnStage({
         '`pipeline run` encodes row i from the rows outside fold i mod `folds`, so that no row sees its own label.',
       ),
     ),
+    ordered: beyondSpark(
+      optional(
+        boolean,
+        "Use only the folds before the row's own, as CatBoost does. Otherwise trees can learn a fold's labels from what it lacks.",
+      ),
+    ),
   },
   state: savedTargets,
+
+  check({ folds, ordered }) {
+    if (ordered && folds === undefined) throw new UsageError('ordered needs folds', 'try folds: 50', ['ordered']);
+  },
 
   schema({ params: { targetType } }, learned) {
     if (targetType !== 'multiclass') {
@@ -136,21 +146,23 @@ export const targetEncoder = defineColumnStage({
     return { type: 'vector', size: slots?.length, slots, valueSlots: true };
   },
 
-  fit({ params: { targetType, folds }, input, label: given }) {
+  fit({ params: { targetType, folds, ordered }, input, label: given }) {
     const label = given as Field;
     const options = { name: input.name, labelName: label.name, isBinary: targetType === 'binary', folds: folds ?? 1 };
     if (hasClasses(targetType, label)) {
       return fitByAggregate(categoryClasses(options, label), (counts, resources) => {
         requireLabelledRows(counts.size, label.name);
         const classes = encodedClasses(counts, options.isBinary, label);
-        const encodings = targetsOfClasses(counts, classes).map((measured) => learnEncoding(measured, folds));
+        const encodings = targetsOfClasses(counts, classes).map((measured) =>
+          learnEncoding(measured, { folds, ordered }),
+        );
         warnOfUselessEncoding(encodings[0], input, label.name, resources);
         return { classes, encodings };
       });
     }
     return fitByAggregate(categoryTargets(options), (measured, resources) => {
       requireLabelledRows(measured.counts.length, label.name);
-      const encoding = learnEncoding(measured, folds);
+      const encoding = learnEncoding(measured, { folds, ordered });
       warnOfUselessEncoding(encoding, input, label.name, resources);
       return { encodings: [encoding] };
     });

@@ -14,7 +14,7 @@ export interface Targets {
 export interface Encoding extends Targets {
   /** In ascending order, so a null comes first. */
   readonly categories: Float64Array;
-  /** For each fold, the statistics of the other folds. Only the training rows use them, so they are not saved. */
+  /** For each fold, the statistics of the other, or the earlier, folds. Only the training rows use them, so they are not saved. */
   readonly outsideFold?: Targets[];
 }
 
@@ -24,9 +24,6 @@ export interface LearnedTargets {
   readonly classes?: string[];
   readonly encodings: Encoding[];
 }
-
-/** A fold that holds no row, so that its out-of-fold statistics are those of all the rows. */
-const NO_FOLD = -1;
 
 const savedEncoding: Codec<Encoding> = checked(
   object({ categories: doubles, counts: doubles, means: doubles, overallMean: double() }),
@@ -65,29 +62,53 @@ function meansOf(sums: Float64Array, counts: Float64Array): Float64Array {
   return means;
 }
 
-/** Adds up the other folds, where taking one from the total would let its labels leak in through rounding. */
-function targetsOutside(fold: number, measured: CategoryTargets, positions: Int32Array, size: number): Targets {
+/** Adds up the folds that pass the test, where taking one from the total would let its labels leak in through rounding. */
+function targetsOf(
+  isUsed: (fold: number) => boolean,
+  measured: CategoryTargets,
+  positions: Int32Array,
+  size: number,
+): Targets {
   const counts = new Float64Array(size);
   const sums = new Float64Array(size);
   let count = 0;
   let sum = 0;
   for (let at = 0; at < positions.length; at++) {
-    if (measured.folds[at] === fold) continue;
+    if (!isUsed(measured.folds[at])) continue;
     counts[positions[at]] += measured.counts[at];
     sums[positions[at]] += measured.sums[at];
     count += measured.counts[at];
     sum += measured.sums[at];
   }
-  if (count === 0) throw new DataError(`no row outside fold ${fold} has a label`, 'leave folds out');
   return { counts, means: meansOf(sums, counts), overallMean: sum / count };
 }
 
-export function learnEncoding(measured: CategoryTargets, folds: number | undefined): Encoding {
+export interface CrossFitting {
+  readonly folds: number | undefined;
+  readonly ordered: boolean | undefined;
+}
+
+export function learnEncoding(measured: CategoryTargets, { folds, ordered }: CrossFitting): Encoding {
   const categories = distinctCategories(measured.categories);
   const positions = new CategoryIndex(categories).positionsOfCategories(measured.categories);
-  const outside = (fold: number): Targets => targetsOutside(fold, measured, positions, categories.length);
-  const outsideFold = folds === undefined ? undefined : Array.from({ length: folds }, (_, fold) => outside(fold));
-  return { categories, ...outside(NO_FOLD), outsideFold };
+  const among = (isUsed: (fold: number) => boolean): Targets =>
+    targetsOf(isUsed, measured, positions, categories.length);
+
+  function forFold(own: number): Targets {
+    const earlier = ordered ? among((fold) => fold < own) : undefined;
+    if (earlier && hasRows(earlier)) return earlier;
+    const others = among((fold) => fold !== own);
+    if (!hasRows(others)) throw new DataError(`no row outside fold ${own} has a label`, 'leave folds out');
+    // With no earlier rows, every category gets the overall mean.
+    return earlier ? { ...earlier, overallMean: others.overallMean } : others;
+  }
+
+  const outsideFold = folds === undefined ? undefined : Array.from({ length: folds }, (_, fold) => forFold(fold));
+  return { categories, ...among(() => true), outsideFold };
+}
+
+function hasRows({ counts }: Targets): boolean {
+  return counts.some((count) => count > 0);
 }
 
 export function smoothedMeans({ counts, means, overallMean }: Targets, smoothing: number): Float64Array {
