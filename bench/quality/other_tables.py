@@ -1,4 +1,4 @@
-"""More tables, on which the starter's rules were chosen before they were scored on the main twelve."""
+"""More tables, so that the starter's rules do not fit the main twelve alone."""
 
 import numpy as np
 import pandas as pd
