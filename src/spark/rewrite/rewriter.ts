@@ -56,7 +56,8 @@ export class Rewriter {
   /** For the step that comes next. */
   builderFor(step: Step): SparkStageBuilder {
     const { schema, slotNamesMayDiffer, markedCategorical, sparkVersion, rowNumbers } = this;
-    const table = { schema, slotNamesMayDiffer, markedCategorical, sparkVersion, rowNumbers };
+    const { outputSchema } = step;
+    const table = { schema, outputSchema, slotNamesMayDiffer, markedCategorical, sparkVersion, rowNumbers };
     return new SparkStageBuilder(table, this.tempPrefixFor(step));
   }
 

@@ -37,6 +37,8 @@ export function needsQuoting(name: string): boolean {
 /** The table that a step reads, and how Spark's metadata for it differs from featmill's. */
 export interface SparkTable {
   readonly schema: Schema;
+  /** The table after the step. */
+  readonly outputSchema: Schema;
   readonly slotNamesMayDiffer: boolean;
   /** The columns that Spark takes for categories, and featmill for plain numbers. */
   readonly markedCategorical: ReadonlySet<string>;
@@ -158,9 +160,8 @@ export class SparkStageBuilder {
   }
 
   /** Names every column, which is the only way for Spark 3.5 to replace or drop one. */
-  private projection(added: readonly [string, string][]): string {
-    const names = [...this.schema.map(({ name }) => name), ...added.map(([name]) => name)];
-    const items = names.map((name) => {
+  private projection(): string {
+    const items = this.table.outputSchema.map(({ name }) => {
       const sql = this.results.get(name);
       return sql === undefined ? sqlName(name) : `${sql} AS ${sqlName(name)}`;
     });
@@ -180,7 +181,7 @@ export class SparkStageBuilder {
     const added = [...this.results].filter(([name]) => !hasField(this.schema, name));
     const replaced = [...this.results].filter(([name]) => hasField(this.schema, name));
     if (this.table.sparkVersion === '3.5' && (replaced.length > 0 || this.tempColumns.length > 0)) {
-      return [...this.buildWithTempColumns(), sqlStage(this.projection(added))];
+      return [...this.buildWithTempColumns(), sqlStage(this.projection())];
     }
     const assignments = replaced.map(([name, sql]) => `${sqlName(name)} = ${sql}`);
     const statements = [[SparkStageBuilder.extension(added)]];
