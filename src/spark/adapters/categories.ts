@@ -6,6 +6,7 @@ import type { InputAdapter } from '../../stages/kit/input-adapters.ts';
 import type { Params } from '../../stages/kit/params.ts';
 import { type LabelTable, labelStrings, labelTableOf } from '../../table/label-table.ts';
 import {
+  addColumnStage,
   asMultiColumnStage,
   columnMappingsOf,
   inputOf,
@@ -100,13 +101,6 @@ function oneHotInputOf(input: InputAdapter, builder: SparkStageBuilder): string 
   return hasEmptyLabel ? builder.prepare(`${sqlName(input.sources[0])} * 1.0D`) : inputOf(input, builder);
 }
 
-const rewriteOneHotEncoder: AdapterOf<'OneHotEncoder'>['rewrite'] = (step, builder) => {
-  const { type, params, state } = step.record;
-  const inputs = step.binding.inputs.map((input) => oneHotInputOf(input, builder));
-  const outputs = step.binding.outputs.map((output) => builder.output(output));
-  builder.add(type, withColumns(params, inputs, outputs, params.inputCol !== undefined), state);
-};
-
 export const CATEGORY_ADAPTERS = {
   StringIndexer: {
     layout: stringIndexerLayout,
@@ -122,7 +116,7 @@ export const CATEGORY_ADAPTERS = {
   OneHotEncoder: {
     layout: oneHotEncoderLayout,
     fit: fitMultiColumnStage,
-    rewrite: rewriteOneHotEncoder,
+    rewrite: (step, builder) => addColumnStage(builder, step.record, columnMappingsOf(step), oneHotInputOf),
   },
   IndexToString: { rewrite: rewriteIndexToString },
   VectorIndexer: { layout: vectorIndexerLayout, fit: fitVectorStage, rewrite: asVectorStage },

@@ -79,7 +79,7 @@ export const DATE_ADAPTERS = {
       const size = dateSlotNames(params).length;
       for (const [position, time] of times.entries()) {
         const slots = slotsSql(time, since, params);
-        if (!params.expand) builder.assemble(outputs[position], slots, 'keep');
+        if (!params.expand) builder.assemble(outputs[position], slots);
         else for (const [slot, sql] of slots.entries()) builder.compute(outputs[position * size + slot], sql);
       }
     },

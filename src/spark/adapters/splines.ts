@@ -43,7 +43,7 @@ export const SPLINE_ADAPTERS = {
         const slots = Array.from({ length: basis.size }, (_, slot) => {
           return `CASE WHEN ${isMissing} THEN 0D ${slotSql(clipped, slot, basis)} END`;
         });
-        builder.assemble(output, slots, 'keep');
+        builder.assemble(output, slots);
       }
     },
   },

@@ -56,13 +56,14 @@ export function withOneColumn(params: Params, { input, output }: ColumnMapping, 
   return withColumns(params, [inputOf(input, builder)], [builder.output(output)], true);
 }
 
-/** Adds one Spark stage that reads and writes all of these columns. */
+/** Adds one Spark stage that reads and writes all of these columns. `columnFor` names the column to read for an input. */
 export function addColumnStage(
   builder: SparkStageBuilder,
   { type, params, state }: SparkStage,
   mappings: readonly ColumnMapping[],
+  columnFor = inputOf,
 ): void {
-  const inputs = mappings.map(({ input }) => inputOf(input, builder));
+  const inputs = mappings.map(({ input }) => columnFor(input, builder));
   const outputs = mappings.map(({ output }) => builder.output(output));
   builder.add(type, withColumns(params, inputs, outputs, params.inputCol !== undefined), state);
 }

@@ -2,7 +2,7 @@
 // take every name and type, so SQL before and after the stages moves values through temporary columns.
 import { quote, UsageError } from '../../errors.ts';
 import type { StageRecord } from '../../pipeline/pipeline.ts';
-import type { InvalidMode, Params } from '../../stages/kit/params.ts';
+import type { Params } from '../../stages/kit/params.ts';
 import {
   type DataType,
   type Field,
@@ -143,10 +143,10 @@ export class SparkStageBuilder {
     return name;
   }
 
-  /** Adds a VectorAssembler of SQL expressions, whose result is this output column. */
-  assemble(output: string, slots: readonly string[], handleInvalid: InvalidMode): void {
+  /** Adds a VectorAssembler of SQL expressions, whose result is this output column. A null becomes NaN. */
+  assemble(output: string, slots: readonly string[]): void {
     const inputCols = slots.map((sql) => this.prepare(sql));
-    this.add('VectorAssembler', { inputCols, outputCol: this.output(output), handleInvalid });
+    this.add('VectorAssembler', { inputCols, outputCol: this.output(output), handleInvalid: 'keep' });
   }
 
   /** Drops the rows for which the SQL condition does not hold, before anything is computed. */

@@ -1,4 +1,4 @@
-import { boolean, checked, count, object, type ValueOf } from '../../codecs.ts';
+import { boolean, checked, count, object } from '../../codecs.ts';
 import { DataError } from '../../errors.ts';
 import { countNulls, type DictionaryColumn, numberColumn } from '../../table/columns.ts';
 import { findLabels, labelStrings, takeLabels } from '../../table/label-table.ts';
@@ -21,9 +21,7 @@ const STATE = checked(object({ labels: distinctLabels, counts: countList, nulls:
   return rowsCounted(state) > 0 ? undefined : 'must count at least one row';
 });
 
-export type Frequencies = ValueOf<typeof STATE>;
-
-export interface CountedWithNulls extends CountedText {
+interface CountedWithNulls extends CountedText {
   readonly nulls: number;
 }
 

@@ -1,7 +1,8 @@
 import { boolean, double, int, oneOf } from '../../codecs.ts';
 import { DataError, quote, RowError, UsageError } from '../../errors.ts';
+import { columnsToRows } from '../../runtime/kernels/transpose.ts';
 import type { Resources } from '../../runtime/resources.ts';
-import { isNull, type NumberColumn, numberColumn, type VectorColumn } from '../../table/columns.ts';
+import { isNull, type NumberColumn, numberColumn } from '../../table/columns.ts';
 import { categoryLabel } from '../../table/label-table.ts';
 import { type Field, isNumeric } from '../../table/schema.ts';
 import { namedSlot } from '../../table/slots.ts';
@@ -83,15 +84,6 @@ function encodedClasses(counts: ClassCounts, isBinary: boolean, label: Field): s
 /** Whether the label is read as classes, and not as a number. */
 export function hasClasses(targetType: string, label: Field): boolean {
   return targetType === 'multiclass' || label.type === 'string';
-}
-
-function interleaved(columns: Float64Array[]): VectorColumn {
-  const size = columns.length;
-  const values = new Float64Array(size * columns[0].length);
-  for (const [slot, column] of columns.entries()) {
-    for (let row = 0; row < column.length; row++) values[row * size + slot] = column[row];
-  }
-  return denseVectors(columns[0].length, size, values);
 }
 
 export const targetEncoder = defineColumnStage({
@@ -180,7 +172,8 @@ export const targetEncoder = defineColumnStage({
         rows.countUnseen(input.name, () => String(categoryAt(column, row, input)));
       }
       const encoded = (rows.isTrainingData ? foldTables : wholeTables).map((each) => encodeRows(positions, each, rows));
-      return targetType === 'multiclass' ? interleaved(encoded) : numberColumn(encoded[0]);
+      if (targetType !== 'multiclass') return numberColumn(encoded[0]);
+      return denseVectors(column.length, encoded.length, columnsToRows(encoded, column.length));
     };
   },
 

@@ -6,6 +6,7 @@ import type { Field } from '../../table/schema.ts';
 import { stringAt } from '../../table/text.ts';
 import type { Accumulator, Aggregator } from '../kit/stage.ts';
 import { type CategoryTargets, categoryTargets, type TargetOptions } from './category-targets.ts';
+import { usedCodes } from './label-counts.ts';
 
 /** Each class costs a pass over the batch, and a slot for each row. */
 export const MOST_CLASSES = 100;
@@ -29,14 +30,6 @@ function onlyClass({ codes }: DictionaryColumn, code: number): NumberColumn {
   const labels = new Float64Array(codes.length);
   for (let row = 0; row < codes.length; row++) labels[row] = codes[row] === code ? 1 : Number.NaN;
   return numberColumn(labels);
-}
-
-function usedCodes({ codes, dictionary }: DictionaryColumn): number[] {
-  const isUsed = new Uint8Array(dictionary.length);
-  for (let row = 0; row < codes.length; row++) {
-    if (codes[row] >= 0) isUsed[codes[row]] = 1;
-  }
-  return [...isUsed.keys()].filter((code) => isUsed[code] === 1);
 }
 
 export function categoryClasses(

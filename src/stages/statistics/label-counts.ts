@@ -33,6 +33,12 @@ export function codesWhere(count: number, test: (code: number) => boolean): Int3
   return codes.subarray(0, length);
 }
 
+/** The codes that some row has, in ascending order. A dictionary may hold many more. */
+export function usedCodes({ codes, dictionary }: DictionaryColumn): Int32Array {
+  const counts = bincount(codes, dictionary.length);
+  return codesWhere(counts.length, (code) => counts[code] > 0);
+}
+
 export function countCodes({ codes, dictionary }: DictionaryColumn): CountedText {
   const counts = bincount(codes, dictionary.length);
   if (counts.includes(0)) {

@@ -1,7 +1,6 @@
 // StringEncoder: its parameters, state and transform. The fit is loaded on first use.
 import { checked, count, int, list, object, type ValueOf } from '../../codecs.ts';
 import { DataError, quote, UsageError } from '../../errors.ts';
-import type { DictionaryColumn } from '../../table/columns.ts';
 import { findLabels, labelAt } from '../../table/label-table.ts';
 import { take } from '../../table/take.ts';
 import { denseVectors } from '../../table/vectors.ts';
@@ -10,6 +9,7 @@ import { countList, distinctLabels } from '../kit/label-codecs.ts';
 import { allFinite, packedFloats } from '../kit/packed-numbers.ts';
 import { type ParamsOf, withDefault } from '../kit/params.ts';
 import { fitByAggregate } from '../kit/stage.ts';
+import { usedCodes } from '../statistics/label-counts.ts';
 import { labelSample } from '../statistics/label-sample.ts';
 import { charNGrams, smoothIdf, tfIdfRows } from './char-n-grams.ts';
 
@@ -38,16 +38,6 @@ const STATE = checked(
 
 export type StringEncoderParams = ParamsOf<typeof PARAMS>;
 export type StringEncoding = ValueOf<typeof STATE>;
-
-/** The codes that the rows use, and each code's place among them. A dictionary may hold many more. */
-function usedCodes({ codes, dictionary }: DictionaryColumn): { used: Int32Array; places: Int32Array } {
-  const places = new Int32Array(dictionary.length).fill(-1);
-  const used: number[] = [];
-  for (const code of codes) {
-    if (code >= 0 && places[code] < 0) places[code] = used.push(code) - 1;
-  }
-  return { used: Int32Array.from(used), places };
-}
 
 function heaviestNGrams(component: Float32Array, { vocabulary }: StringEncoding): string {
   const terms = [...component.keys()].sort((a, b) => Math.abs(component[b]) - Math.abs(component[a]));
@@ -93,7 +83,9 @@ export const stringEncoder = defineColumnStage({
     const idf = smoothIdf(state);
     const rank = state.components.length;
     return (column) => {
-      const { used, places } = usedCodes(column);
+      const used = usedCodes(column);
+      const places = new Int32Array(column.dictionary.length);
+      for (let place = 0; place < used.length; place++) places[used[place]] = place;
       const grams = charNGrams(take(column.dictionary, used), params);
       const projected = project(tfIdfRows(grams.offsets, findLabels(state.vocabulary, grams.items), idf));
       const values = new Float64Array(column.length * params.k);
