@@ -32,58 +32,56 @@ const TRUE_ENDING: u32 = 0x65757274;
 const FALSE_ENDING: u32 = 0x65736c61;
 const NULL_ENDING: u32 = 0x6c6c756e;
 
-/** Both are well within Spark's limits. */
-const MAX_DEPTH: usize = 100;
+/** Both are well within Spark's limits. A bit for each level of nesting must fit in a word. */
+const MAX_DEPTH: usize = 63;
 const MAX_NUMBER_LENGTH: usize = 100;
-/** Past the end of any string, so that nothing more is read after it. */
-const INVALID: usize = 0xffffff00;
+const INVALID: usize = 0;
 /** A step is two words: a key's address and length, or 0 and an index. */
 const STEP_BYTES: usize = 8;
+const PAST_ANY_INDEX: usize = 0x80000000;
 
 let steps: usize = 0;
 let stepCount: usize = 0;
-let end: usize = 0;
 let foundStart: usize = 0;
 let foundEnd: usize = 0;
 let lastBackslash: usize = 0;
 let isFoundEscaped = false;
 
-/** 0 past the end. */
 function byteAt(at: usize): u32 {
-  return at < end ? u32(load<u8>(at)) : 0;
-}
-
-function isSpace(byte: u32): bool {
-  return byte <= SPACE && (byte === SPACE || ((CONTROL_SPACES >> byte) & 1) === 1);
+  return u32(load<u8>(at));
 }
 
 function skipSpaces(start: usize): usize {
   let at = start;
-  while (isSpace(byteAt(at))) at++;
+  while (byteAt(at) <= SPACE && (byteAt(at) === SPACE || ((CONTROL_SPACES >> byteAt(at)) & 1) === 1)) at++;
   return at;
 }
 
-/** There must be at least one. */
+/** There may be none. */
 function skipDigits(start: usize): usize {
   let at = start;
   while (byteAt(at) - ZERO < 10) at++;
-  return at > start ? at : INVALID;
+  return at;
 }
 
 function skipNumber(start: usize): usize {
-  const first = byteAt(start) === MINUS ? start + 1 : start;
-  let at = skipDigits(first);
-  if (byteAt(first) === ZERO && at > first + 1) return INVALID;
-  if (byteAt(at) === POINT) at = skipDigits(at + 1);
-  if ((byteAt(at) | LOWER_CASE_BIT) === LETTER_E) {
-    const sign = byteAt(at + 1);
-    at = skipDigits(sign === PLUS || sign === MINUS ? at + 2 : at + 1);
+  let digits = byteAt(start) === MINUS ? start + 1 : start;
+  let at = inline.always(skipDigits(digits));
+  if (at === digits || (byteAt(digits) === ZERO && at > digits + 1)) return INVALID;
+  if (byteAt(at) === POINT) {
+    digits = at + 1;
+    at = inline.always(skipDigits(digits));
   }
-  return at - start > MAX_NUMBER_LENGTH ? INVALID : at;
+  if (at > digits && (byteAt(at) | LOWER_CASE_BIT) === LETTER_E) {
+    const sign = byteAt(at + 1);
+    digits = sign === PLUS || sign === MINUS ? at + 2 : at + 1;
+    at = inline.always(skipDigits(digits));
+  }
+  return at === digits || at - start > MAX_NUMBER_LENGTH ? INVALID : at;
 }
 
 function skipEnding(start: usize, ending: u32): usize {
-  return start + 4 <= end && load<u32>(start) === ending ? start + 4 : INVALID;
+  return load<u32>(start) === ending ? start + 4 : INVALID;
 }
 
 /** `start` is after the backslash. */
@@ -98,7 +96,7 @@ function isEscape(start: usize): bool {
   return true;
 }
 
-function skipString(start: usize): usize {
+function skipString(start: usize, end: usize): usize {
   let at = start + 1;
   while (at < end) {
     const block = v128.load(at);
@@ -108,68 +106,91 @@ function skipString(start: usize): usize {
       continue;
     }
     at += ctz(marks);
+    if (at >= end) break;
     if (byteAt(at) === QUOTE) return at + 1;
-    if (!isEscape(at + 1)) return INVALID;
+    if (!inline.always(isEscape(at + 1))) break;
     lastBackslash = at;
     at += 2;
   }
   return INVALID;
 }
 
-/** Of a key that repeats, the first member that leads to a value counts. A null member leads to none. */
-function skipObject(start: usize, depth: usize, step: usize): usize {
-  const key: usize = step === 0 ? 0 : load<usize>(step);
-  let at = skipSpaces(start + 1);
-  if (byteAt(at) === CLOSE_OBJECT) return at + 1;
-  while (byteAt(at) === QUOTE) {
-    const keyEnd = skipString(at);
-    const isSought = key !== 0 && foundStart === 0;
-    if (keyEnd === INVALID || (isSought && lastBackslash > at)) return INVALID;
-    const length = keyEnd - at - 2;
-    const isKey = isSought && length === load<usize>(step, 4) && sameBytes(at + 1, key, length);
-    at = skipSpaces(keyEnd);
-    if (byteAt(at) !== COLON) return INVALID;
-    at = skipSpaces(at + 1);
-    at = skipSpaces(skipValue(at, depth + 1, isKey && byteAt(at) !== LETTER_N));
-    if (byteAt(at) === CLOSE_OBJECT) return at + 1;
-    if (byteAt(at) !== COMMA) return INVALID;
-    at = skipSpaces(at + 1);
-  }
-  return INVALID;
-}
-
-function skipArray(start: usize, depth: usize, step: usize): usize {
-  const hasIndex = step !== 0 && load<usize>(step) === 0;
-  let at = skipSpaces(start + 1);
-  if (byteAt(at) === CLOSE_ARRAY) return at + 1;
-  for (let index: usize = 0; at < end; index++) {
-    at = skipSpaces(skipValue(at, depth + 1, hasIndex && index === load<usize>(step, 4)));
-    if (byteAt(at) === CLOSE_ARRAY) return at + 1;
-    if (byteAt(at) !== COMMA) return INVALID;
-    at = skipSpaces(at + 1);
-  }
-  return INVALID;
-}
-
-/** With `isOnPath`, the first `depth` steps lead to this value. */
-function skipValue(start: usize, depth: usize, isOnPath: bool): usize {
-  if (depth > MAX_DEPTH) return INVALID;
+function skipScalar(start: usize, end: usize): usize {
   const first = byteAt(start);
-  const step = isOnPath && depth < stepCount ? steps + STEP_BYTES * depth : 0;
-  let after: usize;
-  if (first === QUOTE) after = skipString(start);
-  else if (first === OPEN_OBJECT) after = skipObject(start, depth, step);
-  else if (first === OPEN_ARRAY) after = skipArray(start, depth, step);
-  else if (first === LETTER_T) after = skipEnding(start, TRUE_ENDING);
-  else if (first === LETTER_F) after = skipEnding(start + 1, FALSE_ENDING);
-  else if (first === LETTER_N) after = skipEnding(start, NULL_ENDING);
-  else after = skipNumber(start);
-  if (isOnPath && step === 0) {
-    foundStart = start;
-    foundEnd = after;
-    isFoundEscaped = lastBackslash > start;
+  if (first === QUOTE) return inline.always(skipString(start, end));
+  if (first === LETTER_T) return skipEnding(start, TRUE_ENDING);
+  if (first === LETTER_F) return skipEnding(start + 1, FALSE_ENDING);
+  return first === LETTER_N ? skipEnding(start, NULL_ENDING) : inline.always(skipNumber(start));
+}
+
+/**
+ * Checks the value at `start`, and sets the span at the path if it has one. Of a key that repeats, the first member
+ * that leads to a value counts, and a null member leads to none. It is one loop, as calls would double its time.
+ */
+function scanValue(start: usize, end: usize): bool {
+  // For each open container, the innermost in the lowest bit: whether it is an object.
+  let objectBits: u64 = 0;
+  let depth: usize = 0;
+  // The path leads through the outermost `matched` containers. If the last is an array, `index` counts its items.
+  let matched: usize = 0;
+  let index: usize = 0;
+  let at = start;
+  while (at < end) {
+    at = inline.always(skipSpaces(at));
+    let isOnPath: bool = depth === matched && foundStart === 0;
+    const step = steps + STEP_BYTES * depth - STEP_BYTES;
+    if ((objectBits & 1) === 1) {
+      const key = at;
+      const keyEnd = byteAt(key) === QUOTE ? inline.always(skipString(key, end)) : INVALID;
+      if (keyEnd === INVALID) return false;
+      at = inline.always(skipSpaces(keyEnd));
+      if (byteAt(at) !== COLON) return false;
+      at = inline.always(skipSpaces(at + 1));
+      isOnPath = isOnPath && load<usize>(step) !== 0;
+      if (isOnPath && lastBackslash > key) return false;
+      const length = keyEnd - key - 2;
+      isOnPath = isOnPath && length === load<usize>(step, 4) && byteAt(at) !== LETTER_N;
+      isOnPath = isOnPath && inline.always(sameBytes(key + 1, load<usize>(step), length));
+    } else if (depth > 0) {
+      isOnPath = isOnPath && load<usize>(step) === 0 && index++ === load<usize>(step, 4);
+    }
+    if (isOnPath && depth === stepCount) foundStart = at;
+
+    const first = byteAt(at);
+    if (first === OPEN_OBJECT || first === OPEN_ARRAY) {
+      if (depth === MAX_DEPTH) return false;
+      if (isOnPath && depth < stepCount) {
+        matched++;
+        index = 0;
+      }
+      depth++;
+      objectBits = (objectBits << 1) | u64(first === OPEN_OBJECT);
+      at = inline.always(skipSpaces(at + 1));
+      if (byteAt(at) !== CLOSE_OBJECT && byteAt(at) !== CLOSE_ARRAY) continue;
+    } else {
+      at = inline.always(skipScalar(at, end));
+      if (at === INVALID) return false;
+    }
+
+    // Closes containers, up to the comma before the next value.
+    for (;;) {
+      if (foundStart !== 0 && foundEnd === 0 && depth === stepCount) {
+        foundEnd = at;
+        isFoundEscaped = lastBackslash > foundStart;
+      }
+      if (depth === 0) return true;
+      at = inline.always(skipSpaces(at));
+      const mark = byteAt(at++);
+      if (mark === COMMA) break;
+      if (mark !== ((objectBits & 1) === 1 ? CLOSE_OBJECT : CLOSE_ARRAY)) return false;
+      objectBits >>= 1;
+      if (depth-- === matched) {
+        matched--;
+        index = PAST_ANY_INDEX;
+      }
+    }
   }
-  return after;
+  return false;
 }
 
 /** Spark keeps a whole number, a boolean and a string without escapes as they are, and prints the rest anew. */
@@ -195,11 +216,15 @@ export function setPath(path: usize, length: usize): void {
 /** Narrows each row's range to the span that was found, or else empties it. */
 export function search(bytes: usize, starts: usize, ends: usize, rows: usize, outcomes: usize): void {
   for (let row: usize = 0; row < rows; row++) {
-    end = bytes + load<usize>(ends + 4 * row);
+    const end = bytes + load<usize>(ends + 4 * row);
     foundStart = 0;
+    foundEnd = 0;
     lastBackslash = 0;
-    const after = skipValue(skipSpaces(bytes + load<usize>(starts + 4 * row)), 0, true);
-    const outcome = after === INVALID ? UNUSUAL : outcomeOfFound();
+    // A zero after the string ends every token but a string, which saves testing for the end at each byte.
+    const next = load<u8>(end);
+    store<u8>(end, 0);
+    const outcome = scanValue(bytes + load<usize>(starts + 4 * row), end) ? outcomeOfFound() : UNUSUAL;
+    store<u8>(end, next);
     const hasSpan = outcome === FOUND || outcome === FOUND_JSON;
     store<usize>(starts + 4 * row, hasSpan ? foundStart - bytes : 0);
     store<usize>(ends + 4 * row, hasSpan ? foundEnd - bytes : 0);

@@ -14,14 +14,16 @@ const AFTER_SCHEME: usize = 3;
 /** A longer port may not fit in an int. */
 const MAX_PORT_DIGITS: usize = 9;
 
-// The bits of a byte's entry in `classes`, and the parts, in the orders of src/runtime/kernels/text-search.ts.
-const LETTER: u32 = 1;
-const DIGIT: u32 = 2;
-const HEX_DIGIT: u32 = 4;
-const IN_SCHEME: u32 = 8;
-const IN_LABEL: u32 = 16;
-const IN_PATH: u32 = 32;
-const IN_QUERY: u32 = 64;
+const CLASS_BYTES: usize = 16;
+
+// The classes of bytes, and the parts, in the orders of src/runtime/kernels/url-parts.ts.
+const LETTER: usize = 0;
+const DIGIT: usize = 1;
+const HEX_DIGIT: usize = 2;
+const IN_SCHEME: usize = 3;
+const IN_LABEL: usize = 4;
+const IN_PATH: usize = 5;
+const IN_QUERY: usize = 6;
 const PROTOCOL = 0;
 const HOST = 1;
 const AUTHORITY = 2;
@@ -49,23 +51,30 @@ function byteAt(at: usize): u32 {
   return at < end ? u32(load<u8>(at)) : 0;
 }
 
-function isOfClass(at: usize, bit: u32): bool {
-  return (load<u8>(classes + byteAt(at)) & bit) !== 0;
+function isOfClass(at: usize, kind: usize): bool {
+  const byte = byteAt(at);
+  return ((u32(load<u8>(classes + CLASS_BYTES * kind + (byte & 15))) >> (byte >> 4)) & 1) === 1;
 }
 
-function skipAll(start: usize, bit: u32): usize {
-  const table = classes;
-  const limit = end;
-  let at = start;
-  while (at < limit && (load<u8>(table + load<u8>(at)) & bit) !== 0) at++;
-  return at;
+/** Tests 16 bytes at a time: a byte's low four bits pick a set from the class's table, and its high four a member. */
+function skipAll(start: usize, kind: usize): usize {
+  const sets = v128.load(classes + CLASS_BYTES * kind);
+  const members = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
+  for (let at = start; at < end; at += 16) {
+    const block = v128.load(at);
+    const set = i8x16.swizzle(sets, v128.and(block, i8x16.splat(15)));
+    const member = i8x16.swizzle(members, i8x16.shr_u(block, 4));
+    const outsiders = i8x16.bitmask(i8x16.eq(v128.and(set, member), i8x16.splat(0)));
+    if (outsiders !== 0) return min(at + ctz(outsiders), end);
+  }
+  return max(start, end);
 }
 
 /** Also skips escapes such as `%20`. */
-function skipEscaped(start: usize, bit: u32): usize {
-  let at = skipAll(start, bit);
+function skipEscaped(start: usize, kind: usize): usize {
+  let at = inline.always(skipAll(start, kind));
   while (byteAt(at) === PERCENT && isOfClass(at + 1, HEX_DIGIT) && isOfClass(at + 2, HEX_DIGIT)) {
-    at = skipAll(at + 3, bit);
+    at = skipAll(at + 3, kind);
   }
   return at;
 }
@@ -74,7 +83,7 @@ function skipEscaped(start: usize, bit: u32): usize {
 function skipHostName(start: usize): usize {
   let label = start;
   while (label < end) {
-    const at = skipAll(label, IN_LABEL);
+    const at = inline.always(skipAll(label, IN_LABEL));
     if (at === label || byteAt(label) === HYPHEN || byteAt(at - 1) === HYPHEN) return 0;
     if (byteAt(at) !== POINT) return isOfClass(label, LETTER) ? at : 0;
     label = at + 1;
@@ -84,7 +93,7 @@ function skipHostName(start: usize): usize {
 
 /** Returns false for a URL of another form. */
 function findEnds(start: usize): bool {
-  schemeEnd = skipAll(start, IN_SCHEME);
+  schemeEnd = inline.always(skipAll(start, IN_SCHEME));
   const hasSlashes = byteAt(schemeEnd + 1) === SLASH && byteAt(schemeEnd + 2) === SLASH;
   if (!isOfClass(start, LETTER) || byteAt(schemeEnd) !== COLON || !hasSlashes) return false;
   hostEnd = skipHostName(schemeEnd + AFTER_SCHEME);

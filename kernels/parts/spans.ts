@@ -1,4 +1,4 @@
-// What a search within each string of a column reports. src/runtime/kernels/text-search.ts has the same numbers.
+// What a search within each string of a column reports. src/runtime/span-search.ts has the same numbers.
 
 export const FOUND: u8 = 0;
 export const ABSENT: u8 = 1;

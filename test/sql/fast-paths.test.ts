@@ -93,10 +93,13 @@ function randomJson(depth) {
   return `{${items.map((item) => `"${pick(['a', 'a', 'a', 'b', 'b', 'ab', 'é', '\\u0061'])}":${item}`)}}`;
 }
 
-test.each(['$.a', '$.a.b', '$[1]', '$.a[0]', '$[0].é'])('scanning JSON for %s is parsing it', (path) => {
+const JSON_PATHS = ['$.a', '$.a.b', '$[1]', '$.a[0]', '$[0].é', '$[0][1]', '$[1][0]', '$.a.a.b', '$[0].a[1]'];
+
+test.each(JSON_PATHS)('scanning JSON for %s is parsing it', (path) => {
   const texts = Array.from({ length: 3000 }, () => damaged(randomJson(3), [...'{}[]",:\\\'0-.e x\t\x01']));
   const steps = parsePath(path);
   const deep = ['[', '{"a":'].map((opening) => opening.repeat(20_000));
+  for (let depth = 60; depth < 68; depth++) deep.push(`{"b":${'['.repeat(depth)}${']'.repeat(depth)},"a":1}`);
   expect(scannedShare([...texts, ...deep], jsonPathScan(steps), (text) => textAtPath(text, steps))).toBeGreaterThan(
     0.5,
   );
