@@ -13,13 +13,16 @@ const DECAY = 0.8;
 export class QueueDepth {
   /** Follows a longer task at once, and shorter ones slowly. A task that is short cannot have made a large reply. */
   private taskMs = QUEUED_MS;
+  /** How many tasks in a row go to one worker. */
+  private siblings = 1;
 
   get tasksPerWorker(): number {
-    return Math.max(MIN_DEPTH, Math.min(MAX_DEPTH, Math.floor(QUEUED_MS / this.taskMs)));
+    return Math.max(MIN_DEPTH + this.siblings - 1, Math.min(MAX_DEPTH, Math.floor(QUEUED_MS / this.taskMs)));
   }
 
   /** Nothing is known yet of the time that a new job's tasks take. */
-  taskSent(bytes: number, isOfNewJob: boolean): void {
+  taskSent(bytes: number, isOfNewJob: boolean, siblings = 1): void {
+    this.siblings = siblings;
     if (isOfNewJob || bytes > MAX_SMALL_TASK_BYTES) this.taskMs = QUEUED_MS;
   }
 

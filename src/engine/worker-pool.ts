@@ -67,6 +67,7 @@ export class WorkerPool {
   private readonly workers: PoolWorker[] = [];
   private readonly depth = new QueueDepth();
   private lastJob: Job | undefined;
+  private lastWorker: PoolWorker | undefined;
   private bytesSoFar = 0;
   private isClosed = false;
   private local: Executor | undefined;
@@ -108,12 +109,10 @@ export class WorkerPool {
     this.bytesSoFar += bytes;
     this.expect(this.bytesSoFar);
     if (this.workers.length > 0) {
-      const leastBusy = this.workers.reduce((best, worker) =>
-        worker.waiting.length < best.waiting.length ? worker : best,
-      );
-      this.depth.taskSent(bytes, job !== this.lastJob);
+      this.depth.taskSent(bytes, job !== this.lastJob, task.chunk?.siblings?.count);
       this.lastJob = job;
-      const reply = await leastBusy.run(job, task);
+      this.lastWorker = this.workerFor(task);
+      const reply = await this.lastWorker.run(job, task);
       this.depth.taskDone(reply.milliseconds);
       return reply;
     }
@@ -124,6 +123,13 @@ export class WorkerPool {
     const { local } = this;
     await yieldToEventLoop();
     return local.execute(task);
+  }
+
+  private workerFor({ chunk }: Task): PoolWorker {
+    const { lastWorker, workers } = this;
+    const followsSibling = (chunk?.siblings?.position ?? 0) > 0;
+    if (followsSibling && lastWorker && workers.includes(lastWorker)) return lastWorker;
+    return workers.reduce((best, worker) => (worker.waiting.length < best.waiting.length ? worker : best));
   }
 
   /** A later task starts them again. */

@@ -77,6 +77,8 @@ export interface Chunk {
   /** Transferred to the thread that decodes the chunk, which may overwrite them. */
   readonly bytes?: Uint8Array;
   readonly detail?: unknown;
+  /** Set for a few consecutive chunks that are decoded sooner by one thread, as they share compressed pages. */
+  readonly siblings?: { readonly position: number; readonly count: number };
 }
 
 export interface DataSource {

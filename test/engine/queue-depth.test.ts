@@ -25,3 +25,9 @@ test('the queue is deep only while tasks are small and short', () => {
     expect(depth.tasksPerWorker).toBe(3);
   }
 });
+
+test('the queue has room for the tasks that go to one worker together', () => {
+  const depth = new QueueDepth();
+  depth.taskSent(2 ** 23, true, 4);
+  expect(depth.tasksPerWorker).toBe(6);
+});

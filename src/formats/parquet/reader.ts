@@ -20,6 +20,9 @@ import { tableSchema } from './read/table-schema.ts';
 /** How far to look for a non-null row, to learn a vector column's size. */
 const SIZE_SEARCH = { rows: 256, spans: 16 };
 
+/** A row group of more spans is shared among threads, since one thread's results would all wait in memory. */
+const MAX_SPANS_ON_ONE_THREAD = 4;
+
 /** Roughly the size of the rows as text, which predicts the work better than their compressed size does. */
 function estimatedBytes({ chunks, uncompressedBytes }: RowGroupInfo): number {
   return chunks.reduce((sum, chunk) => sum + chunk.entries, uncompressedBytes);
@@ -37,13 +40,19 @@ async function* chunksOf(
 ): AsyncGenerator<Chunk> {
   for (const file of files) {
     for (const [group, place] of file.footer.groups.entries()) {
-      for (const range of await spansOf(file, place)) yield chunkOf(file, group, range);
+      const spans = await spansOf(file, place);
+      for (const [position, range] of spans.entries()) {
+        const chunk = chunkOf(file, group, range);
+        yield spans.length > MAX_SPANS_ON_ONE_THREAD
+          ? chunk
+          : { ...chunk, siblings: { position, count: spans.length } };
+      }
     }
   }
 }
 
 function hasSlowSharedPages(group: RowGroupInfo): boolean {
-  return group.chunks.some(({ codec }) => isSlowCodec(codec)) && equalSpans(group).length > 1;
+  return group.chunks.some(({ codec }) => isSlowCodec(codec)) && equalSpans(group).length > MAX_SPANS_ON_ONE_THREAD;
 }
 
 function decoderOptionsOf(
