@@ -12,17 +12,20 @@ function wordAt(at: usize, end: usize): u64 {
   return load<u64>(at) & mask;
 }
 
-function hashOf(start: usize, end: usize): u32 {
-  let hash = (wordAt(start, end) + (end - start)) * MULTIPLIER;
-  for (let at = start + 8; at < end; at += 8) hash = (rotl<u64>(hash, 29) ^ wordAt(at, end)) * MULTIPLIER;
+function hashOf(firstWord: u64, start: usize, end: usize): u32 {
+  let hash = (firstWord + (end - start)) * MULTIPLIER;
+  for (let at = start + 8; at < end; at += 8) {
+    hash = (rotl<u64>(hash, 29) ^ inline.always(wordAt(at, end))) * MULTIPLIER;
+  }
   return u32(((hash ^ (hash >> 32)) * MULTIPLIER) >> 32);
 }
 
+/** For strings of one length, which is above 8. */
 function sameAfterFirstWord(start: usize, end: usize, other: usize): bool {
-  for (let at = start + 8; at < end; at += 8) {
-    if (wordAt(at, end) !== wordAt(other + at - start, other + end - start)) return false;
-  }
-  return true;
+  let differences: u64 = 0;
+  for (let at = start + 8; at + 8 < end; at += 8) differences |= load<u64>(at) ^ load<u64>(other + at - start);
+  // The last word may overlap the one before it.
+  return (differences | (load<u64>(end - 8) ^ load<u64>(other + end - start - 8))) === 0;
 }
 
 /** Open addressing: a bucket holds a code plus one, or 0 if it is free. */
@@ -66,13 +69,16 @@ export function encodeStrings(
     }
     const start = bytes + load<usize>(starts + 4 * row);
     const end = bytes + load<usize>(ends + 4 * row);
-    const hash = hashOf(start, end);
+    const firstWord = inline.always(wordAt(start, end));
+    const hash = inline.always(hashOf(firstWord, start, end));
     let bucket = usize(hash) & mask;
     let found = load<usize>(table + 4 * bucket);
     while (found !== 0) {
       const entry = entries + ENTRY_BYTES * (found - 1);
-      const looksSame = load<u64>(entry) === wordAt(start, end) && load<usize>(entry, LENGTH) === end - start;
-      if (looksSame && sameAfterFirstWord(start, end, out + load<usize>(offsets + 4 * (found - 1)))) break;
+      if (load<u64>(entry) === firstWord && load<usize>(entry, LENGTH) === end - start) {
+        if (end - start <= 8) break;
+        if (inline.always(sameAfterFirstWord(start, end, out + load<usize>(offsets + 4 * (found - 1))))) break;
+      }
       bucket = (bucket + 1) & mask;
       found = load<usize>(table + 4 * bucket);
     }
@@ -80,7 +86,7 @@ export function encodeStrings(
       const used = load<usize>(offsets + 4 * size);
       for (let at = start; at < end; at += 16) v128.store(out + used + at - start, v128.load(at));
       store<u32>(offsets + 4 * size, used + end - start, 4);
-      store<u64>(entries + ENTRY_BYTES * size, wordAt(start, end));
+      store<u64>(entries + ENTRY_BYTES * size, firstWord);
       store<u32>(entries + ENTRY_BYTES * size, end - start, LENGTH);
       store<u32>(entries + ENTRY_BYTES * size, hash, HASH);
       found = ++size;
@@ -98,6 +104,8 @@ export function encodeStrings(
 /** Writes a 32-bit hash of each row. */
 export function hashStrings(bytes: usize, starts: usize, ends: usize, rows: usize, hashes: usize): void {
   for (let at: usize = 0; at < 4 * rows; at += 4) {
-    store<u32>(hashes + at, hashOf(bytes + load<usize>(starts + at), bytes + load<usize>(ends + at)));
+    const start = bytes + load<usize>(starts + at);
+    const end = bytes + load<usize>(ends + at);
+    store<u32>(hashes + at, inline.always(hashOf(inline.always(wordAt(start, end)), start, end)));
   }
 }

@@ -2,6 +2,7 @@
 
 const MAX_EXACT_DIGITS: usize = 15;
 const MAX_INT_DIGITS: usize = 9;
+const MAX_LONG_DIGITS: usize = 18;
 
 // The kinds of pending cell.
 const EMPTY = 1;
@@ -102,4 +103,40 @@ export function parsePlainNumbers(
     found |= OTHER * isPending;
   }
   return found;
+}
+
+/** As `parsePlainNumbers`, for 64-bit integers. Returns whether a cell is pending. */
+export function parsePlainLongs(
+  input: usize,
+  starts: usize,
+  ends: usize,
+  rows: usize,
+  quotesMakeText: bool,
+  values: usize,
+  pending: usize,
+): bool {
+  let found = 0;
+  for (let row: usize = 0; row < rows; row++) {
+    const start = input + load<usize>(starts + 4 * row);
+    const end = input + load<usize>(ends + 4 * row);
+    const isNegative = start < end && load<u8>(start) === MINUS;
+    const isString = quotesMakeText && start > input && load<u8>(start - 1) === QUOTE;
+    const first = start + usize(isNegative);
+    const startsWell = load<u8>(first) !== ZERO || end - start === 1;
+    let isPlain = end - first - 1 < MAX_LONG_DIGITS && startsWell && !isString;
+    let value: i64 = 0;
+    // The first group takes the digits that are left over from groups of eight.
+    let length = ((end - first - 1) & 7) + 1;
+    for (let at = first; isPlain && at < end; length = 8) {
+      const group = inline.always(shortInteger(load<u64>(at), length));
+      value = value * 100_000_000 + group;
+      isPlain = group >= 0;
+      at += length;
+    }
+    const signed = isNegative ? -value : value;
+    store<i64>(values + 8 * row, isPlain ? signed : 0);
+    store<u8>(pending + row, i32(!isPlain));
+    found |= i32(!isPlain);
+  }
+  return found === 1;
 }

@@ -7,6 +7,17 @@
 export type TypedArray =
   Uint8Array | Int16Array | Int32Array | Uint32Array | Float32Array | Float64Array | BigInt64Array | BigUint64Array;
 
+export interface TypedArrayClass<T extends TypedArray> {
+  new (buffer: ArrayBuffer, byteOffset: number, length: number): unknown;
+  readonly prototype: T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** A Buffer counts as a Uint8Array. */
+export function classOf<T extends TypedArray>(array: T): TypedArrayClass<T> {
+  return (array instanceof Uint8Array ? Uint8Array : array.constructor) as unknown as TypedArrayClass<T>;
+}
+
 /** An array that is valid only until the current batch scope ends. The compiler refuses it as an `Owned` array. */
 export type Borrowed<T extends TypedArray> = T;
 

@@ -2,7 +2,7 @@
 //
 // From low addresses to high, the memory holds the kernels' constants, the arrays retained for the current batch, and
 // the frame of the current kernel call. Retained arrays pass from kernel to kernel without a copy.
-import { type Borrowed, type Owned, type TypedArray, toOwned } from '../typed-arrays.ts';
+import { type Borrowed, type Owned, type TypedArray, type TypedArrayClass, toOwned } from '../typed-arrays.ts';
 import { KernelInstance, PAGE_BYTES } from './kernel-module.ts';
 
 /** The first two pages hold the kernels' constants, where scripts/build.js puts them. */
@@ -14,12 +14,6 @@ const ALIGNMENT = 16;
 const MAX_RETAINED_BYTES = 32 * 2 ** 20;
 /** V8 keeps arrays up to this size on its heap, and reading their `buffer` costs far more than copying them. */
 const MAX_ON_HEAP_BYTES = 64;
-
-interface TypedArrayClass<T extends TypedArray> {
-  new (buffer: ArrayBuffer, byteOffset: number, length: number): unknown;
-  readonly prototype: T;
-  readonly BYTES_PER_ELEMENT: number;
-}
 
 const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES);
 const addressAfter = (end: number): number => Math.ceil((end + PADDING_BYTES) / ALIGNMENT) * ALIGNMENT;

@@ -24,6 +24,25 @@ export class BucketsKernel {
   }
 }
 
+export class CodesKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('codes', imports);
+  }
+  lookUpRanges(codes: number, rows: number, starts: number, ends: number, outStarts: number, outEnds: number): void {
+    this.instance.functions.lookUpRanges(codes, rows, starts, ends, outStarts, outEnds);
+  }
+  recode(codes: number, rows: number, table: number, out: number): void {
+    this.instance.functions.recode(codes, rows, table, out);
+  }
+  dropNullCodes(codes: number, rows: number, out: number): number {
+    return this.instance.functions.dropNullCodes(codes, rows, out);
+  }
+  renumber(codes: number, rows: number, size: number, table: number, out: number, used: number): number {
+    return this.instance.functions.renumber(codes, rows, size, table, out, used);
+  }
+}
+
 export class ColumnsKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
@@ -150,6 +169,22 @@ export class JsonTemplateKernel {
   }
   get resumeAt(): number {
     return this.instance.global('resumeAt') as number;
+  }
+}
+
+export class KeyIdsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('key-ids', imports);
+  }
+  clear(table: number, buckets: number): void {
+    this.instance.functions.clear(table, buckets);
+  }
+  pairUp(lows: number, highs: number, rows: number, out: number): void {
+    this.instance.functions.pairUp(lows, highs, rows, out);
+  }
+  assignIds(table: number, buckets: number, values: number, nulls: number, rows: number, ids: number, newRows: number): number {
+    return this.instance.functions.assignIds(table, buckets, values, nulls, rows, ids, newRows);
   }
 }
 
@@ -343,6 +378,19 @@ export class ParseNumbersKernel {
   parsePlainNumbers(input: number, starts: number, ends: number, rows: number, allowsDecimals: boolean, quotesMakeText: boolean, values: number, pending: number): number {
     return this.instance.functions.parsePlainNumbers(input, starts, ends, rows, allowsDecimals, quotesMakeText, values, pending);
   }
+  parsePlainLongs(input: number, starts: number, ends: number, rows: number, quotesMakeText: boolean, values: number, pending: number): boolean {
+    return this.instance.functions.parsePlainLongs(input, starts, ends, rows, quotesMakeText, values, pending) !== 0;
+  }
+}
+
+export class ParseTimesKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('parse-times', imports);
+  }
+  parsePlainTimes(input: number, starts: number, ends: number, rows: number, asDays: boolean, values: number, pending: number): boolean {
+    return this.instance.functions.parsePlainTimes(input, starts, ends, rows, asDays, values, pending) !== 0;
+  }
 }
 
 export class PrintRowsKernel {
@@ -411,6 +459,19 @@ export class SnappyKernel {
   }
 }
 
+export class TakeKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('take', imports);
+  }
+  takeValues(values: number, length: number, width: number, rows: number, count: number, out: number): boolean {
+    return this.instance.functions.takeValues(values, length, width, rows, count, out) !== 0;
+  }
+  dropNulls(values: number, nulls: number, rows: number, out: number): number {
+    return this.instance.functions.dropNulls(values, nulls, rows, out);
+  }
+}
+
 export class TextKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
@@ -421,6 +482,15 @@ export class TextKernel {
   }
   markPossibleNulls(bytes: number, starts: number, ends: number, rows: number, initials: number, lengths: number, marks: number): boolean {
     return this.instance.functions.markPossibleNulls(bytes, starts, ends, rows, initials, lengths, marks) !== 0;
+  }
+  joinRanges(bytes: number, starts: number, ends: number, nulls: number, rows: number, out: number, offsets: number): void {
+    this.instance.functions.joinRanges(bytes, starts, ends, nulls, rows, out, offsets);
+  }
+  joinWithLengths(bytes: number, starts: number, ends: number, rows: number, out: number): void {
+    this.instance.functions.joinWithLengths(bytes, starts, ends, rows, out);
+  }
+  shiftOffsets(offsets: number, count: number, shift: number): void {
+    this.instance.functions.shiftOffsets(offsets, count, shift);
   }
 }
 

@@ -1,6 +1,7 @@
 // A hash table from byte strings to codes, and conversion to dictionary-encoded columns.
 
 import { copyBytes, withCapacity } from '../math/growable.ts';
+import { renumber } from '../runtime/kernels/codes.ts';
 import { dictionaryEncode } from './bulk-dictionary.ts';
 import { type Column, type DictionaryColumn, type ListColumn, type TextColumn, textColumn } from './columns.ts';
 import { take } from './take.ts';
@@ -108,43 +109,17 @@ export function asDictionaryColumn(column: Column): DictionaryColumn {
   return { kind: 'coded', length, nulls, ...dictionaryEncode(asText(column)), raw };
 }
 
-/** Sets the entry `code + 1` of `marks` for each code. */
-function markCodes(codes: Int32Array, marks: Int32Array): void {
-  for (let row = 0; row < codes.length; row++) marks[codes[row] + 1] = 1;
-}
-
-/** Replaces each mark by its rank, lists the marked codes in `used`, and returns how many there are. */
-function rankMarked(marks: Int32Array, used: Int32Array): number {
-  let count = 0;
-  for (let code = 0; code < marks.length - 1; code++) {
-    if (marks[code + 1] === 0) continue;
-    marks[code + 1] = count;
-    used[count++] = code;
-  }
-  return count;
-}
-
-function renumber(codes: Int32Array, newCodes: Int32Array): Int32Array {
-  const renumbered = new Int32Array(codes.length);
-  for (let row = 0; row < codes.length; row++) renumbered[row] = newCodes[codes[row] + 1];
-  return renumbered;
+/** The column with only the entries that its rows use, in order of first use. They keep their bytes. */
+export function withUsedEntries(column: DictionaryColumn): DictionaryColumn {
+  const { codes, used } = renumber(column.codes, column.dictionary.length);
+  return { ...column, codes, dictionary: take(column.dictionary, used) };
 }
 
 /** Parquet gives each batch the dictionary of its whole row group. This drops the entries that no row uses, if many. */
-function withUsedEntries(column: DictionaryColumn): DictionaryColumn {
-  const { codes, dictionary } = column;
-  if (dictionary.length <= Math.max(MAX_SMALL_DICTIONARY, codes.length)) return column;
-  // The first is for a null, which keeps its code.
-  const newCodes = new Int32Array(dictionary.length + 1);
-  const used = new Int32Array(codes.length);
-  markCodes(codes, newCodes);
-  const count = rankMarked(newCodes, used);
-  newCodes[0] = -1;
-  return {
-    ...column,
-    codes: renumber(codes, newCodes),
-    dictionary: compactText(take(dictionary, used.subarray(0, count))),
-  };
+function withoutManyUnused(column: DictionaryColumn): DictionaryColumn {
+  if (column.dictionary.length <= Math.max(MAX_SMALL_DICTIONARY, column.length)) return column;
+  const lean = withUsedEntries(column);
+  return { ...lean, dictionary: compactText(lean.dictionary) };
 }
 
 /** A list of strings, with its items dictionary-encoded. */
@@ -169,5 +144,5 @@ export function knownCodes(column: Column): DictionaryColumn | undefined {
 /** As `asDictionaryColumn`, for a caller that works on each entry of the dictionary. */
 export function asLeanDictionary(column: Column): DictionaryColumn {
   const coded = knownCodes(column);
-  return coded ? withUsedEntries(coded) : asDictionaryColumn(column);
+  return coded ? withoutManyUnused(coded) : asDictionaryColumn(column);
 }

@@ -1,5 +1,6 @@
 // Selects rows of a column by position, like Arrow's `take`.
 import type { NumberArray } from '../math/growable.ts';
+import { suitsKernel, takeValues } from '../runtime/kernels/take.ts';
 import { type Column, int32Halves, listColumn, longColumn, nullsIfAny, numberColumn, textColumn } from './columns.ts';
 import { summarizeSizes } from './vectors.ts';
 
@@ -16,6 +17,8 @@ function gatherInts(values: Int32Array, rows: Int32Array): Int32Array {
 }
 
 export function gather<T extends NumberArray>(values: T, rows: Int32Array): T {
+  const taken = suitsKernel(rows.length, values.length) && takeValues(values, rows);
+  if (taken) return taken as T;
   // A loop that sees one kind of array is several times as fast.
   if (values instanceof Float64Array) return gatherDoubles(values, rows) as T;
   if (values instanceof Int32Array) return gatherInts(values, rows) as T;
@@ -33,6 +36,8 @@ export function rowRange(start: number, end: number): Int32Array {
 }
 
 function gatherLongs(values: BigInt64Array, rows: Int32Array): BigInt64Array {
+  const taken = suitsKernel(rows.length, values.length) && takeValues(values, rows);
+  if (taken) return taken;
   const picked = new BigInt64Array(rows.length);
   const [from, to] = [int32Halves(values), int32Halves(picked)];
   for (let i = 0; i < rows.length; i++) {
@@ -56,7 +61,7 @@ function gatherRanges(oldOffsets: Int32Array, rows: Int32Array): { offsets: Int3
   return { offsets, positions };
 }
 
-function takeValues(column: Column, rows: Int32Array): Column {
+function takeWithoutRaw(column: Column, rows: Int32Array): Column {
   const { length } = rows;
   const nulls = column.nulls && nullsIfAny(gather(column.nulls, rows));
   switch (column.kind) {
@@ -85,6 +90,6 @@ function takeValues(column: Column, rows: Int32Array): Column {
 
 /** The given rows, in the given order. A row may be named more than once. */
 export function take<C extends Column>(column: C, rows: Int32Array): C {
-  const taken = takeValues(column, rows) as C;
+  const taken = takeWithoutRaw(column, rows) as C;
   return column.raw ? { ...taken, raw: take(column.raw, rows) } : taken;
 }

@@ -1,7 +1,10 @@
 // Reading and building text columns.
 
 import { copyBytes, withCapacity } from '../math/growable.ts';
-import { byteCount, isInKernelMemory } from '../runtime/kernels/text.ts';
+import { lookUpRanges } from '../runtime/kernels/codes.ts';
+import { suitsKernel } from '../runtime/kernels/take.ts';
+import { byteCount, isInKernelMemory, joinRanges, suitsJoining } from '../runtime/kernels/text.ts';
+import type { StringList } from '../typed-arrays.ts';
 import { copyRange, viewOf } from './byte-ranges.ts';
 import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
 
@@ -44,6 +47,10 @@ export function asText(column: Column): TextColumn {
   if (column.kind === 'text') return column;
   if (column.kind !== 'coded') throw new TypeError(`a ${column.kind} column holds no text`);
   const { codes, dictionary, nulls } = column;
+  if (suitsKernel(codes.length, dictionary.length)) {
+    const { starts, ends } = lookUpRanges(codes, dictionary);
+    return textColumn(dictionary.bytes, starts, ends, nulls);
+  }
   return textColumn(
     dictionary.bytes,
     boundsOfCodes(codes, dictionary.starts),
@@ -119,6 +126,12 @@ export function textFromStrings(strings: readonly (string | null)[]): TextColumn
 
 /** A copy with only the column's own bytes, so that it does not keep a whole chunk in memory. */
 export function compactText(column: TextColumn): TextColumn {
+  const { bytes, offsets } = suitsJoining(column) ? joinRanges(column) : joinOneByOne(column);
+  const nulls = column.nulls && nullsIfAny(column.nulls.slice(0, column.length));
+  return textColumn(bytes, offsets.subarray(0, column.length), offsets.subarray(1), nulls);
+}
+
+function joinOneByOne(column: TextColumn): StringList {
   const { starts, ends, length } = column;
   const bytes = new Uint8Array(textByteCount(column));
   const offsets = new Int32Array(length + 1);
@@ -129,8 +142,7 @@ export function compactText(column: TextColumn): TextColumn {
     copyRange(from, starts[row], byteLength, to, offsets[row]);
     offsets[row + 1] = offsets[row] + byteLength;
   }
-  const nulls = column.nulls && nullsIfAny(column.nulls.slice(0, length));
-  return textColumn(bytes, offsets.subarray(0, length), offsets.subarray(1), nulls);
+  return { bytes, offsets };
 }
 
 /** Below this many bytes a row, copying them all costs less than picking out the column's own. */

@@ -143,8 +143,8 @@ test('a large dictionary loses the entries that no row uses', () => {
   const nulls = Uint8Array.of(0, 1, 0, 0);
   const lean = asLeanDictionary({ kind: 'coded', length: 4, nulls, codes: Int32Array.of(999, -1, 0, 999), dictionary });
   expect([[...lean.codes], stringsOf(lean.dictionary)]).toEqual([
-    [1, -1, 0, 1],
-    ['label 0', 'label 999'],
+    [0, -1, 1, 0],
+    ['label 999', 'label 0'],
   ]);
 });
 

@@ -1,7 +1,8 @@
 // Parses cells as numbers, booleans, dates and timestamps. In a column whose type was inferred, a cell that would have
 // changed the inference is an error, so that the run can infer again from the whole input.
 import { quote, RowError } from '../../errors.ts';
-import { plainNumbers } from '../../runtime/kernels/parse-numbers.ts';
+import { plainLongs, plainNumbers } from '../../runtime/kernels/parse-numbers.ts';
+import { plainDates, plainTimestamps } from '../../runtime/kernels/parse-times.ts';
 import { type Column, longColumn, nullsIfAny, numberColumn } from '../../table/columns.ts';
 import { formattedValue, isMissingInAnyCase, plainNumber, splitFormattedNumber } from '../../table/number-notation.ts';
 import { COMMA, isMissingMarker, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
@@ -79,6 +80,17 @@ export function parsePresentCells(
   return hasNulls ? nulls : null;
 }
 
+/** As `parsePresentCells`, after a kernel has parsed the plain cells. It knows nothing of `--null`. */
+function parsePendingCells(
+  cells: Cells,
+  options: ColumnParseOptions,
+  pending: Uint8Array | null,
+  read: (row: number, start: number, end: number) => boolean,
+): Uint8Array | null {
+  if (options.nulls.hasLongNumeral) return parsePresentCells(cells, options, read);
+  return pending && parsePresentCells(cells, options, read, pending);
+}
+
 /** Marks as null, and sets to zero, the rows that equal a number given with `--null`. */
 function withNullNumbers(values: Float64Array, nulls: Uint8Array | null, { numbers }: NullValues): Uint8Array | null {
   if (numbers.length === 0) return nulls;
@@ -145,8 +157,8 @@ function decodeNumbers(cells: Cells, options: ColumnParseOptions): Column {
 
 function decodeLongs(cells: Cells, options: ColumnParseOptions): Column {
   const parser = parserFor(cells, options);
-  const values = new BigInt64Array(cells.starts.length);
-  const nulls = parsePresentCells(cells, options, (row, start, end) => {
+  const { values, pending } = plainLongs(cells);
+  const nulls = parsePendingCells(cells, options, pending, (row, start, end) => {
     const form = readNumber(parser, cells, start, end, options);
     if (form === NumberForm.None || (form === NumberForm.Decimal && options.isInferred)) return false;
     const isExact = Number.isSafeInteger(parser.value);
@@ -179,8 +191,8 @@ function localTime(cells: Cells, start: number, end: number, options: ColumnPars
 }
 
 function decodeDates(cells: Cells, options: ColumnParseOptions): Column {
-  const values = new Float64Array(cells.starts.length);
-  const nulls = parsePresentCells(cells, options, (row, start, end) => {
+  const { values, pending } = plainDates(cells);
+  const nulls = parsePendingCells(cells, options, pending, (row, start, end) => {
     values[row] = parseDate(cells.bytes, start, end);
     if (!Number.isNaN(values[row])) return true;
     const micros = localTime(cells, start, end, options);
@@ -191,8 +203,8 @@ function decodeDates(cells: Cells, options: ColumnParseOptions): Column {
 }
 
 function decodeTimestamps(cells: Cells, options: ColumnParseOptions): Column {
-  const values = new BigInt64Array(cells.starts.length);
-  const nulls = parsePresentCells(cells, options, (row, start, end) => {
+  const { values, pending } = plainTimestamps(cells);
+  const nulls = parsePendingCells(cells, options, pending, (row, start, end) => {
     const micros = parseTimestamp(cells.bytes, start, end) ?? localTime(cells, start, end, options);
     values[row] = micros ?? 0n;
     return micros !== undefined;

@@ -28,10 +28,13 @@ export class NullValues {
   static readonly NONE = new NullValues([]);
   readonly words: readonly Uint8Array[];
   readonly numbers: readonly number[];
+  /** Some token may be a date, or a whole number with too many digits to be among `numbers`. */
+  readonly hasLongNumeral: boolean;
 
   constructor(tokens: readonly string[]) {
     this.words = tokens.map(encodeUtf8);
     this.numbers = this.words.flatMap((word) => unambiguousNumber(word, 0, word.length) ?? []);
+    this.hasLongNumeral = tokens.some((token) => /^-?\d.{9}/.test(token));
   }
 
   /** Whether the text equals a token, or is unambiguously the same number as one. */

@@ -1,5 +1,5 @@
 // Moves the numbers of Parquet's pages into columns.
-import type { Borrowed } from '../../typed-arrays.ts';
+import { type Borrowed, classOf } from '../../typed-arrays.ts';
 import { arena } from '../arena.ts';
 import { ParquetValuesKernel } from '../kernel-bindings.ts';
 
@@ -38,17 +38,12 @@ export function markLevelsBelow(levels: Uint8Array, least: number): Borrowed<Uin
 /** The values of a number column or of a long column. */
 type Words = Float64Array | BigInt64Array;
 
-function borrowLike<T extends Words>(model: T, address: number, length: number): Borrowed<T> {
-  if (model instanceof Float64Array) return arena.borrow(Float64Array, address, length) as T;
-  return arena.borrow(BigInt64Array, address, length) as T;
-}
-
 /** The values in turn at the rows that are not null, and zero at the others. There must be a value for each. */
 export function spreadWords<T extends Words>(values: T, nulls: Uint8Array): Borrowed<T> {
   arena.beginFrame();
   const out = arena.alloc(8 * nulls.length);
   kernel.spreadWords(arena.addressOf(values), arena.addressOf(nulls), nulls.length, out);
-  return borrowLike(values, out, nulls.length);
+  return arena.borrow(classOf(values), out, nulls.length);
 }
 
 /** As `spreadWords`, with -1 for a null. */
@@ -64,5 +59,5 @@ export function lookUpWords<T extends Words>(entries: T, codes: Int32Array): Bor
   arena.beginFrame();
   const out = arena.alloc(8 * codes.length);
   kernel.lookUpWords(arena.addressOf(entries), arena.addressOf(codes), codes.length, out);
-  return borrowLike(entries, out, codes.length);
+  return arena.borrow(classOf(entries), out, codes.length);
 }

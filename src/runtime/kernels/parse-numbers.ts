@@ -9,10 +9,13 @@ const kernel = new ParseNumbersKernel(arena);
 /** What the kernel returns if there are pending cells, and all are empty. */
 const ONLY_EMPTY = 1;
 
-export interface PlainNumbers {
-  readonly values: Borrowed<Float64Array>;
+export interface ParsedCells<T extends Float64Array | BigInt64Array> {
+  readonly values: Borrowed<T>;
   /** 1 for each cell that was not parsed; null if all were. */
   readonly pending: Borrowed<Uint8Array> | null;
+}
+
+export interface PlainNumbers extends ParsedCells<Float64Array> {
   /** Every pending cell is empty, so `pending` is the mask of nulls. */
   readonly isSettled: boolean;
 }
@@ -39,5 +42,20 @@ export function plainNumbers(cells: ByteRanges & { readonly isJson: boolean }, a
     values: arena.borrow(Float64Array, valuesAt, rows),
     pending: pendingKinds === 0 ? null : arena.borrow(Uint8Array, pendingAt, rows),
     isSettled: pendingKinds <= ONLY_EMPTY,
+  };
+}
+
+/** A plain long is up to 18 digits with an optional minus. In JSON a quoted cell is none. */
+export function plainLongs(cells: ByteRanges & { readonly isJson: boolean }): ParsedCells<BigInt64Array> {
+  const rows = cells.starts.length;
+  arena.beginFrame();
+  const bytesAt = arena.pin(cells.bytes);
+  const valuesAt = arena.alloc(8 * rows);
+  const pendingAt = arena.alloc(rows);
+  const ranges = [bytesAt, arena.addressOf(cells.starts), arena.addressOf(cells.ends)] as const;
+  const hasPending = kernel.parsePlainLongs(...ranges, rows, cells.isJson, valuesAt, pendingAt);
+  return {
+    values: arena.borrow(BigInt64Array, valuesAt, rows),
+    pending: hasPending ? arena.borrow(Uint8Array, pendingAt, rows) : null,
   };
 }

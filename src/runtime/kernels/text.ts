@@ -1,5 +1,5 @@
 // Scans over strings that are stored as ranges of one array of bytes.
-import type { Owned } from '../../typed-arrays.ts';
+import type { Borrowed, Owned, StringList } from '../../typed-arrays.ts';
 import { arena } from '../arena.ts';
 import { TextKernel } from '../kernel-bindings.ts';
 
@@ -50,6 +50,70 @@ export function markPossibleNulls(
   const startsAt = arena.addressOf(starts);
   const hasMarks = kernel.markPossibleNulls(bytesAt, startsAt, arena.addressOf(ends), rows, initials, lengths, marksAt);
   return hasMarks ? arena.copyOut(Uint8Array, marksAt, rows) : null;
+}
+
+/** The arena never shrinks, so more bytes than this are not copied into it to be joined. */
+const MAX_JOINED_BYTES = 2 ** 23;
+/** Copying this many bytes to the kernel takes as long as copying one string without it. */
+const BYTES_WORTH_A_ROW = 256;
+
+export function suitsJoining(text: ByteRanges): boolean {
+  const { bytes, starts } = text;
+  const isCheapToRead =
+    arena.holds(bytes) || bytes.length <= Math.min(MAX_JOINED_BYTES, BYTES_WORTH_A_ROW * starts.length);
+  const isOfModestSize = starts.length >= MIN_KERNEL_ROWS && 4 * starts.length <= MAX_JOINED_BYTES;
+  return isCheapToRead && isOfModestSize && byteCount(text) <= MAX_JOINED_BYTES;
+}
+
+/** The strings one after another, in arrays of their own. A null is empty. */
+export function joinRanges(text: ByteRanges & { readonly nulls: Uint8Array | null }): StringList {
+  const { bytes, starts, ends, nulls } = text;
+  const maxBytes = byteCount(text);
+  arena.beginFrame();
+  const out = arena.alloc(maxBytes);
+  const offsetsAt = arena.alloc(4 * (starts.length + 1));
+  const ranges = [arena.addressOf(bytes), arena.addressOf(starts), arena.addressOf(ends)] as const;
+  kernel.joinRanges(...ranges, arena.addressOf(nulls), starts.length, out, offsetsAt);
+  return {
+    bytes: arena.copyOut(Uint8Array, out, maxBytes),
+    offsets: arena.copyOut(Int32Array, offsetsAt, starts.length + 1),
+  };
+}
+
+/** The strings one after another, each after its length in four bytes. */
+export function joinWithLengths(text: ByteRanges): Borrowed<Uint8Array> {
+  const { bytes, starts, ends } = text;
+  const size = 4 * starts.length + byteCount(text);
+  arena.beginFrame();
+  const out = arena.alloc(size);
+  kernel.joinWithLengths(arena.addressOf(bytes), arena.addressOf(starts), arena.addressOf(ends), starts.length, out);
+  return arena.borrow(Uint8Array, out, size);
+}
+
+/** The strings of the parts as one list, which kernels can read in place. Each part has some, in the order of their bytes. */
+export function concatOrderedRanges(parts: readonly ByteRanges[]): ByteRanges {
+  const spans = parts.map(({ bytes, starts, ends }) => bytes.subarray(starts[0], ends[ends.length - 1]));
+  const size = spans.reduce((sum, span) => sum + span.length, 0);
+  const rows = parts.reduce((sum, part) => sum + part.starts.length, 0);
+  arena.beginFrame();
+  const startsAt = arena.alloc(4 * rows);
+  const endsAt = arena.alloc(4 * rows);
+  const bytesAt = arena.copyInJoined(spans, size);
+  let row = 0;
+  let used = 0;
+  for (const [at, { starts, ends }] of parts.entries()) {
+    arena.write(starts, startsAt + 4 * row);
+    arena.write(ends, endsAt + 4 * row);
+    kernel.shiftOffsets(startsAt + 4 * row, starts.length, used - starts[0]);
+    kernel.shiftOffsets(endsAt + 4 * row, starts.length, used - starts[0]);
+    row += starts.length;
+    used += spans[at].length;
+  }
+  return {
+    starts: arena.borrow(Int32Array, startsAt, rows),
+    ends: arena.borrow(Int32Array, endsAt, rows),
+    bytes: arena.borrow(Uint8Array, bytesAt, size),
+  };
 }
 
 const WINDOW_STRINGS = 2 ** 13;

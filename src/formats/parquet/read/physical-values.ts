@@ -1,5 +1,6 @@
 // Slices and concatenates the physical values of pages, and inserts the nulls that pages do not store.
 import { joinAsDoubles, lookUpWords, spreadCodes, spreadWords } from '../../../runtime/kernels/parquet-values.ts';
+import { concatOrderedRanges } from '../../../runtime/kernels/text.ts';
 import { type Column, longColumn, numberColumn, textColumn } from '../../../table/columns.ts';
 import { concatArrays, concatColumns } from '../../../table/concat.ts';
 import { take } from '../../../table/take.ts';
@@ -56,6 +57,10 @@ export function concatValues(stored: readonly PhysicalValues[]): PhysicalValues 
   if (stored.every((piece) => piece.kind === 'floats')) {
     const parts = stored.map((piece) => piece.bytes);
     return numberColumn(joinAsDoubles(parts, stored[0].width));
+  }
+  if (stored.every((piece) => piece.kind === 'text') && stored.every(({ length }) => length > 0)) {
+    const { bytes, starts, ends } = concatOrderedRanges(stored);
+    return textColumn(bytes, starts, ends);
   }
   if (stored.length === 1) return stored[0];
   if (stored.every((piece) => piece.kind === 'indexed')) {

@@ -1,23 +1,28 @@
 // Encodes a leaf column's values for its pages, with plain or dictionary encoding.
 
 import { copyBytes } from '../../../math/growable.ts';
+import { dropNullCodes } from '../../../runtime/kernels/codes.ts';
 import {
   bitPackCodes,
   type DictionaryEncoding,
   dictionaryEncodeValues,
 } from '../../../runtime/kernels/parquet-dictionary.ts';
+import { dropNulls } from '../../../runtime/kernels/take.ts';
+import { joinWithLengths, suitsJoining } from '../../../runtime/kernels/text.ts';
 import { unmarkedRows } from '../../../table/batch.ts';
 import { copyRange, viewOf } from '../../../table/byte-ranges.ts';
 import {
   asNumbers,
   type Column,
-  type DictionaryColumn,
   int32Halves,
+  isNull,
+  longColumn,
+  numberColumn,
   type TextColumn,
   textColumn,
 } from '../../../table/columns.ts';
-import { asDictionaryColumn } from '../../../table/dictionary.ts';
-import { rowRange, take } from '../../../table/take.ts';
+import { asDictionaryColumn, knownCodes, withUsedEntries } from '../../../table/dictionary.ts';
+import { take } from '../../../table/take.ts';
 import { asText, textByteCount } from '../../../table/text.ts';
 import { bitPackedRunHeader, bitWidth, packBits, rleRun } from '../rle-hybrid.ts';
 import type { LeafType, StoredType } from '../types.ts';
@@ -70,46 +75,48 @@ function writePrefixed({ bytes, starts, ends }: TextColumn, start: number, end: 
 
 function plainText(text: TextColumn, start: number, end: number): Uint8Array {
   const rows = textColumn(text.bytes, text.starts.subarray(start, end), text.ends.subarray(start, end));
+  if (suitsJoining(rows)) return joinWithLengths(rows);
   const page = new Uint8Array(4 * rows.length + textByteCount(rows));
   writePrefixed(text, start, end, viewOf(page));
   return page;
 }
 
-/** Writes new codes in order of first use, lists the old code of each in `used`, and returns how many there are. */
-function renumber({ codes, dictionary }: DictionaryColumn, renumbered: Int32Array, used: Int32Array): number {
-  const newCodePlusOne = new Int32Array(dictionary.length);
-  let count = 0;
-  for (let i = 0; i < renumbered.length; i++) {
-    const code = codes[i];
-    if (newCodePlusOne[code] === 0) {
-      used[count++] = code;
-      newCodePlusOne[code] = count;
-    }
-    renumbered[i] = newCodePlusOne[code] - 1;
+/** The first rows that are not null, up to `count`. */
+function firstPresentRows(column: Column, count: number): Int32Array {
+  const rows = new Int32Array(count);
+  let found = 0;
+  for (let row = 0; row < column.length && found < count; row++) {
+    if (!isNull(column, row)) rows[found++] = row;
   }
-  return count;
+  return rows.subarray(0, found);
 }
 
 function hasRepeats(text: TextColumn): boolean {
-  const trial = take(text, rowRange(0, Math.min(text.length, TEXT_SAMPLE_ROWS)));
+  const trial = take(text, firstPresentRows(text, TEXT_SAMPLE_ROWS));
   // Long values are prose, which is slow to hash and seldom repeats much.
   const needed = textByteCount(trial) > 100 * trial.length ? 0.5 : 0.95;
   return asDictionaryColumn(trial).dictionary.length < needed * trial.length;
 }
 
+function withoutNulls(column: Column): Column {
+  const { nulls } = column;
+  if (!nulls) return column;
+  if (column.kind === 'number') return numberColumn(dropNulls(column.values, nulls));
+  if (column.kind === 'long') return longColumn(dropNulls(column.values, nulls));
+  return take({ ...column, raw: undefined }, unmarkedRows(nulls));
+}
+
 function textValues(column: Column): PageValues {
   if (column.kind === 'coded' || hasRepeats(asText(column))) {
-    const coded = asDictionaryColumn(column);
+    const known = knownCodes(column);
     // Renumbering leaves out the entries that no row uses, and makes the bytes depend on the values alone.
-    const codes = new Int32Array(coded.length);
-    const used = new Int32Array(Math.min(coded.length, coded.dictionary.length));
-    const count = renumber(coded, codes, used);
-    if (count < 0.8 * codes.length) {
-      const entries = take(coded.dictionary, used.subarray(0, count));
-      return dictionaryEncoded({ count, distinct: plainText(entries, 0, count), codes });
-    }
+    const { codes: all, dictionary, nulls } = known ? withUsedEntries(known) : asDictionaryColumn(column);
+    const codes = nulls ? dropNullCodes(all) : all;
+    const count = dictionary.length;
+    if (count < 0.8 * codes.length)
+      return dictionaryEncoded({ count, distinct: plainText(dictionary, 0, count), codes });
   }
-  const text = asText(column);
+  const text = asText(withoutNulls(column));
   return { slice: (start, end) => [plainText(text, start, end)] };
 }
 
@@ -140,8 +147,9 @@ function storedValues(column: TextColumn, { type }: StoredType): PageValues {
 export function pageValues(leaf: Column | IntColumn, type: LeafType, stored?: StoredType): PageValues {
   const { nulls } = leaf;
   if (leaf.kind === 'ints') return fixedValues(nulls ? leaf.values.filter((_, i) => nulls[i] === 0) : leaf.values, 1);
-  const column = nulls ? take({ ...leaf, raw: undefined }, unmarkedRows(nulls)) : leaf;
-  if (stored && stored.type !== 'BYTE_ARRAY') return storedValues(asText(column), stored);
+  if (stored && stored.type !== 'BYTE_ARRAY') return storedValues(asText(withoutNulls(leaf)), stored);
+  if (type === 'string' || type === 'binary' || type === 'json') return textValues(leaf);
+  const column = withoutNulls(leaf);
   switch (type) {
     case 'boolean': {
       const flags = intsOf(column);
@@ -157,7 +165,5 @@ export function pageValues(leaf: Column | IntColumn, type: LeafType, stored?: St
     case 'long':
     case 'timestamp':
       return fixedValues(int32Halves(longsOf(column).subarray(0, column.length)), 2);
-    default:
-      return textValues(column);
   }
 }
