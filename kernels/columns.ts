@@ -1,11 +1,8 @@
 // The inner loops of the commonest stages. An address of 0 stands for a mask that marks nothing.
+import { isNumber } from './parts/doubles';
 
 function isMarked(mask: usize, at: usize): bool {
   return mask !== 0 && load<u8>(mask + at) === 1;
-}
-
-function isNumber(value: f64): bool {
-  return value <= f64.POSITIVE_INFINITY;
 }
 
 /** Two bytes of a mask, each as a lane of all ones or all zeros. */

@@ -49,8 +49,9 @@ function encodeByHashing<Word>(
       store<Word>(distinct + size * sizeof<Word>(), value);
       entry = ++size;
       store<u32>(table + 4 * bucket, entry);
-      // A table this empty seldom needs a second probe, which the processor would not predict.
-      if (size > mask >> 3) {
+      // A table this empty seldom needs a second probe, which the processor would not predict. It grows a value late,
+      // so that a column that fails its trial has not paid for that.
+      if (size > (mask + 1) >> 3) {
         bits += 2;
         mask = ((<usize>1) << bits) - 1;
         buildTable<Word>(table, bits, distinct, size);

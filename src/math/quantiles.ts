@@ -1,4 +1,5 @@
 // A quantile sketch: a mergeable, deterministic summary of a distribution, of bounded size.
+import { seemsMostlyDistinct, summarizeByHistogram } from '../runtime/kernels/histogram.ts';
 import { compressCounts, mergeCounts, sortAndCount } from '../runtime/kernels/quantiles.ts';
 import { withCapacity } from './growable.ts';
 
@@ -10,6 +11,14 @@ export interface WeightedValues {
   readonly isCompressed?: boolean;
 }
 
+/** A few values as they occurred, NaN included, which the sketch will summarize together with those of other batches. */
+export interface UnsortedValues {
+  readonly values: Float64Array;
+  readonly weights?: undefined;
+}
+
+export type BatchSummary = WeightedValues | UnsortedValues;
+
 export const NO_WEIGHTED_VALUES: WeightedValues = { values: new Float64Array(0), weights: new Float64Array(0) };
 
 /** Fewer values than this are sorted sooner than the kernel is called. */
@@ -17,24 +26,37 @@ const MIN_VALUES_FOR_KERNEL = 64;
 /** The arena never shrinks, so the long lists of an exact sketch stay out of it. */
 const MAX_MERGED_IN_KERNEL = 2 ** 18;
 const MAX_BUFFERED_WEIGHT = 40_000;
+const MAX_WEIGHT_TO_BUFFER = MAX_BUFFERED_WEIGHT / 4;
 const MAX_BUFFERED_SUMMARIES = 256;
 /** A sketch is exact up to this many distinct values, divided by its relative error. */
 const LEVEL_CAPACITY = 32;
 /**
- * Past that, a batch is first compressed to this many, divided by the relative error. That uses a quarter of the error.
- * Each level of merging uses 1 / 32 of it, and the other three quarters last for more than 2^24 batches.
+ * Past that, a batch is first compressed to this many, divided by the relative error. That uses half of the error.
+ * Each level of merging after the fourth uses 1 / 32 of it, so the other half lasts for 2^20 batches.
  */
-const BATCH_CAPACITY = 4;
+const BATCH_CAPACITY = 2;
+/** Fewer values are sorted sooner than a histogram is set up. */
+const MIN_VALUES_FOR_HISTOGRAM = 4096;
 
 /** The distinct values that are not NaN, and their exact counts. */
 export function countDistinct(values: Float64Array): WeightedValues {
-  return summarizeBatch(values, 0);
+  return summarize(values, 0);
 }
 
 /** As `countDistinct`, but compressed if a sketch of this `relativeError` could not keep them all. */
-export function summarizeBatch(values: Float64Array, relativeError: number): WeightedValues {
+function summarize(values: Float64Array, relativeError: number): WeightedValues {
   if (values.length < MIN_VALUES_FOR_KERNEL) return countBySorting(values.slice());
-  return sortAndCount(values, LEVEL_CAPACITY / relativeError, BATCH_CAPACITY / relativeError);
+  const maxExact = LEVEL_CAPACITY / relativeError;
+  const capacity = BATCH_CAPACITY / relativeError;
+  const suitsHistogram = values.length > Math.max(maxExact, MIN_VALUES_FOR_HISTOGRAM) && seemsMostlyDistinct(values);
+  const summary = suitsHistogram ? summarizeByHistogram(values, maxExact, capacity) : undefined;
+  return summary ?? sortAndCount(values, maxExact, capacity);
+}
+
+/** What a sketch of this `relativeError` needs of a batch's values. */
+export function summarizeBatch(values: Float64Array, relativeError: number): BatchSummary {
+  const suitsBuffer = values.length >= MIN_VALUES_FOR_KERNEL && values.length <= MAX_WEIGHT_TO_BUFFER;
+  return suitsBuffer && seemsMostlyDistinct(values) ? { values: values.slice() } : summarize(values, relativeError);
 }
 
 /** Overwrites `values`. */
@@ -103,20 +125,21 @@ export class QuantileSketch {
   /** With a `relativeError` of 0 nothing is compressed, and memory grows with the number of distinct values. */
   constructor(private readonly relativeError: number) {}
 
-  add(summary: WeightedValues): void {
-    const weight = totalWeight(summary);
-    if (summary.isCompressed || weight > MAX_BUFFERED_WEIGHT / 4 || weight > 2 * summary.values.length) {
+  add(summary: BatchSummary): void {
+    const weight = summary.weights ? totalWeight(summary) : summary.values.length;
+    const hasFewRepeats = weight <= 2 * summary.values.length;
+    if (summary.weights && (summary.isCompressed || weight > MAX_WEIGHT_TO_BUFFER || !hasFewRepeats)) {
       this.carry(summary);
       return;
     }
     this.buffered = withCapacity(this.buffered, this.bufferedWeight + weight);
-    if (weight === summary.values.length) this.buffered.set(summary.values, this.bufferedWeight);
-    else writeRepeated(summary, this.buffered, this.bufferedWeight);
+    if (summary.weights && weight > summary.values.length) writeRepeated(summary, this.buffered, this.bufferedWeight);
+    else this.buffered.set(summary.values, this.bufferedWeight);
     this.bufferedWeight += weight;
     this.bufferedSummaries++;
     const isFull = this.bufferedWeight >= MAX_BUFFERED_WEIGHT || this.bufferedSummaries >= MAX_BUFFERED_SUMMARIES;
     if (!isFull) return;
-    this.carry(summarizeBatch(this.bufferedValues(), this.relativeError));
+    this.carry(summarize(this.bufferedValues(), this.relativeError));
     this.bufferedSummaries = 0;
     this.bufferedWeight = 0;
   }

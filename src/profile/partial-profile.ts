@@ -1,8 +1,8 @@
 // The partial profile of one batch's columns, for `inspect` and `pipeline init`. It is computed on any thread.
 import { murmur3Bytes, murmur3Long } from '../math/murmur3.ts';
-import { NO_WEIGHTED_VALUES, type WeightedValues } from '../math/quantiles.ts';
-import { BatchRows } from '../stages/kit/batch-rows.ts';
-import { distribution } from '../stages/statistics/distribution.ts';
+import { countDistinct, NO_WEIGHTED_VALUES, type WeightedValues } from '../math/quantiles.ts';
+
+import { withNaNForMissing } from '../stages/statistics/distribution.ts';
 import { countCodes, type LabelCount } from '../stages/statistics/label-counts.ts';
 import type { Batch } from '../table/batch.ts';
 import { type Column, countNulls, int32Halves, isNull } from '../table/columns.ts';
@@ -55,7 +55,7 @@ function hashNumbers(values: Float64Array | BigInt64Array): Float64Array {
 }
 
 function profileNumbers(column: Column): Partial<PartialProfile> {
-  const tally = distribution(0).partial(column, new BatchRows(column.length));
+  const tally = countDistinct(withNaNForMissing(column, Number.NaN));
   if (column.kind !== 'long') return { tally, hashes: hashNumbers(tally.values) };
   const sorted = column.values.filter((_, row) => !isNull(column, row)).sort();
   const distinct = sorted.filter((value, at) => at === 0 || value !== sorted[at - 1]);

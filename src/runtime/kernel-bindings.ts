@@ -121,6 +121,31 @@ export class DictionaryKernel {
   }
 }
 
+export class HistogramKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('histogram', imports);
+  }
+  countRepeats(values: number, samples: number, stride: number, table: number): number {
+    return this.instance.functions.countRepeats(values, samples, stride, table);
+  }
+  countCoarsely(values: number, length: number, coarse: number): number {
+    return this.instance.functions.countCoarsely(values, length, coarse);
+  }
+  countFinely(values: number, length: number, coarse: number, binBits: number, bins: number, binCount: number): number {
+    return this.instance.functions.countFinely(values, length, coarse, binBits, bins, binCount);
+  }
+  sortOverfullBins(values: number, length: number, coarse: number, binBits: number, bins: number, maxWeight: number, keys: number, scratch: number, counts: number): void {
+    this.instance.functions.sortOverfullBins(values, length, coarse, binBits, bins, maxWeight, keys, scratch, counts);
+  }
+  largestBin(bins: number, binCount: number): number {
+    return this.instance.functions.largestBin(bins, binCount);
+  }
+  summarize(bins: number, binCount: number, maxWeight: number, overfullKeys: number, out: number, weights: number): number {
+    return this.instance.functions.summarize(bins, binCount, maxWeight, overfullKeys, out, weights);
+  }
+}
+
 export class JsonListsKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { countDistinct, QuantileSketch } from '../../src/math/quantiles.ts';
+import { countDistinct, QuantileSketch, summarizeBatch } from '../../src/math/quantiles.ts';
 import { findBuckets } from '../../src/runtime/kernels/buckets.ts';
+import { summarizeByHistogram } from '../../src/runtime/kernels/histogram.ts';
 import { seededRandom } from '../helpers.ts';
 import { fit, tableOf } from './in-memory.ts';
 
@@ -118,4 +119,55 @@ test.each([3, 4, 11, 64])('each value is put between its two of %d splits', (len
   for (const special of [Number.NaN, -0, -5, splits.at(-1)]) {
     expect(findBuckets(values.with(1, special), null, splits)).toBeUndefined();
   }
+});
+
+const normal = (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+
+describe.each([
+  ['normal values', normal],
+  ['skewed values', (random) => Math.exp(3 * normal(random))],
+  ['a tight cluster', (random) => (random() < 0.1 ? 1000 + random() * 1e-9 : 1e3 * normal(random))],
+  ['a common value', (random) => (random() < 0.05 ? 0.5 : random())],
+  ['a common lowest value', (random) => (random() < 0.05 ? -0 : random())],
+  [
+    'special values',
+    (random) => [Number.NaN, Infinity, -Infinity, 0, -0][Math.floor(200 * random())] ?? normal(random),
+  ],
+])('a histogram of %s', (_name, draw) => {
+  const random = seededRandom(7);
+  const values = Float64Array.from({ length: 50_001 }, () => draw(random));
+  const sorted = values
+    .filter((value) => !Number.isNaN(value))
+    .map((value) => value + 0)
+    .sort();
+
+  test.each([2, 300, 2000])('keeps about %d of them, each with its exact rank', (capacity) => {
+    const summary = summarizeByHistogram(values, 10 * capacity, capacity);
+    expect(summary.values.length).toBeLessThan(2 * capacity + 2);
+    expect([summary.values[0], summary.values.at(-1)]).toEqual([sorted[0], sorted.at(-1)]);
+    let rank = 0;
+    for (const [at, value] of summary.values.entries()) {
+      const smaller = sorted.subarray(rank, rank + summary.weights[at]).filter((other) => other < value);
+      rank += summary.weights[at];
+      if (sorted[rank - 1] !== value || smaller.length > sorted.length / capacity || value <= summary.values[at - 1]) {
+        expect.fail(
+          `entry ${at} has the value ${value} at rank ${rank}, and stands for ${smaller.length} smaller ones`,
+        );
+      }
+    }
+    expect(rank).toBe(sorted.length);
+  });
+
+  test('is refused if they could be kept exactly', () => {
+    expect(summarizeByHistogram(values, new Set(sorted).size, 2000)).toBeUndefined();
+  });
+});
+
+test('small batches with NaN are exact up to the promised count of distinct values', () => {
+  const sketch = new QuantileSketch(0.001);
+  const values = Float64Array.from({ length: ROWS }, (_, row) => (row % 9 ? scrambled(row) % 32_000 : Number.NaN));
+  for (let start = 0; start < ROWS; start += 2000)
+    sketch.add(summarizeBatch(values.subarray(start, start + 2000), 0.001));
+  const [total, exact] = [sketch.total(), countDistinct(values)];
+  expect([total.values, total.weights]).toEqual([exact.values, exact.weights]);
 });

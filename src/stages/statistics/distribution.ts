@@ -1,6 +1,6 @@
 // Aggregates the distribution, or the sum, of one number column.
 
-import { QuantileSketch, summarizeBatch, type WeightedValues } from '../../math/quantiles.ts';
+import { type BatchSummary, QuantileSketch, summarizeBatch, type WeightedValues } from '../../math/quantiles.ts';
 import { fillMissing, sumPresent } from '../../runtime/kernels/columns.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
@@ -15,7 +15,7 @@ export function withNaNForMissing(column: Column, ignored: number): Float64Array
 export function distribution(
   relativeError: number,
   ignored = Number.NaN,
-): Aggregator<Column, WeightedValues, WeightedValues> {
+): Aggregator<Column, BatchSummary, WeightedValues> {
   return {
     partial: (column) => summarizeBatch(withNaNForMissing(column, ignored), relativeError),
     accumulator: () => new QuantileSketch(relativeError),

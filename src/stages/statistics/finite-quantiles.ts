@@ -1,11 +1,11 @@
 // Aggregates some quantiles of the finite values of one number column.
-import { QuantileSketch, quantilesOf, summarizeBatch, type WeightedValues } from '../../math/quantiles.ts';
+import { type BatchSummary, QuantileSketch, quantilesOf, summarizeBatch } from '../../math/quantiles.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
 import type { Aggregator } from '../kit/stage.ts';
 
 /** A sketch may merge the smallest value into a larger one, so the range is kept beside it. */
 interface SketchedRange {
-  readonly summary: WeightedValues;
+  readonly summary: BatchSummary;
   readonly min: number;
   readonly max: number;
 }

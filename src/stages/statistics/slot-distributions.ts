@@ -1,6 +1,7 @@
 // Aggregates a quantile sketch for each slot of a vector column.
 
 import {
+  type BatchSummary,
   countDistinct,
   mergeWeighted,
   NO_WEIGHTED_VALUES,
@@ -20,15 +21,17 @@ import { type SlotLayout, slotAtPosition } from './slot-layout.ts';
 /** A slot with fewer values than this, as most of a text vector's have, is not worth a sketch of its own. */
 const MIN_VALUES_TO_COUNT = 64;
 
-/** The values of each position in turn: distinct and weighted if it has many, and otherwise as they occurred. */
+const SummaryKind = { Exact: 0, Compressed: 1, Unsorted: 2 } as const;
+
+/** The values of each position in turn: summarized if it has many, and otherwise as they occurred. */
 interface PartialDistributions extends WeightedValues {
   readonly layout: SlotLayout;
   readonly rows: number;
   readonly offsets: Int32Array;
   /** How many values each position stores, NaN included. */
   readonly stored: Int32Array;
-  /** Marks the positions whose values are compressed. */
-  readonly compressed: Uint8Array;
+  /** The `SummaryKind` of each position that has many values. */
+  readonly kinds: Uint8Array;
 }
 
 export interface SlotDistributions {
@@ -37,13 +40,24 @@ export interface SlotDistributions {
   quantiles(slot: number, fractions: readonly number[]): number[] | undefined;
 }
 
+function kindOf(summary: BatchSummary): number {
+  if (!summary.weights) return SummaryKind.Unsorted;
+  return summary.isCompressed ? SummaryKind.Compressed : SummaryKind.Exact;
+}
+
+/** A sketch copies unsorted values, but may keep a summary, which should not hold on to the whole batch's arrays. */
+function summaryOf(kind: number, values: Float64Array, weights: Float64Array): BatchSummary {
+  if (kind === SummaryKind.Unsorted) return { values };
+  return { values: values.slice(), weights: weights.slice(), isCompressed: kind === SummaryKind.Compressed };
+}
+
 /** The values of a batch's positions, as they are summarized in turn. */
 class PartialBuilder {
   private values = new Float64Array(0);
   private weights = new Float64Array(0);
   private readonly offsets: Int32Array;
   private readonly stored: Int32Array;
-  private readonly compressed: Uint8Array;
+  private readonly kinds: Uint8Array;
   private position = 0;
 
   constructor(
@@ -52,7 +66,7 @@ class PartialBuilder {
   ) {
     this.offsets = new Int32Array(layout.width + 1);
     this.stored = new Int32Array(layout.width);
-    this.compressed = new Uint8Array(layout.width);
+    this.kinds = new Uint8Array(layout.width);
   }
 
   /** The next position has the values from `start` up to `end`. */
@@ -63,8 +77,8 @@ class PartialBuilder {
       const summary = summarizeBatch(values.subarray(start, end), this.relativeError);
       this.reserve(used + summary.values.length);
       this.values.set(summary.values, used);
-      this.weights.set(summary.weights, used);
-      this.compressed[position] = summary.isCompressed ? 1 : 0;
+      if (summary.weights) this.weights.set(summary.weights, used);
+      this.kinds[position] = kindOf(summary);
       used += summary.values.length;
     } else {
       this.reserve(used + end - start);
@@ -79,12 +93,12 @@ class PartialBuilder {
   }
 
   finish(rows: number): PartialDistributions {
-    const { layout, offsets, stored, compressed } = this;
+    const { layout, offsets, stored, kinds } = this;
     const used = offsets[layout.width];
     const counted = { values: this.values.slice(0, used), weights: this.weights.slice(0, used) };
     releaseBuffer(this.values);
     releaseBuffer(this.weights);
-    return { layout, rows, offsets, stored, compressed, ...counted };
+    return { layout, rows, offsets, stored, kinds, ...counted };
   }
 
   private reserve(count: number): void {
@@ -117,7 +131,7 @@ class DistributionsAccumulator implements Accumulator<PartialDistributions, Slot
 
   constructor(private readonly relativeError: number) {}
 
-  add({ layout, rows, offsets, stored, compressed, values, weights }: PartialDistributions): void {
+  add({ layout, rows, offsets, stored, kinds, values, weights }: PartialDistributions): void {
     if (this.rows === 0) {
       this.stored = new Float64Array(layout.size);
       this.rareCounts = new Int32Array(layout.size);
@@ -131,8 +145,7 @@ class DistributionsAccumulator implements Accumulator<PartialDistributions, Slot
       this.stored[slot] += stored[position];
       if (start === end) continue;
       if (stored[position] >= MIN_VALUES_TO_COUNT) {
-        const isCompressed = compressed[position] === 1;
-        this.sketchOf(slot).add({ values: values.slice(start, end), weights: weights.slice(start, end), isCompressed });
+        this.sketchOf(slot).add(summaryOf(kinds[position], values.subarray(start, end), weights.subarray(start, end)));
       } else if (rareCounts[slot] >= MIN_VALUES_TO_COUNT) {
         this.sketchOf(slot).add(countDistinct(values.slice(start, end)));
       } else {
