@@ -4,22 +4,25 @@
 import { createRequire } from 'node:module';
 import { packageFile } from '../package-files.ts';
 
-/** In bytes of executed bytecode. */
-const DEFAULT_BUDGET = 67_584;
-const RAISED_BUDGET = 600_000;
+/** V8's flags, all in bytes of bytecode. Less inlining makes the loops no slower, and compiling them cheaper. */
+const SETTINGS = [
+  { flag: 'interrupt-budget', usual: 67_584, raised: 600_000 },
+  { flag: 'max-bytecode-size-for-early-opt', usual: 81, raised: 0 },
+  { flag: 'max-inlined-bytecode-size-cumulative', usual: 920, raised: 300 },
+];
 
 let isRaised = false;
 
-function setBudget(budget: number): void {
+function setFlags(state: 'usual' | 'raised'): void {
   const v8 = createRequire(packageFile('package.json'))('node:v8') as typeof import('node:v8');
-  v8.setFlagsFromString(`--interrupt-budget=${budget}`);
+  v8.setFlagsFromString(SETTINGS.map((setting) => `--${setting.flag}=${setting[state]}`).join(' '));
 }
 
-/** It holds for the whole process. Only the V8 of Node 20 is known to have the flag. */
+/** It holds for the whole process. Only the V8 of Node 20 is known to have these flags. */
 export function raiseOptimizerBudget(): void {
   if (isRaised || !process.versions.v8.startsWith('11.3.')) return;
   isRaised = true;
-  setBudget(RAISED_BUDGET);
+  setFlags('raised');
   process.prependOnceListener('exit', restoreOptimizerBudget);
 }
 
@@ -27,6 +30,6 @@ export function raiseOptimizerBudget(): void {
 export function restoreOptimizerBudget(): void {
   if (!isRaised) return;
   isRaised = false;
-  setBudget(DEFAULT_BUDGET);
+  setFlags('usual');
   process.off('exit', restoreOptimizerBudget);
 }
