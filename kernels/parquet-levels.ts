@@ -1,4 +1,4 @@
-// Parquet's repetition and definition levels for the commonest nesting: a list in each row, with no null items.
+// Parquet's repetition and definition levels for the commonest columns: flat ones, and lists with no null items.
 
 /** All levels start as the maximum, so a level is set by flipping the bits in which it differs from that. */
 function flip(levels: usize, position: usize, width: usize, bits: u32): void {
@@ -32,4 +32,15 @@ export function addLists(
     entries += length;
   }
   return entries;
+}
+
+/** Writes a bit for each row, which is 0 for a null, and returns how many are null. The mask must be followed by 16 zeros. */
+export function packValidity(nulls: usize, rows: usize, bits: usize): usize {
+  let count = 0;
+  for (let row: usize = 0; row < rows; row += 16) {
+    const nullBits = i8x16.bitmask(i8x16.ne(v128.load(nulls + row), i8x16.splat(0)));
+    store<u16>(bits + (row >> 3), ~nullBits);
+    count += popcnt(nullBits);
+  }
+  return usize(count);
 }

@@ -1,4 +1,5 @@
 // The shortest decimal that reads back as a given double, by Giulietti's Schubfach method.
+import { productHigh } from './wide-product';
 
 /** Has JavaScript write the leading 128 bits of a power of ten, rounded up. Few runs need more than a dozen. */
 declare function writePower(power: i32, at: usize): void;
@@ -12,15 +13,6 @@ const EXPONENT_BIAS = 1075;
 
 /** The power of ten that the last result is to be multiplied by. */
 export let decimalExponent: i32 = 0;
-
-/** The upper half of a product of 128 bits. */
-function productHigh(a: u64, b: u64): u64 {
-  const aLow = u64(u32(a));
-  const bLow = u64(u32(b));
-  const middle = (a >> 32) * bLow + ((aLow * bLow) >> 32);
-  const otherMiddle = aLow * (b >> 32) + u64(u32(middle));
-  return (a >> 32) * (b >> 32) + (middle >> 32) + (otherMiddle >> 32);
-}
 
 /** The whole part of `value` times a power of the table. It is made odd if a fraction was dropped. */
 function scaled(power: usize, value: u64): u64 {

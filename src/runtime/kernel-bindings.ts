@@ -352,6 +352,9 @@ export class ParquetLevelsKernel {
   addLists(offsets: number, nullLevels: number, rows: number, emptyLevel: number, maxLevel: number, width: number, repetition: number, definition: number): number {
     return this.instance.functions.addLists(offsets, nullLevels, rows, emptyLevel, maxLevel, width, repetition, definition);
   }
+  packValidity(nulls: number, rows: number, bits: number): number {
+    return this.instance.functions.packValidity(nulls, rows, bits);
+  }
 }
 
 export class ParquetRleHybridKernel {
@@ -400,11 +403,20 @@ export class ParseNumbersKernel {
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
     this.instance = arena.load('parse-numbers', imports);
   }
-  parsePlainNumbers(input: number, starts: number, ends: number, rows: number, allowsDecimals: boolean, quotesMakeText: boolean, values: number, pending: number): number {
-    return this.instance.functions.parsePlainNumbers(input, starts, ends, rows, allowsDecimals, quotesMakeText, values, pending);
+  parseShortNumbers(input: number, starts: number, ends: number, rows: number, allowsDecimals: boolean, quotesMakeText: boolean, values: number, pending: number): number {
+    return this.instance.functions.parseShortNumbers(input, starts, ends, rows, allowsDecimals, quotesMakeText, values, pending);
+  }
+  parseLongNumbers(input: number, starts: number, ends: number, rows: number, allowsDecimals: boolean, quotesMakeText: boolean, values: number, pending: number, powers: number): number {
+    return this.instance.functions.parseLongNumbers(input, starts, ends, rows, allowsDecimals, quotesMakeText, values, pending, powers);
   }
   parsePlainLongs(input: number, starts: number, ends: number, rows: number, quotesMakeText: boolean, values: number, pending: number): boolean {
     return this.instance.functions.parsePlainLongs(input, starts, ends, rows, quotesMakeText, values, pending) !== 0;
+  }
+  get minPower(): number {
+    return this.instance.global('minPower') as number;
+  }
+  get maxPower(): number {
+    return this.instance.global('maxPower') as number;
   }
 }
 

@@ -1,4 +1,4 @@
-// The table entries that the Schubfach algorithm needs to print a double, computed on demand.
+// The table entries that the kernels need to print and parse doubles, computed on demand.
 
 const KEPT_BITS = 128;
 

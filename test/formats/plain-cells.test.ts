@@ -1,6 +1,6 @@
-// The kernels that parse the usual dates, timestamps and longs, against the general parsers.
+// The kernels that parse the usual dates, timestamps and numbers, against the general parsers.
 import { expect, test } from 'vitest';
-import { plainLongs } from '../../src/runtime/kernels/parse-numbers.ts';
+import { plainLongs, plainNumbers } from '../../src/runtime/kernels/parse-numbers.ts';
 import { plainDates, plainTimestamps } from '../../src/runtime/kernels/parse-times.ts';
 import { parseDate, parseTimestamp } from '../../src/table/parse-time.ts';
 import { textFromStrings } from '../../src/table/text.ts';
@@ -61,4 +61,37 @@ test('a date or a long that --null names is null', async () => {
     { day: null, time: null, id: null },
     { day: '2024-02-29', time: '2024-02-29T10:00:00Z', id: 12345678901 },
   ]);
+});
+
+function randomDecimal() {
+  const value = (random() - 0.3) * 10 ** (below(60) - 40);
+  const halfway = 2n ** 53n + 2n * BigInt(below(2 ** 30)) + 1n;
+  return pick([
+    String(value),
+    String(value),
+    value.toExponential(below(21)).replace('e', pick(['e', 'E', 'e0'])),
+    (1000 * random()).toFixed(below(22)),
+    `${randomLong()}.${padded(10 ** below(8), below(9))}`,
+    `${halfway}${pick(['.0', '.001', 'e0'])}`,
+    `${halfway - 1n}.999`,
+    randomLong(),
+    randomLong().slice(0, below(10)),
+    ((random() - 0.3) * 10 ** below(6)).toFixed(below(6)),
+  ]);
+}
+
+test.each([true, false])('the kernel for numbers agrees with Number(), with decimals allowed: %s', (allowsDecimals) => {
+  const texts = Array.from({ length: 200_000 }, () => damaged(randomDecimal()));
+  const { values, pending } = plainNumbers({ ...textFromStrings(texts), isJson: false }, allowsDecimals);
+  const form = allowsDecimals ? /^(0|-?[1-9]\d{0,14}|-?\d+(\.\d*|(\.\d*)?e[+-]?\d+))$/i : /^(0|-?[1-9]\d{0,8})$/;
+  const isRight = (row) => form.test(texts[row]) && Object.is(values[row], Number(texts[row]));
+  const parsed = [...texts.keys()].filter((row) => pending[row] === 0);
+  expect(parsed.length).toBeGreaterThan(texts.length * (allowsDecimals ? 0.4 : 0.05));
+  expect(parsed.filter((row) => !isRight(row)).map((row) => texts[row])).toEqual([]);
+});
+
+test('nearly all doubles that are written in full are parsed by the kernel', () => {
+  const texts = Array.from({ length: 10_000 }, () => String((random() - 0.5) * 10 ** (below(30) - 20)));
+  const { pending } = plainNumbers({ ...textFromStrings(texts), isJson: false }, true);
+  expect(pending?.filter(Boolean).length ?? 0).toBeLessThan(100);
 });

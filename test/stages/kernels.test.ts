@@ -201,7 +201,7 @@ test('moments are the mean and the sample variance', () => {
   );
 });
 
-test('the kernel reads plain numbers as Number does, and leaves all else pending', () => {
+test('the kernel reads plain numbers as Number does, and leaves what is no number pending', () => {
   const cell = fc.oneof(
     fc.stringMatching(/^-?\d{1,17}(\.\d{0,9})?$/),
     fc.stringMatching(/^-?\d{1,4}\.\d{0,4}$/),
@@ -216,7 +216,8 @@ test('the kernel reads plain numbers as Number does, and leaves all else pending
       for (const [row, value] of cells.entries()) {
         const isPlain = /^(0|-?[1-9]\d*)$/.test(value) || (takesPoint && /^-?\d+\.\d*$/.test(value));
         const isShort = value.replace('-', '').length <= (takesPoint ? 15 : 9);
-        expect(pending?.[row] ? 'pending' : values[row]).toBe(isPlain && isShort ? Number(value) : 'pending');
+        if (isPlain && isShort) expect(pending?.[row] ?? 0).toBe(0);
+        if (!pending?.[row]) expect([value === '', values[row]]).toEqual([false, Number(value)]);
       }
     }),
   );

@@ -30,6 +30,16 @@ export function narrowDoubles(values: Float64Array, scale: number): Borrowed<Nar
   return narrowInto(out, length, out) ?? arena.borrow(Int32Array, out, length);
 }
 
+/** Undefined unless every value is a 32-bit integer, which -0 is not. */
+export function doublesToInts(values: Float64Array): Borrowed<Int32Array> | undefined {
+  const { length } = values;
+  arena.beginFrame();
+  const out = arena.alloc(4 * length);
+  return kernel.doublesToInts(arena.addressOf(values), length, 1, out)
+    ? arena.borrow(Int32Array, out, length)
+    : undefined;
+}
+
 export function widenToInts(ints: NarrowInts): Borrowed<Int32Array> {
   arena.beginFrame();
   const out = arena.alloc(4 * ints.length);

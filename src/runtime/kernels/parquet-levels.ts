@@ -1,4 +1,4 @@
-// Writes Parquet's repetition and definition levels for a column of lists that have no null items.
+// Writes Parquet's repetition and definition levels for flat columns, and for lists that have no null items.
 import { arena } from '../arena.ts';
 import { ParquetLevelsKernel } from '../kernel-bindings.ts';
 
@@ -38,4 +38,17 @@ export function writeListLevels(
   repetition.bytes.set(arena.view(Uint8Array, repetitionAt, repetition.bytes.length));
   definition.bytes.set(arena.view(Uint8Array, definitionAt, definition.bytes.length));
   return count;
+}
+
+/** Writes the definition levels of a flat column, which take one bit each. Returns how many rows are null. */
+export function writeFlatLevels(nulls: Uint8Array, definition: Uint8Array): number {
+  const rows = nulls.length;
+  arena.beginFrame();
+  const bitsAt = arena.alloc(definition.length);
+  const nullsAt = arena.alloc(rows + 16);
+  arena.write(nulls, nullsAt);
+  arena.view(Uint8Array, nullsAt + rows, 16).fill(0);
+  const nullCount = kernel.packValidity(nullsAt, rows, bitsAt);
+  definition.set(arena.view(Uint8Array, bitsAt, Math.ceil(rows / 8)));
+  return nullCount;
 }

@@ -2,6 +2,7 @@
 import type { Borrowed } from '../../typed-arrays.ts';
 import { arena } from '../arena.ts';
 import { ParseNumbersKernel } from '../kernel-bindings.ts';
+import { leadingBitsOfPower } from '../powers-of-ten.ts';
 import type { ByteRanges } from './text.ts';
 
 const kernel = new ParseNumbersKernel(arena);
@@ -20,7 +21,18 @@ export interface PlainNumbers extends ParsedCells<Float64Array> {
   readonly isSettled: boolean;
 }
 
-/** A plain number is digits with an optional minus and, if `allowsDecimals`, a point. In JSON a quoted cell is none. */
+let powers: BigUint64Array | undefined;
+
+function powersOfTen(): BigUint64Array {
+  const { minPower, maxPower } = kernel;
+  powers ??= new BigUint64Array(maxPower - minPower + 1).map((_, at) => leadingBitsOfPower(minPower + at)[1]);
+  return powers;
+}
+
+/**
+ * A plain number is digits with an optional minus and, if `allowsDecimals`, a point or an exponent. In JSON a quoted cell
+ * is none. A few of many digits are left pending too.
+ */
 export function plainNumbers(cells: ByteRanges & { readonly isJson: boolean }, allowsDecimals: boolean): PlainNumbers {
   const rows = cells.starts.length;
   arena.beginFrame();
@@ -28,16 +40,24 @@ export function plainNumbers(cells: ByteRanges & { readonly isJson: boolean }, a
   const bytesAt = arena.pin(cells.bytes);
   const valuesAt = arena.alloc(8 * rows);
   const pendingAt = arena.alloc(rows);
-  const pendingKinds = kernel.parsePlainNumbers(
+  const startsAt = arena.addressOf(cells.starts);
+  const endsAt = arena.addressOf(cells.ends);
+  const { isJson } = cells;
+  let pendingKinds = kernel.parseShortNumbers(
     bytesAt,
-    arena.addressOf(cells.starts),
-    arena.addressOf(cells.ends),
+    startsAt,
+    endsAt,
     rows,
     allowsDecimals,
-    cells.isJson,
+    isJson,
     valuesAt,
     pendingAt,
   );
+  if (pendingKinds > ONLY_EMPTY) {
+    const powersAt = allowsDecimals ? arena.addressOf(powersOfTen()) : 0;
+    const column = [bytesAt, startsAt, endsAt, rows] as const;
+    pendingKinds = kernel.parseLongNumbers(...column, allowsDecimals, isJson, valuesAt, pendingAt, powersAt);
+  }
   return {
     values: arena.borrow(Float64Array, valuesAt, rows),
     pending: pendingKinds === 0 ? null : arena.borrow(Uint8Array, pendingAt, rows),

@@ -1,5 +1,5 @@
 // Writes Parquet's repetition and definition levels, at a cost for each row and each null rather than for each value.
-import { writeListLevels } from '../../../runtime/kernels/parquet-levels.ts';
+import { writeFlatLevels, writeListLevels } from '../../../runtime/kernels/parquet-levels.ts';
 import { bitPackedRunHeader, bitWidth, packBits, rleRun } from '../rle-hybrid.ts';
 
 /** One depth of nesting on the way to a leaf: the rows, then the items of each list. */
@@ -74,12 +74,21 @@ export class PageLevels {
     }
     this.repetition = new PackedLevels(nesting.length - 1, capacity);
     this.definition = new PackedLevels(nesting[nesting.length - 1].level, capacity);
-    if (nesting.length === 2 && nesting[1].nullLevels === null) this.addPlainLists(start, end);
+    const { nullLevels, level } = nesting[0];
+    if (nesting.length === 1 && level === 1 && nullLevels) this.addFlatValues(nullLevels.subarray(start, end));
+    else if (nesting.length === 2 && nesting[1].nullLevels === null) this.addPlainLists(start, end);
     else this.addItems(0, start, end);
   }
 
   parts(): Uint8Array[] {
     return [...this.repetition.finish(this.count), ...this.definition.finish(this.count)];
+  }
+
+  /** As `addItems`, for a column that is not nested. */
+  private addFlatValues(nulls: Uint8Array): void {
+    this.count = nulls.length;
+    this.valueCount = this.count - writeFlatLevels(nulls, this.definition.bytes);
+    this.definition.changed = this.count > this.valueCount;
   }
 
   /** As `addItems`, for a list in each row with no null in it, as the parts of a vector are. */

@@ -2,6 +2,7 @@
 
 import { copyBytes } from '../../../math/growable.ts';
 import { dropNullCodes } from '../../../runtime/kernels/codes.ts';
+import { doublesToInts } from '../../../runtime/kernels/narrow-ints.ts';
 import {
   bitPackCodes,
   type DictionaryEncoding,
@@ -126,6 +127,8 @@ function longsOf(column: Column): BigInt64Array {
 
 function intsOf(column: Column): Int32Array {
   const { values } = asNumbers(column);
+  const converted = doublesToInts(values);
+  if (converted) return converted;
   const ints = new Int32Array(values.length);
   for (let i = 0; i < values.length; i++) {
     ints[i] = values[i];
