@@ -1,7 +1,8 @@
-// The entry point of a worker thread. It lists the sinks that live outside the engine, to load each when a job names it.
+// The entry point of a worker thread. It lists the sinks that few runs need, to load each when a job names it.
 import { serveTasks } from './engine/worker.ts';
 
 serveTasks({
+  'parquet-table': () => import('./engine/parquet-table.ts'),
   'split-values': () => import('./split/sinks.ts'),
   'split-parts': () => import('./split/sinks.ts'),
   'count-bins': () => import('./profile/compare/count-bins.ts'),

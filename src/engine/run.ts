@@ -1,5 +1,6 @@
 // One pipeline on one input: fits it in as few passes as it allows, and then gives the rows that come out.
 
+import { removeFileNow } from '../formats/io/scratch.ts';
 import {
   firstUncachedStep,
   maxBatchRowsOf,
@@ -26,10 +27,11 @@ import type { AggregateFit, FitPlan } from '../stages/kit/stage.ts';
 import type { Batch } from '../table/batch.ts';
 import type { Column } from '../table/columns.ts';
 import { packBatch, unpackBatch } from '../table/pack.ts';
-import type { Schema } from '../table/schema.ts';
+import { namesOf, requireField, type Schema } from '../table/schema.ts';
 import { bindToInput, errorLocatorFor } from './bind-input.ts';
 import { labelColumns, type Projection, planDecoding } from './decode-plan.ts';
 import type { Environment } from './environment.ts';
+import { gatherTable } from './gather-table.ts';
 import type { RunInput } from './input.ts';
 import type { DecodePlan, Job } from './messages.ts';
 import { BatchCache, type BatchResult, type Pass, passOverCache, passOverInput } from './pass.ts';
@@ -223,24 +225,18 @@ export class Run {
     const { plan, record } = this.steps[index] as TableStep;
     if (!('wholeTable' in plan.run)) return;
     const wanted = this.neededAt(index + 1, projection);
-    // The step has the whole budget, so the tables on either side of it wait on disk unless they are small.
-    const incoming = this.environment.createSmallStore();
-    const request: PassRequest<Uint8Array> = {
-      activity: 'gathering',
-      end: index,
-      wanted: new Set(plan.reads(wanted)),
-      sink: PACK_SINK,
-    };
-    for await (const { result } of this.pass(request, projection)) {
-      if (result.output) incoming.add(result.output);
-    }
+    const schema = schemaAfter(this.steps.slice(0, index), this.input.withNested.schema);
+    const fields = plan.reads(wanted).map((name) => requireField(schema, name));
+    const request = { activity: 'gathering', end: index, wanted: new Set(namesOf(fields)) };
+    const input = await gatherTable(
+      { fields, takesParquet: plan.run.takesParquet, input: this.input },
+      (sink) => this.pass({ ...request, sink }, projection),
+      this.environment,
+    );
     this.close();
     this.environment.pool.stopWorkers();
-    async function* batches(): AsyncGenerator<Batch> {
-      for (let at = 0; at < incoming.count; at++) yield unpackBatch(incoming.get(at));
-      incoming.close();
-    }
-    const table = plan.run.wholeTable(batches(), wanted, this.environment);
+    const table = plan.run.wholeTable(input, wanted, this.environment);
+    // The step has the whole budget, so its result waits on disk unless it is small.
     const cache = new BatchCache(index + 1, this.environment.createSmallStore());
     await withStageErrors(record, this.locateError, async () => {
       let firstRow = 0;
@@ -251,7 +247,9 @@ export class Run {
         firstRow += batch.length;
       }
     });
+    if ('path' in input) removeFileNow(input.path);
     this.cache = cache;
+    this.environment.pool.expect(cache.inputBytes);
   }
 
   private jobFor(request: PassRequest, projection: Projection | undefined, cachedUpTo: number | undefined): Job {

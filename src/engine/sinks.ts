@@ -25,7 +25,7 @@ type SinkFactory<Options, Output> = (
 
 const factories = new Map<string, SinkFactory<unknown, unknown>>();
 
-/** A sink that is defined outside the engine needs a line in src/worker.ts, so that workers can load it. */
+/** A sink that is defined in another file needs a line in src/worker.ts, so that workers can load it. */
 export function defineSink<Options, Output>(
   name: string,
   factory: SinkFactory<Options, Output>,

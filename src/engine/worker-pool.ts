@@ -132,8 +132,9 @@ export class WorkerPool {
     return workers.reduce((best, worker) => (worker.waiting.length < best.waiting.length ? worker : best));
   }
 
-  /** A later task starts them again. */
+  /** Later tasks start them again, if they are worth it. */
   readonly stopWorkers = (): void => {
+    this.bytesSoFar = 0;
     process.off('exit', this.stopWorkers);
     this.onReadiness(false);
     for (const { shutdownFlag } of this.workers) requestShutdown(shutdownFlag);

@@ -1,5 +1,6 @@
 // Compiles a Spark SQL statement into a TablePlan. DuckDB is loaded only when the plan runs.
 import { quote, UsageError } from '../errors.ts';
+import type { Resources } from '../runtime/resources.ts';
 import { type Field, MissingColumnError, NestedTypeNeededError, type Schema } from '../table/schema.ts';
 import type { TablePlan } from '../table/table-plan.ts';
 import { errorAt, withPosition } from './errors.ts';
@@ -16,6 +17,7 @@ import {
   selectFrom,
   TranslationState,
 } from './translate/relations.ts';
+import { dependsOnPlan } from './translate/thread-safety.ts';
 import { namesIn } from './translate/typed-expr.ts';
 import {
   duckDbType,
@@ -159,8 +161,9 @@ function perBatchExecution(statement: AnalyzedStatement, keepsRows: boolean, may
   };
 }
 
-function wholeTableExecution(statement: AnalyzedStatement, needsOneThread: boolean): Execution {
+function wholeTableExecution(statement: AnalyzedStatement, translation: TranslationState): Execution {
   const { result } = statement;
+  const threadsOf = ({ threads }: Resources): number => (translation.needsOneThread ? 1 : threads);
   const queryFor = (wanted: ReadonlySet<string>): CompiledQuery => {
     const columns = result.columns.filter(({ name }) => wanted.has(name));
     return compileQuery(statement, columns, [], orderClause(result));
@@ -168,10 +171,11 @@ function wholeTableExecution(statement: AnalyzedStatement, needsOneThread: boole
   return {
     reads: (wanted) => namesOfInputs(queryFor(wanted)),
     run: {
-      async *wholeTable(batches, wanted, resources) {
+      async *wholeTable(input, wanted, resources) {
         const { runWholeTable } = await import('./engine/whole-table.ts');
-        yield* runWholeTable(queryFor(wanted), batches, resources, needsOneThread ? 1 : resources.threads);
+        yield* runWholeTable(queryFor(wanted), input, resources, threadsOf(resources));
       },
+      takesParquet: !dependsOnPlan(translation),
     },
   };
 }
@@ -194,8 +198,9 @@ export function planStatement(statement: string, functions: UserFunctions | unde
   const udfs = new UdfRegistry();
   const result = udfs.collect(() => translateStatement(query, translation));
   udfs.collect(() => checkOutputs(result.columns));
-  const execution = translation.needsWholeTable
-    ? wholeTableExecution({ result, schema, udfs }, translation.needsOneThread)
-    : perBatchExecution({ result, schema, udfs }, translation.keepsRows, mayGrow);
+  const execution =
+    translation.tableOperators.length > 0
+      ? wholeTableExecution({ result, schema, udfs }, translation)
+      : perBatchExecution({ result, schema, udfs }, translation.keepsRows, mayGrow);
   return { fields: result.columns.map(fieldOf), ...execution };
 }

@@ -11,6 +11,15 @@ export interface BatchTransformer {
   close(): Promise<void>;
 }
 
+/**
+ * The columns that a plan reads, in that order, as a Parquet file. They are named `c0`, `c1` and so on, hold single
+ * values, with valid UTF-8, and a timestamp is a plain long. The file is alone in a temporary folder that the plan may use.
+ */
+export interface ParquetTable {
+  readonly path: string;
+  readonly rows: number;
+}
+
 /** In each method, `wanted` names the output columns that are used. The others need not be computed. */
 export interface TablePlan {
   readonly fields: Schema;
@@ -20,9 +29,11 @@ export interface TablePlan {
     | { eachBatch(wanted: ReadonlySet<string>): Promise<BatchTransformer> }
     | {
         wholeTable(
-          batches: AsyncIterable<Batch>,
+          input: AsyncIterable<Batch> | ParquetTable,
           wanted: ReadonlySet<string>,
           resources: Resources,
         ): AsyncIterable<Batch>;
+        /** Whether the input may be a `ParquetTable`, which is quicker than batches for many rows. */
+        readonly takesParquet: boolean;
       };
 }

@@ -13,7 +13,7 @@ describe('planning', () => {
     ['SELECT * FROM __THIS__ LIMIT 1', 'wholeTable'],
     ['SELECT price / (SELECT max(price) FROM __THIS__) FROM __THIS__', 'wholeTable'],
   ])('%s runs as %s', (statement, way) => {
-    expect(Object.keys(plan(statement).run)).toEqual([way]);
+    expect(Object.keys(plan(statement).run)[0]).toBe(way);
   });
 
   test('only the columns that are needed are read', () => {

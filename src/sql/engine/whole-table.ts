@@ -1,7 +1,7 @@
-// Runs a statement that needs all rows at once. They are stored in DuckDB, which spills to disk past its memory limit.
+// Runs a statement that needs all rows at once. DuckDB stores them or reads them from a file, and spills past its memory limit.
 
 import { randomUUID } from 'node:crypto';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import duckdb, { type Result } from '@duckdb/node-bindings';
 import { DataError } from '../../errors.ts';
 import { yieldToEventLoop } from '../../runtime/event-loop.ts';
@@ -9,10 +9,12 @@ import type { Resources } from '../../runtime/resources.ts';
 import { type Batch, makeBatch } from '../../table/batch.ts';
 import { asNumbers } from '../../table/columns.ts';
 import { isScalar } from '../../table/schema.ts';
+import type { ParquetTable } from '../../table/table-plan.ts';
 import { rowRange } from '../../table/take.ts';
 import type { CompiledQuery } from '../plan.ts';
 import { withTime } from '../translate/clock.ts';
-import { INPUT_TABLE } from '../translate/relations.ts';
+import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
+import { literal } from '../translate/typed-expr.ts';
 import { chunksOf, QueryDatabase } from './query-database.ts';
 import { type ChunkSlice, readColumns, readSlices, sliceByteSize } from './read-column.ts';
 
@@ -92,25 +94,49 @@ async function storeResult(database: QueryDatabase, query: CompiledQuery, thread
   return outcome.status === 'fulfilled' ? outcome.value : store();
 }
 
+/** Gives the count of rows. */
+async function appendAll(database: QueryDatabase, batches: AsyncIterable<Batch>): Promise<number> {
+  let rows = 0;
+  for await (const batch of batches) {
+    database.append(batch, rows);
+    rows += batch.length;
+    await yieldToEventLoop();
+  }
+  return rows;
+}
+
+/** Puts a view of the file in place of the input table, so that all threads read it and it takes no memory. */
+async function viewAsInput(
+  database: QueryDatabase,
+  query: CompiledQuery,
+  { path, rows }: ParquetTable,
+): Promise<number> {
+  const columns = [...query.inputs].map(([name, { type }], position) => {
+    return `${type === 'timestamp' ? `make_timestamp(c${position})` : `c${position}`} AS ${name}`;
+  });
+  // DuckDB would take a folder such as `a=1` for a column.
+  const file = `read_parquet(${literal(path, 'string').sql}, hive_partitioning = false)`;
+  await database.run(`DROP TABLE ${INPUT_TABLE}`);
+  await database.run(
+    `CREATE VIEW ${INPUT_TABLE} AS SELECT file_row_number AS ${INPUT_ROW}, ${columns.join(', ')} FROM ${file}`,
+  );
+  return rows;
+}
+
 export async function* runWholeTable(
   query: CompiledQuery,
-  batches: AsyncIterable<Batch>,
+  input: AsyncIterable<Batch> | ParquetTable,
   resources: Resources,
   maxThreads: number,
 ): AsyncIterable<Batch> {
-  const folder = join(resources.tempFolder(), `sql-${randomUUID()}`);
+  const folder = 'path' in input ? dirname(input.path) : join(resources.tempFolder(), `sql-${randomUUID()}`);
   const database = await QueryDatabase.open(query, { folder, memoryBytes: resources.memoryBytes });
   let isStreaming = false;
   try {
-    let inputRows = 0;
-    for await (const batch of batches) {
-      database.append(batch, inputRows);
-      inputRows += batch.length;
-      await yieldToEventLoop();
-    }
+    const inputRows = 'path' in input ? await viewAsInput(database, query, input) : await appendAll(database, input);
     const threads = Math.min(maxThreads, resources.memoryBytes / MEMORY_PER_THREAD, inputRows / ROWS_PER_THREAD);
     const count = await storeResult(database, query, Math.floor(threads));
-    await database.run(`DROP TABLE ${INPUT_TABLE}`);
+    if (!('path' in input)) await database.run(`DROP TABLE ${INPUT_TABLE}`);
     isStreaming = true;
     yield* streamResult(database, query, count);
     isStreaming = false;

@@ -9,6 +9,7 @@ import { NO_ORDER, type Ordering, sortKeyArguments } from './relations.ts';
 import type { ExpressionCollector, Scope } from './scope.ts';
 import { dependsOnThreads } from './thread-safety.ts';
 import { mayFail, namesIn, sqlList, type TypedExpr } from './typed-expr.ts';
+import { suitsJoin } from './window-columns.ts';
 import { type TranslatedWindow, translateWindow } from './window-frames.ts';
 
 export interface AggregateInput {
@@ -54,7 +55,10 @@ export function overGroup(call: Call, scope: Scope): AggregateInput {
   const filter = filterOf(call, scope);
   const rows: CallAggregate = (type, name, args, { inOrder, distinct, where, ignoreNulls } = {}) => {
     const sorts = inOrder && !call.distinct && aggregates.rowOrder !== NO_ORDER;
-    if (dependsOnThreads(name, args, Boolean(sorts))) scope.translation.needsOneThread = true;
+    if (dependsOnThreads(name, args, Boolean(sorts))) {
+      scope.translation.needsOneThread = true;
+      if (call.distinct || distinct) scope.translation.tableOperators.push('distinct values');
+    }
     const order = sorts ? ` ORDER BY ${aggregates.rowOrder}` : '';
     const quantifier = call.distinct || distinct ? 'DISTINCT ' : '';
     const kept = ignoreNulls ? `${args[0].sql} IS NOT NULL` : where;
@@ -116,9 +120,15 @@ export function overWindow(
       ignoreNulls ? 'IGNORE NULLS' : '',
     ];
     const over = specification(partition, breaksTies ? tieBrokenKeys : keys, frame.sql);
-    const sql = `${picksOneRow ? `${name}_value` : name}(${inside.join(' ')})${filter.sql(where)} OVER (${over})`;
+    const aggregate = `${picksOneRow ? `${name}_value` : name}(${inside.join(' ')})${filter.sql(where)}`;
+    const sql = `${aggregate} OVER (${over})`;
     if (windows.isUsedIn(sql)) throw new AnalysisError('a window cannot hold another', 'work that out in a subquery');
-    return { type, sql: windows.add(sql, call.at) };
+    const id = windows.add(sql, call.at);
+    const isOfGroup = definition.kind === 'aggregate' && frame.isWholePartition && keys.length === 0;
+    if (isOfGroup && !inOrder && !ignoreNulls && !picksOneRow && suitsJoin(window.partition)) {
+      windows.partitionAggregates.set(id, { aggregate, partition });
+    }
+    return { type, sql: id };
   };
   const displayName = filter.displayName + windowDisplayName(window, definition.frameDisplayName?.(exprs, call.name));
   return { rows, displayName, rowOrder: sortKeyArguments(tieBrokenKeys) };

@@ -108,7 +108,7 @@ function rowNumberIn({ rowNumber, variables, translation }: Scope, { name }: Cal
   if (!rowNumber || variables) {
     throw new AnalysisError(`${name} cannot stand here`, 'select it in a subquery, and use its alias');
   }
-  translation.needsWholeTable = true;
+  translation.tableOperators.push('row numbers');
   return { type: 'long', sql: rowNumber };
 }
 

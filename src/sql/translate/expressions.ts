@@ -77,7 +77,7 @@ function translateTimeWindow(call: Call, scope: Scope): NamedExpr {
 function subquery(query: Query, scope: Scope): Relation {
   if (scope.variables) throw new AnalysisError('a lambda cannot hold a subquery');
   const { translation, tables, columns, outer } = scope;
-  translation.needsWholeTable = true;
+  translation.tableOperators.push('subquery');
   return translation.translateQuery(query, { translation, tables, outer: { translation, tables, columns, outer } });
 }
 

@@ -104,7 +104,7 @@ function mergedKey({ how, at }: Join, [left, right]: readonly NamedColumn[]): Na
 }
 
 function translateJoin(join: Join, context: QueryContext): Relation {
-  context.translation.needsWholeTable = true;
+  context.translation.tableOperators.push('join');
   const [left, right] = [translateFrom(join.left, context), translateFrom(join.right, context)];
   const pairs = keyPairs(join, left, right);
   const both = [...left.columns, ...right.columns];
@@ -122,7 +122,7 @@ function translateJoin(join: Join, context: QueryContext): Relation {
 export function translateFrom(table: TableRef | undefined, context: QueryContext): Relation {
   const { translation } = context;
   if (!table) {
-    translation.needsWholeTable = true;
+    translation.tableOperators.push('values');
     return { ids: [], order: [], columns: [], sql: () => 'SELECT 1' };
   }
   translation.chargeBudget(table.at, 1, 1);

@@ -92,7 +92,7 @@ function withGroupingKeys(sql: string, grouping: Grouping, keys: Keys): string {
 
 /** Groups come in the order of their first rows, and totals after them. */
 export function groupRows(input: Relation, grouping: Grouping, translation: TranslationState): Groups {
-  translation.needsWholeTable = true;
+  translation.tableOperators.push('group');
   if (holdsFloats(grouping.keys)) translation.needsOneThread = true;
   const keys = new Keys(grouping.keys, translation);
   const orderings = new Map<string, string>();

@@ -27,7 +27,7 @@ function requireSameWidth(at: Token, widths: readonly number[]): void {
 
 function translateValues({ at, rows }: Values, context: QueryContext): Relation {
   const { translation } = context;
-  translation.needsWholeTable = true;
+  translation.tableOperators.push('values');
   const widths = rows.map((row) => row.length);
   requireSameWidth(at, widths);
   const cells = rows[0].map((_, position) => {
@@ -59,7 +59,7 @@ function categoriesOf({ name, type, field }: NamedColumn, resultType: SqlType): 
 
 function translateSet(set: SetOperation, context: QueryContext): Relation {
   const { translation } = context;
-  translation.needsWholeTable = true;
+  translation.tableOperators.push('set');
   translation.chargeBudget(set.at, 1, 1);
   const [left, right] = [translateBody(set.left, context), translateBody(set.right, context)];
   requireSameWidth(set.at, [left.columns.length, right.columns.length]);

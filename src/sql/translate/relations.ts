@@ -43,6 +43,9 @@ export interface QueryContext {
   readonly outer?: Scope;
 }
 
+export type TableOperator =
+  'group' | 'distinct values' | 'window' | 'sort' | 'join' | 'set' | 'subquery' | 'values' | 'row numbers';
+
 const MAX_STEPS = 2_000_000;
 const MAX_TABLES = 250;
 /** Far from the seeds that people choose. */
@@ -50,7 +53,8 @@ const FIRST_DEFAULT_SEED = 2n ** 48n;
 
 /** The state of one statement's translation: its column ids, its size budget, and how it must be run. */
 export class TranslationState {
-  needsWholeTable = false;
+  /** The parts so far that need the whole table. */
+  readonly tableOperators: TableOperator[] = [];
   /** The result could differ with the number of threads. */
   needsOneThread = false;
   /** No row is dropped or repeated. */
@@ -168,7 +172,7 @@ export function withOrder(
   translation: TranslationState,
 ): RowSource {
   if (keys.length === 0 && limits === '') return input;
-  translation.needsWholeTable = true;
+  translation.tableOperators.push('sort');
   const key = new Map<string, string>();
   if (keys.length > 0) key.set(translation.newId(), `create_sort_key(${sortKeyArguments(keys)})`);
   const keyed = { ...withColumns(input, key), order: [...key.keys(), ...input.order] };

@@ -14,6 +14,8 @@ export class ExpressionCollector {
   private readonly idsBySql = new Map<string, string>();
   readonly defined = new Map<string, string>();
   readonly positions = new Map<string, Token>();
+  /** The windows that aggregate a whole partition, in no order. */
+  readonly partitionAggregates = new Map<string, PartitionAggregate>();
 
   constructor(
     private readonly translation: TranslationState,
@@ -32,6 +34,12 @@ export class ExpressionCollector {
   isUsedIn(sql: string): boolean {
     return namesIn(sql, 'c').some((id) => this.defined.has(id));
   }
+}
+
+/** Both are SQL. */
+export interface PartitionAggregate {
+  readonly aggregate: string;
+  readonly partition: readonly string[];
 }
 
 export interface Scope extends QueryContext {

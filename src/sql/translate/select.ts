@@ -17,7 +17,6 @@ import {
   type QueryContext,
   type Relation,
   type RowSource,
-  withColumns,
   withFilter,
   withOrder,
   withRowNumbers,
@@ -33,6 +32,7 @@ import {
 } from './scope.ts';
 import { findTimeWindow } from './time-windows.ts';
 import type { NamedExpr, TypedExpr } from './typed-expr.ts';
+import { withWindows } from './window-columns.ts';
 import { directionOf } from './window-frames.ts';
 
 type SelectScope = Scope & { readonly aggregates: ExpressionCollector; readonly windows: ExpressionCollector };
@@ -159,15 +159,6 @@ function groupsOf(select: Select, input: Relation, selected: readonly NamedColum
   return { rows: condition ? withFilter(rows, rewrite(condition, having.at)) : rows, rewrite };
 }
 
-function withWindows({ rows, rewrite }: Groups, { windows, translation }: SelectScope): Groups['rows'] {
-  if (windows.defined.size === 0) return rows;
-  translation.needsWholeTable = true;
-  const defined = [...windows.defined].map(
-    ([id, sql]) => [id, rewrite(sql, windows.positions.get(id) as Token)] as const,
-  );
-  return withColumns(withColumns(rows, new Map([[windows.rowOrder, orderKey(rows.order)]])), new Map(defined));
-}
-
 function filteredInput({ from, where }: Select, context: QueryContext): Relation {
   const input = translateFrom(from, context);
   if (!where) return input;
@@ -227,7 +218,7 @@ export function translateSelect(
   const ofWindows = generators.filter(({ arraySql }) => scope.windows.isUsedIn(arraySql));
   let rows = generators.filter((generator) => !ofWindows.includes(generator)).reduce(expand, groups.rows);
   if (countsGenerated) rows = withRowNumbers(rows, resultNumber);
-  rows = withWindows({ rows, rewrite }, scope);
+  rows = withWindows({ rows, rewrite }, scope.windows, translation);
   if (qualify) {
     translation.keepsRows = false;
     rows = withFilter(rows, rewrite(qualify, select.at));

@@ -1,4 +1,5 @@
 // Which of DuckDB's aggregates give the same bytes on any number of threads, which see the rows in no fixed order.
+import type { TranslationState } from './relations.ts';
 import type { TypedExpr } from './typed-expr.ts';
 import { holdsType, isFloating } from './types.ts';
 
@@ -19,4 +20,12 @@ export function holdsFloats(exprs: readonly TypedExpr[]): boolean {
 export function dependsOnThreads(name: string, args: readonly TypedExpr[], isSorted: boolean): boolean {
   if (isSorted || ALWAYS_THE_SAME.has(name)) return false;
   return !EXACT_BUT_FOR_FLOATS.has(name) || holdsFloats(args);
+}
+
+/**
+ * Whether the result could differ with how DuckDB stores the input, and so plans the query. One GROUP BY on one thread
+ * adds its rows in their order under any plan, but a join or a window hands them on in an order of its own.
+ */
+export function dependsOnPlan({ needsOneThread, tableOperators }: TranslationState): boolean {
+  return needsOneThread && tableOperators.filter((operator) => operator !== 'sort').join() !== 'group';
 }
