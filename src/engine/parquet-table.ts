@@ -1,11 +1,10 @@
 // Writes the input of a whole-table step to a temporary Parquet file. Workers encode it, and DuckDB then reads it on all
 // threads, where appending batches to DuckDB would take longer than both, on the main thread alone.
-import { randomUUID } from 'node:crypto';
 import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { EncodedBatch } from '../formats/format.ts';
-import { writeAll } from '../formats/io/scratch.ts';
+import { uniqueSuffix, writeAll } from '../formats/io/scratch.ts';
 import { tryIo } from '../formats/io/system-errors.ts';
 import { WRITERS } from '../formats/registry.ts';
 import { releaseBuffer } from '../runtime/release.ts';
@@ -46,7 +45,7 @@ export async function writeParquetTable(
   pass: (sink: Sink<EncodedBatch>) => AsyncIterable<BatchResult<EncodedBatch>>,
   resources: Resources,
 ): Promise<ParquetTable> {
-  const folder = resolve(resources.tempFolder(), `sql-${randomUUID()}`);
+  const folder = resolve(resources.tempFolder(), `sql-${uniqueSuffix()}`);
   const path = join(folder, 'input.parquet');
   const frame = (await WRITERS.parquet()).frame(storedFields(options.fields), {});
   const descriptor = tryIo('make a temporary file', tmpdir(), () => {

@@ -1,4 +1,4 @@
-// Compares and copies short ranges of bytes four at a time. The built-ins need a new array for each range.
+// Compares and copies short ranges of bytes several at a time. The built-ins need a new array for each range.
 
 /** Above this many bytes the built-in copy is worth that array. */
 const LONGEST_LOOP = 256;
@@ -14,10 +14,17 @@ export function sameBytes(a: DataView, aStart: number, b: DataView, bStart: numb
     }
     return true;
   }
+  // As doubles, eight bytes are compared at once. Equal ones have the same bits, unless they are zeros.
+  let same = 0;
+  for (; same + 8 <= length; same += 8) {
+    const word = a.getFloat64(aStart + same, true);
+    if (word !== b.getFloat64(bStart + same, true) || word === 0) break;
+  }
+  if (same === length) return true;
   // The last four bytes may overlap the ones before them.
   const last = length - 4;
   let differences = a.getInt32(aStart + last, true) ^ b.getInt32(bStart + last, true);
-  for (let at = 0; at < last; at += 4) differences |= a.getInt32(aStart + at, true) ^ b.getInt32(bStart + at, true);
+  for (let at = same; at < last; at += 4) differences |= a.getInt32(aStart + at, true) ^ b.getInt32(bStart + at, true);
   return differences === 0;
 }
 

@@ -4,7 +4,7 @@ import { hashStringList, hashStrings } from '../runtime/kernels/dictionary.ts';
 import type { StringList } from '../typed-arrays.ts';
 import { copyRange, sameBytes, viewOf } from './byte-ranges.ts';
 import { type TextColumn, textColumn } from './columns.ts';
-import { decodeUtf8, forKernel, stringsOf, textFromStrings } from './text.ts';
+import { decodeUtf8, forKernel, stringsOf, textByteCount, textFromStrings } from './text.ts';
 
 /**
  * Plain data that is never changed once made. Its large arrays are in shared memory, so sending it to a worker copies
@@ -27,6 +27,8 @@ const MAX_ON_HEAP_BYTES = 64;
 const GROUP_ROWS = 128;
 /** Labels of fewer bytes than this stay in the processor's cache anyway. */
 const CACHED_BYTES = 2 ** 13;
+const CACHE_LINE_BYTES = 64;
+const MAX_PREFETCHED_LINES = 3;
 
 export function sharedBuffer(byteCount: number): ArrayBufferLike {
   return byteCount < MIN_SHARED_BYTES ? new ArrayBuffer(byteCount) : new SharedArrayBuffer(byteCount);
@@ -121,8 +123,10 @@ export function labelStrings(list: StringList): string[] {
   return stringsOf(listAsText(list));
 }
 
-/** Takes the values that are loaded only to have them in the cache, so that the loads are not optimised away. */
-const fetched = new Int32Array(GROUP_ROWS);
+/** For each row of a group, where the label of its guess starts. */
+const guessStarts = new Int32Array(GROUP_ROWS);
+/** Takes what is loaded only to have it in the cache, so that the loads are not optimised away. */
+const fetched = new Int32Array(1);
 
 /**
  * Writes, for a group of rows, the first code in the hash's chain whose bucket has its higher bits, or -1. That is
@@ -141,16 +145,19 @@ function guessCodes(buckets: Int32Array, hashes: Int32Array, first: number, end:
   }
 }
 
-/** Loads into the cache the first, the middle and the last byte of the labels with these codes. */
-function prefetchLabels({ bytes, offsets }: StringList, codes: Int32Array, first: number, end: number): void {
-  for (let row = first; row < end; row++) fetched[row - first] = offsets[codes[row] + 1];
-  for (let row = first; row < end; row++) {
-    const code = codes[row];
-    if (code < 0 || offsets[code] === offsets[code + 1]) continue;
-    const start = offsets[code];
-    const last = offsets[code + 1] - 1;
-    fetched[row - first] = bytes[start] + bytes[(start + last) >>> 1] + bytes[last];
-  }
+/** The fewer instructions a loop has for each cache miss, the more of those the processor has under way. */
+function findGuessStarts(offsets: Int32Array, codes: Int32Array, first: number, end: number): void {
+  const starts = guessStarts;
+  for (let row = first; row < end; row++) starts[row - first] = offsets[Math.max(0, codes[row])];
+}
+
+/** Loads into the cache the byte at this distance from each guess's start. */
+function prefetchLabels(bytes: Uint8Array, count: number, distance: number): void {
+  const starts = guessStarts;
+  const last = bytes.length - 1;
+  let sum = 0;
+  for (let at = 0; at < count; at++) sum ^= bytes[Math.min(last, starts[at] + distance)];
+  fetched[0] = sum;
 }
 
 function holdsAt({ bytes, offsets }: StringList, code: number, text: TextColumn, row: number): boolean {
@@ -191,10 +198,10 @@ function confirmGuesses(
     const code = codes[row];
     if (code < 0) continue;
     const length = ends[row] - starts[row];
-    const isRight =
-      offsets[code + 1] - offsets[code] === length && sameBytes(own, offsets[code], given, starts[row], length);
-    codes[row] = isRight ? code : -1;
-    wrong += isRight ? 0 : 1;
+    const start = guessStarts[row - first];
+    if (offsets[code + 1] - start === length && sameBytes(own, start, given, starts[row], length)) continue;
+    codes[row] = -1;
+    wrong++;
   }
   return wrong;
 }
@@ -214,6 +221,12 @@ function findOneByOne(
   }
 }
 
+/** How many cache lines a label mostly lies in. The processor fetches the later ones of a long label by itself. */
+function linesPerLabel(text: TextColumn): number {
+  const meanBytes = textByteCount(text) / text.length;
+  return Math.min(MAX_PREFETCHED_LINES, 1 + Math.round(meanBytes / CACHE_LINE_BYTES));
+}
+
 /** As `findLabels`, with the hashes given. Its loops are small functions, which V8 optimizes once and soon. */
 export function findHashed(table: Omit<LabelTable, 'length'>, text: TextColumn, hashes: Int32Array): Int32Array {
   const codes = new Int32Array(hashes.length);
@@ -223,10 +236,12 @@ export function findHashed(table: Omit<LabelTable, 'length'>, text: TextColumn, 
   }
   const own = viewOf(table.bytes);
   const given = viewOf(text.bytes);
+  const lines = table.bytes.length < CACHED_BYTES ? 0 : linesPerLabel(text);
   for (let first = 0; first < codes.length; first += GROUP_ROWS) {
     const end = Math.min(first + GROUP_ROWS, codes.length);
     guessCodes(table.buckets, hashes, first, end, codes);
-    if (table.bytes.length >= CACHED_BYTES) prefetchLabels(table, codes, first, end);
+    findGuessStarts(table.offsets, codes, first, end);
+    for (let line = 0; line < lines; line++) prefetchLabels(table.bytes, end - first, line * CACHE_LINE_BYTES);
     const wrong = confirmGuesses(table.offsets, own, text, given, first, end, codes);
     if (wrong > 0) findOneByOne(table, text, hashes, first, end, codes);
   }

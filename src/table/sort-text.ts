@@ -1,4 +1,5 @@
 // Sorts the rows of a text column by their bytes, with a radix sort from the first byte on.
+import { viewOf } from './byte-ranges.ts';
 import type { TextColumn } from './columns.ts';
 
 /** Spark SQL orders strings by code points, and Java by UTF-16 code units, which put emoji before U+E000 to U+FFFF. */
@@ -32,6 +33,7 @@ export function compareRows(text: TextColumn, a: number, b: number, depth = 0, r
 class RadixSorter {
   private readonly digits: Uint16Array;
   private readonly moved: Int32Array;
+  private readonly view: DataView;
   private readonly positions = new Int32Array(RANK_COUNT);
   /** The ranges that are still to be sorted, as three numbers each: start, end, and the bytes known to be equal. */
   private readonly pending: number[] = [];
@@ -43,6 +45,7 @@ class RadixSorter {
   ) {
     this.digits = new Uint16Array(rows.length);
     this.moved = new Int32Array(rows.length);
+    this.view = viewOf(text.bytes);
   }
 
   sort(): void {
@@ -73,12 +76,15 @@ class RadixSorter {
   /** Long labels such as URLs share many bytes, each of which would otherwise take a pass of its own. */
   private endOfCommonPrefix(start: number, end: number, depth: number): number {
     const { bytes, starts, ends } = this.text;
+    const { view } = this;
     const first = starts[this.rows[start]];
     let common = ends[this.rows[start]] - first;
     for (let at = start + 1; at < end && common > depth; at++) {
       const other = starts[this.rows[at]];
       const limit = Math.min(common, ends[this.rows[at]] - other);
       common = depth;
+      while (common + 4 <= limit && view.getInt32(first + common, true) === view.getInt32(other + common, true))
+        common += 4;
       while (common < limit && bytes[first + common] === bytes[other + common]) common++;
     }
     return common;

@@ -4,6 +4,7 @@ import { arena } from '../../src/runtime/arena.ts';
 import { KeyIdTables } from '../../src/runtime/kernels/key-ids.ts';
 import { dropNulls } from '../../src/runtime/kernels/take.ts';
 import { concatOrderedRanges } from '../../src/runtime/kernels/text.ts';
+import { sameBytes, viewOf } from '../../src/table/byte-ranges.ts';
 import { textColumn } from '../../src/table/columns.ts';
 import { asDictionaryColumn, withUsedEntries } from '../../src/table/dictionary.ts';
 import { gather, take } from '../../src/table/take.ts';
@@ -89,5 +90,20 @@ test('keys keep their ids from batch to batch, until the tables are cleared', ()
       );
     }
     tables.clear();
+  }
+});
+
+test('ranges of bytes differ by any one bit, also where they read as equal doubles', () => {
+  for (const fill of [0, 0x61, 0xff]) {
+    for (let length = 0; length <= 26; length++) {
+      const bytes = new Uint8Array(2 * length + 1).fill(fill);
+      const isSame = () => sameBytes(viewOf(bytes), 0, viewOf(bytes), length + 1, length);
+      expect(isSame()).toBe(true);
+      for (let at = 0; at < length; at++) {
+        bytes[at] ^= 0x80;
+        expect(isSame()).toBe(false);
+        bytes[at] ^= 0x80;
+      }
+    }
   }
 });

@@ -1,11 +1,12 @@
 // Tells whether a file's content has changed, without holding a large one in memory.
 import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 
-/** A file up to this size is its own fingerprint, so that a small run need not load Node's hashes. */
+/** A file up to this size is its own fingerprint, so that a small run need not load a hash. */
 const BLOCK_BYTES = 2 ** 20;
 
 async function digestOf(path: string): Promise<Buffer> {
-  const hash = (await import('node:crypto')).createHash('sha256');
+  const { default: xxhash } = await import('xxhash-wasm');
+  const hash = (await xxhash()).create64();
   const block = Buffer.allocUnsafeSlow(BLOCK_BYTES);
   const descriptor = openSync(path, 'r');
   try {
@@ -15,7 +16,7 @@ async function digestOf(path: string): Promise<Buffer> {
   } finally {
     closeSync(descriptor);
   }
-  return hash.digest();
+  return Buffer.from(BigUint64Array.of(hash.digest()).buffer);
 }
 
 /** Equal for files of equal content, and empty for an empty one. Undefined for anything but a file that can be read. */

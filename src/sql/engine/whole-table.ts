@@ -1,6 +1,6 @@
 // Runs a statement that needs all rows at once. DuckDB stores them or reads them from a file, and spills past its memory limit.
 
-import { randomUUID } from 'node:crypto';
+import { mkdtempSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import duckdb, { type Result } from '@duckdb/node-bindings';
 import { DataError } from '../../errors.ts';
@@ -129,7 +129,7 @@ export async function* runWholeTable(
   resources: Resources,
   maxThreads: number,
 ): AsyncIterable<Batch> {
-  const folder = 'path' in input ? dirname(input.path) : join(resources.tempFolder(), `sql-${randomUUID()}`);
+  const folder = 'path' in input ? dirname(input.path) : mkdtempSync(join(resources.tempFolder(), 'sql-'));
   const database = await QueryDatabase.open(query, { folder, memoryBytes: resources.memoryBytes });
   let isStreaming = false;
   try {
