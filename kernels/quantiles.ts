@@ -1,4 +1,5 @@
 // Sorts and counts doubles, and thins the result, for the quantile sketch.
+import { isNumber } from './parts/doubles';
 import { bitsOf, keyOf, sortKeys } from './parts/sort-keys';
 
 /**
@@ -10,7 +11,7 @@ export function sortAsKeys(values: usize, length: usize, keys: usize, scratch: u
   for (let at = values; at < values + 8 * length; at += 8) {
     const value = load<f64>(at);
     store<u64>(end, keyOf(reinterpret<u64>(value + 0)));
-    end += 8 * <usize>(abs(value) >= 0);
+    end += 8 * usize(isNumber(value));
   }
   if (end > keys) sortKeys(keys, end, scratch, counts);
   return (end - keys) >> 3;
@@ -95,4 +96,25 @@ export function merge(
   memory.copy(out + to, right + inRight, 8 * rightCount - inRight);
   memory.copy(weights + to, rightWeights + inRight, 8 * rightCount - inRight);
   return (to + 8 * rightCount - inRight) >> 3;
+}
+
+/** Writes the weight of each of the `count` sorted values: the sum of the counts of the entries that equal it. NaN is left out. */
+export function addCounts(
+  entries: usize,
+  counts: usize,
+  length: usize,
+  sorted: usize,
+  weights: usize,
+  count: usize,
+): void {
+  memory.fill(weights, 0, 8 * count);
+  for (let at: usize = 0; at < 8 * length; at += 8) {
+    const value = load<f64>(entries + at);
+    if (!isNumber(value)) continue;
+    let position: usize = 0;
+    for (let left = count; left > 1; left -= left >> 1) {
+      position += (left >> 1) * usize(load<f64>(sorted + 8 * (position + (left >> 1))) <= value);
+    }
+    store<f64>(weights + 8 * position, load<f64>(weights + 8 * position) + load<f64>(counts + at));
+  }
 }

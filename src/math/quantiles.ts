@@ -1,6 +1,9 @@
 // A quantile sketch: a mergeable, deterministic summary of a distribution, of bounded size.
+
+import { bincount } from '../runtime/kernels/columns.ts';
 import { seemsMostlyDistinct, summarizeByHistogram } from '../runtime/kernels/histogram.ts';
-import { compressCounts, mergeCounts, sortAndCount } from '../runtime/kernels/quantiles.ts';
+import { dictionaryEncodeValues } from '../runtime/kernels/parquet-dictionary.ts';
+import { compressCounts, mergeCounts, sortAndCount, sortCounted } from '../runtime/kernels/quantiles.ts';
 import { withCapacity } from './growable.ts';
 
 /** Distinct values in ascending order. A weight is a whole number: it counts the value and any smaller ones that were merged into it. */
@@ -35,8 +38,10 @@ const LEVEL_CAPACITY = 32;
  * Each level of merging after the fourth uses 1 / 32 of it, so the other half lasts for 2^20 batches.
  */
 const BATCH_CAPACITY = 2;
-/** Fewer values are sorted sooner than a histogram is set up. */
-const MIN_VALUES_FOR_HISTOGRAM = 4096;
+/** Fewer values are sorted sooner than a histogram or a hash table is set up. */
+const MIN_VALUES_WORTH_A_TRIAL = 4096;
+/** With fewer repeats, counting by a hash table and sorting its entries takes longer than sorting all values. */
+const MIN_VALUES_PER_ENTRY = 8;
 
 /** The distinct values that are not NaN, and their exact counts. */
 export function countDistinct(values: Float64Array): WeightedValues {
@@ -48,9 +53,19 @@ function summarize(values: Float64Array, relativeError: number): WeightedValues 
   if (values.length < MIN_VALUES_FOR_KERNEL) return countBySorting(values.slice());
   const maxExact = LEVEL_CAPACITY / relativeError;
   const capacity = BATCH_CAPACITY / relativeError;
-  const suitsHistogram = values.length > Math.max(maxExact, MIN_VALUES_FOR_HISTOGRAM) && seemsMostlyDistinct(values);
-  const summary = suitsHistogram ? summarizeByHistogram(values, maxExact, capacity) : undefined;
-  return summary ?? sortAndCount(values, maxExact, capacity);
+  const isLong = values.length >= MIN_VALUES_WORTH_A_TRIAL;
+  return (isLong && summarizeWithoutSorting(values, maxExact, capacity)) || sortAndCount(values, maxExact, capacity);
+}
+
+/** Undefined unless the values have so few distinct ones, or so many, that there is a quicker way than a sort. */
+function summarizeWithoutSorting(values: Float64Array, maxExact: number, capacity: number): WeightedValues | undefined {
+  if (seemsMostlyDistinct(values)) {
+    return values.length > maxExact ? summarizeByHistogram(values, maxExact, capacity) : undefined;
+  }
+  const maxEntries = Math.floor(Math.min(maxExact, values.length / MIN_VALUES_PER_ENTRY));
+  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+  const coded = dictionaryEncodeValues(words, 2, maxEntries);
+  return coded && sortCounted(new Float64Array(coded.distinct.buffer), bincount(coded.codes, coded.count));
 }
 
 /** What a sketch of this `relativeError` needs of a batch's values. */

@@ -466,6 +466,9 @@ export class QuantilesKernel {
   merge(left: number, leftWeights: number, leftCount: number, right: number, rightWeights: number, rightCount: number, out: number, weights: number): number {
     return this.instance.functions.merge(left, leftWeights, leftCount, right, rightWeights, rightCount, out, weights);
   }
+  addCounts(entries: number, counts: number, length: number, sorted: number, weights: number, count: number): void {
+    this.instance.functions.addCounts(entries, counts, length, sorted, weights, count);
+  }
 }
 
 export class RowSummariesKernel {

@@ -84,6 +84,8 @@ test.each([5, 70, 400])('sparse slots of every density are exact in batches of %
 test.each([
   ['both signs', (random) => (random() - 0.5) * 10 ** (40 * random() - 20)],
   ['tight clusters', (random) => Math.floor(3 * random()) * 1e9 + 1 + Math.floor(300 * random()) * 2 ** -22],
+  ['few kinds', (random) => [0, -0, Number.NaN, -Infinity][Math.floor(9 * random())] ?? Math.floor(99 * random()) - 7],
+  ['nothing but NaN and 1', (random) => (random() < 0.999 ? Number.NaN : 1)],
   ['special values', (random) => [0, -0, Number.NaN, Infinity, -Infinity, 5e-324, random()][Math.floor(7 * random())]],
 ])('values of %s are counted as a plain sort counts them', (_name, draw) => {
   const random = seededRandom(3);

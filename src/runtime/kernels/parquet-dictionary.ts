@@ -26,10 +26,14 @@ export function bitPackCodes(codes: Int32Array, width: number): Borrowed<Uint8Ar
 }
 
 /** Values are compared by their bits. Undefined if so many are distinct that a dictionary would not save space. */
-export function dictionaryEncodeValues(words: Int32Array, wordsPerValue: 1 | 2): DictionaryEncoding | undefined {
+export function dictionaryEncodeValues(
+  words: Int32Array,
+  wordsPerValue: 1 | 2,
+  maxEntries = MAX_ENTRIES,
+): DictionaryEncoding | undefined {
   const valueCount = words.length / wordsPerValue;
   if (valueCount === 0) return undefined;
-  const limit = Math.min(MAX_ENTRIES, valueCount >> 1);
+  const limit = Math.min(maxEntries, MAX_ENTRIES, valueCount >> 1);
   arena.beginFrame();
   const codesAt = arena.alloc(4 * valueCount);
   const distinctAt = arena.alloc(8 * (limit + 1));

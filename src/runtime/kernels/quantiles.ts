@@ -30,6 +30,19 @@ export function sortAndCount(values: Float64Array, maxExact: number, capacity: n
   return copiedOut(out, weights, kernel.weighKeys(out, count, skipped, weights), isCompressed);
 }
 
+/** As `sortAndCount` with no compression, for entries that each stand for their count of values. */
+export function sortCounted(entries: Float64Array, counts: Float64Array): SortedCounts {
+  const { length, byteLength } = entries;
+  arena.beginFrame();
+  const out = arena.alloc(byteLength);
+  const weights = arena.alloc(byteLength);
+  const entriesAt = arena.addressOf(entries);
+  const sorted = kernel.sortAsKeys(entriesAt, length, out, weights, arena.alloc(DIGIT_COUNT_BYTES));
+  const distinct = kernel.weighKeys(out, sorted, 0, weights);
+  kernel.addCounts(entriesAt, arena.addressOf(counts), length, out, weights, distinct);
+  return copiedOut(out, weights, distinct, false);
+}
+
 /** Keeps about `capacity` values, the extremes among them. No rank moves by more than total / capacity. */
 export function compressCounts(values: Float64Array, weights: Float64Array, capacity: number): SortedCounts {
   arena.beginFrame();
