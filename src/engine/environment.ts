@@ -38,6 +38,7 @@ export class Environment implements Resources {
   readonly pool: WorkerPool;
   readonly signal: AbortSignal | undefined;
   private budget: MemoryBudget | undefined;
+  private bytesInFit = 0;
   private readonly scratch = new ScratchFolder();
   private readonly notified = new Set<string>();
   private readonly toClose: { close(): void }[] = [];
@@ -69,6 +70,13 @@ export class Environment implements Resources {
   createStore(): SpillStore {
     this.budget ??= { free: this.memoryBytes };
     return this.own(new SpillStore(this.budget));
+  }
+
+  /** Takes what the accumulators of a fit hold out of the stores' budget, in place of what they held before. */
+  setBytesInFit(byteCount: number): void {
+    if (!this.budget) return;
+    this.budget.free += this.bytesInFit - byteCount;
+    this.bytesInFit = byteCount;
   }
 
   /** One that goes to disk early, for when something else has the budget. */

@@ -5,6 +5,7 @@ import type { SpillStore } from '../formats/io/spill-store.ts';
 import type { StageRecord } from '../pipeline/pipeline.ts';
 import { locateInStage } from '../pipeline/steps.ts';
 import { mapInOrder } from '../runtime/map-in-order.ts';
+import { releaseBuffer } from '../runtime/release.ts';
 import type { RunInput } from './input.ts';
 import {
   deserializeError,
@@ -42,8 +43,9 @@ export class BatchCache {
     return this.origins.reduce((sum, origin) => sum + origin.inputBytes, 0);
   }
 
+  /** The block must not be used again. */
   add(block: Uint8Array, origin: BatchOrigin): void {
-    this.store.add(block);
+    if (!this.store.add(block)) releaseBuffer(block);
     this.origins.push(origin);
   }
 }

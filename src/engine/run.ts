@@ -204,7 +204,9 @@ export class Run {
           accumulator.add(result.partials.get(index), origin.firstRow),
         );
       }
+      this.environment.setBytesInFit(fits.reduce((sum, { accumulator }) => sum + (accumulator.byteCount?.() ?? 0), 0));
     }
+    this.environment.setBytesInFit(0);
     // No pass follows, and a fit that goes on to train has use for the workers' memory.
     if (!caches) this.environment.pool.stopWorkers();
     const states = new Map<number, unknown>();

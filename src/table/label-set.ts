@@ -16,6 +16,11 @@ export class LabelSet {
   offsets = new Int32Array(1);
   buckets = new Int32Array(2);
 
+  /** Of the memory that is in use. */
+  get byteCount(): number {
+    return this.offsets[this.size] + 4 * this.size + this.buckets.byteLength;
+  }
+
   /** The code of each row. New strings are inserted. */
   add(text: TextColumn): Int32Array {
     const hashes = hashStrings(forKernel(text));

@@ -27,19 +27,21 @@ export class SpillStore {
     return this.blocks.length;
   }
 
-  add(block: Uint8Array): void {
+  /** Returns whether the block itself is kept, and so must not be changed. */
+  add(block: Uint8Array): boolean {
     if (block.length <= this.budget.free) {
       this.budget.free -= block.length;
       this.memoryBytes += block.length;
       const ownsItsBuffer = block.length === block.buffer.byteLength;
       this.blocks.push(ownsItsBuffer ? block : new Uint8Array(block));
-      return;
+      return ownsItsBuffer;
     }
     this.descriptor ??= openUnlinkedFile();
     const { descriptor } = this;
     tryIo('write a temporary file', tmpdir(), () => writeAll(descriptor, block));
     this.blocks.push({ position: this.fileBytes, length: block.length });
     this.fileBytes += block.length;
+    return false;
   }
 
   /** The block, which must not be changed. */

@@ -26,6 +26,8 @@ export interface Accumulator<Part, Total> {
   /** `firstRow` is the number of input rows before the part's chunk: see `BatchRows.originOf`. */
   add(part: Part, firstRow: number): void;
   total(): Total;
+  /** About how much memory it holds, if that grows with the input. The batch cache then spills that much sooner. */
+  byteCount?(): number;
 }
 
 export interface AggregateFit<Input, State> {

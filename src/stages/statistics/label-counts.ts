@@ -61,6 +61,7 @@ export function labelCountAccumulator(): Accumulator<CountedText, CountedText> {
       addAt(totals, codes, counts);
     },
     total: () => ({ text: labels.finish(), counts: totals.subarray(0, labels.size) }),
+    byteCount: () => labels.byteCount + totals.BYTES_PER_ELEMENT * labels.size,
   };
 }
 
