@@ -16,6 +16,8 @@ export interface JavaRegex {
 export interface CharacterRun {
   readonly set: CharacterSet;
   readonly repeats: boolean;
+  /** A shorter run is no match. */
+  readonly minLength: number;
 }
 
 interface Fragment {
@@ -34,7 +36,16 @@ function assertion(source: string): Fragment {
 }
 
 function oneOf(set: CharacterSet): Fragment {
-  return { source: set.source, canBeEmpty: false, run: { set, repeats: false } };
+  return { source: set.source, canBeEmpty: false, run: { set, repeats: false, minLength: 1 } };
+}
+
+/** `\w\w+` is a run too: single characters of one set, and then a run of that set. */
+function joinedRun(pieces: readonly Fragment[]): CharacterRun | undefined {
+  const last = pieces.at(-1)?.run;
+  const singles = pieces.slice(0, -1);
+  if (!last?.repeats || !singles.every(({ run }) => run?.set.source === last.set.source && !run.repeats))
+    return undefined;
+  return { ...last, minLength: last.minLength + singles.length };
 }
 
 /** Unlike `\w`, the `\b` of Java 17 counts the letters of every script, and their accents, as word characters. */
@@ -86,7 +97,12 @@ class Translator {
     if (pieces.length === 1) return pieces[0];
     const canBeEmpty = pieces.every((piece) => piece.canBeEmpty);
     const triesEmptyFirst = canBeEmpty && pieces.some((piece) => piece.triesEmptyFirst);
-    return { source: pieces.map((piece) => piece.source).join(''), canBeEmpty, triesEmptyFirst };
+    return {
+      source: pieces.map((piece) => piece.source).join(''),
+      canBeEmpty,
+      triesEmptyFirst,
+      run: joinedRun(pieces),
+    };
   }
 
   private setFlags(on: string, off = ''): void {
@@ -113,7 +129,9 @@ class Translator {
     const isLazy = manner === '?';
     const source = `(?:${atom.source})${text}${isLazy ? '?' : ''}`;
     const canBeEmpty = isOptional || atom.canBeEmpty;
-    const run = text === '+' && !isLazy && atom.run ? { set: atom.run.set, repeats: true } : undefined;
+    const hasNoMost = text === '+' || (most === '' && !isOptional);
+    const isRun = hasNoMost && !isLazy && atom.run?.minLength === 1 && (text === '+' || !atom.run.repeats);
+    const run = isRun && atom.run ? { set: atom.run.set, repeats: true, minLength: Number(least ?? 1) } : undefined;
     if (manner === '+') return { source: this.atomic(source), canBeEmpty, run };
     return { source, canBeEmpty, triesEmptyFirst: isLazy && canBeEmpty, run };
   }
@@ -188,7 +206,7 @@ class Translator {
     const { source, run } = this.groupBody();
     this.lookbehinds -= behind;
     // In Java the maximum length of such a lookbehind overflows, so that it misses matches.
-    if (behind && this.unboundedRepeats > repeatsBefore && !run) {
+    if (behind && this.unboundedRepeats > repeatsBefore && run?.minLength !== 1) {
       throw this.reader.unsupported('a lookbehind of unbounded length');
     }
     if (kind !== '=') this.matchedGroups = before;

@@ -36,7 +36,7 @@ async function tokens(texts, params) {
   return valuesIn(await fitAndApply({ type: 'RegexTokenizer', inputCol: 'x', ...params }, table), 'x');
 }
 
-test.each(['\\s+', '\\W', '[a-c]++', '[^,]+'])(
+test.each(['\\s+', '\\W', '[a-c]++', '[^,]+', '\\w\\w+', '[a-e]{2,}', '(\\w)\\w{2,}+'])(
   'the table for %s finds what the regular expression does',
   async (pattern) => {
     const texts = ['', ' ', ',a,,bc, ', 'abc  def\tab', ' é, b ', null, 'x'];

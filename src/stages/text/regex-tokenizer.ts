@@ -125,7 +125,7 @@ function isAsciiRange(bytes: Uint8Array, start: number, end: number): boolean {
 }
 
 /** Most patterns are a run of one character class, which a lookup table matches in ASCII without making strings. */
-function runMatcher({ set, repeats }: CharacterRun, otherwise: Matcher): Matcher {
+function runMatcher({ set, repeats, minLength }: CharacterRun, otherwise: Matcher): Matcher {
   const member = new RegExp(set.source, 'u');
   const isMember = Uint8Array.from({ length: FIRST_NON_ASCII }, (_, code) =>
     Number(member.test(String.fromCharCode(code))),
@@ -137,7 +137,7 @@ function runMatcher({ set, repeats }: CharacterRun, otherwise: Matcher): Matcher
       const first = at++;
       if (isMember[bytes[first]] === 0) continue;
       while (repeats && at < end && isMember[bytes[at]] === 1) at++;
-      tokens.addMatch(first, at);
+      if (at - first >= minLength) tokens.addMatch(first, at);
     }
   };
 }
