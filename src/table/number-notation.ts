@@ -15,6 +15,7 @@ const FORMATTED = new RegExp(
 );
 const SWISS_GROUPS = /^[1-9]\d{0,2}(?:'\d{3})+(?:\.\d+)?$/;
 const MISSING_IN_ANY_CASE = /^(?:#?n\/a|na|null|none|<na>)$/i;
+export const LONGEST_MISSING_WORD = 4;
 const MAX_NUMBER_LENGTH = 64;
 
 export function notationWithMark(decimal: DecimalMark): NumberNotation {

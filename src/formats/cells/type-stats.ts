@@ -1,6 +1,11 @@
 // Classifies cells by `Pattern`, and collects the patterns of a column in a bit mask. Bits are only ever added, so the
 // inferred type does not depend on the order of the rows.
-import { isMissingInAnyCase, plainNumber, splitFormattedNumber } from '../../table/number-notation.ts';
+import {
+  isMissingInAnyCase,
+  LONGEST_MISSING_WORD,
+  plainNumber,
+  splitFormattedNumber,
+} from '../../table/number-notation.ts';
 import { isMissingMarker, isOneOf, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
 import { parseDate, parseTimestamp } from '../../table/parse-time.ts';
 import { decodeUtf8 } from '../../table/text.ts';
@@ -144,20 +149,36 @@ function classifyLocalDate(text: string, isJson: boolean): number {
 
 /** No number or date starts with a letter, but for an amount with a currency sign among its first three characters. */
 export function startsAsWord(bytes: Uint8Array, start: number, end: number): boolean {
-  const initial = bytes[start] | LOWER_CASE_BIT;
-  if (initial < LETTER_A || initial > LETTER_Z) return false;
+  if (!isLetter(bytes[start])) return false;
   for (let at = start + 1; at < Math.min(start + 3, end); at++) {
     if (bytes[at] === DOLLAR || bytes[at] > LAST_ASCII) return false;
   }
   return true;
 }
 
+function isDigit(byte: number): boolean {
+  return byte >= ZERO && byte <= NINE;
+}
+
+function isLetter(byte: number): boolean {
+  return (byte | LOWER_CASE_BIT) >= LETTER_A && (byte | LOWER_CASE_BIT) <= LETTER_Z;
+}
+
+function isAlphanumeric(bytes: Uint8Array, start: number, end: number): boolean {
+  let at = start;
+  while (at < end && (isDigit(bytes[at]) || isLetter(bytes[at]))) at++;
+  return at === end;
+}
+
 /** The patterns of a cell that is not a plain number. In a JSON string, `1,234.5` counts as formatted text. */
 function classifyText(bytes: Uint8Array, start: number, end: number, isJson: boolean): number {
   if (end - start > MAX_TYPED_CELL_BYTES) return Pattern.Word;
   if (startsAsWord(bytes, start, end)) {
-    return isMissingInAnyCase(decodeUtf8(bytes, start, end)) ? Pattern.MissingWord : Pattern.Word;
+    const isMissing = end - start <= LONGEST_MISSING_WORD && isMissingInAnyCase(decodeUtf8(bytes, start, end));
+    return isMissing ? Pattern.MissingWord : Pattern.Word;
   }
+  // All that follows has a separator or a symbol, and is slow to try on a column of IDs such as `7f3a`.
+  if (isAlphanumeric(bytes, start, end)) return Pattern.Word;
   const time = classifyTime(bytes, start, end);
   if (time !== Pattern.Word) return time;
   const text = decodeUtf8(bytes, start, end);
@@ -220,6 +241,11 @@ function textOf({ bytes, starts, ends }: Cells, row: number): string {
   return decodeUtf8(bytes, starts[row], Math.min(ends[row], starts[row] + LONGEST_EXAMPLE));
 }
 
+function startsAsNumber(cells: Cells, row: number): boolean {
+  const first = cells.bytes[cells.starts[row]];
+  return isDigit(first) || (!isLetter(first) && STARTS_AS_NUMBER.test(textOf(cells, row)));
+}
+
 export class TypeStats {
   patterns = 0;
   /** The first cell that matched each pattern, in input order, for messages. */
@@ -258,7 +284,7 @@ export class TypeStats {
       else if (mask === Pattern.Sparse) this.noteSize(vectors.size);
       else if (mask === Pattern.SpacedVector) this.noteSize(spacedVectors.size);
       else if (mask === Pattern.List) mask = this.addList(cells, row, items);
-      else if (mask === Pattern.Word) this.unitMajority += STARTS_AS_NUMBER.test(textOf(cells, row)) ? 1 : -1;
+      else if (mask === Pattern.Word) this.unitMajority += startsAsNumber(cells, row) ? 1 : -1;
       else if (mask & Pattern.Formatted) mask |= this.addCurrency(textOf(cells, row));
       if (mask === Pattern.List && firstList < 0) firstList = row;
       if ((mask & ~this.patterns) === 0) continue;
