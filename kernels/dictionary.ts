@@ -4,7 +4,6 @@
 const LENGTH = 8;
 const HASH = 12;
 const ENTRY_BYTES: usize = 16;
-const FIRST_TABLE_BITS = 10;
 const MULTIPLIER: u64 = 0x1e3779b97f4a7d;
 
 function wordAt(at: usize, end: usize): u64 {
@@ -42,6 +41,7 @@ function buildTable(table: usize, mask: usize, entries: usize, size: usize): voi
  * Writes each row's code, or -1 for a null and, unless `insertsNew`, for a new string. The dictionary has `known`
  * strings so far, one after another in `out` with their bounds in `offsets`. Returns its new size. `entries` needs 16
  * bytes for each string, and `table` 32 bytes for each plus 4 KB.
+ * The table starts with 2^`firstBits` buckets, which must be the same in each call for one dictionary.
  */
 export function encodeStrings(
   bytes: usize,
@@ -55,13 +55,16 @@ export function encodeStrings(
   offsets: usize,
   entries: usize,
   table: usize,
+  firstBits: usize,
   codes: usize,
 ): usize {
   let size = known;
-  let mask = (usize(1) << FIRST_TABLE_BITS) - 1;
+  let mask = (usize(1) << firstBits) - 1;
   while (size > (mask + 1) / 4) mask = mask * 2 + 1;
   if (size === 0) buildTable(table, mask, entries, size);
   store<u32>(offsets, 0);
+  // In a loop of their own, which has no branch to mispredict, many rows' cache misses overlap.
+  hashStrings(bytes, starts, ends, rows, codes);
   for (let row: usize = 0; row < rows; row++) {
     if (nulls !== 0 && load<u8>(nulls + row) === 1) {
       store<i32>(codes + 4 * row, -1);
@@ -70,7 +73,7 @@ export function encodeStrings(
     const start = bytes + load<usize>(starts + 4 * row);
     const end = bytes + load<usize>(ends + 4 * row);
     const firstWord = inline.always(wordAt(start, end));
-    const hash = inline.always(hashOf(firstWord, start, end));
+    const hash = load<u32>(codes + 4 * row);
     let bucket = usize(hash) & mask;
     let found = load<usize>(table + 4 * bucket);
     while (found !== 0) {

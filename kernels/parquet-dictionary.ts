@@ -1,6 +1,7 @@
 // Parquet's dictionary encoding: gives a column's distinct values codes, and bit-packs the codes.
 
-const FIRST_TABLE_BITS = 12;
+const MIN_TABLE_BITS = 10;
+const MAX_FIRST_BITS = 16;
 /** If nearly all of the first so many values are new, the rest are not tried. */
 const TRIAL_ENTRIES: usize = 8192;
 const TRIAL_REPEATS: usize = 160;
@@ -32,8 +33,8 @@ function encodeByHashing<Word>(
   codes: usize,
 ): i32 {
   let size: usize = 0;
-  // A short column would spend its time clearing a table that it cannot fill.
-  let bits = limit < 1 << (FIRST_TABLE_BITS - 5) ? FIRST_TABLE_BITS - 2 : FIRST_TABLE_BITS;
+  // Clearing a table of a few buckets for each row costs less than growing it would.
+  let bits = max(MIN_TABLE_BITS, min(MAX_FIRST_BITS, (35 - <i32>clz(<u32>count)) & ~1));
   let mask = ((<usize>1) << bits) - 1;
   buildTable<Word>(table, bits, distinct, size);
   for (let i: usize = 0; i < count; i++) {

@@ -21,10 +21,12 @@ export function markPossibleNulls(
   marks: usize,
 ): bool {
   let found: u32 = 0;
+  // Without words to look for, the bytes are not read, which would miss the cache in each row of a wide table.
+  const offsetMask: u32 = lengths === 0 ? 0 : u32.MAX_VALUE;
   for (let row: usize = 0; row < rows; row++) {
     const start = load<u32>(starts + 4 * row);
     const length = load<u32>(ends + 4 * row) - start;
-    const looksLikeWord = (initials >> u32(load<u8>(bytes + start))) & (lengths >> length) & 1;
+    const looksLikeWord = (initials >> u32(load<u8>(bytes + (start & offsetMask)))) & (lengths >> length) & 1;
     const mark = looksLikeWord | u32(length === 0);
     store<u8>(marks + row, mark);
     found |= mark;

@@ -113,8 +113,8 @@ export class DictionaryKernel {
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
     this.instance = arena.load('dictionary', imports);
   }
-  encodeStrings(bytes: number, starts: number, ends: number, nulls: number, rows: number, insertsNew: boolean, known: number, out: number, offsets: number, entries: number, table: number, codes: number): number {
-    return this.instance.functions.encodeStrings(bytes, starts, ends, nulls, rows, insertsNew, known, out, offsets, entries, table, codes);
+  encodeStrings(bytes: number, starts: number, ends: number, nulls: number, rows: number, insertsNew: boolean, known: number, out: number, offsets: number, entries: number, table: number, firstBits: number, codes: number): number {
+    return this.instance.functions.encodeStrings(bytes, starts, ends, nulls, rows, insertsNew, known, out, offsets, entries, table, firstBits, codes);
   }
   hashStrings(bytes: number, starts: number, ends: number, rows: number, hashes: number): void {
     this.instance.functions.hashStrings(bytes, starts, ends, rows, hashes);
@@ -496,6 +496,19 @@ export class SnappyKernel {
   }
   compress(input: number, length: number, asNative: boolean, table: number, out: number): number {
     return this.instance.functions.compress(input, length, asNative, table, out);
+  }
+}
+
+export class SortTextKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('sort-text', imports);
+  }
+  setStrings(allBytes: number, allStarts: number, allEnds: number, byteRanks: number): void {
+    this.instance.functions.setStrings(allBytes, allStarts, allEnds, byteRanks);
+  }
+  sortRows(rows: number, count: number, keys: number, scratch: number, stack: number, counts: number): void {
+    this.instance.functions.sortRows(rows, count, keys, scratch, stack, counts);
   }
 }
 

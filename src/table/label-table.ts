@@ -1,10 +1,12 @@
 // Labels as one table of bytes with a hash index, so that millions of them need no JavaScript strings.
 
 import { hashStringList, hashStrings } from '../runtime/kernels/dictionary.ts';
+import { releaseBuffer } from '../runtime/release.ts';
 import type { StringList } from '../typed-arrays.ts';
-import { copyRange, sameBytes, viewOf } from './byte-ranges.ts';
+import { sameBytes, viewOf } from './byte-ranges.ts';
 import { type TextColumn, textColumn } from './columns.ts';
-import { decodeUtf8, forKernel, stringsOf, textByteCount, textFromStrings } from './text.ts';
+import { take } from './take.ts';
+import { decodeUtf8, forKernel, joinText, stringsOf, textByteCount, textFromStrings } from './text.ts';
 
 /**
  * Plain data that is never changed once made. Its large arrays are in shared memory, so sending it to a worker copies
@@ -25,6 +27,7 @@ const MIN_SHARED_BYTES = 2 ** 12;
 const MAX_ON_HEAP_BYTES = 64;
 
 const GROUP_ROWS = 128;
+const INDEXED_ROWS = 1024;
 /** Labels of fewer bytes than this stay in the processor's cache anyway. */
 const CACHED_BYTES = 2 ** 13;
 const CACHE_LINE_BYTES = 64;
@@ -38,8 +41,18 @@ export function bucketCountFor(labels: number): number {
   return 2 ** Math.ceil(Math.log2(2 * labels + 2));
 }
 
+/** Takes what is loaded only to have it in the cache, so that the loads are not optimised away. */
+const fetched = new Int32Array(1);
+
+function prefetchBuckets(buckets: Int32Array, hashes: Int32Array): void {
+  const mask = buckets.length - 1;
+  let sum = 0;
+  for (let at = 0; at < hashes.length; at++) sum ^= buckets[hashes[at] & mask];
+  fetched[0] = sum;
+}
+
 /** Returns the code of the first label that equals an earlier one, or -1. Such labels get no bucket. */
-function indexWindow(list: StringList, buckets: Int32Array, first: number, hashes: Int32Array): number {
+function indexGroup(list: StringList, buckets: Int32Array, first: number, hashes: Int32Array): number {
   const { offsets } = list;
   const view = viewOf(list.bytes);
   const mask = buckets.length - 1;
@@ -65,8 +78,12 @@ function indexWindow(list: StringList, buckets: Int32Array, first: number, hashe
 export function fillBuckets(list: StringList, buckets: Int32Array): number {
   let firstRepeat = -1;
   for (const [first, hashes] of hashStringList(list)) {
-    const repeat = indexWindow(list, buckets, first, hashes);
-    if (firstRepeat < 0) firstRepeat = repeat;
+    for (let start = 0; start < hashes.length; start += INDEXED_ROWS) {
+      const group = hashes.subarray(start, start + INDEXED_ROWS);
+      prefetchBuckets(buckets, group);
+      const repeat = indexGroup(list, buckets, first + start, group);
+      if (firstRepeat < 0) firstRepeat = repeat;
+    }
   }
   return firstRepeat;
 }
@@ -88,15 +105,12 @@ export function sharedCopy(list: StringList): StringList {
 
 /** A table of these rows of the text, in this order. */
 export function takeLabels(text: TextColumn, rows: Int32Array): LabelTable {
-  const { starts, ends } = text;
+  const taken = take(text, rows);
   const offsets = new Int32Array(sharedBuffer(4 * (rows.length + 1)));
-  for (let at = 0; at < rows.length; at++) offsets[at + 1] = offsets[at] + ends[rows[at]] - starts[rows[at]];
-  const bytes = new Uint8Array(sharedBuffer(offsets[rows.length]));
-  const from = viewOf(text.bytes);
-  const to = viewOf(bytes);
-  for (let at = 0; at < rows.length; at++) {
-    copyRange(from, starts[rows[at]], offsets[at + 1] - offsets[at], to, offsets[at]);
-  }
+  const bytes = new Uint8Array(sharedBuffer(textByteCount(taken)));
+  joinText(taken, bytes, offsets);
+  releaseBuffer(taken.starts);
+  releaseBuffer(taken.ends);
   return indexLabels({ bytes, offsets }).table;
 }
 
@@ -125,8 +139,6 @@ export function labelStrings(list: StringList): string[] {
 
 /** For each row of a group, where the label of its guess starts. */
 const guessStarts = new Int32Array(GROUP_ROWS);
-/** Takes what is loaded only to have it in the cache, so that the loads are not optimised away. */
-const fetched = new Int32Array(1);
 
 /**
  * Writes, for a group of rows, the first code in the hash's chain whose bucket has its higher bits, or -1. That is

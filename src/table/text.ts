@@ -4,7 +4,6 @@ import { copyBytes, withCapacity } from '../math/growable.ts';
 import { lookUpRanges } from '../runtime/kernels/codes.ts';
 import { suitsKernel } from '../runtime/kernels/take.ts';
 import { byteCount, isInKernelMemory, joinRanges, suitsJoining } from '../runtime/kernels/text.ts';
-import type { StringList } from '../typed-arrays.ts';
 import { copyRange, viewOf } from './byte-ranges.ts';
 import { type Column, isNull, nullsIfAny, type TextColumn, textColumn } from './columns.ts';
 
@@ -126,15 +125,20 @@ export function textFromStrings(strings: readonly (string | null)[]): TextColumn
 
 /** A copy with only the column's own bytes, so that it does not keep a whole chunk in memory. */
 export function compactText(column: TextColumn): TextColumn {
-  const { bytes, offsets } = suitsJoining(column) ? joinRanges(column) : joinOneByOne(column);
+  const bytes = new Uint8Array(textByteCount(column));
+  const offsets = new Int32Array(column.length + 1);
+  joinText(column, bytes, offsets);
   const nulls = column.nulls && nullsIfAny(column.nulls.slice(0, column.length));
   return textColumn(bytes, offsets.subarray(0, column.length), offsets.subarray(1), nulls);
 }
 
-function joinOneByOne(column: TextColumn): StringList {
+/** Writes the rows one after another, and their offsets, to new arrays that have room for them. */
+export function joinText(column: TextColumn, bytes: Uint8Array, offsets: Int32Array): void {
+  if (suitsJoining(column)) {
+    joinRanges(column, { bytes, offsets });
+    return;
+  }
   const { starts, ends, length } = column;
-  const bytes = new Uint8Array(textByteCount(column));
-  const offsets = new Int32Array(length + 1);
   const from = viewOf(column.bytes);
   const to = viewOf(bytes);
   for (let row = 0; row < length; row++) {
@@ -142,7 +146,6 @@ function joinOneByOne(column: TextColumn): StringList {
     copyRange(from, starts[row], byteLength, to, offsets[row]);
     offsets[row + 1] = offsets[row] + byteLength;
   }
-  return { bytes, offsets };
 }
 
 /** Below this many bytes a row, copying them all costs less than picking out the column's own. */

@@ -7,6 +7,7 @@ import { concatOrderedRanges } from '../../src/runtime/kernels/text.ts';
 import { sameBytes, viewOf } from '../../src/table/byte-ranges.ts';
 import { textColumn } from '../../src/table/columns.ts';
 import { asDictionaryColumn, withUsedEntries } from '../../src/table/dictionary.ts';
+import { sortByText } from '../../src/table/sort-text.ts';
 import { gather, take } from '../../src/table/take.ts';
 import { asText, compactText, stringsOf, textFromStrings } from '../../src/table/text.ts';
 import { columnFromValues, valuesOf } from '../../src/table/values.ts';
@@ -105,5 +106,22 @@ test('ranges of bytes differ by any one bit, also where they read as equal doubl
         bytes[at] ^= 0x80;
       }
     }
+  }
+});
+
+test.each([
+  ['code points', (a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b))],
+  ['UTF-16', (a, b) => Number(a > b) - Number(a < b)],
+])('groups of strings with long common starts are sorted by %s', (collation, compare) => {
+  const pieces = ['\0', 'a', 'b', 'https://a.example/', '\uffee', '😀'];
+  const strings = listOf(6000, () => listOf(below(7), () => pieces[below(pieces.length)]).join(''));
+  strings.push(...listOf(300, (_, length) => 'a'.repeat(length)));
+  for (const count of [40, 1000, strings.length]) {
+    const rows = Int32Array.from(listOf(count, (_, at) => strings.length - 1 - at));
+    const ends = [1, 30, count];
+    const stringsAt = (part) => Array.from(part, (row) => strings[row]);
+    const expected = ends.flatMap((end, at) => stringsAt(rows.subarray(ends[at - 1] ?? 0, end)).sort(compare));
+    sortByText(textFromStrings(strings), rows, ends, collation);
+    expect(stringsAt(rows)).toEqual(expected);
   }
 });

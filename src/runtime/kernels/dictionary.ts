@@ -6,7 +6,10 @@ import { type ByteRanges, byteCount, rangesOfWindows } from './text.ts';
 
 const ENTRY_BYTES = 16;
 const TABLE_BYTES_PER_STRING = 32;
-const MIN_TABLE_BYTES = 4096;
+const MIN_TABLE_BITS = 10;
+const MIN_TABLE_BYTES = 4 << MIN_TABLE_BITS;
+/** Clearing a table of up to this size costs less than growing it would. */
+const MAX_FIRST_BITS = 15;
 const GROWTH_FACTOR = 3;
 
 interface NullableStrings extends ByteRanges {
@@ -25,6 +28,7 @@ interface Storage {
   readonly offsets: number;
   readonly entries: number;
   readonly table: number;
+  readonly firstBits: number;
 }
 
 function allocStorage(memory: Arena, maxStrings: number, maxBytes: number): Storage {
@@ -33,6 +37,7 @@ function allocStorage(memory: Arena, maxStrings: number, maxBytes: number): Stor
     offsets: memory.alloc(4 * (maxStrings + 1)),
     entries: memory.alloc(ENTRY_BYTES * maxStrings),
     table: memory.alloc(TABLE_BYTES_PER_STRING * maxStrings + MIN_TABLE_BYTES),
+    firstBits: Math.max(MIN_TABLE_BITS, Math.min(MAX_FIRST_BITS, 33 - Math.clz32(maxStrings))),
   };
 }
 
@@ -63,6 +68,7 @@ function encode(
     storage.offsets,
     storage.entries,
     storage.table,
+    storage.firstBits,
     codesAt,
   );
 }

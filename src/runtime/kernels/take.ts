@@ -8,7 +8,7 @@ const kernel = new TakeKernel(arena);
 /** Fewer rows are done by a plain loop before the kernel is called. */
 const MIN_ROWS = 128;
 /** The arena never shrinks, so the arrays of a whole table stay out of it. */
-const MAX_LENGTH = 2 ** 18;
+const MAX_LENGTH = 2 ** 21;
 /** The kernel needs a copy of the values, which for a few rows would be most of the work. */
 const MAX_VALUES_PER_ROW = 16;
 

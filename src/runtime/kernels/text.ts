@@ -53,7 +53,7 @@ export function markPossibleNulls(
 }
 
 /** The arena never shrinks, so more bytes than this are not copied into it to be joined. */
-const MAX_JOINED_BYTES = 2 ** 23;
+const MAX_JOINED_BYTES = 2 ** 24;
 /** Copying this many bytes to the kernel takes as long as copying one string without it. */
 const BYTES_WORTH_A_ROW = 256;
 
@@ -65,19 +65,16 @@ export function suitsJoining(text: ByteRanges): boolean {
   return isCheapToRead && isOfModestSize && byteCount(text) <= MAX_JOINED_BYTES;
 }
 
-/** The strings one after another, in arrays of their own. A null is empty. */
-export function joinRanges(text: ByteRanges & { readonly nulls: Uint8Array | null }): StringList {
+/** Writes the strings one after another to a list that is just large enough for them. A null is empty. */
+export function joinRanges(text: ByteRanges & { readonly nulls: Uint8Array | null }, list: StringList): void {
   const { bytes, starts, ends, nulls } = text;
-  const maxBytes = byteCount(text);
   arena.beginFrame();
-  const out = arena.alloc(maxBytes);
-  const offsetsAt = arena.alloc(4 * (starts.length + 1));
+  const out = arena.alloc(list.bytes.length);
+  const offsetsAt = arena.alloc(list.offsets.byteLength);
   const ranges = [arena.addressOf(bytes), arena.addressOf(starts), arena.addressOf(ends)] as const;
   kernel.joinRanges(...ranges, arena.addressOf(nulls), starts.length, out, offsetsAt);
-  return {
-    bytes: arena.copyOut(Uint8Array, out, maxBytes),
-    offsets: arena.copyOut(Int32Array, offsetsAt, starts.length + 1),
-  };
+  list.bytes.set(arena.view(Uint8Array, out, list.bytes.length));
+  list.offsets.set(arena.view(Int32Array, offsetsAt, list.offsets.length));
 }
 
 /** The strings one after another, each after its length in four bytes. */

@@ -36,6 +36,7 @@ const labelAndNullCounts: Aggregator<DictionaryColumn, CountedWithNulls, Counted
         nulls += part.nulls;
       },
       total: () => ({ ...labels.total(), nulls }),
+      byteCount: labels.byteCount,
     };
   },
 };

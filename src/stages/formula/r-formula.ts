@@ -52,6 +52,7 @@ function sequentialLabelCounts(
           for (const [at, accumulator] of accumulators.entries()) accumulator.add(parts[at], firstRow);
         },
         total: () => accumulators.map((accumulator) => accumulator.total()),
+        byteCount: () => accumulators.reduce((sum, accumulator) => sum + (accumulator.byteCount?.() ?? 0), 0),
       };
     },
   };

@@ -109,15 +109,13 @@ export function orderLabels(
   { limit = codes.length, collation = 'code points' }: { limit?: number; collation?: Collation } = {},
 ): Int32Array {
   if (order === 'alphabetAsc' || order === 'alphabetDesc') {
-    const sorted = sortByText(text, codes.slice(), collation);
+    const sorted = codes.slice();
+    sortByText(text, sorted, [sorted.length], collation);
     return (order === 'alphabetAsc' ? sorted : sorted.reverse()).subarray(0, limit);
   }
   const [grouped, ends] = groupByCount(codes, counts, order === 'frequencyAsc' ? 1 : -1);
-  let start = 0;
-  for (const end of ends) {
-    if (start < limit && end - start > 1) sortByText(text, grouped.subarray(start, end), collation);
-    start = end;
-  }
+  const neededEnds = ends.filter((_, group) => (ends[group - 1] ?? 0) < limit);
+  sortByText(text, grouped.subarray(0, neededEnds.at(-1) ?? 0), neededEnds, collation);
   return grouped.subarray(0, limit);
 }
 
