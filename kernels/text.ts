@@ -1,5 +1,7 @@
 // Columns of text, whose rows are ranges of bytes.
 
+const SPACE = 32;
+
 /** The bytes that the rows span, in all. */
 export function byteCount(starts: usize, ends: usize, rows: usize): f64 {
   let count: u64 = 0;
@@ -77,4 +79,25 @@ export function joinWithLengths(bytes: usize, starts: usize, ends: usize, rows: 
 /** Adds `shift` to each of `count` offsets. */
 export function shiftOffsets(offsets: usize, count: usize, shift: i32): void {
   for (let at = offsets; at < offsets + 4 * count; at += 4) store<i32>(at, load<i32>(at) + shift);
+}
+
+/** Copies the rows one after another, each followed by a space, and writes their `rows` + 1 offsets. */
+export function joinWithSpaces(
+  bytes: usize,
+  starts: usize,
+  ends: usize,
+  rows: usize,
+  out: usize,
+  offsets: usize,
+): void {
+  let used: usize = 0;
+  store<usize>(offsets, 0);
+  for (let at: usize = 0; at < 4 * rows; at += 4) {
+    const start = load<usize>(starts + at);
+    const length = load<usize>(ends + at) - start;
+    inline.always(copyString(bytes + start, length, out + used));
+    store<u8>(out + used + length, SPACE);
+    used += length + 1;
+    store<usize>(offsets + at, used, 4);
+  }
 }

@@ -1,4 +1,5 @@
 // Text to tokens, and tokens to hashes and counts. A token is a range of bytes, given by a start and an end.
+import { outsiders } from './parts/byte-classes';
 
 const KEY_BYTES: usize = 16;
 const NOT_LISTED: u8 = 0;
@@ -36,6 +37,43 @@ export function findNonAsciiRows(bytes: usize, starts: usize, ends: usize, rows:
       high |= before(i8x16.bitmask(v128.load(at)), at, end);
     }
     if (high !== 0) store<u32>(out + 4 * count++, row);
+  }
+  return count;
+}
+
+/**
+ * Writes the start and the end of each longest run of a class's characters to `bounds`, and for each row where its
+ * bounds end. A row with a byte beyond ASCII is marked in `nonAscii`. Returns the count of bounds.
+ */
+export function findRuns(
+  bytes: usize,
+  starts: usize,
+  ends: usize,
+  rows: usize,
+  classTable: usize,
+  nonAscii: usize,
+  offsets: usize,
+  bounds: usize,
+): usize {
+  const table = v128.load(classTable);
+  let count: usize = 0;
+  store<u32>(offsets, 0);
+  for (let row: usize = 0; row < rows; row++) {
+    const end = load<usize>(ends + 4 * row);
+    let high = 0;
+    let isInRun = 0;
+    for (let at = load<usize>(starts + 4 * row); at < end; at += 16) {
+      const block = v128.load(bytes + at);
+      const members = inline.always(before(~inline.always(outsiders(block, table)), at, end));
+      high |= inline.always(before(i8x16.bitmask(block), at, end));
+      for (let changes = (members ^ ((members << 1) | isInRun)) & 0xffff; changes !== 0; changes &= changes - 1) {
+        store<usize>(bounds + 4 * count++, at + ctz(changes));
+      }
+      isInRun = members >> 15;
+    }
+    if (isInRun === 1) store<usize>(bounds + 4 * count++, end);
+    store<u8>(nonAscii + row, i32(high !== 0));
+    store<usize>(offsets + 4 * row, count, 4);
   }
   return count;
 }

@@ -1,4 +1,5 @@
 // Finds a part of each ASCII URL that has a scheme and a host name, as Spark's `parse_url` does, and checks all of it.
+import { outsiders } from './parts/byte-classes';
 import { ABSENT, FOUND, sameBytes, UNUSUAL } from './parts/spans';
 
 const COLON: u32 = 0x3a;
@@ -56,16 +57,11 @@ function isOfClass(at: usize, kind: usize): bool {
   return ((u32(load<u8>(classes + CLASS_BYTES * kind + (byte & 15))) >> (byte >> 4)) & 1) === 1;
 }
 
-/** Tests 16 bytes at a time: a byte's low four bits pick a set from the class's table, and its high four a member. */
 function skipAll(start: usize, kind: usize): usize {
-  const sets = v128.load(classes + CLASS_BYTES * kind);
-  const members = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
+  const table = v128.load(classes + CLASS_BYTES * kind);
   for (let at = start; at < end; at += 16) {
-    const block = v128.load(at);
-    const set = i8x16.swizzle(sets, v128.and(block, i8x16.splat(15)));
-    const member = i8x16.swizzle(members, i8x16.shr_u(block, 4));
-    const outsiders = i8x16.bitmask(i8x16.eq(v128.and(set, member), i8x16.splat(0)));
-    if (outsiders !== 0) return min(at + ctz(outsiders), end);
+    const others = inline.always(outsiders(v128.load(at), table));
+    if (others !== 0) return min(at + ctz(others), end);
   }
   return max(start, end);
 }

@@ -24,6 +24,19 @@ export class BucketsKernel {
   }
 }
 
+export class CategorySumsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('category-sums', imports);
+  }
+  largestCategory(values: number, rows: number, limit: number): number {
+    return this.instance.functions.largestCategory(values, rows, limit);
+  }
+  sumByCategory(values: number, labels: number, rows: number, isBinary: boolean, table: number, tableLength: number, categories: number, counts: number, sums: number): number {
+    return this.instance.functions.sumByCategory(values, labels, rows, isBinary, table, tableLength, categories, counts, sums);
+  }
+}
+
 export class CodesKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
@@ -545,6 +558,9 @@ export class TextKernel {
   shiftOffsets(offsets: number, count: number, shift: number): void {
     this.instance.functions.shiftOffsets(offsets, count, shift);
   }
+  joinWithSpaces(bytes: number, starts: number, ends: number, rows: number, out: number, offsets: number): void {
+    this.instance.functions.joinWithSpaces(bytes, starts, ends, rows, out, offsets);
+  }
 }
 
 export class TokensKernel {
@@ -557,6 +573,9 @@ export class TokensKernel {
   }
   findNonAsciiRows(bytes: number, starts: number, ends: number, rows: number, out: number): number {
     return this.instance.functions.findNonAsciiRows(bytes, starts, ends, rows, out);
+  }
+  findRuns(bytes: number, starts: number, ends: number, rows: number, classTable: number, nonAscii: number, offsets: number, bounds: number): number {
+    return this.instance.functions.findRuns(bytes, starts, ends, rows, classTable, nonAscii, offsets, bounds);
   }
   splitOnWhitespace(bytes: number, starts: number, ends: number, nulls: number, rows: number, offsets: number, tokenStarts: number, tokenEnds: number): number {
     return this.instance.functions.splitOnWhitespace(bytes, starts, ends, nulls, rows, offsets, tokenStarts, tokenEnds);

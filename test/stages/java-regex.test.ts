@@ -40,6 +40,7 @@ test.each(['\\s+', '\\W', '[a-c]++', '[^,]+', '\\w\\w+', '[a-e]{2,}', '(\\w)\\w{
   'the table for %s finds what the regular expression does',
   async (pattern) => {
     const texts = ['', ' ', ',a,,bc, ', 'abc  def\tab', ' é, b ', null, 'x'];
+    for (let length = 12; length < 36; length++) texts.push('ab'.padEnd(length, length % 2 ? 'c' : ', ab'));
     const general = `${pattern}(?:)`;
     expect(translateJavaRegex(pattern).run).toBeDefined();
     expect(translateJavaRegex(general).run).toBeUndefined();

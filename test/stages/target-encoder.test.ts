@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { sumByCategory } from '../../src/runtime/kernels/category-sums.ts';
 import { folderWith, jsonLines, seededRandom } from '../helpers.ts';
 
 const ENCODER = { type: 'TargetEncoder', inputCol: 'shop', outputCol: 'rate', targetType: 'continuous', smoothing: 2 };
@@ -67,4 +68,17 @@ test('text that the fit never saw gets the overall mean, and new data needs no l
   });
   folder.output('fit spec.yaml train.csv -o m.json');
   expect(folder.output('transform m.json new.csv')).toBe('shop,rate\nbakery,0.5\ninn,0.75\n');
+});
+
+test('the kernel sums plain categories in order of first appearance, and leaves all else', () => {
+  const sums = (values, labels, isBinary) =>
+    sumByCategory(Float64Array.from(values), Float64Array.from(labels), isBinary);
+  const { categories, counts, sums: totals } = sums([7, -0, 7, 2, 0], [0.5, 1, 2, -3, 4], false);
+  expect([categories, counts, totals].map((list) => [...list])).toEqual([
+    [7, 0, 2],
+    [2, 2, 1],
+    [2.5, 5, -3],
+  ]);
+  for (const value of [-1, 0.5, Number.NaN, 1e9]) expect(sums([1, value], [0, 1], true)).toBeUndefined();
+  expect([sums([1, 1], [0, 2], true), sums([1, 1], [0, Number.NaN], false)]).toEqual([undefined, undefined]);
 });

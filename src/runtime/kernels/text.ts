@@ -87,6 +87,18 @@ export function joinWithLengths(text: ByteRanges): Borrowed<Uint8Array> {
   return arena.borrow(Uint8Array, out, size);
 }
 
+/** The strings one after another, each with a space at its end. */
+export function joinWithSpaces(text: ByteRanges): StringList {
+  const { bytes, starts, ends } = text;
+  const rows = starts.length;
+  const size = rows + byteCount(text);
+  arena.beginFrame();
+  const out = arena.alloc(size);
+  const offsetsAt = arena.alloc(4 * (rows + 1));
+  kernel.joinWithSpaces(arena.addressOf(bytes), arena.addressOf(starts), arena.addressOf(ends), rows, out, offsetsAt);
+  return { bytes: arena.borrow(Uint8Array, out, size), offsets: arena.borrow(Int32Array, offsetsAt, rows + 1) };
+}
+
 /** The strings of the parts as one list, which kernels can read in place. Each part has some, in the order of their bytes. */
 export function concatOrderedRanges(parts: readonly ByteRanges[]): ByteRanges {
   const spans = parts.map(({ bytes, starts, ends }) => bytes.subarray(starts[0], ends[ends.length - 1]));

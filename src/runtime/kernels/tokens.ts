@@ -40,6 +40,30 @@ export function lowerAscii({ bytes, starts, ends }: ByteRanges): {
   return { bytes: arena.borrow(Uint8Array, out, bytes.length), nonAsciiRows: arena.copyOut(Int32Array, rowsAt, count) };
 }
 
+/** Row r has the bounds from `offsets[r]` up to `offsets[r + 1]`: a start and an end for each run. */
+export interface Runs {
+  readonly offsets: Borrowed<Int32Array>;
+  readonly bounds: Borrowed<Int32Array>;
+  /** 1 for each row that has other characters than ASCII, whose runs may therefore be longer. */
+  readonly nonAscii: Borrowed<Uint8Array>;
+}
+
+/** The longest runs of the ASCII characters of one class. */
+export function findRuns({ bytes, starts, ends }: ByteRanges, classTable: Uint8Array, byteCount: number): Runs {
+  const rows = starts.length;
+  arena.beginFrame();
+  const nonAsciiAt = arena.alloc(rows);
+  const offsetsAt = arena.alloc(4 * (rows + 1));
+  const boundsAt = arena.alloc(4 * (byteCount + rows));
+  const text = [arena.addressOf(bytes), arena.addressOf(starts), arena.addressOf(ends), rows] as const;
+  const count = kernel.findRuns(...text, arena.addressOf(classTable), nonAsciiAt, offsetsAt, boundsAt);
+  return {
+    nonAscii: arena.borrow(Uint8Array, nonAsciiAt, rows),
+    offsets: arena.borrow(Int32Array, offsetsAt, rows + 1),
+    bounds: arena.borrow(Int32Array, boundsAt, count),
+  };
+}
+
 function borrowLists(offsetsAt: number, startsAt: number, endsAt: number, rows: number, tokens: number): TokenLists {
   return {
     offsets: arena.borrow(Int32Array, offsetsAt, rows + 1),

@@ -6,6 +6,7 @@ import { isNull, type NumberColumn, numberColumn } from '../../table/columns.ts'
 import { categoryLabel } from '../../table/label-table.ts';
 import { type Field, isNumeric } from '../../table/schema.ts';
 import { namedSlot } from '../../table/slots.ts';
+import { gather } from '../../table/take.ts';
 import { denseVectors } from '../../table/vectors.ts';
 import type { BatchRows } from '../kit/batch-rows.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
@@ -28,6 +29,7 @@ interface EncodingTable {
 
 /** With several tables, row i of the input takes table i mod their number. */
 function encodeRows(positions: Int32Array, tables: readonly EncodingTable[], rows: BatchRows): Float64Array {
+  if (tables.length === 1 && !positions.includes(-1)) return gather(tables[0].means, positions);
   const firstRow = rows.firstRow ?? 0;
   const encoded = new Float64Array(positions.length);
   for (let row = 0; row < encoded.length; row++) {

@@ -2,6 +2,7 @@
 import { quote, RowError } from '../../errors.ts';
 import { withCapacity } from '../../math/growable.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
+import { sumByCategory } from '../../runtime/kernels/category-sums.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
 import type { BatchRows } from '../kit/batch-rows.ts';
 import type { Aggregator } from '../kit/stage.ts';
@@ -133,8 +134,12 @@ export function categoryTargets(options: TargetOptions): Aggregator<NumberColumn
   const batchSums = new TargetSums(folds);
   return {
     partial(column, rows, label) {
+      const labels = label as NumberColumn;
+      const isPlain = folds === 1 && !column.nulls && !labels.nulls;
+      const summed = isPlain && sumByCategory(column.values, labels.values, options.isBinary);
+      if (summed) return { ...summed, folds: new Int32Array(summed.counts.length) };
       batchSums.clear();
-      addRows(batchSums, column, label as NumberColumn, rows, options);
+      addRows(batchSums, column, labels, rows, options);
       return batchSums.total();
     },
     accumulator() {
@@ -142,7 +147,8 @@ export function categoryTargets(options: TargetOptions): Aggregator<NumberColumn
       return {
         add(part, firstRow) {
           for (let at = 0; at < part.counts.length; at++) {
-            sums.add((part.folds[at] + firstRow) % folds, part.categories[at] | 0, part.counts[at], part.sums[at]);
+            const fold = folds === 1 ? 0 : (part.folds[at] + firstRow) % folds;
+            sums.add(fold, part.categories[at] | 0, part.counts[at], part.sums[at]);
           }
         },
         total: () => sums.total(),

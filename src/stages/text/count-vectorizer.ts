@@ -2,6 +2,7 @@
 
 import { boolean, checked, distinctTexts, double, int, maybe, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
+import { recode } from '../../runtime/kernels/codes.ts';
 import { releaseBuffer } from '../../runtime/release.ts';
 import type { VectorColumn } from '../../table/columns.ts';
 import { findLabels, labelAt, labelStrings, labelTableOf, takeLabels } from '../../table/label-table.ts';
@@ -104,10 +105,10 @@ export const countVectorizer = defineColumnStage({
   transform({ params: { minTF, binary } }, { vocabulary }) {
     return ({ items, offsets }) => {
       const { codes, dictionary } = items;
-      const slotOfCode = findLabels(vocabulary, dictionary);
-      const present = new Int32Array(codes.length);
-      for (let at = 0; at < codes.length; at++) present[at] = codes[at] < 0 ? -1 : slotOfCode[codes[at]];
-      const all = countSlots(offsets, present, vocabulary.length, false);
+      // The first is for a null token.
+      const slotOfCode = new Int32Array(dictionary.length + 1).fill(-1, 0, 1);
+      slotOfCode.set(findLabels(vocabulary, dictionary), 1);
+      const all = countSlots(offsets, recode(codes, slotOfCode), vocabulary.length, false);
       const counts = minTF === 1 ? all : dropRare(all, offsets, minTF);
       if (binary) counts.values.fill(1);
       return counts;

@@ -1,32 +1,20 @@
 // NGram: joins consecutive tokens.
 import { int } from '../../codecs.ts';
-import { copyBytes } from '../../math/growable.ts';
-import { countNulls, isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
-import { encodeUtf8, textByteCount } from '../../table/text.ts';
+import { joinWithSpaces } from '../../runtime/kernels/text.ts';
+import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
+import { forKernel, stringsOf, textFromStrings } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
 
-const SPACE = 32;
-/** How Spark spells a null token. */
-const NULL_WORD = encodeUtf8('null');
-
-/** Joins all tokens with spaces, so that every n-gram is a byte range of the result. */
-function joinTokens(items: TextColumn): { bytes: Uint8Array; positions: Int32Array } {
-  const bytes = new Uint8Array(textByteCount(items) + items.length + countNulls(items) * NULL_WORD.length);
-  const positions = new Int32Array(items.length + 1);
-  let used = 0;
-  for (let at = 0; at < items.length; at++) {
-    used = isNull(items, at)
-      ? copyBytes(NULL_WORD, 0, NULL_WORD.length, bytes, used)
-      : copyBytes(items.bytes, items.starts[at], items.ends[at], bytes, used);
-    bytes[used++] = SPACE;
-    positions[at + 1] = used;
-  }
-  return { bytes, positions };
+/** Spark spells a null token `null`. */
+function withNullWords(items: TextColumn): TextColumn {
+  if (!items.nulls) return items;
+  return textFromStrings(stringsOf(items).map((token, at) => (isNull(items, at) ? 'null' : token)));
 }
 
 function nGramsOf(tokens: ListColumn<TextColumn>, n: number): ListColumn<TextColumn> {
-  const { bytes, positions } = joinTokens(tokens.items);
+  // With all tokens joined, every n-gram is a byte range of the result.
+  const { bytes, offsets: positions } = joinWithSpaces(forKernel(withNullWords(tokens.items)));
   const offsets = new Int32Array(tokens.length + 1);
   const starts = new Int32Array(tokens.items.length);
   const ends = new Int32Array(tokens.items.length);

@@ -2,13 +2,13 @@
 import { boolean, int, text } from '../../codecs.ts';
 import { type CharacterRun, translateJavaRegex } from '../../java-regex/translate.ts';
 import { withCapacity } from '../../math/growable.ts';
+import { classTables } from '../../runtime/byte-classes.ts';
+import { findRuns } from '../../runtime/kernels/tokens.ts';
 import { isNull, type ListColumn, listColumn, type TextColumn, textColumn } from '../../table/columns.ts';
-import { asBuffer } from '../../table/text.ts';
+import { asBuffer, textByteCount } from '../../table/text.ts';
 import { defineColumnStage } from '../kit/define-column.ts';
 import { withDefault } from '../kit/params.ts';
 import { lowerCase } from './lower-case.ts';
-
-const FIRST_NON_ASCII = 128;
 
 interface Options {
   readonly gaps: boolean;
@@ -118,38 +118,42 @@ function regexMatcher(regex: RegExp): Matcher {
   };
 }
 
-function isAsciiRange(bytes: Uint8Array, start: number, end: number): boolean {
-  let allBits = 0;
-  for (let at = start; at < end; at++) allBits |= bytes[at];
-  return allBits < FIRST_NON_ASCII;
+/** Adds each match in a row of one column to `tokens`. */
+type RowMatcher = (row: number, tokens: TokenCollector) => void;
+
+function matchRows({ bytes, starts, ends }: TextColumn, findMatches: Matcher): RowMatcher {
+  const buffer = asBuffer(bytes);
+  return (row, tokens) => findMatches(buffer, starts[row], ends[row], tokens);
 }
 
-/** Most patterns are a run of one character class, which a lookup table matches in ASCII without making strings. */
-function runMatcher({ set, repeats, minLength }: CharacterRun, otherwise: Matcher): Matcher {
-  const member = new RegExp(set.source, 'u');
-  const isMember = Uint8Array.from({ length: FIRST_NON_ASCII }, (_, code) =>
-    Number(member.test(String.fromCharCode(code))),
-  );
-  return (bytes, start, end, tokens) => {
-    if (!isAsciiRange(bytes, start, end)) return otherwise(bytes, start, end, tokens);
-    let at = start;
-    while (at < end) {
-      const first = at++;
-      if (isMember[bytes[first]] === 0) continue;
-      while (repeats && at < end && isMember[bytes[at]] === 1) at++;
-      if (at - first >= minLength) tokens.addMatch(first, at);
-    }
+/** Most patterns are a run of one character class, which a kernel finds in ASCII without making strings. */
+function runMatcher(
+  { set, repeats, minLength }: CharacterRun,
+  findMatches: Matcher,
+): (column: TextColumn) => RowMatcher {
+  const classTable = classTables([new RegExp(set.source, 'u')]);
+  return (column) => {
+    const { offsets, bounds, nonAscii } = findRuns(column, classTable, textByteCount(column));
+    const otherwise = matchRows(column, findMatches);
+    return (row, tokens) => {
+      if (nonAscii[row] === 1) return otherwise(row, tokens);
+      for (let run = offsets[row]; run < offsets[row + 1]; run += 2) {
+        const start = bounds[run];
+        const end = bounds[run + 1];
+        if (!repeats) for (let at = start; at < end; at++) tokens.addMatch(at, at + 1);
+        else if (end - start >= minLength) tokens.addMatch(start, end);
+      }
+    };
   };
 }
 
-function tokenize(column: TextColumn, findMatches: Matcher, options: Options): ListColumn<TextColumn> {
-  const bytes = asBuffer(column.bytes);
+function tokenize(column: TextColumn, addMatches: RowMatcher, options: Options): ListColumn<TextColumn> {
   const tokens = new TokenCollector(column.bytes, options);
   const offsets = new Int32Array(column.length + 1);
   for (let row = 0; row < column.length; row++) {
     if (!isNull(column, row)) {
       tokens.startRow(column.starts[row]);
-      findMatches(bytes, column.starts[row], column.ends[row], tokens);
+      addMatches(row, tokens);
       tokens.endRow(column.ends[row]);
     }
     offsets[row + 1] = tokens.count;
@@ -160,8 +164,9 @@ function tokenize(column: TextColumn, findMatches: Matcher, options: Options): L
 
 export function regexSplitter(options: Options & { pattern: string }): (column: TextColumn) => ListColumn<TextColumn> {
   const { regex, run } = translateJavaRegex(options.pattern);
-  const matcher = run ? runMatcher(run, regexMatcher(regex)) : regexMatcher(regex);
-  return (column) => tokenize(column, matcher, options);
+  const findMatches = regexMatcher(regex);
+  const matcherOf = run ? runMatcher(run, findMatches) : (column: TextColumn) => matchRows(column, findMatches);
+  return (column) => tokenize(column, matcherOf(column), options);
 }
 
 export const regexTokenizer = defineColumnStage({
