@@ -1,17 +1,11 @@
 // The inner loops of the commonest stages. An address of 0 stands for a mask that marks nothing.
-import { isNumber } from './parts/doubles';
+import { isNumber, twoMarks } from './parts/doubles';
 
 function isMarked(mask: usize, at: usize): bool {
   return mask !== 0 && load<u8>(mask + at) === 1;
 }
 
-/** Two bytes of a mask, each as a lane of all ones or all zeros. */
-function twoMarks(at: usize): v128 {
-  const marks = i8x16.eq(v128.load16_splat(at), i8x16.splat(1));
-  return i8x16.shuffle(marks, marks, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1);
-}
-
-/** Writes the values with `fill` in position of each null and each `missing`, which may be NaN. */
+/** Writes the values with `fill` in place of each null and each `missing`, which may be NaN. */
 export function fillMissing(values: usize, nulls: usize, count: usize, missing: f64, fill: f64, out: usize): void {
   const fillsNaN = i64x2.splat(isNumber(missing) ? 0 : -1);
   const missings = f64x2.splat(missing);

@@ -113,11 +113,12 @@ test.each([
   expect(rankError(sorted, imputer.state[0].surrogate, 0.5)).toBeLessThanOrEqual(allowed);
 });
 
-test.each([3, 4, 11, 64])('each value is put between its two of %d splits', (length) => {
+test.each([3, 4, 11, 32, 33, 64])('each value is put between its two of %d splits', (length) => {
   const splits = Float64Array.from({ length }, (_, at) => 2 * at - 4);
   const values = Float64Array.from({ length: 2 * (length - 1) }, (_, at) => at - 4);
   const nulls = Uint8Array.from(values, (_, row) => (row === 3 ? 1 : 0));
   expect([...findBuckets(values, nulls, splits)]).toEqual(Array.from(values, (_, row) => (row === 3 ? 0 : row >> 1)));
+  expect([...findBuckets(values.subarray(0, 3), null, splits)]).toEqual([0, 0, 1]);
   for (const special of [Number.NaN, -0, -5, splits.at(-1)]) {
     expect(findBuckets(values.with(1, special), null, splits)).toBeUndefined();
   }
