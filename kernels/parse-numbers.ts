@@ -4,6 +4,9 @@ import { productHigh } from './parts/wide-product';
 const MAX_EXACT_DIGITS: usize = 15;
 const MAX_INT_DIGITS: usize = 9;
 const MAX_LONG_DIGITS: usize = 18;
+const CACHE_LINE_BYTES: usize = 64;
+/** The processor fetches nearer cells ahead by itself. */
+const MIN_FAR_BYTES: usize = 512;
 
 export const minPower: i32 = -64;
 export const maxPower: i32 = 40;
@@ -39,6 +42,18 @@ function shortInteger(bytes: u64, length: usize): i32 {
   return select<i32>(i32(fours * 10000 + (fours >> 32)), -1, areDigits && length - 1 < 8);
 }
 
+/** Takes what is loaded only to have it in the cache, so that the loads are not optimised away. */
+const FETCHED = memory.data(4);
+
+/** In a wide table each cell of a column misses the cache. In a loop of their own, many of those misses overlap. */
+function prefetchFarCells(input: usize, ends: usize, rows: usize, values: usize): void {
+  if (rows < 2 || load<usize>(ends, 4) - load<usize>(ends) < MIN_FAR_BYTES) return;
+  let sum = 0;
+  for (let at = ends; at < ends + 4 * rows; at += 4) sum ^= load<u8>(input + load<usize>(at));
+  for (let at = values; at < values + 8 * rows; at += CACHE_LINE_BYTES) sum ^= load<u8>(at);
+  store<i32>(FETCHED, sum);
+}
+
 /** The offset in TAIL_MASKS for a cell. One that is too long, or a JSON string, gets the mask of an empty one. */
 function maskOffset(length: usize, end: usize, quotesMakeText: bool): usize {
   if (quotesMakeText && load<u8>(end) === QUOTE) return 0;
@@ -70,6 +85,7 @@ export function parseShortNumbers(
   values: usize,
   pending: usize,
 ): i32 {
+  prefetchFarCells(input, ends, rows, values);
   // V8 would build a literal anew at each use.
   const zeroDigits = v128.load8_splat(CHARACTERS);
   const minuses = v128.load8_splat(CHARACTERS, 1);
