@@ -32,8 +32,14 @@ export class Arena {
   private openScopes = 0;
   private hasBorrowedViews = false;
 
-  /** `spareBytes` makes growth rare. Pages that are never written cost nothing. */
-  constructor(private readonly spareBytes = 0) {}
+  /**
+   * `spareBytes` makes growth rare. Pages that are never written cost nothing. An arena that `isFixed` cannot grow past
+   * them, and so takes no more than that of the address space under `ulimit -v`.
+   */
+  constructor(
+    private readonly spareBytes = 0,
+    private readonly isFixed = false,
+  ) {}
 
   /**
    * Runs synchronous work on one batch. Arrays borrowed inside are valid until it returns; those in its result, which
@@ -236,7 +242,8 @@ export class Arena {
       this.memory.grow(pagesFor(end - this.bytes.length));
     } else {
       // Growing a memory detaches its views. So borrowed views keep the old memory, and the arena moves to a copy.
-      this.memory = new WebAssembly.Memory({ initial: pagesFor(end + this.spareBytes) });
+      const initial = pagesFor(end + this.spareBytes);
+      this.memory = new WebAssembly.Memory({ initial, maximum: this.isFixed ? initial : undefined });
       new Uint8Array(this.memory.buffer).set(this.bytes.subarray(0, this.frameEnd));
       for (const instance of this.instances) instance.reset();
       this.hasBorrowedViews = false;

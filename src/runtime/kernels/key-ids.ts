@@ -18,8 +18,8 @@ export interface KeyIds {
  * must not exceed. Only the pages that are written cost anything.
  */
 export class KeyIdTables {
-  private readonly memory = new Arena();
-  private readonly kernel = new KeyIdsKernel(this.memory);
+  private readonly memory: Arena;
+  private readonly kernel: KeyIdsKernel;
   private readonly tables: { readonly keys: number; readonly buckets: number }[];
   private readonly values: number;
   private readonly lows: number;
@@ -27,10 +27,15 @@ export class KeyIdTables {
   private readonly nulls: number;
 
   constructor(count: number, capacity: number) {
-    const { memory } = this;
+    const keyBytes = HEADER_BYTES + 8 * capacity;
+    const bucketBytes = MIN_BUCKET_BYTES + BUCKET_BYTES_PER_ID * capacity;
+    // The arrays of a batch take less than one more table.
+    const memory = new Arena((count + 1) * (keyBytes + bucketBytes), true);
+    this.memory = memory;
+    this.kernel = new KeyIdsKernel(memory);
     this.tables = Array.from({ length: count }, () => ({
-      keys: memory.alloc(HEADER_BYTES + 8 * capacity),
-      buckets: memory.alloc(MIN_BUCKET_BYTES + BUCKET_BYTES_PER_ID * capacity),
+      keys: memory.alloc(keyBytes),
+      buckets: memory.alloc(bucketBytes),
     }));
     this.values = memory.alloc(8 * capacity);
     this.lows = memory.alloc(4 * capacity);

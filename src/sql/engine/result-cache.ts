@@ -33,7 +33,7 @@ function stringIds(column: Column, strings: Dictionary): Int32Array {
 }
 
 export class ResultCache {
-  /** Two for each input: for the ids of its values, and of its combinations with the inputs before it. */
+  /** For the ids of each input's values at an even position, and of its combinations with the next one at an odd. */
   private readonly tables: KeyIdTables;
   private strings = new Dictionary();
   private columns: CachedColumn[] = [];
@@ -45,7 +45,7 @@ export class ResultCache {
     private readonly inputs: readonly Field[],
     readonly outputs: number[],
   ) {
-    this.tables = new KeyIdTables(2 * Math.max(1, inputs.length), MAX_CACHED_ROWS);
+    this.tables = new KeyIdTables(Math.max(2, 2 * inputs.length - 1), MAX_CACHED_ROWS);
   }
 
   /** Makes room for a batch. Returns false if the inputs repeat too seldom for the cache to be kept. */
