@@ -1,4 +1,5 @@
 // Finds the bucket of each value among ascending splits.
+import { lastNotAbove } from './parts/binary-search';
 import { twoMarks } from './parts/doubles';
 
 /** Up to here, comparing with every split takes less time than a binary search. */
@@ -9,15 +10,6 @@ function countSplits(two: v128, first: usize, end: usize): v128 {
   let counts = i64x2.splat(0);
   for (let at = first; at < end; at += 8) counts = i64x2.sub(counts, f64x2.le(v128.load64_splat(at), two));
   return counts;
-}
-
-function searchSplits(value: f64, splits: usize, length: usize): usize {
-  let bucket: usize = 0;
-  // The comparisons cannot be predicted, so they are used as numbers and not as branches.
-  for (let left = length - 1; left > 1; left -= left >> 1) {
-    bucket += (left >> 1) * <usize>(load<f64>(splits + 8 * (bucket + (left >> 1))) <= value);
-  }
-  return bucket;
 }
 
 /**
@@ -39,8 +31,9 @@ export function findBuckets(values: usize, nulls: usize, count: usize, splits: u
     if (length <= MAX_COUNTED_SPLITS) {
       buckets = inline.always(countSplits(two, splits + 8, lastSplit));
     } else {
-      const first = inline.always(searchSplits(f64x2.extract_lane(two, 0), splits, length));
-      buckets = i64x2(i64(first), i64(inline.always(searchSplits(f64x2.extract_lane(two, 1), splits, length))));
+      const first = inline.always(lastNotAbove(f64x2.extract_lane(two, 0), splits, length - 1));
+      const second = inline.always(lastNotAbove(f64x2.extract_lane(two, 1), splits, length - 1));
+      buckets = i64x2(i64(first), i64(second));
     }
     const kept = v128.andnot(buckets, isNull);
     v128.store(out + 8 * row, f64x2.convert_low_i32x4_s(v128.shuffle<i32>(kept, kept, 0, 2, 0, 2)));

@@ -1,6 +1,7 @@
 // Summarizes many distinct doubles for the quantile sketch with a histogram, in a third of the time of sorting them.
 // A coarse histogram estimates each value's rank, and that rank picks its bin in a fine one, whose bins so fill evenly.
 import { isNumber } from './parts/doubles';
+import { hashOf } from './parts/hashing';
 import { bitsOf, keyOf, sortKeys } from './parts/sort-keys';
 
 const COARSE_BITS = 12;
@@ -12,16 +13,10 @@ const COUNT = 8;
 const HASHES = 12;
 const BIN_BYTES: usize = 16;
 const SAMPLE_TABLE_BITS = 12;
-// biome-ignore lint/correctness/noPrecisionLoss: AssemblyScript keeps all 64 bits of a whole number
-const GOLDEN_RATIO: u64 = 0x9e3779b97f4a7c15;
 
 /** The lowest key, and the shift that makes the highest one's distance from it fill a word. */
 let lowestKey: u64 = 0;
 let rangeShift: u64 = 0;
-
-function hashOf(bits: u64): u64 {
-  return (bits ^ (bits >> 32)) * GOLDEN_RATIO;
-}
 
 /** Adding zero turns -0 into 0. */
 function keyOfValue(value: f64): u64 {

@@ -1,12 +1,11 @@
 // Numbers distinct 64-bit keys in order of first appearance, in a hash table that lasts over many calls.
+import { GOLDEN_RATIO } from './parts/hashing';
 
 // A table's header has its count of ids, and the id of a null plus one, or 0. Then come the key of each id.
 const SIZE = 0;
 const NULL_ENTRY = 4;
 const KEYS: usize = 8;
 const FIRST_BITS = 10;
-// biome-ignore lint/correctness/noPrecisionLoss: AssemblyScript keeps all 64 bits of a whole number
-const GOLDEN_RATIO: u64 = 0x9e3779b97f4a7c15;
 
 /** At most a quarter of the buckets are used, so a second probe, which the processor would not predict, is rare. */
 function bitsFor(size: usize): i32 {

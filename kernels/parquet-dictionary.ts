@@ -1,16 +1,15 @@
 // Parquet's dictionary encoding: gives a column's distinct values codes, and bit-packs the codes.
+import { hashOf } from './parts/hashing';
 
 const MIN_TABLE_BITS = 10;
 const MAX_FIRST_BITS = 16;
 /** If nearly all of the first so many values are new, the rest are not tried. */
 const TRIAL_ENTRIES: usize = 8192;
 const TRIAL_REPEATS: usize = 160;
-// biome-ignore lint/correctness/noPrecisionLoss: AssemblyScript keeps all 64 bits of a whole number
-const GOLDEN_RATIO: u64 = 0x9e3779b97f4a7c15;
 const TOO_MANY: i32 = -1;
 
 function firstBucket(value: u64, bits: i32): usize {
-  return <usize>(((value ^ (value >> 32)) * GOLDEN_RATIO) >> (64 - bits));
+  return <usize>(inline.always(hashOf(value)) >> (64 - bits));
 }
 
 /** Open addressing: each bucket holds a code plus one, or 0 if it is free. */

@@ -1,4 +1,5 @@
 // Sorts and counts doubles, and thins the result, for the quantile sketch.
+import { lastNotAbove } from './parts/binary-search';
 import { isNumber } from './parts/doubles';
 import { bitsOf, keyOf, sortKeys } from './parts/sort-keys';
 
@@ -111,10 +112,7 @@ export function addCounts(
   for (let at: usize = 0; at < 8 * length; at += 8) {
     const value = load<f64>(entries + at);
     if (!isNumber(value)) continue;
-    let position: usize = 0;
-    for (let left = count; left > 1; left -= left >> 1) {
-      position += (left >> 1) * usize(load<f64>(sorted + 8 * (position + (left >> 1))) <= value);
-    }
+    const position = inline.always(lastNotAbove(value, sorted, count));
     store<f64>(weights + 8 * position, load<f64>(weights + 8 * position) + load<f64>(counts + at));
   }
 }

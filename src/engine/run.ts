@@ -23,7 +23,7 @@ import {
   withStageErrors,
 } from '../pipeline/steps.ts';
 import { mergeLabelReports } from '../stages/kit/label-report.ts';
-import type { AggregateFit, FitPlan } from '../stages/kit/stage.ts';
+import { type AggregateFit, type FitPlan, totalByteCount } from '../stages/kit/stage.ts';
 import type { Batch } from '../table/batch.ts';
 import type { Column } from '../table/columns.ts';
 import { packBatch, unpackBatch } from '../table/pack.ts';
@@ -204,7 +204,7 @@ export class Run {
           accumulator.add(result.partials.get(index), origin.firstRow),
         );
       }
-      this.environment.setBytesInFit(fits.reduce((sum, { accumulator }) => sum + (accumulator.byteCount?.() ?? 0), 0));
+      this.environment.setBytesInFit(totalByteCount(fits.map(({ accumulator }) => accumulator)));
     }
     this.environment.setBytesInFit(0);
     // No pass follows, and a fit that goes on to train has use for the workers' memory.

@@ -6,7 +6,7 @@ const DATE_LENGTH = 10;
 const MAX_EXACT_SECONDS = 9e9;
 const [DASH, COLON, POINT, PLUS, SPACE, LETTER_T, LETTER_Z] = [...'-:.+ TZ'].map((text) => text.charCodeAt(0));
 
-function isDigit(byte: number): boolean {
+export function isDigit(byte: number): boolean {
   return byte >= 48 && byte <= 57;
 }
 

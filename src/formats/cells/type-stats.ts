@@ -7,7 +7,7 @@ import {
   splitFormattedNumber,
 } from '../../table/number-notation.ts';
 import { isMissingMarker, isOneOf, NumberForm, NumberParser, POINT, parseLong } from '../../table/parse-number.ts';
-import { parseDate, parseTimestamp } from '../../table/parse-time.ts';
+import { isDigit, parseDate, parseTimestamp } from '../../table/parse-time.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 import { type Cells, hasLeadingZero, isQuoted, trimEnd, trimStart } from './cells.ts';
 import { CellList, OPEN_LIST, OPEN_OBJECT, splitList } from './json-scan.ts';
@@ -69,7 +69,7 @@ export const NUMERIC_TEXT_PATTERNS = Pattern.Formatted | Pattern.MissingWord;
 /** Any of these makes a column text, unless a stage, the user or a model needs another type. */
 export const TEXT_PATTERNS = Pattern.Word | NUMERIC_TEXT_PATTERNS | Pattern.SpacedVector | Pattern.NeedsOrder;
 
-const [DOLLAR, ZERO, NINE, LETTER_A, LETTER_Z, LAST_ASCII] = [36, 48, 57, 97, 122, 127];
+const [DOLLAR, ZERO, LETTER_A, LETTER_Z, LAST_ASCII] = [36, 48, 97, 122, 127];
 const MAX_SHORT_DIGITS = 9;
 const LOWER_CASE_BIT = 32;
 const MAX_TYPED_CELL_BYTES = 40;
@@ -156,10 +156,6 @@ export function startsAsWord(bytes: Uint8Array, start: number, end: number): boo
   return true;
 }
 
-function isDigit(byte: number): boolean {
-  return byte >= ZERO && byte <= NINE;
-}
-
 function isLetter(byte: number): boolean {
   return (byte | LOWER_CASE_BIT) >= LETTER_A && (byte | LOWER_CASE_BIT) <= LETTER_Z;
 }
@@ -227,7 +223,7 @@ function isShortInteger({ bytes, starts, ends }: Cells, row: number): boolean {
   const end = ends[row];
   if (start === end || end - start > MAX_SHORT_DIGITS || (bytes[start] === ZERO && end - start > 1)) return false;
   for (let at = start; at < end; at++) {
-    if (bytes[at] < ZERO || bytes[at] > NINE) return false;
+    if (!isDigit(bytes[at])) return false;
   }
   return true;
 }

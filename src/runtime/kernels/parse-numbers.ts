@@ -1,5 +1,5 @@
 // Parses the cells of a text format that are plain decimal numbers, and marks the rest for a slower parser.
-import type { Borrowed } from '../../typed-arrays.ts';
+import type { Borrowed, TypedArrayClass } from '../../typed-arrays.ts';
 import { arena } from '../arena.ts';
 import { ParseNumbersKernel } from '../kernel-bindings.ts';
 import { leadingBitsOfPower } from '../powers-of-ten.ts';
@@ -65,17 +65,37 @@ export function plainNumbers(cells: ByteRanges & { readonly isJson: boolean }, a
   };
 }
 
-/** A plain long is up to 18 digits with an optional minus. In JSON a quoted cell is none. */
-export function plainLongs(cells: ByteRanges & { readonly isJson: boolean }): ParsedCells<BigInt64Array> {
-  const rows = cells.starts.length;
+/** Calls a kernel with addresses and the count of rows, and gives whether any cell is pending. */
+type CellParser = (
+  bytes: number,
+  starts: number,
+  ends: number,
+  rows: number,
+  values: number,
+  pending: number,
+) => boolean;
+
+/** Runs a kernel that parses each cell to eight bytes, or else marks it as pending. */
+export function parseCells<T extends Float64Array | BigInt64Array>(
+  { bytes, starts, ends }: ByteRanges,
+  Kind: TypedArrayClass<T>,
+  parse: CellParser,
+): ParsedCells<T> {
+  const rows = starts.length;
   arena.beginFrame();
-  const bytesAt = arena.pin(cells.bytes);
+  const bytesAt = arena.pin(bytes);
   const valuesAt = arena.alloc(8 * rows);
   const pendingAt = arena.alloc(rows);
-  const ranges = [bytesAt, arena.addressOf(cells.starts), arena.addressOf(cells.ends)] as const;
-  const hasPending = kernel.parsePlainLongs(...ranges, rows, cells.isJson, valuesAt, pendingAt);
+  const hasPending = parse(bytesAt, arena.addressOf(starts), arena.addressOf(ends), rows, valuesAt, pendingAt);
   return {
-    values: arena.borrow(BigInt64Array, valuesAt, rows),
+    values: arena.borrow(Kind, valuesAt, rows),
     pending: hasPending ? arena.borrow(Uint8Array, pendingAt, rows) : null,
   };
+}
+
+/** A plain long is up to 18 digits with an optional minus. In JSON a quoted cell is none. */
+export function plainLongs(cells: ByteRanges & { readonly isJson: boolean }): ParsedCells<BigInt64Array> {
+  return parseCells(cells, BigInt64Array, (bytes, starts, ends, rows, values, pending) =>
+    kernel.parsePlainLongs(bytes, starts, ends, rows, cells.isJson, values, pending),
+  );
 }

@@ -2,27 +2,19 @@
 import type { TypedArrayClass } from '../../typed-arrays.ts';
 import { arena } from '../arena.ts';
 import { ParseTimesKernel } from '../kernel-bindings.ts';
-import type { ParsedCells } from './parse-numbers.ts';
+import { type ParsedCells, parseCells } from './parse-numbers.ts';
 import type { ByteRanges } from './text.ts';
 
 const kernel = new ParseTimesKernel(arena);
 
 function parse<T extends Float64Array | BigInt64Array>(
-  { bytes, starts, ends }: ByteRanges,
+  cells: ByteRanges,
   Kind: TypedArrayClass<T>,
   asDays: boolean,
 ): ParsedCells<T> {
-  const rows = starts.length;
-  arena.beginFrame();
-  const bytesAt = arena.pin(bytes);
-  const valuesAt = arena.alloc(8 * rows);
-  const pendingAt = arena.alloc(rows);
-  const ranges = [bytesAt, arena.addressOf(starts), arena.addressOf(ends)] as const;
-  const hasPending = kernel.parsePlainTimes(...ranges, rows, asDays, valuesAt, pendingAt);
-  return {
-    values: arena.borrow(Kind, valuesAt, rows),
-    pending: hasPending ? arena.borrow(Uint8Array, pendingAt, rows) : null,
-  };
+  return parseCells(cells, Kind, (bytes, starts, ends, rows, values, pending) =>
+    kernel.parsePlainTimes(bytes, starts, ends, rows, asDays, values, pending),
+  );
 }
 
 /** As days from 1970. */

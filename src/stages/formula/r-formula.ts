@@ -5,7 +5,7 @@ import { codesWithoutNaN, labelOrder } from '../categories/string-indexer.ts';
 import { defineStage } from '../kit/define.ts';
 import { distinctLabels } from '../kit/label-codecs.ts';
 import { handleInvalid, required, withDefault } from '../kit/params.ts';
-import { type Aggregator, fitByAggregate, fixedState } from '../kit/stage.ts';
+import { type Aggregator, fitByAggregate, fixedState, totalByteCount } from '../kit/stage.ts';
 import {
   type CountedText,
   countCodes,
@@ -52,7 +52,7 @@ function sequentialLabelCounts(
           for (const [at, accumulator] of accumulators.entries()) accumulator.add(parts[at], firstRow);
         },
         total: () => accumulators.map((accumulator) => accumulator.total()),
-        byteCount: () => accumulators.reduce((sum, accumulator) => sum + (accumulator.byteCount?.() ?? 0), 0),
+        byteCount: () => totalByteCount(accumulators),
       };
     },
   };

@@ -16,6 +16,7 @@ import {
   fixedState,
   type StageContext,
   type TypedStage,
+  totalByteCount,
 } from './stage.ts';
 
 export interface ColumnContext<P> {
@@ -67,7 +68,7 @@ function fitTogether<State>(plans: FitPlan<Column, State>[]): FitPlan<Column[], 
           for (const [at, accumulator] of accumulators.entries()) accumulator?.add(parts[at], firstRow);
         },
         total: () => accumulators.map((accumulator) => accumulator?.total()),
-        byteCount: () => accumulators.reduce((sum, accumulator) => sum + (accumulator?.byteCount?.() ?? 0), 0),
+        byteCount: () => totalByteCount(accumulators),
       };
     },
   };

@@ -30,6 +30,10 @@ export interface Accumulator<Part, Total> {
   byteCount?(): number;
 }
 
+export function totalByteCount(accumulators: readonly (Accumulator<unknown, unknown> | undefined)[]): number {
+  return accumulators.reduce((sum, accumulator) => sum + (accumulator?.byteCount?.() ?? 0), 0);
+}
+
 export interface AggregateFit<Input, State> {
   readonly aggregator: Aggregator<Input, unknown, unknown>;
   finish(total: unknown, resources: Resources): Awaitable<State>;
