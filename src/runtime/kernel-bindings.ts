@@ -632,6 +632,16 @@ export class TriangleKernel {
   }
 }
 
+export class UnsnappyKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('unsnappy', imports);
+  }
+  decompressBlock(start: number, end: number, out: number, size: number): boolean {
+    return this.instance.functions.decompressBlock(start, end, out, size) !== 0;
+  }
+}
+
 export class UrlPartsKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
@@ -642,5 +652,21 @@ export class UrlPartsKernel {
   }
   search(bytes: number, starts: number, ends: number, rows: number, outcomes: number): void {
     this.instance.functions.search(bytes, starts, ends, rows, outcomes);
+  }
+}
+
+export class ZstdKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('zstd', imports);
+  }
+  decoderBytes(): number {
+    return this.instance.functions.decoderBytes();
+  }
+  beginFrame(decoder: number): void {
+    this.instance.functions.beginFrame(decoder);
+  }
+  decompressBlocks(decoder: number, start: number, end: number, windowStart: number, outStart: number, outEnd: number): number {
+    return this.instance.functions.decompressBlocks(decoder, start, end, windowStart, outStart, outEnd);
   }
 }

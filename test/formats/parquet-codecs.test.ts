@@ -1,10 +1,14 @@
-// The LZ4 kernel, against the JavaScript decoder of hyparquet-compressors, and the cache of decompressed pages.
+// The LZ4 and Snappy kernels against their libraries, and the cache of decompressed pages.
 
 import { decompressLz4Raw } from 'hyparquet-compressors';
+import { compressSync, uncompressSync } from 'snappy';
 import { expect, test } from 'vitest';
+import { decompress } from '../../src/formats/parquet/read/codecs.ts';
 import { createPageBuffer, SharedPages } from '../../src/formats/parquet/read/shared-pages.ts';
-import { decompressLz4Block } from '../../src/runtime/kernels/lz4.ts';
+import { decompressBlock } from '../../src/runtime/kernels/decompress.ts';
 import { seededRandom } from '../helpers.ts';
+
+const decompressLz4Block = (block, size) => decompressBlock('lz4', block, size);
 
 const lengthBytes = (length) =>
   length < 15 ? [] : [...Array(Math.floor((length - 15) / 255)).fill(255), (length - 15) % 255];
@@ -41,6 +45,51 @@ test('LZ4 blocks are decoded, and damaged ones are refused or decoded alike', ()
     else refused++;
   }
   expect(refused).toBeGreaterThan(20);
+});
+
+test("the older LZ4 is Hadoop's blocks, or else a raw one", () => {
+  const random = seededRandom(4);
+  for (let round = 0; round < 200; round++) {
+    const blocks = Array.from({ length: 1 + (round % 3) }, () => lz4Block(random));
+    const sizesOf = (block, size) => Buffer.from(Uint32Array.of(size, block.length).buffer).swap32();
+    const page = Buffer.concat(blocks.flatMap(([block, size]) => [sizesOf(block, size), block]));
+    const content = Buffer.concat(blocks.map((each) => decompressLz4Raw(...each)));
+    expect(Buffer.compare(decompress(page, content.length, 'LZ4'), content)).toBe(0);
+    expect(() => decompress(page, content.length + 1, 'LZ4')).toThrow('LZ4');
+    expect(() => decompress(page.subarray(0, -1), content.length, 'LZ4')).toThrow('LZ4');
+    expect(Buffer.compare(decompress(...blocks[0], 'LZ4'), decompressLz4Raw(...blocks[0]))).toBe(0);
+  }
+});
+
+function unsnappy(page, size) {
+  try {
+    return decompress(page, size, 'SNAPPY');
+  } catch (error) {
+    expect(error.message).toMatch(/a page|Offset is outside/);
+    return undefined;
+  }
+}
+
+test('Snappy pages are decoded, and damaged ones are refused or decoded alike', () => {
+  const random = seededRandom(3);
+  let refused = 0;
+  for (let round = 0; round < 1000; round++) {
+    const content = decompressLz4Raw(...lz4Block(random));
+    const page = compressSync(content);
+    expect(Buffer.compare(unsnappy(page, content.length), content)).toBe(0);
+    expect(unsnappy(page, content.length + 1)).toBeUndefined();
+    expect(unsnappy(page.subarray(0, Math.floor(random() * page.length)), content.length)).toBeUndefined();
+    for (let hits = 0; hits < 4; hits++) page[Math.floor(random() * page.length)] = Math.floor(random() * 256);
+    const damaged = unsnappy(page, content.length);
+    if (damaged) expect(Buffer.compare(damaged, uncompressSync(page))).toBe(0);
+    else refused++;
+  }
+  expect(refused).toBeGreaterThan(50);
+});
+
+test('Snappy may give a length or a distance in four bytes', () => {
+  const page = Uint8Array.of(8, 63 << 2, 2, 0, 0, 0, ...Buffer.from('abc'), (4 << 2) | 3, 2, 0, 0, 0);
+  expect(Buffer.from(unsnappy(page, 8)).toString()).toBe('abcbcbcb');
 });
 
 test('the shared cache gives a recent page back, and never one that was overwritten', () => {

@@ -4,7 +4,6 @@ import { packageFile } from '../../package-files.ts';
 
 interface NativeSnappy {
   compressSync(input: Uint8Array): Uint8Array;
-  uncompressSync(input: Uint8Array): Uint8Array;
 }
 
 /** Below this a page takes less time in JavaScript than the native module takes to load. */

@@ -1,33 +1,24 @@
 // Decompresses Parquet pages, and verifies their checksums.
 import * as zlib from 'node:zlib';
 import type { CompressionCodec } from 'hyparquet';
-import { snappyUncompress } from 'hyparquet/src/snappy.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import { DataError } from '../../../errors.ts';
-import { decompressLz4Block } from '../../../runtime/kernels/lz4.ts';
-import { nativeSnappyFor } from '../native-snappy.ts';
+import { decompressBlock } from '../../../runtime/kernels/decompress.ts';
 import { check, WRONG_PAGE_SIZE } from './errors.ts';
+import { decompressLz4, decompressRawLz4 } from './lz4.ts';
 import { viewOf } from './random-access-file.ts';
 
 type Decompressor = (input: Uint8Array, size: number) => Uint8Array;
 
 const MAX_PIECE_BYTES = 2 ** 24;
-/** A byte of LZ4 stands for at most this many. */
-const MAX_LZ4_RATIO = 255;
+/** A byte of Snappy stands for at most this many. */
+const MAX_SNAPPY_RATIO = 22;
 
 function unsnappy(input: Uint8Array, size: number): Uint8Array {
-  check(readVarInt({ view: viewOf(input), offset: 0 }) === size, WRONG_PAGE_SIZE);
-  const native = nativeSnappyFor(size);
-  if (native) return native.uncompressSync(input);
-  const output = new Uint8Array(size);
-  snappyUncompress(input, output);
-  return output;
-}
-
-function unlz4(input: Uint8Array, size: number): Uint8Array {
-  check(size > 0 && size <= MAX_LZ4_RATIO * input.length, 'a page has an impossible size');
-  const output = decompressLz4Block(input, size);
-  check(output, 'a page is not valid LZ4 of the size that its header gives');
+  const reader = { view: viewOf(input), offset: 0 };
+  check(readVarInt(reader) === size && size > 0 && size <= MAX_SNAPPY_RATIO * input.length, WRONG_PAGE_SIZE);
+  const output = decompressBlock('snappy', input.subarray(reader.offset), size);
+  check(output, 'a page is not valid Snappy of the size that its header gives');
   return output;
 }
 
@@ -40,20 +31,15 @@ function outputOf(size: number): zlib.ZlibOptions {
 const codecs: Partial<Record<CompressionCodec, Decompressor>> = {
   UNCOMPRESSED: (input) => input,
   SNAPPY: unsnappy,
-  LZ4_RAW: unlz4,
+  LZ4: decompressLz4,
+  LZ4_RAW: decompressRawLz4,
   GZIP: (input, size) => zlib.unzipSync(input, outputOf(size)),
   BROTLI: (input, size) => zlib.brotliDecompressSync(input, outputOf(size)),
 };
 
-async function loadZstd(): Promise<Decompressor> {
-  const { loadNativeZstd, zstdDecompressor } = await import('./zstd.ts');
-  return zstdDecompressor(loadNativeZstd());
-}
-
-/** The codecs that Node lacks are loaded only for a file that uses one. */
+/** zstd needs a library for its checksums, so it is loaded only for a file that uses it. */
 export async function loadCodecs(needed: readonly CompressionCodec[]): Promise<void> {
-  if (!codecs.ZSTD && needed.includes('ZSTD')) codecs.ZSTD = await loadZstd();
-  if (!codecs.LZ4 && needed.includes('LZ4')) codecs.LZ4 = (await import('hyparquet-compressors')).decompressLz4;
+  if (!codecs.ZSTD && needed.includes('ZSTD')) codecs.ZSTD = await (await import('./zstd.ts')).zstdDecompressor();
 }
 
 /** Whether decompressing a page takes much longer than copying it. */

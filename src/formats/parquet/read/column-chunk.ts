@@ -34,6 +34,8 @@ export class ColumnChunkReader {
   private entriesAhead: number;
   private dictionary?: PageDictionary;
   private page?: DataPage;
+  /** Those that the latest range of rows went past. */
+  private finishedPages: DataPage[] = [];
   private entry = 0;
   private value = 0;
 
@@ -47,6 +49,7 @@ export class ColumnChunkReader {
 
   /** The rows from `start` on, as one piece for each page. `start` must not be before `row`. */
   readPieces(file: RandomAccessFile, start: number, rows: number): LeafData[] {
+    this.finishedPages = [];
     if (start > this.row) this.advance(file, start - this.row, null);
     const pieces: LeafData[] = [];
     this.advance(file, rows, pieces);
@@ -55,15 +58,14 @@ export class ColumnChunkReader {
 
   /** Like `readPieces`, with the pieces concatenated. */
   read(file: RandomAccessFile, start: number, rows: number): LeafData {
-    const firstPage = this.page;
     const pieces = this.readPieces(file, start, rows);
     const levels = (kind: 'repetition' | 'definition') => {
       const parts = pieces.map((piece) => piece[kind]);
       return concatArrays<Uint8Array>(parts, Uint8Array);
     };
     const values = concatValues(pieces.map((piece) => piece.values));
-    if (firstPage !== this.page) firstPage?.release();
-    this.page?.retain();
+    for (const page of this.finishedPages) page.release();
+    this.finishedPages = [];
     return { repetition: levels('repetition'), definition: levels('definition'), values };
   }
 
@@ -100,6 +102,8 @@ export class ColumnChunkReader {
       }
       this.consume(this.page, end, pieces);
       if (end < count) break;
+      if (pieces) this.finishedPages.push(this.page);
+      else this.page.release();
       this.page = undefined;
     }
     check(rowsLeft === 0, 'it has fewer rows than the footer gives');

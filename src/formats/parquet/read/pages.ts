@@ -6,7 +6,6 @@ import { countLevel } from '../../../runtime/kernels/parquet-rle-hybrid.ts';
 import { releaseBuffer } from '../../../runtime/release.ts';
 import type { Column } from '../../../table/columns.ts';
 import { asText } from '../../../table/text.ts';
-import { toOwned } from '../../../typed-arrays.ts';
 import { decompress, isSlowCodec, verifyChecksum } from './codecs.ts';
 import type { ColumnChunkInfo } from './column-chunk.ts';
 import { check } from './errors.ts';
@@ -18,6 +17,8 @@ import type { LeafNode } from './schema-tree.ts';
 
 /** Read sizes to try. A page header does not state its length, and its statistics can hold long values. */
 const HEADER_GUESSES = [2 ** 10, 2 ** 16, 2 ** 26];
+/** The values of these types are copied out of their page. */
+const WORD_TYPES: readonly LeafNode['physical'][] = ['INT32', 'INT64', 'FLOAT', 'DOUBLE'];
 
 export interface PageLocation {
   readonly header: PageHeader;
@@ -179,9 +180,9 @@ export class DataPage {
   readonly definition: Uint8Array;
   private readonly valueCount: number;
   private readonly encoding: Encoding;
-  private encoded: Uint8Array;
-  /** `encoded` is a copy that nothing else refers to. */
-  private ownsBytes = false;
+  private readonly encoded: Uint8Array;
+  /** The page was decompressed, so nothing else has its buffer. */
+  private readonly ownsBytes: boolean;
   private decoded?: Column | Int32Array;
 
   constructor(
@@ -194,6 +195,7 @@ export class DataPage {
     const sections = isV1 ? pageV1Sections(file, place, leaf, codec) : pageV2Sections(file, place, codec);
     this.encoding = sections.encoding;
     this.encoded = sections.values;
+    this.ownsBytes = codec !== 'UNCOMPRESSED' && (isV1 || place.header.data_page_header_v2?.is_compressed === true);
     this.count = entryCount(place);
     this.repetition = readLevels(sections.repetition, this.count, leaf.repetitionLevel);
     this.definition = readLevels(sections.definition, this.count, leaf.definitionLevel);
@@ -201,18 +203,11 @@ export class DataPage {
   }
 
   /**
-   * Prepares the page for serving a later batch too. A codec's own buffer cannot be freed early, and once it has outlived
-   * a batch only a full garbage collection frees it. So plain floats move to a copy, which `release` frees.
+   * Frees a page of numbers, as only a full garbage collection would free one that has outlived a batch. The page, and
+   * the `Floats` that it gave, must not be used again.
    */
-  retain(): void {
-    if (this.ownsBytes || !this.holdsPlainFloats) return;
-    this.encoded = toOwned(this.encoded);
-    this.ownsBytes = true;
-  }
-
-  /** The page, and the `Floats` that it gave, must not be used again. */
   release(): void {
-    if (this.ownsBytes) releaseBuffer(this.encoded);
+    if (this.ownsBytes && WORD_TYPES.includes(this.leaf.physical)) releaseBuffer(this.encoded);
   }
 
   /** How many rows start at these entries. */

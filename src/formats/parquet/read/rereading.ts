@@ -1,6 +1,7 @@
 // Decides whether a run of several passes reads its Parquet input again for each, and guards such a run.
 import { statSync } from 'node:fs';
 import { DataError } from '../../../errors.ts';
+import { isSlowCodec } from './codecs.ts';
 import type { RowGroupInfo } from './footer.ts';
 import type { PartFile } from './part-files.ts';
 import { type LeafNode, leafNodes } from './schema-tree.ts';
@@ -13,7 +14,7 @@ const STORED_WIDTHS: Partial<Record<LeafNode['physical'], number>> = { FLOAT: 4,
 function isPlainFloats({ physical, position }: LeafNode, { chunks }: RowGroupInfo): boolean {
   const { entries, uncompressedBytes, codec } = chunks[position];
   const width = STORED_WIDTHS[physical];
-  return width !== undefined && uncompressedBytes >= 0.75 * width * entries && codec !== 'GZIP' && codec !== 'BROTLI';
+  return width !== undefined && uncompressedBytes >= 0.75 * width * entries && !isSlowCodec(codec);
 }
 
 /**

@@ -1,17 +1,15 @@
 // Walks the frames and blocks of a zstd page (RFC 8878) without decoding them, to bound what they expand to.
+import { BLOCK_HEADER_BYTES, MAX_BLOCK_BYTES } from '../../../runtime/kernels/zstd-stream.ts';
 import { check } from './errors.ts';
 
-export const FRAME_MAGIC = 0xfd2fb528;
+const FRAME_MAGIC = 0xfd2fb528;
 /** The low four bits may be anything. */
 const SKIPPABLE_MAGIC = 0x184d2a50;
-export const MAX_BLOCK_BYTES = 2 ** 17;
 const RLE_BLOCK = 1;
 const COMPRESSED_BLOCK = 2;
 export const NOT_ZSTD = 'a page is not valid zstd';
 
 export interface Frame {
-  /** How far back a match may reach. */
-  readonly windowBytes: number;
   /** The blocks, without the frame's header and checksum. */
   readonly blocks: Uint8Array;
   /** The low 32 bits of the content's XXH64. */
@@ -43,7 +41,7 @@ class Cursor {
 function skipBlocks(input: Cursor): number {
   let maxBytes = 0;
   for (let isLast = false; !isLast; ) {
-    const header = input.read(3);
+    const header = input.read(BLOCK_HEADER_BYTES);
     const type = (header >> 1) & 3;
     const size = header >> 3;
     check(type <= COMPRESSED_BLOCK && size <= MAX_BLOCK_BYTES, NOT_ZSTD);
@@ -57,14 +55,13 @@ function skipBlocks(input: Cursor): number {
 function readFrame(input: Cursor): Frame {
   const descriptor = input.read(1);
   const isSingleSegment = (descriptor & 0x20) !== 0;
-  const window = input.read(isSingleSegment ? 0 : 1);
+  // The whole content stays in memory, so the size of the window does not matter.
+  input.skip(isSingleSegment ? 0 : 1);
   check(input.read([0, 1, 2, 4][descriptor & 3]) === 0, 'a zstd page needs a dictionary');
-  const sizeBytes = [isSingleSegment ? 1 : 0, 2, 4, 8][descriptor >> 6];
-  const contentSize = input.read(sizeBytes) + (sizeBytes === 2 ? 256 : 0);
+  input.skip([isSingleSegment ? 1 : 0, 2, 4, 8][descriptor >> 6]);
   const start = input.at;
   const maxBytes = skipBlocks(input);
   return {
-    windowBytes: isSingleSegment ? contentSize : 2 ** (window >> 3) * 128 * (8 + (window & 7)),
     blocks: input.bytes.subarray(start, input.at),
     checksum: (descriptor & 4) === 0 ? undefined : input.read(4),
     maxBytes,
