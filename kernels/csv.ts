@@ -10,6 +10,10 @@ const RAGGED = 1;
 const UNCLOSED = 2;
 const TEXT_AFTER_QUOTE = 3;
 
+/** A column's target has the address for its first cell's start, or 0 if it is not wanted, and the step to the next row's. */
+const ROW_BYTES = 4;
+const TARGET_BYTES: usize = 8;
+
 let delimiter: u8 = 44;
 let quote: u8 = 34;
 /** It equals `quote` where a quote is escaped by doubling it. */
@@ -216,7 +220,7 @@ function scanPlainRows(
   const quoteByte = quote;
   const delimiterByte = delimiter;
   const comment = commentByte;
-  const lastTarget = targets + 4 * (columns - 1);
+  const lastTarget = targets + TARGET_BYTES * (columns - 1);
   let row = firstRow;
   let at = from;
   let block = from;
@@ -225,7 +229,7 @@ function scanPlainRows(
     resumeAt = at;
     if (load<u8>(at) === comment) return row;
     let separator = delimiterByte;
-    for (let entry = targets; entry <= lastTarget; entry += 4) {
+    for (let entry = targets; entry <= lastTarget; entry += TARGET_BYTES) {
       if (separator !== delimiterByte || load<u8>(at) === quoteByte) return row;
       while (separators === 0) {
         block += 64;
@@ -235,8 +239,9 @@ function scanPlainRows(
       separators &= separators - 1;
       const target = load<usize>(entry);
       if (target !== 0) {
-        store<u32>(target + 4 * row, at - input);
-        store<u32>(target + 4 * row + endsOffset, stop - input);
+        const cell = target + row * load<usize>(entry, ROW_BYTES);
+        store<u32>(cell, at - input);
+        store<u32>(cell + endsOffset, stop - input);
       }
       separator = load<u8>(stop);
       at = stop + 1;
@@ -253,10 +258,11 @@ function scanPlainRows(
 }
 
 function storeCell(targets: usize, column: usize, endsOffset: usize, row: usize, start: usize, stop: usize): void {
-  const target = load<usize>(targets + 4 * column);
-  if (target === 0) return;
-  store<u32>(target + 4 * row, start);
-  store<u32>(target + 4 * row + endsOffset, stop);
+  const entry = targets + TARGET_BYTES * column;
+  if (load<usize>(entry) === 0) return;
+  const cell = load<usize>(entry) + row * load<usize>(entry, ROW_BYTES);
+  store<u32>(cell, start);
+  store<u32>(cell + endsOffset, stop);
 }
 
 /** As `scanRow`, where runs of spaces and tabs separate the cells. */
@@ -337,15 +343,15 @@ function scanRow(input: usize, end: usize, columns: usize, targets: usize, endsO
 }
 
 /**
- * Returns the number of rows, and writes each one's line to `lines`. For each column, `targets` holds 0 or the
- * address of `capacity` starts followed by as many ends, which count from `input`.
+ * Returns the number of rows, and writes each one's line to `lines`. Each column has one of the `targets`. A cell's
+ * start and end count from `input`, and the end is stored `endsOffset` bytes after the start.
  */
 export function scan(
   input: usize,
   length: usize,
   columns: usize,
   targets: usize,
-  capacity: usize,
+  endsOffset: usize,
   lines: usize,
 ): usize {
   const end = input + length;
@@ -356,7 +362,7 @@ export function scan(
   let rows: usize = 0;
   while (resumeAt < end && errorCode === 0) {
     if (!isPadded && !splitsOnWhitespace && columns > 0) {
-      const plainRows = scanPlainRows(input, resumeAt, end, columns, targets, capacity * 4, rows);
+      const plainRows = scanPlainRows(input, resumeAt, end, columns, targets, endsOffset, rows);
       while (rows < plainRows) store<i32>(lines + 4 * rows++, line++);
     }
     store<i32>(lines + 4 * rows, line);
@@ -365,8 +371,8 @@ export function scan(
       resumeAt = afterBreak(skipComment(resumeAt));
       line++;
     } else if (splitsOnWhitespace) {
-      if (scanAlignedRow(input, end, columns, targets, capacity * 4, rows)) rows++;
-    } else if (scanRow(input, end, columns, targets, capacity * 4, rows)) {
+      if (scanAlignedRow(input, end, columns, targets, endsOffset, rows)) rows++;
+    } else if (scanRow(input, end, columns, targets, endsOffset, rows)) {
       rows++;
     }
   }

@@ -71,3 +71,10 @@ export function widenToDoubles(values: usize, count: usize, width: usize, scale:
     v128.store(out + 8 * at, inline.always(twoDoubles(v128.shuffle<i64>(four, four, 1, 1), scale)), 16);
   }
 }
+
+export function marksAny(mask: usize, count: usize): bool {
+  let at: usize = 0;
+  while (at + 8 <= count && load<u64>(mask + at) === 0) at += 8;
+  while (at < count && load<u8>(mask + at) === 0) at++;
+  return at < count;
+}

@@ -44,3 +44,19 @@ export function rowsToColumns(
     }
   }
 }
+
+/** As `fullRowsToColumns`, for a mask of bytes that are 0 or 1. Only the marks are moved, as they are mostly few. */
+export function transposeMarks(marks: usize, size: usize, rows: usize, out: usize): void {
+  memory.fill(out, 0, size * rows);
+  for (let row: usize = 0; row < rows; row++) {
+    for (let first: usize = 0; first < size; first += 32) {
+      const at = marks + row * size + first;
+      const low = i8x16.bitmask(i8x16.neg(v128.load(at)));
+      const high = i8x16.bitmask(i8x16.neg(v128.load(at, 16)));
+      for (let bits = low | (high << 16); bits !== 0; bits &= bits - 1) {
+        const slot = first + usize(ctz(bits));
+        if (slot < size) store<u8>(out + slot * rows + row, 1);
+      }
+    }
+  }
+}

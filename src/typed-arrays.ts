@@ -29,6 +29,11 @@ export function toOwned<T extends TypedArray>(array: T): Owned<T> {
   return (Buffer.isBuffer(array) ? Buffer.copyBytesFrom(array) : array.slice()) as Owned<T>;
 }
 
+/** Saves clearing bytes that will all be overwritten. They have a buffer of their own. */
+export function uninitializedBytes(length: number): Owned<Uint8Array> {
+  return new Uint8Array(Buffer.allocUnsafeSlow(length).buffer as ArrayBuffer, 0, length);
+}
+
 /** Strings one after another. String i is the bytes from `offsets[i]` up to `offsets[i + 1]`. */
 export interface StringList {
   readonly bytes: Uint8Array;

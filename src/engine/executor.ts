@@ -6,10 +6,11 @@ import type { PassPlan } from '../pipeline/pass-plan.ts';
 import { type MutableBatch, PlanRunner, withLine } from '../pipeline/plan-runner.ts';
 import { bindSteps, locateInStage } from '../pipeline/steps.ts';
 import { arena } from '../runtime/arena.ts';
-import { type Batch, columnOf, takeRows } from '../table/batch.ts';
+import { type Batch, columnOf, takeRows, withoutBlocks } from '../table/batch.ts';
+import { blockFilter, type NamedBlock } from '../table/blocks.ts';
 import type { Column } from '../table/columns.ts';
 import { asLeanDictionary, withDictionaryItems } from '../table/dictionary.ts';
-import { packBatch, unpackBatch } from '../table/pack.ts';
+import { packBatch, unpackBlocks } from '../table/pack.ts';
 import { ResultTooLargeError } from '../table/result-size.ts';
 import { rowRange } from '../table/take.ts';
 import { type Job, serializeError, type Task, type TaskReply, type TaskResult } from './messages.ts';
@@ -19,6 +20,7 @@ import { type BatchConsumer, openSink } from './sinks.ts';
 interface CompiledPlan {
   readonly plan: PassPlan;
   readonly runner: PlanRunner;
+  inputBlocks(blocks: readonly NamedBlock[]): NamedBlock[];
 }
 
 interface CompiledJob {
@@ -29,7 +31,8 @@ interface CompiledJob {
 }
 
 /** Packed parts of about equal length, each of which becomes a task of its own. */
-function sliced(batch: Batch, maxRows: number): Uint8Array[] {
+function sliced(whole: Batch, maxRows: number): Uint8Array[] {
+  const batch = withoutBlocks(whole);
   const slices: Uint8Array[] = [];
   const size = Math.ceil(batch.length / Math.ceil(batch.length / maxRows));
   for (let start = 0; start < batch.length; start += size) {
@@ -40,7 +43,7 @@ function sliced(batch: Batch, maxRows: number): Uint8Array[] {
 
 /** The batch after the plan's steps, or its slices if a step finds its result too large. */
 async function runOrSlice(
-  { plan, runner }: CompiledPlan,
+  { plan, runner, inputBlocks }: CompiledPlan,
   batch: Batch,
   result: TaskResult,
   firstRow: number | undefined,
@@ -51,8 +54,9 @@ async function runOrSlice(
   batch.columns.forEach((column, name) => {
     if (plan.inputColumns.has(name)) columns.set(name, column);
   });
+  const blocks = batch.blocks && inputBlocks(batch.blocks);
   try {
-    return await runner.run({ ...batch, columns }, { counts, partials, firstRow });
+    return await runner.run({ ...batch, columns, blocks }, { counts, partials, firstRow });
   } catch (error) {
     if (!(error instanceof ResultTooLargeError)) throw error;
     // The slices will be counted and aggregated again.
@@ -102,7 +106,7 @@ export class Executor {
     const compilePlan = async (plan: PassPlan): Promise<CompiledPlan> => {
       const runner = await PlanRunner.open(steps, plan, job);
       this.runners.push(runner);
-      return { plan, runner };
+      return { plan, runner, inputBlocks: blockFilter((name) => plan.inputColumns.has(name)) };
     };
     return {
       decode: job.decodePlan && (await openDecoder(job.decodePlan)),
@@ -122,7 +126,7 @@ export class Executor {
       result.rowsIn = batch.length;
       result.lineCount = decoded.lineCount;
     } else {
-      batch = unpackBatch(task.block as Uint8Array);
+      batch = unpackBlocks(task.block as Uint8Array);
     }
 
     if (beforeCache && (task.chunk || task.isBeforeCachePlan)) {

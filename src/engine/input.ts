@@ -167,7 +167,8 @@ export class RunInput {
   /** A column with no value so far keeps the type that a stage asked for, unless the types can still be inferred again. */
   fieldToDecode(field: Field, isCarried: boolean): Field {
     const empty = field.source?.empty && (this.isProvisional || field.source.inferred);
-    return { ...field, source: field.source && { ...field.source, empty, isPassThrough: isCarried } };
+    const source = field.source && Object.assign({}, field.source, { empty, isPassThrough: isCarried });
+    return { ...field, source };
   }
 
   /** As with a top-level JSON key, a nested column that has a type exists even if no row has it. */

@@ -7,7 +7,7 @@ import type { DecodePlan } from './messages.ts';
 export async function openDecoder(decoding: DecodePlan): Promise<Decoder> {
   const { format, decoderOptions, fields, verbatim } = decoding;
   const reader = await READERS[format]();
-  if (!fields.some(nestingOf)) return reader.decoder(decoderOptions, fields, verbatim);
+  if (!fields.some(nestingOf)) return reader.decoder(decoderOptions, fields, verbatim, true);
   const { nestedDecoder } = await import('../formats/nested/decoder.ts');
   return nestedDecoder(reader, decoding, format === 'jsonl');
 }

@@ -1,7 +1,7 @@
 // A sink is what becomes of each batch at the end of a pass. It runs on whichever thread has the batch.
 import type { Awaitable, EncodedBatch } from '../formats/format.ts';
 import { type Step, schemaAfter } from '../pipeline/steps.ts';
-import type { Batch } from '../table/batch.ts';
+import { type Batch, withoutBlocks } from '../table/batch.ts';
 import { packBatch } from '../table/pack.ts';
 import type { Schema } from '../table/schema.ts';
 import { encoderFor, type OutputTarget } from './output/encoding.ts';
@@ -25,13 +25,24 @@ type SinkFactory<Options, Output> = (
 
 const factories = new Map<string, SinkFactory<unknown, unknown>>();
 
-/** A sink that is defined in another file needs a line in src/worker.ts, so that workers can load it. */
-export function defineSink<Options, Output>(
+/** For a sink that may be given a batch with blocks. */
+function defineBlockSink<Options, Output>(
   name: string,
   factory: SinkFactory<Options, Output>,
 ): (options: Options) => Sink<Output> {
   factories.set(name, factory as SinkFactory<unknown, unknown>);
   return (options) => ({ name, options });
+}
+
+/** A sink that is defined in another file needs a line in src/worker.ts, so that workers can load it. */
+export function defineSink<Options, Output>(
+  name: string,
+  factory: SinkFactory<Options, Output>,
+): (options: Options) => Sink<Output> {
+  return defineBlockSink<Options, Output>(name, async (options, steps, inputSchema) => {
+    const consume = await factory(options, steps, inputSchema);
+    return (batch, sinkInput) => consume(withoutBlocks(batch), sinkInput);
+  });
 }
 
 export async function openSink(sink: Sink, steps: readonly Step[], inputSchema: Schema): Promise<BatchConsumer> {
@@ -40,10 +51,10 @@ export async function openSink(sink: Sink, steps: readonly Step[], inputSchema: 
   return factory(sink.options, steps, inputSchema);
 }
 
-export const DISCARD_SINK = defineSink('discard', () => () => undefined)(undefined);
+export const DISCARD_SINK = defineBlockSink('discard', () => () => undefined)(undefined);
 
-export const PACK_SINK = defineSink('pack', () => packBatch)(undefined);
+export const PACK_SINK = defineBlockSink('pack', () => packBatch)(undefined);
 
-export const encodeSink = defineSink<OutputTarget, EncodedBatch>('encode', (target, steps, inputSchema) =>
+export const encodeSink = defineBlockSink<OutputTarget, EncodedBatch>('encode', (target, steps, inputSchema) =>
   encoderFor(schemaAfter(steps, inputSchema), target),
 );

@@ -116,8 +116,16 @@ export type Decoder = (chunk: Chunk) => Awaitable<DecodedChunk>;
 export interface Reader {
   /** `notify` tells the user what was guessed. */
   open(files: readonly InputFile[], options: ReadOptions, notify: (message: string) => void): Promise<DataSource>;
-  /** Decodes only `fields`. Those in `verbatim` will be written in the same format, and may keep their `raw` cells. */
-  decoder(decoderOptions: unknown, fields: Schema, verbatim: ReadonlySet<string>): Awaitable<Decoder>;
+  /**
+   * Decodes only `fields`. Those in `verbatim` will be written in the same format, and may keep their `raw` cells. The
+   * batches have no `blocks` unless `allowsBlocks`.
+   */
+  decoder(
+    decoderOptions: unknown,
+    fields: Schema,
+    verbatim: ReadonlySet<string>,
+    allowsBlocks?: boolean,
+  ): Awaitable<Decoder>;
 }
 
 export interface WriteOptions {
@@ -136,7 +144,7 @@ export interface EncodedBatch {
   readonly detail?: unknown;
 }
 
-/** Gets the columns in the schema's order, and at least one row. Throws a RowError for a value that it cannot write. */
+/** Gets at least one row, and reads the columns with `columnOf`. Throws a RowError for a value that it cannot write. */
 export type Encoder = (batch: Batch) => Awaitable<EncodedBatch>;
 
 /** The header and the footer around the encoded batches. */

@@ -3,7 +3,15 @@ import { FeatmillError, LineError, RowError } from '../errors.ts';
 import type { Resources } from '../runtime/resources.ts';
 import { BatchRows } from '../stages/kit/batch-rows.ts';
 import type { LabelReport } from '../stages/kit/label-report.ts';
-import { type Batch, columnOf, lineOf, makeBatch, takeRows, unmarkedRows } from '../table/batch.ts';
+import { type Batch, columnOf, lineOf, makeBatch, takeRows, unmarkedRows, withoutBlocks } from '../table/batch.ts';
+import {
+  BlockNames,
+  blockFilter,
+  MIN_BLOCK_WIDTH,
+  type NamedBlock,
+  type NumberBlock,
+  selectBlock,
+} from '../table/blocks.ts';
 import type { Column } from '../table/columns.ts';
 import { concatColumns } from '../table/concat.ts';
 import { canBeSliced, ResultTooLargeError } from '../table/result-size.ts';
@@ -13,6 +21,7 @@ import { type ColumnsStep, locateInStep, type Step, type TableStep } from './ste
 /** A batch that owns its map of columns, so that steps can add and drop columns in place. */
 export interface MutableBatch extends Batch {
   readonly columns: Map<string, Column>;
+  blocks?: readonly NamedBlock[];
 }
 
 export interface StepCounts {
@@ -56,22 +65,29 @@ function readInputs({ binding }: ColumnsStep, batch: Batch): Column[] {
   return inputs;
 }
 
+/** Returns a function that gives the step's inputs as one block, if they are number columns that a batch has in blocks. */
+function blockReader({ binding: { inputs, readSlots } }: ColumnsStep): (batch: Batch) => NumberBlock | undefined {
+  const readsNumbers = readSlots !== undefined || inputs.every(({ kind }) => kind === 'number');
+  const names = readsNumbers ? inputs.flatMap(({ sources }) => sources) : [];
+  return ({ blocks }) => blocks && selectBlock(blocks, names);
+}
+
 async function fitOperator(step: ColumnsStep, index: number): Promise<Operator> {
   const plan = await step.stage.fit?.(step.context);
   if (!plan || 'state' in plan) throw new TypeError(`${step.record.type} has nothing to aggregate`);
+  const { aggregator } = plan;
+  const { partialOfSlots, partialOfBlock } = aggregator;
   const { readSlots } = step.binding;
-  const { partialOfSlots } = plan.aggregator;
-  if (readSlots && partialOfSlots) {
-    return (batch, { partials }) => {
-      partials?.set(index, partialOfSlots(readSlots(batch)));
-      return batch;
-    };
+  const readBlock = blockReader(step);
+  function partialOf(batch: Batch, firstRow: number | undefined): unknown {
+    const block = partialOfBlock && readBlock(batch);
+    if (block) return partialOfBlock(block);
+    if (readSlots && partialOfSlots) return partialOfSlots(readSlots(batch));
+    const rows = new BatchRows(batch.length, batch.origins, firstRow);
+    return aggregator.partial(readInputs(step, batch), rows, step.label?.read(batch));
   }
   return (batch, { partials, firstRow }) => {
-    const rows = new BatchRows(batch.length, batch.origins, firstRow);
-    const inputs = readInputs(step, batch);
-    const label = step.label?.read(batch);
-    partials?.set(index, plan.aggregator.partial(inputs, rows, label));
+    partials?.set(index, partialOf(batch, firstRow));
     return batch;
   };
 }
@@ -95,19 +111,39 @@ async function openTransform(step: ColumnsStep): Promise<(batch: Batch, rows: Ba
   };
 }
 
+/** Returns a function that gives the step's outputs as a block, if both the stage and the batch allow it. */
+function openBlockTransform(step: ColumnsStep): (batch: Batch) => NamedBlock | undefined {
+  const { stage, context, record, binding } = step;
+  const transformBlock = binding.outputs.length >= MIN_BLOCK_WIDTH && stage.transformBlock?.(context, record.state);
+  if (!transformBlock) return () => undefined;
+  const readBlock = blockReader(step);
+  const names = new BlockNames(binding.outputs);
+  return (batch) => {
+    const block = readBlock(batch);
+    return block && { names, block: transformBlock(block) };
+  };
+}
+
 async function transformOperator(step: ColumnsStep, planStep: PlanStep, isTrained: boolean): Promise<Operator> {
   const transform = await openTransform(step);
+  const transformBlock = openBlockTransform(step);
   const { outputs } = step.binding;
   const { index, drops } = planStep;
+  const replaced = new Set(outputs);
+  const dropped = new Set(drops);
+  const withoutReplaced = blockFilter((name) => !replaced.has(name));
+  const withoutDropped = blockFilter((name) => !dropped.has(name));
   return (batch, { counts, firstRow }) => {
     const rows = new BatchRows(batch.length, batch.origins, firstRow, isTrained);
-    const columns = transform(batch, rows);
+    const block = transformBlock(batch);
+    const columns = block ? [] : transform(batch, rows);
     for (let position = 0; position < columns.length; position++) {
       const column = columns[position];
       // A stage may build its result on an input, whose spelling in the file is then no longer true of it.
       batch.columns.set(outputs[position], column.raw ? { ...column, raw: undefined } : column);
     }
     for (const name of drops) batch.columns.delete(name);
+    if (batch.blocks) batch.blocks = withoutDropped([...withoutReplaced(batch.blocks), ...(block ? [block] : [])]);
     const remaining = rows.skipped ? mutableCopy(takeRows(batch, unmarkedRows(rows.skipped))) : batch;
     counts?.set(index, countsOf(rows, batch.length - remaining.length));
     return remaining;
@@ -205,7 +241,7 @@ export class PlanRunner {
       if (!withResources) throw new TypeError('a step that needs the whole table cannot run batch by batch');
       return (batch) => {
         async function* table(): AsyncGenerator<Batch> {
-          if (batch.length > 0) yield batch;
+          if (batch.length > 0) yield withoutBlocks(batch);
         }
         return withResources((resources) => concatBatches(run.wholeTable(table(), wanted, resources)));
       };
@@ -213,7 +249,7 @@ export class PlanRunner {
     const statement = await run.eachBatch(wanted);
     this.closers.push(() => statement.close());
     return async (batch, { counts }) => {
-      const result = await statement.transform(batch);
+      const result = await statement.transform(withoutBlocks(batch));
       if (result.length > maxBatchRows && result.length > batch.length && canBeSliced(batch)) {
         throw new ResultTooLargeError(result.length / maxBatchRows);
       }

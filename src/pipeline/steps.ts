@@ -86,7 +86,8 @@ export async function bindStep(record: StageRecord, schema: Schema): Promise<Ste
   // A stage may hand back an input's description, but what the file said of a column holds for the input alone.
   const outputFields = infos.map(({ decimalType, ...info }, position) => {
     const source = decimalType === undefined ? undefined : { sqlType: decimalType };
-    return { ...info, name: binding.outputs[position], source };
+    // A spread followed by new keys would give each field a shape of its own in V8, and slow all code that reads them.
+    return Object.assign(info, { name: binding.outputs[position], source });
   });
   return {
     kind: 'columns',

@@ -110,6 +110,11 @@ export class Arena {
     else this.bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), address);
   }
 
+  /** Copies bytes from one address to another. */
+  move(from: number, byteCount: number, to: number): void {
+    this.bytes.copyWithin(to, from, from + byteCount);
+  }
+
   /** The address of a copy of the parts, one after another, which take `byteCount` bytes in all. */
   copyInJoined(parts: readonly Uint8Array[], byteCount: number): number {
     const address = this.alloc(byteCount);
@@ -257,3 +262,8 @@ export class Arena {
 
 /** The arena of the current thread. Each worker thread loads this module anew, and so has its own. */
 export const arena = new Arena(1.5 * MAX_RETAINED_BYTES);
+
+/** The thread's arena never shrinks, so work on more bytes than it retains gets an arena of its own. */
+export function arenaFor(byteCount: number): Arena {
+  return byteCount <= MAX_RETAINED_BYTES ? arena : new Arena();
+}

@@ -107,8 +107,8 @@ export class CsvKernel {
   maxLineBreaks(input: number, length: number): number {
     return this.instance.functions.maxLineBreaks(input, length);
   }
-  scan(input: number, length: number, columns: number, targets: number, capacity: number, lines: number): number {
-    return this.instance.functions.scan(input, length, columns, targets, capacity, lines);
+  scan(input: number, length: number, columns: number, targets: number, endsOffset: number, lines: number): number {
+    return this.instance.functions.scan(input, length, columns, targets, endsOffset, lines);
   }
   get errorCode(): number {
     return this.instance.global('errorCode') as number;
@@ -118,6 +118,19 @@ export class CsvKernel {
   }
   get line(): number {
     return this.instance.global('line') as number;
+  }
+}
+
+export class DecompressKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('decompress', imports);
+  }
+  lz4(start: number, end: number, out: number, size: number): boolean {
+    return this.instance.functions.lz4(start, end, out, size) !== 0;
+  }
+  snappy(start: number, end: number, out: number, size: number): boolean {
+    return this.instance.functions.snappy(start, end, out, size) !== 0;
   }
 }
 
@@ -261,16 +274,6 @@ export class LibsvmSniffKernel {
   }
 }
 
-export class Lz4Kernel {
-  private readonly instance: KernelInstance;
-  constructor(arena: Arena, imports?: WebAssembly.Imports) {
-    this.instance = arena.load('lz4', imports);
-  }
-  decompressBlock(start: number, end: number, out: number, size: number): boolean {
-    return this.instance.functions.decompressBlock(start, end, out, size) !== 0;
-  }
-}
-
 export class MinHashKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
@@ -307,12 +310,40 @@ export class NarrowIntsKernel {
   widenToDoubles(values: number, count: number, width: number, scale: number, out: number): void {
     this.instance.functions.widenToDoubles(values, count, width, scale, out);
   }
+  marksAny(mask: number, count: number): boolean {
+    return this.instance.functions.marksAny(mask, count) !== 0;
+  }
 }
 
 export type NearPairsCall =
   | readonly [name: 'roundVectors', vectors: number, count: number, pairs: number, zeros: number, centre: number, radius: number, target: number, width: number, first: number, norms: number, headNorms: number, kinds: number]
   | readonly [name: 'multiply', probes: number, panel: number, pairs: number, dots: number]
   | readonly [name: 'markNearPairs', probes: number, probeNorms: number, probeHeadNorms: number, probeKinds: number, count: number, panels: number, norms: number, headNorms: number, kinds: number, buildCount: number, firstPanel: number, endPanel: number, pairs: number, threshold: number, error: number, nearest: number, marks: number, markBytes: number, scratch: number];
+
+export class NumberBlocksKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('number-blocks', imports);
+  }
+  sums(values: number, nulls: number, rows: number, width: number, ignored: number, out: number): void {
+    this.instance.functions.sums(values, nulls, rows, width, ignored, out);
+  }
+  moments(values: number, nulls: number, rows: number, width: number, out: number): void {
+    this.instance.functions.moments(values, nulls, rows, width, out);
+  }
+  extremes(values: number, nulls: number, rows: number, width: number, out: number): void {
+    this.instance.functions.extremes(values, nulls, rows, width, out);
+  }
+  fill(values: number, nulls: number, rows: number, width: number, missing: number, fills: number, out: number): void {
+    this.instance.functions.fill(values, nulls, rows, width, missing, fills, out);
+  }
+  centreAndScale(values: number, rows: number, width: number, centres: number, factors: number, out: number): void {
+    this.instance.functions.centreAndScale(values, rows, width, centres, factors, out);
+  }
+  rescale(values: number, rows: number, width: number, leasts: number, factors: number, offset: number, out: number): void {
+    this.instance.functions.rescale(values, rows, width, leasts, factors, offset, out);
+  }
+}
 
 export class NumberColumnsKernel {
   private readonly instance: KernelInstance;
@@ -614,6 +645,9 @@ export class TransposeKernel {
   rowsToColumns(values: number, offsets: number, indices: number, size: number, rows: number, out: number): void {
     this.instance.functions.rowsToColumns(values, offsets, indices, size, rows, out);
   }
+  transposeMarks(marks: number, size: number, rows: number, out: number): void {
+    this.instance.functions.transposeMarks(marks, size, rows, out);
+  }
 }
 
 export class TriangleKernel {
@@ -629,16 +663,6 @@ export class TriangleKernel {
   }
   addToTriangle(triangle: number, other: number, weight: number, vector: number, length: number): void {
     this.instance.functions.addToTriangle(triangle, other, weight, vector, length);
-  }
-}
-
-export class UnsnappyKernel {
-  private readonly instance: KernelInstance;
-  constructor(arena: Arena, imports?: WebAssembly.Imports) {
-    this.instance = arena.load('unsnappy', imports);
-  }
-  decompressBlock(start: number, end: number, out: number, size: number): boolean {
-    return this.instance.functions.decompressBlock(start, end, out, size) !== 0;
   }
 }
 

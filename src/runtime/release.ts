@@ -5,6 +5,7 @@
  * MessagePort.
  */
 const MIN_RELEASED_BYTES = 2 ** 16;
+const FIRST_BUFFER_BYTES = 12 * 2 ** 20;
 
 /** An array gets no spare room past this length, which 32-bit offsets cannot reach. */
 const MAX_SPARE_LENGTH = 2 ** 31 - 1;
@@ -24,9 +25,13 @@ export function releaseBuffer(bytes: ArrayBufferView | undefined): void {
   closedPort.postMessage(null, [bytes.buffer as ArrayBuffer]);
 }
 
-/** V8 discards all of a thread's optimized code on typed arrays when the first buffer is detached, so that is done early. */
+/**
+ * V8 discards all of a thread's optimized code on typed arrays when the first buffer is detached, so that is done early.
+ * The buffer is large, and never touched: glibc keeps freed blocks for reuse only up to the largest size that it has seen
+ * freed, and takes any larger one from the system, a page fault at a time.
+ */
 export function detachFirstBuffer(): void {
-  releaseBuffer(new Uint8Array(MIN_RELEASED_BYTES));
+  releaseBuffer(new Uint8Array(FIRST_BUFFER_BYTES));
 }
 
 /** The array itself if it can hold `needed` items. Otherwise a longer copy, and the array must not be used again. */

@@ -1,4 +1,5 @@
 // A batch: consecutive rows of a table as columns, like Arrow's record batch.
+import { columnOfBlock, findInBlocks, type NamedBlock } from './blocks.ts';
 import type { Column } from './columns.ts';
 import { gather, take } from './take.ts';
 
@@ -6,6 +7,11 @@ import { gather, take } from './take.ts';
 export interface Batch {
   readonly length: number;
   readonly columns: ReadonlyMap<string, Column>;
+  /**
+   * More columns, which `columnOf` finds too. Only the engine asks a decoder or the cache for blocks, and it hands them on
+   * only to code that reads each column by its name.
+   */
+  readonly blocks?: readonly NamedBlock[];
   /** Each row's position among the rows of its chunk of input; null while no row was dropped or moved. */
   readonly origins: Int32Array | null;
   /** The line within the chunk where each input row starts, indexed by origin; null if each row is one line. */
@@ -17,9 +23,19 @@ export function makeBatch(length: number, columns: Iterable<[string, Column]>, l
 }
 
 export function columnOf(batch: Batch, name: string): Column {
-  const column = batch.columns.get(name);
+  const column = batch.columns.get(name) ?? (batch.blocks && findInBlocks(batch.blocks, name));
   if (!column) throw new TypeError(`the batch lacks the column ${name}`);
   return column;
+}
+
+/** The batch with every column in `columns`. */
+export function withoutBlocks(batch: Batch): Batch {
+  if (!batch.blocks) return batch;
+  const columns = new Map(batch.columns);
+  for (const { names, block } of batch.blocks) {
+    for (const [name, position] of names.positions) columns.set(name, columnOfBlock(block, position));
+  }
+  return { length: batch.length, columns, origins: batch.origins, lines: batch.lines };
 }
 
 export function originOf(batch: Batch, row: number): number {
@@ -34,12 +50,12 @@ export function lineOf(batch: Batch, row: number): number {
 export function selectColumns(batch: Batch, names: Iterable<string>): Batch {
   const columns = new Map<string, Column>();
   for (const name of names) columns.set(name, columnOf(batch, name));
-  return { ...batch, columns };
+  return { length: batch.length, columns, origins: batch.origins, lines: batch.lines };
 }
 
 export function takeRows(batch: Batch, rows: Int32Array): Batch {
   const columns = new Map<string, Column>();
-  for (const [name, column] of batch.columns) columns.set(name, take(column, rows));
+  for (const [name, column] of withoutBlocks(batch).columns) columns.set(name, take(column, rows));
   const origins = batch.origins ? gather(batch.origins, rows) : rows;
   return { length: rows.length, columns, origins, lines: batch.lines };
 }

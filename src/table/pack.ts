@@ -11,8 +11,9 @@ import {
 } from '../runtime/kernels/narrow-ints.ts';
 import { releaseBuffer } from '../runtime/release.ts';
 import { toOwned } from '../typed-arrays.ts';
-import type { Batch } from './batch.ts';
-import { type Column, type NumberColumn, numberColumn, type TextColumn } from './columns.ts';
+import { type Batch, selectColumns, withoutBlocks } from './batch.ts';
+import { BlockNames, MIN_BLOCK_WIDTH, namedColumns } from './blocks.ts';
+import type { Column, NumberColumn, TextColumn } from './columns.ts';
 import { asBuffer, compactText, decodeUtf8, textByteCount } from './text.ts';
 
 const ARRAYS = { Uint8Array, Int16Array, Int32Array, Float64Array, BigInt64Array };
@@ -28,8 +29,6 @@ const ENTRIES = 'entries of a Map';
 const HEADER_BYTES = 8;
 const MAX_SCALE = 1e6;
 const SAMPLED_VALUES = 32;
-/** A batch with this many plain number columns packs them together, with no JSON for each. */
-const MIN_GROUPED_COLUMNS = 64;
 const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 function nameOf(array: ArrayBufferView): ArrayName {
@@ -37,9 +36,9 @@ function nameOf(array: ArrayBufferView): ArrayName {
 }
 
 /** The least power of ten that makes the first values integers. */
-function likelyScale(values: Float64Array): number | undefined {
+function likelyScale(values: Float64Array, start: number, end: number): number | undefined {
   let scale = 1;
-  for (let at = 0; at < Math.min(values.length, SAMPLED_VALUES); at++) {
+  for (let at = start; at < Math.min(end, start + SAMPLED_VALUES); at++) {
     while (Math.round(values[at] * scale) / scale !== values[at]) {
       if (scale === MAX_SCALE) return undefined;
       scale *= 10;
@@ -52,7 +51,7 @@ function likelyScale(values: Float64Array): number | undefined {
 function narrowed(array: TypedArray): { content: TypedArray; scale: number } {
   if (array instanceof Int32Array) return { content: narrowInts(array) as TypedArray, scale: 1 };
   if (array instanceof Float64Array) {
-    const scale = likelyScale(array);
+    const scale = likelyScale(array, 0, array.length);
     const ints = scale && narrowDoubles(array, scale);
     if (ints) return { content: ints as TypedArray, scale };
   }
@@ -130,9 +129,14 @@ export function unpackArrays<Packed>(block: Uint8Array): Packed {
   }) as Packed;
 }
 
-/** A batch whose plain number columns are packed together. `names` is JSON, and has the names of all columns in order. */
+/** A batch whose plain number columns are packed together, with no JSON for each. The lists of names are JSON. */
 interface GroupedBatch extends Batch {
-  readonly group: { readonly names: string; readonly count: number; readonly bytes: Uint8Array };
+  readonly group: {
+    readonly names: string;
+    /** Of all columns in order, unless the others come first. */
+    readonly allNames?: string;
+    readonly bytes: Uint8Array;
+  };
 }
 
 function isPlainNumbers(column: Column, rows: number): column is NumberColumn {
@@ -141,37 +145,45 @@ function isPlainNumbers(column: Column, rows: number): column is NumberColumn {
   );
 }
 
-export function packBatch(batch: Batch): Uint8Array {
-  const numbers: NumberColumn[] = [];
+export function packBatch({ blocks = [], ...batch }: Batch): Uint8Array {
+  const { names, parts } = namedColumns(blocks);
   const others = new Map<string, Column>();
   for (const [name, column] of batch.columns) {
-    if (isPlainNumbers(column, batch.length)) numbers.push(column);
-    else others.set(name, column);
+    if (isPlainNumbers(column, batch.length)) {
+      names.push(name);
+      parts.push({ rows: batch.length, width: 1, values: column.values, nulls: column.nulls });
+    } else {
+      others.set(name, column);
+    }
   }
-  if (numbers.length < MIN_GROUPED_COLUMNS) return packArrays(batch);
-  const scales = numbers.map(({ values }) => likelyScale(values) ?? 0);
-  const bytes = toOwned(packDoubles(numbers, scales, batch.length));
-  const group = { names: JSON.stringify([...batch.columns.keys()]), count: numbers.length, bytes };
-  const block = packArrays({ ...batch, columns: others, group } satisfies GroupedBatch);
+  if (blocks.length === 0 && names.length < MIN_BLOCK_WIDTH) return packArrays(batch);
+  const bytes = toOwned(packDoubles(parts, likelyScale));
+  const allNames = blocks.length === 0 ? JSON.stringify([...batch.columns.keys()]) : undefined;
+  const group = { names: JSON.stringify(names), allNames, bytes };
+  const packed = packArrays({ ...batch, columns: others, group } satisfies GroupedBatch);
   releaseBuffer(bytes);
-  return block;
+  return packed;
 }
 
-/** The batches of a pass have the same names, and a string that has been a key before is quicker to look up. */
-let lastNames = { json: '[]', list: [] as string[] };
+/** The batches of a pass have the same names, which are therefore parsed once. */
+let lastNames = { json: '[]', names: new BlockNames([]) };
 
-export function unpackBatch(block: Uint8Array): Batch {
-  const unpacked = unpackArrays<Batch | GroupedBatch>(block);
+function withBlock({ group, ...batch }: GroupedBatch): Batch {
+  if (group.names !== lastNames.json) lastNames = { json: group.names, names: new BlockNames(JSON.parse(group.names)) };
+  const { names } = lastNames;
+  return { ...batch, blocks: [{ names, block: unpackDoubles(group.bytes, names.list.length, batch.length) }] };
+}
+
+/** As `unpackBatch`, but a wide table's number columns stay in a block. */
+export function unpackBlocks(packed: Uint8Array): Batch {
+  const unpacked = unpackArrays<Batch | GroupedBatch>(packed);
+  return 'group' in unpacked ? withBlock(unpacked) : unpacked;
+}
+
+export function unpackBatch(packed: Uint8Array): Batch {
+  const unpacked = unpackArrays<Batch | GroupedBatch>(packed);
   if (!('group' in unpacked)) return unpacked;
-  const { group, ...batch } = unpacked;
-  if (group.names !== lastNames.json) lastNames = { json: group.names, list: JSON.parse(group.names) };
-  const numbers = unpackDoubles(group.bytes, group.count, batch.length);
-  const columns = new Map<string, Column>();
-  let next = 0;
-  for (const name of lastNames.list) {
-    const other = batch.columns.get(name);
-    columns.set(name, other ?? numberColumn(numbers[next].values, numbers[next].nulls));
-    if (!other) next++;
-  }
-  return { ...batch, columns };
+  const { allNames } = unpacked.group;
+  const batch = withBlock(unpacked);
+  return allNames === undefined ? withoutBlocks(batch) : selectColumns(batch, JSON.parse(allNames));
 }

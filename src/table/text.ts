@@ -15,8 +15,11 @@ export function decodeUtf8(bytes: Uint8Array, start = 0, end = bytes.length): st
   return asBuffer(bytes).toString('utf8', start, end);
 }
 
+let encoder: InstanceType<typeof TextEncoder> | undefined;
+
 export function encodeUtf8(text: string): Uint8Array {
-  return new TextEncoder().encode(text);
+  encoder ??= new TextEncoder();
+  return encoder.encode(text);
 }
 
 /** One row as a string; a null row gives the empty one. Not for hot loops. */

@@ -72,6 +72,11 @@ function slotColumns(column: Column, field: Field): Column[] {
   return slotsOfVectors(vectors, size).map((values) => numberColumn(values, vectors.nulls));
 }
 
+/** The blocks stay as they are, since a writer reads only the columns that it names. */
+function withoutUnchosen(batch: Batch, names: ReadonlySet<string>): Batch {
+  return { ...batch, columns: new Map([...batch.columns].filter(([name]) => names.has(name))) };
+}
+
 export function planOutputColumns(schema: Schema, format: OutputFormat, settings: OutputSettings): OutputColumns {
   const chosen = chooseColumns(schema, format, settings);
   const expanded = expandedColumns(chosen, settings);
@@ -84,9 +89,12 @@ export function planOutputColumns(schema: Schema, format: OutputFormat, settings
     });
   });
   const names = namesOf(fields);
+  const chosenNames = new Set(names);
+  const keepsColumns = expanded.size === 0 && chosen.every(({ name }, position) => name === names[position]);
   return {
     fields,
     arrange(batch) {
+      if (batch.blocks && keepsColumns) return withoutUnchosen(batch, chosenNames);
       const columns = new Map<string, Column>();
       for (const field of chosen) {
         const column = columnOf(batch, field.name);

@@ -14,10 +14,15 @@ export interface Cells {
   readonly isJson: boolean;
 }
 
+/** Lists of columns whose cells are wanted together. */
+export type ColumnGroups = readonly (readonly string[])[];
+
 /** One chunk, split into the cells of each column. */
 export interface ChunkCells {
   readonly length: number;
   readonly columns: ReadonlyMap<string, Cells>;
+  /** The cells of each of the `ColumnGroups`, row by row. Absent or empty if the format or the file cannot give them. */
+  readonly groups?: readonly Cells[];
   readonly lines: Int32Array | null;
   readonly lineCount: number;
 }

@@ -189,7 +189,8 @@ function fieldOf(name: string, stats: TypeStats, context: ColumnContext): Field 
   const type = typeOf(stats, patterns, context);
   const dates = dateNotation(type, patterns, context);
   const numbers = isNumeric(type) ? resolved(numberNotation(patterns, context)) : undefined;
-  const format: Notation = { ...dates, numbers, isLenient: dates.isLenient || (stats.patterns & ~patterns) !== 0 };
+  const isLenient = dates.isLenient || (stats.patterns & ~patterns) !== 0;
+  const format: Notation = Object.assign({}, dates, { numbers, isLenient });
   const source: SourceMetadata = {
     inferred: true,
     empty: !widens && isEmpty(stats),

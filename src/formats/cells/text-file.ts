@@ -4,7 +4,7 @@ import { LIMITS } from '../../limits.ts';
 import type { InputFile, ReadOptions, TextDialect } from '../format.ts';
 import { afterLastLine, CHUNK_BYTES, countLineBreaks, type LastBoundary, splitIntoChunks } from '../io/chunks.ts';
 import { asUtf8, chooseEncoding, decodeWithFallback, UTF_8 } from '../io/encodings.ts';
-import type { ChunkCells } from './cells.ts';
+import type { ChunkCells, ColumnGroups } from './cells.ts';
 
 /** Plain data that says how one file is laid out. */
 export interface Dialect {
@@ -34,7 +34,7 @@ export interface TextFormat<D extends Dialect> {
   detect(head: FileHead, options: ReadOptions, notify: (message: string) => void): D;
   boundary(dialect: D): LastBoundary;
   /** Splits a chunk into the cells of the `wanted` columns, or of all. Throws a LineError for a malformed row. */
-  split(bytes: Uint8Array, dialect: D, wanted?: ReadonlySet<string>): ChunkCells;
+  split(bytes: Uint8Array, dialect: D, wanted?: ReadonlySet<string>, groups?: ColumnGroups): ChunkCells;
   /** A notice for the user about how this chunk is read. */
   noticeOf?(bytes: Uint8Array, dialect: D): string | undefined;
   /** A notice that is shown only if this chunk turns out to be the last of its file. */

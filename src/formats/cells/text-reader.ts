@@ -1,29 +1,13 @@
 // The reader of any format whose values are text and whose types must be inferred.
-import { counted, DataError, InferenceError, LineError, quote, RowError } from '../../errors.ts';
+import { counted, DataError, LineError, quote } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
-import { makeBatch } from '../../table/batch.ts';
-import type { Column } from '../../table/columns.ts';
 import { type Field, findField, namesOf, type Schema } from '../../table/schema.ts';
-import type { Chunk, DataSource, DecodedChunk, InputFile, Reader, ReadOptions } from '../format.ts';
-import { encodingToSave, replaceInvalidBytes, requireUtf8, UTF_8 } from '../io/encodings.ts';
-import { type ChunkCells, constantCells } from './cells.ts';
-import { decodeColumn } from './decode.ts';
+import type { Chunk, DataSource, Reader, ReadOptions } from '../format.ts';
+import { encodingToSave, replaceInvalidBytes, UTF_8 } from '../io/encodings.ts';
 import { inferSchema } from './infer.ts';
-import { NullValues } from './null-values.ts';
+import { type ChunkError, type TextDecoderOptions, textDecoder } from './text-decoder.ts';
 import { chunksOf, type Dialect, openTextFile, type TextFile, type TextFormat } from './text-file.ts';
 import { TypeSniffer } from './type-sniffer.ts';
-
-interface TextDecoderOptions<D> {
-  readonly files: readonly { dialect: D; partitions: InputFile['partitions'] }[];
-  readonly nulls: readonly string[];
-  readonly names: readonly string[];
-}
-
-/** The `detail` of a chunk with no bytes, which reports that the file could not be split at that point. */
-interface ChunkError {
-  readonly message: string;
-  readonly hint?: string;
-}
 
 type Notify = (message: string) => void;
 
@@ -154,49 +138,6 @@ async function sourceOf<D extends Dialect>(
   };
 }
 
-function refuseNewKeys({ columns, lines }: ChunkCells, known: ReadonlySet<string>): void {
-  for (const [name, { ends }] of columns) {
-    if (known.has(name)) continue;
-    const row = Math.max(
-      0,
-      ends.findIndex((end) => end > 0),
-    );
-    const message = `the key ${quote(name)} is in none of the rows before this one`;
-    throw new InferenceError(lines ? lines[row] : row, message, `declare it, as in --types ${name}=string`);
-  }
-}
-
-function decodeChunk<D extends Dialect>(
-  chunk: Chunk,
-  format: TextFormat<D>,
-  decoderOptions: TextDecoderOptions<D>,
-  fields: Schema,
-  verbatim: ReadonlySet<string>,
-): DecodedChunk {
-  if (!chunk.bytes)
-    throw new InferenceError(0, (chunk.detail as ChunkError).message, (chunk.detail as ChunkError).hint);
-  const { dialect, partitions } = decoderOptions.files[chunk.file];
-  // V8 deoptimises a hot loop that sees both Buffers and plain Uint8Arrays.
-  const bytes = new Uint8Array(chunk.bytes.buffer, chunk.bytes.byteOffset, chunk.bytes.length);
-  requireUtf8(bytes);
-  const split = format.split(bytes, dialect, new Set(namesOf(fields)));
-  if (format.isJson) refuseNewKeys(split, new Set(decoderOptions.names));
-  const nulls = new NullValues(decoderOptions.nulls);
-  const decode = (field: Field): [string, Column] => {
-    const { name } = field;
-    const cells = split.columns.get(name) ?? constantCells(partitions.get(name) ?? null, split.length);
-    try {
-      return [name, decodeColumn(cells, field, nulls, verbatim.has(name) && cells.isJson === format.isJson)];
-    } catch (error) {
-      if (!(error instanceof RowError)) throw error;
-      const mismatch = new InferenceError(split.lines ? split.lines[error.row] : error.row, error.message, error.hint);
-      mismatch.column = name;
-      throw mismatch;
-    }
-  };
-  return { batch: makeBatch(split.length, fields.map(decode), split.lines), lineCount: split.lineCount };
-}
-
 export function tooManyColumns(line: number): LineError {
   return new LineError(line, `there are more columns than the limit of ${LIMITS.columns}`, 'hold them as one vector');
 }
@@ -212,7 +153,7 @@ export function textReader<D extends Dialect>(format: TextFormat<D>): Reader {
       requireSameColumns(files);
       return sourceOf(files, format, options, notify, false);
     },
-    decoder: (decoderOptions, fields, verbatim) => (chunk) =>
-      decodeChunk(chunk, format, decoderOptions as TextDecoderOptions<D>, fields, verbatim),
+    decoder: (decoderOptions, fields, verbatim, allowsBlocks = false) =>
+      textDecoder(format, decoderOptions as TextDecoderOptions<D>, { fields, verbatim, allowsBlocks }),
   };
 }

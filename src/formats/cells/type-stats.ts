@@ -94,9 +94,16 @@ export function parseBoolean(bytes: Uint8Array, start: number, end: number): num
   return word === 'true' ? 1 : 0;
 }
 
+/** Whether the point of a decimal number could as well separate thousands, as in `-12.345`. */
+function couldBeGrouped(bytes: Uint8Array, start: number, end: number): boolean {
+  const point = end - 4;
+  const first = isDigit(bytes[start]) ? start : start + 1;
+  if (point - first < 1 || point - first > 3 || bytes[point] !== POINT || bytes[first] === ZERO) return false;
+  return isDigit(bytes[point + 1]) && isDigit(bytes[point + 2]) && isDigit(bytes[point + 3]);
+}
+
 function classifyDecimal(bytes: Uint8Array, start: number, end: number): number {
-  const couldBeGroup = bytes[end - 4] === POINT && end - start <= '-123.456'.length;
-  if (couldBeGroup && plainNumber(decodeUtf8(bytes, start, end), 'comma')) return Pattern.PointOrGroup;
+  if (couldBeGrouped(bytes, start, end)) return Pattern.PointOrGroup;
   for (let at = start; at < end; at++) {
     if (bytes[at] === POINT) return Pattern.Decimal;
   }
@@ -260,7 +267,7 @@ export class TypeStats {
   private cellsAfterWord = 0;
 
   add(cells: Cells, nulls: NullValues, locationOf: (row: number) => string): void {
-    const items = new CellList();
+    let items: CellList | undefined;
     let firstList = -1;
     // Digits may otherwise be a string in JSON, or a token of --null.
     const areDigitsInts = !cells.isJson && nulls.numbers.length === 0;
@@ -279,15 +286,17 @@ export class TypeStats {
       if (mask === 0) this.hasNulls = true;
       else if (mask === Pattern.Sparse) this.noteSize(vectors.size);
       else if (mask === Pattern.SpacedVector) this.noteSize(spacedVectors.size);
-      else if (mask === Pattern.List) mask = this.addList(cells, row, items);
-      else if (mask === Pattern.Word) this.unitMajority += startsAsNumber(cells, row) ? 1 : -1;
+      else if (mask === Pattern.List) {
+        items ??= new CellList();
+        mask = this.addList(cells, row, items);
+      } else if (mask === Pattern.Word) this.unitMajority += startsAsNumber(cells, row) ? 1 : -1;
       else if (mask & Pattern.Formatted) mask |= this.addCurrency(textOf(cells, row));
       if (mask === Pattern.List && firstList < 0) firstList = row;
       if ((mask & ~this.patterns) === 0) continue;
       this.examples.set(mask & ~this.patterns, { location: locationOf(row), text: textOf(cells, row) });
       this.patterns |= mask;
     }
-    if (firstList < 0 || (this.patterns & Pattern.Word && !cells.isJson)) return;
+    if (!items || firstList < 0 || (this.patterns & Pattern.Word && !cells.isJson)) return;
     this.items ??= new TypeStats();
     this.items.add(items.cells(cells.bytes), NullValues.NONE, () => locationOf(firstList));
   }

@@ -3,7 +3,7 @@
 import { counted, InferenceError } from '../../errors.ts';
 import { type CsvError, type CsvSyntax, lengthOfCompleteRecords, scanCells } from '../../runtime/kernels/csv.ts';
 import { asBuffer } from '../../table/text.ts';
-import { type Cells, type ChunkCells, QUOTE } from '../cells/cells.ts';
+import { type Cells, type ChunkCells, type ColumnGroups, QUOTE } from '../cells/cells.ts';
 import { WHITESPACE } from '../format.ts';
 import { afterLastLine, CARRIAGE_RETURN, LINE_FEED, LineFinder } from '../io/chunks.ts';
 import type { CsvDialect } from './dialect.ts';
@@ -76,16 +76,33 @@ function scanError({ error, cellCount, line }: CsvError, { names }: CsvDialect, 
   return new InferenceError(line, `a quote that opens on this line ${problem}`, hint);
 }
 
-export function scanCsv(whole: Uint8Array, dialect: CsvDialect, wanted?: ReadonlySet<string>): ChunkCells {
+/** Undefined if the file lacks one of the columns. */
+function positionsOf(groups: ColumnGroups, { names }: CsvDialect): number[][] | undefined {
+  const positions = new Map(names.map((name, position) => [name, position]));
+  if (!groups.every((group) => group.every((name) => positions.has(name)))) return undefined;
+  return groups.map((group) => group.map((name) => positions.get(name) as number));
+}
+
+/** A wide table's groups are the same for each chunk, and take long to look up. */
+let lastGroups: { groups: ColumnGroups; dialect: CsvDialect; positions: number[][] | undefined } | undefined;
+
+export function scanCsv(
+  whole: Uint8Array,
+  dialect: CsvDialect,
+  wanted?: ReadonlySet<string>,
+  groups: ColumnGroups = [],
+): ChunkCells {
   const { names } = dialect;
-  const byteCount = withoutBlankEnd(whole, whole.length, dialect);
-  const positions = [...names.keys()].filter((column) => !wanted || wanted.has(names[column]));
-  const scanned = scanCells(whole.subarray(0, byteCount), syntaxOf(dialect), names.length, positions);
+  if (groups.length > 0 && (lastGroups?.groups !== groups || lastGroups.dialect !== dialect)) {
+    lastGroups = { groups, dialect, positions: positionsOf(groups, dialect) };
+  }
+  const grouped = groups.length > 0 ? (lastGroups?.positions ?? []) : [];
+  const alone = [...names.keys()].filter((column) => !wanted || wanted.has(names[column]));
+  const text = whole.subarray(0, withoutBlankEnd(whole, whole.length, dialect));
+  const scanned = scanCells(text, syntaxOf(dialect), names.length, [...grouped, ...alone.map((column) => [column])]);
   if ('error' in scanned) throw scanError(scanned, dialect, whole);
   const { rows, bytes, lines, lineCount } = scanned;
-  const columns = new Map<string, Cells>();
-  for (const [at, { starts, ends }] of scanned.columns.entries()) {
-    columns.set(names[positions[at]], { bytes, starts, ends, isJson: false });
-  }
-  return { length: rows, columns, lineCount, lines };
+  const cells = scanned.groups.map(({ starts, ends }): Cells => ({ bytes, starts, ends, isJson: false }));
+  const columns = new Map(alone.map((column, at) => [names[column], cells[grouped.length + at]]));
+  return { length: rows, columns, groups: cells.slice(0, grouped.length), lineCount, lines };
 }

@@ -1,6 +1,7 @@
 // Storage that spills from memory to disk.
 import { closeSync, readSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import { uninitializedBytes } from '../../typed-arrays.ts';
 import { openUnlinkedFile, writeAll } from './scratch.ts';
 import { tryIo } from './system-errors.ts';
 
@@ -76,7 +77,7 @@ export class SpillStore {
   }
 
   private readBack({ position, length }: Spilled): Uint8Array {
-    const block = new Uint8Array(length);
+    const block = uninitializedBytes(length);
     tryIo('read a temporary file', tmpdir(), () => {
       for (let filled = 0; filled < length; ) {
         const count = readSync(this.descriptor as number, block, filled, length - filled, position + filled);

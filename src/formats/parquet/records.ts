@@ -63,6 +63,6 @@ export function encodeRecords(columns: readonly StructField[], records: readonly
   });
   const out = new CompactWriter();
   out.append(magic());
-  const groups = records.length > 0 ? [writeRowGroup(leaves, records.length, out)] : [];
+  const groups = records.length > 0 ? [writeRowGroup(leaves, (leaf) => [leaf], records.length, out)] : [];
   return joinBytes([out.written(), footerBytes(columns, groups)]);
 }

@@ -2,8 +2,8 @@
 
 import { UsageError } from '../../errors.ts';
 import { type Batch, columnOf, takeRows } from '../../table/batch.ts';
-import type { Column, VectorColumn } from '../../table/columns.ts';
-import { type Field, namesOf, type Schema } from '../../table/schema.ts';
+import type { VectorColumn } from '../../table/columns.ts';
+import type { Field } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
 import { asText } from '../../table/text.ts';
 import { vectorsAsLists } from '../../table/vector-forms.ts';
@@ -17,7 +17,7 @@ import { fromRaw } from './stored-columns.ts';
 import { type ColumnType, needsJson, type ParquetFieldMetadata, toColumnType } from './types.ts';
 import { CompactWriter } from './write/compact-writer.ts';
 import { footerBytes, magic } from './write/footer.ts';
-import { type GroupSummary, joinBytes, writeRowGroup } from './write/row-group.ts';
+import { type GroupSummary, writeRowGroup } from './write/row-group.ts';
 import { type Leaf, leavesOf } from './write/shred.ts';
 import type { VectorForm } from './write/vector-parts.ts';
 
@@ -51,18 +51,28 @@ function vectorForm(field: Field, { vectors }: WriteOptions): VectorForm {
   return field.sparse ? 'sparse' : 'mixed';
 }
 
-function leavesOfField(field: Field, column: Column, options: WriteOptions): Leaf[] {
-  const original = originalType(field, options);
-  if (original && column.raw) return leavesOf(fromRaw(column.raw, original.columnType), original.columnType);
+/** How a field is written, which is the same in every batch. */
+interface FieldPlan {
+  readonly field: Field;
+  readonly original: ParquetFieldMetadata['original'];
+  readonly columnType: ColumnType;
+  readonly isJson: boolean;
+  readonly form: VectorForm;
+}
+
+function planField(field: Field, options: WriteOptions): FieldPlan {
   const columnType = outputTypeOf(field, options);
-  if (needsJson(columnType)) return leavesOf(nestedFromJson(asText(column), columnType), columnType);
-  if (field.type !== 'vector') return leavesOf(column, columnType, vectorForm(field, options));
+  const original = originalType(field, options);
+  return { field, original, columnType, isJson: needsJson(columnType), form: vectorForm(field, options) };
+}
+
+function leavesOfField({ field, original, columnType, isJson, form }: FieldPlan, batch: Batch): Leaf[] {
+  const column = columnOf(batch, field.name);
+  if (original && column.raw) return leavesOf(fromRaw(column.raw, original.columnType), original.columnType);
+  if (isJson) return leavesOf(nestedFromJson(asText(column), columnType), columnType);
+  if (field.type !== 'vector') return leavesOf(column, columnType, form);
   const vectors = asVectors(column, field.name);
-  return leavesOf(
-    columnType.kind === 'list' ? vectorsAsLists(vectors) : vectors,
-    columnType,
-    vectorForm(field, options),
-  );
+  return leavesOf(columnType.kind === 'list' ? vectorsAsLists(vectors) : vectors, columnType, form);
 }
 
 function rowsPerGroup(batch: Batch, options: WriteOptions): number {
@@ -81,21 +91,21 @@ function isRagged(field: Field, batch: Batch): boolean {
   return Boolean(sizes) || (size !== field.size && (!nulls || nulls.includes(0)));
 }
 
-function encode(batch: Batch, schema: Schema, options: WriteOptions, out: CompactWriter): EncodedBatch {
-  out.length = 0;
+function encode(batch: Batch, plans: readonly FieldPlan[], options: WriteOptions, out: CompactWriter): EncodedBatch {
+  out.restart();
   const groups: GroupSummary[] = [];
   const step = rowsPerGroup(batch, options);
   for (let start = 0; start < batch.length; start += step) {
     const rows = step === batch.length ? batch : takeRows(batch, rowRange(start, Math.min(batch.length, start + step)));
-    const leaves: Leaf[] = [];
-    for (const field of schema) leaves.push(...leavesOfField(field, columnOf(rows, field.name), options));
-    groups.push(writeRowGroup(leaves, rows.length, out));
+    groups.push(writeRowGroup(plans, (plan) => leavesOfField(plan, rows), rows.length, out));
   }
-  const ragged = schema.filter((field) => isRagged(field, batch)).map((field) => field.name);
-  const withoutOriginal = namesOf(
-    schema.filter((field) => originalType(field, options) && !columnOf(batch, field.name).raw),
-  );
-  return { bytes: joinBytes([out.written()]), detail: { groups, ragged, withoutOriginal } satisfies BatchMetadata };
+  const ragged: string[] = [];
+  const withoutOriginal: string[] = [];
+  for (const { field, original } of plans) {
+    if (isRagged(field, batch)) ragged.push(field.name);
+    if (original && !columnOf(batch, field.name).raw) withoutOriginal.push(field.name);
+  }
+  return { bytes: out.handOver(), detail: { groups, ragged, withoutOriginal } satisfies BatchMetadata };
 }
 
 /** Durations and time zones exist only in the Arrow schema, so one is written if a column keeps either. */
@@ -130,6 +140,7 @@ export const writer: Writer = {
 
   encoder(schema, options) {
     const out = new CompactWriter();
-    return (batch) => encode(batch, schema, options, out);
+    const plans = schema.map((field) => planField(field, options));
+    return (batch) => encode(batch, plans, options, out);
   },
 };

@@ -2,6 +2,7 @@
 import type { Borrowed } from '../../typed-arrays.ts';
 import { arena } from '../arena.ts';
 import { NarrowIntsKernel } from '../kernel-bindings.ts';
+import type { NumberBlock } from './number-blocks.ts';
 
 const kernel = new NarrowIntsKernel(arena);
 
@@ -67,47 +68,68 @@ const DOUBLE_WIDTH = 8;
 const HAS_NULLS = 16;
 const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
+/** Returns the address after the packed column. A scale of 0 keeps the doubles. */
+function packColumn(valuesAt: number, nullsAt: number, rows: number, scale: number, at: number): number {
+  const out = at + HEADER_BYTES;
+  const isNarrow = scale > 0 && kernel.doublesToInts(valuesAt, rows, scale, out);
+  const width = isNarrow ? kernel.widthOfInts(out, rows) : DOUBLE_WIDTH;
+  if (!isNarrow) arena.move(valuesAt, 8 * rows, out);
+  else if (width < 4) kernel.narrowInts(out, rows, width, out);
+  const hasNulls = nullsAt !== 0 && kernel.marksAny(nullsAt, rows);
+  arena.writeInt32(at, width | (hasNulls ? HAS_NULLS : 0));
+  arena.writeInt32(at + 4, scale);
+  const end = out + aligned(width * rows);
+  if (!hasNulls) return end;
+  arena.move(nullsAt, rows, end);
+  return end + aligned(rows);
+}
+
 /**
- * Packs columns of `rows` values each, as narrowly as `scales` allows; a scale of 0 keeps the doubles. The result is
- * valid only until the next kernel call.
+ * Packs the columns of the blocks, each as narrowly as the scale that `scaleOf` gives for it allows. The result is valid
+ * only until the next kernel call.
  */
-export function packDoubles(columns: readonly MaskedDoubles[], scales: readonly number[], rows: number): Uint8Array {
+export function packDoubles(
+  blocks: readonly NumberBlock[],
+  scaleOf: (values: Float64Array, start: number, end: number) => number | undefined,
+): Uint8Array {
+  const { rows } = blocks[0];
+  const count = blocks.reduce((sum, { width }) => sum + width, 0);
   arena.beginFrame();
-  const start = arena.alloc(columns.length * (HEADER_BYTES + 8 * rows + aligned(rows)));
-  let at = start;
-  for (let column = 0; column < columns.length; column++) {
-    const { values, nulls } = columns[column];
-    const scale = scales[column];
-    const out = at + HEADER_BYTES;
-    const isNarrow = scale > 0 && kernel.doublesToInts(arena.addressOf(values), rows, scale, out);
-    const width = isNarrow ? kernel.widthOfInts(out, rows) : DOUBLE_WIDTH;
-    if (!isNarrow) arena.write(values, out);
-    else if (width < 4) kernel.narrowInts(out, rows, width, out);
-    arena.writeInt32(at, width | (nulls ? HAS_NULLS : 0));
-    arena.writeInt32(at + 4, scale);
-    at = out + aligned(width * rows);
-    if (nulls) arena.write(nulls, at);
-    if (nulls) at += aligned(rows);
+  const out = arena.alloc(count * (HEADER_BYTES + 8 * rows + aligned(rows)));
+  let at = out;
+  for (const { width, values, nulls } of blocks) {
+    const valuesAt = arena.addressOf(values);
+    const nullsAt = arena.addressOf(nulls);
+    for (let column = 0; column < width; column++) {
+      const start = column * rows;
+      const scale = scaleOf(values, start, start + rows) ?? 0;
+      at = packColumn(valuesAt + 8 * start, nulls ? nullsAt + start : 0, rows, scale, at);
+    }
   }
-  return arena.view(Uint8Array, start, at - start);
+  return arena.view(Uint8Array, out, at - out);
 }
 
 /** Undoes `packDoubles`. */
-export function unpackDoubles(packed: Uint8Array, count: number, rows: number): MaskedDoubles[] {
+export function unpackDoubles(packed: Uint8Array, width: number, rows: number): NumberBlock {
   arena.beginFrame();
-  let out = arena.alloc(count * 8 * rows);
+  const valuesAt = arena.alloc(8 * rows * width);
+  const nullsAt = arena.alloc(rows * width);
   let at = arena.copyIn(packed);
-  const columns: MaskedDoubles[] = [];
-  for (let column = 0; column < count; column++) {
+  let hasAnyNulls = false;
+  for (let column = 0; column < width; column++) {
+    const storedWidth = arena.readInt32(at) & ~HAS_NULLS;
     const hasNulls = (arena.readInt32(at) & HAS_NULLS) !== 0;
-    const width = arena.readInt32(at) & ~HAS_NULLS;
     const stored = at + HEADER_BYTES;
-    if (width < DOUBLE_WIDTH) kernel.widenToDoubles(stored, rows, width, arena.readInt32(at + 4), out);
-    const values = arena.borrow(Float64Array, width < DOUBLE_WIDTH ? out : stored, rows);
-    out += 8 * rows;
-    at = stored + aligned(width * rows);
-    columns.push({ values, nulls: hasNulls ? arena.borrow(Uint8Array, at, rows) : null });
-    if (hasNulls) at += aligned(rows);
+    const out = valuesAt + 8 * rows * column;
+    if (storedWidth === DOUBLE_WIDTH) arena.move(stored, 8 * rows, out);
+    else kernel.widenToDoubles(stored, rows, storedWidth, arena.readInt32(at + 4), out);
+    at = stored + aligned(storedWidth * rows);
+    if (!hasNulls) continue;
+    if (!hasAnyNulls) arena.view(Uint8Array, nullsAt, rows * width).fill(0);
+    hasAnyNulls = true;
+    arena.move(at, rows, nullsAt + rows * column);
+    at += aligned(rows);
   }
-  return columns;
+  const values = arena.borrow(Float64Array, valuesAt, rows * width);
+  return { rows, width, values, nulls: hasAnyNulls ? arena.borrow(Uint8Array, nullsAt, rows * width) : null };
 }

@@ -24,6 +24,14 @@ export function denseRowsToColumns(values: Float64Array, size: number, rows: num
   return arena.borrow(Float64Array, out, size * rows);
 }
 
+/** A row-major mask in column-major order. */
+export function transposeMarks(marks: Uint8Array, size: number, rows: number): Borrowed<Uint8Array> {
+  arena.beginFrame();
+  const out = arena.alloc(size * rows);
+  kernel.transposeMarks(arena.addressOf(marks), size, rows, out);
+  return arena.borrow(Uint8Array, out, size * rows);
+}
+
 /** A CSR matrix in column-major order, with its zeros. */
 export function sparseRowsToColumns(
   offsets: Int32Array,

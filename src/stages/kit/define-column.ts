@@ -11,6 +11,8 @@ import type { ParamSpecs, ParamsOf } from './params.ts';
 import {
   type Aggregator,
   type Awaitable,
+  type BlockAggregator,
+  type BlockTransform,
   type FitPlan,
   fitByAggregate,
   fixedState,
@@ -46,6 +48,8 @@ interface ColumnDefinition<Name extends string, Specs extends ParamSpecs, State,
     context: Context<Specs>,
     state: NoInfer<State>,
   ): Awaitable<(input: ColumnOfKind[NoInfer<F>], rows: BatchRows) => Column>;
+  /** Does the same for all inputs at once, if they are many number columns in a block. */
+  transformBlock?(contexts: Context<Specs>[], states: NoInfer<State>[]): BlockTransform;
 }
 
 function contextsOf<P>({ params, inputs, outputs, label }: StageContext<P>): ColumnContext<P>[] {
@@ -54,18 +58,29 @@ function contextsOf<P>({ params, inputs, outputs, label }: StageContext<P>): Col
   });
 }
 
+function suitsBlocks(
+  aggregator: Aggregator<Column, unknown, unknown> | undefined,
+): aggregator is BlockAggregator<unknown, unknown> {
+  return aggregator !== undefined && 'numbersOfBlock' in aggregator;
+}
+
 /** One fit for all the columns, each of which has its own plan. */
 function fitTogether<State>(plans: FitPlan<Column, State>[]): FitPlan<Column[], State[]> {
   if (plans.every((plan) => 'state' in plan)) return fixedState(plans.map((plan) => plan.state));
   const aggregators = plans.map((plan) => ('aggregator' in plan ? plan.aggregator : undefined));
-  const together: Aggregator<Column[], unknown[], unknown[]> = {
+  // The columns have the same parameters, so the first one's aggregator can stand for all.
+  const ofBlocks = aggregators.every(suitsBlocks) ? aggregators[0] : undefined;
+  const together: Aggregator<Column[], unknown[] | Float64Array, unknown[]> = {
+    partialOfBlock: ofBlocks?.numbersOfBlock,
     partial: (columns, rows, label) =>
       aggregators.map((aggregator, at) => aggregator?.partial(columns[at], rows, label)),
     accumulator(resources) {
       const accumulators = aggregators.map((aggregator) => aggregator?.accumulator(resources));
       return {
         add(parts, firstRow) {
-          for (const [at, accumulator] of accumulators.entries()) accumulator?.add(parts[at], firstRow);
+          for (let at = 0; at < accumulators.length; at++) {
+            accumulators[at]?.add(Array.isArray(parts) ? parts[at] : ofBlocks?.partOfColumn(parts, at), firstRow);
+          }
         },
         total: () => accumulators.map((accumulator) => accumulator?.total()),
         byteCount: () => totalByteCount(accumulators),
@@ -88,7 +103,7 @@ export function defineColumnStage<
   const F extends InputKind,
   State = undefined,
 >(definition: ColumnDefinition<Name, Specs, State, F>): TypedStage<Name, StatePerColumn<State>, ParamsOf<Specs>> {
-  const { fit, summaryTables, indexesText, paramsOnceIndexed, labelAccepts } = definition;
+  const { fit, transformBlock, summaryTables, indexesText, paramsOnceIndexed, labelAccepts } = definition;
   const binder = { ...eachColumn(definition.accepts as readonly InputKind[]), indexesText, paramsOnceIndexed };
   const stage = defineStage<Name, Specs, State[]>({
     ...definition,
@@ -107,6 +122,7 @@ export function defineColumnStage<
       );
       return (inputs, rows) => transforms.map((transform, at) => transform(inputs[at] as ColumnOfKind[F], rows));
     },
+    transformBlock: transformBlock && ((context, states) => transformBlock(contextsOf(context), states)),
     summaryTables:
       summaryTables &&
       ((context, states) => contextsOf(context).flatMap((column) => summaryTables(column, states?.[column.position]))),

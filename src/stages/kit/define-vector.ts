@@ -8,7 +8,15 @@ import type { BatchRows } from './batch-rows.ts';
 import { withLabel } from './column-binder.ts';
 import { type Definition, defineStage } from './define.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
-import type { Aggregator, Awaitable, FitPlan, SlotsTransform, StageContext, TypedStage } from './stage.ts';
+import type {
+  Aggregator,
+  Awaitable,
+  BlockTransform,
+  FitPlan,
+  SlotsTransform,
+  StageContext,
+  TypedStage,
+} from './stage.ts';
 import { oneVector, type VectorBinderOptions } from './vector-binder.ts';
 
 export interface VectorContext<P> {
@@ -38,6 +46,8 @@ interface VectorDefinition<Name extends string, Specs extends ParamSpecs, State>
   ): Awaitable<(input: VectorColumn, rows: BatchRows) => Column>;
   /** An `independent` stage may add this, to give the same for number columns without transposing them. */
   transformSlots?(context: Context<Specs>, state: NoInfer<State>): SlotsTransform;
+  /** The same for a block of number columns. */
+  transformBlock?(context: Context<Specs>, state: NoInfer<State>): BlockTransform;
 }
 
 function contextOf<P>({ params, inputs, outputs, label }: StageContext<P>): VectorContext<P> {
@@ -65,9 +75,10 @@ function onUniformRows(
   aggregator: Aggregator<VectorColumn, unknown, unknown>,
   { name, size }: Field,
 ): Aggregator<Column[], { size: number; part: unknown }, unknown> {
-  const { partialOfSlots } = aggregator;
+  const { partialOfSlots, partialOfBlock } = aggregator;
   return {
     partialOfSlots: partialOfSlots && ((columns) => ({ size: columns.length, part: partialOfSlots(columns) })),
+    partialOfBlock: partialOfBlock && ((block) => ({ size: block.width, part: partialOfBlock(block) })),
     partial([column], rows, label) {
       const vectors = column as VectorColumn;
       refuseNullVectors(vectors, name);
@@ -101,6 +112,9 @@ export function defineVectorStage<Name extends string, Specs extends ParamSpecs,
 ): TypedStage<Name, State, ParamsOf<Specs>> {
   const { fit, summaryTables, needsLabel } = definition;
   const binder = oneVector(definition);
+  // The wrong number of columns is left to `transform` to refuse.
+  const hasRightSize = ({ params, inputs }: StageContext<ParamsOf<Specs>>, state: State): boolean =>
+    definition.inputSize?.(state, params) === inputs[0].size;
   return defineStage<Name, Specs, State>({
     ...definition,
     binder: needsLabel ? withLabel(binder, (params) => (needsLabel(params) ? ['number'] : [])) : binder,
@@ -122,11 +136,10 @@ export function defineVectorStage<Name extends string, Specs extends ParamSpecs,
         return [transform(size === undefined ? vectors : { ...vectors, size }, rows)];
       };
     },
-    transformSlots(context, state) {
-      // The wrong number of columns is left to `transform` to refuse.
-      const hasRightSize = definition.inputSize?.(state, context.params) === context.inputs[0].size;
-      return hasRightSize ? definition.transformSlots?.(contextOf(context), state) : undefined;
-    },
+    transformSlots: (context, state) =>
+      hasRightSize(context, state) ? definition.transformSlots?.(contextOf(context), state) : undefined,
+    transformBlock: (context, state) =>
+      hasRightSize(context, state) ? definition.transformBlock?.(contextOf(context), state) : undefined,
     summaryTables: summaryTables && ((context, state) => summaryTables(contextOf(context), state)),
   });
 }

@@ -6,6 +6,7 @@ import type { ColumnBinder } from './column-binder.ts';
 import type { ParamSpecs, Params, ParamsOf } from './params.ts';
 import type {
   Awaitable,
+  BlockTransform,
   Example,
   FitPlan,
   SlotsTransform,
@@ -38,6 +39,7 @@ interface GeneralDefinition<Name extends string, Specs extends ParamSpecs, State
   fit?(context: StageContext<ParamsOf<Specs>>): Awaitable<FitPlan<Column[], NoInfer<State>>>;
   transform(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State>): Awaitable<Transform>;
   transformSlots?(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State>): SlotsTransform | undefined;
+  transformBlock?(context: StageContext<ParamsOf<Specs>>, state: NoInfer<State>): BlockTransform | undefined;
 }
 
 /** A stage of any inputs and outputs. Most stages are shorter with `defineColumnStage` or `defineVectorStage`. */

@@ -195,10 +195,11 @@ function typeAsKind({ type }: Field, kind: InputKind): DataType {
 export function adaptInput(field: Field, kinds: readonly InputKind[], param: string): InputAdapter {
   const kind = kinds.find((candidate) => COERCIONS[candidate].fits(field));
   if (kind === undefined) throw refuse(field, kinds, param);
+  const type = typeAsKind(field, kind);
   return {
     sources: [field.name],
     kind,
-    field: { ...field, type: typeAsKind(field, kind) },
+    field: type === field.type ? field : { ...field, type },
     read: (batch) => COERCIONS[kind].convert(columnOf(batch, field.name), field),
   };
 }

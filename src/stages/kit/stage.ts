@@ -1,6 +1,7 @@
 // What the engine asks of a stage. Stages are written with the `define…` functions, which fill most of this in.
 import type { Codec, Json } from '../../codecs.ts';
 import type { Resources } from '../../runtime/resources.ts';
+import type { NumberBlock } from '../../table/blocks.ts';
 import type { Column, NumberColumn } from '../../table/columns.ts';
 import type { Field, FieldInfo, Schema } from '../../table/schema.ts';
 import type { TablePlan } from '../../table/table-plan.ts';
@@ -19,7 +20,16 @@ export interface Aggregator<Input, Part, Total> {
   partial(input: Input, rows: BatchRows, label?: Column): Part;
   /** As `partial`, for a vector whose slots are these number columns. It saves transposing them. */
   partialOfSlots?(columns: readonly NumberColumn[]): Part;
+  /** As `partial`, where the inputs or the slots are the many number columns of this block. */
+  partialOfBlock?(block: NumberBlock): Part;
   accumulator(resources: Resources): Accumulator<Part, Total>;
+}
+
+/** An aggregator of one column whose partial result is a few numbers, so that a block's columns can share one array. */
+export interface BlockAggregator<Part, Total> extends Aggregator<Column, Part, Total> {
+  /** The numbers of each column in turn. */
+  numbersOfBlock(block: NumberBlock): Float64Array;
+  partOfColumn(numbers: Float64Array, column: number): Part;
 }
 
 export interface Accumulator<Part, Total> {
@@ -94,6 +104,9 @@ export type Transform = (inputs: Column[], rows: BatchRows) => Column[];
 /** Maps the number columns that serve as a vector's slots, each to one. A null stays null. */
 export type SlotsTransform = (columns: readonly NumberColumn[]) => NumberColumn[];
 
+/** Maps each number column of a block to one. */
+export type BlockTransform = (block: NumberBlock) => NumberBlock;
+
 /** A stage that makes columns from columns, row by row. Its state must be plain data. */
 export interface ColumnsStage extends Declaration {
   readonly kind: 'columns';
@@ -108,6 +121,8 @@ export interface ColumnsStage extends Declaration {
   transform(context: StageContext, state: unknown): Awaitable<Transform>;
   /** Does what `transform` does, without transposing, where number columns go in and come out. */
   transformSlots?(context: StageContext, state: unknown): SlotsTransform | undefined;
+  /** The same, where those columns are many and in a block. */
+  transformBlock?(context: StageContext, state: unknown): BlockTransform | undefined;
   summaryTables?(context: StageContext, state: unknown): SummaryTable[];
 }
 

@@ -2,6 +2,7 @@ import { checked, double, maybe, object, oneOf, text } from '../../codecs.ts';
 import { DataError, quote, UsageError } from '../../errors.ts';
 import { quantilesOf, type WeightedValues } from '../../math/quantiles.ts';
 import { fillMissing } from '../../runtime/kernels/columns.ts';
+import { fillBlock } from '../../runtime/kernels/number-blocks.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import {
   asNumbers,
@@ -113,6 +114,11 @@ function castTo(type: DataType, value: number): number {
   return Math.max(-limit, Math.min(limit - 1, Math.trunc(value))) + 0;
 }
 
+function numberToFill({ params, input }: ColumnContext<ImputerParams>, fill: Fill): number {
+  const exact = castTo(input.type, fill.surrogate ?? Number(fill.text));
+  return params.strategy === 'constant' ? exact : roundedForField(exact, input);
+}
+
 function fillNumbers({ values, nulls }: NumberColumn, missingValue: number, fill: number): NumberColumn {
   return numberColumn(fillMissing(values, nulls, missingValue, fill));
 }
@@ -214,14 +220,19 @@ export const imputer = defineColumnStage({
 
   fit: planFill,
 
-  transform({ params: { missingValue, strategy }, input }, fill) {
-    const exact = castTo(input.type, fill.surrogate ?? Number(fill.text));
-    const number = strategy === 'constant' ? exact : roundedForField(exact, input);
+  transform(context, fill) {
+    const { missingValue } = context.params;
+    const number = numberToFill(context, fill);
     return (column) => {
       if (column.kind === 'long') return fillLongs(column, missingValue, fill);
       if (column.kind === 'number') return fillNumbers(column, missingValue, number);
       return fillText(column, fill.text ?? String(fill.surrogate));
     };
+  },
+
+  transformBlock(contexts, fills) {
+    const numbers = Float64Array.from(contexts, (context, position) => numberToFill(context, fills[position]));
+    return (block) => fillBlock(block, contexts[0].params.missingValue, numbers);
   },
 
   summaryTables: ({ input }, fill) => [

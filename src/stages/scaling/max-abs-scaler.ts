@@ -5,7 +5,7 @@ import { fitByAggregate } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { slotMinMax } from '../statistics/min-max.ts';
 import { warnOfMinMax } from './fit-warnings.ts';
-import { scaleColumns, scaleSlots, spreads } from './slot-maps.ts';
+import { scaleBlock, scaleColumns, scaleSlots, spreads } from './slot-maps.ts';
 
 /** A slot that the fit saw only as zero is left as it is. */
 function factorsFor(maxAbs: Float64Array): Float64Array {
@@ -37,6 +37,7 @@ export const maxAbsScaler = defineVectorStage({
   },
 
   transformSlots: (_context, { maxAbs }) => scaleColumns(factorsFor(maxAbs)),
+  transformBlock: (_context, { maxAbs }) => scaleBlock(factorsFor(maxAbs)),
 
   summaryTables: ({ input }, { maxAbs }) => [slotFindings(input, { maxAbs })],
 });

@@ -1,12 +1,13 @@
 import { checked, double, doubles, object } from '../../codecs.ts';
 import { UsageError } from '../../errors.ts';
+import { rescaleBlock } from '../../runtime/kernels/number-blocks.ts';
 import { rescaleColumn } from '../../runtime/kernels/number-columns.ts';
 import { numberColumn } from '../../table/columns.ts';
 import { rescaledVector } from '../../table/slots.ts';
 import type { Owned } from '../../typed-arrays.ts';
 import { defineVectorStage } from '../kit/define-vector.ts';
 import { withDefault } from '../kit/params.ts';
-import { fitByAggregate, type SlotsTransform } from '../kit/stage.ts';
+import { type BlockTransform, fitByAggregate, type SlotsTransform } from '../kit/stage.ts';
 import { slotFindings } from '../kit/summary-tables.ts';
 import { slotMinMax } from '../statistics/min-max.ts';
 import { warnOfMinMax } from './fit-warnings.ts';
@@ -30,11 +31,28 @@ function factorsFor({ min, max }: Target, { originalMin, originalMax }: Original
   });
 }
 
+/** What a constant slot becomes. */
+function atMiddle(values: Float64Array, { min, max }: Target): Float64Array {
+  return values.map((value) => (Number.isNaN(value) ? value : (min + max) / 2));
+}
+
+function rescalingBlock(target: Target, original: Original): BlockTransform {
+  const factors = factorsFor(target, original);
+  const constantSlots = [...factors.keys()].filter((slot) => factors[slot] === 0);
+  return (block) => {
+    const rescaled = rescaleBlock(block, original.originalMin, factors, target.min);
+    for (const slot of constantSlots) {
+      const start = slot * block.rows;
+      rescaled.values.set(atMiddle(block.values.subarray(start, start + block.rows), target), start);
+    }
+    return rescaled;
+  };
+}
+
 function rescalingColumns(target: Target, original: Original): SlotsTransform {
-  const middle = (target.min + target.max) / 2;
   const factors = factorsFor(target, original);
   const rescaled = (values: Float64Array, slot: number): Float64Array => {
-    if (factors[slot] === 0) return values.map((value) => (Number.isNaN(value) ? value : middle));
+    if (factors[slot] === 0) return atMiddle(values, target);
     return rescaleColumn(values, original.originalMin[slot], factors[slot], target.min);
   };
   return (columns) => columns.map(({ values, nulls }, slot) => numberColumn(rescaled(values, slot), nulls));
@@ -92,5 +110,6 @@ export const minMaxScaler = defineVectorStage({
 
   transform: ({ params }, state) => mapSlots(state.originalMin.length, rescaling(params, state)),
   transformSlots: ({ params }, state) => rescalingColumns(params, state),
+  transformBlock: ({ params }, state) => rescalingBlock(params, state),
   summaryTables: ({ input }, state) => [slotFindings(input, { min: state.originalMin, max: state.originalMax })],
 });

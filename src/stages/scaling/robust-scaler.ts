@@ -14,6 +14,7 @@ import {
   factorsOf,
   keepsSparse,
   mapSlots,
+  scaleBlock,
   scaleColumns,
   scaleSlots,
   spreads,
@@ -96,6 +97,8 @@ export const robustScaler = defineVectorStage({
 
   transformSlots: ({ params }, { median, range }) =>
     scaleColumns(factorsOf(range, params.withScaling), params.withCentering ? median : undefined),
+  transformBlock: ({ params }, { median, range }) =>
+    scaleBlock(factorsOf(range, params.withScaling), params.withCentering ? median : undefined),
 
   summaryTables: ({ input }, { median, range }) => [slotFindings(input, { median, range })],
 });

@@ -2,11 +2,12 @@
 
 import { checked, doubles } from '../../codecs.ts';
 import { centreAndScale, scaleSparse } from '../../runtime/kernels/columns.ts';
+import { centreAndScaleBlock } from '../../runtime/kernels/number-blocks.ts';
 import { centreAndScaleColumns } from '../../runtime/kernels/number-columns.ts';
 import { numberColumn, type VectorColumn } from '../../table/columns.ts';
 import { rowRange } from '../../table/take.ts';
 import { denseValues, denseVectors, indicesOf, VectorBuilder, withValues } from '../../table/vectors.ts';
-import type { SlotsTransform } from '../kit/stage.ts';
+import type { BlockTransform, SlotsTransform } from '../kit/stage.ts';
 
 /** value * factor. Absent values stay absent. */
 export function scaleSlots(vectors: VectorColumn, factors: Float64Array): VectorColumn {
@@ -43,6 +44,14 @@ export function scaleColumns(
     const scaled = centreAndScaleColumns(columns, rows, centres, factors);
     return columns.map(({ nulls }, slot) => numberColumn(scaled.subarray(slot * rows, (slot + 1) * rows), nulls));
   };
+}
+
+/** As `scaleColumns`, for a block. */
+export function scaleBlock(
+  factors: Float64Array,
+  centres: Float64Array = new Float64Array(factors.length),
+): BlockTransform {
+  return (block) => centreAndScaleBlock(block, centres, factors);
 }
 
 /** The codec of a spread, such as a standard deviation, for each slot. */

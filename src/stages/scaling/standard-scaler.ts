@@ -8,7 +8,7 @@ import { slotFindings } from '../kit/summary-tables.ts';
 import { type SlotMoments, slotMoments } from '../statistics/moments.ts';
 import { storedForScaling } from '../vectors/spark-storage.ts';
 import { ALL_MISSING, LEAVE_OUT, warnOfSlots } from './fit-warnings.ts';
-import { centreAndScaleSlots, factorsOf, scaleColumns, scaleSlots, spreads } from './slot-maps.ts';
+import { centreAndScaleSlots, factorsOf, scaleBlock, scaleColumns, scaleSlots, spreads } from './slot-maps.ts';
 
 function problemOf({ counts, mean, variance }: SlotMoments, slot: number): string | undefined {
   if (counts[slot] === 0) return `${ALL_MISSING}, so StandardScaler learns no scale for it; ${LEAVE_OUT}`;
@@ -78,6 +78,8 @@ export const standardScaler = defineVectorStage({
 
   transformSlots: ({ params }, { mean, std }) =>
     scaleColumns(factorsOf(std, params.withStd), params.withMean ? mean : undefined),
+  transformBlock: ({ params }, { mean, std }) =>
+    scaleBlock(factorsOf(std, params.withStd), params.withMean ? mean : undefined),
 
   summaryTables: ({ input }, { mean, std }) => [slotFindings(input, { mean, std })],
 });

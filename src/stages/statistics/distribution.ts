@@ -2,8 +2,9 @@
 
 import { type BatchSummary, QuantileSketch, summarizeBatch, type WeightedValues } from '../../math/quantiles.ts';
 import { fillMissing, sumPresent } from '../../runtime/kernels/columns.ts';
+import { sumsOfBlock } from '../../runtime/kernels/number-blocks.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
-import type { Aggregator } from '../kit/stage.ts';
+import type { Aggregator, BlockAggregator } from '../kit/stage.ts';
 
 /** The column's values, with NaN for each that is null or `ignored`. */
 export function withNaNForMissing(column: Column, ignored: number): Float64Array {
@@ -28,12 +29,14 @@ export interface Sum {
 }
 
 /** The sum of the values that are not null, NaN or `ignored`. */
-export function sumOfPresent(ignored: number): Aggregator<Column, Sum, Sum> {
+export function sumOfPresent(ignored: number): BlockAggregator<Sum, Sum> {
   return {
     partial(column) {
       const { values, nulls } = asNumbers(column);
       return sumPresent(values, nulls, ignored);
     },
+    numbersOfBlock: (block) => sumsOfBlock(block, ignored),
+    partOfColumn: (numbers, column) => ({ sum: numbers[2 * column], count: numbers[2 * column + 1] }),
     accumulator() {
       const total = { sum: 0, count: 0 };
       return {

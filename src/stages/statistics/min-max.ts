@@ -1,5 +1,7 @@
 // Aggregates the minimum and maximum of each slot of a vector column.
+import { extremesOfBlock } from '../../runtime/kernels/number-blocks.ts';
 import { minMaxOfColumn } from '../../runtime/kernels/number-columns.ts';
+import type { NumberBlock } from '../../table/blocks.ts';
 import type { NumberColumn, VectorColumn } from '../../table/columns.ts';
 import type { Owned } from '../../typed-arrays.ts';
 import type { Aggregator } from '../kit/stage.ts';
@@ -37,12 +39,14 @@ function partialMinMax(vectors: VectorColumn): PartialMinMax {
   return { layout, rows: vectors.length, stored, min, max };
 }
 
-function partialMinMaxOfSlots(columns: readonly NumberColumn[]): PartialMinMax {
-  const size = columns.length;
-  const rows = columns[0].length;
+function partialMinMaxOfColumns(
+  size: number,
+  rows: number,
+  extremesOf: (slot: number) => { min: number; max: number },
+): PartialMinMax {
   const { min, max } = emptyMinMax(size);
   for (let slot = 0; slot < size; slot++) {
-    const extremes = minMaxOfColumn(columns[slot], rows);
+    const extremes = extremesOf(slot);
     // Adding zero turns -0 into 0.
     min[slot] = extremes.min + 0;
     max[slot] = extremes.max + 0;
@@ -50,10 +54,24 @@ function partialMinMaxOfSlots(columns: readonly NumberColumn[]): PartialMinMax {
   return { layout: { size, width: size, slots: null }, rows, stored: new Int32Array(size).fill(rows), min, max };
 }
 
+function partialMinMaxOfSlots(columns: readonly NumberColumn[]): PartialMinMax {
+  const rows = columns[0].length;
+  return partialMinMaxOfColumns(columns.length, rows, (slot) => minMaxOfColumn(columns[slot], rows));
+}
+
+function partialMinMaxOfBlock(block: NumberBlock): PartialMinMax {
+  const pairs = extremesOfBlock(block);
+  return partialMinMaxOfColumns(block.width, block.rows, (slot) => ({
+    min: pairs[2 * slot],
+    max: pairs[2 * slot + 1],
+  }));
+}
+
 /** Each slot's least and greatest value. An absent value is a zero; NaN and missing ones are left out. */
 export const slotMinMax: Aggregator<VectorColumn, PartialMinMax, SlotMinMax> = {
   partial: partialMinMax,
   partialOfSlots: partialMinMaxOfSlots,
+  partialOfBlock: partialMinMaxOfBlock,
   accumulator() {
     let { min, max } = emptyMinMax(0);
     let stored = new Float64Array(0);

@@ -1,8 +1,10 @@
 // Aggregates the mean and variance of each slot of a vector column.
 
 import { denseMoments, moments } from '../../runtime/kernels/columns.ts';
+import { momentsOfBlock } from '../../runtime/kernels/number-blocks.ts';
 import { momentsOfColumns } from '../../runtime/kernels/number-columns.ts';
-import type { NumberColumn, VectorColumn } from '../../table/columns.ts';
+import type { NumberBlock } from '../../table/blocks.ts';
+import { type NumberColumn, nullsIfAny, type VectorColumn } from '../../table/columns.ts';
 import { requireDenseFits } from '../../table/vectors.ts';
 import type { Owned } from '../../typed-arrays.ts';
 import type { Aggregator } from '../kit/stage.ts';
@@ -58,6 +60,12 @@ function partialMomentsOfSlots(columns: readonly NumberColumn[]): PartialMoments
   return { layout: { size, width: size, slots: null }, rows, hasMissing, triples: momentsOfColumns(columns, rows) };
 }
 
+function partialMomentsOfBlock(block: NumberBlock): PartialMoments {
+  const { width, rows, nulls } = block;
+  const hasMissing = nulls !== null && nullsIfAny(nulls) !== null;
+  return { layout: { size: width, width, slots: null }, rows, hasMissing, triples: momentsOfBlock(block) };
+}
+
 export function meanOfFirstSlot({ triples }: PartialMoments): number {
   return triples[1];
 }
@@ -77,6 +85,7 @@ function addGroup(into: Moments, slot: number, count: number, mean: number, squa
 export const slotMoments: Aggregator<VectorColumn, PartialMoments, SlotMoments> = {
   partial: partialMoments,
   partialOfSlots: partialMomentsOfSlots,
+  partialOfBlock: partialMomentsOfBlock,
   accumulator() {
     let merged = emptyMoments(0);
     let rows = 0;

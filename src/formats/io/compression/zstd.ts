@@ -1,7 +1,7 @@
 // Reads a stream of zstd frames (RFC 8878), and verifies their checksums.
 import xxhash from 'xxhash-wasm';
 import { DataError } from '../../../errors.ts';
-import { BLOCK_HEADER_BYTES, MAX_BLOCK_BYTES, ZstdStream } from '../../../runtime/kernels/zstd-stream.ts';
+import { BLOCK_HEADER_BYTES, MAX_BLOCK_BYTES, ZstdStream } from '../../../runtime/kernels/zstd.ts';
 import type { ByteReader } from './byte-reader.ts';
 
 const FRAME_MAGIC = 0xfd2fb528;

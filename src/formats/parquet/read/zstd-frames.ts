@@ -1,5 +1,5 @@
 // Walks the frames and blocks of a zstd page (RFC 8878) without decoding them, to bound what they expand to.
-import { BLOCK_HEADER_BYTES, MAX_BLOCK_BYTES } from '../../../runtime/kernels/zstd-stream.ts';
+import { BLOCK_HEADER_BYTES, MAX_BLOCK_BYTES } from '../../../runtime/kernels/zstd.ts';
 import { check } from './errors.ts';
 
 const FRAME_MAGIC = 0xfd2fb528;

@@ -1,6 +1,6 @@
 // Decompresses zstd pages, and verifies the checksums of their frames.
 import xxhash from 'xxhash-wasm';
-import { decompressZstdFrame } from '../../../runtime/kernels/decompress.ts';
+import { decompressZstdFrame } from '../../../runtime/kernels/zstd.ts';
 import { concatArrays } from '../../../table/concat.ts';
 import { check, WRONG_PAGE_SIZE } from './errors.ts';
 import { framesOf, NOT_ZSTD } from './zstd-frames.ts';

@@ -1,12 +1,14 @@
 // Writes Thrift's compact protocol straight to bytes. A wide table has a page header and a footer entry for each column
 // of each batch, where the general serializer in thrift.ts would cost more than the values do. The tests compare the two.
 import { releaseBuffer } from '../../../runtime/release.ts';
+import { uninitializedBytes } from '../../../typed-arrays.ts';
 import { WIRE } from './thrift.ts';
 
 const STOP = 0;
 const LONGEST_VARINT = 10;
 /** A list this long has its length after the header byte, and not in it. */
 const LONG_LIST = 15;
+const GROWTH_ALLOWED_FOR = 1.125;
 
 /** A field is named by `step`: how much its id exceeds that of the field before it, from 1 to 15. */
 export class CompactWriter {
@@ -20,6 +22,20 @@ export class CompactWriter {
   /** A view that is valid until the next write. */
   written(): Uint8Array {
     return this.bytes.subarray(0, this.length);
+  }
+
+  /** What was written, in a buffer that the caller may transfer. Only `restart` may follow. */
+  handOver(): Uint8Array {
+    const written = this.written();
+    this.bytes = new Uint8Array(0);
+    return written;
+  }
+
+  /** Empties the writer, and leaves room for a little more than it held. */
+  restart(): void {
+    const expected = Math.ceil(GROWTH_ALLOWED_FOR * this.length);
+    this.length = 0;
+    this.reserve(expected);
   }
 
   byte(value: number): void {
@@ -76,7 +92,7 @@ export class CompactWriter {
   reserve(byteCount: number): void {
     if (this.length + byteCount <= this.bytes.length) return;
     const old = this.bytes;
-    this.bytes = new Uint8Array(Math.max(this.length + byteCount, 2 * old.length));
+    this.bytes = uninitializedBytes(Math.max(this.length + byteCount, 2 * old.length));
     this.bytes.set(old.subarray(0, this.length));
     releaseBuffer(old);
   }

@@ -20,6 +20,8 @@ const REPETITION = { required: 0, optional: 1, repeated: 2 };
 const SNAPPY = 1;
 /** More than the footer takes after its row groups, apart from the values of its entries. */
 const SPARE_BYTES = 256;
+/** Enough for most columns. */
+const CONSTANT_FIELDS_BYTES = 128;
 /** hyparquet-writer gives an empty list no item type. */
 const EMPTY_LIST_TYPE = 0;
 const EMPTY = struct({});
@@ -91,7 +93,17 @@ class FileSchema {
 
 /** Fields 1 to 4 of a chunk's ColumnMetaData, which are the same in every row group. */
 function constantFields({ physical, path }: FileSchema['leaves'][number], encodings: number[]): Uint8Array {
-  return serialize(struct({ 1: physical, 2: encodings, 3: path, 4: SNAPPY })).subarray(0, -1);
+  const out = new CompactWriter(CONSTANT_FIELDS_BYTES);
+  out.i32(1, physical);
+  out.list(1, WIRE.i32, encodings.length);
+  for (const encoding of encodings) out.varint(2 * encoding);
+  out.list(1, WIRE.binary, path.length);
+  for (const name of path) {
+    out.varint(name.length);
+    out.append(name);
+  }
+  out.i32(1, SNAPPY);
+  return out.written();
 }
 
 class RowGroupList {

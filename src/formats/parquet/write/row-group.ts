@@ -1,5 +1,6 @@
 // Writes a row group: each leaf column as a chunk of Snappy-compressed pages.
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
+import { withCapacity } from '../../../math/growable.ts';
 import { compressShortPage, MAX_SHORT_PAGE } from '../../../runtime/kernels/snappy.ts';
 import { nativeSnappyFor, SMALL_PAGE } from '../native-snappy.ts';
 import { varint } from '../rle-hybrid.ts';
@@ -114,10 +115,21 @@ function writeChunk(leaf: Leaf, rows: number, out: CompactWriter, chunks: Float6
   chunks[at + CHUNK_SUMMARY.bytes] = out.length - chunkStart;
 }
 
-/** Adds the group's bytes to `out`. */
-export function writeRowGroup(leaves: readonly Leaf[], rows: number, out: CompactWriter): GroupSummary {
-  const chunks = new Float64Array(leaves.length * CHUNK_SUMMARY.width);
-  for (let leaf = 0; leaf < leaves.length; leaf++)
-    writeChunk(leaves[leaf], rows, out, chunks, leaf * CHUNK_SUMMARY.width);
-  return { rows, chunks };
+/** Adds the group's bytes to `out`. The leaves are asked for in turn, so that a wide table's do not pile up. */
+export function writeRowGroup<T>(
+  columns: readonly T[],
+  leavesOf: (column: T) => readonly Leaf[],
+  rows: number,
+  out: CompactWriter,
+): GroupSummary {
+  let chunks = new Float64Array(columns.length * CHUNK_SUMMARY.width);
+  let used = 0;
+  for (const column of columns) {
+    for (const leaf of leavesOf(column)) {
+      chunks = withCapacity(chunks, used + CHUNK_SUMMARY.width);
+      writeChunk(leaf, rows, out, chunks, used);
+      used += CHUNK_SUMMARY.width;
+    }
+  }
+  return { rows, chunks: used < chunks.length ? chunks.slice(0, used) : chunks };
 }

@@ -67,5 +67,9 @@ function shred(data: Data, columnType: ColumnType, from: ShredState, form: Vecto
 
 /** The leaf columns, in the order of the file's schema. */
 export function leavesOf(data: NestedData, columnType: ColumnType, form: VectorForm = 'mixed'): Leaf[] {
+  if (columnType.kind === 'leaf' && !columnType.required) {
+    const layers = [{ nullLevels: data.nulls, level: 1, offsets: null }];
+    return [{ layers, column: data as Column, type: columnType.type, stored: columnType.stored }];
+  }
   return shred(data, columnType, { above: [], nullLevels: null, level: 0 }, form);
 }

@@ -1,12 +1,12 @@
 // Decompresses one block of LZ4: sequences of some literal bytes and then a copy of earlier output.
-import { copyLiterals, copyMatch } from './parts/back-references';
+import { copyLiterals, copyMatch } from './back-references';
 
 const MIN_MATCH: usize = 4;
 /** A length of this in a token goes on in the bytes that follow. */
 const LONG_LENGTH: usize = 15;
 
 /** Returns whether the block is valid and has exactly `size` bytes. It touches 32 bytes past both arrays. */
-export function decompressBlock(start: usize, end: usize, out: usize, size: usize): bool {
+export function decompressLz4(start: usize, end: usize, out: usize, size: usize): bool {
   const outEnd = out + size;
   let at = start;
   let to = out;

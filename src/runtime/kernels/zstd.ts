@@ -1,13 +1,32 @@
-// Decompresses zstd a block at a time. Blocks refer to earlier output, so that stays in a memory of its own.
+// Decompresses zstd: a whole frame at once, or a stream a block at a time.
 import type { Owned } from '../../typed-arrays.ts';
-import { Arena } from '../arena.ts';
+import { Arena, arena, arenaFor } from '../arena.ts';
 import { ZstdKernel } from '../kernel-bindings.ts';
 
 export const MAX_BLOCK_BYTES = 2 ** 17;
 export const BLOCK_HEADER_BYTES = 3;
 /** The window moves back to the start of the buffer once this much, or half of the window, has been added. */
 const MIN_SPARE_BYTES = 2 ** 21;
+/** What the kernel returns in place of the end of its output. */
+const [NOT_VALID, TOO_LONG] = [0, 1];
 
+const usualKernel = new ZstdKernel(arena);
+
+/** The content of a frame, from its blocks. */
+export function decompressZstdFrame(blocks: Uint8Array, maxSize: number): Owned<Uint8Array> | 'not valid' | 'too long' {
+  const memory = arenaFor(maxSize);
+  const kernel = memory === arena ? usualKernel : new ZstdKernel(memory);
+  memory.beginFrame();
+  const decoder = memory.alloc(kernel.decoderBytes());
+  const out = memory.alloc(maxSize);
+  const start = memory.addressOf(blocks);
+  kernel.beginFrame(decoder);
+  const end = kernel.decompressBlocks(decoder, start, start + blocks.length, out, out, out + maxSize) >>> 0;
+  if (end === NOT_VALID) return 'not valid';
+  return end === TOO_LONG ? 'too long' : memory.copyOut(Uint8Array, out, end - out);
+}
+
+/** Blocks refer to earlier output, so that stays in a memory of its own. */
 export class ZstdStream {
   private readonly memory = new Arena();
   private readonly kernel = new ZstdKernel(this.memory);

@@ -1,5 +1,5 @@
 // Decompresses one block of Snappy: literal bytes and copies of earlier output, each after a tag.
-import { copyLiterals, copyMatch } from './parts/back-references';
+import { copyLiterals, copyMatch } from './back-references';
 
 const LITERAL: u32 = 0;
 const NEAR_COPY: u32 = 1;
@@ -11,7 +11,7 @@ const LONG_LITERAL: usize = 60;
  * `start` is past the length that a block begins with. Returns whether the block is valid and has exactly `size` bytes.
  * It touches 32 bytes past both arrays.
  */
-export function decompressBlock(start: usize, end: usize, out: usize, size: usize): bool {
+export function decompressSnappy(start: usize, end: usize, out: usize, size: usize): bool {
   const outEnd = out + size;
   let at = start;
   let to = out;
