@@ -13,6 +13,7 @@ import { asLeanDictionary, withDictionaryItems } from '../table/dictionary.ts';
 import { packBatch, unpackBlocks } from '../table/pack.ts';
 import { ResultTooLargeError } from '../table/result-size.ts';
 import { rowRange } from '../table/take.ts';
+import { unpackFitCodes } from './fit-codes.ts';
 import { type Job, serializeError, type Task, type TaskReply, type TaskResult } from './messages.ts';
 import { openDecoder } from './open-decoder.ts';
 import { type BatchConsumer, openSink } from './sinks.ts';
@@ -46,7 +47,7 @@ async function runOrSlice(
   { plan, runner, inputBlocks }: CompiledPlan,
   batch: Batch,
   result: TaskResult,
-  firstRow: number | undefined,
+  { firstRow, fitCodes }: Task,
 ): Promise<MutableBatch | Uint8Array[]> {
   const { counts, partials } = result;
   const earlierCounts = [...counts];
@@ -56,7 +57,10 @@ async function runOrSlice(
   });
   const blocks = batch.blocks && inputBlocks(batch.blocks);
   try {
-    return await runner.run({ ...batch, columns, blocks }, { counts, partials, firstRow });
+    return await runner.run(
+      { ...batch, columns, blocks },
+      { counts, partials, firstRow, fitCodes: fitCodes && unpackFitCodes(fitCodes) },
+    );
   } catch (error) {
     if (!(error instanceof ResultTooLargeError)) throw error;
     // The slices will be counted and aggregated again.
@@ -130,7 +134,7 @@ export class Executor {
     }
 
     if (beforeCache && (task.chunk || task.isBeforeCachePlan)) {
-      const toCache = await runOrSlice(beforeCache, batch, result, task.firstRow);
+      const toCache = await runOrSlice(beforeCache, batch, result, task);
       if (Array.isArray(toCache)) return { ...result, slices: toCache, isBeforeCachePlan: true };
       if (toCache.length === 0) return result;
       dictionaryEncode(toCache, dictionaryEncoded);
@@ -139,7 +143,7 @@ export class Executor {
     }
 
     if (batch.length > maxBatchRows) return { ...result, slices: sliced(batch, maxBatchRows) };
-    const output = await runOrSlice(main, batch, result, task.firstRow);
+    const output = await runOrSlice(main, batch, result, task);
     if (Array.isArray(output)) return { ...result, slices: output };
     result.rowsOut = output.length;
     try {

@@ -5,6 +5,7 @@ import type { PassPlan } from '../pipeline/pass-plan.ts';
 import type { StageRecord } from '../pipeline/pipeline.ts';
 import type { StepCounts } from '../pipeline/plan-runner.ts';
 import type { Schema } from '../table/schema.ts';
+import type { PackedFitCodes } from './fit-codes.ts';
 import type { Sink } from './sinks.ts';
 
 export interface DecodePlan {
@@ -37,6 +38,7 @@ export interface Task {
   readonly chunk?: Chunk;
   readonly block?: Uint8Array;
   readonly firstRow?: number;
+  readonly fitCodes?: PackedFitCodes;
   /** What the main thread has worked out for the sink about this chunk's rows. */
   readonly sinkInput?: unknown;
   /** The block is a slice of decoded input, which has yet to go through the job's `cachePlan`. */

@@ -6,6 +6,7 @@ import type { StageRecord } from '../pipeline/pipeline.ts';
 import { locateInStage } from '../pipeline/steps.ts';
 import { mapInOrder } from '../runtime/map-in-order.ts';
 import { releaseBuffer } from '../runtime/release.ts';
+import type { FitCodeStore } from './fit-codes.ts';
 import type { RunInput } from './input.ts';
 import {
   deserializeError,
@@ -37,6 +38,7 @@ export class BatchCache {
   constructor(
     readonly start: number,
     readonly store: SpillStore,
+    readonly fitCodes?: FitCodeStore,
   ) {}
 
   get inputBytes(): number {
@@ -47,6 +49,11 @@ export class BatchCache {
   add(block: Uint8Array, origin: BatchOrigin): void {
     if (!this.store.add(block)) releaseBuffer(block);
     this.origins.push(origin);
+  }
+
+  close(): void {
+    this.store.close();
+    this.fitCodes?.close();
   }
 }
 
@@ -76,34 +83,38 @@ async function* resultsOf(reply: TaskReply, origin: BatchOrigin, pass: Pass): As
   yield { result, origin };
   const { slices, isBeforeCachePlan } = result;
   if (!slices) return;
-  yield* passOverBlocks(
-    slices.length,
-    (index) => [slices[index], { ...origin, inputBytes: 0 }],
-    pass,
-    isBeforeCachePlan,
-  );
+  const sliceAt = (index: number): [Task, BatchOrigin] => [
+    { block: slices[index], firstRow: origin.firstRow, isBeforeCachePlan },
+    { ...origin, inputBytes: 0 },
+  ];
+  yield* passOverBlocks(slices.length, sliceAt, pass);
 }
 
 async function* passOverBlocks(
   count: number,
-  blockAt: (index: number) => [Uint8Array, BatchOrigin],
+  taskAt: (index: number) => [Task, BatchOrigin],
   pass: Pass,
-  isBeforeCachePlan = false,
 ): AsyncGenerator<BatchResult> {
-  async function* blocks(): AsyncGenerator<[Uint8Array, BatchOrigin]> {
-    for (let index = 0; index < count; index++) yield blockAt(index);
+  async function* tasks(): AsyncGenerator<[Task, BatchOrigin]> {
+    for (let index = 0; index < count; index++) yield taskAt(index);
   }
-  const work = async ([block, origin]: [Uint8Array, BatchOrigin]): Promise<[TaskReply, BatchOrigin]> => {
-    const task: Task = { block, firstRow: origin.firstRow, isBeforeCachePlan };
-    return [await pass.pool.run(pass.job, task), origin];
-  };
-  for await (const [reply, origin] of mapInOrder(blocks(), () => pass.pool.capacity, work)) {
+  const work = async ([task, origin]: [Task, BatchOrigin]): Promise<[TaskReply, BatchOrigin]> => [
+    await pass.pool.run(pass.job, task),
+    origin,
+  ];
+  for await (const [reply, origin] of mapInOrder(tasks(), () => pass.pool.capacity, work)) {
     yield* resultsOf(reply, origin, pass);
   }
 }
 
-export function passOverCache({ store, origins }: BatchCache, isLast: boolean, pass: Pass): AsyncIterable<BatchResult> {
-  return passOverBlocks(store.count, (index) => [isLast ? store.take(index) : store.copy(index), origins[index]], pass);
+export function passOverCache(cache: BatchCache, isLast: boolean, pass: Pass): AsyncIterable<BatchResult> {
+  const { store, origins } = cache;
+  function taskAt(index: number): [Task, BatchOrigin] {
+    const origin = origins[index];
+    const block = isLast ? store.take(index) : store.copy(index);
+    return [{ block, firstRow: origin.firstRow, fitCodes: cache.fitCodes?.get(origin, pass.job, isLast) }, origin];
+  }
+  return passOverBlocks(store.count, taskAt, pass);
 }
 
 /**

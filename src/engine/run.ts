@@ -31,6 +31,7 @@ import { namesOf, requireField, type Schema } from '../table/schema.ts';
 import { bindToInput, errorLocatorFor } from './bind-input.ts';
 import { labelColumns, type Projection, planDecoding } from './decode-plan.ts';
 import type { Environment } from './environment.ts';
+import { FitCodeStore } from './fit-codes.ts';
 import { gatherTable } from './gather-table.ts';
 import type { RunInput } from './input.ts';
 import type { DecodePlan, Job } from './messages.ts';
@@ -141,7 +142,7 @@ export class Run {
   }
 
   close(): void {
-    this.cache?.store.close();
+    this.cache?.close();
   }
 
   /** The columns that must exist before a step, for all that is still to come. */
@@ -174,6 +175,16 @@ export class Run {
     await this.applyFixedStates();
   }
 
+  /**
+   * Whether the fits of this pass get their labels in the order in which a later pass will give them to the transforms.
+   * That order depends on how a column is encoded, which the cache and SQL may change.
+   */
+  private seesCachedLabels({ end, wanted, fitting }: PassRequest): boolean {
+    const start = this.cache?.start ?? firstUncachedStep(this.steps, 0);
+    const earlier = planPass(this.steps, [start, end], wanted, fitting).steps.filter(({ isFitting }) => !isFitting);
+    return earlier.every(({ index }) => this.cache !== undefined && this.steps[index].kind === 'columns');
+  }
+
   private async fitPass(ready: number[], projection: Projection | undefined): Promise<void> {
     const fits = [];
     for (const index of ready) {
@@ -197,12 +208,14 @@ export class Run {
       caches,
       isLast: !caches,
     };
+    const keepsCodes = caches && this.seesCachedLabels(request);
     for await (const { result, origin } of this.pass(request, projection)) {
       for (const { index, record, accumulator } of fits) {
         if (!result.partials.has(index)) continue;
         await withStageErrors(record, this.locateError, () =>
           accumulator.add(result.partials.get(index), origin.firstRow),
         );
+        if (keepsCodes) this.cache?.fitCodes?.add(origin, index, accumulator);
       }
       this.environment.setBytesInFit(totalByteCount(fits.map(({ accumulator }) => accumulator)));
     }
@@ -294,7 +307,11 @@ export class Run {
     if (needsCache && this.prefersRereading(projection)) this.rereadFirstRows = [];
     const newCache =
       needsCache && !this.rereadFirstRows
-        ? new BatchCache(firstUncachedStep(steps, 0), environment.createStore())
+        ? new BatchCache(
+            firstUncachedStep(steps, 0),
+            environment.createStore(),
+            new FitCodeStore(environment.createStore()),
+          )
         : undefined;
     const job = this.jobFor(request, projection, newCache?.start);
     const readerOf = (column: string): StageRecord | undefined =>

@@ -45,7 +45,7 @@ class PoolWorker {
     return new Promise((resolve, reject) => {
       if (this.failure) return reject(this.failure);
       const message = { job: job === this.job ? undefined : job, task };
-      this.worker.postMessage(message, buffersOf(task.block, task.chunk?.bytes));
+      this.worker.postMessage(message, buffersOf(task.block, task.chunk?.bytes, ...(task.fitCodes?.values() ?? [])));
       this.waiting.push({ resolve, reject });
       this.job = job;
     });

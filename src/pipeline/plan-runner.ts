@@ -37,6 +37,8 @@ export interface BatchContext {
   readonly counts?: Map<number, StepCounts>;
   /** The partial aggregates of the steps that are being fitted. */
   readonly partials?: Map<number, unknown>;
+  /** See `BatchRows.fitCodes`. */
+  readonly fitCodes?: ReadonlyMap<number, BatchRows['fitCodes']>;
 }
 
 export interface RunnerOptions {
@@ -133,8 +135,8 @@ async function transformOperator(step: ColumnsStep, planStep: PlanStep, isTraine
   const dropped = new Set(drops);
   const withoutReplaced = blockFilter((name) => !replaced.has(name));
   const withoutDropped = blockFilter((name) => !dropped.has(name));
-  return (batch, { counts, firstRow }) => {
-    const rows = new BatchRows(batch.length, batch.origins, firstRow, isTrained);
+  return (batch, { counts, firstRow, fitCodes }) => {
+    const rows = new BatchRows(batch.length, batch.origins, firstRow, isTrained, fitCodes?.get(index));
     const block = transformBlock(batch);
     const columns = block ? [] : transform(batch, rows);
     for (let position = 0; position < columns.length; position++) {

@@ -1,4 +1,4 @@
-import { checked, distinctTexts, int, list, maybe, object, oneOf } from '../../codecs.ts';
+import { type Codec, checked, distinctTexts, int, list, maybe, object, oneOf } from '../../codecs.ts';
 import { quote, UsageError } from '../../errors.ts';
 import { lookUp } from '../../runtime/kernels/columns.ts';
 import type { Resources } from '../../runtime/resources.ts';
@@ -22,8 +22,10 @@ import { fitByAggregate, fixedState } from '../kit/stage.ts';
 import {
   type CountedText,
   codesWhere,
+  indicesByFitCodes,
   labelCounts,
   orderLabels,
+  positionsOfCodes,
   releaseCounted,
   takeCounts,
 } from '../statistics/label-counts.ts';
@@ -37,6 +39,20 @@ const NO_INDEX = -1;
 const MOST_LABELS_COMPARED = 2000;
 
 export const labelOrder = oneOf('frequencyDesc', 'frequencyAsc', 'alphabetDesc', 'alphabetAsc');
+
+interface IndexedLabels {
+  readonly labels: LabelTable;
+  readonly counts?: Float64Array;
+  /** The pooled labels, unless `keep` makes it needless to tell them from unseen ones. */
+  readonly rare?: LabelTable;
+  /** By the code that the fit gave a label. Only the training rows use it, so it is not saved. */
+  readonly indexOfFitCode?: Int32Array;
+}
+
+const savedLabels: Codec<IndexedLabels> = checked(
+  object({ labels: distinctLabels, counts: maybe(countList), rare: maybe(anyLabels) }),
+  ({ labels, counts }) => (counts && counts.length !== labels.length ? 'must have a count for each label' : undefined),
+);
 
 interface Pooling {
   readonly minCount?: number;
@@ -101,12 +117,7 @@ export const stringIndexer = defineColumnStage({
       optional(int({ min: 1 }), 'Labels past this many of the commonest share that index too.'),
     ),
   },
-  // `rare` holds the pooled labels, unless `keep` makes it needless to tell them from unseen ones.
-  state: checked(
-    object({ labels: distinctLabels, counts: maybe(countList), rare: maybe(anyLabels) }),
-    ({ labels, counts }) =>
-      counts && counts.length !== labels.length ? 'must have a count for each label' : undefined,
-  ),
+  state: savedLabels,
 
   check(params) {
     if (params.labels && params.labelsArray) {
@@ -152,13 +163,14 @@ export const stringIndexer = defineColumnStage({
         labels,
         counts: takeCounts(counted.counts, ordered),
         rare: needsRare ? takeLabels(counted.text, rare) : undefined,
+        indexOfFitCode: positionsOfCodes(ordered, counted.text.length),
       };
       releaseCounted(counted);
       return state;
     });
   },
 
-  transform({ params, input }, state) {
+  transform({ params, input, position }, state) {
     const labels = withDecimalSpellings(state.labels, input);
     const rare = state.rare && withDecimalSpellings(state.rare, input);
     const extraIndex = labels.length;
@@ -166,7 +178,11 @@ export const stringIndexer = defineColumnStage({
     const reporter = new UnindexedLabels(input, labels, hasUnlistedRare);
     return (column, rows) => {
       const { codes } = column;
-      const indexOfCode = findLabels(labels, column.dictionary);
+      const fitCodes = rows.fitCodes?.get(position);
+      const indexOfCode =
+        fitCodes && state.indexOfFitCode
+          ? indicesByFitCodes(column, fitCodes, state.indexOfFitCode)
+          : findLabels(labels, column.dictionary);
       // The first entry is for a null.
       const table = new Float64Array(indexOfCode.length + 1);
       table[0] = NO_INDEX;

@@ -15,6 +15,8 @@ export class BatchRows {
     readonly firstRow?: number,
     /** These are the very rows that the stage was fitted on. */
     readonly isTrainingData = false,
+    /** What the stage's accumulator gave as its `latestCodes` for this batch, by the position of the input column. */
+    readonly fitCodes?: ReadonlyMap<number, Int32Array>,
   ) {}
 
   /** The stage may leave any value in its output for this row. */

@@ -84,6 +84,7 @@ function fitTogether<State>(plans: FitPlan<Column, State>[]): FitPlan<Column[], 
         },
         total: () => accumulators.map((accumulator) => accumulator?.total()),
         byteCount: () => totalByteCount(accumulators),
+        latestCodes: () => accumulators.map((accumulator) => accumulator?.latestCodes?.()[0]),
       };
     },
   };

@@ -38,6 +38,11 @@ export interface Accumulator<Part, Total> {
   total(): Total;
   /** About how much memory it holds, if that grows with the input. The batch cache then spills that much sooner. */
   byteCount?(): number;
+  /**
+   * For each input column: the codes that it gave to the labels of the part that was added last, if looking those up
+   * again would take long. The engine may keep them for the transform of the same rows, as `BatchRows.fitCodes`.
+   */
+  latestCodes?(): (Int32Array | undefined)[];
 }
 
 export function totalByteCount(accumulators: readonly (Accumulator<unknown, unknown> | undefined)[]): number {

@@ -50,8 +50,12 @@ export function countCodes({ codes, dictionary }: DictionaryColumn): CountedText
   return { text: isCompact ? dictionary : compactText(dictionary), counts };
 }
 
-/** Adds up counts by string. The total has them in order of first appearance. */
-export function labelCountAccumulator(): Accumulator<CountedText, CountedText> {
+/** A table of this many labels stays in the processor's cache. */
+const MAX_QUICKLY_FOUND = 2 ** 13;
+
+function countingAccumulator(
+  onCodes?: (codes: Int32Array, labelCount: number) => void,
+): Accumulator<CountedText, CountedText> {
   const labels = new LabelSet();
   let totals = new Float64Array(0);
   return {
@@ -59,10 +63,16 @@ export function labelCountAccumulator(): Accumulator<CountedText, CountedText> {
       const codes = labels.add(text);
       totals = regrown(totals, labels.size);
       addAt(totals, codes, counts);
+      onCodes?.(codes, labels.size);
     },
     total: () => ({ text: labels.finish(), counts: totals.subarray(0, labels.size) }),
     byteCount: () => labels.byteCount + totals.BYTES_PER_ELEMENT * labels.size,
   };
+}
+
+/** Adds up counts by string. The total has them in order of first appearance. */
+export function labelCountAccumulator(): Accumulator<CountedText, CountedText> {
+  return countingAccumulator();
 }
 
 /** Frees an accumulator's total, which must not be used again, so that the next column's fit has its memory. */
@@ -74,10 +84,44 @@ export function addAt(totals: Float64Array, codes: Int32Array, counts: Float64Ar
   for (let at = 0; at < codes.length; at++) totals[codes[at]] += counts[at];
 }
 
+/** As `labelCountAccumulator`, for a transform that uses `BatchRows.fitCodes`. */
+function accumulatorWithCodes(): Accumulator<CountedText, CountedText> {
+  let latest: Int32Array | undefined;
+  const accumulator = countingAccumulator((codes, labelCount) => {
+    latest = labelCount > MAX_QUICKLY_FOUND ? codes : undefined;
+  });
+  return { ...accumulator, latestCodes: () => [latest] };
+}
+
+/**
+ * The index of each entry of the column's dictionary, or -1, without a look-up by its text. `indexOfFitCode` is by the
+ * position in the accumulator's total, and `fitCodes` are those of the entries that some row has.
+ */
+export function indicesByFitCodes(
+  column: DictionaryColumn,
+  fitCodes: Int32Array,
+  indexOfFitCode: Int32Array,
+): Int32Array {
+  const ofUsed = gather(indexOfFitCode, fitCodes);
+  if (fitCodes.length === column.dictionary.length) return ofUsed;
+  const used = usedCodes(column);
+  if (used.length !== fitCodes.length) throw new TypeError('the fit saw other labels in this batch');
+  const indices = new Int32Array(column.dictionary.length).fill(-1);
+  for (let at = 0; at < used.length; at++) indices[used[at]] = ofUsed[at];
+  return indices;
+}
+
+/** For each of `count` codes its position among the ordered ones, or -1, in memory that workers share. */
+export function positionsOfCodes(ordered: Int32Array, count: number): Int32Array {
+  const positions = new Int32Array(sharedBuffer(4 * count)).fill(-1);
+  for (let at = 0; at < ordered.length; at++) positions[ordered[at]] = at;
+  return positions;
+}
+
 /** How often each label occurs. Nulls are left out. */
 export const labelCounts: Aggregator<DictionaryColumn, CountedText, CountedText> = {
   partial: countCodes,
-  accumulator: labelCountAccumulator,
+  accumulator: accumulatorWithCodes,
 };
 
 /** Groups the codes by count, keeping their order within a group. Returns the end of each group too. */

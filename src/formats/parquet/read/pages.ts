@@ -93,9 +93,10 @@ export function longestDictionaryEntry(
   if (type !== 'DICTIONARY_PAGE') return 0;
   if (leaf.physical === 'FIXED_LEN_BYTE_ARRAY') return leaf.fixedLength;
   if (pageBytes <= harmlessBytes) return pageBytes;
-  const { starts, ends } = asText(dictionaryEntries(file, place, leaf, chunk.codec));
+  const { bytes, starts, ends } = asText(dictionaryEntries(file, place, leaf, chunk.codec));
   let longest = 0;
   for (let code = 0; code < starts.length; code++) longest = Math.max(longest, ends[code] - starts[code]);
+  if (chunk.codec !== 'UNCOMPRESSED') releaseBuffer(bytes);
   return longest;
 }
 
