@@ -5,6 +5,11 @@ import { hashOf } from './parts/hashing';
 import { bitsOf, keyOf, sortKeys } from './parts/sort-keys';
 
 const COARSE_BITS = 12;
+// A value's position has 31 bits: its coarse bin, its place within that, and a hash of it. That of a NaN is -1.
+const FRACTION_BITS = 31 - COARSE_BITS;
+const HASH_BITS = 5;
+/** V8 would build a literal anew at each use. */
+const ONE_AND_MULTIPLIER = memory.data<u32>([1, 0x9e3779b1]);
 const COARSE_BYTES: usize = 8 << COARSE_BITS;
 // A coarse bin has its count, and the count of those before it.
 const COUNT_BEFORE = 4;
@@ -53,16 +58,45 @@ function findRange(values: usize, length: usize): bool {
   return lowest < highest;
 }
 
-/** Fills the coarse histogram, of 32,768 bytes. Returns how many values are not NaN, or 0 if those are all equal. */
-export function countCoarsely(values: usize, length: usize, coarse: usize): usize {
+/** As `keyOfValue`, and then the distance from the lowest key, scaled to fill each lane. */
+function twoDistances(two: v128, lowest: v128, shift: i32, signs: v128): v128 {
+  const zeros = v128.xor(signs, signs);
+  const flips = v128.or(f64x2.lt(two, zeros), signs);
+  return i64x2.shl(i64x2.sub(v128.xor(f64x2.add(two, zeros), flips), lowest), shift);
+}
+
+/** Writes each value's position, four at a time. */
+function findPositions(values: usize, length: usize, positions: usize): void {
+  const lowest = i64x2.splat(lowestKey);
+  const shift = i32(rangeShift);
+  const signs = i64x2.shl(v128.load64_splat(ONE_AND_MULTIPLIER), 63);
+  const multipliers = v128.load32_splat(ONE_AND_MULTIPLIER, 4);
+  for (let at: usize = 0; at < length; at += 4) {
+    const first = v128.load(values + 8 * at);
+    const second = v128.load(values + 8 * at, 16);
+    const firstDistances = inline.always(twoDistances(first, lowest, shift, signs));
+    const secondDistances = inline.always(twoDistances(second, lowest, shift, signs));
+    const high = v128.shuffle<i32>(firstDistances, secondDistances, 1, 3, 5, 7);
+    const low = v128.shuffle<i32>(firstDistances, secondDistances, 0, 2, 4, 6);
+    const hashes = i32x4.shr_u(i32x4.mul(v128.xor(high, i32x4.shr_u(low, 1)), multipliers), 32 - HASH_BITS);
+    const leading = i32x4.shl(i32x4.shr_u(high, HASH_BITS + 1), HASH_BITS);
+    const areNaN = v128.shuffle<i32>(f64x2.ne(first, first), f64x2.ne(second, second), 0, 2, 4, 6);
+    v128.store(positions + 4 * at, v128.or(v128.or(leading, hashes), areNaN));
+  }
+}
+
+/**
+ * Fills the coarse histogram, of 32,768 bytes, and four bytes of `positions` for each value. Returns how many values are
+ * not NaN, or 0 if those are all equal.
+ */
+export function countCoarsely(values: usize, length: usize, positions: usize, coarse: usize): usize {
   if (!findRange(values, length)) return 0;
-  const lowest = lowestKey;
-  const shift = rangeShift;
+  findPositions(values, length, positions);
   memory.fill(coarse, 0, COARSE_BYTES);
-  for (let at = values; at < values + 8 * length; at += 8) {
-    const value = load<f64>(at);
-    if (!isNumber(value)) continue;
-    const bin = coarse + 8 * usize(((inline.always(keyOfValue(value)) - lowest) << shift) >> (64 - COARSE_BITS));
+  for (let at = positions; at < positions + 4 * length; at += 4) {
+    const position = load<i32>(at);
+    if (position < 0) continue;
+    const bin = coarse + 8 * usize(position >> FRACTION_BITS);
     store<u32>(bin, load<u32>(bin) + 1);
   }
   let total: usize = 0;
@@ -73,36 +107,39 @@ export function countCoarsely(values: usize, length: usize, coarse: usize): usiz
   return total;
 }
 
-/** Interpolates within the coarse bin. The estimate never falls as the position rises, and is below the count. */
-function estimateRank(position: u64, coarse: usize): usize {
-  const bin = coarse + 8 * usize(position >> (64 - COARSE_BITS));
-  const fraction = (position << COARSE_BITS) >> 32;
-  return load<usize>(bin, COUNT_BEFORE) + usize((fraction * u64(load<u32>(bin))) >> 32);
+/** Interpolates within the coarse bin. The estimate never falls as the value rises, and is below the count. */
+function estimateRank(position: i32, coarse: usize): usize {
+  const bin = coarse + 8 * usize(position >> FRACTION_BITS);
+  const fraction = u64(position & ((1 << FRACTION_BITS) - (1 << HASH_BITS)));
+  return load<usize>(bin, COUNT_BEFORE) + usize((fraction * u64(load<u32>(bin))) >> FRACTION_BITS);
 }
 
 /** Fills the fine histogram, each of whose bins takes 2^`binBits` ranks. Returns a lower bound on the distinct values. */
 export function countFinely(
   values: usize,
   length: usize,
+  positions: usize,
   coarse: usize,
   binBits: usize,
   bins: usize,
   binCount: usize,
 ): usize {
-  const lowest = lowestKey;
-  const shift = rangeShift;
-  memory.fill(bins, 0, BIN_BYTES * binCount);
-  for (let at = values; at < values + 8 * length; at += 8) {
-    const value = load<f64>(at);
-    if (!isNumber(value)) continue;
-    const key = inline.always(keyOfValue(value));
-    const bin = bins + BIN_BYTES * (inline.always(estimateRank((key - lowest) << shift, coarse)) >> binBits);
-    store<u64>(bin, max(key, load<u64>(bin)));
-    const hashBit = (u64(1) << 32) << (inline.always(hashOf(key)) >> 59);
-    store<u64>(bin, (load<u64>(bin, COUNT) + 1) | hashBit, COUNT);
+  const binsEnd = bins + BIN_BYTES * binCount;
+  for (let bin = bins; bin < binsEnd; bin += BIN_BYTES) v128.store(bin, f64x2(-Infinity, 0));
+  for (let at: usize = 0; at < length; at++) {
+    const position = load<i32>(positions + 4 * at);
+    if (position < 0) continue;
+    const bin = bins + BIN_BYTES * (inline.always(estimateRank(position, coarse)) >> binBits);
+    v128.store64_lane(bin, f64x2.pmax(v128.load64_zero(bin), v128.load64_zero(values + 8 * at)), 0);
+    store<u32>(bin, load<u32>(bin, COUNT) + 1, COUNT);
+    // A shift uses the five lowest bits, which are the hash.
+    store<u32>(bin, load<u32>(bin, HASHES) | (1 << position), HASHES);
   }
   let distinct: usize = 0;
-  for (let bin = bins; bin < bins + BIN_BYTES * binCount; bin += BIN_BYTES) distinct += popcnt(load<u32>(bin, HASHES));
+  for (let bin = bins; bin < binsEnd; bin += BIN_BYTES) {
+    store<u64>(bin, inline.always(keyOfValue(load<f64>(bin))));
+    distinct += popcnt(load<u32>(bin, HASHES));
+  }
   return distinct;
 }
 
@@ -110,6 +147,7 @@ export function countFinely(
 export function sortOverfullBins(
   values: usize,
   length: usize,
+  positions: usize,
   coarse: usize,
   binBits: usize,
   bins: usize,
@@ -118,15 +156,12 @@ export function sortOverfullBins(
   scratch: usize,
   counts: usize,
 ): void {
-  const lowest = lowestKey;
-  const shift = rangeShift;
   let end = keys;
-  for (let at = values; at < values + 8 * length; at += 8) {
-    const value = load<f64>(at);
-    if (!isNumber(value)) continue;
-    const key = inline.always(keyOfValue(value));
-    const bin = bins + BIN_BYTES * (inline.always(estimateRank((key - lowest) << shift, coarse)) >> binBits);
-    store<u64>(end, key);
+  for (let at: usize = 0; at < length; at++) {
+    const position = load<i32>(positions + 4 * at);
+    if (position < 0) continue;
+    const bin = bins + BIN_BYTES * (inline.always(estimateRank(position, coarse)) >> binBits);
+    store<u64>(end, inline.always(keyOfValue(load<f64>(values + 8 * at))));
     end += 8 * usize(load<u32>(bin, COUNT) > maxWeight);
   }
   if (end > keys) sortKeys(keys, end, scratch, counts);

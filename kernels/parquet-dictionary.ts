@@ -23,6 +23,23 @@ function buildTable<Word>(table: usize, bits: i32, distinct: usize, size: usize)
   }
 }
 
+/**
+ * Whether more than `limit` of the values are sure to be distinct, by a bit for each of their hashes in `table`. It gives
+ * up after `TRIAL_REPEATS`, and takes a fraction of the time that giving them codes would.
+ */
+function areMostlyNew(values: usize, count: usize, limit: usize, table: usize): bool {
+  const bits = 37 - i32(clz(u32(limit)));
+  memory.fill(table, 0, 1 << (bits - 3));
+  let distinct: usize = 0;
+  for (let at: usize = 0; at < count && distinct <= limit && at - distinct < TRIAL_REPEATS; at++) {
+    const hash = firstBucket(load<u64>(values + 8 * at), bits);
+    const word = load<u32>(table + 4 * (hash >> 5));
+    store<u32>(table + 4 * (hash >> 5), word | (1 << u32(hash)));
+    distinct += (~word >> u32(hash)) & 1;
+  }
+  return distinct > limit;
+}
+
 function encodeByHashing<Word>(
   values: usize,
   count: usize,
@@ -93,6 +110,7 @@ function encodeByDirectLookup(
  * `limit`. `distinct` has room for `limit` + 1 values, and `table` for 2^20 words; `limit` is below 2^17.
  */
 export function encode64(values: usize, count: usize, distinct: usize, limit: usize, table: usize, codes: usize): i32 {
+  if (areMostlyNew(values, count, min(limit, TRIAL_ENTRIES), table)) return TOO_MANY;
   return encodeByHashing<u64>(values, count, distinct, limit, table, codes);
 }
 

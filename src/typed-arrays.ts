@@ -24,9 +24,10 @@ export type Borrowed<T extends TypedArray> = T;
 /** An array with memory of its own, which may outlive the batch, as fitted state does. */
 export type Owned<T extends TypedArray> = ReturnType<T['slice']>;
 
-/** Copies an array that may be borrowed. Unlike `slice`, it also copies a Buffer. */
+/** Copies an array that may be borrowed. Unlike `slice`, it also copies a Buffer, and does not clear the memory first. */
 export function toOwned<T extends TypedArray>(array: T): Owned<T> {
-  return (Buffer.isBuffer(array) ? Buffer.copyBytesFrom(array) : array.slice()) as Owned<T>;
+  if (Buffer.isBuffer(array)) return Buffer.copyBytesFrom(array) as Owned<T>;
+  return new (array.constructor as new (array: T) => Owned<T>)(array);
 }
 
 /** Saves clearing bytes that will all be overwritten. They have a buffer of their own. */

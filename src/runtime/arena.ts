@@ -176,13 +176,13 @@ export class Arena {
   }
 
   copyOut<T extends TypedArray>(Kind: TypedArrayClass<T>, address: number, length: number): Owned<T> {
-    return this.view(Kind, address, length).slice() as Owned<T>;
+    return toOwned(this.view(Kind, address, length));
   }
 
   /** A view that is valid until the batch scope ends, or a copy outside any scope. All below it is retained too. */
   borrow<T extends TypedArray>(Kind: TypedArrayClass<T>, address: number, length: number): Borrowed<T> {
     const view = this.view(Kind, address, length);
-    if (this.openScopes === 0 || this.retainedEnd > MAX_RETAINED_BYTES) return view.slice() as T;
+    if (this.openScopes === 0 || this.retainedEnd > MAX_RETAINED_BYTES) return toOwned(view) as T;
     this.retain(address + length * Kind.BYTES_PER_ELEMENT);
     this.hasBorrowedViews = true;
     return view;

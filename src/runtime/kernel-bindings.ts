@@ -155,14 +155,14 @@ export class HistogramKernel {
   countRepeats(values: number, samples: number, stride: number, table: number): number {
     return this.instance.functions.countRepeats(values, samples, stride, table);
   }
-  countCoarsely(values: number, length: number, coarse: number): number {
-    return this.instance.functions.countCoarsely(values, length, coarse);
+  countCoarsely(values: number, length: number, positions: number, coarse: number): number {
+    return this.instance.functions.countCoarsely(values, length, positions, coarse);
   }
-  countFinely(values: number, length: number, coarse: number, binBits: number, bins: number, binCount: number): number {
-    return this.instance.functions.countFinely(values, length, coarse, binBits, bins, binCount);
+  countFinely(values: number, length: number, positions: number, coarse: number, binBits: number, bins: number, binCount: number): number {
+    return this.instance.functions.countFinely(values, length, positions, coarse, binBits, bins, binCount);
   }
-  sortOverfullBins(values: number, length: number, coarse: number, binBits: number, bins: number, maxWeight: number, keys: number, scratch: number, counts: number): void {
-    this.instance.functions.sortOverfullBins(values, length, coarse, binBits, bins, maxWeight, keys, scratch, counts);
+  sortOverfullBins(values: number, length: number, positions: number, coarse: number, binBits: number, bins: number, maxWeight: number, keys: number, scratch: number, counts: number): void {
+    this.instance.functions.sortOverfullBins(values, length, positions, coarse, binBits, bins, maxWeight, keys, scratch, counts);
   }
   largestBin(bins: number, binCount: number): number {
     return this.instance.functions.largestBin(bins, binCount);

@@ -10,7 +10,7 @@ import {
   widenToInts,
 } from '../runtime/kernels/narrow-ints.ts';
 import { releaseBuffer } from '../runtime/release.ts';
-import { toOwned } from '../typed-arrays.ts';
+import { toOwned, uninitializedBytes } from '../typed-arrays.ts';
 import { type Batch, selectColumns, withoutBlocks } from './batch.ts';
 import { BlockNames, MIN_BLOCK_WIDTH, namedColumns } from './blocks.ts';
 import type { Column, NumberColumn, TextColumn } from './columns.ts';
@@ -108,7 +108,7 @@ export function packArrays(record: object): Uint8Array {
   };
   const description = Buffer.from(JSON.stringify(describe(record, store)));
   const dataStart = HEADER_BYTES + aligned(description.length);
-  const block = new Uint8Array(dataStart + dataBytes);
+  const block = uninitializedBytes(dataStart + dataBytes);
   asBuffer(block).writeUInt32LE(description.length);
   block.set(description, HEADER_BYTES);
   for (const { stored, content } of arrays.values()) viewOf(block, dataStart, stored).set(content as never);

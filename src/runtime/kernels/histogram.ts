@@ -35,6 +35,7 @@ export function summarizeByHistogram(
   const { length } = values;
   arena.beginFrame();
   const coarse = arena.alloc(TABLE_BYTES);
+  const positions = arena.alloc(4 * length);
   const bins = arena.alloc(BIN_BYTES * length);
   const keys = arena.alloc(values.byteLength);
   const digitCounts = arena.alloc(TABLE_BYTES);
@@ -42,14 +43,14 @@ export function summarizeByHistogram(
   const weights = arena.alloc(values.byteLength);
   const valuesAt = arena.addressOf(values);
 
-  const count = kernel.countCoarsely(valuesAt, length, coarse);
+  const count = kernel.countCoarsely(valuesAt, length, positions, coarse);
   if (count <= maxExact) return undefined;
   const maxWeight = Math.floor(count / capacity) + 1;
   const binBits = Math.floor(Math.log2(maxWeight / MIN_BINS_PER_ENTRY));
   const binCount = (count >> binBits) + 1;
-  if (kernel.countFinely(valuesAt, length, coarse, binBits, bins, binCount) <= maxExact) return undefined;
+  if (kernel.countFinely(valuesAt, length, positions, coarse, binBits, bins, binCount) <= maxExact) return undefined;
   if (kernel.largestBin(bins, binCount) > maxWeight) {
-    kernel.sortOverfullBins(valuesAt, length, coarse, binBits, bins, maxWeight, keys, out, digitCounts);
+    kernel.sortOverfullBins(valuesAt, length, positions, coarse, binBits, bins, maxWeight, keys, out, digitCounts);
   }
   const size = kernel.summarize(bins, binCount, maxWeight, keys, out, weights);
   return {
