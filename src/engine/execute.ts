@@ -82,6 +82,7 @@ async function transformInto(
   target: OutputTarget,
   run: Run,
   projection: Projection,
+  environment: Environment,
 ): Promise<number> {
   const eager = destination.file.isStream && target.format !== 'parquet';
   const results = run.transform(projection, {
@@ -97,6 +98,8 @@ async function transformInto(
       if (result.output) yield result.output;
       releaseBuffer(result.output?.bytes);
     }
+    // The workers shut down while the footer and the model are written.
+    environment.pool.stopWorkers();
   }
   await destination.write(run.schema, target, encodedBatches());
   return rows;
@@ -166,7 +169,8 @@ async function attempt(request: RunRequest, input: RunInput, environment: Enviro
   const saveModel = async (): Promise<void> => modelFile && writeModel(modelOf(run), modelFile);
   try {
     await run.fit(projection);
-    const rowsOut = destination && target && projection && (await transformInto(destination, target, run, projection));
+    const rowsOut =
+      destination && target && projection && (await transformInto(destination, target, run, projection, environment));
     await saveModel();
     return reportOf(run, rowsOut);
   } catch (error) {

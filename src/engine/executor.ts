@@ -18,6 +18,12 @@ import { type Job, serializeError, type Task, type TaskReply, type TaskResult } 
 import { openDecoder } from './open-decoder.ts';
 import { type BatchConsumer, openSink } from './sinks.ts';
 
+/**
+ * What else may use this thread's arena during a task: nothing, other work once the task waits for the event loop, or
+ * other work at any await. That decides how long its columns can stay in the arena.
+ */
+export type ThreadUse = 'exclusive' | 'in turns' | 'shared';
+
 interface CompiledPlan {
   readonly plan: PassPlan;
   readonly runner: PlanRunner;
@@ -82,19 +88,16 @@ export class Executor {
   private compiled: Promise<CompiledJob> | undefined;
   private readonly runners: PlanRunner[] = [];
 
-  /** With `ownsThread`, no other work uses this thread's arena meanwhile, so columns can stay in it across awaits. */
-  constructor(
-    readonly job: Job,
-    private readonly ownsThread: boolean,
-  ) {}
+  constructor(readonly job: Job) {}
 
   /** Never throws: a failure is a reply too, so that errors are reported in input order. */
-  async execute(task: Task): Promise<TaskReply> {
+  async execute(task: Task, threadUse: ThreadUse): Promise<TaskReply> {
     try {
       this.compiled ??= this.compile();
       const compiled = await this.compiled;
       const work = (): Promise<TaskResult> => this.process(task, compiled);
-      return { result: await (this.ownsThread ? arena.withAsyncBatchScope(work) : work()) };
+      if (threadUse === 'shared') return { result: await work() };
+      return { result: await arena.withAsyncBatchScope(work, threadUse === 'in turns') };
     } catch (error) {
       return { error: serializeError(error) };
     }

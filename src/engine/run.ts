@@ -329,14 +329,18 @@ export class Run {
     this.cache = cache ?? newCache;
     const { isLast = false, eager = false } = request;
     const results = cache ? passOverCache(cache, isLast, pass) : passOverInput(eager, this.rereadFirstRows ?? [], pass);
-    for await (const { result, origin } of results) {
-      environment.signal?.throwIfAborted();
-      if (result.cached) newCache?.add(result.cached, origin);
-      addCounts(counts, result.counts);
-      rowsIn += result.rowsIn;
-      progress.done += origin.inputBytes;
-      environment.listener.progress(progress);
-      yield { result, origin } as BatchResult<Output>;
+    try {
+      for await (const { result, origin } of results) {
+        environment.signal?.throwIfAborted();
+        if (result.cached) newCache?.add(result.cached, origin);
+        addCounts(counts, result.counts);
+        rowsIn += result.rowsIn;
+        progress.done += origin.inputBytes;
+        environment.listener.progress(progress);
+        yield { result, origin } as BatchResult<Output>;
+      }
+    } finally {
+      await environment.pool.endPass();
     }
     if (!cache) this.rowsIn = rowsIn;
     for (const [index, total] of counts) this.counts.set(index, total);

@@ -1,76 +1,36 @@
-// The main thread's side of the worker pool: starts workers, hands them tasks, and stops them.
+// Starts workers, hands tasks to them and to the main thread, and stops them.
 
-import { Worker } from 'node:worker_threads';
-import { workerDied } from '../errors.ts';
-import { packageFile } from '../package-files.ts';
 import { withSharedQueryTime } from '../runtime/clock.ts';
 import { yieldToEventLoop } from '../runtime/event-loop.ts';
 import { detachFirstBuffer } from '../runtime/release.ts';
 import type { Parallelism } from '../runtime/resources.ts';
-import { awaitLastTask, createShutdownFlag, requestShutdown } from '../runtime/shutdown-flag.ts';
-import { Executor } from './executor.ts';
-import { buffersOf, type Job, type Task, type TaskReply, WORKER_READY, type WorkerReply } from './messages.ts';
+import { requestShutdown } from '../runtime/shutdown-flag.ts';
+import type { ThreadUse } from './executor.ts';
+import { LocalWorker } from './local-worker.ts';
+import type { Job, Task, TaskReply } from './messages.ts';
+import { PoolWorker } from './pool-worker.ts';
 import { QueueDepth } from './queue-depth.ts';
+import { type QueuedTask, TaskQueue } from './task-queue.ts';
 
 /** Less input than this is done sooner than a worker has started. */
 const BYTES_WORTH_WORKERS = 5 * 2 ** 20;
 const BYTES_PER_WORKER = 2 ** 21;
-/** The data is in typed arrays, so a larger young generation would only fill with the dead objects that described it. */
-const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12 };
+/**
+ * Up to this many threads, the main one is among them, which saves starting a worker and compiling its code. With more,
+ * it is busy enough with reading, merging and writing.
+ */
+const MAX_THREADS_WITH_MAIN = 2;
 
-class PoolWorker {
-  readonly waiting: { resolve(reply: WorkerReply): void; reject(error: Error): void }[] = [];
-  isReady = false;
-  readonly shutdownFlag = createShutdownFlag();
-  private readonly worker = new Worker(packageFile('dist/worker.js'), {
-    workerData: this.shutdownFlag,
-    resourceLimits: HEAP_LIMITS,
-    // A host program's own flags, such as --input-type or a loader, are not meant for this script.
-    execArgv: [],
-  });
-  private job: Job | undefined;
-  private failure: Error | undefined;
-
-  constructor(onReady: () => void) {
-    this.worker.on('message', (reply: WorkerReply | typeof WORKER_READY) => {
-      if (reply !== WORKER_READY) return this.waiting.shift()?.resolve(reply);
-      this.isReady = true;
-      onReady();
-    });
-    this.worker.on('error', (error) => this.fail(error.message));
-    this.worker.on('exit', (code) => this.fail(`it exited with status ${code}`));
-  }
-
-  run(job: Job, task: Task): Promise<WorkerReply> {
-    return new Promise((resolve, reject) => {
-      if (this.failure) return reject(this.failure);
-      const message = { job: job === this.job ? undefined : job, task };
-      this.worker.postMessage(message, buffersOf(task.block, task.chunk?.bytes, ...(task.fitCodes?.values() ?? [])));
-      this.waiting.push({ resolve, reject });
-      this.job = job;
-    });
-  }
-
-  stop(): void {
-    if (!this.failure) awaitLastTask(this.shutdownFlag);
-    void this.worker.terminate();
-  }
-
-  private fail(cause: string): void {
-    this.failure ??= workerDied(cause);
-    for (const { reject } of this.waiting.splice(0)) reject(this.failure);
-  }
-}
-
-/** Runs tasks on worker threads or, while the input is small, on this one. */
+/** Runs tasks on worker threads, on this one, or on both. */
 export class WorkerPool {
   private readonly workers: PoolWorker[] = [];
+  private readonly local = new LocalWorker();
+  private readonly queue = new TaskQueue();
   private readonly depth = new QueueDepth();
   private lastJob: Job | undefined;
-  private lastWorker: PoolWorker | undefined;
   private bytesSoFar = 0;
   private isClosed = false;
-  private local: Executor | undefined;
+  private localTurn: Promise<void> | undefined;
 
   /** `ownsThread` is false where other work may use this thread between two awaits, as in a host program. */
   constructor(
@@ -81,13 +41,19 @@ export class WorkerPool {
 
   /** How many tasks to have under way at once. */
   get capacity(): number {
-    return Math.max(1, this.workers.length * this.depth.tasksPerWorker);
+    if (this.workers.length === 0) return 1;
+    return (this.workers.length + Number(this.worksBesideWorkers)) * this.depth.tasksPerWorker;
+  }
+
+  private get worksBesideWorkers(): boolean {
+    return this.ownsThread && this.parallelism.threads <= MAX_THREADS_WITH_MAIN;
   }
 
   /** Starts as many workers as this much input is worth. */
   expect(inputBytes: number): void {
     if (inputBytes < BYTES_WORTH_WORKERS || this.parallelism.threads === 1) return;
-    const wanted = Math.min(this.parallelism.threads, Math.ceil(inputBytes / BYTES_PER_WORKER));
+    const most = this.parallelism.threads - Number(this.worksBesideWorkers);
+    const wanted = Math.min(most, Math.ceil(inputBytes / BYTES_PER_WORKER));
     if (this.workers.length === 0) {
       process.once('exit', this.stopWorkers);
       detachFirstBuffer();
@@ -100,6 +66,7 @@ export class WorkerPool {
 
   private readonly onWorkerReady = (): void => {
     this.onReadiness(this.workers.length > 0 && this.workers.every(({ isReady }) => isReady));
+    this.handOut();
   };
 
   async run(job: Job, task: Task): Promise<TaskReply> {
@@ -108,28 +75,61 @@ export class WorkerPool {
     const bytes = task.chunk?.inputBytes ?? task.block?.length ?? 0;
     this.bytesSoFar += bytes;
     this.expect(this.bytesSoFar);
-    if (this.workers.length > 0) {
-      this.depth.taskSent(bytes, job !== this.lastJob, task.chunk?.siblings?.count);
-      this.lastJob = job;
-      this.lastWorker = this.workerFor(task);
-      const reply = await this.lastWorker.run(job, task);
-      this.depth.taskDone(reply.milliseconds);
-      return reply;
-    }
-    if (this.local?.job !== job) {
-      await this.local?.close();
-      this.local = new Executor(job, this.ownsThread);
-    }
-    const { local } = this;
-    await yieldToEventLoop();
-    return local.execute(task);
+    this.depth.taskSent(bytes, job !== this.lastJob, task.chunk?.siblings?.count);
+    this.lastJob = job;
+    return new Promise((resolve, reject) => {
+      this.queue.add({ job, task, resolve, reject });
+      this.handOut();
+    });
   }
 
-  private workerFor({ chunk }: Task): PoolWorker {
-    const { lastWorker, workers } = this;
-    const followsSibling = (chunk?.siblings?.position ?? 0) > 0;
-    if (followsSibling && lastWorker && workers.includes(lastWorker)) return lastWorker;
-    return workers.reduce((best, worker) => (worker.waiting.length < best.waiting.length ? worker : best));
+  /** Fills the workers' queues evenly. This thread takes what is left over. */
+  private handOut(): void {
+    for (let worker = this.workerWithRoom(); worker; worker = this.workerWithRoom()) {
+      void this.runOnWorker(worker, this.queue.take(worker) as QueuedTask);
+    }
+    const mayRunHere = this.workers.length === 0 || this.worksBesideWorkers;
+    if (mayRunHere && this.queue.hasTaskFor(this.local)) this.localTurn ??= this.runHere();
+  }
+
+  private workerWithRoom(): PoolWorker | undefined {
+    let best: PoolWorker | undefined;
+    for (const worker of this.workers) {
+      const isAvailable = (worker.isReady || !this.worksBesideWorkers) && this.queue.hasTaskFor(worker);
+      if (isAvailable && worker.waiting.length < (best?.waiting.length ?? this.depth.tasksPerWorker)) best = worker;
+    }
+    return best;
+  }
+
+  private async runOnWorker(worker: PoolWorker, { job, task, resolve, reject }: QueuedTask): Promise<void> {
+    try {
+      const reply = await worker.run(job, task);
+      this.depth.taskDone(reply.milliseconds);
+      resolve(reply);
+    } catch (error) {
+      reject(error);
+    }
+    this.handOut();
+  }
+
+  private async runHere(): Promise<void> {
+    // The replies that have come are merged first, and their workers get new tasks.
+    await yieldToEventLoop();
+    const queued = this.queue.take(this.local);
+    if (queued) await this.local.run(queued.job, queued.task, this.threadUse).then(queued.resolve, queued.reject);
+    this.localTurn = undefined;
+    this.handOut();
+  }
+
+  private get threadUse(): ThreadUse {
+    if (!this.ownsThread) return 'shared';
+    return this.workers.length === 0 ? 'exclusive' : 'in turns';
+  }
+
+  /** Drops the tasks of a pass that ended early, and waits for this thread's, since DuckDB may be working for it. */
+  async endPass(): Promise<void> {
+    this.queue.rejectAll('the pass has ended');
+    await this.localTurn;
   }
 
   /** Later tasks start them again, if they are worth it. */
@@ -137,6 +137,7 @@ export class WorkerPool {
     this.bytesSoFar = 0;
     process.off('exit', this.stopWorkers);
     this.onReadiness(false);
+    this.queue.rejectAll('the workers were stopped');
     for (const { shutdownFlag } of this.workers) requestShutdown(shutdownFlag);
     for (const worker of this.workers.splice(0)) worker.stop();
   };
@@ -144,7 +145,6 @@ export class WorkerPool {
   async close(): Promise<void> {
     this.isClosed = true;
     this.stopWorkers();
-    await this.local?.close();
-    this.local = undefined;
+    await this.local.close();
   }
 }

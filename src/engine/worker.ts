@@ -15,10 +15,10 @@ export function serveTasks(sinkModules: Record<string, (() => Promise<unknown>) 
     if (job) {
       await executor?.close();
       await sinkModules[job.sink.name]?.();
-      executor = new Executor(job, true);
+      executor = new Executor(job);
     }
     const start = performance.now();
-    const outcome = await executor.execute(task);
+    const outcome = await executor.execute(task, 'exclusive');
     const taskReply: WorkerReply = { ...outcome, milliseconds: performance.now() - start };
     parentPort?.postMessage(taskReply, transferablesOf(taskReply));
     releaseBuffer(task.block ?? task.chunk?.bytes);

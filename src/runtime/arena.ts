@@ -31,6 +31,7 @@ export class Arena {
   private frame = 0;
   private openScopes = 0;
   private hasBorrowedViews = false;
+  private hasStoppedLending = false;
 
   /**
    * `spareBytes` makes growth rare. Pages that are never written cost nothing. An arena that `isFixed` cannot grow past
@@ -57,13 +58,21 @@ export class Arena {
     }
   }
 
-  /** As `withBatchScope`, for a thread that does nothing else meanwhile: other work would borrow from this scope. */
-  async withAsyncBatchScope<T>(work: () => T | Promise<T>): Promise<T> {
+  /**
+   * As `withBatchScope`, for a thread that does nothing else meanwhile: other work would borrow from this scope. With
+   * `letsOthersRun`, other work may run once this waits for the event loop, and from then on the scope lends nothing.
+   */
+  async withAsyncBatchScope<T>(work: () => T | Promise<T>, letsOthersRun = false): Promise<T> {
     if (this.openScopes > 0) throw new TypeError('a thread works on one batch at a time');
     this.openScopes++;
+    let isOpen = true;
+    // From within a promise callback, this runs after all such callbacks and before anything else.
+    if (letsOthersRun) queueMicrotask(() => process.nextTick(() => this.stopLendingIf(isOpen)));
     try {
       return this.ownResult(await work());
     } finally {
+      isOpen = false;
+      this.hasStoppedLending = false;
       this.closeScope(FIRST_ADDRESS);
     }
   }
@@ -146,7 +155,7 @@ export class Arena {
   /** As `addressOf`, but the copy is kept until the batch scope ends, so the array must not change before then. */
   pin(array: TypedArray): number {
     const address = this.addressOf(array);
-    if (this.openScopes === 0 || array.byteLength <= MAX_ON_HEAP_BYTES) return address;
+    if (!this.isLending || array.byteLength <= MAX_ON_HEAP_BYTES) return address;
     this.pinned.set(array, address);
     this.retain(address + array.byteLength);
     return address;
@@ -182,10 +191,18 @@ export class Arena {
   /** A view that is valid until the batch scope ends, or a copy outside any scope. All below it is retained too. */
   borrow<T extends TypedArray>(Kind: TypedArrayClass<T>, address: number, length: number): Borrowed<T> {
     const view = this.view(Kind, address, length);
-    if (this.openScopes === 0 || this.retainedEnd > MAX_RETAINED_BYTES) return toOwned(view) as T;
+    if (!this.isLending || this.retainedEnd > MAX_RETAINED_BYTES) return toOwned(view) as T;
     this.retain(address + length * Kind.BYTES_PER_ELEMENT);
     this.hasBorrowedViews = true;
     return view;
+  }
+
+  private get isLending(): boolean {
+    return this.openScopes > 0 && !this.hasStoppedLending;
+  }
+
+  private stopLendingIf(isWaiting: boolean): void {
+    this.hasStoppedLending ||= isWaiting;
   }
 
   /** For a few values a loop is several times as fast as `set`, provided that it sees only one type of array. */

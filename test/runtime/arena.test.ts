@@ -115,3 +115,20 @@ test('a wrapper that keeps its frame refuses to go on after another kernel has r
   byteCount({ bytes: new Uint8Array(1), starts: filled(0), ends: filled(1) });
   expect(() => pairs.readPairs(0, -1, 1, 5)).toThrow('another kernel call');
 });
+
+test('a scope that lets other work run lends nothing once it has waited for the event loop', async () => {
+  const memory = new Arena();
+  const borrowed = () => {
+    memory.beginFrame();
+    return memory.borrow(Int32Array, memory.alloc(400), 100);
+  };
+  const inArena = await memory.withAsyncBatchScope(async () => {
+    await Promise.resolve();
+    const early = borrowed().fill(7);
+    await new Promise((resolve) => setImmediate(resolve));
+    const late = borrowed().fill(8);
+    return [memory.holds(early), memory.holds(late), early[0]];
+  }, true);
+  expect(inArena).toEqual([true, false, 7]);
+  expect(await memory.withAsyncBatchScope(() => memory.holds(borrowed()), true)).toBe(true);
+});

@@ -139,7 +139,7 @@ export function makeDecoder(
 ): Decoder {
   const nulls = new NullTokens(options.nulls);
   const fileOf = (chunk: Chunk): FileLayout => options.files.get(chunk.file) as FileLayout;
-  const sharedPages = options.pageBuffer && !isMainThread ? new SharedPages(options.pageBuffer) : undefined;
+  const sharedPages = options.pageBuffer && new SharedPages(options.pageBuffer, !isMainThread);
   let current = { file: -1, group: -1, reader: new RowGroupReader() };
 
   function decodeField(file: RandomAccessFile, chunk: Chunk, field: Field): Column {

@@ -23,12 +23,16 @@ export function createPageBuffer(ringBytes = RING_BYTES): SharedArrayBuffer {
 
 export class SharedPages {
   private readonly lock: Int32Array;
+  /** The main thread alone has no use for the cache. */
+  private readonly hasWorkers: Int32Array;
   private readonly counters: Float64Array;
   private readonly directory: Float64Array;
   private readonly ring: Uint8Array;
 
-  constructor(buffer: SharedArrayBuffer) {
+  constructor(buffer: SharedArrayBuffer, isOnWorker = true) {
     this.lock = new Int32Array(buffer, 0, 1);
+    this.hasWorkers = new Int32Array(buffer, 4, 1);
+    if (isOnWorker) Atomics.store(this.hasWorkers, 0, 1);
     this.counters = new Float64Array(buffer, COUNTERS_AT, 2);
     this.directory = new Float64Array(buffer, DIRECTORY_AT, FIELDS * DIRECTORY_ENTRIES);
     this.ring = new Uint8Array(buffer, RING_AT);
@@ -36,7 +40,8 @@ export class SharedPages {
 
   /** The page of `size` bytes at this offset of this file. It is decompressed only if no thread has done so lately. */
   get(file: number, offset: number, size: number, decompress: () => Uint8Array): Uint8Array {
-    if (size < MIN_PAGE_BYTES || size > this.ring.length / 2) return decompress();
+    if (size < MIN_PAGE_BYTES || size > this.ring.length / 2 || Atomics.load(this.hasWorkers, 0) === 0)
+      return decompress();
     const cached = this.withLock(() => this.copyOf(file, offset));
     if (cached) return cached;
     const page = decompress();
