@@ -4,6 +4,7 @@ import { bincount } from '../runtime/kernels/columns.ts';
 import { seemsMostlyDistinct, summarizeByHistogram } from '../runtime/kernels/histogram.ts';
 import { dictionaryEncodeValues } from '../runtime/kernels/parquet-dictionary.ts';
 import { compressCounts, mergeCounts, sortAndCount, sortCounted } from '../runtime/kernels/quantiles.ts';
+import { releaseBuffer } from '../runtime/release.ts';
 import { withCapacity } from './growable.ts';
 
 /** Distinct values in ascending order. A weight is a whole number: it counts the value and any smaller ones that were merged into it. */
@@ -114,10 +115,17 @@ function compress(summary: WeightedValues, capacity: number): WeightedValues {
   return summary.values.length <= capacity ? summary : compressCounts(summary.values, summary.weights, capacity);
 }
 
+/** The result has arrays of its own. */
 function mergeAndCompress(a: WeightedValues, b: WeightedValues, capacity: number): WeightedValues {
   const count = a.values.length + b.values.length;
   if (count >= MIN_VALUES_FOR_KERNEL && count <= MAX_MERGED_IN_KERNEL) return mergeCounts(a, b, capacity);
+  if (b.values.length === 0) return compress({ values: a.values.slice(), weights: a.weights.slice() }, capacity);
   return compress(mergeWeighted(a, b), capacity);
+}
+
+function release({ values, weights }: WeightedValues): void {
+  releaseBuffer(values);
+  releaseBuffer(weights);
 }
 
 /** Writes each value as many times as it occurred, from `start` on. */
@@ -179,7 +187,10 @@ export class QuantileSketch {
       const waiting = this.levels[level];
       this.levels[level] = waiting ? undefined : carried;
       if (!waiting) return;
-      carried = mergeAndCompress(waiting, carried, LEVEL_CAPACITY / relativeError);
+      const merged = mergeAndCompress(waiting, carried, LEVEL_CAPACITY / relativeError);
+      // Above the first level both are results of earlier merges, which nothing else refers to.
+      if (level > 0) for (const part of [waiting, carried]) release(part);
+      carried = merged;
     }
   }
 }
