@@ -5,6 +5,7 @@ import { seemsMostlyDistinct, summarizeByHistogram } from '../runtime/kernels/hi
 import { dictionaryEncodeValues } from '../runtime/kernels/parquet-dictionary.ts';
 import { compressCounts, mergeCounts, sortAndCount, sortCounted } from '../runtime/kernels/quantiles.ts';
 import { releaseBuffer } from '../runtime/release.ts';
+import { toOwned } from '../typed-arrays.ts';
 import { withCapacity } from './growable.ts';
 
 /** Distinct values in ascending order. A weight is a whole number: it counts the value and any smaller ones that were merged into it. */
@@ -15,7 +16,7 @@ export interface WeightedValues {
   readonly isCompressed?: boolean;
 }
 
-/** A few values as they occurred, NaN included, which the sketch will summarize together with those of other batches. */
+/** A batch's values as they occurred, NaN included, which the sketch will summarize together with those of other batches. */
 export interface UnsortedValues {
   readonly values: Float64Array;
   readonly weights?: undefined;
@@ -71,8 +72,10 @@ function summarizeWithoutSorting(values: Float64Array, maxExact: number, capacit
 
 /** What a sketch of this `relativeError` needs of a batch's values. */
 export function summarizeBatch(values: Float64Array, relativeError: number): BatchSummary {
-  const suitsBuffer = values.length >= MIN_VALUES_FOR_KERNEL && values.length <= MAX_WEIGHT_TO_BUFFER;
-  return suitsBuffer && seemsMostlyDistinct(values) ? { values: values.slice() } : summarize(values, relativeError);
+  // A batch that is too short for a histogram is worth buffering if a full buffer is long enough for one.
+  const longest = LEVEL_CAPACITY / relativeError < MAX_BUFFERED_WEIGHT ? MAX_BUFFERED_WEIGHT : MAX_WEIGHT_TO_BUFFER;
+  const suitsBuffer = values.length >= MIN_VALUES_FOR_KERNEL && values.length <= longest;
+  return suitsBuffer && seemsMostlyDistinct(values) ? { values: toOwned(values) } : summarize(values, relativeError);
 }
 
 /** Overwrites `values`. */
