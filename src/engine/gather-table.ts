@@ -2,49 +2,80 @@
 import type { BlockStore } from '../runtime/resources.ts';
 import type { Batch } from '../table/batch.ts';
 import { unpackBatch } from '../table/pack.ts';
-import type { DataType, Schema } from '../table/schema.ts';
-import type { ParquetTable } from '../table/table-plan.ts';
+import { namesOf, requireField, type Schema } from '../table/schema.ts';
+import { type ParquetTable, TABLE_FILE_TYPES, type TablePlan } from '../table/table-plan.ts';
 import type { Environment } from './environment.ts';
 import type { RunInput } from './input.ts';
-import type { BatchResult } from './pass.ts';
-import { PACK_SINK, type Sink } from './sinks.ts';
+import type { PassInto } from './passed-columns.ts';
+import { PACK_SINK } from './sinks.ts';
 
 /** Less input than this is appended to DuckDB before the Parquet writer has loaded. */
-const MIN_BYTES_FOR_PARQUET = 2 ** 22;
-const PARQUET_TYPES: readonly DataType[] = ['boolean', 'int', 'long', 'float', 'double', 'string', 'date', 'timestamp'];
+const MIN_LARGE_BYTES = 2 ** 22;
 
 /** DuckDB would take a path with one of these for a pattern. */
 const GLOB_CHARACTER = /[*?[]/;
 
 interface TableRequest {
-  /** The columns that the step reads. */
-  readonly fields: Schema;
-  readonly takesParquet: boolean;
+  readonly plan: TablePlan;
+  /** The columns before the step. */
+  readonly schema: Schema;
+  /** The step's outputs that are used. */
+  readonly wanted: ReadonlySet<string>;
   readonly input: RunInput;
 }
 
-async function* batchesIn(store: BlockStore): AsyncGenerator<Batch> {
+interface GatheredTable {
+  readonly table: AsyncIterable<Batch> | ParquetTable;
+  /** The columns that only pass through the step, if they were set aside. */
+  readonly passed?: Iterable<Batch>;
+}
+
+function* batchesIn(store: BlockStore): Generator<Batch> {
   for (let at = 0; at < store.count; at++) yield unpackBatch(store.get(at));
   store.close();
 }
 
-/** `pass` takes the input through the steps before this one, and into a sink. */
-export async function gatherTable(
-  { fields, takesParquet, input }: TableRequest,
-  pass: <Output>(sink: Sink<Output>) => AsyncIterable<BatchResult<Output>>,
-  environment: Environment,
-): Promise<AsyncIterable<Batch> | ParquetTable> {
-  const isLarge = (input.source.totalBytes ?? Number.POSITIVE_INFINITY) >= MIN_BYTES_FOR_PARQUET;
-  const hasPlainColumns = fields.length > 0 && fields.every(({ type }) => PARQUET_TYPES.includes(type));
-  if (takesParquet && isLarge && hasPlainColumns && !GLOB_CHARACTER.test(environment.tempFolder())) {
-    const { writeParquetTable } = await import('./parquet-table.ts');
-    const plainFields = fields.map(({ name, type }) => ({ name, type }));
-    return writeParquetTable({ fields: plainFields, mayHaveBadText: input.format === 'parquet' }, pass, environment);
-  }
+async function* asAsync<T>(items: Iterable<T>): AsyncGenerator<T> {
+  yield* items;
+}
+
+async function gatherBatches(pass: PassInto, environment: Environment): Promise<AsyncIterable<Batch>> {
   // The step has the whole budget, so its input waits on disk unless it is small.
   const store = environment.createSmallStore();
   for await (const { result } of pass(PACK_SINK)) {
     if (result.output) store.add(result.output);
   }
-  return batchesIn(store);
+  return asAsync(batchesIn(store));
+}
+
+export async function gatherTable(
+  { plan, schema, wanted, input }: TableRequest,
+  pass: PassInto,
+  environment: Environment,
+): Promise<GatheredTable> {
+  const { run } = plan;
+  const isLarge = (input.source.totalBytes ?? Number.POSITIVE_INFINITY) >= MIN_LARGE_BYTES;
+  if (!isLarge || !('wholeTable' in run)) return { table: await gatherBatches(pass, environment) };
+  const mayHaveBadText = input.format === 'parquet';
+  const fieldsOf = (names: Iterable<string>): Schema => [...new Set(names)].map((name) => requireField(schema, name));
+
+  async function gather(outputs: ReadonlySet<string>, into: PassInto): Promise<GatheredTable['table']> {
+    const fields = fieldsOf(plan.reads(outputs)).map(({ name, type }) => ({ name, type }));
+    const hasPlainColumns = fields.length > 0 && fields.every(({ type }) => TABLE_FILE_TYPES.includes(type));
+    const takesParquet = 'takesParquet' in run && run.takesParquet && hasPlainColumns;
+    if (!takesParquet || GLOB_CHARACTER.test(environment.tempFolder())) return gatherBatches(into, environment);
+    const { writeParquetTable } = await import('./parquet-table.ts');
+    return writeParquetTable({ fields, mayHaveBadText }, into, environment);
+  }
+
+  const sources = run.passThrough(wanted);
+  const computed = new Set([...wanted].filter((name) => !sources.has(name)));
+  if (sources.size === 0 || computed.size === 0) return { table: await gather(wanted, pass) };
+  const { withPassedColumns } = await import('./passed-columns.ts');
+  const fields = fieldsOf(sources.values());
+  const unchecked = new Set(namesOf(fields.filter(({ type }) => mayHaveBadText && type === 'string')));
+  const store = environment.createSmallStore();
+  const options = { names: namesOf(fields), unchecked, read: plan.reads(computed) };
+  const table = await gather(computed, withPassedColumns(pass, options, store));
+  return { table, passed: batchesIn(store) };
 }

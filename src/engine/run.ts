@@ -27,7 +27,7 @@ import { type AggregateFit, type FitPlan, totalByteCount } from '../stages/kit/s
 import type { Batch } from '../table/batch.ts';
 import type { Column } from '../table/columns.ts';
 import { packBatch, unpackBatch } from '../table/pack.ts';
-import { namesOf, requireField, type Schema } from '../table/schema.ts';
+import type { Schema } from '../table/schema.ts';
 import { bindToInput, errorLocatorFor } from './bind-input.ts';
 import { labelColumns, type Projection, planDecoding } from './decode-plan.ts';
 import type { Environment } from './environment.ts';
@@ -241,16 +241,15 @@ export class Run {
     if (!('wholeTable' in plan.run)) return;
     const wanted = this.neededAt(index + 1, projection);
     const schema = schemaAfter(this.steps.slice(0, index), this.input.withNested.schema);
-    const fields = plan.reads(wanted).map((name) => requireField(schema, name));
-    const request = { activity: 'gathering', end: index, wanted: new Set(namesOf(fields)) };
-    const input = await gatherTable(
-      { fields, takesParquet: plan.run.takesParquet, input: this.input },
+    const request = { activity: 'gathering', end: index, wanted: new Set(plan.reads(wanted)) };
+    const { table: input, passed } = await gatherTable(
+      { plan, schema, wanted, input: this.input },
       (sink) => this.pass({ ...request, sink }, projection),
       this.environment,
     );
     this.close();
     this.environment.pool.stopWorkers();
-    const table = plan.run.wholeTable(input, wanted, this.environment);
+    const table = plan.run.wholeTable(input, wanted, this.environment, passed);
     // The step has the whole budget, so its result waits on disk unless it is small.
     const cache = new BatchCache(index + 1, this.environment.createSmallStore());
     await withStageErrors(record, this.locateError, async () => {

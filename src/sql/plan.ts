@@ -2,7 +2,7 @@
 import { quote, UsageError } from '../errors.ts';
 import type { Resources } from '../runtime/resources.ts';
 import { type Field, MissingColumnError, NestedTypeNeededError, type Schema } from '../table/schema.ts';
-import type { TablePlan } from '../table/table-plan.ts';
+import { TABLE_FILE_TYPES, type TablePlan } from '../table/table-plan.ts';
 import { errorAt, withPosition } from './errors.ts';
 import type { Query } from './syntax/ast.ts';
 import { parseStatement } from './syntax/parse-query.ts';
@@ -161,20 +161,38 @@ function perBatchExecution(statement: AnalyzedStatement, keepsRows: boolean, may
   };
 }
 
+/** Whether a value comes back from DuckDB just as it went in. */
+function isPlainScalar({ type, field }: NamedColumn): boolean {
+  return field?.type === type && TABLE_FILE_TYPES.includes(field.type);
+}
+
 function wholeTableExecution(statement: AnalyzedStatement, translation: TranslationState): Execution {
   const { result } = statement;
   const threadsOf = ({ threads }: Resources): number => (translation.needsOneThread ? 1 : threads);
-  const queryFor = (wanted: ReadonlySet<string>): CompiledQuery => {
-    const columns = result.columns.filter(({ name }) => wanted.has(name));
-    return compileQuery(statement, columns, [], orderClause(result));
-  };
+  const columnsOf = (wanted: ReadonlySet<string>): NamedColumn[] =>
+    result.columns.filter(({ name }) => wanted.has(name));
+  const queryOf = (columns: NamedColumn[]): CompiledQuery => compileQuery(statement, columns, [], orderClause(result));
+  // The size of its rows decides how DuckDB orders those that tie, and so how it adds floats.
+  const { keepsRows, needsOneThread, tableOperators } = translation;
+  const mayPassColumns = keepsRows && !needsOneThread && tableOperators.every((operator) => operator === 'window');
+
+  function passThrough(wanted: ReadonlySet<string>): Map<string, string> {
+    const columns = mayPassColumns ? columnsOf(wanted).filter(isPlainScalar) : [];
+    return new Map(columns.map(({ name, field }) => [name, (field as Field).name]));
+  }
+
   return {
-    reads: (wanted) => namesOfInputs(queryFor(wanted)),
+    reads: (wanted) => namesOfInputs(queryOf(columnsOf(wanted))),
     run: {
-      async *wholeTable(input, wanted, resources) {
+      async *wholeTable(input, wanted, resources, batches) {
         const { runWholeTable } = await import('./engine/whole-table.ts');
-        yield* runWholeTable(queryFor(wanted), input, resources, threadsOf(resources));
+        const columns = columnsOf(wanted);
+        const sources = batches ? passThrough(wanted) : new Map<string, string>();
+        const query = queryOf(columns.filter(({ name }) => !sources.has(name)));
+        const passed = batches && { batches, sources, outputs: columns.map(fieldOf) };
+        yield* runWholeTable({ query, input, passed, maxThreads: threadsOf(resources) }, resources);
       },
+      passThrough,
       takesParquet: !dependsOnPlan(translation),
     },
   };

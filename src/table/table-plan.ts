@@ -1,7 +1,19 @@
 // A plan that turns one table into another, as a SQL statement does.
 import type { Resources } from '../runtime/resources.ts';
 import type { Batch } from './batch.ts';
-import type { Schema } from './schema.ts';
+import type { DataType, Schema } from './schema.ts';
+
+/** The types that a `ParquetTable` can hold. */
+export const TABLE_FILE_TYPES: readonly DataType[] = [
+  'boolean',
+  'int',
+  'long',
+  'float',
+  'double',
+  'string',
+  'date',
+  'timestamp',
+];
 
 /** A plan that is open for batches. An idle one never keeps the process alive. */
 export interface BatchTransformer {
@@ -32,7 +44,13 @@ export interface TablePlan {
           input: AsyncIterable<Batch> | ParquetTable,
           wanted: ReadonlySet<string>,
           resources: Resources,
+          passed?: Iterable<Batch>,
         ): AsyncIterable<Batch>;
+        /**
+         * For each output that repeats an input column of single values row for row: that column. If `wholeTable` is given
+         * those as `passed`, with valid UTF-8, its `input` need only have what the other outputs read.
+         */
+        passThrough(wanted: ReadonlySet<string>): ReadonlyMap<string, string>;
         /** Whether the input may be a `ParquetTable`, which is quicker than batches for many rows. */
         readonly takesParquet: boolean;
       };

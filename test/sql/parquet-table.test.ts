@@ -23,6 +23,8 @@ test.each([
   ['SELECT * FROM __THIS__ ORDER BY word, time', 'k=1'],
   ['SELECT word, day, sum(x) AS total, max(time) AS last, count_if(paid) AS n FROM __THIS__ GROUP BY ALL', `it's "$b"`],
   ['SELECT id, k - avg(k) OVER (PARTITION BY word) AS d, rank() OVER (ORDER BY time) AS r FROM __THIS__', 'tmp'],
+  ['SELECT *, word AS again, lag(x) OVER (PARTITION BY k ORDER BY day) AS before FROM __THIS__', 'tmp'],
+  ['SELECT word, count(*) OVER () AS n FROM __THIS__', '[a]*'],
   ['SELECT DISTINCT word FROM __THIS__', '[a]*'],
 ])('a pipe gives what a file gives: %s, with temporary files in %s', (statement, name) => {
   const folder = folderWith({ 'spec.yaml': sqlSpec(statement), 'in.csv': CSV });
@@ -60,6 +62,10 @@ test('text of a large Parquet file that is not UTF-8 is mended', () => {
     { word: 'a\ufffd', n: 300_000 },
     { word: '\ufffd', n: 300_000 },
   ]);
+  folder.write('spec.yaml', sqlSpec('SELECT word, count(x) OVER () AS n FROM __THIS__'));
+  expect(folder.shell('featmill transform spec.yaml a.parquet b.parquet | head -3 | base64').stdout.trim()).toBe(
+    Buffer.from('word,n\na\ufffd,600000\n\ufffd,600000\n').toString('base64'),
+  );
 });
 
 test.each([
@@ -70,6 +76,32 @@ test.each([
   ['SELECT sum(p) FROM (SELECT max(price) AS p FROM __THIS__ GROUP BY item)', false],
 ])('%s may read Parquet: %s', (statement, takesParquet) => {
   expect(plan(statement).run.takesParquet).toBe(takesParquet);
+});
+
+test.each([
+  [
+    'SELECT item AS name, price, price + 1 AS more, count(*) OVER (PARTITION BY day) AS n FROM __THIS__',
+    { name: 'item', price: 'price' },
+  ],
+  ['SELECT item, sum(price) OVER (PARTITION BY day) AS total FROM __THIS__', {}],
+  ['SELECT item, rank() OVER (ORDER BY price) AS r FROM __THIS__ QUALIFY r < 3', {}],
+  ['SELECT item, rank() OVER (ORDER BY price) AS r FROM __THIS__ ORDER BY r', {}],
+  ['SELECT item FROM __THIS__ GROUP BY item', {}],
+])('%s lets these columns skip DuckDB: %j', (statement, sources) => {
+  const { run, fields } = plan(statement);
+  expect(Object.fromEntries(run.passThrough(new Set(fields.map(({ name }) => name))))).toEqual(sources);
+});
+
+test('columns that skip DuckDB rejoin their rows across many batches', () => {
+  const lines = Array.from(
+    { length: 200_000 },
+    (_, row) => `${row},${row % 7},${row % 5 ? `note ${row}`.repeat(row % 4) : ''}\n`,
+  );
+  const spec = sqlSpec('SELECT *, lag(id) OVER (PARTITION BY k ORDER BY id) AS before FROM __THIS__');
+  const folder = folderWith({ 'spec.yaml': spec, 'in.csv': `id,k,note\n${lines.join('')}` });
+  const expected = lines.map((line, row) => `${line.slice(0, -1)},${row < 7 ? '' : row - 7}\n`);
+  expect(folder.bytes('in.csv').length).toBeGreaterThan(2 ** 22);
+  expect(folder.output('transform spec.yaml in.csv') === `id,k,note,before\n${expected.join('')}`).toBe(true);
 });
 
 test('an aggregate of a whole partition is the same by a join and by a sort', async () => {

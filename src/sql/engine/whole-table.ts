@@ -7,7 +7,7 @@ import { DataError } from '../../errors.ts';
 import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import type { Resources } from '../../runtime/resources.ts';
 import { type Batch, makeBatch } from '../../table/batch.ts';
-import { asNumbers } from '../../table/columns.ts';
+import { asNumbers, type Column } from '../../table/columns.ts';
 import { isScalar } from '../../table/schema.ts';
 import type { ParquetTable } from '../../table/table-plan.ts';
 import { rowRange } from '../../table/take.ts';
@@ -15,6 +15,7 @@ import type { CompiledQuery } from '../plan.ts';
 import { withTime } from '../translate/clock.ts';
 import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
 import { literal } from '../translate/typed-expr.ts';
+import { type PassedColumns, PassedReader } from './passed-columns.ts';
 import { chunksOf, QueryDatabase } from './query-database.ts';
 import { type ChunkSlice, readColumns, readSlices, sliceByteSize } from './read-column.ts';
 
@@ -55,9 +56,27 @@ class RowReader {
   }
 }
 
-async function* streamResult(database: QueryDatabase, { outputs }: CompiledQuery, rows: number): AsyncIterable<Batch> {
-  const types = outputs.map(({ type }) => type);
-  const cellsPerRow = types.reduce((cells, type) => cells + (isScalar(type) ? 1 : CELLS_PER_LIST), CELLS_PER_EMPTY_ROW);
+export interface WholeTableJob {
+  readonly query: CompiledQuery;
+  readonly input: AsyncIterable<Batch> | ParquetTable;
+  /** The outputs that the query leaves out. */
+  readonly passed?: PassedColumns;
+  readonly maxThreads: number;
+}
+
+/** The batches are the same whether or not some columns are `passed`. */
+async function* streamResult(
+  database: QueryDatabase,
+  { query, passed }: WholeTableJob,
+  rows: number,
+): AsyncIterable<Batch> {
+  const types = query.outputs.map(({ type }) => type);
+  const outputs = passed?.outputs ?? query.outputs;
+  const cellsPerRow = outputs.reduce(
+    (cells, { type }) => cells + (isScalar(type) ? 1 : CELLS_PER_LIST),
+    CELLS_PER_EMPTY_ROW,
+  );
+  const passedReader = passed && new PassedReader(passed);
   const stream = await duckdb.execute_prepared_streaming(await database.prepare('FROM result'));
   const reader = new RowReader(stream);
   for (let remaining = rows; remaining > 0; ) {
@@ -70,11 +89,13 @@ async function* streamResult(database: QueryDatabase, { outputs }: CompiledQuery
         slices.push(slice);
         bytes += sliceByteSize(slice, types);
       }
+      bytes += passedReader?.read(count) ?? 0;
       length += count;
     }
     remaining -= length;
-    const columns = readSlices(slices, types);
-    yield makeBatch(length, new Map(outputs.map(({ name }, at) => [name, columns[at]])));
+    const columns = passedReader?.take() ?? new Map<string, Column>();
+    for (const [at, column] of readSlices(slices, types).entries()) columns.set(query.outputs[at].name, column);
+    yield makeBatch(length, columns);
   }
   // Reading past the end makes the stream let go of the instance.
   await duckdb.fetch_chunk(stream);
@@ -123,12 +144,8 @@ async function viewAsInput(
   return rows;
 }
 
-export async function* runWholeTable(
-  query: CompiledQuery,
-  input: AsyncIterable<Batch> | ParquetTable,
-  resources: Resources,
-  maxThreads: number,
-): AsyncIterable<Batch> {
+export async function* runWholeTable(job: WholeTableJob, resources: Resources): AsyncIterable<Batch> {
+  const { query, input, maxThreads } = job;
   const folder = 'path' in input ? dirname(input.path) : mkdtempSync(join(resources.tempFolder(), 'sql-'));
   const database = await QueryDatabase.open(query, { folder, memoryBytes: resources.memoryBytes });
   let isStreaming = false;
@@ -138,7 +155,7 @@ export async function* runWholeTable(
     const count = await storeResult(database, query, Math.floor(threads));
     if (!('path' in input)) await database.run(`DROP TABLE ${INPUT_TABLE}`);
     isStreaming = true;
-    yield* streamResult(database, query, count);
+    yield* streamResult(database, job, count);
     isStreaming = false;
   } finally {
     // An abandoned stream keeps the instance until it is garbage collected, so the rows are freed first.
