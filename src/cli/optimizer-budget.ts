@@ -1,14 +1,16 @@
 // Makes V8 wait longer before it optimizes a function. Each thread optimizes its own copy of the code, and by default
 // that includes much that runs once for a column or a batch: a fifth of the processor time of a run of a few seconds.
-// A loop over rows still reaches the higher budget within a millisecond.
+// A loop over rows still reaches the higher budget within a millisecond. V8 also waits longer between full collections.
 import { createRequire } from 'node:module';
 import { packageFile } from '../package-files.ts';
 
-/** V8's flags, all in bytes of bytecode. Less inlining makes the loops no slower, and compiling them cheaper. */
 const SETTINGS = [
+  // In bytes of bytecode. Less inlining makes the loops no slower, and compiling them cheaper.
   { flag: 'interrupt-budget', usual: 67_584, raised: 600_000 },
   { flag: 'max-bytecode-size-for-early-opt', usual: 81, raised: 0 },
   { flag: 'max-inlined-bytecode-size-cumulative', usual: 920, raised: 300 },
+  // V8 counts typed arrays toward the limit of its small heap, and so would collect all of it after every few batches.
+  { flag: 'heap-growing-percent', usual: 0, raised: 600 },
 ];
 
 let isRaised = false;

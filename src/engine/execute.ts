@@ -99,7 +99,7 @@ async function transformInto(
       releaseBuffer(result.output?.bytes);
     }
     // The workers shut down while the footer and the model are written.
-    environment.pool.stopWorkers();
+    environment.pool.stopWorkersForGood();
   }
   await destination.write(run.schema, target, encodedBatches());
   return rows;

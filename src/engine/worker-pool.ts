@@ -134,13 +134,18 @@ export class WorkerPool {
 
   /** Later tasks start them again, if they are worth it. */
   readonly stopWorkers = (): void => {
+    this.onReadiness(false);
+    this.stopWorkersForGood();
+  };
+
+  /** As `stopWorkers`, where no thread will be started afterwards. */
+  stopWorkersForGood(): void {
     this.bytesSoFar = 0;
     process.off('exit', this.stopWorkers);
-    this.onReadiness(false);
     this.queue.rejectAll('the workers were stopped');
     for (const { shutdownFlag } of this.workers) requestShutdown(shutdownFlag);
     for (const worker of this.workers.splice(0)) worker.stop();
-  };
+  }
 
   async close(): Promise<void> {
     this.isClosed = true;
