@@ -20,17 +20,21 @@ export function fillMissing(values: usize, nulls: usize, count: usize, missing: 
 
 /** Writes the sum and the count of the values that are not null, NaN or `ignored`. */
 export function sumPresent(values: usize, nulls: usize, count: usize, ignored: f64, out: usize): void {
+  const ignoreds = f64x2.splat(ignored);
   let sum: f64 = 0;
-  let present = 0;
-  for (let row: usize = 0; row < count; row++) {
-    const value = load<f64>(values + 8 * row);
+  let negatedCounts = i64x2.splat(0);
+  for (let row: usize = 0; row < count; row += 2) {
+    const two = v128.load(values + 8 * row);
+    let isPresent = v128.and(f64x2.ne(two, ignoreds), f64x2.eq(two, two));
+    if (nulls !== 0) isPresent = v128.andnot(isPresent, inline.always(twoMarks(nulls + row)));
+    if (row + 1 === count) isPresent = i64x2.replace_lane(isPresent, 1, 0);
     // Which values are missing is hard to predict, so they are added as zeros.
-    const isPresent = i32(value !== ignored) & i32(isNumber(value)) & i32(!isMarked(nulls, row));
-    sum += reinterpret<f64>(reinterpret<i64>(value) & -i64(isPresent));
-    present += isPresent;
+    const terms = v128.and(two, isPresent);
+    sum = sum + f64x2.extract_lane(terms, 0) + f64x2.extract_lane(terms, 1);
+    negatedCounts = i64x2.add(negatedCounts, isPresent);
   }
   store<f64>(out, sum);
-  store<f64>(out, f64(present), 8);
+  store<f64>(out, f64(-i64x2.extract_lane(negatedCounts, 0) - i64x2.extract_lane(negatedCounts, 1)), 8);
 }
 
 /** Writes how often each code occurs, from -1 up to `size`. */

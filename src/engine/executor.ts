@@ -4,7 +4,7 @@
 import type { Decoder } from '../formats/format.ts';
 import type { PassPlan } from '../pipeline/pass-plan.ts';
 import { type MutableBatch, PlanRunner, withLine } from '../pipeline/plan-runner.ts';
-import { bindSteps, locateInStage } from '../pipeline/steps.ts';
+import { bindSteps, locateInStage, type Step } from '../pipeline/steps.ts';
 import { arena } from '../runtime/arena.ts';
 import { type Batch, columnOf, takeRows, withoutBlocks } from '../table/batch.ts';
 import { blockFilter, type NamedBlock } from '../table/blocks.ts';
@@ -84,6 +84,14 @@ function dictionaryEncode(batch: MutableBatch, names: readonly string[]): void {
   }
 }
 
+const stepsOfJobs = new WeakMap<Job, readonly Step[]>();
+
+/** Spares this thread binding the job's records again, which takes long for a wide table. */
+export function withBoundSteps(job: Job, steps: readonly Step[]): Job {
+  stepsOfJobs.set(job, steps);
+  return job;
+}
+
 export class Executor {
   private compiled: Promise<CompiledJob> | undefined;
   private readonly runners: PlanRunner[] = [];
@@ -109,7 +117,7 @@ export class Executor {
 
   private async compile(): Promise<CompiledJob> {
     const { job } = this;
-    const steps = await bindSteps(job.records, job.schema, locateInStage);
+    const steps = stepsOfJobs.get(job) ?? (await bindSteps(job.records, job.schema, locateInStage));
     const compilePlan = async (plan: PassPlan): Promise<CompiledPlan> => {
       const runner = await PlanRunner.open(steps, plan, job);
       this.runners.push(runner);

@@ -31,6 +31,7 @@ import type { Schema } from '../table/schema.ts';
 import { bindToInput, errorLocatorFor } from './bind-input.ts';
 import { labelColumns, type Projection, planDecoding } from './decode-plan.ts';
 import type { Environment } from './environment.ts';
+import { withBoundSteps } from './executor.ts';
 import { FitCodeStore } from './fit-codes.ts';
 import { gatherTable } from './gather-table.ts';
 import type { RunInput } from './input.ts';
@@ -312,7 +313,7 @@ export class Run {
             new FitCodeStore(environment.createStore()),
           )
         : undefined;
-    const job = this.jobFor(request, projection, newCache?.start);
+    const job = withBoundSteps(this.jobFor(request, projection, newCache?.start), steps.slice(0, request.end));
     const readerOf = (column: string): StageRecord | undefined =>
       steps.find((step) => inputNamesOf(step).includes(column))?.record;
     const pass: Pass = { job, input, pool: environment.pool, readerOf, nextSinkInput: request.nextSinkInput };

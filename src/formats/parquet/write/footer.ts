@@ -20,8 +20,10 @@ const REPETITION = { required: 0, optional: 1, repeated: 2 };
 const SNAPPY = 1;
 /** More than the footer takes after its row groups, apart from the values of its entries. */
 const SPARE_BYTES = 256;
+/** About what the footer says of a column chunk. */
+const USUAL_CHUNK_BYTES = 40;
 /** Enough for most columns. */
-const CONSTANT_FIELDS_BYTES = 128;
+const CONSTANT_FIELDS_BYTES = 64;
 /** hyparquet-writer gives an empty list no item type. */
 const EMPTY_LIST_TYPE = 0;
 const EMPTY = struct({});
@@ -54,8 +56,27 @@ export function magic(): Uint8Array {
   return encodeUtf8('PAR1');
 }
 
+/** A leaf column with no annotation. */
+interface PlainElement {
+  readonly physical: number;
+  readonly repetition: number;
+  readonly name: Uint8Array;
+}
+
+function writeElement(out: CompactWriter, element: Struct | PlainElement): void {
+  if (!('physical' in element)) {
+    out.append(serialize(element));
+    return;
+  }
+  out.i32(1, element.physical);
+  out.i32(2, element.repetition);
+  out.binary(1, [element.name]);
+  out.endStruct();
+}
+
 class FileSchema {
-  readonly elements: Struct[];
+  /** A wide table's plain columns are written directly, as the general serializer would take longer than their rows. */
+  readonly elements: (Struct | PlainElement)[];
   readonly leaves: { readonly path: Uint8Array[]; readonly physical: number }[] = [];
 
   constructor(columns: readonly StructField[]) {
@@ -70,10 +91,15 @@ class FileSchema {
       this.elements.push(storedElement(columnType.stored, name, repetition));
       this.leaves.push({ path: path.map(encodeUtf8), physical: physicalTypeId(columnType.stored) });
     } else if (columnType.kind === 'leaf') {
-      const { physical, ...annotations } = LEAF_TYPES[columnType.type];
-      const { converted, logical } = columnType.byte ? BYTE_ANNOTATIONS : annotations;
-      this.elements.push(struct({ 1: physical, 3: repetition, 4: name, 6: converted, 10: logical }));
-      this.leaves.push({ path: path.map(encodeUtf8), physical });
+      const { physical } = LEAF_TYPES[columnType.type];
+      const { converted, logical } = columnType.byte ? BYTE_ANNOTATIONS : LEAF_TYPES[columnType.type];
+      const encodedPath = path.map(encodeUtf8);
+      this.elements.push(
+        converted === undefined
+          ? { physical, repetition, name: encodedPath[path.length - 1] }
+          : struct({ 1: physical, 3: repetition, 4: name, 6: converted, 10: logical }),
+      );
+      this.leaves.push({ path: encodedPath, physical });
     } else if (columnType.kind === 'list' || columnType.kind === 'map') {
       const isList = columnType.kind === 'list';
       const { converted, logical } = isList ? LIST_ANNOTATIONS : MAP_ANNOTATIONS;
@@ -163,11 +189,12 @@ export function footerBytes(
   const out = new CompactWriter();
   out.i32(1, 1);
   out.list(1, WIRE.struct, schema.elements.length);
-  for (const element of schema.elements) out.append(serialize(element));
+  for (const element of schema.elements) writeElement(out, element);
   const rows = groups.reduce((sum, group) => sum + group.rows, 0);
   out.i64(1, rows);
   out.list(1, groups.length > 0 ? WIRE.struct : EMPTY_LIST_TYPE, groups.length);
   const list = new RowGroupList(schema.leaves, out);
+  out.reserve(groups.length * schema.leaves.length * USUAL_CHUNK_BYTES);
   for (const group of groups) list.add(group);
 
   const entries = new Map([[SPARK_SCHEMA_KEY, sparkSchemaParts(columns)]]);

@@ -1,5 +1,5 @@
 // Writes page headers.
-import { CompactWriter } from './compact-writer.ts';
+import type { CompactWriter } from './compact-writer.ts';
 import { ENCODING, WIRE } from './thrift.ts';
 
 /** The header's fields 1 to 3 are followed by field 5 for a data page, and by field 7 for a dictionary page. */
@@ -15,7 +15,7 @@ export interface Page {
   readonly encoding: number;
 }
 
-function encodeHeader(out: CompactWriter, page: Page, plainBytes: number, storedBytes: number): void {
+export function writePageHeader(out: CompactWriter, page: Page, plainBytes: number, storedBytes: number): void {
   const { type, stepToDetails } = page.kind === 'data' ? PAGE_KINDS.data : PAGE_KINDS.dictionary;
   out.i32(1, type);
   out.i32(1, plainBytes);
@@ -29,31 +29,4 @@ function encodeHeader(out: CompactWriter, page: Page, plainBytes: number, stored
   }
   out.endStruct();
   out.endStruct();
-}
-
-/** A wide table's pages mostly have the same header as the one before. */
-const latest = {
-  page: undefined as Page | undefined,
-  plainBytes: 0,
-  storedBytes: 0,
-  bytes: new Uint8Array(0) as Uint8Array,
-};
-const scratch = new CompactWriter();
-
-function isLatest({ kind, entries, encoding }: Page, plainBytes: number, storedBytes: number): boolean {
-  const { page } = latest;
-  const hasSameSizes = latest.storedBytes === storedBytes && latest.plainBytes === plainBytes;
-  return hasSameSizes && page?.kind === kind && page.entries === entries && page.encoding === encoding;
-}
-
-export function writePageHeader(out: CompactWriter, page: Page, plainBytes: number, storedBytes: number): void {
-  if (!isLatest(page, plainBytes, storedBytes)) {
-    scratch.length = 0;
-    encodeHeader(scratch, page, plainBytes, storedBytes);
-    latest.page = page;
-    latest.plainBytes = plainBytes;
-    latest.storedBytes = storedBytes;
-    latest.bytes = scratch.written();
-  }
-  out.append(latest.bytes);
 }
