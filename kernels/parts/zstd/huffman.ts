@@ -8,6 +8,7 @@ const MAX_WEIGHT_LOG: u32 = 6;
 /** From this on, a table's first byte counts weights of four bits each. Below, it counts their compressed bytes. */
 const DIRECT_WEIGHTS: usize = 128;
 
+const SYMBOLS: usize = 1 << HUFFMAN_BITS;
 const JUMP_TABLE_BYTES: usize = 6;
 /** How many of a word's bits may be read, with one to spare that counts them. */
 const BITS_PER_WORD: u32 = 56;
@@ -38,7 +39,15 @@ function decodeWeights(start: usize, end: usize, fseTable: usize): usize {
   return count === 0 ? 0 : count + 1;
 }
 
-/** The table gives a code's length and its symbol, as a byte each, for every value of the next eleven bits. */
+/** Sets a power of two of bytes. */
+function fillEntries(start: usize, count: u32, value: u32): void {
+  const word = u64(value) * (u64.MAX_VALUE / 255);
+  if (count >= 8) for (let at = start; at < start + count; at += 8) store<u64>(at, word);
+  else if (count === 4) store<u32>(start, u32(word));
+  else for (let at = start; at < start + count; at++) store<u8>(at, value);
+}
+
+/** For every value of the next eleven bits, the table has the length of the code, and from `SYMBOLS` on its symbol. */
 function buildFromWeights(count: usize, table: usize): bool {
   let total: u32 = 0;
   for (let symbol: usize = 0; symbol < count; symbol++) total += (1 << u32(load<u8>(weights + symbol))) >> 1;
@@ -53,18 +62,17 @@ function buildFromWeights(count: usize, table: usize): bool {
   for (let symbol: usize = 0; symbol <= count; symbol++) {
     const weight = u32(load<u8>(weights + symbol));
     const after = nextEntries + 4 * (weight + 1);
-    if (weight > 0) store<u32>(after, load<u32>(after) + (1 << (weight + spareBits)));
+    if (weight > 0) store<u32>(after, load<u32>(after) + (1 << (weight - 1 + spareBits)));
   }
   for (let at = nextEntries + 4; at < nextEntries + 64; at += 4) store<u32>(at, load<u32>(at) + load<u32>(at - 4));
   for (let symbol: usize = 0; symbol <= count; symbol++) {
     const weight = u32(load<u8>(weights + symbol));
     if (weight === 0) continue;
     const first = load<u32>(nextEntries + 4 * weight);
-    const end = first + (1 << (weight + spareBits));
-    const entries = i16x8.splat(i16((u32(symbol) << 8) | (longest + 1 - weight)));
-    if (end - first >= 16) for (let at = first; at < end; at += 16) v128.store(table + at, entries);
-    else for (let at = first; at < end; at += 2) v128.store16_lane(table + at, entries, 0);
-    store<u32>(nextEntries + 4 * weight, end);
+    const entries: u32 = 1 << (weight - 1 + spareBits);
+    inline.always(fillEntries(table + first, entries, longest + 1 - weight));
+    inline.always(fillEntries(table + SYMBOLS + first, entries, u32(symbol)));
+    store<u32>(nextEntries + 4 * weight, first + entries);
   }
   store<u32>(table, longest, LONGEST_CODE);
   return true;
@@ -90,9 +98,9 @@ export function readHuffmanTable(start: usize, end: usize, fseTable: usize, tabl
 
 /** Returns the word without the symbol's code. */
 function decodeSymbol(word: u64, table: usize, out: usize): u64 {
-  const entry = table + 2 * usize(word >> (64 - HUFFMAN_BITS));
+  const entry = table + usize(word >> (64 - HUFFMAN_BITS));
   const rest = word << load<u8>(entry);
-  store<u8>(out, load<u8>(entry, 1));
+  store<u8>(out, load<u8>(entry, SYMBOLS));
   return rest;
 }
 
