@@ -74,13 +74,13 @@ export function openUnlinkedFile(): number {
   });
 }
 
-/** Loops, since one system call may write only a part. */
 /**
  * For a longer write Linux takes huge pages for its page cache. A virtual machine has often given those back to its
  * host, and filling them then takes several times as long.
  */
 const MAX_WRITE_BYTES = 2 ** 18;
 
+/** Loops, since one system call may write only a part. */
 export function writeAll(descriptor: number, bytes: Uint8Array): void {
   let written = 0;
   while (written < bytes.length) {

@@ -1,5 +1,6 @@
 // Reads and writes small Parquet files as ordinary objects, such as the data of Spark's saved models.
 
+import { concatArrays } from '../../table/concat.ts';
 import { type NestedValue, nestedFromValues, nestedValueAt, type StructValue } from './nested-values.ts';
 import { loadCodecs } from './read/codecs.ts';
 import { RowGroupReader } from './read/decoder.ts';
@@ -11,7 +12,7 @@ import { linalgType } from './spark-footer.ts';
 import type { ColumnType, PrimitiveType, StructField, StructType } from './types.ts';
 import { CompactWriter } from './write/compact-writer.ts';
 import { footerBytes, magic } from './write/footer.ts';
-import { joinBytes, writeRowGroup } from './write/row-group.ts';
+import { writeRowGroup } from './write/row-group.ts';
 import { leavesOf } from './write/shred.ts';
 
 const INT: PrimitiveType = { kind: 'leaf', type: 'int', required: true };
@@ -64,5 +65,5 @@ export function encodeRecords(columns: readonly StructField[], records: readonly
   const out = new CompactWriter();
   out.append(magic());
   const groups = records.length > 0 ? [writeRowGroup(leaves, (leaf) => [leaf], records.length, out)] : [];
-  return joinBytes([out.written(), footerBytes(columns, groups)]);
+  return concatArrays<Uint8Array>([out.written(), footerBytes(columns, groups)], Uint8Array);
 }

@@ -1,8 +1,9 @@
 // The columns that only pass through a statement of windows. They skip DuckDB's sorts, and rejoin its result by position.
 import { type Batch, columnOf } from '../../table/batch.ts';
-import { type Column, longColumn, numberColumn, textColumn } from '../../table/columns.ts';
+import type { Column } from '../../table/columns.ts';
 import { concatColumns } from '../../table/concat.ts';
 import type { Field } from '../../table/schema.ts';
+import { sliceColumn } from '../../table/slice.ts';
 import { asText, textByteCount } from '../../table/text.ts';
 
 export interface PassedColumns {
@@ -11,14 +12,6 @@ export interface PassedColumns {
   readonly sources: ReadonlyMap<string, string>;
   /** All of the statement's outputs, the computed ones too. */
   readonly outputs: readonly Field[];
-}
-
-function sliceOf(column: Column, start: number, end: number): Column {
-  const nulls = column.nulls?.subarray(start, end) ?? null;
-  if (column.kind === 'number') return numberColumn(column.values.subarray(start, end), nulls);
-  if (column.kind === 'long') return longColumn(column.values.subarray(start, end), nulls);
-  const { bytes, starts, ends } = asText(column);
-  return textColumn(bytes, starts.subarray(start, end), ends.subarray(start, end), nulls);
 }
 
 /** Some consecutive rows of one batch. */
@@ -53,7 +46,7 @@ export class PassedReader {
       if (last?.columns === columns) last.end = end;
       else this.ranges.push({ columns, start, end });
       for (const column of columns) {
-        if (column.kind === 'text') bytes += textByteCount(asText(sliceOf(column, start, end)));
+        if (column.kind === 'text') bytes += textByteCount(asText(sliceColumn(column, start, end)));
       }
       missing -= end - start;
       this.row = end;
@@ -64,7 +57,8 @@ export class PassedReader {
   /** By the name of an output: the rows that were read since the last call. */
   take(): Map<string, Column> {
     const ranges = this.ranges.splice(0);
-    const partsOf = (at: number): Column[] => ranges.map(({ columns, start, end }) => sliceOf(columns[at], start, end));
+    const partsOf = (at: number): Column[] =>
+      ranges.map(({ columns, start, end }) => sliceColumn(columns[at], start, end));
     return new Map([...this.sources.keys()].map((name, at) => [name, concatColumns(partsOf(at))]));
   }
 

@@ -5,12 +5,13 @@ import { countDistinctStrings } from '../../../runtime/kernels/dictionary.ts';
 import { countLevel } from '../../../runtime/kernels/parquet-rle-hybrid.ts';
 import { releaseBuffer } from '../../../runtime/release.ts';
 import type { Column } from '../../../table/columns.ts';
+import { sliceColumn } from '../../../table/slice.ts';
 import { asText } from '../../../table/text.ts';
 import { decompress, isSlowCodec, verifyChecksum } from './codecs.ts';
 import type { ColumnChunkInfo } from './column-chunk.ts';
 import { check } from './errors.ts';
 import { readPlain, readPlainFloats, readValues } from './page-values.ts';
-import { type DictionaryEncoded, type PhysicalValues, sliceValues } from './physical-values.ts';
+import type { DictionaryEncoded, PhysicalValues } from './physical-values.ts';
 import { type RandomAccessFile, viewOf } from './random-access-file.ts';
 import { readDictionaryCodes, readLevels } from './rle-hybrid.ts';
 import type { LeafNode } from './schema-tree.ts';
@@ -227,7 +228,7 @@ export class DataPage {
   values(start: number, end: number, dictionary: PageDictionary | undefined): PhysicalValues {
     if (this.holdsPlainFloats) return readPlainFloats(this.encoded, this.valueCount, start, end, this.leaf);
     this.decoded ??= this.decode(dictionary);
-    if (!(this.decoded instanceof Int32Array)) return sliceValues(this.decoded, start, end);
+    if (!(this.decoded instanceof Int32Array)) return sliceColumn(this.decoded, start, end);
     return (dictionary as PageDictionary).valuesOf(this.decoded.subarray(start, end));
   }
 

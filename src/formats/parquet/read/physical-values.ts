@@ -1,4 +1,4 @@
-// Slices and concatenates the physical values of pages, and inserts the nulls that pages do not store.
+// Concatenates the physical values of pages, and inserts the nulls that pages do not store.
 import { joinAsDoubles, lookUpWords, spreadCodes, spreadWords } from '../../../runtime/kernels/parquet-values.ts';
 import { concatOrderedRanges } from '../../../runtime/kernels/text.ts';
 import { type Column, longColumn, numberColumn, textColumn } from '../../../table/columns.ts';
@@ -40,13 +40,6 @@ function lookUp(values: PhysicalValues): Column {
   if (suitsKernel && entries.kind === 'long') return longColumn(lookUpWords(entries.values, codes));
   if (!values.isDistinctText || entries.kind !== 'text') return take(entries, codes);
   return { kind: 'coded', length, nulls: null, codes, dictionary: entries };
-}
-
-export function sliceValues(column: Column, start: number, end: number): Column {
-  if (column.kind === 'number') return numberColumn(column.values.subarray(start, end));
-  if (column.kind === 'long') return longColumn(column.values.subarray(start, end));
-  const { bytes, starts, ends } = asText(column);
-  return textColumn(bytes, starts.subarray(start, end), ends.subarray(start, end));
 }
 
 /**

@@ -35,17 +35,6 @@ export function byteCount(parts: readonly Uint8Array[]): number {
   return count;
 }
 
-/** Concatenates into a buffer that nothing else shares, so that it can be transferred. */
-export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
-  const joined = Buffer.allocUnsafeSlow(byteCount(parts));
-  let at = 0;
-  for (const part of parts) {
-    joined.set(part, at);
-    at += part.length;
-  }
-  return new Uint8Array(joined.buffer, 0, at);
-}
-
 /** The result is valid only until the next kernel call. */
 function compress(parts: readonly Uint8Array[], size: number): Uint8Array {
   // Either way of matching is valid. Each size keeps the one that it has always had, and so its bytes.
