@@ -2,18 +2,21 @@
 // A coarse histogram estimates each value's rank, and that rank picks its bin in a fine one, whose bins so fill evenly.
 import { isNumber } from './parts/doubles';
 import { hashOf } from './parts/hashing';
+import { SCRATCH } from './parts/scratch';
 import { bitsOf, keyOf, sortKeys } from './parts/sort-keys';
 
 const COARSE_BITS = 12;
-// A value's position has 31 bits: its coarse bin, its place within that, and a hash of it. That of a NaN is -1.
+// A value's position has 31 bits: its coarse bin, its place within that, a set bit, and a hash of it. That of a NaN is -1.
 const FRACTION_BITS = 31 - COARSE_BITS;
 const HASH_BITS = 5;
+const FRACTION_MASK: u32 = (1 << FRACTION_BITS) - (2 << HASH_BITS);
 /** V8 would build a literal anew at each use. */
 const ONE_AND_MULTIPLIER = memory.data<u32>([1, 0x9e3779b1]);
-const COARSE_BYTES: usize = 8 << COARSE_BITS;
 // A coarse bin has its count, and the count of those before it.
-const COUNT_BEFORE = 4;
-// A fine bin has its largest key, its count, and a bit for each hash of five bits among its keys.
+const COARSE_COUNTS = SCRATCH;
+const COUNTS_BEFORE = COARSE_COUNTS + (8 << COARSE_BITS) + 64;
+const NAN_BIN: usize = 4 * ((2 << COARSE_BITS) - 1);
+// A fine bin has its largest value, its count, and a bit for each hash of five bits among its values.
 const COUNT = 8;
 const HASHES = 12;
 const BIN_BYTES: usize = 16;
@@ -45,11 +48,18 @@ export function countRepeats(values: usize, samples: usize, stride: usize, table
 function findRange(values: usize, length: usize): bool {
   let lows = f64x2.splat(Infinity);
   let highs = f64x2.splat(-Infinity);
-  for (let at: usize = 0; at < length; at += 2) {
-    const two = at + 1 < length ? v128.load(values + 8 * at) : v128.load64_splat(values + 8 * at);
-    // These keep their first operand if the second is NaN.
-    lows = f64x2.pmin(lows, two);
-    highs = f64x2.pmax(highs, two);
+  const end = values + 8 * length;
+  let at = values;
+  // `pmin` and `pmax` keep their first operand if the second is NaN.
+  for (; at + 32 <= end; at += 32) {
+    const first = v128.load(at);
+    const second = v128.load(at, 16);
+    lows = f64x2.pmin(f64x2.pmin(lows, first), second);
+    highs = f64x2.pmax(f64x2.pmax(highs, first), second);
+  }
+  for (; at < end; at += 8) {
+    lows = f64x2.pmin(lows, v128.load64_splat(at));
+    highs = f64x2.pmax(highs, v128.load64_splat(at));
   }
   const lowest = min(f64x2.extract_lane(lows, 0), f64x2.extract_lane(lows, 1));
   const highest = max(f64x2.extract_lane(highs, 0), f64x2.extract_lane(highs, 1));
@@ -71,6 +81,7 @@ function findPositions(values: usize, length: usize, positions: usize): void {
   const shift = i32(rangeShift);
   const signs = i64x2.shl(v128.load64_splat(ONE_AND_MULTIPLIER), 63);
   const multipliers = v128.load32_splat(ONE_AND_MULTIPLIER, 4);
+  const ones = v128.load32_splat(ONE_AND_MULTIPLIER);
   for (let at: usize = 0; at < length; at += 4) {
     const first = v128.load(values + 8 * at);
     const second = v128.load(values + 8 * at, 16);
@@ -79,78 +90,104 @@ function findPositions(values: usize, length: usize, positions: usize): void {
     const high = v128.shuffle<i32>(firstDistances, secondDistances, 1, 3, 5, 7);
     const low = v128.shuffle<i32>(firstDistances, secondDistances, 0, 2, 4, 6);
     const hashes = i32x4.shr_u(i32x4.mul(v128.xor(high, i32x4.shr_u(low, 1)), multipliers), 32 - HASH_BITS);
-    const leading = i32x4.shl(i32x4.shr_u(high, HASH_BITS + 1), HASH_BITS);
+    const leading = i32x4.shl(v128.or(i32x4.shr_u(high, HASH_BITS + 1), ones), HASH_BITS);
     const areNaN = v128.shuffle<i32>(f64x2.ne(first, first), f64x2.ne(second, second), 0, 2, 4, 6);
     v128.store(positions + 4 * at, v128.or(v128.or(leading, hashes), areNaN));
   }
 }
 
+/** The offset of the position's bin in the coarse histogram. */
+function coarseBinOf(position: u32): usize {
+  return 4 * usize(position >> FRACTION_BITS);
+}
+
+function countCoarsely(position: u32): void {
+  const bin = inline.always(coarseBinOf(position));
+  store<u32>(bin, load<u32>(bin, COARSE_COUNTS) + 1, COARSE_COUNTS);
+}
+
 /**
- * Fills the coarse histogram, of 32,768 bytes, and four bytes of `positions` for each value. Returns how many values are
- * not NaN, or 0 if those are all equal.
+ * Fills the coarse histogram, which `countFinely` must read next, and four bytes of `positions` for each value. Returns
+ * how many values are not NaN, or 0 if those are all equal.
  */
-export function countCoarsely(values: usize, length: usize, positions: usize, coarse: usize): usize {
+export function findCoarseBins(values: usize, length: usize, positions: usize): usize {
   if (!findRange(values, length)) return 0;
   findPositions(values, length, positions);
-  memory.fill(coarse, 0, COARSE_BYTES);
-  for (let at = positions; at < positions + 4 * length; at += 4) {
-    const position = load<i32>(at);
-    if (position < 0) continue;
-    const bin = coarse + 8 * usize(position >> FRACTION_BITS);
-    store<u32>(bin, load<u32>(bin) + 1);
+  const end = positions + 4 * length;
+  // The loops take four values a turn, and those past the end count as NaN.
+  v128.store(end, i32x4.splat(-1));
+  memory.fill(COARSE_COUNTS, 0, 4 << COARSE_BITS);
+  for (let at = positions; at < end; at += 16) {
+    inline.always(countCoarsely(load<u32>(at)));
+    inline.always(countCoarsely(load<u32>(at, 4)));
+    inline.always(countCoarsely(load<u32>(at, 8)));
+    inline.always(countCoarsely(load<u32>(at, 12)));
   }
   let total: usize = 0;
-  for (let bin = coarse; bin < coarse + COARSE_BYTES; bin += 8) {
-    store<usize>(bin, total, COUNT_BEFORE);
-    total += load<usize>(bin);
+  for (let bin: usize = 0; bin < 4 << COARSE_BITS; bin += 4) {
+    store<usize>(bin, total, COUNTS_BEFORE);
+    total += load<usize>(bin, COARSE_COUNTS);
   }
   return total;
 }
 
-/** Interpolates within the coarse bin. The estimate never falls as the value rises, and is below the count. */
-function estimateRank(position: i32, coarse: usize): usize {
-  const bin = coarse + 8 * usize(position >> FRACTION_BITS);
-  const fraction = u64(position & ((1 << FRACTION_BITS) - (1 << HASH_BITS)));
-  return load<usize>(bin, COUNT_BEFORE) + usize((fraction * u64(load<u32>(bin))) >> FRACTION_BITS);
+/**
+ * Returns the address of the value's fine bin. Its rank is estimated by interpolation within the coarse bin, which never
+ * falls as the value rises, and stays below the count.
+ */
+function addToFineBin(value: v128, position: u32, binBits: usize, bins: usize): usize {
+  const coarse = inline.always(coarseBinOf(position));
+  const within = (u64(position & FRACTION_MASK) * u64(load<u32>(coarse, COARSE_COUNTS))) >> FRACTION_BITS;
+  const bin = bins + BIN_BYTES * ((load<usize>(coarse, COUNTS_BEFORE) + usize(within)) >> binBits);
+  v128.store64_lane(bin, f64x2.pmax(v128.load64_zero(bin), value), 0);
+  // The shift uses the position's six lowest bits, and so sets the hash's bit in the upper half of the word.
+  store<u64>(bin, (load<u64>(bin, COUNT) | (u64(1) << position)) + 1, COUNT);
+  return bin;
 }
 
-/** Fills the fine histogram, each of whose bins takes 2^`binBits` ranks. Returns a lower bound on the distinct values. */
+/**
+ * Fills the fine histogram, each of whose bins takes 2^`binBits` ranks, with one more bin for NaN. Replaces each position
+ * by the address of its bin. Returns a lower bound on the distinct values.
+ */
 export function countFinely(
   values: usize,
   length: usize,
   positions: usize,
-  coarse: usize,
   binBits: usize,
   bins: usize,
   binCount: usize,
 ): usize {
   const binsEnd = bins + BIN_BYTES * binCount;
   for (let bin = bins; bin < binsEnd; bin += BIN_BYTES) v128.store(bin, f64x2(-Infinity, 0));
-  for (let at: usize = 0; at < length; at++) {
-    const position = load<i32>(positions + 4 * at);
-    if (position < 0) continue;
-    const bin = bins + BIN_BYTES * (inline.always(estimateRank(position, coarse)) >> binBits);
-    v128.store64_lane(bin, f64x2.pmax(v128.load64_zero(bin), v128.load64_zero(values + 8 * at)), 0);
-    store<u32>(bin, load<u32>(bin, COUNT) + 1, COUNT);
-    // A shift uses the five lowest bits, which are the hash.
-    store<u32>(bin, load<u32>(bin, HASHES) | (1 << position), HASHES);
+  store<u32>(NAN_BIN, 0, COARSE_COUNTS);
+  store<usize>(NAN_BIN, binCount << binBits, COUNTS_BEFORE);
+  const end = positions + 4 * length;
+  for (let at = positions, from = values; at < end; at += 16, from += 32) {
+    store<usize>(at, inline.always(addToFineBin(v128.load64_zero(from), load<u32>(at), binBits, bins)));
+    store<usize>(at, inline.always(addToFineBin(v128.load64_zero(from, 8), load<u32>(at, 4), binBits, bins)), 4);
+    store<usize>(at, inline.always(addToFineBin(v128.load64_zero(from, 16), load<u32>(at, 8), binBits, bins)), 8);
+    store<usize>(at, inline.always(addToFineBin(v128.load64_zero(from, 24), load<u32>(at, 12), binBits, bins)), 12);
   }
+  // So that the bin of NaN is never taken for an overfull one.
+  store<u32>(binsEnd, 0, COUNT);
   let distinct: usize = 0;
-  for (let bin = bins; bin < binsEnd; bin += BIN_BYTES) {
-    store<u64>(bin, inline.always(keyOfValue(load<f64>(bin))));
-    distinct += popcnt(load<u32>(bin, HASHES));
-  }
+  for (let bin = bins; bin < binsEnd; bin += BIN_BYTES) distinct += popcnt(load<u32>(bin, HASHES));
   return distinct;
 }
 
-/** Writes, in ascending order, the keys of the bins that hold more than `maxWeight`. See `sortKeys` for the rest. */
+export function largestBin(bins: usize, binCount: usize): u32 {
+  let largest = i32x4.splat(0);
+  for (let bin = bins; bin < bins + BIN_BYTES * binCount; bin += BIN_BYTES) {
+    largest = i32x4.max_u(largest, v128.load(bin));
+  }
+  return i32x4.extract_lane(largest, u8(COUNT / 4));
+}
+
+/** Writes, in ascending order, the values of the bins that hold more than `maxWeight`. See `sortKeys` for the rest. */
 export function sortOverfullBins(
   values: usize,
   length: usize,
-  positions: usize,
-  coarse: usize,
-  binBits: usize,
-  bins: usize,
+  binsOfValues: usize,
   maxWeight: u32,
   keys: usize,
   scratch: usize,
@@ -158,38 +195,37 @@ export function sortOverfullBins(
 ): void {
   let end = keys;
   for (let at: usize = 0; at < length; at++) {
-    const position = load<i32>(positions + 4 * at);
-    if (position < 0) continue;
-    const bin = bins + BIN_BYTES * (inline.always(estimateRank(position, coarse)) >> binBits);
-    store<u64>(end, inline.always(keyOfValue(load<f64>(values + 8 * at))));
-    end += 8 * usize(load<u32>(bin, COUNT) > maxWeight);
+    store<u64>(end, load<u64>(values + 8 * at));
+    end += 8 * usize(load<u32>(load<usize>(binsOfValues + 4 * at), COUNT) > maxWeight);
   }
+  for (let at = keys; at < end; at += 8) store<u64>(at, inline.always(keyOfValue(load<f64>(at))));
   if (end > keys) sortKeys(keys, end, scratch, counts);
+  for (let at = keys; at < end; at += 8) store<u64>(at, inline.always(bitsOf(load<u64>(at))));
 }
 
-export function largestBin(bins: usize, binCount: usize): u32 {
-  let largest: u32 = 0;
-  for (let bin = bins; bin < bins + BIN_BYTES * binCount; bin += BIN_BYTES) {
-    largest = max(largest, load<u32>(bin, COUNT));
-  }
-  return largest;
-}
-
-/** Gives the lowest value an entry of its own, and turns keys into values and counts into weights. */
+/** Gives the lowest value an entry of its own, turns -0 into 0, and turns counts into weights. */
 function finishSummary(out: usize, weights: usize, count: usize): usize {
   let size = count;
-  if (load<u64>(out) !== lowestKey) {
+  const lowest = reinterpret<f64>(bitsOf(lowestKey));
+  if (load<f64>(out) !== lowest) {
     memory.copy(out + 8, out, 8 * size);
     memory.copy(weights + 8, weights, 8 * size++);
-    store<u64>(out, lowestKey);
-    store<u64>(weights, 1);
-    store<u64>(weights, load<u64>(weights, 8) - 1, 8);
+    store<f64>(out, lowest);
+    store<u32>(weights, 1);
+    store<u32>(weights, load<u32>(weights, 8) - 1, 8);
   }
   for (let at: usize = 0; at < 8 * size; at += 8) {
-    store<u64>(out + at, inline.always(bitsOf(load<u64>(out + at))));
+    store<f64>(out + at, load<f64>(out + at) + 0);
     store<f64>(weights + at, f64(load<i32>(weights + at)));
   }
   return size;
+}
+
+/** How many of the sorted values, from the first on and up to `limit`, are equal. */
+function runLength(sorted: usize, limit: u32): u32 {
+  let count: u32 = 1;
+  while (count < limit && load<f64>(sorted + 8 * count) === load<f64>(sorted)) count++;
+  return count;
 }
 
 /**
@@ -200,35 +236,38 @@ export function summarize(
   bins: usize,
   binCount: usize,
   maxWeight: u32,
-  overfullKeys: usize,
+  overfullValues: usize,
   out: usize,
   weights: usize,
 ): usize {
-  let next = overfullKeys;
+  let next = overfullValues;
   let entry: usize = 0;
   let weight: u32 = 0;
-  let largest: u64 = 0;
   for (let bin = bins; bin < bins + BIN_BYTES * binCount; bin += BIN_BYTES) {
-    const isOverfull = load<u32>(bin, COUNT) > maxWeight;
-    let left = load<u32>(bin, COUNT);
-    do {
-      // A bin is added whole, and an overfull one a run of equal keys at a time.
-      let key = load<u64>(bin);
-      let count = left;
-      if (isOverfull) {
-        key = load<u64>(next);
-        for (count = 1; count < left && load<u64>(next + 8 * count) === key; ) count++;
-        next += 8 * count;
-      }
+    const count = load<u32>(bin, COUNT);
+    if (count === 0) continue;
+    if (count <= maxWeight) {
       // Where an entry ends is hard to predict, so there is no branch on it.
-      const startsEntry = u32(weight + count > maxWeight) & u32(weight > 0) & u32(count > 0);
+      const startsEntry = u32(weight + count > maxWeight);
       entry += 8 * startsEntry;
       weight = (weight & (startsEntry - 1)) + count;
-      largest = max(largest, key);
-      store<u64>(out + entry, largest);
-      store<u64>(weights + entry, weight);
-      left -= count;
-    } while (left > 0);
+      store<f64>(out + entry, load<f64>(bin));
+      store<u32>(weights + entry, weight);
+      continue;
+    }
+    // An overfull bin is added a run of equal values at a time.
+    for (let left = count; left > 0; ) {
+      const run = inline.always(runLength(next, left));
+      if (weight > 0 && weight + run > maxWeight) {
+        entry += 8;
+        weight = 0;
+      }
+      weight += run;
+      store<f64>(out + entry, load<f64>(next));
+      store<u32>(weights + entry, weight);
+      next += 8 * run;
+      left -= run;
+    }
   }
   return finishSummary(out, weights, (entry >> 3) + 1);
 }

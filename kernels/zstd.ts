@@ -38,8 +38,8 @@ function appendRun(byte: u8, count: usize, out: usize, outEnd: usize): usize {
   return out + count;
 }
 
-function appendCompressed(decoder: usize, start: usize, end: usize, out: usize): usize {
-  const sequences = readLiterals(decoder, start, end);
+function appendCompressed(decoder: usize, start: usize, end: usize, out: usize, outEnd: usize): usize {
+  const sequences = readLiterals(decoder, start, end, out, outEnd);
   if (sequences === 0) return NOT_VALID;
   return executeSequences(decoder, sequences, end, literalsStart, literalsStart + literalCount, out);
 }
@@ -67,7 +67,7 @@ export function decompressBlocks(
     if (type > COMPRESSED || size > MAX_BLOCK_BYTES || at > end) return NOT_VALID;
     if (type === RAW) out = appendLiterals(content, at, out);
     else if (type === RLE) out = appendRun(load<u8>(content), size, out, outEnd);
-    else out = appendCompressed(decoder, content, at, out);
+    else out = appendCompressed(decoder, content, at, out, outEnd);
   }
   return out;
 }

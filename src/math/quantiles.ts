@@ -199,16 +199,24 @@ export class QuantileSketch {
 }
 
 /**
- * For each of the ascending `fractions`, the value of rank ceil(fraction * count), as in Spark. The summary must not be
- * empty.
+ * For each of the `fractions`, the value of rank ceil(fraction * count), as in Spark. Ascending ones take a single scan.
+ * The summary must not be empty.
  */
 export function quantilesOf(summary: WeightedValues, fractions: readonly number[]): number[] {
+  const { values, weights } = summary;
   const total = totalWeight(summary);
-  let at = 0;
-  let rankReached = summary.weights[0];
+  const cursor = { at: 0, rankReached: weights[0] };
   return fractions.map((fraction) => {
-    const rank = Math.ceil(fraction * total);
-    while (rankReached < rank && at < summary.values.length - 1) rankReached += summary.weights[++at];
-    return summary.values[at];
+    moveToRank(cursor, weights, Math.ceil(fraction * total));
+    return values[cursor.at];
   });
+}
+
+/** Moves to the first entry that reaches the rank. */
+function moveToRank(cursor: { at: number; rankReached: number }, weights: Float64Array, rank: number): void {
+  let { at, rankReached } = cursor;
+  while (at > 0 && rankReached - weights[at] >= rank) rankReached -= weights[at--];
+  while (rankReached < rank && at < weights.length - 1) rankReached += weights[++at];
+  cursor.at = at;
+  cursor.rankReached = rankReached;
 }

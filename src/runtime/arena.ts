@@ -5,8 +5,8 @@
 import { type Borrowed, type Owned, type TypedArray, type TypedArrayClass, toOwned } from '../typed-arrays.ts';
 import { KernelInstance, PAGE_BYTES } from './kernel-module.ts';
 
-/** The first two pages hold the kernels' constants, where scripts/build.js puts them. */
-const FIRST_ADDRESS = 2 * PAGE_BYTES;
+/** Two pages hold the kernels' constants, where scripts/build.js puts them, and three are kernels/parts/scratch.ts. */
+const FIRST_ADDRESS = 5 * PAGE_BYTES;
 /** SIMD loops may read or write this far past the end of an array. */
 const PADDING_BYTES = 128;
 const ALIGNMENT = 16;

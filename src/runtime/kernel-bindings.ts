@@ -155,20 +155,20 @@ export class HistogramKernel {
   countRepeats(values: number, samples: number, stride: number, table: number): number {
     return this.instance.functions.countRepeats(values, samples, stride, table);
   }
-  countCoarsely(values: number, length: number, positions: number, coarse: number): number {
-    return this.instance.functions.countCoarsely(values, length, positions, coarse);
+  findCoarseBins(values: number, length: number, positions: number): number {
+    return this.instance.functions.findCoarseBins(values, length, positions);
   }
-  countFinely(values: number, length: number, positions: number, coarse: number, binBits: number, bins: number, binCount: number): number {
-    return this.instance.functions.countFinely(values, length, positions, coarse, binBits, bins, binCount);
-  }
-  sortOverfullBins(values: number, length: number, positions: number, coarse: number, binBits: number, bins: number, maxWeight: number, keys: number, scratch: number, counts: number): void {
-    this.instance.functions.sortOverfullBins(values, length, positions, coarse, binBits, bins, maxWeight, keys, scratch, counts);
+  countFinely(values: number, length: number, positions: number, binBits: number, bins: number, binCount: number): number {
+    return this.instance.functions.countFinely(values, length, positions, binBits, bins, binCount);
   }
   largestBin(bins: number, binCount: number): number {
     return this.instance.functions.largestBin(bins, binCount);
   }
-  summarize(bins: number, binCount: number, maxWeight: number, overfullKeys: number, out: number, weights: number): number {
-    return this.instance.functions.summarize(bins, binCount, maxWeight, overfullKeys, out, weights);
+  sortOverfullBins(values: number, length: number, binsOfValues: number, maxWeight: number, keys: number, scratch: number, counts: number): void {
+    this.instance.functions.sortOverfullBins(values, length, binsOfValues, maxWeight, keys, scratch, counts);
+  }
+  summarize(bins: number, binCount: number, maxWeight: number, overfullValues: number, out: number, weights: number): number {
+    return this.instance.functions.summarize(bins, binCount, maxWeight, overfullValues, out, weights);
   }
 }
 

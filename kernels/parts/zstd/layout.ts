@@ -2,8 +2,10 @@
 
 export const MAX_BLOCK_BYTES: usize = 1 << 17;
 export const HUFFMAN_BITS: u32 = 11;
+/** A Huffman table has the length of each entry's code, and from here on its symbol. Each half has 16 bytes to spare. */
+export const SYMBOLS: usize = (1 << HUFFMAN_BITS) + 16;
 /** A Huffman table has the length of its longest code after its entries, or 0 before the frame has had a table. */
-export const LONGEST_CODE: usize = 2 << HUFFMAN_BITS;
+export const LONGEST_CODE: usize = 2 * SYMBOLS;
 export const STATE_BYTES: usize = 8;
 /** An FSE table of sequences has its accuracy log after its states, or -1 before the frame has had such a table. */
 export const TABLE_LOG: usize = STATE_BYTES << 9;

@@ -32,7 +32,7 @@ export function setOutputRange(start: usize, end: usize): void {
 /** Returns the end of the output. */
 export function appendLiterals(start: usize, end: usize, out: usize): usize {
   if (end - start > outLimit - out) return TOO_LONG;
-  memory.copy(out, start, end - start);
+  if (start !== out) memory.copy(out, start, end - start);
   return out + (end - start);
 }
 

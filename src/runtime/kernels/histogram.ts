@@ -5,7 +5,7 @@ import type { SortedCounts } from './quantiles.ts';
 
 const kernel = new HistogramKernel(arena);
 
-/** Of the table of sampled values, the coarse histogram, and the counts of the sort. */
+/** Of the table of sampled values, and of the counts of the sort. */
 const TABLE_BYTES = 2 ** 15;
 const BIN_BYTES = 16;
 const MAX_SAMPLES = 2048;
@@ -34,7 +34,6 @@ export function summarizeByHistogram(
 ): SortedCounts | undefined {
   const { length } = values;
   arena.beginFrame();
-  const coarse = arena.alloc(TABLE_BYTES);
   const positions = arena.alloc(4 * length);
   const bins = arena.alloc(BIN_BYTES * length);
   const keys = arena.alloc(values.byteLength);
@@ -43,14 +42,14 @@ export function summarizeByHistogram(
   const weights = arena.alloc(values.byteLength);
   const valuesAt = arena.addressOf(values);
 
-  const count = kernel.countCoarsely(valuesAt, length, positions, coarse);
+  const count = kernel.findCoarseBins(valuesAt, length, positions);
   if (count <= maxExact) return undefined;
   const maxWeight = Math.floor(count / capacity) + 1;
   const binBits = Math.floor(Math.log2(maxWeight / MIN_BINS_PER_ENTRY));
   const binCount = (count >> binBits) + 1;
-  if (kernel.countFinely(valuesAt, length, positions, coarse, binBits, bins, binCount) <= maxExact) return undefined;
+  if (kernel.countFinely(valuesAt, length, positions, binBits, bins, binCount) <= maxExact) return undefined;
   if (kernel.largestBin(bins, binCount) > maxWeight) {
-    kernel.sortOverfullBins(valuesAt, length, positions, coarse, binBits, bins, maxWeight, keys, out, digitCounts);
+    kernel.sortOverfullBins(valuesAt, length, positions, maxWeight, keys, out, digitCounts);
   }
   const size = kernel.summarize(bins, binCount, maxWeight, keys, out, weights);
   return {

@@ -194,7 +194,7 @@ class DistributionsAccumulator implements Accumulator<PartialDistributions, Slot
         let summary = mergeWeighted(sketches.get(slot)?.total() ?? NO_WEIGHTED_VALUES, rareValuesOf(slot));
         if (zeros > 0)
           summary = mergeWeighted(summary, { values: Float64Array.of(0), weights: Float64Array.of(zeros) });
-        return summary.values.length > 0 ? fractions.map((fraction) => quantilesOf(summary, [fraction])[0]) : undefined;
+        return summary.values.length > 0 ? quantilesOf(summary, fractions) : undefined;
       },
     };
   }
