@@ -2,10 +2,12 @@
 // It is the same on the main thread and in a worker.
 
 import type { Decoder } from '../formats/format.ts';
+import { type FileRange, SpillFile } from '../formats/io/spill-file.ts';
 import type { PassPlan } from '../pipeline/pass-plan.ts';
 import { type MutableBatch, PlanRunner, withLine } from '../pipeline/plan-runner.ts';
 import { bindSteps, locateInStage, type Step } from '../pipeline/steps.ts';
 import { arena } from '../runtime/arena.ts';
+import { releaseBuffer } from '../runtime/release.ts';
 import { type Batch, columnOf, takeRows, withoutBlocks } from '../table/batch.ts';
 import { blockFilter, type NamedBlock } from '../table/blocks.ts';
 import type { Column } from '../table/columns.ts';
@@ -95,8 +97,11 @@ export function withBoundSteps(job: Job, steps: readonly Step[]): Job {
 export class Executor {
   private compiled: Promise<CompiledJob> | undefined;
   private readonly runners: PlanRunner[] = [];
+  private readonly cacheFile: SpillFile | undefined;
 
-  constructor(readonly job: Job) {}
+  constructor(readonly job: Job) {
+    this.cacheFile = job.cacheFile && new SpillFile(job.cacheFile);
+  }
 
   /** Never throws: a failure is a reply too, so that errors are reported in input order. */
   async execute(task: Task, threadUse: ThreadUse): Promise<TaskReply> {
@@ -131,6 +136,13 @@ export class Executor {
     };
   }
 
+  private spilledIfFull(block: Uint8Array): Uint8Array | FileRange {
+    if (!this.cacheFile?.isOpen) return block;
+    const range = this.cacheFile.append(block);
+    releaseBuffer(block);
+    return range;
+  }
+
   private async process(task: Task, { decode, beforeCache, main, consume }: CompiledJob): Promise<TaskResult> {
     const { maxBatchRows, dictionaryEncoded = [] } = this.job;
     const result: TaskResult = { rowsIn: 0, lineCount: 0, rowsOut: 0, counts: new Map(), partials: new Map() };
@@ -141,6 +153,7 @@ export class Executor {
       result.rowsIn = batch.length;
       result.lineCount = decoded.lineCount;
     } else {
+      if (task.spilled) task.block = this.cacheFile?.read(task.spilled);
       batch = unpackBlocks(task.block as Uint8Array);
     }
 
@@ -149,7 +162,7 @@ export class Executor {
       if (Array.isArray(toCache)) return { ...result, slices: toCache, isBeforeCachePlan: true };
       if (toCache.length === 0) return result;
       dictionaryEncode(toCache, dictionaryEncoded);
-      result.cached = packBatch(toCache);
+      result.cached = this.spilledIfFull(packBatch(toCache));
       batch = toCache;
     }
 

@@ -1,6 +1,7 @@
 // What the main thread and the workers say to each other. All of it survives `structuredClone`.
 import { FeatmillError, InferenceError, LineError } from '../errors.ts';
 import type { Chunk, EncodedBatch, InputFormat } from '../formats/format.ts';
+import type { FileRange } from '../formats/io/spill-file.ts';
 import type { PassPlan } from '../pipeline/pass-plan.ts';
 import type { StageRecord } from '../pipeline/pipeline.ts';
 import type { StepCounts } from '../pipeline/plan-runner.ts';
@@ -25,6 +26,8 @@ export interface Job {
   readonly cachePlan?: PassPlan;
   /** The text columns to cache dictionary-encoded, since stages will read it as labels. */
   readonly dictionaryEncoded?: readonly string[];
+  /** The shared memory of the cache's `SpillFile`. Once that is open, each thread appends its own batches. */
+  readonly cacheFile?: SharedArrayBuffer;
   readonly plan: PassPlan;
   readonly sink: Sink;
   /** The steps that were fitted on these very rows. */
@@ -36,7 +39,9 @@ export interface Job {
 /** A chunk of the input, or a batch that was packed earlier. */
 export interface Task {
   readonly chunk?: Chunk;
-  readonly block?: Uint8Array;
+  /** The executor fills it in for a `spilled` one, so that it is freed with the task as any other is. */
+  block?: Uint8Array;
+  readonly spilled?: FileRange;
   readonly firstRow?: number;
   readonly fitCodes?: PackedFitCodes;
   /** What the main thread has worked out for the sink about this chunk's rows. */
@@ -52,8 +57,8 @@ export interface TaskResult<Output = unknown> {
   /** These two are keyed by a step's position. */
   readonly counts: Map<number, StepCounts>;
   readonly partials: Map<number, unknown>;
-  /** The packed batch, for later passes. */
-  cached?: Uint8Array;
+  /** The packed batch for later passes, or where the cache's file has it. */
+  cached?: Uint8Array | FileRange;
   /** The batch was too long, and comes back in slices that are still to be worked on. */
   slices?: Uint8Array[];
   /** The slices have yet to go through the job's `cachePlan`. */
@@ -113,5 +118,5 @@ export function transferablesOf(reply: TaskReply): ArrayBuffer[] {
   const outputBytes = [output].flat().map((item) => {
     return item instanceof Uint8Array ? item : (item as Partial<EncodedBatch> | undefined)?.bytes;
   });
-  return buffersOf(cached, ...outputBytes, ...slices);
+  return buffersOf(cached instanceof Uint8Array ? cached : undefined, ...outputBytes, ...slices);
 }

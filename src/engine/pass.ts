@@ -1,6 +1,7 @@
 // Where the batches of a pass come from: the input itself, or what an earlier pass cached.
 
 import { FeatmillError } from '../errors.ts';
+import type { FileRange } from '../formats/io/spill-file.ts';
 import type { SpillStore } from '../formats/io/spill-store.ts';
 import type { StageRecord } from '../pipeline/pipeline.ts';
 import { locateInStage } from '../pipeline/steps.ts';
@@ -45,9 +46,13 @@ export class BatchCache {
     return this.origins.reduce((sum, origin) => sum + origin.inputBytes, 0);
   }
 
-  /** The block must not be used again. */
-  add(block: Uint8Array, origin: BatchOrigin): void {
-    if (!this.store.add(block)) releaseBuffer(block);
+  /** The block must not be used again. `totalBytes` is that of the whole input, if it is known. */
+  add(block: Uint8Array | FileRange, origin: BatchOrigin, totalBytes?: number): void {
+    if (totalBytes && origin.inputBytes > 0 && this.origins.length === 0) {
+      this.store.expect((block.length * totalBytes) / origin.inputBytes);
+    }
+    if (!(block instanceof Uint8Array)) this.store.addSpilled(block);
+    else if (!this.store.add(block)) releaseBuffer(block);
     this.origins.push(origin);
   }
 
@@ -111,8 +116,10 @@ export function passOverCache(cache: BatchCache, isLast: boolean, pass: Pass): A
   const { store, origins } = cache;
   function taskAt(index: number): [Task, BatchOrigin] {
     const origin = origins[index];
-    const block = isLast ? store.take(index) : store.copy(index);
-    return [{ block, firstRow: origin.firstRow, fitCodes: cache.fitCodes?.get(origin, pass.job, isLast) }, origin];
+    const task = { firstRow: origin.firstRow, fitCodes: cache.fitCodes?.get(origin, pass.job, isLast) };
+    const spilled = store.rangeOf(index);
+    if (spilled) return [{ ...task, spilled }, origin];
+    return [{ ...task, block: isLast ? store.take(index) : store.copy(index) }, origin];
   }
   return passOverBlocks(store.count, taskAt, pass);
 }

@@ -11,6 +11,8 @@ const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12 };
 export class PoolWorker {
   readonly waiting: { resolve(reply: WorkerReply): void; reject(error: Error): void }[] = [];
   isReady = false;
+  /** It has loaded the code of its first job too. */
+  hasReplied = false;
   readonly shutdownFlag = createShutdownFlag();
   private readonly worker = new Worker(packageFile('dist/worker.js'), {
     workerData: this.shutdownFlag,
@@ -24,6 +26,7 @@ export class PoolWorker {
   /** A worker that fails to start counts as ready, so that the next task reports its failure. */
   constructor(private readonly onReady: () => void) {
     this.worker.on('message', (reply: WorkerReply | typeof WORKER_READY) => {
+      this.hasReplied ||= reply !== WORKER_READY;
       if (reply !== WORKER_READY) return this.waiting.shift()?.resolve(reply);
       this.isReady = true;
       this.onReady();

@@ -267,12 +267,12 @@ export class Run {
     this.environment.pool.expect(cache.inputBytes);
   }
 
-  private jobFor(request: PassRequest, projection: Projection | undefined, cachedUpTo: number | undefined): Job {
+  private jobFor(request: PassRequest, projection: Projection | undefined, newCache: BatchCache | undefined): Job {
     const { steps, trained } = this;
     const input = this.input.withNested;
-    const start = this.cache?.start ?? cachedUpTo ?? 0;
+    const start = this.cache?.start ?? newCache?.start ?? 0;
     const plan = planPass(steps, [start, request.end], request.wanted, request.fitting);
-    const cachedColumns = cachedUpTo === undefined ? undefined : this.neededAt(start, projection);
+    const cachedColumns = newCache && this.neededAt(start, projection);
     const cachePlan = cachedColumns && planPass(steps, [0, start], cachedColumns);
     const needs = (cachePlan ?? plan).inputColumns;
     return {
@@ -280,6 +280,7 @@ export class Run {
       records: steps.slice(0, request.end).map(({ record }) => record),
       decodePlan: this.cache ? undefined : planDecoding(input, steps, needs, projection ?? { wanted: new Set() }),
       cachePlan,
+      cacheFile: (this.cache ?? newCache)?.store.file.shared,
       dictionaryEncoded:
         cachedColumns && labelColumns(steps, start, schemaAfter(steps.slice(0, start), input.schema), cachedColumns),
       plan,
@@ -313,7 +314,7 @@ export class Run {
             new FitCodeStore(environment.createStore()),
           )
         : undefined;
-    const job = withBoundSteps(this.jobFor(request, projection, newCache?.start), steps.slice(0, request.end));
+    const job = withBoundSteps(this.jobFor(request, projection, newCache), steps.slice(0, request.end));
     const readerOf = (column: string): StageRecord | undefined =>
       steps.find((step) => inputNamesOf(step).includes(column))?.record;
     const pass: Pass = { job, input, pool: environment.pool, readerOf, nextSinkInput: request.nextSinkInput };
@@ -332,7 +333,7 @@ export class Run {
     try {
       for await (const { result, origin } of results) {
         environment.signal?.throwIfAborted();
-        if (result.cached) newCache?.add(result.cached, origin);
+        if (result.cached) newCache?.add(result.cached, origin, progress.total);
         addCounts(counts, result.counts);
         rowsIn += result.rowsIn;
         progress.done += origin.inputBytes;

@@ -17,6 +17,10 @@ export class TaskQueue {
   private entries: { readonly queued: QueuedTask; readonly siblings: Siblings }[] = [];
   private latestSiblings: Siblings = {};
 
+  get length(): number {
+    return this.entries.length;
+  }
+
   add(queued: QueuedTask): void {
     const followsSibling = (queued.task.chunk?.siblings?.position ?? 0) > 0;
     if (!followsSibling) this.latestSiblings = {};

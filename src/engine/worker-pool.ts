@@ -14,12 +14,16 @@ import { type QueuedTask, TaskQueue } from './task-queue.ts';
 
 /** Less input than this is done sooner than a worker has started. */
 const BYTES_WORTH_WORKERS = 5 * 2 ** 20;
+/** With this much, the main thread has enough else to do while a task waits for its worker to start. */
+const BYTES_WORTH_WAITING = 2 ** 24;
 const BYTES_PER_WORKER = 2 ** 21;
 /**
  * Up to this many threads, the main one is among them, which saves starting a worker and compiling its code. With more,
  * it is busy enough with reading, merging and writing.
  */
 const MAX_THREADS_WITH_MAIN = 2;
+/** One running, and one for when the main thread is busy with a task of its own. */
+const MIN_TASKS_OF_WORKER = 2;
 
 /** Runs tasks on worker threads, on this one, or on both. */
 export class WorkerPool {
@@ -29,6 +33,7 @@ export class WorkerPool {
   private readonly depth = new QueueDepth();
   private lastJob: Job | undefined;
   private bytesSoFar = 0;
+  private expectedBytes = 0;
   private isClosed = false;
   private localTurn: Promise<void> | undefined;
 
@@ -52,6 +57,7 @@ export class WorkerPool {
   /** Starts as many workers as this much input is worth. */
   expect(inputBytes: number): void {
     if (inputBytes < BYTES_WORTH_WORKERS || this.parallelism.threads === 1) return;
+    this.expectedBytes = Math.max(this.expectedBytes, inputBytes);
     const most = this.parallelism.threads - Number(this.worksBesideWorkers);
     const wanted = Math.min(most, Math.ceil(inputBytes / BYTES_PER_WORKER));
     if (this.workers.length === 0) {
@@ -60,19 +66,14 @@ export class WorkerPool {
     }
     while (this.workers.length < wanted) {
       this.onReadiness(false);
-      this.workers.push(withSharedQueryTime(() => new PoolWorker(this.onWorkerReady)));
+      this.workers.push(withSharedQueryTime(() => new PoolWorker(() => this.handOut())));
     }
   }
-
-  private readonly onWorkerReady = (): void => {
-    this.onReadiness(this.workers.length > 0 && this.workers.every(({ isReady }) => isReady));
-    this.handOut();
-  };
 
   async run(job: Job, task: Task): Promise<TaskReply> {
     // A pass that has failed may still have a chunk on its way.
     if (this.isClosed) throw new TypeError('the worker pool is closed');
-    const bytes = task.chunk?.inputBytes ?? task.block?.length ?? 0;
+    const bytes = task.chunk?.inputBytes ?? (task.block ?? task.spilled)?.length ?? 0;
     this.bytesSoFar += bytes;
     this.expect(this.bytesSoFar);
     this.depth.taskSent(bytes, job !== this.lastJob, task.chunk?.siblings?.count);
@@ -93,18 +94,27 @@ export class WorkerPool {
   }
 
   private workerWithRoom(): PoolWorker | undefined {
+    const mayWait = !this.worksBesideWorkers || this.expectedBytes >= BYTES_WORTH_WAITING;
     let best: PoolWorker | undefined;
     for (const worker of this.workers) {
-      const isAvailable = (worker.isReady || !this.worksBesideWorkers) && this.queue.hasTaskFor(worker);
-      if (isAvailable && worker.waiting.length < (best?.waiting.length ?? this.depth.tasksPerWorker)) best = worker;
+      const isAvailable = (worker.isReady || mayWait) && this.queue.hasTaskFor(worker);
+      if (isAvailable && worker.waiting.length < (best?.waiting.length ?? this.maxTasksOfWorker)) best = worker;
     }
     return best;
+  }
+
+  /** A task cannot be taken back from a worker, so it gets no more than are left for this thread, as at the end of a pass. */
+  private get maxTasksOfWorker(): number {
+    const { tasksPerWorker } = this.depth;
+    if (!this.worksBesideWorkers) return tasksPerWorker;
+    return Math.min(tasksPerWorker, Math.max(MIN_TASKS_OF_WORKER, this.queue.length));
   }
 
   private async runOnWorker(worker: PoolWorker, { job, task, resolve, reject }: QueuedTask): Promise<void> {
     try {
       const reply = await worker.run(job, task);
       this.depth.taskDone(reply.milliseconds);
+      this.onReadiness(this.workers.length > 0 && this.workers.every(({ hasReplied }) => hasReplied));
       resolve(reply);
     } catch (error) {
       reject(error);
@@ -141,6 +151,7 @@ export class WorkerPool {
   /** As `stopWorkers`, where no thread will be started afterwards. */
   stopWorkersForGood(): void {
     this.bytesSoFar = 0;
+    this.expectedBytes = 0;
     process.off('exit', this.stopWorkers);
     this.queue.rejectAll('the workers were stopped');
     for (const { shutdownFlag } of this.workers) requestShutdown(shutdownFlag);

@@ -80,10 +80,11 @@ export function openUnlinkedFile(): number {
  */
 const MAX_WRITE_BYTES = 2 ** 18;
 
-/** Loops, since one system call may write only a part. */
-export function writeAll(descriptor: number, bytes: Uint8Array): void {
+/** Loops, since one system call may write only a part. Without a `position` it goes on from the last write. */
+export function writeAll(descriptor: number, bytes: Uint8Array, position?: number): void {
   let written = 0;
   while (written < bytes.length) {
-    written += writeSync(descriptor, bytes, written, Math.min(MAX_WRITE_BYTES, bytes.length - written));
+    const length = Math.min(MAX_WRITE_BYTES, bytes.length - written);
+    written += writeSync(descriptor, bytes, written, length, position === undefined ? null : position + written);
   }
 }
