@@ -12,3 +12,6 @@ export const LIMITS = {
   nesting: 64,
   yamlAliases: 1000,
 } as const;
+
+/** The least that a statement may use. Below this DuckDB cannot sort or join even with a folder to spill to. */
+export const MIN_SQL_MEMORY = 128 * 2 ** 20;

@@ -4,6 +4,7 @@ import { serveTasks } from './engine/worker.ts';
 serveTasks({
   'parquet-table': () => import('./engine/parquet-table.ts'),
   'passed-columns': () => Promise.all([import('./engine/passed-columns.ts'), import('./engine/parquet-table.ts')]),
+  'valid-pack': () => import('./engine/valid-pack.ts'),
   'split-values': () => import('./split/sinks.ts'),
   'split-parts': () => import('./split/sinks.ts'),
   'count-bins': () => import('./profile/compare/count-bins.ts'),

@@ -2,12 +2,13 @@
 import type { BlockStore } from '../runtime/resources.ts';
 import type { Batch } from '../table/batch.ts';
 import { unpackBatch } from '../table/pack.ts';
-import { namesOf, requireField, type Schema } from '../table/schema.ts';
-import { type ParquetTable, TABLE_FILE_TYPES, type TablePlan } from '../table/table-plan.ts';
+import { requireField, type Schema } from '../table/schema.ts';
+import { type ParquetTable, TABLE_FILE_TYPES, type TablePlan, type WholeTableRun } from '../table/table-plan.ts';
 import type { Environment } from './environment.ts';
 import type { RunInput } from './input.ts';
 import type { PassInto } from './passed-columns.ts';
 import { PACK_SINK } from './sinks.ts';
+import { validPackOptions } from './valid-pack.ts';
 
 /** Less input than this is appended to DuckDB before the Parquet writer has loaded. */
 const MIN_LARGE_BYTES = 2 ** 22;
@@ -17,6 +18,7 @@ const GLOB_CHARACTER = /[*?[]/;
 
 interface TableRequest {
   readonly plan: TablePlan;
+  readonly run: WholeTableRun;
   /** The columns before the step. */
   readonly schema: Schema;
   /** The step's outputs that are used. */
@@ -30,8 +32,8 @@ interface GatheredTable {
   readonly passed?: Iterable<Batch>;
 }
 
-function* batchesIn(store: BlockStore): Generator<Batch> {
-  for (let at = 0; at < store.count; at++) yield unpackBatch(store.get(at));
+export function* batchesIn(store: BlockStore): Generator<Batch> {
+  for (let at = 0; at < store.count; at++) yield unpackBatch(store.take(at));
   store.close();
 }
 
@@ -49,20 +51,19 @@ async function gatherBatches(pass: PassInto, environment: Environment): Promise<
 }
 
 export async function gatherTable(
-  { plan, schema, wanted, input }: TableRequest,
+  { plan, run, schema, wanted, input }: TableRequest,
   pass: PassInto,
   environment: Environment,
 ): Promise<GatheredTable> {
-  const { run } = plan;
   const isLarge = (input.source.totalBytes ?? Number.POSITIVE_INFINITY) >= MIN_LARGE_BYTES;
-  if (!isLarge || !('wholeTable' in run)) return { table: await gatherBatches(pass, environment) };
+  if (!isLarge) return { table: await gatherBatches(pass, environment) };
   const mayHaveBadText = input.format === 'parquet';
   const fieldsOf = (names: Iterable<string>): Schema => [...new Set(names)].map((name) => requireField(schema, name));
 
   async function gather(outputs: ReadonlySet<string>, into: PassInto): Promise<GatheredTable['table']> {
     const fields = fieldsOf(plan.reads(outputs)).map(({ name, type }) => ({ name, type }));
     const hasPlainColumns = fields.length > 0 && fields.every(({ type }) => TABLE_FILE_TYPES.includes(type));
-    const takesParquet = 'takesParquet' in run && run.takesParquet && hasPlainColumns;
+    const takesParquet = run.takesParquet && hasPlainColumns;
     if (!takesParquet || GLOB_CHARACTER.test(environment.tempFolder())) return gatherBatches(into, environment);
     const { writeParquetTable } = await import('./parquet-table.ts');
     return writeParquetTable({ fields, mayHaveBadText }, into, environment);
@@ -72,10 +73,8 @@ export async function gatherTable(
   const computed = new Set([...wanted].filter((name) => !sources.has(name)));
   if (sources.size === 0 || computed.size === 0) return { table: await gather(wanted, pass) };
   const { withPassedColumns } = await import('./passed-columns.ts');
-  const fields = fieldsOf(sources.values());
-  const unchecked = new Set(namesOf(fields.filter(({ type }) => mayHaveBadText && type === 'string')));
   const store = environment.createSmallStore();
-  const options = { names: namesOf(fields), unchecked, read: plan.reads(computed) };
+  const options = { ...validPackOptions(fieldsOf(sources.values()), mayHaveBadText), read: plan.reads(computed) };
   const table = await gather(computed, withPassedColumns(pass, options, store));
   return { table, passed: batchesIn(store) };
 }

@@ -32,6 +32,8 @@ export interface BatchResult<Output = unknown> {
   readonly origin: BatchOrigin;
 }
 
+export type PackedBatch = readonly [block: Uint8Array, origin: BatchOrigin];
+
 /** Packed batches that have been through the steps before `start`. */
 export class BatchCache {
   readonly origins: BatchOrigin[] = [];
@@ -95,21 +97,32 @@ async function* resultsOf(reply: TaskReply, origin: BatchOrigin, pass: Pass): As
   yield* passOverBlocks(slices.length, sliceAt, pass);
 }
 
-async function* passOverBlocks(
-  count: number,
-  taskAt: (index: number) => [Task, BatchOrigin],
-  pass: Pass,
-): AsyncGenerator<BatchResult> {
-  async function* tasks(): AsyncGenerator<[Task, BatchOrigin]> {
-    for (let index = 0; index < count; index++) yield taskAt(index);
-  }
+async function* passOverTasks(tasks: AsyncIterable<[Task, BatchOrigin]>, pass: Pass): AsyncGenerator<BatchResult> {
   const work = async ([task, origin]: [Task, BatchOrigin]): Promise<[TaskReply, BatchOrigin]> => [
     await pass.pool.run(pass.job, task),
     origin,
   ];
-  for await (const [reply, origin] of mapInOrder(tasks(), () => pass.pool.capacity, work)) {
+  for await (const [reply, origin] of mapInOrder(tasks, () => pass.pool.capacity, work)) {
     yield* resultsOf(reply, origin, pass);
   }
+}
+
+function passOverBlocks(
+  count: number,
+  taskAt: (index: number) => [Task, BatchOrigin],
+  pass: Pass,
+): AsyncIterable<BatchResult> {
+  async function* tasks(): AsyncGenerator<[Task, BatchOrigin]> {
+    for (let index = 0; index < count; index++) yield taskAt(index);
+  }
+  return passOverTasks(tasks(), pass);
+}
+
+export function passOverBatches(batches: AsyncIterable<PackedBatch>, pass: Pass): AsyncIterable<BatchResult> {
+  async function* tasks(): AsyncGenerator<[Task, BatchOrigin]> {
+    for await (const [block, origin] of batches) yield [{ block, firstRow: origin.firstRow }, origin];
+  }
+  return passOverTasks(tasks(), pass);
 }
 
 export function passOverCache(cache: BatchCache, isLast: boolean, pass: Pass): AsyncIterable<BatchResult> {

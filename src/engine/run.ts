@@ -1,6 +1,5 @@
 // One pipeline on one input: fits it in as few passes as it allows, and then gives the rows that come out.
 
-import { removeFileNow } from '../formats/io/scratch.ts';
 import {
   firstUncachedStep,
   maxBatchRowsOf,
@@ -26,17 +25,24 @@ import { mergeLabelReports } from '../stages/kit/label-report.ts';
 import { type AggregateFit, type FitPlan, totalByteCount } from '../stages/kit/stage.ts';
 import type { Batch } from '../table/batch.ts';
 import type { Column } from '../table/columns.ts';
-import { packBatch, unpackBatch } from '../table/pack.ts';
+import { unpackBatch } from '../table/pack.ts';
 import type { Schema } from '../table/schema.ts';
 import { bindToInput, errorLocatorFor } from './bind-input.ts';
 import { labelColumns, type Projection, planDecoding } from './decode-plan.ts';
 import type { Environment } from './environment.ts';
 import { withBoundSteps } from './executor.ts';
 import { FitCodeStore } from './fit-codes.ts';
-import { gatherTable } from './gather-table.ts';
 import type { RunInput } from './input.ts';
 import type { DecodePlan, Job } from './messages.ts';
-import { BatchCache, type BatchResult, type Pass, passOverCache, passOverInput } from './pass.ts';
+import {
+  BatchCache,
+  type BatchResult,
+  type PackedBatch,
+  type Pass,
+  passOverBatches,
+  passOverCache,
+  passOverInput,
+} from './pass.ts';
 import { DISCARD_SINK, PACK_SINK, type Sink } from './sinks.ts';
 
 interface PassRequest<Output = unknown> {
@@ -50,6 +56,8 @@ interface PassRequest<Output = unknown> {
   readonly caches?: boolean;
   /** No later pass reads the cache, so its memory is freed batch by batch. */
   readonly isLast?: boolean;
+  /** Takes the place of the cache's batches. */
+  readonly batches?: AsyncIterable<PackedBatch>;
   /** A pause in a pipe ends a chunk early, so that its rows go out at once. */
   readonly eager?: boolean;
   /** How many values the sink makes of each row. */
@@ -128,11 +136,15 @@ export class Run {
     projection: Projection,
     sinkOptions: SinkOptions<Output>,
   ): AsyncGenerator<BatchResult<Output>> {
-    while (this.steps.slice(this.cache?.start ?? 0).some(needsWholeTable)) await this.runWholeTableStep(projection);
-    yield* this.pass(
-      { ...sinkOptions, activity: 'transforming', end: this.steps.length, wanted: projection.wanted },
-      projection,
-    );
+    // With no pass to follow, the last such step's result needs no cache, and workers take it while it is computed.
+    while (this.wholeTableSteps.length > (sinkOptions.isLast ? 1 : 0)) await this.runWholeTableStep(projection);
+    const batches = this.wholeTableSteps.length > 0 ? await this.openWholeTableStep(projection, false) : undefined;
+    try {
+      const request = { activity: 'transforming', end: this.steps.length, wanted: projection.wanted, batches };
+      yield* this.pass({ ...sinkOptions, ...request }, projection);
+    } finally {
+      await batches?.return(undefined);
+    }
   }
 
   /** The rows that come out, on this thread, for a command that works on them further. */
@@ -235,35 +247,46 @@ export class Run {
     await this.applyFixedStates();
   }
 
+  private get wholeTableSteps(): number[] {
+    return [...this.steps.keys()].filter((at) => at >= (this.cache?.start ?? 0) && needsWholeTable(this.steps[at]));
+  }
+
+  /** Gives the next step that needs the whole table its input. Its result is computed as it is read. */
+  private async openWholeTableStep(
+    projection: Projection | undefined,
+    isCached: boolean,
+  ): Promise<AsyncGenerator<PackedBatch>> {
+    const { steps, input, environment } = this;
+    const [index] = this.wholeTableSteps;
+    const { plan, record } = steps[index] as TableStep;
+    const wanted = this.neededAt(index + 1, projection);
+    const request = { activity: 'gathering', end: index, wanted: new Set(plan.reads(wanted)) };
+    const { openWholeTable } = await import('./whole-table-step.ts');
+    const result = await openWholeTable({
+      index,
+      plan,
+      schema: schemaAfter(steps.slice(0, index), input.withNested.schema),
+      wanted,
+      input,
+      environment,
+      isCached,
+      pass: (sink) => this.pass({ ...request, sink }, projection),
+      useCache: (cache) => {
+        this.close();
+        this.cache = cache;
+      },
+      withErrors: (work) => withStageErrors(record, this.locateError, work),
+    });
+    // The step has the whole budget, so its result waits on disk unless it is small.
+    this.cache = new BatchCache(index + 1, environment.createSmallStore());
+    return result;
+  }
+
   /** Runs the next step that needs the whole table. Its result is what later passes read. */
   private async runWholeTableStep(projection: Projection | undefined): Promise<void> {
-    const index = this.steps.findIndex((step, at) => at >= (this.cache?.start ?? 0) && needsWholeTable(step));
-    const { plan, record } = this.steps[index] as TableStep;
-    if (!('wholeTable' in plan.run)) return;
-    const wanted = this.neededAt(index + 1, projection);
-    const schema = schemaAfter(this.steps.slice(0, index), this.input.withNested.schema);
-    const request = { activity: 'gathering', end: index, wanted: new Set(plan.reads(wanted)) };
-    const { table: input, passed } = await gatherTable(
-      { plan, schema, wanted, input: this.input },
-      (sink) => this.pass({ ...request, sink }, projection),
-      this.environment,
-    );
-    this.close();
-    this.environment.pool.stopWorkers();
-    const table = plan.run.wholeTable(input, wanted, this.environment, passed);
-    // The step has the whole budget, so its result waits on disk unless it is small.
-    const cache = new BatchCache(index + 1, this.environment.createSmallStore());
-    await withStageErrors(record, this.locateError, async () => {
-      let firstRow = 0;
-      for await (const batch of table) {
-        const block = packBatch({ ...batch, origins: null, lines: null });
-        this.environment.signal?.throwIfAborted();
-        cache.add(block, { line: 0, firstRow, inputBytes: block.length });
-        firstRow += batch.length;
-      }
-    });
-    if ('path' in input) removeFileNow(input.path);
-    this.cache = cache;
+    const result = await this.openWholeTableStep(projection, true);
+    const cache = this.cache as BatchCache;
+    for await (const [block, origin] of result) cache.add(block, origin);
     this.environment.pool.expect(cache.inputBytes);
   }
 
@@ -323,13 +346,14 @@ export class Run {
       activity: request.activity,
       isStreaming: request.eager,
       done: 0,
-      total: cache ? cache.inputBytes : input.source.totalBytes,
+      total: request.batches ? undefined : (cache?.inputBytes ?? input.source.totalBytes),
     };
     const counts = new Map<number, StepCounts>();
     let rowsIn = 0;
     this.cache = cache ?? newCache;
-    const { isLast = false, eager = false } = request;
-    const results = cache ? passOverCache(cache, isLast, pass) : passOverInput(eager, this.rereadFirstRows ?? [], pass);
+    const { isLast = false, eager = false, batches } = request;
+    let results = batches && passOverBatches(batches, pass);
+    results ??= cache ? passOverCache(cache, isLast, pass) : passOverInput(eager, this.rereadFirstRows ?? [], pass);
     try {
       for await (const { result, origin } of results) {
         environment.signal?.throwIfAborted();

@@ -53,7 +53,7 @@ export async function openSink(sink: Sink, steps: readonly Step[], inputSchema: 
 
 export const DISCARD_SINK = defineBlockSink('discard', () => () => undefined)(undefined);
 
-export const PACK_SINK = defineBlockSink('pack', () => packBatch)(undefined);
+export const PACK_SINK = defineBlockSink('pack', () => (batch) => packBatch(batch))(undefined);
 
 export const encodeSink = defineBlockSink<OutputTarget, EncodedBatch>('encode', (target, steps, inputSchema) =>
   encoderFor(schemaAfter(steps, inputSchema), target),

@@ -3,7 +3,7 @@ import { FeatmillError, LineError, RowError } from '../errors.ts';
 import type { Resources } from '../runtime/resources.ts';
 import { BatchRows } from '../stages/kit/batch-rows.ts';
 import type { LabelReport } from '../stages/kit/label-report.ts';
-import { type Batch, columnOf, lineOf, makeBatch, takeRows, unmarkedRows, withoutBlocks } from '../table/batch.ts';
+import { type Batch, concatBatches, lineOf, makeBatch, takeRows, unmarkedRows, withoutBlocks } from '../table/batch.ts';
 import {
   BlockNames,
   blockFilter,
@@ -13,7 +13,6 @@ import {
   selectBlock,
 } from '../table/blocks.ts';
 import type { Column } from '../table/columns.ts';
-import { concatColumns } from '../table/concat.ts';
 import { canBeSliced, ResultTooLargeError } from '../table/result-size.ts';
 import type { PassPlan, PlanStep } from './pass-plan.ts';
 import { type ColumnsStep, locateInStep, type Step, type TableStep } from './steps.ts';
@@ -152,16 +151,10 @@ async function transformOperator(step: ColumnsStep, planStep: PlanStep, isTraine
   };
 }
 
-async function concatBatches(batches: AsyncIterable<Batch>): Promise<MutableBatch> {
+async function collected(batches: AsyncIterable<Batch>): Promise<MutableBatch> {
   const parts: Batch[] = [];
   for await (const batch of batches) parts.push(batch);
-  const length = parts.reduce((sum, part) => sum + part.length, 0);
-  const names = [...(parts[0]?.columns.keys() ?? [])];
-  const columns = names.map((name): [string, Column] => [
-    name,
-    concatColumns(parts.map((part) => columnOf(part, name))),
-  ]);
-  return mutableCopy(makeBatch(length, columns));
+  return mutableCopy(parts.length > 0 ? concatBatches(parts) : makeBatch(0, []));
 }
 
 export class PlanRunner {
@@ -245,7 +238,7 @@ export class PlanRunner {
         async function* table(): AsyncGenerator<Batch> {
           if (batch.length > 0) yield withoutBlocks(batch);
         }
-        return withResources((resources) => concatBatches(run.wholeTable(table(), wanted, resources)));
+        return withResources((resources) => collected(run.wholeTable(table(), wanted, resources)));
       };
     }
     const statement = await run.eachBatch(wanted);

@@ -147,6 +147,59 @@ export class DictionaryKernel {
   }
 }
 
+export class DirectIndexKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('direct-index', imports);
+  }
+  keysOfDoubles(values: number, nulls: number, rows: number, keys: number): boolean {
+    return this.instance.functions.keysOfDoubles(values, nulls, rows, keys) !== 0;
+  }
+  keysOfLongs(values: number, nulls: number, rows: number, keys: number): boolean {
+    return this.instance.functions.keysOfLongs(values, nulls, rows, keys) !== 0;
+  }
+  keysOfCodes(codes: number, keysByCode: number, rows: number, keys: number): void {
+    this.instance.functions.keysOfCodes(codes, keysByCode, rows, keys);
+  }
+  findBounds(keys: number, rows: number, out: number): void {
+    this.instance.functions.findBounds(keys, rows, out);
+  }
+  addDimension(keys: number, rows: number, base: number, size: number, positions: number): void {
+    this.instance.functions.addDimension(keys, rows, base, size, positions);
+  }
+  lookUp(entries: number, positions: number, rows: number, ids: number, missed: number): number {
+    return this.instance.functions.lookUp(entries, positions, rows, ids, missed);
+  }
+  enter(entries: number, positions: number, ids: number, missed: number, missedIds: number, count: number): void {
+    this.instance.functions.enter(entries, positions, ids, missed, missedIds, count);
+  }
+}
+
+export class GroupStatesKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('group-states', imports);
+  }
+  locate(ids: number, rows: number, first: number, groupBytes: number): void {
+    this.instance.functions.locate(ids, rows, first, groupBytes);
+  }
+  addCounts(states: number, offset: number, skipped: number, rows: number): void {
+    this.instance.functions.addCounts(states, offset, skipped, rows);
+  }
+  addSums(states: number, offset: number, values: number, skipped: number, rows: number): void {
+    this.instance.functions.addSums(states, offset, values, skipped, rows);
+  }
+  addExtremes(states: number, offset: number, values: number, skipped: number, rows: number, isMax: boolean): void {
+    this.instance.functions.addExtremes(states, offset, values, skipped, rows, isMax);
+  }
+  addMoments(states: number, offset: number, values: number, skipped: number, rows: number, asSpark: boolean): void {
+    this.instance.functions.addMoments(states, offset, values, skipped, rows, asSpark);
+  }
+  readNumbers(first: number, groupBytes: number, groups: number, out: number): void {
+    this.instance.functions.readNumbers(first, groupBytes, groups, out);
+  }
+}
+
 export class HistogramKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
@@ -543,6 +596,22 @@ export class SnappyKernel {
   }
 }
 
+export class SortPartitionsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('sort-partitions', imports);
+  }
+  findPositions(ids: number, rows: number, shift: number, mask: number, groups: number, offsets: number, positions: number): void {
+    this.instance.functions.findPositions(ids, rows, shift, mask, groups, offsets, positions);
+  }
+  invert(permutation: number, length: number, out: number): void {
+    this.instance.functions.invert(permutation, length, out);
+  }
+  sortRanges(keysOfRows: number, rowsAt: number, offsets: number, ranges: number, keysAt: number, spare: number, runs: number): number {
+    return this.instance.functions.sortRanges(keysOfRows, rowsAt, offsets, ranges, keysAt, spare, runs);
+  }
+}
+
 export class SortTextKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {
@@ -676,6 +745,25 @@ export class UrlPartsKernel {
   }
   search(bytes: number, starts: number, ends: number, rows: number, outcomes: number): void {
     this.instance.functions.search(bytes, starts, ends, rows, outcomes);
+  }
+}
+
+export class WholeNumbersKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('whole-numbers', imports);
+  }
+  longsToDoubles(longs: number, rows: number, out: number): void {
+    this.instance.functions.longsToDoubles(longs, rows, out);
+  }
+  doublesToLongs(doubles: number, rows: number, out: number): void {
+    this.instance.functions.doublesToLongs(doubles, rows, out);
+  }
+  largestMagnitude(values: number, nulls: number, rows: number): number {
+    return this.instance.functions.largestMagnitude(values, nulls, rows);
+  }
+  sumOfMagnitudes(values: number, nulls: number, rows: number): number {
+    return this.instance.functions.sumOfMagnitudes(values, nulls, rows);
   }
 }
 

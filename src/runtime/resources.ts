@@ -6,6 +6,8 @@ export interface BlockStore {
   add(block: Uint8Array): void;
   /** The block, which starts at a multiple of 8 bytes and must not be changed. */
   get(index: number): Uint8Array;
+  /** As `get`, for a block that is not needed again. */
+  take(index: number): Uint8Array;
   close(): void;
 }
 

@@ -1,6 +1,8 @@
 // A batch: consecutive rows of a table as columns, like Arrow's record batch.
 import { columnOfBlock, findInBlocks, type NamedBlock } from './blocks.ts';
 import type { Column } from './columns.ts';
+import { concatColumns } from './concat.ts';
+import { sliceColumn } from './slice.ts';
 import { gather, take } from './take.ts';
 
 /** Some consecutive rows of a table, with only the columns that something still needs. */
@@ -58,6 +60,27 @@ export function takeRows(batch: Batch, rows: Int32Array): Batch {
   for (const [name, column] of withoutBlocks(batch).columns) columns.set(name, take(column, rows));
   const origins = batch.origins ? gather(batch.origins, rows) : rows;
   return { length: rows.length, columns, origins, lines: batch.lines };
+}
+
+function mapColumns(batch: Batch, length: number, map: (column: Column, name: string) => Column): Batch {
+  const columns = Array.from(batch.columns, ([name, column]): [string, Column] => [name, map(column, name)]);
+  return makeBatch(length, columns);
+}
+
+/** As `takeRows`, for rows that are no longer those of the input. */
+export function takeColumns(batch: Batch, rows: Int32Array): Batch {
+  return mapColumns(batch, rows.length, (column) => take(column, rows));
+}
+
+/** The columns must hold numbers, longs or text. */
+export function sliceBatch(batch: Batch, start: number, end: number): Batch {
+  return mapColumns(batch, end - start, (column) => sliceColumn(column, start, end));
+}
+
+/** There must be at least one batch, and all must have the same columns. */
+export function concatBatches(parts: readonly Batch[]): Batch {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  return mapColumns(parts[0], length, (_, name) => concatColumns(parts.map((part) => columnOf(part, name))));
 }
 
 /** The rows whose mark is 0. */

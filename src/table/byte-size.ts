@@ -26,3 +26,7 @@ export function rowByteSizes({ length, columns }: Batch): Float32Array {
   }
   return sizes;
 }
+
+export function batchByteSize({ length, columns }: Batch): number {
+  return [...columns.values()].reduce((sum, column) => sum + byteSize(column, 0, length), 0);
+}

@@ -6,11 +6,13 @@ import {
   listColumn,
   longColumn,
   type NumberColumn,
+  nullsIfAny,
   numberColumn,
   type TextColumn,
+  textColumn,
   type VectorColumn,
 } from './columns.ts';
-import { asText, TextBuilder, textByteCount } from './text.ts';
+import { asText, joinText, textByteCount } from './text.ts';
 import { indicesOf, summarizeSizes } from './vectors.ts';
 
 interface Settable<Self> {
@@ -48,11 +50,19 @@ function concatOffsets(chunks: readonly (ListColumn | VectorColumn)[]): Int32Arr
 export function concatText(chunks: readonly TextColumn[]): TextColumn {
   const rows = chunks.reduce((sum, { length }) => sum + length, 0);
   const byteCount = chunks.reduce((sum, chunk) => sum + textByteCount(chunk), 0);
-  const builder = new TextBuilder(rows, byteCount);
+  const bytes = new Uint8Array(byteCount);
+  const offsets = new Int32Array(rows + 1);
+  let first = 0;
   for (const chunk of chunks) {
-    for (let row = 0; row < chunk.length; row++) builder.addRow(chunk, row);
+    const base = offsets[first];
+    const own = offsets.subarray(first, first + chunk.length + 1);
+    own[0] = 0;
+    joinText(chunk, bytes.subarray(base), own);
+    for (let at = 0; base > 0 && at < own.length; at++) own[at] += base;
+    first += chunk.length;
   }
-  return builder.finish();
+  const nulls = concatNulls(chunks);
+  return textColumn(bytes, offsets.subarray(0, rows), offsets.subarray(1), nulls && nullsIfAny(nulls.slice(0, rows)));
 }
 
 function concatVectors(chunks: readonly VectorColumn[], nulls: Uint8Array | null): VectorColumn {

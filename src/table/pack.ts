@@ -93,14 +93,14 @@ function viewOf(block: Uint8Array, dataStart: number, [storedAs, , offset, lengt
   return new ARRAYS[storedAs](block.buffer as ArrayBuffer, block.byteOffset + dataStart + offset, length);
 }
 
-/** Packs a batch, or any other plain object of finite numbers and typed arrays. */
-export function packArrays(record: object): Uint8Array {
+/** Packs a batch, or any other plain object of finite numbers and typed arrays. Narrowing them saves space, but not time. */
+export function packArrays(record: object, narrows = true): Uint8Array {
   const arrays = new Map<TypedArray, { stored: Stored; content: TypedArray }>();
   let dataBytes = 0;
   const store = (array: TypedArray): Stored => {
     const known = arrays.get(array);
     if (known) return known.stored;
-    const { content, scale } = narrowed(array);
+    const { content, scale } = narrows ? narrowed(array) : { content: array, scale: 1 };
     const stored: Stored = [nameOf(content), nameOf(array), dataBytes, array.length, scale];
     arrays.set(array, { stored, content });
     dataBytes += aligned(content.byteLength);
@@ -145,7 +145,7 @@ function isPlainNumbers(column: Column, rows: number): column is NumberColumn {
   );
 }
 
-export function packBatch({ blocks = [], ...batch }: Batch): Uint8Array {
+export function packBatch({ blocks = [], ...batch }: Batch, narrows = true): Uint8Array {
   const { names, parts } = namedColumns(blocks);
   const others = new Map<string, Column>();
   for (const [name, column] of batch.columns) {
@@ -156,7 +156,7 @@ export function packBatch({ blocks = [], ...batch }: Batch): Uint8Array {
       others.set(name, column);
     }
   }
-  if (blocks.length === 0 && names.length < MIN_BLOCK_WIDTH) return packArrays(batch);
+  if (blocks.length === 0 && names.length < MIN_BLOCK_WIDTH) return packArrays(batch, narrows);
   const bytes = toOwned(packDoubles(parts, likelyScale));
   const allNames = blocks.length === 0 ? JSON.stringify([...batch.columns.keys()]) : undefined;
   const group = { names: JSON.stringify(names), allNames, bytes };

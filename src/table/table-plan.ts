@@ -32,26 +32,39 @@ export interface ParquetTable {
   readonly rows: number;
 }
 
+/** Works on a table while it is read. If it gives up, as when memory runs out, the table must go to `wholeTable`. */
+export interface TableOperator {
+  /** The input columns whose distinct values it numbers, which is quicker if text comes dictionary-encoded. */
+  readonly keyColumns: readonly string[];
+  /** The batch's text must be valid UTF-8. Returns false if it gives up. */
+  add(batch: Batch): Promise<boolean>;
+  /** The batches that `wholeTable` would give. `table` has those that were added. */
+  finish(table: Iterable<Batch>): AsyncIterable<Batch>;
+  close(): Promise<void>;
+}
+
+export interface WholeTableRun {
+  wholeTable(
+    input: AsyncIterable<Batch> | ParquetTable,
+    wanted: ReadonlySet<string>,
+    resources: Resources,
+    passed?: Iterable<Batch>,
+  ): AsyncIterable<Batch>;
+  /** Opens a quicker way than `wholeTable` for a table of many rows, if the plan has one. */
+  operatorFor(wanted: ReadonlySet<string>): ((resources: Resources) => Promise<TableOperator>) | undefined;
+  /**
+   * For each output that repeats an input column of single values row for row: that column. If `wholeTable` is given
+   * those as `passed`, with valid UTF-8, its `input` need only have what the other outputs read.
+   */
+  passThrough(wanted: ReadonlySet<string>): ReadonlyMap<string, string>;
+  /** Whether the input may be a `ParquetTable`, which is quicker than batches for many rows. */
+  readonly takesParquet: boolean;
+}
+
 /** In each method, `wanted` names the output columns that are used. The others need not be computed. */
 export interface TablePlan {
   readonly fields: Schema;
   /** The input columns that the wanted outputs depend on. */
   reads(wanted: ReadonlySet<string>): string[];
-  readonly run:
-    | { eachBatch(wanted: ReadonlySet<string>): Promise<BatchTransformer> }
-    | {
-        wholeTable(
-          input: AsyncIterable<Batch> | ParquetTable,
-          wanted: ReadonlySet<string>,
-          resources: Resources,
-          passed?: Iterable<Batch>,
-        ): AsyncIterable<Batch>;
-        /**
-         * For each output that repeats an input column of single values row for row: that column. If `wholeTable` is given
-         * those as `passed`, with valid UTF-8, its `input` need only have what the other outputs read.
-         */
-        passThrough(wanted: ReadonlySet<string>): ReadonlyMap<string, string>;
-        /** Whether the input may be a `ParquetTable`, which is quicker than batches for many rows. */
-        readonly takesParquet: boolean;
-      };
+  readonly run: { eachBatch(wanted: ReadonlySet<string>): Promise<BatchTransformer> } | WholeTableRun;
 }

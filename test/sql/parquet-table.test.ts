@@ -43,30 +43,34 @@ test('a pipe whose rows are all dropped is an empty table', () => {
   expect(folder.shell('cat in.csv | featmill transform spec.yaml --quiet').stdout).toBe('n\n0\n');
 });
 
-test('text of a large Parquet file that is not UTF-8 is mended', () => {
-  const halves = [Uint8Array.of(0x61, 0xc3), Uint8Array.of(0xa9)];
-  const words = Array.from({ length: 300_000 }, (_, row) => halves[row % 2]);
-  const schema = [
-    { name: 'root', num_children: 2 },
-    { name: 'word', type: 'BYTE_ARRAY', converted_type: 'UTF8', repetition_type: 'REQUIRED' },
-    { name: 'x', type: 'DOUBLE', repetition_type: 'REQUIRED' },
-  ];
-  const columnData = [
-    { name: 'word', data: words },
-    { name: 'x', data: Float64Array.from(words, random) },
-  ];
-  const file = Buffer.from(parquetWriteBuffer({ columnData, schema }));
-  const spec = sqlSpec('SELECT word, count(x) AS n FROM __THIS__ GROUP BY word');
-  const folder = folderWith({ 'spec.yaml': spec, 'a.parquet': file, 'b.parquet': file });
-  expect(jsonLines(folder.output('transform spec.yaml a.parquet b.parquet --to jsonl'))).toEqual([
-    { word: 'a\ufffd', n: 300_000 },
-    { word: '\ufffd', n: 300_000 },
-  ]);
-  folder.write('spec.yaml', sqlSpec('SELECT word, count(x) OVER () AS n FROM __THIS__'));
-  expect(folder.shell('featmill transform spec.yaml a.parquet b.parquet | head -3 | base64').stdout.trim()).toBe(
-    Buffer.from('word,n\na\ufffd,600000\n\ufffd,600000\n').toString('base64'),
-  );
-});
+// An operator computes the first, and DuckDB the second.
+test.for(['count(x)', 'count(x) + 0 * bit_or(1)'])(
+  'text of a large Parquet file that is not UTF-8 is mended: %s',
+  (count) => {
+    const halves = [Uint8Array.of(0x61, 0xc3), Uint8Array.of(0xa9)];
+    const words = Array.from({ length: 300_000 }, (_, row) => halves[row % 2]);
+    const schema = [
+      { name: 'root', num_children: 2 },
+      { name: 'word', type: 'BYTE_ARRAY', converted_type: 'UTF8', repetition_type: 'REQUIRED' },
+      { name: 'x', type: 'DOUBLE', repetition_type: 'REQUIRED' },
+    ];
+    const columnData = [
+      { name: 'word', data: words },
+      { name: 'x', data: Float64Array.from(words, random) },
+    ];
+    const file = Buffer.from(parquetWriteBuffer({ columnData, schema }));
+    const spec = sqlSpec(`SELECT word, ${count} AS n FROM __THIS__ GROUP BY word`);
+    const folder = folderWith({ 'spec.yaml': spec, 'a.parquet': file, 'b.parquet': file });
+    expect(jsonLines(folder.output('transform spec.yaml a.parquet b.parquet --to jsonl'))).toEqual([
+      { word: 'a\ufffd', n: 300_000 },
+      { word: '\ufffd', n: 300_000 },
+    ]);
+    folder.write('spec.yaml', sqlSpec(`SELECT word, ${count.replaceAll(')', ') OVER ()')} AS n FROM __THIS__`));
+    expect(folder.shell('featmill transform spec.yaml a.parquet b.parquet | head -3 | base64').stdout.trim()).toBe(
+      Buffer.from('word,n\na\ufffd,600000\n\ufffd,600000\n').toString('base64'),
+    );
+  },
+);
 
 test.each([
   ['SELECT item, sum(price) FROM __THIS__ GROUP BY item ORDER BY 2', true],
@@ -97,7 +101,7 @@ test('columns that skip DuckDB rejoin their rows across many batches', () => {
     { length: 200_000 },
     (_, row) => `${row},${row % 7},${row % 5 ? `note ${row}`.repeat(row % 4) : ''}\n`,
   );
-  const spec = sqlSpec('SELECT *, lag(id) OVER (PARTITION BY k ORDER BY id) AS before FROM __THIS__');
+  const spec = sqlSpec('SELECT *, lag(id) IGNORE NULLS OVER (PARTITION BY k ORDER BY id) AS before FROM __THIS__');
   const folder = folderWith({ 'spec.yaml': spec, 'in.csv': `id,k,note\n${lines.join('')}` });
   const expected = lines.map((line, row) => `${line.slice(0, -1)},${row < 7 ? '' : row - 7}\n`);
   expect(folder.bytes('in.csv').length).toBeGreaterThan(2 ** 22);

@@ -5,7 +5,7 @@ import type { Column } from '../../table/columns.ts';
 import { canBeSliced, ResultTooLargeError } from '../../table/result-size.ts';
 import type { DataType } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
-import type { BatchQuery } from '../plan.ts';
+import type { BatchQuery } from '../compile.ts';
 import { withTime } from '../translate/clock.ts';
 import { BadValueError, chunksOf, type QueryDatabase } from './query-database.ts';
 import { readColumns } from './read-column.ts';

@@ -4,7 +4,7 @@ import { type Batch, selectColumns, takeRows } from '../../table/batch.ts';
 import type { Column } from '../../table/columns.ts';
 import { concatArrays } from '../../table/concat.ts';
 import { rowRange, take } from '../../table/take.ts';
-import type { BatchQuery } from '../plan.ts';
+import type { BatchQuery } from '../compile.ts';
 import { readsClock } from '../translate/clock.ts';
 import { type BatchEvaluator, evaluatorOn } from './batch-evaluator.ts';
 import type { QueryDatabase } from './query-database.ts';

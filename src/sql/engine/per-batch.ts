@@ -3,7 +3,7 @@ import { type Batch, columnOf, selectColumns, takeRows } from '../../table/batch
 import { asNumbers, type Column } from '../../table/columns.ts';
 import type { BatchTransformer } from '../../table/table-plan.ts';
 import { asText } from '../../table/text.ts';
-import type { BatchQuery } from '../plan.ts';
+import type { BatchQuery } from '../compile.ts';
 
 function assembleResult(query: BatchQuery, batch: Batch, computed: readonly Column[]): Batch {
   let passed = selectColumns(batch, query.passThrough.values());

@@ -14,8 +14,8 @@ import type { DataType } from '../../table/schema.ts';
 import { rowRange } from '../../table/take.ts';
 import { asText } from '../../table/text.ts';
 import type { Value } from '../../table/values.ts';
+import type { CompiledQuery } from '../compile.ts';
 import { SPLIT_HINT } from '../errors.ts';
-import type { CompiledQuery } from '../plan.ts';
 import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
 import { HINT_SEPARATOR } from '../translate/typed-expr.ts';
 import { duckDbType } from '../translate/types.ts';
@@ -139,31 +139,33 @@ export class QueryDatabase {
   private readonly udfFailure: UdfFailure = {};
   private readonly statements: PreparedStatement[] = [];
   private readonly chunk: DataChunk;
+  /** Storing the rows' numbers costs as much as any other column, so they are left out where nothing reads them. */
+  private readonly numbersRows: boolean;
 
   private constructor(
     private readonly query: CompiledQuery,
     private readonly sandbox: Sandbox,
   ) {
     const types = [...query.inputs.values()].map(({ type }) => logicalType(type));
-    this.chunk = duckdb.create_data_chunk([logicalType('long'), ...types]);
+    this.numbersRows = types.length === 0 || query.sql.includes(INPUT_ROW);
+    this.chunk = duckdb.create_data_chunk(this.numbersRows ? [logicalType('long'), ...types] : types);
     for (const [name, udf] of query.udfs) registerUdf(sandbox.connection, name, udf, this.udfFailure);
   }
 
   static async open(query: CompiledQuery, spill?: SpillOptions): Promise<QueryDatabase> {
     const database = new QueryDatabase(query, await openSandbox(spill));
     const columns = [...query.inputs].map(([name, { type }]) => `${name} ${duckDbType(type)}`);
-    await database.run(`CREATE TABLE ${INPUT_TABLE} (${[`${INPUT_ROW} BIGINT`, ...columns].join(', ')})`);
+    if (database.numbersRows) columns.unshift(`${INPUT_ROW} BIGINT`);
+    await database.run(`CREATE TABLE ${INPUT_TABLE} (${columns.join(', ')})`);
     return database;
   }
 
   /** Adds the batch to the input table, with its rows numbered from `firstRow`. What `reader` does not read is null. */
   append(batch: Batch, firstRow: number, reader: CompiledQuery = this.query): void {
-    const writers = [
-      columnWriter(longColumn(rowNumbers(firstRow, batch.length)), 'long'),
-      ...[...this.query.inputs].map(([id, { name, type }]) => {
-        return reader.inputs.has(id) ? columnWriter(columnOf(batch, name), type) : writeOnlyNulls;
-      }),
-    ];
+    const writers = [...this.query.inputs].map(([id, { name, type }]) => {
+      return reader.inputs.has(id) ? columnWriter(columnOf(batch, name), type) : writeOnlyNulls;
+    });
+    if (this.numbersRows) writers.unshift(columnWriter(longColumn(rowNumbers(firstRow, batch.length)), 'long'));
     const { chunk } = this;
     const appender = duckdb.appender_create(this.sandbox.connection, null, INPUT_TABLE);
     try {

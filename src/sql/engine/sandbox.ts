@@ -1,5 +1,6 @@
 // Opens an in-memory DuckDB with no access to files, the network or extensions, except a folder to spill to.
 import duckdb, { type Connection } from '@duckdb/node-bindings';
+import { MIN_SQL_MEMORY } from '../../limits.ts';
 
 export interface SpillOptions {
   readonly folder: string;
@@ -10,9 +11,6 @@ export interface Sandbox {
   readonly connection: Connection;
   close(): void;
 }
-
-/** Below this DuckDB cannot sort or join even with a folder to spill to. */
-const MIN_MEMORY = 128 * 2 ** 20;
 
 const SETTINGS = {
   // With more threads, the order in which doubles are added would change from run to run. See thread-safety.ts.
@@ -37,7 +35,7 @@ export async function openSandbox(spill?: SpillOptions): Promise<Sandbox> {
   const config = duckdb.create_config();
   duckdb.set_config(config, 'temp_directory', spill?.folder ?? '');
   if (spill) {
-    const limit = Math.max(Math.floor(spill.memoryBytes), MIN_MEMORY);
+    const limit = Math.max(Math.floor(spill.memoryBytes), MIN_SQL_MEMORY);
     duckdb.set_config(config, 'memory_limit', `${limit}B`);
     // Without this, what a sort frees stays with the process, some 100 MB beyond the limit.
     duckdb.set_config(config, 'allocator_background_threads', 'true');

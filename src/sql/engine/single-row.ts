@@ -5,7 +5,7 @@ import { type Batch, columnOf } from '../../table/batch.ts';
 import { asNumbers, type Column, isNull, type LongColumn } from '../../table/columns.ts';
 import type { DataType } from '../../table/schema.ts';
 import { asText, stringAt } from '../../table/text.ts';
-import type { CompiledQuery } from '../plan.ts';
+import type { CompiledQuery } from '../compile.ts';
 import { microsNow, readsClock, withTime } from '../translate/clock.ts';
 import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
 import { duckDbType } from '../translate/types.ts';

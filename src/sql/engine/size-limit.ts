@@ -4,7 +4,7 @@ import { type Batch, selectColumns, takeRows } from '../../table/batch.ts';
 import { byteSize, rowByteSizes } from '../../table/byte-size.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
 import { canBeSliced, ResultTooLargeError } from '../../table/result-size.ts';
-import type { BatchQuery } from '../plan.ts';
+import type { BatchQuery } from '../compile.ts';
 
 /** Gives a batch's computed columns. With `maxRows`, the result is cut off there. */
 export type Evaluate = (batch: Batch, maxRows?: number) => Promise<Column[]>;

@@ -6,26 +6,20 @@ import duckdb, { type Result } from '@duckdb/node-bindings';
 import { DataError } from '../../errors.ts';
 import { yieldToEventLoop } from '../../runtime/event-loop.ts';
 import type { Resources } from '../../runtime/resources.ts';
-import { type Batch, makeBatch } from '../../table/batch.ts';
+import { type Batch, columnOf, makeBatch } from '../../table/batch.ts';
 import { asNumbers, type Column } from '../../table/columns.ts';
-import { isScalar } from '../../table/schema.ts';
+import { RowQueue } from '../../table/row-queue.ts';
+import type { Field } from '../../table/schema.ts';
 import type { ParquetTable } from '../../table/table-plan.ts';
 import { rowRange } from '../../table/take.ts';
-import type { CompiledQuery } from '../plan.ts';
+import type { CompiledQuery } from '../compile.ts';
 import { withTime } from '../translate/clock.ts';
 import { INPUT_ROW, INPUT_TABLE } from '../translate/relations.ts';
 import { literal } from '../translate/typed-expr.ts';
-import { type PassedColumns, PassedReader } from './passed-columns.ts';
 import { chunksOf, QueryDatabase } from './query-database.ts';
 import { type ChunkSlice, readColumns, readSlices, sliceByteSize } from './read-column.ts';
+import { batchLimitFor, ROWS_PER_STEP } from './result-batches.ts';
 
-const CELLS_PER_BATCH = 2 ** 19;
-/** A second limit on a result batch, since a count of values says little about long strings and lists. */
-const BYTES_PER_BATCH = 2 ** 24;
-/** A guess at how many values a list or a vector holds. */
-const CELLS_PER_LIST = 32;
-/** Keeps a batch of few columns, or of none, from growing long. */
-const CELLS_PER_EMPTY_ROW = 4;
 const MEMORY_PER_THREAD = 64 * 2 ** 20;
 /** DuckDB shares out a table in row groups of about this size. */
 const ROWS_PER_THREAD = 120_000;
@@ -56,6 +50,22 @@ class RowReader {
   }
 }
 
+/** The columns that only pass through a statement of windows. They skip DuckDB's sorts, and rejoin its result by position. */
+export interface PassedColumns {
+  readonly batches: Iterable<Batch>;
+  /** By the name of an output: the column of the batches that it repeats. */
+  readonly sources: ReadonlyMap<string, string>;
+  /** All of the statement's outputs, the computed ones too. */
+  readonly outputs: readonly Field[];
+}
+
+function* renamed({ batches, sources }: PassedColumns): Generator<Batch> {
+  for (const batch of batches) {
+    const columns = Array.from(sources, ([name, source]): [string, Column] => [name, columnOf(batch, source)]);
+    yield makeBatch(batch.length, columns);
+  }
+}
+
 export interface WholeTableJob {
   readonly query: CompiledQuery;
   readonly input: AsyncIterable<Batch> | ParquetTable;
@@ -71,29 +81,27 @@ async function* streamResult(
   rows: number,
 ): AsyncIterable<Batch> {
   const types = query.outputs.map(({ type }) => type);
-  const outputs = passed?.outputs ?? query.outputs;
-  const cellsPerRow = outputs.reduce(
-    (cells, { type }) => cells + (isScalar(type) ? 1 : CELLS_PER_LIST),
-    CELLS_PER_EMPTY_ROW,
-  );
-  const passedReader = passed && new PassedReader(passed);
+  const isComplete = batchLimitFor(passed?.outputs ?? query.outputs);
+  const passedRows = new RowQueue();
+  const passedBatches = passed && renamed(passed);
   const stream = await duckdb.execute_prepared_streaming(await database.prepare('FROM result'));
   const reader = new RowReader(stream);
   for (let remaining = rows; remaining > 0; ) {
     const slices: ChunkSlice[] = [];
     let length = 0;
     let bytes = 0;
-    while (length < remaining && length * cellsPerRow < CELLS_PER_BATCH && bytes < BYTES_PER_BATCH) {
-      const count = Math.min(duckdb.vector_size(), remaining - length);
+    while (length < remaining && !isComplete(length, bytes)) {
+      const count = Math.min(ROWS_PER_STEP, remaining - length);
       for (const slice of await reader.read(count)) {
         slices.push(slice);
         bytes += sliceByteSize(slice, types);
       }
-      bytes += passedReader?.read(count) ?? 0;
+      if (passedBatches) passedRows.fill(length + count, passedBatches);
+      bytes += passedRows.textByteCount(length, length + count);
       length += count;
     }
     remaining -= length;
-    const columns = passedReader?.take() ?? new Map<string, Column>();
+    const columns = new Map<string, Column>(passed ? passedRows.take(length).columns : []);
     for (const [at, column] of readSlices(slices, types).entries()) columns.set(query.outputs[at].name, column);
     yield makeBatch(length, columns);
   }

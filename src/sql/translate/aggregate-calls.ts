@@ -23,6 +23,8 @@ const inputOrder = ({ rowOrder }: ExpressionCollector): Ordering => ({ sql: rowO
 
 interface Filter {
   sql(also?: string): string;
+  /** The SQL of each condition. */
+  conditions(also?: string): string[];
   /** Keeps an argument from being evaluated, and so from failing, for a row that the filter leaves out. */
   guarded<T extends { readonly sql: string }>(arg: T): T;
   readonly displayName: string;
@@ -33,10 +35,12 @@ function filterOf({ filter }: Call, scope: Scope): Filter {
   const conditions = condition ? [asCondition(condition).sql] : [];
   const guard = (sql: string): string =>
     condition && mayFail(sql) ? `(CASE WHEN ${conditions[0]} THEN ${sql} END)` : sql;
+  const withAlso = (also?: string): string[] => (also ? [...conditions, guard(also)] : conditions);
   return {
+    conditions: withAlso,
     guarded: (arg) => ({ ...arg, sql: guard(arg.sql) }),
     sql(also) {
-      const all = also ? [...conditions, guard(also)] : conditions;
+      const all = withAlso(also);
       return all.length > 0 ? ` FILTER (WHERE ${all.join(' AND ')})` : '';
     },
     displayName: condition ? ` FILTER (WHERE ${condition.displayName})` : '',
@@ -69,7 +73,9 @@ export function overGroup(call: Call, scope: Scope): AggregateInput {
     if (readsOnlyOuterColumns(sqlList(args), scope)) {
       throw new AnalysisError(`${call.name} of only the outer query's columns is not supported`);
     }
-    return { type, sql: aggregates.add(sql, call.at) };
+    const isDistinct = quantifier !== '';
+    const described = { name, args, conditions: filter.conditions(kept), isDistinct, ignoresNulls: false };
+    return { type, sql: aggregates.add(sql, described, call.at) };
   };
   return { rows, displayName: filter.displayName, rowOrder: sortKeyArguments([inputOrder(aggregates)]) };
 }
@@ -123,7 +129,15 @@ export function overWindow(
     const aggregate = `${picksOneRow ? `${name}_value` : name}(${inside.join(' ')})${filter.sql(where)}`;
     const sql = `${aggregate} OVER (${over})`;
     if (windows.isUsedIn(sql)) throw new AnalysisError('a window cannot hold another', 'work that out in a subquery');
-    const id = windows.add(sql, call.at);
+    const described = {
+      name,
+      args,
+      conditions: filter.conditions(where),
+      isDistinct: Boolean(call.distinct || distinct),
+      ignoresNulls: Boolean(ignoreNulls),
+      window: { partition: window.partition, orderBy: keys, frame: frame.numeric },
+    };
+    const id = windows.add(sql, described, call.at);
     const isOfGroup = definition.kind === 'aggregate' && frame.isWholePartition && keys.length === 0;
     if (isOfGroup && !inOrder && !ignoreNulls && !picksOneRow && suitsJoin(window.partition)) {
       windows.partitionAggregates.set(id, { aggregate, partition });

@@ -30,7 +30,7 @@ interface Unnested extends Pick<Generator, 'expand'> {
 /** A row for each item of the array. With `isOuter`, an array that is null or empty gives one row too. */
 export function unnested(array: TypedExpr, isOuter: boolean, translation: TranslationState): Unnested {
   const [list, position, item] = [translation.newId(), translation.newId(), translation.newId()];
-  translation.keepsRows = false;
+  translation.rowChanges++;
   // The shorter of two lists is padded with nulls, so an outer generator needs only a list of one.
   const unnests = [`unnest(${list}) AS ${item}`, ...(isOuter ? ['unnest([0])'] : [])];
   return {

@@ -3,6 +3,7 @@ import { quote } from '../../errors.ts';
 import { AnalysisError, errorAt } from '../errors.ts';
 import type { GroupBy } from '../syntax/ast.ts';
 import type { Token } from '../syntax/lexer.ts';
+import type { OperatorCall } from './operator-calls.ts';
 import {
   type ColumnDefinitions,
   orderKey,
@@ -22,6 +23,8 @@ export interface Grouping {
   readonly mode: GroupBy['mode'];
   readonly sets?: GroupBy['sets'];
   readonly aggregates: ColumnDefinitions;
+  /** The same aggregates. */
+  readonly calls: ReadonlyMap<string, OperatorCall>;
   /** Completes "the column x …", for one that is neither a key nor in an aggregate. */
   readonly ungroupedError: readonly [message: string, hint: string];
 }
@@ -92,7 +95,6 @@ function withGroupingKeys(sql: string, grouping: Grouping, keys: Keys): string {
 
 /** Groups come in the order of their first rows, and totals after them. */
 export function groupRows(input: Relation, grouping: Grouping, translation: TranslationState): Groups {
-  translation.tableOperators.push('group');
   if (holdsFloats(grouping.keys)) translation.needsOneThread = true;
   const keys = new Keys(grouping.keys, translation);
   const orderings = new Map<string, string>();
@@ -118,11 +120,23 @@ export function groupRows(input: Relation, grouping: Grouping, translation: Tran
     const [message, hint] = grouping.ungroupedError;
     throw errorAt(at, `${column ? `the column ${quote(column.name)}` : 'this'} ${message}`, hint);
   };
-  return { rows: { ids, order: [...orderings.keys()], sql }, rewrite };
+  const order = [...orderings.keys()];
+  let rows: RowSource = { ids, order, sql };
+  if (keys.defined.size > 0 && !hasTotals(grouping)) {
+    const keysById = new Map(grouping.keys.map((key) => [keys.idOf(key), key]));
+    const { columns } = input;
+    rows = translation.withOperator(rows, { input, columns, keys: keysById, calls: grouping.calls, order: order[0] });
+  }
+  translation.tableOperators.push('group');
+  return { rows, rewrite };
 }
 
 /** SELECT DISTINCT, as a grouping by these expressions. */
 export function distinct(input: Relation, keys: readonly TypedExpr[], translation: TranslationState): Groups {
   const ungroupedError = ['is not among the columns of SELECT DISTINCT', 'sort by a selected column'] as const;
-  return groupRows(input, { keys, mode: 'plain', aggregates: new Map(), ungroupedError }, translation);
+  return groupRows(
+    input,
+    { keys, mode: 'plain', aggregates: new Map(), calls: new Map(), ungroupedError },
+    translation,
+  );
 }

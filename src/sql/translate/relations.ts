@@ -3,6 +3,7 @@ import type { Field, Schema } from '../../table/schema.ts';
 import { errorAt, SPLIT_HINT } from '../errors.ts';
 import type { Call, Query } from '../syntax/ast.ts';
 import type { Token } from '../syntax/lexer.ts';
+import type { FirstOperator } from './operator-calls.ts';
 import type { Scope } from './scope.ts';
 import { namesIn, type TypedExpr } from './typed-expr.ts';
 import type { SqlType } from './types.ts';
@@ -57,8 +58,9 @@ export class TranslationState {
   readonly tableOperators: TableOperator[] = [];
   /** The result could differ with the number of threads. */
   needsOneThread = false;
-  /** No row is dropped or repeated. */
-  keepsRows = true;
+  /** How many clauses so far may drop or repeat rows. */
+  rowChanges = 0;
+  firstOperator: FirstOperator | undefined;
   /** How deeply the expression being translated is nested. */
   depth = 0;
   /** A column of JSON with no known type, while the expression that it is an operand of is being translated. */
@@ -74,6 +76,18 @@ export class TranslationState {
     readonly schema: Schema,
     readonly translateQuery: (query: Query, context: QueryContext) => Relation,
   ) {}
+
+  get keepsRows(): boolean {
+    return this.rowChanges === 0;
+  }
+
+  /** To be called before the operator joins `tableOperators`. Returns `rows`, with SQL that can be replaced. */
+  withOperator(rows: RowSource, operator: Omit<FirstOperator, 'keepsRows' | 'rowChanges'>): RowSource {
+    if (this.tableOperators.length > 0) return rows;
+    const first: FirstOperator = { ...operator, keepsRows: this.keepsRows, rowChanges: this.rowChanges };
+    this.firstOperator = first;
+    return { ...rows, sql: (needed) => (first.replacement ?? rows.sql)(needed) };
+  }
 
   newId(): string {
     return `"c${this.ids++}"`;

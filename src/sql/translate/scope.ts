@@ -5,6 +5,7 @@ import { describePosition, errorAt, withPosition } from '../errors.ts';
 import type { ExpressionOf, Window } from '../syntax/ast.ts';
 import type { Token } from '../syntax/lexer.ts';
 import { memberAt, memberNamed, wholeParsedColumn } from './nested.ts';
+import type { OperatorCall } from './operator-calls.ts';
 import type { NamedColumn, QueryContext, TranslationState } from './relations.ts';
 import { namesIn, type TypedExpr } from './typed-expr.ts';
 import { isStruct, membersOf, typeName } from './types.ts';
@@ -13,6 +14,7 @@ import { isStruct, membersOf, typeName } from './types.ts';
 export class ExpressionCollector {
   private readonly idsBySql = new Map<string, string>();
   readonly defined = new Map<string, string>();
+  readonly calls = new Map<string, OperatorCall>();
   readonly positions = new Map<string, Token>();
   /** The windows that aggregate a whole partition, in no order. */
   readonly partitionAggregates = new Map<string, PartitionAggregate>();
@@ -23,10 +25,11 @@ export class ExpressionCollector {
     readonly rowOrder: string,
   ) {}
 
-  add(sql: string, at: Token): string {
+  add(sql: string, call: OperatorCall, at: Token): string {
     const id = this.idsBySql.get(sql) ?? this.translation.newId();
     this.idsBySql.set(sql, id);
     this.defined.set(id, sql);
+    this.calls.set(id, call);
     this.positions.set(id, at);
     return id;
   }

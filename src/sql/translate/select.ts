@@ -153,16 +153,18 @@ function groupsOf(select: Select, input: Relation, selected: readonly NamedColum
     mode: groupBy?.mode ?? 'plain',
     sets: groupBy?.sets,
     aggregates: scope.aggregates.defined,
+    calls: scope.aggregates.calls,
     ungroupedError: NOT_GROUPED,
   };
   const { rows, rewrite } = withPosition(select.at, () => groupRows(input, grouping, scope.translation));
+  if (condition) scope.translation.rowChanges++;
   return { rows: condition ? withFilter(rows, rewrite(condition, having.at)) : rows, rewrite };
 }
 
 function filteredInput({ from, where }: Select, context: QueryContext): Relation {
   const input = translateFrom(from, context);
   if (!where) return input;
-  context.translation.keepsRows = false;
+  context.translation.rowChanges++;
   const rowNumber = context.translation.newId();
   const condition = translateCondition(where, { ...context, columns: input.columns, rowNumber });
   return { ...input, ...withFilter(withRowNumbers(input, rowNumber), condition) };
@@ -218,9 +220,9 @@ export function translateSelect(
   const ofWindows = generators.filter(({ arraySql }) => scope.windows.isUsedIn(arraySql));
   let rows = generators.filter((generator) => !ofWindows.includes(generator)).reduce(expand, groups.rows);
   if (countsGenerated) rows = withRowNumbers(rows, resultNumber);
-  rows = withWindows({ rows, rewrite }, scope.windows, translation);
+  rows = withWindows({ rows, rewrite }, input.columns, scope.windows, translation);
   if (qualify) {
-    translation.keepsRows = false;
+    translation.rowChanges++;
     rows = withFilter(rows, rewrite(qualify, select.at));
   }
   rows = ofWindows.reduce(expand, rows);

@@ -2,7 +2,15 @@
 // that gives the same result, as DuckDB would sort all rows for it, which takes twice as long.
 import type { Token } from '../syntax/lexer.ts';
 import type { Groups } from './grouping.ts';
-import { listSql, orderKey, type RowSource, selectFrom, type TranslationState, withColumns } from './relations.ts';
+import {
+  listSql,
+  type NamedColumn,
+  orderKey,
+  type RowSource,
+  selectFrom,
+  type TranslationState,
+  withColumns,
+} from './relations.ts';
 import type { ExpressionCollector } from './scope.ts';
 import { holdsFloats } from './thread-safety.ts';
 import type { TypedExpr } from './typed-expr.ts';
@@ -44,18 +52,21 @@ function joinedWithGroups(
 
 export function withWindows(
   { rows, rewrite }: Groups,
+  columns: readonly NamedColumn[],
   windows: ExpressionCollector,
   translation: TranslationState,
 ): RowSource {
   if (windows.defined.size === 0) return rows;
   // A join computes its rows twice, which is cheap only if they come straight from the input.
   const mayJoin = translation.tableOperators.length === 0;
-  translation.tableOperators.push('window');
   const rewritten = (id: string, sql: string): string => rewrite(sql, windows.positions.get(id) as Token);
   const defined = new Map([...windows.defined].map(([id, sql]) => [id, rewritten(id, sql)]));
   const ordered = withColumns(rows, new Map([[windows.rowOrder, orderKey(rows.order)]]));
   const bySorting = withColumns(ordered, defined);
-  if (!mayJoin) return bySorting;
+  if (!mayJoin) {
+    translation.tableOperators.push('window');
+    return bySorting;
+  }
 
   const partitionings = new Map<string, Partitioning>();
   for (const [id, { aggregate, partition }] of windows.partitionAggregates) {
@@ -68,5 +79,9 @@ export function withWindows(
     joined = joinedWithGroups(joined, ordered, partitioning, translation);
   const byJoining = withColumns(joined, new Map([...defined].filter(([id]) => !windows.partitionAggregates.has(id))));
   // A join changes the order in which floats are added. Whether any are is known once all is translated.
-  return { ...bySorting, sql: (needed) => (translation.needsOneThread ? bySorting : byJoining).sql(needed) };
+  const sql: RowSource['sql'] = (needed) => (translation.needsOneThread ? bySorting : byJoining).sql(needed);
+  const operator = { input: rows, columns, calls: windows.calls, order: rows.order[0] };
+  const replaceable = translation.withOperator({ ...bySorting, sql }, operator);
+  translation.tableOperators.push('window');
+  return replaceable;
 }

@@ -3,8 +3,10 @@ import { quote } from '../../errors.ts';
 import { AnalysisError, errorAt, withPosition } from '../errors.ts';
 import type { SqlFunction } from '../functions/define.ts';
 import type { Call, Frame, FrameBound, SortKey, Window } from '../syntax/ast.ts';
+import { MICROS_PER_DAY } from '../udfs/calendar.ts';
 import { cast, comparable, sortable } from './casts.ts';
 import { translate } from './expressions.ts';
+import type { NumericFrame, SortDirection } from './operator-calls.ts';
 import type { Ordering } from './relations.ts';
 import type { Scope } from './scope.ts';
 import { constantOf, type NamedExpr, type TypedExpr } from './typed-expr.ts';
@@ -12,10 +14,11 @@ import { isIntegral, isInterval, isNumber, isTime, isYearMonth, typeName } from 
 
 export interface TranslatedWindow {
   readonly partition: readonly NamedExpr[];
-  readonly keys: readonly (NamedExpr & Ordering)[];
+  readonly keys: readonly (NamedExpr & Ordering & SortDirection)[];
   readonly frame: {
     readonly unit: Frame['unit'];
     readonly isWholePartition: boolean;
+    readonly numeric: NumericFrame | undefined;
     readonly sql: string;
     readonly displayName: string;
   };
@@ -45,16 +48,41 @@ function rangeOffset(offset: TypedExpr, keys: readonly TypedExpr[]): string {
   throw new AnalysisError(`RANGE over ${typeName(type)} cannot have an offset of ${typeName(offset.type)}`);
 }
 
-/** The bound's SQL, and its display name. */
-function boundOf(bound: FrameBound, { unit }: Frame, keys: readonly TypedExpr[], scope: Scope): [string, string] {
-  if (typeof bound === 'string') return [bound, bound];
+/** The offset in the units of the sort key's stored numbers; NaN if it is not a whole number of them. */
+function rangeDistance({ type, constant }: TypedExpr, [key]: readonly TypedExpr[]): number {
+  if (isIntegral(type))
+    return key.type === 'int' || key.type === 'long' || key.type === 'date' ? Number(constant) : Number.NaN;
+  if (!isInterval(type) || isYearMonth(type)) return Number.NaN;
+  if (key.type === 'timestamp') return Number(constant);
+  const isWholeDays = key.type === 'date' && BigInt(constant as bigint) % MICROS_PER_DAY === 0n;
+  return isWholeDays ? Number(BigInt(constant as bigint) / MICROS_PER_DAY) : Number.NaN;
+}
+
+interface TranslatedBound {
+  readonly sql: string;
+  readonly displayName: string;
+  /** As in a `NumericFrame`, or NaN. */
+  readonly distance: number;
+}
+
+const FIXED_DISTANCES = {
+  'UNBOUNDED PRECEDING': Number.NEGATIVE_INFINITY,
+  'CURRENT ROW': 0,
+  'UNBOUNDED FOLLOWING': Number.POSITIVE_INFINITY,
+};
+
+function boundOf(bound: FrameBound, { unit }: Frame, keys: readonly TypedExpr[], scope: Scope): TranslatedBound {
+  if (typeof bound === 'string') return { sql: bound, displayName: bound, distance: FIXED_DISTANCES[bound] };
   return withPosition(bound.offset.at, () => {
     const offset = translate(bound.offset, scope);
     const isNegative = Number(constantOf(offset, 'the offset of a frame')) < 0;
     if (unit === 'ROWS' && !isIntegral(offset.type)) throw new AnalysisError('ROWS takes a whole number');
     const size = isNegative ? { type: offset.type, sql: `(-${offset.sql})` } : offset;
     const side = isNegative === (bound.side === 'PRECEDING') ? 'FOLLOWING' : 'PRECEDING';
-    return [`${unit === 'ROWS' ? size.sql : rangeOffset(size, keys)} ${side}`, `${offset.displayName} ${bound.side}`];
+    const sql = `${unit === 'ROWS' ? size.sql : rangeOffset(size, keys)} ${side}`;
+    const forward = unit === 'ROWS' ? Number(offset.constant) : rangeDistance(offset, keys);
+    const distance = bound.side === 'PRECEDING' ? -forward : forward;
+    return { sql, displayName: `${offset.displayName} ${bound.side}`, distance };
   });
 }
 
@@ -84,19 +112,22 @@ export function translateWindow(call: Call, definition: SqlFunction, scope: Scop
   const partition = window.partitionBy.map((key) => comparable(translate(key, scope)));
   const keys = window.orderBy.map((key) => {
     const expr = translate(key.expression, scope);
-    return { ...sortable(expr), displayName: expr.displayName, direction: directionOf(key) };
+    const { descending, nullsFirst } = key;
+    return { ...sortable(expr), displayName: expr.displayName, direction: directionOf(key), descending, nullsFirst };
   });
   const frame = frameOf(window, call, definition);
-  const [startSql, startName] = boundOf(frame.start, frame, keys, scope);
-  const [endSql, endName] = boundOf(frame.end, frame, keys, scope);
+  const start = boundOf(frame.start, frame, keys, scope);
+  const end = boundOf(frame.end, frame, keys, scope);
+  const isNumeric = !Number.isNaN(start.distance) && !Number.isNaN(end.distance);
   return {
     partition,
     keys,
     frame: {
       unit: frame.unit,
       isWholePartition: frame.start === WHOLE_PARTITION.start && frame.end === WHOLE_PARTITION.end,
-      sql: definition.fixedFrame ? '' : `${frame.unit} BETWEEN ${startSql} AND ${endSql}`,
-      displayName: `${frame.unit} BETWEEN ${startName} AND ${endName}`,
+      numeric: isNumeric ? { unit: frame.unit, start: start.distance, end: end.distance } : undefined,
+      sql: definition.fixedFrame ? '' : `${frame.unit} BETWEEN ${start.sql} AND ${end.sql}`,
+      displayName: `${frame.unit} BETWEEN ${start.displayName} AND ${end.displayName}`,
     },
   };
 }
