@@ -9,9 +9,10 @@ import { withNullPartitions } from '../partitions.ts';
 import { isSlowCodec } from './read/codecs.ts';
 import { timeUnitOf } from './read/column-metadata.ts';
 import { type FileLayout, makeDecoder, type ParquetDecoderOptions, type RowSpan } from './read/decoder.ts';
-import type { RowGroupInfo } from './read/footer.ts';
+import type { Footer } from './read/footer.ts';
 import { openPartFiles, type PartFile } from './read/part-files.ts';
 import { changeGuard, isWorthRereading } from './read/rereading.ts';
+import type { RowGroupInfo } from './read/row-groups.ts';
 import { leafNodes, type SchemaNode } from './read/schema-tree.ts';
 import { createPageBuffer } from './read/shared-pages.ts';
 import { boundedSpans, equalSpans, type RowRange } from './read/spans.ts';
@@ -55,23 +56,35 @@ function hasSlowSharedPages(group: RowGroupInfo): boolean {
   return group.chunks.some(({ codec }) => isSlowCodec(codec)) && equalSpans(group).length > MAX_SPANS_ON_ONE_THREAD;
 }
 
+/** `distinct` has the columns of the files before, by their JSON. */
+function columnLayout(
+  footer: Footer,
+  distinct: Map<string, Map<string, SchemaNode>>,
+): Pick<FileLayout, 'columns' | 'timeUnits'> {
+  const key = JSON.stringify(footer.columns);
+  const columns = distinct.get(key) ?? new Map(footer.columns.map(({ name, node }) => [name, node]));
+  distinct.set(key, columns);
+  const timeUnits = new Map<string, TimeUnit>();
+  for (const { name, node } of footer.columns) {
+    const unit = timeUnitOf(node, footer.arrowFields.get(name));
+    if (unit) timeUnits.set(name, unit);
+  }
+  return { columns, timeUnits };
+}
+
 function decoderOptionsOf(
   files: readonly PartFile[],
   forced: ReadonlySet<string>,
   nulls: readonly string[],
 ): ParquetDecoderOptions {
-  // Part files mostly share one schema. Sharing the object lets `structuredClone` send it to each thread once.
+  // Part files mostly share one schema. Sharing the objects lets `structuredClone` send them to each thread once.
   const distinct = new Map<string, Map<string, SchemaNode>>();
   const layouts = new Map<number, FileLayout>();
-  for (const { path, position, partitions, footer } of files) {
-    const key = JSON.stringify(footer.columns);
-    const columns = distinct.get(key) ?? new Map(footer.columns.map(({ name, node }) => [name, node]));
-    distinct.set(key, columns);
-    const timeUnits = new Map<string, TimeUnit>();
-    for (const { name, node } of footer.columns) {
-      const unit = timeUnitOf(node, footer.arrowFields.get(name));
-      if (unit) timeUnits.set(name, unit);
-    }
+  for (const [at, { path, position, partitions, footer }] of files.entries()) {
+    const isAsBefore = footer.columns === files[at - 1]?.footer.columns;
+    const { columns, timeUnits } = isAsBefore
+      ? (layouts.get(files[at - 1].position) as FileLayout)
+      : columnLayout(footer, distinct);
     layouts.set(position, { path, partitions: new Map(partitions), columns, timeUnits });
   }
   const sharesPages = files.some(({ footer }) => footer.groups.some(hasSlowSharedPages));

@@ -5,7 +5,7 @@ import { type NestedValue, nestedFromValues, nestedValueAt, type StructValue } f
 import { loadCodecs } from './read/codecs.ts';
 import { RowGroupReader } from './read/decoder.ts';
 import { asReadError } from './read/errors.ts';
-import { readFooter } from './read/footer.ts';
+import { FooterReader } from './read/footer.ts';
 import { RandomAccessFile } from './read/random-access-file.ts';
 import { columnTypeOf } from './read/schema-tree.ts';
 import { linalgType } from './spark-footer.ts';
@@ -34,7 +34,7 @@ export const MATRIX_TYPE: ColumnType = { ...MATRIX_STRUCT, sparkType: linalgType
 
 /** Every row of one file. A vector is an array or a `SparseValue`, a long a bigint, a map an array of entries. */
 export async function readRecords(path: string): Promise<StructValue[]> {
-  const { columns, groups } = readFooter(path, path);
+  const { columns, groups } = new FooterReader().read(path, path);
   const records: StructValue[] = [];
   for (const [group, { chunks, rows }] of groups.entries()) {
     await loadCodecs(chunks.map((chunk) => chunk.codec));

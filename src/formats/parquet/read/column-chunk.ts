@@ -3,7 +3,7 @@ import type { CompressionCodec } from 'hyparquet';
 import { concatArrays } from '../../../table/concat.ts';
 import { check } from './errors.ts';
 import { readPlain } from './page-values.ts';
-import { DataPage, entryCount, PageDictionary, type PageLocation, readHeader } from './pages.ts';
+import { DataPage, PageDictionary, type PageLocation, readHeader } from './pages.ts';
 import { concatValues, type PhysicalValues } from './physical-values.ts';
 import type { RandomAccessFile } from './random-access-file.ts';
 import type { LeafNode } from './schema-tree.ts';
@@ -77,8 +77,8 @@ export class ColumnChunkReader {
     while (this.page || (this.entriesAhead > 0 && (rowsLeft > 0 || !isFlat))) {
       if (!this.page) {
         const place = this.nextDataPage(file);
-        if (!pieces && isFlat && entryCount(place) <= rowsLeft) {
-          rowsLeft -= entryCount(place);
+        if (!pieces && isFlat && place.header.count <= rowsLeft) {
+          rowsLeft -= place.header.count;
           continue;
         }
         this.page = new DataPage(file, place, this.leaf, this.place.codec);
@@ -126,13 +126,12 @@ export class ColumnChunkReader {
   private nextDataPage(file: RandomAccessFile): PageLocation {
     for (;;) {
       const place = readHeader(file, this.offset);
-      const { type, compressed_page_size: size } = place.header;
-      this.offset = place.start + size;
+      const { type, storedSize, count } = place.header;
+      this.offset = place.start + storedSize;
       if (type === 'DICTIONARY_PAGE') {
         check(!this.dictionary, 'it has two dictionaries');
         this.dictionary = new PageDictionary(file, place, this.leaf, this.place.codec);
       } else if (type !== 'INDEX_PAGE') {
-        const count = entryCount(place);
         check(count >= 0 && count <= this.entriesAhead, 'a page has more values than the footer gives');
         this.entriesAhead -= count;
         return place;

@@ -18,9 +18,11 @@ export interface StoredColumn {
 /** The names that pandas and Dask give an index that has none. A named index is data, such as a key or a date. */
 const UNNAMED_INDEX = /^__(index_level_\d+|null_dask_index)__$/;
 
+/** Files that share a description count once. */
 export function storedColumnsByName(files: readonly PartFile[]): Map<string, StoredColumn[]> {
   const columns = new Map<string, StoredColumn[]>();
-  for (const { footer } of files) {
+  for (const [position, { footer }] of files.entries()) {
+    if (footer.columns === files[position - 1]?.footer.columns) continue;
     for (const { name, node } of footer.columns) {
       if (!columns.has(name)) columns.set(name, []);
       columns.get(name)?.push({ node, arrowField: footer.arrowFields.get(name), isRounded: footer.rounded.has(name) });

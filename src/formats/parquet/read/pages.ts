@@ -1,6 +1,5 @@
-// Reads page headers, dictionary pages, and data pages of both versions.
-import type { CompressionCodec, Encoding, PageHeader } from 'hyparquet';
-import { parquetHeader } from 'hyparquet/src/column.js';
+// Reads dictionary pages, and data pages of both versions.
+import type { CompressionCodec, Encoding } from 'hyparquet';
 import { countDistinctStrings } from '../../../runtime/kernels/dictionary.ts';
 import { countLevel } from '../../../runtime/kernels/parquet-rle-hybrid.ts';
 import { releaseBuffer } from '../../../runtime/release.ts';
@@ -9,7 +8,9 @@ import { sliceColumn } from '../../../table/slice.ts';
 import { asText } from '../../../table/text.ts';
 import { decompress, isSlowCodec, verifyChecksum } from './codecs.ts';
 import type { ColumnChunkInfo } from './column-chunk.ts';
+import { CompactReader } from './compact-reader.ts';
 import { check } from './errors.ts';
+import { type PageHeader, readPageHeader } from './page-header.ts';
 import { readPlain, readPlainFloats, readValues } from './page-values.ts';
 import type { DictionaryEncoded, PhysicalValues } from './physical-values.ts';
 import { type RandomAccessFile, viewOf } from './random-access-file.ts';
@@ -29,10 +30,10 @@ export interface PageLocation {
 
 export function readHeader(file: RandomAccessFile, offset: number): PageLocation {
   for (const guess of HEADER_GUESSES) {
-    const reader = { view: viewOf(file.read(offset, Math.min(guess, file.size - offset))), offset: 0 };
+    const reader = new CompactReader(file.read(offset, Math.min(guess, file.size - offset)));
     try {
-      const header = parquetHeader(reader);
-      if (header.compressed_page_size >= 0) return { header, start: offset + reader.offset };
+      const header = readPageHeader(reader);
+      if (header.storedSize >= 0) return { header, start: offset + reader.offset };
     } catch {
       // The header may be longer than this read, so the next size is tried.
     }
@@ -41,8 +42,8 @@ export function readHeader(file: RandomAccessFile, offset: number): PageLocation
 }
 
 function storedBytes(file: RandomAccessFile, { header, start }: PageLocation): Uint8Array {
-  const bytes = file.read(start, header.compressed_page_size);
-  verifyChecksum(bytes, header.crc);
+  const bytes = file.read(start, header.storedSize);
+  verifyChecksum(bytes, header.checksum);
   return bytes;
 }
 
@@ -59,11 +60,11 @@ function cached(
 
 /** The content of a page that is compressed as a whole, as all but the data pages of version 2 are. */
 function wholePage(file: RandomAccessFile, place: PageLocation, codec: CompressionCodec): Uint8Array {
-  const { compressed_page_size: storedSize, uncompressed_page_size: size, crc } = place.header;
+  const { storedSize, size, checksum } = place.header;
   if (codec === 'UNCOMPRESSED') return decompress(storedBytes(file, place), size, codec);
   return cached(file, place, size, codec, () => {
     const stored = file.readTransient(place.start, storedSize);
-    verifyChecksum(stored, crc);
+    verifyChecksum(stored, checksum);
     return decompress(stored, size, codec);
   });
 }
@@ -74,7 +75,7 @@ function dictionaryEntries(
   leaf: LeafNode,
   codec: CompressionCodec,
 ): Column {
-  const count = place.header.dictionary_page_header?.num_values ?? -1;
+  const { count } = place.header;
   check(count >= 0, 'a dictionary has no size');
   return readPlain(wholePage(file, place, codec), count, leaf);
 }
@@ -90,7 +91,7 @@ export function longestDictionaryEntry(
   harmlessBytes: number,
 ): number {
   const place = readHeader(file, chunk.offset);
-  const { type, uncompressed_page_size: pageBytes } = place.header;
+  const { type, size: pageBytes } = place.header;
   if (type !== 'DICTIONARY_PAGE') return 0;
   if (leaf.physical === 'FIXED_LEN_BYTE_ARRAY') return leaf.fixedLength;
   if (pageBytes <= harmlessBytes) return pageBytes;
@@ -128,7 +129,6 @@ interface Sections {
   readonly repetition: Uint8Array;
   readonly definition: Uint8Array;
   readonly values: Uint8Array;
-  readonly encoding: Encoding;
 }
 
 /** A version 1 data page is compressed as a whole, and each kind of level is prefixed with its length. */
@@ -138,41 +138,34 @@ function pageV1Sections(
   leaf: LeafNode,
   codec: CompressionCodec,
 ): Sections {
-  const details = place.header.data_page_header;
-  check(details, 'a page has no valid header');
+  const { repetitionEncoding, definitionEncoding } = place.header;
   let rest = wholePage(file, place, codec);
-  const cutLevels = (highest: number, encoding: Encoding): Uint8Array => {
+  const cutLevels = (highest: number, encoding: Encoding | undefined): Uint8Array => {
     if (highest === 0) return new Uint8Array(0);
     check(encoding === 'RLE', `its levels are in the encoding ${encoding}`);
     const levels = rest.subarray(4, 4 + viewOf(rest).getUint32(0, true));
     rest = rest.subarray(4 + levels.length);
     return levels;
   };
-  const repetition = cutLevels(leaf.repetitionLevel, details.repetition_level_encoding);
-  const definition = cutLevels(leaf.definitionLevel, details.definition_level_encoding);
-  return { repetition, definition, values: rest, encoding: details.encoding };
+  const repetition = cutLevels(leaf.repetitionLevel, repetitionEncoding);
+  const definition = cutLevels(leaf.definitionLevel, definitionEncoding);
+  return { repetition, definition, values: rest };
 }
 
 function pageV2Sections(file: RandomAccessFile, place: PageLocation, codec: CompressionCodec): Sections {
   const { header } = place;
   const bytes = storedBytes(file, place);
-  const details = header.data_page_header_v2;
-  check(details, 'a page has no valid header');
-  const definitionStart = details.repetition_levels_byte_length;
-  const valuesStart = definitionStart + details.definition_levels_byte_length;
-  const valueBytes = header.uncompressed_page_size - valuesStart;
-  const valuesCodec = details.is_compressed ? codec : 'UNCOMPRESSED';
+  check(header.repetitionBytes >= 0 && header.definitionBytes >= 0, 'a page has no valid header');
+  const definitionStart = header.repetitionBytes;
+  const valuesStart = definitionStart + header.definitionBytes;
+  const valueBytes = header.size - valuesStart;
+  const valuesCodec = header.areValuesCompressed ? codec : 'UNCOMPRESSED';
   const expand = (): Uint8Array => decompress(bytes.subarray(valuesStart), valueBytes, valuesCodec);
   return {
     repetition: bytes.subarray(0, definitionStart),
     definition: bytes.subarray(definitionStart, valuesStart),
     values: cached(file, place, valueBytes, valuesCodec, expand),
-    encoding: details.encoding,
   };
-}
-
-export function entryCount({ header }: PageLocation): number {
-  return (header.type === 'DATA_PAGE' ? header.data_page_header : header.data_page_header_v2)?.num_values ?? -1;
 }
 
 /** Values are decoded lazily, since a page may be read only to count its rows. */
@@ -195,10 +188,10 @@ export class DataPage {
   ) {
     const isV1 = place.header.type === 'DATA_PAGE';
     const sections = isV1 ? pageV1Sections(file, place, leaf, codec) : pageV2Sections(file, place, codec);
-    this.encoding = sections.encoding;
+    this.encoding = place.header.encoding as Encoding;
     this.encoded = sections.values;
-    this.ownsBytes = codec !== 'UNCOMPRESSED' && (isV1 || place.header.data_page_header_v2?.is_compressed === true);
-    this.count = entryCount(place);
+    this.ownsBytes = codec !== 'UNCOMPRESSED' && place.header.areValuesCompressed;
+    this.count = place.header.count;
     this.repetition = readLevels(sections.repetition, this.count, leaf.repetitionLevel);
     this.definition = readLevels(sections.definition, this.count, leaf.definitionLevel);
     this.valueCount = countValues(this.definition, leaf.definitionLevel);

@@ -5,7 +5,7 @@ import type { Field } from '../../../table/schema.ts';
 import type { InputFile } from '../../format.ts';
 import type { DeltaFolder } from '../../io/folders.ts';
 import type { OpenedFile } from '../../io/input-files.ts';
-import { type Footer, readFooter } from './footer.ts';
+import { type Footer, FooterReader } from './footer.ts';
 
 export interface PartFile {
   readonly name: string;
@@ -24,9 +24,9 @@ type Notify = (message: string) => void;
 
 const NO_ROWS: Footer = { columns: [], groups: [], rounded: new Set(), arrowFields: new Map() };
 
-async function openPart(input: InputFile, position: number): Promise<PartFile> {
+async function openPart(input: InputFile, position: number, footers: FooterReader): Promise<PartFile> {
   const path = await input.seekablePath();
-  return { name: input.name, path, position, partitions: input.partitions, footer: readFooter(path, input.name) };
+  return { name: input.name, path, position, partitions: input.partitions, footer: footers.read(path, input.name) };
 }
 
 /** A file that was written before a column was added has nulls in it. */
@@ -43,13 +43,16 @@ async function openDeltaParts(inputs: readonly Input[], delta: DeltaFolder, noti
   const { version, fields, files } = await readDeltaTable(delta);
   const unread = new Set(files.keys());
   const parts: PartFile[] = [];
+  const footers = new FooterReader();
   let skipped = 0;
   for (const [position, input] of inputs.entries()) {
     if (input.delta !== delta) continue;
     const values = files.get(resolve(input.name));
     unread.delete(resolve(input.name));
     if (values)
-      parts.push(asTablePart(await openPart(input, position), fields, new Map([...input.partitions, ...values])));
+      parts.push(
+        asTablePart(await openPart(input, position, footers), fields, new Map([...input.partitions, ...values])),
+      );
     else skipped++;
   }
   for (const path of unread) {
@@ -65,8 +68,9 @@ async function openDeltaParts(inputs: readonly Input[], delta: DeltaFolder, noti
 
 export async function openPartFiles(inputs: readonly Input[], notify: Notify): Promise<PartFile[]> {
   const parts: PartFile[][] = [];
+  const footers = new FooterReader();
   for (const [position, input] of inputs.entries()) {
-    if (!input.delta) parts.push([await openPart(input, position)]);
+    if (!input.delta) parts.push([await openPart(input, position, footers)]);
     else if (input.delta !== inputs[position - 1]?.delta) parts.push(await openDeltaParts(inputs, input.delta, notify));
   }
   return parts.flat();

@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { uninitializedBytes } from '../../../typed-arrays.ts';
 import { check } from './errors.ts';
 
 /** Each read fetches at least this much, so that small pages and their headers share one system call. */
@@ -39,8 +40,7 @@ export class RandomAccessFile {
   read(start: number, length: number): Uint8Array {
     this.checkRange(start, length);
     if (start < this.windowStart || start + length > this.windowStart + this.window.length) {
-      const { buffer } = Buffer.allocUnsafeSlow(Math.min(Math.max(length, READ_AHEAD), this.size - start));
-      this.window = this.fill(new Uint8Array(buffer), start);
+      this.window = this.fill(uninitializedBytes(Math.min(Math.max(length, READ_AHEAD), this.size - start)), start);
       this.windowStart = start;
     }
     return this.window.subarray(start - this.windowStart, start - this.windowStart + length);

@@ -2,8 +2,8 @@
 import { statSync } from 'node:fs';
 import { DataError } from '../../../errors.ts';
 import { isSlowCodec } from './codecs.ts';
-import type { RowGroupInfo } from './footer.ts';
 import type { PartFile } from './part-files.ts';
+import type { RowGroupInfo } from './row-groups.ts';
 import { type LeafNode, leafNodes } from './schema-tree.ts';
 
 /** What a decoded value takes at most, but for the bytes of text. */

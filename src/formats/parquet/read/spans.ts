@@ -1,10 +1,10 @@
 // Splits a row group into spans of rows, each of which becomes a batch. The bounds depend only on the file.
 import { loadCodecs } from './codecs.ts';
 import { ColumnChunkReader, type LeafData } from './column-chunk.ts';
-import type { RowGroupInfo } from './footer.ts';
 import { longestDictionaryEntry } from './pages.ts';
 import type { PartFile } from './part-files.ts';
 import { RandomAccessFile } from './random-access-file.ts';
+import type { RowGroupInfo } from './row-groups.ts';
 import { type LeafNode, leafNodes } from './schema-tree.ts';
 
 export interface RowRange {
@@ -89,7 +89,12 @@ export async function boundedSpans({ path, footer }: PartFile, group: RowGroupIn
   const leaves = footer.columns
     .flatMap(({ node }) => leafNodes(node))
     .filter(({ physical }) => physical.endsWith('BYTE_ARRAY'));
-  if (leaves.length === 0) return equalSpans(group);
+  // No dictionary entry is longer than its column chunk, so those of a small file need not be read.
+  const isHarmless = ({ position }: LeafNode): boolean => {
+    const { uncompressedBytes, entries } = group.chunks[position];
+    return uncompressedBytes > 0 && uncompressedBytes * entries <= MAX_DECODED_BYTES / leaves.length;
+  };
+  if (leaves.every(isHarmless)) return equalSpans(group);
   await loadCodecs(group.chunks.map(({ codec }) => codec));
   try {
     return RandomAccessFile.use(path, (file) => measuredSpans(file, group, leaves));

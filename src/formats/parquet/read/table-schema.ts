@@ -32,7 +32,7 @@ function fieldOfNode(name: string, node: SchemaNode): Field {
 }
 
 function mergeFields(known: Field, next: Field): Field | undefined {
-  if (next.source?.empty) return known;
+  if (next === known || next.source?.empty) return known;
   if (known.source?.empty) return next;
   if (known.source?.numeric && isNumeric(next.type)) return known;
   if (next.source?.numeric && isNumeric(known.type)) return next;
@@ -63,9 +63,13 @@ function requireSameNames(file: PartFile, first: PartFile): void {
 function fieldsByName(files: readonly PartFile[]): Map<string, Field[]> {
   const fields = new Map<string, Field[]>();
   const folderFields = new Map<string, Field>();
-  for (const file of files) {
+  let stored: [string, Field][] = [];
+  for (const [position, file] of files.entries()) {
+    const { columns } = file.footer;
     requireSameNames(file, files[0]);
-    const ofFile = new Map(file.footer.columns.map(({ name, node }) => [name, fieldOfNode(name, node)]));
+    if (columns !== files[position - 1]?.footer.columns)
+      stored = columns.map(({ name, node }) => [name, fieldOfNode(name, node)]);
+    const ofFile = new Map(stored);
     for (const field of file.tableFields ?? []) {
       if (!fields.has(field.name)) fields.set(field.name, []);
       if (ofFile.has(field.name)) continue;
