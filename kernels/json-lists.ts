@@ -1,4 +1,4 @@
-// Long JSON lists of strings or of whole numbers, read and written a window at a time.
+// Reads long JSON lists of strings or of whole numbers, and writes those of strings, a window at a time.
 
 const QUOTE: u32 = 0x22;
 const BACKSLASH: u32 = 0x5c;
@@ -175,31 +175,6 @@ export function printStrings(
       if (plain < 16 && at < end) to = writeEscape(load<u8>(at++), to);
     }
     store<u8>(to++, QUOTE);
-  }
-  return to - out;
-}
-
-/** Writes whole numbers: `separator` before the first of each line, and a comma and a space before the others. */
-export function printCounts(
-  counts: usize,
-  count: usize,
-  perLine: usize,
-  separator: usize,
-  separatorLength: usize,
-  out: usize,
-): usize {
-  let to = out;
-  for (let item: usize = 0; item < count; item++) {
-    store<u16>(to, COMMA | (SPACE << 8));
-    to = item % perLine === 0 ? copy(separator, separatorLength, to) : to + 2;
-    let value = u64(load<f64>(counts + 8 * item));
-    let digits: usize = 1;
-    for (let limit: u64 = 10; value >= limit; limit *= 10) digits++;
-    for (let place = digits; place > 0; place--) {
-      store<u8>(to + place - 1, ZERO + u32(value % 10));
-      value /= 10;
-    }
-    to += digits;
   }
   return to - out;
 }

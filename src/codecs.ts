@@ -29,7 +29,7 @@ export class PlainScalar {
   ) {}
 }
 
-/** A long list of strings, or of whole numbers from 0, that has no JavaScript value for each item. */
+/** A long list of strings, or of finite numbers, that has no JavaScript value for each item. */
 export class PackedList {
   constructor(
     readonly length: number,
@@ -348,6 +348,16 @@ const sparseDoubles = checked(
 const SHORTEST_SPARSE = 64;
 const SLOTS_PER_SPARSE_VALUE = 3;
 
+/** Of the values that are not zero; undefined if those are too many. */
+function indicesIfSparse(values: Float64Array): number[] | undefined {
+  const indices: number[] = [];
+  for (let index = 0; index < values.length; index++) {
+    if (!Object.is(values[index], 0)) indices.push(index);
+    if (indices.length * SLOTS_PER_SPARSE_VALUE > values.length) return undefined;
+  }
+  return indices;
+}
+
 /** A number per slot: a list or, when most are zero, `{size, indices, values}`. */
 export const doubles: Codec<Owned<Float64Array>> = {
   label: 'a list of numbers',
@@ -361,12 +371,10 @@ export const doubles: Codec<Owned<Float64Array>> = {
     return dense;
   },
   write(values) {
-    const indices: number[] = [];
-    for (let index = 0; index < values.length; index++) {
-      if (!Object.is(values[index], 0)) indices.push(index);
-    }
-    const isSparse = values.length >= SHORTEST_SPARSE && indices.length * SLOTS_PER_SPARSE_VALUE <= values.length;
-    if (!isSparse) return Array.from(values, writeDouble);
-    return { size: values.length, indices, values: indices.map((index) => writeDouble(values[index])) };
+    const indices = values.length >= SHORTEST_SPARSE ? indicesIfSparse(values) : undefined;
+    if (indices) return { size: values.length, indices, values: indices.map((index) => writeDouble(values[index])) };
+    const written: Json[] = [];
+    for (let index = 0; index < values.length; index++) written.push(writeDouble(values[index]));
+    return written;
   },
 };

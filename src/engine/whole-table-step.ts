@@ -65,7 +65,7 @@ async function byOperator(
   const options = { ...validPackOptions(fields, input.format === 'parquet'), encoded: operator.keyColumns };
   const results = request.pass(validPackSink(options));
   const cache = new BatchCache(index, environment.createSmallStore());
-  const canBeReread = input.files.every(({ size }) => size !== undefined);
+  const canBeReread = input.files.every((file) => file.size !== undefined);
   let outcome: Outcome = 'neither';
   try {
     outcome = await feedOperator(results, cache, (batch) => withErrors(() => operator.add(batch)), canBeReread);

@@ -239,14 +239,24 @@ export class JsonListsKernel {
   printStrings(bytes: number, offsets: number, count: number, separator: number, separatorLength: number, out: number): number {
     return this.instance.functions.printStrings(bytes, offsets, count, separator, separatorLength, out);
   }
-  printCounts(counts: number, count: number, perLine: number, separator: number, separatorLength: number, out: number): number {
-    return this.instance.functions.printCounts(counts, count, perLine, separator, separatorLength, out);
-  }
   get itemCount(): number {
     return this.instance.global('itemCount') as number;
   }
   get bytesRead(): number {
     return this.instance.global('bytesRead') as number;
+  }
+}
+
+export class JsonNumbersKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('json-numbers', imports);
+  }
+  printNumbers(numbers: number, count: number, perLine: number, separator: number, separatorLength: number, scratch: number, out: number): number {
+    return this.instance.functions.printNumbers(numbers, count, perLine, separator, separatorLength, scratch, out);
+  }
+  get scratchBytes(): number {
+    return this.instance.global('scratchBytes') as number;
   }
 }
 

@@ -22,8 +22,7 @@ export class LabelSet {
   }
 
   /** The code of each row. New strings are inserted. */
-  add(text: TextColumn): Int32Array {
-    const hashes = hashStrings(forKernel(text));
+  add(text: TextColumn, hashes: Int32Array = hashStrings(forKernel(text))): Int32Array {
     const codes = findHashed(this, text, hashes);
     if (this.reserve(text, codes)) this.insert(text, hashes, codes);
     return codes;

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { folderWith, jsonLines } from '../helpers.ts';
+import { jsonText } from '../../src/pipeline/model/json-text.ts';
+import { folderWith, jsonLines, seededRandom } from '../helpers.ts';
 
 test('NaN, the infinities, negative zero and awkward labels survive a model', () => {
   const spec = `stages:
@@ -61,4 +62,19 @@ test('patterns are frozen at the fit', () => {
   });
   folder.output('fit spec.yaml train.csv -o m.json');
   expect(folder.output('transform m.json new.csv --select features')).toBe('features\n"[6.0,4.0]"\n');
+});
+
+test('a long list of numbers is spelt as JavaScript spells each', () => {
+  const random = seededRandom(8);
+  const edges = [0, -0, 1, -7, 2 ** 53, -(2 ** 53) - 2, 1e20, 1e21, 1e-6, 1e-7, 5e-324, Number.MAX_VALUE, 0.1];
+  const numbers = [
+    ...edges,
+    ...Array.from({ length: 30_000 }, () => (random() - 0.5) * 10 ** Math.floor(60 * random() - 30)),
+  ];
+  const spelt = numbers.map((value) => (Object.is(value, -0) ? '-0.0' : String(value)));
+  const lines = Array.from({ length: Math.ceil(spelt.length / 5) }, (_, line) =>
+    spelt.slice(5 * line, 5 * line + 5).join(', '),
+  );
+  expect(jsonText(numbers) === `[\n  ${lines.join(',\n  ')}\n]\n`).toBe(true);
+  expect(JSON.parse(jsonText([...numbers, 'NaN'])).at(-1)).toBe('NaN');
 });

@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
 import { sumByCategory } from '../../src/runtime/kernels/category-sums.ts';
+import { BatchRows } from '../../src/stages/kit/batch-rows.ts';
+import { categoryTargets } from '../../src/stages/statistics/category-targets.ts';
+import { numberColumn } from '../../src/table/columns.ts';
 import { folderWith, jsonLines, seededRandom } from '../helpers.ts';
 
 const ENCODER = { type: 'TargetEncoder', inputCol: 'shop', outputCol: 'rate', targetType: 'continuous', smoothing: 2 };
@@ -81,4 +84,23 @@ test('the kernel sums plain categories in order of first appearance, and leaves 
   ]);
   for (const value of [-1, 0.5, Number.NaN, 1e9]) expect(sums([1, value], [0, 1], true)).toBeUndefined();
   expect([sums([1, 1], [0, 2], true), sums([1, 1], [0, Number.NaN], false)]).toEqual([undefined, undefined]);
+});
+
+test('small and very large categories add up side by side, over several batches', () => {
+  const aggregator = categoryTargets({ name: 'x', labelName: 'y', isBinary: false, folds: 1 });
+  const accumulator = aggregator.accumulator();
+  const columnOf = (values) => numberColumn(Float64Array.from(values));
+  const add = (categories, labels) => {
+    const rows = new BatchRows(categories.length, null, 0);
+    accumulator.add(aggregator.partial(columnOf(categories), rows, columnOf(labels)), 0);
+  };
+  add([2e9, 3, 2e9], [1, 2, 4]);
+  expect(() => add([7, 2e9, 0.5], [1, 1, 1])).toThrow('not the index of a category');
+  add([1e9, 2e9, 3], [8, 16, 32]);
+  const { categories, counts, sums } = accumulator.total();
+  expect([[...categories], [...counts], [...sums]]).toEqual([
+    [2e9, 3, 1e9],
+    [3, 2, 1],
+    [21, 34, 8],
+  ]);
 });

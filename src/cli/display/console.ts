@@ -66,28 +66,30 @@ export class Console implements Listener {
     const now = millisecondsUp();
     if (progress.pass !== this.pass.number) this.pass = { number: progress.pass, start: this.lastUpdate };
     this.lastUpdate = now;
-    if (progress.done > 0) this.draw(progressLine(progress, (now - this.pass.start) / 1000), progress.isStreaming);
+    if (progress.done > 0)
+      this.draw(() => progressLine(progress, (now - this.pass.start) / 1000), progress.isStreaming);
   }
 
   /** Shows no time left, since the number of candidates varies too much from row to row. */
   searchProgress(share: number, candidates: number, isStreaming: boolean): void {
-    this.draw(`searching: ${progressBar(share)}, ${counted(candidates, 'candidate')}`, isStreaming);
+    this.draw(() => `searching: ${progressBar(share)}, ${counted(candidates, 'candidate')}`, isStreaming);
   }
 
   clearProgress(): void {
     if (showsProgress) writeStderr('');
   }
 
-  private draw(line: string, isStreaming = false): void {
+  private draw(line: () => string, isStreaming = false): void {
     const now = millisecondsUp();
     // A progress line would break up the rows that are being printed to the same terminal.
     if (isStreaming && isatty(STANDARD_OUTPUT)) {
       this.clearProgress();
       return;
     }
-    if (now < this.nextRedraw || this.isQuiet || !hasPlainTerminal()) return;
+    if (now < this.nextRedraw || this.isQuiet) return;
     this.nextRedraw = now + REDRAWN_MS;
-    writeStderr(line);
+    if (!hasPlainTerminal()) return;
+    writeStderr(line());
     showsProgress = true;
   }
 }

@@ -1,11 +1,14 @@
 // JSON laid out for a diff: a change to one value touches one short line.
 
 import { type Json, PackedList } from '../../codecs.ts';
-import { printJsonCounts, printJsonStrings } from '../../runtime/kernels/json-lists.ts';
+import { printJsonStrings } from '../../runtime/kernels/json-lists.ts';
+import { printJsonNumbers } from '../../runtime/kernels/json-numbers.ts';
 import { decodeUtf8 } from '../../table/text.ts';
 
 const LONGEST_INLINE = 100;
 const NUMBERS_PER_LINE = 5;
+/** A shorter list is written before the kernel has loaded. */
+const MIN_KERNEL_NUMBERS = 2000;
 const MOST_PARTS_ADDED = 100;
 /** Stands for the items of a packed list. JSON text has this character only as an escape. */
 const PLACEHOLDER = '\0';
@@ -44,7 +47,7 @@ function enclose(items: string[], [opening, closing]: string, indent: string, is
 
 function packedItems({ items }: PackedList, indent: string): Iterable<Uint8Array> {
   const separator = Buffer.from(`,\n${indent}`);
-  if (items instanceof Float64Array) return printJsonCounts(items, NUMBERS_PER_LINE, separator);
+  if (items instanceof Float64Array) return printJsonNumbers(items, NUMBERS_PER_LINE, separator);
   return printJsonStrings(items, separator);
 }
 
@@ -55,6 +58,10 @@ function valueText(value: Json, indent: string, insertions: Insertions): string 
     if (value.length < LONGEST_INLINE) return valueText(value.toJSON(), indent, insertions);
     insertions.push(packedItems(value, inner));
     return enclose([PLACEHOLDER], '[]', indent, false);
+  }
+  if (Array.isArray(value) && value.length >= MIN_KERNEL_NUMBERS && value.every(Number.isFinite)) {
+    const numbers = value as number[];
+    return valueText(new PackedList(numbers.length, new Float64Array(numbers), () => numbers), indent, insertions);
   }
   if (Array.isArray(value)) {
     const items = value.map((item) => valueText(item, inner, insertions));

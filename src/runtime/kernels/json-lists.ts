@@ -1,4 +1,4 @@
-// Reads and writes long JSON lists of strings or of whole numbers, with no JavaScript value for an item.
+// Reads long JSON lists of strings or of whole numbers, and writes those of strings, with no JavaScript value for an item.
 import type { StringList } from '../../typed-arrays.ts';
 import { arena } from '../arena.ts';
 import { JsonListsKernel } from '../kernel-bindings.ts';
@@ -12,8 +12,6 @@ const Stop = { windowEnded: 0, listEnded: 1, unsupported: 2 };
 const FIRST_WINDOW_BYTES = 2 ** 12;
 const WINDOW_BYTES = 2 ** 17;
 const LONGEST_ESCAPE = 6;
-const LONGEST_COUNT = 16;
-const LINES_PER_WINDOW = 4096;
 
 /** Calls `scan` on window after window. Returns the position after the closing bracket, or -1. */
 function scanWindows(json: Uint8Array, start: number, scan: (address: number, length: number) => number): number {
@@ -86,18 +84,6 @@ export function* printJsonStrings({ bytes, offsets }: StringList, separator: Uin
     const bytesAt = arena.copyIn(window);
     const offsetsAt = arena.copyIn(offsets.subarray(first, end + 1));
     const length = kernel.printStrings(bytesAt, offsetsAt, end - first, arena.copyIn(separator), separator.length, out);
-    yield arena.view(Uint8Array, out, length).subarray(first === 0 ? separator.length : 0);
-  }
-}
-
-/** As `printJsonStrings`, for whole numbers from 0, with `separator` between the lines. */
-export function* printJsonCounts(counts: Float64Array, perLine: number, separator: Uint8Array): Generator<Uint8Array> {
-  for (let first = 0; first < counts.length; first += perLine * LINES_PER_WINDOW) {
-    const window = counts.subarray(first, first + perLine * LINES_PER_WINDOW);
-    arena.beginFrame();
-    const out = arena.alloc(window.length * (LONGEST_COUNT + 2 + separator.length));
-    const countsAt = arena.copyIn(window);
-    const length = kernel.printCounts(countsAt, window.length, perLine, arena.copyIn(separator), separator.length, out);
     yield arena.view(Uint8Array, out, length).subarray(first === 0 ? separator.length : 0);
   }
 }

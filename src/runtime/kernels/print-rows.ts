@@ -38,7 +38,8 @@ function flush(end: number): void {
   output?.options.write(arena.view(Uint8Array, output.bufferAt, (end >>> 0) - output.bufferAt));
 }
 
-function writePower(power: number, address: number): void {
+/** Every kernel that prints doubles imports this. */
+export function writePower(power: number, address: number): void {
   arena.view(BigUint64Array, address >>> 0, 2).set(leadingBitsOfPower(power));
 }
 

@@ -10,7 +10,7 @@ import { type Aggregator, fitByAggregate } from '../kit/stage.ts';
 import {
   type CountedText,
   codesWhere,
-  countCodes,
+  countAndHash,
   labelCountAccumulator,
   orderLabels,
   takeCounts,
@@ -26,7 +26,7 @@ interface CountedWithNulls extends CountedText {
 }
 
 const labelAndNullCounts: Aggregator<DictionaryColumn, CountedWithNulls, CountedWithNulls> = {
-  partial: (column) => ({ ...countCodes(column), nulls: countNulls(column) }),
+  partial: (column) => ({ ...countAndHash(column), nulls: countNulls(column) }),
   accumulator() {
     const labels = labelCountAccumulator();
     let nulls = 0;

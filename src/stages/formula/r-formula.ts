@@ -8,7 +8,7 @@ import { handleInvalid, required, withDefault } from '../kit/params.ts';
 import { type Aggregator, fitByAggregate, fixedState, totalByteCount } from '../kit/stage.ts';
 import {
   type CountedText,
-  countCodes,
+  countAndHash,
   type LabelOrder,
   labelCountAccumulator,
   orderLabels,
@@ -40,9 +40,9 @@ function sequentialLabelCounts(
       const dropped = new Uint8Array(rows.length);
       return indexedColumns.map(({ position, after }) => {
         const labels = columns[position] as DictionaryColumn;
-        if (!skips) return countCodes(labels);
+        if (!skips) return countAndHash(labels);
         for (const earlier of after) markInvalid(columns[earlier], dropped);
-        return countCodes({ ...labels, codes: labels.codes.map((code, row) => (dropped[row] === 1 ? -1 : code)) });
+        return countAndHash({ ...labels, codes: labels.codes.map((code, row) => (dropped[row] === 1 ? -1 : code)) });
       });
     },
     accumulator() {

@@ -20,13 +20,13 @@ import { asLeanDictionary, asTextKeepingCodes, knownCodes } from '../../table/di
 import { findLabels, labelTableOf } from '../../table/label-table.ts';
 import { NumberForm, NumberParser, parseLong } from '../../table/parse-number.ts';
 import type { DataType, Field } from '../../table/schema.ts';
-import { asText, encodeUtf8, stringAt, TextBuilder, textFromStrings } from '../../table/text.ts';
+import { asText, encodeUtf8, TextBuilder, textFromStrings } from '../../table/text.ts';
 import { decimalScaleOf, roundedForField } from '../kit/decimal-inputs.ts';
 import { type ColumnContext, defineColumnStage } from '../kit/define-column.ts';
 import { beyondSpark, optional, withDefault } from '../kit/params.ts';
 import { type FitPlan, fitByAggregate, fixedState } from '../kit/stage.ts';
 import { distribution, sumOfPresent } from '../statistics/distribution.ts';
-import { commonestLabel, countCodes, labelCountAccumulator } from '../statistics/label-counts.ts';
+import { textMode } from '../statistics/text-mode.ts';
 
 /** A column's fill value, in one of the two keys. `text` also holds a whole number that a double would round. */
 interface Fill {
@@ -76,13 +76,10 @@ function planFill({ params, input }: ColumnContext<ImputerParams>): FitPlan<Colu
   const { strategy, missingValue } = params;
   if (params.fillValue !== undefined) return fixedState(constantFill(params.fillValue, input));
   if (input.type === 'string') {
-    return fitByAggregate(
-      { partial: (column: Column) => countCodes(asLeanDictionary(column)), accumulator: labelCountAccumulator },
-      (counted) => {
-        if (counted.text.length === 0) throw nothingToLearn(input);
-        return { text: stringAt(counted.text, commonestLabel(counted)) };
-      },
-    );
+    return fitByAggregate(textMode, (mode) => {
+      if (mode === undefined) throw nothingToLearn(input);
+      return { text: mode };
+    });
   }
   function learnedFill(surrogate: number, resources: Resources): Fill {
     if (!Number.isFinite(surrogate)) {

@@ -50,6 +50,14 @@ function findInTable(table: Int32Array, values: Float64Array, least: number, pos
   }
 }
 
+/** As `findInTable`, where the categories are all the whole numbers below `count`, as an indexer's are. */
+function findAmongAll(count: number, values: Float64Array, positions: Int32Array): void {
+  for (let row = 0; row < positions.length; row++) {
+    const category = values[row] | 0;
+    positions[row] = category === values[row] && category >= 0 && category < count ? category : -1;
+  }
+}
+
 function findByHash(hashed: ValueCounter, values: Float64Array, least: number, positions: Int32Array): void {
   for (let row = 0; row < positions.length; row++) {
     positions[row] = values[row] >= least ? hashed.find(0, values[row]) : -1;
@@ -67,12 +75,18 @@ export class CategoryIndex {
   private readonly table: Int32Array | undefined;
   private readonly hashed = new ValueCounter();
   private readonly positionOfNull: number;
+  /** How many categories there are, if each is its own position. */
+  private readonly fullCount: number | undefined;
 
   constructor(categories: Float64Array) {
+    this.positionOfNull = categories[0] === NULL_CATEGORY ? 0 : -1;
+    if (categories[0] === 0 && categories[categories.length - 1] === categories.length - 1) {
+      this.fullCount = categories.length;
+      return;
+    }
     this.table = tableFor(categories);
     if (this.table) enterPositions(this.table, categories);
     else for (const category of categories) this.hashed.add(0, category, 1);
-    this.positionOfNull = categories[0] === NULL_CATEGORY ? 0 : -1;
   }
 
   /** For a list in which -1 stands for a null. */
@@ -89,7 +103,8 @@ export class CategoryIndex {
 
   private find(values: Float64Array, length: number, least: number): Int32Array {
     const positions = new Int32Array(length);
-    if (this.table) findInTable(this.table, values, least, positions);
+    if (this.fullCount !== undefined) findAmongAll(this.fullCount, values, positions);
+    else if (this.table) findInTable(this.table, values, least, positions);
     else findByHash(this.hashed, values, least, positions);
     return positions;
   }

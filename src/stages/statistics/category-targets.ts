@@ -3,6 +3,7 @@ import { quote, RowError } from '../../errors.ts';
 import { withCapacity } from '../../math/growable.ts';
 import { ValueCounter } from '../../math/value-counts.ts';
 import { sumByCategory } from '../../runtime/kernels/category-sums.ts';
+import { regrown } from '../../runtime/release.ts';
 import { isNull, type NumberColumn } from '../../table/columns.ts';
 import type { BatchRows } from '../kit/batch-rows.ts';
 import type { Aggregator } from '../kit/stage.ts';
@@ -20,79 +21,82 @@ export interface CategoryTargets {
 
 /** A pair whose key is below this is found by the key alone, as all are whose categories come from an indexer. */
 const DIRECT_KEYS = 2 ** 23;
+/** A slot's numbers. A pair has occurred if its count is not 0. */
+const [COUNT, SUM, SLOT_WIDTH] = [0, 1, 2];
+
+const PREFETCHED_PAIRS = 256;
+/** Takes what is loaded only to have it in the cache, so that the loads are not optimised away. */
+const fetched = new Float64Array(1);
 
 /** Keeps the pairs in order of first appearance, which is the order in which their sums are later added. */
 class TargetSums {
   private size = 0;
-  /** By key: the pair's entry plus one, or 0. */
-  private directEntries: Int32Array = new Int32Array(0);
-  /** The other pairs, and the entry of each. */
+  /** A slot for each key, so that a row costs one cache miss. */
+  private direct: Float64Array = new Float64Array(0);
+  /** The other pairs, and their slots. */
   private hashed = new ValueCounter();
-  private hashedEntries: number[] = [];
+  private hashedSlots: Float64Array = new Float64Array(0);
+  /** Of the pairs so far. */
   private folds: Int32Array = new Int32Array(0);
-  private categories: Float64Array = new Float64Array(0);
-  private counts: Float64Array = new Float64Array(0);
-  private sums: Float64Array = new Float64Array(0);
+  private categories: Int32Array = new Int32Array(0);
 
   constructor(private readonly foldCount: number) {}
 
-  /** The category is a 32-bit integer. */
+  /** The category is a 32-bit integer, and the count is above 0. */
   add(fold: number, category: number, count: number, sum: number): void {
     const key = this.keyOf(fold, category);
-    const known = key < this.directEntries.length ? this.directEntries[key] - 1 : -1;
-    const entry = known >= 0 ? known : this.findOrInsert(key, fold, category);
-    this.counts[entry] += count;
-    this.sums[entry] += sum;
+    const isDirect = key < DIRECT_KEYS;
+    const slot = SLOT_WIDTH * (isDirect ? key : this.hashed.add(fold, category, 1));
+    if (isDirect && slot >= this.direct.length) this.direct = regrown(this.direct, slot + SLOT_WIDTH);
+    if (!isDirect) this.hashedSlots = withCapacity(this.hashedSlots, slot + SLOT_WIDTH);
+    const slots = isDirect ? this.direct : this.hashedSlots;
+    if (slots[slot + COUNT] === 0) this.append(fold, category);
+    slots[slot + COUNT] += count;
+    slots[slot + SUM] += sum;
   }
 
-  total(): CategoryTargets {
-    const { size, folds, categories, counts, sums } = this;
-    return {
-      folds: folds.slice(0, size),
-      categories: categories.slice(0, size),
-      counts: counts.slice(0, size),
-      sums: sums.slice(0, size),
-    };
+  /** Loads the slots of these categories' first fold. In so short a loop the processor waits for many at once. */
+  prefetch(categories: Float64Array, start: number, end: number): void {
+    const { direct, foldCount } = this;
+    let sum = 0;
+    for (let at = start; at < end; at++) {
+      const slot = SLOT_WIDTH * ((categories[at] | 0) - NULL_CATEGORY) * foldCount;
+      if (slot < direct.length) sum += direct[slot];
+    }
+    fetched[0] = sum;
   }
 
-  clear(): void {
-    for (let entry = 0; entry < this.size; entry++) {
-      const key = this.keyOf(this.folds[entry], this.categories[entry]);
-      if (key < DIRECT_KEYS) this.directEntries[key] = 0;
+  /** Leaves it empty. */
+  drain(): CategoryTargets {
+    const { size, folds, categories } = this;
+    const counts = new Float64Array(size);
+    const sums = new Float64Array(size);
+    for (let at = 0; at < size; at++) {
+      const key = this.keyOf(folds[at], categories[at]);
+      const slots = key < DIRECT_KEYS ? this.direct : this.hashedSlots;
+      const slot = SLOT_WIDTH * (key < DIRECT_KEYS ? key : this.hashed.find(folds[at], categories[at]));
+      counts[at] = slots[slot + COUNT];
+      sums[at] = slots[slot + SUM];
+      slots[slot + COUNT] = 0;
+      slots[slot + SUM] = 0;
     }
     this.hashed = new ValueCounter();
-    this.hashedEntries = [];
     this.size = 0;
+    return { folds: folds.slice(0, size), categories: new Float64Array(categories.subarray(0, size)), counts, sums };
   }
 
   private keyOf(fold: number, category: number): number {
     return (category - NULL_CATEGORY) * this.foldCount + fold;
   }
 
-  private findOrInsert(key: number, fold: number, category: number): number {
-    if (key >= DIRECT_KEYS) {
-      const position = this.hashed.add(fold, category, 1);
-      this.hashedEntries[position] ??= this.insert(fold, category);
-      return this.hashedEntries[position];
-    }
-    this.directEntries = withCapacity(this.directEntries, key + 1);
-    this.directEntries[key] = this.size + 1;
-    return this.insert(fold, category);
-  }
-
-  private insert(fold: number, category: number): number {
+  private append(fold: number, category: number): void {
     const entry = this.size++;
     if (entry === this.folds.length) {
       this.folds = withCapacity(this.folds, this.size);
       this.categories = withCapacity(this.categories, this.size);
-      this.counts = withCapacity(this.counts, this.size);
-      this.sums = withCapacity(this.sums, this.size);
     }
     this.folds[entry] = fold;
     this.categories[entry] = category;
-    this.counts[entry] = 0;
-    this.sums[entry] = 0;
-    return entry;
   }
 }
 
@@ -138,20 +142,26 @@ export function categoryTargets(options: TargetOptions): Aggregator<NumberColumn
       const isPlain = folds === 1 && !column.nulls && !labels.nulls;
       const summed = isPlain && sumByCategory(column.values, labels.values, options.isBinary);
       if (summed) return { ...summed, folds: new Int32Array(summed.counts.length) };
-      batchSums.clear();
-      addRows(batchSums, column, labels, rows, options);
-      return batchSums.total();
+      try {
+        addRows(batchSums, column, labels, rows, options);
+      } catch (error) {
+        batchSums.drain();
+        throw error;
+      }
+      return batchSums.drain();
     },
     accumulator() {
       const sums = new TargetSums(folds);
       return {
         add(part, firstRow) {
           for (let at = 0; at < part.counts.length; at++) {
+            if (at % PREFETCHED_PAIRS === 0)
+              sums.prefetch(part.categories, at, Math.min(part.counts.length, at + PREFETCHED_PAIRS));
             const fold = folds === 1 ? 0 : (part.folds[at] + firstRow) % folds;
             sums.add(fold, part.categories[at] | 0, part.counts[at], part.sums[at]);
           }
         },
-        total: () => sums.total(),
+        total: () => sums.drain(),
       };
     },
   };

@@ -1,11 +1,12 @@
 // Aggregates how often each label occurs, and orders labels as Spark does.
 
 import { bincount } from '../../runtime/kernels/columns.ts';
+import { hashStrings } from '../../runtime/kernels/dictionary.ts';
 import { regrown, releaseBuffer } from '../../runtime/release.ts';
 import type { DictionaryColumn, TextColumn } from '../../table/columns.ts';
 import { LabelSet } from '../../table/label-set.ts';
 import { sharedBuffer } from '../../table/label-table.ts';
-import { type Collation, compareRows, sortByText } from '../../table/sort-text.ts';
+import { type Collation, sortByText } from '../../table/sort-text.ts';
 import { gather, take } from '../../table/take.ts';
 import { compactText, textByteCount } from '../../table/text.ts';
 import type { Accumulator, Aggregator } from '../kit/stage.ts';
@@ -14,6 +15,8 @@ import type { Accumulator, Aggregator } from '../kit/stage.ts';
 export interface CountedText {
   readonly text: TextColumn;
   readonly counts: Float64Array;
+  /** Those of `hashStrings`, if they are known. */
+  readonly hashes?: Int32Array;
 }
 
 export interface LabelCount {
@@ -50,28 +53,39 @@ export function countCodes({ codes, dictionary }: DictionaryColumn): CountedText
   return { text: isCompact ? dictionary : compactText(dictionary), counts };
 }
 
+/** As `countCodes`, for an accumulator. Hashing the labels here spares the main thread, which merges every batch. */
+export function countAndHash(column: DictionaryColumn): CountedText {
+  const counted = countCodes(column);
+  return { ...counted, hashes: hashStrings(counted.text) };
+}
+
 /** A table of this many labels stays in the processor's cache. */
 const MAX_QUICKLY_FOUND = 2 ** 13;
 
-function countingAccumulator(
-  onCodes?: (codes: Int32Array, labelCount: number) => void,
-): Accumulator<CountedText, CountedText> {
+export interface LabelCountAccumulator extends Accumulator<CountedText, CountedText> {
+  /** Of the labels so far. */
+  counts(): Float64Array;
+  byteCount(): number;
+}
+
+function countingAccumulator(onCodes?: (codes: Int32Array, labelCount: number) => void): LabelCountAccumulator {
   const labels = new LabelSet();
   let totals = new Float64Array(0);
   return {
-    add({ text, counts }) {
-      const codes = labels.add(text);
+    add({ text, counts, hashes }) {
+      const codes = labels.add(text, hashes);
       totals = regrown(totals, labels.size);
       addAt(totals, codes, counts);
       onCodes?.(codes, labels.size);
     },
+    counts: () => totals.subarray(0, labels.size),
     total: () => ({ text: labels.finish(), counts: totals.subarray(0, labels.size) }),
     byteCount: () => labels.byteCount + totals.BYTES_PER_ELEMENT * labels.size,
   };
 }
 
 /** Adds up counts by string. The total has them in order of first appearance. */
-export function labelCountAccumulator(): Accumulator<CountedText, CountedText> {
+export function labelCountAccumulator(): LabelCountAccumulator {
   return countingAccumulator();
 }
 
@@ -120,28 +134,45 @@ export function positionsOfCodes(ordered: Int32Array, count: number): Int32Array
 
 /** How often each label occurs. Nulls are left out. */
 export const labelCounts: Aggregator<DictionaryColumn, CountedText, CountedText> = {
-  partial: countCodes,
+  partial: countAndHash,
   accumulator: accumulatorWithCodes,
 };
 
+/** The distinct counts are few: at most the square root of twice the rows. All but the highest index an array. */
+const MAX_INDEXED_COUNT = 2 ** 12;
+
+/** For each code the number of its count, and the counts by those numbers. */
+function numberCounts(codes: Int32Array, counts: Float64Array): { groups: Int32Array; distinct: number[] } {
+  const groups = new Int32Array(codes.length);
+  const distinct: number[] = [];
+  const ofLow = new Int32Array(MAX_INDEXED_COUNT).fill(-1);
+  const ofHigh = new Map<number, number>();
+  for (let at = 0; at < codes.length; at++) {
+    const count = counts[codes[at]];
+    let group = count < MAX_INDEXED_COUNT ? ofLow[count | 0] : (ofHigh.get(count) ?? -1);
+    if (group < 0) {
+      group = distinct.push(count) - 1;
+      if (count < MAX_INDEXED_COUNT) ofLow[count | 0] = group;
+      else ofHigh.set(count, group);
+    }
+    groups[at] = group;
+  }
+  return { groups, distinct };
+}
+
 /** Groups the codes by count, keeping their order within a group. Returns the end of each group too. */
 function groupByCount(codes: Int32Array, counts: Float64Array, direction: 1 | -1): [Int32Array, number[]] {
-  const groups = new Map<number, { size: number; next: number }>();
-  for (let at = 0; at < codes.length; at++) {
-    const group = groups.get(counts[codes[at]]);
-    if (group) group.size++;
-    else groups.set(counts[codes[at]], { size: 1, next: 0 });
-  }
+  const { groups, distinct } = numberCounts(codes, counts);
+  const sizes = new Int32Array(distinct.length);
+  for (let at = 0; at < groups.length; at++) sizes[groups[at]]++;
+  const next = new Int32Array(distinct.length);
   const ends: number[] = [];
-  for (const [, group] of [...groups].sort(([a], [b]) => direction * (a - b))) {
-    group.next = ends.at(-1) ?? 0;
-    ends.push(group.next + group.size);
+  for (const group of [...distinct.keys()].sort((a, b) => direction * (distinct[a] - distinct[b]))) {
+    next[group] = ends.at(-1) ?? 0;
+    ends.push(next[group] + sizes[group]);
   }
   const grouped = new Int32Array(codes.length);
-  for (let at = 0; at < codes.length; at++) {
-    const group = groups.get(counts[codes[at]]) as { next: number };
-    grouped[group.next++] = codes[at];
-  }
+  for (let at = 0; at < codes.length; at++) grouped[next[groups[at]]++] = codes[at];
   return [grouped, ends];
 }
 
@@ -161,16 +192,6 @@ export function orderLabels(
   const neededEnds = ends.filter((_, group) => (ends[group - 1] ?? 0) < limit);
   sortByText(text, grouped.subarray(0, neededEnds.at(-1) ?? 0), neededEnds, collation);
   return grouped.subarray(0, limit);
-}
-
-/** The code of the commonest label, and of equally common ones the first in the alphabet. */
-export function commonestLabel({ text, counts }: CountedText): number {
-  let best = 0;
-  for (let code = 1; code < counts.length; code++) {
-    if (counts[code] > counts[best] || (counts[code] === counts[best] && compareRows(text, code, best) < 0))
-      best = code;
-  }
-  return best;
 }
 
 /** The counts of these codes, in memory that workers share. */
