@@ -9,13 +9,15 @@ const COARSE_BITS = 12;
 // A value's position has 31 bits: its coarse bin, its place within that, a set bit, and a hash of it. That of a NaN is -1.
 const FRACTION_BITS = 31 - COARSE_BITS;
 const HASH_BITS = 5;
-const FRACTION_MASK: u32 = (1 << FRACTION_BITS) - (2 << HASH_BITS);
+/** Those of the fraction that are the value's own. */
+const PLACE_BITS = FRACTION_BITS - HASH_BITS - 1;
 /** V8 would build a literal anew at each use. */
 const ONE_AND_MULTIPLIER = memory.data<u32>([1, 0x9e3779b1]);
 // A coarse bin has its count, and the count of those before it.
-const COARSE_COUNTS = SCRATCH;
-const COUNTS_BEFORE = COARSE_COUNTS + (8 << COARSE_BITS) + 64;
-const NAN_BIN: usize = 4 * ((2 << COARSE_BITS) - 1);
+const COARSE_COUNT = SCRATCH;
+const COUNT_BEFORE = SCRATCH + 4;
+const COARSE_BIN_BYTES: usize = 8;
+const NAN_BIN: usize = COARSE_BIN_BYTES * ((2 << COARSE_BITS) - 1);
 // A fine bin has its largest value, its count, and a bit for each hash of five bits among its values.
 const COUNT = 8;
 const HASHES = 12;
@@ -98,12 +100,12 @@ function findPositions(values: usize, length: usize, positions: usize): void {
 
 /** The offset of the position's bin in the coarse histogram. */
 function coarseBinOf(position: u32): usize {
-  return 4 * usize(position >> FRACTION_BITS);
+  return COARSE_BIN_BYTES * usize(position >> FRACTION_BITS);
 }
 
 function countCoarsely(position: u32): void {
   const bin = inline.always(coarseBinOf(position));
-  store<u32>(bin, load<u32>(bin, COARSE_COUNTS) + 1, COARSE_COUNTS);
+  store<u32>(bin, load<u32>(bin, COARSE_COUNT) + 1, COARSE_COUNT);
 }
 
 /**
@@ -116,7 +118,7 @@ export function findCoarseBins(values: usize, length: usize, positions: usize): 
   const end = positions + 4 * length;
   // The loops take four values a turn, and those past the end count as NaN.
   v128.store(end, i32x4.splat(-1));
-  memory.fill(COARSE_COUNTS, 0, 4 << COARSE_BITS);
+  memory.fill(COARSE_COUNT, 0, COARSE_BIN_BYTES << COARSE_BITS);
   for (let at = positions; at < end; at += 16) {
     inline.always(countCoarsely(load<u32>(at)));
     inline.always(countCoarsely(load<u32>(at, 4)));
@@ -124,49 +126,70 @@ export function findCoarseBins(values: usize, length: usize, positions: usize): 
     inline.always(countCoarsely(load<u32>(at, 12)));
   }
   let total: usize = 0;
-  for (let bin: usize = 0; bin < 4 << COARSE_BITS; bin += 4) {
-    store<usize>(bin, total, COUNTS_BEFORE);
-    total += load<usize>(bin, COARSE_COUNTS);
+  for (let bin: usize = 0; bin < COARSE_BIN_BYTES << COARSE_BITS; bin += COARSE_BIN_BYTES) {
+    store<usize>(bin, total, COUNT_BEFORE);
+    total += load<usize>(bin, COARSE_COUNT);
   }
   return total;
 }
 
-/**
- * Returns the address of the value's fine bin. Its rank is estimated by interpolation within the coarse bin, which never
- * falls as the value rises, and stays below the count.
- */
-function addToFineBin(value: v128, position: u32, binBits: usize, bins: usize): usize {
-  const coarse = inline.always(coarseBinOf(position));
-  const within = (u64(position & FRACTION_MASK) * u64(load<u32>(coarse, COARSE_COUNTS))) >> FRACTION_BITS;
-  const bin = bins + BIN_BYTES * ((load<usize>(coarse, COUNTS_BEFORE) + usize(within)) >> binBits);
-  v128.store64_lane(bin, f64x2.pmax(v128.load64_zero(bin), value), 0);
-  // The shift uses the position's six lowest bits, and so sets the hash's bit in the upper half of the word.
-  store<u64>(bin, (load<u64>(bin, COUNT) | (u64(1) << position)) + 1, COUNT);
-  return bin;
+/** The counts and the counts before of the coarse bins at two offsets, in turn. */
+function twoCoarseBins(first: usize, second: usize): v128 {
+  return v128.load64_lane(second, v128.load64_zero(first, COARSE_COUNT), 1, COARSE_COUNT);
 }
 
 /**
- * Fills the fine histogram, each of whose bins takes 2^`binBits` ranks, with one more bin for NaN. Replaces each position
- * by the address of its bin. Returns a lower bound on the distinct values.
+ * Writes the address of each value's fine bin. Its rank is estimated by interpolation within the coarse bin, which never
+ * falls as the value rises, and stays below the count.
+ */
+function findFineBins(positions: usize, length: usize, binBits: i32, bins: usize, binsOfValues: usize): void {
+  // The product of a place and a count must fit 32 bits.
+  const placeBits = min(PLACE_BITS, i32(clz(u32(length))));
+  const firstBins = i32x4.splat(i32(bins));
+  for (let at: usize = 0; at < 4 * length; at += 16) {
+    const four = v128.load(positions + at);
+    const offsets = i32x4.shl(i32x4.shr_u(four, FRACTION_BITS), i32(ctz(COARSE_BIN_BYTES)));
+    const low = inline.always(twoCoarseBins(i32x4.extract_lane(offsets, 0), i32x4.extract_lane(offsets, 1)));
+    const high = inline.always(twoCoarseBins(i32x4.extract_lane(offsets, 2), i32x4.extract_lane(offsets, 3)));
+    const places = i32x4.shr_u(i32x4.shl(four, 32 - FRACTION_BITS), 32 - placeBits);
+    const within = i32x4.shr_u(i32x4.mul(places, v128.shuffle<i32>(low, high, 0, 2, 4, 6)), placeBits);
+    const ranks = i32x4.add(v128.shuffle<i32>(low, high, 1, 3, 5, 7), within);
+    v128.store(binsOfValues + at, i32x4.add(firstBins, i32x4.shl(i32x4.shr_u(ranks, binBits), i32(ctz(BIN_BYTES)))));
+  }
+}
+
+function addToFineBin(bin: usize, value: v128, position: u32): void {
+  v128.store64_lane(bin, f64x2.pmax(v128.load64_zero(bin), value), 0);
+  // The shift uses the position's six lowest bits, and so sets the hash's bit in the upper half of the word.
+  store<u64>(bin, (load<u64>(bin, COUNT) | (u64(1) << position)) + 1, COUNT);
+}
+
+/**
+ * Fills the fine histogram, each of whose bins takes 2^`binBits` ranks, with one more bin for NaN. Writes the address of
+ * each value's bin. Returns a lower bound on the distinct values.
  */
 export function countFinely(
   values: usize,
   length: usize,
   positions: usize,
-  binBits: usize,
+  binBits: i32,
   bins: usize,
   binCount: usize,
+  binsOfValues: usize,
 ): usize {
   const binsEnd = bins + BIN_BYTES * binCount;
   for (let bin = bins; bin < binsEnd; bin += BIN_BYTES) v128.store(bin, f64x2(-Infinity, 0));
-  store<u32>(NAN_BIN, 0, COARSE_COUNTS);
-  store<usize>(NAN_BIN, binCount << binBits, COUNTS_BEFORE);
-  const end = positions + 4 * length;
-  for (let at = positions, from = values; at < end; at += 16, from += 32) {
-    store<usize>(at, inline.always(addToFineBin(v128.load64_zero(from), load<u32>(at), binBits, bins)));
-    store<usize>(at, inline.always(addToFineBin(v128.load64_zero(from, 8), load<u32>(at, 4), binBits, bins)), 4);
-    store<usize>(at, inline.always(addToFineBin(v128.load64_zero(from, 16), load<u32>(at, 8), binBits, bins)), 8);
-    store<usize>(at, inline.always(addToFineBin(v128.load64_zero(from, 24), load<u32>(at, 12), binBits, bins)), 12);
+  store<u32>(NAN_BIN, 0, COARSE_COUNT);
+  store<usize>(NAN_BIN, binCount << binBits, COUNT_BEFORE);
+  findFineBins(positions, length, binBits, bins, binsOfValues);
+  for (let at: usize = 0; at < 4 * length; at += 16) {
+    const bin = binsOfValues + at;
+    const value = values + 2 * at;
+    const position = positions + at;
+    inline.always(addToFineBin(load<usize>(bin), v128.load64_zero(value), load<u32>(position)));
+    inline.always(addToFineBin(load<usize>(bin, 4), v128.load64_zero(value, 8), load<u32>(position, 4)));
+    inline.always(addToFineBin(load<usize>(bin, 8), v128.load64_zero(value, 16), load<u32>(position, 8)));
+    inline.always(addToFineBin(load<usize>(bin, 12), v128.load64_zero(value, 24), load<u32>(position, 12)));
   }
   // So that the bin of NaN is never taken for an overfull one.
   store<u32>(binsEnd, 0, COUNT);

@@ -76,27 +76,36 @@ export function merge(
   out: usize,
   weights: usize,
 ): usize {
-  let inLeft: usize = 0;
-  let inRight: usize = 0;
-  let to: usize = 0;
-  // Which side is next cannot be predicted, so the choice is made with arithmetic and not with a branch.
-  for (; inLeft < 8 * leftCount && inRight < 8 * rightCount; to += 8) {
-    const takesLeft = <usize>(load<f64>(left + inLeft) <= load<f64>(right + inRight));
-    const takesRight = <usize>(load<f64>(right + inRight) <= load<f64>(left + inLeft));
-    const leftMask = -(<u64>takesLeft);
-    const leftWeight = reinterpret<f64>(load<u64>(leftWeights + inLeft) & leftMask);
-    const rightWeight = reinterpret<f64>(load<u64>(rightWeights + inRight) & -(<u64>takesRight));
-    store<u64>(out + to, (load<u64>(left + inLeft) & leftMask) | (load<u64>(right + inRight) & ~leftMask));
-    store<f64>(weights + to, leftWeight + rightWeight);
-    inLeft += takesLeft << 3;
-    inRight += (takesRight | (takesLeft ^ 1)) << 3;
+  const leftEnd = left + 8 * leftCount;
+  const rightEnd = right + 8 * rightCount;
+  // A weight is at a fixed distance from its value, which saves a register for each list.
+  const toLeftWeight = leftWeights - left;
+  const toRightWeight = rightWeights - right;
+  const toWeight = weights - out;
+  let inLeft = left;
+  let inRight = right;
+  let to = out;
+  for (; inLeft < leftEnd && inRight < rightEnd; to += 8) {
+    const leftValue = load<f64>(inLeft);
+    const rightValue = load<f64>(inRight);
+    // Which side is next cannot be predicted, so the choice is made with arithmetic and not with a branch.
+    const takesRight = usize(leftValue > rightValue);
+    const takesBoth = leftValue === rightValue;
+    store<u64>(to, load<u64>(select<usize>(inRight, inLeft, takesRight)));
+    store<u64>(to + toWeight, load<u64>(select<usize>(inRight + toRightWeight, inLeft + toLeftWeight, takesRight)));
+    if (takesBoth) {
+      store<f64>(to + toWeight, load<f64>(inLeft + toLeftWeight) + load<f64>(inRight + toRightWeight));
+      inRight += 8;
+    }
+    inRight += takesRight << 3;
+    inLeft += (takesRight ^ 1) << 3;
   }
-  memory.copy(out + to, left + inLeft, 8 * leftCount - inLeft);
-  memory.copy(weights + to, leftWeights + inLeft, 8 * leftCount - inLeft);
-  to += 8 * leftCount - inLeft;
-  memory.copy(out + to, right + inRight, 8 * rightCount - inRight);
-  memory.copy(weights + to, rightWeights + inRight, 8 * rightCount - inRight);
-  return (to + 8 * rightCount - inRight) >> 3;
+  const isLeftDone = inLeft === leftEnd;
+  const rest = isLeftDone ? inRight : inLeft;
+  const restBytes = isLeftDone ? rightEnd - inRight : leftEnd - inLeft;
+  memory.copy(to, rest, restBytes);
+  memory.copy(to + toWeight, rest + (isLeftDone ? toRightWeight : toLeftWeight), restBytes);
+  return (to + restBytes - out) >> 3;
 }
 
 /** Writes the weight of each of the `count` sorted values: the sum of the counts of the entries that equal it. NaN is left out. */

@@ -20,7 +20,7 @@ export interface Progress {
 export interface Listener {
   notify(message: string): void;
   progress(progress: Progress): void;
-  /** Gets true once all workers have loaded their code, and false before one is started or they are stopped. */
+  /** Gets true once all workers have loaded their code, and false before one is started, between passes, and when they are stopped. */
   workersReady?(areReady: boolean): void;
 }
 

@@ -12,7 +12,7 @@ import { type Batch, columnOf, takeRows, withoutBlocks } from '../table/batch.ts
 import { blockFilter, type NamedBlock } from '../table/blocks.ts';
 import type { Column } from '../table/columns.ts';
 import { asLeanDictionary, withDictionaryItems } from '../table/dictionary.ts';
-import { packBatch, unpackBlocks } from '../table/pack.ts';
+import { joinParts, packBatch, unpackBlocks, withPackedParts } from '../table/pack.ts';
 import { ResultTooLargeError } from '../table/result-size.ts';
 import { rowRange } from '../table/take.ts';
 import { unpackFitCodes } from './fit-codes.ts';
@@ -25,6 +25,9 @@ import { type BatchConsumer, openSink } from './sinks.ts';
  * other work at any await. That decides how long its columns can stay in the arena.
  */
 export type ThreadUse = 'exclusive' | 'in turns' | 'shared';
+
+/** Shorter parts of a block are joined, as a copy costs less than a system call for each. */
+const MIN_BYTES_PER_WRITE = 2 ** 17;
 
 interface CompiledPlan {
   readonly plan: PassPlan;
@@ -136,11 +139,24 @@ export class Executor {
     };
   }
 
-  private spilledIfFull(block: Uint8Array): Uint8Array | FileRange {
-    if (!this.cacheFile?.isOpen) return block;
-    const range = this.cacheFile.append(block);
-    releaseBuffer(block);
-    return range;
+  private blockOf(task: Task): Uint8Array {
+    if (!task.spilled) return task.block as Uint8Array;
+    const borrowed = arena.borrowBytes(task.spilled.length);
+    const block = (this.cacheFile as SpillFile).read(task.spilled, borrowed);
+    if (!borrowed) task.block = block;
+    return block;
+  }
+
+  private cached(batch: Batch): Uint8Array | FileRange {
+    const { cacheFile } = this;
+    if (!cacheFile?.isOpen) return packBatch(batch);
+    return withPackedParts(batch, (packed) => {
+      if (packed.length >= MIN_BYTES_PER_WRITE * packed.parts.length) return cacheFile.appendParts(packed);
+      const block = joinParts(packed);
+      const range = cacheFile.append(block);
+      releaseBuffer(block);
+      return range;
+    });
   }
 
   private async process(task: Task, { decode, beforeCache, main, consume }: CompiledJob): Promise<TaskResult> {
@@ -153,8 +169,7 @@ export class Executor {
       result.rowsIn = batch.length;
       result.lineCount = decoded.lineCount;
     } else {
-      if (task.spilled) task.block = this.cacheFile?.read(task.spilled);
-      batch = unpackBlocks(task.block as Uint8Array);
+      batch = unpackBlocks(this.blockOf(task));
     }
 
     if (beforeCache && (task.chunk || task.isBeforeCachePlan)) {
@@ -162,7 +177,7 @@ export class Executor {
       if (Array.isArray(toCache)) return { ...result, slices: toCache, isBeforeCachePlan: true };
       if (toCache.length === 0) return result;
       dictionaryEncode(toCache, dictionaryEncoded);
-      result.cached = this.spilledIfFull(packBatch(toCache));
+      result.cached = this.cached(toCache);
       batch = toCache;
     }
 

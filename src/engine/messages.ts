@@ -39,7 +39,7 @@ export interface Job {
 /** A chunk of the input, or a batch that was packed earlier. */
 export interface Task {
   readonly chunk?: Chunk;
-  /** The executor fills it in for a `spilled` one, so that it is freed with the task as any other is. */
+  /** The executor may fill it in for a `spilled` one, so that it is freed with the task as any other is. */
   block?: Uint8Array;
   readonly spilled?: FileRange;
   readonly firstRow?: number;

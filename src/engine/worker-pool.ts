@@ -139,6 +139,8 @@ export class WorkerPool {
   /** Drops the tasks of a pass that ended early, and waits for this thread's, since DuckDB may be working for it. */
   async endPass(): Promise<void> {
     this.queue.rejectAll('the pass has ended');
+    // The next pass may load more code.
+    this.onReadiness(false);
     await this.localTurn;
   }
 

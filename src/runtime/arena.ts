@@ -197,6 +197,13 @@ export class Arena {
     return view;
   }
 
+  /** Uninitialized bytes that kernels can read in place until the batch scope ends. Undefined if there is no room. */
+  borrowBytes(byteCount: number): Borrowed<Uint8Array> | undefined {
+    if (!this.isLending || this.retainedEnd + byteCount > MAX_RETAINED_BYTES / 2) return undefined;
+    this.beginFrame();
+    return this.borrow(Uint8Array, this.alloc(byteCount), byteCount);
+  }
+
   private get isLending(): boolean {
     return this.openScopes > 0 && !this.hasStoppedLending;
   }

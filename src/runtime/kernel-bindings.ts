@@ -211,8 +211,8 @@ export class HistogramKernel {
   findCoarseBins(values: number, length: number, positions: number): number {
     return this.instance.functions.findCoarseBins(values, length, positions);
   }
-  countFinely(values: number, length: number, positions: number, binBits: number, bins: number, binCount: number): number {
-    return this.instance.functions.countFinely(values, length, positions, binBits, bins, binCount);
+  countFinely(values: number, length: number, positions: number, binBits: number, bins: number, binCount: number, binsOfValues: number): number {
+    return this.instance.functions.countFinely(values, length, positions, binBits, bins, binCount, binsOfValues);
   }
   largestBin(bins: number, binCount: number): number {
     return this.instance.functions.largestBin(bins, binCount);

@@ -5,7 +5,7 @@
  * MessagePort.
  */
 const MIN_RELEASED_BYTES = 2 ** 16;
-const FIRST_BUFFER_BYTES = 30 * 2 ** 20;
+const FIRST_BUFFER_BYTES = 2 ** 24;
 
 /** An array gets no spare room past this length, which 32-bit offsets cannot reach. */
 const MAX_SPARE_LENGTH = 2 ** 31 - 1;

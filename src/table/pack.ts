@@ -93,8 +93,13 @@ function viewOf(block: Uint8Array, dataStart: number, [storedAs, , offset, lengt
   return new ARRAYS[storedAs](block.buffer as ArrayBuffer, block.byteOffset + dataStart + offset, length);
 }
 
-/** Packs a batch, or any other plain object of finite numbers and typed arrays. Narrowing them saves space, but not time. */
-export function packArrays(record: object, narrows = true): Uint8Array {
+/** A block before its parts are joined. They may be views of the packed arrays, and the bytes between them do not matter. */
+export interface BlockParts {
+  readonly length: number;
+  readonly parts: readonly { readonly offset: number; readonly bytes: Uint8Array }[];
+}
+
+function partsOfArrays(record: object, narrows: boolean): BlockParts {
   const arrays = new Map<TypedArray, { stored: Stored; content: TypedArray }>();
   let dataBytes = 0;
   const store = (array: TypedArray): Stored => {
@@ -106,13 +111,29 @@ export function packArrays(record: object, narrows = true): Uint8Array {
     dataBytes += aligned(content.byteLength);
     return stored;
   };
-  const description = Buffer.from(JSON.stringify(describe(record, store)));
-  const dataStart = HEADER_BYTES + aligned(description.length);
-  const block = uninitializedBytes(dataStart + dataBytes);
-  asBuffer(block).writeUInt32LE(description.length);
-  block.set(description, HEADER_BYTES);
-  for (const { stored, content } of arrays.values()) viewOf(block, dataStart, stored).set(content as never);
+  const description = Buffer.from(' '.repeat(HEADER_BYTES) + JSON.stringify(describe(record, store)));
+  description.writeUInt32LE(description.length - HEADER_BYTES);
+  const dataStart = aligned(description.length);
+  const parts: { offset: number; bytes: Uint8Array }[] = [{ offset: 0, bytes: description }];
+  for (const { stored, content } of arrays.values()) {
+    const [, , offset] = stored;
+    parts.push({
+      offset: dataStart + offset,
+      bytes: new Uint8Array(content.buffer, content.byteOffset, content.byteLength),
+    });
+  }
+  return { length: dataStart + dataBytes, parts };
+}
+
+export function joinParts({ length, parts }: BlockParts): Uint8Array {
+  const block = uninitializedBytes(length);
+  for (const { offset, bytes } of parts) block.set(bytes, offset);
   return block;
+}
+
+/** Packs a batch, or any other plain object of finite numbers and typed arrays. Narrowing them saves space, but not time. */
+export function packArrays(record: object, narrows = true): Uint8Array {
+  return joinParts(partsOfArrays(record, narrows));
 }
 
 /** The block must start at a multiple of 8 bytes. The result may share its memory. */
@@ -145,7 +166,8 @@ function isPlainNumbers(column: Column, rows: number): column is NumberColumn {
   );
 }
 
-export function packBatch({ blocks = [], ...batch }: Batch, narrows = true): Uint8Array {
+/** Gives the parts of the packed batch to `use`, and they are valid only until that returns. */
+export function withPackedParts<T>({ blocks = [], ...batch }: Batch, use: (block: BlockParts) => T, narrows = true): T {
   const { names, parts } = namedColumns(blocks);
   const others = new Map<string, Column>();
   for (const [name, column] of batch.columns) {
@@ -156,13 +178,17 @@ export function packBatch({ blocks = [], ...batch }: Batch, narrows = true): Uin
       others.set(name, column);
     }
   }
-  if (blocks.length === 0 && names.length < MIN_BLOCK_WIDTH) return packArrays(batch, narrows);
+  if (blocks.length === 0 && names.length < MIN_BLOCK_WIDTH) return use(partsOfArrays(batch, narrows));
   const bytes = toOwned(packDoubles(parts, likelyScale));
   const allNames = blocks.length === 0 ? JSON.stringify([...batch.columns.keys()]) : undefined;
   const group = { names: JSON.stringify(names), allNames, bytes };
-  const packed = packArrays({ ...batch, columns: others, group } satisfies GroupedBatch);
+  const result = use(partsOfArrays({ ...batch, columns: others, group } satisfies GroupedBatch, true));
   releaseBuffer(bytes);
-  return packed;
+  return result;
+}
+
+export function packBatch(batch: Batch, narrows = true): Uint8Array {
+  return withPackedParts(batch, joinParts, narrows);
 }
 
 /** The batches of a pass have the same names, which are therefore parsed once. */

@@ -11,11 +11,13 @@ import {
   readlinkSync,
   realpathSync,
   renameSync,
+  type Stats,
   statSync,
   write,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
+import { EarlyWriteback } from './early-writeback.ts';
 import { STANDARD_STREAM } from './paths.ts';
 import { cancelRemoval, removeAtExit, removeFileNow, uniqueSuffix, writeAll } from './scratch.ts';
 import { errorCode, ioError, tryIo } from './system-errors.ts';
@@ -108,16 +110,17 @@ class AtomicFile implements OutputFile {
   private readonly target: string;
   private readonly temporaryPath: string;
   private descriptor: number | undefined;
+  private writeback: EarlyWriteback | undefined;
 
   constructor(
     private readonly name: string,
-    private readonly oldMode: number | undefined,
+    private readonly replaced: Stats | undefined,
   ) {
     this.target = followLinks(name);
     const stem = basename(this.target).slice(0, LONGEST_STEM);
     this.temporaryPath = join(dirname(this.target), `.${stem}.${uniqueSuffix()}.tmp`);
     // Creating the file now finds an unwritable path before the long work begins.
-    if (oldMode !== undefined) accessSync(this.target, constants.W_OK);
+    if (replaced) accessSync(this.target, constants.W_OK);
     this.open();
     this.discard();
   }
@@ -126,16 +129,22 @@ class AtomicFile implements OutputFile {
     if (this.descriptor !== undefined) return this.descriptor;
     this.descriptor = openSync(this.temporaryPath, 'wx');
     removeAtExit(this.temporaryPath);
-    if (this.oldMode !== undefined) fchmodSync(this.descriptor, this.oldMode & 0o777);
+    if (this.replaced) fchmodSync(this.descriptor, this.replaced.mode & 0o777);
     return this.descriptor;
   }
 
   async write(bytes: Uint8Array): Promise<void> {
     this.hasWritten = true;
-    tryIo('write', this.name, () => writeAll(this.open(), bytes));
+    tryIo('write', this.name, () => {
+      this.writeback ??= new EarlyWriteback(this.temporaryPath, this.open(), this.replaced?.size ?? 0);
+      writeAll(this.open(), bytes);
+      this.writeback.countWritten(bytes.length);
+    });
   }
 
   discard(): void {
+    this.writeback?.close();
+    this.writeback = undefined;
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
     this.hasWritten = false;
@@ -144,6 +153,7 @@ class AtomicFile implements OutputFile {
 
   async commit(): Promise<void> {
     tryIo('write', this.name, () => {
+      this.writeback?.close();
       closeSync(this.open());
       this.descriptor = undefined;
       renameSync(this.temporaryPath, this.target);
@@ -167,7 +177,7 @@ export function openOutputFile(path: string | undefined): OutputFile {
   return tryIo('write', path, () => {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (stats?.isDirectory() || path.endsWith('/')) throw Object.assign(new Error(), { code: 'EISDIR' });
-    if (!stats || (stats.isFile() && !DESCRIPTOR_PATH.test(path))) return new AtomicFile(path, stats?.mode);
+    if (!stats || (stats.isFile() && !DESCRIPTOR_PATH.test(path))) return new AtomicFile(path, stats);
     accessSync(path, constants.W_OK);
     return new OutputStream(path);
   });

@@ -1,6 +1,7 @@
 // A temporary file of blocks that any thread may append to and read, so that the blocks need not pass between threads.
-import { closeSync, readSync } from 'node:fs';
+import { close, readSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import type { BlockParts } from '../../table/pack.ts';
 import { uninitializedBytes } from '../../typed-arrays.ts';
 import { openUnlinkedFile, writeAll } from './scratch.ts';
 import { tryIo } from './system-errors.ts';
@@ -34,13 +35,25 @@ export class SpillFile {
   }
 
   append(block: Uint8Array): FileRange {
-    const position = Number(Atomics.add(this.size, 0, BigInt(block.length)));
-    this.use('write a temporary file', (descriptor) => writeAll(descriptor, block, position));
-    return { position, length: block.length };
+    return this.appendParts({ length: block.length, parts: [{ offset: 0, bytes: block }] });
   }
 
-  read({ position, length }: FileRange): Uint8Array {
-    const block = uninitializedBytes(length);
+  appendParts({ length, parts }: BlockParts): FileRange {
+    const position = Number(Atomics.add(this.size, 0, BigInt(length)));
+    this.use('write a temporary file', (descriptor) => {
+      let end = 0;
+      for (const { offset, bytes } of parts) {
+        writeAll(descriptor, bytes, position + offset);
+        if (bytes.length > 0) end = offset + bytes.length;
+      }
+      // Otherwise the file could end before the block does.
+      writeAll(descriptor, new Uint8Array(length - end), position + end);
+    });
+    return { position, length };
+  }
+
+  /** Fills `block` and returns it. */
+  read({ position, length }: FileRange, block: Uint8Array = uninitializedBytes(length)): Uint8Array {
     this.use('read a temporary file', (descriptor) => {
       for (let filled = 0; filled < length; ) {
         const count = readSync(descriptor, block, filled, length - filled, position + filled);
@@ -58,7 +71,8 @@ export class SpillFile {
     for (let users = Atomics.load(this.state, USERS); users > 0; users = Atomics.load(this.state, USERS)) {
       if (Atomics.wait(this.state, USERS, users, MAX_WAIT_MS) === 'timed-out') return;
     }
-    closeSync(descriptor);
+    // On another thread, as the system takes a while to free a large file's pages.
+    close(descriptor, () => {});
     Atomics.store(this.size, 0, 0n);
   }
 

@@ -35,6 +35,7 @@ export function summarizeByHistogram(
   const { length } = values;
   arena.beginFrame();
   const positions = arena.alloc(4 * length);
+  const binsOfValues = arena.alloc(4 * length);
   const bins = arena.alloc(BIN_BYTES * length);
   const keys = arena.alloc(values.byteLength);
   const digitCounts = arena.alloc(TABLE_BYTES);
@@ -47,9 +48,10 @@ export function summarizeByHistogram(
   const maxWeight = Math.floor(count / capacity) + 1;
   const binBits = Math.floor(Math.log2(maxWeight / MIN_BINS_PER_ENTRY));
   const binCount = (count >> binBits) + 1;
-  if (kernel.countFinely(valuesAt, length, positions, binBits, bins, binCount) <= maxExact) return undefined;
+  if (kernel.countFinely(valuesAt, length, positions, binBits, bins, binCount, binsOfValues) <= maxExact)
+    return undefined;
   if (kernel.largestBin(bins, binCount) > maxWeight) {
-    kernel.sortOverfullBins(valuesAt, length, positions, maxWeight, keys, out, digitCounts);
+    kernel.sortOverfullBins(valuesAt, length, binsOfValues, maxWeight, keys, out, digitCounts);
   }
   const size = kernel.summarize(bins, binCount, maxWeight, keys, out, weights);
   return {
