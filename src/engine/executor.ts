@@ -7,6 +7,7 @@ import type { PassPlan } from '../pipeline/pass-plan.ts';
 import { type MutableBatch, PlanRunner, withLine } from '../pipeline/plan-runner.ts';
 import { bindSteps, locateInStage, type Step } from '../pipeline/steps.ts';
 import { arena } from '../runtime/arena.ts';
+import { borrowBatchBytes } from '../runtime/batch-bytes.ts';
 import { releaseBuffer } from '../runtime/release.ts';
 import { type Batch, columnOf, takeRows, withoutBlocks } from '../table/batch.ts';
 import { blockFilter, type NamedBlock } from '../table/blocks.ts';
@@ -141,7 +142,7 @@ export class Executor {
 
   private blockOf(task: Task): Uint8Array {
     if (!task.spilled) return task.block as Uint8Array;
-    const borrowed = arena.borrowBytes(task.spilled.length);
+    const borrowed = borrowBatchBytes(task.spilled.length);
     const block = (this.cacheFile as SpillFile).read(task.spilled, borrowed);
     if (!borrowed) task.block = block;
     return block;

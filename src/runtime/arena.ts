@@ -1,4 +1,4 @@
-// A bump allocator over the WebAssembly memory that a thread's kernels share. Only src/runtime/kernels/ allocates in it.
+// A bump allocator over the WebAssembly memory that a thread's kernels share. Only src/runtime/ allocates in it.
 //
 // From low addresses to high, the memory holds the kernels' constants, the arrays retained for the current batch, and
 // the frame of the current kernel call. Retained arrays pass from kernel to kernel without a copy.

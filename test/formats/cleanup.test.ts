@@ -95,4 +95,15 @@ describe.runIf(process.platform === 'linux')('no descriptor stays open', () => {
     expect([list(), read('out.csv')]).toEqual([['out.csv'], 'old']);
     expect(process.listenerCount('exit')).toBe(handlers);
   });
+
+  test.each([1, 40])('of an output of %i MB that replaces a large file', async (megabytes) => {
+    const { dir, path } = temporaryFolder({ 'out.bin': Buffer.alloc(2 ** 25, 255) });
+    const parts = Array.from({ length: megabytes }, (_, index) => Buffer.alloc(2 ** 20, index));
+    const file = openOutputFile(path('out.bin'));
+    for (const part of parts) await file.write(part);
+    await file.commit();
+    file.close();
+    expect(readFileSync(path('out.bin')).equals(Buffer.concat(parts))).toBe(true);
+    await vi.waitFor(() => expect(descriptorsIn(dir)).toEqual([]));
+  });
 });
