@@ -28,8 +28,8 @@ export const NO_WEIGHTED_VALUES: WeightedValues = { values: new Float64Array(0),
 
 /** Fewer values than this are sorted sooner than the kernel is called. */
 const MIN_VALUES_FOR_KERNEL = 64;
-/** The arena never shrinks, so the long lists of an exact sketch stay out of it. */
-const MAX_MERGED_IN_KERNEL = 2 ** 18;
+/** The arena never shrinks, so the long lists of an exact sketch are merged this much of each at a time. */
+const MERGE_WINDOW = 2 ** 15;
 const MAX_BUFFERED_WEIGHT = 40_000;
 const MAX_WEIGHT_TO_BUFFER = MAX_BUFFERED_WEIGHT / 4;
 const MAX_BUFFERED_SUMMARIES = 256;
@@ -118,10 +118,47 @@ function compress(summary: WeightedValues, capacity: number): WeightedValues {
   return summary.values.length <= capacity ? summary : compressCounts(summary.values, summary.weights, capacity);
 }
 
+/** How many of the ascending values are not above the limit. */
+function countUpTo(values: Float64Array, limit: number): number {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (values[middle] <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function rangeOf({ values, weights }: WeightedValues, start: number, end?: number): WeightedValues {
+  return { values: values.subarray(start, end), weights: weights.subarray(start, end) };
+}
+
+function mergeByWindows(a: WeightedValues, b: WeightedValues): WeightedValues {
+  const length = a.values.length + b.values.length;
+  const merged = { values: new Float64Array(length), weights: new Float64Array(length) };
+  let distinct = 0;
+  for (let rests = [a, b]; rests.some(({ values }) => values.length > 0); ) {
+    const limit = Math.min(...rests.map(({ values }) => values[MERGE_WINDOW - 1] ?? Number.POSITIVE_INFINITY));
+    const counts = rests.map(({ values }) => countUpTo(values, limit));
+    const part = mergeCounts(
+      rangeOf(rests[0], 0, counts[0]),
+      rangeOf(rests[1], 0, counts[1]),
+      Number.POSITIVE_INFINITY,
+    );
+    merged.values.set(part.values, distinct);
+    merged.weights.set(part.weights, distinct);
+    distinct += part.values.length;
+    release(part);
+    rests = rests.map((rest, side) => rangeOf(rest, counts[side]));
+  }
+  return rangeOf(merged, 0, distinct);
+}
+
 /** The result has arrays of its own. */
 function mergeAndCompress(a: WeightedValues, b: WeightedValues, capacity: number): WeightedValues {
   const count = a.values.length + b.values.length;
-  if (count >= MIN_VALUES_FOR_KERNEL && count <= MAX_MERGED_IN_KERNEL) return mergeCounts(a, b, capacity);
+  if (count > 4 * MERGE_WINDOW) return compress(mergeByWindows(a, b), capacity);
+  if (count >= MIN_VALUES_FOR_KERNEL) return mergeCounts(a, b, capacity);
   if (b.values.length === 0) return compress({ values: a.values.slice(), weights: a.weights.slice() }, capacity);
   return compress(mergeWeighted(a, b), capacity);
 }
@@ -173,7 +210,8 @@ export class QuantileSketch {
   total(): WeightedValues {
     let merged = countDistinct(this.bufferedValues());
     for (const summary of this.levels) {
-      if (summary) merged = mergeAndCompress(merged, summary, Number.POSITIVE_INFINITY);
+      if (!summary) continue;
+      merged = merged.values.length === 0 ? summary : mergeAndCompress(merged, summary, Number.POSITIVE_INFINITY);
     }
     return merged;
   }

@@ -225,6 +225,22 @@ export class HistogramKernel {
   }
 }
 
+export class IntegerLabelsKernel {
+  private readonly instance: KernelInstance;
+  constructor(arena: Arena, imports?: WebAssembly.Imports) {
+    this.instance = arena.load('integer-labels', imports);
+  }
+  doublesToLongs(values: number, nulls: number, rows: number): boolean {
+    return this.instance.functions.doublesToLongs(values, nulls, rows) !== 0;
+  }
+  encodeLongs(values: number, nulls: number, rows: number, table: number, bits: number, codes: number): number {
+    return this.instance.functions.encodeLongs(values, nulls, rows, table, bits, codes);
+  }
+  printLongs(values: number, count: number, out: number, offsets: number): void {
+    this.instance.functions.printLongs(values, count, out, offsets);
+  }
+}
+
 export class JsonListsKernel {
   private readonly instance: KernelInstance;
   constructor(arena: Arena, imports?: WebAssembly.Imports) {

@@ -1,7 +1,9 @@
 // Labels: values as the strings that Spark casts them to before StringIndexer sees them.
+import { encodeIntegers } from '../runtime/kernels/integer-labels.ts';
 import { dictionaryEncodeValues } from '../runtime/kernels/parquet-dictionary.ts';
 import { asNumbers, type Column, type DictionaryColumn, int32Halves, isNull, type TextColumn } from './columns.ts';
 import { asDictionaryColumn, asLeanDictionary } from './dictionary.ts';
+import { listAsText } from './label-table.ts';
 import { NumberForm, NumberParser, parseLong } from './parse-number.ts';
 import { parseTimestamp } from './parse-time.ts';
 import type { DataType } from './schema.ts';
@@ -128,6 +130,12 @@ export function asLabels(column: Column, type: DataType): DictionaryColumn {
     return type === 'string' ? asLeanDictionary(column) : canonicalLabels(asLeanDictionary(column), type);
   }
   const { values } = type === 'double' || type === 'float' ? asNumbers(column) : column;
+  const isOfIntegers = (type === 'int' || type === 'long') && column.length >= MIN_ROWS_TO_GROUP;
+  const encoded = isOfIntegers && encodeIntegers(values.subarray(0, column.length), column.nulls);
+  if (encoded) {
+    const { length, nulls } = column;
+    return { kind: 'coded', length, nulls, codes: encoded.codes, dictionary: listAsText(encoded.labels) };
+  }
   const labels = new ValueLabels(type);
   const codes = codesOfRows(column, values, labels);
   return {

@@ -120,7 +120,27 @@ export class TextBuilder {
   }
 }
 
+/** Fewer strings are encoded sooner one by one. */
+const MIN_STRINGS_TO_JOIN = 64;
+/** Well within the longest string that V8 allows. */
+const MAX_JOINED_LENGTH = 2 ** 26;
+
+/** One call encodes all the strings, if each character takes one byte. */
+function asciiText(strings: readonly string[]): TextColumn | undefined {
+  const offsets = new Int32Array(strings.length + 1);
+  for (let row = 0; row < strings.length; row++) {
+    offsets[row + 1] = offsets[row] + strings[row].length;
+    if (offsets[row + 1] > MAX_JOINED_LENGTH) return undefined;
+  }
+  const bytes = encodeUtf8(strings.join(''));
+  return bytes.length === offsets[strings.length]
+    ? textColumn(bytes, offsets.subarray(0, -1), offsets.subarray(1))
+    : undefined;
+}
+
 export function textFromStrings(strings: readonly (string | null)[]): TextColumn {
+  const joined = strings.length >= MIN_STRINGS_TO_JOIN && !strings.includes(null) && asciiText(strings as string[]);
+  if (joined) return joined;
   const builder = new TextBuilder(strings.length);
   for (const text of strings) builder.add(text);
   return builder.finish();

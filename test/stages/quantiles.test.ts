@@ -174,3 +174,21 @@ test('small batches with NaN are exact up to the promised count of distinct valu
   const [total, exact] = [sketch.total(), countDistinct(values)];
   expect([total.values, total.weights]).toEqual([exact.values, exact.weights]);
 });
+
+test.each([
+  ['overlap', (row) => scrambled(row) % 300_000],
+  ['ascend', (row) => Math.floor(row / 1.5)],
+  ['end in infinities', (row) => [-Infinity, Infinity][row % 1000] ?? -row],
+])('long exact summaries that %s are merged as a plain sort counts them', (_name, valueAt) => {
+  const sketch = new QuantileSketch(0);
+  const values = Float64Array.from({ length: 550_000 }, (_, row) => valueAt(row));
+  for (let start = 0; start < values.length; start += 50_000) {
+    sketch.add(summarizeBatch(values.subarray(start, start + 50_000), 0));
+  }
+  const [total, exact] = [sketch.total(), countDistinct(values)];
+  const differing = exact.values.findIndex(
+    (value, at) => total.values[at] !== value || total.weights[at] !== exact.weights[at],
+  );
+  expect(exact.values.length).toBeGreaterThan(2 ** 17);
+  expect([total.values.length, differing]).toEqual([exact.values.length, -1]);
+});
