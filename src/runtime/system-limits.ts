@@ -75,6 +75,11 @@ export function addressSpaceLimit(root = '/'): number {
   return asLimit(Number(/^Max address space +(\d+)/m.exec(readText(join(root, 'proc/self/limits')))?.[1]));
 }
 
+/** Under `ulimit -v` each WebAssembly memory reserves a sixteenth of the limit, so there is room for only a few. */
+export function isAddressSpaceLimited(): boolean {
+  return Number.isFinite(addressSpaceLimit());
+}
+
 /** `root` is the folder that holds `proc` and `sys`. */
 export function readSystemLimits(root = '/'): SystemLimits {
   const groups = readText(join(root, 'proc/self/cgroup'));

@@ -66,3 +66,21 @@ test.for([
   expect(stderr).toMatch(/SQLTransformer.*key \d.* cannot be cast to int/);
   expect(folder.list()).toEqual(['in.csv', 'spec.yaml']);
 });
+
+const canLimitAddresses =
+  process.platform === 'linux' && process.allowedNodeEnvironmentFlags.has('--disable-wasm-trap-handler');
+const listOf = (count, itemOf) => Array.from({ length: count }, (_, at) => `${itemOf(at + 2)} AS c${at}`).join(', ');
+
+test
+  .runIf(canLimitAddresses)
+  .for([
+    `SELECT k, sum(id), ${listOf(8, (n) => `count(DISTINCT id % ${n})`)} FROM __THIS__ GROUP BY k`,
+    `SELECT ${listOf(2, (n) => `sum(id) OVER (PARTITION BY id % ${n})`)} FROM __THIS__`,
+    `SELECT ${listOf(12, (n) => `sum(id) OVER (PARTITION BY id % ${n})`)} FROM __THIS__`,
+    `SELECT ${listOf(12, (n) => `rank() OVER (PARTITION BY id % ${n} ORDER BY x)`)} FROM __THIS__`,
+  ])('many tables of groups fit under ulimit -v: %#', { tags: 'slow' }, (statement) => {
+  const folder = folderWith({ 'spec.yaml': sqlSpec(statement), 'in.csv': CSV });
+  const line = 'featmill transform spec.yaml in.csv -o';
+  const run = folder.shell(`${line} free.csv && ulimit -v 2500000 && ${line} limited.csv && cmp free.csv limited.csv`);
+  expect(run.status, run.stderr).toBe(0);
+});

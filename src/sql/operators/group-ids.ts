@@ -1,5 +1,6 @@
 // Numbers the distinct combinations of some key columns in order of first appearance, over all batches.
 import { DirectIndex, type IndexKeys } from '../../runtime/kernels/direct-index.ts';
+import { isAddressSpaceLimited } from '../../runtime/system-limits.ts';
 import { type Column, int32Halves } from '../../table/columns.ts';
 import { asLeanDictionary } from '../../table/dictionary.ts';
 import { LabelSet } from '../../table/label-set.ts';
@@ -68,7 +69,7 @@ class RowKeys {
 
 export class GroupIds {
   private readonly table: KeyTable;
-  private index: DirectIndex | undefined = new DirectIndex();
+  private index = isAddressSpaceLimited() ? undefined : new DirectIndex();
   private readonly labels = new Map<number, LabelSet>();
   private readonly nullWords: number;
 

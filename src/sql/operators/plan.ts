@@ -1,5 +1,6 @@
 // Splits a statement around its GROUP BY or its windows: a query for the operator's arguments, the operator, and a query
 // of its results. DuckDB adds doubles in an order that depends on its threads, and sorts whole rows twice for a window.
+import { isAddressSpaceLimited } from '../../runtime/system-limits.ts';
 import type { DataType, Field } from '../../table/schema.ts';
 import {
   type AnalyzedStatement,
@@ -71,6 +72,11 @@ export interface OperatorPlan {
   readonly resultQuery: { readonly eachBatch: BatchQuery } | { readonly wholeTable: CompiledQuery };
   readonly outputs: readonly Field[];
 }
+
+/** Each has a table of its own, and DuckDB fills many of them sooner. */
+const MAX_DISTINCT_COUNTS = 8;
+/** Each window that has no order takes a WebAssembly memory. */
+const MAX_UNORDERED_WINDOWS_UNDER_ULIMIT = 2;
 
 const NUMBER_TYPES: readonly unknown[] = ['int', 'long', 'float'];
 
@@ -167,6 +173,14 @@ function groupPlan(
   };
 }
 
+function hasTooManyTables(operator: OperatorPlan['operator']): boolean {
+  if ('windows' in operator) {
+    const unordered = operator.windows.filter(({ orderBy }) => orderBy.length === 0);
+    return unordered.length > MAX_UNORDERED_WINDOWS_UNDER_ULIMIT && isAddressSpaceLimited();
+  }
+  return [...operator.functions.values()].filter(({ kind }) => kind === 'count distinct').length > MAX_DISTINCT_COUNTS;
+}
+
 /** Undefined unless the statement has one GROUP BY or one set of windows, which an operator can compute. It may also sort. */
 export function planOperator(
   statement: AnalyzedStatement,
@@ -200,6 +214,7 @@ export function planOperator(
   const operator = first.keys
     ? groupPlan(first.keys, calls, args)
     : { windows: windowPlans(calls, args), passedQuery: queryOf(passed.values()) };
+  if (hasTooManyTables(operator)) return undefined;
   return {
     argumentQuery: queryOf(args.columns.values()),
     operator,
