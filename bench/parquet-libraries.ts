@@ -1,11 +1,12 @@
-// Times featmill's Parquet reader and writer against hyparquet's row objects, on one column of sparse vectors.
-// docs/performance.md has the command.
+// Times featmill's Parquet reader and writer against hyparquet's row objects, on one column of sparse vectors,
+// and its footer reader against hyparquet's. docs/performance.md has the command.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import type { InputFile } from '../src/formats/format.ts';
+import { FooterReader } from '../src/formats/parquet/read/footer.ts';
 import { reader } from '../src/formats/parquet/reader.ts';
 import { writer } from '../src/formats/parquet/writer.ts';
 import { makeBatch } from '../src/table/batch.ts';
@@ -15,7 +16,11 @@ import { VectorBuilder } from '../src/table/vectors.ts';
 const [ROWS, STORED, SIZE, RUNS] = [50_000, 10, 200, 5];
 const schema: Schema = [{ name: 'features', type: 'vector', size: SIZE, sparse: true }];
 
-async function timed<Result>(title: string, work: () => Result | Promise<Result>): Promise<Result> {
+async function timed<Result>(
+  title: string,
+  work: () => Result | Promise<Result>,
+  count = ROWS * STORED,
+): Promise<Result> {
   let best = Number.POSITIVE_INFINITY;
   let result: Result | undefined;
   for (let run = 0; run < RUNS; run++) {
@@ -23,7 +28,7 @@ async function timed<Result>(title: string, work: () => Result | Promise<Result>
     result = await work();
     best = Math.min(best, performance.now() - start);
   }
-  console.log(`${title}: ${((best * 1e6) / (ROWS * STORED)).toFixed(0)} ns a value`);
+  console.log(`${title}: ${((best * 1e6) / count).toFixed(0)} ns each`);
   return result as Result;
 }
 
@@ -53,9 +58,21 @@ await timed('featmill reads', async () => {
   const decode = await reader.decoder(source.decoderOptions, source.schema, new Set());
   for await (const chunk of source.chunks(false)) await decode(chunk);
 });
-rmSync(folder, { recursive: true });
 
 const file = new Uint8Array(bytes).buffer;
 const rows = await timed('hyparquet reads', () => parquetReadObjects({ file }));
 const columnData = [{ name: 'features', data: rows.map((row) => row.features) }];
 await timed('hyparquet-writer writes', () => parquetWriteBuffer({ columnData, schema: parquetMetadata(file).schema }));
+
+const [COLUMNS, GROUPS] = [50, 400];
+const data = Float64Array.from({ length: GROUPS }, (_, row) => row);
+const columns = Array.from({ length: COLUMNS }, (_, at) => ({ name: `x${at}`, data }));
+const manyGroups = parquetWriteBuffer({ columnData: columns, rowGroupSize: 1 });
+writeFileSync(path, new Uint8Array(manyGroups));
+await timed(
+  'featmill reads the column chunks of a footer',
+  () => new FooterReader().read(path, path),
+  COLUMNS * GROUPS,
+);
+await timed('hyparquet reads them', () => parquetMetadata(manyGroups), COLUMNS * GROUPS);
+rmSync(folder, { recursive: true });
