@@ -1,10 +1,11 @@
 // The Spark adapters of Imputer and MissingIndicator. SQL fills the text and boolean columns, which Spark's Imputer refuses.
 import { double } from '../../codecs.ts';
+import { commonestOf } from '../../stages/statistics/text-mode.ts';
 import { addColumnStage, type ColumnMapping, columnMappingsOf } from '../rewrite/each-column.ts';
 import { asDouble, sqlDouble, sqlName, sqlString } from '../rewrite/sql-text.ts';
 import { cell, inputsOf, leaf, oneRow } from '../saved/layout.ts';
-import type { Adapters } from './adapter.ts';
-import { fitColumns, fitFromCounts } from './fit.ts';
+import type { Adapters, FitRequest } from './adapter.ts';
+import { countLabels, finishFit, fitColumns } from './fit.ts';
 
 export interface Fill {
   readonly surrogate?: number;
@@ -21,6 +22,10 @@ function fillSql({ input }: ColumnMapping, fill: Fill, missingValue: number): st
   return `if(${column} IS NULL OR CAST(${column} AS DOUBLE) = ${sqlDouble(missingValue)}, ${value}, ${column})`;
 }
 
+async function fitTextMode(request: FitRequest, mapping: ColumnMapping): Promise<Fill> {
+  return finishFit(request, mapping, commonestOf(await countLabels(request, mapping)));
+}
+
 export const MISSING_VALUE_ADAPTERS = {
   Imputer: {
     layout: {
@@ -34,7 +39,7 @@ export const MISSING_VALUE_ADAPTERS = {
       const states: Fill[] = [];
       const numeric: ColumnMapping[] = [];
       for (const mapping of columnMappingsOf(request.step)) {
-        if (mapping.input.kind === 'text') states[mapping.position] = await fitFromCounts(request, mapping);
+        if (mapping.input.kind === 'text') states[mapping.position] = await fitTextMode(request, mapping);
         else numeric.push(mapping);
       }
       if (numeric.length === 0) return states;

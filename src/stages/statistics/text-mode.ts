@@ -25,7 +25,7 @@ function labelsWhere({ text, counts }: CountedText, test: (count: number) => boo
 }
 
 /** Of equally common labels, the first in the alphabet. */
-function commonestOf({ text, counts }: CountedText): string | undefined {
+export function commonestOf({ text, counts }: CountedText): string | undefined {
   let best = 0;
   for (let code = 1; code < counts.length; code++) {
     if (counts[code] > counts[best] || (counts[code] === counts[best] && compareRows(text, code, best) < 0))
