@@ -6,6 +6,7 @@ import { dictionaryEncodeValues } from '../runtime/kernels/parquet-dictionary.ts
 import { compressCounts, mergeCounts, sortAndCount, sortCounted } from '../runtime/kernels/quantiles.ts';
 import { releaseBuffer } from '../runtime/release.ts';
 import { toOwned } from '../typed-arrays.ts';
+import { countUpTo } from './binary-search.ts';
 import { withCapacity } from './growable.ts';
 
 /** Distinct values in ascending order. A weight is a whole number: it counts the value and any smaller ones that were merged into it. */
@@ -116,17 +117,6 @@ export function totalWeight({ weights }: WeightedValues): number {
 
 function compress(summary: WeightedValues, capacity: number): WeightedValues {
   return summary.values.length <= capacity ? summary : compressCounts(summary.values, summary.weights, capacity);
-}
-
-/** How many of the ascending values are not above the limit. */
-function countUpTo(values: Float64Array, limit: number): number {
-  let [low, high] = [0, values.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (values[middle] <= limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 function rangeOf({ values, weights }: WeightedValues, start: number, end?: number): WeightedValues {

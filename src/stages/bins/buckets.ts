@@ -2,6 +2,7 @@
 
 import { checked, double, list } from '../../codecs.ts';
 import { quote, RowError } from '../../errors.ts';
+import { countUpTo } from '../../math/binary-search.ts';
 import { findBuckets } from '../../runtime/kernels/buckets.ts';
 import { type NumberColumn, numberColumn } from '../../table/columns.ts';
 import { javaDoubleText } from '../../table/labels.ts';
@@ -31,16 +32,10 @@ export function bucketField(splits: readonly number[]): FieldInfo {
 
 /** The index of the last split that is not above the value, or -1. */
 function lastSplitReached(splits: Float64Array, value: number): number {
-  let low = 0;
-  let high = splits.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (splits[middle] <= value) low = middle + 1;
-    else high = middle;
-  }
+  const last = countUpTo(splits, value) - 1;
   // Java orders -0 before 0.
-  const isJustBelow = value === 0 && Object.is(value, -0) && Object.is(splits[low - 1], 0);
-  return isJustBelow ? low - 2 : low - 1;
+  const isJustBelow = value === 0 && Object.is(value, -0) && Object.is(splits[last], 0);
+  return isJustBelow ? last - 1 : last;
 }
 
 export function bucketize(
